@@ -1,69 +1,31 @@
 """Reading one cell: words for yes, no and missing, identifiers, and numbers in any notation."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from .files import Labelled
+from .grid import Labelled
 from .messages import plain
+from .words import is_error
 
-BLANK = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "<na>",
-    ".",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "missing",
-    "manquant",
-    "\\n",
-}
+BLANK = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "<na>", ".", "-", "--", "\u2013", "\u2014", "~", "missing", "manquant",
+         "\\n", "#null!"}  # fmt: skip
 UNKNOWN = {
     "unknown", "don't know", "dont know", "do not know", "dk", "refused", "declined", "no answer", "not tested",
     "not done", "indeterminate", "inconclusive", "invalid", "never tested", "never", "none", "?", "inconnu", "ne sait pas", "nsp",
     "refus", "indetermine", "non teste", "desconhecido", "nao sabe", "recusou", "indeterminado", "nao testado",
 }  # fmt: skip
-YES = {"yes", "y", "true", "oui", "vrai", "sim", "verdadeiro"}
-NO = {"no", "n", "false", "non", "faux", "nao", "falso"}
+YES = {"yes", "y", "true", "oui", "vrai", "sim", "verdadeiro", "si", "verdadero", "ndiyo", "ndio", "checked"}
+NO = {"no", "n", "false", "non", "faux", "nao", "falso", "hapana", "unchecked"}
 POSITIVE = {"positive", "pos", "+", "hiv+", "hiv positive", "hiv-positive", "reactive", "positif", "vih+", "reactif",
-            "positivo", "positiva", "reagente", "seropositive", "seropositif"}  # fmt: skip
+            "positivo", "positiva", "reagente", "seropositive", "seropositif", "reactivo", "vih positif"}  # fmt: skip
 NEGATIVE = {"negative", "neg", "hiv-", "hiv negative", "hiv-negative", "non-reactive", "nonreactive", "non reactive", "negatif",
-            "vih-", "non reactif", "negativo", "negativa", "nao reagente", "seronegative", "seronegatif"}  # fmt: skip
+            "vih-", "non reactif", "negativo", "negativa", "nao reagente", "seronegative", "seronegatif", "no reactivo", "vih negatif"}  # fmt: skip
 UNDETECTED = {"tnd", "target not detected", "not detected", "undetectable", "undetected", "ldl", "<ldl", "< ldl", "<lod", "bdl",
               "indetectable", "non detecte", "indetectavel", "nao detectado", "nao detetado"}  # fmt: skip
-MISSING_CODES = {
-    -1,
-    -7,
-    -8,
-    -9,
-    -77,
-    -88,
-    -98,
-    -99,
-    -999,
-    -9999,
-    88,
-    97,
-    98,
-    99,
-    777,
-    888,
-    997,
-    998,
-    999,
-    8888,
-    9998,
-    9999,
-    99999,
-    999999,
-}
+MISSING_CODES = {-1, -7, -8, -9, -77, -88, -98, -99, -999, -9999, 88, 97, 98, 99, 777, 888, 997, 998, 999, 8888, 9998, 9999, 99999,
+                 999999}  # fmt: skip
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a thousand to some, and about one to others
 _NUMBER = {
@@ -81,7 +43,7 @@ def text(cell: Any) -> str:
         return "yes" if cell else "no"
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return " ".join(str(cell).split())
+    return unicodedata.normalize("NFC", " ".join(str(cell).split()))
 
 
 def code_text(cell: Any) -> str:
@@ -99,13 +61,25 @@ def label_key(cell: Any) -> str:
 
 def identifier(cell: Any) -> str | None:
     """An id or coupon as trimmed text. Raises ValueError where a spreadsheet has lost digits."""
-    cell = cell.code if isinstance(cell, Labelled) else cell
+    if isinstance(cell, Labelled):
+        cell = "" if cell.declared_missing else cell.code
     word = text(cell)
     if (isinstance(cell, float) and abs(cell) >= 2**53) or re.fullmatch(r"\d[.,]\d+E\+\d\d", word):
         raise ValueError(word)
     if re.fullmatch(r"\d(\.\d+)?e\+\d\d", word):  # R writes 100000 as 1e+05
         word = text(float(word))
-    return None if plain(word) in BLANK else re.sub(r"^(\d+)\.0$", r"\1", word.lstrip("'"))
+    return None if plain(word) in BLANK or is_error(word) else re.sub(r"^(\d+)\.0$", r"\1", word.lstrip("'"))
+
+
+def loose_id(token: str) -> str:
+    """An id without its case, spacing, punctuation, or the leading zeros that a spreadsheet drops.
+
+    >>> loose_id("kb 007") == loose_id("KB-7") != loose_id("KB70")
+    True
+    """
+    return (
+        " ".join(part.lstrip("0") or "0" for part in re.findall(r"^-|\d+|[^\W\d_]+", plain(token))) or token
+    )
 
 
 def numeral(word: str) -> str:
@@ -140,3 +114,9 @@ def decimal_marks(words: Iterable[str]) -> set[str]:
             fits = [mark for mark in ".," if to_number(word, mark) is not None]
             marks.update(fits if len(fits) == 1 else [])
     return marks
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    word = numeral(text(cell))
+    return to_number(word, ".") is not None or to_number(word, ",") is not None

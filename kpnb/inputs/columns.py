@@ -3,18 +3,22 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from . import cells
-from .files import Labelled
-from .messages import CAUTION_ROWS, InputError, key, listing, plain, rows
+from . import cells, words
+from .grid import Labelled
+from .messages import InputError, Note, key, listing, rows
+from .numbers import proven_marks, read_numbers
 
-Kind = Literal["id", "label", "category", "choice", "binary", "number", "count", "size", "fraction", "lab"]
+__all__ = ["NUMERIC", "Column", "ColumnReader", "Kind", "proven_marks"]
+
+Kind = Literal[
+    "id", "label", "category", "multiple", "choice", "binary", "number", "count", "size", "fraction", "lab"
+]
 NUMERIC = (
     "number",
     "count",
@@ -22,6 +26,7 @@ NUMERIC = (
     "fraction",
     "lab",
 )  # a size is a number of people that need not be whole
+_CODES = {str(code) for code in cells.MISSING_CODES}
 
 
 @dataclass(frozen=True)
@@ -36,16 +41,10 @@ class Column:
     low: float = 0
     high: float = math.inf
     answers: bool = False  # survey answers, among which 999 may mean "missing"
-    choices: Mapping[str, tuple[str, ...]] | None = None
-
-
-def _numeral(cell: Any) -> str:
-    return cells.numeral(re.sub(r"^[<>=\u2264\u2265 ]+| ?(copies|copias|cp|c) ?/ ?ml$", "", plain(cell)))
-
-
-def proven_marks(values: Iterable[Any]) -> set[str]:
-    """The decimal marks that these cells prove."""
-    return cells.decimal_marks(_numeral(v) for v in set(values) if isinstance(v, str))
+    choices: Mapping[str, tuple[str, ...]] | None = None  # each value, and other words for it
+    keywords: Mapping[str, str] | None = None  # failing those, the first value whose pattern is in the cell
+    skippable: bool = False  # asked of some women only, so that who lacks a value is itself a secret
+    unless: tuple[str, ...] = ()  # not read where all of these columns have values
 
 
 class ColumnReader:
@@ -56,26 +55,41 @@ class ColumnReader:
     ) -> None:
         self.column, self.file, self.header = column, file, header
         self.cautions: list[str] = []
-        mapping = {
+        self._codes = {
             cells.code_text(theirs): "" if ours is None else cells.text(ours)
             for theirs, ours in codes.items()
         }
-
-        def recode(cell: Any) -> Any:
-            for form in (cell, cell.code) if isinstance(cell, Labelled) else (cell,):
-                if cells.code_text(form) in mapping:
-                    return mapping[cells.code_text(form)]
-            return cell
-
         self.raw = raw
-        if mapping:
-            self.raw = self._each(recode)
-        self.words = self._each(cells.code_text)
+        self.recoded = Counter(self.each(self._code_of).dropna()) if codes else Counter()
+        if codes:
+            self.raw = self.each(self._recode)
+        self.words = self.each(cells.code_text)
 
-    def _each(self, read: Callable[[Any], Any]) -> pd.Series:
+    def _code_of(self, cell: Any) -> str | None:
+        """The entry of `codes` for a cell. `007` also finds a 7 from which a spreadsheet took the zeros."""
+        for form in (cell, cell.code) if isinstance(cell, Labelled) else (cell,):
+            word = cells.code_text(form)
+            if word in self._codes:
+                return word
+            if word.isdigit() and (
+                padded := [c for c in self._codes if c.isdigit() and c.lstrip("0") == word]
+            ):
+                return padded[0]
+        return None
+
+    def _recode(self, cell: Any) -> Any:
+        code = self._code_of(cell)
+        return cell if code is None else self._codes[code]
+
+    def each(self, read: Callable[[Any], Any]) -> pd.Series:
         """Apply `read` once to each different cell."""
-        values = {cell: read(cell) for cell in set(self.raw)}
-        return pd.Series([values[cell] for cell in self.raw], self.raw.index, dtype=object)
+        forms = [(cell, cell.code) if type(cell) is Labelled else (cell, type(cell)) for cell in self.raw]
+        values = {form: read(form[0]) for form in set(forms)}
+        return pd.Series([values[form] for form in forms], self.raw.index, dtype=object)
+
+    def where(self, test: Callable[[Any], Any]) -> pd.Series:
+        """The rows whose cell passes a test."""
+        return self.each(lambda cell: bool(test(cell))).astype(bool)
 
     def refuse(self, where: pd.Series, expected: str) -> None:
         """Refuse the rows marked in `where`, if any. Ids are never quoted."""
@@ -86,30 +100,53 @@ class ColumnReader:
                 f"{self.file}, column `{self.header}`, {rows(where.index[where])}: {quoted}{expected}"
             )
 
-    def caution(self, where: pd.Series, message: str) -> None:
-        """Note something about the rows marked in `where`, if any."""
+    def caution(self, where: pd.Series, message: str, *, listed: bool = True) -> None:
+        """Note something about the rows marked in `where`, if any. The message must quote no cell."""
         if where.any():
-            self.cautions.append(f"Column {self.header}, {rows(where.index[where], CAUTION_ROWS)}: {message}")
+            self.cautions.append(Note.about(message, where.index[where], column=self.header, listed=listed))
 
-    def _example(self, mapping: str) -> str:
+    def read_as_missing(self, where: pd.Series, what: str) -> None:
+        """Say that these cells count as missing. They may be skips, which are never listed."""
+        self.caution(where, f"{what} was read as missing.", listed=not self.column.skippable)
+
+    def example(self, mapping: str) -> str:
+        """An entry of `codes` for this column, to show in a message."""
         return f"`codes: {{{self.column.name}: {{{mapping}}}}}`"
 
-    def _missing(self) -> pd.Series:
-        unknown = self.words.isin(cells.UNKNOWN)
-        self.caution(unknown, 'an answer such as "unknown" or "refused" was read as missing.')
-        return unknown | self.words.isin(cells.BLANK)
+    def _empty(self) -> pd.Series:
+        """Cells that hold nothing, or a spreadsheet's error."""
+        errors = self.where(lambda cell: isinstance(cell, str) and words.is_error(cell))
+        self.read_as_missing(errors, "a spreadsheet's error value, such as #N/A or #REF!,")
+        return errors | self.words.isin(cells.BLANK)
+
+    def missing(self, *, results: bool = True, keep: pd.Series | None = None) -> pd.Series:
+        """Cells without an answer, apart from those to `keep`. With `results`, also tests that gave none."""
+
+        def unanswered(cell: Any) -> bool:
+            if not isinstance(cell, str):
+                return False
+            declared = isinstance(cell, Labelled) and cell.declared_missing
+            no_result = results and (cells.code_text(cell) in cells.UNKNOWN or words.is_no_result(cell))
+            return declared or no_result or words.is_no_answer(cell) or words.is_skip(cell)
+
+        empty, unknown = self._empty(), self.where(unanswered)
+        if keep is not None:
+            empty, unknown = empty & ~keep, unknown & ~keep
+        self.read_as_missing(unknown & ~empty, 'an answer such as "don\'t know" or "refused"')
+        return empty | unknown
 
     def read(self, *, file_marks: set[str], separator: str) -> dict[str, pd.Series]:
         """The column's values under its name. A laboratory column adds `NAME_sign`: -1 for `<`, 1
         for `>`. A fraction adds `NAME_marked`, true where it was written as a percentage."""
         kind, name = self.column.kind, self.column.name
         if kind in NUMERIC:
-            found = self._numbers(file_marks, separator)
+            found = read_numbers(self, file_marks, separator)
         else:
             readers = {
                 "id": self._ids,
-                "label": self._labels,
+                "label": lambda: self._labels(self._empty()),
                 "category": self._categories,
+                "multiple": self._several,
                 "choice": self._choices,
                 "binary": self._binary,
             }
@@ -125,56 +162,95 @@ class ColumnReader:
             except ValueError:
                 return False
 
-        ids = self._each(read)
+        ids = self.each(read)
         self.refuse(
             ids.eq(False),
             "a spreadsheet has rounded these long ids. Format the column as text, and enter them again.",
         )
-        return ids
+        return ids.where(~self._empty(), None)
 
-    def _labels(self) -> pd.Series:
+    def _labels(self, missing: pd.Series) -> pd.Series:
         """Text, with spellings that differ only in small ways merged into the commonest."""
-        labels = self._each(cells.text).mask(
+        labels = self.each(cells.text).mask(
             self.words.str.fullmatch(r"-?(0|[1-9]\d*)").astype(bool), self.words
         )
-        spelling: dict[str, str] = {}
-        commonest = {
-            label: spelling.setdefault(cells.label_key(label), label)
-            for label, _ in Counter(labels).most_common()
-        }
-        merged = labels.map(commonest).astype(object)
+        merged = labels.map(_commonest_spellings(Counter(labels))).astype(object)
         self.caution(
-            merged != labels,
+            (merged != labels) & ~missing,
             "a spelling that differs only in case, accents or a full stop was merged with the commonest one.",
         )
-        return merged.where(~self.words.isin(cells.BLANK), None)
+        return merged.where(~missing, None)
+
+    def _ask_about_minus_one(self, where: pd.Series, likely: str) -> None:
+        self.refuse(
+            where,
+            f"Here -1 could mean {likely}, as some databases write it, or missing. Say which, with {self.example(f'-1: {likely}')}.",
+        )
 
     def _categories(self) -> pd.Series:
-        blank = self.words.isin(cells.BLANK)
-        known = self.words[~blank & ~self.words.isin(cells.UNKNOWN - {"none", "never"})]
+        said = self.words.map(_without_number)
+        no_result = self.where(lambda c: isinstance(c, str) and words.is_no_result(c)) | said.isin(
+            cells.UNKNOWN - {"none", "never"}
+        )
+        missing = self.missing(results=False)
+        if set(said[~missing]) == {"-1", "0"}:
+            self._ask_about_minus_one(said.eq("-1"), "yes")
+        coded = said.isin(_CODES | {"8", "9"})
+        known = said[~missing & ~no_result & ~coded]
         for yes, no, names in (
             (cells.YES, cells.NO, ("yes", "no")),
             (cells.POSITIVE, cells.NEGATIVE, ("positive", "negative")),
         ):
-            if len(known) and known.isin(yes | no).all():
-                return (
-                    self.words.isin(yes)
-                    .map({True: names[0], False: names[1]})
-                    .astype(object)
-                    .where(~self._missing(), None)
+            if known.isin(yes | no).any() and known.isin(yes | no | {"1", "0"}).all():
+                self.read_as_missing(
+                    (no_result | coded) & ~missing, "a test without a result, or a code such as 99,"
                 )
+                answers = said.isin(yes | {"1"}).map({True: names[0], False: names[1]})
+                return answers.astype(object).where(~(missing | no_result | coded), None)
+        if set(known) in ({"0", "1"}, {"1", "2"}):  # a yes-or-no question, in codes
+            self.read_as_missing(coded & ~missing, "a likely code for missing, such as 9 or 99,")
+            missing |= coded
         self.caution(
-            self.words.isin({"9" * k for k in range(2, 6)} | {"-9", "-99", "888", "998"}),
-            f"this looks like a code for missing, but was kept as a category. If it is one, add {self._example('999: missing')}.",
+            self.words.isin({"9" * k for k in range(2, 6)} | {"-9", "-99", "98", "888", "998"}) & ~missing,
+            f"this looks like a code for missing, but was kept as a category. If it is one, add {self.example('999: missing')}.",
+            listed=False,
         )
-        return self._labels()
+        if known.isin(cells.YES).any() and known.isin(cells.NO).any():
+            self.caution(
+                ~missing & ~said.isin(cells.YES | cells.NO),
+                f"an answer other than yes or no was kept as a category. If it means no answer, add {self.example('THEIRS: missing')}.",
+                listed=False,
+            )
+        return self._labels(missing)
+
+    def _several(self) -> pd.Series:
+        """Each woman's choices, as a tuple. Spaces part them, unless the column shows another mark."""
+        missing, given = self.missing(results=False), self.each(cells.text)
+        mark = next((mark for mark in ";|," if given[~missing].str.contains(mark, regex=False).any()), None)
+
+        def split(cell: str) -> list[str]:
+            parts = (cells.text(self._recode(part.strip())) for part in cell.split(mark))
+            return [
+                part
+                for part in parts
+                if cells.code_text(part) not in cells.BLANK and not words.is_no_answer(part)
+            ]
+
+        chosen = given.where(~missing, "").map({cell: split(cell) for cell in {"", *given}}.get)
+        spelling = _commonest_spellings(Counter(part for parts in chosen for part in parts))
+        return chosen.map(lambda parts: tuple(sorted({spelling[part] for part in parts})) or None)
 
     def _choices(self) -> pd.Series:
         choices = self.column.choices or {}
-        known = {key(word): ours for ours, words in choices.items() for word in (ours, *words)}
-        values = self._each(lambda cell: known.get(key(cells.text(cell))))
+        known = {key(word): ours for ours, others in choices.items() for word in (ours, *others)}
+        values = self.each(lambda cell: known.get(key(cells.text(cell))))
+        for ours, pattern in (self.column.keywords or {}).items():
+            found = values.isna() & self.words.str.contains(pattern).astype(bool)
+            self.caution(found, f"the {self.column.name} was read as `{ours}`.")
+            values = values.mask(found, ours)
         self.refuse(
-            values.isna() & ~self.words.isin(cells.BLANK), f"Expected one of: {listing(choices, 40)}."
+            values.isna() & ~self._empty(),
+            f"Expected one of: {listing(choices, 40)}. Translate other words with {self.example(f'THEIRS: {next(iter(choices))}')}.",
         )
         return values
 
@@ -182,106 +258,46 @@ class ColumnReader:
         meaning = dict.fromkeys(cells.YES | cells.POSITIVE | {"1"}, 1.0) | dict.fromkeys(
             cells.NO | cells.NEGATIVE | {"0"}, 0.0
         )
-        values = self.words.map(lambda word: meaning.get(re.sub(r"^\d+[.)=:]? ?(?=[a-z])", "", word))).astype(
-            float
+        for answer, value in (("yes", 1.0), ("no", 0.0)):
+            meaning |= {key(word): value for word in (self.column.choices or {}).get(answer, ())}
+        missing = self.missing()
+        said = {word: _without_number(word) for word in set(self.words)}
+        values = self.words.map(
+            {
+                word: meaning.get(bare, meaning.get(key(bare)) if bare[:1].isalpha() else None)
+                for word, bare in said.items()
+            }
         )
+        values = values.astype(float).mask(missing)
         yes, no = ("positive", "negative") if self.column.name == "hiv" else ("yes", "no")
         self.refuse(
-            self.words.isin({"1", "2"}) & self.words.eq("2").any(),
-            f"Codes 1 and 2 could mean either answer. Say which, for example {self._example(f'1: {yes}, 2: {no}')}.",
+            self.words.isin({"1", "2"}) & (self.words.eq("2") & ~missing).any(),
+            f"Codes 1 and 2 could mean either answer. Say which, for example {self.example(f'1: {yes}, 2: {no}')}.",
         )
-        coded = self.words.isin({"8", "9", *map(str, cells.MISSING_CODES)})
-        self.caution(coded, "a likely code for missing, such as 9 or 99, was read as missing.")
+        self._ask_about_minus_one(
+            self.words.eq("-1") & ~missing & (values.nunique() < 2), no if values.eq(1).any() else yes
+        )
+        coded = self.words.isin({"8", "9", *_CODES}) & ~missing
+        self.read_as_missing(coded, "a likely code for missing, such as 9 or 99,")
         if self.column.name == "hiv":
             self.refuse(
                 self.words.eq("-") & self.words.eq("+").any(),
                 "A dash could mean negative or missing. Say which, with "
-                + self._example('"-": negative')
+                + self.example('"-": negative')
                 + ".",
             )
         self.refuse(
-            values.isna() & ~self._missing() & ~coded,
-            f"Expected {yes} or {no}, or 1 or 0. Translate other values with {self._example(f'THEIRS: {yes}')}, or map them to missing.",
+            values.isna() & ~missing & ~coded,
+            f"Expected {yes} or {no}, or 1 or 0. Translate other values with {self.example(f'THEIRS: {yes}')}, or map them to missing.",
         )
         return values
 
-    def _decimal_mark(self, file_marks: set[str], separator: str) -> str | None:
-        """How to read 1,234 or 1.234 in this column. `None` means that the mark is a decimal one."""
-        numerals = self._each(lambda cell: _numeral(cell) if isinstance(cell, str) else "")
-        ambiguous = numerals.map(cells.is_ambiguous).astype(bool)
-        if not ambiguous.any() or self.column.high < 1000:
-            return None
-        seen = {word[-4] for word in numerals[ambiguous]}
-        for proven in (proven_marks(self.raw), file_marks):
-            if len(proven) == 1:
-                return next(iter(proven))
-        kind = self.column.kind
-        if seen == {","} and (separator == "," or kind in ("count", "size", "lab")):
-            return "."
-        if seen == {"."}:
-            # 12.000 may be twelve, unless other cells show that whole numbers are written plainly.
-            plainly = numerals.str.fullmatch(r"\d{1,3}").any() and not numerals.str.fullmatch(r"\d{4,}").any()
-            grouped = plainly or not numerals[ambiguous].str.endswith("000").all()
-            if grouped and (kind == "count" or (kind in ("size", "lab") and separator == ";")):
-                return ","
-            if separator == "," and kind in ("number", "fraction"):
-                return "."
-        self.refuse(
-            ambiguous,
-            "The mark could be a decimal mark or a thousands separator. Write these numbers without separators.",
-        )
-        return None
 
-    def _numbers(self, file_marks: set[str], separator: str) -> dict[str, pd.Series]:
-        column, mark = self.column, self._decimal_mark(file_marks, separator)
+def _without_number(word: str) -> str:
+    """An answer without the code that some forms write beside it, as in `1. yes` or `yes (1)`."""
+    return re.sub(r"^\d+ ?[-.)=:,]? ?(?=[a-z])|(?<=[a-z]) ?\(\d+\)$|(?<=[a-z])\.$", "", word)
 
-        def read(cell: Any) -> float:
-            if isinstance(cell, Labelled) and cells.to_number(_numeral(cell), ".") is None:
-                cell = cell.code
-            if isinstance(cell, int | float) and not isinstance(cell, bool):
-                return float(cell) if math.isfinite(cell) else math.nan
-            word = _numeral(cell) if column.kind == "lab" else cells.numeral(plain(cell))
-            marks = (mark or word[-4]) if cells.is_ambiguous(word) else ".,"
-            return next((x for m in marks if (x := cells.to_number(word, m)) is not None), math.nan)
 
-        missing = self._missing()
-        values, found = self._each(read).astype(float).mask(missing), {}
-        marked = self.words.str.endswith("%").astype(bool)
-        if column.kind == "lab":
-            undetected = self.words.isin(cells.UNDETECTED) & (column.name == "viral_load")
-            values[undetected] = 0.0
-            found[f"{column.name}_sign"] = self.words.str.match(r">(?!=)").astype(
-                float
-            ) - self.words.str.match(r"<(?!=)").astype(float)
-        elif column.kind == "fraction":
-            marked |= bool(re.search(r"%|per ?cent|pct|pourcent", plain(self.header))) & values.notna()
-            values = values.where(~marked, np.round(values / 100, 15))
-            found[f"{column.name}_marked"] = marked
-        self.refuse(
-            (values.isna() & ~missing) | (marked & (column.kind != "fraction")),
-            f"Expected a number. Correct it, or mark it with {self._example('THEIRS: missing')}.",
-        )
-        outside = (values < column.low) | (values > column.high)
-        if column.answers:
-            coded = values.isin(cells.MISSING_CODES)
-            impossible = coded & (outside | (column.high < 200))
-            self.caution(impossible, "an impossible value, likely a code for missing, was read as missing.")
-            suspect = (
-                coded & ~impossible & ((values > 100) | (values.eq(99) & (column.name == "network_size")))
-            )
-            self.caution(
-                suspect & (column.kind != "lab" or suspect.sum() > 2),
-                f"a value such as 999 may be a code for missing, but was used as it stands. If it is one, add {self._example('999: missing')}.",
-            )
-            values, outside = values.mask(impossible), outside & ~impossible
-        limit = (
-            f"of {column.low:g} or more"
-            if column.high == math.inf
-            else f"from {column.low:g} to {column.high:g}"
-        )
-        self.refuse(
-            outside,
-            f"Expected a number {limit}. Correct it, or mark it with {self._example('THEIRS: missing')}.",
-        )
-        self.refuse((values % 1 > 0) & (column.kind == "count"), "Expected a whole number.")
-        return {column.name: values} | found
+def _commonest_spellings(counts: Counter[str]) -> dict[str, str]:
+    spelling: dict[str, str] = {}
+    return {label: spelling.setdefault(cells.label_key(label), label) for label, _ in counts.most_common()}

@@ -8,15 +8,12 @@ import pandas as pd
 
 from kpnb.methods.recruitment import trace
 
+from .cells import loose_id
+from .forms import SEED_WORDS
 from .messages import plain
 from .table import Table
 
-SEED_WORDS = {"seed", "seeds", "graine", "semente", "none", "0", "-1"}
-
-
-def _loose(token: str) -> str:
-    """A token without its case, or the leading zeros that a spreadsheet drops from a number."""
-    return (token.lstrip("0") or "0") if token.isdigit() else token.casefold()
+MAX_WAVES = 1000  # real surveys stay far below it, and bootstraps work wave by wave
 
 
 class _Holders:
@@ -29,12 +26,12 @@ class _Holders:
         self.anywhere: set[str] = set()
         for person, token in sorted(set(tokens)):
             self.exact[stratum[person], token].append(person)
-            self.loose[stratum[person], _loose(token)].append(person)
+            self.loose[stratum[person], loose_id(token)].append(person)
             self.anywhere.add(token)
 
     def find(self, person: int, token: str) -> list[int]:
         here = self.stratum[person]
-        return self.exact.get((here, token)) or self.loose.get((here, _loose(token))) or []
+        return self.exact.get((here, token)) or self.loose.get((here, loose_id(token))) or []
 
 
 def check_ids(table: Table) -> None:
@@ -42,12 +39,16 @@ def check_ids(table: Table) -> None:
     frame = table.frame
     known = frame["id"].notna()
     repeated = known & frame.duplicated("id", keep=False)
-    restarts = repeated.sum() >= max(10, 0.2 * len(frame)) and "stratum" in frame
+    restarts = "stratum" in frame and (
+        repeated.sum() >= max(10, 0.2 * len(frame))
+        or (repeated.sum() > 2 and repeated.groupby(frame["stratum"]).mean().max() >= 0.8)  # a small site
+    )
     twice = known & frame.duplicated(["stratum", "id"], keep=False) if restarts else repeated
     table.refuse(
         twice,
         "id",
-        "the same id stands in more than one row. Give each participant her own, or delete the duplicate.",
+        "the same id stands in more than one row. Give each participant her own, or delete the duplicate."
+        + " If ids start again in each file, give each file a column `site`." * bool(table.stacked),
     )
     if repeated.any():
         table.cautions.append(
@@ -92,23 +93,32 @@ def link(table: Table, issued: list[str]) -> np.ndarray:
         column,
         "these participants recruit one another, or themselves, in a loop. Correct one link, or leave it empty for a seed.",
     )
+    table.refuse(
+        marked(wave == MAX_WAVES + 1),
+        column,
+        f"a chain is over the limit of {MAX_WAVES:,} waves. Check that this column names each woman's recruiter, and not the row above.",
+    )
     what = (
         "the coupon matches none that was issued"
         if by_coupon
         else "the recruiter matches no participant's id"
     )
-    table.caution(marked(unmatched), f"{what}. Each of these people is treated as a seed.")
+    table.caution(marked(unmatched), f"{what}. Each of these people is treated as a seed.", column=column)
     table.caution(
         marked(elsewhere),
         "the recruiter is in another site or survey. Each of these people is treated as a seed.",
+        column=column,
     )
     table.caution(
         marked(contested),
         "the coupon was issued to more than one person. The first of them is taken as the recruiter.",
+        column=column,
     )
     if by_coupon:
         again = frame.duplicated(["stratum", "coupon"], keep=False) & (parent >= 0)
         table.caution(
-            again, "the same coupon was used twice. All who used it are kept, as recruits of its holder."
+            again,
+            "the same coupon was used twice. All who used it are kept, as recruits of its holder.",
+            column=column,
         )
     return parent

@@ -1,6 +1,7 @@
 """Checking notebook parameters, whether they come as text or as Python values."""
 
 import math
+import os
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -21,10 +22,11 @@ class _TextLoader(yaml.BaseLoader):
     """YAML in which every value stays text, so that 007 and `no` survive, and no key repeats."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        names = [name.value for name, _ in node.value]
-        for (name, _), word in zip(node.value, names, strict=True):
-            if names.count(word) > 1:
+        seen = set()
+        for name, _ in node.value:
+            if (word := str(name.value).strip()) in seen:
                 raise yaml.MarkedYAMLError(problem=f"`{word}` is given twice", problem_mark=name.start_mark)
+            seen.add(word)
         return super().construct_mapping(node, deep)
 
 
@@ -116,7 +118,20 @@ def _one_or_each(one: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda value: _mapping(one)(value) if isinstance(_structure(value), Mapping) else one(value)
 
 
+def _files(value: Any) -> str | list[str]:
+    """One path as it is, or several as a list."""
+    if isinstance(value, str) and os.path.isfile(value):  # its name may start with a bracket
+        return value
+    value = _structure(value)
+    paths = [_text(v).strip() for v in value] if isinstance(value, list | tuple) else [_text(value)]
+    if not (paths and all(paths)):
+        raise ValueError
+    return paths if len(paths) > 1 else paths[0]
+
+
 FILE = Rule("the path of a file", _text)
+FILES = Rule("the path of a file, or a list such as [north.csv, south.xlsx]", _files)
+EMPTY = ("", "null", "~", "None")
 _FRACTION = _number("a fraction from 0 to 1 (write 5% as 0.05)", 0, 1)
 _CHANGE = _number("a fraction from -1 to 1 (write 5% as 0.05)", -1, 1)
 _RATE = _number("a yearly rate from -0.5 to 0.5 (write 5% as 0.05)", -0.5, 0.5)
@@ -127,7 +142,8 @@ _AGE = _number("an age in years, from 0 to 110", 0, 110)
 _FACTOR = _number("a factor from 0 to 100, where 1 is no change", 0, 100)
 
 _GROUPS: list[tuple[Rule, str]] = [
-    (FILE, "survey prevalence sites frame captures enumeration populations assumptions targets"),
+    (FILES, "survey join"),
+    (FILE, "prevalence sites frame captures enumeration populations assumptions targets"),
     (Rule("text", _text), "title encoding"),
     (Rule("true or false", _flag), "hide_site_names drop_seeds use_weights reflex_testing"),
     (
@@ -147,14 +163,14 @@ _GROUPS: list[tuple[Rule, str]] = [
         ),
         "codes",
     ),
-    (Rule("a column's name, or a list of them", _names), "outcome by"),
+    (Rule("a column's name, or a list of them", _names), "outcome by multiple_choice"),
     (Rule("bands that do not overlap, such as 18-24,25-39", _bands), "age_bands years_selling_bands"),
     (
         Rule("a number of people, or one for each site such as {North: 1200}", _one_or_each(_PEOPLE.convert)),
         "population_size",
     ),
     (Rule("four counts in order, such as 4000,900,880,60", _four_counts), "second_survey"),
-    (_choice("rds-ii", "gile-ss"), "weights"),
+    (_choice("rds-ii", "gile-ss", "given", "none"), "weights"),
     (_choice("tree", "recruitment"), "bootstrap"),
     (_choice("median", "max", "drop"), "missing_network_size"),
     (_choice("delta", "inverted"), "multiplier_interval"),
@@ -188,29 +204,52 @@ def check_parameters(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> d
             raise InputError(
                 f"There is no parameter `{name}` in this chapter.{nearest(name, defaults)} `kpnb list CHAPTER` shows them all."
             )
-        if value is None or (isinstance(value, str) and value.strip() in ("", "null", "~", "None")):
+        if value is None or (
+            isinstance(value, str) and value.strip() in EMPTY and (name, value) != ("weights", "None")
+        ):
             value = defaults[name]
         try:
             checked[name] = None if value is None else RULES[name].convert(value)
-        except (ValueError, TypeError, AttributeError, yaml.YAMLError):
+        except (ValueError, TypeError, AttributeError, yaml.YAMLError) as error:
+            problem = getattr(error, "problem", None) or ""
+            why = f" In it, {problem}." if problem.endswith("twice") else ""
             raise InputError(
-                f"The parameter `{name}` is {listing([value])}. It must be {RULES[name].expected}."
+                f"The parameter `{name}` is {listing([value])}.{why} It must be {RULES[name].expected}."
             ) from None
-        if RULES[name] is FILE and value is not None:
-            check_file(Path(str(value)))
+        for path in paths_in(name, checked[name]):
+            check_file(Path(path))
     return checked
+
+
+def paths_in(name: str, value: Any) -> list[str]:
+    """The files that a checked parameter names."""
+    if value is None or RULES[name] not in (FILE, FILES):
+        return []
+    return value if isinstance(value, list) else [value]
 
 
 def anchor_paths(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """The parameters, with each relative file path taken from `folder`."""
+
+    def anchor(value: Any) -> Any:
+        if not isinstance(value, str) or value.strip() in EMPTY:
+            return value
+        return str((folder / Path(value.strip().replace("\\", "/")).expanduser()).absolute())
+
+    def listed(value: Any) -> Any:
+        """`[a.csv, b.csv]` or `a.csv,b.csv` as a list, unless it is the name of one file."""
+        if not isinstance(value, str) or os.path.isfile(anchor(value)):
+            return value
+        parts = [part.strip(" \"'") for part in value.strip().strip("[]").split(",")]
+        return (
+            parts if value.strip().startswith("[") or all(os.path.isfile(anchor(p)) for p in parts) else value
+        )
+
     anchored = dict(given)
     for name, value in given.items():
-        if (
-            RULES.get(name) is FILE
-            and isinstance(value, str)
-            and value.strip() not in ("", "null", "~", "None")
-        ):
-            anchored[name] = str((folder / Path(value.strip().replace("\\", "/")).expanduser()).absolute())
+        value = listed(value) if RULES.get(name) is FILES else value
+        if RULES.get(name) in (FILE, FILES):
+            anchored[name] = [anchor(v) for v in value] if isinstance(value, list) else anchor(value)
     return anchored
 
 

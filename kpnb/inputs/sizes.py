@@ -1,11 +1,16 @@
 """The files behind size estimates: sites, the frame of hotspots, captures and an enumeration."""
 
+import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from kpnb.methods.loglinear import MAX_LISTS
+
 from .columns import Column
+from .histories import find_counts
 from .layout import TOTAL
 from .links import check_ids
 from .messages import InputError, plain
@@ -14,11 +19,25 @@ from .table import Reading, Table, read_table
 
 MAX_ROUNDS = 30
 NAMED_SITE = replace(SITE, required=True, filled=True, aliases=("site_name", "hotspot"))
+# The order matters: "capture-recapture with objects" is no object multiplier.
+METHOD_KEYWORDS = {
+    "sspse": r"ss\W?pse|suc+es+i[vf]",
+    "scale-up": r"scale\W?up|nsum|amplifica|ampliac|mise a l'echelle",
+    "capture-recapture": r"captur|crc|\bc\W?rc?\b|chapman|petersen|lincoln|schnabel|log\W?linear|multiple systems?",
+    "object": r"objec?t|token|\buom?\b",
+    "event": r"event|evenement",
+    "mapping": r"mapp?ing|cartogra|mapeamento|mapeo|\bplace\b",
+    "service": r"servic|clini|\bsm\b|(?:program|benchmark).*multipli|multipli.*program",
+    "census": r"census|enumera|recense|denombre|\bcenso|head\W?count",
+    "household": r"household|menage|domicili|hogar|agregado",
+    "other": r"wisdom|wot[cm]|\bwoc\b|sagesse|sabedoria|sabiduria|delphi|expert|consensus|literature|key informant|multipli|^(?:other|autre|outro|otro)",
+}
 SITES = [
     NAMED_SITE,
     Column(
         "method",
         "choice",
+        ("methode", "metodo"),
         required=True,
         filled=True,
         choices={
@@ -26,12 +45,21 @@ SITES = [
             "object": ("object multiplier", "unique object", "unique object multiplier", "uomm"),
             "capture-recapture": ("crc", "cc", "schnabel"),
             "census": ("enumeration",),
+            "sspse": (),
+            "mapping": (),
+            "event": ("event multiplier",),
+            "scale-up": ("network scale-up", "nsum"),
+            "household": ("household survey",),
             "other": (),
         },
+        keywords=METHOD_KEYWORDS,
     ),
+    Column("label", "label", ("source", "data_source")),
     Column("m", "count"),
     *(Column(name, "fraction", high=100) for name in ("p", "p_se", "p_lower", "p_upper")),
-    *(Column(name, "size") for name in ("estimate", "lower", "upper")),
+    Column("estimate", "size"),
+    Column("lower", "size", low=-math.inf),
+    Column("upper", "size"),
     Column("confidence", "fraction", low=0.001, high=1),
     Column("interval", "choice", choices={"delta": (), "inverted": ()}),
     *(Column(f"c{t}", "count") for t in range(1, MAX_ROUNDS + 1)),
@@ -43,11 +71,14 @@ FRAME = [
     Column("population", "size", required=True, filled=True, low=1),
 ]
 AREA = replace(SITE, aliases=("area", "stratum"), filled=True)
+LIST_NAMES = ("c", "list", "round", "source", "liste", "lista", "captura", "occasion")
 CAPTURES = [
     ID,
     *(
-        Column(f"capture_{t}", "binary", (f"c{t}", f"list_{t}", f"round_{t}"), required=t <= 2, filled=True)
-        for t in range(1, 7)
+        Column(
+            f"capture_{t}", "binary", tuple(f"{name}{t}" for name in LIST_NAMES), required=t <= 2, filled=True
+        )
+        for t in range(1, MAX_ROUNDS + 1)
     ),
     Column("count", "count", ("freq", "frequency"), filled=True),
     AREA,
@@ -77,7 +108,16 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
     table = read_table(path, "sites", SITES, reading)
     frame = table.frame
     _refuse_totals(table)
-    table.unique(["site", "method"])
+    table.refuse(
+        frame.duplicated(keep=False),
+        "site",
+        "these rows repeat the same site and method, with the same numbers. Keep one, or give each its own `label`.",
+    )
+    if "lower" in frame:
+        table.caution(
+            frame["lower"] < 0, "the lower limit is below zero, and was read as zero.", column="lower"
+        )
+        frame["lower"] = frame["lower"].clip(lower=0)
     shares = [name for name in ("p", "p_se", "p_lower", "p_upper") if name in frame]
     mend = "Write it as a fraction (0.25), or with a per cent sign (25%), or add (%) to the column's name."
     for name in shares:
@@ -99,12 +139,20 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
             "p",
             "as percentages, these are all 1% or less, so they may be fractions. Write fractions, and remove (%) from the column's name.",
         )
+    if "p" in frame:
+        table.refuse(
+            frame["p_marked"] & frame["p"].between(1e-12, 0.01, "left") & ~frame["p_signed"],
+            "p",
+            "as a percentage this is under 1%, so it may be a fraction. If it is a percentage, write it with its sign.",
+        )
     if "estimate" in frame:
         both = frame["estimate"].notna() & frame.reindex(columns=["p", "r2"]).notna().any(axis=1)
         table.caution(
-            both, "there is an `estimate` as well as the numbers to work one out. The `estimate` was used."
+            both,
+            "there is an `estimate` as well as the numbers to work one out. The `estimate` was used.",
+            column="estimate",
         )
-    table.frame = frame.drop(columns=[name for name in frame if name.endswith("_marked")])
+    table.frame = frame.drop(columns=[name for name in frame if name.endswith(("_marked", "_signed"))])
     return table
 
 
@@ -118,11 +166,18 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
 
 def read_captures(path: str | Path, reading: Reading | None = None) -> Table:
     """Read capture histories. The frame has `capture_1`, `capture_2`... and `count`."""
-    table = read_table(path, "captures", CAPTURES, reading)
+    reading = reading or Reading()
+    table = read_table(
+        path,
+        "captures",
+        CAPTURES,
+        reading,
+        adjust=partial(find_counts, reading=reading, file=Path(path).name),
+    )
     lists = [name for name in table.frame if name.startswith("capture_")]
-    if lists != [f"capture_{t + 1}" for t in range(min(len(lists), 5))]:
+    if lists != [f"capture_{t + 1}" for t in range(min(len(lists), MAX_LISTS))]:
         raise InputError(
-            f"{table.path.name} needs two to five capture columns, numbered from 1 without a gap."
+            f"{table.path.name} needs 2 to {MAX_LISTS} capture columns, numbered from 1 without a gap."
         )
     if "id" in table.frame:
         check_ids(table)
@@ -131,6 +186,7 @@ def read_captures(path: str | Path, reading: Reading | None = None) -> Table:
         table.caution(
             table.frame["resident"].isna(),
             "residence is unknown, so these people count in the de facto estimate only.",
+            column="resident",
         )
     table.leave_out(table.frame[lists].sum(axis=1) == 0, "Not caught in any round")
     return table
@@ -156,6 +212,6 @@ def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
     )
     for clients, acts in (("new_clients", "acts_new"), ("regular_clients", "acts_regular")):
         guessed: pd.Series = (frame[clients] > 0) & frame[acts].isna()
-        table.caution(guessed, f"{acts} is missing, and counts as 1.")
+        table.caution(guessed, f"{acts} is missing, and counts as 1.", column=acts)
     table.leave_out(unseen, "Found by neither method")
     return table

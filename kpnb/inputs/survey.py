@@ -9,15 +9,34 @@ import pandas as pd
 
 from kpnb.methods.recruitment import trace
 
+from . import combine, forms
 from .columns import Column
+from .headers import id_keys
+from .layout import Sheet
 from .links import check_ids, link
 from .messages import InputError, key
-from .table import Reading, Table, read_table
+from .table import Matches, Reading, Table, read_table
 
 MAX_CATEGORIES = 20
+MAX_CHOICES = 50
 NO_SITE = "(no site)"
 
-ID = Column("id", "id", ("participant_id", "respondent_id", "pid", "study_id"))
+Files = str | Path | Sequence[str | Path]
+
+ID = Column(
+    "id",
+    "id",
+    (
+        "participant_id",
+        "respondent_id",
+        "pid",
+        "study_id",
+        "subject_id",
+        "ptid",
+        "id_participant",
+        "record_id",
+    ),
+)
 SITE = Column("site", "label", ("site_name", "district"))
 HIV = Column("hiv", "binary", ("hiv_status", "hiv_result", "vih"))
 ISSUED = [Column(f"coupon_{i}", "id") for i in range(1, 21)]
@@ -29,6 +48,30 @@ DESIGN = [
     Column("coupon", "id", ("own_coupon",)),
     *ISSUED,
 ]
+LOADS = (
+    "vl",
+    "charge_virale",
+    "carga_viral",
+    *(
+        form.format(name)
+        for name in ("viral_load", "vl")
+        for form in ("log_{}", "log10_{}", "{}_log", "{}_log10")
+    ),
+)
+RECENT = {
+    "yes": ("recent", "recent infection", "recente", "reciente"),
+    "no": (
+        "not recent",
+        "non-recent",
+        "long-term",
+        "long-term infection",
+        "long-standing",
+        "LT",
+        "established",
+        "ancienne",
+        "antiga",
+    ),
+}
 MEASURES = {
     c.name: c
     for c in (
@@ -38,9 +81,18 @@ MEASURES = {
         Column("age", "number", low=5, high=110, answers=True),
         Column("age_first_sold", "number", low=1, high=110, answers=True),
         HIV,
-        Column("odn", "lab", ("lag_odn",), high=20, low=-0.5, answers=True),
-        Column("viral_load", "lab", ("vl",), answers=True),
-        Column("days_since_negative_test", "number", answers=True),
+        Column("odn", "lab", ("lag_odn",), high=20, low=-0.5, answers=True, skippable=True),
+        Column("viral_load", "lab", LOADS, answers=True, skippable=True),
+        Column(
+            "recent",
+            "binary",
+            ("recency", "recent_infection"),
+            choices=RECENT,
+            skippable=True,
+            unless=("odn", "viral_load"),
+        ),
+        Column("days_since_negative_test", "number", answers=True, skippable=True),
+        Column("weight", "number", ("weights", "sampling_weight", "survey_weight", "rds_weight", "wt")),
         Column("used_service", "binary"),
         Column("got_object", "binary"),
     )
@@ -62,47 +114,90 @@ def _group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]
             key(name),
             key(ours.get(key(name), name)),
         )  # an alias may be a column of its own
-        found[name] = known if known and exact else Column(name, "category")
+        found[name] = known if known and exact else Column(name, "category", skippable=True)
     return found
 
 
+def _paths(files: Files | None) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files or []]
+
+
+def _read_files(files: Files, join: Files | None, columns: list[Column], reading: Reading) -> Table:
+    """Read each file by itself, then stack the surveys and join the others."""
+
+    def read(path: Path, role: str, ids: set[str] | None = None) -> Table:
+        def adjust(sheet: Sheet, matches: Matches) -> None:
+            forms.settle_id(
+                sheet, matches, columns, reading, ids or forms.recruiters_named(sheet, matches), path.name
+            )
+            forms.gather_tick_boxes(sheet, matches, columns)
+            forms.set_aside_repeats(sheet, matches)
+
+        return read_table(path, role, columns, reading, adjust=adjust, whole=len(paths) == 1 and not join)
+
+    paths = _paths(files)
+    if not paths:
+        raise InputError("`survey` names no file.")
+    table = combine.stack([read(path, "survey") for path in paths])
+    ids = id_keys(table.frame["id"].dropna()) if join and "id" in table.frame else set()
+    combine.join(table, [read(path, "join", ids) for path in _paths(join)])
+    table.require(columns, reading)
+    if table.stacked or table.joined:
+        combine.match_spellings(table)
+    return table
+
+
 def read_survey(
-    path: str | Path,
+    path: Files,
     reading: Reading | None = None,
     *,
     needs: Sequence[str] = (),
     uses: Sequence[str] = (),
     groups: Sequence[str] = (),
+    multiple_choice: Sequence[str] = (),
+    join: Files | None = None,
 ) -> Table:
-    """Read a survey. The frame holds no id or coupon.
+    """Read a survey from a file, or from several that are stacked. The frame holds no id or coupon.
 
     `needs` and `uses` list the required and the optional columns; `recruitment` stands for recruiter
-    ids or coupons. Each of `groups` becomes a categorical column `group:NAME`. The frame gains
-    `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
+    ids or coupons. Each of `groups` becomes a categorical column `group:NAME`, and each of
+    `multiple_choice` a column of tuples, `choices:NAME`. Files to `join` add columns, by id. The
+    frame gains `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
     """
     reading = reading or Reading()
-    grouped = _group_columns(groups, reading)
+    several = {key(name) for name in multiple_choice}
+    grouped = _group_columns([name for name in groups if key(name) not in several], reading)
     measures = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
     wanted = {c.name: c for c in (*DESIGN, *measures)}
     for column in grouped.values():
-        wanted[column.name] = replace(wanted.get(column.name, column), required=True)
+        wanted[column.name] = replace(wanted.get(column.name, column), required=True, unless=())
+    for name, column in _group_columns(multiple_choice, reading).items():
+        if column.kind != "category" or name in wanted:
+            raise InputError(
+                f"`multiple_choice` names `{name}`, which holds one value for each woman. Remove it from the list."
+            )
+        wanted[name] = replace(column, kind="multiple", required=True)
     # One parameter file may serve every chapter, so it may mention columns that this one does not read.
     reading.used |= {
         (option, name) for option in ("columns", "codes") for name in MEASURES if name not in wanted
     }
-    table = read_table(path, "survey", list(wanted.values()), reading)
+    table = _read_files(path, join, list(wanted.values()), reading)
     frame = table.frame
     if "site" in frame and frame["site"].isna().all() and all(c.name != "site" for c in grouped.values()):
         del frame["site"]
     elif "site" in frame:
         table.caution(
-            frame["site"].isna(), f"the site is empty. These people are shown together as {NO_SITE}."
+            frame["site"].isna(),
+            f"the site is empty. These people are shown together as {NO_SITE}.",
+            column="site",
         )
         frame["site"] = frame["site"].fillna(NO_SITE)
     for name, column in grouped.items():
         is_site = "site" in frame and table.headers[column.name] == table.headers["site"]
         frame[f"group:{name}"] = _categories(table, "site" if is_site else column.name)
-    for name in {c.name for c in wanted.values() if c.kind == "category"}:
+    for name in multiple_choice:
+        frame[f"choices:{name}"] = _choices(table, name)
+    for name in {c.name for c in wanted.values() if c.kind in ("category", "multiple")}:
         del frame[name]  # its name, such as `parent`, could be taken for one of the columns added below
     strata = [name for name in ("site", "survey") if name in frame]
     frame["stratum"] = frame.groupby(strata, sort=False, dropna=False).ngroup() if strata else 0
@@ -112,10 +207,19 @@ def read_survey(
         )
     if "id" in frame:
         check_ids(table)
+    _check_measures(table)
+    _add_recruitment(table, required="recruitment" in needs)
+    table.frame = frame.drop(columns=[c.name for c in DESIGN if c.kind == "id"], errors="ignore")
+    return table
+
+
+def _check_measures(table: Table) -> None:
+    frame = table.frame
     if "network_size" in frame:
         table.caution(
             frame["network_size"] == 0,
             "a network size of 0 is impossible for someone who was recruited, and was read as missing.",
+            column="network_size",
         )
         frame["network_size"] = frame["network_size"].replace(0, np.nan)
     if {"age", "age_first_sold"} <= set(frame):
@@ -123,10 +227,20 @@ def read_survey(
         table.caution(
             late,
             "the age at first selling sex is above the age. The years of selling sex are treated as missing.",
+            column="age_first_sold",
         )
-    _add_recruitment(table, required="recruitment" in needs)
-    table.frame = frame.drop(columns=[c.name for c in DESIGN if c.kind == "id"], errors="ignore")
-    return table
+    if {"recent", "hiv"} <= set(frame):
+        table.caution(
+            (frame["hiv"] == 0) & (frame["recent"] == 1),
+            "a woman without HIV is marked as recent. The mark was not used.",
+            column="recent",
+        )
+        answers = frame.loc[frame["hiv"] == 1, "recent"]
+        if answers.min() == 1 and answers.isna().any():
+            raise InputError(
+                f"{table.path.name}, column `{table.headers['recent']}`: no woman with HIV is marked as not recent. "
+                "Write no for each older infection, and leave the cell empty only where there is no result."
+            )
 
 
 def _add_recruitment(table: Table, *, required: bool) -> None:
@@ -147,13 +261,15 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
     elif required:
         raise InputError(
             f"{table.path.name} does not say who recruited whom. It needs `id` and `recruiter_id`, or `coupon` with "
-            "`coupon_1`, `coupon_2`... Rename the columns, or map them: `columns: {recruiter_id: YOUR_NAME}`."
+            "`coupon_1`, `coupon_2`... Rename the columns, or map them: `columns: {recruiter_id: YOUR_NAME}`. "
+            "If the survey has no recruiters, set `weights` to `given`, for a column `weight`, or to `none`."
         )
     own = trace(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
     if "chain" in frame:
         table.caution(
             frame["chain"].isna(),
             "the chain is empty. These people are grouped by recruiter if that is known, or else stand alone.",
+            column="chain",
         )
         given = pd.factorize(frame["chain"])[0]
         own = np.where(given < 0, own + len(frame), given)
@@ -172,13 +288,24 @@ def _categories(table: Table, name: str) -> pd.Series:
     if count == 0 or (name != "site" and (count > MAX_CATEGORIES or count == values.count() > 4)):
         raise InputError(
             f"{table.path.name}, column `{table.headers[name]}` has {count} different values. Results need a "
-            f"categorical column, with 1 to {MAX_CATEGORIES} values that people share. Group its values first."
+            f"categorical column, with 1 to {MAX_CATEGORIES} values that people share. Group its values first, or name it in `multiple_choice` if a cell holds several answers."
         )
     order = sorted(
         values.dropna().unique(),
         key=lambda v: (not v.isdecimal(), int(v) if v.isdecimal() else 0, v.casefold()),
     )
     return values.astype(pd.CategoricalDtype(order))
+
+
+def _choices(table: Table, name: str) -> pd.Series:
+    values = table.frame[name]
+    count = values.explode().nunique()
+    if not 0 < count <= MAX_CHOICES:
+        raise InputError(
+            f"{table.path.name}, column `{table.headers[name]}` has {count} different choices, and may have 1 to {MAX_CHOICES}. "
+            "Put a space, comma or semicolon between one woman's choices."
+        )
+    return values
 
 
 PREVALENCE = [

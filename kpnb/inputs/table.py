@@ -1,70 +1,34 @@
 """The one reader behind every chapter: a file and a list of columns in, a checked table out."""
 
 import hashlib
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from .cells import BLANK, code_text, label_key, text
+from .cells import BLANK, code_text
 from .columns import NUMERIC, Column, ColumnReader, proven_marks
-from .files import read_grids
-from .layout import Sheet, find_header, find_table
-from .messages import CAUTION_ROWS, InputError, key, listing, nearest, rows
+from .headers import bare, match_columns, missing_column
+from .layout import Sheet
+from .messages import CAUTION_ROWS, InputError, Note, key, listing, rows
+from .reading import PLACE_LABELS, Reading
+from .sheets import open_sheet
 
-# Labels that name a place, or often do, and the word that replaces them under `hide_site_names`.
-PLACE_LABELS = {"site": "Site", "stratum": "Stratum", "survey": "Survey"}
+__all__ = ["PLACE_LABELS", "Reading", "Table", "match_columns", "missing_column", "open_sheet", "read_table"]
 
-
-@dataclass
-class Reading:
-    """How to read a user's files. One `Reading` gives a site the same name in all of them."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)
-    sheet: str | Mapping[str, str] | None = None
-    encoding: str | None = None
-    hide_site_names: bool = False
-    names: dict[str, dict[str, str]] = field(default_factory=dict)
-    used: set[tuple[str, str]] = field(default_factory=set)
-    offered: set[str] = field(default_factory=set)
-
-    def label(self, column: str, name: object) -> str:
-        """The name that results use for a site, stratum or survey."""
-        known = self.names.setdefault(column, {})
-        hidden = f"{PLACE_LABELS[column]} {len(known) + 1}"
-        return known.setdefault(label_key(name), hidden if self.hide_site_names else text(name))
-
-    def for_sites(self, sizes: Any) -> Any:
-        """A number unchanged, or a mapping whose keys are now the site names that results use."""
-        if not isinstance(sizes, Mapping):
-            return sizes
-        known = self.names.get("site", {})
-        for name in sizes:
-            if label_key(name) not in known:
-                raise InputError(
-                    f"`population_size` names the site {name}, which is not in the survey.{nearest(name, known)}"
-                )
-        return {self.label("site", name): size for name, size in sizes.items()}
-
-    def check_used(self) -> None:
-        """Refuse an entry of `columns` or `codes` that matched nothing in any file."""
-        for option, entries in (("columns", self.columns), ("codes", self.codes)):
-            for name, theirs in entries.items():
-                if (option, name) not in self.used:
-                    wrong = theirs if option == "columns" and key(name) in map(key, self.offered) else name
-                    raise InputError(
-                        f"`{option}` mentions `{wrong}`, which is not a column that this run reads."
-                        f"{nearest(str(wrong), self.offered - {wrong, name})} Correct the entry, or remove it."
-                    )
+FILE_STEP = 10_000_000  # in a stack of files, the index is a row's number plus this for each earlier file
+Matches = dict[str, list[int]]
 
 
 @dataclass
 class Table:
-    """A checked frame, indexed by the file's row numbers, and all that a report says of it."""
+    """A checked frame, indexed by the file's row numbers, and all that a report says of it.
+
+    `left_out` and `cautions` hold row numbers, so they are for the screen. A table that was put
+    together from several files keeps each of them in `stacked` or `joined`.
+    """
 
     frame: pd.DataFrame
     path: Path
@@ -73,6 +37,12 @@ class Table:
     left_out: dict[str, list[int]]
     cautions: list[str]
     columns: Sequence[Column]
+    header: Sequence[str] = ()  # every column of the file
+    stacked: list["Table"] = field(default_factory=list)
+    joined: list["Table"] = field(default_factory=list)
+    matched: tuple[int, int] | None = None  # of a joined file: the participants matched, and all participants
+    blamed: dict[str, str] = field(default_factory=dict)  # the column behind a reason in `left_out`
+    unlisted: set[str] = field(default_factory=set)  # reasons in `left_out` whose rows may be skips
 
     @property
     def checksum(self) -> str:
@@ -80,25 +50,50 @@ class Table:
         with self.path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
 
+    def locate(self, index: int) -> tuple[Path, int]:
+        """The file and the row behind an entry of the frame's index."""
+        part, row = divmod(int(index), FILE_STEP)
+        return (self.stacked[part] if self.stacked else self).path, row
+
+    def _place(self, index: Iterable[int], at_most: int) -> str:
+        files: dict[Path, list[int]] = {}
+        for path, row in map(self.locate, index):
+            files.setdefault(path, []).append(row)
+        return " and ".join(
+            rows(own, at_most) + f" of {path.name}" * bool(self.stacked) for path, own in files.items()
+        )
+
     def refuse(self, where: pd.Series, column: str, message: str) -> None:
         """Refuse the rows marked in `where`, if any."""
         if where.any():
-            place = rows(where.index[where])
+            place = self._place(where.index[where], 12)
             if "site" in self.frame and self.role in ("sites", "frame"):
                 place += f" (site {listing(self.frame.loc[where, 'site'].unique(), 4)})"
-            raise InputError(
-                f"{self.path.name}, column `{self.headers.get(column, column)}`, {place}: {message}"
-            )
+            name = f"The {self.role}" if self.stacked else self.path.name
+            raise InputError(f"{name}, column `{self.headers.get(column, column)}`, {place}: {message}")
 
-    def caution(self, where: pd.Series, message: str) -> None:
-        """Note something about the rows marked in `where`, if any."""
+    def caution(self, where: pd.Series, message: str, *, column: str = "", listed: bool = True) -> None:
+        """Note something about the rows marked in `where`, if any. The message must quote no cell."""
         if where.any():
-            self.cautions.append(f"{rows(where.index[where], CAUTION_ROWS).capitalize()}: {message}")
+            index = where.index[where]
+            note = Note.about(message, index, listed=listed, place=self._place(index, CAUTION_ROWS))
+            note.column = self.headers.get(column, column)
+            self.cautions.append(note)
+
+    def not_used(self, where: pd.Series, reason: str, *, column: str = "", listed: bool = True) -> None:
+        """Keep the reason why an estimate does without the rows marked in `where`. They stay in the frame.
+
+        Rows that may have skipped a question by design are counted, and must not be `listed`.
+        """
+        if where.any():
+            self.left_out[reason] = list(where.index[where])
+            self.blamed[reason] = self.headers.get(column, column)
+            self.unlisted |= set() if listed else {reason}
 
     def leave_out(self, where: pd.Series, reason: str) -> None:
         """Remove the rows marked in `where`, and keep the reason."""
         if where.any():
-            self.left_out[reason] = list(where.index[where])
+            self.not_used(where, reason)
             self.frame = self.frame[~where]
 
     def unique(self, names: Sequence[str]) -> None:
@@ -109,84 +104,44 @@ class Table:
             f"these rows repeat the same {' and '.join(names)}. Keep one.",
         )
 
-
-def _bare(header: str) -> str:
-    """A header's key without a unit: `P (%)` and `age (years)` are `p` and `age`."""
-    return key(re.sub(r"[(\[].*?[)\]]|[ _](per ?cent|pct)$", "", header, flags=re.IGNORECASE))
-
-
-def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Reading) -> Sheet:
-    """The table in a file. In a workbook it is on the chosen sheet, the sheet named after the
-    input, or the only sheet that holds its columns."""
-    grids = read_grids(path, reading.encoding)
-    known = {key(n) for c in columns for n in (c.name, *c.aliases)} | {
-        key(n) for n in reading.columns.values()
-    }
-
-    def is_known(header: str) -> bool:
-        return key(header) in known or _bare(header) in known
-
-    if not grids:
-        raise InputError(f"{path.name} has no sheet with anything on it.")
-    names = {key(name): name for name in grids}
-    wanted = reading.sheet.get(role) if isinstance(reading.sheet, Mapping) else reading.sheet
-    if wanted is not None and "" not in grids:
-        if key(wanted) not in names:
-            raise InputError(
-                f"{path.name} has no sheet `{wanted}`.{nearest(wanted, grids)} Its sheets are: {listing(grids)}."
+    def require(self, columns: Iterable[Column], reading: Reading) -> None:
+        """Refuse a table that lacks a required column, or one to which `columns` points."""
+        for column in columns:
+            mapped = reading.columns.get(column.name)
+            # The mapping of a site or an id may be meant for another file of the run.
+            dangling = (
+                mapped and ("columns", column.name) not in reading.used and column.name not in ("site", "id")
             )
-        chosen = [names[key(wanted)]]
-    elif key(role) in names:
-        chosen = [names[key(role)]]
-    else:
-        scores = {name: find_header(grid, is_known)[1] for name, grid in grids.items()}
-        chosen = [name for name, score in scores.items() if 2 * score > max(scores.values())] or list(grids)
-    if len(chosen) > 1:
-        raise InputError(
-            f"{path.name} has several sheets that could hold the {role}: {listing(chosen)}. Choose one with `sheet`."
-        )
-    return find_table(grids[chosen[0]], path.name, is_known)
+            if column.name not in self.headers and (column.required or dangling):
+                raise missing_column(column.name, self.path.name, self.header, mapped)
 
 
-def match_columns(
-    header: Sequence[str], columns: Sequence[Column], mapping: Mapping[str, str]
-) -> dict[str, list[int]]:
-    """The positions that each column could have: by the user's mapping, else its name, else an alias."""
-    theirs = {key(ours): name for ours, name in mapping.items()}
-    taken = {key(name) for ours, name in theirs.items() if ours in {key(c.name) for c in columns}}
-    matches = {}
-    for column in columns:
-        if key(theirs.get(key(column.name))) == "none" and key(column.name) in theirs:
-            continue  # the user asked not to read it
-        own = [] if key(column.name) in taken and column.kind != "category" else [column.name]
-        names = [*([theirs[key(column.name)]] if key(column.name) in theirs else []), *own]
-        names += [] if key(column.name) in theirs else [a for a in column.aliases if key(a) not in taken]
-        tries = (
-            [i for i, h in enumerate(header) if h and form(h) == key(name)]
-            for name in names
-            for form in (key, _bare)
-        )
-        if found := next((positions for positions in tries if positions), None):
-            matches[column.name] = found
-    return matches
-
-
-def missing_column(name: str, file: str, header: Iterable[str], mapped: str | None = None) -> InputError:
-    """The error for a column that is needed and absent."""
-    header = [h for h in header if h]
-    return InputError(
-        f"{file} has no column `{mapped or name}`.{nearest(mapped or name, header)}\n"
-        f"Its columns are: {listing(header, 20)}.\n"
-        f"Rename the column, or say which it is with `columns: {{{name}: YOUR_NAME}}`."
-    )
-
-
-def _set_aside_empty_rows(sheet: Sheet, positions: list[int], name: str) -> None:
-    """A row with nothing in any column that is read, such as a row of units, is not a record."""
+def blank_rows(sheet: Sheet, positions: Iterable[int]) -> pd.Index:
+    """The rows that hold nothing in any of these columns."""
     empty = sheet.cells.index
     for position in positions:
         column = sheet.cells.loc[empty, position]
         empty = empty[column.isin([cell for cell in set(column) if code_text(cell) in BLANK])]
+    return empty
+
+
+def _settle_twins(sheet: Sheet, matches: Matches, name: str) -> None:
+    """Refuse two columns of one name, unless they are copies or only one holds anything."""
+    for column, positions in matches.items():
+        if len(positions) > 1:
+            filled = [at for at in positions if len(blank_rows(sheet, [at])) < len(sheet.cells)] or positions
+            if any(not sheet.cells[at].equals(sheet.cells[filled[0]]) for at in filled):
+                twins = listing(f"`{sheet.header[at]}`" for at in filled)
+                raise InputError(
+                    f"{name} has more than one column that could be `{column}`: {twins}. "
+                    f"Rename all but one, or say which with `columns: {{{column}: YOUR_NAME}}`."
+                )
+            matches[column] = filled[:1]
+
+
+def _set_aside_empty_rows(sheet: Sheet, positions: list[int], name: str) -> None:
+    """A row with nothing in any column that is read, such as a row of units, is not a record."""
+    empty = blank_rows(sheet, positions)
     if len(empty) == len(sheet.cells):
         raise InputError(
             f"{name} has no values in the columns that are needed. Check the sheet and the column names."
@@ -196,57 +151,78 @@ def _set_aside_empty_rows(sheet: Sheet, positions: list[int], name: str) -> None
         sheet.cells = sheet.cells.drop(empty)
 
 
+def _read_column(
+    table: Table, sheet: Sheet, column: Column, at: int, reading: Reading, marks: set[str]
+) -> dict[str, pd.Series]:
+    table.headers[column.name] = header = sheet.header[at]
+    forms = (key(header), bare(header))
+    reading.used |= {
+        ("columns", ours)
+        for ours, theirs in reading.columns.items()
+        if key(ours) == key(column.name) and any(form.endswith(key(theirs)) for form in forms)
+    }
+    entries = [
+        name
+        for name in reading.codes
+        if key(name) in (key(column.name), key(header), key(reading.columns.get(column.name, column.name)))
+    ]
+    reading.used |= {("codes", name) for name in entries}
+    codes = {theirs: ours for name in entries for theirs, ours in reading.codes[name].items()}
+    reader = ColumnReader(column, sheet.cells[at], file=table.path.name, header=header, codes=codes)
+    values = reader.read(file_marks=marks, separator=sheet.separator)
+    for name in entries:
+        reading.recoded[name] = column.kind, reader.recoded + Counter(reading.recoded.get(name, ("", {}))[1])
+    table.cautions += reader.cautions
+    if at in sheet.column_notes:
+        table.cautions.append(f"Column {header}: {sheet.column_notes[at]}")
+    if (
+        column.name in PLACE_LABELS
+        and column.kind != "multiple"
+        and (column.name, table.role) != ("label", "survey")
+    ):
+        labels = {name: reading.label(column.name, name) for name in values[column.name].dropna().unique()}
+        values[column.name] = values[column.name].map(labels).astype(object)
+    return values
+
+
 def read_table(
-    path: str | Path, role: str, columns: Sequence[Column], reading: Reading | None = None
+    path: str | Path,
+    role: str,
+    columns: Sequence[Column],
+    reading: Reading | None = None,
+    *,
+    adjust: Callable[[Sheet, Matches], None] | None = None,
+    whole: bool = True,
 ) -> Table:
-    """Read the listed columns of a file. Other columns are never looked at."""
+    """Read the listed columns of a file. Other columns are never looked at.
+
+    `adjust` may change the matches of columns once it has seen the cells. A file that is not the
+    `whole` input may lack columns, and the caller then checks them with `Table.require`.
+    """
     path, reading = Path(path), reading or Reading()
     sheet = open_sheet(path, role, columns, reading)
     matches = match_columns(sheet.header, columns, reading.columns)
+    if adjust:
+        adjust(sheet, matches)
     reading.offered |= {c.name for c in columns} | set(filter(None, sheet.header))
     reading.used |= {("columns", c.name) for c in columns if key(reading.columns.get(c.name, "")) == "none"}
-    present = [c for c in columns if c.name in matches]
     for column in columns:
-        if column.required and column.name not in matches:
+        if column.required and column.name not in matches and (whole or not matches):
             raise missing_column(column.name, path.name, sheet.header, reading.columns.get(column.name))
-        if len(matches.get(column.name, [])) > 1:
-            twins = listing(f"`{sheet.header[i]}`" for i in matches[column.name])
-            raise InputError(
-                f"{path.name} has more than one column that could be `{column.name}`: {twins}. Rename all but one."
-            )
-    _set_aside_empty_rows(sheet, [matches[c.name][0] for c in present], path.name)
-    numeric = [matches[c.name][0] for c in present if c.kind in NUMERIC]
-    marks = proven_marks(sheet.cells[numeric].to_numpy().ravel())
+        others = [matches.get(name) for name in column.unless]
+        if others and all(at and len(blank_rows(sheet, at)) < len(sheet.cells) for at in others):
+            matches.pop(column.name, None)
+            reading.used |= {("columns", column.name), ("codes", column.name)}
+    _settle_twins(sheet, matches, path.name)
+    present = [(c, matches[c.name][0]) for c in columns if c.name in matches]
+    _set_aside_empty_rows(sheet, [at for _, at in present], path.name)
+    marks = proven_marks(sheet.cells[[at for c, at in present if c.kind in NUMERIC]].to_numpy().ravel())
+    cautions = [sheet.note] * bool(sheet.note) + sheet.cautions
+    table = Table(pd.DataFrame(), path, role, {}, sheet.left_out, cautions, columns, sheet.header)
     values: dict[str, pd.Series] = {}
-    headers, cautions = {}, [sheet.note] if sheet.note else []
-    for column in present:
-        headers[column.name] = header = sheet.header[matches[column.name][0]]
-        reading.used |= {
-            ("columns", n)
-            for n, h in reading.columns.items()
-            if key(n) == key(column.name) and key(h) in (key(header), _bare(header))
-        }
-        entries = [n for n in reading.codes if key(n) in (key(column.name), key(header))]
-        reading.used |= {("codes", n) for n in entries}
-        codes = {theirs: ours for n in entries for theirs, ours in reading.codes[n].items()}
-        reader = ColumnReader(
-            column, sheet.cells[matches[column.name][0]], file=path.name, header=header, codes=codes
-        )
-        values |= reader.read(file_marks=marks, separator=sheet.separator)
-        cautions += reader.cautions
-        if column.name in PLACE_LABELS:
-            labels = {
-                name: reading.label(column.name, name) for name in values[column.name].dropna().unique()
-            }
-            values[column.name] = values[column.name].map(labels).astype(object)
-    for column in columns:  # a mapping that points nowhere must not pass as an absent column
-        if (
-            column.name in reading.columns
-            and ("columns", column.name) not in reading.used
-            and column.name not in matches
-            and column.name not in ("site", "id")  # these may be meant for another file of the run
-        ):
-            raise missing_column(column.name, path.name, sheet.header, reading.columns[column.name])
-    return Table(
-        pd.DataFrame(values, index=sheet.cells.index), path, role, headers, sheet.left_out, cautions, columns
-    )
+    for column, at in present:
+        values |= _read_column(table, sheet, column, at, reading, marks)
+    table.frame = pd.DataFrame(values, index=sheet.cells.index)
+    if whole:
+        table.require(columns, reading)
+    return table

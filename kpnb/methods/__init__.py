@@ -59,6 +59,7 @@ from .rds_diagnostics import (
     network_size_counts,
     tree_layout,
 )
+from .rds_weighting import given_weights
 from .recency import Assay, RecencyCounts, recency_difference, recency_incidence, recency_sample_size
 from .recency_survey import (
     ChainDesign,
@@ -131,6 +132,7 @@ __all__ = [
     "extrapolate",
     "fill_network_sizes",
     "fill_p_from_survey",
+    "given_weights",
     "head_count",
     "history_cells",
     "history_incidence",

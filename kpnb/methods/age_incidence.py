@@ -14,6 +14,7 @@ from .resampling import ratio
 
 THIN = 0.5  # the expected bias, per 100 person-years, above which data count as thin
 MAX_HAZARD = 12.0  # a cumulative hazard at which practically nobody is still negative
+ALL_POSITIVE = "Prevalence is 100% in some years. The year after each has nobody at risk and was skipped."
 
 
 def yearly_risks(years: ArrayLike, prevalence: ArrayLike) -> Array:
@@ -94,9 +95,7 @@ def band_incidence(
     if (np.diff(years) > 1).any():
         cautions.append("Some years hold nobody. The rise across each gap was spread evenly.")
     if (rows["prevalence"].iloc[:-1] >= 1).any():
-        cautions.append(
-            "Prevalence is 100% in some years. The year after each has nobody at risk and was skipped."
-        )
+        cautions.append(ALL_POSITIVE)
     if value < 0:
         cautions.append("The estimate is negative, which no true incidence can be. Do not use it.")
     return Estimate(

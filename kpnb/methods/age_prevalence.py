@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .estimate import PER_CENT, Array, Estimate, Rng, Z, require
 from .proportions import effective_size, wilson_limits
-from .rds import rds_weights
+from .rds_weighting import given_weights, rds_weights
 from .regression import odds_ratio
 from .resampling import Scheme, bootstrap_totals, ratio
 
@@ -43,7 +43,8 @@ def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
     )
     require(len(rows), "The table has no age at which anyone was tested.")
     p = rows["prevalence"].fillna(rows["positive"] / rows["tested"]).to_numpy(float)
-    implied = ratio(p * (1 - p), ((rows["upper"] - rows["lower"]) / (2 * Z)) ** 2)
+    low = rows["lower"].mask(rows["lower"] == 0, np.minimum(0, 2 * p - rows["upper"]))  # it was cut off at 0
+    implied = ratio(p * (1 - p), ((rows["upper"] - low) / (2 * Z)) ** 2)
     effective = np.fmin(np.where(implied > 0, implied, np.nan), rows["tested"].to_numpy(float))
     lower, upper = wilson_limits(p, effective)
     table = {"year": rows["age"].to_numpy(int), "tested": rows["tested"].to_numpy(float), "prevalence": p}
@@ -51,19 +52,21 @@ def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
 
 
 def select_participants(
-    survey: pd.DataFrame, *, max_age: int, max_years_selling: int
+    survey: pd.DataFrame, *, max_age: int, max_years_selling: int, weights: str = "rds-ii"
 ) -> tuple[pd.DataFrame, dict[str, pd.Index]]:
     """Add `weight` and `years_selling`, and say which rows each exclusion removed.
 
     Seeds and people without an HIV result or network size go first. The rest are weighted within
     each site and survey, and only then restricted by age and years of selling sex. Excluded
     people stay in the frame with a weight of zero, so that the recruitment trees stay whole.
+    `weights` may also be `given`, for the column `weight`, or `none`.
     """
     frame = survey.copy()
     frame["age"] = np.floor(frame["age"])
     years = frame["age"] - np.floor(frame.get("age_first_sold", np.nan))
     frame["years_selling"] = years.where(years >= 0)
-    degree = frame.get("network_size", pd.Series(1.0, frame.index))
+    require(weights in ("rds-ii", "given", "none"), "`weights` must be rds-ii, given or none.")
+    degree = pd.Series(frame.get("network_size", 1.0) if weights == "rds-ii" else 1.0, frame.index)
     kept = pd.Series(True, frame.index)
     removed: dict[str, pd.Index] = {}
 
@@ -74,7 +77,11 @@ def select_participants(
     exclude("Seed", frame.get("parent", pd.Series(0, frame.index)) < 0)
     exclude("No HIV result", frame["hiv"].isna())
     exclude("No network size", degree.isna())
-    weights = rds_weights(degree.where(kept), site=frame["stratum"])
+    if weights == "given":
+        exclude("No weight", ~(frame["weight"] > 0))
+        weighted = given_weights(frame["weight"].where(kept))
+    else:
+        weighted = rds_weights(degree.where(kept), site=frame["stratum"])
     exclude("No age", frame["age"].isna())
     exclude(f"Older than {max_age}", frame["age"] > max_age)
     exclude(f"Selling sex for over {max_years_selling} years", frame["years_selling"] > max_years_selling)
@@ -82,7 +89,7 @@ def select_participants(
         kept.any(),
         "No participant is left after the exclusions. Check the columns age, hiv and network_size.",
     )
-    frame["weight"] = weights * kept
+    frame["weight"] = weighted * kept
     return frame, removed
 
 

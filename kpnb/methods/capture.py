@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import gammaincinv, gammaln
 
-from .estimate import PEOPLE, Array, Estimate, Z, caution_if, require
+from .estimate import PEOPLE, Array, Estimate, Z, caution_if, require, require_answer
 
 FEW_RECAPTURES = 7
 
@@ -205,9 +205,9 @@ def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval:
     marked = np.cumsum(caught - again)
     require((again[1:] <= marked[:-1]).all(), "A round has more recaptures than people marked before it.")
     total, pairs = again.sum(), marked[:-1] @ caught[1:]
-    require(
+    require_answer(
         total > 0,
-        "Nobody was recaptured, so the estimate has no value. Leave it out, or give the number seen as a census.",
+        "Nobody was recaptured, so the estimate has no value. The number seen can be given as a census.",
     )
     cautions = _recapture_cautions(total)
     size = pairs / total

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kpnb.errors import Refusal
+from kpnb.errors import NoAnswer, Refusal
 
 Array = NDArray[np.float64]
 Rng = np.random.Generator | int | None
@@ -110,6 +110,12 @@ def require(condition: object, message: str) -> None:
     """Refuse with `message` unless the condition holds."""
     if not condition:
         raise Refusal(message)
+
+
+def require_answer(condition: object, message: str) -> None:
+    """The same, where the input is not wrong but gives no answer."""
+    if not condition:
+        raise NoAnswer(message)
 
 
 def caution_if(condition: object, message: str) -> tuple[str, ...]:

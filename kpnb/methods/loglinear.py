@@ -1,8 +1,9 @@
-"""Log-linear capture-recapture for three to five lists."""
+"""Log-linear capture-recapture for three or more lists."""
 
 import math
 from dataclasses import dataclass, replace
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,9 @@ from .estimate import PEOPLE, Array, Estimate, caution_if, require
 
 Pairs = tuple[tuple[int, int], ...]
 MAX_REPORTED = 64  # every model of four lists; the best of the 1,024 models of five
+ALL_MODELS = 5  # with more lists than this, models are too many to fit them all
+MAX_REPORTED_BY_STEPS = 16
+MAX_LISTS = 10
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def _deviance(counts: Array, fitted: Array) -> float:
 
 def _name(pairs: Pairs, lists: int) -> str:
     alone = [str(i + 1) for i in range(lists) if not any(i in pair for pair in pairs)]
-    return ",".join([f"{i + 1}{j + 1}" for i, j in pairs] + alone)
+    return ",".join([f"{i + 1}{'&' * (j > 8)}{j + 1}" for i, j in pairs] + alone)
 
 
 def _profile(x: Array, counts: Array, guess: float) -> tuple[float, float | None]:
@@ -73,11 +77,50 @@ def allowing_for_model_choice(fits: list[LogLinearFit]) -> Estimate:
     return replace(best, lower=lower, upper=None if upper == math.inf else upper, method=method)
 
 
+class _Fit(NamedTuple):
+    aic: float
+    pairs: Pairs
+    x: Array
+    unseen: float
+    se: float
+    deviance: float
+
+
+def _fit(pairs: Pairs, cells: Array, counts: Array) -> _Fit | None:
+    """One model, or `None` where its estimate runs off to zero or infinity."""
+    x = np.column_stack([np.ones(len(cells)), cells, *(cells[:, i] * cells[:, j] for i, j in pairs)])
+    beta, fitted = _poisson_fit(x[1:], counts)
+    unseen = math.exp(min(beta[0], 40))
+    variance = np.linalg.inv(x[1:].T @ (x[1:] * fitted[:, None]) + 1e-12 * np.eye(len(beta)))[0, 0]
+    if not variance < 100:
+        return None
+    aic = 2 * len(beta) - 2 * (xlogy(counts, fitted) - fitted - gammaln(counts + 1)).sum()
+    return _Fit(
+        float(aic), pairs, x, unseen, math.sqrt(unseen + unseen**2 * variance), _deviance(counts, fitted)
+    )
+
+
+def _by_steps(every: list[tuple[int, int]], cells: Array, counts: Array) -> list[_Fit | None]:
+    """From independence, add the dependence that lowers the AIC most, for as long as one does."""
+    tried = [best := _fit((), cells, counts)]
+    while best:
+        step = [
+            _fit(tuple(sorted([*best.pairs, pair])), cells, counts)
+            for pair in every
+            if pair not in best.pairs
+        ]
+        tried += step
+        better = [fit for fit in step if fit and fit.aic < best.aic]
+        best = min(better, key=lambda fit: fit.aic, default=None)
+    return tried
+
+
 def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogLinearFit]:
     """Poisson models with every set of pairwise dependences, best AIC first.
 
     `histories` has a 0/1 column for each list. Models that the data cannot pin down are left
-    out, and the others carry a caution that says so.
+    out, and the others carry a caution that says so. With six lists or more, dependences are
+    added one at a time, so only some of the models are fitted.
 
     >>> rows = [[1, 1, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]]
     >>> best = loglinear(rows, [50] * 7)[0]
@@ -86,7 +129,7 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
     """
     rows = np.asarray(histories, int)
     lists = rows.shape[1]
-    require(3 <= lists <= 5, f"Log-linear models need three to five lists, and there are {lists}.")
+    require(3 <= lists <= MAX_LISTS, f"Log-linear models need 3 to {MAX_LISTS} lists, and there are {lists}.")
     cells = np.array(list(product([0, 1], repeat=lists)), float)
     weights = None if count is None else np.asarray(count, float)
     counts = np.bincount(rows @ 2 ** np.arange(lists)[::-1], weights, len(cells))[1:].astype(float)
@@ -105,29 +148,18 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
         for i, j in every
         if not overlap[i, j]
     ]
-    fits = []
-    for pairs in (p for k in range(len(every) + 1) for p in combinations(every, k)):
-        x = np.column_stack([np.ones(len(cells)), cells, *(cells[:, i] * cells[:, j] for i, j in pairs)])
-        beta, fitted = _poisson_fit(x[1:], counts)
-        unseen = math.exp(min(beta[0], 40))
-        variance = np.linalg.inv(x[1:].T @ (x[1:] * fitted[:, None]) + 1e-12 * np.eye(len(beta)))[0, 0]
-        if variance < 100:  # otherwise the estimate is running off to zero or infinity
-            aic = 2 * len(beta) - 2 * (xlogy(counts, fitted) - fitted - gammaln(counts + 1)).sum()
-            fits.append(
-                (
-                    float(aic),
-                    pairs,
-                    x,
-                    unseen,
-                    math.sqrt(unseen + unseen**2 * variance),
-                    _deviance(counts, fitted),
-                )
-            )
+    if lists <= ALL_MODELS:
+        tried = [
+            _fit(pairs, cells, counts) for k in range(len(every) + 1) for pairs in combinations(every, k)
+        ]
+    else:
+        tried = _by_steps(every, cells, counts)
+    fits = [fit for fit in tried if fit]
     require(fits, "No log-linear model gives a finite estimate from these lists.")
-    if lost := 2 ** len(every) - len(fits):
+    if lost := len(tried) - len(fits):
         cautions.append(f"Models left out, because empty overlaps give them no stable estimate: {lost}.")
-    fits.sort(key=lambda fit: round(fit[0], 8))
-    close = [seen + fit[3] for fit in fits if fit[0] <= fits[0][0] + 2]
+    fits.sort(key=lambda fit: round(fit.aic, 8))
+    close = [seen + fit.unseen for fit in fits if fit.aic <= fits[0].aic + 2]
     if max(close) > 1.5 * min(close):
         cautions.append(
             f"Models that fit about equally well give sizes from {min(close):,.0f} to {max(close):,.0f}. "
@@ -135,7 +167,7 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
         )
     found = []
     for rank, (aic, pairs, x, unseen, se, deviance) in enumerate(fits):
-        if rank < MAX_REPORTED or not pairs:
+        if rank < (MAX_REPORTED if lists <= ALL_MODELS else MAX_REPORTED_BY_STEPS) or not pairs:
             lower, upper = _profile(x, counts, seen + unseen)
             open_ended = caution_if(upper is None, "The data set no upper limit under this model.")
             method = "log-linear model, profile likelihood interval"

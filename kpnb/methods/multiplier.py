@@ -4,7 +4,7 @@ import math
 
 from scipy.special import expit, logit
 
-from .estimate import PEOPLE, Estimate, Z, caution_if, require
+from .estimate import PEOPLE, Estimate, Z, caution_if, require, require_answer
 
 
 def multiplier(
@@ -25,15 +25,16 @@ def multiplier(
     400 (250 to 500) people
     """
     require(interval in ("delta", "inverted"), "The interval must be delta or inverted.")
-    require(m > 0, "M is zero: nobody was reached, so there is nothing to multiply.")
-    require(
-        p > 0, "P is zero: nobody in the survey was reached, so M / P has no value. Leave this estimate out."
-    )
+    require_answer(m > 0, "M is zero: nobody was reached, so there is nothing to multiply.")
+    require_answer(p > 0, "P is zero: nobody in the survey was reached, so M / P has no value.")
     require(p <= 1, "P must be a fraction between 0 and 1.")
     size, cautions = m / p, []
     if p_limits is not None:
         require(0 <= p_limits[0] <= p <= p_limits[1] <= 1, "P must lie between its lower and upper limits.")
-        p_se = (p_limits[1] - p_limits[0]) / (2 * Z) if p_se is None else p_se
+        low = p_limits[0] or min(
+            0, 2 * p - p_limits[1]
+        )  # a limit that was cut off at 0 hides part of the width
+        p_se = (p_limits[1] - low) / (2 * Z) if p_se is None else p_se
     if p_se is None:
         return Estimate(
             size,

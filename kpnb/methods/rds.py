@@ -1,139 +1,34 @@
-"""Weights and proportions from a respondent-driven sampling (RDS) survey."""
+"""Proportions from a respondent-driven sampling (RDS) survey, with their intervals."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .estimate import PER_CENT, Array, Estimate, Rng, percentile_limits, require
+from .clustered import clustered_size, clustered_variance
+from .estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
 from .proportions import effective_size, wilson_limits
-from .recruitment import Forest, Index
-from .resampling import bootstrap_totals, ratio, site_rows, trees
-from .successive import successive_totals, successive_weights
+from .rds_weighting import NAMES, PopulationSize, RdsDesign, fill_network_sizes, rds_design, rds_weights
+from .recruitment import Index
+from .resampling import bootstrap_totals, ratio, trees
+from .successive import successive_totals
 
-PopulationSize = float | Mapping[str, float] | None
+__all__ = [
+    "PopulationSize",
+    "RdsDesign",
+    "RdsProportion",
+    "fill_network_sizes",
+    "rds_design",
+    "rds_proportions",
+    "rds_weights",
+]
+
 FEW_SEEDS = 5
 FEW_PEOPLE = 30
 FEW_FOR_MIXING = 200
+UNSTABLE = f"Fewer than {FEW_PEOPLE} people: the estimate is unstable."
 UNLIMITED = 1e4  # in a population this many times the sample, successive sampling is RDS-II
-
-
-def fill_network_sizes(
-    network_size: ArrayLike, rule: str = "median", *, site: ArrayLike | None = None
-) -> Array:
-    """Give missing network sizes their site's `median` or `max`; `drop` leaves them NaN.
-
-    >>> fill_network_sizes([2, np.nan, 4, 9]).tolist()
-    [2.0, 4.0, 4.0, 9.0]
-    """
-    require(rule in ("median", "max", "drop"), "The rule must be median, max or drop.")
-    degree = np.array(network_size, float)
-    known = ~np.isnan(degree)
-    require(known.any(), "No participant has a network size, so the survey cannot be weighted.")
-    if rule != "drop":
-        for rows in site_rows(site, len(degree)).values():
-            pool = degree[rows][known[rows]] if known[rows].any() else degree[known]
-            degree[rows[~known[rows]]] = np.median(pool) if rule == "median" else pool.max()
-    return degree
-
-
-def rds_weights(network_size: ArrayLike, *, site: ArrayLike | None = None) -> Array:
-    """RDS-II weights: one over the network size, scaled to a mean of 1 within each site.
-
-    A person whose network size is NaN gets a weight of zero.
-
-    >>> rds_weights([1, 3]).tolist()
-    [1.5, 0.5]
-    """
-    degree = np.asarray(network_size, float)
-    require(not (degree <= 0).any(), "Network sizes must be above zero.")
-    weights = np.nan_to_num(1 / degree)
-    for rows in site_rows(site, len(degree)).values():
-        if weights[rows].any():
-            weights[rows] *= np.count_nonzero(weights[rows]) / weights[rows].sum()
-    return weights
-
-
-@dataclass(frozen=True)
-class RdsDesign:
-    """A survey's trees, sites and weights. Make one with `rds_design`."""
-
-    forest: Forest
-    sites: dict[str, Index]
-    network_size: Array
-    weights: Array  # zero for anyone left out of the estimates
-    population: dict[str, float] | None  # set for successive sampling
-    by_tree: bool  # the tree bootstrap, or else the recruitment bootstrap
-    cautions: tuple[str, ...]
-
-
-def rds_design(
-    survey: pd.DataFrame,
-    *,
-    weights: str = "rds-ii",
-    population_size: PopulationSize = None,
-    missing_network_size: str = "median",
-    drop_seeds: bool = False,
-    bootstrap: str = "tree",
-) -> RdsDesign:
-    """Weight a survey that has `parent`, `network_size` and, optionally, `site`.
-
-    Pooled estimates give each site the weight of its sample size, or of its population where
-    `population_size` gives one for each site. RDS-II takes its interval from the `tree` bootstrap or the
-    `recruitment` bootstrap. Successive sampling always uses the second, with its finite population.
-    """
-    require(weights in ("rds-ii", "gile-ss"), "`weights` must be rds-ii or gile-ss.")
-    require(
-        weights == "rds-ii" or population_size is not None,
-        "Successive sampling needs `population_size`: a number, or one for each site.",
-    )
-    require(bootstrap in ("tree", "recruitment"), "`bootstrap` must be tree or recruitment.")
-    by_tree = bootstrap == "tree" and weights == "rds-ii"
-    forest, site = Forest.from_parents(survey["parent"]), survey.get("site")
-    sites = site_rows(site, len(survey))
-    degree = fill_network_sizes(survey["network_size"], missing_network_size, site=site)
-    if drop_seeds:
-        degree[forest.parent < 0] = np.nan
-    w = rds_weights(degree, site=site)
-    require(w.any(), "Nobody is left to analyse once the seeds are dropped.")
-    cautions = []
-    if isinstance(population_size, Mapping):
-        absent = [name for name in sites if name not in population_size]
-        require(
-            not absent,
-            f"`population_size` gives no size for: {', '.join(absent) or 'the survey, which has no sites'}.",
-        )
-        population = {name: float(population_size[name]) for name in sites}
-    elif population_size is not None:
-        population = {name: population_size * len(rows) / len(survey) for name, rows in sites.items()}
-        if len(sites) > 1:
-            cautions.append(
-                "One population size was given for several sites. It was read as their total and "
-                "shared in proportion to the sample sizes. Give one for each site if you can."
-            )
-    else:
-        return RdsDesign(forest, sites, degree, w, None, by_tree, ())
-    for name, rows in sites.items():
-        require(
-            population[name] >= len(rows),
-            f"The population size{f' of {name}' if name else ''} ({population[name]:,.0f}) is below "
-            f"its sample size ({len(rows):,}). Give a larger `population_size`.",
-        )
-        used = rows[w[rows] > 0]
-        if len(used) and weights == "gile-ss":
-            w[used] = successive_weights(degree[used], population[name])
-        elif len(used):
-            w[used] *= population[name] / len(used)
-            if len(rows) > 0.2 * population[name]:
-                cautions.append(
-                    "A site's sample is over a fifth of its population, where RDS-II is biased. "
-                    "Use `weights: gile-ss`."
-                )
-    return RdsDesign(
-        forest, sites, degree, w, population if weights == "gile-ss" else None, by_tree, tuple(cautions)
-    )
 
 
 @dataclass(frozen=True)
@@ -175,7 +70,7 @@ def _share(
     variance = float(np.nanvar(replicates)) if np.isfinite(replicates).any() else 0.0
     varies = 0 < p < 1 and variance > 1e-20
     if design.by_tree:
-        method, (lower, upper) = "RDS-II, tree bootstrap", percentile_limits(replicates)
+        method, (lower, upper) = f"{NAMES[design.weighting]}, tree bootstrap", percentile_limits(replicates)
         if seeds < FEW_SEEDS:
             cautions.append(
                 f"Fewer than {FEW_SEEDS} seeds: the tree bootstrap may give too narrow an interval."
@@ -189,7 +84,7 @@ def _share(
         method = (
             "successive sampling, finite-population bootstrap"
             if design.population
-            else "RDS-II, recruitment bootstrap"
+            else f"{NAMES[design.weighting]}, recruitment bootstrap"
         )
         if n < FEW_FOR_MIXING:
             cautions.append(
@@ -203,9 +98,23 @@ def _share(
             "but not for recruitment, and may be too narrow."
         )
     if n < FEW_PEOPLE:
-        cautions.append(f"Fewer than {FEW_PEOPLE} people: the estimate is unstable.")
+        cautions.append(UNSTABLE)
     estimate = Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, method, tuple(cautions))
     return estimate, variance * n / (p * (1 - p)) if varies else None
+
+
+def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate, float | None]:
+    assert design.cluster is not None
+    w, cluster, site = design.weights[used], design.cluster[used], np.zeros(len(design.weights))
+    for number, rows in enumerate(design.sites.values()):
+        site[rows] = number
+    p = min(float(np.average(y, weights=w)), 1.0)
+    variance, freedom = clustered_variance(y, w, cluster, site[used])
+    lower, upper = map(float, wilson_limits(p, clustered_size(p, variance, freedom, w)))
+    method = f"{NAMES[design.weighting]}, linearised interval"
+    cautions = caution_if(len(used) < FEW_PEOPLE, UNSTABLE)
+    effect = variance * len(used) / (p * (1 - p)) if 0 < p < 1 and variance > 1e-20 else None
+    return Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, method, cautions), effect
 
 
 def rds_proportions(
@@ -235,15 +144,19 @@ def rds_proportions(
         replicates = ratio(totals, totals.sum(axis=1, keepdims=True))
         found = []
         for j, category in enumerate(categories):
-            estimate, effect = _share(
-                sums[j] / sums.sum(), replicates[:, j], design.weights[used], design, seeds
+            estimate, effect = (
+                _share(sums[j] / sums.sum(), replicates[:, j], design.weights[used], design, seeds)
+                if design.cluster is None
+                else _clustered_share((code[used] == j) * 1.0, used, design)
             )
             found.append(RdsProportion(name, str(category), estimate, len(used), effect))
         return found
 
     pooled, by_site = np.zeros((n_boot, len(categories))), []
     for name, rows in design.sites.items():
-        totals = _site_totals(design, name, code, values, n_boot, generator)
+        totals = (
+            _site_totals(design, name, code, values, n_boot, generator) if design.cluster is None else pooled
+        )
         pooled += totals
         by_site += shares(name, rows, totals) if name else []
     return shares("", np.arange(len(code)), pooled) + by_site

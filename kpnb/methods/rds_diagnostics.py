@@ -16,18 +16,18 @@ def _known(outcome: ArrayLike, design: RdsDesign) -> tuple[Array, Array]:
     return np.nan_to_num(y), np.where(np.isnan(y), 0.0, design.weights)
 
 
-def convergence(outcome: ArrayLike, design: RdsDesign) -> pd.DataFrame:
+def convergence(outcome: ArrayLike, design: RdsDesign, *, step: int = STEP) -> pd.DataFrame:
     """The running weighted per cent of a 0/1 outcome in each site, taking people wave by wave.
 
-    Every step adds at least ten people.
+    Every step adds at least `step` people.
     """
     y, w = _known(outcome, design)
     steps = []
     for name, rows in design.sites.items():
         rows = rows[w[rows] > 0]
         rows = rows[np.argsort(design.forest.wave[rows], kind="stable")]
-        if len(rows) >= STEP:
-            ends = np.linspace(0, len(rows), min(len(rows) // STEP, 40) + 1).astype(int)[1:]
+        if len(rows) >= step:
+            ends = np.linspace(0, len(rows), min(len(rows) // step, 40) + 1).astype(int)[1:]
             running = 100 * np.cumsum(w[rows] * y[rows]) / np.cumsum(w[rows])
             steps += [(name, end, running[end - 1]) for end in ends]
     return pd.DataFrame(steps, columns=["site", "people", "per_cent"])
@@ -47,13 +47,15 @@ def bottlenecks(
 
     The statistic is the size-weighted squared distance of the trees from their site. A small
     p-value says that the trees differ more than shuffling people among them would explain.
+    The frame's index is the position of each tree's seed.
     """
     y, w = _known(outcome, design)
     generator = np.random.default_rng(rng)
-    found, p_values = [], {}
+    found: dict[int, tuple[str, int, float]] = {}
+    p_values = {}
     for name, rows in design.sites.items():
         rows = rows[w[rows] > 0]
-        tree = pd.factorize(design.forest.seed[rows])[0]
+        tree, seeds = pd.factorize(design.forest.seed[rows])
         sizes = np.bincount(tree)
         large = sizes >= STEP
         if not large.any():
@@ -62,11 +64,13 @@ def bottlenecks(
         shares = np.array([np.bincount(tree, w[o] * y[o]) / np.bincount(tree, w[o]) for o in orders])[
             :, large
         ]
-        found += [(name, n, 100 * p) for n, p in zip(sizes[large], shares[0], strict=True)]
+        found |= {
+            s: (name, n, 100 * p) for s, n, p in zip(seeds[large], sizes[large], shares[0], strict=True)
+        }
         if large.sum() > 1:
             distance = (shares - np.average(y[rows], weights=w[rows])) ** 2 @ sizes[large]
             p_values[name] = float((distance >= distance[0] - 1e-12).mean())
-    return pd.DataFrame(found, columns=["site", "people", "per_cent"]), p_values
+    return pd.DataFrame(list(found.values()), list(found), ["site", "people", "per_cent"]), p_values
 
 
 def homophily(outcome: ArrayLike, design: RdsDesign) -> Estimate | None:

@@ -42,6 +42,7 @@ def classify_recent(
 
     Recent means an ODn at or below its threshold and a viral load at or above its own. A result
     such as `<40` counts where it settles the question. A viral load threshold of 0 uses ODn alone.
+    Without those results, a yes-or-no column `recent` is taken as it is.
 
     Some laboratories run the second test only if the first suggests a recent infection. With
     `reflex_testing`, one result that rules out recency is enough. Left at `None`, data that look
@@ -52,6 +53,12 @@ def classify_recent(
     [1.0, 0.0, nan]
     """
     lab = survey.reindex(columns=["odn", "odn_sign", "viral_load", "viral_load_sign"])
+
+    needed = ["odn", "viral_load"] if viral_load_threshold else ["odn"]
+    if "recent" in survey and not lab[needed].notna().any().all():
+        return survey["recent"].where(survey["hiv"] == 1)
+    if "viral_load_log" in survey and 0 < viral_load_threshold < 10:  # it is on the file's own scale
+        viral_load_threshold = 10**viral_load_threshold
 
     def side(name: str, threshold: float) -> pd.Series:
         """-1, 0 or 1 as the result is below, at or above the threshold; NaN if it cannot be told."""

@@ -11,11 +11,22 @@ import pandas as pd
 from kpnb.errors import Refusal
 
 from .capture import schnabel
-from .estimate import PEOPLE, Estimate, Rng, Z, require
+from .estimate import PEOPLE, Estimate, Rng, Z, require, require_answer
 from .multiplier import multiplier
 from .rds import rds_design, rds_proportions
 
-METHODS = ("object", "service", "capture-recapture", "census", "other")
+METHODS = (
+    "object",
+    "service",
+    "capture-recapture",
+    "census",
+    "sspse",
+    "mapping",
+    "event",
+    "scale-up",
+    "household",
+    "other",
+)
 SURVEY_COLUMNS = {"service": "used_service", "object": "got_object"}
 
 
@@ -28,16 +39,22 @@ class SiteSize:
     estimate: Estimate
     confidence: float = 1.0
     bounded: Estimate | None = None  # capture-recapture again, with its likelihood interval
+    label: str = ""  # tells it from another estimate by the same method at this site
 
 
 def fill_p_from_survey(
-    sites: pd.DataFrame, survey: pd.DataFrame, *, n_boot: int = 2000, rng: Rng = None
+    sites: pd.DataFrame, survey: pd.DataFrame, *, weights: str = "rds-ii", n_boot: int = 2000, rng: Rng = None
 ) -> pd.DataFrame:
-    """Give multiplier rows that lack `p` the survey's RDS-II proportion, error and limits."""
+    """Give multiplier rows that lack `p` the survey's weighted proportion, error and limits.
+
+    Those rows also gain the plain counts `asked` and `reached`. `p` stays empty where nobody was asked.
+    """
     filled = sites.reindex(
-        columns=sites.columns.union(["p", "p_se", "p_lower", "p_upper", "estimate"], sort=False)
+        columns=sites.columns.union(
+            ["p", "p_se", "p_lower", "p_upper", "estimate", "asked", "reached"], sort=False
+        )
     )
-    design = rds_design(survey, bootstrap="recruitment")
+    design = rds_design(survey, weights=weights, bootstrap="recruitment")
     for method, column in SURVEY_COLUMNS.items():
         wanted = filled[(filled["method"] == method) & filled["p"].isna() & filled["estimate"].isna()]
         if wanted.empty:
@@ -46,6 +63,10 @@ def fill_p_from_survey(
             column in survey,
             f"Site {wanted['site'].iloc[0]} has no `p`, and the survey has no column {column}.",
         )
+        require(
+            not wanted["site"].duplicated().any(),
+            f"A site has two {method} rows without `p`, and the survey has one answer to {column}. Give each its own `p`.",
+        )
         answers = survey[column].astype(pd.CategoricalDtype([0.0, 1.0]))
         shares = {
             r.site: r for r in rds_proportions(answers, design, n_boot=n_boot, rng=rng) if r.category == "1.0"
@@ -53,9 +74,11 @@ def fill_p_from_survey(
         for row, site in wanted["site"].items():
             share = shares.get(site if "site" in survey or len(wanted) > 1 else "")
             if share is None:
-                raise Refusal(
-                    f"Site {site} has no `p`, and the survey has no answer to {column} from a site of that name."
-                )
+                filled.loc[row, "asked"] = 0
+                continue
+            rows = design.sites[share.site]
+            reached = (survey[column].iloc[rows] == 1) & (design.weights[rows] > 0)
+            filled.loc[row, ["asked", "reached"]] = share.n, reached.sum()
             p, lower, upper = (
                 x / 100 for x in (share.estimate.value, share.estimate.lower or 0, share.estimate.upper or 0)
             )
@@ -69,7 +92,7 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
     """One row's estimate. `row` holds only the cells that are filled in."""
     if "estimate" in row:
         lower, upper = row.get("lower"), row.get("upper")
-        require(row["estimate"] > 0, "The estimate must be above zero.")
+        require_answer(row["estimate"] > 0, "The estimate is zero, which cannot be combined with others.")
         require((lower is None) == (upper is None), "Give both `lower` and `upper`, or neither.")
         require(
             (lower or 0) <= row["estimate"] <= (upper or math.inf),
@@ -78,8 +101,11 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
         return Estimate(
             row["estimate"], lower, upper, PEOPLE, "count" if method == "census" else "estimate as given"
         )
-    if method in SURVEY_COLUMNS:
-        require(
+    if method in (*SURVEY_COLUMNS, "event") or (method == "other" and "p" in row):
+        require_answer(
+            row.get("asked") != 0, "It has no `p`, and the survey has no answers from a site of that name."
+        )
+        require_answer(
             "m" in row and "p" in row,
             "A multiplier needs `m` and `p`, or `m` and a `survey`, or an `estimate`.",
         )
@@ -88,11 +114,11 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
         return multiplier(row["m"], row["p"], p_se=row.get("p_se"), p_limits=limits, interval=interval)
     if method == "census" and "m" in row:
         return _row_estimate({"estimate": row["m"]}, method, interval)
-    require(method == "capture-recapture", "This row needs its number in the column `estimate`.")
+    require_answer(method == "capture-recapture", "This row needs its number in the column `estimate`.")
     rounds = max((int(name[1:]) for name in row if name[0] in "cr" and name[1:].isdigit()), default=2)
     catches, recaptures = [f"c{t + 1}" for t in range(rounds)], [f"r{t + 1}" for t in range(1, rounds)]
     absent = [name for name in catches + recaptures if name not in row]
-    require(not absent, f"Capture-recapture needs {', '.join(absent)} too, or an `estimate`.")
+    require_answer(not absent, f"Capture-recapture needs {', '.join(absent)} too, or an `estimate`.")
     return schnabel(
         [row[c] for c in catches],
         [row[r] for r in recaptures],
@@ -108,9 +134,9 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
         try:
             estimate = _row_estimate(row, row["method"], row.get("interval", interval))
         except Refusal as refusal:
-            raise Refusal(
+            raise type(refusal)(
                 f"Site {row['site']}, {row['method']} (row {number} of the sites table): {refusal}"
-            ) from None
+            ) from refusal
         bounded = _row_estimate(row, row["method"], "likelihood") if estimate.method == "Schnabel" else None
         cautions = [row["caution"]] if "caution" in row else []
         found.append(
@@ -159,10 +185,16 @@ def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
 def compare_methods(sizes: Sequence[SiteSize]) -> pd.DataFrame:
     """For each pair of methods: the difference within sites, in per cent of the site's median.
 
-    `overlapping` counts the sites where the two intervals overlap, out of `with_intervals`.
+    `overlapping` counts the sites where the two intervals overlap, out of `with_intervals`. Several
+    estimates by one method at a site count as their median.
     """
     medians, rows = site_medians(sizes), []
-    estimates = {(s.site, s.method): s.estimate for s in sizes}
+    alike: dict[tuple[str, str], list[SiteSize]] = {}
+    for size in sizes:
+        alike.setdefault((size.site, size.method), []).append(size)
+    estimates = {
+        name: site_medians(own)[name[0]] if len(own) > 1 else own[0].estimate for name, own in alike.items()
+    }
     for first, second in combinations(METHODS, 2):
         shared = [site for site in medians if (site, first) in estimates and (site, second) in estimates]
         if not shared:
@@ -202,6 +234,19 @@ def compare_methods(sizes: Sequence[SiteSize]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
+def _log_se(estimate: Estimate, assumed: float) -> float:
+    """The standard error on the log scale that an estimate's limits imply, or 0 without limits.
+
+    Where one limit is 0 or absent, the other alone gives it. Such an estimate is vague, so it never
+    counts for more than one without limits.
+    """
+    lower, upper = estimate.interval
+    if lower and upper:
+        return math.log(upper / lower) / (2 * Z)
+    limit = lower or upper
+    return max(abs(math.log(limit / estimate.value)) / Z, assumed) if limit else 0.0
+
+
 def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = 0.3) -> Estimate:
     """A DerSimonian-Laird random-effects mean of one site's estimates, on the log scale.
 
@@ -213,10 +258,7 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = 0.3) -> Esti
     200
     """
     y = np.log([s.estimate.value for s in sizes])
-    spans = [
-        math.log(e.upper / e.lower) / (2 * Z) if e.lower and e.upper else 0.0
-        for e in (s.estimate for s in sizes)
-    ]
+    spans = [_log_se(s.estimate, assumed_log_se) for s in sizes]
     w = np.array(
         [(s.confidence / (span or assumed_log_se)) ** 2 for s, span in zip(sizes, spans, strict=True)]
     )

@@ -45,7 +45,7 @@ def test_values(name, given, expected):
         ("n_boot", "200001"),
         ("n_boot", "2.5"),
         ("age_bands", "18-25,25-39"),
-        ("weights", "none"),
+        ("weights", "equal"),
         ("drop_seeds", "maybe"),
         ("columns", "Q107"),
         ("codes", "{hiv: 1}"),
@@ -68,3 +68,18 @@ def test_a_parameter_files_paths_start_from_its_own_folder(write):
     assert read_parameter_file(path) == {"survey": str(path.parent / "data" / "round 2.csv"), "title": "no"}
     with pytest.raises(InputError, match="line 2: `seed` is given twice|line 1: `seed` is given twice"):
         read_parameter_file(write("seed: 1\nseed: 2\n", "p.yml"))
+
+
+def test_every_near_name_is_suggested():
+    with pytest.raises(InputError, match="Did you mean `mdri_days` or `mdri_rse`"):
+        check_parameters({"mdri": 1}, chapters()["south-africa-incidence"].defaults)
+
+
+def test_words_that_yaml_would_change_stay_as_typed(write):
+    given = read_parameter_file(write("population_size: {no: 900, 007: 800}\nweights: None\n", "p.yml"))
+    assert check_parameters(given, DEFAULTS) == {
+        "population_size": {"no": 900, "007": 800},
+        "weights": "none",
+    }
+    with pytest.raises(InputError, match="`1` is given twice"):
+        check_parameters({"codes": "{hiv: {1: yes, 1: no}}"}, DEFAULTS)

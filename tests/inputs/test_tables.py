@@ -26,7 +26,7 @@ def test_sites(write, text):
         (inputs.read_sites, "site,method,m,p,p_se\nA,service,100,25%,0.9", "fraction or a percentage"),
         (
             inputs.read_sites,
-            "site,method,estimate\nA,census,5\na,census,6",
+            "site,method,estimate\nA,census,5\na,census,5",
             "repeat the same site and method",
         ),
         (inputs.read_sites, "site,method,m,p (%)\nA,service,100,0.25", "may be fractions"),

@@ -12,6 +12,7 @@ def test_methods_import_no_other_layer_and_no_notebook_library():
     ).stdout.split()
     banned = (
         "kpnb.inputs",
+        "kpnb.analyses",
         "kpnb.display",
         "kpnb.publish",
         "altair",
@@ -25,7 +26,7 @@ def test_methods_import_no_other_layer_and_no_notebook_library():
 
 
 def test_no_layer_imports_a_later_one_even_inside_a_function():
-    layers = ["methods", "inputs", "display", "publish"]
+    layers = ["methods", "inputs", "analyses", "display", "publish"]
     for i, layer in enumerate(layers[:-1]):
         for path in (root() / "kpnb" / layer).rglob("*.py"):
             assert not re.search(rf"(from|import) kpnb\.({'|'.join(layers[i + 1 :])})", path.read_text()), (

@@ -137,4 +137,4 @@ def test_p_comes_from_the_sites_own_survey():
         s.estimate.value for s in methods.site_sizes(methods.fill_p_from_survey(sites, survey, rng=1))
     ] == approx([500, 200])
     with pytest.raises(Refusal, match="Site C"):
-        methods.fill_p_from_survey(sites.assign(site=["C", "B"]), survey)
+        methods.site_sizes(methods.fill_p_from_survey(sites.assign(site=["C", "B"]), survey))

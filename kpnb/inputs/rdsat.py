@@ -1,0 +1,53 @@
+"""RDSAT's layout: `RDS`; then sample size, coupons, missing code and names; then the rows."""
+
+from dataclasses import replace
+from typing import Any
+
+from .cells import text
+from .grid import Grid, Labelled
+from .messages import InputError
+
+
+def _words(row: list[Any]) -> list[str]:
+    return [word for cell in row if (word := text(cell))]
+
+
+def is_rdsat(grid: Grid) -> bool:
+    """Whether a sheet starts as RDSAT's files do, and is not just a table under the title "RDS"."""
+    if len(grid.rows) < 2 or [word.upper() for word in _words(grid.rows[0])] != ["RDS"]:
+        return False
+    return any(word.isdigit() for word in _words(grid.rows[1])[:1])
+
+
+def rdsat_grid(grid: Grid, name: str) -> Grid:
+    """The same rows under a header, whichever separator or spreadsheet they were saved with."""
+    head, body = _words(grid.rows[1]), [[text(cell) for cell in row] for row in grid.rows[2:]]
+    if len(head) < 3 or not (head[1].isdigit() and int(head[1]) < 100):
+        raise InputError(
+            f"{name}, row 2: an RDSAT file gives the sample size, the number of coupons and the missing code here."
+        )
+    size, coupons, code, *answers = head
+    header = ["id", "network_size", "coupon", *(f"coupon_{i + 1}" for i in range(int(coupons))), *answers]
+    short = [n for n, row in enumerate(body, 3) if any(row) and len(row) < len(header)]
+    if short and grid.separator == " ":
+        raise InputError(
+            f"{name}, row {short[0]}: expected {len(header)} values. Write {code} for each missing one."
+        )
+    notes = {
+        at: f"The file's header gives {code} as its missing code, but this column holds only 0 and 1. Both were read as answers."
+        for at in range(len(header) - len(answers), len(header))
+        if code in ("0", "1") and {row[at] for row in body if len(row) > at} - {""} == {"0", "1"}
+    }
+    missing = Labelled.of("", code, declared_missing=True)
+    rows = [
+        [missing if cell == code and at not in notes else cell for at, cell in enumerate(row)] for row in body
+    ]
+    found = sum(map(any, body))
+    note = (
+        ""
+        if found == int(size)
+        else f" The header announces {size} participants, but there are {found} rows."
+    )
+    return replace(
+        grid, rows=[header, *rows], first_row=2, note=(grid.note + note).strip(), column_notes=notes
+    )

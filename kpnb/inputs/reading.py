@@ -1,0 +1,65 @@
+"""How a user's files are to be read, and what the reading of one leaves for the next."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .cells import label_key, text
+from .messages import InputError, key, nearest
+
+# Labels that name a place, or often do, and the word that replaces them under `hide_site_names`.
+PLACE_LABELS = {"site": "Site", "stratum": "Stratum", "survey": "Survey", "label": "Source"}
+
+
+@dataclass
+class Reading:
+    """How to read a user's files. One `Reading` gives a site the same name in all of them."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)
+    sheet: str | Mapping[str, str] | None = None
+    encoding: str | None = None
+    hide_site_names: bool = False
+    names: dict[str, dict[str, str]] = field(default_factory=dict)
+    used: set[tuple[str, str]] = field(default_factory=set)
+    offered: set[str] = field(default_factory=set)
+    opened: set[tuple[Path, str]] = field(default_factory=set)  # each file and sheet that was read
+    recoded: dict[str, tuple[str, dict[str, int]]] = field(
+        default_factory=dict
+    )  # by entry of `codes`: its column's kind, and each code's rows
+
+    def label(self, column: str, name: object) -> str:
+        """The name that results use for a site, stratum or survey."""
+        known = self.names.setdefault(column, {})
+        hidden = f"{PLACE_LABELS[column]} {len(known) + 1}"
+        return known.setdefault(label_key(name), hidden if self.hide_site_names else text(name))
+
+    def for_sites(self, sizes: Any) -> Any:
+        """A number unchanged, or a mapping whose keys are now the site names that results use."""
+        if not isinstance(sizes, Mapping):
+            return sizes
+        known = self.names.get("site", {})
+        found = {}
+        for name, size in sizes.items():
+            forms = label_key(name), label_key(name).lstrip("0")  # a spreadsheet turns 007 into 7
+            site = next((known[form] for form in forms if form in known), None)
+            if site is None:
+                raise InputError(
+                    f"`population_size` names the site {name}, which is not in the survey.{nearest(name, known)}"
+                )
+            if site in found:
+                raise InputError(f"`population_size` gives the site {name} twice. Keep one.")
+            found[site] = size
+        return found
+
+    def check_used(self) -> None:
+        """Refuse an entry of `columns` or `codes` that matched nothing in any file."""
+        for option, entries in (("columns", self.columns), ("codes", self.codes)):
+            for name, theirs in entries.items():
+                if (option, name) not in self.used:
+                    wrong = theirs if option == "columns" and key(name) in map(key, self.offered) else name
+                    raise InputError(
+                        f"`{option}` mentions `{wrong}`, which is not a column that this run reads."
+                        f"{nearest(str(wrong), self.offered - {wrong, name})} Correct the entry, or remove it."
+                    )

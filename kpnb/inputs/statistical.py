@@ -1,0 +1,62 @@
+"""Stata and SPSS files, with their value labels and declared missing codes."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, Grid, Labelled, check_bytes, check_cells
+
+_SPSS = (b"$FL2", b"$FL3")
+
+
+def is_statistical(data: bytes) -> bool:
+    """Whether these bytes start as a Stata or SPSS file does."""
+    return data.startswith((*_SPSS, b"<stata_dta>")) or bool(re.match(rb"[f-s][\x00-\x02]\x01\x00", data))
+
+
+def _column(
+    values: pd.Series, labels: dict[Any, str], lettered: list[str], ranges: list[dict[str, Any]]
+) -> Any:
+    """The cells. `lettered` holds Stata's missing codes (.a, .b), and `ranges` those of SPSS."""
+
+    def cell(value: Any) -> Any:
+        declared = value in lettered or any(
+            isinstance(value, str) == isinstance(span["lo"], str) and span["lo"] <= value <= span["hi"]
+            for span in ranges
+        )
+        if declared or value in labels:
+            return Labelled.of(labels.get(value, ""), value, declared_missing=declared)
+        return value
+
+    codes, different = pd.factorize(values)
+    return np.array([*map(cell, different.tolist()), ""], object)[codes]
+
+
+def statistical_grid(data: bytes, name: str) -> Grid:
+    """The cells of a Stata or SPSS file. A compressed one is measured before it is unpacked."""
+    import pyreadstat
+
+    read: Any = pyreadstat.read_sav if data.startswith(_SPSS) else pyreadstat.read_dta
+    meta = read(io.BytesIO(data), metadataonly=True)[1]
+    columns, row_bytes = max(meta.number_columns, 1), max(sum(meta.variable_storage_width.values()), 1)
+
+    def check(rows: int) -> None:
+        check_cells(name, rows, columns)
+        check_bytes(name, max(rows * row_bytes, 1))
+
+    check(meta.number_rows or 0)
+    most = min(MAX_ROWS + 100, MAX_CELLS // columns, MAX_BYTES // row_bytes) + 1  # some headers give no count
+    frame, meta = read(io.BytesIO(data), row_limit=most, user_missing=True)
+    check(len(frame))
+    cells = np.empty(frame.shape, object)
+    for at, variable in enumerate(frame):
+        cells[:, at] = _column(
+            frame[variable],
+            meta.variable_value_labels.get(variable, {}),
+            meta.missing_user_values.get(variable, []),
+            meta.missing_ranges.get(variable, []),
+        )
+    return Grid([list(frame.columns), *cells.tolist()], first_row=0)

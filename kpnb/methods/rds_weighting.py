@@ -1,0 +1,177 @@
+"""Weighting a survey: RDS-II, successive sampling, or weights that come with the file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .estimate import Array, require
+from .recruitment import Forest, Index
+from .resampling import ratio, site_rows
+from .successive import successive_weights
+
+PopulationSize = float | Mapping[str, float] | None
+NAMES = {"rds-ii": "RDS-II", "gile-ss": "successive sampling", "given": "given weights", "none": "no weights"}
+
+
+def fill_network_sizes(
+    network_size: ArrayLike, rule: str = "median", *, site: ArrayLike | None = None
+) -> Array:
+    """Give missing network sizes their site's `median` or `max`; `drop` leaves them NaN.
+
+    >>> fill_network_sizes([2, np.nan, 4, 9]).tolist()
+    [2.0, 4.0, 4.0, 9.0]
+    """
+    require(rule in ("median", "max", "drop"), "The rule must be median, max or drop.")
+    degree = np.array(network_size, float)
+    known = ~np.isnan(degree)
+    require(known.any(), "No participant has a network size, so the survey cannot be weighted.")
+    if rule != "drop":
+        for rows in site_rows(site, len(degree)).values():
+            pool = degree[rows][known[rows]] if known[rows].any() else degree[known]
+            degree[rows[~known[rows]]] = np.median(pool) if rule == "median" else pool.max()
+    return degree
+
+
+def rds_weights(network_size: ArrayLike, *, site: ArrayLike | None = None) -> Array:
+    """RDS-II weights: one over the network size, scaled to a mean of 1 within each site.
+
+    A person whose network size is NaN gets a weight of zero.
+
+    >>> rds_weights([1, 3]).tolist()
+    [1.5, 0.5]
+    """
+    degree = np.asarray(network_size, float)
+    require(not (degree <= 0).any(), "Network sizes must be above zero.")
+    weights = np.nan_to_num(1 / degree)
+    for rows in site_rows(site, len(degree)).values():
+        if weights[rows].any():
+            weights[rows] *= np.count_nonzero(weights[rows]) / weights[rows].sum()
+    return weights
+
+
+def given_weights(weight: ArrayLike) -> Array:
+    """Ready-made weights, scaled to a mean of 1 over the whole sample. A missing one becomes zero.
+
+    >>> given_weights([10, 30, np.nan]).tolist()
+    [0.5, 1.5, 0.0]
+    """
+    w = np.nan_to_num(np.asarray(weight, float))
+    require((w >= 0).all() and w.any(), "Weights cannot be negative, and someone must have one above zero.")
+    return w / w[w > 0].mean()
+
+
+@dataclass(frozen=True)
+class RdsDesign:
+    """A survey's trees, sites and weights. Make one with `rds_design`."""
+
+    forest: Forest
+    sites: dict[str, Index]
+    network_size: Array
+    weights: Array  # zero for anyone left out of the estimates
+    population: dict[str, float] | None  # set for successive sampling
+    by_tree: bool  # the tree bootstrap, or else the recruitment bootstrap
+    cautions: tuple[str, ...]
+    weighting: str = "rds-ii"
+    cluster: Index | None = None  # each woman's chain; set only where recruiters are not known
+
+
+def _design_without_sizes(
+    survey: pd.DataFrame, weights: str, population_size: PopulationSize, *, drop_seeds: bool, by_tree: bool
+) -> RdsDesign:
+    """A design whose weights are given, or equal."""
+    linked = "parent" in survey and (survey["parent"] >= 0).any()
+    require(linked or not drop_seeds, "`drop_seeds` needs the columns that say who recruited whom.")
+    forest = Forest.from_parents(survey["parent"] if linked else np.full(len(survey), -1))
+    w = np.asarray(survey["weight"] if weights == "given" else np.ones(len(survey)), float)
+    w = given_weights(np.where(drop_seeds & (forest.parent < 0), 0, w))
+    sites = site_rows(survey.get("site"), len(survey))
+    for name, rows in sites.items() if isinstance(population_size, Mapping) else []:
+        w[rows] *= _population_of(name, population_size, len(rows)) / (w[rows].sum() or 1)
+    cluster = None if linked else pd.factorize(np.asarray(survey.get("chain", np.arange(len(survey)))))[0]
+    return RdsDesign(forest, sites, ratio(1, w), w, None, by_tree, (), weights, cluster)
+
+
+def _population_of(site: str, sizes: PopulationSize, sample: int) -> float:
+    assert isinstance(sizes, Mapping)
+    require(
+        site in sizes, f"`population_size` gives no size for: {site or 'the survey, which has no sites'}."
+    )
+    require(
+        sizes[site] >= sample,
+        f"The population size{f' of {site}' if site else ''} ({sizes[site]:,.0f}) is below "
+        f"its sample size ({sample:,}). Give a larger `population_size`.",
+    )
+    return float(sizes[site])
+
+
+def rds_design(
+    survey: pd.DataFrame,
+    *,
+    weights: str = "rds-ii",
+    population_size: PopulationSize = None,
+    missing_network_size: str = "median",
+    drop_seeds: bool = False,
+    bootstrap: str = "tree",
+) -> RdsDesign:
+    """Weight a survey that has `parent`, `network_size` and, optionally, `site`.
+
+    Pooled estimates give each site the weight of its sample size, or of its population where
+    `population_size` gives one for each site. RDS-II takes its interval from the `tree` bootstrap or the
+    `recruitment` bootstrap. Successive sampling always uses the second, with its finite population.
+
+    With `weights` of `given` (the column `weight`) or `none`, network sizes are not needed, and nor is
+    `parent`. Without it, intervals treat each `chain` as a cluster and each site as a stratum.
+    """
+    require(weights in NAMES, "`weights` must be rds-ii, gile-ss, given or none.")
+    require(
+        weights != "gile-ss" or population_size is not None,
+        "Successive sampling needs `population_size`: a number, or one for each site.",
+    )
+    require(bootstrap in ("tree", "recruitment"), "`bootstrap` must be tree or recruitment.")
+    by_tree = bootstrap == "tree" and weights != "gile-ss"
+    if weights in ("given", "none"):
+        return _design_without_sizes(survey, weights, population_size, drop_seeds=drop_seeds, by_tree=by_tree)
+    forest, site = Forest.from_parents(survey["parent"]), survey.get("site")
+    sites = site_rows(site, len(survey))
+    degree = fill_network_sizes(survey["network_size"], missing_network_size, site=site)
+    if drop_seeds:
+        degree[forest.parent < 0] = np.nan
+    w = rds_weights(degree, site=site)
+    require(w.any(), "Nobody is left to analyse once the seeds are dropped.")
+    cautions = []
+    if isinstance(population_size, Mapping):
+        population = dict(population_size)
+    elif population_size is not None:
+        population = {name: population_size * len(rows) / len(survey) for name, rows in sites.items()}
+        if len(sites) > 1:
+            cautions.append(
+                "One population size was given for several sites. It was read as their total and "
+                "shared in proportion to the sample sizes. Give one for each site if you can."
+            )
+    else:
+        return RdsDesign(forest, sites, degree, w, None, by_tree, ())
+    for name, rows in sites.items():
+        population[name] = _population_of(name, population, len(rows))
+        used = rows[w[rows] > 0]
+        if len(used) and weights == "gile-ss":
+            w[used] = successive_weights(degree[used], population[name])
+        elif len(used):
+            w[used] *= population[name] / len(used)
+            if len(rows) > 0.2 * population[name]:
+                cautions.append(
+                    "A site's sample is over a fifth of its population, where RDS-II is biased. "
+                    "Use `weights: gile-ss`."
+                )
+    return RdsDesign(
+        forest,
+        sites,
+        degree,
+        w,
+        population if weights == "gile-ss" else None,
+        by_tree,
+        tuple(cautions),
+        weights,
+    )
