@@ -32,6 +32,8 @@ parts:
       - file: docs/preparing-data
       - file: docs/commands
       - file: docs/reports
+      - file: docs/privacy
+      - file: docs/upgrading
       - file: docs/publishing
       - file: docs/performance
       - file: docs/developing

@@ -1,6 +1,6 @@
 """Population size, HIV incidence and programme effects among female sex workers.
 
-Data flow one way: file, `kpnb.inputs`, `kpnb.methods`, `kpnb.display`, `kpnb.publish`.
+Data flow one way: file, `kpnb.inputs`, `kpnb.methods`, `kpnb.analyses`, `kpnb.display`, `kpnb.publish`.
 """
 
 __version__ = "0.1.0"

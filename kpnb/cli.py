@@ -94,6 +94,7 @@ def run(
 ) -> None:
     """Run one chapter, on its example or on your files, and write its report."""
     from kpnb.inputs.parameters import anchor_paths, read_parameter_file
+    from kpnb.publish import private
     from kpnb.publish.catalogue import chapter
     from kpnb.publish.runner import run_chapter
 
@@ -110,6 +111,11 @@ def run(
     record = run_chapter(chosen, given, out, progress=_progress)
     for finding in record["findings"]:
         typer.echo(f"- {finding}")
+    for read in record["inputs"]:
+        if read["matched"]:
+            typer.echo(f"{read['file']}: {read['matched']}")
+    if rows := len({(row["file"], row["row"]) for row in private.read(out)}):
+        typer.echo(f"Rows to check: {rows:,}, listed in {out / private.ROWS}. Never send that folder.")
     typer.echo(f"Open {out / 'report.html'}. Cautions to read there: {len(record['cautions'])}.")
 
 

@@ -18,6 +18,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import psutil
+import pyreadstat
 
 from kpnb import inputs, methods, simulate
 from kpnb.book import data_file
@@ -37,7 +38,7 @@ def seconds(work, repeats=5):
     return statistics.median(times)
 
 
-def command(*arguments, repeats=3):
+def command(*arguments, repeats=3, status=0):
     """The median time of a command, and the peak memory of all its processes together, in MB."""
     times, peak = [], 0
     for _ in range(repeats):
@@ -56,7 +57,7 @@ def command(*arguments, repeats=3):
                     )
                 time.sleep(0.05)
             times.append(time.perf_counter() - start)
-        assert process.returncode == 0, arguments
+        assert process.returncode == status, arguments
     return statistics.median(times), peak / 1e6
 
 
@@ -195,11 +196,63 @@ def command_rows():
     yield row("`kpnb --help`", command("--help")[0], 0.5)
 
 
+def limit_rows():
+    """Files at and over the limits. Each is run or refused, and the row says which."""
+    survey = pd.read_csv(data_file("practice/survey.csv"))[["id", "recruiter_id", "network_size", "hiv"]]
+
+    def padded(rows, columns):
+        return (
+            survey.head(rows)
+            .fillna("")
+            .join(pd.DataFrame(np.zeros((rows, columns - 4), int)).add_prefix("q"))
+        )
+
+    def chains(n, seeds):
+        people = np.arange(n)
+        recruiter = np.where(people < seeds, 0, people + 1 - seeds)
+        return pd.DataFrame(
+            {"id": people + 1, "recruiter_id": recruiter, "network_size": 5, "hiv": people % 3 == 0}
+        )
+
+    def sheet(table, stray=None):
+        def save(path):
+            with pd.ExcelWriter(path) as writer:
+                table.to_excel(writer, index=False)
+                if stray:
+                    writer.book.active.cell(1, stray, "x")
+
+        return "xlsx", save
+
+    def spss(table):
+        return "zsav", lambda path: pyreadstat.write_sav(table, str(path), compress=True)
+
+    def text(table):
+        return "csv", lambda path: table.to_csv(path, index=False)
+
+    for work, status, (ending, save) in (
+        ("A full sheet of 100 rows and 16,000 columns", 0, sheet(padded(100, 16_000))),
+        ("A sheet of 2,400 rows with a stray cell in column 16,000", 2, sheet(survey, 16_000)),
+        ("Compressed SPSS, 19 million cells", 0, spss(padded(2400, 8000))),
+        (
+            "Compressed SPSS, 30 million cells",
+            2,
+            spss(pd.DataFrame(np.zeros((300_000, 100))).add_prefix("q")),
+        ),
+        ("Twenty chains of 1,000 women", 0, text(chains(20_000, 20))),
+        ("One chain of 20,000 women", 2, text(chains(20_000, 1))),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            save(path := Path(folder, f"survey.{ending}"))
+            taken, memory = command("run", "rds-survey", "-p", "survey", path, repeats=1, status=status)
+        yield row(f"{work}: {'refused' if status else 'runs'}", taken)
+        yield row("Its peak memory", memory, unit="MB")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="put the table in docs/performance.md")
     options, rows = parser.parse_args(), []
-    for part in (rds_rows, chain_rows, markov_rows, control_rows, command_rows):
+    for part in (rds_rows, chain_rows, markov_rows, control_rows, command_rows, limit_rows):
         for found in part():
             print(*found, sep=" | ", flush=True)
             rows.append(found)

@@ -1,10 +1,13 @@
 """What several test files share."""
 
+import base64
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -48,3 +51,27 @@ def results(out):
         {"site": "", "group": ""}
     )
     return table.set_index(["quantity", "site", "group"], drop=True).sort_index()
+
+
+def prose(out):
+    """The report without its scripts and pictures."""
+    return re.sub(
+        r"<script.*?</script>|base64,[^\"]*", "", (out / "report.html").read_text(), flags=re.DOTALL
+    )
+
+
+def all_text(out):
+    """Everything of a run that may be sent, with pictures and the workbook unpacked."""
+    files = [path for path in out.rglob("*") if path.is_file() and path.parent.name != "private"]
+    parts = [path.read_text() for path in files if path.suffix != ".xlsx"]
+    parts += [
+        base64.b64decode(svg).decode()
+        for svg in re.findall(r"svg\+xml;base64,([^\"]{100,})", (out / "report.html").read_text())
+    ]
+    parts += [
+        str(cell)
+        for sheet in openpyxl.load_workbook(out / "results.xlsx")
+        for row in sheet.values
+        for cell in row
+    ]
+    return "\n".join([*parts, *(path.name for path in out.rglob("*"))])

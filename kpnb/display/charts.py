@@ -6,11 +6,11 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from kpnb.methods.estimate import Estimate
+from kpnb.analyses.disclosure import Result
 
 from .figure import COLOURS, Figure, chart
 
-Estimates = Mapping[Any, Estimate | None]
+Estimates = Mapping[Any, Result]
 GREY = "#555555"
 
 

@@ -3,6 +3,7 @@
 import base64
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -45,11 +46,8 @@ class Panel:
         reporter: Reporter,
     ) -> None:
         self.chapter, self.base, self.reporter = chapter, base, reporter
-        self._folder = tempfile.TemporaryDirectory(prefix="kpnb-")  # removed when the kernel stops
         self.controls = [Controls(explorer) for explorer in explorers]
-        self.uploads = {
-            source.name: Upload(source, Path(self._folder.name), self.refresh) for source in sources
-        }
+        self.uploads = {source.name: Upload(source, None, self.refresh) for source in sources}
         self.hide = widgets.Checkbox(description="Hide site names in the report", indent=False)
         self.more = widgets.Textarea(
             placeholder="More parameters, one on each line. For example:\ntitle: My survey",
@@ -106,9 +104,7 @@ class Panel:
         """Rewrite the parameter file, and withdraw a report that no longer matches the controls."""
         self.result.value = ""
         try:
-            named = self.parameters | {
-                name: upload.path.name for name, upload in self.uploads.items() if upload.path
-            }
+            named = self.parameters
         except Refusal as refusal:
             self.parameter_file.value = callout("Check the parameters", [str(refusal)], "caution").html
             return
@@ -124,8 +120,14 @@ class Panel:
         """Run the whole chapter on the uploads, and offer the report."""
         self.result.value = "<p>Working. This takes some seconds...</p>"
         try:
-            with tempfile.TemporaryDirectory(dir=self._folder.name) as out:
-                findings, cautions = self.reporter(self.parameters, Path(out))
+            with ExitStack() as held:
+                out = held.enter_context(tempfile.TemporaryDirectory(prefix="kpnb-"))
+                files = {
+                    name: str(held.enter_context(own.on_disk()))
+                    for name, own in self.uploads.items()
+                    if own.path
+                }
+                findings, cautions = self.reporter(self.parameters | files, Path(out))
                 links = "".join(
                     _link(name, (Path(out) / name).read_bytes())
                     for name in ("report.html", "results.xlsx", "results.csv")

@@ -11,10 +11,12 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from kpnb.analyses import disclosure
+from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.inputs.messages import listing
 from kpnb.methods.estimate import PER_CENT, Estimate
 
-SMALL = 5  # counts of people below this are not shown
+SMALL = disclosure.SMALL
 LONG = 16  # tables with more rows than this are folded
 
 
@@ -71,7 +73,7 @@ def solution(*lines: str) -> None:
     display(folded("Solution", paragraphs(*lines)))
 
 
-def cautions(estimates: Iterable[Estimate | None]) -> None:
+def cautions(estimates: Iterable[Result]) -> None:
     """Show the cautions of some estimates, if they have any."""
     if notes := dict.fromkeys(c for e in estimates if e for c in e.cautions):
         display(callout("Caution", notes, "caution"))
@@ -79,12 +81,12 @@ def cautions(estimates: Iterable[Estimate | None]) -> None:
 
 def count(people: float) -> str:
     """A count of people, with one to four shown as `<5`."""
-    return f"<{SMALL}" if 0 < people < SMALL else f"{people:,.0f}"
+    return disclosure.count(people)
 
 
-def incidence(estimate: Estimate) -> str:
+def incidence(estimate: Estimate | Withheld) -> str:
     """An incidence as it follows "is" in a finding. A floor of zero is never offered as a result."""
-    if estimate.value > 0:
+    if isinstance(estimate, Withheld) or estimate.value > 0:
         return str(estimate)
     return "not measurable from these data" + (
         f", which allow up to {estimate.upper:.2f} {estimate.unit}" if estimate.upper else ""
@@ -97,7 +99,7 @@ def p_value(p: float) -> str:
 
 
 def _cell(value: Any, digits: int) -> str:
-    if isinstance(value, Estimate):
+    if isinstance(value, Estimate | Withheld):
         return value.short
     if pd.isna(value):
         return ""
@@ -136,7 +138,7 @@ def _row_cautions(rows: Any) -> None:
             carriers.setdefault(note, []).append(label)
     if carriers:
         lines = [
-            note if len(labels) == len(rows) else f"{note} (Rows: {listing(labels, 6)}.)"
+            note if len(labels) == len(rows) else f"{note} (Applies to {listing(labels, 6)}.)"
             for note, labels in carriers.items()
         ]
         display(callout("Caution", lines, "caution"))
@@ -150,12 +152,12 @@ def table(frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: i
         _row_cautions(frame.astype(object).to_numpy())
 
 
-def estimates(columns: Mapping[str, Mapping[str, Estimate | None]], caption: str, *, rows: str = "") -> None:
+def estimates(columns: Mapping[str, Mapping[str, Result]], caption: str, *, rows: str = "") -> None:
     """Show estimates as a table, from `{column: {row: estimate}}`. Units go in the headings."""
     cells = {}
     for name, column in columns.items():
-        units = {e.unit for e in column.values() if e} - {PER_CENT, "", "odds ratio"}
-        if any(column.values()):
+        units = {e.unit for e in column.values() if e is not None} - {PER_CENT, "", "odds ratio"}
+        if any(e is not None for e in column.values()):
             cells[f"{name} ({units.pop()})" if len(units) == 1 else name] = column
     labels = dict.fromkeys(label for column in cells.values() for label in column)
     table(

@@ -1,7 +1,9 @@
 """Uploading one file, and matching its columns and codes from drop-down lists."""
 
 import re
-from collections.abc import Callable, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,11 +42,16 @@ def dropdown(label: str, options: list[Any], value: Any = None) -> widgets.Dropd
 
 
 class Upload:
-    """One file's controls. Every change sends the file through the chapter's own reader."""
+    """One file's controls. Every change sends the file through the chapter's own reader.
 
-    def __init__(self, source: Source, folder: Path, changed: Callable[[], None]) -> None:
-        self.source, self.folder, self.changed = source, folder / source.name, changed
-        self.path: Path | None = None
+    The file is kept in memory. It is on the disk, under `folder` or the system's temporary folder,
+    only while it is being read.
+    """
+
+    def __init__(self, source: Source, folder: Path | None, changed: Callable[[], None]) -> None:
+        self.source, self.folder, self.changed = source, folder, changed
+        self.path: Path | None = None  # its name alone
+        self._content = b""
         self.ready = False
         self.button = widgets.FileUpload(description=f"Upload {source.name}", layout={"width": "220px"})
         self.button.observe(self._uploaded, "value")
@@ -71,24 +78,31 @@ class Upload:
 
     def _uploaded(self, _: Any) -> None:
         if self.button.value:
-            self.load(self.button.value[0]["name"], bytes(self.button.value[0]["content"]))
+            file, self.button.value = self.button.value[0], ()  # a notebook can save its widgets' values
+            self.load(file["name"], bytes(file["content"]))
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """A copy of the file, which is deleted on leaving."""
+        assert self.path is not None
+        with tempfile.TemporaryDirectory(prefix="kpnb-", dir=self.folder) as folder:
+            Path(folder, self.path).write_bytes(self._content)
+            yield Path(folder, self.path)
 
     def remove(self, _: Any = None) -> None:
-        """Forget the file, and delete its copy."""
-        if self.path:
-            self.path.unlink(missing_ok=True)
+        """Forget the file."""
+        self._content, self._sheet = b"", None
         self.path, self.messages.value, self.remove_button.disabled = None, "", True
         self.button.value = self._lists.children = self._codes.children = ()
         self.check()
 
     def load(self, name: str, content: bytes) -> None:
         """Take a file, and offer its sheets and columns."""
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self.path = self.folder / Path(name).name
-        self.path.write_bytes(content)
+        self.path, self._content = Path(Path(name).name), content
         self.remove_button.disabled = False
         try:
-            sheets = [sheet for sheet in read_grids(self.path) if sheet]
+            with self.on_disk() as path:
+                sheets = [sheet for sheet in read_grids(path) if sheet]
         except Refusal:
             sheets = []  # the reader will say why
         self.sheet = dropdown("Sheet", [("(automatic)", None), *((s, s) for s in sheets)])
@@ -96,13 +110,13 @@ class Upload:
         self._offer_columns()
 
     def _offer_columns(self, _: Any = None) -> None:
-        assert self.path is not None
         self.matches, self._sheet, self.group = {}, None, dropdown("", [])
         lists = [self.sheet] if len(self.sheet.options) > 2 else []
         try:
-            self._sheet = open_sheet(
-                self.path, self.source.name, self.source.columns, Reading(sheet=self.sheet.value)
-            )
+            with self.on_disk() as path:
+                self._sheet = open_sheet(
+                    path, self.source.name, self.source.columns, Reading(sheet=self.sheet.value)
+                )
         except Refusal:
             self._lists.children = lists
         else:
@@ -175,9 +189,10 @@ class Upload:
         if given:
             reading = Reading(given["columns"], given["codes"], self.sheet.value)
             try:
-                table = self.source.read(
-                    self.path, reading, **({"groups": [self.group.value]} if self.group.value else {})
-                )
+                with self.on_disk() as path:
+                    table = self.source.read(
+                        path, reading, **({"groups": [self.group.value]} if self.group.value else {})
+                    )
             except Refusal as refusal:
                 block = callout(
                     "This file cannot be used yet",

@@ -15,15 +15,21 @@ QUICK_START = "__import__('kpnb.startup').startup.quicken()"
 
 
 def execute(
-    path: Path, parameters: Mapping[str, Any], *, leave_out: Callable[[set[str]], bool] = lambda tags: False
+    path: Path,
+    parameters: Mapping[str, Any],
+    *,
+    leave_out: Callable[[set[str]], bool] = lambda tags: False,
+    then: str = "",
 ) -> Any:
     """The executed notebook, without its live cells or those whose tags `leave_out` accepts.
 
-    A refusal inside the notebook is raised again here, without its traceback.
+    A refusal inside the notebook is raised again here, without its traceback. `then` is code
+    for one more cell at the end.
     """
     notebook = nbformat.read(path, as_version=4)
     tagged = [(cell, set(cell.metadata.get("tags", []))) for cell in notebook.cells]
     notebook.cells = [cell for cell, tags in tagged if LIVE not in tags and not leave_out(tags)]
+    notebook.cells += [nbformat.v4.new_code_cell(then)] if then else []
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         done = papermill.execute_notebook(

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 MIME = "application/vnd.kpnb.record+json"
+PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = ["quantity", "site", "group", "estimate", "lower", "upper", "unit", "method"]
 
 Record = dict[str, Any]
@@ -74,7 +75,7 @@ def result_sheets(record: Record) -> dict[str, list[list[Any]]]:
             *([k, parameter_text(v)] for k, v in record["parameters"].items()),
         ],
         "inputs": [
-            ["input", "file", "rows read", "sha256"],
-            *([i["role"], i["file"], i["rows"], i["sha256"]] for i in record["inputs"]),
+            ["input", "file", "rows read", "sha256", "matched"],
+            *([i["role"], i["file"], i["rows"], i["sha256"], i.get("matched", "")] for i in record["inputs"]),
         ],
     }

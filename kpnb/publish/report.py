@@ -10,7 +10,6 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from kpnb.display.text import callout, table_block
-from kpnb.inputs.messages import rows
 
 from .catalogue import Chapter
 from .figures import STATIC, script
@@ -56,13 +55,12 @@ def _appendix(record: Record, chapter: Chapter) -> list[str]:
             [[i["role"], i["file"], i["rows"], i["sha256"]] for i in inputs],
             columns=["Input", "File", "Rows read", "SHA-256"],
         ),
-        "Rows left out, numbered as in the file": pd.DataFrame(
-            [
-                [i["role"], reason, rows(numbers, len(numbers))]
-                for i in inputs
-                for reason, numbers in i["left_out"].items()
-            ],
-            columns=["Input", "Reason", "Rows"],
+        "Files joined to the survey": pd.DataFrame(
+            [[i["file"], i["matched"]] for i in inputs if i.get("matched")], columns=["File", "Match on id"]
+        ),
+        "Rows left out": pd.DataFrame(
+            [[i["file"], reason, how_many] for i in inputs for reason, how_many in i["left_out"].items()],
+            columns=["File", "Reason", "How many"],
         ),
         "Parameters": pd.DataFrame(
             [
@@ -75,6 +73,7 @@ def _appendix(record: Record, chapter: Chapter) -> list[str]:
     return [
         table_block(table, caption, fold=False).html if len(table) else f"<p>{caption}: none.</p>"
         for caption, table in tables.items()
+        if len(table) or not caption.startswith("Files joined")
     ]
 
 

@@ -1,5 +1,6 @@
 """What a notebook uses to check its parameters and to record what it read and found."""
 
+import json
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -10,22 +11,23 @@ import pandas as pd
 from IPython.display import display
 
 from kpnb import __version__
+from kpnb.analyses import disclosure, records
+from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.book import data_file
 from kpnb.display import text
 from kpnb.display.explorer import Explorer
-from kpnb.inputs.messages import listing
-from kpnb.inputs.parameters import FILE, RULES, check_parameters
+from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.parameters import check_parameters, paths_in
 from kpnb.inputs.table import Reading, Table
-from kpnb.methods.estimate import Estimate
 
-from . import catalogue
-from .record import MIME, RESULT_COLUMNS
+from . import catalogue, private
+from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS
 from .reproduction import comparison
 
 if TYPE_CHECKING:
     from kpnb.display.panel import Panel
 
-HIDDEN = "(hidden)"
+HIDDEN = records.HIDDEN
 Recorder = Callable[..., None]
 
 
@@ -40,6 +42,8 @@ class Run:
         self.chapter = catalogue.chapter(chapter)
         defaults = self.chapter.defaults
         self.parameters = p = check_parameters({name: namespace.get(name) for name in defaults}, defaults)
+        if p.get("join") and not p["survey"]:
+            raise InputError("`join` adds columns to a survey, so it needs `survey` too.")
         namespace.update(p)
         self.own_data = self.chapter.is_own(p)
         self.reading = Reading(
@@ -52,14 +56,28 @@ class Run:
         self._tables: dict[tuple[Path, str], Table] = {}
         self._readers: dict[str, tuple[Callable[..., Table], Table]] = {}
         self._summary: Any = None
+        self._renamed: dict[str, str] = {}
+        self._omitted: list[str] = []
 
-    def read(self, reader: Callable[..., Table], path: str | None, *, example: str, **options: Any) -> Table:
-        """Read the user's file, or else the book's `example`, and list it in the report."""
+    def read(
+        self, reader: Callable[..., Table], path: str | list[str] | None, *, example: str, **options: Any
+    ) -> Table:
+        """Read the user's file, or else the book's `example`, and list it in the report.
+
+        Sites and categories that too few people hold lose their names here, before anything can show them.
+        """
         table = (
             reader(path, self.reading, **options)
             if path
             else reader(data_file(example), self._examples, **options)
         )
+        listed = [t.frame["site"] for t in self._tables.values() if t.role == "sites"]
+        public = (
+            table.frame.get("site", [])
+            if self.parameters["hide_site_names"]
+            else [site for sites in listed for site in sites]
+        )
+        records.remove_rare_names(table, public=set(public), renamed=self._renamed)
         self._readers[table.role] = partial(reader, **options), table
         if path or not self.own_data:
             self._tables[table.path, table.role] = table
@@ -67,22 +85,31 @@ class Run:
 
     def for_sites(self, sizes: Any) -> Any:
         """A number, or a mapping whose site names are now those that the results use."""
-        return (self.reading if self.own_data else self._examples).for_sites(sizes)
+        named = (self.reading if self.own_data else self._examples).for_sites(sizes)
+        return (
+            {self._renamed.get(site, site): size for site, size in named.items()}
+            if isinstance(named, Mapping)
+            else named
+        )
 
     def record(
         self,
         quantity: str,
-        estimate: Estimate | None,
+        estimate: Result,
         *,
         site: str = "",
         group: object = "",
         basis: str | None = None,
     ) -> None:
-        """Put an estimate in the results. `None` records nothing.
+        """Put an estimate in the results. `None` records nothing, and a withheld one keeps its row.
 
         Unless the data are the user's, the method says what the number was computed from.
         """
-        if estimate is not None:
+        estimate = disclosure.conceal(estimate, disclosure.is_small_count(quantity, estimate))
+        if isinstance(estimate, Withheld):
+            self._results[quantity, site, str(group)] = [None, None, None, estimate.unit, estimate.method]
+            self._cautions[quantity, site, str(group)] = ()
+        elif estimate is not None:
             basis = None if self.own_data else basis or self.chapter.basis
             method = f"{estimate.method} [{basis}]" if basis else estimate.method
             self._results[quantity, site, str(group)] = [
@@ -93,16 +120,16 @@ class Run:
             ]
             self._cautions[quantity, site, str(group)] = estimate.cautions
 
-    def case_study(self, quantity: str, estimate: Estimate | None, **where: Any) -> None:
+    def case_study(self, quantity: str, estimate: Result, **where: Any) -> None:
         """Record an estimate, unless the run is on the user's own data."""
         if not self.own_data:
             self.record(quantity, estimate, **where)
 
-    def simulated(self, quantity: str, estimate: Estimate | None, **where: Any) -> None:
+    def simulated(self, quantity: str, estimate: Result, **where: Any) -> None:
         """Record a practice result as `simulated_QUANTITY`, unless the run is on the user's own data."""
         self.case_study(f"simulated_{quantity}", estimate, **(where | {"basis": "simulated data"}))
 
-    def recorder(self, path: str | None) -> Recorder:
+    def recorder(self, path: str | list[str] | None) -> Recorder:
         """`record` if the user gave this file, and `simulated` if the practice file stands in for it."""
         return self.record if path else self.simulated
 
@@ -114,6 +141,10 @@ class Run:
         """Show a caution that belongs to no one estimate, and carry it to the top of the report."""
         self._cautions["", "", sentence] = (sentence,)
         display(text.callout("Caution", [sentence], "caution"))
+
+    def omit(self, tag: str) -> None:
+        """Leave the cells with this tag out of the report, because they do not apply to these data."""
+        self._omitted.append(tag)
 
     def still_example(self, *names: str) -> None:
         """On the user's own data, caution about inputs that are left at the book's example values."""
@@ -151,10 +182,10 @@ class Run:
 
     def _shown_parameters(self) -> dict[str, Any]:
         """The parameters without folders, and without anything that could name a hidden site."""
-        shown = {
-            name: self._file_name(v) if v and RULES[name] is FILE else v
-            for name, v in self.parameters.items()
-        }
+        shown = records.shown_parameters(self.parameters, self.reading)
+        for name, value in self.parameters.items():
+            if files := [self._file_name(path) for path in paths_in(name, value)]:
+                shown[name] = files if len(files) > 1 else files[0]
         if "population_size" in shown:
             shown["population_size"] = self.for_sites(shown["population_size"])
         if shown["hide_site_names"]:
@@ -163,7 +194,9 @@ class Run:
 
     def _caution_lines(self) -> list[str]:
         """Each caution once, with the results that carry it."""
-        lines = [f"The {table.role} file. {c}" for table in self._tables.values() for c in table.cautions]
+        lines = [line for table in self._tables.values() for line in records.cautions(table)]
+        if any(values[-1] == disclosure.REASON for values in self._results.values()):
+            lines.insert(0, disclosure.EXPLANATION)
         carriers: dict[str, dict[str, list[str]]] = {}
         for (quantity, site, group), notes in self._cautions.items():
             for note in notes:
@@ -194,17 +227,11 @@ class Run:
             "version": __version__,
             "parameters": self._shown_parameters(),
             "inputs": [
-                {
-                    "role": t.role,
-                    "file": self._file_name(t.path),
-                    "sha256": t.checksum,
-                    "rows": len(t.frame),
-                    "left_out": {
-                        reason: [int(n) for n in rows] for reason, rows in t.left_out.items() if len(rows)
-                    },
-                }
-                for t in self._tables.values()
+                read | {"file": self._file_name(read["file"])}
+                for table in self._tables.values()
+                for read in records.files_read(table)
             ],
+            "omitted": self._omitted,
             "findings": findings,
             "cautions": self._caution_lines(),
             "results": self._rows(),
@@ -214,6 +241,13 @@ class Run:
             {MIME: record, "text/plain": "\n".join([*findings, f"{len(self._results):,} results recorded."])},
             raw=True,
         )
+
+    def hand_over_rows(self) -> None:
+        """Give `kpnb run` the rows to check. It asks in a cell of its own, which it never saves."""
+        rows = json.dumps(
+            records.rows_to_check(self._tables.values())
+        )  # one string passes far faster than lists
+        display({PRIVATE_MIME: {"rows": rows}}, raw=True)
 
     @property
     def results(self) -> pd.DataFrame:
@@ -229,7 +263,7 @@ class Run:
 
         def reporter(parameters: dict[str, Any], out: Path) -> tuple[list[str], list[str]]:
             record = run_chapter(self.chapter, parameters, out)
-            return record["findings"], record["cautions"]
+            return record["findings"], record["cautions"] + private.for_the_screen(out)
 
         sources = []
         for name in (name for name in self.chapter.defaults if name in self._readers):

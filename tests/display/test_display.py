@@ -26,7 +26,7 @@ def test_a_table_escapes_text_and_names_the_rows_of_a_caution(shown):
         "Sizes",
     )
     assert "&lt;b&gt;x&lt;/b&gt;" in shown[0].html and "<b>" not in shown[0].html + shown[1].html
-    assert "Few. (Rows: <b>x</b>.)" in shown[1].text
+    assert "Few. (Applies to <b>x</b>.)" in shown[1].text
 
 
 @pytest.mark.parametrize(

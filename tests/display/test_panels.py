@@ -2,6 +2,7 @@
 
 import base64
 import re
+import tempfile
 from functools import cache
 
 import nbformat
@@ -84,3 +85,20 @@ def test_from_a_messy_upload_to_a_report_that_the_parameter_file_repeats(tmp_pat
     (tmp_path / "messy.csv").write_bytes(content)
     kpnb("run", "rds-survey", "-f", "parameters.yml", "--out", "out", cwd=tmp_path)
     assert (tmp_path / "out/results.csv").read_bytes() == download(panel.result.value, "results.csv")
+
+
+def test_an_upload_is_on_the_disk_only_while_it_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    panel = panel_of("zimbabwe-incidence")
+    upload, survey = panel.uploads["survey"], b"age,hiv\n" + b"20,0\n21,1\n21,0\n" * 20 + b"22,\n"
+    for content, ready in ((b"age,hiv\n20,maybe\n", False), (survey, True)):
+        upload.load("mine.csv", content)
+        assert upload.ready == ready and list(tmp_path.iterdir()) == []
+        panel.make_report()
+        assert ("Download" in panel.result.value) == ready and list(tmp_path.iterdir()) == []
+    assert "mine.csv, row 62: No HIV result" in panel.result.value
+    assert (
+        b"row 62" not in download(panel.result.value, "report.html")
+        and "rows-to-check" not in panel.result.value
+    )
+    upload.remove()

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tarfile
 import venv
 
 import pytest
@@ -26,10 +27,14 @@ def test_build_and_run(source, tmp_path):
         project,
         ignore=shutil.ignore_patterns(".*", "_build", "kpnb-*", "__pycache__", "tests", "dist"),
     )
-    (project / "data/private-survey.csv").write_text("id\n1\n")
+    for folder in ("", "data", "data/practice", "chapters", "docs", "kpnb", "kpnb/publish/static"):
+        for ending in ("csv", "xlsx", "ipynb", "html"):
+            (project / folder / f"private-survey.{ending}").write_text("id\n1\n")
     if source == "wheel":
         call(sys.executable, "-m", "build", "--no-isolation", cwd=project)
         wanted = next(project.glob("dist/*.whl"))
+        with tarfile.open(next(project.glob("dist/*.tar.gz"))) as sdist:
+            assert [name for name in sdist.getnames() if "private" in name and not name.endswith(".py")] == []
     else:
         for step in (
             ["init"],
@@ -58,7 +63,9 @@ def test_build_and_run(source, tmp_path):
     assert call(
         environment / "bin/python", "-c", "from kpnb.book import root; print(root())", cwd=work
     ).startswith(str(packages))
-    assert not list(packages.rglob("private-survey.csv"))
+    assert not list(packages.rglob("private-survey.*"))
+    tracked = call("git", "ls-files", "chapters", "docs", "data", cwd=root()).split()
+    assert tracked and [name for name in tracked if not (packages / "kpnb/_book" / name).is_file()] == []
 
     call(environment / "bin/kpnb", "run", "manicaland-guidelines", "--out", "out", cwd=work)
     assert results(work / "out").at[("size_chapman", "", "de jure"), "estimate"] == 47

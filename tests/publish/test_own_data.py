@@ -1,4 +1,3 @@
-import base64
 import hashlib
 import html
 import re
@@ -10,35 +9,12 @@ import pytest
 from pytest import approx
 
 from kpnb.publish.catalogue import chapters
-from tests.support import kpnb, practice, reference, results, run
+from tests.support import all_text, kpnb, practice, prose, reference, results, run
 
 CASE_STUDIES = re.compile(
     "Zimbabwe|Harare|Bulawayo|South.Africa|Manicaland|Rwanda|the paper|simulated", re.IGNORECASE
 )
 AWKWARD = ["<b>x</b>", "$a$", "=1+1"]
-
-
-def prose(out):
-    """The report without its scripts and pictures."""
-    return re.sub(
-        r"<script.*?</script>|base64,[^\"]*", "", (out / "report.html").read_text(), flags=re.DOTALL
-    )
-
-
-def all_text(out):
-    """Everything that a run wrote, with pictures and the workbook unpacked."""
-    parts = [path.read_text() for path in out.rglob("*") if path.is_file() and path.suffix != ".xlsx"]
-    parts += [
-        base64.b64decode(svg).decode()
-        for svg in re.findall(r"svg\+xml;base64,([^\"]{100,})", (out / "report.html").read_text())
-    ]
-    parts += [
-        str(cell)
-        for sheet in openpyxl.load_workbook(out / "results.xlsx")
-        for row in sheet.values
-        for cell in row
-    ]
-    return "\n".join([*parts, *(path.name for path in out.rglob("*"))])
 
 
 @pytest.mark.parametrize("name", chapters())
@@ -124,9 +100,10 @@ def test_a_tiny_site_is_withheld(tmp_path):
     survey = practice("survey").head(403)
     survey.to_csv(tmp_path / "s.csv", index=False)
     found = run("rds-survey", tmp_path, survey="s.csv", n_boot=100)
-    assert set(found.index.get_level_values("site")) == {"", "Avelith"} and "<td>&lt;5</td>" in prose(
-        tmp_path / "out"
-    )
+    assert "<td>&lt;5</td>" in prose(tmp_path / "out") and "Borimere" not in all_text(tmp_path / "out")
+    shares = found.loc["proportion"].droplevel("group")
+    assert shares["estimate"].notna().to_dict() == {"": True, "(small site 1)": False, "Avelith": False}
+    assert shares.at["Avelith", "method"].startswith("withheld")  # it and the total would give the other back
 
 
 def test_a_thin_survey_leads_with_the_constant_hazard(tmp_path):
@@ -218,5 +195,8 @@ def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(tmp_path):
     assert "too small to check bottlenecks or convergence" in prose(
         tmp_path / "out"
     ) and "holds 2 surveys" in prose(tmp_path / "out")
+    run("south-africa-incidence", tmp_path, survey="s.csv", n_boot=100)
+    assert "incidence is withheld" in prose(tmp_path / "out")
+    practice("survey").head(100).assign(odn=3.0).to_csv(tmp_path / "s.csv", index=False)
     run("south-africa-incidence", tmp_path, survey="s.csv", n_boot=100)
     assert "incidence is not measurable" in prose(tmp_path / "out")

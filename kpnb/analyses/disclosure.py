@@ -1,0 +1,128 @@
+"""What may be disclosed. Every output that can be sent passes through these rules.
+
+They assume a reader who holds the list of participants, in the file's order, without their results.
+"""
+
+from collections.abc import Collection, Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from kpnb.methods.estimate import Estimate
+
+SMALL = 5  # fewer people than this are not counted aloud, named as a category, or set apart in a small group
+SMALL_GROUP = 25
+RARE = "(rare answers)"
+REASON = "withheld: it could reveal the answers of a small group of women"
+EXPLANATION = (
+    f"Some results are withheld. In a group under {SMALL_GROUP}, a share with fewer than {SMALL} women on either side could "
+    "reveal their answers. A second group is withheld where the total would give the first away. Those women still count in totals and models."
+)
+_YES_OR_NO = ({"yes", "no"}, {"positive", "negative"}, {"0", "1"}, {"1", "2"})
+
+
+@dataclass(frozen=True)
+class Withheld:
+    """Stands in for a result that may not be shown. It holds no number, and is false."""
+
+    unit: str = ""
+    method = REASON
+    short = "withheld"
+
+    def __bool__(self) -> Literal[False]:
+        return False
+
+    def __str__(self) -> str:
+        return "withheld, to protect a small group"
+
+
+Result = Estimate | Withheld | None
+
+
+def exposed(counts: ArrayLike) -> bool:
+    """Whether a group is small, and has too few people on some side of a share.
+
+    `counts` holds the people in each category. For a mean it holds just their number.
+
+    >>> exposed([4, 20]), exposed([0, 12]), exposed([5, 5]), exposed([4, 21])
+    (True, True, False, False)
+    """
+    people = np.atleast_1d(np.asarray(counts, float))
+    return bool(people.sum() < SMALL_GROUP and people.min() < SMALL)
+
+
+def withheld(counts: pd.DataFrame, totals: Iterable[Collection[Hashable]] | None = None) -> set[Any]:
+    """The groups whose results must be withheld, from their people in each category (groups x categories).
+
+    Each of `totals` lists groups whose joint result is shown; by default that is all of them. Where
+    it would give a withheld result back, the smallest other group goes too, until it would not.
+
+    >>> sorted(withheld(pd.DataFrame({"yes": [1, 20, 90], "no": [9, 30, 90]}, ["A", "B", "C"])))
+    ['A', 'B']
+    """
+    rows = dict(zip(counts.index, counts.to_numpy(float), strict=True))
+    secret = {group for group, people in rows.items() if exposed(people)}
+    blocks = [list(rows)] if totals is None else [[g for g in rows if g in block] for block in totals]
+    while True:
+        for block in blocks:
+            inside, shown = [g for g in block if g in secret], [g for g in block if g not in secret]
+            if inside and shown and (len(inside) == 1 or exposed(sum(rows[g] for g in inside))):
+                secret.add(min(shown, key=lambda group: rows[group].sum()))
+                break
+        else:
+            return secret
+
+
+def tally(groups: ArrayLike, outcome: ArrayLike) -> pd.DataFrame:
+    """Each group's people with a 0/1 outcome of 0, and of 1, as `withheld` takes them."""
+    y = np.asarray(outcome, float)
+    counts = pd.DataFrame({"no": y == 0, "yes": y == 1}).groupby(np.asarray(groups), sort=False).sum()
+    return counts[counts.sum(axis=1) > 0]
+
+
+def conceal(result: Result, secret: object) -> Result:
+    """The result, or `Withheld` if it is secret."""
+    return Withheld(result.unit if result is not None else "") if secret else result
+
+
+def count(people: float, of: float | None = None) -> str:
+    """A count of people as it may be printed. Give `of` where being counted is itself an answer.
+
+    >>> count(0), count(4), count(1200), count(18, of=20)
+    ('0', '<5', '1,200', 'withheld')
+    """
+    if 0 < people < SMALL:
+        return f"<{SMALL}"
+    return Withheld.short if of and exposed([people, of - people]) else f"{people:,.0f}"
+
+
+def is_small_count(quantity: str, result: Result) -> bool:
+    """Whether a result is a count of one to four people. The number of seeds is no secret."""
+    return (
+        isinstance(result, Estimate)
+        and result.method == "count"
+        and quantity != "seeds"
+        and 0 < result.value < SMALL
+    )
+
+
+def without_rare(column: pd.Series) -> pd.Series:
+    """A categorical column in which the categories that too few people hold are one, without a name."""
+    counts = column.value_counts(sort=False)
+    rare = counts.index[counts < SMALL]
+    if rare.empty or any(set(counts.index) <= answers for answers in _YES_OR_NO):
+        return column
+    order = [*(name for name in counts.index if name not in rare and name != RARE), RARE]
+    return column.astype(object).mask(column.isin(rare), RARE).astype(pd.CategoricalDtype(order))
+
+
+def without_rare_choices(column: pd.Series) -> pd.Series:
+    """The same for a column in which each woman has a tuple of choices."""
+    counts = column.explode().value_counts()
+    rare = set(counts.index[counts < SMALL])
+    return column.map(
+        lambda own: tuple(dict.fromkeys(RARE if c in rare else c for c in own)), na_action="ignore"
+    )

@@ -1,0 +1,174 @@
+"""An RDS survey's shares and checks, as they may be disclosed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.inputs.table import Table
+from kpnb.methods import Estimate, RdsDesign
+from kpnb.methods.estimate import Rng
+
+from . import disclosure
+from .disclosure import SMALL, SMALL_GROUP, Result, Withheld, conceal
+
+
+@dataclass(frozen=True)
+class Share:
+    """One category's share at one site, or in the whole sample where `site` is empty."""
+
+    site: str
+    category: str
+    group: str  # its name in the results
+    answers: str
+    estimate: Result
+    design_effect: Result
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A column's shares, and the category that the checks of the survey follow."""
+
+    name: str
+    is_hiv: bool
+    shares: list[Share]
+    column: pd.Series
+    focus: str
+    label: str
+    secret: set[str]  # the sites at which that category is withheld; an empty name is the whole sample
+
+    @property
+    def in_focus(self) -> pd.Series:
+        """1 for a woman in that category, 0 for another, and NaN without an answer."""
+        return (self.column == self.focus).astype(float).where(self.column.notna())
+
+
+def _secret_sites(column: pd.Series, design: RdsDesign) -> tuple[set[str], dict[str, str]]:
+    """The sites whose shares are withheld, and each site's number of answers as it may be printed.
+
+    Where only some women were asked, as about treatment, that number says how many have HIV.
+    """
+    code, width = column.cat.codes.to_numpy(), max(len(column.cat.categories), 2)
+    used = {site: rows[design.weights[rows] > 0] for site, rows in design.sites.items()}
+    counts = pd.DataFrame(
+        {site: np.bincount(code[rows] + 1, minlength=width + 1) for site, rows in used.items()}
+    ).T
+    asked = pd.DataFrame({"no": counts.pop(0), "yes": counts.sum(axis=1)})
+    has_skips = asked["no"].sum() >= max(0.1 * asked.sum(axis=None), 1)
+    counts = counts[(asked["yes"] > 0) | (has_skips & (asked["no"] < SMALL_GROUP))]
+    secret = disclosure.withheld(counts) | ({""} if disclosure.exposed(counts.sum()) else set())
+    quiet = disclosure.withheld(asked) if has_skips else set()
+    answers = {
+        site: Withheld.short if site in quiet else disclosure.count(n) for site, n in asked["yes"].items()
+    }
+    return secret, answers | {
+        "": disclosure.count(asked["yes"].sum(), asked.sum(axis=None) if has_skips else None)
+    }
+
+
+def _shares(
+    column: pd.Series, names: dict[str, str], prefix: str, design: RdsDesign, n_boot: int, rng: Rng
+) -> tuple[list[Share], set[str]]:
+    """The shares of the categories in `names`, under those names."""
+    secret, answers = _secret_sites(column, design)
+    found = {(r.site, r.category): r for r in methods.rds_proportions(column, design, n_boot=n_boot, rng=rng)}
+    shares = []
+    for site in dict.fromkeys(["", *design.sites]):
+        for category, name in names.items():
+            estimate: Result
+            effect: Result
+            if site in secret:
+                estimate, effect = Withheld("%"), Withheld("ratio")
+            elif r := found.get((site, category)):
+                estimate = r.estimate
+                effect = (
+                    Estimate(r.design_effect, unit="ratio", method=r.estimate.method)
+                    if r.design_effect
+                    else None
+                )
+            else:
+                continue
+            shares.append(Share(site, name, f"{prefix}={name}", answers[site], estimate, effect))
+    return shares, secret
+
+
+def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, rng: Rng = None) -> Outcome:
+    """The share of each category of a column. Where women could choose several, each choice has its own."""
+    people, reason = table.frame, f"No value for {name} (left out of that estimate only)"
+    if f"choices:{name}" in people:
+        chosen = people[f"choices:{name}"]
+        table.not_used(chosen.isna(), reason, listed=False)
+        shares, checks = [], []
+        for choice in (
+            chosen.explode().value_counts().sort_index().sort_values(ascending=False, kind="stable").index
+        ):
+            ticked = chosen.map(
+                lambda own, choice=choice: "yes" if choice in own else "no", na_action="ignore"
+            )
+            column = ticked.astype(pd.CategoricalDtype(["no", "yes"]))
+            own, secret = _shares(column, {"yes": choice}, name, design, n_boot, rng)
+            shares += own
+            checks.append((column, "yes", f"{name} = {choice}", secret))
+        return Outcome(name, False, shares, *checks[0])
+    column = people[f"group:{name}"]
+    categories = list(column.cat.categories)
+    is_hiv = (
+        "hiv" in people
+        and "positive" in categories
+        and column.cat.codes.equals(people["hiv"].fillna(-1).astype("int8"))
+    )
+    table.not_used(column.isna(), reason, column="hiv" if is_hiv else name, listed=is_hiv)
+    names = {category: category for category in (["positive"] if is_hiv else categories)}
+    shares, secret = _shares(column, names, "hiv" if is_hiv else name, design, n_boot, rng)
+    named = [category for category in categories if category != disclosure.RARE] or categories
+    focus = named[-1] if len(named) <= 2 else column[column.isin(named)].mode()[0]
+    return Outcome(name, is_hiv, shares, column, focus, f"{name} = {focus}", secret)
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The checks of recruitment for one outcome, without the sites and trees that are withheld."""
+
+    running: pd.DataFrame
+    drift: pd.Series
+    trees: pd.DataFrame
+    p_values: dict[str, float]
+    homophily: Result
+
+
+def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
+    """Convergence, bottlenecks and homophily.
+
+    Each step of a running estimate is a group of its own, so the steps that are drawn are too large to
+    count as small. Whether the estimate settled is judged on finer ones.
+    """
+    y, secret = found.in_focus.where(design.weights > 0), found.secret
+
+    def shown(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[~rows["site"].isin(secret)]
+
+    fine = shown(methods.convergence(y, design))
+    by_tree, p_values = methods.bottlenecks(y, design, rng=rng)
+    sites = [set(design.forest.seed[rows]) for rows in design.sites.values()]
+    by_tree = shown(by_tree).drop(
+        disclosure.withheld(disclosure.tally(design.forest.seed, y), sites), errors="ignore"
+    )
+    by_size = by_tree.assign(order=pd.factorize(by_tree["site"])[0]).sort_values(
+        ["order", "people", "per_cent"]
+    )
+    return Checks(
+        shown(methods.convergence(y, design, step=SMALL_GROUP)),
+        methods.drift(fine[fine.groupby("site")["people"].transform("size") >= 4]),
+        by_size.drop(columns="order"),  # the order of the trees would follow that of the file
+        {site: p for site, p in p_values.items() if site not in secret},
+        conceal(methods.homophily(found.column, design), "" in secret),
+    )
+
+
+def network_sizes(people: pd.DataFrame) -> pd.DataFrame:
+    """The `label` and `value` of a bar for each class of network size. A class that few report has no length."""
+    classes = methods.network_size_counts(people["network_size"])
+    few = classes["people"].between(1, SMALL - 1)
+    label = classes["network_size"].mask(few, classes["network_size"] + f" (<{SMALL} people)")
+    return pd.DataFrame({"label": label, "value": classes["people"].mask(few, 0)})

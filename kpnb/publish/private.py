@@ -1,0 +1,49 @@
+"""`private/`: the one output that holds row numbers. Nothing links to it, or packs it."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from kpnb.inputs.messages import CAUTION_ROWS, rows
+
+ROWS = "private/rows-to-check.csv"
+NOTE = "private/DO-NOT-SEND.txt"
+WARNING = """Do not send this folder to anyone.
+
+rows-to-check.csv gives the rows of your files that were left out or need a look, numbered as your
+spreadsheet shows them. With the list of participants, a row number can reveal a woman's results.
+
+Keep it as safely as the survey itself. The other files of this run hold no row numbers.
+"""
+
+
+def _as_text(cell: Any) -> Any:
+    """A file's or column's name, which a spreadsheet must not take for a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
+
+
+def write(found: Iterable[Sequence[Any]], out: Path) -> None:
+    """Write the rows to check, even if there are none, and the note beside them."""
+    (out / ROWS).parent.mkdir()
+    (out / NOTE).write_text(WARNING, "utf-8")
+    with (out / ROWS).open("w", encoding="utf-8", newline="") as stream:
+        table = [["file", "row", "column", "reason"], *(map(_as_text, row) for row in found)]
+        csv.writer(stream, lineterminator="\n").writerows(table)
+
+
+def read(out: Path) -> list[dict[str, str]]:
+    """The rows to check of a finished run."""
+    with (out / ROWS).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def for_the_screen(out: Path) -> list[str]:
+    """The same as a few lines, for a panel, which keeps no folder."""
+    grouped: dict[tuple[str, str], list[int]] = {}
+    for row in read(out):
+        grouped.setdefault((row["file"], row["reason"]), []).append(int(row["row"]))
+    return [
+        f"For you only, and not in the report. {file}, {rows(own, CAUTION_ROWS)}: {reason}"
+        for (file, reason), own in grouped.items()
+    ]

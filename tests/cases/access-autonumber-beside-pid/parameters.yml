@@ -1,0 +1,2 @@
+survey: tblSurvey.xls
+n_boot: 200

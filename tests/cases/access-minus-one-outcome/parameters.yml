@@ -1,0 +1,3 @@
+survey: qryExport.xls
+outcome: tested
+n_boot: 200

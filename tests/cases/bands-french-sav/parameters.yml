@@ -1,0 +1,2 @@
+survey: ts.sav
+n_boot: 200

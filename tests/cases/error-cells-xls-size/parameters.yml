@@ -1,0 +1,2 @@
+survey: merged.xls
+n_boot: 200

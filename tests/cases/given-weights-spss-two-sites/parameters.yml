@@ -1,0 +1,5 @@
+survey: ponderado.sav
+weights: given
+columns:
+  weight: peso
+n_boot: 200

@@ -1,0 +1,3 @@
+survey: survey.dta
+join: lab.xls
+n_boot: 200

@@ -1,0 +1,9 @@
+survey: entretiens.xlsx
+join:
+- coupons.csv
+- labo.ods
+columns:
+  id: code_participante
+  recruiter_id: code_recruteuse
+  network_size: taille_réseau
+n_boot: 200

@@ -1,0 +1,2 @@
+sites: estimativas.ods
+n_boot: 200

@@ -1,0 +1,2 @@
+survey: fsw.xlsx
+n_boot: 200

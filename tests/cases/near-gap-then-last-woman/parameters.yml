@@ -1,0 +1,2 @@
+survey: log.xlsx
+n_boot: 200

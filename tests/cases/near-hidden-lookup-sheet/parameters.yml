@@ -1,0 +1,2 @@
+survey: entry.xlsx
+n_boot: 200

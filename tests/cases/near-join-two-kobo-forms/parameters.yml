@@ -1,0 +1,3 @@
+survey: interview.csv
+join: testing.xlsx
+n_boot: 200

@@ -1,0 +1,2 @@
+sites: pse.xlsx
+n_boot: 200

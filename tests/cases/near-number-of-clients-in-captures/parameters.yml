@@ -1,0 +1,2 @@
+captures: captures.xlsx
+n_boot: 200

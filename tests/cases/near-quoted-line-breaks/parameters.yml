@@ -1,0 +1,2 @@
+survey: fsw.csv
+n_boot: 200

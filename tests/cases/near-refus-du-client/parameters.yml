@@ -1,0 +1,3 @@
+survey: ts.xlsx
+outcome: raison
+n_boot: 200

@@ -1,0 +1,2 @@
+survey: dados.txt
+n_boot: 200

@@ -1,0 +1,2 @@
+survey: fsw.dta
+n_boot: 200

@@ -1,0 +1,3 @@
+survey: mts.ods
+outcome: preservativo
+n_boot: 200

@@ -1,0 +1,2 @@
+survey: fsw_bbs.zip
+n_boot: 200

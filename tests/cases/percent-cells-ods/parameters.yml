@@ -1,0 +1,2 @@
+sites: tailles.ods
+n_boot: 200

@@ -1,0 +1,2 @@
+sites: tailles.xls
+n_boot: 200

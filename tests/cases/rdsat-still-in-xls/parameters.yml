@@ -1,0 +1,2 @@
+survey: rdsat.xls
+n_boot: 200

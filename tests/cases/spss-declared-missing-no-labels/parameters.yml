@@ -1,0 +1,2 @@
+survey: bbs.sav
+n_boot: 200

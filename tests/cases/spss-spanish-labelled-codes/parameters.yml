@@ -1,0 +1,2 @@
+survey: mts.sav
+n_boot: 200

@@ -1,0 +1,5 @@
+survey:
+- orvanda.dta
+- kelumbe.sav
+- sarneko.csv
+n_boot: 200

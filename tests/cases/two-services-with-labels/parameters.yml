@@ -1,0 +1,2 @@
+sites: sites.xls
+n_boot: 200

@@ -1,0 +1,2 @@
+survey: BBS2024.ZIP
+n_boot: 200
