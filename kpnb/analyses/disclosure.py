@@ -21,7 +21,8 @@ EXPLANATION = (
     f"Some results are withheld. In a group under {SMALL_GROUP}, a share with fewer than {SMALL} women on either side could "
     "reveal their answers. A second group is withheld where the total would give the first away. Those women still count in totals and models."
 )
-_YES_OR_NO = ({"yes", "no"}, {"positive", "negative"}, {"0", "1"}, {"1", "2"})
+UNNAMED = "(withheld)"
+_YES_OR_NO = (("no", "yes"), ("negative", "positive"), ("0", "1"), ("1", "2"))
 
 
 @dataclass(frozen=True)
@@ -54,17 +55,23 @@ def exposed(counts: ArrayLike) -> bool:
     return bool(people.sum() < SMALL_GROUP and people.min() < SMALL)
 
 
-def withheld(counts: pd.DataFrame, totals: Iterable[Collection[Hashable]] | None = None) -> set[Any]:
+def withheld(
+    counts: pd.DataFrame,
+    totals: Iterable[Collection[Hashable]] | None = None,
+    *,
+    also: Collection[Hashable] = (),
+) -> set[Any]:
     """The groups whose results must be withheld, from their people in each category (groups x categories).
 
     Each of `totals` lists groups whose joint result is shown; by default that is all of them. Where
-    it would give a withheld result back, the smallest other group goes too, until it would not.
+    it would give a withheld result back, the smallest other group goes too, until it would not. Groups
+    in `also` are withheld for another reason.
 
     >>> sorted(withheld(pd.DataFrame({"yes": [1, 20, 90], "no": [9, 30, 90]}, ["A", "B", "C"])))
     ['A', 'B']
     """
     rows = dict(zip(counts.index, counts.to_numpy(float), strict=True))
-    secret = {group for group, people in rows.items() if exposed(people)}
+    secret = {group for group, people in rows.items() if exposed(people) or group in also}
     blocks = [list(rows)] if totals is None else [[g for g in rows if g in block] for block in totals]
     while True:
         for block in blocks:
@@ -94,9 +101,9 @@ def count(people: float, of: float | None = None) -> str:
     >>> count(0), count(4), count(1200), count(18, of=20)
     ('0', '<5', '1,200', 'withheld')
     """
-    if 0 < people < SMALL:
-        return f"<{SMALL}"
-    return Withheld.short if of and exposed([people, of - people]) else f"{people:,.0f}"
+    if of and exposed([people, of - people]):
+        return Withheld.short
+    return f"<{SMALL}" if 0 < people < SMALL else f"{people:,.0f}"
 
 
 def is_small_count(quantity: str, result: Result) -> bool:
@@ -109,11 +116,17 @@ def is_small_count(quantity: str, result: Result) -> bool:
     )
 
 
+def both_answers(categories: Iterable[str]) -> list[str]:
+    """The two answers of a yes-or-no column with these categories, even if nobody gave one. Otherwise empty."""
+    held = set(categories)
+    return next((list(pair) for pair in _YES_OR_NO if held <= set(pair)), [])
+
+
 def without_rare(column: pd.Series) -> pd.Series:
     """A categorical column in which the categories that too few people hold are one, without a name."""
     counts = column.value_counts(sort=False)
     rare = counts.index[counts < SMALL]
-    if rare.empty or any(set(counts.index) <= answers for answers in _YES_OR_NO):
+    if rare.empty or both_answers(counts.index):
         return column
     order = [*(name for name in counts.index if name not in rare and name != RARE), RARE]
     return column.astype(object).mask(column.isin(rare), RARE).astype(pd.CategoricalDtype(order))

@@ -46,6 +46,7 @@ def recaptures(histories: pd.DataFrame) -> tuple[list[Recapture], list[str]]:
             {"": {site: 0 if (site, group) in secret else SMALL + sum(n) for site, n in areas.items()}}
         )
         secret |= {(site, group) for site in disclosure.withheld(sizes)}
+        secret.add(("", f"{group} stratified"))  # with the pooled counts, few whole numbers would fit it
     for size in found.sizes:
         hidden = (size.site, size.group) in secret
         counts = {

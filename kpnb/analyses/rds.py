@@ -11,7 +11,7 @@ from kpnb.methods import Estimate, RdsDesign
 from kpnb.methods.estimate import Rng
 
 from . import disclosure
-from .disclosure import SMALL, SMALL_GROUP, Result, Withheld, conceal
+from .disclosure import SMALL, SMALL_GROUP, UNNAMED, Result, Withheld, conceal
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Outcome:
     column: pd.Series
     focus: str
     label: str
+    skipped: bool  # so many gave no answer that the shares describe only those who did
     secret: set[str]  # the sites at which that category is withheld; an empty name is the whole sample
 
     @property
@@ -44,41 +45,70 @@ class Outcome:
         return (self.column == self.focus).astype(float).where(self.column.notna())
 
 
-def _secret_sites(column: pd.Series, design: RdsDesign) -> tuple[set[str], dict[str, str]]:
-    """The sites whose shares are withheld, and each site's number of answers as it may be printed.
+def _has_skips(column: pd.Series) -> bool:
+    return bool(column.isna().mean() >= 0.1)
 
-    Where only some women were asked, as about treatment, that number says how many have HIV.
-    """
+
+def _site_counts(column: pd.Series, design: RdsDesign) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each site's analysed women in each category; and those without an answer, and with one."""
     code, width = column.cat.codes.to_numpy(), max(len(column.cat.categories), 2)
     used = {site: rows[design.weights[rows] > 0] for site, rows in design.sites.items()}
     counts = pd.DataFrame(
         {site: np.bincount(code[rows] + 1, minlength=width + 1) for site, rows in used.items()}
     ).T
     asked = pd.DataFrame({"no": counts.pop(0), "yes": counts.sum(axis=1)})
-    has_skips = asked["no"].sum() >= max(0.1 * asked.sum(axis=None), 1)
-    counts = counts[(asked["yes"] > 0) | (has_skips & (asked["no"] < SMALL_GROUP))]
-    secret = disclosure.withheld(counts) | ({""} if disclosure.exposed(counts.sum()) else set())
-    quiet = disclosure.withheld(asked) if has_skips else set()
+    return counts, asked
+
+
+def _secret_sites(
+    column: pd.Series, design: RdsDesign, hiv: pd.Series | None, *, is_hiv: bool
+) -> tuple[set[str], dict[str, str]]:
+    """The sites whose shares are withheld, and each site's number of answers as it may be printed.
+
+    Where only some women were asked, as about treatment, that number says how many have HIV, and a
+    share with its design effect gives it back. So both go wherever HIV prevalence does, or would.
+    """
+    counts, asked = _site_counts(column, design)
+    whole, skips = asked.sum(), _has_skips(column) and not is_hiv
+    also = {site for site in asked.index if skips and disclosure.exposed(asked.loc[site])}
+    if skips and hiv is not None:
+        also |= disclosure.withheld(_site_counts(hiv, design)[0])
+    secret = disclosure.withheld(counts[(asked["yes"] > 0) | asked.index.isin(also)], also=also)
+    quiet = disclosure.withheld(asked, also=secret if skips else ()) if whole["no"] and not is_hiv else set()
     answers = {
         site: Withheld.short if site in quiet else disclosure.count(n) for site, n in asked["yes"].items()
     }
-    return secret, answers | {
-        "": disclosure.count(asked["yes"].sum(), asked.sum(axis=None) if has_skips else None)
-    }
+    answers[""] = disclosure.count(whole["yes"], None if is_hiv else whole.sum())
+    if answers[""] == Withheld.short:
+        answers = dict.fromkeys(answers, Withheld.short)
+    too_few = disclosure.exposed(counts.sum()) or (skips and disclosure.exposed(whole))
+    return secret | (quiet if skips else set()) | ({""} if too_few else set()), answers
 
 
 def _shares(
-    column: pd.Series, names: dict[str, str], prefix: str, design: RdsDesign, n_boot: int, rng: Rng
+    column: pd.Series,
+    names: dict[str, str],
+    prefix: str,
+    design: RdsDesign,
+    hiv: pd.Series | None,
+    n_boot: int,
+    rng: Rng,
 ) -> tuple[list[Share], set[str]]:
-    """The shares of the categories in `names`, under those names."""
-    secret, answers = _secret_sites(column, design)
+    """The shares of the categories in `names`, under those names.
+
+    If even the whole sample's are withheld, the names must not show which categories the women hold.
+    """
+    secret, answers = _secret_sites(column, design, hiv, is_hiv=prefix == "hiv")
     found = {(r.site, r.category): r for r in methods.rds_proportions(column, design, n_boot=n_boot, rng=rng)}
+    if "" in secret and prefix != "hiv":
+        unnamed = (disclosure.both_answers(names) if list(names) == list(names.values()) else []) or [UNNAMED]
+        names = {name: name for name in unnamed}
     shares = []
     for site in dict.fromkeys(["", *design.sites]):
         for category, name in names.items():
             estimate: Result
             effect: Result
-            if site in secret:
+            if {"", site} & secret:
                 estimate, effect = Withheld("%"), Withheld("ratio")
             elif r := found.get((site, category)):
                 estimate = r.estimate
@@ -90,12 +120,13 @@ def _shares(
             else:
                 continue
             shares.append(Share(site, name, f"{prefix}={name}", answers[site], estimate, effect))
-    return shares, secret
+    return shares, secret | (set(design.sites) if "" in secret else set())
 
 
 def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, rng: Rng = None) -> Outcome:
     """The share of each category of a column. Where women could choose several, each choice has its own."""
     people, reason = table.frame, f"No value for {name} (left out of that estimate only)"
+    hiv = people["hiv"].astype(pd.CategoricalDtype([0.0, 1.0])) if "hiv" in people else None
     if f"choices:{name}" in people:
         chosen = people[f"choices:{name}"]
         table.not_used(chosen.isna(), reason, listed=False)
@@ -107,23 +138,20 @@ def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, r
                 lambda own, choice=choice: "yes" if choice in own else "no", na_action="ignore"
             )
             column = ticked.astype(pd.CategoricalDtype(["no", "yes"]))
-            own, secret = _shares(column, {"yes": choice}, name, design, n_boot, rng)
+            own, secret = _shares(column, {"yes": choice}, name, design, hiv, n_boot, rng)
             shares += own
-            checks.append((column, "yes", f"{name} = {choice}", secret))
-        return Outcome(name, False, shares, *checks[0])
+            checks.append((column, "yes", f"{name} = {own[0].category}", _has_skips(column), secret))
+        return Outcome(name, False, list({(s.site, s.group): s for s in shares}.values()), *checks[0])
     column = people[f"group:{name}"]
     categories = list(column.cat.categories)
-    is_hiv = (
-        "hiv" in people
-        and "positive" in categories
-        and column.cat.codes.equals(people["hiv"].fillna(-1).astype("int8"))
-    )
+    is_hiv = hiv is not None and "positive" in categories and column.cat.codes.equals(hiv.cat.codes)
     table.not_used(column.isna(), reason, column="hiv" if is_hiv else name, listed=is_hiv)
     names = {category: category for category in (["positive"] if is_hiv else categories)}
-    shares, secret = _shares(column, names, "hiv" if is_hiv else name, design, n_boot, rng)
+    shares, secret = _shares(column, names, "hiv" if is_hiv else name, design, hiv, n_boot, rng)
     named = [category for category in categories if category != disclosure.RARE] or categories
     focus = named[-1] if len(named) <= 2 else column[column.isin(named)].mode()[0]
-    return Outcome(name, is_hiv, shares, column, focus, f"{name} = {focus}", secret)
+    label = f"{name} = {shares[-1].category if '' in secret else focus}"
+    return Outcome(name, is_hiv, shares, column, focus, label, _has_skips(column), secret)
 
 
 @dataclass(frozen=True)
@@ -148,7 +176,11 @@ def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
     def shown(rows: pd.DataFrame) -> pd.DataFrame:
         return rows[~rows["site"].isin(secret)]
 
-    fine = shown(methods.convergence(y, design))
+    # Whether a check passed gives no share back, so it may be said of any site that is not small itself.
+    small = {
+        site for site in secret if site in design.sites and y.iloc[design.sites[site]].count() < SMALL_GROUP
+    }
+    fine = methods.convergence(y, design).query("site not in @small")
     by_tree, p_values = methods.bottlenecks(y, design, rng=rng)
     sites = [set(design.forest.seed[rows]) for rows in design.sites.values()]
     by_tree = shown(by_tree).drop(
@@ -157,11 +189,12 @@ def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
     by_size = by_tree.assign(order=pd.factorize(by_tree["site"])[0]).sort_values(
         ["order", "people", "per_cent"]
     )
+    running = shown(methods.convergence(y, design, step=SMALL_GROUP))
     return Checks(
-        shown(methods.convergence(y, design, step=SMALL_GROUP)),
+        running[running.duplicated("site", keep=False)],  # one point makes no line
         methods.drift(fine[fine.groupby("site")["people"].transform("size") >= 4]),
         by_size.drop(columns="order"),  # the order of the trees would follow that of the file
-        {site: p for site, p in p_values.items() if site not in secret},
+        {site: p for site, p in p_values.items() if site not in small},
         conceal(methods.homophily(found.column, design), "" in secret),
     )
 

@@ -1,6 +1,7 @@
 """What is said of the files that were read: counts for a report, and row numbers for `private/`."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from kpnb.inputs import cells
@@ -9,10 +10,10 @@ from kpnb.inputs.layout import BLANK, NOT_RECORDS
 from kpnb.inputs.messages import Note
 from kpnb.inputs.reading import Reading
 from kpnb.inputs.survey import NO_SITE
-from kpnb.inputs.table import FILE_STEP, Table
+from kpnb.inputs.table import Table
 
 from . import disclosure
-from .disclosure import SMALL, Withheld
+from .disclosure import SMALL, SMALL_GROUP, Withheld
 
 OF_PEOPLE = {"survey", "join", "enumeration", "captures"}  # the inputs in which a row is a person
 HIDDEN = "(hidden)"
@@ -81,65 +82,107 @@ def _four_counts(counts: list[int]) -> list[Any]:
 def _how_many(rows: int, table: Table, *, secret: bool = False) -> str:
     if table.role not in OF_PEOPLE:
         return f"{rows:,}"
-    return disclosure.count(rows, len(table.frame) if secret else None)
+    return Withheld.short if secret and _is_small(table) else disclosure.count(rows)
+
+
+def _is_small(table: Table) -> bool:
+    """Whether so few women are analysed that a count of those who skipped a question could tell who has HIV."""
+    unused = {row for reason, rows in table.left_out.items() if reason not in table.unlisted for row in rows}
+    return len(table.frame.index.difference(list(unused))) < SMALL_GROUP
 
 
 def _parts(table: Table) -> list[Table]:
     return [*table.stacked, table, *table.joined]
 
 
+def _counted(note: Note, how_many: str) -> str:
+    where = "some rows" if how_many == Withheld.short else f"{how_many} row{'s' * (how_many != '1')}"
+    return f"Column {note.column}, in {where}: {note.reason}" if note.column else f"In {where}: {note.reason}"
+
+
 def cautions(table: Table) -> list[str]:
-    """A table's cautions as a report may give them: with counts, and no row numbers."""
-    lines = []
+    """A table's cautions as a report may give them: with counts, and no row numbers.
+
+    Rows that may be skips are counted over all files together, since one file may be one small site.
+    """
+    lines: list[str] = []
+    skips: dict[tuple[str, str], list[Note]] = {}
     for part in _parts(table):
         alike = table.joined if part.role == "join" else table.stacked
-        number = next((f" {n}" for n, other in enumerate(alike, 1) if other is part and len(alike) > 1), "")
+        number = next((n for n, other in enumerate(alike, 1) if other is part and len(alike) > 1), 0)
         opening = (
-            f"{part.role.capitalize()} file{number}."
+            f"{part.role.capitalize()} file {number}."
             if number
             else f"The {part.role} file{'s' * bool(part.stacked)}."
         )
         for note in part.cautions:
-            if isinstance(note, Note):
-                n = _how_many(len(note.rows), part, secret=not note.listed)
-                where = "some rows" if n == Withheld.short else f"{n} row{'s' * (n != '1')}"
-                note = (
-                    f"Column {note.column}, in {where}: {note.reason}"
-                    if note.column
-                    else f"In {where}: {note.reason}"
-                )
-            lines.append(f"{opening} {note}")
+            if not isinstance(note, Note):
+                lines.append(f"{opening} {note}")
+            elif note.listed:
+                lines.append(f"{opening} {_counted(note, _how_many(len(note.rows), part))}")
+            else:
+                skips.setdefault((note.column, note.reason), []).append(note)
+    for notes in skips.values():
+        how_many = _how_many(sum(len(note.rows) for note in notes), table, secret=True)
+        lines.append(f"The {table.role} file{'s' * (len(_parts(table)) > 1)}. {_counted(notes[0], how_many)}")
     return lines
 
 
+def _left_out(table: Table) -> dict[str, str]:
+    return {
+        reason: f"{len(rows):,}"
+        if reason in (*NOT_RECORDS, "Seed")
+        else _how_many(len(rows), table, secret=reason in table.unlisted)
+        for reason, rows in table.left_out.items()
+        if len(rows)
+    }
+
+
+def _is_of_some_women(joined: Table) -> bool:
+    """Whether a joined file holds only what some women are asked, such as viral loads, or only positive results."""
+    mixed = "hiv" in joined.frame and joined.frame["hiv"].nunique() > 1
+    read = [c for c in joined.columns if c.name in joined.headers and c.kind not in ("id", "label")]
+    return not mixed and all(c.skippable or c.name == "hiv" for c in read)
+
+
+def _matched(joined: Table, survey: Table) -> tuple[str, str]:
+    """The rows of a joined file that were used, and a sentence on the match.
+
+    To be in a file of viral loads is to have HIV. Several such files may be one a site, and a small
+    one is then withheld with the rest.
+    """
+    alike = [len(other.frame) for other in survey.joined if _is_of_some_women(other)]
+    if _is_of_some_women(joined) and (_is_small(survey) or (len(alike) > 1 and min(alike) < SMALL_GROUP)):
+        return (
+            Withheld.short,
+            "The number matched is withheld, since it could show how many in a small group have HIV.",
+        )
+    used, people = disclosure.count(len(joined.frame)), disclosure.count(len(survey.frame))
+    whole = disclosure.count(len(joined.frame) + len(joined.left_out.get(UNMATCHED, [])))
+    return used, f"Participants matched: {used} of {people}. Rows of this file matched: {used} of {whole}."
+
+
+def small_files(tables: Iterable[Table]) -> set[Path]:
+    """The files of a stack that hold too few people to be named, since a file may be named after its site."""
+    return {part.path for table in tables for part in table.stacked if len(part.frame) < SMALL}
+
+
 def files_read(table: Table) -> Iterator[dict[str, Any]]:
-    """For each file behind a table: its rows, how many were left out and why, and how a join matched."""
-    for at, part in enumerate([*(table.stacked or [table]), *table.joined]):
-        rows = {reason: len(own) for reason, own in part.left_out.items()}
-        if at < len(table.stacked):
-            rows |= {reason: sum(i // FILE_STEP == at for i in own) for reason, own in table.left_out.items()}
-        left_out = {
-            reason: f"{n:,}" if reason in NOT_RECORDS else _how_many(n, part, secret=reason in table.unlisted)
-            for reason, n in rows.items()
-            if n
-        }
-        read, matched = _how_many(len(part.frame), part), ""
-        if part.matched:
-            found, people = part.matched
-            secret = all(
-                c.skippable
-                for c in part.columns
-                if c.name in part.headers and c.kind != "id" and c.name != "site"
-            )
-            read = disclosure.count(found, people if secret else None)
-            whole = disclosure.count(found + rows.get(UNMATCHED, 0), people if secret else None)
-            matched = f"Participants matched: {read} of {disclosure.count(people)}. Rows of this file matched: {read} of {whole}."
+    """For each file behind a table: its rows, how many were left out and why, and how a join matched.
+
+    What is left out of a stack as a whole stands with its last file, under `of_all`.
+    """
+    for part in (*(table.stacked or [table]), *table.joined):
+        read, matched = (
+            _matched(part, table) if part.role == "join" else (_how_many(len(part.frame), part), "")
+        )
         yield {
             "role": part.role,
             "file": part.path,
             "sha256": part.checksum,
             "rows": len(part.frame) if read[0].isdigit() else read,
-            "left_out": left_out,
+            "left_out": _left_out(part),
+            "of_all": _left_out(table) if table.stacked and part is table.stacked[-1] else {},
             "matched": matched,
         }
 

@@ -39,7 +39,11 @@ class SiteEstimates:
 
     def shown(self, by_site: Mapping[str, Estimate]) -> dict[str, Result]:
         """One result for each site, withheld where it rests on a withheld row."""
-        return {site: conceal(estimate, site in self.secret) for site, estimate in by_site.items()}
+        sites = dict.fromkeys(row.site for row in self.rows)
+        return {
+            site: conceal(by_site[site], site in self.secret) if site in by_site else Withheld("people")
+            for site in sites
+        }
 
 
 def _labels(table: pd.DataFrame) -> pd.Series:
@@ -58,39 +62,37 @@ def _labels(table: pd.DataFrame) -> pd.Series:
 def estimates(table: pd.DataFrame, *, interval: str = "delta") -> SiteEstimates:
     """The estimate of each row. One that has no answer does not stop the others; one that is wrong does.
 
-    A row is withheld where its estimate is under five, or its P is a share in a small group of the survey.
+    An estimate under five is withheld, and counts in totals. One whose P is a share in a small group
+    of the survey is withheld and not used, since a total would give that share back.
     """
-    sizes, rows, gaps, refusals = [], [], [], []
+    sizes, rows, gaps, why = [], [], [], ""
     for number, label in _labels(table).items():
         row = table.loc[number]
+        empty = SiteRow(row["site"], row["method"], label, Withheld("people"), None)
         asked, reached = row.get("asked", 0), row.get("reached", 0)
-        secret = asked > 0 and exposed([reached, asked - reached])
         try:
+            if asked > 0 and exposed([reached, asked - reached]):
+                rows.append(empty)
+                raise NoAnswer("Its P would be a share in a small group of the survey, so it is withheld.")
             size = replace(methods.site_sizes(table.loc[[number]], interval=interval)[0], label=label)
         except NoAnswer as refusal:
-            refusals.append(refusal)
-            empty = SiteRow(row["site"], row["method"], label, Withheld("people"), None)
-            if secret:
-                rows.append(empty)
-            else:
-                gaps.append(
-                    f"{empty.place} has no {empty.method} estimate. {refusal.__cause__} The other estimates go on without it."
-                )
+            why = why or str(refusal)
+            gaps.append(
+                f"{empty.place} has no {empty.method} estimate. {refusal.__cause__ or refusal} The other estimates go on without it."
+            )
             continue
-        secret |= size.estimate.value < SMALL
+        tiny = size.estimate.value < SMALL
         sizes.append(size)
         rows.append(
-            SiteRow(
-                size.site,
-                size.method,
-                label,
-                conceal(size.estimate, secret),
-                conceal(size.bounded, secret and size.bounded),
+            replace(
+                empty,
+                estimate=conceal(size.estimate, tiny),
+                bounded=conceal(size.bounded, tiny and size.bounded),
             )
         )
     if not sizes:
-        raise Refusal(f"No row of the sites table gives an estimate. {refusals[0]}")
-    return SiteEstimates(sizes, rows, gaps, {row.site for row in rows if not row.estimate})
+        raise Refusal(f"No row of the sites table gives an estimate. {why}")
+    return SiteEstimates(sizes, rows, gaps, {size.site for size in sizes if size.estimate.value < SMALL})
 
 
 def secret_places(country: Extrapolation, secret: set[str]) -> tuple[set[str], set[str]]:

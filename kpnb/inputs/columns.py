@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from . import cells, words
@@ -59,11 +60,18 @@ class ColumnReader:
             cells.code_text(theirs): "" if ours is None else cells.text(ours)
             for theirs, ours in codes.items()
         }
-        self.raw = raw
+        self._take(raw)
         self.recoded = Counter(self.each(self._code_of).dropna()) if codes else Counter()
         if codes:
-            self.raw = self.each(self._recode)
+            self._take(self.each(self._recode))
         self.words = self.each(cells.code_text)
+
+    def _take(self, raw: pd.Series) -> None:
+        """Keep the cells, and find those that differ. One label may stand for two codes, and True equals 1."""
+        seen: dict[tuple[Any, Any], int] = {}
+        forms = ((cell, cell.code if type(cell) is Labelled else type(cell)) for cell in raw)
+        self._which = np.fromiter((seen.setdefault(form, len(seen)) for form in forms), int, len(raw))
+        self.raw, self._different = raw, [cell for cell, _ in seen]
 
     def _code_of(self, cell: Any) -> str | None:
         """The entry of `codes` for a cell. `007` also finds a 7 from which a spreadsheet took the zeros."""
@@ -83,9 +91,8 @@ class ColumnReader:
 
     def each(self, read: Callable[[Any], Any]) -> pd.Series:
         """Apply `read` once to each different cell."""
-        forms = [(cell, cell.code) if type(cell) is Labelled else (cell, type(cell)) for cell in self.raw]
-        values = {form: read(form[0]) for form in set(forms)}
-        return pd.Series([values[form] for form in forms], self.raw.index, dtype=object)
+        values = np.fromiter(map(read, self._different), object, len(self._different))
+        return pd.Series(values[self._which], self.raw.index, dtype=object)
 
     def where(self, test: Callable[[Any], Any]) -> pd.Series:
         """The rows whose cell passes a test."""
@@ -132,7 +139,9 @@ class ColumnReader:
         empty, unknown = self._empty(), self.where(unanswered)
         if keep is not None:
             empty, unknown = empty & ~keep, unknown & ~keep
-        self.read_as_missing(unknown & ~empty, 'an answer such as "don\'t know" or "refused"')
+        self.read_as_missing(
+            unknown & ~empty, 'an answer such as "don\'t know", "refused" or "not applicable"'
+        )
         return empty | unknown
 
     def read(self, *, file_marks: set[str], separator: str) -> dict[str, pd.Series]:
@@ -244,10 +253,14 @@ class ColumnReader:
         choices = self.column.choices or {}
         known = {key(word): ours for ours, others in choices.items() for word in (ours, *others)}
         values = self.each(lambda cell: known.get(key(cells.text(cell))))
+        exact = values.notna()
         for ours, pattern in (self.column.keywords or {}).items():
-            found = values.isna() & self.words.str.contains(pattern).astype(bool)
-            self.caution(found, f"the {self.column.name} was read as `{ours}`.")
-            values = values.mask(found, ours)
+            values = values.mask(values.isna() & self.words.str.contains(pattern).astype(bool), ours)
+        guessed = values.notna() & ~exact
+        self.caution(
+            guessed,
+            f"the {self.column.name} was told from a key word, as: {listing(values[guessed].unique(), 20)}.",
+        )
         self.refuse(
             values.isna() & ~self._empty(),
             f"Expected one of: {listing(choices, 40)}. Translate other words with {self.example(f'THEIRS: {next(iter(choices))}')}.",

@@ -171,7 +171,6 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
             name,
         )
         survey.headers.setdefault(column.name, other.headers[column.name])
-    other.matched = int(found.sum()), len(frame)
     other.leave_out(pd.Series(~np.isin(np.arange(len(other.frame)), at), other.frame.index), UNMATCHED)
     survey.joined.append(other)
     survey.header = [*survey.header, *other.header]

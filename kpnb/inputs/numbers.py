@@ -67,8 +67,12 @@ def _believe_labels(reader: "ColumnReader", values: pd.Series, settled: pd.Serie
     describes it, as 100 does under "100 or more".
     """
     worded = reader.where(lambda cell: _labelled_in_words(reader, cell)) & ~settled
-    if not worded.any():
-        return worded
+    pairs = set(zip(reader.raw[worded], values[worded], strict=True))
+    units = {
+        found[1] if (found := re.fullmatch(rf"{x:g} ?([a-z ]+)", plain(label))) else "" for label, x in pairs
+    }
+    if not pairs or (len(pairs) > 2 and len(units) == 1 and all(units)):  # "18 years", "19 years"...
+        return worded & False
     bands, ordinary = (
         reader.each(lambda c: words.band(c) if isinstance(c, Labelled) else None),
         values[~worded].dropna(),

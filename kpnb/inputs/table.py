@@ -40,7 +40,6 @@ class Table:
     header: Sequence[str] = ()  # every column of the file
     stacked: list["Table"] = field(default_factory=list)
     joined: list["Table"] = field(default_factory=list)
-    matched: tuple[int, int] | None = None  # of a joined file: the participants matched, and all participants
     blamed: dict[str, str] = field(default_factory=dict)  # the column behind a reason in `left_out`
     unlisted: set[str] = field(default_factory=set)  # reasons in `left_out` whose rows may be skips
 

@@ -23,7 +23,10 @@ def is_workbook(data: bytes, archive: zipfile.ZipFile | None) -> bool:
 
 def _marks(data: bytes, archive: zipfile.ZipFile | None) -> dict[str, Marks]:
     if archive is None:
-        return xls_marks(data)
+        try:
+            return xls_marks(data)
+        except Exception:  # xlrd is stricter than calamine, which may still read the values
+            return {}
     return ods_marks(archive) if "content.xml" in archive.namelist() else xlsx_marks(archive)
 
 
@@ -82,7 +85,7 @@ def workbook_grids(data: bytes, archive: zipfile.ZipFile | None, name: str) -> d
                 _as_shown(cells, marks),
                 note=""
                 if scanned
-                else "This format does not show kpnb its per cent formats, errors or hidden rows. If it has any, save it as .xlsx.",
+                else "kpnb cannot see this workbook's per cent formats, errors or hidden rows. If it has any, save it as .xlsx.",
                 row_notes={HIDDEN_ROWS: [r + 1 for r in marks.hidden_rows]},
                 hidden=hidden,
             )

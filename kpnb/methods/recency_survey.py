@@ -15,6 +15,7 @@ from .estimate import (
     Estimate,
     Rng,
     Z,
+    caution_if,
     incidence_estimate,
     percentile_limits,
     require,
@@ -108,6 +109,7 @@ class RecencyTotals:
 
     counts: Array
     totals: Array
+    in_chains: bool = True  # false where every woman was resampled alone
 
     @property
     def usable(self) -> bool:
@@ -161,7 +163,11 @@ class RecencyTotals:
             )
             lower, upper = min(lower, (score.lower or 0) / 100), max(upper, (score.upper or 0) / 100)
         return incidence_estimate(
-            rates[0], lower, upper, f"{METHOD}, chain bootstrap", [*counts.cautions(assay), CONSERVATIVE]
+            rates[0],
+            lower,
+            upper,
+            f"{METHOD}, chain bootstrap",
+            [*counts.cautions(assay), *caution_if(self.in_chains, CONSERVATIVE)],
         )
 
 
@@ -188,7 +194,10 @@ def resample_survey(
     ]
     edges = np.cumsum([block.shape[1] for block in (*blocks, *histories)])[:-1]
     totals = np.hsplit(design.totals(np.hstack([*blocks, *histories])), edges)
-    found = (RecencyTotals(block.sum(axis=0), part) for block, part in zip(blocks, totals, strict=False))
+    in_chains = bool(survey.duplicated(["stratum", "chain"]).any())
+    found = (
+        RecencyTotals(block.sum(axis=0), part, in_chains) for block, part in zip(blocks, totals, strict=False)
+    )
     everyone = next(found)
     groups = {name: {str(v): next(found) for v in values[name]} for name in by}
     return ResampledSurvey(

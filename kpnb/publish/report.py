@@ -9,7 +9,7 @@ from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from kpnb.display.text import callout, table_block
+from kpnb.display.text import callout, count, table_block
 
 from .catalogue import Chapter
 from .figures import STATIC, script
@@ -59,7 +59,12 @@ def _appendix(record: Record, chapter: Chapter) -> list[str]:
             [[i["file"], i["matched"]] for i in inputs if i.get("matched")], columns=["File", "Match on id"]
         ),
         "Rows left out": pd.DataFrame(
-            [[i["file"], reason, how_many] for i in inputs for reason, how_many in i["left_out"].items()],
+            [
+                [file, reason, how_many if isinstance(how_many, str) else count(len(how_many))]
+                for i in inputs
+                for file, part in ((i["file"], "left_out"), (f"All {i['role']} files", "of_all"))
+                for reason, how_many in i.get(part, {}).items()
+            ],
             columns=["File", "Reason", "How many"],
         ),
         "Parameters": pd.DataFrame(

@@ -178,7 +178,10 @@ class Run:
         return [[*name, *values] for name, values in self._results.items()]
 
     def _file_name(self, path: str | Path) -> str:
-        return HIDDEN if self.parameters["hide_site_names"] else Path(path).name
+        hidden = self.parameters["hide_site_names"] or Path(path) in records.small_files(
+            self._tables.values()
+        )
+        return HIDDEN if hidden else Path(path).name
 
     def _shown_parameters(self) -> dict[str, Any]:
         """The parameters without folders, and without anything that could name a hidden site."""

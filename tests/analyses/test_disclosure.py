@@ -40,7 +40,7 @@ def survey(sizes, seed):
                 f"ZQX{rng.integers(top, i)}" if i > top + 1 else "" for i, top in enumerate(first)
             ],
             "site": np.repeat(
-                [f"{'Town' if size > 4 else 'Hamlet'} {'ABCD'[k]}" for k, size in enumerate(sizes)], sizes
+                [f"{'Town' if size > 4 else 'Hamlet'} {'ABCDE'[k]}" for k, size in enumerate(sizes)], sizes
             ),
             "network_size": np.where(rng.random(n) < 0.05, 999, rng.integers(2, 30, n)),
             "age": rng.integers(18, 28, n),
@@ -77,15 +77,18 @@ def too_few(*sides):
     return sum(sides) < 25 and min(sides) < 5
 
 
-def check_groups(counts, estimates, total):
-    """`counts` holds each group's people on each side, and `estimates` the groups that have a number."""
+def check_groups(counts, estimates, total, *, asked_of_all=True):
+    """`counts` holds each group's people on each side, and `estimates` the groups that have a number.
+
+    A question that is asked of all women loses no more than these rules call for.
+    """
     hidden = counts.drop(list(estimates))
     assert not any(too_few(*counts.loc[group]) for group in estimates)
-    assert (total is None) == too_few(*counts.sum())
+    assert total is None or not too_few(*counts.sum())
     if len(hidden) and estimates:
         assert len(hidden) > 1 and not too_few(*hidden.sum())
-    if not any(too_few(*row) for row in counts.to_numpy()):
-        assert hidden.empty
+    if asked_of_all and not too_few(*counts.sum()):
+        assert total is not None and (hidden.empty or any(too_few(*row) for row in counts.to_numpy()))
 
 
 def standing(out, quantity, group=None):
@@ -119,7 +122,9 @@ def test_an_rds_survey(write, sizes, seed):
         shown = standing(out, "proportion", group)
         assert standing(out, "design_effect", group) <= shown
         counts = counts[(counts.sum(axis=1) > 0) | (women["site"].value_counts()[counts.index] < 25)]
-        check_groups(counts, shown, out.results["proportion", "", group][0])
+        check_groups(
+            counts, shown, out.results["proportion", "", group][0], asked_of_all=group == "hiv=positive"
+        )
         name = group.split("=")[0]
         for title, field in ((f"Running estimate of {name}", "series"), (f"{name} = ", "label")):
             drawn = {row[field] for rows in out.charts(title) for row in rows}
@@ -243,6 +248,7 @@ def test_a_small_count_cannot_be_read_from_an_areas_limits(write):
         == standing(out, "size_chapman", "de facto")
         == {"A"}
     )
+    assert out.results["size_chapman", "", "de facto stratified"][0] is None
     assert out.results["size_chapman", "A", "de facto"][0] == pytest.approx(81 * 71 / 21 - 1)
 
 
@@ -279,3 +285,66 @@ def test_a_multiplier_whose_p_is_from_a_small_group(write):
 )
 def test_only_yes_and_no_may_be_rare_and_named(values, kept):
     assert list(disclosure.without_rare(pd.Series(values, dtype="category")).cat.categories) == kept
+
+
+def test_skips_are_not_counted_file_by_file(write):
+    """A file may be one small site, whose skips are then its women without HIV."""
+    women = survey([90, 12], 3).assign(
+        treated=["yes", "no", "Not applicable"] * 30 + ["yes"] + ["Not applicable"] * 11
+    )
+    files = [str(write(own.to_csv(index=False), f"{site}.csv")) for site, own in women.groupby("site")]
+    out = run_cells("rds-survey", survey=files, outcome="treated", n_boot=40)
+    counted = [line for line in out.record["cautions"] if "Column treated" in line]
+    assert len(counted) == 1 and "in 41 rows" in counted[0]
+    assert [list((read["left_out"] | read["of_all"]).values()) for read in out.record["inputs"]] == [
+        [],
+        ["41"],
+    ]
+    assert (
+        "Town A | yes | withheld | withheld" in out.text and "Of the women who answered treated" in out.text
+    )
+
+
+@pytest.mark.parametrize("with_hiv", [2, 20, 22])
+def test_a_tiny_survey_does_not_say_in_another_way_how_many_have_hiv(write, with_hiv):
+    hiv = np.arange(22) < with_hiv
+    women = survey([22], 1).assign(hiv=hiv * 1, treated=np.where(hiv, "no", ""), age=np.arange(22) % 6 + 28)
+    lab = write(women.loc[hiv, ["id", "hiv", "recent"]].to_csv(index=False), "lab.csv")
+    files = {"survey": write(women.drop(columns="recent").to_csv(index=False)), "join": lab, "n_boot": 40}
+    rds, recency = (
+        run_cells("rds-survey", outcome="hiv,treated", **files),
+        run_cells("south-africa-incidence", **files),
+    )
+    assert {name[2] for name in rds.results if name[0] == "proportion"} == {
+        "hiv=positive",
+        "treated=no",
+        "treated=yes",
+    }
+    assert "All | no | withheld | withheld" in rds.text and "All | yes | withheld | withheld" in rds.text
+    for out in (rds, recency):
+        said = [
+            *out.record["cautions"],
+            *(str(read[part]) for read in out.record["inputs"] for part in ("left_out", "matched")),
+        ]
+        assert not re.search(rf"<5 rows: no joined|'<5'|(?<!Method )\b{with_hiv}\b", " ".join(said))
+    assert all(row[0] is None for row in recency.results.values()) and not re.search(
+        r"prevalence \d", recency.text
+    )
+
+
+def test_a_share_does_not_give_back_how_many_were_asked(write):
+    """17 of Town C's 20 women have HIV. Unweighted, 47.06% untreated would say so."""
+    hiv = np.array([True, False] * 75 + [True] * 17 + [False] * 3)
+    women = survey([90, 60, 20], 1).assign(
+        hiv=hiv * 1, treated=np.where(hiv, ["yes", "yes", "no", "no"] * 42 + ["no"] * 2, "")
+    )
+    out = run_cells(
+        "rds-survey",
+        survey=write(women.to_csv(index=False)),
+        outcome="hiv,treated",
+        weights="none",
+        n_boot=40,
+    )
+    assert (
+        standing(out, "proportion", "hiv=positive") == standing(out, "proportion", "treated=no") == {"Town A"}
+    )

@@ -49,7 +49,7 @@ def test_a_join_matches_ids_as_they_are_typed_and_keeps_every_woman(write):
     table = inputs.read_survey(write(SURVEY), needs=["hiv", "viral_load"], join=labs)
     np.testing.assert_array_equal(table.frame[["hiv", "viral_load", "viral_load_sign"]].iloc[2], [1, 40, -1])
     np.testing.assert_array_equal(table.frame["hiv"], [0, np.nan, 1])
-    assert [part.matched for part in table.joined] == [(1, 3), (2, 3)]
+    assert [len(part.frame) for part in table.joined] == [1, 2]
     assert [row[:2] for row in records.rows_to_check([table])] == [("a.csv", 3), ("data.csv", 3)]
 
 

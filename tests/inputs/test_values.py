@@ -182,3 +182,11 @@ def test_methods_as_people_type_them(write, typed, method):
     assert inputs.read_sites(write(f"site,method,estimate\nA,{typed},500\n")).frame["method"].tolist() == [
         method
     ]
+
+
+def test_a_label_that_only_adds_a_unit_leaves_the_number(tmp_path):
+    labels = {"age": {age: f"{age} years" for age in (18, 19, 20)}}
+    pyreadstat.write_dta(
+        pd.DataFrame({"age": [18, 19, 20]}), str(tmp_path / "s.dta"), variable_value_labels=labels
+    )
+    assert inputs.read_survey(tmp_path / "s.dta", needs=["age"]).frame["age"].tolist() == [18, 19, 20]
