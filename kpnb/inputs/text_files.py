@@ -113,8 +113,8 @@ def _records(lines: list[str], separator: str, name: str, *, collapse: bool = Tr
         raise refuse(len(found) + 1) from None
     is_row = _row_test([row for at, row in enumerate(found[:1000]) if row and at not in spans], separator)
     for at, own in spans.items():
-        holds_separator = any(separator in cell and re.search(r"[\r\n]", cell) for cell in found[at])
-        if holds_separator and any(map(is_row, own[1:])):
+        inside = sum(cell.count(separator) for cell in found[at] if re.search(r"[\r\n]", cell))
+        if 2 * inside >= len(found[at]) and any(map(is_row, own[1:])):
             raise refuse(at + 1)
         try:
             next(
@@ -138,12 +138,19 @@ def _spaced(lines: list[str], name: str) -> list[list[str]]:
     """Rows whose cells stand between spaces. An empty cell leaves no trace there, so rows must be full."""
     found = _records([line.strip() + "\n" for line in lines], " ", name)
     width = Counter(len(row) for row in found if row).most_common(1)[0][0]
-    header = next(at for at, row in enumerate(found) if len(row) >= width - 1)
-    first = next(at for at, row in enumerate(found) if len(row) >= width)
-    if all(len(row) in (0, width) for row in found[first:]):
-        if header < first and lines[header].lstrip().startswith('"'):
-            found[header].insert(0, "")  # R names no column for its row names
+    odd = [at for at, row in enumerate(found) if len(row) not in (0, width)]
+    if (
+        len(odd) == 1
+        and len(found[odd[0]]) == width - 1
+        and not any(found[: odd[0]])
+        and lines[odd[0]].startswith('"')
+    ):
+        found[odd[0]].insert(0, "")  # R names no column for its row names
         return found
+    below = next((row for row in found[odd[-1] + 1 :] if row), ["0"]) if odd else []
+    if not odd or (odd[-1] < 3 and not any(cell[:1].isdigit() for cell in below)):  # titles above a header
+        return [[" ".join(row)] if at in odd else row for at, row in enumerate(found)]
+    first = next(at for at, row in enumerate(found) if len(row) >= width)
     width = len(found[first])
     singly = _records(lines, " ", name, collapse=False)
     if all(len(row) in (0, width) for row in singly[first:]):

@@ -64,9 +64,10 @@ def workbook(path, rows=ROWS, change=lambda sheet: None):
         ),
         CSV + ",,\n,,\n,76,\n",
         CSV + ",25.3,\n",
+        "The second round of our survey\n" + CSV.replace(",,", ",NA,").replace(",", " "),
         CSV.replace("\n", ",,\n").replace("31,no,,", "31,no,,checked"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_other_ways_of_saving(write, content):
     read(write(content, "data"))
@@ -158,3 +159,9 @@ def test_a_chain_may_be_as_long_as_the_limit(write):
     assert len(inputs.read_survey(chain(1000), needs=["recruitment"]).frame) == 1001
     with pytest.raises(InputError, match="limit of 1,000 waves"):
         inputs.read_survey(chain(1001), needs=["recruitment"])
+
+
+def test_a_line_break_early_in_a_wide_row_is_no_open_quotation_mark(write):
+    rows = [f"A{i},{note},1{',7' * 40}" for i, note in enumerate(["late"] * 8 + ['"ill, tired\nand left"'])]
+    text = "\n".join(["id,note,hiv," + ",".join(f"q{i}" for i in range(40)), *rows])
+    assert len(inputs.read_survey(write(text), needs=["hiv"]).frame) == 9
