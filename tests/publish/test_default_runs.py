@@ -16,6 +16,9 @@ from kpnb.publish.reproduction import comparison
 from tests.support import run
 
 EXPECTED = pd.read_csv(Path(__file__).with_name("expected.csv"), dtype={"site": str, "group": str}).fillna("")
+# In the practice survey, 0 of 10 women aged 16 have HIV, and 2 of 23 aged 17. Incidence at 18-24 would give
+# age 17 back, so 18 goes too; prevalence at 18-24 would then give 18 back, so 19 goes.
+WITHHELD = {"zimbabwe-incidence": [("simulated_prevalence_by_single_age", "", str(a)) for a in range(16, 20)]}
 
 
 @pytest.mark.parametrize("name", EXPECTED["chapter"].unique())
@@ -25,8 +28,10 @@ def test_the_default_run_gives_the_papers_numbers(name, tmp_path):
         assert found.at[(row.quantity, row.site, row.group), "estimate"] == pytest.approx(
             row.expected, abs=row.tolerance
         ), row
-    assert found.index.is_unique and np.isfinite(found["estimate"]).all()
-    assert found["method"].str.endswith("]").all()  # each number says what it was computed from
+    secret = found["method"].str.startswith("withheld")
+    assert list(found.index[secret]) == WITHHELD.get(name, [])
+    assert found.index.is_unique and np.isfinite(found["estimate"]).equals(~secret)
+    assert found["method"][~secret].str.endswith("]").all()  # each number says what it was computed from
     assert list((tmp_path / "out/figures").glob("*.svg"))
 
     record = find_record(nbformat.read(tmp_path / "out" / f"{name}.ipynb", 4))
