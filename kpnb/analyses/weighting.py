@@ -17,6 +17,11 @@ def needs(weights: str | None, *, recruitment: bool = False) -> list[str]:
     return ["weight"] if weights == "given" else []
 
 
+def uses(weights: str | None) -> list[str]:
+    """The columns that are read if the survey has them. Where no weights were chosen, network sizes decide."""
+    return ["chain"] if weights in READY_MADE else [] if weights else ["network_size"]
+
+
 def without_population(weights: str | None) -> str | None:
     """The same choice, in a chapter that has no population size to give successive sampling."""
     if weights == "gile-ss":
