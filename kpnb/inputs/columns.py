@@ -161,7 +161,7 @@ class ColumnReader:
             }
             found = {name: readers[kind]()}
         if self.column.filled:
-            self.refuse(found[name].isna(), "every row needs a value here. Fill it in, or delete the row.")
+            self.refuse(found[name].isna(), "Every row needs a value here. Fill it in, or delete the row.")
         return found
 
     def _ids(self) -> pd.Series:
@@ -174,7 +174,7 @@ class ColumnReader:
         ids = self.each(read)
         self.refuse(
             ids.eq(False),
-            "a spreadsheet has rounded these long ids. Format the column as text, and enter them again.",
+            "A spreadsheet has rounded these long ids. Format the column as text, and enter them again.",
         )
         return ids.where(~self._empty(), None)
 

@@ -34,7 +34,7 @@ def test_sites(write, text):
         (inputs.read_sites, "site,method,estimate\nA,guess,5", "Expected one of: service"),
         (inputs.read_frame, "site,stratum,population\nSubtotal,x,5\nB,x,5", "counted twice"),
         (inputs.read_captures, "c1,c2,c4\n1,1,1", "without a gap"),
-        (inputs.read_captures, "c1,c2\n1,\n1,1", "row 2: every row needs a value"),
+        (inputs.read_captures, "c1,c2\n1,\n1,1", "row 2: Every row needs a value"),
         (inputs.read_enumeration, "place,snowball,acts,protected_acts\n1,0,2,3", "more protected acts"),
         (inputs.read_prevalence, "age,positive,tested\n20,5,4", "more people are positive"),
         (inputs.read_populations, STATES.format(-6, -2), "`negative`, row 2.*0 or more"),
