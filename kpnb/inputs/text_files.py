@@ -147,8 +147,10 @@ def _spaced(lines: list[str], name: str) -> list[list[str]]:
     ):
         found[odd[0]].insert(0, "")  # R names no column for its row names
         return found
-    below = next((row for row in found[odd[-1] + 1 :] if row), ["0"]) if odd else []
-    if not odd or (odd[-1] < 3 and not any(cell[:1].isdigit() for cell in below)):  # titles above a header
+    if not odd:
+        return found
+    header = next(at for at, row in enumerate(found) if len(row) == width)
+    if odd[-1] < min(header, 3) and not any(cell[:1].isdigit() for cell in found[header]):  # titles
         return [[" ".join(row)] if at in odd else row for at, row in enumerate(found)]
     first = next(at for at, row in enumerate(found) if len(row) >= width)
     width = len(found[first])

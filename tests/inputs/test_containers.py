@@ -165,3 +165,13 @@ def test_a_line_break_early_in_a_wide_row_is_no_open_quotation_mark(write):
     rows = [f"A{i},{note},1{',7' * 40}" for i, note in enumerate(["late"] * 8 + ['"ill, tired\nand left"'])]
     text = "\n".join(["id,note,hiv," + ",".join(f"q{i}" for i in range(40)), *rows])
     assert len(inputs.read_survey(write(text), needs=["hiv"]).frame) == 9
+
+
+def test_an_uneven_row_under_the_header_is_no_title(write):
+    def survey(first):
+        return write(f"id site hiv\n{first}\n" + "".join(f"B{i} North no\n" for i in range(8)))
+
+    assert inputs.read_survey(survey("A1  yes"), needs=["hiv"]).frame["hiv"].tolist() == [1] + [0] * 8
+    for uneven in ("A1 yes", "A1 North East yes"):
+        with pytest.raises(InputError, match="row 2.*separated by spaces"):
+            inputs.read_survey(survey(uneven), needs=["hiv"])
