@@ -15,6 +15,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 lab: $(READY)
 	$(BIN)/kpnb lab
@@ -23,11 +24,11 @@ notebooks: $(READY)
 	$(BIN)/python -m scripts.refresh_notebooks
 
 coverage: $(READY)
-	$(BIN)/python -m tests.coverage_study --write
+	$(BIN)/python -m benchmarks.coverage --write
 
 benchmark: $(READY)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"
-	$(BIN)/python -m tests.benchmark --write
+	$(BIN)/python -m benchmarks.speed --write
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

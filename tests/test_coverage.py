@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests import coverage_study as study
+from benchmarks import coverage as study
 
 # The papers' own intervals, which the full study shows to fail. They must carry a caution instead.
 CAUTIONED = {"RDS-II, tree bootstrap*", "Schnabel*", "Year-on-year, ages 25-39*", "Recency, chain bootstrap*"}

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from kpnb import methods
 from kpnb.methods import Estimate, RecencyTotals
-from kpnb.methods.age_incidence import ALL_POSITIVE
-from kpnb.methods.age_prevalence import Band
 from kpnb.methods.clustered import clustered_size, clustered_variance
+from kpnb.methods.incidence.age_incidence import ALL_POSITIVE
+from kpnb.methods.incidence.age_prevalence import Band
 from kpnb.methods.proportions import effective_size
 
 from . import disclosure

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from kpnb.methods.loglinear import MAX_LISTS
+from kpnb.methods.size.loglinear import MAX_LISTS
 
 from .columns import Column
 from .histories import find_counts

@@ -9,7 +9,7 @@ import pandas as pd
 
 from kpnb.methods.recruitment import trace
 
-from . import combine, forms
+from . import combine, forms, questions
 from .columns import Column
 from .headers import id_keys
 from .layout import Sheet
@@ -158,15 +158,21 @@ def read_survey(
     groups: Sequence[str] = (),
     multiple_choice: Sequence[str] = (),
     join: Files | None = None,
+    question: str | None = None,
+    weights: str | None = None,
 ) -> Table:
     """Read a survey from a file, or from several that are stacked. The frame holds no id or coupon.
 
-    `needs` and `uses` list the required and the optional columns; `recruitment` stands for recruiter
-    ids or coupons. Each of `groups` becomes a categorical column `group:NAME`, and each of
+    `question` is `shares`, `age`, `recency` or `size`: it picks the columns that this analysis reads, with
+    these `weights`. `needs` and `uses` list further required and optional columns; `recruitment` stands
+    for recruiter ids or coupons. Each of `groups` becomes a categorical column `group:NAME`, and each of
     `multiple_choice` a column of tuples, `choices:NAME`. Files to `join` add columns, by id. The
     frame gains `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
     """
     reading = reading or Reading()
+    if question:
+        required, optional = questions.columns(question, weights)
+        needs, uses = [*required, *needs], [*optional, *uses]
     several = {key(name) for name in multiple_choice}
     grouped = _group_columns([name for name in groups if key(name) not in several], reading)
     measures = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]

@@ -42,6 +42,8 @@ class Table:
     joined: list["Table"] = field(default_factory=list)
     blamed: dict[str, str] = field(default_factory=dict)  # the column behind a reason in `left_out`
     unlisted: set[str] = field(default_factory=set)  # reasons in `left_out` whose rows may be skips
+    discreet: bool = False  # names that too few people hold have been taken off
+    simulated: bool = False  # it is one of the book's practice files
 
     @property
     def checksum(self) -> str:

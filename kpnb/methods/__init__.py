@@ -3,7 +3,9 @@
 Proportions go in as fractions, and come out in per cent. The Markov model is `kpnb.methods.markov`.
 """
 
-from .age_incidence import (
+from . import released
+from .estimate import Estimate
+from .incidence.age_incidence import (
     THIN,
     allow_for_exit,
     band_incidence,
@@ -14,7 +16,7 @@ from .age_incidence import (
     mahiane_incidence,
     yearly_risks,
 )
-from .age_prevalence import (
+from .incidence.age_prevalence import (
     band_name,
     band_odds_ratio,
     band_prevalence,
@@ -26,42 +28,14 @@ from .age_prevalence import (
     with_overall,
     yearly_prevalence,
 )
-from .capture import chapman, schnabel, stratified_chapman, two_round_sizes, two_rounds
-from .enumeration import (
-    acts_per_client,
-    clients_per_year,
-    describe_enumeration,
-    method_groups,
-    modes_of_transmission,
-    network_scale_up,
-    per_cent_protected,
-    pooled_mean,
+from .incidence.recency import (
+    Assay,
+    RecencyCounts,
+    recency_difference,
+    recency_incidence,
+    recency_sample_size,
 )
-from .estimate import Estimate
-from .loglinear import LogLinearFit, allowing_for_model_choice, loglinear
-from .multiplier import multiplier, multiplier_sample_size
-from .national import (
-    Extrapolation,
-    ModelledSize,
-    approximate_bounds,
-    beyond_hotspots,
-    extrapolate,
-    leave_one_out,
-    modelled_national_size,
-)
-from .proportions import head_count, proportion, weighted_proportion
-from .rds import RdsDesign, RdsProportion, fill_network_sizes, rds_design, rds_proportions, rds_weights
-from .rds_diagnostics import (
-    bottlenecks,
-    convergence,
-    drift,
-    homophily,
-    network_size_counts,
-    tree_layout,
-)
-from .rds_weighting import given_weights
-from .recency import Assay, RecencyCounts, recency_difference, recency_incidence, recency_sample_size
-from .recency_survey import (
+from .incidence.recency_survey import (
     ChainDesign,
     RecencyTotals,
     age_curves,
@@ -71,10 +45,45 @@ from .recency_survey import (
     recency_incidence_at_age,
     resample_survey,
 )
+from .incidence.testing import adjusted_mdri, binned_history_incidence, history_cells, history_incidence
+from .proportions import head_count, proportion, weighted_proportion
+from .rds import RdsDesign, RdsProportion, fill_network_sizes, rds_design, rds_proportions, rds_weights
+from .rds.diagnostics import (
+    bottlenecks,
+    convergence,
+    drift,
+    homophily,
+    network_size_counts,
+    tree_layout,
+)
+from .rds.successive import successive_weights
+from .rds.weighting import given_weights
 from .recruitment import Forest
 from .regression import AgeCurve, age_curve, odds_ratio, weighted_logistic
 from .resampling import bootstrap_totals, chains, people, trees
-from .site_sizes import (
+from .size.capture import chapman, schnabel, stratified_chapman, two_round_sizes, two_rounds
+from .size.enumeration import (
+    acts_per_client,
+    clients_per_year,
+    describe_enumeration,
+    method_groups,
+    modes_of_transmission,
+    network_scale_up,
+    per_cent_protected,
+    pooled_mean,
+)
+from .size.loglinear import LogLinearFit, allowing_for_model_choice, loglinear
+from .size.multiplier import multiplier, multiplier_sample_size
+from .size.national import (
+    Extrapolation,
+    ModelledSize,
+    approximate_bounds,
+    beyond_hotspots,
+    extrapolate,
+    leave_one_out,
+    modelled_national_size,
+)
+from .size.site_sizes import (
     SiteSize,
     by_site,
     compare_methods,
@@ -83,8 +92,6 @@ from .site_sizes import (
     site_medians,
     site_sizes,
 )
-from .successive import successive_weights
-from .testing import adjusted_mdri, binned_history_incidence, history_cells, history_incidence
 
 __all__ = [
     "AgeCurve",
@@ -183,3 +190,5 @@ __all__ = [
     "yearly_prevalence",
     "yearly_risks",
 ]
+
+released.forward()

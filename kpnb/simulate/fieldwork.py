@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from kpnb.methods.capture import chapman_size
-from kpnb.methods.enumeration import WORKING_MONTHS
 from kpnb.methods.estimate import PEOPLE, Array, Estimate, Rng, percentile_limits
+from kpnb.methods.size.capture import chapman_size
+from kpnb.methods.size.enumeration import WORKING_MONTHS
 
 
 def capture_lists(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import gammaincinv, gammaln
 
-from .estimate import PEOPLE, Array, Estimate, Z, caution_if, require, require_answer
+from ..estimate import PEOPLE, Array, Estimate, Z, caution_if, require, require_answer
 
 FEW_RECAPTURES = 7
 

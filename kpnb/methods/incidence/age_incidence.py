@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import exprel
 
+from ..estimate import PER_100, Array, Estimate, Z, incidence_estimate, percentile_limits, require
+from ..resampling import ratio
 from .age_prevalence import Band, band_prevalence, in_band
-from .estimate import PER_100, Array, Estimate, Z, incidence_estimate, percentile_limits, require
-from .resampling import ratio
 
 THIN = 0.5  # the expected bias, per 100 person-years, above which data count as thin
 MAX_HAZARD = 12.0  # a cumulative hazard at which practically nobody is still negative

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .estimate import Array, require
-from .recruitment import Forest, Index
-from .resampling import ratio, site_rows
+from ..estimate import Array, require
+from ..recruitment import Forest, Index
+from ..resampling import ratio, site_rows
 from .successive import successive_weights
 
 PopulationSize = float | Mapping[str, float] | None

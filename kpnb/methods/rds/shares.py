@@ -6,23 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .clustered import clustered_size, clustered_variance
-from .estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
-from .proportions import effective_size, wilson_limits
-from .rds_weighting import NAMES, PopulationSize, RdsDesign, fill_network_sizes, rds_design, rds_weights
-from .recruitment import Index
-from .resampling import bootstrap_totals, ratio, trees
+from ..clustered import clustered_size, clustered_variance
+from ..estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
+from ..proportions import effective_size, wilson_limits
+from ..recruitment import Index
+from ..resampling import bootstrap_totals, ratio, trees
 from .successive import successive_totals
-
-__all__ = [
-    "PopulationSize",
-    "RdsDesign",
-    "RdsProportion",
-    "fill_network_sizes",
-    "rds_design",
-    "rds_proportions",
-    "rds_weights",
-]
+from .weighting import NAMES, RdsDesign
 
 FEW_SEEDS = 5
 FEW_PEOPLE = 30
@@ -125,6 +115,7 @@ def rds_proportions(
     The share is `sum(w y) / sum(w)` over people with a known outcome. The design effect is the
     bootstrap variance over that of a simple random sample of the same size.
 
+    >>> from kpnb.methods import rds_design
     >>> survey = pd.DataFrame({"parent": [-1, 0, 0], "network_size": [2, 4, 4]})
     >>> [round(r.estimate.value) for r in rds_proportions(["a", "b", "b"], rds_design(survey), rng=1)]
     [50, 50]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .estimate import (
+from ..estimate import (
     PEOPLE,
     PER_100,
     PER_CENT,
@@ -16,8 +16,8 @@ from .estimate import (
     percentile_limits,
     require,
 )
-from .proportions import head_count, weighted_proportion
-from .resampling import bootstrap_totals, people, ratio
+from ..proportions import head_count, weighted_proportion
+from ..resampling import bootstrap_totals, people, ratio
 
 WORKING_MONTHS = 11  # the Manicaland guidelines allow four weeks a year without sex
 

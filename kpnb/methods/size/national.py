@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from .estimate import PEOPLE, Array, Estimate, Rng, Z, percentile_limits, require
+from ..estimate import PEOPLE, Array, Estimate, Rng, Z, percentile_limits, require
 from .site_sizes import SiteSize, by_site, consensus, site_medians
 
 BOUNDS = "plausibility bounds, not a 95% interval"

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from .age_prevalence import year_cells
-from .estimate import (
+from ..estimate import (
     PER_100,
     PER_CENT,
     Array,
@@ -20,10 +19,11 @@ from .estimate import (
     percentile_limits,
     require,
 )
-from .proportions import wilson_limits
+from ..proportions import wilson_limits
+from ..regression import AgeCurve, age_curve
+from ..resampling import bootstrap_totals, chains, ratio
+from .age_prevalence import year_cells
 from .recency import FEW_RECENT, METHOD, Assay, RecencyCounts, recency_incidence
-from .regression import AgeCurve, age_curve
-from .resampling import bootstrap_totals, chains, ratio
 from .testing import history_cells, history_incidence
 
 MAX_CURVE_REPLICATES = 2000  # each one is a regression

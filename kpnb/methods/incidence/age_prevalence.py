@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .estimate import PER_CENT, Array, Estimate, Rng, Z, require
-from .proportions import effective_size, wilson_limits
-from .rds_weighting import given_weights, rds_weights
-from .regression import odds_ratio
-from .resampling import Scheme, bootstrap_totals, ratio
+from ..estimate import PER_CENT, Array, Estimate, Rng, Z, require
+from ..proportions import effective_size, wilson_limits
+from ..rds.weighting import given_weights, rds_weights
+from ..regression import odds_ratio
+from ..resampling import Scheme, bootstrap_totals, ratio
 
 Band = Sequence[int]  # its first and last year
 WEIGHTED = "weighted prevalence, Wilson interval"

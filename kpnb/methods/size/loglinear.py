@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlogy
 
+from ..estimate import PEOPLE, Array, Estimate, caution_if, require
 from .capture import profile_limits
-from .estimate import PEOPLE, Array, Estimate, caution_if, require
 
 Pairs = tuple[tuple[int, int], ...]
 MAX_REPORTED = 64  # every model of four lists; the best of the 1,024 models of five

@@ -1,6 +1,6 @@
 """Bias and 95% coverage of the estimators, in surveys simulated from known truths.
 
-Run: python -m tests.coverage_study [--surveys 1000] [--only NAME] [--write]
+Run: python -m benchmarks.coverage [--surveys 1000] [--only NAME] [--write]
 """
 
 import argparse
@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from benchmarks.manual import markdown_table, write_measured
 from kpnb import methods, simulate
-from scripts.manual import markdown_table, write_measured
 
 SEED = 2026
 N_BOOT = 500

@@ -10,10 +10,10 @@ import pandas as pd
 
 from kpnb.errors import Refusal
 
+from ..estimate import PEOPLE, Estimate, Rng, Z, require, require_answer
+from ..rds import rds_design, rds_proportions
 from .capture import schnabel
-from .estimate import PEOPLE, Estimate, Rng, Z, require, require_answer
 from .multiplier import multiplier
-from .rds import rds_design, rds_proportions
 
 METHODS = (
     "object",

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
-from .estimate import DAYS_PER_YEAR, Array, Estimate, incidence_estimate, percentile_limits, require
-from .resampling import ratio
+from ..estimate import DAYS_PER_YEAR, Array, Estimate, incidence_estimate, percentile_limits, require
+from ..resampling import ratio
 
 METHOD = "self-reported testing history (Method 2)"
 RECALL = "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high."

@@ -4,7 +4,7 @@ import math
 
 from scipy.special import expit, logit
 
-from .estimate import PEOPLE, Estimate, Z, caution_if, require, require_answer
+from ..estimate import PEOPLE, Estimate, Z, caution_if, require, require_answer
 
 
 def multiplier(

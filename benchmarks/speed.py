@@ -1,4 +1,4 @@
-"""Speed and memory, against the project's targets. Run: python -m tests.benchmark [--write]"""
+"""Speed and memory, against the project's targets. Run: python -m benchmarks.speed [--write]"""
 
 import argparse
 import contextlib
@@ -20,11 +20,11 @@ import pandas as pd
 import psutil
 import pyreadstat
 
+from benchmarks.manual import markdown_table, write_measured
 from kpnb import inputs, methods, simulate
 from kpnb.book import data_file
 from kpnb.methods import markov
 from kpnb.publish.catalogue import chapters
-from scripts.manual import markdown_table, write_measured
 
 
 def seconds(work, repeats=5):

@@ -11,9 +11,9 @@ from scipy.special import ndtr
 
 from kpnb.errors import Refusal
 
-from .estimate import DAYS_PER_YEAR, PEOPLE, PER_100, Array, Estimate, Z, incidence_estimate, require
-from .proportions import wilson_limits
-from .resampling import ratio
+from ..estimate import DAYS_PER_YEAR, PEOPLE, PER_100, Array, Estimate, Z, incidence_estimate, require
+from ..proportions import wilson_limits
+from ..resampling import ratio
 
 FEW_RECENT = 10
 METHOD = "recent infection (Method 3)"

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from .estimate import Array, Rng, require
-from .recruitment import Forest, Index
+from ..estimate import Array, Rng, require
+from ..recruitment import Forest, Index
 
 
 def successive_weights(network_size: ArrayLike, population_size: float) -> Array:

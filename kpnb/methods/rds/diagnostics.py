@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .estimate import Array, Estimate, Rng
-from .rds import RdsDesign
-from .recruitment import Forest
+from ..estimate import Array, Estimate, Rng
+from ..recruitment import Forest
+from .weighting import RdsDesign
 
 STEP = 10  # the fewest people that a step of a running estimate, or a reported tree, may hold
 

@@ -1,0 +1,1 @@
+"""Population size: at one site, from several methods, and for a country."""
