@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from kpnb.cautions import Caution, Weight
 from kpnb.errors import NoAnswer, Refusal
+from kpnb.language import mark, tr
 
 Array = NDArray[np.float64]
 Rng = np.random.Generator | int | None
@@ -15,9 +17,9 @@ Rng = np.random.Generator | int | None
 Z = 1.959963984540054  # the normal quantile of a two-sided 95% interval
 DAYS_PER_YEAR = 365.25
 PER_CENT = "%"
-PER_100 = "per 100 person-years"
-PER_1000 = "per 1,000 person-years"
-PEOPLE = "people"
+PER_100 = mark("per 100 person-years")
+PER_1000 = mark("per 1,000 person-years")
+PEOPLE = mark("people")
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class Estimate:
             number = getattr(self, field)
             if number is not None:
                 if not math.isfinite(number):
-                    raise Refusal(f"These data give no finite answer by this method: {self.method}.")
+                    raise Refusal(
+                        tr("These data give no finite answer by this method: {method}.", method=self.method)
+                    )
                 object.__setattr__(self, field, float(number))
         object.__setattr__(self, "cautions", tuple(dict.fromkeys(self.cautions)))
 
@@ -69,8 +73,8 @@ class Estimate:
         if self.lower is None:
             return ""
         if self.upper is None:
-            return f"at least {self.rounded(self.lower)}"
-        return f"{self.rounded(self.lower)} to {self.rounded(self.upper)}"
+            return tr("at least {lower}", lower=self.rounded(self.lower))
+        return tr("{lower} to {upper}", lower=self.rounded(self.lower), upper=self.rounded(self.upper))
 
     @property
     def short(self) -> str:
@@ -79,7 +83,10 @@ class Estimate:
         return f"{text} ({self.limits})" if self.limits else text
 
     def __str__(self) -> str:
-        return self.short if self.unit in (PER_CENT, "") else f"{self.short} {self.unit}"
+        if self.unit in (PER_CENT, ""):
+            return self.short
+        unit = self.unit.replace("{", "{{").replace("}", "}}")  # a caller's own unit may hold braces
+        return f"{self.short} {tr(unit)}"
 
 
 def percentile_limits(replicates: ArrayLike) -> tuple[float | None, float | None]:
@@ -99,8 +106,12 @@ def incidence_estimate(
     notes = list(cautions)
     if rate < 0:
         notes.append(
-            "The formula gives a negative incidence, shown as zero. "
-            "The data or the inputs do not support an estimate: do not read it as no infections."
+            Caution(
+                "negative_incidence",
+                Weight.GRAVE,
+                "The formula gives a negative incidence, shown as zero. "
+                "The data or the inputs do not support an estimate: do not read it as no infections.",
+            )
         )
     low, high = (None if x is None else 100 * max(x, 0.0) for x in (lower, upper))
     return Estimate(100 * max(rate, 0.0), low, high, PER_100, method, tuple(notes))

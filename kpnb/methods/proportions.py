@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kpnb.language import tr
+
 from .estimate import PEOPLE, PER_CENT, Array, Estimate, Z, require
 
 
@@ -31,8 +33,11 @@ def proportion(count: float, total: float, *, design_effect: float = 1.0) -> Est
     >>> print(proportion(81, 263))
     30.8% (25.5 to 36.6)
     """
-    require(total > 0, "A proportion needs at least one person.")
-    require(0 <= count <= total, f"The count ({count:g}) must lie between 0 and the total ({total:g}).")
+    require(total > 0, tr("A proportion needs at least one person."))
+    require(
+        0 <= count <= total,
+        tr("The count ({count:g}) must lie between 0 and the total ({total:g}).", count=count, total=total),
+    )
     lower, upper = wilson_limits(count / total, total / design_effect)
     return Estimate(
         100 * count / total, 100 * float(lower), 100 * float(upper), PER_CENT, "proportion, Wilson interval"
@@ -46,7 +51,7 @@ def weighted_proportion(outcome: ArrayLike, weights: ArrayLike | None = None) ->
     """
     y = np.asarray(outcome, float)
     known = ~np.isnan(y)
-    require(known.any(), "Nobody has a known outcome.")
+    require(known.any(), tr("Nobody has a known outcome."))
     w = np.ones(known.sum()) if weights is None else np.asarray(weights, float)[known]
     n = effective_size(w)
     return proportion(float(np.average(y[known], weights=w)) * n, n)

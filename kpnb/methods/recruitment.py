@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from kpnb.language import tr
+
 from .estimate import require
 
 Index = NDArray[np.intp]
@@ -37,7 +39,7 @@ class Forest:
     def from_parents(cls, parent: ArrayLike) -> "Forest":
         """Trace the trees, and refuse a loop."""
         seed, wave = trace(parent)
-        require((wave >= 0).all(), "The recruitment has a loop: someone recruited her own recruiter.")
+        require((wave >= 0).all(), tr("The recruitment has a loop: someone recruited her own recruiter."))
         return cls(np.asarray(parent, np.intp), seed, wave)
 
     def subset(self, keep: ArrayLike) -> "Forest":

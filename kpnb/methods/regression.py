@@ -9,6 +9,8 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
+from kpnb.language import mark, tr
+
 from .estimate import Array, Estimate, Z, require
 
 SEPARATED = 30  # log odds beyond which a fit has run off to 0% or 100%
@@ -65,7 +67,7 @@ def odds_ratio(
     others = ", ".join(str(c).replace("_", " ") for c in predictors.columns[1:])
     method = "weighted logistic regression, " + (f"adjusted for {others}" if others else "crude")
     value, lower, upper = np.exp([slope, slope - Z * se, slope + Z * se])
-    return Estimate(value, lower, upper, "odds ratio", method)
+    return Estimate(value, lower, upper, mark("odds ratio"), method)
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ def age_curve(
     Each row is one age. `None` where no polynomial can be fitted.
     """
     a, k, n = (np.asarray(v, float) for v in (age, positive, tested))
-    require((k <= n + 1e-9).all(), "More people are positive than were tested.")
+    require((k <= n + 1e-9).all(), tr("More people are positive than were tested."))
     a, k, n = a[n > 0], k[n > 0], n[n > 0]
     if not len(a):
         return None

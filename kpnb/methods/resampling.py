@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from kpnb.language import tr
+
 from .estimate import Array, Rng, require
 from .recruitment import Forest, Index
 
@@ -118,7 +120,7 @@ def bootstrap_totals(
     >>> bootstrap_totals(np.ones((4, 1)), people(), n_boot=3, rng=1).tolist()
     [[4.0], [4.0], [4.0]]
     """
-    require(n_boot >= 1, "A bootstrap needs at least one replicate.")
+    require(n_boot >= 1, tr("A bootstrap needs at least one replicate."))
     matrix = np.asarray(values, float)
     generator = np.random.default_rng(rng)
     totals = np.zeros((n_boot, matrix.shape[1]))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from kpnb.language import tr
 from kpnb.methods.estimate import DAYS_PER_YEAR, Rng, require
 
 
@@ -79,7 +80,7 @@ class Network:
         """Recruit `n` women without replacement, with up to three coupons each. Adds `parent`."""
         require(
             seeds <= n <= len(self.peers),
-            "A survey must be larger than its seeds and smaller than its population.",
+            tr("A survey must be larger than its seeds and smaller than its population."),
         )
         generator, degree = np.random.default_rng(rng), self.population["network_size"].to_numpy()
         candidates = iter(np.argsort(generator.exponential(size=len(degree)) / degree).tolist())

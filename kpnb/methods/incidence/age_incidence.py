@@ -8,13 +8,18 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import exprel
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import mark, tr
+
 from ..estimate import PER_100, Array, Estimate, Z, incidence_estimate, percentile_limits, require
 from ..resampling import ratio
 from .age_prevalence import Band, band_prevalence, in_band
 
 THIN = 0.5  # the expected bias, per 100 person-years, above which data count as thin
 MAX_HAZARD = 12.0  # a cumulative hazard at which practically nobody is still negative
-ALL_POSITIVE = "Prevalence is 100% in some years. The year after each has nobody at risk and was skipped."
+ALL_POSITIVE = mark(
+    "Prevalence is 100% in some years. The year after each has nobody at risk and was skipped."
+)
 
 
 def yearly_risks(years: ArrayLike, prevalence: ArrayLike) -> Array:
@@ -77,8 +82,13 @@ def band_incidence(
     cautions = []
     if expected_bias(table, band) > THIN:
         cautions.append(
-            f"The data are thin for the year-on-year estimator, which is expected to run low by over "
-            f"{THIN} per 100 person-years. Prefer the constant-hazard fit."
+            Caution(
+                "thin_years",
+                Weight.NOTE,
+                "The data are thin for the year-on-year estimator, which is expected to run low by over {bias} per 100 person-years. "
+                "Prefer the constant-hazard fit.",
+                bias=THIN,
+            )
         )
     if (
         lower is not None
@@ -86,18 +96,38 @@ def band_incidence(
         and expected_bias(table, band) > 0.2 * (upper - lower) / (2 * Z)
     ):
         cautions.append(
-            "The year-on-year interval shares the estimator's bias, and too often lies below the truth."
+            Caution(
+                "biased_interval",
+                Weight.NOTE,
+                "The year-on-year interval shares the estimator's bias, and too often lies below the truth.",
+            )
         )
     if years[0] >= band[0]:
         cautions.append(
-            "Nobody is from the year before the band, so its first year is only a starting point."
+            Caution(
+                "no_year_before",
+                Weight.NOTE,
+                "Nobody is from the year before the band, so its first year is only a starting point.",
+            )
         )
     if (np.diff(years) > 1).any():
-        cautions.append("Some years hold nobody. The rise across each gap was spread evenly.")
+        cautions.append(
+            Caution(
+                "empty_years",
+                Weight.NOTE,
+                "Some years hold nobody. The rise across each gap was spread evenly.",
+            )
+        )
     if (rows["prevalence"].iloc[:-1] >= 1).any():
-        cautions.append(ALL_POSITIVE)
+        cautions.append(Caution("all_positive", Weight.NOTE, ALL_POSITIVE))
     if value < 0:
-        cautions.append("The estimate is negative, which no true incidence can be. Do not use it.")
+        cautions.append(
+            Caution(
+                "negative_incidence",
+                Weight.GRAVE,
+                "The estimate is negative, which no true incidence can be. Do not use it.",
+            )
+        )
     return Estimate(
         value, lower, upper, PER_100, f"year-on-year rise in prevalence, {resampling}", tuple(cautions)
     )
@@ -152,7 +182,13 @@ def constant_hazard(table: pd.DataFrame, band: Band, *, interval: bool = True) -
     lower, upper = reach(-limit) or 0.0, reach(limit)
     cautions = []
     if upper is None or upper - lower > 0.1:
-        cautions.append("The interval is very wide: these data say little about incidence in this band.")
+        cautions.append(
+            Caution(
+                "very_wide",
+                Weight.RANGE,
+                "The interval is very wide: these data say little about incidence in this band.",
+            )
+        )
     rate = 0.0 if abs(rate) < 1e-6 else rate
     return incidence_estimate(
         rate, lower, upper, "constant-hazard fit, profile likelihood interval", cautions
@@ -170,12 +206,16 @@ def allow_for_exit(estimate: Estimate, table: pd.DataFrame, band: Band, *, exces
 
 def incidence_at_entry(entrants: Estimate, general_prevalence: float) -> Estimate:
     """`(P_entrants - P_general) / (1 - P_general)`, as if the whole gap arose in one year."""
-    require(0 <= general_prevalence < 1, "`general_prevalence` must be a fraction below 1.")
+    require(0 <= general_prevalence < 1, tr("`general_prevalence` must be a fraction below 1."))
     value, lower, upper = (
         None if p is None else float(yearly_risks([0, 1], [general_prevalence, p / 100])[0])
         for p in (entrants.value, *entrants.interval)
     )
-    caution = "This assumes that entrants had the general prevalence one year before. If theirs was higher, it is too high."
+    caution = Caution(
+        "entrants_assumed",
+        Weight.NOTE,
+        "This assumes that entrants had the general prevalence one year before. If theirs was higher, it is too high.",
+    )
     return incidence_estimate(value or 0.0, lower, upper, "gap in prevalence at entry", [caution])
 
 
@@ -193,8 +233,11 @@ def long_term_incidence(
     >>> round(long_term_incidence(0.5, age=25, debut_age=15, excess_mortality=0).value, 2)  # ln 2 / 10
     6.93
     """
-    require(age > debut_age, f"The age ({age:g}) must be above `debut_age` ({debut_age:g}).")
-    require(0 <= prevalence < 1, "Long-term incidence needs a prevalence below 100%.")
+    require(
+        age > debut_age,
+        tr("The age ({age:g}) must be above `debut_age` ({debut_age:g}).", age=age, debut_age=debut_age),
+    )
+    require(0 <= prevalence < 1, tr("Long-term incidence needs a prevalence below 100%."))
     years = age - debut_age
     top = excess_mortality + 50 / years
     rate = brentq(lambda r: long_term_prevalence(r, years, excess_mortality) - prevalence, 0, top, xtol=1e-13)
@@ -212,7 +255,7 @@ def mahiane_incidence(
     4.50 per 100 person-years
     """
     p = np.atleast_1d(np.asarray(prevalence, float))
-    require(0 <= p[0] < 1, "Method 4 needs a prevalence below 100%.")
+    require(0 <= p[0] < 1, tr("Method 4 needs a prevalence below 100%."))
     rates = ratio(np.asarray(slope, float) + trend, 1 - p) + excess_attrition * p
     return incidence_estimate(
         rates[0], *percentile_limits(rates[1:]), "change in prevalence with age and time (Method 4)"

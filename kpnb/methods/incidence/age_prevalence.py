@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kpnb.language import mark, tr
+
 from ..estimate import PER_CENT, Array, Estimate, Rng, Z, require
 from ..proportions import effective_size, wilson_limits
 from ..rds.weighting import given_weights, rds_weights
@@ -41,7 +43,7 @@ def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
         .sort_values("age")
         .reindex(columns=["age", "positive", "tested", "prevalence", "lower", "upper"])
     )
-    require(len(rows), "The table has no age at which anyone was tested.")
+    require(len(rows), tr("The table has no age at which anyone was tested."))
     p = rows["prevalence"].fillna(rows["positive"] / rows["tested"]).to_numpy(float)
     low = rows["lower"].mask(rows["lower"] == 0, np.minimum(0, 2 * p - rows["upper"]))  # it was cut off at 0
     implied = ratio(p * (1 - p), ((rows["upper"] - low) / (2 * Z)) ** 2)
@@ -65,7 +67,7 @@ def select_participants(
     frame["age"] = np.floor(frame["age"])
     years = frame["age"] - np.floor(frame.get("age_first_sold", np.nan))
     frame["years_selling"] = years.where(years >= 0)
-    require(weights in ("rds-ii", "given", "none"), "`weights` must be rds-ii, given or none.")
+    require(weights in ("rds-ii", "given", "none"), tr("`weights` must be rds-ii, given or none."))
     degree = pd.Series(frame.get("network_size", 1.0) if weights == "rds-ii" else 1.0, frame.index)
     kept = pd.Series(True, frame.index)
     removed: dict[str, pd.Index] = {}
@@ -74,20 +76,23 @@ def select_participants(
         removed[reason] = frame.index[kept & rule]
         kept[rule] = False
 
-    exclude("Seed", frame.get("parent", pd.Series(0, frame.index)) < 0)
-    exclude("No HIV result", frame["hiv"].isna())
-    exclude("No network size", degree.isna())
+    exclude(mark("Seed"), frame.get("parent", pd.Series(0, frame.index)) < 0)
+    exclude(mark("No HIV result"), frame["hiv"].isna())
+    exclude(mark("No network size"), degree.isna())
     if weights == "given":
-        exclude("No weight", ~(frame["weight"] > 0))
+        exclude(mark("No weight"), ~(frame["weight"] > 0))
         weighted = given_weights(frame["weight"].where(kept))
     else:
         weighted = rds_weights(degree.where(kept), site=frame["stratum"])
-    exclude("No age", frame["age"].isna())
-    exclude(f"Older than {max_age}", frame["age"] > max_age)
-    exclude(f"Selling sex for over {max_years_selling} years", frame["years_selling"] > max_years_selling)
+    exclude(mark("No age"), frame["age"].isna())
+    exclude(tr("Older than {max_age}", max_age=max_age), frame["age"] > max_age)
+    exclude(
+        tr("Selling sex for over {max_years_selling} years", max_years_selling=max_years_selling),
+        frame["years_selling"] > max_years_selling,
+    )
     require(
         kept.any(),
-        "No participant is left after the exclusions. Check the columns age, hiv and network_size.",
+        tr("No participant is left after the exclusions. Check the columns age, hiv and network_size."),
     )
     frame["weight"] = weighted * kept
     return frame, removed
@@ -105,7 +110,7 @@ def year_cells(year: ArrayLike, outcome: ArrayLike, weights: ArrayLike) -> tuple
 def prevalence_by_year(year: ArrayLike, hiv: ArrayLike, weights: ArrayLike) -> pd.DataFrame:
     """A table from participants. Limits allow for the weights, but not for recruitment."""
     years, cells = year_cells(year, hiv, weights)
-    require(len(years), "Nobody in the analysis has both an HIV result and this duration.")
+    require(len(years), tr("Nobody in the analysis has both an HIV result and this duration."))
     tested, positive = np.hsplit(cells, 2)
     total = tested.sum(axis=0)
     p = np.minimum(positive.sum(axis=0) / total, 1)

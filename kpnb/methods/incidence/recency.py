@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from kpnb.cautions import Caution, Weight
 from kpnb.errors import Refusal
+from kpnb.language import tr
 
 from ..estimate import DAYS_PER_YEAR, PEOPLE, PER_100, Array, Estimate, Z, incidence_estimate, require
 from ..proportions import wilson_limits
@@ -33,14 +35,25 @@ class Assay:
     def __post_init__(self) -> None:
         for name in ("mdri_days", "cutoff_days"):
             days = getattr(self, name)
-            require(days >= 14, f"`{name}` is {days:g}, which looks like years or months. Give it in days.")
-        require(0 <= self.frr < 1, "`frr` must be a fraction: write 0.5% as 0.005.")
+            require(
+                days >= 14,
+                tr(
+                    "`{name}` is {days:g}, which looks like years or months. Give it in days.",
+                    name=name,
+                    days=days,
+                ),
+            )
+        require(0 <= self.frr < 1, tr("`frr` must be a fraction: write 0.5% as 0.005."))
         require(
             self.window > 0,
-            f"`mdri_days` ({self.mdri_days:g}) must be above `frr` times `cutoff_days` "
-            f"({self.frr * self.cutoff_days:g}). `frr` is a fraction: write 0.5% as 0.005.",
+            tr(
+                "`mdri_days` ({mdri_days:g}) must be above `frr` times `cutoff_days` ({product:g}). "
+                "`frr` is a fraction: write 0.5% as 0.005.",
+                mdri_days=self.mdri_days,
+                product=self.frr * self.cutoff_days,
+            ),
         )
-        require(self.mdri_days <= self.cutoff_days, "`mdri_days` cannot be longer than `cutoff_days`.")
+        require(self.mdri_days <= self.cutoff_days, tr("`mdri_days` cannot be longer than `cutoff_days`."))
 
     @property
     def window(self) -> float:
@@ -90,15 +103,17 @@ class RecencyCounts:
     def __post_init__(self) -> None:
         require(
             0 <= self.recent <= self.recency_tested <= self.positive <= self.tested,
-            "The counts must be in order: `n_recent` <= `n_recency_tested` <= `n_positive` <= `n_tested`.",
+            tr(
+                "The counts must be in order: `n_recent` <= `n_recency_tested` <= `n_positive` <= `n_tested`."
+            ),
         )
         require(
             self.positive < self.tested,
-            "Nobody is HIV-negative, so nobody is at risk and incidence has no value.",
+            tr("Nobody is HIV-negative, so nobody is at risk and incidence has no value."),
         )
         require(
             self.recency_tested > 0,
-            "No woman with HIV has a recency result, so incidence cannot be estimated.",
+            tr("No woman with HIV has a recency result, so incidence cannot be estimated."),
         )
 
     @property
@@ -113,15 +128,32 @@ class RecencyCounts:
 
     def cautions(self, assay: Assay) -> list[str]:
         """What a reader should know before trusting an estimate from these counts."""
-        notes = []
+        notes: list[str] = []
         if self.recent < FEW_RECENT:
-            notes.append(f"Fewer than {FEW_RECENT} recent infections: the interval is very wide.")
+            notes.append(
+                Caution(
+                    "few_recent",
+                    Weight.RANGE,
+                    "Fewer than {recent} recent infections: the interval is very wide.",
+                    recent=FEW_RECENT,
+                )
+            )
         if self.fractions[1] < assay.frr:
-            notes.append("The share of recent infections is below the false recent rate. Check `frr`.")
+            notes.append(
+                Caution(
+                    "below_false_recent",
+                    Weight.GRAVE,
+                    "The share of recent infections is below the false recent rate. Check `frr`.",
+                )
+            )
         if self.recency_tested < 0.95 * self.positive:
             notes.append(
-                "Under 95% of women with HIV have a recency result. The estimate assumes that the "
-                "others are like them."
+                Caution(
+                    "recency_missing",
+                    Weight.RANGE,
+                    "Under 95% of women with HIV have a recency result. The estimate assumes that the "
+                    "others are like them.",
+                )
             )
         return notes
 
@@ -143,7 +175,7 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
     >>> print(recency_incidence(RecencyCounts(5000, 1000, 1000, 100), Assay(200, 0.01, 730, 0.05, 0.2), interval="delta"))
     4.26 (3.23 to 5.30) per 100 person-years
     """
-    require(interval in ("score", "delta"), "The interval must be score or delta.")
+    require(interval in ("score", "delta"), tr("The interval must be score or delta."))
     p, recent = counts.fractions
     rate = float(assay.rate(p, recent))
     by_prevalence, by_recency = Z * _sampling_errors(counts.fractions, counts.sizes, assay)
@@ -155,7 +187,13 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
     below, above = np.hypot(reach, others)
     cautions = counts.cautions(assay)
     if interval == "delta" and counts.recent < 5 * FEW_RECENT:
-        cautions.append("With this few recent infections the delta interval covers the truth too seldom.")
+        cautions.append(
+            Caution(
+                "delta_few_recent",
+                Weight.NOTE,
+                "With this few recent infections the delta interval covers the truth too seldom.",
+            )
+        )
     return incidence_estimate(rate, rate - below, rate + above, f"{METHOD}, {interval} interval", cautions)
 
 
@@ -186,15 +224,15 @@ def recency_sample_size(
     """The people to test for a relative standard error, at a yearly `incidence` such as 0.046."""
     require(
         incidence > 0 and 0 < prevalence < 1,
-        "Planning needs an incidence above 0 and a prevalence between 0 and 1.",
+        tr("Planning needs an incidence above 0 and a prevalence between 0 and 1."),
     )
     recent = incidence * (1 - prevalence) / prevalence * assay.window + assay.frr
-    require(recent < 1, "This incidence is too high for this prevalence.")
+    require(recent < 1, tr("This incidence is too high for this prevalence."))
     for_one_person = np.array([1 / design_effect, prevalence * recency_coverage / recency_design_effect])
     variance = (_sampling_errors(np.array([prevalence, recent]), for_one_person, assay) ** 2).sum()
     allowed = (relative_error * incidence) ** 2 - (assay.errors(prevalence, incidence) ** 2).sum()
     require(
         allowed > 0,
-        "No sample is large enough: the assay's own uncertainty is above the error that you ask for.",
+        tr("No sample is large enough: the assay's own uncertainty is above the error that you ask for."),
     )
     return Estimate(math.ceil(variance / allowed), unit=PEOPLE, method="sample size, delta method")

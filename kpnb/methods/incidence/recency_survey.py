@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import mark, tr
+
 from ..estimate import (
     PER_100,
     PER_CENT,
@@ -27,7 +30,7 @@ from .recency import FEW_RECENT, METHOD, Assay, RecencyCounts, recency_incidence
 from .testing import history_cells, history_incidence
 
 MAX_CURVE_REPLICATES = 2000  # each one is a regression
-CONSERVATIVE = (
+CONSERVATIVE = mark(
     "The chain bootstrap errs on the safe side: in simulations its interval is wider than it needs to be."
 )
 
@@ -75,8 +78,10 @@ def classify_recent(
             reflex_testing is not None
             or not completed[0] - completed[1] > 0.3
             or (positive & rules_out & ~known).sum() < 10,
-            "The second laboratory result is missing much more often where the first already rules out a recent infection. "
-            "If the laboratory skipped those tests on purpose, set `reflex_testing: true`. If they are missing by chance, set it to false.",
+            tr(
+                "The second laboratory result is missing much more often where the first already rules out a recent infection. "
+                "If the laboratory skipped those tests on purpose, set `reflex_testing: true`. If they are missing by chance, set it to false."
+            ),
         )
     known |= bool(reflex_testing) & ((odn > 0) | (load < 0))
     return ((odn <= 0) & (load >= 0)).astype(float).where(positive & known)
@@ -167,7 +172,10 @@ class RecencyTotals:
             lower,
             upper,
             f"{METHOD}, chain bootstrap",
-            [*counts.cautions(assay), *caution_if(self.in_chains, CONSERVATIVE)],
+            [
+                *counts.cautions(assay),
+                *caution_if(self.in_chains, Caution("chain_conservative", Weight.ROUTINE, CONSERVATIVE)),
+            ],
         )
 
 

@@ -7,11 +7,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import mark, tr
+
 from ..estimate import DAYS_PER_YEAR, Array, Estimate, incidence_estimate, percentile_limits, require
 from ..resampling import ratio
 
 METHOD = "self-reported testing history (Method 2)"
-RECALL = "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high."
+RECALL = mark(
+    "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high."
+)
+
+
+def _recall() -> Caution:
+    return Caution("recall", Weight.BIAS, RECALL)
 
 
 def history_cells(hiv: ArrayLike, days_since_negative_test: ArrayLike, *, lookback_years: float) -> Array:
@@ -34,9 +43,11 @@ def history_incidence(totals: Array) -> Estimate | None:
         return None
     if totals[0, 0] == 0:  # every replicate is zero too, so use the Poisson limit
         return incidence_estimate(
-            0, 0, -math.log(0.025) / totals[0, 1], f"{METHOD}, Poisson interval", [RECALL]
+            0, 0, -math.log(0.025) / totals[0, 1], f"{METHOD}, Poisson interval", [_recall()]
         )
-    return incidence_estimate(rates[0], *percentile_limits(rates[1:]), f"{METHOD}, chain bootstrap", [RECALL])
+    return incidence_estimate(
+        rates[0], *percentile_limits(rates[1:]), f"{METHOD}, chain bootstrap", [_recall()]
+    )
 
 
 def binned_history_incidence(bins: pd.DataFrame, *, share_positive: float, lookback_years: float) -> Estimate:
@@ -49,9 +60,9 @@ def binned_history_incidence(bins: pd.DataFrame, *, share_positive: float, lookb
         lower=0
     )
     years = float(people @ (bins["from_years"] + top) / 2) * (1 - share_positive / 2)
-    require(years > 0, "No test falls within `lookback_years`.")
+    require(years > 0, tr("No test falls within `lookback_years`."))
     return incidence_estimate(
-        share_positive * people.sum() / years, None, None, f"{METHOD}, approximate: binned times", [RECALL]
+        share_positive * people.sum() / years, None, None, f"{METHOD}, approximate: binned times", [_recall()]
     )
 
 
@@ -74,11 +85,11 @@ def adjusted_mdri(
     """
     require(
         min(regular_share, random_share) >= 0 and regular_share + random_share <= 1 + 1e-12,
-        "The shares of regular and random testers must add up to 1 or less.",
+        tr("The shares of regular and random testers must add up to 1 or less."),
     )
     require(
         min(mdri_days, test_interval_days, shape) > 0 and suppression_days >= 0,
-        "Durations must be above zero.",
+        tr("Durations must be above zero."),
     )
     scale = mdri_days / math.gamma(1 + 1 / shape)
 
@@ -89,4 +100,4 @@ def adjusted_mdri(
 
     kinks = [t for t in (suppression_days, suppression_days + test_interval_days) if 0 < t < cutoff_days]
     days = quad(still_recent, 0, cutoff_days, points=kinks or None)[0]
-    return Estimate(days, unit="days", method="MDRI adjusted for testing and treatment")
+    return Estimate(days, unit=mark("days"), method="MDRI adjusted for testing and treatment")

@@ -12,6 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
 from ..estimate import Array, Rng, require
 from .model import project
 from .parameters import check_parameters
@@ -31,7 +34,10 @@ class _Problem:
         outside = targets[~targets["year"].between(self.fixed["start_year"], self.fixed["end_year"])]
         require(
             outside.empty,
-            f"The target in row {', '.join(map(str, outside.index))} is outside the years of the run.",
+            tr(
+                "The target in row {rows} is outside the years of the run.",
+                rows=", ".join(map(str, outside.index)),
+            ),
         )
         free = assumptions[assumptions["lower"] < assumptions["upper"]]
         self.names, self.logged = list(free.index), (free["lower"] > 0).to_numpy()
@@ -120,15 +126,30 @@ def calibrate(start: ArrayLike, assumptions: pd.DataFrame, targets: pd.DataFrame
     cautions = []
     if targets.empty:
         cautions.append(
-            "No targets were given, so the model was not fitted. Its results only illustrate the assumptions."
+            Caution(
+                "not_fitted",
+                Weight.GRAVE,
+                "No targets were given, so the model was not fitted. Its results only illustrate the assumptions.",
+            )
         )
     elif not met["met"].all():
         cautions.append(
-            f"The fit misses {(~met['met']).sum()} of {len(met)} targets. Do not plan from it until you know why."
+            Caution(
+                "targets_missed",
+                Weight.GRAVE,
+                "The fit misses {missed} of {targets} targets. Do not plan from it until you know why.",
+                missed=int((~met["met"]).sum()),
+                targets=len(met),
+            )
         )
     if (edge != "").any():
         cautions.append(
-            f"The fit sits on a bound of: {', '.join(edge.index[edge != ''])}. The targets pull these to the edge of what is plausible, so results that lean on them are doubtful."
+            Caution(
+                "on_bound",
+                Weight.BIAS,
+                "The fit sits on a bound of: {parameters}. The targets pull these to the edge of what is plausible, so results that lean on them are doubtful.",
+                parameters=", ".join(edge.index[edge != ""]),
+            )
         )
     return Calibration(parameters, table, met, tuple(cautions))
 

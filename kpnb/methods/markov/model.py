@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kpnb.language import tr
+
 from ..estimate import Array, Rng, require
 from .parameters import POPULATIONS, YEARS, Levers, check_parameters
 
@@ -173,7 +175,7 @@ def project(
     first = np.asarray(start, float)
     require(
         first.shape == (3, 5) and (first >= 0).all(),
-        "The starting states must be 3 x 5 numbers of people, none negative.",
+        tr("The starting states must be 3 x 5 numbers of people, none negative."),
     )
     p: dict[str, Any] = {k: np.asarray(v, float) for k, v in parameters.items()}
     p |= {k: v for k, v in asdict(levers).items() if k in p and v is not None}

@@ -7,6 +7,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kpnb.errors import Refusal
+from kpnb.language import mark, tr
+
 from ..estimate import require
 
 POPULATIONS = ("fsw", "clients", "general")
@@ -16,38 +19,41 @@ _CHANCE, _AMOUNT, _GROWTH, _YEAR = (0.0, 1.0), (0.0, math.inf), (-0.2, 0.2), (19
 
 # name: (possible values, meaning)
 PARAMETERS: dict[str, tuple[tuple[float, float], str]] = {
-    "start_year": (_YEAR, "First year of the run"),
-    "end_year": (_YEAR, "Last year of the run"),
-    "change_year": (_YEAR, "Year from which the levers act"),
-    "prep_start_year": (_YEAR, "Year in which PrEP starts"),
-    "prep_initial_coverage": (_CHANCE, "Share of HIV-negative sex workers on PrEP after its first year"),
-    "prep_final_coverage": (_CHANCE, "Share on PrEP in the last year"),
-    "population_growth": (_GROWTH, "Yearly growth of the whole population"),
-    "sex_work_growth": (_GROWTH, "Yearly growth in the numbers of sex workers and clients"),
-    "years_in_sex_work": ((0.25, math.inf), "Mean years as a sex worker or client"),
-    "clients_per_year": (_AMOUNT, "Clients of a sex worker in a year"),
-    "acts_per_client": (_AMOUNT, "Sex acts with each client in a year"),
-    "general_partners": (_AMOUNT, "Non-paying partners in a year"),
-    "general_acts": (_AMOUNT, "Sex acts with each non-paying partner in a year"),
-    "risk_to_women": (_CHANCE, "Risk to a sex worker in one unprotected act"),
-    "risk_to_men": (_CHANCE, "Risk to a client in one unprotected act"),
-    "risk_general": (_CHANCE, "Risk in one unprotected act with a non-paying partner"),
-    "condom_use_sex_work": (_CHANCE, "Share of paid acts with a condom"),
-    "condom_use_general": (_CHANCE, "Share of other acts with a condom"),
-    "condom_efficacy": (_CHANCE, "Fall in risk with a condom"),
-    "art_efficacy": (_CHANCE, "Fall in infectiousness with viral suppression"),
-    "prep_efficacy": (_CHANCE, "Fall in risk on PrEP, as it is really taken"),
-    "testing_rate_fsw": (_AMOUNT, "Yearly rate of diagnosis among sex workers"),
-    "testing_rate_others": (_AMOUNT, "Yearly rate of diagnosis among everyone else"),
-    "treatment_rate": (_AMOUNT, "Yearly rate of starting treatment once diagnosed"),
-    "suppressed_at_start": (_CHANCE, "Share who reach suppression on starting treatment"),
-    "failure_rate": (_AMOUNT, "Yearly rate of losing suppression"),
-    "resuppression_rate": (_AMOUNT, "Yearly rate of regaining suppression"),
-    "mortality": (_AMOUNT, "Yearly death rate without HIV"),
-    "excess_mortality_unsuppressed": (_AMOUNT, "Extra yearly death rate with HIV, not suppressed"),
-    "excess_mortality_suppressed": (_AMOUNT, "Extra yearly death rate with HIV, suppressed"),
-    "entry_odds_fsw": ((0.01, math.inf), "How much more often women with HIV enter sex work"),
-    "entry_odds_clients": ((0.01, math.inf), "How much more often men with HIV become clients"),
+    "start_year": (_YEAR, mark("First year of the run")),
+    "end_year": (_YEAR, mark("Last year of the run")),
+    "change_year": (_YEAR, mark("Year from which the levers act")),
+    "prep_start_year": (_YEAR, mark("Year in which PrEP starts")),
+    "prep_initial_coverage": (
+        _CHANCE,
+        mark("Share of HIV-negative sex workers on PrEP after its first year"),
+    ),
+    "prep_final_coverage": (_CHANCE, mark("Share on PrEP in the last year")),
+    "population_growth": (_GROWTH, mark("Yearly growth of the whole population")),
+    "sex_work_growth": (_GROWTH, mark("Yearly growth in the numbers of sex workers and clients")),
+    "years_in_sex_work": ((0.25, math.inf), mark("Mean years as a sex worker or client")),
+    "clients_per_year": (_AMOUNT, mark("Clients of a sex worker in a year")),
+    "acts_per_client": (_AMOUNT, mark("Sex acts with each client in a year")),
+    "general_partners": (_AMOUNT, mark("Non-paying partners in a year")),
+    "general_acts": (_AMOUNT, mark("Sex acts with each non-paying partner in a year")),
+    "risk_to_women": (_CHANCE, mark("Risk to a sex worker in one unprotected act")),
+    "risk_to_men": (_CHANCE, mark("Risk to a client in one unprotected act")),
+    "risk_general": (_CHANCE, mark("Risk in one unprotected act with a non-paying partner")),
+    "condom_use_sex_work": (_CHANCE, mark("Share of paid acts with a condom")),
+    "condom_use_general": (_CHANCE, mark("Share of other acts with a condom")),
+    "condom_efficacy": (_CHANCE, mark("Fall in risk with a condom")),
+    "art_efficacy": (_CHANCE, mark("Fall in infectiousness with viral suppression")),
+    "prep_efficacy": (_CHANCE, mark("Fall in risk on PrEP, as it is really taken")),
+    "testing_rate_fsw": (_AMOUNT, mark("Yearly rate of diagnosis among sex workers")),
+    "testing_rate_others": (_AMOUNT, mark("Yearly rate of diagnosis among everyone else")),
+    "treatment_rate": (_AMOUNT, mark("Yearly rate of starting treatment once diagnosed")),
+    "suppressed_at_start": (_CHANCE, mark("Share who reach suppression on starting treatment")),
+    "failure_rate": (_AMOUNT, mark("Yearly rate of losing suppression")),
+    "resuppression_rate": (_AMOUNT, mark("Yearly rate of regaining suppression")),
+    "mortality": (_AMOUNT, mark("Yearly death rate without HIV")),
+    "excess_mortality_unsuppressed": (_AMOUNT, mark("Extra yearly death rate with HIV, not suppressed")),
+    "excess_mortality_suppressed": (_AMOUNT, mark("Extra yearly death rate with HIV, suppressed")),
+    "entry_odds_fsw": ((0.01, math.inf), mark("How much more often women with HIV enter sex work")),
+    "entry_odds_clients": ((0.01, math.inf), mark("How much more often men with HIV become clients")),
 }
 YEARS = tuple(name for name in PARAMETERS if name.endswith("_year") and name != "clients_per_year")
 
@@ -55,15 +61,17 @@ YEARS = tuple(name for name in PARAMETERS if name.endswith("_year") and name != 
 def check_parameters(parameters: Mapping[str, ArrayLike]) -> None:
     """Refuse, by name, a parameter that is missing or impossible."""
     for name, ((low, high), _) in PARAMETERS.items():
-        require(name in parameters, f"The model needs the parameter `{name}`.")
+        if name not in parameters:
+            raise Refusal(tr("The model needs the parameter `{name}`.", name=name))
         values = np.asarray(parameters[name], float)
-        allowed = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
-        require(((values >= low) & (values <= high)).all(), f"`{name}` must be {allowed}.")
-        require(
-            name not in YEARS or (values.ndim == 0 and values % 1 == 0), f"`{name}` must be one whole year."
-        )
+        if not ((values >= low) & (values <= high)).all():
+            if high == math.inf:
+                raise Refusal(tr("`{name}` must be at least {low:g}.", name=name, low=low))
+            raise Refusal(tr("`{name}` must be between {low:g} and {high:g}.", name=name, low=low, high=high))
+        if name in YEARS and not (values.ndim == 0 and values % 1 == 0):
+            raise Refusal(tr("`{name}` must be one whole year.", name=name))
     span = np.subtract(parameters["end_year"], parameters["start_year"])
-    require(1 <= span <= 50, "`end_year` must be 1 to 50 years after `start_year`.")
+    require(1 <= span <= 50, tr("`end_year` must be 1 to 50 years after `start_year`."))
 
 
 @dataclass(frozen=True)
@@ -95,7 +103,8 @@ class Levers:
                 if "change" in field.name
                 else (0, 100)
             )
-            require(
-                value is None or low <= value <= high, f"`{field.name}` must be between {low:g} and {high:g}."
-            )
-        require(self.sex_worker_factor > 0, "`sex_worker_factor` must be above 0.")
+            if value is not None and not low <= value <= high:
+                raise Refusal(
+                    tr("`{name}` must be between {low:g} and {high:g}.", name=field.name, low=low, high=high)
+                )
+        require(self.sex_worker_factor > 0, tr("`sex_worker_factor` must be above 0."))

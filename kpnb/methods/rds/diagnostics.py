@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kpnb.language import mark
+
 from ..estimate import Array, Estimate, Rng
 from ..recruitment import Forest
 from .weighting import RdsDesign
@@ -87,7 +89,9 @@ def homophily(outcome: ArrayLike, design: RdsDesign) -> Estimate | None:
             same += (recruit == recruiter).sum()
             expected += np.bincount(recruit, minlength=code.max() + 1)[recruiter].sum() / len(rows)
     return (
-        Estimate(same / expected, unit="times chance", method="recruitment homophily") if expected else None
+        Estimate(same / expected, unit=mark("times chance"), method="recruitment homophily")
+        if expected
+        else None
     )
 
 

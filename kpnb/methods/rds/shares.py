@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import mark, tr
+
 from ..clustered import clustered_size, clustered_variance
 from ..estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
 from ..proportions import effective_size, wilson_limits
@@ -17,7 +20,7 @@ from .weighting import NAMES, RdsDesign
 FEW_SEEDS = 5
 FEW_PEOPLE = 30
 FEW_FOR_MIXING = 200
-UNSTABLE = f"Fewer than {FEW_PEOPLE} people: the estimate is unstable."
+UNSTABLE = mark("Fewer than 30 people: the estimate is unstable.")  # the number is FEW_PEOPLE
 UNLIMITED = 1e4  # in a population this many times the sample, successive sampling is RDS-II
 
 
@@ -63,12 +66,21 @@ def _share(
         method, (lower, upper) = f"{NAMES[design.weighting]}, tree bootstrap", percentile_limits(replicates)
         if seeds < FEW_SEEDS:
             cautions.append(
-                f"Fewer than {FEW_SEEDS} seeds: the tree bootstrap may give too narrow an interval."
+                Caution(
+                    "few_seeds",
+                    Weight.RANGE,
+                    "Fewer than {seeds} seeds: the tree bootstrap may give too narrow an interval.",
+                    seeds=FEW_SEEDS,
+                )
             )
         else:
             cautions.append(
-                "The tree bootstrap errs on the safe side: in simulations its interval, and so its design effect, "
-                "is larger than it needs to be. `bootstrap: recruitment` gives a tighter one."
+                Caution(
+                    "tree_conservative",
+                    Weight.ROUTINE,
+                    "The tree bootstrap errs on the safe side: in simulations its interval, and so its design effect, "
+                    "is larger than it needs to be. `bootstrap: recruitment` gives a tighter one.",
+                )
             )
     else:
         method = (
@@ -78,17 +90,26 @@ def _share(
         )
         if n < FEW_FOR_MIXING:
             cautions.append(
-                f"With under {FEW_FOR_MIXING} people, this bootstrap's interval can be a little too narrow."
+                Caution(
+                    "few_for_mixing",
+                    Weight.NOTE,
+                    "With under {people} people, this bootstrap's interval can be a little too narrow.",
+                    people=FEW_FOR_MIXING,
+                )
             )
         lower, upper = map(float, wilson_limits(p, p * (1 - p) / variance)) if varies else (p, p)
     if not varies or lower is None or upper is None:
         lower, upper = map(float, wilson_limits(p, effective_size(weights)))
         cautions.append(
-            "The bootstrap does not vary, so the interval is Wilson's. It allows for the weights "
-            "but not for recruitment, and may be too narrow."
+            Caution(
+                "flat_bootstrap",
+                Weight.RANGE,
+                "The bootstrap does not vary, so the interval is Wilson's. It allows for the weights "
+                "but not for recruitment, and may be too narrow.",
+            )
         )
     if n < FEW_PEOPLE:
-        cautions.append(UNSTABLE)
+        cautions.append(Caution("few_people", Weight.RANGE, UNSTABLE))
     estimate = Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, method, tuple(cautions))
     return estimate, variance * n / (p * (1 - p)) if varies else None
 
@@ -102,7 +123,7 @@ def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate
     variance, freedom = clustered_variance(y, w, cluster, site[used])
     lower, upper = map(float, wilson_limits(p, clustered_size(p, variance, freedom, w)))
     method = f"{NAMES[design.weighting]}, linearised interval"
-    cautions = caution_if(len(used) < FEW_PEOPLE, UNSTABLE)
+    cautions = caution_if(len(used) < FEW_PEOPLE, Caution("few_people", Weight.RANGE, UNSTABLE))
     effect = variance * len(used) / (p * (1 - p)) if 0 < p < 1 and variance > 1e-20 else None
     return Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, method, cautions), effect
 
@@ -124,7 +145,7 @@ def rds_proportions(
     categorical = series.astype("category").cat
     code, categories = categorical.codes.to_numpy(np.intp), categorical.categories
     values = (code[:, None] == np.arange(len(categories))) * design.weights[:, None]
-    require(values.any(), "Nobody in the analysis has a known outcome.")
+    require(values.any(), tr("Nobody in the analysis has a known outcome."))
     generator = np.random.default_rng(rng)
 
     def shares(name: str, rows: Index, totals: Array) -> list[RdsProportion]:

@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from kpnb.language import tr
+
 from ..estimate import Array, Rng, require
 from ..recruitment import Forest, Index
 
@@ -19,8 +21,12 @@ def successive_weights(network_size: ArrayLike, population_size: float) -> Array
     degree = np.asarray(network_size, float)
     require(
         population_size >= len(degree),
-        f"The population size ({population_size:,.0f}) is below the sample size ({len(degree):,}). "
-        "Give a larger `population_size`.",
+        tr(
+            "The population size ({population:,.0f}) is below the sample size ({sample:,}). "
+            "Give a larger `population_size`.",
+            population=population_size,
+            sample=len(degree),
+        ),
     )
     if population_size == len(degree):
         return np.ones(len(degree))

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
 from ..estimate import Array, require
 from ..recruitment import Forest, Index
 from ..resampling import ratio, site_rows
@@ -24,10 +27,10 @@ def fill_network_sizes(
     >>> fill_network_sizes([2, np.nan, 4, 9]).tolist()
     [2.0, 4.0, 4.0, 9.0]
     """
-    require(rule in ("median", "max", "drop"), "The rule must be median, max or drop.")
+    require(rule in ("median", "max", "drop"), tr("The rule must be median, max or drop."))
     degree = np.array(network_size, float)
     known = ~np.isnan(degree)
-    require(known.any(), "No participant has a network size, so the survey cannot be weighted.")
+    require(known.any(), tr("No participant has a network size, so the survey cannot be weighted."))
     if rule != "drop":
         for rows in site_rows(site, len(degree)).values():
             pool = degree[rows][known[rows]] if known[rows].any() else degree[known]
@@ -44,7 +47,7 @@ def rds_weights(network_size: ArrayLike, *, site: ArrayLike | None = None) -> Ar
     [1.5, 0.5]
     """
     degree = np.asarray(network_size, float)
-    require(not (degree <= 0).any(), "Network sizes must be above zero.")
+    require(not (degree <= 0).any(), tr("Network sizes must be above zero."))
     weights = np.nan_to_num(1 / degree)
     for rows in site_rows(site, len(degree)).values():
         if weights[rows].any():
@@ -59,7 +62,9 @@ def given_weights(weight: ArrayLike) -> Array:
     [0.5, 1.5, 0.0]
     """
     w = np.nan_to_num(np.asarray(weight, float))
-    require((w >= 0).all() and w.any(), "Weights cannot be negative, and someone must have one above zero.")
+    require(
+        (w >= 0).all() and w.any(), tr("Weights cannot be negative, and someone must have one above zero.")
+    )
     return w / w[w > 0].mean()
 
 
@@ -83,7 +88,7 @@ def _design_without_sizes(
 ) -> RdsDesign:
     """A design whose weights are given, or equal."""
     linked = "parent" in survey and (survey["parent"] >= 0).any()
-    require(linked or not drop_seeds, "`drop_seeds` needs the columns that say who recruited whom.")
+    require(linked or not drop_seeds, tr("`drop_seeds` needs the columns that say who recruited whom."))
     forest = Forest.from_parents(survey["parent"] if linked else np.full(len(survey), -1))
     w = np.asarray(survey["weight"] if weights == "given" else np.ones(len(survey)), float)
     w = given_weights(np.where(drop_seeds & (forest.parent < 0), 0, w))
@@ -97,12 +102,27 @@ def _design_without_sizes(
 def _population_of(site: str, sizes: PopulationSize, sample: int) -> float:
     assert isinstance(sizes, Mapping)
     require(
-        site in sizes, f"`population_size` gives no size for: {site or 'the survey, which has no sites'}."
+        site in sizes,
+        tr("`population_size` gives no size for: {site}.", site=site)
+        if site
+        else tr("`population_size` gives no size for: the survey, which has no sites."),
     )
     require(
         sizes[site] >= sample,
-        f"The population size{f' of {site}' if site else ''} ({sizes[site]:,.0f}) is below "
-        f"its sample size ({sample:,}). Give a larger `population_size`.",
+        tr(
+            "The population size of {site} ({population:,.0f}) is below its sample size ({sample:,}). "
+            "Give a larger `population_size`.",
+            site=site,
+            population=sizes[site],
+            sample=sample,
+        )
+        if site
+        else tr(
+            "The population size ({population:,.0f}) is below its sample size ({sample:,}). "
+            "Give a larger `population_size`.",
+            population=sizes[site],
+            sample=sample,
+        ),
     )
     return float(sizes[site])
 
@@ -125,12 +145,12 @@ def rds_design(
     With `weights` of `given` (the column `weight`) or `none`, network sizes are not needed, and nor is
     `parent`. Without it, intervals treat each `chain` as a cluster and each site as a stratum.
     """
-    require(weights in NAMES, "`weights` must be rds-ii, gile-ss, given or none.")
+    require(weights in NAMES, tr("`weights` must be rds-ii, gile-ss, given or none."))
     require(
         weights != "gile-ss" or population_size is not None,
-        "Successive sampling needs `population_size`: a number, or one for each site.",
+        tr("Successive sampling needs `population_size`: a number, or one for each site."),
     )
-    require(bootstrap in ("tree", "recruitment"), "`bootstrap` must be tree or recruitment.")
+    require(bootstrap in ("tree", "recruitment"), tr("`bootstrap` must be tree or recruitment."))
     by_tree = bootstrap == "tree" and weights != "gile-ss"
     if weights in ("given", "none"):
         return _design_without_sizes(survey, weights, population_size, drop_seeds=drop_seeds, by_tree=by_tree)
@@ -140,7 +160,7 @@ def rds_design(
     if drop_seeds:
         degree[forest.parent < 0] = np.nan
     w = rds_weights(degree, site=site)
-    require(w.any(), "Nobody is left to analyse once the seeds are dropped.")
+    require(w.any(), tr("Nobody is left to analyse once the seeds are dropped."))
     cautions = []
     if isinstance(population_size, Mapping):
         population = dict(population_size)
@@ -148,8 +168,12 @@ def rds_design(
         population = {name: population_size * len(rows) / len(survey) for name, rows in sites.items()}
         if len(sites) > 1:
             cautions.append(
-                "One population size was given for several sites. It was read as their total and "
-                "shared in proportion to the sample sizes. Give one for each site if you can."
+                Caution(
+                    "shared_population",
+                    Weight.NOTE,
+                    "One population size was given for several sites. It was read as their total and "
+                    "shared in proportion to the sample sizes. Give one for each site if you can.",
+                )
             )
     else:
         return RdsDesign(forest, sites, degree, w, None, by_tree, ())
@@ -162,8 +186,12 @@ def rds_design(
             w[used] *= population[name] / len(used)
             if len(rows) > 0.2 * population[name]:
                 cautions.append(
-                    "A site's sample is over a fifth of its population, where RDS-II is biased. "
-                    "Use `weights: gile-ss`."
+                    Caution(
+                        "large_fraction",
+                        Weight.BIAS,
+                        "A site's sample is over a fifth of its population, where RDS-II is biased. "
+                        "Use `weights: gile-ss`.",
+                    )
                 )
     return RdsDesign(
         forest,

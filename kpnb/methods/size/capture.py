@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import gammaincinv, gammaln
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
 from ..estimate import PEOPLE, Array, Estimate, Z, caution_if, require, require_answer
 
 FEW_RECAPTURES = 7
@@ -52,10 +55,14 @@ def chapman_size(n1: ArrayLike, n2: ArrayLike, m: ArrayLike) -> Array:
 
 def _chapman(n1: float, n2: float, m: float) -> tuple[float, float]:
     """Chapman's estimate and Seber's variance."""
-    require(min(n1, n2) > 0, "Capture-recapture needs at least one person in each round.")
+    require(min(n1, n2) > 0, tr("Capture-recapture needs at least one person in each round."))
     require(
         0 <= m <= min(n1, n2),
-        f"There are more recaptures ({m:g}) than people caught in a round ({min(n1, n2):g}).",
+        tr(
+            "There are more recaptures ({recaptures:g}) than people caught in a round ({caught:g}).",
+            recaptures=m,
+            caught=min(n1, n2),
+        ),
     )
     size = float(chapman_size(n1, n2, m))
     return size, (n1 + 1) * (n2 + 1) * (n1 - m) * (n2 - m) / ((m + 1) ** 2 * (m + 2))
@@ -63,18 +70,54 @@ def _chapman(n1: float, n2: float, m: float) -> tuple[float, float]:
 
 def _recapture_cautions(m: float) -> list[str]:
     if m == 0:
-        return ["Nobody was recaptured. The estimate is only a rough floor, and the data set no upper limit."]
+        return [
+            Caution(
+                "no_recaptures",
+                Weight.GRAVE,
+                "Nobody was recaptured. The estimate is only a rough floor, and the data set no upper limit.",
+            )
+        ]
     return [
         *caution_if(
-            m < FEW_RECAPTURES, f"Fewer than {FEW_RECAPTURES} recaptures: the estimate tends to be too low."
+            m < FEW_RECAPTURES,
+            Caution(
+                "few_recaptures",
+                Weight.BIAS,
+                "Fewer than {recaptures} recaptures: the estimate tends to be too low.",
+                recaptures=FEW_RECAPTURES,
+            ),
         )
     ]
+
+
+def _stratum_cautions(fewest: float) -> tuple[str, ...]:
+    if fewest == 0:
+        return (
+            Caution(
+                "no_recaptures",
+                Weight.GRAVE,
+                "In at least one stratum: nobody was recaptured. The estimate is only a rough floor, and the data set no upper limit.",
+            ),
+        )
+    return caution_if(
+        fewest < FEW_RECAPTURES,
+        Caution(
+            "few_recaptures",
+            Weight.BIAS,
+            "In at least one stratum: fewer than {recaptures} recaptures: the estimate tends to be too low.",
+            recaptures=FEW_RECAPTURES,
+        ),
+    )
 
 
 def _below_seen(lower: float, seen: float) -> tuple[str, ...]:
     return caution_if(
         lower < seen - 0.5,
-        "The symmetric formula puts the lower limit below the number of different people seen.",
+        Caution(
+            "below_seen",
+            Weight.NOTE,
+            "The symmetric formula puts the lower limit below the number of different people seen.",
+        ),
     )
 
 
@@ -87,7 +130,7 @@ def chapman(n1: float, n2: float, m: float, *, interval: str = "likelihood") -> 
     >>> print(chapman(36, 22, 13, interval="seber"))
     60 (45 to 75) people
     """
-    require(interval in ("likelihood", "seber"), "The interval must be likelihood or seber.")
+    require(interval in ("likelihood", "seber"), tr("The interval must be likelihood or seber."))
     size, variance = _chapman(n1, n2, m)
     seen, cautions = n1 + n2 - m, _recapture_cautions(m)
     upper: float | None
@@ -98,7 +141,11 @@ def chapman(n1: float, n2: float, m: float, *, interval: str = "likelihood") -> 
         cautions += _below_seen(lower, seen)
         if m < 50:
             cautions.append(
-                "With under 50 recaptures Seber's interval covers the truth too seldom. Prefer the bounded interval."
+                Caution(
+                    "seber_too_short",
+                    Weight.NOTE,
+                    "With under 50 recaptures Seber's interval covers the truth too seldom. Prefer the bounded interval.",
+                )
             )
         return Estimate(size, lower, upper, PEOPLE, "Chapman, Seber interval", tuple(cautions))
     lower, upper = _likelihood_limits([n1, n2], seen, size)
@@ -110,11 +157,11 @@ def stratified_chapman(strata: Sequence[tuple[float, float, float]], *, interval
 
     The `log` interval is log-normal in the number unseen, so it never falls below the number seen.
     """
-    require(interval in ("log", "seber"), "The interval must be log or seber.")
+    require(interval in ("log", "seber"), tr("The interval must be log or seber."))
     size, variance = np.sum([_chapman(*s) for s in strata], axis=0)
     seen = sum(n1 + n2 - m for n1, n2, m in strata)
     fewest = min(m for _, _, m in strata)
-    cautions = [f"In at least one stratum: {c[0].lower()}{c[1:]}" for c in _recapture_cautions(fewest)]
+    cautions = _stratum_cautions(fewest)
     if interval == "seber" or size <= seen:
         lower, upper = max(size - Z * math.sqrt(variance), 0), size + Z * math.sqrt(variance)
     else:
@@ -151,6 +198,23 @@ class TwoRoundSizes:
     gaps: list[str]
 
 
+def _gap(site: str, group: str) -> str:
+    if site:
+        return Caution(
+            "area_without_estimate",
+            Weight.NOTE,
+            "{site}, {group}: a round met nobody, so there is no estimate here and no stratified total.",
+            site=site,
+            group=group,
+        )
+    return Caution(
+        "area_without_estimate",
+        Weight.NOTE,
+        "All areas, {group}: a round met nobody, so there is no estimate here and no stratified total.",
+        group=group,
+    )
+
+
 def two_round_sizes(histories: pd.DataFrame) -> TwoRoundSizes:
     """Chapman's estimate from rounds 1 and 2: de facto, and de jure if there is a `resident` column.
 
@@ -158,7 +222,7 @@ def two_round_sizes(histories: pd.DataFrame) -> TwoRoundSizes:
     """
     require(
         min(two_rounds(histories)[:2]) > 0,
-        "Capture-recapture needs at least one person in each of rounds 1 and 2.",
+        tr("Capture-recapture needs at least one person in each of rounds 1 and 2."),
     )
     groups = {"de facto": histories}
     if "resident" in histories:
@@ -176,9 +240,7 @@ def two_round_sizes(histories: pd.DataFrame) -> TwoRoundSizes:
                     TwoRoundSize(site, group, counts, chapman(*counts, interval="seber"), chapman(*counts))
                 )
             else:
-                gaps.append(
-                    f"{site or 'All areas'}, {group}: a round met nobody, so there is no estimate here and no stratified total."
-                )
+                gaps.append(_gap(site, group))
         strata = list(sites.values())
         if len(strata) > 1 and all(min(counts[:2]) > 0 for counts in strata):
             both = stratified_chapman(strata, interval="seber"), stratified_chapman(strata)
@@ -198,16 +260,18 @@ def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval:
     """
     require(
         len(catches) >= 2 and len(recaptures) == len(catches) - 1,
-        "Capture-recapture needs two or more catches, and the recaptures of every round after the first.",
+        tr("Capture-recapture needs two or more catches, and the recaptures of every round after the first."),
     )
     caught, again = np.asarray(catches, float), np.array([0, *recaptures], float)
-    require((again >= 0).all() and (again <= caught).all(), "A round has more recaptures than people caught.")
+    require(
+        (again >= 0).all() and (again <= caught).all(), tr("A round has more recaptures than people caught.")
+    )
     marked = np.cumsum(caught - again)
-    require((again[1:] <= marked[:-1]).all(), "A round has more recaptures than people marked before it.")
+    require((again[1:] <= marked[:-1]).all(), tr("A round has more recaptures than people marked before it."))
     total, pairs = again.sum(), marked[:-1] @ caught[1:]
     require_answer(
         total > 0,
-        "Nobody was recaptured, so the estimate has no value. The number seen can be given as a census.",
+        tr("Nobody was recaptured, so the estimate has no value. The number seen can be given as a census."),
     )
     cautions = _recapture_cautions(total)
     size = pairs / total
@@ -219,15 +283,25 @@ def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval:
             "Schnabel, likelihood interval",
             tuple(cautions),
         )
-    require(interval == "poisson", "The interval must be poisson or likelihood.")
+    require(interval == "poisson", tr("The interval must be poisson or likelihood."))
     fewest, most = total - Z * math.sqrt(total), total + Z * math.sqrt(total)
     if total < FEW_RECAPTURES:
         fewest, most = gammaincinv([total, total + 1], [0.025, 0.975])
-        cautions.append("Recaptures are so few that the interval uses exact Poisson limits.")
+        cautions.append(
+            Caution(
+                "exact_poisson",
+                Weight.NOTE,
+                "Recaptures are so few that the interval uses exact Poisson limits.",
+            )
+        )
     lower = pairs / most
     if marked[-2] > 0.25 * size:
         cautions.append(
-            "Over a quarter of the population was marked, so Schnabel's interval is wider than it needs to be. The bounded interval is tighter."
+            Caution(
+                "schnabel_too_wide",
+                Weight.NOTE,
+                "Over a quarter of the population was marked, so Schnabel's interval is wider than it needs to be. The bounded interval is tighter.",
+            )
         )
     return Estimate(
         size, lower, pairs / fewest, PEOPLE, "Schnabel", (*cautions, *_below_seen(lower, marked[-1]))

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import mark, tr
+
 from ..estimate import (
     PEOPLE,
     PER_100,
@@ -91,11 +94,11 @@ def describe_enumeration(women: pd.DataFrame, *, at_least: int = 1) -> dict[str,
         return {}
     answers = [women[name] for name in ("new_clients", "regular_clients", "acts_new", "acts_regular")]
     means = {
-        "clients_per_year": (clients_per_year(*answers[:2]), "clients", "mean of Equation 1"),
-        "acts_per_client": (acts_per_client(*answers), "acts", "mean of Equation 2"),
+        "clients_per_year": (clients_per_year(*answers[:2]), mark("clients"), "mean of Equation 1"),
+        "acts_per_client": (acts_per_client(*answers), mark("acts"), "mean of Equation 2"),
         "acts_per_client_as_printed": (
             acts_per_client(*answers, as_printed=True),
-            "acts",
+            mark("acts"),
             "mean of Equation 2 as printed",
         ),
         "acts_protected": (
@@ -116,7 +119,9 @@ def describe_enumeration(women: pd.DataFrame, *, at_least: int = 1) -> dict[str,
     found["acts_per_client_pooled"] = None
     if found["acts_per_client"]:
         pooled = (clients * acts_per_client(*answers)).sum() / clients.sum()
-        found["acts_per_client_pooled"] = Estimate(pooled, unit="acts", method="all acts over all clients")
+        found["acts_per_client_pooled"] = Estimate(
+            pooled, unit=mark("acts"), method="all acts over all clients"
+        )
     return found
 
 
@@ -151,7 +156,7 @@ def modes_of_transmission(
     """
     require(
         risk_per_act * sti_factor <= 1,
-        "`risk_per_act` times `sti_factor` is a probability, and cannot be above 1.",
+        tr("`risk_per_act` times `sti_factor` is a probability, and cannot be above 1."),
     )
     exposed = acts * (1 - protected)
     escape = (
@@ -161,10 +166,14 @@ def modes_of_transmission(
     risk = 1 - (partner_prevalence * escape + 1 - partner_prevalence) ** partners
     method = "Modes of Transmission equation"
     cautions = (
-        "This is a model result. It rests on assumed values for the clients and for the risk per act.",
+        Caution(
+            "modelled_infections",
+            Weight.ROUTINE,
+            "This is a model result. It rests on assumed values for the clients and for the risk per act.",
+        ),
     )
     return (
-        Estimate(susceptible * risk, unit="infections a year", method=method, cautions=cautions),
+        Estimate(susceptible * risk, unit=mark("infections a year"), method=method, cautions=cautions),
         Estimate(100 * risk, unit=PER_100, method=method, cautions=cautions),
     )
 
@@ -186,14 +195,19 @@ def network_scale_up(
     >>> round(network_scale_up([1, 1], [[10], [30]], [5000], rng=1).value)
     250
     """
-    require(0 < visibility <= 1, "`visibility` must be above 0 and at most 1.")
+    require(0 < visibility <= 1, tr("`visibility` must be above 0 and at most 1."))
     answers = np.column_stack([hidden_contacts, np.asarray(known_contacts, float).sum(axis=1)])
     require(
-        answers[:, 1].any(), "No respondent knows anyone in the known groups, so networks cannot be sized."
+        answers[:, 1].any(),
+        tr("No respondent knows anyone in the known groups, so networks cannot be sized."),
     )
     totals = np.vstack([answers.sum(axis=0), bootstrap_totals(answers, people(), n_boot=n_boot, rng=rng)])
     sizes = ratio(totals[:, 0], totals[:, 1]) * np.sum(known_sizes) / visibility
-    caution = "Respondents often do not know who sells sex, which makes this estimate too low."
+    caution = Caution(
+        "low_visibility",
+        Weight.NOTE,
+        "Respondents often do not know who sells sex, which makes this estimate too low.",
+    )
     return Estimate(
         sizes[0],
         *percentile_limits(sizes[1:]),

@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlogy
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
 from ..estimate import PEOPLE, Array, Estimate, caution_if, require
 from .capture import profile_limits
 
@@ -129,22 +132,32 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
     """
     rows = np.asarray(histories, int)
     lists = rows.shape[1]
-    require(3 <= lists <= MAX_LISTS, f"Log-linear models need 3 to {MAX_LISTS} lists, and there are {lists}.")
+    require(
+        3 <= lists <= MAX_LISTS,
+        tr("Log-linear models need 3 to {most} lists, and there are {lists}.", most=MAX_LISTS, lists=lists),
+    )
     cells = np.array(list(product([0, 1], repeat=lists)), float)
     weights = None if count is None else np.asarray(count, float)
     counts = np.bincount(rows @ 2 ** np.arange(lists)[::-1], weights, len(cells))[1:].astype(float)
     seen, overlap = counts.sum(), cells[1:].T @ (cells[1:] * counts[:, None])
     require(
-        overlap.diagonal().all(), f"List {np.argmin(overlap.diagonal()) + 1} holds nobody. Remove its column."
+        overlap.diagonal().all(),
+        tr("List {number} holds nobody. Remove its column.", number=np.argmin(overlap.diagonal()) + 1),
     )
     require(
         np.triu(overlap, 1).any(),
-        "The lists do not overlap at all, so the number unseen cannot be estimated.",
+        tr("The lists do not overlap at all, so the number unseen cannot be estimated."),
     )
 
     every = list(combinations(range(lists), 2))
     cautions = [
-        f"Lists {i + 1} and {j + 1} share nobody. That may be chance, yet it favours models that link them, which give lower sizes."
+        Caution(
+            "lists_apart",
+            Weight.BIAS,
+            "Lists {first} and {second} share nobody. That may be chance, yet it favours models that link them, which give lower sizes.",
+            first=i + 1,
+            second=j + 1,
+        )
         for i, j in every
         if not overlap[i, j]
     ]
@@ -155,21 +168,37 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
     else:
         tried = _by_steps(every, cells, counts)
     fits = [fit for fit in tried if fit]
-    require(fits, "No log-linear model gives a finite estimate from these lists.")
+    require(fits, tr("No log-linear model gives a finite estimate from these lists."))
     if lost := len(tried) - len(fits):
-        cautions.append(f"Models left out, because empty overlaps give them no stable estimate: {lost}.")
+        cautions.append(
+            Caution(
+                "models_left_out",
+                Weight.NOTE,
+                "Models left out, because empty overlaps give them no stable estimate: {lost}.",
+                lost=lost,
+            )
+        )
     fits.sort(key=lambda fit: round(fit.aic, 8))
     close = [seen + fit.unseen for fit in fits if fit.aic <= fits[0].aic + 2]
     if max(close) > 1.5 * min(close):
         cautions.append(
-            f"Models that fit about equally well give sizes from {min(close):,.0f} to {max(close):,.0f}. "
-            "One model's interval understates the uncertainty."
+            Caution(
+                "models_disagree",
+                Weight.RANGE,
+                "Models that fit about equally well give sizes from {lowest:,.0f} to {highest:,.0f}. "
+                "One model's interval understates the uncertainty.",
+                lowest=min(close),
+                highest=max(close),
+            )
         )
     found = []
     for rank, (aic, pairs, x, unseen, se, deviance) in enumerate(fits):
         if rank < (MAX_REPORTED if lists <= ALL_MODELS else MAX_REPORTED_BY_STEPS) or not pairs:
             lower, upper = _profile(x, counts, seen + unseen)
-            open_ended = caution_if(upper is None, "The data set no upper limit under this model.")
+            open_ended = caution_if(
+                upper is None,
+                Caution("no_upper_limit", Weight.RANGE, "The data set no upper limit under this model."),
+            )
             method = "log-linear model, profile likelihood interval"
             estimate = Estimate(seen + unseen, lower, upper, PEOPLE, method, (*cautions, *open_ended))
             found.append(LogLinearFit(_name(pairs, lists), estimate, se, deviance, aic))

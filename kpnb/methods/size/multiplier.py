@@ -4,6 +4,9 @@ import math
 
 from scipy.special import expit, logit
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
 from ..estimate import PEOPLE, Estimate, Z, caution_if, require, require_answer
 
 
@@ -24,13 +27,15 @@ def multiplier(
     >>> print(multiplier(100, 0.25, p_limits=(0.2, 0.4), interval="inverted"))
     400 (250 to 500) people
     """
-    require(interval in ("delta", "inverted"), "The interval must be delta or inverted.")
-    require_answer(m > 0, "M is zero: nobody was reached, so there is nothing to multiply.")
-    require_answer(p > 0, "P is zero: nobody in the survey was reached, so M / P has no value.")
-    require(p <= 1, "P must be a fraction between 0 and 1.")
+    require(interval in ("delta", "inverted"), tr("The interval must be delta or inverted."))
+    require_answer(m > 0, tr("M is zero: nobody was reached, so there is nothing to multiply."))
+    require_answer(p > 0, tr("P is zero: nobody in the survey was reached, so M / P has no value."))
+    require(p <= 1, tr("P must be a fraction between 0 and 1."))
     size, cautions = m / p, []
     if p_limits is not None:
-        require(0 <= p_limits[0] <= p <= p_limits[1] <= 1, "P must lie between its lower and upper limits.")
+        require(
+            0 <= p_limits[0] <= p <= p_limits[1] <= 1, tr("P must lie between its lower and upper limits.")
+        )
         low = p_limits[0] or min(
             0, 2 * p - p_limits[1]
         )  # a limit that was cut off at 0 hides part of the width
@@ -40,11 +45,21 @@ def multiplier(
             size,
             unit=PEOPLE,
             method="multiplier",
-            cautions=("P has no standard error or limits, so there is no interval.",),
+            cautions=(
+                Caution(
+                    "assumed_error",
+                    Weight.RANGE,
+                    "P has no standard error or limits, so there is no interval.",
+                ),
+            ),
         )
     if p == 1:
         cautions.append(
-            "P is 100%, so the estimate is only the count M. Check that the survey was independent of it."
+            Caution(
+                "everyone_reached",
+                Weight.BIAS,
+                "P is 100%, so the estimate is only the count M. Check that the survey was independent of it.",
+            )
         )
     upper: float | None
     if interval == "delta":
@@ -52,16 +67,32 @@ def multiplier(
         lower, upper = max(size - Z * se, m), size + Z * se
         if p_se > 0.25 * p:
             cautions.append(
-                "P is so uncertain that the delta interval's upper limit is too low. Set `multiplier_interval: inverted`."
+                Caution(
+                    "delta_too_short",
+                    Weight.RANGE,
+                    "P is so uncertain that the delta interval's upper limit is too low. Set `multiplier_interval: inverted`.",
+                )
             )
     else:
         low, high = p_limits or (p - Z * p_se, min(p + Z * p_se, 1))
         if low <= 0 and p_limits is None and p < 1:
             low = float(expit(logit(p) - Z * p_se / (p * (1 - p))))
-            cautions.append("P is so uncertain that its lower limit was taken on the logit scale.")
+            cautions.append(
+                Caution(
+                    "logit_limit",
+                    Weight.NOTE,
+                    "P is so uncertain that its lower limit was taken on the logit scale.",
+                )
+            )
         lower, upper = m / high, m / low if low > 0 else None
         if upper is None:
-            cautions.append("The lower limit of P is zero, so the size has no upper limit.")
+            cautions.append(
+                Caution(
+                    "no_upper_limit",
+                    Weight.RANGE,
+                    "The lower limit of P is zero, so the size has no upper limit.",
+                )
+            )
     return Estimate(size, lower, upper, PEOPLE, f"multiplier, {interval} interval", tuple(cautions))
 
 
@@ -77,16 +108,22 @@ def multiplier_sample_size(
     """
     require(
         0 < m < expected_size,
-        "The planned count M must be above zero and below the expected population size.",
+        tr("The planned count M must be above zero and below the expected population size."),
     )
     p, allowed = m / expected_size, (precision / Z) ** 2 - 1 / m
     require(
         allowed > 0,
-        "No survey is large enough for this precision. Reach more people (M), or accept a wider interval.",
+        tr(
+            "No survey is large enough for this precision. Reach more people (M), or accept a wider interval."
+        ),
     )
     n = math.ceil(design_effect * (1 - p) / (p * allowed))
     cautions = caution_if(
         n > expected_size,
-        "The survey would need more people than the population holds. Reach more people (M).",
+        Caution(
+            "sample_above_population",
+            Weight.NOTE,
+            "The survey would need more people than the population holds. Reach more people (M).",
+        ),
     )
     return Estimate(n, unit=PEOPLE, method="sample size for a multiplier study", cautions=cautions)

@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
 from ..estimate import PEOPLE, Array, Estimate, Rng, Z, percentile_limits, require
 from .site_sizes import SiteSize, by_site, consensus, site_medians
 
@@ -20,7 +23,7 @@ def beyond_hotspots(total: Estimate, hotspot_share: float) -> Estimate:
     >>> print(beyond_hotspots(Estimate(950, unit=PEOPLE), 0.95))
     1,000 people
     """
-    require(0 < hotspot_share <= 1, "`hotspot_share` must be above 0 and at most 1.")
+    require(0 < hotspot_share <= 1, tr("`hotspot_share` must be above 0 and at most 1."))
     lower, upper = (None if x is None else x / hotspot_share for x in total.interval)
     return Estimate(total.value / hotspot_share, lower, upper, PEOPLE, total.method, total.cautions)
 
@@ -43,17 +46,26 @@ def _triple(estimate: Estimate) -> list[float]:
 
 def _check_frame(sizes: Sequence[SiteSize], frame: pd.DataFrame) -> pd.DataFrame:
     hotspots = frame.set_index("site")
-    require(len(sizes), "No site has an estimate.")
+    require(len(sizes), tr("No site has an estimate."))
     for size in sizes:
         require(
             size.site in hotspots.index,
-            f"Site {size.site} has an estimate but is not in the frame. Add it, or match its spelling.",
+            tr(
+                "Site {site} has an estimate but is not in the frame. Add it, or match its spelling.",
+                site=size.site,
+            ),
         )
         population = hotspots.at[size.site, "population"]
         require(
             size.estimate.value <= population,
-            f"Site {size.site}: the {size.method} estimate ({size.estimate.value:,.0f}) is above the "
-            f"site's population in the frame ({population:,.0f}). Check both numbers.",
+            tr(
+                "Site {site}: the {method} estimate ({size:,.0f}) is above the "
+                "site's population in the frame ({population:,.0f}). Check both numbers.",
+                site=size.site,
+                method=size.method,
+                size=size.estimate.value,
+                population=population,
+            ),
         )
     return hotspots
 
@@ -88,7 +100,12 @@ def extrapolate(sizes: Sequence[SiteSize], frame: pd.DataFrame) -> Extrapolation
     prevalence = own.reindex(hotspots.index).div(population, axis=0).clip(upper=1)
     typical = prevalence.groupby(stratum, sort=False).median()
     cautions = [
-        f"Stratum {name} has no measured site. It was given the median prevalence of all measured sites."
+        Caution(
+            "stratum_unmeasured",
+            Weight.BIAS,
+            "Stratum {stratum} has no measured site. It was given the median prevalence of all measured sites.",
+            stratum=name,
+        )
         for name in typical.index[typical["size"].isna()]
     ]
     typical = typical.fillna(prevalence.median())
@@ -102,14 +119,20 @@ def extrapolate(sizes: Sequence[SiteSize], frame: pd.DataFrame) -> Extrapolation
     )
     size, lower, upper = filled.sum()
     if sites.loc[~sites["measured"], "size"].sum() > size / 2:
-        cautions.append("Over half of the total comes from hotspots that were not measured.")
+        cautions.append(
+            Caution(
+                "mostly_unmeasured",
+                Weight.BIAS,
+                "Over half of the total comes from hotspots that were not measured.",
+            )
+        )
     total = Estimate(size, lower, upper, PEOPLE, f"stratified extrapolation; {BOUNDS}", tuple(cautions))
     return Extrapolation(sites, strata.assign(prevalence=100 * typical["size"]), total)
 
 
 def leave_one_out(sizes: Sequence[SiteSize], frame: pd.DataFrame, *, what: str) -> dict[str, Estimate]:
     """The hotspot total without each `method`, or without each `site`, in turn."""
-    require(what in ("method", "site"), "Leave out a method or a site.")
+    require(what in ("method", "site"), tr("Leave out a method or a site."))
     rest = {
         name: [s for s in sizes if getattr(s, what) != name]
         for name in dict.fromkeys(getattr(s, what) for s in sizes)
@@ -176,7 +199,7 @@ def modelled_national_size(
     """
     require(
         0 < hotspot_share <= 1 and outside_factor >= 1,
-        "`hotspot_share` must be a fraction, and `outside_factor` 1 or more.",
+        tr("`hotspot_share` must be a fraction, and `outside_factor` 1 or more."),
     )
     hotspots, generator = _check_frame(sizes, frame), np.random.default_rng(rng)
     measured = {site: consensus(own) for site, own in by_site(sizes).items()}
@@ -190,19 +213,35 @@ def modelled_national_size(
     share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
     national = people.sum(axis=1) / share
     cautions = [
-        "The interval assumes that measured sites are typical of their strata, and that the methods are unbiased on average."
+        Caution(
+            "typical_sites",
+            Weight.ROUTINE,
+            "The interval assumes that measured sites are typical of their strata, and that the methods are unbiased on average.",
+        )
     ]
     if len(set(stratum[at])) <= stratum.max():
         cautions.append(
-            "A stratum has no measured site, so the model takes it to be like the others. Cities seldom are."
+            Caution(
+                "stratum_unmeasured",
+                Weight.BIAS,
+                "A stratum has no measured site, so the model takes it to be like the others. Cities seldom are.",
+            )
         )
     if len(measured) < len(hotspots) / 2:
         cautions.append(
-            "Under half of the hotspots were measured. In simulations the modelled size then tends to run high."
+            Caution(
+                "mostly_unmeasured",
+                Weight.BIAS,
+                "Under half of the hotspots were measured. In simulations the modelled size then tends to run high.",
+            )
         )
     if len(measured) < 5:
         cautions.append(
-            "Fewer than 5 sites were measured, so the interval rests mostly on the model's priors."
+            Caution(
+                "few_sites",
+                Weight.RANGE,
+                "Fewer than 5 sites were measured, so the interval rests mostly on the model's priors.",
+            )
         )
     explained = (
         pd.DataFrame(logs, columns=hotspots.index)

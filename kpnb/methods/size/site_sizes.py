@@ -8,7 +8,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from kpnb.cautions import Caution, Weight
 from kpnb.errors import Refusal
+from kpnb.language import tr
 
 from ..estimate import PEOPLE, Estimate, Rng, Z, require, require_answer
 from ..rds import rds_design, rds_proportions
@@ -61,11 +63,19 @@ def fill_p_from_survey(
             continue
         require(
             column in survey,
-            f"Site {wanted['site'].iloc[0]} has no `p`, and the survey has no column {column}.",
+            tr(
+                "Site {site} has no `p`, and the survey has no column {column}.",
+                site=wanted["site"].iloc[0],
+                column=column,
+            ),
         )
         require(
             not wanted["site"].duplicated().any(),
-            f"A site has two {method} rows without `p`, and the survey has one answer to {column}. Give each its own `p`.",
+            tr(
+                "A site has two {method} rows without `p`, and the survey has one answer to {column}. Give each its own `p`.",
+                method=method,
+                column=column,
+            ),
         )
         answers = survey[column].astype(pd.CategoricalDtype([0.0, 1.0]))
         shares = {
@@ -92,33 +102,38 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
     """One row's estimate. `row` holds only the cells that are filled in."""
     if "estimate" in row:
         lower, upper = row.get("lower"), row.get("upper")
-        require_answer(row["estimate"] > 0, "The estimate is zero, which cannot be combined with others.")
-        require((lower is None) == (upper is None), "Give both `lower` and `upper`, or neither.")
+        require_answer(row["estimate"] > 0, tr("The estimate is zero, which cannot be combined with others."))
+        require((lower is None) == (upper is None), tr("Give both `lower` and `upper`, or neither."))
         require(
             (lower or 0) <= row["estimate"] <= (upper or math.inf),
-            "The estimate must lie between `lower` and `upper`.",
+            tr("The estimate must lie between `lower` and `upper`."),
         )
         return Estimate(
             row["estimate"], lower, upper, PEOPLE, "count" if method == "census" else "estimate as given"
         )
     if method in (*SURVEY_COLUMNS, "event") or (method == "other" and "p" in row):
         require_answer(
-            row.get("asked") != 0, "It has no `p`, and the survey has no answers from a site of that name."
+            row.get("asked") != 0,
+            tr("It has no `p`, and the survey has no answers from a site of that name."),
         )
         require_answer(
             "m" in row and "p" in row,
-            "A multiplier needs `m` and `p`, or `m` and a `survey`, or an `estimate`.",
+            tr("A multiplier needs `m` and `p`, or `m` and a `survey`, or an `estimate`."),
         )
-        require(("p_lower" in row) == ("p_upper" in row), "Give both `p_lower` and `p_upper`, or neither.")
+        require(
+            ("p_lower" in row) == ("p_upper" in row), tr("Give both `p_lower` and `p_upper`, or neither.")
+        )
         limits = (row["p_lower"], row["p_upper"]) if "p_lower" in row else None
         return multiplier(row["m"], row["p"], p_se=row.get("p_se"), p_limits=limits, interval=interval)
     if method == "census" and "m" in row:
         return _row_estimate({"estimate": row["m"]}, method, interval)
-    require_answer(method == "capture-recapture", "This row needs its number in the column `estimate`.")
+    require_answer(method == "capture-recapture", tr("This row needs its number in the column `estimate`."))
     rounds = max((int(name[1:]) for name in row if name[0] in "cr" and name[1:].isdigit()), default=2)
     catches, recaptures = [f"c{t + 1}" for t in range(rounds)], [f"r{t + 1}" for t in range(1, rounds)]
     absent = [name for name in catches + recaptures if name not in row]
-    require_answer(not absent, f"Capture-recapture needs {', '.join(absent)} too, or an `estimate`.")
+    require_answer(
+        not absent, tr("Capture-recapture needs {columns} too, or an `estimate`.", columns=", ".join(absent))
+    )
     return schnabel(
         [row[c] for c in catches],
         [row[r] for r in recaptures],
@@ -135,10 +150,18 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
             estimate = _row_estimate(row, row["method"], row.get("interval", interval))
         except Refusal as refusal:
             raise type(refusal)(
-                f"Site {row['site']}, {row['method']} (row {number} of the sites table): {refusal}"
+                tr(
+                    "Site {site}, {method} (row {number} of the sites table): {reason}",
+                    site=row["site"],
+                    method=row["method"],
+                    number=number,
+                    reason=refusal,
+                )
             ) from refusal
         bounded = _row_estimate(row, row["method"], "likelihood") if estimate.method == "Schnabel" else None
-        cautions = [row["caution"]] if "caution" in row else []
+        cautions = (
+            [Caution("survey_share", Weight.NOTE, "{text}", text=row["caution"])] if "caution" in row else []
+        )
         found.append(
             SiteSize(
                 row["site"],
@@ -167,9 +190,17 @@ def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
         limits = values + [x for s in own for x in s.estimate.interval if x is not None]
         cautions = []
         if max(values) > 3 * min(values):
-            cautions.append("The site's methods differ more than threefold.")
+            cautions.append(
+                Caution("methods_differ", Weight.BIAS, "The site's methods differ more than threefold.")
+            )
         if any(s.estimate.lower is not None and s.estimate.upper is None for s in own):
-            cautions.append("One method has no upper limit, so the upper bound is too low.")
+            cautions.append(
+                Caution(
+                    "no_upper_limit",
+                    Weight.RANGE,
+                    "One method has no upper limit, so the upper bound is too low.",
+                )
+            )
         lower, upper = (min(limits), max(limits)) if len(limits) > 1 else (None, None)
         medians[site] = Estimate(
             np.median(values),
@@ -269,7 +300,12 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = 0.3) -> Esti
     w = 1 / (1 / w + between)
     value, lower, upper = np.exp(np.average(y, weights=w) + np.array([0, -Z, Z]) / math.sqrt(w.sum()))
     cautions = [
-        f"An estimate without limits was assumed to have a standard error of {assumed_log_se:g} on the log scale."
+        Caution(
+            "assumed_error",
+            Weight.RANGE,
+            "An estimate without limits was assumed to have a standard error of {error:g} on the log scale.",
+            error=assumed_log_se,
+        )
     ]
     return Estimate(
         value,
