@@ -6,9 +6,10 @@ from typing import Any
 import ipywidgets as widgets
 
 from kpnb.errors import Refusal
+from kpnb.language import tr
 
 from .explorer import Explorer
-from .text import callout
+from .text import callout, paragraphs
 
 
 class Controls:
@@ -24,17 +25,22 @@ class Controls:
             )
             paper = None if dial.paper is None else dial.shown(dial.paper)
             self.sliders[name] = widgets.SelectionSlider(
-                options=[(f"{v:g}" + (" (paper)" if v == paper else ""), v) for v in options],
+                options=[(tr("{value:g} (paper)", value=v) if v == paper else f"{v:g}", v) for v in options],
                 value=dial.shown(dial.value),
                 layout={"width": "340px"},
             )
             self.sliders[name].observe(self.redraw, "value")
-            span = f"{dial.shown(dial.low):g} to {dial.shown(dial.high):g}" + (
-                "" if paper is None else f"; paper: {paper:g}"
+            low, high = dial.shown(dial.low), dial.shown(dial.high)
+            span = (
+                tr("{low:g} to {high:g}", low=low, high=high)
+                if paper is None
+                else tr("{low:g} to {high:g}; paper: {paper:g}", low=low, high=high, paper=paper)
             )
-            label = widgets.HTML(f"{escape(dial.label)} <small>({span})</small>", layout={"width": "440px"})
+            label = widgets.HTML(
+                f"{escape(dial.label)} <small>({escape(span)})</small>", layout={"width": "440px"}
+            )
             rows.append(widgets.HBox([label, self.sliders[name]], layout={"flex_flow": "row wrap"}))
-        self.reset_button = widgets.Button(description="Reset")
+        self.reset_button = widgets.Button(description=tr("Reset"))
         self.reset_button.on_click(self.reset)
         self.headline, self.chart = widgets.HTML(), widgets.Output()
         self.box = widgets.VBox([*rows, self.reset_button, self.headline, self.chart])
@@ -62,12 +68,12 @@ class Controls:
         """Recompute. A refusal replaces the chart, so that an old number never stays on show."""
         if self._resetting:
             return
-        self.headline.value = "<p>Working...</p>"
+        self.headline.value = paragraphs(tr("Working...")).html
         try:
             rows = self.explorer.rows(self.values)
         except Refusal as refusal:
             self.headline.value, self.chart.outputs = (
-                callout("No estimate", [str(refusal)], "caution").html,
+                callout(tr("No estimate"), [str(refusal)], "caution").html,
                 (),
             )
             return

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from kpnb.errors import Refusal
+from kpnb.language import tr
 
 from .charts import curves, readout, tidy
 from .figure import Figure
@@ -77,7 +78,7 @@ class Explorer:
     def headline(self, rows: pd.DataFrame) -> str:
         """The first result, or the end of the first line, in words."""
         if rows.empty:
-            return "These values give no estimate."
+            return tr("These values give no estimate.")
         row = rows[rows["series"] == rows["series"].iloc[0]].iloc[-1 if self.x else 0]
         return f"{', '.join(str(part) for part in (row['series'], row['label']) if part)}: {row['text']}"
 

@@ -14,6 +14,7 @@ from IPython.display import display
 
 from kpnb.errors import Refusal
 from kpnb.inputs.parameters import parse_parameters
+from kpnb.language import mark, tr
 
 from .controls import Controls
 from .explorer import Explorer
@@ -22,7 +23,7 @@ from .upload import Source, Upload
 
 # Runs the chapter with some parameters into a folder, and returns its findings and cautions.
 Reporter = Callable[[dict[str, Any], Path], tuple[list[str], list[str]]]
-PRIVACY = (
+PRIVACY = mark(
     "Public Binder is no place for real survey data: files uploaded there leave your computer. "
     "For real data, run kpnb lab on your own computer."
 )
@@ -31,7 +32,14 @@ PRIVACY = (
 def _link(name: str, content: bytes) -> str:
     data = base64.b64encode(content).decode()
     style = "margin-right:1.5em;color:#0072b2;text-decoration:underline"
-    return f'<a download="{name}" style="{style}" href="data:application/octet-stream;base64,{data}">Download {name}</a>'
+    label = escape(tr("Download {name}", name=name))
+    return (
+        f'<a download="{name}" style="{style}" href="data:application/octet-stream;base64,{data}">{label}</a>'
+    )
+
+
+def _element(tag: str, text: str) -> str:
+    return f"<{tag}>{escape(text, quote=False)}</{tag}>"
 
 
 class Panel:
@@ -48,25 +56,30 @@ class Panel:
         self.chapter, self.base, self.reporter = chapter, base, reporter
         self.controls = [Controls(explorer) for explorer in explorers]
         self.uploads = {source.name: Upload(source, None, self.refresh) for source in sources}
-        self.hide = widgets.Checkbox(description="Hide site names in the report", indent=False)
+        self.hide = widgets.Checkbox(description=tr("Hide site names in the report"), indent=False)
         self.more = widgets.Textarea(
-            placeholder="More parameters, one on each line. For example:\ntitle: My survey",
+            placeholder=tr("More parameters, one on each line. For example:\ntitle: My survey"),
             rows=3,
             layout={"width": "480px"},
         )
-        self.button = widgets.Button(description="Make the report", button_style="primary")
+        self.button = widgets.Button(description=tr("Make the report"), button_style="primary")
         self.button.on_click(self.make_report)
         self.parameter_file, self.result = widgets.HTML(), widgets.HTML()
         for control in (*(s for c in self.controls for s in c.sliders.values()), self.hide, self.more):
             control.observe(self.refresh, "value")
         self.box = widgets.VBox(
             [
-                widgets.HTML("<h3>Move the inputs</h3>"),
+                widgets.HTML(_element("h3", tr("Move the inputs"))),
                 *(controls.box for controls in self.controls),
                 widgets.HTML(
-                    "<h3>Use your own data</h3>"
-                    + callout("Protect your participants", [PRIVACY], "caution").html
-                    + "<p>The chart above keeps the notebook's data. The report uses your files, with the sliders' values.</p>"
+                    _element("h3", tr("Use your own data"))
+                    + callout(tr("Protect your participants"), [tr(PRIVACY)], "caution").html
+                    + _element(
+                        "p",
+                        tr(
+                            "The chart above keeps the notebook's data. The report uses your files, with the sliders' values."
+                        ),
+                    )
                 ),
                 *(upload.box for upload in self.uploads.values()),
                 self.hide,
@@ -97,7 +110,7 @@ class Panel:
                 )
         found |= {"hide_site_names": True} if self.hide.value else {}
         return {name: value for name, value in found.items() if value != {}} | parse_parameters(
-            self.more.value, "More parameters"
+            self.more.value, tr("More parameters")
         )
 
     def refresh(self, _: Any = None) -> None:
@@ -106,19 +119,20 @@ class Panel:
         try:
             named = self.parameters
         except Refusal as refusal:
-            self.parameter_file.value = callout("Check the parameters", [str(refusal)], "caution").html
+            self.parameter_file.value = callout(tr("Check the parameters"), [str(refusal)], "caution").html
             return
         text = f"# kpnb run {self.chapter} -f parameters.yml\n" + (
             yaml.safe_dump(named, sort_keys=False, allow_unicode=True) if named else ""
         )
         self.parameter_file.value = (
-            "<h3>Repeat this result</h3><p>Save this file beside your data, and run the command in its first line.</p>"
-            f'<pre style="line-height:1.4">{escape(text)}</pre>{_link("parameters.yml", text.encode())}'
+            _element("h3", tr("Repeat this result"))
+            + _element("p", tr("Save this file beside your data, and run the command in its first line."))
+            + f'<pre style="line-height:1.4">{escape(text)}</pre>{_link("parameters.yml", text.encode())}'
         )
 
     def make_report(self, _: Any = None) -> None:
         """Run the whole chapter on the uploads, and offer the report."""
-        self.result.value = "<p>Working. This takes some seconds...</p>"
+        self.result.value = _element("p", tr("Working. This takes some seconds..."))
         try:
             with ExitStack() as held:
                 out = held.enter_context(tempfile.TemporaryDirectory(prefix="kpnb-"))
@@ -133,12 +147,12 @@ class Panel:
                     for name in ("report.html", "results.xlsx", "results.csv")
                 )
         except Exception as error:  # a widget would swallow it, and leave "Working" on show
-            self.result.value = callout("No report was made", str(error).splitlines(), "caution").html
+            self.result.value = callout(tr("No report was made"), str(error).splitlines(), "caution").html
             if not isinstance(error, Refusal):
                 raise
         else:
             self.result.value = (
-                callout("Findings", findings).html
-                + (callout("Cautions", cautions, "caution").html if cautions else "")
+                callout(tr("Findings"), findings).html
+                + (callout(tr("Cautions"), cautions, "caution").html if cautions else "")
                 + links
             )

@@ -16,6 +16,7 @@ from kpnb.inputs.columns import Column
 from kpnb.inputs.files import read_grids
 from kpnb.inputs.layout import Sheet
 from kpnb.inputs.table import Reading, Table, match_columns, open_sheet
+from kpnb.language import mark, tr
 
 from .text import callout
 
@@ -53,14 +54,16 @@ class Upload:
         self.path: Path | None = None  # its name alone
         self._content = b""
         self.ready = False
-        self.button = widgets.FileUpload(description=f"Upload {source.name}", layout={"width": "220px"})
+        self.button = widgets.FileUpload(
+            description=tr("Upload {name}", name=source.name), layout={"width": "220px"}
+        )
         self.button.observe(self._uploaded, "value")
-        self.sheet, self.group = dropdown("Sheet", []), dropdown("", [])
+        self.sheet, self.group = dropdown(tr("Sheet"), []), dropdown("", [])
         self.matches: dict[str, widgets.Dropdown] = {}
         self.meanings: dict[tuple[str, str], widgets.Dropdown] = {}
         self.missing = widgets.Text(
-            description="Numbers that mean missing",
-            placeholder="such as 99, 999",
+            description=tr("Numbers that mean missing"),
+            placeholder=tr("such as 99, 999"),
             style=_WIDE,
             continuous_update=False,
             layout={"width": "380px"},
@@ -70,7 +73,7 @@ class Upload:
         self._lists, self._codes = (widgets.HBox(layout={"flex_flow": "row wrap"}) for _ in range(2))
         self.messages = widgets.HTML()
         self.messages.add_class("mathjax_ignore")
-        self.remove_button = widgets.Button(description="Remove the file", disabled=True)
+        self.remove_button = widgets.Button(description=tr("Remove the file"), disabled=True)
         self.remove_button.on_click(self.remove)
         self.box = widgets.VBox(
             [widgets.HBox([self.button, self.remove_button]), self._lists, self._codes, self.messages]
@@ -105,7 +108,7 @@ class Upload:
                 sheets = [sheet for sheet in read_grids(path) if sheet]
         except Refusal:
             sheets = []  # the reader will say why
-        self.sheet = dropdown("Sheet", [("(automatic)", None), *((s, s) for s in sheets)])
+        self.sheet = dropdown(tr("Sheet"), [(tr("(automatic)"), None), *((s, s) for s in sheets)])
         self.sheet.observe(self._offer_columns, "value")
         self._offer_columns()
 
@@ -121,7 +124,7 @@ class Upload:
             self._lists.children = lists
         else:
             header = self._sheet.header
-            options = [("(none)", None), *((h, h) for h in dict.fromkeys(header) if h)]
+            options = [(tr("(none)"), None), *((h, h) for h in dict.fromkeys(header) if h)]
             self._found = {
                 name: header[at[0]] for name, at in match_columns(header, self.source.columns, {}).items()
             }
@@ -148,12 +151,16 @@ class Upload:
                     {cells.code_text(c) for c in self._sheet.cells[self._sheet.header.index(header)]}
                     - _PLAIN_CODES
                 )
-                words = ["positive", "negative"] if column.name == "hiv" else ["yes", "no"]
+                words = (
+                    [mark("positive"), mark("negative")]
+                    if column.name == "hiv"
+                    else [mark("yes"), mark("no")]
+                )
                 for value in values if len(values) <= 8 and not set(values) <= {"0", "1"} else []:
                     chosen = earlier[column.name, value].value if (column.name, value) in earlier else None
                     choice = dropdown(
-                        f"{column.name}: {value} means",
-                        [("(choose)", None), *((w, w) for w in [*words, "missing"])],
+                        tr("{column}: {value} means", column=column.name, value=value),
+                        [(tr("(choose)"), None), *((tr(w), w) for w in [*words, mark("missing")])],
                         chosen,
                     )
                     choice.observe(self.check, "value")
@@ -195,15 +202,16 @@ class Upload:
                     )
             except Refusal as refusal:
                 block = callout(
-                    "This file cannot be used yet",
-                    [*str(refusal).splitlines(), "The lists above set columns and codes for you."],
+                    tr("This file cannot be used yet"),
+                    [*str(refusal).splitlines(), tr("The lists above set columns and codes for you.")],
                     "caution",
                 )
             else:
-                notes = [f"{reason}: {len(rows):,} left out." for reason, rows in table.left_out.items()]
-                block, self.ready = (
-                    callout(f"{table.path.name}: {len(table.frame):,} rows read", [*notes, *table.cautions]),
-                    True,
-                )
+                notes = [
+                    tr("{reason}: {rows:,} left out.", reason=reason, rows=len(rows))
+                    for reason, rows in table.left_out.items()
+                ]
+                title = tr("{file}: {rows:,} rows read", file=table.path.name, rows=len(table.frame))
+                block, self.ready = callout(title, [*notes, *table.cautions]), True
             self.messages.value = block.html
         self.changed()

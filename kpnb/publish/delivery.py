@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from kpnb.errors import Refusal
+from kpnb.language import tr
 
 
 def _digest(path: Path) -> str:
@@ -38,12 +39,18 @@ def check_free(out: Path, kind: str, names: Iterable[str]) -> set[str]:
         path = out / name
         if blocker := next((p for p in path.parents if p.exists() and not p.is_dir()), None):
             raise Refusal(
-                f"{blocker} is a file, and a folder is needed there. Choose another folder with --out."
+                tr(
+                    "{blocker} is a file, and a folder is needed there. Choose another folder with --out.",
+                    blocker=blocker,
+                )
             )
         if name not in ours and os.path.lexists(path):
             raise Refusal(
-                f"{path} exists, and was not written by kpnb or has been changed since. It was left as it is. "
-                "Move or rename it, or choose another folder with --out."
+                tr(
+                    "{path} exists, and was not written by kpnb or has been changed since. "
+                    "It was left as it is. Move or rename it, or choose another folder with --out.",
+                    path=path,
+                )
             )
     return ours
 
@@ -64,7 +71,11 @@ def deliver(staged: Path, out: Path, kind: str) -> None:
             _move_all([*moves, *((new / name, out / name) for name in (*files, _manifest(kind)))])
     except OSError as error:
         raise Refusal(
-            f"Cannot write to {out} ({error.strerror}). Close any of its files that are open, or choose another --out."
+            tr(
+                "Cannot write to {out} ({reason}). Close any of its files that are open, or choose another --out.",
+                out=out,
+                reason=error.strerror,
+            )
         ) from None
 
 

@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from kpnb.inputs.messages import CAUTION_ROWS, rows
+from kpnb.language import mark, tr
 
 ROWS = "private/rows-to-check.csv"
 NOTE = "private/DO-NOT-SEND.txt"
-WARNING = """Do not send this folder to anyone.
+WARNING = mark("""Do not send this folder to anyone.
 
 rows-to-check.csv gives the rows of your files that were left out or need a look, numbered as your
 spreadsheet shows them. With the list of participants, a row number can reveal a woman's results.
 
 Keep it as safely as the survey itself. The other files of this run hold no row numbers.
-"""
+""")
 
 
 def _as_text(cell: Any) -> Any:
@@ -26,7 +27,7 @@ def _as_text(cell: Any) -> Any:
 def write(found: Iterable[Sequence[Any]], out: Path) -> None:
     """Write the rows to check, even if there are none, and the note beside them."""
     (out / ROWS).parent.mkdir()
-    (out / NOTE).write_text(WARNING, "utf-8")
+    (out / NOTE).write_text(tr(WARNING), "utf-8")
     with (out / ROWS).open("w", encoding="utf-8", newline="") as stream:
         table = [["file", "row", "column", "reason"], *(map(_as_text, row) for row in found)]
         csv.writer(stream, lineterminator="\n").writerows(table)
@@ -44,6 +45,11 @@ def for_the_screen(out: Path) -> list[str]:
     for row in read(out):
         grouped.setdefault((row["file"], row["reason"]), []).append(int(row["row"]))
     return [
-        f"For you only, and not in the report. {file}, {rows(own, CAUTION_ROWS)}: {reason}"
+        tr(
+            "For you only, and not in the report. {file}, {rows}: {reason}",
+            file=file,
+            rows=rows(own, CAUTION_ROWS),
+            reason=reason,
+        )
         for (file, reason), own in grouped.items()
     ]

@@ -2,16 +2,18 @@
 
 import csv
 from collections.abc import Mapping
+from html import escape
 from typing import Any
 
 import pandas as pd
 
 from kpnb.book import data_file
 from kpnb.display.text import table_block
+from kpnb.language import mark, tr
 
 from .catalogue import Chapter
 
-NO_DATA = "needs participant data"
+NO_DATA = mark("needs participant data")
 
 
 def _decimals(printed: str) -> int:
@@ -31,7 +33,9 @@ def _written(numbers: list[float | None], like: list[str], extra: int = 0) -> st
         for n, p in zip(numbers, like, strict=True)
         if n is not None and p
     ]
-    return f"{words[0]} ({words[1]} to {words[2]})" if len(words) == 3 else words[0]
+    if len(words) == 3:
+        return tr("{value} ({lower} to {upper})", value=words[0], lower=words[1], upper=words[2])
+    return words[0]
 
 
 def comparison(chapter: Chapter, results: list[list[Any]]) -> pd.DataFrame:
@@ -46,18 +50,23 @@ def comparison(chapter: Chapter, results: list[list[Any]]) -> pd.DataFrame:
             printed = [figure["printed"], figure["lower"], figure["upper"]]
             found = ours.get((figure["quantity"], figure["site"], figure["group"]))
             if found is None:
-                status = "not computed in this run" if figure["quantity"] else NO_DATA
+                status = mark("not computed in this run") if figure["quantity"] else NO_DATA
             else:
                 same = [
                     _agrees(n, p, float(figure["slack"] or 0))
                     for n, p in zip(found, printed, strict=True)
                     if p
                 ]
-                status = "fitted" if figure["fitted"] else "matches"
+                status = mark("fitted") if figure["fitted"] else mark("matches")
                 if not same[0]:
-                    status = "differs"
+                    status = mark("differs")
                 elif not all(same):
-                    status += "; interval differs" if found[1] is not None else f"; interval {NO_DATA}"
+                    interval = (
+                        mark("interval differs")
+                        if found[1] is not None
+                        else mark("interval needs participant data")
+                    )
+                    status += f"; {interval}"
             recomputed = _written(found, printed, extra=1) if found else ""
             rows.append(
                 [
@@ -76,11 +85,11 @@ def page_sections(runs: Mapping[str, tuple[Chapter, list[list[Any]]]]) -> str:
     parts = []
     for heading, (chapter, results) in runs.items():
         table = comparison(chapter, results)
-        tally = ", ".join(
-            f"{status} ({n})" for status, n in table["Status"].str.split(";").str[0].value_counts().items()
-        )
-        html = table_block(table, f"{len(table)} figures: {tally}", fold=False).html
-        parts.append(
-            f'\n## {heading}\n\nFrom [the chapter]({chapter.name}.ipynb).\n\n<div class="kpnb mathjax_ignore">{html}</div>\n'
-        )
+        statuses = table["Status"].str.split("; ")
+        tally = ", ".join(f"{tr(status)} ({n})" for status, n in statuses.str[0].value_counts().items())
+        table["Status"] = ["; ".join(map(tr, status)) for status in statuses]
+        caption = tr("{figures} figures: {tally}", figures=len(table), tally=tally)
+        html = table_block(table, caption, fold=False).html
+        source = escape(tr("From [the chapter]({link}).", link=f"{chapter.name}.ipynb"), quote=False)
+        parts.append(f'\n## {heading}\n\n{source}\n\n<div class="kpnb mathjax_ignore">{html}</div>\n')
     return "".join(parts)

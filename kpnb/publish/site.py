@@ -15,6 +15,7 @@ import yaml
 
 from kpnb.book import root
 from kpnb.errors import Refusal
+from kpnb.language import tr
 
 from . import catalogue, figures
 from .delivery import check_free, deliver
@@ -46,7 +47,9 @@ def launch_settings(repository: str | None, branch: str | None) -> dict[str, Any
     """The settings for launch buttons, from the option or the git remote. Empty if there is neither."""
     address = github_address(repository or _git("remote", "get-url", "origin"))
     if repository and not address:
-        raise Refusal("--repository must be the address of a repository on GitHub, as the browser shows it.")
+        raise Refusal(
+            tr("--repository must be the address of a repository on GitHub, as the browser shows it.")
+        )
     if not address:
         return {}
     return {
@@ -70,7 +73,7 @@ def _run_notebooks(source: Path, progress: Callable[[str], None]) -> None:
                 runs[heading] = chapter, find_record(notebook)["results"]
             figures.embed_all(notebook)
             nbformat.write(notebook, source / "chapters" / path.name)
-            progress(f"Ran {path.stem}")
+            progress(tr("Ran {chapter}", chapter=path.stem))
     with (source / "chapters" / "reproduction.md").open("a", encoding="utf-8") as page:
         page.write(page_sections(runs))
 
@@ -91,9 +94,9 @@ def build_site(
         shutil.copy(root() / "_toc.yml", source)
         config = yaml.safe_load((root() / "_config.yml").read_text("utf-8")) | launch
         (source / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
-        progress("Running the chapters")
+        progress(tr("Running the chapters"))
         _run_notebooks(source, progress)
-        progress("Building the pages")
+        progress(tr("Building the pages"))
         command = [
             sys.executable,
             "-c",
@@ -106,7 +109,8 @@ def build_site(
         ]
         built = subprocess.run(command, capture_output=True, text=True, check=False)
         if built.returncode:
-            raise RuntimeError(f"The book did not build:\n{built.stdout[-2000:]}\n{built.stderr[-6000:]}")
+            log = f"{built.stdout[-2000:]}\n{built.stderr[-6000:]}"
+            raise RuntimeError(tr("The book did not build:\n{log}", log=log))
         html = source / "_build" / "html"
         for path in catalogue.notebooks():  # the download button gives the notebook as written
             shutil.copy(path, html / "_sources" / "chapters")

@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from kpnb.book import data_file, root
+from kpnb.language import tr
 
 from .catalogue import Chapter
 from .delivery import deliver
@@ -46,13 +47,14 @@ def write_template(chapter: Chapter, out: Path) -> None:
         with data_file(example).open(encoding="utf-8", newline="") as stream:
             sheets[name] = [[_typed(cell) for cell in row] for row in csv.reader(stream)]
     given = (
-        {"title": "Example data from the template, not real results"}
+        {"title": tr("Example data from the template, not real results")}
         | dict.fromkeys(sheets, WORKBOOK)
         | chapter.template["parameters"]
     )
+    command = f"kpnb run {chapter.name} -f {PARAMETER_FILE}"
     lines = [
-        f"# Run this file with: kpnb run {chapter.name} -f {PARAMETER_FILE}",
-        "# To set a parameter, remove the # in front of its name.",
+        "# " + tr("Run this file with: {command}", command=command),
+        "# " + tr("To set a parameter, remove the # in front of its name."),
     ]
     for name in sorted(chapter.defaults, key=lambda name: name not in given):
         value = given.get(name, chapter.defaults[name])
