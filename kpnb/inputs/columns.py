@@ -10,9 +10,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from kpnb.language import tr
+
 from . import cells, words
 from .grid import Labelled
-from .messages import InputError, Note, key, listing, rows
+from .messages import Note, column_error, key, listing, rows
 from .numbers import proven_marks, read_numbers
 
 __all__ = ["NUMERIC", "Column", "ColumnReader", "Kind", "proven_marks"]
@@ -102,28 +104,33 @@ class ColumnReader:
         """Refuse the rows marked in `where`, if any. Ids are never quoted."""
         if where.any():
             found = listing(dict.fromkeys(f'"{cells.text(c)}"' for c in self.raw[where]), 4)
-            quoted = "" if self.column.kind == "id" or found == '""' else f"found {found}. "
-            raise InputError(
-                f"{self.file}, column `{self.header}`, {rows(where.index[where])}: {quoted}{expected}"
-            )
+            quoted = self.column.kind != "id" and found != '""'
+            problem = tr("found {cells}.", cells=found) + " " + expected if quoted else expected
+            raise column_error(self.file, self.header, rows(where.index[where]), problem)
 
     def caution(self, where: pd.Series, message: str, *, listed: bool = True) -> None:
         """Note something about the rows marked in `where`, if any. The message must quote no cell."""
         if where.any():
             self.cautions.append(Note.about(message, where.index[where], column=self.header, listed=listed))
 
-    def read_as_missing(self, where: pd.Series, what: str) -> None:
+    def read_as_missing(self, where: pd.Series, message: str) -> None:
         """Say that these cells count as missing. They may be skips, which are never listed."""
-        self.caution(where, f"{what} was read as missing.", listed=not self.column.skippable)
+        self.caution(where, message, listed=not self.column.skippable)
 
     def example(self, mapping: str) -> str:
         """An entry of `codes` for this column, to show in a message."""
         return f"`codes: {{{self.column.name}: {{{mapping}}}}}`"
 
+    def example_for(self, ours: str) -> str:
+        """The same for an entry that turns any word of the user's into `ours`."""
+        return self.example(tr("THEIRS: {ours}", ours=ours))
+
     def _empty(self) -> pd.Series:
         """Cells that hold nothing, or a spreadsheet's error."""
         errors = self.where(lambda cell: isinstance(cell, str) and words.is_error(cell))
-        self.read_as_missing(errors, "a spreadsheet's error value, such as #N/A or #REF!,")
+        self.read_as_missing(
+            errors, tr("a spreadsheet's error value, such as #N/A or #REF!, was read as missing.")
+        )
         return errors | self.words.isin(cells.BLANK)
 
     def missing(self, *, results: bool = True, keep: pd.Series | None = None) -> pd.Series:
@@ -140,7 +147,8 @@ class ColumnReader:
         if keep is not None:
             empty, unknown = empty & ~keep, unknown & ~keep
         self.read_as_missing(
-            unknown & ~empty, 'an answer such as "don\'t know", "refused" or "not applicable"'
+            unknown & ~empty,
+            tr('an answer such as "don\'t know", "refused" or "not applicable" was read as missing.'),
         )
         return empty | unknown
 
@@ -161,7 +169,9 @@ class ColumnReader:
             }
             found = {name: readers[kind]()}
         if self.column.filled:
-            self.refuse(found[name].isna(), "Every row needs a value here. Fill it in, or delete the row.")
+            self.refuse(
+                found[name].isna(), tr("Every row needs a value here. Fill it in, or delete the row.")
+            )
         return found
 
     def _ids(self) -> pd.Series:
@@ -174,7 +184,7 @@ class ColumnReader:
         ids = self.each(read)
         self.refuse(
             ids.eq(False),
-            "A spreadsheet has rounded these long ids. Format the column as text, and enter them again.",
+            tr("A spreadsheet has rounded these long ids. Format the column as text, and enter them again."),
         )
         return ids.where(~self._empty(), None)
 
@@ -186,14 +196,20 @@ class ColumnReader:
         merged = labels.map(_commonest_spellings(Counter(labels))).astype(object)
         self.caution(
             (merged != labels) & ~missing,
-            "a spelling that differs only in case, accents or a full stop was merged with the commonest one.",
+            tr(
+                "a spelling that differs only in case, accents or a full stop was merged with the commonest one."
+            ),
         )
         return merged.where(~missing, None)
 
     def _ask_about_minus_one(self, where: pd.Series, likely: str) -> None:
         self.refuse(
             where,
-            f"Here -1 could mean {likely}, as some databases write it, or missing. Say which, with {self.example(f'-1: {likely}')}.",
+            tr(
+                "Here -1 could mean {answer}, as some databases write it, or missing. Say which, with {example}.",
+                answer=likely,
+                example=self.example(f"-1: {likely}"),
+            ),
         )
 
     def _categories(self) -> pd.Series:
@@ -212,22 +228,31 @@ class ColumnReader:
         ):
             if known.isin(yes | no).any() and known.isin(yes | no | {"1", "0"}).all():
                 self.read_as_missing(
-                    (no_result | coded) & ~missing, "a test without a result, or a code such as 99,"
+                    (no_result | coded) & ~missing,
+                    tr("a test without a result, or a code such as 99, was read as missing."),
                 )
                 answers = said.isin(yes | {"1"}).map({True: names[0], False: names[1]})
                 return answers.astype(object).where(~(missing | no_result | coded), None)
         if set(known) in ({"0", "1"}, {"1", "2"}):  # a yes-or-no question, in codes
-            self.read_as_missing(coded & ~missing, "a likely code for missing, such as 9 or 99,")
+            self.read_as_missing(
+                coded & ~missing, tr("a likely code for missing, such as 9 or 99, was read as missing.")
+            )
             missing |= coded
         self.caution(
             self.words.isin({"9" * k for k in range(2, 6)} | {"-9", "-99", "98", "888", "998"}) & ~missing,
-            f"this looks like a code for missing, but was kept as a category. If it is one, add {self.example('999: missing')}.",
+            tr(
+                "this looks like a code for missing, but was kept as a category. If it is one, add {example}.",
+                example=self.example("999: missing"),
+            ),
             listed=False,
         )
         if known.isin(cells.YES).any() and known.isin(cells.NO).any():
             self.caution(
                 ~missing & ~said.isin(cells.YES | cells.NO),
-                f"an answer other than yes or no was kept as a category. If it means no answer, add {self.example('THEIRS: missing')}.",
+                tr(
+                    "an answer other than yes or no was kept as a category. If it means no answer, add {example}.",
+                    example=self.example_for("missing"),
+                ),
                 listed=False,
             )
         return self._labels(missing)
@@ -259,11 +284,19 @@ class ColumnReader:
         guessed = values.notna() & ~exact
         self.caution(
             guessed,
-            f"the {self.column.name} was told from a key word, as: {listing(values[guessed].unique(), 20)}.",
+            tr(
+                "the {column} was told from a key word, as: {values}.",
+                column=self.column.name,
+                values=listing(values[guessed].unique(), 20),
+            ),
         )
         self.refuse(
             values.isna() & ~self._empty(),
-            f"Expected one of: {listing(choices, 40)}. Translate other words with {self.example(f'THEIRS: {next(iter(choices))}')}.",
+            tr(
+                "Expected one of: {choices}. Translate other words with {example}.",
+                choices=listing(choices, 40),
+                example=self.example_for(next(iter(choices))),
+            ),
         )
         return values
 
@@ -285,23 +318,32 @@ class ColumnReader:
         yes, no = ("positive", "negative") if self.column.name == "hiv" else ("yes", "no")
         self.refuse(
             self.words.isin({"1", "2"}) & (self.words.eq("2") & ~missing).any(),
-            f"Codes 1 and 2 could mean either answer. Say which, for example {self.example(f'1: {yes}, 2: {no}')}.",
+            tr(
+                "Codes 1 and 2 could mean either answer. Say which, for example {example}.",
+                example=self.example(f"1: {yes}, 2: {no}"),
+            ),
         )
         self._ask_about_minus_one(
             self.words.eq("-1") & ~missing & (values.nunique() < 2), no if values.eq(1).any() else yes
         )
         coded = self.words.isin({"8", "9", *_CODES}) & ~missing
-        self.read_as_missing(coded, "a likely code for missing, such as 9 or 99,")
+        self.read_as_missing(coded, tr("a likely code for missing, such as 9 or 99, was read as missing."))
         if self.column.name == "hiv":
             self.refuse(
                 self.words.eq("-") & self.words.eq("+").any(),
-                "A dash could mean negative or missing. Say which, with "
-                + self.example('"-": negative')
-                + ".",
+                tr(
+                    "A dash could mean negative or missing. Say which, with {example}.",
+                    example=self.example('"-": negative'),
+                ),
             )
         self.refuse(
             values.isna() & ~missing & ~coded,
-            f"Expected {yes} or {no}, or 1 or 0. Translate other values with {self.example(f'THEIRS: {yes}')}, or map them to missing.",
+            tr(
+                "Expected {yes} or {no}, or 1 or 0. Translate other values with {example}, or map them to missing.",
+                yes=yes,
+                no=no,
+                example=self.example_for(yes),
+            ),
         )
         return values
 

@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from kpnb.language import mark, tr
+
 from .cells import label_key, loose_id
 from .columns import Column, ColumnReader
 from .headers import missing_column
 from .messages import InputError, Note, plain
 from .table import FILE_STEP, Table
 
-UNMATCHED = "Its id is not in the survey"
+UNMATCHED = mark("Its id is not in the survey")
 
 
 def stack(parts: Sequence[Table]) -> Table:
@@ -24,7 +26,11 @@ def stack(parts: Sequence[Table]) -> Table:
     for part in parts:
         if (first := seen.setdefault(part.checksum, part)) is not part:
             raise InputError(
-                f"{first.path.name} and {part.path.name} hold the same data. List each file once."
+                tr(
+                    "{first} and {second} hold the same data. List each file once.",
+                    first=first.path.name,
+                    second=part.path.name,
+                )
             )
     headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
     frame = pd.concat([part.frame.set_axis(part.frame.index + i * FILE_STEP) for i, part in enumerate(parts)])
@@ -36,7 +42,10 @@ def stack(parts: Sequence[Table]) -> Table:
                 raise missing_column(column.name, part.path.name, part.header)
             if column.kind != "id":
                 part.cautions.append(
-                    f"It has no column `{column.name}`, which another file has. Its rows count as missing there."
+                    tr(
+                        "It has no column `{column}`, which another file has. Its rows count as missing there.",
+                        column=column.name,
+                    )
                 )
     return table
 
@@ -56,7 +65,7 @@ def match_spellings(table: Table) -> None:
             .astype(object)
         )
         reader = ColumnReader(
-            column, raw.fillna(""), file="The survey", header=table.headers[column.name], codes={}
+            column, raw.fillna(""), file=tr("The survey"), header=table.headers[column.name], codes={}
         )
         table.frame[column.name] = reader.read(file_marks=set(), separator="")[column.name]
         for note in (n for n in reader.cautions if isinstance(n, Note) and n.reason not in said):
@@ -94,13 +103,18 @@ def _positions(survey: Table, other: Table) -> np.ndarray:
     other.refuse(
         _repeated(other, scope),
         "id",
-        "the same id stands in more than one row. A joined file needs one row a participant: keep her final result.",
+        tr(
+            "the same id stands in more than one row. A joined file needs one row a participant: keep her final result."
+        ),
     )
     survey.refuse(
         _repeated(survey, scope),
         "id",
-        f"the same id stands in more than one row, so {other.path.name} cannot be matched to it. "
-        "If ids start again in each site, give both files a column `site`.",
+        tr(
+            "the same id stands in more than one row, so {file} cannot be matched to it. "
+            "If ids start again in each site, give both files a column `site`.",
+            file=other.path.name,
+        ),
     )
     at = np.full(len(survey.frame), -1)
     for form in (_typed_id, loose_id):  # the looser form must be unique on both sides
@@ -122,14 +136,17 @@ def join(survey: Table, others: Sequence[Table]) -> None:
     # A file of viral loads has only the women with HIV, so those who are not in it are no fault.
     survey.caution(
         ~found,
-        "no joined file has this id, so its values are missing.",
+        tr("no joined file has this id, so its values are missing."),
         column="id",
         listed=not all(c.skippable for c in added),
     )
     if "hiv" in {c.name for c in added} and (~found).sum() >= 5 and survey.frame["hiv"].min() == 1:
         raise InputError(
-            f"{others[0].path.name} gives only positive results, so prevalence would be 100%. "
-            "Add the women who tested negative, or give the survey its own column `hiv`."
+            tr(
+                "{file} gives only positive results, so prevalence would be 100%. "
+                "Add the women who tested negative, or give the survey its own column `hiv`.",
+                file=others[0].path.name,
+            )
         )
 
 
@@ -143,15 +160,18 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
     found = pd.Series(at >= 0, frame.index)
     if not found.any():
         raise InputError(
-            f"No id in {name}, column `{other.headers['id']}`, is an id in the survey. Check that both files "
-            "write their ids, and any sites, in the same way."
+            tr(
+                "No id in {file}, column `{column}`, is an id in the survey. Check that both files write their ids, and any sites, in the same way.",
+                file=name,
+                column=other.headers["id"],
+            )
         )
     values = other.frame.reset_index(drop=True).reindex(at).set_axis(frame.index)
     if "site" in frame and "site" in values:
         differs = found & (values["site"] != frame["site"]) & values["site"].notna() & frame["site"].notna()
         survey.caution(
             differs,
-            "the joined file gives another site for this id. The survey's site was kept.",
+            tr("the joined file gives another site for this id. The survey's site was kept."),
             column="site",
         )
     added = [
@@ -162,7 +182,7 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
         and not (c.name in ("site", "survey") and c.name in frame)
     ]
     if not added:
-        other.cautions.append("It has no column that this chapter reads, so it changed nothing.")
+        other.cautions.append(tr("It has no column that this chapter reads, so it changed nothing."))
     for column in added:
         _add(
             survey,
@@ -185,7 +205,10 @@ def _add(survey: Table, column: Column, values: pd.DataFrame, file: str) -> None
     survey.refuse(
         both & (ours.map(label_key) != theirs.map(label_key)),
         column.name,
-        f"{file} gives a different value. Correct one of them, or remove the column from the file that should not count.",
+        tr(
+            "{file} gives a different value. Correct one of them, or remove the column from the file that should not count.",
+            file=file,
+        ),
     )
     for name in values:
         frame[name] = frame[name].where(ours.notna(), values[name]) if name in frame else values[name]

@@ -9,6 +9,8 @@ import zipfile
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from kpnb.language import tr
+
 from .grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, TITLE_ROWS, Grid, Labelled, check_bytes, check_rows
 from .messages import InputError
 from .rdsat import is_rdsat, rdsat_grid
@@ -48,9 +50,14 @@ _TABLES = (
 
 def check_file(path: Path) -> None:
     """Refuse, without parsing it, a file that is absent or over a limit."""
+    if path.is_dir():
+        raise InputError(
+            tr("{file} is a folder, not a file. Check the name, and the folder that you are in.", file=path)
+        )
     if not path.is_file():
-        found = "is a folder, not a file" if path.is_dir() else "was not found"
-        raise InputError(f"{path} {found}. Check the name, and the folder that you are in.")
+        raise InputError(
+            tr("{file} was not found. Check the name, and the folder that you are in.", file=path)
+        )
     size = path.stat().st_size
     try:
         if size <= MAX_BYTES and zipfile.is_zipfile(path):
@@ -62,7 +69,11 @@ def check_file(path: Path) -> None:
             check_rows(path.name, lines - TITLE_ROWS)
     except (OSError, zipfile.BadZipFile) as error:
         raise InputError(
-            f"{path.name} cannot be opened ({error}). Close it in other programs, or save it again."
+            tr(
+                "{file} cannot be opened ({error}). Close it in other programs, or save it again.",
+                file=path.name,
+                error=error,
+            )
         ) from None
     check_bytes(path.name, size)
 
@@ -81,7 +92,9 @@ def _archive(archive: zipfile.ZipFile, name: str, encoding: str | None) -> dict[
     ]
     tables = members if len(members) == 1 else [m for m in members if m.suffix.lower() in _TABLES]
     if not tables:
-        raise InputError(f"{name} holds no table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.")
+        raise InputError(
+            tr("{file} holds no table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name)
+        )
     if len(tables) == 1:
         return _grids(archive.read(str(tables[0])), name, encoding, packed=True)
     grids: dict[str, Grid] = {}
@@ -96,7 +109,11 @@ def _archive(archive: zipfile.ZipFile, name: str, encoding: str | None) -> dict[
         grids |= {stem if len(inner) == 1 else f"{stem} {sheet}": grid for sheet, grid in inner.items()}
         if sum(len(row) for grid in grids.values() for row in grid.rows) > MAX_CELLS:
             raise InputError(
-                f"{name} is over the limit of {MAX_CELLS:,} cells. Unpack the one file that you need."
+                tr(
+                    "{file} is over the limit of {limit:,} cells. Unpack the one file that you need.",
+                    file=name,
+                    limit=MAX_CELLS,
+                )
             )
     return grids
 
@@ -111,7 +128,7 @@ def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False
     if is_workbook(data, archive):
         return workbook_grids(data, archive, name)
     if packed and (codec or archive):
-        raise InputError(f"{name} is compressed twice. Unpack it first.")
+        raise InputError(tr("{file} is compressed twice. Unpack it first.", file=name))
     if codec:
         with codec.open(io.BytesIO(data)) as stream:
             return _grids(stream.read(MAX_BYTES + 1), name, encoding, packed=True)
@@ -129,6 +146,10 @@ def read_grids(path: Path, encoding: str | None = None) -> dict[str, Grid]:
         raise
     except Exception as error:  # each format's library has errors of its own
         raise InputError(
-            f"{path.name} cannot be read ({error}). Remove any password, and save it again as Excel or CSV."
+            tr(
+                "{file} cannot be read ({error}). Remove any password, and save it again as Excel or CSV.",
+                file=path.name,
+                error=error,
+            )
         ) from None
     return {sheet: rdsat_grid(grid, path.name) if is_rdsat(grid) else grid for sheet, grid in grids.items()}

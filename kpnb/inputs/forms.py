@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from kpnb.language import mark, tr
+
 from . import cells
 from .columns import Column
 from .headers import choose_id, id_keys, match_columns
@@ -32,7 +34,10 @@ def settle_id(
     if at is not None and [at] != matches.get("id"):
         matches["id"] = [at]
         sheet.cautions.append(
-            f"Column {sheet.header[at]} was taken as the id, since the ids named elsewhere are in it."
+            tr(
+                "Column {column} was taken as the id, since the ids named elsewhere are in it.",
+                column=sheet.header[at],
+            )
         )
 
 
@@ -51,7 +56,7 @@ def set_aside_repeats(sheet: Sheet, matches: Matches) -> None:
             blank_rows(sheet, [sheet.header.index("redcap_repeat_instance")])
         )
         if 0 < len(repeats) < len(sheet.cells):
-            sheet.left_out["A repeat of a form that is not read"] = list(repeats)
+            sheet.left_out[mark("A repeat of a form that is not read")] = list(repeats)
             sheet.cells = sheet.cells.drop(repeats)
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from kpnb.language import tr
+
 from .messages import InputError
 
 MAX_BYTES = 200_000_000
@@ -36,7 +38,7 @@ class Grid:
     first_row: int = 1
     separator: str = ""
     note: str = ""
-    row_notes: dict[str, list[int]] = field(default_factory=dict)  # a remark, and the rows that it is about
+    row_notes: dict[str, list[int]] = field(default_factory=dict)  # a `mark`ed remark, and its rows
     column_notes: dict[int, str] = field(default_factory=dict)  # made only if that column is read
     hidden: bool = False
     refusal: InputError | None = None  # why the sheet was not loaded
@@ -45,7 +47,13 @@ class Grid:
 def check_rows(name: str, count: int) -> None:
     """Refuse a file with more rows than the limit."""
     if count > MAX_ROWS:
-        raise InputError(f"{name} is over the limit of {MAX_ROWS:,} rows. Split it, for example by site.")
+        raise InputError(
+            tr(
+                "{file} is over the limit of {limit:,} rows. Split it, for example by site.",
+                file=name,
+                limit=MAX_ROWS,
+            )
+        )
 
 
 def check_cells(name: str, rows: int, columns: int) -> None:
@@ -53,8 +61,14 @@ def check_cells(name: str, rows: int, columns: int) -> None:
     check_rows(name, rows - TITLE_ROWS)
     if rows * columns > MAX_CELLS:
         raise InputError(
-            f"{name} has {rows:,} rows of {columns:,} columns, which is over the limit of {MAX_CELLS:,} cells. "
-            "Save a copy with only the columns that you need."
+            tr(
+                "{file} has {rows:,} rows of {columns:,} columns, which is over the limit of {limit:,} cells. "
+                "Save a copy with only the columns that you need.",
+                file=name,
+                rows=rows,
+                columns=columns,
+                limit=MAX_CELLS,
+            )
         )
 
 
@@ -62,7 +76,10 @@ def check_bytes(name: str, size: int) -> None:
     """Refuse a file that is empty, or larger than the limit."""
     if size > MAX_BYTES:
         raise InputError(
-            f"{name} is over the limit of 200 MB, unpacked. Save a copy with only the columns that you need."
+            tr(
+                "{file} is over the limit of 200 MB, unpacked. Save a copy with only the columns that you need.",
+                file=name,
+            )
         )
     if size == 0:
-        raise InputError(f"{name} is empty. Save it again, with its contents.")
+        raise InputError(tr("{file} is empty. Save it again, with its contents.", file=name))

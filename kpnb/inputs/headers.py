@@ -6,6 +6,8 @@ from contextlib import suppress
 
 import pandas as pd
 
+from kpnb.language import tr
+
 from .cells import identifier, loose_id
 from .columns import Column
 from .layout import Sheet
@@ -94,14 +96,15 @@ def match_columns(
 def missing_column(name: str, file: str, header: Iterable[str], mapped: str | None = None) -> InputError:
     """The error for a column that is needed and absent."""
     header = [h for h in header if h]
-    other_weights = " Or set `weights` to `given`, for a column `weight`, or to `none`." * (
-        name == "network_size"
-    )
-    return InputError(
-        f"{file} has no column `{mapped or name}`.{nearest(mapped or name, header)}\n"
-        f"Its columns are: {listing(header, 20)}.\n"
-        f"Rename the column, or say which it is with `columns: {{{name}: YOUR_NAME}}`.{other_weights}"
-    )
+    lines = [
+        tr("{file} has no column `{column}`.", file=file, column=mapped or name)
+        + nearest(mapped or name, header),
+        tr("Its columns are: {columns}.", columns=listing(header, 20)),
+        tr("Rename the column, or say which it is with `columns: {{{column}: YOUR_NAME}}`.", column=name),
+    ]
+    if name == "network_size":
+        lines[-1] += " " + tr("Or set `weights` to `given`, for a column `weight`, or to `none`.")
+    return InputError("\n".join(lines))
 
 
 def id_keys(column: Iterable[object]) -> set[str]:
@@ -143,6 +146,10 @@ def choose_id(
     if any(not sheet.cells[at].equals(sheet.cells[found[0]]) for at in found):
         names = listing(f"`{sheet.header[at]}`" for at in found)
         raise InputError(
-            f"{file} has several columns that could be the id: {names}. Say which, with `columns: {{id: YOUR_NAME}}`."
+            tr(
+                "{file} has several columns that could be the id: {names}. Say which, with `columns: {{id: YOUR_NAME}}`.",
+                file=file,
+                names=names,
+            )
         )
     return found[0] if found else best

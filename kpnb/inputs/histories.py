@@ -4,6 +4,8 @@ import re
 
 import pandas as pd
 
+from kpnb.language import tr
+
 from . import cells
 from .layout import Sheet
 from .messages import InputError, key, listing, plain
@@ -68,12 +70,19 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
     if len(found) == 1:
         matches["count"] = found
         sheet.cautions.append(
-            f"Each capture history stands once, so column {sheet.header[found[0]]} was read as its number of women. "
-            "If each row is one woman, add `columns: {count: none}`."
+            tr(
+                "Each capture history stands once, so column {column} was read as its number of women. "
+                "If each row is one woman, add `columns: {{count: none}}`.",
+                column=sheet.header[found[0]],
+            )
         )
     elif found or (doubtful and "id" not in matches):
         names = listing(f"`{sheet.header[at]}`" for at in found or doubtful)
         raise InputError(
-            f"{file} may be a table of capture histories, with the number of women in one of these columns: {names}. "
-            "Say which, with `columns: {count: YOUR_NAME}`. If each row is one woman, write `columns: {count: none}`."
+            tr(
+                "{file} may be a table of capture histories, with the number of women in one of these columns: {names}. "
+                "Say which, with `columns: {{count: YOUR_NAME}}`. If each row is one woman, write `columns: {{count: none}}`.",
+                file=file,
+                names=names,
+            )
         )

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from kpnb.language import tr
+
 from . import cells, words
 from .messages import plain
 
@@ -55,11 +57,18 @@ def results_in_words(reader: "ColumnReader") -> pd.DataFrame:
     short = reader.words.isin({"nd", "n.d."})
     reader.refuse(
         short & ~reader.words.isin(cells.BLANK).any(),
-        f"This could mean not detected or not done. Say which, with {reader.example('ND: undetectable')} or {reader.example('ND: missing')}.",
+        tr(
+            "This could mean not detected or not done. Say which, with {undetectable} or {missing}.",
+            undetectable=reader.example("ND: undetectable"),
+            missing=reader.example("ND: missing"),
+        ),
     )
     reader.caution(
         short,
-        f"ND was read as not detected. If it means not done, add {reader.example('ND: missing')}.",
+        tr(
+            "ND was read as not detected. If it means not done, add {example}.",
+            example=reader.example("ND: missing"),
+        ),
         listed=False,
     )
     return pd.DataFrame(reader.each(read).tolist(), reader.raw.index, ["value", "sign"], dtype=float)
@@ -85,17 +94,23 @@ def from_logs(reader: "ColumnReader", values: pd.Series, sign: pd.Series) -> pd.
     fractional = small & (values % 1 > 0)
     if not (measured & ~small).any() and small.any() and (fractional.any() or _named_as_logs(reader)):
         reader.cautions.append(
-            f"Column {reader.header} holds the viral load as log10 copies. It was converted, so that 3 is 1,000 copies."
+            tr(
+                "Column {column} holds the viral load as log10 copies. It was converted, so that 3 is 1,000 copies.",
+                column=reader.header,
+            )
         )
-        reader.read_as_missing(coded & ~limit, "an impossible value, likely a code for missing,")
+        reader.read_as_missing(
+            coded & ~limit, tr("an impossible value, likely a code for missing, was read as missing.")
+        )
         return values.where(limit | (values <= 0), (10 ** values.where(small)).round(6)).mask(coded & ~limit)
     reader.refuse(
         small & ~(measured & ~small).any(),
-        "Every load is a whole number under 10, so these may be codes, or log10 values. Give copies per mL, "
-        "or put log10 in the column's name.",
+        tr(
+            "Every load is a whole number under 10, so these may be codes, or log10 values. Give copies per mL, or put log10 in the column's name."
+        ),
     )
     reader.refuse(
         fractional & (fractional.sum() >= max(3, 0.1 * measured.sum())),
-        "These look like log10 values, but other rows are in copies. Write every load in the same way.",
+        tr("These look like log10 values, but other rows are in copies. Write every load in the same way."),
     )
     return None

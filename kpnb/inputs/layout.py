@@ -9,6 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from kpnb.language import mark, tr
+
 from . import cells, words
 from .grid import TITLE_ROWS, Grid, check_cells, check_rows
 from .laboratory import split_sign
@@ -17,13 +19,13 @@ from .messages import InputError, Note, plain, rows
 TOTAL = re.compile(
     r"(grand |sub-? ?|sous-)?(totals?|totaux|totais|sum|somme|soma)( (general|geral|all\b.*|\(.*\)))? ?:?"
 )
-BLANK, TITLE, REPEATED, QUESTIONS = (
-    "Blank row",
-    "Title above the header",
-    "Repeated header",
-    "Question text under the header",
-)
-TOTALS, NOTE, STRAY = "Total row", "Note under the table", "Stray cell outside the table"
+BLANK = mark("Blank row")
+TITLE = mark("Title above the header")
+REPEATED = mark("Repeated header")
+QUESTIONS = mark("Question text under the header")
+TOTALS = mark("Total row")
+NOTE = mark("Note under the table")
+STRAY = mark("Stray cell outside the table")
 NOT_RECORDS = {BLANK, TITLE, REPEATED, QUESTIONS, TOTALS, NOTE, STRAY}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 
@@ -127,8 +129,12 @@ def _width(grid: Grid, header: list[str], data: Rows, name: str) -> int:
         return width  # a spreadsheet wrote it, so cells to the right of the table have shifted nothing
     if long := [number for number, row in data.items() if len(row) > width and _filled(row[width:])]:
         raise InputError(
-            f"{name}, {rows(long)}: there are more cells than the header has names. Name every column, "
-            "and put quotation marks around a value that holds the separator."
+            tr(
+                "{file}, {rows}: there are more cells than the header has names. "
+                "Name every column, and put quotation marks around a value that holds the separator.",
+                file=name,
+                rows=rows(long),
+            )
         )
     return width
 
@@ -163,22 +169,23 @@ def find_table(grid: Grid, name: str, is_known: Callable[[str], bool]) -> Sheet:
             data = {number: row for number, row in data.items() if number > top[n - 1]}
             break
     if not data:
-        raise InputError(f"{name} has no rows of data. It needs a header row with at least one row under it.")
+        raise InputError(
+            tr("{file} has no rows of data. It needs a header row with at least one row under it.", file=name)
+        )
     check_rows(name, len(data))
     width = _width(grid, header, data, name)
     check_cells(name, len(data), width)
     remarks = {remark: [n for n in numbers if n in data] for remark, numbers in grid.row_notes.items()}
-    cautions: list[str] = [Note.about(remark, numbers) for remark, numbers in remarks.items() if numbers]
+    cautions: list[str] = [Note.about(tr(remark), numbers) for remark, numbers in remarks.items() if numbers]
     if short := [
         number for number, row in data.items() if len(row) < width
     ]:  # they may end at a skipped question
-        remark = "there are fewer cells than the header has names. The last columns were read as empty."
+        remark = tr("there are fewer cells than the header has names. The last columns were read as empty.")
         cautions.append(Note.about(remark, short, listed=2 * max(len(data[n]) for n in short) <= width))
-    cautions += [
-        f"{reason}: left out. Check that it is no record."
-        for reason in (QUESTIONS, STRAY)
-        if reason in left_out
-    ]
+    if QUESTIONS in left_out:
+        cautions.append(tr("Question text under the header: left out. Check that it is no record."))
+    if STRAY in left_out:
+        cautions.append(tr("Stray cell outside the table: left out. Check that it is no record."))
     padded = [row if len(row) == width else row[:width] + [""] * (width - len(row)) for row in data.values()]
     frame = pd.DataFrame(padded, index=list(data), dtype=object)
     return Sheet(header[:width], frame, left_out, grid.separator, grid.note, cautions, grid.column_notes)

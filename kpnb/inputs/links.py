@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from kpnb.language import tr
 from kpnb.methods.recruitment import trace
 
 from .cells import loose_id
@@ -44,15 +45,15 @@ def check_ids(table: Table) -> None:
         or (repeated.sum() > 2 and repeated.groupby(frame["stratum"]).mean().max() >= 0.8)  # a small site
     )
     twice = known & frame.duplicated(["stratum", "id"], keep=False) if restarts else repeated
-    table.refuse(
-        twice,
-        "id",
+    problem = tr(
         "the same id stands in more than one row. Give each participant her own, or delete the duplicate."
-        + " If ids start again in each file, give each file a column `site`." * bool(table.stacked),
     )
+    if table.stacked:
+        problem += " " + tr("If ids start again in each file, give each file a column `site`.")
+    table.refuse(twice, "id", problem)
     if repeated.any():
         table.cautions.append(
-            "The same ids are used in different sites or surveys. They were taken to be different people."
+            tr("The same ids are used in different sites or surveys. They were taken to be different people.")
         )
 
 
@@ -84,41 +85,47 @@ def link(table: Table, issued: list[str]) -> np.ndarray:
     table.refuse(
         marked(contested & (not by_coupon)),
         column,
-        "this could be more than one participant's id. Write it exactly as in the id column.",
+        tr("this could be more than one participant's id. Write it exactly as in the id column."),
     )
     top, wave = trace(parent)
     in_loop = np.isin(np.arange(len(frame)), top[wave < 0])
     table.refuse(
         marked(in_loop),
         column,
-        "these participants recruit one another, or themselves, in a loop. Correct one link, or leave it empty for a seed.",
+        tr(
+            "these participants recruit one another, or themselves, in a loop. Correct one link, or leave it empty for a seed."
+        ),
     )
     table.refuse(
         marked(wave == MAX_WAVES + 1),
         column,
-        f"a chain is over the limit of {MAX_WAVES:,} waves. Check that this column names each woman's recruiter, and not the row above.",
+        tr(
+            "a chain is over the limit of {limit:,} waves. Check that this column names each woman's recruiter, and not the row above.",
+            limit=MAX_WAVES,
+        ),
     )
-    what = (
-        "the coupon matches none that was issued"
+    table.caution(
+        marked(unmatched),
+        tr("the coupon matches none that was issued. Each of these people is treated as a seed.")
         if by_coupon
-        else "the recruiter matches no participant's id"
+        else tr("the recruiter matches no participant's id. Each of these people is treated as a seed."),
+        column=column,
     )
-    table.caution(marked(unmatched), f"{what}. Each of these people is treated as a seed.", column=column)
     table.caution(
         marked(elsewhere),
-        "the recruiter is in another site or survey. Each of these people is treated as a seed.",
+        tr("the recruiter is in another site or survey. Each of these people is treated as a seed."),
         column=column,
     )
     table.caution(
         marked(contested),
-        "the coupon was issued to more than one person. The first of them is taken as the recruiter.",
+        tr("the coupon was issued to more than one person. The first of them is taken as the recruiter."),
         column=column,
     )
     if by_coupon:
         again = frame.duplicated(["stratum", "coupon"], keep=False) & (parent >= 0)
         table.caution(
             again,
-            "the same coupon was used twice. All who used it are kept, as recruits of its holder.",
+            tr("the same coupon was used twice. All who used it are kept, as recruits of its holder."),
             column=column,
         )
     return parent

@@ -4,9 +4,10 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 from kpnb.errors import Refusal
+from kpnb.language import tr, trn
 
 
 class InputError(Refusal):
@@ -34,12 +35,39 @@ class Note(str):
     ) -> "Note":
         """`place` stands for the row numbers, where they alone would not find the rows."""
         found = list(numbers)
-        where = (place or rows(found, CAUTION_ROWS)) if listed else f"{len(found):,} of the rows"
+        if listed:
+            where = place or rows(found, CAUTION_ROWS)
+        else:
+            where = trn("{n:,} of the rows", "{n:,} of the rows", len(found))
         note = cls(
-            f"Column {column}, {where}: {reason}" if column else f"{where[0].upper()}{where[1:]}: {reason}"
+            tr("Column {column}, {rows}: {problem}", column=column, rows=where, problem=reason)
+            if column
+            else tr("{place}: {problem}", place=where[0].upper() + where[1:], problem=reason)
         )
         note.reason, note.column, note.rows, note.listed = reason, column, found, listed
         return note
+
+
+def column_error(file: str, column: str, place: str, problem: str) -> InputError:
+    """The error for some rows of a column. `place` numbers them."""
+    return InputError(
+        tr(
+            "{file}, column `{column}`, {rows}: {problem}",
+            file=file,
+            column=column,
+            rows=place,
+            problem=problem,
+        )
+    )
+
+
+def visible(text: str) -> str:
+    r"""Text with escapes for its control characters, which a screen would hide or obey.
+
+    >>> print(visible("\x1b[1mfsw"))
+    \x1b[1mfsw
+    """
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) == "Cc" and not c.isspace() else c for c in text)
 
 
 def plain(text: object) -> str:
@@ -72,27 +100,34 @@ def nearest(name: str, candidates: Iterable[str]) -> str:
         for k, c in keyed.items()
         if words & set(re.split(r"[\W_]+", plain(c))) or (len(k) > 2 and k in typed)
     ]
-    close = [f"`{keyed[k]}`" for k in dict.fromkeys([*longer, *alike, *sharing])][:10]
+    close = [f"`{visible(keyed[k])}`" for k in dict.fromkeys([*longer, *alike, *sharing])][:10]
     if not close:
         return ""
-    return f" Did you mean {', '.join(close[:-1])}{' or ' if len(close) > 1 else ''}{close[-1]}?"
+    if len(close) == 1:
+        return " " + tr("Did you mean {name}?", name=close[0])
+    return " " + tr("Did you mean {names} or {last}?", names=", ".join(close[:-1]), last=close[-1])
 
 
 def listing(items: Iterable[object], at_most: int = 8) -> str:
     """Items joined by commas, with a count of those that do not fit."""
     words = [str(item)[:60] for item in items]
-    return ", ".join(words[:at_most]) + (
-        f" and {len(words) - at_most:,} more" if len(words) > at_most else ""
-    )
+    shown, more = visible(", ".join(words[:at_most])), len(words) - at_most
+    return trn("{items} and {n:,} more", "{items} and {n:,} more", more, items=shown) if more > 0 else shown
+
+
+def all_of(items: Iterable[str]) -> str:
+    """One item or more, with "and" between them."""
+    return reduce(lambda first, second: tr("{first} and {second}", first=first, second=second), items)
 
 
 def rows(numbers: Iterable[int], at_most: int = 12) -> str:
     """Row numbers as a spreadsheet shows them, with runs joined: `rows 2, 5-9`."""
     runs: list[list[int]] = []
-    for number in sorted(set(numbers)):
+    different = sorted(set(numbers))
+    for number in different:
         if runs and number == runs[-1][1] + 1:
             runs[-1][1] = number
         else:
             runs.append([number, number])
     words = [str(a) if a == b else f"{a}, {b}" if b == a + 1 else f"{a}-{b}" for a, b in runs]
-    return ("row " if len(runs) == 1 and runs[0][0] == runs[0][1] else "rows ") + listing(words, at_most)
+    return trn("row {numbers}", "rows {numbers}", len(different), numbers=listing(words, at_most))

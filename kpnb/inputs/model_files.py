@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
 from kpnb.methods.markov.parameters import PARAMETERS, POPULATIONS, STATES, YEARS
 
 from .columns import Column
@@ -53,16 +55,22 @@ def read_populations(path: str | Path, reading: Reading | None = None) -> Table:
     table.unique(["population"])
     if absent := [name for name in POPULATIONS if name not in set(frame["population"])]:
         raise InputError(
-            f"{table.path.name} has no row for: {listing(absent)}. It needs fsw, clients and general."
+            tr(
+                "{file} has no row for: {absent}. It needs fsw, clients and general.",
+                file=table.path.name,
+                absent=listing(absent),
+            )
         )
     sums = frame[list(STATES)].sum(axis=1)
-    table.refuse(sums < 1, "negative", "this population holds nobody.")
+    table.refuse(sums < 1, "negative", tr("this population holds nobody."))
     if "total" in frame:
         wrong = (sums - frame["total"]).abs() > 2.5  # five rounded states can miss by this much
         found = listing(
             f"{name} {size:,.0f}" for name, size in zip(frame["population"][wrong], sums[wrong], strict=True)
         )
-        table.refuse(wrong, "total", f"the states do not sum to the total. They sum to: {found}.")
+        table.refuse(
+            wrong, "total", tr("the states do not sum to the total. They sum to: {found}.", found=found)
+        )
     table.frame = frame.set_index("population").loc[list(POPULATIONS), list(STATES)]
     return table
 
@@ -77,7 +85,7 @@ def read_assumptions(
     table.refuse(
         frame["lower"].isna() != frame["upper"].isna(),
         "lower",
-        "give both `lower` and `upper` to fit a parameter, or neither to fix it.",
+        tr("give both `lower` and `upper` to fit a parameter, or neither to fix it."),
     )
     for row, name in frame["parameter"].items():
         (low, high), here, numbers = (
@@ -85,28 +93,36 @@ def read_assumptions(
             pd.Series(frame.index == row, frame.index),
             frame.loc[row, ["lower", "value", "upper"]].dropna(),
         )
-        allowed = f"between {low:g} and {high:g}" if high < float("inf") else f"at least {low:g}"
         table.refuse(
             here & (not numbers.between(low, high).all()),
             "value",
-            f"`{name}` and its bounds must be {allowed}.",
+            tr("`{name}` and its bounds must be between {low:g} and {high:g}.", name=name, low=low, high=high)
+            if high < float("inf")
+            else tr("`{name}` and its bounds must be at least {low:g}.", name=name, low=low),
         )
         table.refuse(
             here & (not numbers.is_monotonic_increasing),
             "value",
-            f"`{name}` must lie between its `lower` and `upper`.",
+            tr("`{name}` must lie between its `lower` and `upper`.", name=name),
         )
         table.refuse(
             here & (name in YEARS and (len(numbers) > 1 or numbers["value"] % 1 > 0)),
             "value",
-            f"`{name}` must be one whole year, without bounds.",
+            tr("`{name}` must be one whole year, without bounds.", name=name),
         )
     frame = frame.set_index("parameter").astype({"basis": object}).fillna({"basis": "assumed"})
     if absent := [name for name in PARAMETERS if name not in frame.index]:
         if defaults is None:
-            raise InputError(f"{table.path.name} has no row for: {listing(absent, 40)}.")
+            raise InputError(
+                tr("{file} has no row for: {absent}.", file=table.path.name, absent=listing(absent, 40))
+            )
         table.cautions.append(
-            f"These parameters have no row, and take the book's example values: {listing(absent, 40)}."
+            Caution(
+                "example_assumptions",
+                Weight.BIAS,
+                "These parameters have no row, and take the book's example values: {parameters}.",
+                parameters=listing(absent, 40),
+            )
         )
         filled, years = (
             defaults.loc[absent].assign(basis="assumed"),
@@ -114,11 +130,8 @@ def read_assumptions(
         )
         if years and "start_year" in frame.index:  # the example's years keep their distance from the start
             filled.loc[years, "value"] += frame.at["start_year", "value"] - defaults.at["start_year", "value"]
-            table.cautions.append(
-                "These years were assumed: "
-                + listing(f"{name} {filled.at[name, 'value']:.0f}" for name in years)
-                + "."
-            )
+            assumed = listing(f"{name} {filled.at[name, 'value']:.0f}" for name in years)
+            table.cautions.append(tr("These years were assumed: {years}.", years=assumed))
         frame = pd.concat([frame, filled])
     table.frame = frame.loc[list(PARAMETERS)]
     return table
@@ -132,17 +145,17 @@ def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
     table.refuse(
         frame["value_marked"] & ~is_prevalence,
         "value",
-        "only a prevalence can be a percentage. Incidence is per 1,000 person-years.",
+        tr("only a prevalence can be a percentage. Incidence is per 1,000 person-years."),
     )
     table.caution(
         is_prevalence & ~frame["value_marked"] & (frame["value"] < 1),
-        "prevalence is read in per cent, so this target is below 1%.",
+        tr("prevalence is read in per cent, so this target is below 1%."),
     )
     frame["value"] = frame["value"].where(~frame["value_marked"], 100 * frame["value"])
     table.refuse(
         is_prevalence & (frame["value"] >= 100),
         "value",
-        "a prevalence is in per cent, and must be below 100.",
+        tr("a prevalence is in per cent, and must be below 100."),
     )
     table.frame = frame.reindex(columns=[c.name for c in TARGETS]).astype({"scenario": object, "year": int})
     table.frame = table.frame.fillna({"scenario": "prep", "tolerance": DEFAULT_TOLERANCE})

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from kpnb.language import mark, tr
+
 from . import cells, laboratory, words
 from .grid import Labelled
 from .messages import plain
@@ -15,7 +17,9 @@ from .messages import plain
 if TYPE_CHECKING:
     from .columns import ColumnReader
 
-BANDS = "These are bands or categories, and not numbers. Give each woman's own number, from the question that asked for it."
+BANDS = mark(
+    "These are bands or categories, and not numbers. Give each woman's own number, from the question that asked for it."
+)
 
 
 def _numeral(cell: Any) -> str:
@@ -49,7 +53,9 @@ def _decimal_mark(reader: "ColumnReader", file_marks: set[str], separator: str) 
             return "."
     reader.refuse(
         ambiguous,
-        "The mark could be a decimal mark or a thousands separator. Write these numbers without separators.",
+        tr(
+            "The mark could be a decimal mark or a thousands separator. Write these numbers without separators."
+        ),
     )
     return None
 
@@ -80,12 +86,12 @@ def _believe_labels(reader: "ColumnReader", values: pd.Series, settled: pd.Serie
     inside = pd.Series(
         [bool(b and b[0] <= x <= b[1]) for b, x in zip(bands, values, strict=True)], values.index
     )
-    reader.refuse(worded & (ordinary.empty | (bands.notna() & ~inside)), BANDS)
+    reader.refuse(worded & (ordinary.empty | (bands.notna() & ~inside)), tr(BANDS))
     like_a_code = values.map(
         lambda x: bool(re.fullmatch(r"-\d+|9+[5-8]?|([678])\1+", f"{x:.0f}")) and not 0 <= x <= 9
     )
     coded = worded & ~inside & (like_a_code | (values > ordinary.max()))
-    reader.read_as_missing(coded, "a code whose label is not a number")
+    reader.read_as_missing(coded, tr("a code whose label is not a number was read as missing."))
     return coded
 
 
@@ -96,11 +102,16 @@ def _without_codes(reader: "ColumnReader", values: pd.Series) -> pd.Series:
         values.isin(cells.MISSING_CODES) & ~reader.where(lambda c: isinstance(c, Labelled)),
     )
     impossible = coded & ((values < column.low) | (values > column.high) | (column.high < 200))
-    reader.read_as_missing(impossible, "an impossible value, likely a code for missing,")
+    reader.read_as_missing(
+        impossible, tr("an impossible value, likely a code for missing, was read as missing.")
+    )
     suspect = coded & ~impossible & ((values > 100) | (values.eq(99) & (column.name == "network_size")))
     reader.caution(
         suspect & (column.kind != "lab" or suspect.sum() > 2),
-        f"a value such as 999 may be a code for missing, but was used as it stands. If it is one, add {reader.example('999: missing')}.",
+        tr(
+            "a value such as 999 may be a code for missing, but was used as it stands. If it is one, add {example}.",
+            example=reader.example("999: missing"),
+        ),
         listed=not column.skippable,
     )
     return values.mask(impossible)
@@ -133,11 +144,9 @@ def read_numbers(reader: "ColumnReader", file_marks: set[str], separator: str) -
         values = values.where(~marked, np.round(values / 100, 15))
         found[f"{column.name}_marked"] = marked
     unread = values.isna() & ~missing & ~worded
-    reader.refuse(unread & reader.where(lambda c: words.band(str(c)) and isinstance(c, str)), BANDS)
-    reader.refuse(
-        unread | (marked & (column.kind != "fraction")),
-        f"Expected a number. Correct it, or mark it with {reader.example('THEIRS: missing')}.",
-    )
+    reader.refuse(unread & reader.where(lambda c: words.band(str(c)) and isinstance(c, str)), tr(BANDS))
+    mend = tr("Correct it, or mark it with {example}.", example=reader.example_for("missing"))
+    reader.refuse(unread | (marked & (column.kind != "fraction")), tr("Expected a number.") + " " + mend)
     if column.kind == "lab":
         sign = reader.each(lambda cell: laboratory.split_sign(cell)[0]).astype(float)
         found[f"{column.name}_sign"] = sign.mask(worded, in_words["sign"])
@@ -146,12 +155,11 @@ def read_numbers(reader: "ColumnReader", file_marks: set[str], separator: str) -
     if column.answers:
         values = _without_codes(reader, values)
     values = values.mask(worded, in_words["value"])
-    limit = (
-        f"of {column.low:g} or more" if column.high == math.inf else f"from {column.low:g} to {column.high:g}"
+    expected = (
+        tr("Expected a number of {low:g} or more.", low=column.low)
+        if column.high == math.inf
+        else tr("Expected a number from {low:g} to {high:g}.", low=column.low, high=column.high)
     )
-    reader.refuse(
-        (values < column.low) | (values > column.high),
-        f"Expected a number {limit}. Correct it, or mark it with {reader.example('THEIRS: missing')}.",
-    )
-    reader.refuse((values % 1 > 0) & (column.kind == "count"), "Expected a whole number.")
+    reader.refuse((values < column.low) | (values > column.high), f"{expected} {mend}")
+    reader.refuse((values % 1 > 0) & (column.kind == "count"), tr("Expected a whole number."))
     return {column.name: values} | found

@@ -4,18 +4,28 @@ import math
 import os
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from kpnb.language import mark, tr
+
 from . import cells
 from .files import check_file, decode
 from .messages import InputError, listing, nearest, plain
 
 MAX_BOOT = 200_000
+
+
+class _GivenTwice(yaml.MarkedYAMLError):
+    """A key that stands twice in one mapping."""
+
+    def __init__(self, name: str, place: yaml.Mark) -> None:
+        super().__init__(problem=tr("`{name}` is given twice", name=name), problem_mark=place)
+        self.name = name
 
 
 class _TextLoader(yaml.BaseLoader):
@@ -25,7 +35,7 @@ class _TextLoader(yaml.BaseLoader):
         seen = set()
         for name, _ in node.value:
             if (word := str(name.value).strip()) in seen:
-                raise yaml.MarkedYAMLError(problem=f"`{word}` is given twice", problem_mark=name.start_mark)
+                raise _GivenTwice(word, name.start_mark)
             seen.add(word)
         return super().construct_mapping(node, deep)
 
@@ -39,10 +49,14 @@ def _structure(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Rule:
-    """What a parameter may be, and how to get it from what was given."""
+    """What a parameter may be, and how to get it from what was given.
+
+    `expected` is a sentence for `tr`, whose names take the `values`.
+    """
 
     expected: str
     convert: Callable[[Any], Any]
+    values: Mapping[str, object] = field(default_factory=dict, hash=False)
 
 
 def _number(expected: str, low: float, high: float = math.inf, *, whole: bool = False) -> Rule:
@@ -58,12 +72,14 @@ def _number(expected: str, low: float, high: float = math.inf, *, whole: bool = 
             raise ValueError
         return int(number) if whole or (number % 1 == 0 and high > 1) else float(number)
 
-    return Rule(expected, convert)
+    return Rule(expected, convert, {"high": high})
 
 
 def _choice(*choices: str) -> Rule:
     return Rule(
-        f"one of {listing(choices)}", lambda value: choices[choices.index(plain(value).replace("_", "-"))]
+        mark("It must be one of {choices}."),
+        lambda value: choices[choices.index(plain(value).replace("_", "-"))],
+        {"choices": ", ".join(choices)},
     )
 
 
@@ -129,47 +145,62 @@ def _files(value: Any) -> str | list[str]:
     return paths if len(paths) > 1 else paths[0]
 
 
-FILE = Rule("the path of a file", _text)
-FILES = Rule("the path of a file, or a list such as [north.csv, south.xlsx]", _files)
+FILE = Rule(mark("It must be the path of a file."), _text)
+FILES = Rule(mark("It must be the path of a file, or a list such as [north.csv, south.xlsx]."), _files)
 EMPTY = ("", "null", "~", "None")
-_FRACTION = _number("a fraction from 0 to 1 (write 5% as 0.05)", 0, 1)
-_CHANGE = _number("a fraction from -1 to 1 (write 5% as 0.05)", -1, 1)
-_RATE = _number("a yearly rate from -0.5 to 0.5 (write 5% as 0.05)", -0.5, 0.5)
-_SHARE = _number("a fraction above 0 and at most 1 (write 95% as 0.95)", 1e-9, 1)
-_POSITIVE = _number("a number above 0", 1e-9)
-_PEOPLE = _number("a number of people, 1 or more", 1)
-_AGE = _number("an age in years, from 0 to 110", 0, 110)
-_FACTOR = _number("a factor from 0 to 100, where 1 is no change", 0, 100)
+_FRACTION = _number(mark("It must be a fraction from 0 to 1 (write 5% as 0.05)."), 0, 1)
+_CHANGE = _number(mark("It must be a fraction from -1 to 1 (write 5% as 0.05)."), -1, 1)
+_RATE = _number(mark("It must be a yearly rate from -0.5 to 0.5 (write 5% as 0.05)."), -0.5, 0.5)
+_SHARE = _number(mark("It must be a fraction above 0 and at most 1 (write 95% as 0.95)."), 1e-9, 1)
+_POSITIVE = _number(mark("It must be a number above 0."), 1e-9)
+_PEOPLE = _number(mark("It must be a number of people, 1 or more."), 1)
+_AGE = _number(mark("It must be an age in years, from 0 to 110."), 0, 110)
+_FACTOR = _number(mark("It must be a factor from 0 to 100, where 1 is no change."), 0, 100)
 
 _GROUPS: list[tuple[Rule, str]] = [
     (FILES, "survey join"),
     (FILE, "prevalence sites frame captures enumeration populations assumptions targets"),
-    (Rule("text", _text), "title encoding"),
-    (Rule("true or false", _flag), "hide_site_names drop_seeds use_weights reflex_testing"),
+    (Rule(mark("It must be text."), _text), "title encoding"),
+    (Rule(mark("It must be true or false."), _flag), "hide_site_names drop_seeds use_weights reflex_testing"),
     (
-        _number("a whole number, 0 or more", 0, whole=True),
+        _number(mark("It must be a whole number, 0 or more."), 0, whole=True),
         "seed n_tested n_positive n_recency_tested n_recent max_age max_years_selling",
     ),
-    (_number(f"a whole number from 1 to {MAX_BOOT:,}", 1, MAX_BOOT, whole=True), "n_boot"),
-    (_number("a whole number from 0 to 20,000", 0, 20_000, whole=True), "n_simulations"),
-    (_number("a whole number from 0 to 1,000", 0, 1000, whole=True), "n_ensemble"),
-    (_number("a year", 1900, 2200, whole=True), "prep_start_year"),
-    (Rule("a sheet's name, or one for each input such as {sites: Sheet1}", _one_or_each(_text)), "sheet"),
-    (Rule("our names with yours, such as {network_size: Q107}", _mapping(_text)), "columns"),
+    (_number(mark("It must be a whole number from 1 to {high:,}."), 1, MAX_BOOT, whole=True), "n_boot"),
+    (_number(mark("It must be a whole number from 0 to 20,000."), 0, 20_000, whole=True), "n_simulations"),
+    (_number(mark("It must be a whole number from 0 to 1,000."), 0, 1000, whole=True), "n_ensemble"),
+    (_number(mark("It must be a year."), 1900, 2200, whole=True), "prep_start_year"),
     (
         Rule(
-            "your values with ours, such as {hiv: {1: positive, 2: negative}}",
+            mark("It must be a sheet's name, or one for each input such as {{sites: Sheet1}}."),
+            _one_or_each(_text),
+        ),
+        "sheet",
+    ),
+    (
+        Rule(mark("It must be our names with yours, such as {{network_size: Q107}}."), _mapping(_text)),
+        "columns",
+    ),
+    (
+        Rule(
+            mark("It must be your values with ours, such as {{hiv: {{1: positive, 2: negative}}}}."),
             _mapping(_mapping(lambda v: v)),
         ),
         "codes",
     ),
-    (Rule("a column's name, or a list of them", _names), "outcome by multiple_choice"),
-    (Rule("bands that do not overlap, such as 18-24,25-39", _bands), "age_bands years_selling_bands"),
+    (Rule(mark("It must be a column's name, or a list of them."), _names), "outcome by multiple_choice"),
     (
-        Rule("a number of people, or one for each site such as {North: 1200}", _one_or_each(_PEOPLE.convert)),
+        Rule(mark("It must be bands that do not overlap, such as 18-24,25-39."), _bands),
+        "age_bands years_selling_bands",
+    ),
+    (
+        Rule(
+            mark("It must be a number of people, or one for each site such as {{North: 1200}}."),
+            _one_or_each(_PEOPLE.convert),
+        ),
         "population_size",
     ),
-    (Rule("four counts in order, such as 4000,900,880,60", _four_counts), "second_survey"),
+    (Rule(mark("It must be four counts in order, such as 4000,900,880,60."), _four_counts), "second_survey"),
     (_choice("rds-ii", "gile-ss", "given", "none"), "weights"),
     (_choice("tree", "recruitment"), "bootstrap"),
     (_choice("median", "max", "drop"), "missing_network_size"),
@@ -184,11 +215,11 @@ _GROUPS: list[tuple[Rule, str]] = [
     (_SHARE, "hotspot_share sampling_fraction planned_precision planned_relative_error"),
     (_POSITIVE, "mdri_days cutoff_days lookback_years"),
     (
-        _number("a number from 0.01 to 100", 0.01, 100),
+        _number(mark("It must be a number from 0.01 to 100."), 0.01, 100),
         "odn_threshold design_effect recency_design_effect sex_worker_factor size_correction",
     ),
-    (_number("a number from 1 to 100", 1, 100), "outside_factor sti_factor"),
-    (_number("a number, 0 or more", 0), "viral_load_threshold"),
+    (_number(mark("It must be a number from 1 to 100."), 1, 100), "outside_factor sti_factor"),
+    (_number(mark("It must be a number, 0 or more."), 0), "viral_load_threshold"),
     (_PEOPLE, "smallest_network_size national_population female_population planned_count planned_size"),
     (_AGE, "debut_age reference_age"),
     (_FACTOR, "testing_factor treatment_factor failure_factor"),
@@ -202,7 +233,10 @@ def check_parameters(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> d
     for name, value in given.items():
         if name not in defaults:
             raise InputError(
-                f"There is no parameter `{name}` in this chapter.{nearest(name, defaults)} `kpnb list CHAPTER` shows them all."
+                tr("There is no parameter `{name}` in this chapter.", name=name)
+                + nearest(name, defaults)
+                + " "
+                + tr("`kpnb list CHAPTER` shows them all.")
             )
         if value is None or (
             isinstance(value, str) and value.strip() in EMPTY and (name, value) != ("weights", "None")
@@ -211,11 +245,11 @@ def check_parameters(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> d
         try:
             checked[name] = None if value is None else RULES[name].convert(value)
         except (ValueError, TypeError, AttributeError, yaml.YAMLError) as error:
-            problem = getattr(error, "problem", None) or ""
-            why = f" In it, {problem}." if problem.endswith("twice") else ""
-            raise InputError(
-                f"The parameter `{name}` is {listing([value])}.{why} It must be {RULES[name].expected}."
-            ) from None
+            said = [tr("The parameter `{name}` is {value}.", name=name, value=listing([value]))]
+            if isinstance(error, _GivenTwice):
+                said.append(tr("In it, `{name}` is given twice.", name=error.name))
+            said.append(tr(RULES[name].expected, **RULES[name].values))
+            raise InputError(" ".join(said)) from None
         for path in paths_in(name, checked[name]):
             check_file(Path(path))
     return checked
@@ -258,14 +292,18 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
     try:
         given = yaml.load(text.replace("\t", "  ").replace("\u00a0", " "), _TextLoader) or {}
     except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f", line {mark.line + 1}" if mark else ""
-        problem = getattr(error, "problem", "this is not YAML")
+        at = getattr(error, "problem_mark", None)
+        place = tr("{file}, line {line}", file=source, line=at.line + 1) if at else source
+        problem = getattr(error, "problem", tr("this is not YAML"))
         raise InputError(
-            f"{source}{where}: {problem}. Write one `name: value` on each line, and Windows paths without quotation marks."
+            tr(
+                "{place}: {problem}. Write one `name: value` on each line, and Windows paths without quotation marks.",
+                place=place,
+                problem=problem,
+            )
         ) from None
     if not isinstance(given, dict):
-        raise InputError(f"{source} must hold one `name: value` on each line.")
+        raise InputError(tr("{file} must hold one `name: value` on each line.", file=source))
     return given
 
 
@@ -279,4 +317,10 @@ def require_together(values: Mapping[str, Any], names: Collection[str]) -> None:
     """Refuse a set of parameters of which only some are given."""
     absent = [name for name in names if values[name] is None]
     if 0 < len(absent) < len(names):
-        raise InputError(f"These parameters go together: {listing(names)}. Give {listing(absent)} too.")
+        raise InputError(
+            tr(
+                "These parameters go together: {names}. Give {absent} too.",
+                names=listing(names),
+                absent=listing(absent),
+            )
+        )

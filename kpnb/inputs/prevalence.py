@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from kpnb.language import mark, tr
+
 from .columns import Column
 from .table import Reading, Table, read_table
 
@@ -21,7 +23,7 @@ def read_prevalence(path: str | Path, reading: Reading | None = None) -> Table:
     frame = table.frame
     table.unique(["age"])
     table.refuse(
-        frame["positive"] > frame["tested"], "positive", "more people are positive than were tested."
+        frame["positive"] > frame["tested"], "positive", tr("more people are positive than were tested.")
     )
     if "prevalence" in frame:
         crude = frame["positive"] / frame["tested"]
@@ -34,7 +36,7 @@ def read_prevalence(path: str | Path, reading: Reading | None = None) -> Table:
         table.refuse(
             far,
             "prevalence",
-            "this does not fit the counts. Use fractions in every row, or per cent in every row.",
+            tr("this does not fit the counts. Use fractions in every row, or per cent in every row."),
         )
     if {"lower", "upper"} & set(frame):
         limits = frame.reindex(columns=["lower", "prevalence", "upper"])
@@ -44,7 +46,7 @@ def read_prevalence(path: str | Path, reading: Reading | None = None) -> Table:
         table.refuse(
             wrong,
             "lower",
-            "limits need `lower`, `prevalence` and `upper`, in that order of size and on one scale.",
+            tr("limits need `lower`, `prevalence` and `upper`, in that order of size and on one scale."),
         )
-    table.leave_out(frame["tested"] == 0, "Nobody was tested")
+    table.leave_out(frame["tested"] == 0, mark("Nobody was tested"))
     return table

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from kpnb.language import tr
+
 from .cells import text
 from .grid import Grid, Labelled
 from .messages import InputError
@@ -24,17 +26,29 @@ def rdsat_grid(grid: Grid, name: str) -> Grid:
     head, body = _words(grid.rows[1]), [[text(cell) for cell in row] for row in grid.rows[2:]]
     if len(head) < 3 or not (head[1].isdigit() and int(head[1]) < 100):
         raise InputError(
-            f"{name}, row 2: an RDSAT file gives the sample size, the number of coupons and the missing code here."
+            tr(
+                "{file}, row 2: an RDSAT file gives the sample size, the number of coupons and the missing code here.",
+                file=name,
+            )
         )
     size, coupons, code, *answers = head
     header = ["id", "network_size", "coupon", *(f"coupon_{i + 1}" for i in range(int(coupons))), *answers]
     short = [n for n, row in enumerate(body, 3) if any(row) and len(row) < len(header)]
     if short and grid.separator == " ":
         raise InputError(
-            f"{name}, row {short[0]}: expected {len(header)} values. Write {code} for each missing one."
+            tr(
+                "{file}, row {row}: expected {width} values. Write {code} for each missing one.",
+                file=name,
+                row=short[0],
+                width=len(header),
+                code=code,
+            )
         )
     notes = {
-        at: f"The file's header gives {code} as its missing code, but this column holds only 0 and 1. Both were read as answers."
+        at: tr(
+            "The file's header gives {code} as its missing code, but this column holds only 0 and 1. Both were read as answers.",
+            code=code,
+        )
         for at in range(len(header) - len(answers), len(header))
         if code in ("0", "1") and {row[at] for row in body if len(row) > at} - {""} == {"0", "1"}
     }
@@ -46,8 +60,10 @@ def rdsat_grid(grid: Grid, name: str) -> Grid:
     note = (
         ""
         if found == int(size)
-        else f" The header announces {size} participants, but there are {found} rows."
+        else tr(
+            "The header announces {size} participants, but there are {found} rows.", size=size, found=found
+        )
     )
     return replace(
-        grid, rows=[header, *rows], first_row=2, note=(grid.note + note).strip(), column_notes=notes
+        grid, rows=[header, *rows], first_row=2, note=f"{grid.note} {note}".strip(), column_notes=notes
     )

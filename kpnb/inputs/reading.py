@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from kpnb.language import tr
+
 from .cells import label_key, text
 from .messages import InputError, key, nearest
 
@@ -46,10 +48,11 @@ class Reading:
             site = next((known[form] for form in forms if form in known), None)
             if site is None:
                 raise InputError(
-                    f"`population_size` names the site {name}, which is not in the survey.{nearest(name, known)}"
+                    tr("`population_size` names the site {site}, which is not in the survey.", site=name)
+                    + nearest(name, known)
                 )
             if site in found:
-                raise InputError(f"`population_size` gives the site {name} twice. Keep one.")
+                raise InputError(tr("`population_size` gives the site {site} twice. Keep one.", site=name))
             found[site] = size
         return found
 
@@ -60,6 +63,12 @@ class Reading:
                 if (option, name) not in self.used:
                     wrong = theirs if option == "columns" and key(name) in map(key, self.offered) else name
                     raise InputError(
-                        f"`{option}` mentions `{wrong}`, which is not a column that this run reads."
-                        f"{nearest(str(wrong), self.offered - {wrong, name})} Correct the entry, or remove it."
+                        tr(
+                            "`{option}` mentions `{name}`, which is not a column that this run reads.",
+                            option=option,
+                            name=wrong,
+                        )
+                        + nearest(str(wrong), self.offered - {wrong, name})
+                        + " "
+                        + tr("Correct the entry, or remove it.")
                     )

@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 from typing import IO, Any
 from xml.parsers import expat
 
+from kpnb.language import tr
+
 UNCOMPUTED = "#FORMULA!"  # stands for a formula whose result was never saved
 
 
@@ -41,7 +43,7 @@ def _scan(stream: IO[bytes], start: Callable[[str, dict[str, str]], None], text:
     """Call `start` with each element's name, less its prefix, and its attributes."""
 
     def refuse(*_: Any) -> None:
-        raise ValueError("it declares XML entities")
+        raise ValueError(tr("it declares XML entities"))
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = lambda tag, attributes: start(tag.rpartition(":")[2], attributes)

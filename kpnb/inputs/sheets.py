@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from kpnb.language import tr
+
 from .columns import Column
 from .files import read_grids
 from .grid import Grid
@@ -41,7 +43,7 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
         return key(header) in known or bare(header) in known or without_groups(header, known) is not None
 
     if not grids:
-        raise InputError(f"{path.name} has no sheet with anything on it.")
+        raise InputError(tr("{file} has no sheet with anything on it.", file=path.name))
     wanted = reading.sheet.get(role) if isinstance(reading.sheet, Mapping) else reading.sheet
     if role == "join":  # a bare `sheet` is the survey's, and one workbook may hold both
         grids = {name: grid for name, grid in grids.items() if (path, name) not in reading.opened} or grids
@@ -50,17 +52,25 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
         chosen = [name for name in grids if key(name) == key(wanted)][:1]
         if not chosen:
             raise InputError(
-                f"{path.name} has no sheet `{wanted}`.{nearest(wanted, grids)} Its sheets are: {listing(grids)}."
+                tr("{file} has no sheet `{sheet}`.", file=path.name, sheet=wanted)
+                + nearest(wanted, grids)
+                + " "
+                + tr("Its sheets are: {sheets}.", sheets=listing(grids))
             )
     else:
         chosen = _candidates(grids, role, is_known)
     if len(chosen) > 1:
-        raise InputError(
-            f"{path.name} has several sheets that could hold the {role}: {listing(chosen)}. "
-            f"Choose one with `sheet: {{{role}: NAME}}`."
-            + " To use them all, save each as a file, and give `survey` a list of the files."
-            * (role == "survey")
+        problem = tr(
+            "{file} has several sheets that could hold the {role}: {sheets}. Choose one with `sheet: {{{role}: NAME}}`.",
+            file=path.name,
+            role=role,
+            sheets=listing(chosen),
         )
+        if role == "survey":
+            problem += " " + tr(
+                "To use them all, save each as a file, and give `survey` a list of the files."
+            )
+        raise InputError(problem)
     grid = grids[chosen[0]]
     if grid.refusal:
         raise grid.refusal
@@ -68,9 +78,11 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
     if role != "join":
         reading.opened.add((path, chosen[0]))
     if wanted is None and grid.hidden:
-        sheet.cautions.append("The data were read from a hidden sheet. Check that it is the present version.")
+        sheet.cautions.append(
+            tr("The data were read from a hidden sheet. Check that it is the present version.")
+        )
     elif wanted is None and any(g.hidden and find_header(g, is_known)[1] > 1 for g in grids.values()):
         sheet.cautions.append(
-            "A hidden sheet has columns like these, and was not read. To read it, name it in `sheet`."
+            tr("A hidden sheet has columns like these, and was not read. To read it, name it in `sheet`.")
         )
     return sheet

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from kpnb.language import mark, tr
 from kpnb.methods.size.loglinear import MAX_LISTS
 
 from .columns import Column
@@ -100,7 +101,7 @@ ENUMERATION = [
 
 def _refuse_totals(table: Table) -> None:
     totals = table.frame["site"].map(lambda name: bool(TOTAL.fullmatch(plain(name))))
-    table.refuse(totals, "site", "a total among the sites would be counted twice. Delete the row.")
+    table.refuse(totals, "site", tr("a total among the sites would be counted twice. Delete the row."))
 
 
 def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
@@ -111,45 +112,57 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
     table.refuse(
         frame.duplicated(keep=False),
         "site",
-        "these rows repeat the same site and method, with the same numbers. Keep one, or give each its own `label`.",
+        tr(
+            "these rows repeat the same site and method, with the same numbers. Keep one, or give each its own `label`."
+        ),
     )
     if "lower" in frame:
         table.caution(
-            frame["lower"] < 0, "the lower limit is below zero, and was read as zero.", column="lower"
+            frame["lower"] < 0, tr("the lower limit is below zero, and was read as zero."), column="lower"
         )
         frame["lower"] = frame["lower"].clip(lower=0)
     shares = [name for name in ("p", "p_se", "p_lower", "p_upper") if name in frame]
-    mend = "Write it as a fraction (0.25), or with a per cent sign (25%), or add (%) to the column's name."
+    mend = tr(
+        "Write it as a fraction (0.25), or with a per cent sign (25%), or add (%) to the column's name."
+    )
     for name in shares:
         table.refuse(
             frame[name] > 1,
             name,
-            f"this is above 1, so it is not clear whether the column holds fractions or percentages. {mend}",
+            tr("this is above 1, so it is not clear whether the column holds fractions or percentages.")
+            + " "
+            + mend,
         )
         if "p" in frame:
             mixed = frame["p_marked"] & ~frame[f"{name}_marked"] & (frame[name] > 0)
             table.refuse(
                 mixed,
                 name,
-                "`p` is a percentage, so this could be a fraction or a percentage. Write both in the same way.",
+                tr(
+                    "`p` is a percentage, so this could be a fraction or a percentage. Write both in the same way."
+                ),
             )
     if "p" in frame and frame["p_marked"].any() and frame["p"].max() <= 0.01:
         table.refuse(
             frame["p_marked"] & (frame["p"] > 0),
             "p",
-            "as percentages, these are all 1% or less, so they may be fractions. Write fractions, and remove (%) from the column's name.",
+            tr(
+                "as percentages, these are all 1% or less, so they may be fractions. Write fractions, and remove (%) from the column's name."
+            ),
         )
     if "p" in frame:
         table.refuse(
             frame["p_marked"] & frame["p"].between(1e-12, 0.01, "left") & ~frame["p_signed"],
             "p",
-            "as a percentage this is under 1%, so it may be a fraction. If it is a percentage, write it with its sign.",
+            tr(
+                "as a percentage this is under 1%, so it may be a fraction. If it is a percentage, write it with its sign."
+            ),
         )
     if "estimate" in frame:
         both = frame["estimate"].notna() & frame.reindex(columns=["p", "r2"]).notna().any(axis=1)
         table.caution(
             both,
-            "there is an `estimate` as well as the numbers to work one out. The `estimate` was used.",
+            tr("there is an `estimate` as well as the numbers to work one out. The `estimate` was used."),
             column="estimate",
         )
     table.frame = frame.drop(columns=[name for name in frame if name.endswith(("_marked", "_signed"))])
@@ -177,7 +190,11 @@ def read_captures(path: str | Path, reading: Reading | None = None) -> Table:
     lists = [name for name in table.frame if name.startswith("capture_")]
     if lists != [f"capture_{t + 1}" for t in range(min(len(lists), MAX_LISTS))]:
         raise InputError(
-            f"{table.path.name} needs 2 to {MAX_LISTS} capture columns, numbered from 1 without a gap."
+            tr(
+                "{file} needs 2 to {limit} capture columns, numbered from 1 without a gap.",
+                file=table.path.name,
+                limit=MAX_LISTS,
+            )
         )
     if "id" in table.frame:
         check_ids(table)
@@ -185,10 +202,10 @@ def read_captures(path: str | Path, reading: Reading | None = None) -> Table:
     if "resident" in table.frame:
         table.caution(
             table.frame["resident"].isna(),
-            "residence is unknown, so these people count in the de facto estimate only.",
+            tr("residence is unknown, so these people count in the de facto estimate only."),
             column="resident",
         )
-    table.leave_out(table.frame[lists].sum(axis=1) == 0, "Not caught in any round")
+    table.leave_out(table.frame[lists].sum(axis=1) == 0, mark("Not caught in any round"))
     return table
 
 
@@ -202,16 +219,18 @@ def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
         columns=list(dict.fromkeys([*frame, *(c.name for c in ENUMERATION[4:])]))
     )
     table.refuse(
-        frame["protected_acts"] > frame["acts"], "protected_acts", "there are more protected acts than acts."
+        frame["protected_acts"] > frame["acts"],
+        "protected_acts",
+        tr("there are more protected acts than acts."),
     )
     unseen = (frame["place"] == 0) & (frame["snowball"] == 0)
     table.refuse(
         unseen & unseen.all(),
         "place",
-        "no woman was found by either method. Write yes or 1 under the one that found her.",
+        tr("no woman was found by either method. Write yes or 1 under the one that found her."),
     )
     for clients, acts in (("new_clients", "acts_new"), ("regular_clients", "acts_regular")):
         guessed: pd.Series = (frame[clients] > 0) & frame[acts].isna()
-        table.caution(guessed, f"{acts} is missing, and counts as 1.", column=acts)
-    table.leave_out(unseen, "Found by neither method")
+        table.caution(guessed, tr("{column} is missing, and counts as 1.", column=acts), column=acts)
+    table.leave_out(unseen, mark("Found by neither method"))
     return table

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from kpnb.cautions import Caution, Weight
+from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import trace
 
 from . import combine, forms, questions
@@ -21,7 +23,7 @@ from .table import Matches, Reading, Table, read_table
 
 MAX_CATEGORIES = 20
 MAX_CHOICES = 50
-NO_SITE = "(no site)"
+NO_SITE = mark("(no site)")
 
 Files = str | Path | Sequence[str | Path]
 
@@ -110,7 +112,10 @@ def _group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]
         known = design.get(key(ours.get(key(name), name)))
         if known and known.kind == "id":
             raise InputError(
-                f"`{name}` identifies participants, so results cannot be grouped by it. Choose another column."
+                tr(
+                    "`{name}` identifies participants, so results cannot be grouped by it. Choose another column.",
+                    name=name,
+                )
             )
         exact = known and key(known.name) in (
             key(name),
@@ -139,7 +144,7 @@ def _read_files(files: Files, join: Files | None, columns: list[Column], reading
 
     paths = _paths(files)
     if not paths:
-        raise InputError("`survey` names no file.")
+        raise InputError(tr("`survey` names no file."))
     table = combine.stack([read(path, "survey") for path in paths])
     ids = id_keys(table.frame["id"].dropna()) if join and "id" in table.frame else set()
     combine.join(table, [read(path, "join", ids) for path in _paths(join)])
@@ -182,7 +187,10 @@ def read_survey(
     for name, column in _group_columns(multiple_choice, reading).items():
         if column.kind != "category" or name in wanted:
             raise InputError(
-                f"`multiple_choice` names `{name}`, which holds one value for each woman. Remove it from the list."
+                tr(
+                    "`multiple_choice` names `{name}`, which holds one value for each woman. Remove it from the list.",
+                    name=name,
+                )
             )
         wanted[name] = replace(column, kind="multiple", required=True)
     # One parameter file may serve every chapter, so it may mention columns that this one does not read.
@@ -196,7 +204,7 @@ def read_survey(
     elif "site" in frame:
         table.caution(
             frame["site"].isna(),
-            f"the site is empty. These people are shown together as {NO_SITE}.",
+            tr("the site is empty. These people are shown together as {label}.", label=tr(NO_SITE)),
             column="site",
         )
         frame["site"] = frame["site"].fillna(NO_SITE)
@@ -211,7 +219,12 @@ def read_survey(
     frame["stratum"] = frame.groupby(strata, sort=False, dropna=False).ngroup() if strata else 0
     if "survey" in frame and frame["survey"].nunique() > 1:
         table.cautions.append(
-            f"It holds {frame['survey'].nunique()} surveys, and the estimates pool them. To see a change over time, run each from a file of its own."
+            Caution(
+                "surveys_pooled",
+                Weight.BIAS,
+                "It holds {surveys} surveys, and the estimates pool them. To see a change over time, run each from a file of its own.",
+                surveys=frame["survey"].nunique(),
+            )
         )
     if "id" in frame:
         check_ids(table)
@@ -226,7 +239,7 @@ def _check_measures(table: Table) -> None:
     if "network_size" in frame:
         table.caution(
             frame["network_size"] == 0,
-            "a network size of 0 is impossible for someone who was recruited, and was read as missing.",
+            tr("a network size of 0 is impossible for someone who was recruited, and was read as missing."),
             column="network_size",
         )
         frame["network_size"] = frame["network_size"].replace(0, np.nan)
@@ -234,20 +247,26 @@ def _check_measures(table: Table) -> None:
         late = np.floor(frame["age_first_sold"]) > np.floor(frame["age"])
         table.caution(
             late,
-            "the age at first selling sex is above the age. The years of selling sex are treated as missing.",
+            tr(
+                "the age at first selling sex is above the age. The years of selling sex are treated as missing."
+            ),
             column="age_first_sold",
         )
     if {"recent", "hiv"} <= set(frame):
         table.caution(
             (frame["hiv"] == 0) & (frame["recent"] == 1),
-            "a woman without HIV is marked as recent. The mark was not used.",
+            tr("a woman without HIV is marked as recent. The mark was not used."),
             column="recent",
         )
         answers = frame.loc[frame["hiv"] == 1, "recent"]
         if answers.min() == 1 and answers.isna().any():
             raise InputError(
-                f"{table.path.name}, column `{table.headers['recent']}`: no woman with HIV is marked as not recent. "
-                "Write no for each older infection, and leave the cell empty only where there is no result."
+                tr(
+                    "{file}, column `{column}`: no woman with HIV is marked as not recent. "
+                    "Write no for each older infection, and leave the cell empty only where there is no result.",
+                    file=table.path.name,
+                    column=table.headers["recent"],
+                )
             )
 
 
@@ -257,26 +276,38 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
     if "recruiter_id" in frame and ("id" not in frame or (issued and frame["recruiter_id"].isna().all())):
         if not (issued and "coupon" in frame):
             raise InputError(
-                f"{table.path.name} has recruiter ids but no column `id`. Say which it is with `columns: {{id: YOUR_NAME}}`."
+                tr(
+                    "{file} has recruiter ids but no column `id`. Say which it is with `columns: {{id: YOUR_NAME}}`.",
+                    file=table.path.name,
+                )
             )
         del frame["recruiter_id"]
     if "recruiter_id" in frame or (issued and "coupon" in frame):
         frame["parent"] = link(table, issued)
         if (frame["parent"] < 0).mean() > 0.5:
             table.cautions.append(
-                "Over half of the participants have no recruiter. Check the recruitment columns."
+                Caution(
+                    "few_recruiters",
+                    Weight.BIAS,
+                    "Over half of the participants have no recruiter. Check the recruitment columns.",
+                )
             )
     elif required:
         raise InputError(
-            f"{table.path.name} does not say who recruited whom. It needs `id` and `recruiter_id`, or `coupon` with "
-            "`coupon_1`, `coupon_2`... Rename the columns, or map them: `columns: {recruiter_id: YOUR_NAME}`. "
-            "If the survey has no recruiters, set `weights` to `given`, for a column `weight`, or to `none`."
+            tr(
+                "{file} does not say who recruited whom. "
+                "It needs `id` and `recruiter_id`, or `coupon` with `coupon_1`, `coupon_2`... Rename the columns, or map them: `columns: {{recruiter_id: YOUR_NAME}}`. "
+                "If the survey has no recruiters, set `weights` to `given`, for a column `weight`, or to `none`.",
+                file=table.path.name,
+            )
         )
     own = trace(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
     if "chain" in frame:
         table.caution(
             frame["chain"].isna(),
-            "the chain is empty. These people are grouped by recruiter if that is known, or else stand alone.",
+            tr(
+                "the chain is empty. These people are grouped by recruiter if that is known, or else stand alone."
+            ),
             column="chain",
         )
         given = pd.factorize(frame["chain"])[0]
@@ -295,8 +326,19 @@ def _categories(table: Table, name: str) -> pd.Series:
     count = values.nunique()
     if count == 0 or (name != "site" and (count > MAX_CATEGORIES or count == values.count() > 4)):
         raise InputError(
-            f"{table.path.name}, column `{table.headers[name]}` has {count} different values. Results need a "
-            f"categorical column, with 1 to {MAX_CATEGORIES} values that people share. Group its values first, or name it in `multiple_choice` if a cell holds several answers."
+            trn(
+                "{file}, column `{column}` has {n} different value.",
+                "{file}, column `{column}` has {n} different values.",
+                count,
+                file=table.path.name,
+                column=table.headers[name],
+            )
+            + " "
+            + tr(
+                "Results need a categorical column, with 1 to {limit} values that people share. "
+                "Group its values first, or name it in `multiple_choice` if a cell holds several answers.",
+                limit=MAX_CATEGORIES,
+            )
         )
     order = sorted(
         values.dropna().unique(),
@@ -310,7 +352,15 @@ def _choices(table: Table, name: str) -> pd.Series:
     count = values.explode().nunique()
     if not 0 < count <= MAX_CHOICES:
         raise InputError(
-            f"{table.path.name}, column `{table.headers[name]}` has {count} different choices, and may have 1 to {MAX_CHOICES}. "
-            "Put a space, comma or semicolon between one woman's choices."
+            trn(
+                "{file}, column `{column}` has {n} different choice, and may have 1 to {limit}.",
+                "{file}, column `{column}` has {n} different choices, and may have 1 to {limit}.",
+                count,
+                file=table.path.name,
+                column=table.headers[name],
+                limit=MAX_CHOICES,
+            )
+            + " "
+            + tr("Put a space, comma or semicolon between one woman's choices.")
         )
     return values

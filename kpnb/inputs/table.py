@@ -8,11 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from kpnb.language import mark, tr
+
 from .cells import BLANK, code_text
 from .columns import NUMERIC, Column, ColumnReader, proven_marks
 from .headers import bare, match_columns, missing_column
 from .layout import Sheet
-from .messages import CAUTION_ROWS, InputError, Note, key, listing, rows
+from .messages import CAUTION_ROWS, InputError, Note, all_of, column_error, key, listing, rows
 from .reading import PLACE_LABELS, Reading
 from .sheets import open_sheet
 
@@ -60,8 +62,10 @@ class Table:
         files: dict[Path, list[int]] = {}
         for path, row in map(self.locate, index):
             files.setdefault(path, []).append(row)
-        return " and ".join(
-            rows(own, at_most) + f" of {path.name}" * bool(self.stacked) for path, own in files.items()
+        places = {path: rows(own, at_most) for path, own in files.items()}
+        return all_of(
+            tr("{rows} of {file}", rows=place, file=path.name) if self.stacked else place
+            for path, place in places.items()
         )
 
     def refuse(self, where: pd.Series, column: str, message: str) -> None:
@@ -69,9 +73,10 @@ class Table:
         if where.any():
             place = self._place(where.index[where], 12)
             if "site" in self.frame and self.role in ("sites", "frame"):
-                place += f" (site {listing(self.frame.loc[where, 'site'].unique(), 4)})"
-            name = f"The {self.role}" if self.stacked else self.path.name
-            raise InputError(f"{name}, column `{self.headers.get(column, column)}`, {place}: {message}")
+                sites = listing(self.frame.loc[where, "site"].unique(), 4)
+                place = tr("{rows} (site {sites})", rows=place, sites=sites)
+            name = tr("The survey") if self.stacked else self.path.name
+            raise column_error(name, self.headers.get(column, column), place, message)
 
     def caution(self, where: pd.Series, message: str, *, column: str = "", listed: bool = True) -> None:
         """Note something about the rows marked in `where`, if any. The message must quote no cell."""
@@ -102,7 +107,7 @@ class Table:
         self.refuse(
             self.frame.duplicated(list(names), keep=False),
             names[0],
-            f"these rows repeat the same {' and '.join(names)}. Keep one.",
+            tr("these rows repeat the same {columns}. Keep one.", columns=all_of(names)),
         )
 
     def require(self, columns: Iterable[Column], reading: Reading) -> None:
@@ -134,8 +139,13 @@ def _settle_twins(sheet: Sheet, matches: Matches, name: str) -> None:
             if any(not sheet.cells[at].equals(sheet.cells[filled[0]]) for at in filled):
                 twins = listing(f"`{sheet.header[at]}`" for at in filled)
                 raise InputError(
-                    f"{name} has more than one column that could be `{column}`: {twins}. "
-                    f"Rename all but one, or say which with `columns: {{{column}: YOUR_NAME}}`."
+                    tr(
+                        "{file} has more than one column that could be `{column}`: {columns}. "
+                        "Rename all but one, or say which with `columns: {{{column}: YOUR_NAME}}`.",
+                        file=name,
+                        column=column,
+                        columns=twins,
+                    )
                 )
             matches[column] = filled[:1]
 
@@ -145,10 +155,13 @@ def _set_aside_empty_rows(sheet: Sheet, positions: list[int], name: str) -> None
     empty = blank_rows(sheet, positions)
     if len(empty) == len(sheet.cells):
         raise InputError(
-            f"{name} has no values in the columns that are needed. Check the sheet and the column names."
+            tr(
+                "{file} has no values in the columns that are needed. Check the sheet and the column names.",
+                file=name,
+            )
         )
     if len(empty):
-        sheet.left_out["Nothing in the columns that are read"] = list(empty)
+        sheet.left_out[mark("Nothing in the columns that are read")] = list(empty)
         sheet.cells = sheet.cells.drop(empty)
 
 
@@ -175,7 +188,7 @@ def _read_column(
         reading.recoded[name] = column.kind, reader.recoded + Counter(reading.recoded.get(name, ("", {}))[1])
     table.cautions += reader.cautions
     if at in sheet.column_notes:
-        table.cautions.append(f"Column {header}: {sheet.column_notes[at]}")
+        table.cautions.append(tr("Column {column}: {problem}", column=header, problem=sheet.column_notes[at]))
     if (
         column.name in PLACE_LABELS
         and column.kind != "multiple"

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
+from kpnb.language import mark, tr
+
 from .grid import TITLE_ROWS, Grid, check_cells, check_rows
 from .messages import InputError
 
@@ -19,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+LINE_BREAKS = mark("a cell in quotation marks holds a line break, so the file has more lines than rows.")
 _COMMON_LETTERS = set("éèêàâçôîïùûãõáíóúñëüÉÇ\u00a0\u2019")
 
 
@@ -30,24 +33,37 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     try:
         return data.decode(marked or encoding or "utf-8"), ""
     except LookupError:
-        raise InputError(f"`encoding` is {encoding}, which is not known. Try cp1252 or utf-8.") from None
+        raise InputError(
+            tr("`encoding` is {encoding}, which is not known. Try cp1252 or utf-8.", encoding=encoding)
+        ) from None
     except UnicodeDecodeError as error:
         if marked or encoding:
             raise InputError(
-                f"{name} is not valid {marked or encoding} text. Save it again as CSV UTF-8."
+                tr(
+                    "{file} is not valid {encoding} text. Save it again as CSV UTF-8.",
+                    file=name,
+                    encoding=marked or encoding,
+                )
             ) from None
         lenient = data.decode("utf-8", "replace")
         if sum(not c.isascii() for c in lenient) > 3 * lenient.count("\ufffd"):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"{name} is UTF-8, but line {line} has a letter in another encoding. Type that line again."
+                tr(
+                    "{file} is UTF-8, but line {line} has a letter in another encoding. Type that line again.",
+                    file=name,
+                    line=line,
+                )
             ) from None
     unusual = bytes(b for b in data[:200_000] if b > 127)
     guess = max(
         ("cp1252", "cp850", "mac_roman"),
         key=lambda c: sum(x in _COMMON_LETTERS for x in unusual.decode(c, "replace")),
     )
-    note = f"The file is not UTF-8, and was read as {guess}. If names look wrong, set `encoding` or save it as CSV UTF-8."
+    note = tr(
+        "The file is not UTF-8, and was read as {encoding}. If names look wrong, set `encoding` or save it as CSV UTF-8.",
+        encoding=guess,
+    )
     return data.decode(guess, "replace"), note
 
 
@@ -96,7 +112,11 @@ def _records(lines: list[str], separator: str, name: str, *, collapse: bool = Tr
 
     def refuse(row: int) -> InputError:
         return InputError(
-            f"{name}, row {row}: a quotation mark is not closed on its line, and swallows what follows. Remove it."
+            tr(
+                "{file}, row {row}: a quotation mark is not closed on its line, and swallows what follows. Remove it.",
+                file=name,
+                row=row,
+            )
         )
 
     try:
@@ -162,8 +182,13 @@ def _spaced(lines: list[str], name: str) -> list[list[str]]:
         return found[:first] + aligned
     uneven = next(at for at, row in enumerate(found) if at > first and len(row) not in (0, width))
     raise InputError(
-        f"{name}, row {uneven + 1}: the columns are separated by spaces, and this row does not have {width} "
-        "values. Write NA in each empty cell, and put quotation marks around a value that holds a space."
+        tr(
+            "{file}, row {row}: the columns are separated by spaces, and this row does not have {width} values. "
+            "Write NA in each empty cell, and put quotation marks around a value that holds a space.",
+            file=name,
+            row=uneven + 1,
+            width=width,
+        )
     )
 
 
@@ -172,7 +197,9 @@ def text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
     text, note = decode(data, name, encoding)
     text = re.sub(r"(?<=\w)\x00+(?=[,;\t|\r\n\"])", "", text.lstrip("\ufeff").rstrip("\x1a\x00"))  # padding
     if "\x00" in text or not text.strip():
-        raise InputError(f"{name} is not a table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.")
+        raise InputError(
+            tr("{file} is not a table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name)
+        )
     check_rows(name, max(text.count("\n"), text.count("\r")) - TITLE_ROWS)
     lines = list(io.StringIO(text, newline=""))
     declared = re.fullmatch(r'"?sep=(.)"?[\r\n]+', lines[0], re.IGNORECASE) if len(lines) > 1 else None
@@ -190,7 +217,5 @@ def text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
     grid = Grid(cells, separator=separator, note=note)
     if len(cells) < len(lines):
         broken = [n for n, row in enumerate(cells, 1) if any("\n" in c or "\r" in c for c in row)]
-        grid.row_notes[
-            "a cell in quotation marks holds a line break, so the file has more lines than rows."
-        ] = broken
+        grid.row_notes[LINE_BREAKS] = broken
     return grid

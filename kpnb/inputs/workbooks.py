@@ -5,12 +5,16 @@ import zipfile
 from decimal import Decimal
 from typing import Any
 
+from kpnb.language import mark, tr
+
 from .grid import Grid, check_cells
 from .messages import InputError
 from .sheet_marks import Marks, ods_marks, xls_marks, xlsx_marks
 
 MAX_SPARSE_CELLS = 5_000_000  # the limit for a sheet that is nearly all empty
-HIDDEN_ROWS = "the workbook has hidden or filtered rows. They were used with the rest. Delete any that should not count."
+HIDDEN_ROWS = mark(
+    "the workbook has hidden or filtered rows. They were used with the rest. Delete any that should not count."
+)
 
 
 def is_workbook(data: bytes, archive: zipfile.ZipFile | None) -> bool:
@@ -35,9 +39,14 @@ def _check_size(marks: Marks, name: str) -> None:
 
     if marks.rows * marks.columns > max(MAX_SPARSE_CELLS, 20 * marks.filled):
         raise InputError(
-            f"{name} reaches row {marks.rows:,} and column {get_column_letter(min(marks.columns, 18_278))}, but is nearly "
-            f"all empty. The limit for such a sheet is {MAX_SPARSE_CELLS:,} cells. Delete the stray cells, "
-            "or copy the table to a new workbook."
+            tr(
+                "{file} reaches row {row:,} and column {column}, but is nearly all empty. "
+                "The limit for such a sheet is {limit:,} cells. Delete the stray cells, or copy the table to a new workbook.",
+                file=name,
+                row=marks.rows,
+                column=get_column_letter(min(marks.columns, 18_278)),
+                limit=MAX_SPARSE_CELLS,
+            )
         )
     check_cells(name, marks.rows, marks.columns)
 
@@ -67,7 +76,7 @@ def workbook_grids(data: bytes, archive: zipfile.ZipFile | None, name: str) -> d
     scanned, refusals = _marks(data, archive), {}
     for sheet, marks in scanned.items():
         try:
-            _check_size(marks, f"{name}, sheet `{sheet}`,")
+            _check_size(marks, tr("{file}, sheet `{sheet}`,", file=name, sheet=sheet))
         except InputError as refusal:
             if (
                 archive is None or "content.xml" in archive.namelist()
@@ -85,7 +94,9 @@ def workbook_grids(data: bytes, archive: zipfile.ZipFile | None, name: str) -> d
                 _as_shown(cells, marks),
                 note=""
                 if scanned
-                else "kpnb cannot see this workbook's per cent formats, errors or hidden rows. If it has any, save it as .xlsx.",
+                else tr(
+                    "kpnb cannot see this workbook's per cent formats, errors or hidden rows. If it has any, save it as .xlsx."
+                ),
                 row_notes={HIDDEN_ROWS: [r + 1 for r in marks.hidden_rows]},
                 hidden=hidden,
             )

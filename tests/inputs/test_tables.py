@@ -76,3 +76,22 @@ def test_years_that_are_left_out_follow_the_users_start(write):
     found = inputs.read_assumptions(write("parameter,value\nstart_year,2024\n"), defaults=example)
     assert found.frame.loc[["end_year", "prep_start_year"], "value"].tolist() == [2034, 2026]
     assert "prep_start_year 2026" in found.cautions[-1]
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "shown"),
+    [
+        (
+            inputs.read_populations,
+            STATES.format(6, 10).replace("fsw", "\x1b[1mfsw\x1b[0m"),
+            r'found "\x1b[1mfsw\x1b[0m". Expected',
+        ),
+        (inputs.read_sites, "site,method,m,p\n\x1b[1mThiès,service,100,25", r"(site \x1b[1mThiès)"),
+        (inputs.read_sites, "\x1b[1msite,method,estimate\nA,census,5", r"Did you mean `\x1b[1msite`"),
+    ],
+    ids=["cell", "site", "header"],
+)
+def test_a_refusal_shows_control_characters(write, reader, text, shown):
+    with pytest.raises(InputError) as refusal:
+        reader(write(text))
+    assert shown in str(refusal.value) and "\x1b" not in str(refusal.value)
