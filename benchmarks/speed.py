@@ -12,6 +12,7 @@ import tempfile
 import time
 import tracemalloc
 import warnings
+from functools import partial
 from pathlib import Path
 
 import nbformat
@@ -21,7 +22,7 @@ import psutil
 import pyreadstat
 
 from benchmarks.manual import markdown_table, write_measured
-from kpnb import inputs, methods, simulate
+from kpnb import analyses, inputs, methods, simulate
 from kpnb.book import data_file
 from kpnb.methods import markov
 from kpnb.publish.catalogue import chapters
@@ -164,6 +165,41 @@ def markov_rows():
     yield row("Markov model, 10,000 parameter sets", seconds(lambda: markov.project(start, sets)), 2)
 
 
+def analysis_rows():
+    """Each analysis on its template's data, with its default settings, from tables that are already read."""
+
+    def survey(file="survey", **options):
+        return inputs.read_survey(data_file(f"practice/{file}.csv"), **options)
+
+    def practice(name):
+        return getattr(inputs, f"read_{name}")(data_file(f"practice/{name}.csv"))
+
+    model = [
+        getattr(inputs, f"read_{name}")(data_file(f"nsanzimana-2020/{name}.csv"))
+        for name in ("populations", "assumptions", "targets")
+    ]
+    fit, scenarios = analyses.fit_model(*model), pd.read_csv(data_file("nsanzimana-2020/scenarios.csv"))
+    studies = practice("sites"), survey(question="size")
+    women = survey("recency-survey", question="recency", groups=["violence"])
+    for analysis, given, options in (
+        (analyses.survey_shares, [survey(question="shares", groups=["hiv"])], {"rng": 1}),
+        (analyses.capture_size, [practice("captures")], {}),
+        (analyses.enumerated, [practice("enumeration")], {}),
+        (analyses.size_at_sites, studies, {"rng": 1}),
+        (
+            analyses.national_size,
+            [analyses.size_at_sites(*studies), practice("frame")],
+            {"hotspot_share": 0.9},
+        ),
+        (analyses.incidence_by_age, [survey(question="age")], {"rng": 1}),
+        (analyses.incidence_from_recency, [women, methods.Assay(145, 0.005)], {"by": ["violence"], "rng": 1}),
+        (analyses.fit_model, model, {}),
+        (analyses.programme_effect, [fit], {"scenarios": scenarios, "rng": 1}),
+        (analyses.across_parameters, [analyses.programme_effect(fit, scenarios=scenarios)], {"rng": 1}),
+    ):
+        yield row(f"`analyses.{analysis.__name__}`", seconds(partial(analysis, *given, **options)), 2)
+
+
 def control_rows():
     slowest = 0
     for chapter in chapters().values():
@@ -179,8 +215,8 @@ def control_rows():
 def command_rows():
     usual = {}
     for name in chapters():
-        usual[name], memory = command("run", name)
-        yield row(f"`kpnb run {name}`", usual[name], 15)
+        usual[name], memory = command("run", name, repeats=5)
+        yield row(f"`kpnb run {name}`", usual[name], 7)
         yield row("Its peak memory", memory, 600, "MB")
     with tempfile.TemporaryDirectory() as folder:
         for name, example, times in (
@@ -252,7 +288,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="put the table in docs/performance.md")
     options, rows = parser.parse_args(), []
-    for part in (rds_rows, chain_rows, markov_rows, control_rows, command_rows, limit_rows):
+    for part in (rds_rows, chain_rows, markov_rows, analysis_rows, control_rows, command_rows, limit_rows):
         for found in part():
             print(*found, sep=" | ", flush=True)
             rows.append(found)

@@ -3,6 +3,8 @@
 import csv
 from pathlib import Path
 
+CHART_MIME = "application/vnd.vegalite.v5+json"  # the newest type that JupyterLab draws by itself
+
 
 def root() -> Path:
     """The folder that holds `_toc.yml`: the checkout if there is one, else the packaged copy."""

@@ -12,6 +12,7 @@ from typer.core import TyperCommand
 
 from kpnb import __version__
 from kpnb.errors import Refusal
+from kpnb.language import tr
 from kpnb.startup import quicken
 
 app = typer.Typer(
@@ -55,7 +56,7 @@ def build(
     from kpnb.publish.site import build_site
 
     build_site(out, repository=repository, branch=branch, progress=_progress)
-    typer.echo(f"Open {out / 'index.html'}")
+    typer.echo(tr("Open {file}", file=out / "index.html"))
 
 
 class _RunCommand(TyperCommand):
@@ -68,7 +69,7 @@ class _RunCommand(TyperCommand):
             if word in ("-p", "--parameter"):
                 pair = list(islice(words, 2))
                 if len(pair) < 2 or "=" in pair[0] or pair[1] in ("-p", "-f", "--out"):
-                    raise Refusal("-p needs a name and a value, with a space between them: -p frr 0.005")
+                    raise Refusal(tr("-p needs a name and a value, with a space between them: -p frr 0.005"))
                 joined.append("=".join(pair))
         return super().parse_args(ctx, joined)
 
@@ -104,19 +105,29 @@ def run(
     }
     if len(typed) < len(pairs or []):
         raise Refusal(
-            "A parameter is given twice with -p. Give it once; for several outcomes write -p outcome first,second."
+            tr(
+                "A parameter is given twice with -p. Give it once; for several outcomes write -p outcome first,second."
+            )
         )
     given = (read_parameter_file(file) if file else {}) | anchor_paths(typed, Path.cwd())
     out = out or Path(f"kpnb-{chosen.name}")
     record = run_chapter(chosen, given, out, progress=_progress)
     for finding in record["findings"]:
         typer.echo(f"- {finding}")
+    for concern in record["concerns"]:
+        typer.echo(tr("Caution: {caution}", caution=concern))
     for read in record["inputs"]:
         if read["matched"]:
             typer.echo(f"{read['file']}: {read['matched']}")
     if rows := len({(row["file"], row["row"]) for row in private.read(out)}):
-        typer.echo(f"Rows to check: {rows:,}, listed in {out / private.ROWS}. Never send that folder.")
-    typer.echo(f"Open {out / 'report.html'}. Cautions to read there: {len(record['cautions'])}.")
+        typer.echo(
+            tr(
+                "Rows to check: {rows:,}, listed in {file}. Never send that folder.",
+                rows=rows,
+                file=out / private.ROWS,
+            )
+        )
+    typer.echo(tr("Open {page}, or {word} in Word.", page=out / "report.html", word=out / "report.docx"))
 
 
 @app.command("list")
@@ -133,12 +144,17 @@ def list_chapters(
     from kpnb.publish.record import parameter_text
 
     if name is None:
-        table = Table(Column("Chapter", no_wrap=True), "What it gives", box=None)
+        table = Table(Column(tr("Chapter"), no_wrap=True), tr("What it gives"), box=None)
         for each in chapters().values():
             table.add_row(each.name, each.title)
     else:
         chosen = chapter(name)
-        table = Table(Column("Parameter", no_wrap=True), Column("Default", no_wrap=True), "Meaning", box=None)
+        table = Table(
+            Column(tr("Parameter"), no_wrap=True),
+            Column(tr("Default"), no_wrap=True),
+            tr("Meaning"),
+            box=None,
+        )
         for parameter, default in chosen.defaults.items():
             table.add_row(parameter, parameter_text(default), chosen.meanings[parameter])
     Console(markup=False, emoji=False).print(table)
@@ -159,7 +175,8 @@ def template(
     out = out or Path(f"kpnb-template-{chosen.name}")
     write_template(chosen, out)
     typer.echo(
-        f'Put your data in {out / WORKBOOK}, then run:\nkpnb run {chosen.name} -f "{out / PARAMETER_FILE}"'
+        tr("Put your data in {file}, then run:", file=out / WORKBOOK)
+        + f'\nkpnb run {chosen.name} -f "{out / PARAMETER_FILE}"'
     )
 
 
@@ -178,9 +195,15 @@ def lab(
     if str(folder).startswith("-"):
         folder, extra = Path("kpnb-lab"), [str(folder), *extra]
     try:
-        typer.echo(f"Copied {copy_book(folder)} new files to {folder}.")
+        typer.echo(tr("Copied {files} new files to {folder}.", files=copy_book(folder), folder=folder))
     except OSError as error:
-        raise Refusal(f"Cannot write to {folder} ({error.strerror}). Choose another folder.") from None
+        raise Refusal(
+            tr(
+                "Cannot write to {folder} ({reason}). Choose another folder.",
+                folder=folder,
+                reason=error.strerror,
+            )
+        ) from None
     offline = [
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -199,5 +222,5 @@ def main() -> None:
     try:
         app()
     except Refusal as refusal:
-        typer.echo(f"Error: {refusal}", err=True)
+        typer.echo(tr("Error: {message}", message=refusal), err=True)
         sys.exit(2)

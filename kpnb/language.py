@@ -36,10 +36,20 @@ def mark(message: str) -> str:
     return message
 
 
+def lookup(text: str) -> str:
+    """The translation of a text that may be a marked constant. Any other text stays as it is, braces and all."""
+    return _catalogue.get().gettext(text) if text else text
+
+
+def catalogue() -> NullTranslations:
+    """The catalogue in force."""
+    return _catalogue.get()
+
+
 @contextmanager
-def using(catalogue: NullTranslations) -> Iterator[None]:
+def using(translations: NullTranslations) -> Iterator[None]:
     """Word the messages that are made inside this block from a catalogue."""
-    token = _catalogue.set(catalogue)
+    token = _catalogue.set(translations)
     try:
         yield
     finally:

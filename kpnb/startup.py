@@ -1,5 +1,6 @@
 """Settings for the processes that kpnb starts itself. Importing the library changes neither."""
 
+import gc
 import os
 import sys
 
@@ -7,6 +8,7 @@ import sys
 def quicken() -> None:
     """Call before NumPy and Jupyter's libraries are imported."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only slow them
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     # jsonschema imports this optional checker of web addresses if it can. That takes over a
     # second, and nothing here uses it.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

@@ -1,5 +1,6 @@
 """A chapter's own cells, run in this process. It is what `kpnb run` does, less the kernel and the files."""
 
+import ast
 import contextlib
 import io
 import json
@@ -9,6 +10,8 @@ from unittest import mock
 
 import nbformat
 
+from kpnb.book import data_file
+from kpnb.display.section import Section
 from kpnb.inputs.parameters import check_parameters
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.record import MIME, PRIVATE_MIME
@@ -20,6 +23,7 @@ class Outputs:
     record: dict
     shown: list  # each output that a reader could get, as its MIME bundle
     private: list
+    report: list  # its parts
 
     @property
     def results(self):
@@ -28,42 +32,78 @@ class Outputs:
     @property
     def text(self):
         """Every word and number that leaves the notebook, the charts' data included."""
-        return json.dumps(self.shown, ensure_ascii=False, default=str)
+        return json.dumps([self.shown, self.report], ensure_ascii=False, default=str)
+
+    def at(self, *places):
+        """The words of the report at these places on the page."""
+        parts = [part for part in self.report if part["place"] in places]
+        words = [[p.get(field, "") for field in ("title", "items", "head", "body")] for p in parts]
+        return json.dumps(words, ensure_ascii=False).replace('\\"', '"')
+
+    @property
+    def methods(self):
+        titles = [part.get("title") for part in self.report]
+        return self.report[titles.index("A paragraph for your own report") + 1]["items"][0]
 
     def charts(self, title):
-        specs = (spec for bundle in self.shown for spec in bundle.values() if isinstance(spec, dict))
+        specs = (
+            spec
+            for bundle in (*self.shown, *self.report)
+            for spec in bundle.values()
+            if isinstance(spec, dict)
+        )
         return [spec["datasets"]["rows"] for spec in specs if "datasets" in spec and title in spec["title"]]
+
+
+def _compiled(cell):
+    """As in a notebook, the value of a cell's last line is shown."""
+    tree = ast.parse(cell.source)
+    if isinstance(last := tree.body[-1], ast.Expr):
+        last.value = ast.Call(ast.Name("_show", ast.Load()), [last.value], [])
+    return compile(ast.fix_missing_locations(tree), f"cell {cell.id}", "exec")
 
 
 @cache
 def _cells(path):
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    return [
-        (set(cell.metadata.get("tags", [])), compile(cell.source, f"cell {cell.id}", "exec"))
-        for cell in cells
-    ]
+    return [(set(cell.metadata.get("tags", [])), _compiled(cell)) for cell in cells]
 
 
-def run_cells(name, *, notebook=None, every_cell=False, **given):
-    chapter = chapters()[name]
-    parameters = check_parameters(
-        {k: str(v) if hasattr(v, "is_file") else v for k, v in given.items()}, chapter.defaults
-    )
-    unwanted = set() if every_cell else unwanted_tags(chapter, parameters) | {"skip-execution"}
-    shown, namespace = [], {}
+def execute_cells(path, unwanted=frozenset(), parameters=None, *, then=""):
+    """A notebook's variables, and all that it showed."""
+    shown = []
 
     def display(thing, raw=False, **_):
         shown.append(thing if raw else thing._repr_mimebundle_())
 
-    with contextlib.ExitStack() as stack:
-        for module in ("publish.run", "display.text", "display.figure"):
-            stack.enter_context(mock.patch(f"kpnb.{module}.display", display))
-        stack.enter_context(contextlib.redirect_stdout(io.StringIO()))
-        for tags, code in _cells(notebook or chapter.path):
+    namespace = {"_show": lambda value: isinstance(value, Section) and value._ipython_display_()}
+    with (
+        mock.patch("kpnb.publish.run.display", display),
+        mock.patch("IPython.display.display", display),
+        contextlib.redirect_stdout(io.StringIO()),
+    ):
+        for tags, code in _cells(path):
             if not tags & unwanted:
                 exec(code, namespace)
             if "parameters" in tags:
-                namespace |= parameters
-        namespace["run"].hand_over_rows()
-    private = json.loads(shown.pop()[PRIVATE_MIME]["rows"])
-    return Outputs(next(bundle[MIME] for bundle in shown if MIME in bundle), shown, private)
+                namespace |= parameters or {}
+        exec(then, namespace)
+    return namespace, shown
+
+
+def run_cells(name, *, every_cell=False, **given):
+    chapter = chapters()[name]
+    parameters = check_parameters(
+        {k: str(v) if hasattr(v, "is_file") else v for k, v in given.items()}, chapter.defaults
+    )
+    unwanted = (set() if every_cell else unwanted_tags(chapter, parameters)) | {"skip-execution"}
+    _, shown = execute_cells(chapter.path, unwanted, parameters, then="run.hand_over()")
+    handed = {name: json.loads(text) for name, text in shown.pop()[PRIVATE_MIME].items()}
+    record = next(bundle[MIME] for bundle in shown if MIME in bundle)
+    return Outputs(record, shown, handed["rows"], handed["report"])
+
+
+def template(name):
+    """The parameters of a chapter's template, on the files from which its workbook is made."""
+    own = chapters()[name].template
+    return {role: data_file(file) for role, file in own["files"].items()} | own["parameters"]

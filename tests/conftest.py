@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import settings
 
+collect_ignore = ["released/files"]  # nbval must not compare those notebooks with stored outputs
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

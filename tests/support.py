@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -12,6 +13,12 @@ import pandas as pd
 import pytest
 
 from kpnb.book import data_file
+
+JARGON = re.compile(
+    "\\bRDS|bootstrap|Chapman|Schnabel|Seber|log-linear|multiplier|hazard|year-on-year|Method [1-4]|MDRI|FRR|Markov"
+    "|homophily|seeds?\\b|design effect|strat(um|a)|consensus|person-years|ensemble|p-value",
+    re.IGNORECASE,
+)
 
 
 def unavailable(reason):
@@ -61,9 +68,11 @@ def prose(out):
 
 
 def all_text(out):
-    """Everything of a run that may be sent, with pictures and the workbook unpacked."""
+    """Everything of a run that may be sent, with pictures, the workbook and the Word file unpacked."""
     files = [path for path in out.rglob("*") if path.is_file() and path.parent.name != "private"]
-    parts = [path.read_text() for path in files if path.suffix != ".xlsx"]
+    parts = [path.read_text() for path in files if path.suffix not in (".xlsx", ".docx")]
+    with zipfile.ZipFile(out / "report.docx") as word:
+        parts += [word.read(name).decode() for name in ("word/document.xml", "docProps/core.xml")]
     parts += [
         base64.b64decode(svg).decode()
         for svg in re.findall(r"svg\+xml;base64,([^\"]{100,})", (out / "report.html").read_text())

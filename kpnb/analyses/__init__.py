@@ -1,5 +1,36 @@
-"""What may be said of a user's data. `disclosure` holds the rules, and the other modules apply them."""
+"""One analysis for each question: checked tables and settings in, one frozen result out.
 
-from . import disclosure, incidence, local_study, rds, sites, weighting
+An analysis decides which estimate leads, what is withheld, and which cautions apply.
+"""
 
-__all__ = ["disclosure", "incidence", "local_study", "rds", "sites", "weighting"]
+from .by_age import incidence_by_age, incidence_from_table
+from .captures import capture_size
+from .district import local_study
+from .enumeration import enumerated, new_infections
+from .national import national_size
+from .programme import fit_model, programme_effect
+from .recency import AgeSettings, incidence_from_counts
+from .recency_survey import incidence_from_recency
+from .result import Analysis
+from .robustness import across_parameters
+from .shares import survey_shares
+from .sites import size_at_sites
+
+__all__ = [
+    "AgeSettings",
+    "Analysis",
+    "across_parameters",
+    "capture_size",
+    "enumerated",
+    "fit_model",
+    "incidence_by_age",
+    "incidence_from_counts",
+    "incidence_from_recency",
+    "incidence_from_table",
+    "local_study",
+    "national_size",
+    "new_infections",
+    "programme_effect",
+    "size_at_sites",
+    "survey_shares",
+]

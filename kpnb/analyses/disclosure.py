@@ -11,16 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kpnb.language import mark, tr
 from kpnb.methods.estimate import Estimate
 
 SMALL = 5  # fewer people than this are not counted aloud, named as a category, or set apart in a small group
 SMALL_GROUP = 25
 RARE = "(rare answers)"
 REASON = "withheld: it could reveal the answers of a small group of women"
-EXPLANATION = (
-    f"Some results are withheld. In a group under {SMALL_GROUP}, a share with fewer than {SMALL} women on either side could "
-    "reveal their answers. A second group is withheld where the total would give the first away. Those women still count in totals and models."
-)
 UNNAMED = "(withheld)"
 _YES_OR_NO = (("no", "yes"), ("negative", "positive"), ("0", "1"), ("1", "2"))
 
@@ -31,13 +28,13 @@ class Withheld:
 
     unit: str = ""
     method = REASON
-    short = "withheld"
+    short = mark("withheld")
 
     def __bool__(self) -> Literal[False]:
         return False
 
     def __str__(self) -> str:
-        return "withheld, to protect a small group"
+        return tr("withheld, to protect a small group")
 
 
 Result = Estimate | Withheld | None

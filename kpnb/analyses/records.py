@@ -1,9 +1,12 @@
 """What is said of the files that were read: counts for a report, and row numbers for `private/`."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from kpnb.cautions import Caution, Weight
 from kpnb.inputs import cells
 from kpnb.inputs.combine import UNMATCHED
 from kpnb.inputs.layout import BLANK, NOT_RECORDS
@@ -11,6 +14,7 @@ from kpnb.inputs.messages import Note
 from kpnb.inputs.reading import Reading
 from kpnb.inputs.survey import NO_SITE
 from kpnb.inputs.table import Table
+from kpnb.language import lookup, tr, trn
 
 from . import disclosure
 from .disclosure import SMALL, SMALL_GROUP, Withheld
@@ -26,7 +30,7 @@ def remove_rare_names(table: Table, *, public: Collection[str], renamed: dict[st
     Sites stay apart, since weights are worked out within each, and `renamed` gains their new
     names. `public` holds the sites that need no new name.
     """
-    frame = table.frame
+    frame, table.discreet = table.frame, True
     if table.role not in OF_PEOPLE:
         return
     if "site" in frame:
@@ -40,6 +44,17 @@ def remove_rare_names(table: Table, *, public: Collection[str], renamed: dict[st
             frame[name] = disclosure.without_rare(frame[name])
         elif name.startswith("choices:"):
             frame[name] = disclosure.without_rare_choices(frame[name])
+
+
+def working_copy(table: Table, *, public: Collection[str] = ()) -> tuple[Table, dict[str, str]]:
+    """A copy for an analysis to mark, without rare names; and the new name of each site that lost its own."""
+    own = {
+        name: copy(getattr(table, name)) for name in ("frame", "left_out", "cautions", "blamed", "unlisted")
+    }
+    table, renamed = replace(table, **own), dict[str, str]()
+    if not table.discreet:
+        remove_rare_names(table, public=public, renamed=renamed)
+    return table, renamed
 
 
 def shown_parameters(parameters: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
@@ -96,8 +111,20 @@ def _parts(table: Table) -> list[Table]:
 
 
 def _counted(note: Note, how_many: str) -> str:
-    where = "some rows" if how_many == Withheld.short else f"{how_many} row{'s' * (how_many != '1')}"
-    return f"Column {note.column}, in {where}: {note.reason}" if note.column else f"In {where}: {note.reason}"
+    where = (
+        tr("some rows")
+        if how_many == Withheld.short
+        else trn(
+            "{count} row", "{count} rows", 1 if how_many == "1" else max(len(note.rows), 2), count=how_many
+        )
+    )
+    if note.column:
+        return tr("Column {column}, in {rows}: {reason}", column=note.column, rows=where, reason=note.reason)
+    return tr("In {rows}: {reason}", rows=where, reason=note.reason)
+
+
+def _about(role: str, files: int, note: str) -> str:
+    return trn("The {role} file. {note}", "The {role} files. {note}", files, role=role, note=note)
 
 
 def cautions(table: Table) -> list[str]:
@@ -110,27 +137,33 @@ def cautions(table: Table) -> list[str]:
     for part in _parts(table):
         alike = table.joined if part.role == "join" else table.stacked
         number = next((n for n, other in enumerate(alike, 1) if other is part and len(alike) > 1), 0)
-        opening = (
-            f"{part.role.capitalize()} file {number}."
-            if number
-            else f"The {part.role} file{'s' * bool(part.stacked)}."
-        )
         for note in part.cautions:
-            if not isinstance(note, Note):
-                lines.append(f"{opening} {note}")
-            elif note.listed:
-                lines.append(f"{opening} {_counted(note, _how_many(len(note.rows), part))}")
-            else:
+            if isinstance(note, Note) and not note.listed:
                 skips.setdefault((note.column, note.reason), []).append(note)
+                continue
+            text = _counted(note, _how_many(len(note.rows), part)) if isinstance(note, Note) else note
+            lines.append(
+                tr("{role} file {number}. {note}", role=part.role.capitalize(), number=number, note=text)
+                if number
+                else _about(part.role, len(part.stacked) or 1, text)
+            )
     for notes in skips.values():
         how_many = _how_many(sum(len(note.rows) for note in notes), table, secret=True)
-        lines.append(f"The {table.role} file{'s' * (len(_parts(table)) > 1)}. {_counted(notes[0], how_many)}")
+        lines.append(_about(table.role, len(_parts(table)), _counted(notes[0], how_many)))
     return lines
+
+
+def concerns(tables: Iterable[Table]) -> list[Caution]:
+    """The files' own weighty cautions, and one that stands for all their other notes."""
+    notes = [note for table in tables for part in _parts(table) for note in part.cautions]
+    keyed = [note for note in notes if isinstance(note, Caution)]
+    others = Caution("file_notes", Weight.RANGE, "Some cells of the files needed a decision.")
+    return keyed + [others] * (len(notes) > len(keyed))
 
 
 def _left_out(table: Table) -> dict[str, str]:
     return {
-        reason: f"{len(rows):,}"
+        lookup(reason): f"{len(rows):,}"
         if reason in (*NOT_RECORDS, "Seed")
         else _how_many(len(rows), table, secret=reason in table.unlisted)
         for reason, rows in table.left_out.items()
@@ -155,11 +188,16 @@ def _matched(joined: Table, survey: Table) -> tuple[str, str]:
     if _is_of_some_women(joined) and (_is_small(survey) or (len(alike) > 1 and min(alike) < SMALL_GROUP)):
         return (
             Withheld.short,
-            "The number matched is withheld, since it could show how many in a small group have HIV.",
+            tr("The number matched is withheld, since it could show how many in a small group have HIV."),
         )
     used, people = disclosure.count(len(joined.frame)), disclosure.count(len(survey.frame))
     whole = disclosure.count(len(joined.frame) + len(joined.left_out.get(UNMATCHED, [])))
-    return used, f"Participants matched: {used} of {people}. Rows of this file matched: {used} of {whole}."
+    return used, tr(
+        "Participants matched: {used} of {people}. Rows of this file matched: {used} of {rows}.",
+        used=used,
+        people=people,
+        rows=whole,
+    )
 
 
 def small_files(tables: Iterable[Table]) -> set[Path]:
@@ -197,7 +235,7 @@ def rows_to_check(tables: Iterable[Table]) -> list[tuple[str, int, str, str]]:
     for table in tables:
         for part in _parts(table):
             about = [
-                (rows, part.blamed.get(reason, ""), reason)
+                (rows, part.blamed.get(reason, ""), lookup(reason))
                 for reason, rows in part.left_out.items()
                 if reason not in (BLANK, *part.unlisted)
             ]

@@ -1,15 +1,21 @@
-"""Each site's size estimates: those that can be made, and those that may be disclosed."""
+"""How many sex workers are there at each site that was studied?"""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from kpnb import methods
+from kpnb.cautions import Caution, Weight
 from kpnb.errors import NoAnswer, Refusal
-from kpnb.methods import Estimate, Extrapolation, SiteSize
+from kpnb.inputs.messages import listing
+from kpnb.inputs.table import Table
+from kpnb.language import tr
+from kpnb.methods import Estimate, SiteSize
+from kpnb.methods.estimate import Rng
 
+from . import records, weighting
 from .disclosure import SMALL, Result, Withheld, conceal, exposed
+from .result import Analysis, Ledger
 
 
 @dataclass(frozen=True)
@@ -29,21 +35,35 @@ class SiteRow:
 
 
 @dataclass(frozen=True)
-class SiteEstimates:
-    """`sizes` is for models and totals, and `rows` for showing. `gaps` explains each row without an answer."""
+class Plan:
+    """The survey that a future multiplier study needs."""
 
+    count: float
+    size: float
+    precision: float
+    sample: Estimate
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SiteSizes(Analysis):
+    """`best` leads: the consensus of a site's estimates, or its only one. `sizes` withholds nothing."""
+
+    best: dict[str, Result]
+    medians: dict[str, Result]
+    consensus: dict[str, Result]
+    estimates: list[SiteRow]
+    comparison: pd.DataFrame
+    methods_used: dict[str, int]  # the sites at which each was
     sizes: list[SiteSize]
-    rows: list[SiteRow]
-    gaps: list[str]
     secret: set[str]
+    weights: str | None  # those of the survey, if one gave the multipliers their shares
+    interval: str
+    plan: Plan | None
 
-    def shown(self, by_site: Mapping[str, Estimate]) -> dict[str, Result]:
-        """One result for each site, withheld where it rests on a withheld row."""
-        sites = dict.fromkeys(row.site for row in self.rows)
-        return {
-            site: conceal(by_site[site], site in self.secret) if site in by_site else Withheld("people")
-            for site in sites
-        }
+    @property
+    def leading(self) -> list[Result]:
+        """Each site's size."""
+        return list(self.best.values())
 
 
 def _labels(table: pd.DataFrame) -> pd.Series:
@@ -59,13 +79,13 @@ def _labels(table: pd.DataFrame) -> pd.Series:
     )
 
 
-def estimates(table: pd.DataFrame, *, interval: str = "delta") -> SiteEstimates:
+def _estimates(table: pd.DataFrame, interval: str, ledger: Ledger) -> tuple[list[SiteSize], list[SiteRow]]:
     """The estimate of each row. One that has no answer does not stop the others; one that is wrong does.
 
     An estimate under five is withheld, and counts in totals. One whose P is a share in a small group
     of the survey is withheld and not used, since a total would give that share back.
     """
-    sizes, rows, gaps, why = [], [], [], ""
+    sizes, rows, why = [], [], ""
     for number, label in _labels(table).items():
         row = table.loc[number]
         empty = SiteRow(row["site"], row["method"], label, Withheld("people"), None)
@@ -73,12 +93,21 @@ def estimates(table: pd.DataFrame, *, interval: str = "delta") -> SiteEstimates:
         try:
             if asked > 0 and exposed([reached, asked - reached]):
                 rows.append(empty)
-                raise NoAnswer("Its P would be a share in a small group of the survey, so it is withheld.")
+                raise NoAnswer(
+                    tr("Its P would be a share in a small group of the survey, so it is withheld.")
+                )
             size = replace(methods.site_sizes(table.loc[[number]], interval=interval)[0], label=label)
         except NoAnswer as refusal:
             why = why or str(refusal)
-            gaps.append(
-                f"{empty.place} has no {empty.method} estimate. {refusal.__cause__ or refusal} The other estimates go on without it."
+            ledger.checks.append(
+                Caution(
+                    "no_estimate",
+                    Weight.RANGE,
+                    "{site} has no {method} estimate. {reason} The other estimates go on without it.",
+                    site=empty.place,
+                    method=empty.method,
+                    reason=str(refusal.__cause__ or refusal),
+                )
             )
             continue
         tiny = size.estimate.value < SMALL
@@ -91,16 +120,98 @@ def estimates(table: pd.DataFrame, *, interval: str = "delta") -> SiteEstimates:
             )
         )
     if not sizes:
-        raise Refusal(f"No row of the sites table gives an estimate. {why}")
-    return SiteEstimates(sizes, rows, gaps, {size.site for size in sizes if size.estimate.value < SMALL})
+        raise Refusal(tr("No row of the sites table gives an estimate. {reason}", reason=why))
+    return sizes, rows
 
 
-def secret_places(country: Extrapolation, secret: set[str]) -> tuple[set[str], set[str]]:
-    """The hotspots and strata whose sizes would give back that of a `secret` site.
+def _compare(sizes: list[SiteSize], ledger: Ledger) -> pd.DataFrame:
+    comparison = methods.compare_methods(sizes)
+    for pair in comparison.itertuples():
+        for name in ("mean", "median", "mean_absolute", "median_absolute"):
+            gap = Estimate(getattr(pair, name), unit="%", method="difference over the site's median")
+            ledger.add(f"{name}_difference", gap, group=pair.pair)
+        overlap = Estimate(
+            pair.overlapping, unit="sites", method=f"of {pair.with_intervals} with both intervals"
+        )
+        ledger.add("sites_overlapping", overlap, group=pair.pair)
+    return comparison
 
-    They are those of a stratum in which no other site was measured.
+
+def size_at_sites(
+    sites: Table,
+    survey: Table | None = None,
+    *,
+    weights: str = "rds-ii",
+    multiplier_interval: str = "delta",
+    planned_count: float | None = None,
+    planned_size: float | None = None,
+    planned_precision: float = 0.25,
+    n_boot: int = 2000,
+    rng: Rng = None,
+) -> SiteSizes:
+    """Each method's estimate at each site, one size a site, and how far the methods agree.
+
+    A survey, read with `question="size"`, gives its shares to the multipliers that have none.
     """
-    sites = country.sites
-    measured = sites[sites["measured"]]
-    strata = {name for name, own in measured.groupby("stratum") if set(own.index) <= secret}
-    return {site for site, stratum in sites["stratum"].items() if site in secret or stratum in strata}, strata
+    table, files, ledger = sites.frame, [sites], Ledger()
+    if survey:
+        survey, _ = records.working_copy(survey, public=set(table["site"]))
+        files.append(survey)
+        weighting.note_gaps(survey, weights)
+        ledger.checks += weighting.what_intervals_leave_out(survey.frame, weights)
+        table = methods.fill_p_from_survey(table, survey.frame, weights=weights, n_boot=n_boot, rng=rng)
+    sizes, rows = _estimates(table, multiplier_interval, ledger)
+    secret, at_each = {s.site for s in sizes if s.estimate.value < SMALL}, methods.by_site(sizes)
+
+    def shown(found: dict[str, Estimate]) -> dict[str, Result]:
+        return {
+            row.site: conceal(found[row.site], row.site in secret)
+            if row.site in found
+            else Withheld("people")
+            for row in rows
+        }
+
+    medians = shown(methods.site_medians(sizes))
+    agreed = shown({site: methods.consensus(own) for site, own in at_each.items()})
+    for row in rows:
+        ledger.add(f"size_{row.method.replace('-', '_')}", row.estimate, site=row.site, group=row.label)
+        ledger.add("size_capture_recapture_bounded", row.bounded, site=row.site, group=row.label)
+    for site in medians:
+        ledger.add("size_median", medians[site], site=site)
+        ledger.add("size_consensus", agreed[site], site=site)
+    comparison = _compare([size for size in sizes if size.site not in secret], ledger)
+    if apart := [
+        site
+        for site, median in medians.items()
+        if median and any(getattr(c, "key", "") == "methods_differ" for c in median.cautions)
+    ]:
+        ledger.checks.append(
+            Caution(
+                "methods_differ",
+                Weight.BIAS,
+                "The methods differ more than threefold at: {sites}.",
+                sites=listing(apart, 4),
+            )
+        )
+    plan = None
+    if planned_count and planned_size:
+        sample = methods.multiplier_sample_size(
+            m=planned_count, expected_size=planned_size, precision=planned_precision
+        )
+        ledger.add("sample_size", sample)
+        plan = Plan(planned_count, planned_size, planned_precision, sample)
+    alone = {site: own[0].bounded or own[0].estimate for site, own in at_each.items() if len(own) == 1}
+    return SiteSizes(
+        best={site: result and alone.get(site, result) for site, result in agreed.items()},
+        medians=medians,
+        consensus=agreed,
+        estimates=rows,
+        comparison=comparison,
+        methods_used=table.groupby("method", sort=False)["site"].nunique().to_dict(),
+        sizes=sizes,
+        secret=secret,
+        weights=weights if "asked" in table and table["asked"].notna().any() else None,
+        interval=multiplier_interval,
+        plan=plan,
+        **ledger.close(*files),
+    )

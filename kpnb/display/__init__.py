@@ -1,24 +1,40 @@
-"""Sentences, tables, charts and controls for the notebooks."""
+"""Sentences, tables, charts and controls: results in, and the reader's words out.
+
+`report`, `answer` and `concerns` take the result of any analysis. `shares`, `district`, `sites`,
+`national`, `by_age`, `recency` and `programme` each show the parts of one.
+"""
 
 from .charts import bars, forest, lines, points, spread, tornado, trees
 from .diagram import state_diagram
 from .explorer import Dial, Explorer
+from .questions import by_age, district, national, programme, recency, shares, sites
+from .reports import answer, concerns, report
 from .text import SMALL, cautions, count, estimates, incidence, p_value, say, solution, table
 
 __all__ = [
     "SMALL",
     "Dial",
     "Explorer",
+    "answer",
     "bars",
+    "by_age",
     "cautions",
+    "concerns",
     "count",
+    "district",
     "estimates",
     "forest",
     "incidence",
     "lines",
+    "national",
     "p_value",
     "points",
+    "programme",
+    "recency",
+    "report",
     "say",
+    "shares",
+    "sites",
     "solution",
     "spread",
     "state_diagram",

@@ -1,12 +1,13 @@
 """The book's charts. Users' text reaches them only as data, never as a field name or expression."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from kpnb.analyses.disclosure import Result
+from kpnb.language import tr
 
 from .figure import COLOURS, Figure, chart
 
@@ -16,14 +17,20 @@ GREY = "#555555"
 
 def tidy(series: Mapping[str, Estimates]) -> pd.DataFrame:
     """One row for each estimate of `{series: {label: estimate}}`."""
+    return tidy_all([series]).reset_index(drop=True)
+
+
+def tidy_all(many: Sequence[Mapping[str, Estimates]]) -> pd.DataFrame:
+    """The same for several, one after another. The index says which each row is from."""
     rows = [
-        (name, label, e.value, e.lower, e.upper, e.short)
+        (at, name, label, e.value, e.lower, e.upper, e.short)
+        for at, series in enumerate(many)
         for name, own in series.items()
         for label, e in own.items()
         if e
     ]
-    frame = pd.DataFrame(rows, columns=["series", "label", "value", "lower", "upper", "text"])
-    return frame.astype({"value": float, "lower": float, "upper": float})
+    frame = pd.DataFrame(rows, columns=["at", "series", "label", "value", "lower", "upper", "text"])
+    return frame.astype({"value": float, "lower": float, "upper": float}).set_index("at")
 
 
 def _series(rows: pd.DataFrame) -> dict[str, Any]:
@@ -112,7 +119,7 @@ def forest(
     rows = tidy(series)
     if order:
         rows = rows.sort_values("label", key=lambda labels: labels.map(order.index), kind="stable")
-    rows["label"] = rows["label"].replace("", "All")
+    rows["label"] = rows["label"].replace("", tr("All"))
     y = alt.Y(
         "label:N",
         sort=None,
@@ -132,7 +139,13 @@ def forest(
         ),
     ]
     height = rows["label"].nunique() * (16 + 8 * rows["series"].nunique())
-    alt_text = f"{title}. Points with intervals. {axis}: from {rows['value'].min():,.1f} to {rows['value'].max():,.1f}."
+    alt_text = tr(
+        "{title}. Points with intervals. {axis}: from {low:,.1f} to {high:,.1f}.",
+        title=title,
+        axis=axis,
+        low=rows["value"].min(),
+        high=rows["value"].max(),
+    )
     Figure.of(layers, rows, title=title, alt_text=alt_text, height=height).show()
 
 
@@ -191,9 +204,15 @@ def curves(
         rows = rows.drop(columns=["text", "last"])
     ends = shown.groupby("series", sort=False)["value"].agg(["first", "last"]).head(8)
     story = "; ".join(
-        f"{name or 'The series'} runs from {a:,.1f} to {b:,.1f}" for name, a, b in ends.itertuples()
+        tr("{name} runs from {first:,.1f} to {last:,.1f}", name=name or tr("The series"), first=a, last=b)
+        for name, a, b in ends.itertuples()
     )
-    return Figure.of(layers, rows, title=title, alt_text=f"{title}. {axis} by {x.lower()}. {story}.")
+    return Figure.of(
+        layers,
+        rows,
+        title=title,
+        alt_text=tr("{title}. {axis} by {x}. {story}.", title=title, axis=axis, x=x.lower(), story=story),
+    )
 
 
 def lines(
@@ -228,7 +247,7 @@ def bars(rows: pd.DataFrame, *, title: str, axis: str) -> None:
         [layer],
         rows,
         title=title,
-        alt_text=f"{title}. {axis}. The longest bars are {story}.",
+        alt_text=tr("{title}. {axis}. The longest bars are {story}.", title=title, axis=axis, story=story),
         height=step * rows["label"].nunique(),
     ).show()
 
@@ -238,7 +257,13 @@ def tornado(effects: pd.DataFrame, measure: str, *, title: str, axis: str) -> No
     width = effects.groupby("scenario")[measure].transform(lambda x: x.max() - x.min())
     rows = effects.assign(width=width).sort_values(["width", "case"], ascending=[False, True])
     bars(
-        pd.DataFrame({"label": rows["scenario"], "series": rows["case"] + " case", "value": rows[measure]}),
+        pd.DataFrame(
+            {
+                "label": rows["scenario"],
+                "series": rows["case"].map({"best": tr("best case"), "worst": tr("worst case")}),
+                "value": rows[measure],
+            }
+        ),
         title=title,
         axis=axis,
     )
@@ -255,7 +280,13 @@ def spread(rows: pd.DataFrame, *, title: str, axis: str) -> None:
             size=alt.Size("people:Q", scale=alt.Scale(range=[20, 450]), legend=None),
         )
     )
-    alt_text = f"{title}. {axis}: from {rows['value'].min():.0f} to {rows['value'].max():.0f}."
+    alt_text = tr(
+        "{title}. {axis}: from {low:.0f} to {high:.0f}.",
+        title=title,
+        axis=axis,
+        low=rows["value"].min(),
+        high=rows["value"].max(),
+    )
     Figure.of([layer], rows, title=title, alt_text=alt_text, height=30 * rows["label"].nunique() + 10).show()
 
 
@@ -269,7 +300,7 @@ def trees(layouts: Mapping[str, pd.DataFrame], *, title: str) -> None:
             .round(4)
             .assign(y=layout["wave"] + top + 2, y2=layout["wave2"] + top + 2)
         )
-        parts += [pd.DataFrame({"site": [site or "All"], "y": top}), scaled]
+        parts += [pd.DataFrame({"site": [site or tr("All")], "y": top}), scaled]
         top += layout["wave"].max() + 4
     y = alt.Y("y:Q", axis=None, scale=alt.Scale(reverse=True, nice=False))
     drawn = (
@@ -285,8 +316,9 @@ def trees(layouts: Mapping[str, pd.DataFrame], *, title: str) -> None:
         .mark_text(align="left", baseline="top")
         .encode(x=alt.value(0), y=y, text="site:N"),
     ]
-    alt_text = (
-        f"{title}. Each dot is a seed, and each line joins a recruiter to a recruit in the next wave down."
+    alt_text = tr(
+        "{title}. Each dot is a seed, and each line joins a recruiter to a recruit in the next wave down.",
+        title=title,
     )
     Figure.of(
         layers, pd.concat(parts), title=title, alt_text=alt_text, height=int(min(max(8 * top, 200), 900))

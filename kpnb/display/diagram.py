@@ -2,10 +2,9 @@
 
 from html import escape
 
-from IPython.display import display
-
 from kpnb.language import mark, tr
 
+from .section import display
 from .text import Block
 
 _BOXES = {

@@ -1,18 +1,18 @@
 """A result that moves with its inputs: as sliders on a static page, or in a live panel."""
 
 import math
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from kpnb.errors import Refusal
 from kpnb.language import tr
 
-from .charts import curves, readout, tidy
+from .charts import curves, readout, tidy, tidy_all
 from .figure import Figure
 
 
@@ -63,6 +63,15 @@ class Explorer:
     x: str | None = None
     reference: float | None = None
     log: bool = False
+    at_once: Callable[[list[dict[str, float]]], Sequence[Mapping[str, Any]]] | None = (
+        None  # a quicker way to many
+    )
+
+    def _or_nothing(self, values: Mapping[str, float]) -> Mapping[str, Any]:
+        try:
+            return self.compute(**values)
+        except Refusal:  # an impossible combination draws nothing
+            return {}
 
     def rows(self, values: Mapping[str, float]) -> pd.DataFrame:
         """The results at these values of the dials."""
@@ -89,14 +98,16 @@ class Explorer:
         """
         start = {name: dial.value for name, dial in self.dials.items()}
         grids = {name: self.dials[name].grid for name in names or self.dials}
-        parts = []
-        for point in product(*grids.values()):
-            values = dict(zip(grids, point, strict=True))
-            at_start = all(math.isclose(value, start[name], abs_tol=1e-9) for name, value in values.items())
-            place = {f"d{i}": grids[name].index(value) for i, (name, value) in enumerate(values.items())}
-            with suppress(Refusal):  # an impossible combination draws nothing
-                parts.append(self.rows(start | values).assign(shown=at_start, **place))
-        spec = self.draw(pd.concat(parts, ignore_index=True)).spec
+        points = [dict(zip(grids, point, strict=True)) for point in product(*grids.values())]
+        places = pd.DataFrame(list(np.ndindex(*map(len, grids.values())))).add_prefix("d")
+        places["shown"] = [
+            all(math.isclose(value, start[name], abs_tol=1e-9) for name, value in point.items())
+            for point in points
+        ]
+        settings = [start | point for point in points]
+        results = self.at_once(settings) if self.at_once else map(self._or_nothing, settings)
+        rows = tidy_all([own if self.x else {"": own} for own in results])
+        spec = self.draw(rows.join(places).reset_index(drop=True)).spec
         params, tests = [], []
         for i, (name, grid) in enumerate(grids.items()):
             dial = self.dials[name]

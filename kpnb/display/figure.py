@@ -5,9 +5,12 @@ from typing import Any
 
 import altair as alt
 import pandas as pd
-from IPython.display import display
 
-MIME = "application/vnd.vegalite.v5+json"  # the newest type that JupyterLab draws by itself
+from kpnb.book import CHART_MIME
+
+from .section import display, titled
+
+MIME = CHART_MIME
 WIDTH = 600
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
@@ -73,4 +76,4 @@ class Figure:
     def show(self) -> None:
         """Display the chart, unless it has nothing to draw."""
         if self.spec["datasets"]["rows"]:
-            display(self)
+            display(Figure(self.spec | {"title": titled(self.spec["title"])}))

@@ -144,7 +144,7 @@ class Panel:
                 findings, cautions = self.reporter(self.parameters | files, Path(out))
                 links = "".join(
                     _link(name, (Path(out) / name).read_bytes())
-                    for name in ("report.html", "results.xlsx", "results.csv")
+                    for name in ("report.html", "report.docx", "results.xlsx", "results.csv")
                 )
         except Exception as error:  # a widget would swallow it, and leave "Working" on show
             self.result.value = callout(tr("No report was made"), str(error).splitlines(), "caution").html

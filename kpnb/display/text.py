@@ -3,18 +3,21 @@
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from itertools import takewhile
 from typing import Any
 
 import pandas as pd
-from IPython.display import display
 
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.cautions import Caution
 from kpnb.inputs.messages import listing
+from kpnb.language import lookup, tr
 from kpnb.methods.estimate import PER_CENT, Estimate
+
+from .section import display, titled
 
 SMALL = disclosure.SMALL
 LONG = 16  # tables with more rows than this are folded
@@ -22,10 +25,14 @@ LONG = 16  # tables with more rows than this are folded
 
 @dataclass(frozen=True)
 class Block:
-    """A piece of a page: HTML for readers, and plain text for the stored notebook."""
+    """A piece of a page: HTML for readers, and plain text for the stored notebook.
+
+    `source` is what both were made from, and what Word is given: its `kind`, and that kind's text.
+    """
 
     html: str
     text: str
+    source: dict[str, Any] = field(default_factory=dict, compare=False)
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         return {
@@ -37,7 +44,17 @@ class Block:
 def paragraphs(*lines: str) -> Block:
     """One paragraph for each line that is not empty."""
     kept = [line for line in lines if line]
-    return Block("".join(f"<p>{escape(line)}</p>" for line in kept), "\n".join(kept))
+    html = "".join(f"<p>{_with_code(line)}</p>" for line in kept)
+    return Block(html, "\n".join(kept), {"kind": "paragraphs", "items": kept})
+
+
+def heading(title: str, level: int) -> Block:
+    """A heading of a report."""
+    return Block(
+        f"<h{level}>{escape(title)}</h{level}>",
+        f"\n{title}",
+        {"kind": "heading", "title": title, "level": level},
+    )
 
 
 def _with_code(line: str) -> str:
@@ -46,20 +63,31 @@ def _with_code(line: str) -> str:
 
 
 def callout(title: str, lines: Iterable[str], kind: str = "finding") -> Block:
-    """A boxed list. `kind` is `finding` or `caution`."""
+    """A list, boxed if its `kind` is `finding` or `caution`, and not if it is `plain`."""
     items = list(lines)
-    colour = {"finding": "#0072b2", "caution": "#e69f00"}[kind]
-    html = (
-        f'<div class="kpnb-{kind}" style="border-left:4px solid {colour};background:{colour}14;padding:.5em 1em;margin:1em 0">'
-        f"<strong>{escape(title)}</strong><ul>{''.join(f'<li>{_with_code(item)}</li>' for item in items)}</ul></div>"
-    )
-    return Block(html, "\n".join([title, *(f"- {item}" for item in items)]))
+    html = f"<strong>{escape(title)}</strong>" * bool(title)
+    html += f"<ul>{''.join(f'<li>{_with_code(item)}</li>' for item in items)}</ul>"
+    if kind != "plain":
+        colour = {"finding": "#0072b2", "caution": "#e69f00"}[kind]
+        style = f"border-left:4px solid {colour};background:{colour}14;padding:.5em 1em;margin:1em 0"
+        html = f'<div class="kpnb-{kind}" style="{style}">{html}</div>'
+    text = "\n".join(filter(None, [title, *(f"- {item}" for item in items)]))
+    return Block(html, text, {"kind": kind, "title": title, "items": items})
+
+
+def numbered(items: list[tuple[str, str]]) -> Block:
+    """A numbered list, in which each item opens with a sentence in bold."""
+    html = "".join(f"<li><strong>{escape(first)}</strong> {escape(rest)}</li>" for first, rest in items)
+    text = "\n".join(f"{n}. {first} {rest}" for n, (first, rest) in enumerate(items, 1))
+    return Block(f"<ol>{html}</ol>", text, {"kind": "advice", "items": items})
 
 
 def folded(summary: str, block: Block) -> Block:
     """A block that opens on a click."""
     return Block(
-        f"<details><summary>{escape(summary)}</summary>{block.html}</details>", f"{summary}\n{block.text}"
+        f"<details><summary>{escape(summary)}</summary>{block.html}</details>",
+        f"{summary}\n{block.text}",
+        block.source,
     )
 
 
@@ -70,13 +98,13 @@ def say(*lines: str) -> None:
 
 def solution(*lines: str) -> None:
     """Show an exercise's solution, folded."""
-    display(folded("Solution", paragraphs(*lines)))
+    display(folded(tr("Solution"), paragraphs(*lines)))
 
 
 def cautions(estimates: Iterable[Result]) -> None:
     """Show the cautions of some estimates, if they have any."""
     if notes := dict.fromkeys(c for e in estimates if e for c in e.cautions):
-        display(callout("Caution", notes, "caution"))
+        display(callout(tr("Caution"), notes, "caution"))
 
 
 def count(people: float) -> str:
@@ -88,8 +116,14 @@ def incidence(estimate: Estimate | Withheld) -> str:
     """An incidence as it follows "is" in a finding. A floor of zero is never offered as a result."""
     if isinstance(estimate, Withheld) or estimate.value > 0:
         return str(estimate)
-    return "not measurable from these data" + (
-        f", which allow up to {estimate.upper:.2f} {estimate.unit}" if estimate.upper else ""
+    return (
+        tr(
+            "not measurable from these data, which allow up to {upper:.2f} {unit}",
+            upper=estimate.upper,
+            unit=lookup(estimate.unit),
+        )
+        if estimate.upper
+        else tr("not measurable from these data")
     )
 
 
@@ -100,11 +134,11 @@ def p_value(p: float) -> str:
 
 def _cell(value: Any, digits: int) -> str:
     if isinstance(value, Estimate | Withheld):
-        return value.short
+        return lookup(value.short)
     if pd.isna(value):
         return ""
     if pd.api.types.is_bool(value):
-        return "yes" if value else "no"
+        return tr("yes") if value else tr("no")
     if isinstance(value, numbers.Real):
         return f"{round(float(value), digits) + 0:,.{0 if isinstance(value, numbers.Integral) else digits}f}"
     return str(value)
@@ -112,7 +146,7 @@ def _cell(value: Any, digits: int) -> str:
 
 def _data_cell(text: str) -> str:
     """An interval stays on one line, and a long text gets room."""
-    html = re.sub(r"\([-\d.,]+ to [-\d.,]+\)", r'<span class="kpnb-interval">\g<0></span>', escape(text))
+    html = re.sub(r"\([-\d.,]+ \w+ [-\d.,]+\)", r'<span class="kpnb-interval">\g<0></span>', escape(text))
     return f'<td class="kpnb-long">{html}</td>' if len(text) > 32 else f"<td>{html}</td>"
 
 
@@ -123,10 +157,31 @@ def table_block(frame: pd.DataFrame, caption: str, *, digits: int = 1, fold: boo
     rows = "".join("<tr>" + "".join(_data_cell(cell) for cell in row) + "</tr>" for row in body)
     header = "".join(f'<th scope="col">{escape(name)}</th>' for name in head)
     html = f'<div class="kpnb-table" tabindex="0"><table><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table></div>'
-    block = Block(html, "\n".join(" | ".join(row) for row in [head, *body]))
+    source = {"kind": "table", "title": caption, "head": head, "body": body}
+    block = Block(html, "\n".join(" | ".join(row) for row in [head, *body]), source)
     if fold and len(body) > LONG:
-        return folded(f"{caption} ({len(body):,} rows)", block)
-    return Block(f'<p class="kpnb-caption">{escape(caption)}</p>{html}', f"{caption}\n{block.text}")
+        return folded(tr("{caption} ({rows:,} rows)", caption=caption, rows=len(body)), block)
+    return Block(f'<p class="kpnb-caption">{escape(caption)}</p>{html}', f"{caption}\n{block.text}", source)
+
+
+def assumptions(rows: Iterable[tuple[str, str]]) -> Block:
+    """A table of what a method assumes, and of what happens if that fails."""
+    frame = pd.DataFrame(rows, columns=[tr("Assumption"), tr("Effect on the estimate")])
+    return table_block(frame, tr("What the estimates assume"))
+
+
+def with_truth(title: str, truth: float | None) -> str:
+    """A chart's title, with the meaning of its dashed line if it has one."""
+    return title if truth is None else tr("{title}; the dashed line is the truth", title=title)
+
+
+def applies_to(caution: str, results: str) -> str:
+    """A caution, with the results that carry it. It keeps its key and weight."""
+    if isinstance(caution, Caution):
+        return Caution(
+            caution.key, caution.weight, "{caution} (Applies to {results}.)", caution=caution, results=results
+        )
+    return tr("{caution} (Applies to {results}.)", caution=caution, results=results)
 
 
 def _row_cautions(rows: Any) -> None:
@@ -138,17 +193,17 @@ def _row_cautions(rows: Any) -> None:
             carriers.setdefault(note, []).append(label)
     if carriers:
         lines = [
-            note if len(labels) == len(rows) else f"{note} (Applies to {listing(labels, 6)}.)"
+            note if len(labels) == len(rows) else applies_to(note, listing(labels, 6))
             for note, labels in carriers.items()
         ]
-        display(callout("Caution", lines, "caution"))
+        display(callout(tr("Caution"), lines, "caution"))
 
 
 def table(frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: int = 1) -> None:
     """Show a table. A cell may be an `Estimate`, and its cautions then follow the table."""
     frame = frame if isinstance(frame, pd.DataFrame) else pd.DataFrame(frame, dtype=object)
     if len(frame):
-        display(table_block(frame, caption, digits=digits))
+        display(table_block(frame, titled(caption), digits=digits))
         _row_cautions(frame.astype(object).to_numpy())
 
 
@@ -158,11 +213,11 @@ def estimates(columns: Mapping[str, Mapping[str, Result]], caption: str, *, rows
     for name, column in columns.items():
         units = {e.unit for e in column.values() if e is not None} - {PER_CENT, "", "odds ratio"}
         if any(e is not None for e in column.values()):
-            cells[f"{name} ({units.pop()})" if len(units) == 1 else name] = column
+            cells[f"{name} ({lookup(units.pop())})" if len(units) == 1 else name] = column
     labels = dict.fromkeys(label for column in cells.values() for label in column)
     table(
         [
-            {rows: label or "All"} | {name: column.get(label) for name, column in cells.items()}
+            {rows: label or tr("All")} | {name: column.get(label) for name, column in cells.items()}
             for label in labels
         ],
         caption,

@@ -16,7 +16,7 @@ from kpnb.inputs.columns import Column
 from kpnb.inputs.files import read_grids
 from kpnb.inputs.layout import Sheet
 from kpnb.inputs.table import Reading, Table, match_columns, open_sheet
-from kpnb.language import mark, tr
+from kpnb.language import lookup, mark, tr
 
 from .text import callout
 
@@ -208,7 +208,7 @@ class Upload:
                 )
             else:
                 notes = [
-                    tr("{reason}: {rows:,} left out.", reason=reason, rows=len(rows))
+                    tr("{reason}: {rows:,} left out.", reason=lookup(reason), rows=len(rows))
                     for reason, rows in table.left_out.items()
                 ]
                 title = tr("{file}: {rows:,} rows read", file=table.path.name, rows=len(table.frame))

@@ -72,6 +72,8 @@ def visible(text: str) -> str:
 
 def plain(text: object) -> str:
     """Lower-case text without accents or repeated spaces."""
+    if str(text).isascii():
+        return " ".join(str(text).lower().split())
     letters = unicodedata.normalize("NFKD", str(text).replace("\u2019", "'"))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
 

@@ -324,3 +324,28 @@ def require_together(values: Mapping[str, Any], names: Collection[str]) -> None:
                 absent=listing(absent),
             )
         )
+
+
+def check_combination(values: Mapping[str, Any]) -> None:
+    """Refuse checked parameters that cannot go together. Each rule holds in the chapters that have its names."""
+    given = {name for name, value in values.items() if value is not None}
+    for names in (
+        ["planned_count", "planned_size"],
+        ["n_tested", "n_positive", "n_recency_tested", "n_recent"],
+    ):
+        if names[0] in values:
+            require_together(values, names)
+    if "join" in given and "survey" not in given:
+        raise InputError(tr("`join` adds columns to a survey, so it needs `survey` too."))
+    if "sites" in values and "sites" not in given and given & {"frame", "survey"}:
+        raise InputError(
+            tr("`frame` and `survey` need `sites` too: the table with one row for each site and method.")
+        )
+    if {"survey", "prevalence"} <= given:
+        raise InputError(tr("Give `survey` or `prevalence`, but not both."))
+    if "survey" in given and given & {"n_tested", "second_survey", "planned_relative_error"}:
+        raise InputError(
+            tr(
+                "Give `survey` or the four counts, but not both. `second_survey` and `planned_relative_error` go with the counts."
+            )
+        )

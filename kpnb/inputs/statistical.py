@@ -4,9 +4,6 @@ import io
 import re
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from .grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, Grid, Labelled, check_bytes, check_cells
 
 _SPSS = (b"$FL2", b"$FL3")
@@ -17,10 +14,11 @@ def is_statistical(data: bytes) -> bool:
     return data.startswith((*_SPSS, b"<stata_dta>")) or bool(re.match(rb"[f-s][\x00-\x02]\x01\x00", data))
 
 
-def _column(
-    values: pd.Series, labels: dict[Any, str], lettered: list[str], ranges: list[dict[str, Any]]
-) -> Any:
+def _column(values: Any, labels: dict[Any, str], lettered: list[str], ranges: list[dict[str, Any]]) -> Any:
     """The cells. `lettered` holds Stata's missing codes (.a, .b), and `ranges` those of SPSS."""
+
+    import numpy as np
+    import pandas as pd
 
     def cell(value: Any) -> Any:
         declared = value in lettered or any(
@@ -37,6 +35,7 @@ def _column(
 
 def statistical_grid(data: bytes, name: str) -> Grid:
     """The cells of a Stata or SPSS file. A compressed one is measured before it is unpacked."""
+    import numpy as np  # these wait, so that a file can be checked without them
     import pyreadstat
 
     read: Any = pyreadstat.read_sav if data.startswith(_SPSS) else pyreadstat.read_dta

@@ -45,7 +45,7 @@ class Table:
     blamed: dict[str, str] = field(default_factory=dict)  # the column behind a reason in `left_out`
     unlisted: set[str] = field(default_factory=set)  # reasons in `left_out` whose rows may be skips
     discreet: bool = False  # names that too few people hold have been taken off
-    simulated: bool = False  # it is one of the book's practice files
+    example: str = ""  # its name in `data/`, if it stands in for a file that the user did not give
 
     @property
     def checksum(self) -> str:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from kpnb.cautions import Caution, Weight
 from kpnb.errors import NoAnswer, Refusal
-from kpnb.language import mark, tr
+from kpnb.language import lookup, mark, tr
 
 Array = NDArray[np.float64]
 Rng = np.random.Generator | int | None
@@ -85,8 +85,7 @@ class Estimate:
     def __str__(self) -> str:
         if self.unit in (PER_CENT, ""):
             return self.short
-        unit = self.unit.replace("{", "{{").replace("}", "}}")  # a caller's own unit may hold braces
-        return f"{self.short} {tr(unit)}"
+        return f"{self.short} {lookup(self.unit)}"
 
 
 def percentile_limits(replicates: ArrayLike) -> tuple[float | None, float | None]:

@@ -2,7 +2,7 @@
 
 import ast
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import yaml
 
 from kpnb.book import root
 from kpnb.errors import Refusal
+from kpnb.language import tr
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,12 @@ class Chapter:
     template: dict[str, Any]
     defaults: dict[str, Any]
     meanings: dict[str, str]
+    bases: dict[str, str] = field(default_factory=dict)  # another basis, by quantity or start of method
+
+    def basis_of(self, quantity: str, method: str) -> str:
+        """What a result of the default run is computed from."""
+        start = max((name for name in self.bases if method.startswith(name)), key=len, default="")
+        return self.bases.get(quantity) or self.bases.get(start, self.basis)
 
     def is_own(self, parameters: dict[str, Any]) -> bool:
         """Whether these parameters bring the user's own data."""
@@ -69,6 +76,11 @@ def chapter(name: str) -> Chapter:
         from kpnb.inputs.messages import nearest
 
         raise Refusal(
-            f"There is no chapter `{name}`.{nearest(name, chapters())} The chapters are: {', '.join(chapters())}."
+            tr(
+                "There is no chapter `{name}`.{suggestion} The chapters are: {chapters}.",
+                name=name,
+                suggestion=nearest(name, chapters()),
+                chapters=", ".join(chapters()),
+            )
         )
     return chapters()[name]

@@ -1,17 +1,42 @@
 """Executing a notebook headless, with papermill."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import nbformat
-import papermill
+from jupyter_client.manager import KernelManager
 
 from kpnb.errors import Refusal
 
 LIVE = "skip-execution"  # the tag of cells that need a person at the controls
 QUICK_START = "__import__('kpnb.startup').startup.quicken()"
+EARLY = "__import__('kpnb.publish.run')"  # every chapter needs it
+
+
+class _Manager(KernelManager):
+    """It keeps its one client, which papermill leaves open when it did not start the kernel itself."""
+
+    opened: Any = None
+
+    def client(self, **options: Any) -> Any:
+        self.opened = super().client(**options)
+        return self.opened
+
+
+@contextmanager
+def _kernel() -> Iterator[KernelManager]:
+    """A kernel that is already loading the library."""
+    manager = _Manager(kernel_name="python3", client_class="jupyter_client.asynchronous.AsyncKernelClient")
+    lines = [f"--IPKernelApp.exec_lines={line}" for line in (QUICK_START, EARLY)]
+    manager.start_kernel(extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL", *lines])
+    try:
+        yield manager
+    finally:
+        if manager.opened:
+            manager.opened.stop_channels()
+        manager.shutdown_kernel(now=True)  # a graceful stop sometimes prints a traceback as its sockets close
 
 
 def execute(
@@ -20,35 +45,36 @@ def execute(
     *,
     leave_out: Callable[[set[str]], bool] = lambda tags: False,
     then: str = "",
+    after_cell: Callable[..., None] | None = None,
 ) -> Any:
     """The executed notebook, without its live cells or those whose tags `leave_out` accepts.
 
     A refusal inside the notebook is raised again here, without its traceback. `then` is code
-    for one more cell at the end.
+    for one more cell at the end, and `after_cell` is given each `cell` once it has run.
     """
-    notebook = nbformat.read(path, as_version=4)
-    tagged = [(cell, set(cell.metadata.get("tags", []))) for cell in notebook.cells]
-    notebook.cells = [cell for cell, tags in tagged if LIVE not in tags and not leave_out(tags)]
-    notebook.cells += [nbformat.v4.new_code_cell(then)] if then else []
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    try:
-        done = papermill.execute_notebook(
-            notebook,
-            None,
-            dict(parameters),
-            kernel_name="python3",
-            progress_bar=False,
-            shutdown_kernel="immediate",  # a graceful stop sometimes prints a traceback as its sockets close
-            extra_arguments=[
-                "--HistoryManager.enabled=False",
-                "--log-level=CRITICAL",
-                f"--IPKernelApp.exec_lines={QUICK_START}",
-            ],
-        )
-    except papermill.PapermillExecutionError as error:
-        if error.ename in ("Refusal", "InputError"):
-            raise Refusal(error.evalue) from None
-        raise
+    with _kernel() as kernel:
+        import nbformat  # these load while the kernel does
+        import papermill
+
+        notebook = nbformat.read(path, as_version=4)
+        tagged = [(cell, set(cell.metadata.get("tags", []))) for cell in notebook.cells]
+        notebook.cells = [cell for cell, tags in tagged if LIVE not in tags and not leave_out(tags)]
+        notebook.cells += [nbformat.v4.new_code_cell(then)] if then else []
+        logging.getLogger("papermill").setLevel(logging.ERROR)
+        try:
+            done = papermill.execute_notebook(
+                notebook,
+                None,
+                dict(parameters),
+                kernel_name="python3",
+                progress_bar=False,
+                km=kernel,
+                on_cell_executed=after_cell,
+            )
+        except papermill.PapermillExecutionError as error:
+            if error.ename in ("Refusal", "NoAnswer", "InputError"):
+                raise Refusal(error.evalue) from None
+            raise
     done.metadata.pop("papermill", None)
     for cell in done.cells:
         cell.metadata.pop("papermill", None)

@@ -2,43 +2,83 @@
 
 import base64
 import json
+import re
+from contextlib import suppress
 from functools import cache
+from hashlib import sha256
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import vl_convert
+from platformdirs import user_cache_path
 
-from kpnb.display.figure import MIME
+from kpnb.book import CHART_MIME
 
+PRINT_SCALE = 2
+TITLE_HEIGHT = 26
 STATIC = Path(__file__).with_name("static")
+
+
+def _bundle() -> str:
+    """Vega. Putting it together takes seconds, so a copy is kept in the user's cache. It holds no data."""
+    kept = user_cache_path("kpnb") / f"vega-{vl_convert.__version__}.js"  # type: ignore[attr-defined]
+    with suppress(OSError, ValueError):
+        checksum, bundle = kept.read_bytes().decode().split("\n", 1)
+        if checksum == sha256(bundle.encode()).hexdigest():  # a copy that was cut short is made again
+            return bundle
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_bytes(f"{sha256(bundle.encode()).hexdigest()}\n{bundle}".encode())
+    return bundle
 
 
 @cache
 def script() -> str:
     """Vega, kept out of the page's own names, and the code that draws each chart."""
-    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
-    return f"(()=>{{{bundle}}})();\n" + (STATIC / "kpnb.js").read_text("utf-8")
+    return f"(()=>{{{_bundle()}}})();\n" + (STATIC / "kpnb.js").read_text("utf-8")
 
 
-def _svg(spec: dict[str, Any]) -> str:
-    return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+def _bare(spec: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in spec.items() if name not in ("title", "$schema")}
+
+
+def svg(spec: dict[str, Any]) -> str:
+    """A chart's picture, without its title. Every other form is made from this one."""
+    return vl_convert.vegalite_to_svg(_bare(spec), allowed_base_urls=[])
+
+
+def png(picture: str) -> bytes:
+    """That picture for Word."""
+    return vl_convert.svg_to_png(picture, scale=PRINT_SCALE)
+
+
+def with_title(picture: str, title: str) -> str:
+    """That picture under its title, as a file of its own."""
+    width, height = (float(n) for n in re.findall(r' (?:width|height)="([\d.]+)"', picture)[:2])
+    size = min(13, 1.8 * width / max(len(title), 1))  # a long title shrinks to fit
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height + TITLE_HEIGHT:g}">'
+        '<rect width="100%" height="100%" fill="white"/>'
+        f'<text x="5" y="18" font-family="Arial, Helvetica, sans-serif" font-size="{size:.1f}" font-weight="bold">{escape(title)}</text>'
+        f'<g transform="translate(0 {TITLE_HEIGHT})">{picture}</g></svg>'
+    )
 
 
 def warm_up() -> None:
     """Do the slow first steps, so that they can overlap with a notebook's run."""
+    png(svg({"data": {"values": []}, "mark": "point"}))
     script()
-    _svg({"data": {"values": []}, "mark": "point"})
 
 
-def figure_html(spec: dict[str, Any]) -> str:
-    """One chart. Its title becomes a caption, which can wrap on a phone."""
-    bare = {name: value for name, value in spec.items() if name not in ("title", "$schema")}
-    picture = base64.b64encode(_svg(bare).encode()).decode()
-    data = json.dumps(bare, separators=(",", ":")).replace("<", "\\u003c")
+def figure_html(spec: dict[str, Any], picture: str | None = None) -> str:
+    """One chart, from its picture if that is already drawn. Its title becomes a caption, which can wrap."""
+    image = base64.b64encode((picture or svg(spec)).encode()).decode()
+    data = json.dumps(_bare(spec), separators=(",", ":")).replace("<", "\\u003c")
     return (
         f'<figure class="kpnb-figure mathjax_ignore tex2jax_ignore"><figcaption>{escape(spec["title"])}</figcaption>'
-        f'<img alt="{escape(spec["description"])}" src="data:image/svg+xml;base64,{picture}">'
+        f'<img alt="{escape(spec["description"])}" src="data:image/svg+xml;base64,{image}">'
         f'<div class="kpnb-live"></div><script type="application/json">{data}</script></figure>'
     )
 
@@ -47,8 +87,8 @@ def embed_all(notebook: Any, *, titled_copies: bool = False) -> list[tuple[str, 
     """Replace each chart in a notebook with its HTML. On request, return each one's title and SVG."""
     copies = []
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        if spec := output.get("data", {}).pop(MIME, None):
-            output["data"]["text/html"] = figure_html(spec)
+        if spec := output.get("data", {}).pop(CHART_MIME, None):
+            output["data"]["text/html"] = figure_html(spec, picture := svg(spec))
             if titled_copies:
-                copies.append((spec["title"], _svg(spec)))
+                copies.append((spec["title"], with_title(picture, spec["title"])))
     return copies

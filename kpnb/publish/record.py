@@ -10,6 +10,7 @@ PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = ["quantity", "site", "group", "estimate", "lower", "upper", "unit", "method"]
 
 Record = dict[str, Any]
+Part = dict[str, Any]  # one heading, text, list, table or chart of a report
 
 
 def find_record(notebook: Any) -> Record:
@@ -64,6 +65,7 @@ def result_sheets(record: Record) -> dict[str, list[list[Any]]]:
     return {
         "results": [RESULT_COLUMNS, *record["results"]],
         "findings": [["finding"], *([line] for line in record["findings"])],
+        "what could change it": [["caution"], *([line] for line in record.get("concerns", []))],
         "cautions": [["caution"], *([line] for line in record["cautions"])],
         "cautions by result": [
             [*RESULT_COLUMNS[:3], "cautions"],

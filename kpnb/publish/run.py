@@ -1,8 +1,8 @@
 """What a notebook uses to check its parameters and to record what it read and found."""
 
 import json
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,17 +11,21 @@ import pandas as pd
 from IPython.display import display
 
 from kpnb import __version__
-from kpnb.analyses import disclosure, records
-from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.analyses import Analysis, records
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.result import Ledger, numbers
 from kpnb.book import data_file
-from kpnb.display import text
+from kpnb.cautions import Weight
+from kpnb.display import reports, text
 from kpnb.display.explorer import Explorer
-from kpnb.inputs.messages import InputError, listing
-from kpnb.inputs.parameters import check_parameters, paths_in
+from kpnb.display.notes import caution_lines
+from kpnb.inputs.parameters import check_combination, check_parameters, paths_in
 from kpnb.inputs.table import Reading, Table
+from kpnb.language import tr
 
 from . import catalogue, private
-from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS
+from .contents import contents, from_findings
+from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS, Record
 from .reproduction import comparison
 
 if TYPE_CHECKING:
@@ -35,29 +39,36 @@ class Run:
     """One run of a chapter.
 
     `namespace` is the notebook's `globals()`. Its parameters are checked, and replaced by their
-    Python values, so that `-p age_bands 18-24,25-39` works with papermill too.
+    Python values, so that `-p age_bands 18-24,25-39` works with papermill too. A parameter that an
+    older copy of the notebook lacks takes its default.
     """
 
     def __init__(self, chapter: str, namespace: dict[str, Any]) -> None:
         self.chapter = catalogue.chapter(chapter)
         defaults = self.chapter.defaults
         self.parameters = p = check_parameters({name: namespace.get(name) for name in defaults}, defaults)
-        if p.get("join") and not p["survey"]:
-            raise InputError("`join` adds columns to a survey, so it needs `survey` too.")
+        check_combination(p)
         namespace.update(p)
         self.own_data = self.chapter.is_own(p)
         self.reading = Reading(
             p["columns"] or {}, p["codes"] or {}, p["sheet"], p["encoding"], p["hide_site_names"]
         )
         self._examples = Reading(hide_site_names=p["hide_site_names"])
-        self._results: dict[tuple[str, str, str], list[Any]] = {}
-        self._cautions: dict[tuple[str, ...], tuple[str, ...]] = {}
+        self._ledger = Ledger()
         self._findings: dict[str, str] = {}
         self._tables: dict[tuple[Path, str], Table] = {}
         self._readers: dict[str, tuple[Callable[..., Table], Table]] = {}
         self._summary: Any = None
         self._renamed: dict[str, str] = {}
-        self._omitted: list[str] = []
+        self._result: Analysis | None = None
+        self._record: Record = {}
+        self._compared: list[text.Block] = []
+
+    @property
+    def borrowed(self) -> set[str]:
+        """On the user's own data, the parameters that are left at the book's example values."""
+        usual = self.chapter.defaults
+        return {name for name, value in self.parameters.items() if self.own_data and value == usual[name]}
 
     def read(
         self, reader: Callable[..., Table], path: str | list[str] | None, *, example: str, **options: Any
@@ -71,6 +82,7 @@ class Run:
             if path
             else reader(data_file(example), self._examples, **options)
         )
+        table.example = "" if path else example
         listed = [t.frame["site"] for t in self._tables.values() if t.role == "sites"]
         public = (
             table.frame.get("site", [])
@@ -105,20 +117,11 @@ class Run:
 
         Unless the data are the user's, the method says what the number was computed from.
         """
-        estimate = disclosure.conceal(estimate, disclosure.is_small_count(quantity, estimate))
-        if isinstance(estimate, Withheld):
-            self._results[quantity, site, str(group)] = [None, None, None, estimate.unit, estimate.method]
-            self._cautions[quantity, site, str(group)] = ()
-        elif estimate is not None:
-            basis = None if self.own_data else basis or self.chapter.basis
-            method = f"{estimate.method} [{basis}]" if basis else estimate.method
-            self._results[quantity, site, str(group)] = [
-                estimate.value,
-                *estimate.interval,
-                estimate.unit,
-                method,
-            ]
-            self._cautions[quantity, site, str(group)] = estimate.cautions
+        self._ledger.add(quantity, estimate, site=site, group=group)
+        name = quantity, site, str(group)
+        if estimate and self._ledger.rows[name] and not self.own_data:
+            basis = basis or self.chapter.basis_of(quantity, estimate.method)
+            self._ledger.rows[name] = replace(estimate, method=f"{estimate.method} [{basis}]")
 
     def case_study(self, quantity: str, estimate: Result, **where: Any) -> None:
         """Record an estimate, unless the run is on the user's own data."""
@@ -129,53 +132,52 @@ class Run:
         """Record a practice result as `simulated_QUANTITY`, unless the run is on the user's own data."""
         self.case_study(f"simulated_{quantity}", estimate, **(where | {"basis": "simulated data"}))
 
+    def example(self, result: Analysis, *, without: Collection[str] = ()) -> None:
+        """Record one step's results on the book's own files, unless the run is on the user's data.
+
+        Those from practice files are `simulated_`. The quantities in `without` are not recorded.
+        """
+        keep = self.simulated if result.simulated else self.case_study
+        for (quantity, site, group), row in result.own_rows.items():
+            if quantity not in without:
+                keep(quantity, row, site=site, group=group)
+
     def recorder(self, path: str | list[str] | None) -> Recorder:
         """`record` if the user gave this file, and `simulated` if the practice file stands in for it."""
         return self.record if path else self.simulated
 
     def finding(self, key: str, sentence: str) -> None:
-        """Add a sentence to the answer that opens the chapter and the report."""
+        """Add a sentence to the answer that opens the chapter."""
         self._findings[key] = sentence
 
     def caution(self, sentence: str) -> None:
-        """Show a caution that belongs to no one estimate, and carry it to the top of the report."""
-        self._cautions["", "", sentence] = (sentence,)
-        display(text.callout("Caution", [sentence], "caution"))
-
-    def omit(self, tag: str) -> None:
-        """Leave the cells with this tag out of the report, because they do not apply to these data."""
-        self._omitted.append(tag)
+        """Show a caution that belongs to no one estimate, and record it."""
+        self._ledger.checks.append(sentence)
+        display(text.callout(tr("Caution"), [sentence], "caution"))
 
     def still_example(self, *names: str) -> None:
         """On the user's own data, caution about inputs that are left at the book's example values."""
-        left = [
-            f"{name} = {self.parameters[name]:g}"
-            for name in names
-            if self.parameters[name] == self.chapter.defaults[name]
-        ]
-        if self.own_data and left:
-            self.caution(
-                f"These inputs are at the book's example values: {', '.join(left)}. Check that they hold where you work."
-            )
+        found = Ledger()
+        found.borrowed("example_values", Weight.NOTE, self.borrowed, **{n: self.parameters[n] for n in names})
+        for caution in found.checks:
+            self.caution(caution)
 
     def summary(self) -> None:
         """Keep a place for the findings, which `finish` fills in."""
         self._summary = display(
-            text.paragraphs("The answer appears here once every cell has run."), display_id=True
+            text.paragraphs(tr("The answer appears here once every cell has run.")), display_id=True
         )
 
     def compare(self) -> None:
         """Show the paper's figures beside this run's."""
         if not self.own_data:
-            table = comparison(self.chapter, self._rows())
-            display(
-                text.table_block(
-                    table, "The paper beside this run. The notes hold for the default parameters.", fold=False
-                )
-            )
+            caption = tr("The paper beside this run. The notes hold for the default parameters.")
+            table = text.table_block(comparison(self.chapter, self._rows()), caption, fold=False)
+            self._compared = [text.heading(tr("Beside the publication"), 3), table]
+            display(table)
 
     def _rows(self) -> list[list[Any]]:
-        return [[*name, *values] for name, values in self._results.items()]
+        return [[*name, *numbers(row)] for name, row in self._ledger.rows.items()]
 
     def _file_name(self, path: str | Path) -> str:
         hidden = self.parameters["hide_site_names"] or Path(path) in records.small_files(
@@ -195,37 +197,28 @@ class Run:
             shown |= {name: HIDDEN for name in ("sheet", "codes") if shown[name]}
         return shown
 
-    def _caution_lines(self) -> list[str]:
-        """Each caution once, with the results that carry it."""
-        lines = [line for table in self._tables.values() for line in records.cautions(table)]
-        if any(values[-1] == disclosure.REASON for values in self._results.values()):
-            lines.insert(0, disclosure.EXPLANATION)
-        carriers: dict[str, dict[str, list[str]]] = {}
-        for (quantity, site, group), notes in self._cautions.items():
-            for note in notes:
-                places = carriers.setdefault(note, {}).setdefault(quantity.replace("_", " "), [])
-                places.append(f"{site} {group}".strip() or "the whole sample")
-        for note, quantities in carriers.items():
-            named = [
-                name if places == ["the whole sample"] else f"{name} for {listing(places, 4)}"
-                for name, places in quantities.items()
-                if name
-            ]
-            lines.append(f"{note} (Applies to {'; '.join(named)}.)" if named else note)
-        if any(re.match(r"[=+@-]", part) for name in self._results for part in name):
-            lines.append(
-                "A name starts with a sign that spreadsheets take for a formula. Open results.xlsx, which keeps it as text, and not results.csv."
-            )
-        return lines
+    def keep(self, result: Analysis) -> None:
+        """Record the analysis that the report is of, with what it left out of each file."""
+        self._result = result
+        for (quantity, site, group), row in result.rows.items():
+            self.record(quantity, row, site=site, group=group)
+        self._ledger.checks += result.checks
+        self._tables |= {key: t for t in result.files if (key := (t.path, t.role)) in self._tables}
 
     def finish(self) -> None:
-        """Fill in the findings, and leave the record from which `kpnb run` writes its files."""
+        """Fill in the answer, and leave the record from which `kpnb run` writes its files."""
         self.reading.check_used()
-        findings = list(self._findings.values())
+        answer = reports.answer(self._result) if self._result else None
+        findings = [*(answer.sentences if answer else []), *self._findings.values()]
+        concerns = [str(advice) for advice in reports.concerns(self._result)] if self._result else []
         if self._summary is not None:
-            self._summary.update(text.callout("The answer", findings))
-        record = {
-            "title": self.parameters["title"] or self.chapter.title,
+            boxes = [text.callout(tr("The answer"), findings)]
+            if concerns and self.own_data:
+                boxes.append(text.callout(tr("What could change it"), concerns, "caution"))
+            self._summary.update(text.Block("".join(b.html for b in boxes), "\n".join(b.text for b in boxes)))
+        rows = self._ledger.rows
+        self._record = {
+            "title": self.parameters["title"] or (answer.title if answer else self.chapter.title),
             "basis": None if self.own_data else self.chapter.basis,
             "version": __version__,
             "parameters": self._shown_parameters(),
@@ -234,23 +227,24 @@ class Run:
                 for table in self._tables.values()
                 for read in records.files_read(table)
             ],
-            "omitted": self._omitted,
             "findings": findings,
-            "cautions": self._caution_lines(),
+            "concerns": concerns,
+            "cautions": caution_lines(self._tables.values(), rows, self._ledger.checks),
             "results": self._rows(),
-            "result_cautions": [" ".join(self._cautions[name]) for name in self._results],
+            "result_cautions": [" ".join(row.cautions) if row else "" for row in rows.values()],
         }
-        display(
-            {MIME: record, "text/plain": "\n".join([*findings, f"{len(self._results):,} results recorded."])},
-            raw=True,
-        )
+        said = "\n".join([*findings, tr("{results:,} results recorded.", results=len(rows))])
+        display({MIME: self._record, "text/plain": said}, raw=True)
 
-    def hand_over_rows(self) -> None:
-        """Give `kpnb run` the rows to check. It asks in a cell of its own, which it never saves."""
-        rows = json.dumps(
-            records.rows_to_check(self._tables.values())
-        )  # one string passes far faster than lists
-        display({PRIVATE_MIME: {"rows": rows}}, raw=True)
+    def hand_over(self) -> None:
+        """Give `kpnb run` the report and the rows to check. It asks in a cell of its own, which it never saves."""
+        report = reports.report(self._result) if self._result else from_findings(self._record)
+        handed = {
+            "report": contents(report, self._record, self.chapter, self._compared),
+            "rows": records.rows_to_check(self._tables.values()),
+        }
+        # One string passes far faster than lists.
+        display({PRIVATE_MIME: {name: json.dumps(value) for name, value in handed.items()}}, raw=True)
 
     @property
     def results(self) -> pd.DataFrame:
@@ -266,7 +260,7 @@ class Run:
 
         def reporter(parameters: dict[str, Any], out: Path) -> tuple[list[str], list[str]]:
             record = run_chapter(self.chapter, parameters, out)
-            return record["findings"], record["cautions"] + private.for_the_screen(out)
+            return record["findings"], record["concerns"] + record["cautions"] + private.for_the_screen(out)
 
         sources = []
         for name in (name for name in self.chapter.defaults if name in self._readers):

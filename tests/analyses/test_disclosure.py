@@ -300,8 +300,8 @@ def test_skips_are_not_counted_file_by_file(write):
         [],
         ["41"],
     ]
-    assert (
-        "Town A | yes | withheld | withheld" in out.text and "Of the women who answered treated" in out.text
+    assert "Town A | yes | withheld | withheld" in out.text and "Of the women who answered" in out.at(
+        "answer"
     )
 
 

@@ -79,8 +79,9 @@ def test_move_a_control_then_upload_a_file_and_download_its_report(page, lab):
         page.get_by_label(label, exact=True).select_option(label=choice)
     expect(page.get_by_text("400 rows read")).to_be_visible(timeout=30_000)
     page.get_by_role("button", name="Make the report").click()
-    expect(page.get_by_text("400 participants from 10 seeds")).to_be_visible(timeout=180_000)
+    expect(page.get_by_role("link", name="Download report.docx")).to_be_visible(timeout=180_000)
     with page.expect_download() as download:
         page.get_by_role("link", name="Download report.html").click()
-    assert "messy-survey.csv" in download.value.path().read_text()
+    report = download.value.path().read_text()
+    assert "messy-survey.csv" in report and "The survey had 400 sex workers" in report
     assert page.problems == []

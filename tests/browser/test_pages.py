@@ -7,7 +7,9 @@ import yaml
 from playwright.sync_api import expect
 
 from kpnb.book import root
+from kpnb.publish import figures, report
 from kpnb.publish.catalogue import chapters
+from tests.chapters import run_cells, template
 from tests.support import kpnb, practice, run
 
 TOC = yaml.safe_load((root() / "_toc.yml").read_text())
@@ -54,7 +56,7 @@ def test_a_page_on_a_phone_with_no_network(page, site, name):
     assert page.locator("mjx-merror").count() == 0 and "$$" not in page.locator("article").inner_text()
     if path.stem in chapters():
         assert page.locator("input[type=range]").count() and path.stat().st_size < 1_500_000
-        assert page.locator(".kpnb-finding li").count() >= 3 and page.locator(".jupyter-widgets").count() == 0
+        assert page.locator(".kpnb-finding li").count() >= 2 and page.locator(".jupyter-widgets").count() == 0
     for link in page.locator("article a[href]").evaluate_all(
         "links => links.map(a => a.getAttribute('href'))"
     ):
@@ -80,8 +82,22 @@ def test_a_report(page, tmp_path):
     page.goto((tmp_path / "out/report.html").as_uri())
     check_charts(page)
     expect(page.locator(".kpnb-live").first).to_contain_text("</script>")
-    expect(page.locator("math").first).to_be_visible()
     page.emulate_media(media="print")
     expect(page.locator(".kpnb-figure img").first).to_be_visible()
     expect(page.locator("input[type=range]").first).to_be_hidden()
+    assert page.problems == []
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_the_first_screen_of_a_report_holds_the_answer_and_the_first_caution(page, tmp_path, name):
+    parts = [part for part in run_cells(name, **template(name), n_boot=100).report if part["place"] != "rest"]
+    pictures = {part["title"]: figures.svg(part["spec"]) for part in parts if part["kind"] == "figure"}
+    (tmp_path / "report.html").write_text(report.page(parts, pictures), "utf-8")
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto((tmp_path / "report.html").as_uri())
+    check_charts(page)
+    for part in ("header", ".answer", ".sureness", ".chart", ".table", ".concerns :is(li, p)"):
+        expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 390, "height": 800})
+    check_charts(page)
     assert page.problems == []

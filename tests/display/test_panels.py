@@ -77,7 +77,8 @@ def test_from_a_messy_upload_to_a_report_that_the_parameter_file_repeats(tmp_pat
     upload.missing.value = "999"
     panel.controls[0].sliders["sampling_fraction"].value = 50
     panel.make_report()
-    assert "400 participants" in panel.result.value and b"<h1>" in download(panel.result.value, "report.html")
+    assert "have HIV" in panel.result.value and download(panel.result.value, "report.docx").startswith(b"PK")
+    assert b"The survey had 400 sex workers" in download(panel.result.value, "report.html")
 
     parameters = download(panel.parameter_file.value, "parameters.yml")
     assert yaml.safe_load(parameters)["sampling_fraction"] == 0.5

@@ -13,7 +13,7 @@ import pytest
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.record import find_record
 from kpnb.publish.reproduction import comparison
-from tests.support import run
+from tests.support import prose, run
 
 EXPECTED = pd.read_csv(Path(__file__).with_name("expected.csv"), dtype={"site": str, "group": str}).fillna("")
 # In the practice survey, 0 of 10 women aged 16 have HIV, and 2 of 23 aged 17. Incidence at 18-24 would give
@@ -43,8 +43,12 @@ def test_the_default_run_gives_the_papers_numbers(name, tmp_path):
 def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):
     found = run("national-pse", tmp_path, hotspot_share=0.8)
     assert found.at[("national_size", "", ""), "estimate"] == pytest.approx(38465 / 0.8)
-    page = (tmp_path / "out/report.html").read_text()
-    assert "If that is 80% of all, the country has 48,081" in page and "has 40,489" not in page
+    page = prose(tmp_path / "out")
+    assert (
+        "About 48,000 (" in page
+        and "that 80% of sex workers" in page
+        and "40,489" not in page.split("Beside the pub")[0]
+    )
 
 
 def test_a_lever_does_not_refit_the_model_or_change_earlier_years(tmp_path):

@@ -29,6 +29,26 @@ def test_a_chapter_teaches_and_cites(name):
         assert f"{{{author.lower()}{year}," in bibliography
 
 
+def code_cells(path):
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    lines = [(set(cell.metadata.get("tags", [])), len(cell.source.splitlines())) for cell in cells]
+    return [(tags, n) for tags, n in lines if "parameters" not in tags]
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+def test_cells_are_short(path):
+    assert max(n for _, n in code_cells(path)) <= 25
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_a_users_report_runs_few_lines_and_defines_nothing(name):
+    path, others = chapters()[name].path, {"classroom", "case-study", "skip-execution"}
+    assert sum(n for tags, n in code_cells(path) if not tags & others) <= 100
+    for cell in nbformat.read(path, 4).cells:
+        if cell.cell_type == "code" and not others & set(cell.metadata.get("tags", [])):
+            assert not re.search(r"^\s*(def|for|while) ", cell.source, re.MULTILINE)
+
+
 def test_nbval_fails_when_a_result_changes(tmp_path):
     source = chapters()["manicaland-guidelines"].path.read_text()
     (tmp_path / "changed.ipynb").write_text(
@@ -41,4 +61,4 @@ def test_nbval_fails_when_a_result_changes(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert re.search(r"\b1 failed, \d+ passed", done.stdout) and "infections a year" in done.stdout
+    assert re.search(r"\b2 failed, \d+ passed", done.stdout) and "infections a year" in done.stdout

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
 from pytest import approx
 
 from kpnb.publish.catalogue import chapters
+from tests.chapters import run_cells, template
 from tests.support import all_text, kpnb, practice, prose, reference, results, run
 
 CASE_STUDIES = re.compile(
@@ -23,9 +23,9 @@ def test_a_template_runs_as_it_is_and_its_report_is_the_users_own(name, tmp_path
     kpnb("run", name, "-f", "mine/parameters.yml", "-p", "n_boot", 200, "--out", "out", cwd=tmp_path)
     out, page = tmp_path / "out", prose(tmp_path / "out")
     assert CASE_STUDIES.findall(page) == []
-    assert page.index("Findings") < page.index("Cautions") < page.index("<h2>")
+    assert page.index("The answer") < page.index("What could change it") < page.index("Results in full")
     assert hashlib.sha256((tmp_path / "mine/data.xlsx").read_bytes()).hexdigest() in page
-    assert "<math" in page and not re.search(r"\$|\bnan\b|\binf\b|\bNone\b(?! of| were)", page)
+    assert not re.search(r"\$|\bnan\b|\binf\b|\bNone\b(?! of| were)", page)
     assert not re.search(r"[PR]\d\d-\d{4}", all_text(out)) and str(tmp_path) not in all_text(out)
     assert not results(out).index.get_level_values("quantity").str.startswith("simulated").any()
 
@@ -50,7 +50,7 @@ def test_a_sites_name_stays_text(awkward, name, files):
         for row in openpyxl.load_workbook(out / "results.xlsx")["results"]
         for cell in row
     }
-    chart = html.unescape(next(iter(sorted((out / "figures").iterdir()))).read_text())
+    chart = html.unescape(sorted((out / "figures").glob("*estimates*site*"))[0].read_text())
     for site in AWKWARD:
         assert site in found.index.get_level_values("site") and cells[site] == "s"
         assert f"<td>{html.escape(site)}</td>" in prose(out) and f">{site}<" in chart
@@ -106,97 +106,95 @@ def test_a_tiny_site_is_withheld(tmp_path):
     assert shares.at["Avelith", "method"].startswith("withheld")  # it and the total would give the other back
 
 
-def test_a_thin_survey_leads_with_the_constant_hazard(tmp_path):
-    practice("survey").head(400)[["age", "hiv"]].to_csv(tmp_path / "s.csv", index=False)
-    found = run("zimbabwe-incidence", tmp_path, survey="s.csv", age_bands="18-39,60-69")
-    smooth = found.loc["incidence_by_age_smooth", "", "18-39"]
-    assert smooth["lower"] < smooth["estimate"] < smooth["upper"]
-    assert f"incidence is {smooth['estimate']:.2f}" in prose(tmp_path / "out") and "too few women" in prose(
-        tmp_path / "out"
-    )
+def test_a_thin_survey_leads_with_the_constant_hazard(write):
+    survey = write(practice("survey").head(400)[["age", "hiv"]].to_csv(index=False))
+    out = run_cells("zimbabwe-incidence", survey=survey, age_bands="18-39,60-69")
+    value, lower, upper, *_ = out.results["incidence_by_age_smooth", "", "18-69"]
+    assert lower < value < upper and f"about {value:.1f} ({lower:.1f} to {upper:.1f})" in out.at("answer")
+    assert "The constant-hazard fit leads" in out.text and "each year holds few women" in out.text
+    assert "At ages 18 to " in out.at("answer") and "69" not in out.at(
+        "answer", "table"
+    )  # nobody is that old
 
 
-def test_recency_from_counts_alone(tmp_path):
-    counts = {
-        "n_tested": 5000,
-        "n_positive": 1000,
-        "n_recency_tested": 1000,
-        "n_recent": 100,
-        "second_survey": "4000,900,880,60",
-    }
-    found = run(
+def test_recency_from_counts_alone():
+    counts = {"n_tested": 5000, "n_positive": 1000, "n_recency_tested": 1000, "n_recent": 100}
+    assay = {"mdri_days": 200, "frr": 0.01, "cutoff_days": 730, "mdri_rse": 0.05, "frr_rse": 0.2}
+    out = run_cells(
         "south-africa-incidence",
-        tmp_path,
         **counts,
-        mdri_days=200,
-        frr=0.01,
-        cutoff_days=730,
-        mdri_rse=0.05,
-        frr_rse=0.2,
+        **assay,
+        second_survey="4000,900,880,60",
         planned_relative_error=0.2,
     )
-    assert found.loc[("incidence_recency_delta", "", ""), ["estimate", "lower", "upper"]].tolist() == approx(
-        [4.265, 3.232, 5.298], abs=5e-4
-    )
-    assert found.at[("p_value", "", "first minus second"), "estimate"] == approx(0.118, abs=5e-4)
-    assert CASE_STUDIES.findall(prose(tmp_path / "out")) == []
+    assert out.results["incidence_recency_delta", "", ""][:3] == approx([4.265, 3.232, 5.298], abs=5e-4)
+    assert out.results["p_value", "", "first minus second"][0] == approx(0.118, abs=5e-4)
+    assert "Chance could explain" in out.at("answer") and CASE_STUDIES.findall(out.at("head", "rest")) == []
 
 
-def test_methods_that_cannot_run_are_named(tmp_path):
+def test_methods_that_cannot_run_are_named(write):
     survey = practice("recency-survey")
-    survey[["hiv", "days_since_negative_test"]].to_csv(tmp_path / "s.csv", index=False)
-    found = run("south-africa-incidence", tmp_path, survey="s.csv", n_boot=200)
+    path = write(survey[["hiv", "days_since_negative_test"]].to_csv(index=False))
+    out = run_cells("south-africa-incidence", survey=path, n_boot=200)
     cohort = survey[survey["days_since_negative_test"] <= 5 * 365.25]
     years = (cohort["days_since_negative_test"] * np.where(cohort["hiv"], 0.5, 1)).sum() / 365.25
-    assert found.at[("incidence_testing_history", "", ""), "estimate"] == approx(
-        100 * cohort["hiv"].sum() / years
+    assert out.results["incidence_testing_history", "", ""][0] == approx(100 * cohort["hiv"].sum() / years)
+    assert "Not run: Method 3" in out.at("rest") and "Not run: Methods 1 and 4" in out.at("rest")
+    assert "what women remember" in out.record["concerns"][0]
+
+
+def test_sites_without_a_frame_and_captures_without_recaptures(write):
+    out = run_cells("national-pse", sites=write("site,method,estimate\nNorth,census,120\n"))
+    assert ("national_size", "", "") not in out.results and "About 120 women sell sex at North" in out.at(
+        "answer"
     )
-    assert "Not run: Method 3" in prose(tmp_path / "out") and "Not run: Methods 1 and 4" in prose(
-        tmp_path / "out"
-    )
+    out = run_cells("manicaland-guidelines", captures=write("c1,c2,count\n1,0,9\n0,1,9\n"))
+    assert out.results["size_chapman", "", "de facto"][:3] == [99, None, None]
+    assert "Nobody was recaptured" in out.at("rest")
 
 
-def test_sites_without_a_frame_and_captures_without_recaptures(tmp_path):
-    (tmp_path / "s.csv").write_text("site,method,estimate\nNorth,census,120\n")
-    assert "national_size" not in run("national-pse", tmp_path, sites="s.csv").index
-    (tmp_path / "c.csv").write_text("c1,c2,count\n1,0,9\n0,1,9\n")
-    found = run("manicaland-guidelines", tmp_path, captures="c.csv").loc["size_chapman", "", "de facto"]
-    assert (
-        found["estimate"] == 99
-        and pd.isna(found["upper"])
-        and "Nobody was recaptured" in prose(tmp_path / "out")
-    )
-
-
-def test_another_country_with_its_own_years(tmp_path):
-    (tmp_path / "p.csv").write_text(
+def test_another_country_with_its_own_years(write):
+    start = write(
         "population,negative,undiagnosed,diagnosed,suppressed,unsuppressed\nfsw,8000,500,200,1000,300\nclients,50000,900,300,2000,800\ngeneral,3000000,6000,2000,30000,9000\n"
     )
-    (tmp_path / "a.csv").write_text(
-        "parameter,value\nstart_year,2025\nend_year,2032\nchange_year,2027\nprep_start_year,2027\n"
+    years = write(
+        "parameter,value\nstart_year,2025\nend_year,2032\nchange_year,2027\nprep_start_year,2027\n", "a.csv"
     )
-    (tmp_path / "t.csv").write_text("quantity,population,year,value\nincidence,fsw,2025,20\n")
-    found = run(
-        "rwanda-markov", tmp_path, populations="p.csv", assumptions="a.csv", targets="t.csv", n_ensemble=20
-    )["estimate"]
-    assert found["prevalence", "", "fsw 2025"] == approx(20) and found["incidence", "", "fsw 2025"] == approx(
+    targets = write("quantity,population,year,value\nincidence,fsw,2025,20\n", "t.csv")
+    out = run_cells("rwanda-markov", populations=start, assumptions=years, targets=targets, n_ensemble=20)
+    found = {(quantity, group): row[0] for (quantity, _, group), row in out.results.items()}
+    assert found["prevalence", "fsw 2025"] == approx(20) and found["incidence", "fsw 2025"] == approx(
         20, rel=0.07
     )
-    assert found["incidence", "", "fsw 2032 prep"] < found["incidence", "", "fsw 2032 no-prep"]
-    assert "meets 1 of 1 targets" in prose(tmp_path / "out")
-    run("rwanda-markov", tmp_path, populations="p.csv", n_ensemble=20)
-    assert "was not fitted" in prose(tmp_path / "out") and "42.59" not in prose(tmp_path / "out")
+    assert found["incidence", "fsw 2032 prep"] < found["incidence", "fsw 2032 no-prep"]
+    assert "meets 1 of 1 targets" in out.methods and "by 2032" in out.at("answer")
+    out = run_cells("rwanda-markov", populations=start, n_ensemble=20)
+    assert "was not fitted" in out.methods and "42.59" not in out.at("rest")
 
 
-def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(tmp_path):
+def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(write):
     survey = practice("survey").head(14).assign(survey=["2019"] * 12 + ["2023"] * 2, odn=3.0)
-    survey.to_csv(tmp_path / "s.csv", index=False)
-    run("rds-survey", tmp_path, survey="s.csv", n_boot=100)
-    assert "too small to check bottlenecks or convergence" in prose(
-        tmp_path / "out"
-    ) and "holds 2 surveys" in prose(tmp_path / "out")
-    run("south-africa-incidence", tmp_path, survey="s.csv", n_boot=100)
-    assert "incidence is withheld" in prose(tmp_path / "out")
-    practice("survey").head(100).assign(odn=3.0).to_csv(tmp_path / "s.csv", index=False)
-    run("south-africa-incidence", tmp_path, survey="s.csv", n_boot=100)
-    assert "incidence is not measurable" in prose(tmp_path / "out")
+    options = {"survey": write(survey.to_csv(index=False)), "n_boot": 100}
+    concerns = run_cells("rds-survey", **options).at("concerns")
+    assert "too small to check" in concerns and "holds 2 surveys" in concerns
+    assert "infections is withheld" in run_cells("south-africa-incidence", **options).at("answer")
+    write(practice("survey").head(100).assign(odn=3.0).to_csv(index=False))
+    assert "infections is not measurable" in run_cells("south-africa-incidence", **options).at("answer")
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [
+        ("manicaland-guidelines", ["captures"]),
+        ("manicaland-guidelines", ["enumeration"]),
+        ("national-pse", ["sites", "survey"]),
+        ("national-pse", ["sites", "survey", "frame"]),
+        ("zimbabwe-incidence", ["survey"]),
+        ("south-africa-incidence", ["survey"]),
+    ],
+)
+def test_the_case_study_adds_nothing_when_every_cell_runs(name, given):
+    """Plain papermill and JupyterLab skip no cell."""
+    own = {role: template(name)[role] for role in given} | {"n_boot": 50}
+    whole, short = (run_cells(name, every_cell=every, **own) for every in (True, False))
+    assert whole.record == short.record and whole.report == short.report

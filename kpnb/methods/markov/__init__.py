@@ -1,7 +1,7 @@
 """A Markov model of HIV among sex workers, their clients and everyone else."""
 
 from .calibration import Calibration, calibrate, ensemble
-from .model import Projection, project
+from .model import Projection, project, project_each
 from .parameters import PARAMETERS, POPULATIONS, STATES, Levers
 from .scenarios import robustness, scenario_effects, with_combined, yearly_estimates
 
@@ -15,6 +15,7 @@ __all__ = [
     "calibrate",
     "ensemble",
     "project",
+    "project_each",
     "robustness",
     "scenario_effects",
     "with_combined",

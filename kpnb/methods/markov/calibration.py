@@ -6,6 +6,7 @@ is fitted within it. `targets` has `quantity`, `population`, `year`, `scenario` 
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -105,10 +106,15 @@ def calibrate(start: ArrayLike, assumptions: pd.DataFrame, targets: pd.DataFrame
     u, centre = problem.guess, problem.guess[None]
     fitted = problem.names if len(targets) else []
     if fitted:
+
+        @lru_cache(1)  # the slopes cost little more than the residuals, and are asked for next
+        def at(*position: float) -> tuple[Array, Array]:
+            return problem.jacobian(np.array([position]), centre)
+
         u = least_squares(
-            lambda v: problem.residuals(v[None], centre)[0],
+            lambda v: at(*v)[0][0],
             np.clip(u, 1e-6, 1 - 1e-6),
-            jac=lambda v: problem.jacobian(v[None], centre)[1][0],
+            jac=lambda v: at(*v)[1][0],
             bounds=(0, 1),
             max_nfev=200,
         ).x

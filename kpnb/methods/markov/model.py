@@ -3,8 +3,9 @@
 Arrays end in an axis of runs, so that many parameter sets or chance runs go at once.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,12 @@ class Projection:
     deaths: Array  # years x populations x runs
     births: Array  # years x runs
 
+    def only(self, runs: slice) -> "Projection":
+        """Some of the runs."""
+        return Projection(
+            self.years, *(series[..., runs] for name, series in vars(self).items() if name != "years")
+        )
+
     def outcome(self, quantity: str, population: str) -> Array:
         """Years x runs of `incidence` (per 1,000 susceptible person-years), `prevalence` (per cent),
         `living_with_hiv`, `size`, `infections` or `deaths`, in a population or in `all`."""
@@ -61,7 +68,7 @@ def _chance(rate: Any) -> Array:
 class _Rules:
     """The parts of a cycle that stay the same while the levers do."""
 
-    def __init__(self, p: Mapping[str, Any], levers: Levers, runs: int) -> None:
+    def __init__(self, p: Mapping[str, Any], levers: Any, runs: int) -> None:
         def partnership(risk: Array, condoms: Array, acts: Array) -> tuple[Array, Array]:
             """A year's risk from one partner with HIV: not suppressed, and suppressed."""
             per_act = risk * (1 - np.clip(condoms, 0, 1) * p["condom_efficacy"])
@@ -170,15 +177,40 @@ def project(
     A parameter may be an array, with one value a run. By default, each cycle moves the expected
     number of people. With `n_simulations`, that many runs allocate whole people multinomially.
     """
-    levers = levers or Levers()
     check_parameters(parameters)
+    return _project(start, parameters, asdict(levers or Levers()), n_simulations, rng)
+
+
+def project_each(
+    start: ArrayLike, parameters: Mapping[str, ArrayLike], levers: Sequence[Levers]
+) -> list[Projection]:
+    """`project` under each of several levers. They go through the model together, which is far quicker."""
+    check_parameters(parameters)
+    if len({own.prep_start_year for own in levers}) > 1:  # the runs of one pass share their years
+        return [project(start, parameters, own) for own in levers]
+    runs = max(np.size(value) for value in parameters.values())
+    tiled = {
+        name: np.tile(value, len(levers)) if np.ndim(value) else value for name, value in parameters.items()
+    }
+    together: dict[str, Any] = {"prep_start_year": levers[0].prep_start_year}
+    for name in asdict(levers[0]).keys() - {"prep_start_year"}:
+        values = (parameters[name] if (value := getattr(own, name)) is None else value for own in levers)
+        together[name] = np.concatenate([np.broadcast_to(value, runs) for value in values])
+    whole = _project(start, tiled, together, 0, None)
+    return [whole.only(slice(at * runs, (at + 1) * runs)) for at in range(len(levers))]
+
+
+def _project(
+    start: ArrayLike, parameters: Mapping[str, Any], moved: dict[str, Any], n_simulations: int, rng: Rng
+) -> Projection:
+    levers = SimpleNamespace(**moved)
     first = np.asarray(start, float)
     require(
         first.shape == (3, 5) and (first >= 0).all(),
         tr("The starting states must be 3 x 5 numbers of people, none negative."),
     )
     p: dict[str, Any] = {k: np.asarray(v, float) for k, v in parameters.items()}
-    p |= {k: v for k, v in asdict(levers).items() if k in p and v is not None}
+    p |= {k: v for k, v in moved.items() if k in p and v is not None}
     p |= {k: float(p[k]) for k in YEARS}
     runs = max(n_simulations, *(np.size(v) for v in p.values()))
     generator = np.random.default_rng(rng)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..estimate import PEOPLE, PER_1000, PER_CENT, Estimate, percentile_limits
-from .model import Projection, project
+from .model import Projection, project_each
 from .parameters import POPULATIONS, Levers
 
 UNITS = {"incidence": PER_1000, "prevalence": PER_CENT, "living_with_hiv": PEOPLE}
@@ -54,9 +54,9 @@ def scenario_effects(
     `prevalence` is a change in points, and `incidence` a change per 1,000 person-years.
     """
     base = base or Levers()
-    reference, parts = project(start, parameters, base), []
-    for (name, case), changes in scenarios.items():
-        run = project(start, parameters, _shifted(base, parameters, changes))
+    moved, parts = [_shifted(base, parameters, changes) for changes in scenarios.values()], []
+    reference, *runs = project_each(start, parameters, [base, *moved])
+    for (name, case), run in zip(scenarios, runs, strict=True):
         for population in (*POPULATIONS, "all"):
             gap = {
                 q: run.outcome(q, population)[-1] - reference.outcome(q, population)[-1]

@@ -1,4 +1,4 @@
-"""An RDS survey's shares and checks, as they may be disclosed."""
+"""The shares of one column of a survey, as they may be disclosed."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,12 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.inputs.table import Table
+from kpnb.language import tr
 from kpnb.methods import Estimate, RdsDesign
 from kpnb.methods.estimate import Rng
 
 from . import disclosure
-from .disclosure import SMALL, SMALL_GROUP, UNNAMED, Result, Withheld, conceal
+from .disclosure import UNNAMED, Result, Withheld
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Share:
     design_effect: Result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Outcome:
     """A column's shares, and the category that the checks of the survey follow."""
 
@@ -35,9 +36,19 @@ class Outcome:
     shares: list[Share]
     column: pd.Series
     focus: str
-    label: str
+    category: str  # the name under which it is shown
     skipped: bool  # so many gave no answer that the shares describe only those who did
     secret: set[str]  # the sites at which that category is withheld; an empty name is the whole sample
+
+    @property
+    def label(self) -> str:
+        """The column and that category."""
+        return f"{self.name} = {self.category}"
+
+    @property
+    def by_site(self) -> dict[str, Result]:
+        """That category's share at each site."""
+        return {share.site: share.estimate for share in self.shares if share.category == self.category}
 
     @property
     def in_focus(self) -> pd.Series:
@@ -125,7 +136,7 @@ def _shares(
 
 def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, rng: Rng = None) -> Outcome:
     """The share of each category of a column. Where women could choose several, each choice has its own."""
-    people, reason = table.frame, f"No value for {name} (left out of that estimate only)"
+    people, reason = table.frame, tr("No value for {column} (left out of that estimate only)", column=name)
     hiv = people["hiv"].astype(pd.CategoricalDtype([0.0, 1.0])) if "hiv" in people else None
     if f"choices:{name}" in people:
         chosen = people[f"choices:{name}"]
@@ -140,7 +151,7 @@ def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, r
             column = ticked.astype(pd.CategoricalDtype(["no", "yes"]))
             own, secret = _shares(column, {"yes": choice}, name, design, hiv, n_boot, rng)
             shares += own
-            checks.append((column, "yes", f"{name} = {own[0].category}", _has_skips(column), secret))
+            checks.append((column, "yes", own[0].category, _has_skips(column), secret))
         return Outcome(name, False, list({(s.site, s.group): s for s in shares}.values()), *checks[0])
     column = people[f"group:{name}"]
     categories = list(column.cat.categories)
@@ -150,58 +161,5 @@ def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, r
     shares, secret = _shares(column, names, "hiv" if is_hiv else name, design, hiv, n_boot, rng)
     named = [category for category in categories if category != disclosure.RARE] or categories
     focus = named[-1] if len(named) <= 2 else column[column.isin(named)].mode()[0]
-    label = f"{name} = {shares[-1].category if '' in secret else focus}"
-    return Outcome(name, is_hiv, shares, column, focus, label, _has_skips(column), secret)
-
-
-@dataclass(frozen=True)
-class Checks:
-    """The checks of recruitment for one outcome, without the sites and trees that are withheld."""
-
-    running: pd.DataFrame
-    drift: pd.Series
-    trees: pd.DataFrame
-    p_values: dict[str, float]
-    homophily: Result
-
-
-def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
-    """Convergence, bottlenecks and homophily.
-
-    Each step of a running estimate is a group of its own, so the steps that are drawn are too large to
-    count as small. Whether the estimate settled is judged on finer ones.
-    """
-    y, secret = found.in_focus.where(design.weights > 0), found.secret
-
-    def shown(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[~rows["site"].isin(secret)]
-
-    # Whether a check passed gives no share back, so it may be said of any site that is not small itself.
-    small = {
-        site for site in secret if site in design.sites and y.iloc[design.sites[site]].count() < SMALL_GROUP
-    }
-    fine = methods.convergence(y, design).query("site not in @small")
-    by_tree, p_values = methods.bottlenecks(y, design, rng=rng)
-    sites = [set(design.forest.seed[rows]) for rows in design.sites.values()]
-    by_tree = shown(by_tree).drop(
-        disclosure.withheld(disclosure.tally(design.forest.seed, y), sites), errors="ignore"
-    )
-    by_size = by_tree.assign(order=pd.factorize(by_tree["site"])[0]).sort_values(
-        ["order", "people", "per_cent"]
-    )
-    running = shown(methods.convergence(y, design, step=SMALL_GROUP))
-    return Checks(
-        running[running.duplicated("site", keep=False)],  # one point makes no line
-        methods.drift(fine[fine.groupby("site")["people"].transform("size") >= 4]),
-        by_size.drop(columns="order"),  # the order of the trees would follow that of the file
-        {site: p for site, p in p_values.items() if site not in small},
-        conceal(methods.homophily(found.column, design), "" in secret),
-    )
-
-
-def network_sizes(people: pd.DataFrame) -> pd.DataFrame:
-    """The `label` and `value` of a bar for each class of network size. A class that few report has no length."""
-    classes = methods.network_size_counts(people["network_size"])
-    few = classes["people"].between(1, SMALL - 1)
-    label = classes["network_size"].mask(few, classes["network_size"] + f" (<{SMALL} people)")
-    return pd.DataFrame({"label": label, "value": classes["people"].mask(few, 0)})
+    shown = shares[-1].category if "" in secret else focus
+    return Outcome(name, is_hiv, shares, column, focus, shown, _has_skips(column), secret)

@@ -9,10 +9,7 @@ from numpy.typing import ArrayLike
 
 from kpnb import methods
 from kpnb.methods import Estimate, RecencyTotals
-from kpnb.methods.clustered import clustered_size, clustered_variance
-from kpnb.methods.incidence.age_incidence import ALL_POSITIVE
 from kpnb.methods.incidence.age_prevalence import Band
-from kpnb.methods.proportions import effective_size
 
 from . import disclosure
 from .disclosure import SMALL, Result, conceal, exposed
@@ -71,7 +68,7 @@ class Years:
 
         def discreet(e: Estimate | None) -> Estimate | None:
             return (
-                replace(e, cautions=tuple(c for c in e.cautions if c != ALL_POSITIVE))
+                replace(e, cautions=tuple(c for c in e.cautions if getattr(c, "key", "") != "all_positive"))
                 if e and self.years
                 else e
             )
@@ -128,12 +125,3 @@ def by_survey(women: pd.DataFrame, overall: Years) -> dict[str, dict[int, Result
             methods.prevalence_by_year(part["age"], part["hiv"], part["weight"])
         )
     return found
-
-
-def allowing_for_chains(table: pd.DataFrame, women: pd.DataFrame) -> pd.DataFrame:
-    """A table by year whose effective sizes shrink by the design effect that chains have on HIV prevalence."""
-    y, w = women["hiv"], women["weight"]
-    size = clustered_size(
-        np.average(y, weights=w), *clustered_variance(y, w, women["chain"], women["stratum"]), w
-    )
-    return table.assign(effective=table["effective"] * size / effective_size(w))

@@ -1,0 +1,280 @@
+"""How fast are sex workers acquiring HIV, by the rise in prevalence with age?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight
+from kpnb.inputs.questions import READY_MADE
+from kpnb.inputs.table import Table
+from kpnb.language import mark
+from kpnb.methods import Estimate
+from kpnb.methods.estimate import PER_100, Rng
+from kpnb.methods.incidence.age_prevalence import Band
+
+from . import clocks, disclosure, records, secrets, weighting
+from .clocks import ByBand, Clock
+from .disclosure import Result, Withheld, conceal
+from .result import Analysis, Ledger
+
+FEW_FOR_ODDS = 10
+LATE_ENTRY = 0.25  # the share who began selling sex within the bands, above which they dilute the rise
+LACKING = ("No HIV result", "No network size", "No weight", "No age")
+
+
+@dataclass(frozen=True)
+class Participants:
+    """From the file to the analysis, in counts as they may be printed."""
+
+    in_file: str
+    left_out: dict[str, str]
+    analysed: str
+    sites: list[str]
+    weights: str
+    by_survey: dict[str, dict[int, Result]]
+    entrants: Result  # HIV prevalence in the first year of selling sex
+    entry: Result  # and the incidence that it implies
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AgeIncidence(Analysis):
+    """The first clock leads, by one estimator in all its bands."""
+
+    clocks: list[Clock]
+    tested: str
+    excess_exit: float
+    n_boot: int
+    women: Participants | None = None
+
+    @property
+    def by_hazard(self) -> bool:
+        """Whether the constant-hazard fit leads. It does unless the other is sound in every band."""
+        clock = self.clocks[0]
+        simple = [clock.year_on_year[band] for band, fit in clock.constant_hazard.items() if fit]
+        return not simple or not all(result and not result.cautions for result in simple)
+
+    @property
+    def best(self) -> ByBand:
+        """The leading estimate in each band, and last in all of them together."""
+        clock = self.clocks[0]
+        return clock.constant_hazard if self.by_hazard else clock.by_tree or clock.year_on_year
+
+    @property
+    def headline(self) -> list[str]:
+        """The band that spans the others; or those others, if only they have a value."""
+        bands = self.clocks[0].bands
+        overall = methods.band_name(methods.with_overall(list(bands.values()))[-1])
+        return [overall] if self.best[overall] or not any(self.best[band] for band in bands) else list(bands)
+
+    def span(self, band: str) -> tuple[int, int]:
+        """A band's first and last year, cut back where the data stop short of it."""
+        (first, last), clock = map(int, band.split("-")), self.clocks[0]
+        years, named = clock.table["year"], [year for year in clock.by_year if first <= year <= last]
+        if not named:
+            return first, last
+        return min(named) if years.min() > first else first, max(named) if years.max() < last else last
+
+    @property
+    def apart(self) -> bool:
+        """Whether the estimate for all bands lies outside theirs, as it can, since each is fitted alone."""
+        whole, values = self.leading[0], [own.value for b in self.clocks[0].bands if (own := self.best[b])]
+        return bool(whole and len(values) > 1 and not min(values) <= whole.value <= max(values))
+
+    @property
+    def leading(self) -> list[Result]:
+        """The incidence in the bands of the headline."""
+        return [self.best[band] for band in self.headline]
+
+    def with_exit(self, excess_exit: float) -> dict[str, Estimate]:
+        """The constant-hazard fit, if women with HIV die or leave at this extra yearly rate.
+
+        That adds a multiple of the band's prevalence, so it would give a withheld one back.
+        """
+        clock = self.clocks[0]
+        return {
+            label: methods.allow_for_exit(fit, clock.table, band, excess_exit=excess_exit)
+            for label, band in clock.bands.items()
+            if label not in clock.secret.prevalences and (fit := clock.constant_hazard[label])
+        }
+
+
+def _finish(found: AgeIncidence) -> AgeIncidence:
+    """Add the rows for extra exits, and the cautions that depend on which estimate leads."""
+    ledger, clock = Ledger(), found.clocks[0]
+    for band in (band for band in clock.bands if band in clock.secret.prevalences):
+        ledger.add(f"incidence_by_{clock.name}_with_exit", Withheld(PER_100), group=band)
+    for band, estimate in found.with_exit(found.excess_exit).items():
+        ledger.add(f"incidence_by_{clock.name}_with_exit", estimate, group=band)
+    if found.by_hazard and clock.by_tree:
+        ledger.checks.append(
+            Caution(
+                "hazard_ignores_recruitment",
+                Weight.RANGE,
+                "The constant-hazard interval allows for the weights, but not for recruitment.",
+            )
+        )
+    return replace(
+        found, own_rows=found.own_rows | ledger.rows, own_checks=(*found.own_checks, *ledger.checks)
+    )
+
+
+def incidence_from_table(
+    prevalence: Table,
+    bands: Sequence[Band] = ((18, 24), (25, 39)),
+    *,
+    clock: str = "age",
+    excess_exit: float = 0.0,
+    n_boot: int = 2000,
+    rng: Rng = None,
+) -> AgeIncidence:
+    """Incidence from a table of the tested and the positive in each year of `age`, or of `years_selling`."""
+    ledger = Ledger()
+    found = clocks.from_table(clock, prevalence.frame, bands, ledger, n_boot=n_boot, rng=rng)
+    clocks.record(found, ledger)
+    ratios = {label: methods.band_odds_ratio(found.table, band) for label, band in found.bands.items()}
+    found = replace(found, odds={"": found.secret.by_band(ratios)})
+    for band, ratio in found.odds[""].items():
+        ledger.add(f"odds_ratio_{clock}", ratio, group=band)
+    tested = disclosure.count(found.table["tested"].sum())
+    return _finish(
+        AgeIncidence(
+            clocks=[found], tested=tested, excess_exit=excess_exit, n_boot=n_boot, **ledger.close(prevalence)
+        )
+    )
+
+
+def _with_odds(clock: Clock, women: pd.DataFrame, others: list[str], by_type: bool, ledger: Ledger) -> Clock:
+    """The rise in the odds of HIV for each year: crude, adjusted for site type, and for the `others` too."""
+    site_type = ["site_type"] * by_type
+    models = {"": [], "_site_adjusted": site_type, "_adjusted": [*site_type, *others] * bool(others)}
+    odds: dict[str, ByBand] = {ending: {} for ending, columns in models.items() if columns or not ending}
+    for label, band in clock.bands.items():
+        for ending, own in odds.items():
+            rows = women[women[clock.name].between(*band)].dropna(subset=models[ending])
+            ratio = None
+            if len(rows) >= FEW_FOR_ODDS:
+                ratio = methods.odds_ratio(rows["hiv"], rows[[clock.name, *models[ending]]], rows["weight"])
+            own[label] = conceal(ratio, label in clock.secret.bands)
+            ledger.add(f"odds_ratio_{clock.name}{ending}", own[label], group=label)
+    return replace(clock, odds=odds)
+
+
+def _check_design(women: pd.DataFrame, weights: str | None, first_age: int, ledger: Ledger) -> None:
+    analysed = women[women["weight"] > 0]
+    if "age_first_sold" in women and (analysed["age_first_sold"].dropna() >= first_age).mean() > LATE_ENTRY:
+        ledger.checks.append(
+            Caution(
+                "late_entry",
+                Weight.BIAS,
+                "Over a quarter of the women began selling sex within the ages analysed. If they had less HIV on entry, the estimates by age are too low.",
+            )
+        )
+    ledger.checks += weighting.what_intervals_leave_out(women, weights)
+    if weights not in READY_MADE and "network_size" not in women:
+        ledger.checks.append(
+            Caution("unweighted", Weight.BIAS, "The file has no network_size column, so nobody is weighted.")
+        )
+    if weights not in READY_MADE and "parent" not in women:
+        ledger.checks.append(
+            Caution(
+                "no_recruitment",
+                Weight.RANGE,
+                "The file does not say who recruited whom, so seeds are not left out and no interval allows for recruitment.",
+            )
+        )
+
+
+def incidence_by_age(
+    survey: Table,
+    age_bands: Sequence[Band] = ((18, 24), (25, 39)),
+    *,
+    years_selling_bands: Sequence[Band] = ((1, 5), (6, 15)),
+    weights: str | None = None,
+    max_age: int = 39,
+    max_years_selling: int = 15,
+    general_prevalence: float | None = None,
+    excess_exit: float = 0.0,
+    n_boot: int = 2000,
+    rng: Rng = None,
+) -> AgeIncidence:
+    """Incidence by age, and by years of selling sex where those are known, from participants.
+
+    Read the survey with `question="age"`. The settings are the parameters of `zimbabwe-incidence`.
+    """
+    table, _ = records.working_copy(survey)
+    ledger = Ledger()
+    women, removed = methods.select_participants(
+        table.frame,
+        max_age=max(max_age, age_bands[-1][1]),
+        max_years_selling=max(max_years_selling, years_selling_bands[-1][1]),
+        weights=weights or "rds-ii",
+    )
+    table.left_out |= {reason: list(rows) for reason, rows in removed.items()}
+    analysed = women[women["weight"] > 0]
+    ledger.add("participants", methods.head_count(len(analysed)))
+    _check_design(women, weights, age_bands[0][0], ledger)
+    ledger.missing(sum(len(removed.get(reason, ())) for reason in LACKING) / len(women))
+
+    def along(name: str, bands: Sequence[Band]) -> Clock:
+        ready_made = weights in READY_MADE
+        return clocks.from_women(name, women, bands, ledger, ready_made=ready_made, n_boot=n_boot, rng=rng)
+
+    found = [along("age", age_bands)]
+    several = "survey" in analysed and analysed["survey"].nunique() > 1
+    by_survey = secrets.by_survey(analysed, found[0].secret) if several else {}
+    for ending, years in ({"": found[0].by_year} | {f" survey={k}": v for k, v in by_survey.items()}).items():
+        for year, result in years.items():
+            ledger.add("prevalence_by_single_age", result, group=f"{year}{ending}")
+    clocks.record(found[0], ledger)
+
+    entrants: Result = None
+    entry: Result = None
+    if analysed["years_selling"].notna().any():
+        reason = mark("No years of selling sex (left out of those estimates only)")
+        table.not_used(analysed["years_selling"].isna(), reason, column="age_first_sold")
+        found.append(along("years_selling", years_selling_bands))
+        clocks.record(found[1], ledger)
+        if general_prevalence is not None and (entrants := found[1].by_year.get(0)) is not None:
+            entry = (
+                methods.incidence_at_entry(entrants, general_prevalence) if entrants else Withheld(PER_100)
+            )
+            ledger.add("incidence_at_entry", entry)
+    else:
+        ledger.checks.append(
+            Caution(
+                "no_years_selling",
+                Weight.NOTE,
+                "Nothing is estimated by years of selling sex: that needs the column age_first_sold.",
+            )
+        )
+
+    if by_type := "site_type" in analysed and analysed["site_type"].nunique() > 1:
+        reason = mark("No site type (left out of adjusted odds ratios only)")
+        table.not_used(analysed["site_type"].isna(), reason, column="site_type")
+    found = [_with_odds(c, analysed, [o.name for o in found if o is not c], by_type, ledger) for c in found]
+    flow = Participants(
+        disclosure.count(len(women)),
+        {
+            reason: f"{len(rows):,}" if reason == "Seed" else disclosure.count(len(rows))
+            for reason, rows in removed.items()
+            if len(rows)
+        },
+        disclosure.count(len(analysed)),
+        list(women["site"].unique()) if "site" in women else [],
+        weights or ("rds-ii" if "network_size" in women else "none"),
+        by_survey,
+        entrants,
+        entry,
+    )
+    return _finish(
+        AgeIncidence(
+            clocks=found,
+            tested=flow.analysed,
+            excess_exit=excess_exit,
+            n_boot=n_boot,
+            women=flow,
+            **ledger.close(table),
+        )
+    )

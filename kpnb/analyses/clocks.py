@@ -1,0 +1,167 @@
+"""Incidence along one clock: a woman's age, or her years of selling sex."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight
+from kpnb.language import lookup, mark
+from kpnb.methods.clustered import clustered_size, clustered_variance
+from kpnb.methods.estimate import Array, Rng
+from kpnb.methods.incidence.age_prevalence import Band
+from kpnb.methods.proportions import effective_size
+
+from . import secrets, weighting
+from .disclosure import Result
+from .result import Ledger
+
+HEADINGS = {"age": mark("Age"), "years_selling": mark("Years of selling sex")}
+ByBand = dict[str, Result]
+
+
+@dataclass(frozen=True, repr=False)
+class Clock:
+    """The results in each band, and in all bands together. `table` withholds nothing."""
+
+    name: str
+    bands: dict[str, Band]  # those that were asked for
+    by_year: dict[int, Result]
+    year_on_year: ByBand
+    constant_hazard: ByBand
+    prevalence: ByBand
+    by_tree: ByBand  # year-on-year again, with an interval that follows recruitment
+    resampling: str
+    table: pd.DataFrame
+    secret: secrets.Years
+    odds: dict[str, ByBand] = field(default_factory=dict)  # by the ending of their quantity's name
+
+
+def _clock(
+    name: str,
+    table: pd.DataFrame,
+    bands: Sequence[Band],
+    counts: pd.DataFrame,
+    ledger: Ledger,
+    *,
+    replicates: Array,
+    resampling: str,
+    by_tree: Array | None = None,
+    shrink: tuple[float, float] = (1, 1),
+    weight: str = "tested",
+) -> Clock:
+    """`shrink` is the effective size that the chains leave, and that which the weights alone do."""
+    secret = secrets.secret_years(counts, bands)
+    by_year, table = secret.by_year(table), table.assign(effective=table["effective"] * shrink[0] / shrink[1])
+    named = {methods.band_name(band): band for band in methods.with_overall(bands)}
+
+    def each(estimator: Any, *, prevalence: bool = False, **options: Any) -> ByBand:
+        found = {label: estimator(table, band, **options) for label, band in named.items()}
+        return secret.by_band(found, prevalence=prevalence)
+
+    clock = Clock(
+        name,
+        {methods.band_name(band): band for band in bands},
+        by_year,
+        each(methods.band_incidence, replicates=replicates, resampling=resampling),
+        each(methods.constant_hazard),
+        each(methods.band_prevalence, prevalence=True, weight=weight),
+        {}
+        if by_tree is None
+        else each(methods.band_incidence, replicates=by_tree, resampling="tree bootstrap", recentre=True),
+        resampling,
+        table,
+        secret,
+    )
+    heading = lookup(HEADINGS[name])
+    for label in (label for label, fit in clock.constant_hazard.items() if fit is None):
+        ledger.checks.append(
+            Caution(
+                "empty_band",
+                Weight.NOTE,
+                "{clock} {band}: there is no incidence estimate. The band has too few women or years, or nobody at risk.",
+                clock=heading,
+                band=label,
+            )
+        )
+    if table["year"].max() < (last := max(band[1] for band in bands)):
+        ledger.checks.append(
+            Caution(
+                "short_data",
+                Weight.NOTE,
+                "{clock}: the bands run to {last}, but the data stop before that. Each estimate covers only the years present.",
+                clock=heading,
+                last=last,
+            )
+        )
+    return clock
+
+
+def record(clock: Clock, ledger: Ledger) -> None:
+    """Keep a clock's incidences and prevalences."""
+    for quantity, own in (
+        ("incidence_by_{}", clock.year_on_year),
+        ("incidence_by_{}_smooth", clock.constant_hazard),
+        ("prevalence_by_{}", clock.prevalence),
+        ("incidence_by_{}_tree", clock.by_tree),
+    ):
+        for band, result in own.items():
+            ledger.add(quantity.format(clock.name), result, group=band)
+
+
+def from_table(
+    name: str, counts: pd.DataFrame, bands: Sequence[Band], ledger: Ledger, *, n_boot: int, rng: Rng
+) -> Clock:
+    """From a table of the tested and the positive in each year."""
+    table = methods.prevalence_table(counts)
+    return _clock(
+        name,
+        table,
+        bands,
+        secrets.count_table(counts),
+        ledger,
+        replicates=methods.resample_table(table, n_boot=n_boot, rng=rng),
+        resampling="resampled at effective sample sizes",
+    )
+
+
+def from_women(
+    name: str,
+    women: pd.DataFrame,
+    bands: Sequence[Band],
+    ledger: Ledger,
+    *,
+    ready_made: bool,
+    n_boot: int,
+    rng: Rng,
+) -> Clock:
+    """From participants, of whom those with a weight of zero serve only to keep the trees whole."""
+    analysed = women[women["weight"] > 0]
+    by_chain = ready_made and not weighting.has_recruiters(women) and weighting.has_chains(analysed)
+
+    def replicates(rows: pd.DataFrame, scheme: Any, site: pd.Series | None) -> Array:
+        return methods.resample_participants(
+            rows[name], rows["hiv"], rows["weight"], scheme, site=site, n_boot=n_boot, rng=rng
+        )
+
+    shrink, y, w = (1.0, 1.0), analysed["hiv"], analysed["weight"]
+    if by_chain:
+        spread = clustered_variance(y, w, analysed["chain"], analysed["stratum"])
+        shrink = clustered_size(np.average(y, weights=w), *spread, w), effective_size(w)
+    scheme = methods.chains(analysed["chain"]) if by_chain else methods.people()
+    forest = methods.Forest.from_parents(women["parent"]) if "parent" in women else None
+    return _clock(
+        name,
+        methods.prevalence_by_year(women[name], women["hiv"], women["weight"]),
+        bands,
+        secrets.count_years(women[name], women["hiv"], women["weight"]),
+        ledger,
+        replicates=replicates(analysed, scheme, analysed["stratum"] if ready_made else None),
+        resampling="chain bootstrap" if by_chain else "participant bootstrap",
+        by_tree=replicates(women, methods.trees(forest), women["stratum"]) if forest else None,
+        shrink=shrink,
+        weight="effective",
+    )

@@ -1,0 +1,221 @@
+"""What does a list of every woman found say of their number, their HIV, and their new infections?"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.table import Table
+from kpnb.language import tr
+from kpnb.methods import Estimate
+from kpnb.methods.estimate import PER_100
+
+from . import disclosure, records
+from .disclosure import Result, Withheld, conceal
+from .result import Analysis, Ledger
+
+Figures = dict[str, Result]
+_SETS = {
+    "place": {"place only", "both"},
+    "snowball": {"both", "snowball only"},
+    "": {"place only", "both", "snowball only"},
+}
+_BEHAVIOUR = ("hiv_prevalence", "clients_per_year", "acts_per_client", "acts_protected")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Enumeration(Analysis):
+    """The figures for the women whom each method found, and for each area."""
+
+    by_method: dict[str, Figures]
+    by_area: dict[str, Figures]
+    female_population: float | None
+
+    @property
+    def everyone(self) -> Figures:
+        """The figures for all the women."""
+        return self.by_method[""]
+
+    @property
+    def leading(self) -> list[Result]:
+        """Their number, and their HIV prevalence."""
+        return [self.everyone["enumerated"], self.everyone.get("hiv_prevalence")]
+
+
+def _answers(women: pd.DataFrame) -> dict[str, pd.Series]:
+    """For each figure, every woman's 0/1 outcome; for a mean, 1 if she counts in it. NaN if she does not."""
+    clients = methods.clients_per_year(women["new_clients"], women["regular_clients"])
+    counted = {
+        "clients_per_year": ~np.isnan(clients),
+        **dict.fromkeys(
+            ("acts_per_client", "acts_per_client_as_printed", "acts_per_client_pooled"), clients > 0
+        ),
+        "acts_protected": ~np.isnan(methods.per_cent_protected(women["protected_acts"], women["acts"])),
+    }
+    means = {name: pd.Series(np.where(known, 1.0, np.nan)) for name, known in counted.items()}
+    return {"hiv_prevalence": women["hiv"], "sti_prevalence": women["sti"]} | means
+
+
+def _figures(women: pd.DataFrame) -> tuple[dict[str, Figures], dict[str, Figures]]:
+    """The figures by method and by area, as they may be disclosed."""
+    chosen = methods.method_groups(women)
+    by_method: dict[str, Figures] = {
+        name: dict(methods.describe_enumeration(women[rows])) for name, rows in chosen.items()
+    }
+    areas = women.groupby("site", sort=False) if "site" in women else []
+    by_area: dict[str, Figures] = {area: dict(methods.describe_enumeration(part)) for area, part in areas}
+    found_by = np.select([chosen[name] for name in sorted(_SETS[""])], sorted(_SETS[""]), "")
+    for quantity, answers in _answers(women).items():
+        sides = ["no", "yes"] if quantity.endswith("prevalence") else ["yes"]
+        counts = disclosure.tally(found_by, answers)[sides]
+        secret = disclosure.withheld(counts)
+        for name, parts in _SETS.items():  # a union gives a withheld part back, unless it holds them all
+            present = [part for part in counts.index if part in parts]
+            if present and (
+                disclosure.exposed(counts.loc[present].sum())
+                or parts & secret
+                and not parts >= secret & _SETS[""]
+            ):
+                secret = secret | {name}
+        secret_areas = (
+            disclosure.withheld(disclosure.tally(women["site"], answers)[sides]) if by_area else set()
+        )
+        for figures, names in ((by_method, secret), (by_area, secret_areas)):
+            for name in names:
+                figures[name][quantity] = conceal(figures[name][quantity], True)
+    for own in (*by_method.values(), *by_area.values()):
+        own["enumerated"] = conceal(
+            own["enumerated"], disclosure.is_small_count("enumerated", own["enumerated"])
+        )
+    return by_method, by_area
+
+
+def _share_of_women(women: Result, female_population: float) -> Result:
+    if not women:
+        return Withheld("%")
+    if women.value > female_population:
+        raise InputError(
+            tr(
+                "`female_population` ({population:,.0f}) is below the {women:,.0f} women enumerated. Check it.",
+                population=female_population,
+                women=women.value,
+            )
+        )
+    return Estimate(100 * women.value / female_population, unit="%", method="enumerated over resident women")
+
+
+def from_figures(
+    by_method: Mapping[str, Figures],
+    by_area: Mapping[str, Figures] | None = None,
+    *,
+    female_population: float | None = None,
+    table: Table | None = None,
+) -> Enumeration:
+    """An enumeration from figures that may already be disclosed, such as those of a published table."""
+    groups, ledger = {name: dict(own) for name, own in by_method.items()}, Ledger()
+    for name, own in groups.items():
+        if female_population:
+            own["share_of_women"] = _share_of_women(own["enumerated"], female_population)
+        for quantity, result in own.items():
+            ledger.add(quantity, result, group=name)
+    for name, own in (by_area or {}).items():
+        for quantity, result in own.items():
+            ledger.add(quantity, result, site=name)
+    if table and groups[""]["hiv_prevalence"]:
+        ledger.missing(table.frame["hiv"].isna().mean())
+    return Enumeration(
+        by_method=groups,
+        by_area=dict(by_area or {}),
+        female_population=female_population,
+        **ledger.close(*([table] if table else [])),
+    )
+
+
+def enumerated(enumeration: Table, *, female_population: float | None = None) -> Enumeration:
+    """The number of women, their HIV and STI prevalence and their behaviour, by method and by area."""
+    table, _ = records.working_copy(enumeration)
+    return from_figures(*_figures(table.frame), female_population=female_population, table=table)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Infections(Analysis):
+    """New infections in a year, and their rate. Both are `None` where the enumeration lacks an input."""
+
+    number: Result
+    rate: Result
+    behaviour: dict[str, float]
+    assumed: dict[str, float]
+
+    @property
+    def leading(self) -> list[Result]:
+        """The number of infections."""
+        return [self.number]
+
+    @property
+    def is_example(self) -> bool:
+        """Whether an assumption was left at an example value, so that the number should not be quoted."""
+        return any(caution.key == "borrowed_risks" for caution in self.cautions)
+
+    def what_if(self, **assumed: float) -> Estimate:
+        """The number of infections under other assumptions."""
+        return _transmission(self.behaviour, **(self.assumed | assumed))[0]
+
+
+def _transmission(
+    behaviour: dict[str, float], *, client_prevalence: float, client_sti: float, **risks: float
+) -> tuple[Estimate, Estimate]:
+    return methods.modes_of_transmission(
+        **behaviour, partner_prevalence=client_prevalence, partner_sti=client_sti, **risks
+    )
+
+
+def new_infections(
+    women: Enumeration,
+    *,
+    client_prevalence: float,
+    client_sti: float,
+    risk_per_act: float,
+    sti_factor: float,
+    borrowed: Collection[str] = (),
+) -> Infections:
+    """The Modes of Transmission equation, on the enumerated women's behaviour.
+
+    `borrowed` names the settings that are only example values.
+    """
+    ledger, figures = Ledger(), women.everyone
+    assumed = {
+        "client_prevalence": client_prevalence,
+        "client_sti": client_sti,
+        "risk_per_act": risk_per_act,
+        "sti_factor": sti_factor,
+    }
+    needed, behaviour = [figures.get(name) for name in _BEHAVIOUR], {}
+    number: Result = None
+    rate: Result = None
+    if all(needed):
+        known = {name: result.value for name, result in figures.items() if result}
+        behaviour = {
+            "susceptible": known["enumerated"] * (1 - known["hiv_prevalence"] / 100),
+            "partners": known["clients_per_year"],
+            "acts": known.get("acts_per_client_pooled", known["acts_per_client"]),
+            "protected": known["acts_protected"] / 100,
+        }
+        number, rate = _transmission(behaviour, **assumed)
+        ledger.borrowed("borrowed_risks", Weight.RANGE, borrowed, **assumed)
+    elif None not in needed:  # the model would give a withheld figure back
+        number, rate = Withheld("infections a year"), Withheld(PER_100)
+    else:
+        ledger.checks.append(
+            Caution(
+                "not_modelled",
+                Weight.NOTE,
+                "New infections were not modelled. That needs the columns hiv, new_clients, regular_clients, acts and protected_acts.",
+            )
+        )
+    ledger.add("new_infections", number)
+    ledger.add("incidence_modelled", rate)
+    return Infections(number=number, rate=rate, behaviour=behaviour, assumed=assumed, **ledger.close())

@@ -1,0 +1,221 @@
+"""How fast are sex workers acquiring HIV, by four methods on one survey's participants?"""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.table import Table
+from kpnb.language import mark, tr
+from kpnb.methods import AgeCurve, Assay, Estimate, RecencyTotals
+from kpnb.methods.estimate import PER_100, Rng
+
+from . import records, secrets, weighting
+from .disclosure import Result, Withheld, conceal
+from .recency import AgeSettings, AtAge, ByAge, Grouping, RecencyIncidence, check_inputs, printable, vary
+from .result import Ledger
+
+NEEDS = {
+    3: mark(
+        "Method 3 needs women without HIV, and the column recent, or odn and viral_load (or viral_load_threshold 0)."
+    ),
+    2: mark("Method 2 needs the column days_since_negative_test, with tests inside the look-back window."),
+    1: mark("Methods 1 and 4 need the column age, with women with and without HIV around reference_age."),
+}
+OLDEST = {3: 40, 4: 30}  # each method is drawn from age 20 to this age
+
+
+def _check_design(table: Table, weights: str, ledger: Ledger) -> None:
+    women = table.frame
+    table.refuse(women["hiv"].isna() & women["hiv"].isna().all(), "hiv", tr("nobody has an HIV result."))
+    table.not_used(women["hiv"].isna(), mark("No HIV result"), column="hiv")
+    weighting.note_gaps(table, weights)
+    ledger.missing(women["hiv"].isna().mean())
+    if weights == "given":
+        ledger.checks += weighting.what_intervals_leave_out(women, weights)
+        return
+    if weights == "none":
+        ledger.checks.append(weighting.unweighted())
+    if not women.duplicated(["stratum", "chain"]).any():
+        ledger.checks.append(
+            Caution(
+                "no_recruitment",
+                Weight.RANGE,
+                "The file has no chains or recruiters, so the intervals treat participants as independent.",
+            )
+        )
+
+
+def _by_age(
+    women: pd.DataFrame,
+    curves: dict[str, AgeCurve],
+    assay: Assay,
+    s: AgeSettings,
+    ledger: Ledger,
+    *,
+    secret: bool,
+) -> ByAge:
+    by_year = methods.prevalence_by_year(np.floor(women["age"]), women["hiv"], women["weight"])
+    seen = secrets.secret_years(secrets.count_years(women["age"], women["hiv"], women["weight"])).by_year(
+        by_year
+    )
+    ages, hiv = range(min(seen), max(seen) + 1) if seen else range(0), curves["hiv"]
+    rates: dict[int, dict[int, Result]] = {3: {}, 4: {}}
+    for age in (age for age in ages if 20 <= age <= OLDEST[3] and "recent" in curves):
+        rates[3][age] = conceal(methods.recency_incidence_at_age(curves, assay, age), secret)
+        ledger.add("incidence_recency", rates[3][age], group=age)
+    for age in (age for age in ages if 20 <= age <= OLDEST[4]):
+        rates[4][age] = methods.mahiane_incidence(
+            hiv.value(age), hiv.slope(age), trend=s.prevalence_trend, excess_attrition=s.excess_attrition
+        )
+        ledger.add("incidence_mahiane", rates[4][age], group=age)
+    degrees = {name: curve.degree for name, curve in curves.items() if name == "hiv" or not secret}
+    return ByAge(seen, {age: methods.curve_prevalence(hiv, age) for age in ages}, degrees, rates)
+
+
+def _grouping(
+    name: str, totals: Mapping[str, RecencyTotals], hidden: set[str], assay: Assay, ledger: Ledger
+) -> Grouping:
+    usable = {value: t for value, t in totals.items() if t.usable and value not in hidden}
+    if lost := [value for value in totals if value not in {*usable, *hidden}]:
+        ledger.checks.append(
+            Caution(
+                "group_without_estimate",
+                Weight.NOTE,
+                "No estimate for {column} = {groups}: nobody at risk, or no recency result.",
+                column=name,
+                groups=", ".join(lost),
+            )
+        )
+    shown, nothing, p = [value for value in totals if value not in lost], Withheld(PER_100), None
+    rates: dict[str, Result] = {v: usable[v].incidence(assay) if v in usable else nothing for v in shown}
+    for value, rate in rates.items():
+        ledger.add("incidence_recency", rate, group=f"{name}={value}")
+    if len(shown) > 1:
+        gaps, p = methods.compare_groups(list(usable.values()), assay) if len(usable) > 1 else ([], None)
+        known = dict(zip(list(usable)[1:], gaps, strict=True)) if shown[0] in usable else {}
+        for value in shown[1:]:
+            ledger.add(
+                "incidence_difference", known.get(value, nothing), group=f"{name}={value} minus {shown[0]}"
+            )
+        test = None if p is None else Estimate(p, unit="probability", method="Wald test, chain bootstrap")
+        ledger.add("p_value", Withheld("probability") if len(usable) < 2 else test, group=name)
+    return Grouping(name, rates, p, bool(hidden))
+
+
+def incidence_from_recency(
+    survey: Table,
+    assay: Assay,
+    *,
+    by: Sequence[str] = (),
+    weights: str = "none",
+    odn_threshold: float = 1.5,
+    viral_load_threshold: float = 1000,
+    reflex_testing: bool | None = None,
+    lookback_years: float = 5,
+    ages: AgeSettings | None = None,
+    borrowed: Collection[str] = (),
+    n_boot: int = 50_000,
+    rng: Rng = None,
+) -> RecencyIncidence:
+    """Incidence by each of the four methods that the columns allow. The test for recent infection leads.
+
+    Read the survey with `question="recency"` and `by` as its `groups`. The settings are the parameters of
+    `south-africa-incidence`, and `borrowed` names those that are only example values.
+    """
+    table, _ = records.working_copy(survey)
+    women, ledger, settings = table.frame, Ledger(), ages or AgeSettings()
+    laboratory = (
+        women.reindex(columns=["odn", "viral_load"][: 1 + bool(viral_load_threshold)]).notna().any().all()
+    )
+    women["recent"] = methods.classify_recent(
+        women,
+        odn_threshold=odn_threshold,
+        viral_load_threshold=viral_load_threshold,
+        reflex_testing=reflex_testing,
+    )
+    women["weight"] = women["hiv"].notna() * weighting.person_weights(women, weights)
+    _check_design(table, weights, of_design := Ledger())
+    design = methods.ChainDesign(women, n_boot=n_boot, rng=rng)
+    windows = sorted({1, 2, 3, 4, lookback_years}) if "days_since_negative_test" in women else []
+    resampled = methods.resample_survey(design, by=[f"group:{name}" for name in by], lookback_years=windows)
+    everyone, curves = resampled.everyone, methods.age_curves(design) if "age" in women else {}
+    hiv_secret, secret = secrets.secret_shares(*everyone.counts)
+    prevalence, recent = conceal(everyone.hiv_prevalence(), hiv_secret), None
+    ledger.add("hiv_prevalence", prevalence)
+
+    found: dict[int, Result] = {}
+    with_assay = everyone.incidence if everyone.usable else None
+    if with_assay:
+        found[3], recent = conceal(with_assay(assay), secret), conceal(everyone.recent_prevalence(), secret)
+    elif hiv_secret:  # to say why it cannot run would tell who has HIV
+        found[3] = Withheld(PER_100)
+    ledger.add("recent_prevalence", recent)
+    ledger.add("incidence_recency", found.get(3))
+
+    history = {w: conceal(e, hiv_secret) for w, e in secrets.history(women, resampled.history).items()}
+    for window, result in history.items():
+        group = "" if window == lookback_years else f"lookback_years={window:g}"
+        ledger.add("incidence_testing_history", result, group=group)
+    if history.get(lookback_years) is not None:
+        found[2] = history[lookback_years]
+
+    age, at_age, level = settings.reference_age, None, None
+    if "hiv" in curves and not hiv_secret and women["age"].min() <= age <= women["age"].max():
+        table.not_used(women["age"].isna(), mark("No age (left out of the curves by age only)"), column="age")
+        curve, level = curves["hiv"], methods.curve_prevalence(curves["hiv"], age)
+        limits = (level.lower or 0) / 100, (level.upper or 0) / 100
+        at_age = AtAge(settings, level.value / 100, limits, (curve.value(age), curve.slope(age)))
+        found |= {1: at_age.long_term(), 4: at_age.by_slope()}
+    elif hiv_secret and "age" in women:
+        found |= dict.fromkeys((1, 4), Withheld(PER_100))
+    if 1 in found:
+        ledger.add("hiv_prevalence", level or prevalence, group=f"{age:g}")
+        ledger.add("incidence_long_term", found[1], group=f"{age:g}")
+        ledger.add("incidence_mahiane", found[4], group=f"{age:g}")
+
+    absent = {number: tr(needs) for number, needs in NEEDS.items() if number not in found}
+    if not found:
+        raise InputError(
+            tr(
+                "{file} allows none of the four methods. {reasons}",
+                file=table.path.name,
+                reasons=" ".join(absent.values()),
+            )
+        )
+    for number, reason in absent.items():
+        key, weight = ("no_recency", Weight.BIAS) if number == 3 else ("not_run", Weight.NOTE)
+        ledger.checks.append(Caution(key, weight, "Not run: {reason}", reason=reason))
+    variants = vary(assay, with_assay, at_age, ledger, secret=secret)
+    check_inputs(found, assay, at_age, borrowed, ledger)
+    ledger.checks += of_design.checks  # those of the test come first
+    along = "hiv" in curves and not hiv_secret
+    by_age = _by_age(women, curves, assay, settings, ledger, secret=secret) if along else None
+    groupings = []
+    for name, totals in zip(by, resampled.groups.values(), strict=True):
+        reason = tr("No value for {column} (left out of that comparison only)", column=name)
+        table.not_used(women[f"group:{name}"].isna(), reason, listed=False)
+        hidden = secrets.secret_groups(totals, everyone=secret) if with_assay else set()
+        groupings.append(_grouping(name, totals, hidden, assay, ledger))
+    return RecencyIncidence(
+        by_method=dict(sorted(found.items())),
+        prevalence=prevalence,
+        recent=recent,
+        counts=printable(*everyone.counts, secret=secret or not with_assay),
+        assay=assay,
+        with_assay=None if secret else with_assay,
+        at_age=at_age,
+        variants=variants,
+        sites=list(women["site"].unique()) if "site" in women else [],
+        weights=weights,
+        thresholds=(odn_threshold, viral_load_threshold) if laboratory else None,
+        in_chains=everyone.in_chains,
+        n_boot=n_boot,
+        windows=history,
+        by_age=by_age,
+        groupings=groupings,
+        **ledger.close(table),
+    )

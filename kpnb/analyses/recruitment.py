@@ -1,0 +1,165 @@
+"""Whether recruitment by peers went well enough for its estimates to be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight
+from kpnb.inputs.messages import listing
+from kpnb.language import tr
+from kpnb.methods import RdsDesign
+from kpnb.methods.estimate import Rng
+
+from . import disclosure
+from .disclosure import SMALL, SMALL_GROUP, Result, conceal
+from .outcomes import Outcome
+
+SETTLED = 2  # the points by which an estimate may move over the last quarter of recruitment
+STRONG = 1.3  # homophily above this slows the mixing of groups
+DEEP = 4  # from this wave on, a woman is far from her seed
+HEAVY = 0.35  # the share of all weight that the heaviest tenth of the sample may carry
+MOST_DRAWN = 3000
+
+
+@dataclass(frozen=True)
+class Trees:
+    """The layout of each site's trees that may be drawn, and the share of women in deep waves."""
+
+    layouts: dict[str, pd.DataFrame]
+    complete: bool  # no site was left out for want of room
+    deep: float
+
+    @property
+    def shallow(self) -> bool:
+        """Whether most women are close to a seed."""
+        return self.deep < 0.5
+
+
+def trees(design: RdsDesign) -> Trees:
+    """The recruitment trees, without ids or outcomes."""
+    fits = np.cumsum([len(rows) for rows in design.sites.values()]) <= MOST_DRAWN
+    layouts = {
+        site: methods.tree_layout(design.forest.subset(rows))
+        for (site, rows), fit in zip(design.sites.items(), fits, strict=True)
+        if fit and len(rows) >= SMALL
+    }
+    return Trees(layouts, bool(fits.all()), float((design.forest.wave >= DEEP).mean()))
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The checks for one outcome, without the sites and trees that are withheld.
+
+    `unsettled` and `split` hold the sites that failed, and are `None` where none could be checked.
+    """
+
+    running: pd.DataFrame
+    trees: pd.DataFrame
+    unsettled: list[str] | None
+    split: dict[str, float] | None  # with the p-value of each
+    homophily: Result
+
+    @property
+    def strong(self) -> bool:
+        """Whether women mostly recruit others like themselves."""
+        return bool(self.homophily and self.homophily.value > STRONG)
+
+
+def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
+    """Convergence, bottlenecks and homophily.
+
+    Each step of a running estimate is a group of its own, so the steps that are drawn are too large to
+    count as small. Whether the estimate settled is judged on finer ones.
+    """
+    y, secret = found.in_focus.where(design.weights > 0), found.secret
+
+    def shown(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[~rows["site"].isin(secret)]
+
+    # Whether a check passed gives no share back, so it may be said of any site that is not small itself.
+    small = {
+        site for site in secret if site in design.sites and y.iloc[design.sites[site]].count() < SMALL_GROUP
+    }
+    fine = methods.convergence(y, design).query("site not in @small")
+    by_tree, p_values = methods.bottlenecks(y, design, rng=rng)
+    sites = [set(design.forest.seed[rows]) for rows in design.sites.values()]
+    by_tree = shown(by_tree).drop(
+        disclosure.withheld(disclosure.tally(design.forest.seed, y), sites), errors="ignore"
+    )
+    by_size = by_tree.assign(order=pd.factorize(by_tree["site"])[0]).sort_values(
+        ["order", "people", "per_cent"]
+    )
+    running = shown(methods.convergence(y, design, step=SMALL_GROUP))
+    drift = methods.drift(fine[fine.groupby("site")["people"].transform("size") >= 4])
+    p_values = {site: p for site, p in p_values.items() if site not in small}
+    return Checks(
+        running[running.duplicated("site", keep=False)],  # one point makes no line
+        by_size.drop(columns="order"),  # the order of the trees would follow that of the file
+        list(drift.index[drift > SETTLED]) if len(drift) else None,
+        {site: p for site, p in p_values.items() if p < 0.05} if p_values else None,
+        conceal(methods.homophily(found.column, design), "" in secret),
+    )
+
+
+def failures(found: Outcome, own: Checks, *, leads: bool) -> list[str]:
+    """A caution for each check that failed. It is only a note unless the outcome `leads`."""
+    bias, doubt = (Weight.BIAS, Weight.RANGE) if leads else (Weight.NOTE, Weight.NOTE)
+    cautions: list[str] = []
+
+    def about(sites: list[str]) -> dict[str, str]:
+        return {"outcome": found.label, "sites": listing([site or tr("the survey") for site in sites], 4)}
+
+    if own.split:
+        cautions.append(
+            Caution(
+                "bottleneck", bias, "The trees disagree on {outcome} in {sites}.", **about(list(own.split))
+            )
+        )
+    if own.unsettled:
+        cautions.append(
+            Caution(
+                "unsettled",
+                bias,
+                "The estimate of {outcome} had not settled in {sites}.",
+                **about(own.unsettled),
+            )
+        )
+    if own.strong:
+        cautions.append(Caution("homophily", doubt, "Homophily on {outcome} is strong.", outcome=found.name))
+    if own.split is None or own.unsettled is None:
+        cautions.append(
+            Caution("unchecked", doubt, "The sample is too small to check both bottlenecks and convergence.")
+        )
+    return cautions
+
+
+@dataclass(frozen=True)
+class Networks:
+    """The `label` and `value` of a bar for each class of network size, and how uneven the weights are."""
+
+    classes: pd.DataFrame
+    median: float
+    heaviest: float  # the share of all weight on the tenth of the sample that has most
+
+    @property
+    def uneven(self) -> bool:
+        """Whether a few women drive the estimates."""
+        return self.heaviest > HEAVY
+
+
+def networks(people: pd.DataFrame, design: RdsDesign) -> Networks:
+    """The reported network sizes. A class that few report has no length."""
+    classes = methods.network_size_counts(people["network_size"])
+    few = classes["people"].between(1, SMALL - 1)
+    labels = [
+        tr("{size} (<{few} people)", size=size, few=SMALL) if hidden else size
+        for size, hidden in zip(classes["network_size"], few, strict=True)
+    ]
+    heaviest = np.sort(design.weights)[::-1][: max(len(people) // 10, 1)].sum() / design.weights.sum()
+    return Networks(
+        pd.DataFrame({"label": labels, "value": classes["people"].mask(few, 0)}),
+        float(people["network_size"].median()),
+        float(heaviest),
+    )

@@ -1,0 +1,327 @@
+"""Each caution that could change a decision, in plain words: what is wrong, which way, and what to do.
+
+Nothing here names a parameter or a method. The caution's own sentence does that, further down the report.
+"""
+
+from dataclasses import dataclass
+
+from kpnb.cautions import Caution
+from kpnb.language import mark, tr
+
+_EITHER = mark("The answer may be too high or too low.")
+_NARROW = mark("The true value may be outside the range, on either side.")
+_CAREFUL = mark("Treat the range as wider than shown.")
+_LARGER = mark("Check that your decision holds across the whole range, or collect more data.")
+_ADVICE: dict[str, tuple[str, str, str]] = {
+    # Files and weights
+    "file_notes": (
+        mark(
+            "Some entries in the files were empty or unclear, and the program had to decide how to read them."
+        ),
+        mark("If it decided wrongly, the answer may be too high or too low."),
+        mark('Have the data manager go through "Notes for the analyst", below.'),
+    ),
+    "surveys_pooled": (
+        mark("The file holds {surveys} surveys, and the answer mixes them."),
+        mark(
+            "It is too high for today if the figure has fallen since the first, and too low if it has risen."
+        ),
+        mark("For today's figure, make the report from the latest survey alone."),
+    ),
+    "many_missing": (
+        mark("Over a tenth of the women were left out for want of an answer or a test result."),
+        mark(
+            "The answer is too low if their true figure is higher than the others', and too high if it is lower."
+        ),
+        mark("Find out why these are missing, and fill in what you can."),
+    ),
+    "some_answered": (
+        mark("Over a tenth of the women did not answer this question, or were not asked it."),
+        mark("For all women the figure may be higher or lower: it holds only for those who answered."),
+        mark("Check that the others were meant to skip the question."),
+    ),
+    "unweighted": (
+        mark("Surveys reach women with many friends more easily, and the answer is not corrected for that."),
+        mark("If those women have more HIV, the numbers on HIV are too high; if less, too low."),
+        mark("Ask the analyst to correct it, using how many sex workers each woman knows."),
+    ),
+    "pooled_by_sample": (
+        mark(
+            "The sites differ, and the total follows how many women were surveyed at each, not how many live there."
+        ),
+        mark(
+            "The total is too high if the larger towns have the lower figures, and too low if they have the higher."
+        ),
+        mark("Look at each site by itself, or give the analyst each site's number of sex workers."),
+    ),
+    # Recruitment
+    "no_recruitment": (
+        mark("The file does not say who brought whom into the survey, and friends tend to be alike."),
+        _NARROW,
+        mark("Add the recruitment records if they exist; otherwise treat the range as wider."),
+    ),
+    "few_recruiters": (
+        mark("For over half of the women, the file does not say who recruited them."),
+        _NARROW,
+        mark("Check the recruitment records, and make the report again."),
+    ),
+    "few_seeds": (mark("Recruitment started from fewer than five women."), _NARROW, _CAREFUL),
+    "few_people": (mark("The answer rests on fewer than 30 women."), _EITHER, _LARGER),
+    "flat_bootstrap": (
+        mark("The answers vary too little to show how much recruitment by friends matters."),
+        _NARROW,
+        _CAREFUL,
+    ),
+    "large_fraction": (
+        mark(
+            "At some site the survey reached over a fifth of all sex workers, which this weighting does not allow for."
+        ),
+        mark(
+            "The answer is too low if well-connected women have the higher figure, and too high if they have the lower."
+        ),
+        mark("Have the analyst use the weighting that allows for the population's size."),
+    ),
+    "shallow": (
+        mark("Most women were recruited within three steps of those whom the team chose first."),
+        mark(
+            "The answer leans towards those first women: too high if their figure is high, and too low if it is low."
+        ),
+        mark("Compare it with another source, and let the next survey recruit for longer."),
+    ),
+    "unsettled": (
+        mark("The figure was still moving when recruitment stopped, in: {sites}."),
+        mark("There, it may be too high or too low."),
+        mark("Compare it with another source, and let the next survey recruit for longer."),
+    ),
+    "bottleneck": (
+        mark("Recruitment seems to have reached separate groups of women who differ, in: {sites}."),
+        mark(
+            "The answer is too high if it reached mostly the group with the higher figure, and too low otherwise."
+        ),
+        mark("Ask the field team which groups these are, and plan for each."),
+    ),
+    "homophily": (mark("Women mostly recruited others who gave the same answer."), _NARROW, _CAREFUL),
+    "unchecked": (
+        mark("The survey is too small to check that recruitment went well."),
+        _EITHER,
+        mark("Compare it with another source before you plan on it."),
+    ),
+    "uneven_weights": (
+        mark("A few women who say that they know very few others count for a large part of the answer."),
+        mark("If they know more than they said, it may be too high or too low."),
+        mark("Check their forms."),
+    ),
+    # Size
+    "no_recaptures": (
+        mark("No woman was met twice."),
+        mark("The true number may be far higher than any figure here."),
+        mark("Do not plan on an estimate from these visits. Repeat them, and meet more women."),
+    ),
+    "few_recaptures": (
+        mark("An estimate rests on fewer than seven women who were met twice."),
+        mark("Such estimates tend to be too low."),
+        mark("Plan towards the top of the range, or add a visit."),
+    ),
+    "below_count": (
+        mark(
+            "More women were found one by one than the repeat visits suggest, so those visits missed part of the population."
+        ),
+        mark("Even the count is too low, since it leaves out women whom nobody found."),
+        mark("Plan for more women than were counted, and reach beyond the venues."),
+    ),
+    "lists_apart": (
+        mark("Two of the lists have no woman in common."),
+        mark("The number may be too low."),
+        mark("Check how women were matched between the lists."),
+    ),
+    "models_disagree": (
+        mark("Different ways of reading the overlap between the lists fit equally well, and disagree."),
+        _EITHER,
+        mark("Plan with the whole range, and compare it with another kind of study."),
+    ),
+    "no_upper_limit": (
+        mark("The data set no upper limit on an estimate."),
+        mark("The true number may be far higher."),
+        mark("Treat the lower limit as a minimum, and study that place again."),
+    ),
+    "assumed_error": (
+        mark("An estimate came with no range of its own."),
+        _NARROW,
+        mark("Add its range if the study gave one."),
+    ),
+    "everyone_reached": (
+        mark("Every woman in a survey had been reached by the service or the tokens that were counted."),
+        mark("That site's number is probably too low."),
+        mark("Check that the survey did not recruit through that service."),
+    ),
+    "delta_too_short": (
+        mark("Very few women in a survey had been reached by the service or the tokens that were counted."),
+        mark("That site's true number may be above the top of its range."),
+        mark("Treat that range as open at the top, or add another kind of study there."),
+    ),
+    "methods_differ": (
+        mark("One study found over three times as many women as another, at: {sites}."),
+        mark("The number there may be far too high or too low."),
+        mark("Check that the studies covered the same area, period and women."),
+    ),
+    "no_estimate": (
+        mark("A study at {site} gave no usable number, and was left out."),
+        _EITHER,
+        mark('See why in "Notes for the analyst", below, and mend it if you can.'),
+    ),
+    "stratum_unmeasured": (
+        mark("One kind of place was not studied at all, and was taken to be like the others."),
+        mark(
+            "The total is too high if fewer of its women sell sex, as is usual in cities, and too low if more do."
+        ),
+        mark("Study one place of that kind."),
+    ),
+    "mostly_unmeasured": (
+        mark("Much of the total comes from places that were not studied."),
+        mark("It is probably too high, especially if the busiest places were chosen for study."),
+        mark('Study the places under "Where to study next", below.'),
+    ),
+    "few_sites": (
+        mark("Fewer than five places were studied, so the range rests mostly on assumptions."),
+        _NARROW,
+        mark("Study more places before you set a national budget by it."),
+    ),
+    "borrowed_hotspot_share": (
+        mark("The share of sex workers who work outside the listed places is an example value, not yours."),
+        mark("The total is too low if more of them work elsewhere, and too high if fewer do."),
+        mark("Agree this share with people who know the country, and make the report again."),
+    ),
+    "borrowed_risks": (
+        mark(
+            "The number of new infections uses example values for clients' HIV or for the risk in each sex act."
+        ),
+        mark("It is too low if the true values are higher, and too high if they are lower."),
+        mark("Supply local values before you quote that figure."),
+    ),
+    # Incidence
+    "negative_incidence": (
+        mark("The calculation gave a rate below zero, which is impossible."),
+        mark("The true rate is higher: this does not mean that nobody is getting HIV."),
+        mark("Do not quote it. Check the data, or use a larger survey."),
+    ),
+    "very_wide": (mark("There are too few women to measure the rate well."), _EITHER, _LARGER),
+    "late_entry": (
+        mark("Many women began selling sex as adults, and the answer mixes in their years before sex work."),
+        mark("So it is probably too low, perhaps by far, for women who sell sex now."),
+        mark("Treat the answer as a minimum, and compare it with a laboratory test for recent infection."),
+    ),
+    "hazard_ignores_recruitment": (
+        mark("The range does not allow for women having recruited friends who are like them."),
+        _NARROW,
+        _CAREFUL,
+    ),
+    "few_recent": (mark("Fewer than ten women had a recent infection."), _EITHER, _LARGER),
+    "below_false_recent": (
+        mark("Fewer women tested recent than the test's own errors would explain."),
+        mark("The true rate is higher than the calculation gives."),
+        mark("Do not quote it. Ask the laboratory how often the test wrongly says recent."),
+    ),
+    "recency_missing": (
+        mark("Over 5% of the women with HIV have no result for recent infection."),
+        mark("The rate is too low if more of them were recently infected, and too high if fewer were."),
+        mark("Ask the laboratory for the missing results."),
+    ),
+    "borrowed_assay": (
+        mark(
+            "Two facts about the laboratory test are example values: how long an infection counts as recent, and how often the test is wrong."
+        ),
+        mark("If yours are larger, the answer is too high; if smaller, too low."),
+        mark("Get both from your laboratory, and make the report again."),
+    ),
+    "exact_assay": (
+        mark("The range leaves out any doubt about how well the laboratory test works."),
+        _NARROW,
+        mark("Have the analyst ask the laboratory for its margins of error."),
+    ),
+    "no_design_effect": (
+        mark("The range assumes that women were chosen at random, which such surveys seldom do."),
+        _NARROW,
+        mark("Make the report from the participants' own records, or treat the range as wider."),
+    ),
+    "no_recency": (
+        mark("There are no usable results of a test for recent infection, so a weaker method leads."),
+        mark("The answer is too high for today if the rate has been falling."),
+        mark("Add the laboratory results if they exist."),
+    ),
+    "recall": (
+        mark("The answer rests on what women remember of an earlier negative test."),
+        mark("It may be far too high."),
+        mark("Do not set a budget by it alone."),
+    ),
+    "slope_higher": (
+        mark("The rise in HIV with age suggests a clearly higher rate than the laboratory test does."),
+        mark("The answer may be too low, unless the rate has fallen lately."),
+        mark("Check the test's properties with the laboratory."),
+    ),
+    "slope_lower": (
+        mark("The rise in HIV with age suggests a clearly lower rate than the laboratory test does."),
+        mark("The answer may be too high, unless many women began selling sex as adults."),
+        mark("Check the test's properties with the laboratory."),
+    ),
+    "borrowed_trends": (
+        mark(
+            "The calculation uses example values for the epidemic's history, and for deaths and departures with HIV."
+        ),
+        mark(
+            "The rate is too low if more women with HIV die or leave, and too high if HIV is becoming rarer."
+        ),
+        mark("Supply local values, and make the report again."),
+    ),
+    # The model
+    "not_fitted": (
+        mark("The model was not adjusted to any local figures on HIV."),
+        mark("Its numbers may be far too high or too low."),
+        mark("Do not plan on them. Supply local figures for it to match."),
+    ),
+    "targets_missed": (
+        mark("The model cannot match {missed} of the {targets} figures that it was given."),
+        mark("Its numbers may be far too high or too low."),
+        mark("Do not plan on them until the analyst knows why."),
+    ),
+    "example_assumptions": (
+        mark("The model uses another country's example values where you gave none."),
+        _EITHER,
+        mark("Replace them with local values, starting with clients, condoms and treatment."),
+    ),
+    "best_prep": (
+        mark(
+            "The model assumes that PrEP stops {efficacy:.0%} of infections among its users, which is a best case."
+        ),
+        mark("So PrEP's effect is probably too high, since women miss doses."),
+        mark("Ask for the same report with weaker protection before you set a budget."),
+    ),
+    "on_bound": (
+        mark(
+            "To match the known figures on HIV, the model needed the highest or lowest allowed value of some inputs."
+        ),
+        _EITHER,
+        mark("Have the analyst check those inputs, and the figures that it had to match."),
+    ),
+    "no_ensemble": (
+        mark("The model was not tried with enough other believable inputs."),
+        _EITHER,
+        mark("Have the analyst do so before you choose between programmes."),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Three sentences."""
+
+    problem: str
+    direction: str
+    action: str
+
+    def __str__(self) -> str:
+        return f"{self.problem} {self.direction} {self.action}"
+
+
+def advice(caution: Caution) -> Advice:
+    """A weighty caution in plain words."""
+    return Advice(*(tr(sentence, **caution.values) for sentence in _ADVICE[caution.key]))

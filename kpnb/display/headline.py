@@ -1,0 +1,108 @@
+"""The first screen of a report: the data in a line, the answer, and one chart and one table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from kpnb.analyses.disclosure import Result
+from kpnb.inputs.messages import listing
+from kpnb.language import lookup, tr, trn
+from kpnb.methods import Estimate
+
+from . import rounding
+from .charts import readout, tidy
+from .figure import Figure
+from .text import Block, table_block
+
+MOST_SENTENCES = 3
+MOST_ROWS = 5
+MOST_POINTS = 7
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`sureness` says what the ranges mean. `doubt` is the main thing that no check of the data can rule out."""
+
+    title: str
+    data: str
+    sentences: list[str]
+    sureness: str
+    chart: Figure | None
+    table: Block | None
+    doubt: str = ""
+
+    def __str__(self) -> str:
+        return " ".join(self.sentences)
+
+
+def likely() -> str:
+    """What a 95% interval means."""
+    return tr(
+        "The numbers in brackets are the likely range: if the method's assumptions hold, we are 95% sure that the true value is inside it."
+    )
+
+
+def surveyed(women: str, sites: Sequence[str]) -> str:
+    """Who took part in a survey, and where."""
+    if not sites:
+        return tr("The survey had {women} sex workers.", women=women)
+    return trn(
+        "The survey had {women} sex workers at one site: {sites}.",
+        "The survey had {women} sex workers at {n} sites: {sites}.",
+        len(sites),
+        women=women,
+        sites=listing(map(lookup, sites), 3 if len(sites) > 4 else 4),
+    )
+
+
+def extremes(results: Mapping[str, Result], room: int) -> tuple[dict[str, Result], bool]:
+    """The results that can be shown, highest first; only the highest and lowest if there is no room for all."""
+    ranked = sorted(((name, r) for name, r in results.items() if r), key=lambda pair: -pair[1].value)
+    cut = len(ranked) > room
+    return dict(ranked[: room - room // 2] + ranked[-(room // 2) :] if cut else ranked), cut
+
+
+def chart(results: Mapping[str, Result], *, title: str, axis: str, log: bool = False) -> Figure | None:
+    """A few results, each with its rounded number. `None` if all are withheld."""
+    shown = dict([(name, result) for name, result in results.items() if result][:MOST_POINTS])
+    rows = tidy({"": shown}).assign(text=[rounding.plain(result) for result in shown.values()])
+    return readout(rows, title=title, axis=axis, log=log) if shown else None
+
+
+def table(results: Mapping[str, Result | str]) -> Block:
+    """The main numbers, rounded. A text stands as it is."""
+    rows = [
+        [name, rounding.value(r), rounding.limits(r)]
+        if isinstance(r, Estimate)
+        else [name, r if isinstance(r, str) else tr("withheld"), ""]
+        for name, r in results.items()
+        if r is not None
+    ]
+    frame = pd.DataFrame(rows[:MOST_ROWS], columns=[tr("What"), tr("Number"), tr("Likely range")])
+    ranges = any(isinstance(r, Estimate) and r.lower is not None for r in results.values())
+    caption = (
+        tr("The main numbers") if len(rows) <= MOST_ROWS else tr("The first numbers; the rest are below")
+    )
+    return table_block(frame if ranges else frame.iloc[:, :2], caption)
+
+
+def rate(result: Result) -> Result | str:
+    """An incidence for that table. A floor of zero is never offered as a result."""
+    return tr("not measurable") if result and result.value <= 0 else result
+
+
+def no_rate(result: Result) -> str:
+    """Why no incidence can be given, or an empty string if it can."""
+    if result is None:
+        return tr("These data give no estimate of how fast women are getting HIV.")
+    if not result:
+        return tr("The rate of new HIV infections is withheld, to protect a small group of women.")
+    if result.value > 0:
+        return ""
+    if not result.upper or result.upper <= 0:
+        return tr("The rate of new HIV infections is not measurable from these data.")
+    return tr(
+        "The rate of new HIV infections is not measurable from these data: it could be as high as {upper} in every 100 women a year.",
+        upper=f"{result.upper:.2g}" if result.upper < 10 else f"{result.upper:.0f}",
+    )

@@ -1,0 +1,52 @@
+"""Every caution of a run, once, with the results that carry it."""
+
+import re
+from collections.abc import Iterable
+
+from kpnb.analyses import disclosure, records
+from kpnb.analyses.result import Rows
+from kpnb.cautions import Weight, weight_of
+from kpnb.inputs.messages import listing
+from kpnb.inputs.table import Table
+from kpnb.language import tr
+
+from .text import applies_to
+
+
+def caution_lines(files: Iterable[Table], rows: Rows, checks: Iterable[str]) -> list[str]:
+    """What was withheld, the notes on the files, and the cautions. Routine ones belong to the methods."""
+    lines = [line for table in files for line in records.cautions(table)]
+    if not all(rows.values()):
+        explanation = tr(
+            "Some results are withheld. In a group under {group}, a share with fewer than {few} women on either side could "
+            "reveal their answers. A second group is withheld where the total would give the first away. Those women still count in totals and models.",
+            group=disclosure.SMALL_GROUP,
+            few=disclosure.SMALL,
+        )
+        lines.insert(0, explanation)
+    carriers: dict[str, dict[str, list[str]]] = {note: {} for note in checks}
+    for (quantity, site, group), result in rows.items():
+        for note in result.cautions if result else ():
+            carriers.setdefault(note, {}).setdefault(quantity.replace("_", " "), []).append(
+                f"{site} {group}".strip()
+            )
+    for note, quantities in carriers.items():
+        named = [
+            name
+            if places == [""]
+            else tr(
+                "{result} for {places}",
+                result=name,
+                places=listing([p or tr("the whole sample") for p in places], 4),
+            )
+            for name, places in quantities.items()
+        ]
+        if weight_of(note) > Weight.ROUTINE:
+            lines.append(applies_to(note, "; ".join(named)) if named else note)
+    if any(re.match(r"[=+@-]", part) for name in rows for part in name):
+        lines.append(
+            tr(
+                "A name starts with a sign that spreadsheets take for a formula. Open results.xlsx, which keeps it as text, and not results.csv."
+            )
+        )
+    return lines

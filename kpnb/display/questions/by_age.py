@@ -1,0 +1,319 @@
+"""Incidence from prevalence by age: the words and charts."""
+
+from collections.abc import Mapping
+
+from kpnb.analyses.by_age import AgeIncidence
+from kpnb.analyses.clocks import Clock
+from kpnb.analyses.disclosure import Result
+from kpnb.language import lookup, mark, tr
+
+from .. import charts, headline, rounding, text
+from ..explorer import Dial, Explorer
+from ..headline import Answer
+from ..section import Section, section
+from . import weights
+
+_WORDS = {
+    "age": {
+        "heading": mark("Age"),
+        "band": mark("Ages {band}"),
+        "x": mark("Age (years)"),
+        "prevalence": mark("HIV prevalence by age"),
+        "chart": mark("HIV incidence by age"),
+        "table": mark("Incidence and prevalence by age"),
+        "odds": mark("Odds of HIV for each year of age"),
+        "answer": mark(
+            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year."
+        ),
+    },
+    "years_selling": {
+        "heading": mark("Years of selling sex"),
+        "band": mark("Years {band} of selling sex"),
+        "x": mark("Years since first selling sex"),
+        "prevalence": mark("HIV prevalence by years of selling sex"),
+        "chart": mark("HIV incidence by years of selling sex"),
+        "table": mark("Incidence and prevalence by years of selling sex"),
+        "odds": mark("Odds of HIV for each year of selling sex"),
+        "answer": mark(
+            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year."
+        ),
+    },
+}
+_MODELS = {
+    "": mark("Crude odds ratio"),
+    "_site_adjusted": mark("Adjusted for site type"),
+    "_adjusted": mark("Adjusted for the other clock, and any site type"),
+}
+AXIS = mark("Infections per 100 person-years")
+
+
+def _words(clock: Clock, name: str, **values: object) -> str:
+    return tr(_WORDS[clock.name][name], **values)
+
+
+def _data(result: AgeIncidence) -> str:
+    if not (women := result.women):
+        return tr("A table gives the HIV results of {women} sex workers, year by year.", women=result.tested)
+    used = tr("Of these, {women} met the rules for this analysis.", women=women.analysed)
+    return f"{headline.surveyed(women.in_file, women.sites)} {used}"
+
+
+def _label(result: AgeIncidence, band: str) -> str:
+    return _words(result.clocks[0], "band", band="{}-{}".format(*result.span(band)))
+
+
+def answer(result: AgeIncidence) -> Answer:
+    """The rate over all the bands, or in each."""
+    clock, best, sentences = result.clocks[0], result.best, []
+    for band in result.headline[: headline.MOST_SENTENCES]:
+        first, last = result.span(band)
+        if refusal := headline.no_rate(best[band]):
+            sentences.append(
+                tr("{band}: {sentence}", band=_words(clock, "band", band=band), sentence=refusal)
+            )
+        else:
+            sentences.append(_words(clock, "answer", first=first, last=last, rate=rounding.plain(best[band])))
+    measured = any(rate and rate.value > 0 for rate in result.leading)
+    if measured and len(sentences) < headline.MOST_SENTENCES:
+        sentences.append(tr("This comes from comparing HIV among younger and older women."))
+    shown = dict.fromkeys([*result.headline, *([] if result.apart else clock.bands)])
+    rates = {_label(result, band): best[band] for band in shown}
+    figures: dict[str, Result | str] = {}
+    for band in result.headline:
+        label = _label(result, band)
+        figures[tr("{band}: new infections a year, in 100 women", band=label)] = headline.rate(best[band])
+        figures[tr("{band}: have HIV", band=label)] = clock.prevalence[band]
+    doubt = tr(
+        "The main doubt is that women may start sex work with less HIV than sex workers of their age. The answer is then too low, perhaps by far. Compare it with a laboratory test for recent infection."
+    )
+    return Answer(
+        tr("New HIV infections among sex workers"),
+        _data(result),
+        sentences,
+        headline.likely() if measured else "",
+        headline.chart(
+            {label: rate for label, rate in rates.items() if rate and rate.value > 0},
+            title=tr("New HIV infections each year"),
+            axis=tr("In every 100 women without HIV"),
+        ),
+        headline.table(figures),
+        doubt if measured else "",
+    )
+
+
+@section
+def flow(result: AgeIncidence) -> None:
+    """From the file to the analysis."""
+    if women := result.women:
+        left_out = {tr("Left out: {reason}", reason=lookup(why)): n for why, n in women.left_out.items()}
+        steps = {tr("In the file"): women.in_file, **left_out, tr("Analysed"): women.analysed}
+        text.table(
+            [{tr("Step"): step, tr("Women"): n} for step, n in steps.items()],
+            tr("From the file to the analysis"),
+        )
+
+
+@section
+def prevalence(result: AgeIncidence) -> None:
+    """HIV prevalence in each year. Those that are withheld are not drawn."""
+    clock = result.clocks[0]
+    charts.lines(
+        {"": clock.by_year},
+        title=_words(clock, "prevalence"),
+        x=_words(clock, "x"),
+        axis=tr("HIV prevalence (%)"),
+        dots=("",),
+    )
+    if result.women:
+        surveys = {tr("Survey {name}", name=name): own for name, own in result.women.by_survey.items()}
+        columns = {
+            name: {str(y): e for y, e in own.items()}
+            for name, own in ({tr("All"): clock.by_year} | surveys).items()
+        }
+        text.estimates(columns, tr("Prevalence at each age"), rows=tr("Age"))
+
+
+@section
+def rates(result: AgeIncidence) -> None:
+    """Both estimators in each band, on each clock, and the gap at entry."""
+    for clock in result.clocks:
+        columns: dict[str, Mapping[str, Result]] = {
+            tr("Year-on-year"): clock.year_on_year,
+            tr("Constant hazard"): clock.constant_hazard,
+        }
+        columns |= {tr("Year-on-year, by tree"): clock.by_tree} if clock.by_tree else {}
+        charts.forest(columns, title=_words(clock, "chart"), axis=tr(AXIS))
+        columns[tr("Prevalence")] = clock.prevalence
+        text.estimates(columns, _words(clock, "table"), rows=_words(clock, "heading"))
+    if not (women := result.women) or len(result.clocks) == 1:
+        return
+    if women.entry:
+        text.say(
+            tr(
+                "Prevalence in the first year of selling sex is {prevalence}. If the gap from other women arose in one year, incidence around entry is {rate}.",
+                prevalence=women.entrants,
+                rate=women.entry,
+            )
+        )
+        text.cautions([women.entry])
+    elif women.entry is not None:
+        text.say(tr("The gap at entry is withheld, to protect a small group."))
+    else:
+        text.say(
+            tr(
+                "The gap at entry is not estimated. It needs `general_prevalence`, and five or more women in their first year."
+            )
+        )
+
+
+@section
+def odds_ratios(result: AgeIncidence) -> None:
+    """The rise in the odds of HIV for each year."""
+    for clock in result.clocks:
+        columns = {tr(_MODELS[ending]): own for ending, own in clock.odds.items()}
+        text.estimates(columns, _words(clock, "odds"), rows=_words(clock, "heading"))
+    if any(ratio is None for clock in result.clocks for own in clock.odds.values() for ratio in own.values()):
+        text.say(
+            tr("Some odds ratios are missing, because the band has too few women or too little variation.")
+        )
+
+
+def explorers(result: AgeIncidence) -> list[Explorer]:
+    """The constant-hazard fit, if women with HIV die or leave faster than others."""
+    dial = Dial(
+        tr("Extra deaths and exits with HIV (% a year)"),
+        result.excess_exit,
+        0,
+        0.1,
+        0.005,
+        paper=0,
+        percent=True,
+    )
+
+    def compute(excess_exit: float) -> dict[str, Result]:
+        return {
+            _words(result.clocks[0], "band", band=band): e
+            for band, e in result.with_exit(excess_exit).items()
+        }
+
+    title = tr("Incidence, allowing for extra exits among women with HIV")
+    return [Explorer(compute, {"excess_exit": dial}, title=title, axis=tr(AXIS))]
+
+
+@section
+def what_if(result: AgeIncidence) -> None:
+    """That slider, for a page with no kernel, and two of its values in words."""
+    now, more = (result.with_exit(result.excess_exit + extra) for extra in (0, 0.05))
+    if not now:
+        return
+    explorers(result)[0].sliders()
+    text.say(
+        *(
+            tr(
+                "{band}: {rate:.1f} with an extra exit of {exit:g}% a year, and {higher:.1f} with {more:g}%.",
+                band=_words(result.clocks[0], "band", band=band),
+                rate=rate.value,
+                exit=100 * result.excess_exit,
+                higher=more[band].value,
+                more=100 * result.excess_exit + 5,
+            )
+            for band, rate in now.items()
+        )
+    )
+
+
+def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    why = [
+        tr(
+            "The constant-hazard fit leads. The year-on-year estimator does not, because it carries a caution in these data: it runs low where each year holds few women."
+        )
+        if result.by_hazard
+        else tr(
+            "The year-on-year estimator leads, since it carries no caution in these data. The constant-hazard fit is a check."
+        ),
+        tr("The estimate for all bands together has no value, so the single bands lead.")
+        * (len(result.headline) > 1),
+        tr(
+            "Each band is fitted alone, so the estimate for all bands need not fall between theirs, and here it does not."
+        )
+        * result.apart,
+        tr(
+            "The estimates by years of selling sex do not lead, because they rest on a recalled age, and mix women who started at different ages."
+        )
+        * (len(result.clocks) > 1),
+    ]
+    return [
+        (tr("Incidence"), Section([text.paragraphs(*why)]) + rates(result)),
+        (tr("Prevalence"), flow(result) + prevalence(result)),
+        (tr("Odds ratios"), odds_ratios(result)),
+        (tr("If women with HIV die or leave sooner"), what_if(result)),
+    ]
+
+
+def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    rows = [
+        (
+            tr("Incidence has been steady over the years"),
+            tr("If it has fallen, the estimate is too high for today"),
+        ),
+        (
+            tr("Women with HIV die or leave sex work no faster than others"),
+            tr("If they do, the estimate is too low"),
+        ),
+        (
+            tr("Women who start selling sex are like those of their age who already do"),
+            tr("If entrants have less HIV, the estimate is too low"),
+        ),
+        (tr("Ages and years are recalled correctly"), tr("Heaping on round numbers adds noise")),
+    ]
+    return [(tr("Assumptions"), Section([text.assumptions(rows)]))]
+
+
+def methods(result: AgeIncidence) -> list[str]:
+    """The sentences of the methods paragraph."""
+    clock, lines = result.clocks[0], [_data(result)]
+    if women := result.women:
+        reasons = "; ".join(f"{lookup(why).lower()} ({n})" for why, n in women.left_out.items())
+        lines += [
+            tr("Women were left out as follows: {reasons}.", reasons=reasons.replace("hiv", "HIV"))
+        ] * bool(reasons)
+        lines.append(weights.sentence(women.weights))
+    bands = ", ".join(_words(clock, "band", band=band).lower() for band in clock.bands)
+    lines.append(
+        tr(
+            "HIV incidence was estimated from the rise in prevalence by single year, for {bands}.",
+            bands=bands,
+        )
+    )
+    if result.by_hazard:
+        lines.append(
+            tr(
+                "A constant hazard was fitted in each band by binomial likelihood, at effective sample sizes, with a 95% profile likelihood interval."
+            )
+        )
+    else:
+        resampling = {
+            "participant bootstrap": mark(
+                "The 95% intervals come from resampling participants {replicates:,} times."
+            ),
+            "chain bootstrap": mark("The 95% intervals come from resampling chains {replicates:,} times."),
+        }.get(
+            clock.resampling,
+            mark(
+                "The 95% intervals come from resampling each year {replicates:,} times, at its effective size."
+            ),
+        )
+        if clock.by_tree:
+            resampling = mark("The 95% intervals come from a tree bootstrap with {replicates:,} replicates.")
+        lines += [
+            tr(
+                "Each year's rise was divided by the share still at risk, and averaged over the band (Ali et al. 2022)."
+            ),
+            tr(resampling, replicates=result.n_boot),
+        ]
+    return [
+        *lines,
+        tr("The main estimates make no allowance for extra deaths or exits among women with HIV."),
+    ]

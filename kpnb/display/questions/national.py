@@ -1,0 +1,222 @@
+"""The national size: the words and charts."""
+
+import pandas as pd
+
+from kpnb.analyses.national import NationalSize
+from kpnb.language import tr
+
+from .. import charts, headline, rounding, text
+from ..explorer import Dial, Explorer
+from ..headline import Answer
+from ..section import Section, section
+from . import sites
+
+MOST_BARS = 60
+
+
+def answer(result: NationalSize) -> Answer:
+    """One national total, beside the largest sites that were measured."""
+    size, share, places = result.size, result.share_of_women(result.size), result.hotspots
+    sentences = [tr("About {size} women sell sex in the country.", size=rounding.plain(size))]
+    if share:
+        sentences.append(
+            tr(
+                "That is {share} of its {women:,.0f} women.",
+                share=rounding.plain(share),
+                women=result.national_population,
+            )
+        )
+    sentences.append(
+        tr(
+            "We assumed, and did not measure, that {share:g}% of sex workers work in the known hotspots, the places where sex work is common.",
+            share=round(100 * result.hotspot_share, 6),
+        )
+    )
+    data = sites.studied(result.at_sites)
+    if places:
+        data += " " + tr("The country has {listed} known hotspots.", listed=places.listed)
+    ranked, _ = headline.extremes(result.at_sites.best, len(result.at_sites.best))
+    largest = dict(list(ranked.items())[: headline.MOST_POINTS - 2])
+    meaning = (
+        tr(
+            "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if the places studied are like the rest."
+        )
+        if result.modelled
+        else tr(
+            "The range in brackets takes every study's lowest limit, and then its highest; no probability goes with it."
+        )
+    )
+    shared = tr("It leaves out any error that all the studies share, so the real doubt is larger.")
+    doubt = tr(
+        "The main doubt is that the studies may all miss women who stay hidden, which makes the total too low. Counting a woman in two towns makes it too high. Compare it with another kind of study."
+    )
+    figures = {tr("Sex workers in the country"): size, tr("As a share of all women"): share}
+    coverage = (
+        {tr("Hotspots studied"): tr("{some} of {all}", some=places.measured, all=places.listed)}
+        if places
+        else {tr("Sites studied"): str(len(result.at_sites.best))}
+    )
+    return Answer(
+        tr("The number of sex workers in the country"),
+        data,
+        sentences,
+        f"{meaning} {shared}",
+        headline.chart(
+            {tr("The whole country"): size} | largest,
+            title=tr("Sex workers in the country, and at the largest sites studied"),
+            axis=tr("Women"),
+        ),
+        headline.table({**figures, **coverage}),
+        doubt,
+    )
+
+
+@section
+def totals(result: NationalSize, *, truth: float | None = None) -> None:
+    """The modelled and the extrapolated total. `truth` draws a dashed line."""
+    charts.points(
+        {tr("Modelled, 95% interval"): result.modelled, tr("Extrapolated, with bounds"): result.extrapolated},
+        title=text.with_truth(tr("National size"), truth),
+        axis=tr("Sex workers"),
+        reference=truth,
+    )
+    text.cautions([result.modelled, result.extrapolated])
+
+
+@section
+def hotspots(result: NationalSize) -> None:
+    """The extrapolation, by hotspot and by stratum."""
+    if not (places := result.hotspots):
+        return
+    ranked = places.sizes.sort_values("size", ascending=False).head(MOST_BARS)
+    series = ranked["measured"].map({True: tr("Measured"), False: tr("Extrapolated")})
+    charts.bars(
+        pd.DataFrame({"label": ranked.index, "value": ranked["size"], "series": series}),
+        title=tr("Sex workers in the {most} largest hotspots, by extrapolation", most=MOST_BARS)
+        if places.listed > MOST_BARS
+        else tr("Sex workers in each hotspot, by extrapolation"),
+        axis=tr("Sex workers"),
+    )
+    names = {
+        "stratum": tr("Stratum"),
+        "hotspots": tr("Hotspots"),
+        "measured": tr("Measured"),
+        "population": tr("Women"),
+        "prevalence": tr("Sell sex (%)"),
+        "size": tr("Sex workers"),
+    }
+    whole = (
+        places.strata.reset_index()
+        .round({"population": 0, "size": 0})
+        .astype({"population": int, "size": int})
+    )
+    text.table(whole[list(names)].rename(columns=names), tr("The strata"), digits=2)
+
+
+@section
+def next_study(result: NationalSize) -> None:
+    """The unmeasured hotspots whose size would shorten the interval most."""
+    if result.hotspots:
+        gains = result.hotspots.narrowing.head(8)
+        charts.bars(
+            pd.DataFrame({"label": gains.index, "value": gains.to_numpy()}),
+            title=tr("The unmeasured hotspots that matter most"),
+            axis=tr("Shortening of the interval (%)"),
+        )
+
+
+@section
+def leaning(result: NationalSize) -> None:
+    """How the extrapolated total changes without one method or one site."""
+    if result.hotspots:
+        rows = [
+            (tr("{site} (site)", site=name), tr("Without a site"), change)
+            if what == "site"
+            else (name, tr("Without a method"), change)
+            for what, name, change in result.hotspots.changes.itertuples(index=False)
+        ]
+        charts.bars(
+            pd.DataFrame(rows, columns=["label", "series", "value"])
+            .sort_values("value", key=abs, ascending=False)
+            .head(12),
+            title=tr("Leaving one out: the largest changes"),
+            axis=tr("Change in the extrapolated total (%)"),
+        )
+
+
+def explorers(result: NationalSize) -> list[Explorer]:
+    """The extrapolated total, under another share in hotspots and a bias at every site."""
+    dials = {
+        "hotspot_share": Dial(
+            tr("Sex workers who are in hotspots (%)"),
+            result.hotspot_share,
+            0.6,
+            1,
+            0.025,
+            paper=0.95,
+            percent=True,
+        ),
+        "size_correction": Dial(
+            tr("True size over estimated size, at all sites"), result.size_correction, 0.5, 2, 0.1, paper=1
+        ),
+    }
+    explorer = Explorer(
+        lambda **values: {tr("Extrapolated size"): result.what_if(**values)},
+        dials,
+        title=tr("National size, with plausibility bounds"),
+        axis=tr("Sex workers"),
+    )
+    return [explorer]
+
+
+@section
+def what_if(result: NationalSize) -> None:
+    """Those sliders, for a page with no kernel."""
+    explorers(result)[0].sliders()
+
+
+def in_full(result: NationalSize) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    share = result.share_of_women(result.extrapolated)
+    why = [
+        tr(
+            "The modelled total leads. The extrapolated one gives each unmeasured hotspot the median share of its stratum. It does not lead, because its bounds are the sites' extreme limits and not a 95% interval."
+        )
+        if result.modelled
+        else tr("The hotspots hold {total:,.0f} sex workers.", total=result.hotspot_total.value),
+        tr("The extrapolated total is {share} of the country's women.", share=share) if share else "",
+    ]
+    return [
+        (tr("The country"), Section([text.paragraphs(*why)]) + totals(result) + hotspots(result)),
+        (tr("Under other assumptions"), what_if(result)),
+        (tr("Where to study next"), next_study(result)),
+        *sites.in_full(result.at_sites),
+    ]
+
+
+def all_checks(result: NationalSize) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    return [(tr("What the total leans on"), leaning(result)), *sites.all_checks(result.at_sites)]
+
+
+def methods(result: NationalSize) -> list[str]:
+    """The sentences of the methods paragraph."""
+    share, places = round(100 * result.hotspot_share, 6), result.hotspots
+    if not places:
+        given = tr(
+            "The hotspots' total was taken as given, with approximate plausibility bounds, and they were assumed to hold {share:g}% of all sex workers.",
+            share=share,
+        )
+        return [*sites.methods(result.at_sites), given]
+    model = tr(
+        "The national size was estimated with a Bayesian hierarchical model of the log share of women who sell sex, with stratum and site effects. It was fitted to {measured} measured hotspots, and summed over the {listed} listed (strata: {strata}).",
+        measured=places.measured,
+        listed=places.listed,
+        strata=places.n_strata,
+    )
+    outside = tr(
+        "The hotspots were assumed to hold {share:g}% of all sex workers, with the odds of being elsewhere known to within a factor of {factor:g}. The posterior median is given, with a 95% credible interval.",
+        share=share,
+        factor=places.outside_factor,
+    )
+    return [*sites.methods(result.at_sites), model, outside]

@@ -1,0 +1,352 @@
+"""What share of sex workers have HIV, or give some answer: the words and charts."""
+
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.outcomes import Outcome
+from kpnb.analyses.recruitment import MOST_DRAWN, SETTLED, Checks
+from kpnb.analyses.shares import SurveyShares
+from kpnb.inputs.questions import READY_MADE
+from kpnb.language import lookup, mark, tr
+
+from .. import charts, headline, rounding, text
+from ..explorer import Dial, Explorer
+from ..headline import Answer
+from ..section import Section, section
+from . import weights
+
+
+def _sentence(found: Outcome, weighted: bool) -> str:
+    share = found.by_site.get("")
+    values = {"share": rounding.plain(share), "question": found.name, "answer": found.category}
+    if not share:
+        return tr('The results for "{question}" are withheld, to protect a small group of women.', **values)
+    if found.is_hiv and weighted:
+        return tr("About {share} of the sex workers in the places surveyed have HIV.", **values)
+    if found.is_hiv:
+        return tr("About {share} of the women surveyed have HIV.", **values)
+    if found.skipped or not weighted:
+        return tr('Of the women who answered "{question}", about {share} said "{answer}".', **values)
+    return tr(
+        'About {share} of the sex workers in the places surveyed would answer "{answer}" to "{question}".',
+        **values,
+    )
+
+
+def _name(found: Outcome, category: str) -> str:
+    return (
+        tr("Have HIV") if found.is_hiv else tr("{question}: {answer}", question=found.name, answer=category)
+    )
+
+
+def _pooled(found: Outcome) -> dict[str, Result]:
+    return {_name(found, share.category): share.estimate for share in found.shares if not share.site}
+
+
+def answer(result: SurveyShares) -> Answer:
+    """The first outcome leads, and the chart shows it by site."""
+    first, weighted = result.outcomes[0], result.weights != "none"
+    sentences = [_sentence(found, weighted) for found in result.outcomes[: headline.MOST_SENTENCES]]
+    at_sites, cut = headline.extremes(
+        {lookup(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
+    )
+    subject = _name(first, first.category)
+    if len(at_sites) > 1:
+        (top, high), *_, (bottom, low) = at_sites.items()
+        if len(sentences) == 1:
+            sentences.append(
+                tr(
+                    "The sites run from {low} at {bottom} to {high} at {top}.",
+                    low=rounding.plain(low),
+                    bottom=bottom,
+                    high=rounding.plain(high),
+                    top=top,
+                )
+            )
+            sentences += [
+                tr("Their ranges overlap, so the sites may not really differ.")
+            ] * result.sites_overlap
+        title = mark("{subject}: the highest and lowest sites") if cut else mark("{subject}, by site")
+        drawn = {tr("All sites"): first.by_site.get("")} | at_sites
+    else:
+        title, drawn = "{subject}", _pooled(first)
+        subject = subject if first.is_hiv else first.name
+    one = len(result.outcomes) == 1
+    figures = _pooled(first) if one else {_name(o, o.category): o.by_site.get("") for o in result.outcomes}
+    size = {tr("Women surveyed"): result.sample[""].women} if len(figures) < headline.MOST_ROWS else {}
+    data = headline.surveyed(result.sample[""].women, result.sites)
+    doubt = (
+        tr("The main doubt is that this kind of survey misses women who know no other sex workers.")
+        if result.trees
+        else tr("The main doubt is that the survey may have missed some kinds of women.")
+    )
+    direction = tr(
+        "If the share is lower among them, the answer is too high; if it is higher, too low. These data cannot tell which, so compare the answer with another source."
+    )
+    hidden = tr("Small sites are not shown.") * (len(result.sites) > 1 and not all(first.by_site.values()))
+    return Answer(
+        tr("Results of a survey of sex workers"),
+        f"{data} {tr('Most were invited by other sex workers.')}" if result.trees else data,
+        sentences,
+        headline.likely() if first.by_site.get("") else "",
+        headline.chart(
+            drawn,
+            title=". ".join(filter(None, [tr(title, subject=subject), hidden])),
+            axis=_axis(first, weighted),
+        ),
+        headline.table({**figures, **size}),
+        f"{doubt} {direction}" if first.by_site.get("") else "",
+    )
+
+
+def _axis(found: Outcome, weighted: bool) -> str:
+    if found.skipped:
+        return tr("Per cent of those who answered")
+    return tr("Per cent of sex workers") if weighted else tr("Per cent of the sample")
+
+
+@section
+def sample(result: SurveyShares) -> None:
+    """Who took part, by site."""
+    rows = [
+        {tr("Site"): lookup(site) or tr("All"), tr("Participants"): own.women}
+        | ({tr("Seeds"): own.seeds, tr("Last wave"): own.last_wave} if result.trees else {})
+        for site, own in result.sample.items()
+    ]
+    text.table(rows, tr("Who took part"))
+
+
+@section
+def estimates(result: SurveyShares) -> None:
+    """A chart and a table for each outcome."""
+    weighted = result.weights != "none"
+    for found in result.outcomes:
+        series: dict[str, dict[str, Result]] = {}
+        for share in found.shares:
+            series.setdefault(share.group, {})[lookup(share.site)] = share.estimate
+        name = tr("HIV prevalence") if found.is_hiv else found.name
+        title = (
+            tr("Weighted estimates of {name}", name=name)
+            if weighted
+            else tr("Unweighted estimates of {name}", name=name)
+        )
+        if len(result.sites) > 1:
+            charts.forest(series, title=tr("{subject}, by site", subject=title), axis=_axis(found, weighted))
+        else:
+            charts.points(_pooled(found), title=title, axis=_axis(found, weighted))
+        rows = [
+            {
+                tr("Site"): lookup(share.site) or tr("All"),
+                found.name: share.category,
+                tr("Answers"): lookup(share.answers),
+                tr("Estimate"): share.estimate,
+                tr("Design effect"): share.design_effect.value if share.design_effect else None,
+            }
+            for share in found.shares
+        ]
+        text.table(rows, tr("Estimates of {name}", name=found.name))
+
+
+@section
+def trees(result: SurveyShares) -> None:
+    """The recruitment trees, and how deep they go."""
+    if not (found := result.trees):
+        return
+    if found.layouts:
+        charts.trees(found.layouts, title=tr("Recruitment trees"))
+    text.say(
+        ""
+        if found.complete
+        else tr("Only the sites that fit within {most:,} participants are drawn.", most=MOST_DRAWN),
+        tr(
+            "{deep:.0%} of participants are in wave 4 or later. Most are close to a seed, so the choice of seeds may still shape the estimates.",
+            deep=found.deep,
+        )
+        if found.shallow
+        else tr(
+            "{deep:.0%} of participants are in wave 4 or later. Most of the sample is therefore far from the seeds.",
+            deep=found.deep,
+        ),
+    )
+
+
+def _convergence(label: str, own: Checks) -> None:
+    charts.lines(
+        own.running.set_axis(["series", "label", "value"], axis=1),
+        title=tr("Running estimate of {outcome}", outcome=label),
+        x=tr("Participants so far, wave by wave"),
+        axis=tr("Per cent"),
+    )
+    if own.unsettled is None:
+        text.say(tr("The sample is too small to judge convergence."))
+        return
+    message = (
+        mark(
+            "Over the last quarter of recruitment, the estimate moved by more than {points} points in {sites}. More waves might have changed it."
+        )
+        if own.unsettled
+        else mark(
+            "The estimate moved by {points} points or less over the last quarter of recruitment, so it had settled."
+        )
+    )
+    text.say(tr(message, points=SETTLED, sites=", ".join(site or tr("the survey") for site in own.unsettled)))
+
+
+def _bottlenecks(label: str, own: Checks) -> None:
+    if len(own.trees):
+        charts.spread(
+            own.trees.set_axis(["label", "people", "value"], axis=1).replace({"label": {"": tr("All")}}),
+            title=tr(
+                "{outcome} in each tree that is large enough to show; larger circles are larger trees",
+                outcome=label,
+            ),
+            axis=tr("Per cent"),
+        )
+    if own.split is None:
+        text.say(tr("There are too few large trees to look for a bottleneck."))
+    elif own.split:
+        sites = ", ".join(f"{site or tr('the survey')} ({text.p_value(p)})" for site, p in own.split.items())
+        text.say(
+            tr(
+                "The trees differ by more than chance in {sites}. The network may hold separate groups, so the choice of seeds matters.",
+                sites=sites,
+            )
+        )
+    else:
+        text.say(
+            tr("The trees differ no more than chance would explain, so there is no sign of a bottleneck.")
+        )
+
+
+@section
+def recruitment(result: SurveyShares) -> None:
+    """Convergence, bottlenecks and homophily, for each outcome."""
+    for found in result.outcomes if result.by_outcome else []:
+        own = result.by_outcome[found.name]
+        _convergence(found.label, own)
+        _bottlenecks(found.label, own)
+        if own.homophily:
+            alike = tr(
+                "Recruiter and recruit have the same value of {name} {times:.2f} times as often as chance would give.",
+                name=found.name,
+                times=own.homophily.value,
+            )
+            verdict = (
+                tr("That is strong homophily: long chains are needed, and intervals are wide.")
+                if own.strong
+                else tr("That is little enough for recruitment to mix the groups.")
+            )
+            text.say(f"{alike} {verdict}")
+
+
+@section
+def network_sizes(result: SurveyShares) -> None:
+    """The reported network sizes, and whether a few women carry the estimates."""
+    if found := result.networks:
+        charts.bars(found.classes, title=tr("Reported network sizes"), axis=tr("Participants"))
+        facts = tr(
+            "The median network size is {median:g}. The tenth of the sample with the largest weights carries {share:.0%} of all weight.",
+            median=found.median,
+            share=found.heaviest,
+        )
+        verdict = (
+            tr("A few people drive the estimates: check their answers.")
+            if found.uneven
+            else tr("No small group dominates the estimates.")
+        )
+        text.say(f"{facts} {verdict}")
+
+
+def explorers(result: SurveyShares) -> list[Explorer]:
+    """The first outcome under another sampling fraction, and another smallest network size."""
+    if not ((found := result.what_if) and result.networks):
+        return []
+    typical = max(int(result.networks.median), 3)
+    dials = {
+        "sampling_fraction": Dial(
+            tr("Share of the population surveyed (%)"), found.sampling_fraction, 0.1, 0.9, 0.1, percent=True
+        ),
+        "smallest_network_size": Dial(
+            tr("Smallest network size allowed"), found.smallest_network_size, 1, typical, max(typical // 5, 1)
+        ),
+    }
+
+    def compare(**values: float) -> dict[str, Result]:
+        moved = found.compute(**values)
+        return {tr("With your sliders"): moved, "RDS-II": found.rds_ii, tr("Unweighted"): found.unweighted}
+
+    title = tr("{outcome}, under other assumptions", outcome=result.outcomes[0].label)
+    return [Explorer(compare, dials, title=title, axis=tr("Per cent of sex workers"))]
+
+
+@section
+def what_if(result: SurveyShares) -> None:
+    """Those sliders, for a page with no kernel."""
+    for explorer in explorers(result):
+        explorer.sliders()
+
+
+def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    meaning = tr(
+        "A design effect of 2 means that the survey is as precise as a simple random sample of half its size."
+    )
+    return [
+        (tr("The sample"), sample(result)),
+        (tr("The estimates"), Section([text.paragraphs(meaning)]) + estimates(result)),
+        (tr("Under other weights"), what_if(result)),
+    ]
+
+
+def all_checks(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    return [
+        (tr("Recruitment trees"), trees(result)),
+        (tr("Convergence, bottlenecks and homophily"), recruitment(result)),
+        (tr("Network sizes"), network_sizes(result)),
+    ]
+
+
+def methods(result: SurveyShares) -> list[str]:
+    """The sentences of the methods paragraph."""
+    whole = result.sample[""]
+    lines = [headline.surveyed(whole.women, result.sites)]
+    if whole.last_wave is not None:
+        lines.append(
+            tr(
+                "They were recruited by their peers (seeds: {seeds}; last wave: {wave}).",
+                seeds=whole.seeds,
+                wave=whole.last_wave,
+            )
+        )
+    lines.append(weights.sentence(result.weights))
+    if result.weights not in READY_MADE:
+        rule = {
+            "median": mark("Any missing network size was set to the site's median."),
+            "max": mark("Any missing network size was set to the site's largest."),
+            "drop": mark("Any woman without a network size was left out."),
+        }
+        lines.append(tr(rule[result.missing_network_size]))
+    if result.trees:
+        lines.append(
+            tr("Seeds were left out of the estimates.") if result.drop_seeds else tr("Seeds were included.")
+        )
+    lines.append(tr("Each share is of the women who answered that question."))
+    if len(result.sites) > 1 and (result.by_population or result.weights != "given"):
+        lines.append(
+            tr("Sites were pooled in proportion to their populations.")
+            if result.by_population
+            else tr("Sites were pooled in proportion to their sample sizes.")
+        )
+    if not result.trees:
+        interval = mark(
+            "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, with sites as strata and any chains as clusters."
+        )
+    elif result.by_tree:
+        interval = mark("The 95% intervals come from a tree bootstrap with {replicates:,} replicates.")
+    else:
+        interval = mark(
+            "The 95% intervals come from a bootstrap that recruits new samples along the observed trees, with {replicates:,} replicates."
+        )
+    lines.append(tr(interval, replicates=result.n_boot))
+    if any(c.key == "flat_bootstrap" for c in result.cautions):
+        lines.append(tr("Where the replicates did not vary, Wilson's interval was used."))
+    return lines

@@ -1,0 +1,215 @@
+"""The size at each site: the words and charts."""
+
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.sites import SiteSizes
+from kpnb.inputs.messages import listing
+from kpnb.language import tr, trn
+
+from .. import charts, headline, rounding, text
+from ..headline import Answer
+from ..section import Section, section
+from . import weights
+
+
+def studied(result: SiteSizes) -> str:
+    """How many studies there are, and where."""
+    return trn(
+        "Size estimates: {estimates}, from one site: {sites}.",
+        "There are {estimates} size estimates, from {n} sites: {sites}.",
+        len(result.best),
+        estimates=len(result.estimates),
+        sites=listing(result.best, 3),
+    )
+
+
+def planned(result: SiteSizes) -> list[str]:
+    """The sentence on a planned study, if there is one."""
+    if not (plan := result.plan):
+        return []
+    sentence = tr(
+        "A new study that reaches {count:,.0f} of {size:,.0f} women needs a survey of {sample:,.0f}, for a margin of {precision:.0%}.",
+        count=plan.count,
+        size=plan.size,
+        sample=plan.sample.value,
+        precision=plan.precision,
+    )
+    return [sentence]
+
+
+def answer(result: SiteSizes) -> Answer:
+    """Each site's one size. There is no national figure."""
+    ranked, _ = headline.extremes(result.best, len(result.best))
+    drawn, cut = headline.extremes(result.best, headline.MOST_POINTS)
+    sizes = [(site, rounding.plain(size)) for site, size in ranked.items()]
+    if len(sizes) > 1:
+        first = tr(
+            "The number of women who sell sex runs from about {low} at {bottom} to about {high} at {top}.",
+            low=sizes[-1][1],
+            bottom=sizes[-1][0],
+            high=sizes[0][1],
+            top=sizes[0][0],
+        )
+    elif sizes:
+        first = tr("About {size} women sell sex at {site}.", size=sizes[0][1], site=sizes[0][0])
+    else:
+        first = tr("The number of sex workers is withheld, to protect a small group of women.")
+    ranged = any(size and size.lower is not None for size in ranked.values())
+    return Answer(
+        tr("The number of sex workers at each site"),
+        studied(result),
+        [
+            first,
+            tr("There is no national figure, because no list of the country's hotspots was given."),
+            *planned(result),
+        ],
+        tr(
+            "The numbers in brackets are the likely range, as far as each site's studies can tell. With so few studies at a site, the truth can be outside it."
+        )
+        if ranged
+        else tr("These numbers came with no range, so we cannot say how sure they are."),
+        headline.chart(
+            drawn,
+            title=tr("Sex workers at the largest and smallest sites")
+            if cut
+            else tr("Sex workers at each site"),
+            axis=tr("Women"),
+        ),
+        headline.table({**ranked, **result.best}),
+        tr(
+            "The main doubt is that studies at venues and services miss women who stay hidden. So these numbers may be too low: plan for more."
+        ),
+    )
+
+
+@section
+def methods_used(result: SiteSizes) -> None:
+    """How many sites used each method."""
+    text.table(
+        [{tr("Method"): name, tr("Sites"): n} for name, n in result.methods_used.items()], tr("Methods used")
+    )
+
+
+@section
+def estimates(result: SiteSizes) -> None:
+    """Each method's estimate, and one for each site."""
+    by_method: dict[str, dict[str, Result]] = {}
+    for row in result.estimates:
+        by_method.setdefault(row.method, {})[row.place] = row.estimate
+    places = list(
+        dict.fromkeys(row.place for site in result.best for row in result.estimates if row.site == site)
+    )
+    charts.forest(
+        by_method,
+        title=tr("Size estimates at each site, with 95% intervals"),
+        axis=tr("Sex workers (log scale)"),
+        log=True,
+        order=places,
+    )
+    columns = {
+        method.capitalize().replace("Sspse", "SS-PSE"): {place: own.get(place) for place in places}
+        for method, own in by_method.items()
+    }
+    bounded: dict[str, Result] = {
+        row.place: row.bounded for row in result.estimates if row.bounded is not None
+    }
+    columns[tr("Capture-recapture, bounded interval")] = bounded
+    text.estimates(columns, tr("Each method's estimate"), rows=tr("Site"))
+    text.estimates(
+        {tr("Median, with extreme limits"): result.medians, tr("Consensus"): result.consensus},
+        tr("The methods combined"),
+        rows=tr("Site"),
+    )
+
+
+@section
+def agreement(result: SiteSizes) -> None:
+    """The differences between methods, within sites."""
+    rows = [
+        {
+            tr("Methods"): pair.pair,
+            tr("Sites"): pair.sites,
+            tr("Mean (%)"): pair.mean,
+            tr("Median (%)"): pair.median,
+            tr("Mean size (%)"): pair.mean_absolute,
+            tr("Intervals overlap"): tr("{some} of {all}", some=pair.overlapping, all=pair.with_intervals)
+            if pair.with_intervals
+            else "",
+        }
+        for pair in result.comparison.itertuples()
+    ]
+    if rows:
+        text.table(rows, tr("The first method minus the second"))
+    else:
+        text.say(tr("No site has two methods, so they cannot be compared."))
+
+
+@section
+def _leading(result: SiteSizes) -> None:
+    text.estimates({tr("Sex workers"): result.best}, tr("One size for each site"), rows=tr("Site"))
+    text.say(
+        tr(
+            "Where a site has several estimates, their consensus leads: a mean that gives precise ones more weight. Their median does not, because its limits are the methods' extremes and not a 95% interval."
+        )
+    )
+
+
+@section
+def plan(result: SiteSizes) -> None:
+    """The size of a planned study."""
+    if result.plan:
+        text.say(*planned(result), tr("That assumes a design effect of 2."))
+        text.cautions([result.plan.sample])
+
+
+def in_full(result: SiteSizes) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    return [(tr("The sites"), _leading(result) + estimates(result)), (tr("A planned study"), plan(result))]
+
+
+def all_checks(result: SiteSizes) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    rows = [
+        (
+            tr("A multiplier's survey is independent of the service or the object"),
+            tr("If those reached join the survey more often, the size is too low"),
+        ),
+        (tr("A multiplier counts each woman once"), tr("Double counting gives too high a size")),
+        (
+            tr("Everyone can be met at the venues"),
+            tr("Capture-recapture and a census miss the hidden, and run low"),
+        ),
+    ]
+    return [
+        (tr("Do the methods agree?"), agreement(result)),
+        (tr("Assumptions"), Section([text.assumptions(rows)])),
+    ]
+
+
+def methods(result: SiteSizes) -> list[str]:
+    """The sentences of the methods paragraph."""
+    made = {size.estimate.method for size in result.sizes}
+    lines = [studied(result), tr("The methods were: {methods}.", methods=", ".join(result.methods_used))]
+    if any(method.startswith("multiplier") for method in made):
+        lines.append(
+            tr("A multiplier divided the number of women reached by the share of a survey that was reached.")
+        )
+    if "multiplier, delta interval" in made:
+        lines.append(tr("Multipliers' 95% intervals were by the delta method."))
+    if "multiplier, inverted interval" in made:
+        lines.append(tr("Where asked, a multiplier's interval was the count over the limits of that share."))
+    if result.weights:
+        lines += [
+            tr("Shares that were not given came from the survey's participants."),
+            weights.sentence(result.weights),
+        ]
+    if "Schnabel" in made:
+        lines.append(tr("Capture-recapture used Schnabel's estimator."))
+    if made & {"estimate as given", "count"}:
+        lines.append(tr("Counts and ready-made estimates were taken as given."))
+    if len(result.sizes) > len({size.site for size in result.sizes}):
+        lines.append(
+            tr(
+                "A site's estimates were combined by a DerSimonian-Laird random-effects mean on the log scale."
+            )
+        )
+    return lines

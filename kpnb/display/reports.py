@@ -1,0 +1,154 @@
+"""A report: what a result says, in the order in which a director reads it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from kpnb import __version__, analyses
+from kpnb.analyses import Analysis
+from kpnb.analyses.by_age import AgeIncidence
+from kpnb.analyses.captures import CaptureSize
+from kpnb.analyses.district import LocalStudy
+from kpnb.analyses.enumeration import Enumeration
+from kpnb.analyses.national import NationalSize
+from kpnb.analyses.programme import Programme
+from kpnb.analyses.recency import RecencyIncidence
+from kpnb.analyses.robustness import Robustness
+from kpnb.analyses.shares import SurveyShares
+from kpnb.analyses.sites import SiteSizes
+from kpnb.cautions import Weight, weight_of
+from kpnb.language import tr
+
+from . import text
+from .advice import Advice, advice
+from .headline import Answer
+from .notes import caution_lines
+from .questions import by_age, district, national, programme, recency, shares, sites
+from .section import Section
+
+# Each of these modules has `answer`, `in_full`, `all_checks` and `methods`.
+_QUESTIONS: dict[type, Any] = {
+    SurveyShares: shares,
+    LocalStudy: district,
+    SiteSizes: sites,
+    NationalSize: national,
+    AgeIncidence: by_age,
+    RecencyIncidence: recency,
+    Robustness: programme,
+}
+
+
+def _whole(result: Analysis) -> Analysis:
+    if isinstance(result, CaptureSize):
+        return analyses.local_study(result)
+    if isinstance(result, Enumeration):
+        return analyses.local_study(enumeration=result)
+    if isinstance(result, Programme):
+        return analyses.across_parameters(result, n_ensemble=0)
+    if type(result) not in _QUESTIONS:
+        raise TypeError(f"{result!r} is a step of an analysis, and has no report of its own.")
+    return result
+
+
+def answer(result: Analysis) -> Answer:
+    """The first screen of a result's report. Printed, it is the answer in three sentences at most."""
+    result = _whole(result)
+    found: Answer = _QUESTIONS[type(result)].answer(result)
+    if any(caution.weight >= Weight.BIAS for caution in result.concerns):
+        return replace(found, doubt="")  # a fault that was found outranks one that is only possible
+    return found
+
+
+def concerns(result: Analysis) -> list[Advice]:
+    """What could change the answer: five cautions at most, weightiest first, in plain words."""
+    return [advice(caution) for caution in _whole(result).concerns]
+
+
+@dataclass(frozen=True)
+class Report:
+    """All of a report but its record. In a notebook it shows itself, and printed it is plain text."""
+
+    answer: Answer
+    concerns: list[Advice] | None  # `None` if nothing was checked
+    results: Section
+    methods: Section
+
+    @property
+    def warnings(self) -> Section:
+        """What could change the answer."""
+        if self.concerns is None:
+            return Section()
+        listed = text.numbered([(own.problem, f"{own.direction} {own.action}") for own in self.concerns])
+        parts = [text.heading(tr("What could change it"), 2)]
+        if self.answer.doubt:
+            parts.append(text.paragraphs(self.answer.doubt))
+        elif not self.concerns:
+            parts.append(text.paragraphs(tr("The checks of these data found no fault.")))
+        return Section(parts + [listed] * bool(self.concerns))
+
+    @property
+    def front(self) -> Section:
+        """The answer, and what could change it."""
+        found = self.answer
+        parts = [
+            text.heading(found.title, 1),
+            text.paragraphs(found.data),
+            text.heading(tr("The answer"), 2),
+            text.paragraphs(str(found), found.sureness),
+            *filter(None, [found.chart, found.table]),
+        ]
+        return Section(parts) + self.warnings
+
+    def _ipython_display_(self) -> None:
+        (self.front + self.results + self.methods)._ipython_display_()
+
+    def __str__(self) -> str:
+        return str(self.front + self.results + self.methods)
+
+
+def _under(title: str, groups: Iterable[tuple[str, Section]]) -> list[Any]:
+    """A heading, and the sections that hold anything under theirs. Routine cautions go to the methods."""
+    parts: list[Any] = [text.heading(title, 2)]
+    for name, own in groups:
+        kept = [part for part in map(_without_routine, own.parts) if part]
+        parts += [text.heading(name, 3), *kept] if kept else []
+    return parts
+
+
+def _without_routine(part: Any) -> Any:
+    source = getattr(part, "source", {})
+    if source.get("kind") != "caution":
+        return part
+    items = [item for item in source["items"] if weight_of(item) > Weight.ROUTINE]
+    return text.callout(source["title"], items, "caution") if items else None
+
+
+def report(result: Analysis) -> Report:
+    """The whole report on a result: the answer, what could change it, the results in full, and the methods."""
+    result = _whole(result)
+    question = _QUESTIONS[type(result)]
+    results = _under(tr("Results in full"), question.in_full(result))
+    beside = {
+        getattr(item, "key", item)
+        for part in results
+        if getattr(part, "source", {}).get("kind") == "caution"
+        for item in part.source["items"]
+    }
+    notes = [
+        n
+        for n in caution_lines(result.files, result.rows, result.checks)
+        if getattr(n, "key", n) not in beside
+    ]
+    carried = [*(c for row in result.rows.values() if row for c in row.cautions), *result.checks]
+    routine = dict.fromkeys(c for c in carried if weight_of(c) == Weight.ROUTINE)
+    sentences = [*question.methods(result), tr("The analysis used kpnb {version}.", version=__version__)]
+    paragraph = [text.paragraphs(" ".join(filter(None, sentences)))]
+    groups = [
+        (tr("A paragraph for your own report"), Section(paragraph)),
+        (tr("Limits of the method"), Section([text.callout("", routine, "plain")] * bool(routine))),
+        *question.all_checks(result),
+        (tr("Notes for the analyst"), Section([text.callout("", notes, "plain")] * bool(notes))),
+    ]
+    return Report(
+        answer(result), concerns(result), Section(results), Section(_under(tr("Methods and checks"), groups))
+    )

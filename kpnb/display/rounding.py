@@ -1,0 +1,67 @@
+"""Numbers as a director reads them: no more digits than the interval supports."""
+
+import math
+
+from kpnb.analyses.disclosure import Result
+from kpnb.language import tr
+from kpnb.methods.estimate import PEOPLE, PER_CENT, Estimate
+
+WHOLE = (PEOPLE, "infections a year")
+
+
+def _place(number: float) -> int:
+    """The power of ten of a number's first digit."""
+    return math.floor(math.log10(abs(number))) if number else 0
+
+
+def figure(estimate: Estimate, number: float) -> str:
+    """One of an estimate's numbers. The last digit is worth at most a fifth of the interval.
+
+    Without an interval two digits stand, unless the estimate is a count.
+
+    >>> size = Estimate(37060, 28931, 47850, PEOPLE)
+    >>> [figure(size, n) for n in (size.value, *size.interval)]
+    ['37,000', '29,000', '48,000']
+    """
+    lower, upper = estimate.interval
+    second = _place(estimate.value) - 1
+    place = (
+        _place((upper - lower) / 5) if lower is not None and upper is not None and upper > lower else second
+    )
+    place = min(place, second + 1, max(_place(number) - 1, 0) if abs(number) >= 1 else 0)
+    place = 0 if estimate.method == "count" else max(place, 0 if estimate.unit in WHOLE else -2)
+    while place > -2 and (
+        round(number, -place) == 0 != round(number, 2) * (estimate.unit != PEOPLE)
+        or (estimate.unit == PER_CENT and round(number, -place) == 100 != round(number, 2))
+    ):
+        place -= 1  # a few is not none, and nearly all is not all
+    return f"{round(number, -place) + 0:,.{max(-place, 0)}f}"
+
+
+def value(estimate: Estimate) -> str:
+    """The estimate itself, with any per cent sign."""
+    text = figure(estimate, estimate.value)
+    return tr("{number}%", number=text) if estimate.unit == PER_CENT else text
+
+
+def limits(estimate: Estimate) -> str:
+    """Its range in words, or an empty string."""
+    lower, upper = (None if x is None else figure(estimate, x) for x in estimate.interval)
+    if lower is None:
+        return ""
+    if upper is None:
+        return tr("at least {lower}", lower=lower)
+    if estimate.unit == PER_CENT:
+        return tr("{lower}% to {upper}%", lower=lower, upper=upper)
+    return tr("{lower} to {upper}", lower=lower, upper=upper)
+
+
+def plain(result: Result) -> str:
+    """The estimate with its range in brackets.
+
+    >>> plain(Estimate(42.24, 37.81, 46.93, PER_CENT))
+    '42% (38% to 47%)'
+    """
+    if not result:
+        return "" if result is None else tr("withheld")
+    return f"{value(result)} ({limits(result)})" if limits(result) else value(result)

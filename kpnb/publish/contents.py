@@ -1,0 +1,115 @@
+"""A whole report as plain data: the one source of `report.html` and `report.docx`."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from kpnb.display import text
+from kpnb.display.figure import Figure
+from kpnb.display.headline import Answer
+from kpnb.display.reports import Report
+from kpnb.display.section import Section
+from kpnb.language import tr
+
+from .catalogue import Chapter
+from .record import RESULT_COLUMNS, Part, Record, parameter_text
+
+
+def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
+    inputs = record["inputs"]
+    left_out = [
+        [file, reason, how_many if isinstance(how_many, str) else text.count(len(how_many))]
+        for i in inputs
+        for file, part in ((i["file"], "left_out"), (tr("All {role} files", role=i["role"]), "of_all"))
+        for reason, how_many in i.get(part, {}).items()
+    ]
+    tables = [
+        (
+            tr("Files read"),
+            [tr("Input"), tr("File"), tr("Rows read"), "SHA-256"],
+            [[i["role"], i["file"], i["rows"], i["sha256"]] for i in inputs],
+        ),
+        (
+            tr("Files joined to the survey"),
+            [tr("File"), tr("Match on id")],
+            [[i["file"], i["matched"]] for i in inputs if i.get("matched")],
+        ),
+        (tr("Rows left out"), [tr("File"), tr("Reason"), tr("How many")], left_out),
+        (
+            tr("Parameters"),
+            [tr("Name"), tr("Value"), tr("Meaning")],
+            [
+                [name, parameter_text(value), chapter.meanings[name]]
+                for name, value in record["parameters"].items()
+            ],
+        ),
+    ]
+    made = tr(
+        "Made with kpnb {version}, seed {seed}. Every estimate is in results.csv and results.xlsx, unrounded.",
+        version=record["version"],
+        seed=record["parameters"]["seed"],
+    )
+    return [
+        text.heading(tr("The record"), 2),
+        text.paragraphs(made, tr("No row was left out.") if inputs and not left_out else ""),
+        *(
+            text.table_block(pd.DataFrame(rows, columns=head), title, fold=False)
+            for title, head, rows in tables
+            if rows
+        ),
+    ]
+
+
+def from_findings(record: Record) -> Report:
+    """A report for a notebook that recorded its own findings and results, and gave no analysis."""
+    results = text.table_block(
+        pd.DataFrame(record["results"], columns=RESULT_COLUMNS), tr("Every result"), digits=2
+    )
+    answer = Answer(record["title"], "", record["findings"], "", None, None)
+    cautions = Section(
+        [text.callout(tr("Cautions"), record["cautions"], "caution")] * bool(record["cautions"])
+    )
+    return Report(answer, None, cautions + Section([results]), Section())
+
+
+def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[text.Block] = ()) -> list[Part]:
+    """The parts of a report, in order. `more` stands before the record.
+
+    Each part has its `kind`, its `place` on the page, and its text; or for a chart, its `spec`.
+    """
+    today, found = date.today(), report.answer
+    example = tr("This is the book's example ({basis}).", basis=record["basis"]) if record["basis"] else ""
+    byline = " ".join(
+        filter(None, [tr("Report of {day} {month:%B %Y}.", day=today.day, month=today), example, found.data])
+    )
+    places: dict[str, list[Any]] = {
+        "head": [
+            text.heading(record["title"], 1),
+            text.paragraphs(byline),
+            text.heading(tr("The answer"), 2),
+        ],
+        "answer": [text.paragraphs(str(found))],
+        "sureness": [text.paragraphs(found.sureness)] * bool(found.sureness),
+        "chart": [found.chart],
+        "table": [found.table],
+        "concerns": report.warnings.parts,
+        "rest": [*report.results.parts, *report.methods.parts, *more],
+        "record": _record_parts(record, chapter),
+    }
+    parts: list[Part] = []
+    for place, own in places.items():
+        for part in filter(None, own):
+            if isinstance(part, Figure):
+                number = 1 + sum(earlier["kind"] == "figure" for earlier in parts)
+                still = tr("(At this run's values. The sliders are in report.html.)") * (
+                    "params" in part.spec
+                )
+                title = tr("Figure {number}. {title}", number=number, title=part.spec["title"])
+                parts.append(
+                    {"kind": "figure", "place": place, "title": title, "spec": part.spec, "on_paper": still}
+                )
+            else:
+                parts.append(part.source | {"place": place, "html": part.html})
+    return parts

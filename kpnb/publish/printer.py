@@ -1,0 +1,110 @@
+"""A second process that draws a run's charts while its notebook works, and then writes its reports.
+
+The drawing library holds Python's lock for seconds at a time, so a thread would stop the notebook.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from kpnb.book import CHART_MIME
+
+from .record import Part
+
+DONE = "done"
+
+
+@cache
+def _draw(spec: str) -> tuple[str, bytes]:
+    from . import figures
+
+    picture = figures.svg(json.loads(spec))
+    return picture, figures.png(picture)
+
+
+def write_reports(parts: list[Part], out: Path) -> None:
+    """Write the page, the Word file and the figures. Each chart is drawn once."""
+    from . import figures, report, word
+
+    charts = [part for part in parts if part["kind"] == "figure"]
+    drawn = {part["title"]: _draw(json.dumps(part["spec"], sort_keys=True)) for part in charts}
+    (out / "figures").mkdir()
+    for number, part in enumerate(charts, 1):
+        title = part["spec"]["title"]
+        slug = re.sub(r"[^a-z0-9]+", "-", title.lower())[:50].strip("-")
+        titled = figures.with_title(drawn[part["title"]][0], title)
+        (out / "figures" / f"{number:02}-{slug}.svg").write_text(titled, "utf-8")
+    page = report.page(parts, {title: svg for title, (svg, _) in drawn.items()})
+    (out / "report.html").write_text(page, "utf-8")
+    pictures = {title: png for title, (_, png) in drawn.items()}
+    word.write(parts, pictures, out / "report.docx", scale=figures.PRINT_SCALE)
+
+
+def serve() -> None:
+    """Do each job that comes as a line of JSON, and say when it is done."""
+    from . import figures, report, word  # noqa: F401  (loaded now, while there is time)
+
+    if hasattr(os, "nice"):
+        os.nice(10)  # the notebook comes first
+    figures.warm_up()
+    for job in map(json.loads, sys.stdin):
+        if "spec" in job:
+            _draw(json.dumps(job["spec"], sort_keys=True))
+        else:
+            write_reports(json.loads(job["parts"]), Path(job["out"]))
+        print(DONE, flush=True)
+
+
+class Printer:
+    """That process. It lives for as long as a `with` block."""
+
+    def __enter__(self) -> "Printer":
+        code = f"import sys; sys.path[:] = {sys.path!r}; from kpnb.publish.printer import serve; serve()"
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", code],
+            stdin=pipe,
+            stdout=pipe,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+        self._queue = ThreadPoolExecutor(1)
+        self._ahead: list[Future[None]] = []
+        self._said = ""
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        self._queue.shutdown(cancel_futures=True)
+        with suppress(OSError):
+            self._process.__exit__(None, None, None)
+
+    def _do(self, job: dict[str, Any]) -> None:
+        assert self._process.stdin and self._process.stdout
+        with suppress(OSError):  # if the process has died, its last words are read below
+            print(json.dumps(job), file=self._process.stdin, flush=True)
+        for line in self._process.stdout:
+            if line == DONE + "\n":
+                return
+            self._said += line
+        raise RuntimeError(f"The report could not be drawn:\n{self._said[-3000:]}")
+
+    def look_at(self, cell: Any, **_: Any) -> None:
+        """Start on the charts of a cell that has just run, since the report is likely to hold them."""
+        for output in cell.get("outputs", []):
+            if spec := output.get("data", {}).get(CHART_MIME):
+                self._ahead.append(self._queue.submit(self._do, {"spec": spec}))
+
+    def write(self, parts: str, out: Path) -> "Future[None]":
+        """Start to write the reports from their parts, as JSON."""
+        for job in self._ahead:
+            job.cancel()
+        return self._queue.submit(self._do, {"parts": parts, "out": str(out)})

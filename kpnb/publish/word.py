@@ -1,0 +1,148 @@
+"""A report's parts as a Word file: real headings, editable tables, and charts as pictures."""
+
+import io
+import re
+from collections.abc import Mapping
+from copy import deepcopy
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Cm, Pt, RGBColor
+
+from .record import Part
+
+PAGE, MARGIN = (Cm(21), Cm(29.7)), Cm(2)
+WIDTH = PAGE[0] - 2 * MARGIN
+LETTER, PADDING = Cm(0.185), Cm(0.45)  # the room for one letter of a table, and for a cell's margins
+TALLEST = Cm(22)
+DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _clean(text: str) -> str:
+    return _NOT_XML.sub("\ufffd", text)
+
+
+def _element(name: str, **attributes: str) -> Any:
+    return OxmlElement(name, {qn(f"w:{key}"): value for key, value in attributes.items()})
+
+
+def _new(title: str) -> Any:
+    document = docx.Document()
+    page = document.sections[0]
+    page.page_width, page.page_height = PAGE
+    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = MARGIN
+    styles = document.styles
+    styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
+    styles["Normal"].paragraph_format.space_after, styles["Normal"].paragraph_format.line_spacing = (
+        Pt(6),
+        1.05,
+    )
+    styles["Title"].font.size, styles["Title"].paragraph_format.space_after = Pt(20), Pt(6)
+    styles["Heading 1"].paragraph_format.space_before = Pt(12)
+    caption = styles["Caption"]
+    caption.font.size, caption.font.color.rgb = Pt(10), RGBColor(0x22, 0x22, 0x22)
+    caption.paragraph_format.space_before, caption.paragraph_format.space_after = Pt(8), Pt(3)
+    caption.paragraph_format.keep_with_next = True
+    for name, bold in (("Table Text", False), ("Table Heading", True)):
+        style = styles.add_style(name, 1)
+        style.base_style, style.font.size, style.font.bold = styles["Normal"], Pt(9), bold
+        style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
+        style.paragraph_format.keep_with_next = bold
+    footer = page.footer.paragraphs[0]
+    footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    footer._p.append(number := _element("w:fldSimple", instr="PAGE"))
+    number.append(_element("w:r"))
+    about = document.core_properties
+    about.title, about.author, about.last_modified_by, about.comments = (
+        _clean(title)[:255],
+        "kpnb",
+        "kpnb",
+        "",
+    )
+    about.created = about.modified = datetime.now(UTC)
+    return document
+
+
+def _widths(rows: list[list[str]]) -> list[int]:
+    """Each column gets room for its longest word, and what is left goes to those with long cells."""
+    columns = list(zip(*rows, strict=True))
+    words = [max(len(word) for cell in column for word in cell.split() or [""]) for column in columns]
+    least = [PADDING + LETTER * min(n, 24) for n in words]
+    wanted = [
+        max(PADDING + LETTER * max(map(len, column)) - own, 0)
+        for column, own in zip(columns, least, strict=True)
+    ]
+    spare, squeeze = max(WIDTH - sum(least), 0), min(WIDTH / sum(least), 1)
+    return [
+        int(own * squeeze + more * min(spare / (sum(wanted) or 1), 1))
+        for own, more in zip(least, wanted, strict=True)
+    ]
+
+
+def _table(document: Any, part: Part) -> None:
+    document.add_paragraph(_clean(part["title"]), "Caption")
+    table = document.add_table(2, len(part["head"]), "Table Grid")
+    table.autofit = False
+    for column, width in zip(table.columns, _widths([part["head"], *part["body"]]), strict=True):
+        column.width = width
+        for cell, style in zip(column.cells, ("Table Heading", "Table Text"), strict=True):
+            cell.width, cell.paragraphs[0].style = width, style
+            cell.paragraphs[0].add_run()
+        column.cells[0]._tc.get_or_add_tcPr().append(_element("w:shd", val="clear", fill="E3F0F7"))
+    head, blank = (row._tr for row in table.rows)
+    blank.get_or_add_trPr().append(_element("w:cantSplit"))
+    head.get_or_add_trPr().append(_element("w:tblHeader"))  # it repeats on each page
+    rows = [deepcopy(blank) for _ in part["body"]]  # far quicker than adding rows one by one
+    table._tbl.remove(blank)
+    table._tbl.extend(rows)
+    for row, texts in zip([head, *rows], [part["head"], *part["body"]], strict=True):
+        for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
+            run.text = _clean(text)
+    document.add_paragraph(style="Table Text")
+
+
+def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
+    document.add_paragraph(_clean(" ".join(filter(None, [part["title"], part["on_paper"]]))), "Caption")
+    holder = document.add_paragraph()
+    holder.paragraph_format.keep_together = True
+    picture = holder.add_run().add_picture(io.BytesIO(png))
+    width, height = (Cm(int.from_bytes(png[at : at + 4]) / scale / DOTS_PER_CM) for at in (16, 20))
+    shrink = min(1, WIDTH / width, TALLEST / height)
+    picture.width, picture.height = int(shrink * width), int(shrink * height)
+    picture._inline.docPr.set("descr", _clean(part["spec"]["description"]))
+
+
+def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:
+    """Write the file. `pictures` holds each chart's PNG, drawn at `scale`, by its title."""
+    document = _new(parts[0]["title"])
+    first_of_rest = next((part for part in parts if part["place"] == "rest"), None)
+    for part in parts:
+        kind = part["kind"]
+        if kind == "heading":
+            document.add_heading(
+                _clean(part["title"]), part["level"] - 1
+            ).paragraph_format.page_break_before = (
+                part is first_of_rest or None  # the director's page stands alone
+            )
+        elif kind == "table":
+            _table(document, part)
+        elif kind == "figure":
+            _figure(document, part, pictures[part["title"]], scale)
+        elif kind == "advice":
+            for problem, rest in part["items"]:
+                paragraph = document.add_paragraph(style="List Number")
+                paragraph.add_run(_clean(problem)).bold = True
+                paragraph.add_run(f" {_clean(rest)}")
+        else:
+            if part.get("title"):
+                document.add_paragraph(_clean(part["title"]), "Caption")
+            for item in part["items"]:
+                paragraph = document.add_paragraph(style="Normal" if kind == "paragraphs" else "List Bullet")
+                paragraph.add_run(_clean(item)).bold = part["place"] == "answer" or None
+    document.save(str(path))

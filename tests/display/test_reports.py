@@ -1,0 +1,284 @@
+"""What a report says on its first screen, and that it says the same by every route."""
+
+import re
+from dataclasses import FrozenInstanceError
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kpnb import analyses, display, inputs, methods
+from kpnb.book import data_file, root
+from kpnb.cautions import Weight
+from kpnb.display import rounding
+from kpnb.methods import Estimate
+from kpnb.publish.catalogue import chapters
+from tests.chapters import run_cells, template
+from tests.support import JARGON, practice
+
+FRONT = ("head", "answer", "sureness", "chart", "table", "concerns")
+run_template = cache(lambda name: run_cells(name, **template(name), n_boot=100))
+
+
+def table_of(write, women):
+    return write(women.to_csv(index=False))
+
+
+@pytest.mark.parametrize(
+    ("numbers", "unit", "text"),
+    [
+        ((37060, 28931, 47850), "people", "37,000 (29,000 to 48,000)"),
+        ((37060, 410, 150400), "people", "37,000 (410 to 150,000)"),
+        ((59.8, 49.2, 86.9), "people", "60 (49 to 87)"),
+        ((4512.3,), "people", "4,500"),
+        ((99, 18, None), "people", "99 (at least 18)"),
+        ((42.24, 37.81, 46.93), "%", "42% (38% to 47%)"),
+        ((1.574, 1.25, 2.12), "%", "1.6% (1.2% to 2.1%)"),
+        ((97.2, 88.1, 99.7), "%", "97% (88% to 99.7%)"),
+        ((3.1, 0.2, 11.4), "%", "3% (0.2% to 11%)"),
+        ((6.32, 4.3, 8.04), "per 100 person-years", "6.3 (4.3 to 8.0)"),
+        ((0.86, 0, 3.52), "per 100 person-years", "0.9 (0.0 to 3.5)"),
+    ],
+)
+def test_rounding_to_what_the_interval_supports(numbers, unit, text):
+    assert rounding.plain(Estimate(*numbers, unit=unit)) == text
+
+
+def test_the_main_doubt_gives_way_to_a_fault_that_was_found():
+    assert "The main doubt" in run_template("rds-survey").at("concerns")
+    assert "The main doubt" not in run_template("zimbabwe-incidence").at("concerns")
+
+
+def test_a_count_is_not_rounded():
+    assert rounding.plain(methods.head_count(424)) == "424"
+
+
+@pytest.mark.parametrize("own", [True, False], ids=["template", "default"])
+@pytest.mark.parametrize("name", chapters())
+def test_the_first_screen(name, own):
+    out = run_template(name) if own else run_cells(name, n_boot=100)
+    places = [part["place"] for part in out.report]
+    assert list(dict.fromkeys(places)) == [*FRONT, "rest", "record"]
+    assert places.count("chart") == places.count("table") == 1
+    assert re.search(r"Report of \d+ \w+ 20\d\d\. .*\d", out.at("head"))
+    assert ("book's example" in out.at("head")) != own
+    answer = out.report[places.index("answer")]["items"][0]
+    assert 1 <= len(re.findall(r"\.(?: |$)", answer)) <= 3 and re.search(r"\d", answer)
+    assert len(out.record["concerns"]) <= 5
+    words = out.at(*FRONT)
+    assert JARGON.findall(words) == [] and "`" not in words
+    assert [
+        parameter for parameter in chapters()[name].defaults if "_" in parameter and parameter in words
+    ] == []
+    headings = [part["title"] for part in out.report if part.get("level") == 2]
+    assert headings == [
+        "The answer",
+        "What could change it",
+        "Results in full",
+        "Methods and checks",
+        "The record",
+    ]
+
+
+def test_one_national_total_leads():
+    out = run_template("national-pse")
+    modelled, extrapolated = (
+        out.results[name, "", ""][0] for name in ("national_size_modelled", "national_size")
+    )
+    assert round(modelled, -3) != round(extrapolated, -3)
+    assert f"About {round(modelled, -3):,.0f} (" in out.at("answer")
+    assert f"{round(extrapolated, -3):,.0f}" not in out.at(*FRONT) and "It does not lead, because" in out.at(
+        "rest"
+    )
+
+
+def direct(name):
+    """Each template's analysis, as a program would call it."""
+
+    def survey(file="survey", **options):
+        return inputs.read_survey(data_file(f"practice/{file}.csv"), **options)
+
+    def model(reader, file):
+        return reader(data_file(f"nsanzimana-2020/{file}.csv"))
+
+    same = {"n_boot": 100, "rng": 1}
+    if name == "rds-survey":
+        return analyses.survey_shares(survey(question="shares", groups=["hiv"]), **same)
+    if name == "zimbabwe-incidence":
+        return analyses.incidence_by_age(survey(question="age"), **same)
+    if name == "south-africa-incidence":
+        women = survey("recency-survey", question="recency", groups=["violence"])
+        return analyses.incidence_from_recency(women, methods.Assay(145, 0.005), by=["violence"], **same)
+    if name == "national-pse":
+        sites = analyses.size_at_sites(
+            inputs.read_sites(data_file("practice/sites.csv")), survey(question="size"), **same
+        )
+        frame = inputs.read_frame(data_file("practice/frame.csv"))
+        return analyses.national_size(sites, frame, hotspot_share=0.9, national_population=2_500_000, rng=1)
+    if name == "manicaland-guidelines":
+        women = analyses.enumerated(
+            inputs.read_enumeration(data_file("practice/enumeration.csv")), female_population=6000
+        )
+        risks = {"client_prevalence": 0.2, "client_sti": 0.1, "risk_per_act": 0.003, "sti_factor": 5.3}
+        captures = analyses.capture_size(inputs.read_captures(data_file("practice/captures.csv")))
+        return analyses.local_study(captures, women, analyses.new_infections(women, **risks))
+    fit = analyses.fit_model(
+        model(inputs.read_populations, "populations"),
+        model(inputs.read_assumptions, "assumptions"),
+        model(inputs.read_targets, "targets"),
+    )
+    programme = analyses.programme_effect(
+        fit, scenarios=pd.read_csv(data_file("nsanzimana-2020/scenarios.csv")), rng=1
+    )
+    return analyses.across_parameters(programme, rng=1)
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_a_program_gets_the_chapters_answer(name):
+    result, out = direct(name), run_template(name)
+    chapter = pd.DataFrame(out.record["results"], columns=result.to_frame().columns)
+    pd.testing.assert_frame_equal(result.to_frame(), chapter, check_exact=True)
+    assert display.answer(result).sentences == out.record["findings"]
+    assert str(display.answer(result)) in str(display.report(result))
+    with pytest.raises(FrozenInstanceError):
+        result.own_rows = {}
+
+
+def test_an_analysis_leaves_its_table_alone_and_withholds_without_a_notebook(write):
+    women = practice("survey").head(403)
+    women.loc[:9, "hiv"] = np.nan
+    table = inputs.read_survey(table_of(write, women), question="shares", groups=["hiv"])
+    before = table.frame.copy(), dict(table.left_out), list(table.cautions)
+    result = analyses.survey_shares(table, n_boot=50, rng=1)
+    assert table.frame.equals(before[0]) and (table.left_out, table.cautions) == before[1:]
+    said = f"{display.report(result)} {result.to_frame().to_csv()} {result!r}"
+    assert "Borimere" not in said and not result.rows["proportion", "(small site 1)", "hiv=positive"]
+
+
+def test_five_cautions_at_most_and_the_weightiest_first(write):
+    women = practice("recency-survey").head(300).assign(odn=3.0, survey=["2019", "2021"] * 150)
+    women.loc[:60, "hiv"] = np.nan
+    table = inputs.read_survey(table_of(write, women.drop(columns="chain")), question="recency")
+    result = analyses.incidence_from_recency(
+        table, methods.Assay(145, 0.005), borrowed=["frr"], n_boot=50, rng=1
+    )
+    weighty = [caution for caution in result.cautions if caution.weight > Weight.NOTE]
+    assert len(weighty) > 5 and result.concerns == weighty[:5]
+    assert {caution.key for caution in weighty[:2]} == {"below_false_recent", "negative_incidence"}
+    assert min(c.weight for c in weighty[:5]) >= max(c.weight for c in weighty[5:])
+    assert "not measurable" in str(display.answer(result))
+    assert all(caution in str(display.report(result)) for caution in weighty if caution.key != "file_notes")
+
+
+def test_a_caution_of_every_run_is_a_line_in_the_methods():
+    out = run_template("rds-survey")
+    said = [part for part in out.report if "errs on the safe side" in str(part.get("items"))]
+    assert [out.report[out.report.index(part) - 1]["title"] for part in said] == ["Limits of the method"]
+    assert out.record["concerns"] == out.record["cautions"] == []
+
+
+def test_sites_that_differ_are_not_pooled_in_silence(write):
+    women = practice("survey").head(800)
+    women["hiv"] = np.random.default_rng(1).random(800) < np.where(women["site"] == "Avelith", 0.2, 0.6)
+    path = table_of(write, women)
+    assert "follows how many women were surveyed" in run_cells("rds-survey", survey=path, n_boot=50).at(
+        "concerns"
+    )
+    sized = run_cells(
+        "rds-survey", survey=path, n_boot=50, population_size={"Avelith": 9000, "Borimere": 3000}
+    )
+    assert "follows how many" not in sized.at("concerns") and "may not really differ" not in sized.at(
+        "answer"
+    )
+    assert "in proportion to their populations" in sized.methods
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "true", "untrue"),
+    [
+        (
+            "rds-survey",
+            {},
+            ["RDS-II", "tree bootstrap with 50 ", "Seeds were included", "median"],
+            ["successive"],
+        ),
+        (
+            "rds-survey",
+            {
+                "weights": "gile-ss",
+                "population_size": 9000,
+                "drop_seeds": True,
+                "missing_network_size": "drop",
+            },
+            ["successive sampling", "Seeds were left out", "without a network size"],
+            ["RDS-II", "tree bootstrap", "median"],
+        ),
+        ("rds-survey", {"weights": "none"}, ["not weighted"], ["network size"]),
+        (
+            "south-africa-incidence",
+            {"mdri_days": 130, "frr": 0.002, "mdri_rse": 0.1, "viral_load_threshold": 0},
+            ["130 days", "0.2%", "10% and 0%", "not weighted"],
+            ["145", "viral load", "exact"],
+        ),
+        (
+            "national-pse",
+            {"multiplier_interval": "inverted", "hotspot_share": 0.8},
+            ["80%", "over the limits"],
+            ["delta"],
+        ),
+        ("manicaland-guidelines", {"client_prevalence": 0.35}, ["log-linear", "35% of clients"], ["Chapman"]),
+        (
+            "zimbabwe-incidence",
+            {"weights": "none"},
+            ["constant hazard", "not weighted"],
+            ["RDS-II", "bootstrap"],
+        ),
+        (
+            "rwanda-markov",
+            {"testing_factor": 2, "n_ensemble": 0, "n_simulations": 0},
+            ["2 times"],
+            ["stochastic", "sets"],
+        ),
+    ],
+)
+def test_the_methods_paragraph_is_true_of_its_run(name, parameters, true, untrue):
+    paragraph = run_cells(name, **template(name) | parameters, n_boot=50).methods
+    assert [words for words in true if words not in paragraph] == []
+    assert [words for words in untrue if words in paragraph] == []
+
+
+def test_women_counted_one_by_one_outrank_a_lower_estimate(write):
+    captures = write("c1,c2,count\n1,1,13\n1,0,23\n0,1,9\n")  # 37 x 23 / 14 - 1 = 60
+    alone = run_cells("manicaland-guidelines", captures=captures)
+    both = run_cells(
+        "manicaland-guidelines", captures=captures, enumeration=data_file("practice/enumeration.csv")
+    )
+    assert "About 60 (" in alone.at("answer")
+    assert f"At least {len(practice('enumeration'))} women" in both.at(
+        "answer"
+    ) and "About 60" not in both.at("answer")
+    assert both.record["concerns"][0].startswith("More women were found one by one")
+
+
+def test_no_size_is_offered_when_nobody_was_met_twice(write):
+    out = run_cells("manicaland-guidelines", captures=write("c1,c2,count\n1,0,20\n0,1,20\n"))
+    assert "At least 40 women" in out.at("answer") and "440" not in out.at(*FRONT)
+
+
+def test_a_model_that_was_not_fitted_gives_no_answer_to_plan_on():
+    start = data_file("nsanzimana-2020/populations.csv")
+    out = run_cells("rwanda-markov", populations=start, n_ensemble=0, n_simulations=0)
+    assert (
+        not re.search(r"\d", out.at("answer"))
+        and "not adjusted to any local figures" in out.record["concerns"][0]
+    )
+    assert f"{out.results['infections_averted', '', 'all prep'][0]:,.0f}" in out.at("rest")
+
+
+def test_the_worked_example_of_the_manual_runs(monkeypatch, tmp_path, capsys):
+    code = re.search(r"```python\n(.*?)```", (root() / "docs/api.md").read_text("utf-8"), re.DOTALL)[1]
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    assert len(code.splitlines()) < 20 and "have HIV" in capsys.readouterr().out
+    assert "national_size_modelled" in (tmp_path / "size.csv").read_text()

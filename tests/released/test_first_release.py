@@ -1,0 +1,88 @@
+"""What users wrote or stored with the first release still works.
+
+`files` holds that release's seven notebooks, its six templates with the names of their results, and its
+public names with their arguments (`*` marks a keyword, and `=` a default). Never edit them.
+"""
+
+import csv
+import inspect
+from dataclasses import replace
+from functools import reduce
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from kpnb.inputs.parameters import read_parameter_file
+from kpnb.publish import catalogue, report
+from kpnb.publish.execute import execute
+from kpnb.publish.record import find_record
+from tests.chapters import execute_cells, run_cells
+
+FILES = Path(__file__).with_name("files")
+CHAPTERS = sorted(folder.name for folder in (FILES / "templates").iterdir())
+
+
+def notebook(name):
+    return FILES / "notebooks" / f"{name}.ipynb"
+
+
+def test_every_name_is_there_and_takes_the_same_calls():
+    broken = []
+    for line in (FILES / "names.txt").read_text("utf-8").splitlines():
+        path, bracket, listed = line.removesuffix(")").partition("(")
+        module, name = path.split(":")
+        try:
+            found = reduce(getattr, name.split("."), import_module(module))
+            if bracket:
+                then, now = list(filter(None, listed.split(", "))), inspect.signature(found)
+                names = [argument.strip("*=") for argument in then]
+                now.bind(**dict.fromkeys(names))
+                now.bind(**{n: 0 for n, argument in zip(names, then, strict=True) if argument[-1] != "="})
+                in_order = [n for n, argument in zip(names, then, strict=True) if argument[0] != "*"]
+                assert list(now.bind_partial(*in_order).arguments) == in_order
+        except (AttributeError, ImportError, TypeError, AssertionError) as error:
+            broken.append(f"{line}: {error!r}")
+    assert broken == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
+    namespace, _ = execute_cells(notebook(name))
+    assert namespace["panel"].controls and namespace["panel"].parameters == {}
+    then = namespace["run"].results.set_index(["quantity", "site", "group"])["estimate"]
+    now = run_cells(name).results
+    assert set(then.index) <= set(now)
+    standing = [key for key in then.index if now[key][0] is not None]
+    assert len(standing) > 0.9 * len(then)
+    assert then[standing].tolist() == pytest.approx([now[key][0] for key in standing])
+
+
+def test_a_learners_copy_of_the_closing_exercise_runs():
+    _, shown = execute_cells(notebook("closing-exercise"))
+    assert "intervals hold the truth" in shown[-1]["text/plain"]
+
+
+def test_a_parameter_that_a_copy_lacks_gets_its_default(monkeypatch):
+    chapter = catalogue.chapter("national-pse")
+    assert "weights" not in notebook("national-pse").read_text("utf-8").split("# Your table")[1][:2000]
+    later = replace(chapter, defaults=chapter.defaults | {"lookback_years": 4})
+    monkeypatch.setitem(catalogue.chapters(), "national-pse", later)
+    namespace, _ = execute_cells(notebook("national-pse"), {"classroom", "skip-execution"}, {"n_boot": 50})
+    assert (namespace["weights"], namespace["lookback_years"]) == ("rds-ii", 4)
+    assert namespace["run"].parameters["lookback_years"] == 4
+
+
+def test_a_copy_runs_in_a_kernel_and_its_record_makes_a_page():
+    done = execute(notebook("manicaland-guidelines"), {"n_boot": 50})
+    page = report.render(done, find_record(done), catalogue.chapter("manicaland-guidelines"))
+    assert "Capture-recapture at bars gives 60" in page and "size_chapman_bounded" in page
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_filled_in_template_gives_every_result_that_it_gave(name):
+    folder = FILES / "templates" / name
+    found = run_cells(name, **read_parameter_file(folder / "parameters.yml"), n_boot=100)
+    with (folder / "names.csv").open(encoding="utf-8", newline="") as stream:
+        _, *names = map(tuple, csv.reader(stream))
+    assert names and set(names) <= set(found.results)
