@@ -7,6 +7,8 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
+from kpnb.inputs import questions
+from kpnb.inputs.parameters import check_parameters
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
 from kpnb.language import mark
@@ -19,6 +21,7 @@ from .clocks import ByBand, Clock
 from .disclosure import Result, Withheld, conceal
 from .result import Analysis, Ledger
 
+ODDS = "odds ratio"
 FEW_FOR_ODDS = 10
 LATE_ENTRY = 0.25  # the share who began selling sex within the bands, above which they dilute the rise
 LACKING = ("No HIV result", "No network size", "No weight", "No age")
@@ -100,6 +103,12 @@ class AgeIncidence(Analysis):
         }
 
 
+def _bands(bands: Sequence[Band]) -> Sequence[Band]:
+    """Bands in order. They may also be written as a chapter takes them: `18-24,25-39`."""
+    checked: Sequence[Band] = check_parameters({"age_bands": bands}, {"age_bands": None})["age_bands"]
+    return checked
+
+
 def _finish(found: AgeIncidence) -> AgeIncidence:
     """Add the rows for extra exits, and the cautions that depend on which estimate leads."""
     ledger, clock = Ledger(), found.clocks[0]
@@ -131,10 +140,10 @@ def incidence_from_table(
 ) -> AgeIncidence:
     """Incidence from a table of the tested and the positive in each year of `age`, or of `years_selling`."""
     ledger = Ledger()
-    found = clocks.from_table(clock, prevalence.frame, bands, ledger, n_boot=n_boot, rng=rng)
+    found = clocks.from_table(clock, prevalence.frame, _bands(bands), ledger, n_boot=n_boot, rng=rng)
     clocks.record(found, ledger)
     ratios = {label: methods.band_odds_ratio(found.table, band) for label, band in found.bands.items()}
-    found = replace(found, odds={"": found.secret.by_band(ratios)})
+    found = replace(found, odds={"": found.secret.by_band(ratios, ODDS)})
     for band, ratio in found.odds[""].items():
         ledger.add(f"odds_ratio_{clock}", ratio, group=band)
     tested = disclosure.count(found.table["tested"].sum())
@@ -156,7 +165,7 @@ def _with_odds(clock: Clock, women: pd.DataFrame, others: list[str], by_type: bo
             ratio = None
             if len(rows) >= FEW_FOR_ODDS:
                 ratio = methods.odds_ratio(rows["hiv"], rows[[clock.name, *models[ending]]], rows["weight"])
-            own[label] = conceal(ratio, label in clock.secret.bands)
+            own[label] = conceal(ratio, label in clock.secret.bands, ODDS)
             ledger.add(f"odds_ratio_{clock.name}{ending}", own[label], group=label)
     return replace(clock, odds=odds)
 
@@ -203,6 +212,8 @@ def incidence_by_age(
 
     Read the survey with `question="age"`. The settings are the parameters of `zimbabwe-incidence`.
     """
+    questions.check(survey, "age", weights)
+    age_bands, years_selling_bands = _bands(age_bands), _bands(years_selling_bands)
     table, _ = records.working_copy(survey)
     ledger = Ledger()
     women, removed = methods.select_participants(

@@ -11,7 +11,7 @@ from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.language import lookup, mark
 from kpnb.methods.clustered import clustered_size, clustered_variance
-from kpnb.methods.estimate import Array, Rng
+from kpnb.methods.estimate import PER_100, PER_CENT, Array, Rng
 from kpnb.methods.incidence.age_prevalence import Band
 from kpnb.methods.proportions import effective_size
 
@@ -58,9 +58,9 @@ def _clock(
     by_year, table = secret.by_year(table), table.assign(effective=table["effective"] * shrink[0] / shrink[1])
     named = {methods.band_name(band): band for band in methods.with_overall(bands)}
 
-    def each(estimator: Any, *, prevalence: bool = False, **options: Any) -> ByBand:
+    def each(estimator: Any, unit: str = PER_100, **options: Any) -> ByBand:
         found = {label: estimator(table, band, **options) for label, band in named.items()}
-        return secret.by_band(found, prevalence=prevalence)
+        return secret.by_band(found, unit)
 
     clock = Clock(
         name,
@@ -68,7 +68,7 @@ def _clock(
         by_year,
         each(methods.band_incidence, replicates=replicates, resampling=resampling),
         each(methods.constant_hazard),
-        each(methods.band_prevalence, prevalence=True, weight=weight),
+        each(methods.band_prevalence, PER_CENT, weight=weight),
         {}
         if by_tree is None
         else each(methods.band_incidence, replicates=by_tree, resampling="tree bootstrap", recentre=True),

@@ -87,9 +87,12 @@ def tally(groups: ArrayLike, outcome: ArrayLike) -> pd.DataFrame:
     return counts[counts.sum(axis=1) > 0]
 
 
-def conceal(result: Result, secret: object) -> Result:
-    """The result, or `Withheld` if it is secret."""
-    return Withheld(result.unit if result is not None else "") if secret else result
+def conceal(result: Result, secret: object, unit: str = "") -> Result:
+    """The result, or `Withheld` if it is secret.
+
+    Give the `unit` where a result can be `None` because all its women are alike: an empty one would say so.
+    """
+    return Withheld(result.unit if result is not None else unit) if secret else result
 
 
 def count(people: float, of: float | None = None) -> str:

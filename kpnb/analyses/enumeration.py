@@ -24,6 +24,7 @@ _SETS = {
     "snowball": {"both", "snowball only"},
     "": {"place only", "both", "snowball only"},
 }
+_UNITS = {"hiv_prevalence": "%", "sti_prevalence": "%", "acts_protected": "%", "clients_per_year": "clients"}
 _BEHAVIOUR = ("hiv_prevalence", "clients_per_year", "acts_per_client", "acts_protected")
 
 
@@ -86,7 +87,7 @@ def _figures(women: pd.DataFrame) -> tuple[dict[str, Figures], dict[str, Figures
         )
         for figures, names in ((by_method, secret), (by_area, secret_areas)):
             for name in names:
-                figures[name][quantity] = conceal(figures[name][quantity], True)
+                figures[name][quantity] = conceal(figures[name][quantity], True, _UNITS.get(quantity, "acts"))
     for own in (*by_method.values(), *by_area.values()):
         own["enumerated"] = conceal(
             own["enumerated"], disclosure.is_small_count("enumerated", own["enumerated"])
@@ -152,13 +153,8 @@ class Infections(Analysis):
 
     @property
     def leading(self) -> list[Result]:
-        """The number of infections."""
-        return [self.number]
-
-    @property
-    def is_example(self) -> bool:
-        """Whether an assumption was left at an example value, so that the number should not be quoted."""
-        return any(caution.key == "borrowed_risks" for caution in self.cautions)
+        """The number of infections, unless an assumption was left at an example value."""
+        return [None if any(getattr(c, "key", "") == "borrowed_risks" for c in self.checks) else self.number]
 
     def what_if(self, **assumed: float) -> Estimate:
         """The number of infections under other assumptions."""
@@ -205,7 +201,7 @@ def new_infections(
             "protected": known["acts_protected"] / 100,
         }
         number, rate = _transmission(behaviour, **assumed)
-        ledger.borrowed("borrowed_risks", Weight.RANGE, borrowed, **assumed)
+        ledger.borrowed("borrowed_risks", Weight.NOTE, borrowed, **assumed)
     elif None not in needed:  # the model would give a withheld figure back
         number, rate = Withheld("infections a year"), Withheld(PER_100)
     else:

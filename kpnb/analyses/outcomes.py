@@ -11,7 +11,7 @@ from kpnb.language import tr
 from kpnb.methods import Estimate, RdsDesign
 from kpnb.methods.estimate import Rng
 
-from . import disclosure
+from . import disclosure, records
 from .disclosure import UNNAMED, Result, Withheld
 
 
@@ -140,7 +140,7 @@ def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, r
     hiv = people["hiv"].astype(pd.CategoricalDtype([0.0, 1.0])) if "hiv" in people else None
     if f"choices:{name}" in people:
         chosen = people[f"choices:{name}"]
-        table.not_used(chosen.isna(), reason, listed=False)
+        records.skipped(table, chosen.isna(), reason)
         shares, checks = [], []
         for choice in (
             chosen.explode().value_counts().sort_index().sort_values(ascending=False, kind="stable").index
@@ -156,7 +156,10 @@ def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, r
     column = people[f"group:{name}"]
     categories = list(column.cat.categories)
     is_hiv = hiv is not None and "positive" in categories and column.cat.codes.equals(hiv.cat.codes)
-    table.not_used(column.isna(), reason, column="hiv" if is_hiv else name, listed=is_hiv)
+    if is_hiv:
+        table.not_used(column.isna(), reason, column="hiv")
+    else:
+        records.skipped(table, column.isna(), reason, column=name)
     names = {category: category for category in (["positive"] if is_hiv else categories)}
     shares, secret = _shares(column, names, "hiv" if is_hiv else name, design, hiv, n_boot, rng)
     named = [category for category in categories if category != disclosure.RARE] or categories

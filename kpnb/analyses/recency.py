@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.methods import Assay, Estimate, RecencyCounts
+from kpnb.methods.estimate import PER_100
 
 from . import disclosure, secrets
 from .disclosure import Result, Withheld, conceal
@@ -163,7 +164,7 @@ def vary(
             if age > debut and p < 1:
                 changed = {"prevalence": p, "debut_age": debut, "excess_mortality": mortality}
                 add(1, "incidence_long_term", f"{age:g} {end}", at_age.long_term(**changed), changed)
-    if with_assay:
+    if with_assay or secret:
         days = [round(factor * assay.mdri_days) for factor in (0.76, 1.24)]
         for group, other in assay.alternatives(mdri_days=days, frr=[0.001, 0.01]).items():
             name = group.partition("=")[0]
@@ -171,7 +172,7 @@ def vary(
                 3,
                 "incidence_recency",
                 group,
-                conceal(with_assay(other), secret),
+                with_assay(other) if with_assay and not secret else Withheld(PER_100),
                 {name: getattr(other, name)},
             )
     if at_age:

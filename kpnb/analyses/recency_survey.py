@@ -7,13 +7,14 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
+from kpnb.inputs import questions
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
 from kpnb.methods import AgeCurve, Assay, Estimate, RecencyTotals
 from kpnb.methods.estimate import PER_100, Rng
 
-from . import records, secrets, weighting
+from . import disclosure, records, secrets, weighting
 from .disclosure import Result, Withheld, conceal
 from .recency import AgeSettings, AtAge, ByAge, Grouping, RecencyIncidence, check_inputs, printable, vary
 from .result import Ledger
@@ -126,11 +127,12 @@ def incidence_from_recency(
     Read the survey with `question="recency"` and `by` as its `groups`. The settings are the parameters of
     `south-africa-incidence`, and `borrowed` names those that are only example values.
     """
+    by = [by] if isinstance(by, str) else by
+    questions.check(survey, "recency", weights, by)
     table, _ = records.working_copy(survey)
     women, ledger, settings = table.frame, Ledger(), ages or AgeSettings()
-    laboratory = (
-        women.reindex(columns=["odn", "viral_load"][: 1 + bool(viral_load_threshold)]).notna().any().all()
-    )
+    results = women.reindex(columns=["odn", "viral_load"][: 1 + bool(viral_load_threshold)])
+    laboratory = "recent" not in women or results.notna().any().all()
     women["recent"] = methods.classify_recent(
         women,
         odn_threshold=odn_threshold,
@@ -152,11 +154,13 @@ def incidence_from_recency(
     if with_assay:
         found[3], recent = conceal(with_assay(assay), secret), conceal(everyone.recent_prevalence(), secret)
     elif hiv_secret:  # to say why it cannot run would tell who has HIV
-        found[3] = Withheld(PER_100)
+        found[3], recent = Withheld(PER_100), Withheld("%")
     ledger.add("recent_prevalence", recent)
     ledger.add("incidence_recency", found.get(3))
 
-    history = {w: conceal(e, hiv_secret) for w, e in secrets.history(women, resampled.history).items()}
+    history = {
+        w: conceal(e, hiv_secret, PER_100) for w, e in secrets.history(women, resampled.history).items()
+    }
     for window, result in history.items():
         group = "" if window == lookback_years else f"lookback_years={window:g}"
         ledger.add("incidence_testing_history", result, group=group)
@@ -189,7 +193,7 @@ def incidence_from_recency(
     for number, reason in absent.items():
         key, weight = ("no_recency", Weight.BIAS) if number == 3 else ("not_run", Weight.NOTE)
         ledger.checks.append(Caution(key, weight, "Not run: {reason}", reason=reason))
-    variants = vary(assay, with_assay, at_age, ledger, secret=secret)
+    variants = vary(assay, with_assay, at_age, ledger, secret=secret and 3 in found)
     check_inputs(found, assay, at_age, borrowed, ledger)
     ledger.checks += of_design.checks  # those of the test come first
     along = "hiv" in curves and not hiv_secret
@@ -197,14 +201,15 @@ def incidence_from_recency(
     groupings = []
     for name, totals in zip(by, resampled.groups.values(), strict=True):
         reason = tr("No value for {column} (left out of that comparison only)", column=name)
-        table.not_used(women[f"group:{name}"].isna(), reason, listed=False)
-        hidden = secrets.secret_groups(totals, everyone=secret) if with_assay else set()
+        records.skipped(table, women[f"group:{name}"].isna(), reason)
+        hidden = secrets.secret_groups(totals, everyone=secret) if 3 in found else set()
         groupings.append(_grouping(name, totals, hidden, assay, ledger))
     return RecencyIncidence(
         by_method=dict(sorted(found.items())),
         prevalence=prevalence,
         recent=recent,
-        counts=printable(*everyone.counts, secret=secret or not with_assay),
+        counts=printable(*everyone.counts, secret=secret or not with_assay)
+        | {"surveyed": disclosure.count(len(women))},
         assay=assay,
         with_assay=None if secret else with_assay,
         at_age=at_age,

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from kpnb.cautions import Caution, Weight
 from kpnb.inputs import cells
 from kpnb.inputs.combine import UNMATCHED
@@ -55,6 +57,13 @@ def working_copy(table: Table, *, public: Collection[str] = ()) -> tuple[Table, 
     if not table.discreet:
         remove_rare_names(table, public=public, renamed=renamed)
     return table, renamed
+
+
+def skipped(table: Table, where: pd.Series, reason: str, *, column: str = "") -> None:
+    """Count the rows that may have skipped a question by design. In a small sample even a count of none is withheld."""
+    table.not_used(where, reason, column=column, listed=False)
+    table.left_out.setdefault(reason, [])
+    table.unlisted.add(reason)
 
 
 def shown_parameters(parameters: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
@@ -167,7 +176,7 @@ def _left_out(table: Table) -> dict[str, str]:
         if reason in (*NOT_RECORDS, "Seed")
         else _how_many(len(rows), table, secret=reason in table.unlisted)
         for reason, rows in table.left_out.items()
-        if len(rows)
+        if len(rows) or (reason in table.unlisted and _is_small(table))
     }
 
 

@@ -126,6 +126,10 @@ class Analysis:
         """The few of those that could change a decision."""
         return [caution for caution in self.cautions if caution.weight > Weight.NOTE][:MOST_CONCERNS]
 
+    def has(self, key: str) -> bool:
+        """Whether a caution of this kind bears on the answer."""
+        return any(caution.key == key for caution in self.cautions)
+
     def to_frame(self) -> pd.DataFrame:
         """The results, as `results.csv` has them."""
         return pd.DataFrame([[*name, *numbers(row)] for name, row in self.rows.items()], columns=COLUMNS)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from kpnb import methods
 from kpnb.methods import Estimate, RecencyTotals
+from kpnb.methods.estimate import PER_CENT
 from kpnb.methods.incidence.age_prevalence import Band
 
 from . import disclosure
@@ -60,11 +61,9 @@ class Years:
         found = methods.yearly_prevalence(table, at_least=SMALL)
         return {year: conceal(estimate, year in self.years) for year, estimate in found.items()}
 
-    def by_band(
-        self, estimates: Mapping[str, Estimate | None], *, prevalence: bool = False
-    ) -> dict[str, Result]:
+    def by_band(self, estimates: Mapping[str, Estimate | None], unit: str) -> dict[str, Result]:
         """Each band's estimate. It loses a caution that would tell of a withheld year."""
-        secret = self.prevalences if prevalence else self.bands
+        secret = self.prevalences if unit == PER_CENT else self.bands
 
         def discreet(e: Estimate | None) -> Estimate | None:
             return (
@@ -73,7 +72,9 @@ class Years:
                 else e
             )
 
-        return {name: conceal(discreet(estimate), name in secret) for name, estimate in estimates.items()}
+        return {
+            name: conceal(discreet(estimate), name in secret, unit) for name, estimate in estimates.items()
+        }
 
 
 def count_years(year: ArrayLike, hiv: ArrayLike, weights: ArrayLike) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
+from kpnb.inputs import questions
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
 from kpnb.language import mark
@@ -137,6 +138,10 @@ def survey_shares(
     Read the survey with `question="shares"` and the outcomes as `groups`. The settings are the
     parameters of `rds-survey`.
     """
+    names = list(
+        dict.fromkeys([*([outcome] if isinstance(outcome, str) else outcome), *(multiple_choice or [])])
+    )
+    questions.check(survey, "shares", weights, names)
     table, renamed = records.working_copy(survey)
     people, ledger = table.frame, Ledger()
     if isinstance(population_size, Mapping):
@@ -150,7 +155,6 @@ def survey_shares(
     ledger.checks += weighting.what_intervals_leave_out(people, weights)
     sample = _sample(design, ledger)
 
-    names = dict.fromkeys([*([outcome] if isinstance(outcome, str) else outcome), *(multiple_choice or [])])
     estimated = [outcomes.outcome(table, name, design, n_boot=n_boot, rng=rng) for name in names]
     for share in (share for found in estimated for share in found.shares):
         ledger.add("proportion", share.estimate, site=share.site, group=share.group)

@@ -7,6 +7,7 @@ import pandas as pd
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.errors import NoAnswer, Refusal
+from kpnb.inputs import questions
 from kpnb.inputs.messages import listing
 from kpnb.inputs.table import Table
 from kpnb.language import tr
@@ -155,11 +156,14 @@ def size_at_sites(
     """
     table, files, ledger = sites.frame, [sites], Ledger()
     if survey:
+        questions.check(survey, "size", weights)
         survey, _ = records.working_copy(survey, public=set(table["site"]))
         files.append(survey)
         weighting.note_gaps(survey, weights)
-        ledger.checks += weighting.what_intervals_leave_out(survey.frame, weights)
         table = methods.fill_p_from_survey(table, survey.frame, weights=weights, n_boot=n_boot, rng=rng)
+    used = "asked" in table and table["asked"].notna().any()
+    if survey and used:
+        ledger.checks += weighting.what_intervals_leave_out(survey.frame, weights, of_size=True)
     sizes, rows = _estimates(table, multiplier_interval, ledger)
     secret, at_each = {s.site for s in sizes if s.estimate.value < SMALL}, methods.by_site(sizes)
 
@@ -210,7 +214,7 @@ def size_at_sites(
         methods_used=table.groupby("method", sort=False)["site"].nunique().to_dict(),
         sizes=sizes,
         secret=secret,
-        weights=weights if "asked" in table and table["asked"].notna().any() else None,
+        weights=weights if used else None,
         interval=multiplier_interval,
         plan=plan,
         **ledger.close(*files),

@@ -45,16 +45,18 @@ def has_chains(survey: pd.DataFrame) -> bool:
     return bool((several & survey.duplicated(["stratum", "chain"])).any())
 
 
-def unweighted() -> Caution:
+def unweighted(*, of_size: bool = False) -> Caution:
     """The caution for results in which every woman counts alike."""
     return Caution(
-        "unweighted",
+        "unweighted_size" if of_size else "unweighted",
         Weight.BIAS,
         "Nobody is weighted, so the results describe the women surveyed. They may not hold for the population.",
     )
 
 
-def what_intervals_leave_out(survey: pd.DataFrame, weights: str | None) -> list[str]:
+def what_intervals_leave_out(
+    survey: pd.DataFrame, weights: str | None, *, of_size: bool = False
+) -> list[str]:
     """The cautions for estimates under ready-made weights, or none."""
     if weights not in READY_MADE:
         return []
@@ -63,7 +65,7 @@ def what_intervals_leave_out(survey: pd.DataFrame, weights: str | None) -> list[
         Weight.ROUTINE,
         "The weights were taken from the file as they stand. The intervals leave out any error in the weights themselves.",
     )
-    found: list[str] = [given if weights == "given" else unweighted()]
+    found: list[str] = [given if weights == "given" else unweighted(of_size=of_size)]
     if not has_recruiters(survey):
         message = (
             mark(

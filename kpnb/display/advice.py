@@ -45,6 +45,11 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("If those women have more HIV, the numbers on HIV are too high; if less, too low."),
         mark("Ask the analyst to correct it, using how many sex workers each woman knows."),
     ),
+    "unweighted_size": (
+        mark("Surveys reach women with many friends more easily, and the answer is not corrected for that."),
+        mark("If services also reach those women more easily, the number of sex workers is too low."),
+        mark("Ask the analyst to correct it, using how many sex workers each woman knows."),
+    ),
     "pooled_by_sample": (
         mark(
             "The sites differ, and the total follows how many women were surveyed at each, not how many live there."
@@ -131,7 +136,7 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     ),
     "lists_apart": (
         mark("Two of the lists have no woman in common."),
-        mark("The number may be too low."),
+        mark("The number is too high if matches were missed, and may be too low if it is only chance."),
         mark("Check how women were matched between the lists."),
     ),
     "models_disagree": (
@@ -160,7 +165,7 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("Treat that range as open at the top, or add another kind of study there."),
     ),
     "methods_differ": (
-        mark("One study found over three times as many women as another, at: {sites}."),
+        mark("One study found over three times as many women as another, at these sites: {sites}."),
         mark("The number there may be far too high or too low."),
         mark("Check that the studies covered the same area, period and women."),
     ),
@@ -190,13 +195,6 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("The share of sex workers who work outside the listed places is an example value, not yours."),
         mark("The total is too low if more of them work elsewhere, and too high if fewer do."),
         mark("Agree this share with people who know the country, and make the report again."),
-    ),
-    "borrowed_risks": (
-        mark(
-            "The number of new infections uses example values for clients' HIV or for the risk in each sex act."
-        ),
-        mark("It is too low if the true values are higher, and too high if they are lower."),
-        mark("Supply local values before you quote that figure."),
     ),
     # Incidence
     "negative_incidence": (

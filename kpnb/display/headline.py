@@ -43,6 +43,11 @@ def likely() -> str:
     )
 
 
+def place(site: str) -> str:
+    """A site's name. A bare number would be taken for a result."""
+    return tr("Site {number}", number=site) if site.isdecimal() else lookup(site)
+
+
 def surveyed(women: str, sites: Sequence[str]) -> str:
     """Who took part in a survey, and where."""
     if not sites:
@@ -52,7 +57,7 @@ def surveyed(women: str, sites: Sequence[str]) -> str:
         "The survey had {women} sex workers at {n} sites: {sites}.",
         len(sites),
         women=women,
-        sites=listing(map(lookup, sites), 3 if len(sites) > 4 else 4),
+        sites=listing(map(place, sites), 3 if len(sites) > 4 else 4),
     )
 
 

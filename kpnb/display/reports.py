@@ -55,7 +55,11 @@ def answer(result: Analysis) -> Answer:
     result = _whole(result)
     found: Answer = _QUESTIONS[type(result)].answer(result)
     if any(caution.weight >= Weight.BIAS for caution in result.concerns):
-        return replace(found, doubt="")  # a fault that was found outranks one that is only possible
+        warning = tr(
+            "The first caution below could move the answer further: read it before you quote a number."
+        )
+        sureness = f"{found.sureness} {warning}" if found.sureness else ""
+        return replace(found, sureness=sureness, doubt="")  # a fault that was found outranks a possible one
     return found
 
 
@@ -128,9 +132,10 @@ def report(result: Analysis) -> Report:
     result = _whole(result)
     question = _QUESTIONS[type(result)]
     results = _under(tr("Results in full"), question.in_full(result))
+    checks = question.all_checks(result)
     beside = {
         getattr(item, "key", item)
-        for part in results
+        for part in (*results, *(part for _, own in checks for part in own.parts))
         if getattr(part, "source", {}).get("kind") == "caution"
         for item in part.source["items"]
     }
@@ -146,7 +151,7 @@ def report(result: Analysis) -> Report:
     groups = [
         (tr("A paragraph for your own report"), Section(paragraph)),
         (tr("Limits of the method"), Section([text.callout("", routine, "plain")] * bool(routine))),
-        *question.all_checks(result),
+        *checks,
         (tr("Notes for the analyst"), Section([text.callout("", notes, "plain")] * bool(notes))),
     ]
     return Report(

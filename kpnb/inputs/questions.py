@@ -1,8 +1,11 @@
 """The columns of a survey that each analysis reads."""
 
+from collections.abc import Sequence
+
 from kpnb.language import tr
 
 from .messages import InputError, listing
+from .table import Table
 
 READY_MADE = ("given", "none")  # these weights need neither network sizes nor recruiters
 # The required columns, and the optional ones, apart from those that the weights need.
@@ -18,6 +21,8 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
     """The required and the optional columns. Without `weights`, they are those of the analysis's default."""
     if question not in _COLUMNS:
         raise InputError(tr("`question` must be one of: {choices}.", choices=listing(_COLUMNS)))
+    if weights not in (None, "rds-ii", "gile-ss", *READY_MADE):
+        raise InputError(tr("`weights` must be rds-ii, gile-ss, given or none."))
     if weights == "gile-ss" and question != "shares":
         raise InputError(
             tr(
@@ -32,3 +37,19 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
     if weights:
         return [*needs, "network_size"], uses
     return needs, uses + ["network_size"] * (question == "age")
+
+
+def check(survey: Table, question: str, weights: str | None, groups: Sequence[str] = ()) -> None:
+    """Refuse a survey that was not read for this question, these weights and these groups."""
+    needs, uses = columns(question, weights)
+    held = {name.removeprefix("group:").removeprefix("choices:") for name in survey.frame if ":" in name}
+    present = {*survey.frame, *(["recruitment"] if "parent" in survey.frame else [])}
+    if set(needs) - present or set(uses) - {column.name for column in survey.columns} or set(groups) - held:
+        options = f"question={question!r}" + f", weights={weights!r}" * bool(weights)
+        raise InputError(
+            tr(
+                "{file} was not read for this analysis. Read it with: read_survey(path, {options}).",
+                file=survey.path.name,
+                options=options + f", groups={list(groups)!r}" * bool(groups),
+            )
+        )

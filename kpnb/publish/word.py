@@ -18,7 +18,7 @@ from .record import Part
 
 PAGE, MARGIN = (Cm(21), Cm(29.7)), Cm(2)
 WIDTH = PAGE[0] - 2 * MARGIN
-LETTER, PADDING = Cm(0.185), Cm(0.45)  # the room for one letter of a table, and for a cell's margins
+LETTER, PADDING = Cm(0.185), Cm(0.6)  # the room for one letter of a table, and for a cell's margins
 TALLEST = Cm(22)
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -108,9 +108,9 @@ def _table(document: Any, part: Part) -> None:
 
 
 def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
-    document.add_paragraph(_clean(" ".join(filter(None, [part["title"], part["on_paper"]]))), "Caption")
+    caption = document.add_paragraph(_clean(f"{part['title']} {part['on_paper']}".strip()), "Caption")
+    caption.paragraph_format.keep_with_next = True
     holder = document.add_paragraph()
-    holder.paragraph_format.keep_together = True
     picture = holder.add_run().add_picture(io.BytesIO(png))
     width, height = (Cm(int.from_bytes(png[at : at + 4]) / scale / DOTS_PER_CM) for at in (16, 20))
     shrink = min(1, WIDTH / width, TALLEST / height)

@@ -300,9 +300,7 @@ def test_skips_are_not_counted_file_by_file(write):
         [],
         ["41"],
     ]
-    assert "Town A | yes | withheld | withheld" in out.text and "Of the women who answered" in out.at(
-        "answer"
-    )
+    assert "Town A | yes | withheld | withheld" in out.text and "like those who answered" in out.at("answer")
 
 
 @pytest.mark.parametrize("with_hiv", [2, 20, 22])
@@ -348,3 +346,37 @@ def test_a_share_does_not_give_back_how_many_were_asked(write):
     assert (
         standing(out, "proportion", "hiv=positive") == standing(out, "proportion", "treated=no") == {"Town A"}
     )
+
+
+def alike(runs):
+    return len({re.sub(r"[0-9a-f]{64}", "", out.text) for out in runs}) == 1
+
+
+def test_a_withheld_band_looks_the_same_whoever_has_hiv(write):
+    def run(with_hiv):
+        rows = "".join(f"{age},{10 + age},200\n" for age in range(17, 25))
+        rows += "".join(f"{age},{n},2\n" for age, n in zip((41, 42, 43), with_hiv, strict=True))
+        out = run_cells(
+            "zimbabwe-incidence", prevalence=write("age,positive,tested\n" + rows), age_bands="18-24,41-43"
+        )
+        return {name: row for name, row in out.results.items() if name[2] == "41-43"}
+
+    assert len(run([0, 0, 0])) == 5 and run([0, 0, 0]) == run([0, 1, 2]) == run([2, 2, 2])
+
+
+def test_a_withheld_recency_report_looks_the_same_whoever_has_hiv(write):
+    def run(with_hiv):
+        hiv = np.arange(20) < with_hiv
+        women = pd.DataFrame(
+            {"hiv": hiv * 1, "odn": np.where(hiv, 3, None), "viral_load": np.where(hiv, 5000, None)}
+        )
+        path = write(women.assign(job=["bar", "street"] * 10).to_csv(index=False))
+        return run_cells("south-africa-incidence", survey=path, by="job", n_boot=40)
+
+    assert alike(map(run, (0, 2, 18, 20)))
+
+
+def test_a_small_survey_does_not_say_that_nobody_skipped_a_question(write):
+    women = survey([20], 1).assign(network_size=5, treated="yes")
+    out = run_cells("rds-survey", survey=write(women.to_csv(index=False)), outcome="treated", n_boot=40)
+    assert list(out.record["inputs"][0]["left_out"].values()) == ["withheld"]

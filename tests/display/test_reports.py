@@ -12,6 +12,7 @@ from kpnb import analyses, display, inputs, methods
 from kpnb.book import data_file, root
 from kpnb.cautions import Weight
 from kpnb.display import rounding
+from kpnb.errors import Refusal
 from kpnb.methods import Estimate
 from kpnb.publish.catalogue import chapters
 from tests.chapters import run_cells, template
@@ -48,6 +49,13 @@ def test_rounding_to_what_the_interval_supports(numbers, unit, text):
 def test_the_main_doubt_gives_way_to_a_fault_that_was_found():
     assert "The main doubt" in run_template("rds-survey").at("concerns")
     assert "The main doubt" not in run_template("zimbabwe-incidence").at("concerns")
+
+
+def test_a_model_of_example_risks_stays_off_the_first_screen():
+    own = {"client_prevalence": 0.3, "client_sti": 0.2, "risk_per_act": 0.002, "sti_factor": 3}
+    chosen = run_cells("manicaland-guidelines", **template("manicaland-guidelines"), **own)
+    assert "get HIV each year" in chosen.at("answer")
+    assert "get HIV each year" not in run_template("manicaland-guidelines").at(*FRONT)
 
 
 def test_a_count_is_not_rounded():
@@ -122,7 +130,7 @@ def direct(name):
         )
         risks = {"client_prevalence": 0.2, "client_sti": 0.1, "risk_per_act": 0.003, "sti_factor": 5.3}
         captures = analyses.capture_size(inputs.read_captures(data_file("practice/captures.csv")))
-        return analyses.local_study(captures, women, analyses.new_infections(women, **risks))
+        return analyses.local_study(captures, women, analyses.new_infections(women, **risks, borrowed=risks))
     fit = analyses.fit_model(
         model(inputs.read_populations, "populations"),
         model(inputs.read_assumptions, "assumptions"),
@@ -282,3 +290,43 @@ def test_the_worked_example_of_the_manual_runs(monkeypatch, tmp_path, capsys):
     exec(code, {})
     assert len(code.splitlines()) < 20 and "have HIV" in capsys.readouterr().out
     assert "national_size_modelled" in (tmp_path / "size.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("read", "analyse", "message"),
+    [
+        ({"question": "shares"}, analyses.survey_shares, r"groups=\['hiv'\]"),
+        (
+            {"question": "shares", "groups": ["hiv"]},
+            lambda t: analyses.survey_shares(t, weights="given"),
+            "'given'",
+        ),
+        ({"question": "recency"}, analyses.incidence_by_age, "question='age'"),
+        ({}, lambda t: analyses.incidence_from_recency(t, methods.Assay(145, 0)), "question='recency'"),
+        ({"question": "age"}, lambda t: analyses.incidence_by_age(t, "30-20"), "do not overlap"),
+        (
+            {"question": "recency", "weights": "rds-ii"},
+            lambda t: analyses.incidence_from_recency(t, methods.Assay(145, 0), weights="gile-ss"),
+            "needs a population size",
+        ),
+    ],
+)
+def test_a_wrong_call_is_refused_with_the_right_one(write, read, analyse, message):
+    table = inputs.read_survey(table_of(write, practice("survey").head(400)), **read)
+    with pytest.raises(Refusal, match=message):
+        analyse(table)
+
+
+def test_no_range_of_sites_is_claimed_when_one_is_withheld(write):
+    women = practice("survey").head(1612)
+    women.loc[1600:, "hiv"] = 1
+    assert "The sites run from" in run_template("rds-survey").at("answer")
+    out = run_cells("rds-survey", survey=table_of(write, women), n_boot=50)
+    assert "sites" not in out.at("answer") and "Some sites are withheld" in out.at("chart")
+
+
+def test_the_data_line_tells_the_surveyed_from_the_analysed(write):
+    women = practice("recency-survey").head(900)
+    women.loc[:299, ["hiv", "odn", "viral_load"]] = np.nan
+    head = run_cells("south-africa-incidence", survey=table_of(write, women), n_boot=50).at("head")
+    assert "had 900 sex workers" in head and "600 were analysed" in head

@@ -16,6 +16,10 @@ from . import weights
 _WORDS = {
     "age": {
         "heading": mark("Age"),
+        "source": mark("This comes from comparing HIV among younger and older women."),
+        "doubt": mark(
+            "The main doubt is that women may start sex work with less HIV than sex workers of their age. The answer is then too low, perhaps by far. Compare it with a laboratory test for recent infection."
+        ),
         "band": mark("Ages {band}"),
         "x": mark("Age (years)"),
         "prevalence": mark("HIV prevalence by age"),
@@ -28,6 +32,12 @@ _WORDS = {
     },
     "years_selling": {
         "heading": mark("Years of selling sex"),
+        "source": mark(
+            "This comes from comparing HIV among women who have sold sex for fewer and for more years."
+        ),
+        "doubt": mark(
+            "The main doubt is that women with HIV may leave sex work sooner. The answer is then too low. Compare it with a laboratory test for recent infection."
+        ),
         "band": mark("Years {band} of selling sex"),
         "x": mark("Years since first selling sex"),
         "prevalence": mark("HIV prevalence by years of selling sex"),
@@ -74,18 +84,19 @@ def answer(result: AgeIncidence) -> Answer:
         else:
             sentences.append(_words(clock, "answer", first=first, last=last, rate=rounding.plain(best[band])))
     measured = any(rate and rate.value > 0 for rate in result.leading)
+    if measured and result.has("late_entry") and len(sentences) < headline.MOST_SENTENCES:
+        sentences.append(tr("That is probably too low, so treat it as a minimum."))
     if measured and len(sentences) < headline.MOST_SENTENCES:
-        sentences.append(tr("This comes from comparing HIV among younger and older women."))
+        sentences.append(_words(clock, "source"))
     shown = dict.fromkeys([*result.headline, *([] if result.apart else clock.bands)])
     rates = {_label(result, band): best[band] for band in shown}
     figures: dict[str, Result | str] = {}
     for band in result.headline:
         label = _label(result, band)
-        figures[tr("{band}: new infections a year, in 100 women", band=label)] = headline.rate(best[band])
+        figures[tr("{band}: new infections a year, in 100 women without HIV", band=label)] = headline.rate(
+            best[band]
+        )
         figures[tr("{band}: have HIV", band=label)] = clock.prevalence[band]
-    doubt = tr(
-        "The main doubt is that women may start sex work with less HIV than sex workers of their age. The answer is then too low, perhaps by far. Compare it with a laboratory test for recent infection."
-    )
     return Answer(
         tr("New HIV infections among sex workers"),
         _data(result),
@@ -97,7 +108,7 @@ def answer(result: AgeIncidence) -> Answer:
             axis=tr("In every 100 women without HIV"),
         ),
         headline.table(figures),
-        doubt if measured else "",
+        _words(clock, "doubt") if measured else "",
     )
 
 
@@ -283,7 +294,7 @@ def methods(result: AgeIncidence) -> list[str]:
     bands = ", ".join(_words(clock, "band", band=band).lower() for band in clock.bands)
     lines.append(
         tr(
-            "HIV incidence was estimated from the rise in prevalence by single year, for {bands}.",
+            "HIV incidence was estimated from the rise in prevalence by single year, in each band and in all together ({bands}).",
             bands=bands,
         )
     )

@@ -14,7 +14,7 @@ from kpnb.methods.size.loglinear import ALL_MODELS
 from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
 from ..headline import Answer
-from ..section import Section, section
+from ..section import Section, display, section
 
 _NUMBERS = {
     "enumerated": mark("Women"),
@@ -76,14 +76,14 @@ def _data(result: LocalStudy) -> list[str]:
 def answer(result: LocalStudy) -> Answer:
     """The size, HIV prevalence and new infections, as far as the files give them."""
     figures = result.enumeration.everyone if result.enumeration else {}
-    hiv, number = figures.get("hiv_prevalence"), result.infections.number if result.infections else None
+    hiv, number = figures.get("hiv_prevalence"), result.infections.leading[0] if result.infections else None
     estimated = not result.is_count and result.captures and result.captures.measured
     sentences = [_size_sentence(result)]
     if hiv:
         sentences.append(tr("Of the women counted and tested, {share} have HIV.", share=rounding.plain(hiv)))
     elif hiv is not None:
         sentences.append(tr("Their HIV results are withheld, to protect a small group."))
-    if number and result.infections and not result.infections.is_example:
+    if number:
         sentences.append(
             tr(
                 "A simple model suggests that about {number} of the women counted get HIV each year.",
@@ -115,7 +115,7 @@ def answer(result: LocalStudy) -> Answer:
     others = {
         tr("Those counted, among all women who live there"): figures.get("share_of_women"),
         tr("Have HIV"): hiv,
-        tr("New infections a year, by the model"): number,
+        tr("Women who get HIV each year, by a model"): number,
     }
     met = (
         {tr("Different women met"): result.captures.seen}
@@ -258,6 +258,8 @@ def infections(result: Infections) -> None:
                 rate=result.rate,
             )
         )
+        if result.own_checks:
+            display(text.callout(tr("Caution"), result.own_checks, "caution"))
         explorers(result)[0].sliders("client_prevalence", "risk_per_act")
     elif result.number is not None:
         text.say(tr("New infections are withheld, to protect a small group."))
@@ -277,7 +279,7 @@ def in_full(result: LocalStudy) -> list[tuple[str, Section]]:
             * bool(captures.models),
             tr("Seber's interval does not lead, because it can fall below the number of women seen."),
             tr("These estimates do not lead, because more women than that were found one by one.")
-            * any(c.key == "below_count" for c in result.cautions),
+            * result.has("below_count"),
         ]
         found.append(
             (

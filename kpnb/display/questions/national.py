@@ -35,7 +35,7 @@ def answer(result: NationalSize) -> Answer:
     data = sites.studied(result.at_sites)
     if places:
         data += " " + tr("The country has {listed} known hotspots.", listed=places.listed)
-    ranked, _ = headline.extremes(result.at_sites.best, len(result.at_sites.best))
+    ranked, _ = headline.extremes(sites.named(result.at_sites), len(result.at_sites.best))
     largest = dict(list(ranked.items())[: headline.MOST_POINTS - 2])
     meaning = (
         tr(

@@ -67,11 +67,17 @@ def _effect(result: Programme) -> list[str]:
             tr("The changes tested are: {changes}.", changes=_moved(result.levers)),
             tr(message, **values),
         ]
+    message = (
+        mark(
+            "At best, PrEP (a medicine that prevents HIV) would prevent about {infections} infections from {first} to {last}, if it starts in {first} and reaches {coverage:.0%} of sex workers without HIV."
+        )
+        if result.has("best_prep")
+        else mark(
+            "PrEP (a medicine that prevents HIV) would prevent about {infections} infections from {first} to {last}, if it starts in {first} and reaches {coverage:.0%} of sex workers without HIV."
+        )
+    )
     return [
-        tr(
-            "PrEP, a medicine that prevents HIV, would prevent about {infections} infections from {first} to {last}, if by then {coverage:.0%} of sex workers without HIV take it.",
-            **values,
-        ),
+        tr(message, **values),
         tr("About {women} of those infections would have been among sex workers.", **values),
     ]
 

@@ -37,7 +37,9 @@ _WHY_NOT = {
 
 def _data(result: RecencyIncidence) -> str:
     counts = result.counts
-    first = headline.surveyed(counts["tested"], result.sites)
+    first = headline.surveyed(surveyed := counts.get("surveyed", counts["tested"]), result.sites)
+    if surveyed != counts["tested"]:
+        first += " " + tr("Of these, {tested} were analysed.", **counts)
     if "recent" not in counts:
         return first
     return f"{first} " + tr("Of those with HIV, {recency_tested} were tested for recent infection.", **counts)
@@ -77,7 +79,7 @@ def answer(result: RecencyIncidence) -> Answer:
     title = tr("New HIV infections each year")
     for grouping in result.groupings[:1] if result.lead == 3 else []:
         if grouping.p is not None and not grouping.differs:
-            title = tr("New HIV infections each year. The groups may not really differ.")
+            title = tr("New HIV infections each year. These data cannot tell the groups apart.")
         groups, _ = headline.extremes(grouping.rates, headline.MOST_POINTS - 1)
         drawn |= {tr("{column}: {value}", column=grouping.column, value=v): own for v, own in groups.items()}
     meaning = headline.likely() if rate and rate.lower is not None else tr("This method gives no range.")
@@ -426,7 +428,7 @@ def methods(result: RecencyIncidence) -> list[str]:
     lines += [weights.sentence(result.weights), tr(interval, replicates=result.n_boot)]
     if result.at_age and result.n_boot > MAX_CURVE_REPLICATES:
         lines.append(tr("The curves by age used {replicates:,} replicates.", replicates=MAX_CURVE_REPLICATES))
-    if any(c.key == "few_recent" for c in result.cautions):
+    if result.has("few_recent"):
         lines.append(
             tr("As recent infections were few, the interval was widened to take in a score interval.")
         )

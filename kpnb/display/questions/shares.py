@@ -23,7 +23,12 @@ def _sentence(found: Outcome, weighted: bool) -> str:
         return tr("About {share} of the sex workers in the places surveyed have HIV.", **values)
     if found.is_hiv:
         return tr("About {share} of the women surveyed have HIV.", **values)
-    if found.skipped or not weighted:
+    if found.skipped and weighted:
+        return tr(
+            'Among sex workers like those who answered "{question}", about {share} would say "{answer}".',
+            **values,
+        )
+    if not weighted:
         return tr('Of the women who answered "{question}", about {share} said "{answer}".', **values)
     return tr(
         'About {share} of the sex workers in the places surveyed would answer "{answer}" to "{question}".',
@@ -46,12 +51,12 @@ def answer(result: SurveyShares) -> Answer:
     first, weighted = result.outcomes[0], result.weights != "none"
     sentences = [_sentence(found, weighted) for found in result.outcomes[: headline.MOST_SENTENCES]]
     at_sites, cut = headline.extremes(
-        {lookup(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
+        {headline.place(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
     )
     subject = _name(first, first.category)
     if len(at_sites) > 1:
         (top, high), *_, (bottom, low) = at_sites.items()
-        if len(sentences) == 1:
+        if len(sentences) == 1 and all(first.by_site.values()):  # a withheld site could be the extreme
             sentences.append(
                 tr(
                     "The sites run from {low} at {bottom} to {high} at {top}.",
@@ -81,7 +86,7 @@ def answer(result: SurveyShares) -> Answer:
     direction = tr(
         "If the share is lower among them, the answer is too high; if it is higher, too low. These data cannot tell which, so compare the answer with another source."
     )
-    hidden = tr("Small sites are not shown.") * (len(result.sites) > 1 and not all(first.by_site.values()))
+    hidden = tr("Some sites are withheld.") * (len(result.sites) > 1 and not all(first.by_site.values()))
     return Answer(
         tr("Results of a survey of sex workers"),
         f"{data} {tr('Most were invited by other sex workers.')}" if result.trees else data,
@@ -135,7 +140,7 @@ def estimates(result: SurveyShares) -> None:
         rows = [
             {
                 tr("Site"): lookup(share.site) or tr("All"),
-                found.name: share.category,
+                tr("Answer to {question}", question=found.name): share.category,
                 tr("Answers"): lookup(share.answers),
                 tr("Estimate"): share.estimate,
                 tr("Design effect"): share.design_effect.value if share.design_effect else None,
@@ -347,6 +352,6 @@ def methods(result: SurveyShares) -> list[str]:
             "The 95% intervals come from a bootstrap that recruits new samples along the observed trees, with {replicates:,} replicates."
         )
     lines.append(tr(interval, replicates=result.n_boot))
-    if any(c.key == "flat_bootstrap" for c in result.cautions):
+    if result.has("flat_bootstrap"):
         lines.append(tr("Where the replicates did not vary, Wilson's interval was used."))
     return lines

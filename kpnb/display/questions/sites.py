@@ -11,6 +11,11 @@ from ..section import Section, section
 from . import weights
 
 
+def named(result: SiteSizes) -> dict[str, Result]:
+    """Each site's size, under the name that a first screen gives it."""
+    return {headline.place(site): size for site, size in result.best.items()}
+
+
 def studied(result: SiteSizes) -> str:
     """How many studies there are, and where."""
     return trn(
@@ -18,7 +23,7 @@ def studied(result: SiteSizes) -> str:
         "There are {estimates} size estimates, from {n} sites: {sites}.",
         len(result.best),
         estimates=len(result.estimates),
-        sites=listing(result.best, 3),
+        sites=listing(named(result), 3),
     )
 
 
@@ -38,12 +43,12 @@ def planned(result: SiteSizes) -> list[str]:
 
 def answer(result: SiteSizes) -> Answer:
     """Each site's one size. There is no national figure."""
-    ranked, _ = headline.extremes(result.best, len(result.best))
-    drawn, cut = headline.extremes(result.best, headline.MOST_POINTS)
+    ranked, _ = headline.extremes(named(result), len(result.best))
+    drawn, cut = headline.extremes(named(result), headline.MOST_POINTS)
     sizes = [(site, rounding.plain(size)) for site, size in ranked.items()]
     if len(sizes) > 1:
         first = tr(
-            "The number of women who sell sex runs from about {low} at {bottom} to about {high} at {top}.",
+            "At the sites that can be shown, the number of women who sell sex runs from about {low} at {bottom} to about {high} at {top}.",
             low=sizes[-1][1],
             bottom=sizes[-1][0],
             high=sizes[0][1],
@@ -74,7 +79,7 @@ def answer(result: SiteSizes) -> Answer:
             else tr("Sex workers at each site"),
             axis=tr("Women"),
         ),
-        headline.table({**ranked, **result.best}),
+        headline.table({**ranked, **named(result)}),
         tr(
             "The main doubt is that studies at venues and services miss women who stay hidden. So these numbers may be too low: plan for more."
         ),
