@@ -18,9 +18,9 @@ from . import disclosure, secrets
 from .disclosure import Result, Withheld, conceal
 from .result import Analysis, Ledger
 
-# The recency test measures today's rate. The slope by age needs a steady epidemic, the long-term mean
-# is of the past, and self-report is the least trusted.
-PREFERENCE = (3, 4, 1, 2)
+# The recency test measures today's rate. The slope by age needs a steady epidemic, and self-report is
+# the least trusted. The long-term mean, which is of the past, runs only beside the slope and never leads.
+PREFERENCE = (3, 4, 2)
 
 
 @dataclass(frozen=True)
@@ -212,7 +212,7 @@ def check_inputs(
     if at_age:
         assumed = {name: v for name, v in vars(at_age.settings).items() if name != "reference_age"}
         ledger.borrowed(
-            "borrowed_trends", Weight.BIAS if lead in (1, 4) else Weight.NOTE, borrowed, **assumed
+            "borrowed_trends", Weight.BIAS if lead == 4 else Weight.NOTE, borrowed, **assumed
         )
 
 

@@ -58,7 +58,6 @@ class SiteSizes(Analysis):
     sizes: list[SiteSize]
     secret: set[str]
     weights: str | None  # those of the survey, if one gave the multipliers their shares
-    interval: str
     plan: Plan | None
 
     @property
@@ -215,7 +214,6 @@ def size_at_sites(
         sizes=sizes,
         secret=secret,
         weights=weights if used else None,
-        interval=multiplier_interval,
         plan=plan,
         **ledger.close(*files),
     )

@@ -107,7 +107,8 @@ def no_rate(result: Result) -> str:
         return ""
     if not result.upper or result.upper <= 0:
         return tr("The rate of new HIV infections is not measurable from these data.")
+    upper = f"{result.upper:.2g}" if result.upper < 10 else f"{result.upper:.0f}"
     return tr(
         "The rate of new HIV infections is not measurable from these data: it could be as high as {upper} in every 100 women a year.",
-        upper=f"{result.upper:.2g}" if result.upper < 10 else f"{result.upper:.0f}",
+        upper=upper,
     )

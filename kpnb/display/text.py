@@ -75,6 +75,16 @@ def callout(title: str, lines: Iterable[str], kind: str = "finding") -> Block:
     return Block(html, text, {"kind": kind, "title": title, "items": items})
 
 
+def boxes(lists: Mapping[str, list[str]]) -> Block:
+    """A box of findings, and then one of cautions for each further list that holds any."""
+    found = [
+        callout(title, lines, "caution" if at else "finding")
+        for at, (title, lines) in enumerate(lists.items())
+        if lines
+    ]
+    return Block("".join(box.html for box in found), "\n".join(box.text for box in found))
+
+
 def numbered(items: list[tuple[str, str]]) -> Block:
     """A numbered list, in which each item opens with a sentence in bold."""
     html = "".join(f"<li><strong>{escape(first)}</strong> {escape(rest)}</li>" for first, rest in items)

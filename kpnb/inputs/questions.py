@@ -46,10 +46,11 @@ def check(survey: Table, question: str, weights: str | None, groups: Sequence[st
     present = {*survey.frame, *(["recruitment"] if "parent" in survey.frame else [])}
     if set(needs) - present or set(uses) - {column.name for column in survey.columns} or set(groups) - held:
         options = f"question={question!r}" + f", weights={weights!r}" * bool(weights)
+        options += f", groups={list(groups)!r}" * bool(groups)
         raise InputError(
             tr(
                 "{file} was not read for this analysis. Read it with: read_survey(path, {options}).",
                 file=survey.path.name,
-                options=options + f", groups={list(groups)!r}" * bool(groups),
+                options=options,
             )
         )

@@ -46,9 +46,17 @@ class Run:
     def __init__(self, chapter: str, namespace: dict[str, Any]) -> None:
         self.chapter = catalogue.chapter(chapter)
         defaults = self.chapter.defaults
-        self.parameters = p = check_parameters({name: namespace.get(name) for name in defaults}, defaults)
+        # Such a copy may use a newer parameter's name for a variable, which a second run would find here.
+        earlier = getattr(namespace.get("run"), "_left_over", {})
+        self._left_over: dict[str, Any] = {
+            name: None for name in defaults if namespace.get(name, ...) is earlier.get(name, ...)
+        }
+        self._namespace = namespace
+        given = {name: None if name in self._left_over else namespace.get(name) for name in defaults}
+        self.parameters = p = check_parameters(given, defaults)
         check_combination(p)
         namespace.update(p)
+        self._note_left_overs()
         self.own_data = self.chapter.is_own(p)
         self.reading = Reading(
             p["columns"] or {}, p["codes"] or {}, p["sheet"], p["encoding"], p["hide_site_names"]
@@ -63,6 +71,9 @@ class Run:
         self._result: Analysis | None = None
         self._record: Record = {}
         self._compared: list[text.Block] = []
+
+    def _note_left_overs(self) -> None:
+        self._left_over = {name: self._namespace.get(name) for name in self._left_over}
 
     @property
     def borrowed(self) -> set[str]:
@@ -208,15 +219,17 @@ class Run:
     def finish(self) -> None:
         """Fill in the answer, and leave the record from which `kpnb run` writes its files."""
         self.reading.check_used()
+        self._note_left_overs()
         answer = reports.answer(self._result) if self._result else None
         findings = [*(answer.sentences if answer else []), *self._findings.values()]
         concerns = [str(advice) for advice in reports.concerns(self._result)] if self._result else []
-        if self._summary is not None:
-            boxes = [text.callout(tr("The answer"), findings)]
-            if concerns and self.own_data:
-                boxes.append(text.callout(tr("What could change it"), concerns, "caution"))
-            self._summary.update(text.Block("".join(b.html for b in boxes), "\n".join(b.text for b in boxes)))
         rows = self._ledger.rows
+        cautions = caution_lines(self._tables.values(), rows, self._ledger.checks)
+        if self._summary is not None:
+            opening = {tr("The answer"): [*([str(answer)] if answer else []), *self._findings.values()]}
+            if answer and self.own_data:
+                opening |= {tr("What could change it"): concerns, tr("Notes for the analyst"): cautions}
+            self._summary.update(text.boxes(opening))
         self._record = {
             "title": self.parameters["title"] or (answer.title if answer else self.chapter.title),
             "basis": None if self.own_data else self.chapter.basis,
@@ -229,7 +242,7 @@ class Run:
             ],
             "findings": findings,
             "concerns": concerns,
-            "cautions": caution_lines(self._tables.values(), rows, self._ledger.checks),
+            "cautions": cautions,
             "results": self._rows(),
             "result_cautions": [" ".join(row.cautions) if row else "" for row in rows.values()],
         }

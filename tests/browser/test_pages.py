@@ -56,7 +56,10 @@ def test_a_page_on_a_phone_with_no_network(page, site, name):
     assert page.locator("mjx-merror").count() == 0 and "$$" not in page.locator("article").inner_text()
     if path.stem in chapters():
         assert page.locator("input[type=range]").count() and path.stat().st_size < 1_500_000
-        assert page.locator(".kpnb-finding li").count() >= 2 and page.locator(".jupyter-widgets").count() == 0
+        assert (
+            re.search(r"\d.* (HIV|women)", page.locator(".kpnb-finding li").first.inner_text())
+            and page.locator(".jupyter-widgets").count() == 0
+        )
     for link in page.locator("article a[href]").evaluate_all(
         "links => links.map(a => a.getAttribute('href'))"
     ):

@@ -17,6 +17,7 @@ from kpnb.inputs.parameters import read_parameter_file
 from kpnb.publish import catalogue, report
 from kpnb.publish.execute import execute
 from kpnb.publish.record import find_record
+from kpnb.publish.run import Run
 from tests.chapters import execute_cells, run_cells
 
 FILES = Path(__file__).with_name("files")
@@ -71,6 +72,18 @@ def test_a_parameter_that_a_copy_lacks_gets_its_default(monkeypatch):
     namespace, _ = execute_cells(notebook("national-pse"), {"classroom", "skip-execution"}, {"n_boot": 50})
     assert (namespace["weights"], namespace["lookback_years"]) == ("rds-ii", 4)
     assert namespace["run"].parameters["lookback_years"] == 4
+
+
+def test_a_copys_own_variable_is_not_taken_for_a_newer_parameter():
+    namespace, _ = execute_cells(notebook("national-pse"), {"classroom", "skip-execution"}, {"n_boot": 50})
+    namespace["weights"] = [0.5, 1.5]  # as if one of its cells had used the name
+    namespace["run"].finish()
+    namespace["run"] = Run("national-pse", namespace)
+    assert namespace["weights"] == "rds-ii"
+    for _ in range(2):  # the learner now adds it to her parameters
+        namespace["weights"] = "none"
+        namespace["run"] = Run("national-pse", namespace)
+        assert namespace["run"].parameters["weights"] == "none"
 
 
 def test_a_copy_runs_in_a_kernel_and_its_record_makes_a_page():

@@ -21,7 +21,6 @@ NAMES = {
     4: mark("Method 4, age and time"),
 }
 _SOURCES = {
-    1: mark("This is an average over many years, from how common HIV is at age {age:g}."),
     2: mark("This comes from the women who say that they had a negative test earlier."),
     3: mark("This comes from a laboratory test that shows who was infected in the last few months."),
     4: mark("This is the rate at age {age:g}, from how fast HIV becomes more common with age."),
