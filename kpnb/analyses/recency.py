@@ -211,9 +211,7 @@ def check_inputs(
             )
     if at_age:
         assumed = {name: v for name, v in vars(at_age.settings).items() if name != "reference_age"}
-        ledger.borrowed(
-            "borrowed_trends", Weight.BIAS if lead == 4 else Weight.NOTE, borrowed, **assumed
-        )
+        ledger.borrowed("borrowed_trends", Weight.BIAS if lead == 4 else Weight.NOTE, borrowed, **assumed)
 
 
 def incidence_from_counts(

@@ -16,7 +16,7 @@ from typing import Any
 
 from kpnb.book import CHART_MIME
 
-from .record import Part
+from .record import PRIVATE_MIME, Part
 
 DONE = "done"
 
@@ -63,7 +63,10 @@ def serve() -> None:
 
 
 class Printer:
-    """That process. It lives for as long as a `with` block."""
+    """That process. It writes into `out`, and lives for as long as a `with` block."""
+
+    def __init__(self, out: Path) -> None:
+        self._out = out
 
     def __enter__(self) -> "Printer":
         code = f"import sys; sys.path[:] = {sys.path!r}; from kpnb.publish.printer import serve; serve()"
@@ -77,7 +80,7 @@ class Printer:
             errors="replace",
         )
         self._queue = ThreadPoolExecutor(1)
-        self._ahead: list[Future[None]] = []
+        self._jobs: list[Future[None]] = []
         self._said = ""
         return self
 
@@ -98,13 +101,16 @@ class Printer:
         raise RuntimeError(f"The report could not be drawn:\n{self._said[-3000:]}")
 
     def look_at(self, cell: Any, **_: Any) -> None:
-        """Start on the charts of a cell that has just run, since the report is likely to hold them."""
-        for output in cell.get("outputs", []):
-            if spec := output.get("data", {}).get(CHART_MIME):
-                self._ahead.append(self._queue.submit(self._do, {"spec": spec}))
+        """Start on the charts of a cell that has just run; or on the reports, if it hands over their parts."""
+        for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+            if CHART_MIME in data:
+                self._jobs.append(self._queue.submit(self._do, {"spec": data[CHART_MIME]}))
+            elif PRIVATE_MIME in data:
+                for job in self._jobs:  # the report may not hold them
+                    job.cancel()
+                parts = data[PRIVATE_MIME]["report"]
+                self._jobs.append(self._queue.submit(self._do, {"parts": parts, "out": str(self._out)}))
 
-    def write(self, parts: str, out: Path) -> "Future[None]":
-        """Start to write the reports from their parts, as JSON."""
-        for job in self._ahead:
-            job.cancel()
-        return self._queue.submit(self._do, {"parts": parts, "out": str(out)})
+    def wait(self) -> None:
+        """Return once the reports are written."""
+        self._jobs[-1].result()

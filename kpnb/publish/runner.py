@@ -45,7 +45,7 @@ def run_chapter(
     check_free(out, "run", [*written, private.ROWS])
     unwanted = unwanted_tags(chapter, parameters)
     progress(tr("Running the chapter"))
-    with tempfile.TemporaryDirectory(prefix="kpnb-") as folder, Printer() as printer:
+    with tempfile.TemporaryDirectory(prefix="kpnb-") as folder, Printer(staged := Path(folder)) as printer:
         notebook = execute(
             chapter.path,
             parameters,
@@ -55,7 +55,6 @@ def run_chapter(
         )
         handed, record = notebook.cells.pop().outputs[0]["data"][PRIVATE_MIME], find_record(notebook)
         progress(tr("Writing the report"))
-        reports = printer.write(handed["report"], staged := Path(folder))
         for cell in notebook.cells:  # papermill's own cell holds full paths, and perhaps site names
             if "injected-parameters" in cell.metadata.get("tags", []):
                 cell.source = "\n".join(f"{name} = {record['parameters'][name]!r}" for name in parameters)
@@ -65,6 +64,6 @@ def run_chapter(
         write_csv(record, staged / "results.csv")
         write_workbook(result_sheets(record), staged / "results.xlsx")
         private.write(json.loads(handed["rows"]), staged)
-        reports.result()
+        printer.wait()
         deliver(staged, out, "run")
     return record
