@@ -15,6 +15,7 @@ from platformdirs import user_cache_path
 
 from kpnb.book import CHART_MIME
 
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 PRINT_SCALE = 2
 TITLE_HEIGHT = 26
 STATIC = Path(__file__).with_name("static")
@@ -40,8 +41,17 @@ def script() -> str:
     return f"(()=>{{{_bundle()}}})();\n" + (STATIC / "kpnb.js").read_text("utf-8")
 
 
+def printable(value: Any) -> Any:
+    """A text, or the texts within lists and mappings, with a mark for each character that XML cannot hold."""
+    if isinstance(value, dict):
+        return {name: printable(own) for name, own in value.items()}
+    if isinstance(value, list):
+        return [printable(own) for own in value]
+    return _NOT_XML.sub("\ufffd", value) if isinstance(value, str) else value
+
+
 def _bare(spec: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in spec.items() if name not in ("title", "$schema")}
+    return {name: printable(value) for name, value in spec.items() if name not in ("title", "$schema")}
 
 
 def svg(spec: dict[str, Any]) -> str:
@@ -61,7 +71,7 @@ def with_title(picture: str, title: str) -> str:
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height + TITLE_HEIGHT:g}">'
         '<rect width="100%" height="100%" fill="white"/>'
-        f'<text x="5" y="18" font-family="Arial, Helvetica, sans-serif" font-size="{size:.1f}" font-weight="bold">{escape(title)}</text>'
+        f'<text x="5" y="18" font-family="Arial, Helvetica, sans-serif" font-size="{size:.1f}" font-weight="bold">{escape(printable(title))}</text>'
         f'<g transform="translate(0 {TITLE_HEIGHT})">{picture}</g></svg>'
     )
 

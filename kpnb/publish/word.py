@@ -1,7 +1,6 @@
 """A report's parts as a Word file: real headings, editable tables, and charts as pictures."""
 
 import io
-import re
 from collections.abc import Mapping
 from copy import deepcopy
 from datetime import UTC, datetime
@@ -14,6 +13,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Cm, Pt, RGBColor
 
+from .figures import printable
 from .record import Part
 
 PAGE, MARGIN = (Cm(21), Cm(29.7)), Cm(2)
@@ -21,11 +21,6 @@ WIDTH = PAGE[0] - 2 * MARGIN
 LETTER, PADDING = Cm(0.185), Cm(0.6)  # the room for one letter of a table, and for a cell's margins
 TALLEST = Cm(22)
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def _clean(text: str) -> str:
-    return _NOT_XML.sub("\ufffd", text)
 
 
 def _element(name: str, **attributes: str) -> Any:
@@ -60,7 +55,7 @@ def _new(title: str) -> Any:
     number.append(_element("w:r"))
     about = document.core_properties
     about.title, about.author, about.last_modified_by, about.comments = (
-        _clean(title)[:255],
+        printable(title)[:255],
         "kpnb",
         "kpnb",
         "",
@@ -86,7 +81,7 @@ def _widths(rows: list[list[str]]) -> list[int]:
 
 
 def _table(document: Any, part: Part) -> None:
-    document.add_paragraph(_clean(part["title"]), "Caption")
+    document.add_paragraph(printable(part["title"]), "Caption")
     table = document.add_table(2, len(part["head"]), "Table Grid")
     table.autofit = False
     for column, width in zip(table.columns, _widths([part["head"], *part["body"]]), strict=True):
@@ -103,19 +98,19 @@ def _table(document: Any, part: Part) -> None:
     table._tbl.extend(rows)
     for row, texts in zip([head, *rows], [part["head"], *part["body"]], strict=True):
         for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
-            run.text = _clean(text)
+            run.text = printable(text)
     document.add_paragraph(style="Table Text")
 
 
 def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
-    caption = document.add_paragraph(_clean(f"{part['title']} {part['on_paper']}".strip()), "Caption")
+    caption = document.add_paragraph(printable(f"{part['title']} {part['on_paper']}".strip()), "Caption")
     caption.paragraph_format.keep_with_next = True
     holder = document.add_paragraph()
     picture = holder.add_run().add_picture(io.BytesIO(png))
     width, height = (Cm(int.from_bytes(png[at : at + 4]) / scale / DOTS_PER_CM) for at in (16, 20))
     shrink = min(1, WIDTH / width, TALLEST / height)
     picture.width, picture.height = int(shrink * width), int(shrink * height)
-    picture._inline.docPr.set("descr", _clean(part["spec"]["description"]))
+    picture._inline.docPr.set("descr", printable(part["spec"]["description"]))
 
 
 def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:
@@ -126,7 +121,7 @@ def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale
         kind = part["kind"]
         if kind == "heading":
             document.add_heading(
-                _clean(part["title"]), part["level"] - 1
+                printable(part["title"]), part["level"] - 1
             ).paragraph_format.page_break_before = (
                 part is first_of_rest or None  # the director's page stands alone
             )
@@ -137,12 +132,12 @@ def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale
         elif kind == "advice":
             for problem, rest in part["items"]:
                 paragraph = document.add_paragraph(style="List Number")
-                paragraph.add_run(_clean(problem)).bold = True
-                paragraph.add_run(f" {_clean(rest)}")
+                paragraph.add_run(printable(problem)).bold = True
+                paragraph.add_run(f" {printable(rest)}")
         else:
             if part.get("title"):
-                document.add_paragraph(_clean(part["title"]), "Caption")
+                document.add_paragraph(printable(part["title"]), "Caption")
             for item in part["items"]:
                 paragraph = document.add_paragraph(style="Normal" if kind == "paragraphs" else "List Bullet")
-                paragraph.add_run(_clean(item)).bold = part["place"] == "answer" or None
+                paragraph.add_run(printable(item)).bold = part["place"] == "answer" or None
     document.save(str(path))
