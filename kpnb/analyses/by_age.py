@@ -12,18 +12,19 @@ from kpnb.inputs.parameters import check_parameters
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
 from kpnb.language import mark
-from kpnb.methods import Estimate
+from kpnb.methods import Clusters
 from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band
+from kpnb.methods.rds import PopulationSize
 
 from . import clocks, disclosure, records, secrets, weighting
 from .clocks import ByBand, Clock
 from .disclosure import Result, Withheld, conceal
+from .entry import InSexWork, in_sex_work
 from .result import Analysis, Ledger
 
 ODDS = "odds ratio"
 FEW_FOR_ODDS = 10
-LATE_ENTRY = 0.25  # the share who began selling sex within the bands, above which they dilute the rise
 LACKING = ("No HIV result", "No network size", "No weight", "No age")
 
 
@@ -36,6 +37,9 @@ class Participants:
     analysed: str
     sites: list[str]
     weights: str
+    sample_average: bool  # several sites count by their samples, and not by their populations
+    by_population: bool
+    in_trees: bool
     by_survey: dict[str, dict[int, Result]]
     entrants: Result  # HIV prevalence in the first year of selling sex
     entry: Result  # and the incidence that it implies
@@ -43,24 +47,30 @@ class Participants:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AgeIncidence(Analysis):
-    """The first clock leads, by one estimator in all its bands."""
+    """The two-clock fit leads. Without it the first clock does, by one estimator in all its bands."""
 
     clocks: list[Clock]
     tested: str
     excess_exit: float
     n_boot: int
     women: Participants | None = None
+    two_clocks: InSexWork | None = None
+
+    @property
+    def by_two_clocks(self) -> InSexWork | None:
+        """The two-clock fit, if it leads."""
+        return self.two_clocks if self.two_clocks and self.two_clocks.leads else None
 
     @property
     def by_hazard(self) -> bool:
-        """Whether the constant-hazard fit leads. It does unless the other is sound in every band."""
+        """Whether the constant-hazard fit is the best along one clock. It is unless the other is sound in every band."""
         clock = self.clocks[0]
         simple = [clock.year_on_year[band] for band, fit in clock.constant_hazard.items() if fit]
         return not simple or not all(result and not result.cautions for result in simple)
 
     @property
     def best(self) -> ByBand:
-        """The leading estimate in each band, and last in all of them together."""
+        """The best estimate in each band of the first clock, and last in all of them together."""
         clock = self.clocks[0]
         return clock.constant_hazard if self.by_hazard else clock.by_tree or clock.year_on_year
 
@@ -82,15 +92,18 @@ class AgeIncidence(Analysis):
     @property
     def apart(self) -> bool:
         """Whether the estimate for all bands lies outside theirs, as it can, since each is fitted alone."""
-        whole, values = self.leading[0], [own.value for b in self.clocks[0].bands if (own := self.best[b])]
+        whole, values = (
+            self.best[self.headline[0]],
+            [own.value for b in self.clocks[0].bands if (own := self.best[b])],
+        )
         return bool(whole and len(values) > 1 and not min(values) <= whole.value <= max(values))
 
     @property
     def leading(self) -> list[Result]:
-        """The incidence in the bands of the headline."""
-        return [self.best[band] for band in self.headline]
+        """The incidence in sex work, or else that in the bands of the headline."""
+        return [fit.rate] if (fit := self.by_two_clocks) else [self.best[band] for band in self.headline]
 
-    def with_exit(self, excess_exit: float) -> dict[str, Estimate]:
+    def with_exit(self, excess_exit: float) -> dict[str, methods.Estimate]:
         """The constant-hazard fit, if women with HIV die or leave at this extra yearly rate.
 
         That adds a multiple of the band's prevalence, so it would give a withheld one back.
@@ -116,12 +129,13 @@ def _finish(found: AgeIncidence) -> AgeIncidence:
         ledger.add(f"incidence_by_{clock.name}_with_exit", Withheld(PER_100), group=band)
     for band, estimate in found.with_exit(found.excess_exit).items():
         ledger.add(f"incidence_by_{clock.name}_with_exit", estimate, group=band)
-    if found.by_hazard and clock.by_tree:
+    if clock.name == "age":
         ledger.checks.append(
             Caution(
-                "hazard_ignores_recruitment",
-                Weight.RANGE,
-                "The constant-hazard interval allows for the weights, but not for recruitment.",
+                "late_entry",
+                Weight.NOTE if found.by_two_clocks else Weight.BIAS,
+                "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. "
+                "A survey with the column age_first_sold can tell the two apart.",
             )
         )
     return replace(
@@ -164,22 +178,17 @@ def _with_odds(clock: Clock, women: pd.DataFrame, others: list[str], by_type: bo
             rows = women[women[clock.name].between(*band)].dropna(subset=models[ending])
             ratio = None
             if len(rows) >= FEW_FOR_ODDS:
-                ratio = methods.odds_ratio(rows["hiv"], rows[[clock.name, *models[ending]]], rows["weight"])
+                predictors, trees = (
+                    rows[[clock.name, *models[ending]]],
+                    Clusters.of(rows["chain"], rows["stratum"]),
+                )
+                ratio = methods.odds_ratio(rows["hiv"], predictors, rows["weight"], clusters=trees)
             own[label] = conceal(ratio, label in clock.secret.bands, ODDS)
             ledger.add(f"odds_ratio_{clock.name}{ending}", own[label], group=label)
     return replace(clock, odds=odds)
 
 
-def _check_design(women: pd.DataFrame, weights: str | None, first_age: int, ledger: Ledger) -> None:
-    analysed = women[women["weight"] > 0]
-    if "age_first_sold" in women and (analysed["age_first_sold"].dropna() >= first_age).mean() > LATE_ENTRY:
-        ledger.checks.append(
-            Caution(
-                "late_entry",
-                Weight.BIAS,
-                "Over a quarter of the women began selling sex within the ages analysed. If they had less HIV on entry, the estimates by age are too low.",
-            )
-        )
+def _check_design(women: pd.DataFrame, weights: str | None, ledger: Ledger) -> None:
     ledger.checks += weighting.what_intervals_leave_out(women, weights)
     if weights not in READY_MADE and "network_size" not in women:
         ledger.checks.append(
@@ -201,6 +210,7 @@ def incidence_by_age(
     *,
     years_selling_bands: Sequence[Band] = ((1, 5), (6, 15)),
     weights: str | None = None,
+    population_size: PopulationSize = None,
     max_age: int = 39,
     max_years_selling: int = 15,
     general_prevalence: float | None = None,
@@ -208,25 +218,26 @@ def incidence_by_age(
     n_boot: int = 2000,
     rng: Rng = None,
 ) -> AgeIncidence:
-    """Incidence by age, and by years of selling sex where those are known, from participants.
+    """Incidence in sex work where the age at entry is known, and by age and by years of selling sex.
 
     Read the survey with `question="age"`. The settings are the parameters of `zimbabwe-incidence`.
     """
     questions.check(survey, "age", weights)
     age_bands, years_selling_bands = _bands(age_bands), _bands(years_selling_bands)
-    table, _ = records.working_copy(survey)
+    table, renamed = records.working_copy(survey)
     ledger = Ledger()
     women, removed = methods.select_participants(
         table.frame,
         max_age=max(max_age, age_bands[-1][1]),
         max_years_selling=max(max_years_selling, years_selling_bands[-1][1]),
         weights=weights or "rds-ii",
+        balance=lambda w: weighting.by_population(table.frame, w, population_size, renamed),
     )
     table.left_out |= {reason: list(rows) for reason, rows in removed.items()}
     analysed = women[women["weight"] > 0]
     ledger.add("participants", methods.head_count(len(analysed)))
-    _check_design(women, weights, age_bands[0][0], ledger)
-    ledger.missing(sum(len(removed.get(reason, ())) for reason in LACKING) / len(women))
+    _check_design(women, weights, ledger)
+    lacking = sum(len(removed.get(reason, ())) for reason in LACKING)
 
     def along(name: str, bands: Sequence[Band]) -> Clock:
         ready_made = weights in READY_MADE
@@ -242,11 +253,14 @@ def incidence_by_age(
 
     entrants: Result = None
     entry: Result = None
+    two_clocks = None
     if analysed["years_selling"].notna().any():
         reason = mark("No years of selling sex (left out of those estimates only)")
         table.not_used(analysed["years_selling"].isna(), reason, column="age_first_sold")
         found.append(along("years_selling", years_selling_bands))
         clocks.record(found[1], ledger)
+        two_clocks = in_sex_work(analysed, years_selling_bands, found[1], excess_exit, ledger)
+        lacking += two_clocks.leads * analysed["years_selling"].isna().sum()
         if general_prevalence is not None and (entrants := found[1].by_year.get(0)) is not None:
             entry = (
                 methods.incidence_at_entry(entrants, general_prevalence) if entrants else Withheld(PER_100)
@@ -261,6 +275,7 @@ def incidence_by_age(
             )
         )
 
+    ledger.missing(lacking / len(women))
     if by_type := "site_type" in analysed and analysed["site_type"].nunique() > 1:
         reason = mark("No site type (left out of adjusted odds ratios only)")
         table.not_used(analysed["site_type"].isna(), reason, column="site_type")
@@ -275,6 +290,9 @@ def incidence_by_age(
         disclosure.count(len(analysed)),
         list(women["site"].unique()) if "site" in women else [],
         weights or ("rds-ii" if "network_size" in women else "none"),
+        weighting.is_sample_average(table.frame, weights, population_size),
+        weighting.is_by_population(table.frame, population_size),
+        weighting.has_chains(analysed),
         by_survey,
         entrants,
         entry,
@@ -286,6 +304,7 @@ def incidence_by_age(
             excess_exit=excess_exit,
             n_boot=n_boot,
             women=flow,
+            two_clocks=two_clocks,
             **ledger.close(table),
         )
     )

@@ -1,19 +1,18 @@
 """Incidence along one clock: a woman's age, or her years of selling sex."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.language import lookup, mark
-from kpnb.methods.clustered import clustered_size, clustered_variance
+from kpnb.methods import Clusters, Estimate
 from kpnb.methods.estimate import PER_100, PER_CENT, Array, Rng
 from kpnb.methods.incidence.age_prevalence import Band
-from kpnb.methods.proportions import effective_size
 
 from . import secrets, weighting
 from .disclosure import Result
@@ -40,6 +39,21 @@ class Clock:
     odds: dict[str, ByBand] = field(default_factory=dict)  # by the ending of their quantity's name
 
 
+def _noting_apart(fits: ByBand) -> ByBand:
+    """The fits, with a caution on the last, which spans the others, if it lies outside them."""
+    *bands, (label, whole) = fits.items()
+    values = [fit.value for _, fit in bands if fit]
+    if not whole or len(values) < 2 or min(values) <= whole.value <= max(values):
+        return fits
+    caution = Caution(
+        "outside_bands",
+        Weight.NOTE,
+        "The constant hazard for all bands lies outside those of the single bands. Each band's curve has its own "
+        "starting prevalence, so a step in prevalence from one band to the next counts only in the fit to all.",
+    )
+    return fits | {label: whole.with_cautions(caution)}
+
+
 def _clock(
     name: str,
     table: pd.DataFrame,
@@ -50,25 +64,30 @@ def _clock(
     replicates: Array,
     resampling: str,
     by_tree: Array | None = None,
-    shrink: tuple[float, float] = (1, 1),
+    for_band: Callable[..., pd.DataFrame] = lambda table, band, slope: table,
     weight: str = "tested",
 ) -> Clock:
-    """`shrink` is the effective size that the chains leave, and that which the weights alone do."""
+    """`for_band` gives the table with the effective sizes that recruitment leaves for a band's level or slope."""
     secret = secrets.secret_years(counts, bands)
-    by_year, table = secret.by_year(table), table.assign(effective=table["effective"] * shrink[0] / shrink[1])
     named = {methods.band_name(band): band for band in methods.with_overall(bands)}
 
     def each(estimator: Any, unit: str = PER_100, **options: Any) -> ByBand:
         found = {label: estimator(table, band, **options) for label, band in named.items()}
         return secret.by_band(found, unit)
 
+    def hazard(table: pd.DataFrame, band: Band) -> Estimate | None:
+        return methods.constant_hazard(for_band(table, band, slope=True), band)
+
+    def prevalence(table: pd.DataFrame, band: Band) -> Estimate | None:
+        return methods.band_prevalence(for_band(table, band, slope=False), band, weight=weight)
+
     clock = Clock(
         name,
         {methods.band_name(band): band for band in bands},
-        by_year,
+        secret.by_year(table),
         each(methods.band_incidence, replicates=replicates, resampling=resampling),
-        each(methods.constant_hazard),
-        each(methods.band_prevalence, PER_CENT, weight=weight),
+        _noting_apart(each(hazard)),
+        each(prevalence, PER_CENT),
         {}
         if by_tree is None
         else each(methods.band_incidence, replicates=by_tree, resampling="tree bootstrap", recentre=True),
@@ -147,21 +166,19 @@ def from_women(
             rows[name], rows["hiv"], rows["weight"], scheme, site=site, n_boot=n_boot, rng=rng
         )
 
-    shrink, y, w = (1.0, 1.0), analysed["hiv"], analysed["weight"]
-    if by_chain:
-        spread = clustered_variance(y, w, analysed["chain"], analysed["stratum"])
-        shrink = clustered_size(np.average(y, weights=w), *spread, w), effective_size(w)
+    year, hiv, weights = (analysed[column] for column in (name, "hiv", "weight"))
+    clusters = Clusters.of(analysed["chain"], analysed["stratum"])
     scheme = methods.chains(analysed["chain"]) if by_chain else methods.people()
     forest = methods.Forest.from_parents(women["parent"]) if "parent" in women else None
     return _clock(
         name,
-        methods.prevalence_by_year(women[name], women["hiv"], women["weight"]),
+        methods.prevalence_by_year(year, hiv, weights, clusters=clusters),
         bands,
         secrets.count_years(women[name], women["hiv"], women["weight"]),
         ledger,
         replicates=replicates(analysed, scheme, analysed["stratum"] if ready_made else None),
         resampling="chain bootstrap" if by_chain else "participant bootstrap",
         by_tree=replicates(women, methods.trees(forest), women["stratum"]) if forest else None,
-        shrink=shrink,
+        for_band=partial(methods.with_design_effect, year=year, hiv=hiv, weights=weights, clusters=clusters),
         weight="effective",
     )

@@ -1,7 +1,9 @@
 """How many sex workers does the country have, when only some of its hotspots were studied?"""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +14,7 @@ from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import Estimate, Extrapolation
 from kpnb.methods.estimate import Rng
+from kpnb.methods.size.hierarchy import SHARED_BIAS
 
 from .disclosure import Result, conceal
 from .result import Analysis, Ledger
@@ -30,6 +33,11 @@ class Hotspots:
     narrowing: pd.Series
     changes: pd.DataFrame  # `what` was left out, its `name`, and the per cent `change` in the total
     outside_factor: float
+    shared_bias: float
+    without_shared: Estimate  # the modelled size, if no error were shared by a method's sites
+    shared_share: (
+        Estimate  # the per cent of the interval's width, on the log scale, that the shared error adds
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,6 +91,12 @@ def _per_cent(size: Estimate, women: float) -> Estimate:
     return Estimate(100 * size.value / women, lower, upper, "%", size.method)
 
 
+def _added(whole: Estimate, part: Estimate) -> Estimate:
+    wide, narrow = (math.log((e.upper or 1) / (e.lower or 1)) for e in (whole, part))
+    share = max(1 - narrow / wide, 0) if wide else 0
+    return Estimate(100 * share, unit="%", method="of the interval's width, on the log scale")
+
+
 def _secret_places(country: Extrapolation, secret: set[str]) -> tuple[set[str], set[str]]:
     """The hotspots and strata whose sizes would give back that of a `secret` site.
 
@@ -127,6 +141,7 @@ def national_size(
     *,
     hotspot_share: float,
     outside_factor: float = 2,
+    shared_bias: float = SHARED_BIAS,
     size_correction: float = 1.0,
     national_population: float | None = None,
     borrowed: Collection[str] = (),
@@ -145,12 +160,20 @@ def national_size(
         size_correction=size_correction,
         national_population=national_population,
     )
-    model = methods.modelled_national_size(
-        sizes, frame.frame, hotspot_share=hotspot_share, outside_factor=outside_factor, rng=rng
+    options: dict[str, Any] = {"hotspot_share": hotspot_share, "outside_factor": outside_factor, "rng": rng}
+    model = methods.modelled_national_size(sizes, frame.frame, shared_bias=shared_bias, **options)
+    unshared = (
+        methods.modelled_national_size(sizes, frame.frame, shared_bias=0, **options) if shared_bias else model
+    )
+    without_shared, shared_share = (
+        replace(unshared.national, cautions=()),
+        _added(model.national, unshared.national),
     )
     ledger.add("hotspot_total", country.hotspot_total)
     ledger.add("national_size", simple.extrapolated)
     ledger.add("national_size_modelled", model.national)
+    ledger.add("national_size_without_shared_bias", without_shared)
+    ledger.add("shared_bias_share", shared_share)
     secret_sites, secret_strata = _secret_places(country, at_sites.secret)
     for site, estimate in country.unmeasured().items():
         ledger.add("size_extrapolated", conceal(estimate, site in secret_sites), site=site)
@@ -181,6 +204,9 @@ def national_size(
         model.narrowing,
         pd.DataFrame(changes, columns=["what", "name", "change"]),
         outside_factor,
+        shared_bias,
+        without_shared,
+        shared_share,
     )
     return replace(
         simple, modelled=model.national, hotspots=hotspots, **ledger.close(frame, parts=[at_sites])

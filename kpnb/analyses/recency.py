@@ -113,6 +113,8 @@ class RecencyIncidence(Analysis):
     # From participants:
     sites: list[str] = field(default_factory=list)
     weights: str = "none"
+    sample_average: bool = False  # several sites count by their samples, and not by their populations
+    by_population: bool = False
     thresholds: tuple[float, float] | None = None  # of the ODn and viral load, unless the file gave `recent`
     in_chains: bool = False
     n_boot: int = 0
@@ -209,6 +211,15 @@ def check_inputs(
             ledger.checks.append(
                 Caution(key, Weight.BIAS, "Methods 3 and 4 disagree by more than their intervals.")
             )
+    if lead == 4:
+        ledger.checks.append(
+            Caution(
+                "late_entry",
+                Weight.BIAS,
+                "Method 4 mixes years in sex work with years before it, so it runs low if risk was lower before. "
+                "With the column age_first_sold, zimbabwe-incidence can tell the two apart.",
+            )
+        )
     if at_age:
         assumed = {name: v for name, v in vars(at_age.settings).items() if name != "reference_age"}
         ledger.borrowed("borrowed_trends", Weight.BIAS if lead == 4 else Weight.NOTE, borrowed, **assumed)

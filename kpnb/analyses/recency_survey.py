@@ -13,6 +13,7 @@ from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
 from kpnb.methods import AgeCurve, Assay, Estimate, RecencyTotals
 from kpnb.methods.estimate import PER_100, Rng
+from kpnb.methods.rds import PopulationSize
 
 from . import disclosure, records, secrets, weighting
 from .disclosure import Result, Withheld, conceal
@@ -59,7 +60,12 @@ def _by_age(
     *,
     secret: bool,
 ) -> ByAge:
-    by_year = methods.prevalence_by_year(np.floor(women["age"]), women["hiv"], women["weight"])
+    by_year = methods.prevalence_by_year(
+        np.floor(women["age"]),
+        women["hiv"],
+        women["weight"],
+        clusters=methods.Clusters.of(women["chain"], women["stratum"]),
+    )
     seen = secrets.secret_years(secrets.count_years(women["age"], women["hiv"], women["weight"])).by_year(
         by_year
     )
@@ -102,7 +108,11 @@ def _grouping(
             ledger.add(
                 "incidence_difference", known.get(value, nothing), group=f"{name}={value} minus {shown[0]}"
             )
-        test = None if p is None else Estimate(p, unit="probability", method="Wald test, chain bootstrap")
+        test = (
+            None
+            if p is None
+            else Estimate(p, unit="probability", method="larger of the Wald and the exact test")
+        )
         ledger.add("p_value", Withheld("probability") if len(usable) < 2 else test, group=name)
     return Grouping(name, rates, p, bool(hidden))
 
@@ -112,7 +122,8 @@ def incidence_from_recency(
     assay: Assay,
     *,
     by: Sequence[str] = (),
-    weights: str = "none",
+    weights: str | None = None,
+    population_size: PopulationSize = None,
     odn_threshold: float = 1.5,
     viral_load_threshold: float = 1000,
     reflex_testing: bool | None = None,
@@ -125,12 +136,17 @@ def incidence_from_recency(
     """Incidence by each of the four methods that the columns allow. The test for recent infection leads.
 
     Read the survey with `question="recency"` and `by` as its `groups`. The settings are the parameters of
-    `south-africa-incidence`, and `borrowed` names those that are only example values.
+    `south-africa-incidence`, and `borrowed` names those that are only example values. Without `weights`,
+    women are weighted by RDS-II if the survey has network sizes.
     """
     by = [by] if isinstance(by, str) else by
     questions.check(survey, "recency", weights, by)
-    table, _ = records.working_copy(survey)
+    table, renamed = records.working_copy(survey)
     women, ledger, settings = table.frame, Ledger(), ages or AgeSettings()
+    weights = weights or (
+        "rds-ii" if "network_size" in women and women["network_size"].notna().any() else "none"
+    )
+    sample_average = weighting.is_sample_average(women, weights, population_size)
     results = women.reindex(columns=["odn", "viral_load"][: 1 + bool(viral_load_threshold)])
     laboratory = "recent" not in women or results.notna().any().all()
     women["recent"] = methods.classify_recent(
@@ -139,7 +155,8 @@ def incidence_from_recency(
         viral_load_threshold=viral_load_threshold,
         reflex_testing=reflex_testing,
     )
-    women["weight"] = women["hiv"].notna() * weighting.person_weights(women, weights)
+    own = women["hiv"].notna() * weighting.person_weights(women, weights)
+    women["weight"] = weighting.by_population(women, own, population_size, renamed)
     _check_design(table, weights, of_design := Ledger())
     design = methods.ChainDesign(women, n_boot=n_boot, rng=rng)
     windows = sorted({1, 2, 3, 4, lookback_years}) if "days_since_negative_test" in women else []
@@ -216,6 +233,8 @@ def incidence_from_recency(
         variants=variants,
         sites=list(women["site"].unique()) if "site" in women else [],
         weights=weights,
+        sample_average=sample_average,
+        by_population=weighting.is_by_population(women, population_size),
         thresholds=(odn_threshold, viral_load_threshold) if laboratory else None,
         in_chains=everyone.in_chains,
         n_boot=n_boot,

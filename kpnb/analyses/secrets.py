@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kpnb import methods
-from kpnb.methods import Estimate, RecencyTotals
+from kpnb.methods import Clusters, Estimate, RecencyTotals
 from kpnb.methods.estimate import PER_CENT
 from kpnb.methods.incidence.age_prevalence import Band
 
@@ -123,6 +123,8 @@ def by_survey(women: pd.DataFrame, overall: Years) -> dict[str, dict[int, Result
     for name, part in women.groupby("survey"):
         years = overall.years | {int(age) for age, survey in secret if survey == name}
         found[str(name)] = replace(overall, years=years).by_year(
-            methods.prevalence_by_year(part["age"], part["hiv"], part["weight"])
+            methods.prevalence_by_year(
+                part["age"], part["hiv"], part["weight"], clusters=Clusters.of(part["chain"], part["stratum"])
+            )
         )
     return found

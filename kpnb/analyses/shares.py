@@ -1,7 +1,7 @@
 """What share of sex workers have HIV, or give some answer, by a survey?"""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -58,7 +58,8 @@ class SurveyShares(Analysis):
     what_if: WhatIf | None
     weights: str
     by_tree: bool
-    by_population: bool  # sites count by their populations, and not by their samples
+    by_population: bool  # several sites count by their populations
+    sample_average: bool  # several sites count by their samples, so the total stands for no population
     missing_network_size: str
     drop_seeds: bool
     n_boot: int
@@ -76,8 +77,10 @@ class SurveyShares(Analysis):
 
     @property
     def leading(self) -> list[Result]:
-        """The first outcome's share in the whole sample."""
-        return [self.outcomes[0].by_site.get("")]
+        """The first outcome's share in the whole sample; or at each site, if that would be a mere average."""
+        shares = self.outcomes[0].by_site
+        at_sites = [share for site, share in shares.items() if site]
+        return at_sites if self.sample_average and any(at_sites) else [shares.get("")]
 
 
 def _sample(design: RdsDesign, ledger: Ledger) -> dict[str, Sample]:
@@ -155,11 +158,15 @@ def survey_shares(
     ledger.checks += weighting.what_intervals_leave_out(people, weights)
     sample = _sample(design, ledger)
 
+    sample_average = weighting.is_sample_average(people, weights, population_size)
     estimated = [outcomes.outcome(table, name, design, n_boot=n_boot, rng=rng) for name in names]
     for share in (share for found in estimated for share in found.shares):
-        ledger.add("proportion", share.estimate, site=share.site, group=share.group)
+        shown = share.estimate
+        if shown and sample_average and not share.site:
+            shown = replace(shown, method=f"{shown.method}; the sample's average")
+        ledger.add("proportion", shown, site=share.site, group=share.group)
         ledger.add("design_effect", share.design_effect, site=share.site, group=share.group)
-    first, by_population = estimated[0], isinstance(population_size, Mapping)
+    first, by_population = estimated[0], weighting.is_by_population(people, population_size)
     if first.by_site.get("") and first.is_hiv:
         ledger.missing(first.column.isna().mean())
     elif first.by_site.get("") and first.skipped:
@@ -171,11 +178,11 @@ def survey_shares(
                 outcome=first.name,
             )
         )
-    if weights != "given" and not by_population and _balance_matters(first):
+    if sample_average and _balance_matters(first):
         ledger.checks.append(
             Caution(
                 "pooled_by_sample",
-                Weight.BIAS,
+                Weight.RANGE,
                 "The sites differ, and count in proportion to their samples. Give each its `population_size`.",
             )
         )
@@ -220,6 +227,7 @@ def survey_shares(
         weights=weights,
         by_tree=design.by_tree,
         by_population=by_population,
+        sample_average=sample_average,
         n_boot=n_boot,
         **options,
         **ledger.close(table),

@@ -47,11 +47,10 @@ class Plan:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SiteSizes(Analysis):
-    """`best` leads: the consensus of a site's estimates, or its only one. `sizes` withholds nothing."""
+    """`best` leads: the consensus of a site's estimates, even if it has only one. `sizes` withholds nothing."""
 
     best: dict[str, Result]
     medians: dict[str, Result]
-    consensus: dict[str, Result]
     estimates: list[SiteRow]
     comparison: pd.DataFrame
     methods_used: dict[str, int]  # the sites at which each was
@@ -137,6 +136,28 @@ def _compare(sizes: list[SiteSize], ledger: Ledger) -> pd.DataFrame:
     return comparison
 
 
+def _passed_on(own: list[SiteSize]) -> tuple[str, ...]:
+    """The cautions of a site's only estimate, which are its consensus's too."""
+    return (own[0].bounded or own[0].estimate).cautions if len(own) == 1 else ()
+
+
+def _check_counts(agreed: dict[str, Result], at_each: dict[str, list[SiteSize]], ledger: Ledger) -> None:
+    low = [
+        site
+        for site, size in agreed.items()
+        if size and size.value + 0.5 < max(s.counted for s in at_each[site])
+    ]
+    if low:
+        ledger.checks.append(
+            Caution(
+                "site_below_count",
+                Weight.BIAS,
+                "The consensus is below a count of women made there, at: {sites}.",
+                sites=listing(low, 4),
+            )
+        )
+
+
 def size_at_sites(
     sites: Table,
     survey: Table | None = None,
@@ -175,7 +196,9 @@ def size_at_sites(
         }
 
     medians = shown(methods.site_medians(sizes))
-    agreed = shown({site: methods.consensus(own) for site, own in at_each.items()})
+    agreed = shown(
+        {site: methods.consensus(own).with_cautions(*_passed_on(own)) for site, own in at_each.items()}
+    )
     for row in rows:
         ledger.add(f"size_{row.method.replace('-', '_')}", row.estimate, site=row.site, group=row.label)
         ledger.add("size_capture_recapture_bounded", row.bounded, site=row.site, group=row.label)
@@ -196,6 +219,7 @@ def size_at_sites(
                 sites=listing(apart, 4),
             )
         )
+    _check_counts(agreed, at_each, ledger)
     plan = None
     if planned_count and planned_size:
         sample = methods.multiplier_sample_size(
@@ -203,11 +227,9 @@ def size_at_sites(
         )
         ledger.add("sample_size", sample)
         plan = Plan(planned_count, planned_size, planned_precision, sample)
-    alone = {site: own[0].bounded or own[0].estimate for site, own in at_each.items() if len(own) == 1}
     return SiteSizes(
-        best={site: result and alone.get(site, result) for site, result in agreed.items()},
+        best=agreed,
         medians=medians,
-        consensus=agreed,
         estimates=rows,
         comparison=comparison,
         methods_used=table.groupby("method", sort=False)["site"].nunique().to_dict(),

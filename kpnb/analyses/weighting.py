@@ -1,13 +1,20 @@
 """The choice of weights, for every analysis of a survey."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
+from kpnb.methods.rds.weighting import PopulationSize, population_of
+from kpnb.methods.resampling import site_rows
+
+SAME_MEAN = 1.1  # weights that were scaled within sites differ by less, even once some women are left out
 
 
 def has_recruiters(survey: pd.DataFrame) -> bool:
@@ -37,6 +44,42 @@ def person_weights(survey: pd.DataFrame, weights: str) -> np.ndarray:
         filled = methods.fill_network_sizes(survey["network_size"], site=survey["stratum"])
         return methods.rds_weights(filled, site=survey["stratum"])
     return methods.given_weights(survey["weight"]) if weights == "given" else np.ones(len(survey))
+
+
+def by_population(
+    survey: pd.DataFrame, weights: ArrayLike, sizes: PopulationSize, renamed: Mapping[str, str]
+) -> np.ndarray:
+    """The weights, with each site's in proportion to its population, if `sizes` has one for each.
+
+    Their mean stays the same. `renamed` has the new name of each site that lost its own.
+    """
+    w = np.array(weights, float)
+    if not isinstance(sizes, Mapping) or not w.any():
+        return w
+    total, named = w.sum(), {renamed.get(site, site): size for site, size in sizes.items()}
+    for site, rows in site_rows(survey.get("site"), len(survey)).items():
+        largest = survey["stratum"].iloc[rows].value_counts().max()  # a site may be surveyed again
+        w[rows] *= population_of(site, named, largest) / (w[rows].sum() or 1)
+    return w * total / w.sum()
+
+
+def _several_sites(survey: pd.DataFrame) -> bool:
+    return "site" in survey and survey["site"].nunique() > 1
+
+
+def is_by_population(survey: pd.DataFrame, sizes: PopulationSize) -> bool:
+    """Whether several sites count by their populations."""
+    return isinstance(sizes, Mapping) and _several_sites(survey)
+
+
+def is_sample_average(survey: pd.DataFrame, weights: str | None, sizes: PopulationSize) -> bool:
+    """Whether several sites count by their samples. Given weights do too, if each site's have the same mean."""
+    if isinstance(sizes, Mapping) or not _several_sites(survey):
+        return False
+    if weights != "given":
+        return True
+    means = survey["weight"].where(survey["weight"] > 0).groupby(survey["site"]).mean()
+    return bool(means.max() < SAME_MEAN * means.min())
 
 
 def has_chains(survey: pd.DataFrame) -> bool:

@@ -1,13 +1,13 @@
 """Sentences, tables, charts and controls: results in, and the reader's words out.
 
 `report`, `answer` and `concerns` take the result of any analysis. `shares`, `district`, `sites`,
-`national`, `by_age`, `recency` and `programme` each show the parts of one.
+`national`, `by_age`, `entry`, `recency` and `programme` each show the parts of one.
 """
 
 from .charts import bars, forest, lines, points, spread, tornado, trees
 from .diagram import state_diagram
 from .explorer import Dial, Explorer
-from .questions import by_age, district, national, programme, recency, shares, sites
+from .questions import by_age, district, entry, national, programme, recency, shares, sites
 from .reports import answer, concerns, report
 from .text import SMALL, cautions, count, estimates, incidence, p_value, say, solution, table
 
@@ -22,6 +22,7 @@ __all__ = [
     "concerns",
     "count",
     "district",
+    "entry",
     "estimates",
     "forest",
     "incidence",

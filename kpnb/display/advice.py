@@ -51,11 +51,9 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("Ask the analyst to correct it, using how many sex workers each woman knows."),
     ),
     "pooled_by_sample": (
+        mark("The sites differ, so the sample's average is not the figure for all their sex workers."),
         mark(
-            "The sites differ, and the total follows how many women were surveyed at each, not how many live there."
-        ),
-        mark(
-            "The total is too high if the larger towns have the lower figures, and too low if they have the higher."
+            "It is too high if the larger towns have the lower figures, and too low if they have the higher."
         ),
         mark("Look at each site by itself, or give the analyst each site's number of sex workers."),
     ),
@@ -71,6 +69,11 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("Check the recruitment records, and make the report again."),
     ),
     "few_seeds": (mark("Recruitment started from fewer than five women."), _NARROW, _CAREFUL),
+    "ignores_trees": (
+        mark("The range does not allow for recruitment having reached separate communities."),
+        _NARROW,
+        mark("Have the analyst use the usual range, which does."),
+    ),
     "few_people": (mark("The answer rests on fewer than 30 women."), _EITHER, _LARGER),
     "flat_bootstrap": (
         mark("The answers vary too little to show how much recruitment by friends matters."),
@@ -169,21 +172,28 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("The number there may be far too high or too low."),
         mark("Check that the studies covered the same area, period and women."),
     ),
+    "site_below_count": (
+        mark("More women were counted one by one than the estimate gives, at these sites: {sites}."),
+        mark("The number there is too low, unless the count took in other places or periods."),
+        mark("Check the count, and plan for at least that many if it is right."),
+    ),
     "no_estimate": (
         mark("A study at {site} gave no usable number, and was left out."),
         _EITHER,
         mark('See why in "Notes for the analyst", below, and mend it if you can.'),
     ),
     "stratum_unmeasured": (
-        mark("One kind of place was not studied at all, and was taken to be like the others."),
+        mark("One kind of place was not studied at all, and was judged from the others."),
         mark(
-            "The total is too high if fewer of its women sell sex, as is usual in cities, and too low if more do."
+            "The total is too high if fewer of its women sell sex than they suggest, and too low if more do."
         ),
         mark("Study one place of that kind."),
     ),
     "mostly_unmeasured": (
         mark("Much of the total comes from places that were not studied."),
-        mark("It is probably too high, especially if the busiest places were chosen for study."),
+        mark(
+            "If the busiest places were chosen for study, it is too high, and the truth may well be below the range."
+        ),
         mark('Study the places under "Where to study next", below.'),
     ),
     "few_sites": (
@@ -204,14 +214,16 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     ),
     "very_wide": (mark("There are too few women to measure the rate well."), _EITHER, _LARGER),
     "late_entry": (
-        mark("Many women began selling sex as adults, and the answer mixes in their years before sex work."),
-        mark("So it is probably too low, perhaps by far, for women who sell sex now."),
-        mark("Treat the answer as a minimum, and compare it with a laboratory test for recent infection."),
+        mark("The answer mixes women's years in sex work with their years before it."),
+        mark("So it is probably too low, perhaps by half or more, for women who sell sex now."),
+        mark("Treat it as a minimum, and have the analyst use each woman's age when she first sold sex."),
     ),
-    "hazard_ignores_recruitment": (
-        mark("The range does not allow for women having recruited friends who are like them."),
-        _NARROW,
-        _CAREFUL,
+    "jump_at_entry": (
+        mark(
+            "Women who have only just begun selling sex already have more HIV than the calculation expects."
+        ),
+        mark("So the answer is probably too high for those who have sold sex for longer."),
+        mark('For them, use the rate after entry under "Results in full", and reach new sex workers early.'),
     ),
     "few_recent": (mark("Fewer than ten women had a recent infection."), _EITHER, _LARGER),
     "below_false_recent": (

@@ -202,7 +202,7 @@ _GROUPS: list[tuple[Rule, str]] = [
     ),
     (Rule(mark("It must be four counts in order, such as 4000,900,880,60."), _four_counts), "second_survey"),
     (_choice("rds-ii", "gile-ss", "given", "none"), "weights"),
-    (_choice("tree", "recruitment"), "bootstrap"),
+    (_choice("tree", "recruitment", "gile"), "bootstrap"),
     (_choice("median", "max", "drop"), "missing_network_size"),
     (_choice("delta", "inverted"), "multiplier_interval"),
     (
@@ -219,6 +219,7 @@ _GROUPS: list[tuple[Rule, str]] = [
         "odn_threshold design_effect recency_design_effect sex_worker_factor size_correction",
     ),
     (_number(mark("It must be a number from 1 to 100."), 1, 100), "outside_factor sti_factor"),
+    (_number(mark("It must be a number from 0 to 2, such as 0.4."), 0, 2), "shared_bias"),
     (_number(mark("It must be a number, 0 or more."), 0), "viral_load_threshold"),
     (_PEOPLE, "smallest_network_size national_population female_population planned_count planned_size"),
     (_AGE, "debut_age reference_age"),

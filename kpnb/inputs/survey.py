@@ -1,8 +1,10 @@
 """Surveys with one row a participant."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -175,6 +177,14 @@ def read_survey(
     frame gains `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
     """
     reading = reading or Reading()
+    if question == "recency" and not weights:
+        options: dict[str, Any] = {
+            "needs": needs,
+            "groups": groups,
+            "multiple_choice": multiple_choice,
+            "join": join,
+        }
+        return _with_any_network_sizes(partial(read_survey, path, reading, **options), uses)
     if question:
         required, optional = questions.columns(question, weights)
         needs, uses = [*required, *needs], [*optional, *uses]
@@ -231,6 +241,23 @@ def read_survey(
     _check_measures(table)
     _add_recruitment(table, required="recruitment" in needs)
     table.frame = frame.drop(columns=[c.name for c in DESIGN if c.kind == "id"], errors="ignore")
+    return table
+
+
+def _with_any_network_sizes(read: Callable[..., Table], uses: Sequence[str]) -> Table:
+    """A recency survey needs no network sizes, so those that cannot be read do not stop it."""
+    read = partial(read, question="recency", weights="none")
+    try:
+        return read(uses=[*uses, "network_size"])
+    except InputError:
+        table = read(uses=uses)
+    table.cautions.append(
+        Caution(
+            "unread_network_sizes",
+            Weight.NOTE,
+            "Its network sizes could not be read, so they were not used. Set `weights: rds-ii` to see why.",
+        )
+    )
     return table
 
 

@@ -25,27 +25,28 @@ from .incidence.age_prevalence import (
     resample_participants,
     resample_table,
     select_participants,
+    with_design_effect,
     with_overall,
     yearly_prevalence,
 )
 from .incidence.recency import (
     Assay,
     RecencyCounts,
-    recency_difference,
     recency_incidence,
     recency_sample_size,
 )
+from .incidence.recency_comparison import compare_groups, recency_difference
 from .incidence.recency_survey import (
     ChainDesign,
     RecencyTotals,
     age_curves,
     classify_recent,
-    compare_groups,
     curve_prevalence,
     recency_incidence_at_age,
     resample_survey,
 )
 from .incidence.testing import adjusted_mdri, binned_history_incidence, history_cells, history_incidence
+from .incidence.two_clocks import TwoClocks, two_clock_incidence
 from .proportions import head_count, proportion, weighted_proportion
 from .rds import RdsDesign, RdsProportion, fill_network_sizes, rds_design, rds_proportions, rds_weights
 from .rds.diagnostics import (
@@ -62,6 +63,7 @@ from .recruitment import Forest
 from .regression import AgeCurve, age_curve, odds_ratio, weighted_logistic
 from .resampling import bootstrap_totals, chains, people, trees
 from .size.capture import chapman, schnabel, stratified_chapman, two_round_sizes, two_rounds
+from .size.consensus import consensus
 from .size.enumeration import (
     acts_per_client,
     clients_per_year,
@@ -87,16 +89,17 @@ from .size.site_sizes import (
     SiteSize,
     by_site,
     compare_methods,
-    consensus,
     fill_p_from_survey,
     site_medians,
     site_sizes,
 )
+from .tree_errors import Clusters
 
 __all__ = [
     "AgeCurve",
     "Assay",
     "ChainDesign",
+    "Clusters",
     "Estimate",
     "Extrapolation",
     "Forest",
@@ -108,6 +111,7 @@ __all__ = [
     "RecencyTotals",
     "SiteSize",
     "THIN",
+    "TwoClocks",
     "acts_per_client",
     "adjusted_mdri",
     "age_curve",
@@ -182,10 +186,12 @@ __all__ = [
     "successive_weights",
     "tree_layout",
     "trees",
+    "two_clock_incidence",
     "two_round_sizes",
     "two_rounds",
     "weighted_logistic",
     "weighted_proportion",
+    "with_design_effect",
     "with_overall",
     "yearly_prevalence",
     "yearly_risks",

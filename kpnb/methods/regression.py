@@ -12,6 +12,7 @@ from scipy.special import expit
 from kpnb.language import mark, tr
 
 from .estimate import Array, Estimate, Z, require
+from .tree_errors import Clusters
 
 SEPARATED = 30  # log odds beyond which a fit has run off to 0% or 100%
 
@@ -55,13 +56,32 @@ def weighted_logistic(
 
 
 def odds_ratio(
-    outcome: ArrayLike, predictors: pd.DataFrame, weights: ArrayLike, *, grouped: bool = False
+    outcome: ArrayLike,
+    predictors: pd.DataFrame,
+    weights: ArrayLike,
+    *,
+    grouped: bool = False,
+    clusters: Clusters | None = None,
 ) -> Estimate | None:
-    """The odds ratio for one more unit of the first predictor, adjusted for the others."""
+    """The odds ratio for one more unit of the first predictor, adjusted for the others.
+
+    With `clusters`, the interval widens by their design effect on the slope along that predictor.
+    """
     fit = weighted_logistic(outcome, predictors, weights, grouped=grouped)
     if fit is None:
         return None
     slope, se = fit.loc[predictors.columns[0]]
+    if clusters:
+        x = np.column_stack(
+            [np.ones(len(predictors)), pd.get_dummies(predictors, drop_first=True, dtype=float)]
+        )
+        root, own = np.sqrt(np.asarray(weights, float))[:, None], predictors.iloc[:, 0].to_numpy(float)
+        rest, both = (
+            np.delete(x, fit.index.get_loc(predictors.columns[0]), axis=1),
+            np.column_stack([outcome, own]),
+        )
+        left = both - rest @ np.linalg.lstsq(root * rest, root * both)[0]
+        se *= np.sqrt(clusters.design_effect(left[:, 0], weights, left[:, 1]))
     if Z * se > SEPARATED:
         return None
     others = ", ".join(str(c).replace("_", " ") for c in predictors.columns[1:])

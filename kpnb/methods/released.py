@@ -15,6 +15,8 @@ MOVED = {
         for name in ("age_incidence", "age_prevalence", "recency", "recency_survey", "testing")
     },
 }
+# Functions that have left one of those modules, and are still found in it.
+SPLIT = {"site_sizes": "consensus", "recency": "recency_difference", "recency_survey": "compare_groups"}
 
 
 def forward() -> None:
@@ -23,3 +25,5 @@ def forward() -> None:
     for old, new in MOVED.items():
         module = sys.modules[f"kpnb.methods.{old}"] = import_module(f"kpnb.methods.{new}")
         vars(package).setdefault(old, module)
+        if name := SPLIT.get(old):
+            setattr(module, name, getattr(package, name))

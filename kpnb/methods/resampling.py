@@ -140,6 +140,25 @@ def bootstrap_totals(
     return totals
 
 
+def by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> Array:
+    """Replicates drawn again in proportion to their `weight`, and each scaled to a weight of 1.
+
+    A tree bootstrap's replicates differ in size, and a small one says little. Plain percentiles of the
+    result are the weighted ones of the R package RDStreeboot. The draw is systematic, so it adds little
+    noise to them, and its order is random, so that sites can be added up.
+
+    >>> sorted(by_total_weight(np.array([[0.0], [1], [6]]), np.array([0.0, 2, 4]), np.random.default_rng(1))[:, 0].tolist())
+    [0.5, 1.5, 1.5]
+    """
+    if not weight.any():
+        return np.full(totals.shape, np.nan)
+    order = np.argsort(ratio(totals[:, 0], weight), kind="stable")
+    ends = np.cumsum(weight[order])
+    drawn = order[np.searchsorted(ends, (np.arange(len(ends)) + 0.5) / len(ends) * ends[-1])]
+    drawn = rng.permutation(drawn)
+    return np.asarray(totals[drawn] / weight[drawn, None])
+
+
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
     """Element-wise division that gives NaN, silently, where the denominator is zero."""
     top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))

@@ -1,19 +1,25 @@
 """Seeded generators of practice data, whose true values are known. Nothing here is real."""
 
+from .conditions import Conditions, town
 from .country import Country, country, hotspots
 from .fieldwork import capture_lists, enumeration, flawed_recapture, scale_up_survey
+from .size_studies import Nation, nation
 from .survey import Epidemic, Network, prevalence_by_age, women
 
 __all__ = [
+    "Conditions",
     "Country",
     "Epidemic",
+    "Nation",
     "Network",
     "capture_lists",
     "country",
     "enumeration",
     "flawed_recapture",
     "hotspots",
+    "nation",
     "prevalence_by_age",
     "scale_up_survey",
+    "town",
     "women",
 ]

@@ -9,11 +9,20 @@ from kpnb.methods.size.enumeration import WORKING_MONTHS
 
 
 def capture_lists(
-    size: int, chances: list[float], *, dependence: float = 1.0, rng: Rng = None
+    size: int,
+    chances: list[float],
+    *,
+    dependence: float = 1.0,
+    unequal_catchability: float = 0.0,
+    rng: Rng = None,
 ) -> pd.DataFrame:
-    """The histories of those seen. Being on list 1 multiplies the chance of list 2 by `dependence`."""
+    """The histories of those seen. Being on list 1 multiplies the chance of list 2 by `dependence`.
+
+    `unequal_catchability` raises half the women's chances, and lowers the other half's, by that share.
+    """
     generator = np.random.default_rng(rng)
-    luck = generator.random((size, len(chances)))
+    ease = 1 + unequal_catchability * (-1) ** np.arange(size)
+    luck = generator.random((size, len(chances))) / ease[:, None]
     caught = luck < chances
     caught[:, 1] = luck[:, 1] < chances[1] * np.where(caught[:, 0], dependence, 1)
     names = [f"capture_{t + 1}" for t in range(len(chances))]

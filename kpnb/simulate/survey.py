@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb.language import tr
-from kpnb.methods.estimate import DAYS_PER_YEAR, Rng, require
+from kpnb.methods.estimate import DAYS_PER_YEAR, Array, Rng, require
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,15 @@ def women(n: int, epidemic: Epidemic | None = None, *, rng: Rng = None) -> pd.Da
     first_sold = 16 + np.floor(generator.gamma(2, 3, n))
     age = first_sold + np.floor(np.minimum(generator.gamma(1.3, 5.5, n), 35))
     days_infected = DAYS_PER_YEAR * (age - truth.debut_age - generator.exponential(1 / truth.incidence, n))
-    hiv = days_infected > 0
+    found = examined(days_infected, truth, generator)
+    found.insert(1, "age", age)
+    found.insert(2, "age_first_sold", first_sold)
+    return found
+
+
+def examined(days_infected: Array, truth: Epidemic, generator: np.random.Generator) -> pd.DataFrame:
+    """Network sizes, test results and testing histories. Days are negative for a woman without HIV."""
+    n, hiv = len(days_infected), days_infected > 0
     # She tests recent for the MDRI after infection, and with the false recent rate after the cut-off.
     false_recent = (days_infected > truth.cutoff_days) & (generator.random(n) < truth.frr)
     recent = hiv & ((days_infected < truth.mdri_days) | false_recent)
@@ -41,8 +49,6 @@ def women(n: int, epidemic: Epidemic | None = None, *, rng: Rng = None) -> pd.Da
     return pd.DataFrame(
         {
             "network_size": np.maximum(np.rint(degree), 2).astype(int),
-            "age": age,
-            "age_first_sold": first_sold,
             "hiv": hiv.astype(int),
             "odn": np.where(hiv, odn.round(2), np.nan),
             "viral_load": np.where(hiv, load.round(), np.nan),
@@ -63,21 +69,32 @@ def prevalence_by_age(
 
 class Network:
     """Random ties that give each woman her network size. A share `homophily` of ties is formed
-    among women of the same HIV status, and the rest among everyone."""
+    among women of the same HIV status, and the rest among everyone.
 
-    def __init__(self, population: pd.DataFrame, *, homophily: float = 0.2, rng: Rng = None) -> None:
+    Where a column `community` splits the women into two halves, a share `between` of ties join the two.
+    """
+
+    def __init__(
+        self, population: pd.DataFrame, *, homophily: float = 0.2, between: float = 0.5, rng: Rng = None
+    ) -> None:
         generator = np.random.default_rng(rng)
         self.population = population
         ends = generator.permutation(np.repeat(np.arange(len(population)), population["network_size"]))
         pool = np.where(generator.random(len(ends)) < homophily, population["hiv"].to_numpy()[ends], 2)
+        if between < 0.5:
+            mixes = generator.random(len(ends)) < 2 * between
+            pool += 3 * np.where(mixes, 2, population["community"].to_numpy()[ends])
         ties = ends[np.argsort(pool, kind="stable")][: len(ends) // 2 * 2].reshape(-1, 2)
         self.peers: list[list[int]] = [[] for _ in range(len(population))]
         for a, b in ties.tolist():
             self.peers[a].append(b)
             self.peers[b].append(a)
 
-    def survey(self, n: int, *, seeds: int = 10, rng: Rng = None) -> pd.DataFrame:
-        """Recruit `n` women without replacement, with up to three coupons each. Adds `parent`."""
+    def survey(self, n: int, *, seeds: int = 10, uneven: bool = False, rng: Rng = None) -> pd.DataFrame:
+        """Recruit `n` women without replacement, with up to three coupons each. Adds `parent`.
+
+        If `uneven`, each tree has its own chance, from 40% to 100%, that a recruit comes. Many then die out.
+        """
         require(
             seeds <= n <= len(self.peers),
             tr("A survey must be larger than its seeds and smaller than its population."),
@@ -86,15 +103,17 @@ class Network:
         candidates = iter(np.argsort(generator.exponential(size=len(degree)) / degree).tolist())
         coupons = generator.choice(4, n, p=[0.15, 0.3, 0.3, 0.25])
         parent: dict[int, int] = {}  # each recruit, and her recruiter's place in the sample
-        waiting: deque[tuple[int, int]] = deque()
+        waiting: deque[tuple[int, int, float]] = deque()
         while len(parent) < n:
             if len(parent) < seeds or not waiting:
                 place, recruits = -1, [next(w for w in candidates if w not in parent)]
+                comes = generator.uniform(0.4, 1) if uneven else 1.0
             else:
-                woman, place = waiting.popleft()
+                woman, place, comes = waiting.popleft()
                 free = [w for w in dict.fromkeys(self.peers[woman]) if w not in parent]
-                recruits = [free[i] for i in generator.permutation(len(free))[: coupons[place]]]
+                used = generator.binomial(coupons[place], comes) if uneven else coupons[place]
+                recruits = [free[i] for i in generator.permutation(len(free))[:used]]
             for recruit in recruits[: n - len(parent)]:
-                waiting.append((recruit, len(parent)))
+                waiting.append((recruit, len(parent), comes))
                 parent[recruit] = place
         return self.population.iloc[list(parent)].assign(parent=list(parent.values())).reset_index(drop=True)

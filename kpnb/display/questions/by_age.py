@@ -1,6 +1,7 @@
 """Incidence from prevalence by age: the words and charts."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from kpnb.analyses.by_age import AgeIncidence
 from kpnb.analyses.clocks import Clock
@@ -11,14 +12,14 @@ from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
 from ..headline import Answer
 from ..section import Section, section
-from . import weights
+from . import entry, weights
+from .entry import AXIS
 
 _WORDS = {
     "age": {
         "heading": mark("Age"),
-        "source": mark("This comes from comparing HIV among younger and older women."),
-        "doubt": mark(
-            "The main doubt is that women may start sex work with less HIV than sex workers of their age. The answer is then too low, perhaps by far. Compare it with a laboratory test for recent infection."
+        "source": mark(
+            "This comes from comparing ages, which mixes in years outside sex work, so it runs low: treat it as a minimum."
         ),
         "band": mark("Ages {band}"),
         "x": mark("Age (years)"),
@@ -34,9 +35,6 @@ _WORDS = {
         "heading": mark("Years of selling sex"),
         "source": mark(
             "This comes from comparing HIV among women who have sold sex for fewer and for more years."
-        ),
-        "doubt": mark(
-            "The main doubt is that women with HIV may leave sex work sooner. The answer is then too low. Compare it with a laboratory test for recent infection."
         ),
         "band": mark("Years {band} of selling sex"),
         "x": mark("Years since first selling sex"),
@@ -54,7 +52,6 @@ _MODELS = {
     "_site_adjusted": mark("Adjusted for site type"),
     "_adjusted": mark("Adjusted for the other clock, and any site type"),
 }
-AXIS = mark("Infections per 100 person-years")
 
 
 def _words(clock: Clock, name: str, **values: object) -> str:
@@ -73,7 +70,9 @@ def _label(result: AgeIncidence, band: str) -> str:
 
 
 def answer(result: AgeIncidence) -> Answer:
-    """The rate over all the bands, or in each."""
+    """The rate in sex work; or else that over all the bands, or in each."""
+    if fit := result.by_two_clocks:
+        return entry.answer(result, fit, _data(result))
     clock, best, sentences = result.clocks[0], result.best, []
     for band in result.headline[: headline.MOST_SENTENCES]:
         first, last = result.span(band)
@@ -84,10 +83,14 @@ def answer(result: AgeIncidence) -> Answer:
         else:
             sentences.append(_words(clock, "answer", first=first, last=last, rate=rounding.plain(best[band])))
     measured = any(rate and rate.value > 0 for rate in result.leading)
-    if measured and result.has("late_entry") and len(sentences) < headline.MOST_SENTENCES:
-        sentences.append(tr("That is probably too low, so treat it as a minimum."))
-    if measured and len(sentences) < headline.MOST_SENTENCES:
-        sentences.append(_words(clock, "source"))
+    if measured:
+        sentences += [
+            _words(clock, "source"),
+            *weights.average(bool(result.women and result.women.sample_average)),
+        ]
+    doubt = tr(
+        "The main doubt is that women with HIV may leave sex work sooner. The answer is then too low. Compare it with a laboratory test for recent infection."
+    )
     shown = dict.fromkeys([*result.headline, *([] if result.apart else clock.bands)])
     rates = {_label(result, band): best[band] for band in shown}
     figures: dict[str, Result | str] = {}
@@ -100,7 +103,7 @@ def answer(result: AgeIncidence) -> Answer:
     return Answer(
         tr("New HIV infections among sex workers"),
         _data(result),
-        sentences,
+        sentences[: headline.MOST_SENTENCES],
         headline.likely() if measured else "",
         headline.chart(
             {label: rate for label, rate in rates.items() if rate and rate.value > 0},
@@ -108,7 +111,7 @@ def answer(result: AgeIncidence) -> Answer:
             axis=tr("In every 100 women without HIV"),
         ),
         headline.table(figures),
-        _words(clock, "doubt") if measured else "",
+        doubt if measured else "",
     )
 
 
@@ -146,14 +149,15 @@ def prevalence(result: AgeIncidence) -> None:
 
 @section
 def rates(result: AgeIncidence) -> None:
-    """Both estimators in each band, on each clock, and the gap at entry."""
+    """Both estimators in each band, on each clock, and the gap at entry. They are drawn only if they lead."""
     for clock in result.clocks:
         columns: dict[str, Mapping[str, Result]] = {
             tr("Year-on-year"): clock.year_on_year,
             tr("Constant hazard"): clock.constant_hazard,
         }
         columns |= {tr("Year-on-year, by tree"): clock.by_tree} if clock.by_tree else {}
-        charts.forest(columns, title=_words(clock, "chart"), axis=tr(AXIS))
+        if not result.by_two_clocks:
+            charts.forest(columns, title=_words(clock, "chart"), axis=tr(AXIS))
         columns[tr("Prevalence")] = clock.prevalence
         text.estimates(columns, _words(clock, "table"), rows=_words(clock, "heading"))
     if not (women := result.women) or len(result.clocks) == 1:
@@ -189,8 +193,16 @@ def odds_ratios(result: AgeIncidence) -> None:
         )
 
 
+def _with_exit(result: AgeIncidence, excess_exit: float) -> dict[str, Result]:
+    """The two-clock fit if it leads, or else the constant hazards, when women with HIV die or leave sooner."""
+    if fit := result.by_two_clocks:
+        return {tr(entry.SELLING): fit.with_exit(excess_exit)}
+    rates = result.with_exit(excess_exit)
+    return {_words(result.clocks[0], "band", band=band): rate for band, rate in rates.items()}
+
+
 def explorers(result: AgeIncidence) -> list[Explorer]:
-    """The constant-hazard fit, if women with HIV die or leave faster than others."""
+    """Those rates, with a dial for the extra exits."""
     dial = Dial(
         tr("Extra deaths and exits with HIV (% a year)"),
         result.excess_exit,
@@ -200,21 +212,14 @@ def explorers(result: AgeIncidence) -> list[Explorer]:
         paper=0,
         percent=True,
     )
-
-    def compute(excess_exit: float) -> dict[str, Result]:
-        return {
-            _words(result.clocks[0], "band", band=band): e
-            for band, e in result.with_exit(excess_exit).items()
-        }
-
     title = tr("Incidence, allowing for extra exits among women with HIV")
-    return [Explorer(compute, {"excess_exit": dial}, title=title, axis=tr(AXIS))]
+    return [Explorer(partial(_with_exit, result), {"excess_exit": dial}, title=title, axis=tr(AXIS))]
 
 
 @section
 def what_if(result: AgeIncidence) -> None:
     """That slider, for a page with no kernel, and two of its values in words."""
-    now, more = (result.with_exit(result.excess_exit + extra) for extra in (0, 0.05))
+    now, more = (_with_exit(result, result.excess_exit + extra) for extra in (0, 0.05))
     if not now:
         return
     explorers(result)[0].sliders()
@@ -222,20 +227,27 @@ def what_if(result: AgeIncidence) -> None:
         *(
             tr(
                 "{band}: {rate:.1f} with an extra exit of {exit:g}% a year, and {higher:.1f} with {more:g}%.",
-                band=_words(result.clocks[0], "band", band=band),
+                band=band,
                 rate=rate.value,
                 exit=100 * result.excess_exit,
-                higher=more[band].value,
+                higher=higher.value,
                 more=100 * result.excess_exit + 5,
             )
             for band, rate in now.items()
+            if rate and (higher := more[band])
         )
     )
 
 
-def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
-    """The sections of a report's results."""
-    why = [
+def _why(result: AgeIncidence) -> list[str]:
+    """Which estimate leads, and why the others do not."""
+    if result.by_two_clocks:
+        return [
+            tr(
+                "The two-clock fit leads. The estimates by age do not, because they mix in years outside sex work, and run low. Those by years of selling sex do not, because they mix women who started at different ages."
+            )
+        ]
+    return [
         tr(
             "The constant-hazard fit leads. The year-on-year estimator does not, because it carries a caution in these data: it runs low where each year holds few women."
         )
@@ -246,16 +258,17 @@ def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
         tr("The estimate for all bands together has no value, so the single bands lead.")
         * (len(result.headline) > 1),
         tr(
-            "Each band is fitted alone, so the estimate for all bands need not fall between theirs, and here it does not."
-        )
-        * result.apart,
-        tr(
-            "The estimates by years of selling sex do not lead, because they rest on a recalled age, and mix women who started at different ages."
+            "The estimates that need the age at first selling sex do not lead, because too few women gave it, or their answers vary too little."
         )
         * (len(result.clocks) > 1),
     ]
+
+
+def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    why = Section([text.paragraphs(*_why(result))])
     return [
-        (tr("Incidence"), Section([text.paragraphs(*why)]) + rates(result)),
+        (tr("Incidence"), why + entry.two_clocks(result) + rates(result)),
         (tr("Prevalence"), flow(result) + prevalence(result)),
         (tr("Odds ratios"), odds_ratios(result)),
         (tr("If women with HIV die or leave sooner"), what_if(result)),
@@ -274,23 +287,21 @@ def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
             tr("If they do, the estimate is too low"),
         ),
         (
+            tr("Risk does not jump just as a woman begins, and is otherwise the same for all"),
+            tr("A jump makes the estimate too high for those who already sell sex"),
+        )
+        if result.by_two_clocks
+        else (
             tr("Women who start selling sex are like those of their age who already do"),
             tr("If entrants have less HIV, the estimate is too low"),
         ),
-        (tr("Ages and years are recalled correctly"), tr("Heaping on round numbers adds noise")),
+        (tr("Ages and years are recalled correctly"), tr("Errors add noise, and lower the estimate")),
     ]
     return [(tr("Assumptions"), Section([text.assumptions(rows)]))]
 
 
-def methods(result: AgeIncidence) -> list[str]:
-    """The sentences of the methods paragraph."""
-    clock, lines = result.clocks[0], [_data(result)]
-    if women := result.women:
-        reasons = "; ".join(f"{lookup(why).lower()} ({n})" for why, n in women.left_out.items())
-        lines += [
-            tr("Women were left out as follows: {reasons}.", reasons=reasons.replace("hiv", "HIV"))
-        ] * bool(reasons)
-        lines.append(weights.sentence(women.weights))
+def _along_one_clock(result: AgeIncidence) -> list[str]:
+    clock, lines = result.clocks[0], []
     bands = ", ".join(_words(clock, "band", band=band).lower() for band in clock.bands)
     lines.append(
         tr(
@@ -304,6 +315,8 @@ def methods(result: AgeIncidence) -> list[str]:
                 "A constant hazard was fitted in each band by binomial likelihood, at effective sample sizes, with a 95% profile likelihood interval."
             )
         )
+        if result.women and result.women.in_trees:
+            lines.append(tr("The effective sizes allowed for differences between recruitment trees."))
     else:
         resampling = {
             "participant bootstrap": mark(
@@ -324,7 +337,23 @@ def methods(result: AgeIncidence) -> list[str]:
             ),
             tr(resampling, replicates=result.n_boot),
         ]
+    return lines
+
+
+def methods(result: AgeIncidence) -> list[str]:
+    """The sentences of the methods paragraph."""
+    lines = [_data(result)]
+    if women := result.women:
+        reasons = "; ".join(f"{lookup(why).lower()} ({n})" for why, n in women.left_out.items())
+        lines += [
+            tr("Women were left out as follows: {reasons}.", reasons=reasons.replace("hiv", "HIV"))
+        ] * bool(reasons)
+        lines += [
+            weights.sentence(women.weights),
+            *weights.pooling(women.sample_average, women.by_population),
+        ]
     return [
         *lines,
+        *(entry.methods(result) if result.by_two_clocks else _along_one_clock(result)),
         tr("The main estimates make no allowance for extra deaths or exits among women with HIV."),
     ]

@@ -46,7 +46,14 @@ def answer(result: NationalSize) -> Answer:
             "The range in brackets takes every study's lowest limit, and then its highest; no probability goes with it."
         )
     )
-    shared = tr("It leaves out any error that all the studies share, so the real doubt is larger.")
+    shared = (
+        tr(
+            "About {share:.0f}% of its width comes from assuming that each method errs the same way everywhere.",
+            share=places.shared_share.value,
+        )
+        if places and places.shared_bias
+        else tr("It leaves out any error that a method makes everywhere, so the real doubt is larger.")
+    )
     doubt = tr(
         "The main doubt is that the studies may all miss women who stay hidden, which makes the total too low. Counting a woman in two towns makes it too high. Compare it with another kind of study."
     )
@@ -80,6 +87,15 @@ def totals(result: NationalSize, *, truth: float | None = None) -> None:
         axis=tr("Sex workers"),
         reference=truth,
     )
+    if (places := result.hotspots) and places.shared_bias:
+        text.say(
+            tr(
+                "The model assumes that each method makes one error at all its sites, with a standard deviation of {bias:g} on the log scale (`shared_bias`). That is {share:.0f}% of the interval's width on that scale: without it, the size would be {size}. More sites do not shrink this error, but another method does.",
+                bias=places.shared_bias,
+                share=places.shared_share.value,
+                size=places.without_shared.short,
+            )
+        )
     text.cautions([result.modelled, result.extrapolated])
 
 
@@ -209,14 +225,18 @@ def methods(result: NationalSize) -> list[str]:
         )
         return [*sites.methods(result.at_sites), given]
     model = tr(
-        "The national size was estimated with a Bayesian hierarchical model of the log share of women who sell sex, with stratum and site effects. It was fitted to {measured} measured hotspots, and summed over the {listed} listed (strata: {strata}).",
+        "The national size was estimated with a Bayesian hierarchical model of the log share of women who sell sex, with a slope on log population, and stratum and site effects. It was fitted to {measured} measured hotspots, and summed over the {listed} listed (strata: {strata}).",
         measured=places.measured,
         listed=places.listed,
         strata=places.n_strata,
+    )
+    shared = tr(
+        "Each method was assumed to make one error at all its sites, with a standard deviation of {bias:g} on the log scale.",
+        bias=places.shared_bias,
     )
     outside = tr(
         "The hotspots were assumed to hold {share:g}% of all sex workers, with the odds of being elsewhere known to within a factor of {factor:g}. The posterior median is given, with a 95% credible interval.",
         share=share,
         factor=places.outside_factor,
     )
-    return [*sites.methods(result.at_sites), model, outside]
+    return [*sites.methods(result.at_sites), model, shared, outside]

@@ -12,7 +12,7 @@ from ..explorer import Dial, Explorer
 from ..headline import Answer
 from ..section import Section, section
 from . import weights
-from .by_age import AXIS
+from .entry import AXIS
 
 NAMES = {
     1: mark("Method 1, long-term mean"),
@@ -72,6 +72,8 @@ def answer(result: RecencyIncidence) -> Answer:
     )
     if result.difference is not None:
         sentences.append(_difference(result))
+    elif result.sample_average and not refusal:
+        sentences += weights.average(True)
     elif result.prevalence:
         sentences.append(tr("About {share} already have HIV.", share=rounding.plain(result.prevalence)))
     drawn: dict[str, Result] = {tr("All women surveyed"): rate}
@@ -225,6 +227,7 @@ def by_age(result: RecencyIncidence) -> None:
         x=tr("Age (years)"),
         axis=tr(AXIS),
     )
+    text.cautions(found.rates.get(4, {}).values())
 
 
 @section
@@ -424,7 +427,17 @@ def methods(result: RecencyIncidence) -> list[str]:
         if result.in_chains
         else mark("The 95% intervals come from resampling women {replicates:,} times.")
     )
-    lines += [weights.sentence(result.weights), tr(interval, replicates=result.n_boot)]
+    lines += [
+        weights.sentence(result.weights),
+        *weights.pooling(result.sample_average, result.by_population),
+        tr(interval, replicates=result.n_boot),
+    ]
+    if any(grouping.p is not None for grouping in result.groupings):
+        lines.append(
+            tr(
+                "Groups were compared by a bootstrap Wald test and by an exact test, taking the larger p-value."
+            )
+        )
     if result.at_age and result.n_boot > MAX_CURVE_REPLICATES:
         lines.append(tr("The curves by age used {replicates:,} replicates.", replicates=MAX_CURVE_REPLICATES))
     if result.has("few_recent"):

@@ -14,11 +14,18 @@ from ..section import Section, section
 from . import weights
 
 
-def _sentence(found: Outcome, weighted: bool) -> str:
+def _sentence(found: Outcome, weighted: bool, average: bool) -> str:
     share = found.by_site.get("")
     values = {"share": rounding.plain(share), "question": found.name, "answer": found.category}
     if not share:
         return tr('The results for "{question}" are withheld, to protect a small group of women.', **values)
+    if average and found.is_hiv:
+        return tr("On average over the sample, about {share} have HIV.", **values)
+    if average:
+        return tr(
+            'On average over the sample, about {share} of those who answered "{question}" said "{answer}".',
+            **values,
+        )
     if found.is_hiv and weighted:
         return tr("About {share} of the sex workers in the places surveyed have HIV.", **values)
     if found.is_hiv:
@@ -46,36 +53,54 @@ def _pooled(found: Outcome) -> dict[str, Result]:
     return {_name(found, share.category): share.estimate for share in found.shares if not share.site}
 
 
+def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
+    """The lowest and highest site. A withheld site could be either, so then the sentence says less."""
+    (top, high), *_, (bottom, low) = at_sites.items()
+    values = {"low": rounding.plain(low), "bottom": bottom, "high": rounding.plain(high), "top": top}
+    messages = {
+        (True, True): mark("The share with HIV runs from {low} at {bottom} to {high} at {top}."),
+        (True, False): mark(
+            "At the sites that can be shown, the share with HIV runs from {low} at {bottom} to {high} at {top}."
+        ),
+        (False, True): mark(
+            'The share who answer "{answer}" to "{question}" runs from {low} at {bottom} to {high} at {top}.'
+        ),
+        (False, False): mark(
+            'At the sites that can be shown, the share who answer "{answer}" to "{question}" runs from {low} at {bottom} to {high} at {top}.'
+        ),
+    }
+    message = messages[found.is_hiv, all(found.by_site.values())]
+    return tr(message, question=found.name, answer=found.category, **values)
+
+
 def answer(result: SurveyShares) -> Answer:
-    """The first outcome leads, and the chart shows it by site."""
-    first, weighted = result.outcomes[0], result.weights != "none"
-    sentences = [_sentence(found, weighted) for found in result.outcomes[: headline.MOST_SENTENCES]]
+    """The first outcome leads, and the chart shows it by site. The sites come first if the total is a mere average."""
+    first, weighted, average = result.outcomes[0], result.weights != "none", result.sample_average
+    sentences = [_sentence(found, weighted, average) for found in result.outcomes]
     at_sites, cut = headline.extremes(
         {headline.place(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
     )
     subject = _name(first, first.category)
     if len(at_sites) > 1:
-        (top, high), *_, (bottom, low) = at_sites.items()
-        if len(sentences) == 1 and all(first.by_site.values()):  # a withheld site could be the extreme
-            sentences.append(
-                tr(
-                    "The sites run from {low} at {bottom} to {high} at {top}.",
-                    low=rounding.plain(low),
-                    bottom=bottom,
-                    high=rounding.plain(high),
-                    top=top,
-                )
-            )
-            sentences += [
-                tr("Their ranges overlap, so the sites may not really differ.")
-            ] * result.sites_overlap
+        sites = [_by_site(first, at_sites)]
+        if len(sentences) == 1 and all(first.by_site.values()) and result.sites_overlap:
+            sites.append(tr("Their ranges overlap, so the sites may not really differ."))
         title = mark("{subject}: the highest and lowest sites") if cut else mark("{subject}, by site")
-        drawn = {tr("All sites"): first.by_site.get("")} | at_sites
+        if average:
+            sentences, drawn = (
+                sites + sentences,
+                at_sites | {tr("The sample's average"): first.by_site.get("")},
+            )
+        else:
+            sentences += sites * (len(sentences) == 1)
+            drawn = {tr("All sites"): first.by_site.get("")} | at_sites
     else:
         title, drawn = "{subject}", _pooled(first)
         subject = subject if first.is_hiv else first.name
     one = len(result.outcomes) == 1
     figures = _pooled(first) if one else {_name(o, o.category): o.by_site.get("") for o in result.outcomes}
+    if average:
+        figures = {tr("{what} (the sample's average)", what=name): share for name, share in figures.items()}
     size = {tr("Women surveyed"): result.sample[""].women} if len(figures) < headline.MOST_ROWS else {}
     data = headline.surveyed(result.sample[""].women, result.sites)
     doubt = (
@@ -90,8 +115,8 @@ def answer(result: SurveyShares) -> Answer:
     return Answer(
         tr("Results of a survey of sex workers"),
         f"{data} {tr('Most were invited by other sex workers.')}" if result.trees else data,
-        sentences,
-        headline.likely() if first.by_site.get("") else "",
+        sentences[: headline.MOST_SENTENCES],
+        headline.likely() if any(first.by_site.values()) else "",
         headline.chart(
             drawn,
             title=". ".join(filter(None, [tr(title, subject=subject), hidden])),
@@ -122,11 +147,11 @@ def sample(result: SurveyShares) -> None:
 @section
 def estimates(result: SurveyShares) -> None:
     """A chart and a table for each outcome."""
-    weighted = result.weights != "none"
+    weighted, whole = result.weights != "none", tr("Sample's average") if result.sample_average else tr("All")
     for found in result.outcomes:
         series: dict[str, dict[str, Result]] = {}
         for share in found.shares:
-            series.setdefault(share.group, {})[lookup(share.site)] = share.estimate
+            series.setdefault(share.group, {})[lookup(share.site) or whole] = share.estimate
         name = tr("HIV prevalence") if found.is_hiv else found.name
         title = (
             tr("Weighted estimates of {name}", name=name)
@@ -139,7 +164,7 @@ def estimates(result: SurveyShares) -> None:
             charts.points(_pooled(found), title=title, axis=_axis(found, weighted))
         rows = [
             {
-                tr("Site"): lookup(share.site) or tr("All"),
+                tr("Site"): lookup(share.site) or whole,
                 tr("Answer to {question}", question=found.name): share.category,
                 tr("Answers"): lookup(share.answers),
                 tr("Estimate"): share.estimate,
@@ -335,18 +360,15 @@ def methods(result: SurveyShares) -> list[str]:
             tr("Seeds were left out of the estimates.") if result.drop_seeds else tr("Seeds were included.")
         )
     lines.append(tr("Each share is of the women who answered that question."))
-    if len(result.sites) > 1 and (result.by_population or result.weights != "given"):
-        lines.append(
-            tr("Sites were pooled in proportion to their populations.")
-            if result.by_population
-            else tr("Sites were pooled in proportion to their sample sizes.")
-        )
+    lines += weights.pooling(result.sample_average, result.by_population)
     if not result.trees:
         interval = mark(
             "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, with sites as strata and any chains as clusters."
         )
     elif result.by_tree:
-        interval = mark("The 95% intervals come from a tree bootstrap with {replicates:,} replicates.")
+        interval = mark(
+            "The 95% intervals are percentiles of a tree bootstrap with {replicates:,} replicates, each counted by its total weight."
+        )
     else:
         interval = mark(
             "The 95% intervals come from a bootstrap that recruits new samples along the observed trees, with {replicates:,} replicates."

@@ -4,6 +4,7 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.sites import SiteSizes
 from kpnb.inputs.messages import listing
 from kpnb.language import tr, trn
+from kpnb.methods.size.consensus import METHOD_SPREAD
 
 from .. import charts, headline, rounding, text
 from ..headline import Answer
@@ -58,7 +59,6 @@ def answer(result: SiteSizes) -> Answer:
         first = tr("About {size} women sell sex at {site}.", size=sizes[0][1], site=sizes[0][0])
     else:
         first = tr("The number of sex workers is withheld, to protect a small group of women.")
-    ranged = any(size and size.lower is not None for size in ranked.values())
     return Answer(
         tr("The number of sex workers at each site"),
         studied(result),
@@ -68,10 +68,9 @@ def answer(result: SiteSizes) -> Answer:
             *planned(result),
         ],
         tr(
-            "The numbers in brackets are the likely range, as far as each site's studies can tell. With so few studies at a site, the truth can be outside it."
+            "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if methods differ no more than in other studies."
         )
-        if ranged
-        else tr("These numbers came with no range, so we cannot say how sure they are."),
+        * bool(sizes),
         headline.chart(
             drawn,
             title=tr("Sex workers at the largest and smallest sites")
@@ -120,7 +119,7 @@ def estimates(result: SiteSizes) -> None:
     columns[tr("Capture-recapture, bounded interval")] = bounded
     text.estimates(columns, tr("Each method's estimate"), rows=tr("Site"))
     text.estimates(
-        {tr("Median, with extreme limits"): result.medians, tr("Consensus"): result.consensus},
+        {tr("Median, with extreme limits"): result.medians, tr("Consensus"): result.best},
         tr("The methods combined"),
         rows=tr("Site"),
     )
@@ -153,7 +152,7 @@ def _leading(result: SiteSizes) -> None:
     text.estimates({tr("Sex workers"): result.best}, tr("One size for each site"), rows=tr("Site"))
     text.say(
         tr(
-            "Where a site has several estimates, their consensus leads: a mean that gives precise ones more weight. Their median does not, because its limits are the methods' extremes and not a 95% interval."
+            "Each site's consensus leads: a mean that gives precise estimates more weight. Its interval allows for how far methods differ, even where only one was used. The median does not lead, because its limits are the methods' extremes and not a 95% interval."
         )
     )
 
@@ -211,10 +210,8 @@ def methods(result: SiteSizes) -> list[str]:
         lines.append(tr("Capture-recapture used Schnabel's estimator."))
     if made & {"estimate as given", "count"}:
         lines.append(tr("Counts and ready-made estimates were taken as given."))
-    if len(result.sizes) > len({size.site for size in result.sizes}):
-        lines.append(
-            tr(
-                "A site's estimates were combined by a DerSimonian-Laird random-effects mean on the log scale."
-            )
-        )
-    return lines
+    consensus = tr(
+        "Each site's size was a Bayesian random-effects mean of its estimates on the log scale, with a half-normal prior of scale {scale:g} on the spread between methods.",
+        scale=METHOD_SPREAD,
+    )
+    return [*lines, consensus]

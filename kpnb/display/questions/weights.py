@@ -17,3 +17,17 @@ _SENTENCES = {
 def sentence(weights: str) -> str:
     """One sentence on these weights."""
     return tr(_SENTENCES[weights])
+
+
+def average(by_sample: bool) -> list[str]:
+    """The sentence that a figure needs if its sites count by their samples."""
+    return [
+        tr("It is the sample's average: each site counts by the women surveyed there, not by its size.")
+    ] * by_sample
+
+
+def pooling(by_sample: bool, by_population: bool) -> list[str]:
+    """How several sites were pooled, unless given weights decided it."""
+    if by_population:
+        return [tr("Sites were pooled in proportion to their populations.")]
+    return [tr("Sites were pooled in proportion to their sample sizes.")] * by_sample

@@ -11,7 +11,7 @@ from scipy.special import exprel
 from kpnb.cautions import Caution, Weight
 from kpnb.language import mark, tr
 
-from ..estimate import PER_100, Array, Estimate, Z, incidence_estimate, percentile_limits, require
+from ..estimate import PER_100, Array, Estimate, Z, caution_if, incidence_estimate, percentile_limits, require
 from ..resampling import ratio
 from .age_prevalence import Band, band_prevalence, in_band
 
@@ -138,6 +138,14 @@ def _minimum(function: Callable[[float], float], low: float, high: float) -> tup
     return fit.x, fit.fun
 
 
+def vague(lower: float, upper: float | None) -> tuple[str, ...]:
+    """A caution, if the limits of a yearly rate are too far apart to be of use."""
+    caution = Caution(
+        "very_wide", Weight.RANGE, "The interval is very wide: these data say little about this incidence."
+    )
+    return caution_if(upper is None or upper - lower > 0.1, caution)
+
+
 def constant_hazard(table: pd.DataFrame, band: Band, *, interval: bool = True) -> Estimate | None:
     """The one hazard L that best fits `1 - P(a) = (1 - P_0) exp(-L (a - a_0))` over a band.
 
@@ -180,18 +188,9 @@ def constant_hazard(table: pd.DataFrame, band: Band, *, interval: bool = True) -
         return float(brentq(lambda r: deviance(r) - best - Z**2, rate, edge, xtol=1e-7))
 
     lower, upper = reach(-limit) or 0.0, reach(limit)
-    cautions = []
-    if upper is None or upper - lower > 0.1:
-        cautions.append(
-            Caution(
-                "very_wide",
-                Weight.RANGE,
-                "The interval is very wide: these data say little about incidence in this band.",
-            )
-        )
     rate = 0.0 if abs(rate) < 1e-6 else rate
     return incidence_estimate(
-        rate, lower, upper, "constant-hazard fit, profile likelihood interval", cautions
+        rate, lower, upper, "constant-hazard fit, profile likelihood interval", vague(lower, upper)
     )
 
 
@@ -257,6 +256,11 @@ def mahiane_incidence(
     p = np.atleast_1d(np.asarray(prevalence, float))
     require(0 <= p[0] < 1, tr("Method 4 needs a prevalence below 100%."))
     rates = ratio(np.asarray(slope, float) + trend, 1 - p) + excess_attrition * p
-    return incidence_estimate(
-        rates[0], *percentile_limits(rates[1:]), "change in prevalence with age and time (Method 4)"
+    stiff = Caution(
+        "stiff_curve",
+        Weight.NOTE,
+        "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does in young women. "
+        "It runs low near age 20, and can run high from 25 to 30. It runs low at every age if women begin sex work late.",
     )
+    method = "change in prevalence with age and time (Method 4)"
+    return incidence_estimate(rates[0], *percentile_limits(rates[1:]), method, caution_if(len(p) > 1, stiff))

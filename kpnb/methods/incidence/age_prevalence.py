@@ -5,7 +5,7 @@ The tables made here have one row a year: `year`, `tested`, `prevalence` (a frac
 much information.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from ..proportions import effective_size, wilson_limits
 from ..rds.weighting import given_weights, rds_weights
 from ..regression import odds_ratio
 from ..resampling import Scheme, bootstrap_totals, ratio
+from ..tree_errors import Clusters
 
 Band = Sequence[int]  # its first and last year
 WEIGHTED = "weighted prevalence, Wilson interval"
@@ -54,14 +55,20 @@ def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
 
 
 def select_participants(
-    survey: pd.DataFrame, *, max_age: int, max_years_selling: int, weights: str = "rds-ii"
+    survey: pd.DataFrame,
+    *,
+    max_age: int,
+    max_years_selling: int,
+    weights: str = "rds-ii",
+    balance: Callable[[Array], Array] = np.asarray,
 ) -> tuple[pd.DataFrame, dict[str, pd.Index]]:
     """Add `weight` and `years_selling`, and say which rows each exclusion removed.
 
     Seeds and people without an HIV result or network size go first. The rest are weighted within
     each site and survey, and only then restricted by age and years of selling sex. Excluded
     people stay in the frame with a weight of zero, so that the recruitment trees stay whole.
-    `weights` may also be `given`, for the column `weight`, or `none`.
+    `weights` may also be `given`, for the column `weight`, or `none`. `balance` may rescale the weights
+    before the restrictions.
     """
     frame = survey.copy()
     frame["age"] = np.floor(frame["age"])
@@ -94,7 +101,7 @@ def select_participants(
         kept.any(),
         tr("No participant is left after the exclusions. Check the columns age, hiv and network_size."),
     )
-    frame["weight"] = weighted * kept
+    frame["weight"] = balance(weighted) * kept
     return frame, removed
 
 
@@ -107,17 +114,45 @@ def year_cells(year: ArrayLike, outcome: ArrayLike, weights: ArrayLike) -> tuple
     return years, np.hstack([tested, tested * np.nan_to_num(y)[:, None]])
 
 
-def prevalence_by_year(year: ArrayLike, hiv: ArrayLike, weights: ArrayLike) -> pd.DataFrame:
-    """A table from participants. Limits allow for the weights, but not for recruitment."""
+def prevalence_by_year(
+    year: ArrayLike, hiv: ArrayLike, weights: ArrayLike, *, clusters: Clusters | None = None
+) -> pd.DataFrame:
+    """A table from participants. Each year's limits allow for the weights, and for any `clusters`.
+
+    `effective` allows for the weights alone: see `with_design_effect`.
+    """
     years, cells = year_cells(year, hiv, weights)
     require(len(years), tr("Nobody in the analysis has both an HIV result and this duration."))
     tested, positive = np.hsplit(cells, 2)
     total = tested.sum(axis=0)
     p = np.minimum(positive.sum(axis=0) / total, 1)
-    lower, upper = wilson_limits(p, total**2 / (tested**2).sum(axis=0))
+    sizes = total**2 / (tested**2).sum(axis=0)
+    if clusters:
+        sizes /= [
+            clusters[w > 0].design_effect(y[w > 0] > 0, w[w > 0])
+            for y, w in zip(positive.T, tested.T, strict=True)
+        ]
+    lower, upper = wilson_limits(p, sizes)
     effective = total / total.sum() * effective_size(tested.sum(axis=1))
     table = {"year": years.astype(int), "tested": (tested > 0).sum(axis=0), "prevalence": p}
     return pd.DataFrame(table | {"lower": lower, "upper": upper, "effective": effective})
+
+
+def with_design_effect(
+    table: pd.DataFrame,
+    band: Band,
+    year: ArrayLike,
+    hiv: ArrayLike,
+    weights: ArrayLike,
+    clusters: Clusters,
+    *,
+    slope: bool = False,
+) -> pd.DataFrame:
+    """That table, with effective sizes that allow for how trees differ in a band's prevalence, or in its `slope`."""
+    x, y, w = (np.asarray(v, float) for v in (year, hiv, weights))
+    rows = (x >= band[0] - slope) & (x <= band[1]) & ~np.isnan(y) & (w > 0)
+    effect = clusters[rows].design_effect(y[rows], w[rows], x[rows] if slope else None)
+    return table.assign(effective=table["effective"] / effect)
 
 
 def yearly_prevalence(table: pd.DataFrame, *, at_least: int = 1) -> dict[int, Estimate]:

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from kpnb.cautions import Caution, Weight
 from kpnb.errors import Refusal
 from kpnb.language import tr
 
-from ..estimate import DAYS_PER_YEAR, PEOPLE, PER_100, Array, Estimate, Z, incidence_estimate, require
+from ..estimate import DAYS_PER_YEAR, PEOPLE, Array, Estimate, Z, incidence_estimate, require
 from ..proportions import wilson_limits
 from ..resampling import ratio
 
 FEW_RECENT = 10
+MANY_RECENT = 50  # from here on, a symmetric interval will do
 METHOD = "recent infection (Method 3)"
 
 
@@ -158,7 +158,7 @@ class RecencyCounts:
         return notes
 
 
-def _sampling_errors(fractions: Array, sizes: Array, assay: Assay) -> Array:
+def sampling_errors(fractions: Array, sizes: Array, assay: Assay) -> Array:
     """The change in the rate for one standard error of HIV prevalence, and of recency."""
     p, recent = fractions
     gradient = np.array([(recent - assay.frr) / (1 - p) ** 2, p / (1 - p)]) / assay.window
@@ -178,7 +178,7 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
     require(interval in ("score", "delta"), tr("The interval must be score or delta."))
     p, recent = counts.fractions
     rate = float(assay.rate(p, recent))
-    by_prevalence, by_recency = Z * _sampling_errors(counts.fractions, counts.sizes, assay)
+    by_prevalence, by_recency = Z * sampling_errors(counts.fractions, counts.sizes, assay)
     others = np.linalg.norm([by_prevalence, *Z * assay.errors(p, rate)])
     if interval == "score":
         reach = np.abs(assay.rate(p, wilson_limits(recent, counts.sizes[1])) - rate)
@@ -186,7 +186,7 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
         reach = np.array([by_recency, by_recency])
     below, above = np.hypot(reach, others)
     cautions = counts.cautions(assay)
-    if interval == "delta" and counts.recent < 5 * FEW_RECENT:
+    if interval == "delta" and counts.recent < MANY_RECENT:
         cautions.append(
             Caution(
                 "delta_few_recent",
@@ -195,20 +195,6 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
             )
         )
     return incidence_estimate(rate, rate - below, rate + above, f"{METHOD}, {interval} interval", cautions)
-
-
-def recency_difference(first: RecencyCounts, second: RecencyCounts, assay: Assay) -> tuple[Estimate, float]:
-    """First minus second, for independent surveys that share an assay, and its two-sided p-value."""
-    rates = [float(assay.rate(*c.fractions)) for c in (first, second)]
-    shared = assay.errors(first.fractions[0], rates[0]) - assay.errors(second.fractions[0], rates[1])
-    own = [_sampling_errors(c.fractions, c.sizes, assay) for c in (first, second)]
-    se, difference = float(np.linalg.norm([shared, *own])), rates[0] - rates[1]
-    value, lower, upper = 100 * (difference + np.array([0, -Z * se, Z * se]))
-    cautions = (*first.cautions(assay), *second.cautions(assay))
-    estimate = Estimate(
-        value, lower, upper, PER_100, "difference in recency incidence, delta interval", cautions
-    )
-    return estimate, float(2 * ndtr(-abs(difference) / se)) if se else 1.0
 
 
 def recency_sample_size(
@@ -229,7 +215,7 @@ def recency_sample_size(
     recent = incidence * (1 - prevalence) / prevalence * assay.window + assay.frr
     require(recent < 1, tr("This incidence is too high for this prevalence."))
     for_one_person = np.array([1 / design_effect, prevalence * recency_coverage / recency_design_effect])
-    variance = (_sampling_errors(np.array([prevalence, recent]), for_one_person, assay) ** 2).sum()
+    variance = (sampling_errors(np.array([prevalence, recent]), for_one_person, assay) ** 2).sum()
     allowed = (relative_error * incidence) ** 2 - (assay.errors(prevalence, incidence) ** 2).sum()
     require(
         allowed > 0,

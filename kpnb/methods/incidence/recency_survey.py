@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from kpnb.cautions import Caution, Weight
 from kpnb.language import mark, tr
 
 from ..estimate import (
-    PER_100,
     PER_CENT,
     Array,
     Estimate,
@@ -31,7 +29,7 @@ from .testing import history_cells, history_incidence
 
 MAX_CURVE_REPLICATES = 2000  # each one is a regression
 CONSERVATIVE = mark(
-    "The chain bootstrap errs on the safe side: in simulations its interval is wider than it needs to be."
+    "The chain bootstrap allows for separate communities. Where there are none, its interval is wider than it needs to be."
 )
 
 
@@ -105,6 +103,16 @@ class ChainDesign:
         return np.vstack([weighted.sum(axis=0), replicates])
 
 
+def _limits(rates: Array, assay: Assay, prevalence: float) -> tuple[float, float]:
+    """The percentile limits of the replicates that follow a rate, with the assay's errors added in quadrature."""
+    rate, (lower, upper) = float(rates[0]), percentile_limits(rates[1:])
+    if lower is None or upper is None:
+        lower = upper = rate
+    if extra := Z * np.linalg.norm(assay.errors(prevalence, rate)):
+        return rate - np.hypot(rate - lower, extra), rate + np.hypot(upper - rate, extra)
+    return lower, upper
+
+
 @dataclass(frozen=True)
 class RecencyTotals:
     """A group's plain counts, and its weighted totals in the survey and in each replicate.
@@ -115,6 +123,22 @@ class RecencyTotals:
     counts: Array
     totals: Array
     in_chains: bool = True  # false where every woman was resampled alone
+    squares: Array | None = None  # the survey's totals of squared weights
+
+    @staticmethod
+    def pooled(groups: Sequence["RecencyTotals"]) -> RecencyCounts:
+        """The weighted totals of some groups together, with the design effects of their weights."""
+        totals = np.sum([g.totals[0] for g in groups], axis=0)
+        squares = np.sum(
+            [g.totals[0] ** 2 / np.maximum(g.counts, 1) if g.squares is None else g.squares for g in groups],
+            axis=0,
+        )
+        return RecencyCounts(*np.minimum.accumulate(totals), *ratio(squares, totals)[[0, 2]])
+
+    @property
+    def weighted_counts(self) -> RecencyCounts:
+        """The same for this group alone."""
+        return self.pooled([self])
 
     @property
     def usable(self) -> bool:
@@ -150,22 +174,9 @@ class RecencyTotals:
         to take in the score interval.
         """
         counts, rates = RecencyCounts(*self.counts), self.rates(assay)
-        tested, positive, recency_tested, recent = self.totals[0]
-        lower, upper = percentile_limits(rates[1:])
-        extra = Z * np.linalg.norm(assay.errors(positive / tested, rates[0]))
-        if lower is None or upper is None:
-            lower = upper = float(rates[0])
-        if extra:
-            lower, upper = (
-                rates[0] - np.hypot(rates[0] - lower, extra),
-                rates[0] + np.hypot(upper - rates[0], extra),
-            )
+        lower, upper = _limits(rates, assay, self.weighted_counts.fractions[0])
         if counts.recent < FEW_RECENT:
-            n, with_hiv = counts.tested, counts.tested * positive / tested
-            n_recency = min(counts.recency_tested, with_hiv)
-            score = recency_incidence(
-                RecencyCounts(n, with_hiv, n_recency, n_recency * (recent / recency_tested)), assay
-            )
+            score = recency_incidence(self.weighted_counts, assay)
             lower, upper = min(lower, (score.lower or 0) / 100), max(upper, (score.upper or 0) / 100)
         return incidence_estimate(
             rates[0],
@@ -203,8 +214,10 @@ def resample_survey(
     edges = np.cumsum([block.shape[1] for block in (*blocks, *histories)])[:-1]
     totals = np.hsplit(design.totals(np.hstack([*blocks, *histories])), edges)
     in_chains = bool(survey.duplicated(["stratum", "chain"]).any())
+    squared = survey["weight"].to_numpy() ** 2
     found = (
-        RecencyTotals(block.sum(axis=0), part, in_chains) for block, part in zip(blocks, totals, strict=False)
+        RecencyTotals(block.sum(axis=0), part, in_chains, squared @ block)
+        for block, part in zip(blocks, totals, strict=False)
     )
     everyone = next(found)
     groups = {name: {str(v): next(found) for v in values[name]} for name in by}
@@ -213,19 +226,6 @@ def resample_survey(
         groups,
         dict(zip(lookback_years, map(history_incidence, totals[len(blocks) :]), strict=True)),
     )
-
-
-def compare_groups(groups: Sequence[RecencyTotals], assay: Assay) -> tuple[list[Estimate], float | None]:
-    """Each later group minus the first, and a Wald p-value for no difference among them all."""
-    rates = np.array([g.rates(assay) for g in groups])
-    differences = 100 * (rates[1:] - rates[0])
-    method = "difference in recency incidence, chain bootstrap"
-    estimates = [Estimate(d[0], *percentile_limits(d[1:]), PER_100, method) for d in differences]
-    replicates = differences[:, 1:][:, np.isfinite(differences[:, 1:]).all(axis=0)]
-    if replicates.shape[1] < 2 or not any(g.counts[3] for g in groups):
-        return estimates, None
-    statistic = differences[:, 0] @ np.linalg.pinv(np.atleast_2d(np.cov(replicates))) @ differences[:, 0]
-    return estimates, float(chdtrc(len(differences), statistic))
 
 
 def age_curves(design: ChainDesign) -> dict[str, AgeCurve]:
@@ -256,8 +256,9 @@ def curve_prevalence(curve: AgeCurve, age: float) -> Estimate:
 
 
 def recency_incidence_at_age(curves: dict[str, AgeCurve], assay: Assay, age: float) -> Estimate:
-    """Kassanjee's estimator with both prevalences read from their curves."""
-    rates = assay.rate(curves["hiv"].value(age), curves["recent"].value(age))
+    """Kassanjee's estimator with both prevalences read from their curves, and the assay's errors."""
+    prevalence = curves["hiv"].value(age)
+    rates = assay.rate(prevalence, curves["recent"].value(age))
     return incidence_estimate(
-        rates[0], *percentile_limits(rates[1:]), f"{METHOD}, regression on age, chain bootstrap"
+        rates[0], *_limits(rates, assay, prevalence[0]), f"{METHOD}, regression on age, chain bootstrap"
     )

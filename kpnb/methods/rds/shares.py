@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from kpnb.cautions import Caution, Weight
 from kpnb.language import mark, tr
 
-from ..clustered import clustered_size, clustered_variance
-from ..estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
+from ..estimate import PER_CENT, Array, Estimate, Rng, Z, caution_if, percentile_limits, require
 from ..proportions import effective_size, wilson_limits
 from ..recruitment import Index
-from ..resampling import bootstrap_totals, ratio, trees
+from ..resampling import bootstrap_totals, by_total_weight, ratio, trees
+from ..tree_errors import Clusters
 from .successive import successive_totals
 from .weighting import NAMES, RdsDesign
 
@@ -40,7 +40,9 @@ def _site_totals(
 ) -> Array:
     rows = design.sites[name]
     if design.by_tree:
-        return bootstrap_totals(values[rows], trees(design.forest.subset(rows)), n_boot=n_boot, rng=rng)
+        drawn = bootstrap_totals(values[rows], trees(design.forest.subset(rows)), n_boot=n_boot, rng=rng)
+        whole = values[rows].sum()  # the site keeps its weight in every replicate
+        return whole * by_total_weight(drawn, drawn.sum(axis=1), rng) if whole else drawn
     totals = np.zeros((n_boot, values.shape[1] + 1))  # the last column takes missing outcomes
     rows = rows[design.weights[rows] > 0]
     if len(rows):
@@ -78,8 +80,8 @@ def _share(
                 Caution(
                     "tree_conservative",
                     Weight.ROUTINE,
-                    "The tree bootstrap errs on the safe side: in simulations its interval, and so its design effect, "
-                    "is larger than it needs to be. `bootstrap: recruitment` gives a tighter one.",
+                    "The tree bootstrap allows for separate communities, which a survey can seldom rule out. Where there "
+                    "are none, its interval and its design effect are larger than they need to be.",
                 )
             )
     else:
@@ -87,6 +89,14 @@ def _share(
             "successive sampling, finite-population bootstrap"
             if design.population
             else f"{NAMES[design.weighting]}, recruitment bootstrap"
+        )
+        cautions.append(
+            Caution(
+                "ignores_trees",
+                Weight.RANGE,
+                "This bootstrap does not allow for differences between the seeds' trees, and is far too narrow "
+                "where women form separate communities. Use `bootstrap: tree`.",
+            )
         )
         if n < FEW_FOR_MIXING:
             cautions.append(
@@ -120,8 +130,10 @@ def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate
     for number, rows in enumerate(design.sites.values()):
         site[rows] = number
     p = min(float(np.average(y, weights=w)), 1.0)
-    variance, freedom = clustered_variance(y, w, cluster, site[used])
-    lower, upper = map(float, wilson_limits(p, clustered_size(p, variance, freedom, w)))
+    clusters, influence = Clusters.of(cluster, site[used]), w * (y - p) / w.sum()
+    variance, error = clusters.variance(influence), clusters.margin(influence, w**2) / Z
+    size = p * (1 - p) / error**2 if error > 1e-10 else np.inf
+    lower, upper = map(float, wilson_limits(p, min(size, effective_size(w))))
     method = f"{NAMES[design.weighting]}, linearised interval"
     cautions = caution_if(len(used) < FEW_PEOPLE, Caution("few_people", Weight.RANGE, UNSTABLE))
     effect = variance * len(used) / (p * (1 - p)) if 0 < p < 1 and variance > 1e-20 else None

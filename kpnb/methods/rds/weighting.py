@@ -94,12 +94,13 @@ def _design_without_sizes(
     w = given_weights(np.where(drop_seeds & (forest.parent < 0), 0, w))
     sites = site_rows(survey.get("site"), len(survey))
     for name, rows in sites.items() if isinstance(population_size, Mapping) else []:
-        w[rows] *= _population_of(name, population_size, len(rows)) / (w[rows].sum() or 1)
+        w[rows] *= population_of(name, population_size, len(rows)) / (w[rows].sum() or 1)
     cluster = None if linked else pd.factorize(np.asarray(survey.get("chain", np.arange(len(survey)))))[0]
     return RdsDesign(forest, sites, ratio(1, w), w, None, by_tree, (), weights, cluster)
 
 
-def _population_of(site: str, sizes: PopulationSize, sample: int) -> float:
+def population_of(site: str, sizes: PopulationSize, sample: int) -> float:
+    """A site's population size, refused if it is absent or below its sample."""
     assert isinstance(sizes, Mapping)
     require(
         site in sizes,
@@ -139,8 +140,8 @@ def rds_design(
     """Weight a survey that has `parent`, `network_size` and, optionally, `site`.
 
     Pooled estimates give each site the weight of its sample size, or of its population where
-    `population_size` gives one for each site. RDS-II takes its interval from the `tree` bootstrap or the
-    `recruitment` bootstrap. Successive sampling always uses the second, with its finite population.
+    `population_size` gives one for each site. The `tree` bootstrap allows for differences between the
+    seeds' trees. The `recruitment` bootstrap does not, and nor does `gile`, its form for successive sampling.
 
     With `weights` of `given` (the column `weight`) or `none`, network sizes are not needed, and nor is
     `parent`. Without it, intervals treat each `chain` as a cluster and each site as a stratum.
@@ -150,8 +151,11 @@ def rds_design(
         weights != "gile-ss" or population_size is not None,
         tr("Successive sampling needs `population_size`: a number, or one for each site."),
     )
-    require(bootstrap in ("tree", "recruitment"), tr("`bootstrap` must be tree or recruitment."))
-    by_tree = bootstrap == "tree" and weights != "gile-ss"
+    require(
+        bootstrap in ("tree", "recruitment", "gile"), tr("`bootstrap` must be tree, recruitment or gile.")
+    )
+    require(bootstrap != "gile" or weights == "gile-ss", tr("`bootstrap: gile` needs `weights: gile-ss`."))
+    by_tree = bootstrap == "tree"
     if weights in ("given", "none"):
         return _design_without_sizes(survey, weights, population_size, drop_seeds=drop_seeds, by_tree=by_tree)
     forest, site = Forest.from_parents(survey["parent"]), survey.get("site")
@@ -178,7 +182,7 @@ def rds_design(
     else:
         return RdsDesign(forest, sites, degree, w, None, by_tree, ())
     for name, rows in sites.items():
-        population[name] = _population_of(name, population, len(rows))
+        population[name] = population_of(name, population, len(rows))
         used = rows[w[rows] > 0]
         if len(used) and weights == "gile-ss":
             w[used] = successive_weights(degree[used], population[name])

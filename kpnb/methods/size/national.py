@@ -11,8 +11,10 @@ from scipy.special import expit, logit
 from kpnb.cautions import Caution, Weight
 from kpnb.language import tr
 
-from ..estimate import PEOPLE, Array, Estimate, Rng, Z, percentile_limits, require
-from .site_sizes import SiteSize, by_site, consensus, site_medians
+from ..estimate import PEOPLE, Estimate, Rng, Z, percentile_limits, require
+from ..resampling import ratio
+from .hierarchy import SHARED_BIAS, log_share_draws
+from .site_sizes import SiteSize, by_site, site_medians
 
 BOUNDS = "plausibility bounds, not a 95% interval"
 
@@ -156,59 +158,35 @@ class ModelledSize:
     narrowing: pd.Series
 
 
-def _log_prevalence_draws(
-    y: Array, se: Array, at: np.ndarray, stratum: np.ndarray, n: int, rng: np.random.Generator
-) -> Array:
-    """Posterior draws x hotspots, given log prevalences `y` with errors `se` at positions `at`."""
-    level, spreads = 3.0, np.linspace(0.04, 2.44, 16)
-    by_stratum, by_site = (g.ravel() for g in np.meshgrid(spreads, spreads))
-    same, own, centre = stratum[:, None] == stratum[at], np.arange(len(stratum))[:, None] == at, y.mean()
-
-    def covariance(k: int) -> Array:  # hotspots x measured sites
-        return np.asarray(level**2 + by_stratum[k] ** 2 * same + by_site[k] ** 2 * own)
-
-    observed = np.array([covariance(k)[at] for k in range(len(by_site))]) + np.diag(se**2)
-    misfit = np.linalg.solve(observed, (y - centre)[None, :, None])[:, :, 0] @ (y - centre)
-    log_posterior = -(misfit + np.linalg.slogdet(observed)[1] + (by_stratum**2 + by_site**2) / 0.7**2) / 2
-    chance = np.exp(log_posterior - log_posterior.max())
-    draws = []
-    for k, size in enumerate(rng.multinomial(n, chance / chance.sum())):
-        if size:  # draw from the prior, then correct each draw by its distance from the data
-            prior = rng.normal(centre, level, (size, 1)) + rng.normal(0, by_site[k], (size, len(stratum)))
-            prior += rng.normal(0, by_stratum[k], (size, stratum.max() + 1))[:, stratum]
-            distance = y - prior[:, at] - rng.normal(0, se, (size, len(y)))
-            draws.append(prior + distance @ np.linalg.solve(observed[k], covariance(k).T))
-    return np.vstack(draws)
-
-
 def modelled_national_size(
     sizes: Sequence[SiteSize],
     frame: pd.DataFrame,
     *,
     hotspot_share: float,
     outside_factor: float = 2.0,
+    shared_bias: float = SHARED_BIAS,
     n_draws: int = 4000,
     rng: Rng = None,
 ) -> ModelledSize:
-    """A national size whose interval carries site error, extrapolation and the hotspot share.
+    """A national size whose interval carries the studies' errors, extrapolation and the hotspot share.
 
-    Log prevalence is a national level plus a normal stratum effect plus a normal site effect, and
-    each site's `consensus` observes it with error. Both standard deviations have half-normal
-    priors of scale 0.7. The odds of living outside the hotspots lie, with 95% probability, within
-    `outside_factor` times their stated value.
+    The log share of women who sell sex is a national level, plus a slope on log population (normal
+    prior, 0 and 0.4), plus normal stratum and site effects (half-normal priors of scale 0.7 on their
+    spreads). Each estimate observes it with its own error, and with the spread between methods that
+    `consensus` allows. Part of that spread, with standard deviation `shared_bias`, is one error that a
+    method makes at all its sites: more sites do not shrink it, and a second method does.
+
+    The odds of living outside the hotspots lie, with 95% probability, within `outside_factor` times
+    their stated value.
     """
+    require(0 <= shared_bias <= 2, tr("`shared_bias` must be from 0 to 2, such as 0.4."))
     require(
         0 < hotspot_share <= 1 and outside_factor >= 1,
         tr("`hotspot_share` must be a fraction, and `outside_factor` 1 or more."),
     )
     hotspots, generator = _check_frame(sizes, frame), np.random.default_rng(rng)
-    measured = {site: consensus(own) for site, own in by_site(sizes).items()}
-    at, population = hotspots.index.get_indexer(list(measured)), hotspots["population"].to_numpy(float)
-    value, _, upper = np.log([_triple(e) for e in measured.values()]).T
-    stratum = pd.factorize(hotspots["stratum"])[0]
-    logs = _log_prevalence_draws(
-        value - np.log(population[at]), (upper - value) / Z, at, stratum, n_draws, generator
-    )
+    measured, population = by_site(sizes), hotspots["population"].to_numpy(float)
+    logs = log_share_draws(sizes, hotspots, shared_bias, n_draws, generator)
     people = np.exp(np.minimum(logs, 0)) * population
     share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
     national = people.sum(axis=1) / share
@@ -216,15 +194,15 @@ def modelled_national_size(
         Caution(
             "typical_sites",
             Weight.ROUTINE,
-            "The interval assumes that measured sites are typical of their strata, and that the methods are unbiased on average.",
+            "The interval assumes that measured sites are typical of their stratum and size, and that a method is as likely to run high as low.",
         )
     ]
-    if len(set(stratum[at])) <= stratum.max():
+    if set(hotspots["stratum"]) - set(hotspots.loc[list(measured), "stratum"]):
         cautions.append(
             Caution(
                 "stratum_unmeasured",
                 Weight.BIAS,
-                "A stratum has no measured site, so the model takes it to be like the others. Cities seldom are.",
+                "A stratum has no measured site, so the model infers it from the others and from its towns' sizes.",
             )
         )
     if len(measured) < len(hotspots) / 2:
@@ -232,7 +210,7 @@ def modelled_national_size(
             Caution(
                 "mostly_unmeasured",
                 Weight.BIAS,
-                "Under half of the hotspots were measured. In simulations the modelled size then tends to run high.",
+                "Under half of the hotspots were measured. If they were chosen for having many sex workers, the modelled size runs high.",
             )
         )
     if len(measured) < 5:
@@ -243,11 +221,10 @@ def modelled_national_size(
                 "Fewer than 5 sites were measured, so the interval rests mostly on the model's priors.",
             )
         )
-    explained = (
-        pd.DataFrame(logs, columns=hotspots.index)
-        .drop(columns=list(measured))
-        .corrwith(pd.Series(np.log(national)))
-        ** 2
+    others = ~hotspots.index.isin(list(measured))
+    total, unmeasured = (values - values.mean(axis=0) for values in (np.log(national), logs[:, others]))
+    explained = pd.Series(
+        ratio((total @ unmeasured) ** 2, total @ total * (unmeasured**2).sum(axis=0)), hotspots.index[others]
     )
     estimate = Estimate(
         np.median(national),
@@ -256,6 +233,4 @@ def modelled_national_size(
         "hierarchical model, 95% credible interval",
         tuple(cautions),
     )
-    return ModelledSize(
-        estimate, (100 * (1 - np.sqrt(1 - explained.astype(float)))).sort_values(ascending=False)
-    )
+    return ModelledSize(estimate, (100 * (1 - np.sqrt(1 - explained))).sort_values(ascending=False))

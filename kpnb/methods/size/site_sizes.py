@@ -1,9 +1,11 @@
 """Several size estimates for each site: making, combining and comparing them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,6 +44,7 @@ class SiteSize:
     confidence: float = 1.0
     bounded: Estimate | None = None  # capture-recapture again, with its likelihood interval
     label: str = ""  # tells it from another estimate by the same method at this site
+    counted: float = 0  # the different women whom this study counted one by one
 
 
 def fill_p_from_survey(
@@ -49,14 +52,15 @@ def fill_p_from_survey(
 ) -> pd.DataFrame:
     """Give multiplier rows that lack `p` the survey's weighted proportion, error and limits.
 
-    Those rows also gain the plain counts `asked` and `reached`. `p` stays empty where nobody was asked.
+    The error allows for differences between trees. Those rows also gain the plain counts `asked` and
+    `reached`. `p` stays empty where nobody was asked.
     """
     filled = sites.reindex(
         columns=sites.columns.union(
             ["p", "p_se", "p_lower", "p_upper", "estimate", "asked", "reached"], sort=False
         )
     )
-    design = rds_design(survey, weights=weights, bootstrap="recruitment")
+    design = rds_design(survey, weights=weights)
     for method, column in SURVEY_COLUMNS.items():
         wanted = filled[(filled["method"] == method) & filled["p"].isna() & filled["estimate"].isna()]
         if wanted.empty:
@@ -92,7 +96,9 @@ def fill_p_from_survey(
             p, lower, upper = (
                 x / 100 for x in (share.estimate.value, share.estimate.lower or 0, share.estimate.upper or 0)
             )
-            se = math.sqrt(share.design_effect * p * (1 - p) / share.n) if share.design_effect else np.nan
+            # A linearised design effect makes no allowance for having few chains, but its limits do.
+            effect = share.design_effect if design.cluster is None else None
+            se = math.sqrt(effect * p * (1 - p) / share.n) if effect else (upper - lower) / (2 * Z)
             filled.loc[row, ["p", "p_se", "p_lower", "p_upper"]] = p, se, min(lower, p), max(upper, p)
             filled.loc[row, "caution"] = " ".join(share.estimate.cautions) or None
     return filled
@@ -141,6 +147,14 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
     )
 
 
+def _counted(row: Mapping[str, Any], estimate: Estimate) -> float:
+    """A census's count, a multiplier's M, or the women met in any round."""
+    met = sum(n * (1 if name[0] == "c" else -1) for name, n in row.items() if re.fullmatch(r"[cr]\d+", name))
+    rounds = {name[1:] for name in row if re.fullmatch(r"c\d+", name)} - {"1"}
+    complete = all(f"r{number}" in row for number in rounds)
+    return float(max(row.get("m", 0), met * complete, estimate.value * (row["method"] == "census")))
+
+
 def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize]:
     """The estimate of every row of a `sites` table. A row's own `interval` wins over the option."""
     found = []
@@ -169,6 +183,7 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
                 estimate.with_cautions(*cautions),
                 row.get("confidence", 1.0),
                 bounded,
+                counted=_counted(row, estimate),
             )
         )
     return found
@@ -263,55 +278,3 @@ def compare_methods(sizes: Sequence[SiteSize]) -> pd.DataFrame:
         "with_intervals",
     ]
     return pd.DataFrame(rows, columns=columns)
-
-
-def _log_se(estimate: Estimate, assumed: float) -> float:
-    """The standard error on the log scale that an estimate's limits imply, or 0 without limits.
-
-    Where one limit is 0 or absent, the other alone gives it. Such an estimate is vague, so it never
-    counts for more than one without limits.
-    """
-    lower, upper = estimate.interval
-    if lower and upper:
-        return math.log(upper / lower) / (2 * Z)
-    limit = lower or upper
-    return max(abs(math.log(limit / estimate.value)) / Z, assumed) if limit else 0.0
-
-
-def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = 0.3) -> Estimate:
-    """A DerSimonian-Laird random-effects mean of one site's estimates, on the log scale.
-
-    Each standard error comes from the estimate's limits, and is divided by its confidence. An
-    estimate without limits is given `assumed_log_se`.
-
-    >>> two = [SiteSize("A", "census", Estimate(n)) for n in (100, 400)]
-    >>> round(consensus(two).value)
-    200
-    """
-    y = np.log([s.estimate.value for s in sizes])
-    spans = [_log_se(s.estimate, assumed_log_se) for s in sizes]
-    w = np.array(
-        [(s.confidence / (span or assumed_log_se)) ** 2 for s, span in zip(sizes, spans, strict=True)]
-    )
-    between = 0.0
-    if len(y) > 1:
-        q = w @ (y - np.average(y, weights=w)) ** 2
-        between = max(0.0, (q - len(y) + 1) / (w.sum() - (w**2).sum() / w.sum()))
-    w = 1 / (1 / w + between)
-    value, lower, upper = np.exp(np.average(y, weights=w) + np.array([0, -Z, Z]) / math.sqrt(w.sum()))
-    cautions = [
-        Caution(
-            "assumed_error",
-            Weight.RANGE,
-            "An estimate without limits was assumed to have a standard error of {error:g} on the log scale.",
-            error=assumed_log_se,
-        )
-    ]
-    return Estimate(
-        value,
-        lower,
-        upper,
-        PEOPLE,
-        "random-effects consensus, log scale",
-        () if all(spans) else tuple(cautions),
-    )

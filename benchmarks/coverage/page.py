@@ -1,0 +1,110 @@
+"""The study's chart and tables, for docs/coverage.md."""
+
+import altair as alt
+import vl_convert
+
+from benchmarks.manual import markdown_table, write_measured
+from kpnb.book import root
+
+from .study import HARD_COVERAGE, LEADING, STUDIES, missed
+
+# The chart sets each leading estimate, and then the usual alternative, against the hard conditions.
+DRAWN = {
+    "Prevalence: tree bootstrap": "RDS-II, tree bootstrap",
+    "Prevalence: recruitment bootstrap": "RDS-II, recruitment bootstrap",
+    "Prevalence: sample's average": "RDS-II, the sample's average",
+    "Incidence: two clocks": "Two clocks",
+    "Incidence: by age alone": "Constant hazard by age",
+    "Incidence: recency, weighted": "Recency, weighted",
+    "Incidence: recency, unweighted": "Recency, unweighted",
+    "Site size: multiplier": "Multiplier, P from the survey",
+    "Site size: consensus": "Consensus",
+    "Site size: median and extremes": "Median, with extreme limits",
+    "National size: modelled": "National size",
+    "National size: no shared bias": "National size, no shared bias",
+    "National size: extrapolated": "Extrapolation, with bounds",
+}
+
+
+def chart(results):
+    """An SVG with one dot for each kind or hard condition."""
+    rows = [
+        {
+            "label": label,
+            "covered": r.covered,
+            "conditions": "Kind conditions" if r.condition in STUDIES[r.study].kind else "Hard conditions",
+        }
+        for label, estimator in DRAWN.items()
+        for r in results[results["estimator"] == estimator].itertuples()
+        if r.condition not in STUDIES[r.study].beyond
+    ]
+    leading = [label for label, estimator in DRAWN.items() if estimator in LEADING and "alone" not in label]
+    weight = alt.expr(f"indexof({leading}, datum.value) < 0 ? 'normal' : 'bold'")
+    kinds = alt.Scale(domain=["Kind conditions", "Hard conditions"])
+    dots = (
+        alt.Chart(alt.InlineData(values=rows))
+        .mark_point(filled=True, size=60, opacity=0.75)
+        .encode(
+            x=alt.X("covered:Q", title="Intervals that hold the truth (%)", scale=alt.Scale(domain=[0, 100])),
+            y=alt.Y(
+                "label:N",
+                sort=list(DRAWN),
+                title=None,
+                axis=alt.Axis(labelFontWeight=weight, labelLimit=300, grid=True),
+            ),
+            color=alt.Color(
+                "conditions:N", scale=alt.Scale(domain=kinds["domain"], range=["#0072b2", "#d55e00"])
+            ),
+            shape=alt.Shape("conditions:N", scale=kinds),
+        )
+    )
+    floor = alt.Chart(alt.InlineData(values=[{"covered": HARD_COVERAGE}])).mark_rule(strokeDash=[5, 4])
+    whole = (
+        (floor.encode(x="covered:Q") + dots)
+        .properties(width=400, height=330)
+        .configure_axis(labelFontSize=13, titleFontSize=13, tickCount=5)
+        .configure_legend(orient="top", title=None, labelFontSize=13)
+    )
+    return vl_convert.vegalite_to_svg(whole.to_dict())
+
+
+def _numbers(row):
+    return [f"{round(row.bias, 1) + 0:+.1f}", f"{row.covered:.1f}", f"{row.width:.1f}"]
+
+
+def misses(results):
+    """The rows of leading estimates that miss a target."""
+    rows = [
+        [r.estimator, r.condition, *_numbers(r), ", ".join(missed(r))]
+        for r in results.itertuples()
+        if missed(r)
+    ]
+    return markdown_table(["Estimator", "Condition", "Bias (%)", "Coverage (%)", "Width", "Missed"], rows)
+
+
+def tables(results):
+    """One folded table for each study."""
+    header, parts = ["Estimator", "Condition", "Bias (%)", "Coverage (%)", "Width", "No estimate (%)"], []
+    for study, own in results.groupby("study", sort=False):
+        rows = [
+            [
+                f"**{name}**" if name in LEADING else name,
+                r.condition,
+                *_numbers(r),
+                f"{r.absent:.1f}" * (r.absent > 0),
+            ]
+            for name, alike in own.groupby("estimator", sort=False)
+            for r in alike.itertuples()
+        ]
+        kept = len(header) - (not own["absent"].any())
+        table = markdown_table(header[:kept], [row[:kept] for row in rows])
+        parts.append(f"<details><summary>{STUDIES[study].title}</summary>\n\n{table}\n\n</details>")
+    return "\n\n".join(parts)
+
+
+def write(results):
+    (root() / "docs" / "coverage.svg").write_text(chart(results), "utf-8")
+    each = (
+        f"Each row is {results['surveys'].max():,} simulated studies. These leading estimates miss a target:"
+    )
+    write_measured("coverage.md", "\n\n".join([each, misses(results), tables(results)]))

@@ -1,0 +1,101 @@
+"""Size studies under stated conditions: multipliers, capture rounds, a site's consensus and a nation's total."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from kpnb import methods, simulate
+from kpnb.methods.estimate import Z
+from kpnb.simulate import Nation
+
+HOTSPOT_SHARE = 0.9
+
+
+def multipliers(setting, rng):
+    women, likelier = setting
+    size, n = 10 * women, women // 2  # a design effect of 2
+    while True:
+        m, p = rng.binomial(size, 0.25), rng.binomial(n, likelier / (likelier + 3)) / n
+        se = math.sqrt(p * (1 - p) / n)
+        yield {
+            "Multiplier, delta": (methods.multiplier(m, p, p_se=se), size),
+            "Multiplier, inverted": (methods.multiplier(m, p, p_se=se, interval="inverted"), size),
+        }
+
+
+def captures(setting, rng):
+    size, flaws = setting
+    while True:
+        lists = simulate.capture_lists(size, [0.3] * 3, **flaws, rng=rng)
+        counts, caught = methods.two_rounds(lists.assign(count=1)), lists.to_numpy()
+        areas = [
+            methods.two_rounds(own.assign(count=1))
+            for _, own in lists.groupby(rng.integers(2, size=len(lists)))
+        ]
+        models = methods.loglinear(lists)
+        again = [caught[caught[:, :t].any(axis=1), t].sum() for t in (1, 2)]
+        yield {
+            "Chapman, bounded": (methods.chapman(*counts), size),
+            "Chapman, Seber": (methods.chapman(*counts, interval="seber"), size),
+            "Chapman, two areas": (methods.stratified_chapman(areas), size),
+            "Schnabel": (methods.schnabel(caught.sum(axis=0), again), size),
+            "Schnabel, bounded": (methods.schnabel(caught.sum(axis=0), again, interval="likelihood"), size),
+            "Log-linear, all close models": (methods.allowing_for_model_choice(models), size),
+            "Log-linear, best model alone": (models[0].estimate, size),
+        }
+
+
+def consensus(setting, rng):
+    count, spread = setting
+    error, size = Nation().stated_error, 1000
+    while True:
+        values = size * rng.lognormal(0, math.hypot(error, spread), count)
+        sizes = [
+            methods.SiteSize("A", "other", methods.Estimate(*(value * np.exp([0, -Z * error, Z * error]))))
+            for value in values
+        ]
+        yield {
+            "Consensus": (methods.consensus(sizes), size),
+            "Median, with extreme limits": (methods.site_medians(sizes)["A"], size),
+        }
+
+
+def national(setting, rng):
+    odds = 1 / HOTSPOT_SHARE - 1
+    while True:
+        frame, sizes = simulate.nation(setting, rng=rng)
+        # The odds of working outside the hotspots are as uncertain as the model is told.
+        truth = frame["true_size"].sum() * (1 + odds * rng.lognormal(0, math.log(2) / Z))
+        modelled, unshared = (
+            methods.modelled_national_size(sizes, frame, hotspot_share=HOTSPOT_SHARE, **options, rng=rng)
+            for options in ({}, {"shared_bias": 0})
+        )
+        total = methods.extrapolate(sizes, frame).hotspot_total
+        yield {
+            "National size": (modelled.national, truth),
+            "National size, no shared bias": (unshared.national, truth),
+            "Extrapolation, with bounds": (methods.beyond_hotspots(total, HOTSPOT_SHARE), truth),
+        }
+
+
+FALLING = Nation(slope=-0.4, chosen="most women")
+RISING = replace(FALLING, slope=0.3)
+SHARED = Nation(shared_bias=0.4, method_spread=0.25)
+KIND_NATIONS = {
+    "Kind, 6 sites": Nation(measured=6),
+    "Kind": Nation(),
+    "Kind, 30 sites": Nation(measured=30),
+}
+HARD_NATIONS = {
+    "Sites spread 0.7": Nation(site_spread=0.7),
+    "Share falls with size": FALLING,
+    "Share falls, spread 0.7": replace(FALLING, site_spread=0.7),
+    "Share rises with size": RISING,
+    "Share rises, spread 0.7": replace(RISING, site_spread=0.7),
+    "No city measured": Nation(slope=-0.4, chosen="no city"),
+    "Shared bias, 1 method": replace(SHARED, methods=1),
+    "Shared bias, 3 methods": replace(SHARED, methods=3),
+    "All together": replace(SHARED, slope=-0.4, chosen="most women", site_spread=0.7),
+}
+BEYOND_NATIONS = {"Busiest sites chosen": Nation(site_spread=0.7, chosen="most sex workers")}

@@ -1,0 +1,140 @@
+"""The studies, their conditions, and how each row is measured and judged."""
+
+import math
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from . import counts, sizes, surveys
+
+SEED = 2026
+MOST_BIAS, KIND_COVERAGE, HARD_COVERAGE = 5, (93, 98), 90
+# The estimates that can lead a report. Those marked true allow for hard conditions, and may pass 98% under kind ones.
+LEADING = {
+    "RDS-II, tree bootstrap": True,
+    "Successive sampling, tree bootstrap": True,
+    "Given weights, linearised": False,
+    "Multiplier, P from the survey": True,
+    "Two clocks": False,
+    "Constant hazard by age": False,
+    "Recency, weighted": True,
+    "Recency from counts, score": False,
+    "Multiplier, delta": False,
+    "Chapman, bounded": False,
+    "Log-linear, all close models": False,
+    "Consensus": True,
+    "National size": True,
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    """`run(setting, rng)` yields, survey after survey, `{estimator: (estimate, truth)}`.
+
+    Where the truth is zero, a third number gives the scale of the errors. No target is set for the
+    conditions that are `beyond` what the methods allow for.
+    """
+
+    title: str
+    run: Callable
+    kind: dict
+    hard: dict = field(default_factory=dict)
+    beyond: dict = field(default_factory=dict)
+
+    @property
+    def conditions(self):
+        return self.kind | self.hard | self.beyond
+
+
+STUDIES = {
+    "surveys": Study("RDS surveys", surveys.study, surveys.KIND, surveys.HARD, surveys.BEYOND),
+    "national": Study(
+        "National sizes", sizes.national, sizes.KIND_NATIONS, sizes.HARD_NATIONS, sizes.BEYOND_NATIONS
+    ),
+    "consensus": Study(
+        "A site's consensus",
+        sizes.consensus,
+        {"Kind, 2 estimates": (2, 0), "Kind": (3, 0)},
+        {
+            "Methods differ, 1 estimate": (1, 0.47),
+            "Methods differ, 2 estimates": (2, 0.47),
+            "Methods differ, 3 estimates": (3, 0.47),
+        },
+        {"Methods differ by 0.9": (2, 0.9)},
+    ),
+    "counts": Study(
+        "Recent infection, from counts",
+        counts.recency,
+        {"Kind, 400 and 400": (400, 400), "Kind": (3000, 3000), "Kind, 10,000 and 10,000": (10_000, 10_000)},
+        {"Few events, 1,800 and 220": (1800, 220)},
+    ),
+    "multipliers": Study(
+        "Multipliers with a given P",
+        sizes.multipliers,
+        {"Kind, 150 women": (150, 1), "Kind": (500, 1), "Kind, 2,000 women": (2000, 1)},
+        beyond={"Users join more often": (500, 1.3)},
+    ),
+    "captures": Study(
+        "Capture-recapture",
+        sizes.captures,
+        {"Kind, 100 women": (100, {}), "Kind": (500, {}), "Kind, 3,000 women": (3000, {})},
+        beyond={
+            "Dependent rounds": (500, {"dependence": 1.5}),
+            "Unequal catchability": (500, {"unequal_catchability": 0.5}),
+        },
+    ),
+}
+
+
+def summarise(surveyed):
+    """One row for each estimator. A survey that gave no estimate counts in `absent` alone.
+
+    `width` is the median interval over the ideal one, which spans the middle 95% of the estimates' errors.
+    """
+    rows = []
+    for found in surveyed:
+        for name, (e, truth, *scale) in found.items():
+            if e is None:
+                rows.append([name, np.nan, np.nan, np.nan])
+                continue
+            unit, upper = (scale or [truth])[0] / 100, math.inf if e.upper is None else e.upper
+            rows.append([name, (e.value - truth) / unit, e.lower <= truth <= upper, (upper - e.lower) / unit])
+    own = pd.DataFrame(rows, columns=["estimator", "error", "covered", "width"])
+    own = own.astype({"covered": float}).groupby("estimator", sort=False)
+    return pd.DataFrame(
+        {
+            "surveys": own.size(),
+            "absent": 100 * (1 - own["error"].count() / own.size()),
+            "bias": own["error"].median(),
+            "covered": 100 * own["covered"].mean(),
+            "width": own["width"].median() / (own["error"].quantile(0.975) - own["error"].quantile(0.025)),
+        }
+    ).reset_index()
+
+
+def simulated(study, condition, surveys, **options):
+    """The surveys of one row, from that row's own random numbers."""
+    rng = np.random.default_rng([SEED, zlib.crc32(f"{study}: {condition}".encode())])
+    return islice(STUDIES[study].run(STUDIES[study].conditions[condition], rng, **options), surveys)
+
+
+def measure(study, condition, surveys):
+    return summarise(simulated(study, condition, surveys)).assign(study=study, condition=condition)
+
+
+def missed(row):
+    """The targets that a leading estimate's row does not meet."""
+    study, covered = STUDIES[row.study], round(row.covered, 1)
+    if row.estimator not in LEADING or row.condition in study.beyond:
+        return []
+    kind = row.condition in study.kind
+    checks = {
+        "bias": abs(round(row.bias, 1)) >= MOST_BIAS and (kind or row.study == "national"),
+        "covers too seldom": covered < (KIND_COVERAGE[0] if kind else HARD_COVERAGE),
+        "covers too often": kind and covered > KIND_COVERAGE[1] and not LEADING[row.estimator],
+    }
+    return [name for name, failed in checks.items() if failed]

@@ -1,0 +1,72 @@
+"""Incidence in sex work itself, set apart from the years before a woman began."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight
+from kpnb.methods import Clusters, TwoClocks
+from kpnb.methods.estimate import PER_100
+from kpnb.methods.incidence.age_prevalence import Band
+from kpnb.methods.rds import FEW_PEOPLE
+
+from .clocks import ByBand, Clock
+from .disclosure import Result, conceal, exposed
+from .result import Ledger
+
+
+@dataclass(frozen=True, repr=False)
+class InSexWork:
+    """The two-clock fit, as it may be shown. `refit` takes `excess_exit`, and withholds nothing."""
+
+    rate: Result
+    before: Result
+    by_band: ByBand
+    after_entry: Result
+    leads: bool
+    refit: Callable[..., TwoClocks]
+
+    def with_exit(self, excess_exit: float) -> Result:
+        """The rate, if sex workers with HIV die or leave at this extra yearly rate."""
+        return self.rate and self.refit(excess_exit=excess_exit).in_sex_work
+
+
+def in_sex_work(
+    analysed: pd.DataFrame, bands: Sequence[Band], selling: Clock, excess_exit: float, ledger: Ledger
+) -> InSexWork:
+    """Fit the women whose years of selling sex are known. It leads unless they are a mere handful of all."""
+    known = analysed[analysed["years_selling"].notna()]
+    columns = (known[name] for name in ("age", "age_first_sold", "hiv", "weight"))
+    refit = partial(
+        methods.two_clock_incidence, *columns, clusters=Clusters.of(known["chain"], known["stratum"])
+    )
+    fit = refit(bands=bands)
+    shown = partial(
+        conceal, secret=exposed([(known["hiv"] == value).sum() for value in (0, 1)]), unit=PER_100
+    )
+    rate = shown(fit.in_sex_work)
+    found = InSexWork(
+        rate,
+        shown(fit.before),
+        {band: shown(conceal(e, band in selling.secret.bands, PER_100)) for band, e in fit.by_band.items()},
+        shown(fit.after_entry),
+        bool(rate) and len(known) >= min(FEW_PEOPLE, len(analysed)),
+        refit,
+    )
+    for band, result in ({"": rate} | found.by_band).items():
+        ledger.add("incidence_in_sex_work", result, group=band)
+    ledger.add("incidence_before_sex_work", found.before)
+    ledger.add("incidence_after_entry", found.after_entry)
+    ledger.add("incidence_in_sex_work_with_exit", found.with_exit(excess_exit))
+    if found.leads and fit.jump:
+        ledger.checks.append(
+            Caution(
+                "jump_at_entry",
+                Weight.BIAS,
+                "Women who have just begun have more HIV than the two-clock fit expects. Compare the rate after entry.",
+            )
+        )
+    return found

@@ -1,0 +1,138 @@
+"""Incidence in sex work and before it, from each woman's age and the age at which she began."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize
+from scipy.special import exprel
+
+from kpnb.language import tr
+
+from ..estimate import Array, Estimate, Z, incidence_estimate, require
+from ..tree_errors import Clusters
+from .age_incidence import vague
+from .age_prevalence import Band, band_name
+
+DEBUT = 15  # the age at which the first clock starts
+HIGHEST = 2.0  # a yearly rate that only a group in which everyone has HIV can reach
+STEP = 1e-7
+
+
+@dataclass(frozen=True)
+class TwoClocks:
+    """A rate is `None` where the data do not determine it. `by_band` is by years of selling sex.
+
+    `after_entry` is `in_sex_work` again, if women may also acquire HIV just as they begin. The
+    data show such a `jump` if its interval is above zero.
+    """
+
+    in_sex_work: Estimate | None = None
+    before: Estimate | None = None
+    by_band: dict[str, Estimate | None] = field(default_factory=dict)
+    after_entry: Estimate | None = None
+    jump: bool = False
+
+
+def _hazard(rates: Array, years: Array, early: int, excess_exit: float) -> Array:
+    """`-log P(negative)` after `years` (women x periods) at `rates`. The `early` periods are before sex work."""
+    if not excess_exit:
+        return years @ rates
+    odds = np.expm1(years[:, :early] @ rates[:early])
+    for rate, time in zip(rates[early:], years.T[early:], strict=True):
+        growth = (rate - excess_exit) * time
+        odds = odds * np.exp(growth) + rate * time * exprel(growth)
+    return np.log1p(odds)
+
+
+def _fit(
+    before: Array, selling: Array, y: Array, w: Array, clusters: Clusters, excess_exit: float
+) -> list[Estimate | None]:
+    """The rate in each period, by weighted likelihood, from each woman's years in it (women x periods)."""
+    years, early = np.hstack([before, selling]), before.shape[1]
+    periods = years.shape[1]
+    cells, cell = np.unique(years, axis=0, return_inverse=True)
+    positive, negative = (np.bincount(cell.ravel(), w * own) / w.sum() for own in (y, 1 - y))
+
+    def curve(rates: Array) -> tuple[Array, Array]:
+        hazard = _hazard(rates, cells, early, excess_exit)
+        if not excess_exit:
+            return hazard, cells
+        moved = [_hazard(rates + step, cells, early, excess_exit) for step in STEP * np.eye(periods)]
+        return hazard, (np.array(moved) - hazard).T / STEP
+
+    def deviance(rates: Array) -> tuple[float, Array]:
+        hazard, slopes = curve(rates)
+        share = -np.expm1(-hazard)
+        return negative @ hazard - positive @ np.log(share), (negative + positive * (1 - 1 / share)) @ slopes
+
+    options = {"ftol": 1e-14, "gtol": 1e-9}
+    rates = minimize(
+        deviance, np.full(periods, 0.05), jac=True, bounds=[(STEP, HIGHEST)] * periods, options=options
+    ).x
+    hazard, slopes = (values[cell.ravel()] for values in curve(rates))
+    # A fitted prevalence under one woman's worth would claim more than these data can show.
+    share = np.clip(-np.expm1(-hazard), 1 / (len(y) + 1), 1)
+    expected = (1 - share) / share
+    information = slopes.T @ (slopes * (w * expected)[:, None])
+    inverse = np.linalg.pinv(information, rcond=1e-9, hermitian=True)
+    known = np.isclose(np.diag(inverse @ information), 1) & (rates < 0.99 * HIGHEST)
+    method = "two-clock fit, sandwich interval"
+    method += f", allowing for an excess exit of {100 * excess_exit:g}% a year" * bool(excess_exit)
+    found: list[Estimate | None] = []
+    for rate, pull, determined in zip(rates, inverse @ slopes.T * w, known, strict=True):
+        variance = pull**2 * expected
+        margin = max(clusters.margin(pull * (y / share - 1), variance), Z * np.sqrt(variance.sum()))
+        rate = rate if rate > 2 * STEP else 0.0
+        limits = rate - margin, rate + margin
+        found.append(incidence_estimate(rate, *limits, method, vague(*limits)) if determined else None)
+    return found
+
+
+def two_clock_incidence(
+    age: ArrayLike,
+    age_first_sold: ArrayLike,
+    hiv: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    clusters: Clusters | None = None,
+    bands: Sequence[Band] = (),
+    excess_exit: float = 0.0,
+) -> TwoClocks:
+    """Fit `P(negative) = exp(-a x years from 15 to entry - b x years selling)` by weighted likelihood.
+
+    Ages count in completed years, so a woman began on average half a year after the age that she gives.
+    One who began at her present age did so a third of the way through it, and a third of a year ago.
+    With `bands`, two more fits follow. One gives each band its own b: 1-5 is every woman's first five
+    years of selling sex. The other adds a jump in prevalence at entry.
+    With `excess_exit`, sex workers with HIV die or leave at that extra yearly rate.
+    Women with a missing value, or no weight, are left out. Without `clusters` they count as independent.
+
+    >>> hiv = [1] * 10 + [0] * 90 + [1] * 55 + [0] * 45  # 90% are negative at entry, and 45% ten years on
+    >>> round(two_clock_incidence([25] * 100 + [35] * 100, [25] * 200, hiv).in_sex_work.value, 2)  # ln 2 / 10
+    6.93
+    """
+    now, entry, y = (np.floor(np.asarray(values, float)) for values in (age, age_first_sold, hiv))
+    w = np.ones(len(y)) if weights is None else np.asarray(weights, float)
+    used = (now >= entry) & ~np.isnan(y) & (w > 0)
+    require(used.any(), tr("Nobody has an HIV result, an age and an age at first selling sex."))
+    y, w, entry, selling = y[used], w[used], entry[used, None], (now - entry)[used, None]
+    if y.min() == y.max():
+        return TwoClocks(by_band=dict.fromkeys(map(band_name, bands)))
+    before = np.maximum(entry + np.where(selling, 1 / 2, 1 / 3) - DEBUT, 0)
+    selling = np.maximum(selling, 1 / 3)
+    trees = (clusters or Clusters.of(np.arange(len(used))))[used]
+    fit = partial(_fit, y=y, w=w, clusters=trees, excess_exit=excess_exit)
+    earlier, overall = fit(before, selling)
+    if not bands:
+        return TwoClocks(overall, earlier)
+    spans = {band_name(band): (max(band[0] - 1, 0), band[1]) for band in bands}
+    edges = np.unique([0, np.inf, *(edge for span in spans.values() for edge in span)])
+    _, *rates = fit(before, np.clip(selling - edges[:-1], 0, np.diff(edges)))
+    by_span = dict(zip(pairwise(edges), rates, strict=True))
+    _, jump, after = fit(np.hstack([before, np.ones_like(before)]), selling)
+    by_band = {name: by_span.get(span) for name, span in spans.items()}
+    return TwoClocks(overall, earlier, by_band, after, bool(jump and jump.lower))

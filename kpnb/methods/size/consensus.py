@@ -1,0 +1,75 @@
+"""One size for a site from its several estimates, allowing for how far methods differ."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr, softmax
+
+from kpnb.cautions import Caution, Weight
+
+from ..estimate import PEOPLE, Array, Estimate, Z, caution_if
+from .site_sizes import SiteSize
+
+# The scale of a half-normal prior on the spread between methods, which is 0.47 in real studies.
+METHOD_SPREAD = 0.5
+ASSUMED_ERROR = 0.3
+
+
+def _stated_error(estimate: Estimate, assumed: float) -> float:
+    """The standard error on the log scale that an estimate's limits imply, or 0 without limits.
+
+    Where one limit is 0 or absent, the other alone gives it. Such an estimate is vague, so it never
+    counts for more than one without limits.
+    """
+    lower, upper = estimate.interval
+    if lower and upper:
+        return math.log(upper / lower) / (2 * Z)
+    limit = lower or upper
+    return max(abs(math.log(limit / estimate.value)) / Z, assumed) if limit else 0.0
+
+
+def log_errors(sizes: Sequence[SiteSize], assumed: float = ASSUMED_ERROR) -> Array:
+    """Each estimate's own standard error on the log scale, divided by the confidence in it."""
+    return np.array([(_stated_error(s.estimate, assumed) or assumed) / s.confidence for s in sizes])
+
+
+def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERROR) -> Estimate:
+    """A Bayesian random-effects mean of one site's estimates, on the log scale.
+
+    Each estimate misses the truth by its own error and by its method's. The spread of methods'
+    errors has a half-normal prior of scale 0.5, and is integrated out, so even one estimate has it.
+    An estimate's own error comes from its limits, or is `assumed_log_se`, and is divided by its confidence.
+
+    >>> two = [SiteSize("A", "census", Estimate(n)) for n in (100, 400)]
+    >>> round(consensus(two).value)
+    200
+    """
+    logs = np.log([s.estimate.value for s in sizes])
+    y, spread = logs - logs[0], METHOD_SPREAD * np.linspace(0.005, 7.995, 800)[:, None]
+    w = 1 / (log_errors(sizes, assumed_log_se) ** 2 + spread**2)
+    precision = w.sum(axis=1)
+    mean = w @ y / precision
+    misfit = (w * (y - mean[:, None]) ** 2 - np.log(w)).sum(axis=1) + np.log(precision)
+    chance = softmax(-(misfit + (spread[:, 0] / METHOD_SPREAD) ** 2) / 2)
+    reach = np.abs(y).max() + 5 / math.sqrt(precision.min())
+
+    def quantile(level: float) -> float:
+        at = brentq(lambda x: chance @ ndtr((x - mean) * np.sqrt(precision)) - level, -reach, reach)
+        return sizes[0].estimate.value * math.exp(min(round(at, 10), 100))
+
+    assumed = Caution(
+        "assumed_error",
+        Weight.RANGE,
+        "An estimate without limits was assumed to have a standard error of {error:g} on the log scale.",
+        error=assumed_log_se,
+    )
+    return Estimate(
+        quantile(0.5),
+        quantile(0.025),
+        quantile(0.975),
+        PEOPLE,
+        "random-effects consensus, log scale",
+        caution_if(not all(_stated_error(s.estimate, assumed_log_se) for s in sizes), assumed),
+    )
