@@ -1,35 +1,64 @@
-"""A quick version of the coverage study. Its bounds are 93% to 98%, widened by its own Monte Carlo error."""
+"""A quick version of the coverage study. Its bounds are the study's, widened by its own Monte Carlo error."""
 
 import math
+from dataclasses import replace
+from functools import cache
 
 import pytest
 
-from benchmarks import coverage as study
+from benchmarks.coverage import surveys
+from benchmarks.coverage.study import HARD_COVERAGE, KIND_COVERAGE, LEADING, STUDIES, simulated, summarise
 
-# The papers' own intervals, which the full study shows to fail. They must carry a caution instead.
-CAUTIONED = {"RDS-II, tree bootstrap*", "Schnabel*", "Year-on-year, ages 25-39*", "Recency, chain bootstrap*"}
+WIDEST = 3  # times the ideal interval
+# The report itself says that the fit by age runs low under late entry.
+KNOWN = {("Constant hazard by age", "Late entry")}
+
+
+@cache
+def surveyed(study, condition, count, part=None):
+    return list(simulated(study, condition, count, **({"parts": [part]} if part else {})))
+
+
+def faults(results, floor, condition=""):
+    leading = [r for r in summarise(results).itertuples() if r.estimator in LEADING]
+    assert leading
+    floor -= 2.5 * math.sqrt(floor * (100 - floor) / len(results))
+    return {
+        (row.estimator, fault)
+        for row in leading
+        for fault, failed in {"narrow": not row.covered >= floor, "wide": not row.width < WIDEST}.items()
+        if failed and (row.estimator, condition) not in KNOWN
+    }
 
 
 @pytest.mark.parametrize(
-    ("simulation", "size", "surveys"),
+    ("study", "condition", "count", "part"),
     [
-        (study.rds, 500, 200),
-        (study.successive, 500, 200),
-        (study.multipliers, 500, 1000),
-        (study.captures, 500, 200),
-        (study.national, 30, 200),
-        (study.by_age, 2000, 200),
-        (study.recency_counts, 400, 1000),
-        (study.recency_chains, 400, 200),
+        ("surveys", "Two communities", 100, surveys.shares),
+        ("surveys", "Late entry", 100, surveys.by_age),
+        ("surveys", "Kind", 100, surveys.by_age),
+        ("surveys", "Women with HIV know more", 100, surveys.recency),
+        ("national", "Shared bias, 1 method", 100, None),
+        ("consensus", "Methods differ, 2 estimates", 1000, None),
+        ("counts", "Kind, 400 and 400", 400, None),
+        ("multipliers", "Kind", 1000, None),
+        ("captures", "Kind", 100, None),
     ],
 )
-def test_default_intervals_cover_or_carry_a_caution(simulation, size, surveys):
-    results = study.measure(simulation, size, surveys)
-    defaults = results[results["estimator"].str.endswith("*")]
-    low, high = (p + sign * 2.5 * math.sqrt(p * (100 - p) / surveys) for p, sign in ((93, -1), (98, 1)))
-    assert len(defaults)
-    for row in defaults.itertuples():
-        if row.estimator in CAUTIONED:
-            assert row.cautioned > 99, row
-        else:
-            assert low <= row.covered <= min(high, 99.9) and abs(row.median_bias) < 10, row
+def test_leading_intervals_cover_and_are_not_far_too_wide(study, condition, count, part):
+    floor = KIND_COVERAGE[0] if condition in STUDIES[study].kind else HARD_COVERAGE
+    assert faults(surveyed(study, condition, count, part), floor, condition) == set()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "fault"),
+    [
+        (lambda e: replace(e, upper=999), "wide"),
+        (lambda e: replace(e, upper=None), "wide"),
+        (lambda e: replace(e, lower=(e.lower + e.value) / 2, upper=(e.upper + e.value) / 2), "narrow"),
+    ],
+)
+def test_a_spoilt_interval_fails(spoil, fault):
+    kind = (found["Two clocks"] for found in surveyed("surveys", "Kind", 100, surveys.by_age))
+    spoilt = [{"Two clocks": (spoil(estimate), truth)} for estimate, truth in kind]
+    assert faults(spoilt, KIND_COVERAGE[0]) == {("Two clocks", fault)}

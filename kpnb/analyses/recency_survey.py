@@ -12,7 +12,8 @@ from kpnb.inputs.messages import InputError
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
 from kpnb.methods import AgeCurve, Assay, Estimate, RecencyTotals
-from kpnb.methods.estimate import PER_100, Rng
+from kpnb.methods.estimate import PER_100, Rng, caution_if
+from kpnb.methods.incidence.recency import MANY_RECENT
 from kpnb.methods.rds import PopulationSize
 
 from . import disclosure, records, secrets, weighting
@@ -71,8 +72,18 @@ def _by_age(
     )
     ages, hiv = range(min(seen), max(seen) + 1) if seen else range(0), curves["hiv"]
     rates: dict[int, dict[int, Result]] = {3: {}, 4: {}}
+    few = caution_if(
+        women["recent"].sum() < MANY_RECENT,
+        Caution(
+            "few_for_curve",
+            Weight.NOTE,
+            "With under {recent} recent infections, Method 3's intervals by age can be too narrow.",
+            recent=MANY_RECENT,
+        ),
+    )
     for age in (age for age in ages if 20 <= age <= OLDEST[3] and "recent" in curves):
-        rates[3][age] = conceal(methods.recency_incidence_at_age(curves, assay, age), secret)
+        rate = methods.recency_incidence_at_age(curves, assay, age).with_cautions(*few)
+        rates[3][age] = conceal(rate, secret)
         ledger.add("incidence_recency", rates[3][age], group=age)
     for age in (age for age in ages if 20 <= age <= OLDEST[4]):
         rates[4][age] = methods.mahiane_incidence(

@@ -300,7 +300,7 @@ def test_skips_are_not_counted_file_by_file(write):
         [],
         ["41"],
     ]
-    assert "Town A | yes | withheld | withheld" in out.text and "like those who answered" in out.at("answer")
+    assert "Town A | yes | withheld | withheld" in out.text and "of those who answered" in out.at("answer")
 
 
 @pytest.mark.parametrize("with_hiv", [2, 20, 22])

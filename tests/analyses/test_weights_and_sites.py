@@ -128,8 +128,11 @@ def test_a_row_without_an_answer_stops_nothing_but_a_wrong_one_does(write):
 
 
 def test_a_lower_limit_of_zero_leaves_the_upper_one_to_give_the_error():
-    vague = methods.consensus([methods.SiteSize("A", "service", methods.Estimate(1000, 0, 4000))])
-    assert vague.interval == approx((250, 4000))
+    vague, whole = (
+        methods.consensus([methods.SiteSize("A", "service", methods.Estimate(1000, lower, 4000))])
+        for lower in (0, 250)
+    )
+    assert vague.interval == approx(whole.interval) and vague.lower < 250
     cut, plain = (
         methods.multiplier(100, 0.05, **given) for given in ({"p_limits": (0, 0.2)}, {"p_se": 0.15 / Z})
     )

@@ -48,7 +48,7 @@ def test_rounding_to_what_the_interval_supports(numbers, unit, text):
 
 def test_the_main_doubt_gives_way_to_a_fault_that_was_found():
     assert "The main doubt" in run_template("rds-survey").at("concerns")
-    assert "The main doubt" not in run_template("zimbabwe-incidence").at("concerns")
+    assert "The main doubt" not in run_cells("zimbabwe-incidence").at("concerns")
 
 
 def test_a_model_of_example_risks_stays_off_the_first_screen():
@@ -181,25 +181,18 @@ def test_five_cautions_at_most_and_the_weightiest_first(write):
 
 def test_a_caution_of_every_run_is_a_line_in_the_methods():
     out = run_template("rds-survey")
-    said = [part for part in out.report if "errs on the safe side" in str(part.get("items"))]
+    said = [part for part in out.report if "can seldom rule out" in str(part.get("items"))]
     assert [out.report[out.report.index(part) - 1]["title"] for part in said] == ["Limits of the method"]
     assert out.record["concerns"] == out.record["cautions"] == []
 
 
-def test_sites_that_differ_are_not_pooled_in_silence(write):
+def test_sites_that_differ_are_not_said_to_be_alike(write):
     women = practice("survey").head(800)
     women["hiv"] = np.random.default_rng(1).random(800) < np.where(women["site"] == "Avelith", 0.2, 0.6)
-    path = table_of(write, women)
-    assert "follows how many women were surveyed" in run_cells("rds-survey", survey=path, n_boot=50).at(
-        "concerns"
-    )
-    sized = run_cells(
-        "rds-survey", survey=path, n_boot=50, population_size={"Avelith": 9000, "Borimere": 3000}
-    )
-    assert "follows how many" not in sized.at("concerns") and "may not really differ" not in sized.at(
+    assert "may not really differ" in run_template("rds-survey").at("answer")
+    assert "may not really" not in run_cells("rds-survey", survey=table_of(write, women), n_boot=50).at(
         "answer"
     )
-    assert "in proportion to their populations" in sized.methods
 
 
 @pytest.mark.parametrize(
@@ -219,14 +212,20 @@ def test_sites_that_differ_are_not_pooled_in_silence(write):
                 "drop_seeds": True,
                 "missing_network_size": "drop",
             },
-            ["successive sampling", "Seeds were left out", "without a network size"],
-            ["RDS-II", "tree bootstrap", "median"],
+            ["successive sampling", "Seeds were left out", "without a network size", "tree bootstrap"],
+            ["RDS-II", "median"],
+        ),
+        (
+            "rds-survey",
+            {"weights": "gile-ss", "population_size": 9000, "bootstrap": "gile"},
+            ["recruits new samples"],
+            ["tree bootstrap"],
         ),
         ("rds-survey", {"weights": "none"}, ["not weighted"], ["network size"]),
         (
             "south-africa-incidence",
             {"mdri_days": 130, "frr": 0.002, "mdri_rse": 0.1, "viral_load_threshold": 0},
-            ["130 days", "0.2%", "10% and 0%", "not weighted"],
+            ["130 days", "0.2%", "10% and 0%", "RDS-II"],
             ["145", "viral load", "exact"],
         ),
         (
@@ -317,12 +316,14 @@ def test_a_wrong_call_is_refused_with_the_right_one(write, read, analyse, messag
         analyse(table)
 
 
-def test_no_range_of_sites_is_claimed_when_one_is_withheld(write):
+def test_the_range_of_sites_is_qualified_when_one_is_withheld(write):
     women = practice("survey").head(1612)
     women.loc[1600:, "hiv"] = 1
-    assert "The sites run from" in run_template("rds-survey").at("answer")
+    assert "The share with HIV runs from" in run_template("rds-survey").at("answer")
     out = run_cells("rds-survey", survey=table_of(write, women), n_boot=50)
-    assert "sites" not in out.at("answer") and "Some sites are withheld" in out.at("chart")
+    assert "At the sites that can be shown" in out.at("answer") and "Some sites are withheld" in out.at(
+        "chart"
+    )
 
 
 def test_the_data_line_tells_the_surveyed_from_the_analysed(write):

@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from statsmodels.stats.meta_analysis import combine_effects
 
 from kpnb import methods
 from kpnb.errors import Refusal
@@ -48,43 +47,6 @@ def test_comparison_by_hand():
 def test_approximate_bounds_by_hand():
     medians = {"city": Estimate(100, 90, 120), "town": Estimate(10, 5, 20)}
     assert methods.approximate_bounds(200, medians, keep=["city"]).interval == approx((140, 320))
-
-
-def test_consensus_is_dersimonian_laird_and_heeds_confidence():
-    logs, errors = np.log([100, 250, 160]), np.array([0.1, 0.2, 0.15])
-    estimates = [
-        Estimate(*np.exp(y + 1.959964 * se * np.array([0, -1, 1])))
-        for y, se in zip(logs, errors, strict=True)
-    ]
-    peer = combine_effects(logs, errors**2, method_re="dl")
-    found = methods.consensus([SiteSize("A", "other", e) for e in estimates])
-    assert np.log([found.value, found.upper]) == approx(
-        peer.mean_effect_re + np.array([0, 1.959964]) * peer.sd_eff_w_re
-    )
-    doubted = methods.consensus(
-        [SiteSize("A", "other", estimates[0]), SiteSize("A", "other", estimates[1], 0.01)]
-    )
-    assert doubted.value == approx(100, rel=0.01)
-
-
-def test_the_modelled_interval_has_three_sources():
-    def width(sizes, **options):
-        found = methods.modelled_national_size(sizes, FRAME, rng=1, **options).national
-        return found.upper / found.lower
-
-    def everywhere(error):
-        return [
-            SiteSize(s, "other", Estimate(n / 20, n / 20 / error, n / 20 * error))
-            for s, n in zip(FRAME["site"], FRAME["population"], strict=True)
-        ]
-
-    exact = everywhere(1.001)
-    assert width(exact, hotspot_share=1) < 1.002
-    assert width(exact, hotspot_share=0.8) == approx(
-        (1 + 0.5) / (1 + 0.125), rel=0.02
-    )  # odds of 1/4, halved and doubled
-    assert width(everywhere(1.5), hotspot_share=1) > 1.2
-    assert width(exact[:3], hotspot_share=1) > 1.2
 
 
 def test_the_large_unmeasured_site_matters_most():

@@ -1,6 +1,7 @@
 """Each batched bootstrap against a plain one that draws person by person."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -43,6 +44,32 @@ def test_same_distribution_as_the_plain_bootstrap(scheme, plain):
     fast = methods.bootstrap_totals(VALUES[:, None], scheme, n_boot=50_000, rng=2)[:, 0]
     assert fast.mean() == approx(slow.mean(), abs=4 * slow.std() / np.sqrt(len(slow)))
     assert fast.std() == approx(slow.std(), rel=0.04)
+
+
+def test_tree_limits_are_percentiles_weighted_by_each_replicates_weight():
+    """One long tree without HIV and five short ones with it, so that small replicates are extreme."""
+    parent = [-1] * 6 + [0, 0, 0] + [6, 6, 7, 7, 8, 8] + list(range(9, 39)) + [1, 2, 3]
+    hiv, degree = np.isin(np.arange(48), [1, 2, 3, 4, 7, 12, 20, 45, 46]), 2 + np.arange(48) % 5
+    recruits, rng = (
+        [[i for i, p in enumerate(parent) if p == r] for r in range(-1, 48)],
+        np.random.default_rng(1),
+    )
+
+    def below(recruiter):
+        own = recruits[recruiter + 1]
+        return [
+            w
+            for at in rng.random(len(own))
+            for w in (own[int(at * len(own))], *below(own[int(at * len(own))]))
+        ]
+
+    drawn = [below(-1) for _ in range(8000)]
+    total = np.array([(1 / degree[own]).sum() for own in drawn])
+    shares = 100 * np.array([hiv[own] @ (1 / degree[own]) for own in drawn]) / total
+    expected = np.quantile(shares, [0.025, 0.975], weights=total, method="inverted_cdf")
+    design = methods.rds_design(pd.DataFrame({"parent": parent, "network_size": degree}))
+    found = methods.rds_proportions(hiv, design, n_boot=20_000, rng=1)[1].estimate
+    assert found.interval == approx(expected, abs=3) and np.quantile(shares, 0.975) > found.upper + 10
 
 
 def test_chains_keep_each_sites_sample_size():

@@ -20,6 +20,14 @@ def test_prevalence_follows_the_stated_hazard():
     assert women.loc[women["age"] == 25, "hiv"].mean() == approx(1 - np.exp(-0.5), abs=0.015)
 
 
+def test_two_communities_have_one_tie_in_ten_between_them():
+    town = simulate.town(20_000, simulate.Conditions(risks=(0.35, 1), between=0.1), rng=1)
+    side = town.population["community"].to_numpy()
+    across = np.concatenate([side[peers] != own for own, peers in zip(side, town.peers, strict=True)])
+    assert across.mean() == approx(0.1, abs=0.01)
+    assert town.population.groupby("community")["hiv"].mean().tolist() == approx([0.25, 0.55], abs=0.02)
+
+
 def test_recruitment_favours_large_networks_and_gives_three_coupons():
     population = simulate.women(20_000, rng=1)
     survey, degree = simulate.Network(population, rng=1).survey(1000, rng=1), population["network_size"]

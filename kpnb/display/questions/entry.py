@@ -37,7 +37,7 @@ def answer(result: AgeIncidence, fit: InSexWork, data: str) -> Answer:
         tr("Ages {first}-{last}: have HIV", first=first, last=last): result.clocks[0].prevalence[band],
     }
     doubt = tr(
-        "The main doubt is that this is an average over past years. It is too high for today if the rate has fallen, or if many women got HIV just as they began. It is too low if women with HIV leave sex work sooner. Compare it with a laboratory test for recent infection."
+        "The main doubt is that this is an average over past years. It is too high for today if the rate has fallen, or if many women got HIV just as they began. It is too low if women with HIV leave sex work sooner, or if many misremember when they began. Compare it with a laboratory test for recent infection."
     )
     return Answer(
         tr("New HIV infections among sex workers"),

@@ -227,7 +227,7 @@ def by_age(result: RecencyIncidence) -> None:
         x=tr("Age (years)"),
         axis=tr(AXIS),
     )
-    text.cautions(found.rates.get(4, {}).values())
+    text.cautions(rate for own in found.rates.values() for rate in own.values())
 
 
 @section
@@ -440,8 +440,10 @@ def methods(result: RecencyIncidence) -> list[str]:
         )
     if result.at_age and result.n_boot > MAX_CURVE_REPLICATES:
         lines.append(tr("The curves by age used {replicates:,} replicates.", replicates=MAX_CURVE_REPLICATES))
-    if result.has("few_recent"):
+    if 3 in result.by_method:
         lines.append(
-            tr("As recent infections were few, the interval was widened to take in a score interval.")
+            tr(
+                "With under ten recent infections, at their effective number, an interval also took in the score interval."
+            )
         )
     return lines

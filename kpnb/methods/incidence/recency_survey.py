@@ -171,12 +171,12 @@ class RecencyTotals:
 
         Replicates without a recent infection are kept. The assay's errors are added in quadrature.
         With few recent infections, which resampling cannot vary enough, the interval is widened
-        to take in the score interval.
+        to take in the score interval. Uneven weights can make many count as few.
         """
-        counts, rates = RecencyCounts(*self.counts), self.rates(assay)
-        lower, upper = _limits(rates, assay, self.weighted_counts.fractions[0])
-        if counts.recent < FEW_RECENT:
-            score = recency_incidence(self.weighted_counts, assay)
+        counts, weighted, rates = RecencyCounts(*self.counts), self.weighted_counts, self.rates(assay)
+        lower, upper = _limits(rates, assay, weighted.fractions[0])
+        if min(counts.recent, round(weighted.fractions[1] * weighted.sizes[1], 6)) < FEW_RECENT:
+            score = recency_incidence(weighted, assay)
             lower, upper = min(lower, (score.lower or 0) / 100), max(upper, (score.upper or 0) / 100)
         return incidence_estimate(
             rates[0],

@@ -111,8 +111,8 @@ def two_clock_incidence(
     With `excess_exit`, sex workers with HIV die or leave at that extra yearly rate.
     Women with a missing value, or no weight, are left out. Without `clusters` they count as independent.
 
-    >>> hiv = [1] * 10 + [0] * 90 + [1] * 55 + [0] * 45  # 90% are negative at entry, and 45% ten years on
-    >>> round(two_clock_incidence([25] * 100 + [35] * 100, [25] * 200, hiv).in_sex_work.value, 2)  # ln 2 / 10
+    >>> hiv = [1] * 10 + [0] * 90 + [1] * 55 + [0] * 45  # 90% are negative at 25, and 45% ten years on
+    >>> round(two_clock_incidence([25] * 100 + [35] * 100, [24] * 200, hiv).in_sex_work.value, 2)  # ln 2 / 10
     6.93
     """
     now, entry, y = (np.floor(np.asarray(values, float)) for values in (age, age_first_sold, hiv))

@@ -21,7 +21,7 @@ SHARED_BIAS = 0.4  # in real studies, the error that one method makes at all of 
 SLOPE = 0.4  # the standard deviation of the slope's prior; real studies run from -1.0 to 0.4
 LEVEL = 3.0  # and of the national level's, about the mean of the data
 PLACE_SPREAD = 0.7  # the scale of the half-normal priors on the spreads of strata and of sites
-PLACES = np.linspace(0.04, 2.44, 16)
+PLACES = np.linspace(0.08, 2.48, 16)  # the midpoints of equal steps from zero
 IN_SCALES = np.linspace(0.2, 3.8, 10)  # the grid of the methods' spread, in units of its prior's scale
 
 

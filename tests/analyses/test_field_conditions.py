@@ -1,0 +1,163 @@
+"""What a user's report leads with, and says, under the conditions that fieldwork meets."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from kpnb import simulate
+from kpnb.errors import Refusal
+from kpnb.simulate import Conditions
+from tests.chapters import run_cells, template
+
+SIZES = {"City": 20_000, "Town": 2000}
+COLUMNS = ["id", "recruiter_id", "network_size", "hiv", "age", "age_first_sold", "odn", "viral_load"]
+
+
+def surveyed(women=3000, seeds=30, **conditions):
+    survey = simulate.town(10 * women, Conditions(**conditions), rng=1).survey(women, seeds=seeds, rng=1)
+    recruiter = (survey["parent"] + 1).astype(str).replace("0", "")
+    return survey.assign(id=survey.index + 1, recruiter_id=recruiter)[COLUMNS]
+
+
+@pytest.fixture(scope="module")
+def late():
+    return surveyed(incidence_before=0.01, network_ratio=1.3)
+
+
+@pytest.fixture
+def run(write):
+    def with_survey(chapter, women, **parameters):
+        return run_cells(chapter, survey=write(women.to_csv(index=False)), n_boot=50, **parameters)
+
+    return with_survey
+
+
+def test_the_two_clock_fit_leads_where_the_age_at_entry_is_known(run, late):
+    out = run("zimbabwe-incidence", late, excess_exit=0.05)
+    value, lower, upper, *_ = out.results["incidence_in_sex_work", "", ""]
+    assert out.results["incidence_by_age_smooth", "", "18-39"][2] < lower < 7 < upper
+    assert f"About {value:.1f} (" in out.at("answer") and "mixes" not in out.at("answer", "concerns")
+    assert {("incidence_in_sex_work", "", band) for band in ("1-5", "6-15")} <= set(out.results)
+    assert out.results["incidence_before_sex_work", "", ""][0] == approx(1, abs=0.5)
+    assert out.results["incidence_in_sex_work_with_exit", "", ""][0] > 1.1 * value
+    assert "recruitment trees as clusters" in out.methods
+
+
+@pytest.mark.parametrize("known", [0, 10])
+def test_without_it_the_first_screen_says_that_the_figure_runs_low(run, late, known):
+    out = run("zimbabwe-incidence", late.assign(age_first_sold=late["age_first_sold"].head(known)))
+    assert "years outside sex work, so it runs low" in out.at("answer")
+    assert "age when she first sold sex" in out.at("concerns") and "The main doubt" not in out.at("concerns")
+
+
+def test_infection_at_entry_reaches_the_first_screen(run):
+    out = run("zimbabwe-incidence", surveyed(incidence_before=0.01, infected_at_entry=0.3))
+    assert "only just begun" in out.at("concerns")
+
+
+def test_a_hazard_outside_its_bands_is_explained_beside_it():
+    assert "counts only in the fit to all. (Applies to 18-39.)" in run_cells("zimbabwe-incidence").text
+
+
+def by_hand(women, weights):
+    recent = (women["odn"] <= 1.5) & (women["viral_load"] >= 1000)
+    positive, negative = weights @ women["hiv"], weights @ (1 - women["hiv"])
+    return 100 * (weights @ recent - 0.005 * positive) / negative / ((145 - 0.005 * 730.5) / 365.25)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "weighted"),
+    [
+        ({}, True),
+        ({"use_weights": True}, True),
+        ({"use_weights": False}, False),
+        ({"use_weights": True, "weights": "none"}, False),
+    ],
+)
+def test_recency_is_weighted_unless_the_user_says_otherwise(run, late, parameters, weighted):
+    out = run("south-africa-incidence", late, **parameters)
+    weights = 1 / late["network_size"] if weighted else np.ones(len(late))
+    assert out.results["incidence_recency", "", ""][0] == approx(by_hand(late, weights))
+    assert ("women with many friends" in out.at("concerns")) != weighted
+
+
+@pytest.mark.parametrize("sizes", [np.nan, "5-10"])
+def test_recency_runs_unweighted_without_usable_network_sizes(run, late, sizes):
+    out = run("south-africa-incidence", late.assign(network_size=sizes))
+    assert out.results["incidence_recency", "", ""][0] == approx(by_hand(late, np.ones(len(late))))
+    assert "women with many friends" in out.at("concerns")
+    assert ("could not be read" in out.text) == (sizes == "5-10")
+
+
+def test_recency_by_age_carries_the_assays_errors(run, late):
+    exact, rough = (
+        run("south-africa-incidence", late, mdri_rse=error).results["incidence_recency", "", "25"]
+        for error in (0, 0.2)
+    )
+    extra = 1.96 * 0.2 * exact[0] * 145 / (145 - 0.005 * 730.5)
+    assert rough[2] - rough[0] == approx(np.hypot(exact[2] - exact[0], extra), rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def two_sites():
+    """A city at 30% and a town at 70%: 33.6% of their women, and 50% of the sample."""
+    women = surveyed(400, 8).assign(network_size=5)
+    return pd.concat(
+        [
+            women.assign(site=site, hiv=(women.index % 10 < tenths) * 1, odn=3.0, viral_load=5000)
+            for site, tenths in zip(SIZES, (3, 7), strict=True)
+        ]
+    )
+
+
+def test_sites_lead_and_their_total_is_the_samples_average(run, two_sites):
+    out = run("rds-survey", two_sites)
+    value, *_, method = out.results["proportion", "", "hiv=positive"]
+    assert value == approx(50) and method.endswith("the sample's average")
+    assert 0 < out.at("answer").index("at City") < out.at("answer").index("On average over the sample")
+    assert "sample's average" in out.at("table") and "sample's average" in out.at("concerns")
+
+
+@pytest.mark.parametrize(
+    ("chapter", "row", "parameters"),
+    [
+        ("rds-survey", ("proportion", "", "hiv=positive"), {}),
+        ("south-africa-incidence", ("hiv_prevalence", "", ""), {}),
+        ("south-africa-incidence", ("hiv_prevalence", "", ""), {"hide_site_names": True}),
+        (
+            "zimbabwe-incidence",
+            ("prevalence_by_age", "", "1-99"),
+            {"age_bands": "1-99", "max_years_selling": 90},
+        ),
+    ],
+)
+def test_every_chapter_weights_sites_by_the_sizes_given(run, two_sites, chapter, row, parameters):
+    out = run(chapter, two_sites, population_size=SIZES, **parameters)
+    assert out.results[row][0] == approx((30 * 20 + 70 * 2) / 22, abs=0.3)
+    assert "sample's average" not in out.text and "in proportion to their populations" in out.methods
+    assert "in proportion to their sample sizes" in run(chapter, two_sites, **parameters).methods
+    with pytest.raises(Refusal, match="gives no size for"):
+        run(chapter, two_sites, population_size={"City": 20_000}, **parameters)
+
+
+def test_a_narrow_bootstrap_is_cautioned_and_never_recommended(run, two_sites):
+    assert "separate communities" in run("rds-survey", two_sites, bootstrap="recruitment").at("concerns")
+    assert "bootstrap: recruitment" not in run("rds-survey", two_sites).text
+    with pytest.raises(Refusal, match="needs `weights: gile-ss`"):
+        run("rds-survey", two_sites, bootstrap="gile")
+
+
+def test_the_report_says_how_much_of_the_range_is_the_shared_error():
+    usual, without = (run_cells("national-pse", **template("national-pse"), shared_bias=b) for b in (0.4, 0))
+    wide, narrow = (
+        np.diff(np.log(out.results["national_size_modelled", "", ""][1:3]))[0] for out in (usual, without)
+    )
+    assert f"About {100 * (1 - narrow / wide):.0f}% of its width" in usual.at("sureness")
+    assert "leaves out any error that a method makes everywhere" in without.at("sureness")
+
+
+@pytest.mark.parametrize(("counted", "cautioned"), [(200, False), (900, True)])
+def test_a_size_below_a_count_made_there_is_cautioned(write, counted, cautioned):
+    rows = f"site,method,estimate,lower,upper\nA,census,{counted},,\nA,mapping,400,350,450\nA,sspse,380,300,480\n"
+    assert ("counted one by one" in run_cells("national-pse", sites=write(rows)).at("concerns")) == cautioned
