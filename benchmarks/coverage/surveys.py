@@ -90,7 +90,7 @@ def rounds(setting, rng):
             survey = pd.concat(parts, ignore_index=True)
             survey["chain"] = methods.Forest.from_parents(survey["parent"]).seed
             weights = methods.rds_weights(survey["network_size"], site=survey["site"])
-            survey["weight"] = by_population(survey, weights, sizes, {})
+            survey["weight"] = by_population(survey, weights, sizes)
             yield Round(survey, everyone, sizes, setting)
 
 

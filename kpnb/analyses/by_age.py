@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.inputs import questions
+from kpnb.inputs.messages import listing
 from kpnb.inputs.parameters import check_parameters
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
@@ -204,6 +206,21 @@ def _check_design(women: pd.DataFrame, weights: str | None, ledger: Ledger) -> N
         )
 
 
+def _check_sites(women: pd.DataFrame, used: pd.DataFrame, ledger: Ledger) -> None:
+    if "site" not in women:
+        return
+    left_out = women.loc[~women["site"].isin(used["site"]), "site"].value_counts()
+    if named := list(left_out.index[left_out >= disclosure.SMALL]):
+        ledger.checks.append(
+            Caution(
+                "site_left_out",
+                Weight.BIAS,
+                "No woman of these sites has all that the main estimate needs: {sites}.",
+                sites=listing(named, 4),
+            )
+        )
+
+
 def incidence_by_age(
     survey: Table,
     age_bands: Sequence[Band] = ((18, 24), (25, 39)),
@@ -226,13 +243,16 @@ def incidence_by_age(
     age_bands, years_selling_bands = _bands(age_bands), _bands(years_selling_bands)
     table, renamed = records.working_copy(survey)
     ledger = Ledger()
-    women, removed = methods.select_participants(
+    select = partial(
+        methods.select_participants,
         table.frame,
         max_age=max(max_age, age_bands[-1][1]),
         max_years_selling=max(max_years_selling, years_selling_bands[-1][1]),
         weights=weights or "rds-ii",
-        balance=lambda w: weighting.by_population(table.frame, w, population_size, renamed),
     )
+    women, removed = select()
+    if sizes := weighting.usable_sizes(women, women["weight"], population_size, renamed, ledger):
+        women, _ = select(balance=partial(weighting.by_population, women, sizes=sizes))
     table.left_out |= {reason: list(rows) for reason, rows in removed.items()}
     analysed = women[women["weight"] > 0]
     ledger.add("participants", methods.head_count(len(analysed)))
@@ -276,6 +296,11 @@ def incidence_by_age(
         )
 
     ledger.missing(lacking / len(women))
+    _check_sites(
+        women,
+        analysed.dropna(subset="years_selling") if two_clocks and two_clocks.leads else analysed,
+        ledger,
+    )
     if by_type := "site_type" in analysed and analysed["site_type"].nunique() > 1:
         reason = mark("No site type (left out of adjusted odds ratios only)")
         table.not_used(analysed["site_type"].isna(), reason, column="site_type")
@@ -290,8 +315,8 @@ def incidence_by_age(
         disclosure.count(len(analysed)),
         list(women["site"].unique()) if "site" in women else [],
         weights or ("rds-ii" if "network_size" in women else "none"),
-        weighting.is_sample_average(table.frame, weights, population_size),
-        weighting.is_by_population(table.frame, population_size),
+        weighting.is_sample_average(table.frame, weights, sizes),
+        weighting.is_by_population(table.frame, sizes),
         weighting.has_chains(analysed),
         by_survey,
         entrants,

@@ -58,7 +58,7 @@ def _clock(
     name: str,
     table: pd.DataFrame,
     bands: Sequence[Band],
-    counts: pd.DataFrame,
+    secret: secrets.Years,
     ledger: Ledger,
     *,
     replicates: Array,
@@ -68,7 +68,6 @@ def _clock(
     weight: str = "tested",
 ) -> Clock:
     """`for_band` gives the table with the effective sizes that recruitment leaves for a band's level or slope."""
-    secret = secrets.secret_years(counts, bands)
     named = {methods.band_name(band): band for band in methods.with_overall(bands)}
 
     def each(estimator: Any, unit: str = PER_100, **options: Any) -> ByBand:
@@ -140,7 +139,7 @@ def from_table(
         name,
         table,
         bands,
-        secrets.count_table(counts),
+        secrets.secret_years(secrets.count_table(counts), bands),
         ledger,
         replicates=methods.resample_table(table, n_boot=n_boot, rng=rng),
         resampling="resampled at effective sample sizes",
@@ -174,7 +173,7 @@ def from_women(
         name,
         methods.prevalence_by_year(year, hiv, weights, clusters=clusters),
         bands,
-        secrets.count_years(women[name], women["hiv"], women["weight"]),
+        secrets.of_women(women, name, bands),
         ledger,
         replicates=replicates(analysed, scheme, analysed["stratum"] if ready_made else None),
         resampling="chain bootstrap" if by_chain else "participant bootstrap",

@@ -87,6 +87,30 @@ def tally(groups: ArrayLike, outcome: ArrayLike) -> pd.DataFrame:
     return counts[counts.sum(axis=1) > 0]
 
 
+def _site_weights(site: ArrayLike, weights: ArrayLike) -> pd.Series:
+    """The mean weight at each woman's site, or NaN for a woman without weight."""
+    w = pd.Series(np.asarray(weights, float))
+    return w.where(w > 0).groupby(np.asarray(site)).transform("mean").where(w > 0)
+
+
+def magnified(site: ArrayLike, weights: ArrayLike) -> bool:
+    """Whether a small site's women count for over twice their number, so that a total would show them.
+
+    >>> site = ["large"] * 100 + ["small"] * 5
+    >>> magnified(site, [1] * 105), magnified(site, [1] * 100 + [20] * 5)
+    (False, True)
+    """
+    mean = _site_weights(site, weights)
+    small = mean.groupby(np.asarray(site)).transform("count") < SMALL_GROUP
+    return bool((mean[small] > 2 * mean.mean()).any())
+
+
+def dominated(groups: ArrayLike, site: ArrayLike, weights: ArrayLike) -> set[Any]:
+    """The groups in which her site's weight makes one woman count for more than one among five would."""
+    own = _site_weights(site, weights).groupby(np.asarray(groups))
+    return set(own.max().index[(SMALL * own.max() > 1.001 * own.sum()) & (own.count() >= SMALL)])
+
+
 def conceal(result: Result, secret: object, unit: str = "") -> Result:
     """The result, or `Withheld` if it is secret.
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from kpnb import methods
@@ -14,7 +15,7 @@ from kpnb.methods.incidence.age_prevalence import Band
 from kpnb.methods.rds import FEW_PEOPLE
 
 from .clocks import ByBand, Clock
-from .disclosure import Result, conceal, exposed
+from .disclosure import Result, conceal, count, exposed, tally
 from .result import Ledger
 
 
@@ -26,6 +27,7 @@ class InSexWork:
     before: Result
     by_band: ByBand
     after_entry: Result
+    women: str  # those in the fit
     leads: bool
     refit: Callable[..., TwoClocks]
 
@@ -43,17 +45,26 @@ def in_sex_work(
     refit = partial(
         methods.two_clock_incidence, *columns, clusters=Clusters.of(known["chain"], known["stratum"])
     )
-    fit = refit(bands=bands)
-    shown = partial(
-        conceal, secret=exposed([(known["hiv"] == value).sum() for value in (0, 1)]), unit=PER_100
+    years, hiv = known["years_selling"], known["hiv"]
+    established = years >= 1  # without them, the rate in sex work is no more than a jump at entry
+    fit = refit(bands=bands) if established.any() else TwoClocks(by_band=dict.fromkeys(selling.bands))
+    secret = any(
+        exposed(np.bincount(own.astype(int), minlength=2)) for own in (hiv, hiv[established]) if len(own)
     )
+    # The overall rate and the other bands would give a withheld one back.
+    stretch = np.searchsorted(
+        sorted({edge for band in bands for edge in (band[0] - 1, band[1])} - {0}), years
+    )
+    in_bands = secret or selling.secret.bands or any(map(exposed, tally(stretch, hiv).to_numpy()))
+    shown = partial(conceal, secret=secret, unit=PER_100)
     rate = shown(fit.in_sex_work)
     found = InSexWork(
         rate,
         shown(fit.before),
-        {band: shown(conceal(e, band in selling.secret.bands, PER_100)) for band, e in fit.by_band.items()},
+        {band: conceal(estimate, in_bands, PER_100) for band, estimate in fit.by_band.items()},
         shown(fit.after_entry),
-        bool(rate) and len(known) >= min(FEW_PEOPLE, len(analysed)),
+        count(len(known)),
+        bool(rate) and established.sum() >= min(FEW_PEOPLE, len(analysed) / 2),
         refit,
     )
     for band, result in ({"": rate} | found.by_band).items():

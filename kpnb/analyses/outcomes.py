@@ -96,6 +96,13 @@ def _secret_sites(
     return secret | (quiet if skips else set()) | ({""} if too_few else set()), answers
 
 
+def is_magnified(design: RdsDesign) -> bool:
+    """Whether a small site weighs so much that the total would give its shares back, if they are withheld."""
+    rows = np.concatenate(list(design.sites.values()))
+    site = np.repeat(list(design.sites), [len(own) for own in design.sites.values()])
+    return disclosure.magnified(site, design.weights[rows])
+
+
 def _shares(
     column: pd.Series,
     names: dict[str, str],
@@ -114,12 +121,12 @@ def _shares(
     if "" in secret and prefix != "hiv":
         unnamed = (disclosure.both_answers(names) if list(names) == list(names.values()) else []) or [UNNAMED]
         names = {name: name for name in unnamed}
-    shares = []
+    shares, total = [], {""} if secret and is_magnified(design) else set()
     for site in dict.fromkeys(["", *design.sites]):
         for category, name in names.items():
             estimate: Result
             effect: Result
-            if {"", site} & secret:
+            if {"", site} & secret or site in total:
                 estimate, effect = Withheld("%"), Withheld("ratio")
             elif r := found.get((site, category)):
                 estimate = r.estimate
@@ -131,7 +138,7 @@ def _shares(
             else:
                 continue
             shares.append(Share(site, name, f"{prefix}={name}", answers[site], estimate, effect))
-    return shares, secret | (set(design.sites) if "" in secret else set())
+    return shares, secret | total | (set(design.sites) if "" in secret else set())
 
 
 def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, rng: Rng = None) -> Outcome:
@@ -164,5 +171,5 @@ def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, r
     shares, secret = _shares(column, names, "hiv" if is_hiv else name, design, hiv, n_boot, rng)
     named = [category for category in categories if category != disclosure.RARE] or categories
     focus = named[-1] if len(named) <= 2 else column[column.isin(named)].mode()[0]
-    shown = shares[-1].category if "" in secret else focus
+    shown = focus if focus in {share.category for share in shares} else shares[-1].category
     return Outcome(name, is_hiv, shares, column, focus, shown, _has_skips(column), secret)

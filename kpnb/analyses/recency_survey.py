@@ -19,7 +19,7 @@ from kpnb.methods.rds import PopulationSize
 from . import disclosure, records, secrets, weighting
 from .disclosure import Result, Withheld, conceal
 from .recency import AgeSettings, AtAge, ByAge, Grouping, RecencyIncidence, check_inputs, printable, vary
-from .result import Ledger
+from .result import MANY_MISSING, Ledger
 
 NEEDS = {
     3: mark(
@@ -42,6 +42,14 @@ def _check_design(table: Table, weights: str, ledger: Ledger) -> None:
         return
     if weights == "none":
         ledger.checks.append(weighting.unweighted())
+    elif women["network_size"].isna().mean() > MANY_MISSING:
+        ledger.checks.append(
+            Caution(
+                "partly_weighted",
+                Weight.BIAS,
+                "Over a tenth of the women have no network size, so the weights correct only part of the bias.",
+            )
+        )
     if not women.duplicated(["stratum", "chain"]).any():
         ledger.checks.append(
             Caution(
@@ -67,9 +75,7 @@ def _by_age(
         women["weight"],
         clusters=methods.Clusters.of(women["chain"], women["stratum"]),
     )
-    seen = secrets.secret_years(secrets.count_years(women["age"], women["hiv"], women["weight"])).by_year(
-        by_year
-    )
+    seen = secrets.of_women(women, "age").by_year(by_year)
     ages, hiv = range(min(seen), max(seen) + 1) if seen else range(0), curves["hiv"]
     rates: dict[int, dict[int, Result]] = {3: {}, 4: {}}
     few = caution_if(
@@ -157,7 +163,6 @@ def incidence_from_recency(
     weights = weights or (
         "rds-ii" if "network_size" in women and women["network_size"].notna().any() else "none"
     )
-    sample_average = weighting.is_sample_average(women, weights, population_size)
     results = women.reindex(columns=["odn", "viral_load"][: 1 + bool(viral_load_threshold)])
     laboratory = "recent" not in women or results.notna().any().all()
     women["recent"] = methods.classify_recent(
@@ -167,7 +172,9 @@ def incidence_from_recency(
         reflex_testing=reflex_testing,
     )
     own = women["hiv"].notna() * weighting.person_weights(women, weights)
-    women["weight"] = weighting.by_population(women, own, population_size, renamed)
+    sizes = weighting.usable_sizes(women, own, population_size, renamed, ledger)
+    sample_average = weighting.is_sample_average(women, weights, sizes)
+    women["weight"] = weighting.by_population(women, own, sizes)
     _check_design(table, weights, of_design := Ledger())
     design = methods.ChainDesign(women, n_boot=n_boot, rng=rng)
     windows = sorted({1, 2, 3, 4, lookback_years}) if "days_since_negative_test" in women else []
@@ -245,7 +252,7 @@ def incidence_from_recency(
         sites=list(women["site"].unique()) if "site" in women else [],
         weights=weights,
         sample_average=sample_average,
-        by_population=weighting.is_by_population(women, population_size),
+        by_population=weighting.is_by_population(women, sizes),
         thresholds=(odn_threshold, viral_load_threshold) if laboratory else None,
         in_chains=everyone.in_chains,
         n_boot=n_boot,

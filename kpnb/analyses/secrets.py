@@ -1,15 +1,14 @@
 """Which incidence results, and which of the prevalences behind them, are withheld."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from kpnb import methods
 from kpnb.methods import Clusters, Estimate, RecencyTotals
-from kpnb.methods.estimate import PER_CENT
+from kpnb.methods.estimate import PER_100, PER_CENT
 from kpnb.methods.incidence.age_prevalence import Band
 
 from . import disclosure
@@ -54,7 +53,7 @@ class Years:
 
     years: set[int]
     bands: set[str]  # nothing is shown for these
-    prevalences: set[str]  # those bands, and others whose prevalence would give theirs back
+    prevalences: set[str]  # those bands, and others whose prevalence or incidence would give theirs back
 
     def by_year(self, table: pd.DataFrame) -> dict[int, Result]:
         """The prevalence in each year. A year that too few women hold is not named."""
@@ -63,7 +62,7 @@ class Years:
 
     def by_band(self, estimates: Mapping[str, Estimate | None], unit: str) -> dict[str, Result]:
         """Each band's estimate. It loses a caution that would tell of a withheld year."""
-        secret = self.prevalences if unit == PER_CENT else self.bands
+        secret = self.prevalences if unit in (PER_CENT, PER_100) else self.bands
 
         def discreet(e: Estimate | None) -> Estimate | None:
             return (
@@ -77,20 +76,15 @@ class Years:
         }
 
 
-def count_years(year: ArrayLike, hiv: ArrayLike, weights: ArrayLike) -> pd.DataFrame:
-    """The women without HIV, and with it, in each year."""
-    return disclosure.tally(np.floor(np.asarray(year, float)), np.where(np.asarray(weights) > 0, hiv, np.nan))
-
-
 def count_table(table: pd.DataFrame) -> pd.DataFrame:
-    """The same from a table of `age`, `tested` and `positive`."""
+    """The women without HIV, and with it, in each year of a table of `age`, `tested` and `positive`."""
     return pd.DataFrame({"no": table["tested"] - table["positive"], "yes": table["positive"]}).set_axis(
         table["age"]
     )
 
 
-def secret_years(counts: pd.DataFrame, bands: Sequence[Band] = ()) -> Years:
-    """What is withheld, given the counts of `count_years` and the bands that are reported.
+def secret_years(counts: pd.DataFrame, bands: Sequence[Band] = (), also: Collection[float] = ()) -> Years:
+    """What is withheld, given the counts of `count_table` and the bands that are reported.
 
     A band's prevalence is a total over its years, and its incidence one over those and the year before.
     """
@@ -107,17 +101,25 @@ def secret_years(counts: pd.DataFrame, bands: Sequence[Band] = ()) -> Years:
     with_year_before = [
         [*years, years[0] - 1] for years in (sorted(inside[name]) for name in totals if name not in secret)
     ]
-    years = disclosure.withheld(counts, [list(counts.index), *shown, rest, *with_year_before])
+    years = disclosure.withheld(counts, [list(counts.index), *shown, rest, *with_year_before], also=also)
     return Years({int(year) for year in years}, secret, secret | second)
+
+
+def of_women(women: pd.DataFrame, clock: str, bands: Sequence[Band] = ()) -> Years:
+    """The same for participants, by the years in this column."""
+    year, weight = np.floor(women[clock].to_numpy(float)), women["weight"]
+    counts = disclosure.tally(year, women["hiv"].where(weight > 0))
+    return secret_years(counts, bands, disclosure.dominated(year, women["stratum"], weight))
 
 
 def by_survey(women: pd.DataFrame, overall: Years) -> dict[str, dict[int, Result]]:
     """Prevalence at each age in each survey. The surveys of one age add up to its overall prevalence."""
-    cells = disclosure.tally(
-        pd.Series(list(zip(women["age"], women["survey"].astype(str), strict=True))), women["hiv"]
-    )
+    cell = pd.Series(list(zip(women["age"], women["survey"].astype(str), strict=True)))
+    cells = disclosure.tally(cell, women["hiv"])
     secret = disclosure.withheld(
-        cells, [[cell for cell in cells.index if cell[0] == age] for age in women["age"].unique()]
+        cells,
+        [[own for own in cells.index if own[0] == age] for age in women["age"].unique()],
+        also=disclosure.dominated(cell, women["stratum"], women["weight"]),
     )
     found = {}
     for name, part in women.groupby("survey"):

@@ -77,10 +77,10 @@ class SurveyShares(Analysis):
 
     @property
     def leading(self) -> list[Result]:
-        """The first outcome's share in the whole sample; or at each site, if that would be a mere average."""
+        """The first outcome's share in the whole sample; or at each site, if that is withheld or a mere average."""
         shares = self.outcomes[0].by_site
         at_sites = [share for site, share in shares.items() if site]
-        return at_sites if self.sample_average and any(at_sites) else [shares.get("")]
+        return at_sites if (self.sample_average or not shares.get("")) and any(at_sites) else [shares.get("")]
 
 
 def _sample(design: RdsDesign, ledger: Ledger) -> dict[str, Sample]:
@@ -98,12 +98,17 @@ def _sample(design: RdsDesign, ledger: Ledger) -> dict[str, Sample]:
     return found
 
 
-def _point(first: Outcome, weights: Any, method: str) -> Estimate:
+def _point(first: Outcome, design: RdsDesign, weights: Any, method: str) -> Estimate:
+    """The share under other weights within sites. Each site keeps its weight, so no second total gives one back."""
+    weights = np.array(weights, float)
+    for rows in design.sites.values():
+        weights[rows] *= design.weights[rows].sum() / (weights[rows].sum() or 1)
     return Estimate(methods.weighted_proportion(first.in_focus, weights).value, unit="%", method=method)
 
 
 def _reweighted(
     first: Outcome,
+    design: RdsDesign,
     people: pd.DataFrame,
     options: Mapping[str, Any],
     *,
@@ -112,8 +117,8 @@ def _reweighted(
 ) -> Estimate:
     raised = people.assign(network_size=people["network_size"].clip(lower=smallest_network_size))
     size = np.ceil(len(people) / sampling_fraction) + 1
-    design = methods.rds_design(raised, weights="gile-ss", population_size=size, **options)
-    return _point(first, design.weights, "successive sampling, what-if")
+    moved = methods.rds_design(raised, weights="gile-ss", population_size=size, **options)
+    return _point(first, design, moved.weights, "successive sampling, what-if")
 
 
 def _balance_matters(first: Outcome) -> bool:
@@ -178,6 +183,8 @@ def survey_shares(
                 outcome=first.name,
             )
         )
+    if any(own.secret and any(own.by_site.values()) for own in estimated) and outcomes.is_magnified(design):
+        ledger.checks.append(weighting.magnified())
     if sample_average and _balance_matters(first):
         ledger.checks.append(
             Caution(
@@ -208,14 +215,18 @@ def survey_shares(
                     "uneven_weights", Weight.RANGE, "A few people drive the estimates: check their answers."
                 )
             )
-        compute = partial(_reweighted, first, people, options)
+        compute = partial(_reweighted, first, design, people, options)
         moved = compute(sampling_fraction=sampling_fraction, smallest_network_size=smallest_network_size)
         group = first.label.replace(" = ", "=", 1)
         ledger.add("proportion_what_if", disclosure.conceal(moved, "" in first.secret), group=group)
         if "" not in first.secret:
-            rds_ii = _point(first, methods.rds_design(people, **options).weights, "RDS-II")
+            rds_ii = _point(first, design, methods.rds_design(people, **options).weights, "RDS-II")
             what_if = WhatIf(
-                sampling_fraction, smallest_network_size, compute, rds_ii, _point(first, None, "unweighted")
+                sampling_fraction,
+                smallest_network_size,
+                compute,
+                rds_ii,
+                _point(first, design, np.ones(len(people)), "unweighted"),
             )
     return SurveyShares(
         outcomes=estimated,

@@ -14,6 +14,9 @@ from kpnb.language import mark, tr
 from kpnb.methods.rds.weighting import PopulationSize, population_of
 from kpnb.methods.resampling import site_rows
 
+from . import disclosure
+from .result import Ledger
+
 SAME_MEAN = 1.1  # weights that were scaled within sites differ by less, even once some women are left out
 
 
@@ -46,21 +49,51 @@ def person_weights(survey: pd.DataFrame, weights: str) -> np.ndarray:
     return methods.given_weights(survey["weight"]) if weights == "given" else np.ones(len(survey))
 
 
-def by_population(
-    survey: pd.DataFrame, weights: ArrayLike, sizes: PopulationSize, renamed: Mapping[str, str]
-) -> np.ndarray:
-    """The weights, with each site's in proportion to its population, if `sizes` has one for each.
-
-    Their mean stays the same. `renamed` has the new name of each site that lost its own.
-    """
+def by_population(survey: pd.DataFrame, weights: ArrayLike, sizes: Mapping[str, float] | None) -> np.ndarray:
+    """The weights, with each site's in proportion to its population, if that is given. Their mean stays."""
     w = np.array(weights, float)
-    if not isinstance(sizes, Mapping) or not w.any():
+    if sizes is None or not w.any():
         return w
-    total, named = w.sum(), {renamed.get(site, site): size for site, size in sizes.items()}
+    total = w.sum()
     for site, rows in site_rows(survey.get("site"), len(survey)).items():
         largest = survey["stratum"].iloc[rows].value_counts().max()  # a site may be surveyed again
-        w[rows] *= population_of(site, named, largest) / (w[rows].sum() or 1)
+        w[rows] *= population_of(site, sizes, largest) / (w[rows].sum() or 1)
     return w * total / w.sum()
+
+
+def usable_sizes(
+    survey: pd.DataFrame,
+    weights: ArrayLike,
+    sizes: PopulationSize,
+    renamed: Mapping[str, str],
+    ledger: Ledger,
+) -> dict[str, float] | None:
+    """Each site's population, if they may weight the sites. `renamed` has the names of those that lost theirs."""
+    if not isinstance(sizes, Mapping):
+        if sizes and _several_sites(survey):
+            ledger.checks.append(
+                Caution(
+                    "one_size",
+                    Weight.NOTE,
+                    "`population_size` was not used: it needs a number for each site.",
+                )
+            )
+        return None
+    named = {renamed.get(site, site): size for site, size in sizes.items()}
+    weighted = by_population(survey, weights, named)
+    if _several_sites(survey) and disclosure.magnified(survey["site"], weighted):
+        ledger.checks.append(magnified())
+        return None
+    return named
+
+
+def magnified() -> Caution:
+    """The caution for a total that cannot follow the sites' populations."""
+    return Caution(
+        "small_site_magnified",
+        Weight.BIAS,
+        "A site with under 25 women stands for a large population, so no total weighted by population is given.",
+    )
 
 
 def _several_sites(survey: pd.DataFrame) -> bool:

@@ -57,6 +57,23 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         ),
         mark("Look at each site by itself, or give the analyst each site's number of sex workers."),
     ),
+    "partly_weighted": (
+        mark("Over a tenth of the women did not say how many sex workers they know."),
+        mark("So if women with many friends have more HIV, the answer is still too high."),
+        mark("Fill in what you can, and make the report again."),
+    ),
+    "small_site_magnified": (
+        mark(
+            "A site with very few women surveyed has a large population, and weighting by it could reveal their results."
+        ),
+        mark("So no figure here stands for all the sites' sex workers: theirs may be higher or lower."),
+        mark("Join that site to a similar one, or leave it out, and make the report again."),
+    ),
+    "site_left_out": (
+        mark("The answer leaves out these sites, where the women lack an answer that it needs: {sites}."),
+        _EITHER,
+        mark("Fill in what is missing, or quote the answer for the other sites only."),
+    ),
     # Recruitment
     "no_recruitment": (
         mark("The file does not say who brought whom into the survey, and friends tend to be alike."),
@@ -212,11 +229,17 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("The true rate is higher: this does not mean that nobody is getting HIV."),
         mark("Do not quote it. Check the data, or use a larger survey."),
     ),
-    "very_wide": (mark("There are too few women to measure the rate well."), _EITHER, _LARGER),
+    "very_wide": (
+        mark("There are too few women, or too few recruitment chains, to measure the rate well."),
+        _EITHER,
+        _LARGER,
+    ),
     "late_entry": (
         mark("The answer mixes women's years in sex work with their years before it."),
         mark("So it is probably too low, perhaps by half or more, for women who sell sex now."),
-        mark("Treat it as a minimum, and have the analyst use each woman's age when she first sold sex."),
+        mark(
+            "Treat it as a minimum. A better figure needs each woman's age when she first sold sex, from enough women."
+        ),
     ),
     "jump_at_entry": (
         mark(

@@ -50,6 +50,8 @@ def weighted_logistic(
     if not grouped:
         scores = x * (w * (y - fitted))[:, None]
         variance = variance @ (scores.T @ scores) @ variance * len(y) / (len(y) - 1)
+    if not (np.diag(variance) >= 0).all():  # it is lost to rounding, where the fit is nearly separated
+        return None
     return pd.DataFrame(
         {"coefficient": fit[0], "se": np.sqrt(np.diag(variance))}, index=["intercept", *design.columns]
     )

@@ -141,6 +141,70 @@ def test_every_chapter_weights_sites_by_the_sizes_given(run, two_sites, chapter,
         run(chapter, two_sites, population_size={"City": 20_000}, **parameters)
 
 
+def with_a_hamlet(two_sites, women, hiv):
+    hamlet = two_sites.head(women).assign(
+        site="Hamlet", hiv=hiv, age=np.arange(women) % 15 + 20, age_first_sold=18
+    )
+    return pd.concat([two_sites, hamlet])
+
+
+def test_a_total_that_would_show_a_small_site_is_withheld(run, two_sites):
+    large, small = (
+        run("rds-survey", with_a_hamlet(two_sites, 12, 1), population_size=SIZES | {"Hamlet": size})
+        for size in (20_000, 100)
+    )
+    total, what_if = (("proportion", "", "hiv=positive"), ("proportion_what_if", "", "hiv=positive"))
+    assert large.results[total][0] is large.results[what_if][0] is None
+    assert "could reveal their results" in large.at("concerns") and "The total for" in large.at("answer")
+    # The what-if pools as the total does, so it is no second equation for the sites that are withheld.
+    assert small.results[total][0] == approx((6000 + 1400 + 100) / 221) == small.results[what_if][0]
+
+
+@pytest.mark.parametrize("chapter", ["south-africa-incidence", "zimbabwe-incidence"])
+def test_a_small_site_is_not_magnified_in_an_incidence(run, two_sites, chapter):
+    women = with_a_hamlet(two_sites, 12, 1)
+    out = run(chapter, women, population_size=SIZES | {"Hamlet": 20_000})
+    assert out.results == run(chapter, women).results and "could reveal their results" in out.at("concerns")
+
+
+def test_an_age_in_which_one_woman_outweighs_the_rest_is_withheld(run, two_sites):
+    women = with_a_hamlet(two_sites, 40, np.arange(40) % 2)
+    heavy, plain = (
+        run("zimbabwe-incidence", women, population_size=own) for own in (SIZES | {"Hamlet": 90_000}, None)
+    )
+    assert heavy.results["prevalence_by_single_age", "", "30"][0] is None
+    assert plain.results["prevalence_by_single_age", "", "30"][0] > 0
+
+
+def test_the_other_bands_do_not_give_back_a_withheld_one(run, late):
+    women = late.head(600).assign(age_first_sold=lambda w: np.maximum(w["age_first_sold"], w["age"] - 5))
+    women.loc[599, ["age", "age_first_sold"]] = 35, 23
+    found = run("zimbabwe-incidence", women).results
+    for quantity in (
+        "incidence_in_sex_work",
+        "incidence_by_years_selling",
+        "incidence_by_years_selling_smooth",
+    ):
+        assert found[quantity, "", "1-5"][0] is found[quantity, "", "6-15"][0] is None
+    assert found["incidence_in_sex_work", "", ""][0] > 0
+    women["age_first_sold"] = women["age"].mask(women.index == 599, 23)
+    alone = run("zimbabwe-incidence", women)
+    assert alone.results["incidence_after_entry", "", ""][0] is None and "runs low" in alone.at("answer")
+
+
+def test_a_site_that_the_answer_leaves_out_is_named(run, two_sites):
+    women = two_sites.assign(age_first_sold=two_sites["age_first_sold"].where(two_sites["site"] == "Town"))
+    out = run("zimbabwe-incidence", women, population_size=SIZES)
+    assert "lack an answer that it needs: City" in out.at("concerns") and "said when they began" in out.at(
+        "head"
+    )
+
+
+def test_weights_that_most_women_lack_are_cautioned(run, late):
+    out = run("south-africa-incidence", late.assign(network_size=late["network_size"].head(20)))
+    assert "is still too high" in out.at("concerns")
+
+
 def test_a_narrow_bootstrap_is_cautioned_and_never_recommended(run, two_sites):
     assert "separate communities" in run("rds-survey", two_sites, bootstrap="recruitment").at("concerns")
     assert "bootstrap: recruitment" not in run("rds-survey", two_sites).text

@@ -62,6 +62,8 @@ def _data(result: AgeIncidence) -> str:
     if not (women := result.women):
         return tr("A table gives the HIV results of {women} sex workers, year by year.", women=result.tested)
     used = tr("Of these, {women} met the rules for this analysis.", women=women.analysed)
+    if (fit := result.by_two_clocks) and fit.women != women.analysed:
+        used = tr("Of these, {women} met the rules and said when they began selling sex.", women=fit.women)
     return f"{headline.surveyed(women.in_file, women.sites)} {used}"
 
 

@@ -429,6 +429,7 @@ def methods(result: RecencyIncidence) -> list[str]:
     )
     lines += [
         weights.sentence(result.weights),
+        tr("Any missing network size was set to the site's median.") * (result.weights == "rds-ii"),
         *weights.pooling(result.sample_average, result.by_population),
         tr(interval, replicates=result.n_boot),
     ]

@@ -17,6 +17,8 @@ from . import weights
 def _sentence(found: Outcome, weighted: bool, average: bool) -> str:
     share = found.by_site.get("")
     values = {"share": rounding.plain(share), "question": found.name, "answer": found.category}
+    if not share and any(found.by_site.values()):
+        return tr('The total for "{question}" is withheld, to protect a small group of women.', **values)
     if not share:
         return tr('The results for "{question}" are withheld, to protect a small group of women.', **values)
     if average and found.is_hiv:

@@ -152,7 +152,7 @@ def _leading(result: SiteSizes) -> None:
     text.estimates({tr("Sex workers"): result.best}, tr("One size for each site"), rows=tr("Site"))
     text.say(
         tr(
-            "Each site's consensus leads: a mean that gives precise estimates more weight. Its interval allows for how far methods differ, even where only one was used. The median does not lead, because its limits are the methods' extremes and not a 95% interval."
+            "Each site's consensus leads: a mean that gives precise estimates more weight. Its interval allows for how far methods differ, even where only one was used. It can reach below a count, since a count may take in visitors, or a woman twice. The median does not lead, because its limits are the methods' extremes and not a 95% interval."
         )
     )
 

@@ -104,7 +104,10 @@ def population_of(site: str, sizes: PopulationSize, sample: int) -> float:
     assert isinstance(sizes, Mapping)
     require(
         site in sizes,
-        tr("`population_size` gives no size for: {site}.", site=site)
+        tr(
+            "`population_size` gives no size for: {site}. Add it, or mend that site's spelling in the survey.",
+            site=site,
+        )
         if site
         else tr("`population_size` gives no size for: the survey, which has no sites."),
     )
