@@ -226,7 +226,7 @@ def test_sites_that_differ_are_not_said_to_be_alike(write):
             "south-africa-incidence",
             {"mdri_days": 130, "frr": 0.002, "mdri_rse": 0.1, "viral_load_threshold": 0},
             ["130 days", "0.2%", "10% and 0%", "RDS-II"],
-            ["145", "viral load", "exact"],
+            ["145", "viral load", "treated as exact"],
         ),
         (
             "national-pse",

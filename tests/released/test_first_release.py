@@ -50,10 +50,11 @@ def test_every_name_is_there_and_takes_the_same_calls():
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     namespace, _ = execute_cells(notebook(name))
-    assert namespace["panel"].controls and namespace["panel"].parameters == {}
-    then = namespace["run"].results.set_index(["quantity", "site", "group"])["estimate"]
     # A copy states every default, and that for weights has changed.
-    now = run_cells(name, **{"use_weights": False} if "use_weights" in namespace else {}).results
+    changed = {"use_weights": False} if "use_weights" in namespace else {}
+    assert namespace["panel"].controls and namespace["panel"].parameters == changed
+    then = namespace["run"].results.set_index(["quantity", "site", "group"])["estimate"]
+    now = run_cells(name, **changed).results
     assert set(then.index) <= set(now)
     standing = [key for key in then.index if now[key][0] is not None]
     assert len(standing) > 0.9 * len(then)
