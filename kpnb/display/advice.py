@@ -208,7 +208,7 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     ),
     "mostly_unmeasured": (
         mark("Much of the total comes from places that were not studied."),
-        mark("If the busiest places were chosen for study, it is too high, perhaps by a third or more."),
+        mark("If the busiest places were chosen for study, it is too high."),
         mark('Study the places under "Where to study next", below.'),
     ),
     "few_sites": (
