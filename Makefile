@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test lint lab notebooks coverage benchmark
+.PHONY: book test lint lab notebooks coverage benchmark binder
 
 book: $(READY)
 	$(BIN)/kpnb build
@@ -29,6 +29,9 @@ coverage: $(READY)
 benchmark: $(READY)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"
 	$(BIN)/python -m benchmarks.speed --write
+
+binder: $(READY)
+	$(BIN)/python -m scripts.replay_binder
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
