@@ -8,7 +8,7 @@ execute:
   execute_notebooks: "off"
 bibtex_bibfiles: [chapters/references.bib]
 parse:
-  myst_enable_extensions: [dollarmath, deflist]
+  myst_enable_extensions: [dollarmath]
 html:
   use_repository_button: false
   use_issues_button: false
@@ -27,8 +27,6 @@ sphinx:
       options: {enableMenu: false}
     nb_ipywidgets_js: {}
     nb_merge_streams: true
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
     autodoc_typehints: none
     default_role: literal

@@ -9,6 +9,7 @@ parts:
     chapters:
       - file: chapters/manicaland-guidelines
       - file: chapters/national-pse
+      - file: chapters/field-guide
   - caption: How fast are they acquiring HIV?
     chapters:
       - file: chapters/zimbabwe-incidence

@@ -52,7 +52,9 @@ class Outputs:
             for spec in bundle.values()
             if isinstance(spec, dict)
         )
-        return [spec["datasets"]["rows"] for spec in specs if "datasets" in spec and title in spec["title"]]
+        return [
+            spec["datasets"]["rows"] for spec in specs if "datasets" in spec and title in str(spec["title"])
+        ]
 
 
 def _compiled(cell):

@@ -49,7 +49,7 @@ def _noting_apart(fits: ByBand) -> ByBand:
         "outside_bands",
         Weight.NOTE,
         "The constant hazard for all bands lies outside those of the single bands. Each band's curve has its own "
-        "starting prevalence, so a step in prevalence from one band to the next counts only in the fit to all.",
+        "starting prevalence, so a step in prevalence from one band to the next counts only in the fit to all. Quote that fit or the bands, and do not compare them.",
     )
     return fits | {label: whole.with_cautions(caution)}
 

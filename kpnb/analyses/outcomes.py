@@ -46,6 +46,13 @@ class Outcome:
         return f"{self.name} = {self.category}"
 
     @property
+    def words(self) -> str:
+        """The same, as it stands in a sentence."""
+        if self.is_hiv:
+            return tr("HIV prevalence")
+        return tr('the share who answer "{answer}" to "{question}"', answer=self.category, question=self.name)
+
+    @property
     def by_site(self) -> dict[str, Result]:
         """That category's share at each site."""
         return {share.site: share.estimate for share in self.shares if share.category == self.category}

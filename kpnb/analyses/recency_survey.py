@@ -83,7 +83,7 @@ def _by_age(
         Caution(
             "few_for_curve",
             Weight.NOTE,
-            "With under {recent} recent infections, Method 3's intervals by age can be too narrow.",
+            "With under {recent} recent infections, Method 3's intervals by age can be too narrow. Report the rate for all ages together.",
             recent=MANY_RECENT,
         ),
     )

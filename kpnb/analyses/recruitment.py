@@ -109,7 +109,7 @@ def failures(found: Outcome, own: Checks, *, leads: bool) -> list[str]:
     cautions: list[str] = []
 
     def about(sites: list[str]) -> dict[str, str]:
-        return {"outcome": found.label, "sites": listing([site or tr("the survey") for site in sites], 4)}
+        return {"outcome": found.words, "sites": listing([site or tr("the survey") for site in sites], 4)}
 
     if own.split:
         cautions.append(
@@ -154,7 +154,7 @@ def networks(people: pd.DataFrame, design: RdsDesign) -> Networks:
     classes = methods.network_size_counts(people["network_size"])
     few = classes["people"].between(1, SMALL - 1)
     labels = [
-        tr("{size} (<{few} people)", size=size, few=SMALL) if hidden else size
+        tr("{size} (said by <{few})", size=size, few=SMALL) if hidden else size
         for size, hidden in zip(classes["network_size"], few, strict=True)
     ]
     heaviest = np.sort(design.weights)[::-1][: max(len(people) // 10, 1)].sum() / design.weights.sum()

@@ -5,11 +5,13 @@
 """
 
 from .charts import bars, forest, lines, points, spread, tornado, trees
-from .diagram import state_diagram
+from .diagram import picture, state_diagram
 from .explorer import Dial, Explorer
+from .page import new_page
 from .questions import by_age, district, entry, national, programme, recency, shares, sites
 from .reports import answer, concerns, report
-from .text import SMALL, cautions, count, estimates, incidence, p_value, say, solution, table
+from .rounding import plain
+from .text import SMALL, cautions, check, count, estimates, incidence, p_value, say, solution, table
 
 __all__ = [
     "SMALL",
@@ -19,6 +21,7 @@ __all__ = [
     "bars",
     "by_age",
     "cautions",
+    "check",
     "concerns",
     "count",
     "district",
@@ -28,7 +31,10 @@ __all__ = [
     "incidence",
     "lines",
     "national",
+    "new_page",
     "p_value",
+    "picture",
+    "plain",
     "points",
     "programme",
     "recency",

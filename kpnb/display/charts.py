@@ -9,10 +9,12 @@ import pandas as pd
 from kpnb.analyses.disclosure import Result
 from kpnb.language import tr
 
+from . import rounding
 from .figure import COLOURS, Figure, chart
 
 Estimates = Mapping[Any, Result]
 GREY = "#555555"
+MANY_ROWS = 12  # above this, a chart's rows are set closer
 
 
 def tidy(series: Mapping[str, Estimates]) -> pd.DataFrame:
@@ -31,6 +33,11 @@ def tidy_all(many: Sequence[Mapping[str, Estimates]]) -> pd.DataFrame:
     ]
     frame = pd.DataFrame(rows, columns=["at", "series", "label", "value", "lower", "upper", "text"])
     return frame.astype({"value": float, "lower": float, "upper": float}).set_index("at")
+
+
+def tidy_rounded(estimates: Estimates) -> pd.DataFrame:
+    """The rows of `{label: estimate}`, whose text has no more digits than each interval supports."""
+    return tidy({"": estimates}).assign(text=[rounding.plain(own) for own in estimates.values() if own])
 
 
 def _series(rows: pd.DataFrame) -> dict[str, Any]:
@@ -73,17 +80,32 @@ def _reference(value: float | None, channel: str) -> list[Any]:
     return [line.encode(**{channel: "value:Q"})]
 
 
+def _at_start(start: pd.DataFrame) -> alt.Chart:
+    """A chart of the results where the sliders began. It has its own data, so they do not filter it."""
+    values = start[["series", "label"]].assign(value=[float(f"{value:.6g}") for value in start["value"]])
+    return alt.Chart(alt.InlineData(values=values.to_dict("records")))
+
+
 def readout(
-    rows: pd.DataFrame, *, title: str, axis: str, reference: float | None = None, log: bool = False
+    rows: pd.DataFrame,
+    *,
+    title: str,
+    axis: str,
+    reference: float | None = None,
+    log: bool = False,
+    start: pd.DataFrame | None = None,
 ) -> Figure:
-    """A few estimates, each a point and interval under its own label and number."""
+    """A few estimates, each a point and interval under its own label and number. `start` draws grey rings."""
     rows = rows.assign(text=rows["label"].astype(str) + ": " + rows["text"]).drop(columns="series")
-    base = chart().encode(
-        y=alt.Y("label:N", axis=None, scale=alt.Scale(domain=rows["label"].unique().tolist()))
-    )
-    x = _values(rows, axis, reference, log=log)
+    y = alt.Y("label:N", axis=None, scale=alt.Scale(domain=rows["label"].unique().tolist()))
+    base, began = chart().encode(y=y), [] if start is None or start.empty else [start]
+    x = _values(pd.concat([rows, *began]), axis, reference, log=log)
     layers = [
         *_reference(reference, "x"),
+        *(_at_start(own).mark_point(size=230, color=GREY, yOffset=8).encode(x=x, y=y) for own in began),
+        base.mark_rule(yOffset=8, color=COLOURS[0], opacity=0.3).encode(
+            x=x, x2=alt.value(0)
+        ),  # from its label
         base.mark_rule(strokeWidth=3, yOffset=8, opacity=0.6).encode(x="lower:Q", x2="upper:Q"),
         base.mark_circle(size=110, opacity=1, yOffset=8).encode(x=x),
         base.mark_text(align="left", dy=-9, stroke="white", strokeWidth=4).encode(
@@ -102,9 +124,21 @@ def readout(
     )
 
 
-def points(estimates: Estimates, *, title: str, axis: str, reference: float | None = None) -> None:
-    """Show `readout` for `{label: estimate}`. `reference` draws a dashed line."""
-    readout(tidy({"": estimates}), title=title, axis=axis, reference=reference).show()
+def points(
+    estimates: Estimates,
+    *,
+    title: str,
+    axis: str,
+    reference: float | None = None,
+    point: str = "",
+    rounded: bool = False,
+) -> None:
+    """Show `readout` for `{label: estimate}`. `reference` draws a dashed line, and `rounded` spares digits.
+
+    Here and in every chart, `point` is the sentence that says what it shows.
+    """
+    rows = tidy_rounded(estimates) if rounded else tidy({"": estimates})
+    readout(rows, title=title, axis=axis, reference=reference).show(point)
 
 
 def forest(
@@ -114,6 +148,8 @@ def forest(
     axis: str,
     log: bool = False,
     order: list[str] | None = None,
+    reference: float | None = None,
+    point: str = "",
 ) -> None:
     """Show many estimates with their intervals: one row a label, and one colour and shape a series."""
     rows = tidy(series)
@@ -130,15 +166,19 @@ def forest(
     base = chart().encode(
         y=y, yOffset=alt.YOffset("series:N", scale=_series(rows)["scale"]), color=_colour(rows)
     )
-    x = _values(rows, axis, log=log)
+    x = _values(rows, axis, reference, log=log)
     shape = alt.Shape("series:N", **_series(rows))
     layers = [
+        *_reference(reference, "x"),
         base.mark_rule(strokeWidth=1.5).encode(x="lower:Q", x2="upper:Q"),
         base.mark_point(filled=True, size=50, opacity=1).encode(
             x=x, shape=shape, tooltip=["label:N", "series:N", "text:N"]
         ),
     ]
-    height = rows["label"].nunique() * (16 + 8 * rows["series"].nunique())
+    labels = rows["label"].nunique()
+    height = labels * (
+        (16 if labels <= MANY_ROWS else 0) + 8 * max(rows["series"].nunique(), 2 * (labels > MANY_ROWS))
+    )
     alt_text = tr(
         "{title}. Points with intervals. {axis}: from {low:,.1f} to {high:,.1f}.",
         title=title,
@@ -146,15 +186,23 @@ def forest(
         low=rows["value"].min(),
         high=rows["value"].max(),
     )
-    Figure.of(layers, rows, title=title, alt_text=alt_text, height=height).show()
+    Figure.of(layers, rows, title=title, alt_text=alt_text, height=height).show(point)
 
 
 def curves(
-    rows: pd.DataFrame, *, title: str, x: str, axis: str, dots: tuple[str, ...] = (), numbered: bool = False
+    rows: pd.DataFrame,
+    *,
+    title: str,
+    x: str,
+    axis: str,
+    dots: tuple[str, ...] = (),
+    numbered: bool = False,
+    start: pd.DataFrame | None = None,
 ) -> Figure:
     """Lines with bands, from `series`, `label` (along x), `value`, and optionally `lower` and `upper`.
 
-    The series named in `dots` are points with intervals. `numbered` prints each line's last value.
+    The series named in `dots` are points with intervals. `numbered` prints each line's last value, and
+    `start` draws dashed lines.
     """
     shown = rows[rows["shown"]] if "shown" in rows else rows
     rows = rows.reindex(columns=dict.fromkeys([*rows, "lower", "upper", "text"])).drop(
@@ -168,14 +216,19 @@ def curves(
         axis=alt.Axis(format="d", tickMinStep=1, tickCount=6),
     )
     base = chart().encode(x=along, color=_colour(rows))
+    began = [] if start is None or start.empty else [start]
+    every = pd.concat([rows, *began])
     y = alt.Y(
         "value:Q",
         title=axis,
-        scale=_scale(rows, 1.25 * rows["value"].max() if numbered else None),
+        scale=_scale(every, 1.25 * every["value"].max() if numbered else None),
         axis=alt.Axis(tickCount=6),
     )
     line, dot = base.transform_filter("!datum.dot"), base.transform_filter("datum.dot")
-    layers = []
+    layers = [
+        _at_start(own).mark_line(strokeDash=[4, 3], opacity=0.55).encode(x=along, y=y, color=_colour(rows))
+        for own in began
+    ]
     if rows.loc[~rows["dot"], "lower"].notna().any():
         layers.append(line.mark_area(opacity=0.2).encode(y="lower:Q", y2="upper:Q"))
     if not rows["dot"].all() or rows.empty:
@@ -186,9 +239,10 @@ def curves(
             dot.mark_circle(size=45, opacity=1).encode(y=y),
         ]
     if numbered:
-        rows["text"] = (rows["series"] + ", " + rows["label"].astype(str) + ": " + rows["text"]).where(
-            rows["last"]
-        )
+        ends = zip(rows["series"], rows["text"], rows["last"], strict=True)
+        rows["text"] = [
+            tr("{line}, at the end: {value}", line=s, value=t) if last else None for s, t, last in ends
+        ]
         for i, name in enumerate(rows["series"].unique()):
             own = (
                 chart()
@@ -212,19 +266,26 @@ def curves(
         rows,
         title=title,
         alt_text=tr("{title}. {axis} by {x}. {story}.", title=title, axis=axis, x=x.lower(), story=story),
+        height=220,
     )
 
 
 def lines(
-    rows: pd.DataFrame | Mapping[str, Estimates], *, title: str, x: str, axis: str, dots: tuple[str, ...] = ()
+    rows: pd.DataFrame | Mapping[str, Estimates],
+    *,
+    title: str,
+    x: str,
+    axis: str,
+    dots: tuple[str, ...] = (),
+    point: str = "",
 ) -> None:
     """Show `curves`, from a frame or from `{series: {x: estimate}}`."""
     curves(
         rows if isinstance(rows, pd.DataFrame) else tidy(rows), title=title, x=x, axis=axis, dots=dots
-    ).show()
+    ).show(point)
 
 
-def bars(rows: pd.DataFrame, *, title: str, axis: str) -> None:
+def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "") -> None:
     """Show horizontal bars from zero, from `label`, `value` and optionally `series`.
 
     Rows that share a label overlap, so best and worst cases make a tornado chart.
@@ -249,10 +310,10 @@ def bars(rows: pd.DataFrame, *, title: str, axis: str) -> None:
         title=title,
         alt_text=tr("{title}. {axis}. The longest bars are {story}.", title=title, axis=axis, story=story),
         height=step * rows["label"].nunique(),
-    ).show()
+    ).show(point)
 
 
-def tornado(effects: pd.DataFrame, measure: str, *, title: str, axis: str) -> None:
+def tornado(effects: pd.DataFrame, measure: str, *, title: str, axis: str, point: str = "") -> None:
     """Show each scenario's best and worst case, the widest first."""
     width = effects.groupby("scenario")[measure].transform(lambda x: x.max() - x.min())
     rows = effects.assign(width=width).sort_values(["width", "case"], ascending=[False, True])
@@ -266,10 +327,11 @@ def tornado(effects: pd.DataFrame, measure: str, *, title: str, axis: str) -> No
         ),
         title=title,
         axis=axis,
+        point=point,
     )
 
 
-def spread(rows: pd.DataFrame, *, title: str, axis: str) -> None:
+def spread(rows: pd.DataFrame, *, title: str, axis: str, point: str = "") -> None:
     """Show one circle for each row of `label`, `value` and `people`, sized by its people."""
     layer = (
         chart()
@@ -287,10 +349,12 @@ def spread(rows: pd.DataFrame, *, title: str, axis: str) -> None:
         low=rows["value"].min(),
         high=rows["value"].max(),
     )
-    Figure.of([layer], rows, title=title, alt_text=alt_text, height=30 * rows["label"].nunique() + 10).show()
+    Figure.of([layer], rows, title=title, alt_text=alt_text, height=30 * rows["label"].nunique() + 10).show(
+        point
+    )
 
 
-def trees(layouts: Mapping[str, pd.DataFrame], *, title: str) -> None:
+def trees(layouts: Mapping[str, pd.DataFrame], *, title: str, point: str = "") -> None:
     """Show each site's recruitment trees, one above the other, in one colour and without ids."""
     parts, top = [], 0
     for site, layout in layouts.items():
@@ -322,4 +386,4 @@ def trees(layouts: Mapping[str, pd.DataFrame], *, title: str) -> None:
     )
     Figure.of(
         layers, pd.concat(parts), title=title, alt_text=alt_text, height=int(min(max(8 * top, 200), 900))
-    ).show()
+    ).show(point)

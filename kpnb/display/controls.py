@@ -1,4 +1,4 @@
-"""The live sliders of a chapter's panel."""
+"""Live sliders, beside a lesson or in a chapter's panel."""
 
 from html import escape
 from typing import Any
@@ -9,14 +9,22 @@ from kpnb.errors import Refusal
 from kpnb.language import tr
 
 from .explorer import Explorer
+from .figure import MIME
 from .text import callout, paragraphs
 
 
-class Controls:
-    """Sliders, a reset button, and the chart and headline number that they redraw."""
+def _text(html: str) -> str:
+    return f'<div class="mathjax_ignore" style="line-height:1.4;font-size:14px;max-width:52em">{html}</div>'
 
-    def __init__(self, explorer: Explorer) -> None:
-        self.explorer, self.sliders, rows = explorer, {}, []
+
+class Controls:
+    """Sliders, a reset button, and the chart and sentence that they redraw."""
+
+    def __init__(self, explorer: Explorer, title: str = "") -> None:
+        self.explorer, self.sliders = explorer, {}
+        caption = f"<p><b>{escape(title or explorer.title)}</b></p>" + paragraphs(explorer.point).html
+        question = f"<p><b>{escape(tr('Try it.'))}</b> {escape(explorer.question)}</p>"
+        rows = [widgets.HTML(_text(caption + question * bool(explorer.question)))]
         self._resetting = False
         for name, dial in explorer.dials.items():
             grid = [dial.shown(value) for value in dial.grid]
@@ -37,13 +45,13 @@ class Controls:
                 else tr("{low:g} to {high:g}; paper: {paper:g}", low=low, high=high, paper=paper)
             )
             label = widgets.HTML(
-                f"{escape(dial.label)} <small>({escape(span)})</small>", layout={"width": "440px"}
+                f"{escape(dial.label)} <small>({escape(span)})</small>", layout={"width": "420px"}
             )
             rows.append(widgets.HBox([label, self.sliders[name]], layout={"flex_flow": "row wrap"}))
         self.reset_button = widgets.Button(description=tr("Reset"))
         self.reset_button.on_click(self.reset)
         self.headline, self.chart = widgets.HTML(), widgets.Output()
-        self.box = widgets.VBox([*rows, self.reset_button, self.headline, self.chart])
+        self.box = widgets.VBox([*rows, self.reset_button, self.chart, self.headline])
         self.redraw()
 
     @property
@@ -70,20 +78,15 @@ class Controls:
             return
         self.headline.value = paragraphs(tr("Working...")).html
         try:
-            rows = self.explorer.rows(self.values)
+            results = self.explorer.compute(**self.values)
         except Refusal as refusal:
             self.headline.value, self.chart.outputs = (
                 callout(tr("No estimate"), [str(refusal)], "caution").html,
                 (),
             )
             return
-        self.headline.value = (
-            f'<h4 class="kpnb-headline mathjax_ignore">{escape(self.explorer.headline(rows))}</h4>'
-        )
-        self.chart.outputs = (
-            {
-                "output_type": "display_data",
-                "data": self.explorer.draw(rows)._repr_mimebundle_(),
-                "metadata": {},
-            },
-        )
+        sentence = escape(self.explorer.say(self.values, results))
+        self.headline.value = _text(f'<b class="kpnb-headline">{sentence}</b>')
+        bundle = self.explorer.draw(self.explorer.tidy(results))._repr_mimebundle_()
+        del bundle[MIME]["title"]  # it stands above the sliders
+        self.chart.outputs = ({"output_type": "display_data", "data": bundle, "metadata": {}},)

@@ -1,17 +1,21 @@
-"""A result that moves with its inputs: as sliders on a static page, or in a live panel."""
+"""A result that moves with its inputs: as sliders on a static page, or as live controls."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from kpnb.cautions import Weight, weight_of
 from kpnb.errors import Refusal
-from kpnb.language import tr
+from kpnb.language import mark, tr
+from kpnb.methods import Estimate
 
+from . import rounding
 from .charts import curves, readout, tidy, tidy_all
 from .figure import Figure
 
@@ -51,10 +55,25 @@ class Dial:
         return [round(self.value + k * step, 10) for k in range(first, last + 1)]
 
 
+def _spoken(estimate: Estimate) -> str:
+    if estimate.unit in rounding.WHOLE and estimate.value >= 10:
+        return rounding.value(estimate)
+    number = f"{estimate.value:.1f}"
+    return tr("{number}%", number=number) if estimate.unit == "%" else number
+
+
+def _two(estimates: list[Estimate]) -> dict[str, str]:
+    return dict(zip(("first", "second"), map(_spoken, estimates), strict=False))
+
+
 @dataclass(frozen=True)
 class Explorer:
     """`compute` takes the dials as keywords, and returns `{label: estimate}`; or, if `x` names a
-    horizontal axis, `{series: {x: estimate}}`."""
+    horizontal axis, `{series: {x: estimate}}`.
+
+    `point` is what the chart shows, and `question` what to try. `sentence` moves with the dials: it
+    takes each by name, and two results (or ends of lines) as `{first}` and `{second}`. `{name}` is the first's label.
+    """
 
     compute: Callable[..., Mapping[str, Any]]
     dials: Mapping[str, Dial]
@@ -66,6 +85,14 @@ class Explorer:
     at_once: Callable[[list[dict[str, float]]], Sequence[Mapping[str, Any]]] | None = (
         None  # a quicker way to many
     )
+    point: str = field(default="", kw_only=True)
+    question: str = field(default="", kw_only=True)
+    sentence: str = field(default="", kw_only=True)
+
+    @property
+    def start(self) -> dict[str, float]:
+        """Where each dial starts."""
+        return {name: dial.value for name, dial in self.dials.items()}
 
     def _or_nothing(self, values: Mapping[str, float]) -> Mapping[str, Any]:
         try:
@@ -73,16 +100,26 @@ class Explorer:
         except Refusal:  # an impossible combination draws nothing
             return {}
 
-    def rows(self, values: Mapping[str, float]) -> pd.DataFrame:
-        """The results at these values of the dials."""
-        results = self.compute(**values)
+    @cached_property
+    def _at_start(self) -> Mapping[str, Any]:
+        return self._or_nothing(self.start)
+
+    def tidy(self, results: Mapping[str, Any]) -> pd.DataFrame:
+        """What `compute` gave, as a chart's rows."""
         return tidy(results if self.x else {"": results})
 
+    def rows(self, values: Mapping[str, float]) -> pd.DataFrame:
+        """The results at these values of the dials."""
+        return self.tidy(self.compute(**values))
+
     def draw(self, rows: pd.DataFrame) -> Figure:
-        """The chart of some results."""
+        """The chart of some results, over a trace of those at the start."""
+        start = self.tidy(self._at_start)
         if self.x:
-            return curves(rows, title=self.title, x=self.x, axis=self.axis, numbered=True)
-        return readout(rows, title=self.title, axis=self.axis, reference=self.reference, log=self.log)
+            return curves(rows, title=self.title, x=self.x, axis=self.axis, numbered=True, start=start)
+        return readout(
+            rows, title=self.title, axis=self.axis, reference=self.reference, log=self.log, start=start
+        )
 
     def headline(self, rows: pd.DataFrame) -> str:
         """The first result, or the end of the first line, in words."""
@@ -91,12 +128,36 @@ class Explorer:
         row = rows[rows["series"] == rows["series"].iloc[0]].iloc[-1 if self.x else 0]
         return f"{', '.join(str(part) for part in (row['series'], row['label']) if part)}: {row['text']}"
 
+    def _ends(self, results: Mapping[str, Any]) -> list[Any]:
+        return [own[max(own)] if self.x else own for own in results.values()]
+
+    def say(self, values: Mapping[str, float], results: Mapping[str, Any]) -> str:
+        """What `compute` gave at these values, in a sentence."""
+        ends, began = self._ends(results), self._ends(self._at_start)
+        if not (self.sentence and ends and all(ends)):
+            return self.headline(self.tidy(results))
+        if ends[0].value <= 0 and any(weight_of(note) == Weight.GRAVE for note in ends[0].cautions):
+            return tr("These values give a rate below zero, which cannot be true. They do not fit the data.")
+        shown = {name: self.dials[name].shown(value) for name, value in values.items()}
+        sentence = tr(self.sentence, name=next(iter(results)), **_two(ends), **shown)
+        if not (began and all(began)) or all(
+            math.isclose(value, self.dials[name].value, abs_tol=1e-9) for name, value in values.items()
+        ):
+            return sentence
+        before = (
+            mark("Before you moved a slider, they were {first} and {second}.")
+            if "{second}" in self.sentence
+            else mark("Before you moved a slider, it was {first}.")
+        )
+        return f"{sentence} {tr(before, **_two(began))}"
+
     def sliders(self, *names: str) -> None:
         """Show the chart with sliders for the named dials, or for all of them.
 
-        The sliders need no kernel: they only select among results computed here on a grid.
+        The sliders need no kernel: they only select among results computed here on a grid. For a
+        person who runs the notebook, live controls of every dial take their place.
         """
-        start = {name: dial.value for name, dial in self.dials.items()}
+        start = self.start
         grids = {name: self.dials[name].grid for name in names or self.dials}
         points = [dict(zip(grids, point, strict=True)) for point in product(*grids.values())]
         places = pd.DataFrame(list(np.ndindex(*map(len, grids.values())))).add_prefix("d")
@@ -105,10 +166,10 @@ class Explorer:
             for point in points
         ]
         settings = [start | point for point in points]
-        results = self.at_once(settings) if self.at_once else map(self._or_nothing, settings)
+        results = list(self.at_once(settings) if self.at_once else map(self._or_nothing, settings))
         rows = tidy_all([own if self.x else {"": own} for own in results])
         spec = self.draw(rows.join(places).reset_index(drop=True)).spec
-        params, tests = [], []
+        params, tests, papers = [], [], {}
         for i, (name, grid) in enumerate(grids.items()):
             dial = self.dials[name]
             low, high = dial.shown(grid[0]), dial.shown(grid[-1])
@@ -116,4 +177,17 @@ class Explorer:
             bind = {"input": "range", "min": low, "max": high, "step": step, "name": f"{dial.label} "}
             params.append({"name": name, "value": dial.shown(dial.value), "bind": bind})
             tests.append(f"datum.d{i} == round(({name} - ({low})) / {step})")
-        Figure(spec | {"params": params, "transform": [{"filter": " && ".join(tests)}]}).show()
+            papers[name] = None if dial.paper is None else dial.shown(dial.paper)
+        words = {
+            "question": self.question,
+            "sentences": list(map(self.say, settings, results)),  # the last slider runs fastest
+            "start": int(places["shown"].argmax()),
+            "papers": papers,
+        }
+        spec |= {"params": params, "transform": [{"filter": " && ".join(tests)}], "usermeta": words}
+        Figure(spec, self._live).show(self.point)
+
+    def _live(self, title: str) -> Any:
+        from .controls import Controls  # it loads ipywidgets, which a run without a person never needs
+
+        return Controls(self, title).box

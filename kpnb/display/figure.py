@@ -1,13 +1,17 @@
 """A chart as notebooks hold it, and the theme that all charts share."""
 
-from dataclasses import dataclass
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import altair as alt
 import pandas as pd
+from IPython import get_ipython
 
 from kpnb.book import CHART_MIME
 
+from .page import Page
 from .section import display, titled
 
 MIME = CHART_MIME
@@ -18,13 +22,13 @@ THEME = {
     "font": "Arial, Helvetica, sans-serif",
     "background": "white",
     "view": {"stroke": None},
-    "title": {"anchor": "start", "fontSize": 13, "limit": WIDTH + 60},
+    "title": {"anchor": "start", "fontSize": 13, "subtitleFontSize": 13, "limit": WIDTH + 60},
     "axis": {
         "labelFontSize": 11,
         "titleFontSize": 12,
         "titleFontWeight": "normal",
         "gridColor": "#e8e8e8",
-        "labelLimit": 130,
+        "labelLimit": 150,
     },
     "legend": {
         "orient": "bottom",
@@ -45,11 +49,21 @@ def chart() -> alt.Chart:
     return alt.Chart(alt.NamedData("rows"))
 
 
+def _attended() -> bool:
+    """Whether a person is running this cell. A program that runs notebooks never offers to type."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
 @dataclass(frozen=True)
 class Figure:
-    """A Vega-Lite specification with its data, title and alternative text."""
+    """A Vega-Lite specification with its data, title and alternative text.
+
+    Its `usermeta` holds the point that it makes. `live` gives a widget to stand for it, under a title.
+    """
 
     spec: dict[str, Any]
+    live: Callable[[str], Any] | None = None
 
     @classmethod
     def of(
@@ -70,10 +84,23 @@ class Figure:
         }
         return cls(spec | {"title": title, "description": alt_text, "width": WIDTH, "height": height})
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        return {MIME: self.spec, "text/plain": f"Chart: {self.spec['title']}"}
+    def on_page(self, page: Page) -> list["Figure"]:
+        """The chart with its number."""
+        return [replace(self, spec=self.spec | {"title": page.figure(self.spec["title"])})]
 
-    def show(self) -> None:
-        """Display the chart, unless it has nothing to draw."""
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        spec, title, words = self.spec, self.spec["title"], self.spec.get("usermeta", {})
+        if point := words.get("point"):  # JupyterLab draws no caption but Vega's own
+            spec = spec | {"title": {"text": title, "subtitle": textwrap.wrap(point, 100)}}
+        sentence = words["sentences"][words["start"]] if "sentences" in words else ""
+        widget = self.live(title)._repr_mimebundle_() if self.live and _attended() else {}
+        return widget | {
+            MIME: spec,
+            "text/plain": "\n".join(filter(None, [f"Chart: {title}", point, sentence])),
+        }
+
+    def show(self, point: str = "") -> None:
+        """Display the chart and the point that it makes, unless it has nothing to draw."""
         if self.spec["datasets"]["rows"]:
-            display(Figure(self.spec | {"title": titled(self.spec["title"])}))
+            words = self.spec.get("usermeta", {}) | {"point": point}
+            display(replace(self, spec=self.spec | {"title": titled(self.spec["title"]), "usermeta": words}))

@@ -11,7 +11,7 @@ from kpnb.language import lookup, tr, trn
 from kpnb.methods import Estimate
 
 from . import rounding
-from .charts import readout, tidy
+from .charts import readout, tidy_rounded
 from .figure import Figure
 from .text import Block, table_block
 
@@ -68,11 +68,19 @@ def extremes(results: Mapping[str, Result], room: int) -> tuple[dict[str, Result
     return dict(ranked[: room - room // 2] + ranked[-(room // 2) :] if cut else ranked), cut
 
 
+def highest_and_lowest(results: Mapping[str, Result]) -> str:
+    """The point of a chart of a few results: where they run from and to, among those that can be shown."""
+    ranked, _ = extremes(results, len(results))
+    said = [tr("{value} ({name})", name=name, value=rounding.value(r)) for name, r in ranked.items() if r]
+    if len(said) > 1:
+        return tr("The estimates shown run from {low} to {high}.", low=said[-1], high=said[0])
+    return tr("The estimate is {value}.", value=rounding.plain(next(iter(ranked.values())))) if said else ""
+
+
 def chart(results: Mapping[str, Result], *, title: str, axis: str, log: bool = False) -> Figure | None:
     """A few results, each with its rounded number. `None` if all are withheld."""
     shown = dict([(name, result) for name, result in results.items() if result][:MOST_POINTS])
-    rows = tidy({"": shown}).assign(text=[rounding.plain(result) for result in shown.values()])
-    return readout(rows, title=title, axis=axis, log=log) if shown else None
+    return readout(tidy_rounded(shown), title=title, axis=axis, log=log) if shown else None
 
 
 def table(results: Mapping[str, Result | str]) -> Block:

@@ -8,9 +8,9 @@ from kpnb.analyses.result import Rows
 from kpnb.cautions import Weight, weight_of
 from kpnb.inputs.messages import listing
 from kpnb.inputs.table import Table
-from kpnb.language import tr
+from kpnb.language import mark, tr
 
-from .text import applies_to
+from .text import reworded
 
 
 def caution_lines(files: Iterable[Table], rows: Rows, checks: Iterable[str]) -> list[str]:
@@ -42,7 +42,8 @@ def caution_lines(files: Iterable[Table], rows: Rows, checks: Iterable[str]) -> 
             for name, places in quantities.items()
         ]
         if weight_of(note) > Weight.ROUTINE:
-            lines.append(applies_to(note, "; ".join(named)) if named else note)
+            message = mark("{caution} (Applies to {results}.)")
+            lines.append(reworded(note, message, results="; ".join(named)) if named else note)
     if any(re.match(r"[=+@-]", part) for name in rows for part in name):
         lines.append(
             tr(

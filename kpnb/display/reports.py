@@ -23,6 +23,7 @@ from . import text
 from .advice import Advice, advice
 from .headline import Answer
 from .notes import caution_lines
+from .page import Page
 from .questions import by_age, district, national, programme, recency, shares, sites
 from .section import Section
 
@@ -110,29 +111,23 @@ class Report:
         return str(self.front + self.results + self.methods)
 
 
-def _under(title: str, groups: Iterable[tuple[str, Section]]) -> list[Any]:
-    """A heading, and the sections that hold anything under theirs. Routine cautions go to the methods."""
+def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> list[Any]:
+    """A heading, and the sections that hold anything under theirs."""
     parts: list[Any] = [text.heading(title, 2)]
     for name, own in groups:
-        kept = [part for part in map(_without_routine, own.parts) if part]
+        page.title = name
+        kept = page.place(own.parts)
         parts += [text.heading(name, 3), *kept] if kept else []
     return parts
-
-
-def _without_routine(part: Any) -> Any:
-    source = getattr(part, "source", {})
-    if source.get("kind") != "caution":
-        return part
-    items = [item for item in source["items"] if weight_of(item) > Weight.ROUTINE]
-    return text.callout(source["title"], items, "caution") if items else None
 
 
 def report(result: Analysis) -> Report:
     """The whole report on a result: the answer, what could change it, the results in full, and the methods."""
     result = _whole(result)
     question = _QUESTIONS[type(result)]
-    results = _under(tr("Results in full"), question.in_full(result))
-    checks = question.all_checks(result)
+    page = Page(routine=False)  # those cautions go to the methods
+    results = _under(tr("Results in full"), question.in_full(result), page)
+    checks = [(name, Section(page.place(own.parts))) for name, own in question.all_checks(result)]
     beside = {
         getattr(item, "key", item)
         for part in (*results, *(part for _, own in checks for part in own.parts))
@@ -155,5 +150,8 @@ def report(result: Analysis) -> Report:
         (tr("Notes for the analyst"), Section([text.callout("", notes, "plain")] * bool(notes))),
     ]
     return Report(
-        answer(result), concerns(result), Section(results), Section(_under(tr("Methods and checks"), groups))
+        answer(result),
+        concerns(result),
+        Section(results),
+        Section(_under(tr("Methods and checks"), groups, page)),
     )

@@ -57,12 +57,13 @@ def limits(estimate: Estimate) -> str:
     return tr("{lower} to {upper}", lower=lower, upper=upper)
 
 
-def plain(result: Result) -> str:
-    """The estimate with its range in brackets.
+def plain(result: Result, of: str = "") -> str:
+    """The estimate with its range in brackets. What it is `of` stands between them.
 
     >>> plain(Estimate(42.24, 37.81, 46.93, PER_CENT))
     '42% (38% to 47%)'
     """
     if not result:
         return "" if result is None else tr("withheld")
-    return f"{value(result)} ({limits(result)})" if limits(result) else value(result)
+    said = f"{value(result)} {of}".strip()
+    return f"{said} ({limits(result)})" if limits(result) else said

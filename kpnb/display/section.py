@@ -1,6 +1,7 @@
 """A run of sentences, tables and charts that a notebook can show and a report can hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import wraps
@@ -11,6 +12,8 @@ from IPython import display as notebook
 
 from kpnb.analyses import Analysis
 from kpnb.language import catalogue, tr
+
+from . import page
 
 P = ParamSpec("P")
 A = TypeVar("A", bound=Analysis)
@@ -26,23 +29,48 @@ class Section:
     def __add__(self, other: "Section") -> "Section":
         return Section(self.parts + other.parts)
 
+    def take(self, *places: int) -> "Section":
+        """Only the parts at these places, such as 0 for the first or -1 for the last."""
+        return Section([part for at, part in enumerate(self.parts) if self._among(at, places)])
+
+    def without(self, *places: int) -> "Section":
+        """All the other parts, which a chapter may fold away."""
+        return Section([part for at, part in enumerate(self.parts) if not self._among(at, places)])
+
+    def _among(self, at: int, places: tuple[int, ...]) -> bool:
+        return at in places or at - len(self.parts) in places
+
+    def show(self) -> None:
+        """Show the parts, from anywhere in a cell."""
+        display(*self.parts)
+
     def _ipython_display_(self) -> None:
-        for part in self.parts:
-            display(part)
+        self.show()
 
     def __str__(self) -> str:
-        return "\n".join(part._repr_mimebundle_()["text/plain"] for part in self.parts)
+        return "\n".join(part._repr_mimebundle_()["text/plain"] for part in page.Page().place(self.parts))
 
 
 _open: ContextVar[Section | None] = ContextVar("section", default=None)
 
 
-def display(part: Any) -> None:
-    """Add a part to the section that is being written, or else show it in the notebook."""
+def display(*parts: Any) -> None:
+    """Add parts to the section that is being written, or else show them in the notebook."""
     if current := _open.get():
-        current.parts.append(part)
+        current.parts.extend(parts)
     else:
-        notebook.display(part)
+        for part in page.current().place(parts):
+            notebook.display(part)
+
+
+@contextmanager
+def gathered(*, simulated: bool = False) -> Iterator[Section]:
+    """Keep what is shown inside this block in a section."""
+    token = _open.set(found := Section(simulated=simulated))
+    try:
+        yield found
+    finally:
+        _open.reset(token)
 
 
 def titled(title: str) -> str:
@@ -60,11 +88,8 @@ def section(write: Callable[Concatenate[A, P], None]) -> Callable[Concatenate[A,
         own = written.setdefault(result, {})
         key = (catalogue(), args, *((name, value) for name, value in options.items() if value is not None))
         if key not in own:
-            token = _open.set(found := Section(simulated=result.simulated))
-            try:
+            with gathered(simulated=result.simulated) as found:
                 write(result, *args, **options)
-            finally:
-                _open.reset(token)
             own[key] = found
         return own[key]
 

@@ -2,21 +2,20 @@
 
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from itertools import takewhile
 from typing import Any
 
 import pandas as pd
 
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld
-from kpnb.cautions import Caution
-from kpnb.inputs.messages import listing
+from kpnb.cautions import Caution, Weight, weight_of
 from kpnb.language import lookup, tr
 from kpnb.methods.estimate import PER_CENT, Estimate
 
+from .page import Page
 from .section import display, titled
 
 SMALL = disclosure.SMALL
@@ -62,15 +61,18 @@ def _with_code(line: str) -> str:
     return re.sub(r"`([a-z_0-9]+(: [^`]+)?)`", r"<code>\1</code>", escape(line))
 
 
+def _box(kind: str, colour: str, html: str) -> str:
+    style = f"border-left:4px solid {colour};background:{colour}14;padding:.5em 1em;margin:1em 0"
+    return f'<div class="kpnb-{kind}" style="{style}">{html}</div>'
+
+
 def callout(title: str, lines: Iterable[str], kind: str = "finding") -> Block:
     """A list, boxed if its `kind` is `finding` or `caution`, and not if it is `plain`."""
     items = list(lines)
     html = f"<strong>{escape(title)}</strong>" * bool(title)
     html += f"<ul>{''.join(f'<li>{_with_code(item)}</li>' for item in items)}</ul>"
     if kind != "plain":
-        colour = {"finding": "#0072b2", "caution": "#e69f00"}[kind]
-        style = f"border-left:4px solid {colour};background:{colour}14;padding:.5em 1em;margin:1em 0"
-        html = f'<div class="kpnb-{kind}" style="{style}">{html}</div>'
+        html = _box(kind, {"finding": "#0072b2", "caution": "#e69f00"}[kind], html)
     text = "\n".join(filter(None, [title, *(f"- {item}" for item in items)]))
     return Block(html, text, {"kind": kind, "title": title, "items": items})
 
@@ -92,10 +94,10 @@ def numbered(items: list[tuple[str, str]]) -> Block:
     return Block(f"<ol>{html}</ol>", text, {"kind": "advice", "items": items})
 
 
-def folded(summary: str, block: Block) -> Block:
+def folded(summary: str, block: Block, kind: str = "fold") -> Block:
     """A block that opens on a click."""
     return Block(
-        f"<details><summary>{escape(summary)}</summary>{block.html}</details>",
+        f'<details class="kpnb-{kind}"><summary>{escape(summary)}</summary>{block.html}</details>',
         f"{summary}\n{block.text}",
         block.source,
     )
@@ -108,13 +110,25 @@ def say(*lines: str) -> None:
 
 def solution(*lines: str) -> None:
     """Show an exercise's solution, folded."""
-    display(folded(tr("Solution"), paragraphs(*lines)))
+    display(folded(tr("Solution"), paragraphs(*lines), "solution"))
+
+
+def check(question: str, *answer: str) -> None:
+    """Show a short question on what was just taught, with its answer folded."""
+    hidden, label = folded(tr("Answer"), paragraphs(*answer), "solution"), tr("Check yourself.")
+    html = f"<p><strong>{escape(label)}</strong> {escape(question)}</p>{hidden.html}"
+    display(Block(_box("check", "#009e73", html), f"{label} {question}\n{hidden.text}"))
 
 
 def cautions(estimates: Iterable[Result]) -> None:
     """Show the cautions of some estimates, if they have any."""
-    if notes := dict.fromkeys(c for e in estimates if e for c in e.cautions):
-        display(callout(tr("Caution"), notes, "caution"))
+    warn(c for e in estimates if e for c in e.cautions)
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Show some cautions, under the chart or table that they are about."""
+    if kept := list(notes):
+        display(Cautioned([[kept]]))
 
 
 def count(people: float) -> str:
@@ -139,7 +153,7 @@ def incidence(estimate: Estimate | Withheld) -> str:
 
 def p_value(p: float) -> str:
     """A p-value as it is written in a sentence."""
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+    return "p < 0.001" if p < 0.001 else "p > 0.999" if p > 0.999 else f"p = {p:.3f}"
 
 
 def _cell(value: Any, digits: int) -> str:
@@ -185,36 +199,65 @@ def with_truth(title: str, truth: float | None) -> str:
     return title if truth is None else tr("{title}; the dashed line is the truth", title=title)
 
 
-def applies_to(caution: str, results: str) -> str:
-    """A caution, with the results that carry it. It keeps its key and weight."""
-    if isinstance(caution, Caution):
-        return Caution(
-            caution.key, caution.weight, "{caution} (Applies to {results}.)", caution=caution, results=results
-        )
-    return tr("{caution} (Applies to {results}.)", caution=caution, results=results)
+@dataclass(frozen=True)
+class Cautioned:
+    """A table, and the cautions of each of its cells; or, without the table, cautions alone."""
 
+    notes: Sequence[Sequence[Sequence[str]]]
+    table: Block | None = None
 
-def _row_cautions(rows: Any) -> None:
-    """Show each caution in a table once, naming its rows unless it applies to all of them."""
-    carriers: dict[str, list[str]] = {}
-    for row in rows:
-        label = " ".join(takewhile(lambda cell: isinstance(cell, str), row[:2])) or str(row[0])
-        for note in dict.fromkeys(c for cell in row if isinstance(cell, Estimate) for c in cell.cautions):
-            carriers.setdefault(note, []).append(label)
-    if carriers:
-        lines = [
-            note if len(labels) == len(rows) else applies_to(note, listing(labels, 6))
-            for note, labels in carriers.items()
+    def _marked(self, table: Block, marks: Mapping[str, str]) -> Block:
+        """The table, with each caution's letter in the cells that carry it."""
+        if not marks:
+            return table
+        body = [
+            [
+                f"{text} [{','.join(own)}]" if (own := sorted(marks[n] for n in cell if n in marks)) else text
+                for text, cell in zip(*pair, strict=True)
+            ]
+            for pair in zip(table.source["body"], self.notes, strict=True)
         ]
-        display(callout(tr("Caution"), lines, "caution"))
+        return table_block(pd.DataFrame(body, columns=table.source["head"]), table.source["title"])
+
+    def on_page(self, page: Page) -> list[Block]:
+        """The table, the cautions that the page has not yet given, and where to find the others."""
+        page.title = self.table.source["title"] if self.table else page.title
+        every = dict.fromkeys(note for row in self.notes for cell in row for note in cell)
+        routine = [n for n in every if weight_of(n) == Weight.ROUTINE]
+        given = {n: page.caution(n) for n in every if n not in routine}
+        earlier: dict[str, list[str]] = {}
+        new = []
+        for note, (letter, title) in given.items():
+            if title == page.title:
+                new.append(reworded(note, "[{letter}] {caution}", letter=letter))
+            else:
+                earlier.setdefault(title, []).append(f"[{letter}]")
+        lines = [
+            *(
+                tr('See {letters} under "{title}".', letters=", ".join(sorted(own)), title=t)
+                for t, own in earlier.items()
+            ),
+            *(note for note in routine if page.first_time(note)),
+        ]
+        parts = [self._marked(self.table, {n: own[0] for n, own in given.items()})] if self.table else []
+        return (
+            parts + [callout(tr("Caution"), new, "caution")] * bool(new) + [paragraphs(*lines)] * bool(lines)
+        )
+
+
+def reworded(caution: str, message: str, **values: str) -> str:
+    """A caution within a longer message, in the place of `{caution}`. It keeps its key and weight."""
+    if isinstance(caution, Caution):
+        return Caution(caution.key, caution.weight, message, caution=caution, **values)
+    return tr(message, caution=caution, **values)
 
 
 def table(frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: int = 1) -> None:
-    """Show a table. A cell may be an `Estimate`, and its cautions then follow the table."""
+    """Show a table. A cell may be an `Estimate`, and is then marked with the letters of its cautions."""
     frame = frame if isinstance(frame, pd.DataFrame) else pd.DataFrame(frame, dtype=object)
     if len(frame):
-        display(table_block(frame, titled(caption), digits=digits))
-        _row_cautions(frame.astype(object).to_numpy())
+        notes = [[getattr(cell, "cautions", ()) for cell in row] for row in frame.astype(object).to_numpy()]
+        display(Cautioned(notes, table_block(frame, titled(caption), digits=digits)))
 
 
 def estimates(columns: Mapping[str, Mapping[str, Result]], caption: str, *, rows: str = "") -> None:

@@ -28,6 +28,7 @@ class Chapter:
     defaults: dict[str, Any]
     meanings: dict[str, str]
     bases: dict[str, str] = field(default_factory=dict)  # another basis, by quantity or start of method
+    number: int | None = None  # its place among the chapters
 
     def basis_of(self, quantity: str, method: str) -> str:
         """What a result of the default run is computed from."""
@@ -49,7 +50,7 @@ def notebooks() -> list[Path]:
 @cache
 def chapters() -> dict[str, Chapter]:
     """The chapters that `kpnb run` accepts, by name."""
-    found = {}
+    found: dict[str, Chapter] = {}
     for path in notebooks():
         notebook = json.loads(path.read_text("utf-8"))
         if "kpnb" not in notebook["metadata"]:
@@ -64,7 +65,12 @@ def chapters() -> dict[str, Chapter]:
                 name, value = assignment.split(" = ", 1)
                 defaults[name], meanings[name] = ast.literal_eval(value), comment
         found[path.stem] = Chapter(
-            path.stem, path, defaults=defaults, meanings=meanings, **notebook["metadata"]["kpnb"]
+            path.stem,
+            path,
+            defaults=defaults,
+            meanings=meanings,
+            number=len(found) + 1,
+            **notebook["metadata"]["kpnb"],
         )
     return found
 

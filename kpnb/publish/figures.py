@@ -15,6 +15,8 @@ from platformdirs import user_cache_path
 
 from kpnb.book import CHART_MIME
 
+from . import sliders
+
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 PRINT_SCALE = 2
 TITLE_HEIGHT = 26
@@ -50,13 +52,18 @@ def printable(value: Any) -> Any:
     return _NOT_XML.sub("\ufffd", value) if isinstance(value, str) else value
 
 
-def _bare(spec: dict[str, Any]) -> dict[str, Any]:
-    return {name: printable(value) for name, value in spec.items() if name not in ("title", "$schema")}
+def bare(spec: dict[str, Any]) -> dict[str, Any]:
+    """What is drawn of a chart. Its words stand around it."""
+    return {name: printable(v) for name, v in spec.items() if name not in ("title", "usermeta", "$schema")}
+
+
+def _title(spec: dict[str, Any]) -> str:
+    return spec["title"] if isinstance(spec["title"], str) else spec["title"]["text"]
 
 
 def svg(spec: dict[str, Any]) -> str:
     """A chart's picture, without its title. Every other form is made from this one."""
-    return vl_convert.vegalite_to_svg(_bare(spec), allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(bare(spec), allowed_base_urls=[])
 
 
 def png(picture: str) -> bytes:
@@ -82,14 +89,20 @@ def warm_up() -> None:
     script()
 
 
-def figure_html(spec: dict[str, Any], picture: str | None = None) -> str:
-    """One chart, from its picture if that is already drawn. Its title becomes a caption, which can wrap."""
-    image = base64.b64encode((picture or svg(spec)).encode()).decode()
-    data = json.dumps(_bare(spec), separators=(",", ":")).replace("<", "\\u003c")
+def figure_html(spec: dict[str, Any], picture: str | None = None, *, papers: bool = False) -> str:
+    """One chart, from its picture if that is already drawn. Its title and point become a caption, which can wrap.
+
+    With `papers`, its sliders mark the publication's values.
+    """
+    image, words = base64.b64encode((picture or svg(spec)).encode()).decode(), spec.get("usermeta", {})
+    kept = {"spec": bare(spec), "sentences": words.get("sentences")}
+    data = json.dumps(kept, separators=(",", ":")).replace("<", "\\u003c")
+    point = f' <span class="kpnb-point">{escape(words["point"])}</span>' if words.get("point") else ""
+    before, after = sliders.controls(spec, papers=papers)
     return (
-        f'<figure class="kpnb-figure mathjax_ignore tex2jax_ignore"><figcaption>{escape(spec["title"])}</figcaption>'
-        f'<img alt="{escape(spec["description"])}" src="data:image/svg+xml;base64,{image}">'
-        f'<div class="kpnb-live"></div><script type="application/json">{data}</script></figure>'
+        f'<figure class="kpnb-figure mathjax_ignore tex2jax_ignore"><figcaption><strong>{escape(_title(spec))}</strong>{point}</figcaption>'
+        f'{before}<img alt="{escape(spec["description"])}" src="data:image/svg+xml;base64,{image}">'
+        f'<div class="kpnb-live"></div>{after}<script type="application/json">{data}</script></figure>'
     )
 
 
@@ -98,7 +111,7 @@ def embed_all(notebook: Any, *, titled_copies: bool = False) -> list[tuple[str, 
     copies = []
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if spec := output.get("data", {}).pop(CHART_MIME, None):
-            output["data"]["text/html"] = figure_html(spec, picture := svg(spec))
+            output["data"]["text/html"] = figure_html(spec, picture := svg(spec), papers=True)
             if titled_copies:
-                copies.append((spec["title"], with_title(picture, spec["title"])))
+                copies.append((_title(spec), with_title(picture, _title(spec))))
     return copies

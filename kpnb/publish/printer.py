@@ -34,7 +34,7 @@ def write_reports(parts: list[Part], out: Path) -> None:
     from . import figures, report, word
 
     charts = [part for part in parts if part["kind"] == "figure"]
-    drawn = {part["title"]: _draw(json.dumps(part["spec"], sort_keys=True)) for part in charts}
+    drawn = {part["title"]: _draw(json.dumps(figures.bare(part["spec"]), sort_keys=True)) for part in charts}
     (out / "figures").mkdir()
     for number, part in enumerate(charts, 1):
         title = part["spec"]["title"]
@@ -56,7 +56,7 @@ def serve() -> None:
     figures.warm_up()
     for job in map(json.loads, sys.stdin):
         if "spec" in job:
-            _draw(json.dumps(job["spec"], sort_keys=True))
+            _draw(json.dumps(figures.bare(job["spec"]), sort_keys=True))
         else:
             write_reports(json.loads(job["parts"]), Path(job["out"]))
         print(DONE, flush=True)

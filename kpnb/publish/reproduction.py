@@ -14,6 +14,7 @@ from kpnb.language import mark, tr
 from .catalogue import Chapter
 
 NO_DATA = mark("needs participant data")
+NOT_RUN = mark("not computed in this run")
 
 
 def _decimals(printed: str) -> int:
@@ -50,7 +51,7 @@ def comparison(chapter: Chapter, results: list[list[Any]]) -> pd.DataFrame:
             printed = [figure["printed"], figure["lower"], figure["upper"]]
             found = ours.get((figure["quantity"], figure["site"], figure["group"]))
             if found is None:
-                status = mark("not computed in this run") if figure["quantity"] else NO_DATA
+                status = NOT_RUN if figure["quantity"] else NO_DATA
             else:
                 same = [
                     _agrees(n, p, float(figure["slack"] or 0))
@@ -80,16 +81,28 @@ def comparison(chapter: Chapter, results: list[list[Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Figure", "Printed", "Recomputed", "Status", "Note"])
 
 
+def tally(figures: pd.DataFrame) -> str:
+    """How many of a comparison's figures have each status, in a sentence."""
+    counts = figures["Status"].str.split("; ").str[0].value_counts()
+    words = {
+        "matches": mark("we match {n}"),
+        "fitted": mark("we reach {n} only by fitting an input"),
+        "differs": mark("we differ on {n}"),
+        NO_DATA: mark("we lack the data for {n}"),
+        NOT_RUN: mark("this run leaves out {n}"),
+    }
+    parts = "; ".join(tr(message, n=counts[status]) for status, message in words.items() if status in counts)
+    return tr("Of {figures} printed figures, {tally}.", figures=len(figures), tally=parts)
+
+
 def page_sections(runs: Mapping[str, tuple[Chapter, list[list[Any]]]]) -> str:
     """The body of the reproduction page, from each chapter's heading and default run."""
     parts = []
     for heading, (chapter, results) in runs.items():
         table = comparison(chapter, results)
-        statuses = table["Status"].str.split("; ")
-        tally = ", ".join(f"{tr(status)} ({n})" for status, n in statuses.str[0].value_counts().items())
-        table["Status"] = ["; ".join(map(tr, status)) for status in statuses]
-        caption = tr("{figures} figures: {tally}", figures=len(table), tally=tally)
+        caption = tally(table)
+        table["Status"] = ["; ".join(map(tr, status.split("; "))) for status in table["Status"]]
         html = table_block(table, caption, fold=False).html
-        source = escape(tr("From [the chapter]({link}).", link=f"{chapter.name}.ipynb"), quote=False)
+        source = escape(tr("From [{name}]({link}).", name=heading, link=f"{chapter.name}.ipynb"), quote=False)
         parts.append(f'\n## {heading}\n\n{source}\n\n<div class="kpnb mathjax_ignore">{html}</div>\n')
     return "".join(parts)

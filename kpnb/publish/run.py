@@ -1,7 +1,8 @@
 """What a notebook uses to check its parameters and to record what it read and found."""
 
 import json
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,9 +17,10 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.result import Ledger, numbers
 from kpnb.book import data_file
 from kpnb.cautions import Weight
-from kpnb.display import reports, text
+from kpnb.display import page, reports, text
 from kpnb.display.explorer import Explorer
 from kpnb.display.notes import caution_lines
+from kpnb.display.section import Section, gathered
 from kpnb.inputs.parameters import check_combination, check_parameters, paths_in
 from kpnb.inputs.table import Reading, Table
 from kpnb.language import tr
@@ -26,7 +28,7 @@ from kpnb.language import tr
 from . import catalogue, private
 from .contents import contents, from_findings
 from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS, Record
-from .reproduction import comparison
+from .reproduction import comparison, tally
 
 if TYPE_CHECKING:
     from kpnb.display.panel import Panel
@@ -67,10 +69,13 @@ class Run:
         self._tables: dict[tuple[Path, str], Table] = {}
         self._readers: dict[str, tuple[Callable[..., Table], Table]] = {}
         self._summary: Any = None
+        self._chart: Any = None
+        self._opening: tuple[str, Section] | None = None
         self._renamed: dict[str, str] = {}
         self._result: Analysis | None = None
         self._record: Record = {}
         self._compared: list[text.Block] = []
+        page.new_page(self.chapter.number)
 
     def _note_left_overs(self) -> None:
         self._left_over = {name: self._namespace.get(name) for name in self._left_over}
@@ -173,19 +178,36 @@ class Run:
         for caution in found.checks:
             self.caution(caution)
 
-    def summary(self) -> None:
-        """Keep a place for the findings, which `finish` fills in."""
+    def summary(self, *, chart: bool = False) -> None:
+        """Keep a place for the answer, and for its `chart` too. `finish` fills them in."""
         self._summary = display(
             text.paragraphs(tr("The answer appears here once every cell has run.")), display_id=True
         )
+        if chart:
+            page.current().figure("")  # it takes the first number
+            self._chart = display(text.paragraphs(), display_id=True)
 
-    def compare(self) -> None:
-        """Show the paper's figures beside this run's."""
+    @contextmanager
+    def opening(self, sentence: str) -> Iterator[None]:
+        """Open the case study with this sentence, and with the chart that is shown inside this block.
+
+        On the user's own data, her report's answer and chart open it instead.
+        """
+        with gathered() as charts:
+            yield
+        self._opening = None if self.own_data else (sentence, charts)
+
+    def _first_figure(self, chart: Any) -> Any:
+        return page.Page(f"{self.chapter.number}.").place([chart])[0] if chart else text.paragraphs()
+
+    def compare(self, *, in_full: bool = True) -> None:
+        """Show the paper's figures beside this run's; or, unless `in_full`, only how many agree."""
         if not self.own_data:
             caption = tr("The paper beside this run. The notes hold for the default parameters.")
-            table = text.table_block(comparison(self.chapter, self._rows()), caption, fold=False)
+            figures = comparison(self.chapter, self._rows())
+            table = text.table_block(figures, caption, fold=False)
             self._compared = [text.heading(tr("Beside the publication"), 3), table]
-            display(table)
+            display(table if in_full else text.paragraphs(tally(figures)))
 
     def _rows(self) -> list[list[Any]]:
         return [[*name, *numbers(row)] for name, row in self._ledger.rows.items()]
@@ -226,10 +248,14 @@ class Run:
         rows = self._ledger.rows
         cautions = caution_lines(self._tables.values(), rows, self._ledger.checks)
         if self._summary is not None:
-            opening = {tr("The answer"): [*([str(answer)] if answer else []), *self._findings.values()]}
+            said = [*([str(answer)] if answer else []), *self._findings.values()]
+            opening = {tr("The answer"): [self._opening[0]] if self._opening else said}
             if answer and self.own_data:
                 opening |= {tr("What could change it"): concerns, tr("Notes for the analyst"): cautions}
             self._summary.update(text.boxes(opening))
+        if self._chart is not None:
+            charts = self._opening[1].parts if self._opening else [answer.chart] if answer else []
+            self._chart.update(self._first_figure(next(filter(None, charts), None)))
         self._record = {
             "title": self.parameters["title"] or (answer.title if answer else self.chapter.title),
             "basis": None if self.own_data else self.chapter.basis,
@@ -246,8 +272,8 @@ class Run:
             "results": self._rows(),
             "result_cautions": [" ".join(row.cautions) if row else "" for row in rows.values()],
         }
-        said = "\n".join([*findings, tr("{results:,} results recorded.", results=len(rows))])
-        display({MIME: self._record, "text/plain": said}, raw=True)
+        text_form = "\n".join([*findings, tr("{results:,} results recorded.", results=len(rows))])
+        display({MIME: self._record, "text/plain": text_form}, raw=True)
 
     def hand_over(self) -> None:
         """Give `kpnb run` the report and the rows to check. It asks in a cell of its own, which it never saves."""

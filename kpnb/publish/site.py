@@ -17,7 +17,7 @@ from kpnb.book import root
 from kpnb.errors import Refusal
 from kpnb.language import tr
 
-from . import catalogue, figures
+from . import catalogue, figures, folds
 from .delivery import check_free, deliver
 from .execute import execute
 from .record import find_record
@@ -72,6 +72,7 @@ def _run_notebooks(source: Path, progress: Callable[[str], None]) -> None:
                 heading = notebook.cells[0].source.splitlines()[0].lstrip("# ")
                 runs[heading] = chapter, find_record(notebook)["results"]
             figures.embed_all(notebook)
+            folds.fold_optional(notebook)
             nbformat.write(notebook, source / "chapters" / path.name)
             progress(tr("Ran {chapter}", chapter=path.stem))
     with (source / "chapters" / "reproduction.md").open("a", encoding="utf-8") as page:

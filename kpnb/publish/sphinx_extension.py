@@ -13,7 +13,8 @@ def _write_assets(app: Any, exception: Exception | None) -> None:
         return
     static = Path(app.outdir, "_static")
     (static / "kpnb.js").write_text(script(), "utf-8")
-    shutil.copy(STATIC / "kpnb.css", static)
+    for name in ("kpnb.css", "book.css", "book.js"):
+        shutil.copy(STATIC / name, static)
     package = importlib.util.find_spec("sphinx-mathjax-offline")
     assert package is not None and package.origin is not None
     mathjax = next(Path(package.origin).parent.rglob("tex-chtml.js")).parent
@@ -33,8 +34,9 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
 
 def setup(app: Any) -> dict[str, Any]:
     """Register the extension."""
-    app.add_css_file("kpnb.css", priority=900)
-    app.add_js_file("kpnb.js", loading_method="defer")
+    for name in ("kpnb", "book"):
+        app.add_css_file(f"{name}.css", priority=900)
+        app.add_js_file(f"{name}.js", loading_method="defer")
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _write_assets)
     return {"parallel_read_safe": True}

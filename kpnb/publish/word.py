@@ -105,6 +105,8 @@ def _table(document: Any, part: Part) -> None:
 def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
     caption = document.add_paragraph(printable(f"{part['title']} {part['on_paper']}".strip()), "Caption")
     caption.paragraph_format.keep_with_next = True
+    if point := part["spec"].get("usermeta", {}).get("point"):
+        document.add_paragraph(printable(point)).paragraph_format.keep_with_next = True
     holder = document.add_paragraph()
     picture = holder.add_run().add_picture(io.BytesIO(png))
     width, height = (Cm(int.from_bytes(png[at : at + 4]) / scale / DOTS_PER_CM) for at in (16, 20))

@@ -22,7 +22,7 @@ def copy_book(folder: Path) -> int:
     """Copy the chapters, manual and data that `folder` does not have yet. Returns how many."""
     files = [
         p
-        for part in ("chapters/*", "docs/*", "data/README.md", "data/*/*.csv")
+        for part in ("chapters/*", "chapters/pictures/*.svg", "docs/*", "data/README.md", "data/*/*.csv")
         for p in root().glob(part)
         if p.is_file()
     ]

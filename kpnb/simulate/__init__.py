@@ -2,6 +2,7 @@
 
 from .conditions import Conditions, town
 from .country import Country, country, hotspots
+from .expected import expected_town, share_by_wave
 from .fieldwork import capture_lists, enumeration, flawed_recapture, scale_up_survey
 from .size_studies import Nation, nation
 from .survey import Epidemic, Network, prevalence_by_age, women
@@ -15,11 +16,13 @@ __all__ = [
     "capture_lists",
     "country",
     "enumeration",
+    "expected_town",
     "flawed_recapture",
     "hotspots",
     "nation",
     "prevalence_by_age",
     "scale_up_survey",
+    "share_by_wave",
     "town",
     "women",
 ]

@@ -9,6 +9,7 @@ from kpnb.methods.estimate import DAYS_PER_YEAR, Rng
 from .survey import Epidemic, Network, examined
 
 DEBUT = 15
+BEFORE, SELLING = (2, 3.5), (1.4, 4)  # the gamma shape and scale of her years before sex work, and in it
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def town(size: int, conditions: Conditions, *, rng: Rng = None) -> Network:
     years, as in Ali et al. 2022. Ages are reported in completed years.
     """
     c, generator, n = conditions, np.random.default_rng(rng), 3 * size
-    before, selling = generator.gamma(2, 3.5, n), generator.gamma(1.4, 4, n)
+    before, selling = generator.gamma(*BEFORE, n), generator.gamma(*SELLING, n)
     community = generator.integers(2, size=n)
     risk = np.array(c.risks)[community]
     early = generator.exponential(size=n) / (risk * c.incidence_before)

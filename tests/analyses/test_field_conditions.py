@@ -1,5 +1,7 @@
 """What a user's report leads with, and says, under the conditions that fieldwork meets."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -57,7 +59,9 @@ def test_infection_at_entry_reaches_the_first_screen(run):
 
 
 def test_a_hazard_outside_its_bands_is_explained_beside_it():
-    assert "counts only in the fit to all. (Applies to 18-39.)" in run_cells("zimbabwe-incidence").text
+    text = run_cells("zimbabwe-incidence").at("rest")
+    letter = re.search(r"\[(\w)\] The constant hazard for all bands lies outside", text)[1]
+    assert re.findall(rf'\["([\d-]+)", "[^"]*", "[^"]* \[{letter}\]"', text) == ["18-39"]
 
 
 def by_hand(women, weights):

@@ -52,6 +52,7 @@ def lab(browser, tmp_path):
 def run_all(page, address):
     page.goto(address)
     expect(page.get_by_text("| Idle")).to_be_visible(timeout=120_000)
+    expect(page.get_by_role("blockquote").get_by_text("choose Run > Run All Cells")).to_be_in_viewport()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.get_by_text("Run All Cells", exact=True).click()
     expect(page.locator(".kpnb-finding").first).to_contain_text("The answer", timeout=180_000)
@@ -60,12 +61,12 @@ def run_all(page, address):
 def test_move_a_control_then_upload_a_file_and_download_its_report(page, lab):
     run_all(page, lab.format("rds-survey"))
     expect(page.locator(".jp-RenderedVegaCommon5 canvas, .jp-RenderedVegaCommon5 svg.marks")).to_have_count(
-        7, timeout=60_000
-    )
-    headline = page.locator(".kpnb-headline")
-    before = headline.inner_text()
-    page.locator(".noUi-handle").first.press("End")
-    expect(headline).not_to_have_text(before, timeout=30_000)
+        10, timeout=60_000
+    )  # nine in the lesson, and one in the panel
+    page.locator(".noUi-handle").first.press("End")  # 20 peers: 0.05 / 0.45
+    expect(page.locator(".kpnb-headline").first).to_contain_text("prevalence is 11.1%", timeout=30_000)
+    page.get_by_role("button", name="Reset").first.click()
+    expect(page.locator(".kpnb-headline").first).to_contain_text("prevalence is 20.0%", timeout=30_000)
 
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Upload survey").click()

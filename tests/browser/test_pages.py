@@ -1,19 +1,31 @@
 import re
 import zipfile
+from itertools import pairwise
 from urllib.parse import unquote
 
+import pandas as pd
 import pytest
 import yaml
 from playwright.sync_api import expect
 
-from kpnb.book import root
-from kpnb.publish import figures, report
+from kpnb.book import data_file, root
 from kpnb.publish.catalogue import chapters
-from tests.chapters import run_cells, template
-from tests.support import kpnb, practice, run
+from tests.browser.charts import check_charts, unfold, wait_for_charts
+from tests.support import kpnb
 
 TOC = yaml.safe_load((root() / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+WEIGHT = "all => all.map(h => getComputedStyle(h)).map(s => [parseFloat(s.fontSize), +s.fontWeight])"
+TERMS = {
+    "AIC": "information criterion",
+    "FRR": "false recent rate",
+    "LAg": "limiting antigen",
+    "MDRI": "mean duration of recent infection",
+    "PLACE": "Priorities for Local",
+    "PrEP": "pre-exposure prophylaxis",
+    "RDS": "respondent-driven sampling",
+    "STI": "sexually transmitted infection",
+}
 
 
 @pytest.fixture(scope="module")
@@ -23,27 +35,6 @@ def site(browser, tmp_path_factory):
     kpnb("build", "--out", "built", cwd=folder)
     zipfile.ZipFile(folder / "built/kpnb-book.zip").extractall(folder / "stick")
     return folder / "stick"
-
-
-def check_charts(page):
-    """Every chart is drawn and fits, and every slider changes the numbers that its chart shows."""
-    figures = page.locator(".kpnb-figure")
-    expect(page.locator(".kpnb-figure.drawn")).to_have_count(figures.count(), timeout=30_000)
-    page.wait_for_function(
-        "[...document.querySelectorAll('.kpnb-live svg.marks')].every(s => s.getBoundingClientRect().right <= innerWidth)"
-    )
-    for figure in figures.all():
-        assert (
-            figure.locator(".role-mark > *").count() > 0
-            and len(figure.locator("img").get_attribute("alt")) > 30
-        )
-        for slider in figure.locator("input[type=range]").all():
-            numbers = figure.locator(".role-mark.mark-text")
-            before = numbers.all_text_contents()
-            slider.press("End" if slider.input_value() != slider.get_attribute("max") else "Home")
-            expect(numbers).not_to_have_text(before)
-            assert re.search(r"\d", "".join(numbers.all_text_contents()))
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -56,10 +47,7 @@ def test_a_page_on_a_phone_with_no_network(page, site, name):
     assert page.locator("mjx-merror").count() == 0 and "$$" not in page.locator("article").inner_text()
     if path.stem in chapters():
         assert page.locator("input[type=range]").count() and path.stat().st_size < 1_500_000
-        assert (
-            re.search(r"\d.* (HIV|women)", page.locator(".kpnb-finding li").first.inner_text())
-            and page.locator(".jupyter-widgets").count() == 0
-        )
+        assert page.locator(".jupyter-widgets").count() == 0
     for link in page.locator("article a[href]").evaluate_all(
         "links => links.map(a => a.getAttribute('href'))"
     ):
@@ -71,36 +59,112 @@ def test_a_page_on_a_phone_with_no_network(page, site, name):
 
 def test_the_front_door_and_a_sliders_number(page, site):
     page.goto((site / "index.html").as_uri())
-    page.get_by_role("link", name="From sites to a nation").click()
+    assert page.locator("article img").evaluate("picture => picture.naturalWidth") > 0
+    expect(page.locator("#go-live")).to_contain_text("Run > Run All Cells")
+    page.locator("article").get_by_role("link", name="3. Count a country: Zimbabwe").click()
     figure = page.locator(".kpnb-figure", has_text="National size, with plausibility bounds")
-    figure.locator("input[type=range]").first.fill("80")
-    expect(figure.locator("svg")).to_contain_text(f"{38465 / 0.8:,.0f}")
+    expect(figure.locator(".kpnb-mark").first).to_have_text("paper: 95")
+    figure.get_by_role("slider", name="Sex workers who are in hotspots (%)").fill("80")
+    figure.get_by_role("slider").last.fill("1.5")
+    expect(figure.locator("svg")).to_contain_text(f"{38465 / 0.8 * 1.5:,.0f}")
+    expect(figure.locator(".kpnb-sentence")).to_contain_text(
+        "about 72,000 sex workers. Before you moved a slider, it was 40,000."
+    )
 
 
-def test_a_report(page, tmp_path):
-    practice("survey").replace(
-        {"Avelith": "<img src=x onerror=boom()>", "Borimere": "$a$", "Calenox": "</script>"}
-    ).to_csv(tmp_path / "s.csv", index=False)
-    run("rds-survey", tmp_path, survey="s.csv", n_boot=100)
-    page.goto((tmp_path / "out/report.html").as_uri())
-    check_charts(page)
-    expect(page.locator(".kpnb-live").first).to_contain_text("</script>")
-    page.emulate_media(media="print")
-    expect(page.locator(".kpnb-figure img").first).to_be_visible()
-    expect(page.locator("input[type=range]").first).to_be_hidden()
-    assert page.problems == []
-
-
-@pytest.mark.parametrize("name", chapters())
-def test_the_first_screen_of_a_report_holds_the_answer_and_the_first_caution(page, tmp_path, name):
-    parts = [part for part in run_cells(name, **template(name), n_boot=100).report if part["place"] != "rest"]
-    pictures = {part["title"]: figures.svg(part["spec"]) for part in parts if part["kind"] == "figure"}
-    (tmp_path / "report.html").write_text(report.page(parts, pictures), "utf-8")
+@pytest.fixture(params=chapters())
+def chapter(request, page, site):
+    """A chapter's page as it opens on a laptop."""
     page.set_viewport_size({"width": 1366, "height": 768})
-    page.goto((tmp_path / "report.html").as_uri())
-    check_charts(page)
-    for part in ("header", ".answer", ".sureness", ".chart", ".table", ".concerns :is(li, p)"):
-        expect(page.locator(part).first).to_be_in_viewport(ratio=1)
-    page.set_viewport_size({"width": 390, "height": 800})
-    check_charts(page)
-    assert page.problems == []
+    page.goto((site / f"chapters/{request.param}.html").as_uri())
+    wait_for_charts(page)
+    page.evaluate("window.MathJax.startup.promise")
+    return chapters()[request.param]
+
+
+def screens_down(page, selector):
+    """To the bottom of the first such element."""
+    box = page.locator(selector).first.bounding_box()
+    return (box["y"] + box["height"]) / 768
+
+
+def test_a_chapter_is_short_and_answers_first(page, chapter):
+    assert page.evaluate("document.documentElement.scrollHeight") / 768 <= 12
+    assert screens_down(page, ".kpnb-finding") <= 1 and screens_down(page, ".kpnb-figure") <= 2
+    assert screens_down(page, ".kpnb-figure:has(input)") <= 3
+    answer = page.locator(".kpnb-finding ul").inner_text()
+    assert re.search(r"\d", answer) and not re.search(r"\. |\d\.\d\d|[(\s]-\d", answer)
+    order = [
+        screens_down(page, part) for part in (".kpnb-picture", "input[type=range]", "div.math", ".kpnb-check")
+    ]
+    assert order == sorted(order)
+    expect(page.locator("article pre:visible")).to_have_count(0)
+    sizes = [page.locator(f"article {h}").evaluate_all(WEIGHT) for h in ("h1", "h2", "h3")]
+    for parent, child in pairwise(own[0] for own in sizes if own):
+        assert parent[0] > child[0] and parent[1] >= child[1]
+
+
+def test_every_figure_has_a_number_and_a_point_and_every_slider_a_question(page, chapter):
+    unfold(page)
+    figures = page.locator("article figure").all()
+    for number, figure in enumerate(figures, 1):
+        assert figure.locator("figcaption").inner_text().startswith(f"Figure {chapter.number}.{number}. ")
+        assert figure.locator(".kpnb-point").inner_text().endswith(".")
+        if sliders := figure.get_by_role("slider").count():
+            assert "?" in figure.locator(".kpnb-sliders p").inner_text()
+            assert figure.locator(".kpnb-mark").count() == sliders
+    assert page.locator("article svg.marks").count() == page.locator(".kpnb-figure").count() > 3
+
+
+def test_a_chapter_is_written_for_a_person(page, chapter):
+    page.evaluate("document.querySelectorAll('article details').forEach(part => part.open = true)")
+    page.locator(".kpnb-optional", has_text="With a command instead").evaluate("part => part.remove()")
+    article = page.locator("article")
+    text = " ".join([article.inner_text(), *article.locator("svg.marks text").all_text_contents()])
+    assert re.findall(r"\w+_\w+|\bfsw\b|\bhiv\b|no-prep|\w=\w|Applies to|place only|\bn[12]\b", text) == []
+    cautions = [line.split("] ", 1)[1] for line in article.locator(".kpnb-caution li").all_inner_texts()]
+    assert len(cautions) == len(set(cautions))
+    labels = article.locator(".kpnb-name").all_inner_texts()
+    named = article.locator("#exercises > p > strong:not(:first-child)").all_inner_texts()
+    assert named and set(named) <= set(labels)
+    for term, words in TERMS.items():
+        first = (
+            article.locator("p, td, th, figcaption, summary")
+            .filter(has_text=re.compile(rf"\b{term}\b"))
+            .first
+        )
+        if first.count():
+            expect(first).to_contain_text(words)
+            expect(first.locator("a[href*='glossary.html#']", has_text=term)).to_have_count(1)
+
+
+def test_one_switch_shows_the_code_and_is_remembered(page, site):
+    page.goto((site / "chapters/national-pse.html").as_uri())
+    page.get_by_role("switch", name="Show the code").check()
+    page.locator(".right-next").click()
+    page.locator(".right-next").click()
+    expect(page.get_by_role("switch")).to_be_checked()
+    page.evaluate("document.querySelectorAll('article details').forEach(part => part.open = true)")
+    code = page.locator(".cell_input")
+    assert code.count() > 20 and code.count() == page.locator(".cell_input:visible").count()
+    page.get_by_role("switch").uncheck()
+    page.reload()
+    expect(page.locator(".cell_input:visible")).to_have_count(0)
+
+
+def test_a_form_prints_alone(page, site):
+    page.goto((site / "chapters/field-guide.html").as_uri())
+    page.evaluate("() => { window.print = () => {} }")
+    page.locator("#tally-sheet").get_by_role("button", name="Print this form").click()
+    page.emulate_media(media="print")
+    expect(page.locator("#tally-sheet table")).to_be_visible()
+    expect(page.locator("#checklist")).to_be_hidden()
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
+
+
+def test_the_reproduction_page_holds_every_printed_figure(page, site):
+    page.goto((site / "chapters/reproduction.html").as_uri())
+    printed = [
+        pd.read_csv(data_file(f"{c.study}/printed.csv"))["figure"] for c in chapters().values() if c.study
+    ]
+    assert page.locator(".kpnb td:first-child").all_inner_texts() == pd.concat(printed).tolist()

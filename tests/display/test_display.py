@@ -4,15 +4,19 @@ import pytest
 import vl_convert
 
 from kpnb import display as show
-from kpnb.display import figure, text
-from kpnb.methods import Estimate
+from kpnb.book import CHART_MIME
+from kpnb.cautions import Caution, Weight
+from kpnb.display import page
+from kpnb.methods import Estimate, multiplier
+from kpnb.methods.estimate import incidence_estimate
+from kpnb.publish import figures
 
 
 @pytest.fixture
 def shown(monkeypatch):
     items = []
-    for module in (figure, text):
-        monkeypatch.setattr(module, "display", items.append)
+    monkeypatch.setattr("IPython.display.display", items.append)
+    monkeypatch.setattr(page, "_current", [])
     return items
 
 
@@ -20,13 +24,82 @@ def test_small_counts():
     assert [show.count(n) for n in (0, 1, 4, 5, 1200)] == ["0", "<5", "<5", "5", "1,200"]
 
 
-def test_a_table_escapes_text_and_names_the_rows_of_a_caution(shown):
+def sizes(title, caution="Few."):
     show.table(
-        [{"Site": "<b>x</b>", "Size": Estimate(5, cautions=("Few.",))}, {"Site": "B", "Size": Estimate(9)}],
-        "Sizes",
+        [{"Site": "<b>x</b>", "Size": Estimate(5, cautions=(caution,))}, {"Site": "B", "Size": Estimate(9)}],
+        title,
     )
+
+
+def test_a_table_escapes_text_and_marks_the_cells_of_a_caution(shown):
+    sizes("Sizes")
     assert "&lt;b&gt;x&lt;/b&gt;" in shown[0].html and "<b>" not in shown[0].html + shown[1].html
-    assert "Few. (Applies to <b>x</b>.)" in shown[1].text
+    assert shown[0].source["body"] == [["<b>x</b>", "5.00 [a]"], ["B", "9.00"]]
+    assert shown[1].source["items"] == ["[a] Few."]
+
+
+def test_a_page_gives_a_caution_once_and_a_cell_can_run_again(shown):
+    show.new_page()
+    for title, caution in (("First", "Few."), ("Second", "Odd."), ("Third", "Few."), ("First", "Few.")):
+        sizes(title, caution)
+    assert [part.source["items"] for part in shown[1::2]] == [
+        ["[a] Few."],
+        ["[b] Odd."],
+        ['See [a] under "First".'],
+        ["[a] Few."],
+    ]
+    assert shown[4].source["body"][0][1] == "5.00 [a]"
+
+
+def test_a_routine_caution_is_a_line_of_text_given_once(shown):
+    show.new_page()
+    for title in ("First", "Second"):
+        sizes(title, Caution("always", Weight.ROUTINE, "As ever."))
+    assert [part.source["kind"] for part in shown] == ["table", "paragraphs", "table"]
+    assert shown[0].source["body"][0][1] == "5.00"
+
+
+def test_figures_are_numbered_only_on_a_page_and_keep_their_numbers(shown):
+    for title in ("Loose", "One", "Two", "One"):
+        show.points({"A": Estimate(1)}, title=title, axis="Women", point="It is <one>.")
+        if title == "Loose":
+            show.new_page(3)
+    assert [part.spec["title"] for part in shown] == [
+        "Loose",
+        "Figure 3.1. One",
+        "Figure 3.2. Two",
+        "Figure 3.1. One",
+    ]
+    html = figures.figure_html(shown[1]._repr_mimebundle_()[CHART_MIME])
+    assert "<strong>Figure 3.1. One</strong>" in html and "It is &lt;one&gt;." in html
+
+
+def test_each_setting_of_two_sliders_has_its_sentence(shown):
+    dials = {"m": show.Dial("M", 300, 300, 600, 300), "p": show.Dial("P", 0.5, 0, 0.5, 0.25, percent=True)}
+    sentence = "{m:g} over {p:g}% is {first}."
+    show.Explorer(lambda m, p: {"N": multiplier(m, p)}, dials, "Title", "Women", sentence=sentence).sliders()
+    words = shown[0].spec["usermeta"]
+    assert words["start"] == 2 and words["sentences"] == [
+        "These values give no estimate.",
+        "300 over 25% is 1,200. Before you moved a slider, it was 600.",
+        "300 over 50% is 600.",
+        "These values give no estimate.",
+        "600 over 25% is 2,400. Before you moved a slider, it was 600.",
+        "600 over 50% is 1,200. Before you moved a slider, it was 600.",
+    ]
+
+
+def test_a_slider_never_offers_a_floored_rate_as_zero(shown):
+    dials = {"rate": show.Dial("Rate", 0.01, -0.01, 0.01, 0.02)}
+    show.Explorer(
+        lambda rate: {"I": incidence_estimate(rate, None, None, "")},
+        dials,
+        "T",
+        "A",
+        sentence="It is {first}.",
+    ).sliders()
+    impossible, possible = shown[0].spec["usermeta"]["sentences"]
+    assert "cannot be true" in impossible and possible == "It is 1.0."
 
 
 @pytest.mark.parametrize(

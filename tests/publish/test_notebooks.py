@@ -29,6 +29,28 @@ def test_a_chapter_teaches_and_cites(name):
         assert f"{{{author.lower()}{year}," in bibliography
 
 
+def test_each_chapter_has_one_name():
+    names = {
+        f"{name}.ipynb": nbformat.read(c.path, 4).cells[0].source.splitlines()[0][2:]
+        for name, c in chapters().items()
+    }
+    assert [title[:3] for title in names.values()] == [f"{c.number}. " for c in chapters().values()]
+    texts = [path.read_text() for folder in ("chapters", "docs") for path in (root() / folder).glob("*.*")]
+    links = [
+        link
+        for text in texts
+        for link in re.findall(r"\[([^][]+)\]\((?:../chapters/)?([\w-]+\.ipynb)\)", text)
+    ]
+    assert len(links) > 30 and [(words, to) for words, to in links if words != names.get(to, words)] == []
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+def test_a_visitor_is_told_to_run_the_notebook(path):
+    note = nbformat.read(path, 4).cells[1]
+    assert "Run All Cells" in note.source and "ten idle minutes" in note.source
+    assert "remove-cell" in note.metadata.tags
+
+
 def code_cells(path):
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     lines = [(set(cell.metadata.get("tags", [])), len(cell.source.splitlines())) for cell in cells]

@@ -20,6 +20,36 @@ def test_prevalence_follows_the_stated_hazard():
     assert women.loc[women["age"] == 25, "hiv"].mean() == approx(1 - np.exp(-0.5), abs=0.015)
 
 
+@pytest.mark.parametrize("fault", [{}, {"infected_at_entry": 0.2}, {"recall_error": 4}])
+def test_the_expected_town_is_what_a_large_simulated_one_shows(fault):
+    fault = fault | {"incidence_before": 0.01}
+    women, cells = (
+        simulate.town(40_000, simulate.Conditions(**fault), rng=1).population,
+        simulate.expected_town(0.07, **fault),
+    )
+    for group in ("age < 24", "age - age_first_sold < 3", "age - age_first_sold > 8"):
+        own = cells.query(group)
+        assert own["weight"].sum() / cells["weight"].sum() == approx(
+            len(women.query(group)) / 40_000, abs=0.01
+        )
+        assert np.average(own["hiv"], weights=own["weight"]) == approx(
+            women.query(group)["hiv"].mean(), abs=0.015
+        )
+
+
+def test_a_rate_that_has_fallen_leaves_more_hiv_than_todays_would():
+    own = simulate.expected_town(0.05, incidence_before=0.05, yearly_fall=0.1).query("age == 25")
+    hazard = sum(
+        0.05 * 0.01 / 0.9**ago for ago in np.arange(0.005, 10.5, 0.01)
+    )  # from age 15 to 25 and a half
+    assert np.average(own["hiv"], weights=own["weight"]) == approx(1 - np.exp(-hazard), abs=0.005)
+
+
+def test_waves_forget_their_seeds_but_not_a_preference():
+    assert simulate.share_by_wave(0.5, seeds=0, own_kind=0.1, preference=3)[-1] == approx(0.75)
+    assert set(simulate.share_by_wave(0.5, seeds=0.8, own_kind=1)) == {0.8}
+
+
 def test_two_communities_have_one_tie_in_ten_between_them():
     town = simulate.town(20_000, simulate.Conditions(risks=(0.35, 1), between=0.1), rng=1)
     side = town.population["community"].to_numpy()

@@ -24,6 +24,9 @@ _WORDS = {
         "band": mark("Ages {band}"),
         "x": mark("Age (years)"),
         "prevalence": mark("HIV prevalence by age"),
+        "rise": mark(
+            "Prevalence goes from {low} at age {first} to {high} at {last}. The steeper the climb, the higher the incidence."
+        ),
         "chart": mark("HIV incidence by age"),
         "table": mark("Incidence and prevalence by age"),
         "odds": mark("Odds of HIV for each year of age"),
@@ -39,6 +42,7 @@ _WORDS = {
         "band": mark("Years {band} of selling sex"),
         "x": mark("Years since first selling sex"),
         "prevalence": mark("HIV prevalence by years of selling sex"),
+        "rise": mark("Prevalence goes from {low} in year {first} of selling sex to {high} in year {last}."),
         "chart": mark("HIV incidence by years of selling sex"),
         "table": mark("Incidence and prevalence by years of selling sex"),
         "odds": mark("Odds of HIV for each year of selling sex"),
@@ -129,6 +133,32 @@ def flow(result: AgeIncidence) -> None:
         )
 
 
+def _rise(clock: Clock) -> str:
+    shown = [(year, rounding.value(share)) for year, share in clock.by_year.items() if share]
+    if not shown:
+        return ""
+    (first, low), (last, high) = shown[0], shown[-1]
+    return _words(clock, "rise", first=first, last=last, low=low, high=high)
+
+
+def _gap(clock: Clock) -> str:
+    """Where the two estimators differ most."""
+    pairs = [
+        (b, one, other)
+        for b, one in clock.year_on_year.items()
+        if one and (other := clock.constant_hazard[b])
+    ]
+    if not pairs:
+        return headline.highest_and_lowest(clock.constant_hazard)
+    band, one, other = max(pairs, key=lambda pair: abs(pair[1].value - pair[2].value))
+    return tr(
+        "For {band}, where they differ most, year-on-year gives {one:.1f} and the constant hazard {other:.1f}.",
+        band=_words(clock, "band", band=band).lower(),
+        one=one.value,
+        other=other.value,
+    )
+
+
 @section
 def prevalence(result: AgeIncidence) -> None:
     """HIV prevalence in each year. Those that are withheld are not drawn."""
@@ -139,6 +169,7 @@ def prevalence(result: AgeIncidence) -> None:
         x=_words(clock, "x"),
         axis=tr("HIV prevalence (%)"),
         dots=("",),
+        point=_rise(clock),
     )
     if result.women:
         surveys = {tr("Survey {name}", name=name): own for name, own in result.women.by_survey.items()}
@@ -159,7 +190,7 @@ def rates(result: AgeIncidence) -> None:
         }
         columns |= {tr("Year-on-year, by tree"): clock.by_tree} if clock.by_tree else {}
         if not result.by_two_clocks:
-            charts.forest(columns, title=_words(clock, "chart"), axis=tr(AXIS))
+            charts.forest(columns, title=_words(clock, "chart"), axis=tr(AXIS), point=_gap(clock))
         columns[tr("Prevalence")] = clock.prevalence
         text.estimates(columns, _words(clock, "table"), rows=_words(clock, "heading"))
     if not (women := result.women) or len(result.clocks) == 1:
@@ -178,8 +209,9 @@ def rates(result: AgeIncidence) -> None:
     else:
         text.say(
             tr(
-                "The gap at entry is not estimated. It needs `general_prevalence`, and five or more women in their first year."
-            )
+                "The gap at entry is not estimated. It needs the HIV prevalence of other women of the same age, and five or more women in their first year."
+            ),
+            tr("Give that prevalence as `general_prevalence`.") * (not result.simulated),
         )
 
 
@@ -214,8 +246,18 @@ def explorers(result: AgeIncidence) -> list[Explorer]:
         paper=0,
         percent=True,
     )
-    title = tr("Incidence, allowing for extra exits among women with HIV")
-    return [Explorer(partial(_with_exit, result), {"excess_exit": dial}, title=title, axis=tr(AXIS))]
+    explorer = Explorer(
+        partial(_with_exit, result),
+        {"excess_exit": dial},
+        title=tr("Incidence, allowing for extra exits among women with HIV"),
+        axis=tr(AXIS),
+        point=tr("If women with HIV leave sooner, the true rate is higher than it looks."),
+        question=tr("How fast must women with HIV leave before the top rate in the chart rises by a fifth?"),
+        sentence=mark(
+            "{name}: with extra exits of {excess_exit:g}% a year, incidence is {first} per 100 person-years."
+        ),
+    )
+    return [explorer]
 
 
 @section

@@ -14,7 +14,7 @@ from kpnb.methods.size.loglinear import ALL_MODELS
 from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
 from ..headline import Answer
-from ..section import Section, display, section
+from ..section import Section, section
 
 _NUMBERS = {
     "enumerated": mark("Women"),
@@ -29,6 +29,36 @@ _BEHAVIOUR = {
     "acts_per_client_pooled": mark("All acts over all clients"),
     "acts_protected": mark("Acts protected"),
 }
+_FOUND = {
+    "": mark("All"),
+    "place": mark("At venues"),
+    "snowball": mark("By referral"),
+    "place only": mark("At venues only"),
+    "both": mark("Both ways"),
+    "snowball only": mark("By referral only"),
+}
+_POPULATIONS = {
+    "de facto": mark("Everyone present"),
+    "de jure": mark("Residents"),
+    "de facto stratified": mark("Everyone present, area by area"),
+    "de jure stratified": mark("Residents, area by area"),
+}
+_COUNTS = {"n1": mark("Round 1"), "n2": mark("Round 2"), "m": mark("Both")}
+
+
+def found_by(result: Enumeration, quantity: str) -> dict[str, Result]:
+    """One figure for the women found at venues only, both ways, and by referral only."""
+    return {
+        tr(_FOUND[name]): result.by_method[name].get(quantity)
+        for name in ("place only", "both", "snowball only")
+    }
+
+
+def _links(model: str) -> str:
+    """A log-linear model, in words."""
+    terms = [term.split("&") if "&" in term else list(term) for term in model.split(",") if term != "10"]
+    pairs = [tr("{one} with {other}", one=term[0], other=term[1]) for term in terms if len(term) == 2]
+    return tr("Linked: {pairs}", pairs=", ".join(pairs)) if pairs else tr("No lists linked")
 
 
 def _size_sentence(result: LocalStudy) -> str:
@@ -104,13 +134,7 @@ def answer(result: LocalStudy) -> Answer:
     if estimated or not result.enumeration:
         chart = headline.chart(sizes, title=tr("Sex workers in the area"), axis=tr("Women"))
     else:
-        groups = {
-            "": tr("All"),
-            "place only": tr("At venues only"),
-            "both": tr("Both ways"),
-            "snowball only": tr("By referral only"),
-        }
-        counts = {label: result.enumeration.by_method[name]["enumerated"] for name, label in groups.items()}
+        counts = {tr("All"): figures["enumerated"]} | found_by(result.enumeration, "enumerated")
         chart = headline.chart(counts, title=tr("How the women were found"), axis=tr("Women"))
     others = {
         tr("Those counted, among all women who live there"): figures.get("share_of_women"),
@@ -137,13 +161,20 @@ def answer(result: LocalStudy) -> Answer:
 def two_rounds(result: CaptureSize, *, truth: float | None = None) -> None:
     """Chapman's estimate. `truth` draws a dashed line."""
     title = tr("Chapman's estimate from rounds 1 and 2")
-    pooled = {size.group: size.bounded for size in result.two_rounds if not size.site}
-    charts.points(pooled, title=text.with_truth(title, truth), axis=tr("Women"), reference=truth)
+    pooled = {tr(_POPULATIONS[size.group]): size.bounded for size in result.two_rounds if not size.site}
+    point = headline.highest_and_lowest(pooled)
+    drawn = (
+        title
+        if truth is None
+        else tr("{title}; the dashed line is the truth for everyone present", title=title)
+    )
+    charts.points(pooled, title=drawn, axis=tr("Women"), reference=truth, point=point)
+    areas = any(size.site for size in result.two_rounds)
     rows = [
         {
-            tr("Area"): size.site or tr("All"),
-            tr("Population"): size.group,
-            **size.counts,
+            **({tr("Area"): size.site or tr("All")} if areas else {}),
+            tr("Population"): tr(_POPULATIONS[size.group]),
+            **{tr(_COUNTS[name]): women for name, women in size.counts.items()},
             tr("Seber interval"): size.seber,
             tr("Bounded interval"): size.bounded,
         }
@@ -159,21 +190,28 @@ def models(result: CaptureSize, *, truth: float | None = None) -> None:
         return
     text.say(
         tr(
-            "With three or more lists, log-linear models can allow for lists that depend on each other. Model 12,3 lets lists 1 and 2 do so, and keeps list 3 independent."
+            "With three or more lists, log-linear models can allow for lists that depend on each other. Two lists are linked if being on one changes a woman's chance of being on the other."
         ),
         tr("A lower AIC is a better fit. Models within 2 of the best are about as good."),
         tr("With six lists or more, dependences are added one at a time, for as long as the AIC falls.")
         * (result.lists > ALL_MODELS),
-        tr("Report the best model with limits that span all of those: {size}.", size=result.size),
     )
     charts.points(
-        {tr("Model {name}", name=fit.model): fit.estimate for fit in result.models[:8]},
+        {_links(fit.model): fit.estimate for fit in result.models[:8]},
         title=text.with_truth(tr("Log-linear models, best first, with profile intervals"), truth),
         axis=tr("Women"),
         reference=truth,
+        point=tr(
+            "Report the best model, with limits that span all those about as good: {size}.", size=result.size
+        ),
     )
     rows = [
-        {tr("Model"): fit.model, tr("Size"): fit.estimate, tr("Deviance"): fit.deviance, tr("AIC"): fit.aic}
+        {
+            tr("Model"): _links(fit.model),
+            tr("Size"): fit.estimate,
+            tr("Deviance"): fit.deviance,
+            tr("AIC"): fit.aic,
+        }
         for fit in result.models
     ]
     text.table(rows, tr("Log-linear models"))
@@ -183,7 +221,7 @@ def _tabulate(groups: Mapping[str, Figures], first: str, captions: tuple[str, st
     for headings, caption in zip((_NUMBERS, _BEHAVIOUR), captions, strict=True):
         if used := [q for q in headings if any(own.get(q) is not None for own in groups.values())]:
             rows = [
-                {first: name or tr("All")}
+                {first: name}
                 | {
                     tr(headings[q]): f"<{disclosure.SMALL}"
                     if q == "enumerated" and not own[q]
@@ -195,12 +233,16 @@ def _tabulate(groups: Mapping[str, Figures], first: str, captions: tuple[str, st
             text.table(rows, caption)
 
 
+def _by_method(result: Enumeration) -> dict[str, Figures]:
+    return {tr(_FOUND[name]): own for name, own in result.by_method.items()}
+
+
 @section
 def tables(result: Enumeration) -> None:
     """An enumeration's figures, by the method that found her and by area."""
     _tabulate(
-        result.by_method,
-        tr("Found by"),
+        _by_method(result),
+        tr("Found"),
         (tr("By method: numbers and prevalence"), tr("By method: behaviour")),
     )
     _tabulate(result.by_area, tr("Area"), (tr("By area: numbers and prevalence"), tr("By area: behaviour")))
@@ -209,13 +251,17 @@ def tables(result: Enumeration) -> None:
 @section
 def prevalence(result: Enumeration) -> None:
     """The chart of HIV and STI prevalence."""
-    groups = result.by_method | {tr("Area: {name}", name=name): own for name, own in result.by_area.items()}
+    groups = _by_method(result) | {tr("Area: {name}", name=name): own for name, own in result.by_area.items()}
     series = {
         tr(_NUMBERS[q]): {name: own.get(q) for name, own in groups.items()}
         for q in ("hiv_prevalence", "sti_prevalence")
     }
+    hiv = headline.highest_and_lowest(series[tr("HIV")])
     charts.forest(
-        series, title=tr("HIV and STI prevalence, by method and by area"), axis=tr("Per cent of women")
+        series,
+        title=tr("HIV and STI prevalence, by method and by area"),
+        axis=tr("Per cent of women"),
+        point=tr("For HIV: {sentence}", sentence=hiv) * bool(hiv),
     )
     if result.files:
         text.say(
@@ -243,6 +289,13 @@ def explorers(result: Infections) -> list[Explorer]:
         dials,
         title=tr("Modelled new infections among the enumerated women"),
         axis=tr("Infections a year"),
+        point=tr(
+            "The answer is nearly proportional to these assumed values, so it is only as good as they are."
+        ),
+        question=tr("Double the share of clients with HIV. What happens to the new infections?"),
+        sentence=mark(
+            "If {client_prevalence:g}% of clients have HIV, and one act carries a risk of {risk_per_act:g}%, the model gives {first} infections a year."
+        ),
     )
     return [explorer] if result.number else []
 
@@ -258,8 +311,7 @@ def infections(result: Infections) -> None:
                 rate=result.rate,
             )
         )
-        if result.own_checks:
-            display(text.callout(tr("Caution"), result.own_checks, "caution"))
+        text.warn(result.own_checks)
         explorers(result)[0].sliders("client_prevalence", "risk_per_act")
     elif result.number is not None:
         text.say(tr("New infections are withheld, to protect a small group."))
@@ -271,7 +323,7 @@ def in_full(result: LocalStudy) -> list[tuple[str, Section]]:
     if captures := result.captures:
         why = [
             tr(
-                "De facto means everyone who sells sex in the area, and de jure only those who live there. A stratified total adds up the areas. n1 and n2 are the women met in each round, and m those met in both."
+                "Everyone present is the de facto population, and the residents are the de jure one. A total made area by area is called stratified."
             ),
             tr(
                 "Chapman's estimate does not lead, because it uses two lists only and assumes that they are independent."
@@ -314,8 +366,8 @@ def methods(result: LocalStudy) -> list[str]:
     if (captures := result.captures) and captures.models:
         lines.append(
             tr(
-                "Population size was estimated by log-linear capture-recapture models with pairwise dependences between lists. The model with the lowest AIC was {model}, and its limits span the 95% profile likelihood intervals of all models within 2 of that AIC.",
-                model=captures.models[0].model,
+                "Population size was estimated by log-linear capture-recapture models with pairwise dependences between lists. The model with the lowest AIC was chosen ({model}), and its limits span the 95% profile likelihood intervals of all models within 2 of that AIC.",
+                model=_links(captures.models[0].model).lower(),
             )
         )
     elif captures and captures.lists == 2:

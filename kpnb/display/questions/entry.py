@@ -62,7 +62,11 @@ def two_clocks(result: AgeIncidence, *, truth: float | None = None) -> None:
     rates = _rates(fit)
     if any(rates.values()):
         title = text.with_truth(tr("HIV incidence by the two-clock fit"), truth)
-        charts.points(rates, title=title, axis=tr(AXIS), reference=truth)
+        point = headline.no_rate(fit.rate) or tr(
+            "While they sell sex, about {rate} in every 100 women without HIV get it each year.",
+            rate=rounding.plain(fit.rate),
+        )
+        charts.points(rates, title=title, axis=tr(AXIS), reference=truth, point=point)
     if fit.after_entry:
         text.say(
             tr(

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from kpnb.analyses.national import NationalSize
-from kpnb.language import tr
+from kpnb.language import mark, tr
 
 from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
@@ -86,16 +86,24 @@ def totals(result: NationalSize, *, truth: float | None = None) -> None:
         title=text.with_truth(tr("National size"), truth),
         axis=tr("Sex workers"),
         reference=truth,
+        point=tr(
+            "Report the modelled size, about {size}: it alone has a 95% interval.",
+            size=rounding.plain(result.modelled),
+        )
+        if result.modelled
+        else tr("The bounds are the sites' extreme limits, and not a 95% interval."),
     )
     if (places := result.hotspots) and places.shared_bias:
         text.say(
             tr(
-                "The model assumes that each method makes one error at all its sites, with a standard deviation of {bias:g} on the log scale (`shared_bias`). That is {share:.0f}% of the interval's width on that scale: without it, the size would be {size}. More sites do not shrink this error, but another method does.",
+                "The model assumes that each method makes one error at all its sites, with a standard deviation of {bias:g} on the log scale. That is {share:.0f}% of the interval's width on that scale: without it, the size would be {size}. More sites do not shrink this error, but another method does.",
                 bias=places.shared_bias,
                 share=places.shared_share.value,
                 size=places.without_shared.short,
             )
         )
+        if not result.simulated:
+            text.say(tr("The parameter `shared_bias` sets that error."))
     text.cautions([result.modelled, result.extrapolated])
 
 
@@ -112,6 +120,11 @@ def hotspots(result: NationalSize) -> None:
         if places.listed > MOST_BARS
         else tr("Sex workers in each hotspot, by extrapolation"),
         axis=tr("Sex workers"),
+        point=tr(
+            "Of the {listed} hotspots, {measured} were measured. The others borrow the share of women who sell sex from their stratum.",
+            listed=places.listed,
+            measured=places.measured,
+        ),
     )
     names = {
         "stratum": tr("Stratum"),
@@ -132,31 +145,40 @@ def hotspots(result: NationalSize) -> None:
 @section
 def next_study(result: NationalSize) -> None:
     """The unmeasured hotspots whose size would shorten the interval most."""
-    if result.hotspots:
+    if result.hotspots and len(result.hotspots.narrowing):
         gains = result.hotspots.narrowing.head(8)
         charts.bars(
             pd.DataFrame({"label": gains.index, "value": gains.to_numpy()}),
             title=tr("The unmeasured hotspots that matter most"),
             axis=tr("Shortening of the interval (%)"),
+            point=tr(
+                "Study {site} next: knowing its size exactly would shorten the national interval by {gain:.1f}%.",
+                site=headline.place(gains.index[0]),
+                gain=gains.iloc[0],
+            ),
         )
 
 
 @section
 def leaning(result: NationalSize) -> None:
     """How the extrapolated total changes without one method or one site."""
-    if result.hotspots:
+    if result.hotspots and len(result.hotspots.changes):
         rows = [
             (tr("{site} (site)", site=name), tr("Without a site"), change)
             if what == "site"
-            else (name, tr("Without a method"), change)
+            else (sites.method_name(name), tr("Without a method"), change)
             for what, name, change in result.hotspots.changes.itertuples(index=False)
         ]
+        changes = pd.DataFrame(rows, columns=["label", "series", "value"])
+        changes = changes.sort_values("value", key=abs, ascending=False).head(12)
         charts.bars(
-            pd.DataFrame(rows, columns=["label", "series", "value"])
-            .sort_values("value", key=abs, ascending=False)
-            .head(12),
+            changes,
             title=tr("Leaving one out: the largest changes"),
             axis=tr("Change in the extrapolated total (%)"),
+            point=tr(
+                "The total leans most on this: {label}. Without it, the total changes by {value:+.0f}%.",
+                **changes.iloc[0],
+            ),
         )
 
 
@@ -181,6 +203,13 @@ def explorers(result: NationalSize) -> list[Explorer]:
         dials,
         title=tr("National size, with plausibility bounds"),
         axis=tr("Sex workers"),
+        point=tr("The bounds leave out both of these doubts, so the real doubt is wider than they are."),
+        question=tr(
+            "Note the upper bound. Now suppose that every study missed half the women, so that the true size is 2 times the estimate. Did that bound allow for it?"
+        ),
+        sentence=mark(
+            "If {hotspot_share:g}% are in hotspots, and each site's estimate is multiplied by {size_correction:g}, the country has about {first} sex workers."
+        ),
     )
     return [explorer]
 

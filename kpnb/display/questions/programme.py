@@ -13,7 +13,7 @@ from kpnb.methods import Estimate, markov
 from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
 from ..headline import Answer
-from ..section import Section, display, section
+from ..section import Section, section
 
 NAMES = {
     "fsw": mark("Sex workers"),
@@ -32,6 +32,12 @@ _LEVERS = {
     "condom_change_sex_work": mark("condom use in sex work changes by {points:+g} points"),
     "condom_change_general": mark("other condom use changes by {points:+g} points"),
     "sex_worker_factor": mark("the number of sex workers ends at {value:g} times that expected"),
+}
+_MULTIPLIED = {
+    "testing_factor": mark("tests"),
+    "treatment_factor": mark("start each year"),
+    "failure_factor": mark("treatment failures"),
+    "sex_worker_factor": mark("women"),
 }
 
 
@@ -160,8 +166,6 @@ def start(fit: ModelFit) -> None:
 @section
 def calibration(fit: ModelFit) -> None:
     """How well the fit meets its targets, and every parameter."""
-    if fit.calibration.cautions:
-        display(text.callout(tr("Caution"), fit.calibration.cautions, "caution"))
     quantities = {
         "living_with_hiv": (tr("living with HIV"), ",.0f"),
         "incidence": (tr("incidence"), ".2f"),
@@ -170,7 +174,8 @@ def calibration(fit: ModelFit) -> None:
     rows = [
         {
             tr("Quantity"): quantities[t.quantity][0],
-            tr("Of"): f"{t.population} {int(t.year)} {t.scenario}",
+            tr("Among"): tr(NAMES[t.population]),
+            tr("Year"): str(int(t.year)) if t.scenario == "prep" else tr("{year}, no PrEP", year=int(t.year)),
             tr("Target"): format(t.value, quantities[t.quantity][1]),
             tr("Model"): format(t.modelled, quantities[t.quantity][1]),
             tr("Miss (%)"): t.miss,
@@ -182,10 +187,12 @@ def calibration(fit: ModelFit) -> None:
         rows,
         tr("How well the fit meets its targets (incidence per 1,000 person-years; prevalence in per cent)"),
     )
+    text.warn(fit.calibration.cautions)
+    own = not all(table.example for table in fit.files)  # she needs the names, to change her file
     rows = [
         {
             tr("Meaning"): tr(markov.PARAMETERS[name][1]),
-            tr("Name"): name,
+            **({tr("Name"): name} if own else {}),
             tr("Value"): format(p["value"], ".4g" if p["value"] > 100 else ".2g" if p["fitted"] else "g"),
             tr("Basis"): "fitted" if p["fitted"] else p["basis"],
             tr("Assumed bounds"): tr("{lower:g} to {upper:g}", lower=p["lower"], upper=p["upper"])
@@ -222,20 +229,33 @@ def course(result: Programme) -> None:
             for who in chosen
             for plan, words in plans.items()
         }
-        charts.lines(series, title=title, x=tr("Year"), axis=axis)
+        last = result.years[1]
+        with_prep, without = (result.course[quantity, chosen[0], plan][last].value for plan in plans)
+        point = tr(
+            mark("{who}: in {last}, {with_prep:.1f}% have HIV with PrEP, against {without:.1f}% without it.")
+            if quantity == "prevalence"
+            else mark(
+                "{who}: in {last}, {with_prep:.3g} in 1,000 get HIV with PrEP, against {without:.3g} without it."
+            ),
+            who=tr(NAMES[chosen[0]]),
+            last=last,
+            with_prep=with_prep,
+            without=without,
+        )
+        charts.lines(series, title=title, x=tr("Year"), axis=axis, point=point)
 
 
 @section
 def averted(result: Programme) -> None:
     """The infections and deaths that PrEP averts, and those that any levers do."""
     headings = {
-        ("prep", "infections"): tr("Infections, by PrEP"),
-        ("prep", "deaths"): tr("Deaths, by PrEP"),
+        ("prep", "infections"): tr("Infections prevented by PrEP"),
+        ("prep", "deaths"): tr("Deaths prevented by PrEP"),
     }
     if result.cause == "levers":
         headings |= {
-            ("levers", "infections"): tr("Infections, by the changes"),
-            ("levers", "deaths"): tr("Deaths, by the changes"),
+            ("levers", "infections"): tr("Infections prevented by the changes"),
+            ("levers", "deaths"): tr("Deaths prevented by the changes"),
         }
     rows = [
         {tr("Population"): tr(name)} | {head: result.averted[*key, who] for key, head in headings.items()}
@@ -268,8 +288,24 @@ def explorers(result: Programme) -> list[Explorer]:
             {tr(NAMES[who]): years for who, years in own.items()} for own in result.what_if_each(settings)
         ]
 
-    title = tr("Modelled HIV incidence under your programme")
-    return [Explorer(lambda **moved: each([moved])[0], dials, title, tr(RATE), x=tr("Year"), at_once=each)]
+    explorer = Explorer(
+        lambda **moved: each([moved])[0],
+        dials,
+        tr("Modelled HIV incidence under your programme"),
+        tr(RATE),
+        x=tr("Year"),
+        at_once=each,
+        point=tr(
+            "PrEP mainly protects the women who take it. Condoms protect their clients too. The dashed lines stay where you began."
+        ),
+        question=tr(
+            "Take PrEP down to its lowest value. Can more condom use make up for it among sex workers? And among clients?"
+        ),
+        sentence=mark(
+            "In the last year, incidence per 1,000 is {first} among sex workers and {second} among clients."
+        ),
+    )
+    return [explorer]
 
 
 @section
@@ -279,11 +315,27 @@ def what_if(result: Programme) -> None:
 
 
 def _move(lever: str, size: float) -> str:
+    if lever not in _MULTIPLIED:
+        return tr("{size:+g} points", size=100 * size)
+    values = {"change": abs(size - 1), "things": tr(_MULTIPLIED[lever])}
     return (
-        tr("times {size:g}", size=size)
-        if lever.endswith("factor")
-        else tr("{size:+g} points", size=100 * size)
+        tr("{change:.0%} fewer {things}", **values)
+        if size < 1
+        else tr("{change:.0%} more {things}", **values)
     )
+
+
+def best_cases(result: Programme) -> dict[str, str]:
+    """Each single scenario's name, with the size of its best case."""
+    return {
+        d.scenario: tr("{scenario} ({move})", scenario=d.scenario, move=_move(d.lever, d.best))
+        for d in result.scenarios.itertuples()
+    }
+
+
+def _widest(effects: pd.DataFrame, measure: str) -> str:
+    widths = effects.groupby("scenario")[measure].agg(lambda own: own.max() - own.min())
+    return tr('Of these moves, "{scenario}" changes it most.', scenario=widths.idxmax())
 
 
 @section
@@ -293,7 +345,6 @@ def scenarios(result: Programme) -> None:
     rows = [
         {
             tr("Scenario"): d.scenario,
-            tr("Lever"): d.lever,
             tr("Best"): _move(d.lever, d.best),
             tr("Worst"): _move(d.lever, d.worst),
         }
@@ -304,24 +355,40 @@ def scenarios(result: Programme) -> None:
     for who in markov.POPULATIONS:
         own, values = single[single["population"] == who], {"who": tr(NAMES[who]), "last": last}
         title = tr("{who}: modelled prevalence in {last}", **values)
-        charts.tornado(own, "prevalence", title=title, axis=tr("Change (percentage points)"))
+        charts.tornado(
+            own,
+            "prevalence",
+            title=title,
+            axis=tr("Change (percentage points)"),
+            point=_widest(own, "prevalence"),
+        )
         title = tr("{who}: modelled incidence in {last}", **values)
-        charts.tornado(own, "incidence", title=title, axis=tr("Change per 1,000 person-years"))
+        charts.tornado(
+            own,
+            "incidence",
+            title=title,
+            axis=tr("Change per 1,000 person-years"),
+            point=_widest(own, "incidence"),
+        )
     wide = effects.pivot(index="scenario", columns=["population", "case"]).loc[effects["scenario"].unique()]
-    columns = {
-        tr("Infections, sex workers"): wide["infections_averted", "fsw", "best"],
-        tr("Infections, all"): wide["infections_averted", "all", "best"],
-        tr("Deaths, all"): wide["deaths_averted", "all", "best"],
-        tr("Infections, all, worst case"): wide["infections_averted", "all", "worst"],
+    infections, names = wide["infections_averted"], best_cases(result)
+    worse = pd.DataFrame({tr("Infections, in everyone"): infections["all", "worst"]})
+    better = {
+        tr("Infections, in sex workers"): infections["fsw", "best"],
+        tr("In sex workers and clients"): infections["fsw", "best"] + infections["clients", "best"],
+        tr("In everyone"): infections["all", "best"],
+        tr("Deaths, in everyone"): wide["deaths_averted", "all", "best"],
     }
-    text.table(
-        pd.DataFrame(columns).rename_axis(tr("Scenario")).reset_index(),
-        tr(
-            "Averted by {last} in the best case, on top of the programme above (a negative number is an increase)",
-            last=last,
+    for table, caption in (
+        (-worse, mark("Added by {last} in each worst case (a negative number is a fall)")),
+        (
+            pd.DataFrame(better).rename(index=names),
+            mark(
+                "Prevented by {last} in each best case, on top of the programme above (a negative number is a rise)"
+            ),
         ),
-        digits=0,
-    )
+    ):
+        text.table(table.rename_axis(tr("Scenario")).reset_index(), tr(caption, last=last), digits=0)
 
 
 @section
@@ -335,15 +402,8 @@ def robustness(result: Robustness) -> None:
         if len(result.programme.fit.targets)
         else tr("With no targets, all {kept} sets are simply drawn from within the bounds.", kept=kept)
     )
+    names = best_cases(result.programme)
     for who, ranking in result.rankings.items():
-        charts.points(
-            ranking.averted,
-            title=tr(
-                "{who}: modelled infections averted in each best case, across parameter sets",
-                who=tr(NAMES[who]),
-            ),
-            axis=tr("Infections averted by {last}", last=result.programme.years[1]),
-        )
         verdict = (
             mark('"{leader}" is the best single lever in {first:.0f}% of the sets, so this ranking holds.')
             if ranking.holds
@@ -351,15 +411,23 @@ def robustness(result: Robustness) -> None:
                 '"{leader}" is the best single lever in {first:.0f}% of the sets, so this ranking is not certain.'
             )
         )
-        text.say(
-            tr(verdict, leader=ranking.leader, first=ranking.first),
+        doubt = (
             tr(
                 "These help in under {sure}% of the sets: {levers}.",
                 sure=SURE,
                 levers=", ".join(ranking.doubtful),
             )
             if ranking.doubtful
-            else tr("Every best case averts infections in at least {sure}% of the sets.", sure=SURE),
+            else tr("Every best case averts infections in at least {sure}% of the sets.", sure=SURE)
+        )
+        charts.points(
+            {names.get(name, name): own for name, own in ranking.averted.items()},
+            title=tr(
+                "{who}: modelled infections averted in each best case, across parameter sets",
+                who=tr(NAMES[who]),
+            ),
+            axis=tr("Infections averted by {last}", last=result.programme.years[1]),
+            point=f"{tr(verdict, leader=ranking.leader, first=ranking.first)} {doubt}",
         )
 
 

@@ -119,6 +119,7 @@ def from_counts(result: RecencyIncidence) -> None:
         {tr("Score interval"): rate, tr("Delta interval"): result.delta},
         title=tr("Incidence from recent infection (Method 3)"),
         axis=tr(AXIS),
+        point=tr("One estimate, with two kinds of interval. Report the score interval."),
     )
     if rate:
         text.say(
@@ -147,11 +148,13 @@ def from_counts(result: RecencyIncidence) -> None:
 @section
 def side_by_side(result: RecencyIncidence, *, truth: float | None = None) -> None:
     """Each method that could run. `truth` draws a dashed line."""
+    rates = {tr(NAMES[number]): rate for number, rate in result.by_method.items()}
     charts.points(
-        {tr(NAMES[number]): rate for number, rate in result.by_method.items()},
+        rates,
         title=text.with_truth(tr("The methods side by side"), truth),
         axis=tr(AXIS),
         reference=truth,
+        point=headline.highest_and_lowest(rates),
     )
     counts = result.counts
     text.say(
@@ -215,6 +218,7 @@ def by_age(result: RecencyIncidence) -> None:
         x=tr("Age (years)"),
         axis=tr("HIV prevalence (%)"),
         dots=(tr("Each age"),),
+        point=tr("Method 1 reads the height of this curve at one age, and Method 4 its slope."),
     )
     chosen = {
         "hiv": mark("For HIV, AIC chose a polynomial of degree {degree}."),
@@ -226,6 +230,7 @@ def by_age(result: RecencyIncidence) -> None:
         title=tr("Incidence by age; Method 4 stops at 30"),
         x=tr("Age (years)"),
         axis=tr(AXIS),
+        point=tr("Read a trend with age only where it is larger than the shaded intervals."),
     )
     text.cautions(rate for own in found.rates.values() for rate in own.values())
 
@@ -234,13 +239,10 @@ def by_age(result: RecencyIncidence) -> None:
 def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
     """Method 3 in each group, and whether they differ."""
     for grouping in result.groupings:
-        charts.points(
-            {f"{grouping.column}={value}": rate for value, rate in grouping.rates.items()},
-            title=text.with_truth(tr("Method 3 by {column}", column=grouping.column), truth),
-            axis=tr(AXIS),
-            reference=truth,
-        )
-        text.cautions(grouping.rates.values())
+        rates = {
+            tr("{column}: {value}", column=grouping.column, value=v): own for v, own in grouping.rates.items()
+        }
+        point = headline.highest_and_lowest(rates)
         if grouping.p is not None:
             test = (
                 mark("The test of a difference by {column}, among the groups shown, gives {p}.")
@@ -252,7 +254,10 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
                 if grouping.differs
                 else tr("Chance could explain the difference.")
             )
-            text.say(f"{tr(test, column=grouping.column, p=text.p_value(grouping.p))} {verdict}")
+            point = f"{tr(test, column=grouping.column, p=text.p_value(grouping.p))} {verdict}"
+        title = text.with_truth(tr("Method 3 by {column}", column=grouping.column), truth)
+        charts.points(rates, title=title, axis=tr(AXIS), reference=truth, point=point)
+        text.cautions(grouping.rates.values())
 
 
 def explorers(result: RecencyIncidence) -> list[Explorer]:
@@ -263,8 +268,18 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
             "mdri_days": Dial(tr("MDRI (days)"), assay.mdri_days, 110, 180, 5, paper=145),
             "frr": Dial(tr("FRR (%)"), assay.frr, 0.001, 0.01, 0.001, paper=0.005, percent=True),
         }
-        title = tr("Method 3 and the recency test")
-        found.append(Explorer(lambda **v: {tr(NAMES[3]): third(replace(assay, **v))}, dials, title, tr(AXIS)))
+        explorer = Explorer(
+            lambda **moved: {tr(NAMES[3]): third(replace(assay, **moved))},
+            dials,
+            tr("Method 3 and the recency test"),
+            tr(AXIS),
+            point=tr("A longer MDRI or a higher FRR lowers the estimate. Neither comes from the survey."),
+            question=tr("Raise the FRR to 1%. How much of the estimate is left?"),
+            sentence=mark(
+                "With an MDRI of {mdri_days:g} days and an FRR of {frr:g}%, incidence is {first} per 100 person-years."
+            ),
+        )
+        found.append(explorer)
     if at_age:
         s = at_age.settings
         dials = {
@@ -279,8 +294,18 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
                 percent=True,
             ),
         }
-        title = tr("Method {number} at age {age:g}", number=1, age=s.reference_age)
-        found.append(Explorer(lambda **v: {tr(NAMES[1]): at_age.long_term(**v)}, dials, title, tr(AXIS)))
+        explorer = Explorer(
+            lambda **moved: {tr(NAMES[1]): at_age.long_term(**moved)},
+            dials,
+            tr("Method {number} at age {age:g}", number=1, age=s.reference_age),
+            tr(AXIS),
+            point=tr("The same prevalence in fewer years, or with more deaths, needs a higher rate."),
+            question=tr("Which of the two inputs moves the estimate more?"),
+            sentence=mark(
+                "With risk from age {debut_age:g}, and extra mortality of {excess_mortality:g}% a year, the long-term mean is {first} per 100 person-years."
+            ),
+        )
+        found.append(explorer)
         dials = {
             "prevalence_trend": Dial(
                 tr("Trend in prevalence (points a year)"),
@@ -301,8 +326,20 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
                 percent=True,
             ),
         }
-        title = tr("Method {number} at age {age:g}", number=4, age=s.reference_age)
-        found.append(Explorer(lambda **v: {tr(NAMES[4]): at_age.by_slope(**v)}, dials, title, tr(AXIS)))
+        explorer = Explorer(
+            lambda **moved: {tr(NAMES[4]): at_age.by_slope(**moved)},
+            dials,
+            tr("Method {number} at age {age:g}", number=4, age=s.reference_age),
+            tr(AXIS),
+            point=tr(
+                "One survey measures neither input, and a small change in either moves the estimate a long way."
+            ),
+            question=tr("What trend in prevalence would double the estimate?"),
+            sentence=mark(
+                "With a yearly change of {prevalence_trend:+g} in the per cent with HIV, and extra attrition of {excess_attrition:g}% a year, incidence is {first} per 100 person-years."
+            ),
+        )
+        found.append(explorer)
     return found
 
 

@@ -153,28 +153,31 @@ def estimates(result: SurveyShares) -> None:
     for found in result.outcomes:
         series: dict[str, dict[str, Result]] = {}
         for share in found.shares:
-            series.setdefault(share.group, {})[lookup(share.site) or whole] = share.estimate
-        name = tr("HIV prevalence") if found.is_hiv else found.name
+            series.setdefault(_name(found, share.category), {})[lookup(share.site) or whole] = share.estimate
+        name, axis = tr("HIV prevalence") if found.is_hiv else found.name, _axis(found, weighted)
         title = (
             tr("Weighted estimates of {name}", name=name)
             if weighted
             else tr("Unweighted estimates of {name}", name=name)
         )
         if len(result.sites) > 1:
-            charts.forest(series, title=tr("{subject}, by site", subject=title), axis=_axis(found, weighted))
+            shown = {headline.place(site): share for site, share in found.by_site.items() if site and share}
+            ranked, _ = headline.extremes(shown, len(shown))
+            point = _by_site(found, ranked) if len(ranked) > 1 else headline.highest_and_lowest(ranked)
+            charts.forest(series, title=tr("{subject}, by site", subject=title), axis=axis, point=point)
         else:
-            charts.points(_pooled(found), title=title, axis=_axis(found, weighted))
+            charts.points(_pooled(found), title=title, axis=axis, point=_sentence(found, weighted, False))
         rows = [
             {
                 tr("Site"): lookup(share.site) or whole,
-                tr("Answer to {question}", question=found.name): share.category,
-                tr("Answers"): lookup(share.answers),
+                **({} if found.is_hiv else {tr("Answer"): share.category}),
+                tr("Women tested") if found.is_hiv else tr("Answers"): lookup(share.answers),
                 tr("Estimate"): share.estimate,
                 tr("Design effect"): share.design_effect.value if share.design_effect else None,
             }
             for share in found.shares
         ]
-        text.table(rows, tr("Estimates of {name}", name=found.name))
+        text.table(rows, tr("Estimates of {name}", name=name))
 
 
 @section
@@ -182,34 +185,26 @@ def trees(result: SurveyShares) -> None:
     """The recruitment trees, and how deep they go."""
     if not (found := result.trees):
         return
-    if found.layouts:
-        charts.trees(found.layouts, title=tr("Recruitment trees"))
-    text.say(
-        ""
-        if found.complete
-        else tr("Only the sites that fit within {most:,} participants are drawn.", most=MOST_DRAWN),
-        tr(
-            "{deep:.0%} of participants are in wave 4 or later. Most are close to a seed, so the choice of seeds may still shape the estimates.",
-            deep=found.deep,
+    depth = (
+        mark(
+            "{deep:.0%} of participants are in wave 4 or later. Most are close to a seed, so the choice of seeds may still shape the estimates."
         )
         if found.shallow
-        else tr(
-            "{deep:.0%} of participants are in wave 4 or later. Most of the sample is therefore far from the seeds.",
-            deep=found.deep,
-        ),
+        else mark(
+            "{deep:.0%} of participants are in wave 4 or later. Most of the sample is therefore far from the seeds."
+        )
     )
+    if found.layouts:
+        charts.trees(found.layouts, title=tr("Recruitment trees"), point=tr(depth, deep=found.deep))
+    else:
+        text.say(tr(depth, deep=found.deep))
+    if not found.complete:
+        text.say(tr("Only the sites that fit within {most:,} participants are drawn.", most=MOST_DRAWN))
 
 
-def _convergence(label: str, own: Checks) -> None:
-    charts.lines(
-        own.running.set_axis(["series", "label", "value"], axis=1),
-        title=tr("Running estimate of {outcome}", outcome=label),
-        x=tr("Participants so far, wave by wave"),
-        axis=tr("Per cent"),
-    )
+def _settled(own: Checks) -> str:
     if own.unsettled is None:
-        text.say(tr("The sample is too small to judge convergence."))
-        return
+        return tr("The sample is too small to judge convergence.")
     message = (
         mark(
             "Over the last quarter of recruitment, the estimate moved by more than {points} points in {sites}. More waves might have changed it."
@@ -219,33 +214,45 @@ def _convergence(label: str, own: Checks) -> None:
             "The estimate moved by {points} points or less over the last quarter of recruitment, so it had settled."
         )
     )
-    text.say(tr(message, points=SETTLED, sites=", ".join(site or tr("the survey") for site in own.unsettled)))
+    return tr(message, points=SETTLED, sites=", ".join(site or tr("the survey") for site in own.unsettled))
 
 
-def _bottlenecks(label: str, own: Checks) -> None:
+def _convergence(outcome: str, own: Checks) -> None:
+    if own.running.empty:
+        text.say(_settled(own))
+    charts.lines(
+        own.running.set_axis(["series", "label", "value"], axis=1),
+        title=tr("Running estimate of {outcome}", outcome=outcome),
+        x=tr("Participants so far, wave by wave"),
+        axis=tr("Per cent"),
+        point=_settled(own),
+    )
+
+
+def _bottlenecks(outcome: str, own: Checks) -> None:
+    if own.split is None:
+        verdict = tr("There are too few large trees to look for a bottleneck.")
+    elif own.split:
+        sites = ", ".join(f"{site or tr('the survey')} ({text.p_value(p)})" for site, p in own.split.items())
+        verdict = tr(
+            "The trees differ by more than chance in {sites}. The network may hold separate groups, so the choice of seeds matters.",
+            sites=sites,
+        )
+    else:
+        verdict = tr(
+            "The trees differ no more than chance would explain, so there is no sign of a bottleneck."
+        )
     if len(own.trees):
         charts.spread(
             own.trees.set_axis(["label", "people", "value"], axis=1).replace({"label": {"": tr("All")}}),
             title=tr(
-                "{outcome} in each tree that is large enough to show; larger circles are larger trees",
-                outcome=label,
+                "Each large tree's estimate of {outcome}; larger circles are larger trees", outcome=outcome
             ),
             axis=tr("Per cent"),
-        )
-    if own.split is None:
-        text.say(tr("There are too few large trees to look for a bottleneck."))
-    elif own.split:
-        sites = ", ".join(f"{site or tr('the survey')} ({text.p_value(p)})" for site, p in own.split.items())
-        text.say(
-            tr(
-                "The trees differ by more than chance in {sites}. The network may hold separate groups, so the choice of seeds matters.",
-                sites=sites,
-            )
+            point=verdict,
         )
     else:
-        text.say(
-            tr("The trees differ no more than chance would explain, so there is no sign of a bottleneck.")
-        )
+        text.say(verdict)
 
 
 @section
@@ -253,27 +260,30 @@ def recruitment(result: SurveyShares) -> None:
     """Convergence, bottlenecks and homophily, for each outcome."""
     for found in result.outcomes if result.by_outcome else []:
         own = result.by_outcome[found.name]
-        _convergence(found.label, own)
-        _bottlenecks(found.label, own)
+        _convergence(found.words, own)
+        _bottlenecks(found.words, own)
         if own.homophily:
-            alike = tr(
-                "Recruiter and recruit have the same value of {name} {times:.2f} times as often as chance would give.",
-                name=found.name,
-                times=own.homophily.value,
+            alike = (
+                mark(
+                    "Recruiter and recruit have the same HIV status {times:.2f} times as often as chance would give."
+                )
+                if found.is_hiv
+                else mark(
+                    'Recruiter and recruit give the same answer to "{name}" {times:.2f} times as often as chance would give.'
+                )
             )
             verdict = (
                 tr("That is strong homophily: long chains are needed, and intervals are wide.")
                 if own.strong
                 else tr("That is little enough for recruitment to mix the groups.")
             )
-            text.say(f"{alike} {verdict}")
+            text.say(f"{tr(alike, name=found.name, times=own.homophily.value)} {verdict}")
 
 
 @section
 def network_sizes(result: SurveyShares) -> None:
     """The reported network sizes, and whether a few women carry the estimates."""
     if found := result.networks:
-        charts.bars(found.classes, title=tr("Reported network sizes"), axis=tr("Participants"))
         facts = tr(
             "The median network size is {median:g}. The tenth of the sample with the largest weights carries {share:.0%} of all weight.",
             median=found.median,
@@ -284,7 +294,10 @@ def network_sizes(result: SurveyShares) -> None:
             if found.uneven
             else tr("No small group dominates the estimates.")
         )
-        text.say(f"{facts} {verdict}")
+        point = f"{facts} {verdict}"
+        charts.bars(found.classes, title=tr("Reported network sizes"), axis=tr("Participants"), point=point)
+        if found.classes.empty:
+            text.say(point)
 
 
 def explorers(result: SurveyShares) -> list[Explorer]:
@@ -303,10 +316,26 @@ def explorers(result: SurveyShares) -> list[Explorer]:
 
     def compare(**values: float) -> dict[str, Result]:
         moved = found.compute(**values)
-        return {tr("With your sliders"): moved, "RDS-II": found.rds_ii, tr("Unweighted"): found.unweighted}
+        return {
+            tr("Successive sampling, with your sliders"): moved,
+            "RDS-II": found.rds_ii,
+            tr("Unweighted"): found.unweighted,
+        }
 
-    title = tr("{outcome}, under other assumptions", outcome=result.outcomes[0].label)
-    return [Explorer(compare, dials, title=title, axis=tr("Per cent of sex workers"))]
+    explorer = Explorer(
+        compare,
+        dials,
+        title=tr("The estimate of {outcome}, under other assumptions", outcome=result.outcomes[0].words),
+        axis=tr("Per cent of sex workers"),
+        point=tr("Both sliders even out the weights. They show how much the answer leans on them."),
+        question=tr(
+            "How much of the population must the survey reach before the estimate is two points above RDS-II?"
+        ),
+        sentence=mark(
+            "If the survey reached {sampling_fraction:g}% of the population, and no network size is below {smallest_network_size:g}, the estimate is {first}."
+        ),
+    )
+    return [explorer]
 
 
 @section

@@ -1,15 +1,28 @@
 """The size at each site: the words and charts."""
 
+from collections import Counter
+
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.sites import SiteSizes
 from kpnb.inputs.messages import listing
-from kpnb.language import tr, trn
+from kpnb.language import lookup, mark, tr, trn
 from kpnb.methods.size.consensus import METHOD_SPREAD
 
 from .. import charts, headline, rounding, text
 from ..headline import Answer
 from ..section import Section, section
 from . import weights
+
+_METHODS = {
+    "service": mark("Service multiplier"),
+    "object": mark("Object multiplier"),
+    "sspse": mark("Successive sampling (SS-PSE)"),
+}
+
+
+def method_name(method: str) -> str:
+    """A method of the `sites` table, in words."""
+    return lookup(_METHODS.get(method, method.capitalize()))
 
 
 def named(result: SiteSizes) -> dict[str, Result]:
@@ -89,7 +102,26 @@ def answer(result: SiteSizes) -> Answer:
 def methods_used(result: SiteSizes) -> None:
     """How many sites used each method."""
     text.table(
-        [{tr("Method"): name, tr("Sites"): n} for name, n in result.methods_used.items()], tr("Methods used")
+        [{tr("Method"): method_name(name), tr("Sites"): n} for name, n in result.methods_used.items()],
+        tr("Methods used"),
+    )
+
+
+def _highest_method(result: SiteSizes) -> str:
+    at_site: dict[str, dict[str, float]] = {}
+    for row in result.estimates:
+        if row.estimate:
+            own = at_site.setdefault(row.site, {})
+            own[row.method] = max(row.estimate.value, own.get(row.method, 0))
+    highest = Counter(max(own, key=own.__getitem__) for own in at_site.values() if len(own) > 1)
+    if not highest:
+        return tr("No site shown has two methods, so nothing here checks one method against another.")
+    ((method, sites),) = highest.most_common(1)
+    return tr(
+        "{method} gives the highest estimate at {sites} of the sites with more than one method ({compared} in all).",
+        method=method_name(method),
+        sites=sites,
+        compared=highest.total(),
     )
 
 
@@ -98,7 +130,7 @@ def estimates(result: SiteSizes) -> None:
     """Each method's estimate, and one for each site."""
     by_method: dict[str, dict[str, Result]] = {}
     for row in result.estimates:
-        by_method.setdefault(row.method, {})[row.place] = row.estimate
+        by_method.setdefault(method_name(row.method), {})[row.place] = row.estimate
     places = list(
         dict.fromkeys(row.place for site in result.best for row in result.estimates if row.site == site)
     )
@@ -108,11 +140,9 @@ def estimates(result: SiteSizes) -> None:
         axis=tr("Sex workers (log scale)"),
         log=True,
         order=places,
+        point=_highest_method(result),
     )
-    columns = {
-        method.capitalize().replace("Sspse", "SS-PSE"): {place: own.get(place) for place in places}
-        for method, own in by_method.items()
-    }
+    columns = {method: {place: own.get(place) for place in places} for method, own in by_method.items()}
     bounded: dict[str, Result] = {
         row.place: row.bounded for row in result.estimates if row.bounded is not None
     }
@@ -130,11 +160,11 @@ def agreement(result: SiteSizes) -> None:
     """The differences between methods, within sites."""
     rows = [
         {
-            tr("Methods"): pair.pair,
+            tr("Methods"): " − ".join(map(method_name, pair.pair.split(" vs "))),
             tr("Sites"): pair.sites,
             tr("Mean (%)"): pair.mean,
             tr("Median (%)"): pair.median,
-            tr("Mean size (%)"): pair.mean_absolute,
+            tr("Mean, ignoring the sign (%)"): pair.mean_absolute,
             tr("Intervals overlap"): tr("{some} of {all}", some=pair.overlapping, all=pair.with_intervals)
             if pair.with_intervals
             else "",

@@ -99,7 +99,7 @@ def band_incidence(
             Caution(
                 "biased_interval",
                 Weight.NOTE,
-                "The year-on-year interval shares the estimator's bias, and too often lies below the truth.",
+                "The year-on-year interval shares the estimator's bias, and too often lies below the truth. Do not read its upper limit as a ceiling.",
             )
         )
     if years[0] >= band[0]:
@@ -213,7 +213,7 @@ def incidence_at_entry(entrants: Estimate, general_prevalence: float) -> Estimat
     caution = Caution(
         "entrants_assumed",
         Weight.NOTE,
-        "This assumes that entrants had the general prevalence one year before. If theirs was higher, it is too high.",
+        "This assumes that entrants had the general prevalence one year before. If theirs was higher, it is too high. Treat it as a maximum.",
     )
     return incidence_estimate(value or 0.0, lower, upper, "gap in prevalence at entry", [caution])
 
@@ -260,7 +260,7 @@ def mahiane_incidence(
         "stiff_curve",
         Weight.NOTE,
         "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does in young women. "
-        "It runs low near age 20, and can run high from 25 to 30. It runs low at every age if women begin sex work late.",
+        "It runs low near age 20, and can run high from 25 to 30. It runs low at every age if women begin sex work late. Use it only as a check.",
     )
     method = "change in prevalence with age and time (Method 4)"
     return incidence_estimate(rates[0], *percentile_limits(rates[1:]), method, caution_if(len(p) > 1, stiff))

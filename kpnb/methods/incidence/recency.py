@@ -152,7 +152,7 @@ class RecencyCounts:
                     "recency_missing",
                     Weight.RANGE,
                     "Under 95% of women with HIV have a recency result. The estimate assumes that the "
-                    "others are like them.",
+                    "others are like them. Find out why their results are missing.",
                 )
             )
         return notes
@@ -191,7 +191,7 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
             Caution(
                 "delta_few_recent",
                 Weight.NOTE,
-                "With this few recent infections the delta interval covers the truth too seldom.",
+                "With this few recent infections the delta interval covers the truth too seldom. Report the score interval.",
             )
         )
     return incidence_estimate(rate, rate - below, rate + above, f"{METHOD}, {interval} interval", cautions)

@@ -15,7 +15,7 @@ from ..resampling import ratio
 
 METHOD = "self-reported testing history (Method 2)"
 RECALL = mark(
-    "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high."
+    "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high. Do not plan on it alone."
 )
 
 

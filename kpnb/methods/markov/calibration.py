@@ -18,7 +18,7 @@ from kpnb.language import tr
 
 from ..estimate import Array, Rng, require
 from .model import project
-from .parameters import check_parameters
+from .parameters import PARAMETERS, check_parameters
 
 PULL = (
     1.0  # moving a parameter across its whole range costs as much as missing one target by half its tolerance
@@ -153,8 +153,8 @@ def calibrate(start: ArrayLike, assumptions: pd.DataFrame, targets: pd.DataFrame
             Caution(
                 "on_bound",
                 Weight.BIAS,
-                "The fit sits on a bound of: {parameters}. The targets pull these to the edge of what is plausible, so results that lean on them are doubtful.",
-                parameters=", ".join(edge.index[edge != ""]),
+                "The fit sits on a bound of these: {parameters}. The targets pull them to the edge of what is plausible, so results that lean on them are doubtful. Check their bounds, and the targets.",
+                parameters="; ".join(f'"{tr(PARAMETERS[name][1])}"' for name in edge.index[edge != ""]),
             )
         )
     return Calibration(parameters, table, met, tuple(cautions))

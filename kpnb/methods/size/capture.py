@@ -116,7 +116,7 @@ def _below_seen(lower: float, seen: float) -> tuple[str, ...]:
         Caution(
             "below_seen",
             Weight.NOTE,
-            "The symmetric formula puts the lower limit below the number of different people seen.",
+            "The symmetric formula puts the lower limit below the number of different people seen. Use the bounded interval.",
         ),
     )
 
@@ -300,7 +300,7 @@ def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval:
             Caution(
                 "schnabel_too_wide",
                 Weight.NOTE,
-                "Over a quarter of the population was marked, so Schnabel's interval is wider than it needs to be. The bounded interval is tighter.",
+                "Over a quarter of the population was marked, so Schnabel's interval is wider than it needs to be. Report the bounded interval, which is tighter.",
             )
         )
     return Estimate(

@@ -62,7 +62,7 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERRO
     assumed = Caution(
         "assumed_error",
         Weight.RANGE,
-        "An estimate without limits was assumed to have a standard error of {error:g} on the log scale.",
+        "An estimate without limits was assumed to have a standard error of {error:g} on the log scale. Give its limits if you have them.",
         error=assumed_log_se,
     )
     return Estimate(

@@ -206,7 +206,7 @@ def network_scale_up(
     caution = Caution(
         "low_visibility",
         Weight.NOTE,
-        "Respondents often do not know who sells sex, which makes this estimate too low.",
+        "Respondents often do not know who sells sex, which makes this estimate too low. Treat it as a minimum.",
     )
     return Estimate(
         sizes[0],

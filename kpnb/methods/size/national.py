@@ -210,7 +210,7 @@ def modelled_national_size(
             Caution(
                 "mostly_unmeasured",
                 Weight.BIAS,
-                "Under half of the hotspots were measured. If they were chosen for having many sex workers, the modelled size runs high.",
+                "Under half of the hotspots were measured. If they were chosen for having many sex workers, the modelled size runs high. Next time, choose some at random.",
             )
         )
     if len(measured) < 5:

@@ -206,7 +206,11 @@ def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
         cautions = []
         if max(values) > 3 * min(values):
             cautions.append(
-                Caution("methods_differ", Weight.BIAS, "The site's methods differ more than threefold.")
+                Caution(
+                    "methods_differ",
+                    Weight.BIAS,
+                    "The site's methods differ more than threefold. Check each one's inputs, and plan for the whole range.",
+                )
             )
         if any(s.estimate.lower is not None and s.estimate.upper is None for s in own):
             cautions.append(

@@ -1,0 +1,56 @@
+"""What one page has shown so far, so that its figures are numbered and no caution is given twice."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from kpnb.language import tr
+
+
+@dataclass
+class Page:
+    """A chapter or a report. Figures are numbered only if there is a `prefix`, which may be empty.
+
+    It remembers by title, so a cell that is run again shows just what it showed before.
+    """
+
+    prefix: str | None = None
+    routine: bool = True  # whether to give the cautions that hold for every run of a method
+    title: str = ""  # of the last chart or table
+    _figures: dict[str, int] = field(default_factory=dict)
+    _cautions: dict[str, tuple[str, str]] = field(default_factory=dict)
+    _limits: dict[str, str] = field(default_factory=dict)
+
+    def figure(self, title: str) -> str:
+        """A figure's title, after its number."""
+        if self.prefix is not None:
+            number = self._figures.setdefault(title, len(self._figures) + 1)
+            title = tr("Figure {number}. {title}", number=f"{self.prefix}{number}", title=title)
+        self.title = title
+        return title
+
+    def caution(self, text: str) -> tuple[str, str]:
+        """A caution's letter, and the title under which it is given."""
+        rounds, letter = divmod(len(self._cautions), 26)
+        return self._cautions.setdefault(text, (chr(ord("a") + letter) * (rounds + 1), self.title))
+
+    def first_time(self, text: str) -> bool:
+        """Whether a routine caution belongs here: only under the first chart or table that has it."""
+        return self.routine and self._limits.setdefault(text, self.title) == self.title
+
+    def place(self, parts: Iterable[Any]) -> list[Any]:
+        """The parts as they stand on this page. One with an `on_page` method may depend on those before it."""
+        return [own for part in parts for own in (part.on_page(self) if hasattr(part, "on_page") else [part])]
+
+
+_current: list[Page] = []
+
+
+def new_page(chapter: int | None = None) -> None:
+    """Number the figures that this notebook shows from now on: 3.1, 3.2 and so on in chapter 3."""
+    _current[:] = [Page(f"{chapter}." if chapter else "")]
+
+
+def current() -> Page:
+    """The notebook's page, or else one with no past."""
+    return _current[0] if _current else Page()

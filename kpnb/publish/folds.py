@@ -1,0 +1,40 @@
+"""The parts of a notebook that a first reader can skip, folded for its web page."""
+
+import re
+from html import escape
+from typing import Any
+
+import nbformat
+
+OPTIONAL = "optional"
+
+
+def _heading(cell: Any) -> re.Match[str] | None:
+    return re.match(r"#+ (.*)", cell.source) if cell.cell_type == "markdown" else None
+
+
+def _figures(cells: list[Any]) -> str:
+    """Which figures some cells hold, so that a reader does not miss their numbers."""
+    shown = (out.get("data", {}).get("text/plain", "") for cell in cells for out in cell.get("outputs", []))
+    numbers = [found[1] for text in shown if (found := re.match(r"\w+: Figure ([\d.]+)\. ", text))]
+    if len(numbers) > 1:
+        return f" <small>Figures {numbers[0]} {'and' if len(numbers) == 2 else 'to'} {numbers[-1]}</small>"
+    return f" <small>Figure {numbers[0]}</small>" if numbers else ""
+
+
+def fold_optional(notebook: Any) -> None:
+    """Fold each section whose first cell is tagged `optional`, up to the next cell that opens with a heading.
+
+    The section's own heading becomes the line that opens it.
+    """
+    sections: list[list[Any]] = []
+    for cell in notebook.cells:
+        if _heading(cell) or not sections:
+            sections.append([])
+        sections[-1].append(cell)
+    for cells in sections:
+        if (heading := _heading(cells[0])) and OPTIONAL in cells[0].metadata.get("tags", []):
+            summary = f"<summary>{escape(heading[1])}{_figures(cells)}</summary>"
+            cells[0].source = f'<details class="kpnb-optional">{summary}\n{cells[0].source[heading.end() :]}'
+            cells.append(nbformat.v4.new_markdown_cell("</details>"))
+    notebook.cells = [cell for cells in sections for cell in cells]

@@ -1,0 +1,38 @@
+import pytest
+from playwright.sync_api import expect
+
+from kpnb.publish import figures, report
+from kpnb.publish.catalogue import chapters
+from tests.browser.charts import check_charts
+from tests.chapters import run_cells, template
+from tests.support import practice, run
+
+
+def test_a_report(page, tmp_path):
+    practice("survey").replace(
+        {"Avelith": "<img src=x onerror=boom()>", "Borimere": "$a$", "Calenox": "</script>"}
+    ).to_csv(tmp_path / "s.csv", index=False)
+    run("rds-survey", tmp_path, survey="s.csv", n_boot=100)
+    page.goto((tmp_path / "out/report.html").as_uri())
+    check_charts(page)
+    expect(page.locator(".kpnb-live").first).to_contain_text("</script>")
+    assert "paper" not in page.locator(".kpnb-sliders").inner_text()
+    page.emulate_media(media="print")
+    expect(page.locator(".kpnb-figure img").first).to_be_visible()
+    expect(page.locator("input[type=range]").first).to_be_hidden()
+    assert page.problems == []
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_the_first_screen_of_a_report_holds_the_answer_and_the_first_caution(page, tmp_path, name):
+    parts = [part for part in run_cells(name, **template(name), n_boot=100).report if part["place"] != "rest"]
+    pictures = {part["title"]: figures.svg(part["spec"]) for part in parts if part["kind"] == "figure"}
+    (tmp_path / "report.html").write_text(report.page(parts, pictures), "utf-8")
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto((tmp_path / "report.html").as_uri())
+    check_charts(page)
+    for part in ("header", ".answer", ".sureness", ".chart", ".table", ".concerns :is(li, p)"):
+        expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 390, "height": 800})
+    check_charts(page)
+    assert page.problems == []
