@@ -22,7 +22,7 @@ class _Picture:
             page.figure(self.title),
             (root() / f"chapters/pictures/{self.name}.svg").read_text("utf-8"),
         )
-        caption = f'<strong>{escape(title)}</strong> <span class="kpnb-point">{escape(self.point)}</span>'
+        caption = f'<strong>{escape(title)}</strong> <span class="kpnb-point" style="display:block">{escape(self.point)}</span>'
         html = f'<figure class="kpnb-picture"><figcaption style="margin-bottom:.3em">{caption}</figcaption><div>{svg}</div></figure>'
         return [Block(html, f"Picture: {title}\n{self.point}")]
 

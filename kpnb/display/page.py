@@ -16,27 +16,32 @@ class Page:
 
     prefix: str | None = None
     routine: bool = True  # whether to give the cautions that hold for every run of a method
-    title: str = ""  # of the last chart or table
+    here: str = ""  # how to refer to the last chart, table or heading
     _figures: dict[str, int] = field(default_factory=dict)
     _cautions: dict[str, tuple[str, str]] = field(default_factory=dict)
     _limits: dict[str, str] = field(default_factory=dict)
 
     def figure(self, title: str) -> str:
         """A figure's title, after its number."""
-        if self.prefix is not None:
-            number = self._figures.setdefault(title, len(self._figures) + 1)
-            title = tr("Figure {number}. {title}", number=f"{self.prefix}{number}", title=title)
-        self.title = title
-        return title
+        if self.prefix is None:
+            self.under(title)
+            return title
+        number = f"{self.prefix}{self._figures.setdefault(title, len(self._figures) + 1)}"
+        self.here = tr("Figure {number}", number=number)
+        return tr("Figure {number}. {title}", number=number, title=title)
+
+    def under(self, title: str) -> None:
+        """Note that what follows stands under a title with no number."""
+        self.here = tr('"{title}"', title=title)
 
     def caution(self, text: str) -> tuple[str, str]:
-        """A caution's letter, and the title under which it is given."""
+        """A caution's letter, and where it is given."""
         rounds, letter = divmod(len(self._cautions), 26)
-        return self._cautions.setdefault(text, (chr(ord("a") + letter) * (rounds + 1), self.title))
+        return self._cautions.setdefault(text, (chr(ord("a") + letter) * (rounds + 1), self.here))
 
     def first_time(self, text: str) -> bool:
         """Whether a routine caution belongs here: only under the first chart or table that has it."""
-        return self.routine and self._limits.setdefault(text, self.title) == self.title
+        return self.routine and self._limits.setdefault(text, self.here) == self.here
 
     def place(self, parts: Iterable[Any]) -> list[Any]:
         """The parts as they stand on this page. One with an `on_page` method may depend on those before it."""

@@ -77,7 +77,7 @@ class Panel:
                     + _element(
                         "p",
                         tr(
-                            "The chart above keeps the notebook's data. The report uses your files, with the sliders' values."
+                            "The charts keep the notebook's data. The report uses your files, with the values of the sliders just above. Those beside the lesson do not change it."
                         ),
                     )
                 ),

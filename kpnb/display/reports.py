@@ -115,7 +115,7 @@ def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> lis
     """A heading, and the sections that hold anything under theirs."""
     parts: list[Any] = [text.heading(title, 2)]
     for name, own in groups:
-        page.title = name
+        page.under(name)
         kept = page.place(own.parts)
         parts += [text.heading(name, 3), *kept] if kept else []
     return parts

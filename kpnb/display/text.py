@@ -221,21 +221,22 @@ class Cautioned:
 
     def on_page(self, page: Page) -> list[Block]:
         """The table, the cautions that the page has not yet given, and where to find the others."""
-        page.title = self.table.source["title"] if self.table else page.title
+        if self.table:
+            page.under(self.table.source["title"])
         every = dict.fromkeys(note for row in self.notes for cell in row for note in cell)
         routine = [n for n in every if weight_of(n) == Weight.ROUTINE]
         given = {n: page.caution(n) for n in every if n not in routine}
         earlier: dict[str, list[str]] = {}
         new = []
-        for note, (letter, title) in given.items():
-            if title == page.title:
+        for note, (letter, where) in given.items():
+            if where == page.here:
                 new.append(reworded(note, "[{letter}] {caution}", letter=letter))
             else:
-                earlier.setdefault(title, []).append(f"[{letter}]")
+                earlier.setdefault(where, []).append(f"[{letter}]")
         lines = [
             *(
-                tr('See {letters} under "{title}".', letters=", ".join(sorted(own)), title=t)
-                for t, own in earlier.items()
+                tr("See {letters} under {where}.", letters=", ".join(sorted(own)), where=where)
+                for where, own in earlier.items()
             ),
             *(note for note in routine if page.first_time(note)),
         ]

@@ -159,6 +159,8 @@ def test_a_form_prints_alone(page, site):
     page.emulate_media(media="print")
     expect(page.locator("#tally-sheet table")).to_be_visible()
     expect(page.locator("#checklist")).to_be_hidden()
+    page.set_viewport_size({"width": 718, "height": 1000})  # A4, less its margins
+    assert page.locator("#tally-sheet table").evaluate("t => t.offsetWidth <= t.parentNode.clientWidth")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
 
 

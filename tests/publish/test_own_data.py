@@ -190,6 +190,8 @@ def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(write):
         ("national-pse", ["sites", "survey", "frame"]),
         ("zimbabwe-incidence", ["survey"]),
         ("south-africa-incidence", ["survey"]),
+        ("rds-survey", ["survey"]),
+        ("rwanda-markov", ["populations"]),
     ],
 )
 def test_the_case_study_adds_nothing_when_every_cell_runs(name, given):

@@ -256,12 +256,16 @@ def prevalence(result: Enumeration) -> None:
         tr(_NUMBERS[q]): {name: own.get(q) for name, own in groups.items()}
         for q in ("hiv_prevalence", "sti_prevalence")
     }
-    hiv = headline.highest_and_lowest(series[tr("HIV")])
+    ranked, _ = headline.extremes(series[tr("HIV")], len(groups))
+    said = (
+        tr('Of the groups shown, "{group}" has most HIV: {share}.', group=group, share=rounding.plain(share))
+        for group, share in ranked.items()
+    )
     charts.forest(
         series,
         title=tr("HIV and STI prevalence, by method and by area"),
         axis=tr("Per cent of women"),
-        point=tr("For HIV: {sentence}", sentence=hiv) * bool(hiv),
+        point=next(said, ""),
     )
     if result.files:
         text.say(

@@ -194,7 +194,7 @@ def sensitivity(result: RecencyIncidence) -> None:
     """Each method with other inputs, and Method 2 for each look-back window."""
     rows = [
         {
-            tr("Method"): tr("Method {number}", number=variant.method),
+            tr("Method"): variant.method,
             tr("Input changed"): _change(variant),
             tr("Incidence per 100 person-years"): variant.result,
         }
@@ -240,7 +240,8 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
     """Method 3 in each group, and whether they differ."""
     for grouping in result.groupings:
         rates = {
-            tr("{column}: {value}", column=grouping.column, value=v): own for v, own in grouping.rates.items()
+            tr("{column} ({value})", column=grouping.column, value=v): own
+            for v, own in grouping.rates.items()
         }
         point = headline.highest_and_lowest(rates)
         if grouping.p is not None:

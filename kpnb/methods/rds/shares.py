@@ -80,8 +80,8 @@ def _share(
                 Caution(
                     "tree_conservative",
                     Weight.ROUTINE,
-                    "The tree bootstrap allows for separate communities, which a survey can seldom rule out. Where there "
-                    "are none, its interval and its design effect are larger than they need to be.",
+                    "The intervals allow for trees that reached separate communities, which a survey can seldom rule out. Where "
+                    "all reached the same one, the intervals and design effects are larger than they need to be.",
                 )
             )
     else:
