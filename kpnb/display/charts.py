@@ -104,14 +104,14 @@ def readout(
         *_reference(reference, "x"),
         *(_at_start(own).mark_point(size=230, color=GREY, yOffset=8).encode(x=x, y=y) for own in began),
         base.mark_rule(yOffset=8, color=COLOURS[0], opacity=0.3).encode(
-            x=x, x2=alt.value(0)
+            x=x, x2=alt.X2Value(0)
         ),  # from its label
         base.mark_rule(strokeWidth=3, yOffset=8, opacity=0.6).encode(x="lower:Q", x2="upper:Q"),
         base.mark_circle(size=110, opacity=1, yOffset=8).encode(x=x),
         base.mark_text(align="left", dy=-9, stroke="white", strokeWidth=4).encode(
-            x=alt.value(0), text="text:N"
+            x=alt.XValue(0), text="text:N"
         ),
-        base.mark_text(align="left", dy=-9).encode(x=alt.value(0), text="text:N"),
+        base.mark_text(align="left", dy=-9).encode(x=alt.XValue(0), text="text:N"),
     ]
     shown = rows[rows["shown"]] if "shown" in rows else rows
     alt_text = f"{title}. {axis}. " + "; ".join(shown["text"].head(12)) + "."
@@ -251,7 +251,7 @@ def curves(
             )
             layers.append(
                 own.mark_text(align="right", fontWeight="bold", color=COLOURS[i % len(COLOURS)]).encode(
-                    x=alt.value("width"), y=alt.value(8 + 16 * i), text="text:N"
+                    x=alt.XValue("width"), y=alt.YValue(8 + 16 * i), text="text:N"
                 )
             )
     else:
@@ -378,7 +378,7 @@ def trees(layouts: Mapping[str, pd.DataFrame], *, title: str, point: str = "") -
         chart()
         .transform_filter("isValid(datum.site)")
         .mark_text(align="left", baseline="top")
-        .encode(x=alt.value(0), y=y, text="site:N"),
+        .encode(x=alt.XValue(0), y=y, text="site:N"),
     ]
     alt_text = tr(
         "{title}. Each dot is a seed, and each line joins a recruiter to a recruit in the next wave down.",
