@@ -10,6 +10,16 @@ from kpnb.book import data_file
 from kpnb.methods import Forest
 
 SEED = 2026
+CORRECTIONS = {"venues_per_woman": 1.5, "share_at_venues": 0.3}
+VISIBILITY, WOMEN = 0.6, 6000
+KNOWN_GROUPS = {
+    "teachers": 220,
+    "nurses": 60,
+    "police": 90,
+    "widowers": 150,
+    "twins": 600,
+    "new mothers": 750,
+}
 
 
 def recency_survey(rng: np.random.Generator) -> pd.DataFrame:
@@ -33,6 +43,36 @@ def recency_survey(rng: np.random.Generator) -> pd.DataFrame:
     return survey.assign(violence=rng.choice(["no", "yes"], len(survey)))
 
 
+def venues(areas: dict[str, int], rng: np.random.Generator) -> pd.DataFrame:
+    """A venue for every six women. Three women in ten go to venues, as in the enumeration, and half are visited."""
+    maps = [
+        simulate.venue_map(
+            size, simulate.Venues(mapped=size // 6, visited=0.5, **CORRECTIONS), rng=rng
+        ).assign(area=area)
+        for area, size in areas.items()
+    ]
+    found = pd.concat(maps, ignore_index=True)
+    return found.assign(venue=found.index + 1)[["venue", "area", "type", "count"]]
+
+
+def household(size: int, rng: np.random.Generator) -> pd.DataFrame:
+    """The town is surveyed at twice its share. People know of six sex workers in ten, and three in ten tell."""
+    setting = simulate.Households(
+        clusters=60,
+        per_cluster=20,
+        town_sample=0.3,
+        town_ratio=2,
+        cluster_variation=0.3,
+        person_variation=1,
+        visibility=VISIBILITY,
+        disclosure=0.3,
+    )
+    people = simulate.household_survey(
+        setting, population=25_000, women=WOMEN, size=size, known_sizes=KNOWN_GROUPS, rng=rng
+    )
+    return people.assign(weight=people["weight"].round(4))
+
+
 def messy(frame: pd.DataFrame, title: str) -> bytes:
     """A table as a French-language spreadsheet saves it: a title, semicolons, commas and a total."""
     body = frame.to_csv(sep=";", decimal=",", index=False, float_format="%.10g", lineterminator="\r\n")
@@ -41,7 +81,7 @@ def messy(frame: pd.DataFrame, title: str) -> bytes:
 
 def files() -> dict[str, bytes]:
     """Each practice file's name and content."""
-    streams = np.random.default_rng(SEED).spawn(4)
+    streams = np.random.default_rng(SEED).spawn(7)
     country = simulate.country(rng=streams[0])
     recency = recency_survey(streams[1])
     areas = {"Avelith": 220, "Borimere": 160, "Calenox": 120}
@@ -52,9 +92,14 @@ def files() -> dict[str, bytes]:
     ]
     captures = pd.concat(lists, ignore_index=True)
     captures["resident"] = streams[3].binomial(1, 0.8, len(captures))
+    at_venues, prevalence = simulate.venue_survey(3000, simulate.Venues(), clustering=0.7, rng=streams[6])
     field_truth = [
         ("field_size", "", len(everyone)),
         ("field_hiv_prevalence", "", 100 * everyone["hiv"].mean()),
+        *((name, "", value) for name, value in CORRECTIONS.items()),
+        ("field_women", "", WOMEN),
+        ("visibility", "", VISIBILITY),
+        ("venue_hiv_prevalence", "", prevalence),
     ]
     clean = {
         "survey": country.survey,
@@ -63,6 +108,12 @@ def files() -> dict[str, bytes]:
         "recency-survey": recency,
         "enumeration": everyone[everyone["place"] + everyone["snowball"] > 0],
         "captures": captures,
+        "venues": venues(areas, streams[4]),
+        "household": household(len(everyone), streams[5]),
+        "known-groups": pd.DataFrame(KNOWN_GROUPS.items(), columns=["group", "size"]),
+        "venue-survey": at_venues.assign(
+            cluster=at_venues["cluster"] + 1, weight=at_venues["weight"].round(3)
+        ),
         "truth": pd.concat([country.truth, pd.DataFrame(field_truth, columns=country.truth.columns)]),
     }
     written = {

@@ -43,6 +43,9 @@ def faults(results, floor, condition=""):
         ("counts", "Kind, 400 and 400", 400, None),
         ("multipliers", "Kind", 1000, None),
         ("captures", "Kind", 100, None),
+        ("venues", "The same, corrected from a survey", 200, None),
+        ("venue-surveys", "Venues differ in HIV", 200, None),
+        ("households", "Uneven and clustered", 100, None),
     ],
 )
 def test_leading_intervals_cover_and_are_not_far_too_wide(study, condition, count, part):

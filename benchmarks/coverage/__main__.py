@@ -13,9 +13,8 @@ from .study import STUDIES, measure
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--surveys", type=int, default=1000)
-    choice = parser.add_mutually_exclusive_group()
-    choice.add_argument("--only", nargs="+", choices=list(STUDIES), default=list(STUDIES))
-    choice.add_argument("--write", action="store_true", help="put the chart and tables in docs/")
+    parser.add_argument("--only", nargs="+", choices=list(STUDIES), default=list(STUDIES))
+    parser.add_argument("--write", action="store_true", help="put these studies in docs/, and keep the rest")
     options = parser.parse_args()
     jobs = [(study, condition) for study in options.only for condition in STUDIES[study].conditions]
     with ProcessPoolExecutor(2) as pool:

@@ -1,6 +1,9 @@
 """The study's chart and tables, for docs/coverage.md."""
 
+import re
+
 import altair as alt
+import pandas as pd
 import vl_convert
 
 from benchmarks.manual import markdown_table, write_measured
@@ -102,7 +105,32 @@ def tables(results):
     return "\n\n".join(parts)
 
 
+def _kept(results):
+    """The page's rows of the studies that were not run again. Each row has its own random numbers."""
+    page, rows = (root() / "docs" / "coverage.md").read_text("utf-8"), []
+    surveys = int(re.search(r"Each row is ([\d,]+)", page)[1].replace(",", ""))
+    for study in (study for study in STUDIES if study not in set(results["study"])):
+        if surveys != results["surveys"].max():
+            raise SystemExit(f"The other studies have {surveys} surveys a row. Run as many, or run them all.")
+        table = page.partition(f"<summary>{STUDIES[study].title}</summary>")[2].partition("</details>")[0]
+        for line in table.strip().splitlines()[2:]:
+            name, condition, *numbers = (cell.strip(" *") for cell in line.split("|")[1:-1])
+            measures = dict(
+                zip(
+                    ["bias", "covered", "width", "absent"],
+                    (float(n or 0) for n in [*numbers, 0]),
+                    strict=False,
+                )
+            )
+            rows.append(
+                {"study": study, "estimator": name, "condition": condition, "surveys": surveys} | measures
+            )
+    return pd.DataFrame(rows)
+
+
 def write(results):
+    results = pd.concat([_kept(results), results])
+    results = results.sort_values("study", key=lambda own: own.map(list(STUDIES).index), kind="stable")
     (root() / "docs" / "coverage.svg").write_text(chart(results), "utf-8")
     each = (
         f"Each row is {results['surveys'].max():,} simulated studies. These leading estimates miss a target:"

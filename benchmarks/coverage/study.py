@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from . import counts, sizes, surveys
+from . import counts, districts, sizes, surveys
 
 SEED = 2026
 MOST_BIAS, KIND_COVERAGE, HARD_COVERAGE = 5, (93, 98), 90
@@ -26,6 +26,10 @@ LEADING = {
     "Multiplier, delta": False,
     "Chapman, bounded": False,
     "Log-linear, all close models": False,
+    "Venues": False,
+    "Survey at venues": False,
+    "Network scale-up": False,
+    "Household survey's own answer": False,
     "Consensus": True,
     "National size": True,
 }
@@ -86,6 +90,27 @@ STUDIES = {
             "Dependent rounds": (500, {"dependence": 1.5}),
             "Unequal catchability": (500, {"unequal_catchability": 0.5}),
         },
+    ),
+    "venues": Study(
+        "Counts at mapped venues",
+        districts.mapping,
+        districts.KIND_MAPS,
+        districts.HARD_MAPS,
+        districts.BEYOND_MAPS,
+    ),
+    "venue-surveys": Study(
+        "Surveys at venues",
+        districts.at_venues,
+        districts.KIND_SURVEYS,
+        districts.HARD_SURVEYS,
+        districts.BEYOND_SURVEYS,
+    ),
+    "households": Study(
+        "Household surveys",
+        districts.households,
+        districts.KIND_HOUSEHOLDS,
+        districts.HARD_HOUSEHOLDS,
+        districts.BEYOND_HOUSEHOLDS,
     ),
 }
 

@@ -7,22 +7,26 @@ from .by_age import incidence_by_age, incidence_from_table
 from .captures import capture_size
 from .district import local_study
 from .enumeration import enumerated, new_infections
+from .households import household_size
 from .national import national_size
 from .programme import fit_model, programme_effect
-from .recency import AgeSettings, incidence_from_counts
+from .recency import AgeSettings, Testing, incidence_from_counts
 from .recency_survey import incidence_from_recency
 from .result import Analysis
 from .robustness import across_parameters
 from .shares import survey_shares
 from .sites import size_at_sites
+from .venues import venue_size
 
 __all__ = [
     "AgeSettings",
     "Analysis",
+    "Testing",
     "across_parameters",
     "capture_size",
     "enumerated",
     "fit_model",
+    "household_size",
     "incidence_by_age",
     "incidence_from_counts",
     "incidence_from_recency",
@@ -33,4 +37,5 @@ __all__ = [
     "programme_effect",
     "size_at_sites",
     "survey_shares",
+    "venue_size",
 ]

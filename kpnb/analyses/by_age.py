@@ -19,7 +19,7 @@ from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band
 from kpnb.methods.rds import PopulationSize
 
-from . import clocks, disclosure, records, secrets, weighting
+from . import clocks, disclosure, records, weighting
 from .clocks import ByBand, Clock
 from .disclosure import Result, Withheld, conceal
 from .entry import InSexWork, in_sex_work
@@ -42,7 +42,6 @@ class Participants:
     sample_average: bool  # several sites count by their samples, and not by their populations
     by_population: bool
     in_trees: bool
-    by_survey: dict[str, dict[int, Result]]
     entrants: Result  # HIV prevalence in the first year of selling sex
     entry: Result  # and the incidence that it implies
 
@@ -137,7 +136,7 @@ def _finish(found: AgeIncidence) -> AgeIncidence:
                 "late_entry",
                 Weight.NOTE if found.by_two_clocks else Weight.BIAS,
                 "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. "
-                "A survey with the column age_first_sold can tell the two apart.",
+                "The two-clock fit, from a survey's column age_first_sold, tells the two apart.",
             )
         )
     return replace(
@@ -264,11 +263,6 @@ def incidence_by_age(
         return clocks.from_women(name, women, bands, ledger, ready_made=ready_made, n_boot=n_boot, rng=rng)
 
     found = [along("age", age_bands)]
-    several = "survey" in analysed and analysed["survey"].nunique() > 1
-    by_survey = secrets.by_survey(analysed, found[0].secret) if several else {}
-    for ending, years in ({"": found[0].by_year} | {f" survey={k}": v for k, v in by_survey.items()}).items():
-        for year, result in years.items():
-            ledger.add("prevalence_by_single_age", result, group=f"{year}{ending}")
     clocks.record(found[0], ledger)
 
     entrants: Result = None
@@ -318,7 +312,6 @@ def incidence_by_age(
         weighting.is_sample_average(table.frame, weights, sizes),
         weighting.is_by_population(table.frame, sizes),
         weighting.has_chains(analysed),
-        by_survey,
         entrants,
         entry,
     )

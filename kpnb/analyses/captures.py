@@ -56,6 +56,41 @@ def _recaptures(histories: pd.DataFrame) -> tuple[list[Recapture], list[str]]:
     return rows, found.gaps
 
 
+@dataclass(frozen=True)
+class Catchability:
+    """The per cent of round 2 who had been met in round 1, in each area, and whether the areas shown differ."""
+
+    shares: dict[str, Result]
+    p: float | None
+
+    @property
+    def differs(self) -> bool:
+        """Whether they differ by more than chance."""
+        return self.p is not None and self.p < 0.05
+
+
+def _catchability(histories: pd.DataFrame, two_rounds: list[Recapture]) -> dict[str, Catchability]:
+    found = {}
+    for group, rows in methods.populations(histories).items():
+        hidden = {own.site: not own.bounded for own in two_rounds if own.group == group}
+        areas = (
+            {site: methods.two_rounds(own) for site, own in rows.groupby("site", sort=False)}
+            if "site" in rows
+            else {}
+        )
+        counts = pd.DataFrame({site: [m, n2 - m] for site, (_, n2, m) in areas.items() if n2}).T
+        secret = disclosure.withheld(counts, also=[site for site in areas if hidden.get(site)])
+        _, n2, m = methods.two_rounds(rows)
+        if n2:
+            whole = conceal(methods.proportion(m, n2), hidden.get("") or disclosure.exposed([m, n2 - m]))
+            shares = {
+                site: conceal(methods.proportion(own[0], own.sum()), site in secret)
+                for site, own in counts.iterrows()
+            }
+            found[group] = Catchability({"": whole} | shares, methods.same_share(counts.drop(list(secret))))
+    return found
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CaptureSize(Analysis):
     """`size` leads. It is the best log-linear model's with three lists or more, and else Chapman's.
@@ -65,6 +100,7 @@ class CaptureSize(Analysis):
 
     size: Result
     two_rounds: list[Recapture]
+    catchability: dict[str, Catchability]  # by population
     models: list[LogLinearFit]
     lists: int
     seen: str  # the different women met, as that may be printed
@@ -87,6 +123,10 @@ def capture_size(captures: Table) -> CaptureSize:
     for found in two_rounds:
         ledger.add("size_chapman", found.seber, site=found.site, group=found.group)
         ledger.add("size_chapman_bounded", found.bounded, site=found.site, group=found.group)
+    catchability = _catchability(histories, two_rounds)
+    for group, own in catchability.items():
+        for site, share in own.shares.items():
+            ledger.add("catchability", share, site=site, group=group)
     size = two_rounds[0].bounded
     secret = not size  # the models' lower limits are the number seen, so they go too
     if models:
@@ -97,6 +137,7 @@ def capture_size(captures: Table) -> CaptureSize:
     return CaptureSize(
         size=size,
         two_rounds=two_rounds,
+        catchability=catchability,
         models=[] if secret else models,
         lists=lists.shape[1],
         seen=Withheld.short if secret else disclosure.count(histories["count"].sum()),

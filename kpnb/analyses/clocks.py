@@ -1,8 +1,8 @@
 """Incidence along one clock: a woman's age, or her years of selling sex."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -15,7 +15,7 @@ from kpnb.methods.estimate import PER_100, PER_CENT, Array, Rng
 from kpnb.methods.incidence.age_prevalence import Band
 
 from . import secrets, weighting
-from .disclosure import Result
+from .disclosure import Result, conceal
 from .result import Ledger
 
 HEADINGS = {"age": mark("Age"), "years_selling": mark("Years of selling sex")}
@@ -36,7 +36,33 @@ class Clock:
     resampling: str
     table: pd.DataFrame
     secret: secrets.Years
+    by_survey: dict[str, dict[int, Result]] = field(default_factory=dict)  # if there are several
     odds: dict[str, ByBand] = field(default_factory=dict)  # by the ending of their quantity's name
+
+    @cached_property
+    def at_risk(self) -> dict[int, Result]:
+        """The per cent without HIV as each year begins: those without it the year before."""
+        return {
+            year: replace(
+                before,
+                value=100 - before.value,
+                lower=100 - (before.upper or 100),
+                upper=100 - (before.lower or 0),
+            )
+            if before
+            else before
+            for year in self.by_year
+            if (before := self.by_year.get(year - 1)) is not None
+        }
+
+    @cached_property
+    def single_years(self) -> dict[int, Result]:
+        """Each year's own incidence. With one of its two prevalences, it would give the other back."""
+        rates = methods.yearly_incidence(self.table)
+        return {
+            year: conceal(rates.get(year), not (before and self.by_year[year]), PER_100)
+            for year, before in self.at_risk.items()
+        }
 
 
 def _noting_apart(fits: ByBand) -> ByBand:
@@ -128,6 +154,14 @@ def record(clock: Clock, ledger: Ledger) -> None:
     ):
         for band, result in own.items():
             ledger.add(quantity.format(clock.name), result, group=band)
+    for quantity, ending, years in (
+        ("prevalence", "", clock.by_year),
+        *(("prevalence", f" survey={name}", own) for name, own in clock.by_survey.items()),
+        ("at_risk", "", clock.at_risk),
+        ("incidence", "", clock.single_years),
+    ):
+        for year, result in years.items():
+            ledger.add(f"{quantity}_by_single_{clock.name}", result, group=f"{year}{ending}")
 
 
 def from_table(
@@ -169,7 +203,7 @@ def from_women(
     clusters = Clusters.of(analysed["chain"], analysed["stratum"])
     scheme = methods.chains(analysed["chain"]) if by_chain else methods.people()
     forest = methods.Forest.from_parents(women["parent"]) if "parent" in women else None
-    return _clock(
+    clock = _clock(
         name,
         methods.prevalence_by_year(year, hiv, weights, clusters=clusters),
         bands,
@@ -181,3 +215,5 @@ def from_women(
         for_band=partial(methods.with_design_effect, year=year, hiv=hiv, weights=weights, clusters=clusters),
         weight="effective",
     )
+    several = "survey" in analysed and analysed["survey"].nunique() > 1
+    return replace(clock, by_survey=secrets.by_survey(analysed, clock.secret, name)) if several else clock

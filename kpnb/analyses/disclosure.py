@@ -111,6 +111,15 @@ def dominated(groups: ArrayLike, site: ArrayLike, weights: ArrayLike) -> set[Any
     return set(own.max().index[(SMALL * own.max() > 1.001 * own.sum()) & (own.count() >= SMALL)])
 
 
+def traceable(outcome: ArrayLike, weights: ArrayLike) -> bool:
+    """Whether so few said yes that a share of everyone, with their unequal weights, would say who they are.
+
+    >>> traceable([1, 0, 0], [1, 2, 3]), traceable([1, 0, 0], [2, 2, 2])
+    (True, False)
+    """
+    return bool(0 < np.sum(outcome) < SMALL and np.ptp(np.asarray(weights, float)) > 0)
+
+
 def conceal(result: Result, secret: object, unit: str = "") -> Result:
     """The result, or `Withheld` if it is secret.
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
-from kpnb.inputs.messages import InputError
+from kpnb.inputs.messages import InputError, listing
 from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import Estimate
@@ -59,6 +59,25 @@ def _answers(women: pd.DataFrame) -> dict[str, pd.Series]:
     }
     means = {name: pd.Series(np.where(known, 1.0, np.nan)) for name, known in counted.items()}
     return {"hiv_prevalence": women["hiv"], "sti_prevalence": women["sti"]} | means
+
+
+def _populations(by_area: Mapping[str, Figures], women: Mapping[str, float]) -> float:
+    """All the areas' women, once each area is known to have a number."""
+    if absent := [area for area in by_area if area not in women]:
+        raise InputError(
+            tr(
+                "`female_population` gives no number for: {areas}. It needs one for every area of the enumeration, however small.",
+                areas=listing(absent),
+            )
+        )
+    if extra := [area for area in women if area not in by_area]:
+        raise InputError(
+            tr(
+                "`female_population` names areas in which nobody was enumerated: {areas}. Remove them, or give one total.",
+                areas=listing(extra),
+            )
+        )
+    return sum(women.values())
 
 
 def _figures(women: pd.DataFrame) -> tuple[dict[str, Figures], dict[str, Figures]]:
@@ -113,32 +132,44 @@ def from_figures(
     by_method: Mapping[str, Figures],
     by_area: Mapping[str, Figures] | None = None,
     *,
-    female_population: float | None = None,
+    female_population: float | Mapping[str, float] | None = None,
     table: Table | None = None,
 ) -> Enumeration:
     """An enumeration from figures that may already be disclosed, such as those of a published table."""
     groups, ledger = {name: dict(own) for name, own in by_method.items()}, Ledger()
+    areas = {name: dict(own) for name, own in (by_area or {}).items()}
+    if isinstance(female_population, Mapping):
+        each, female_population = female_population, _populations(areas, female_population)
+        for name, own in areas.items():
+            own["share_of_women"] = _share_of_women(own["enumerated"], each[name])
     for name, own in groups.items():
         if female_population:
             own["share_of_women"] = _share_of_women(own["enumerated"], female_population)
         for quantity, result in own.items():
             ledger.add(quantity, result, group=name)
-    for name, own in (by_area or {}).items():
+    for name, own in areas.items():
         for quantity, result in own.items():
             ledger.add(quantity, result, site=name)
     if table and groups[""]["hiv_prevalence"]:
         ledger.missing(table.frame["hiv"].isna().mean())
     return Enumeration(
         by_method=groups,
-        by_area=dict(by_area or {}),
+        by_area=areas,
         female_population=female_population,
         **ledger.close(*([table] if table else [])),
     )
 
 
-def enumerated(enumeration: Table, *, female_population: float | None = None) -> Enumeration:
-    """The number of women, their HIV and STI prevalence and their behaviour, by method and by area."""
-    table, _ = records.working_copy(enumeration)
+def enumerated(
+    enumeration: Table, *, female_population: float | Mapping[str, float] | None = None
+) -> Enumeration:
+    """The number of women, their HIV and STI prevalence and their behaviour, by method and by area.
+
+    `female_population` is the number of women who live there, or one for each area.
+    """
+    table, renamed = records.working_copy(enumeration)
+    if isinstance(female_population, Mapping):
+        female_population = {renamed.get(area, area): women for area, women in female_population.items()}
     return from_figures(*_figures(table.frame), female_population=female_population, table=table)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Weight
+from kpnb.cautions import Caution, Weight
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.table import Table
 from kpnb.language import tr
@@ -73,9 +73,7 @@ class NationalSize(Analysis):
 
 
 def _corrected(total: Estimate, hotspot_share: float, factor: float) -> Estimate:
-    lower, upper = (None if x is None else factor * x for x in total.interval)
-    scaled = replace(total, value=factor * total.value, lower=lower, upper=upper)
-    return methods.beyond_hotspots(scaled, hotspot_share)
+    return methods.beyond_hotspots(total.times(factor), hotspot_share)
 
 
 def _per_cent(size: Estimate, women: float) -> Estimate:
@@ -194,6 +192,13 @@ def national_size(
             if without:
                 changes.append((what, name, 100 * (without.value / simple.extrapolated.value - 1)))
     ledger.rows |= simple.own_rows
+    ledger.checks.append(
+        Caution(
+            "expert_opinion",
+            Weight.ROUTINE,
+            "The list of hotspots, their strata and the share of sex workers in them are expert opinion, and were not measured.",
+        )
+    )
     ledger.borrowed("borrowed_hotspot_share", Weight.BIAS, borrowed, hotspot_share=hotspot_share)
     hotspots = Hotspots(
         len(country.sites),

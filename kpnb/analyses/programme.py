@@ -1,6 +1,6 @@
 """What would a programme change, by a model of sex workers, their clients and everyone else?"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -81,7 +81,9 @@ class Programme(Analysis):
     course: dict[tuple[str, str, str], dict[int, Estimate]]
     unchanged: dict[int, Estimate]  # incidence among sex workers with no lever moved
     averted: dict[tuple[str, str, str], Estimate]
+    states: dict[str, dict[str, dict[int, Estimate]]]  # under the programme, by population and state
     scenarios: pd.DataFrame
+    scenarios_borrowed: bool
     effects: pd.DataFrame
     n_simulations: int
 
@@ -108,6 +110,21 @@ class Programme(Analysis):
             self.fit.calibration.table.at["prep_final_coverage", "value"] if lever is None else lever
         )
 
+    @property
+    def cut_short(self) -> list[tuple[str, float, float]]:
+        """The cases that would take a share below 0 or above 1: their scenario, the move asked, and that made."""
+        known, found = self.fit.calibration.table["value"], []
+        for row in self.scenarios[~self.scenarios["lever"].str.endswith("_factor")].itertuples():
+            moved = getattr(self.levers, row.lever)
+            if row.lever.startswith("prep"):
+                share = known[row.lever] if moved is None else moved
+            else:
+                share = min(max(known[row.lever.replace("change", "use")] + moved, 0), 1)
+            for asked in (row.best, row.worst):
+                if abs((made := min(max(asked, -share), 1 - share)) - asked) > 0.005:
+                    found.append((row.scenario, asked, made))
+        return found
+
     def what_if(self, **levers: float) -> dict[str, dict[int, Estimate]]:
         """Incidence among sex workers and clients, with some levers moved. The model is not fitted again."""
         return self.what_if_each([levers])[0]
@@ -121,18 +138,44 @@ class Programme(Analysis):
         ]
 
 
+def _effects(
+    fit: ModelFit, levers: Levers, cases: pd.DataFrame, ledger: Ledger, *, borrowed: bool
+) -> pd.DataFrame:
+    effects = markov.scenario_effects(
+        fit.start, fit.calibration.parameters, markov.with_combined(cases), base=levers
+    )
+    method = "Markov model, assumed scenario" + ", borrowed from the book's example" * borrowed
+    for effect in effects.itertuples():
+        for column, (quantity, unit) in MEASURES.items():
+            change = Estimate(getattr(effect, column), unit=unit, method=method)
+            ledger.add(quantity, change, group=f"{effect.population} {effect.scenario} {effect.case}")
+    if borrowed:
+        ledger.checks.append(
+            Caution(
+                "borrowed_scenarios",
+                Weight.NOTE,
+                "The best and worst cases are borrowed from the book's example, and may not be realistic where you work. Give your own as `scenarios`.",
+            )
+        )
+    return effects
+
+
 def programme_effect(
     fit: ModelFit,
     levers: Levers | None = None,
     *,
-    scenarios: pd.DataFrame,
+    scenarios: Table | pd.DataFrame,
     n_simulations: int = 1000,
+    borrowed: Collection[str] = (),
     rng: Rng = None,
 ) -> Programme:
     """The epidemic's course with and without PrEP, what the levers avert, and best and worst cases.
 
-    `scenarios` is a table in the form that `markov.with_combined` takes.
+    `scenarios` is from `read_scenarios`, or a frame in the form that `markov.with_combined` takes. If
+    `borrowed` names it, its results say that it is the book's example.
     """
+    files = [scenarios] if isinstance(scenarios, Table) else []
+    cases, lent = scenarios.frame if isinstance(scenarios, Table) else scenarios, "scenarios" in borrowed
     levers, ledger, start, parameters = levers or Levers(), Ledger(), fit.start, fit.calibration.parameters
     plans = {"prep": levers, "no-prep": replace(levers, prep_final_coverage=0)}
     expected = {name: markov.project(start, parameters, plan) for name, plan in plans.items()}
@@ -157,6 +200,11 @@ def programme_effect(
                     quantity, estimate, group=f"{who} {year} {plan}" if year > first else f"{who} {year}"
                 )
 
+    states = {who: markov.yearly_states(expected["prep"], who) for who in markov.POPULATIONS}
+    for who, by_state in states.items():
+        for state, years in by_state.items():
+            for year, estimate in years.items():
+                ledger.add("people_in_state", estimate, group=f"{who} {year} {state}")
     unchanged, averted = markov.project(start, parameters), {}
     for cause, without in (("prep", expected["no-prep"]), ("levers", unchanged)):
         for event in ("infections", "deaths"):
@@ -165,11 +213,7 @@ def programme_effect(
                 averted[cause, event, who] = Estimate(saved, unit=PEOPLE, method="Markov model")
                 ledger.add(f"{event}_averted", averted[cause, event, who], group=f"{who} {cause}")
 
-    effects = markov.scenario_effects(start, parameters, markov.with_combined(scenarios), base=levers)
-    for effect in effects.itertuples():
-        for column, (quantity, unit) in MEASURES.items():
-            change = Estimate(getattr(effect, column), unit=unit, method="Markov model, assumed scenario")
-            ledger.add(quantity, change, group=f"{effect.population} {effect.scenario} {effect.case}")
+    effects = _effects(fit, levers, cases, ledger, borrowed=lent)
     efficacy = fit.calibration.table.loc["prep_efficacy"]
     if efficacy["on_bound"] == "upper" and averted["prep", "infections", "all"].value > 0:
         ledger.checks.append(
@@ -194,8 +238,10 @@ def programme_effect(
         course=course,
         unchanged=markov.yearly_estimates(unchanged, "incidence", "fsw"),
         averted=averted,
-        scenarios=scenarios,
+        states=states,
+        scenarios=cases,
+        scenarios_borrowed=lent,
         effects=effects,
         n_simulations=n_simulations,
-        **ledger.close(parts=[fit]),
+        **ledger.close(*files, parts=[fit]),
     )

@@ -5,12 +5,13 @@ This module holds the result, and the answer from four counts. `recency_survey` 
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 from numpy.typing import ArrayLike
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
+from kpnb.inputs.messages import InputError
+from kpnb.language import tr
 from kpnb.methods import Assay, Estimate, RecencyCounts
 from kpnb.methods.estimate import PER_100
 
@@ -21,6 +22,7 @@ from .result import Analysis, Ledger
 # The recency test measures today's rate. The slope by age needs a steady epidemic, and self-report is
 # the least trusted. The long-term mean, which is of the past, runs only beside the slope and never leads.
 PREFERENCE = (3, 4, 2)
+ALREADY_ADJUSTED = 145  # the MDRI of Kassanjee et al. 2022
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,44 @@ class AgeSettings:
     excess_mortality: float = 0.0067
     prevalence_trend: float = 0.0
     excess_attrition: float = 0.0067
+
+
+@dataclass(frozen=True)
+class Testing:
+    """How often women test for HIV, and how soon treatment then suppresses it. The fields are parameters too."""
+
+    regular_share: float
+    random_share: float
+    test_interval_days: float
+    suppression_days: float
+
+    def shorten(self, assay: Assay) -> Assay:
+        """The assay, with an MDRI that allows for early treatment."""
+        days = methods.adjusted_mdri(assay.mdri_days, **vars(self), cutoff_days=assay.cutoff_days).value
+        if days < max(14, assay.frr * assay.cutoff_days):
+            raise InputError(
+                tr(
+                    "Such testing leaves an MDRI of {days:.0f} days, too short to measure incidence. Check that `test_interval_days` and `suppression_days` are in days.",
+                    days=days,
+                )
+            )
+        return replace(assay, mdri_days=days)
+
+
+def as_used(assay: Assay, testing: Testing | None, ledger: Ledger) -> Callable[[Assay], Assay]:
+    """What turns a stated assay into the one that Method 3 uses. The adjusted MDRI is kept as a result."""
+    if not testing:
+        return lambda stated: stated
+    if assay.mdri_days == ALREADY_ADJUSTED:
+        raise InputError(
+            tr(
+                "`mdri_days` is {days}, the book's example, which is already shortened for frequent testing. Give your assay's unadjusted MDRI. If that really is {days}, write {days}.1.",
+                days=ALREADY_ADJUSTED,
+            )
+        )
+    days = testing.shorten(assay).mdri_days
+    ledger.add("mdri_adjusted", Estimate(days, unit="days", method="MDRI adjusted for testing and treatment"))
+    return testing.shorten
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,6 +130,8 @@ class ByAge:
     fitted: dict[int, Result]
     degrees: dict[str, int]
     rates: dict[int, dict[int, Result]]
+    recent: dict[tuple[int, int], Result]  # the share of women with HIV who test recent, in bands of age
+    recent_fitted: dict[int, Result]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -100,7 +142,8 @@ class RecencyIncidence(Analysis):
     prevalence: Result
     recent: Result
     counts: dict[str, str]
-    assay: Assay
+    assay: Assay  # as it was stated
+    testing: Testing | None
     with_assay: Callable[[Assay], Estimate] | None  # Method 3 for another assay, unless it is withheld
     at_age: AtAge | None
     variants: list[Variant]
@@ -233,18 +276,23 @@ def incidence_from_counts(
     planned_relative_error: float | None = None,
     at_age: AtAge | None = None,
     history: Estimate | None = None,
+    testing: Testing | None = None,
     borrowed: Collection[str] = (),
 ) -> RecencyIncidence:
     """Method 3 from four counts, with a comparison with a second survey and a plan for the next.
 
     `at_age` and `history` set the other methods beside it, where their inputs are published.
-    `borrowed` names the settings that are only example values.
+    `testing` shortens the assay's MDRI. `borrowed` names the settings that are only example values.
     """
     ledger, (tested, positive, recency_tested, recent, *effects) = Ledger(), vars(counts).values()
     hiv_secret, secret = secrets.secret_shares(tested, positive, recency_tested, recent)
     with_hiv = methods.proportion(positive, tested, design_effect=effects[0])
     share = conceal(methods.proportion(recent, recency_tested, design_effect=effects[1]), secret)
-    with_assay = partial(methods.recency_incidence, counts)
+    used = as_used(assay, testing, ledger)
+
+    def with_assay(stated: Assay, interval: str = "score") -> Estimate:
+        return methods.recency_incidence(counts, used(stated), interval=interval)
+
     rate, delta = with_assay(assay), conceal(with_assay(assay, interval="delta"), secret)
     found = {3: conceal(rate, secret)}
     ledger.add("hiv_prevalence", conceal(with_hiv, hiv_secret))
@@ -270,7 +318,7 @@ def incidence_from_counts(
 
     difference = p_value = planned = None
     if second_survey:
-        gap, p = methods.recency_difference(counts, RecencyCounts(*second_survey, *effects), assay)
+        gap, p = methods.recency_difference(counts, RecencyCounts(*second_survey, *effects), used(assay))
         either = secret or secrets.secret_shares(*second_survey)[1]
         difference, p_value = (
             conceal(e, either) for e in (gap, Estimate(p, unit="probability", method=gap.method))
@@ -281,7 +329,7 @@ def incidence_from_counts(
         ledger.add("sample_size", Withheld("people"))
     elif planned_relative_error:
         needed = methods.recency_sample_size(
-            assay,
+            used(assay),
             incidence=rate.value / 100,
             prevalence=with_hiv.value / 100,
             relative_error=planned_relative_error,
@@ -297,6 +345,7 @@ def incidence_from_counts(
         recent=share,
         counts=printable(tested, positive, recency_tested, recent, secret=secret),
         assay=assay,
+        testing=testing,
         with_assay=None if secret else with_assay,
         at_age=at_age,
         variants=variants,

@@ -8,7 +8,7 @@ import pandas as pd
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.inputs import questions
-from kpnb.inputs.messages import InputError
+from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
 from kpnb.methods import AgeCurve, Assay, Estimate, RecencyTotals
@@ -17,8 +17,19 @@ from kpnb.methods.incidence.recency import MANY_RECENT
 from kpnb.methods.rds import PopulationSize
 
 from . import disclosure, records, secrets, weighting
-from .disclosure import Result, Withheld, conceal
-from .recency import AgeSettings, AtAge, ByAge, Grouping, RecencyIncidence, check_inputs, printable, vary
+from .disclosure import SMALL, Result, Withheld, conceal
+from .recency import (
+    AgeSettings,
+    AtAge,
+    ByAge,
+    Grouping,
+    RecencyIncidence,
+    Testing,
+    as_used,
+    check_inputs,
+    printable,
+    vary,
+)
 from .result import MANY_MISSING, Ledger
 
 NEEDS = {
@@ -37,7 +48,7 @@ def _check_design(table: Table, weights: str, ledger: Ledger) -> None:
     table.not_used(women["hiv"].isna(), mark("No HIV result"), column="hiv")
     weighting.note_gaps(table, weights)
     ledger.missing(women["hiv"].isna().mean())
-    if weights == "given":
+    if weights == "given" or "at_venue" in women:
         ledger.checks += weighting.what_intervals_leave_out(women, weights)
         return
     if weights == "none":
@@ -58,6 +69,26 @@ def _check_design(table: Table, weights: str, ledger: Ledger) -> None:
                 "The file has no chains or recruiters, so the intervals treat participants as independent.",
             )
         )
+
+
+def _recent_by_age(women: pd.DataFrame) -> dict[tuple[int, int], Result]:
+    """The share recent in five-year bands. They also end where any age group does, which is a total over them."""
+    age, edges = np.floor(women["age"]), set(range(0, 120, 5))
+    groups = [age.groupby(women[name]) for name in women if key(name) == "groupagegroup"]
+    starts = [sorted(own.min())[1:] for own in groups]
+    cuts = np.array(sorted(edges.union(*starts)), int)
+    band = pd.Series(np.searchsorted(cuts, age.fillna(0), "right") - 1, women.index)
+    known = women["recent"].notna() & age.notna() & (women["weight"] > 0)
+    counts = disclosure.tally(band[known], women["recent"][known]).sort_index()
+    totals = [counts.index, *(set(band[rows]) for own in groups for rows in own.groups.values())]
+    secret, found = disclosure.withheld(counts, totals), {}
+    for at in counts.index[counts.sum(axis=1) >= SMALL]:
+        own = women[known & (band == at)]
+        share = methods.clustered_proportion(
+            own["recent"], own["weight"], methods.Clusters.of(own["chain"], own["stratum"])
+        )
+        found[int(cuts[at]), int(cuts[at + 1] - 1)] = conceal(share, at in secret)
+    return found
 
 
 def _by_age(
@@ -97,7 +128,21 @@ def _by_age(
         )
         ledger.add("incidence_mahiane", rates[4][age], group=age)
     degrees = {name: curve.degree for name, curve in curves.items() if name == "hiv" or not secret}
-    return ByAge(seen, {age: methods.curve_prevalence(hiv, age) for age in ages}, degrees, rates)
+    recent = {} if secret else _recent_by_age(women)
+    for band, share in recent.items():
+        ledger.add("recent_prevalence", share, group=methods.band_name(band))
+    drawn = "recent" in curves and not secret and women["recent"].sum() >= SMALL  # or it peaks at their ages
+    # The curve stops where the bands that are shown do: beyond them it rests on a few women.
+    shown = [band for band, share in recent.items() if share]
+    span = range(max(shown[0][0], 20), shown[-1][1] + 1) if shown and drawn else range(0)
+    return ByAge(
+        seen,
+        {age: methods.curve_prevalence(hiv, age) for age in ages},
+        degrees,
+        rates,
+        recent,
+        {age: methods.curve_prevalence(curves["recent"], age) for age in ages if age in span},
+    )
 
 
 def _grouping(
@@ -146,6 +191,7 @@ def incidence_from_recency(
     reflex_testing: bool | None = None,
     lookback_years: float = 5,
     ages: AgeSettings | None = None,
+    testing: Testing | None = None,
     borrowed: Collection[str] = (),
     n_boot: int = 50_000,
     rng: Rng = None,
@@ -160,6 +206,7 @@ def incidence_from_recency(
     questions.check(survey, "recency", weights, by)
     table, renamed = records.working_copy(survey)
     women, ledger, settings = table.frame, Ledger(), ages or AgeSettings()
+    used = as_used(assay, testing, ledger)
     weights = weights or (
         "rds-ii" if "network_size" in women and women["network_size"].notna().any() else "none"
     )
@@ -185,7 +232,7 @@ def incidence_from_recency(
     ledger.add("hiv_prevalence", prevalence)
 
     found: dict[int, Result] = {}
-    with_assay = everyone.incidence if everyone.usable else None
+    with_assay = (lambda stated: everyone.incidence(used(stated))) if everyone.usable else None
     if with_assay:
         found[3], recent = conceal(with_assay(assay), secret), conceal(everyone.recent_prevalence(), secret)
     elif hiv_secret:  # to say why it cannot run would tell who has HIV
@@ -226,19 +273,19 @@ def incidence_from_recency(
             )
         )
     for number, reason in absent.items():
-        key, weight = ("no_recency", Weight.BIAS) if number == 3 else ("not_run", Weight.NOTE)
-        ledger.checks.append(Caution(key, weight, "Not run: {reason}", reason=reason))
+        kind, weight = ("no_recency", Weight.BIAS) if number == 3 else ("not_run", Weight.NOTE)
+        ledger.checks.append(Caution(kind, weight, "Not run: {reason}", reason=reason))
     variants = vary(assay, with_assay, at_age, ledger, secret=secret and 3 in found)
     check_inputs(found, assay, at_age, borrowed, ledger)
     ledger.checks += of_design.checks  # those of the test come first
     along = "hiv" in curves and not hiv_secret
-    by_age = _by_age(women, curves, assay, settings, ledger, secret=secret) if along else None
+    by_age = _by_age(women, curves, used(assay), settings, ledger, secret=secret) if along else None
     groupings = []
     for name, totals in zip(by, resampled.groups.values(), strict=True):
         reason = tr("No value for {column} (left out of that comparison only)", column=name)
         records.skipped(table, women[f"group:{name}"].isna(), reason)
         hidden = secrets.secret_groups(totals, everyone=secret) if 3 in found else set()
-        groupings.append(_grouping(name, totals, hidden, assay, ledger))
+        groupings.append(_grouping(name, totals, hidden, used(assay), ledger))
     return RecencyIncidence(
         by_method=dict(sorted(found.items())),
         prevalence=prevalence,
@@ -246,6 +293,7 @@ def incidence_from_recency(
         counts=printable(*everyone.counts, secret=secret or not with_assay)
         | {"surveyed": disclosure.count(len(women))},
         assay=assay,
+        testing=testing,
         with_assay=None if secret else with_assay,
         at_age=at_age,
         variants=variants,

@@ -21,7 +21,13 @@ from kpnb.language import lookup, tr, trn
 from . import disclosure
 from .disclosure import SMALL, SMALL_GROUP, Withheld
 
-OF_PEOPLE = {"survey", "join", "enumeration", "captures"}  # the inputs in which a row is a person
+OF_PEOPLE = {
+    "survey",
+    "join",
+    "enumeration",
+    "captures",
+    "household",
+}  # the inputs in which a row is a person
 HIDDEN = "(hidden)"
 _PLAIN_WORDS = cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | cells.BLANK
 
@@ -33,10 +39,13 @@ def remove_rare_names(table: Table, *, public: Collection[str], renamed: dict[st
     names. `public` holds the sites that need no new name.
     """
     frame, table.discreet = table.frame, True
-    if table.role not in OF_PEOPLE:
+    if table.role not in (*OF_PEOPLE, "venues"):
         return
     if "site" in frame:
-        people = frame.assign(count=frame.get("count", 1)).groupby("site", sort=False)["count"].sum()
+        counts = frame.assign(count=frame.get("count", 1)).groupby("site", sort=False)["count"]
+        people = counts.sum()
+        if table.role == "venues":  # those that were not visited hold women too
+            people = (counts.mean() * counts.size())[people > 0]
         small = [site for site in people.index[people < SMALL] if site not in (*public, NO_SITE)]
         frame["site"] = frame["site"].replace(
             {site: renamed.setdefault(site, f"(small site {len(renamed) + 1})") for site in small}

@@ -112,21 +112,22 @@ def of_women(women: pd.DataFrame, clock: str, bands: Sequence[Band] = ()) -> Yea
     return secret_years(counts, bands, disclosure.dominated(year, women["stratum"], weight))
 
 
-def by_survey(women: pd.DataFrame, overall: Years) -> dict[str, dict[int, Result]]:
-    """Prevalence at each age in each survey. The surveys of one age add up to its overall prevalence."""
-    cell = pd.Series(list(zip(women["age"], women["survey"].astype(str), strict=True)))
+def by_survey(women: pd.DataFrame, overall: Years, clock: str) -> dict[str, dict[int, Result]]:
+    """Prevalence in each year of a clock, in each survey. The surveys of one year add up to its overall prevalence."""
+    women = women.dropna(subset=clock)
+    cell = pd.Series(list(zip(women[clock], women["survey"].astype(str), strict=True)))
     cells = disclosure.tally(cell, women["hiv"])
     secret = disclosure.withheld(
         cells,
-        [[own for own in cells.index if own[0] == age] for age in women["age"].unique()],
+        [[own for own in cells.index if own[0] == year] for year in women[clock].unique()],
         also=disclosure.dominated(cell, women["stratum"], women["weight"]),
     )
     found = {}
     for name, part in women.groupby("survey"):
-        years = overall.years | {int(age) for age, survey in secret if survey == name}
+        years = overall.years | {int(year) for year, survey in secret if survey == name}
         found[str(name)] = replace(overall, years=years).by_year(
             methods.prevalence_by_year(
-                part["age"], part["hiv"], part["weight"], clusters=Clusters.of(part["chain"], part["stratum"])
+                part[clock], part["hiv"], part["weight"], clusters=Clusters.of(part["chain"], part["stratum"])
             )
         )
     return found

@@ -53,6 +53,7 @@ class SurveyShares(Analysis):
     outcomes: list[Outcome]
     sample: dict[str, Sample]
     trees: recruitment.Trees | None
+    venues: int | None  # how many, if the women were sampled at venues
     by_outcome: dict[str, recruitment.Checks]  # empty without recruiters
     networks: recruitment.Networks | None
     what_if: WhatIf | None
@@ -232,6 +233,7 @@ def survey_shares(
         outcomes=estimated,
         sample=sample,
         trees=trees,
+        venues=people.groupby(["stratum", "chain"]).ngroups if "at_venue" in people else None,
         by_outcome=checks,
         networks=networks,
         what_if=what_if,

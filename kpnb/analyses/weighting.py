@@ -142,7 +142,14 @@ def what_intervals_leave_out(
         "The weights were taken from the file as they stand. The intervals leave out any error in the weights themselves.",
     )
     found: list[str] = [given if weights == "given" else unweighted(of_size=of_size)]
-    if not has_recruiters(survey):
+    if "at_venue" in survey:
+        at_venues = Caution(
+            "at_venues",
+            Weight.ROUTINE,
+            "The survey was made at venues, so it speaks only for women who go to them. Every interval takes each venue as a cluster, in the place of a recruitment chain.",
+        )
+        found.append(at_venues)
+    elif not has_recruiters(survey):
         message = (
             mark(
                 "The file does not say who recruited whom. The intervals allow for chains, but leave out the likeness between "
@@ -151,7 +158,7 @@ def what_intervals_leave_out(
             if has_chains(survey)
             else mark(
                 "The file does not say who recruited whom. The intervals leave out the likeness between a woman and her recruiter, "
-                "and any other clustering. They may be too narrow. Add the recruitment columns, or a column `chain`, if you have them."
+                "and any other clustering. They may be too narrow. Add the recruitment columns, or a column `chain`, if you have them; for a survey at venues, add `cluster`."
             )
         )
         found.append(Caution("no_recruitment", Weight.RANGE, message))

@@ -1,14 +1,28 @@
 """Sentences, tables, charts and controls: results in, and the reader's words out.
 
-`report`, `answer` and `concerns` take the result of any analysis. `shares`, `district`, `sites`,
-`national`, `by_age`, `entry`, `recency` and `programme` each show the parts of one.
+`report`, `answer` and `concerns` take the result of any analysis. Each module of `questions`, such as
+`shares` or `venues`, shows the parts of one.
 """
 
 from .charts import bars, forest, lines, points, spread, tornado, trees
 from .diagram import picture, state_diagram
 from .explorer import Dial, Explorer
 from .page import new_page
-from .questions import by_age, district, entry, national, programme, recency, shares, sites
+from .questions import (
+    by_age,
+    captures,
+    district,
+    entry,
+    enumeration,
+    households,
+    national,
+    programme,
+    recency,
+    scenarios,
+    shares,
+    sites,
+    venues,
+)
 from .reports import answer, concerns, report
 from .rounding import plain
 from .text import SMALL, cautions, check, count, estimates, incidence, p_value, say, solution, table
@@ -20,14 +34,17 @@ __all__ = [
     "answer",
     "bars",
     "by_age",
+    "captures",
     "cautions",
     "check",
     "concerns",
     "count",
     "district",
     "entry",
+    "enumeration",
     "estimates",
     "forest",
+    "households",
     "incidence",
     "lines",
     "national",
@@ -40,6 +57,7 @@ __all__ = [
     "recency",
     "report",
     "say",
+    "scenarios",
     "shares",
     "sites",
     "solution",
@@ -48,4 +66,5 @@ __all__ = [
     "table",
     "tornado",
     "trees",
+    "venues",
 ]

@@ -21,6 +21,13 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("If it decided wrongly, the answer may be too high or too low."),
         mark('Have the data manager go through "Notes for the analyst", below.'),
     ),
+    "unfilled_sheet": (
+        mark("A sheet of the workbook still holds the invented example that came with it."),
+        mark("Whatever comes from that sheet is not your result, and may be far too high or too low."),
+        mark(
+            'See which under "Notes for the analyst", below. Fill it in or remove it, and make the report again.'
+        ),
+    ),
     "surveys_pooled": (
         mark("The file holds {surveys} surveys, and the answer mixes them."),
         mark(
@@ -78,7 +85,9 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     "no_recruitment": (
         mark("The file does not say who brought whom into the survey, and friends tend to be alike."),
         _NARROW,
-        mark("Add the recruitment records if they exist; otherwise treat the range as wider."),
+        mark(
+            "Add the recruitment records, or the venue where each woman was met; otherwise treat the range as wider."
+        ),
     ),
     "few_recruiters": (
         mark("For over half of the women, the file does not say who recruited them."),
@@ -91,6 +100,7 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         _NARROW,
         mark("Have the analyst use the usual range, which does."),
     ),
+    "one_cluster": (mark("Everyone was surveyed in one place, and places differ."), _NARROW, _CAREFUL),
     "few_people": (mark("The answer rests on fewer than 30 women."), _EITHER, _LARGER),
     "flat_bootstrap": (
         mark("The answers vary too little to show how much recruitment by friends matters."),
@@ -149,10 +159,99 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     ),
     "below_count": (
         mark(
-            "More women were found one by one than the repeat visits suggest, so those visits missed part of the population."
+            "More women were found one by one than the estimate suggests, so its method missed part of the population."
         ),
         mark("Even the count is too low, since it leaves out women whom nobody found."),
         mark("Plan for more women than were counted, and reach beyond the venues."),
+    ),
+    "other_far_higher": (
+        mark("Another method in this study found over twice as many women."),
+        mark("The answer is too low if its own method misses many women."),
+        mark('Compare them under "Results in full", and check that they cover the same area and women.'),
+    ),
+    "venues_only": (
+        mark("The answer leaves out women who go to no venue."),
+        mark("For all sex workers it is too low, and may be several times too low."),
+        mark("Find out what share go to venues, by asking women who were reached through their friends."),
+    ),
+    "counted_once": (
+        mark("A woman who works at several venues may have been counted at each of them."),
+        mark("That makes the answer too high."),
+        mark("Ask some women how many venues they use, and make the report again."),
+    ),
+    "exact_corrections": (
+        mark("The range leaves out any doubt about how many women go to several venues, or to none."),
+        _NARROW,
+        mark("Tell the analyst how many women were asked about that."),
+    ),
+    "venues_unsorted": (
+        mark("The list of venues gives neither their kinds nor their areas."),
+        mark("If the teams visited more of the busy kinds or areas, the answer is too high."),
+        mark("Add both to the list, unless all the visits were drawn by one lot."),
+    ),
+    "areas_differ": (
+        mark("The answer leaves out areas that another part of the study covered: {areas}."),
+        mark("For the whole district it is too low."),
+        mark("Quote it for its own areas only, or check how the areas are spelt in each file."),
+    ),
+    "few_venues": (
+        mark("Fewer than {few} venues were visited, and a few busy ones can hold most of the women."),
+        mark("If they were missed, the true number may be above the top of the range."),
+        mark("Visit more venues, or plan towards the top of the range."),
+    ),
+    "venues_judged": (
+        mark("In some area, no venue of one kind was visited, so those were judged from other venues."),
+        _EITHER,
+        mark("Visit two or more of each kind in each area."),
+    ),
+    "low_visibility": (
+        mark(
+            "People often do not know that an acquaintance sells sex, and the answer does not allow for that."
+        ),
+        mark("So it is probably too low."),
+        mark("Treat it as a minimum, or ask sex workers how many of their acquaintances know."),
+    ),
+    "few_informants": (
+        mark("The answer rests on the few people who said that they know sex workers."),
+        _EITHER,
+        mark("Check their forms, and compare it with another kind of study."),
+    ),
+    "known_groups_missed": (
+        mark(
+            "As a test, the same questions were used to count {groups} groups of known size, and were far out for {missed}."
+        ),
+        mark("So the answer may be too high or too low, by much more than its range."),
+        mark("Compare it with another kind of study before you plan on it."),
+    ),
+    "one_known_group": (
+        mark("Nothing checks how well people counted their acquaintances."),
+        _NARROW,
+        mark("Ask about ten or more groups of known size next time."),
+    ),
+    "no_sex": (
+        mark("The household file does not say who is a woman."),
+        mark("If men answered too, the number is too low, by about half."),
+        mark("Add each respondent's sex, and make the report again."),
+    ),
+    "few_told": (
+        mark("Fewer than {few} women in the survey said that they sold sex."),
+        _EITHER,
+        mark("Use another kind of study."),
+    ),
+    "household_unweighted": (
+        mark("The household file does not say how many people each respondent stands for."),
+        mark("If towns were surveyed more than villages, the answer is probably too high."),
+        mark("Ask the survey's team for its weights, and make the report again."),
+    ),
+    "household_unclustered": (
+        mark("The household file does not say who lives near whom, and neighbours tend to be alike."),
+        _NARROW,
+        mark("Ask the survey's team for each respondent's neighbourhood, and make the report again."),
+    ),
+    "household_missing": (
+        mark("Over a tenth of the people surveyed were left out for want of an answer."),
+        mark("The answer is too high if an empty cell meant none, and too low if it hid sex work."),
+        mark("Find out why these are missing, and write 0 or no where that is meant."),
     ),
     "lists_apart": (
         mark("Two of the lists have no woman in common."),

@@ -62,13 +62,17 @@ def _scale(rows: pd.DataFrame, *extra: float | None, log: bool = False) -> alt.S
     return alt.Scale(domain=[low, high if high > low else low + 1], nice=True)
 
 
-def _values(rows: pd.DataFrame, title: str, *extra: float | None, log: bool) -> alt.X:
-    scale = _scale(rows, *extra, log=log)
+def _axis(scale: alt.Scale, *, log: bool) -> alt.Axis:
+    """Only ticks within the scale: a clamped one would be drawn at its end, under a false number."""
     low, high = scale["domain"]
     steps = [tick for n in range(9) for tick in (10**n, 2 * 10**n, 5 * 10**n) if low <= tick <= high]
     ticks: dict[str, Any] = {"values": steps} if log and len(steps) > 1 else {"tickCount": 5}
-    axis = alt.Axis(format=",~r", labelOverlap="greedy", labelSeparation=6, **ticks)
-    return alt.X("value:Q", title=title, scale=scale, axis=axis)
+    return alt.Axis(format=",~r", labelOverlap="greedy", labelSeparation=6, **ticks)
+
+
+def _values(rows: pd.DataFrame, title: str, *extra: float | None, log: bool) -> alt.X:
+    scale = _scale(rows, *extra, log=log)
+    return alt.X("value:Q", title=title, scale=scale, axis=_axis(scale, log=log))
 
 
 def _reference(value: float | None, channel: str) -> list[Any]:
@@ -176,9 +180,8 @@ def forest(
         ),
     ]
     labels = rows["label"].nunique()
-    height = labels * (
-        (16 if labels <= MANY_ROWS else 0) + 8 * max(rows["series"].nunique(), 2 * (labels > MANY_ROWS))
-    )
+    marks = 8 * rows["series"].nunique()
+    height = labels * (marks + 16 if labels <= MANY_ROWS else max(marks, 16))
     alt_text = tr(
         "{title}. Points with intervals. {axis}: from {low:,.1f} to {high:,.1f}.",
         title=title,
@@ -198,12 +201,14 @@ def curves(
     dots: tuple[str, ...] = (),
     numbered: bool = False,
     start: pd.DataFrame | None = None,
+    log: bool = False,
 ) -> Figure:
     """Lines with bands, from `series`, `label` (along x), `value`, and optionally `lower` and `upper`.
 
     The series named in `dots` are points with intervals. `numbered` prints each line's last value, and
     `start` draws dashed lines.
     """
+    rows = rows[rows["value"] > 0] if log else rows
     shown = rows[rows["shown"]] if "shown" in rows else rows
     rows = rows.reindex(columns=dict.fromkeys([*rows, "lower", "upper", "text"])).drop(
         columns="shown", errors="ignore"
@@ -218,11 +223,9 @@ def curves(
     base = chart().encode(x=along, color=_colour(rows))
     began = [] if start is None or start.empty else [start]
     every = pd.concat([rows, *began])
+    scale = _scale(every, 1.25 * every["value"].max() if numbered else None, log=log)
     y = alt.Y(
-        "value:Q",
-        title=axis,
-        scale=_scale(every, 1.25 * every["value"].max() if numbered else None),
-        axis=alt.Axis(tickCount=6),
+        "value:Q", title=axis, scale=scale, axis=_axis(scale, log=log) if log else alt.Axis(tickCount=6)
     )
     line, dot = base.transform_filter("!datum.dot"), base.transform_filter("datum.dot")
     layers = [
@@ -277,11 +280,17 @@ def lines(
     x: str,
     axis: str,
     dots: tuple[str, ...] = (),
+    log: bool = False,
     point: str = "",
 ) -> None:
     """Show `curves`, from a frame or from `{series: {x: estimate}}`."""
     curves(
-        rows if isinstance(rows, pd.DataFrame) else tidy(rows), title=title, x=x, axis=axis, dots=dots
+        rows if isinstance(rows, pd.DataFrame) else tidy(rows),
+        title=title,
+        x=x,
+        axis=axis,
+        dots=dots,
+        log=log,
     ).show(point)
 
 

@@ -10,12 +10,14 @@ from kpnb.analyses.by_age import AgeIncidence
 from kpnb.analyses.captures import CaptureSize
 from kpnb.analyses.district import LocalStudy
 from kpnb.analyses.enumeration import Enumeration
+from kpnb.analyses.households import HouseholdSize
 from kpnb.analyses.national import NationalSize
 from kpnb.analyses.programme import Programme
 from kpnb.analyses.recency import RecencyIncidence
 from kpnb.analyses.robustness import Robustness
 from kpnb.analyses.shares import SurveyShares
 from kpnb.analyses.sites import SiteSizes
+from kpnb.analyses.venues import VenueSize
 from kpnb.cautions import Weight, weight_of
 from kpnb.language import tr
 
@@ -44,6 +46,10 @@ def _whole(result: Analysis) -> Analysis:
         return analyses.local_study(result)
     if isinstance(result, Enumeration):
         return analyses.local_study(enumeration=result)
+    if isinstance(result, VenueSize):
+        return analyses.local_study(venues=result)
+    if isinstance(result, HouseholdSize):
+        return analyses.local_study(households=result)
     if isinstance(result, Programme):
         return analyses.across_parameters(result, n_ensemble=0)
     if type(result) not in _QUESTIONS:

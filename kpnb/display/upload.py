@@ -135,7 +135,8 @@ class Upload:
                     self.matches[column.name] = dropdown(column.name, options, self._found.get(column.name))
                     self.matches[column.name].observe(self._offer_codes, "value")
             if self.source.group_parameter:
-                self.group = dropdown(self.source.group_parameter, options)
+                by_age = [(tr("(age groups)"), "age_group")] * ("age" in self._found)
+                self.group = dropdown(self.source.group_parameter, options + by_age)
                 self.group.observe(self.check, "value")
                 lists.append(self.group)
             self._lists.children = [*lists, *self.matches.values(), self.missing]

@@ -4,15 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .households import read_household, read_known_groups
     from .messages import InputError
-    from .model_files import no_targets, read_assumptions, read_populations, read_targets
+    from .model_files import no_targets, read_assumptions, read_populations, read_scenarios, read_targets
     from .parameters import require_together
     from .prevalence import read_prevalence
     from .sizes import read_captures, read_enumeration, read_frame, read_sites
     from .survey import read_survey
     from .table import Reading, Table
+    from .venues import read_venues
 
-_MODULES = ("messages", "model_files", "parameters", "prevalence", "sizes", "survey", "table")
+_MODULES = (
+    "households",
+    "messages",
+    "model_files",
+    "parameters",
+    "prevalence",
+    "sizes",
+    "survey",
+    "table",
+    "venues",
+)
 __all__ = [
     "InputError",
     "Reading",
@@ -22,11 +34,15 @@ __all__ = [
     "read_captures",
     "read_enumeration",
     "read_frame",
+    "read_household",
+    "read_known_groups",
     "read_populations",
     "read_prevalence",
+    "read_scenarios",
     "read_sites",
     "read_survey",
     "read_targets",
+    "read_venues",
     "require_together",
 ]
 

@@ -40,7 +40,7 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
     group, the rows are not women.
     """
     lists = [found[0] for name, found in matches.items() if name.startswith("capture_")]
-    if "count" in matches or "count" in reading.columns or not 2 <= len(lists) <= 15:
+    if "count" in matches or key(reading.columns.get("count", "")) == "none" or not 2 <= len(lists) <= 15:
         return
     known = [found[0] for name, found in matches.items() if name != "id"]
     table = sheet.cells.map(cells.code_text) if sheet.cells.size < 1e6 else sheet.cells

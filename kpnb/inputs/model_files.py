@@ -1,12 +1,14 @@
-"""The files of the Markov model: starting states, assumptions and targets."""
+"""The files of the Markov model: starting states, assumptions, targets and scenarios."""
 
+from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
 
 from kpnb.cautions import Caution, Weight
 from kpnb.language import tr
-from kpnb.methods.markov.parameters import PARAMETERS, POPULATIONS, STATES, YEARS
+from kpnb.methods.markov.parameters import PARAMETERS, POPULATIONS, STATES, YEARS, Levers
+from kpnb.methods.markov.scenarios import TOGETHER
 
 from .columns import Column
 from .messages import InputError, listing
@@ -45,6 +47,19 @@ TARGETS = [
     Column("scenario", "choice", choices={"prep": (), "no-prep": ()}),
     Column("value", "fraction", required=True, filled=True, low=1e-9),
     Column("tolerance", "fraction", low=0.001, high=1),
+]
+SCENARIOS = [
+    Column("scenario", "label", required=True, filled=True),
+    Column(
+        "lever",
+        "choice",
+        required=True,
+        filled=True,
+        choices={lever.name: () for lever in fields(Levers) if lever.name not in YEARS},
+    ),
+    *(Column(case, "fraction", required=True, filled=True, low=-100, high=100) for case in ("best", "worst")),
+    Column("combine", "binary"),
+    Column("group", "label"),
 ]
 
 
@@ -160,6 +175,42 @@ def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
     table.frame = frame.reindex(columns=[c.name for c in TARGETS]).astype({"scenario": object, "year": int})
     table.frame = table.frame.fillna({"scenario": "prep", "tolerance": DEFAULT_TOLERANCE})
     table.unique(["quantity", "population", "year", "scenario"])
+    return table
+
+
+def read_scenarios(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read best and worst cases: one row for each lever that a scenario moves."""
+    table = read_table(path, "scenarios", SCENARIOS, reading)
+    frame = table.frame
+    is_factor = frame["lever"].str.endswith("_factor").astype(bool)
+    for case in ("best", "worst"):
+        lowest = frame[case].le(0) & frame["lever"].eq("sex_worker_factor") | frame[case].lt(0)
+        table.refuse(
+            is_factor & (lowest | frame[f"{case}_marked"]),
+            case,
+            tr("this lever multiplies. Write 1.5 for half as much again, or 0.5 for half."),
+        )
+        table.refuse(
+            ~is_factor & (frame[case].abs() > 1),
+            case,
+            tr("this lever is added to a share. Write 0.3 for 30 points more, or -0.3 for 30 points fewer."),
+        )
+    table.frame = frame = (
+        frame.reindex(columns=[c.name for c in SCENARIOS]).astype({"group": object}).fillna({"combine": 0})
+    )
+    for column, together in (
+        ("scenario", True),
+        ("group", frame["group"].notna()),
+        ("combine", frame["combine"] == 1),
+    ):
+        table.refuse(
+            together & frame.duplicated([column, "lever"], keep=False),
+            column,
+            tr("these rows are run together, but move the same lever. Set them apart."),
+        )
+    taken = tr("this name is already that of a scenario, or of all those that are combined. Choose another.")
+    table.refuse(frame["group"].isin([*frame["scenario"], TOGETHER]), "group", taken)
+    table.refuse(frame["scenario"] == TOGETHER, "scenario", taken)
     return table
 
 

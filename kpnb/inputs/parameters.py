@@ -126,6 +126,13 @@ def _bands(value: Any) -> list[list[int]]:
     return bands
 
 
+def _cuts(value: Any) -> list[int]:
+    cuts = sorted({int(word) for word in _names(value)})
+    if not 5 < cuts[0] <= cuts[-1] <= 110:
+        raise ValueError
+    return cuts
+
+
 def _mapping(each: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
     return lambda value: {cells.text(k): each(v) for k, v in _structure(value).items()}
 
@@ -159,7 +166,10 @@ _FACTOR = _number(mark("It must be a factor from 0 to 100, where 1 is no change.
 
 _GROUPS: list[tuple[Rule, str]] = [
     (FILES, "survey join"),
-    (FILE, "prevalence sites frame captures enumeration populations assumptions targets"),
+    (
+        FILE,
+        "prevalence sites frame captures enumeration venues household known_groups populations assumptions targets scenarios",
+    ),
     (Rule(mark("It must be text."), _text), "title encoding"),
     (Rule(mark("It must be true or false."), _flag), "hide_site_names drop_seeds use_weights reflex_testing"),
     (
@@ -198,7 +208,7 @@ _GROUPS: list[tuple[Rule, str]] = [
             mark("It must be a number of people, or one for each site such as {{North: 1200}}."),
             _one_or_each(_PEOPLE.convert),
         ),
-        "population_size",
+        "population_size female_population",
     ),
     (Rule(mark("It must be four counts in order, such as 4000,900,880,60."), _four_counts), "second_survey"),
     (_choice("rds-ii", "gile-ss", "given", "none"), "weights"),
@@ -208,22 +218,31 @@ _GROUPS: list[tuple[Rule, str]] = [
     (
         _FRACTION,
         "frr mdri_rse frr_rse general_prevalence excess_mortality client_prevalence client_sti risk_per_act "
-        "prep_initial_coverage prep_final_coverage mobility tag_loss unequal_catchability",
+        "prep_initial_coverage prep_final_coverage mobility tag_loss unequal_catchability regular_share random_share",
     ),
     (_CHANGE, "condom_change_sex_work condom_change_general trap_avoidance"),
     (_RATE, "excess_exit excess_attrition prevalence_trend"),
-    (_SHARE, "hotspot_share sampling_fraction planned_precision planned_relative_error"),
+    (
+        _SHARE,
+        "hotspot_share share_at_venues visibility sampling_fraction planned_precision planned_relative_error",
+    ),
     (_POSITIVE, "mdri_days cutoff_days lookback_years"),
     (
         _number(mark("It must be a number from 0.01 to 100."), 0.01, 100),
         "odn_threshold design_effect recency_design_effect sex_worker_factor size_correction",
     ),
-    (_number(mark("It must be a number from 1 to 100."), 1, 100), "outside_factor sti_factor"),
+    (
+        _number(mark("It must be a number from 1 to 100."), 1, 100),
+        "outside_factor sti_factor venues_per_woman",
+    ),
     (_number(mark("It must be a number from 0 to 2, such as 0.4."), 0, 2), "shared_bias"),
     (_number(mark("It must be a number, 0 or more."), 0), "viral_load_threshold"),
-    (_PEOPLE, "smallest_network_size national_population female_population planned_count planned_size"),
+    (_PEOPLE, "smallest_network_size national_population women_asked planned_count planned_size"),
+    (_number(mark("It must be a number of days, from 14 to 3,650."), 14, 3650), "test_interval_days"),
+    (_number(mark("It must be a number of days, from 0 to 3,650."), 0, 3650), "suppression_days"),
+    (Rule(mark("It must be the ages at which groups begin, such as 25 or 25,35."), _cuts), "age_cuts"),
     (_AGE, "debut_age reference_age"),
-    (_FACTOR, "testing_factor treatment_factor failure_factor"),
+    (_FACTOR, "testing_factor fsw_testing_factor treatment_factor failure_factor"),
 ]
 RULES = {name: rule for rule, names in _GROUPS for name in names.split()}
 
@@ -333,11 +352,20 @@ def check_combination(values: Mapping[str, Any]) -> None:
     for names in (
         ["planned_count", "planned_size"],
         ["n_tested", "n_positive", "n_recency_tested", "n_recent"],
+        ["regular_share", "random_share", "test_interval_days", "suppression_days"],
     ):
         if names[0] in values:
             require_together(values, names)
     if "join" in given and "survey" not in given:
         raise InputError(tr("`join` adds columns to a survey, so it needs `survey` too."))
+    if "known_groups" in given and "household" not in given:
+        raise InputError(tr("`known_groups` describes a household survey, so it needs `household` too."))
+    if "regular_share" in given and values["viral_load_threshold"] == 0:
+        raise InputError(
+            tr(
+                "Testing shortens the MDRI only where a low viral load rules out a recent infection, and `viral_load_threshold` is 0. Remove `regular_share` and the three that go with it."
+            )
+        )
     if "sites" in values and "sites" not in given and given & {"frame", "survey"}:
         raise InputError(
             tr("`frame` and `survey` need `sites` too: the table with one row for each site and method.")

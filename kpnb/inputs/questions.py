@@ -31,7 +31,9 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
         )
     needs, uses = (list(names) for names in _COLUMNS[question])
     if weights in READY_MADE:
-        return needs + ["weight"] * (weights == "given"), list(dict.fromkeys([*uses, "chain"]))
+        return needs + ["weight"] * (weights == "given"), list(
+            dict.fromkeys([*uses, "chain", "cluster", "stratum"])
+        )
     if question in ("shares", "size"):
         return ["recruitment", "network_size"], uses
     if weights:

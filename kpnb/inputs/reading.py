@@ -37,7 +37,15 @@ class Reading:
         hidden = f"{PLACE_LABELS[column]} {len(known) + 1}"
         return known.setdefault(label_key(name), hidden if self.hide_site_names else text(name))
 
-    def for_sites(self, sizes: Any) -> Any:
+    def area_is_site(self) -> "Reading":
+        """Itself, once a mapping of `area` maps `site`, which is our name for that column in a local study."""
+        if "area" in self.columns and "site" not in self.columns:
+            self.columns = {
+                "site" if ours == "area" else ours: theirs for ours, theirs in self.columns.items()
+            }
+        return self
+
+    def for_sites(self, sizes: Any, parameter: str = "population_size") -> Any:
         """A number unchanged, or a mapping whose keys are now the site names that results use."""
         if not isinstance(sizes, Mapping):
             return sizes
@@ -48,11 +56,17 @@ class Reading:
             site = next((known[form] for form in forms if form in known), None)
             if site is None:
                 raise InputError(
-                    tr("`population_size` names the site {site}, which is not in the survey.", site=name)
+                    tr(
+                        "`{parameter}` names the site {site}, which is not in the data.",
+                        parameter=parameter,
+                        site=name,
+                    )
                     + nearest(name, known)
                 )
             if site in found:
-                raise InputError(tr("`population_size` gives the site {site} twice. Keep one.", site=name))
+                raise InputError(
+                    tr("`{parameter}` gives the site {site} twice. Keep one.", parameter=parameter, site=name)
+                )
             found[site] = size
         return found
 

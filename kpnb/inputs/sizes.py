@@ -47,10 +47,10 @@ SITES = [
             "capture-recapture": ("crc", "cc", "schnabel"),
             "census": ("enumeration",),
             "sspse": (),
-            "mapping": (),
+            "mapping": ("venues", "venue count", "size_venues"),
             "event": ("event multiplier",),
-            "scale-up": ("network scale-up", "nsum"),
-            "household": ("household survey",),
+            "scale-up": ("network scale-up", "nsum", "size_scale_up"),
+            "household": ("household survey", "size_household"),
             "other": (),
         },
         keywords=METHOD_KEYWORDS,
@@ -179,7 +179,7 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
 
 def read_captures(path: str | Path, reading: Reading | None = None) -> Table:
     """Read capture histories. The frame has `capture_1`, `capture_2`... and `count`."""
-    reading = reading or Reading()
+    reading = (reading or Reading()).area_is_site()
     table = read_table(
         path,
         "captures",
@@ -211,7 +211,7 @@ def read_captures(path: str | Path, reading: Reading | None = None) -> Table:
 
 def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
     """Read an enumeration, with one row a woman."""
-    table = read_table(path, "enumeration", ENUMERATION, reading)
+    table = read_table(path, "enumeration", ENUMERATION, (reading or Reading()).area_is_site())
     if "id" in table.frame:
         check_ids(table)
     frame = table.frame.drop(columns="id", errors="ignore")

@@ -15,7 +15,8 @@ from kpnb.methods.recruitment import trace
 
 from . import combine, forms, questions
 from .columns import Column
-from .headers import id_keys
+from .design import AGE_CUTS, CLUSTER, STRATUM, age_groups, number_clusters
+from .headers import id_keys, missing_column
 from .layout import Sheet
 from .links import check_ids, link
 from .messages import InputError, key
@@ -83,6 +84,8 @@ MEASURES = {
     for c in (
         Column("network_size", "number", ("degree", "network_size_variable"), answers=True),
         Column("chain", "id", ("seed_id",)),
+        CLUSTER,
+        STRATUM,
         Column("site_type", "label"),
         Column("age", "number", low=5, high=110, answers=True),
         Column("age_first_sold", "number", low=1, high=110, answers=True),
@@ -167,6 +170,7 @@ def read_survey(
     join: Files | None = None,
     question: str | None = None,
     weights: str | None = None,
+    age_cuts: Sequence[int] = AGE_CUTS,
 ) -> Table:
     """Read a survey from a file, or from several that are stacked. The frame holds no id or coupon.
 
@@ -175,25 +179,36 @@ def read_survey(
     for recruiter ids or coupons. Each of `groups` becomes a categorical column `group:NAME`, and each of
     `multiple_choice` a column of tuples, `choices:NAME`. Files to `join` add columns, by id. The
     frame gains `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
+
+    Under ready-made weights, the file's `stratum` becomes `design_stratum`, and its `cluster` becomes `chain` and sets `at_venue`.
+    The group `age_group` is `age`, cut at `age_cuts`; or the file's own column, unless other cuts are given.
     """
     reading = reading or Reading()
     if question == "recency" and not weights:
+        required, optional = questions.columns(question, None)
         options: dict[str, Any] = {
-            "needs": needs,
+            "needs": [*required, *needs],
             "groups": groups,
             "multiple_choice": multiple_choice,
             "join": join,
+            "age_cuts": age_cuts,
         }
-        return _with_any_network_sizes(partial(read_survey, path, reading, **options), uses)
+        return _with_any_network_sizes(partial(read_survey, path, reading, **options), [*optional, *uses])
     if question:
         required, optional = questions.columns(question, weights)
         needs, uses = [*required, *needs], [*optional, *uses]
     several = {key(name) for name in multiple_choice}
     grouped = _group_columns([name for name in groups if key(name) not in several], reading)
+    by_age = next((name for name in grouped if key(name) == "agegroup"), None)
+    uses = [*uses, "age"] if by_age else uses
     measures = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
     wanted = {c.name: c for c in (*DESIGN, *measures)}
+    if "cluster" in wanted and weights == "given" and "venue" not in map(key, (*groups, *multiple_choice)):
+        wanted["cluster"] = replace(CLUSTER, aliases=(*CLUSTER.aliases, "venue"))
     for column in grouped.values():
-        wanted[column.name] = replace(wanted.get(column.name, column), required=True, unless=())
+        wanted[column.name] = replace(
+            wanted.get(column.name, column), required=column.name != by_age, unless=()
+        )
     for name, column in _group_columns(multiple_choice, reading).items():
         if column.kind != "category" or name in wanted:
             raise InputError(
@@ -218,13 +233,20 @@ def read_survey(
             column="site",
         )
         frame["site"] = frame["site"].fillna(NO_SITE)
+    if by_age and (by_age not in frame or tuple(age_cuts) != AGE_CUTS):
+        if "age" not in frame:
+            raise missing_column("age", table.path.name, table.header, reading.columns.get("age"))
+        frame[by_age] = frame[f"group:{by_age}"] = age_groups(frame["age"], age_cuts)
     for name, column in grouped.items():
+        if f"group:{name}" in frame:
+            continue
         is_site = "site" in frame and table.headers[column.name] == table.headers["site"]
         frame[f"group:{name}"] = _categories(table, "site" if is_site else column.name)
     for name in multiple_choice:
         frame[f"choices:{name}"] = _choices(table, name)
     for name in {c.name for c in wanted.values() if c.kind in ("category", "multiple")}:
         del frame[name]  # its name, such as `parent`, could be taken for one of the columns added below
+    clustered = number_clusters(table) if {"cluster", "stratum"} & set(frame) else None
     strata = [name for name in ("site", "survey") if name in frame]
     frame["stratum"] = frame.groupby(strata, sort=False, dropna=False).ngroup() if strata else 0
     if "survey" in frame and frame["survey"].nunique() > 1:
@@ -240,13 +262,29 @@ def read_survey(
         check_ids(table)
     _check_measures(table)
     _add_recruitment(table, required="recruitment" in needs)
-    table.frame = frame.drop(columns=[c.name for c in DESIGN if c.kind == "id"], errors="ignore")
+    if clustered:
+        _add_clusters(table, *clustered)
+    table.frame = frame.drop(columns=[c.name for c in (*DESIGN, CLUSTER) if c.kind == "id"], errors="ignore")
     return table
+
+
+def _add_clusters(table: Table, cluster: np.ndarray, stratum: np.ndarray) -> None:
+    frame = table.frame
+    if "chain" in table.headers or ("parent" in frame and (frame["parent"] >= 0).any()):
+        unused = Caution(
+            "clusters_unused",
+            Weight.NOTE,
+            "It records recruitment, so its columns `cluster` and `stratum` were not used. If it was not made by referral, remove the recruitment columns.",
+        )
+        table.cautions.append(unused)
+        return
+    frame["chain"], frame["design_stratum"] = cluster, stratum
+    if "cluster" in frame:
+        frame["at_venue"] = True
 
 
 def _with_any_network_sizes(read: Callable[..., Table], uses: Sequence[str]) -> Table:
     """A recency survey needs no network sizes, so those that cannot be read do not stop it."""
-    read = partial(read, question="recency", weights="none")
     try:
         return read(uses=[*uses, "network_size"])
     except InputError:

@@ -21,6 +21,7 @@ from .sheets import open_sheet
 __all__ = ["PLACE_LABELS", "Reading", "Table", "match_columns", "missing_column", "open_sheet", "read_table"]
 
 FILE_STEP = 10_000_000  # in a stack of files, the index is a row's number plus this for each earlier file
+SHARED = ("site", "id", "count")  # the mapping of one of these may be meant for another file of the run
 Matches = dict[str, list[int]]
 
 
@@ -114,10 +115,7 @@ class Table:
         """Refuse a table that lacks a required column, or one to which `columns` points."""
         for column in columns:
             mapped = reading.columns.get(column.name)
-            # The mapping of a site or an id may be meant for another file of the run.
-            dangling = (
-                mapped and ("columns", column.name) not in reading.used and column.name not in ("site", "id")
-            )
+            dangling = mapped and ("columns", column.name) not in reading.used and column.name not in SHARED
             if column.name not in self.headers and (column.required or dangling):
                 raise missing_column(column.name, self.path.name, self.header, mapped)
 
@@ -207,11 +205,13 @@ def read_table(
     *,
     adjust: Callable[[Sheet, Matches], None] | None = None,
     whole: bool = True,
+    keep_empty: bool = False,
 ) -> Table:
     """Read the listed columns of a file. Other columns are never looked at.
 
     `adjust` may change the matches of columns once it has seen the cells. A file that is not the
-    `whole` input may lack columns, and the caller then checks them with `Table.require`.
+    `whole` input may lack columns, and the caller then checks them with `Table.require`. With
+    `keep_empty`, a row is a record even if it has nothing in these columns.
     """
     path, reading = Path(path), reading or Reading()
     sheet = open_sheet(path, role, columns, reading)
@@ -229,7 +229,8 @@ def read_table(
             reading.used |= {("columns", column.name), ("codes", column.name)}
     _settle_twins(sheet, matches, path.name)
     present = [(c, matches[c.name][0]) for c in columns if c.name in matches]
-    _set_aside_empty_rows(sheet, [at for _, at in present], path.name)
+    if not keep_empty:
+        _set_aside_empty_rows(sheet, [at for _, at in present], path.name)
     marks = proven_marks(sheet.cells[[at for c, at in present if c.kind in NUMERIC]].to_numpy().ravel())
     cautions = [sheet.note] * bool(sheet.note) + sheet.cautions
     table = Table(pd.DataFrame(), path, role, {}, sheet.left_out, cautions, columns, sheet.header)

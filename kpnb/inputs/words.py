@@ -32,10 +32,10 @@ _SKIPPED = re.compile(
     r"|nao (se aplica|aplicavel)|no (aplica|corresponde|aplicable)"
 )
 _NO_RESULT = re.compile(
-    r"not (tested|done|available|collected|run)|no (result|sample|specimen)|indeterminate|inconclusive|discordant|equivocal|invalid"
+    r"not (tested|done|available|collected|run|visited|counted)|no (result|sample|specimen)|indeterminate|inconclusive|discordant|equivocal|invalid"
     r"|(result )?pending|(test |sample )?(failed|rejected)|(insufficient|inadequate)( (sample|specimen|volume))?|sample insufficient|qns"
-    r"|indetermine|invalide|non (teste|fait|realise|disponible)e?|en attente|echantillon insuffisant"
-    r"|indeterminad[oa]|invalid[oa]|inconclusivo|(nao|no) (testad|realizad|feit)[oa]|pendente|pendiente"
+    r"|indetermine|invalide|non (teste|fait|realise|disponible|visite)e?|en attente|echantillon insuffisant"
+    r"|indeterminad[oa]|invalid[oa]|inconclusivo|(nao|no) (testad|realizad|feit|visitad)[oa]|pendente|pendiente"
 )
 _UNDETECTED = re.compile(
     r"""(hiv[\ 1]*\ ?(rna\ )?|vl\ |viral\ load\ |rna\ |cv\ |charge\ virale?\ |carga\ viral\ |target\ |cible\ |alvo\ )?(

@@ -14,6 +14,7 @@ from .incidence.age_incidence import (
     incidence_at_entry,
     long_term_incidence,
     mahiane_incidence,
+    yearly_incidence,
     yearly_risks,
 )
 from .incidence.age_prevalence import (
@@ -47,7 +48,7 @@ from .incidence.recency_survey import (
 )
 from .incidence.testing import adjusted_mdri, binned_history_incidence, history_cells, history_incidence
 from .incidence.two_clocks import TwoClocks, two_clock_incidence
-from .proportions import head_count, proportion, weighted_proportion
+from .proportions import clustered_proportion, head_count, proportion, same_share, weighted_proportion
 from .rds import RdsDesign, RdsProportion, fill_network_sizes, rds_design, rds_proportions, rds_weights
 from .rds.diagnostics import (
     bottlenecks,
@@ -62,7 +63,7 @@ from .rds.weighting import given_weights
 from .recruitment import Forest
 from .regression import AgeCurve, age_curve, odds_ratio, weighted_logistic
 from .resampling import bootstrap_totals, chains, people, trees
-from .size.capture import chapman, schnabel, stratified_chapman, two_round_sizes, two_rounds
+from .size.capture import chapman, populations, schnabel, stratified_chapman, two_round_sizes, two_rounds
 from .size.consensus import consensus
 from .size.enumeration import (
     acts_per_client,
@@ -70,7 +71,6 @@ from .size.enumeration import (
     describe_enumeration,
     method_groups,
     modes_of_transmission,
-    network_scale_up,
     per_cent_protected,
     pooled_mean,
 )
@@ -85,6 +85,7 @@ from .size.national import (
     leave_one_out,
     modelled_national_size,
 )
+from .size.scale_up import network_scale_up, predict_known_groups
 from .size.site_sizes import (
     SiteSize,
     by_site,
@@ -93,6 +94,7 @@ from .size.site_sizes import (
     site_medians,
     site_sizes,
 )
+from .size.venues import venue_strata, venue_total, women_from_venues
 from .tree_errors import Clusters
 
 __all__ = [
@@ -132,6 +134,7 @@ __all__ = [
     "chapman",
     "classify_recent",
     "clients_per_year",
+    "clustered_proportion",
     "compare_groups",
     "compare_methods",
     "consensus",
@@ -165,6 +168,8 @@ __all__ = [
     "people",
     "per_cent_protected",
     "pooled_mean",
+    "populations",
+    "predict_known_groups",
     "prevalence_by_year",
     "prevalence_table",
     "proportion",
@@ -178,6 +183,7 @@ __all__ = [
     "resample_survey",
     "resample_participants",
     "resample_table",
+    "same_share",
     "schnabel",
     "select_participants",
     "site_medians",
@@ -189,10 +195,14 @@ __all__ = [
     "two_clock_incidence",
     "two_round_sizes",
     "two_rounds",
+    "venue_strata",
+    "venue_total",
     "weighted_logistic",
     "weighted_proportion",
     "with_design_effect",
     "with_overall",
+    "women_from_venues",
+    "yearly_incidence",
     "yearly_prevalence",
     "yearly_risks",
 ]

@@ -60,6 +60,17 @@ class Estimate:
         """A copy that also carries these cautions."""
         return replace(self, cautions=(*self.cautions, *cautions))
 
+    def times(self, factor: float, unit: str | None = None) -> "Estimate":
+        """A copy whose value and limits are multiplied by an exact, positive factor."""
+        lower, upper = (None if x is None else factor * x for x in self.interval)
+        return replace(
+            self,
+            value=factor * self.value,
+            lower=lower,
+            upper=upper,
+            unit=self.unit if unit is None else unit,
+        )
+
     def rounded(self, number: float) -> str:
         """A number in this estimate's unit, to the precision at which that unit is read."""
         digits = {PEOPLE: 0, PER_CENT: 1, "days": 0}.get(self.unit, 2)

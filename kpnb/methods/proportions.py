@@ -2,10 +2,12 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import chdtrc
 
 from kpnb.language import tr
 
 from .estimate import PEOPLE, PER_CENT, Array, Estimate, Z, require
+from .tree_errors import Clusters
 
 
 def wilson_limits(p: ArrayLike, n: ArrayLike) -> tuple[Array, Array]:
@@ -55,3 +57,29 @@ def weighted_proportion(outcome: ArrayLike, weights: ArrayLike | None = None) ->
     w = np.ones(known.sum()) if weights is None else np.asarray(weights, float)[known]
     n = effective_size(w)
     return proportion(float(np.average(y[known], weights=w)) * n, n)
+
+
+def clustered_proportion(outcome: ArrayLike, weights: ArrayLike, clusters: Clusters) -> Estimate:
+    """The weighted mean of a 0/1 outcome, with Wilson's interval on the effective size that its clusters leave.
+
+    That size comes from the linearised variance, and is never above Kish's.
+    """
+    y, w = np.asarray(outcome, float), np.asarray(weights, float)
+    p = min(float(np.average(y, weights=w)), 1.0)
+    error = clusters.margin(w * (y - p) / w.sum(), w**2) / Z
+    size = p * (1 - p) / error**2 if error > 1e-10 else np.inf
+    lower, upper = map(float, wilson_limits(p, min(size, effective_size(w))))
+    return Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, "weighted proportion, linearised interval")
+
+
+def same_share(counts: ArrayLike) -> float | None:
+    """Pearson's p-value for one share in all groups, from groups x 2 counts. `None` if nothing can differ.
+
+    >>> round(same_share([[30, 20], [20, 30]]), 4)  # a chi-squared of 4
+    0.0455
+    """
+    seen = np.asarray(counts, float)
+    if len(seen) < 2 or not seen.sum(axis=0).all():
+        return None
+    expected = np.outer(seen.sum(axis=1), seen.sum(axis=0)) / seen.sum()
+    return float(chdtrc(len(seen) - 1, ((seen - expected) ** 2 / expected).sum()))

@@ -16,7 +16,12 @@ MOVED = {
     },
 }
 # Functions that have left one of those modules, and are still found in it.
-SPLIT = {"site_sizes": "consensus", "recency": "recency_difference", "recency_survey": "compare_groups"}
+SPLIT = {
+    "enumeration": "network_scale_up",
+    "site_sizes": "consensus",
+    "recency": "recency_difference",
+    "recency_survey": "compare_groups",
+}
 
 
 def forward() -> None:

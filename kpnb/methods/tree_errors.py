@@ -1,4 +1,4 @@
-"""How far an interval must widen because women of one seed's tree are alike."""
+"""How far an interval must widen because people of one seed's tree, or of one cluster, are alike."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from .estimate import Array, Z
+from kpnb.cautions import Caution, Weight
+
+from .estimate import Array, Z, caution_if
 from .recruitment import Index
 
 
@@ -27,6 +29,29 @@ class Clusters:
 
     def __getitem__(self, rows: ArrayLike) -> "Clusters":
         return Clusters(self.tree[np.asarray(rows)], self.stratum[np.asarray(rows)])
+
+    def collapsed(self) -> "Clusters":
+        """The same, with the strata that hold one cluster joined, so that they show how clusters differ.
+
+        If only one does, it joins the stratum with the next fewest.
+
+        >>> Clusters.of([0, 1, 2, 3, 4, 5], list("ABBCCC")).collapsed().stratum.tolist()
+        [0, 0, 0, 2, 2, 2]
+        """
+        held = pd.Series(self.tree).groupby(self.stratum).nunique().sort_values(kind="stable")
+        lone = int((held == 1).sum())
+        joined = held.index[: max(lone, 2)] if lone else []
+        stratum = np.where(np.isin(self.stratum, joined), held.index[0], self.stratum)
+        return Clusters(self.tree, stratum)
+
+    def cautions(self) -> tuple[str, ...]:
+        """A caution if there is only one cluster, which shows nothing of how clusters differ."""
+        one = Caution(
+            "one_cluster",
+            Weight.RANGE,
+            "Everyone comes from one cluster, so the interval cannot allow for how clusters differ. Treat it as wider.",
+        )
+        return caution_if(self.tree.min() == self.tree.max(), one)
 
     def _totals(self, influence: Array, information: Array) -> tuple[Array, Array, Index]:
         """Each tree's total of both, and its stratum. In a stratum of one tree, each woman is a tree."""

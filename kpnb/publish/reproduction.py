@@ -103,6 +103,10 @@ def page_sections(runs: Mapping[str, tuple[Chapter, list[list[Any]]]]) -> str:
         caption = tally(table)
         table["Status"] = ["; ".join(map(tr, status.split("; "))) for status in table["Status"]]
         html = table_block(table, caption, fold=False).html
+        held = pd.read_csv(data_file(f"{chapter.study}/contents.csv")).set_axis(
+            [tr("Item"), tr("Shows"), tr("Status"), tr("Note")], axis=1
+        )
+        html = table_block(held, tr("Every table and figure of the document"), fold=False).html + html
         source = escape(tr("From [{name}]({link}).", name=heading, link=f"{chapter.name}.ipynb"), quote=False)
         parts.append(f'\n## {heading}\n\n{source}\n\n<div class="kpnb mathjax_ignore">{html}</div>\n')
     return "".join(parts)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,11 +16,12 @@ from kpnb.analyses import Analysis, records
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.result import Ledger, numbers
 from kpnb.book import data_file
-from kpnb.cautions import Weight
+from kpnb.cautions import Caution, Weight
 from kpnb.display import page, reports, text
 from kpnb.display.explorer import Explorer
 from kpnb.display.notes import caution_lines
 from kpnb.display.section import Section, gathered
+from kpnb.errors import Refusal
 from kpnb.inputs.parameters import check_combination, check_parameters, paths_in
 from kpnb.inputs.table import Reading, Table
 from kpnb.language import tr
@@ -106,14 +107,34 @@ class Run:
             else [site for sites in listed for site in sites]
         )
         records.remove_rare_names(table, public=set(public), renamed=self._renamed)
-        self._readers[table.role] = partial(reader, **options), table
+        alone = {name: value for name, value in options.items() if not isinstance(value, Table)}
+        self._readers[table.role] = partial(reader, **alone), table  # a panel checks each upload by itself
+        if path and self._is_unfilled(table, partial(reader, **options)):
+            unfilled = Caution(
+                "unfilled_sheet",
+                Weight.BIAS,
+                "It still holds the template's invented rows. Fill it in, or remove `{input}` from the parameters.",
+                input=table.role,
+            )
+            table.cautions.append(unfilled)
         if path or not self.own_data:
             self._tables[table.path, table.role] = table
         return table
 
-    def for_sites(self, sizes: Any) -> Any:
+    def _is_unfilled(self, table: Table, read: Callable[..., Table]) -> bool:
+        """Whether this is one of several sheets of a template, and its numbers are still the invented ones."""
+        sheets = self.chapter.template["files"]
+        example = sheets.get(table.role, "")
+        if len(sheets) < 2 or not example.startswith("practice/") or table.path.suffix != ".xlsx":
+            return False
+        with suppress(Refusal):  # the example may not fit the user's other files
+            ours, hers = (own.frame.select_dtypes("number") for own in (read(data_file(example)), table))
+            return bool(ours.equals(hers))
+        return False
+
+    def for_sites(self, sizes: Any, parameter: str = "population_size") -> Any:
         """A number, or a mapping whose site names are now those that the results use."""
-        named = (self.reading if self.own_data else self._examples).for_sites(sizes)
+        named = (self.reading if self.own_data else self._examples).for_sites(sizes, parameter)
         return (
             {self._renamed.get(site, site): size for site, size in named.items()}
             if isinstance(named, Mapping)
@@ -226,6 +247,10 @@ class Run:
                 shown[name] = files if len(files) > 1 else files[0]
         if "population_size" in shown:
             shown["population_size"] = self.for_sites(shown["population_size"])
+        if isinstance(shown.get("female_population"), Mapping) and (
+            shown["hide_site_names"] or self._renamed
+        ):
+            shown["female_population"] = sum(shown["female_population"].values())
         if shown["hide_site_names"]:
             shown |= {name: HIDDEN for name in ("sheet", "codes") if shown[name]}
         return shown

@@ -42,19 +42,24 @@ def _typed(cell: str) -> Any:
 
 def write_template(chapter: Chapter, out: Path) -> None:
     """Write a workbook with one filled-in sheet for each input, and a parameter file that runs it."""
-    sheets = {}
-    for name, example in chapter.template["files"].items():
+    sheets, files, spare = {}, chapter.template["files"], chapter.template.get("spare", {})
+    for name, example in (files | spare).items():
         with data_file(example).open(encoding="utf-8", newline="") as stream:
             sheets[name] = [[_typed(cell) for cell in row] for row in csv.reader(stream)]
     given = (
         {"title": tr("Example data from the template, not real results")}
-        | dict.fromkeys(sheets, WORKBOOK)
+        | dict.fromkeys(files, WORKBOOK)
         | chapter.template["parameters"]
     )
     command = f"kpnb run {chapter.name} -f {PARAMETER_FILE}"
     lines = [
         "# " + tr("Run this file with: {command}", command=command),
         "# " + tr("To set a parameter, remove the # in front of its name."),
+        *["# " + tr("Put a # in front of each file that you do not have.")] * (len(files) > 1),
+        *(
+            "# " + tr("To use the sheet {name} instead, set sheet: {name} and weights: given.", name=name)
+            for name in spare
+        ),
     ]
     for name in sorted(chapter.defaults, key=lambda name: name not in given):
         value = given.get(name, chapter.defaults[name])

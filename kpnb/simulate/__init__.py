@@ -4,25 +4,32 @@ from .conditions import Conditions, town
 from .country import Country, country, hotspots
 from .expected import expected_town, share_by_wave
 from .fieldwork import capture_lists, enumeration, flawed_recapture, scale_up_survey
+from .households import Households, household_survey
 from .size_studies import Nation, nation
 from .survey import Epidemic, Network, prevalence_by_age, women
+from .venues import Venues, venue_map, venue_survey
 
 __all__ = [
     "Conditions",
     "Country",
     "Epidemic",
+    "Households",
     "Nation",
     "Network",
+    "Venues",
     "capture_lists",
     "country",
     "enumeration",
     "expected_town",
     "flawed_recapture",
     "hotspots",
+    "household_survey",
     "nation",
     "prevalence_by_age",
     "scale_up_survey",
     "share_by_wave",
     "town",
+    "venue_map",
+    "venue_survey",
     "women",
 ]

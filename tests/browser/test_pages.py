@@ -152,21 +152,27 @@ def test_one_switch_shows_the_code_and_is_remembered(page, site):
     expect(page.locator(".cell_input:visible")).to_have_count(0)
 
 
-def test_a_form_prints_alone(page, site):
+def test_each_form_prints_alone_on_one_page(page, site):
     page.goto((site / "chapters/field-guide.html").as_uri())
     page.evaluate("() => { window.print = () => {} }")
-    page.locator("#tally-sheet").get_by_role("button", name="Print this form").click()
-    page.emulate_media(media="print")
-    expect(page.locator("#tally-sheet table")).to_be_visible()
-    expect(page.locator("#checklist")).to_be_hidden()
     page.set_viewport_size({"width": 718, "height": 1000})  # A4, less its margins
-    assert page.locator("#tally-sheet table").evaluate("t => t.offsetWidth <= t.parentNode.clientWidth")
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
+    forms = page.locator("#forms > section").all()
+    for form in forms:
+        page.emulate_media(media="screen")
+        form.get_by_role("button", name="Print this form").click()
+        page.emulate_media(media="print")
+        expect(page.locator("#forms > section:visible")).to_have_count(1)
+        assert form.locator("table").first.evaluate("t => t.offsetWidth <= t.parentNode.clientWidth")
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1, form.get_attribute("id")
+    assert len(forms) == 10
 
 
-def test_the_reproduction_page_holds_every_printed_figure(page, site):
+def test_the_reproduction_page_holds_every_table_and_printed_figure(page, site):
     page.goto((site / "chapters/reproduction.html").as_uri())
-    printed = [
-        pd.read_csv(data_file(f"{c.study}/printed.csv"))["figure"] for c in chapters().values() if c.study
+    listed = [
+        pd.read_csv(data_file(f"{c.study}/{name}.csv")).iloc[:, 0]
+        for c in chapters().values()
+        if c.study
+        for name in ("contents", "printed")
     ]
-    assert page.locator(".kpnb td:first-child").all_inner_texts() == pd.concat(printed).tolist()
+    assert page.locator(".kpnb td:first-child").all_inner_texts() == pd.concat(listed).tolist()

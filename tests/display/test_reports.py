@@ -130,15 +130,21 @@ def direct(name):
         )
         risks = {"client_prevalence": 0.2, "client_sti": 0.1, "risk_per_act": 0.003, "sti_factor": 5.3}
         captures = analyses.capture_size(inputs.read_captures(data_file("practice/captures.csv")))
-        return analyses.local_study(captures, women, analyses.new_infections(women, **risks, borrowed=risks))
+        groups = inputs.read_known_groups(data_file("practice/known-groups.csv"))
+        homes = inputs.read_household(data_file("practice/household.csv"), known_groups=groups)
+        return analyses.local_study(
+            captures,
+            women,
+            analyses.new_infections(women, **risks, borrowed=risks),
+            venues=analyses.venue_size(inputs.read_venues(data_file("practice/venues.csv"))),
+            households=analyses.household_size(homes, groups, female_population=6000),
+        )
     fit = analyses.fit_model(
         model(inputs.read_populations, "populations"),
         model(inputs.read_assumptions, "assumptions"),
         model(inputs.read_targets, "targets"),
     )
-    programme = analyses.programme_effect(
-        fit, scenarios=pd.read_csv(data_file("nsanzimana-2020/scenarios.csv")), rng=1
-    )
+    programme = analyses.programme_effect(fit, scenarios=model(inputs.read_scenarios, "scenarios"), rng=1)
     return analyses.across_parameters(programme, rng=1)
 
 

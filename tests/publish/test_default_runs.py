@@ -18,7 +18,18 @@ from tests.support import prose, run
 EXPECTED = pd.read_csv(Path(__file__).with_name("expected.csv"), dtype={"site": str, "group": str}).fillna("")
 # In the practice survey, 0 of 10 women aged 16 have HIV, and 2 of 23 aged 17. Incidence at 18-24 would give
 # age 17 back, so 18 goes too; prevalence at 18-24 would then give 18 back, so 19 goes.
-WITHHELD = {"zimbabwe-incidence": [("simulated_prevalence_by_single_age", "", str(a)) for a in range(16, 20)]}
+# Each year's share at risk and incidence go with the prevalence of the year before. In the practice recency survey, under 25
+# women with HIV and a result are in each of the three oldest bands.
+WITHHELD = {
+    "zimbabwe-incidence": [
+        (f"simulated_{name}_by_single_age", "", str(age + later))
+        for name, later in (("at_risk", 1), ("incidence", 1), ("prevalence", 0))
+        for age in range(16, 20)
+    ],
+    "south-africa-incidence": [
+        ("simulated_recent_prevalence", "", band) for band in ("50-54", "55-59", "60-64")
+    ],
+}
 
 
 @pytest.mark.parametrize("name", EXPECTED["chapter"].unique())

@@ -30,6 +30,8 @@ _WORDS = {
         "chart": mark("HIV incidence by age"),
         "table": mark("Incidence and prevalence by age"),
         "odds": mark("Odds of HIV for each year of age"),
+        "years": mark("Each year of age"),
+        "surveys": mark("Prevalence at each age, in each survey"),
         "answer": mark(
             "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year."
         ),
@@ -46,6 +48,8 @@ _WORDS = {
         "chart": mark("HIV incidence by years of selling sex"),
         "table": mark("Incidence and prevalence by years of selling sex"),
         "odds": mark("Odds of HIV for each year of selling sex"),
+        "years": mark("Each year of selling sex"),
+        "surveys": mark("Prevalence in each year of selling sex, in each survey"),
         "answer": mark(
             "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year."
         ),
@@ -161,23 +165,55 @@ def _gap(clock: Clock) -> str:
 
 @section
 def prevalence(result: AgeIncidence) -> None:
-    """HIV prevalence in each year. Those that are withheld are not drawn."""
-    clock = result.clocks[0]
-    charts.lines(
-        {"": clock.by_year},
-        title=_words(clock, "prevalence"),
-        x=_words(clock, "x"),
-        axis=tr("HIV prevalence (%)"),
-        dots=("",),
-        point=_rise(clock),
+    """HIV prevalence in each year of each clock. Those that are withheld are not drawn."""
+    for clock in result.clocks:
+        charts.lines(
+            {"": clock.by_year},
+            title=_words(clock, "prevalence"),
+            x=_words(clock, "x"),
+            axis=tr("HIV prevalence (%)"),
+            dots=("",),
+            point=_rise(clock),
+        )
+
+
+def _by_year(columns: Mapping[str, Mapping[int, Result]], clock: Clock, caption: str) -> None:
+    named = {name: {str(year): own.get(year) for year in clock.by_year} for name, own in columns.items()}
+    text.estimates(named, _words(clock, caption), rows=_words(clock, "heading"))
+
+
+@section
+def single_years(result: AgeIncidence) -> None:
+    """Each year's share at risk, prevalence and incidence."""
+    text.say(
+        tr(
+            "One year's incidence is mostly noise, and can be below zero. Do not quote it: it shows how a band's rate is made."
+        )
     )
-    if result.women:
-        surveys = {tr("Survey {name}", name=name): own for name, own in result.women.by_survey.items()}
+    for clock in result.clocks:
         columns = {
-            name: {str(y): e for y, e in own.items()}
-            for name, own in ({tr("All"): clock.by_year} | surveys).items()
+            tr("At risk as the year begins"): clock.at_risk,
+            tr("Prevalence"): clock.by_year,
+            tr("Incidence"): clock.single_years,
         }
-        text.estimates(columns, tr("Prevalence at each age"), rows=tr("Age"))
+        _by_year(columns, clock, "years")
+
+
+@section
+def by_survey(result: AgeIncidence) -> None:
+    """Prevalence by both clocks in each survey, if there are several."""
+    for clock in (clock for clock in result.clocks if clock.by_survey):
+        surveys = {tr("Survey {name}", name=name): own for name, own in clock.by_survey.items()}
+        charts.lines(
+            charts.tidy(surveys).assign(lower=None, upper=None),
+            title=tr("{subject}, in each survey", subject=_words(clock, "prevalence")),
+            x=_words(clock, "x"),
+            axis=tr("HIV prevalence (%)"),
+            point=tr(
+                "Pool the surveys only if their lines climb alike. Single years are noisy: the table has their intervals."
+            ),
+        )
+        _by_year(surveys, clock, "surveys")
 
 
 @section
@@ -313,7 +349,8 @@ def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
     why = Section([text.paragraphs(*_why(result))])
     return [
         (tr("Incidence"), why + entry.two_clocks(result) + rates(result)),
-        (tr("Prevalence"), flow(result) + prevalence(result)),
+        (tr("Prevalence"), flow(result) + prevalence(result) + by_survey(result)),
+        (tr("Year by year"), single_years(result)),
         (tr("Odds ratios"), odds_ratios(result)),
         (tr("If women with HIV die or leave sooner"), what_if(result)),
     ]

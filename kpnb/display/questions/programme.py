@@ -3,10 +3,8 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-import pandas as pd
-
 from kpnb.analyses.programme import ModelFit, Programme
-from kpnb.analyses.robustness import SURE, Robustness
+from kpnb.analyses.robustness import Robustness
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate, markov
 
@@ -14,30 +12,30 @@ from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
 from ..headline import Answer
 from ..section import Section, section
+from . import scenarios
+from .scenarios import NAMES
 
-NAMES = {
-    "fsw": mark("Sex workers"),
-    "clients": mark("Clients"),
-    "general": mark("Everyone else"),
-    "all": mark("Whole population"),
-}
 RATE = mark("Infections per 1,000 person-years")
+_PLANS = {"prep": mark("{who}, PrEP"), "no-prep": mark("{who}, no PrEP")}
+_STATES = {
+    "negative": mark("Without HIV"),
+    "undiagnosed": mark("Not diagnosed"),
+    "diagnosed": mark("Diagnosed, not treated"),
+    "suppressed": mark("Treated, suppressed"),
+    "unsuppressed": mark("Treated, not suppressed"),
+    "dead": mark("Died since the start"),
+}
 _LEVERS = {
     "prep_start_year": mark("PrEP starts in {value:g}"),
     "prep_initial_coverage": mark("PrEP reaches {value:.0%} in its first year"),
     "prep_final_coverage": mark("PrEP reaches {value:.0%} in the last year"),
     "testing_factor": mark("testing is {value:g} times as frequent"),
+    "fsw_testing_factor": mark("sex workers' own testing is multiplied by {value:g}"),
     "treatment_factor": mark("treatment starts {value:g} times as fast"),
     "failure_factor": mark("treatment fails {value:g} times as often"),
     "condom_change_sex_work": mark("condom use in sex work changes by {points:+g} points"),
     "condom_change_general": mark("other condom use changes by {points:+g} points"),
     "sex_worker_factor": mark("the number of sex workers ends at {value:g} times that expected"),
-}
-_MULTIPLIED = {
-    "testing_factor": mark("tests"),
-    "treatment_factor": mark("start each year"),
-    "failure_factor": mark("treatment failures"),
-    "sex_worker_factor": mark("women"),
 }
 
 
@@ -205,44 +203,83 @@ def calibration(fit: ModelFit) -> None:
     text.table(rows, tr("Every parameter"))
 
 
+def _with_and_without(result: Programme, quantity: str, chosen: list[str], title: str) -> None:
+    axis, point = {
+        "incidence": (
+            RATE,
+            mark(
+                "{who}: in {last}, {with_prep:.3g} in 1,000 get HIV with PrEP, against {without:.3g} without it."
+            ),
+        ),
+        "prevalence": (
+            mark("HIV prevalence (%)"),
+            mark("{who}: in {last}, {with_prep:.1f}% have HIV with PrEP, against {without:.1f}% without it."),
+        ),
+        "living_with_hiv": (
+            mark("People with HIV"),
+            mark(
+                "{who}: in {last}, {with_prep:,.0f} live with HIV with PrEP, against {without:,.0f} without it."
+            ),
+        ),
+    }[quantity]
+    series = {
+        tr(words, who=tr("All") if who == "all" else tr(NAMES[who])): result.course[quantity, who, plan]
+        for who in chosen
+        for plan, words in _PLANS.items()
+    }
+    last = result.years[1]
+    with_prep, without = (result.course[quantity, chosen[0], plan][last].value for plan in _PLANS)
+    said = tr(point, who=tr(NAMES[chosen[0]]), last=last, with_prep=with_prep, without=without)
+    charts.lines(series, title=title, x=tr("Year"), axis=tr(axis), point=said)
+
+
 @section
 def course(result: Programme) -> None:
     """The epidemic's course, with and without PrEP."""
-    plans = {"prep": mark("{who}, PrEP"), "no-prep": mark("{who}, no PrEP")}
-    for quantity, chosen, title, axis in (
-        (
-            "incidence",
-            ["fsw", "clients"],
-            tr("Modelled HIV incidence among sex workers and clients"),
-            tr(RATE),
-        ),
-        (
-            "prevalence",
-            ["fsw", "clients"],
-            tr("Modelled HIV prevalence among sex workers and clients"),
-            tr("HIV prevalence (%)"),
-        ),
-        ("incidence", ["all"], tr("Modelled HIV incidence in the whole population"), tr(RATE)),
-    ):
-        series = {
-            tr(words, who=tr("All") if who == "all" else tr(NAMES[who])): result.course[quantity, who, plan]
-            for who in chosen
-            for plan, words in plans.items()
-        }
-        last = result.years[1]
-        with_prep, without = (result.course[quantity, chosen[0], plan][last].value for plan in plans)
-        point = tr(
-            mark("{who}: in {last}, {with_prep:.1f}% have HIV with PrEP, against {without:.1f}% without it.")
-            if quantity == "prevalence"
-            else mark(
-                "{who}: in {last}, {with_prep:.3g} in 1,000 get HIV with PrEP, against {without:.3g} without it."
-            ),
-            who=tr(NAMES[chosen[0]]),
-            last=last,
-            with_prep=with_prep,
-            without=without,
+    _with_and_without(
+        result, "incidence", ["fsw", "clients"], tr("Modelled HIV incidence among sex workers and clients")
+    )
+    _with_and_without(
+        result, "prevalence", ["fsw", "clients"], tr("Modelled HIV prevalence among sex workers and clients")
+    )
+    _with_and_without(result, "incidence", ["all"], tr("Modelled HIV incidence in the whole population"))
+
+
+@section
+def living_with_hiv(result: Programme) -> None:
+    """The number of people with HIV, with and without PrEP."""
+    _with_and_without(
+        result,
+        "living_with_hiv",
+        ["fsw", "clients"],
+        tr("Sex workers and clients living with HIV, as modelled"),
+    )
+    _with_and_without(result, "living_with_hiv", ["all"], tr("Everyone living with HIV, as modelled"))
+
+
+@section
+def states(result: Programme) -> None:
+    """Sex workers and clients in each of the six states, under the programme."""
+    for who in ("fsw", "clients"):
+        own, (first, last) = result.states[who], result.years
+        began, ended = (
+            own["suppressed"][year].value / max(result.course["living_with_hiv", who, "prep"][year].value, 1)
+            for year in result.years
         )
-        charts.lines(series, title=title, x=tr("Year"), axis=axis, point=point)
+        charts.lines(
+            {tr(_STATES[state]): years for state, years in own.items()},
+            title=tr("{who}: the six states, as modelled", who=tr(NAMES[who])),
+            x=tr("Year"),
+            axis=tr("People (log scale)"),
+            log=True,
+            point=tr(
+                "Of those with HIV, {began:.0%} are suppressed in {first}, and {ended:.0%} in {last}.",
+                began=began,
+                ended=ended,
+                first=first,
+                last=last,
+            ),
+        )
 
 
 @section
@@ -277,6 +314,7 @@ def explorers(result: Programme) -> list[Explorer]:
         dials[name] = Dial(label, getattr(levers, name), -0.3, 0.3, 0.1, paper=0, percent=True)
     for name, label, low, high in (
         ("testing_factor", tr("Testing (times the present rate)"), 0.25, 3),
+        ("fsw_testing_factor", tr("Testing of sex workers alone (times that again)"), 0.25, 3),
         ("treatment_factor", tr("Starting treatment (times the present rate)"), 0.25, 3),
         ("failure_factor", tr("Losing suppression (times the present rate)"), 0.25, 3),
         ("sex_worker_factor", tr("Number of sex workers (times the expected)"), 0.5, 2),
@@ -314,123 +352,6 @@ def what_if(result: Programme) -> None:
     explorers(result)[0].sliders("prep_final_coverage", "condom_change_sex_work")
 
 
-def _move(lever: str, size: float) -> str:
-    if lever not in _MULTIPLIED:
-        return tr("{size:+g} points", size=100 * size)
-    values = {"change": abs(size - 1), "things": tr(_MULTIPLIED[lever])}
-    return (
-        tr("{change:.0%} fewer {things}", **values)
-        if size < 1
-        else tr("{change:.0%} more {things}", **values)
-    )
-
-
-def best_cases(result: Programme) -> dict[str, str]:
-    """Each single scenario's name, with the size of its best case."""
-    return {
-        d.scenario: tr("{scenario} ({move})", scenario=d.scenario, move=_move(d.lever, d.best))
-        for d in result.scenarios.itertuples()
-    }
-
-
-def _widest(effects: pd.DataFrame, measure: str) -> str:
-    widths = effects.groupby("scenario")[measure].agg(lambda own: own.max() - own.min())
-    return tr('Of these moves, "{scenario}" changes it most.', scenario=widths.idxmax())
-
-
-@section
-def scenarios(result: Programme) -> None:
-    """The best and worst case of each lever."""
-    effects, last = result.effects, result.years[1]
-    rows = [
-        {
-            tr("Scenario"): d.scenario,
-            tr("Best"): _move(d.lever, d.best),
-            tr("Worst"): _move(d.lever, d.worst),
-        }
-        for d in result.scenarios.itertuples()
-    ]
-    text.table(rows, tr("The scenarios"))
-    single = effects[effects["scenario"].isin(result.scenarios["scenario"])]
-    for who in markov.POPULATIONS:
-        own, values = single[single["population"] == who], {"who": tr(NAMES[who]), "last": last}
-        title = tr("{who}: modelled prevalence in {last}", **values)
-        charts.tornado(
-            own,
-            "prevalence",
-            title=title,
-            axis=tr("Change (percentage points)"),
-            point=_widest(own, "prevalence"),
-        )
-        title = tr("{who}: modelled incidence in {last}", **values)
-        charts.tornado(
-            own,
-            "incidence",
-            title=title,
-            axis=tr("Change per 1,000 person-years"),
-            point=_widest(own, "incidence"),
-        )
-    wide = effects.pivot(index="scenario", columns=["population", "case"]).loc[effects["scenario"].unique()]
-    infections, names = wide["infections_averted"], best_cases(result)
-    worse = pd.DataFrame({tr("Infections, in everyone"): infections["all", "worst"]})
-    better = {
-        tr("Infections, in sex workers"): infections["fsw", "best"],
-        tr("In sex workers and clients"): infections["fsw", "best"] + infections["clients", "best"],
-        tr("In everyone"): infections["all", "best"],
-        tr("Deaths, in everyone"): wide["deaths_averted", "all", "best"],
-    }
-    for table, caption in (
-        (-worse, mark("Added by {last} in each worst case (a negative number is a fall)")),
-        (
-            pd.DataFrame(better).rename(index=names),
-            mark(
-                "Prevented by {last} in each best case, on top of the programme above (a negative number is a rise)"
-            ),
-        ),
-    ):
-        text.table(table.rename_axis(tr("Scenario")).reset_index(), tr(caption, last=last), digits=0)
-
-
-@section
-def robustness(result: Robustness) -> None:
-    """The best cases across the parameter sets that meet the targets."""
-    if not result.rankings:
-        return
-    kept, tried = result.kept, result.tried
-    text.say(
-        tr("{kept} of {tried} parameter sets meet every target.", kept=kept, tried=tried)
-        if len(result.programme.fit.targets)
-        else tr("With no targets, all {kept} sets are simply drawn from within the bounds.", kept=kept)
-    )
-    names = best_cases(result.programme)
-    for who, ranking in result.rankings.items():
-        verdict = (
-            mark('"{leader}" is the best single lever in {first:.0f}% of the sets, so this ranking holds.')
-            if ranking.holds
-            else mark(
-                '"{leader}" is the best single lever in {first:.0f}% of the sets, so this ranking is not certain.'
-            )
-        )
-        doubt = (
-            tr(
-                "These help in under {sure}% of the sets: {levers}.",
-                sure=SURE,
-                levers=", ".join(ranking.doubtful),
-            )
-            if ranking.doubtful
-            else tr("Every best case averts infections in at least {sure}% of the sets.", sure=SURE)
-        )
-        charts.points(
-            {names.get(name, name): own for name, own in ranking.averted.items()},
-            title=tr(
-                "{who}: modelled infections averted in each best case, across parameter sets",
-                who=tr(NAMES[who]),
-            ),
-            axis=tr("Infections averted by {last}", last=result.programme.years[1]),
-            point=f"{tr(verdict, leader=ranking.leader, first=ranking.first)} {doubt}",
-        )
-
-
 def in_full(whole: Robustness) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     result = whole.programme
@@ -444,10 +365,20 @@ def in_full(whole: Robustness) -> list[tuple[str, Section]]:
         (tr("What is averted"), averted(result)),
         (
             tr("The course of the epidemic"),
-            Section([text.paragraphs(bands)] * bool(result.n_simulations)) + course(result),
+            Section([text.paragraphs(bands)] * bool(result.n_simulations))
+            + course(result)
+            + living_with_hiv(result)
+            + states(result),
         ),
         (tr("Another programme"), what_if(result)),
-        (tr("Best and worst cases"), Section([text.paragraphs(moves)]) + scenarios(result)),
+        (
+            tr("Best and worst cases"),
+            Section([text.paragraphs(moves)])
+            + scenarios.definitions(result)
+            + scenarios.infections(result, "best")
+            + scenarios.infections(result, "worst")
+            + scenarios.tornadoes(result),
+        ),
     ]
 
 
@@ -471,7 +402,7 @@ def all_checks(result: Robustness) -> list[tuple[str, Section]]:
     ]
     return [
         (tr("The start and the fit"), start(result.programme.fit) + calibration(result.programme.fit)),
-        (tr("Which conclusions hold?"), robustness(result)),
+        (tr("Which conclusions hold?"), scenarios.robustness(result)),
         (tr("Assumptions"), Section([text.assumptions(rows)])),
     ]
 
@@ -506,6 +437,7 @@ def methods(whole: Robustness) -> list[str]:
         )
         if result.cause == "levers"
         else tr("Infections averted are the difference from the same model without PrEP."),
+        tr("The best and worst cases were borrowed from the book's example.") * result.scenarios_borrowed,
         tr("Chance variation was shown by {runs:,} stochastic runs.", runs=result.n_simulations)
         * bool(result.n_simulations),
         tr("Scenarios were repeated on {kept} of {tried} other parameter sets.", kept=kept, tried=tried)

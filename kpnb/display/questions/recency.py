@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from kpnb.analyses.disclosure import Result
-from kpnb.analyses.recency import RecencyIncidence, Variant
+from kpnb.analyses.recency import Grouping, RecencyIncidence, Variant
 from kpnb.language import mark, tr
 from kpnb.methods.incidence.recency_survey import MAX_CURVE_REPLICATES
 
@@ -32,6 +32,10 @@ _WHY_NOT = {
         "Method 4 does not lead, because it needs the trend in prevalence and the rate of leaving, which are assumed."
     ),
 }
+
+
+def _column(grouping: Grouping) -> str:
+    return tr("age group") if grouping.column == "age_group" else grouping.column
 
 
 def _data(result: RecencyIncidence) -> str:
@@ -82,7 +86,9 @@ def answer(result: RecencyIncidence) -> Answer:
         if grouping.p is not None and not grouping.differs:
             title = tr("New HIV infections each year. These data cannot tell the groups apart.")
         groups, _ = headline.extremes(grouping.rates, headline.MOST_POINTS - 1)
-        drawn |= {tr("{column}: {value}", column=grouping.column, value=v): own for v, own in groups.items()}
+        drawn |= {
+            tr("{column}: {value}", column=_column(grouping), value=v): own for v, own in groups.items()
+        }
     meaning = headline.likely() if rate and rate.lower is not None else tr("This method gives no range.")
     figures: dict[str, Result | str] = {
         tr("New infections a year, in 100 women without HIV"): headline.rate(rate),
@@ -209,7 +215,7 @@ def sensitivity(result: RecencyIncidence) -> None:
 
 @section
 def by_age(result: RecencyIncidence) -> None:
-    """HIV prevalence and incidence along the curves by age."""
+    """HIV prevalence, recency and incidence along the curves by age."""
     if not (found := result.by_age):
         return
     charts.lines(
@@ -219,6 +225,17 @@ def by_age(result: RecencyIncidence) -> None:
         axis=tr("HIV prevalence (%)"),
         dots=(tr("Each age"),),
         point=tr("Method 1 reads the height of this curve at one age, and Method 4 its slope."),
+    )
+    bands = {(first + last) // 2: share for (first, last), share in found.recent.items()}
+    charts.lines(
+        {tr("Fitted curve"): found.recent_fitted, tr("Each band of ages"): bands},
+        title=tr("Recent infection by age, among women with HIV"),
+        x=tr("Age (years)"),
+        axis=tr("Test recent (%)"),
+        dots=(tr("Each band of ages"),),
+        point=tr(
+            "Older women have had more years to acquire HIV, so this share can fall with age even where incidence does not."
+        ),
     )
     chosen = {
         "hiv": mark("For HIV, AIC chose a polynomial of degree {degree}."),
@@ -240,7 +257,7 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
     """Method 3 in each group, and whether they differ."""
     for grouping in result.groupings:
         rates = {
-            tr("{column} ({value})", column=grouping.column, value=v): own
+            tr("{column} ({value})", column=_column(grouping), value=v): own
             for v, own in grouping.rates.items()
         }
         point = headline.highest_and_lowest(rates)
@@ -255,8 +272,8 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
                 if grouping.differs
                 else tr("Chance could explain the difference.")
             )
-            point = f"{tr(test, column=grouping.column, p=text.p_value(grouping.p))} {verdict}"
-        title = text.with_truth(tr("Method 3 by {column}", column=grouping.column), truth)
+            point = f"{tr(test, column=_column(grouping), p=text.p_value(grouping.p))} {verdict}"
+        title = text.with_truth(tr("Method 3 by {column}", column=_column(grouping)), truth)
         charts.points(rates, title=title, axis=tr(AXIS), reference=truth, point=point)
         text.cautions(grouping.rates.values())
 
@@ -266,7 +283,9 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
     found, assay, third, at_age = [], result.assay, result.with_assay, result.at_age
     if third:
         dials = {
-            "mdri_days": Dial(tr("MDRI (days)"), assay.mdri_days, 110, 180, 5, paper=145),
+            "mdri_days": Dial(tr("MDRI before the adjustment (days)"), assay.mdri_days, 110, 250, 10)
+            if result.testing
+            else Dial(tr("MDRI (days)"), assay.mdri_days, 110, 180, 5, paper=145),
             "frr": Dial(tr("FRR (%)"), assay.frr, 0.001, 0.01, 0.001, paper=0.005, percent=True),
         }
         explorer = Explorer(
@@ -351,10 +370,26 @@ def what_if(result: RecencyIncidence) -> None:
         explorer.sliders()
 
 
+def _adjustment(result: RecencyIncidence) -> str:
+    if not (testing := result.testing):
+        return ""
+    return tr(
+        "Early treatment shortens the mean duration of recent infection from {stated:g} to {days:.0f} days, if {regular_share:.0%} of women test every {test_interval_days:g} days, {random_share:.0%} test at random as often, and suppression takes {suppression_days:g} days (after Kassanjee et al. 2022, with an assumed Weibull shape of 2).",
+        stated=result.assay.mdri_days,
+        days=testing.shorten(result.assay).mdri_days,
+        **vars(testing),
+    )
+
+
 def in_full(result: RecencyIncidence) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     why = [tr(_WHY_NOT[number]) for number in result.by_method if number != result.lead]
     found = []
+    if result.testing:
+        given = tr(
+            "Method 3 uses the shorter one everywhere. Below, an MDRI that is varied is the one before this adjustment."
+        )
+        found.append((tr("Frequent testing"), Section([text.paragraphs(_adjustment(result), given)])))
     if result.design_effects:
         note = tr(
             "The score interval leads. The delta interval does not, because it fails when recent infections are few."
@@ -417,6 +452,7 @@ def _third(result: RecencyIncidence) -> list[str]:
         tr("Their relative standard errors were {mdri_rse:.0%} and {frr_rse:.0%}.", **vars(result.assay))
         if result.assay.mdri_rse or result.assay.frr_rse
         else tr("Those values were treated as exact."),
+        _adjustment(result),
     ]
     if result.thresholds:
         odn, load = result.thresholds

@@ -5,7 +5,7 @@ from kpnb.analyses.outcomes import Outcome
 from kpnb.analyses.recruitment import MOST_DRAWN, SETTLED, Checks
 from kpnb.analyses.shares import SurveyShares
 from kpnb.inputs.questions import READY_MADE
-from kpnb.language import lookup, mark, tr
+from kpnb.language import lookup, mark, tr, trn
 
 from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
@@ -14,7 +14,7 @@ from ..section import Section, section
 from . import weights
 
 
-def _sentence(found: Outcome, weighted: bool, average: bool) -> str:
+def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) -> str:
     share = found.by_site.get("")
     values = {"share": rounding.plain(share), "question": found.name, "answer": found.category}
     if not share and any(found.by_site.values()):
@@ -28,6 +28,8 @@ def _sentence(found: Outcome, weighted: bool, average: bool) -> str:
             'On average over the sample, about {share} of those who answered "{question}" said "{answer}".',
             **values,
         )
+    if found.is_hiv and weighted and at_venues:
+        return tr("About {share} of the sex workers who go to venues have HIV.", **values)
     if found.is_hiv and weighted:
         return tr("About {share} of the sex workers in the places surveyed have HIV.", **values)
     if found.is_hiv:
@@ -39,6 +41,11 @@ def _sentence(found: Outcome, weighted: bool, average: bool) -> str:
         )
     if not weighted:
         return tr('Of the women who answered "{question}", about {share} said "{answer}".', **values)
+    if at_venues:
+        return tr(
+            'About {share} of the sex workers who go to venues would answer "{answer}" to "{question}".',
+            **values,
+        )
     return tr(
         'About {share} of the sex workers in the places surveyed would answer "{answer}" to "{question}".',
         **values,
@@ -75,10 +82,18 @@ def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
     return tr(message, question=found.name, answer=found.category, **values)
 
 
+def _at_venues(result: SurveyShares) -> list[str]:
+    return (
+        [trn("They were met at one venue.", "They were met at {n} venues.", result.venues)]
+        if result.venues
+        else []
+    )
+
+
 def answer(result: SurveyShares) -> Answer:
     """The first outcome leads, and the chart shows it by site. The sites come first if the total is a mere average."""
     first, weighted, average = result.outcomes[0], result.weights != "none", result.sample_average
-    sentences = [_sentence(found, weighted, average) for found in result.outcomes]
+    sentences = [_sentence(found, weighted, average, bool(result.venues)) for found in result.outcomes]
     at_sites, cut = headline.extremes(
         {headline.place(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
     )
@@ -104,10 +119,12 @@ def answer(result: SurveyShares) -> Answer:
     if average:
         figures = {tr("{what} (the sample's average)", what=name): share for name, share in figures.items()}
     size = {tr("Women surveyed"): result.sample[""].women} if len(figures) < headline.MOST_ROWS else {}
-    data = headline.surveyed(result.sample[""].women, result.sites)
+    data = " ".join([headline.surveyed(result.sample[""].women, result.sites), *_at_venues(result)])
     doubt = (
         tr("The main doubt is that this kind of survey misses women who know no other sex workers.")
         if result.trees
+        else tr("The main doubt is that this kind of survey misses women who seldom or never go to venues.")
+        if result.venues
         else tr("The main doubt is that the survey may have missed some kinds of women.")
     )
     direction = tr(
@@ -166,7 +183,12 @@ def estimates(result: SurveyShares) -> None:
             point = _by_site(found, ranked) if len(ranked) > 1 else headline.highest_and_lowest(ranked)
             charts.forest(series, title=tr("{subject}, by site", subject=title), axis=axis, point=point)
         else:
-            charts.points(_pooled(found), title=title, axis=axis, point=_sentence(found, weighted, False))
+            charts.points(
+                _pooled(found),
+                title=title,
+                axis=axis,
+                point=_sentence(found, weighted, False, bool(result.venues)),
+            )
         rows = [
             {
                 tr("Site"): lookup(share.site) or whole,
@@ -369,7 +391,7 @@ def all_checks(result: SurveyShares) -> list[tuple[str, Section]]:
 def methods(result: SurveyShares) -> list[str]:
     """The sentences of the methods paragraph."""
     whole = result.sample[""]
-    lines = [headline.surveyed(whole.women, result.sites)]
+    lines = [headline.surveyed(whole.women, result.sites), *_at_venues(result)]
     if whole.last_wave is not None:
         lines.append(
             tr(
@@ -392,9 +414,13 @@ def methods(result: SurveyShares) -> list[str]:
         )
     lines.append(tr("Each share is of the women who answered that question."))
     lines += weights.pooling(result.sample_average, result.by_population)
-    if not result.trees:
+    if result.venues:
         interval = mark(
-            "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, with sites as strata and any chains as clusters."
+            "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, with venues as clusters within sites and any strata. A stratum with one venue was joined to another."
+        )
+    elif not result.trees:
+        interval = mark(
+            "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, within sites and any strata, with any chains as clusters."
         )
     elif result.by_tree:
         interval = mark(

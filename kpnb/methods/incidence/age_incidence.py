@@ -1,6 +1,7 @@
 """Incidence from the way prevalence rises with age, or with time at risk."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,29 @@ def yearly_risks(years: ArrayLike, prevalence: ArrayLike) -> Array:
     """
     negative = 1 - np.asarray(prevalence, float)
     return np.asarray(1 - ratio(negative[..., 1:], negative[..., :-1]) ** (1 / np.diff(years)))
+
+
+def yearly_incidence(table: pd.DataFrame) -> dict[int, Estimate]:
+    """The year-on-year estimate for each single year whose year before is in the table, and has someone at risk.
+
+    Its interval joins the two prevalences' own on the log of the share at risk, as independent.
+    """
+    found = {}
+    for before, now in pairwise(table.itertuples()):
+        if now.year == before.year + 1 and before.prevalence < 1:
+            kept = (1 - now.prevalence) / (1 - before.prevalence)
+            lower = upper = None
+            if kept:
+                (up, down), (up_before, down_before) = (
+                    np.abs(np.log((1 - np.array([own.lower, own.upper])) / (1 - own.prevalence)))
+                    for own in (now, before)
+                )
+                lower = 100 * (1 - kept * np.exp(np.hypot(up, down_before)))
+                upper = 100 * (1 - kept * np.exp(-np.hypot(down, up_before)))
+            found[int(now.year)] = Estimate(
+                100 * (1 - kept), lower, upper, PER_100, "year-on-year, one year alone"
+            )
+    return found
 
 
 def expected_bias(table: pd.DataFrame, band: Band) -> float:

@@ -85,7 +85,7 @@ def adjusted_mdri(
     """
     require(
         min(regular_share, random_share) >= 0 and regular_share + random_share <= 1 + 1e-12,
-        tr("The shares of regular and random testers must add up to 1 or less."),
+        tr("`regular_share` and `random_share` must add up to 1 or less."),
     )
     require(
         min(mdri_days, test_interval_days, shape) > 0 and suppression_days >= 0,

@@ -3,7 +3,7 @@
 from .calibration import Calibration, calibrate, ensemble
 from .model import Projection, project, project_each
 from .parameters import PARAMETERS, POPULATIONS, STATES, Levers
-from .scenarios import robustness, scenario_effects, with_combined, yearly_estimates
+from .scenarios import robustness, scenario_effects, with_combined, yearly_estimates, yearly_states
 
 __all__ = [
     "PARAMETERS",
@@ -20,4 +20,5 @@ __all__ = [
     "scenario_effects",
     "with_combined",
     "yearly_estimates",
+    "yearly_states",
 ]

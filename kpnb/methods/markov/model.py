@@ -86,7 +86,8 @@ class _Rules:
         ill, treated = p["excess_mortality_unsuppressed"], p["excess_mortality_suppressed"]
         self.death = _chance(p["mortality"] + rows(0, ill, ill, treated, ill))
         self.testing = _chance(
-            levers.testing_factor * rows(p["testing_rate_fsw"], *[p["testing_rate_others"]] * 2)
+            levers.testing_factor
+            * rows(levers.fsw_testing_factor * p["testing_rate_fsw"], *[p["testing_rate_others"]] * 2)
         )
         self.treatment = _chance(levers.treatment_factor * p["treatment_rate"])
         self.failure = _chance(levers.failure_factor * p["failure_rate"])

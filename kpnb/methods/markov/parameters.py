@@ -80,7 +80,8 @@ class Levers:
 
     PrEP levers replace the parameters of the same name. The others act from `change_year`: factors
     multiply a rate, condom changes add to a share, and `sex_worker_factor` is the number of sex
-    workers and clients in the last year, relative to the number without the lever.
+    workers and clients in the last year, relative to the number without the lever. `fsw_testing_factor`
+    acts on sex workers alone, on top of `testing_factor`.
     """
 
     prep_start_year: float | None = None
@@ -92,6 +93,7 @@ class Levers:
     condom_change_sex_work: float = 0.0
     condom_change_general: float = 0.0
     sex_worker_factor: float = 1.0
+    fsw_testing_factor: float = 1.0
 
     def __post_init__(self) -> None:
         for field in fields(self):

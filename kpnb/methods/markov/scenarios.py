@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..estimate import PEOPLE, PER_1000, PER_CENT, Estimate, percentile_limits
 from .model import Projection, project_each
-from .parameters import POPULATIONS, Levers
+from .parameters import POPULATIONS, STATES, Levers
 
+TOGETHER = "All services"
 UNITS = {"incidence": PER_1000, "prevalence": PER_CENT, "living_with_hiv": PEOPLE}
 
 
@@ -25,6 +26,19 @@ def yearly_estimates(
     return {
         int(year): Estimate(value, *percentile_limits(runs), UNITS[quantity], method)
         for year, value, runs in zip(run.years, values, spread, strict=True)
+    }
+
+
+def yearly_states(run: Projection, population: str) -> dict[str, dict[int, Estimate]]:
+    """The people in each of the six states, in each year of an expected-value run. The dead are those since the start."""
+    at = POPULATIONS.index(population)
+    people = dict(zip(STATES, run.states[:, at, :, 0].T, strict=True)) | {"dead": run.deaths[:, at, 0]}
+    return {
+        state: {
+            int(year): Estimate(n, unit=PEOPLE, method="Markov model")
+            for year, n in zip(run.years, own, strict=True)
+        }
+        for state, own in people.items()
     }
 
 
@@ -87,10 +101,10 @@ def with_combined(scenarios: pd.DataFrame) -> dict[tuple[str, str], dict[str, fl
     groups = [
         *scenarios.groupby("scenario", sort=False),
         *scenarios.groupby("group", sort=False),
-        ("All services", scenarios[scenarios["combine"] == 1]),
+        (TOGETHER, scenarios[scenarios["combine"] == 1]),
     ]
     for name, rows in groups:
-        for case in ("best", "worst"):
+        for case in ("best", "worst") if len(rows) else ():
             found[name, case] = dict(zip(rows["lever"], rows[case], strict=True))
     return found
 

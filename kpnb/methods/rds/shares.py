@@ -1,6 +1,6 @@
 """Proportions from a respondent-driven sampling (RDS) survey, with their intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike
 from kpnb.cautions import Caution, Weight
 from kpnb.language import mark, tr
 
-from ..estimate import PER_CENT, Array, Estimate, Rng, Z, caution_if, percentile_limits, require
-from ..proportions import effective_size, wilson_limits
+from ..estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
+from ..proportions import clustered_proportion, effective_size, wilson_limits
 from ..recruitment import Index
 from ..resampling import bootstrap_totals, by_total_weight, ratio, trees
-from ..tree_errors import Clusters
 from .successive import successive_totals
 from .weighting import NAMES, RdsDesign
 
@@ -125,19 +124,15 @@ def _share(
 
 
 def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate, float | None]:
-    assert design.cluster is not None
-    w, cluster, site = design.weights[used], design.cluster[used], np.zeros(len(design.weights))
-    for number, rows in enumerate(design.sites.values()):
-        site[rows] = number
-    p = min(float(np.average(y, weights=w)), 1.0)
-    clusters, influence = Clusters.of(cluster, site[used]), w * (y - p) / w.sum()
-    variance, error = clusters.variance(influence), clusters.margin(influence, w**2) / Z
-    size = p * (1 - p) / error**2 if error > 1e-10 else np.inf
-    lower, upper = map(float, wilson_limits(p, min(size, effective_size(w))))
-    method = f"{NAMES[design.weighting]}, linearised interval"
-    cautions = caution_if(len(used) < FEW_PEOPLE, Caution("few_people", Weight.RANGE, UNSTABLE))
+    w, clusters = design.weights[used], design.clusters(used)
+    share = clustered_proportion(y, w, clusters)
+    p = share.value / 100
+    variance = clusters.variance(w * (y - p) / w.sum())
     effect = variance * len(used) / (p * (1 - p)) if 0 < p < 1 and variance > 1e-20 else None
-    return Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, method, cautions), effect
+    cautions = caution_if(len(used) < FEW_PEOPLE, Caution("few_people", Weight.RANGE, UNSTABLE))
+    if design.strata is not None:
+        cautions += clusters.cautions()
+    return replace(share, method=f"{NAMES[design.weighting]}, linearised interval", cautions=cautions), effect
 
 
 def rds_proportions(

@@ -13,6 +13,7 @@ from kpnb.language import tr
 from ..estimate import Array, require
 from ..recruitment import Forest, Index
 from ..resampling import ratio, site_rows
+from ..tree_errors import Clusters
 from .successive import successive_weights
 
 PopulationSize = float | Mapping[str, float] | None
@@ -80,7 +81,18 @@ class RdsDesign:
     by_tree: bool  # the tree bootstrap, or else the recruitment bootstrap
     cautions: tuple[str, ...]
     weighting: str = "rds-ii"
-    cluster: Index | None = None  # each woman's chain; set only where recruiters are not known
+    cluster: Index | None = None  # each woman's chain or venue; set only where recruiters are not known
+    strata: Index | None = None  # her stratum within her site, where the design has any
+
+    def clusters(self, rows: Index) -> Clusters:
+        """The clusters of some women, within their sites and any strata."""
+        assert self.cluster is not None
+        within = np.zeros(len(self.weights), int)
+        for number, own in enumerate(self.sites.values()):
+            within[own] = number
+        if self.strata is None:
+            return Clusters.of(self.cluster[rows], within[rows])
+        return Clusters.of(self.cluster[rows], (within * len(within) + self.strata)[rows]).collapsed()
 
 
 def _design_without_sizes(
@@ -96,7 +108,8 @@ def _design_without_sizes(
     for name, rows in sites.items() if isinstance(population_size, Mapping) else []:
         w[rows] *= population_of(name, population_size, len(rows)) / (w[rows].sum() or 1)
     cluster = None if linked else pd.factorize(np.asarray(survey.get("chain", np.arange(len(survey)))))[0]
-    return RdsDesign(forest, sites, ratio(1, w), w, None, by_tree, (), weights, cluster)
+    strata = survey["design_stratum"].to_numpy() if "design_stratum" in survey else None
+    return RdsDesign(forest, sites, ratio(1, w), w, None, by_tree, (), weights, cluster, strata)
 
 
 def population_of(site: str, sizes: PopulationSize, sample: int) -> float:
@@ -147,7 +160,8 @@ def rds_design(
     seeds' trees. The `recruitment` bootstrap does not, and nor does `gile`, its form for successive sampling.
 
     With `weights` of `given` (the column `weight`) or `none`, network sizes are not needed, and nor is
-    `parent`. Without it, intervals treat each `chain` as a cluster and each site as a stratum.
+    `parent`. Without it, intervals treat each `chain` as a cluster and each site as a stratum. In a survey
+    at venues, `chain` is the venue, and `design_stratum` numbers the strata within sites.
     """
     require(weights in NAMES, tr("`weights` must be rds-ii, gile-ss, given or none."))
     require(

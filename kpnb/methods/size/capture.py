@@ -215,6 +215,12 @@ def _gap(site: str, group: str) -> str:
     )
 
 
+def populations(histories: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The histories of everyone present, and of the residents if there is a `resident` column."""
+    residents = {"de jure": histories[histories["resident"] == 1]} if "resident" in histories else {}
+    return {"de facto": histories} | residents
+
+
 def two_round_sizes(histories: pd.DataFrame) -> TwoRoundSizes:
     """Chapman's estimate from rounds 1 and 2: de facto, and de jure if there is a `resident` column.
 
@@ -224,11 +230,8 @@ def two_round_sizes(histories: pd.DataFrame) -> TwoRoundSizes:
         min(two_rounds(histories)[:2]) > 0,
         tr("Capture-recapture needs at least one person in each of rounds 1 and 2."),
     )
-    groups = {"de facto": histories}
-    if "resident" in histories:
-        groups["de jure"] = histories[histories["resident"] == 1]
     sizes, gaps = [], []
-    for group, rows in groups.items():
+    for group, rows in populations(histories).items():
         sites = (
             {site: two_rounds(part) for site, part in rows.groupby("site", sort=False)}
             if "site" in rows

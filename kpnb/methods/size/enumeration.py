@@ -1,4 +1,4 @@
-"""What an enumeration of sex workers gives: behaviour, new infections, and network scale-up."""
+"""What an enumeration of sex workers gives: behaviour, and new infections."""
 
 import numpy as np
 import pandas as pd
@@ -7,20 +7,9 @@ from numpy.typing import ArrayLike
 from kpnb.cautions import Caution, Weight
 from kpnb.language import mark, tr
 
-from ..estimate import (
-    PEOPLE,
-    PER_100,
-    PER_CENT,
-    Array,
-    Estimate,
-    Rng,
-    Z,
-    caution_if,
-    percentile_limits,
-    require,
-)
+from ..estimate import PER_100, PER_CENT, Array, Estimate, Z, require
 from ..proportions import head_count, weighted_proportion
-from ..resampling import bootstrap_totals, people, ratio
+from ..resampling import ratio
 
 WORKING_MONTHS = 11  # the Manicaland guidelines allow four weeks a year without sex
 
@@ -175,43 +164,4 @@ def modes_of_transmission(
     return (
         Estimate(susceptible * risk, unit=mark("infections a year"), method=method, cautions=cautions),
         Estimate(100 * risk, unit=PER_100, method=method, cautions=cautions),
-    )
-
-
-def network_scale_up(
-    hidden_contacts: ArrayLike,
-    known_contacts: ArrayLike,
-    known_sizes: ArrayLike,
-    *,
-    visibility: float = 1.0,
-    n_boot: int = 2000,
-    rng: Rng = None,
-) -> Estimate:
-    """`N = (hidden contacts / contacts in known groups) x total size of the known groups`.
-
-    `known_contacts` is respondents x groups. `visibility` is the share of their hidden contacts
-    whom respondents know to be members. The interval resamples respondents.
-
-    >>> round(network_scale_up([1, 1], [[10], [30]], [5000], rng=1).value)
-    250
-    """
-    require(0 < visibility <= 1, tr("`visibility` must be above 0 and at most 1."))
-    answers = np.column_stack([hidden_contacts, np.asarray(known_contacts, float).sum(axis=1)])
-    require(
-        answers[:, 1].any(),
-        tr("No respondent knows anyone in the known groups, so networks cannot be sized."),
-    )
-    totals = np.vstack([answers.sum(axis=0), bootstrap_totals(answers, people(), n_boot=n_boot, rng=rng)])
-    sizes = ratio(totals[:, 0], totals[:, 1]) * np.sum(known_sizes) / visibility
-    caution = Caution(
-        "low_visibility",
-        Weight.NOTE,
-        "Respondents often do not know who sells sex, which makes this estimate too low. Treat it as a minimum.",
-    )
-    return Estimate(
-        sizes[0],
-        *percentile_limits(sizes[1:]),
-        PEOPLE,
-        "network scale-up, bootstrap",
-        caution_if(visibility == 1, caution),
     )

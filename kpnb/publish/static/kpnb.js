@@ -24,6 +24,8 @@
       const live = figure.querySelector(".kpnb-live");
       const params = (spec.params ?? []).map(({ name, value }) => ({ name, value }));
       const fitted = { ...spec, ...(sentences && { params }), autosize: { type: "fit-x", contains: "padding" } };
+      // On a phone, a legend's second column would run off the chart.
+      if (innerWidth < 500) fitted.config = { ...spec.config, legend: { ...spec.config?.legend, columns: 1 } };
       vegaEmbed(live, fitted, { mode: "vega-lite", renderer: "svg", actions: false }).then(({ view }) => {
         if (sentences) connect(figure.querySelector("form"), view, sentences);
         figure.classList.add("drawn");

@@ -1,0 +1,161 @@
+"""A programme's best and worst cases, and how far they hold: the words and charts."""
+
+import pandas as pd
+
+from kpnb.analyses.programme import Programme
+from kpnb.analyses.robustness import SURE, Robustness
+from kpnb.language import mark, tr
+from kpnb.methods import markov
+
+from .. import charts, text
+from ..section import section
+
+NAMES = {
+    "fsw": mark("Sex workers"),
+    "clients": mark("Clients"),
+    "general": mark("Everyone else"),
+    "all": mark("Whole population"),
+}
+_MULTIPLIED = {
+    "testing_factor": mark("tests"),
+    "fsw_testing_factor": mark("tests of sex workers"),
+    "treatment_factor": mark("start each year"),
+    "failure_factor": mark("treatment failures"),
+    "sex_worker_factor": mark("women"),
+}
+
+
+def _move(lever: str, size: float) -> str:
+    if lever not in _MULTIPLIED:
+        return tr("{size:+g} points", size=round(100 * size, 6))
+    if size == 1:
+        return tr("no change")
+    values = {"change": abs(size - 1), "things": tr(_MULTIPLIED[lever])}
+    return (
+        tr("{change:.0%} fewer {things}", **values)
+        if size < 1
+        else tr("{change:.0%} more {things}", **values)
+    )
+
+
+def _moves(result: Programme, case: str) -> dict[str, str]:
+    """The size of each single scenario's best or worst case. A scenario may move several levers."""
+    return {
+        str(name): ", ".join(map(_move, rows["lever"], rows[case]))
+        for name, rows in result.scenarios.groupby("scenario", sort=False)
+    }
+
+
+def best_cases(result: Programme) -> dict[str, str]:
+    """Each single scenario's name, with the size of its best case."""
+    return {
+        name: tr("{scenario} ({move})", scenario=name, move=move)
+        for name, move in _moves(result, "best").items()
+    }
+
+
+def _widest(effects: pd.DataFrame, measure: str) -> str:
+    widths = effects.groupby("scenario")[measure].agg(lambda own: own.max() - own.min())
+    return tr('Of these moves, "{scenario}" changes it most.', scenario=widths.idxmax())
+
+
+@section
+def definitions(result: Programme) -> None:
+    """What each scenario moves, and where a share has no room to move so far."""
+    best, worst = _moves(result, "best"), _moves(result, "worst")
+    rows = [{tr("Scenario"): name, tr("Best"): move, tr("Worst"): worst[name]} for name, move in best.items()]
+    text.table(
+        rows,
+        tr("The scenarios, borrowed from the book's example")
+        if result.scenarios_borrowed
+        else tr("The scenarios"),
+    )
+    if cut_short := result.cut_short:
+        text.say(
+            *(
+                tr(
+                    'A share stops at 0% and 100%, so "{scenario}" can move only {room:+.0f} points of the {asked:+g} asked.',
+                    scenario=name,
+                    room=100 * room,
+                    asked=round(100 * asked, 6),
+                )
+                for name, asked, room in cut_short
+            )
+        )
+
+
+@section
+def tornadoes(result: Programme) -> None:
+    """How far each single scenario moves prevalence and incidence, in each population."""
+    single = result.effects[result.effects["scenario"].isin(result.scenarios["scenario"])]
+    for who in markov.POPULATIONS:
+        own = single[single["population"] == who]
+        for measure, title, axis in (
+            ("prevalence", mark("{who}: modelled prevalence in {last}"), tr("Change (percentage points)")),
+            ("incidence", mark("{who}: modelled incidence in {last}"), tr("Change per 1,000 person-years")),
+        ):
+            named = tr(title, who=tr(NAMES[who]), last=result.years[1])
+            charts.tornado(own, measure, title=named, axis=axis, point=_widest(own, measure))
+
+
+@section
+def infections(result: Programme, case: str) -> None:
+    """What each `best` case prevents, or each `worst` case adds."""
+    effects = result.effects
+    wide = effects.pivot(index="scenario", columns=["population", "case"]).loc[effects["scenario"].unique()]
+    averted = wide["infections_averted"]
+    if case == "worst":
+        table = pd.DataFrame({tr("Infections, in everyone"): -averted["all", "worst"]})
+        caption = mark("Added by {last} in each worst case (a negative number is a fall)")
+    else:
+        columns = {
+            tr("Infections, in sex workers"): averted["fsw", "best"],
+            tr("In sex workers and clients"): averted["fsw", "best"] + averted["clients", "best"],
+            tr("In everyone"): averted["all", "best"],
+            tr("Deaths, in everyone"): wide["deaths_averted", "all", "best"],
+        }
+        table = pd.DataFrame(columns).rename(index=best_cases(result))
+        caption = mark(
+            "Prevented by {last} in each best case, on top of the programme above (a negative number is a rise)"
+        )
+    text.table(table.rename_axis(tr("Scenario")).reset_index(), tr(caption, last=result.years[1]), digits=0)
+
+
+@section
+def robustness(result: Robustness) -> None:
+    """The best cases across the parameter sets that meet the targets."""
+    if not result.rankings:
+        return
+    kept, tried = result.kept, result.tried
+    text.say(
+        tr("{kept} of {tried} parameter sets meet every target.", kept=kept, tried=tried)
+        if len(result.programme.fit.targets)
+        else tr("With no targets, all {kept} sets are simply drawn from within the bounds.", kept=kept)
+    )
+    names = best_cases(result.programme)
+    for who, ranking in result.rankings.items():
+        verdict = (
+            mark('"{leader}" is the best single lever in {first:.0f}% of the sets, so this ranking holds.')
+            if ranking.holds
+            else mark(
+                '"{leader}" is the best single lever in {first:.0f}% of the sets, so this ranking is not certain.'
+            )
+        )
+        doubt = (
+            tr(
+                "These help in under {sure}% of the sets: {levers}.",
+                sure=SURE,
+                levers=", ".join(ranking.doubtful),
+            )
+            if ranking.doubtful
+            else tr("Every best case averts infections in at least {sure}% of the sets.", sure=SURE)
+        )
+        charts.points(
+            {names.get(name, name): own for name, own in ranking.averted.items()},
+            title=tr(
+                "{who}: modelled infections averted in each best case, across parameter sets",
+                who=tr(NAMES[who]),
+            ),
+            axis=tr("Infections averted by {last}", last=result.programme.years[1]),
+            point=f"{tr(verdict, leader=ranking.leader, first=ranking.first)} {doubt}",
+        )

@@ -1,0 +1,113 @@
+"""Network scale-up: a size from how many sex workers the general public know."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
+from ..estimate import PEOPLE, Array, Estimate, Rng, caution_if, percentile_limits, require
+from ..proportions import effective_size
+from ..resampling import bootstrap_totals, people, ratio
+from ..tree_errors import Clusters
+
+FEW_KNOW = 10  # respondents who know a sex worker
+ONE_VOICE = 0.2  # the share of all reported sex workers above which one respondent drives the estimate
+
+
+def _scaled(hidden: Array, known: Array, weights: Array, clusters: Clusters, size: float) -> Estimate:
+    """The weighted ratio of contacts times `size`, with a linearised interval on the log scale."""
+    top, bottom = float(weights @ hidden), float(weights @ known)
+    if not top:  # the Poisson limit, at the effective number of contacts
+        effective = known.sum() * effective_size(weights) / len(weights)
+        return Estimate(0, 0, -math.log(0.025) * size / effective, PEOPLE, "network scale-up, Poisson limit")
+    value = size * top / bottom
+    spread = math.exp(clusters.margin(weights * (hidden / top - known / bottom), weights**2))
+    lower, upper = (value / spread, value * spread) if len(weights) > 1 else (None, None)
+    return Estimate(value, lower, upper, PEOPLE, "network scale-up, linearised interval")
+
+
+def _cautions(reported: Array, visibility: float, incomplete: int) -> tuple[str, ...]:
+    """`reported` is each respondent's weight times the sex workers whom she or he knows."""
+    unseen = Caution(
+        "low_visibility",
+        Weight.BIAS,
+        "Respondents often do not know who sells sex, which makes this estimate too low. Treat it as a minimum.",
+    )
+    few = Caution(
+        "few_informants",
+        Weight.BIAS,
+        "Under {few} respondents know a sex worker, or one of them gave over a fifth of the total. Check those answers, and compare with another method.",
+        few=FEW_KNOW,
+    )
+    gaps = Caution("incomplete", Weight.NOTE, "Respondents with an empty answer or no weight were left out.")
+    return (
+        *caution_if(visibility == 1, unseen),
+        *caution_if(
+            np.count_nonzero(reported) < FEW_KNOW or reported.max() > ONE_VOICE * reported.sum(), few
+        ),
+        *caution_if(incomplete, gaps),
+    )
+
+
+def network_scale_up(
+    hidden_contacts: ArrayLike,
+    known_contacts: ArrayLike,
+    known_sizes: ArrayLike,
+    *,
+    weights: ArrayLike | None = None,
+    clusters: Clusters | None = None,
+    visibility: float = 1.0,
+    n_boot: int = 2000,
+    rng: Rng = None,
+) -> Estimate:
+    """`N = (hidden contacts / contacts in known groups) x total size of the known groups / visibility`.
+
+    `known_contacts` is respondents x groups. `visibility` is the share of their hidden contacts
+    whom respondents know to be members. A respondent with a NaN is left out. With `weights` or
+    `clusters` the interval is linearised, as in R's `survey`; with neither, it resamples respondents.
+
+    >>> round(network_scale_up([1, 1], [[10], [30]], [5000], rng=1).value)
+    250
+    >>> round(network_scale_up([1, 1], [[10], [30]], [5000], weights=[3, 1]).value)  # 4 / 60 x 5,000
+    333
+    """
+    require(0 < visibility <= 1, tr("`visibility` must be above 0 and at most 1."))
+    answers = np.column_stack([hidden_contacts, np.asarray(known_contacts, float).sum(axis=1)])
+    w = np.ones(len(answers)) if weights is None else np.asarray(weights, float)
+    used = ~np.isnan(answers).any(axis=1) & (w > 0)
+    answers, w, size = answers[used], w[used], float(np.sum(known_sizes)) / visibility
+    require(
+        answers[:, 1].any(),
+        tr("No respondent knows anyone in the known groups, so networks cannot be sized."),
+    )
+    cautions = _cautions(w * answers[:, 0], visibility, (~used).sum())
+    if weights is None and clusters is None:
+        totals = np.vstack([answers.sum(axis=0), bootstrap_totals(answers, people(), n_boot=n_boot, rng=rng)])
+        sizes = ratio(totals[:, 0], totals[:, 1]) * size
+        return Estimate(
+            sizes[0], *percentile_limits(sizes[1:]), PEOPLE, "network scale-up, bootstrap", cautions
+        )
+    own = (clusters or Clusters.of(np.arange(len(used))))[used].collapsed()
+    return _scaled(answers[:, 0], answers[:, 1], w, own, size).with_cautions(*cautions, *own.cautions())
+
+
+def predict_known_groups(
+    known_contacts: ArrayLike, known_sizes: ArrayLike, *, weights: ArrayLike, clusters: Clusters
+) -> list[Estimate | None]:
+    """Each known group's size, scaled up from the other groups as if it were hidden. No cell may be NaN.
+
+    It is `None` where nobody knows anyone in the others.
+
+    >>> found = predict_known_groups([[1, 4], [1, 4]], [100, 200], weights=[1, 1], clusters=Clusters.of([0, 1]))
+    >>> [round(size.value) for size in found]
+    [50, 400]
+    """
+    contacts, sizes, w = (np.asarray(own, float) for own in (known_contacts, known_sizes, weights))
+    others, collapsed = contacts.sum(axis=1, keepdims=True) - contacts, clusters.collapsed()
+    return [
+        _scaled(own, rest, w, collapsed, sizes.sum() - size) if rest.any() else None
+        for own, rest, size in zip(contacts.T, others.T, sizes, strict=True)
+    ]
