@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: chapters/which-method
       - file: chapters/rds-survey
+      - file: chapters/survey-tables
   - caption: How many are there?
     chapters:
       - file: chapters/manicaland-guidelines

@@ -179,11 +179,15 @@ def analysis_rows():
         for name in ("populations", "assumptions", "targets")
     ]
     fit, scenarios = analyses.fit_model(*model), pd.read_csv(data_file("nsanzimana-2020/scenarios.csv"))
+    groups = inputs.read_known_groups(data_file("practice/known-groups.csv"))
+    homes = inputs.read_household(data_file("practice/household.csv"), known_groups=groups)
     studies = practice("sites"), survey(question="size")
     women = survey("recency-survey", question="recency", groups=["violence"])
     for analysis, given, options in (
         (analyses.survey_shares, [survey(question="shares", groups=["hiv"])], {"rng": 1}),
         (analyses.capture_size, [practice("captures")], {}),
+        (analyses.venue_size, [practice("venues")], {}),
+        (analyses.household_size, [homes, groups], {"female_population": 6000}),
         (analyses.enumerated, [practice("enumeration")], {}),
         (analyses.size_at_sites, studies, {"rng": 1}),
         (
@@ -198,6 +202,24 @@ def analysis_rows():
         (analyses.across_parameters, [analyses.programme_effect(fit, scenarios=scenarios)], {"rng": 1}),
     ):
         yield row(f"`analyses.{analysis.__name__}`", seconds(partial(analysis, *given, **options)), 2)
+
+
+def table_rows():
+    """Twelve sites of 250 women, each of whom answers thirty yes-or-no questions."""
+    rng, survey = np.random.default_rng(1), larger("survey", 2).groupby("site").head(250)
+    outcomes = ["hiv", *(f"q{n}" for n in range(29))]
+    for name, share in zip(outcomes[1:], np.linspace(0.03, 0.9, 29), strict=True):
+        survey[name] = rng.choice(["yes", "no", ""], len(survey), p=[share, 0.98 - share, 0.02])
+    by = ["age_group", "schooling"]
+    with tempfile.TemporaryDirectory() as folder:
+        survey.to_csv(path := Path(folder, "survey.csv"), index=False)
+        table = inputs.read_survey(path, question="shares", groups=[*outcomes, *by])
+        taken = seconds(partial(analyses.survey_shares, table, outcomes, by=by, rng=1))
+        yield row("Thirty outcomes by two columns at twelve sites, with the cascade: the analysis", taken, 5)
+        named = ("-p", "survey", path, "-p", "outcome", ",".join(outcomes), "-p", "by", ",".join(by))
+        taken, memory = command("run", "rds-survey", *named, repeats=1)
+    yield row("The same through `kpnb run`", taken)
+    yield row("Its peak memory", memory, 600, "MB")
 
 
 def control_rows():
@@ -288,7 +310,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="put the table in docs/performance.md")
     options, rows = parser.parse_args(), []
-    for part in (rds_rows, chain_rows, markov_rows, analysis_rows, control_rows, command_rows, limit_rows):
+    for part in (
+        rds_rows,
+        chain_rows,
+        markov_rows,
+        analysis_rows,
+        table_rows,
+        control_rows,
+        command_rows,
+        limit_rows,
+    ):
         for found in part():
             print(*found, sep=" | ", flush=True)
             rows.append(found)

@@ -103,6 +103,7 @@ def files() -> dict[str, bytes]:
     ]
     clean = {
         "survey": country.survey,
+        "second-survey": country.second_survey,
         "sites": country.sites,
         "frame": country.frame,
         "recency-survey": recency,

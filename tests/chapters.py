@@ -24,6 +24,7 @@ class Outputs:
     shown: list  # each output that a reader could get, as its MIME bundle
     private: list
     report: list  # its parts
+    sheets: dict  # the workbook's own tables
 
     @property
     def results(self):
@@ -32,7 +33,7 @@ class Outputs:
     @property
     def text(self):
         """Every word and number that leaves the notebook, the charts' data included."""
-        return json.dumps([self.shown, self.report], ensure_ascii=False, default=str)
+        return json.dumps([self.shown, self.report, self.sheets], ensure_ascii=False, default=str)
 
     def at(self, *places):
         """The words of the report at these places on the page."""
@@ -102,7 +103,7 @@ def run_cells(name, *, every_cell=False, **given):
     _, shown = execute_cells(chapter.path, unwanted, parameters, then="run.hand_over()")
     handed = {name: json.loads(text) for name, text in shown.pop()[PRIVATE_MIME].items()}
     record = next(bundle[MIME] for bundle in shown if MIME in bundle)
-    return Outputs(record, shown, handed["rows"], handed["report"])
+    return Outputs(record, shown, handed["rows"], handed["report"], handed["sheets"])
 
 
 def template(name):

@@ -38,6 +38,8 @@ def faults(results, floor, condition=""):
         ("surveys", "Late entry", 100, surveys.by_age),
         ("surveys", "Kind", 100, surveys.by_age),
         ("surveys", "Women with HIV know more", 100, surveys.recency),
+        ("tables", "Two communities", 100, None),
+        ("venue-tables", "Venues differ in HIV", 200, None),
         ("national", "Shared bias, 1 method", 100, None),
         ("consensus", "Methods differ, 2 estimates", 1000, None),
         ("counts", "Kind, 400 and 400", 400, None),

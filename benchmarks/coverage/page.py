@@ -1,5 +1,6 @@
 """The study's chart and tables, for docs/coverage.md."""
 
+import math
 import re
 
 import altair as alt
@@ -72,7 +73,11 @@ def chart(results):
 
 
 def _numbers(row):
-    return [f"{round(row.bias, 1) + 0:+.1f}", f"{row.covered:.1f}", f"{row.width:.1f}"]
+    return [
+        f"{round(row.bias, 1) + 0:+.1f}",
+        f"{row.covered:.1f}",
+        f"{row.width:.1f}" * math.isfinite(row.width),
+    ]
 
 
 def misses(results):
@@ -118,7 +123,7 @@ def _kept(results):
             measures = dict(
                 zip(
                     ["bias", "covered", "width", "absent"],
-                    (float(n or 0) for n in [*numbers, 0]),
+                    (float(n or (math.inf if at == 2 else 0)) for at, n in enumerate([*numbers, 0])),
                     strict=False,
                 )
             )

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from . import counts, districts, sizes, surveys
+from . import counts, districts, sizes, surveys, tables
 
 SEED = 2026
 MOST_BIAS, KIND_COVERAGE, HARD_COVERAGE = 5, (93, 98), 90
@@ -30,6 +30,24 @@ LEADING = {
     "Survey at venues": False,
     "Network scale-up": False,
     "Household survey's own answer": False,
+    **dict.fromkeys(
+        (
+            "Share in the total",
+            "Share under 25",
+            "Gap between age groups",
+            "Change between rounds",
+            "Mean clients",
+            "Median clients",
+            "Aware",
+            "Treated, of the aware",
+            "Suppressed, of the treated",
+            "Treated, of all with HIV",
+            "Women untreated",
+        ),
+        True,
+    ),
+    "Subgroup at venues": False,
+    "Gap between like groups at venues": False,
     "Consensus": True,
     "National size": True,
 }
@@ -56,6 +74,7 @@ class Study:
 
 STUDIES = {
     "surveys": Study("RDS surveys", surveys.study, surveys.KIND, surveys.HARD, surveys.BEYOND),
+    "tables": Study("A survey's tables", tables.study, tables.KIND, tables.HARD, tables.BEYOND),
     "national": Study(
         "National sizes", sizes.national, sizes.KIND_NATIONS, sizes.HARD_NATIONS, sizes.BEYOND_NATIONS
     ),
@@ -104,6 +123,9 @@ STUDIES = {
         districts.KIND_SURVEYS,
         districts.HARD_SURVEYS,
         districts.BEYOND_SURVEYS,
+    ),
+    "venue-tables": Study(
+        "Subgroups of surveys at venues", tables.at_venues, districts.KIND_SURVEYS, districts.HARD_SURVEYS
     ),
     "households": Study(
         "Household surveys",

@@ -17,7 +17,6 @@ from kpnb.language import mark
 from kpnb.methods import Clusters
 from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band
-from kpnb.methods.rds import PopulationSize
 
 from . import clocks, disclosure, records, weighting
 from .clocks import ByBand, Clock
@@ -226,7 +225,7 @@ def incidence_by_age(
     *,
     years_selling_bands: Sequence[Band] = ((1, 5), (6, 15)),
     weights: str | None = None,
-    population_size: PopulationSize = None,
+    population_size: weighting.Sizes = None,
     max_age: int = 39,
     max_years_selling: int = 15,
     general_prevalence: float | None = None,

@@ -48,8 +48,12 @@ def exposed(counts: ArrayLike) -> bool:
     >>> exposed([4, 20]), exposed([0, 12]), exposed([5, 5]), exposed([4, 21])
     (True, True, False, False)
     """
-    people = np.atleast_1d(np.asarray(counts, float))
-    return bool(people.sum() < SMALL_GROUP and people.min() < SMALL)
+    return bool(each_exposed(np.atleast_1d(np.asarray(counts, float))))
+
+
+def each_exposed(counts: np.ndarray) -> np.ndarray:
+    """The same for many groups at once, whose categories are along the last axis."""
+    return np.asarray((counts.sum(axis=-1) < SMALL_GROUP) & (counts.min(axis=-1) < SMALL))
 
 
 def withheld(

@@ -1,6 +1,6 @@
 """The shares of one column of a survey, as they may be disclosed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,14 @@ import pandas as pd
 from kpnb import methods
 from kpnb.inputs.table import Table
 from kpnb.language import tr
-from kpnb.methods import Estimate, RdsDesign
-from kpnb.methods.estimate import Rng
+from kpnb.methods import Estimate, Place
+from kpnb.methods.estimate import Rng, require
 
 from . import disclosure, records
 from .disclosure import UNNAMED, Result, Withheld
+from .tables import EVERYONE, Secrecy, Statistic, Tables, has_skips
+
+Intervals = dict[tuple[Place, str], tuple[Estimate, Result]]  # with the design effect, by cell and category
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Share:
 
 @dataclass(frozen=True, repr=False)
 class Outcome:
-    """A column's shares, and the category that the checks of the survey follow."""
+    """A column's shares in the latest round, and the category that the checks of the survey follow."""
 
     name: str
     is_hiv: bool
@@ -38,7 +41,10 @@ class Outcome:
     focus: str
     category: str  # the name under which it is shown
     skipped: bool  # so many gave no answer that the shares describe only those who did
-    secret: set[str]  # the sites at which that category is withheld; an empty name is the whole sample
+    secret: set[str]  # the design's sites at which that category is withheld; empty is the whole sample
+    several: bool  # a woman may be in several categories
+    statistics: list[Statistic]  # each category, in every cell
+    effects: dict[tuple[str, str], Result]  # the design effect over all rounds, by site and group
 
     @property
     def label(self) -> str:
@@ -58,104 +64,118 @@ class Outcome:
         return {share.site: share.estimate for share in self.shares if share.category == self.category}
 
     @property
+    def main(self) -> Statistic:
+        """That category's share in every cell."""
+        return next(own for own in self.statistics if own.answer == self.category)
+
+    @property
     def in_focus(self) -> pd.Series:
         """1 for a woman in that category, 0 for another, and NaN without an answer."""
         return (self.column == self.focus).astype(float).where(self.column.notna())
 
 
-def _has_skips(column: pd.Series) -> bool:
-    return bool(column.isna().mean() >= 0.1)
-
-
-def _site_counts(column: pd.Series, design: RdsDesign) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each site's analysed women in each category; and those without an answer, and with one."""
-    code, width = column.cat.codes.to_numpy(), max(len(column.cat.categories), 2)
-    used = {site: rows[design.weights[rows] > 0] for site, rows in design.sites.items()}
-    counts = pd.DataFrame(
-        {site: np.bincount(code[rows] + 1, minlength=width + 1) for site, rows in used.items()}
-    ).T
-    asked = pd.DataFrame({"no": counts.pop(0), "yes": counts.sum(axis=1)})
-    return counts, asked
-
-
-def _secret_sites(
-    column: pd.Series, design: RdsDesign, hiv: pd.Series | None, *, is_hiv: bool
-) -> tuple[set[str], dict[str, str]]:
-    """The sites whose shares are withheld, and each site's number of answers as it may be printed.
-
-    Where only some women were asked, as about treatment, that number says how many have HIV, and a
-    share with its design effect gives it back. So both go wherever HIV prevalence does, or would.
-    """
-    counts, asked = _site_counts(column, design)
-    whole, skips = asked.sum(), _has_skips(column) and not is_hiv
-    also = {site for site in asked.index if skips and disclosure.exposed(asked.loc[site])}
-    if skips and hiv is not None:
-        also |= disclosure.withheld(_site_counts(hiv, design)[0])
-    secret = disclosure.withheld(counts[(asked["yes"] > 0) | asked.index.isin(also)], also=also)
-    quiet = disclosure.withheld(asked, also=secret if skips else ()) if whole["no"] and not is_hiv else set()
-    answers = {
-        site: Withheld.short if site in quiet else disclosure.count(n) for site, n in asked["yes"].items()
+def _own_intervals(column: pd.Series, tables: Tables, n_boot: int, rng: Rng) -> Intervals:
+    """The shares of whole sites, where the shared replicates are not the interval that was asked for."""
+    design = tables.layout.design
+    if design.by_tree and design.cluster is None and n_boot == tables.replicates.n_boot:
+        return {}
+    places = {"": EVERYONE} | {
+        name: Place(*own) for name, own in zip(design.sites, tables.layout.strata, strict=True)
     }
-    answers[""] = disclosure.count(whole["yes"], None if is_hiv else whole.sum())
-    if answers[""] == Withheld.short:
-        answers = dict.fromkeys(answers, Withheld.short)
-    too_few = disclosure.exposed(counts.sum()) or (skips and disclosure.exposed(whole))
-    return secret | (quiet if skips else set()) | ({""} if too_few else set()), answers
-
-
-def is_magnified(design: RdsDesign) -> bool:
-    """Whether a small site weighs so much that the total would give its shares back, if they are withheld."""
-    rows = np.concatenate(list(design.sites.values()))
-    site = np.repeat(list(design.sites), [len(own) for own in design.sites.values()])
-    return disclosure.magnified(site, design.weights[rows])
+    return {
+        (places[r.site], r.category): (
+            r.estimate,
+            Estimate(r.design_effect, unit="ratio", method=r.estimate.method) if r.design_effect else None,
+        )
+        for r in methods.rds_proportions(column, design, n_boot=n_boot, rng=rng)
+    }
 
 
 def _shares(
-    column: pd.Series,
-    names: dict[str, str],
-    prefix: str,
-    design: RdsDesign,
-    hiv: pd.Series | None,
-    n_boot: int,
-    rng: Rng,
-) -> tuple[list[Share], set[str]]:
-    """The shares of the categories in `names`, under those names.
+    column: pd.Series, names: dict[str, str], question: str, tables: Tables, own: Intervals
+) -> tuple[list[tuple[Statistic, dict[Place, Result]]], Secrecy]:
+    """The shares of the categories in `names`, under those names, with their design effects.
 
     If even the whole sample's are withheld, the names must not show which categories the women hold.
     """
-    secret, answers = _secret_sites(column, design, hiv, is_hiv=prefix == "hiv")
-    found = {(r.site, r.category): r for r in methods.rds_proportions(column, design, n_boot=n_boot, rng=rng)}
-    if "" in secret and prefix != "hiv":
+    code, held = column.cat.codes.to_numpy(np.intp), list(column.cat.categories)
+    secrecy = tables.secrecy(code, len(held), skips=has_skips(code) and question != "hiv")
+    require(any(secrecy.counts[EVERYONE][1:]), tr("Nobody in the analysis has a known outcome."))
+    if question == "hiv":  # to have been tested is no secret
+        secrecy = replace(secrecy, quiet=set())
+    elif EVERYONE in secrecy.shares:
         unnamed = (disclosure.both_answers(names) if list(names) == list(names.values()) else []) or [UNNAMED]
         names = {name: name for name in unnamed}
-    shares, total = [], {""} if secret and is_magnified(design) else set()
-    for site in dict.fromkeys(["", *design.sites]):
-        for category, name in names.items():
-            estimate: Result
-            effect: Result
-            if {"", site} & secret or site in total:
-                estimate, effect = Withheld("%"), Withheld("ratio")
-            elif r := found.get((site, category)):
-                estimate = r.estimate
-                effect = (
-                    Estimate(r.design_effect, unit="ratio", method=r.estimate.method)
-                    if r.design_effect
-                    else None
-                )
-            else:
-                continue
-            shares.append(Share(site, name, f"{prefix}={name}", answers[site], estimate, effect))
-    return shares, secret | total | (set(design.sites) if "" in secret else set())
+    at = [held.index(name) if name in held else 0 for name in names]
+    table = methods.Shares.of(tables.replicates, np.where(code[:, None] < 0, np.nan, code[:, None] == at))
+
+    def one(j: int, category: str, name: str) -> tuple[Statistic, dict[Place, Result]]:
+        def estimate(place: Place) -> Result:
+            return own[place, category][0] if (place, category) in own else table.estimate(place, j)
+
+        def effect(place: Place) -> Result:
+            return own[place, category][1] if (place, category) in own else table.design_effect(place, j)
+
+        cells, differences = (
+            tables.cells(estimate, "%", secrecy, at[j]),
+            tables.differences(table, j, secrecy),
+        )
+        effects = {
+            p: effect(p) if cell.result else Withheld("ratio") for p, cell in cells.items() if not p.by
+        }
+        return Statistic("proportion", f"{question}={name}", question, name, cells, differences), effects
+
+    return [one(j, *pair) for j, pair in enumerate(names.items())], secrecy
 
 
-def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, rng: Rng = None) -> Outcome:
+def categories(name: str, column: pd.Series, tables: Tables) -> list[Statistic]:
+    """The share in each category of a column that is no outcome."""
+    names = {category: category for category in column.cat.categories}
+    return [own for own, _ in _shares(column, names, name.strip(), tables, {})[0]]
+
+
+def _outcome(
+    name: str,
+    found: list[tuple[Statistic, dict[Place, Result]]],
+    tables: Tables,
+    *,
+    is_hiv: bool,
+    column: pd.Series,
+    focus: str,
+    category: str,
+    secrecy: Secrecy,
+    several: bool = False,
+) -> Outcome:
+    layout = tables.layout
+    shares = [
+        Share(site, own.answer, own.group, cell.answers, cell.result, effects[Place(site, tables.latest)])
+        for site in ("", *layout.sites)
+        for own, effects in found
+        if (cell := own.cells.get(Place(site, tables.latest)))
+    ]
+    strata = {"": ("", "")} | dict(zip(layout.design.sites, layout.strata, strict=True))
+    return Outcome(
+        name,
+        is_hiv,
+        shares,
+        column,
+        focus,
+        category,
+        has_skips(column.cat.codes.to_numpy(np.intp)),
+        {label for label, own in strata.items() if Place(*own) in secrecy.hidden},
+        several,
+        [own for own, _ in found],
+        {(p.site, own.group): e for own, effects in found for p, e in effects.items() if not p.round},
+    )
+
+
+def outcome(table: Table, name: str, tables: Tables, *, n_boot: int = 2000, rng: Rng = None) -> Outcome:
     """The share of each category of a column. Where women could choose several, each choice has its own."""
     people, reason = table.frame, tr("No value for {column} (left out of that estimate only)", column=name)
-    hiv = people["hiv"].astype(pd.CategoricalDtype([0.0, 1.0])) if "hiv" in people else None
     if f"choices:{name}" in people:
         chosen = people[f"choices:{name}"]
         records.skipped(table, chosen.isna(), reason)
-        shares, checks = [], []
+        each = []
         for choice in (
             chosen.explode().value_counts().sort_index().sort_values(ascending=False, kind="stable").index
         ):
@@ -163,20 +183,46 @@ def outcome(table: Table, name: str, design: RdsDesign, *, n_boot: int = 2000, r
                 lambda own, choice=choice: "yes" if choice in own else "no", na_action="ignore"
             )
             column = ticked.astype(pd.CategoricalDtype(["no", "yes"]))
-            own, secret = _shares(column, {"yes": choice}, name, design, hiv, n_boot, rng)
-            shares += own
-            checks.append((column, "yes", own[0].category, _has_skips(column), secret))
-        return Outcome(name, False, list({(s.site, s.group): s for s in shares}.values()), *checks[0])
+            each.append(
+                (
+                    column,
+                    *_shares(
+                        column, {"yes": choice}, name, tables, _own_intervals(column, tables, n_boot, rng)
+                    ),
+                )
+            )
+        found = list({own[0].group: own for _, shares, _ in each for own in shares}.values())
+        column, ((first, _),), secrecy = each[0]
+        return _outcome(
+            name,
+            found,
+            tables,
+            is_hiv=False,
+            column=column,
+            focus="yes",
+            category=first.answer,
+            secrecy=secrecy,
+            several=True,
+        )
     column = people[f"group:{name}"]
-    categories = list(column.cat.categories)
-    is_hiv = hiv is not None and "positive" in categories and column.cat.codes.equals(hiv.cat.codes)
+    held = list(column.cat.categories)
+    is_hiv = (
+        "hiv" in people
+        and any(c.name == "hiv" and (c.required or "hiv" not in table.unasked) for c in table.columns)
+        and "positive" in held
+        and column.cat.codes.equals(people["hiv"].astype(pd.CategoricalDtype([0.0, 1.0])).cat.codes)
+    )
     if is_hiv:
         table.not_used(column.isna(), reason, column="hiv")
     else:
         records.skipped(table, column.isna(), reason, column=name)
-    names = {category: category for category in (["positive"] if is_hiv else categories)}
-    shares, secret = _shares(column, names, "hiv" if is_hiv else name, design, hiv, n_boot, rng)
-    named = [category for category in categories if category != disclosure.RARE] or categories
+    names = {category: category for category in (["positive"] if is_hiv else held)}
+    found, secrecy = _shares(
+        column, names, "hiv" if is_hiv else name, tables, _own_intervals(column, tables, n_boot, rng)
+    )
+    named = [category for category in held if category != disclosure.RARE] or held
     focus = named[-1] if len(named) <= 2 else column[column.isin(named)].mode()[0]
-    shown = focus if focus in {share.category for share in shares} else shares[-1].category
-    return Outcome(name, is_hiv, shares, column, focus, shown, _has_skips(column), secret)
+    shown = focus if focus in {own.answer for own, _ in found} else found[-1][0].answer
+    return _outcome(
+        name, found, tables, is_hiv=is_hiv, column=column, focus=focus, category=shown, secrecy=secrecy
+    )

@@ -14,7 +14,6 @@ from kpnb.language import mark, tr
 from kpnb.methods import AgeCurve, Assay, Estimate, RecencyTotals
 from kpnb.methods.estimate import PER_100, Rng, caution_if
 from kpnb.methods.incidence.recency import MANY_RECENT
-from kpnb.methods.rds import PopulationSize
 
 from . import disclosure, records, secrets, weighting
 from .disclosure import SMALL, Result, Withheld, conceal
@@ -185,7 +184,7 @@ def incidence_from_recency(
     *,
     by: Sequence[str] = (),
     weights: str | None = None,
-    population_size: PopulationSize = None,
+    population_size: weighting.Sizes = None,
     odn_threshold: float = 1.5,
     viral_load_threshold: float = 1000,
     reflex_testing: bool | None = None,

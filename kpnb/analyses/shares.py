@@ -1,7 +1,7 @@
 """What share of sex workers have HIV, or give some answer, by a survey?"""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,17 +11,22 @@ import pandas as pd
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.inputs import questions
+from kpnb.inputs.messages import key, listing
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
-from kpnb.language import mark
-from kpnb.methods import Estimate, RdsDesign
+from kpnb.language import mark, tr
+from kpnb.methods import Estimate, Layout, RdsDesign
 from kpnb.methods.estimate import Rng
-from kpnb.methods.rds import PopulationSize
 
-from . import disclosure, outcomes, records, recruitment, weighting
+from . import disclosure, outcomes, participants, records, recruitment, strata, weighting
+from .cascade import Cascade, cascade
 from .disclosure import SMALL, Result
+from .indicators import indicators
+from .measures import measure
 from .outcomes import Outcome
 from .result import Analysis, Ledger
+from .tables import Statistic, Tables
+from .weighting import Sizes
 
 SITES_DIFFER = 10  # the points between sites at which their balance in the total starts to matter
 
@@ -48,10 +53,17 @@ class WhatIf:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SurveyShares(Analysis):
-    """The first outcome leads. An empty site is the whole sample."""
+    """The first outcome leads, in the latest round. An empty site is the whole sample."""
 
     outcomes: list[Outcome]
+    measures: dict[str, list[Statistic]]
+    cascade: Cascade | None
+    indicators: dict[str, Statistic]
+    background: list[Statistic]  # what else the table of who took part holds
+    levels: dict[str, list[str]]  # of each column in `by`
+    age: dict[str, list[str]]  # the same for the grouping that cuts age at 25, if there is one
     sample: dict[str, Sample]
+    by_round: dict[str, dict[str, Sample]]  # in order of time; empty unless rounds are compared
     trees: recruitment.Trees | None
     venues: int | None  # how many, if the women were sampled at venues
     by_outcome: dict[str, recruitment.Checks]  # empty without recruiters
@@ -61,9 +73,16 @@ class SurveyShares(Analysis):
     by_tree: bool
     by_population: bool  # several sites count by their populations
     sample_average: bool  # several sites count by their samples, so the total stands for no population
+    uncertain_sizes: bool  # the totals carry the errors of those populations
     missing_network_size: str
     drop_seeds: bool
     n_boot: int
+    shared_replicates: int  # those behind subgroups, numbers, the cascade and every difference
+
+    @property
+    def latest(self) -> str:
+        """The last round, or an empty string if there is only one."""
+        return next(reversed(self.by_round), "")
 
     @property
     def sites(self) -> list[str]:
@@ -84,17 +103,18 @@ class SurveyShares(Analysis):
         return at_sites if (self.sample_average or not shares.get("")) and any(at_sites) else [shares.get("")]
 
 
-def _sample(design: RdsDesign, ledger: Ledger) -> dict[str, Sample]:
-    found = {}
-    for site, rows in ({"": np.arange(len(design.weights))} | design.sites).items():
-        ledger.add("participants", methods.head_count(len(rows)), site=site)
+def _sample(layout: Layout, when: str, ledger: Ledger) -> dict[str, Sample]:
+    design, found, group = layout.design, {}, f"survey={when}" * bool(when)
+    for site in (site for site, own in layout.areas if own == when):
+        rows = np.flatnonzero(layout.areas[site, when][layout.stratum])
+        ledger.add("participants", methods.head_count(len(rows)), site=site, group=group)
         seeds = wave = None
         if design.cluster is None:
             seeds = int((design.forest.parent[rows] < 0).sum())
             wave = (
                 int(design.forest.wave[rows].max()) if len(rows) >= SMALL else None
             )  # it could give the count
-            ledger.add("seeds", methods.head_count(seeds), site=site)
+            ledger.add("seeds", methods.head_count(seeds), site=site, group=group)
         found[site] = Sample(disclosure.count(len(rows)), seeds, wave)
     return found
 
@@ -127,13 +147,57 @@ def _balance_matters(first: Outcome) -> bool:
     return bool(values) and max(values) - min(values) > SITES_DIFFER
 
 
+def _names(columns: str | Sequence[str] | None) -> list[str]:
+    return list(dict.fromkeys([columns] if isinstance(columns, str) else columns or []))
+
+
+def _cautions(estimated: list[Outcome], tables: Tables) -> list[str]:
+    """What bears on the first outcome, and on the totals."""
+    first, found = estimated[0], Ledger()
+    if first.by_site.get("") and first.is_hiv:
+        found.missing(first.column.isna().mean())
+    elif first.by_site.get("") and first.skipped:
+        found.checks.append(
+            Caution(
+                "some_answered",
+                Weight.RANGE,
+                "Over a tenth of the women have no answer to {outcome}.",
+                outcome=first.name,
+            )
+        )
+    if any(own.secret and any(own.by_site.values()) for own in estimated) and tables.guard.magnified:
+        found.checks.append(weighting.magnified())
+    if tables.sample_average and _balance_matters(first):
+        found.checks.append(
+            Caution(
+                "pooled_by_sample",
+                Weight.RANGE,
+                "The sites differ, and count in proportion to their samples. Give each its `population_size`.",
+            )
+        )
+    if tables.ungrouped:
+        found.checks.append(
+            Caution(
+                "ungrouped",
+                Weight.NOTE,
+                "A few women have no value for {columns}. The groups and their total could give those women's answers away, so some counts or shares are withheld. Fill the values in to see them.",
+                columns=listing(sorted({name.strip() for name in tables.ungrouped})),
+            )
+        )
+    return found.checks
+
+
 def survey_shares(
     survey: Table,
     outcome: str | Sequence[str] = "hiv",
     *,
     multiple_choice: Sequence[str] | None = None,
+    by: str | Sequence[str] | None = None,
+    measures: str | Sequence[str] | None = None,
+    undetectable_load: float = 200,
+    suppressed_load: float = 1000,
     weights: str = "rds-ii",
-    population_size: PopulationSize = None,
+    population_size: Sizes = None,
     missing_network_size: str = "median",
     drop_seeds: bool = False,
     bootstrap: str = "tree",
@@ -142,58 +206,66 @@ def survey_shares(
     n_boot: int = 2000,
     rng: Rng = None,
 ) -> SurveyShares:
-    """The share in each category of each outcome, by site and overall, with the checks of recruitment.
+    """A survey's tables, by site, round and subgroup, with the checks of recruitment.
 
-    Read the survey with `question="shares"` and the outcomes as `groups`. The settings are the
+    They hold the share in each category of each outcome, the mean and quartiles of each measure, and the
+    treatment cascade and the monitoring indicators where the file has their columns. Read the survey with
+    `question="shares"`, the outcomes and `by` as `groups`, and the same `measures`. The settings are the
     parameters of `rds-survey`.
     """
-    names = list(
-        dict.fromkeys([*([outcome] if isinstance(outcome, str) else outcome), *(multiple_choice or [])])
-    )
-    questions.check(survey, "shares", weights, names)
+    names, numeric = _names([*_names(outcome), *_names(multiple_choice)]), _names(measures)
+    questions.check(survey, "shares", weights, [*names, *_names(by)], numeric)
     table, renamed = records.working_copy(survey)
-    people, ledger = table.frame, Ledger()
+    ledger = Ledger()
     if isinstance(population_size, Mapping):
         population_size = {renamed.get(site, site): size for site, size in population_size.items()}
+    sizes, ranges = weighting.with_ranges(population_size)
+    sample_average = weighting.is_sample_average(table.frame, weights, sizes)
     options: dict[str, Any] = {"missing_network_size": missing_network_size, "drop_seeds": drop_seeds}
-    design = methods.rds_design(
-        people, weights=weights, population_size=population_size, bootstrap=bootstrap, **options
+    divided = strata.strata(table.frame, sizes, weights)
+    groups, asked, age = strata.groupings(table, _names(by))
+    layout = strata.layout_of(
+        divided, groups, by_sample=sample_average, weights=weights, bootstrap=bootstrap, **options
     )
+    people, design = divided.people, layout.design
     table.not_used(pd.Series(drop_seeds & (design.forest.parent < 0), people.index), mark("Seed"))
     weighting.note_gaps(table, weights, missing_network_size)
     ledger.checks += weighting.what_intervals_leave_out(people, weights)
-    sample = _sample(design, ledger)
+    sample = _sample(layout, "", ledger)
+    by_round = {when: _sample(layout, when, ledger) for when in layout.rounds}
+    strata.compare_sites(layout, ledger)
 
-    sample_average = weighting.is_sample_average(people, weights, population_size)
-    estimated = [outcomes.outcome(table, name, design, n_boot=n_boot, rng=rng) for name in names]
-    for share in (share for found in estimated for share in found.shares):
-        shown = share.estimate
-        if shown and sample_average and not share.site:
-            shown = replace(shown, method=f"{shown.method}; the sample's average")
-        ledger.add("proportion", shown, site=share.site, group=share.group)
-        ledger.add("design_effect", share.design_effect, site=share.site, group=share.group)
-    first, by_population = estimated[0], weighting.is_by_population(people, population_size)
-    if first.by_site.get("") and first.is_hiv:
-        ledger.missing(first.column.isna().mean())
-    elif first.by_site.get("") and first.skipped:
-        ledger.checks.append(
-            Caution(
-                "some_answered",
-                Weight.RANGE,
-                "Over a tenth of the women have no answer to {outcome}.",
-                outcome=first.name,
-            )
-        )
-    if any(own.secret and any(own.by_site.values()) for own in estimated) and outcomes.is_magnified(design):
-        ledger.checks.append(weighting.magnified())
-    if sample_average and _balance_matters(first):
-        ledger.checks.append(
-            Caution(
-                "pooled_by_sample",
-                Weight.RANGE,
-                "The sites differ, and count in proportion to their samples. Give each its `population_size`.",
-            )
-        )
+    if len(layout.sites) == 1 and "" in ranges:
+        ranges = {layout.sites[0]: ranges[""]}
+    hiv = people.get("hiv")
+    tables = Tables(
+        methods.Replicates(layout, sizes=ranges, leading=hiv, n_boot=n_boot, rng=rng),
+        hiv=hiv,
+        by=asked,
+        age=age,
+        weighed=[name for name in groups if key(name) in map(key, names)],
+        sample_average=sample_average,
+    )
+    estimated = [outcomes.outcome(table, name, tables, n_boot=n_boot, rng=rng) for name in names]
+    for found in estimated:
+        for statistic in found.statistics:
+            tables.record(ledger, statistic)
+        for (site, group), effect in found.effects.items():
+            ledger.add("design_effect", effect, site=site, group=group)
+    numbers = {name: measure(name, people[f"measure:{name}"], tables) for name in numeric}
+    for name, statistics in numbers.items():
+        reason = tr("No value for {column} (left out of that estimate only)", column=name)
+        records.skipped(table, people[f"measure:{name}"].isna(), reason, column=name)
+        for statistic in statistics:
+            tables.record(ledger, statistic)
+    care = cascade(
+        table, tables, ledger, undetectable_load=undetectable_load, suppressed_load=suppressed_load
+    )
+    prevalence = next((found.main for found in estimated if found.is_hiv), None)
+    monitored = indicators(people, tables, ledger, hiv=prevalence, cascade=care)
+    background = participants.background(people, tables, without=[*names, *numeric])
+    first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
+    ledger.checks += _cautions(estimated, tables)
 
     trees, checks = None, {}
     if design.cluster is None:
@@ -231,7 +303,14 @@ def survey_shares(
             )
     return SurveyShares(
         outcomes=estimated,
+        measures=numbers,
+        cascade=care,
+        indicators=monitored,
+        background=background,
+        levels={name: list(groups[name].cat.categories) for name in asked},
+        age={age: list(groups[age].cat.categories)} if age else {},
         sample=sample,
+        by_round=by_round,
         trees=trees,
         venues=people.groupby(["stratum", "chain"]).ngroups if "at_venue" in people else None,
         by_outcome=checks,
@@ -241,7 +320,9 @@ def survey_shares(
         by_tree=design.by_tree,
         by_population=by_population,
         sample_average=sample_average,
+        uncertain_sizes=by_population and any(size.lower for size in ranges.values()),
         n_boot=n_boot,
+        shared_replicates=tables.replicates.n_boot,
         **options,
         **ledger.close(table),
     )

@@ -1,6 +1,6 @@
 """The choice of weights, for every analysis of a survey."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,15 @@ from kpnb.cautions import Caution, Weight
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
+from kpnb.methods.estimate import Estimate, require
 from kpnb.methods.rds.weighting import PopulationSize, population_of
 from kpnb.methods.resampling import site_rows
 
 from . import disclosure
 from .result import Ledger
 
+Size = float | Sequence[float]  # a number of women; or that, and its lower and upper limits
+Sizes = Size | Mapping[str, Size] | None
 SAME_MEAN = 1.1  # weights that were scaled within sites differ by less, even once some women are left out
 
 
@@ -61,14 +64,42 @@ def by_population(survey: pd.DataFrame, weights: ArrayLike, sizes: Mapping[str, 
     return w * total / w.sum()
 
 
+def with_ranges(sizes: Sizes) -> tuple[PopulationSize, dict[str, Estimate]]:
+    """The sizes as plain numbers, and with any limits, by site. One size for the whole survey has no site.
+
+    >>> with_ranges({"North": [1200, 900, 1600], "South": 800})[0]
+    {'North': 1200, 'South': 800}
+    """
+    given = dict(sizes) if isinstance(sizes, Mapping) else {} if sizes is None else {"": sizes}
+    numbers = {site: list(own) if isinstance(own, Sequence) else [own] for site, own in given.items()}
+    require(
+        all(len(own) == 1 or (len(own) == 3 and 0 < own[1] <= own[0] <= own[2]) for own in numbers.values()),
+        tr(
+            "A size with a range needs three numbers: the estimate, a lower limit above 0, and an upper limit."
+        ),
+    )
+    plain = {site: own[0] for site, own in numbers.items()}
+    found = {
+        site: Estimate(own[0], own[1], own[2]) if own[1:] else Estimate(own[0])
+        for site, own in numbers.items()
+    }
+    return plain if isinstance(sizes, Mapping) else plain.get(""), found
+
+
 def usable_sizes(
     survey: pd.DataFrame,
     weights: ArrayLike,
-    sizes: PopulationSize,
+    given: Sizes,
     renamed: Mapping[str, str],
     ledger: Ledger,
 ) -> dict[str, float] | None:
     """Each site's population, if they may weight the sites. `renamed` has the names of those that lost theirs."""
+    sizes, ranges = with_ranges(given)
+    if any(size.lower for size in ranges.values()):
+        unused = Caution(
+            "exact_sizes", Weight.NOTE, "This chapter does not use the ranges in `population_size`."
+        )
+        ledger.checks.append(unused)
     if not isinstance(sizes, Mapping):
         if sizes and _several_sites(survey):
             ledger.checks.append(

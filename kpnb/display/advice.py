@@ -35,6 +35,35 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         ),
         mark("For today's figure, make the report from the latest survey alone."),
     ),
+    "rounds_unordered": (
+        mark("The names of the rounds do not show which came first, so the order in the file was taken."),
+        mark(
+            "If that is wrong, the answer is an old figure, which may be too high or too low, and a rise is really a fall."
+        ),
+        mark("Put the year in each round's name, and make the report again."),
+    ),
+    "sites_differ": (
+        mark("Some sites were not surveyed in every round: {sites}."),
+        mark("One round's total may be higher or lower than another's for that reason alone."),
+        mark("Quote the change that this report gives, which compares the same sites."),
+    ),
+    "aware_of_any_status": (
+        mark(
+            'Many women without HIV are marked as "aware", so that answer may only mean that she had been tested.'
+        ),
+        mark("If so, the share who know that they have HIV is too high."),
+        mark("Use the question on whether she knew that she had HIV, and make the report again."),
+    ),
+    "cascade_gaps": (
+        mark("Over a tenth of the women with HIV lack an answer or a blood result about their treatment."),
+        mark("If those women are less often treated, the figures on treatment are too high."),
+        mark("Find out why these are missing, and fill in what you can."),
+    ),
+    "cascade_uncorrected": (
+        mark("The figures on treatment rest on what women said, and some do not say that they have HIV."),
+        mark("So the shares who know and are treated are probably too low."),
+        mark("Add the blood results for drugs or for the amount of virus, if you have them."),
+    ),
     "many_missing": (
         mark("Over a tenth of the women were left out for want of an answer or a test result."),
         mark(

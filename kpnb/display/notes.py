@@ -12,6 +12,8 @@ from kpnb.language import mark, tr
 
 from .text import reworded
 
+MOST_NAMED = 60  # results that carry one caution
+
 
 def caution_lines(files: Iterable[Table], rows: Rows, checks: Iterable[str]) -> list[str]:
     """What was withheld, the notes on the files, and the cautions. Routine ones belong to the methods."""
@@ -41,6 +43,13 @@ def caution_lines(files: Iterable[Table], rows: Rows, checks: Iterable[str]) -> 
             )
             for name, places in quantities.items()
         ]
+        if (results := sum(map(len, quantities.values()))) > MOST_NAMED:
+            named = [
+                tr(
+                    '{results:,} results, which the workbook lists under "cautions by result"',
+                    results=results,
+                )
+            ]
         if weight_of(note) > Weight.ROUTINE:
             message = mark("{caution} (Applies to {results}.)")
             lines.append(reworded(note, message, results="; ".join(named)) if named else note)

@@ -26,7 +26,7 @@ from .advice import Advice, advice
 from .headline import Answer
 from .notes import caution_lines
 from .page import Page
-from .questions import by_age, district, national, programme, recency, shares, sites
+from .questions import by_age, district, national, programme, recency, shares, sites, survey_sheets
 from .section import Section
 
 # Each of these modules has `answer`, `in_full`, `all_checks` and `methods`.
@@ -68,6 +68,11 @@ def answer(result: Analysis) -> Answer:
         sureness = f"{found.sureness} {warning}" if found.sureness else ""
         return replace(found, sureness=sureness, doubt="")  # a fault that was found outranks a possible one
     return found
+
+
+def sheets(result: Analysis) -> dict[str, list[list[Any]]]:
+    """The tables that are too long for a report, for its workbook. The first row of each is its header."""
+    return survey_sheets.sheets(result) if isinstance(result, SurveyShares) else {}
 
 
 def concerns(result: Analysis) -> list[Advice]:

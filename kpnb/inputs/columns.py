@@ -47,6 +47,8 @@ class Column:
     choices: Mapping[str, tuple[str, ...]] | None = None  # each value, and other words for it
     keywords: Mapping[str, str] | None = None  # failing those, the first value whose pattern is in the cell
     skippable: bool = False  # asked of some women only, so that who lacks a value is itself a secret
+    skips_expected: bool = False  # "not applicable" is what most women should have, and needs no caution
+    averaged: bool = False  # one code for missing, left among its values, would spoil their mean
     unless: tuple[str, ...] = ()  # not read where all of these columns have values
 
 
@@ -144,6 +146,8 @@ class ColumnReader:
             return declared or no_result or words.is_no_answer(cell) or words.is_skip(cell)
 
         empty, unknown = self._empty(), self.where(unanswered)
+        if self.column.skips_expected:
+            empty |= self.where(lambda cell: isinstance(cell, str) and words.is_skip(cell))
         if keep is not None:
             empty, unknown = empty & ~keep, unknown & ~keep
         self.read_as_missing(

@@ -102,6 +102,8 @@ def _without_codes(reader: "ColumnReader", values: pd.Series) -> pd.Series:
         values.isin(cells.MISSING_CODES) & ~reader.where(lambda c: isinstance(c, Labelled)),
     )
     impossible = coded & ((values < column.low) | (values > column.high) | (column.high < 200))
+    if column.averaged:
+        impossible |= coded & (values > 2 * values[~coded].max())
     reader.read_as_missing(
         impossible, tr("an impossible value, likely a code for missing, was read as missing.")
     )

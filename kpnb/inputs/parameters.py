@@ -141,6 +141,21 @@ def _one_or_each(one: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda value: _mapping(one)(value) if isinstance(_structure(value), Mapping) else one(value)
 
 
+def _size(value: Any) -> float | list[float]:
+    """A number of people; or with its range, as `1,200 (900 to 1,600)` or a list of three."""
+    value = _structure(value)
+    if isinstance(value, str) and (
+        found := re.fullmatch(r"(.+)\((.+?)(?:to|[-\u2013\u00e0])(.+)\)\s*", value)
+    ):
+        value = [part.strip() for part in found.groups()]
+    if not isinstance(value, list | tuple):
+        return float(size) if (size := _PEOPLE.convert(value)) % 1 else int(size)
+    size, lower, upper = map(_PEOPLE.convert, value)
+    if not lower <= size <= upper:
+        raise ValueError
+    return [size, lower, upper]
+
+
 def _files(value: Any) -> str | list[str]:
     """One path as it is, or several as a list."""
     if isinstance(value, str) and os.path.isfile(value):  # its name may start with a bracket
@@ -198,7 +213,10 @@ _GROUPS: list[tuple[Rule, str]] = [
         ),
         "codes",
     ),
-    (Rule(mark("It must be a column's name, or a list of them."), _names), "outcome by multiple_choice"),
+    (
+        Rule(mark("It must be a column's name, or a list of them."), _names),
+        "outcome by multiple_choice measures",
+    ),
     (
         Rule(mark("It must be bands that do not overlap, such as 18-24,25-39."), _bands),
         "age_bands years_selling_bands",
@@ -208,7 +226,16 @@ _GROUPS: list[tuple[Rule, str]] = [
             mark("It must be a number of people, or one for each site such as {{North: 1200}}."),
             _one_or_each(_PEOPLE.convert),
         ),
-        "population_size female_population",
+        "female_population",
+    ),
+    (
+        Rule(
+            mark(
+                "It must be a number of people, or one for each site such as {{North: 1200}}. A range follows its number: 1200 (900 to 1600)."
+            ),
+            _one_or_each(_size),
+        ),
+        "population_size",
     ),
     (Rule(mark("It must be four counts in order, such as 4000,900,880,60."), _four_counts), "second_survey"),
     (_choice("rds-ii", "gile-ss", "given", "none"), "weights"),
@@ -237,6 +264,11 @@ _GROUPS: list[tuple[Rule, str]] = [
     ),
     (_number(mark("It must be a number from 0 to 2, such as 0.4."), 0, 2), "shared_bias"),
     (_number(mark("It must be a number, 0 or more."), 0), "viral_load_threshold"),
+    (_number(mark("It must be a number of copies per mL, from 0 to 1,000."), 0, 1000), "undetectable_load"),
+    (
+        _number(mark("It must be a number of copies per mL, from 20 to 10,000."), 20, 10_000),
+        "suppressed_load",
+    ),
     (_PEOPLE, "smallest_network_size national_population women_asked planned_count planned_size"),
     (_number(mark("It must be a number of days, from 14 to 3,650."), 14, 3650), "test_interval_days"),
     (_number(mark("It must be a number of days, from 0 to 3,650."), 0, 3650), "suppression_days"),
@@ -356,6 +388,8 @@ def check_combination(values: Mapping[str, Any]) -> None:
     ):
         if names[0] in values:
             require_together(values, names)
+    if "suppressed_load" in given and values["undetectable_load"] > values["suppressed_load"]:
+        raise InputError(tr("`undetectable_load` cannot be above `suppressed_load`. Lower it."))
     if "join" in given and "survey" not in given:
         raise InputError(tr("`join` adds columns to a survey, so it needs `survey` too."))
     if "known_groups" in given and "household" not in given:

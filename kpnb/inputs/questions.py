@@ -41,14 +41,23 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
     return needs, uses + ["network_size"] * (question == "age")
 
 
-def check(survey: Table, question: str, weights: str | None, groups: Sequence[str] = ()) -> None:
-    """Refuse a survey that was not read for this question, these weights and these groups."""
+def check(
+    survey: Table,
+    question: str,
+    weights: str | None,
+    groups: Sequence[str] = (),
+    measures: Sequence[str] = (),
+) -> None:
+    """Refuse a survey that was not read for this question, these weights, and these groups and measures."""
     needs, uses = columns(question, weights)
     held = {name.removeprefix("group:").removeprefix("choices:") for name in survey.frame if ":" in name}
     present = {*survey.frame, *(["recruitment"] if "parent" in survey.frame else [])}
-    if set(needs) - present or set(uses) - {column.name for column in survey.columns} or set(groups) - held:
+    absent = set(groups) - held or {f"measure:{name}" for name in measures} - present
+    if set(needs) - present or set(uses) - {column.name for column in survey.columns} or absent:
         options = f"question={question!r}" + f", weights={weights!r}" * bool(weights)
-        options += f", groups={list(groups)!r}" * bool(groups)
+        options += f", groups={list(groups)!r}" * bool(groups) + f", measures={list(measures)!r}" * bool(
+            measures
+        )
         raise InputError(
             tr(
                 "{file} was not read for this analysis. Read it with: read_survey(path, {options}).",

@@ -1,6 +1,6 @@
 """Surveys with one row a participant."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,14 +14,16 @@ from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import trace
 
 from . import combine, forms, questions
-from .columns import Column
+from .columns import NUMERIC, Column
 from .design import AGE_CUTS, CLUSTER, STRATUM, age_groups, number_clusters
+from .extras import CARE, read_with_extras
 from .headers import id_keys, missing_column
 from .layout import Sheet
 from .links import check_ids, link
 from .messages import InputError, key
 from .prevalence import PREVALENCE as PREVALENCE
 from .prevalence import read_prevalence as read_prevalence
+from .rounds import add_rounds
 from .table import Matches, Reading, Table, read_table
 
 MAX_CATEGORIES = 20
@@ -91,7 +93,7 @@ MEASURES = {
         Column("age_first_sold", "number", low=1, high=110, answers=True),
         HIV,
         Column("odn", "lab", ("lag_odn",), high=20, low=-0.5, answers=True, skippable=True),
-        Column("viral_load", "lab", LOADS, answers=True, skippable=True),
+        Column("viral_load", "lab", LOADS, answers=True, skippable=True, skips_expected=True),
         Column(
             "recent",
             "binary",
@@ -104,6 +106,7 @@ MEASURES = {
         Column("weight", "number", ("weights", "sampling_weight", "survey_weight", "rds_weight", "wt")),
         Column("used_service", "binary"),
         Column("got_object", "binary"),
+        *CARE,
     )
 }
 
@@ -128,6 +131,32 @@ def _group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]
         )  # an alias may be a column of its own
         found[name] = known if known and exact else Column(name, "category", skippable=True)
     return found
+
+
+def _measure_column(name: str, reading: Reading, wanted: Mapping[str, Column]) -> Column:
+    """The column behind a name whose numbers are to be averaged, which may be our name or the file's."""
+    _group_columns([name], reading)  # this refuses an id
+    ours = next((own for own, theirs in reading.columns.items() if key(theirs) == key(name)), name)
+    known = next((c for c in (*DESIGN, *MEASURES.values()) if key(c.name) == key(ours)), None)
+    if known is None:
+        return Column(name, "number", required=True, answers=True, skippable=True, averaged=True)
+    if known.kind not in NUMERIC:
+        raise InputError(
+            tr("`measures` names `{name}`, which does not hold numbers. Name it in `outcome`.", name=name)
+        )
+    return replace(wanted.get(known.name, known), required=True)
+
+
+def _numbers(table: Table, name: str) -> pd.Series:
+    if table.frame[name].isna().all():
+        raise InputError(
+            tr(
+                "{file}, column `{column}` holds no number. Remove it from `measures`.",
+                file=table.path.name,
+                column=table.headers[name],
+            )
+        )
+    return table.frame[name]
 
 
 def _paths(files: Files | None) -> list[Path]:
@@ -171,38 +200,52 @@ def read_survey(
     question: str | None = None,
     weights: str | None = None,
     age_cuts: Sequence[int] = AGE_CUTS,
+    measures: Sequence[str] = (),
 ) -> Table:
     """Read a survey from a file, or from several that are stacked. The frame holds no id or coupon.
 
     `question` is `shares`, `age`, `recency` or `size`: it picks the columns that this analysis reads, with
     these `weights`. `needs` and `uses` list further required and optional columns; `recruitment` stands
     for recruiter ids or coupons. Each of `groups` becomes a categorical column `group:NAME`, and each of
-    `multiple_choice` a column of tuples, `choices:NAME`. Files to `join` add columns, by id. The
+    `multiple_choice` a column of tuples, `choices:NAME`, and each of `measures` one of numbers, `measure:NAME`. Files to `join` add columns, by id. The
     frame gains `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
 
     Under ready-made weights, the file's `stratum` becomes `design_stratum`, and its `cluster` becomes `chain` and sets `at_venue`.
     The group `age_group` is `age`, cut at `age_cuts`; or the file's own column, unless other cuts are given.
+    For `shares`, the columns of the cascade and the indicators are read too, and `round` orders any repeated surveys.
     """
     reading = reading or Reading()
-    if question == "recency" and not weights:
-        required, optional = questions.columns(question, None)
-        options: dict[str, Any] = {
-            "needs": [*required, *needs],
-            "groups": groups,
-            "multiple_choice": multiple_choice,
-            "join": join,
-            "age_cuts": age_cuts,
-        }
-        return _with_any_network_sizes(partial(read_survey, path, reading, **options), [*optional, *uses])
+    options: dict[str, Any] = {
+        "groups": groups,
+        "multiple_choice": multiple_choice,
+        "join": join,
+        "age_cuts": age_cuts,
+        "measures": measures,
+    }
     if question:
         required, optional = questions.columns(question, weights)
         needs, uses = [*required, *needs], [*optional, *uses]
+    if question == "recency" and not weights:
+        return _with_any_network_sizes(partial(read_survey, path, reading, needs=needs, **options), uses)
+    if question == "shares":
+        read = partial(read_survey, path, needs=needs, weights=weights, **options)
+        categories = [c.name for c in _group_columns(groups, reading).values() if c.kind == "category"]
+        table = read_with_extras(
+            lambda trial, extras: read(reading=trial, uses=[*uses, *extras]),
+            reading,
+            MEASURES,
+            [*categories, *multiple_choice],
+        )
+        add_rounds(table, reading)
+        return table
     several = {key(name) for name in multiple_choice}
     grouped = _group_columns([name for name in groups if key(name) not in several], reading)
     by_age = next((name for name in grouped if key(name) == "agegroup"), None)
     uses = [*uses, "age"] if by_age else uses
-    measures = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
-    wanted = {c.name: c for c in (*DESIGN, *measures)}
+    known = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
+    wanted = {c.name: c for c in (*DESIGN, *known)}
+    numeric = {name: _measure_column(name, reading, wanted) for name in measures}
+    wanted |= {column.name: column for column in numeric.values()}
     if "cluster" in wanted and weights == "given" and "venue" not in map(key, (*groups, *multiple_choice)):
         wanted["cluster"] = replace(CLUSTER, aliases=(*CLUSTER.aliases, "venue"))
     for column in grouped.values():
@@ -244,7 +287,10 @@ def read_survey(
         frame[f"group:{name}"] = _categories(table, "site" if is_site else column.name)
     for name in multiple_choice:
         frame[f"choices:{name}"] = _choices(table, name)
-    for name in {c.name for c in wanted.values() if c.kind in ("category", "multiple")}:
+    for name, column in numeric.items():
+        frame[f"measure:{name}"] = _numbers(table, column.name)
+    theirs = {c.name for c in wanted.values() if c.kind in ("category", "multiple")}
+    for name in theirs | ({c.name for c in numeric.values()} - set(MEASURES)):
         del frame[name]  # its name, such as `parent`, could be taken for one of the columns added below
     clustered = number_clusters(table) if {"cluster", "stratum"} & set(frame) else None
     strata = [name for name in ("site", "survey") if name in frame]

@@ -45,6 +45,8 @@ class Table:
     joined: list["Table"] = field(default_factory=list)
     blamed: dict[str, str] = field(default_factory=dict)  # the column behind a reason in `left_out`
     unlisted: set[str] = field(default_factory=set)  # reasons in `left_out` whose rows may be skips
+    unasked: set[str] = field(default_factory=set)  # columns that were looked for although nobody named them
+    unread: set[str] = field(default_factory=set)  # those of them that are there, but could not be read
     discreet: bool = False  # names that too few people hold have been taken off
     example: str = ""  # its name in `data/`, if it stands in for a file that the user did not give
 

@@ -4,6 +4,7 @@ Proportions go in as fractions, and come out in per cent. The Markov model is `k
 """
 
 from . import released
+from .cascade import cascade_steps
 from .estimate import Estimate
 from .incidence.age_incidence import (
     THIN,
@@ -58,7 +59,10 @@ from .rds.diagnostics import (
     network_size_counts,
     tree_layout,
 )
+from .rds.layout import Contrast, Layout, Place
+from .rds.replicates import Replicates
 from .rds.successive import successive_weights
+from .rds.tables import Numbers, Shares, weighted_quantile
 from .rds.weighting import given_weights
 from .recruitment import Forest
 from .regression import AgeCurve, age_curve, odds_ratio, weighted_logistic
@@ -98,6 +102,14 @@ from .size.venues import venue_strata, venue_total, women_from_venues
 from .tree_errors import Clusters
 
 __all__ = [
+    "Contrast",
+    "Layout",
+    "Place",
+    "Replicates",
+    "Numbers",
+    "Shares",
+    "weighted_quantile",
+    "cascade_steps",
     "AgeCurve",
     "Assay",
     "ChainDesign",

@@ -20,6 +20,7 @@ PER_CENT = "%"
 PER_100 = mark("per 100 person-years")
 PER_1000 = mark("per 1,000 person-years")
 PEOPLE = mark("people")
+POINTS = mark("points")  # a difference between two per cents
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Estimate:
 
     def rounded(self, number: float) -> str:
         """A number in this estimate's unit, to the precision at which that unit is read."""
-        digits = {PEOPLE: 0, PER_CENT: 1, "days": 0}.get(self.unit, 2)
+        digits = {PEOPLE: 0, PER_CENT: 1, POINTS: 1, "days": 0}.get(self.unit, 2)
         if self.unit == PER_CENT and 0 < abs(self.value) < 2:
             digits = 2
         return f"{round(number, digits) + 0:,.{digits}f}"

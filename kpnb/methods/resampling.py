@@ -7,6 +7,7 @@ resampled independently, and their totals add up.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from kpnb.language import tr
 from .estimate import Array, Rng, require
 from .recruitment import Forest, Index
 
-Sampler = Callable[[np.random.Generator, int], NDArray[np.intp]]  # people x replicates
+Sampler = Callable[[np.random.Generator, int], NDArray[np.number]]  # people x replicates
 Scheme = Callable[[Index], tuple[Index, Sampler]]
 
 BATCH_CELLS = 250_000  # people x replicates held at once by each thread
@@ -103,6 +104,24 @@ def chains(chain: ArrayLike) -> Scheme:
     return scheme
 
 
+def clusters(cluster: Index, stratum: Index) -> Scheme:
+    """Rao and Wu's bootstrap: draw one cluster fewer than each stratum has, and weight them up."""
+
+    def scheme(rows: Index) -> tuple[Index, Sampler]:
+        strata = [(at, pd.factorize(cluster[rows][at])[0]) for at in site_rows(stratum[rows], 0).values()]
+
+        def sample(rng: np.random.Generator, size: int) -> Array:
+            counts = np.ones((len(rows), size))
+            for at, own in strata:
+                if m := int(own.max()):
+                    counts[at] = _tally(rng.integers(m + 1, size=(size, m)), m + 1)[own] * (m + 1) / m
+            return counts
+
+        return rows, sample
+
+    return scheme
+
+
 def site_rows(site: ArrayLike | None, n: int) -> dict[str, Index]:
     """The positions of each site's people, in order of first appearance."""
     if site is None:
@@ -110,6 +129,21 @@ def site_rows(site: ArrayLike | None, n: int) -> dict[str, Index]:
     code, names = pd.factorize(np.asarray(site, object), use_na_sentinel=False)
     order = np.argsort(code, kind="stable")
     return dict(zip(map(str, names), np.split(order, np.cumsum(np.bincount(code))[:-1]), strict=True))
+
+
+def _batches(out: NDArray[Any], n: int, rng: np.random.Generator) -> list[tuple[Any, np.random.Generator]]:
+    """Views of `out`, each with random numbers of its own, so that threads cannot change the results."""
+    batches = np.array_split(out, min(len(out), -(-len(out) * n // BATCH_CELLS)))
+    return list(zip(batches, rng.spawn(len(batches)), strict=True))
+
+
+def bootstrap_counts(n: int, scheme: Scheme, *, n_boot: int, rng: np.random.Generator) -> NDArray[np.float32]:
+    """The replicates themselves (replicates x people), for one site whose many questions share them."""
+    order, sample = scheme(np.arange(n))
+    counts = np.empty((n_boot, n), np.float32)
+    for batch, stream in _batches(counts, n, rng):
+        batch[:, order] = sample(stream, len(batch)).T
+    return counts
 
 
 def bootstrap_totals(
@@ -132,12 +166,17 @@ def bootstrap_totals(
         for rows in site_rows(site, len(matrix)).values():
             order, sample = scheme(rows)
             part = matrix[order]
-            batches = np.array_split(totals, min(n_boot, -(-n_boot * len(rows) // BATCH_CELLS)))
-            streams = generator.spawn(len(batches))  # one a batch, so threads cannot change results
-            jobs = [pool.submit(fill, sample, part, *job) for job in zip(batches, streams, strict=True)]
+            jobs = [pool.submit(fill, sample, part, *job) for job in _batches(totals, len(rows), generator)]
             for job in jobs:
                 job.result()
     return totals
+
+
+def in_proportion(weight: Array, along: Array, rng: np.random.Generator) -> Index:
+    """As many positions as there are weights, drawn systematically in the order of `along`, and shuffled."""
+    order = np.argsort(along, kind="stable")
+    ends = np.cumsum(weight[order])
+    return rng.permutation(order[np.searchsorted(ends, (np.arange(len(ends)) + 0.5) / len(ends) * ends[-1])])
 
 
 def by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> Array:
@@ -152,10 +191,7 @@ def by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> A
     """
     if not weight.any():
         return np.full(totals.shape, np.nan)
-    order = np.argsort(ratio(totals[:, 0], weight), kind="stable")
-    ends = np.cumsum(weight[order])
-    drawn = order[np.searchsorted(ends, (np.arange(len(ends)) + 0.5) / len(ends) * ends[-1])]
-    drawn = rng.permutation(drawn)
+    drawn = in_proportion(weight, ratio(totals[:, 0], weight), rng)
     return np.asarray(totals[drawn] / weight[drawn, None])
 
 

@@ -53,15 +53,17 @@ class Clusters:
         )
         return caution_if(self.tree.min() == self.tree.max(), one)
 
+    def units(self) -> Index:
+        """Each woman's tree, numbered afresh. In a stratum of one tree, each woman is a tree."""
+        first = np.unique(self.tree, return_index=True)[1]
+        single = np.bincount(self.stratum[first])[self.stratum] == 1
+        return np.unique(np.where(single, -1 - np.arange(len(single)), self.tree), return_inverse=True)[1]
+
     def _totals(self, influence: Array, information: Array) -> tuple[Array, Array, Index]:
-        """Each tree's total of both, and its stratum. In a stratum of one tree, each woman is a tree."""
+        """Each unit's total of both, and its stratum."""
         used = information > 1e-9 * information.max(initial=0)
-        tree, stratum = self.tree[used], self.stratum[used]
+        tree, stratum = self[used].units(), self.stratum[used]
         first = np.unique(tree, return_index=True)[1]
-        single = np.bincount(stratum[first])[stratum] == 1
-        _, first, tree = np.unique(
-            np.where(single, -1 - np.arange(len(tree)), tree), return_index=True, return_inverse=True
-        )
         total, weight = (np.bincount(tree, own[used]).astype(float) for own in (influence, information))
         return total, weight, stratum[first]
 

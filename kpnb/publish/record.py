@@ -10,6 +10,7 @@ PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = ["quantity", "site", "group", "estimate", "lower", "upper", "unit", "method"]
 
 Record = dict[str, Any]
+Sheets = dict[str, list[list[Any]]]
 Part = dict[str, Any]  # one heading, text, list, table or chart of a report
 
 
@@ -34,7 +35,7 @@ def write_csv(record: Record, path: Path) -> None:
         csv.writer(stream, lineterminator="\n").writerows([RESULT_COLUMNS, *rows])
 
 
-def write_workbook(sheets: dict[str, list[list[Any]]], path: Path) -> None:
+def write_workbook(sheets: Sheets, path: Path) -> None:
     """Write sheets whose first row is a header. Text is stored as text, never as a formula."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -59,11 +60,12 @@ def write_workbook(sheets: dict[str, list[list[Any]]], path: Path) -> None:
     book.save(path)
 
 
-def result_sheets(record: Record) -> dict[str, list[list[Any]]]:
-    """The sheets of `results.xlsx`."""
+def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
+    """The sheets of `results.xlsx`. A chapter's own `tables` follow its results."""
     noted = zip(record["results"], record["result_cautions"], strict=True)
     return {
         "results": [RESULT_COLUMNS, *record["results"]],
+        **(tables or {}),
         "findings": [["finding"], *([line] for line in record["findings"])],
         "what could change it": [["caution"], *([line] for line in record.get("concerns", []))],
         "cautions": [["caution"], *([line] for line in record["cautions"])],

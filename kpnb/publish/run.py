@@ -301,10 +301,11 @@ class Run:
         display({MIME: self._record, "text/plain": text_form}, raw=True)
 
     def hand_over(self) -> None:
-        """Give `kpnb run` the report and the rows to check. It asks in a cell of its own, which it never saves."""
+        """Give `kpnb run` the report, its sheets and the rows to check. It asks in a cell that it never saves."""
         report = reports.report(self._result) if self._result else from_findings(self._record)
         handed = {
             "report": contents(report, self._record, self.chapter, self._compared),
+            "sheets": reports.sheets(self._result) if self._result else {},
             "rows": records.rows_to_check(self._tables.values()),
         }
         # One string passes far faster than lists.

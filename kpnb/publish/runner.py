@@ -62,7 +62,7 @@ def run_chapter(
 
         nbformat.write(notebook, staged / f"{chapter.name}.ipynb")
         write_csv(record, staged / "results.csv")
-        write_workbook(result_sheets(record), staged / "results.xlsx")
+        write_workbook(result_sheets(record, json.loads(handed["sheets"])), staged / "results.xlsx")
         private.write(json.loads(handed["rows"]), staged)
         printer.wait()
         deliver(staged, out, "run")

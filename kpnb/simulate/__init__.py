@@ -1,5 +1,6 @@
 """Seeded generators of practice data, whose true values are known. Nothing here is real."""
 
+from .care import Care, interviewed, true_values
 from .conditions import Conditions, town
 from .country import Country, country, hotspots
 from .expected import expected_town, share_by_wave
@@ -10,6 +11,9 @@ from .survey import Epidemic, Network, prevalence_by_age, women
 from .venues import Venues, venue_map, venue_survey
 
 __all__ = [
+    "Care",
+    "interviewed",
+    "true_values",
     "Conditions",
     "Country",
     "Epidemic",

@@ -1,12 +1,13 @@
 """One invented country: its hotspots, its surveys and its size studies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from kpnb.methods.estimate import Rng
 
+from .care import HIDDEN, LATER, Care, interviewed, true_values
 from .fieldwork import capture_lists
 from .survey import Epidemic, Network, women
 
@@ -49,12 +50,15 @@ def hotspots(counts: tuple[int, ...] = (3, 7, 8, 12), *, rng: Rng = None) -> pd.
 
 @dataclass(frozen=True)
 class Country:
-    """The three files that a country would have, and the truth that it would not."""
+    """The files that a country would have, and the truth that it would not."""
 
     frame: pd.DataFrame
     sites: pd.DataFrame
     survey: pd.DataFrame
     truth: pd.DataFrame
+    second_survey: pd.DataFrame = field(
+        default_factory=pd.DataFrame
+    )  # some years later, at all the surveyed sites but the smallest
 
 
 def _capture_row(site: str, size: int, rng: np.random.Generator) -> dict[str, object]:
@@ -64,13 +68,24 @@ def _capture_row(site: str, size: int, rng: np.random.Generator) -> dict[str, ob
     return row | {f"r{t + 1}": caught[caught[:, :t].any(axis=1), t].sum() for t in (1, 2)}
 
 
+def _survey(
+    population: pd.DataFrame, labels: dict[str, str], prefix: str, size: int, rng: np.random.Generator
+) -> pd.DataFrame:
+    sample = Network(population, rng=rng).survey(size, rng=rng)
+    ids = np.array([f"{prefix}-{k + 1:04}" for k in range(size)] + [""])
+    own = pd.DataFrame({"id": ids[:-1], **labels, "recruiter_id": ids[sample.pop("parent")]})
+    return own.join(sample.drop(columns=HIDDEN))
+
+
 def country(*, hotspot_share: float = 0.9, sample_size: int = 400, rng: Rng = None) -> Country:
     """Survey the six largest hotspots, with two multipliers in each; run capture-recapture in
     two more of each stratum; and count the smallest hotspot."""
     generator, epidemic = np.random.default_rng(rng), Epidemic()
     frame = hotspots(rng=generator)
     surveyed = frame.nlargest(6, "true_size").index
-    rows, samples = [], []
+    rows, samples, later = [], [], []
+    towns: dict[str, list[pd.DataFrame]] = {"": [], "round_2_": []}
+    answers, again = generator.spawn(2)
     truth = [("incidence", "", 100 * epidemic.incidence), ("hotspot_share", "", hotspot_share)]
     truth.append(("national_size", "", frame["true_size"].sum() / hotspot_share))
     positive = 0
@@ -86,16 +101,24 @@ def country(*, hotspot_share: float = 0.9, sample_size: int = 400, rng: Rng = No
                 {"site": site, "method": "service", "m": population["used_service"].sum()},
                 {"site": site, "method": "object", "m": population["got_object"].sum()},
             ]
-            sample = Network(population, rng=generator).survey(sample_size, rng=generator)
-            ids = np.array([f"P{i + 1:02}-{k + 1:04}" for k in range(sample_size)] + [""])
             labels = {
-                "id": ids[:-1],
                 "site": site,
                 "survey": "Round 1",
                 "site_type": "fixed" if stratum == "City" else "mobile",
             }
-            samples.append(pd.DataFrame(labels | {"recruiter_id": ids[sample.pop("parent")]}).join(sample))
+            towns[""].append(town := interviewed(population, Care(), rng=answers))
+            samples.append(_survey(town, labels, f"P{i + 1:02}", sample_size, generator))
+            if i != surveyed[-1]:
+                town = interviewed(women(size, Epidemic(incidence=0.035), rng=again), LATER, rng=again)
+                towns["round_2_"].append(town)
+                later.append(
+                    _survey(town, labels | {"survey": "Round 2"}, f"Q{i + 1:02}", sample_size, again)
+                )
     truth.append(("hiv_prevalence", "", 100 * positive / frame["true_size"].sum()))
+    for when, own in towns.items():
+        truth += [
+            (f"surveyed_{when}{name}", "", value) for name, value in true_values(pd.concat(own)).items()
+        ]
     rest = frame.drop(surveyed)
     rows += [
         _capture_row(site, size, generator)
@@ -111,5 +134,9 @@ def country(*, hotspot_share: float = 0.9, sample_size: int = 400, rng: Rng = No
     )
     truths = pd.DataFrame(truth, columns=["quantity", "site", "value"])
     return Country(
-        frame.drop(columns="true_size"), pd.DataFrame(rows), pd.concat(samples, ignore_index=True), truths
+        frame.drop(columns="true_size"),
+        pd.DataFrame(rows),
+        pd.concat(samples, ignore_index=True),
+        truths,
+        pd.concat(later, ignore_index=True),
     )

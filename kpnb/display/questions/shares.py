@@ -4,14 +4,21 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.outcomes import Outcome
 from kpnb.analyses.recruitment import MOST_DRAWN, SETTLED, Checks
 from kpnb.analyses.shares import SurveyShares
+from kpnb.inputs.messages import listing
 from kpnb.inputs.questions import READY_MADE
 from kpnb.language import lookup, mark, tr, trn
+from kpnb.methods import Place
 
 from .. import charts, headline, rounding, text
 from ..explorer import Dial, Explorer
 from ..headline import Answer
 from ..section import Section, section
-from . import weights
+from . import cells, participants, rounds, subgroups, weights
+from .cascade import cascade
+from .cascade import methods as cascade_methods
+from .cascade import sentence as treated
+
+IN_FULL = 3  # the outcomes that get charts of their own; the workbook has the rest by site
 
 
 def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) -> str:
@@ -82,12 +89,24 @@ def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
     return tr(message, question=found.name, answer=found.category, **values)
 
 
-def _at_venues(result: SurveyShares) -> list[str]:
-    return (
-        [trn("They were met at one venue.", "They were met at {n} venues.", result.venues)]
-        if result.venues
-        else []
-    )
+def _who(result: SurveyShares) -> list[str]:
+    sample = result.by_round.get(result.latest, result.sample)
+    lines = [headline.surveyed(sample[""].women, [site for site in sample if site])]
+    if result.latest:
+        earlier = listing(list(result.by_round)[:-1], 4)
+        lines.append(
+            tr("That is {round}, which is compared with {earlier}.", round=result.latest, earlier=earlier)
+        )
+    elif result.venues:
+        lines.append(trn("They were met at one venue.", "They were met at {n} venues.", result.venues))
+    return lines
+
+
+def _treated(result: SurveyShares) -> dict[str, Result]:
+    if not (result.outcomes[0].is_hiv and (care := result.cascade) and "on_art" in care.overall):
+        return {}
+    share = care.overall["on_art"].at(Place("", result.latest))
+    return {tr("Treated, of those with HIV"): share} if share else {}
 
 
 def answer(result: SurveyShares) -> Answer:
@@ -98,28 +117,39 @@ def answer(result: SurveyShares) -> Answer:
         {headline.place(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
     )
     subject = _name(first, first.category)
+    one = len(result.outcomes) == 1
+    after = [own for own in (rounds.sentence(result), *sentences[1:], treated(result) * first.is_hiv) if own]
     if len(at_sites) > 1:
         sites = [_by_site(first, at_sites)]
-        if len(sentences) == 1 and all(first.by_site.values()) and result.sites_overlap:
-            sites.append(tr("Their ranges overlap, so the sites may not really differ."))
+        if one and all(first.by_site.values()) and result.sites_overlap:
+            sites = [
+                tr(
+                    "{sentence}, but the ranges overlap, so the sites may not really differ.",
+                    sentence=sites[0].removesuffix("."),
+                )
+            ]
         title = mark("{subject}: the highest and lowest sites") if cut else mark("{subject}, by site")
         if average:
-            sentences, drawn = (
-                sites + sentences,
-                at_sites | {tr("The sample's average"): first.by_site.get("")},
-            )
+            sentences = [*sites, sentences[0], *after]
+            drawn = at_sites | {tr("The sample's average"): first.by_site.get("")}
         else:
-            sentences += sites * (len(sentences) == 1)
+            sentences = [sentences[0], *after, *sites * one]
             drawn = {tr("All sites"): first.by_site.get("")} | at_sites
     else:
         title, drawn = "{subject}", _pooled(first)
         subject = subject if first.is_hiv else first.name
-    one = len(result.outcomes) == 1
+        sentences[1:] = after
+    if result.latest:
+        sentences[0] = tr(
+            "In {round}, {sentence}", round=result.latest, sentence=sentences[0][0].lower() + sentences[0][1:]
+        )
     figures = _pooled(first) if one else {_name(o, o.category): o.by_site.get("") for o in result.outcomes}
+    figures |= _treated(result) if len(figures) < headline.MOST_ROWS - 1 else {}
     if average:
         figures = {tr("{what} (the sample's average)", what=name): share for name, share in figures.items()}
-    size = {tr("Women surveyed"): result.sample[""].women} if len(figures) < headline.MOST_ROWS else {}
-    data = " ".join([headline.surveyed(result.sample[""].women, result.sites), *_at_venues(result)])
+    sample = result.by_round.get(result.latest, result.sample)
+    size = {tr("Women surveyed"): sample[""].women} if len(figures) < headline.MOST_ROWS else {}
+    data = " ".join(_who(result))
     doubt = (
         tr("The main doubt is that this kind of survey misses women who know no other sex workers.")
         if result.trees
@@ -138,7 +168,7 @@ def answer(result: SurveyShares) -> Answer:
         headline.likely() if any(first.by_site.values()) else "",
         headline.chart(
             drawn,
-            title=". ".join(filter(None, [tr(title, subject=subject), hidden])),
+            title=". ".join(filter(None, [cells.of_round(result, tr(title, subject=subject)), hidden])),
             axis=_axis(first, weighted),
         ),
         headline.table({**figures, **size}),
@@ -156,18 +186,20 @@ def _axis(found: Outcome, weighted: bool) -> str:
 def sample(result: SurveyShares) -> None:
     """Who took part, by site."""
     rows = [
-        {tr("Site"): lookup(site) or tr("All"), tr("Participants"): own.women}
+        ({tr("Round"): when} if when else {})
+        | {tr("Site"): lookup(site) or tr("All"), tr("Participants"): own.women}
         | ({tr("Seeds"): own.seeds, tr("Last wave"): own.last_wave} if result.trees else {})
-        for site, own in result.sample.items()
+        for when, sites in (result.by_round or {"": result.sample}).items()
+        for site, own in sites.items()
     ]
     text.table(rows, tr("Who took part"))
 
 
 @section
 def estimates(result: SurveyShares) -> None:
-    """A chart and a table for each outcome."""
+    """A chart and a table for each of the first outcomes, and one table for the rest."""
     weighted, whole = result.weights != "none", tr("Sample's average") if result.sample_average else tr("All")
-    for found in result.outcomes:
+    for found in result.outcomes[:IN_FULL]:
         series: dict[str, dict[str, Result]] = {}
         for share in found.shares:
             series.setdefault(_name(found, share.category), {})[lookup(share.site) or whole] = share.estimate
@@ -177,6 +209,7 @@ def estimates(result: SurveyShares) -> None:
             if weighted
             else tr("Unweighted estimates of {name}", name=name)
         )
+        title = cells.of_round(result, title)
         if len(result.sites) > 1:
             shown = {headline.place(site): share for site, share in found.by_site.items() if site and share}
             ranked, _ = headline.extremes(shown, len(shown))
@@ -199,7 +232,18 @@ def estimates(result: SurveyShares) -> None:
             }
             for share in found.shares
         ]
-        text.table(rows, tr("Estimates of {name}", name=name))
+        text.table(rows, cells.of_round(result, tr("Estimates of {name}", name=name)))
+    others = [own for found in result.outcomes[IN_FULL:] for own in cells.answers(found)]
+    rows = [
+        {
+            tr("What"): cells.statistic_name(own),
+            tr("Answers"): lookup(cell.answers),
+            whole: cells.marked(cell),
+        }
+        for own in others
+        if (cell := own.cells.get(Place("", result.latest)))
+    ]
+    cells.table(rows, cells.of_round(result, tr("The other outcomes; the workbook gives them by site")))
 
 
 @section
@@ -279,8 +323,8 @@ def _bottlenecks(outcome: str, own: Checks) -> None:
 
 @section
 def recruitment(result: SurveyShares) -> None:
-    """Convergence, bottlenecks and homophily, for each outcome."""
-    for found in result.outcomes if result.by_outcome else []:
+    """Convergence, bottlenecks and homophily, for the first outcomes. Any other's failure is among the notes."""
+    for found in result.outcomes[:IN_FULL] if result.by_outcome else []:
         own = result.by_outcome[found.name]
         _convergence(found.words, own)
         _bottlenecks(found.words, own)
@@ -347,7 +391,12 @@ def explorers(result: SurveyShares) -> list[Explorer]:
     explorer = Explorer(
         compare,
         dials,
-        title=tr("The estimate of {outcome}, under other assumptions", outcome=result.outcomes[0].words),
+        title=tr(
+            mark("The estimate of {outcome} over all rounds, under other assumptions")
+            if result.by_round
+            else mark("The estimate of {outcome}, under other assumptions"),
+            outcome=result.outcomes[0].words,
+        ),
         axis=tr("Per cent of sex workers"),
         point=tr("Both sliders even out the weights. They show how much the answer leans on them."),
         question=tr(
@@ -373,8 +422,13 @@ def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
         "A design effect of 2 means that the survey is as precise as a simple random sample of half its size."
     )
     return [
-        (tr("The sample"), sample(result)),
+        (tr("The sample"), sample(result) + participants.first_table(result)),
         (tr("The estimates"), Section([text.paragraphs(meaning)]) + estimates(result)),
+        (tr("Change between rounds"), rounds.change(result)),
+        (tr("Subgroups"), subgroups.subgroups(result)),
+        (tr("Numbers"), subgroups.numbers(result)),
+        (tr("The treatment cascade"), cascade(result)),
+        (tr("Global AIDS Monitoring"), participants.indicators(result)),
         (tr("Under other weights"), what_if(result)),
     ]
 
@@ -390,8 +444,7 @@ def all_checks(result: SurveyShares) -> list[tuple[str, Section]]:
 
 def methods(result: SurveyShares) -> list[str]:
     """The sentences of the methods paragraph."""
-    whole = result.sample[""]
-    lines = [headline.surveyed(whole.women, result.sites), *_at_venues(result)]
+    whole, lines = result.by_round.get(result.latest, result.sample)[""], _who(result)
     if whole.last_wave is not None:
         lines.append(
             tr(
@@ -414,6 +467,16 @@ def methods(result: SurveyShares) -> list[str]:
         )
     lines.append(tr("Each share is of the women who answered that question."))
     lines += weights.pooling(result.sample_average, result.by_population)
+    if result.by_population:
+        lines.append(
+            tr(
+                "The totals carry the uncertainty of those populations, and stand for the surveyed sites only."
+            )
+            if result.uncertain_sizes
+            else tr(
+                "Those populations were taken as exact, and the totals stand for the surveyed sites only."
+            )
+        )
     if result.venues:
         interval = mark(
             "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, with venues as clusters within sites and any strata. A stratum with one venue was joined to another."
@@ -433,4 +496,33 @@ def methods(result: SurveyShares) -> list[str]:
     lines.append(tr(interval, replicates=result.n_boot))
     if result.has("flat_bootstrap"):
         lines.append(tr("Where the replicates did not vary, Wilson's interval was used."))
-    return lines
+    return lines + _table_methods(result)
+
+
+def _table_methods(result: SurveyShares) -> list[str]:
+    lines = [tr("Each round was weighted and resampled by itself.")] * bool(result.by_round)
+    if result.by_round or result.levels or result.measures or result.cascade or result.age:
+        shared = (
+            mark(
+                "Subgroups and other tables share one resampling of the whole survey's trees, with {replicates:,} replicates."
+            )
+            if result.trees
+            else mark(
+                "Subgroups and other tables share one Rao-Wu bootstrap of the whole survey's clusters, with {replicates:,} replicates."
+            )
+        )
+        lines.append(tr(shared, replicates=result.shared_replicates))
+        lines.append(tr("No interval is narrower than for independent women with the same weights."))
+    if result.by_round or result.levels:
+        lines.append(
+            tr(
+                "Differences have Newcombe's interval, with the replicates' correlation; their p-values are not adjusted for the number of comparisons."
+            )
+        )
+    if result.measures:
+        lines.append(
+            tr(
+                "A quantile is the smallest value whose cumulative weight reaches its share, and has Woodruff's interval."
+            )
+        )
+    return lines + cascade_methods(result.cascade)

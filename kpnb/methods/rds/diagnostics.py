@@ -62,10 +62,9 @@ def bottlenecks(
         large = sizes >= STEP
         if not large.any():
             continue
-        orders = [rows] + [generator.permutation(rows) for _ in range(499)]
-        shares = np.array([np.bincount(tree, w[o] * y[o]) / np.bincount(tree, w[o]) for o in orders])[
-            :, large
-        ]
+        orders = np.vstack([rows, generator.permuted(np.tile(rows, (499, 1)), axis=1)])
+        member = (tree[:, None] == np.flatnonzero(large)) * 1.0
+        shares = (w * y)[orders] @ member / (w[orders] @ member)
         found |= {
             s: (name, n, 100 * p) for s, n, p in zip(seeds[large], sizes[large], shares[0], strict=True)
         }

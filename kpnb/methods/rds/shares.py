@@ -34,6 +34,38 @@ class RdsProportion:
     design_effect: float | None
 
 
+def tree_caution(seeds: int) -> Caution:
+    """What must be said of a tree bootstrap with this many seeds."""
+    if seeds < FEW_SEEDS:
+        return Caution(
+            "few_seeds",
+            Weight.RANGE,
+            "Fewer than {seeds} seeds: the tree bootstrap may give too narrow an interval.",
+            seeds=FEW_SEEDS,
+        )
+    return Caution(
+        "tree_conservative",
+        Weight.ROUTINE,
+        "The intervals allow for trees that reached separate communities, which a survey can seldom rule out. Where "
+        "all reached the same one, the intervals and design effects are larger than they need to be.",
+    )
+
+
+def flat_bootstrap() -> Caution:
+    """The caution for replicates that are all alike."""
+    return Caution(
+        "flat_bootstrap",
+        Weight.RANGE,
+        "The bootstrap does not vary, so the interval is Wilson's. It allows for the weights "
+        "but not for recruitment, and may be too narrow.",
+    )
+
+
+def few_people() -> Caution:
+    """The caution for an estimate from under `FEW_PEOPLE`."""
+    return Caution("few_people", Weight.RANGE, UNSTABLE)
+
+
 def _site_totals(
     design: RdsDesign, name: str, code: Index, values: Array, n_boot: int, rng: np.random.Generator
 ) -> Array:
@@ -65,24 +97,7 @@ def _share(
     varies = 0 < p < 1 and variance > 1e-20
     if design.by_tree:
         method, (lower, upper) = f"{NAMES[design.weighting]}, tree bootstrap", percentile_limits(replicates)
-        if seeds < FEW_SEEDS:
-            cautions.append(
-                Caution(
-                    "few_seeds",
-                    Weight.RANGE,
-                    "Fewer than {seeds} seeds: the tree bootstrap may give too narrow an interval.",
-                    seeds=FEW_SEEDS,
-                )
-            )
-        else:
-            cautions.append(
-                Caution(
-                    "tree_conservative",
-                    Weight.ROUTINE,
-                    "The intervals allow for trees that reached separate communities, which a survey can seldom rule out. Where "
-                    "all reached the same one, the intervals and design effects are larger than they need to be.",
-                )
-            )
+        cautions.append(tree_caution(seeds))
     else:
         method = (
             "successive sampling, finite-population bootstrap"
@@ -109,16 +124,9 @@ def _share(
         lower, upper = map(float, wilson_limits(p, p * (1 - p) / variance)) if varies else (p, p)
     if not varies or lower is None or upper is None:
         lower, upper = map(float, wilson_limits(p, effective_size(weights)))
-        cautions.append(
-            Caution(
-                "flat_bootstrap",
-                Weight.RANGE,
-                "The bootstrap does not vary, so the interval is Wilson's. It allows for the weights "
-                "but not for recruitment, and may be too narrow.",
-            )
-        )
+        cautions.append(flat_bootstrap())
     if n < FEW_PEOPLE:
-        cautions.append(Caution("few_people", Weight.RANGE, UNSTABLE))
+        cautions.append(few_people())
     estimate = Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, method, tuple(cautions))
     return estimate, variance * n / (p * (1 - p)) if varies else None
 
@@ -129,7 +137,7 @@ def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate
     p = share.value / 100
     variance = clusters.variance(w * (y - p) / w.sum())
     effect = variance * len(used) / (p * (1 - p)) if 0 < p < 1 and variance > 1e-20 else None
-    cautions = caution_if(len(used) < FEW_PEOPLE, Caution("few_people", Weight.RANGE, UNSTABLE))
+    cautions = caution_if(len(used) < FEW_PEOPLE, few_people())
     if design.strata is not None:
         cautions += clusters.cautions()
     return replace(share, method=f"{NAMES[design.weighting]}, linearised interval", cautions=cautions), effect

@@ -1,0 +1,224 @@
+"""Of the sex workers with HIV, how many know it, are treated, and have their virus suppressed?"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight
+from kpnb.inputs.messages import listing
+from kpnb.inputs.table import Table
+from kpnb.language import tr
+from kpnb.methods import Place, Shares
+from kpnb.methods.cascade import STEPS, load_under
+
+from .disclosure import SMALL, SMALL_GROUP, Result, Withheld
+from .result import MANY_MISSING, Ledger
+from .tables import EVERYONE, Secrecy, Statistic, Tables, among_asked, code_of
+
+NEEDED = ("hiv", "aware", "on_art")
+TARGET = 95  # per cent at each step: the United Nations' targets for 2025
+
+
+@dataclass(frozen=True, repr=False)
+class Cascade:
+    """Each step as a share of the one before, of all with HIV, and by the women's own word.
+
+    `living_with_hiv` and `untreated` are numbers of women in the latest round, by site, where sizes are known.
+    """
+
+    steps: dict[str, Statistic]
+    overall: dict[str, Statistic]
+    reported: dict[str, Statistic]
+    suppression: Statistic | None
+    living_with_hiv: dict[str, Result]
+    untreated: dict[str, Result]
+    by_drugs: bool  # the laboratory looked for drugs
+    by_load: bool
+    undetectable_load: float
+    suppressed_load: float
+
+
+def _is_possible(table: Table, ledger: Ledger) -> bool:
+    women = table.frame
+    lacking = [name for name in NEEDED if name not in women or women[name].isna().all()]
+    if lacking and {"aware", "on_art"} & {*women, *table.unread}:
+        ledger.checks.append(
+            Caution(
+                "no_cascade",
+                Weight.NOTE,
+                "No treatment cascade was made, for want of yes-or-no answers in: {columns}. Add them, or name yours in `columns` and `codes`.",
+                columns=listing(f"`{name}`" for name in lacking),
+            )
+        )
+    return not lacking and bool((women["hiv"] == 1).any() or len(women) < SMALL_GROUP)
+
+
+def _note_contradictions(table: Table, ledger: Ledger) -> None:
+    """One wording for every kind, since in a small survey the kind would show a woman's status."""
+    women = table.frame
+    negative = women["hiv"] == 0
+    claims = negative & (women["aware"] == 1)
+    if claims.sum() >= max(SMALL_GROUP, 0.25 * negative.sum()):
+        claims &= False
+        ledger.checks.append(
+            Caution(
+                "aware_of_any_status",
+                Weight.BIAS,
+                "Many women without HIV have yes under `aware`. It must mean that she knew that she had HIV, not that she knew her result.",
+            )
+        )
+    table.caution(
+        claims | ((women["on_art"] == 1) & (negative | (women["aware"] == 0))),
+        tr(
+            "the answers cannot all be true: she is treated but not aware, or is aware or treated without HIV. The test result was believed first, and then her answer on being aware."
+        ),
+        column="on_art",
+    )
+
+
+def _usable_loads(women: pd.DataFrame, steps: pd.DataFrame, under: pd.Series, ledger: Ledger) -> pd.Series:
+    """Whose load is suppressed; or nobody's, if those who were measured cannot stand for all with HIV."""
+    own, untreated = under[women["hiv"] == 1], under[(steps["aware"] == 0) | (steps["on_art"] == 0)]
+    if own.notna().any() and (
+        own.isna().mean() > 0.5 or (len(untreated) >= SMALL and untreated.isna().all())
+    ):
+        ledger.checks.append(
+            Caution(
+                "few_loads",
+                Weight.NOTE,
+                "Viral suppression among all women with HIV is not given: over half of them, or all the untreated, have no viral load.",
+            )
+        )
+        return under * np.nan
+    return under.where(women["hiv"] == 1)
+
+
+def _differs_by_round(women: pd.DataFrame) -> bool:
+    """Whether a laboratory test that corrects the answers was run in some rounds only."""
+    if "round" not in women:
+        return False
+    tests = women[women["hiv"] == 1].filter(items=["arv_detected", "viral_load"]).notna()
+    done = tests.groupby(women["round"], observed=True).mean()
+    return bool((done.max() - done.min() > 0.5).any())
+
+
+def _steps(
+    quantity: str, steps: pd.DataFrame, hiv: pd.Series, tables: Tables, earlier: list[Secrecy]
+) -> tuple[dict[str, Statistic], Shares, list[Secrecy]]:
+    """A step is withheld wherever the one before is, and wherever its `earlier` version is."""
+    table, found, secrecies = Shares.of(tables.replicates, steps), {}, list[Secrecy]()
+    for j, (step, asked) in enumerate(zip(STEPS, (hiv, steps["aware"], steps["on_art"]), strict=True)):
+        after = [*secrecies, *earlier[j : j + 1]]
+        secrecies.append(secrecy := tables.secrecy(code_of(steps[step]), 2, skips=True, after=after))
+        if steps[step].notna().any() or EVERYONE in secrecy.hidden:
+            cells = tables.cells(partial(table.estimate, column=j), "%", secrecy, 1)
+            own = Statistic(quantity, step, quantity, step, cells, tables.differences(table, j, secrecy))
+            found[step] = among_asked(own, tables.guard.counts(code_of(asked.where(asked == 1)), 2), secrecy)
+    return found, table, secrecies
+
+
+def _numbers(
+    hiv: pd.Series, chained: Shares, secrecy: Secrecy, tables: Tables, total_only: bool
+) -> tuple[dict[str, Result], dict[str, Result]]:
+    """The women with HIV at each site whose size is known, and those of them who are not treated."""
+    prevalence = Shares.of(tables.replicates, hiv.to_numpy(float)[:, None])
+    living: dict[str, Result] = {}
+    untreated: dict[str, Result] = {}
+    surveyed = tables.layout.sites_in(tables.latest)
+    if not tables.replicates.sizes or (total_only and surveyed != tables.layout.sites):
+        return living, untreated
+    for site in dict.fromkeys(["", *([] if total_only else surveyed)]):
+        place, sites = Place(site, tables.latest), None if total_only else [site] if site else surveyed
+        if place in secrecy.hidden:
+            living[site] = untreated[site] = Withheld("people")
+        else:
+            share = prevalence.replicated(place)
+            living[site] = prevalence.women(sites, share)
+            untreated[site] = prevalence.women(sites, share * (1 - chained.replicated(place, 1)))
+    return living, untreated
+
+
+def cascade(
+    table: Table, tables: Tables, ledger: Ledger, *, undetectable_load: float, suppressed_load: float
+) -> Cascade | None:
+    """The cascade, with its rows in the ledger. `None` if the file lacks what it needs."""
+    if not _is_possible(table, ledger):
+        return None
+    women, notes = table.frame, Ledger()
+    hiv, under = women["hiv"], load_under(women, suppressed_load)
+    corrected, said = (
+        methods.cascade_steps(women, undetectable_load=load, suppressed_load=suppressed_load)
+        for load in (undetectable_load, None)
+    )
+    _note_contradictions(table, ledger)
+    steps, shares, secrecies = _steps("cascade", corrected, hiv, tables, [])
+    reported = _steps("cascade_reported", said, hiv, tables, secrecies)[0]
+    chained, overall = shares.chained(), {}
+    for j, step in enumerate(STEPS):
+        if step in steps:
+            passed = corrected[step].mask((corrected.iloc[:, :j] == 0).any(axis=1), 0)
+            own = tables.secrecy(code_of(passed), 2, skips=True, after=[secrecies[j]])
+            cells = tables.cells(partial(chained.estimate, column=j), "%", own, 1)
+            differences = tables.differences(chained, j, own)
+            overall[step] = Statistic("cascade_overall", step, "cascade_overall", step, cells, differences)
+    suppression = None
+    if (loads := _usable_loads(women, corrected, under, notes)).notna().any():
+        names = ("viral_suppression", "", "viral_suppression", "")
+        suppression = tables.share(loads, names, skips=True, after=secrecies)
+    if _differs_by_round(women):
+        for found in (*steps.values(), *overall.values()):
+            for contrast in [c for c in found.differences if c.one.round != c.reference.round]:
+                del found.differences[contrast]
+        notes.checks.append(
+            Caution(
+                "tests_differ",
+                Weight.NOTE,
+                "Drugs or viral load were tested in some rounds only, so the corrected cascade is not compared between rounds. Compare the reported one.",
+            )
+        )
+    total_only = bool(tables.layout.sites) and list(tables.replicates.sizes) == [""]
+    living, untreated = _numbers(hiv, chained, secrecies[1], tables, total_only)
+
+    for found in (*steps.values(), *overall.values(), *reported.values()):
+        tables.record(ledger, found, compared=f"{found.quantity}={found.group}")
+    if suppression:
+        tables.record(ledger, suppression, compared="viral_suppression")
+    for quantity, numbers in (("living_with_hiv", living), ("untreated", untreated)):
+        for site, number in numbers.items():
+            ledger.add(quantity, number, site=site, group=f"survey={tables.latest}" * bool(tables.latest))
+    by_drugs, by_load = (
+        name in women and women[name].notna().any() for name in ("arv_detected", "viral_load")
+    )
+    reached = zip(steps, (hiv == 1, corrected["aware"] == 1, corrected["on_art"] == 1), strict=False)
+    if any(corrected.loc[rows, step].isna().mean() > MANY_MISSING for step, rows in reached):
+        notes.checks.append(
+            Caution(
+                "cascade_gaps",
+                Weight.RANGE,
+                "At a step of the cascade, over a tenth of the women have no answer or result. They are taken to be like the rest.",
+            )
+        )
+    if not (by_drugs or (by_load and undetectable_load)):
+        notes.checks.append(
+            Caution(
+                "cascade_uncorrected",
+                Weight.RANGE,
+                "The cascade rests on the women's own word, for want of a readable `arv_detected` or `viral_load`.",
+            )
+        )
+    ledger.checks += notes.checks if EVERYONE not in secrecies[0].hidden else []
+    return Cascade(
+        steps,
+        overall,
+        reported,
+        suppression,
+        living,
+        untreated,
+        bool(by_drugs),
+        bool(by_load and undetectable_load),
+        undetectable_load,
+        suppressed_load,
+    )

@@ -1,0 +1,68 @@
+"""Whether a file's surveys are rounds that can be compared, and in which order they were made."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+from kpnb.cautions import Caution, Weight
+from kpnb.language import tr
+
+from .table import Reading, Table
+
+FEWEST = 5  # a round with fewer women is more likely a slip of the pen, and may not be named
+_STAGES = (
+    r"\b(base|pre\b|before|avant|first|premi|initial)",
+    r"\b(mid|mi\W|second|deuxi)",
+    r"\b(third|troisi)",
+    r"\b(end|post|after|apres|fin|follow|suivi)",
+)
+
+
+def in_time(names: Sequence[str]) -> list[str] | None:
+    """The names from first to last, by their years, their numbers or such words as baseline. Else `None`.
+
+    >>> in_time(["jan 2024", "march 2021"]), in_time(["r10", "r9"]), in_time(["endline", "baseline"])
+    (['march 2021', 'jan 2024'], ['r9', 'r10'], ['baseline', 'endline'])
+    """
+    years = [[int(n) for n in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name)][:1] for name in names]
+    stages = [[n for n, words in enumerate(_STAGES) if re.search(words, name)][:1] for name in names]
+    alike = len({re.sub(r"\d+", "#", name) for name in names}) == 1
+    numbers = [[int(n) for n in re.findall(r"\d+", name)] * alike for name in names]
+    for keys in (years, stages, numbers):
+        if all(keys) and len(set(map(tuple, keys))) == len(names):
+            return [name for _, name in sorted(zip(keys, names, strict=True))]
+    return None
+
+
+def add_rounds(table: Table, reading: Reading) -> None:
+    """Add the ordered column `round`, if some site was surveyed more than once. Otherwise say why not."""
+    frame = table.frame
+    if "survey" not in frame or frame["survey"].nunique() < 2:
+        return
+    stray = ~(frame.groupby("survey")["survey"].transform("size") >= FEWEST)
+    table.caution(
+        stray,
+        tr("the round is empty, or has under five women. No rounds are compared until that is mended."),
+        column="survey",
+    )
+    if stray.any():
+        return
+    if "site" in frame and frame.groupby("site")["survey"].nunique().max() < 2:
+        once = Caution("no_site_twice", Weight.NOTE, "No site is in two surveys, so no change is given.")
+        table.cautions.append(once)
+        return
+    held = list(frame["survey"].unique())
+    labels = {name: label for name, label in reading.names["survey"].items() if label in held}
+    order = in_time(list(labels))
+    table.cautions = [c for c in table.cautions if getattr(c, "key", "") != "surveys_pooled"]
+    if not order:
+        table.cautions.append(
+            Caution(
+                "rounds_unordered",
+                Weight.BIAS,
+                "The names of its rounds do not show which came first, so the order of the file was taken. Put the year in each name.",
+            )
+        )
+    rounds = [labels[name] for name in order] if order else held
+    frame["round"] = frame["survey"].astype(pd.CategoricalDtype(rounds, ordered=True))

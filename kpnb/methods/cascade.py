@@ -1,0 +1,42 @@
+"""Each woman's place in the treatment cascade: aware, treated, suppressed."""
+
+import numpy as np
+import pandas as pd
+
+STEPS = ("aware", "on_art", "suppressed")
+COLUMNS = ["hiv", "aware", "on_art", "arv_detected", "viral_load", "viral_load_sign"]
+
+
+def load_under(survey: pd.DataFrame, copies: float) -> pd.Series:
+    """1 if her viral load is under this, and 0 if not. NaN without one, or if `<550` cannot tell for 200.
+
+    >>> loads = pd.DataFrame({"viral_load": [200, 200, 550, 0], "viral_load_sign": [0, -1, -1, 0]})
+    >>> load_under(loads, 200).tolist()
+    [0.0, 1.0, nan, 1.0]
+    """
+    load, sign = (survey.reindex(columns=COLUMNS)[name] for name in COLUMNS[-2:])
+    gap, sign = np.sign(load - copies), sign.fillna(0)
+    return pd.Series((gap + sign < 0) * 1.0).where(gap * sign >= 0)
+
+
+def cascade_steps(
+    survey: pd.DataFrame, *, undetectable_load: float | None = 200, suppressed_load: float = 1000
+) -> pd.DataFrame:
+    """A column for each step: 1 if she passed it, 0 if not, and NaN if she did not reach it or has no answer.
+
+    Detected drugs, or a load under `undetectable_load`, make her aware and treated whatever she said (Young et
+    al. 2020). With `None`, her word alone counts. One who says that she is treated is aware, unless she says not.
+
+    >>> women = pd.DataFrame({"hiv": 1, "aware": [0, 0], "on_art": np.nan, "viral_load": [50, 9000]})
+    >>> cascade_steps(women).to_numpy().tolist()
+    [[1.0, 1.0, 1.0], [0.0, nan, nan]]
+    """
+    women = survey.reindex(columns=COLUMNS)
+    aware, treated = women["aware"].mask(women["aware"].isna() & (women["on_art"] == 1), 1), women["on_art"]
+    if undetectable_load is not None:
+        shown = (women["arv_detected"] == 1) | (load_under(women, undetectable_load) == 1)
+        aware, treated = aware.mask(shown, 1), treated.mask(shown, 1)
+    aware = aware.where(women["hiv"] == 1)
+    treated = treated.where(aware == 1)
+    suppressed = load_under(women, suppressed_load).where(treated == 1)
+    return pd.DataFrame(dict(zip(STEPS, (aware, treated, suppressed), strict=True)), dtype=float)

@@ -1,0 +1,215 @@
+"""Shares, means and quantiles in every cell of a survey's tables, and the differences between cells."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, stdtrit
+
+from ..estimate import PEOPLE, PER_CENT, POINTS, Array, Estimate, Z, percentile_limits
+from ..proportions import wilson_limits
+from ..resampling import ratio
+from .layout import Contrast, Place
+from .replicates import Ratios, Replicates
+from .shares import FEW_PEOPLE, few_people, flat_bootstrap, tree_caution
+from .weighting import NAMES
+
+FLAT = 1e-6  # replicates that differ by less differ by rounding alone
+GRID = (0.05, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 0.95)
+
+
+class Difference(NamedTuple):
+    """One cell less another, and the p-value that agrees with its interval."""
+
+    estimate: Estimate
+    p_value: Estimate
+
+
+def _percentiles(replicates: Array) -> Array:
+    """`percentile_limits` along the last axis, for many cells at once."""
+    ordered = np.sort(replicates, axis=-1)
+    at = np.maximum(np.isfinite(ordered).sum(axis=-1, keepdims=True) - 1, 0) * np.array([0.025, 0.975])
+    below, above = (np.take_along_axis(ordered, side(at).astype(int), -1) for side in (np.floor, np.ceil))
+    return np.moveaxis(below + (above - below) * (at % 1), -1, 0)
+
+
+def _correlation(a: Array, b: Array) -> float:
+    both = np.isfinite(a + b)
+    if both.sum() < 2:
+        return 0.0
+    a, b = a[both] - a[both].mean(), b[both] - b[both].mean()
+    return float(a @ b / spread) if (spread := math.sqrt(a @ a * (b @ b))) > FLAT**2 * len(a) else 0.0
+
+
+class Table:
+    """Weighted means with percentile limits, which are never inside `floor`: those of independent women."""
+
+    unit, difference_unit, scale, bounds = "", "", 1, (-np.inf, np.inf)
+
+    def __init__(self, replicates: Replicates, ratios: Ratios, floor: tuple[Array, Array]) -> None:
+        self.replicates, self.layout, self.ratios = replicates, replicates.layout, ratios
+        design = self.layout.design
+        self.value = ratios.drawn[..., 0]
+        low, high = (_percentiles(ratios.drawn[..., 1:]) - self.value) * replicates.widening[:, None, None]
+        self._flat = ~(high - low > FLAT * np.maximum(np.abs(self.value), 1))
+        self.lower = np.clip(np.fmin(self.value + low, floor[0]), *self.bounds)
+        self.upper = np.clip(np.fmax(self.value + high, floor[1]), *self.bounds)
+        by_tree = design.cluster is None
+        self.method = f"{NAMES[design.weighting]}, {'tree' if by_tree else 'cluster'} bootstrap"
+        seeds = np.bincount(self.layout.stratum, design.forest.parent < 0)
+        self._cautions = [
+            (*design.cautions, *[tree_caution(int(inside @ seeds))] * by_tree)
+            for inside in self.layout.areas.values()
+        ]
+
+    def estimate(self, place: Place, column: int = 0) -> Estimate | None:
+        """A cell's estimate, or `None` if nobody in it has a value."""
+        at = (*self.layout.places[place], column)
+        if np.isnan(self.value[at]):
+            return None
+        cautions = self._cautions[at[0]]
+        if self._flat[at] and self.layout.design.cluster is None:
+            cautions += (flat_bootstrap(),)
+        if self.ratios.people[at] < FEW_PEOPLE:
+            cautions += (few_people(),)
+        value, lower, upper = (self.scale * own[at] for own in (self.value, self.lower, self.upper))
+        return Estimate(value, lower, upper, self.unit, self.method, cautions)
+
+    def difference(self, contrast: Contrast, column: int = 0) -> Difference | None:
+        """The two intervals, combined with the correlation of their replicates (Newcombe's method).
+
+        The total of two rounds is compared at the sites that both surveyed, with one weight for each site.
+        """
+        one, other = ((*self.layout.places[place], column) for place in contrast)
+        method, pair = self.method, (contrast.one.round, contrast.reference.round)
+        if not contrast.one.site and pair in self.layout.matched:
+            area = len(self.layout.areas) + 2 * list(self.layout.matched).index(pair)
+            one, other, method = (area, *one[1:]), (area + 1, *other[1:]), f"{method}; like for like"
+        gap = float(self.value[one] - self.value[other])
+        if math.isnan(gap):
+            return None
+        r = _correlation(self.ratios.drawn[one][1:], self.ratios.drawn[other][1:])
+        down, up = (
+            math.sqrt(max(a * a + b * b - 2 * r * a * b, 0))
+            for a, b in (
+                (self.value[one] - self.lower[one], self.upper[other] - self.value[other]),
+                (self.upper[one] - self.value[one], self.value[other] - self.lower[other]),
+            )
+        )
+        reach = down if gap > 0 else up
+        p_value = 2 * float(ndtr(-Z * abs(gap) / reach)) if reach else float(gap == 0)
+        value, lower, upper = (self.scale * x for x in (gap, gap - down, gap + up))
+        return Difference(
+            Estimate(value, lower, upper, self.difference_unit, method), Estimate(p_value, method=method)
+        )
+
+
+class Shares(Table):
+    """The share with a 1 in each column, in per cent. The limits are never inside Wilson's.
+
+    >>> import pandas as pd
+    >>> from kpnb.methods import Layout, rds_design
+    >>> survey = pd.DataFrame({"parent": [-1, 0, 0], "network_size": [2, 4, 4]})
+    >>> drawn = Replicates(Layout(rds_design(survey)), rng=1)
+    >>> Shares.of(drawn, [[1], [0], [0]]).estimate(Place()).value
+    50.0
+    """
+
+    unit, difference_unit, scale, bounds = PER_CENT, POINTS, 100, (0, 1)
+
+    def __init__(self, replicates: Replicates, ratios: Ratios) -> None:
+        ratios = replace(ratios, drawn=np.clip(ratios.drawn, 0, 1))
+        super().__init__(replicates, ratios, wilson_limits(ratios.drawn[..., 0], ratios.effective))
+
+    @classmethod
+    def of(cls, replicates: Replicates, values: ArrayLike) -> "Shares":
+        """From women x columns of 0, 1 or NaN."""
+        return cls(replicates, replicates.ratios(values))
+
+    def design_effect(self, place: Place, column: int = 0) -> Estimate | None:
+        """The replicates' variance over that of a simple random sample of the same size."""
+        at = (*self.layout.places[place], column)
+        if self._flat[at] or not 0 < (p := self.value[at]) < 1:
+            return None
+        effect = np.nanvar(self.ratios.drawn[at][1:]) * self.ratios.people[at] / (p * (1 - p))
+        return Estimate(float(effect), unit="ratio", method=self.method)
+
+    def chained(self) -> "Shares":
+        """Where each column is a share of those in the one before: each as a share of the first's women."""
+        drawn = self.ratios.drawn.copy()
+        for step in range(1, drawn.shape[2]):  # if nobody reached a step, nobody passed it
+            drawn[:, :, step] = np.where(drawn[:, :, step - 1], drawn[:, :, step - 1] * drawn[:, :, step], 0)
+        people, effective = (
+            np.broadcast_to(own[..., :1], own.shape) for own in (self.ratios.people, self.ratios.effective)
+        )
+        return Shares(self.replicates, Ratios(drawn, people, effective))
+
+    def replicated(self, place: Place, column: int = 0) -> Array:
+        """A cell's fraction and its replicates, stretched on each side to the cell's limits."""
+        at = (*self.layout.places[place], column)
+        drawn, value = self.ratios.drawn[at] - self.value[at], self.value[at]
+        if self._flat[at]:
+            drawn = np.append(0, np.resize([-1.0, 1.0], len(drawn) - 1))
+        low, high = _percentiles(drawn[1:])
+        stretch = np.nan_to_num(ratio([self.lower[at] - value, self.upper[at] - value], [low, high]), nan=1)
+        return np.asarray(np.clip(value + drawn * np.where(drawn < 0, *stretch), 0, 1))
+
+    def women(self, sites: Collection[str] | None, fraction: Array) -> Estimate | None:
+        """A replicated fraction of some sites' population, as a number. `None` if their size is not known."""
+        if (size := self.replicates.population(sites)) is None or np.isnan(fraction[0]):
+            return None
+        exact = " (taken as exact)" * bool(np.ptp(size) == 0)
+        drawn = size * fraction
+        return Estimate(
+            drawn[0], *percentile_limits(drawn[1:]), PEOPLE, f"{self.method}, times the population{exact}"
+        )
+
+
+def weighted_quantile(values: ArrayLike, weights: ArrayLike, shares: ArrayLike) -> Array:
+    """The smallest value whose cumulative weight reaches each share.
+
+    >>> weighted_quantile([1, 2, 3, 4], [1, 1, 1, 1], [0.5, 0.51]).tolist()
+    [2.0, 3.0]
+    """
+    x, w = np.asarray(values, float), np.asarray(weights, float)
+    order = np.argsort(x, kind="stable")
+    reached = np.cumsum(w[order]) / w.sum()
+    return np.asarray(x[order][np.searchsorted(reached, np.clip(shares, 0, 1) - 1e-9)])
+
+
+class Numbers(Table):
+    """The mean and the quantiles of one numeric column. NaN is a missing value."""
+
+    def __init__(self, replicates: Replicates, values: ArrayLike) -> None:
+        self.x = x = np.asarray(values, float)
+        self._known = known = ~np.isnan(x) & (replicates.layout.design.weights > 0)
+        both = replicates.ratios(np.column_stack([x, x**2]))
+        means = Ratios(both.drawn[:, :, :1], both.people[..., :1], both.effective[..., :1])
+        mean, freedom = means.drawn[..., 0], np.maximum(means.effective - 1, 1)
+        margin = stdtrit(freedom, 0.975) * np.sqrt(np.maximum(both.drawn[:, :, 1:, 0] - mean**2, 0) / freedom)
+        self.bounds = (0 if (x[known] >= 0).all() else -np.inf, np.inf)
+        super().__init__(replicates, means, (mean - margin, mean + margin))
+        cuts = np.unique(np.quantile(x[known], GRID, method="inverted_cdf")) if known.any() else [0]
+        self._below = Shares.of(replicates, np.where(known[:, None], x[:, None] <= cuts, np.nan))
+
+    def quantile(self, place: Place, share: float) -> Estimate | None:
+        """A quantile, with Woodruff's interval: the values at the limits of the share that lies below it.
+
+        Those limits are taken from the nearest of nine cuts of the whole sample.
+        """
+        if (mean := self.estimate(place)) is None:
+            return None
+        at, below = self.layout.places[place], self._below
+        p, size = below.value[at], self.ratios.effective[at][0]
+        if (inside := (p > FLAT) & (p < 1 - FLAT)).any():
+            cut = np.argmin(np.where(inside, np.abs(p - share), np.inf))
+            size = min(size, p[cut] * (1 - p[cut]) * (2 * Z / (below.upper - below.lower)[at][cut]) ** 2)
+        margin = Z * math.sqrt(share * (1 - share) / size)
+        rows = self.layout.rows(place) & self._known
+        found = weighted_quantile(
+            self.x[rows], self.layout.design.weights[rows], [share, share - margin, share + margin]
+        )
+        return Estimate(found[0], found[1], found[2], "", f"{self.method}, Woodruff interval", mean.cautions)
