@@ -13,8 +13,9 @@ from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import Place, Shares
 from kpnb.methods.cascade import STEPS, load_under
+from kpnb.methods.estimate import PEOPLE
 
-from .disclosure import SMALL, SMALL_GROUP, Result, Withheld
+from .disclosure import SMALL, SMALL_GROUP, Result, conceal
 from .result import MANY_MISSING, Ledger
 from .tables import EVERYONE, Secrecy, Statistic, Tables, among_asked, code_of
 
@@ -48,7 +49,7 @@ def _is_possible(table: Table, ledger: Ledger) -> bool:
         ledger.checks.append(
             Caution(
                 "no_cascade",
-                Weight.NOTE,
+                Weight.RANGE if table.unread & set(NEEDED) else Weight.NOTE,
                 "No treatment cascade was made, for want of yes-or-no answers in: {columns}. Add them, or name yours in `columns` and `codes`.",
                 columns=listing(f"`{name}`" for name in lacking),
             )
@@ -132,12 +133,10 @@ def _numbers(
         return living, untreated
     for site in dict.fromkeys(["", *([] if total_only else surveyed)]):
         place, sites = Place(site, tables.latest), None if total_only else [site] if site else surveyed
-        if place in secrecy.hidden:
-            living[site] = untreated[site] = Withheld("people")
-        else:
-            share = prevalence.replicated(place)
-            living[site] = prevalence.women(sites, share)
-            untreated[site] = prevalence.women(sites, share * (1 - chained.replicated(place, 1)))
+        share = prevalence.replicated(place)
+        left = share * (1 - chained.replicated(place, 1))
+        living[site] = conceal(prevalence.women(sites, share), place in tables.hiv[0].hidden, PEOPLE)
+        untreated[site] = conceal(prevalence.women(sites, left), place in secrecy.hidden, PEOPLE)
     return living, untreated
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution, Weight, weight_of
 from kpnb.inputs import questions
 from kpnb.inputs.messages import key, listing
 from kpnb.inputs.questions import READY_MADE
@@ -28,6 +28,7 @@ from .result import Analysis, Ledger
 from .tables import Statistic, Tables
 from .weighting import Sizes
 
+THIN = {"few_people", "few_seeds", "flat_bootstrap"}
 SITES_DIFFER = 10  # the points between sites at which their balance in the total starts to matter
 
 
@@ -101,6 +102,24 @@ class SurveyShares(Analysis):
         shares = self.outcomes[0].by_site
         at_sites = [share for site, share in shares.items() if site]
         return at_sites if (self.sample_average or not shares.get("")) and any(at_sites) else [shares.get("")]
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """Where the sites lead, what is true of only some of them is said once, with their names."""
+        found, shares = super().cautions, self.outcomes[0].by_site
+        if len(self.leading) < 2:
+            return found
+        keys = {site: {getattr(c, "key", "") for c in own.cautions} for site, own in shares.items() if own}
+        partly = THIN - set.intersection(THIN, *(own for site, own in keys.items() if site))
+        if not (sites := [site for site, own in keys.items() if site and own & partly]):
+            return found
+        thin = Caution(
+            "thin_sites",
+            Weight.RANGE,
+            "These sites have few women or few seeds: {sites}.",
+            sites=listing(sites, 4),
+        )
+        return sorted([thin, *(c for c in found if c.key not in partly)], key=weight_of, reverse=True)
 
 
 def _sample(layout: Layout, when: str, ledger: Ledger) -> dict[str, Sample]:

@@ -100,7 +100,7 @@ class Tables:
         self.replicates, self.layout, self.by, self.age = replicates, replicates.layout, list(by), age
         self.guard, self.sample_average = Guard(self.layout, weighed), sample_average
         self.latest = self.layout.rounds[-1] if self.layout.rounds else ""
-        self._of_sites = {by for by, own in self.layout.groups.items() if self._is_site(own)}
+        self._of_sites = {by for by, own in self.layout.groups.items() if self._follows_site(own)}
         self._contrasts = [
             own
             for own in self.layout.contrasts(self.by)
@@ -116,17 +116,19 @@ class Tables:
         self._lacking = bool(lacking)
         # The groupings in which so few women have no value that the levels and their total could show them.
         self.ungrouped = {place.by for place, n in lacking.items() if n < SMALL_GROUP and not place.site}
-        self._hiv = [] if hiv is None else [self.secrecy(code_of(hiv), 2, skips=False)]
+        self.hiv = [] if hiv is None else [self.secrecy(code_of(hiv), 2, skips=False)]
 
-    def _is_site(self, column: pd.Series) -> bool:
-        return set(column.cat.categories) == set(self.layout.sites)
+    def _follows_site(self, column: pd.Series) -> bool:
+        """Whether a grouping, such as the region, divides no site. It then has no cells within one."""
+        own = column.groupby(np.array([site for site, _ in self.layout.strata])[self.layout.stratum])
+        return own.ngroups > 1 and own.nunique().max() == 1 and own.count().max() >= SMALL_GROUP
 
     def secrecy(self, code: Index, width: int, *, skips: bool, after: Sequence[Secrecy] = ()) -> Secrecy:
         """What is withheld of a question. That includes whatever is withheld of those that it comes `after`.
 
         A question that only some were asked comes after HIV, since their number may be the number with HIV.
         """
-        guard, width, after = self.guard, max(width, 2), [*after, *(self._hiv if skips else ())]
+        guard, width, after = self.guard, max(width, 2), [*after, *(self.hiv if skips else ())]
         also = self._unsplit.union(*(own.shares for own in after))
         shares = uncounted = guard.secrets(code, width, skips=skips, also=also)
         if self._lacking:
@@ -159,7 +161,7 @@ class Tables:
         found = {}
         for place in self.layout.places:
             result = Withheld(unit) if place in secrecy.hidden else estimate(place)
-            if result and self.sample_average and not place.site and place.by not in self._of_sites:
+            if result and self.sample_average and not place.site:
                 result = replace(result, method=f"{result.method}; the sample's average")
             if result is not None and not (place.site and place.by in self._of_sites):
                 found[place] = self._cell(result, place, secrecy, category)

@@ -54,6 +54,18 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("If so, the share who know that they have HIV is too high."),
         mark("Use the question on whether she knew that she had HIV, and make the report again."),
     ),
+    "no_cascade": (
+        mark(
+            "The answers on knowing about HIV or on treatment could not be read, so this report says nothing of treatment."
+        ),
+        mark("The share who are treated may be higher or lower than you expect."),
+        mark('Have the analyst say which code means yes: see "Notes for the analyst", below.'),
+    ),
+    "thin_sites": (
+        mark("At some sites, few women took part, or recruitment started from very few: {sites}."),
+        mark("Their figures may be too high or too low, by more than their ranges show."),
+        mark("Do not rank those sites against the others."),
+    ),
     "cascade_gaps": (
         mark("Over a tenth of the women with HIV lack an answer or a blood result about their treatment."),
         mark("If those women are less often treated, the figures on treatment are too high."),

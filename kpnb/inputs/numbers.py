@@ -102,12 +102,14 @@ def _without_codes(reader: "ColumnReader", values: pd.Series) -> pd.Series:
         values.isin(cells.MISSING_CODES) & ~reader.where(lambda c: isinstance(c, Labelled)),
     )
     impossible = coded & ((values < column.low) | (values > column.high) | (column.high < 200))
-    if column.averaged:
-        impossible |= coded & (values > 2 * values[~coded].max())
+    high = values[~coded].quantile(0.9) if column.averaged else math.inf
+    impossible |= coded & (values > 2 * high)
     reader.read_as_missing(
         impossible, tr("an impossible value, likely a code for missing, was read as missing.")
     )
-    suspect = coded & ~impossible & ((values > 100) | (values.eq(99) & (column.name == "network_size")))
+    heaped = (values > high) & (values.groupby(values).transform("size") > 2)
+    likely = (values > 100) | (values.eq(99) & (column.name == "network_size")) | heaped
+    suspect = coded & ~impossible & likely
     reader.caution(
         suspect & (column.kind != "lab" or suspect.sum() > 2),
         tr(

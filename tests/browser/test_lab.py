@@ -61,8 +61,8 @@ def run_all(page, address):
 def test_move_a_control_then_upload_a_file_and_download_its_report(page, lab):
     run_all(page, lab.format("rds-survey"))
     expect(page.locator(".jp-RenderedVegaCommon5 canvas, .jp-RenderedVegaCommon5 svg.marks")).to_have_count(
-        11, timeout=60_000
-    )  # ten in the lesson, and one in the panel
+        12, timeout=60_000
+    )  # eleven in the lesson, and one in the panel
     page.locator(".noUi-handle").first.press("End")  # 20 peers: 0.05 / 0.45
     expect(page.locator(".kpnb-headline").first).to_contain_text("prevalence is 11.1%", timeout=30_000)
     page.get_by_role("button", name="Reset").first.click()

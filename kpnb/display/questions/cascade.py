@@ -73,7 +73,7 @@ def cascade(result: SurveyShares) -> None:
     rows = [
         {
             tr("Step"): tr(_STEPS[step]),
-            tr("Women"): lookup(cell.answers),
+            tr("Of how many"): lookup(cell.answers),
             tr("No answer or result"): lookup(cell.unanswered),
         }
         | {
@@ -84,6 +84,12 @@ def cascade(result: SurveyShares) -> None:
         if (cell := own.cells.get(whole))
     ]
     cells.table(rows, cells.of_round(result, tr("The cascade, step by step and overall")))
+    if corrected:
+        text.say(
+            tr(
+                "Blood cannot find a woman who knows, keeps silent and is not treated. So step 1 may be too low and step 2 too high, beyond their ranges. The share treated of all with HIV is the safer figure."
+            )
+        )
     if share := care.suppression and care.suppression.at(whole):
         said = tr(
             "Of all women with HIV and a viral load, treated or not, {share} are under {copies:,g} copies per mL.",

@@ -84,7 +84,7 @@ def marked(cell: Cell | None) -> str:
 def change(statistic: Statistic, contrast: Contrast) -> dict[str, str]:
     """The last two columns of a table of differences."""
     gap, p = statistic.differences.get(contrast, (None, None))
-    chance = text.p_value(p.value).removeprefix("p ").removeprefix("= ") if p else ""
+    chance = text.p_value(p.value).replace(" ", "").lstrip("p=") if p else ""
     return {tr("Difference"): short(gap), tr("p-value"): chance}
 
 

@@ -19,7 +19,7 @@ def _rows(first: dict[str, str], statistic: Statistic, places: list[Place]) -> l
         first
         | {
             tr("Group"): place.level,
-            tr("Women"): lookup(cell.answers),
+            tr("Of how many"): lookup(cell.answers),
             tr("Estimate"): cells.marked(cell),
         }
         | cells.change(statistic, Contrast(place, places[0]))
