@@ -1,6 +1,5 @@
 """The study's chart and tables, for docs/coverage.md."""
 
-import math
 import re
 
 import altair as alt
@@ -73,11 +72,7 @@ def chart(results):
 
 
 def _numbers(row):
-    return [
-        f"{round(row.bias, 1) + 0:+.1f}",
-        f"{row.covered:.1f}",
-        f"{row.width:.1f}" * math.isfinite(row.width),
-    ]
+    return [f"{round(row.bias, 1) + 0:+.1f}", f"{row.covered:.1f}", f"{row.width:.1f}"]
 
 
 def misses(results):
@@ -123,7 +118,7 @@ def _kept(results):
             measures = dict(
                 zip(
                     ["bias", "covered", "width", "absent"],
-                    (float(n or (math.inf if at == 2 else 0)) for at, n in enumerate([*numbers, 0])),
+                    (float(n or 0) for n in [*numbers, 0]),
                     strict=False,
                 )
             )

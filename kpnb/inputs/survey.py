@@ -1,6 +1,6 @@
 """Surveys with one row a participant."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,9 +14,9 @@ from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import trace
 
 from . import combine, forms, questions
-from .columns import NUMERIC, Column
-from .design import AGE_CUTS, CLUSTER, STRATUM, age_groups, number_clusters
-from .extras import CARE, read_with_extras
+from .columns import Column
+from .design import AGE_CUTS, CLUSTER, age_groups, number_clusters
+from .extras import read_with_extras
 from .headers import id_keys, missing_column
 from .layout import Sheet
 from .links import check_ids, link
@@ -24,6 +24,13 @@ from .messages import InputError, key
 from .prevalence import PREVALENCE as PREVALENCE
 from .prevalence import read_prevalence as read_prevalence
 from .rounds import add_rounds
+from .survey_columns import DESIGN as DESIGN
+from .survey_columns import HIV as HIV
+from .survey_columns import ID as ID
+from .survey_columns import ISSUED as ISSUED
+from .survey_columns import MEASURES as MEASURES
+from .survey_columns import SITE as SITE
+from .survey_columns import group_columns, measure_column
 from .table import Matches, Reading, Table, read_table
 
 MAX_CATEGORIES = 20
@@ -31,120 +38,6 @@ MAX_CHOICES = 50
 NO_SITE = mark("(no site)")
 
 Files = str | Path | Sequence[str | Path]
-
-ID = Column(
-    "id",
-    "id",
-    (
-        "participant_id",
-        "respondent_id",
-        "pid",
-        "study_id",
-        "subject_id",
-        "ptid",
-        "id_participant",
-        "record_id",
-    ),
-)
-SITE = Column("site", "label", ("site_name", "district"))
-HIV = Column("hiv", "binary", ("hiv_status", "hiv_result", "vih"))
-ISSUED = [Column(f"coupon_{i}", "id") for i in range(1, 21)]
-DESIGN = [
-    ID,
-    SITE,
-    Column("survey", "label"),
-    Column("recruiter_id", "id", ("recruiter",)),
-    Column("coupon", "id", ("own_coupon",)),
-    *ISSUED,
-]
-LOADS = (
-    "vl",
-    "charge_virale",
-    "carga_viral",
-    *(
-        form.format(name)
-        for name in ("viral_load", "vl")
-        for form in ("log_{}", "log10_{}", "{}_log", "{}_log10")
-    ),
-)
-RECENT = {
-    "yes": ("recent", "recent infection", "recente", "reciente"),
-    "no": (
-        "not recent",
-        "non-recent",
-        "long-term",
-        "long-term infection",
-        "long-standing",
-        "LT",
-        "established",
-        "ancienne",
-        "antiga",
-    ),
-}
-MEASURES = {
-    c.name: c
-    for c in (
-        Column("network_size", "number", ("degree", "network_size_variable"), answers=True),
-        Column("chain", "id", ("seed_id",)),
-        CLUSTER,
-        STRATUM,
-        Column("site_type", "label"),
-        Column("age", "number", low=5, high=110, answers=True),
-        Column("age_first_sold", "number", low=1, high=110, answers=True),
-        HIV,
-        Column("odn", "lab", ("lag_odn",), high=20, low=-0.5, answers=True, skippable=True),
-        Column("viral_load", "lab", LOADS, answers=True, skippable=True, skips_expected=True),
-        Column(
-            "recent",
-            "binary",
-            ("recency", "recent_infection"),
-            choices=RECENT,
-            skippable=True,
-            unless=("odn", "viral_load"),
-        ),
-        Column("days_since_negative_test", "number", answers=True, skippable=True),
-        Column("weight", "number", ("weights", "sampling_weight", "survey_weight", "rds_weight", "wt")),
-        Column("used_service", "binary"),
-        Column("got_object", "binary"),
-        *CARE,
-    )
-}
-
-
-def _group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]:
-    """The column behind each name to group by, which may be our name or the file's."""
-    ours = {key(theirs): name for name, theirs in reading.columns.items()}
-    design = {key(n): c for c in (*DESIGN, HIV, MEASURES["chain"]) for n in (c.name, *c.aliases)}
-    found = {}
-    for name in groups:
-        known = design.get(key(ours.get(key(name), name)))
-        if known and known.kind == "id":
-            raise InputError(
-                tr(
-                    "`{name}` identifies participants, so results cannot be grouped by it. Choose another column.",
-                    name=name,
-                )
-            )
-        exact = known and key(known.name) in (
-            key(name),
-            key(ours.get(key(name), name)),
-        )  # an alias may be a column of its own
-        found[name] = known if known and exact else Column(name, "category", skippable=True)
-    return found
-
-
-def _measure_column(name: str, reading: Reading, wanted: Mapping[str, Column]) -> Column:
-    """The column behind a name whose numbers are to be averaged, which may be our name or the file's."""
-    _group_columns([name], reading)  # this refuses an id
-    ours = next((own for own, theirs in reading.columns.items() if key(theirs) == key(name)), name)
-    known = next((c for c in (*DESIGN, *MEASURES.values()) if key(c.name) == key(ours)), None)
-    if known is None:
-        return Column(name, "number", required=True, answers=True, skippable=True, averaged=True)
-    if known.kind not in NUMERIC:
-        raise InputError(
-            tr("`measures` names `{name}`, which does not hold numbers. Name it in `outcome`.", name=name)
-        )
-    return replace(wanted.get(known.name, known), required=True)
 
 
 def _numbers(table: Table, name: str) -> pd.Series:
@@ -229,7 +122,7 @@ def read_survey(
         return _with_any_network_sizes(partial(read_survey, path, reading, needs=needs, **options), uses)
     if question == "shares":
         read = partial(read_survey, path, needs=needs, weights=weights, **options)
-        categories = [c.name for c in _group_columns(groups, reading).values() if c.kind == "category"]
+        categories = [c.name for c in group_columns(groups, reading).values() if c.kind == "category"]
         table = read_with_extras(
             lambda trial, extras: read(reading=trial, uses=[*uses, *extras]),
             reading,
@@ -239,12 +132,12 @@ def read_survey(
         add_rounds(table, reading)
         return table
     several = {key(name) for name in multiple_choice}
-    grouped = _group_columns([name for name in groups if key(name) not in several], reading)
+    grouped = group_columns([name for name in groups if key(name) not in several], reading)
     by_age = next((name for name in grouped if key(name) == "agegroup"), None)
     uses = [*uses, "age"] if by_age else uses
     known = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
     wanted = {c.name: c for c in (*DESIGN, *known)}
-    numeric = {name: _measure_column(name, reading, wanted) for name in measures}
+    numeric = {name: measure_column(name, reading, wanted) for name in measures}
     wanted |= {column.name: column for column in numeric.values()}
     if "cluster" in wanted and weights == "given" and "venue" not in map(key, (*groups, *multiple_choice)):
         wanted["cluster"] = replace(CLUSTER, aliases=(*CLUSTER.aliases, "venue"))
@@ -252,7 +145,7 @@ def read_survey(
         wanted[column.name] = replace(
             wanted.get(column.name, column), required=column.name != by_age, unless=()
         )
-    for name, column in _group_columns(multiple_choice, reading).items():
+    for name, column in group_columns(multiple_choice, reading).items():
         if column.kind != "category" or name in wanted:
             raise InputError(
                 tr(

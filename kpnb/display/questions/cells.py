@@ -13,6 +13,7 @@ from kpnb.methods import Contrast, Estimate
 
 from .. import headline, text
 
+IN_FULL = 3  # the outcomes that get charts of their own; the workbook has the rest by site
 MOST_ROWS = 40  # of one table in a report; the workbook has them all
 MARKS = ("", "†", "*")
 _NAMES = {

@@ -36,9 +36,7 @@ def _point(statistic: Statistic, places: list[Place]) -> str:
             'No group differs clearly from "{first}", though a real gap may be hidden by chance.',
             first=places[0].level,
         )
-        return (
-            unclear if any(gaps.values()) else tr("The groups cannot be compared, since some are withheld.")
-        )
+        return unclear if any(gaps.values()) else tr("No two groups can be compared.")
     level, gap = max(clear, key=lambda pair: abs(pair[1].value))
     values = {
         "level": level,
