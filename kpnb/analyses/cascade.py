@@ -1,6 +1,7 @@
 """Of the sex workers with HIV, how many know it, are treated, and have their virus suppressed?"""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from kpnb.inputs.messages import listing
 from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import Place, Shares
-from kpnb.methods.cascade import STEPS, load_under
+from kpnb.methods.cascade import STEPS, load_under, shown_treated
 from kpnb.methods.estimate import PEOPLE
 
 from .disclosure import SMALL, SMALL_GROUP, Result, conceal
@@ -21,6 +22,7 @@ from .tables import EVERYONE, Secrecy, Statistic, Tables, among_asked, code_of
 
 NEEDED = ("hiv", "aware", "on_art")
 TARGET = 95  # per cent at each step: the United Nations' targets for 2025
+MOST_BIAS = 0.05  # the most that missing answers may add to a step that is shown
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,14 +108,37 @@ def _differs_by_round(women: pd.DataFrame) -> bool:
     return bool((done.max() - done.min() > 0.5).any())
 
 
+def _lopsided(corrected: pd.DataFrame, by_blood: pd.Series, hiv: pd.Series, tables: Tables) -> set[Place]:
+    """The cells in which so many gave no answer that a step would be too high: blood fills in only a yes.
+
+    The step is set against one in which those women are like the others without such blood, or else are a no.
+    """
+    found = set()
+    for step, reached in (("aware", hiv == 1), ("on_art", corrected["aware"] == 1)):
+        kind = np.select([~reached, by_blood, corrected[step].isna()], [-1, 2, 3], corrected[step])
+        for place, (_, no, yes, shown, silent) in tables.guard.counts(kind.astype(np.intp), 4).items():
+            if shown and silent:
+                fair = (shown + yes + silent * yes / (no + yes or 1)) / (no + yes + shown + silent)
+                found |= {place} if (shown + yes) / (no + yes + shown) - fair > MOST_BIAS else set()
+    return found
+
+
 def _steps(
-    quantity: str, steps: pd.DataFrame, hiv: pd.Series, tables: Tables, earlier: list[Secrecy]
+    quantity: str,
+    steps: pd.DataFrame,
+    hiv: pd.Series,
+    tables: Tables,
+    earlier: list[Secrecy],
+    untrusted: Collection[Place] = (),
 ) -> tuple[dict[str, Statistic], Shares, list[Secrecy]]:
     """A step is withheld wherever the one before is, and wherever its `earlier` version is."""
     table, found, secrecies = Shares.of(tables.replicates, steps), {}, list[Secrecy]()
     for j, (step, asked) in enumerate(zip(STEPS, (hiv, steps["aware"], steps["on_art"]), strict=True)):
         after = [*secrecies, *earlier[j : j + 1]]
-        secrecies.append(secrecy := tables.secrecy(code_of(steps[step]), 2, skips=True, after=after))
+        secrecy = replace(
+            tables.secrecy(code_of(steps[step]), 2, skips=True, after=after), untrusted=untrusted
+        )
+        secrecies.append(secrecy)
         if steps[step].notna().any() or EVERYONE in secrecy.hidden:
             cells = tables.cells(partial(table.estimate, column=j), "%", secrecy, 1)
             own = Statistic(quantity, step, quantity, step, cells, tables.differences(table, j, secrecy))
@@ -136,7 +161,8 @@ def _numbers(
         share = prevalence.replicated(place)
         left = share * (1 - chained.replicated(place, 1))
         living[site] = conceal(prevalence.women(sites, share), place in tables.hiv[0].hidden, PEOPLE)
-        untreated[site] = conceal(prevalence.women(sites, left), place in secrecy.hidden, PEOPLE)
+        number = None if place in secrecy.untrusted else prevalence.women(sites, left)
+        untreated[site] = conceal(number, place in secrecy.hidden, PEOPLE)
     return living, untreated
 
 
@@ -153,13 +179,24 @@ def cascade(
         for load in (undetectable_load, None)
     )
     _note_contradictions(table, ledger)
-    steps, shares, secrecies = _steps("cascade", corrected, hiv, tables, [])
+    untrusted = _lopsided(corrected, shown_treated(women, undetectable_load), hiv, tables)
+    steps, shares, secrecies = _steps("cascade", corrected, hiv, tables, [], untrusted)
+    if any(not place.by for place in untrusted - secrecies[0].hidden):
+        notes.checks.append(
+            Caution(
+                "cascade_lopsided",
+                Weight.NOTE,
+                "The corrected cascade is left out where many women gave no answer. Blood can fill in only a yes, so it would be too high.",
+            )
+        )
     reported = _steps("cascade_reported", said, hiv, tables, secrecies)[0]
     chained, overall = shares.chained(), {}
     for j, step in enumerate(STEPS):
         if step in steps:
             passed = corrected[step].mask((corrected.iloc[:, :j] == 0).any(axis=1), 0)
-            own = tables.secrecy(code_of(passed), 2, skips=True, after=[secrecies[j]])
+            own = replace(
+                tables.secrecy(code_of(passed), 2, skips=True, after=[secrecies[j]]), untrusted=untrusted
+            )
             cells = tables.cells(partial(chained.estimate, column=j), "%", own, 1)
             differences = tables.differences(chained, j, own)
             overall[step] = Statistic("cascade_overall", step, "cascade_overall", step, cells, differences)

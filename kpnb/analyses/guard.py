@@ -72,22 +72,27 @@ class Guard:
             for total in _wider(place):
                 field = next(n for n in range(4) if total[n] != place[n])
                 self._lines.setdefault((total, field, place.by), []).append(at)
-        overlaps = [area * both for both in self._overlaps(atoms) for area in areas.values()]
-        self._overlapping = np.array(overlaps).reshape(-1, len(atoms))
+        self._overlapping = np.array(self._overlaps(atoms, areas.values())).reshape(-1, len(atoms))
         own = pd.Series(weights[self._used]).groupby(layout.stratum[self._used])
         self._mean_weight = own.mean()[atoms[:, 0]].to_numpy()
         self.magnified = disclosure.magnified(layout.stratum, weights)
         self.weighed = set(layout.groups if np.allclose(own.min(), own.max()) else weighed)
 
-    def _overlaps(self, atoms: Index) -> list[np.ndarray]:
-        """The women who share a level of two groupings, if one nearly decides the other, as two cuts of age do."""
+    def _overlaps(self, atoms: Index, areas: Collection[Array]) -> list[Array]:
+        """The women who share a level of two groupings, where one nearly decides the other, as two cuts of age do.
+
+        No margins can give back a corner of a rectangle whose four corners all hold women.
+        """
         found = []
-        for a, b in combinations(range(1, atoms.shape[1]), 2):
-            table = pd.crosstab(atoms[:, a], atoms[:, b], self._women, aggfunc="sum")
-            table = table.loc[table.index >= 0, table.columns >= 0].fillna(0)
-            if (table < SMALL).any(axis=None):
-                found += [(atoms[:, a] == i) & (atoms[:, b] == j) for i in table.index for j in table.columns]
-        return [own for own in found if own.any()]
+        for a, b in combinations(atoms.T[1:], 2):
+            both, tables = (a >= 0) & (b >= 0), np.zeros((len(areas), a.max() + 1, b.max() + 1))
+            for table, area in zip(tables, areas, strict=True):
+                np.add.at(table, (a[both], b[both]), (area * self._women)[both])
+            for table, area in zip(tables, areas, strict=True) if (tables[0] < SMALL).any() else []:
+                held = (table > 0) * 1
+                rectangles = held @ held.T @ held - held.sum(axis=0) - held.sum(axis=1)[:, None] + 1
+                found += [area * (a == i) * (b == j) for i, j in np.argwhere(held & (rectangles == 0))]
+        return found
 
     def _tally(self, code: Index, width: int) -> Array:
         """Each atom's women without an answer, and then in each category."""

@@ -25,7 +25,12 @@ def _knows_status(women: pd.DataFrame) -> pd.Series | None:
     else:
         return None
     positive = women["hiv"] == 1
-    return recent.mask(positive & women["aware"].isna()).mask(positive & (women["aware"] == 1), 1)
+    silent = women["aware"].isna().where(positive).astype(float)
+    knows = recent.mask(silent == 1).mask(positive & (women["aware"] == 1), 1)
+    # Where most women with HIV were not asked, the share would be that of the others.
+    return knows.mask(
+        silent.groupby(women.get("round", [0] * len(women)), observed=True).transform("mean") > 0.5
+    )
 
 
 def indicators(

@@ -61,6 +61,8 @@ def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], li
             )
         )
     found = {name: people[f"group:{name}"] for name in by}
+    if empty := [name for name, own in found.items() if own.isna().all()]:
+        raise InputError(tr("No woman has a value for `{name}`. Remove it from `by`.", name=empty[0]))
     if "round" in people:  # rounds are compared in any case
         rounds = people["round"].astype(object)
         found = {name: own for name, own in found.items() if not own.astype(object).equals(rounds)}

@@ -59,6 +59,7 @@ class Secrecy:
     totals: set[Place]  # withheld only because a few heavily weighted women would show through
     uncounted: set[Place]  # the share may stand, but not its plain count
     quiet: set[Place]  # even the number of answers is withheld
+    untrusted: Collection[Place] = ()  # no secret, but given no estimate
 
     @cached_property
     def hidden(self) -> set[Place]:
@@ -160,7 +161,9 @@ class Tables:
         """The cells that have an estimate, or are withheld. `category` is the one whose women are counted."""
         found = {}
         for place in self.layout.places:
-            result = Withheld(unit) if place in secrecy.hidden else estimate(place)
+            result: Result = Withheld(unit)
+            if place not in secrecy.hidden:
+                result = None if place in secrecy.untrusted else estimate(place)
             if result and self.sample_average and not place.site:
                 result = replace(result, method=f"{result.method}; the sample's average")
             if result is not None and not (place.site and place.by in self._of_sites):
@@ -178,7 +181,9 @@ class Tables:
                 rests_on |= {Place(site, when) for site in self.layout.sites for when in pair}
             if rests_on & secrecy.hidden:
                 found[contrast] = Withheld(table.difference_unit), Withheld()
-            elif difference := table.difference(contrast, column):
+            elif rests_on.isdisjoint(secrecy.untrusted) and (
+                difference := table.difference(contrast, column)
+            ):
                 found[contrast] = difference
         return found
 

@@ -19,6 +19,12 @@ def load_under(survey: pd.DataFrame, copies: float) -> pd.Series:
     return pd.Series((gap + sign < 0) * 1.0).where(gap * sign >= 0)
 
 
+def shown_treated(survey: pd.DataFrame, undetectable_load: float) -> pd.Series:
+    """Whether her blood shows treatment: it holds the drugs, or almost no virus."""
+    women = survey.reindex(columns=COLUMNS)
+    return (women["arv_detected"] == 1) | (load_under(women, undetectable_load) == 1)
+
+
 def cascade_steps(
     survey: pd.DataFrame, *, undetectable_load: float | None = 200, suppressed_load: float = 1000
 ) -> pd.DataFrame:
@@ -34,7 +40,7 @@ def cascade_steps(
     women = survey.reindex(columns=COLUMNS)
     aware, treated = women["aware"].mask(women["aware"].isna() & (women["on_art"] == 1), 1), women["on_art"]
     if undetectable_load is not None:
-        shown = (women["arv_detected"] == 1) | (load_under(women, undetectable_load) == 1)
+        shown = shown_treated(women, undetectable_load)
         aware, treated = aware.mask(shown, 1), treated.mask(shown, 1)
     aware = aware.where(women["hiv"] == 1)
     treated = treated.where(aware == 1)

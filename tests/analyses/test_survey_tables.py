@@ -118,14 +118,39 @@ def test_a_skip_is_neither_a_no_nor_a_fault(tables):
     )
     assert worded.results == blank.results and worded.record["cautions"] == blank.record["cautions"]
     women = cascade_file()
-    women.loc[330:349, "on_art"] = ""  # the 20 who know and are not treated give no answer
+    women.loc[330:334, "on_art"] = ""  # five who know and are not treated give no answer
+    women.loc[200:239, "viral_load"] = ""
     out = tables(women, weights="none")
-    assert value(out, "cascade", "on_art") == 100 and out.private == []
+    assert value(out, "cascade", "on_art") == approx(100 * 150 / 165) and out.private == []
     assert "lack an answer or a blood result" in out.at("concerns")
     assert any(
-        row[1].startswith("Say that they are treated") and row[2:5] == [130, 20, 120]
+        row[1].startswith("Say that they are treated") and row[2:5] == [145, 5, 120]
         for row in out.sheets["who took part"]
     )
+
+
+def test_a_round_that_asked_nobody_is_not_all_treated(tables):
+    later = cascade_file().assign(survey=2024, aware="", on_art="")
+    out = tables(
+        pd.concat([cascade_file().assign(survey=2021), later]).assign(tested_last_year="no"),
+        weights="none",
+        population_size=4000,
+    )
+    assert value(out, "cascade_overall", "on_art; survey=2021") == approx(75)
+    given = {quantity for quantity, _, group in out.results if "2024" in group}
+    assert given.isdisjoint({"cascade", "cascade_overall", "untreated"}) and "treated" not in out.at("answer")
+    assert value(out, "viral_suppression", "survey=2024") == approx(65) and "only a yes" in out.at("rest")
+    assert ("difference", "", "cascade=aware; survey=2024 vs 2021") not in out.results
+    assert value(out, "indicator", "knows_status; survey=2021") == approx(37.5)
+    assert ("indicator", "", "knows_status; survey=2024") not in out.results
+
+
+def test_an_empty_round_or_grouping_is_not_called_a_secret(tables):
+    women = two_rounds(("N", 2021, 50, 20), ("N", 2024, 50, 30)).assign(age="")
+    women["hiv"] = women["hiv"].where(women["survey"] == 2021)
+    assert 'In 2024, no woman has an answer to "hiv"' in tables(women, weights="none").at("answer")
+    with pytest.raises(Refusal, match="No woman has a value for `age_group`"):
+        tables(women, weights="none", by="age_group")
 
 
 def test_impossible_answers_are_counted_and_listed_only_in_private(tables):

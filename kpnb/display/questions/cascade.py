@@ -53,8 +53,12 @@ def cascade(result: SurveyShares) -> None:
         text.warn(c for c in result.checks if getattr(c, "key", "") == "no_cascade")
         return
     whole, corrected = Place("", result.latest), care.by_drugs or care.by_load
-    if not any(own.at(whole) for own in care.steps.values()):
-        text.say(tr("The cascade is withheld, or has no answers."))
+    notes = [
+        c for c in result.checks if getattr(c, "key", "") in ("few_loads", "tests_differ", "cascade_lopsided")
+    ]
+    if not any(own.at(whole) for own in (*care.steps.values(), *care.reported.values())):
+        text.say(tr("The cascade is withheld, or has too few answers."))
+        text.warn(notes)
         return
     versions = {tr("Corrected by blood tests"): care.steps} if corrected else {}
     versions[tr("By her own word")] = care.reported
@@ -66,7 +70,7 @@ def cascade(result: SurveyShares) -> None:
         title=cells.of_round(result, tr("The treatment cascade; the dashed line is the 95-95-95 target")),
         axis=tr("Per cent of the step before"),
         reference=TARGET,
-        point=_point(care, whole),
+        point=_point(care, whole) or tr("Only the women's own word can be shown."),
     )
     columns = {tr("Of the step before"): care.steps, tr("Of all with HIV"): care.overall}
     columns |= {tr("By her own word, of the step before"): care.reported} if corrected else {}
@@ -107,13 +111,13 @@ def cascade(result: SurveyShares) -> None:
             if (place := Place(site, result.latest)) in care.steps["aware"].cells
         ]
         cells.table(rows, cells.of_round(result, tr("The cascade, by site")))
-    if not care.untreated:
+    if not care.living_with_hiv:
         text.say(
             tr(
                 "With the number of sex workers at each site, the report would also say how many are not treated."
             )
         )
-    text.warn(c for c in result.checks if getattr(c, "key", "") in ("few_loads", "tests_differ"))
+    text.warn(notes)
 
 
 def methods(care: Cascade | None) -> list[str]:

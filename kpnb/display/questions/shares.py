@@ -23,6 +23,8 @@ from .recruitment import network_sizes, recruitment, trees
 def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) -> str:
     share = found.by_site.get("")
     values = {"share": rounding.plain(share), "question": found.name, "answer": found.category}
+    if share is None:
+        return tr('No woman has an answer to "{question}".', **values)
     if not share and any(found.by_site.values()):
         return tr('The total for "{question}" is withheld, to protect a small group of women.', **values)
     if not share:

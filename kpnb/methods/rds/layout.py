@@ -34,7 +34,8 @@ class Layout:
 
     Each of the design's `sites` is one site in one round, and `strata` says which. `rounds` is in order of
     time. `groups` holds a categorical column for each way to divide the women. If `by_sample`, the sites
-    count by their samples, whose balance may change from round to round.
+    count by their samples, whose balance may change from round to round. `matched` holds the two cells that
+    are compared in the place of two rounds' totals, where those are not alike.
     """
 
     def __init__(
@@ -63,18 +64,28 @@ class Layout:
             for by, column in self.groups.items()
             for level in column.cat.categories
         }
-        self.places = {
-            Place(*area, *level): (a, k)
-            for a, area in enumerate(self.areas)
-            for k, level in enumerate(self.levels)
-        }
         self.pairs = list(
             dict.fromkeys(
                 [*((later, earlier) for earlier, later in pairwise(self.rounds))]
                 + [(later, self.rounds[0]) for later in self.rounds[1:]]
             )
         )
-        self.matched = {pair: own for pair in self.pairs if (own := self._like_for_like(*pair, by_sample))}
+        alike = {pair: self._like_for_like(*pair, by_sample) for pair in self.pairs}
+        # Each cell is a level, and a factor on each stratum. The first stands for every place that holds nobody.
+        self.cells = [(("", ""), np.zeros(len(self.strata)))]
+        held = {level: np.bincount(self.stratum, member) for level, member in self.levels.items()}
+        self.places = {
+            Place(*area, *level): self._cell(level, inside) if inside @ held[level] else 0
+            for area, inside in self.areas.items()
+            for level in self.levels
+        }
+        self.matched = {
+            pair: [self._cell(("", ""), factor) for factor in own] for pair, own in alike.items() if own
+        }
+
+    def _cell(self, level: tuple[str, str], factors: Array) -> int:
+        self.cells.append((level, factors))
+        return len(self.cells) - 1
 
     def sites_in(self, *rounds: str) -> list[str]:
         """The sites that were surveyed in every one of these rounds."""

@@ -22,10 +22,7 @@ MOST_CELLS = 60_000_000  # women x replicates
 
 @dataclass(frozen=True)
 class Ratios:
-    """Weighted means, as areas x levels x columns. In `drawn`, the estimate comes before its replicates.
-
-    After the layout's own areas come two for each of its `matched` pairs of rounds.
-    """
+    """Weighted means, as the layout's cells x columns. In `drawn`, each comes before its replicates."""
 
     drawn: Array
     people: Array
@@ -66,8 +63,7 @@ class Replicates:
             for (own, _), counts in zip(layout.strata, self._counts, strict=True):
                 if own == site and size.lower is not None:
                     counts *= _stray(size, normal)[:, None].astype(np.float32)
-        self._mix = np.array([*layout.areas.values(), *(f for own in layout.matched.values() for f in own)])
-        self._member = np.array(list(layout.levels.values()), float).T
+        self._mix = np.array([factors for _, factors in layout.cells])
         self.widening = np.ones(len(self._mix))
         if design.cluster is not None:
             freedom = (self._mix > 0) @ np.array([self._freedom(rows) for rows in design.sites.values()])
@@ -107,16 +103,22 @@ class Replicates:
         design, y = self.layout.design, np.asarray(values, float)
         known = ~np.isnan(y) & (design.weights > 0)[:, None]
         parts = np.stack([np.nan_to_num(y), known]) * design.weights[:, None]
-        shape = (2, self._member.shape[1], y.shape[1])
-        totals = np.empty((len(self._counts), *shape, self.n_boot + 1))
-        people, squares = np.empty((2, len(self._counts), *shape[1:]))
-        for s, (rows, counts) in enumerate(zip(design.sites.values(), self._counts, strict=True)):
-            member = self._member[rows]
-            columns = np.einsum("pij,ik->pkji", parts[:, rows], member)
-            totals[s, ..., 0] = columns.sum(axis=-1)
-            flat = columns.reshape(-1, len(rows)).astype(np.float32)
-            totals[s, ..., 1:] = (flat @ counts.T).reshape(*shape, -1)
-            people[s], squares[s] = member.T @ known[rows], member.T @ parts[1, rows] ** 2
-        top, bottom = np.tensordot(self._mix, totals, 1).swapaxes(0, 1)
-        effective = ratio(bottom[..., 0] ** 2, np.tensordot(self._mix**2, squares, 1))
-        return Ratios(ratio(top, bottom), np.tensordot(self._mix > 0, people, 1), effective)
+        drawn = np.empty((len(self._mix), y.shape[1], self.n_boot + 1))
+        people, effective = np.empty((2, *drawn.shape[:2]))
+        strata = list(zip(design.sites.values(), self._counts, strict=True))
+        for level, member in self.layout.levels.items():
+            cells = [at for at, (own, _) in enumerate(self.layout.cells) if own == level]
+            held = np.unique(self.layout.stratum[member])
+            totals = np.empty((len(held), 2, *drawn.shape[1:]))
+            women, squares = np.empty((2, len(held), y.shape[1]))
+            for s, (rows, counts) in enumerate(strata[h] for h in held):
+                own = parts[:, rows].swapaxes(1, 2) * member[rows]
+                totals[s, ..., 0] = own.sum(axis=-1)
+                flat = own.reshape(-1, len(rows)).astype(np.float32)
+                totals[s, ..., 1:] = (flat @ counts.T).reshape(2, y.shape[1], -1)
+                women[s], squares[s] = (own[1] > 0).sum(axis=-1), (own[1] ** 2).sum(axis=-1)
+            mix = self._mix[np.ix_(np.array(cells, np.intp), held)]
+            top, bottom = np.tensordot(mix, totals, 1).swapaxes(0, 1)
+            drawn[cells], people[cells] = ratio(top, bottom), (mix > 0) @ women
+            effective[cells] = ratio(bottom[..., 0] ** 2, mix**2 @ squares)
+        return Ratios(drawn, people, effective)

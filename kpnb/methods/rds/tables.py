@@ -53,7 +53,7 @@ class Table:
         self.replicates, self.layout, self.ratios = replicates, replicates.layout, ratios
         design = self.layout.design
         self.value = ratios.drawn[..., 0]
-        low, high = (_percentiles(ratios.drawn[..., 1:]) - self.value) * replicates.widening[:, None, None]
+        low, high = (_percentiles(ratios.drawn[..., 1:]) - self.value) * replicates.widening[:, None]
         self._flat = ~(high - low > FLAT * np.maximum(np.abs(self.value), 1))
         self.lower = np.clip(np.fmin(self.value + low, floor[0]), *self.bounds)
         self.upper = np.clip(np.fmax(self.value + high, floor[1]), *self.bounds)
@@ -61,13 +61,13 @@ class Table:
         self.method = f"{NAMES[design.weighting]}, {'tree' if by_tree else 'cluster'} bootstrap"
         seeds = np.bincount(self.layout.stratum, design.forest.parent < 0)
         self._cautions = [
-            (*design.cautions, *[tree_caution(int(inside @ seeds))] * by_tree)
-            for inside in self.layout.areas.values()
+            (*design.cautions, *[tree_caution(int((inside > 0) @ seeds))] * by_tree)
+            for _, inside in self.layout.cells
         ]
 
     def estimate(self, place: Place, column: int = 0) -> Estimate | None:
         """A cell's estimate, or `None` if nobody in it has a value."""
-        at = (*self.layout.places[place], column)
+        at = (self.layout.places[place], column)
         if np.isnan(self.value[at]):
             return None
         cautions = self._cautions[at[0]]
@@ -83,11 +83,11 @@ class Table:
 
         The total of two rounds is compared at the sites that both surveyed, with one weight for each site.
         """
-        one, other = ((*self.layout.places[place], column) for place in contrast)
+        one, other = ((self.layout.places[place], column) for place in contrast)
         method, pair = self.method, (contrast.one.round, contrast.reference.round)
         if not contrast.one.site and pair in self.layout.matched:
-            area = len(self.layout.areas) + 2 * list(self.layout.matched).index(pair)
-            one, other, method = (area, *one[1:]), (area + 1, *other[1:]), f"{method}; like for like"
+            one, other = ((cell, column) for cell in self.layout.matched[pair])
+            method = f"{method}; like for like"
         gap = float(self.value[one] - self.value[other])
         if math.isnan(gap):
             return None
@@ -131,7 +131,7 @@ class Shares(Table):
 
     def design_effect(self, place: Place, column: int = 0) -> Estimate | None:
         """The replicates' variance over that of a simple random sample of the same size."""
-        at = (*self.layout.places[place], column)
+        at = (self.layout.places[place], column)
         if self._flat[at] or not 0 < (p := self.value[at]) < 1:
             return None
         effect = np.nanvar(self.ratios.drawn[at][1:]) * self.ratios.people[at] / (p * (1 - p))
@@ -140,8 +140,8 @@ class Shares(Table):
     def chained(self) -> "Shares":
         """Where each column is a share of those in the one before: each as a share of the first's women."""
         drawn = self.ratios.drawn.copy()
-        for step in range(1, drawn.shape[2]):  # if nobody reached a step, nobody passed it
-            drawn[:, :, step] = np.where(drawn[:, :, step - 1], drawn[:, :, step - 1] * drawn[:, :, step], 0)
+        for step in range(1, drawn.shape[1]):  # if nobody reached a step, nobody passed it
+            drawn[:, step] = np.where(drawn[:, step - 1], drawn[:, step - 1] * drawn[:, step], 0)
         people, effective = (
             np.broadcast_to(own[..., :1], own.shape) for own in (self.ratios.people, self.ratios.effective)
         )
@@ -149,7 +149,7 @@ class Shares(Table):
 
     def replicated(self, place: Place, column: int = 0) -> Array:
         """A cell's fraction and its replicates, stretched on each side to the cell's limits."""
-        at = (*self.layout.places[place], column)
+        at = (self.layout.places[place], column)
         drawn, value = self.ratios.drawn[at] - self.value[at], self.value[at]
         if self._flat[at]:
             drawn = np.append(0, np.resize([-1.0, 1.0], len(drawn) - 1))
@@ -163,9 +163,9 @@ class Shares(Table):
             return None
         exact = " (taken as exact)" * bool(np.ptp(size) == 0)
         drawn = size * fraction
-        return Estimate(
-            drawn[0], *percentile_limits(drawn[1:]), PEOPLE, f"{self.method}, times the population{exact}"
-        )
+        lower, upper = (limit or 0.0 for limit in percentile_limits(drawn[1:]))
+        method = f"{self.method}, times the population{exact}"
+        return Estimate(drawn[0], min(lower, drawn[0]), max(upper, drawn[0]), PEOPLE, method)
 
 
 def weighted_quantile(values: ArrayLike, weights: ArrayLike, shares: ArrayLike) -> Array:
@@ -187,9 +187,9 @@ class Numbers(Table):
         self.x = x = np.asarray(values, float)
         self._known = known = ~np.isnan(x) & (replicates.layout.design.weights > 0)
         both = replicates.ratios(np.column_stack([x, x**2]))
-        means = Ratios(both.drawn[:, :, :1], both.people[..., :1], both.effective[..., :1])
+        means = Ratios(both.drawn[:, :1], both.people[..., :1], both.effective[..., :1])
         mean, freedom = means.drawn[..., 0], np.maximum(means.effective - 1, 1)
-        margin = stdtrit(freedom, 0.975) * np.sqrt(np.maximum(both.drawn[:, :, 1:, 0] - mean**2, 0) / freedom)
+        margin = stdtrit(freedom, 0.975) * np.sqrt(np.maximum(both.drawn[:, 1:, 0] - mean**2, 0) / freedom)
         self.bounds = (0 if (x[known] >= 0).all() else -np.inf, np.inf)
         super().__init__(replicates, means, (mean - margin, mean + margin))
         cuts = np.unique(np.quantile(x[known], GRID, method="inverted_cdf")) if known.any() else [0]
@@ -206,7 +206,7 @@ class Numbers(Table):
         p, size = below.value[at], self.ratios.effective[at][0]
         if (inside := (p > FLAT) & (p < 1 - FLAT)).any():
             cut = np.argmin(np.where(inside, np.abs(p - share), np.inf))
-            size = min(size, p[cut] * (1 - p[cut]) * (2 * Z / (below.upper - below.lower)[at][cut]) ** 2)
+            size = min(size, p[cut] * (1 - p[cut]) * (2 * Z / (below.upper[at] - below.lower[at])[cut]) ** 2)
         margin = Z * math.sqrt(share * (1 - share) / size)
         rows = self.layout.rows(place) & self._known
         found = weighted_quantile(
