@@ -10,6 +10,7 @@ import pandas as pd
 from ..estimate import Array
 from .weighting import RdsDesign
 
+Level = tuple[str, str]  # a grouping and one of its categories; both are empty for everyone
 SAME_BALANCE = 0.02  # two rounds are alike if no more than this share of the sample moved between sites
 
 
@@ -83,7 +84,7 @@ class Layout:
             pair: [self._cell(("", ""), factor) for factor in own] for pair, own in alike.items() if own
         }
 
-    def _cell(self, level: tuple[str, str], factors: Array) -> int:
+    def _cell(self, level: Level, factors: Array) -> int:
         self.cells.append((level, factors))
         return len(self.cells) - 1
 

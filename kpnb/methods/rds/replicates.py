@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +15,7 @@ from ..estimate import Array, Estimate, Rng, Z, require
 from ..proportions import effective_size
 from ..recruitment import Index
 from ..resampling import ratio
-from .layout import Layout
+from .layout import Layout, Level
 
 MOST_REPLICATES, FEWEST_REPLICATES = 10_000, 200
 MOST_CELLS = 60_000_000  # women x replicates
@@ -27,6 +28,15 @@ class Ratios:
     drawn: Array
     people: Array
     effective: Array  # Kish's effective size
+
+
+class _Totals(NamedTuple):
+    """The weighted sums and the weights of each column, in the sample and in its replicates."""
+
+    seen: Array
+    drawn: NDArray[np.float32]
+    people: Array
+    squared_weights: Array
 
 
 def _stray(size: Estimate, normal: Array) -> Array:
@@ -98,27 +108,32 @@ class Replicates:
         normal = np.append(0.0, self._normal[-1])
         return np.sum([size.value * _stray(size, normal) for size in sizes], axis=0) if sizes else None
 
+    def _totals(self, parts: Array, rows: Index, counts: NDArray[np.float32]) -> dict[Level, _Totals]:
+        """One stratum's totals for each level that it holds, from one product of matrices."""
+        held = {level: own for level, member in self.layout.levels.items() if (own := member[rows]).any()}
+        columns = parts[..., rows] * np.array(list(held.values()))[:, None, None]
+        drawn = columns.reshape(-1, len(rows)).astype(np.float32) @ counts.T
+        return {
+            level: _Totals(own.sum(axis=-1), again, (own[1] > 0).sum(axis=-1), (own[1] ** 2).sum(axis=-1))
+            for level, own, again in zip(held, columns, drawn.reshape(*columns.shape[:3], -1), strict=True)
+        }
+
     def ratios(self, values: ArrayLike) -> Ratios:
         """The weighted mean of each column (women x columns) in every cell. NaN leaves a woman out of a column."""
-        design, y = self.layout.design, np.asarray(values, float)
-        known = ~np.isnan(y) & (design.weights > 0)[:, None]
-        parts = np.stack([np.nan_to_num(y), known]) * design.weights[:, None]
-        drawn = np.empty((len(self._mix), y.shape[1], self.n_boot + 1))
-        people, effective = np.empty((2, *drawn.shape[:2]))
-        strata = list(zip(design.sites.values(), self._counts, strict=True))
-        for level, member in self.layout.levels.items():
-            cells = [at for at, (own, _) in enumerate(self.layout.cells) if own == level]
-            held = np.unique(self.layout.stratum[member])
-            totals = np.empty((len(held), 2, *drawn.shape[1:]))
-            women, squares = np.empty((2, len(held), y.shape[1]))
-            for s, (rows, counts) in enumerate(strata[h] for h in held):
-                own = parts[:, rows].swapaxes(1, 2) * member[rows]
-                totals[s, ..., 0] = own.sum(axis=-1)
-                flat = own.reshape(-1, len(rows)).astype(np.float32)
-                totals[s, ..., 1:] = (flat @ counts.T).reshape(2, y.shape[1], -1)
-                women[s], squares[s] = (own[1] > 0).sum(axis=-1), (own[1] ** 2).sum(axis=-1)
-            mix = self._mix[np.ix_(np.array(cells, np.intp), held)]
-            top, bottom = np.tensordot(mix, totals, 1).swapaxes(0, 1)
-            drawn[cells], people[cells] = ratio(top, bottom), (mix > 0) @ women
-            effective[cells] = ratio(bottom[..., 0] ** 2, mix**2 @ squares)
+        design, y = self.layout.design, np.asarray(values, float).T
+        parts = np.stack([np.nan_to_num(y), ~np.isnan(y)]) * design.weights
+        strata = [self._totals(parts, *own) for own in zip(design.sites.values(), self._counts, strict=True)]
+        drawn = np.full((len(self._mix), len(y), self.n_boot + 1), np.nan)
+        people, effective = np.zeros(drawn.shape[:2]), np.full(drawn.shape[:2], np.nan)
+        for level in self.layout.levels:
+            if held := [at for at, own in enumerate(strata) if level in own]:
+                cells = [at for at, (own, _) in enumerate(self.layout.cells) if own == level]
+                mix = self._mix[np.ix_(cells, held)]
+                seen, again, women, squares = map(
+                    np.array, zip(*(strata[at][level] for at in held), strict=True)
+                )
+                top, bottom = np.tensordot(mix, seen, 1).swapaxes(0, 1)
+                drawn[cells, :, 0] = ratio(top, bottom)
+                drawn[cells, :, 1:] = ratio(*np.tensordot(mix, again, 1).swapaxes(0, 1))
+                people[cells], effective[cells] = (mix > 0) @ women, ratio(bottom**2, mix**2 @ squares)
         return Ratios(drawn, people, effective)
