@@ -1,5 +1,6 @@
 """A statistic in every cell of a survey's tables, as it may be disclosed."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -77,6 +78,14 @@ def has_skips(code: Index) -> bool:
     return bool((code < 0).mean() >= 0.1)
 
 
+def _tells_of_hiv(name: str, column: pd.Series, hiv: pd.Series | None) -> bool:
+    """Whether a woman's level may show her status: by the column's name, its skips, or a level of one status."""
+    if re.search("hiv|vih", name, re.IGNORECASE) or has_skips(column.cat.codes.to_numpy(np.intp)):
+        return True
+    own = None if hiv is None else hiv.groupby(column, observed=True)
+    return own is not None and bool(((own.nunique() == 1) & (own.count() >= SMALL_GROUP)).any())
+
+
 def _part(name: str, value: str, reference: str) -> list[str]:
     return [f"{name}={value}" if value == reference else f"{name}={value} vs {reference}"] * bool(value)
 
@@ -109,15 +118,21 @@ class Tables:
         ]
         self._unsplit: set[Place] = set()  # the size of a level is itself the answer to a question
         for name, column in self.layout.groups.items():
-            code, width = column.cat.codes.to_numpy(np.intp), max(len(column.cat.categories), 2)
-            own = self.guard.secrets(code, width, skips=has_skips(code))
-            self._unsplit |= {p for p in self.layout.places if p.by == name and Place(*p[:2]) in own}
+            self._unsplit |= self._undivided(name, True, skips=has_skips(column.cat.codes.to_numpy(np.intp)))
         women = self.guard.counts(np.zeros(len(self.layout.stratum), np.intp), 1)
         lacking = {place: own[1] for place, own in women.items() if place.level == NONE and own[1]}
         self._lacking = bool(lacking)
         # The groupings in which so few women have no value that the levels and their total could show them.
         self.ungrouped = {place.by for place, n in lacking.items() if n < SMALL_GROUP and not place.site}
+        self._telling = [name for name, own in self.layout.groups.items() if _tells_of_hiv(name, own, hiv)]
         self.hiv = [] if hiv is None else [self.secrecy(code_of(hiv), 2, skips=False)]
+
+    def _undivided(self, by: str, women: ArrayLike, *, skips: bool = False) -> set[Place]:
+        """A grouping's cells in each site and round where the way that it divides these women is a secret."""
+        column = self.layout.groups[by].cat
+        code = np.where(women, column.codes.to_numpy(np.intp), -1)
+        secret = self.guard.secrets(code, max(len(column.categories), 2), skips=skips)
+        return {place for place in self.layout.places if place.by == by and Place(*place[:2]) in secret}
 
     def _follows_site(self, column: pd.Series) -> bool:
         """Whether a grouping, such as the region, divides no site. It then has no cells within one."""
@@ -131,6 +146,8 @@ class Tables:
         """
         guard, width, after = self.guard, max(width, 2), [*after, *(self.hiv if skips else ())]
         also = self._unsplit.union(*(own.shares for own in after))
+        for by in self._telling:  # an answer by HIV status is also the status of those who gave that answer
+            also = also.union(*(self._undivided(by, code == answer) for answer in range(width)))
         shares = uncounted = guard.secrets(code, width, skips=skips, also=also)
         if self._lacking:
             also = shares.union(*(own.uncounted for own in after))

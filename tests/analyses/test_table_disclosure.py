@@ -176,3 +176,19 @@ def test_the_numbers_of_a_small_group_are_withheld(write):
     out = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="none", measures="clients")
     shown = {name[:2] for name, row in out.results.items() if name[2] == "clients" and row[0] is not None}
     assert {site for _, site in shown} == {"", "C", "D"}
+
+
+@pytest.mark.parametrize("column", ["hiv", "Q12"])
+def test_an_answer_by_status_does_not_give_the_status_of_the_one_woman_who_gave_it(write, column):
+    women = towns(A=200, B=200, C=400).assign(
+        job="bar", Q12=lambda own: own["hiv"].map({0: "negative", 1: "positive"})
+    )
+    women.loc[[1, *range(200, 230), *range(400, 460)], "job"] = "street"
+    file = write(women.to_csv(index=False))
+    found = run_cells("rds-survey", survey=file, weights="given", outcome="job", by=column, n_boot=20).results
+    shown = {
+        site: found["proportion", site, f"job=street; {column}=positive"][0] is not None
+        for site in ("", *"ABC")
+    }
+    assert shown == {"": True, "A": False, "B": False, "C": True}
+    assert found["proportion", "A", "job=street"][0] > 0

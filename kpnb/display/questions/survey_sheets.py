@@ -83,7 +83,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             one.level,
             other.level or other.round,
             *_numbers(gap),
-            round(p.value, 4) if p else "",
+            float(f"{p.value:.3g}") if p else "",
         ]
         for own in (*statistics, *result.indicators.values())
         for (one, other), (gap, p) in own.differences.items()
