@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -140,8 +139,7 @@ def _steps(
         )
         secrecies.append(secrecy)
         if steps[step].notna().any() or EVERYONE in secrecy.hidden:
-            cells = tables.cells(partial(table.estimate, column=j), "%", secrecy, 1)
-            own = Statistic(quantity, step, quantity, step, cells, tables.differences(table, j, secrecy))
+            own = tables.statistic(table, j, secrecy, (quantity, step, quantity, step))
             found[step] = among_asked(own, tables.guard.counts(code_of(asked.where(asked == 1)), 2), secrecy)
     return found, table, secrecies
 
@@ -150,12 +148,12 @@ def _numbers(
     hiv: pd.Series, chained: Shares, secrecy: Secrecy, tables: Tables, total_only: bool
 ) -> tuple[dict[str, Result], dict[str, Result]]:
     """The women with HIV at each site whose size is known, and those of them who are not treated."""
-    prevalence = Shares.of(tables.replicates, hiv.to_numpy(float)[:, None])
     living: dict[str, Result] = {}
     untreated: dict[str, Result] = {}
     surveyed = tables.layout.sites_in(tables.latest)
     if not tables.replicates.sizes or (total_only and surveyed != tables.layout.sites):
         return living, untreated
+    prevalence = Shares.of(tables.replicates, hiv.to_numpy(float)[:, None])
     for site in dict.fromkeys(["", *([] if total_only else surveyed)]):
         place, sites = Place(site, tables.latest), None if total_only else [site] if site else surveyed
         share = prevalence.replicated(place)
@@ -197,9 +195,9 @@ def cascade(
             own = replace(
                 tables.secrecy(code_of(passed), 2, skips=True, after=[secrecies[j]]), untrusted=untrusted
             )
-            cells = tables.cells(partial(chained.estimate, column=j), "%", own, 1)
-            differences = tables.differences(chained, j, own)
-            overall[step] = Statistic("cascade_overall", step, "cascade_overall", step, cells, differences)
+            overall[step] = tables.statistic(
+                chained, j, own, ("cascade_overall", step, "cascade_overall", step)
+            )
     suppression = None
     if (loads := _usable_loads(women, corrected, under, notes)).notna().any():
         names = ("viral_suppression", "", "viral_suppression", "")

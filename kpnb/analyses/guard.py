@@ -66,7 +66,6 @@ class Guard:
         self.places = [Place(*area, *level) for area in areas for level in levels]
         self._cells = np.array([area * level for area in areas.values() for level in levels.values()])
         self._women = np.bincount(self._atom)
-        self._at = {place: at for at, place in enumerate(self.places)}
         self._lines: dict[tuple[Place, int, str], list[int]] = {}
         for at, place in enumerate(self.places):
             for total in _wider(place):

@@ -24,7 +24,6 @@ class Share:
 
     site: str
     category: str
-    group: str  # its name in the results
     answers: str
     estimate: Result
     design_effect: Result
@@ -148,7 +147,7 @@ def _outcome(
 ) -> Outcome:
     layout = tables.layout
     shares = [
-        Share(site, own.answer, own.group, cell.answers, cell.result, effects[Place(site, tables.latest)])
+        Share(site, own.answer, cell.answers, cell.result, effects[Place(site, tables.latest)])
         for site in ("", *layout.sites)
         for own, effects in found
         if (cell := own.cells.get(Place(site, tables.latest)))

@@ -130,6 +130,10 @@ class Analysis:
         """Whether a caution of this kind bears on the answer."""
         return any(caution.key == key for caution in self.cautions)
 
+    def checks_of(self, *keys: str) -> list[str]:
+        """The checks of these kinds, to be shown beside what they are about."""
+        return [check for check in self.checks if getattr(check, "key", "") in keys]
+
     def to_frame(self) -> pd.DataFrame:
         """The results, as `results.csv` has them."""
         return pd.DataFrame([[*name, *numbers(row)] for name, row in self.rows.items()], columns=COLUMNS)

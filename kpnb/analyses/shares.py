@@ -86,9 +86,19 @@ class SurveyShares(Analysis):
         return next(reversed(self.by_round), "")
 
     @property
+    def latest_sample(self) -> dict[str, Sample]:
+        """Who took part in the last or only round."""
+        return self.by_round.get(self.latest, self.sample)
+
+    @property
     def sites(self) -> list[str]:
         """The names of the sites, if the survey has any."""
         return [site for site in self.sample if site]
+
+    @property
+    def row_sites(self) -> list[str]:
+        """The sites of a table's rows: the whole sample, and then each site if there are several."""
+        return ["", *self.sites] if len(self.sites) > 1 else [""]
 
     @property
     def sites_overlap(self) -> bool:

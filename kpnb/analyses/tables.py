@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -44,11 +44,15 @@ class Statistic:
     question: str
     answer: str
     cells: dict[Place, Cell]
-    differences: dict[Contrast, tuple[Result, Result]] = field(default_factory=dict)  # with the p-value
+    differences: dict[Contrast, tuple[Result, Result]]  # with the p-value
 
     def at(self, place: Place) -> Result:
         """A cell's estimate. It is `None` where nobody answered."""
         return self.cells[place].result if place in self.cells else None
+
+    def gap(self, contrast: Contrast) -> Result:
+        """A difference, without its p-value. It is `None` where the two cannot be compared."""
+        return self.differences[contrast][0] if contrast in self.differences else None
 
 
 @dataclass(frozen=True)
@@ -204,15 +208,20 @@ class Tables:
                 found[contrast] = difference
         return found
 
+    def statistic(
+        self, table: methods.Shares, column: int, secrecy: Secrecy, names: Sequence[str]
+    ) -> Statistic:
+        """The share with a 1 in one column of a table. `names` are the first four fields of the statistic."""
+        quantity, group, question, answer = names
+        cells = self.cells(partial(table.estimate, column=column), table.unit, secrecy, 1)
+        return Statistic(quantity, group, question, answer, cells, self.differences(table, column, secrecy))
+
     def share(
         self, values: ArrayLike, names: Sequence[str], *, skips: bool, after: Sequence[Secrecy] = ()
     ) -> Statistic:
-        """The share with a 1 in one column. `names` are the first four fields of the statistic."""
+        """The same for each woman's 0, 1 or NaN."""
         table = methods.Shares.of(self.replicates, np.asarray(values, float)[:, None])
-        secrecy = self.secrecy(code_of(values), 2, skips=skips, after=after)
-        quantity, group, question, answer = names
-        cells = self.cells(table.estimate, table.unit, secrecy, 1)
-        return Statistic(quantity, group, question, answer, cells, self.differences(table, 0, secrecy))
+        return self.statistic(table, 0, self.secrecy(code_of(values), 2, skips=skips, after=after), names)
 
     def record(
         self,

@@ -1,7 +1,8 @@
 """Each woman's place in the treatment cascade: aware, treated, suppressed."""
 
-import numpy as np
 import pandas as pd
+
+from .thresholds import side_of
 
 STEPS = ("aware", "on_art", "suppressed")
 COLUMNS = ["hiv", "aware", "on_art", "arv_detected", "viral_load", "viral_load_sign"]
@@ -14,9 +15,8 @@ def load_under(survey: pd.DataFrame, copies: float) -> pd.Series:
     >>> load_under(loads, 200).tolist()
     [0.0, 1.0, nan, 1.0]
     """
-    load, sign = (survey.reindex(columns=COLUMNS)[name] for name in COLUMNS[-2:])
-    gap, sign = np.sign(load - copies), sign.fillna(0)
-    return pd.Series((gap + sign < 0) * 1.0).where(gap * sign >= 0)
+    side = side_of(survey, "viral_load", copies)
+    return (side < 0).astype(float).where(side.notna())
 
 
 def shown_treated(survey: pd.DataFrame, undetectable_load: float) -> pd.Series:
@@ -33,7 +33,7 @@ def cascade_steps(
     Detected drugs, or a load under `undetectable_load`, make her aware and treated whatever she said (Young et
     al. 2020). With `None`, her word alone counts. One who says that she is treated is aware, unless she says not.
 
-    >>> women = pd.DataFrame({"hiv": 1, "aware": [0, 0], "on_art": np.nan, "viral_load": [50, 9000]})
+    >>> women = pd.DataFrame({"hiv": 1, "aware": [0, 0], "on_art": float("nan"), "viral_load": [50, 9000]})
     >>> cascade_steps(women).to_numpy().tolist()
     [[1.0, 1.0, 1.0], [0.0, nan, nan]]
     """

@@ -1,6 +1,7 @@
 """The treatment cascade: the words and charts."""
 
 from kpnb.analyses.cascade import TARGET, Cascade
+from kpnb.analyses.disclosure import Result
 from kpnb.analyses.shares import SurveyShares
 from kpnb.language import lookup, mark, tr
 from kpnb.methods import Place
@@ -12,14 +13,15 @@ from . import cells
 _STEPS = {"aware": mark("1. Know"), "on_art": mark("2. Treated"), "suppressed": mark("3. Suppressed")}
 
 
+def treated(result: SurveyShares) -> Result:
+    """The share treated of all with HIV, in the latest round."""
+    care = result.cascade
+    return care.overall["on_art"].at(Place("", result.latest)) if care and "on_art" in care.overall else None
+
+
 def sentence(result: SurveyShares) -> str:
     """How many of those with HIV are treated, or an empty string."""
-    care = result.cascade
-    if (
-        not care
-        or "on_art" not in care.overall
-        or not (share := care.overall["on_art"].at(Place("", result.latest)))
-    ):
+    if not (care := result.cascade) or not (share := treated(result)):
         return ""
     if number := care.untreated.get(""):
         return tr(
@@ -50,12 +52,10 @@ def _point(care: Cascade, whole: Place) -> str:
 def cascade(result: SurveyShares) -> None:
     """The three steps against their targets, in a chart and a table, and then at each site."""
     if not (care := result.cascade):
-        text.warn(c for c in result.checks if getattr(c, "key", "") == "no_cascade")
+        text.warn(result.checks_of("no_cascade"))
         return
     whole, corrected = Place("", result.latest), care.by_drugs or care.by_load
-    notes = [
-        c for c in result.checks if getattr(c, "key", "") in ("few_loads", "tests_differ", "cascade_lopsided")
-    ]
+    notes = result.checks_of("few_loads", "tests_differ", "cascade_lopsided")
     if not any(own.at(whole) for own in (*care.steps.values(), *care.reported.values())):
         text.say(tr("The cascade is withheld, or has too few answers."))
         text.warn(notes)
@@ -107,7 +107,7 @@ def cascade(result: SurveyShares) -> None:
             {tr("Site"): cells.site_name(result, site)}
             | {tr(_STEPS[step]): cells.marked(own.cells.get(place)) for step, own in care.steps.items()}
             | {name: rounding.plain(own.get(site)) for name, own in counted.items() if own}
-            for site in (["", *result.sites] if len(result.sites) > 1 else [""])
+            for site in result.row_sites
             if (place := Place(site, result.latest)) in care.steps["aware"].cells
         ]
         cells.table(rows, cells.of_round(result, tr("The cascade, by site")))

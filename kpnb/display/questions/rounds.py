@@ -19,7 +19,7 @@ def _last(result: SurveyShares, site: str = "") -> Contrast:
 
 def sentence(result: SurveyShares) -> str:
     """How the first outcome changed since the round before, or an empty string."""
-    if not result.by_round or not (gap := result.outcomes[0].main.differences.get(_last(result), (None,))[0]):
+    if not result.by_round or not (gap := result.outcomes[0].main.gap(_last(result))):
         return ""
     before = _last(result).reference.round
     same = result.by_round[before].keys() == result.by_round[result.latest].keys()
@@ -54,9 +54,9 @@ def change(result: SurveyShares) -> None:
     if not result.by_round:
         return
     first, (later, earlier) = result.outcomes[0].main, _last(result)
-    sites = ["", *result.sites] if len(result.sites) > 1 else [""]
+    sites = result.row_sites
     values = {"what": cells.statistic_name(first), "later": later.round, "earlier": earlier.round}
-    gaps = {site: first.differences.get(_last(result, site), (None,))[0] for site in sites}
+    gaps = {site: first.gap(_last(result, site)) for site in sites}
     charts.forest(
         {"": {cells.site_name(result, site) if site else tr("Overall"): gap for site, gap in gaps.items()}},
         title=tr("{what}: the change from {earlier} to {later}; the dashed line is no change", **values),
@@ -72,7 +72,7 @@ def change(result: SurveyShares) -> None:
         others += result.cascade.reported.values()
     rows = [_row({tr("What"): cells.statistic_name(own)}, own, "", result) for own in others]
     cells.table(rows, tr("Everyone, by round; the difference is {later} less {earlier}", **values))
-    text.warn(c for c in result.checks if getattr(c, "key", "") == "sites_differ")
+    text.warn(result.checks_of("sites_differ"))
     if any(gap and "like for like" in gap.method for gap in (own[0] for own in first.differences.values())):
         text.say(
             tr(

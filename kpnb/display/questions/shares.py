@@ -13,9 +13,9 @@ from ..explorer import Dial, Explorer
 from ..headline import Answer
 from ..section import Section, section
 from . import cells, participants, rounds, subgroups, weights
-from .cascade import cascade
+from .cascade import cascade, treated
 from .cascade import methods as cascade_methods
-from .cascade import sentence as treated
+from .cascade import sentence as cascade_sentence
 from .cells import IN_FULL
 from .recruitment import network_sizes, recruitment, trees
 
@@ -91,7 +91,7 @@ def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
 
 
 def _who(result: SurveyShares) -> list[str]:
-    sample = result.by_round.get(result.latest, result.sample)
+    sample = result.latest_sample
     lines = [headline.surveyed(sample[""].women, [site for site in sample if site])]
     if result.latest:
         earlier = listing(list(result.by_round)[:-1], 4)
@@ -103,13 +103,6 @@ def _who(result: SurveyShares) -> list[str]:
     return lines
 
 
-def _treated(result: SurveyShares) -> dict[str, Result]:
-    if not (result.outcomes[0].is_hiv and (care := result.cascade) and "on_art" in care.overall):
-        return {}
-    share = care.overall["on_art"].at(Place("", result.latest))
-    return {tr("Treated, of those with HIV"): share} if share else {}
-
-
 def answer(result: SurveyShares) -> Answer:
     """The first outcome leads, and the chart shows it by site. The sites come first if the total is a mere average."""
     first, weighted, average = result.outcomes[0], result.weights != "none", result.sample_average
@@ -119,7 +112,11 @@ def answer(result: SurveyShares) -> Answer:
     )
     subject = _name(first, first.category)
     one = len(result.outcomes) == 1
-    after = [own for own in (rounds.sentence(result), *sentences[1:], treated(result) * first.is_hiv) if own]
+    after = [
+        own
+        for own in (rounds.sentence(result), *sentences[1:], cascade_sentence(result) * first.is_hiv)
+        if own
+    ]
     if len(at_sites) > 1:
         sites = [_by_site(first, at_sites)]
         if one and all(first.by_site.values()) and result.sites_overlap:
@@ -145,11 +142,11 @@ def answer(result: SurveyShares) -> Answer:
             "In {round}, {sentence}", round=result.latest, sentence=sentences[0][0].lower() + sentences[0][1:]
         )
     figures = _pooled(first) if one else {_name(o, o.category): o.by_site.get("") for o in result.outcomes}
-    figures |= _treated(result) if len(figures) < headline.MOST_ROWS - 1 else {}
+    if first.is_hiv and (on_art := treated(result)) and len(figures) < headline.MOST_ROWS - 1:
+        figures[tr("Treated, of those with HIV")] = on_art
     if average:
         figures = {tr("{what} (the sample's average)", what=name): share for name, share in figures.items()}
-    sample = result.by_round.get(result.latest, result.sample)
-    size = {tr("Women surveyed"): sample[""].women} if len(figures) < headline.MOST_ROWS else {}
+    size = {tr("Women surveyed"): result.latest_sample[""].women} if len(figures) < headline.MOST_ROWS else {}
     data = " ".join(_who(result))
     doubt = (
         tr("The main doubt is that this kind of survey misses women who know no other sex workers.")
@@ -325,7 +322,7 @@ def all_checks(result: SurveyShares) -> list[tuple[str, Section]]:
 
 def methods(result: SurveyShares) -> list[str]:
     """The sentences of the methods paragraph."""
-    whole, lines = result.by_round.get(result.latest, result.sample)[""], _who(result)
+    whole, lines = result.latest_sample[""], _who(result)
     if whole.last_wave is not None:
         lines.append(
             tr(

@@ -29,7 +29,7 @@ def _rows(first: dict[str, str], statistic: Statistic, places: list[Place]) -> l
 
 
 def _point(statistic: Statistic, places: list[Place]) -> str:
-    gaps = {p.level: statistic.differences.get(Contrast(p, places[0]), (None,))[0] for p in places[1:]}
+    gaps = {p.level: statistic.gap(Contrast(p, places[0])) for p in places[1:]}
     clear = [(level, gap) for level, gap in gaps.items() if gap and cells.is_clear(gap)]
     if not clear:
         unclear = tr(
@@ -53,7 +53,7 @@ def subgroups(result: SurveyShares) -> None:
     """For each column in `by`: the first outcome at each site, and everything else overall."""
     first = result.outcomes[0].main
     for by, levels in result.levels.items():
-        sites = ["", *result.sites] if len(result.sites) > 1 else [""]
+        sites = result.row_sites
         places = {site: [Place(site, result.latest, by, level) for level in levels] for site in sites}
         values = {
             "what": cells.statistic_name(first),
@@ -97,7 +97,7 @@ def numbers(result: SurveyShares) -> None:
             tr("Women"): lookup(mean.answers),
         }
         | {head: cells.marked(own.cells.get(place)) for head, own in zip(heads, statistics, strict=True)}
-        for site in (["", *result.sites] if len(result.sites) > 1 else [""])
+        for site in result.row_sites
         for name, statistics in result.measures.items()
         if (mean := statistics[0].cells.get(place := Place(site, result.latest)))
     ]

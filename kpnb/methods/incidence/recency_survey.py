@@ -23,6 +23,7 @@ from ..estimate import (
 from ..proportions import wilson_limits
 from ..regression import AgeCurve, age_curve
 from ..resampling import bootstrap_totals, chains, ratio
+from ..thresholds import side_of
 from .age_prevalence import year_cells
 from .recency import FEW_RECENT, METHOD, Assay, RecencyCounts, recency_incidence
 from .testing import history_cells, history_incidence
@@ -62,13 +63,12 @@ def classify_recent(
     if "viral_load_log" in survey and 0 < viral_load_threshold < 10:  # it is on the file's own scale
         viral_load_threshold = 10**viral_load_threshold
 
-    def side(name: str, threshold: float) -> pd.Series:
-        """-1, 0 or 1 as the result is below, at or above the threshold; NaN if it cannot be told."""
-        gap, sign = np.sign(lab[name] - threshold), lab[f"{name}_sign"].fillna(0)
-        return np.sign(gap + sign).where(gap * sign >= 0)
-
-    odn = side("odn", odn_threshold)
-    load = side("viral_load", viral_load_threshold) if viral_load_threshold else pd.Series(1.0, survey.index)
+    odn = side_of(lab, "odn", odn_threshold)
+    load = (
+        side_of(lab, "viral_load", viral_load_threshold)
+        if viral_load_threshold
+        else pd.Series(1.0, survey.index)
+    )
     positive, known = survey["hiv"] == 1, odn.notna() & load.notna()
     for points_to_recent, rules_out in ((odn <= 0, odn > 0), (load >= 0, load < 0)):
         completed = [known[positive & first].mean() for first in (points_to_recent, rules_out)]
