@@ -298,7 +298,9 @@ def averted(result: Programme) -> None:
         {tr("Population"): tr(name)} | {head: result.averted[*key, who] for key, head in headings.items()}
         for who, name in NAMES.items()
     ]
-    text.table(rows, tr("Averted by {last} (a negative number is an increase)", last=result.years[1]))
+    text.table(
+        rows, tr("Averted by {last}, as modelled (a negative number is an increase)", last=result.years[1])
+    )
 
 
 def explorers(result: Programme) -> list[Explorer]:

@@ -106,7 +106,7 @@ def infections(result: Programme, case: str) -> None:
     averted = wide["infections_averted"]
     if case == "worst":
         table = pd.DataFrame({tr("Infections, in everyone"): -averted["all", "worst"]})
-        caption = mark("Added by {last} in each worst case (a negative number is a fall)")
+        caption = mark("Added by {last} in each worst case, as modelled (a negative number is a fall)")
     else:
         columns = {
             tr("Infections, in sex workers"): averted["fsw", "best"],

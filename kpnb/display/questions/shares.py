@@ -390,7 +390,11 @@ def _table_methods(result: SurveyShares) -> list[str]:
             )
         )
         lines.append(tr(shared, replicates=result.shared_replicates))
-        lines.append(tr("No interval is narrower than for independent women with the same weights."))
+        lines.append(
+            tr(
+                "In those tables, no share has a narrower interval than for independent women with the same weights."
+            )
+        )
     if result.by_round or result.levels:
         lines.append(
             tr(
