@@ -19,6 +19,9 @@ parts:
   - caption: What would a programme change?
     chapters:
       - file: chapters/rwanda-markov
+  - caption: All three together
+    chapters:
+      - file: chapters/country-brief
   - caption: The course
     chapters:
       - file: chapters/closing-exercise

@@ -87,7 +87,12 @@ def run(
         ),
     ] = None,
     file: Annotated[
-        Path | None, typer.Option("-f", "--file", help="A YAML file of parameters. -p wins over it.")
+        Path | None,
+        typer.Option(
+            "-f",
+            "--file",
+            help="A YAML file of parameters, or the workbook of a country brief. -p wins over it.",
+        ),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(help="The folder for the report. By default, kpnb-CHAPTER.")
@@ -127,6 +132,8 @@ def run(
                 file=out / private.ROWS,
             )
         )
+    for file_name in chosen.also_writes:
+        typer.echo(tr("For the director: {file}", file=out / file_name))
     typer.echo(tr("Open {page}, or {word} in Word.", page=out / "report.html", word=out / "report.docx"))
 
 
@@ -174,7 +181,8 @@ def template(
     chosen = chapter(name)
     out = out or Path(f"kpnb-template-{chosen.name}")
     write_template(chosen, out)
-    steps = {PARAMETER_FILE: tr("Put your data in {file}, then run:", file=out / WORKBOOK)}
+    first = WORKBOOK if "workbook" in chosen.template else PARAMETER_FILE
+    steps = {first: tr("Put your data in {file}, then run:", file=out / WORKBOOK)}
     if "short" in chosen.template:
         steps[SHORT_FILE] = tr(
             "Or, more simply, put your six numbers in {file}, then run:", file=out / SHORT_FILE

@@ -25,6 +25,7 @@ class Outputs:
     private: list
     report: list  # its parts
     sheets: dict  # the workbook's own tables
+    brief: list  # its parts, if the chapter writes one
 
     @property
     def results(self):
@@ -33,7 +34,7 @@ class Outputs:
     @property
     def text(self):
         """Every word and number that leaves the notebook, the charts' data included."""
-        return json.dumps([self.shown, self.report, self.sheets], ensure_ascii=False, default=str)
+        return json.dumps([self.shown, self.report, self.sheets, self.brief], ensure_ascii=False, default=str)
 
     def at(self, *places):
         """The words of the report at these places on the page."""
@@ -103,7 +104,7 @@ def run_cells(name, *, every_cell=False, **given):
     _, shown = execute_cells(chapter.path, unwanted, parameters, then="run.hand_over()")
     handed = {name: json.loads(text) for name, text in shown.pop()[PRIVATE_MIME].items()}
     record = next(bundle[MIME] for bundle in shown if MIME in bundle)
-    return Outputs(record, shown, handed["rows"], handed["report"], handed["sheets"])
+    return Outputs(record, shown, handed["rows"], handed["report"], handed["sheets"], handed["brief"])
 
 
 def template(name):

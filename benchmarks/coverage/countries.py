@@ -75,7 +75,7 @@ class Study:
 
 LARGEST = Country(chosen="largest", small_town_risk=1.3)
 SPLIT = replace(TYPICAL, risks=(0.6, 1.4), service=(0.25, 0.5), between=0.05)  # assumed
-KIND = {"Kind, sites drawn at random": Country()}
+KIND = {"Sites drawn at random": Country()}
 HARD = {
     "Largest towns surveyed": LARGEST,
     "Rough fieldwork": replace(

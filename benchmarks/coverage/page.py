@@ -30,6 +30,8 @@ DRAWN = {
     "National size: no shared bias": "National size, no shared bias",
     "National size: extrapolated": "Extrapolation, with bounds",
     "Infections averted by PrEP": "Averted, in everyone",
+    "Brief: women with HIV": "Brief: women with HIV",
+    "Brief: new infections": "Brief: new infections",
 }
 
 
@@ -68,7 +70,7 @@ def chart(results):
     floor = alt.Chart(alt.InlineData(values=[{"covered": HARD_COVERAGE}])).mark_rule(strokeDash=[5, 4])
     whole = (
         (floor.encode(x="covered:Q") + dots)
-        .properties(width=400, height=430)
+        .properties(width=400, height=480)
         .configure_axis(labelFontSize=13, titleFontSize=13, tickCount=5)
         .configure_legend(orient="top", title=None, labelFontSize=13)
     )
@@ -141,6 +143,7 @@ def write(results):
     results = results.sort_values("study", key=lambda own: own.map(list(STUDIES).index), kind="stable")
     (root() / "docs" / "coverage.svg").write_text(chart(results), "utf-8")
     each = (
-        f"Each row is {results['surveys'].max():,} simulated studies. These leading estimates miss a target:"
+        f"Each row is {results['surveys'].max():,} simulated studies, or for a country brief {STUDIES['briefs'].most}. "
+        "These leading estimates miss a target:"
     )
     write_measured("coverage.md", "\n\n".join([each, misses(results), tables(results)]))

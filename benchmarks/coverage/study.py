@@ -9,10 +9,11 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from . import counts, districts, order, plans, sizes, surveys, tables
+from . import briefs, countries, counts, districts, order, plans, sizes, surveys, tables
 
 SEED = 2026
 MOST_BIAS, KIND_COVERAGE, HARD_COVERAGE = 5, (93, 98), 90
+EVEN_WHEN_HARD = {"national": MOST_BIAS, "briefs": 10}  # the most bias
 # The estimates that can lead a report. Those marked true allow for hard conditions, and may pass 98% under kind ones.
 LEADING = {
     "RDS-II, tree bootstrap": True,
@@ -55,6 +56,7 @@ LEADING = {
     "National size": True,
     "Averted, in everyone": True,
     "Averted, in sex workers": True,
+    **dict.fromkeys(briefs.FIGURES, True),
 }
 
 
@@ -72,6 +74,7 @@ class Study:
     hard: dict = field(default_factory=dict)
     beyond: dict = field(default_factory=dict)
     fold: bool = False  # whether its table gives the upper limit over the lower
+    most: float = math.inf  # of a slow study, no more than this are run
 
     @property
     def conditions(self):
@@ -158,6 +161,10 @@ STUDIES = {
         districts.BEYOND_HOUSEHOLDS,
     ),
     "plans": Study("Infections averted by PrEP", plans.study, {}, plans.HARD, plans.BEYOND, fold=True),
+    # Even its kindest countries have sites that differ and methods that err, so all are judged as hard.
+    "briefs": Study(
+        "A country brief", briefs.study, {}, countries.KIND | countries.HARD, countries.BEYOND, True, most=400
+    ),
 }
 
 
@@ -199,7 +206,8 @@ def simulated(study, condition, surveys, **options):
 
 
 def measure(study, condition, surveys):
-    return summarise(simulated(study, condition, surveys)).assign(study=study, condition=condition)
+    found = summarise(simulated(study, condition, min(surveys, STUDIES[study].most)))
+    return found.assign(study=study, condition=condition, surveys=surveys)
 
 
 def missed(row):
@@ -209,7 +217,7 @@ def missed(row):
         return []
     kind = row.condition in study.kind
     checks = {
-        "bias": abs(round(row.bias, 1)) >= MOST_BIAS and (kind or row.study == "national"),
+        "bias": abs(round(row.bias, 1)) >= EVEN_WHEN_HARD.get(row.study, MOST_BIAS if kind else math.inf),
         "covers too seldom": covered < (KIND_COVERAGE[0] if kind else HARD_COVERAGE),
         "covers too often": kind and covered > KIND_COVERAGE[1] and not LEADING[row.estimator],
     }

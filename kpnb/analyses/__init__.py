@@ -3,6 +3,7 @@
 An analysis decides which estimate leads, what is withheld, and which cautions apply.
 """
 
+from .brief import country_brief
 from .by_age import incidence_by_age, incidence_from_table
 from .captures import capture_size
 from .district import local_study
@@ -16,6 +17,7 @@ from .recency_survey import incidence_from_recency
 from .result import Analysis
 from .robustness import across_parameters
 from .shares import survey_shares
+from .site_hiv import hiv_at_sites
 from .sites import size_at_sites
 from .six_numbers import simple_start
 from .venues import venue_size
@@ -26,8 +28,10 @@ __all__ = [
     "Testing",
     "across_parameters",
     "capture_size",
+    "country_brief",
     "enumerated",
     "fit_model",
+    "hiv_at_sites",
     "household_size",
     "incidence_by_age",
     "incidence_from_counts",

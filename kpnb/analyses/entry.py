@@ -21,7 +21,7 @@ from .result import Ledger
 
 @dataclass(frozen=True, repr=False)
 class InSexWork:
-    """The two-clock fit, as it may be shown. `refit` takes `excess_exit`, and withholds nothing."""
+    """The two-clock fit, as it may be shown. `refit` takes `excess_exit`. It and `influence` withhold nothing."""
 
     rate: Result
     before: Result
@@ -30,6 +30,7 @@ class InSexWork:
     women: str  # those in the fit
     leads: bool
     refit: Callable[..., TwoClocks]
+    influence: pd.Series  # each woman's on the rate
 
     def with_exit(self, excess_exit: float) -> Result:
         """The rate, if sex workers with HIV die or leave at this extra yearly rate."""
@@ -66,6 +67,7 @@ def in_sex_work(
         count(len(known)),
         bool(rate) and established.sum() >= min(FEW_PEOPLE, len(analysed) / 2),
         refit,
+        pd.Series(fit.influence, known.index),
     )
     for band, result in ({"": rate} | found.by_band).items():
         ledger.add("incidence_in_sex_work", result, group=band)

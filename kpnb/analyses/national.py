@@ -15,10 +15,13 @@ from kpnb.language import tr
 from kpnb.methods import Estimate, Extrapolation
 from kpnb.methods.estimate import Rng
 from kpnb.methods.size.hierarchy import SHARED_BIAS
+from kpnb.methods.size.national import SizeDraws
 
 from .disclosure import Result, conceal
 from .result import Analysis, Ledger
 from .sites import SiteSizes
+
+USUAL_SHARE = 0.95  # of sex workers who are in hotspots, as the workshop of Fearon et al. 2020 judged it
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Hotspots:
     shared_share: (
         Estimate  # the per cent of the interval's width, on the log scale, that the shared error adds
     )
+    draws: SizeDraws | None  # they withhold nothing
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -212,6 +216,7 @@ def national_size(
         shared_bias,
         without_shared,
         shared_share,
+        model.draws,
     )
     return replace(
         simple, modelled=model.national, hotspots=hotspots, **ledger.close(frame, parts=[at_sites])

@@ -255,6 +255,7 @@ def programme_effect(
     *,
     scenarios: Table | pd.DataFrame | None = None,
     costs: Table | None = None,
+    example_costs: bool = True,
     discount_rate: float = 0.03,
     currency: str | None = None,
     daly_threshold: float | None = None,
@@ -264,14 +265,15 @@ def programme_effect(
 ) -> Programme:
     """What the levers avert and cost, the epidemic's course, the usual packages, and best and worst cases.
 
-    `fit` is from `simple_start` or `fit_model`. Without `costs`, from `read_costs`, the book's examples are used.
+    `fit` is from `simple_start` or `fit_model`. Without `costs`, from `read_costs`, the book's examples are used,
+    unless `example_costs` is false.
     `scenarios` is from `read_scenarios`, or a frame in the form that `markov.with_combined` takes. If it is
     not given, or `borrowed` names it, its results say that it is the book's example.
     """
     lent, ledger, draws = scenarios is None or "scenarios" in borrowed, Ledger(), fit.draws
     cases = example("scenarios") if scenarios is None else getattr(scenarios, "frame", scenarios)
     levers = fit.plan(levers or Levers())
-    money = worth.price(draws, costs, discount_rate, currency, daly_threshold, rng)
+    money = worth.price(draws, costs, discount_rate, currency, daly_threshold, rng, examples=example_costs)
     cause, first, last = _cause(levers), *(int(draws.parameters[name]) for name in ("start_year", "end_year"))
     against = {"prep": replace(levers, prep_final_coverage=0), "levers": Levers()}
     moved = {

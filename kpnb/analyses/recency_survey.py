@@ -192,6 +192,7 @@ def incidence_from_recency(
     ages: AgeSettings | None = None,
     testing: Testing | None = None,
     borrowed: Collection[str] = (),
+    required: bool = True,
     n_boot: int = 50_000,
     rng: Rng = None,
 ) -> RecencyIncidence:
@@ -199,7 +200,8 @@ def incidence_from_recency(
 
     Read the survey with `question="recency"` and `by` as its `groups`. The settings are the parameters of
     `south-africa-incidence`, and `borrowed` names those that are only example values. Without `weights`,
-    women are weighted by RDS-II if the survey has network sizes.
+    women are weighted by RDS-II if the survey has network sizes. A file that allows no method is refused,
+    if one is `required`.
     """
     by = [by] if isinstance(by, str) else by
     questions.check(survey, "recency", weights, by)
@@ -263,7 +265,7 @@ def incidence_from_recency(
         ledger.add("incidence_mahiane", found[4], group=f"{age:g}")
 
     absent = {number: tr(needs) for number, needs in NEEDS.items() if number not in found}
-    if not found:
+    if required and not found:
         raise InputError(
             tr(
                 "{file} allows none of the four methods. {reasons}",
@@ -275,7 +277,8 @@ def incidence_from_recency(
         kind, weight = ("no_recency", Weight.BIAS) if number == 3 else ("not_run", Weight.NOTE)
         ledger.checks.append(Caution(kind, weight, "Not run: {reason}", reason=reason))
     variants = vary(assay, with_assay, at_age, ledger, secret=secret and 3 in found)
-    check_inputs(found, assay, at_age, borrowed, ledger)
+    if found:
+        check_inputs(found, assay, at_age, borrowed, ledger)
     ledger.checks += of_design.checks  # those of the test come first
     along = "hiv" in curves and not hiv_secret
     by_age = _by_age(women, curves, used(assay), settings, ledger, secret=secret) if along else None

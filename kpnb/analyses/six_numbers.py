@@ -1,6 +1,6 @@
 """A programme model that starts from six numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from kpnb.cautions import Caution, Weight
 from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import markov
-from kpnb.methods.estimate import Rng, require
+from kpnb.methods.estimate import Array, Rng, require
 from kpnb.methods.markov.draws import sample
 from kpnb.methods.markov.parameters import YEARS
 from kpnb.methods.markov.simple import HIGHEST_RISK, SIX, SOLVED
@@ -125,12 +125,14 @@ def simple_start(
     horizon_years: int = 10,
     assumptions: Table | None = None,
     n_draws: int = 500,
+    joint: Mapping[str, Array] | None = None,
     rng: Rng = None,
 ) -> ModelFit:
     """Start the model from six numbers. The first three may each come with a 95% range, as a list of three.
 
     Prevalence and incidence are fractions, and the adults include the sex workers. Everything else is drawn
-    from borrowed ranges, or from her own rows in `assumptions`, which is from `read_ranges`.
+    from borrowed ranges, or from her own rows in `assumptions`, which is from `read_ranges`. `joint` holds
+    `n_draws` draws of those three that belong together, in place of drawing each from its range.
 
     >>> fit = simple_start(sex_workers=40_000, fsw_prevalence=0.45, fsw_incidence=0.04, start_year=2025,
     ...                    adult_population=9_000_000, adult_prevalence=0.11, rng=1)
@@ -143,7 +145,7 @@ def simple_start(
     )
     _check_six(six["value"])
     ledger, ranges = Ledger(), _ranges_of_six(six, horizon_years, assumptions)
-    drawn = sample(ranges, n_draws, rng)
+    drawn = sample(ranges, n_draws, rng) | dict(joint or {})
     drawn["sex_workers"] = np.minimum(drawn["sex_workers"], adult_population / 2)
     draws, reached = markov.steady_start(drawn, n_draws)
     met = np.isclose(reached, drawn["fsw_incidence"], rtol=1e-6, atol=1e-9)

@@ -64,10 +64,12 @@ def price(
     currency: str | None,
     threshold: float | None,
     rng: Rng,
+    *,
+    examples: bool = True,
 ) -> Money:
-    """Draw her prices, or else the book's. The book's never fill a gap in hers, which may be in any currency."""
+    """Draw her prices, or else the book's `examples`. The book's never fill a gap in hers, which may be in any currency."""
     ours = _example_costs().astype(float)
-    table = costs.frame.astype(float) if costs else ours
+    table = costs.frame.astype(float) if costs else ours if examples else ours[:0]
     unchanged = (table == ours.loc[table.index]).all(axis=1)
     other_scale = (table["cost"] / ours["cost"])[table.index[~unchanged]].median() > OTHER_CURRENCY
     if unchanged.any() and (other_scale or not re.search(r"us|dollar|\$", currency or "$", re.IGNORECASE)):

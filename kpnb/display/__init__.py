@@ -9,12 +9,14 @@ from .diagram import picture, state_diagram
 from .explorer import Dial, Explorer
 from .page import new_page
 from .questions import (
+    brief,
     by_age,
     captures,
     cascade,
     district,
     entry,
     enumeration,
+    five_answers,
     households,
     lists,
     model_inputs,
@@ -42,7 +44,9 @@ __all__ = [
     "Explorer",
     "answer",
     "bars",
+    "brief",
     "by_age",
+    "five_answers",
     "captures",
     "cascade",
     "participants",

@@ -19,13 +19,13 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
             "Some entries in the files were empty or unclear, and the program had to decide how to read them."
         ),
         mark("If it decided wrongly, the answer may be too high or too low."),
-        mark('Have the data manager go through "Notes for the analyst", below.'),
+        mark('Have the data manager go through "Notes for the analyst" in the report.'),
     ),
     "unfilled_sheet": (
         mark("A sheet of the workbook still holds the invented example that came with it."),
         mark("Whatever comes from that sheet is not your result, and may be far too high or too low."),
         mark(
-            'See which under "Notes for the analyst", below. Fill it in or remove it, and make the report again.'
+            'See which under "Notes for the analyst" in the report. Fill it in or remove it, and make the report again.'
         ),
     ),
     "surveys_pooled": (
@@ -59,7 +59,7 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
             "The answers on knowing about HIV or on treatment could not be read, so this report says nothing of treatment."
         ),
         mark("The share who are treated may be higher or lower than you expect."),
-        mark('Have the analyst say which code means yes: see "Notes for the analyst", below.'),
+        mark('Have the analyst say which code means yes: see "Notes for the analyst" in the report.'),
     ),
     "thin_sites": (
         mark("At some sites, few women took part, or recruitment started from very few: {sites}."),
@@ -385,7 +385,7 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     "mostly_unmeasured": (
         mark("Much of the total comes from places that were not studied."),
         mark("If the busiest places were chosen for study, it is too high."),
-        mark('Study the places under "Where to study next", below.'),
+        mark('Study the places under "Where to study next" in the report.'),
     ),
     "few_sites": (
         mark("Fewer than five places were studied, so the range rests mostly on assumptions."),
@@ -478,6 +478,23 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
             "The rate is too low if more women with HIV die or leave, and too high if HIV is becoming rarer."
         ),
         mark("Supply local values, and make the report again."),
+    ),
+    "check_higher": (
+        mark("A check by {check} gives a clearly higher rate of new infections."),
+        mark("The answer may be too low, unless the rate has fallen lately."),
+        mark("Have the analyst find out why, and plan for the higher rate until then."),
+    ),
+    "check_lower": (
+        mark("A check by {check} gives a clearly lower rate of new infections."),
+        mark("The answer may be too high, unless the rate has risen lately, or was lower before sex work."),
+        mark("Have the analyst find out why before you set a budget by it."),
+    ),
+    "few_surveyed": (
+        mark(
+            "HIV was surveyed in fewer than five places, so its national figures rest mostly on assumptions."
+        ),
+        _NARROW,
+        mark("Survey more places before you set a national budget by them."),
     ),
     # The model
     "not_fitted": (

@@ -15,6 +15,7 @@ from .figure import COLOURS, Figure, chart
 Estimates = Mapping[Any, Result]
 GREY = "#555555"
 MANY_ROWS = 12  # above this, a chart's rows are set closer
+NARROW = 400  # the width of a chart that has words on both sides
 
 
 def tidy(series: Mapping[str, Estimates]) -> pd.DataFrame:
@@ -144,6 +145,21 @@ def points(
     """
     rows = tidy_rounded(estimates) if rounded else tidy({"": estimates})
     readout(rows, title=title, axis=axis, reference=reference, log=log).show(point)
+
+
+def ranges(estimates: Estimates, *, title: str, axis: str, point: str = "") -> None:
+    """Show a few estimates in little room: one line each, with its rounded number at the right."""
+    rows = tidy_rounded(estimates)
+    labels = alt.Axis(ticks=False, domain=False, labelLimit=170, grid=True)
+    base = chart().encode(y=alt.Y("label:N", sort=None, title=None, axis=labels))
+    layers = [
+        base.mark_rule(strokeWidth=3, opacity=0.6).encode(x="lower:Q", x2="upper:Q"),
+        base.mark_circle(size=80, opacity=1).encode(x=_values(rows, axis, log=False)),
+        base.mark_text(align="left", dx=10, fontSize=11).encode(x=alt.XValue("width"), text="text:N"),
+    ]
+    alt_text = f"{title}. {axis}. " + "; ".join(f"{row.label}: {row.text}" for row in rows.itertuples()) + "."
+    figure = Figure.of(layers, rows, title=title, alt_text=alt_text, height=18 * len(rows))
+    Figure(figure.spec | {"width": NARROW}).show(point)
 
 
 def forest(
@@ -322,8 +338,8 @@ def densities(
     Figure.of(layers, rows, title=title, alt_text=f"{title}. {axis}. {point}", height=150).show(point)
 
 
-def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "") -> None:
-    """Show horizontal bars from zero, from `label`, `value` and optionally `series`.
+def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "", close: bool = False) -> None:
+    """Show horizontal bars from zero, from `label`, `value` and optionally `series`. `close` saves room.
 
     Rows that share a label overlap, so best and worst cases make a tornado chart.
     """
@@ -340,7 +356,7 @@ def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "") -> None:
     )
     longest = rows.loc[rows["value"].abs().sort_values(ascending=False).index].head(3)
     story = "; ".join(f"{row.label}: {row.value:,.2f}" for row in longest.itertuples())
-    step = 22 if rows["label"].nunique() < 20 else 15
+    step = 22 if rows["label"].nunique() < 20 and not close else 15
     Figure.of(
         [layer],
         rows,

@@ -193,7 +193,8 @@ class Panel:
                 findings, cautions = self.reporter(self.parameters | self._files(held), Path(out))
                 links = "".join(
                     _link(name, (Path(out) / name).read_bytes())
-                    for name in ("report.html", "report.docx", "results.xlsx", "results.csv")
+                    for name in ("brief.docx", "report.html", "report.docx", "results.xlsx", "results.csv")
+                    if (Path(out) / name).exists()
                 )
         except Exception as error:  # a widget would swallow it, and leave "Working" on show
             self.result.value = callout(tr("No report was made"), str(error).splitlines(), "caution").html

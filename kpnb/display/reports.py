@@ -6,6 +6,7 @@ from typing import Any
 
 from kpnb import __version__, analyses
 from kpnb.analyses import Analysis
+from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.by_age import AgeIncidence
 from kpnb.analyses.captures import CaptureSize
 from kpnb.analyses.district import LocalStudy
@@ -26,7 +27,18 @@ from .advice import Advice, advice
 from .headline import Answer
 from .notes import caution_lines
 from .page import Page
-from .questions import by_age, district, national, programme, recency, shares, sites, survey_sheets
+from .questions import (
+    brief,
+    by_age,
+    district,
+    five_answers,
+    national,
+    programme,
+    recency,
+    shares,
+    sites,
+    survey_sheets,
+)
 from .section import Section
 
 # Each of these modules has `answer`, `in_full`, `all_checks` and `methods`.
@@ -38,6 +50,7 @@ _QUESTIONS: dict[type, Any] = {
     AgeIncidence: by_age,
     RecencyIncidence: recency,
     Robustness: programme,
+    CountryBrief: brief,
 }
 
 
@@ -120,6 +133,16 @@ class Report:
 
     def __str__(self) -> str:
         return str(self.front + self.results + self.methods)
+
+
+def two_pages(result: CountryBrief) -> Section:
+    """A country's brief, below its title: the five answers, and what could change them."""
+    parts = [text.paragraphs(brief.sureness(result))]
+    for question, own in five_answers.in_order(result):
+        parts += [text.heading(question, 2), *own.parts]
+    warnings = Report(answer(result), concerns(result), Section(), Section()).warnings
+    more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
+    return Section(parts) + warnings + Section([text.paragraphs(more)])
 
 
 def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> list[Any]:

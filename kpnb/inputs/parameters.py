@@ -191,7 +191,7 @@ _GROUPS: list[tuple[Rule, str]] = [
     (FILES, "survey join"),
     (
         FILE,
-        "prevalence sites frame captures enumeration venues household known_groups populations assumptions targets scenarios costs",
+        "prevalence sites frame captures enumeration venues household known_groups populations assumptions targets scenarios costs workbook",
     ),
     (Rule(mark("It must be text."), _text), "title encoding currency"),
     (Rule(mark("It must be true or false."), _flag), "hide_site_names drop_seeds use_weights reflex_testing"),
@@ -315,6 +315,12 @@ def check_parameters(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> d
     """The given parameters as Python values. An empty one takes its default."""
     checked = {}
     for name, value in given.items():
+        if name == "workbook" and name not in defaults:
+            raise InputError(
+                tr(
+                    "Only country-brief takes a whole workbook. Give this chapter its files by name, as in `-p survey FILE`."
+                )
+            )
         if name not in defaults:
             raise InputError(
                 tr("There is no parameter `{name}` in this chapter.", name=name)
@@ -392,8 +398,10 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
-    """Read a YAML file of parameters. Its paths are taken from its own folder."""
+    """Read a YAML file of parameters. Its paths are taken from its own folder. A workbook stands for itself."""
     check_file(path)
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+        return {"workbook": str(path.absolute())}
     return anchor_paths(parse_parameters(decode(path.read_bytes(), path.name)[0], path.name), path.parent)
 
 
@@ -440,7 +448,7 @@ def check_combination(values: Mapping[str, Any]) -> None:
         raise InputError(
             tr("`horizon_years` goes with the six numbers. With tables, set `end_year` in `assumptions`.")
         )
-    if "currency" in given and "costs" not in given:
+    if "currency" in given and "costs" not in given and "workbook" not in values:
         raise InputError(tr("`currency` names that of your `costs`. The example costs are in US dollars."))
     if "join" in given and "survey" not in given:
         raise InputError(tr("`join` adds columns to a survey, so it needs `survey` too."))
@@ -456,7 +464,8 @@ def check_combination(values: Mapping[str, Any]) -> None:
         raise InputError(
             tr("`prior_size` is for a size from the order of a survey, so it needs `survey` too.")
         )
-    if "sites" in values and not given & {"sites", "captures", "prior_size"} and given & {"frame", "survey"}:
+    sizes_only = "sites" in values and "workbook" not in values  # a brief does what it can without them
+    if sizes_only and not given & {"sites", "captures", "prior_size"} and given & {"frame", "survey"}:
         raise InputError(
             tr(
                 "`frame` and `survey` need `sites` too: the table with one row for each site and method. Or give `captures` or `prior_size`."

@@ -41,6 +41,12 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
     return needs, uses + ["network_size"] * (question == "age")
 
 
+def optional(weights: str | None) -> list[str]:
+    """Every column that some analysis reads, apart from those of recruitment."""
+    names = (name for question in _COLUMNS for own in columns(question, weights) for name in own)
+    return [name for name in dict.fromkeys(names) if name != "recruitment"]
+
+
 def check(
     survey: Table,
     question: str,

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from kpnb.cautions import Caution, Weight, without
-from kpnb.language import tr
+from kpnb.language import mark, tr
+from kpnb.methods import Forest
 
 from .table import Reading, Table
 
@@ -33,6 +35,16 @@ def in_time(names: Sequence[str]) -> list[str] | None:
         if all(keys) and len(set(map(tuple, keys))) == len(names):
             return [name for _, name in sorted(zip(keys, names, strict=True))]
     return None
+
+
+def pooled(surveys: int) -> Caution:
+    """The caution for estimates that mix several surveys."""
+    return Caution(
+        "surveys_pooled",
+        Weight.BIAS,
+        "It holds {surveys} surveys, and the estimates pool them. To see a change over time, run each from a file of its own.",
+        surveys=surveys,
+    )
 
 
 def add_rounds(table: Table, reading: Reading) -> None:
@@ -80,3 +92,23 @@ def mark_latest(table: Table, reading: Reading) -> None:
     when = frame["survey"].map({label: at for at, label in enumerate(order)}).fillna(-1)
     when = when.where(frame.groupby(["site", "survey"])["site"].transform("size") >= FEWEST, -2)
     table.frame["latest"] = when == when.groupby(frame["site"]).transform("max")
+
+
+def some_women(frame: pd.DataFrame, kept: pd.Series) -> pd.DataFrame:
+    """The rows marked in `kept`, with their recruiters' new positions."""
+    if "parent" not in frame:
+        return frame[kept]
+    return frame[kept].assign(parent=Forest.from_parents(frame["parent"]).subset(np.flatnonzero(kept)).parent)
+
+
+def keep_latest(table: Table, reading: Reading) -> None:
+    """Leave out all but the last round at each site."""
+    if "round" not in table.frame:
+        return
+    mark_latest(table, reading)
+    latest = table.frame["latest"]
+    table.not_used(~latest, mark("Not in the site's latest round"), column="survey", listed=False)
+    table.frame = some_women(table.frame, latest).drop(columns="round")
+    cut = Caution("earlier_rounds", Weight.NOTE, "Only the latest round at each site was used.")
+    surveys = table.frame["survey"].nunique()
+    table.cautions += [cut, *[pooled(surveys)] * (surveys > 1)]

@@ -23,7 +23,7 @@ from .links import check_ids, link
 from .messages import InputError, key
 from .prevalence import PREVALENCE as PREVALENCE
 from .prevalence import read_prevalence as read_prevalence
-from .rounds import add_rounds, mark_latest
+from .rounds import add_rounds, keep_latest, mark_latest, pooled
 from .survey_columns import DESIGN as DESIGN
 from .survey_columns import HIV as HIV
 from .survey_columns import ID as ID
@@ -107,6 +107,7 @@ def read_survey(
     Under ready-made weights, the file's `stratum` becomes `design_stratum`, and its `cluster` becomes `chain` and sets `at_venue`.
     The group `age_group` is `age`, cut at `age_cuts`; or the file's own column, unless other cuts are given.
     For `shares`, the columns of the cascade and the indicators are read too, and `round` orders any repeated surveys.
+    The question `brief` reads for all four, and keeps only each site's latest round.
     `ordered` is for `prior_size`: it reads network sizes and any `interview_date`, and marks each site's `latest` round.
     """
     reading = reading or Reading()
@@ -121,6 +122,11 @@ def read_survey(
         options |= {"needs": [*needs, "network_size"], "uses": [*uses, "interview_date"]}
         table = read_survey(path, reading, question=question, weights=weights, **options)
         mark_latest(table, reading)
+        return table
+    if question == "brief":
+        options |= {"groups": ["hiv", *groups], "uses": [*uses, *questions.optional(weights)]}
+        table = read_survey(path, reading, needs=needs, question="shares", weights=weights, **options)
+        keep_latest(table, reading)
         return table
     if question:
         required, optional = questions.columns(question, weights)
@@ -196,14 +202,7 @@ def read_survey(
     strata = [name for name in ("site", "survey") if name in frame]
     frame["stratum"] = frame.groupby(strata, sort=False, dropna=False).ngroup() if strata else 0
     if "survey" in frame and frame["survey"].nunique() > 1:
-        table.cautions.append(
-            Caution(
-                "surveys_pooled",
-                Weight.BIAS,
-                "It holds {surveys} surveys, and the estimates pool them. To see a change over time, run each from a file of its own.",
-                surveys=frame["survey"].nunique(),
-            )
-        )
+        table.cautions.append(pooled(frame["survey"].nunique()))
     if "id" in frame:
         check_ids(table)
     _check_measures(table)

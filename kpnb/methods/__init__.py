@@ -62,7 +62,7 @@ from .rds.diagnostics import (
 from .rds.layout import Contrast, Layout, Place
 from .rds.replicates import Replicates
 from .rds.successive import successive_weights
-from .rds.tables import Numbers, Shares, weighted_quantile
+from .rds.tables import Numbers, Shares, stretched, weighted_quantile
 from .rds.weighting import given_weights
 from .recruitment import Forest
 from .regression import AgeCurve, age_curve, odds_ratio, weighted_logistic
@@ -112,6 +112,7 @@ __all__ = [
     "Replicates",
     "Numbers",
     "Shares",
+    "stretched",
     "weighted_quantile",
     "cascade_steps",
     "AgeCurve",

@@ -28,6 +28,7 @@ class Chapter:
     defaults: dict[str, Any]
     meanings: dict[str, str]
     bases: dict[str, str] = field(default_factory=dict)  # another basis, by quantity or start of method
+    also_writes: list[str] = field(default_factory=list)  # beside the files of every run
     number: int | None = None  # its place among the chapters
     analysis: str = ""  # the code of its cells tagged `analysis`, which make `result` from the parameters
 
@@ -35,6 +36,11 @@ class Chapter:
         """What a result of the default run is computed from."""
         start = max((name for name in self.bases if method.startswith(name)), key=len, default="")
         return self.bases.get(quantity) or self.bases.get(start, self.basis)
+
+    @property
+    def practice_values(self) -> dict[str, Any]:
+        """The settings of the practice country, if its template is one whole workbook."""
+        return dict(self.template["parameters"]) if "workbook" in self.template else {}
 
     def is_own(self, parameters: dict[str, Any]) -> bool:
         """Whether these parameters bring the user's own data."""

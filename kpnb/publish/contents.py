@@ -1,12 +1,13 @@
 """A whole report as plain data: the one source of `report.html` and `report.docx`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
-from kpnb.display import text
+from kpnb.analyses.brief import CountryBrief
+from kpnb.display import reports, text
 from kpnb.display.figure import Figure
 from kpnb.display.headline import Answer
 from kpnb.display.reports import Report
@@ -74,22 +75,21 @@ def from_findings(record: Record) -> Report:
     return Report(answer, None, cautions + Section([results]), Section())
 
 
+def _head(record: Record, found: Answer) -> list[text.Block]:
+    today = date.today()
+    example = tr("This is the book's example ({basis}).", basis=record["basis"]) if record["basis"] else ""
+    lines = [tr("Report of {day} {month:%B %Y}.", day=today.day, month=today), example, found.data]
+    return [text.heading(record["title"], 1), text.paragraphs(" ".join(filter(None, lines)))]
+
+
 def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[text.Block] = ()) -> list[Part]:
     """The parts of a report, in order. `more` stands before the record.
 
     Each part has its `kind`, its `place` on the page, and its text; or for a chart, its `spec`.
     """
-    today, found = date.today(), report.answer
-    example = tr("This is the book's example ({basis}).", basis=record["basis"]) if record["basis"] else ""
-    byline = " ".join(
-        filter(None, [tr("Report of {day} {month:%B %Y}.", day=today.day, month=today), example, found.data])
-    )
+    found = report.answer
     places: dict[str, list[Any]] = {
-        "head": [
-            text.heading(record["title"], 1),
-            text.paragraphs(byline),
-            text.heading(tr("The answer"), 2),
-        ],
+        "head": [*_head(record, found), text.heading(tr("The answer"), 2)],
         "answer": [text.paragraphs(str(found))],
         "sureness": [text.paragraphs(found.sureness)] * bool(found.sureness),
         "chart": [found.chart],
@@ -98,6 +98,17 @@ def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[te
         "rest": [*report.results.parts, *report.methods.parts, *more],
         "record": _record_parts(record, chapter),
     }
+    return _as_parts(places)
+
+
+def two_pages(result: CountryBrief, record: Record) -> list[Part]:
+    """The parts of the director's brief."""
+    return _as_parts(
+        {"head": _head(record, reports.answer(result)), "brief": reports.two_pages(result).parts}
+    )
+
+
+def _as_parts(places: Mapping[str, Sequence[Any]]) -> list[Part]:
     parts: list[Part] = []
     for place, own in places.items():
         for part in filter(None, own):

@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -29,12 +30,26 @@ def _draw(spec: str) -> tuple[str, bytes]:
     return picture, figures.png(picture)
 
 
+def _pictures(parts: Sequence[Part]) -> dict[str, tuple[str, bytes]]:
+    from .figures import bare
+
+    charts = (part for part in parts if part["kind"] == "figure")
+    return {part["title"]: _draw(json.dumps(bare(part["spec"]), sort_keys=True)) for part in charts}
+
+
+def write_brief(parts: list[Part], path: Path) -> None:
+    """Write the director's two pages."""
+    from . import figures, word
+
+    pictures = {title: png for title, (_, png) in _pictures(parts).items()}
+    word.write(parts, pictures, path, scale=figures.PRINT_SCALE, close=True)
+
+
 def write_reports(parts: list[Part], out: Path) -> None:
     """Write the page, the Word file and the figures. Each chart is drawn once."""
     from . import figures, report, word
 
-    charts = [part for part in parts if part["kind"] == "figure"]
-    drawn = {part["title"]: _draw(json.dumps(figures.bare(part["spec"]), sort_keys=True)) for part in charts}
+    charts, drawn = [part for part in parts if part["kind"] == "figure"], _pictures(parts)
     (out / "figures").mkdir()
     for number, part in enumerate(charts, 1):
         title = part["spec"]["title"]
@@ -58,7 +73,9 @@ def serve() -> None:
         if "spec" in job:
             _draw(json.dumps(figures.bare(job["spec"]), sort_keys=True))
         else:
-            write_reports(json.loads(job["parts"]), Path(job["out"]))
+            write_reports(json.loads(job["report"]), Path(job["out"]))
+            if brief := json.loads(job["brief"]):
+                write_brief(brief, Path(job["out"], "brief.docx"))
         print(DONE, flush=True)
 
 
@@ -108,8 +125,8 @@ class Printer:
             elif PRIVATE_MIME in data:
                 for job in self._jobs:  # the report may not hold them
                     job.cancel()
-                parts = data[PRIVATE_MIME]["report"]
-                self._jobs.append(self._queue.submit(self._do, {"parts": parts, "out": str(self._out)}))
+                parts = {name: data[PRIVATE_MIME][name] for name in ("report", "brief")}
+                self._jobs.append(self._queue.submit(self._do, parts | {"out": str(self._out)}))
 
     def wait(self) -> None:
         """Return once the reports are written."""

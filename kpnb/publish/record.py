@@ -2,12 +2,14 @@
 
 import csv
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 MIME = "application/vnd.kpnb.record+json"
 PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = ["quantity", "site", "group", "estimate", "lower", "upper", "unit", "method"]
+WIDEST, WIDEST_WRAPPED = 70, 52  # a column's letters
 
 Record = dict[str, Any]
 Sheets = dict[str, list[list[Any]]]
@@ -35,11 +37,14 @@ def write_csv(record: Record, path: Path) -> None:
         csv.writer(stream, lineterminator="\n").writerows([RESULT_COLUMNS, *rows])
 
 
-def write_workbook(sheets: Sheets, path: Path) -> None:
-    """Write sheets whose first row is a header. Text is stored as text, never as a formula."""
+def write_workbook(sheets: Sheets, path: Path, *, wrapped: Collection[str] = ()) -> None:
+    """Write sheets whose first row is a header. Text is stored as text, never as a formula.
+
+    The sheets in `wrapped` are for reading, so their text runs over several lines.
+    """
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
 
     book = Workbook()
     book.remove(book.active)
@@ -55,7 +60,12 @@ def write_workbook(sheets: Sheets, path: Path) -> None:
         for column in sheet.iter_cols(max_row=min(len(rows), 200)):
             column[0].font = Font(bold=True)
             sheet.column_dimensions[column[0].column_letter].width = min(
-                max(len(str(c.value or "")) for c in column) + 2, 70
+                max(len(str(c.value or "")) for c in column) + 2, WIDEST
+            )
+        for cell in (cell for row in sheet.iter_rows() for cell in row) if name in wrapped else ():
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.column_dimensions[cell.column_letter].width = min(
+                sheet.column_dimensions[cell.column_letter].width, WIDEST_WRAPPED
             )
     book.save(path)
 

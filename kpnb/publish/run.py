@@ -13,6 +13,7 @@ from IPython.display import display
 
 from kpnb import __version__
 from kpnb.analyses import Analysis, records
+from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.result import Ledger, numbers
 from kpnb.book import data_file
@@ -22,12 +23,13 @@ from kpnb.display.explorer import Explorer
 from kpnb.display.notes import caution_lines
 from kpnb.display.section import Section, gathered
 from kpnb.errors import Refusal
+from kpnb.inputs.bundle import unpack
 from kpnb.inputs.parameters import check_combination, check_parameters, paths_in
 from kpnb.inputs.table import Reading, Table
-from kpnb.language import tr
+from kpnb.language import mark, tr
 
 from . import catalogue, private
-from .contents import contents, from_findings
+from .contents import contents, from_findings, two_pages
 from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS, Record
 from .reproduction import comparison, tally
 
@@ -56,11 +58,15 @@ class Run:
         }
         self._namespace = namespace
         given = {name: None if name in self._left_over else namespace.get(name) for name in defaults}
-        self.parameters = p = check_parameters(given, defaults)
+        if given.get("workbook"):
+            given = defaults | unpack({n: v for n, v in given.items() if v != defaults[n]}, defaults)[0]
+        self.parameters = self._given = p = check_parameters(given, defaults)
         check_combination(p)
         namespace.update(p)
         self._note_left_overs()
         self.own_data = self.chapter.is_own(p)
+        if not self.own_data:  # these stay out of the notebook's variables, so that no upload meets them
+            self.parameters = p | {n: v for n, v in self.chapter.practice_values.items() if p[n] is None}
         self.reading = Reading(
             p["columns"] or {}, p["codes"] or {}, p["sheet"], p["encoding"], p["hide_site_names"]
         )
@@ -121,6 +127,23 @@ class Run:
         if path or not self.own_data:
             self._tables[table.path, table.role] = table
         return table
+
+    def given(self, reader: Callable[..., Table], name: str, **options: Any) -> Table | None:
+        """The file of the parameter `name`. Without one, only the book's example run reads its template's."""
+        path, example = self.parameters[name], self.chapter.template["files"].get(name, "")
+        if not path and (self.own_data or not example):
+            return None
+        first, table = not self._tables, self.read(reader, path, example=example, **options)
+        invented = self.chapter.practice_values
+        left = [n for n in invented if n.endswith("_population") and self._given[n] == invented[n]]
+        if first and left and table.path.suffix == ".xlsx":
+            message = mark("The sheet `settings` still holds the template's invented value of: {names}.")
+            table.cautions.append(Caution("unfilled_sheet", Weight.BIAS, message, names=", ".join(left)))
+        return table
+
+    def named(self, *names: str) -> dict[str, Any]:
+        """Some parameters by name, for an analysis that takes them as keywords."""
+        return {name: self.parameters[name] for name in names}
 
     def _is_unfilled(self, table: Table, read: Callable[..., Table]) -> bool:
         """Whether this is one of several sheets of a template, and its numbers are still the invented ones."""
@@ -186,7 +209,7 @@ class Run:
 
     def finding(self, key: str, sentence: str) -> None:
         """Add a sentence to the answer that opens the chapter."""
-        self._findings[key] = sentence
+        self._findings |= {key: sentence} if sentence else {}
 
     def caution(self, sentence: str) -> None:
         """Show a caution that belongs to no one estimate, and record it."""
@@ -306,6 +329,7 @@ class Run:
         report = reports.report(self._result) if self._result else from_findings(self._record)
         handed = {
             "report": contents(report, self._record, self.chapter, self._compared),
+            "brief": two_pages(self._result, self._record) if isinstance(self._result, CountryBrief) else [],
             "sheets": reports.sheets(self._result) if self._result else {},
             "rows": records.rows_to_check(self._tables.values()),
         }
@@ -344,7 +368,7 @@ class Run:
             reader = partial(reader, groups=self.parameters[parameter] or []) if parameter else reader
             sources.append(Source(name, reader, table.columns, parameter))
         defaults = check_parameters(self.chapter.defaults, self.chapter.defaults)
-        base = {name: value for name, value in self.parameters.items() if value != defaults[name]}
+        base = {name: value for name, value in self._given.items() if value != defaults[name]}
 
         def again(parameters: dict[str, Any]) -> Sequence[Explorer]:
             assert explore

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from kpnb.inputs.messages import visible
 from kpnb.inputs.parameters import check_parameters
 from kpnb.language import tr
 
@@ -40,9 +41,17 @@ def run_chapter(
     progress: Callable[[str], None] = lambda step: None,
 ) -> Record:
     """Run a chapter and write its outputs. Nothing in `out` changes unless the run succeeds."""
+    if "workbook" in given:
+        from kpnb.inputs.bundle import unpack  # it loads the readers
+
+        given, unread = unpack(given, chapter.defaults)
+        for sheet in unread:
+            progress(
+                tr("Passing over the sheet {sheet}, which is not named after an input", sheet=visible(sheet))
+            )
     parameters = check_parameters(given, chapter.defaults)
     written = ["report.html", "report.docx", "results.csv", "results.xlsx", f"{chapter.name}.ipynb"]
-    check_free(out, "run", [*written, private.ROWS])
+    check_free(out, "run", [*written, *chapter.also_writes, private.ROWS])
     unwanted = unwanted_tags(chapter, parameters)
     progress(tr("Running the chapter"))
     with tempfile.TemporaryDirectory(prefix="kpnb-") as folder, Printer(staged := Path(folder)) as printer:

@@ -64,6 +64,22 @@ def _new(title: str) -> Any:
     return document
 
 
+def _set_close(document: Any, title: str) -> None:
+    """Smaller type and margins, for a brief that must fit two pages."""
+    page, styles = document.sections[0], document.styles
+    page.top_margin = page.bottom_margin = Cm(1.5)
+    page.footer_distance = Cm(0.7)
+    sizes = {"Normal": 9.5, "Caption": 9, "Table Text": 8.5, "Table Heading": 8.5, "Heading 1": 12}
+    for name, size in (sizes | {"Title": 18 if len(title) < 60 else 12}).items():
+        styles[name].font.size = Pt(size)
+    styles["Normal"].paragraph_format.space_after, styles["Normal"].paragraph_format.line_spacing = Pt(4), 1
+    styles["Heading 1"].paragraph_format.space_before, styles["Caption"].paragraph_format.space_before = (
+        Pt(8),
+        Pt(3),
+    )
+    styles["Heading 1"].paragraph_format.space_after = Pt(2)
+
+
 def _widths(rows: list[list[str]]) -> list[int]:
     """Each column gets room for its longest word, and what is left goes to those with long cells."""
     columns = list(zip(*rows, strict=True))
@@ -115,9 +131,13 @@ def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
     picture._inline.docPr.set("descr", printable(part["spec"]["description"]))
 
 
-def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:
-    """Write the file. `pictures` holds each chart's PNG, drawn at `scale`, by its title."""
+def write(
+    parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float, close: bool = False
+) -> None:
+    """Write the file. `pictures` holds each chart's PNG, drawn at `scale`, by its title. `close` saves room."""
     document = _new(parts[0]["title"])
+    if close:
+        _set_close(document, parts[0]["title"])
     first_of_rest = next((part for part in parts if part["place"] == "rest"), None)
     for part in parts:
         kind = part["kind"]

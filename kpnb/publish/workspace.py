@@ -23,7 +23,7 @@ def copy_book(folder: Path) -> int:
     """Copy the chapters, manual and data that `folder` does not have yet. Returns how many."""
     files = [
         p
-        for part in ("chapters/*", "chapters/pictures/*.svg", "docs/*", "data/README.md", "data/*/*.csv")
+        for part in ("chapters/*", "chapters/pictures/*", "docs/*", "data/README.md", "data/*/*.csv")
         for p in root().glob(part)
         if p.is_file()
     ]
@@ -54,22 +54,29 @@ def write_template(chapter: Chapter, out: Path) -> None:
             for name in spare
         ),
     ]
-    texts = {
-        PARAMETER_FILE: _parameter_file(
-            chapter, PARAMETER_FILE, dict.fromkeys(files, WORKBOOK) | chapter.template["parameters"], notes
+    title = {"title": tr("Example data from the template, not real results")}
+    values = title | dict.fromkeys(files, WORKBOOK) | chapter.template["parameters"]
+    if "workbook" in chapter.template:
+        from .guide import complete  # it loads the readers
+
+        sheets, values = (
+            complete(chapter, sheets, title | chapter.practice_values, WORKBOOK),
+            {"workbook": WORKBOOK},
         )
-    }
+        notes = [
+            tr("You need not open this file: the workbook holds the settings. One that you set here wins.")
+        ]
+    texts = {PARAMETER_FILE: _parameter_file(chapter, PARAMETER_FILE, values, notes)}
     if short := chapter.template.get("short"):
-        texts[SHORT_FILE] = _parameter_file(chapter, SHORT_FILE, short, [])
+        texts[SHORT_FILE] = _parameter_file(chapter, SHORT_FILE, title | short, [])
     with tempfile.TemporaryDirectory(prefix="kpnb-") as folder:
-        write_workbook(sheets, Path(folder, WORKBOOK))
+        write_workbook(sheets, Path(folder, WORKBOOK), wrapped=set(sheets) - {*files, *spare})
         for name, text in texts.items():
             Path(folder, name).write_text(text, "utf-8")
         deliver(Path(folder), out, f"template-{chapter.name}")
 
 
-def _parameter_file(chapter: Chapter, file: str, values: dict[str, Any], notes: list[str]) -> str:
-    given = {"title": tr("Example data from the template, not real results")} | values
+def _parameter_file(chapter: Chapter, file: str, given: dict[str, Any], notes: list[str]) -> str:
     lines = [
         "# " + tr("Run this file with: {command}", command=f"kpnb run {chapter.name} -f {file}"),
         "# " + tr("To set a parameter, remove the # in front of its name."),

@@ -65,7 +65,7 @@ def test_the_national_model_is_the_posterior_of_its_dense_covariance():
         variances.append(np.diag(prior - prior[:, at] @ inverse @ prior[at]))
     mean = np.average(means, axis=0, weights=chances)
     spread = np.sqrt(np.average(variances + (means - mean) ** 2, axis=0, weights=chances))
-    draws = hierarchy.log_share_draws(
+    draws, _ = hierarchy.log_share_draws(
         [study(*g) for g in given], frame, 0.4, 100_000, np.random.default_rng(1)
     )
     assert draws.mean(axis=0) == approx(mean, abs=0.02) and draws.std(axis=0) == approx(spread, rel=0.02)

@@ -381,7 +381,8 @@ def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
     return [(tr("Assumptions"), Section([text.assumptions(rows)]))]
 
 
-def _along_one_clock(result: AgeIncidence) -> list[str]:
+def along_one_clock(result: AgeIncidence) -> list[str]:
+    """The methods paragraph's sentences on a fit by age alone."""
     clock, lines = result.clocks[0], []
     bands = ", ".join(_words(clock, "band", band=band).lower() for band in clock.bands)
     lines.append(
@@ -435,6 +436,6 @@ def methods(result: AgeIncidence) -> list[str]:
         ]
     return [
         *lines,
-        *(entry.methods(result) if result.by_two_clocks else _along_one_clock(result)),
+        *(entry.methods(result) if result.by_two_clocks else along_one_clock(result)),
         tr("The main estimates make no allowance for extra deaths or exits among women with HIV."),
     ]

@@ -99,8 +99,8 @@ def weighty(result: Programme) -> None:
         {
             tr("Input"): _meaning(name),
             tr("Infections averted (%)"): "" if name in ITEMS else own["infections"],
-            tr("Cost of each (%)"): own["cost"] if result.of("cost_per_infection_averted") else "",
         }
+        | ({tr("Cost of each (%)"): own["cost"]} if result.of("cost_per_infection_averted") else {})
         for name, own in shares.iterrows()
     ]
     text.table(rows, tr("The inputs that move the answer, by their share of its spread"), digits=0)

@@ -277,7 +277,18 @@ def all_checks(result: Robustness) -> list[tuple[str, Section]]:
 
 def methods(whole: Robustness) -> list[str]:
     """The sentences of the methods paragraph."""
-    result, fit = whole.programme, whole.programme.fit
+    result = whole.programme
+    return [
+        *of_the_model(result),
+        tr("The best and worst cases were borrowed from the book's example.") * result.scenarios_borrowed,
+        tr("The yearly bands include chance, from {runs:,} stochastic runs.", runs=result.n_simulations)
+        * bool(result.n_simulations),
+    ]
+
+
+def of_the_model(result: Programme) -> list[str]:
+    """Those of them that are about the model, the plan and any costs."""
+    fit, priced = result.fit, not result.money.table.empty
     seen, efficacy = len(fit.targets) - len(fit.forecasts), summarise(result.terms["prep_efficacy"])
     if fit.kind == "six numbers":
         fitting = tr(
@@ -326,9 +337,7 @@ def methods(whole: Robustness) -> list[str]:
         tr(
             "Costs were net of treatment saved. They, the DALYs, and the infections in a cost per infection were discounted at {rate:g}% a year.",
             rate=round(100 * result.money.accounts.rate, 6),
-        ),
-        tr("The costs were assumed examples.") * result.money.example,
-        tr("The best and worst cases were borrowed from the book's example.") * result.scenarios_borrowed,
-        tr("The yearly bands include chance, from {runs:,} stochastic runs.", runs=result.n_simulations)
-        * bool(result.n_simulations),
+        )
+        * priced,
+        tr("The costs were assumed examples.") * (priced and result.money.example),
     ]

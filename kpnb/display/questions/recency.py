@@ -442,7 +442,8 @@ def all_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
     ]
 
 
-def _third(result: RecencyIncidence) -> list[str]:
+def of_the_test(result: RecencyIncidence) -> list[str]:
+    """The methods paragraph's sentences on the test for recent infection."""
     lines = [
         tr(
             "HIV incidence was estimated from recent infections by Kassanjee's estimator, with a mean duration of recent infection of {mdri_days:g} days, a false recent rate of {per_cent:g}% and a cut-off of {cutoff_days:g} days.",
@@ -475,7 +476,7 @@ def _third(result: RecencyIncidence) -> list[str]:
 
 def methods(result: RecencyIncidence) -> list[str]:
     """The sentences of the methods paragraph."""
-    lines = [_data(result), *(_third(result) if 3 in result.by_method else [])]
+    lines = [_data(result), *(of_the_test(result) if 3 in result.by_method else [])]
     if result.at_age:
         lines.append(
             tr(

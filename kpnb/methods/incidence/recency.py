@@ -78,7 +78,7 @@ class Assay:
                     found[f"{name}={value:g}"] = replace(self, **{name: value})
         return found
 
-    def errors(self, prevalence: float, rate: float) -> Array:
+    def errors(self, prevalence: float | Array, rate: float | Array) -> Array:
         """The signed change in the rate for one standard error of the MDRI, and of the FRR."""
         by_mdri = -rate * self.mdri_days / DAYS_PER_YEAR * self.mdri_rse
         by_frr = (

@@ -27,7 +27,8 @@ class TwoClocks:
     """A rate is `None` where the data do not determine it. `by_band` is by years of selling sex.
 
     `after_entry` is `in_sex_work` again, if women may also acquire HIV just as they begin. The
-    data show such a `jump` if its interval is above zero.
+    data show such a `jump` if its interval is above zero. `influence` is each woman's part in the error
+    of `in_sex_work`, for each unit of her weight.
     """
 
     in_sex_work: Estimate | None = None
@@ -35,6 +36,7 @@ class TwoClocks:
     by_band: dict[str, Estimate | None] = field(default_factory=dict)
     after_entry: Estimate | None = None
     jump: bool = False
+    influence: Array | float = field(default=0.0, compare=False, repr=False)
 
 
 def _hazard(rates: Array, years: Array, early: int, excess_exit: float) -> Array:
@@ -50,8 +52,11 @@ def _hazard(rates: Array, years: Array, early: int, excess_exit: float) -> Array
 
 def _fit(
     before: Array, selling: Array, y: Array, w: Array, clusters: Clusters, excess_exit: float
-) -> list[Estimate | None]:
-    """The rate in each period, by weighted likelihood, from each woman's years in it (women x periods)."""
+) -> tuple[list[Estimate | None], Array]:
+    """The rate in each period, by weighted likelihood, from each woman's years in it (women x periods).
+
+    With them comes each woman's influence on the last.
+    """
     years, early = np.hstack([before, selling]), before.shape[1]
     periods = years.shape[1]
     cells, cell = np.unique(years, axis=0, return_inverse=True)
@@ -89,7 +94,7 @@ def _fit(
         rate = rate if rate > 2 * STEP else 0.0
         limits = rate - margin, rate + margin
         found.append(incidence_estimate(rate, *limits, method, vague(*limits)) if determined else None)
-    return found
+    return found, slopes @ inverse[-1] * (y / share - 1)
 
 
 def two_clock_incidence(
@@ -126,13 +131,14 @@ def two_clock_incidence(
     selling = np.maximum(selling, 1 / 3)
     trees = (clusters or Clusters.of(np.arange(len(used))))[used]
     fit = partial(_fit, y=y, w=w, clusters=trees, excess_exit=excess_exit)
-    earlier, overall = fit(before, selling)
+    influence = np.zeros(len(used))
+    (earlier, overall), influence[used] = fit(before, selling)
     if not bands:
-        return TwoClocks(overall, earlier)
+        return TwoClocks(overall, earlier, influence=influence)
     spans = {band_name(band): (max(band[0] - 1, 0), band[1]) for band in bands}
     edges = np.unique([0, np.inf, *(edge for span in spans.values() for edge in span)])
-    _, *rates = fit(before, np.clip(selling - edges[:-1], 0, np.diff(edges)))
+    _, *rates = fit(before, np.clip(selling - edges[:-1], 0, np.diff(edges)))[0]
     by_span = dict(zip(pairwise(edges), rates, strict=True))
-    _, jump, after = fit(np.hstack([before, np.ones_like(before)]), selling)
+    _, jump, after = fit(np.hstack([before, np.ones_like(before)]), selling)[0]
     by_band = {name: by_span.get(span) for name, span in spans.items()}
-    return TwoClocks(overall, earlier, by_band, after, bool(jump and jump.lower))
+    return TwoClocks(overall, earlier, by_band, after, bool(jump and jump.lower), influence)

@@ -39,7 +39,7 @@ class _Totals(NamedTuple):
     squared_weights: Array
 
 
-def _stray(size: Estimate, normal: Array) -> Array:
+def stray(size: Estimate, normal: Array) -> Array:
     """A size over its estimate: log-normal on each side, with the size's own limits."""
     low, high = (np.log((limit or size.value) / size.value) for limit in size.interval)
     return np.asarray(np.exp(np.where(normal < 0, -low, high) * normal / Z))
@@ -72,7 +72,7 @@ class Replicates:
         for (site, size), normal in zip(self.sizes.items(), self._normal, strict=False):
             for (own, _), counts in zip(layout.strata, self._counts, strict=True):
                 if own == site and size.lower is not None:
-                    counts *= _stray(size, normal)[:, None].astype(np.float32)
+                    counts *= stray(size, normal)[:, None].astype(np.float32)
         self._mix = np.array([factors for _, factors in layout.cells])
         self.widening = np.ones(len(self._mix))
         if design.cluster is not None:
@@ -106,7 +106,7 @@ class Replicates:
         """The size of these sites, or of all, and its replicates. Their errors are taken to go together."""
         sizes = [size for site, size in self.sizes.items() if sites is None or site in sites]
         normal = np.append(0.0, self._normal[-1])
-        return np.sum([size.value * _stray(size, normal) for size in sizes], axis=0) if sizes else None
+        return np.sum([size.value * stray(size, normal) for size in sizes], axis=0) if sizes else None
 
     def _totals(self, parts: Array, rows: Index, counts: NDArray[np.float32]) -> dict[Level, _Totals]:
         """One stratum's totals for each level that it holds, from one product of matrices."""

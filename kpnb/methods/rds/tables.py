@@ -36,6 +36,13 @@ def _percentiles(replicates: Array) -> Array:
     return np.moveaxis(below + (above - below) * (at % 1), -1, 0)
 
 
+def stretched(errors: Array, down: float, up: float, *, flat: bool = False) -> Array:
+    """Replicates' errors, scaled on each side so that their 95% limits are these. `flat` ones take each in turn."""
+    errors = np.resize([-1.0, 1.0], len(errors)) if flat else errors
+    stretch = np.nan_to_num(ratio([down, up], _percentiles(errors)), nan=1)
+    return np.asarray(errors * np.where(errors < 0, *stretch))
+
+
 def _correlation(a: Array, b: Array) -> float:
     both = np.isfinite(a + b)
     if both.sum() < 2:
@@ -150,12 +157,9 @@ class Shares(Table):
     def replicated(self, place: Place, column: int = 0) -> Array:
         """A cell's fraction and its replicates, stretched on each side to the cell's limits."""
         at = (self.layout.places[place], column)
-        drawn, value = self.ratios.drawn[at] - self.value[at], self.value[at]
-        if self._flat[at]:
-            drawn = np.append(0, np.resize([-1.0, 1.0], len(drawn) - 1))
-        low, high = _percentiles(drawn[1:])
-        stretch = np.nan_to_num(ratio([self.lower[at] - value, self.upper[at] - value], [low, high]), nan=1)
-        return np.asarray(np.clip(value + drawn * np.where(drawn < 0, *stretch), 0, 1))
+        drawn, value = self.ratios.drawn[at][1:] - self.value[at], self.value[at]
+        errors = stretched(drawn, self.lower[at] - value, self.upper[at] - value, flat=self._flat[at])
+        return np.asarray(np.clip(value + np.append(0, errors), 0, 1))
 
     def women(self, sites: Collection[str] | None, fraction: Array) -> Estimate | None:
         """A replicated fraction of some sites' population, as a number. `None` if their size is not known."""

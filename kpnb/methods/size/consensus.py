@@ -54,6 +54,12 @@ def error_precision(sizes: Sequence[SiteSize], errors: Array, spread: Array) -> 
     return np.linalg.inv(covariance), -np.linalg.slogdet(covariance)[1]
 
 
+def consensus_weights(sizes: Sequence[SiteSize]) -> Array:
+    """How much each of a site's estimates counts, where methods differ as they usually do. They add up to 1."""
+    weights = error_precision(sizes, log_errors(sizes), np.array([METHOD_SPREAD]))[0][0].sum(axis=1)
+    return np.asarray(weights / weights.sum())
+
+
 def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERROR) -> Estimate:
     """A Bayesian random-effects mean of one site's estimates, on the log scale.
 

@@ -38,8 +38,11 @@ def own_spread(shared_bias: float) -> float:
 
 def log_share_draws(
     sizes: Sequence[SiteSize], hotspots: pd.DataFrame, shared_bias: float, n: int, rng: np.random.Generator
-) -> Array:
-    """Draws x hotspots. `hotspots` is indexed by site, and has `stratum` and `population`."""
+) -> tuple[Array, Array]:
+    """Draws x hotspots; and draws x methods, of the standardised errors that the methods make at all their sites.
+
+    `hotspots` is indexed by site, and has `stratum` and `population`.
+    """
     at, log_women = (
         hotspots.index.get_indexer([s.site for s in sizes]),
         np.log(hotspots["population"].to_numpy(float)),
@@ -97,5 +100,7 @@ def log_share_draws(
         own = rng.normal((sums[:, -1] - shared @ sums[:, :-1].T) * left, np.sqrt(left))
         unseen = rng.normal(0, np.repeat(PLACES, counts)[:, None], (len(shared), stratum.max() + 1))
         unseen[:, studied] = 0
-        draws.append(centre + shared[:, : places.shape[1]] @ places.T + own + unseen[:, stratum])
-    return rng.permutation(np.vstack(draws))
+        effects, biases = np.hsplit(shared, [places.shape[1]])
+        draws.append(np.hstack([centre + effects @ places.T + own + unseen[:, stratum], biases]))
+    logs, biases = np.hsplit(rng.permutation(np.vstack(draws)), [len(stratum)])
+    return np.ascontiguousarray(logs), biases

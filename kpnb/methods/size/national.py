@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from kpnb.cautions import Caution, Weight
 from kpnb.language import tr
 
-from ..estimate import PEOPLE, Estimate, Rng, Z, percentile_limits, require
+from ..estimate import PEOPLE, Array, Estimate, Rng, Z, percentile_limits, require
 from ..resampling import ratio
 from .hierarchy import SHARED_BIAS, log_share_draws
 from .site_sizes import SiteSize, by_site, site_medians
@@ -150,12 +150,23 @@ def leave_one_out(sizes: Sequence[SiteSize], frame: pd.DataFrame, *, what: str) 
     }
 
 
+@dataclass(frozen=True, repr=False)
+class SizeDraws:
+    """The draws behind a modelled size. `hotspots` is the frame, by site, and marks those that were `measured`."""
+
+    hotspots: pd.DataFrame
+    people: Array  # draws x hotspots
+    national: Array
+    biases: Array  # draws x methods: the standardised error that each makes at all its sites
+
+
 @dataclass(frozen=True)
 class ModelledSize:
     """`narrowing` is the per cent by which knowing each unmeasured site would shorten the interval."""
 
     national: Estimate
     narrowing: pd.Series
+    draws: SizeDraws | None = None
 
 
 def modelled_national_size(
@@ -186,7 +197,7 @@ def modelled_national_size(
     )
     hotspots, generator = _check_frame(sizes, frame), np.random.default_rng(rng)
     measured, population = by_site(sizes), hotspots["population"].to_numpy(float)
-    logs = log_share_draws(sizes, hotspots, shared_bias, n_draws, generator)
+    logs, biases = log_share_draws(sizes, hotspots, shared_bias, n_draws, generator)
     people = np.exp(np.minimum(logs, 0)) * population
     share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
     national = people.sum(axis=1) / share
@@ -233,4 +244,5 @@ def modelled_national_size(
         "hierarchical model, 95% credible interval",
         tuple(cautions),
     )
-    return ModelledSize(estimate, (100 * (1 - np.sqrt(1 - explained))).sort_values(ascending=False))
+    draws = SizeDraws(hotspots.assign(measured=~others), people, national, biases)
+    return ModelledSize(estimate, (100 * (1 - np.sqrt(1 - explained))).sort_values(ascending=False), draws)

@@ -1,0 +1,197 @@
+"""Each surveyed site's incidence by the best method that the columns allow, with the other methods as a check."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.cautions import Caution, Weight, key_of
+from kpnb.errors import Refusal
+from kpnb.inputs.rounds import some_women
+from kpnb.inputs.table import Table
+from kpnb.language import mark, tr
+from kpnb.methods import Assay, Estimate, Place, Replicates, Shares
+from kpnb.methods.estimate import Array, Rng
+
+from . import disclosure
+from .by_age import AgeIncidence, incidence_by_age
+from .disclosure import Result, conceal
+from .recency import RecencyIncidence
+from .recency_survey import incidence_from_recency
+from .result import Ledger
+
+# In the order of trust. The test measures today's rate. The two clocks need a steady epidemic, and age alone
+# also mixes in the years before sex work. What women recall of a negative test is only ever a check.
+RECENCY, TWO_CLOCKS, AGE, HISTORY = "recency", "two_clocks", "age", "testing_history"
+NAMES = {
+    RECENCY: mark("the blood test for recent infection"),
+    TWO_CLOCKS: mark("the rise in HIV with years of selling sex"),
+    AGE: mark("the rise in HIV with age"),
+    HISTORY: mark("what women recall of an earlier negative test"),
+}
+# The cautions of the two analyses that are about estimates which are not given here.
+_ELSEWHERE = {"not_run", "no_recency", "slope_higher", "slope_lower", "borrowed_trends", "empty_band"}
+_ELSEWHERE |= {"short_data", "no_years_selling", "group_without_estimate"}
+
+
+@dataclass(frozen=True, repr=False)
+class Rates:
+    """One method at each site. `drawn` holds a site's yearly rate, not floored at zero, and then its replicates."""
+
+    by_site: dict[str, Result] = field(default_factory=dict)
+    drawn: dict[str, Array] = field(default_factory=dict)
+    counts: pd.DataFrame = field(
+        default_factory=pd.DataFrame
+    )  # the women on each side of the share behind it
+
+
+@dataclass(frozen=True, repr=False)
+class SiteIncidence:
+    """`pooled` has each method's rate in all the women surveyed. `differ` names those that are clear of the `lead`."""
+
+    lead: str | None
+    rates: Rates
+    pooled: dict[str, Result]
+    differ: list[str]
+    recency: RecencyIncidence | None
+    by_age: AgeIncidence | None
+
+    @property
+    def assay(self) -> Assay | None:
+        """The test as it was used, if it leads."""
+        if not self.recency or self.lead != RECENCY:
+            return None
+        return (
+            self.recency.testing.shorten(self.recency.assay) if self.recency.testing else self.recency.assay
+        )
+
+
+def _has(women: pd.DataFrame, *names: str) -> bool:
+    return bool(women.reindex(columns=names).notna().any().any())
+
+
+def _by_age(result: AgeIncidence) -> dict[str, Result]:
+    along_age = result.best[result.headline[0]] if len(result.headline) == 1 else None
+    return {TWO_CLOCKS: result.by_two_clocks.rate if result.by_two_clocks else None, AGE: along_age}
+
+
+def _from_recency(result: RecencyIncidence, replicates: Replicates) -> Rates:
+    women, by_site = result.files[0].frame, result.groupings[0].rates
+    assay = result.testing.shorten(result.assay) if result.testing else result.assay
+    shares = Shares.of(replicates, women[["hiv", "recent"]])
+    drawn = {site: assay.rate(*(shares.replicated(Place(site), j) for j in (0, 1))) for site in by_site}
+    return Rates(by_site, drawn, disclosure.tally(women["site"], women["recent"]))
+
+
+def _from_age(method: str, survey: Table, replicates: Replicates, options: Mapping[str, Any]) -> Rates:
+    """Each site is fitted alone. Its replicates move the fit by each woman's influence on it."""
+    women, by_site = survey.frame, dict[str, Result]()
+    influence = pd.Series(0.0, women.index)
+    for site, own in women.groupby("site", sort=False):
+        alone = replace(survey, frame=some_women(women, women["site"] == site))
+        try:
+            found = incidence_by_age(alone, **options)
+        except Refusal:  # nobody there has all that it needs
+            continue
+        if (rate := _by_age(found)[method]) is not None:
+            by_site[site] = rate
+        if method == TWO_CLOCKS and found.two_clocks:
+            influence.update(found.two_clocks.influence)
+        elif method == AGE:
+            influence.update((own["age"] - own["age"].mean()) * (own["hiv"] - own["hiv"].mean()))
+    moved, drawn = replicates.ratios(influence.to_numpy()[:, None]).drawn, {}
+    for site, rate in by_site.items():
+        if rate:
+            own = moved[replicates.layout.places[Place(site)], 0]
+            errors = (own[1:] - own[0]) / (np.nanstd(own[1:]) or 1)
+            drawn[site] = np.append(rate.value, about(rate, errors)) / 100
+    return Rates(by_site, drawn, disclosure.tally(women["site"], women["hiv"]))
+
+
+def about(rate: Estimate, errors: Array) -> Array:
+    """Replicates of a rate that have its own limits. With no upper limit, it reaches as far up as it is high."""
+    down, up = (rate.lower or 0) - rate.value, rate.value if rate.upper is None else rate.upper - rate.value
+    return rate.value + methods.stretched(np.nan_to_num(errors), down, up, flat=not np.nanstd(errors) > 0)
+
+
+def _apart(lead: Estimate, other: Estimate) -> bool:
+    return max(lead.lower or 0, other.lower or 0) > min(lead.upper or np.inf, other.upper or np.inf)
+
+
+def _compare(lead: str, pooled: dict[str, Result], ledger: Ledger) -> list[str]:
+    """The methods that disagree with the one that leads. That is weighty only for the next in trust."""
+    if not (rate := pooled[lead]):
+        return []
+    others = {name: own for name, own in pooled.items() if own and name != lead}
+    differ = [name for name, own in others.items() if _apart(rate, own)]
+    for name in differ:
+        weight = Weight.BIAS if name == next(iter(others)) != HISTORY else Weight.NOTE
+        key = "check_higher" if others[name].value > rate.value else "check_lower"
+        message = mark(
+            "The incidence from {lead} and that from {check} disagree by more than their intervals."
+        )
+        ledger.checks.append(Caution(key, weight, message, lead=tr(NAMES[lead]), check=tr(NAMES[name])))
+    return differ
+
+
+def site_incidence(
+    survey: Table,
+    replicates: Replicates,
+    assay: Assay,
+    ledger: Ledger,
+    *,
+    hidden: set[str],
+    weights: str,
+    n_boot: int,
+    rng: Rng,
+    **of_the_test: Any,
+) -> SiteIncidence:
+    """The first method leads that gives a rate above zero, at sites that hold half the women or more.
+
+    A site whose prevalence is `hidden` has its rate withheld too. `of_the_test` goes to `incidence_from_recency`.
+    """
+    women, recency, by_age = survey.frame, None, None
+    same: dict[str, Any] = {"weights": weights, "n_boot": n_boot, "rng": rng}
+    pooled: dict[str, Result] = {}
+    at_sites: dict[str, Callable[[], Rates]] = {}
+    if _has(women, "odn", "recent", "days_since_negative_test") and women["hiv"].nunique() > 1:
+        grouped = replace(survey, frame=women.assign(**{"group:site": women["site"]}))
+        recency = test = incidence_from_recency(
+            grouped, assay, by=["site"], required=False, **same, **of_the_test
+        )
+        pooled[RECENCY], at_sites[RECENCY] = test.by_method.get(3), lambda: _from_recency(test, replicates)
+    if _has(women.dropna(subset="hiv"), "age"):
+        by_age = incidence_by_age(survey, **same)
+        pooled |= _by_age(by_age)
+        quick = same | {"n_boot": 2}  # the two clocks need no bootstrap
+        at_sites[TWO_CLOCKS] = lambda: _from_age(TWO_CLOCKS, survey, replicates, quick)
+        at_sites[AGE] = lambda: _from_age(AGE, survey, replicates, same)
+    pooled |= {HISTORY: recency.by_method.get(2)} if recency else {}
+    pooled = {name: rate for name, rate in pooled.items() if rate is not None}
+
+    lead, rates = None, Rates()
+    for name in (name for name, rate in pooled.items() if name != HISTORY and (not rate or rate.value > 0)):
+        if women["site"].isin((found := at_sites[name]()).by_site).mean() >= 0.5:
+            secret = disclosure.withheld(found.counts, also=hidden) | hidden
+            shown = {site: conceal(rate, site in secret) for site, rate in found.by_site.items()}
+            lead, rates = name, replace(found, by_site=shown)
+            break
+    differ = _compare(lead, pooled, ledger) if lead else []
+    if source := (recency if lead == RECENCY else by_age if lead else None):
+        own = rate.cautions if (rate := pooled[str(lead)]) else ()
+        ledger.checks += [c for c in (*own, *source.checks) if key_of(c) not in _ELSEWHERE]
+    if lead and lead != RECENCY:
+        ledger.checks.append(
+            Caution(
+                "no_recency",
+                Weight.BIAS,
+                "The test for recent infection does not lead. It needs `recent`, or `odn` and `viral_load`, at sites that hold half the women, and a rate above zero.",
+            )
+        )
+    # A total over all the women, beside one over the larger sites, would give a small site back.
+    small = (women["hiv"].groupby(women["site"]).count() < disclosure.SMALL_GROUP).any()
+    pooled = {name: conceal(rate, small) for name, rate in pooled.items()}
+    return SiteIncidence(lead, rates, pooled, differ, recency, by_age)

@@ -1,0 +1,388 @@
+"""A country's five answers, in words for a director. The brief, its report and its chapter all show these."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from kpnb.analyses.brief import CountryBrief
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.programme import Programme
+from kpnb.analyses.site_incidence import AGE, HISTORY, NAMES, RECENCY
+from kpnb.inputs.messages import all_of, listing
+from kpnb.language import lookup, mark, tr
+from kpnb.methods import Estimate
+
+from .. import charts, headline, rounding, text
+from ..section import Section, display, section
+from . import national, plan, sites
+
+MOST_PLACES = 7
+LONGEST_NAME = 24
+ADULTS = {
+    "adult_population": mark("the number of adults"),
+    "adult_prevalence": mark("the share of adults with HIV"),
+    "start_year": mark("the year in which it would start"),
+}
+INPUTS = {
+    "size_methods": mark("Size methods' own errors"),
+    "size_at_studied_sites": mark("Sizes where studied"),
+    "size_at_other_hotspots": mark("Sizes where not studied"),
+    "hotspot_share": mark("Women outside hotspots"),
+    "assay": mark("The blood test's errors"),
+    "incidence_at_surveyed_sites": mark("Infections where surveyed"),
+    "incidence_elsewhere": mark("Infections elsewhere"),
+    "hiv_prevalence": mark("The share with HIV"),
+}
+STUDIES = {
+    "another_size_method": mark("Count the women by one more method, at the places already studied"),
+    "larger_survey": mark("Survey as many women again, at the same places"),
+    "hotspot_share": mark(
+        "Measure how many women work outside the hotspots, well enough to halve that doubt"
+    ),
+    "survey_elsewhere": mark("Make the same survey at {sites}"),
+    "size_elsewhere": mark("Count the women at {sites}"),
+    "assay": mark("Have the laboratory halve the margins of error of its test for recent infection"),
+}
+_TO_COLLECT = {
+    "sites": mark("Estimate the number of sex workers at some hotspots, by two methods or more."),
+    "frame": mark("List every hotspot in the country, with its number of women."),
+    "survey": mark(
+        "Survey sex workers at several hotspots, with an HIV test and a test for recent infection."
+    ),
+    "incidence": mark(
+        "Add a test for recent infection to the survey, and ask each woman her age when she first sold sex."
+    ),
+    "cascade": mark("Ask women with HIV whether they knew it, and whether they are treated."),
+}
+
+
+def short(site: str) -> str:
+    """A site's name, cut to fit a line."""
+    name = headline.place(site)
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}\u2026"
+
+
+def named(results: Mapping[str, Result]) -> dict[str, Result]:
+    """Results by site, under the names that a director reads."""
+    return {headline.place(site): result for site, result in results.items()}
+
+
+def _across(results: Mapping[str, Result], one: str, several: str) -> str:
+    """One result at the sites: its value, or where it runs from and to."""
+    ranked = list(headline.extremes(results, len(results))[0].items())
+    if not ranked:
+        return ""
+    (top, high), (bottom, low) = ((short(site), rounding.plain(own)) for site, own in (ranked[0], ranked[-1]))
+    return tr(several if ranked[1:] else one, top=top, high=high, bottom=bottom, low=low)
+
+
+def size_sentence(result: CountryBrief) -> str:
+    """How many women sell sex."""
+    if result.country:
+        return national.answer(result.country).sentences[0]
+    if result.at_sites:
+        return sites.answer(result.at_sites).sentences[0]
+    return tr("The number of sex workers is not known, because no size study was given.")
+
+
+def hiv_sentence(result: CountryBrief) -> str:
+    """How many have HIV, and are not treated."""
+    with_hiv, untreated = result.of("living_with_hiv"), result.of("untreated")
+    if not result.hiv:
+        return tr("Nothing is known of HIV among them, because no survey was given.")
+    if with_hiv:
+        message = (
+            mark("About {with_hiv} of them have HIV, and {untreated} of those are not treated.")
+            if untreated
+            else mark("About {with_hiv} of them have HIV.")
+        )
+        return tr(message, with_hiv=rounding.plain(with_hiv), untreated=rounding.plain(untreated))
+    return _across(
+        result.by_site("hiv_prevalence"),
+        mark("At {top}, {high} of sex workers have HIV."),
+        mark(
+            "At the sites that can be shown, the share with HIV runs from {low} at {bottom} to {high} at {top}."
+        ),
+    ) or tr("The share with HIV is withheld, to protect a small group of women.")
+
+
+def infections_sentence(result: CountryBrief) -> str:
+    """How many acquire HIV each year, or how fast."""
+    if not result.hiv:
+        return tr("That needs a survey too.")
+    if new := result.of("new_infections"):
+        message = (
+            mark("About {new} acquire HIV each year, and probably more.")
+            if result.hiv.incidence.lead == AGE
+            else mark("About {new} acquire HIV each year.")
+        )
+        return tr(message, new=rounding.plain(new))
+    rates = result.by_site("incidence")
+    measured = {site: rate for site, rate in rates.items() if rate and rate.value > 0}
+    said = _across(
+        measured,
+        mark("At {top}, about {high} in every 100 women without HIV acquire it each year."),
+        mark(
+            "Where it can be measured, the number who acquire HIV each year runs from {low} in every 100 without it at {bottom} to {high} at {top}."
+        ),
+    )
+    return said or headline.no_rate(next(iter(rates.values()), None))
+
+
+def _per_cent(share: Result) -> str:
+    return f"{share.value:.0f}" if share else ""
+
+
+@section
+def how_many(result: CountryBrief) -> None:
+    """The national size, and the largest places."""
+    lines, places = [size_sentence(result)], named(result.by_site("size_consensus"))
+    if (country := result.country) and country.hotspots:
+        if share := country.share_of_women(country.size):
+            lines.append(tr("That is {share} of its women.", share=rounding.plain(share)))
+        if studied := result.of("share_at_sites", group="studied"):
+            lines.append(
+                tr("The hotspots that were studied hold about {share}% of them.", share=_per_cent(studied))
+            )
+        lines.append(
+            tr(
+                "Any other hotspot is judged from similar ones, and we assumed that {outside:g}% work outside them all.",
+                outside=round(100 - 100 * country.hotspot_share, 6),
+            )
+        )
+        for site, size in result.by_site("size_extrapolated").items():
+            places[tr("{site} (not studied)", site=short(site))] = size and replace(
+                size, lower=None, upper=None
+            )
+    elif result.at_sites:
+        lines.append(tr("There is no national figure, because no list of the country's hotspots was given."))
+    text.say(" ".join(lines))
+    ranked = list(headline.extremes(places, len(places))[0].items())
+    if ranked:
+        charts.ranges(
+            dict(ranked[:MOST_PLACES]),
+            title=tr("The places with the most sex workers")
+            if ranked[MOST_PLACES:]
+            else tr("Sex workers by place"),
+            axis=tr("Women"),
+            point=tr("Where the ranges overlap, the order is not sure.") if ranked[1:] else "",
+        )
+
+
+@section
+def with_hiv(result: CountryBrief) -> None:
+    """Prevalence and treatment, in the country and at the sites."""
+    lines, share = [hiv_sentence(result)], result.of("hiv_prevalence")
+    steps = {step: result.of("cascade_overall", group=step) for step in ("aware", "on_art", "suppressed")}
+    if steps["on_art"]:
+        message = (
+            mark(
+                "Of all with HIV, {aware}% know it, {on_art}% are treated, and {suppressed}% have the virus under control."
+            )
+            if steps["suppressed"]
+            else mark("Of all with HIV, {aware}% know it, and {on_art}% are treated.")
+        )
+        lines.append(tr(message, **{step: _per_cent(own) for step, own in steps.items()}))
+    elif "cascade" in result.missing:
+        lines.append(tr("The survey does not say who is treated."))
+    elif not share:
+        lines.append(
+            _across(
+                result.by_site("cascade_overall", "on_art"),
+                mark("At {top}, {high} of those with HIV are treated."),
+                mark(
+                    "The share of those with HIV who are treated runs from {low} at {bottom} to {high} at {top}."
+                ),
+            )
+        )
+    else:
+        lines.append(tr("Too few women answered to say how many are treated."))
+    if surveyed := result.of("share_at_sites", group="surveyed"):
+        lines.append(
+            tr(
+                "The places surveyed hold about {share}% of the women, and the ranges allow for the rest being different.",
+                share=_per_cent(surveyed),
+            )
+        )
+    text.say(" ".join(filter(None, lines)))
+    shown, cut = headline.extremes(named(result.by_site("hiv_prevalence")), MOST_PLACES - bool(share))
+    if shown or share:
+        charts.ranges(
+            {tr("The whole country"): share} | shown,
+            title=tr("The share of sex workers with HIV"),
+            axis=tr("Per cent"),
+            point=tr("Only the highest and lowest sites are drawn.")
+            if cut
+            else tr("Each site that can be shown has its own survey's figure."),
+        )
+
+
+def _checked(result: CountryBrief) -> str:
+    """Whether the other methods agree with the one that leads."""
+    assert result.hiv
+    found = result.hiv.incidence
+    others = [name for name, rate in found.pooled.items() if rate and name != found.lead]
+    if found.differ:
+        return tr("A check by {methods} disagrees.", methods=all_of(tr(NAMES[name]) for name in found.differ))
+    if not others:
+        return tr("No other method could check it.")
+    return tr("A check by {method} agrees.", method=tr(NAMES[others[0]])) * (others[0] != HISTORY)
+
+
+@section
+def newly_infected(result: CountryBrief) -> None:
+    """New infections, the method behind them, and its check."""
+    lines = [infections_sentence(result)]
+    if rate := result.of("incidence"):
+        lines.append(tr("That is {rate} in every 100 who do not have it.", rate=rounding.plain(rate)))
+    if result.hiv and (lead := result.hiv.incidence.lead):
+        message = (
+            mark("This comes from {method}, with borrowed values for how well that test works.")
+            if lead == RECENCY and result.has("borrowed_assay")
+            else mark("This comes from {method}.")
+        )
+        lines += [tr(message, method=tr(NAMES[lead])), _checked(result)]
+    elif result.hiv:
+        lines.append(
+            tr("That needs a test for recent infection, or each woman's age, in a large enough survey.")
+        )
+    text.say(" ".join(filter(None, lines)))
+
+
+def _choices(model: Programme) -> dict[str, Mapping[str, Result]]:
+    """The single services, all of them together, and her own plan if it is none of those."""
+    every, results = model.packages.levers["oral+condoms+care"], model.packages.results
+    names = {
+        "oral": tr("Daily pills that prevent HIV (PrEP)"),
+        "injectable": tr("PrEP by injection"),
+        "condoms": tr("Condom use up {points:g} points", points=round(100 * every.condom_change_sex_work, 6)),
+        "care": tr("Faster testing and treatment"),
+        "oral+condoms+care": tr("Pills, condoms and treatment"),
+    }
+    found: dict[str, Mapping[str, Result]] = {label: results[name] for name, label in names.items()}
+    if model.levers in (model.packages.levers[name] for name in names):
+        return found
+    return {tr("Your plan"): {quantity: model.of(quantity) for quantity in _COLUMNS}} | found
+
+
+_COLUMNS = {
+    "infections_averted": mark("Infections averted"),
+    "yearly_budget": mark("Budget a year"),
+    "cost_per_infection_averted": mark("Cost of each infection averted"),
+}
+
+
+def _in_millions(amount: Result) -> Result:
+    return amount.times(1e-6, "millions") if isinstance(amount, Estimate) else amount
+
+
+def _why_no_model(result: CountryBrief) -> str:
+    if result.programme:
+        return tr(
+            "There is no answer to plan on, because no believable setting of the model holds all of these numbers."
+        )
+    needs = [] if result.next_studies else [tr("a national figure for new infections")]
+    needs += [tr(words) for name, words in ADULTS.items() if name in result.missing]
+    return tr("No programme was modelled. That needs {inputs}.", inputs=all_of(needs))
+
+
+@section
+def programmes(result: CountryBrief) -> None:
+    """What each programme would avert, and its cost if there are prices."""
+    if not (model := result.programme) or not model.usable:
+        text.say(_why_no_model(result))
+        return
+    (first, last), every = model.years, model.packages.levers["oral+condoms+care"]
+    lines = [
+        tr(
+            "A model sets each programme against doing nothing more, from {first} to {last}. It counts infections in everyone, and borrows much of what it assumes from other countries.",
+            first=first,
+            last=last,
+        ),
+        tr("PrEP is started each year by {uptake:.0%} of the women not on it.", uptake=every.prep_uptake)
+        if every.prep_uptake is not None
+        else tr(
+            "PrEP rises to cover {coverage:.0%} of the women without HIV.",
+            coverage=model.coverage or every.prep_final_coverage or 0,
+        ),
+        tr(
+            "Faster means {testing:g} times the testing, and {treatment:g} times the rate of starting treatment.",
+            testing=every.fsw_testing_factor,
+            treatment=every.fsw_treatment_factor,
+        ),
+    ]
+    choices, columns = _choices(model), dict(_COLUMNS if result.priced else [*_COLUMNS.items()][:1])
+    if tr("Your plan") in choices:
+        lines.append(tr("In your plan, {changes}.", changes=plan.changes(model)))
+    title = tr("What each programme would avert by {last}, as modelled", last=last)
+    if result.priced:
+        money = lookup(model.money.currency)
+        title = tr(
+            "{title}; costs {unit}",
+            title=title,
+            unit=money if "currency" in money else tr("in {currency}", currency=money),
+        )
+        lines.append(tr("The prices are assumed examples, and not yours.") * model.money.example)
+        lines.append(
+            tr("The cost of each infection is after savings on treatment.")
+            * bool(model.of("treatment_cost_saved"))
+        )
+    else:
+        lines.append(tr("There are no costs, because no prices were given."))
+    rows = pd.DataFrame(
+        [{tr("Programme"): name} | {q: own[q] for q in columns} for name, own in choices.items()]
+    )
+    if result.priced and any(own and own.value > 1e6 for own in rows["yearly_budget"]):
+        rows["yearly_budget"], columns["yearly_budget"] = (
+            rows["yearly_budget"].map(_in_millions),
+            mark("Budget a year, in millions"),
+        )
+    rows[list(columns)] = rows[list(columns)].map(rounding.plain)
+    text.say(" ".join(filter(None, lines)))
+    display(text.table_block(rows.rename(columns={name: tr(head) for name, head in columns.items()}), title))
+
+
+@section
+def next_steps(result: CountryBrief) -> None:
+    """Where the uncertainty comes from, and the studies that would cut it most. Without a national figure, what it needs."""
+    if not (found := result.next_studies):
+        needed = [tr(words) for name, words in _TO_COLLECT.items() if name in result.missing]
+        text.say(tr("First collect what a national figure for new infections needs."))
+        display(text.callout("", needed or [tr("Survey more women, at more places.")], "plain"))
+        return
+    text.say(tr("These studies would do most to narrow the range for new infections, whatever they cost:"))
+    steps = [
+        tr(
+            "{study}: about {gain:.0f}% narrower."
+            if study.gain.value >= 1
+            else "{study}: under 1% narrower.",
+            study=tr(STUDIES[study.name], sites=listing(map(short, study.sites))),
+            gain=study.gain.value,
+        )
+        for study in found.best
+    ]
+    display(text.callout("", steps, "plain"))
+    shares = sorted(found.shares.items(), key=lambda pair: -pair[1].value)
+    charts.bars(
+        pd.DataFrame([(tr(INPUTS[name]), share.value) for name, share in shares], columns=["label", "value"]),
+        title=tr("Why the number of new infections is uncertain"),
+        axis=tr("Per cent of the uncertainty"),
+        point=tr(
+            "The largest part, {share:.0f}%, is from: {input}.",
+            share=shares[0][1].value,
+            input=tr(INPUTS[shares[0][0]]).lower().replace("hiv", "HIV"),
+        ),
+        close=True,
+    )
+
+
+def in_order(result: CountryBrief) -> list[tuple[str, Section]]:
+    """The five questions, each with its answer."""
+    return [
+        (tr("How many women sell sex, and where?"), how_many(result)),
+        (tr("How many have HIV, and how many are not treated?"), with_hiv(result)),
+        (tr("How many acquire HIV each year?"), newly_infected(result)),
+        (tr("What would each programme avert, and at what cost?"), programmes(result)),
+        (tr("What should be measured next?"), next_steps(result)),
+    ]

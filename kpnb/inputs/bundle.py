@@ -1,0 +1,67 @@
+"""One workbook that holds every input of a run: a sheet for each file, and one of settings."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from kpnb.language import tr
+
+from .cells import text
+from .files import read_grids
+from .grid import Grid
+from .messages import InputError, key, listing
+from .parameters import FILE, FILES, RULES, anchor_paths, check_parameters
+
+GUIDE, SETTINGS = "start here", "settings"
+
+
+def _filled(grid: Grid) -> list[list[Any]]:
+    if grid.refusal:
+        raise grid.refusal
+    return [row for row in grid.rows if any(map(text, row))]
+
+
+def _settings(grid: Grid, path: Path, defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """The first two columns, from below the heading `name`. An empty value sets nothing."""
+    rows = [[*row, ""][:2] for row in _filled(grid)]
+    start = next((n + 1 for n, row in enumerate(rows) if key(text(row[0])) == "name"), 0)
+    ours, found = {key(name): name for name in defaults}, {}
+    try:
+        for name, value in ((text(name), value) for name, value in rows[start:] if text(value)):
+            if (name := ours.get(key(name), name)) in found:
+                raise InputError(tr("`{name}` is given twice. Keep one.", name=name))
+            found[name] = value if isinstance(value, float) and value % 1 else text(value)
+        found = anchor_paths(found, path.parent)
+        check_parameters(found, defaults)
+    except InputError as error:
+        raise InputError(
+            tr("{file}, sheet `{sheet}`: {problem}", file=path.name, sheet=SETTINGS, problem=error)
+        ) from None
+    return found
+
+
+def unpack(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The parameters that `workbook` stands for, and its sheets with rows that none of them names.
+
+    What is `given` wins over it. A sheet with headings alone is an input that she does not have.
+    """
+    rest = {name: value for name, value in given.items() if name != "workbook"}
+    if not (file := check_parameters({"workbook": given["workbook"]}, defaults)["workbook"]):
+        return rest, []
+    grids = read_grids(path := Path(file))
+    sheets = {key(name): name for name, grid in grids.items() if len(_filled(grid)) > 1}
+    found = _settings(grids[sheets.pop(SETTINGS)], path, defaults) if SETTINGS in sheets else {}
+    roles = [name for name in defaults if RULES[name] in (FILE, FILES) and name != "workbook"]
+    files = {role: file for role in roles if sheets.pop(key(role), None) is not None}
+    chosen = check_parameters({"sheet": (found | rest).get("sheet")}, defaults)["sheet"]
+    for role, name in chosen.items() if isinstance(chosen, Mapping) else ():
+        files |= {role: file} if sheets.pop(key(name), None) and role in roles else {}
+    if not files:
+        raise InputError(
+            tr(
+                "{file} has no sheet with rows that is named after an input: {roles}. Name its sheets so, or start from `kpnb template country-brief`.",
+                file=path.name,
+                roles=listing(roles),
+            )
+        )
+    return files | found | rest, [name for own, name in sheets.items() if own != key(GUIDE)]

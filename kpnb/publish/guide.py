@@ -1,0 +1,79 @@
+"""The sheets that make a template's workbook complete in itself: what goes where, and the settings."""
+
+from typing import Any
+
+from kpnb.inputs.bundle import GUIDE, SETTINGS
+from kpnb.language import mark, tr
+
+from .catalogue import Chapter
+from .record import Sheets
+
+# Each sheet: what goes there, its columns, and what happens without it.
+_SHEETS = {
+    SETTINGS: (
+        mark("A few national numbers, and facts about the laboratory test. Type each in the column value."),
+        mark("Its last column explains each. An empty value takes the default."),
+        mark("No programme is modelled without adult_population, adult_prevalence and start_year."),
+    ),
+    "survey": (
+        mark("Your survey, with one row for each woman."),
+        mark(
+            "Needed: id, recruiter_id, network_size, site, hiv. For treatment: aware, on_art, and if you have them arv_detected and viral_load. For new infections: odn and viral_load, or recent; and age and age_first_sold. For sizes: used_service, got_object. Delete any other column that you lack."
+        ),
+        mark("Only sizes are given."),
+    ),
+    "join": (
+        mark("Laboratory results, if they are not in the survey's own sheet. One row for each woman."),
+        mark("id, as in the survey, and any of its other columns."),
+        mark("Nothing is lost."),
+    ),
+    "sites": (
+        mark("Your size studies, with one row for each method at each site."),
+        mark(
+            "site and method. For a service or an object: m, the women reached. For capture-recapture: c1, c2 and r2, the women met in each round and met again. For any other: estimate, with lower and upper."
+        ),
+        mark("No number of women is given, unless captures has rows."),
+    ),
+    "captures": (
+        mark("Lists of women who were met in several rounds, if you have not typed their totals in sites."),
+        mark(
+            "site, and a column for each round, with 1 if she was met and 0 if not. One row for each woman."
+        ),
+        mark("Nothing is lost."),
+    ),
+    "frame": (
+        mark("Every hotspot in the country, studied or not: each town where sex work is common."),
+        mark(
+            "site, spelt as in the other sheets; stratum, a name for a group of similar places; population, its women aged 15 to 49."
+        ),
+        mark("Each site is given, but no national figure."),
+    ),
+    "costs": (
+        mark(
+            "What each service costs for one person for a year, in one currency. These are assumed examples in US dollars."
+        ),
+        mark("item and cost, and if you can lower and upper. Delete the rows that you cannot price."),
+        mark("No costs are given."),
+    ),
+}
+
+
+def complete(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: str) -> Sheets:
+    """The whole workbook, from the sheets that hold `examples` and the settings' `values`."""
+    layout = chapter.template["workbook"]
+    steps = [
+        tr("Every number in this workbook is invented. Replace the rows of each sheet with your own."),
+        tr("If you have nothing for a sheet, delete its rows, or the whole sheet. Keep the sheets' names."),
+        tr("Save the workbook, and run: {command}", command=f"kpnb run {chapter.name} -f {file}"),
+    ]
+    guide = [
+        [tr("Sheet or step"), tr("What goes there"), tr("Columns"), tr("Without it")],
+        *([tr("Step {number}", number=number), step] for number, step in enumerate(steps, 1)),
+        *([name, *map(tr, words)] for name, words in _SHEETS.items()),
+    ]
+    settings = [
+        ["name", "value", tr("Meaning")],
+        *([name, values.get(name, ""), chapter.meanings[name]] for name in [*values, *layout["settings"]]),
+    ]
+    sheets = examples | {name: [columns] for name, columns in layout["empty"].items()} | {SETTINGS: settings}
+    return {GUIDE: guide} | {name: sheets[name] for name in _SHEETS}
