@@ -22,12 +22,14 @@ from .programme import Programme, programme_effect
 from .result import Analysis, Ledger
 from .site_hiv import HIV, INCIDENCE, SiteHiv
 from .sites import SiteSizes
-from .six_numbers import simple_start
+from .six_numbers import HIGHEST_INCIDENCE, simple_start
 
 FEW_SITES = 5
 # Each input that can be missing, and what the analyst is told of it.
 MISSING = {
-    "sites": mark("No size is given, for want of `sites`, `captures` or `prior_size`."),
+    "sites": mark(
+        "No size is given, for want of `sites`, `captures` or `prior_size`. A national one needs `frame` too."
+    ),
     "frame": mark("No national figure is given, for want of `frame`: the list of hotspots."),
     "survey": mark("Nothing is said of HIV, for want of `survey`."),
     "cascade": mark("Nothing is said of treatment. The survey needs the columns `aware` and `on_art`."),
@@ -77,6 +79,11 @@ class CountryBrief(Analysis):
         """The size, and the figures on HIV."""
         sizes = self.country or self.at_sites
         return [*(sizes.leading if sizes else []), *map(self.of, ("living_with_hiv", "new_infections"))]
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """Invented data outrank every other fault."""
+        return sorted(super().cautions, key=lambda caution: caution.key != "unfilled_sheet")
 
     @property
     def simulated(self) -> bool:
@@ -139,7 +146,11 @@ def _record_plan(plan: Programme, ledger: Ledger, *, priced: bool) -> None:
         wanted = quantity not in _OF_THE_COURSE and not group.endswith((" best", " worst"))
         if wanted and (priced or quantity in _UNPRICED):
             ledger.add(quantity, row, group=group)
-    unwanted = {"borrowed_scenarios", *(() if priced else ("no_price", "no_treatment_cost"))}
+    unwanted = {
+        "borrowed_scenarios",
+        "very_high_incidence",
+        *(() if priced else ("no_price", "no_treatment_cost")),
+    }
     ledger.checks += [caution for caution in plan.checks if key_of(caution) not in unwanted]
 
 
@@ -204,6 +215,11 @@ def country_brief(
     for part in filter(None, (hiv, sizes)):
         ledger.rows |= part.rows
         ledger.checks += part.checks
+    if (rate := figures.get((INCIDENCE, "", ""))) and rate.value > 100 * HIGHEST_INCIDENCE:
+        message = mark(
+            "An incidence of {rate:.0f} per 100 person-years is rarely seen. Check the laboratory results."
+        )
+        ledger.checks.insert(0, Caution("rarely_seen", Weight.BIAS, message, rate=rate.value))
     if country:
         _record_places(country, draws, ledger)
 

@@ -176,6 +176,11 @@ class RecencyIncidence(Analysis):
         return [self.by_method[self.lead]]
 
     @property
+    def assay_used(self) -> Assay:
+        """The assay, with any allowance for frequent testing."""
+        return self.testing.shorten(self.assay) if self.testing else self.assay
+
+    @property
     def surveys_differ(self) -> bool:
         """Whether this survey and the second differ by more than chance."""
         return bool(self.p_value and self.p_value.value < 0.05)

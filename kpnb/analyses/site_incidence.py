@@ -14,7 +14,7 @@ from kpnb.inputs.rounds import some_women
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
 from kpnb.methods import Assay, Estimate, Place, Replicates, Shares
-from kpnb.methods.estimate import Array, Rng
+from kpnb.methods.estimate import PER_100, Array, Rng
 
 from . import disclosure
 from .by_age import AgeIncidence, incidence_by_age
@@ -50,23 +50,19 @@ class Rates:
 
 @dataclass(frozen=True, repr=False)
 class SiteIncidence:
-    """`pooled` has each method's rate in all the women surveyed. `differ` names those that are clear of the `lead`."""
+    """`pooled` has each method's rate in all the women surveyed. `agrees` compares the others with the `lead`."""
 
     lead: str | None
     rates: Rates
     pooled: dict[str, Result]
-    differ: list[str]
+    agrees: dict[str, bool]
     recency: RecencyIncidence | None
     by_age: AgeIncidence | None
 
     @property
     def assay(self) -> Assay | None:
         """The test as it was used, if it leads."""
-        if not self.recency or self.lead != RECENCY:
-            return None
-        return (
-            self.recency.testing.shorten(self.recency.assay) if self.recency.testing else self.recency.assay
-        )
+        return self.recency.assay_used if self.recency and self.lead == RECENCY else None
 
 
 def _has(women: pd.DataFrame, *names: str) -> bool:
@@ -80,7 +76,7 @@ def _by_age(result: AgeIncidence) -> dict[str, Result]:
 
 def _from_recency(result: RecencyIncidence, replicates: Replicates) -> Rates:
     women, by_site = result.files[0].frame, result.groupings[0].rates
-    assay = result.testing.shorten(result.assay) if result.testing else result.assay
+    assay = result.assay_used
     shares = Shares.of(replicates, women[["hiv", "recent"]])
     drawn = {site: assay.rate(*(shares.replicated(Place(site), j) for j in (0, 1))) for site in by_site}
     return Rates(by_site, drawn, disclosure.tally(women["site"], women["recent"]))
@@ -117,24 +113,36 @@ def about(rate: Estimate, errors: Array) -> Array:
     return rate.value + methods.stretched(np.nan_to_num(errors), down, up, flat=not np.nanstd(errors) > 0)
 
 
-def _apart(lead: Estimate, other: Estimate) -> bool:
-    return max(lead.lower or 0, other.lower or 0) > min(lead.upper or np.inf, other.upper or np.inf)
+def _apart(one: Estimate, other: Estimate) -> bool:
+    tops = [own.upper for own in (one, other) if own.upper is not None]
+    return max(one.lower or 0, other.lower or 0) > min(tops, default=np.inf)
 
 
-def _compare(lead: str, pooled: dict[str, Result], ledger: Ledger) -> list[str]:
-    """The methods that disagree with the one that leads. That is weighty only for the next in trust."""
+def _compare(lead: str, pooled: dict[str, Result], ledger: Ledger) -> dict[str, bool]:
+    """Whether each other method agrees with the one that leads. If not, that is weighty only for the first in trust."""
     if not (rate := pooled[lead]):
-        return []
+        return {}
     others = {name: own for name, own in pooled.items() if own and name != lead}
-    differ = [name for name, own in others.items() if _apart(rate, own)]
-    for name in differ:
+    agrees = {name: not _apart(rate, own) for name, own in others.items()}
+    for name in (name for name in others if not agrees[name]):
         weight = Weight.BIAS if name == next(iter(others)) != HISTORY else Weight.NOTE
         key = "check_higher" if others[name].value > rate.value else "check_lower"
         message = mark(
             "The incidence from {lead} and that from {check} disagree by more than their intervals."
         )
         ledger.checks.append(Caution(key, weight, message, lead=tr(NAMES[lead]), check=tr(NAMES[name])))
-    return differ
+    return agrees
+
+
+def _with_sites_free_of_hiv(rates: Rates, women: pd.DataFrame, replicates: Replicates) -> Rates:
+    """No method gives a rate where nobody has HIV. To leave such a site out would make the country's too high."""
+    free = [site for site, most in women.groupby("site", sort=False)["hiv"].max().items() if most == 0]
+    none = Estimate(0, 0, None, PER_100, "nobody surveyed has HIV")
+    return replace(
+        rates,
+        by_site=dict.fromkeys(free, none) | rates.by_site,
+        drawn=dict.fromkeys(free, np.zeros(replicates.n_boot + 1)) | rates.drawn,
+    )
 
 
 def site_incidence(
@@ -174,12 +182,13 @@ def site_incidence(
 
     lead, rates = None, Rates()
     for name in (name for name, rate in pooled.items() if name != HISTORY and (not rate or rate.value > 0)):
-        if women["site"].isin((found := at_sites[name]()).by_site).mean() >= 0.5:
+        found = _with_sites_free_of_hiv(at_sites[name](), women, replicates)
+        if women["site"].isin(found.by_site).mean() >= 0.5:
             secret = disclosure.withheld(found.counts, also=hidden) | hidden
             shown = {site: conceal(rate, site in secret) for site, rate in found.by_site.items()}
             lead, rates = name, replace(found, by_site=shown)
             break
-    differ = _compare(lead, pooled, ledger) if lead else []
+    agrees = _compare(lead, pooled, ledger) if lead else {}
     if source := (recency if lead == RECENCY else by_age if lead else None):
         own = rate.cautions if (rate := pooled[str(lead)]) else ()
         ledger.checks += [c for c in (*own, *source.checks) if key_of(c) not in _ELSEWHERE]
@@ -192,6 +201,6 @@ def site_incidence(
             )
         )
     # A total over all the women, beside one over the larger sites, would give a small site back.
-    small = (women["hiv"].groupby(women["site"]).count() < disclosure.SMALL_GROUP).any()
+    small = women["hiv"].groupby(women["site"]).count().between(1, disclosure.SMALL_GROUP - 1).any()
     pooled = {name: conceal(rate, small) for name, rate in pooled.items()}
-    return SiteIncidence(lead, rates, pooled, differ, recency, by_age)
+    return SiteIncidence(lead, rates, pooled, agrees, recency, by_age)

@@ -489,6 +489,11 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("The answer may be too high, unless the rate has risen lately, or was lower before sex work."),
         mark("Have the analyst find out why before you set a budget by it."),
     ),
+    "rarely_seen": (
+        mark("A rate of {rate:.0f} new infections a year in 100 women is rarely seen."),
+        mark("If old infections were read as recent, the new infections and those averted are far too high."),
+        mark("Have the laboratory results checked before you quote them."),
+    ),
     "few_surveyed": (
         mark(
             "HIV was surveyed in fewer than five places, so its national figures rest mostly on assumptions."

@@ -151,7 +151,9 @@ def ranges(estimates: Estimates, *, title: str, axis: str, point: str = "") -> N
     """Show a few estimates in little room: one line each, with its rounded number at the right."""
     rows = tidy_rounded(estimates)
     labels = alt.Axis(ticks=False, domain=False, labelLimit=170, grid=True)
-    base = chart().encode(y=alt.Y("label:N", sort=None, title=None, axis=labels))
+    base = chart().encode(
+        y=alt.Y("label:N", title=None, axis=labels, scale=alt.Scale(domain=list(rows["label"])))
+    )
     layers = [
         base.mark_rule(strokeWidth=3, opacity=0.6).encode(x="lower:Q", x2="upper:Q"),
         base.mark_circle(size=80, opacity=1).encode(x=_values(rows, axis, log=False)),

@@ -135,14 +135,16 @@ class Report:
         return str(self.front + self.results + self.methods)
 
 
-def two_pages(result: CountryBrief) -> Section:
-    """A country's brief, below its title: the five answers, and what could change them."""
-    parts = [text.paragraphs(brief.sureness(result))]
-    for question, own in five_answers.in_order(result):
-        parts += [text.heading(question, 2), *own.parts]
+def two_pages(result: CountryBrief) -> tuple[Section, Section]:
+    """A country's brief, below its title: the first three answers; and the last two, with what could change them."""
+    answers = [Section([text.heading(question, 2)]) + own for question, own in five_answers.in_order(result)]
     warnings = Report(answer(result), concerns(result), Section(), Section()).warnings
     more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
-    return Section(parts) + warnings + Section([text.paragraphs(more)])
+    first = sum(answers[:3], Section([text.paragraphs(brief.sureness(result))]))
+    by_site = Section([text.heading(tr("Site by site"), 2)]) + five_answers.main_sites(result)
+    return first, sum(answers[3:], Section() if result.draws else by_site) + warnings + Section(
+        [text.paragraphs(more)]
+    )
 
 
 def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> list[Any]:

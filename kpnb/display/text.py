@@ -94,6 +94,13 @@ def numbered(items: list[tuple[str, str]]) -> Block:
     return Block(f"<ol>{html}</ol>", text, {"kind": "advice", "items": items})
 
 
+def lead(first: str, *rest: str) -> None:
+    """Show a paragraph that opens with its answer, in bold."""
+    more = " ".join(filter(None, rest))
+    html = f"<p><strong>{escape(first)}</strong> {escape(more)}</p>"
+    display(Block(html, f"{first} {more}".strip(), {"kind": "lead", "items": [(first, more)]}))
+
+
 def folded(summary: str, block: Block, kind: str = "fold") -> Block:
     """A block that opens on a click."""
     return Block(

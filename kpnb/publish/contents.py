@@ -103,9 +103,8 @@ def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[te
 
 def two_pages(result: CountryBrief, record: Record) -> list[Part]:
     """The parts of the director's brief."""
-    return _as_parts(
-        {"head": _head(record, reports.answer(result)), "brief": reports.two_pages(result).parts}
-    )
+    first, second = reports.two_pages(result)
+    return _as_parts({"head": [*_head(record, reports.answer(result)), *first.parts], "rest": second.parts})
 
 
 def _as_parts(places: Mapping[str, Sequence[Any]]) -> list[Part]:

@@ -18,7 +18,7 @@ _SHEETS = {
     "survey": (
         mark("Your survey, with one row for each woman."),
         mark(
-            "Needed: id, recruiter_id, network_size, site, hiv. For treatment: aware, on_art, and if you have them arv_detected and viral_load. For new infections: odn and viral_load, or recent; and age and age_first_sold. For sizes: used_service, got_object. Delete any other column that you lack."
+            "Needed: id, recruiter_id, network_size, site, hiv. For treatment: aware, on_art, and if you have them arv_detected and viral_load. For new infections: odn and viral_load, or recent; and age and age_first_sold. For sizes: used_service, got_object. The other columns are not needed. Delete any that you lack."
         ),
         mark("Only sizes are given."),
     ),

@@ -4,6 +4,7 @@ import io
 from collections.abc import Mapping
 from copy import deepcopy
 from datetime import UTC, datetime
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ PAGE, MARGIN = (Cm(21), Cm(29.7)), Cm(2)
 WIDTH = PAGE[0] - 2 * MARGIN
 LETTER, PADDING = Cm(0.185), Cm(0.6)  # the room for one letter of a table, and for a cell's margins
 TALLEST = Cm(22)
+LINE, LINE_LETTERS = Cm(0.426), 97  # the height of a line of text, and the letters that it holds
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
 
 
@@ -62,22 +64,6 @@ def _new(title: str) -> Any:
     )
     about.created = about.modified = datetime.now(UTC)
     return document
-
-
-def _set_close(document: Any, title: str) -> None:
-    """Smaller type and margins, for a brief that must fit two pages."""
-    page, styles = document.sections[0], document.styles
-    page.top_margin = page.bottom_margin = Cm(1.5)
-    page.footer_distance = Cm(0.7)
-    sizes = {"Normal": 9.5, "Caption": 9, "Table Text": 8.5, "Table Heading": 8.5, "Heading 1": 12}
-    for name, size in (sizes | {"Title": 18 if len(title) < 60 else 12}).items():
-        styles[name].font.size = Pt(size)
-    styles["Normal"].paragraph_format.space_after, styles["Normal"].paragraph_format.line_spacing = Pt(4), 1
-    styles["Heading 1"].paragraph_format.space_before, styles["Caption"].paragraph_format.space_before = (
-        Pt(8),
-        Pt(3),
-    )
-    styles["Heading 1"].paragraph_format.space_after = Pt(2)
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
@@ -131,13 +117,32 @@ def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
     picture._inline.docPr.set("descr", printable(part["spec"]["description"]))
 
 
-def write(
-    parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float, close: bool = False
-) -> None:
-    """Write the file. `pictures` holds each chart's PNG, drawn at `scale`, by its title. `close` saves room."""
+def _height(part: Part) -> float:
+    """The room that a part takes, in lines of text. It errs on the long side."""
+    if part["kind"] == "figure":
+        return 6.5 + part["spec"]["height"] / DOTS_PER_CM * Cm(1) / LINE
+    if part["kind"] == "heading":
+        return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(len(part["title"]) / 38)
+    if part["kind"] == "table":
+        rows = [part["head"], *part["body"]]
+        room = [(width - PADDING) / LETTER + 3 for width in _widths(rows)]
+        return 3.5 + sum(0.2 + max(ceil(len(c) / n) for c, n in zip(row, room, strict=True)) for row in rows)
+    texts = [own if isinstance(own, str) else " ".join(own) for own in part["items"]]
+    return 0.5 + sum(ceil(len(own) / LINE_LETTERS) for own in texts)
+
+
+def on_one_page(parts: list[Part]) -> list[Part]:
+    """The parts, without their last charts if they would run over a page."""
+    parts = list(parts)
+    for chart in reversed([part for part in parts if part["kind"] == "figure"]):
+        if sum(map(_height, parts)) > (PAGE[1] - 2 * MARGIN) / LINE:
+            parts.remove(chart)
+    return parts
+
+
+def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:
+    """Write the file. `pictures` holds each chart's PNG, drawn at `scale`, by its title."""
     document = _new(parts[0]["title"])
-    if close:
-        _set_close(document, parts[0]["title"])
     first_of_rest = next((part for part in parts if part["place"] == "rest"), None)
     for part in parts:
         kind = part["kind"]
@@ -151,9 +156,9 @@ def write(
             _table(document, part)
         elif kind == "figure":
             _figure(document, part, pictures[part["title"]], scale)
-        elif kind == "advice":
+        elif kind in ("advice", "lead"):
             for problem, rest in part["items"]:
-                paragraph = document.add_paragraph(style="List Number")
+                paragraph = document.add_paragraph(style="List Number" if kind == "advice" else "Normal")
                 paragraph.add_run(printable(problem)).bold = True
                 paragraph.add_run(f" {printable(rest)}")
         else:

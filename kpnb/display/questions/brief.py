@@ -7,7 +7,7 @@ from kpnb.inputs.messages import listing
 from kpnb.language import mark, tr, trn
 from kpnb.methods.nation.places import SITE_SPREAD, SLOPE, STRATUM_SPREAD
 
-from .. import charts, headline, rounding, text
+from .. import charts, headline, text
 from ..explorer import Explorer
 from ..headline import Answer
 from ..section import Section, section
@@ -53,7 +53,11 @@ def _data(result: CountryBrief) -> str:
         )
     if result.at_sites:
         lines.append(
-            trn("One site has a size study.", "{n} sites have size studies.", len(result.at_sites.best))
+            trn(
+                "The size was studied at one site.",
+                "Sizes were studied at {n} sites.",
+                len(result.at_sites.best),
+            )
         )
     if result.country and result.country.hotspots:
         lines.append(
@@ -62,6 +66,7 @@ def _data(result: CountryBrief) -> str:
                 listed=result.country.hotspots.listed,
             )
         )
+    lines += [tr("Some of this is the template's invented example.")] * result.has("unfilled_sheet")
     return " ".join(lines)
 
 
@@ -150,7 +155,6 @@ def by_site(result: CountryBrief) -> None:
             of_sites or quantity, group
         )
 
-    rate = column("incidence")
     tables = {
         tr("Numbers of women"): {
             tr(label): column(quantity, of_sites="size_consensus" * quantity.startswith("national"))
@@ -159,24 +163,12 @@ def by_site(result: CountryBrief) -> None:
         tr("Shares, and the yearly rate of new infections"): {
             tr("With HIV"): column("hiv_prevalence"),
             **{tr(label): column("cascade", step) for step, label in _STEPS.items()},
-            tr("Newly infected, of 100 without HIV"): rate,
+            tr("Newly infected, of 100 without HIV"): column("incidence"),
         },
     }
     for title, columns in tables.items():
-        kept = {head: own for head, own in columns.items() if own}
-        text.table(
-            [
-                {tr("Place"): headline.place(site)}
-                | {
-                    head: cell
-                    if isinstance(cell := headline.rate(own.get(site)) if own is rate else own.get(site), str)
-                    else rounding.plain(cell)
-                    for head, own in kept.items()
-                }
-                for site in dict.fromkeys(site for own in kept.values() for site in own)
-            ],
-            title,
-        )
+        places = dict.fromkeys(place for own in columns.values() for place in own)
+        text.table(five_answers.table_of(columns, places, headline.place), title)
     if result.draws:
         text.say(
             tr(
@@ -195,9 +187,8 @@ def incidence_methods(result: CountryBrief) -> None:
             "The blood test leads if it can, because it measures today's rate. Next comes the rise in HIV with years of selling sex, which needs a steady epidemic. Last comes the rise with age, which runs low. To lead, a method must give a rate above zero, at sites that hold half the women. What women recall of an earlier test never leads."
         )
     )
-    roles = {name: mark("By {method}: disagrees") for name in found.differ} | {
-        found.lead: mark("By {method}: leads")
-    }
+    roles = {name: mark("By {method}: disagrees") for name, agrees in found.agrees.items() if not agrees}
+    roles[found.lead or ""] = mark("By {method}: leads")
     charts.points(
         {
             tr(roles.get(name, mark("By {method}")), method=tr(NAMES[name])): own

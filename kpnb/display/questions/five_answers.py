@@ -1,6 +1,6 @@
 """A country's five answers, in words for a director. The brief, its report and its chapter all show these."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -12,12 +12,13 @@ from kpnb.analyses.site_incidence import AGE, HISTORY, NAMES, RECENCY
 from kpnb.inputs.messages import all_of, listing
 from kpnb.language import lookup, mark, tr
 from kpnb.methods import Estimate
+from kpnb.methods.estimate import PEOPLE, PER_100
 
 from .. import charts, headline, rounding, text
 from ..section import Section, display, section
 from . import national, plan, sites
 
-MOST_PLACES = 7
+MOST_PLACES, MOST_SITES = 7, 10  # in a chart, and in a table
 LONGEST_NAME = 24
 ADULTS = {
     "adult_population": mark("the number of adults"),
@@ -25,13 +26,13 @@ ADULTS = {
     "start_year": mark("the year in which it would start"),
 }
 INPUTS = {
-    "size_methods": mark("Size methods' own errors"),
+    "size_methods": mark("Errors of the size methods"),
     "size_at_studied_sites": mark("Sizes where studied"),
     "size_at_other_hotspots": mark("Sizes where not studied"),
     "hotspot_share": mark("Women outside hotspots"),
-    "assay": mark("The blood test's errors"),
-    "incidence_at_surveyed_sites": mark("Infections where surveyed"),
-    "incidence_elsewhere": mark("Infections elsewhere"),
+    "assay": mark("Errors of the blood test"),
+    "incidence_at_surveyed_sites": mark("Chance in the survey"),
+    "incidence_elsewhere": mark("Places with no survey"),
     "hiv_prevalence": mark("The share with HIV"),
 }
 STUDIES = {
@@ -44,14 +45,20 @@ STUDIES = {
     "size_elsewhere": mark("Count the women at {sites}"),
     "assay": mark("Have the laboratory halve the margins of error of its test for recent infection"),
 }
+BUDGET = "yearly_budget"
+_COLUMNS = {
+    "infections_averted": mark("Infections averted"),
+    BUDGET: mark("Budget a year"),
+    "cost_per_infection_averted": mark("Cost of each infection averted"),
+}
 _TO_COLLECT = {
-    "sites": mark("Estimate the number of sex workers at some hotspots, by two methods or more."),
+    "sites": mark("List the country's hotspots, and count the sex workers at some, by two methods or more."),
     "frame": mark("List every hotspot in the country, with its number of women."),
     "survey": mark(
         "Survey sex workers at several hotspots, with an HIV test and a test for recent infection."
     ),
     "incidence": mark(
-        "Add a test for recent infection to the survey, and ask each woman her age when she first sold sex."
+        "Survey enough women with a test for recent infection, and ask each her age when she first sold sex."
     ),
     "cascade": mark("Ask women with HIV whether they knew it, and whether they are treated."),
 }
@@ -66,6 +73,21 @@ def short(site: str) -> str:
 def named(results: Mapping[str, Result]) -> dict[str, Result]:
     """Results by site, under the names that a director reads."""
     return {headline.place(site): result for site, result in results.items()}
+
+
+def table_of(
+    columns: Mapping[str, Mapping[str, Result]], places: Iterable[str], name: Callable[[str], str]
+) -> pd.DataFrame:
+    """Rounded results, with a row for each place and no empty column. A rate of zero is never offered as a result."""
+
+    def cell(result: Result) -> str:
+        shown = headline.rate(result) if result and result.unit == PER_100 else result
+        return shown if isinstance(shown, str) else rounding.plain(shown)
+
+    return pd.DataFrame(
+        {tr("Place"): name(place)} | {head: cell(own.get(place)) for head, own in columns.items() if own}
+        for place in places
+    )
 
 
 def _across(results: Mapping[str, Result], one: str, several: str) -> str:
@@ -127,11 +149,10 @@ def infections_sentence(result: CountryBrief) -> str:
             "Where it can be measured, the number who acquire HIV each year runs from {low} in every 100 without it at {bottom} to {high} at {top}."
         ),
     )
-    return said or headline.no_rate(next(iter(rates.values()), None))
-
-
-def _per_cent(share: Result) -> str:
-    return f"{share.value:.0f}" if share else ""
+    if said:
+        return said
+    others = [rate for name, rate in result.hiv.incidence.pooled.items() if name != HISTORY]
+    return headline.no_rate(next(iter([*rates.values(), *others]), None)) or headline.no_rate(None)
 
 
 @section
@@ -143,7 +164,7 @@ def how_many(result: CountryBrief) -> None:
             lines.append(tr("That is {share} of its women.", share=rounding.plain(share)))
         if studied := result.of("share_at_sites", group="studied"):
             lines.append(
-                tr("The hotspots that were studied hold about {share}% of them.", share=_per_cent(studied))
+                tr("The hotspots that were studied hold about {share:.0f}% of them.", share=studied.value)
             )
         lines.append(
             tr(
@@ -157,7 +178,7 @@ def how_many(result: CountryBrief) -> None:
             )
     elif result.at_sites:
         lines.append(tr("There is no national figure, because no list of the country's hotspots was given."))
-    text.say(" ".join(lines))
+    text.lead(*lines)
     ranked = list(headline.extremes(places, len(places))[0].items())
     if ranked:
         charts.ranges(
@@ -178,12 +199,12 @@ def with_hiv(result: CountryBrief) -> None:
     if steps["on_art"]:
         message = (
             mark(
-                "Of all with HIV, {aware}% know it, {on_art}% are treated, and {suppressed}% have the virus under control."
+                "Of all with HIV, {aware} know it, {on_art} are treated, and {suppressed} have the virus under control."
             )
             if steps["suppressed"]
-            else mark("Of all with HIV, {aware}% know it, and {on_art}% are treated.")
+            else mark("Of all with HIV, {aware} know it, and {on_art} are treated.")
         )
-        lines.append(tr(message, **{step: _per_cent(own) for step, own in steps.items()}))
+        lines.append(tr(message, **{step: rounding.plain(own) for step, own in steps.items()}))
     elif "cascade" in result.missing:
         lines.append(tr("The survey does not say who is treated."))
     elif not share:
@@ -201,11 +222,11 @@ def with_hiv(result: CountryBrief) -> None:
     if surveyed := result.of("share_at_sites", group="surveyed"):
         lines.append(
             tr(
-                "The places surveyed hold about {share}% of the women, and the ranges allow for the rest being different.",
-                share=_per_cent(surveyed),
+                "The places surveyed hold about {share:.0f}% of the women, and the ranges allow for the rest being different.",
+                share=surveyed.value,
             )
         )
-    text.say(" ".join(filter(None, lines)))
+    text.lead(*lines)
     shown, cut = headline.extremes(named(result.by_site("hiv_prevalence")), MOST_PLACES - bool(share))
     if shown or share:
         charts.ranges(
@@ -218,16 +239,13 @@ def with_hiv(result: CountryBrief) -> None:
         )
 
 
-def _checked(result: CountryBrief) -> str:
-    """Whether the other methods agree with the one that leads."""
-    assert result.hiv
-    found = result.hiv.incidence
-    others = [name for name, rate in found.pooled.items() if rate and name != found.lead]
-    if found.differ:
-        return tr("A check by {methods} disagrees.", methods=all_of(tr(NAMES[name]) for name in found.differ))
-    if not others:
-        return tr("No other method could check it.")
-    return tr("A check by {method} agrees.", method=tr(NAMES[others[0]])) * (others[0] != HISTORY)
+def _checked(agrees: Mapping[str, bool]) -> list[str]:
+    """The most trusted of the other methods that agrees with the lead, and of those that do not."""
+    first = {agree: name for name, agree in reversed(list(agrees.items())) if name != HISTORY or not agree}
+    said = {True: mark("A check by {method} agrees."), False: mark("A check by {method} disagrees.")}
+    return [tr(said[agree], method=tr(NAMES[first[agree]])) for agree in (False, True) if agree in first] or [
+        tr("No other good method could check it.")
+    ]
 
 
 @section
@@ -242,23 +260,23 @@ def newly_infected(result: CountryBrief) -> None:
             if lead == RECENCY and result.has("borrowed_assay")
             else mark("This comes from {method}.")
         )
-        lines += [tr(message, method=tr(NAMES[lead])), _checked(result)]
-    elif result.hiv:
+        lines += [tr(message, method=tr(NAMES[lead])), *_checked(result.hiv.incidence.agrees)]
+    elif result.hiv and not set(result.hiv.incidence.pooled) - {HISTORY}:
         lines.append(
             tr("That needs a test for recent infection, or each woman's age, in a large enough survey.")
         )
-    text.say(" ".join(filter(None, lines)))
+    text.lead(*lines)
 
 
 def _choices(model: Programme) -> dict[str, Mapping[str, Result]]:
     """The single services, all of them together, and her own plan if it is none of those."""
     every, results = model.packages.levers["oral+condoms+care"], model.packages.results
     names = {
-        "oral": tr("Daily pills that prevent HIV (PrEP)"),
+        "oral": tr("PrEP as daily pills"),
         "injectable": tr("PrEP by injection"),
         "condoms": tr("Condom use up {points:g} points", points=round(100 * every.condom_change_sex_work, 6)),
-        "care": tr("Faster testing and treatment"),
-        "oral+condoms+care": tr("Pills, condoms and treatment"),
+        "care": tr("Faster testing, treatment"),
+        "oral+condoms+care": tr("Pills, condoms, treatment"),
     }
     found: dict[str, Mapping[str, Result]] = {label: results[name] for name, label in names.items()}
     if model.levers in (model.packages.levers[name] for name in names):
@@ -266,15 +284,11 @@ def _choices(model: Programme) -> dict[str, Mapping[str, Result]]:
     return {tr("Your plan"): {quantity: model.of(quantity) for quantity in _COLUMNS}} | found
 
 
-_COLUMNS = {
-    "infections_averted": mark("Infections averted"),
-    "yearly_budget": mark("Budget a year"),
-    "cost_per_infection_averted": mark("Cost of each infection averted"),
-}
-
-
-def _in_millions(amount: Result) -> Result:
-    return amount.times(1e-6, "millions") if isinstance(amount, Estimate) else amount
+def _amount(amount: Result, *, millions: bool) -> str:
+    """Money has no use for tenths, unless it is in millions or very small."""
+    if isinstance(amount, Estimate) and (millions or amount.value >= 1):
+        amount = amount.times(1e-6, "millions") if millions else replace(amount, unit=PEOPLE)
+    return rounding.plain(amount)
 
 
 def _why_no_model(result: CountryBrief) -> str:
@@ -291,12 +305,13 @@ def _why_no_model(result: CountryBrief) -> str:
 def programmes(result: CountryBrief) -> None:
     """What each programme would avert, and its cost if there are prices."""
     if not (model := result.programme) or not model.usable:
-        text.say(_why_no_model(result))
+        text.lead(_why_no_model(result))
         return
     (first, last), every = model.years, model.packages.levers["oral+condoms+care"]
     lines = [
+        plan.opening(model),
         tr(
-            "A model sets each programme against doing nothing more, from {first} to {last}. It counts infections in everyone, and borrows much of what it assumes from other countries.",
+            "A model sets each programme against doing nothing more, from {first} to {last}. It counts infections in everyone, and borrows much from other countries. It gives too many if infections are falling anyway.",
             first=first,
             last=last,
         ),
@@ -323,24 +338,21 @@ def programmes(result: CountryBrief) -> None:
             title=title,
             unit=money if "currency" in money else tr("in {currency}", currency=money),
         )
-        lines.append(tr("The prices are assumed examples, and not yours.") * model.money.example)
         lines.append(
             tr("The cost of each infection is after savings on treatment.")
             * bool(model.of("treatment_cost_saved"))
         )
     else:
         lines.append(tr("There are no costs, because no prices were given."))
-    rows = pd.DataFrame(
-        [{tr("Programme"): name} | {q: own[q] for q in columns} for name, own in choices.items()]
-    )
-    if result.priced and any(own and own.value > 1e6 for own in rows["yearly_budget"]):
-        rows["yearly_budget"], columns["yearly_budget"] = (
-            rows["yearly_budget"].map(_in_millions),
-            mark("Budget a year, in millions"),
-        )
-    rows[list(columns)] = rows[list(columns)].map(rounding.plain)
-    text.say(" ".join(filter(None, lines)))
-    display(text.table_block(rows.rename(columns={name: tr(head) for name, head in columns.items()}), title))
+    if large := result.priced and any((own := row[BUDGET]) and own.value > 1e6 for row in choices.values()):
+        columns[BUDGET] = mark("Budget a year, in millions")
+    rows = [
+        {tr("Programme"): name}
+        | {tr(head): _amount(own[what], millions=large and what == BUDGET) for what, head in columns.items()}
+        for name, own in choices.items()
+    ]
+    text.lead(*lines)
+    display(text.table_block(pd.DataFrame(rows), title))
 
 
 @section
@@ -348,10 +360,20 @@ def next_steps(result: CountryBrief) -> None:
     """Where the uncertainty comes from, and the studies that would cut it most. Without a national figure, what it needs."""
     if not (found := result.next_studies):
         needed = [tr(words) for name, words in _TO_COLLECT.items() if name in result.missing]
-        text.say(tr("First collect what a national figure for new infections needs."))
+        text.lead(tr("First collect what a national figure for new infections needs."))
         display(text.callout("", needed or [tr("Survey more women, at more places.")], "plain"))
         return
-    text.say(tr("These studies would do most to narrow the range for new infections, whatever they cost:"))
+    shares = sorted(
+        ((tr(INPUTS[name]), own.value) for name, own in found.shares.items()), key=lambda own: -own[1]
+    )
+    text.lead(
+        tr(
+            "The largest part of the doubt about new infections, {share:.0f}%, comes from {input}.",
+            share=shares[0][1],
+            input=shares[0][0][0].lower() + shares[0][0][1:],
+        ),
+        tr("These studies would narrow their range most. What a study costs is not counted."),
+    )
     steps = [
         tr(
             "{study}: about {gain:.0f}% narrower."
@@ -363,18 +385,29 @@ def next_steps(result: CountryBrief) -> None:
         for study in found.best
     ]
     display(text.callout("", steps, "plain"))
-    shares = sorted(found.shares.items(), key=lambda pair: -pair[1].value)
     charts.bars(
-        pd.DataFrame([(tr(INPUTS[name]), share.value) for name, share in shares], columns=["label", "value"]),
+        pd.DataFrame(shares, columns=["label", "value"]),
         title=tr("Why the number of new infections is uncertain"),
         axis=tr("Per cent of the uncertainty"),
-        point=tr(
-            "The largest part, {share:.0f}%, is from: {input}.",
-            share=shares[0][1].value,
-            input=tr(INPUTS[shares[0][0]]).lower().replace("hiv", "HIV"),
-        ),
+        point=tr("A study can remove only part of its own bar."),
         close=True,
     )
+
+
+@section
+def main_sites(result: CountryBrief) -> None:
+    """The largest sites' main figures, for a brief that has none for the country."""
+    columns = {
+        tr("Sex workers"): result.by_site("size_consensus"),
+        tr("With HIV"): result.by_site("hiv_prevalence"),
+        tr("Not treated"): result.by_site("untreated"),
+        tr("Infected a year, of 100"): result.by_site("incidence"),
+    }
+    sizes, _ = headline.extremes(result.by_site("size_consensus"), len(result.rows))
+    surveyed = result.by_site("hiv_prevalence")
+    ranked = sorted(dict.fromkeys([*sizes, *surveyed]), key=lambda site: site not in surveyed)
+    title = tr("Each site") if len(ranked) <= MOST_SITES else tr("The first sites; the report has them all")
+    display(text.table_block(table_of(columns, ranked[:MOST_SITES], short), title))
 
 
 def in_order(result: CountryBrief) -> list[tuple[str, Section]]:

@@ -74,7 +74,8 @@ def _programme(result: Programme) -> str:
     return tr("These changes")
 
 
-def _opening(result: Programme) -> str:
+def opening(result: Programme) -> str:
+    """What the plan would avert, and at what cost, in one sentence."""
     averted, each = result.of("infections_averted"), result.of("cost_per_infection_averted")
     assert averted and averted.lower is not None and averted.upper is not None
     if not averted.lower and not averted.upper:
@@ -218,7 +219,7 @@ def answer(whole: Robustness) -> Answer:
     return Answer(
         title,
         _data(result),
-        [_opening(result), _terms(result), reconstructed(result) or beyond],
+        [opening(result), _terms(result), reconstructed(result) or beyond],
         tr(
             "These numbers come from a model, and were not measured. The brackets hold 95% of its answers when its uncertain inputs are varied."
         ),
