@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test lint lab notebooks coverage benchmark binder
+.PHONY: book test lint lab notebooks pictures coverage benchmark binder
 
 book: $(READY)
 	$(BIN)/kpnb build
@@ -22,6 +22,9 @@ lab: $(READY)
 
 notebooks: $(READY)
 	$(BIN)/python -m scripts.refresh_notebooks
+
+pictures: $(READY)
+	$(BIN)/python -m scripts.brief_pictures
 
 coverage: $(READY)
 	$(BIN)/python -m benchmarks.coverage --write

@@ -41,10 +41,7 @@ def write_brief(parts: list[Part], path: Path) -> None:
     """Write the director's two pages."""
     from . import figures, word
 
-    pages = (
-        word.on_one_page([part for part in parts if part["place"] == place]) for place in ("head", "rest")
-    )
-    parts = [part for page in pages for part in page]
+    parts = word.on_two_pages(parts)
     for number, chart in enumerate((part for part in parts if part["kind"] == "figure"), 1):
         chart["title"] = re.sub(r"\d+", str(number), chart["title"], count=1)
     pictures = {title: png for title, (_, png) in _pictures(parts).items()}

@@ -131,13 +131,22 @@ def _height(part: Part) -> float:
     return 0.5 + sum(ceil(len(own) / LINE_LETTERS) for own in texts)
 
 
-def on_one_page(parts: list[Part]) -> list[Part]:
-    """The parts, without their last charts if they would run over a page."""
-    parts = list(parts)
-    for chart in reversed([part for part in parts if part["kind"] == "figure"]):
-        if sum(map(_height, parts)) > (PAGE[1] - 2 * MARGIN) / LINE:
-            parts.remove(chart)
-    return parts
+def on_two_pages(parts: list[Part]) -> list[Part]:
+    """A brief's parts, without the last charts of a page that would run over.
+
+    If the second page still would, no chart stays, and it follows straight on from the first.
+    """
+    room, pages = (
+        (PAGE[1] - 2 * MARGIN) / LINE,
+        [[p for p in parts if p["place"] == at] for at in ("head", "rest")],
+    )
+    for page in pages:
+        for chart in reversed([part for part in page if part["kind"] == "figure"]):
+            if sum(map(_height, page)) > room:
+                page.remove(chart)
+    if sum(map(_height, pages[1])) > room:
+        return [part | {"place": "head"} for part in parts if part["kind"] != "figure"]
+    return pages[0] + pages[1]
 
 
 def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:

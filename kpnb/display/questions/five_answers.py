@@ -172,10 +172,8 @@ def how_many(result: CountryBrief) -> None:
                 outside=round(100 - 100 * country.hotspot_share, 6),
             )
         )
-        for site, size in result.by_site("size_extrapolated").items():
-            places[tr("{site} (not studied)", site=short(site))] = size and replace(
-                size, lower=None, upper=None
-            )
+        judged = named(result.by_site("size_extrapolated"))
+        places |= {site: size and replace(size, lower=None, upper=None) for site, size in judged.items()}
     elif result.at_sites:
         lines.append(tr("There is no national figure, because no list of the country's hotspots was given."))
     text.lead(*lines)
@@ -187,7 +185,9 @@ def how_many(result: CountryBrief) -> None:
             if ranked[MOST_PLACES:]
             else tr("Sex workers by place"),
             axis=tr("Women"),
-            point=tr("Where the ranges overlap, the order is not sure.") if ranked[1:] else "",
+            point=tr("The order is not sure. A place with no range was not studied, and is the least sure.")
+            if any(size and size.lower is None for _, size in ranked[:MOST_PLACES])
+            else tr("Where the ranges overlap, the order is not sure."),
         )
 
 
