@@ -75,8 +75,9 @@ def all_text(out):
     """Everything of a run that may be sent, with pictures, the workbook and the Word file unpacked."""
     files = [path for path in out.rglob("*") if path.is_file() and path.parent.name != "private"]
     parts = [path.read_text() for path in files if path.suffix not in (".xlsx", ".docx")]
-    with zipfile.ZipFile(out / "report.docx") as word:
-        parts += [word.read(name).decode() for name in ("word/document.xml", "docProps/core.xml")]
+    for word in map(zipfile.ZipFile, out.glob("*.docx")):
+        with word:
+            parts += [word.read(name).decode() for name in ("word/document.xml", "docProps/core.xml")]
     parts += [
         base64.b64decode(svg).decode()
         for svg in re.findall(r"svg\+xml;base64,([^\"]{100,})", (out / "report.html").read_text())

@@ -46,6 +46,7 @@ class Country:
     risk_spread: tuple = (0.3, 0.4)
     small_town_risk: float = 1.0  # assumed: multiplies risk for each tenfold fewer women
     busy_risk: float = 1.0  # assumed: multiplies risk for each doubling of the share who sell sex
+    capital: tuple = (1.0, 1.0)  # assumed: multiply the first city's women, and its risk
     today: float = 1.0  # assumed: today's hazard over that of all past years
     today_spread: float = 0.0  # assumed: of that ratio, between places
     suppression: float = 0.6  # assumed: the median share suppressed, of infections that do not test recent
@@ -81,6 +82,7 @@ HARD = {
     "Rough fieldwork": replace(
         LARGEST, town=SPLIT, service_ratio=1.5, uneven=True, assay_errors=(0.1, 0.25), care=Care(conceal=0.2)
     ),
+    "One large capital": Country(chosen="largest", capital=(8.0, 0.5)),
     "Three sites surveyed": Country(surveyed=3),
     "Low prevalence": Country(town=replace(TYPICAL, incidence=0.014, incidence_before=0.0035)),
     "No test for recent infection": replace(LARGEST, recency_test=False),
@@ -107,10 +109,12 @@ def _places(s, rng):
 
     share = s.share * np.exp(varied(s.share_spread)[:-1])
     women = rng.lognormal(np.log(typical[stratum[:-1]]), s.population_spread)
+    women[0] *= s.capital[0]
     women = np.ceil(np.maximum(women, SMALLEST_SAMPLE * WORKERS_PER_RECRUIT / share))
     size = np.rint(women * share)
     outside = size.sum() * (1 / s.hotspot_share - 1) * rng.lognormal(0, s.outside_error)
     trend = np.log(s.busy_risk) * np.log2(share) - np.log(s.small_town_risk) * np.log10(women)
+    trend[0] += np.log(s.capital[1])
     trend -= np.average(trend, weights=size)  # it moves risk between places, and leaves the country's level
     names = [f"Site {i + 1}" for i in range(len(size))]
     frame = pd.DataFrame({"site": names, "stratum": np.repeat(list(STRATA), counts), "population": women})

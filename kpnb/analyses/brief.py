@@ -13,7 +13,7 @@ from kpnb.language import mark, tr
 from kpnb.methods import Estimate, markov
 from kpnb.methods.estimate import PER_CENT, Rng
 
-from . import burden
+from . import burden, records
 from .burden import NationalDraws
 from .disclosure import Result
 from .national import NationalSize
@@ -84,6 +84,20 @@ class CountryBrief(Analysis):
     def cautions(self) -> list[Caution]:
         """Invented data outrank every other fault."""
         return sorted(super().cautions, key=lambda caution: caution.key != "unfilled_sheet")
+
+    def topic(self, caution: Caution) -> str:
+        """What a caution bears on: `size`, `hiv`, `incidence` or `programme`. One on the files has none."""
+        sizes = self.country or self.at_sites
+        own = {
+            "": records.concerns(self.files),
+            "incidence": [*(self.hiv.incidence.cautions if self.hiv else []), *self.checks_of("rarely_seen")],
+            "size": sizes.cautions if sizes else [],
+            "programme": self.programme.cautions if self.programme else [],
+        }
+        keys = {topic: set(map(key_of, cautions)) for topic, cautions in own.items()}
+        if self.hiv and caution.key not in keys[""] and self.hiv.survey.has(caution.key):
+            return "hiv"
+        return next((topic for topic in keys if caution.key in keys[topic]), "hiv")
 
     @property
     def simulated(self) -> bool:

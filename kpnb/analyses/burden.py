@@ -50,7 +50,7 @@ def _site_products(site: str, hiv: SiteHiv) -> Iterator[tuple[str, str, list[Res
     shown = {name: own.by_site[site] for name, own in have.items()}
     drawn = {name: own.drawn.get(site, np.nan * have[HIV].drawn[site]) for name, own in have.items()}
     yield "living_with_hiv", PEOPLE, [shown[HIV]], drawn[HIV]
-    if "on_art" in have:
+    if {"aware", "on_art"} <= set(have):
         untreated = drawn[HIV] * (1 - drawn["aware"] * drawn["on_art"])
         yield "untreated", PEOPLE, [shown[HIV], shown["aware"], shown["on_art"]], untreated
     if (rate := shown.get(INCIDENCE)) is not None:
@@ -110,7 +110,11 @@ class NationalDraws:
 def _spread(
     measure: Measure, size: SizeDraws, replicate: Mapping[str, Index], rng: np.random.Generator, *, rate: bool
 ) -> Spread | None:
-    """Sites are taken to be equally precise for their numbers, or one with few events would count for more."""
+    """A site that is shown keeps its own replicates, so that a large one is not pulled towards the small.
+
+    The model gives the other places, the withheld sites among them. It takes sites to be equally precise for
+    their numbers, or one with few events would count for more.
+    """
     if not measure.pooled:
         return None
     drawn, women = (
@@ -130,6 +134,8 @@ def _spread(
     places = nation.at_every_place(
         values, errors, variance, at=at, hotspots=size.hotspots, unit=unit, rng=rng
     )
+    shown = [bool(measure.by_site[site]) for site in measure.pooled]
+    places[:, at[shown]] = (values + errors)[:, shown]
     return Spread(places, at, errors, variance)
 
 

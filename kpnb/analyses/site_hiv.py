@@ -148,7 +148,6 @@ def hiv_at_sites(
         table,
         replicates,
         assay,
-        ledger,
         hidden={name for name, share in measures[HIV].by_site.items() if isinstance(share, Withheld)},
         weights=weights,
         n_boot=n_boot,
@@ -176,12 +175,13 @@ def hiv_at_sites(
         whole = rate and replace(rate, method=f"{rate.method}; the sample's average")
         ledger.add("incidence_check", whole, group=name)
     of_files = {caution.key for caution in records.concerns(shares.files)} | {"pooled_by_sample"}
+    ledger.checks += incidence.cautions
     ledger.checks += [caution for caution in shares.cautions if caution.key not in of_files]
     if small := list(tested.index.difference(large, sort=False)):
         ledger.checks.append(
             Caution(
                 "sites_too_small",
-                Weight.NOTE,
+                Weight.RANGE,
                 "Under {women} women have an HIV result at these sites, so a national figure treats them as not surveyed: {sites}.",
                 women=SMALL_GROUP,
                 sites=listing(small, 4),

@@ -10,6 +10,7 @@ import pandas as pd
 from kpnb import methods
 from kpnb.cautions import Caution, Weight, key_of
 from kpnb.errors import Refusal
+from kpnb.inputs.messages import listing
 from kpnb.inputs.rounds import some_women
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
@@ -18,10 +19,9 @@ from kpnb.methods.estimate import PER_100, Array, Rng
 
 from . import disclosure
 from .by_age import AgeIncidence, incidence_by_age
-from .disclosure import Result, conceal
+from .disclosure import SMALL_GROUP, Result, conceal
 from .recency import RecencyIncidence
 from .recency_survey import incidence_from_recency
-from .result import Ledger
 
 # In the order of trust. The test measures today's rate. The two clocks need a steady epidemic, and age alone
 # also mixes in the years before sex work. What women recall of a negative test is only ever a check.
@@ -34,7 +34,7 @@ NAMES = {
 }
 # The cautions of the two analyses that are about estimates which are not given here.
 _ELSEWHERE = {"not_run", "no_recency", "slope_higher", "slope_lower", "borrowed_trends", "empty_band"}
-_ELSEWHERE |= {"short_data", "no_years_selling", "group_without_estimate"}
+_ELSEWHERE |= {"short_data", "no_years_selling", "group_without_estimate", "site_left_out"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,12 +50,16 @@ class Rates:
 
 @dataclass(frozen=True, repr=False)
 class SiteIncidence:
-    """`pooled` has each method's rate in all the women surveyed. `agrees` compares the others with the `lead`."""
+    """`pooled` has each method's rate in all the women surveyed.
+
+    `gaps` is 0 for each other method that agrees with the `lead`, 1 if it is clearly higher, and -1 if lower.
+    """
 
     lead: str | None
     rates: Rates
     pooled: dict[str, Result]
-    agrees: dict[str, bool]
+    gaps: dict[str, int]
+    cautions: list[str]
     recency: RecencyIncidence | None
     by_age: AgeIncidence | None
 
@@ -118,20 +122,45 @@ def _apart(one: Estimate, other: Estimate) -> bool:
     return max(one.lower or 0, other.lower or 0) > min(tops, default=np.inf)
 
 
-def _compare(lead: str, pooled: dict[str, Result], ledger: Ledger) -> dict[str, bool]:
-    """Whether each other method agrees with the one that leads. If not, that is weighty only for the first in trust."""
+def _gaps(pooled: dict[str, Result], lead: str) -> dict[str, int]:
     if not (rate := pooled[lead]):
         return {}
     others = {name: own for name, own in pooled.items() if own and name != lead}
-    agrees = {name: not _apart(rate, own) for name, own in others.items()}
-    for name in (name for name in others if not agrees[name]):
-        weight = Weight.BIAS if name == next(iter(others)) != HISTORY else Weight.NOTE
-        key = "check_higher" if others[name].value > rate.value else "check_lower"
-        message = mark(
-            "The incidence from {lead} and that from {check} disagree by more than their intervals."
+    return {name: _apart(rate, own) * (1 if own.value > rate.value else -1) for name, own in others.items()}
+
+
+def _cautions(lead: str, gaps: dict[str, int], lacking: list[str], *, tested: bool) -> list[str]:
+    """A disagreement is weighty only with the most trusted of the checks."""
+    found: list[str] = []
+    if lacking:
+        found.append(
+            Caution(
+                "sites_without_rate",
+                Weight.BIAS,
+                "These sites have no incidence from {lead}, so a national figure treats them as not surveyed for it: {sites}.",
+                lead=tr(NAMES[lead]),
+                sites=listing(lacking, 4),
+            )
         )
-        ledger.checks.append(Caution(key, weight, message, lead=tr(NAMES[lead]), check=tr(NAMES[name])))
-    return agrees
+    for name in (name for name, gap in gaps.items() if gap):
+        found.append(
+            Caution(
+                "check_higher" if gaps[name] > 0 else "check_lower",
+                Weight.BIAS if name == next(iter(gaps)) != HISTORY else Weight.NOTE,
+                "The incidence from {lead} and that from {check} disagree by more than their intervals.",
+                lead=tr(NAMES[lead]),
+                check=tr(NAMES[name]),
+            )
+        )
+    if lead != RECENCY:
+        found.append(
+            Caution(
+                "test_passed_over" if tested else "no_recency",
+                Weight.BIAS,
+                "The test for recent infection does not lead. It needs `recent`, or `odn` and `viral_load`, at sites that hold half the women; and more recent results than `frr` explains.",
+            )
+        )
+    return found
 
 
 def _with_sites_free_of_hiv(rates: Rates, women: pd.DataFrame, replicates: Replicates) -> Rates:
@@ -149,7 +178,6 @@ def site_incidence(
     survey: Table,
     replicates: Replicates,
     assay: Assay,
-    ledger: Ledger,
     *,
     hidden: set[str],
     weights: str,
@@ -188,19 +216,13 @@ def site_incidence(
             shown = {site: conceal(rate, site in secret) for site, rate in found.by_site.items()}
             lead, rates = name, replace(found, by_site=shown)
             break
-    agrees = _compare(lead, pooled, ledger) if lead else {}
-    if source := (recency if lead == RECENCY else by_age if lead else None):
-        own = rate.cautions if (rate := pooled[str(lead)]) else ()
-        ledger.checks += [c for c in (*own, *source.checks) if key_of(c) not in _ELSEWHERE]
-    if lead and lead != RECENCY:
-        ledger.checks.append(
-            Caution(
-                "no_recency",
-                Weight.BIAS,
-                "The test for recent infection does not lead. It needs `recent`, or `odn` and `viral_load`, at sites that hold half the women, and a rate above zero.",
-            )
-        )
+    gaps, cautions, tested = {}, list[str](), women["hiv"].groupby(women["site"], sort=False).count()
+    if lead and (source := recency if lead == RECENCY else by_age):
+        gaps, own = _gaps(pooled, lead), rate.cautions if (rate := pooled[lead]) else ()
+        lacking = [site for site in tested.index[tested >= SMALL_GROUP] if site not in rates.by_site]
+        cautions = _cautions(lead, gaps, lacking, tested=RECENCY in pooled)
+        cautions += [c for c in (*own, *source.checks) if key_of(c) not in _ELSEWHERE]
     # A total over all the women, beside one over the larger sites, would give a small site back.
-    small = women["hiv"].groupby(women["site"]).count().between(1, disclosure.SMALL_GROUP - 1).any()
+    small = tested.between(1, SMALL_GROUP - 1).any()
     pooled = {name: conceal(rate, small) for name, rate in pooled.items()}
-    return SiteIncidence(lead, rates, pooled, agrees, recency, by_age)
+    return SiteIncidence(lead, rates, pooled, gaps, cautions, recency, by_age)

@@ -31,7 +31,7 @@ DOLLARS, HER_CURRENCY, DALYS = mark("US dollars"), mark("in your currency"), "DA
 USUAL_THRESHOLD = 500  # US dollars for a DALY
 OTHER_CURRENCY = 10  # times the example prices, above which hers are not taken to be in dollars
 MORE_CONDOMS, MORE_CARE = 0.1, 2.0  # the packages' sizes, unless her own levers raise them
-SAVES, NO_GAIN, NO_PRICE = mark("saves money"), mark("no clear gain"), mark("no price")
+SAVES, NO_GAIN, NO_PRICE = mark("probably saves money"), mark("no clear gain"), mark("no price")
 NOTHING = "nothing"
 Figure = Estimate | NotGiven
 

@@ -489,6 +489,27 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("The answer may be too high, unless the rate has risen lately, or was lower before sex work."),
         mark("Have the analyst find out why before you set a budget by it."),
     ),
+    "test_passed_over": (
+        mark(
+            "The blood test for recent infection gave no rate, or was run at too few sites, so a weaker method leads."
+        ),
+        mark("The answer is too high for today if the rate has been falling."),
+        mark("Ask the laboratory for any missing results, and how often the test wrongly says recent."),
+    ),
+    "sites_without_rate": (
+        mark(
+            "These surveyed sites lack what is needed to measure them, and were judged from the others: {sites}."
+        ),
+        mark(
+            "A national figure is too high if their rate is lower than the others', and too low if it is higher."
+        ),
+        mark("Add their missing results or answers, and make the report again."),
+    ),
+    "sites_too_small": (
+        mark("So few women were tested at these sites that no national figure uses them: {sites}."),
+        mark("Their true figures may be higher or lower than those of the other sites."),
+        mark("Check that no rows or results are missing there."),
+    ),
     "rarely_seen": (
         mark("A rate of {rate:.0f} new infections a year in 100 women is rarely seen."),
         mark("If old infections were read as recent, the new infections and those averted are far too high."),
@@ -496,7 +517,7 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     ),
     "few_surveyed": (
         mark(
-            "HIV was surveyed in fewer than five places, so its national figures rest mostly on assumptions."
+            "Fewer than five places have a usable survey, so the national figures rest mostly on assumptions."
         ),
         _NARROW,
         mark("Survey more places before you set a national budget by them."),

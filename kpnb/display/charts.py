@@ -148,7 +148,7 @@ def points(
 
 
 def ranges(estimates: Estimates, *, title: str, axis: str, point: str = "") -> None:
-    """Show a few estimates in little room: one line each, with its rounded number at the right."""
+    """Show a few estimates in little room: one line each, with its rounded number at the right. One without limits is hollow."""
     rows = tidy_rounded(estimates)
     labels = alt.Axis(ticks=False, domain=False, labelLimit=170, grid=True)
     base = chart().encode(
@@ -156,7 +156,8 @@ def ranges(estimates: Estimates, *, title: str, axis: str, point: str = "") -> N
     )
     layers = [
         base.mark_rule(strokeWidth=3, opacity=0.6).encode(x="lower:Q", x2="upper:Q"),
-        base.mark_circle(size=80, opacity=1).encode(x=_values(rows, axis, log=False)),
+        base.mark_point(size=70, opacity=1).encode(x=_values(rows, axis, log=False)),
+        base.transform_filter("isValid(datum.lower)").mark_circle(size=70, opacity=1).encode(x="value:Q"),
         base.mark_text(align="left", dx=10, fontSize=11).encode(x=alt.XValue("width"), text="text:N"),
     ]
     alt_text = f"{title}. {axis}. " + "; ".join(f"{row.label}: {row.text}" for row in rows.itertuples()) + "."

@@ -90,6 +90,8 @@ def sheets(result: Analysis) -> dict[str, list[list[Any]]]:
 
 def concerns(result: Analysis) -> list[Advice]:
     """What could change the answer: five cautions at most, weightiest first, in plain words."""
+    if isinstance(result, CountryBrief):  # it has several answers, so each caution says which it is about
+        return [brief.about(result.topic(caution), advice(caution)) for caution in result.concerns]
     return [advice(caution) for caution in _whole(result).concerns]
 
 
@@ -140,11 +142,9 @@ def two_pages(result: CountryBrief) -> tuple[Section, Section]:
     answers = [Section([text.heading(question, 2)]) + own for question, own in five_answers.in_order(result)]
     warnings = Report(answer(result), concerns(result), Section(), Section()).warnings
     more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
-    first = sum(answers[:3], Section([text.paragraphs(brief.sureness(result))]))
+    first = sum(answers[:3], Section([text.paragraphs(f"{brief.sureness(result)} {more}")]))
     by_site = Section([text.heading(tr("Site by site"), 2)]) + five_answers.main_sites(result)
-    return first, sum(answers[3:], Section() if result.draws else by_site) + warnings + Section(
-        [text.paragraphs(more)]
-    )
+    return first, sum(answers[3:], Section() if result.draws else by_site) + warnings
 
 
 def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> list[Any]:

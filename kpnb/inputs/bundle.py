@@ -1,5 +1,6 @@
 """One workbook that holds every input of a run: a sheet for each file, and one of settings."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,8 @@ from kpnb.language import tr
 
 from .cells import text
 from .files import read_grids
-from .grid import Grid
-from .messages import InputError, key, listing
+from .grid import TITLE_ROWS, Grid
+from .messages import InputError, key, listing, visible
 from .parameters import FILE, FILES, RULES, anchor_paths, check_parameters
 
 GUIDE, SETTINGS = "start here", "settings"
@@ -21,13 +22,39 @@ def _filled(grid: Grid) -> list[list[Any]]:
     return [row for row in grid.rows if any(map(text, row))]
 
 
+def _is_number(cell: Any) -> bool:
+    return bool(re.fullmatch(r"[-+]?[\d.,][\d., ]*%?", text(cell)))
+
+
+def _refuse_strays(grids: Mapping[str, Grid], path: Path, roles: list[str]) -> None:
+    """A sheet that looks like an input is never passed over, unless it is hidden or its name says so."""
+    for name, grid in grids.items():
+        heads = {key(text(cell)) for row in grid.rows[:TITLE_ROWS] for cell in row}
+        if heads & {"id", "site", "item", "value"} and not (grid.hidden or name.startswith("#")):
+            raise InputError(
+                tr(
+                    "{file} has a sheet `{sheet}` that looks like data, but is not named after an input: {roles}. Rename it, or put # in front of its name to leave it out.",
+                    file=path.name,
+                    sheet=visible(name),
+                    roles=listing([*roles, SETTINGS]),
+                )
+            )
+
+
 def _settings(grid: Grid, path: Path, defaults: Mapping[str, Any]) -> dict[str, Any]:
     """The first two columns, from below the heading `name`. An empty value sets nothing."""
-    rows = [[*row, ""][:2] for row in _filled(grid)]
+    rows = [[*row, ""] for row in _filled(grid)]
     start = next((n + 1 for n, row in enumerate(rows) if key(text(row[0])) == "name"), 0)
     ours, found = {key(name): name for name in defaults}, {}
     try:
-        for name, value in ((text(name), value) for name, value in rows[start:] if text(value)):
+        if astray := [text(row[0]) for row in rows[start:] if any(map(_is_number, row[2:]))]:
+            raise InputError(
+                tr(
+                    "a number stands to the right of the column `value`, for: {names}. Move it there.",
+                    names=listing(astray),
+                )
+            )
+        for name, value in ((text(name), value) for name, value, *_ in rows[start:] if text(value)):
             if (name := ours.get(key(name), name)) in found:
                 raise InputError(tr("`{name}` is given twice. Keep one.", name=name))
             found[name] = value if isinstance(value, float) and value % 1 else text(value)
@@ -64,4 +91,6 @@ def unpack(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> tuple[dict[
                 roles=listing(roles),
             )
         )
-    return files | found | rest, [name for own, name in sheets.items() if own != key(GUIDE)]
+    unread = [name for own, name in sheets.items() if own != key(GUIDE)]
+    _refuse_strays({name: grids[name] for name in unread}, path, roles)
+    return files | found | rest, unread

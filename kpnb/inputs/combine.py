@@ -15,6 +15,7 @@ from .headers import missing_column
 from .messages import InputError, Note, plain
 from .table import FILE_STEP, Table
 
+OF_THOSE_WITH_HIV = {"odn", "viral_load", "recent", "arv_detected", "aware", "on_art"}
 UNMATCHED = mark("Its id is not in the survey")
 
 
@@ -134,6 +135,8 @@ def join(survey: Table, others: Sequence[Table]) -> None:
         found |= _join_one(survey, other)
     added = [c for c in survey.columns if c.name in survey.frame and c.name not in own]
     # A file of viral loads has only the women with HIV, so those who are not in it are no fault.
+    if "hiv" in own and {c.name for c in added} <= OF_THOSE_WITH_HIV:
+        found |= survey.frame["hiv"] == 0
     survey.caution(
         ~found,
         tr("no joined file has this id, so its values are missing."),

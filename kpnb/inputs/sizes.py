@@ -14,7 +14,7 @@ from .columns import Column
 from .histories import find_counts
 from .layout import TOTAL
 from .links import check_ids
-from .messages import InputError, plain
+from .messages import InputError, key, plain
 from .survey import HIV, ID, SITE
 from .table import Reading, Table, read_table
 
@@ -172,9 +172,22 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
 
 def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
     """Read the table with one row for each hotspot."""
-    table = read_table(path, "frame", FRAME, reading)
+    table = read_table(path, "frame", FRAME, reading := reading or Reading())
     _refuse_totals(table)
     table.unique(["site"])
+    spelt = {label: key(name) for name, label in reading.names["site"].items()}
+    table.caution(
+        table.frame["site"].map(spelt).duplicated(keep=False),
+        tr(
+            "these names differ only in spaces or marks, and were counted as different hotspots. If they are one, delete a row."
+        ),
+        column="site",
+    )
+    table.caution(
+        table.frame["population"] < table.frame["population"].median() / 50,
+        tr("the population is under a fiftieth of the median hotspot's. Check that it is not in thousands."),
+        column="population",
+    )
     return table
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,18 +17,17 @@ from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.result import Ledger, numbers
 from kpnb.book import data_file
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Weight
 from kpnb.display import page, reports, text
 from kpnb.display.explorer import Explorer
 from kpnb.display.notes import caution_lines
 from kpnb.display.section import Section, gathered
-from kpnb.errors import Refusal
 from kpnb.inputs.bundle import unpack
 from kpnb.inputs.parameters import check_combination, check_parameters, paths_in
 from kpnb.inputs.table import Reading, Table
-from kpnb.language import mark, tr
+from kpnb.language import tr
 
-from . import catalogue, private
+from . import catalogue, invented, private
 from .contents import contents, from_findings, two_pages
 from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS, Record
 from .reproduction import comparison, tally
@@ -116,14 +115,8 @@ class Run:
         records.remove_rare_names(table, public=set(public), renamed=self._renamed)
         alone = {name: value for name, value in options.items() if not isinstance(value, Table)}
         self._readers[table.role] = partial(reader, **alone), table  # a panel checks each upload by itself
-        if path and self._is_unfilled(table, partial(reader, **options)):
-            unfilled = Caution(
-                "unfilled_sheet",
-                Weight.BIAS,
-                "It still holds the template's invented rows. Fill it in, or remove `{input}` from the parameters.",
-                input=table.role,
-            )
-            table.cautions.append(unfilled)
+        if path:
+            table.cautions += invented.unfilled(self.chapter, table, partial(reader, **options), self.reading)
         if path or not self.own_data:
             self._tables[table.path, table.role] = table
         return table
@@ -134,27 +127,14 @@ class Run:
         if not path and (self.own_data or not example):
             return None
         first, table = not self._tables, self.read(reader, path, example=example, **options)
-        invented = self.chapter.practice_values
-        left = [n for n in invented if n.endswith("_population") and self._given[n] == invented[n]]
-        if first and left and table.path.suffix == ".xlsx":
-            message = mark("The sheet `settings` still holds the template's invented value of: {names}.")
-            table.cautions.append(Caution("unfilled_sheet", Weight.BIAS, message, names=", ".join(left)))
+        if first and table.path.suffix == ".xlsx":
+            table.cautions += invented.unchanged(self.chapter, self._given)
+        invented.refuse_mixture(self._tables.values(), self.reading)
         return table
 
     def named(self, *names: str) -> dict[str, Any]:
         """Some parameters by name, for an analysis that takes them as keywords."""
         return {name: self.parameters[name] for name in names}
-
-    def _is_unfilled(self, table: Table, read: Callable[..., Table]) -> bool:
-        """Whether this is one of several sheets of a template, and its numbers are still the invented ones."""
-        sheets = self.chapter.template["files"]
-        example = sheets.get(table.role, "")
-        if len(sheets) < 2 or not example.startswith("practice/") or table.path.suffix != ".xlsx":
-            return False
-        with suppress(Refusal):  # the example may not fit the user's other files
-            ours, hers = (own.frame.select_dtypes("number") for own in (read(data_file(example)), table))
-            return bool(ours.equals(hers))
-        return False
 
     def for_sites(self, sizes: Any, parameter: str = "population_size") -> Any:
         """A number, or a mapping whose site names are now those that the results use."""

@@ -62,8 +62,9 @@ def test_each_weighty_caution_has_advice_that_says_which_way():
     made = {}
     for _, _, call, _ in calls({"Caution": 2}):
         key, weight = call.args[:2]
-        if isinstance(key, ast.Constant) and getattr(weight, "attr", "") not in ("NOTE", "ROUTINE"):
-            made[key.value] = {keyword.arg for keyword in call.keywords}
+        for own in (key.body, key.orelse) if isinstance(key, ast.IfExp) else [key]:
+            if isinstance(own, ast.Constant) and getattr(weight, "attr", "") not in ("NOTE", "ROUTINE"):
+                made[own.value] = {keyword.arg for keyword in call.keywords}
     assert len(made) > 35 and set(made) <= set(advice._ADVICE)
     source = "".join(
         path.read_text("utf-8") for path in (root() / "kpnb").rglob("*.py") if path.stem != "advice"

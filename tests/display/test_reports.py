@@ -124,6 +124,14 @@ def direct(name):
         )
         frame = inputs.read_frame(data_file("practice/frame.csv"))
         return analyses.national_size(sites, frame, hotspot_share=0.9, national_population=2_500_000, rng=1)
+    if name == "country-brief":
+        women, given = survey(question="brief", weights="rds-ii"), template(name)
+        sites = analyses.size_at_sites(inputs.read_sites(given.pop("sites")), women, **same)
+        nation = {own: given.pop(own) for own in ("hotspot_share", "national_population")}
+        size = analyses.national_size(sites, inputs.read_frame(given.pop("frame")), **nation, rng=1)
+        hiv = analyses.hiv_at_sites(women, methods.Assay(145, 0.005), **same)
+        adults = {own: given[own] for own in ("adult_population", "adult_prevalence", "start_year")}
+        return analyses.country_brief(size, hiv, **adults, costs=inputs.read_costs(given["costs"]), rng=1)
     if name == "manicaland-guidelines":
         women = analyses.enumerated(
             inputs.read_enumeration(data_file("practice/enumeration.csv")), female_population=6000

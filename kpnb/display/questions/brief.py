@@ -1,5 +1,7 @@
 """The full report behind a country's brief: its first screen, its tables and its methods."""
 
+from dataclasses import replace
+
 from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.site_incidence import NAMES, RECENCY, TWO_CLOCKS
@@ -8,6 +10,7 @@ from kpnb.language import mark, tr, trn
 from kpnb.methods.nation.places import SITE_SPREAD, SLOPE, STRATUM_SPREAD
 
 from .. import charts, headline, text
+from ..advice import Advice
 from ..explorer import Explorer
 from ..headline import Answer
 from ..section import Section, section
@@ -32,6 +35,12 @@ _TOTALS = {
     "living_with_hiv": mark("With HIV"),
     "untreated": mark("With HIV, and not treated"),
     "new_infections": mark("Newly infected each year"),
+}
+_TOPICS = {
+    "size": mark("Number of women: {problem}"),
+    "hiv": mark("Figures on HIV: {problem}"),
+    "incidence": mark("New infections: {problem}"),
+    "programme": mark("Programmes: {problem}"),
 }
 _STEPS = {
     "aware": mark("Aware"),
@@ -66,7 +75,9 @@ def _data(result: CountryBrief) -> str:
                 listed=result.country.hotspots.listed,
             )
         )
-    lines += [tr("Some of this is the template's invented example.")] * result.has("unfilled_sheet")
+    lines += [
+        tr("Some or all of this is the template's invented example, so do not use its numbers.")
+    ] * result.has("unfilled_sheet")
     return " ".join(lines)
 
 
@@ -82,6 +93,11 @@ def sureness(result: CountryBrief) -> str:
 def missing(result: CountryBrief) -> str:
     """The inputs that were not given, by name, for whoever ran the chapter."""
     return " ".join(result.checks_of(*(f"without_{name}" for name in result.missing)))
+
+
+def about(topic: str, caution: Advice) -> Advice:
+    """A caution, under the name of the answer that it bears on."""
+    return replace(caution, problem=tr(_TOPICS[topic], problem=caution.problem)) if topic else caution
 
 
 def totals(result: CountryBrief) -> dict[str, Result]:
@@ -172,7 +188,7 @@ def by_site(result: CountryBrief) -> None:
     if result.draws:
         text.say(
             tr(
-                "Each site has its own studies' figures. The country's come from a model, which also covers the other hotspots and lets a site with few data lean on the rest. So the rows do not add up."
+                "Each site has its own studies' figures. The country's also cover the other hotspots, and weight each place by its size in the national model. So the rows do not add up."
             )
         )
 
@@ -187,7 +203,7 @@ def incidence_methods(result: CountryBrief) -> None:
             "The blood test leads if it can, because it measures today's rate. Next comes the rise in HIV with years of selling sex, which needs a steady epidemic. Last comes the rise with age, which runs low. To lead, a method must give a rate above zero, at sites that hold half the women. What women recall of an earlier test never leads."
         )
     )
-    roles = {name: mark("By {method}: disagrees") for name, agrees in found.agrees.items() if not agrees}
+    roles = {name: mark("By {method}: disagrees") for name, gap in found.gaps.items() if gap}
     roles[found.lead or ""] = mark("By {method}: leads")
     charts.points(
         {
@@ -223,7 +239,11 @@ def studies(result: CountryBrief) -> None:
             )
         )
         if result.country and result.country.hotspots:
-            text.say(tr("For the number of women alone, the order may differ."))
+            text.say(
+                tr(
+                    "The next chart is about the number of women alone, and about knowing a place exactly, which no study can. So its gains are larger."
+                )
+            )
 
 
 def explorers(result: CountryBrief) -> list[Explorer]:

@@ -26,7 +26,7 @@ ADULTS = {
     "start_year": mark("the year in which it would start"),
 }
 INPUTS = {
-    "size_methods": mark("Errors of the size methods"),
+    "size_methods": mark("Bias in ways of counting"),
     "size_at_studied_sites": mark("Sizes where studied"),
     "size_at_other_hotspots": mark("Sizes where not studied"),
     "hotspot_share": mark("Women outside hotspots"),
@@ -41,15 +41,15 @@ STUDIES = {
     "hotspot_share": mark(
         "Measure how many women work outside the hotspots, well enough to halve that doubt"
     ),
-    "survey_elsewhere": mark("Make the same survey at {sites}"),
+    "survey_elsewhere": mark("Measure new infections at {sites}, in the same way"),
     "size_elsewhere": mark("Count the women at {sites}"),
     "assay": mark("Have the laboratory halve the margins of error of its test for recent infection"),
 }
 BUDGET = "yearly_budget"
 _COLUMNS = {
     "infections_averted": mark("Infections averted"),
-    BUDGET: mark("Budget a year"),
-    "cost_per_infection_averted": mark("Cost of each infection averted"),
+    BUDGET: mark("Mean yearly budget"),
+    "cost_per_infection_averted": mark("Cost of each"),
 }
 _TO_COLLECT = {
     "sites": mark("List the country's hotspots, and count the sex workers at some, by two methods or more."),
@@ -185,7 +185,9 @@ def how_many(result: CountryBrief) -> None:
             if ranked[MOST_PLACES:]
             else tr("Sex workers by place"),
             axis=tr("Women"),
-            point=tr("The order is not sure. A place with no range was not studied, and is the least sure.")
+            point=tr(
+                "The order is not sure. A hollow ring is a place that was not studied, and is the least sure."
+            )
             if any(size and size.lower is None for _, size in ranked[:MOST_PLACES])
             else tr("Where the ranges overlap, the order is not sure."),
         )
@@ -239,13 +241,20 @@ def with_hiv(result: CountryBrief) -> None:
         )
 
 
-def _checked(agrees: Mapping[str, bool]) -> list[str]:
+def _checked(gaps: Mapping[str, int]) -> list[str]:
     """The most trusted of the other methods that agrees with the lead, and of those that do not."""
-    first = {agree: name for name, agree in reversed(list(agrees.items())) if name != HISTORY or not agree}
-    said = {True: mark("A check by {method} agrees."), False: mark("A check by {method} disagrees.")}
-    return [tr(said[agree], method=tr(NAMES[first[agree]])) for agree in (False, True) if agree in first] or [
-        tr("No other good method could check it.")
-    ]
+    first = {bool(gap): name for name, gap in reversed(list(gaps.items())) if gap or name != HISTORY}
+    said = []
+    for name in (name for name in gaps if name in first.values()):
+        message = {
+            0: mark("A check by {method} agrees."),
+            1: mark("A check by {method} disagrees: it is higher."),
+            -1: mark("A check by {method} disagrees: it is lower, as it often is.")
+            if name == AGE
+            else mark("A check by {method} disagrees: it is lower."),
+        }[gaps[name]]
+        said.append(tr(message, method=tr(NAMES[name])))
+    return said or [tr("No other good method could check it.")]
 
 
 @section
@@ -260,7 +269,7 @@ def newly_infected(result: CountryBrief) -> None:
             if lead == RECENCY and result.has("borrowed_assay")
             else mark("This comes from {method}.")
         )
-        lines += [tr(message, method=tr(NAMES[lead])), *_checked(result.hiv.incidence.agrees)]
+        lines += [tr(message, method=tr(NAMES[lead])), *_checked(result.hiv.incidence.gaps)]
     elif result.hiv and not set(result.hiv.incidence.pooled) - {HISTORY}:
         lines.append(
             tr("That needs a test for recent infection, or each woman's age, in a large enough survey.")
@@ -270,11 +279,11 @@ def newly_infected(result: CountryBrief) -> None:
 
 def _choices(model: Programme) -> dict[str, Mapping[str, Result]]:
     """The single services, all of them together, and her own plan if it is none of those."""
-    every, results = model.packages.levers["oral+condoms+care"], model.packages.results
+    results = model.packages.results
     names = {
         "oral": tr("PrEP as daily pills"),
         "injectable": tr("PrEP by injection"),
-        "condoms": tr("Condom use up {points:g} points", points=round(100 * every.condom_change_sex_work, 6)),
+        "condoms": tr("More condom use"),
         "care": tr("Faster testing, treatment"),
         "oral+condoms+care": tr("Pills, condoms, treatment"),
     }
@@ -294,7 +303,7 @@ def _amount(amount: Result, *, millions: bool) -> str:
 def _why_no_model(result: CountryBrief) -> str:
     if result.programme:
         return tr(
-            "There is no answer to plan on, because no believable setting of the model holds all of these numbers."
+            "There is no answer to plan on, because the model cannot be made to match these figures on HIV."
         )
     needs = [] if result.next_studies else [tr("a national figure for new infections")]
     needs += [tr(words) for name, words in ADULTS.items() if name in result.missing]
@@ -322,7 +331,8 @@ def programmes(result: CountryBrief) -> None:
             coverage=model.coverage or every.prep_final_coverage or 0,
         ),
         tr(
-            "Faster means {testing:g} times the testing, and {treatment:g} times the rate of starting treatment.",
+            "Condoms are used in {points:g} more of every 100 paid acts. Women are tested {testing:g} times as often, and start treatment {treatment:g} times as fast.",
+            points=round(100 * every.condom_change_sex_work, 6),
             testing=every.fsw_testing_factor,
             treatment=every.fsw_treatment_factor,
         ),
@@ -339,13 +349,13 @@ def programmes(result: CountryBrief) -> None:
             unit=money if "currency" in money else tr("in {currency}", currency=money),
         )
         lines.append(
-            tr("The cost of each infection is after savings on treatment.")
+            tr("In the cost of each, treatment saved is taken off, and later years count for less.")
             * bool(model.of("treatment_cost_saved"))
         )
     else:
         lines.append(tr("There are no costs, because no prices were given."))
     if large := result.priced and any((own := row[BUDGET]) and own.value > 1e6 for row in choices.values()):
-        columns[BUDGET] = mark("Budget a year, in millions")
+        columns[BUDGET] = mark("Mean yearly budget, millions")
     rows = [
         {tr("Programme"): name}
         | {tr(head): _amount(own[what], millions=large and what == BUDGET) for what, head in columns.items()}
@@ -372,13 +382,11 @@ def next_steps(result: CountryBrief) -> None:
             share=shares[0][1],
             input=shares[0][0][0].lower() + shares[0][0][1:],
         ),
-        tr("These studies would narrow their range most. What a study costs is not counted."),
+        tr("These studies would narrow its range most, by the amounts shown. Their costs are not counted."),
     )
     steps = [
         tr(
-            "{study}: about {gain:.0f}% narrower."
-            if study.gain.value >= 1
-            else "{study}: under 1% narrower.",
+            "{study}: about {gain:.0f}%." if study.gain.value >= 1 else "{study}: under 1%.",
             study=tr(STUDIES[study.name], sites=listing(map(short, study.sites))),
             gain=study.gain.value,
         )

@@ -100,7 +100,7 @@ def opening(result: Programme) -> str:
     else:
         message = {
             SAVES: mark(
-                "{programme} would avert about {infections} HIV infections by {last}, and save more on treatment than it costs."
+                "{programme} would avert about {infections} HIV infections by {last}, and probably save more on treatment than it costs."
             ),
             NO_PRICE: mark(
                 "{programme} would avert about {infections} HIV infections by {last}, at a cost that is not known, since a price is missing."

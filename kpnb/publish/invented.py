@@ -1,0 +1,70 @@
+"""Telling a template's invented rows from the user's own, so that the two are never mixed in silence."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from kpnb.book import data_file
+from kpnb.cautions import Caution, Weight
+from kpnb.errors import Refusal
+from kpnb.inputs.cells import label_key
+from kpnb.inputs.messages import listing
+from kpnb.inputs.table import Reading, Table
+from kpnb.language import mark, tr
+
+from .catalogue import Chapter
+
+TELLING = ("national_population", "adult_population", "adult_prevalence")  # nobody has these by chance
+
+
+@cache
+def _practice_sites() -> set[str]:
+    return set(pd.read_csv(data_file("practice/frame.csv"))["site"].map(label_key))
+
+
+def _at_practice_sites(table: Table, reading: Reading) -> pd.Series:
+    """Whether each row of a workbook's sheet is of one of the practice country's sites."""
+    if "site" not in table.frame or table.path.suffix != ".xlsx" or table.example:
+        return pd.Series(dtype=bool)
+    ours = [label for name, label in reading.names.get("site", {}).items() if name in _practice_sites()]
+    return table.frame["site"].isin(ours)
+
+
+def unfilled(chapter: Chapter, table: Table, read: Callable[..., Table], reading: Reading) -> list[Caution]:
+    """A caution if this is one of several sheets of a template, and still has its invented numbers or some of its rows."""
+    sheets = chapter.template["files"]
+    example = sheets.get(table.role, "")
+    if len(sheets) < 2 or not example.startswith("practice/") or table.path.suffix != ".xlsx":
+        return []
+    left = _at_practice_sites(table, reading).nunique() > 1
+    with suppress(Refusal):  # the example may not fit the user's other files
+        ours, hers = (own.frame.select_dtypes("number") for own in (read(data_file(example)), table))
+        left |= bool(ours.equals(hers))
+    message = mark(
+        "It still holds the template's invented rows. Fill it in, or remove `{input}` from the parameters."
+    )
+    return [Caution("unfilled_sheet", Weight.BIAS, message, input=table.role)] * left
+
+
+def unchanged(chapter: Chapter, given: Mapping[str, Any]) -> list[Caution]:
+    """A caution if settings are still the practice country's."""
+    left = [name for name, value in chapter.practice_values.items() if given[name] == value]
+    message = mark("The sheet `settings` beside it still holds the template's invented value of: {names}.")
+    return [Caution("unfilled_sheet", Weight.BIAS, message, names=listing(left))] * any(
+        n in TELLING for n in left
+    )
+
+
+def refuse_mixture(tables: Iterable[Table], reading: Reading) -> None:
+    """Refuse sheets with invented sites beside a sheet that is wholly her own."""
+    found = {table.role: own.any() for table in tables if len(own := _at_practice_sites(table, reading))}
+    if any(found.values()) and not all(found.values()):
+        raise Refusal(
+            tr(
+                "Rows of the template's invented sites are still in these sheets: {sheets}. Delete those rows, and look below your own too.",
+                sheets=listing(role for role, invented in found.items() if invented),
+            )
+        )
