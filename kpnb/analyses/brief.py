@@ -1,5 +1,6 @@
 """A country's five answers: how many women, how many with HIV, how many newly, what would help, and what next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -88,7 +89,7 @@ class CountryBrief(Analysis):
     def topic(self, caution: Caution) -> str:
         """What a caution bears on: `size`, `hiv`, `incidence` or `programme`. One on the files has none."""
         sizes = self.country or self.at_sites
-        own = {
+        own: dict[str, Sequence[str]] = {
             "": records.concerns(self.files),
             "incidence": [*(self.hiv.incidence.cautions if self.hiv else []), *self.checks_of("rarely_seen")],
             "size": sizes.cautions if sizes else [],

@@ -20,6 +20,7 @@ from .record import Part
 PAGE, MARGIN = (Cm(21), Cm(29.7)), Cm(2)
 WIDTH = PAGE[0] - 2 * MARGIN
 LETTER, PADDING = Cm(0.185), Cm(0.6)  # the room for one letter of a table, and for a cell's margins
+MEAN_LETTER = Cm(0.15)
 TALLEST = Cm(22)
 LINE, LINE_LETTERS = Cm(0.426), 97  # the height of a line of text, and the letters that it holds
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
@@ -125,7 +126,7 @@ def _height(part: Part) -> float:
         return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(len(part["title"]) / 38)
     if part["kind"] == "table":
         rows = [part["head"], *part["body"]]
-        room = [(width - PADDING) / LETTER + 3 for width in _widths(rows)]
+        room = [(width - PADDING) / MEAN_LETTER + 2 for width in _widths(rows)]
         return 3.5 + sum(0.2 + max(ceil(len(c) / n) for c, n in zip(row, room, strict=True)) for row in rows)
     texts = [own if isinstance(own, str) else " ".join(own) for own in part["items"]]
     return 0.5 + sum(ceil(len(own) / LINE_LETTERS) for own in texts)

@@ -238,15 +238,15 @@ def test_the_brief_is_for_a_director_and_labels_what_is_borrowed():
     assert "borrowed values" not in words(sites_only(mdri_days=130, frr=0.002))
 
 
-@pytest.mark.parametrize(
-    ("share_recent", "lead", "way"), [(0.5, "blood test", "lower"), (0, "years of selling", "lower")]
-)
-def test_methods_that_disagree_say_so(saved, share_recent, lead, way):
+@pytest.mark.parametrize(("share_recent", "lead"), [(0.5, "blood test"), (0, "years of selling")])
+def test_methods_that_disagree_say_so(saved, share_recent, lead):
     women = practice("survey")
     recent = np.random.default_rng(1).random(len(women)) < share_recent
     out = sites_only(survey=saved(women.assign(odn=women["odn"] * 0 + np.where(recent, 0.5, 3))))
-    assert re.search(f"This comes from the [^.]*{lead}[^.]*. A check by [^.]* disagrees", words(out))
-    assert f"gives a clearly {way} rate" in out.at("concerns")
+    assert re.search(
+        f"This comes from the [^.]*{lead}[^.]*. A check by [^.]* disagrees: it is lower", words(out)
+    )
+    assert "gives a clearly lower rate" in out.at("concerns")
     assert "disagree" not in words(whole()) and "agrees" in words(whole())
 
 
