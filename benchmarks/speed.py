@@ -1,4 +1,4 @@
-"""Speed and memory, against the project's targets. Run: python -m benchmarks.speed [--write]"""
+"""Speed and memory, against the project's targets. Run: python -m benchmarks.speed [--only PART] [--write]"""
 
 import argparse
 import contextlib
@@ -23,7 +23,7 @@ import pyreadstat
 
 from benchmarks.manual import markdown_table, write_measured
 from kpnb import analyses, inputs, methods, simulate
-from kpnb.book import data_file
+from kpnb.book import data_file, root
 from kpnb.methods import markov
 from kpnb.publish.catalogue import chapters
 
@@ -125,7 +125,10 @@ def rds_rows():
 
 def larger(name, times):
     """A practice survey repeated, as more sites."""
-    survey = pd.read_csv(data_file(f"practice/{name}.csv"), dtype=str)
+    return repeated(pd.read_csv(data_file(f"practice/{name}.csv"), dtype=str), times)
+
+
+def repeated(survey, times):
     labels = [column for column in ("id", "recruiter_id", "site") if column in survey]
     return pd.concat(
         [survey.assign(**{c: survey[c] + f"-{k}" for c in labels}) for k in range(times)], ignore_index=True
@@ -285,7 +288,7 @@ def control_rows():
 
 def command_rows():
     usual = {}
-    for name in chapters():
+    for name in (name for name in chapters() if name != "country-brief"):
         usual[name], memory = command("run", name, repeats=5)
         yield row(f"`kpnb run {name}`", usual[name], 7)
         yield row("Its peak memory", memory, 600, "MB")
@@ -299,6 +302,47 @@ def command_rows():
             taken, memory = command("run", name, "-p", "survey", Path(folder, "large.csv"), repeats=1)
             yield row(f"`{name}` on 30,000 people, over its time above", taken / usual[name], 10, "times")
             yield row("Its peak memory", memory, 1000, "MB")
+
+
+def brief_rows():
+    """A whole brief from one workbook: the practice country, repeated until it has so many surveyed sites."""
+    usual, memory = command("run", "country-brief", repeats=3)
+    yield row("`kpnb run country-brief`", usual, 20)
+    yield row("Its peak memory", memory, 800, "MB")
+    taken = {}
+    for times in (1, 10):
+        own = simulate.country(sample_size=417, rng=1)
+        with tempfile.TemporaryDirectory() as folder:
+            with pd.ExcelWriter(path := Path(folder, "data.xlsx")) as book:
+                for name in ("survey", "sites", "frame"):
+                    repeated(getattr(own, name).replace("", None), 2 * times).to_excel(
+                        book, sheet_name=name, index=False
+                    )
+                pd.read_csv(data_file("planning/costs.csv")).to_excel(book, sheet_name="costs", index=False)
+            adults = (
+                "-p",
+                "adult_population",
+                2e7 * times,
+                "-p",
+                "adult_prevalence",
+                0.11,
+                "-p",
+                "start_year",
+                2027,
+            )
+            taken[times], memory = command(
+                "run", "country-brief", "-f", path, *adults, repeats=3 if times == 1 else 1
+            )
+        if times == 1:
+            yield row(
+                "A brief from a workbook of 12 surveyed sites, 5,000 women and 60 hotspots", taken[1], 20
+            )
+        else:
+            yield row("Ten times as many of each, over that time", taken[10] / taken[1], 10, "times")
+        yield row("Its peak memory", memory, 800 if times == 1 else None, "MB")
+
+
+def build_rows():
     yield row("`kpnb build`", command("build", repeats=1)[0], 90)
     yield row("`kpnb --help`", command("--help")[0], 0.5)
 
@@ -355,10 +399,8 @@ def limit_rows():
         yield row("Its peak memory", memory, unit="MB")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help="put the table in docs/performance.md")
-    options, rows = parser.parse_args(), []
+PARTS = {
+    part.__name__.removesuffix("_rows"): part
     for part in (
         rds_rows,
         chain_rows,
@@ -368,11 +410,33 @@ def main():
         table_rows,
         control_rows,
         command_rows,
+        brief_rows,
+        build_rows,
         limit_rows,
-    ):
-        for found in part():
-            print(*found, sep=" | ", flush=True)
-            rows.append(found)
+    )
+}
+
+
+def on_the_page():
+    lines = (root() / "docs/performance.md").read_text("utf-8").splitlines()
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|")][2:]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true", help="put the table in docs/performance.md")
+    parser.add_argument(
+        "--only", nargs="+", choices=list(PARTS), help="measure these, and keep the page's other rows"
+    )
+    options = parser.parse_args()
+    rows = on_the_page() if options.only else []
+    for name in options.only or PARTS:
+        found = []
+        for own in PARTS[name]():
+            print(*own, sep=" | ", flush=True)
+            found.append(own)
+        at = next((n for n, old in enumerate(rows) if old[0] == found[0][0]), len(rows))
+        rows[at : at + len(found)] = found
     cpu = (
         Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0].strip(" \t:")
         if sys.platform == "linux"

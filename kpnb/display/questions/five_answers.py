@@ -361,7 +361,8 @@ def programmes(result: CountryBrief) -> None:
         | {tr(head): _amount(own[what], millions=large and what == BUDGET) for what, head in columns.items()}
         for name, own in choices.items()
     ]
-    text.lead(*lines)
+    text.lead(*lines[:2])
+    text.say(" ".join(filter(None, lines[2:])))
     display(text.table_block(pd.DataFrame(rows), title))
 
 
