@@ -73,8 +73,9 @@ def next_studies(draws: NationalDraws, places: Hotspots, rng: np.random.Generato
         math.hypot(own_spread(places.shared_bias), ASSUMED_ERROR),
     )
     parts = typical[size.hotspots["measured"]] / typical[size.hotspots["measured"]].sum()
-    unsurveyed = [at for at in np.argsort(-typical, kind="stable") if at not in rate.at][:NEW_SITES]
-    unstudied = list(names.get_indexer(places.narrowing.index[:NEW_SITES]))
+    largest = np.argsort(-typical, kind="stable")
+    unsurveyed = [at for at in largest if at not in rate.at][:NEW_SITES]
+    unstudied = [at for at in largest if not size.hotspots["measured"].iloc[at]][:NEW_SITES]
     outside = np.log(size.national / size.people.sum(axis=1))
     again = rate.places[:, rate.at] + rng.permutation(rate.errors)
     trials: dict[str, tuple[list[int], Array, Array | float]] = {

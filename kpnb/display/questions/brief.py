@@ -238,12 +238,6 @@ def studies(result: CountryBrief) -> None:
                 "A range is measured by how many times its top is above its bottom, on the log scale. Each study is taken to be as precise as those already made. Its cost is not counted."
             )
         )
-        if result.country and result.country.hotspots:
-            text.say(
-                tr(
-                    "The next chart is about the number of women alone, and about knowing a place exactly, which no study can. So its gains are larger."
-                )
-            )
 
 
 def explorers(result: CountryBrief) -> list[Explorer]:
@@ -266,7 +260,10 @@ def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
         ]
     if result.country:
         found += [
-            (tr("Where to study next"), studies(result) + national.next_study(result.country)),
+            (
+                tr("Where to study next"),
+                studies(result) if result.next_studies else national.next_study(result.country),
+            ),
             (tr("The national size"), national.totals(result.country) + national.hotspots(result.country)),
         ]
     return found + ([(tr("The size studies"), sites.estimates(result.at_sites))] if result.at_sites else [])
@@ -327,7 +324,7 @@ def methods(result: CountryBrief) -> list[str]:
     if result.draws:
         lines += [
             tr(
-                "Prevalence, each step of the cascade and incidence were carried to every hotspot by a Bayesian linear model, with a slope on log population (normal prior, standard deviation {slope:g}) and stratum and site effects (half-normal priors of scale {stratum:g} and {site:g}), in logit or log units. Women outside the hotspots were one more stratum.",
+                "Prevalence, each step of the cascade and incidence were carried to every hotspot by a Bayesian linear model, with a slope on log population (normal prior, standard deviation {slope:g}) and stratum and site effects (half-normal priors of scale {stratum:g} and {site:g}), in logit or log units. Women outside the hotspots were one more stratum, and surveyed sites that are shown kept their own estimates.",
                 slope=SLOPE,
                 stratum=STRATUM_SPREAD,
                 site=SITE_SPREAD,
@@ -345,4 +342,4 @@ def methods(result: CountryBrief) -> list[str]:
         )
     if (model := result.programme) and model.usable:
         lines += programme.of_the_model(model)
-    return lines
+    return list(dict.fromkeys(lines))
