@@ -41,21 +41,32 @@ def _refuse_strays(grids: Mapping[str, Grid], path: Path, roles: list[str]) -> N
             )
 
 
-def _settings(grid: Grid, path: Path, defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """The first two columns, from below the heading `name`. An empty value sets nothing."""
-    rows = [[*row, ""] for row in _filled(grid)]
-    start = next((n + 1 for n, row in enumerate(rows) if key(text(row[0])) == "name"), 0)
-    ours, found = {key(name): name for name in defaults}, {}
-    try:
-        if astray := [text(row[0]) for row in rows[start:] if any(map(_is_number, row[2:]))]:
+def _pairs(grid: Grid) -> list[tuple[str, Any]]:
+    """Each name that has a value, from under those two headings."""
+    rows = [dict(enumerate(row)) for row in _filled(grid)]
+    heads = [{key(text(cell)): at for at, cell in row.items()} for row in rows]
+    top = next((n for n, own in enumerate(heads) if {"name", "value"} <= set(own)), None)
+    if top is None:
+        raise InputError(tr("it needs the columns `name` and `value`."))
+    found = []
+    for row in rows[top + 1 :]:
+        name, value = (row.pop(heads[top][column], "") for column in ("name", "value"))
+        if any(map(_is_number, row.values())) or (_is_number(value) and not text(name)):
             raise InputError(
                 tr(
-                    "a number stands to the right of the column `value`, for: {names}. Move it there.",
-                    names=listing(astray),
+                    "a number stands outside the column `value`, or has no name, in the row of `{name}`. Move it.",
+                    name=listing([text(name)]),
                 )
             )
-        for name, value in ((text(name), value) for name, value, *_ in rows[start:] if text(value)):
-            if (name := ours.get(key(name), name)) in found:
+        found += [(text(name), value)] if text(name) and text(value) else []
+    return found
+
+
+def _settings(grid: Grid, path: Path, defaults: Mapping[str, Any]) -> dict[str, Any]:
+    ours, found = {key(name): name for name in defaults}, {}
+    try:
+        for theirs, value in _pairs(grid):
+            if (name := ours.get(key(theirs), theirs)) in found:
                 raise InputError(tr("`{name}` is given twice. Keep one.", name=name))
             found[name] = value if isinstance(value, float) and value % 1 else text(value)
         found = anchor_paths(found, path.parent)

@@ -106,7 +106,7 @@ def test_a_parameter_wins_over_the_sheet_even_at_its_default(workbook):
     ("row", "message"),
     [
         (["frr", 5], "`frr` is 5.*fraction"),
-        (["cutoff_days", None, 700], "to the right of the column `value`, for: cutoff_days"),
+        (["cutoff_days", None, 700], "outside the column `value`.*row of `cutoff_days`"),
         (["start_year", 2030], "`start_year` is given twice"),
         (["horizon_yeers", 5], "Did you mean `horizon_years`"),
     ],
@@ -114,6 +114,18 @@ def test_a_parameter_wins_over_the_sheet_even_at_its_default(workbook):
 def test_a_wrong_setting_is_refused_with_its_place(workbook, row, message):
     with pytest.raises(Refusal, match=f"data.xlsx, sheet `settings`: .*{message}"):
         unpack({"workbook": workbook(row)}, CHAPTER.defaults)
+
+
+def test_the_settings_are_found_by_their_headings(tmp_path):
+    def settings(**columns):
+        with pd.ExcelWriter(tmp_path / "data.xlsx") as book:
+            pd.DataFrame(columns).to_excel(book, sheet_name="Settings", index=False, startrow=2, startcol=1)
+            practice("sites").to_excel(book, sheet_name="sites", index=False)
+        return unpack({"workbook": str(tmp_path / "data.xlsx")}, CHAPTER.defaults)[0]
+
+    assert settings(Value=[0.002], note=["from the laboratory"], Name=["frr"])["frr"] == 0.002
+    with pytest.raises(Refusal, match="needs the columns `name` and `value`"):
+        settings(name=["frr"])
 
 
 def test_a_workbook_of_something_else_is_refused(workbook, tmp_path):
