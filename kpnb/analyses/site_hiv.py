@@ -9,7 +9,7 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight
-from kpnb.inputs.messages import listing
+from kpnb.inputs.messages import InputError, listing
 from kpnb.inputs.survey import NO_SITE
 from kpnb.inputs.table import Table
 from kpnb.language import lookup, tr
@@ -132,6 +132,14 @@ def hiv_at_sites(
     """
     table, ledger = records.working_copy(survey)[0], Ledger()
     women = table.frame = table.frame.assign(site=table.frame.get("site", NO_SITE))
+    if women[HIV].count() < SMALL_GROUP:  # even which methods can run could show who has HIV
+        raise InputError(
+            tr(
+                "{file} has under {women} women with an HIV result, which is too few for a brief.",
+                file=table.path.name,
+                women=SMALL_GROUP,
+            )
+        )
     loads: dict[str, Any] = {"undetectable_load": undetectable_load, "suppressed_load": suppressed_load}
     shares = survey_shares(table, weights=weights, n_boot=n_boot, rng=rng, **loads)
     design = methods.rds_design(women, weights=weights)

@@ -208,15 +208,21 @@ def site_incidence(
     pooled |= {HISTORY: recency.by_method.get(2)} if recency else {}
     pooled = {name: rate for name, rate in pooled.items() if rate is not None}
 
-    lead, rates = None, Rates()
+    lead, rates, tested = None, Rates(), women["hiv"].groupby(women["site"], sort=False).count()
     for name in (name for name, rate in pooled.items() if name != HISTORY and (not rate or rate.value > 0)):
         found = _with_sites_free_of_hiv(at_sites[name](), women, replicates)
         if women["site"].isin(found.by_site).mean() >= 0.5:
-            secret = disclosure.withheld(found.counts, also=hidden) | hidden
-            shown = {site: conceal(rate, site in secret) for site, rate in found.by_site.items()}
+            # A hidden site is treated alike whether or not it has a rate, since that could show who has HIV.
+            counts = found.counts.reindex(found.counts.index.union(sorted(hidden), sort=False), fill_value=0)
+            secret = disclosure.withheld(counts, also=hidden)
+            shown = {
+                site: conceal(found.by_site.get(site), site in secret, PER_100)
+                for site in tested.index
+                if site in found.by_site or site in hidden
+            }
             lead, rates = name, replace(found, by_site=shown)
             break
-    gaps, cautions, tested = {}, list[str](), women["hiv"].groupby(women["site"], sort=False).count()
+    gaps, cautions = {}, list[str]()
     if lead and (source := recency if lead == RECENCY else by_age):
         gaps, own = _gaps(pooled, lead), rate.cautions if (rate := pooled[lead]) else ()
         lacking = [site for site in tested.index[tested >= SMALL_GROUP] if site not in rates.by_site]

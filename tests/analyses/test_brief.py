@@ -343,24 +343,25 @@ def test_what_cannot_be_is_refused(saved):
         brief(survey=saved(practice("survey").replace({"Avelith": "Avelit"})))
     with pytest.raises(Refusal, match="`adult_population` is 9,000 "):
         brief(adult_population=9000)
+    with pytest.raises(Refusal, match="too few for a brief"):
+        brief(survey=saved(practice("survey").head(24)))
 
 
-def test_nothing_that_is_sent_depends_on_who_has_hiv_at_a_small_site(saved):
+@pytest.mark.parametrize("without", [[], ["odn"]], ids=["recency", "two clocks"])
+def test_nothing_that_is_sent_depends_on_who_has_hiv_at_a_small_site(saved, without):
     def sent(with_hiv):
-        women = practice("survey").head(1612)
-        women.loc[
-            1600:, ["odn", "viral_load", "aware", "on_art", "arv_detected", "days_since_negative_test"]
-        ] = np.nan
-        women.loc[1600:, "hiv"] = (np.arange(12) < with_hiv) * 1
-        return brief(survey=saved(women), start_year=None)
+        women, has = practice("survey").head(1612), np.arange(12) < with_hiv
+        women.loc[1600:, "hiv"] = has * 1
+        for name, value in {"odn": 3, "viral_load": 5000, "aware": 1, "on_art": 0, "arv_detected": 0}.items():
+            women.loc[1600:, name] = np.where(has, value, np.nan)
+        return brief(survey=saved(women.drop(columns=without)), start_year=None)
 
-    one, other = sent(1), sent(3)
-    assert one.results == other.results and words(one) == words(other)
-    for quantity in ("hiv_prevalence", "incidence_check"):
-        assert None in [row[0] for name, row in one.results.items() if name[0] == quantity]
-    assert (
-        one.results["hiv_prevalence", "Hilolith", ""][0] is None and one.results["hiv_prevalence", "", ""][0]
-    )
+    one, *others = map(sent, (1, 0, 12))
+    for other in others:
+        assert one.results == other.results and words(one) == words(other)
+    assert one.results["incidence_check", "", "two_clocks"][0] is None
+    for quantity in ("hiv_prevalence", "incidence"):
+        assert one.results[quantity, "Hilolith", ""][0] is None and one.results[quantity, "", ""][0] > 0
 
 
 def test_few_women_with_hiv_give_no_cascade_or_rate_at_their_site_or_through_the_country(saved):
