@@ -59,6 +59,7 @@ def test_a_page_on_a_phone_with_no_network(page, site, name):
 
 def test_the_front_door_and_a_sliders_number(page, site):
     page.goto((site / "index.html").as_uri())
+    page.wait_for_url("**/chapters/index.html")
     drawn = page.locator("article img").evaluate_all("all => all.map(picture => picture.naturalWidth > 0)")
     assert drawn == [True] * 3
     expect(page.locator("#go-live")).to_contain_text("Run > Run All Cells")
