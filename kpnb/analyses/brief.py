@@ -17,6 +17,7 @@ from kpnb.methods.estimate import PER_CENT, Rng
 from . import burden, records
 from .burden import NationalDraws
 from .disclosure import Result
+from .model_fit import ModelFit
 from .national import NationalSize
 from .next_studies import NextStudies, next_studies
 from .programme import Programme, programme_effect
@@ -62,7 +63,6 @@ class CountryBrief(Analysis):
     hiv: SiteHiv | None
     draws: NationalDraws | None  # they withhold nothing
     programme: Programme | None
-    priced: bool
     next_studies: NextStudies | None
     missing: list[str]
 
@@ -101,6 +101,11 @@ class CountryBrief(Analysis):
         return next((topic for topic in keys if caution.key in keys[topic]), "hiv")
 
     @property
+    def priced(self) -> bool:
+        """Whether prices were given."""
+        return "costs" not in self.missing
+
+    @property
     def simulated(self) -> bool:
         """Whether its fieldwork is the book's practice files."""
         return all(table.example for table in self.files)
@@ -125,7 +130,7 @@ def _ranged(result: Result, scale: float = 1) -> list[float]:
     return [scale * own for own in (result.value, result.lower or 0, result.upper or 0)]
 
 
-def _start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adults: Any) -> Any:
+def _start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adults: Any) -> ModelFit:
     """The model's start. Its draws are the country's own, taken evenly along those of new infections."""
     size, with_hiv = (ledger.rows[name, "", ""] for name in ("national_size_modelled", "living_with_hiv"))
     assert size and with_hiv
@@ -277,7 +282,6 @@ def country_brief(
         hiv=hiv,
         draws=draws,
         programme=plan,
-        priced=bool(costs),
         next_studies=studies,
         missing=missing,
         **ledger.close(*files.values(), *[costs] * bool(plan) if costs else []),

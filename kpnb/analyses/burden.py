@@ -14,7 +14,7 @@ from kpnb.inputs.messages import InputError, nearest
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate, nation
 from kpnb.methods.cascade import STEPS
-from kpnb.methods.estimate import PEOPLE, PER_100, PER_CENT, Array, percentile_limits
+from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_100, PER_CENT, Array, percentile_limits
 from kpnb.methods.markov.draws import summarise
 from kpnb.methods.rds.replicates import stray
 from kpnb.methods.recruitment import Index
@@ -28,7 +28,6 @@ from .site_hiv import HIV, INCIDENCE, Measure, SiteHiv
 from .site_incidence import about
 from .sites import SiteSizes
 
-A_YEAR = mark("infections a year")
 NOT_MEASURABLE = mark("not measurable")
 JOINT = "joint draws, median and middle 95%"
 SITE_DRAWS = 4000

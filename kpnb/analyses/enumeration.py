@@ -12,7 +12,7 @@ from kpnb.inputs.messages import InputError, listing
 from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import Estimate
-from kpnb.methods.estimate import PER_100
+from kpnb.methods.estimate import A_YEAR, PER_100
 
 from . import disclosure, records
 from .disclosure import Result, Withheld, conceal
@@ -234,7 +234,7 @@ def new_infections(
         number, rate = _transmission(behaviour, **assumed)
         ledger.borrowed("borrowed_risks", Weight.NOTE, borrowed, **assumed)
     elif None not in needed:  # the model would give a withheld figure back
-        number, rate = Withheld("infections a year"), Withheld(PER_100)
+        number, rate = Withheld(A_YEAR), Withheld(PER_100)
     else:
         ledger.checks.append(
             Caution(

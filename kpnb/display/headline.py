@@ -43,6 +43,13 @@ def likely() -> str:
     )
 
 
+def likely_in_country() -> str:
+    """What the 95% interval of a national figure means."""
+    return tr(
+        "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if the places studied are like the rest."
+    )
+
+
 def place(site: str) -> str:
     """A site's name. A bare number would be taken for a result."""
     return tr("Site {number}", number=site) if site.isdecimal() else lookup(site)
@@ -61,16 +68,21 @@ def surveyed(women: str, sites: Sequence[str]) -> str:
     )
 
 
+def highest_first(results: Mapping[str, Result]) -> dict[str, Result]:
+    """The results that can be shown, highest first."""
+    return dict(sorted(((name, r) for name, r in results.items() if r), key=lambda pair: -pair[1].value))
+
+
 def extremes(results: Mapping[str, Result], room: int) -> tuple[dict[str, Result], bool]:
-    """The results that can be shown, highest first; only the highest and lowest if there is no room for all."""
-    ranked = sorted(((name, r) for name, r in results.items() if r), key=lambda pair: -pair[1].value)
+    """The results of `highest_first`; only the highest and lowest if there is no room for all."""
+    ranked = list(highest_first(results).items())
     cut = len(ranked) > room
     return dict(ranked[: room - room // 2] + ranked[-(room // 2) :] if cut else ranked), cut
 
 
 def highest_and_lowest(results: Mapping[str, Result]) -> str:
     """The point of a chart of a few results: where they run from and to, among those that can be shown."""
-    ranked, _ = extremes(results, len(results))
+    ranked = highest_first(results)
     said = [tr("{value} ({name})", name=name, value=rounding.value(r)) for name, r in ranked.items() if r]
     if len(said) > 1:
         return tr("The estimates shown run from {low} to {high}.", low=said[-1], high=said[0])

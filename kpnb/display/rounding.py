@@ -4,9 +4,9 @@ import math
 
 from kpnb.analyses.disclosure import Result
 from kpnb.language import lookup, tr
-from kpnb.methods.estimate import PEOPLE, PER_CENT, Estimate
+from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_CENT, Estimate
 
-WHOLE = (PEOPLE, "infections a year")
+WHOLE = (PEOPLE, A_YEAR)
 
 
 def _place(number: float) -> int:

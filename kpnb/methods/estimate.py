@@ -20,6 +20,7 @@ PER_CENT = "%"
 PER_100 = mark("per 100 person-years")
 PER_1000 = mark("per 1,000 person-years")
 PEOPLE = mark("people")
+A_YEAR = mark("infections a year")
 POINTS = mark("points")  # a difference between two per cents
 
 

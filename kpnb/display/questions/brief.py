@@ -83,11 +83,7 @@ def _data(result: CountryBrief) -> str:
 
 def sureness(result: CountryBrief) -> str:
     """What the ranges mean."""
-    if not result.country:
-        return headline.likely()
-    return tr(
-        "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if the places studied are like the rest."
-    )
+    return headline.likely_in_country() if result.country else headline.likely()
 
 
 def missing(result: CountryBrief) -> str:

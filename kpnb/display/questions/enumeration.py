@@ -94,7 +94,7 @@ def prevalence(result: Enumeration) -> None:
         tr(_NUMBERS[q]): {name: own.get(q) for name, own in groups.items()}
         for q in ("hiv_prevalence", "sti_prevalence")
     }
-    ranked, _ = headline.extremes(series[tr("HIV")], len(groups))
+    ranked = headline.highest_first(series[tr("HIV")])
     said = (
         tr('Of the groups shown, "{group}" has most HIV: {share}.', group=group, share=rounding.plain(share))
         for group, share in ranked.items()

@@ -9,6 +9,7 @@ from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.programme import Programme
 from kpnb.analyses.site_incidence import AGE, HISTORY, NAMES, RECENCY
+from kpnb.analyses.worth import HER_CURRENCY
 from kpnb.inputs.messages import all_of, listing
 from kpnb.language import lookup, mark, tr
 from kpnb.methods import Estimate
@@ -92,7 +93,7 @@ def table_of(
 
 def _across(results: Mapping[str, Result], one: str, several: str) -> str:
     """One result at the sites: its value, or where it runs from and to."""
-    ranked = list(headline.extremes(results, len(results))[0].items())
+    ranked = list(headline.highest_first(results).items())
     if not ranked:
         return ""
     (top, high), (bottom, low) = ((short(site), rounding.plain(own)) for site, own in (ranked[0], ranked[-1]))
@@ -102,9 +103,9 @@ def _across(results: Mapping[str, Result], one: str, several: str) -> str:
 def size_sentence(result: CountryBrief) -> str:
     """How many women sell sex."""
     if result.country:
-        return national.answer(result.country).sentences[0]
+        return national.how_many(result.country)
     if result.at_sites:
-        return sites.answer(result.at_sites).sentences[0]
+        return sites.how_many(result.at_sites)
     return tr("The number of sex workers is not known, because no size study was given.")
 
 
@@ -177,7 +178,7 @@ def how_many(result: CountryBrief) -> None:
     elif result.at_sites:
         lines.append(tr("There is no national figure, because no list of the country's hotspots was given."))
     text.lead(*lines)
-    ranked = list(headline.extremes(places, len(places))[0].items())
+    ranked = list(headline.highest_first(places).items())
     if ranked:
         charts.ranges(
             dict(ranked[:MOST_PLACES]),
@@ -346,7 +347,7 @@ def programmes(result: CountryBrief) -> None:
         title = tr(
             "{title}; costs {unit}",
             title=title,
-            unit=money if "currency" in money else tr("in {currency}", currency=money),
+            unit=money if model.money.currency == HER_CURRENCY else tr("in {currency}", currency=money),
         )
         lines.append(
             tr("In the cost of each, treatment saved is taken off, and later years count for less.")
@@ -387,7 +388,7 @@ def next_steps(result: CountryBrief) -> None:
     )
     steps = [
         tr(
-            "{study}: about {gain:.0f}%." if study.gain.value >= 1 else "{study}: under 1%.",
+            mark("{study}: about {gain:.0f}%.") if study.gain.value >= 1 else mark("{study}: under 1%."),
             study=tr(STUDIES[study.name], sites=listing(map(short, study.sites))),
             gain=study.gain.value,
         )
@@ -412,7 +413,7 @@ def main_sites(result: CountryBrief) -> None:
         tr("Not treated"): result.by_site("untreated"),
         tr("Infected a year, of 100"): result.by_site("incidence"),
     }
-    sizes, _ = headline.extremes(result.by_site("size_consensus"), len(result.rows))
+    sizes = headline.highest_first(result.by_site("size_consensus"))
     surveyed = result.by_site("hiv_prevalence")
     ranked = sorted(dict.fromkeys([*sizes, *surveyed]), key=lambda site: site not in surveyed)
     title = tr("Each site") if len(ranked) <= MOST_SITES else tr("The first sites; the report has them all")

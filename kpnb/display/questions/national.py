@@ -14,10 +14,15 @@ from . import sites
 MOST_BARS = 60
 
 
+def how_many(result: NationalSize) -> str:
+    """The national total, in a sentence."""
+    return tr("About {size} women sell sex in the country.", size=rounding.plain(result.size))
+
+
 def answer(result: NationalSize) -> Answer:
     """One national total, beside the largest sites that were measured."""
     size, share, places = result.size, result.share_of_women(result.size), result.hotspots
-    sentences = [tr("About {size} women sell sex in the country.", size=rounding.plain(size))]
+    sentences = [how_many(result)]
     if share:
         sentences.append(
             tr(
@@ -35,12 +40,10 @@ def answer(result: NationalSize) -> Answer:
     data = sites.studied(result.at_sites)
     if places:
         data += " " + tr("The country has {listed} known hotspots.", listed=places.listed)
-    ranked, _ = headline.extremes(sites.named(result.at_sites), len(result.at_sites.best))
+    ranked = headline.highest_first(sites.named(result.at_sites))
     largest = dict(list(ranked.items())[: headline.MOST_POINTS - 2])
     meaning = (
-        tr(
-            "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if the places studied are like the rest."
-        )
+        headline.likely_in_country()
         if result.modelled
         else tr(
             "The range in brackets takes every study's lowest limit, and then its highest; no probability goes with it."

@@ -210,7 +210,7 @@ def estimates(result: SurveyShares) -> None:
         title = cells.of_round(result, title)
         if len(result.sites) > 1:
             shown = {headline.place(site): share for site, share in found.by_site.items() if site and share}
-            ranked, _ = headline.extremes(shown, len(shown))
+            ranked = headline.highest_first(shown)
             point = _by_site(found, ranked) if len(ranked) > 1 else headline.highest_and_lowest(ranked)
             charts.forest(series, title=tr("{subject}, by site", subject=title), axis=axis, point=point)
         else:

@@ -57,35 +57,38 @@ def planned(result: SiteSizes) -> list[str]:
     return [sentence]
 
 
-def answer(result: SiteSizes) -> Answer:
-    """Each site's one size. There is no national figure."""
-    ranked, _ = headline.extremes(named(result), len(result.best))
-    drawn, cut = headline.extremes(named(result), headline.MOST_POINTS)
-    sizes = [(site, rounding.plain(size)) for site, size in ranked.items()]
+def how_many(result: SiteSizes) -> str:
+    """The sites' sizes, in a sentence."""
+    sizes = [(site, rounding.plain(size)) for site, size in headline.highest_first(named(result)).items()]
     if len(sizes) > 1:
-        first = tr(
+        return tr(
             "At the sites that can be shown, the number of women who sell sex runs from about {low} at {bottom} to about {high} at {top}.",
             low=sizes[-1][1],
             bottom=sizes[-1][0],
             high=sizes[0][1],
             top=sizes[0][0],
         )
-    elif sizes:
-        first = tr("About {size} women sell sex at {site}.", size=sizes[0][1], site=sizes[0][0])
-    else:
-        first = tr("The number of sex workers is withheld, to protect a small group of women.")
+    if sizes:
+        return tr("About {size} women sell sex at {site}.", size=sizes[0][1], site=sizes[0][0])
+    return tr("The number of sex workers is withheld, to protect a small group of women.")
+
+
+def answer(result: SiteSizes) -> Answer:
+    """Each site's one size. There is no national figure."""
+    ranked = headline.highest_first(named(result))
+    drawn, cut = headline.extremes(named(result), headline.MOST_POINTS)
     return Answer(
         tr("The number of sex workers at each site"),
         studied(result),
         [
-            first,
+            how_many(result),
             tr("There is no national figure, because no list of the country's hotspots was given."),
             *planned(result),
         ],
         tr(
             "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if methods differ no more than in other studies."
         )
-        * bool(sizes),
+        * bool(ranked),
         headline.chart(
             drawn,
             title=tr("Sex workers at the largest and smallest sites")
@@ -173,7 +176,7 @@ def _against_floor(size: Estimate, floor: Result) -> str:
 @section
 def each_site(result: SiteSizes, *, only: str | None = None) -> None:
     """A chart for each site, or for `only` one: its methods, its consensus, and the women counted there."""
-    shown, _ = headline.extremes(result.best, len(result.best))
+    shown = headline.highest_first(result.best)
     for site in [only] if only else [site for site in result.best if site in list(shown)[:MOST_SITES]]:
         drawn: dict[str, Result] = {}
         for row in (row for row in result.estimates if row.site == site):

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from kpnb.cautions import Caution, Weight
 from kpnb.language import mark, tr
 
-from ..estimate import PER_100, PER_CENT, Array, Estimate, Z, require
+from ..estimate import A_YEAR, PER_100, PER_CENT, Array, Estimate, Z, require
 from ..proportions import head_count, weighted_proportion
 from ..resampling import ratio
 
@@ -162,6 +162,6 @@ def modes_of_transmission(
         ),
     )
     return (
-        Estimate(susceptible * risk, unit=mark("infections a year"), method=method, cautions=cautions),
+        Estimate(susceptible * risk, unit=A_YEAR, method=method, cautions=cautions),
         Estimate(100 * risk, unit=PER_100, method=method, cautions=cautions),
     )
