@@ -61,6 +61,10 @@ def _options(
     ] = False,
 ) -> None:
     """Options that come before the command."""
+    from kpnb import scratch
+
+    scratch.sweep()
+    scratch.exit_on_sigterm()
 
 
 @app.command()
@@ -120,7 +124,7 @@ def run(
 ) -> None:
     """Run one chapter, on its example or on your files, and write its report."""
     from kpnb.inputs.parameters import anchor_paths, read_parameter_file
-    from kpnb.publish import private
+    from kpnb.publish import outputs, private
     from kpnb.publish.catalogue import chapter
     from kpnb.publish.runner import language_in, run_chapter
 
@@ -157,6 +161,12 @@ def run(
     for file_name in chosen.also_writes:
         typer.echo(tr("For the director: {file}", file=out / file_name))
     typer.echo(tr("Open {page}, or {word} in Word.", page=out / "report.html", word=out / "report.docx"))
+    typer.echo(tr("To send: {file}, which holds all that may be sent.", file=out / outputs.ARCHIVE))
+    typer.echo(
+        tr(
+            "Do not send: results.csv, results.xlsx and the notebook, which are the analyst's, or the folder private. They can reveal who has HIV."
+        )
+    )
 
 
 @app.command("list")

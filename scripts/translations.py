@@ -87,7 +87,7 @@ def main() -> None:
         write_po(stream, catalogue, width=0, ignore_obsolete=True, include_lineno=False)
         path_of(language).write_bytes(stream.getvalue().rstrip() + b"\n")
         path_of(language).with_suffix(".mo").write_bytes(compiled(read(language)))
-        print(f"{language}: {sum(not all(forms(m.string)) for m in catalogue)} messages to translate")
+        print(f"{language}: {sum(not all(forms(m.string)) for m in read(language))} messages to translate")
 
 
 if __name__ == "__main__":

@@ -26,6 +26,17 @@ class Outputs:
     report: list  # its parts
     sheets: dict  # the workbook's own tables
     brief: list  # its parts, if the chapter writes one
+    tables: dict  # the sheets of tables.xlsx
+    checks: list  # the parts of private/checks.html
+
+    @property
+    def sent(self):
+        """Every word and number of which the files in to-send.zip are made, the charts' data included."""
+        return json.dumps([self.report, self.brief, self.tables], ensure_ascii=False)
+
+    @property
+    def sent_results(self):
+        return {tuple(row[:3]): row[3:] for row in self.tables["results"][1:]}
 
     @property
     def results(self):
@@ -34,7 +45,9 @@ class Outputs:
     @property
     def text(self):
         """Every word and number that leaves the notebook, the charts' data included."""
-        return json.dumps([self.shown, self.report, self.sheets, self.brief], ensure_ascii=False, default=str)
+        return json.dumps(
+            [self.shown, self.report, self.sheets, self.brief, self.tables], ensure_ascii=False, default=str
+        )
 
     def at(self, *places):
         """The words of the report at these places on the page."""
@@ -50,7 +63,7 @@ class Outputs:
     def charts(self, title):
         specs = (
             spec
-            for bundle in (*self.shown, *self.report)
+            for bundle in (*self.shown, *self.report, *self.checks)
             for spec in bundle.values()
             if isinstance(spec, dict)
         )
@@ -104,7 +117,8 @@ def run_cells(name, *, every_cell=False, **given):
     _, shown = execute_cells(chapter.path, unwanted, parameters, then="run.hand_over()")
     handed = {name: json.loads(text) for name, text in shown.pop()[PRIVATE_MIME].items()}
     record = next(bundle[MIME] for bundle in shown if MIME in bundle)
-    return Outputs(record, shown, handed["rows"], handed["report"], handed["sheets"], handed["brief"])
+    parts = ("rows", "report", "sheets", "brief", "tables", "checks")
+    return Outputs(record, shown, *(handed[name] for name in parts))
 
 
 def template(name):

@@ -78,9 +78,9 @@ def prose(out):
 
 
 def all_text(out):
-    """Everything of a run that may be sent, with pictures, the workbook and the Word file unpacked."""
+    """Everything of a run but `private/`, with pictures, the workbooks and the Word file unpacked."""
     files = [path for path in out.rglob("*") if path.is_file() and path.parent.name != "private"]
-    parts = [path.read_text("utf-8") for path in files if path.suffix not in (".xlsx", ".docx")]
+    parts = [path.read_text("utf-8") for path in files if path.suffix not in (".xlsx", ".docx", ".zip")]
     for word in map(zipfile.ZipFile, out.glob("*.docx")):
         with word:
             parts += [word.read(name).decode() for name in ("word/document.xml", "docProps/core.xml")]
@@ -90,7 +90,8 @@ def all_text(out):
     ]
     parts += [
         str(cell)
-        for sheet in openpyxl.load_workbook(out / "results.xlsx")
+        for book in ("results.xlsx", "tables.xlsx")
+        for sheet in openpyxl.load_workbook(out / book)
         for row in sheet.values
         for cell in row
     ]

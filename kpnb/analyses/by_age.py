@@ -117,6 +117,19 @@ def _bands(bands: Sequence[Band]) -> Sequence[Band]:
     return checked
 
 
+def late_entry(found: AgeIncidence) -> list[str]:
+    """The caution on estimates by age. It is only a note if the two-clock fit leads."""
+    if found.clocks[0].name != "age":
+        return []
+    caution = Caution(
+        "late_entry",
+        Weight.NOTE if found.by_two_clocks else Weight.BIAS,
+        "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. "
+        "The two-clock fit, from a survey's column age_first_sold, tells the two apart.",
+    )
+    return [caution]
+
+
 def _finish(found: AgeIncidence) -> AgeIncidence:
     """Add the rows for extra exits, and the cautions that depend on which estimate leads."""
     ledger, clock = Ledger(), found.clocks[0]
@@ -124,15 +137,7 @@ def _finish(found: AgeIncidence) -> AgeIncidence:
         ledger.add(f"incidence_by_{clock.name}_with_exit", Withheld(PER_100), group=band)
     for band, estimate in found.with_exit(found.excess_exit).items():
         ledger.add(f"incidence_by_{clock.name}_with_exit", estimate, group=band)
-    if clock.name == "age":
-        ledger.checks.append(
-            Caution(
-                "late_entry",
-                Weight.NOTE if found.by_two_clocks else Weight.BIAS,
-                "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. "
-                "The two-clock fit, from a survey's column age_first_sold, tells the two apart.",
-            )
-        )
+    ledger.checks += late_entry(found)
     return replace(
         found, own_rows=found.own_rows | ledger.rows, own_checks=(*found.own_checks, *ledger.checks)
     )

@@ -1,6 +1,6 @@
 """Of the sex workers with HIV, how many know it, are treated, and have their virus suppressed?"""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -122,26 +122,40 @@ def _lopsided(corrected: pd.DataFrame, by_blood: pd.Series, hiv: pd.Series, tabl
     return found
 
 
+def _secrecies(
+    shares: Mapping[tuple[str, str], pd.Series], tables: Tables, untrusted: Collection[Place]
+) -> dict[tuple[str, str], Secrecy]:
+    """Each share is judged by its own counts. So a few treated women with a high load do not cost viral suppression.
+
+    Two shares may differ by a few women, so none is sent with a decimal. Where one is withheld, the others lose
+    the counts that would give it back.
+    """
+    found = {name: tables.secrecy(code_of(own), 2, skips=True) for name, own in shares.items()}
+    hidden = set().union(*(own.hidden for own in found.values()))
+    for (quantity, step), own in found.items():
+        if tables.to_send:
+            of_all_with_hiv = step in ("", "aware") or quantity == "cascade_overall"
+            own = replace(own.blurred(hidden, quiet=not of_all_with_hiv), whole=tables.layout.places)
+        if quantity in ("cascade", "cascade_overall"):
+            own = replace(own, untrusted=untrusted)
+        found[quantity, step] = own
+    return found
+
+
 def _steps(
     quantity: str,
     steps: pd.DataFrame,
     hiv: pd.Series,
     tables: Tables,
-    earlier: list[Secrecy],
-    untrusted: Collection[Place] = (),
-) -> tuple[dict[str, Statistic], Shares, list[Secrecy]]:
-    """A step is withheld wherever the one before is, and wherever its `earlier` version is."""
-    table, found, secrecies = Shares.of(tables.replicates, steps), {}, list[Secrecy]()
+    secrecies: Mapping[tuple[str, str], Secrecy],
+) -> tuple[dict[str, Statistic], Shares]:
+    table, found = Shares.of(tables.replicates, steps), {}
     for j, (step, asked) in enumerate(zip(STEPS, (hiv, steps["aware"], steps["on_art"]), strict=True)):
-        after = [*secrecies, *earlier[j : j + 1]]
-        secrecy = replace(
-            tables.secrecy(code_of(steps[step]), 2, skips=True, after=after), untrusted=untrusted
-        )
-        secrecies.append(secrecy)
+        secrecy = secrecies[quantity, step]
         if steps[step].notna().any() or EVERYONE in secrecy.hidden:
             own = tables.statistic(table, j, secrecy, (quantity, step, quantity, step))
             found[step] = among_asked(own, tables.guard.counts(code_of(asked.where(asked == 1)), 2), secrecy)
-    return found, table, secrecies
+    return found, table
 
 
 def _numbers(
@@ -150,7 +164,7 @@ def _numbers(
     """The women with HIV at each site whose size is known, and those of them who are not treated."""
     living: dict[str, Result] = {}
     untreated: dict[str, Result] = {}
-    surveyed = tables.layout.sites_in(tables.latest)
+    surveyed = [site for site in tables.layout.sites_in(tables.latest) if site not in tables.left_out]
     if not tables.replicates.sizes or (total_only and surveyed != tables.layout.sites):
         return living, untreated
     prevalence = Shares.of(tables.replicates, hiv.to_numpy(float)[:, None])
@@ -168,7 +182,7 @@ def cascade(
     table: Table, tables: Tables, ledger: Ledger, *, undetectable_load: float, suppressed_load: float
 ) -> Cascade | None:
     """The cascade, with its rows in the ledger. `None` if the file lacks what it needs."""
-    if not _is_possible(table, ledger):
+    if tables.hiv_is_one_sided or not _is_possible(table, ledger):  # its columns are empty if nobody has HIV
         return None
     women, notes = table.frame, Ledger()
     hiv, under = women["hiv"], load_under(women, suppressed_load)
@@ -178,8 +192,14 @@ def cascade(
     )
     _note_contradictions(table, ledger)
     untrusted = _lopsided(corrected, shown_treated(women, undetectable_load), hiv, tables)
-    steps, shares, secrecies = _steps("cascade", corrected, hiv, tables, [], untrusted)
-    if any(not place.by for place in untrusted - secrecies[0].hidden):
+    loads = _usable_loads(women, corrected, under, of_loads := Ledger())
+    asked = {("viral_suppression", ""): loads}
+    for j, step in enumerate(STEPS):
+        asked["cascade", step], asked["cascade_reported", step] = corrected[step], said[step]
+        asked["cascade_overall", step] = corrected[step].mask((corrected.iloc[:, :j] == 0).any(axis=1), 0)
+    secrecies = _secrecies(asked, tables, untrusted)
+    steps, shares = _steps("cascade", corrected, hiv, tables, secrecies)
+    if any(not place.by for place in untrusted - secrecies["cascade", "aware"].hidden):
         notes.checks.append(
             Caution(
                 "cascade_lopsided",
@@ -187,21 +207,20 @@ def cascade(
                 "The corrected cascade is left out where many women gave no answer. Blood can fill in only a yes, so it would be too high.",
             )
         )
+    notes.checks += of_loads.checks
     reported = _steps("cascade_reported", said, hiv, tables, secrecies)[0]
     chained, overall = shares.chained(), {}
     for j, step in enumerate(STEPS):
         if step in steps:
-            passed = corrected[step].mask((corrected.iloc[:, :j] == 0).any(axis=1), 0)
-            own = replace(
-                tables.secrecy(code_of(passed), 2, skips=True, after=[secrecies[j]]), untrusted=untrusted
-            )
-            overall[step] = tables.statistic(
-                chained, j, own, ("cascade_overall", step, "cascade_overall", step)
-            )
+            name = "cascade_overall", step
+            overall[step] = tables.statistic(chained, j, secrecies[name], name * 2)
     suppression = None
-    if (loads := _usable_loads(women, corrected, under, notes)).notna().any():
-        names = ("viral_suppression", "", "viral_suppression", "")
-        suppression = tables.share(loads, names, skips=True, after=secrecies)
+    if loads.notna().any():
+        name, measured = (
+            ("viral_suppression", ""),
+            Shares.of(tables.replicates, loads.to_numpy(float)[:, None]),
+        )
+        suppression = tables.statistic(measured, 0, secrecies[name], name * 2)
     if _differs_by_round(women):
         for found in (*steps.values(), *overall.values()):
             for contrast in [c for c in found.differences if c.one.round != c.reference.round]:
@@ -214,7 +233,7 @@ def cascade(
             )
         )
     total_only = bool(tables.layout.sites) and list(tables.replicates.sizes) == [""]
-    living, untreated = _numbers(hiv, chained, secrecies[1], tables, total_only)
+    living, untreated = _numbers(hiv, chained, secrecies["cascade_overall", "on_art"], tables, total_only)
 
     for found in (*steps.values(), *overall.values(), *reported.values()):
         tables.record(ledger, found, compared=f"{found.quantity}={found.group}")
@@ -243,7 +262,9 @@ def cascade(
                 "The cascade rests on the women's own word, for want of a readable `arv_detected` or `viral_load`.",
             )
         )
-    ledger.checks += notes.checks if EVERYONE not in secrecies[0].hidden else []
+    ledger.checks += (
+        notes.checks if EVERYONE not in tables.hiv[0].hidden and women["hiv"].sum() >= SMALL else []
+    )
     return Cascade(
         steps,
         overall,

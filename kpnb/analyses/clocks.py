@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from kpnb import methods
@@ -38,6 +39,12 @@ class Clock:
     secret: secrets.Years
     by_survey: dict[str, dict[int, Result]] = field(default_factory=dict)  # if there are several
     odds: dict[str, ByBand] = field(default_factory=dict)  # by the ending of their quantity's name
+    women: pd.DataFrame = field(default_factory=pd.DataFrame)  # each one's `year`, `hiv` and `weight`
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the women's weights differ."""
+        return not np.allclose(self.women["weight"], self.women["weight"].mean())
 
     @cached_property
     def at_risk(self) -> dict[int, Result]:
@@ -174,7 +181,7 @@ def from_table(
 ) -> Clock:
     """From a table of the tested and the positive in each year."""
     table = methods.prevalence_table(counts)
-    return _clock(
+    clock = _clock(
         name,
         table,
         bands,
@@ -183,6 +190,9 @@ def from_table(
         replicates=methods.resample_table(table, n_boot=n_boot, rng=rng),
         resampling="resampled at effective sample sizes",
     )
+    sides = secrets.count_table(counts).set_axis([0, 1], axis=1).stack().round().astype(int)
+    women = sides.index.repeat(sides).to_frame(index=False, name=["year", "hiv"])
+    return replace(clock, women=women.assign(weight=1.0))
 
 
 def from_women(
@@ -220,5 +230,6 @@ def from_women(
         for_band=partial(methods.with_design_effect, year=year, hiv=hiv, weights=weights, clusters=clusters),
         weight="effective",
     )
+    clock = replace(clock, women=pd.DataFrame({"year": year, "hiv": hiv, "weight": weights}).dropna())
     several = "survey" in analysed and analysed["survey"].nunique() > 1
     return replace(clock, by_survey=secrets.by_survey(analysed, clock.secret, name)) if several else clock

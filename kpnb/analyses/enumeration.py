@@ -1,10 +1,11 @@
 """What does a list of every woman found say of their number, their HIV, and their new infections?"""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from kpnb import methods
 from kpnb.cautions import Caution, Weight, key_of
@@ -80,8 +81,10 @@ def _populations(by_area: Mapping[str, Figures], women: Mapping[str, float]) -> 
     return sum(women.values())
 
 
-def _figures(women: pd.DataFrame) -> tuple[dict[str, Figures], dict[str, Figures]]:
-    """The figures by method and by area, as they may be disclosed."""
+def disclosed_figures(
+    women: pd.DataFrame, rule: Callable[[ArrayLike], bool] = disclosure.exposed
+) -> tuple[dict[str, Figures], dict[str, Figures]]:
+    """The figures by method and by area, without the groups whose counts `rule` protects."""
     chosen = methods.method_groups(women)
     by_method: dict[str, Figures] = {
         name: dict(methods.describe_enumeration(women[rows])) for name, rows in chosen.items()
@@ -92,17 +95,17 @@ def _figures(women: pd.DataFrame) -> tuple[dict[str, Figures], dict[str, Figures
     for quantity, answers in _answers(women).items():
         sides = ["no", "yes"] if quantity.endswith("prevalence") else ["yes"]
         counts = disclosure.tally(found_by, answers)[sides]
-        secret = disclosure.withheld(counts)
+        secret = disclosure.withheld(counts, rule=rule)
         for name, parts in _SETS.items():  # a union gives a withheld part back, unless it holds them all
             present = [part for part in counts.index if part in parts]
             if present and (
-                disclosure.exposed(counts.loc[present].sum())
-                or parts & secret
-                and not parts >= secret & _SETS[""]
+                rule(counts.loc[present].sum()) or parts & secret and not parts >= secret & _SETS[""]
             ):
                 secret = secret | {name}
         secret_areas = (
-            disclosure.withheld(disclosure.tally(women["site"], answers)[sides]) if by_area else set()
+            disclosure.withheld(disclosure.tally(women["site"], answers)[sides], rule=rule)
+            if by_area
+            else set()
         )
         for figures, names in ((by_method, secret), (by_area, secret_areas)):
             for name in names:
@@ -169,7 +172,7 @@ def enumerated(
     """
     table, renamed = records.working_copy(enumeration)
     female_population = records.for_sites(female_population, renamed)
-    return from_figures(*_figures(table.frame), female_population=female_population, table=table)
+    return from_figures(*disclosed_figures(table.frame), female_population=female_population, table=table)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

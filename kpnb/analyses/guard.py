@@ -5,6 +5,7 @@ the widest to the narrowest, and each is shown unless, with those before it, it 
 """
 
 from collections.abc import Collection
+from enum import Enum
 from itertools import combinations
 
 import numpy as np
@@ -15,13 +16,21 @@ from kpnb.methods.estimate import Array
 from kpnb.methods.recruitment import Index
 
 from . import disclosure
-from .disclosure import SMALL
+from .disclosure import SMALL, SMALL_GROUP, sending
 
 NONE = "\0"  # the level of the women who have no value for a grouping
 _ZERO = 1e-7
 
 
-def _wider(place: Place) -> list[Place]:
+class Rule(Enum):
+    """Which cells need protecting. Each rule includes those before it, and the analyst's results have only the first."""
+
+    SMALL_GROUPS = 1  # under 25 women, with fewer than five on a side
+    FEW = 2  # one to four women on a side, in a group of any size
+    TRACEABLE = 3  # a reader could tell some woman's answer from the weights, as in `sending.is_traceable`
+
+
+def wider(place: Place) -> list[Place]:
     """The totals in which a cell is counted, one field at a time."""
     found = [place._replace(site=""), place._replace(round=""), place._replace(by="", level="")]
     return [own for own in found if own != place]
@@ -50,10 +59,11 @@ class Guard:
     """The disclosure rules, for the cells of one layout.
 
     Women with no value for a grouping are the total less its levels. That sum can be done only if the levels'
-    weights are known: where all weights are equal, or for the groupings in `weighed`.
+    weights are known: where all weights are equal, or for the groupings in `weighed`. Nothing is withheld on
+    behalf of the sites in `apart`, but their own cells.
     """
 
-    def __init__(self, layout: Layout, weighed: Collection[str] = ()) -> None:
+    def __init__(self, layout: Layout, weighed: Collection[str] = (), apart: Collection[str] = ()) -> None:
         weights, self.layout = layout.design.weights, layout
         self._used = weights > 0
         codes = np.column_stack([layout.stratum, *(own.cat.codes for own in layout.groups.values())])
@@ -68,14 +78,16 @@ class Guard:
         self._women = np.bincount(self._atom)
         self._lines: dict[tuple[Place, int, str], list[int]] = {}
         for at, place in enumerate(self.places):
-            for total in _wider(place):
+            for total in wider(place):
                 field = next(n for n in range(4) if total[n] != place[n])
                 self._lines.setdefault((total, field, place.by), []).append(at)
         self._overlapping = np.array(self._overlaps(atoms, areas.values())).reshape(-1, len(atoms))
         own = pd.Series(weights[self._used]).groupby(layout.stratum[self._used])
         self._mean_weight = own.mean()[atoms[:, 0]].to_numpy()
         self.magnified = disclosure.magnified(layout.stratum, weights)
-        self.weighed = set(layout.groups if np.allclose(own.min(), own.max()) else weighed)
+        self.is_weighted = not np.allclose(own.min(), own.max())
+        self.weighed = set(weighed if self.is_weighted else layout.groups)
+        self._apart = np.isin([site for site, _ in layout.strata], list(apart))[atoms[:, 0]]
 
     def _overlaps(self, atoms: Index, areas: Collection[Array]) -> list[Array]:
         """The women who share a level of two groupings, where one nearly decides the other, as two cuts of age do.
@@ -104,6 +116,18 @@ class Guard:
         """The same for each cell. `code` is each woman's category, or -1."""
         return dict(zip(self.places, (self._cells @ self._tally(code, width)).tolist(), strict=True))
 
+    def _standing_out(self, groups: Array, code: Index, width: int, *, known: bool) -> np.ndarray:
+        """Whether each group's share would show the answer of its heaviest woman. The reader may know who answered."""
+        weights, code = self.layout.design.weights[self._used], code[self._used]
+        found = np.zeros(len(groups), bool)
+        for at, group in enumerate(groups if self.is_weighted else []):
+            inside = group[self._atom] > 0
+            own, answers = weights[inside], code[inside]
+            found[at] = any(sending.stands_out(answers == side, own) for side in range(width))
+            if known and (own := own[answers >= 0]).size:
+                found[at] |= disclosure.outweighs(own.max(), own.sum())
+        return found
+
     def secrets(
         self,
         code: Index,
@@ -112,6 +136,7 @@ class Guard:
         skips: bool = False,
         also: Collection[Place] = (),
         counted: bool = False,
+        rule: Rule = Rule.SMALL_GROUPS,
     ) -> set[Place]:
         """The cells whose shares are withheld, beginning with those in `also`.
 
@@ -123,7 +148,17 @@ class Guard:
             counts = groups @ tally
             asked = np.column_stack([counts[:, 0], counts[:, 1:].sum(axis=1)])
             few = disclosure.each_exposed(counts[:, 1:]) & (asked[:, 1] > 0)
-            return np.asarray(few | (skips & disclosure.each_exposed(asked) & asked.any(axis=1)))
+            few |= skips & disclosure.each_exposed(asked) & asked.any(axis=1)
+            known_group = rule == Rule.TRACEABLE and not skips
+            if rule != Rule.SMALL_GROUPS:
+                few |= sending.has_few_on_a_side(counts[:, 1:], or_none=known_group)
+            if (
+                known_group and self.is_weighted
+            ):  # a count beside a small group's share tells much more than either
+                few |= (asked[:, 1] > 0) & (asked[:, 1] < (sending.DECIMAL_FROM if counted else SMALL_GROUP))
+            if rule == Rule.TRACEABLE:
+                few[~few] = self._standing_out(groups[~few], code, width, known=known_group)
+            return np.asarray(few)
 
         few = exposed(self._cells)
         unknown = np.array([p.level == NONE and not (counted or p.by in self.weighed) for p in self.places])
@@ -134,21 +169,21 @@ class Guard:
         others = np.vstack([self._overlapping, *(own for own in sums if own.any())])
         rows = np.vstack([self._cells, others[exposed(others)]])
         answers = tally[:, 1:].sum(axis=1)
-        rows = rows[:, (answers > 0) | (skips & self._cells[primary].any(axis=0))]
+        rows = rows[:, ((answers > 0) | (skips & self._cells[primary].any(axis=0))) & ~self._apart]
         known = _Known(rows, np.append(np.flatnonzero(primary), np.arange(len(few), len(rows))))
 
         size, secret = self._cells @ answers, set[Place]()
 
         def turn(at: int) -> tuple[object, ...]:
             place = self.places[at]
-            return bool(place.by), place.level != NONE, len(_wider(place)), not place.site, -size[at], -at
+            return bool(place.by), place.level != NONE, len(wider(place)), not place.site, -size[at], -at
 
         for at in sorted(range(len(few)), key=turn):
             place = self.places[at]
             if place.level == NONE:
                 if few[at] and unknown[at]:  # so few women hide nobody else
                     known.learn(at, anyway=True)
-            elif primary[at] or place in also or secret.intersection(_wider(place)) or not known.learn(at):
+            elif primary[at] or place in also or secret.intersection(wider(place)) or not known.learn(at):
                 secret.add(place)
         return secret
 

@@ -46,13 +46,16 @@ def indicators(
     services = women.get("prevention_services")
     for name, values in {
         "hiv_prevalence": women.get("hiv"),
-        "knows_status": _knows_status(women),
+        "knows_status": None if tables.hiv_is_one_sided else _knows_status(women),
         "condom_use": women.get("condom_last_client"),
         "prevention": None if services is None else (services >= SERVICES).where(services.notna()),
     }.items():
         if name not in found and values is not None and values.notna().any():
             skips = name != "hiv_prevalence" and has_skips(code_of(values))
-            found[name] = tables.share(values, ("", "", "", ""), skips=skips)
+            after = (
+                tables.hiv if name == "knows_status" and tables.to_send else ()
+            )  # it is made from her status
+            found[name] = tables.share(values, ("", "", "", ""), skips=skips, after=after)
     kept = {
         name: replace(own, quantity="indicator", group=name, question="indicator", answer=name)
         for name in NAMES

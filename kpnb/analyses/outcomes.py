@@ -12,11 +12,15 @@ from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import Estimate, Place
 from kpnb.methods.estimate import Rng, require
+from kpnb.methods.recruitment import Index
 
 from . import disclosure, records
 from .disclosure import UNNAMED, Result, Withheld
+from .disclosure.rounding import Rounded
+from .disclosure.sending import Bound
+from .guard import Rule
 from .labels import label
-from .tables import EVERYONE, Secrecy, Statistic, Tables, has_skips
+from .tables import EVERYONE, Cell, Secrecy, Statistic, Tables, has_skips
 
 Intervals = dict[tuple[Place, str], tuple[Estimate, Result]]  # with the design effect, by cell and category
 
@@ -95,37 +99,63 @@ def _own_intervals(column: pd.Series, tables: Tables, n_boot: int, rng: Rng) -> 
     }
 
 
+def _has_design_effect(cell: Cell) -> bool:
+    """Beside a share that is sent without its decimal, a design effect would tell as much as that decimal."""
+    return cell.result.decimals > 0 if isinstance(cell.result, Rounded) else bool(cell.result)
+
+
+def _each_category(code: Index, secrecy: Secrecy, width: int, tables: Tables, rule: Rule) -> list[Secrecy]:
+    """What is withheld of each of several categories, as a share of its own. Beside a hidden one, the others are blurred."""
+    each = [
+        tables.secrecy(
+            np.where(code < 0, -1, code == n), 2, skips=has_skips(code), after=[secrecy], rule=rule
+        )
+        for n in range(width)
+    ]
+    hidden = set().union(*(own.hidden for own in each))
+    return [own.blurred(hidden) for own in each]
+
+
 def _shares(
-    column: pd.Series, names: dict[str, str], question: str, tables: Tables, own: Intervals
+    column: pd.Series,
+    names: dict[str, str],
+    question: str,
+    tables: Tables,
+    own: Intervals,
+    rule: Rule = Rule.TRACEABLE,
 ) -> tuple[list[tuple[Statistic, dict[Place, Result]]], Secrecy]:
     """The shares of the categories in `names`, under those names, with their design effects.
 
     If even the whole sample's are withheld, the names must not show which categories the women hold.
     """
     code, held = column.cat.codes.to_numpy(np.intp), list(column.cat.categories)
-    secrecy = tables.secrecy(code, len(held), skips=has_skips(code) and question != "hiv")
+    skips, one_by_one = has_skips(code) and question != "hiv", tables.to_send and len(held) > 2
+    secrecy = tables.secrecy(code, len(held), skips=skips, rule=Rule.SMALL_GROUPS if one_by_one else rule)
     require(any(secrecy.counts[EVERYONE][1:]), tr("Nobody in the analysis has a known outcome."))
     if question == "hiv":  # to have been tested is no secret
-        secrecy = replace(secrecy, quiet=set())
+        secrecy = replace(secrecy, quiet={place for place in secrecy.quiet if place.site in tables.left_out})
     elif EVERYONE in secrecy.shares:
-        unnamed = (disclosure.both_answers(names) if list(names) == list(names.values()) else []) or [UNNAMED]
-        names = {name: name for name in unnamed}
-    at = [held.index(name) if name in held else 0 for name in names]
+        pair = disclosure.both_answers(names) if list(names) == list(names.values()) else []
+        if pair or not any(isinstance(own, Bound) for own in secrecy.bounds.get(EVERYONE, ())):
+            names = {name: name for name in pair or [UNNAMED]}
+    at = [held.index(name) if name in held else 1 for name in names]  # nobody gave such an answer
     table = methods.Shares.of(tables.replicates, np.where(code[:, None] < 0, np.nan, code[:, None] == at))
+    each = _each_category(code, secrecy, len(held), tables, rule) if one_by_one else []
 
     def one(j: int, category: str, name: str) -> tuple[Statistic, dict[Place, Result]]:
+        hidden, side = (each[at[j]], 1) if each else (secrecy, at[j])
+
         def estimate(place: Place) -> Result:
             return own[place, category][0] if (place, category) in own else table.estimate(place, j)
 
         def effect(place: Place) -> Result:
             return own[place, category][1] if (place, category) in own else table.design_effect(place, j)
 
-        cells, differences = (
-            tables.cells(estimate, "%", secrecy, at[j]),
-            tables.differences(table, j, secrecy),
-        )
+        cells, differences = tables.cells(estimate, "%", hidden, side), tables.differences(table, j, hidden)
         effects = {
-            p: effect(p) if cell.result else Withheld("ratio") for p, cell in cells.items() if not p.by
+            place: effect(place) if _has_design_effect(cell) else Withheld("ratio")
+            for place, cell in cells.items()
+            if not place.by
         }
         return Statistic("proportion", f"{question}={name}", question, name, cells, differences), effects
 
@@ -135,7 +165,8 @@ def _shares(
 def categories(name: str, column: pd.Series, tables: Tables) -> list[Statistic]:
     """The share in each category of a column that is no outcome."""
     names = {category: category for category in column.cat.categories}
-    return [own for own, _ in _shares(column, names, name.strip(), tables, {})[0]]
+    rule = Rule.TRACEABLE if name in tables.telling else Rule.FEW
+    return [own for own, _ in _shares(column, names, name.strip(), tables, {}, rule)[0]]
 
 
 def _outcome(

@@ -148,6 +148,7 @@ class RecencyIncidence(Analysis):
     at_age: AtAge | None
     variants: list[Variant]
     # From counts:
+    exact_counts: tuple[float, ...] = ()  # they withhold nothing
     design_effects: tuple[float, float] | None = None
     delta: Result = None
     difference: Result = None
@@ -354,6 +355,7 @@ def incidence_from_counts(
         with_assay=None if secret else with_assay,
         at_age=at_age,
         variants=variants,
+        exact_counts=(tested, positive, recency_tested, recent),
         design_effects=(effects[0], effects[1]),
         delta=delta,
         difference=difference,

@@ -24,6 +24,8 @@ from .disclosure import SMALL, SMALL_GROUP, Withheld
 
 # The inputs in which a row is a person.
 OF_PEOPLE = {"survey", "join", "enumeration", "captures", "household"}
+# The inputs that owe nothing to any one person. Only these may have their checksum in a record.
+OF_NOBODY = {"sites", "frame", "known_groups", "populations", "assumptions", "targets", "scenarios", "costs"}
 HIDDEN = mark("(hidden)")
 _PLAIN_WORDS = cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | cells.BLANK
 
@@ -118,13 +120,13 @@ def _four_counts(counts: list[int]) -> list[Any]:
 def _how_many(rows: int, table: Table, *, secret: bool = False) -> str:
     if table.role not in OF_PEOPLE:
         return numeral(rows, ",")
-    return Withheld.short if secret and _is_small(table) else disclosure.count(rows)
+    return Withheld.short if secret and _hides_skips(table) else disclosure.count(rows)
 
 
-def _is_small(table: Table) -> bool:
-    """Whether so few women are analysed that a count of those who skipped a question could tell who has HIV."""
+def _hides_skips(table: Table) -> bool:
+    """Whether a count of those who skipped a question could tell who has HIV, as when few women are analysed."""
     unused = {row for reason, rows in table.left_out.items() if reason not in table.unlisted for row in rows}
-    return len(table.frame.index.difference(list(unused))) < SMALL_GROUP
+    return table.skips_withheld or len(table.frame.index.difference(list(unused))) < SMALL_GROUP
 
 
 def _parts(table: Table) -> list[Table]:
@@ -193,7 +195,7 @@ def _left_out(table: Table) -> dict[str, str]:
         if reason in (*NOT_RECORDS, "Seed")
         else _how_many(len(rows), table, secret=reason in table.unlisted)
         for reason, rows in table.left_out.items()
-        if len(rows) or (reason in table.unlisted and _is_small(table))
+        if len(rows) or (reason in table.unlisted and _hides_skips(table))
     }
 
 
@@ -211,7 +213,7 @@ def _matched(joined: Table, survey: Table) -> tuple[str, str]:
     one is then withheld with the rest.
     """
     alike = [len(other.frame) for other in survey.joined if _is_of_some_women(other)]
-    if _is_of_some_women(joined) and (_is_small(survey) or (len(alike) > 1 and min(alike) < SMALL_GROUP)):
+    if _is_of_some_women(joined) and (_hides_skips(survey) or (len(alike) > 1 and min(alike) < SMALL_GROUP)):
         return (
             Withheld.short,
             tr("The number matched is withheld, since it could show how many in a small group have HIV."),
@@ -231,10 +233,26 @@ def small_files(tables: Iterable[Table]) -> set[Path]:
     return {part.path for table in tables for part in table.stacked if len(part.frame) < SMALL}
 
 
+def checksums(tables: Iterable[Table]) -> list[tuple[str, str, str]]:
+    """The role, name and SHA-256 of every file. This is never to be sent."""
+    parts = (part for table in tables for part in (*(table.stacked or [table]), *table.joined))
+    return [(part.role, part.path.name, part.checksum) for part in parts]
+
+
+def _public_checksum(part: Table) -> str:
+    """A reader can hash every file that some women's results could make, and so find the true one.
+
+    A workbook or an archive may hold them beside the table that was read.
+    """
+    is_plain = part.path.suffix.lower() in (".csv", ".tsv", ".txt")
+    return part.checksum if part.role in OF_NOBODY and is_plain else ""
+
+
 def files_read(table: Table) -> Iterator[dict[str, Any]]:
     """For each file behind a table: its rows, how many were left out and why, and how a join matched.
 
-    What is left out of a stack as a whole stands with its last file, under `of_all`.
+    What is left out of a stack as a whole stands with its last file, under `of_all`. The checksum is empty
+    where it is private.
     """
     for part in (*(table.stacked or [table]), *table.joined):
         read, matched = (
@@ -243,7 +261,7 @@ def files_read(table: Table) -> Iterator[dict[str, Any]]:
         yield {
             "role": part.role,
             "file": part.path,
-            "sha256": part.checksum,
+            "sha256": _public_checksum(part),
             "rows": len(part.frame) if read[0].isdigit() else read,
             "left_out": _left_out(part),
             "of_all": _left_out(table) if table.stacked and part is table.stacked[-1] else {},

@@ -1,6 +1,7 @@
 """Whether recruitment by peers went well enough for its estimates to be trusted."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from kpnb.methods.estimate import BY_CHANCE, Rng
 
 from . import disclosure
 from .disclosure import SMALL, SMALL_GROUP, Result, conceal
+from .disclosure.rounding import rounded
+from .disclosure.sending import DECIMAL_FROM, has_few_on_a_side
 from .outcomes import Outcome
 
 SETTLED = 2  # the points by which an estimate may move over the last quarter of recruitment
@@ -58,8 +61,9 @@ class Checks:
     running: pd.DataFrame
     trees: pd.DataFrame
     unsettled: list[str] | None
-    split: dict[str, float] | None  # with the p-value of each
+    split: Mapping[str, float | None] | None  # with the p-value of each, unless it is to be sent
     homophily: Result
+    withheld: bool = False  # at every site, a verdict could show where a few women are
 
     @property
     def strong(self) -> bool:
@@ -67,11 +71,12 @@ class Checks:
         return bool(self.homophily and self.homophily.value > STRONG)
 
 
-def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
+def checks(found: Outcome, design: RdsDesign, *, to_send: bool = False, rng: Rng = None) -> Checks:
     """Convergence, bottlenecks and homophily.
 
     Each step of a running estimate is a group of its own, so the steps that are drawn are too large to
-    count as small. Whether the estimate settled is judged on finer ones.
+    count as small. Whether the estimate settled is judged on finer ones. Checks that are `to_send` have their
+    verdicts alone, and none for a site where so few are on a side that a verdict would say where they are.
     """
     y, secret = found.in_focus.where(design.weights > 0), found.secret
 
@@ -82,6 +87,10 @@ def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
     small = {
         site for site in secret if site in design.sites and y.iloc[design.sites[site]].count() < SMALL_GROUP
     }
+    sides = {site: [(y.iloc[rows] == side).sum() for side in (0, 1)] for site, rows in design.sites.items()}
+    one_sided = {site for site, counts in sides.items() if min(counts) < SMALL} if to_send else set()
+    withheld = one_sided == set(design.sites) != small
+    small |= one_sided
     fine = methods.convergence(y, design).query("site not in @small")
     by_tree, p_values = methods.bottlenecks(y, design, rng=rng)
     sites = [set(design.forest.seed[rows]) for rows in design.sites.values()]
@@ -94,12 +103,23 @@ def checks(found: Outcome, design: RdsDesign, *, rng: Rng = None) -> Checks:
     running = shown(methods.convergence(y, design, step=SMALL_GROUP))
     drift = methods.drift(fine[fine.groupby("site")["people"].transform("size") >= 4])
     p_values = {site: p for site, p in p_values.items() if site not in small}
-    return Checks(
+    whole = Checks(
         running[running.duplicated("site", keep=False)],  # one point makes no line
         by_size.drop(columns="order"),  # the order of the trees would follow that of the file
         list(drift.index[drift > SETTLED]) if len(drift) else None,
         {site: p for site, p in p_values.items() if p < BY_CHANCE} if p_values else None,
         conceal(methods.homophily(found.column, design), "" in secret),
+    )
+    if not to_send:
+        return whole
+    few_pairs = y.count() < DECIMAL_FROM or has_few_on_a_side(found.column.value_counts())
+    return replace(
+        whole,
+        running=whole.running[:0],
+        trees=whole.trees[:0],
+        split=whole.split and dict.fromkeys(whole.split),
+        homophily=conceal(whole.homophily and rounded(whole.homophily, 2), few_pairs),
+        withheld=withheld,
     )
 
 
@@ -128,7 +148,7 @@ def failures(found: Outcome, own: Checks, *, leads: bool) -> list[str]:
         )
     if own.strong:
         cautions.append(Caution("homophily", doubt, "Homophily on {outcome} is strong.", outcome=found.name))
-    if own.split is None or own.unsettled is None:
+    if (own.split is None or own.unsettled is None) and not own.withheld:
         cautions.append(
             Caution("unchecked", doubt, "The sample is too small to check both bottlenecks and convergence.")
         )

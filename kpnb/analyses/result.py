@@ -79,13 +79,15 @@ def numbers(result: Estimate | Withheld) -> list[Any]:
 class Analysis:
     """The frozen answer to one question. `parts` are the earlier analyses on which it builds.
 
-    Its rows, `to_frame` and all that `kpnb.display` makes of it may be sent. Its files may not.
+    Its rows are exact, and so are the analyst's. Only a report may be sent, since it is made from the view that
+    `disclosure.to_send` gives, which `is_to_send`.
     """
 
     own_rows: Rows
     own_checks: tuple[str, ...]
     own_files: tuple[Table, ...]
     parts: tuple["Analysis", ...]
+    is_to_send: bool = False
 
     @property
     def leading(self) -> list[Result]:

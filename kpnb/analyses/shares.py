@@ -1,7 +1,8 @@
 """What share of sex workers have HIV, or give some answer, by a survey?"""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -80,6 +81,10 @@ class SurveyShares(Analysis):
     drop_seeds: bool
     n_boot: int
     shared_replicates: int  # those behind subgroups, numbers, the cascade and every difference
+    left_out: list[str]  # the small sites that count in nothing that is sent
+    hides_hiv: bool  # HIV prevalence is withheld in some whole site or round
+    order_checks: list[str]  # the cautions of `from_order`
+    under_sending_rules: Callable[[], "SurveyShares"]  # the same tables, for `disclosure.to_send`
 
     @property
     def latest(self) -> str:
@@ -236,14 +241,36 @@ def survey_shares(
     smallest_network_size: float = 1,
     n_boot: int = 2000,
     rng: Rng = None,
+    to_send: bool = False,
 ) -> SurveyShares:
     """A survey's tables, by site, round and subgroup, with the checks of recruitment.
 
     They hold the share in each category of each outcome, the mean and quartiles of each measure, and the
     treatment cascade and the monitoring indicators where the file has their columns. Read the survey with
     `question="shares"`, the outcomes and `by` as `groups`, and the same `measures`; for `prior_size`, with
-    `ordered=True` too. The settings are the parameters of `rds-survey`.
+    `ordered=True` too. The settings are the parameters of `rds-survey`. `to_send` applies the stricter rules
+    of disclosure, which a report does by itself.
     """
+    if rng is None:  # the tables to send must have the same replicates
+        rng = np.random.default_rng()
+    start = deepcopy(rng)
+    again = partial(
+        survey_shares,
+        survey,
+        outcome,
+        multiple_choice=multiple_choice,
+        by=by,
+        measures=measures,
+        undetectable_load=undetectable_load,
+        suppressed_load=suppressed_load,
+        weights=weights,
+        population_size=population_size,
+        missing_network_size=missing_network_size,
+        drop_seeds=drop_seeds,
+        bootstrap=bootstrap,
+        n_boot=n_boot,
+        to_send=True,
+    )
     names, numeric = _names([*_names(outcome), *_names(multiple_choice)]), _names(measures)
     questions.check(survey, "shares", weights, [*names, *_names(by)], numeric)
     table, renamed = records.working_copy(survey)
@@ -264,17 +291,23 @@ def survey_shares(
     sample = _sample(layout, "", ledger)
     by_round = {when: _sample(layout, when, ledger) for when in layout.rounds}
     strata.compare_sites(layout, ledger)
+    small_sites = strata.small_sites(layout)
+    if to_send:
+        layout = strata.for_sending(layout, small_sites, ledger, by_sample=sample_average)
 
     if len(layout.sites) == 1 and "" in ranges:
         ranges = {layout.sites[0]: ranges[""]}
     hiv = people.get("hiv")
     tables = Tables(
-        methods.Replicates(layout, sizes=ranges, leading=hiv, n_boot=n_boot, rng=rng),
+        # No outcome may lead the replicates: the limits of age, say, would then be a checksum of who has HIV.
+        methods.Replicates(layout, sizes=ranges, n_boot=n_boot, rng=rng),
         hiv=hiv,
         by=asked,
         age=age,
         weighed=[name for name in groups if key(name) in map(key, names)],
         sample_average=sample_average,
+        small_sites=small_sites,
+        to_send=to_send,
     )
     estimated = [outcomes.outcome(table, name, tables, n_boot=n_boot, rng=rng) for name in names]
     for found in estimated:
@@ -293,19 +326,21 @@ def survey_shares(
     )
     prevalence = next((found.main for found in estimated if found.is_hiv), None)
     monitored = indicators(people, tables, ledger, hiv=prevalence, cascade=care)
-    background = participants.background(people, tables, without=[*names, *numeric])
+    background = participants.background(people, tables, without=[*names, *numeric], groups=groups)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
     ledger.checks += _cautions(estimated, tables)
 
     trees, checks = None, {}
     if design.cluster is None:
         trees = recruitment.trees(design)
+        if to_send:
+            trees = replace(trees, layouts={}, complete=True)
         if trees.shallow:
             ledger.checks.append(
                 Caution("shallow", Weight.BIAS, "Most participants are within three waves of a seed.")
             )
         for found in estimated:
-            checks[found.name] = own = recruitment.checks(found, design, rng=rng)
+            checks[found.name] = own = recruitment.checks(found, design, to_send=to_send, rng=rng)
             ledger.add("homophily", own.homophily, group=found.name)
             ledger.checks += recruitment.failures(found, own, leads=found is first)
 
@@ -318,6 +353,7 @@ def survey_shares(
                     "uneven_weights", Weight.RANGE, "A few people drive the estimates: check their answers."
                 )
             )
+    if weights not in READY_MADE and not to_send:
         compute = partial(_reweighted, first, design, people, options)
         moved = compute(sampling_fraction=sampling_fraction, smallest_network_size=smallest_network_size)
         group = first.label.replace(" = ", "=", 1)
@@ -331,7 +367,8 @@ def survey_shares(
                 rds_ii,
                 _point(first, design, np.ones(len(people)), "unweighted"),
             )
-    from_order = ordered.sizes_from_order(table, prior_size, ledger)
+    from_order = ordered.sizes_from_order(table, prior_size, of_order := Ledger())
+    ledger.checks += of_order.checks
     for site, size in from_order.items():
         for place in [site, *[""] * (len(layout.sites) == 1)]:  # one site is the whole sample too
             ledger.add("size_sspse", size.size, site=place)
@@ -342,8 +379,8 @@ def survey_shares(
         cascade=care,
         indicators=monitored,
         background=background,
-        levels={name: list(groups[name].cat.categories) for name in asked},
-        age={age: list(groups[age].cat.categories)} if age else {},
+        levels={name: list(layout.groups[name].cat.categories) for name in asked},
+        age={age: list(layout.groups[age].cat.categories)} if age else {},
         sample=sample,
         by_round=by_round,
         trees=trees,
@@ -359,6 +396,10 @@ def survey_shares(
         uncertain_sizes=by_population and any(size.lower for size in ranges.values()),
         n_boot=n_boot,
         shared_replicates=tables.replicates.n_boot,
+        left_out=tables.left_out,
+        hides_hiv=any(not place.by for own in tables.hiv for place in own.hidden),
+        order_checks=of_order.checks,
+        under_sending_rules=lambda: again(rng=deepcopy(start)),
         **options,
         **ledger.close(table),
     )

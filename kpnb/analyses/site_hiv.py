@@ -110,6 +110,12 @@ def _one_record(shares: SurveyShares, incidence: SiteIncidence) -> Table:
     return table
 
 
+def cautions_of(shares: SurveyShares) -> list[Caution]:
+    """Those of a survey's cautions that bear on its sites' results."""
+    others = {caution.key for caution in records.concerns(shares.files)} | {"pooled_by_sample"}
+    return [caution for caution in shares.cautions if caution.key not in others]
+
+
 def hiv_at_sites(
     survey: Table,
     assay: Assay,
@@ -143,7 +149,7 @@ def hiv_at_sites(
     loads: dict[str, Any] = {"undetectable_load": undetectable_load, "suppressed_load": suppressed_load}
     shares = survey_shares(table, weights=weights, n_boot=n_boot, rng=rng, **loads)
     design = methods.rds_design(women, weights=weights)
-    replicates = methods.Replicates(methods.Layout(design), leading=women[HIV], n_boot=n_boot, rng=rng)
+    replicates = methods.Replicates(methods.Layout(design), n_boot=n_boot, rng=rng)
     site, hiv = women["site"], women[HIV].where(design.weights > 0)
     tested = hiv.groupby(site, sort=False).count()
     large = tested.index[tested >= SMALL_GROUP]
@@ -182,9 +188,8 @@ def hiv_at_sites(
     for name, rate in incidence.pooled.items():
         whole = rate and replace(rate, method=f"{rate.method}; the sample's average")
         ledger.add("incidence_check", whole, group=name)
-    of_files = {caution.key for caution in records.concerns(shares.files)} | {"pooled_by_sample"}
     ledger.checks += incidence.cautions
-    ledger.checks += [caution for caution in shares.cautions if caution.key not in of_files]
+    ledger.checks += cautions_of(shares)
     if small := list(tested.index.difference(large, sort=False)):
         ledger.checks.append(
             Caution(

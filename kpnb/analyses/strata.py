@@ -1,10 +1,11 @@
 """How a survey is divided and weighted for its tables: by site, by round, and by subgroup."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from kpnb import methods
@@ -18,7 +19,9 @@ from kpnb.methods import Layout
 from kpnb.methods.rds.weighting import PopulationSize, population_of
 
 from . import disclosure
-from .result import Ledger
+from .disclosure import SMALL_GROUP, sending
+from .labels import label
+from .result import MANY_MISSING, Ledger
 
 AGE = "age_group"
 
@@ -74,6 +77,57 @@ def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], li
     same = (name for name in asked if found[name].astype(object).equals(ages.astype(object)))
     age = next((name for name in same if name == AGE), f" {AGE}" if AGE in asked else AGE)
     return {age: ages} | found, asked, age
+
+
+def small_sites(layout: Layout) -> list[str]:
+    """The sites that are left out of what is sent."""
+    women = np.bincount(layout.stratum, layout.design.weights > 0)
+    return sending.sites_to_leave_out(dict(zip(layout.strata, map(int, women), strict=True)))
+
+
+def for_sending(layout: Layout, small: Collection[str], ledger: Ledger, *, by_sample: bool) -> Layout:
+    """The layout in which these sites have no weight, and a few women who lack a value join the largest group.
+
+    The total less its groups would otherwise give those women's answers.
+    """
+    left_out = np.isin([site for site, _ in layout.strata], list(small))[layout.stratum]
+    design = replace(layout.design, weights=np.where(left_out, 0, layout.design.weights))
+    groups, merged = dict(layout.groups), []
+    for by, column in layout.groups.items():
+        lacking = np.bincount(layout.stratum, column.isna() & (design.weights > 0))
+        if ((lacking > 0) & (lacking < SMALL_GROUP)).any() and column.isna().mean() < MANY_MISSING:
+            largest = column.value_counts().idxmax()
+            name = tr("{group}, or no value", group=label(largest))
+            groups[by] = column.fillna(largest).cat.rename_categories({largest: name})
+            merged.append(by.strip())
+    if merged:
+        ledger.checks.append(
+            Caution(
+                "merged_ungrouped",
+                Weight.NOTE,
+                "A few women have no value for {columns}. They are counted with the largest group, since the groups and their total would otherwise give their answers away.",
+                columns=listing(dict.fromkeys(merged)),
+            )
+        )
+    if small:
+        ledger.checks.append(
+            Caution(
+                "small_sites_left_out",
+                Weight.NOTE,
+                "Under {women} women took part at these sites: {sites}. They are left out of every result here, so that no larger site has to be withheld. The totals in results.csv include them.",
+                women=SMALL_GROUP,
+                sites=listing(map(label, small), 6),
+            )
+        )
+    if small and disclosure.magnified(layout.stratum, layout.design.weights):
+        ledger.checks.append(
+            Caution(
+                "large_place_left_out",
+                Weight.BIAS,
+                "A site that is left out stands for a large population, so the totals describe only the other sites.",
+            )
+        )
+    return Layout(design, strata=layout.strata, rounds=layout.rounds, groups=groups, by_sample=by_sample)
 
 
 def compare_sites(layout: Layout, ledger: Ledger) -> None:

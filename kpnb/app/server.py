@@ -16,7 +16,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import psutil
 from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from tornado import httpserver, httputil, ioloop, netutil, routing, web
@@ -27,10 +26,11 @@ from kpnb.book import root
 from kpnb.errors import Refusal
 from kpnb.hosting import OWN_COMPUTER, PAGE_LANGUAGE
 from kpnb.language import spoken, tr
+from kpnb.scratch import APP_PREFIX, sweep
 from kpnb.startup import QUICK_START
 
 HOST, USUAL_PORT = "127.0.0.1", 8866
-PREFIX = "kpnb-app-"
+PREFIX = APP_PREFIX
 WIDGETS = ["@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8", "anywidget"]
 HEADERS = {
     # The browser itself then refuses any request to another address.
@@ -114,14 +114,6 @@ def _bind(port: int | None) -> list[Any]:
                 reason=reason,
             )
         ) from None
-
-
-def sweep() -> None:
-    """Delete the folder of any earlier server that was killed before it could do so."""
-    for folder in Path(tempfile.gettempdir()).glob(f"{PREFIX}*-*"):
-        owner = folder.name.removeprefix(PREFIX).partition("-")[0]
-        if owner.isdigit() and not psutil.pid_exists(int(owner)):
-            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _open(address: str) -> None:

@@ -1,12 +1,12 @@
 """One question's part of the upload page: its panel, with a template and practice data."""
 
-import tempfile
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
 import ipywidgets as widgets
 
+from kpnb import scratch
 from kpnb.display.form.choices import File
 from kpnb.display.form.fields import box, button, element
 from kpnb.display.form.saved import chapter_of
@@ -48,8 +48,8 @@ class Steps:
 
     def template(self) -> bytes:
         """The workbook to fill in."""
-        with tempfile.TemporaryDirectory(prefix="kpnb-") as folder:
-            write_template(self.chapter, Path(folder))
+        with scratch.folder() as folder:
+            write_template(self.chapter, folder)
             return Path(folder, WORKBOOK).read_bytes()
 
     def practise(self) -> None:

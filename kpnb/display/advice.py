@@ -124,6 +124,11 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
         mark("So if women with many friends have more HIV, the answer is still too high."),
         mark("Fill in what you can, and make the report again."),
     ),
+    "large_place_left_out": (
+        mark("A place with many sex workers is left out, because too few of them took part."),
+        mark("The totals hold only for the other places, and may be too high or too low for the whole."),
+        mark("Survey more women there."),
+    ),
     "small_site_magnified": (
         mark(
             "A site with very few women surveyed has a large population, and weighting by it could reveal their results."

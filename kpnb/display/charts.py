@@ -12,7 +12,7 @@ from kpnb.inputs.messages import in_turn
 from kpnb.language import numeral, tr
 
 from . import rounding
-from .figure import COLOURS, Figure, chart
+from .figure import COLOURS, Figure, as_drawn, chart
 
 Estimates = Mapping[Any, Result]
 GREY = "#555555"
@@ -63,9 +63,12 @@ def _scale(rows: pd.DataFrame, *extra: float | None, log: bool = False) -> alt.S
         [rows.reindex(columns=["value", "lower", "upper"]).stack(), pd.Series(extra, dtype=float)]
     ).dropna()
     values = values[values > 0] if log else pd.concat([values, pd.Series([0.0])])
+    values = values.map(as_drawn)
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 2.0)
     if log:
-        return alt.Scale(type="log", domain=[low / 1.2, high * 1.2], clamp=True, nice=False)
+        return alt.Scale(
+            type="log", domain=[as_drawn(low / 1.2), as_drawn(high * 1.2)], clamp=True, nice=False
+        )
     return alt.Scale(domain=[low, high if high > low else low + 1], nice=True)
 
 
@@ -93,7 +96,7 @@ def _reference(value: float | None, channel: str) -> list[Any]:
 
 def _at_start(start: pd.DataFrame) -> alt.Chart:
     """A chart of the results where the sliders began. It has its own data, so they do not filter it."""
-    values = start[["series", "label"]].assign(value=[float(f"{value:.6g}") for value in start["value"]])
+    values = start[["series", "label"]].assign(value=start["value"].map(as_drawn))
     return alt.Chart(alt.InlineData(values=values.to_dict("records")))
 
 

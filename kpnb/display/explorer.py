@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kpnb.analyses.disclosure.view import View
 from kpnb.cautions import Weight, weight_of
 from kpnb.errors import Refusal
 from kpnb.language import mark, numeral, tr
@@ -18,6 +19,7 @@ from kpnb.methods import Estimate
 from . import rounding
 from .charts import curves, readout, tidy_all
 from .figure import Figure
+from .section import is_to_send
 
 
 @dataclass(frozen=True)
@@ -164,6 +166,13 @@ class Explorer:
         The sliders need no kernel: they only select among results computed here on a grid. For a
         person who runs the notebook, live controls of every dial take their place.
         """
+        (self._to_send() if is_to_send() else self)._sliders(names)
+
+    def _to_send(self) -> "Explorer":
+        """The same, with every result rounded as the report's others are."""
+        return replace(self, compute=lambda **values: View().of(dict(self.compute(**values))), at_once=None)
+
+    def _sliders(self, names: Sequence[str]) -> None:
         start = self.start
         grids = {name: self.dials[name].grid for name in names or self.dials}
         points = [dict(zip(grids, point, strict=True)) for point in product(*grids.values())]

@@ -52,6 +52,13 @@ def _numbers() -> dict[str, Any]:
     return {} if spoken() == "en" else {"locale": {"number": number | {"currency": ["", ""]}}}
 
 
+def as_drawn(value: Any) -> Any:
+    """A number with the three digits that a chart can show. Its hidden data must not say more than it does."""
+    if isinstance(value, float) and not value.is_integer():
+        return float(f"{value:.3g}")
+    return value
+
+
 def chart() -> alt.Chart:
     """An empty chart of the rows that `Figure.of` attaches."""
     return alt.Chart(alt.NamedData("rows"))
@@ -83,7 +90,7 @@ class Figure:
         for layer in spec["layer"]:
             if layer.get("data") == spec["data"]:
                 del layer["data"]
-        short = rows.map(lambda v: float(f"{v:.6g}") if isinstance(v, float) else v).astype(object)
+        short = rows.map(as_drawn).astype(object)
         values = short.where(short.notna(), None).to_dict("records")
         spec |= {
             "$schema": "https://vega.github.io/schema/vega-lite/v5.json",

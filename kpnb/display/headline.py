@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from kpnb.analyses.disclosure import Result
+from kpnb.analyses.disclosure.sending import Bound
 from kpnb.analyses.labels import label
 from kpnb.inputs.messages import listing
 from kpnb.language import lookup, numeral, tr, trn
@@ -120,10 +121,29 @@ def rate(result: Result) -> Result | str:
     return tr("not measurable") if result and result.value <= 0 else result
 
 
+def few_with_hiv(share: Result) -> str:
+    """What is said of an HIV prevalence that is only a bound, or else an empty string."""
+    if not isinstance(share, Bound):
+        return ""
+    if share.over:
+        return tr(
+            "Fewer than five of the women tested do not have HIV: its prevalence is probably {bound}.",
+            bound=share.short,
+        )
+    return tr(
+        "Fewer than five of the women tested have HIV: its prevalence is probably {bound}.", bound=share.short
+    )
+
+
 def no_rate(result: Result) -> str:
     """Why no incidence can be given, or an empty string if it can."""
     if result is None:
         return tr("These data give no estimate of how fast women are getting HIV.")
+    if isinstance(result, Bound):
+        return tr(
+            "Fewer than five women were found recently infected, so the rate of new HIV infections is given only as a bound: probably {bound} in every 100 women a year.",
+            bound=result.short,
+        )
     if not result:
         return tr("The rate of new HIV infections is withheld, to protect a small group of women.")
     if result.value > 0:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from kpnb.analyses import disclosure, records
+from kpnb.analyses.disclosure.sending import Bound
 from kpnb.analyses.result import Rows
 from kpnb.cautions import Weight, weight_of
 from kpnb.inputs.messages import in_turn, listing
@@ -16,10 +17,18 @@ from .text import reworded
 MOST_NAMED = 60  # results that carry one caution
 
 
-def caution_lines(files: Iterable[Table], rows: Rows, checks: Iterable[str]) -> list[str]:
+def caution_lines(
+    files: Iterable[Table], rows: Rows, checks: Iterable[str], *, to_send: bool = False
+) -> list[str]:
     """What was withheld, the notes on the files, and the cautions. Routine ones belong to the methods."""
     lines = [line for table in files for line in records.cautions(table)]
-    if any(row.method == disclosure.REASON for row in rows.values()):
+    if to_send and any(row.method in (disclosure.REASON, Bound.method) for row in rows.values()):
+        explanation = tr(
+            "Some results are withheld, since they could reveal one woman's answers: those of a small group, those that lean on one heavily weighted woman, and those that would give either back with a total, or with too many other subgroups. Where fewer than {few} women are on one side, there is at most a bound, such as \"under 5%\", and no split. The bound is at least the upper 95% limit for four women. The analyst's results.xlsx has more.",
+            few=disclosure.SMALL,
+        )
+        lines.insert(0, explanation)
+    elif any(row.method == disclosure.REASON for row in rows.values()):
         explanation = tr(
             "Some results are withheld. In a group under {group}, a share with fewer than {few} women on either side could "
             "reveal their answers. A second group is withheld where the total would give the first away. Those women still count in totals and models.",
@@ -58,7 +67,7 @@ def caution_lines(files: Iterable[Table], rows: Rows, checks: Iterable[str]) -> 
         if weight_of(note) > Weight.ROUTINE:
             message = mark("{caution} (Applies to {results}.)")
             lines.append(reworded(note, message, results=in_turn(named)) if named else note)
-    if any(re.match(r"[=+@-]", part) for name in rows for part in name):
+    if not to_send and any(re.match(r"[=+@-]", part) for name in rows for part in name):
         lines.append(
             tr(
                 "A name starts with a sign that spreadsheets take for a formula. Open results.xlsx, which keeps it as text, and not results.csv."

@@ -3,7 +3,6 @@
 Each chapter ends with one, and the upload page has one for each question.
 """
 
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from typing import Any
 import ipywidgets as widgets
 from IPython.display import display
 
+from kpnb import scratch
 from kpnb.analyses import Analysis
 from kpnb.errors import Refusal
 from kpnb.hosting import PRIVACY as PRIVACY
@@ -293,11 +293,11 @@ class Panel:
             self._check_ready()
             with (
                 self.choices.on_disk(self.choices.files) as paths,
-                tempfile.TemporaryDirectory(prefix="kpnb-") as out,
+                scratch.folder() as out,
             ):
-                given = self.parameters | paths, Path(out)
+                given = self.parameters | paths, out
                 said = analyst(*given, self._answered) if analyst else self.reporter(*given)
-                self._answer.offer(Path(out), *said)
+                self._answer.offer(out, *said)
         except Refusal as refusal:
             self._answer.refuse(str(refusal).splitlines())
             self._named = settings_in([str(refusal)], self.settings.defaults)

@@ -9,6 +9,7 @@ from kpnb.analyses import Analysis
 from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.by_age import AgeIncidence
 from kpnb.analyses.captures import CaptureSize
+from kpnb.analyses.disclosure.to_send import to_send as disclosure_view
 from kpnb.analyses.district import LocalStudy
 from kpnb.analyses.enumeration import Enumeration
 from kpnb.analyses.households import HouseholdSize
@@ -74,9 +75,14 @@ def _whole(result: Analysis) -> Analysis:
     return result
 
 
+def to_send(result: Analysis) -> Analysis:
+    """The rounded, checked view of a result, of which its report is made."""
+    return disclosure_view(_whole(result))
+
+
 def answer(result: Analysis) -> Answer:
     """The first screen of a result's report. Printed, it is the answer in three sentences at most."""
-    result = _whole(result)
+    result = to_send(result)
     found: Answer = _QUESTIONS[type(result)].answer(result)
     if any(caution.weight >= Weight.BIAS for caution in result.concerns):
         warning = tr(
@@ -88,7 +94,10 @@ def answer(result: Analysis) -> Answer:
 
 
 def sheets(result: Analysis) -> dict[str, list[list[Any]]]:
-    """The tables that are too long for a report, for its workbook. The first row of each is its header."""
+    """The tables that are too long for a report, for a workbook. The first row of each is its header.
+
+    They are exact, unless the result is the view that `to_send` gives.
+    """
     return survey_sheets.sheets(result) if isinstance(result, SurveyShares) else {}
 
 
@@ -109,9 +118,10 @@ def explorers(result: Analysis) -> list[Explorer]:
 
 def concerns(result: Analysis) -> list[Advice]:
     """What could change the answer: five cautions at most, weightiest first, in plain words."""
+    result = to_send(result)
     if isinstance(result, CountryBrief):  # it has several answers, so each caution says which it is about
         return [brief.about(result.topic(caution), advice(caution)) for caution in result.concerns]
-    return [advice(caution) for caution in _whole(result).concerns]
+    return [advice(caution) for caution in result.concerns]
 
 
 @dataclass(frozen=True)
@@ -158,6 +168,7 @@ class Report:
 
 def two_pages(result: CountryBrief) -> tuple[Section, Section]:
     """A country's brief, below its title: the first three answers; and the last two, with what could change them."""
+    result = disclosure_view(result)
     answers = [Section([text.heading(question, 2)]) + own for question, own in five_answers.in_order(result)]
     warnings = Report(answer(result), concerns(result), Section(), Section()).warnings
     more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
@@ -176,9 +187,21 @@ def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> lis
     return parts
 
 
+def private_checks(result: Analysis) -> Section:
+    """The charts and tables that follow individual women, from the exact result. They must never be sent."""
+    if not isinstance(result, SurveyShares | AgeIncidence | RecencyIncidence):
+        return Section()
+    groups = _QUESTIONS[type(result)].private_checks(result)
+    parts = _under(tr("Checks that follow individual women"), groups, Page(routine=False))
+    return Section(parts if parts[1:] else [])
+
+
 def report(result: Analysis) -> Report:
-    """The whole report on a result: the answer, what could change it, the results in full, and the methods."""
-    result = _whole(result)
+    """The whole report on a result: the answer, what could change it, the results in full, and the methods.
+
+    It may be sent.
+    """
+    result = to_send(result)
     question = _QUESTIONS[type(result)]
     page = Page(routine=False)  # those cautions go to the methods
     results = _under(tr("Results in full"), question.in_full(result), page)
@@ -191,7 +214,7 @@ def report(result: Analysis) -> Report:
     }
     notes = [
         n
-        for n in caution_lines(result.files, result.rows, result.checks)
+        for n in caution_lines(result.files, result.rows, result.checks, to_send=result.is_to_send)
         if getattr(n, "key", n) not in beside
     ]
     carried = [*(c for row in result.rows.values() if row for c in row.cautions), *result.checks]

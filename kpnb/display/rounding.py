@@ -1,17 +1,11 @@
 """Numbers as a director reads them: no more digits than the interval supports."""
 
-import math
-
 from kpnb.analyses.disclosure import Result
+from kpnb.analyses.disclosure.rounding import Rounded, first_place
 from kpnb.language import lookup, numeral, tr
 from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_CENT, Estimate
 
 WHOLE = (PEOPLE, A_YEAR)
-
-
-def _place(number: float) -> int:
-    """The power of ten of a number's first digit."""
-    return math.floor(math.log10(abs(number))) if number else 0
 
 
 def figure(estimate: Estimate, number: float) -> str:
@@ -24,12 +18,14 @@ def figure(estimate: Estimate, number: float) -> str:
     ['37,000', '29,000', '48,000']
     """
     lower, upper = estimate.interval
-    second = _place(estimate.value) - 1
+    second = first_place(estimate.value) - 1
     useful = (
-        _place((upper - lower) / 5) if lower is not None and upper is not None and upper > lower else second
+        first_place((upper - lower) / 5)
+        if lower is not None and upper is not None and upper > lower
+        else second
     )
     coarsest = second + (estimate.unit == PER_CENT or abs(estimate.value) < 1)  # a rate keeps two digits
-    place = min(useful, coarsest, max(_place(number) - 1, 0) if abs(number) >= 1 else 0)
+    place = min(useful, coarsest, max(first_place(number) - 1, 0) if abs(number) >= 1 else 0)
     if abs(number) >= 100:  # a limit far above its estimate does not take the estimate's decimals
         place = max(place, min(useful, 0))
     place = 0 if estimate.method == "count" else max(place, 0 if estimate.unit in WHOLE else -2)
@@ -38,6 +34,9 @@ def figure(estimate: Estimate, number: float) -> str:
         or (estimate.unit == PER_CENT and round(number, -place) == 100 != round(number, 2))
     ):
         place -= 1  # a few is not none, and nearly all is not all
+    if isinstance(estimate, Rounded):
+        place = max(place, -estimate.decimals)
+        number *= 1 + (-1e-12 if (number in estimate.raised) == (number > 0) else 1e-12)  # for a tie
     return numeral(round(number, -place) + 0, f",.{max(-place, 0)}f")
 
 

@@ -25,6 +25,7 @@ class Section:
 
     parts: list[Any] = field(default_factory=list)
     simulated: bool = False
+    to_send: bool = False
 
     def __add__(self, other: "Section") -> "Section":
         return Section(self.parts + other.parts)
@@ -64,13 +65,19 @@ def display(*parts: Any) -> None:
 
 
 @contextmanager
-def gathered(*, simulated: bool = False) -> Iterator[Section]:
+def gathered(*, simulated: bool = False, to_send: bool = False) -> Iterator[Section]:
     """Keep what is shown inside this block in a section."""
-    token = _open.set(found := Section(simulated=simulated))
+    token = _open.set(found := Section(simulated=simulated, to_send=to_send))
     try:
         yield found
     finally:
         _open.reset(token)
+
+
+def is_to_send() -> bool:
+    """Whether the section that is being written is of a result's rounded view."""
+    current = _open.get()
+    return bool(current and current.to_send)
 
 
 def titled(title: str) -> str:
@@ -88,7 +95,7 @@ def section(write: Callable[Concatenate[A, P], None]) -> Callable[Concatenate[A,
         own = written.setdefault(result, {})
         key = (catalogue(), args, *((name, value) for name, value in options.items() if value is not None))
         if key not in own:
-            with gathered(simulated=result.simulated) as found:
+            with gathered(simulated=result.simulated, to_send=result.is_to_send) as found:
                 write(result, *args, **options)
             own[key] = found
         return own[key]

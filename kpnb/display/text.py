@@ -158,10 +158,11 @@ def incidence(estimate: Estimate | Withheld) -> str:
     )
 
 
-def p_value(p: float) -> str:
+def p_value(p: float, decimals: int = 3) -> str:
     """A p-value as it is written in a sentence."""
-    sign = "<" if p < 0.001 else ">" if p > 0.999 else "="
-    return f"p {sign} {numeral(min(max(p, 0.001), 0.999), '.3f')}"
+    least, most = 10.0**-decimals, 1 - 10.0**-decimals
+    sign = "<" if p < least else ">" if p > most else "="
+    return f"p {sign} {numeral(min(max(p, least), most), f'.{decimals}f')}"
 
 
 def _cell(value: Any, digits: int) -> str:

@@ -17,7 +17,7 @@ from kpnb.inputs.parameters import parameter_text
 from kpnb.language import long_date, lookup, spoken, tr, unreviewed
 
 from .catalogue import Chapter
-from .record import RESULT_COLUMNS, Part, Record
+from .record import KEPT_PRIVATE, RESULT_COLUMNS, Part, Record
 
 
 def _translated() -> str:
@@ -39,7 +39,7 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
         (
             tr("Files read"),
             [tr("Input"), tr("File"), tr("Rows read"), "SHA-256"],
-            [[sheet_name(i["role"]), i["file"], i["rows"], i["sha256"]] for i in inputs],
+            [[sheet_name(i["role"]), i["file"], i["rows"], i["sha256"] or tr(KEPT_PRIVATE)] for i in inputs],
         ),
         (
             tr("Files joined to the survey"),
@@ -57,7 +57,7 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
         ),
     ]
     made = tr(
-        "Made with kpnb {version}, seed {seed}. Every estimate is in results.csv and results.xlsx, unrounded.",
+        "Made with kpnb {version}, seed {seed}. The tables are in full in tables.xlsx. The analyst keeps the exact results.",
         version=record["version"],
         seed=record["parameters"]["seed"],
     )
@@ -115,6 +115,24 @@ def two_pages(result: CountryBrief, record: Record) -> list[Part]:
     first, second = reports.two_pages(result)
     second += Section([text.paragraphs(_translated())] * bool(_translated()))
     return _as_parts({"head": [*_head(record, reports.answer(result)), *first.parts], "rest": second.parts})
+
+
+def private_checks(checks: Section, checksums: Sequence[Sequence[str]], record: Record) -> list[Part]:
+    """The parts of the page that is for the analyst's eyes alone."""
+    warning = tr("With the list of participants, what is on this page can reveal who has HIV.")
+    head = [
+        text.heading(tr("Private checks: {title}", title=record["title"]), 1),
+        text.callout(tr("Never send this page"), [warning], "caution"),
+    ]
+    rows = [[sheet_name(role), file, checksum] for role, file, checksum in checksums]
+    files = [
+        text.heading(tr("Checksums"), 2),
+        text.paragraphs(tr("A checksum shows whether a file is still the one that was analysed.")),
+        text.table_block(
+            pd.DataFrame(rows, columns=[tr("Input"), tr("File"), "SHA-256"]), tr("Files read"), fold=False
+        ),
+    ]
+    return _as_parts({"head": head, "rest": checks.parts, "record": files if rows else []})
 
 
 def _as_parts(places: Mapping[str, Sequence[Any]]) -> list[Part]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from kpnb import scratch
 from kpnb.errors import Refusal
 from kpnb.language import tr
 
@@ -86,8 +87,7 @@ def deliver(staged: Path, out: Path, kind: str) -> None:
     earlier = check_free(out, kind, files)
     (staged / _manifest(kind)).write_text(json.dumps(files, indent=1), "utf-8")
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        with _work_folder(out) as work:
+        with scratch.watching_disk(out), _work_folder(out) as work:
             new, old = work / "new", work / "old"
             for name in (*files, _manifest(kind)):  # onto the same disk, so that each move below is instant
                 (new / name).parent.mkdir(parents=True, exist_ok=True)
@@ -113,7 +113,9 @@ def _work_folder(out: Path) -> Iterator[Path]:
     On Windows, `tempfile` makes a folder that only its owner can read. Files made there keep that
     limit when they are moved, so colleagues could not open a report in a shared folder.
     """
-    work = out / f".kpnb-{secrets.token_hex(4)}"
+    out.mkdir(parents=True, exist_ok=True)
+    scratch.sweep(out, (f".{scratch.PREFIX}",))
+    work = out / f".{scratch.PREFIX}{os.getpid()}-{secrets.token_hex(4)}"
     work.mkdir()
     try:
         yield work

@@ -15,6 +15,7 @@ from kpnb.analyses import Analysis
 from kpnb.inputs.parameters import check_parameters
 from kpnb.language import speaking
 
+from . import outputs
 from .catalogue import Chapter
 from .execute import LIVE
 from .printer import Printer
@@ -60,4 +61,5 @@ def run_here(
         printer.look_at({"outputs": [{"data": {PRIVATE_MIME: handed}}]})
         write_tables(run.finished, handed, out)
         printer.wait()
+        outputs.pack(out)
     return run.finished

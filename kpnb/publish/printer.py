@@ -20,6 +20,7 @@ from kpnb.inputs.messages import plain
 from kpnb.language import choose
 from kpnb.startup import UTF8
 
+from .private import CHECKS
 from .record import PRIVATE_MIME, Part
 
 DONE = "done"
@@ -68,6 +69,14 @@ def write_reports(parts: list[Part], out: Path) -> None:
     word.write(parts, pictures, out / "report.docx", scale=figures.PRINT_SCALE)
 
 
+def write_checks(parts: list[Part], path: Path) -> None:
+    """Write the page of private checks."""
+    from . import report
+
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(report.page(parts, {title: svg for title, (svg, _) in _pictures(parts).items()}), "utf-8")
+
+
 def serve() -> None:
     """Do each job that comes as a line of JSON, and say when it is done."""
     from . import figures, report, word  # noqa: F401  (loaded now, while there is time)
@@ -81,6 +90,7 @@ def serve() -> None:
         else:
             choose(json.loads(job["language"]))
             write_reports(json.loads(job["report"]), Path(job["out"]))
+            write_checks(json.loads(job["checks"]), Path(job["out"], CHECKS))
             if brief := json.loads(job["brief"]):
                 write_brief(brief, Path(job["out"], "brief.docx"))
         print(DONE, flush=True)
@@ -133,7 +143,7 @@ class Printer:
             elif PRIVATE_MIME in data:
                 for job in self._jobs:  # the report may not hold them
                     job.cancel()
-                parts = {name: data[PRIVATE_MIME][name] for name in ("language", "report", "brief")}
+                parts = {name: data[PRIVATE_MIME][name] for name in ("language", "report", "brief", "checks")}
                 self._jobs.append(self._queue.submit(self._do, parts | {"out": str(self._out)}))
 
     def wait(self) -> None:

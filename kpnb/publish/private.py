@@ -1,4 +1,4 @@
-"""`private/`: the one output that holds row numbers. Nothing links to it, or packs it."""
+"""`private/`: the one output that holds row numbers and checksums. Nothing links to it, or packs it."""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -9,13 +9,17 @@ from kpnb.inputs.messages import CAUTION_ROWS, rows
 from kpnb.language import mark, tr
 
 ROWS = "private/rows-to-check.csv"
+CHECKS = "private/checks.html"
 NOTE = "private/DO-NOT-SEND.txt"
 WARNING = mark("""Do not send this folder to anyone.
 
 rows-to-check.csv gives the rows of your files that were left out or need a look, numbered as your
 spreadsheet shows them. With the list of participants, a row number can reveal a woman's results.
 
-Keep it as safely as the survey itself. The other files of this run hold no row numbers.
+checks.html has the checks that follow individual women, and the checksums of your files. They can
+reveal her results too.
+
+Keep this folder as safely as the survey itself.
 """)
 
 
@@ -26,7 +30,7 @@ def _as_text(cell: Any) -> Any:
 
 def write(found: Iterable[Sequence[Any]], out: Path) -> None:
     """Write the rows to check, even if there are none, and the note beside them."""
-    (out / ROWS).parent.mkdir()
+    (out / ROWS).parent.mkdir(exist_ok=True)
     (out / NOTE).write_text(tr(WARNING), "utf-8")
     with (out / ROWS).open("w", encoding="utf-8", newline="") as stream:
         table = [["file", "row", "column", "reason"], *(map(_as_text, row) for row in found)]

@@ -1,7 +1,8 @@
 """The record that a finished notebook leaves, and the CSV file and workbook made from it."""
 
 import csv
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from kpnb.language import lookup, mark, tr
 MIME = "application/vnd.kpnb.record+json"
 PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = [mark("quantity"), mark("site"), mark("group"), mark("estimate"), mark("lower"), mark("upper"), mark("unit"), mark("method")]  # fmt: skip
+KEPT_PRIVATE = mark("kept by the analyst")  # in the place of a checksum
+LONGEST_SHEET_NAME = 31
 WIDEST, WIDEST_WRAPPED = 70, 52  # a column's letters
 
 Record = dict[str, Any]
@@ -68,20 +71,44 @@ def write_workbook(sheets: Sheets, path: Path, *, wrapped: Collection[str] = ())
     book.save(path)
 
 
+def _results(rows: Iterable[list[Any]]) -> Sheets:
+    return {tr("results"): [list(map(tr, RESULT_COLUMNS)), *([*r[:6], lookup(r[6]), r[7]] for r in rows)]}
+
+
+def _cautions_by_result(record: Record) -> Sheets:
+    noted = zip(record["results"], record["result_cautions"], strict=True)
+    head = [*map(tr, RESULT_COLUMNS[:3]), tr("cautions")]
+    return {tr("cautions by result"): [head, *([*row[:3], notes] for row, notes in noted if notes)]}
+
+
+def _printed_tables(parts: Iterable[Part]) -> Sheets:
+    """Each table of a report's results and checks as it is printed, after a list of their titles."""
+    tables = [part for part in parts if part["kind"] == "table" and part["place"] in ("table", "rest")]
+    sheets: Sheets = {tr("contents"): [[tr("sheet"), tr("table")]]}
+    for number, table in enumerate(tables, 1):
+        name = re.sub(r"[^\w,()%-]+", " ", f"{number} {table['title']}")[:LONGEST_SHEET_NAME].strip()
+        sheets[tr("contents")].append([name, table["title"]])
+        sheets[name] = [table["head"], *table["body"]]
+    return sheets
+
+
+def sheets_to_send(record: Record, parts: Iterable[Part], tables: Sheets) -> Sheets:
+    """The sheets of `tables.xlsx`, from the record and the report that may be sent.
+
+    A chapter's own `tables` hold the report's in full, and so take their place.
+    """
+    return (tables or _printed_tables(parts)) | _results(record["results"]) | _cautions_by_result(record)
+
+
 def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
     """The sheets of `results.xlsx`. A chapter's own `tables` follow its results."""
-    noted = zip(record["results"], record["result_cautions"], strict=True)
-    head = list(map(tr, RESULT_COLUMNS))
     return {
-        tr("results"): [head, *([*row[:6], lookup(row[6]), row[7]] for row in record["results"])],
+        **_results(record["results"]),
         **(tables or {}),
         tr("findings"): [[tr("finding")], *([line] for line in record["findings"])],
         tr("what could change it"): [[tr("caution")], *([line] for line in record.get("concerns", []))],
         tr("cautions"): [[tr("caution")], *([line] for line in record["cautions"])],
-        tr("cautions by result"): [
-            [*head[:3], tr("cautions")],
-            *([*row[:3], notes] for row, notes in noted if notes),
-        ],
+        **_cautions_by_result(record),
         tr("parameters"): [
             [tr("name"), tr("value")],
             [tr("kpnb version"), record["version"]],
@@ -90,7 +117,13 @@ def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
         tr("inputs"): [
             [tr("input"), tr("file"), tr("rows read"), "sha256", tr("matched")],
             *(
-                [sheet_name(i["role"]), i["file"], i["rows"], i["sha256"], i.get("matched", "")]
+                [
+                    sheet_name(i["role"]),
+                    i["file"],
+                    i["rows"],
+                    i["sha256"] or "private/checks.html",
+                    i.get("matched", ""),
+                ]
                 for i in record["inputs"]
             ),
         ],

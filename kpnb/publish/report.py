@@ -22,12 +22,13 @@ def page(parts: list[Part], pictures: Mapping[str, str]) -> str:
         if part["kind"] == "figure":
             html = figures.figure_html(part["spec"] | {"title": part["title"]}, pictures[part["title"]])
         places[part["place"]] = f"{places.get(part['place'], '')}{html}\n"
+    has_charts = any("kpnb-figure" in html for html in places.values())
     return Template((figures.STATIC / "report.html").read_text("utf-8"), autoescape=True).render(
         title=parts[0]["title"],
         language=spoken(),
         places=places,
         style=(figures.STATIC / "kpnb.css").read_text("utf-8"),
-        script=figures.script().replace("</script", "<\\/script"),
+        script=figures.script().replace("</script", "<\\/script") if has_charts else "",
     )
 
 

@@ -1,7 +1,7 @@
 """What a notebook uses to check its parameters and to record what it read and found."""
 
 import json
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -15,6 +15,7 @@ from kpnb import __version__
 from kpnb.analyses import Analysis, records
 from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.disclosure import Result
+from kpnb.analyses.disclosure.to_send import numbers_to_send
 from kpnb.analyses.result import Ledger, numbers
 from kpnb.book import data_file
 from kpnb.cautions import Weight
@@ -28,8 +29,8 @@ from kpnb.inputs.table import Reading, Table
 from kpnb.language import choose, lookup, spoken, tr
 
 from . import catalogue, invented
-from .contents import contents, from_findings, two_pages
-from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS, Record
+from .contents import contents, from_findings, private_checks, two_pages
+from .record import MIME, PRIVATE_MIME, RESULT_COLUMNS, Record, sheets_to_send
 from .reproduction import comparison, tally
 
 if TYPE_CHECKING:
@@ -262,6 +263,22 @@ class Run:
             shown |= {name: tr(HIDDEN) for name in ("sheet", "codes") if shown[name]}
         return shown
 
+    def _inputs(self, tables: Iterable[Table]) -> list[dict[str, Any]]:
+        return [
+            read | {"file": self._file_name(read["file"])}
+            for table in tables
+            for read in records.files_read(table)
+        ]
+
+    def _record_to_send(self, view: Analysis) -> Record:
+        """What a report says of its run, with the view's results and files in the place of the exact ones."""
+        own = {(table.path, table.role): table for table in view.files}
+        return {name: self.finished[name] for name in ("title", "basis", "version", "parameters")} | {
+            "inputs": self._inputs(own.get(key, table) for key, table in self._tables.items()),
+            "results": [[*name, *numbers_to_send(row)] for name, row in view.rows.items()],
+            "result_cautions": [" ".join(row.cautions) if row else "" for row in view.rows.values()],
+        }
+
     def keep(self, result: Analysis) -> None:
         """Record the analysis that the report is of, with what it left out of each file."""
         self.result = result
@@ -293,11 +310,7 @@ class Run:
             "basis": None if self.own_data else self.chapter.basis,
             "version": __version__,
             "parameters": self._shown_parameters(),
-            "inputs": [
-                read | {"file": self._file_name(read["file"])}
-                for table in self._tables.values()
-                for read in records.files_read(table)
-            ],
+            "inputs": self._inputs(self._tables.values()),
             "findings": findings,
             "concerns": concerns,
             "cautions": cautions,
@@ -313,14 +326,24 @@ class Run:
         display({PRIVATE_MIME: self.handed()}, raw=True)
 
     def handed(self) -> dict[str, str]:
-        """The report, its sheets and the rows to check, each as JSON: one string passes far faster than lists."""
-        report = reports.report(self.result) if self.result else from_findings(self.finished)
+        """What a run's files are made of, each as JSON: one string passes far faster than lists.
+
+        `report`, `brief` and `tables` may be sent. `sheets` are the analyst's, and `rows` and `checks` are private.
+        """
+        view = reports.to_send(self.result) if self.result else None
+        record = self._record_to_send(view) if view else self.finished
+        report = contents(
+            reports.report(view) if view else from_findings(record), record, self.chapter, self._compared
+        )
+        checks = reports.private_checks(self.result) if self.result else Section()
         handed = {
             "language": spoken(),
-            "report": contents(report, self.finished, self.chapter, self._compared),
-            "brief": two_pages(self.result, self.finished) if isinstance(self.result, CountryBrief) else [],
+            "report": report,
+            "brief": two_pages(view, record) if isinstance(view, CountryBrief) else [],
+            "tables": sheets_to_send(record, report, reports.sheets(view) if view else {}),
             "sheets": reports.sheets(self.result) if self.result else {},
             "rows": records.rows_to_check(self._tables.values()),
+            "checks": private_checks(checks, records.checksums(self._tables.values()), record),
         }
         return {name: json.dumps(value) for name, value in handed.items()}
 

@@ -1,16 +1,16 @@
 """`kpnb run`: from parameters to a folder with the report, results, figures and notebook."""
 
 import json
-import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from kpnb import scratch
 from kpnb.inputs.messages import visible
 from kpnb.inputs.parameters import check_parameters
 from kpnb.language import speaking, tr
 
-from . import private
+from . import outputs, private
 from .catalogue import Chapter
 from .delivery import check_free, deliver
 from .execute import execute
@@ -34,9 +34,10 @@ def unwanted_tags(chapter: Chapter, parameters: dict[str, Any]) -> set[str]:
 
 
 def write_tables(record: Record, handed: Mapping[str, str], out: Path) -> None:
-    """Write the results, the workbook and the rows to check."""
+    """Write the results, both workbooks and the rows to check."""
     write_csv(record, out / "results.csv")
     write_workbook(result_sheets(record, json.loads(handed["sheets"])), out / "results.xlsx")
+    write_workbook(json.loads(handed["tables"]), out / outputs.TABLES)
     private.write(json.loads(handed["rows"]), out)
 
 
@@ -72,10 +73,11 @@ def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callab
             )
     parameters = check_parameters(given, chapter.defaults)
     written = ["report.html", "report.docx", "results.csv", "results.xlsx", f"{chapter.name}.ipynb"]
-    check_free(out, "run", [*written, *chapter.also_writes, private.ROWS])
+    written += [outputs.ARCHIVE, outputs.TABLES, outputs.NOTE, private.ROWS, private.CHECKS]
+    check_free(out, "run", [*written, *chapter.also_writes])
     unwanted = unwanted_tags(chapter, parameters)
     progress(tr("Running the chapter"))
-    with tempfile.TemporaryDirectory(prefix="kpnb-") as folder, Printer(staged := Path(folder)) as printer:
+    with scratch.folder() as staged, Printer(staged) as printer:
         notebook = execute(
             chapter.path,
             parameters,
@@ -93,5 +95,6 @@ def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callab
         nbformat.write(notebook, staged / f"{chapter.name}.ipynb")
         write_tables(record, handed, staged)
         printer.wait()
+        outputs.pack(staged)
         deliver(staged, out, "run")
     return record

@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 import nbformat
 import yaml
 
+from kpnb import scratch
 from kpnb.book import root
 from kpnb.errors import Refusal
 from kpnb.language import tr
@@ -95,7 +95,7 @@ def build_site(
     """Build the book, with warnings as errors. Nothing in `out` changes unless the build succeeds."""
     launch = launch_settings(repository, branch)
     check_free(out, "build", ["index.html", f"{ARCHIVE}.zip"])
-    with tempfile.TemporaryDirectory(prefix="kpnb-", ignore_cleanup_errors=True) as folder:
+    with scratch.folder() as folder:
         source = Path(folder, "book")
         copy_book(source)
         shutil.copy(root() / "_toc.yml", source)

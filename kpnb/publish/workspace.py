@@ -2,12 +2,12 @@
 
 import csv
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from kpnb import scratch
 from kpnb.book import data_file, root
 from kpnb.inputs.french import choice, heading, sheet_name
 from kpnb.language import lookup, spoken, tr, unreviewed
@@ -82,13 +82,13 @@ def write_template(chapter: Chapter, out: Path) -> None:
     texts = {PARAMETER_FILE: _parameter_file(chapter, PARAMETER_FILE, values, notes)}
     if short := chapter.template.get("short"):
         texts[SHORT_FILE] = _parameter_file(chapter, SHORT_FILE, title | short, [])
-    with tempfile.TemporaryDirectory(prefix="kpnb-") as folder:
+    with scratch.folder() as folder:
         named = {sheet_name(name): _in_her_words(rows) for name, rows in sheets.items()}
         wrapped = [sheet_name(name) for name in sheets if name not in files | spare]
         write_workbook(named, Path(folder, WORKBOOK), wrapped=wrapped)
         for name, text in texts.items():
             Path(folder, name).write_text(text, "utf-8")
-        deliver(Path(folder), out, f"template-{chapter.name}")
+        deliver(folder, out, f"template-{chapter.name}")
 
 
 def _parameter_file(chapter: Chapter, file: str, given: dict[str, Any], notes: list[str]) -> str:

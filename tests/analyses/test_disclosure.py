@@ -1,4 +1,4 @@
-"""Nothing that may be sent holds an id, a rare label, a row number or a result that the rules withhold.
+"""Nothing outside `private/` holds an id, a rare label, a row number or the result of a small group.
 
 The rules are restated here from the manual, on counts taken from the generated files.
 """
@@ -91,6 +91,12 @@ def check_groups(counts, estimates, total, *, asked_of_all=True):
         assert total is not None and (hidden.empty or any(too_few(*row) for row in counts.to_numpy()))
 
 
+def left_out(sizes, women):
+    """The sites under 25, if they hold under 50 women in all, and no more than a fifth."""
+    small = {site: n for site, n in zip(women["site"].unique(), sizes, strict=True) if n < 25}
+    return set(small) if sum(small.values()) <= min(49, sum(sizes) / 5) else set()
+
+
 def standing(out, quantity, group=None):
     rows = {name: row for name, row in out.results.items() if name[0] == quantity}
     for row in rows.values():
@@ -122,9 +128,10 @@ def test_an_rds_survey(write, sizes, seed):
         shown = standing(out, "proportion", group)
         assert standing(out, "design_effect", group) <= shown
         counts = counts[(counts.sum(axis=1) > 0) | (women["site"].value_counts()[counts.index] < 25)]
-        check_groups(
-            counts, shown, out.results["proportion", "", group][0], asked_of_all=group == "hiv=positive"
-        )
+        assert not any(too_few(*counts.loc[site]) for site in shown)
+        sent = {n[1] for n, row in out.sent_results.items() if n[::2] == ("proportion", group) and row[0]}
+        counted = counts[[site not in left_out(sizes, women) for site in counts.index]]
+        check_groups(counted, sent - {""}, "" in sent or None, asked_of_all=False)
         name = group.split("=")[0]
         for title, field in ((f"Running estimate of {name}", "series"), (f"{name} = ", "label")):
             drawn = {row[field] for rows in out.charts(title) for row in rows}
@@ -300,7 +307,8 @@ def test_skips_are_not_counted_file_by_file(write):
         [],
         ["41"],
     ]
-    assert "Town A | yes | withheld | withheld" in out.text and "of those who answered" in out.at("answer")
+    assert "Town B | yes | withheld | withheld" in out.text and "of those who answered" in out.at("answer")
+    assert "in 41 rows" not in out.sent  # less Town A's 30, that would be Town B's
 
 
 @pytest.mark.parametrize("with_hiv", [2, 20, 22])
@@ -343,9 +351,10 @@ def test_a_share_does_not_give_back_how_many_were_asked(write):
         weights="none",
         n_boot=40,
     )
-    assert (
-        standing(out, "proportion", "hiv=positive") == standing(out, "proportion", "treated=no") == {"Town A"}
-    )
+    for group in ("hiv=positive", "treated=no"):
+        assert standing(out, "proportion", group) == {"Town A", "Town B"}
+        assert out.sent_results["proportion", "Town C", group][0] is None
+    assert out.sent_results["proportion", "", "hiv=positive"][0] == 50  # of Town A and Town B alone
 
 
 def alike(runs):

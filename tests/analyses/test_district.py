@@ -30,7 +30,7 @@ EVERY = template(CHAPTER) | {"venues_per_woman": 1.5, "share_at_venues": 0.3, "v
 def test_which_size_leads(without, leader):
     out = run_cells(CHAPTER, **{name: value for name, value in EVERY.items() if name not in without})
     (drawn,) = [part["spec"]["datasets"]["rows"] for part in out.report if part["place"] == "chart"]
-    assert drawn[0]["value"] == approx(out.results[leader, "", ""][0], rel=1e-5)
+    assert drawn[0]["value"] == out.sent_results[leader, "", ""][0]
 
 
 def test_a_method_that_finds_far_more_reaches_the_first_screen():
@@ -45,7 +45,7 @@ def test_the_reports_rows_enter_a_sites_consensus(write):
     rows = pd.DataFrame(table["body"], columns=table["head"]).assign(site="Here")
     found = run_cells("national-pse", sites=write(rows.to_csv(index=False))).results
     for ours, theirs in (("size_venues", "size_mapping"), ("size_scale_up",) * 2, ("size_household",) * 2):
-        assert found[theirs, "Here", ""][:3] == approx(out.results[ours, "", ""][:3], abs=0.5)
+        assert found[theirs, "Here", ""][:3] == approx(out.sent_results[ours, "", ""][:3], abs=0.5)
     assert found["size_household", "Here", ""][0] < found["size_consensus", "Here", ""][0]
 
 

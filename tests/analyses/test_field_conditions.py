@@ -159,7 +159,9 @@ def test_a_total_that_would_show_a_small_site_is_withheld(run, two_sites):
     )
     total, what_if = (("proportion", "", "hiv=positive"), ("proportion_what_if", "", "hiv=positive"))
     assert large.results[total][0] is large.results[what_if][0] is None
-    assert "could reveal their results" in large.at("concerns") and "The total for" in large.at("answer")
+    assert large.sent_results[total][0] == round((6000 + 1400) / 220, 1)  # that of the other two sites
+    assert "leave out Hamlet" in large.at("head") and "hold only for the other places" in large.at("concerns")
+    assert "hold only for the other places" not in small.at("concerns")
     # The what-if pools as the total does, so it is no second equation for the sites that are withheld.
     assert small.results[total][0] == approx((6000 + 1400 + 100) / 221) == small.results[what_if][0]
 

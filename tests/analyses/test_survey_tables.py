@@ -322,7 +322,12 @@ def test_the_indicators_by_hand(tables):
     assert found["Used a condom with the last client", "All ages"] == [50, 70, 55.56, ""]
     assert found["Had two or more prevention services in three months", "25+"] == [40, 70, 57.14, ""]
     assert len(sheet) == 12 and value(out, "indicator", "hiv_prevalence; age_group=<25") == approx(20)
-    assert '["Have HIV", "50 (50.0%)", "41.7%", "10 (33.3%)", "20.0% †"' in out.at("rest")
+    # Those shares show that no woman of weight 2 has HIV, so they are not sent. With mixed weights, they are.
+    assert out.sent_results["indicator", "", "hiv_prevalence"][0] is None
+    out = tables(
+        women.assign(age=women["age"] + np.tile([0, 0, 0.1, 0.2], 25), weight=[1, 2] * 50), weights="given"
+    )
+    assert '["Have HIV", "50 (50.0%)", "50.0%", "10 (33%)", "33% †"' in out.at("rest")
     assert '["(no answer, or not asked)"' not in out.at("rest")
 
 
@@ -335,13 +340,13 @@ def test_one_busy_woman_does_not_turn_the_code_99_into_clients(tables):
 
 
 def test_a_region_has_no_cells_within_a_site_and_a_thin_site_is_named(tables):
-    women = two_rounds(("N", 1, 200, 40), ("S", 1, 200, 80), ("W", 1, 20, 10))
+    women = two_rounds(("N", 1, 200, 40), ("S", 1, 200, 80), ("W", 1, 26, 10))
     out = tables(
         women.assign(region=women["site"].map({"N": "Coast", "S": "Hills", "W": "Hills"})),
         weights="none",
         by="region",
     )
-    assert value(out, "proportion", "hiv=positive; region=Hills") == approx(100 * 90 / 220)
+    assert value(out, "proportion", "hiv=positive; region=Hills") == approx(100 * 90 / 226)
     assert [name for name in out.results if name[1] and "region" in name[2]] == []
     assert "from very few: W." in out.at("concerns") and "rests on fewer than 30" not in out.at("concerns")
 

@@ -1,5 +1,7 @@
 """A reader who knows each woman's site, round and groups adds and subtracts the results. She must find no small group."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,7 +39,8 @@ def members(women, site, group, cut):
     groups.loc[women["age"].isna(), "age_group"] = ""
     inside = (women["site"] == site) | (site == "")
     for name, level in (part.split("=") for part in group.split("; ")[1:]):
-        inside &= groups[name] == level
+        merged = level.endswith(", or no value")
+        inside &= groups[name].isin([level.removesuffix(", or no value"), *[""] * merged])
     return inside.to_numpy()
 
 
@@ -65,6 +68,8 @@ def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
     out = run_cells(
         "rds-survey", survey=file, weights="none", by="age_group,region,job", age_cuts=cut, n_boot=20
     )
+    left_out = re.search("took part at these sites: (.*?)\\. ", out.sent)
+    women = women[~women["site"].isin(left_out[1].split(", ") if left_out else [])]
     for names, column in (
         ({("proportion", "hiv=positive"), ("indicator", "hiv_prevalence")}, "hiv"),
         ({("cascade", "aware")}, "aware"),
@@ -72,7 +77,7 @@ def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
         asked = women[column].notna().to_numpy()
         cells = [
             (members(women, site, group, 25 if quantity == "indicator" else cut)[asked], row[0])
-            for (quantity, site, group), row in out.results.items()
+            for (quantity, site, group), row in out.sent_results.items()
             if (quantity, group.split(";")[0]) in names and "rare" not in group
         ]
         shown = [own for own, share in cells if share is not None]
@@ -93,11 +98,12 @@ def towns(**sizes):
 
 
 def test_a_region_does_not_give_back_its_small_site(write):
-    women = towns(A=8, B=100, C=60, D=200)
+    women = towns(A=28, B=100, C=60, D=200)
+    women.loc[:27, "hiv"] = (np.arange(28) < 3) * 1
     women["region"] = women["site"].map({"A": "East", "B": "East", "C": "West", "D": "West"})
     found = run_cells(
         "rds-survey", survey=write(women.to_csv(index=False)), weights="given", by="region"
-    ).results
+    ).sent_results
     shown = {site: found["proportion", site, "hiv=positive"][0] is not None for site in "ABCD"}
     assert shown == {"A": False, "B": True, "C": False, "D": True}
     assert [found["proportion", "", f"hiv=positive; region={r}"][0] for r in ("East", "West")] == [None, None]
@@ -146,20 +152,15 @@ def test_a_small_site_looks_the_same_however_many_have_hiv(write, with_hiv):
         measures="clients",
         population_size=sizes,
     )
-    for site in "AB":
-        own = {name: row[0] for name, row in out.results.items() if name[1] == site}
+    assert out.sent_results["untreated", "B", ""][0] > 0
+    for results, sheets in ((out.results, out.sheets), (out.sent_results, out.tables)):
+        own = {name: row[0] for name, row in results.items() if name[1] == "A"}
         about_hiv = [
             name for name in own if "hiv" in name[2] or name[0].startswith(("cascade", "living", "untreated"))
         ]
-        assert ("cascade", site, "aware") in about_hiv and (
-            "mean",
-            site,
-            "clients; hiv=positive",
-        ) in about_hiv
+        assert {("cascade", "A", "aware"), ("mean", "A", "clients; hiv=positive")} <= set(about_hiv)
         assert [name for name in about_hiv if own[name] is not None] == []
-        hidden = [
-            row for row in out.sheets["tables"] if row[1] == site and (row[3] or row[0].startswith("Know"))
-        ]
+        hidden = [row for row in sheets["tables"] if row[1] == "A" and (row[3] or row[0].startswith("Know"))]
         assert hidden and {row[4] for row in hidden} == {"withheld"}
     assert out.results["untreated", "C", ""][0] > 0
 
@@ -174,7 +175,9 @@ def test_a_like_for_like_change_does_not_give_back_a_dropped_site(write):
 def test_the_numbers_of_a_small_group_are_withheld(write):
     women = towns(A=4, B=16, C=100, D=200).assign(clients=lambda own: own.index % 8)
     out = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="none", measures="clients")
-    shown = {name[:2] for name, row in out.results.items() if name[2] == "clients" and row[0] is not None}
+    shown = {
+        name[:2] for name, row in out.sent_results.items() if name[2] == "clients" and row[0] is not None
+    }
     assert {site for _, site in shown} == {"", "C", "D"}
 
 

@@ -4,6 +4,7 @@ import hashlib
 import io
 import os
 import time
+import zipfile
 from itertools import count
 from pathlib import Path
 from urllib.error import HTTPError
@@ -74,6 +75,9 @@ def check_downloads(app, chapter, folder):
     assert any(lead in paragraph.text for paragraph in word.paragraphs)
     assert lead in fetch(app, "report.html").decode()
     assert openpyxl.load_workbook(io.BytesIO(fetch(app, "The workbook")))["results"].max_row > 5
+    assert app.locator(".kpnb-downloads a").first.get_attribute("download") == "to-send.zip"
+    with zipfile.ZipFile(io.BytesIO(fetch(app, "to-send.zip"))) as archive:
+        assert lead in archive.read("report.html").decode() and "results.csv" not in archive.namelist()
     (folder / "parameters.yml").write_bytes(fetch(app, "Save your choices"))
     kpnb("run", chapter, "-f", "parameters.yml", "--out", "out", cwd=folder)
     assert fetch(app, "results.csv") == (folder / "out/results.csv").read_bytes()
@@ -254,7 +258,10 @@ def test_thirty_megabytes_arrive_and_a_file_over_the_limit_is_refused_aloud(app,
     upload(app, "Upload the survey", large)
     app.shows("large.csv: 2,400 rows read")
     answer(app, "have HIV")
-    assert hashlib.sha256(large.read_bytes()).hexdigest() in fetch(app, "report.html").decode()
+    checksum = hashlib.sha256(large.read_bytes()).hexdigest()
+    app.get_by_text("Checks for you only").click()
+    expect(app.frame_locator(".kpnb-checks").get_by_text(checksum)).to_be_visible()
+    assert checksum not in fetch(app, "report.html").decode()
     upload(app, "Upload the survey", tmp_path / "huge.csv")
     app.shows("huge.csv is over the limit of 200 MB")
     press(app, "Get the answer")

@@ -343,7 +343,7 @@ def test_a_wrong_call_is_refused_with_the_right_one(write, read, analyse, messag
 
 
 def test_the_range_of_sites_is_qualified_when_one_is_withheld(write):
-    women = practice("survey").head(1612)
+    women = practice("survey").head(1630)
     women.loc[1600:, "hiv"] = 1
     assert "The share with HIV runs from" in run_template("rds-survey").at("answer")
     out = run_cells("rds-survey", survey=table_of(write, women), n_boot=50)

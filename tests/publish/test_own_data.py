@@ -24,7 +24,8 @@ def test_a_template_runs_as_it_is_and_its_report_is_the_users_own(name, tmp_path
     out, page = tmp_path / "out", prose(tmp_path / "out")
     assert CASE_STUDIES.findall(page) == []
     assert page.index("The answer") < page.index("What could change it") < page.index("Results in full")
-    assert hashlib.sha256((tmp_path / "mine/data.xlsx").read_bytes()).hexdigest() in page
+    checksum = hashlib.sha256((tmp_path / "mine/data.xlsx").read_bytes()).hexdigest()
+    assert checksum in (out / "private/checks.html").read_text("utf-8") and checksum not in all_text(out)
     assert not re.search(r"\$|\bnan\b|\binf\b|\bNone\b(?! of| were)", page)
     assert not re.search(r"[PR]\d\d-\d{4}", all_text(out)) and str(tmp_path) not in all_text(out)
     assert not results(out).index.get_level_values("quantity").str.startswith("simulated").any()

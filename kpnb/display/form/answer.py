@@ -1,6 +1,7 @@
 """The answer as a panel shows it, with the files to download."""
 
 from collections.abc import Mapping, Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +13,39 @@ from kpnb.language import mark, tr
 
 from .. import reports
 from ..section import Section
-from ..text import callout, folded, paragraphs
+from ..text import Block, callout, folded, paragraphs
 from .fields import announced, box, element, working
 from .transfer import link
 from .wording import for_the_page
 
-DOWNLOADS = {
+TO_SEND = {
+    "to-send.zip": mark("Everything that may be sent"),
     "brief.docx": mark("Two pages for the director"),
     "report.html": mark("The report"),
     "report.docx": mark("The report in Word"),
-    "results.xlsx": mark("The workbook"),
-    "results.csv": mark("The numbers"),
+    "tables.xlsx": mark("Its tables"),
 }
+FOR_THE_ANALYST = {"results.xlsx": mark("The workbook"), "results.csv": mark("The numbers")}
+DOWNLOADS = TO_SEND | FOR_THE_ANALYST
+CHECKS = "private/checks.html"
 
 
-def _links(out: Path) -> str:
-    return "".join(
+def _links(out: Path, files: Mapping[str, str], about: str, kind: str) -> str:
+    links = "".join(
         link(name, (out / name).read_bytes(), tr("{what} ({name})", what=tr(what), name=name))
-        for name, what in DOWNLOADS.items()
+        for name, what in files.items()
         if (out / name).exists()
     )
+    return f'<div class="kpnb-downloads {kind}">{element("p", about)}{links}</div>' if links else ""
+
+
+def _checks(out: Path) -> str:
+    """The private checks, on her screen. They are no download, so that they cannot be sent by mistake."""
+    if not (out / CHECKS).exists():
+        return ""
+    title, page = tr("Checks for you only"), escape((out / CHECKS).read_text("utf-8"))
+    frame = f'<iframe class="kpnb-checks" title="{escape(title)}" sandbox="allow-scripts" srcdoc="{page}"></iframe>'
+    return folded(title, Block(frame, "")).html
 
 
 class _Keyboard(AnyWidget):
@@ -88,4 +102,9 @@ class Answer:
         above = self._above or callout(tr("Findings"), findings).html
         said = callout("", filter(None, map(for_the_page, notes)), "plain")
         below = self._below + folded(tr("Notes for the analyst"), said).html * bool(notes)
-        self._show(above + f'<div class="kpnb-downloads">{_links(out)}</div>' + below)
+        to_send = _links(out, TO_SEND, tr("You may send these. Their results are rounded."), "kpnb-to-send")
+        warning = tr(
+            "Do not send these. Exact results can reveal who has HIV: keep them as safely as the survey."
+        )
+        to_keep = _links(out, FOR_THE_ANALYST, warning, "kpnb-to-keep")
+        self._show(above + to_send + to_keep + below + _checks(out))

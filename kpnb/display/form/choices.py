@@ -1,6 +1,5 @@
 """What a user has given and chosen so far. It holds no widget."""
 
-import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
@@ -8,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from kpnb import scratch
 from kpnb.inputs.messages import key
 from kpnb.inputs.parameters import check_parameters, is_file, paths_in
 from kpnb.inputs.reading import for_input, scope
@@ -188,8 +188,8 @@ class Choices:
     @contextmanager
     def on_disk(self, roles: Collection[str], within: Path | None = None) -> Iterator[dict[str, Any]]:
         """The paths of these inputs. The copies of uploads are deleted on leaving."""
-        with tempfile.TemporaryDirectory(prefix="kpnb-", dir=within) as folder:
+        with scratch.folder(within) as folder:
             for file in {file for role in roles for file in self.files.get(role, [])}:
                 if file.content is not None:
                     Path(folder, file.name).write_bytes(file.content)
-            yield self._paths(roles, Path(folder))
+            yield self._paths(roles, folder)

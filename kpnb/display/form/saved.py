@@ -1,13 +1,13 @@
 """Many choices in one file: `parameters.yml`, and a workbook with a sheet for each input."""
 
 import re
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from kpnb import scratch
 from kpnb.errors import Refusal
 from kpnb.inputs.bundle import unpack
 from kpnb.inputs.files import decode
@@ -79,7 +79,7 @@ class Workbook:
     def load(self, file: File) -> list[str]:
         """Take a workbook in place of the last, and say what it held."""
         self.withdraw()
-        with tempfile.TemporaryDirectory(prefix="kpnb-") as folder:
+        with scratch.folder() as folder:
             (path := Path(folder, file.name)).write_bytes(file.content or b"")
             try:
                 found, unread = unpack({"workbook": str(path)}, self._defaults)

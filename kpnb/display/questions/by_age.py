@@ -5,7 +5,7 @@ from functools import partial
 
 from kpnb.analyses.by_age import AgeIncidence
 from kpnb.analyses.clocks import Clock
-from kpnb.analyses.disclosure import Result
+from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.inputs.messages import in_sentence, in_turn
 from kpnb.language import lookup, mark, tr
 
@@ -94,6 +94,8 @@ def answer(result: AgeIncidence) -> Answer:
         else:
             sentences.append(_words(clock, "answer", first=first, last=last, rate=rounding.plain(best[band])))
     measured = any(rate and rate.value > 0 for rate in result.leading)
+    if few := headline.few_with_hiv(clock.prevalence[result.headline[0]]):
+        sentences.append(tr("{band}: {sentence}", band=_label(result, result.headline[0]), sentence=few))
     if measured:
         sentences += [
             _words(clock, "source"),
@@ -186,6 +188,13 @@ def _by_year(columns: Mapping[str, Mapping[int, Result]], clock: Clock, caption:
 @section
 def single_years(result: AgeIncidence) -> None:
     """Each year's share at risk, prevalence and incidence."""
+    if result.is_to_send and not any(any(clock.by_year.values()) for clock in result.clocks):
+        text.say(
+            tr(
+                "Results for single years could reveal one woman's answers, so the analyst keeps them, in private/checks.html."
+            )
+        )
+        return
     text.say(
         tr(
             "One year's incidence is mostly noise, and can be below zero. Do not quote it: it shows how a band's rate is made."
@@ -322,6 +331,8 @@ def what_if(result: AgeIncidence) -> None:
 
 def _why(result: AgeIncidence) -> list[str]:
     """Which estimate leads, and why the others do not."""
+    if all(isinstance(rate, Withheld) for rate in result.leading):
+        return []
     if result.by_two_clocks:
         return [
             tr(
@@ -341,7 +352,7 @@ def _why(result: AgeIncidence) -> list[str]:
         tr(
             "The estimates that need the age at first selling sex do not lead, because too few women gave it, or their answers vary too little."
         )
-        * (len(result.clocks) > 1),
+        * bool(result.two_clocks and not isinstance(result.two_clocks.rate, Withheld)),
     ]
 
 
@@ -380,6 +391,14 @@ def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
         (tr("Ages and years are recalled correctly"), tr("Errors add noise, and lower the estimate")),
     ]
     return [(tr("Assumptions"), Section([text.assumptions(rows)]))]
+
+
+def private_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
+    """The results for single years, each of which may rest on a few women."""
+    return [
+        (tr("Prevalence"), prevalence(result) + by_survey(result)),
+        (tr("Year by year"), single_years(result)),
+    ]
 
 
 def along_one_clock(result: AgeIncidence) -> list[str]:

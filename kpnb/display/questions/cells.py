@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.analyses.disclosure.rounding import Rounded
 from kpnb.analyses.labels import label
 from kpnb.analyses.outcomes import Outcome
 from kpnb.analyses.shares import SurveyShares
@@ -78,6 +79,11 @@ def short(result: Result) -> str:
     return tr("{value} ({lower} to {upper})", value=value, lower=lower, upper=upper)
 
 
+def decimals(result: Result) -> int:
+    """Those of a share or a mean that is printed without its interval."""
+    return result.decimals if isinstance(result, Rounded) else 1
+
+
 def marked(cell: Cell | None) -> str:
     """The same for a cell, with its mark if it rests on few women."""
     return f"{short(cell.result)} {MARKS[cell.thin]}".strip() if cell else ""
@@ -86,14 +92,20 @@ def marked(cell: Cell | None) -> str:
 def change(statistic: Statistic, contrast: Contrast) -> dict[str, str]:
     """The last two columns of a table of differences."""
     gap, p = statistic.differences.get(contrast, (None, None))
-    chance = text.p_value(p.value).replace(" ", "").lstrip("p=") if p else ""
+    digits = p.decimals if isinstance(p, Rounded) else 3
+    chance = text.p_value(p.value, digits).replace(" ", "").lstrip("p=") if p else ""
     return {tr("Difference"): short(gap), tr("p-value"): chance}
 
 
 def unsigned(gap: Estimate) -> Estimate:
     """The size of a difference."""
     lower, upper = (None if x is None else -x for x in gap.interval)
-    return gap if gap.value >= 0 else replace(gap, value=-gap.value, lower=upper, upper=lower)
+    if gap.value >= 0:
+        return gap
+    if isinstance(gap, Rounded):
+        numbers = (gap.value, *gap.interval)
+        gap = replace(gap, raised=frozenset(-x for x in numbers if x is not None and x not in gap.raised))
+    return replace(gap, value=-gap.value, lower=upper, upper=lower)
 
 
 def legend() -> str:

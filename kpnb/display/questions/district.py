@@ -94,6 +94,8 @@ def answer(result: LocalStudy) -> Answer:
     sentences = [_size_sentence(result)]
     if hiv:
         sentences.append(tr("Of the women counted and tested, {share} have HIV.", share=rounding.plain(hiv)))
+    elif few := headline.few_with_hiv(hiv):
+        sentences.append(few)
     elif hiv is not None:
         sentences.append(tr("Their HIV results are withheld, to protect a small group."))
     if number:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from kpnb.analyses.brief import CountryBrief
 from kpnb.analyses.disclosure import Result
+from kpnb.analyses.disclosure.sending import Bound
 from kpnb.analyses.programme import Programme
 from kpnb.analyses.site_incidence import AGE, HISTORY, NAMES, RECENCY
 from kpnb.analyses.worth import HER_CURRENCY
@@ -141,6 +142,8 @@ def infections_sentence(result: CountryBrief) -> str:
             else mark("About {new} acquire HIV each year.")
         )
         return tr(message, new=rounding.plain(new))
+    if isinstance(rate := result.of("incidence"), Bound):
+        return headline.no_rate(rate)
     rates = result.by_site("incidence")
     measured = {site: rate for site, rate in rates.items() if rate and rate.value > 0}
     said = _across(
@@ -153,6 +156,10 @@ def infections_sentence(result: CountryBrief) -> str:
     if said:
         return said
     others = [rate for name, rate in result.hiv.incidence.pooled.items() if name != HISTORY]
+    if len(rates) > 1 and any(isinstance(own, Bound) for own in rates.values()):
+        return tr(
+            "Too few recent infections were found at any one site to give its rate. The report has bounds."
+        )
     return headline.no_rate(next(iter([*rates.values(), *others]), None)) or headline.no_rate(None)
 
 

@@ -32,22 +32,23 @@ def questions(result: SurveyShares) -> Iterator[list[Statistic]]:
         yield from ([own] for step, own in result.cascade.reported.items() if step != "suppressed")
 
 
-def _share(per_cent: float) -> str:
-    return tr("{number}%", number=numeral(per_cent, ".1f"))
-
-
 def _pair(cell: Cell | None, is_share: bool) -> tuple[str, str]:
     """A cell unweighted, and weighted."""
     if cell is None:
         return "", ""
+
+    def number(value: float) -> str:
+        digits = numeral(value, f",.{cells.decimals(cell.result)}f")
+        return tr("{number}%", number=digits) if is_share else digits
+
     plain = lookup(Withheld.short)
     if cell.unweighted is not None:
-        plain = numeral(cell.unweighted, ",.1f") if not is_share else cell.count
-        plain += f" ({_share(cell.unweighted)})" * (is_share and cell.count[0].isdigit())
+        plain = cell.count if is_share else number(cell.unweighted)
+        if is_share and cell.count[0].isdigit():
+            plain += f" ({number(cell.unweighted)})"
     if not cell.result:
-        return plain, lookup(Withheld.short)
-    weighted = _share(cell.result.value) if is_share else numeral(cell.result.value, ",.1f")
-    return plain, f"{weighted} {cells.MARKS[cell.thin]}".strip()
+        return plain, cells.short(cell.result)
+    return plain, f"{number(cell.result.value)} {cells.MARKS[cell.thin]}".strip()
 
 
 def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
@@ -61,7 +62,11 @@ def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
         both = {
             head: own for group, pair in pairs.items() for head, own in zip(heads[group], pair, strict=True)
         }
-        unweighted = {head: both[head] for head, _ in heads.values()}
+        # A cell without a count may still have a share, or a bound.
+        unweighted = {
+            plain: both[plain] if both[plain] != lookup(Withheld.short) else both[weighted] or both[plain]
+            for plain, weighted in heads.values()
+        }
         return {tr("What"): name} | (unweighted if result.weights == "none" else both)
 
     for statistics in questions(result):

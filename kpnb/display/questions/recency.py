@@ -81,6 +81,8 @@ def answer(result: RecencyIncidence) -> Answer:
         sentences += weights.average(True)
     elif result.prevalence:
         sentences.append(tr("About {share} already have HIV.", share=rounding.plain(result.prevalence)))
+    elif few := headline.few_with_hiv(result.prevalence):
+        sentences.append(few)
     drawn: dict[str, Result] = {tr("All women surveyed"): rate}
     title = tr("New HIV infections each year")
     for grouping in result.groupings[:1] if result.lead == 3 else []:
@@ -277,7 +279,10 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
             point = f"{tr(test, column=_column(grouping), p=text.p_value(grouping.p))} {verdict}"
         title = text.with_truth(tr("Method 3 by {column}", column=_column(grouping)), truth)
         charts.points(rates, title=title, axis=tr(AXIS), reference=truth, point=point)
-        text.cautions(grouping.rates.values())
+        if result.is_to_send and not all(rates.values()):  # a chart has no place for a bound
+            text.estimates({tr("Method {number}", number=3): rates}, title, rows=tr("Group"))
+        else:
+            text.cautions(grouping.rates.values())
 
 
 def explorers(result: RecencyIncidence) -> list[Explorer]:
@@ -442,6 +447,11 @@ def all_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
             Section([text.assumptions([(a, b) for n, a, b in rows if n in result.by_method])]),
         )
     ]
+
+
+def private_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
+    """The results by single years of age, each of which may rest on a few women."""
+    return [(tr("By age"), by_age(result))]
 
 
 def of_the_test(result: RecencyIncidence) -> list[str]:

@@ -62,7 +62,10 @@ def _bottlenecks(outcome: str, own: Checks) -> None:
     if own.split is None:
         verdict = tr("There are too few large trees to look for a bottleneck.")
     elif own.split:
-        sites = ", ".join(f"{site or tr('the survey')} ({text.p_value(p)})" for site, p in own.split.items())
+        sites = ", ".join(
+            (site or tr("the survey")) + ("" if p is None else f" ({text.p_value(p)})")
+            for site, p in own.split.items()
+        )
         verdict = tr(
             "The trees differ by more than chance in {sites}. The network may hold separate groups, so the choice of seeds matters.",
             sites=sites,
@@ -89,6 +92,11 @@ def recruitment(result: SurveyShares) -> None:
     """Convergence, bottlenecks and homophily, for the first outcomes. Any other's failure is among the notes."""
     for found in result.outcomes[:IN_FULL] if result.by_outcome else []:
         own = result.by_outcome[found.name]
+        if result.is_to_send and len(result.outcomes) > 1:  # no chart's title says what the verdicts are of
+            text.lead(tr("Checks of {outcome}.", outcome=found.words))
+        if own.withheld:
+            text.say(tr("The verdicts are withheld."))
+            continue
         _convergence(found.words, own)
         _bottlenecks(found.words, own)
         if own.homophily:
@@ -107,6 +115,12 @@ def recruitment(result: SurveyShares) -> None:
                 else tr("That is little enough for recruitment to mix the groups.")
             )
             text.say(f"{tr(alike, name=found.name, times=own.homophily.value)} {verdict}")
+    if result.is_to_send and result.by_outcome:
+        text.say(
+            tr(
+                "A site with fewer than five women on one side is not judged here. The charts behind these checks follow individual women, so the analyst keeps them, in private/checks.html."
+            )
+        )
 
 
 @section

@@ -1,6 +1,7 @@
 """What share of sex workers have HIV, or give some answer: the words and charts."""
 
 from kpnb.analyses.disclosure import Result
+from kpnb.analyses.disclosure.sending import Bound
 from kpnb.analyses.labels import label
 from kpnb.analyses.outcomes import Outcome
 from kpnb.analyses.shares import SurveyShares
@@ -26,6 +27,13 @@ def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) ->
     values = {"share": rounding.plain(share), "question": found.name, "answer": label(found.category)}
     if share is None:
         return tr('No woman has an answer to "{question}".', **values)
+    if isinstance(share, Bound) and found.is_hiv:
+        return headline.few_with_hiv(share)
+    if isinstance(share, Bound):
+        return tr(
+            'The share who answer "{answer}" to "{question}" is probably {share}. Fewer than five women are on one side, so only that bound is given.',
+            **values,
+        )
     if not share and any(found.by_site.values()):
         return tr('The total for "{question}" is withheld, to protect a small group of women.', **values)
     if not share:
@@ -96,6 +104,9 @@ def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
 def _who(result: SurveyShares) -> list[str]:
     sample = result.latest_sample
     lines = [headline.surveyed(sample[""].women, [site for site in sample if site])]
+    if result.left_out:
+        sites = listing(map(headline.place, result.left_out), 3)
+        lines.append(tr("The results leave out {sites}, where too few took part.", sites=sites))
     if result.latest:
         earlier = listing(list(result.by_round)[:-1], 4)
         lines.append(
@@ -161,7 +172,8 @@ def answer(result: SurveyShares) -> Answer:
     direction = tr(
         "If the share is lower among them, the answer is too high; if it is higher, too low. These data cannot tell which, so compare the answer with another source."
     )
-    hidden = tr("Some sites are withheld.") * (len(result.sites) > 1 and not all(first.by_site.values()))
+    counted = [share for site, share in first.by_site.items() if site not in result.left_out]
+    hidden = tr("Some sites are withheld.") * (len(result.sites) > 1 and not all(counted))
     return Answer(
         tr("Results of a survey of sex workers"),
         f"{data} {tr('Most were invited by other sex workers.')}" if result.trees else data,
@@ -311,7 +323,6 @@ def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
         (tr("The treatment cascade"), cascade(result)),
         (tr("Global AIDS Monitoring"), participants.indicators(result)),
         (tr("The size of the population"), ordered.sizes(result)),
-        (tr("Under other weights"), what_if(result)),
     ]
 
 
@@ -321,6 +332,15 @@ def all_checks(result: SurveyShares) -> list[tuple[str, Section]]:
         (tr("Recruitment trees"), trees(result)),
         (tr("Convergence, bottlenecks and homophily"), recruitment(result)),
         (tr("Network sizes"), network_sizes(result)),
+    ]
+
+
+def private_checks(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The charts that follow individual women. The report has only their verdicts."""
+    return [
+        (tr("Recruitment trees"), trees(result)),
+        (tr("Convergence, bottlenecks and homophily"), recruitment(result)),
+        (tr("Under other weights"), what_if(result)),
     ]
 
 

@@ -20,8 +20,11 @@ def _count(printed: str) -> int | str:
 
 def _numbers(result: Result) -> list[Any]:
     if not result:
-        return [lookup(Withheld.short), "", ""]
-    return ["" if x is None else round(x, 2) for x in (result.value, *result.interval)]
+        return [lookup(Withheld.short) if result is None else lookup(result.short), "", ""]
+    return [
+        "" if x is None else round(x, max(cells.decimals(result), 2))
+        for x in (result.value, *result.interval)
+    ]
 
 
 def _estimate(cell: Cell) -> list[Any]:

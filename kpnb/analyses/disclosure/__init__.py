@@ -1,9 +1,10 @@
-"""What may be disclosed. Every output that can be sent passes through these rules.
+"""What may be disclosed.
 
-They assume a reader who holds the list of participants, in the file's order, without their results.
+These rules withhold small groups from every result. `sending` has the stricter ones for what may be sent, and
+`to_send` applies them.
 """
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -54,7 +55,7 @@ Result = Estimate | Withheld | None
 
 
 def is_few(people: float) -> bool:
-    """Whether a number of people is too small to give. Nobody is no secret."""
+    """Whether a number of people is too small to give. A count of zero may be shown."""
     return 0 < people < SMALL
 
 
@@ -84,23 +85,24 @@ def withheld(
     totals: Iterable[Collection[Hashable]] | None = None,
     *,
     also: Collection[Hashable] = (),
+    rule: Callable[[ArrayLike], bool] = exposed,
 ) -> set[Any]:
     """The groups whose results must be withheld, from their people in each category (groups x categories).
 
     Each of `totals` lists groups whose joint result is shown; by default that is all of them. Where
     it would give a withheld result back, the smallest other group goes too, until it would not. Groups
-    in `also` are withheld for another reason.
+    in `also` are withheld for another reason. `rule` says whether a group with some counts needs protecting.
 
     >>> sorted(withheld(pd.DataFrame({"yes": [1, 20, 90], "no": [9, 30, 90]}, ["A", "B", "C"])))
     ['A', 'B']
     """
     rows = dict(zip(counts.index, counts.to_numpy(float), strict=True))
-    secret = {group for group, people in rows.items() if exposed(people) or group in also}
+    secret = {group for group, people in rows.items() if rule(people) or group in also}
     blocks = [list(rows)] if totals is None else [[g for g in rows if g in block] for block in totals]
     while True:
         for block in blocks:
             inside, shown = [g for g in block if g in secret], [g for g in block if g not in secret]
-            if inside and shown and (len(inside) == 1 or exposed(sum(rows[g] for g in inside))):
+            if inside and shown and (len(inside) == 1 or rule(sum(rows[g] for g in inside))):
                 secret.add(min(shown, key=lambda group: rows[group].sum()))
                 break
         else:
