@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from kpnb.language import tr
 
+from . import ties
 from .estimate import Array, Rng, require
 from .recruitment import Forest, Index
 
@@ -22,6 +23,7 @@ Sampler = Callable[[np.random.Generator, int], NDArray[np.number]]  # people x r
 Scheme = Callable[[Index], tuple[Index, Sampler]]
 
 BATCH_CELLS = 250_000  # people x replicates held at once by each thread
+FEWEST_IN_BATCH = 32  # replicates; a product of matrices is slow with fewer
 THREADS = 2
 
 
@@ -146,6 +148,17 @@ def bootstrap_counts(n: int, scheme: Scheme, *, n_boot: int, rng: np.random.Gene
     return counts
 
 
+def weighted_sums(values: Array, counts: NDArray[np.float32]) -> Array:
+    """Columns x replicates, from columns x people and `bootstrap_counts`.
+
+    The counts are kept in single precision to save memory. They are added up in double, a batch at a time.
+    """
+    sums, step = np.empty((len(values), len(counts))), max(BATCH_CELLS // counts.shape[1], FEWEST_IN_BATCH)
+    for at in range(0, len(counts), step):
+        sums[:, at : at + step] = values @ counts[at : at + step].astype(float).T
+    return sums
+
+
 def bootstrap_totals(
     values: ArrayLike, scheme: Scheme, *, site: ArrayLike | None = None, n_boot: int = 2000, rng: Rng = None
 ) -> Array:
@@ -174,9 +187,10 @@ def bootstrap_totals(
 
 def in_proportion(weight: Array, along: Array, rng: np.random.Generator) -> Index:
     """As many positions as there are weights, drawn systematically in the order of `along`, and shuffled."""
-    order = np.argsort(along, kind="stable")
+    order = ties.order(along)
     ends = np.cumsum(weight[order])
-    return rng.permutation(order[np.searchsorted(ends, (np.arange(len(ends)) + 0.5) / len(ends) * ends[-1])])
+    points = (np.arange(len(ends)) + 0.5) / len(ends) * ends[-1]
+    return rng.permutation(order[np.searchsorted(ends, points * (1 - ties.ROUNDING))])
 
 
 def by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> Array:

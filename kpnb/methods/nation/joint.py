@@ -3,18 +3,15 @@
 import numpy as np
 from scipy.special import betaincinv, gammaincinv
 
+from .. import ties
 from ..estimate import Array
 from ..recruitment import Index
 
 NEUTRAL = 1 / 3  # added to a gamma's or a beta's shapes, it puts the median where the mean was
 
 
-def _ranks(draws: Array) -> Index:
-    return np.argsort(np.argsort(draws, kind="stable"), kind="stable")
-
-
 def _levels(draws: Array) -> Array:
-    return (_ranks(draws) + 0.5) / len(draws)
+    return (ties.ranks(draws) + 0.5) / len(draws)
 
 
 def paired(log_sizes: Array, moves: Array, rng: np.random.Generator) -> Index:
@@ -30,7 +27,7 @@ def paired(log_sizes: Array, moves: Array, rng: np.random.Generator) -> Index:
     tie = min(moves.std() / log_sizes.std(), 1)
     guide = tie * (log_sizes - log_sizes.mean()) / log_sizes.std()
     guide += np.sqrt(1 - tie**2) * rng.standard_normal(len(guide))
-    return np.asarray(np.argsort(moves, kind="stable")[(_levels(guide) * len(moves)).astype(int)])
+    return np.asarray(ties.order(moves)[(_levels(guide) * len(moves)).astype(int)])
 
 
 def as_share(draws: Array) -> Array:

@@ -34,9 +34,16 @@ class _Totals(NamedTuple):
     """The weighted sums and the weights of each column, in the sample and in its replicates."""
 
     seen: Array
-    drawn: NDArray[np.float32]
+    drawn: Array
     people: Array
     squared_weights: Array
+
+
+class _Stratum(NamedTuple):
+    """Replicates x women of the times that each was drawn, and the factor that scales each replicate."""
+
+    counts: NDArray[np.float32]
+    scale: Array
 
 
 def stray(size: Estimate, normal: Array) -> Array:
@@ -67,33 +74,32 @@ class Replicates:
         self.layout, self.sizes = layout, dict(sizes or {})
         self.n_boot = min(n_boot, MOST_REPLICATES, max(MOST_CELLS // len(design.weights), FEWEST_REPLICATES))
         first = np.zeros(len(design.weights)) if leading is None else np.asarray(leading, float) == 0
-        self._counts = [self._draw(rows, first[rows], generator) for rows in design.sites.values()]
+        self._strata = [self._draw(rows, first[rows], generator) for rows in design.sites.values()]
         self._normal = generator.standard_normal((len(self.sizes) + 1, self.n_boot))
         for (site, size), normal in zip(self.sizes.items(), self._normal, strict=False):
-            for (own, _), counts in zip(layout.strata, self._counts, strict=True):
+            for (own, _), (_, scale) in zip(layout.strata, self._strata, strict=True):
                 if own == site and size.lower is not None:
-                    counts *= stray(size, normal)[:, None].astype(np.float32)
+                    scale *= stray(size, normal)
         self._mix = np.array([factors for _, factors in layout.cells])
         self.widening = np.ones(len(self._mix))
         if design.cluster is not None:
             freedom = (self._mix > 0) @ np.array([self._freedom(rows) for rows in design.sites.values()])
             self.widening = stdtrit(np.maximum(freedom, 1), 0.975) / Z
 
-    def _draw(self, rows: Index, first: np.ndarray, rng: np.random.Generator) -> NDArray[np.float32]:
+    def _draw(self, rows: Index, first: np.ndarray, rng: np.random.Generator) -> _Stratum:
         design = self.layout.design
         if design.cluster is not None:
             own = design.clusters(rows)
             scheme = resampling.clusters(own.units(), own.stratum)
-            return resampling.bootstrap_counts(len(rows), scheme, n_boot=self.n_boot, rng=rng)
+            counts = resampling.bootstrap_counts(len(rows), scheme, n_boot=self.n_boot, rng=rng)
+            return _Stratum(counts, np.ones(self.n_boot))
         scheme, w = resampling.trees(design.forest.subset(rows)), design.weights[rows]
         counts = resampling.bootstrap_counts(len(rows), scheme, n_boot=self.n_boot, rng=rng)
-        weight = np.einsum("bi,i->b", counts, w)
+        weight, of_first = resampling.weighted_sums(np.array([w, w * first]), counts)
         if not weight.any():
-            return np.zeros_like(counts)
-        again = resampling.in_proportion(weight, ratio(np.einsum("bi,i->b", counts, w * first), weight), rng)
-        counts = counts[again]
-        counts *= (w.sum() / weight[again, None]).astype(np.float32)  # the site keeps its weight
-        return counts
+            return _Stratum(counts, np.zeros(self.n_boot))
+        again = resampling.in_proportion(weight, ratio(of_first, weight), rng)
+        return _Stratum(counts[again], w.sum() / weight[again])  # the site keeps its weight
 
     def _freedom(self, rows: Index) -> float:
         """The clusters of each stratum less one, where unequal clusters count as fewer."""
@@ -108,11 +114,12 @@ class Replicates:
         normal = np.append(0.0, self._normal[-1])
         return np.sum([size.value * stray(size, normal) for size in sizes], axis=0) if sizes else None
 
-    def _totals(self, parts: Array, rows: Index, counts: NDArray[np.float32]) -> dict[Level, _Totals]:
+    def _totals(self, parts: Array, rows: Index, stratum: _Stratum) -> dict[Level, _Totals]:
         """One stratum's totals for each level that it holds, from one product of matrices."""
         held = {level: own for level, member in self.layout.levels.items() if (own := member[rows]).any()}
         columns = parts[..., rows] * np.array(list(held.values()))[:, None, None]
-        drawn = columns.reshape(-1, len(rows)).astype(np.float32) @ counts.T
+        drawn = resampling.weighted_sums(columns.reshape(-1, len(rows)), stratum.counts)
+        drawn *= stratum.scale
         return {
             level: _Totals(own.sum(axis=-1), again, (own[1] > 0).sum(axis=-1), (own[1] ** 2).sum(axis=-1))
             for level, own, again in zip(held, columns, drawn.reshape(*columns.shape[:3], -1), strict=True)
@@ -122,7 +129,7 @@ class Replicates:
         """The weighted mean of each column (women x columns) in every cell. NaN leaves a woman out of a column."""
         design, y = self.layout.design, np.asarray(values, float).T
         parts = np.stack([np.nan_to_num(y), ~np.isnan(y)]) * design.weights
-        strata = [self._totals(parts, *own) for own in zip(design.sites.values(), self._counts, strict=True)]
+        strata = [self._totals(parts, *own) for own in zip(design.sites.values(), self._strata, strict=True)]
         drawn = np.full((len(self._mix), len(y), self.n_boot + 1), np.nan)
         people, effective = np.zeros(drawn.shape[:2]), np.full(drawn.shape[:2], np.nan)
         for level in self.layout.levels:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtrit
 
+from .. import ties
 from ..estimate import PEOPLE, PER_CENT, POINTS, Array, Estimate, Z, percentile_limits
 from ..proportions import wilson_limits
 from ..resampling import ratio
@@ -38,7 +39,9 @@ def _percentiles(replicates: Array) -> Array:
 
 def stretched(errors: Array, down: float, up: float, *, flat: bool = False) -> Array:
     """Replicates' errors, scaled on each side so that their 95% limits are these. `flat` ones take each in turn."""
-    errors = np.resize([-1.0, 1.0], len(errors)) if flat else errors
+    errors = ties.without_rounding(errors)
+    if flat or not np.nanstd(errors) > ties.ROUNDING:
+        errors = np.resize([-1.0, 1.0], len(errors))
     stretch = np.nan_to_num(ratio([down, up], _percentiles(errors)), nan=1)
     return np.asarray(errors * np.where(errors < 0, *stretch))
 
@@ -209,7 +212,7 @@ class Numbers(Table):
         at, below = self.layout.places[place], self._below
         p, size = below.value[at], self.ratios.effective[at][0]
         if (inside := (p > FLAT) & (p < 1 - FLAT)).any():
-            cut = np.argmin(np.where(inside, np.abs(p - share), np.inf))
+            cut = ties.order(np.where(inside, np.abs(p - share), np.inf))[0]
             size = min(size, p[cut] * (1 - p[cut]) * (2 * Z / (below.upper[at] - below.lower[at])[cut]) ** 2)
         margin = Z * math.sqrt(share * (1 - share) / size)
         rows = self.layout.rows(place) & self._known
