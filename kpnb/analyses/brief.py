@@ -11,7 +11,7 @@ from kpnb.inputs.messages import InputError
 from kpnb.inputs.survey import NO_SITE
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
-from kpnb.methods import Estimate, markov
+from kpnb.methods import Estimate, markov, ties
 from kpnb.methods.estimate import PER_CENT, Rng
 
 from . import burden, records
@@ -155,7 +155,7 @@ def _start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adult
                 with_hiv=with_hiv.value,
             )
         )
-    order = np.argsort(draws.new_infections, kind="stable")
+    order = ties.order(draws.new_infections)
     taken = order[((np.arange(n_draws) + 0.5) / n_draws * len(order)).astype(int)]
     joint = {"sex_workers": draws.size.national, "fsw_prevalence": draws.whole[HIV]}
     joint["fsw_incidence"] = draws.whole[INCIDENCE]
@@ -220,7 +220,7 @@ def country_brief(
     currency: str | None = None,
     discount_rate: float = 0.03,
     daly_threshold: float | None = None,
-    n_draws: int = 500,
+    n_draws: int = 4000,
     rng: Rng = None,
 ) -> CountryBrief:
     """Put the sizes and the survey together, and give as many of the five answers as they allow.
@@ -266,10 +266,12 @@ def country_brief(
         for study in studies.studies:
             ledger.add("study_gain", study.gain, group=study.name)
         if None not in adults.values():
+            # A brief shows no scenario, and each takes time and memory.
+            fewest = example("scenarios").head(1).assign(group=None, combine=0)
             plan = programme_effect(
                 _start(draws, ledger, n_draws, rng, horizon_years=horizon_years, **adults),
                 levers,
-                scenarios=example("scenarios").head(1),  # a brief shows none, and each takes time and memory
+                scenarios=fewest,
                 borrowed=["scenarios"],
                 costs=costs,
                 example_costs=False,

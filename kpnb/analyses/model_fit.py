@@ -23,7 +23,7 @@ from .result import Analysis, Ledger
 
 NUMBERS = ["value", "lower", "upper"]
 USUAL_COVERAGE = 0.5
-FEW_DRAWS = 100
+N_DRAWS, FEW_DRAWS = 1000, 100
 TUNED = mark("assumed, then tuned")  # no target can identify it, though the reconstruction moved it
 
 
@@ -176,7 +176,7 @@ def fit_model(
     assumptions: Table,
     targets: Table | None = None,
     *,
-    n_draws: int = 500,
+    n_draws: int = N_DRAWS,
     rng: Rng = None,
 ) -> ModelFit:
     """Draw the parameters from their ranges, and fit each draw to the targets that are not forecasts under PrEP.

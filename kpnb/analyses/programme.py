@@ -14,7 +14,7 @@ from kpnb.methods import Estimate, markov
 from kpnb.methods.estimate import PEOPLE, PER_1000, PER_CENT, Rng
 from kpnb.methods.markov import Levers
 from kpnb.methods.markov.choice import cost_per_effect
-from kpnb.methods.markov.draws import DRAWN, influence, summarise
+from kpnb.methods.markov.draws import DRAWN, Batches, influence, summarise
 from kpnb.methods.markov.economics import Gain
 from kpnb.methods.markov.parameters import EVERYONE, NO_PREP
 from kpnb.methods.markov.prep import prep_terms
@@ -127,7 +127,7 @@ class Programme(Analysis):
         """The same for many settings of the levers at once."""
         moved = [replace(self.levers, **own) for own in settings]
         rebuilt = self.rebuilt and all(map(reconstruction.can_run, moved))
-        runs = (reconstruction.as_draws(self.fit) if rebuilt else self.fit.draws).project(moved)
+        runs = Batches(reconstruction.as_draws(self.fit) if rebuilt else self.fit.draws, moved)
         return [
             {who: markov.yearly_estimates(runs[own], "incidence", who) for who in ("fsw", "clients")}
             for own in moved
@@ -136,7 +136,7 @@ class Programme(Analysis):
     def averted_if_each(self, settings: Sequence[Mapping[str, Any]]) -> list[tuple[Estimate, Estimate]]:
         """For each setting: the infections averted against doing nothing more, and against the present plan."""
         moved = [replace(self.levers, **own) for own in settings]
-        runs = self.fit.draws.project([NO_PREP, Levers(), *moved])
+        runs = Batches(self.fit.draws, [NO_PREP, Levers(), *moved])
         total = {own: run.infections[-1].sum(axis=0) for own, run in runs.items()}
         return [
             (summarise(total[NO_PREP] - total[own], PEOPLE), summarise(total[Levers()] - total[own], PEOPLE))
@@ -155,7 +155,7 @@ def _course(
     rng: Rng,
 ) -> tuple[Course, dict[str, Any]]:
     """Each year's incidence, prevalence, people with HIV and states. Six numbers' first year is as she gave it."""
-    cycled = draws.take(np.arange(n_simulations) % len(draws))
+    cycled = draws.take(np.arange(n_simulations) % len(draws)).rounded()
     by_chance = {
         name: markov.project(cycled.start, cycled.parameters, plan, n_simulations=n_simulations, rng=rng)
         for name, plan in plans.items()
@@ -201,6 +201,23 @@ def _by_population(
         for who in EVERYONE
         for quantity, figure in worth.figures(gain, who, money, method).items()
     }
+
+
+def _cases(
+    runs: Batches, levers: Levers, moved: Mapping[tuple[str, str], Levers], money: worth.Money, method: str
+) -> tuple[dict[tuple[str, str], worth.Figure], pd.DataFrame, pd.DataFrame]:
+    """Each best and worst case against the plan: its figures, its effects in each draw, and their medians."""
+    figures: dict[tuple[str, str], worth.Figure] = {}
+    changes, drawn, medians = {}, [], []
+    for (name, case), own in moved.items():
+        figures |= _by_population(money.accounts.gain(runs, own, levers), f"{name} {case}", money, method)
+        drawn.append(effects_against(runs[levers], {(name, case): runs[own]}))
+        groups = drawn[-1].drop(columns="run").groupby(["scenario", "case", "population"], sort=False)
+        medians.append(groups.median().reset_index())
+        for (_, _, who), effects in groups:
+            for column, (quantity, unit) in CHANGES.items():
+                changes[quantity, f"{who} {name} {case}"] = summarise(effects[column], unit, method)
+    return figures | changes, pd.concat(drawn, ignore_index=True), pd.concat(medians, ignore_index=True)
 
 
 def _influence(fit: ModelFit, money: worth.Money, gain: Gain, ledger: Ledger) -> pd.DataFrame:
@@ -279,7 +296,7 @@ def programme_effect(
         case: shifted(levers, draws.parameters, own) for case, own in markov.with_combined(cases).items()
     }
     usual = worth.usual_packages(levers, np.mean(prep_terms(draws.parameters, levers)["prep_final_coverage"]))
-    runs = draws.project([levers, *against.values(), *moved.values(), *usual.values()], tally=True)
+    runs = Batches(draws, [], keep=[levers, against["prep"], NO_PREP], tally=True)
     rebuilt = fit.kind == "reconstruction" and reconstruction.can_run(levers)
     shown = reconstruction.as_draws(fit) if rebuilt else draws
     expected = shown.project([levers, *against.values(), *moved.values()]) if rebuilt else runs
@@ -292,40 +309,34 @@ def programme_effect(
         n_simulations=n_simulations,
         rng=rng,
     )
+    reach, cautions = _reach(runs[levers]), _cautions(fit, runs[NO_PREP], borrowed=lent)
 
+    runs.turn_to([*against.values(), *moved.values()], keep=[levers])
     gains = {name: money.accounts.gain(runs, levers, other) for name, other in against.items()}
+    so_far = (runs[against[cause]].infections - runs[levers].infections).sum(axis=1)
     figures: dict[tuple[str, str], worth.Figure] = {}
     for name, gain in gains.items():
         figures |= _by_population(gain, name, money, DRAWN)
         figures |= {(quantity, f"all {name}"): own for quantity, own in worth.budget(gain, money).items()}
     method = f"{DRAWN}, assumed scenario" + ", borrowed from the book's example" * lent
-    for (name, case), own in moved.items():
-        figures |= _by_population(money.accounts.gain(runs, own, levers), f"{name} {case}", money, method)
-    drawn = effects_against(runs[levers], {case: runs[own] for case, own in moved.items()})
-    by_case = drawn.drop(columns="run").groupby(["scenario", "case", "population"], sort=False)
-    for (name, case, who), own in by_case:
-        for column, (quantity, unit) in CHANGES.items():
-            figures[quantity, f"{who} {name} {case}"] = summarise(own[column], unit, method)
+    of_cases, drawn, effects = _cases(runs, levers, moved, money, method)
+    figures |= of_cases
     for (quantity, group), figure in figures.items():
         ledger.add(quantity, figure if figure or group == f"all {cause}" else None, group=group)
-    effects = by_case.median().reset_index()
     if rebuilt:
         effects = reconstruction.record(fit, expected, levers, against, moved, CHANGES, ledger)
 
-    reach, budget = _reach(runs[levers]), worth.yearly_budget(gains[cause], money, first)
+    budget = worth.yearly_budget(gains[cause], money, first)
     for quantity, estimate in reach.items():
         ledger.add(quantity, estimate, group=f"fsw {last} prep")
     for year, figure in budget.items():
         ledger.add("yearly_budget", figure, group=f"all {year} {cause}")
     shares = _influence(fit, money, gains[cause], ledger)
+    runs.turn_to(list(usual.values()), keep=[NO_PREP])
     packages = worth.compare(runs, usual, money, ledger)
-    ledger.checks += [
-        *worth.cost_cautions(money, gains[cause]),
-        *_cautions(fit, runs[NO_PREP], borrowed=lent),
-    ]
+    ledger.checks += [*worth.cost_cautions(money, gains[cause]), *cautions]
     if fit.unreachable:
         ledger.rows = {name: NotGiven(row.unit, NO_FIT) for name, row in ledger.rows.items()}
-    so_far = (runs[against[cause]].infections - runs[levers].infections).sum(axis=1)
     return Programme(
         fit=fit,
         levers=levers,

@@ -26,6 +26,9 @@ from .site_incidence import SiteIncidence, site_incidence
 from .tables import Statistic
 
 HIV, INCIDENCE = "hiv", "incidence"
+# A national rate's limits follow the variance of the sites' rates. Their replicates have a long upper tail, so
+# a variance needs more of them than a site's own limits do.
+MORE_REPLICATES = 4
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,7 +152,7 @@ def hiv_at_sites(
     loads: dict[str, Any] = {"undetectable_load": undetectable_load, "suppressed_load": suppressed_load}
     shares = survey_shares(table, weights=weights, n_boot=n_boot, rng=rng, **loads)
     design = methods.rds_design(women, weights=weights)
-    replicates = methods.Replicates(methods.Layout(design), n_boot=n_boot, rng=rng)
+    replicates = methods.Replicates(methods.Layout(design), n_boot=MORE_REPLICATES * n_boot, rng=rng)
     site, hiv = women["site"], women[HIV].where(design.weights > 0)
     tested = hiv.groupby(site, sort=False).count()
     large = tested.index[tested >= SMALL_GROUP]

@@ -14,7 +14,7 @@ from kpnb.inputs.messages import listing
 from kpnb.inputs.rounds import some_women
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
-from kpnb.methods import Assay, Estimate, Place, Replicates, Shares
+from kpnb.methods import Assay, Estimate, Place, Replicates, Shares, ties
 from kpnb.methods.estimate import PER_100, Array, Rng
 
 from . import disclosure
@@ -104,7 +104,8 @@ def _from_age(method: str, survey: Table, replicates: Replicates, options: Mappi
     for site, rate in by_site.items():
         if rate:
             own = moved[replicates.layout.places[Place(site)], 0]
-            errors = (own[1:] - own[0]) / (np.nanstd(own[1:]) or 1)
+            errors = ties.without_rounding(own[1:] - own[0])
+            errors /= np.nanstd(errors) or 1
             drawn[site] = np.append(rate.value, about(rate, errors)) / 100
     return Rates(by_site, drawn, disclosure.tally(women["site"], women["hiv"]))
 
@@ -112,7 +113,7 @@ def _from_age(method: str, survey: Table, replicates: Replicates, options: Mappi
 def about(rate: Estimate, errors: Array) -> Array:
     """Replicates of a rate that have its own limits. With no upper limit, it reaches as far up as it is high."""
     down, up = (rate.lower or 0) - rate.value, rate.value if rate.upper is None else rate.upper - rate.value
-    return rate.value + methods.stretched(np.nan_to_num(errors), down, up, flat=not np.nanstd(errors) > 0)
+    return rate.value + methods.stretched(np.nan_to_num(errors), down, up)
 
 
 def _apart(one: Estimate, other: Estimate) -> bool:

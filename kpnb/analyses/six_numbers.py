@@ -16,7 +16,7 @@ from kpnb.methods.markov.draws import sample
 from kpnb.methods.markov.parameters import YEARS
 from kpnb.methods.markov.simple import HIGHEST_RISK, SIX, SOLVED
 
-from .model_fit import NUMBERS, ModelFit, against_targets, borrowed_ranges, few_draws, record_fit
+from .model_fit import N_DRAWS, NUMBERS, ModelFit, against_targets, borrowed_ranges, few_draws, record_fit
 from .result import Ledger
 
 HIGHEST_INCIDENCE = 0.2  # above this, a per cent may have been typed as a fraction
@@ -124,7 +124,7 @@ def simple_start(
     start_year: int,
     horizon_years: int = 10,
     assumptions: Table | None = None,
-    n_draws: int = 500,
+    n_draws: int = N_DRAWS,
     joint: Mapping[str, Array] | None = None,
     rng: Rng = None,
 ) -> ModelFit:
@@ -145,12 +145,13 @@ def simple_start(
     )
     _check_six(six["value"])
     ledger, ranges = Ledger(), _ranges_of_six(six, horizon_years, assumptions)
-    drawn = sample(ranges, n_draws, rng) | dict(joint or {})
+    drawn = sample(ranges, n_draws, rng, joint=joint)
     drawn["sex_workers"] = np.minimum(drawn["sex_workers"], adult_population / 2)
     draws, reached = markov.steady_start(drawn, n_draws)
     met = np.isclose(reached, drawn["fsw_incidence"], rtol=1e-6, atol=1e-9)
     ledger.checks += _six_cautions(six, met.mean(), float(np.median(reached)))
-    draws = draws.take(np.flatnonzero(met)) if met.mean() >= 0.5 else draws
+    if 0.5 <= met.mean() < 1:
+        draws = draws.take(np.flatnonzero(met))
     ledger.checks += few_draws(len(draws), n_draws)
     values = [100 * six.at["fsw_prevalence", "value"], 1000 * six.at["fsw_incidence", "value"]]
     goals = pd.DataFrame({"quantity": ["prevalence", "incidence"], "value": values}).assign(

@@ -79,7 +79,8 @@ def price(
                 items=", ".join(table.index[unchanged]),
             )
         )
-    example, prices = bool(unchanged.all()), sample(table.rename(columns={"cost": "value"}), len(draws), rng)
+    example = bool(unchanged.all())
+    prices = sample(table.rename(columns={"cost": "value"}), len(draws), rng, places=draws.places)
     return Money(
         table.assign(example=unchanged),
         markov.Accounts(draws.parameters, prices, rate),
@@ -266,9 +267,9 @@ def compare(
         gain = money.accounts.gain(runs, own, NO_PREP)
         cost = gain.cost[-1] - (gain.living * later_treatment).sum(axis=0)
         health = gain.dalys[-1] + (gain.living * later_dalys).sum(axis=0)
-        if not gain.unpriced:
-            costs["plan"][name], costs["lifetime"][name] = gain.cost[-1], cost
-            dalys["plan"][name], dalys["lifetime"][name] = gain.dalys[-1], health
+        if not gain.unpriced:  # a copy lets go of the other populations
+            costs["plan"][name], costs["lifetime"][name] = gain.cost[-1].copy(), cost
+            dalys["plan"][name], dalys["lifetime"][name] = gain.dalys[-1].copy(), health
         if name != NOTHING:
             results[name] = figures(gain, "all", money) | budget(gain, money)
             results[name]["lifetime_cost_per_daly_averted"] = ratio(cost, health, money)

@@ -148,10 +148,10 @@ def bootstrap_counts(n: int, scheme: Scheme, *, n_boot: int, rng: np.random.Gene
     return counts
 
 
-def weighted_sums(values: Array, counts: NDArray[np.float32]) -> Array:
-    """Columns x replicates, from columns x people and `bootstrap_counts`.
+def weighted_sums(values: Array, counts: NDArray[np.number]) -> Array:
+    """Columns x replicates, from columns x people and replicates x people.
 
-    The counts are kept in single precision to save memory. They are added up in double, a batch at a time.
+    The counts are kept in a small type to save memory. They are added up in double precision, a batch at a time.
     """
     sums, step = np.empty((len(values), len(counts))), max(BATCH_CELLS // counts.shape[1], FEWEST_IN_BATCH)
     for at in range(0, len(counts), step):

@@ -18,13 +18,15 @@ from kpnb.cautions import Caution, Weight
 from kpnb.language import tr
 
 from ..estimate import Array, Rng, require
+from ..ties import ROUNDING
 from .draws import Draws, sample
 from .model import project_each
 from .parameters import NO_PREP, PARAMETERS, UNIDENTIFIED, YEARS, Levers, check_parameters
 
 # Moving a parameter across its whole range costs as much as missing one target by half its tolerance.
 PULL = 1.0
-STEP = 1e-6
+STEP = 3e-4  # for slopes. A much shorter one would magnify rounding error, which differs between processors
+BATCH = 250  # draws that are fitted at once
 FEWEST_MET = 0.1  # the share of draws that must meet the targets, for those alone to be kept
 MOVED = 0.02  # the mean move, as a share of its range, above which a parameter counts as fitted
 
@@ -85,25 +87,35 @@ class _Problem:
         ratios = np.maximum(self.modelled(u), 1e-12) / self.targets["value"].to_numpy()
         return np.hstack([2 * np.log(ratios) / self.targets["tolerance"].to_numpy(), PULL * (u - centre)])
 
-    def jacobian(self, u: Array, centre: Array) -> tuple[Array, Array]:
-        """Residuals (runs x terms) and their slopes (runs x terms x free parameters)."""
+    def jacobian(self, u: Array, centre: Array, *, rough: bool = False) -> tuple[Array, Array]:
+        """Residuals (runs x terms) and their slopes (runs x terms x free parameters).
+
+        The differences are one-sided and of second order. `rough` ones are of first order, in half the time.
+        """
         k = len(self.names)
         step = np.where(u > 0.5, -STEP, STEP)
-        nudged = u[:, None] + np.vstack([np.zeros(k), np.eye(k)]) * step[:, None]
-        r = self.residuals(nudged.reshape(-1, k), np.repeat(centre, k + 1, axis=0)).reshape(len(u), k + 1, -1)
-        return r[:, 0], ((r[:, 1:] - r[:, :1]) / step[:, :, None]).transpose(0, 2, 1)
+        moves = np.vstack([np.zeros(k), np.eye(k), 2 * np.eye(k)])
+        if rough:
+            moves = moves[: k + 1]
+        nudged = u[:, None] + moves * step[:, None]
+        r = self.residuals(nudged.reshape(-1, k), np.repeat(centre, len(moves), axis=0))
+        r = r.reshape(len(u), len(moves), -1)
+        rise = r[:, 1:] - r[:, :1]
+        if not rough:
+            rise = 2 * rise[:, :k] - rise[:, k:] / 2
+        return r[:, 0], (rise / step[:, :, None]).transpose(0, 2, 1)
 
-    def settle(self, centre: Array, steps: int = 15) -> Array:
+    def settle(self, centre: Array, steps: int = 15, *, rough: bool = False) -> Array:
         """One fit from each row of `centre`, and pulled towards it: all at once, by Levenberg-Marquardt steps."""
         u, damping = centre.copy(), np.full(len(centre), 10.0)
         for _ in range(steps if len(self.targets) and self.names else 0):
-            r, slopes = self.jacobian(u, centre)
+            r, slopes = self.jacobian(u, centre, rough=rough)
             gradient = np.einsum("rtk,rt->rk", slopes, r)
             held = ((u <= 0) & (gradient > 0)) | ((u >= 1) & (gradient < 0))
             slopes = slopes * ~held[:, None]
             curvature = slopes.transpose(0, 2, 1) @ slopes + damping[:, None, None] * np.eye(u.shape[1])
             trial = np.clip(u - np.linalg.solve(curvature, (gradient * ~held)[:, :, None])[:, :, 0], 0, 1)
-            better = (self.residuals(trial, centre) ** 2).sum(axis=1) < (r**2).sum(axis=1)
+            better = (self.residuals(trial, centre) ** 2).sum(axis=1) < (r**2).sum(axis=1) * (1 - ROUNDING)
             u[better] = trial[better]
             damping *= np.where(better, 0.3, 5)
         return u
@@ -237,9 +249,13 @@ def refit(
         ranges.assign(lower=ranges["lower"].mask(held)),
         seen.assign(scenario=seen["scenario"].mask(alike, "no-prep")),  # which halves the runs
     )
-    problem.held = {name: np.broadcast_to(drawn[name], size) for name in ranges.index[held]}
+    kept_as_drawn = {name: np.broadcast_to(drawn[name], size) for name in ranges.index[held]}
     centre = problem.position(np.reshape([drawn[name] for name in problem.names], (-1, size)).T)
-    u = problem.settle(centre, steps=8)
+    u = np.empty_like(centre)
+    for batch in (slice(at, at + BATCH) for at in range(0, size, BATCH)):
+        problem.held = {name: own[batch] for name, own in kept_as_drawn.items()}
+        u[batch] = problem.settle(centre[batch], steps=8, rough=True)
+    problem.held = kept_as_drawn
     met = (np.abs(problem.misses(u)) <= 1).all(axis=1)
     kept = np.flatnonzero(met if met.mean() >= FEWEST_MET else np.ones(size))
     every = problem.parameters(u) | {name: known[name] for name in YEARS}

@@ -1,7 +1,7 @@
 """Many believable versions of the model, drawn from stated ranges."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit, ndtri
 
+from .. import ties
 from ..estimate import Array, Estimate, Rng, Z
+from ..recruitment import Index
 from .model import Projection, project_each
 from .parameters import EVERY_PARAMETER, YEARS, Levers
 
@@ -20,26 +22,105 @@ _POSSIBLE = {name: own[0] for name, own in EVERY_PARAMETER.items()} | dict.fromk
 )
 
 
-def sample(ranges: pd.DataFrame, size: int, rng: Rng = None) -> dict[str, Any]:
+# The inputs and prices that move a plan's results most, each with its base in a Halton sequence. The smaller
+# two bases are, the more evenly their pairs are spread.
+_BASES = {
+    "fsw_incidence": 2,
+    "sex_workers": 3,
+    "oral_prep": 5,
+    "risk_trend": 7,
+    "prep_efficacy": 11,
+    "risk_ratio_men": 13,
+    "early_infectiousness": 17,
+    "share_suppressed": 19,
+    "treatment": 23,
+    "entry_odds_clients": 29,
+    "prep_start": 31,
+    "clients_per_sex_worker": 37,
+    "share_aware": 41,
+    "incidence_ratio": 43,
+    "oral_continuation": 47,
+    "injectable_prep": 53,
+    "condoms": 59,
+    "condom_use_sex_work": 61,
+    "condom_efficacy": 67,
+    "sex_work_growth": 71,
+    "fsw_prevalence": 73,
+    "art_efficacy": 79,
+    "entry_odds_fsw": 83,
+    "support": 89,
+    "testing": 97,
+    "excess_mortality_unsuppressed": 101,
+}
+MOST_RUNS = 4000  # draws x levers that `Batches` holds at once
+
+
+def halton(places: Index, base: int, rng: np.random.Generator) -> Index:
+    """The ranks of these points of a Halton sequence, in one dimension. Each digit is scrambled at random.
+
+    It works in whole numbers, and without `scipy.stats`, which is slow to load.
+    """
+    points, left = np.zeros(len(places), np.int64), places
+    while left.any():
+        left, digit = np.divmod(left, base)
+        points = points * base + rng.permutation(base)[digit]
+    return np.argsort(np.argsort(points, kind="stable"))
+
+
+def _ranks(name: str, places: Index, seed: int) -> Index:
+    """Each name has random numbers of its own, so that changing one range leaves the others' draws as they are."""
+    rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
+    return halton(places, _BASES[name], rng) if name in _BASES else rng.permutation(len(places))
+
+
+def _in_bands(columns: Sequence[ArrayLike]) -> Index:
+    """An order that keeps neighbours close: in bands of the first column, and within each along the second."""
+    first, *rest = map(ties.ranks, columns[:2])
+    return np.lexsort((first, *rest, first * int(2 * len(first) ** 0.5) // len(first)))
+
+
+def _arranged(joint: Mapping[str, Array], places: Index, seed: int) -> dict[str, Array]:
+    """Draws that belong together, each put where the sequence has a point like it."""
+    names = sorted(joint, key=lambda name: _BASES.get(name, np.inf))
+    taken = np.empty(len(places), np.intp)
+    taken[_in_bands([_ranks(name, places, seed) for name in names])] = _in_bands([joint[n] for n in names])
+    return {name: np.asarray(own)[taken] for name, own in joint.items()}
+
+
+def sample(
+    ranges: pd.DataFrame,
+    size: int,
+    rng: Rng = None,
+    *,
+    joint: Mapping[str, Array] | None = None,
+    places: Index | None = None,
+) -> dict[str, Any]:
     """Draws of each row, whose `value` is their median, and `lower` and `upper` their middle 95%.
 
-    Each side is normal: in logits for a share, and in logs for an amount, unless a limit is at its very end. The draws are evenly spread and then
-    shuffled (a Latin hypercube), each name in its own order. A row without limits stays one number.
+    Each side is normal: in logits for a share, and in logs for an amount, unless a limit is at its very end.
+    A row without limits stays one number. Each row's draws are evenly spread (a Latin hypercube). The weightiest
+    rows take their order from a scrambled Halton sequence, so that their combinations are evenly spread too.
+
+    `joint` holds `size` draws that belong together, in place of their rows'. `places` are those of the `Draws`
+    that these will go with.
     """
     seed, scores = int(np.random.default_rng(rng).integers(2**32)), ndtri((np.arange(size) + 0.5) / size) / Z
+    places = np.arange(size) if places is None else places
     drawn = {}
     for name, value, lower, upper in ranges[["value", "lower", "upper"]].itertuples():
         if not lower < upper:
             drawn[name] = value
             continue
         least, most = _POSSIBLE.get(name, (0, np.inf))
-        z = np.random.default_rng([seed, zlib.crc32(name.encode())]).permutation(scores)
+        z = scores[_ranks(name, places, seed)]
         limit = np.where(z < 0, lower, upper)
         scale: tuple[Any, Any] = np.asarray, np.asarray
         if lower > 0 and least >= 0 and upper < most:
             scale = (logit, expit) if most <= 1 else (np.log, np.exp)
         to, back = scale
         drawn[name] = np.clip(back(to(value) + (to(limit) - to(value)) * np.abs(z)), least, most)
+    if joint:
+        drawn |= _arranged(joint, places, seed)
     return drawn
 
 
@@ -51,10 +132,14 @@ def summarise(draws: ArrayLike, unit: str = "", method: str = DRAWN) -> Estimate
 
 @dataclass(frozen=True)
 class Draws:
-    """`start` is populations x living states x draws. Each parameter but the years has one value a draw."""
+    """`start` is populations x living states x draws. Each parameter but the years has one value a draw.
+
+    If some draws were dropped, `places` has the position of each among those that were tried.
+    """
 
     start: Array
     parameters: dict[str, Any]
+    places: Index | None = None
 
     @classmethod
     def of(cls, start: Array, parameters: Mapping[str, Any], size: int) -> "Draws":
@@ -76,7 +161,20 @@ class Draws:
         return Draws(
             self.start[..., at],
             {name: own[at] if np.ndim(own) else own for name, own in self.parameters.items()},
+            (np.arange(len(self)) if self.places is None else self.places)[at],
         )
+
+    def rounded(self) -> "Draws":
+        """The same with about four digits of each parameter, for chance runs.
+
+        A fit's last digits differ between processors. If they moved one person, every later random number
+        would be another.
+        """
+        parameters = dict(self.parameters)
+        for name in parameters.keys() - YEARS:
+            fraction, exponent = np.frexp(parameters[name])
+            parameters[name] = np.ldexp(np.rint(fraction * 2**13), exponent - 13)
+        return Draws(self.start, parameters, self.places)
 
     @property
     def medians(self) -> dict[str, Any]:
@@ -91,12 +189,55 @@ class Draws:
         )
 
 
+class Batches(Mapping[Levers, Projection]):
+    """`Draws.project` in little memory. Ask for the `levers` in their order, since only the latest batch is held.
+
+    The projections under `keep` are held throughout.
+    """
+
+    def __init__(
+        self, draws: Draws, levers: Sequence[Levers], *, keep: Sequence[Levers] = (), tally: bool = False
+    ) -> None:
+        self._draws, self._tally = draws, tally
+        self._size = max(MOST_RUNS // len(draws), 1)
+        self._kept: dict[Levers, Projection] = {}
+        self.turn_to(levers, keep=keep)
+
+    def turn_to(self, levers: Sequence[Levers], *, keep: Sequence[Levers] = ()) -> None:
+        """Go on to other levers, and let go of every projection that is not to be kept."""
+        self._batch: dict[Levers, Projection] = {}
+        self._kept = {own: run for own, run in self._kept.items() if own in keep}
+        for own in keep:
+            if own not in self._kept:
+                self._kept |= self._draws.project([own], tally=self._tally)
+        self._others = [own for own in dict.fromkeys(levers) if own not in self._kept]
+
+    def __getitem__(self, levers: Levers) -> Projection:
+        if levers in self._kept:
+            return self._kept[levers]
+        if levers not in self._others:
+            raise KeyError(levers)
+        if levers not in self._batch:
+            self._batch.clear()
+            at = self._others.index(levers)
+            self._batch = self._draws.project(self._others[at : at + self._size], tally=self._tally)
+        return self._batch[levers]
+
+    def __iter__(self) -> Iterator[Levers]:
+        return iter([*self._kept, *self._others])
+
+    def __len__(self) -> int:
+        return len(self._kept) + len(self._others)
+
+
 def influence(inputs: Mapping[str, Any], result: Array) -> pd.Series:
     """The per cent of a result's spread that goes with each input that varies: its squared rank correlation.
 
     Fitted inputs move together, so these need not add up to 100.
     """
-    varied = pd.DataFrame({name: own for name, own in inputs.items() if np.ptp(own) > 0})
-    if varied.empty or not np.max(result) > np.min(result):
+    varied = pd.DataFrame({name: ties.levels(own) for name, own in inputs.items() if np.ptp(own) > 0})
+    levels = pd.Series(ties.levels(result))
+    if varied.empty or np.isnan(result).any() or not levels.any():
         return pd.Series(dtype=float)
-    return (100 * varied.rank().corrwith(pd.Series(result).rank()) ** 2).sort_values(ascending=False)
+    varied = varied.loc[:, varied.any()]
+    return (100 * varied.rank().corrwith(levels.rank()) ** 2).sort_values(ascending=False, kind="stable")

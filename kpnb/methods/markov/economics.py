@@ -12,7 +12,7 @@ import numpy as np
 from kpnb.language import mark
 
 from ..estimate import Array
-from .model import CLIENTS, DIAGNOSED, FSW, SUPPRESSED, Projection, follow
+from .model import CLIENTS, DIAGNOSED, FSW, SUPPRESSED, Projection, follow_yearly
 from .parameters import Levers
 
 # item: what one of it is
@@ -95,7 +95,7 @@ class Accounts:
     def _spending(self, run: Projection, levers: Levers) -> Array:
         """Years x draws. A service that is made worse saves nothing."""
         lived, prep = _yearly(run.lived), _yearly(run.prep)
-        lived = lived * (run.years[:-1] >= self.p["change_year"])[:, None, None, None]
+        lived *= (run.years[:-1] >= self.p["change_year"])[:, None, None, None]
         unknown, known = lived[:, :, :DIAGNOSED].sum(axis=2), lived[:, :, DIAGNOSED:].sum(axis=2)
         people = unknown + known
 
@@ -132,7 +132,7 @@ class Accounts:
             ]
         unpriced = tuple(dict.fromkeys(item for item in needed if item not in self.prices))
         budget = self._spending(run, plan) - self._spending(other, against) + (np.nan if unpriced else 0)
-        fewer = _with_total(self._discounted(_yearly(other.lived) - _yearly(run.lived)))
+        fewer = _with_total(self._discounted(_yearly(other.lived)) - self._discounted(_yearly(run.lived)))
         infections = other.infections - run.infections
         return Gain(
             infections=_with_total(infections[-1]),
@@ -152,8 +152,10 @@ class Accounts:
 
         She is followed for `YEARS_AFTER` years, infects nobody, and has fewer years to lose as she ages.
         """
-        lived = follow(self.p, YEARS_AFTER, np.size(self.p["mortality"]))
-        weights = np.array([self._dalys(np.maximum(self.p["years_lost"] - t, 0)) for t in range(YEARS_AFTER)])
-        wait = (1 + self.rate) ** (self.p["start_year"] - self.p["end_year"])
-        treated = self._discounted(lived[:, :, SUPPRESSED:].sum(axis=2)) * self.prices.get("treatment", 0)
-        return wait * self._discounted((lived * weights[:, None]).sum(axis=2)), wait * treated
+        runs = np.size(self.p["mortality"])
+        dalys, treated = np.zeros((2, 5, runs))
+        for year, lived in enumerate(follow_yearly(self.p, YEARS_AFTER, runs)):
+            discount = (1 + self.rate) ** (self.p["start_year"] - self.p["end_year"] - year)
+            dalys += discount * (lived * self._dalys(np.maximum(self.p["years_lost"] - year, 0))).sum(axis=1)
+            treated += discount * lived[:, SUPPRESSED:].sum(axis=1)
+        return dalys, treated * self.prices.get("treatment", 0)

@@ -3,7 +3,7 @@
 Arrays end in an axis of runs, so that many parameter sets or chance runs go at once.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -171,15 +171,25 @@ def first_hazard(start: Array, parameters: Mapping[str, Any]) -> Array:
     )
 
 
+def follow_yearly(parameters: Mapping[str, Any], years: int, runs: int) -> Iterator[Array]:
+    """The person-years of one adult with HIV, in each later year in turn: first state x state x runs."""
+    rules = _Rules(parameters, Levers(), runs)
+    rules.testing, rules.treatment, rules.resuppression = (
+        own[GENERAL] for own in (rules.testing, rules.treatment, rules.resuppression)
+    )
+    x = np.repeat(np.eye(5)[:, :, None], runs, axis=2)  # each first state stands in for a population
+    x[:, NEGATIVE] = 0
+    for _ in range(years):
+        lived = np.zeros_like(x)
+        for _ in range(CYCLES_PER_YEAR):
+            lived += x / CYCLES_PER_YEAR
+            _change_state(x, np.zeros(1), parameters, rules, np.multiply)
+        yield lived
+
+
 def follow(parameters: Mapping[str, Any], years: int, runs: int) -> Array:
-    """The person-years of one adult with HIV, in each later year: years x first state x state x runs."""
-    p = {name: np.tile(value, 5) if np.ndim(value) else value for name, value in parameters.items()}
-    x, rules = np.tile(np.repeat(np.eye(5), runs, axis=1), (3, 1, 1)), _Rules(p, Levers(), 5 * runs)
-    x[:, NEGATIVE], lived = 0, np.zeros((years, 5, 5 * runs))
-    for cycle in range(years * CYCLES_PER_YEAR):
-        lived[cycle // CYCLES_PER_YEAR] += x[GENERAL] / CYCLES_PER_YEAR
-        _change_state(x, np.zeros((3, 1)), p, rules, np.multiply)
-    return lived.reshape(years, 5, 5, runs).swapaxes(1, 2)
+    """All of `follow_yearly`: years x first state x state x runs."""
+    return np.array(list(follow_yearly(parameters, years, runs)))
 
 
 def project(

@@ -32,6 +32,8 @@ def yearly_estimates(
         limits = np.percentile(
             chance.outcome(quantity, population) if chance else values, [2.5, 97.5], axis=1
         ).T
+    if chance:  # in the first year, chance has not yet acted
+        limits = np.where(limits[:, :1] == limits[:, 1:], middle[:, None], limits)
     if many:  # whole people may start a little off the middle
         limits = np.c_[np.minimum(limits[:, 0], middle), np.maximum(limits[:, 1], middle)]
     method = (

@@ -42,7 +42,7 @@ class _Totals(NamedTuple):
 class _Stratum(NamedTuple):
     """Replicates x women of the times that each was drawn, and the factor that scales each replicate."""
 
-    counts: NDArray[np.float32]
+    counts: NDArray[np.number]
     scale: Array
 
 
@@ -95,6 +95,7 @@ class Replicates:
             return _Stratum(counts, np.ones(self.n_boot))
         scheme, w = resampling.trees(design.forest.subset(rows)), design.weights[rows]
         counts = resampling.bootstrap_counts(len(rows), scheme, n_boot=self.n_boot, rng=rng)
+        counts = counts.astype(np.min_scalar_type(int(counts.max())))
         weight, of_first = resampling.weighted_sums(np.array([w, w * first]), counts)
         if not weight.any():
             return _Stratum(counts, np.zeros(self.n_boot))

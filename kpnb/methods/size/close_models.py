@@ -11,6 +11,7 @@ from scipy.special import softmax, xlogy
 
 from kpnb.language import tr
 
+from .. import ties
 from ..estimate import PEOPLE, Array, Estimate, Z, require_answer
 from . import poisson
 from .heterogeneity import bends_of, upward
@@ -101,7 +102,7 @@ def close_models(
     # With many lists, close models can be hundreds. The best, and those that reach furthest, get limits.
     shown = set(range(len(close))[:MOST_MODELS])
     for sign in (-1, 1):
-        shown |= set(np.argsort([-sign * fit.size - Z * fit.se for fit in close])[:3].tolist())
+        shown |= set(ties.order([-sign * fit.size - Z * fit.se for fit in close])[:3].tolist())
     models = [close[at].with_limits(poisson.name(close[at].pairs, lists)) for at in sorted(shown)]
     lower, upper = span(models)
     linked = list(dict.fromkeys(fit.pairs for fit in close))[:8]

@@ -115,5 +115,5 @@ def search(lists: int, model: Callable[[Pairs], Fit | None]) -> list[Fit | None]
         step = [model(tuple(sorted([*best.pairs, pair]))) for pair in every if pair not in best.pairs]
         tried += step
         better = [own for own in step if own and own.aic < best.aic]
-        best = min(better, key=lambda own: own.aic, default=None)
+        best = min(better, key=lambda own: round(own.aic, 6), default=None)
     return tried
