@@ -10,8 +10,8 @@ def markdown_table(header: list[str], rows: list[list[str]]) -> str:
     return "\n".join("| " + " | ".join(row) + " |" for row in [header, ["---"] * len(header), *rows])
 
 
-def write_measured(page: str, text: str) -> None:
-    """Replace the part of a page in docs/ that stands between its two `measured` comments."""
+def write_measured(page: str, text: str, *, mark: str = "measured") -> None:
+    """Replace the part of a page in docs/ that stands between the two comments with this mark."""
     path = root() / "docs" / page
-    marked = re.compile(r"(?<=<!-- measured -->\n).*(?=<!-- /measured -->)", re.DOTALL)
+    marked = re.compile(rf"(?<=<!-- {mark} -->\n).*(?=<!-- /{mark} -->)", re.DOTALL)
     path.write_text(marked.sub(lambda _: f"\n{text}\n\n", path.read_text("utf-8")), "utf-8")

@@ -189,7 +189,9 @@ def markov_rows():
         ("tables", partial(analyses.fit_model, *tables, rng=1)),
     ):
         yield row(
-            f"A whole plan from {name}: 500 draws, with costs and packages", seconds(partial(plan, start)), 5
+            f"A whole plan from {name}: 1,000 draws, with costs and packages",
+            seconds(partial(plan, start)),
+            5,
         )
 
 
