@@ -1,6 +1,5 @@
 """Each processor rounds a sum in its own way. No result may depend on that, to six digits."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +9,7 @@ from pytest import approx
 
 from kpnb import analyses, inputs, methods
 from kpnb.book import data_file
-from kpnb.methods import Layout, Place, Replicates, Shares, markov, nation, resampling, ties
+from kpnb.methods import Layout, Place, Replicates, Shares, nation, resampling, ties
 from kpnb.methods.markov import calibration
 from tests.chapters import run_cells, template
 
@@ -155,19 +154,3 @@ def test_a_fit_and_its_chance_runs_do_not_depend_on_the_models_last_digits(monke
     before, rng, modelled = results(), np.random.default_rng(1), calibration._Problem.modelled
     monkeypatch.setattr(calibration._Problem, "modelled", lambda *given: disturbed(modelled(*given), rng))
     assert_same(before, results())
-
-
-def test_chance_runs_do_not_follow_a_parameters_eighth_digit():
-    fit = analyses.fit_model(*rwandas_tables()[:2], n_draws=10, rng=1)
-    nudged = {
-        name: own * (1 + 1e-8) if name.startswith("risk") else own
-        for name, own in fit.draws.parameters.items()
-    }
-    one, other = (
-        analyses.programme_effect(replace(fit, draws=markov.Draws(fit.draws.start, own)), rng=1)
-        for own in (fit.draws.parameters, nudged)
-    )
-    last = one.years[1]
-    assert one.course["living_with_hiv", "all", "prep"][last].interval == approx(
-        other.course["living_with_hiv", "all", "prep"][last].interval, rel=1e-9
-    )

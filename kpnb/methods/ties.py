@@ -13,15 +13,17 @@ from .recruitment import Index
 ROUNDING = 1e-10  # numbers are tied if they differ by less than this, or by less than this part of their size
 
 
-def levels(values: ArrayLike) -> Index:
+def levels(values: ArrayLike, *, least: float = ROUNDING) -> Index:
     """Each value's place among the distinct values, from 0. NaN comes last.
+
+    Values within `least` of each other are tied, however small they are.
 
     >>> levels([0.1 + 0.2, 0.3, 0.1]).tolist()
     [1, 1, 0]
     """
     x = np.asarray(values, float)
     at = np.argsort(x)
-    tied = np.isclose(x[at][1:], x[at][:-1], rtol=ROUNDING, atol=ROUNDING, equal_nan=True)
+    tied = np.isclose(x[at][1:], x[at][:-1], rtol=ROUNDING, atol=least, equal_nan=True)
     found = np.zeros(len(x), np.intp)
     found[at[1:]] = np.cumsum(~tied)
     return found

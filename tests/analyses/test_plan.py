@@ -293,9 +293,9 @@ def test_the_notebook_the_panel_and_a_program_give_one_answer(tmp_path):
     assert display.answer(program).sentences == chapter.record["findings"]
     averted = program.of("infections_averted")
 
-    panel = execute_cells(chapters()[CHAPTER].path, {"classroom", "case-study"}, QUICK | {"n_draws": 500})[0][
-        "panel"
-    ]
+    panel = execute_cells(chapters()[CHAPTER].path, {"classroom", "case-study"}, QUICK | {"n_draws": 1000})[
+        0
+    ]["panel"]
     panel.controls[0].sliders["prep_final_coverage"].value = 35
     for name in markov.SIX:
         choose(panel.box, {f"[{name}]": given[name]})

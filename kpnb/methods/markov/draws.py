@@ -235,8 +235,10 @@ def influence(inputs: Mapping[str, Any], result: Array) -> pd.Series:
 
     Fitted inputs move together, so these need not add up to 100.
     """
-    varied = pd.DataFrame({name: ties.levels(own) for name, own in inputs.items() if np.ptp(own) > 0})
-    levels = pd.Series(ties.levels(result))
+    varied = pd.DataFrame(
+        {name: ties.levels(own, least=0) for name, own in inputs.items() if np.ptp(own) > 0}
+    )
+    levels = pd.Series(ties.levels(result, least=0))
     if varied.empty or np.isnan(result).any() or not levels.any():
         return pd.Series(dtype=float)
     varied = varied.loc[:, varied.any()]
