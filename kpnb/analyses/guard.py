@@ -27,7 +27,8 @@ class Rule(Enum):
 
     SMALL_GROUPS = 1  # under 25 women, with fewer than five on a side
     FEW = 2  # one to four women on a side, in a group of any size
-    TRACEABLE = 3  # a reader could tell some woman's answer from the weights, as in `sending.is_traceable`
+    FEW_OR_NONE = 3  # or nobody on a side
+    TRACEABLE = 4  # a reader could tell some woman's answer from the weights, as in `sending.is_traceable`
 
 
 def wider(place: Place) -> list[Place]:
@@ -125,7 +126,7 @@ class Guard:
             own, answers = weights[inside], code[inside]
             found[at] = any(sending.stands_out(answers == side, own) for side in range(width))
             if known and (own := own[answers >= 0]).size:
-                found[at] |= disclosure.outweighs(own.max(), own.sum())
+                found[at] |= sending.is_dominated(own)
         return found
 
     def secrets(
@@ -151,7 +152,9 @@ class Guard:
             few |= skips & disclosure.each_exposed(asked) & asked.any(axis=1)
             known_group = rule == Rule.TRACEABLE and not skips
             if rule != Rule.SMALL_GROUPS:
-                few |= sending.has_few_on_a_side(counts[:, 1:], or_none=known_group)
+                few |= sending.has_few_on_a_side(
+                    counts[:, 1:], or_none=known_group or rule == Rule.FEW_OR_NONE
+                )
             if (
                 known_group and self.is_weighted
             ):  # a count beside a small group's share tells much more than either

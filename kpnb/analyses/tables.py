@@ -144,6 +144,9 @@ class Tables:
         self.sample_average, self.to_send = sample_average, to_send
         # The reader of what is sent knows every weight.
         self.guard = Guard(self.layout, self.layout.groups if to_send else weighed, small_sites)
+        cluster = self.layout.design.cluster
+        # With independent women of equal weight, a share's limits follow from its count alone.
+        self._limits_tell_who = self.guard.is_weighted or cluster is None or len(set(cluster)) < len(cluster)
         self.left_out = list(small_sites) if to_send else []
         self._unused = {place for place in self.layout.places if place.site in self.left_out}
         self.latest = self.layout.rounds[-1] if self.layout.rounds else ""
@@ -226,8 +229,9 @@ class Tables:
             rule = Rule.SMALL_GROUPS
         guard, width, after = self.guard, max(width, 2), [*after, *(self.hiv if skips else ())]
         also = self._unsplit.union(*(own.shares for own in after))
+        unbounded = self._unused.union(*(own.shares for own in after))
         for by in self.telling:  # an answer by HIV status is also the status of those who gave that answer
-            of_status = Rule.FEW if self.to_send else Rule.SMALL_GROUPS
+            of_status = Rule.FEW_OR_NONE if self.to_send else Rule.SMALL_GROUPS
             also = also.union(*(self._undivided(by, code == n, rule=of_status) for n in range(width)))
         known_groups = rule == Rule.TRACEABLE and not skips  # the reader knows whom each share is of
         if known_groups:
@@ -243,11 +247,15 @@ class Tables:
         totals = guard.magnifying(code, width, shares).union(*(own.totals for own in after))
         found = Secrecy(counts, shares, totals, uncounted, quiet | self._unused)
         if known_groups:
-            coarse = {place for place, own in counts.items() if sum(own[1:]) < sending.DECIMAL_FROM}
-            found = replace(found, whole=self._crowded, coarse=coarse)
+            found = replace(found, whole=self._crowded)
+        if known_groups and self._limits_tell_who:
+            thin = {place for place, own in counts.items() if sum(own[1:]) < sending.DECIMAL_FROM}
+            found = replace(found, coarse=thin)
         if rule == Rule.SMALL_GROUPS or width > 2:
             return found
-        widest = (p for p in shares - also - totals if shares.isdisjoint(wider(p)))  # a bound is not split
+        widest = (
+            p for p in shares - unbounded - totals if shares.isdisjoint(wider(p))
+        )  # a bound is not split
         return replace(found, bounds={place: self._bounds(code, place, counts[place]) for place in widest})
 
     def _nearly_hiv(self, code: Index) -> set[Place]:

@@ -327,7 +327,7 @@ def test_the_indicators_by_hand(tables):
     out = tables(
         women.assign(age=women["age"] + np.tile([0, 0, 0.1, 0.2], 25), weight=[1, 2] * 50), weights="given"
     )
-    assert '["Have HIV", "50 (50.0%)", "50.0%", "10 (33%)", "33% †"' in out.at("rest")
+    assert '["Have HIV", "50 (50.0%)", "50.0%", "withheld", "33% †"' in out.at("rest")
     assert '["(no answer, or not asked)"' not in out.at("rest")
 
 

@@ -103,7 +103,8 @@ def test_which_rows_are_withheld_does_not_say_that_nobody_in_a_subgroup_has_hiv(
         rows = run(
             write, "rds-survey", women.assign(hiv=hiv), by="age_group", outcome="hiv,prevention_services"
         )
-        return {name for name, row in rows.sent_results.items() if row[0] is None}
+        assert with_hiv > 4 or rows.sent_results["proportion", "", "hiv=positive; age_group=<25"][2] < 30
+        return {(name, *row[1:3]) for name, row in rows.sent_results.items() if row[0] is None}
 
     assert withheld(0) == withheld(1) == withheld(4) != withheld(20)
 

@@ -192,8 +192,7 @@ def test_a_share_that_only_the_heaviest_woman_can_explain(write, result):
     women.loc[40:, "weight"] = np.random.default_rng(1).lognormal(0, 0.5, 300)
     out = run(write, women, weights="given")
     exact = out.results["proportion", "A", "hiv=positive"][0]
-    at_a = (women["site"] == "A").to_numpy()
-    assert reader.settled(women, women["weight"].to_numpy(), [(at_a, round(exact), 0.5)]) == [0]
+    assert exact == pytest.approx(100 * (6 + 14 * result) / 54)
     shown = [site for site in "ABC" if out.sent_results["proportion", site, "hiv=positive"][0]]
     assert shown == ["C"]
 
@@ -208,7 +207,7 @@ def test_prevalence_by_age_less_that_by_years_of_selling_sex(write, seed):
     assert all(out.results[name][0] for name in names)
     assert out.sent_results[names[0]][0] and out.sent_results[names[1]][0] is None
     assert not [n for n, row in out.sent_results.items() if n[0] == names[1][0] and row[0] is not None]
-    assert out.sent_results["incidence_in_sex_work", "", ""][0] > 0
+    assert out.sent_results["incidence_in_sex_work", "", ""][0] is not None
     # The same sum, by plain weighted shares, does give the six first-year women back.
     hiv = women["hiv"].to_numpy()
     share = 100 * (weights @ hiv - weights[6:] @ hiv[6:]) / weights[:6].sum()

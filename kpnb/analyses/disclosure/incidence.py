@@ -78,7 +78,7 @@ def _without_bands(clock: Clock, secret: set[str], view: View) -> Clock:
             is_split = whole in secret and name != whole
             prevalence[name] = Withheld(PER_CENT) if is_split else bound(women["hiv"], women["weight"])
         else:
-            view.share(prevalence[name], len(women))
+            view.share(prevalence[name], len(women), weighted=clock.weighted)
 
     def without(results: ByBand, unit: str) -> ByBand:
         return {name: Withheld(unit) if name in secret else own for name, own in results.items()}
@@ -138,7 +138,7 @@ def _entrants(women: Participants, selling: Clock, *, secret: bool) -> Participa
     entrants = selling.women[selling.women["year"] == 0]
     if secret or len(entrants) < SMALL_GROUP or is_traceable(entrants["hiv"], entrants["weight"]):
         return replace(women, entrants=Withheld(PER_CENT), entry=Withheld(PER_100))
-    return replace(women, entrants=rounded_share(women.entrants, len(entrants)))
+    return replace(women, entrants=rounded_share(women.entrants, len(entrants), weighted=selling.weighted))
 
 
 def by_age_to_send(result: AgeIncidence, view: View) -> AgeIncidence:
@@ -336,7 +336,7 @@ def recency_to_send(result: RecencyIncidence, view: View) -> RecencyIncidence:
     if not result.own_files and not few_recent:  # the counts themselves are printed
         view.keep(result)
         return result
-    view.share(result.prevalence, len(women))
+    view.share(result.prevalence, len(women), weighted=result.weights != "none")
     telling = {"group_without_estimate"}
     if few_recent:
         view.hide(result.delta, result.difference, result.p_value)

@@ -10,9 +10,10 @@ from kpnb.language import mark, numeral, tr
 from kpnb.methods.estimate import PER_CENT, Array
 from kpnb.methods.proportions import effective_size, wilson_limits
 
-from . import SMALL, SMALL_GROUP, Withheld, each_exposed, outweighs
+from . import SMALL, SMALL_GROUP, Withheld, each_exposed
 
 DECIMAL_FROM = 50  # a share of fewer women has no decimal
+HEAVIEST = 1 / 8  # the most of a group's weight that one woman may have
 NEARLY_ALL = 0.9  # to learn that a woman answered as this share of her group did is to learn little
 # The fewest women for each subgroup at a site. With too many shares of the same women, only their true results fit all.
 WOMEN_FOR_A_DECIMAL, WOMEN_FOR_A_SHARE = 40, 20
@@ -80,11 +81,15 @@ def stands_out(side: np.ndarray, weights: Array) -> bool:
     return bool(weights[side].sum() > others.sum() * (1 + 1e-9))
 
 
+def is_dominated(weights: Array) -> bool:
+    """Whether one woman has so much of a group's weight that her answer shows through its share and limits."""
+    return bool(weights.max() > HEAVIEST * weights.sum() and not np.allclose(weights, weights[0]))
+
+
 def is_traceable(outcome: ArrayLike, weights: ArrayLike) -> bool:
     """Whether the weighted share with a 0/1 outcome could show who has it, to a reader who knows the group.
 
-    In a small group, few sets of unequal weights add up to one share and its limits. A woman with over a fifth
-    of the weight shows through it.
+    In a small group, few sets of unequal weights add up to one share and its limits.
     """
     y, w = np.asarray(outcome, float), np.asarray(weights, float)
     known = ~np.isnan(y) & (w > 0)
@@ -95,7 +100,7 @@ def is_traceable(outcome: ArrayLike, weights: ArrayLike) -> bool:
         return True
     if len(y) < SMALL_GROUP and not np.allclose(w, w[0]):
         return True
-    return bool(outweighs(w.max(), w.sum())) or stands_out(y == 1, w) or stands_out(y == 0, w)
+    return is_dominated(w) or stands_out(y == 1, w) or stands_out(y == 0, w)
 
 
 def most_of_few(weights: Array, answered: np.ndarray) -> float:

@@ -15,9 +15,11 @@ from .sending import DECIMAL_FROM
 T = TypeVar("T")
 
 
-def rounded_share(share: Estimate, women: float) -> Estimate:
-    """A share of so many women, as it may be sent."""
-    return rounded(share) if women >= DECIMAL_FROM else with_coarse_limits(share)
+def rounded_share(share: Estimate, women: float, *, weighted: bool = False) -> Estimate:
+    """A share of so many women, as it may be sent. Say if they are `weighted`, and the reader knows who they are."""
+    if women >= DECIMAL_FROM:
+        return rounded(share)
+    return with_coarse_limits(share) if weighted else rounded(share, 0)
 
 
 class View:
@@ -39,10 +41,10 @@ class View:
         for result in filter(None, results):
             self.put(result, Withheld(result.unit))
 
-    def share(self, share: Result, women: float) -> None:
+    def share(self, share: Result, women: float, *, weighted: bool = False) -> None:
         """Round a share of so many women."""
         if share:
-            self.put(share, rounded_share(share, women))
+            self.put(share, rounded_share(share, women, weighted=weighted))
 
     def keep(self, *parts: Any) -> None:
         """Show these as they are. They must owe nothing to a weighted answer of any participant."""
