@@ -81,7 +81,7 @@ def _estimates(survey, strata, sizes, truth, change, rng):
     )
     groups = {"age": age_groups(survey["age"], [25])}
     layout = methods.Layout(design, strata=strata, rounds=ROUNDS, groups=groups)
-    drawn = methods.Replicates(layout, sizes=sizes, n_boot=N_BOOT, rng=rng)
+    drawn = methods.Replicates(layout, sizes=sizes, leading=survey["hiv"], n_boot=N_BOOT, rng=rng)
     hiv, clients = Shares.of(drawn, survey[["hiv"]]), methods.Numbers(drawn, survey["clients"])
     steps, said = (Shares.of(drawn, methods.cascade_steps(survey, undetectable_load=n)) for n in (200, None))
     before, now = (Place("", when) for when in ROUNDS)
@@ -106,7 +106,7 @@ def _estimates(survey, strata, sizes, truth, change, rng):
         "Women untreated": (hiv.women(layout.sites_in(now.round), untreated), truth["untreated"]),
     }
     if any(size.lower for size in sizes.values()):
-        exact = methods.Replicates(layout, n_boot=N_BOOT, rng=rng)
+        exact = methods.Replicates(layout, leading=survey["hiv"], n_boot=N_BOOT, rng=rng)
         share = Shares.of(exact, survey[["hiv"]]).estimate(now)
         found["Share in the total, sizes taken as exact"] = share, truth["hiv_prevalence"]
     return found

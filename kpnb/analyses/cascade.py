@@ -149,7 +149,7 @@ def _steps(
     tables: Tables,
     secrecies: Mapping[tuple[str, str], Secrecy],
 ) -> tuple[dict[str, Statistic], Shares]:
-    table, found = Shares.of(tables.replicates, steps), {}
+    table, found = Shares.of(tables.hiv_replicates, steps), {}
     for j, (step, asked) in enumerate(zip(STEPS, (hiv, steps["aware"], steps["on_art"]), strict=True)):
         secrecy = secrecies[quantity, step]
         if steps[step].notna().any() or EVERYONE in secrecy.hidden:
@@ -165,9 +165,9 @@ def _numbers(
     living: dict[str, Result] = {}
     untreated: dict[str, Result] = {}
     surveyed = [site for site in tables.layout.sites_in(tables.latest) if site not in tables.left_out]
-    if not tables.replicates.sizes or (total_only and surveyed != tables.layout.sites):
+    if not tables.hiv_replicates.sizes or (total_only and surveyed != tables.layout.sites):
         return living, untreated
-    prevalence = Shares.of(tables.replicates, hiv.to_numpy(float)[:, None])
+    prevalence = Shares.of(tables.hiv_replicates, hiv.to_numpy(float)[:, None])
     for site in dict.fromkeys(["", *([] if total_only else surveyed)]):
         place, sites = Place(site, tables.latest), None if total_only else [site] if site else surveyed
         share = prevalence.replicated(place)
@@ -218,7 +218,7 @@ def cascade(
     if loads.notna().any():
         name, measured = (
             ("viral_suppression", ""),
-            Shares.of(tables.replicates, loads.to_numpy(float)[:, None]),
+            Shares.of(tables.hiv_replicates, loads.to_numpy(float)[:, None]),
         )
         suppression = tables.statistic(measured, 0, secrecies[name], name * 2)
     if _differs_by_round(women):
@@ -232,7 +232,7 @@ def cascade(
                 "Drugs or viral load were tested in some rounds only, so the corrected cascade is not compared between rounds. Compare the reported one.",
             )
         )
-    total_only = bool(tables.layout.sites) and list(tables.replicates.sizes) == [""]
+    total_only = bool(tables.layout.sites) and list(tables.hiv_replicates.sizes) == [""]
     living, untreated = _numbers(hiv, chained, secrecies["cascade_overall", "on_art"], tables, total_only)
 
     for found in (*steps.values(), *overall.values(), *reported.values()):

@@ -139,7 +139,8 @@ def _shares(
         if pair or not any(isinstance(own, Bound) for own in secrecy.bounds.get(EVERYONE, ())):
             names = {name: name for name in pair or [UNNAMED]}
     at = [held.index(name) if name in held else 1 for name in names]  # nobody gave such an answer
-    table = methods.Shares.of(tables.replicates, np.where(code[:, None] < 0, np.nan, code[:, None] == at))
+    replicates = tables.hiv_replicates if question == "hiv" else tables.replicates
+    table = methods.Shares.of(replicates, np.where(code[:, None] < 0, np.nan, code[:, None] == at))
     each = _each_category(code, secrecy, len(held), tables, rule) if one_by_one else []
 
     def one(j: int, category: str, name: str) -> tuple[Statistic, dict[Place, Result]]:

@@ -298,9 +298,10 @@ def survey_shares(
     if len(layout.sites) == 1 and "" in ranges:
         ranges = {layout.sites[0]: ranges[""]}
     hiv = people.get("hiv")
+    draw = partial(methods.Replicates, layout, sizes=ranges, n_boot=n_boot)
     tables = Tables(
-        # No outcome may lead the replicates: the limits of age, say, would then be a checksum of who has HIV.
-        methods.Replicates(layout, sizes=ranges, n_boot=n_boot, rng=rng),
+        draw(rng=deepcopy(rng)),
+        hiv_replicates=None if hiv is None else draw(leading=hiv, rng=rng),
         hiv=hiv,
         by=asked,
         age=age,

@@ -152,7 +152,9 @@ def hiv_at_sites(
     loads: dict[str, Any] = {"undetectable_load": undetectable_load, "suppressed_load": suppressed_load}
     shares = survey_shares(table, weights=weights, n_boot=n_boot, rng=rng, **loads)
     design = methods.rds_design(women, weights=weights)
-    replicates = methods.Replicates(methods.Layout(design), n_boot=MORE_REPLICATES * n_boot, rng=rng)
+    replicates = methods.Replicates(
+        methods.Layout(design), leading=women[HIV], n_boot=MORE_REPLICATES * n_boot, rng=rng
+    )
     site, hiv = women["site"], women[HIV].where(design.weights > 0)
     tested = hiv.groupby(site, sort=False).count()
     large = tested.index[tested >= SMALL_GROUP]

@@ -126,6 +126,9 @@ class Tables:
     `weighed` lists those whose own shares are among the results. If the tables are `to_send`, the stricter
     rules apply, every cell is rounded, and the `small_sites` have no weight. Otherwise those sites count in
     every total, but cost no other site its results.
+
+    `hiv_replicates` are drawn in order of HIV prevalence, which steadies its limits. They serve it and the cascade
+    alone: the limits of age, say, would be a checksum of who has HIV.
     """
 
     def __init__(
@@ -137,10 +140,12 @@ class Tables:
         age: str,
         weighed: Collection[str],
         sample_average: bool,
+        hiv_replicates: Replicates | None = None,
         small_sites: Collection[str] = (),
         to_send: bool = False,
     ) -> None:
         self.replicates, self.layout, self.by, self.age = replicates, replicates.layout, list(by), age
+        self.hiv_replicates = hiv_replicates or replicates
         self.sample_average, self.to_send = sample_average, to_send
         # The reader of what is sent knows every weight.
         self.guard = Guard(self.layout, self.layout.groups if to_send else weighed, small_sites)
@@ -339,8 +344,12 @@ class Tables:
                 found[contrast] = difference
                 if self.to_send:
                     gap = self._rounded(difference.estimate, secrecy, *contrast)
-                    is_whole = gap.unit == POINTS and isinstance(gap, Rounded) and not gap.decimals
-                    found[contrast] = gap, rounded_p_value(difference.p_value, 1 if is_whole else 3)
+                    decimals = 3
+                    if any(place in secrecy.coarse for place in contrast):
+                        decimals = 1
+                    elif gap.unit == POINTS and isinstance(gap, Rounded) and not gap.decimals:
+                        decimals = 2
+                    found[contrast] = gap, rounded_p_value(difference.p_value, decimals)
         return found
 
     def statistic(
@@ -355,7 +364,9 @@ class Tables:
         self, values: ArrayLike, names: Sequence[str], *, skips: bool, after: Sequence[Secrecy] = ()
     ) -> Statistic:
         """The same for each woman's 0, 1 or NaN."""
-        table = methods.Shares.of(self.replicates, np.asarray(values, float)[:, None])
+        is_hiv = self._status is not None and np.array_equal(code_of(values), self._status)
+        replicates = self.hiv_replicates if is_hiv else self.replicates
+        table = methods.Shares.of(replicates, np.asarray(values, float)[:, None])
         return self.statistic(table, 0, self.secrecy(code_of(values), 2, skips=skips, after=after), names)
 
     def record(

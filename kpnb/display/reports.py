@@ -84,6 +84,9 @@ def answer(result: Analysis) -> Answer:
     """The first screen of a result's report. Printed, it is the answer in three sentences at most."""
     result = to_send(result)
     found: Answer = _QUESTIONS[type(result)].answer(result)
+    if result.is_to_send and not any(result.leading) and not found.doubt:
+        doubt = tr("Some checks are withheld with the exact answer. Ask the analyst what they found.")
+        found = replace(found, doubt=doubt)
     if any(caution.weight >= Weight.BIAS for caution in result.concerns):
         warning = tr(
             "The first caution below could move the answer further: read it before you quote a number."

@@ -104,6 +104,15 @@ def test_a_small_site_is_left_out_and_costs_a_large_one_nothing(write):
     )
 
 
+def test_a_recency_report_does_not_give_back_the_site_that_the_survey_report_leaves_out(write):
+    women = towns([600, 15], 1)
+    out = run_cells("south-africa-incidence", survey=write(women.to_csv(index=False)), n_boot=50)
+    name = "hiv_prevalence", "", ""
+    assert out.sent_results[name][0] == round(out.results[name][0])
+    assert f"Of the {women['hiv'].sum()} with HIV" in json.dumps(out.shown)
+    assert not re.search(rf"\b{women['hiv'].sum()}\b", out.at("head", "table", "rest", "record"))
+
+
 def test_nothing_sent_depends_on_the_results_at_a_site_that_is_left_out(write):
     def sent(with_hiv):
         women = towns([300, 15], 1)[["id", "site", "age", "hiv", "aware", "on_art", "viral_load"]]

@@ -103,8 +103,11 @@ def test_a_tiny_site_is_withheld(tmp_path):
     found = run("rds-survey", tmp_path, survey="s.csv", n_boot=100)
     assert "<td>&lt;5</td>" in prose(tmp_path / "out") and "Borimere" not in all_text(tmp_path / "out")
     shares = found.loc["proportion"].droplevel("group")
-    assert shares["estimate"].notna().to_dict() == {"": True, "(small site 1)": False, "Avelith": False}
-    assert shares.at["Avelith", "method"].startswith("withheld")  # it and the total would give the other back
+    assert shares["estimate"].notna().to_dict() == {"": True, "(small site 1)": False, "Avelith": True}
+    assert shares.at["(small site 1)", "method"].startswith("withheld")
+    assert "The results leave out (small site 1)" in prose(
+        tmp_path / "out"
+    )  # or the total would give it back
 
 
 def test_a_thin_survey_leads_with_the_constant_hazard(write):

@@ -12,7 +12,8 @@ from ..shares import SurveyShares
 from ..site_hiv import HIV, INCIDENCE, SiteHiv, cautions_of
 from ..site_incidence import RECENCY, Rates, SiteIncidence
 from . import Result, Withheld
-from .incidence import by_age_to_send, recency_bound, recency_to_send
+from .by_age import by_age_to_send
+from .recency import recency_bound, recency_to_send
 from .rounding import rounded
 from .sending import is_sensitive
 from .sizes import national_to_send, sites_to_send

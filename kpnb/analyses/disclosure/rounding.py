@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from kpnb.language import numeral
-from kpnb.methods.estimate import A_YEAR, BY_CHANCE, PEOPLE, PER_CENT, POINTS, Estimate
+from kpnb.methods import ties
+from kpnb.methods.estimate import A_YEAR, BY_CHANCE, PEOPLE, PER_100, PER_CENT, POINTS, Estimate
 
 COARSE = 5
 
@@ -44,14 +45,16 @@ def _last_place(estimate: Estimate) -> int:
         place = min(place, first_place((upper - lower) / 5))
     if not estimate.unit and abs(estimate.value) < 100:  # a mean
         place = min(place, -1)
+    if estimate.unit == "odds ratio" and estimate.value < 10:  # it is read against 1
+        place = min(place, -2)
     return max(place, 0) if estimate.unit in (PEOPLE, A_YEAR) else place
 
 
-def _at_place(number: float, place: int) -> float:
-    """A limit far below its estimate keeps two digits. No number becomes 0, which could change a verdict."""
+def _at_place(number: float, place: int, *, keep_sign: bool) -> float:
+    """A limit far below its estimate keeps two digits."""
     place = min(place, max(first_place(number) - 1, 0))
-    found = round(number, -place)
-    if found == 0 and abs(number) > 1e-9:
+    found = round(round(number, 9), -place)  # or rounding error would decide a tie
+    if keep_sign and found == 0 and abs(number) > ties.ROUNDING:
         return math.copysign(10.0**place, number)
     return found + 0.0
 
@@ -70,11 +73,12 @@ def rounded(estimate: Estimate, decimals: int | None = None) -> Estimate:
         place = -1
     else:
         place = _last_place(estimate)
-    numbers = [estimate.value, *estimate.interval]
-    lower, upper = (None if x is None else _at_place(x, place) for x in estimate.interval)
-    value = _at_place(estimate.value, place)
-    if estimate.unit == POINTS:  # a difference of next to nothing is none
-        value = round(estimate.value, -place) + 0.0
+    if estimate.unit == PER_CENT and 0 < estimate.value < 10.0**place:  # a few in many thousands are not none
+        place = first_place(estimate.value)
+    numbers = (estimate.value, *estimate.interval)
+    is_difference = estimate.unit in (POINTS, "")  # whether a limit is above zero is then a verdict
+    lower, upper = (None if x is None else _at_place(x, place, keep_sign=is_difference) for x in numbers[1:])
+    value = _at_place(estimate.value, place, keep_sign=estimate.unit == PER_100)
     pairs = zip(numbers, (value, lower, upper), strict=True)
     raised = frozenset(new for old, new in pairs if old is not None and new is not None and new > old)
     return Rounded(
@@ -94,7 +98,10 @@ def with_coarse_limits(estimate: Estimate) -> Estimate:
     shown = rounded(estimate, 0)
     if estimate.lower is None or estimate.upper is None:
         return shown
-    lower, upper = COARSE * math.floor(estimate.lower / COARSE), COARSE * math.ceil(estimate.upper / COARSE)
+    lower, upper = (
+        COARSE * math.floor(round(estimate.lower / COARSE, 8)),
+        COARSE * math.ceil(round(estimate.upper / COARSE, 8)),
+    )
     if estimate.unit == POINTS and lower == 0 < estimate.lower:
         lower = 1
     if estimate.unit == POINTS and upper == 0 > estimate.upper:

@@ -14,6 +14,7 @@ from ..enumeration import Enumeration, disclosed_figures
 from ..national import NationalSize
 from ..result import Rows
 from ..sites import SiteSizes
+from .rounding import first_place, rounded
 from .sending import bound, has_few_on_a_side, is_sensitive
 from .view import View, without_skip_counts
 
@@ -42,9 +43,7 @@ def sites_to_send(result: SiteSizes, view: View) -> SiteSizes:
             view.hide(row.estimate, result.best[row.site], result.medians[row.site])
         elif (row.site, row.method) not in of_survey:
             view.keep(row.estimate, row.bounded)
-    shown = view.of(
-        replace(result, comparison=result.comparison[: 0 if secret else None].round(0), own_rows={})
-    )
+    shown = view.of(replace(result, comparison=result.comparison[: 0 if secret else None], own_rows={}))
     shown = replace(shown, secret=result.secret | {site for site, _ in secret})
     shown = replace(shown, own_rows=_rows(result.own_rows, view))
     view.put(result, shown)
@@ -67,6 +66,8 @@ def national_to_send(result: NationalSize, view: View) -> NationalSize:
     if at_sites is result.at_sites:
         view.keep(result, *result.rows.values())
         return result
+    # With a third digit, its share of the country's women is the analyst's.
+    view.put(result.size, rounded(result.size, min(2 - first_place(result.size.value), 0)))
     places, secret = result.hotspots, at_sites.secret - result.at_sites.secret
     if places:
         sizes, strata = places.sizes, places.strata
@@ -81,9 +82,7 @@ def national_to_send(result: NationalSize, view: View) -> NationalSize:
         places = replace(
             places,
             sizes=sizes.assign(size=_two_digits(sizes["size"])),
-            strata=strata.assign(
-                size=_two_digits(strata["size"]), prevalence=_two_digits(strata["prevalence"])
-            ),
+            strata=strata.assign(size=_two_digits(strata["size"])),
             changes=changes.round(0),
         )
     for (quantity, _, _), row in result.own_rows.items():

@@ -19,7 +19,8 @@ from ..shares import SurveyShares
 from ..sites import SiteSizes
 from . import Withheld
 from .brief import brief_to_send
-from .incidence import by_age_to_send, recency_to_send
+from .by_age import by_age_to_send
+from .recency import recency_to_send
 from .rounding import Rounded
 from .sending import Bound
 from .sizes import local_to_send, national_to_send, sites_to_send
