@@ -216,10 +216,8 @@ def cascade(
             overall[step] = tables.statistic(chained, j, secrecies[name], name * 2)
     suppression = None
     if loads.notna().any():
-        name, measured = (
-            ("viral_suppression", ""),
-            Shares.of(tables.hiv_replicates, loads.to_numpy(float)[:, None]),
-        )
+        name = "viral_suppression", ""
+        measured = Shares.of(tables.hiv_replicates, loads.to_numpy(float)[:, None])
         suppression = tables.statistic(measured, 0, secrecies[name], name * 2)
     if _differs_by_round(women):
         for found in (*steps.values(), *overall.values()):
@@ -262,9 +260,8 @@ def cascade(
                 "The cascade rests on the women's own word, for want of a readable `arv_detected` or `viral_load`.",
             )
         )
-    ledger.checks += (
-        notes.checks if EVERYONE not in tables.hiv[0].hidden and women["hiv"].sum() >= SMALL else []
-    )
+    if EVERYONE not in tables.hiv[0].hidden and hiv.sum() >= SMALL:
+        ledger.checks += notes.checks
     return Cascade(
         steps,
         overall,

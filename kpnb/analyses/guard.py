@@ -155,9 +155,8 @@ class Guard:
                 few |= sending.has_few_on_a_side(
                     counts[:, 1:], or_none=known_group or rule == Rule.FEW_OR_NONE
                 )
-            if (
-                known_group and self.is_weighted
-            ):  # a count beside a small group's share tells much more than either
+            if known_group and self.is_weighted:
+                # A count beside a small group's share tells much more than either.
                 few |= (asked[:, 1] > 0) & (asked[:, 1] < (sending.DECIMAL_FROM if counted else SMALL_GROUP))
             if rule == Rule.TRACEABLE:
                 few[~few] = self._standing_out(groups[~few], code, width, known=known_group)

@@ -81,10 +81,10 @@ class SurveyShares(Analysis):
     drop_seeds: bool
     n_boot: int
     shared_replicates: int  # those behind subgroups, numbers, the cascade and every difference
-    left_out: list[str]  # the small sites that count in nothing that is sent
-    hides_hiv: bool  # HIV prevalence is withheld in some whole site or round
-    order_checks: list[str]  # the cautions of `from_order`
-    under_sending_rules: Callable[[], "SurveyShares"]  # the same tables, for `disclosure.to_send`
+    left_out: Sequence[str] = ()  # the small sites that count in nothing that is sent
+    hides_hiv: bool = False  # HIV prevalence is withheld in some whole site or round
+    order_checks: Sequence[str] = ()  # the cautions of `from_order`
+    under_sending_rules: Callable[[], "SurveyShares"] | None = None  # for `disclosure.to_send`
 
     @property
     def latest(self) -> str:

@@ -51,9 +51,9 @@ class Table:
     unasked: set[str] = field(default_factory=set)  # columns that were looked for although nobody named them
     unread: set[str] = field(default_factory=set)  # those of them that are there, but could not be read
     discreet: bool = False  # names that too few people hold have been taken off
-    skips_withheld: bool = False  # its rows that skipped a question are not counted
     example: str = ""  # its name in `data/`, if it stands in for a file that the user did not give
     joined_to: int = 0  # for a joined file, the women of the survey, of every round
+    skips_withheld: bool = False  # its rows that skipped a question are not counted
 
     @property
     def checksum(self) -> str:

@@ -57,6 +57,7 @@ def test_the_closing_exercise(app):
     solutions = " ".join(out["data"]["text/plain"] for cell in cells for out in cell.get("outputs", []))
     steps = " ".join(cell.source for cell in cells if cell.source.startswith("## Step"))
     wanted = {*RANGE.findall(solutions), *re.findall(r"\*\*(.+?)\*\*", steps)}
+    wanted.add(re.search(r"says only that it is (under \d+)", solutions)[1])
     assert len(wanted) > 25 and {words for words in wanted if words not in seen} == set()
 
 

@@ -16,6 +16,10 @@ def test_a_report(page, tmp_path):
     page.goto((tmp_path / "out/report.html").as_uri())
     check_charts(page)
     expect(page.locator(".kpnb-live").first).to_contain_text("</script>")
+    # The sliders reweight women, so they stay with the analyst.
+    expect(page.locator(".kpnb-sliders")).to_have_count(0)
+    page.goto((tmp_path / "out/private/checks.html").as_uri())
+    check_charts(page)
     assert "paper" not in page.locator(".kpnb-sliders").inner_text()
     page.emulate_media(media="print")
     expect(page.locator(".kpnb-figure img").first).to_be_visible()

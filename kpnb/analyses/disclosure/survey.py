@@ -8,6 +8,7 @@ from .view import View, without_skip_counts
 
 def survey_to_send(result: SurveyShares, view: View) -> SurveyShares:
     """The tables are made again under the stricter rules, from the same replicates. SS-PSE is only rounded."""
+    assert result.under_sending_rules
     again = result.under_sending_rules()
     from_order = {name: row for name, row in result.own_rows.items() if "sspse" in name[0]}
     again = replace(
