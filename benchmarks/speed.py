@@ -435,7 +435,8 @@ PARTS = {
 
 
 def on_the_page():
-    lines = (root() / "docs/performance.md").read_text("utf-8").splitlines()
+    page = (root() / "docs/performance.md").read_text("utf-8")
+    lines = page.partition("<!-- /measured -->")[0].splitlines()
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|")][2:]
 
 

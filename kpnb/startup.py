@@ -23,6 +23,8 @@ _SIGNS = {
     "”": '"',
 }
 
+M_MMAP_THRESHOLD = -3  # from glibc's malloc.h
+
 
 def _stand_in(error: UnicodeError) -> tuple[str, int]:
     """For a character that cannot be printed: a like sign, the letter without its accent, or else its code."""
@@ -60,4 +62,6 @@ def hand_back_memory() -> None:
     from IPython import get_ipython
 
     if sys.platform == "linux" and (shell := get_ipython()) and hasattr(ctypes.CDLL(None), "malloc_trim"):
+        # glibc otherwise raises this threshold as it goes, and large arrays then leave holes that it cannot return.
+        ctypes.CDLL(None).mallopt(M_MMAP_THRESHOLD, 128 * 1024)
         shell.events.register("post_run_cell", lambda _: ctypes.CDLL(None).malloc_trim(0))
