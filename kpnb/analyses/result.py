@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -88,6 +89,11 @@ class Analysis:
     own_files: tuple[Table, ...]
     parts: tuple["Analysis", ...]
     is_to_send: bool = False
+
+    @cached_property
+    def made_from_it(self) -> dict[Any, Any]:
+        """Its rounded view and its written sections. They are kept here so that they leave memory when it does."""
+        return {}
 
     @property
     def leading(self) -> list[Result]:

@@ -6,7 +6,6 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
-from weakref import WeakKeyDictionary
 
 from IPython import display as notebook
 
@@ -88,16 +87,20 @@ def titled(title: str) -> str:
 
 def section(write: Callable[Concatenate[A, P], None]) -> Callable[Concatenate[A, P], Section]:
     """Make a function that shows a result return what it shows. The notebook and the report share one copy."""
-    written: WeakKeyDictionary[Analysis, dict[Any, Section]] = WeakKeyDictionary()
 
     @wraps(write)
     def collect(result: A, /, *args: P.args, **options: P.kwargs) -> Section:
-        own = written.setdefault(result, {})
-        key = (catalogue(), args, *((name, value) for name, value in options.items() if value is not None))
-        if key not in own:
+        written: dict[Any, Section] = result.made_from_it
+        key = (
+            write,
+            catalogue(),
+            args,
+            *((name, value) for name, value in options.items() if value is not None),
+        )
+        if key not in written:
             with gathered(simulated=result.simulated, to_send=result.is_to_send) as found:
                 write(result, *args, **options)
-            own[key] = found
-        return own[key]
+            written[key] = found
+        return written[key]
 
     return collect

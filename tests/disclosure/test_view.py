@@ -1,5 +1,6 @@
 """What may be sent is rounded, agrees with the analyst's results, and loses no more than it must."""
 
+import gc
 import json
 import re
 
@@ -15,7 +16,7 @@ from kpnb.analyses.disclosure.rounding import rounded
 from kpnb.analyses.disclosure.to_send import to_send
 from kpnb.display.questions.cells import unsigned
 from kpnb.methods import Estimate
-from tests.chapters import quick_run, run_cells
+from tests.chapters import quick, quick_run, run_cells
 
 OF_PARTICIPANTS = [
     "rds-survey",
@@ -182,3 +183,14 @@ def test_the_view_has_the_same_replicates_whatever_gave_the_random_numbers(write
         result = analyses.survey_shares(survey, n_boot=50, rng=rng)
         exact, sent = result.leading[0], to_send(result).leading[0]
         assert sent.interval == tuple(round(limit, 1) for limit in exact.interval) != exact.interval
+
+
+@pytest.mark.parametrize("name", OF_PARTICIPANTS)
+def test_a_finished_run_leaves_no_result_in_memory(name):
+    def results():
+        gc.collect()
+        return {thing for thing in gc.get_objects() if issubclass(type(thing), analyses.Analysis)}
+
+    earlier = results()
+    run_cells(name, **quick(name))
+    assert results() - earlier == set()

@@ -110,11 +110,12 @@ def _without_incidence(result: CountryBrief, hiv: SiteHiv) -> CountryBrief:
     rows = {name: row for name, row in result.own_rows.items() if name[0] not in rates}
     telling = {*hiv.incidence.cautions, *result.checks_of("without_incidence", "without_cascade")}
     nothing = SiteIncidence(None, Rates(), {RECENCY: Withheld(PER_100)}, {}, [], None, None)
+    shown = _without_rate(replace(result, own_rows=rows))
     return replace(
-        _without_rate(replace(result, own_rows=rows)),
+        shown,
         hiv=replace(hiv, incidence=nothing),
         missing=[name for name in result.missing if name not in ("incidence", "cascade")],
-        own_checks=tuple(c for c in _without_rate(result).own_checks if c not in telling),
+        own_checks=tuple(c for c in shown.own_checks if c not in telling),
     )
 
 

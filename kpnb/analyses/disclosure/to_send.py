@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
 
 from kpnb.language import catalogue
 from kpnb.methods.estimate import PEOPLE, PER_CENT, Estimate
@@ -40,7 +39,6 @@ _VIEWS: dict[type, Callable[[Any, View], Any]] = {
     CountryBrief: brief_to_send,
     Robustness: lambda result, view: result,  # a programme model has no participants
 }
-_made: WeakKeyDictionary[Analysis, dict[object, Any]] = WeakKeyDictionary()
 
 
 def to_send(result: A) -> A:
@@ -51,12 +49,13 @@ def to_send(result: A) -> A:
     """
     if result.is_to_send:
         return result
-    if catalogue() not in _made.get(result, {}):  # its cautions are worded as it is made
+    key = to_send, catalogue()  # its cautions are worded as it is made
+    if key not in result.made_from_it:
         shown = _VIEWS[type(result)](result, View())
         if shown is result:
             return result
-        _made.setdefault(result, {})[catalogue()] = replace(shown, is_to_send=True)
-    found: A = _made[result][catalogue()]
+        result.made_from_it[key] = replace(shown, is_to_send=True)
+    found: A = result.made_from_it[key]
     return found
 
 
