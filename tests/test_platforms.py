@@ -1,9 +1,14 @@
 """The pins install, with no compiler, wherever the README says that they do. These tests ask the package index."""
 
+import os
 import re
+import subprocess
+import sys
 import zipfile
+from pathlib import Path
 
 import pytest
+import uv
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -38,6 +43,39 @@ def test_the_readme_names_what_is_tested():
     assert re.split(", | and ", systems) == list(SYSTEMS)
     allowed = wheels.pythons()  # from `requires-python`
     assert (lowest, highest) == (next(iter(allowed.values())), list(allowed)[-1])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads a new shell's PATH from bash's own files")
+def test_the_readme_installs_with_the_python_at_hand_and_a_new_shell_finds_the_command(tmp_path):
+    lines = re.search(
+        r"```text\n(uv tool install.*?)```", (root() / "README.md").read_text("utf-8"), re.DOTALL
+    )[1]
+    for page in ("docs/installing.md", "chapters/en-francais.md", ".github/workflows/systems.yml"):
+        assert lines.splitlines()[0] in (root() / page).read_text("utf-8")
+    (programs := tmp_path / "programs").mkdir()
+    (programs / "uv").symlink_to(uv.find_uv_bin())
+    (programs / "python3").symlink_to(Path(sys.executable).resolve())
+    laptop = {
+        name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "VIRTUAL_"))
+    } | {
+        "HOME": str(tmp_path),
+        "SHELL": "/bin/bash",
+        "PATH": f"{programs}:/usr/bin:/bin",
+        "UV_PYTHON_DOWNLOADS": "never",
+        "UV_CACHE_DIR": wheels.tool("uv", "cache", "dir").strip(),
+    }
+
+    def typed(*arguments, cwd):
+        return subprocess.run(
+            ["bash", *arguments], env=laptop, cwd=cwd, capture_output=True, encoding="utf-8"
+        )
+
+    installed = typed("-ec", lines, cwd=root())
+    if "Failed to fetch" in installed.stderr:
+        unavailable("the package index cannot be reached")
+    assert installed.returncode == 0, installed.stderr
+    assert "not found" in typed("-c", "kpnb list", cwd=tmp_path).stderr  # in the terminal that was open
+    assert "rds-survey" in typed("-lc", "kpnb list", cwd=tmp_path).stdout
 
 
 @pytest.mark.parametrize("python", wheels.pythons().values())

@@ -31,7 +31,7 @@ jobs:
       - run: python -m pip install -c constraints.txt -e ".[test]"
       - name: Install as a user does, and make a report
         run: |
-          UV_TOOL_BIN_DIR="$RUNNER_TEMP/bin" uv tool install --python 3.13 -c constraints.txt .
+          UV_TOOL_BIN_DIR="$RUNNER_TEMP/bin" uv tool install --python ">=3.11.5,<3.15" -c constraints.txt .
           cd "$RUNNER_TEMP"
           bin/kpnb run rds-survey
       - run: python -m pytest -n 2

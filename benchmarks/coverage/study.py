@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from . import briefs, countries, counts, districts, order, plans, sizes, surveys, tables
+from . import ages, briefs, countries, counts, districts, order, plans, sizes, surveys, tables
 
 SEED = 2026
 MOST_BIAS, KIND_COVERAGE, HARD_COVERAGE = 5, (93, 98), 90
@@ -22,6 +22,7 @@ LEADING = {
     "Multiplier, P from the survey": True,
     "Two clocks": False,
     "Constant hazard by age": False,
+    "Mean hazard from a table": False,
     "Recency, weighted": True,
     "Recency from counts, score": False,
     "Multiplier, delta": False,
@@ -84,6 +85,7 @@ class Study:
 STUDIES = {
     "surveys": Study("RDS surveys", surveys.study, surveys.KIND, surveys.HARD, surveys.BEYOND),
     "tables": Study("A survey's tables", tables.study, tables.KIND, tables.HARD, tables.BEYOND),
+    "ages": Study("Prevalence tables by age", ages.study, ages.KIND, ages.HARD),
     "national": Study(
         "National sizes", sizes.national, sizes.KIND_NATIONS, sizes.HARD_NATIONS, sizes.BEYOND_NATIONS
     ),

@@ -93,6 +93,14 @@ class AgeIncidence(Analysis):
         """Whether the estimate for all bands lies outside theirs, as it can, since each is fitted alone."""
         return clocks.lies_outside(self.best[self.headline[0]], map(self.best.get, self.clocks[0].bands))
 
+    def hazard_falls(self, band: str) -> bool | None:
+        """Whether the best estimate in a band is the mean of a hazard that falls, or rises. `None` if it is constant."""
+        if estimate := self.best[band]:
+            for caution in estimate.cautions:
+                if isinstance(caution, Caution) and caution.key == "hazard_changes":
+                    return bool(caution.values["falls"])
+        return None
+
     @property
     def leading(self) -> list[Result]:
         """The incidence in sex work, or else that in the bands of the headline."""

@@ -113,7 +113,7 @@ def _clock(
         return secret.by_band(found, unit)
 
     def hazard(table: pd.DataFrame, band: Band) -> Estimate | None:
-        return methods.constant_hazard(for_band(table, band, slope=True), band)
+        return methods.mean_hazard(for_band(table, band, slope=True), band)
 
     def prevalence(table: pd.DataFrame, band: Band) -> Estimate | None:
         return methods.band_prevalence(for_band(table, band, slope=False), band, weight=weight)

@@ -10,7 +10,8 @@ from kpnb.methods.markov.scenarios import TOGETHER
 from .disclosure import RARE, UNNAMED
 from .records import HIDDEN
 
-_STAND_INS = {RARE, UNNAMED, HIDDEN, NO_SITE, NO_TYPE}
+SURVEYED = mark("the site surveyed")  # where no file names it
+_STAND_INS = {RARE, UNNAMED, HIDDEN, NO_SITE, NO_TYPE, SURVEYED}
 # A reader turns `1`, `oui` and `Y` into these.
 _ANSWERS = {mark("yes"), mark("no"), mark("positive"), mark("negative")}
 _SCENARIOS = {  # those that the book supplies

@@ -17,7 +17,7 @@ from kpnb.methods.markov.choice import cost_per_effect
 from kpnb.methods.markov.draws import DRAWN, Batches, influence, summarise
 from kpnb.methods.markov.economics import Gain
 from kpnb.methods.markov.parameters import EVERYONE, NO_PREP
-from kpnb.methods.markov.prep import prep_terms
+from kpnb.methods.markov.prep import PRODUCTS, prep_terms
 from kpnb.methods.markov.scenarios import effects_against, shifted
 
 from . import reconstruction, worth
@@ -132,6 +132,16 @@ class Programme(Analysis):
             {who: markov.yearly_estimates(runs[own], "incidence", who) for who in ("fsw", "clients")}
             for own in moved
         ]
+
+    def averted_with_protection(self, share: float) -> Estimate:
+        """The infections that the plan's PrEP averts, if it gives this share of the protection in each draw."""
+        draws, efficacy = self.fit.draws, PRODUCTS[self.levers.prep_product]
+        protection = np.minimum(share * self.terms["prep_efficacy"], 1)
+        weaker = replace(draws, parameters=draws.parameters | {efficacy: protection})
+        plan = replace(self.levers, prep_effectiveness=None)
+        without = replace(plan, prep_final_coverage=0)
+        runs = Batches(weaker, [without, plan])
+        return summarise((runs[without].infections - runs[plan].infections)[-1].sum(axis=0), PEOPLE)
 
     def averted_if_each(self, settings: Sequence[Mapping[str, Any]]) -> list[tuple[Estimate, Estimate]]:
         """For each setting: the infections averted against doing nothing more, and against the present plan."""

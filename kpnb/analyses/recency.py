@@ -25,6 +25,9 @@ PREFERENCE = (3, 4, 2)
 ALREADY_ADJUSTED = 145  # the MDRI of Kassanjee et al. 2022
 
 
+METHOD_4_AGES = 20, 30  # those to which Kassanjee et al. 2022 keep it
+
+
 @dataclass(frozen=True)
 class AgeSettings:
     """What Methods 1 and 4 assume. The fields are parameters of `south-africa-incidence`."""
@@ -267,6 +270,16 @@ def check_inputs(
                 Weight.BIAS,
                 "Method 4 mixes years in sex work with years before it, so it runs low if risk was lower before. "
                 "With the column age_first_sold, zimbabwe-incidence can tell the two apart.",
+            )
+        )
+    if at_age and not METHOD_4_AGES[0] <= at_age.settings.reference_age <= METHOD_4_AGES[1]:
+        ledger.checks.append(
+            Caution(
+                "method_4_age",
+                Weight.BIAS if lead == 4 else Weight.NOTE,
+                "Method 4's authors kept it to ages {first} to {last}, because its trend and attrition are so uncertain. Set `reference_age` within those ages.",
+                first=METHOD_4_AGES[0],
+                last=METHOD_4_AGES[1],
             )
         )
     if at_age:

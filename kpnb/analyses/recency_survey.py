@@ -18,6 +18,7 @@ from kpnb.methods.incidence.recency import MANY_RECENT
 from . import disclosure, records, secrets, weighting
 from .disclosure import SMALL, Result, Withheld, conceal
 from .recency import (
+    METHOD_4_AGES,
     AgeSettings,
     AtAge,
     ByAge,
@@ -38,7 +39,7 @@ NEEDS = {
     2: mark("Method 2 needs the column days_since_negative_test, with tests inside the look-back window."),
     1: mark("Methods 1 and 4 need the column age, with women with and without HIV around reference_age."),
 }
-OLDEST = {3: 40, 4: 30}  # each method is drawn from age 20 to this age
+OLDEST = {3: 40, 4: METHOD_4_AGES[1]}  # each method is drawn from age 20 to this age
 
 
 def _check_design(table: Table, weights: str, ledger: Ledger) -> None:

@@ -1,5 +1,6 @@
 """A site's estimates, from the table of sites, from capture histories and from the order of a survey."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -8,6 +9,8 @@ from kpnb import methods
 from kpnb.cautions import Caution, Weight
 from kpnb.errors import NoAnswer
 from kpnb.inputs.french import choice
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import SiteSize
 from kpnb.methods.estimate import PEOPLE
@@ -15,6 +18,7 @@ from kpnb.methods.size.site_sizes import SURVEY
 
 from . import lists, ordered
 from .disclosure import SMALL, Result, Withheld, conceal, exposed
+from .labels import SURVEYED
 from .result import Ledger
 
 LISTS = "lists"  # the source of a size from capture histories
@@ -48,6 +52,30 @@ def _labels(table: pd.DataFrame) -> pd.Series:
         .where(alike.transform("nunique") == size, (alike.cumcount() + 1).astype(str))
         .where(size > 1, "")
     )
+
+
+def with_service_count(
+    sites: pd.DataFrame, survey: Table, count: float | Mapping[str, float]
+) -> pd.DataFrame:
+    """The table of sites, with a service multiplier's row for each typed count. The survey will give its P."""
+    if "used_service" not in survey.frame:
+        raise InputError(
+            tr(
+                "{file} has no column `used_service`, which says whether each woman used the service that was counted. Say which it is with `columns: {{used_service: YOUR_NAME}}`.",
+                file=survey.path.name,
+            )
+        )
+    if not isinstance(count, Mapping):
+        named = survey.frame.get("site", sites["site"]).unique()
+        if len(named) > 1:
+            raise InputError(
+                tr(
+                    "There are several sites, so `service_count` must name each one that it is for, such as {{North: 300}}."
+                )
+            )
+        count = {named[0] if len(named) else SURVEYED: count}
+    typed = pd.DataFrame({"site": list(count), "method": "service", "m": map(float, count.values())})
+    return pd.concat([sites, typed], ignore_index=True) if len(sites) else typed
 
 
 @dataclass

@@ -10,6 +10,7 @@ from kpnb.cautions import Caution, Weight, key_of, without
 from kpnb.errors import Refusal
 from kpnb.inputs import questions
 from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.parameters import check_combination
 from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import Estimate, SiteSize
@@ -20,7 +21,7 @@ from kpnb.methods.size.site_sizes import SURVEY
 from . import lists, ordered, records, weighting
 from .disclosure import SMALL, Result, Withheld, conceal
 from .result import Analysis, Ledger
-from .site_rows import LISTS, Gathered
+from .site_rows import LISTS, Gathered, with_service_count
 from .site_rows import SiteRow as SiteRow
 
 MULTIPLIERS = ("service", "object", "event")
@@ -162,6 +163,7 @@ def size_at_sites(
     sites: Table | None,
     survey: Table | None = None,
     *,
+    service_count: float | Mapping[str, float] | None = None,
     captures: Table | None = None,
     prior_size: ordered.PriorSize = None,
     weights: str = "rds-ii",
@@ -176,16 +178,21 @@ def size_at_sites(
 
     A survey, read with `question="size"`, gives its shares to the multipliers that have none. With `prior_size`,
     and read with `ordered=True`, it also gives SS-PSE. `captures` gives each of its sites a size.
+    `service_count` stands for a service multiplier's row: a number for the only site, or one for each.
     """
     table = sites.frame if sites else pd.DataFrame(columns=["site", "method"])
     files, ledger, named = [sites] if sites else [], Ledger(), list(table["site"])
     found, people = Gathered(ledger), None
+    check_combination({"service_count": service_count, "survey": survey})
     if survey:
         questions.check(survey, "size", weights)
         survey, renamed = records.working_copy(survey, public=set(named))
         files.append(survey)
         weighting.note_gaps(survey, weights)
         people, prior_size = survey.frame, records.for_sites(prior_size, renamed)
+        if service_count is not None:
+            table = with_service_count(table, survey, records.for_sites(service_count, renamed))
+            named = list(table["site"])
         table = methods.fill_p_from_survey(table, people, weights=weights, n_boot=n_boot, rng=rng)
     used = "asked" in table and table["asked"].notna().any()
     if survey and used:

@@ -32,7 +32,17 @@ class Steps:
         template = Saver(tr("Download the template"), WORKBOOK, self.template)
         offers = box("row", button(tr("Try the practice data"), self.practise), template, self.panel.loader)
         self._reuse = box("row")
-        self.box = box("column", about, offers, self._reuse, self.panel.inputs)
+        detours = [
+            button(tr(words), partial(choose, other)) for other, words in QUESTIONS[name].detours.items()
+        ]
+        self.box = box(
+            "column",
+            about,
+            *[box("row", detour) for detour in detours],
+            offers,
+            self._reuse,
+            self.panel.inputs,
+        )
 
     def offer_files(self, others: Iterable["Steps"]) -> None:
         """If she has given no file here, offer those that she gave for the first of the other questions to have any."""

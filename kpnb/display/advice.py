@@ -429,10 +429,17 @@ _ADVICE: dict[str, tuple[str, str, str]] = {
     ),
     "late_entry": (
         mark("The answer mixes women's years in sex work with their years before it."),
-        mark("So it is probably too low, perhaps by half or more, for women who sell sex now."),
+        mark(
+            "If their risk was lower before, it is too low for women who sell sex now, perhaps by half or more."
+        ),
         mark(
             "Treat it as a minimum. A better figure needs each woman's age when she first sold sex, from enough women."
         ),
+    ),
+    "method_4_age": (
+        mark("The answer is for an age at which its method has not been tried."),
+        _EITHER,
+        mark("Choose an age from {first} to {last}, and make the report again."),
     ),
     "jump_at_entry": (
         mark(

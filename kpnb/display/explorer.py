@@ -75,6 +75,7 @@ class Explorer:
 
     `point` is what the chart shows, and `question` what to try. `sentence` moves with the dials: it
     takes each by name, and two results (or ends of lines) as `{first}` and `{second}`. `{name}` is the first's label.
+    A sentence that names the `{highest}` result has that one first.
     """
 
     compute: Callable[..., Mapping[str, Any]]
@@ -143,6 +144,8 @@ class Explorer:
     def say(self, values: Mapping[str, float], results: Mapping[str, Any]) -> str:
         """What `compute` gave at these values, in a sentence."""
         ends, began = self._ends(results), self._ends(self._at_start)
+        if "{highest}" in self.sentence:
+            return self._say_highest(values, results)
         if not (self.sentence and ends and all(ends)):
             return self.headline(self.tidy(results))
         if ends[0].value <= 0 and any(weight_of(note) == Weight.GRAVE for note in ends[0].cautions):
@@ -159,6 +162,11 @@ class Explorer:
             else mark("Before you moved a slider, it was {first}.")
         )
         return f"{sentence} {tr(before, **_two(began))}"
+
+    def _say_highest(self, values: Mapping[str, float], results: Mapping[str, Estimate]) -> str:
+        name = max(results, key=lambda label: results[label].value)
+        shown = {dial: self.dials[dial].shown(value) for dial, value in values.items()}
+        return tr(self.sentence, highest=name, first=_spoken(results[name]), **shown)
 
     def sliders(self, *names: str) -> None:
         """Show the chart with sliders for the named dials, or for all of them.

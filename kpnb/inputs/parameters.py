@@ -261,7 +261,7 @@ _GROUPS: list[tuple[Rule, str]] = [
             mark("It must be a number of people, or one for each site such as {{North: 1200}}."),
             _one_or_each(_PEOPLE.convert),
         ),
-        "female_population prior_size",
+        "female_population prior_size service_count",
     ),
     (
         Rule(
@@ -481,11 +481,16 @@ def check_combination(values: Mapping[str, Any]) -> None:
         raise InputError(
             tr("`prior_size` is for a size from the order of a survey, so it needs `survey` too.")
         )
+    if "service_count" in given and "survey" not in given:
+        raise InputError(
+            tr("`service_count` needs `survey` too, for the share of women who used that service.")
+        )
+    studies = {"sites", "service_count", "captures", "prior_size"}
     sizes_only = "sites" in values and "workbook" not in values  # a brief does what it can without them
-    if sizes_only and not given & {"sites", "captures", "prior_size"} and given & {"frame", "survey"}:
+    if sizes_only and not given & studies and given & {"frame", "survey"}:
         raise InputError(
             tr(
-                "`frame` and `survey` need `sites` too: the table with one row for each site and method. Or give `captures` or `prior_size`."
+                "`frame` and `survey` need `sites` too: the table with one row for each site and method. Or give `service_count`, `captures` or `prior_size`."
             )
         )
     if {"survey", "prevalence"} <= given:

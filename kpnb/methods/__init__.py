@@ -31,6 +31,7 @@ from .incidence.age_prevalence import (
     with_overall,
     yearly_prevalence,
 )
+from .incidence.hazard_change import HazardChange, hazard_change, mean_hazard
 from .incidence.recency import (
     Assay,
     RecencyCounts,
@@ -158,6 +159,9 @@ __all__ = [
     "compare_methods",
     "consensus",
     "constant_hazard",
+    "HazardChange",
+    "hazard_change",
+    "mean_hazard",
     "convergence",
     "curve_prevalence",
     "describe_enumeration",

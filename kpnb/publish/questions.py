@@ -1,19 +1,23 @@
 """The question that each chapter answers, and what it asks for first. It loads no analysis."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from kpnb.language import mark
 
 
 @dataclass(frozen=True)
 class Question:
-    """`first` names the inputs and settings that are in sight. `survey` is what a survey is read for."""
+    """`first` names the inputs and settings that are in sight. `survey` is what a survey is read for.
+
+    `detours` leads data that belong to another question there: its chapter, and the words of the button.
+    """
 
     asks: str
     needs: str
     first: Sequence[str]
     survey: str = ""
+    detours: Mapping[str, str] = field(default_factory=dict)
 
 
 QUESTIONS = {
@@ -26,16 +30,19 @@ QUESTIONS = {
         "shares",
     ),
     "manicaland-guidelines": Question(
-        mark("How many women are there in one place?"),
+        mark("How many women are there in one place? From lists or a map"),
         mark(
             "From lists of women met, an enumeration, a map of venues or a household survey. One is enough."
         ),
         ["workbook", "captures", "enumeration", "venues", "household"],
+        detours={"national-pse": mark("I have a clinic's count and a survey")},
     ),
     "national-pse": Question(
-        mark("How many are there in the country?"),
-        mark("From size studies at some sites. A national figure also needs the list of all hotspots."),
-        ["workbook", "sites", "frame", "survey", "hotspot_share", "hide_site_names"],
+        mark("How many are there in the country? Or in one town, from a clinic's count"),
+        mark(
+            "For one town, upload its survey and type the clinic's count. For a country, upload the sites' studies and the list of all hotspots."
+        ),
+        ["workbook", "survey", "service_count", "sites", "frame", "hotspot_share", "hide_site_names"],
         "size",
     ),
     "zimbabwe-incidence": Question(

@@ -253,7 +253,7 @@ class Run:
         for name, value in self.parameters.items():
             if files := [self._file_name(path) for path in paths_in(name, value)]:
                 shown[name] = files if len(files) > 1 else files[0]
-        for name in {"population_size", "prior_size"} & set(shown):
+        for name in {"population_size", "prior_size", "service_count"} & set(shown):
             shown[name] = self.for_sites(shown[name], name)
         if isinstance(shown.get("female_population"), Mapping) and (
             shown["hide_site_names"] or self._renamed

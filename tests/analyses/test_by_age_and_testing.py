@@ -195,3 +195,10 @@ def test_a_small_band_of_recency_is_withheld_with_another_of_its_age_group(write
         RECENCY, survey=write(pd.concat([aged(), few]).to_csv(index=False)), by="age_group", n_boot=50
     ).results
     assert [found["recent_prevalence", "", band][0] for band in ("15-19", "20-24")] == [None, None]
+
+
+@pytest.mark.parametrize(("age", "cautioned"), [(20, False), (30, False), (35, True)])
+def test_method_4_is_cautioned_outside_the_papers_ages(age, cautioned):
+    path = data_file("practice/recency-survey.csv")
+    run = run_cells("south-africa-incidence", survey=path, reference_age=age, n_boot=50)
+    assert ("kept it to ages 20 to 30" in run.sent) == cautioned

@@ -358,3 +358,19 @@ def test_a_per_cent_typed_for_the_adults_fraction_gives_no_answer():
 def test_one_currency_may_be_written_in_the_cells(write, form):
     costs = inputs.read_costs(write(PRICES.format(*map(form.format, (70, 90.5, 12000)))))
     assert costs.frame["cost"].tolist() == [70, 90.5, 12000]
+
+
+def test_the_chapters_sliders_start_from_the_plans_own_range_and_name_the_best_buy():
+    unwanted = {"skip-execution", "case-study", "finish"}
+    fewer = {"n_draws": 100, "n_ensemble": 0, "n_simulations": 0}
+    variables, shown = execute_cells(chapters()["rwanda-markov"].path, unwanted, fewer)
+    result = variables["result"]
+    plan, whole, half = result.of("infections_averted"), *map(result.averted_with_protection, (1, 0.5))
+    assert (whole.value, *whole.interval) == pytest.approx((plan.value, *plan.interval))
+    assert half.value / whole.value == pytest.approx(0.5, abs=0.02)  # the effect is nearly proportional
+    specs = (spec for bundle in shown for spec in bundle.values() if isinstance(spec, dict))
+    (said,) = (
+        spec["usermeta"]["sentences"] for spec in specs if "From what worth" in str(spec.get("usermeta"))
+    )
+    for worth, sentence in zip(range(0, 3001, 250), said, strict=True):
+        assert display.packages.NAMES[result.packages.likeliest(worth)[0]] in sentence

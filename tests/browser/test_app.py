@@ -74,7 +74,8 @@ def check_downloads(app, chapter, folder):
     word = docx.Document(io.BytesIO(fetch(app, "The report in Word")))
     assert any(lead in paragraph.text for paragraph in word.paragraphs)
     assert lead in fetch(app, "report.html").decode()
-    assert openpyxl.load_workbook(io.BytesIO(fetch(app, "The workbook")))["results"].max_row > 5
+    rows = openpyxl.load_workbook(io.BytesIO(fetch(app, "The workbook")))["results"].max_row - 1
+    assert rows == len(pd.read_csv(io.BytesIO(fetch(app, "results.csv")))) > 0
     assert app.locator(".kpnb-downloads a").first.get_attribute("download") == "to-send.zip"
     with zipfile.ZipFile(io.BytesIO(fetch(app, "to-send.zip"))) as archive:
         assert lead in archive.read("report.html").decode() and "results.csv" not in archive.namelist()
@@ -114,6 +115,22 @@ def test_one_place_from_a_messy_file(app, write, tmp_path):
     app.shows("rows read")
     answer(app, "sell sex")
     check_downloads(app, "manicaland-guidelines", tmp_path)
+
+
+def test_one_town_from_a_clinics_count_and_a_survey(app, write, tmp_path):
+    survey = pd.read_csv(data_file("practice/survey.csv")).query("site == 'Kestuvi'")
+    survey = survey.drop(columns="site").rename(columns={"used_service": "Q31 clinic"})
+    app.get_by_label("in one place").check()
+    press(app, "I have a clinic's count and a survey")
+    app.shows("For one town")
+    upload(app, "Upload the survey", write(survey.to_csv(index=False), "town.csv"))
+    app.shows("town.csv: ")
+    app.get_by_label("[service_count]").fill("650")
+    press(app, "Get the answer")
+    app.shows("No report was made")
+    pick(app, {"used the service": "Q31 clinic"})
+    answer(app, "women sell sex at the site surveyed")
+    check_downloads(app, "national-pse", tmp_path)
 
 
 def test_the_country_from_a_refused_file_and_then_its_correction(app, write, tmp_path):

@@ -2,6 +2,7 @@
 
 import re
 
+import nbformat
 import pandas as pd
 import pytest
 
@@ -9,6 +10,7 @@ from kpnb import analyses, inputs
 from kpnb.book import data_file, root
 from kpnb.inputs.sizes import ENUMERATION
 from kpnb.publish.catalogue import chapters
+from kpnb.publish.questions import QUESTIONS
 
 # The tables and the figures that each document has.
 HELD = {
@@ -54,4 +56,27 @@ def test_every_table_and_figure_is_accounted_for(study):
         for n in range(count)
     ]
     assert list(contents["item"][:-1]) == items and contents["note"].notna().all()
-    assert set(contents["status"]) <= {"rebuilt", "shown on simulated data", "left out"}
+    assert set(contents["status"]) <= {
+        "rebuilt",
+        "drawn from the text",
+        "shown on simulated data",
+        "left out",
+    }
+
+
+@pytest.mark.parametrize("name", [name for name, chapter in chapters().items() if chapter.study])
+def test_a_chapter_keeps_its_authors_conclusions_apart_from_ours(name):
+    cells = nbformat.read(chapters()[name].path, 4).cells
+    (cell,) = (cell for cell in cells if cell.source.startswith("## What the authors concluded"))
+    speakers = re.findall(r"^\*\*(They|We) ", cell.source, re.MULTILINE)
+    assert speakers[-1] == "We" and set(speakers[:-1]) == {"They"} and "**They advise**" in cell.source
+    assert "classroom" in cell.metadata.tags  # so a user's own notebook is without it
+
+
+def test_each_method_names_a_question_of_the_upload_page_and_a_layout():
+    page = (root() / "chapters/which-method.md").read_text("utf-8")
+    rows = [line for line in page.splitlines() if line.startswith("| ") and "| You have" not in line]
+    assert len(rows) > 20
+    for row in rows:
+        asked = re.search(r"\*\*(.+)\*\*<br>\[.+\]\(\.\./docs/preparing-data\.md#.+\) \|$", row)[1]
+        assert sum(question.asks.startswith(asked) for question in QUESTIONS.values()) == 1

@@ -31,7 +31,7 @@ def box(kind: str, *children: widgets.Widget) -> widgets.Box:
     return widgets.Box(children).add_class(f"kpnb-{kind}")
 
 
-def button(label: str, press: Callable[[], None], **options: Any) -> widgets.Button:
+def button(label: str, press: Callable[[], object], **options: Any) -> widgets.Button:
     """A button as wide as its label."""
     made = widgets.Button(description=label, **options)
     made.on_click(lambda _: press())

@@ -20,7 +20,7 @@ _WORDS = {
     "age": {
         "heading": mark("Age"),
         "source": mark(
-            "This comes from comparing ages, which mixes in years outside sex work, so it runs low. But if incidence has been falling, it can be too high for today."
+            "This comes from comparing ages, which mixes in years outside sex work, so it may run low. But if incidence has been falling, it can be too high for today."
         ),
         "band": mark("Ages {band}"),
         "x": mark("Age (years)"),
@@ -36,6 +36,8 @@ _WORDS = {
         "answer": mark(
             "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year."
         ),
+        "falls": mark("That is an average, and the rate seems to fall with age."),
+        "rises": mark("That is an average, and the rate seems to rise with age."),
     },
     "years_selling": {
         "heading": mark("Years of selling sex"),
@@ -54,6 +56,8 @@ _WORDS = {
         "answer": mark(
             "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year."
         ),
+        "falls": mark("That is an average, and the rate seems to fall over those years."),
+        "rises": mark("That is an average, and the rate seems to rise over those years."),
     },
 }
 _MODELS = {
@@ -92,7 +96,10 @@ def answer(result: AgeIncidence) -> Answer:
                 tr("{band}: {sentence}", band=_words(clock, "band", band=band), sentence=refusal)
             )
         else:
-            sentences.append(_words(clock, "answer", first=first, last=last, rate=rounding.plain(best[band])))
+            sentence = _words(clock, "answer", first=first, last=last, rate=rounding.plain(best[band]))
+            if (falls := result.hazard_falls(band)) is not None:
+                sentence += " " + _words(clock, "falls" if falls else "rises")
+            sentences.append(sentence)
     measured = any(rate and rate.value > 0 for rate in result.leading)
     if few := headline.few_with_hiv(clock.prevalence[result.headline[0]]):
         sentences.append(tr("{band}: {sentence}", band=_label(result, result.headline[0]), sentence=few))
@@ -252,10 +259,12 @@ def rates(result: AgeIncidence) -> None:
         text.cautions([women.entry])
     elif women.entry is not None:
         text.say(tr("The gap at entry is withheld, to protect a small group."))
+    elif 0 not in result.clocks[1].by_year:
+        text.say(tr("The gap at entry is not estimated. It needs five or more women in their first year."))
     else:
         text.say(
             tr(
-                "The gap at entry is not estimated. It needs the HIV prevalence of other women of the same age, and five or more women in their first year."
+                "The gap at entry is not estimated. It needs the HIV prevalence of other women of the same age."
             ),
             tr("Give that prevalence as `general_prevalence`.") * (not result.simulated),
         )
@@ -267,6 +276,12 @@ def odds_ratios(result: AgeIncidence) -> None:
     for clock in result.clocks:
         columns = {tr(_MODELS[ending]): own for ending, own in clock.odds.items()}
         text.estimates(columns, _words(clock, "odds"), rows=_words(clock, "heading"))
+    if any(result.clocks[-1].odds.get("_adjusted", {}).values()):
+        text.say(
+            tr(
+                "Read the ratio for years of selling sex, adjusted for age. If it is clearly above 1, risk is higher in sex work than before it, and the estimates by age run low. If its interval holds 1, these data do not show that."
+            )
+        )
     if any(ratio is None for clock in result.clocks for own in clock.odds.values() for ratio in own.values()):
         text.say(
             tr("Some odds ratios are missing, because the band has too few women or too little variation.")
@@ -336,7 +351,7 @@ def _why(result: AgeIncidence) -> list[str]:
     if result.by_two_clocks:
         return [
             tr(
-                "The two-clock fit leads. The estimates by age do not, because they mix in years outside sex work, and run low. Those by years of selling sex do not, because they mix women who started at different ages."
+                "The two-clock fit leads. The estimates by age do not, because they mix in years outside sex work, and run low if risk was lower then. Those by years of selling sex do not, because they mix women who started at different ages."
             )
         ]
     return [
@@ -415,6 +430,11 @@ def along_one_clock(result: AgeIncidence) -> list[str]:
         lines.append(
             tr(
                 "A constant hazard was fitted in each band by binomial likelihood, at effective sample sizes, with a 95% profile likelihood interval."
+            )
+        )
+        lines.append(
+            tr(
+                "Where Akaike's criterion preferred a hazard that changes once, the mean of the two hazards over women without HIV was given instead."
             )
         )
         if result.women and result.women.in_trees:

@@ -261,7 +261,7 @@ def methods(result: NationalSize) -> list[str]:
         )
         return [*sites.methods(result.at_sites), given]
     model = tr(
-        "The national size was estimated with a Bayesian hierarchical model of the log share of women who sell sex, with a slope on log population, and stratum and site effects. It was fitted to {measured} measured hotspots, and summed over the {listed} listed (strata: {strata}).",
+        "The national size was estimated with a Bayesian hierarchical model of the log share of women who sell sex, with a slope on log population, and stratum and site effects. It was fitted to the measured hotspots ({measured}), and summed over all those listed ({listed}; strata: {strata}).",
         measured=places.measured,
         listed=places.listed,
         strata=places.n_strata,

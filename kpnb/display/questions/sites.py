@@ -83,7 +83,9 @@ def answer(result: SiteSizes) -> Answer:
         studied(result),
         [
             how_many(result),
-            tr("There is no national figure, because no list of the country's hotspots was given."),
+            tr("There is no national figure, because no list of the country's hotspots was given.")
+            if len(result.best) > 1
+            else "",
             *planned(result),
         ],
         tr(
@@ -269,6 +271,14 @@ def all_checks(result: SiteSizes) -> list[tuple[str, Section]]:
         (
             tr("Everyone can be met at the venues"),
             tr("Capture-recapture and a census miss the hidden, and run low"),
+        ),
+        (
+            tr("Women who sell sex see themselves as sex workers"),
+            tr("The others seldom join a survey or use a service, so the size is too low"),
+        ),
+        (
+            tr("The count and the survey cover the same ages"),
+            tr("If only the count takes in girls under 18, the number of adults is too high"),
         ),
     ]
     if result.from_order:

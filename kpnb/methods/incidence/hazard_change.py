@@ -1,0 +1,135 @@
+"""Whether one hazard fits a whole band of years, and the band's mean hazard if it does not."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+
+from kpnb.cautions import Caution, Weight
+
+from ..estimate import Array, Estimate, Z, incidence_estimate
+from .age_incidence import MAX_HAZARD, constant_hazard, vague
+from .age_prevalence import Band, in_band
+
+SHORTEST = 4  # the fewest years on each side of a change
+AIC_PENALTY = 4  # two for the second hazard, and two for the year in which it begins
+AIC_CLOSE = 2  # a model within this of the best fits about as well
+TWO_HAZARDS = "mean of two hazards, approximate profile likelihood interval"
+
+
+@dataclass(frozen=True)
+class HazardChange:
+    """One hazard `before` a `year`, and another `after` it, on a prevalence curve with no step.
+
+    `mean` is their mean over the band's people without HIV. `gain` is the fall in deviance from one hazard to two.
+    """
+
+    year: int
+    before: Estimate
+    after: Estimate
+    mean: Estimate
+    gain: float
+
+    @property
+    def fits_better(self) -> bool:
+        """Whether Akaike's criterion prefers two hazards to one."""
+        return self.gain > AIC_PENALTY
+
+
+def _fit(terms: Array, positive: Array, negative: Array) -> tuple[Array, float]:
+    """The coefficients, all above zero, and the deviance of a cumulative hazard that is linear in `terms`."""
+    total = positive.sum() + negative.sum()
+
+    def loss(coefficients: Array) -> tuple[float, Array]:
+        hazard = terms @ coefficients
+        prevalence = -np.expm1(-hazard)
+        slope = (negative + positive * (1 - 1 / prevalence)) @ terms
+        return (negative @ hazard - positive @ np.log(prevalence)) / total, slope / total
+
+    count = terms.shape[1]
+    bounds, options = [(1e-7, MAX_HAZARD)] * count, {"ftol": 1e-14, "gtol": 1e-9}
+    best = minimize(loss, np.full(count, 0.05), jac=True, bounds=bounds, options=options)
+    return best.x, 2 * total * best.fun
+
+
+def _two_hazards(rows: pd.DataFrame, first: int, change: int) -> tuple[float, Array, Array]:
+    """The deviance; the hazards before and after a `change`, and their mean from year `first`; and their errors."""
+    years, size = rows["year"].to_numpy(), rows["effective"].to_numpy()
+    positive = size * rows["prevalence"].to_numpy()
+    terms = np.column_stack(
+        [np.ones(len(years)), np.minimum(years, change) - years[0], np.maximum(years - change, 0)]
+    )
+    coefficients, deviance = _fit(terms, positive, size - positive)
+    at_risk = size * np.exp(-terms @ coefficients)
+    # A fitted prevalence under one person's worth would claim more than these data can show.
+    prevalence = np.maximum(1 - at_risk / size, 1 / (size.sum() + 1))
+    covariance = np.linalg.pinv((terms.T * at_risk / prevalence) @ terms)
+    # The year of the change counts half to each side.
+    share_after = np.average(np.heaviside(years - change, 0.5), weights=at_risk * (years >= first))
+    contrasts = np.array([[0, 1, 0], [0, 0, 1], [0, 1 - share_after, share_after]])
+    before, after, mean = contrasts @ coefficients
+    variances = np.diag(contrasts @ covariance @ contrasts.T).copy()
+    variances[-1] += (
+        (after - before) ** 2 * share_after * (1 - share_after) / at_risk.sum()
+    )  # the share's own
+    return deviance, np.array([before, after, mean]), np.sqrt(variances)
+
+
+def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
+    """The best fit to a band with one change of hazard, by binomial likelihood at the effective sizes.
+
+    Every year with four or more on each side is tried. The intervals profile the likelihood over that year,
+    and take it as quadratic in the hazards. `None` if the band is too short, or its results are all alike.
+
+    >>> years = np.arange(17, 40)
+    >>> hazard = 0.1 + 0.08 * np.minimum(years - 17, 10) + 0.02 * np.maximum(years - 27, 0)
+    >>> table = pd.DataFrame({"year": years, "prevalence": 1 - np.exp(-hazard), "effective": 500})
+    >>> change = hazard_change(table, (18, 39))
+    >>> change.year, round(change.before.value, 2), round(change.after.value, 2)
+    (27, 8.0, 2.0)
+    """
+    rows = in_band(table, band, year_before=True)
+    years, size, prevalence = (rows[name].to_numpy() for name in ("year", "effective", "prevalence"))
+    candidates = years[SHORTEST:-SHORTEST]
+    if not len(candidates) or (prevalence == 0).all() or (prevalence[1:] == 1).all():
+        return None
+    fits = [_two_hazards(rows, band[0], year) for year in candidates]
+    deviances, rates, errors = (np.array(part) for part in zip(*fits, strict=True))
+    # Of fits that only rounding error tells apart, the earliest is taken.
+    best = int(np.argmax(deviances < deviances.min() + 1e-6))
+    slack = Z**2 - (deviances - deviances[best])
+    plausible = slack > 0
+    margins = errors[plausible] * np.sqrt(slack[plausible, None])
+    lowest, highest = (rates[plausible] - margins).min(axis=0), (rates[plausible] + margins).max(axis=0)
+    before, after, mean = (
+        incidence_estimate(round(rate, 6), lower, upper, TWO_HAZARDS, vague(lower, upper))
+        for rate, lower, upper in zip(rates[best], lowest, highest, strict=True)
+    )
+    straight = np.column_stack([np.ones(len(years)), years - years[0]])
+    _, one_hazard = _fit(straight, size * prevalence, size * (1 - prevalence))
+    return HazardChange(int(candidates[best]), before, after, mean, one_hazard - deviances[best])
+
+
+def mean_hazard(table: pd.DataFrame, band: Band) -> Estimate | None:
+    """The incidence among a band's people without HIV: `constant_hazard`, unless two hazards fit better.
+
+    It is then the mean of `hazard_change`, since one hazard gives too much weight to the middle of the band.
+    While one hazard fits nearly as well, the interval spans both fits'.
+    """
+    constant, change = constant_hazard(table, band), hazard_change(table, band)
+    if constant is None or change is None or not change.fits_better:
+        return constant
+    mean = change.mean
+    if change.gain < AIC_PENALTY + AIC_CLOSE:
+        lowers, uppers = zip(constant.interval, mean.interval, strict=True)
+        upper = None if None in uppers else max(limit or 0 for limit in uppers)
+        mean = replace(mean, lower=min(limit or 0 for limit in lowers), upper=upper)
+    caution = Caution(
+        "hazard_changes",
+        Weight.NOTE,
+        "Two hazards fit these years better than one, so this is their mean over the women without HIV. "
+        "Do not quote it for a part of the band: choose narrower bands for that.",
+        falls=change.after.value < change.before.value,
+    )
+    return mean.with_cautions(caution)

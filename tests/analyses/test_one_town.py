@@ -1,0 +1,67 @@
+"""A size from one clinic's count and a survey, with no table of sites and no list of hotspots."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from kpnb.errors import Refusal
+from tests.chapters import run_cells
+
+
+def town(site=None):
+    """Two hundred women with one network size, of whom a quarter went to the clinic."""
+    number = np.arange(200)
+    women = pd.DataFrame(
+        {
+            "id": number + 1,
+            "recruiter_id": np.where(number < 10, 0, (number - 10) // 2 + 1),
+            "network_size": 8,
+            "used_service": np.where(number % 4 == 1, "yes", "no"),
+        }
+    )
+    return women.assign(site=site) if site else women
+
+
+def run(write, women, **given):
+    return run_cells("national-pse", survey=write(women.to_csv(index=False)), n_boot=200, **given)
+
+
+@pytest.mark.parametrize(("site", "name"), [("Port Nord", "Port Nord"), (None, "the site surveyed")])
+def test_the_size_is_the_count_over_the_share(write, site, name):
+    typed = run(write, town(site), service_count="300")
+    assert typed.results["size_consensus", name, ""][0] == approx(300 / 0.25)
+    assert f"women sell sex at {name}" in typed.record["findings"][0]
+    assert "no list of the country" not in typed.sent
+
+
+def test_it_is_the_same_as_a_row_of_the_table_of_sites(write):
+    row = run(write, town("North"), sites=write("site,method,m\nNorth,service,300\n", "sites.csv"))
+    assert run(write, town("North"), service_count=300).results == row.results
+
+
+def test_it_joins_the_only_sites_other_estimates(write):
+    sites = write("site,method,estimate,lower,upper\nNorth,mapping,900,700,1200\n", "sites.csv")
+    results = run(write, town(), sites=sites, service_count=300).results
+    assert results["size_service", "North", ""][0] == approx(1200)
+    assert results["size_median", "North", ""][0] == approx((900 + 1200) / 2)
+
+
+def test_each_of_several_towns_takes_its_own_count_and_can_be_hidden(write):
+    both = pd.concat([town("Northby"), town("Southby")])
+    counts = {"northby": 300, "Southby": 100}
+    results = run(write, both, service_count=counts).results
+    assert [results["size_service", site, ""][0] for site in ("Northby", "Southby")] == approx([1200, 400])
+    hidden = run(write, both, service_count=counts, hide_site_names=True)
+    assert "orthby" not in hidden.text + str(hidden.record)
+    with pytest.raises(Refusal, match="must name each one"):
+        run(write, both, service_count=300)
+    with pytest.raises(Refusal, match="Eastby, which is not in the data"):
+        run(write, both, service_count={"Eastby": 300})
+
+
+def test_what_is_missing_is_named(write):
+    with pytest.raises(Refusal, match="`service_count` needs `survey`"):
+        run_cells("national-pse", service_count=300)
+    with pytest.raises(Refusal, match="no column `used_service`"):
+        run(write, town().drop(columns="used_service"), service_count=300)
