@@ -93,12 +93,12 @@ class AgeIncidence(Analysis):
         """Whether the estimate for all bands lies outside theirs, as it can, since each is fitted alone."""
         return clocks.lies_outside(self.best[self.headline[0]], map(self.best.get, self.clocks[0].bands))
 
-    def hazard_falls(self, band: str) -> bool | None:
-        """Whether the best estimate in a band is the mean of a hazard that falls, or rises. `None` if it is constant."""
+    def hazard_trend(self, band: str) -> str | None:
+        """`falls` or `rises`, if the best estimate in a band is the mean of a hazard that does."""
         if estimate := self.best[band]:
             for caution in estimate.cautions:
                 if isinstance(caution, Caution) and caution.key == "hazard_changes":
-                    return bool(caution.values["falls"])
+                    return "falls" if caution.values["falls"] else "rises"
         return None
 
     @property

@@ -87,5 +87,5 @@ def test_the_first_screen_says_when_its_rate_is_an_average(write, before, after,
     path = write(as_counts(exact_table(before, after, 200)).to_csv(index=False))
     run = run_cells("zimbabwe-incidence", prevalence=path, n_boot=50)
     lead = run.record["findings"][0]
-    assert words in lead and ("That is an average" in lead) == bool(words)
+    assert words in lead and ("on average" in lead) == bool(words)
     assert ("two hazards" in run.results["incidence_by_age_smooth", "", "18-39"][-1]) == bool(words)

@@ -36,8 +36,12 @@ _WORDS = {
         "answer": mark(
             "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year."
         ),
-        "falls": mark("That is an average, and the rate seems to fall with age."),
-        "rises": mark("That is an average, and the rate seems to rise with age."),
+        "falls": mark(
+            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year, on average: the rate seems to fall with age."
+        ),
+        "rises": mark(
+            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year, on average: the rate seems to rise with age."
+        ),
     },
     "years_selling": {
         "heading": mark("Years of selling sex"),
@@ -56,8 +60,12 @@ _WORDS = {
         "answer": mark(
             "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year."
         ),
-        "falls": mark("That is an average, and the rate seems to fall over those years."),
-        "rises": mark("That is an average, and the rate seems to rise over those years."),
+        "falls": mark(
+            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year, on average: the rate seems to fall with time."
+        ),
+        "rises": mark(
+            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year, on average: the rate seems to rise with time."
+        ),
     },
 }
 _MODELS = {
@@ -96,10 +104,8 @@ def answer(result: AgeIncidence) -> Answer:
                 tr("{band}: {sentence}", band=_words(clock, "band", band=band), sentence=refusal)
             )
         else:
-            sentence = _words(clock, "answer", first=first, last=last, rate=rounding.plain(best[band]))
-            if (falls := result.hazard_falls(band)) is not None:
-                sentence += " " + _words(clock, "falls" if falls else "rises")
-            sentences.append(sentence)
+            wording = result.hazard_trend(band) or "answer"
+            sentences.append(_words(clock, wording, first=first, last=last, rate=rounding.plain(best[band])))
     measured = any(rate and rate.value > 0 for rate in result.leading)
     if few := headline.few_with_hiv(clock.prevalence[result.headline[0]]):
         sentences.append(tr("{band}: {sentence}", band=_label(result, result.headline[0]), sentence=few))

@@ -145,7 +145,7 @@ def reconstructed(result: Programme) -> str:
     if not (result.rebuilt and rebuilt):
         return ""
     return tr(
-        "The reconstruction of the study, a single fit, gives {infections}. It needs PrEP to stop {fitted:.0%} of its users' infections, where trials give about {published:.0%}, and its other inputs differ too.",
+        "The reconstruction of the study, a single fit with other inputs, gives {infections}, but it needs PrEP to stop {fitted:.0%} of its users' infections, where trials give about {published:.0%}.",
         infections=rounding.value(replace(rebuilt, lower=None, upper=None)),
         fitted=result.fit.calibration.table.at["prep_efficacy", "value"],
         published=result.fit.ranges.at["prep_efficacy", "value"],
