@@ -6,9 +6,8 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, tests, "**.ipynb_checkpoints"]
 execute:
   execute_notebooks: "off"
-bibtex_bibfiles: [chapters/references.bib]
 parse:
-  myst_enable_extensions: [dollarmath]
+  myst_enable_extensions: [dollarmath, html_image]
 html:
   use_repository_button: false
   use_issues_button: false

@@ -40,7 +40,8 @@ def _bundle() -> str:
 @cache
 def script() -> str:
     """Vega, kept out of the page's own names, and the code that draws each chart."""
-    return f"(()=>{{{_bundle()}}})();\n" + (STATIC / "kpnb.js").read_text("utf-8")
+    drawing = "".join((STATIC / name).read_text("utf-8") for name in ("chart-words.js", "kpnb.js"))
+    return f"(()=>{{{_bundle()}}})();\n{drawing}"
 
 
 def printable(value: Any) -> Any:

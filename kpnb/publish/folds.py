@@ -1,16 +1,17 @@
 """The parts of a notebook that a first reader can skip, folded for its web page."""
 
 import re
-from html import escape
 from typing import Any
 
 import nbformat
+from docutils import nodes
 
 OPTIONAL = "optional"
+OPENING = '<details class="kpnb-optional"><summary>'
 
 
 def _heading(cell: Any) -> re.Match[str] | None:
-    return re.match(r"#+ (.*)", cell.source) if cell.cell_type == "markdown" else None
+    return re.match(r"#+ .*", cell.source) if cell.cell_type == "markdown" else None
 
 
 def _figures(cells: list[Any]) -> str:
@@ -25,7 +26,7 @@ def _figures(cells: list[Any]) -> str:
 def fold_optional(notebook: Any) -> None:
     """Fold each section whose first cell is tagged `optional`, up to the next cell that opens with a heading.
 
-    The section's own heading becomes the line that opens it.
+    The heading stays a heading, so that links and the search can name it. See `move_headings`.
     """
     sections: list[list[Any]] = []
     for cell in notebook.cells:
@@ -34,7 +35,16 @@ def fold_optional(notebook: Any) -> None:
         sections[-1].append(cell)
     for cells in sections:
         if (heading := _heading(cells[0])) and OPTIONAL in cells[0].metadata.get("tags", []):
-            summary = f"<summary>{escape(heading[1])}{_figures(cells)}</summary>"
-            cells[0].source = f'<details class="kpnb-optional">{summary}\n{cells[0].source[heading.end() :]}'
+            opening = f"{OPENING}{_figures(cells)}</summary>"
+            cells[0].source = f"{heading[0]}\n\n{opening}\n{cells[0].source[heading.end() :]}"
             cells.append(nbformat.v4.new_markdown_cell("</details>"))
     notebook.cells = [cell for cells in sections for cell in cells]
+
+
+def move_headings(page: nodes.document) -> None:
+    """Make each fold's heading the line that opens it, once Sphinx has noted the page's headings."""
+    for html in list(page.findall(nodes.raw)):
+        if html.astext().startswith(OPENING):
+            section = html.parent
+            section.replace(html, nodes.raw("", html.astext().removeprefix(OPENING), format="html"))
+            section.insert(0, nodes.raw("", OPENING, format="html"))

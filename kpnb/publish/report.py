@@ -28,6 +28,7 @@ def page(parts: list[Part], pictures: Mapping[str, str]) -> str:
         language=spoken(),
         places=places,
         style=(figures.STATIC / "kpnb.css").read_text("utf-8"),
+        fit=(figures.STATIC / "fit.js").read_text("utf-8"),
         script=figures.script().replace("</script", "<\\/script") if has_charts else "",
     )
 

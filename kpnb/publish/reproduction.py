@@ -1,17 +1,19 @@
 """The papers' printed figures beside the recomputed ones."""
 
 import csv
+import re
 from collections.abc import Mapping
-from html import escape
+from pathlib import Path
 from typing import Any
 
+import nbformat
 import pandas as pd
 
 from kpnb.book import data_file
-from kpnb.display.text import table_block
 from kpnb.language import mark, tr
 
-from .catalogue import Chapter
+from .catalogue import Chapter, chapters
+from .record import find_record
 
 NO_DATA = mark("needs participant data")
 NOT_RUN = mark("not computed in this run")
@@ -95,18 +97,33 @@ def tally(figures: pd.DataFrame) -> str:
     return tr("Of {figures} printed figures, {tally}.", figures=len(figures), tally=parts)
 
 
-def page_sections(runs: Mapping[str, tuple[Chapter, list[list[Any]]]]) -> str:
-    """The body of the reproduction page, from each chapter's heading and default run."""
-    parts = []
-    for heading, (chapter, results) in runs.items():
-        table = comparison(chapter, results)
-        caption = tally(table)
-        table["Status"] = ["; ".join(map(tr, status.split("; "))) for status in table["Status"]]
-        html = table_block(table, caption, fold=False).html
-        held = pd.read_csv(data_file(f"{chapter.study}/contents.csv")).set_axis(
-            [tr("Item"), tr("Shows"), tr("Status"), tr("Note")], axis=1
-        )
-        html = table_block(held, tr("Every table and figure of the document"), fold=False).html + html
-        source = escape(tr("From [{name}]({link}).", name=heading, link=f"{chapter.name}.ipynb"), quote=False)
-        parts.append(f'\n## {heading}\n\n{source}\n\n<div class="kpnb mathjax_ignore">{html}</div>\n')
-    return "".join(parts)
+def _markdown(table: pd.DataFrame, caption: str) -> str:
+    """A table that the book, JupyterLab and GitHub all draw. No character of a cell is taken for markup."""
+    rows = [table.columns, [":--"] * table.shape[1], *table.to_numpy()]
+    lines = (" | ".join(re.sub(r"[\\`*_|<$\[]", r"\\\g<0>", cell) for cell in row) for row in rows)
+    return f"**{caption}**\n\n" + "".join(f"| {line} |\n" for line in lines)
+
+
+def page_section(chapter: Chapter, results: list[list[Any]]) -> str:
+    """A chapter's part of the reproduction page, from its default run."""
+    heading = nbformat.read(chapter.path, 4).cells[0].source.splitlines()[0].lstrip("# ")
+    table = comparison(chapter, results)
+    caption = tally(table)
+    table["Status"] = ["; ".join(map(tr, status.split("; "))) for status in table["Status"]]
+    held = pd.read_csv(data_file(f"{chapter.study}/contents.csv")).set_axis(
+        [tr("Item"), tr("Shows"), tr("Status"), tr("Note")], axis=1
+    )
+    source = tr("From [{name}]({link}).", name=heading, link=f"{chapter.name}.ipynb")
+    tables = [_markdown(held, tr("Every table and figure of the document")), _markdown(table, caption)]
+    return "\n".join([f"\n## {heading}\n", f"{source}\n", *tables])
+
+
+def write_page(path: Path, executed: Mapping[str, Any]) -> None:
+    """Rewrite the reproduction page below its introduction, from the executed notebooks, by name."""
+    introduction = path.read_text("utf-8").partition("\n## ")[0]
+    sections = [
+        page_section(chapter, find_record(executed[name])["results"])
+        for name, chapter in chapters().items()
+        if chapter.study
+    ]
+    path.write_text(introduction + "".join(sections), "utf-8", newline="\n")

@@ -19,11 +19,9 @@ from kpnb.errors import Refusal
 from kpnb.language import tr
 from kpnb.startup import UTF8
 
-from . import catalogue, figures, folds
+from . import catalogue, figures, folds, reproduction
 from .delivery import check_free, deliver
 from .execute import execute
-from .record import find_record
-from .reproduction import page_sections
 from .workspace import copy_book
 
 ARCHIVE = "kpnb-book"
@@ -69,20 +67,16 @@ def launch_settings(repository: str | None, branch: str | None) -> dict[str, Any
 
 
 def _run_notebooks(source: Path, progress: Callable[[str], None]) -> None:
-    """Put each executed notebook in `source`, and complete the reproduction page from their results."""
-    paths, runs = catalogue.notebooks(), {}
+    """Put each executed notebook in `source`, and rewrite the reproduction page from their results."""
+    paths, executed = catalogue.notebooks(), {}
     with ThreadPoolExecutor(2) as pool:
         for path, notebook in zip(paths, pool.map(lambda p: execute(p, {}), paths), strict=True):
-            chapter = catalogue.chapters().get(path.stem)
-            if chapter and chapter.study:
-                heading = notebook.cells[0].source.splitlines()[0].lstrip("# ")
-                runs[heading] = chapter, find_record(notebook)["results"]
+            executed[path.stem] = notebook
             figures.embed_all(notebook)
             folds.fold_optional(notebook)
             nbformat.write(notebook, source / "chapters" / path.name)
             progress(tr("Ran {chapter}", chapter=path.stem))
-    with (source / "chapters" / "reproduction.md").open("a", encoding="utf-8") as page:
-        page.write(page_sections(runs))
+    reproduction.write_page(source / "chapters/reproduction.md", executed)
 
 
 def build_site(

@@ -1,4 +1,4 @@
-"""The Sphinx extension that lets the book's charts and maths work with no network."""
+"""The book's Sphinx extension: its scripts, styles, folds and search, all working with no network."""
 
 import importlib.util
 import shutil
@@ -6,6 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from .figures import STATIC, script
+from .folds import move_headings
+from .search import Builder
+
+STYLES = ("kpnb.css", "book.css")
+SCRIPTS = ("fit.js", "book.js", "search.js", "arrival.js")
 
 
 def _write_assets(app: Any, exception: Exception | None) -> None:
@@ -13,7 +18,7 @@ def _write_assets(app: Any, exception: Exception | None) -> None:
         return
     static = Path(app.outdir, "_static")
     (static / "kpnb.js").write_text(script(), "utf-8")
-    for name in ("kpnb.css", "book.css", "book.js"):
+    for name in (*STYLES, *SCRIPTS):
         shutil.copy(STATIC / name, static)
     package = importlib.util.find_spec("sphinx-mathjax-offline")
     assert package is not None and package.origin is not None
@@ -40,9 +45,12 @@ def _own_language(app: Any, page: str, template: str, context: dict[str, Any], t
 
 def setup(app: Any) -> dict[str, Any]:
     """Register the extension."""
-    for name in ("kpnb", "book"):
-        app.add_css_file(f"{name}.css", priority=900)
-        app.add_js_file(f"{name}.js", loading_method="defer")
+    for name in STYLES:
+        app.add_css_file(name, priority=900)
+    for name in ("kpnb.js", *SCRIPTS):
+        app.add_js_file(name, loading_method="defer")
+    app.add_builder(Builder, override=True)
+    app.connect("doctree-resolved", lambda app, page, name: move_headings(page))
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", _own_language)
     app.connect("build-finished", _write_assets)

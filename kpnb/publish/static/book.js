@@ -1,4 +1,4 @@
-// What the book's pages have and a report does not: the switch for code, and forms that print alone.
+// What the book's pages have and a report does not: the switch for code, drawers, and forms that print alone.
 (() => {
   const page = document.documentElement;
   if (location.protocol === "file:") document.querySelectorAll(".online-only").forEach((part) => part.remove());
@@ -18,6 +18,11 @@
     });
     apply();
     document.querySelector(".article-header-buttons").prepend(label);
+  }
+
+  // The theme leaves a drawer open over the page when its link leads to a place on the same page.
+  for (const drawer of document.querySelectorAll("dialog[id$='-sidebar-modal']")) {
+    drawer.addEventListener("click", ({ target }) => target.closest("a[href]") && drawer.close());
   }
 
   for (const form of document.querySelectorAll("#forms > section")) {

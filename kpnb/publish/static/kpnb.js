@@ -1,38 +1,48 @@
 // Replace each chart's picture with a live chart. If that fails, the picture stays.
 (() => {
+  const WIDE = 600;
+
   // A slider only picks one of the results and sentences that came with the page.
-  const connect = (form, view, sentences, point = ".") => {
-    const sliders = [...form.querySelectorAll("input")];
+  const follow = (form, view, sentences, point = ".") => {
     const place = (slider, value) => Math.round((value - slider.min) / slider.step);
-    const update = () => {
-      let at = 0;
-      for (const slider of sliders) {
-        at = at * (place(slider, slider.max) + 1) + place(slider, slider.value);
-        slider.closest("label").querySelector(".kpnb-value").textContent = slider.value.replace(".", point);
-        view.signal(slider.name, slider.valueAsNumber);
-      }
-      form.parentNode.querySelector(".kpnb-sentence").textContent = sentences[at];
-      view.runAsync();
-    };
-    form.addEventListener("input", update);
-    form.addEventListener("reset", () => setTimeout(update));
+    let at = 0;
+    for (const slider of form.querySelectorAll("input")) {
+      at = at * (place(slider, slider.max) + 1) + place(slider, slider.value);
+      slider.closest("label").querySelector(".kpnb-value").textContent = slider.value.replace(".", point);
+      view.signal(slider.name, slider.valueAsNumber);
+    }
+    form.parentNode.querySelector(".kpnb-sentence").textContent = sentences[at];
   };
 
-  const start = () => {
-    for (const figure of document.querySelectorAll(".kpnb-figure")) {
-      const { spec, sentences } = JSON.parse(figure.querySelector("script").textContent);
-      const live = figure.querySelector(".kpnb-live");
-      const params = (spec.params ?? []).map(({ name, value }) => ({ name, value }));
-      const fitted = { ...spec, ...(sentences && { params }), autosize: { type: "fit-x", contains: "padding" } };
-      // On a phone, a legend's second column would run off the chart.
-      if (innerWidth < 500) fitted.config = { ...spec.config, legend: { ...spec.config?.legend, columns: 1 } };
-      vegaEmbed(live, fitted, { mode: "vega-lite", renderer: "svg", actions: false }).then(({ view }) => {
-        if (sentences) connect(figure.querySelector("form"), view, sentences, spec.config?.locale?.number.decimal);
-        figure.classList.add("drawn");
-        new ResizeObserver(() => live.clientWidth && view.width(live.clientWidth).runAsync()).observe(live);
-      });
-    }
+  const enliven = (figure) => {
+    const { spec, sentences } = JSON.parse(figure.querySelector("script").textContent);
+    const live = figure.querySelector(".kpnb-live");
+    const form = figure.querySelector("form");
+    if (sentences) spec.params = spec.params.map(({ name, value }) => ({ name, value }));
+    spec.autosize = { type: "fit-x", contains: "padding" };
+    const options = { mode: "vega-lite", renderer: "svg", actions: false, expressionFunctions: { wrap: chartWords.wrap } };
+
+    let view, wrappedFor;
+    const draw = async () => {
+      const width = live.clientWidth || view?.width() || WIDE; // a chart in a closed fold may have no width
+      const room = Math.min(WIDE, width - (width % 20)); // in steps, since wrapping means drawing anew
+      if (room !== wrappedFor) {
+        view?.finalize();
+        ({ view } = await vegaEmbed(live, { ...chartWords.fitted(spec, room), width }, options));
+        wrappedFor = room;
+      }
+      if (sentences) follow(form, view, sentences, spec.config?.locale?.number.decimal);
+      await view.width(width).runAsync();
+      figure.classList.add("drawn");
+    };
+    let drawing = draw();
+    const redraw = () => (drawing = drawing.then(draw));
+    new ResizeObserver(redraw).observe(live);
+    form?.addEventListener("input", redraw);
+    form?.addEventListener("reset", () => setTimeout(redraw));
   };
+
+  const start = () => document.querySelectorAll(".kpnb-figure").forEach(enliven);
   if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", start);
   else start();
 
