@@ -1,12 +1,12 @@
 """The papers' printed figures beside the recomputed ones."""
 
 import csv
+import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import pandas as pd
 
 from kpnb.book import data_file
@@ -106,7 +106,9 @@ def _markdown(table: pd.DataFrame, caption: str) -> str:
 
 def page_section(chapter: Chapter, results: list[list[Any]]) -> str:
     """A chapter's part of the reproduction page, from its default run."""
-    heading = nbformat.read(chapter.path, 4).cells[0].source.splitlines()[0].lstrip("# ")
+    from myst_parser.mdit_to_docutils.base import default_slugify  # a chapter's kernel does without it
+
+    heading = json.loads(chapter.path.read_text("utf-8"))["cells"][0]["source"][0].strip("# \n")
     table = comparison(chapter, results)
     caption = tally(table)
     table["Status"] = ["; ".join(map(tr, status.split("; "))) for status in table["Status"]]
@@ -115,7 +117,9 @@ def page_section(chapter: Chapter, results: list[list[Any]]) -> str:
     )
     source = tr("From [{name}]({link}).", name=heading, link=f"{chapter.name}.ipynb")
     tables = [_markdown(held, tr("Every table and figure of the document")), _markdown(table, caption)]
-    return "\n".join([f"\n## {heading}\n", f"{source}\n", *tables])
+    # JupyterLab names a heading in its own way, so this gives it the name that the book's links use.
+    anchor = f'<span id="{default_slugify(heading)}"></span>'
+    return "\n".join([f"\n## {heading}\n", f"{anchor}{source}\n", *tables])
 
 
 def write_page(path: Path, executed: Mapping[str, Any]) -> None:

@@ -1,5 +1,6 @@
 // Every piece of text that a reader cannot read whole, as "fault: its words". It judges by geometry, not by the page's classes.
-() => {
+// `pictures` gives the smallest type in each SVG file, as a share of its width: a page cannot look inside an image.
+(pictures) => {
   const SLACK = 1.5;
   const SMALLEST = 9; // pixels, as drawn
   const faults = new Set();
@@ -58,6 +59,12 @@
       if (placed.some((other) => other.words !== words && overlaps(other.rect))) note("overlapping chart text", words);
       placed.push({ rect, words });
     }
+  }
+
+  for (const image of [...root.querySelectorAll("img")].filter(shown)) {
+    const name = image.src.split("/").at(-1);
+    if (pictures[name] * image.width < SMALLEST) note("tiny picture text", name);
+    if (isCut(image.parentElement, image.getBoundingClientRect())) note("cut picture", image.alt);
   }
   return [...faults];
 }

@@ -107,3 +107,19 @@ def test_it_opens_on_a_short_page_that_leads_to_the_upload_page(page, lab):
         f"This averts about {averted} infections.", timeout=120_000
     )
     assert page.problems == []
+
+
+def test_a_chapters_links_lead_to_full_pages(page, lab):
+    page.set_default_timeout(120_000)
+    page.goto(lab.format("lab/tree/chapters/national-pse.ipynb"))
+    shown = page.locator(".jp-MarkdownViewer:visible")
+    for link, content in [
+        ("references.md", shown.get_by_role("listitem").filter(has_text="Fearon E")),
+        ("reproduction.md", shown.locator("h2:has-text('3. Count a country') ~ table td")),
+        ("index.md", shown.get_by_alt_text("Page 1 of the brief")),
+    ]:
+        page.get_by_role("tab", name="national-pse.ipynb").click()
+        page.locator(f".jp-Notebook a[href*='{link}']").first.click()
+        expect(content.first).to_be_visible(timeout=60_000)
+    expect(content).not_to_have_js_property("naturalWidth", 0)
+    assert page.problems == []

@@ -1,6 +1,9 @@
 import re
 import zipfile
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from itertools import pairwise
+from threading import Thread
 from urllib.parse import unquote
 
 import pandas as pd
@@ -11,6 +14,7 @@ from playwright.sync_api import expect
 from kpnb.book import data_file, root
 from kpnb.publish.catalogue import chapters
 from tests.browser.charts import check_charts, unfold, wait_for_charts
+from tests.browser.clipped import PHONE, check_nothing_is_clipped, clipped
 from tests.support import kpnb
 
 TOC = yaml.safe_load((root() / "_toc.yml").read_text("utf-8"))
@@ -40,7 +44,7 @@ def site(browser, tmp_path_factory):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_on_a_phone_with_no_network(page, site, name):
     path = site / f"{name}.html"
-    page.set_viewport_size({"width": 390, "height": 800})
+    page.set_viewport_size(PHONE)
     page.goto(path.as_uri())
     check_charts(page)
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0)
@@ -52,8 +56,126 @@ def test_a_page_on_a_phone_with_no_network(page, site, name):
         "links => links.map(a => a.getAttribute('href'))"
     ):
         assert link.startswith(("http", "#")) or (path.parent / unquote(link.split("#")[0])).exists(), link
+    check_nothing_is_clipped(page)
     page.locator(".primary-toggle:visible").first.click()
     expect(page.get_by_role("link", name="Which method do I need?").first).to_be_in_viewport()
+    assert page.problems == []
+
+
+@pytest.mark.parametrize(
+    ("html", "fault"),
+    [
+        ('<div style="overflow: auto; white-space: nowrap">' + "word " * 30, "cut text"),
+        ('<p style="width: 4em">60 (45 to 75)', "broken interval"),
+        ('<div><mjx-math style="display: block; width: 500px">x', "cut formula"),
+        ('<svg width="99"><text x="80" y="20">1,800', "cut chart text"),
+        ('<svg><text y="20">Truck st…', "shortened chart text"),
+        ('<svg width="99" viewBox="0 0 600 99"><text y="20">1,800', "tiny chart text"),
+        ('<svg><text y="20">18</text><text y="22">19', "overlapping chart text"),
+    ],
+)
+def test_clipped_text_is_noticed(page, html, fault):
+    page.set_viewport_size(PHONE)
+    page.set_content(f"<figure><figcaption>Figure 1</figcaption>{html}")
+    assert [line.split(":")[0] for line in clipped(page)] == [fault]
+
+
+def test_on_a_phone_words_stack_and_numbers_scroll_by_keyboard(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "chapters/reproduction.html").as_uri())
+    cell = page.locator("td", has_text="60 (45 to 75)").first
+    expect(cell).to_have_css("display", "block")
+    assert "Printed" in cell.evaluate("cell => getComputedStyle(cell, '::before').content")
+    page.set_viewport_size({"width": 800, "height": 390})
+    expect(cell).to_have_css("display", "table-cell")
+
+    page.set_viewport_size(PHONE)
+    page.goto((site / "docs/coverage.html").as_uri())
+    table = page.locator(".kpnb-scrolls:has(table)").first
+    table.press("ArrowRight")
+    expect(table).not_to_have_js_property("scrollLeft", 0)
+
+
+def test_a_slider_keeps_its_place_when_the_phone_is_turned(page, site):
+    page.goto((site / "chapters/national-pse.html").as_uri())
+    figure = page.locator(".kpnb-figure", has_text="National size, with plausibility bounds")
+    figure.get_by_role("slider", name="Sex workers who are in hotspots (%)").fill("80")
+    page.set_viewport_size(PHONE)
+    check_nothing_is_clipped(page)
+    expect(figure.locator("svg")).to_contain_text(f"{38465 / 0.8:,.0f}")
+
+
+def test_a_drawer_closes_when_a_section_is_chosen(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "chapters/national-pse.html").as_uri())
+    drawer = page.locator("dialog[open]")
+    page.locator(".secondary-toggle:visible").click()
+    drawer.get_by_role("link", name="Exercises").click()
+    expect(drawer).to_have_count(0)
+    expect(page.locator("#exercises > h2")).to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    drawer.get_by_role("link", name="3. Count a country: Zimbabwe").click()
+    expect(drawer).to_have_count(0)
+    expect(page.locator("article h1").last).to_be_in_viewport()
+
+
+def test_a_link_opens_the_fold_that_it_names(page, site):
+    page.set_viewport_size(PHONE)
+    address = (site / "chapters/national-pse.html").as_uri()
+    page.goto(f"{address}#with-a-command-instead")
+    wait_for_charts(page)
+    opened = page.locator(".kpnb-optional[open] > summary > h3")
+    expect(opened).to_contain_text(["With a command instead"])
+    expect(opened).to_be_in_viewport()
+
+    first = page.locator("section:has(> .kpnb-optional)").first
+    for _ in range(2):  # the second time, the address does not change
+        page.locator(f".page-toc a[href='#{first.get_attribute('id')}']").dispatch_event("click")
+        expect(first.locator("> details")).to_have_attribute("open", "")
+        expect(first.locator("h3")).to_be_in_viewport()
+        first.locator("h3").click(position={"x": 5, "y": 5})
+        expect(first.locator("> details")).not_to_have_attribute("open", "")
+    assert page.problems == []
+
+
+@pytest.fixture
+def served(site):
+    """The book's address on a web server. Only there can the search read pages, to quote them."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=site)) as server:
+        Thread(target=server.serve_forever).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+def search(page, book, words):
+    """The pages found, best first."""
+    page.goto(f"{book}search.html?q={words}")
+    expect(page.locator(".search-summary")).to_contain_text(re.compile("finished|did not match"))
+    return page.locator("ul.search > li > a").evaluate_all("links => links.map(a => a.pathname)")
+
+
+def test_a_search_from_a_memory_stick_leads_into_a_fold(page, site):
+    page.set_viewport_size(PHONE)
+    pages = search(page, f"{site.as_uri()}/", "Schnabel")
+    functions = [path.endswith("api.html") for path in pages]
+    assert "/chapters/" in pages[0] and any(functions) and functions == sorted(functions)
+    page.locator("ul.search a[href*='national-pse']").first.click()
+    page.wait_for_url("**/national-pse.html*")
+    wait_for_charts(page)
+    expect(page.locator(".kpnb-optional[open]")).to_have_count(1)
+    expect(page.locator(".kpnb-optional[open]").get_by_text("Schnabel").first).to_be_in_viewport()
+
+
+def test_the_search_knows_no_hidden_code(page, site, served):
+    chapter = (site / "chapters/national-pse.html").read_text("utf-8")
+    for hidden in ("Explorer", "labelFontSize"):  # in a cell, and in a chart's data
+        assert hidden in chapter
+        assert not [path for path in search(page, served, hidden) if "national-pse" in path]
+    assert len(pages := search(page, served, "seed")) > 5  # every chapter's code opens with one
+    excerpts = page.locator("ul.search > li:has(> a[href*='chapters/']) .context")
+    expect(excerpts).to_have_count(sum("/chapters/" in path for path in pages))
+    for excerpt in excerpts.all_inner_texts():
+        assert "seed" in excerpt.lower() and not re.search(r"\w_\w| = ", excerpt)
     assert page.problems == []
 
 
@@ -179,4 +301,5 @@ def test_the_reproduction_page_holds_every_table_and_printed_figure(page, site):
         if c.study
         for name in ("contents", "printed")
     ]
-    assert page.locator(".kpnb td:first-child").all_inner_texts() == pd.concat(listed).tolist()
+    shown = page.locator("section section td:first-child").all_inner_texts()
+    assert [text.replace("’", "'") for text in shown] == pd.concat(listed).tolist()

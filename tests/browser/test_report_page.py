@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 from kpnb.publish import figures, report
 from kpnb.publish.catalogue import chapters
 from tests.browser.charts import check_charts
+from tests.browser.clipped import PHONE, check_nothing_is_clipped
 from tests.chapters import run_cells, template
 from tests.support import practice, run
 
@@ -18,6 +19,8 @@ def test_a_report(page, tmp_path):
     expect(page.locator(".kpnb-live").first).to_contain_text("</script>")
     # The sliders reweight women, so they stay with the analyst.
     expect(page.locator(".kpnb-sliders")).to_have_count(0)
+    page.set_viewport_size(PHONE)
+    check_nothing_is_clipped(page)
     page.goto((tmp_path / "out/private/checks.html").as_uri())
     check_charts(page)
     assert "paper" not in page.locator(".kpnb-sliders").inner_text()
@@ -37,6 +40,7 @@ def test_the_first_screen_of_a_report_holds_the_answer_and_the_first_caution(pag
     check_charts(page)
     for part in ("header", ".answer", ".sureness", ".chart", ".table", ".concerns :is(li, p)"):
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
-    page.set_viewport_size({"width": 390, "height": 800})
+    page.set_viewport_size(PHONE)
     check_charts(page)
+    check_nothing_is_clipped(page)
     assert page.problems == []

@@ -1,6 +1,7 @@
 """expected.csv holds an independent recomputation from the papers' tables, and Rwanda's printed targets."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,9 +11,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from kpnb.book import root
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.record import find_record
-from kpnb.publish.reproduction import comparison
+from kpnb.publish.reproduction import comparison, page_section
 from tests.support import prose, run
 
 EXPECTED = pd.read_csv(Path(__file__).with_name("expected.csv"), dtype={"site": str, "group": str}).fillna("")
@@ -49,6 +51,9 @@ def test_the_default_run_gives_the_papers_numbers(name, tmp_path):
     table = comparison(chapters()[name], record["results"])
     assert "not computed in this run" not in set(table["Status"])
     assert (table.loc[table["Status"].str.contains("differs"), "Note"] != "").all()
+    sections = re.split(r"(?=\n## )", (root() / "chapters/reproduction.md").read_text("utf-8"))[1:]
+    assert len(sections) == EXPECTED["chapter"].nunique()
+    assert page_section(chapters()[name], record["results"]) in sections, "Run `make notebooks`."
 
 
 def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):

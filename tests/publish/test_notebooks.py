@@ -9,6 +9,7 @@ import pytest
 
 from kpnb.book import root
 from kpnb.publish.catalogue import chapters, notebooks
+from kpnb.publish.workspace import copy_book
 from kpnb.startup import UTF8
 
 
@@ -26,9 +27,17 @@ def test_a_chapter_teaches_and_cites(name):
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     assert "By the end of this chapter" in text and "```{" not in text
     assert sum("show.solution(" in cell.source for cell in cells) >= 4
-    bibliography = (root() / "chapters/references.bib").read_text("utf-8")
+    bibliography = (root() / "chapters/references.md").read_text("utf-8")
     for author, year in re.findall(r"\[(\w+)[^\]]* (\d{4})\]\(references.md\)", text):
-        assert f"{{{author.lower()}{year}," in bibliography
+        assert re.search(rf"^- \*\*{author}\b.*\({year}\)", bibliography, re.MULTILINE)
+
+
+def test_pages_need_no_book_build_to_be_read_in_jupyterlab(tmp_path):
+    copy_book(tmp_path)
+    directive = re.compile(r"^(```|:::)+\{|\{[\w:-]+\}`|^\([\w-]+\)=$", re.MULTILINE)
+    unread = [path.name for path in tmp_path.rglob("*.md") if directive.search(path.read_text("utf-8"))]
+    assert unread == ["api.md"]  # it is made from docstrings, so no notebook may link to it
+    assert not [path for path in tmp_path.rglob("*.ipynb") if "api.md" in path.read_text("utf-8")]
 
 
 def test_each_chapter_has_one_name():

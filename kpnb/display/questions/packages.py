@@ -119,6 +119,10 @@ def _plane(result: Programme) -> None:
         }
         for name, (dalys, cost) in found.medians.items()
     )
+    places = rows[["dalys", "cost"]].to_numpy()
+    gaps = places[:, None] - places
+    close = (np.abs(gaps) <= 0.1 * np.ptp(places, axis=0)).all(axis=2)
+    rows["crowded"] = (close & (gaps[..., 0] > 0)).any(axis=1)  # on its left, where its letter would go
     ticks: dict[str, Any] = {"format": ",~r", "tickCount": 5, "labelOverlap": "greedy"}
     base = chart().encode(
         x=alt.X("dalys:Q", title=tr("DALYs averted"), scale=alt.Scale(padding=14), axis=alt.Axis(**ticks)),
@@ -130,7 +134,9 @@ def _plane(result: Programme) -> None:
         base.transform_filter("!datum.efficient")
         .mark_point(shape="cross", angle=45, size=110, filled=True, opacity=1, color=COLOURS[1])
         .encode(tooltip="series:N"),
-        base.mark_text(dx=-11, dy=-7, fontWeight="bold").encode(text="letter:N"),
+        base.mark_text(dx=alt.ExprRef("datum.crowded ? 11 : -11"), dy=-7, fontWeight="bold").encode(
+            text="letter:N"
+        ),
     ]
     title = _in(mark("What each package costs and averts by {last}, as modelled"), result)
     point = tr(

@@ -1,6 +1,7 @@
 // Bring a reader to the place that a link or a search names, and open the folds that hide it.
 (() => {
   const article = document.querySelector("article");
+  if (!article) return; // the search's own page
 
   // Charts and formulas change the page's length as they are drawn. Hold the place until the reader acts.
   let place = null;

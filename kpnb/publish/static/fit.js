@@ -70,7 +70,7 @@
       widths.set(box, box.clientWidth);
     }
   });
-  const boxes = page.querySelectorAll(".kpnb-table, .pst-scrollable-table-container, div.math, pre");
+  const boxes = page.querySelectorAll(".kpnb-table, .pst-scrollable-table-container, div.math, p:has(> img)");
   for (const box of boxes) {
     watcher.observe(box);
     box.addEventListener("scroll", () => markEnd(box));
