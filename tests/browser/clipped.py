@@ -34,4 +34,5 @@ def check_nothing_is_clipped(page):
     page.evaluate("document.documentElement.classList.add('kpnb-code'), document.fonts.ready")
     with suppress(TimeoutError):  # the assertion says what is clipped
         page.wait_for_function(f"p => !(\n{FAULTS})(p).length", arg=PICTURES, polling=200, timeout=10_000)
-    assert clipped(page) == []
+    faults = clipped(page)
+    assert not faults, "\n".join(faults)

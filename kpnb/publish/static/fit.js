@@ -10,8 +10,8 @@
   const page = document.querySelector("article") ?? document.body;
   const overflows = (box) => box.scrollWidth > box.clientWidth + 1;
 
-  const keepIntervalsWhole = () => {
-    const texts = document.createTreeWalker(page, NodeFilter.SHOW_TEXT);
+  const keepIntervalsWhole = (part) => {
+    const texts = document.createTreeWalker(part, NodeFilter.SHOW_TEXT);
     while (texts.nextNode()) {
       const text = texts.currentNode;
       if (text.parentElement.closest("script, style, svg, pre, .math, .kpnb-interval")) continue;
@@ -62,7 +62,10 @@
     markEnd(box);
   };
 
-  keepIntervalsWhole();
+  keepIntervalsWhole(page);
+  for (const sentence of page.querySelectorAll(".kpnb-sentence")) { // its slider rewrites it
+    new MutationObserver(() => keepIntervalsWhole(sentence)).observe(sentence, { childList: true });
+  }
   const widths = new WeakMap();
   const watcher = new ResizeObserver((changes) => {
     for (const { target: box } of changes) {

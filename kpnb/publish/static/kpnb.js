@@ -11,7 +11,8 @@
       slider.closest("label").querySelector(".kpnb-value").textContent = slider.value.replace(".", point);
       view.signal(slider.name, slider.valueAsNumber);
     }
-    form.parentNode.querySelector(".kpnb-sentence").textContent = sentences[at];
+    const sentence = form.parentNode.querySelector(".kpnb-sentence");
+    if (sentence.textContent !== sentences[at]) sentence.textContent = sentences[at]; // a screen reader speaks each change
   };
 
   const enliven = (figure) => {
