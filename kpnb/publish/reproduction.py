@@ -1,7 +1,6 @@
 """The papers' printed figures beside the recomputed ones."""
 
 import csv
-import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -104,11 +103,9 @@ def _markdown(table: pd.DataFrame, caption: str) -> str:
     return f"**{caption}**\n\n" + "".join(f"| {line} |\n" for line in lines)
 
 
-def page_section(chapter: Chapter, results: list[list[Any]]) -> str:
-    """A chapter's part of the reproduction page, from its default run."""
+def _page_section(heading: str, chapter: Chapter, results: list[list[Any]]) -> str:
     from myst_parser.mdit_to_docutils.base import default_slugify  # a chapter's kernel does without it
 
-    heading = json.loads(chapter.path.read_text("utf-8"))["cells"][0]["source"][0].strip("# \n")
     table = comparison(chapter, results)
     caption = tally(table)
     table["Status"] = ["; ".join(map(tr, status.split("; "))) for status in table["Status"]]
@@ -122,12 +119,17 @@ def page_section(chapter: Chapter, results: list[list[Any]]) -> str:
     return "\n".join([f"\n## {heading}\n", f"{anchor}{source}\n", *tables])
 
 
+def page_sections(runs: Mapping[str, tuple[Chapter, list[list[Any]]]]) -> str:
+    """The body of the reproduction page, from each chapter's heading and default run."""
+    return "".join(_page_section(heading, *run) for heading, run in runs.items())
+
+
 def write_page(path: Path, executed: Mapping[str, Any]) -> None:
     """Rewrite the reproduction page below its introduction, from the executed notebooks, by name."""
     introduction = path.read_text("utf-8").partition("\n## ")[0]
-    sections = [
-        page_section(chapter, find_record(executed[name])["results"])
-        for name, chapter in chapters().items()
-        if chapter.study
-    ]
-    path.write_text(introduction + "".join(sections), "utf-8", newline="\n")
+    runs = {}
+    for name, chapter in chapters().items():
+        if chapter.study:
+            heading = executed[name].cells[0].source.splitlines()[0].lstrip("# ")
+            runs[heading] = chapter, find_record(executed[name])["results"]
+    path.write_text(introduction + page_sections(runs), "utf-8", newline="\n")

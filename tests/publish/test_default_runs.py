@@ -14,7 +14,7 @@ import pytest
 from kpnb.book import root
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.record import find_record
-from kpnb.publish.reproduction import comparison, page_section
+from kpnb.publish.reproduction import comparison, page_sections
 from tests.support import prose, run
 
 EXPECTED = pd.read_csv(Path(__file__).with_name("expected.csv"), dtype={"site": str, "group": str}).fillna("")
@@ -53,7 +53,10 @@ def test_the_default_run_gives_the_papers_numbers(name, tmp_path):
     assert (table.loc[table["Status"].str.contains("differs"), "Note"] != "").all()
     sections = re.split(r"(?=\n## )", (root() / "chapters/reproduction.md").read_text("utf-8"))[1:]
     assert len(sections) == EXPECTED["chapter"].nunique()
-    assert page_section(chapters()[name], record["results"]) in sections, "Run `make notebooks`."
+    heading = nbformat.read(chapters()[name].path, 4).cells[0].source.splitlines()[0].lstrip("# ")
+    assert page_sections({heading: (chapters()[name], record["results"])}) in sections, (
+        "Run `make notebooks`."
+    )
 
 
 def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):
