@@ -65,3 +65,10 @@ def test_what_is_missing_is_named(write):
         run_cells("national-pse", service_count=300)
     with pytest.raises(Refusal, match="no column `used_service`"):
         run(write, town().drop(columns="used_service"), service_count=300)
+
+
+@pytest.mark.parametrize(("method", "column"), [("service", "used_service"), ("object", "got_object")])
+def test_a_column_with_no_answers_is_named(write, method, column):
+    sites = write(f"site,method,m\nNorth,{method},300\n", "sites.csv")
+    with pytest.raises(Refusal, match=f"Nobody in the survey has an answer in {column}"):
+        run(write, town("North").assign(**{column: ""}), sites=sites)

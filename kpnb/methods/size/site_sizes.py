@@ -76,6 +76,13 @@ def fill_p_from_survey(
             ),
         )
         require(
+            survey[column].notna().any(),
+            tr(
+                "Nobody in the survey has an answer in {column}, so the multiplier has no share. Fill it in, or choose another column.",
+                column=column,
+            ),
+        )
+        require(
             not wanted["site"].duplicated().any(),
             tr(
                 "A site has two {method} rows without `p`, and the survey has one answer to {column}. Give each its own `p`, or delete a row that is of an earlier round.",
