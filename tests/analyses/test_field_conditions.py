@@ -47,9 +47,9 @@ def test_the_two_clock_fit_leads_where_the_age_at_entry_is_known(run, late):
 
 
 @pytest.mark.parametrize("known", [0, 10])
-def test_without_it_the_first_screen_says_that_the_figure_runs_low(run, late, known):
+def test_without_it_the_first_screen_says_that_the_figure_may_run_low(run, late, known):
     out = run("zimbabwe-incidence", late.assign(age_first_sold=late["age_first_sold"].head(known)))
-    assert "years outside sex work, so it runs low" in out.at("answer")
+    assert "years outside sex work, so it may run low" in out.at("answer")
     assert "age when she first sold sex" in out.at("concerns") and "The main doubt" not in out.at("concerns")
 
 
@@ -58,10 +58,15 @@ def test_infection_at_entry_reaches_the_first_screen(run):
     assert "only just begun" in out.at("concerns")
 
 
-def test_a_hazard_outside_its_bands_is_explained_beside_it():
-    text = run_cells("zimbabwe-incidence").at("rest")
+def test_a_hazard_outside_its_bands_is_explained_beside_it(write):
+    """Each band rises by 3 in 100 a year, and a step between them is seen only by the fit to both."""
+    ages = np.array([*range(17, 25), *range(29, 40)])
+    hazard = 0.1 + 0.03 * (ages - 17) + 0.4 * (ages > 24)
+    counts = pd.DataFrame({"age": ages, "tested": 200, "positive": np.rint(-200 * np.expm1(-hazard))})
+    table = write(counts.to_csv(index=False))
+    text = run_cells("zimbabwe-incidence", prevalence=table, age_bands="18-24,30-39", n_boot=50).at("rest")
     letter = re.search(r"\[(\w)\] The constant hazard for all bands lies outside", text)[1]
-    assert re.findall(rf'\["([\d-]+)", "[^"]*", "[^"]* \[{letter}\]"', text) == ["18-39"]
+    assert re.findall(rf'\["([\d-]+)", "[^"]*", "[^"]* \[[\w,]*{letter}[\w,]*\]"', text) == ["18-39"]
 
 
 def by_hand(women, weights):
@@ -195,7 +200,7 @@ def test_the_other_bands_do_not_give_back_a_withheld_one(run, late):
     assert found["incidence_in_sex_work", "", ""][0] > 0
     women["age_first_sold"] = women["age"].mask(women.index == 599, 23)
     alone = run("zimbabwe-incidence", women)
-    assert alone.results["incidence_after_entry", "", ""][0] is None and "runs low" in alone.at("answer")
+    assert alone.results["incidence_after_entry", "", ""][0] is None and "may run low" in alone.at("answer")
 
 
 def test_a_site_that_the_answer_leaves_out_is_named(run, two_sites):

@@ -266,7 +266,7 @@ def test_the_default_run_keeps_the_reconstruction_and_says_what_it_rests_on():
     assert value == approx(none - prep) == approx(4500, abs=50) and "efficacy 0.95" in method
     sourced = out.results["sourced_infections_averted", "", "all prep"]
     assert lower == sourced[1] < 2860 < sourced[0] < value <= upper  # 2,860 is the best fit's at 0.61
-    assert "rests on PrEP stopping 95%" in out.at("answer")
+    assert "needs PrEP to stop 95%" in out.at("answer")
     for name in ("condom_use_sex_work", "condom_efficacy", "prep_efficacy"):
         assert out.results["parameter", "", name][4].startswith("assumed")
 

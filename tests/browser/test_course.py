@@ -44,7 +44,8 @@ def test_the_closing_exercise(app):
     seen = answer(app)
     assert "who differ, in: Kestuvi, Rilvado" in seen
     app.get_by_text("Checks for you only").click()
-    assert "each large tree" in app.frame_locator("iframe.kpnb-checks").locator("body").inner_text()
+    checks = app.frame_locator("iframe.kpnb-checks").locator("body")
+    expect(checks).to_contain_text("Each large tree's estimate", timeout=MINUTES)
     practise(app, "All of these: the country brief")
     seen += answer(app)
     brief = docx.Document(io.BytesIO(fetch(app, "Two pages for the director")))

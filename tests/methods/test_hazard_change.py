@@ -70,6 +70,19 @@ def test_while_one_hazard_fits_nearly_as_well_the_interval_holds_its_own():
         assert mean.value != constant.value and mean.lower <= constant.lower and constant.upper <= mean.upper
 
 
+@pytest.mark.parametrize(("women", "hazard"), [(400, 0.05), (100, 0.05), (300, 0.15), (100, 0.004)])
+def test_a_thin_tail_of_older_women_does_not_blow_up_the_interval(women, hazard):
+    """The true hazard is constant. In many of these samples, the oldest few women all have HIV."""
+    rng = np.random.default_rng(2026)
+    for _ in range(30):
+        ages = np.minimum(16 + rng.gamma(2.6, 5, women), 69).astype(int)
+        positive = rng.random(women) < -np.expm1(-hazard * (ages - 15.5))
+        counts = pd.DataFrame({"age": ages, "positive": positive, "tested": 1})
+        table = methods.prevalence_table(counts.groupby("age", as_index=False).sum())
+        mean, constant = methods.mean_hazard(table, (18, 69)), methods.constant_hazard(table, (18, 69))
+        assert mean.upper - mean.lower < 3 * (constant.upper - constant.lower)
+
+
 @settings(max_examples=40, deadline=None)
 @given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4)), min_size=12, max_size=23))
 def test_thin_tables_give_a_rate_within_its_interval_or_none(rows):

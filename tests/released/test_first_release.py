@@ -58,7 +58,9 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     assert set(then.index) <= set(now)
     standing = [key for key in then.index if now[key][0] is not None]
     assert len(standing) > 0.9 * len(then)
-    assert then[standing].tolist() == pytest.approx([now[key][0] for key in standing])
+    # A copy's own cells fit one hazard, where today's chapter may find that two fit better.
+    differing = [key for key in standing if then[key] != pytest.approx(now[key][0])]
+    assert differing == [key for key in standing if "two hazards" in now[key][-1]]
 
 
 def test_a_learners_copy_of_the_closing_exercise_runs():

@@ -13,6 +13,7 @@ from .age_incidence import MAX_HAZARD, constant_hazard, vague
 from .age_prevalence import Band, in_band
 
 SHORTEST = 4  # the fewest years on each side of a change
+FEWEST = 10  # the fewest people without HIV on each side of a change, and with HIV in the band
 AIC_PENALTY = 4  # two for the second hazard, and two for the year in which it begins
 AIC_CLOSE = 2  # a model within this of the best fits about as well
 TWO_HAZARDS = "mean of two hazards, approximate profile likelihood interval"
@@ -76,11 +77,22 @@ def _two_hazards(rows: pd.DataFrame, first: int, change: int) -> tuple[float, Ar
     return deviance, np.array([before, after, mean]), np.sqrt(variances)
 
 
+def _candidates(years: Array, negative: Array) -> Array:
+    """The years that leave enough on each side to fit a hazard to.
+
+    The oldest few women often all have HIV, and the hazard that fits them best is infinite.
+    """
+    up_to = np.cumsum(negative)
+    enough = (up_to >= FEWEST) & (negative.sum() - up_to >= FEWEST)
+    return years[SHORTEST:-SHORTEST][enough[SHORTEST:-SHORTEST]]
+
+
 def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
     """The best fit to a band with one change of hazard, by binomial likelihood at the effective sizes.
 
-    Every year with four or more on each side is tried. The intervals profile the likelihood over that year,
-    and take it as quadratic in the hazards. `None` if the band is too short, or its results are all alike.
+    Every year is tried that has four years, and ten people without HIV, on each side. The intervals profile the
+    likelihood over that year, and take it as quadratic in the hazards. `None` if there is no such year, or
+    if fewer than ten have HIV.
 
     >>> years = np.arange(17, 40)
     >>> hazard = 0.1 + 0.08 * np.minimum(years - 17, 10) + 0.02 * np.maximum(years - 27, 0)
@@ -91,8 +103,8 @@ def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
     """
     rows = in_band(table, band, year_before=True)
     years, size, prevalence = (rows[name].to_numpy() for name in ("year", "effective", "prevalence"))
-    candidates = years[SHORTEST:-SHORTEST]
-    if not len(candidates) or (prevalence == 0).all() or (prevalence[1:] == 1).all():
+    candidates = _candidates(years, size * (1 - prevalence))
+    if not len(candidates) or size @ prevalence < FEWEST:
         return None
     fits = [_two_hazards(rows, band[0], year) for year in candidates]
     deviances, rates, errors = (np.array(part) for part in zip(*fits, strict=True))
