@@ -94,7 +94,9 @@ def test_her_run_has_her_years_and_limits_on_everything():
     assert {int(year) for _, _, group in out.results for year in re.findall(r"\b20\d\d\b", group)} == set(
         range(2031, 2042)
     )
-    assert not re.search(r"Rwanda|42\.59|47,750|\b2027\b", out.at("head", "answer", "concerns", "rest"))
+    # The report bears today's date, which can fall in the paper's last year.
+    undated = re.sub(r"Report of \d+ \w+ \d{4}\.", "", out.at("head", "answer", "concerns", "rest"))
+    assert not re.search(r"Rwanda|42\.59|47,750|\b2027\b", undated)
     assert out.results["incidence", "", "fsw 2031"][0] == approx(40)
     given = [row for (quantity, _, _), row in out.results.items() if quantity in FIVE and row[0] is not None]
     assert len(given) > 300 and all(
