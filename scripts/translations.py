@@ -14,7 +14,7 @@ from kpnb.book import data_file, root
 from kpnb.language import LANGUAGES, LOCALE
 from kpnb.publish.catalogue import chapters
 
-KEYWORDS = {"tr": slice(1), "trn": slice(2), "mark": slice(1), "Caution": slice(2, 3)}
+KEYWORDS = {"tr": slice(1), "trn": slice(2), "mark": slice(1)}
 TRANSLATED = [language for language in LANGUAGES if language != "en"]
 
 

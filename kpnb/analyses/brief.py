@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from kpnb.cautions import Caution, Weight, key_of
+from kpnb.cautions import Caution, key_of
+from kpnb.cautions.brief import FEW_SURVEYED, RARELY_SEEN, WITHOUT
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.survey import NO_SITE
 from kpnb.inputs.table import Table
-from kpnb.language import mark, tr
+from kpnb.language import tr
 from kpnb.methods import Estimate, markov, ties
 from kpnb.methods.estimate import PER_CENT, Rng
 
@@ -28,21 +29,7 @@ from .six_numbers import HIGHEST_INCIDENCE, simple_start
 
 FEW_SITES = 5
 # Each input that can be missing, and what the analyst is told of it.
-MISSING = {
-    "sites": mark(
-        "No size is given, for want of `sites`, `captures` or `prior_size`. A national one needs `frame` too."
-    ),
-    "frame": mark("No national figure is given, for want of `frame`: the list of hotspots."),
-    "survey": mark("Nothing is said of HIV, for want of `survey`."),
-    "cascade": mark("Nothing is said of treatment. The survey needs the columns `aware` and `on_art`."),
-    "incidence": mark(
-        "No incidence is given. The survey needs `recent`, or `odn` and `viral_load`; or else `age`, best with `age_first_sold`. They must give a rate above zero."
-    ),
-    "adult_population": mark("No programme is modelled, for want of `adult_population`."),
-    "adult_prevalence": mark("No programme is modelled, for want of `adult_prevalence`."),
-    "start_year": mark("No programme is modelled, for want of `start_year`."),
-    "costs": mark("No cost is given, for want of `costs`."),
-}
+MISSING = {name: kind.message for name, kind in WITHOUT.items()}
 _UNPRICED = {
     "infections_averted",
     "deaths_averted",
@@ -191,14 +178,7 @@ def _record_places(country: NationalSize, draws: NationalDraws | None, ledger: L
     if draws and HIV in draws.spreads:
         where["surveyed"] = draws.spreads[HIV].at
         if len(where["surveyed"]) < min(FEW_SITES, len(size.hotspots)):
-            ledger.checks.append(
-                Caution(
-                    "few_surveyed",
-                    Weight.RANGE,
-                    "Fewer than {sites} hotspots were surveyed, so the national figures on HIV rest mostly on the assumed spread between places.",
-                    sites=FEW_SITES,
-                )
-            )
+            ledger.checks.append(FEW_SURVEYED(sites=FEW_SITES))
     for name, at in where.items():
         if not country.at_sites.secret:  # or the shares could give back a size under five
             share = np.median(size.people[:, at].sum(axis=1) / size.national)
@@ -246,10 +226,7 @@ def country_brief(
         ledger.rows |= part.rows
         ledger.checks += part.checks
     if (rate := figures.get((INCIDENCE, "", ""))) and rate.value > 100 * HIGHEST_INCIDENCE:
-        message = mark(
-            "An incidence of {rate:.0f} per 100 person-years is rarely seen. Check the laboratory results."
-        )
-        ledger.checks.insert(0, Caution("rarely_seen", Weight.BIAS, message, rate=rate.value))
+        ledger.checks.insert(0, RARELY_SEEN(rate=rate.value))
     if country:
         _record_places(country, draws, ledger)
 
@@ -288,7 +265,7 @@ def country_brief(
     missing = [
         name for name, own in (given | adults | {"costs": costs}).items() if own is None or own is False
     ]
-    ledger.checks += [Caution(f"without_{name}", Weight.NOTE, MISSING[name]) for name in missing]
+    ledger.checks += [WITHOUT[name]() for name in missing]
     files = {table.role: table for part in filter(None, (sizes, hiv)) for table in part.files}
     return CountryBrief(
         at_sites=at_sites,

@@ -7,7 +7,10 @@ from functools import partial
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.incidence import LATE_ENTRY, LATE_ENTRY_NOTE, NO_YEARS_SELLING, SITE_LEFT_OUT
+from kpnb.cautions.recruitment import NO_RECRUITMENT_BY_AGE
+from kpnb.cautions.survey import UNWEIGHTED_BY_AGE
 from kpnb.inputs import questions
 from kpnb.inputs.messages import listing
 from kpnb.inputs.parameters import check_parameters
@@ -129,12 +132,8 @@ def late_entry(found: AgeIncidence) -> list[str]:
     """The caution on estimates by age. It is only a note if the two-clock fit leads."""
     if found.clocks[0].name != "age":
         return []
-    caution = Caution(
-        "late_entry",
-        Weight.NOTE if found.by_two_clocks else Weight.BIAS,
-        "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. "
-        "The two-clock fit, from a survey's column age_first_sold, tells the two apart.",
-    )
+    kind = LATE_ENTRY_NOTE if found.by_two_clocks else LATE_ENTRY
+    caution = kind()
     return [caution]
 
 
@@ -196,17 +195,9 @@ def _with_odds(clock: Clock, women: pd.DataFrame, others: list[str], by_type: bo
 def _check_design(women: pd.DataFrame, weights: str | None, ledger: Ledger) -> None:
     ledger.checks += weighting.what_intervals_leave_out(women, weights)
     if weights not in READY_MADE and "network_size" not in women:
-        ledger.checks.append(
-            Caution("unweighted", Weight.BIAS, "The file has no network_size column, so nobody is weighted.")
-        )
+        ledger.checks.append(UNWEIGHTED_BY_AGE())
     if weights not in READY_MADE and "parent" not in women:
-        ledger.checks.append(
-            Caution(
-                "no_recruitment",
-                Weight.RANGE,
-                "The file does not say who recruited whom, so seeds are not left out and no interval allows for recruitment.",
-            )
-        )
+        ledger.checks.append(NO_RECRUITMENT_BY_AGE())
 
 
 def _check_sites(women: pd.DataFrame, used: pd.DataFrame, ledger: Ledger) -> None:
@@ -214,14 +205,7 @@ def _check_sites(women: pd.DataFrame, used: pd.DataFrame, ledger: Ledger) -> Non
         return
     left_out = women.loc[~women["site"].isin(used["site"]), "site"].value_counts()
     if named := list(left_out.index[left_out >= disclosure.SMALL]):
-        ledger.checks.append(
-            Caution(
-                "site_left_out",
-                Weight.BIAS,
-                "No woman of these sites has all that the main estimate needs: {sites}.",
-                sites=listing(named, 4),
-            )
-        )
+        ledger.checks.append(SITE_LEFT_OUT(sites=listing(named, 4)))
 
 
 def incidence_by_age(
@@ -285,13 +269,7 @@ def incidence_by_age(
             )
             ledger.add("incidence_at_entry", entry)
     else:
-        ledger.checks.append(
-            Caution(
-                "no_years_selling",
-                Weight.NOTE,
-                "Nothing is estimated by years of selling sex: that needs the column age_first_sold.",
-            )
-        )
+        ledger.checks.append(NO_YEARS_SELLING())
 
     ledger.missing(lacking / len(women))
     _check_sites(

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight, without
+from kpnb.cautions import without
+from kpnb.cautions.size import AREAS_UNEQUAL
 from kpnb.errors import NoAnswer
 from kpnb.inputs.table import Table
 from kpnb.methods import CloseModels, Estimate, LatentClassFit, LogLinearFit
@@ -250,11 +251,7 @@ def capture_size(captures: Table, *, rng: Rng = 1) -> CaptureSize:
         total = (
             _added_up(shown, two_rounds, not models) if len(shown) == histories["site"].nunique() else None
         )
-        uneven = Caution(
-            "areas_unequal",
-            Weight.BIAS,
-            "The areas were unevenly covered, and not all have a size of their own. The pooled size is too low.",
-        )
+        uneven = AREAS_UNEQUAL()
         size = lists.with_width(total) if total else size.with_cautions(uneven)
     ledger.add("size_captures", size := conceal(size, secret))
     return CaptureSize(

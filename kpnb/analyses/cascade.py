@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.survey import (
+    AWARE_OF_ANY_STATUS,
+    CASCADE_GAPS,
+    CASCADE_LOPSIDED,
+    CASCADE_UNCORRECTED,
+    FEW_LOADS,
+    NO_CASCADE,
+    NO_CASCADE_NOTE,
+    TESTS_DIFFER,
+)
 from kpnb.inputs.messages import listing
 from kpnb.inputs.table import Table
 from kpnb.language import tr
@@ -47,14 +56,8 @@ def _is_possible(table: Table, ledger: Ledger) -> bool:
     women = table.frame
     lacking = [name for name in NEEDED if name not in women or women[name].isna().all()]
     if lacking and {"aware", "on_art"} & {*women, *table.unread}:
-        ledger.checks.append(
-            Caution(
-                "no_cascade",
-                Weight.RANGE if table.unread & set(NEEDED) else Weight.NOTE,
-                "No treatment cascade was made, for want of yes-or-no answers in: {columns}. Add them, or name yours in `columns` and `codes`.",
-                columns=listing(f"`{name}`" for name in lacking),
-            )
-        )
+        kind = NO_CASCADE if table.unread & set(NEEDED) else NO_CASCADE_NOTE
+        ledger.checks.append(kind(columns=listing(f"`{name}`" for name in lacking)))
     return not lacking and bool((women["hiv"] == 1).any() or len(women) < SMALL_GROUP)
 
 
@@ -65,13 +68,7 @@ def _note_contradictions(table: Table, ledger: Ledger) -> None:
     claims = negative & (women["aware"] == 1)
     if claims.sum() >= max(SMALL_GROUP, 0.25 * negative.sum()):
         claims &= False
-        ledger.checks.append(
-            Caution(
-                "aware_of_any_status",
-                Weight.BIAS,
-                "Many women without HIV have yes under `aware`. It must mean that she knew that she had HIV, not that she knew her result.",
-            )
-        )
+        ledger.checks.append(AWARE_OF_ANY_STATUS())
     table.caution(
         claims | ((women["on_art"] == 1) & (negative | (women["aware"] == 0))),
         tr(
@@ -87,13 +84,7 @@ def _usable_loads(women: pd.DataFrame, steps: pd.DataFrame, under: pd.Series, le
     if own.notna().any() and (
         own.isna().mean() > 0.5 or (len(untreated) >= SMALL and untreated.isna().all())
     ):
-        ledger.checks.append(
-            Caution(
-                "few_loads",
-                Weight.NOTE,
-                "Viral suppression among all women with HIV is not given: over half of them, or all the untreated, have no viral load.",
-            )
-        )
+        ledger.checks.append(FEW_LOADS())
         return under * np.nan
     return under.where(women["hiv"] == 1)
 
@@ -200,13 +191,7 @@ def cascade(
     secrecies = _secrecies(asked, tables, untrusted)
     steps, shares = _steps("cascade", corrected, hiv, tables, secrecies)
     if any(not place.by for place in untrusted - secrecies["cascade", "aware"].hidden):
-        notes.checks.append(
-            Caution(
-                "cascade_lopsided",
-                Weight.NOTE,
-                "The corrected cascade is left out where many women gave no answer. Blood can fill in only a yes, so it would be too high.",
-            )
-        )
+        notes.checks.append(CASCADE_LOPSIDED())
     notes.checks += of_loads.checks
     reported = _steps("cascade_reported", said, hiv, tables, secrecies)[0]
     chained, overall = shares.chained(), {}
@@ -223,13 +208,7 @@ def cascade(
         for found in (*steps.values(), *overall.values()):
             for contrast in [c for c in found.differences if c.one.round != c.reference.round]:
                 del found.differences[contrast]
-        notes.checks.append(
-            Caution(
-                "tests_differ",
-                Weight.NOTE,
-                "Drugs or viral load were tested in some rounds only, so the corrected cascade is not compared between rounds. Compare the reported one.",
-            )
-        )
+        notes.checks.append(TESTS_DIFFER())
     total_only = bool(tables.layout.sites) and list(tables.hiv_replicates.sizes) == [""]
     living, untreated = _numbers(hiv, chained, secrecies["cascade_overall", "on_art"], tables, total_only)
 
@@ -245,21 +224,9 @@ def cascade(
     )
     reached = zip(steps, (hiv == 1, corrected["aware"] == 1, corrected["on_art"] == 1), strict=False)
     if any(corrected.loc[rows, step].isna().mean() > MANY_MISSING for step, rows in reached):
-        notes.checks.append(
-            Caution(
-                "cascade_gaps",
-                Weight.RANGE,
-                "At a step of the cascade, over a tenth of the women have no answer or result. They are taken to be like the rest.",
-            )
-        )
+        notes.checks.append(CASCADE_GAPS())
     if not (by_drugs or (by_load and undetectable_load)):
-        notes.checks.append(
-            Caution(
-                "cascade_uncorrected",
-                Weight.RANGE,
-                "The cascade rests on the women's own word, for want of a readable `arv_detected` or `viral_load`.",
-            )
-        )
+        notes.checks.append(CASCADE_UNCORRECTED())
     if EVERYONE not in tables.hiv[0].hidden and hiv.sum() >= SMALL:
         ledger.checks += notes.checks
     return Cascade(

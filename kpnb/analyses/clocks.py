@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.incidence import EMPTY_BAND, OUTSIDE_BANDS, SHORT_DATA
 from kpnb.language import lookup, mark
 from kpnb.methods import Estimate
 from kpnb.methods.estimate import PER_100, PER_CENT, Array, Rng
@@ -83,12 +83,7 @@ def _noting_apart(fits: ByBand) -> ByBand:
     *bands, (label, whole) = fits.items()
     if not whole or not lies_outside(whole, dict(bands).values()):
         return fits
-    caution = Caution(
-        "outside_bands",
-        Weight.NOTE,
-        "The constant hazard for all bands lies outside those of the single bands. Each band's curve has its own "
-        "starting prevalence, so a step in prevalence from one band to the next counts only in the fit to all. Quote that fit or the bands, and do not compare them.",
-    )
+    caution = OUTSIDE_BANDS()
     return fits | {label: whole.with_cautions(caution)}
 
 
@@ -134,25 +129,9 @@ def _clock(
     )
     heading = lookup(HEADINGS[name])
     for label in (label for label, fit in clock.constant_hazard.items() if fit is None):
-        ledger.checks.append(
-            Caution(
-                "empty_band",
-                Weight.NOTE,
-                "{clock} {band}: there is no incidence estimate. The band has too few women or years, or nobody at risk.",
-                clock=heading,
-                band=label,
-            )
-        )
+        ledger.checks.append(EMPTY_BAND(clock=heading, band=label))
     if table["year"].max() < (last := max(band[1] for band in bands)):
-        ledger.checks.append(
-            Caution(
-                "short_data",
-                Weight.NOTE,
-                "{clock}: the bands run to {last}, but the data stop before that. Each estimate covers only the years present.",
-                clock=heading,
-                last=last,
-            )
-        )
+        ledger.checks.append(SHORT_DATA(clock=heading, last=last))
     return clock
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.size import AREAS_DIFFER, BELOW_COUNT, OTHER_FAR_HIGHER
 from kpnb.inputs.messages import listing
 
 from .captures import CaptureSize
@@ -60,34 +60,15 @@ def _lead(sizes: dict[str, Result], areas: dict[str, list[str]], ledger: Ledger)
         found.pop("capture-recapture", None)
     lead = next(iter(found), None)
     if lead and found.get("census", 0) > found[lead]:
-        ledger.checks.append(
-            Caution(
-                "below_count",
-                Weight.BIAS,
-                "The estimate that would lead is below the number of women enumerated, so the count leads.",
-            )
-        )
+        ledger.checks.append(BELOW_COUNT())
         lead = "census"
     covered = areas.get(lead or "")
     if covered and (
         others := {area for own in areas.values() for area in own if area not in covered and area[0] != "("}
     ):
-        ledger.checks.append(
-            Caution(
-                "areas_differ",
-                Weight.BIAS,
-                "The leading size leaves out these areas of the other files: {areas}. Check their spelling.",
-                areas=listing(sorted(others), 4),
-            )
-        )
+        ledger.checks.append(AREAS_DIFFER(areas=listing(sorted(others), 4)))
     if lead and any(size and (size.lower or size.value) > FAR_APART * found[lead] for size in sizes.values()):
-        ledger.checks.append(
-            Caution(
-                "other_far_higher",
-                Weight.BIAS,
-                "Another method's whole range is over twice the leading size. Check that both cover the same area and women.",
-            )
-        )
+        ledger.checks.append(OTHER_FAR_HIGHER())
     return lead
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.incidence import JUMP_AT_ENTRY
 from kpnb.methods import TwoClocks
 from kpnb.methods.estimate import PER_100
 from kpnb.methods.incidence.age_prevalence import Band
@@ -74,11 +74,5 @@ def in_sex_work(
     ledger.add("incidence_after_entry", found.after_entry)
     ledger.add("incidence_in_sex_work_with_exit", found.with_exit(excess_exit))
     if found.leads and fit.jump:
-        ledger.checks.append(
-            Caution(
-                "jump_at_entry",
-                Weight.BIAS,
-                "Women who have just begun have more HIV than the two-clock fit expects. Compare the rate after entry.",
-            )
-        )
+        ledger.checks.append(JUMP_AT_ENTRY())
     return found

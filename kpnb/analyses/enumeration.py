@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight, key_of
+from kpnb.cautions import key_of
+from kpnb.cautions.size import BORROWED_RISKS, NOT_MODELLED
 from kpnb.inputs.messages import InputError, listing
 from kpnb.inputs.table import Table
 from kpnb.language import tr
@@ -234,17 +235,11 @@ def new_infections(
             "protected": known["acts_protected"] / 100,
         }
         number, rate = _transmission(behaviour, **assumed)
-        ledger.borrowed("borrowed_risks", Weight.NOTE, borrowed, **assumed)
+        ledger.at_example_values(BORROWED_RISKS, borrowed, **assumed)
     elif None not in needed:  # the model would give a withheld figure back
         number, rate = Withheld(A_YEAR), Withheld(PER_100)
     else:
-        ledger.checks.append(
-            Caution(
-                "not_modelled",
-                Weight.NOTE,
-                "New infections were not modelled. That needs the columns hiv, new_clients, regular_clients, acts and protected_acts.",
-            )
-        )
+        ledger.checks.append(NOT_MODELLED())
     ledger.add("new_infections", number)
     ledger.add("incidence_modelled", rate)
     return Infections(number=number, rate=rate, behaviour=behaviour, assumed=assumed, **ledger.close())

@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.households import FEW_TOLD as FEW_TOLD_CAUTION
+from kpnb.cautions.households import (
+    HOUSEHOLD_LOW,
+    HOUSEHOLD_MISSING,
+    HOUSEHOLD_UNCLUSTERED,
+    HOUSEHOLD_UNWEIGHTED,
+    KNOWN_GROUPS_MISSED,
+    NO_SEX,
+    ONE_KNOWN_GROUP,
+)
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
@@ -68,21 +77,9 @@ class HouseholdSize(Analysis):
 
 
 def _design_cautions(table: Table, lacking: float) -> tuple[str, ...]:
-    unweighted = Caution(
-        "household_unweighted",
-        Weight.BIAS,
-        "The household file has no column `weight`, so everyone counts alike. If it has weights under another name, map it in `columns`.",
-    )
-    unclustered = Caution(
-        "household_unclustered",
-        Weight.RANGE,
-        "The household file has no column `cluster`, so the interval treats respondents as independent. Add it if they were drawn in clusters.",
-    )
-    missing = Caution(
-        "household_missing",
-        Weight.BIAS,
-        "Over a tenth of the respondents lack an answer that this estimate needs.",
-    )
+    unweighted = HOUSEHOLD_UNWEIGHTED()
+    unclustered = HOUSEHOLD_UNCLUSTERED()
+    missing = HOUSEHOLD_MISSING()
     return (
         *caution_if("weight" not in table.headers, unweighted),
         *caution_if(lacking > MANY_MISSING, missing),
@@ -92,22 +89,9 @@ def _design_cautions(table: Table, lacking: float) -> tuple[str, ...]:
 
 def _check(known: Mapping[str, KnownGroup]) -> tuple[str, ...]:
     if not known:
-        return (
-            Caution(
-                "one_known_group",
-                Weight.RANGE,
-                "With one known group, nothing checks how well people count their contacts. Ask about ten or more.",
-            ),
-        )
+        return (ONE_KNOWN_GROUP(),)
     missed = sum(group.missed for group in known.values())
-    caution = Caution(
-        "known_groups_missed",
-        Weight.BIAS,
-        "The answers miss the size of {missed} of the {groups} known groups by over {far:g} times. The interval leaves out such errors: compare with another method.",
-        missed=missed,
-        groups=len(known),
-        far=FAR,
-    )
+    caution = KNOWN_GROUPS_MISSED(missed=missed, groups=len(known), far=FAR)
     return caution_if(missed >= MANY_MISSED * len(known), caution)
 
 
@@ -151,22 +135,9 @@ def _share(table: Table, clusters: Clusters) -> Result:
     if not used.any():
         return None
     said, own = people["sold_sex"][used], clusters[used].collapsed()
-    few = Caution(
-        "few_told",
-        Weight.RANGE,
-        "Under {few} women said that they sold sex. Do not plan on this figure alone.",
-        few=FEW_TOLD,
-    )
-    low = Caution(
-        "household_low",
-        Weight.ROUTINE,
-        "Sex workers are often away from home, and many do not tell. So a household survey's own answer is far too low: treat it as a minimum.",
-    )
-    unsexed = Caution(
-        "no_sex",
-        Weight.BIAS,
-        "The household file has no column `sex`, so all who said whether they sold sex were taken to be women. Add it, or map it in `columns`.",
-    )
+    few = FEW_TOLD_CAUTION(few=FEW_TOLD)
+    low = HOUSEHOLD_LOW()
+    unsexed = NO_SEX()
     cautions = (
         low,
         *caution_if(said.sum() < FEW_TOLD, few),

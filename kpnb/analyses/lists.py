@@ -3,7 +3,8 @@
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.size import TOO_WIDE as TOO_WIDE_CAUTION
+from kpnb.cautions.size import UNEQUAL_CHANCES
 from kpnb.language import tr
 from kpnb.methods import CloseModels, Estimate
 from kpnb.methods.estimate import BY_CHANCE, caution_if, require_answer
@@ -20,12 +21,7 @@ def is_too_wide(size: Estimate) -> bool:
 
 def with_width(size: Estimate) -> Estimate:
     """The size, with a caution if its range is too wide to plan on."""
-    wide = Caution(
-        "too_wide",
-        Weight.BIAS,
-        "The upper limit from the lists is over {times} times their lower limit, or absent. That is too wide to plan on: add another kind of study.",
-        times=TOO_WIDE,
-    )
+    wide = TOO_WIDE_CAUTION(times=TOO_WIDE)
     return size.with_cautions(*caution_if(is_too_wide(size), wide))
 
 
@@ -49,10 +45,6 @@ def leading_size(histories: pd.DataFrame) -> tuple[Estimate, CloseModels | None]
         return with_width(methods.chapman(*methods.two_rounds(pair))), None
     close = methods.close_models(lists, count, numbers=numbers)
     uneven = sum(weight for fit, weight in zip(close.models, close.weights, strict=True) if fit.form)
-    unequal = Caution(
-        "unequal_chances",
-        Weight.BIAS,
-        "Some women seem much easier to meet than others. The size then tends to be too low, so plan above it.",
-    )
+    unequal = UNEQUAL_CHANCES()
     low = uneven > 0.5 and methods.times_met(lists, count)[1] < BY_CHANCE and not is_too_wide(close.estimate)
     return with_width(close.estimate).with_cautions(*caution_if(low, unequal)), close

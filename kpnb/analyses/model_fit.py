@@ -9,7 +9,13 @@ import pandas as pd
 
 from kpnb import inputs
 from kpnb.book import data_file
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.programme import (
+    EXAMPLE_ASSUMPTIONS,
+    EXAMPLE_TARGETS,
+    EXAMPLE_TARGETS_GRAVE,
+    FORECAST_TARGETS,
+)
+from kpnb.cautions.programme import FEW_DRAWS as FEW_DRAWS_CAUTION
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate, markov
@@ -106,13 +112,7 @@ def _ranges_of_tables(known: pd.DataFrame) -> pd.DataFrame:
 def _example_cautions(populations: Table, assumptions: Table, targets: Table | None) -> list[str]:
     found: list[str] = []
     if assumptions.example and not populations.example:
-        found.append(
-            Caution(
-                "example_assumptions",
-                Weight.BIAS,
-                "No assumptions file was given. The years and every parameter are the book's example values, which may not fit your country.",
-            )
-        )
+        found.append(EXAMPLE_ASSUMPTIONS())
     if unread := assumptions.frame.index.intersection(list(OF_THE_START)).tolist():
         found.append(
             tr(
@@ -121,13 +121,8 @@ def _example_cautions(populations: Table, assumptions: Table, targets: Table | N
             )
         )
     if targets and _is_example(targets):
-        found.append(
-            Caution(
-                "example_targets",
-                Weight.BIAS if _is_example(populations) else Weight.GRAVE,
-                "The targets are still those of the book's example, and the model was fitted to them. Replace `targets` with your own, or start from six numbers.",
-            )
-        )
+        kind = EXAMPLE_TARGETS if _is_example(populations) else EXAMPLE_TARGETS_GRAVE
+        found.append(kind())
     return found
 
 
@@ -161,13 +156,7 @@ def against_targets(draws: markov.Draws, targets: pd.DataFrame) -> pd.DataFrame:
 
 def few_draws(kept: int, tried: int) -> list[str]:
     """A caution, if too few draws were kept."""
-    few = Caution(
-        "few_draws",
-        Weight.RANGE,
-        "The ranges rest on {kept} draws of the {tried} that were tried. Raise `n_draws`, or check the targets and bounds.",
-        kept=kept,
-        tried=tried,
-    )
+    few = FEW_DRAWS_CAUTION(kept=kept, tried=tried)
     return [few] * (kept < FEW_DRAWS)
 
 
@@ -201,14 +190,7 @@ def fit_model(
         ledger.checks += _example_cautions(populations, assumptions, targets)
         record_fit(ledger, fit, forecasts, draws)
     if len(forecasts):
-        ledger.checks.append(
-            Caution(
-                "forecast_targets",
-                Weight.NOTE,
-                "Targets under PrEP are forecasts, so no draw was fitted to them ({targets} in all). Mark a figure that was measured as `no-prep`.",
-                targets=len(forecasts),
-            )
-        )
+        ledger.checks.append(FORECAST_TARGETS(targets=len(forecasts)))
     return ModelFit(
         kind="reconstruction" if rebuilt else "tables",
         start=populations.frame,

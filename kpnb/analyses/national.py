@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.national import BORROWED_HOTSPOT_SHARE, EXPERT_OPINION
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.table import Table
 from kpnb.language import tr
@@ -194,14 +194,8 @@ def national_size(
             if without:
                 changes.append((what, name, 100 * (without.value / simple.extrapolated.value - 1)))
     ledger.rows |= simple.own_rows
-    ledger.checks.append(
-        Caution(
-            "expert_opinion",
-            Weight.ROUTINE,
-            "The list of hotspots, their strata and the share of sex workers in them are expert opinion, and were not measured.",
-        )
-    )
-    ledger.borrowed("borrowed_hotspot_share", Weight.BIAS, borrowed, hotspot_share=hotspot_share)
+    ledger.checks.append(EXPERT_OPINION())
+    ledger.at_example_values(BORROWED_HOTSPOT_SHARE, borrowed, hotspot_share=hotspot_share)
     hotspots = Hotspots(
         len(country.sites),
         int(country.sites["measured"].sum()),

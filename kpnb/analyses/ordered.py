@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.sites import DATES_UNUSED, MOSTLY_PRIOR, NO_ORDER_SIZE, ORDER_UNKNOWN
 from kpnb.errors import Refusal
 from kpnb.inputs.messages import InputError, listing
 from kpnb.inputs.survey import NO_SITE
 from kpnb.inputs.table import Table
-from kpnb.language import mark, tr
+from kpnb.language import tr
 from kpnb.methods import Estimate, SuccessiveSize
 from kpnb.methods.estimate import PEOPLE
 
@@ -105,16 +105,10 @@ def site_size(women: pd.DataFrame, prior: float) -> OrderedSize:
     cautions: tuple[str, ...] = ()
     if not fit.informative:
         method += "; mostly the prior, not a finding"
-        said = mark(
-            "The survey added little to your guess, so this number leans on that guess. Do not report it as a finding."
-        )
-        cautions = (Caution("mostly_prior", Weight.NOTE, said),)
+        cautions = (MOSTLY_PRIOR(),)
     elif not known:
         method += "; order unknown, not a finding"
-        said = mark(
-            "The waves may have overlapped in time, which makes this number too high. Add a column `interview_date`."
-        )
-        cautions = (Caution("order_unknown", Weight.NOTE, said),)
+        cautions = (ORDER_UNKNOWN(),)
     return OrderedSize(
         replace(fit, estimate=replace(fit.estimate, method=method, cautions=cautions)), by_date, known
     )
@@ -143,8 +137,7 @@ def sizes_from_order(table: Table, prior_size: PriorSize, ledger: Ledger) -> dic
     found, several = {}, "survey" in frame and frame["survey"].nunique() > 1
     for site, women in ((site, women) for site, women in sites.items() if site in priors):
         if len(women) >= SMALL_GROUP and women["network_size"].isna().mean() > MOST_MISSING:
-            said = mark("Over a fifth of the women have no network size, so SS-PSE gives no size at {site}.")
-            ledger.checks.append(Caution("no_order_size", Weight.NOTE, said, site=site or tr("the site")))
+            ledger.checks.append(NO_ORDER_SIZE(site=site or tr("the site")))
             continue
         try:
             when = women["survey"].fillna("").iloc[0] if several else ""
@@ -155,14 +148,7 @@ def sizes_from_order(table: Table, prior_size: PriorSize, ledger: Ledger) -> dic
     if "interview_date" in frame and (
         undated := [s for s, own in found.items() if own.fit and not own.by_date]
     ):
-        ledger.checks.append(
-            Caution(
-                "dates_unused",
-                Weight.NOTE,
-                "Too many interview dates are empty, alike, or before the recruiter's, so the size uses the order of waves at: {sites}. Mend the dates.",
-                sites=listing([site or tr("the site") for site in undated], 4),
-            )
-        )
+        ledger.checks.append(DATES_UNUSED(sites=listing([site or tr("the site") for site in undated], 4)))
     return found
 
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Weight
+from kpnb.cautions.programme import BORROWED_SCENARIOS, SIMPLE_MODEL, UNSTEADY_GRAVE
+from kpnb.cautions.programme import UNSTEADY as UNSTEADY_CAUTION
 from kpnb.inputs.table import Table
 from kpnb.language import mark
 from kpnb.methods import Estimate, markov
@@ -248,30 +250,13 @@ def _cautions(fit: ModelFit, nothing: markov.Projection, *, borrowed: bool) -> l
     found: list[str] = []
     began, ended = np.median(nothing.outcome("incidence", "fsw")[[0, -1]], axis=1)
     if fit.kind == "six numbers" and ended > UNSTEADY * began > 0 and not fit.unreachable:
-        found.append(
-            Caution(
-                "unsteady",
-                Weight.GRAVE if ended > 2 * UNSTEADY * began else Weight.BIAS,
-                "The incidence is too high for the prevalence to stay as it is. With no programme, the model's incidence rises from {began:.2g} to {ended:.2g} per 100 person-years.",
-                began=began / 10,
-                ended=ended / 10,
-            )
-        )
+        kind = UNSTEADY_GRAVE if ended > 2 * UNSTEADY * began else UNSTEADY_CAUTION
+        found.append(kind(began=began / 10, ended=ended / 10))
     if borrowed:
-        found.append(
-            Caution(
-                "borrowed_scenarios",
-                Weight.NOTE,
-                "The best and worst cases are borrowed from the book's example, and may not be realistic where you work. Give your own as `scenarios`.",
-            )
-        )
+        found.append(BORROWED_SCENARIOS())
     return [
         *found,
-        Caution(
-            "simple_model",
-            Weight.ROUTINE,
-            "This is a simple model, and meeting its targets does not validate it. Its ranges carry the doubt about its inputs, and not about its structure.",
-        ),
+        SIMPLE_MODEL(),
     ]
 
 

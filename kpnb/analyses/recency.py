@@ -9,7 +9,18 @@ from dataclasses import dataclass, field, replace
 from numpy.typing import ArrayLike
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.incidence import LATE_ENTRY_METHOD_4
+from kpnb.cautions.recency import (
+    BORROWED_ASSAY,
+    BORROWED_TRENDS,
+    BORROWED_TRENDS_NOTE,
+    EXACT_ASSAY,
+    METHOD_4_AGE,
+    METHOD_4_AGE_NOTE,
+    NO_DESIGN_EFFECT,
+    SLOPE_HIGHER,
+    SLOPE_LOWER,
+)
 from kpnb.inputs.messages import InputError
 from kpnb.language import tr
 from kpnb.methods import Assay, Estimate, RecencyCounts
@@ -246,45 +257,24 @@ def check_inputs(
     """The cautions about what the methods take from outside the survey, and about their agreement."""
     lead = leader(found)
     if third := found.get(3):
-        ledger.borrowed("borrowed_assay", Weight.BIAS, borrowed, mdri_days=assay.mdri_days, frr=assay.frr)
+        ledger.at_example_values(BORROWED_ASSAY, borrowed, mdri_days=assay.mdri_days, frr=assay.frr)
         if not (assay.mdri_rse or assay.frr_rse):
-            ledger.checks.append(
-                Caution(
-                    "exact_assay",
-                    Weight.RANGE,
-                    "The intervals treat the MDRI and the FRR as known exactly. Set mdri_rse and frr_rse to allow for their uncertainty.",
-                )
-            )
+            ledger.checks.append(EXACT_ASSAY())
         slope = found.get(4)
         if slope and max(third.lower or 0, slope.lower or slope.value) > min(
             third.upper or third.value, slope.upper or slope.value
         ):
-            key = "slope_higher" if slope.value > third.value else "slope_lower"
-            ledger.checks.append(
-                Caution(key, Weight.BIAS, "Methods 3 and 4 disagree by more than their intervals.")
-            )
+            kind = SLOPE_HIGHER if slope.value > third.value else SLOPE_LOWER
+            ledger.checks.append(kind())
     if lead == 4:
-        ledger.checks.append(
-            Caution(
-                "late_entry",
-                Weight.BIAS,
-                "Method 4 mixes years in sex work with years before it, so it runs low if risk was lower before. "
-                "With the column age_first_sold, zimbabwe-incidence can tell the two apart.",
-            )
-        )
+        ledger.checks.append(LATE_ENTRY_METHOD_4())
     if at_age and not METHOD_4_AGES[0] <= at_age.settings.reference_age <= METHOD_4_AGES[1]:
-        ledger.checks.append(
-            Caution(
-                "method_4_age",
-                Weight.BIAS if lead == 4 else Weight.NOTE,
-                "Method 4's authors kept it to ages {first} to {last}, because its trend and attrition are so uncertain. Set `reference_age` within those ages.",
-                first=METHOD_4_AGES[0],
-                last=METHOD_4_AGES[1],
-            )
-        )
+        kind = METHOD_4_AGE if lead == 4 else METHOD_4_AGE_NOTE
+        ledger.checks.append(kind(first=METHOD_4_AGES[0], last=METHOD_4_AGES[1]))
     if at_age:
         assumed = {name: v for name, v in vars(at_age.settings).items() if name != "reference_age"}
-        ledger.borrowed("borrowed_trends", Weight.BIAS if lead == 4 else Weight.NOTE, borrowed, **assumed)
+        kind = BORROWED_TRENDS if lead == 4 else BORROWED_TRENDS_NOTE
+        ledger.at_example_values(kind, borrowed, **assumed)
 
 
 def incidence_from_counts(
@@ -327,13 +317,7 @@ def incidence_from_counts(
     variants = vary(assay, with_assay, at_age, ledger, secret=secret)
     check_inputs(found, assay, at_age, borrowed, ledger)
     if effects == [1, 1]:
-        ledger.checks.append(
-            Caution(
-                "no_design_effect",
-                Weight.RANGE,
-                "Both design effects are 1, as for a simple random sample. For an RDS survey the interval is then too narrow.",
-            )
-        )
+        ledger.checks.append(NO_DESIGN_EFFECT())
 
     difference = p_value = planned = None
     if second_survey:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.recency import FEW_FOR_CURVE, GROUP_WITHOUT_ESTIMATE, NO_RECENCY, NOT_RUN, PARTLY_WEIGHTED
+from kpnb.cautions.recruitment import NO_RECRUITMENT_FOR_RECENCY
 from kpnb.inputs import questions
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.table import Table
@@ -54,21 +55,9 @@ def _check_design(table: Table, weights: str, ledger: Ledger) -> None:
     if weights == "none":
         ledger.checks.append(weighting.unweighted())
     elif women["network_size"].isna().mean() > MANY_MISSING:
-        ledger.checks.append(
-            Caution(
-                "partly_weighted",
-                Weight.BIAS,
-                "Over a tenth of the women have no network size, so the weights correct only part of the bias.",
-            )
-        )
+        ledger.checks.append(PARTLY_WEIGHTED())
     if not women.duplicated(["stratum", "chain"]).any():
-        ledger.checks.append(
-            Caution(
-                "no_recruitment",
-                Weight.RANGE,
-                "The file has no chains or recruiters, so the intervals treat participants as independent.",
-            )
-        )
+        ledger.checks.append(NO_RECRUITMENT_FOR_RECENCY())
 
 
 def _recent_by_age(women: pd.DataFrame) -> dict[tuple[int, int], Result]:
@@ -109,12 +98,7 @@ def _by_age(
     rates: dict[int, dict[int, Result]] = {3: {}, 4: {}}
     few = caution_if(
         women["recent"].sum() < MANY_RECENT,
-        Caution(
-            "few_for_curve",
-            Weight.NOTE,
-            "With under {recent} recent infections, Method 3's intervals by age can be too narrow. Report the rate for all ages together.",
-            recent=MANY_RECENT,
-        ),
+        FEW_FOR_CURVE(recent=MANY_RECENT),
     )
     for age in (age for age in ages if 20 <= age <= OLDEST[3] and "recent" in curves):
         rate = methods.recency_incidence_at_age(curves, assay, age).with_cautions(*few)
@@ -148,15 +132,7 @@ def _grouping(
 ) -> Grouping:
     usable = {value: t for value, t in totals.items() if t.usable and value not in hidden}
     if lost := [value for value in totals if value not in {*usable, *hidden}]:
-        ledger.checks.append(
-            Caution(
-                "group_without_estimate",
-                Weight.NOTE,
-                "No estimate for {column} = {groups}: nobody at risk, or no recency result.",
-                column=name,
-                groups=", ".join(lost),
-            )
-        )
+        ledger.checks.append(GROUP_WITHOUT_ESTIMATE(column=name, groups=", ".join(lost)))
     shown, nothing, p = [value for value in totals if value not in lost], Withheld(PER_100), None
     rates: dict[str, Result] = {v: usable[v].incidence(assay) if v in usable else nothing for v in shown}
     for value, rate in rates.items():
@@ -273,8 +249,8 @@ def incidence_from_recency(
             )
         )
     for number, reason in absent.items():
-        kind, weight = ("no_recency", Weight.BIAS) if number == 3 else ("not_run", Weight.NOTE)
-        ledger.checks.append(Caution(kind, weight, "Not run: {reason}", reason=reason))
+        kind = NO_RECENCY if number == 3 else NOT_RUN
+        ledger.checks.append(kind(reason=reason))
     variants = vary(assay, with_assay, at_age, ledger, secret=secret and 3 in found)
     if found:
         check_inputs(found, assay, at_age, borrowed, ledger)

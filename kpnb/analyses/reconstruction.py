@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.programme import BEST_PREP
 from kpnb.methods import Estimate, markov
 from kpnb.methods.markov import Levers
 from kpnb.methods.markov.parameters import EVERYONE
@@ -67,12 +67,5 @@ def record(
             quantity, beside(fit, Estimate(value, unit=sourced.unit, method=method), sourced), group=group
         )
         ledger.add(f"sourced_{quantity}", sourced, group=group)
-    ledger.checks.append(
-        Caution(
-            "best_prep",
-            Weight.NOTE,
-            "The reconstruction takes PrEP to prevent {efficacy:.0%} of its users' infections, and its rows rest on that. The figures averted by PrEP (`sourced_` in results.csv), the costs and the packages use the published ranges.",
-            efficacy=fit.calibration.table.at["prep_efficacy", "value"],
-        )
-    )
+    ledger.checks.append(BEST_PREP(efficacy=fit.calibration.table.at["prep_efficacy", "value"]))
     return effects

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.files import FILE_NOTES
 from kpnb.inputs import cells
 from kpnb.inputs.combine import UNMATCHED
 from kpnb.inputs.french import sheet_name
@@ -185,7 +186,7 @@ def concerns(tables: Iterable[Table]) -> list[Caution]:
     """The files' own weighty cautions, and one that stands for all their other notes."""
     notes = [note for table in tables for part in _parts(table) for note in part.cautions]
     keyed = [note for note in notes if isinstance(note, Caution)]
-    others = Caution("file_notes", Weight.RANGE, "Some cells of the files needed a decision.")
+    others = FILE_NOTES()
     return keyed + [others] * (len(notes) > len(keyed))
 
 

@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.recruitment import (
+    BOTTLENECK,
+    BOTTLENECK_NOTE,
+    HOMOPHILY,
+    HOMOPHILY_NOTE,
+    UNCHECKED,
+    UNCHECKED_NOTE,
+    UNSETTLED,
+    UNSETTLED_NOTE,
+)
 from kpnb.inputs.messages import listing
 from kpnb.language import tr
 from kpnb.methods import RdsDesign
@@ -125,33 +134,23 @@ def checks(found: Outcome, design: RdsDesign, *, to_send: bool = False, rng: Rng
 
 def failures(found: Outcome, own: Checks, *, leads: bool) -> list[str]:
     """A caution for each check that failed. It is only a note unless the outcome `leads`."""
-    bias, doubt = (Weight.BIAS, Weight.RANGE) if leads else (Weight.NOTE, Weight.NOTE)
     cautions: list[str] = []
 
     def about(sites: list[str]) -> dict[str, str]:
         return {"outcome": found.words, "sites": listing([site or tr("the survey") for site in sites], 4)}
 
     if own.split:
-        cautions.append(
-            Caution(
-                "bottleneck", bias, "The trees disagree on {outcome} in {sites}.", **about(list(own.split))
-            )
-        )
+        kind = BOTTLENECK if leads else BOTTLENECK_NOTE
+        cautions.append(kind(**about(list(own.split))))
     if own.unsettled:
-        cautions.append(
-            Caution(
-                "unsettled",
-                bias,
-                "The estimate of {outcome} had not settled in {sites}.",
-                **about(own.unsettled),
-            )
-        )
+        kind = UNSETTLED if leads else UNSETTLED_NOTE
+        cautions.append(kind(**about(own.unsettled)))
     if own.strong:
-        cautions.append(Caution("homophily", doubt, "Homophily on {outcome} is strong.", outcome=found.name))
+        kind = HOMOPHILY if leads else HOMOPHILY_NOTE
+        cautions.append(kind(outcome=found.name))
     if (own.split is None or own.unsettled is None) and not own.withheld:
-        cautions.append(
-            Caution("unchecked", doubt, "The sample is too small to check both bottlenecks and convergence.")
-        )
+        kind = UNCHECKED if leads else UNCHECKED_NOTE
+        cautions.append(kind())
     return cautions
 
 

@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight, key_of, weight_of
+from kpnb.cautions import Caution, CautionKind, Weight, key_of, weight_of
+from kpnb.cautions.files import EXAMPLE_VALUES
+from kpnb.cautions.files import MANY_MISSING as MANY_MISSING_CAUTION
 from kpnb.inputs.table import Table
 from kpnb.language import numeral
 from kpnb.methods import Estimate
@@ -23,6 +25,10 @@ Name = tuple[str, str, str]  # a result's quantity, site and group
 Rows = dict[Name, Estimate | Withheld]
 
 
+def _listed(names: Collection[str], values: dict[str, float]) -> str:
+    return ", ".join(f"{name} = {numeral(value, 'g')}" for name, value in values.items() if name in names)
+
+
 class Ledger:
     """The results and cautions of an analysis, while it runs."""
 
@@ -36,30 +42,20 @@ class Ledger:
         if result is not None:
             self.rows[quantity, site, str(group)] = result
 
-    def borrowed(self, key: str, weight: Weight, names: Collection[str], **values: float) -> None:
+    def at_example_values(self, kind: CautionKind, names: Collection[str], /, **values: float) -> None:
         """Caution about those of `values` that are in `names`: inputs left at the book's example."""
-        if left := ", ".join(
-            f"{name} = {numeral(value, 'g')}" for name, value in values.items() if name in names
-        ):
-            self.checks.append(
-                Caution(
-                    key,
-                    weight,
-                    "These inputs are at the book's example values: {inputs}. Check that they hold where you work.",
-                    inputs=left,
-                )
-            )
+        if inputs := _listed(names, values):
+            self.checks.append(kind(inputs=inputs))
+
+    def borrowed(self, key: str, weight: Weight, names: Collection[str], **values: float) -> None:
+        """Do as `at_example_values` does, for a key and a weight that have no `CautionKind`."""
+        if inputs := _listed(names, values):
+            self.checks.append(Caution(key, weight, EXAMPLE_VALUES.message, inputs=inputs))
 
     def missing(self, share: float) -> None:
         """Caution if this share of the women, who lack what the answer needs, is large."""
         if share > MANY_MISSING:
-            self.checks.append(
-                Caution(
-                    "many_missing",
-                    Weight.BIAS,
-                    "Over a tenth of the women lack a value that the main estimate needs.",
-                )
-            )
+            self.checks.append(MANY_MISSING_CAUTION())
 
     def close(self, *files: Table, parts: Iterable["Analysis"] = ()) -> dict[str, Any]:
         """The fields that every `Analysis` has."""

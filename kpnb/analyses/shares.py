@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight, key_of, weight_of
+from kpnb.cautions import Caution, key_of, weight_of
+from kpnb.cautions.recruitment import SHALLOW
+from kpnb.cautions.survey import POOLED_BY_SAMPLE, SOME_ANSWERED, THIN_SITES, UNEVEN_WEIGHTS, UNGROUPED
 from kpnb.inputs import questions
 from kpnb.inputs.messages import key, listing
 from kpnb.inputs.questions import READY_MADE
@@ -129,12 +131,7 @@ class SurveyShares(Analysis):
         partly = THIN - set.intersection(THIN, *(own for site, own in keys.items() if site))
         if not (sites := [site for site, own in keys.items() if site and own & partly]):
             return found
-        thin = Caution(
-            "thin_sites",
-            Weight.RANGE,
-            "These sites have few women or few seeds: {sites}.",
-            sites=listing(sites, 4),
-        )
+        thin = THIN_SITES(sites=listing(sites, 4))
         return sorted([thin, *(c for c in found if c.key not in partly)], key=weight_of, reverse=True)
 
 
@@ -192,33 +189,13 @@ def _cautions(estimated: list[Outcome], tables: Tables) -> list[str]:
     if first.by_site.get("") and first.is_hiv:
         found.missing(first.column.isna().mean())
     elif first.by_site.get("") and first.skipped:
-        found.checks.append(
-            Caution(
-                "some_answered",
-                Weight.RANGE,
-                "Over a tenth of the women have no answer to {outcome}.",
-                outcome=first.name,
-            )
-        )
+        found.checks.append(SOME_ANSWERED(outcome=first.name))
     if any(own.secret and any(own.by_site.values()) for own in estimated) and tables.guard.magnified:
         found.checks.append(weighting.magnified())
     if tables.sample_average and _balance_matters(first):
-        found.checks.append(
-            Caution(
-                "pooled_by_sample",
-                Weight.RANGE,
-                "The sites differ, and count in proportion to their samples. Give each its `population_size`.",
-            )
-        )
+        found.checks.append(POOLED_BY_SAMPLE())
     if tables.ungrouped:
-        found.checks.append(
-            Caution(
-                "ungrouped",
-                Weight.NOTE,
-                "A few women have no value for {columns}. The groups and their total could give those women's answers away, so some counts or shares are withheld. Fill the values in to see them.",
-                columns=listing(sorted({name.strip() for name in tables.ungrouped})),
-            )
-        )
+        found.checks.append(UNGROUPED(columns=listing(sorted({name.strip() for name in tables.ungrouped}))))
     return found.checks
 
 
@@ -337,9 +314,7 @@ def survey_shares(
         if to_send:
             trees = replace(trees, layouts={}, complete=True)
         if trees.shallow:
-            ledger.checks.append(
-                Caution("shallow", Weight.BIAS, "Most participants are within three waves of a seed.")
-            )
+            ledger.checks.append(SHALLOW())
         for found in estimated:
             checks[found.name] = own = recruitment.checks(found, design, to_send=to_send, rng=rng)
             ledger.add("homophily", own.homophily, group=found.name)
@@ -349,11 +324,7 @@ def survey_shares(
     if weights not in READY_MADE:
         networks = recruitment.networks(people, design) if len(people) >= SMALL else None
         if networks and networks.uneven:
-            ledger.checks.append(
-                Caution(
-                    "uneven_weights", Weight.RANGE, "A few people drive the estimates: check their answers."
-                )
-            )
+            ledger.checks.append(UNEVEN_WEIGHTS())
     if weights not in READY_MADE and not to_send:
         compute = partial(_reweighted, first, design, people, options)
         moved = compute(sampling_fraction=sampling_fraction, smallest_network_size=smallest_network_size)

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.brief import SITES_TOO_SMALL
 from kpnb.inputs.messages import InputError, listing
 from kpnb.inputs.survey import NO_SITE
 from kpnb.inputs.table import Table
@@ -196,15 +197,7 @@ def hiv_at_sites(
     ledger.checks += incidence.cautions
     ledger.checks += cautions_of(shares)
     if small := list(tested.index.difference(large, sort=False)):
-        ledger.checks.append(
-            Caution(
-                "sites_too_small",
-                Weight.RANGE,
-                "Under {women} women have an HIV result at these sites, so a national figure treats them as not surveyed: {sites}.",
-                women=SMALL_GROUP,
-                sites=listing(small, 4),
-            )
-        )
+        ledger.checks.append(SITES_TOO_SMALL(women=SMALL_GROUP, sites=listing(small, 4)))
     return SiteHiv(
         survey=shares,
         incidence=incidence,

@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight, key_of
+from kpnb.cautions import key_of
+from kpnb.cautions.brief import (
+    CHECK_HIGHER,
+    CHECK_HIGHER_NOTE,
+    CHECK_LOWER,
+    CHECK_LOWER_NOTE,
+    SITES_WITHOUT_RATE,
+    TEST_PASSED_OVER,
+)
+from kpnb.cautions.recency import NO_RECENCY_AT_SITES
 from kpnb.errors import Refusal
 from kpnb.inputs.messages import listing
 from kpnb.inputs.rounds import some_women
@@ -132,33 +141,16 @@ def _cautions(lead: str, gaps: dict[str, int], lacking: list[str], *, tested: bo
     """A disagreement is weighty only with the most trusted of the checks."""
     found: list[str] = []
     if lacking:
-        found.append(
-            Caution(
-                "sites_without_rate",
-                Weight.BIAS,
-                "These sites have no incidence from {lead}, so a national figure treats them as not surveyed for it: {sites}.",
-                lead=tr(NAMES[lead]),
-                sites=listing(lacking, 4),
-            )
-        )
+        found.append(SITES_WITHOUT_RATE(lead=tr(NAMES[lead]), sites=listing(lacking, 4)))
     for name in (name for name, gap in gaps.items() if gap):
-        found.append(
-            Caution(
-                "check_higher" if gaps[name] > 0 else "check_lower",
-                Weight.BIAS if name == next(iter(gaps)) != HISTORY else Weight.NOTE,
-                "The incidence from {lead} and that from {check} disagree by more than their intervals.",
-                lead=tr(NAMES[lead]),
-                check=tr(NAMES[name]),
-            )
-        )
+        if name == next(iter(gaps)) != HISTORY:
+            kind = CHECK_HIGHER if gaps[name] > 0 else CHECK_LOWER
+        else:
+            kind = CHECK_HIGHER_NOTE if gaps[name] > 0 else CHECK_LOWER_NOTE
+        found.append(kind(lead=tr(NAMES[lead]), check=tr(NAMES[name])))
     if lead != RECENCY:
-        found.append(
-            Caution(
-                "test_passed_over" if tested else "no_recency",
-                Weight.BIAS,
-                "The test for recent infection does not lead. It needs `recent`, or `odn` and `viral_load`, at sites that hold half the women; and more recent results than `frr` explains.",
-            )
-        )
+        kind = TEST_PASSED_OVER if tested else NO_RECENCY_AT_SITES
+        found.append(kind())
     return found
 
 

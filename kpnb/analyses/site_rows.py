@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.sites import NO_ESTIMATE, TYPED_AND_COMPUTED
 from kpnb.errors import NoAnswer
 from kpnb.inputs.french import choice
 from kpnb.inputs.messages import InputError
@@ -90,14 +90,7 @@ class Gathered:
     def _no_estimate(self, row: SiteRow, refusal: NoAnswer) -> None:
         self.why = self.why or str(refusal)
         self.ledger.checks.append(
-            Caution(
-                "no_estimate",
-                Weight.RANGE,
-                "{site} has no {method} estimate. {reason} The other estimates go on without it.",
-                site=row.place,
-                method=choice(row.method),
-                reason=str(refusal.__cause__ or refusal),
-            )
+            NO_ESTIMATE(site=row.place, method=choice(row.method), reason=str(refusal.__cause__ or refusal))
         )
 
     def add_table(self, table: pd.DataFrame, interval: str) -> None:
@@ -137,14 +130,7 @@ class Gathered:
             self.sizes = [
                 replace(s, source=source) if (s.site, s.method) == (site, method) else s for s in self.sizes
             ]
-            self.ledger.checks.append(
-                Caution(
-                    "typed_and_computed",
-                    Weight.NOTE,
-                    "The table of sites has a {method} estimate for a site whose own data give one too. The two are not counted as independent. If they are one study, delete the row.",
-                    method=choice(method),
-                )
-            )
+            self.ledger.checks.append(TYPED_AND_COMPUTED(method=choice(method)))
         return SiteRow(site, method, f"from the {source}" * twice, Withheld(PEOPLE), None)
 
     def add_captures(self, histories: pd.DataFrame) -> None:

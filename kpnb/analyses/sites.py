@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight, key_of, without
+from kpnb.cautions import key_of, without
+from kpnb.cautions.sites import (
+    METHODS_DIFFER_AT_SITES,
+    ORDER_ALONE,
+    ORDER_NO_FINDING,
+    SITE_BELOW_COUNT,
+    TOO_WIDE_AT,
+)
 from kpnb.errors import Refusal
 from kpnb.inputs import questions
 from kpnb.inputs.messages import InputError, listing
@@ -89,32 +96,11 @@ def _check_sources(at_each: dict[str, list[SiteSize]], rows: list[SiteRow], ledg
     """Name the sites that rest on a weak source alone, or on none."""
     lone = {site: own[0] for site, own in at_each.items() if len(own) == 1}
     if wide := [site for site, s in lone.items() if s.source == LISTS and lists.is_too_wide(s.estimate)]:
-        ledger.checks.append(
-            Caution(
-                "too_wide_at",
-                Weight.BIAS,
-                "The only estimate is from lists whose range is too wide to plan on, at: {sites}.",
-                sites=listing(wide, 4),
-            )
-        )
+        ledger.checks.append(TOO_WIDE_AT(sites=listing(wide, 4)))
     if guessed := [site for site, s in lone.items() if s.source == SURVEY and s.method == "sspse"]:
-        ledger.checks.append(
-            Caution(
-                "order_alone",
-                Weight.BIAS,
-                "The only estimate is from the order of the survey and your guess, at: {sites}.",
-                sites=listing(guessed, 4),
-            )
-        )
+        ledger.checks.append(ORDER_ALONE(sites=listing(guessed, 4)))
     if bare := [row.site for row in rows if not row.used and row.site not in at_each]:
-        ledger.checks.append(
-            Caution(
-                "order_no_finding",
-                Weight.RANGE,
-                "SS-PSE gave no finding, and there is no other estimate, at: {sites}.",
-                sites=listing(bare, 4),
-            )
-        )
+        ledger.checks.append(ORDER_NO_FINDING(sites=listing(bare, 4)))
 
 
 def _floors(sizes: list[SiteSize], survey: pd.DataFrame | None) -> dict[str, float]:
@@ -149,14 +135,7 @@ def is_below(size: Estimate, counted: float) -> bool:
 def _check_counts(agreed: dict[str, Result], floors: dict[str, float], ledger: Ledger) -> None:
     low = [site for site, size in agreed.items() if size and is_below(size, floors.get(site, 0))]
     if low:
-        ledger.checks.append(
-            Caution(
-                "site_below_count",
-                Weight.BIAS,
-                "The consensus is below a count of women made there, at: {sites}.",
-                sites=listing(low, 4),
-            )
-        )
+        ledger.checks.append(SITE_BELOW_COUNT(sites=listing(low, 4)))
 
 
 def size_at_sites(
@@ -237,14 +216,7 @@ def size_at_sites(
         for site, median in medians.items()
         if median and any(key_of(c) == "methods_differ" for c in median.cautions)
     ]:
-        ledger.checks.append(
-            Caution(
-                "methods_differ",
-                Weight.BIAS,
-                "The methods differ more than threefold at: {sites}.",
-                sites=listing(apart, 4),
-            )
-        )
+        ledger.checks.append(METHODS_DIFFER_AT_SITES(sites=listing(apart, 4)))
     counted = _floors(sizes, people)
     _check_counts(agreed, counted, ledger)
     floors = {

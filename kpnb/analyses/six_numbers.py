@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from kpnb import inputs
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.programme import (
+    ADULTS_ABOVE_WOMEN,
+    ADULTS_ABOVE_WOMEN_GRAVE,
+    EXACT_START,
+    SHORT_CAREERS,
+    UNREACHABLE,
+    VERY_HIGH_INCIDENCE,
+)
 from kpnb.inputs.table import Table
 from kpnb.language import tr
 from kpnb.methods import markov
@@ -74,43 +81,17 @@ def _six_cautions(six: pd.DataFrame, met: float, reached: float) -> list[str]:
     found: list[str] = []
     if met < 0.5:
         found.append(
-            Caution(
-                "unreachable",
-                Weight.GRAVE,
-                "No believable setting gives an incidence of {wanted:.3g} per 100 person-years. So few clients could have HIV that even a risk of {risk:.0%} in each act gives only {reached:.2g}. Check `fsw_incidence`, `fsw_prevalence` and `adult_prevalence`.",
-                wanted=100 * six.at["fsw_incidence", "value"],
-                risk=HIGHEST_RISK,
-                reached=100 * reached,
+            UNREACHABLE(
+                wanted=100 * six.at["fsw_incidence", "value"], risk=HIGHEST_RISK, reached=100 * reached
             )
         )
     if six.at["fsw_incidence", "value"] > HIGHEST_INCIDENCE:
-        found.append(
-            Caution(
-                "very_high_incidence",
-                Weight.BIAS,
-                "`fsw_incidence` is a fraction, so it was read as {rate:g} per 100 person-years.",
-                rate=100 * six.at["fsw_incidence", "value"],
-            )
-        )
+        found.append(VERY_HIGH_INCIDENCE(rate=100 * six.at["fsw_incidence", "value"]))
     if (adults := six.at["adult_prevalence", "value"]) > (women := six.at["fsw_prevalence", "value"]):
-        found.append(
-            Caution(
-                "adults_above_women",
-                Weight.GRAVE if adults > 2 * women else Weight.BIAS,
-                "`adult_prevalence` was read as {adults:.3g}%, which is above `fsw_prevalence`, {women:.3g}%. Both are fractions.",
-                adults=100 * adults,
-                women=100 * women,
-            )
-        )
+        kind = ADULTS_ABOVE_WOMEN_GRAVE if adults > 2 * women else ADULTS_ABOVE_WOMEN
+        found.append(kind(adults=100 * adults, women=100 * women))
     if exact := [name for name in ("sex_workers", "fsw_incidence") if pd.isna(six.at[name, "lower"])]:
-        found.append(
-            Caution(
-                "exact_start",
-                Weight.RANGE,
-                "These were taken as exact: {names}. A range follows its number, as in `fsw_incidence: 0.04 (0.03 to 0.055)`.",
-                names=", ".join(exact),
-            )
-        )
+        found.append(EXACT_START(names=", ".join(exact)))
     return found
 
 
@@ -164,15 +145,7 @@ def simple_start(
     years = ranges.at["years_in_sex_work", "value"], draws.medians["years_in_sex_work"]
     if years[1] < 0.95 * years[0]:
         table.loc["years_in_sex_work", "fitted"] = True
-        ledger.checks.append(
-            Caution(
-                "short_careers",
-                Weight.NOTE,
-                "For so high an incidence to leave so low a prevalence, women must leave sex work sooner. Their mean time in it was cut from {assumed:.2g} years to {fitted:.2g}.",
-                assumed=years[0],
-                fitted=years[1],
-            )
-        )
+        ledger.checks.append(SHORT_CAREERS(assumed=years[0], fitted=years[1]))
     fit = markov.Calibration(
         draws.medians, table, found.assign(met=found["miss"].abs() <= 100 * found["tolerance"]), ()
     )

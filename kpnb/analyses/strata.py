@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.survey import LARGE_PLACE_LEFT_OUT, MERGED_UNGROUPED, SITES_DIFFER, SMALL_SITES_LEFT_OUT
 from kpnb.inputs.design import AGE_CUTS, age_groups
 from kpnb.inputs.messages import InputError, key, listing
 from kpnb.inputs.questions import READY_MADE
@@ -101,32 +101,11 @@ def for_sending(layout: Layout, small: Collection[str], ledger: Ledger, *, by_sa
             groups[by] = column.fillna(largest).cat.rename_categories({largest: name})
             merged.append(by.strip())
     if merged:
-        ledger.checks.append(
-            Caution(
-                "merged_ungrouped",
-                Weight.NOTE,
-                "A few women have no value for {columns}. They are counted with the largest group, since the groups and their total would otherwise give their answers away.",
-                columns=listing(dict.fromkeys(merged)),
-            )
-        )
+        ledger.checks.append(MERGED_UNGROUPED(columns=listing(dict.fromkeys(merged))))
     if small:
-        ledger.checks.append(
-            Caution(
-                "small_sites_left_out",
-                Weight.NOTE,
-                "Under {women} women took part at these sites: {sites}. They are left out of every result here, so that no larger site has to be withheld. The totals in results.csv include them.",
-                women=SMALL_GROUP,
-                sites=listing(map(label, small), 6),
-            )
-        )
+        ledger.checks.append(SMALL_SITES_LEFT_OUT(women=SMALL_GROUP, sites=listing(map(label, small), 6)))
     if small and disclosure.magnified(layout.stratum, layout.design.weights):
-        ledger.checks.append(
-            Caution(
-                "large_place_left_out",
-                Weight.BIAS,
-                "A site that is left out stands for a large population, so the totals describe only the other sites.",
-            )
-        )
+        ledger.checks.append(LARGE_PLACE_LEFT_OUT())
     return Layout(design, strata=layout.strata, rounds=layout.rounds, groups=groups, by_sample=by_sample)
 
 
@@ -134,14 +113,7 @@ def compare_sites(layout: Layout, ledger: Ledger) -> None:
     """Say if the rounds were not all made at the same sites."""
     always = layout.sites_in(*layout.rounds)
     if layout.rounds and (others := [site for site in layout.sites if site not in always]):
-        ledger.checks.append(
-            Caution(
-                "sites_differ",
-                Weight.RANGE,
-                "The sites differ between rounds. These were not in every round: {sites}. The overall change is that at the sites which both rounds surveyed.",
-                sites=listing(others, 6),
-            )
-        )
+        ledger.checks.append(SITES_DIFFER(sites=listing(others, 6)))
 
 
 def layout_of(found: Strata, groups: Mapping[str, pd.Series], *, by_sample: bool, **options: Any) -> Layout:

@@ -3,7 +3,13 @@
 from dataclasses import dataclass
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.venues import (
+    COUNTED_ONCE,
+    EXACT_CORRECTIONS,
+    VENUES_ONLY,
+    VENUES_UNSORTED,
+    VENUES_UNSORTED_NOTE,
+)
 from kpnb.inputs.table import Table
 from kpnb.methods import Estimate
 from kpnb.methods.estimate import caution_if
@@ -54,21 +60,9 @@ class VenueSize(Analysis):
 
 
 def _cautions(venues_per_woman: float, share_at_venues: float, women_asked: float | None) -> tuple[str, ...]:
-    once = Caution(
-        "counted_once",
-        Weight.BIAS,
-        "No allowance is made for women who were counted at several venues, so the size may be too high. Ask some women how many they use.",
-    )
-    only = Caution(
-        "venues_only",
-        Weight.BIAS,
-        "No allowance is made for women who go to no venue, so the size may be too low. Find their share from a survey that follows referrals.",
-    )
-    exact = Caution(
-        "exact_corrections",
-        Weight.RANGE,
-        "The corrections for several venues and for none are taken as exact. Set `women_asked` to allow for their error.",
-    )
+    once = COUNTED_ONCE()
+    only = VENUES_ONLY()
+    exact = EXACT_CORRECTIONS()
     return (
         *caution_if(share_at_venues == 1, only),
         *caution_if(venues_per_woman == 1, once),
@@ -90,12 +84,8 @@ def venue_size(
     table, _ = records.working_copy(venues)
     ledger, strata, areas = Ledger(), methods.venue_strata(table.frame), {}
     by = tuple(name for name in ("type", "site") if name in table.frame)
-    unsorted = Caution(
-        "venues_unsorted",
-        Weight.NOTE if by else Weight.BIAS,
-        "The map has no column `{column}`, so the visits were taken to be spread at random over that. If they were not, add it, or map it in `columns`.",
-        column="area" if by == ("type",) else "type",
-    )
+    kind = VENUES_UNSORTED_NOTE if by else VENUES_UNSORTED
+    unsorted = kind(column="area" if by == ("type",) else "type")
     cautions = (
         *_cautions(venues_per_woman, share_at_venues, women_asked),
         *caution_if(len(by) < 2 and table.frame["count"].isna().any(), unsorted),

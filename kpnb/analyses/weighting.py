@@ -7,7 +7,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kpnb import methods
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.recruitment import NO_RECRUITMENT, NO_RECRUITMENT_WITHIN_CHAINS
+from kpnb.cautions.survey import (
+    AT_VENUES,
+    EXACT_SIZES,
+    GIVEN_WEIGHTS,
+    ONE_SIZE,
+    SMALL_SITE_MAGNIFIED,
+    UNWEIGHTED,
+    UNWEIGHTED_SIZE,
+)
 from kpnb.inputs.questions import READY_MADE
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
@@ -96,19 +106,11 @@ def usable_sizes(
     """Each site's population, if they may weight the sites. `renamed` has the names of those that lost theirs."""
     sizes, ranges = with_ranges(given)
     if any(size.lower for size in ranges.values()):
-        unused = Caution(
-            "exact_sizes", Weight.NOTE, "This chapter does not use the ranges in `population_size`."
-        )
+        unused = EXACT_SIZES()
         ledger.checks.append(unused)
     if not isinstance(sizes, Mapping):
         if sizes and _several_sites(survey):
-            ledger.checks.append(
-                Caution(
-                    "one_size",
-                    Weight.NOTE,
-                    "`population_size` was not used: it needs a number for each site.",
-                )
-            )
+            ledger.checks.append(ONE_SIZE())
         return None
     named: dict[str, float] = records.for_sites(sizes, renamed)
     weighted = by_population(survey, weights, named)
@@ -120,11 +122,7 @@ def usable_sizes(
 
 def magnified() -> Caution:
     """The caution for a total that cannot follow the sites' populations."""
-    return Caution(
-        "small_site_magnified",
-        Weight.BIAS,
-        "A site with under 25 women stands for a large population, so no total weighted by population is given.",
-    )
+    return SMALL_SITE_MAGNIFIED()
 
 
 def _several_sites(survey: pd.DataFrame) -> bool:
@@ -159,11 +157,8 @@ def has_chains(survey: pd.DataFrame) -> bool:
 
 def unweighted(*, of_size: bool = False) -> Caution:
     """The caution for results in which every woman counts alike."""
-    return Caution(
-        "unweighted_size" if of_size else "unweighted",
-        Weight.BIAS,
-        "Nobody is weighted, so the results describe the women surveyed. They may not hold for the population.",
-    )
+    kind = UNWEIGHTED_SIZE if of_size else UNWEIGHTED
+    return kind()
 
 
 def what_intervals_leave_out(
@@ -172,30 +167,12 @@ def what_intervals_leave_out(
     """The cautions for estimates under ready-made weights, or none."""
     if weights not in READY_MADE:
         return []
-    given = Caution(
-        "given_weights",
-        Weight.ROUTINE,
-        "The weights were taken from the file as they stand. The intervals leave out any error in the weights themselves.",
-    )
+    given = GIVEN_WEIGHTS()
     found: list[str] = [given if weights == "given" else unweighted(of_size=of_size)]
     if "at_venue" in survey:
-        at_venues = Caution(
-            "at_venues",
-            Weight.ROUTINE,
-            "The survey was made at venues, so it speaks only for women who go to them. Every interval takes each venue as a cluster, in the place of a recruitment chain.",
-        )
+        at_venues = AT_VENUES()
         found.append(at_venues)
     elif not has_recruiters(survey):
-        message = (
-            mark(
-                "The file does not say who recruited whom. The intervals allow for chains, but leave out the likeness between "
-                "a woman and her recruiter. They may be too narrow. Add the recruitment columns if you have them."
-            )
-            if has_chains(survey)
-            else mark(
-                "The file does not say who recruited whom. The intervals leave out the likeness between a woman and her recruiter, "
-                "and any other clustering. They may be too narrow. Add the recruitment columns, or a column `chain`, if you have them; for a survey at venues, add `cluster`."
-            )
-        )
-        found.append(Caution("no_recruitment", Weight.RANGE, message))
+        kind = NO_RECRUITMENT_WITHIN_CHAINS if has_chains(survey) else NO_RECRUITMENT
+        found.append(kind())
     return found

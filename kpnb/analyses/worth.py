@@ -12,7 +12,8 @@ import pandas as pd
 
 from kpnb import inputs
 from kpnb.book import data_file
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.programme import EXAMPLE_COSTS, NO_TREATMENT_COST, SOME_EXAMPLE_COSTS
+from kpnb.cautions.programme import NO_PRICE as NO_PRICE_CAUTION
 from kpnb.errors import Refusal
 from kpnb.inputs.table import Table
 from kpnb.language import mark, tr
@@ -94,39 +95,13 @@ def cost_cautions(money: Money, gain: Gain) -> list[str]:
     """What the costs of the leading plan lack."""
     found: list[str] = []
     if gain.unpriced:
-        found.append(
-            Caution(
-                "no_price",
-                Weight.NOTE,
-                "No cost is given, because `costs` has no price for: {items}.",
-                items=", ".join(gain.unpriced),
-            )
-        )
+        found.append(NO_PRICE_CAUTION(items=", ".join(gain.unpriced)))
     elif money.example:
-        found.append(
-            Caution(
-                "example_costs",
-                Weight.RANGE,
-                "The costs are the book's assumed examples, in US dollars. Give your own as `costs`.",
-            )
-        )
+        found.append(EXAMPLE_COSTS())
     if left := [] if money.example else money.table.index[money.table["example"]].tolist():
-        found.append(
-            Caution(
-                "some_example_costs",
-                Weight.BIAS,
-                "These rows of `costs` still hold the template's assumed prices, in US dollars: {items}.",
-                items=", ".join(left),
-            )
-        )
+        found.append(SOME_EXAMPLE_COSTS(items=", ".join(left)))
     if "treatment" not in money.table.index:
-        found.append(
-            Caution(
-                "no_treatment_cost",
-                Weight.RANGE,
-                "`costs` has no row for treatment, so no saving on treatment is counted.",
-            )
-        )
+        found.append(NO_TREATMENT_COST())
     return found
 
 

@@ -261,7 +261,7 @@ class Cautioned:
 def reworded(caution: str, message: str, **values: str) -> str:
     """A caution within a longer message, in the place of `{caution}`. It keeps its key and weight."""
     if isinstance(caution, Caution):
-        return Caution(caution.key, caution.weight, message, caution=caution, **values)
+        return caution.within(message, **values)
     return tr(message, caution=caution, **values)
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from copy import deepcopy
 from dataclasses import replace
 
-from kpnb.cautions import Caution, Weight
-from kpnb.language import mark
+from kpnb.cautions import Caution
+from kpnb.cautions.files import UNREAD_ANSWERS, UNREAD_NUMBERS
 
 from .columns import Column
 from .headers import match_columns
@@ -32,16 +32,8 @@ _YES_OR_NO = {"yes": 1.0, "positive": 1.0, "1": 1.0, "no": 0.0, "negative": 0.0,
 
 
 def _unread(column: Column) -> Caution:
-    message = (
-        mark(
-            "Its column for `{name}` could not be read, so no table uses it. It needs yes or no, or 1 and 0. Translate other values, as in `codes: {{{name}: {{1: yes, 2: no}}}}`, and check its name in `columns`."
-        )
-        if column.kind == "binary"
-        else mark(
-            "Its column for `{name}` could not be read, so no table uses it. It needs numbers. Name it in `measures` to see what is wrong."
-        )
-    )
-    return Caution(f"unread_{column.name}", Weight.NOTE, message, name=column.name)
+    kind = UNREAD_ANSWERS if column.kind == "binary" else UNREAD_NUMBERS
+    return replace(kind, key=f"unread_{column.name}")(name=column.name)
 
 
 def _from_categories(table: Table, column: Column) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.programme import EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS
 from kpnb.language import numeral, tr
 from kpnb.methods.markov.parameters import EVERY_PARAMETER, PARAMETERS, POPULATIONS, STATES, YEARS, Levers
 from kpnb.methods.markov.scenarios import TOGETHER
@@ -142,14 +142,7 @@ def read_assumptions(
             raise InputError(
                 tr("{file} has no row for: {absent}.", file=table.path.name, absent=listing(absent, 40))
             )
-        table.cautions.append(
-            Caution(
-                "example_assumptions",
-                Weight.BIAS,
-                "These parameters have no row, and take the book's example values: {parameters}.",
-                parameters=listing(absent, 40),
-            )
-        )
+        table.cautions.append(EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS(parameters=listing(absent, 40)))
         filled, years = (
             defaults.loc[absent].assign(basis="assumed"),
             [name for name in absent if name in YEARS],

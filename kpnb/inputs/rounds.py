@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight, without
+from kpnb.cautions import Caution, without
+from kpnb.cautions.files import EARLIER_ROUNDS, NO_SITE_TWICE, ROUNDS_UNORDERED, SURVEYS_POOLED
 from kpnb.language import mark, tr
 from kpnb.methods import Forest
 
@@ -39,12 +40,7 @@ def in_time(names: Sequence[str]) -> list[str] | None:
 
 def pooled(surveys: int) -> Caution:
     """The caution for estimates that mix several surveys."""
-    return Caution(
-        "surveys_pooled",
-        Weight.BIAS,
-        "It holds {surveys} surveys, and the estimates pool them. To see a change over time, run each from a file of its own.",
-        surveys=surveys,
-    )
+    return SURVEYS_POOLED(surveys=surveys)
 
 
 def add_rounds(table: Table, reading: Reading) -> None:
@@ -61,7 +57,7 @@ def add_rounds(table: Table, reading: Reading) -> None:
     if stray.any():
         return
     if "site" in frame and frame.groupby("site")["survey"].nunique().max() < 2:
-        once = Caution("no_site_twice", Weight.NOTE, "No site is in two surveys, so no change is given.")
+        once = NO_SITE_TWICE()
         table.cautions.append(once)
         return
     held = list(frame["survey"].unique())
@@ -69,13 +65,7 @@ def add_rounds(table: Table, reading: Reading) -> None:
     order = in_time(list(labels))
     table.cautions = without(table.cautions, "surveys_pooled")
     if not order:
-        table.cautions.append(
-            Caution(
-                "rounds_unordered",
-                Weight.BIAS,
-                "The names of its rounds do not show which came first, so the order of the file was taken. Put the year in each name.",
-            )
-        )
+        table.cautions.append(ROUNDS_UNORDERED())
     rounds = [labels[name] for name in order] if order else held
     frame["round"] = frame["survey"].astype(pd.CategoricalDtype(rounds, ordered=True))
 
@@ -110,5 +100,5 @@ def keep_latest(table: Table, reading: Reading) -> None:
     table.not_used(~latest, mark("Not in the site's latest round"), column="survey", listed=False)
     table.frame = some_women(table.frame, latest).drop(columns="round")
     kept = list(table.frame["survey"].unique())
-    cut = Caution("earlier_rounds", Weight.NOTE, "Only the latest round at each site was used.", rounds=kept)
+    cut = EARLIER_ROUNDS(rounds=kept)
     table.cautions += [cut, *[pooled(len(kept))] * (len(kept) > 1)]

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight, without
+from kpnb.cautions import without
+from kpnb.cautions.files import CLUSTERS_UNUSED, UNREAD_NETWORK_SIZES
+from kpnb.cautions.recruitment import FEW_RECRUITERS
 from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import trace
 
@@ -239,11 +241,7 @@ def read_survey(
 def _add_clusters(table: Table, cluster: np.ndarray, stratum: np.ndarray) -> None:
     frame = table.frame
     if "chain" in table.headers or ("parent" in frame and (frame["parent"] >= 0).any()):
-        unused = Caution(
-            "clusters_unused",
-            Weight.NOTE,
-            "It records recruitment, so its columns `cluster` and `stratum` were not used. If it was not made by referral, remove the recruitment columns.",
-        )
+        unused = CLUSTERS_UNUSED()
         table.cautions.append(unused)
         return
     frame["chain"], frame["design_stratum"] = cluster, stratum
@@ -257,13 +255,7 @@ def _with_any_network_sizes(read: Callable[..., Table], uses: Sequence[str]) -> 
         return read(uses=[*uses, "network_size"])
     except InputError:
         table = read(uses=uses)
-    table.cautions.append(
-        Caution(
-            "unread_network_sizes",
-            Weight.NOTE,
-            "Its network sizes could not be read, so they were not used. Set `weights: rds-ii` to see why.",
-        )
-    )
+    table.cautions.append(UNREAD_NETWORK_SIZES())
     return table
 
 
@@ -318,13 +310,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
     if "recruiter_id" in frame or (issued and "coupon" in frame):
         frame["parent"] = link(table, issued)
         if (frame["parent"] < 0).mean() > 0.5:
-            table.cautions.append(
-                Caution(
-                    "few_recruiters",
-                    Weight.BIAS,
-                    "Over half of the participants have no recruiter. Check the recruitment columns.",
-                )
-            )
+            table.cautions.append(FEW_RECRUITERS())
     elif required and "coupon" in frame:
         raise InputError(
             tr(

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.files import ROUND_UNREAD, ROUND_UNREAD_IN_FILES
 
 from .cells import BLANK, code_text
 from .layout import Sheet
@@ -47,17 +48,6 @@ def are_rounds(files: Sequence[tuple[Path, pd.DataFrame]]) -> bool:
 
 def pooled(headers: list[str], *, files: bool) -> list[Caution]:
     """The caution for a survey without rounds, if one of its columns looks like them, or its `files` do."""
-    by_column = Caution(
-        "round_unread",
-        Weight.BIAS,
-        "All its rows were read as one round, although this looks like a column of rounds: {columns}. "
-        "Say which column is the round with `columns: {{survey: YOUR_NAME}}`, or that none is with `columns: {{survey: none}}`.",
-        columns=listing(headers),
-    )
-    by_file = Caution(
-        "round_unread",
-        Weight.BIAS,
-        "They were read as one round, although each may be a round of its own. "
-        "Say that each is with `columns: {{survey: file name}}`, or that none is with `columns: {{survey: none}}`.",
-    )
+    by_column = ROUND_UNREAD(columns=listing(headers))
+    by_file = ROUND_UNREAD_IN_FILES()
     return [by_column] if headers else [by_file] * files

@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.files import SITE_UNREAD
 
 from .cells import BLANK, code_text
 from .layout import Sheet
@@ -71,11 +72,5 @@ def like_sites(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection
 
 def pooled(headers: list[str]) -> list[Caution]:
     """The caution for a table without sites, if any of its columns looks like them."""
-    caution = Caution(
-        "site_unread",
-        Weight.BIAS,
-        "All its rows were read as one site, although this looks like a column of sites: {columns}. "
-        "Say which column is the site with `columns: {{site: YOUR_NAME}}`, or that none is with `columns: {{site: none}}`.",
-        columns=listing(headers),
-    )
+    caution = SITE_UNREAD(columns=listing(headers))
     return [caution] * bool(headers)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.incidence import NEGATIVE_INCIDENCE
 from kpnb.errors import NoAnswer, Refusal
 from kpnb.language import lookup, mark, numeral, tr
 
@@ -119,14 +119,7 @@ def incidence_estimate(
     """A yearly rate as an incidence per 100 person-years, floored at zero with a caution."""
     notes = list(cautions)
     if rate < 0:
-        notes.append(
-            Caution(
-                "negative_incidence",
-                Weight.GRAVE,
-                "The formula gives a negative incidence, shown as zero. "
-                "The data or the inputs do not support an estimate: do not read it as no infections.",
-            )
-        )
+        notes.append(NEGATIVE_INCIDENCE())
     low, high = (None if x is None else 100 * max(x, 0.0) for x in (lower, upper))
     return Estimate(100 * max(rate, 0.0), low, high, PER_100, method, tuple(notes))
 

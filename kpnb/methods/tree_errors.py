@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.recruitment import ONE_CLUSTER
 
 from .estimate import Array, Z, caution_if
 from .recruitment import Index
@@ -46,11 +46,7 @@ class Clusters:
 
     def cautions(self) -> tuple[str, ...]:
         """A caution if there is only one cluster, which shows nothing of how clusters differ."""
-        one = Caution(
-            "one_cluster",
-            Weight.RANGE,
-            "Everyone comes from one cluster, so the interval cannot allow for how clusters differ. Treat it as wider.",
-        )
+        one = ONE_CLUSTER()
         return caution_if(self.tree.min() == self.tree.max(), one)
 
     def units(self) -> Index:

@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 
 from kpnb.book import data_file
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.files import UNFILLED_SHEET, UNFILLED_SHEET_OF_SETTINGS
 from kpnb.errors import Refusal
 from kpnb.inputs.cells import label_key
 from kpnb.inputs.french import sheet_name
 from kpnb.inputs.messages import listing
 from kpnb.inputs.table import Reading, Table
-from kpnb.language import mark, tr
+from kpnb.language import tr
 
 from .catalogue import Chapter
 
@@ -48,19 +49,13 @@ def unfilled(chapter: Chapter, table: Table, read: Callable[..., Table], reading
     with suppress(Refusal):  # the example may not fit the user's other files
         ours, hers = (own.frame.select_dtypes("number") for own in (read(data_file(example)), table))
         left |= bool(ours.equals(hers))
-    message = mark(
-        "It still holds the template's invented rows. Fill it in, or do without the input `{input}`."
-    )
-    return [Caution("unfilled_sheet", Weight.BIAS, message, input=sheet_name(table.role))] * left
+    return [UNFILLED_SHEET(input=sheet_name(table.role))] * left
 
 
 def unchanged(chapter: Chapter, given: Mapping[str, Any]) -> list[Caution]:
     """A caution if settings are still the practice country's."""
     left = [name for name, value in chapter.practice_values.items() if given[name] == value]
-    message = mark("The sheet `settings` beside it still holds the template's invented value of: {names}.")
-    return [Caution("unfilled_sheet", Weight.BIAS, message, names=listing(left))] * any(
-        n in TELLING for n in left
-    )
+    return [UNFILLED_SHEET_OF_SETTINGS(names=listing(left))] * any(n in TELLING for n in left)
 
 
 def refuse_mixture(tables: Iterable[Table], reading: Reading) -> None:

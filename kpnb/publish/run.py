@@ -18,7 +18,7 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.to_send import numbers_to_send
 from kpnb.analyses.result import Ledger, numbers
 from kpnb.book import data_file
-from kpnb.cautions import Weight
+from kpnb.cautions.files import EXAMPLE_VALUES
 from kpnb.display import page, reports, text
 from kpnb.display.explorer import Explorer
 from kpnb.display.notes import caution_lines
@@ -202,7 +202,7 @@ class Run:
     def still_example(self, *names: str) -> None:
         """On the user's own data, caution about inputs that are left at the book's example values."""
         found = Ledger()
-        found.borrowed("example_values", Weight.NOTE, self.borrowed, **{n: self.parameters[n] for n in names})
+        found.at_example_values(EXAMPLE_VALUES, self.borrowed, **{n: self.parameters[n] for n in names})
         for caution in found.checks:
             self.caution(caution)
 

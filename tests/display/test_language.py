@@ -1,4 +1,4 @@
-"""Every message for a user can be translated, and every weighty caution has plain advice."""
+"""Every message for a user can be translated."""
 
 import ast
 import re
@@ -10,11 +10,10 @@ import pytest
 from kpnb import language
 from kpnb.book import root
 from kpnb.cautions import Caution, Weight
-from kpnb.display import advice
+from kpnb.cautions.catalogue import KINDS
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapters
 from tests.chapters import quick, quick_run, run_cells
-from tests.support import JARGON
 
 # The position of the message among each call's arguments.
 TRANSLATORS = {"tr": 0, "trn": 1, "mark": 0, "Caution": 2}
@@ -58,22 +57,16 @@ def test_each_message_is_a_whole_literal_whose_values_are_named():
     assert wrong == []
 
 
-def test_each_weighty_caution_has_advice_that_says_which_way():
-    made = {}
-    for _, _, call, _ in calls({"Caution": 2}):
-        key, weight = call.args[:2]
-        for own in (key.body, key.orelse) if isinstance(key, ast.IfExp) else [key]:
-            if isinstance(own, ast.Constant) and getattr(weight, "attr", "") not in ("NOTE", "ROUTINE"):
-                made[own.value] = {keyword.arg for keyword in call.keywords}
-    assert len(made) > 35 and set(made) <= set(advice._ADVICE)
-    source = "".join(
-        path.read_text("utf-8") for path in (root() / "kpnb").rglob("*.py") if path.stem != "advice"
-    )
-    for key, sentences in advice._ADVICE.items():
-        given = made.get(key, set())
-        assert f'"{key}"' in source and (None in given or fields(" ".join(sentences)) <= given), key
-        assert re.search(r"high|low|fewer|outside the range|above the top", sentences[1]), key
-        assert not JARGON.search(" ".join(sentences)) and not re.search("[`_]", " ".join(sentences)), key
+def test_each_caution_is_called_with_the_values_of_its_message():
+    checked = 0
+    for path in (root() / "kpnb").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            name = getattr(node.func, "id", "") if isinstance(node, ast.Call) else ""
+            if kind := KINDS.get(name.removesuffix("_CAUTION")):
+                given = {keyword.arg for keyword in node.keywords}
+                assert None in given or fields(kind.message) <= given, f"{path.name}:{node.lineno}"
+                checked += 1
+    assert checked > 100
 
 
 class Marked(NullTranslations):

@@ -9,8 +9,18 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import exprel
 
-from kpnb.cautions import Caution, Weight
-from kpnb.language import mark, tr
+from kpnb.cautions.incidence import ALL_POSITIVE as ALL_POSITIVE_CAUTION
+from kpnb.cautions.incidence import (
+    BIASED_INTERVAL,
+    EMPTY_YEARS,
+    ENTRANTS_ASSUMED,
+    NEGATIVE_INCIDENCE_BY_AGE,
+    NO_YEAR_BEFORE,
+    STIFF_CURVE,
+    THIN_YEARS,
+    VERY_WIDE,
+)
+from kpnb.language import tr
 
 from ..estimate import PER_100, Array, Estimate, Z, caution_if, incidence_estimate, percentile_limits, require
 from ..resampling import ratio
@@ -18,9 +28,7 @@ from .age_prevalence import Band, band_prevalence, in_band
 
 THIN = 0.5  # the expected bias, per 100 person-years, above which data count as thin
 MAX_HAZARD = 12.0  # a cumulative hazard at which practically nobody is still negative
-ALL_POSITIVE = mark(
-    "Prevalence is 100% in some years. The year after each has nobody at risk and was skipped."
-)
+ALL_POSITIVE = ALL_POSITIVE_CAUTION.message
 
 
 def yearly_risks(years: ArrayLike, prevalence: ArrayLike) -> Array:
@@ -105,53 +113,21 @@ def band_incidence(
         )
     cautions = []
     if expected_bias(table, band) > THIN:
-        cautions.append(
-            Caution(
-                "thin_years",
-                Weight.NOTE,
-                "The data are thin for the year-on-year estimator, which is expected to run low by over {bias} per 100 person-years. "
-                "Prefer the constant-hazard fit.",
-                bias=THIN,
-            )
-        )
+        cautions.append(THIN_YEARS(bias=THIN))
     if (
         lower is not None
         and upper is not None
         and expected_bias(table, band) > 0.2 * (upper - lower) / (2 * Z)
     ):
-        cautions.append(
-            Caution(
-                "biased_interval",
-                Weight.NOTE,
-                "The year-on-year interval shares the estimator's bias, and too often lies below the truth. Do not read its upper limit as a ceiling.",
-            )
-        )
+        cautions.append(BIASED_INTERVAL())
     if years[0] >= band[0]:
-        cautions.append(
-            Caution(
-                "no_year_before",
-                Weight.NOTE,
-                "Nobody is from the year before the band, so its first year is only a starting point.",
-            )
-        )
+        cautions.append(NO_YEAR_BEFORE())
     if (np.diff(years) > 1).any():
-        cautions.append(
-            Caution(
-                "empty_years",
-                Weight.NOTE,
-                "Some years hold nobody. The rise across each gap was spread evenly.",
-            )
-        )
+        cautions.append(EMPTY_YEARS())
     if (rows["prevalence"].iloc[:-1] >= 1).any():
-        cautions.append(Caution("all_positive", Weight.NOTE, ALL_POSITIVE))
+        cautions.append(ALL_POSITIVE_CAUTION())
     if value < 0:
-        cautions.append(
-            Caution(
-                "negative_incidence",
-                Weight.GRAVE,
-                "The estimate is negative, which no true incidence can be. Do not use it.",
-            )
-        )
+        cautions.append(NEGATIVE_INCIDENCE_BY_AGE())
     return Estimate(
         value, lower, upper, PER_100, f"year-on-year rise in prevalence, {resampling}", tuple(cautions)
     )
@@ -164,9 +140,7 @@ def _minimum(function: Callable[[float], float], low: float, high: float) -> tup
 
 def vague(lower: float, upper: float | None) -> tuple[str, ...]:
     """A caution, if the limits of a yearly rate are too far apart to be of use."""
-    caution = Caution(
-        "very_wide", Weight.RANGE, "The interval is very wide: these data say little about this incidence."
-    )
+    caution = VERY_WIDE()
     return caution_if(upper is None or upper - lower > 0.1, caution)
 
 
@@ -234,11 +208,7 @@ def incidence_at_entry(entrants: Estimate, general_prevalence: float) -> Estimat
         None if p is None else float(yearly_risks([0, 1], [general_prevalence, p / 100])[0])
         for p in (entrants.value, *entrants.interval)
     )
-    caution = Caution(
-        "entrants_assumed",
-        Weight.NOTE,
-        "This assumes that entrants had the general prevalence one year before. If theirs was higher, the estimate is too high. Treat it as a maximum.",
-    )
+    caution = ENTRANTS_ASSUMED()
     return incidence_estimate(value or 0.0, lower, upper, "gap in prevalence at entry", [caution])
 
 
@@ -280,11 +250,6 @@ def mahiane_incidence(
     p = np.atleast_1d(np.asarray(prevalence, float))
     require(0 <= p[0] < 1, tr("Method 4 needs a prevalence below 100%."))
     rates = ratio(np.asarray(slope, float) + trend, 1 - p) + excess_attrition * p
-    stiff = Caution(
-        "stiff_curve",
-        Weight.NOTE,
-        "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does in young women. "
-        "It runs low near age 20, and can run high from 25 to 30. It runs low at every age if women begin sex work late. Use it only as a check.",
-    )
+    stiff = STIFF_CURVE()
     method = "change in prevalence with age and time (Method 4)"
     return incidence_estimate(rates[0], *percentile_limits(rates[1:]), method, caution_if(len(p) > 1, stiff))

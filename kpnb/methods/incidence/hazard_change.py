@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.incidence import HAZARD_CHANGES
 
 from ..estimate import Array, Estimate, Z, incidence_estimate
 from .age_incidence import MAX_HAZARD, constant_hazard, vague
@@ -137,11 +137,5 @@ def mean_hazard(table: pd.DataFrame, band: Band) -> Estimate | None:
         lowers, uppers = zip(constant.interval, mean.interval, strict=True)
         upper = None if None in uppers else max(limit or 0 for limit in uppers)
         mean = replace(mean, lower=min(limit or 0 for limit in lowers), upper=upper)
-    caution = Caution(
-        "hazard_changes",
-        Weight.NOTE,
-        "Two hazards fit these years better than one, so this is their mean over the women without HIV. "
-        "Do not quote it for a part of the band: choose narrower bands for that.",
-        falls=change.after.value < change.before.value,
-    )
+    caution = HAZARD_CHANGES(falls=change.after.value < change.before.value)
     return mean.with_cautions(caution)

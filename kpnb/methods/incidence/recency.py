@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.recency import BELOW_FALSE_RECENT, DELTA_FEW_RECENT, RECENCY_MISSING
+from kpnb.cautions.recency import FEW_RECENT as FEW_RECENT_CAUTION
 from kpnb.errors import Refusal
 from kpnb.language import tr
 
@@ -130,31 +131,11 @@ class RecencyCounts:
         """What a reader should know before trusting an estimate from these counts."""
         notes: list[str] = []
         if self.recent < FEW_RECENT:
-            notes.append(
-                Caution(
-                    "few_recent",
-                    Weight.RANGE,
-                    "Fewer than {recent} recent infections: the interval is very wide.",
-                    recent=FEW_RECENT,
-                )
-            )
+            notes.append(FEW_RECENT_CAUTION(recent=FEW_RECENT))
         if self.fractions[1] < assay.frr:
-            notes.append(
-                Caution(
-                    "below_false_recent",
-                    Weight.GRAVE,
-                    "The share of recent infections is below the false recent rate. Check `frr`.",
-                )
-            )
+            notes.append(BELOW_FALSE_RECENT())
         if self.recency_tested < 0.95 * self.positive:
-            notes.append(
-                Caution(
-                    "recency_missing",
-                    Weight.RANGE,
-                    "Under 95% of women with HIV have a recency result. The estimate assumes that the "
-                    "others are like them. Find out why their results are missing.",
-                )
-            )
+            notes.append(RECENCY_MISSING())
         return notes
 
 
@@ -187,13 +168,7 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
     below, above = np.hypot(reach, others)
     cautions = counts.cautions(assay)
     if interval == "delta" and counts.recent < MANY_RECENT:
-        cautions.append(
-            Caution(
-                "delta_few_recent",
-                Weight.NOTE,
-                "With this few recent infections the delta interval covers the truth too seldom. Report the score interval.",
-            )
-        )
+        cautions.append(DELTA_FEW_RECENT())
     return incidence_estimate(rate, rate - below, rate + above, f"{METHOD}, {interval} interval", cautions)
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
-from kpnb.language import mark, tr
+from kpnb.cautions.recency import CHAIN_CONSERVATIVE
+from kpnb.language import tr
 
 from ..estimate import (
     PER_CENT,
@@ -30,9 +30,7 @@ from .testing import history_cells, history_incidence
 
 MAX_CURVE_REPLICATES = 2000  # each one is a regression
 LOG_LOADS = 10  # a threshold below this is taken to be in log10, if the file's viral loads are
-CONSERVATIVE = mark(
-    "The chain bootstrap allows for separate communities. Where there are none, its interval is wider than it needs to be."
-)
+CONSERVATIVE = CHAIN_CONSERVATIVE.message
 
 
 def classify_recent(
@@ -186,7 +184,7 @@ class RecencyTotals:
             f"{METHOD}, chain bootstrap",
             [
                 *counts.cautions(assay),
-                *caution_if(self.in_chains, Caution("chain_conservative", Weight.ROUTINE, CONSERVATIVE)),
+                *caution_if(self.in_chains, CHAIN_CONSERVATIVE()),
             ],
         )
 

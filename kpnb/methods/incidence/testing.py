@@ -7,20 +7,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.recency import RECALL as RECALL_CAUTION
 from kpnb.language import mark, tr
 
 from ..estimate import DAYS_PER_YEAR, Array, Estimate, incidence_estimate, percentile_limits, require
 from ..resampling import ratio
 
 METHOD = "self-reported testing history (Method 2)"
-RECALL = mark(
-    "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high. Do not plan on it alone."
-)
+RECALL = RECALL_CAUTION.message
 
 
 def _recall() -> Caution:
-    return Caution("recall", Weight.BIAS, RECALL)
+    return RECALL_CAUTION()
 
 
 def history_cells(hiv: ArrayLike, days_since_negative_test: ArrayLike, *, lookback_years: float) -> Array:

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.programme import NOT_FITTED, ON_BOUND, TARGETS_MISSED
 from kpnb.language import tr
 
 from ..estimate import Array, Rng, require
@@ -152,31 +152,12 @@ def _judged(
     met = targets.assign(modelled=modelled, miss=100 * miss, met=miss.abs() <= targets["tolerance"])
     cautions = []
     if targets.empty:
-        cautions.append(
-            Caution(
-                "not_fitted",
-                Weight.GRAVE,
-                "No targets were given, so the model was not fitted. Its results only illustrate the assumptions.",
-            )
-        )
+        cautions.append(NOT_FITTED())
     elif not met["met"].all():
-        cautions.append(
-            Caution(
-                "targets_missed",
-                Weight.GRAVE,
-                "The fit misses {missed} of {targets} targets. Do not plan from it until you know why.",
-                missed=int((~met["met"]).sum()),
-                targets=len(met),
-            )
-        )
+        cautions.append(TARGETS_MISSED(missed=int((~met["met"]).sum()), targets=len(met)))
     if (edge != "").any():
         cautions.append(
-            Caution(
-                "on_bound",
-                Weight.BIAS,
-                "The fit sits on a bound of these: {parameters}. The targets pull them to the edge of what is plausible, so results that lean on them are doubtful. Check their bounds, and the targets.",
-                parameters="; ".join(f'"{tr(PARAMETERS[name][1])}"' for name in edge.index[edge != ""]),
-            )
+            ON_BOUND(parameters="; ".join(f'"{tr(PARAMETERS[name][1])}"' for name in edge.index[edge != ""]))
         )
     return Calibration(parameters, table, met, tuple(cautions))
 

@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kpnb.cautions import Caution, Weight
-from kpnb.language import mark, tr
+from kpnb.cautions import Caution
+from kpnb.cautions.recruitment import FEW_FOR_MIXING as FEW_FOR_MIXING_CAUTION
+from kpnb.cautions.recruitment import FEW_PEOPLE as FEW_PEOPLE_CAUTION
+from kpnb.cautions.recruitment import FEW_SEEDS as FEW_SEEDS_CAUTION
+from kpnb.cautions.recruitment import FLAT_BOOTSTRAP, IGNORES_TREES, TREE_CONSERVATIVE
+from kpnb.language import tr
 
 from ..estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
 from ..proportions import clustered_proportion, effective_size, wilson_limits
@@ -19,7 +23,7 @@ from .weighting import NAMES, RdsDesign
 FEW_SEEDS = 5
 FEW_PEOPLE = 30
 FEW_FOR_MIXING = 200
-UNSTABLE = mark("Fewer than 30 people: the estimate is unstable.")  # the number is FEW_PEOPLE
+UNSTABLE = FEW_PEOPLE_CAUTION.message
 UNLIMITED = 1e4  # in a population this many times the sample, successive sampling is RDS-II
 
 
@@ -37,33 +41,18 @@ class RdsProportion:
 def tree_caution(seeds: int) -> Caution:
     """What must be said of a tree bootstrap with this many seeds."""
     if seeds < FEW_SEEDS:
-        return Caution(
-            "few_seeds",
-            Weight.RANGE,
-            "Fewer than {seeds} seeds: the tree bootstrap may give too narrow an interval.",
-            seeds=FEW_SEEDS,
-        )
-    return Caution(
-        "tree_conservative",
-        Weight.ROUTINE,
-        "The intervals allow for trees that reached separate communities, which a survey can seldom rule out. Where "
-        "all reached the same one, the intervals and design effects are larger than they need to be.",
-    )
+        return FEW_SEEDS_CAUTION(seeds=FEW_SEEDS)
+    return TREE_CONSERVATIVE()
 
 
 def flat_bootstrap() -> Caution:
     """The caution for replicates that are all alike."""
-    return Caution(
-        "flat_bootstrap",
-        Weight.RANGE,
-        "The bootstrap does not vary, so the interval is Wilson's. It allows for the weights "
-        "but not for recruitment, and may be too narrow.",
-    )
+    return FLAT_BOOTSTRAP()
 
 
 def few_people() -> Caution:
     """The caution for an estimate from under `FEW_PEOPLE`."""
-    return Caution("few_people", Weight.RANGE, UNSTABLE)
+    return FEW_PEOPLE_CAUTION()
 
 
 def _site_totals(
@@ -104,23 +93,9 @@ def _share(
             if design.population
             else f"{NAMES[design.weighting]}, recruitment bootstrap"
         )
-        cautions.append(
-            Caution(
-                "ignores_trees",
-                Weight.RANGE,
-                "This bootstrap does not allow for differences between the seeds' trees, and is far too narrow "
-                "where women form separate communities. Use `bootstrap: tree`.",
-            )
-        )
+        cautions.append(IGNORES_TREES())
         if n < FEW_FOR_MIXING:
-            cautions.append(
-                Caution(
-                    "few_for_mixing",
-                    Weight.NOTE,
-                    "With under {people} people, this bootstrap's interval can be a little too narrow.",
-                    people=FEW_FOR_MIXING,
-                )
-            )
+            cautions.append(FEW_FOR_MIXING_CAUTION(people=FEW_FOR_MIXING))
         lower, upper = map(float, wilson_limits(p, p * (1 - p) / variance)) if varies else (p, p)
     if not varies or lower is None or upper is None:
         lower, upper = map(float, wilson_limits(p, effective_size(weights)))

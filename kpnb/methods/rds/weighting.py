@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.survey import LARGE_FRACTION, SHARED_POPULATION
 from kpnb.language import tr
 
 from ..estimate import Array, require
@@ -188,14 +188,7 @@ def rds_design(
     elif population_size is not None:
         population = {name: population_size * len(rows) / len(survey) for name, rows in sites.items()}
         if len(sites) > 1:
-            cautions.append(
-                Caution(
-                    "shared_population",
-                    Weight.NOTE,
-                    "One population size was given for several sites. It was read as their total and "
-                    "shared in proportion to the sample sizes. Give one for each site if you can.",
-                )
-            )
+            cautions.append(SHARED_POPULATION())
     else:
         return RdsDesign(forest, sites, degree, w, None, by_tree, ())
     for name, rows in sites.items():
@@ -206,14 +199,7 @@ def rds_design(
         elif len(used):
             w[used] *= population[name] / len(used)
             if len(rows) > 0.2 * population[name]:
-                cautions.append(
-                    Caution(
-                        "large_fraction",
-                        Weight.BIAS,
-                        "A site's sample is over a fifth of its population, where RDS-II is biased. "
-                        "Use `weights: gile-ss`.",
-                    )
-                )
+                cautions.append(LARGE_FRACTION())
     return RdsDesign(
         forest,
         sites,

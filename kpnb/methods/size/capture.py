@@ -10,7 +10,18 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import gammaln
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.size import (
+    AREA_WITHOUT_ESTIMATE,
+    AREA_WITHOUT_ESTIMATE_IN_TOTAL,
+    BELOW_SEEN,
+    EXACT_POISSON,
+    FEW_RECAPTURES_IN_STRATUM,
+    NO_RECAPTURES,
+    NO_RECAPTURES_IN_STRATUM,
+    SCHNABEL_TOO_WIDE,
+    SEBER_TOO_SHORT,
+)
+from kpnb.cautions.size import FEW_RECAPTURES as FEW_RECAPTURES_CAUTION
 from kpnb.language import tr
 
 from ..estimate import PEOPLE, Array, Estimate, Z, caution_if, require, require_answer
@@ -75,54 +86,28 @@ def _seber_limits(size: float, variance: float) -> tuple[float, float]:
 
 def _recapture_cautions(m: float) -> list[str]:
     if m == 0:
-        return [
-            Caution(
-                "no_recaptures",
-                Weight.GRAVE,
-                "Nobody was recaptured. The estimate is only a rough floor, and the data set no upper limit.",
-            )
-        ]
+        return [NO_RECAPTURES()]
     return [
         *caution_if(
             m < FEW_RECAPTURES,
-            Caution(
-                "few_recaptures",
-                Weight.BIAS,
-                "Fewer than {recaptures} recaptures: the estimate tends to be too low.",
-                recaptures=FEW_RECAPTURES,
-            ),
+            FEW_RECAPTURES_CAUTION(recaptures=FEW_RECAPTURES),
         )
     ]
 
 
 def _stratum_cautions(fewest: float) -> tuple[str, ...]:
     if fewest == 0:
-        return (
-            Caution(
-                "no_recaptures",
-                Weight.GRAVE,
-                "In at least one stratum: nobody was recaptured. The estimate is only a rough floor, and the data set no upper limit.",
-            ),
-        )
+        return (NO_RECAPTURES_IN_STRATUM(),)
     return caution_if(
         fewest < FEW_RECAPTURES,
-        Caution(
-            "few_recaptures",
-            Weight.BIAS,
-            "In at least one stratum: fewer than {recaptures} recaptures: the estimate tends to be too low.",
-            recaptures=FEW_RECAPTURES,
-        ),
+        FEW_RECAPTURES_IN_STRATUM(recaptures=FEW_RECAPTURES),
     )
 
 
 def _below_seen(lower: float, seen: float) -> tuple[str, ...]:
     return caution_if(
         lower < seen - 0.5,
-        Caution(
-            "below_seen",
-            Weight.NOTE,
-            "The symmetric formula puts the lower limit below the number of different people seen. Use the bounded interval.",
-        ),
+        BELOW_SEEN(),
     )
 
 
@@ -145,13 +130,7 @@ def chapman(n1: float, n2: float, m: float, *, interval: str = "likelihood") -> 
             return Estimate(size, unit=PEOPLE, method="Chapman", cautions=tuple(cautions))
         cautions += _below_seen(lower, seen)
         if m < 50:
-            cautions.append(
-                Caution(
-                    "seber_too_short",
-                    Weight.NOTE,
-                    "With under 50 recaptures Seber's interval covers the truth too seldom. Prefer the bounded interval.",
-                )
-            )
+            cautions.append(SEBER_TOO_SHORT())
         return Estimate(size, lower, upper, PEOPLE, "Chapman, Seber interval", tuple(cautions))
     lower, upper = _likelihood_limits([n1, n2], seen, size)
     return Estimate(size, lower, upper, PEOPLE, "Chapman, likelihood interval", tuple(cautions))
@@ -205,19 +184,8 @@ class TwoRoundSizes:
 
 def _gap(site: str, group: str) -> str:
     if site:
-        return Caution(
-            "area_without_estimate",
-            Weight.NOTE,
-            "{site}, {group}: a round met nobody, so there is no estimate here and no stratified total.",
-            site=site,
-            group=group,
-        )
-    return Caution(
-        "area_without_estimate",
-        Weight.NOTE,
-        "All areas, {group}: a round met nobody, so there is no estimate here and no stratified total.",
-        group=group,
-    )
+        return AREA_WITHOUT_ESTIMATE(site=site, group=group)
+    return AREA_WITHOUT_ESTIMATE_IN_TOTAL(group=group)
 
 
 def populations(histories: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -295,22 +263,10 @@ def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval:
     fewest, most = total - Z * math.sqrt(total), total + Z * math.sqrt(total)
     if total < FEW_RECAPTURES:
         fewest, most = poisson_limits(total)
-        cautions.append(
-            Caution(
-                "exact_poisson",
-                Weight.NOTE,
-                "Recaptures are so few that the interval uses exact Poisson limits.",
-            )
-        )
+        cautions.append(EXACT_POISSON())
     lower = pairs / most
     if marked[-2] > 0.25 * size:
-        cautions.append(
-            Caution(
-                "schnabel_too_wide",
-                Weight.NOTE,
-                "Over a quarter of the population was marked, so Schnabel's interval is wider than it needs to be. Report the bounded interval, which is tighter.",
-            )
-        )
+        cautions.append(SCHNABEL_TOO_WIDE())
     return Estimate(
         size, lower, pairs / fewest, PEOPLE, "Schnabel", (*cautions, *_below_seen(lower, marked[-1]))
     )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, softmax
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.sites import ASSUMED_ERROR as ASSUMED_ERROR_CAUTION
 
 from ..estimate import PEOPLE, Array, Estimate, Z, caution_if
 from .site_sizes import SiteSize
@@ -85,12 +85,7 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERRO
         at = brentq(lambda x: chance @ ndtr((x - mean) * np.sqrt(precision)) - level, -reach, reach)
         return sizes[0].estimate.value * math.exp(min(round(at, 10), 100))
 
-    assumed = Caution(
-        "assumed_error",
-        Weight.RANGE,
-        "An estimate without limits was assumed to have a standard error of {error:g} on the log scale. Give its limits if you have them.",
-        error=assumed_log_se,
-    )
+    assumed = ASSUMED_ERROR_CAUTION(error=assumed_log_se)
     return Estimate(
         quantile(0.5),
         quantile(0.025),

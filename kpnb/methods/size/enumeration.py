@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.size import MODELLED_INFECTIONS
 from kpnb.language import mark, tr
 
 from ..estimate import A_YEAR, PER_100, PER_CENT, Array, Estimate, Z, require
@@ -154,13 +154,7 @@ def modes_of_transmission(
     )
     risk = 1 - (partner_prevalence * escape + 1 - partner_prevalence) ** partners
     method = "Modes of Transmission equation"
-    cautions = (
-        Caution(
-            "modelled_infections",
-            Weight.ROUTINE,
-            "This is a model result. It rests on assumed values for the clients and for the risk per act.",
-        ),
-    )
+    cautions = (MODELLED_INFECTIONS(),)
     return (
         Estimate(susceptible * risk, unit=A_YEAR, method=method, cautions=cautions),
         Estimate(100 * risk, unit=PER_100, method=method, cautions=cautions),

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaln
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.size import AT_CAP, NOT_CONVERGED
 
 from ..estimate import PEOPLE, Array, Estimate, Rng, caution_if
 from ..mixing import agreement, effective_size
@@ -165,18 +165,8 @@ def latent_class(
         sizes = np.vstack([sizes, chains.run(len(sizes) // 3)])
     value, lower, upper = np.percentile(kept, [50, 2.5, 97.5])
     capped = upper > 0.85 * (MOST_UNSEEN + 1) * chains.seen
-    unsettled = Caution(
-        "not_converged",
-        Weight.NOTE,
-        "The latent class chains did not reach {enough:,.0f} effective draws on which they agree, so do not quote their size.",
-        enough=enough,
-    )
-    at_cap = Caution(
-        "at_cap",
-        Weight.NOTE,
-        "The latent class model allows at most {times} women unseen for each one seen, and these lists allow more. Read its size as a minimum.",
-        times=MOST_UNSEEN,
-    )
+    unsettled = NOT_CONVERGED(enough=enough)
+    at_cap = AT_CAP(times=MOST_UNSEEN)
     estimate = Estimate(
         value,
         lower,

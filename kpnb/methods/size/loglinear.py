@@ -7,7 +7,8 @@ from itertools import combinations
 
 from numpy.typing import ArrayLike
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions import Caution
+from kpnb.cautions.size import LISTS_APART, MODELS_DISAGREE, MODELS_LEFT_OUT
 from kpnb.language import tr
 
 from ..estimate import Array, Estimate, require_answer
@@ -44,13 +45,7 @@ def lists_apart(cells: Array, counts: Array, numbers: Sequence[int] = ()) -> lis
     """A caution for each pair of lists that share nobody. `numbers` names the lists, if not 1, 2, 3..."""
     shared, numbers = overlaps(cells, counts), numbers or range(1, MAX_LISTS + 1)
     return [
-        Caution(
-            "lists_apart",
-            Weight.BIAS,
-            "Lists {first} and {second} share nobody. That may be chance, yet it favours models that link them, which give lower sizes.",
-            first=numbers[i],
-            second=numbers[j],
-        )
+        LISTS_APART(first=numbers[i], second=numbers[j])
         for i, j in combinations(range(len(shared)), 2)
         if not shared[i, j]
     ]
@@ -74,26 +69,10 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
     fits = sorted(filter(None, tried), key=lambda fit: round(fit.aic, 8))
     require_answer(fits, tr("No log-linear model gives a finite estimate from these lists."))
     if lost := len(tried) - len(fits):
-        cautions.append(
-            Caution(
-                "models_left_out",
-                Weight.NOTE,
-                "Models left out, because empty overlaps give them no stable estimate: {lost}.",
-                lost=lost,
-            )
-        )
+        cautions.append(MODELS_LEFT_OUT(lost=lost))
     close = [fit.size for fit in fits if fit.aic <= fits[0].aic + CLOSE]
     if max(close) > 1.5 * min(close):
-        cautions.append(
-            Caution(
-                "models_disagree",
-                Weight.RANGE,
-                "Models that fit about equally well give sizes from {lowest:,.0f} to {highest:,.0f}. "
-                "One model's interval understates the uncertainty.",
-                lowest=min(close),
-                highest=max(close),
-            )
-        )
+        cautions.append(MODELS_DISAGREE(lowest=min(close), highest=max(close)))
     return [
         fit.with_limits(poisson.name(fit.pairs, lists), *cautions)
         for rank, fit in enumerate(fits)

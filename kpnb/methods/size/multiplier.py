@@ -4,7 +4,14 @@ import math
 
 from scipy.special import expit, logit
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.sites import (
+    ASSUMED_ERROR_OF_PROPORTION,
+    DELTA_TOO_SHORT,
+    EVERYONE_REACHED,
+    LOGIT_LIMIT,
+    SAMPLE_ABOVE_POPULATION,
+)
+from kpnb.cautions.size import NO_UPPER_LIMIT_OF_MULTIPLIER
 from kpnb.language import tr
 
 from ..estimate import PEOPLE, Estimate, Z, caution_if, require, require_answer
@@ -45,54 +52,24 @@ def multiplier(
             size,
             unit=PEOPLE,
             method="multiplier",
-            cautions=(
-                Caution(
-                    "assumed_error",
-                    Weight.RANGE,
-                    "P has no standard error or limits, so there is no interval.",
-                ),
-            ),
+            cautions=(ASSUMED_ERROR_OF_PROPORTION(),),
         )
     if p == 1:
-        cautions.append(
-            Caution(
-                "everyone_reached",
-                Weight.BIAS,
-                "P is 100%, so the estimate is only the count M. Check that the survey was independent of it.",
-            )
-        )
+        cautions.append(EVERYONE_REACHED())
     upper: float | None
     if interval == "delta":
         se = math.sqrt(m / p**2 + m**2 * p_se**2 / p**4)
         lower, upper = max(size - Z * se, m), size + Z * se
         if p_se > 0.25 * p:
-            cautions.append(
-                Caution(
-                    "delta_too_short",
-                    Weight.RANGE,
-                    "P is so uncertain that the delta interval's upper limit is too low. Set `multiplier_interval: inverted`.",
-                )
-            )
+            cautions.append(DELTA_TOO_SHORT())
     else:
         low, high = p_limits or (p - Z * p_se, min(p + Z * p_se, 1))
         if low <= 0 and p_limits is None and p < 1:
             low = float(expit(logit(p) - Z * p_se / (p * (1 - p))))
-            cautions.append(
-                Caution(
-                    "logit_limit",
-                    Weight.NOTE,
-                    "P is so uncertain that its lower limit was taken on the logit scale.",
-                )
-            )
+            cautions.append(LOGIT_LIMIT())
         lower, upper = m / high, m / low if low > 0 else None
         if upper is None:
-            cautions.append(
-                Caution(
-                    "no_upper_limit",
-                    Weight.RANGE,
-                    "The lower limit of P is zero, so the size has no upper limit.",
-                )
-            )
+            cautions.append(NO_UPPER_LIMIT_OF_MULTIPLIER())
     return Estimate(size, lower, upper, PEOPLE, f"multiplier, {interval} interval", tuple(cautions))
 
 
@@ -120,10 +97,6 @@ def multiplier_sample_size(
     n = math.ceil(design_effect * (1 - p) / (p * allowed))
     cautions = caution_if(
         n > expected_size,
-        Caution(
-            "sample_above_population",
-            Weight.NOTE,
-            "The survey would need more people than the population holds. Reach more people (M).",
-        ),
+        SAMPLE_ABOVE_POPULATION(),
     )
     return Estimate(n, unit=PEOPLE, method="sample size for a multiplier study", cautions=cautions)

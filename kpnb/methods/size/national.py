@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.national import (
+    FEW_SITES,
+    MOSTLY_UNMEASURED,
+    MOSTLY_UNMEASURED_IN_MODEL,
+    STRATUM_UNMEASURED,
+    STRATUM_UNMEASURED_IN_MODEL,
+    TYPICAL_SITES,
+)
 from kpnb.language import tr
 
 from ..estimate import PEOPLE, Array, Estimate, Rng, Z, percentile_limits, require
@@ -101,15 +108,7 @@ def extrapolate(sizes: Sequence[SiteSize], frame: pd.DataFrame) -> Extrapolation
     own = pd.DataFrame({site: _triple(e) for site, e in site_medians(sizes).items()}, index=names).T
     prevalence = own.reindex(hotspots.index).div(population, axis=0).clip(upper=1)
     typical = prevalence.groupby(stratum, sort=False).median()
-    cautions = [
-        Caution(
-            "stratum_unmeasured",
-            Weight.BIAS,
-            "Stratum {stratum} has no measured site. It was given the median prevalence of all measured sites.",
-            stratum=name,
-        )
-        for name in typical.index[typical["size"].isna()]
-    ]
+    cautions = [STRATUM_UNMEASURED(stratum=name) for name in typical.index[typical["size"].isna()]]
     typical = typical.fillna(prevalence.median())
     filled = prevalence.fillna(typical.loc[stratum].set_axis(hotspots.index)).mul(population, axis=0)
     sites = hotspots[["stratum", "population"]].assign(measured=prevalence["size"].notna()).join(filled)
@@ -121,13 +120,7 @@ def extrapolate(sizes: Sequence[SiteSize], frame: pd.DataFrame) -> Extrapolation
     )
     size, lower, upper = filled.sum()
     if sites.loc[~sites["measured"], "size"].sum() > size / 2:
-        cautions.append(
-            Caution(
-                "mostly_unmeasured",
-                Weight.BIAS,
-                "Over half of the total comes from hotspots that were not measured.",
-            )
-        )
+        cautions.append(MOSTLY_UNMEASURED())
     total = Estimate(size, lower, upper, PEOPLE, f"stratified extrapolation; {BOUNDS}", tuple(cautions))
     return Extrapolation(sites, strata.assign(prevalence=100 * typical["size"]), total)
 
@@ -201,37 +194,13 @@ def modelled_national_size(
     people = np.exp(np.minimum(logs, 0)) * population
     share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
     national = people.sum(axis=1) / share
-    cautions = [
-        Caution(
-            "typical_sites",
-            Weight.ROUTINE,
-            "The interval assumes that measured sites are typical of their stratum and size, and that a method is as likely to run high as low.",
-        )
-    ]
+    cautions = [TYPICAL_SITES()]
     if set(hotspots["stratum"]) - set(hotspots.loc[list(measured), "stratum"]):
-        cautions.append(
-            Caution(
-                "stratum_unmeasured",
-                Weight.BIAS,
-                "A stratum has no measured site, so the model infers it from the others and from its towns' sizes.",
-            )
-        )
+        cautions.append(STRATUM_UNMEASURED_IN_MODEL())
     if len(measured) < len(hotspots) / 2:
-        cautions.append(
-            Caution(
-                "mostly_unmeasured",
-                Weight.BIAS,
-                "Under half of the hotspots were measured. If they were chosen for having many sex workers, the modelled size runs high. Next time, choose some at random.",
-            )
-        )
+        cautions.append(MOSTLY_UNMEASURED_IN_MODEL())
     if len(measured) < 5:
-        cautions.append(
-            Caution(
-                "few_sites",
-                Weight.RANGE,
-                "Fewer than 5 sites were measured, so the interval rests mostly on the model's priors.",
-            )
-        )
+        cautions.append(FEW_SITES())
     others = ~hotspots.index.isin(list(measured))
     total, unmeasured = (values - values.mean(axis=0) for values in (np.log(national), logs[:, others]))
     explained = pd.Series(

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.size import NO_UPPER_LIMIT
 
 from ..estimate import PEOPLE, Array, Estimate, caution_if
 from .capture import profile_limits
@@ -82,7 +82,7 @@ class Fit:
         lower, upper = profile_limits(self._profile, seen=self.counts.sum(), guess=self.size)
         open_ended = caution_if(
             upper is None,
-            Caution("no_upper_limit", Weight.RANGE, "The data set no upper limit under this model."),
+            NO_UPPER_LIMIT(),
         )
         method = "log-linear model, profile likelihood interval"
         estimate = Estimate(self.size, lower, upper, PEOPLE, method, (*cautions, *open_ended))

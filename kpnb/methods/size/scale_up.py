@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.households import FEW_INFORMANTS, INCOMPLETE, LOW_VISIBILITY
 from kpnb.language import tr
 
 from ..estimate import PEOPLE, Array, Estimate, Rng, caution_if, percentile_limits, require
@@ -31,18 +31,9 @@ def _scaled(hidden: Array, known: Array, weights: Array, clusters: Clusters, siz
 
 def _cautions(reported: Array, visibility: float, incomplete: int) -> tuple[str, ...]:
     """`reported` is each respondent's weight times the sex workers whom she or he knows."""
-    unseen = Caution(
-        "low_visibility",
-        Weight.BIAS,
-        "Respondents often do not know who sells sex, which makes this estimate too low. Treat it as a minimum.",
-    )
-    few = Caution(
-        "few_informants",
-        Weight.BIAS,
-        "Under {few} respondents know a sex worker, or one of them gave over a fifth of the total. Check those answers, and compare with another method.",
-        few=FEW_KNOW,
-    )
-    gaps = Caution("incomplete", Weight.NOTE, "Respondents with an empty answer or no weight were left out.")
+    unseen = LOW_VISIBILITY()
+    few = FEW_INFORMANTS(few=FEW_KNOW)
+    gaps = INCOMPLETE()
     return (
         *caution_if(visibility == 1, unseen),
         *caution_if(

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.sites import METHODS_DIFFER, SURVEY_SHARE
+from kpnb.cautions.size import NO_UPPER_LIMIT_OF_CONSENSUS
 from kpnb.errors import Refusal
 from kpnb.language import tr
 
@@ -182,9 +183,7 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
                 )
             ) from refusal
         bounded = _row_estimate(row, row["method"], "likelihood") if estimate.method == "Schnabel" else None
-        cautions = (
-            [Caution("survey_share", Weight.NOTE, "{text}", text=row["caution"])] if "caution" in row else []
-        )
+        cautions = [SURVEY_SHARE(text=row["caution"])] if "caution" in row else []
         found.append(
             SiteSize(
                 row["site"],
@@ -215,21 +214,9 @@ def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
         limits = values + [x for s in own for x in s.estimate.interval if x is not None]
         cautions = []
         if max(values) > 3 * min(values):
-            cautions.append(
-                Caution(
-                    "methods_differ",
-                    Weight.BIAS,
-                    "The site's methods differ more than threefold. Check each one's inputs, and plan for the whole range.",
-                )
-            )
+            cautions.append(METHODS_DIFFER())
         if any(s.estimate.lower is not None and s.estimate.upper is None for s in own):
-            cautions.append(
-                Caution(
-                    "no_upper_limit",
-                    Weight.RANGE,
-                    "One method has no upper limit, so the upper bound is too low.",
-                )
-            )
+            cautions.append(NO_UPPER_LIMIT_OF_CONSENSUS())
         lower, upper = (min(limits), max(limits)) if len(limits) > 1 else (None, None)
         medians[site] = Estimate(
             np.median(values),

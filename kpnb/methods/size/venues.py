@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from kpnb.cautions import Caution, Weight
+from kpnb.cautions.venues import FEW_VENUES, VENUES_JUDGED, VENUES_JUDGED_NOTE
 from kpnb.language import tr
 
 from ..estimate import PEOPLE, Estimate, Z, caution_if, require
@@ -78,17 +78,9 @@ def venue_total(strata: pd.DataFrame) -> Estimate:
     down, up, total = math.hypot(down, below), math.hypot(up, above), seen + unseen
     visited, complete = strata["visited"].sum(), (strata["visited"] == strata["mapped"]).all()
     judged = strata.loc[strata["judged"], "unseen"].sum()
-    borrowed = Caution(
-        "venues_judged",
-        Weight.BIAS if judged > MOSTLY_JUDGED * total else Weight.NOTE,
-        "In some area, no venue of one type was visited, so those venues took the mean of others. Visit two or more of them.",
-    )
-    few = Caution(
-        "few_venues",
-        Weight.RANGE,
-        "Under {few} venues were visited, so a few very busy ones may have been missed. Plan towards the top of the range.",
-        few=FEW_VISITED,
-    )
+    kind = VENUES_JUDGED if judged > MOSTLY_JUDGED * total else VENUES_JUDGED_NOTE
+    borrowed = kind()
+    few = FEW_VENUES(few=FEW_VISITED)
     cautions = (
         *caution_if(strata["judged"].any(), borrowed),
         *caution_if(visited < FEW_VISITED and not complete, few),

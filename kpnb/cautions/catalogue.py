@@ -1,0 +1,38 @@
+"""Every kind of caution that is defined, by the name of its constant."""
+
+from . import (
+    brief,
+    files,
+    households,
+    incidence,
+    national,
+    programme,
+    recency,
+    recruitment,
+    sites,
+    size,
+    survey,
+    venues,
+)
+from .kinds import CautionKind
+
+_SUBJECTS = (
+    brief,
+    files,
+    households,
+    incidence,
+    national,
+    programme,
+    recency,
+    recruitment,
+    sites,
+    size,
+    survey,
+    venues,
+)
+KINDS = {
+    name: kind
+    for subject in _SUBJECTS
+    for name, kind in vars(subject).items()
+    if isinstance(kind, CautionKind)
+}

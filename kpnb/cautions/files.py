@@ -1,0 +1,167 @@
+"""Cautions about the files and settings as they were read."""
+
+from dataclasses import replace
+
+from kpnb.language import mark
+
+from .common_advice import EITHER_WAY
+from .kinds import Advice, CautionKind, Weight
+
+EXAMPLE_VALUES = CautionKind(
+    "example_values",
+    Weight.NOTE,
+    mark("These inputs are at the book's example values: {inputs}. Check that they hold where you work."),
+)
+
+# A reader adds the column's name to the key.
+UNREAD_ANSWERS = CautionKind(
+    "unread",
+    Weight.NOTE,
+    mark(
+        "Its column for `{name}` could not be read, so no table uses it. It needs yes or no, or 1 and 0. Translate other values, as in `codes: {{{name}: {{1: yes, 2: no}}}}`, and check its name in `columns`."
+    ),
+    settings=("codes", "columns"),
+)
+UNREAD_NUMBERS = replace(
+    UNREAD_ANSWERS,
+    message=mark(
+        "Its column for `{name}` could not be read, so no table uses it. It needs numbers. Name it in `measures` to see what is wrong."
+    ),
+    settings=("measures",),
+)
+
+FILE_NOTES = CautionKind(
+    "file_notes",
+    Weight.RANGE,
+    mark("Some cells of the files needed a decision."),
+    Advice(
+        mark(
+            "Some entries in the files were empty or unclear, and the program had to decide how to read them."
+        ),
+        mark("If it decided wrongly, the answer may be too high or too low."),
+        mark('Have the data manager go through "Notes for the analyst" in the report.'),
+    ),
+)
+
+MANY_MISSING = CautionKind(
+    "many_missing",
+    Weight.BIAS,
+    mark("Over a tenth of the women lack a value that the main estimate needs."),
+    Advice(
+        mark("Over a tenth of the women were left out for want of an answer or a test result."),
+        mark(
+            "The answer is too low if their true figure is higher than the others', and too high if it is lower."
+        ),
+        mark("Find out why these are missing, and fill in what you can."),
+    ),
+)
+
+SURVEYS_POOLED = CautionKind(
+    "surveys_pooled",
+    Weight.BIAS,
+    mark(
+        "It holds {surveys} surveys, and the estimates pool them. To see a change over time, run each from a file of its own."
+    ),
+    Advice(
+        mark("The file holds {surveys} surveys, and the answer mixes them."),
+        mark(
+            "It is too high for today if the figure has fallen since the first, and too low if it has risen."
+        ),
+        mark("For today's figure, make the report from the latest survey alone."),
+    ),
+)
+
+NO_SITE_TWICE = CautionKind(
+    "no_site_twice", Weight.NOTE, mark("No site is in two surveys, so no change is given.")
+)
+
+ROUNDS_UNORDERED = CautionKind(
+    "rounds_unordered",
+    Weight.BIAS,
+    mark(
+        "The names of its rounds do not show which came first, so the order of the file was taken. Put the year in each name."
+    ),
+    Advice(
+        mark("The names of the rounds do not show which came first, so the order in the file was taken."),
+        mark(
+            "If that is wrong, the answer is an old figure, which may be too high or too low, and a rise is really a fall."
+        ),
+        mark("Put the year in each round's name, and make the report again."),
+    ),
+)
+
+EARLIER_ROUNDS = CautionKind(
+    "earlier_rounds", Weight.NOTE, mark("Only the latest round at each site was used.")
+)
+
+CLUSTERS_UNUSED = CautionKind(
+    "clusters_unused",
+    Weight.NOTE,
+    mark(
+        "It records recruitment, so its columns `cluster` and `stratum` were not used. If it was not made by referral, remove the recruitment columns."
+    ),
+)
+
+UNREAD_NETWORK_SIZES = CautionKind(
+    "unread_network_sizes",
+    Weight.NOTE,
+    mark("Its network sizes could not be read, so they were not used. Set `weights: rds-ii` to see why."),
+    settings=("weights",),
+)
+
+ROUND_UNREAD = CautionKind(
+    "round_unread",
+    Weight.BIAS,
+    mark(
+        "All its rows were read as one round, although this looks like a column of rounds: {columns}. Say which column is the round with `columns: {{survey: YOUR_NAME}}`, or that none is with `columns: {{survey: none}}`."
+    ),
+    Advice(
+        mark("The data may hold more than one round of the survey, and the answer would then mix them."),
+        mark(
+            "It is too high for today if the figure has fallen since the first, and too low if it has risen."
+        ),
+        mark("Say what tells the rounds apart, or that there is only one, and make the report again."),
+    ),
+    settings=("columns",),
+    columns=("survey",),
+)
+ROUND_UNREAD_IN_FILES = replace(
+    ROUND_UNREAD,
+    message=mark(
+        "They were read as one round, although each may be a round of its own. Say that each is with `columns: {{survey: file name}}`, or that none is with `columns: {{survey: none}}`."
+    ),
+)
+
+SITE_UNREAD = CautionKind(
+    "site_unread",
+    Weight.BIAS,
+    mark(
+        "All its rows were read as one site, although this looks like a column of sites: {columns}. Say which column is the site with `columns: {{site: YOUR_NAME}}`, or that none is with `columns: {{site: none}}`."
+    ),
+    Advice(
+        mark(
+            "A column that looks like the site was not used, so all the women were taken to be of one site."
+        ),
+        EITHER_WAY,
+        mark("Say which column is the site, or that none is, and make the report again."),
+    ),
+    settings=("columns",),
+    columns=("site",),
+)
+
+UNFILLED_SHEET = CautionKind(
+    "unfilled_sheet",
+    Weight.BIAS,
+    mark("It still holds the template's invented rows. Fill it in, or do without the input `{input}`."),
+    Advice(
+        mark("A sheet of the workbook still holds the invented example that came with it."),
+        mark("Whatever comes from that sheet is not your result, and may be far too high or too low."),
+        mark(
+            'See which under "Notes for the analyst" in the report. Fill it in or remove it, and make the report again.'
+        ),
+    ),
+)
+UNFILLED_SHEET_OF_SETTINGS = replace(
+    UNFILLED_SHEET,
+    message=mark("The sheet `settings` beside it still holds the template's invented value of: {names}."),
+)

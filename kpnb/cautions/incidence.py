@@ -1,0 +1,172 @@
+"""Cautions about HIV incidence from prevalence by age or by years of selling sex."""
+
+from dataclasses import replace
+
+from kpnb.language import mark
+
+from .common_advice import CHECK_OR_COLLECT_MORE, EITHER_WAY
+from .kinds import Advice, CautionKind, Weight
+
+LATE_ENTRY = CautionKind(
+    "late_entry",
+    Weight.BIAS,
+    mark(
+        "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. The two-clock fit, from a survey's column age_first_sold, tells the two apart."
+    ),
+    Advice(
+        mark("The answer mixes women's years in sex work with their years before it."),
+        mark(
+            "If their risk was lower before, it is too low for women who sell sex now, perhaps by half or more."
+        ),
+        mark(
+            "Treat it as a minimum. A better figure needs each woman's age when she first sold sex, from enough women."
+        ),
+    ),
+)
+LATE_ENTRY_NOTE = replace(LATE_ENTRY, weight=Weight.NOTE)
+LATE_ENTRY_METHOD_4 = replace(
+    LATE_ENTRY,
+    message=mark(
+        "Method 4 mixes years in sex work with years before it, so it runs low if risk was lower before. With the column age_first_sold, zimbabwe-incidence can tell the two apart."
+    ),
+)
+
+SITE_LEFT_OUT = CautionKind(
+    "site_left_out",
+    Weight.BIAS,
+    mark("No woman of these sites has all that the main estimate needs: {sites}."),
+    Advice(
+        mark("The answer leaves out these sites, where the women lack an answer that it needs: {sites}."),
+        EITHER_WAY,
+        mark("Fill in what is missing, or quote the answer for the other sites only."),
+    ),
+)
+
+NO_YEARS_SELLING = CautionKind(
+    "no_years_selling",
+    Weight.NOTE,
+    mark("Nothing is estimated by years of selling sex: that needs the column age_first_sold."),
+)
+
+OUTSIDE_BANDS = CautionKind(
+    "outside_bands",
+    Weight.NOTE,
+    mark(
+        "The constant hazard for all bands lies outside those of the single bands. Each band's curve has its own starting prevalence, so a step in prevalence from one band to the next counts only in the fit to all. Quote that fit or the bands, and do not compare them."
+    ),
+)
+
+EMPTY_BAND = CautionKind(
+    "empty_band",
+    Weight.NOTE,
+    mark(
+        "{clock} {band}: there is no incidence estimate. The band has too few women or years, or nobody at risk."
+    ),
+)
+
+SHORT_DATA = CautionKind(
+    "short_data",
+    Weight.NOTE,
+    mark(
+        "{clock}: the bands run to {last}, but the data stop before that. Each estimate covers only the years present."
+    ),
+)
+
+JUMP_AT_ENTRY = CautionKind(
+    "jump_at_entry",
+    Weight.BIAS,
+    mark(
+        "Women who have just begun have more HIV than the two-clock fit expects. Compare the rate after entry."
+    ),
+    Advice(
+        mark(
+            "Women who have only just begun selling sex already have more HIV than the calculation expects."
+        ),
+        mark("So the answer is probably too high for those who have sold sex for longer."),
+        mark('For them, use the rate after entry under "Results in full", and reach new sex workers early.'),
+    ),
+)
+
+NEGATIVE_INCIDENCE = CautionKind(
+    "negative_incidence",
+    Weight.GRAVE,
+    mark(
+        "The formula gives a negative incidence, shown as zero. The data or the inputs do not support an estimate: do not read it as no infections."
+    ),
+    Advice(
+        mark("The calculation gave a rate below zero, which is impossible."),
+        mark("The true rate is higher: this does not mean that nobody is getting HIV."),
+        mark("Do not quote it. Check the data, or use a larger survey."),
+    ),
+)
+NEGATIVE_INCIDENCE_BY_AGE = replace(
+    NEGATIVE_INCIDENCE,
+    message=mark("The estimate is negative, which no true incidence can be. Do not use it."),
+)
+
+THIN_YEARS = CautionKind(
+    "thin_years",
+    Weight.NOTE,
+    mark(
+        "The data are thin for the year-on-year estimator, which is expected to run low by over {bias} per 100 person-years. Prefer the constant-hazard fit."
+    ),
+)
+
+BIASED_INTERVAL = CautionKind(
+    "biased_interval",
+    Weight.NOTE,
+    mark(
+        "The year-on-year interval shares the estimator's bias, and too often lies below the truth. Do not read its upper limit as a ceiling."
+    ),
+)
+
+NO_YEAR_BEFORE = CautionKind(
+    "no_year_before",
+    Weight.NOTE,
+    mark("Nobody is from the year before the band, so its first year is only a starting point."),
+)
+
+EMPTY_YEARS = CautionKind(
+    "empty_years", Weight.NOTE, mark("Some years hold nobody. The rise across each gap was spread evenly.")
+)
+
+ALL_POSITIVE = CautionKind(
+    "all_positive",
+    Weight.NOTE,
+    mark("Prevalence is 100% in some years. The year after each has nobody at risk and was skipped."),
+)
+
+VERY_WIDE = CautionKind(
+    "very_wide",
+    Weight.RANGE,
+    mark("The interval is very wide: these data say little about this incidence."),
+    Advice(
+        mark("There are too few women, or too few recruitment chains, to measure the rate well."),
+        EITHER_WAY,
+        CHECK_OR_COLLECT_MORE,
+    ),
+)
+
+ENTRANTS_ASSUMED = CautionKind(
+    "entrants_assumed",
+    Weight.NOTE,
+    mark(
+        "This assumes that entrants had the general prevalence one year before. If theirs was higher, the estimate is too high. Treat it as a maximum."
+    ),
+)
+
+STIFF_CURVE = CautionKind(
+    "stiff_curve",
+    Weight.NOTE,
+    mark(
+        "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does in young women. It runs low near age 20, and can run high from 25 to 30. It runs low at every age if women begin sex work late. Use it only as a check."
+    ),
+)
+
+HAZARD_CHANGES = CautionKind(
+    "hazard_changes",
+    Weight.NOTE,
+    mark(
+        "Two hazards fit these years better than one, so this is their mean over the women without HIV. Do not quote it for a part of the band: choose narrower bands for that."
+    ),
+)

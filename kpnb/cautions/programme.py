@@ -1,0 +1,252 @@
+"""Cautions about the Markov model of a programme: its inputs, calibration and costs."""
+
+from dataclasses import replace
+
+from kpnb.language import mark
+
+from .common_advice import EITHER_WAY, RANGE_TOO_NARROW
+from .kinds import Advice, CautionKind, Weight
+
+EXAMPLE_ASSUMPTIONS = CautionKind(
+    "example_assumptions",
+    Weight.BIAS,
+    mark(
+        "No assumptions file was given. The years and every parameter are the book's example values, which may not fit your country."
+    ),
+    Advice(
+        mark("The model uses another country's example values where you gave none."),
+        EITHER_WAY,
+        mark("Replace them with local values, starting with clients, condoms and treatment."),
+    ),
+)
+EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS = replace(
+    EXAMPLE_ASSUMPTIONS,
+    message=mark("These parameters have no row, and take the book's example values: {parameters}."),
+)
+
+EXAMPLE_TARGETS = CautionKind(
+    "example_targets",
+    Weight.BIAS,
+    mark(
+        "The targets are still those of the book's example, and the model was fitted to them. Replace `targets` with your own, or start from six numbers."
+    ),
+    Advice(
+        mark("The model was matched to the HIV figures of the book's example, which are another country's."),
+        mark("Its numbers may be far too high or too low."),
+        mark("Replace them with local figures, or start the model from your own six numbers."),
+    ),
+    settings=("targets",),
+)
+EXAMPLE_TARGETS_GRAVE = replace(EXAMPLE_TARGETS, weight=Weight.GRAVE)
+
+FEW_DRAWS = CautionKind(
+    "few_draws",
+    Weight.RANGE,
+    mark(
+        "The ranges rest on {kept} draws of the {tried} that were tried. Raise `n_draws`, or check the targets and bounds."
+    ),
+    Advice(
+        mark("The ranges rest on only {kept} runs of the model."),
+        RANGE_TOO_NARROW,
+        mark("Have the analyst make more before you choose between programmes."),
+    ),
+    settings=("n_draws",),
+)
+
+FORECAST_TARGETS = CautionKind(
+    "forecast_targets",
+    Weight.NOTE,
+    mark(
+        "Targets under PrEP are forecasts, so no draw was fitted to them ({targets} in all). Mark a figure that was measured as `no-prep`."
+    ),
+)
+
+UNSTEADY = CautionKind(
+    "unsteady",
+    Weight.BIAS,
+    mark(
+        "The incidence is too high for the prevalence to stay as it is. With no programme, the model's incidence rises from {began:.2g} to {ended:.2g} per 100 person-years."
+    ),
+    Advice(
+        mark(
+            "With so many new infections and so few old ones, the model's epidemic grows fast even with no programme."
+        ),
+        mark("If yours is not growing so, the infections averted are too high."),
+        mark("Check the rate of new infections against the share of sex workers with HIV."),
+    ),
+)
+UNSTEADY_GRAVE = replace(UNSTEADY, weight=Weight.GRAVE)
+
+BORROWED_SCENARIOS = CautionKind(
+    "borrowed_scenarios",
+    Weight.NOTE,
+    mark(
+        "The best and worst cases are borrowed from the book's example, and may not be realistic where you work. Give your own as `scenarios`."
+    ),
+    settings=("scenarios",),
+)
+
+SIMPLE_MODEL = CautionKind(
+    "simple_model",
+    Weight.ROUTINE,
+    mark(
+        "This is a simple model, and meeting its targets does not validate it. Its ranges carry the doubt about its inputs, and not about its structure."
+    ),
+)
+
+BEST_PREP = CautionKind(
+    "best_prep",
+    Weight.NOTE,
+    mark(
+        "The reconstruction takes PrEP to prevent {efficacy:.0%} of its users' infections, and its rows rest on that. The figures averted by PrEP (`sourced_` in results.csv), the costs and the packages use the published ranges."
+    ),
+)
+
+UNREACHABLE = CautionKind(
+    "unreachable",
+    Weight.GRAVE,
+    mark(
+        "No believable setting gives an incidence of {wanted:.3g} per 100 person-years. So few clients could have HIV that even a risk of {risk:.0%} in each act gives only {reached:.2g}. Check `fsw_incidence`, `fsw_prevalence` and `adult_prevalence`."
+    ),
+    Advice(
+        mark(
+            "The model cannot infect {wanted:.3g} in 100 women a year, when so few adults have HIV to pass on."
+        ),
+        mark("That rate may be too high, or the share of adults with HIV too low."),
+        mark("Check the numbers, and that each share was typed as a fraction."),
+    ),
+    settings=("fsw_incidence", "fsw_prevalence", "adult_prevalence"),
+)
+
+VERY_HIGH_INCIDENCE = CautionKind(
+    "very_high_incidence",
+    Weight.BIAS,
+    mark("`fsw_incidence` is a fraction, so it was read as {rate:g} per 100 person-years."),
+    Advice(
+        mark(
+            "The model was told that {rate:g} in 100 sex workers without HIV get it each year, which is rarely seen."
+        ),
+        mark("If that was a slip, the infections averted are far too high."),
+        mark("Check it: 4 in 100 is typed as 0.04."),
+    ),
+    settings=("fsw_incidence",),
+)
+
+ADULTS_ABOVE_WOMEN = CautionKind(
+    "adults_above_women",
+    Weight.BIAS,
+    mark(
+        "`adult_prevalence` was read as {adults:.3g}%, which is above `fsw_prevalence`, {women:.3g}%. Both are fractions."
+    ),
+    Advice(
+        mark(
+            "The model was told that {adults:.3g}% of all adults have HIV, but only {women:.3g}% of sex workers."
+        ),
+        mark("That is hardly ever so. If it was a slip, the answer may be far too high or too low."),
+        mark("Check both: half of one per cent is typed as 0.005."),
+    ),
+    settings=("adult_prevalence", "fsw_prevalence"),
+)
+ADULTS_ABOVE_WOMEN_GRAVE = replace(ADULTS_ABOVE_WOMEN, weight=Weight.GRAVE)
+
+EXACT_START = CautionKind(
+    "exact_start",
+    Weight.RANGE,
+    mark(
+        "These were taken as exact: {names}. A range follows its number, as in `fsw_incidence: 0.04 (0.03 to 0.055)`."
+    ),
+    Advice(
+        mark("The number of sex workers, or their rate of new infections, was taken as exact."),
+        RANGE_TOO_NARROW,
+        mark("Give each with its range, and make the report again."),
+    ),
+    settings=("fsw_incidence",),
+)
+
+SHORT_CAREERS = CautionKind(
+    "short_careers",
+    Weight.NOTE,
+    mark(
+        "For so high an incidence to leave so low a prevalence, women must leave sex work sooner. Their mean time in it was cut from {assumed:.2g} years to {fitted:.2g}."
+    ),
+)
+
+NO_PRICE = CautionKind(
+    "no_price",
+    Weight.NOTE,
+    mark("No cost is given, because `costs` has no price for: {items}."),
+    settings=("costs",),
+)
+
+EXAMPLE_COSTS = CautionKind(
+    "example_costs",
+    Weight.RANGE,
+    mark("The costs are the book's assumed examples, in US dollars. Give your own as `costs`."),
+    Advice(
+        mark("The prices are assumed examples, and not yours."),
+        mark("The budget and each cost may be far too high or too low."),
+        mark("Give your own prices before you set a budget."),
+    ),
+    settings=("costs",),
+)
+
+SOME_EXAMPLE_COSTS = CautionKind(
+    "some_example_costs",
+    Weight.BIAS,
+    mark("These rows of `costs` still hold the template's assumed prices, in US dollars: {items}."),
+    Advice(
+        mark("Some prices are still the assumed examples, in US dollars, and not yours."),
+        mark("Costs that use them may be far too high or too low."),
+        mark("Replace or delete those rows before you set a budget."),
+    ),
+    settings=("costs",),
+)
+
+NO_TREATMENT_COST = CautionKind(
+    "no_treatment_cost",
+    Weight.RANGE,
+    mark("`costs` has no row for treatment, so no saving on treatment is counted."),
+    Advice(
+        mark("No price was given for treatment, so no change in its cost is counted."),
+        mark("Prevention's costs are too high, and those of more testing too low."),
+        mark("Add the cost of a year of treatment."),
+    ),
+    settings=("costs",),
+)
+
+NOT_FITTED = CautionKind(
+    "not_fitted",
+    Weight.GRAVE,
+    mark("No targets were given, so the model was not fitted. Its results only illustrate the assumptions."),
+    Advice(
+        mark("The model was not adjusted to any local figures on HIV."),
+        mark("Its numbers may be far too high or too low."),
+        mark("Do not plan on them. Supply local figures for it to match."),
+    ),
+)
+
+TARGETS_MISSED = CautionKind(
+    "targets_missed",
+    Weight.GRAVE,
+    mark("The fit misses {missed} of {targets} targets. Do not plan from it until you know why."),
+    Advice(
+        mark("The model cannot match {missed} of the {targets} figures that it was given."),
+        mark("Its numbers may be far too high or too low."),
+        mark("Do not plan on them until the analyst knows why."),
+    ),
+)
+
+ON_BOUND = CautionKind(
+    "on_bound",
+    Weight.BIAS,
+    mark(
+        "The fit sits on a bound of these: {parameters}. The targets pull them to the edge of what is plausible, so results that lean on them are doubtful. Check their bounds, and the targets."
+    ),
+    Advice(
+        mark(
+            "To match the known figures on HIV, the model needed the highest or lowest allowed value of some inputs."
+        ),
+        EITHER_WAY,
+        mark("Have the analyst check those inputs, and the figures that it had to match."),
+    ),
+)

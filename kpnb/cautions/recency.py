@@ -1,0 +1,207 @@
+"""Cautions about HIV incidence from a test for recent infection, and the methods compared with it."""
+
+from dataclasses import replace
+
+from kpnb.language import mark
+
+from .common_advice import CHECK_OR_COLLECT_MORE, EITHER_WAY, RANGE_TOO_NARROW
+from .files import EXAMPLE_VALUES
+from .kinds import Advice, CautionKind, Weight
+
+BORROWED_ASSAY = CautionKind(
+    "borrowed_assay",
+    Weight.BIAS,
+    EXAMPLE_VALUES.message,
+    Advice(
+        mark(
+            "Two facts about the laboratory test are example values: how long an infection counts as recent, and how often the test is wrong."
+        ),
+        mark("If yours are larger, the answer is too high; if smaller, too low."),
+        mark("Get both from your laboratory, and make the report again."),
+    ),
+)
+
+BORROWED_TRENDS = CautionKind(
+    "borrowed_trends",
+    Weight.BIAS,
+    EXAMPLE_VALUES.message,
+    Advice(
+        mark(
+            "The calculation uses example values for the epidemic's history, and for deaths and departures with HIV."
+        ),
+        mark(
+            "The rate is too low if more women with HIV die or leave, and too high if HIV is becoming rarer."
+        ),
+        mark("Supply local values, and make the report again."),
+    ),
+)
+BORROWED_TRENDS_NOTE = replace(BORROWED_TRENDS, weight=Weight.NOTE)
+
+NO_RECENCY = CautionKind(
+    "no_recency",
+    Weight.BIAS,
+    mark("Not run: {reason}"),
+    Advice(
+        mark("There are no usable results of a test for recent infection, so a weaker method leads."),
+        mark("The answer is too high for today if the rate has been falling."),
+        mark("Add the laboratory results if they exist."),
+    ),
+)
+NO_RECENCY_AT_SITES = replace(
+    NO_RECENCY,
+    message=mark(
+        "The test for recent infection does not lead. It needs `recent`, or `odn` and `viral_load`, at sites that hold half the women; and more recent results than `frr` explains."
+    ),
+    settings=("frr",),
+)
+
+NOT_RUN = CautionKind("not_run", Weight.NOTE, NO_RECENCY.message)
+
+EXACT_ASSAY = CautionKind(
+    "exact_assay",
+    Weight.RANGE,
+    mark(
+        "The intervals treat the MDRI and the FRR as known exactly. Set mdri_rse and frr_rse to allow for their uncertainty."
+    ),
+    Advice(
+        mark("The range leaves out any doubt about how well the laboratory test works."),
+        RANGE_TOO_NARROW,
+        mark("Have the analyst ask the laboratory for its margins of error."),
+    ),
+)
+
+SLOPE_HIGHER = CautionKind(
+    "slope_higher",
+    Weight.BIAS,
+    mark("Methods 3 and 4 disagree by more than their intervals."),
+    Advice(
+        mark("The rise in HIV with age suggests a clearly higher rate than the laboratory test does."),
+        mark("The answer may be too low, unless the rate has fallen lately."),
+        mark("Check the test's properties with the laboratory."),
+    ),
+)
+
+SLOPE_LOWER = CautionKind(
+    "slope_lower",
+    Weight.BIAS,
+    SLOPE_HIGHER.message,
+    Advice(
+        mark("The rise in HIV with age suggests a clearly lower rate than the laboratory test does."),
+        mark("The answer may be too high, unless many women began selling sex as adults."),
+        mark("Check the test's properties with the laboratory."),
+    ),
+)
+
+METHOD_4_AGE = CautionKind(
+    "method_4_age",
+    Weight.BIAS,
+    mark(
+        "Method 4's authors kept it to ages {first} to {last}, because its trend and attrition are so uncertain. Set `reference_age` within those ages."
+    ),
+    Advice(
+        mark("The answer is for an age at which its method has not been tried."),
+        EITHER_WAY,
+        mark("Choose an age from {first} to {last}, and make the report again."),
+    ),
+    settings=("reference_age",),
+)
+METHOD_4_AGE_NOTE = replace(METHOD_4_AGE, weight=Weight.NOTE)
+
+NO_DESIGN_EFFECT = CautionKind(
+    "no_design_effect",
+    Weight.RANGE,
+    mark(
+        "Both design effects are 1, as for a simple random sample. For an RDS survey the interval is then too narrow."
+    ),
+    Advice(
+        mark("The range assumes that women were chosen at random, which such surveys seldom do."),
+        RANGE_TOO_NARROW,
+        mark("Make the report from the participants' own records, or treat the range as wider."),
+    ),
+)
+
+PARTLY_WEIGHTED = CautionKind(
+    "partly_weighted",
+    Weight.BIAS,
+    mark("Over a tenth of the women have no network size, so the weights correct only part of the bias."),
+    Advice(
+        mark("Over a tenth of the women did not say how many sex workers they know."),
+        mark("So if women with many friends have more HIV, the answer is still too high."),
+        mark("Fill in what you can, and make the report again."),
+    ),
+)
+
+FEW_FOR_CURVE = CautionKind(
+    "few_for_curve",
+    Weight.NOTE,
+    mark(
+        "With under {recent} recent infections, Method 3's intervals by age can be too narrow. Report the rate for all ages together."
+    ),
+)
+
+GROUP_WITHOUT_ESTIMATE = CautionKind(
+    "group_without_estimate",
+    Weight.NOTE,
+    mark("No estimate for {column} = {groups}: nobody at risk, or no recency result."),
+)
+
+FEW_RECENT = CautionKind(
+    "few_recent",
+    Weight.RANGE,
+    mark("Fewer than {recent} recent infections: the interval is very wide."),
+    Advice(mark("Fewer than ten women had a recent infection."), EITHER_WAY, CHECK_OR_COLLECT_MORE),
+)
+
+BELOW_FALSE_RECENT = CautionKind(
+    "below_false_recent",
+    Weight.GRAVE,
+    mark("The share of recent infections is below the false recent rate. Check `frr`."),
+    Advice(
+        mark("Fewer women tested recent than the test's own errors would explain."),
+        mark("The true rate is higher than the calculation gives."),
+        mark("Do not quote it. Ask the laboratory how often the test wrongly says recent."),
+    ),
+    settings=("frr",),
+)
+
+RECENCY_MISSING = CautionKind(
+    "recency_missing",
+    Weight.RANGE,
+    mark(
+        "Under 95% of women with HIV have a recency result. The estimate assumes that the others are like them. Find out why their results are missing."
+    ),
+    Advice(
+        mark("Over 5% of the women with HIV have no result for recent infection."),
+        mark("The rate is too low if more of them were recently infected, and too high if fewer were."),
+        mark("Ask the laboratory for the missing results."),
+    ),
+)
+
+DELTA_FEW_RECENT = CautionKind(
+    "delta_few_recent",
+    Weight.NOTE,
+    mark(
+        "With this few recent infections the delta interval covers the truth too seldom. Report the score interval."
+    ),
+)
+
+CHAIN_CONSERVATIVE = CautionKind(
+    "chain_conservative",
+    Weight.ROUTINE,
+    mark(
+        "The chain bootstrap allows for separate communities. Where there are none, its interval is wider than it needs to be."
+    ),
+)
+
+RECALL = CautionKind(
+    "recall",
+    Weight.BIAS,
+    mark(
+        "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high. Do not plan on it alone."
+    ),
+    Advice(
+        mark("The answer rests on what women remember of an earlier negative test."),
+        mark("It may be far too high."),
+        mark("Do not set a budget by it alone."),
+    ),
+)
