@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-collect_ignore = ["released/files"]  # nbval must not compare those notebooks with stored outputs
+collect_ignore = ["released/files", "released/files-2"]  # nbval must not run those notebooks
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -13,8 +13,10 @@ import pytest
 
 from kpnb.book import root
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.record import find_record
+from kpnb.publish.record import find_record, write_csv
 from kpnb.publish.reproduction import comparison, page_sections
+from tests.chapters import run_cells
+from tests.released.checks import assert_results_as_stored
 from tests.support import prose, run
 
 EXPECTED = pd.read_csv(Path(__file__).with_name("expected.csv"), dtype={"site": str, "group": str}).fillna("")
@@ -37,6 +39,7 @@ WITHHELD = {
 @pytest.mark.parametrize("name", EXPECTED["chapter"].unique())
 def test_the_default_run_gives_the_papers_numbers(name, tmp_path):
     found = run(name, tmp_path)
+    assert_results_as_stored(tmp_path / "out/results.csv", f"{name}-default")
     for row in EXPECTED[EXPECTED["chapter"] == name].itertuples():
         assert found.at[(row.quantity, row.site, row.group), "estimate"] == pytest.approx(
             row.expected, abs=row.tolerance
@@ -57,6 +60,12 @@ def test_the_default_run_gives_the_papers_numbers(name, tmp_path):
     assert page_sections({heading: (chapters()[name], record["results"])}) in sections, (
         "Run `make notebooks`."
     )
+
+
+@pytest.mark.parametrize("name", [name for name in chapters() if name not in set(EXPECTED["chapter"])])
+def test_a_chapter_without_a_paper_gives_the_stored_results_by_default(name, tmp_path):
+    write_csv(run_cells(name).record, tmp_path / "results.csv")
+    assert_results_as_stored(tmp_path / "results.csv", f"{name}-default")
 
 
 def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):

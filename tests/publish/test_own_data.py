@@ -7,8 +7,12 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from kpnb.inputs.parameters import read_parameter_file
 from kpnb.publish.catalogue import chapters
+from kpnb.publish.record import write_csv
+from kpnb.publish.workspace import write_template
 from tests.chapters import run_cells, template
+from tests.released.checks import assert_results_as_stored
 from tests.support import all_text, kpnb, practice, prose, reference, results, run
 
 CASE_STUDIES = re.compile(
@@ -20,8 +24,9 @@ AWKWARD = ["<b>x</b>", "$a$", "=1+1"]
 @pytest.mark.parametrize("name", chapters())
 def test_a_template_runs_as_it_is_and_its_report_is_the_users_own(name, tmp_path):
     kpnb("template", name, "--out", "mine", cwd=tmp_path)
-    kpnb("run", name, "-f", "mine/parameters.yml", "-p", "n_boot", 200, "--out", "out", cwd=tmp_path)
+    kpnb("run", name, "-f", "mine/parameters.yml", "--out", "out", cwd=tmp_path)
     out, page = tmp_path / "out", prose(tmp_path / "out")
+    assert_results_as_stored(out / "results.csv", f"{name}-template")
     assert CASE_STUDIES.findall(page) == []
     assert page.index("The answer") < page.index("What could change it") < page.index("Results in full")
     checksum = hashlib.sha256((tmp_path / "mine/data.xlsx").read_bytes()).hexdigest()
@@ -29,6 +34,13 @@ def test_a_template_runs_as_it_is_and_its_report_is_the_users_own(name, tmp_path
     assert not re.search(r"\$|\bnan\b|\binf\b|\bNone\b(?! of| were)", page)
     assert not re.search(r"[PR]\d\d-\d{4}", all_text(out)) and str(tmp_path) not in all_text(out)
     assert not results(out).index.get_level_values("quantity").str.startswith("simulated").any()
+
+
+def test_the_templates_six_numbers_give_the_stored_results(tmp_path):
+    write_template(chapters()["rwanda-markov"], tmp_path / "mine")
+    outputs = run_cells("rwanda-markov", **read_parameter_file(tmp_path / "mine/six-numbers.yml"))
+    write_csv(outputs.record, tmp_path / "results.csv")
+    assert_results_as_stored(tmp_path / "results.csv", "rwanda-markov-six-numbers")
 
 
 @pytest.fixture

@@ -1,14 +1,10 @@
 """What users wrote or stored with the first release still works.
 
 `files` holds that release's seven notebooks, its six templates with the names of their results, and its
-public names with their arguments (`*` marks a keyword, and `=` a default). Never edit them.
+public names with their arguments. Never edit them.
 """
 
-import csv
-import inspect
 from dataclasses import replace
-from functools import reduce
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -19,6 +15,7 @@ from kpnb.publish.execute import execute
 from kpnb.publish.record import find_record
 from kpnb.publish.run import Run
 from tests.chapters import execute_cells, run_cells
+from tests.released.checks import broken_names, checksum, result_names
 
 FILES = Path(__file__).with_name("files")
 CHAPTERS = sorted(folder.name for folder in (FILES / "templates").iterdir())
@@ -28,23 +25,12 @@ def notebook(name):
     return FILES / "notebooks" / f"{name}.ipynb"
 
 
+def test_the_stored_files_have_not_been_edited():
+    assert checksum(FILES) == "533c64c545fac457"
+
+
 def test_every_name_is_there_and_takes_the_same_calls():
-    broken = []
-    for line in (FILES / "names.txt").read_text("utf-8").splitlines():
-        path, bracket, listed = line.removesuffix(")").partition("(")
-        module, name = path.split(":")
-        try:
-            found = reduce(getattr, name.split("."), import_module(module))
-            if bracket:
-                then, now = list(filter(None, listed.split(", "))), inspect.signature(found)
-                names = [argument.strip("*=") for argument in then]
-                now.bind(**dict.fromkeys(names))
-                now.bind(**{n: 0 for n, argument in zip(names, then, strict=True) if argument[-1] != "="})
-                in_order = [n for n, argument in zip(names, then, strict=True) if argument[0] != "*"]
-                assert list(now.bind_partial(*in_order).arguments) == in_order
-        except (AttributeError, ImportError, TypeError, AssertionError) as error:
-            broken.append(f"{line}: {error!r}")
-    assert broken == []
+    assert broken_names(FILES / "names.txt") == []
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -99,7 +85,5 @@ def test_a_copy_runs_in_a_kernel_and_its_record_makes_a_page():
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_filled_in_template_gives_every_result_that_it_gave(name):
     folder = FILES / "templates" / name
-    found = run_cells(name, **read_parameter_file(folder / "parameters.yml"), n_boot=100)
-    with (folder / "names.csv").open(encoding="utf-8", newline="") as stream:
-        _, *names = map(tuple, csv.reader(stream))
-    assert names and set(names) <= set(found.results)
+    results = run_cells(name, **read_parameter_file(folder / "parameters.yml"), n_boot=100).results
+    assert result_names(folder / "names.csv") - set(results) == set()

@@ -1,0 +1,117 @@
+"""What users wrote or stored with the second release still works.
+
+`files-2` holds that release's public names, its notebooks, its templates with the names of their results, and
+choices that its upload page saved, with simulated data and the results that it gave. Never edit them.
+"""
+
+from pathlib import Path
+
+import pytest
+
+from kpnb.app.page import Page
+from kpnb.inputs.parameters import read_parameter_file
+from tests.chapters import execute_cells, run_cells
+from tests.panels import file, give, words
+from tests.released.checks import broken_names, checksum, read_results, result_names
+
+FILES = Path(__file__).with_name("files-2")
+TEMPLATES = FILES / "templates"
+CHAPTERS = sorted(folder.name for folder in TEMPLATES.iterdir() if not folder.name.endswith("-fr"))
+OTHER_NOTEBOOKS = sorted({path.stem for path in FILES.glob("notebooks/*.ipynb")} - {*CHAPTERS, "app"})
+CHOICES = sorted(folder.name for folder in (FILES / "choices").iterdir())
+REDRAWN = [
+    "hiv_prevalence",
+    "living_with_hiv",
+    "cascade",
+    "cascade_overall",
+    "untreated",
+    "incidence",
+    "new_infections",
+]
+
+
+def notebook(name):
+    return FILES / "notebooks" / f"{name}.ipynb"
+
+
+def test_the_stored_files_have_not_been_edited():
+    assert checksum(FILES) == "eaf9c7c449eaea4c"
+
+
+def test_every_name_is_there_and_takes_the_same_calls():
+    assert broken_names(FILES / "names.txt") == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
+    namespace, _ = execute_cells(notebook(name))
+    # A copy states every default, and that for the number of draws has changed.
+    changed = {"n_draws": 500} if name in ("rwanda-markov", "country-brief") else {}
+    assert namespace["panel"].parameters == changed
+    from_copy = namespace["run"].results.set_index(["quantity", "site", "group"])["estimate"]
+    today = run_cells(name, **changed).results
+    assert set(from_copy.index) - set(today) == set()
+    shown = {key: today[key][0] for key in from_copy.index if today[key][0] is not None}
+    assert len(shown) > 0.9 * len(from_copy)
+    assert {key: from_copy[key] for key in shown} == pytest.approx(shown)
+
+
+@pytest.mark.parametrize("name", OTHER_NOTEBOOKS)
+def test_a_learners_copy_of_a_companion_page_runs_whole(name):
+    _, shown = execute_cells(notebook(name))
+    assert shown
+
+
+def test_a_copy_of_the_upload_pages_notebook_runs():
+    namespace, _ = execute_cells(notebook("app"))
+    assert namespace["Page"] is Page
+
+
+@pytest.mark.parametrize(
+    ("folder", "start", "names"),
+    [
+        *((name, "parameters.yml", "names.csv") for name in CHAPTERS),
+        ("rwanda-markov", "six-numbers.yml", "six-numbers-names.csv"),
+        ("country-brief-fr", "data.xlsx", "names.csv"),
+    ],
+)
+def test_a_filled_in_template_gives_every_result_that_it_gave(folder, start, names):
+    parameters = read_parameter_file(TEMPLATES / folder / start) | {"n_boot": 100}
+    results = run_cells(folder.removesuffix("-fr"), **parameters).results
+    assert result_names(TEMPLATES / folder / names) - set(results) == set()
+
+
+def assert_estimates_as_released(results, name):
+    """Each estimate that the release gave for these choices. It withheld some that are now shown."""
+    released = read_results(FILES / "choices" / name / "results.csv")
+    assert set(released.index) - set(results) == set()
+    for key, row in released.dropna(subset="estimate").iterrows():
+        # The release paired a brief's replicates in another order, so that its joint draws were others.
+        if key[0] in ("variance_share", "study_gain"):
+            expected = pytest.approx(row["estimate"], abs=2)  # percentage points
+        elif key[0] in REDRAWN and "joint draws" in row["method"]:
+            expected = pytest.approx(row["estimate"], rel=0.01)
+        else:
+            expected = pytest.approx(row["estimate"], rel=1e-6)
+        assert results[key][0] == expected, key
+
+
+@pytest.mark.parametrize("name", CHOICES)
+def test_saved_choices_give_the_same_estimates_from_the_file(name):
+    parameters = read_parameter_file(FILES / "choices" / name / "parameters.yml")
+    assert_estimates_as_released(run_cells(name, **parameters).results, name)
+
+
+@pytest.mark.parametrize("name", CHOICES)
+def test_saved_choices_open_their_question_on_the_page_and_give_the_same_estimates(name):
+    folder, page = FILES / "choices" / name, Page()
+    page.choose("zimbabwe-incidence").load_choices(file(folder / "parameters.yml"))
+    assert page.question.value == name and "are now in use" in words(page.box)
+    panel = page.choose(name).panel
+    for path in sorted(folder.iterdir()):
+        if path.stem in panel.uploads:  # each data file is named for its input
+            give(panel, path.stem, path)
+    assert all(upload.ready or upload.is_empty for upload in panel.uploads.values()), words(page.box)
+    with panel.choices.on_disk(panel.choices.files) as paths:
+        results = run_cells(name, **panel.parameters | paths).results
+    assert_estimates_as_released(results, name)
