@@ -17,7 +17,7 @@ repository:
 launch_buttons:
   binderhub_url: ""
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, kpnb.publish.sphinx_extension]
+  extra_extensions: [sphinx.ext.autodoc, kpnb.publish.website.sphinx_extension]
   recursive_update: true
   config:
     language: en

@@ -4,7 +4,7 @@ import pytest
 
 from kpnb import language
 from kpnb.display.figure import MIME as CHART
-from kpnb.publish.record import MIME as RECORD
+from kpnb.publish.documents.record import MIME as RECORD
 
 
 @pytest.fixture(autouse=True)

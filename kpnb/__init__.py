@@ -3,4 +3,8 @@
 Data flow one way: file, `kpnb.inputs`, `kpnb.methods`, `kpnb.analyses`, `kpnb.display`, `kpnb.publish`.
 """
 
+from . import released
+
 __version__ = "0.1.0"
+
+released.forward()

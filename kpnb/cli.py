@@ -76,7 +76,7 @@ def build(
     branch: Annotated[str | None, typer.Option(help="The branch that launch buttons open.")] = None,
 ) -> None:
     """Run every chapter and build the book."""
-    from kpnb.publish.site import build_site
+    from kpnb.publish.website.build import build_site
 
     build_site(out, repository=repository, branch=branch, progress=_progress)
     typer.echo(tr("Open {file}", file=out / "index.html"))

@@ -12,7 +12,7 @@ import nbformat
 from kpnb.book import root
 from kpnb.publish.catalogue import notebooks
 from kpnb.publish.execute import execute
-from kpnb.publish.reproduction import write_page
+from kpnb.publish.website.reproduction import write_page
 
 
 def refresh(path: Path) -> Any:

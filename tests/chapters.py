@@ -14,7 +14,7 @@ from kpnb.book import data_file
 from kpnb.display.section import Section
 from kpnb.inputs.parameters import check_parameters
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.record import MIME, PRIVATE_MIME
+from kpnb.publish.documents.record import MIME, PRIVATE_MIME
 from kpnb.publish.runner import unwanted_tags
 
 
@@ -95,7 +95,7 @@ def execute_cells(path, unwanted=frozenset(), parameters=None, *, then=""):
 
     namespace = {"_show": lambda value: isinstance(value, Section) and value._ipython_display_()}
     with (
-        mock.patch("kpnb.publish.run.display", display),
+        mock.patch("kpnb.notebook.display", display),
         mock.patch("IPython.display.display", display),
         contextlib.redirect_stdout(io.StringIO()),
     ):

@@ -6,7 +6,7 @@ from html import unescape
 
 import ipywidgets as widgets
 
-from kpnb.display.form.choices import File
+from kpnb.app.form.choices import File
 
 
 def in_sight(widget):

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.coverage import surveys
 from benchmarks.coverage.study import HARD_COVERAGE, KIND_COVERAGE, LEADING, STUDIES, simulated, summarise
-from kpnb.analyses.lists import TOO_WIDE
+from kpnb.analyses.size.captures import TOO_WIDE
 
 WIDEST = 3  # times the ideal interval
 # The report itself says that the fit by age runs low under late entry.

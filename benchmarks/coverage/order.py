@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods, simulate
-from kpnb.analyses.ordered import site_size
+from kpnb.analyses.size.sspse import site_size
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods, simulate
-from kpnb.analyses.weighting import by_population
+from kpnb.analyses.survey.weighting import by_population
 from kpnb.methods.resampling import by_total_weight
 from kpnb.simulate import Conditions
 

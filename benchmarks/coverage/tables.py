@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import methods, simulate
-from kpnb.inputs.design import age_groups
+from kpnb.inputs.readers.survey.design import age_groups
 from kpnb.methods import Contrast, Estimate, Place, Shares
 from kpnb.methods.estimate import Z
 from kpnb.simulate import Care, Conditions

@@ -2,13 +2,13 @@
 
 import re
 
-from kpnb.inputs.survey import NO_SITE
-from kpnb.inputs.venues import NO_TYPE
+from kpnb.inputs.readers.survey.participants import NO_SITE
+from kpnb.inputs.readers.venues import NO_TYPE
 from kpnb.language import lookup, mark, tr
 from kpnb.methods.markov.scenarios import TOGETHER
 
 from .disclosure import RARE, UNNAMED
-from .records import HIDDEN
+from .disclosure.records import HIDDEN
 
 SURVEYED = mark("the site surveyed")  # where no file names it
 _STAND_INS = {RARE, UNNAMED, HIDDEN, NO_SITE, NO_TYPE, SURVEYED}

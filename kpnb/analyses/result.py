@@ -10,12 +10,12 @@ import pandas as pd
 from kpnb.cautions import Caution, CautionKind, Weight, key_of, weight_of
 from kpnb.cautions.files import EXAMPLE_VALUES
 from kpnb.cautions.files import MANY_MISSING as MANY_MISSING_CAUTION
-from kpnb.inputs.table import Table
+from kpnb.inputs.matching.table import Table
 from kpnb.language import numeral
 from kpnb.methods import Estimate
 
-from . import disclosure, records
-from .disclosure import Result, Withheld
+from . import disclosure
+from .disclosure import Result, Withheld, records
 
 COLUMNS = ["quantity", "site", "group", "estimate", "lower", "upper", "unit", "method"]
 MOST_CONCERNS = 5

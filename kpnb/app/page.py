@@ -18,9 +18,9 @@ from kpnb.language import LANGUAGES, choose, spoken, tr, unreviewed
 from kpnb.publish.questions import QUESTIONS
 
 if TYPE_CHECKING:
-    from .steps import Steps
+    from .question_page import Steps
 
-STYLES = ("display/form/form.css", "app/page.css")
+STYLES = ("app/form/form.css", "app/page.css")
 
 
 def _box(kind: str, *children: widgets.Widget) -> widgets.VBox:
@@ -44,7 +44,7 @@ class Page:
         self.box = _box("page", _box("head", self._head, self.language), self._body)
         self.box.add_class("kpnb-panel").add_class("mathjax_ignore")
         self._draw()
-        self._library = ThreadPoolExecutor(1).submit(import_module, "kpnb.app.steps")
+        self._library = ThreadPoolExecutor(1).submit(import_module, "kpnb.app.question_page")
 
     def _draw(self) -> None:
         options = [(tr(question.asks), name) for name, question in QUESTIONS.items()]

@@ -1,41 +1,20 @@
 """Sentences, tables, charts and controls: results in, and the reader's words out.
 
-`report`, `answer` and `concerns` take the result of any analysis. Each module of `questions`, such as
+`report`, `answer` and `concerns` take the result of any analysis. Each module of a subject's folder, such as
 `shares` or `venues`, shows the parts of one.
 """
 
+from .brief import country, five_answers
 from .charts import bars, forest, lines, points, spread, tornado, trees
 from .diagram import picture, state_diagram
 from .explorer import Dial, Explorer
+from .hiv_incidence import by_age, recency, two_clocks
 from .page import new_page
-from .questions import (
-    brief,
-    by_age,
-    captures,
-    cascade,
-    district,
-    entry,
-    enumeration,
-    five_answers,
-    households,
-    lists,
-    model_inputs,
-    national,
-    ordered,
-    packages,
-    participants,
-    plan,
-    programme,
-    recency,
-    rounds,
-    scenarios,
-    shares,
-    sites,
-    subgroups,
-    venues,
-)
+from .programme import effects, key_findings, model_inputs, packages, scenarios
 from .reports import answer, concerns, report
 from .rounding import plain
+from .size import captures, enumeration, households, lists, local_study, national, sites, sspse, venues
+from .survey import cascade, participants, rounds, shares, subgroups
 from .text import SMALL, cautions, check, count, estimates, incidence, p_value, say, solution, table
 
 __all__ = [
@@ -44,7 +23,7 @@ __all__ = [
     "Explorer",
     "answer",
     "bars",
-    "brief",
+    "country",
     "by_age",
     "five_answers",
     "captures",
@@ -56,8 +35,8 @@ __all__ = [
     "check",
     "concerns",
     "count",
-    "district",
-    "entry",
+    "local_study",
+    "two_clocks",
     "enumeration",
     "estimates",
     "forest",
@@ -67,15 +46,15 @@ __all__ = [
     "lists",
     "model_inputs",
     "packages",
-    "plan",
+    "key_findings",
     "national",
-    "ordered",
+    "sspse",
     "new_page",
     "p_value",
     "picture",
     "plain",
     "points",
-    "programme",
+    "effects",
     "recency",
     "report",
     "say",

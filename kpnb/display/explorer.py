@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kpnb.analyses.disclosure.view import View
+from kpnb.analyses.disclosure.views.view import View
 from kpnb.cautions import Weight, weight_of
 from kpnb.errors import Refusal
 from kpnb.language import mark, numeral, tr

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from kpnb.analyses.disclosure import Result
-from kpnb.analyses.disclosure.sending import Bound
+from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.labels import label
 from kpnb.inputs.messages import listing
 from kpnb.language import lookup, numeral, tr, trn

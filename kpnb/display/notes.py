@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable
 
-from kpnb.analyses import disclosure, records
-from kpnb.analyses.disclosure.sending import Bound
+from kpnb.analyses import disclosure
+from kpnb.analyses.disclosure import records
+from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.result import Rows
 from kpnb.cautions import Weight, weight_of
+from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import in_turn, listing
-from kpnb.inputs.table import Table
 from kpnb.language import mark, spoken, tr, trn
 
 from . import headline

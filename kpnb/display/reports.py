@@ -6,56 +6,47 @@ from typing import Any
 
 from kpnb import __version__, analyses
 from kpnb.analyses import Analysis
-from kpnb.analyses.brief import CountryBrief
-from kpnb.analyses.by_age import AgeIncidence
-from kpnb.analyses.captures import CaptureSize
-from kpnb.analyses.disclosure.to_send import to_send as disclosure_view
-from kpnb.analyses.district import LocalStudy
-from kpnb.analyses.enumeration import Enumeration
-from kpnb.analyses.households import HouseholdSize
-from kpnb.analyses.national import NationalSize
-from kpnb.analyses.programme import Programme
-from kpnb.analyses.recency import RecencyIncidence
-from kpnb.analyses.robustness import Robustness
-from kpnb.analyses.shares import SurveyShares
-from kpnb.analyses.sites import SiteSizes
-from kpnb.analyses.venues import VenueSize
+from kpnb.analyses.brief.country import CountryBrief
+from kpnb.analyses.disclosure.views.to_send import to_send as disclosure_view
+from kpnb.analyses.incidence.by_age import AgeIncidence
+from kpnb.analyses.incidence.recency import RecencyIncidence
+from kpnb.analyses.programme.effects import Programme
+from kpnb.analyses.programme.robustness import Robustness
+from kpnb.analyses.size.captures import CaptureSize
+from kpnb.analyses.size.enumeration import Enumeration
+from kpnb.analyses.size.households import HouseholdSize
+from kpnb.analyses.size.local_study import LocalStudy
+from kpnb.analyses.size.national import NationalSize
+from kpnb.analyses.size.sites import SiteSizes
+from kpnb.analyses.size.venues import VenueSize
+from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.cautions import Weight, weight_of
 from kpnb.language import tr
 
 from . import text
 from .advice import Advice, advice
+from .brief import country, five_answers
 from .explorer import Explorer
 from .headline import Answer
+from .hiv_incidence import by_age, recency
 from .notes import caution_lines
 from .page import Page
-from .questions import (
-    brief,
-    by_age,
-    district,
-    enumeration,
-    five_answers,
-    households,
-    national,
-    programme,
-    recency,
-    shares,
-    sites,
-    survey_sheets,
-    venues,
-)
+from .programme import effects
 from .section import Section
+from .size import enumeration, households, local_study, national, sites, venues
+from .survey import shares
+from .survey import sheets as survey_sheets
 
 # Each of these modules has `answer`, `in_full`, `all_checks` and `methods`.
 _QUESTIONS: dict[type, Any] = {
     SurveyShares: shares,
-    LocalStudy: district,
+    LocalStudy: local_study,
     SiteSizes: sites,
     NationalSize: national,
     AgeIncidence: by_age,
     RecencyIncidence: recency,
-    Robustness: programme,
-    CountryBrief: brief,
+    Robustness: effects,
+    CountryBrief: country,
 }
 
 
@@ -115,7 +106,7 @@ def explorers(result: Analysis) -> list[Explorer]:
         ]
         return [own for question, part in parts if part for own in question.explorers(part)]
     if isinstance(result, Robustness):
-        return programme.explorers(result.programme)
+        return effects.explorers(result.programme)
     return [] if isinstance(result, SiteSizes) else _QUESTIONS[type(result)].explorers(result)
 
 
@@ -123,7 +114,7 @@ def concerns(result: Analysis) -> list[Advice]:
     """What could change the answer: five cautions at most, weightiest first, in plain words."""
     result = to_send(result)
     if isinstance(result, CountryBrief):  # it has several answers, so each caution says which it is about
-        return [brief.about(result.topic(caution), advice(caution)) for caution in result.concerns]
+        return [country.about(result.topic(caution), advice(caution)) for caution in result.concerns]
     return [advice(caution) for caution in result.concerns]
 
 
@@ -175,7 +166,7 @@ def two_pages(result: CountryBrief) -> tuple[Section, Section]:
     answers = [Section([text.heading(question, 2)]) + own for question, own in five_answers.in_order(result)]
     warnings = Report(answer(result), concerns(result), Section(), Section()).warnings
     more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
-    first = sum(answers[:3], Section([text.paragraphs(f"{brief.sureness(result)} {more}")]))
+    first = sum(answers[:3], Section([text.paragraphs(f"{country.sureness(result)} {more}")]))
     by_site = Section([text.heading(tr("Site by site"), 2)]) + five_answers.main_sites(result)
     return first, sum(answers[3:], Section() if result.draws else by_site) + warnings
 

@@ -1,7 +1,7 @@
 """Numbers as a director reads them: no more digits than the interval supports."""
 
 from kpnb.analyses.disclosure import Result
-from kpnb.analyses.disclosure.rounding import Rounded, first_place
+from kpnb.analyses.disclosure.views.rounding import Rounded, first_place
 from kpnb.language import lookup, numeral, tr
 from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_CENT, Estimate
 

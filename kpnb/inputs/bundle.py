@@ -8,12 +8,12 @@ from typing import Any
 
 from kpnb.language import tr, trn
 
-from .cells import text
-from .files import read_grids
-from .french import aliases, sheet_key, sheet_name
-from .grid import TITLE_ROWS, Grid
+from .formats.files import read_grids
+from .formats.grid import TITLE_ROWS, Grid
 from .messages import InputError, key, listing, visible
 from .parameters import anchor_paths, check_parameters, is_file
+from .values.cells import text
+from .values.french import aliases, sheet_key, sheet_name
 
 GUIDE, SETTINGS = "start here", "settings"
 _HEADS = {key(word): name for name in ("name", "value") for word in (name, *aliases(name))}

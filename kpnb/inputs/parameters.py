@@ -14,9 +14,9 @@ import yaml
 
 from kpnb.language import LANGUAGES, code_of, mark, tr
 
-from . import cells
-from .files import check_file, decode
+from .formats.files import check_file, decode
 from .messages import InputError, listing, nearest, plain
+from .values import cells
 
 MAX_BOOT = 200_000
 

@@ -3,7 +3,6 @@
 Proportions go in as fractions, and come out in per cent. The Markov model is `kpnb.methods.markov`.
 """
 
-from . import released
 from .cascade import cascade_steps
 from .estimate import Estimate
 from .incidence.age_incidence import (
@@ -235,5 +234,3 @@ __all__ = [
     "yearly_prevalence",
     "yearly_risks",
 ]
-
-released.forward()

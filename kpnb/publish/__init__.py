@@ -1,4 +1,4 @@
 """Running chapters, and turning them into reports and the book.
 
-A notebook imports `kpnb.publish.run`. The other modules are behind the command line.
+A notebook imports `kpnb.notebook`. The other modules are behind the command line.
 """

@@ -12,7 +12,7 @@ from kpnb.errors import Refusal
 from kpnb.startup import QUICK_START
 
 LIVE = "skip-execution"  # the tag of cells that need a person at the controls
-EARLY = "__import__('kpnb.publish.run')"  # every chapter needs it
+EARLY = "__import__('kpnb.notebook')"  # every chapter needs it
 
 
 class _Manager(KernelManager):

@@ -3,11 +3,11 @@
 from typing import Any
 
 from kpnb.inputs.bundle import GUIDE, SETTINGS
-from kpnb.inputs.french import sheet_name
+from kpnb.inputs.values.french import sheet_name
 from kpnb.language import lookup, mark, spoken, tr, unreviewed
 
 from .catalogue import Chapter
-from .record import Sheets
+from .documents.record import Sheets
 
 # Each sheet: what goes there, its columns, and what happens without it.
 _SHEETS = {

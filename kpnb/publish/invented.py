@@ -11,10 +11,10 @@ from kpnb.book import data_file
 from kpnb.cautions import Caution
 from kpnb.cautions.files import UNFILLED_SHEET, UNFILLED_SHEET_OF_SETTINGS
 from kpnb.errors import Refusal
-from kpnb.inputs.cells import label_key
-from kpnb.inputs.french import sheet_name
+from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import listing
-from kpnb.inputs.table import Reading, Table
+from kpnb.inputs.values.cells import label_key
+from kpnb.inputs.values.french import sheet_name
 from kpnb.language import tr
 
 from .catalogue import Chapter

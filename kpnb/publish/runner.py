@@ -13,9 +13,9 @@ from kpnb.language import speaking, tr
 from . import outputs, private
 from .catalogue import Chapter
 from .delivery import check_free, deliver
+from .documents.printer import Printer
+from .documents.record import PRIVATE_MIME, Record, find_record, result_sheets, write_csv, write_workbook
 from .execute import execute
-from .printer import Printer
-from .record import PRIVATE_MIME, Record, find_record, result_sheets, write_csv, write_workbook
 
 
 def unwanted_tags(chapter: Chapter, parameters: dict[str, Any]) -> set[str]:

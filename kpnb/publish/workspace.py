@@ -9,12 +9,12 @@ import yaml
 
 from kpnb import scratch
 from kpnb.book import data_file, root
-from kpnb.inputs.french import choice, heading, sheet_name
+from kpnb.inputs.values.french import choice, heading, sheet_name
 from kpnb.language import lookup, spoken, tr, unreviewed
 
 from .catalogue import Chapter
 from .delivery import deliver
-from .record import write_workbook
+from .documents.record import write_workbook
 
 WORKBOOK, PARAMETER_FILE = "data.xlsx", "parameters.yml"
 SHORT_FILE = "six-numbers.yml"  # for a chapter that can also start without the workbook

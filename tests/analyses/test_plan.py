@@ -353,7 +353,7 @@ def test_a_per_cent_typed_for_the_adults_fraction_gives_no_answer():
     result = planned(started(fsw_prevalence=0.05, fsw_incidence=0.008, adult_prevalence=0.4))
     assert not result.usable and "40% of all adults" in str(display.concerns(result)[0])
     with pytest.raises(Refusal, match="read as 40%"):  # nor does the panel
-        display.plan.explorer(result).compute()
+        display.key_findings.explorer(result).compute()
 
 
 @pytest.mark.parametrize("form", ["${}", "KES {}", "{} FCFA", "{}€"])

@@ -9,7 +9,7 @@ from pytest import approx
 
 from kpnb.book import data_file, practice_truth
 from kpnb.errors import Refusal
-from kpnb.inputs.rounds import in_time
+from kpnb.inputs.readers.survey.rounds import in_time
 from tests.chapters import run_cells
 from tests.support import JARGON, practice, reference, run
 

@@ -10,13 +10,13 @@ import pytest
 import yaml
 from threadpoolctl import threadpool_limits
 
+from kpnb.app import chapter_panel, direct
+from kpnb.app.form.choices import File
 from kpnb.app.page import Page
 from kpnb.book import data_file
-from kpnb.display.form.choices import File
 from kpnb.errors import Refusal
 from kpnb.hosting import OWN_COMPUTER
 from kpnb.inputs.parameters import RULES, check_parameters, is_file, paths_in, read_parameter_file
-from kpnb.publish import direct, panels
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.questions import QUESTIONS
 from tests.chapters import run_cells
@@ -74,7 +74,7 @@ def test_the_practice_data_give_the_chapters_own_results_under_a_title_that_says
     choose(page.box, {"Try the practice data": None})
     assert all(own.ready or own.is_empty for own in panel.uploads.values())
     assert "invented" in panel.parameters["title"] and "which are invented" in words(page.box)
-    assert results(panel) == run_cells(name, **panels.practice(chapters()[name])).results
+    assert results(panel) == run_cells(name, **chapter_panel.practice(chapters()[name])).results
 
 
 def test_nothing_invented_outlasts_an_upload():

@@ -12,9 +12,9 @@ from benchmarks.disclosure import reader
 from benchmarks.disclosure.surveys import towns
 from kpnb import analyses, inputs
 from kpnb import display as show
-from kpnb.analyses.disclosure.rounding import rounded
-from kpnb.analyses.disclosure.to_send import to_send
-from kpnb.display.questions.cells import unsigned
+from kpnb.analyses.disclosure.views.rounding import rounded
+from kpnb.analyses.disclosure.views.to_send import to_send
+from kpnb.display.survey.cells import unsigned
 from kpnb.methods import Estimate
 from tests.chapters import quick, quick_run, run_cells
 

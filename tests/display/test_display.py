@@ -9,7 +9,7 @@ from kpnb.cautions import Caution, Weight
 from kpnb.display import page
 from kpnb.methods import Estimate, multiplier
 from kpnb.methods.estimate import incidence_estimate
-from kpnb.publish import figures
+from kpnb.publish.documents import figures
 
 
 @pytest.fixture

@@ -6,15 +6,15 @@ from string import Formatter
 
 import pytest
 
+from kpnb.app.form.wording import for_the_page
 from kpnb.book import root
 from kpnb.cautions import Caution, Weight
 from kpnb.display import headline, rounding, text
-from kpnb.display.form.wording import for_the_page
-from kpnb.inputs import french
+from kpnb.inputs.values import french
 from kpnb.language import long_date, lookup, speaking, tr, trn
 from kpnb.methods import Estimate
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.record import result_sheets
+from kpnb.publish.documents.record import result_sheets
 from scripts import translations
 from scripts.translations import forms
 from tests.chapters import quick, quick_run, run_cells

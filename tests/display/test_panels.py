@@ -10,10 +10,10 @@ import pytest
 import yaml
 
 from kpnb import inputs
+from kpnb.app.panel import Panel
+from kpnb.app.upload import Source, Upload
 from kpnb.book import data_file
-from kpnb.display.panel import Panel
-from kpnb.display.upload import Source, Upload
-from kpnb.inputs.survey import HIV
+from kpnb.inputs.readers.survey.participants import HIV
 from kpnb.publish.catalogue import chapters
 from tests.panels import choose, download, in_sight, words
 from tests.support import kpnb

@@ -13,7 +13,7 @@ from kpnb import analyses, display, inputs, methods
 from kpnb.book import data_file, root
 from kpnb.cautions import Weight
 from kpnb.display import rounding
-from kpnb.display.questions import cascade
+from kpnb.display.survey import cascade
 from kpnb.errors import Refusal
 from kpnb.methods import Estimate
 from kpnb.publish.catalogue import chapters

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kpnb import inputs
-from kpnb.analyses import records
+from kpnb.analyses.disclosure import records
 from kpnb.inputs import InputError
 from kpnb.inputs.parameters import anchor_paths, check_parameters
 

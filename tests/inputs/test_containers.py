@@ -13,7 +13,8 @@ import pyreadstat
 import pytest
 
 from kpnb import inputs
-from kpnb.inputs import InputError, Reading, files, grid, statistical
+from kpnb.inputs import InputError, Reading
+from kpnb.inputs.formats import files, grid, statistical
 
 ROWS = [["id", "age", "hiv"], ["A1", 20, "yes"], ["A2", None, "no"], ["A3", 31, "no"], ["A4", 25, "yes"]]
 CSV = "id,age,hiv\nA1,20,yes\nA2,,no\nA3,31,no\nA4,25,yes\n"

@@ -12,8 +12,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from kpnb import inputs
-from kpnb.inputs import InputError, Reading, files
-from kpnb.publish.record import write_workbook
+from kpnb.inputs import InputError, Reading
+from kpnb.inputs.formats import files
+from kpnb.publish.documents.record import write_workbook
 
 CLEAN = "id,recruiter_id,site,network_size,hiv,odn,viral_load\n1,,Évora,1200,1,1.25,15000\n2,1,Évora,8,0,,\n3,1,Évora,5,1,0.5,40\n"
 USES = ["recruitment", "network_size", "hiv", "odn", "viral_load"]

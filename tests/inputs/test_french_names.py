@@ -7,9 +7,9 @@ import pytest
 
 from kpnb import inputs
 from kpnb.errors import Refusal
-from kpnb.inputs import french
 from kpnb.inputs.bundle import unpack
 from kpnb.inputs.messages import key
+from kpnb.inputs.values import french
 from kpnb.publish.catalogue import chapters
 
 

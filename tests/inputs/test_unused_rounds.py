@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from kpnb import inputs
-from kpnb.analyses import records
+from kpnb.analyses.disclosure import records
 from kpnb.cautions import key_of
 from kpnb.errors import Refusal
 

@@ -6,7 +6,8 @@ import pyreadstat
 import pytest
 
 from kpnb import inputs, methods
-from kpnb.inputs import InputError, Reading, words
+from kpnb.inputs import InputError, Reading
+from kpnb.inputs.values import words
 
 
 def column(write, name, values, header=None, **options):

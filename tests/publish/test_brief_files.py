@@ -8,7 +8,7 @@ import pytest
 from kpnb.errors import Refusal
 from kpnb.inputs.bundle import unpack
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.printer import write_brief
+from kpnb.publish.documents.printer import write_brief
 from kpnb.publish.workspace import write_template
 from scripts import brief_pictures
 from tests.chapters import execute_cells, run_cells, template

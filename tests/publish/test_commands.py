@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 from kpnb.errors import Refusal
-from kpnb.publish import site
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.delivery import deliver
+from kpnb.publish.website import build
 from kpnb.publish.workspace import copy_book
 from tests.support import kpnb
 
@@ -103,11 +103,11 @@ def test_the_working_copy_keeps_a_learners_edits(tmp_path):
     ],
 )
 def test_launch_buttons_follow_the_remote(monkeypatch, remote):
-    monkeypatch.setattr(site, "_git", lambda *arguments: remote)
-    assert site.launch_settings(None, "main")["repository"]["url"] == "https://github.com/OWNER/NAME"
+    monkeypatch.setattr(build, "_git", lambda *arguments: remote)
+    assert build.launch_settings(None, "main")["repository"]["url"] == "https://github.com/OWNER/NAME"
 
 
 @pytest.mark.parametrize("remote", ["", "../a-folder"])
 def test_no_address_means_no_button(monkeypatch, remote):
-    monkeypatch.setattr(site, "_git", lambda *arguments: remote)
-    assert site.launch_settings(None, None) == {}
+    monkeypatch.setattr(build, "_git", lambda *arguments: remote)
+    assert build.launch_settings(None, None) == {}

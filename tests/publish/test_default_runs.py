@@ -13,8 +13,8 @@ import pytest
 
 from kpnb.book import root
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.record import find_record, write_csv
-from kpnb.publish.reproduction import comparison, page_sections
+from kpnb.publish.documents.record import find_record, write_csv
+from kpnb.publish.website.reproduction import comparison, page_sections
 from tests.chapters import run_cells
 from tests.released.checks import assert_results_as_stored
 from tests.support import prose, run

@@ -8,7 +8,7 @@ import pytest
 
 from kpnb import analyses, inputs
 from kpnb.book import data_file, root
-from kpnb.inputs.sizes import ENUMERATION
+from kpnb.inputs.readers.sizes import ENUMERATION
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.questions import QUESTIONS
 

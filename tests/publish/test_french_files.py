@@ -4,9 +4,9 @@ import docx
 import openpyxl
 import pytest
 
+from kpnb.app import direct
 from kpnb.inputs.parameters import read_parameter_file
 from kpnb.language import speaking
-from kpnb.publish import direct
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.workspace import write_template
 from tests.french import english_in

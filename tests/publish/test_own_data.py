@@ -9,7 +9,7 @@ from pytest import approx
 
 from kpnb.inputs.parameters import read_parameter_file
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.record import write_csv
+from kpnb.publish.documents.record import write_csv
 from kpnb.publish.workspace import write_template
 from tests.chapters import run_cells, template
 from tests.released.checks import assert_results_as_stored

@@ -10,10 +10,11 @@ from pathlib import Path
 import pytest
 
 from kpnb.inputs.parameters import read_parameter_file
-from kpnb.publish import catalogue, report
+from kpnb.notebook import Run
+from kpnb.publish import catalogue
+from kpnb.publish.documents import html
+from kpnb.publish.documents.record import find_record
 from kpnb.publish.execute import execute
-from kpnb.publish.record import find_record
-from kpnb.publish.run import Run
 from tests.chapters import execute_cells, run_cells
 from tests.released.checks import broken_names, checksum, result_names
 
@@ -78,7 +79,7 @@ def test_a_copys_own_variable_is_not_taken_for_a_newer_parameter():
 
 def test_a_copy_runs_in_a_kernel_and_its_record_makes_a_page():
     done = execute(notebook("manicaland-guidelines"), {"n_boot": 50})
-    page = report.render(done, find_record(done), catalogue.chapter("manicaland-guidelines"))
+    page = html.render(done, find_record(done), catalogue.chapter("manicaland-guidelines"))
     assert "Capture-recapture at bars gives 60" in page and "size_chapman_bounded" in page
 
 

@@ -1,0 +1,1 @@
+"""The country brief, which joins size, prevalence, incidence and the programme model."""

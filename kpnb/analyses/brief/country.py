@@ -1,0 +1,279 @@
+"""A country's five answers: how many women, how many with HIV, how many newly, what would help, and what next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kpnb.analyses.disclosure import Result, records
+from kpnb.analyses.programme.effects import Programme, programme_effect
+from kpnb.analyses.programme.model_fit import ModelFit, example
+from kpnb.analyses.programme.six_numbers import HIGHEST_INCIDENCE, simple_start
+from kpnb.analyses.result import Analysis, Ledger
+from kpnb.analyses.size.national import NationalSize
+from kpnb.analyses.size.sites import SiteSizes
+from kpnb.cautions import Caution, key_of
+from kpnb.cautions.brief import FEW_SURVEYED, RARELY_SEEN, WITHOUT
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.readers.survey.participants import NO_SITE
+from kpnb.language import tr
+from kpnb.methods import Estimate, markov, ties
+from kpnb.methods.estimate import PER_CENT, Rng
+
+from . import burden
+from .burden import NationalDraws
+from .next_studies import NextStudies, next_studies
+from .site_hiv import HIV, INCIDENCE, SiteHiv
+
+FEW_SITES = 5
+# Each input that can be missing, and what the analyst is told of it.
+MISSING = {name: kind.message for name, kind in WITHOUT.items()}
+_UNPRICED = {
+    "infections_averted",
+    "deaths_averted",
+    "dalys_averted",
+    "women_on_prep",
+    "prep_coverage",
+    "parameter",
+}
+_OF_THE_COURSE = {"incidence", "prevalence", "living_with_hiv", "people_in_state", "target_miss"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CountryBrief(Analysis):
+    """Each part is `None` where an input is `missing`. The national figures lead, or else the sites'."""
+
+    at_sites: SiteSizes | None
+    country: NationalSize | None
+    hiv: SiteHiv | None
+    draws: NationalDraws | None  # they withhold nothing
+    programme: Programme | None
+    next_studies: NextStudies | None
+    missing: list[str]
+
+    def of(self, quantity: str, site: str = "", group: str = "") -> Result:
+        """One result: the country's, unless a site is named."""
+        return self.own_rows.get((quantity, site, group))
+
+    def by_site(self, quantity: str, group: str = "") -> dict[str, Result]:
+        """One result at each site that has it."""
+        rows = self.own_rows.items()
+        return {name[1]: row for name, row in rows if name[1] and (name[0], name[2]) == (quantity, group)}
+
+    @property
+    def leading(self) -> list[Result]:
+        """The size, and the figures on HIV."""
+        sizes = self.country or self.at_sites
+        return [*(sizes.leading if sizes else []), *map(self.of, ("living_with_hiv", "new_infections"))]
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """Invented data outrank every other fault."""
+        return sorted(super().cautions, key=lambda caution: caution.key != "unfilled_sheet")
+
+    @property
+    def latest_rounds(self) -> list[str]:
+        """The names of the rounds that were used, if earlier ones were left out."""
+        return [
+            name
+            for caution in self.cautions
+            if caution.key == "earlier_rounds"
+            for name in caution.values["rounds"]
+        ]
+
+    def topic(self, caution: Caution) -> str:
+        """What a caution bears on: `size`, `hiv`, `incidence` or `programme`. One on the files has none."""
+        sizes = self.country or self.at_sites
+        own: dict[str, Sequence[str]] = {
+            "": records.concerns(self.files),
+            "incidence": [*(self.hiv.incidence.cautions if self.hiv else []), *self.checks_of("rarely_seen")],
+            "size": sizes.cautions if sizes else [],
+            "programme": self.programme.cautions if self.programme else [],
+        }
+        keys = {topic: set(map(key_of, cautions)) for topic, cautions in own.items()}
+        if self.hiv and caution.key not in keys[""] and self.hiv.survey.has(caution.key):
+            return "hiv"
+        return next((topic for topic in keys if caution.key in keys[topic]), "hiv")
+
+    @property
+    def priced(self) -> bool:
+        """Whether prices were given."""
+        return "costs" not in self.missing
+
+    @property
+    def simulated(self) -> bool:
+        """Whether its fieldwork is the book's practice files."""
+        return all(table.example for table in self.files)
+
+
+def _at_the_only_site(hiv: SiteHiv, sizes: SiteSizes, *, national: bool) -> SiteHiv:
+    """A survey with no column `site` is of the only site that has a size."""
+    if list(hiv.measures[HIV].drawn) != [NO_SITE] or (len(sizes.best) > 1 and not national):
+        return hiv
+    if len(sizes.best) > 1:
+        raise InputError(
+            tr(
+                "{file} has no column `site`, so it belongs to no one hotspot. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`.",
+                file=hiv.files[0].path.name,
+            )
+        )
+    return hiv.at(next(iter(sizes.best)))
+
+
+def _ranged(result: Result, scale: float = 1) -> list[float]:
+    assert result
+    return [scale * own for own in (result.value, result.lower or 0, result.upper or 0)]
+
+
+def _start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adults: Any) -> ModelFit:
+    """The model's start. Its draws are the country's own, taken evenly along those of new infections."""
+    size, with_hiv = (ledger.rows[name, "", ""] for name in ("national_size_modelled", "living_with_hiv"))
+    assert size and with_hiv
+    population, share = adults["adult_population"], adults["adult_prevalence"]
+    if size.value > population / 2 or with_hiv.value > population * share:
+        raise InputError(
+            tr(
+                "`adult_population` is {adults:,.0f} and `adult_prevalence` is {share:g}, which leave no room for about {women:,.0f} sex workers, {with_hiv:,.0f} of them with HIV. Count all adults of both sexes, and write 11% as 0.11.",
+                adults=population,
+                share=share,
+                women=size.value,
+                with_hiv=with_hiv.value,
+            )
+        )
+    order = ties.order(draws.new_infections)
+    taken = order[((np.arange(n_draws) + 0.5) / n_draws * len(order)).astype(int)]
+    joint = {"sex_workers": draws.size.national, "fsw_prevalence": draws.whole[HIV]}
+    joint["fsw_incidence"] = draws.whole[INCIDENCE]
+    return simple_start(
+        sex_workers=_ranged(size),
+        fsw_prevalence=_ranged(ledger.rows["hiv_prevalence", "", ""], 0.01),
+        fsw_incidence=_ranged(ledger.rows[INCIDENCE, "", ""], 0.01),
+        joint={name: own[taken] for name, own in joint.items()},
+        n_draws=n_draws,
+        rng=rng,
+        **adults,
+    )
+
+
+def _record_plan(plan: Programme, ledger: Ledger, *, priced: bool) -> None:
+    """The plan and the packages, without the yearly course, the book's scenarios, or money that has no prices."""
+    for (quantity, _, group), row in plan.rows.items():
+        wanted = quantity not in _OF_THE_COURSE and not group.endswith((" best", " worst"))
+        if wanted and (priced or quantity in _UNPRICED):
+            ledger.add(quantity, row, group=group)
+    unwanted = {
+        "borrowed_scenarios",
+        "very_high_incidence",
+        *(() if priced else ("no_price", "no_treatment_cost")),
+    }
+    ledger.checks += [caution for caution in plan.checks if key_of(caution) not in unwanted]
+
+
+def _record_places(country: NationalSize, draws: NationalDraws | None, ledger: Ledger) -> None:
+    """Which part of the country's women the studies and the survey stand on."""
+    assert country.hotspots and (size := country.hotspots.draws)
+    where = {"studied": size.hotspots["measured"].to_numpy()}
+    if draws and HIV in draws.spreads:
+        where["surveyed"] = draws.spreads[HIV].at
+        if len(where["surveyed"]) < min(FEW_SITES, len(size.hotspots)):
+            ledger.checks.append(FEW_SURVEYED(sites=FEW_SITES))
+    for name, at in where.items():
+        if not country.at_sites.secret:  # or the shares could give back a size under five
+            share = np.median(size.people[:, at].sum(axis=1) / size.national)
+            ledger.add(
+                "share_at_sites", Estimate(100 * share, unit=PER_CENT, method="median of draws"), group=name
+            )
+
+
+def country_brief(
+    sizes: NationalSize | SiteSizes | None,
+    hiv: SiteHiv | None,
+    levers: markov.Levers | None = None,
+    *,
+    adult_population: float | None = None,
+    adult_prevalence: float | None = None,
+    start_year: int | None = None,
+    horizon_years: int = 10,
+    costs: Table | None = None,
+    currency: str | None = None,
+    discount_rate: float = 0.03,
+    daly_threshold: float | None = None,
+    n_draws: int = 4000,
+    rng: Rng = None,
+) -> CountryBrief:
+    """Put the sizes and the survey together, and give as many of the five answers as they allow.
+
+    `sizes` is from `national_size`, or without a frame from `size_at_sites`. `hiv` is from `hiv_at_sites`.
+    The settings are the parameters of `country-brief`. No example value stands in for one that is missing.
+    """
+    if not (sizes or hiv):
+        raise InputError(tr("A brief needs `survey`, or size estimates in `sites` or `captures`, or both."))
+    country = sizes if isinstance(sizes, NationalSize) else None
+    at_sites = sizes.at_sites if isinstance(sizes, NationalSize) else sizes
+    ledger, streams, draws = Ledger(), np.random.default_rng(rng).spawn(3), None
+    if hiv and at_sites:
+        hiv = _at_the_only_site(hiv, at_sites, national=bool(country))
+        if country and country.hotspots and country.hotspots.draws:
+            draws = burden.national_draws(country.hotspots.draws, at_sites, hiv, streams[0])
+    figures = burden.in_country(draws, hiv) if draws and hiv else {}
+    figures |= burden.at_sites(at_sites, hiv, streams[1]) if at_sites and hiv else {}
+    ledger.add("national_size_modelled", country.modelled if country else None)
+    for (quantity, site, group), row in figures.items():
+        ledger.add(quantity, row, site=site, group=group)
+    for part in filter(None, (hiv, sizes)):
+        ledger.rows |= part.rows
+        ledger.checks += part.checks
+    if (rate := figures.get((INCIDENCE, "", ""))) and rate.value > 100 * HIGHEST_INCIDENCE:
+        ledger.checks.insert(0, RARELY_SEEN(rate=rate.value))
+    if country:
+        _record_places(country, draws, ledger)
+
+    adults = {
+        "adult_population": adult_population,
+        "adult_prevalence": adult_prevalence,
+        "start_year": start_year,
+    }
+    plan = studies = None
+    if draws and INCIDENCE in draws.whole and country and country.hotspots:
+        studies = next_studies(draws, country.hotspots, streams[2])
+        for name, share in studies.shares.items():
+            ledger.add("variance_share", share, group=name)
+        for study in studies.studies:
+            ledger.add("study_gain", study.gain, group=study.name)
+        if None not in adults.values():
+            # A brief shows no scenario, and each takes time and memory.
+            fewest = example("scenarios").head(1).assign(group=None, combine=0)
+            plan = programme_effect(
+                _start(draws, ledger, n_draws, rng, horizon_years=horizon_years, **adults),
+                levers,
+                scenarios=fewest,
+                borrowed=["scenarios"],
+                costs=costs,
+                example_costs=False,
+                currency=currency,
+                discount_rate=discount_rate,
+                daly_threshold=daly_threshold,
+                n_simulations=0,
+                rng=rng,
+            )
+            _record_plan(plan, ledger, priced=bool(costs))
+
+    given: dict[str, object] = {"sites": at_sites, "frame": country or not at_sites, "survey": hiv}
+    given |= {"cascade": not hiv or hiv.survey.cascade, "incidence": not hiv or hiv.incidence.lead}
+    missing = [
+        name for name, own in (given | adults | {"costs": costs}).items() if own is None or own is False
+    ]
+    ledger.checks += [WITHOUT[name]() for name in missing]
+    files = {table.role: table for part in filter(None, (sizes, hiv)) for table in part.files}
+    return CountryBrief(
+        at_sites=at_sites,
+        country=country,
+        hiv=hiv,
+        draws=draws,
+        programme=plan,
+        next_studies=studies,
+        missing=missing,
+        **ledger.close(*files.values(), *[costs] * bool(plan) if costs else []),
+    )

@@ -1,0 +1,211 @@
+"""HIV at each surveyed site: prevalence, treatment and incidence, with one set of replicates behind them all."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.analyses import disclosure
+from kpnb.analyses.disclosure import SMALL_GROUP, Result, Withheld, exposed, records
+from kpnb.analyses.incidence.recency import Testing
+from kpnb.analyses.result import Analysis, Ledger
+from kpnb.analyses.survey.shares import SurveyShares, survey_shares
+from kpnb.analyses.survey.tables import Statistic
+from kpnb.cautions import Caution
+from kpnb.cautions.brief import SITES_TOO_SMALL
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.readers.survey.participants import NO_SITE
+from kpnb.language import lookup, tr
+from kpnb.methods import Assay, Place, Shares
+from kpnb.methods.estimate import Array, Rng
+from kpnb.methods.size.site_sizes import SURVEY_COLUMNS
+
+from .site_incidence import SiteIncidence, site_incidence
+
+HIV, INCIDENCE = "hiv", "incidence"
+# A national rate's limits follow the variance of the sites' rates. Their replicates have a long upper tail, so
+# a variance needs more of them than a site's own limits do.
+MORE_REPLICATES = 4
+
+
+@dataclass(frozen=True, repr=False)
+class Measure:
+    """One share or rate. `drawn` holds a site's fraction and then its replicates, and withholds nothing.
+
+    `pooled` has the number of women behind it, at each site that may count in a national figure.
+    """
+
+    by_site: dict[str, Result]
+    drawn: dict[str, Array]
+    pooled: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SiteHiv(Analysis):
+    """`measures` holds `hiv`, and whichever of `incidence` and the cascade's steps the survey has.
+
+    `reached` holds the replicates of each multiplier's P, by method and site.
+    """
+
+    survey: SurveyShares
+    incidence: SiteIncidence
+    measures: dict[str, Measure]
+    reached: dict[str, dict[str, Array]]
+
+    @property
+    def leading(self) -> list[Result]:
+        """Each site's prevalence."""
+        return list(self.measures[HIV].by_site.values())
+
+    def at(self, site: str) -> "SiteHiv":
+        """The same for a survey with no column `site`, under the name of the place where it was made."""
+
+        def named(own: dict[str, Any]) -> dict[str, Any]:
+            return dict.fromkeys([site], own[NO_SITE]) if own else {}
+
+        return replace(
+            self,
+            measures={name: Measure(*map(named, vars(own).values())) for name, own in self.measures.items()},
+            reached={method: named(own) for method, own in self.reached.items()},
+            own_rows={
+                (what, place and site, group): row for (what, place, group), row in self.own_rows.items()
+            },
+        )
+
+
+def _measure(
+    by_site: dict[str, Result], drawn: dict[str, Array], counts: pd.DataFrame, women: pd.Series
+) -> Measure:
+    """A withheld site counts in a national figure only among others, with which it is no small group."""
+    usable = [site for site in drawn if site in by_site and np.isfinite(drawn[site][0]) and site in women]
+    hidden = counts.reindex([site for site in usable if not by_site[site]], fill_value=0)
+    if any(map(exposed, hidden.to_numpy())) and (len(hidden) < 2 or exposed(hidden.sum())):
+        usable = [site for site in usable if by_site[site]]
+    return Measure(by_site, drawn, {site: women[site] for site in usable})
+
+
+def _replicated(replicates: methods.Replicates, values: pd.Series) -> dict[str, Array]:
+    table = Shares.of(replicates, values.to_numpy(float)[:, None])
+    return {site: table.replicated(Place(site)) for site in replicates.layout.sites}
+
+
+def _share(
+    statistic: Statistic, values: pd.Series, site: pd.Series, replicates: methods.Replicates, large: pd.Index
+) -> Measure:
+    by_site: dict[str, Result] = {
+        name: own for name in replicates.layout.sites if (own := statistic.at(Place(name))) is not None
+    }
+    counts = disclosure.tally(site, values)
+    return _measure(by_site, _replicated(replicates, values), counts, counts.sum(axis=1).filter(large))
+
+
+def _one_record(shares: SurveyShares, incidence: SiteIncidence) -> Table:
+    """The survey, with the rows that any of the analyses left out."""
+    table = records.working_copy(shares.files[0])[0]
+    if incidence.by_age:
+        for reason, rows in incidence.by_age.files[0].left_out.items():
+            if reason not in table.left_out:
+                only = tr("{reason} (for incidence from age only)", reason=lookup(reason))
+                table.not_used(pd.Series(True, rows), only, listed=False)
+    return table
+
+
+def cautions_of(shares: SurveyShares) -> list[Caution]:
+    """Those of a survey's cautions that bear on its sites' results."""
+    others = {caution.key for caution in records.concerns(shares.files)} | {"pooled_by_sample"}
+    return [caution for caution in shares.cautions if caution.key not in others]
+
+
+def hiv_at_sites(
+    survey: Table,
+    assay: Assay,
+    *,
+    testing: Testing | None = None,
+    odn_threshold: float = 1.5,
+    viral_load_threshold: float = 1000,
+    reflex_testing: bool | None = None,
+    undetectable_load: float = 200,
+    suppressed_load: float = 1000,
+    weights: str = "rds-ii",
+    borrowed: Collection[str] = (),
+    n_boot: int = 2000,
+    rng: Rng = None,
+) -> SiteHiv:
+    """Each site's prevalence, cascade and incidence, as the analyses of those questions give them.
+
+    Read the survey with `question="brief"`. The settings are the parameters of `country-brief`, and `borrowed`
+    names those that are only example values.
+    """
+    table, ledger = records.working_copy(survey)[0], Ledger()
+    women = table.frame = table.frame.assign(site=table.frame.get("site", NO_SITE))
+    if women[HIV].count() < SMALL_GROUP:  # even which methods can run could show who has HIV
+        raise InputError(
+            tr(
+                "{file} has under {women} women with an HIV result, which is too few for a brief.",
+                file=table.path.name,
+                women=SMALL_GROUP,
+            )
+        )
+    loads: dict[str, Any] = {"undetectable_load": undetectable_load, "suppressed_load": suppressed_load}
+    shares = survey_shares(table, weights=weights, n_boot=n_boot, rng=rng, **loads)
+    design = methods.rds_design(women, weights=weights)
+    replicates = methods.Replicates(
+        methods.Layout(design), leading=women[HIV], n_boot=MORE_REPLICATES * n_boot, rng=rng
+    )
+    site, hiv = women["site"], women[HIV].where(design.weights > 0)
+    tested = hiv.groupby(site, sort=False).count()
+    large = tested.index[tested >= SMALL_GROUP]
+
+    measures = {HIV: _share(shares.outcomes[0].main, hiv, site, replicates, large)}
+    steps = methods.cascade_steps(women.assign(hiv=hiv), **loads)
+    for step, statistic in shares.cascade.steps.items() if shares.cascade else ():
+        measures[step] = _share(statistic, steps[step], site, replicates, large)
+    incidence = site_incidence(
+        table,
+        replicates,
+        assay,
+        hidden={name for name, share in measures[HIV].by_site.items() if isinstance(share, Withheld)},
+        weights=weights,
+        n_boot=n_boot,
+        rng=rng,
+        testing=testing,
+        odn_threshold=odn_threshold,
+        viral_load_threshold=viral_load_threshold,
+        reflex_testing=reflex_testing,
+        borrowed=borrowed,
+    )
+    if incidence.lead:
+        rates = incidence.rates
+        measures[INCIDENCE] = _measure(rates.by_site, rates.drawn, rates.counts, tested[large])
+
+    for name, measure in measures.items():
+        quantity, group = {HIV: ("hiv_prevalence", ""), INCIDENCE: (INCIDENCE, "")}.get(
+            name, ("cascade", name)
+        )
+        for place, result in measure.by_site.items():
+            ledger.add(quantity, result, site=place, group=group)
+    for (quantity, place, group), row in shares.rows.items():
+        if place and quantity in ("participants", "cascade_overall"):
+            ledger.add(quantity, row, site=place, group=group)
+    for name, rate in incidence.pooled.items():
+        whole = rate and replace(rate, method=f"{rate.method}; the sample's average")
+        ledger.add("incidence_check", whole, group=name)
+    ledger.checks += incidence.cautions
+    ledger.checks += cautions_of(shares)
+    if small := list(tested.index.difference(large, sort=False)):
+        ledger.checks.append(SITES_TOO_SMALL(women=SMALL_GROUP, sites=listing(small, 4)))
+    return SiteHiv(
+        survey=shares,
+        incidence=incidence,
+        measures=measures,
+        reached={
+            method: _replicated(replicates, women[column])
+            for method, column in SURVEY_COLUMNS.items()
+            if column in women
+        },
+        **ledger.close(_one_record(shares, incidence)),
+    )

@@ -1,0 +1,224 @@
+"""Each surveyed site's incidence by the best method that the columns allow, with the other methods as a check."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.analyses import disclosure
+from kpnb.analyses.disclosure import SMALL_GROUP, Result, conceal
+from kpnb.analyses.incidence.by_age import AgeIncidence, incidence_by_age
+from kpnb.analyses.incidence.recency import RecencyIncidence
+from kpnb.analyses.incidence.recency_survey import incidence_from_recency
+from kpnb.cautions import key_of
+from kpnb.cautions.brief import (
+    CHECK_HIGHER,
+    CHECK_HIGHER_NOTE,
+    CHECK_LOWER,
+    CHECK_LOWER_NOTE,
+    SITES_WITHOUT_RATE,
+    TEST_PASSED_OVER,
+)
+from kpnb.cautions.recency import NO_RECENCY_AT_SITES
+from kpnb.errors import Refusal
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import listing
+from kpnb.inputs.readers.survey.rounds import some_women
+from kpnb.language import mark, tr
+from kpnb.methods import Assay, Estimate, Place, Replicates, Shares, ties
+from kpnb.methods.estimate import PER_100, Array, Rng
+
+# In the order of trust. The test measures today's rate. The two clocks need a steady epidemic, and age alone
+# also mixes in the years before sex work. What women recall of a negative test is only ever a check.
+RECENCY, TWO_CLOCKS, AGE, HISTORY = "recency", "two_clocks", "age", "testing_history"
+NAMES = {
+    RECENCY: mark("the blood test for recent infection"),
+    TWO_CLOCKS: mark("the rise in HIV with years of selling sex"),
+    AGE: mark("the rise in HIV with age"),
+    HISTORY: mark("what women recall of an earlier negative test"),
+}
+# The cautions of the two analyses that are about estimates which are not given here.
+_ELSEWHERE = {"not_run", "no_recency", "slope_higher", "slope_lower", "borrowed_trends", "empty_band"}
+_ELSEWHERE |= {"short_data", "no_years_selling", "group_without_estimate", "site_left_out"}
+
+
+@dataclass(frozen=True, repr=False)
+class Rates:
+    """One method at each site. `drawn` holds a site's yearly rate, not floored at zero, and then its replicates."""
+
+    by_site: dict[str, Result] = field(default_factory=dict)
+    drawn: dict[str, Array] = field(default_factory=dict)
+    counts: pd.DataFrame = field(default_factory=pd.DataFrame)  # the women on each side of its share
+
+
+@dataclass(frozen=True, repr=False)
+class SiteIncidence:
+    """`pooled` has each method's rate in all the women surveyed.
+
+    `gaps` is 0 for each other method that agrees with the `lead`, 1 if it is clearly higher, and -1 if lower.
+    """
+
+    lead: str | None
+    rates: Rates
+    pooled: dict[str, Result]
+    gaps: dict[str, int]
+    cautions: list[str]
+    recency: RecencyIncidence | None
+    by_age: AgeIncidence | None
+
+    @property
+    def assay(self) -> Assay | None:
+        """The test as it was used, if it leads."""
+        return self.recency.assay_used if self.recency and self.lead == RECENCY else None
+
+
+def _has(women: pd.DataFrame, *names: str) -> bool:
+    return bool(women.reindex(columns=names).notna().any().any())
+
+
+def _by_age(result: AgeIncidence) -> dict[str, Result]:
+    along_age = result.best[result.headline[0]] if len(result.headline) == 1 else None
+    return {TWO_CLOCKS: result.by_two_clocks.rate if result.by_two_clocks else None, AGE: along_age}
+
+
+def _from_recency(result: RecencyIncidence, replicates: Replicates) -> Rates:
+    women, by_site = result.files[0].frame, result.groupings[0].rates
+    assay = result.assay_used
+    shares = Shares.of(replicates, women[["hiv", "recent"]])
+    drawn = {site: assay.rate(*(shares.replicated(Place(site), j) for j in (0, 1))) for site in by_site}
+    return Rates(by_site, drawn, disclosure.tally(women["site"], women["recent"]))
+
+
+def _from_age(method: str, survey: Table, replicates: Replicates, options: Mapping[str, Any]) -> Rates:
+    """Each site is fitted alone. Its replicates move the fit by each woman's influence on it."""
+    women, by_site = survey.frame, dict[str, Result]()
+    influence = pd.Series(0.0, women.index)
+    for site, own in women.groupby("site", sort=False):
+        alone = replace(survey, frame=some_women(women, women["site"] == site))
+        try:
+            found = incidence_by_age(alone, **options)
+        except Refusal:  # nobody there has all that it needs
+            continue
+        if (rate := _by_age(found)[method]) is not None:
+            by_site[site] = rate
+        if method == TWO_CLOCKS and found.two_clocks:
+            influence.update(found.two_clocks.influence)
+        elif method == AGE:
+            influence.update((own["age"] - own["age"].mean()) * (own["hiv"] - own["hiv"].mean()))
+    moved, drawn = replicates.ratios(influence.to_numpy()[:, None]).drawn, {}
+    for site, rate in by_site.items():
+        if rate:
+            own = moved[replicates.layout.places[Place(site)], 0]
+            errors = ties.without_rounding(own[1:] - own[0])
+            errors /= np.nanstd(errors) or 1
+            drawn[site] = np.append(rate.value, about(rate, errors)) / 100
+    return Rates(by_site, drawn, disclosure.tally(women["site"], women["hiv"]))
+
+
+def about(rate: Estimate, errors: Array) -> Array:
+    """Replicates of a rate that have its own limits. With no upper limit, it reaches as far up as it is high."""
+    down, up = (rate.lower or 0) - rate.value, rate.value if rate.upper is None else rate.upper - rate.value
+    return rate.value + methods.stretched(np.nan_to_num(errors), down, up)
+
+
+def _apart(one: Estimate, other: Estimate) -> bool:
+    tops = [own.upper for own in (one, other) if own.upper is not None]
+    return max(one.lower or 0, other.lower or 0) > min(tops, default=np.inf)
+
+
+def _gaps(pooled: dict[str, Result], lead: str) -> dict[str, int]:
+    if not (rate := pooled[lead]):
+        return {}
+    others = {name: own for name, own in pooled.items() if own and name != lead}
+    return {name: _apart(rate, own) * (1 if own.value > rate.value else -1) for name, own in others.items()}
+
+
+def _cautions(lead: str, gaps: dict[str, int], lacking: list[str], *, tested: bool) -> list[str]:
+    """A disagreement is weighty only with the most trusted of the checks."""
+    found: list[str] = []
+    if lacking:
+        found.append(SITES_WITHOUT_RATE(lead=tr(NAMES[lead]), sites=listing(lacking, 4)))
+    for name in (name for name, gap in gaps.items() if gap):
+        if name == next(iter(gaps)) != HISTORY:
+            kind = CHECK_HIGHER if gaps[name] > 0 else CHECK_LOWER
+        else:
+            kind = CHECK_HIGHER_NOTE if gaps[name] > 0 else CHECK_LOWER_NOTE
+        found.append(kind(lead=tr(NAMES[lead]), check=tr(NAMES[name])))
+    if lead != RECENCY:
+        kind = TEST_PASSED_OVER if tested else NO_RECENCY_AT_SITES
+        found.append(kind())
+    return found
+
+
+def _with_sites_free_of_hiv(rates: Rates, women: pd.DataFrame, replicates: Replicates) -> Rates:
+    """No method gives a rate where nobody has HIV. To leave such a site out would make the country's too high."""
+    free = [site for site, most in women.groupby("site", sort=False)["hiv"].max().items() if most == 0]
+    none = Estimate(0, 0, None, PER_100, "nobody surveyed has HIV")
+    return replace(
+        rates,
+        by_site=dict.fromkeys(free, none) | rates.by_site,
+        drawn=dict.fromkeys(free, np.zeros(replicates.n_boot + 1)) | rates.drawn,
+    )
+
+
+def site_incidence(
+    survey: Table,
+    replicates: Replicates,
+    assay: Assay,
+    *,
+    hidden: set[str],
+    weights: str,
+    n_boot: int,
+    rng: Rng,
+    **of_the_test: Any,
+) -> SiteIncidence:
+    """The first method leads that gives a rate above zero, at sites that hold half the women or more.
+
+    A site whose prevalence is `hidden` has its rate withheld too. `of_the_test` goes to `incidence_from_recency`.
+    """
+    women, recency, by_age = survey.frame, None, None
+    same: dict[str, Any] = {"weights": weights, "n_boot": n_boot, "rng": rng}
+    pooled: dict[str, Result] = {}
+    at_sites: dict[str, Callable[[], Rates]] = {}
+    if _has(women, "odn", "recent", "days_since_negative_test") and women["hiv"].nunique() > 1:
+        grouped = replace(survey, frame=women.assign(**{"group:site": women["site"]}))
+        recency = test = incidence_from_recency(
+            grouped, assay, by=["site"], required=False, **same, **of_the_test
+        )
+        pooled[RECENCY], at_sites[RECENCY] = test.by_method.get(3), lambda: _from_recency(test, replicates)
+    if _has(women.dropna(subset="hiv"), "age"):
+        by_age = incidence_by_age(survey, **same)
+        pooled |= _by_age(by_age)
+        quick = same | {"n_boot": 2}  # the two clocks need no bootstrap
+        at_sites[TWO_CLOCKS] = lambda: _from_age(TWO_CLOCKS, survey, replicates, quick)
+        at_sites[AGE] = lambda: _from_age(AGE, survey, replicates, same)
+    pooled |= {HISTORY: recency.by_method.get(2)} if recency else {}
+    pooled = {name: rate for name, rate in pooled.items() if rate is not None}
+
+    lead, rates, tested = None, Rates(), women["hiv"].groupby(women["site"], sort=False).count()
+    for name in (name for name, rate in pooled.items() if name != HISTORY and (not rate or rate.value > 0)):
+        found = _with_sites_free_of_hiv(at_sites[name](), women, replicates)
+        if women["site"].isin(found.by_site).mean() >= 0.5:
+            # A hidden site is treated alike whether or not it has a rate, since that could show who has HIV.
+            counts = found.counts.reindex(found.counts.index.union(sorted(hidden), sort=False), fill_value=0)
+            secret = disclosure.withheld(counts, also=hidden)
+            shown = {
+                site: conceal(found.by_site.get(site), site in secret, PER_100)
+                for site in tested.index
+                if site in found.by_site or site in hidden
+            }
+            lead, rates = name, replace(found, by_site=shown)
+            break
+    gaps, cautions = {}, list[str]()
+    if lead and (source := recency if lead == RECENCY else by_age):
+        gaps, own = _gaps(pooled, lead), rate.cautions if (rate := pooled[lead]) else ()
+        lacking = [site for site in tested.index[tested >= SMALL_GROUP] if site not in rates.by_site]
+        cautions = _cautions(lead, gaps, lacking, tested=RECENCY in pooled)
+        cautions += [c for c in (*own, *source.checks) if key_of(c) not in _ELSEWHERE]
+    # A total over all the women, beside one over the larger sites, would give a small site back.
+    small = tested.between(1, SMALL_GROUP - 1).any()
+    pooled = {name: conceal(rate, small) for name, rate in pooled.items()}
+    return SiteIncidence(lead, rates, pooled, gaps, cautions, recency, by_age)

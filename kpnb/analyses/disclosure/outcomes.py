@@ -1,0 +1,235 @@
+"""What is withheld of each question in a survey's tables, and how the rest is rounded if it is to be sent."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from kpnb.analyses import disclosure
+from kpnb.methods import Estimate, Layout, Place
+from kpnb.methods.estimate import PER_CENT, POINTS
+from kpnb.methods.recruitment import Index
+
+from . import SMALL, SMALL_GROUP, Withheld
+from .tables import NONE, Guard, Rule, wider
+from .views import rules
+from .views.rounding import rounded, with_coarse_limits
+
+NEARLY_ALIKE = 0.2  # two answers are, if they differ (or agree) in under this share of the women
+EVERYONE = Place()
+
+
+@dataclass(frozen=True)
+class Secrecy:
+    """A question's women in each cell (without an answer, then by category), and what is withheld of them."""
+
+    counts: dict[Place, list[float]]
+    shares: set[Place]
+    totals: set[Place]  # withheld only because a few heavily weighted women would show through
+    uncounted: set[Place]  # the share may stand, but not its plain count
+    quiet: set[Place]  # even the number of answers is withheld
+    untrusted: Collection[Place] = ()  # no secret, but given no estimate
+    bounds: Mapping[Place, tuple[Withheld, Withheld]] = field(default_factory=dict)  # by category
+    whole: Collection[Place] = ()  # sent without a decimal, however many women they hold
+    coarse: Collection[Place] = ()  # sent with limits in multiples of five
+
+    @cached_property
+    def hidden(self) -> set[Place]:
+        """Every cell without an estimate."""
+        return self.shares | self.totals
+
+    def blurred(self, places: Collection[Place], *, quiet: bool = False) -> "Secrecy":
+        """The same, where these cells have neither a decimal nor a count; nor, if `quiet`, a number of answers.
+
+        With another share of the same women, they would give back the few who are in one and not in the other.
+        """
+        return replace(
+            self,
+            uncounted=self.uncounted.union(places),
+            quiet=self.quiet.union(places) if quiet else self.quiet,
+            whole={*self.whole, *places},
+        )
+
+
+def code_of(values: ArrayLike) -> Index:
+    """A column of 0, 1 and NaN as the codes of two categories."""
+    return np.asarray(np.nan_to_num(np.asarray(values, float), nan=-1), np.intp)
+
+
+def has_skips(code: Index) -> bool:
+    """Whether so many have no answer that the question may have been put to some women only."""
+    return bool((code < 0).mean() >= 0.1)
+
+
+def _tells_of_hiv(name: str, column: pd.Series, hiv: pd.Series | None, others: int) -> bool:
+    """Whether a woman's level may show her status: by the column's name, its skips, or a level of one status.
+
+    Such a level may hold up to so many `others`.
+    """
+    if re.search("hiv|vih", name, re.IGNORECASE) or has_skips(column.cat.codes.to_numpy(np.intp)):
+        return True
+    if hiv is None:
+        return False
+    counts = disclosure.tally(column.astype(object), hiv)
+    return bool(((counts.min(axis=1) <= others) & (counts.sum(axis=1) >= SMALL_GROUP)).any())
+
+
+class Protection:
+    """The disclosure rules for all the questions of one survey.
+
+    `weighed` lists the groupings whose own shares are among the results. If the tables are `to_send`, the stricter
+    rules apply, every cell is rounded, and the `small_sites` have no weight. Otherwise those sites count in every
+    total, but cost no other site its results.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        hiv: pd.Series | None,
+        weighed: Collection[str],
+        small_sites: Collection[str],
+        *,
+        to_send: bool,
+    ) -> None:
+        self.layout, self.to_send = layout, to_send
+        # The reader of what is sent knows every weight.
+        self.guard = Guard(self.layout, self.layout.groups if to_send else weighed, small_sites)
+        cluster = self.layout.design.cluster
+        # With independent women of equal weight, a share's limits follow from its count alone.
+        self._limits_tell_who = self.guard.is_weighted or cluster is None or len(set(cluster)) < len(cluster)
+        self.left_out = list(small_sites) if to_send else []
+        self._unused = {place for place in self.layout.places if place.site in self.left_out}
+        self._of_sites = {by for by, own in self.layout.groups.items() if self._follows_site(own)}
+        self._unsplit = set(self._unused)  # the size of a level is itself the answer to a question
+        self._status = None if hiv is None else code_of(hiv)
+        # Where few have HIV, or few do not, whether some level holds none of them would say where they are.
+        self.hiv_is_one_sided, others = False, 0
+        if to_send and hiv is not None:
+            hiv_counted = hiv.where(layout.design.weights > 0)
+            self.hiv_is_one_sided = min((hiv_counted == 0).sum(), (hiv_counted == 1).sum()) < SMALL
+            others = SMALL - 1  # a level with none must look like one with a few
+        self.telling = [
+            name
+            for name, own in self.layout.groups.items()
+            if _tells_of_hiv(name, own, None if self.hiv_is_one_sided else hiv, others)
+        ]
+        for name, column in self.layout.groups.items():
+            skips = has_skips(column.cat.codes.to_numpy(np.intp))
+            rule = Rule.TRACEABLE if to_send and name in self.telling else Rule.SMALL_GROUPS
+            self._unsplit |= self._undivided(name, True, skips=skips, rule=rule)
+        women = self.guard.counts(np.zeros(len(self.layout.stratum), np.intp), 1)
+        lacking = {place: own[1] for place, own in women.items() if place.level == NONE and own[1]}
+        self._lacking = bool(lacking)
+        # The groupings in which so few women have no value that the levels and their total could show them.
+        self.ungrouped = {place.by for place, n in lacking.items() if n < SMALL_GROUP and not place.site}
+        self._too_many, self._crowded = self._beyond(women, rules.WOMEN_FOR_A_SHARE), set[Place]()
+        for place in self._beyond(women, rules.WOMEN_FOR_A_DECIMAL):
+            self._crowded |= {own for own in self.layout.places if own.by and own[:2] == place[:2]}
+        self.hiv = [] if hiv is None else [self.secrecy(code_of(hiv), 2, skips=False)]
+
+    def _beyond(self, women: Mapping[Place, list[float]], for_each: int) -> set[Place]:
+        """The cells of each grouping that takes a site or round past one subgroup for so many women, if it is to be sent."""
+        found, subgroups = set[Place](), 0
+        for by, column in self.layout.groups.items() if self.to_send else ():
+            if by not in self._of_sites:
+                subgroups += len(column.cat.categories)
+                found |= {
+                    place
+                    for place in self.layout.places
+                    if place.by == by and subgroups * for_each > women[Place(*place[:2])][1]
+                }
+        return found
+
+    def _undivided(
+        self, by: str, women: ArrayLike, *, skips: bool = False, rule: Rule = Rule.SMALL_GROUPS
+    ) -> set[Place]:
+        """A grouping's cells in each site and round where the way that it divides these women is a secret."""
+        column = self.layout.groups[by].cat
+        code = np.where(women, column.codes.to_numpy(np.intp), -1)
+        secret = self.guard.secrets(code, max(len(column.categories), 2), skips=skips, rule=rule)
+        return {place for place in self.layout.places if place.by == by and Place(*place[:2]) in secret}
+
+    def _follows_site(self, column: pd.Series) -> bool:
+        """Whether a grouping, such as the region, divides no site. It then has no cells within one."""
+        own = column.groupby(np.array([site for site, _ in self.layout.strata])[self.layout.stratum])
+        return own.ngroups > 1 and own.nunique().max() == 1 and own.count().max() >= SMALL_GROUP
+
+    def secrecy(
+        self,
+        code: Index,
+        width: int,
+        *,
+        skips: bool,
+        after: Sequence[Secrecy] = (),
+        rule: Rule = Rule.TRACEABLE,
+    ) -> Secrecy:
+        """What is withheld of a question. That includes whatever is withheld of those that it comes `after`.
+
+        A question that only some were asked comes after HIV, since their number may be the number with HIV.
+        `rule` is that for sending.
+        """
+        if not self.to_send:
+            rule = Rule.SMALL_GROUPS
+        guard, width, after = self.guard, max(width, 2), [*after, *(self.hiv if skips else ())]
+        also = self._unsplit.union(*(own.shares for own in after))
+        unbounded = self._unused.union(*(own.shares for own in after))
+        for by in self.telling:  # an answer by HIV status is also the status of those who gave that answer
+            of_status = Rule.FEW_OR_NONE if self.to_send else Rule.SMALL_GROUPS
+            also = also.union(*(self._undivided(by, code == n, rule=of_status) for n in range(width)))
+        known_groups = rule == Rule.TRACEABLE and not skips  # the reader knows whom each share is of
+        if known_groups:
+            also = also | self._too_many | (self._nearly_hiv(code) if width == 2 else set())
+        shares = uncounted = guard.secrets(code, width, skips=skips, also=also, rule=rule)
+        if self._lacking or self.to_send:
+            hidden = shares.union(*(own.uncounted for own in after))
+            uncounted = guard.secrets(code, width, skips=skips, also=hidden, counted=True, rule=rule)
+        counts, quiet = guard.counts(code, width), uncounted
+        if not skips:
+            telling = counts[EVERYONE][0] or sum(counts[EVERYONE]) < SMALL_GROUP
+            quiet = guard.secrets((code >= 0) * 1, 2) if telling else set()
+        totals = guard.magnifying(code, width, shares).union(*(own.totals for own in after))
+        found = Secrecy(counts, shares, totals, uncounted, quiet | self._unused)
+        if known_groups:
+            found = replace(found, whole=self._crowded)
+        if known_groups and self._limits_tell_who:
+            thin = {place for place, own in counts.items() if sum(own[1:]) < rules.DECIMAL_FROM}
+            found = replace(found, coarse=thin)
+        if rule == Rule.SMALL_GROUPS or width > 2:
+            return found
+        # A bound is not split.
+        widest = [place for place in shares - unbounded - totals if shares.isdisjoint(wider(place))]
+        return replace(found, bounds={place: self._bounds(code, place, counts[place]) for place in widest})
+
+    def _nearly_hiv(self, code: Index) -> set[Place]:
+        """The cells in which an answer follows HIV status in all but a few women, whom the two shares would show.
+
+        What a woman says of her own status is such an answer.
+        """
+        if self._status is None or np.array_equal(code, self._status):
+            return set()
+        alike = np.where((code < 0) | (self._status < 0), -1, code == self._status)
+        if not 0 < min(np.mean(alike == 0), np.mean(alike == 1)) < NEARLY_ALIKE:
+            return set()
+        return self.guard.secrets(alike, 2, rule=Rule.FEW)
+
+    def _bounds(self, code: Index, place: Place, counts: list[float]) -> tuple[Withheld, Withheld]:
+        """What stands for the withheld shares of a cell's two categories."""
+        if min(counts[1:]) >= SMALL:
+            return Withheld("%"), Withheld("%")
+        rows = self.layout.rows(place)
+        y, weights = np.where(code[rows] < 0, np.nan, code[rows]), self.layout.design.weights[rows]
+        return rules.bound(1 - y, weights), rules.bound(y, weights)
+
+    def _rounded(self, estimate: Estimate, secrecy: Secrecy, *places: Place) -> Estimate:
+        """The estimate of one cell, or of the difference between two, as it may be sent."""
+        if estimate.unit not in (PER_CENT, POINTS):
+            return rounded(estimate)
+        if any(place in secrecy.coarse for place in places):
+            return with_coarse_limits(estimate)
+        women = min(sum(secrecy.counts[place][1:]) for place in places)
+        is_whole = women < rules.DECIMAL_FROM or any(place in secrecy.whole for place in places)
+        return rounded(estimate, 0 if is_whole else 1)

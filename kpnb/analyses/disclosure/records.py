@@ -1,0 +1,294 @@
+"""What is said of the files that were read: counts for a report, and row numbers for `private/`."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from kpnb.analyses import disclosure
+from kpnb.cautions import Caution
+from kpnb.cautions.files import FILE_NOTES
+from kpnb.inputs.matching.layout import BLANK, NOT_RECORDS
+from kpnb.inputs.matching.reading import Reading, scope
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import Note
+from kpnb.inputs.readers.survey.combine import UNMATCHED
+from kpnb.inputs.readers.survey.participants import NO_SITE
+from kpnb.inputs.values import cells
+from kpnb.inputs.values.french import sheet_name
+from kpnb.language import lookup, mark, numeral, tr, trn
+
+from . import SMALL, SMALL_GROUP, Withheld
+
+# The inputs in which a row is a person.
+OF_PEOPLE = {"survey", "join", "enumeration", "captures", "household"}
+# The inputs that owe nothing to any one person. Only these may have their checksum in a record.
+OF_NOBODY = {"sites", "frame", "known_groups", "populations", "assumptions", "targets", "scenarios", "costs"}
+HIDDEN = mark("(hidden)")
+_PLAIN_WORDS = cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | cells.BLANK
+
+
+def remove_rare_names(table: Table, *, public: Collection[str], renamed: dict[str, str]) -> None:
+    """Take the names off sites and categories that too few of a table's people hold.
+
+    Sites stay apart, since weights are worked out within each, and `renamed` gains their new
+    names. `public` holds the sites that need no new name.
+    """
+    frame, table.discreet = table.frame, True
+    if table.role not in (*OF_PEOPLE, "venues"):
+        return
+    if "site" in frame:
+        counts = frame.assign(count=frame.get("count", 1)).groupby("site", sort=False)["count"]
+        people = counts.sum()
+        if table.role == "venues":  # those that were not visited hold women too
+            people = (counts.mean() * counts.size())[people > 0]
+        small = [site for site in people.index[people < SMALL] if site not in (*public, NO_SITE)]
+        frame["site"] = frame["site"].replace(
+            {site: renamed.setdefault(site, f"(small site {len(renamed) + 1})") for site in small}
+        )
+    for name in frame:
+        if name.startswith("group:"):
+            frame[name] = disclosure.without_rare(frame[name])
+        elif name.startswith("choices:"):
+            frame[name] = disclosure.without_rare_choices(frame[name])
+
+
+def working_copy(table: Table, *, public: Collection[str] = ()) -> tuple[Table, dict[str, str]]:
+    """A copy for an analysis to mark, without rare names; and the new name of each site that lost its own."""
+    own = {
+        name: copy(getattr(table, name)) for name in ("frame", "left_out", "cautions", "blamed", "unlisted")
+    }
+    table, renamed = replace(table, **own), dict[str, str]()
+    if not table.discreet:
+        remove_rare_names(table, public=public, renamed=renamed)
+    return table, renamed
+
+
+def for_sites(given: Any, renamed: Mapping[str, str]) -> Any:
+    """A number as it is, or a mapping under the names that its sites now have."""
+    return (
+        {renamed.get(site, site): own for site, own in given.items()} if isinstance(given, Mapping) else given
+    )
+
+
+def skipped(table: Table, where: pd.Series, reason: str, *, column: str = "") -> None:
+    """Count the rows that may have skipped a question by design. In a small sample even a count of none is withheld."""
+    table.not_used(where, reason, column=column, listed=False)
+    table.left_out.setdefault(reason, [])
+    table.unlisted.add(reason)
+
+
+def shown_parameters(parameters: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+    """The parameters without small counts, or entries of `codes` that spell out an id or a rare answer."""
+
+    def is_safe(name: str, codes: Mapping[Any, Any]) -> bool:
+        kind, used = reading.recoded.get(name) or reading.recoded.get(scope(name)[0], ("id", {}))
+        if kind not in ("id", "label", "category", "multiple"):
+            return True
+        rare = [pair for pair in codes.items() if used.get(cells.code_text(pair[0]), 0) < SMALL]
+        said = [cells.code_text(word) for pair in rare for word in pair if word is not None]
+        return kind != "id" and all(word in _PLAIN_WORDS or cells.is_number(word) for word in said)
+
+    shown = dict(parameters)
+    counts = [
+        name
+        for name in ("n_tested", "n_positive", "n_recency_tested", "n_recent")
+        if shown.get(name) is not None
+    ]
+    if len(counts) == 4:
+        shown |= zip(counts, _four_counts([shown[name] for name in counts]), strict=True)
+    if shown.get("second_survey"):
+        shown["second_survey"] = _four_counts(shown["second_survey"])
+    if shown.get("codes"):
+        shown["codes"] = {
+            name: codes if is_safe(name, codes) else HIDDEN for name, codes in shown["codes"].items()
+        }
+    return shown
+
+
+def _four_counts(counts: list[int]) -> list[Any]:
+    tested, positive, recency_tested, recent = counts
+    texts = [
+        disclosure.count(*pair)
+        for pair in ((tested,), (positive, tested), (recency_tested, tested), (recent, recency_tested))
+    ]
+    return [n if text[0].isdigit() else text for n, text in zip(counts, texts, strict=True)]
+
+
+def _how_many(rows: int, table: Table, *, secret: bool = False) -> str:
+    if table.role not in OF_PEOPLE:
+        return numeral(rows, ",")
+    return Withheld.short if secret and _hides_skips(table) else disclosure.count(rows)
+
+
+def _hides_skips(table: Table) -> bool:
+    """Whether a count of those who skipped a question could tell who has HIV, as when few women are analysed."""
+    unused = {row for reason, rows in table.left_out.items() if reason not in table.unlisted for row in rows}
+    return table.skips_withheld or len(table.frame.index.difference(list(unused))) < SMALL_GROUP
+
+
+def _parts(table: Table) -> list[Table]:
+    return [*table.stacked, table, *table.joined]
+
+
+def _counted(note: Note, how_many: str) -> str:
+    where = (
+        tr("some rows")
+        if how_many == Withheld.short
+        else trn(
+            "{count} row", "{count} rows", 1 if how_many == "1" else max(len(note.rows), 2), count=how_many
+        )
+    )
+    if note.column:
+        return tr("Column {column}, in {rows}: {reason}", column=note.column, rows=where, reason=note.reason)
+    return tr("In {rows}: {reason}", rows=where, reason=note.reason)
+
+
+def _about(role: str, files: int, note: str) -> str:
+    return trn("The {role} file. {note}", "The {role} files. {note}", files, role=sheet_name(role), note=note)
+
+
+def cautions(table: Table) -> list[str]:
+    """A table's cautions as a report may give them: with counts, and no row numbers.
+
+    Rows that may be skips are counted over all files together, since one file may be one small site.
+    """
+    lines: list[str] = []
+    skips: dict[tuple[str, str], list[Note]] = {}
+    for part in _parts(table):
+        alike = table.joined if part.role == "join" else table.stacked
+        number = next((n for n, other in enumerate(alike, 1) if other is part and len(alike) > 1), 0)
+        for note in part.cautions:
+            if isinstance(note, Note) and not note.listed:
+                skips.setdefault((note.column, note.reason), []).append(note)
+                continue
+            text = _counted(note, _how_many(len(note.rows), part)) if isinstance(note, Note) else note
+            lines.append(
+                tr(
+                    "{role} file {number}. {note}",
+                    role=sheet_name(part.role).capitalize(),
+                    number=number,
+                    note=text,
+                )
+                if number
+                else _about(part.role, len(part.stacked) or 1, text)
+            )
+    for notes in skips.values():
+        how_many = _how_many(sum(len(note.rows) for note in notes), table, secret=True)
+        lines.append(_about(table.role, len(_parts(table)), _counted(notes[0], how_many)))
+    return lines
+
+
+def concerns(tables: Iterable[Table]) -> list[Caution]:
+    """The files' own weighty cautions, and one that stands for all their other notes."""
+    notes = [note for table in tables for part in _parts(table) for note in part.cautions]
+    keyed = [note for note in notes if isinstance(note, Caution)]
+    others = FILE_NOTES()
+    return keyed + [others] * (len(notes) > len(keyed))
+
+
+def _left_out(table: Table) -> dict[str, str]:
+    return {
+        lookup(reason): numeral(len(rows), ",")
+        if reason in (*NOT_RECORDS, "Seed")
+        else _how_many(len(rows), table, secret=reason in table.unlisted)
+        for reason, rows in table.left_out.items()
+        if len(rows) or (reason in table.unlisted and _hides_skips(table))
+    }
+
+
+def _is_of_some_women(joined: Table) -> bool:
+    """Whether a joined file holds only what some women are asked, such as viral loads, or only positive results."""
+    mixed = "hiv" in joined.frame and joined.frame["hiv"].nunique() > 1
+    read = [c for c in joined.columns if c.name in joined.headers and c.kind not in ("id", "label")]
+    return not mixed and all(c.skippable or c.name == "hiv" for c in read)
+
+
+def _matched(joined: Table, survey: Table) -> tuple[str, str]:
+    """The rows of a joined file that were used, and a sentence on the match.
+
+    To be in a file of viral loads is to have HIV. Several such files may be one a site, and a small
+    one is then withheld with the rest.
+    """
+    alike = [len(other.frame) for other in survey.joined if _is_of_some_women(other)]
+    if _is_of_some_women(joined) and (_hides_skips(survey) or (len(alike) > 1 and min(alike) < SMALL_GROUP)):
+        return (
+            Withheld.short,
+            tr("The number matched is withheld, since it could show how many in a small group have HIV."),
+        )
+    used, people = disclosure.count(len(joined.frame)), disclosure.count(joined.joined_to)
+    whole = disclosure.count(len(joined.frame) + len(joined.left_out.get(UNMATCHED, [])))
+    return used, tr(
+        "Participants matched: {used} of {people}. Rows of this file matched: {used} of {rows}.",
+        used=used,
+        people=people,
+        rows=whole,
+    )
+
+
+def small_files(tables: Iterable[Table]) -> set[Path]:
+    """The files of a stack that hold too few people to be named, since a file may be named after its site."""
+    return {part.path for table in tables for part in table.stacked if len(part.frame) < SMALL}
+
+
+def checksums(tables: Iterable[Table]) -> list[tuple[str, str, str]]:
+    """The role, name and SHA-256 of every file. This is never to be sent."""
+    parts = (part for table in tables for part in (*(table.stacked or [table]), *table.joined))
+    return [(part.role, part.path.name, part.checksum) for part in parts]
+
+
+def _public_checksum(part: Table) -> str:
+    """A reader can hash every file that some women's results could make, and so find the true one.
+
+    A workbook or an archive may hold them beside the table that was read.
+    """
+    is_plain = part.path.suffix.lower() in (".csv", ".tsv", ".txt")
+    return part.checksum if part.role in OF_NOBODY and is_plain else ""
+
+
+def files_read(table: Table) -> Iterator[dict[str, Any]]:
+    """For each file behind a table: its rows, how many were left out and why, and how a join matched.
+
+    What is left out of a stack as a whole stands with its last file, under `of_all`. The checksum is empty
+    where it is private.
+    """
+    for part in (*(table.stacked or [table]), *table.joined):
+        read, matched = (
+            _matched(part, table) if part.role == "join" else (_how_many(len(part.frame), part), "")
+        )
+        yield {
+            "role": part.role,
+            "file": part.path,
+            "sha256": _public_checksum(part),
+            "rows": len(part.frame) if read[0].isdigit() else read,
+            "left_out": _left_out(part),
+            "of_all": _left_out(table) if table.stacked and part is table.stacked[-1] else {},
+            "matched": matched,
+        }
+
+
+def rows_to_check(tables: Iterable[Table]) -> list[tuple[str, int, str, str]]:
+    """The file, row, column and reason of every row that was left out or noted. This is never to be sent.
+
+    Rows that may have skipped a question by design are not listed even here: they would be a list of
+    who does not have HIV.
+    """
+    found = []
+    for table in tables:
+        for part in _parts(table):
+            about = [
+                (rows, part.blamed.get(reason, ""), lookup(reason))
+                for reason, rows in part.left_out.items()
+                if reason not in (BLANK, *part.unlisted)
+            ]
+            about += [
+                (n.rows, n.column, n.reason[0].upper() + n.reason[1:])
+                for n in part.cautions
+                if isinstance(n, Note) and n.listed
+            ]
+            for rows, column, reason in about:
+                found += [(path.name, row, column, reason) for path, row in map(part.locate, rows)]
+    return sorted(set(found))

@@ -1,0 +1,156 @@
+"""A country's brief, as it may be sent. A site shows no more than its own chapters would."""
+
+from dataclasses import replace
+
+from kpnb.analyses.brief.country import CountryBrief
+from kpnb.analyses.brief.site_hiv import HIV, INCIDENCE, SiteHiv, cautions_of
+from kpnb.analyses.brief.site_incidence import RECENCY, Rates, SiteIncidence
+from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.analyses.result import Rows
+from kpnb.analyses.survey.shares import SurveyShares
+from kpnb.cautions import key_of
+from kpnb.methods.cascade import STEPS
+from kpnb.methods.estimate import PER_100, Estimate
+
+from .by_age import by_age_to_send
+from .recency import recency_bound, recency_to_send
+from .rounding import rounded
+from .rules import is_sensitive
+from .sizes import national_to_send, sites_to_send
+from .survey import survey_to_send
+from .view import View, without_skip_counts
+
+# A survey's cautions on tables that a brief does not have.
+_OF_ITS_TABLES = ("merged_ungrouped", "small_sites_left_out", "large_place_left_out")
+# The results that each number of women rests on, besides a size.
+_PRODUCTS = {
+    "living_with_hiv": [("hiv_prevalence", "")],
+    "untreated": [("hiv_prevalence", ""), ("cascade_overall", "on_art")],
+    "new_infections": [("hiv_prevalence", ""), (INCIDENCE, "")],
+}
+
+
+def _sites(hiv: SiteHiv, view: View) -> SurveyShares:
+    """Say what stands for each site's shares and rate. Returns the survey as it may be sent."""
+    survey = survey_to_send(hiv.survey, view)
+    view.put(hiv.survey, survey)
+    for name, row in hiv.survey.rows.items():
+        if row:
+            view.put(row, survey.rows.get(name, Withheld(row.unit)))
+    incidence = hiv.incidence
+    if incidence.recency:
+        view.put(incidence.recency, recency_to_send(incidence.recency, view))
+    if incidence.by_age:
+        view.put(incidence.by_age, by_age_to_send(incidence.by_age, view))
+    if INCIDENCE in hiv.measures:
+        for site, rate in hiv.measures[INCIDENCE].by_site.items():
+            if not view.of(hiv.measures[HIV].by_site.get(site)):
+                view.hide(rate)
+    return survey
+
+
+def _country(result: CountryBrief, hiv: SiteHiv, survey: Rows, view: View) -> None:
+    """A national figure is judged as the share of all the women behind it would be."""
+    women = hiv.survey.own_files[0].frame
+    prevalence, rate = result.of("hiv_prevalence"), result.of(INCIDENCE)
+    if not (whole := survey["proportion", "", "hiv=positive"]):
+        view.hide(prevalence, rate)
+    else:
+        view.share(prevalence, women[HIV].count())
+    for quantity in ("cascade", "cascade_overall"):
+        for step in STEPS:
+            if (share := result.of(quantity, group=step)) and whole and survey.get((quantity, "", step)):
+                view.put(share, rounded(share, 0))
+            else:
+                view.hide(share)
+    if whole and rate and hiv.incidence.lead == RECENCY and (test := hiv.incidence.recency):
+        tested = test.own_files[0].frame
+        counts = hiv.incidence.rates.counts
+        left_out = counts.index.difference(list(hiv.measures[INCIDENCE].pooled))
+        if len(left_out) < len(counts):  # a survey without sites has taken its hotspot's name
+            tested, counts = tested[~tested["site"].isin(left_out)], counts.drop(left_out)
+        if is_sensitive(counts.sum()) or not view.of(test.by_method[3]):
+            view.put(rate, recency_bound(tested, test.assay_used))
+
+
+def _products(result: CountryBrief, view: View) -> None:
+    for (quantity, site, _), row in result.own_rows.items():
+        parts: list[Result] = [result.of(name, site, group) for name, group in _PRODUCTS.get(quantity, [])]
+        if parts and site:
+            parts.append(result.of("size_consensus", site))
+        if any(part and not view.of(part) for part in parts):
+            view.hide(row)
+
+
+def _without_rate(result: CountryBrief) -> CountryBrief:
+    """A brief without all that follows from a national incidence."""
+    plan = result.programme
+    rows = {
+        name: row
+        for name, row in result.own_rows.items()
+        if name[0] not in ("variance_share", "study_gain") and not (plan and row is plan.rows.get(name))
+    }
+    checks = [c for c in result.own_checks if key_of(c) != "rarely_seen" and not (plan and c in plan.checks)]
+    return replace(result, programme=None, next_studies=None, own_rows=rows, own_checks=tuple(checks))
+
+
+def _without_verdicts(result: CountryBrief, hiv: SiteHiv, lead: Estimate) -> CountryBrief:
+    """A brief that does not say how a withheld rate compares with zero, or with the other methods'."""
+    verdicts = {*lead.cautions, *result.checks_of("check_higher", "check_lower")}
+    return replace(
+        result,
+        hiv=replace(hiv, incidence=replace(hiv.incidence, gaps={})),
+        own_checks=tuple(caution for caution in result.own_checks if caution not in verdicts),
+    )
+
+
+def _without_incidence(result: CountryBrief, hiv: SiteHiv) -> CountryBrief:
+    """Where HIV prevalence is withheld in the whole survey, even which method leads might say who has it."""
+    rates = (INCIDENCE, "new_infections", "incidence_check", "cascade", "cascade_overall", "untreated")
+    rows = {name: row for name, row in result.own_rows.items() if name[0] not in rates}
+    telling = {*hiv.incidence.cautions, *result.checks_of("without_incidence", "without_cascade")}
+    nothing = SiteIncidence(None, Rates(), {RECENCY: Withheld(PER_100)}, {}, [], None, None)
+    shown = _without_rate(replace(result, own_rows=rows))
+    return replace(
+        shown,
+        hiv=replace(hiv, incidence=nothing),
+        missing=[name for name in result.missing if name not in ("incidence", "cascade")],
+        own_checks=tuple(c for c in shown.own_checks if c not in telling),
+    )
+
+
+def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
+    """The programme model and the next studies are not sent if the national incidence is not."""
+    sizes, found = result.country or result.at_sites, result
+    if result.country:
+        national_to_send(result.country, view)
+    elif result.at_sites:
+        sites_to_send(result.at_sites, view)
+    if sizes:
+        unsent = set(sizes.rows) - set(view.of(sizes).rows)
+        found = replace(
+            found, own_rows={name: row for name, row in result.own_rows.items() if name not in unsent}
+        )
+    if not (hiv := result.hiv):
+        return view.of(found)
+    survey = _sites(hiv, view)
+    _country(result, hiv, survey.rows, view)
+    _products(result, view)
+    for name, rate in hiv.incidence.pooled.items():
+        shown, check = view.of(rate), result.of("incidence_check", group=name)
+        view.put(check, replace(shown, method=check.method) if shown and check else shown)
+
+    rate, lead = result.of(INCIDENCE), hiv.incidence.pooled.get(hiv.incidence.lead or "")
+    if not survey.rows["proportion", "", "hiv=positive"]:
+        found = _without_incidence(found, hiv)
+    else:
+        if rate and not view.of(rate):
+            found = _without_rate(found)
+        if lead and not view.of(lead):
+            found = _without_verdicts(found, hiv, lead)
+    if plan := found.programme:  # a model of national draws, which no woman's weight shows through
+        view.keep(plan, *plan.rows.values())
+    checks = [caution for caution in found.own_checks if caution not in cautions_of(hiv.survey)]
+    checks += [caution for caution in cautions_of(survey) if caution.key not in _OF_ITS_TABLES]
+    files = without_skip_counts(result.own_files) if survey.hides_hiv else result.own_files
+    return view.of(replace(found, own_checks=tuple(checks), own_files=files))

@@ -1,0 +1,177 @@
+"""Incidence by age and by years of selling sex, and the prevalences behind it, as they may be sent."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.analyses.disclosure import SMALL, SMALL_GROUP, Withheld, tally, withheld
+from kpnb.analyses.incidence.by_age import ODDS, AgeIncidence, Participants, late_entry
+from kpnb.analyses.incidence.one_clock import ByBand, Clock
+from kpnb.analyses.incidence.two_clocks import InSexWork
+from kpnb.analyses.result import Rows
+from kpnb.cautions import key_of
+from kpnb.methods.estimate import PER_100, PER_CENT
+
+from .rules import bound, is_sensitive, is_traceable
+from .view import View, rounded_share, without_skip_counts
+
+THIN_YEAR = 2 * SMALL  # in a year with fewer women, one of them can show through the year-on-year estimator
+
+
+def _sensitive_groups(groups: Mapping[object, pd.DataFrame]) -> set[object]:
+    """The groups whose HIV prevalence may not be sent, and those that would give theirs back with the total."""
+    counts = pd.DataFrame(
+        {name: np.bincount(own["hiv"].astype(int), minlength=2) for name, own in groups.items()}
+    )
+    traceable = [name for name, own in groups.items() if is_traceable(own["hiv"], own["weight"])]
+    return withheld(counts.T, also=traceable, rule=is_sensitive)
+
+
+def _secret_bands(clock: Clock) -> set[str]:
+    """The bands whose prevalence may not be sent. If that of all of them together may not, it has no split."""
+    inside = _in_bands(clock)
+    whole = list(inside.values())[-1]
+    if is_traceable(whole["hiv"], whole["weight"]):
+        return set(inside)
+    parts = {name: inside[name] for name in clock.bands}
+    between = whole.drop([row for own in parts.values() for row in own.index], errors="ignore")
+    secret = _sensitive_groups({name: own for name, own in (parts | {"": between}).items() if len(own)})
+    return {name for name in inside if name in secret}
+
+
+def _in_bands(clock: Clock) -> dict[str, pd.DataFrame]:
+    """The women of each band, and last those of the band that spans them."""
+    bands = methods.with_overall(list(clock.bands.values()))
+    return {methods.band_name(band): clock.women[clock.women["year"].between(*band)] for band in bands}
+
+
+def _gives_back_others(by_age: Clock, selling: Clock) -> bool:
+    """Whether prevalence in all the bands of age, less that in all those of years selling sex, is a small group's.
+
+    Such women are in their first year, or under age, or did not say when they began.
+    """
+    one, other = (list(_in_bands(clock).values())[-1] for clock in (by_age, selling))
+    apart = by_age.women.loc[one.index.symmetric_difference(other.index)]
+    but_entrants = apart.drop(selling.women.index[selling.women["year"] == 0], errors="ignore")
+    return any(
+        0 < len(own) < SMALL_GROUP or is_traceable(own["hiv"], own["weight"]) for own in (apart, but_entrants)
+    )
+
+
+def _without_bands(clock: Clock, secret: set[str], view: View) -> Clock:
+    """A withheld band looks the same whether or not its estimators found an answer."""
+    inside = _in_bands(clock)
+    whole = list(inside)[-1]
+    prevalence = dict(clock.prevalence)
+    for name, women in inside.items():
+        if name in secret:
+            is_split = whole in secret and name != whole
+            prevalence[name] = Withheld(PER_CENT) if is_split else bound(women["hiv"], women["weight"])
+        else:
+            view.share(prevalence[name], len(women), weighted=clock.weighted)
+
+    def without(results: ByBand, unit: str) -> ByBand:
+        return {name: Withheld(unit) if name in secret else own for name, own in results.items()}
+
+    return replace(
+        clock,
+        prevalence=prevalence,
+        year_on_year=without(clock.year_on_year, PER_100),
+        constant_hazard=without(clock.constant_hazard, PER_100),
+        by_tree=without(clock.by_tree, PER_100),
+        odds={model: without(own, ODDS) for model, own in clock.odds.items()},
+        by_survey={},
+        secret=replace(clock.secret, prevalences=clock.secret.prevalences | secret),
+    )
+
+
+def _years(clock: Clock, view: View, *, no_split: bool) -> None:
+    """A weighted prevalence in a single year is never sent. An unweighted one is, under the rules for a band."""
+    groups = {int(year): own for year, own in clock.women.groupby("year")}
+    totals = [list(groups), *([y for y in groups if a <= y <= b] for a, b in clock.bands.values())]
+    also = {year for year, own in groups.items() if is_traceable(own["hiv"], own["weight"])}
+    counts = tally(clock.women["year"], clock.women["hiv"])
+    secret = withheld(counts, totals, also=also | clock.secret.years, rule=is_sensitive)
+    for year, share in clock.by_year.items():
+        if clock.weighted or no_split or year in secret:
+            view.hide(share)
+        else:
+            view.share(share, len(groups[year]))
+
+
+def _thin_years(clock: Clock, view: View) -> None:
+    """Withhold the year-on-year estimator wherever it leans on a year with few women."""
+    women = clock.women.groupby("year").size()
+    for band in methods.with_overall(list(clock.bands.values())):
+        if (women.loc[band[0] - 1 : band[1]] < THIN_YEAR).any():
+            name = methods.band_name(band)
+            view.hide(clock.year_on_year[name], clock.by_tree.get(name))
+
+
+def _is_one_sided(women: pd.DataFrame) -> bool:
+    return bool(min((women["hiv"] == side).sum() for side in (0, 1)) < SMALL)
+
+
+def _two_clocks(fit: InSexWork, selling: Clock, *, secret_bands: bool) -> InSexWork:
+    """The overall rate and the other bands would give a withheld band back."""
+    hidden = Withheld(PER_100)
+    if _is_one_sided(selling.women[selling.women["year"] >= 1]):
+        by_band: ByBand = dict.fromkeys(selling.bands, hidden)
+        return replace(fit, rate=hidden, before=hidden, after_entry=hidden, by_band=by_band, leads=False)
+    return replace(fit, by_band=dict.fromkeys(fit.by_band, hidden)) if secret_bands else fit
+
+
+def _entrants(women: Participants, selling: Clock, *, secret: bool) -> Participants:
+    """Of all the single years, the report needs the first of selling sex. It is judged as a band would be."""
+    if not women.entrants:
+        return women
+    entrants = selling.women[selling.women["year"] == 0]
+    if secret or len(entrants) < SMALL_GROUP or is_traceable(entrants["hiv"], entrants["weight"]):
+        return replace(women, entrants=Withheld(PER_CENT), entry=Withheld(PER_100))
+    return replace(women, entrants=rounded_share(women.entrants, len(entrants), weighted=selling.weighted))
+
+
+def by_age_to_send(result: AgeIncidence, view: View) -> AgeIncidence:
+    """The bands, and the fits to all the women."""
+    first, *others = result.clocks
+    no_split, clocks, secret = is_traceable(first.women["hiv"], first.women["weight"]), [], {}
+    for clock in result.clocks:
+        secret[clock.name] = set(_in_bands(clock)) if no_split else _secret_bands(clock)
+        no_prevalence = clock is not first and _gives_back_others(first, clock)
+        _years(clock, view, no_split=no_prevalence or bool(secret[clock.name]))
+        if result.by_hazard or clock is not first:  # otherwise it leads, and so has no thin year
+            _thin_years(clock, view)
+        clocks.append(_without_bands(clock, secret[clock.name], view))
+        if no_prevalence:
+            view.hide(*clock.prevalence.values())
+    found = replace(result, clocks=clocks, own_rows={})
+    if others and result.two_clocks and result.women:
+        found = replace(
+            found,
+            two_clocks=_two_clocks(result.two_clocks, others[0], secret_bands=bool(secret["years_selling"])),
+            women=_entrants(result.women, others[0], secret=no_split),
+        )
+    if any(secret.values()):  # these say what a fit found
+        checks = [c for c in result.own_checks if key_of(c) != "empty_band"]
+        if result.by_two_clocks is None or found.by_two_clocks is None:
+            checks = [c for c in checks if key_of(c) not in ("jump_at_entry", "late_entry")]
+            checks += late_entry(found) if any(found.leading) else []
+        found = replace(found, own_checks=tuple(checks))
+    if no_split:
+        found = replace(found, own_files=without_skip_counts(result.own_files))
+    shown = view.of(found)
+    rows: Rows = {
+        name: row
+        for name, row in view.rows_in_use(result.own_rows).items()
+        if row and "_by_single_" not in name[0]
+    }
+    for clock in shown.clocks:
+        for band, share in clock.prevalence.items():
+            if isinstance(share, Withheld):
+                rows[f"prevalence_by_{clock.name}", "", band] = share
+            if isinstance(clock.constant_hazard[band], Withheld):
+                rows[f"incidence_by_{clock.name}_smooth", "", band] = Withheld(PER_100)
+    return replace(shown, own_rows=rows)

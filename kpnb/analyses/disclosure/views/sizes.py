@@ -1,0 +1,135 @@
+"""Sizes that rest on participants' answers, and an enumeration's results, as they may be sent."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.analyses.result import Rows
+from kpnb.analyses.size.enumeration import Enumeration, disclosed_figures
+from kpnb.analyses.size.local_study import LocalStudy
+from kpnb.analyses.size.national import NationalSize
+from kpnb.analyses.size.sites import SiteSizes
+from kpnb.methods.size.site_sizes import SURVEY, SURVEY_COLUMNS
+
+from .rounding import first_place, rounded
+from .rules import bound, has_few_on_a_side, is_sensitive
+from .view import View, without_skip_counts
+
+
+def _from_few(result: SiteSizes) -> set[tuple[str, str]]:
+    """The site and method of each multiplier whose P has one to four of the survey's women on a side."""
+    women = next(table.frame for table in result.own_files if table.role == "survey")
+    found = set()
+    for size in result.sizes:
+        if size.source == SURVEY and SURVEY_COLUMNS.get(size.method) in women:
+            at_site = women[women["site"] == size.site] if "site" in women else women
+            if has_few_on_a_side(at_site[SURVEY_COLUMNS[size.method]].value_counts()):
+                found.add((size.site, size.method))
+    return found
+
+
+def sites_to_send(result: SiteSizes, view: View) -> SiteSizes:
+    """A multiplier's size gives its P back, so it is rounded, or withheld with its site's. Other estimates stand."""
+    if not result.weights:  # no share came from a survey
+        view.keep(result, *result.rows.values())
+        return result
+    of_survey, secret = {(s.site, s.method) for s in result.sizes if s.source == SURVEY}, _from_few(result)
+    view.keep(result.plan, result.plan and result.plan.sample)
+    for row in result.estimates:
+        if (row.site, row.method) in secret:
+            view.hide(row.estimate, result.best[row.site], result.medians[row.site])
+        elif (row.site, row.method) not in of_survey:
+            view.keep(row.estimate, row.bounded)
+    shown = view.of(replace(result, comparison=result.comparison[: 0 if secret else None], own_rows={}))
+    shown = replace(shown, secret=result.secret | {site for site, _ in secret})
+    shown = replace(shown, own_rows=_rows(result.own_rows, view))
+    view.put(result, shown)
+    return shown
+
+
+def _rows(rows: Rows, view: View) -> Rows:
+    """Those that the report has, and those that were withheld."""
+    in_use = view.rows_in_use(rows)
+    return {name: in_use.get(name, row) for name, row in rows.items() if name in in_use or not row}
+
+
+def _two_digits(numbers: pd.Series) -> pd.Series:
+    return numbers.map(lambda number: float(f"{number:.2g}"))
+
+
+def national_to_send(result: NationalSize, view: View) -> NationalSize:
+    """The totals are rounded if any site's size is."""
+    at_sites = sites_to_send(result.at_sites, view)
+    if at_sites is result.at_sites:
+        view.keep(result, *result.rows.values())
+        return result
+    # With a third digit, its share of the country's women is the analyst's.
+    view.put(result.size, rounded(result.size, min(2 - first_place(result.size.value), 0)))
+    places, secret = result.hotspots, at_sites.secret - result.at_sites.secret
+    if places:
+        sizes, strata = places.sizes, places.strata
+        measured = sizes[sizes["measured"]].groupby("stratum").groups
+        alone = [stratum for stratum, sites in measured.items() if secret & set(sites)]
+        sizes = sizes[~sizes["stratum"].isin(alone) | (sizes["measured"] & ~sizes.index.isin(secret))]
+        strata = strata.drop(alone)
+        view.hide(
+            *(row for (what, site, _), row in result.own_rows.items() if site and site not in sizes.index)
+        )
+        changes = places.changes[~places.changes["name"].isin(secret)]
+        places = replace(
+            places,
+            sizes=sizes.assign(size=_two_digits(sizes["size"])),
+            strata=strata.assign(size=_two_digits(strata["size"])),
+            changes=changes.round(0),
+        )
+    for (quantity, _, _), row in result.own_rows.items():
+        if quantity == "size_extrapolated":
+            view.of(row)
+    shown = view.of(replace(result, hotspots=places, own_rows={}))
+    shown = replace(shown, own_rows=_rows(result.own_rows, view))
+    view.put(result, shown)
+    return shown
+
+
+def _enumeration(result: Enumeration, view: View) -> Enumeration:
+    women = result.own_files[0].frame
+    by_method, by_area = disclosed_figures(women, partial(is_sensitive, or_none=True))
+    groups = [
+        (result.by_method[n], by_method[n], women[rows]) for n, rows in methods.method_groups(women).items()
+    ]
+    groups += [(result.by_area[name], own, women[women["site"] == name]) for name, own in by_area.items()]
+    for figures, allowed, own in groups:
+        view.keep(figures.get("share_of_women"))
+        for quantity, column in (("hiv_prevalence", "hiv"), ("sti_prevalence", "sti")):
+            share, no_split = figures[quantity], not by_method[""][quantity]
+            if no_split and figures is not result.everyone:
+                view.hide(share)
+            elif not allowed[quantity]:
+                view.put(share, bound(own[column], np.ones(len(own))))
+            else:
+                view.share(share, own[column].count())
+    if view.of(result.everyone["hiv_prevalence"]):
+        return view.of(result)
+    return view.of(replace(result, own_files=without_skip_counts(result.own_files)))
+
+
+def local_to_send(result: LocalStudy, view: View) -> LocalStudy:
+    """An enumeration and a household survey hold people's answers. Lists and maps of venues hold only counts."""
+    for part in filter(None, (result.captures, result.venues)):
+        view.keep(part, *part.rows.values())
+    infections = result.infections
+    if (counted := result.enumeration) and counted.own_files:
+        view.put(counted, _enumeration(counted, view))
+    elif counted:  # its figures are published
+        view.keep(counted, *counted.rows.values())
+    if counted and infections:
+        if view.of(counted).everyone.get("hiv_prevalence"):
+            view.keep(infections)  # nobody is weighted, and the counts behind it may be sent
+        else:
+            view.hide(infections.number, infections.rate)
+    if result.lead == "capture-recapture":
+        view.keep(result.size)
+    return view.of(result)

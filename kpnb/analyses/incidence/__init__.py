@@ -1,0 +1,1 @@
+"""HIV incidence: from prevalence by age, and from a test for recent infection."""

@@ -1,0 +1,1 @@
+"""What a programme would avert and cost, by the Markov model."""

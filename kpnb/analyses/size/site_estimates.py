@@ -1,0 +1,167 @@
+"""A site's estimates, from the table of sites, from capture histories and from the order of a survey."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from kpnb import methods
+from kpnb.analyses.disclosure import SMALL, Result, Withheld, conceal, exposed
+from kpnb.analyses.labels import SURVEYED
+from kpnb.analyses.result import Ledger
+from kpnb.cautions.sites import NO_ESTIMATE, TYPED_AND_COMPUTED
+from kpnb.errors import NoAnswer
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.values.french import choice
+from kpnb.language import tr
+from kpnb.methods import SiteSize
+from kpnb.methods.estimate import PEOPLE
+from kpnb.methods.size.site_sizes import SURVEY
+
+from . import captures, sspse
+
+LISTS = "lists"  # the source of a size from capture histories
+
+
+@dataclass(frozen=True)
+class SiteRow:
+    """One estimate of a site, as it may be shown. An SS-PSE that is no finding is not `used`."""
+
+    site: str
+    method: str
+    label: str
+    estimate: Result
+    bounded: Result
+    used: bool = True
+
+    @property
+    def place(self) -> str:
+        """The site, with the label where it has several estimates by this method."""
+        return f"{self.site} ({self.label})" if self.label else self.site
+
+
+def _labels(table: pd.DataFrame) -> pd.Series:
+    """What tells apart a site's estimates by one method: their labels if those differ, or else numbers."""
+    given = table.reindex(columns=["site", "method", "label"])
+    alike = given.groupby(["site", "method"], sort=False)["label"]
+    size = alike.transform("size")
+    return (
+        given["label"]
+        .astype(object)
+        .where(alike.transform("nunique") == size, (alike.cumcount() + 1).astype(str))
+        .where(size > 1, "")
+    )
+
+
+def with_service_count(
+    sites: pd.DataFrame, survey: Table, count: float | Mapping[str, float]
+) -> pd.DataFrame:
+    """The table of sites, with a service multiplier's row for each typed count. The survey will give its P."""
+    if "used_service" not in survey.frame:
+        raise InputError(
+            tr(
+                "{file} has no column `used_service`, which says whether each woman used the service that was counted. Say which it is with `columns: {{used_service: YOUR_NAME}}`.",
+                file=survey.path.name,
+            )
+        )
+    if not isinstance(count, Mapping):
+        named = survey.frame.get("site", sites["site"]).unique()
+        if len(named) > 1:
+            raise InputError(
+                tr(
+                    "There are several sites, so `service_count` must name each one that it is for, such as {{North: 300}}."
+                )
+            )
+        count = {named[0] if len(named) else SURVEYED: count}
+    typed = pd.DataFrame({"site": list(count), "method": "service", "m": map(float, count.values())})
+    return pd.concat([sites, typed], ignore_index=True) if len(sites) else typed
+
+
+@dataclass
+class Gathered:
+    """`sizes` are combined, and withhold nothing. `rows` are shown. `why` says why the first gave no estimate."""
+
+    ledger: Ledger
+    sizes: list[SiteSize] = field(default_factory=list)
+    rows: list[SiteRow] = field(default_factory=list)
+    why: str = ""
+
+    def _no_estimate(self, row: SiteRow, refusal: NoAnswer) -> None:
+        self.why = self.why or str(refusal)
+        self.ledger.checks.append(
+            NO_ESTIMATE(site=row.place, method=choice(row.method), reason=str(refusal.__cause__ or refusal))
+        )
+
+    def add_table(self, table: pd.DataFrame, interval: str) -> None:
+        """The estimate of each row. One that has no answer does not stop the others; one that is wrong does.
+
+        An estimate under five is withheld, and counts in totals. One whose P is a share in a small group
+        of the survey is withheld and not used, since a total would give that share back.
+        """
+        for number, label in _labels(table).items():
+            row = table.loc[number]
+            empty = SiteRow(row["site"], row["method"], label, Withheld(PEOPLE), None)
+            asked, reached = row.get("asked", 0), row.get("reached", 0)
+            try:
+                if asked > 0 and exposed([reached, asked - reached]):
+                    self.rows.append(empty)
+                    raise NoAnswer(
+                        tr("Its P would be a share in a small group of the survey, so it is withheld.")
+                    )
+                size = replace(methods.site_sizes(table.loc[[number]], interval=interval)[0], label=label)
+            except NoAnswer as refusal:
+                self._no_estimate(empty, refusal)
+                continue
+            tiny = size.estimate.value < SMALL
+            self.sizes.append(size)
+            self.rows.append(
+                replace(
+                    empty,
+                    estimate=conceal(size.estimate, tiny),
+                    bounded=conceal(size.bounded, tiny and size.bounded),
+                )
+            )
+
+    def _row(self, site: str, method: str, source: str) -> SiteRow:
+        """A row beside any that the table has by this method. Those are probably the same study, and share its source."""
+        twice = any((row.site, row.method) == (site, method) for row in self.rows)
+        if twice:
+            self.sizes = [
+                replace(s, source=source) if (s.site, s.method) == (site, method) else s for s in self.sizes
+            ]
+            self.ledger.checks.append(TYPED_AND_COMPUTED(method=choice(method)))
+        return SiteRow(site, method, f"from the {source}" * twice, Withheld(PEOPLE), None)
+
+    def add_captures(self, histories: pd.DataFrame) -> None:
+        """Each site's leading size from its lists. One from very few women is withheld, and not used."""
+        for site, own in histories.groupby("site", sort=False):
+            row = self._row(site, "capture-recapture", LISTS)
+            try:
+                if captures.is_small(own):
+                    self.rows.append(row)
+                    self.ledger.add("size_captures", row.estimate, site=site)
+                    raise NoAnswer(tr("Its lists hold so few women that the size is withheld."))
+                size = captures.leading_size(own)[0]
+            except NoAnswer as refusal:
+                self._no_estimate(row, refusal)
+                continue
+            self.ledger.add("size_captures", size, site=site)
+            self.rows.append(replace(row, estimate=size))
+            self.sizes.append(
+                SiteSize(site, row.method, size, label=row.label, counted=own["count"].sum(), source=LISTS)
+            )
+
+    def add_ordered(self, found: dict[str, sspse.OrderedSize]) -> None:
+        """Each site's SS-PSE. It is used only where it is more than its prior."""
+        for site, own in found.items():
+            row = self._row(site, "sspse", SURVEY)
+            self.rows.append(replace(row, estimate=own.size, used=own.informative))
+            sspse.record(own, site, self.ledger)
+            if own.fit and own.informative:
+                self.sizes.append(
+                    SiteSize(site, row.method, own.fit.estimate, label=row.label, source=SURVEY)
+                )
+            self.why = self.why or tr(
+                "SS-PSE gave no finding: the survey adds too little to `prior_size`, or needs `interview_date`. `rds-survey` shows which."
+            )

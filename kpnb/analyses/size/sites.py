@@ -1,0 +1,257 @@
+"""How many sex workers are there at each site that was studied?"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from kpnb import methods
+from kpnb.analyses.disclosure import SMALL, Result, Withheld, conceal, records
+from kpnb.analyses.result import Analysis, Ledger
+from kpnb.analyses.survey import weighting
+from kpnb.cautions import key_of, without
+from kpnb.cautions.sites import (
+    METHODS_DIFFER_AT_SITES,
+    ORDER_ALONE,
+    ORDER_NO_FINDING,
+    SITE_BELOW_COUNT,
+    TOO_WIDE_AT,
+)
+from kpnb.errors import Refusal
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.parameters import check_combination
+from kpnb.inputs.readers.survey import needed_columns
+from kpnb.language import tr
+from kpnb.methods import Estimate, SiteSize
+from kpnb.methods.estimate import Rng
+from kpnb.methods.size.consensus import sharing
+from kpnb.methods.size.site_sizes import SURVEY
+
+from . import captures as capture_lists
+from . import sspse
+from .site_estimates import LISTS, Gathered, with_service_count
+from .site_estimates import SiteRow as SiteRow
+
+MULTIPLIERS = ("service", "object", "event")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The survey that a future multiplier study needs."""
+
+    count: float
+    size: float
+    precision: float
+    sample: Estimate
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SiteSizes(Analysis):
+    """`best` leads: the consensus of a site's estimates, even if it has only one. `sizes` withholds nothing."""
+
+    best: dict[str, Result]
+    medians: dict[str, Result]
+    floors: dict[str, Result]  # the most women whom one study counted one by one
+    from_order: dict[str, sspse.OrderedSize]
+    shared: bool  # some site's estimates have one source
+    typed_pairs: bool  # some site has several multipliers of which that is not known
+    estimates: list[SiteRow]
+    comparison: pd.DataFrame
+    methods_used: dict[str, int]  # the sites at which each was
+    sizes: list[SiteSize]
+    secret: set[str]
+    weights: str | None  # those of the survey, if one gave the multipliers their shares
+    plan: Plan | None
+
+    @property
+    def leading(self) -> list[Result]:
+        """Each site's size."""
+        return list(self.best.values())
+
+
+def _compare(sizes: list[SiteSize], ledger: Ledger) -> pd.DataFrame:
+    comparison = methods.compare_methods(sizes)
+    for pair in comparison.itertuples():
+        for name in ("mean", "median", "mean_absolute", "median_absolute"):
+            gap = Estimate(getattr(pair, name), unit="%", method="difference over the site's median")
+            ledger.add(f"{name}_difference", gap, group=pair.pair)
+        overlap = Estimate(
+            pair.overlapping, unit="sites", method=f"of {pair.with_intervals} with both intervals"
+        )
+        ledger.add("sites_overlapping", overlap, group=pair.pair)
+    return comparison
+
+
+def _agreed(own: list[SiteSize]) -> Estimate:
+    """A site's consensus. A lone estimate passes its cautions on; and from lists, its lopsided upper limit too."""
+    size = methods.consensus(own)
+    if len(own) > 1:
+        return size
+    only = own[0].bounded or own[0].estimate
+    if own[0].source == LISTS:
+        size = replace(size, upper=only.upper and max(only.upper, size.upper or 0))
+    return size.with_cautions(*without(only.cautions, "too_wide"))
+
+
+def _check_sources(at_each: dict[str, list[SiteSize]], rows: list[SiteRow], ledger: Ledger) -> None:
+    """Name the sites that rest on a weak source alone, or on none."""
+    lone = {site: own[0] for site, own in at_each.items() if len(own) == 1}
+    if wide := [
+        site for site, s in lone.items() if s.source == LISTS and capture_lists.is_too_wide(s.estimate)
+    ]:
+        ledger.checks.append(TOO_WIDE_AT(sites=listing(wide, 4)))
+    if guessed := [site for site, s in lone.items() if s.source == SURVEY and s.method == "sspse"]:
+        ledger.checks.append(ORDER_ALONE(sites=listing(guessed, 4)))
+    if bare := [row.site for row in rows if not row.used and row.site not in at_each]:
+        ledger.checks.append(ORDER_NO_FINDING(sites=listing(bare, 4)))
+
+
+def _floors(sizes: list[SiteSize], survey: pd.DataFrame | None) -> dict[str, float]:
+    """The most women whom any one study of a site counted, a round of its survey included."""
+    counted = {site: max(s.counted for s in own) for site, own in methods.by_site(sizes).items()}
+    if survey is not None and "site" in survey:
+        for site, women in survey.groupby(["site", "stratum"]).size().groupby("site").max().items():
+            counted |= {site: max(counted[site], women)} if site in counted else {}
+    return {site: women for site, women in counted.items() if women}
+
+
+def _named(table: Table, others: list[str], prior_size: sspse.PriorSize = None) -> pd.DataFrame:
+    """A frame with a column `site`. Without one, it is of the only site that the other inputs name."""
+    named = list(prior_size if isinstance(prior_size, Mapping) else dict.fromkeys(others))
+    if "site" in table.frame:
+        return table.frame
+    if len(named) != 1:
+        raise InputError(
+            tr(
+                "{file} has no column `site`, so its estimate belongs to no one site. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`.",
+                file=table.path.name,
+            )
+        )
+    return table.frame.assign(site=named[0])
+
+
+def is_below(size: Estimate, counted: float) -> bool:
+    """Whether a size, as a whole number, is less than the women who were counted."""
+    return size.value + 0.5 < counted
+
+
+def _check_counts(agreed: dict[str, Result], floors: dict[str, float], ledger: Ledger) -> None:
+    low = [site for site, size in agreed.items() if size and is_below(size, floors.get(site, 0))]
+    if low:
+        ledger.checks.append(SITE_BELOW_COUNT(sites=listing(low, 4)))
+
+
+def size_at_sites(
+    sites: Table | None,
+    survey: Table | None = None,
+    *,
+    service_count: float | Mapping[str, float] | None = None,
+    captures: Table | None = None,
+    prior_size: sspse.PriorSize = None,
+    weights: str = "rds-ii",
+    multiplier_interval: str = "delta",
+    planned_count: float | None = None,
+    planned_size: float | None = None,
+    planned_precision: float = 0.25,
+    n_boot: int = 2000,
+    rng: Rng = None,
+) -> SiteSizes:
+    """Each method's estimate at each site, one size a site, and how far the methods agree.
+
+    A survey, read with `question="size"`, gives its shares to the multipliers that have none. With `prior_size`,
+    and read with `ordered=True`, it also gives SS-PSE. `captures` gives each of its sites a size.
+    `service_count` stands for a service multiplier's row: a number for the only site, or one for each.
+    """
+    table = sites.frame if sites else pd.DataFrame(columns=["site", "method"])
+    files, ledger, named = [sites] if sites else [], Ledger(), list(table["site"])
+    found, people = Gathered(ledger), None
+    check_combination({"service_count": service_count, "survey": survey})
+    if survey:
+        needed_columns.check(survey, "size", weights)
+        survey, renamed = records.working_copy(survey, public=set(named))
+        files.append(survey)
+        weighting.note_gaps(survey, weights)
+        people, prior_size = survey.frame, records.for_sites(prior_size, renamed)
+        if service_count is not None:
+            table = with_service_count(table, survey, records.for_sites(service_count, renamed))
+            named = list(table["site"])
+        table = methods.fill_p_from_survey(table, people, weights=weights, n_boot=n_boot, rng=rng)
+    used = "asked" in table and table["asked"].notna().any()
+    if survey and used:
+        ledger.checks += weighting.what_intervals_leave_out(survey.frame, weights, of_size=True)
+    elif survey and prior_size is not None:  # SS-PSE does not pool the rounds
+        survey.cautions = without(survey.cautions, "surveys_pooled")
+    found.add_table(table, multiplier_interval)
+    if captures:
+        files.append(captures := records.working_copy(captures, public=set(named))[0])
+        found.add_captures(_named(captures, named))
+    from_order = sspse.sizes_from_order(survey, prior_size, ledger) if survey else {}
+    if survey and ("" in from_order or len({row.site for row in found.rows}) == 1):
+        people = _named(survey, [row.site for row in found.rows], prior_size)
+        from_order = {site or people["site"].iloc[0]: own for site, own in from_order.items()}
+    found.add_ordered(from_order)
+    sizes, rows = found.sizes, found.rows
+    if not sizes:
+        raise Refusal(tr("No site has an estimate. {reason}", reason=found.why))
+    secret, at_each = {s.site for s in sizes if s.estimate.value < SMALL}, methods.by_site(sizes)
+
+    def shown(values: dict[str, Estimate]) -> dict[str, Result]:
+        return {
+            row.site: conceal(values[row.site], row.site in secret)
+            if row.site in values
+            else Withheld("people")
+            for row in rows
+            if row.used
+        }
+
+    medians = shown(methods.site_medians(sizes))
+    agreed = shown({site: _agreed(own) for site, own in at_each.items()})
+    _check_sources(at_each, rows, ledger)
+    for row in rows:
+        ledger.add(f"size_{row.method.replace('-', '_')}", row.estimate, site=row.site, group=row.label)
+        ledger.add("size_capture_recapture_bounded", row.bounded, site=row.site, group=row.label)
+    for site in medians:
+        ledger.add("size_median", medians[site], site=site)
+        ledger.add("size_consensus", agreed[site], site=site)
+    comparison = _compare([size for size in sizes if size.site not in secret], ledger)
+    if apart := [
+        site
+        for site, median in medians.items()
+        if median and any(key_of(c) == "methods_differ" for c in median.cautions)
+    ]:
+        ledger.checks.append(METHODS_DIFFER_AT_SITES(sites=listing(apart, 4)))
+    counted = _floors(sizes, people)
+    _check_counts(agreed, counted, ledger)
+    floors = {
+        site: conceal(methods.head_count(n), site in secret or n < SMALL) for site, n in counted.items()
+    }
+    for site, floor in floors.items():
+        ledger.add("women_counted", floor, site=site)
+    every = pd.DataFrame(
+        [*table[["site", "method"]].to_numpy().tolist(), *([r.site, r.method] for r in rows if r.used)]
+    )
+    plan = None
+    if planned_count and planned_size:
+        sample = methods.multiplier_sample_size(
+            m=planned_count, expected_size=planned_size, precision=planned_precision
+        )
+        ledger.add("sample_size", sample)
+        plan = Plan(planned_count, planned_size, planned_precision, sample)
+    return SiteSizes(
+        best=agreed,
+        medians=medians,
+        floors=floors,
+        from_order=from_order,
+        typed_pairs="same_survey" not in table
+        and any(sum(s.method in MULTIPLIERS and not s.source for s in own) > 1 for own in at_each.values()),
+        shared=bool(sharing(sizes).any()),
+        estimates=rows,
+        comparison=comparison,
+        methods_used=every.groupby(1, sort=False)[0].nunique().to_dict(),
+        sizes=sizes,
+        secret=secret,
+        weights=weights if used else None,
+        plan=plan,
+        **ledger.close(*files),
+    )

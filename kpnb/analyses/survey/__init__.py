@@ -1,0 +1,1 @@
+"""A survey's tables: shares, means, the treatment cascade and the checks of recruitment."""

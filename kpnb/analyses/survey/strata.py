@@ -1,0 +1,122 @@
+"""How a survey is divided and weighted for its tables: by site, by round, and by subgroup."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kpnb import methods
+from kpnb.analyses import disclosure
+from kpnb.analyses.disclosure import SMALL_GROUP
+from kpnb.analyses.disclosure.views import rules
+from kpnb.analyses.labels import label
+from kpnb.analyses.result import MANY_MISSING, Ledger
+from kpnb.cautions.survey import LARGE_PLACE_LEFT_OUT, MERGED_UNGROUPED, SITES_DIFFER, SMALL_SITES_LEFT_OUT
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import InputError, key, listing
+from kpnb.inputs.readers.survey.design import AGE_CUTS, age_groups
+from kpnb.inputs.readers.survey.needed_columns import READY_MADE
+from kpnb.language import tr
+from kpnb.methods import Layout
+from kpnb.methods.rds.weighting import PopulationSize, population_of
+
+AGE = "age_group"
+
+
+@dataclass(frozen=True)
+class Strata:
+    """The women, with each round at a site as a `site` of its own, since it is weighted and resampled alone."""
+
+    people: pd.DataFrame
+    sizes: PopulationSize
+    places: list[tuple[str, str]] | None
+    rounds: list[str]
+
+
+def strata(people: pd.DataFrame, sizes: PopulationSize, weights: str) -> Strata:
+    """A site's population is taken to be the same in every round."""
+    if "round" not in people:
+        return Strata(people, sizes, None, [])
+    own = list(zip(people.get("site", [""] * len(people)), people["round"], strict=True))
+    women, in_round = Counter(own), people["round"].value_counts()
+    labels = {(site, when): f"{site} ({when})" if site else when for site, when in women}
+    if isinstance(sizes, Mapping):
+        for (site, _), n in women.items():
+            population_of(site, sizes, n)
+        sizes = {label: sizes[site] for (site, _), label in labels.items()}
+    elif sizes and weights not in READY_MADE:
+        sizes = {label: sizes * women[place] / in_round[place[1]] for place, label in labels.items()}
+    frame = people.assign(site=[labels[place] for place in own])
+    return Strata(frame, sizes, list(women), list(people["round"].cat.categories))
+
+
+def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], list[str], str]:
+    """Every column that divides the women, those that were asked for, and the one that cuts age at 25."""
+    people = table.frame
+    if several := [name for name in by if f"group:{name}" not in people]:
+        raise InputError(
+            tr(
+                "`by` names {columns}, in which a woman may have several answers. Choose a column with one.",
+                columns=listing(f"`{name}`" for name in several),
+            )
+        )
+    found = {name: people[f"group:{name}"] for name in by}
+    if empty := [name for name, own in found.items() if own.isna().all()]:
+        raise InputError(tr("No woman has a value for `{name}`. Remove it from `by`.", name=empty[0]))
+    if "round" in people:  # rounds are compared in any case
+        rounds = people["round"].astype(object)
+        found = {name: own for name, own in found.items() if not own.astype(object).equals(rounds)}
+    asked = list(found)
+    if "age" not in people or people["age"].isna().all():
+        usual = [name for name in asked if list(found[name].cat.categories) == ["<25", "25+"]]
+        return found, asked, next((name for name in usual if key(name) == key(AGE)), "")
+    ages = disclosure.without_rare(age_groups(people["age"], AGE_CUTS))
+    same = (name for name in asked if found[name].astype(object).equals(ages.astype(object)))
+    age = next((name for name in same if name == AGE), f" {AGE}" if AGE in asked else AGE)
+    return {age: ages} | found, asked, age
+
+
+def small_sites(layout: Layout) -> list[str]:
+    """The sites that are left out of what is sent."""
+    women = np.bincount(layout.stratum, layout.design.weights > 0)
+    return rules.sites_to_leave_out(dict(zip(layout.strata, map(int, women), strict=True)))
+
+
+def for_sending(layout: Layout, small: Collection[str], ledger: Ledger, *, by_sample: bool) -> Layout:
+    """The layout in which these sites have no weight, and a few women who lack a value join the largest group.
+
+    The total less its groups would otherwise give those women's answers.
+    """
+    left_out = np.isin([site for site, _ in layout.strata], list(small))[layout.stratum]
+    design = replace(layout.design, weights=np.where(left_out, 0, layout.design.weights))
+    groups, merged = dict(layout.groups), []
+    for by, column in layout.groups.items():
+        lacking = np.bincount(layout.stratum, column.isna() & (design.weights > 0))
+        if ((lacking > 0) & (lacking < SMALL_GROUP)).any() and column.isna().mean() < MANY_MISSING:
+            largest = column.value_counts().idxmax()
+            name = tr("{group}, or no value", group=label(largest))
+            groups[by] = column.fillna(largest).cat.rename_categories({largest: name})
+            merged.append(by.strip())
+    if merged:
+        ledger.checks.append(MERGED_UNGROUPED(columns=listing(dict.fromkeys(merged))))
+    if small:
+        ledger.checks.append(SMALL_SITES_LEFT_OUT(women=SMALL_GROUP, sites=listing(map(label, small), 6)))
+    if small and disclosure.magnified(layout.stratum, layout.design.weights):
+        ledger.checks.append(LARGE_PLACE_LEFT_OUT())
+    return Layout(design, strata=layout.strata, rounds=layout.rounds, groups=groups, by_sample=by_sample)
+
+
+def compare_sites(layout: Layout, ledger: Ledger) -> None:
+    """Say if the rounds were not all made at the same sites."""
+    always = layout.sites_in(*layout.rounds)
+    if layout.rounds and (others := [site for site in layout.sites if site not in always]):
+        ledger.checks.append(SITES_DIFFER(sites=listing(others, 6)))
+
+
+def layout_of(found: Strata, groups: Mapping[str, pd.Series], *, by_sample: bool, **options: Any) -> Layout:
+    """The cells of the tables. The options are those of `rds_design`."""
+    design = methods.rds_design(found.people, population_size=found.sizes, **options)
+    return Layout(design, strata=found.places, rounds=found.rounds, groups=groups, by_sample=by_sample)

@@ -1,0 +1,178 @@
+"""The choice of weights, for every analysis of a survey."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from kpnb import methods
+from kpnb.analyses import disclosure
+from kpnb.analyses.disclosure import records
+from kpnb.analyses.result import Ledger
+from kpnb.cautions import Caution
+from kpnb.cautions.recruitment import NO_RECRUITMENT, NO_RECRUITMENT_WITHIN_CHAINS
+from kpnb.cautions.survey import (
+    AT_VENUES,
+    EXACT_SIZES,
+    GIVEN_WEIGHTS,
+    ONE_SIZE,
+    SMALL_SITE_MAGNIFIED,
+    UNWEIGHTED,
+    UNWEIGHTED_SIZE,
+)
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.readers.survey.needed_columns import READY_MADE
+from kpnb.language import mark, tr
+from kpnb.methods.estimate import Estimate, require
+from kpnb.methods.rds.weighting import PopulationSize, population_of
+from kpnb.methods.resampling import site_rows
+
+Size = float | Sequence[float]  # a number of women; or that, and its lower and upper limits
+Sizes = Size | Mapping[str, Size] | None
+SAME_MEAN = 1.1  # weights that were scaled within sites differ by less, even once some women are left out
+
+
+def has_recruiters(survey: pd.DataFrame) -> bool:
+    """Whether the survey says who recruited whom."""
+    return "parent" in survey and bool((survey["parent"] >= 0).any())
+
+
+def note_gaps(table: Table, weights: str | None, missing_network_size: str = "median") -> None:
+    """Record the women for whom these weights lack what they need."""
+    frame = table.frame
+    if weights == "given":
+        table.not_used(~(frame["weight"] > 0), mark("No weight"), column="weight")
+    elif weights != "none" and missing_network_size == "drop":
+        table.not_used(frame["network_size"].isna(), mark("No network size"), column="network_size")
+    elif weights != "none":
+        reason = (
+            tr("the network size is missing, and was set to the site's median.")
+            if missing_network_size == "median"
+            else tr("the network size is missing, and was set to the site's max.")
+        )
+        table.caution(frame["network_size"].isna(), reason, column="network_size")
+
+
+def person_weights(survey: pd.DataFrame, weights: str) -> np.ndarray:
+    """Each woman's weight, with a mean of 1."""
+    if weights == "rds-ii":
+        filled = methods.fill_network_sizes(survey["network_size"], site=survey["stratum"])
+        return methods.rds_weights(filled, site=survey["stratum"])
+    return methods.given_weights(survey["weight"]) if weights == "given" else np.ones(len(survey))
+
+
+def by_population(survey: pd.DataFrame, weights: ArrayLike, sizes: Mapping[str, float] | None) -> np.ndarray:
+    """The weights, with each site's in proportion to its population, if that is given. Their mean stays."""
+    w = np.array(weights, float)
+    if sizes is None or not w.any():
+        return w
+    total = w.sum()
+    for site, rows in site_rows(survey.get("site"), len(survey)).items():
+        largest = survey["stratum"].iloc[rows].value_counts().max()  # a site may be surveyed again
+        w[rows] *= population_of(site, sizes, largest) / (w[rows].sum() or 1)
+    return w * total / w.sum()
+
+
+def with_ranges(sizes: Sizes) -> tuple[PopulationSize, dict[str, Estimate]]:
+    """The sizes as plain numbers, and with any limits, by site. One size for the whole survey has no site.
+
+    >>> with_ranges({"North": [1200, 900, 1600], "South": 800})[0]
+    {'North': 1200, 'South': 800}
+    """
+    given = dict(sizes) if isinstance(sizes, Mapping) else {} if sizes is None else {"": sizes}
+    numbers = {site: list(own) if isinstance(own, Sequence) else [own] for site, own in given.items()}
+    require(
+        all(len(own) == 1 or (len(own) == 3 and 0 < own[1] <= own[0] <= own[2]) for own in numbers.values()),
+        tr(
+            "A size with a range needs three numbers: the estimate, a lower limit above 0, and an upper limit."
+        ),
+    )
+    plain = {site: own[0] for site, own in numbers.items()}
+    found = {
+        site: Estimate(own[0], own[1], own[2]) if own[1:] else Estimate(own[0])
+        for site, own in numbers.items()
+    }
+    return plain if isinstance(sizes, Mapping) else plain.get(""), found
+
+
+def usable_sizes(
+    survey: pd.DataFrame,
+    weights: ArrayLike,
+    given: Sizes,
+    renamed: Mapping[str, str],
+    ledger: Ledger,
+) -> dict[str, float] | None:
+    """Each site's population, if they may weight the sites. `renamed` has the names of those that lost theirs."""
+    sizes, ranges = with_ranges(given)
+    if any(size.lower for size in ranges.values()):
+        unused = EXACT_SIZES()
+        ledger.checks.append(unused)
+    if not isinstance(sizes, Mapping):
+        if sizes and _several_sites(survey):
+            ledger.checks.append(ONE_SIZE())
+        return None
+    named: dict[str, float] = records.for_sites(sizes, renamed)
+    weighted = by_population(survey, weights, named)
+    if _several_sites(survey) and disclosure.magnified(survey["site"], weighted):
+        ledger.checks.append(magnified())
+        return None
+    return named
+
+
+def magnified() -> Caution:
+    """The caution for a total that cannot follow the sites' populations."""
+    return SMALL_SITE_MAGNIFIED()
+
+
+def _several_sites(survey: pd.DataFrame) -> bool:
+    return "site" in survey and survey["site"].nunique() > 1
+
+
+def is_by_population(survey: pd.DataFrame, sizes: PopulationSize) -> bool:
+    """Whether several sites count by their populations."""
+    return isinstance(sizes, Mapping) and _several_sites(survey)
+
+
+def is_sample_average(survey: pd.DataFrame, weights: str | None, sizes: PopulationSize) -> bool:
+    """Whether several sites count by their samples. Given weights do too, if each site's have the same mean."""
+    if isinstance(sizes, Mapping) or not _several_sites(survey):
+        return False
+    if weights != "given":
+        return True
+    means = survey["weight"].where(survey["weight"] > 0).groupby(survey["site"]).mean()
+    return bool(means.max() < SAME_MEAN * means.min())
+
+
+def clusters_of(survey: pd.DataFrame) -> methods.Clusters:
+    """The women's chains or venues, within their strata."""
+    return methods.Clusters.of(survey["chain"], survey["stratum"])
+
+
+def has_chains(survey: pd.DataFrame) -> bool:
+    """Whether some site has several chains, of which one holds more than one woman."""
+    several = survey.groupby("stratum")["chain"].transform("nunique") > 1
+    return bool((several & survey.duplicated(["stratum", "chain"])).any())
+
+
+def unweighted(*, of_size: bool = False) -> Caution:
+    """The caution for results in which every woman counts alike."""
+    kind = UNWEIGHTED_SIZE if of_size else UNWEIGHTED
+    return kind()
+
+
+def what_intervals_leave_out(
+    survey: pd.DataFrame, weights: str | None, *, of_size: bool = False
+) -> list[str]:
+    """The cautions for estimates under ready-made weights, or none."""
+    if weights not in READY_MADE:
+        return []
+    given = GIVEN_WEIGHTS()
+    found: list[str] = [given if weights == "given" else unweighted(of_size=of_size)]
+    if "at_venue" in survey:
+        at_venues = AT_VENUES()
+        found.append(at_venues)
+    elif not has_recruiters(survey):
+        kind = NO_RECRUITMENT_WITHIN_CHAINS if has_chains(survey) else NO_RECRUITMENT
+        found.append(kind())
+    return found

@@ -1,0 +1,110 @@
+"""The answer as a panel shows it, with the files to download."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+from anywidget import AnyWidget
+
+from kpnb.analyses import Analysis
+from kpnb.display import reports
+from kpnb.display.section import Section
+from kpnb.display.text import Block, callout, folded, paragraphs
+from kpnb.language import mark, tr
+
+from .fields import announced, box, element, working
+from .transfer import link
+from .wording import for_the_page
+
+TO_SEND = {
+    "to-send.zip": mark("Everything that may be sent"),
+    "brief.docx": mark("Two pages for the director"),
+    "report.html": mark("The report"),
+    "report.docx": mark("The report in Word"),
+    "tables.xlsx": mark("Its tables"),
+}
+FOR_THE_ANALYST = {"results.xlsx": mark("The workbook"), "results.csv": mark("The numbers")}
+DOWNLOADS = TO_SEND | FOR_THE_ANALYST
+CHECKS = "private/checks.html"
+
+
+def _links(out: Path, files: Mapping[str, str], about: str, kind: str) -> str:
+    links = "".join(
+        link(name, (out / name).read_bytes(), tr("{what} ({name})", what=tr(what), name=name))
+        for name, what in files.items()
+        if (out / name).exists()
+    )
+    return f'<div class="kpnb-downloads {kind}">{element("p", about)}{links}</div>' if links else ""
+
+
+def _checks(out: Path) -> str:
+    """The private checks, on her screen. They are no download, so that they cannot be sent by mistake."""
+    if not (out / CHECKS).exists():
+        return ""
+    title, page = tr("Checks for you only"), escape((out / CHECKS).read_text("utf-8"))
+    frame = f'<iframe class="kpnb-checks" title="{escape(title)}" sandbox="allow-scripts" srcdoc="{page}"></iframe>'
+    return folded(title, Block(frame, "")).html
+
+
+class _Keyboard(AnyWidget):
+    _esm = Path(__file__).with_name("keyboard.js").read_text("utf-8")
+
+
+class Answer:
+    """One run's place on the page: its progress, then its answer or refusal, and then its downloads."""
+
+    def __init__(self) -> None:
+        self.text, self.chart = widgets.HTML(), widgets.Output()
+        self._keyboard = _Keyboard()
+        self.box = box("answer", self.text, self.chart, self._keyboard)
+        self._above = self._below = ""
+
+    def _show(self, html: str, *, role: str = "status", jump: bool = False) -> None:
+        self.text.value = announced(html, role)
+        if jump:
+            self._keyboard.send({})
+
+    def clear(self, note: str = "") -> None:
+        """Withdraw what is shown."""
+        self._above = self._below = ""
+        self.chart.outputs = ()
+        self._show(paragraphs(note).html)
+
+    def wait(self, step: str) -> None:
+        """Show that work has begun."""
+        self.clear()
+        self._show(working(step), jump=True)
+
+    def refuse(self, lines: Sequence[str]) -> None:
+        """Say why there is no answer."""
+        self.clear()
+        said = filter(None, map(for_the_page, lines))
+        self._show(callout(tr("No report was made"), said, "caution").html, role="alert", jump=True)
+
+    def show(self, result: Analysis, record: Mapping[str, Any]) -> None:
+        """Show the first screen of the report, while its files are being made."""
+        found = reports.answer(result)
+        warnings = reports.Report(found, reports.concerns(result), Section(), Section()).warnings
+        self._above = element("h2", record["title"]) + paragraphs(found.data).html
+        self._above += f'<div class="kpnb-lead">{paragraphs(" ".join(record["findings"])).html}</div>'
+        more = tr("This is the report's first page. Every site, group and mean is in the report itself.")
+        self._below = paragraphs(more, found.sureness).html + "".join(part.html for part in warnings.parts)
+        self._below += found.table.html if found.table else ""
+        self._show(self._above + working(tr("Making the downloads...")) + self._below, jump=True)
+        if found.chart:
+            data = found.chart._repr_mimebundle_()
+            self.chart.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)
+
+    def offer(self, out: Path, findings: Sequence[str], notes: Sequence[str]) -> None:
+        """Add the files in `out`, and the notes. `findings` stand for an answer that was not shown."""
+        above = self._above or callout(tr("Findings"), findings).html
+        said = callout("", filter(None, map(for_the_page, notes)), "plain")
+        below = self._below + folded(tr("Notes for the analyst"), said).html * bool(notes)
+        to_send = _links(out, TO_SEND, tr("You may send these. Their results are rounded."), "kpnb-to-send")
+        warning = tr(
+            "Do not send these. Exact results can reveal who has HIV: keep them as safely as the survey."
+        )
+        to_keep = _links(out, FOR_THE_ANALYST, warning, "kpnb-to-keep")
+        self._show(above + to_send + to_keep + below + _checks(out))

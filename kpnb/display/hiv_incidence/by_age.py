@@ -1,0 +1,486 @@
+"""Incidence from prevalence by age: the words and charts."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.analyses.incidence.by_age import AgeIncidence
+from kpnb.analyses.incidence.one_clock import Clock
+from kpnb.display import charts, headline, rounding, text
+from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.headline import Answer
+from kpnb.display.section import Section, section
+from kpnb.display.survey import weights
+from kpnb.inputs.messages import in_sentence, in_turn
+from kpnb.language import lookup, mark, tr
+
+from . import two_clocks
+from .two_clocks import AXIS
+
+_WORDS = {
+    "age": {
+        "heading": mark("Age"),
+        "source": mark(
+            "This comes from comparing ages, which mixes in years outside sex work, so it may run low. But if incidence has been falling, it can be too high for today."
+        ),
+        "band": mark("Ages {band}"),
+        "x": mark("Age (years)"),
+        "prevalence": mark("HIV prevalence by age"),
+        "rise": mark(
+            "Prevalence goes from {low} at age {first} to {high} at {last}. The steeper the climb, the higher the incidence."
+        ),
+        "chart": mark("HIV incidence by age"),
+        "table": mark("Incidence and prevalence by age"),
+        "odds": mark("Odds ratio of HIV for each year of age"),
+        "years": mark("Each year of age"),
+        "surveys": mark("Prevalence at each age, in each survey"),
+        "answer": mark(
+            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year."
+        ),
+        "falls": mark(
+            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year, on average: the rate seems to fall with age."
+        ),
+        "rises": mark(
+            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year, on average: the rate seems to rise with age."
+        ),
+    },
+    "years_selling": {
+        "heading": mark("Years of selling sex"),
+        "source": mark(
+            "This comes from comparing HIV among women who have sold sex for fewer and for more years."
+        ),
+        "band": mark("Years {band} of selling sex"),
+        "x": mark("Years since first selling sex"),
+        "prevalence": mark("HIV prevalence by years of selling sex"),
+        "rise": mark("Prevalence goes from {low} in year {first} of selling sex to {high} in year {last}."),
+        "chart": mark("HIV incidence by years of selling sex"),
+        "table": mark("Incidence and prevalence by years of selling sex"),
+        "odds": mark("Odds ratio of HIV for each year of selling sex"),
+        "years": mark("Each year of selling sex"),
+        "surveys": mark("Prevalence in each year of selling sex, in each survey"),
+        "answer": mark(
+            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year."
+        ),
+        "falls": mark(
+            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year, on average: the rate seems to fall with time."
+        ),
+        "rises": mark(
+            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year, on average: the rate seems to rise with time."
+        ),
+    },
+}
+_MODELS = {
+    "": mark("Crude odds ratio"),
+    "_site_adjusted": mark("Adjusted for site type"),
+    "_adjusted": mark("Adjusted for the other clock, and any site type"),
+}
+
+
+def _words(clock: Clock, name: str, **values: object) -> str:
+    return tr(_WORDS[clock.name][name], **values)
+
+
+def _data(result: AgeIncidence) -> str:
+    if not (women := result.women):
+        return tr("A table gives the HIV results of {women} sex workers, year by year.", women=result.tested)
+    used = tr("Of these, {women} met the rules for this analysis.", women=women.analysed)
+    if (fit := result.by_two_clocks) and fit.women != women.analysed:
+        used = tr("Of these, {women} met the rules and said when they began selling sex.", women=fit.women)
+    return f"{headline.surveyed(women.in_file, women.sites)} {used}"
+
+
+def _label(result: AgeIncidence, band: str) -> str:
+    return _words(result.clocks[0], "band", band="{}-{}".format(*result.span(band)))
+
+
+def answer(result: AgeIncidence) -> Answer:
+    """The rate in sex work; or else that over all the bands, or in each."""
+    if fit := result.by_two_clocks:
+        return two_clocks.answer(result, fit, _data(result))
+    clock, best, sentences = result.clocks[0], result.best, []
+    for band in result.headline[: headline.MOST_SENTENCES]:
+        first, last = result.span(band)
+        if refusal := headline.no_rate(best[band]):
+            sentences.append(
+                tr("{band}: {sentence}", band=_words(clock, "band", band=band), sentence=refusal)
+            )
+        else:
+            wording = result.hazard_trend(band) or "answer"
+            sentences.append(_words(clock, wording, first=first, last=last, rate=rounding.plain(best[band])))
+    measured = any(rate and rate.value > 0 for rate in result.leading)
+    if few := headline.few_with_hiv(clock.prevalence[result.headline[0]]):
+        sentences.append(tr("{band}: {sentence}", band=_label(result, result.headline[0]), sentence=few))
+    if measured:
+        sentences += [
+            _words(clock, "source"),
+            *weights.average(bool(result.women and result.women.sample_average)),
+        ]
+    doubt = tr(
+        "The main doubt is that women with HIV may leave sex work sooner. The answer is then too low. Compare it with a laboratory test for recent infection."
+    )
+    shown = dict.fromkeys([*result.headline, *([] if result.apart else clock.bands)])
+    rates = {_label(result, band): best[band] for band in shown}
+    figures: dict[str, Result | str] = {}
+    for band in result.headline:
+        label = _label(result, band)
+        figures[tr("{band}: new infections a year, in 100 women without HIV", band=label)] = headline.rate(
+            best[band]
+        )
+        figures[tr("{band}: have HIV", band=label)] = clock.prevalence[band]
+    return Answer(
+        tr("New HIV infections among sex workers"),
+        _data(result),
+        sentences[: headline.MOST_SENTENCES],
+        headline.likely() if measured else "",
+        headline.chart(
+            {label: rate for label, rate in rates.items() if rate and rate.value > 0},
+            title=tr("New HIV infections each year"),
+            axis=tr("In every 100 women without HIV"),
+        ),
+        headline.table(figures),
+        doubt if measured else "",
+    )
+
+
+@section
+def flow(result: AgeIncidence) -> None:
+    """From the file to the analysis."""
+    if women := result.women:
+        left_out = {tr("Left out: {reason}", reason=lookup(why)): n for why, n in women.left_out.items()}
+        steps = {tr("In the file"): women.in_file, **left_out, tr("Analysed"): women.analysed}
+        text.table(
+            [{tr("Step"): step, tr("Women"): n} for step, n in steps.items()],
+            tr("From the file to the analysis"),
+        )
+
+
+def _rise(clock: Clock) -> str:
+    shown = [(year, rounding.value(share)) for year, share in clock.by_year.items() if share]
+    if not shown:
+        return ""
+    (first, low), (last, high) = shown[0], shown[-1]
+    return _words(clock, "rise", first=first, last=last, low=low, high=high)
+
+
+def _gap(clock: Clock) -> str:
+    """Where the two estimators differ most."""
+    pairs = [
+        (b, one, other)
+        for b, one in clock.year_on_year.items()
+        if one and (other := clock.constant_hazard[b])
+    ]
+    if not pairs:
+        return headline.highest_and_lowest(clock.constant_hazard)
+    band, one, other = max(pairs, key=lambda pair: abs(pair[1].value - pair[2].value))
+    return tr(
+        "For {band}, where they differ most, year-on-year gives {one:.1f} and the constant hazard {other:.1f}.",
+        band=_words(clock, "band", band=band).lower(),
+        one=one.value,
+        other=other.value,
+    )
+
+
+@section
+def prevalence(result: AgeIncidence) -> None:
+    """HIV prevalence in each year of each clock. Those that are withheld are not drawn."""
+    for clock in result.clocks:
+        charts.lines(
+            {"": clock.by_year},
+            title=_words(clock, "prevalence"),
+            x=_words(clock, "x"),
+            axis=tr("HIV prevalence (%)"),
+            dots=("",),
+            point=_rise(clock),
+        )
+
+
+def _by_year(columns: Mapping[str, Mapping[int, Result]], clock: Clock, caption: str) -> None:
+    named = {name: {str(year): own.get(year) for year in clock.by_year} for name, own in columns.items()}
+    text.estimates(named, _words(clock, caption), rows=_words(clock, "heading"))
+
+
+@section
+def single_years(result: AgeIncidence) -> None:
+    """Each year's share at risk, prevalence and incidence."""
+    if result.is_to_send and not any(any(clock.by_year.values()) for clock in result.clocks):
+        text.say(
+            tr(
+                "Results for single years could reveal one woman's answers, so the analyst keeps them, in private/checks.html."
+            )
+        )
+        return
+    text.say(
+        tr(
+            "One year's incidence is mostly noise, and can be below zero. Do not quote it: it shows how a band's rate is made."
+        )
+    )
+    for clock in result.clocks:
+        columns = {
+            tr("At risk as the year begins"): clock.at_risk,
+            tr("Prevalence"): clock.by_year,
+            tr("Incidence"): clock.single_years,
+        }
+        _by_year(columns, clock, "years")
+
+
+@section
+def by_survey(result: AgeIncidence) -> None:
+    """Prevalence by both clocks in each survey, if there are several."""
+    for clock in (clock for clock in result.clocks if clock.by_survey):
+        surveys = {tr("Survey {name}", name=name): own for name, own in clock.by_survey.items()}
+        charts.lines(
+            charts.tidy(surveys).assign(lower=None, upper=None),
+            title=tr("{subject}, in each survey", subject=_words(clock, "prevalence")),
+            x=_words(clock, "x"),
+            axis=tr("HIV prevalence (%)"),
+            point=tr(
+                "Pool the surveys only if their lines climb alike. Single years are noisy: the table has their intervals."
+            ),
+        )
+        _by_year(surveys, clock, "surveys")
+
+
+@section
+def rates(result: AgeIncidence) -> None:
+    """Both estimators in each band, on each clock, and the gap at entry. They are drawn only if they lead."""
+    for clock in result.clocks:
+        columns: dict[str, Mapping[str, Result]] = {
+            tr("Year-on-year"): clock.year_on_year,
+            tr("Constant hazard"): clock.constant_hazard,
+        }
+        columns |= {tr("Year-on-year, by tree"): clock.by_tree} if clock.by_tree else {}
+        if not result.by_two_clocks:
+            charts.forest(columns, title=_words(clock, "chart"), axis=tr(AXIS), point=_gap(clock))
+        columns[tr("Prevalence")] = clock.prevalence
+        text.estimates(columns, _words(clock, "table"), rows=_words(clock, "heading"))
+    if not (women := result.women) or len(result.clocks) == 1:
+        return
+    if women.entry:
+        text.say(
+            tr(
+                "Prevalence in the first year of selling sex is {prevalence}. If the gap from other women arose in one year, incidence around entry is {rate}.",
+                prevalence=women.entrants,
+                rate=women.entry,
+            )
+        )
+        text.cautions([women.entry])
+    elif women.entry is not None:
+        text.say(tr("The gap at entry is withheld, to protect a small group."))
+    elif 0 not in result.clocks[1].by_year:
+        text.say(tr("The gap at entry is not estimated. It needs five or more women in their first year."))
+    else:
+        text.say(
+            tr(
+                "The gap at entry is not estimated. It needs the HIV prevalence of other women of the same age."
+            ),
+            tr("Give that prevalence as `general_prevalence`.") * (not result.simulated),
+        )
+
+
+@section
+def odds_ratios(result: AgeIncidence) -> None:
+    """The rise in the odds of HIV for each year."""
+    for clock in result.clocks:
+        columns = {tr(_MODELS[ending]): own for ending, own in clock.odds.items()}
+        text.estimates(columns, _words(clock, "odds"), rows=_words(clock, "heading"))
+    if any(result.clocks[-1].odds.get("_adjusted", {}).values()):
+        text.say(
+            tr(
+                "Read the ratio for years of selling sex, adjusted for age. If it is clearly above 1, risk is higher in sex work than before it, and the estimates by age run low. If its interval holds 1, these data do not show that."
+            )
+        )
+    if any(ratio is None for clock in result.clocks for own in clock.odds.values() for ratio in own.values()):
+        text.say(
+            tr("Some odds ratios are missing, because the band has too few women or too little variation.")
+        )
+
+
+def _with_exit(result: AgeIncidence, excess_exit: float) -> dict[str, Result]:
+    """The two-clock fit if it leads, or else the constant hazards, when women with HIV die or leave sooner."""
+    if fit := result.by_two_clocks:
+        return {tr(two_clocks.SELLING): fit.with_exit(excess_exit)}
+    rates = result.with_exit(excess_exit)
+    return {_words(result.clocks[0], "band", band=band): rate for band, rate in rates.items()}
+
+
+def explorers(result: AgeIncidence) -> list[Explorer]:
+    """Those rates, with a dial for the extra exits."""
+    dial = Dial(
+        tr("Extra deaths and exits with HIV (% a year)"),
+        result.excess_exit,
+        0,
+        0.1,
+        0.005,
+        paper=0,
+        percent=True,
+    )
+    explorer = Explorer(
+        partial(_with_exit, result),
+        {"excess_exit": dial},
+        title=tr("Incidence, allowing for extra exits among women with HIV"),
+        axis=tr(AXIS),
+        point=tr("If women with HIV leave sooner, the true rate is higher than it looks."),
+        question=tr("How fast must women with HIV leave before the top rate in the chart rises by a fifth?"),
+        sentence=mark(
+            "{name}: with extra exits of {excess_exit:g}% a year, incidence is {first} per 100 person-years."
+        ),
+    )
+    return [explorer]
+
+
+@section
+def what_if(result: AgeIncidence) -> None:
+    """That slider, for a page with no kernel, and two of its values in words."""
+    now, more = (_with_exit(result, result.excess_exit + extra) for extra in (0, 0.05))
+    if not now:
+        return
+    explorers(result)[0].sliders()
+    text.say(
+        *(
+            tr(
+                "{band}: {rate:.1f} with an extra exit of {exit:g}% a year, and {higher:.1f} with {more:g}%.",
+                band=band,
+                rate=rate.value,
+                exit=100 * result.excess_exit,
+                higher=higher.value,
+                more=100 * result.excess_exit + 5,
+            )
+            for band, rate in now.items()
+            if rate and (higher := more[band])
+        )
+    )
+
+
+def _why(result: AgeIncidence) -> list[str]:
+    """Which estimate leads, and why the others do not."""
+    if all(isinstance(rate, Withheld) for rate in result.leading):
+        return []
+    if result.by_two_clocks:
+        return [
+            tr(
+                "The two-clock fit leads. The estimates by age do not, because they mix in years outside sex work, and run low if risk was lower then. Those by years of selling sex do not, because they mix women who started at different ages."
+            )
+        ]
+    return [
+        tr(
+            "The constant-hazard fit leads. The year-on-year estimator does not, because it carries a caution in these data: it runs low where each year holds few women."
+        )
+        if result.by_hazard
+        else tr(
+            "The year-on-year estimator leads, since it carries no caution in these data. The constant-hazard fit is a check."
+        ),
+        tr("The estimate for all bands together has no value, so the single bands lead.")
+        * (len(result.headline) > 1),
+        tr(
+            "The estimates that need the age at first selling sex do not lead, because too few women gave it, or their answers vary too little."
+        )
+        * bool(result.two_clocks and not isinstance(result.two_clocks.rate, Withheld)),
+    ]
+
+
+def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    why = Section([text.paragraphs(*_why(result))])
+    return [
+        (tr("Incidence"), why + two_clocks.two_clocks(result) + rates(result)),
+        (tr("Prevalence"), flow(result) + prevalence(result) + by_survey(result)),
+        (tr("Year by year"), single_years(result)),
+        (tr("Odds ratios"), odds_ratios(result)),
+        (tr("If women with HIV die or leave sooner"), what_if(result)),
+    ]
+
+
+def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    rows = [
+        (
+            tr("Incidence has been steady over the years"),
+            tr("If it has fallen, the estimate is too high for today"),
+        ),
+        (
+            tr("Women with HIV die or leave sex work no faster than others"),
+            tr("If they go faster, the estimate is too low"),
+        ),
+        (
+            tr("Risk does not jump just as a woman begins, and is otherwise the same for all"),
+            tr("A jump makes the estimate too high for those who already sell sex"),
+        )
+        if result.by_two_clocks
+        else (
+            tr("Women who start selling sex are like those of their age who already do"),
+            tr("If entrants have less HIV, the estimate is too low"),
+        ),
+        (tr("Ages and years are recalled correctly"), tr("Errors add noise, and lower the estimate")),
+    ]
+    return [(tr("Assumptions"), Section([text.assumptions(rows)]))]
+
+
+def private_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
+    """The results for single years, each of which may rest on a few women."""
+    return [
+        (tr("Prevalence"), prevalence(result) + by_survey(result)),
+        (tr("Year by year"), single_years(result)),
+    ]
+
+
+def along_one_clock(result: AgeIncidence) -> list[str]:
+    """The methods paragraph's sentences on a fit by age alone."""
+    clock, lines = result.clocks[0], []
+    bands = ", ".join(_words(clock, "band", band=band).lower() for band in clock.bands)
+    lines.append(
+        tr(
+            "HIV incidence was estimated from the rise in prevalence by single year, in each band and in all together ({bands}).",
+            bands=bands,
+        )
+    )
+    if result.by_hazard:
+        lines.append(
+            tr(
+                "A constant hazard was fitted in each band by binomial likelihood, at effective sample sizes, with a 95% profile likelihood interval."
+            )
+        )
+        lines.append(
+            tr(
+                "Where Akaike's criterion preferred a hazard that changes once, the mean of the two hazards over women without HIV was given instead."
+            )
+        )
+        if result.women and result.women.in_trees:
+            lines.append(tr("The effective sizes allowed for differences between recruitment trees."))
+    else:
+        resampling = {
+            "participant bootstrap": mark(
+                "The 95% intervals come from resampling participants {replicates:,} times."
+            ),
+            "chain bootstrap": mark("The 95% intervals come from resampling chains {replicates:,} times."),
+        }.get(
+            clock.resampling,
+            mark(
+                "The 95% intervals come from resampling each year {replicates:,} times, at its effective size."
+            ),
+        )
+        if clock.by_tree:
+            resampling = mark("The 95% intervals come from a tree bootstrap with {replicates:,} replicates.")
+        lines += [
+            tr(
+                "Each year's rise was divided by the share still at risk, and averaged over the band (Ali et al. 2022)."
+            ),
+            tr(resampling, replicates=result.n_boot),
+        ]
+    return lines
+
+
+def methods(result: AgeIncidence) -> list[str]:
+    """The sentences of the methods paragraph."""
+    lines = [_data(result)]
+    if women := result.women:
+        reasons = in_turn(f"{in_sentence(lookup(why))} ({n})" for why, n in women.left_out.items())
+        lines += [tr("Women were left out as follows: {reasons}.", reasons=reasons)] * bool(reasons)
+        lines += [
+            weights.sentence(women.weights),
+            *weights.pooling(women.sample_average, women.by_population),
+        ]
+    return [
+        *lines,
+        *(two_clocks.methods(result) if result.by_two_clocks else along_one_clock(result)),
+        tr("The main estimates make no allowance for extra deaths or exits among women with HIV."),
+    ]

@@ -1,0 +1,540 @@
+"""Incidence from recent infection, and the three methods beside it: the words and charts."""
+
+from dataclasses import replace
+
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.incidence.recency import Grouping, RecencyIncidence, Variant
+from kpnb.analyses.labels import label as shown
+from kpnb.display import charts, headline, rounding, text
+from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.headline import Answer
+from kpnb.display.section import Section, section
+from kpnb.display.survey import weights
+from kpnb.language import mark, numeral, tr
+from kpnb.methods.incidence.recency_survey import LOG_LOADS, MAX_CURVE_REPLICATES
+
+from .two_clocks import AXIS
+
+NAMES = {
+    1: mark("Method 1, long-term mean"),
+    2: mark("Method 2, testing history"),
+    3: mark("Method 3, recent infection"),
+    4: mark("Method 4, age and time"),
+}
+_SOURCES = {
+    2: mark("This comes from the women who say that they had a negative test earlier."),
+    3: mark("This comes from a laboratory test that shows who was infected in the last few months."),
+    4: mark("This is the rate at age {age:g}, from how fast HIV becomes more common with age."),
+}
+_WHY_NOT = {
+    1: mark("Method 1 does not lead, because it is an average since risk began, and has no interval."),
+    2: mark("Method 2 does not lead, because women may misreport an earlier negative test."),
+    4: mark(
+        "Method 4 does not lead, because it needs the trend in prevalence and the rate of leaving, which are assumed."
+    ),
+}
+
+
+def _column(grouping: Grouping) -> str:
+    return tr("age group") if grouping.column == "age_group" else grouping.column
+
+
+def _data(result: RecencyIncidence) -> str:
+    counts = result.counts
+    first = headline.surveyed(surveyed := counts.get("surveyed", counts["tested"]), result.sites)
+    if surveyed != counts["tested"]:
+        first += " " + tr("Of these, {tested} were analysed.", **counts)
+    if "recent" not in counts:
+        return first
+    return f"{first} " + tr("Of those with HIV, {recency_tested} were tested for recent infection.", **counts)
+
+
+def _difference(result: RecencyIncidence) -> str:
+    gap = result.difference
+    if not (gap and result.p_value):
+        return tr("The comparison with the second survey is withheld, to protect a small group.")
+    if not result.surveys_differ:
+        return tr("Chance could explain the difference from the second survey.")
+    if gap.value > 0:
+        return tr("The rate is higher than in the second survey, by more than chance would explain.")
+    return tr("The rate is lower than in the second survey, by more than chance would explain.")
+
+
+def answer(result: RecencyIncidence) -> Answer:
+    """The leading method's rate, and HIV prevalence."""
+    rate, age = result.leading[0], result.at_age.settings.reference_age if result.at_age else 0
+    refusal = headline.no_rate(rate)
+    sentences = (
+        [refusal]
+        if refusal
+        else [
+            tr(
+                "About {rate} in every 100 sex workers without HIV get it each year.",
+                rate=rounding.plain(rate),
+            ),
+            tr(_SOURCES[result.lead], age=age),
+        ]
+    )
+    if result.difference is not None:
+        sentences.append(_difference(result))
+    elif result.sample_average and not refusal:
+        sentences += weights.average(True)
+    elif result.prevalence:
+        sentences.append(tr("About {share} already have HIV.", share=rounding.plain(result.prevalence)))
+    elif few := headline.few_with_hiv(result.prevalence):
+        sentences.append(few)
+    drawn: dict[str, Result] = {tr("All women surveyed"): rate}
+    title = tr("New HIV infections each year")
+    for grouping in result.groupings[:1] if result.lead == 3 else []:
+        if grouping.p is not None and not grouping.differs:
+            title = tr("New HIV infections each year. These data cannot tell the groups apart.")
+        groups, _ = headline.extremes(grouping.rates, headline.MOST_POINTS - 1)
+        drawn |= {
+            tr("{column}: {value}", column=_column(grouping), value=shown(v)): own
+            for v, own in groups.items()
+        }
+    meaning = headline.likely() if rate and rate.lower is not None else tr("This method gives no range.")
+    figures: dict[str, Result | str] = {
+        tr("New infections a year, in 100 women without HIV"): headline.rate(rate),
+        tr("Have HIV"): result.prevalence,
+        tr("Number of women found recently infected"): result.counts.get("recent"),
+        tr("This survey's rate minus the second's"): result.difference,
+    }
+    if result.planned:
+        figures[tr("Women needed in the planned survey")] = numeral(result.planned[1].value, ",.0f")
+    return Answer(
+        tr("New HIV infections among sex workers"),
+        _data(result),
+        sentences,
+        "" if refusal else meaning,
+        headline.chart(
+            {label: own for label, own in drawn.items() if own and own.value > 0},
+            title=title,
+            axis=tr("In every 100 women without HIV"),
+        ),
+        headline.table(figures),
+        ""
+        if refusal or result.lead != 3
+        else tr(
+            "The main doubt is the laboratory test. If early treatment hides new infections, the answer is too low; if old ones often pass as recent, it is too high. Ask the laboratory about both."
+        ),
+    )
+
+
+@section
+def from_counts(result: RecencyIncidence) -> None:
+    """Method 3 with both its intervals, the second survey, and the plan."""
+    rate = result.by_method[3]
+    charts.points(
+        {tr("Score interval"): rate, tr("Delta interval"): result.delta},
+        title=tr("Incidence from recent infection (Method 3)"),
+        axis=tr(AXIS),
+        point=tr("One estimate, with two kinds of interval. Report the score interval."),
+    )
+    if rate:
+        text.say(
+            tr(
+                "HIV prevalence is {prevalence}, and {recent} of women with HIV test recent. Incidence is {rate}.",
+                prevalence=result.prevalence,
+                recent=result.recent,
+                rate=text.incidence(rate),
+            )
+        )
+    text.cautions([rate, result.delta])
+    if result.difference and result.p_value:
+        p = text.p_value(result.p_value.value)
+        text.say(tr("This survey minus the second is {gap} ({p}).", gap=result.difference, p=p))
+    if result.planned:
+        error, sample = result.planned
+        text.say(
+            tr(
+                "A relative standard error of {error:.0%} would need a survey of {sample}.",
+                error=error,
+                sample=sample,
+            )
+        )
+
+
+@section
+def side_by_side(result: RecencyIncidence, *, truth: float | None = None) -> None:
+    """Each method that could run. `truth` draws a dashed line."""
+    rates = {tr(NAMES[number]): rate for number, rate in result.by_method.items()}
+    charts.points(
+        rates,
+        title=text.with_truth(tr("The methods side by side"), truth),
+        axis=tr(AXIS),
+        reference=truth,
+        point=headline.highest_and_lowest(rates),
+    )
+    counts = result.counts
+    text.say(
+        tr(
+            "{tested} women have an HIV result, and prevalence is {prevalence}.",
+            prevalence=result.prevalence,
+            **counts,
+        ),
+        tr("Of the {recency_tested} with HIV and a recency result, {recent} are recent.", **counts)
+        if "recent" in counts
+        else "",
+        tr("Women with HIV but no usable recency result: {lacking}.", **counts)
+        if counts.get("lacking", "0") != "0"
+        else "",
+        tr("Methods 1 and 4 are read at age {age:g}.", age=result.at_age.settings.reference_age)
+        if result.at_age
+        else "",
+    )
+    text.cautions(result.by_method.values())
+
+
+def _change(variant: Variant) -> str:
+    message = {
+        "prevalence": mark(
+            "prevalence {prevalence:.0%}, risk from age {debut_age}, extra mortality {excess_mortality:.1%}"
+        ),
+        "mdri_days": mark("MDRI {mdri_days:g} days"),
+        "frr": mark("FRR {frr:.1%}"),
+        "excess_attrition": mark("extra attrition {excess_attrition:.0%}"),
+        "prevalence_trend": mark("trend {points:+.0f} points a year"),
+    }[next(iter(variant.changed))]
+    return tr(message, points=100 * variant.changed.get("prevalence_trend", 0), **variant.changed)
+
+
+@section
+def sensitivity(result: RecencyIncidence) -> None:
+    """Each method with other inputs, and Method 2 for each look-back window."""
+    rows = [
+        {
+            tr("Method"): variant.method,
+            tr("Input changed"): _change(variant),
+            tr("Incidence per 100 person-years"): variant.result,
+        }
+        for variant in result.variants
+    ]
+    text.table(rows, tr("Sensitivity to the inputs"))
+    windows = {numeral(years, "g"): rate for years, rate in result.windows.items()}
+    text.estimates(
+        {tr("Method {number}", number=2): windows}, tr("Method 2 by look-back window"), rows=tr("Years")
+    )
+
+
+@section
+def by_age(result: RecencyIncidence) -> None:
+    """HIV prevalence, recency and incidence along the curves by age."""
+    if not (found := result.by_age):
+        return
+    charts.lines(
+        {tr("Fitted curve"): found.fitted, tr("Each age"): found.seen},
+        title=tr("HIV prevalence by age"),
+        x=tr("Age (years)"),
+        axis=tr("HIV prevalence (%)"),
+        dots=(tr("Each age"),),
+        point=tr("Method 1 reads the height of this curve at one age, and Method 4 its slope."),
+    )
+    bands = {(first + last) // 2: share for (first, last), share in found.recent.items()}
+    charts.lines(
+        {tr("Fitted curve"): found.recent_fitted, tr("Each band of ages"): bands},
+        title=tr("Recent infection by age, among women with HIV"),
+        x=tr("Age (years)"),
+        axis=tr("Test recent (%)"),
+        dots=(tr("Each band of ages"),),
+        point=tr(
+            "Older women have had more years to acquire HIV, so this share can fall with age even where incidence does not."
+        ),
+    )
+    chosen = {
+        "hiv": mark("For HIV, AIC chose a polynomial of degree {degree}."),
+        "recent": mark("For recency, AIC chose a polynomial of degree {degree}."),
+    }
+    text.say(" ".join(tr(chosen[name], degree=degree) for name, degree in found.degrees.items()))
+    charts.lines(
+        {tr("Method {number}", number=number): own for number, own in found.rates.items()},
+        title=tr("Incidence by age; Method 4 stops at 30"),
+        x=tr("Age (years)"),
+        axis=tr(AXIS),
+        point=tr("Read a trend with age only where it is larger than the shaded intervals."),
+    )
+    text.cautions(rate for own in found.rates.values() for rate in own.values())
+
+
+@section
+def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
+    """Method 3 in each group, and whether they differ."""
+    for grouping in result.groupings:
+        rates = {
+            tr("{column} ({value})", column=_column(grouping), value=shown(v)): own
+            for v, own in grouping.rates.items()
+        }
+        point = headline.highest_and_lowest(rates)
+        if grouping.p is not None:
+            test = (
+                mark("The test of a difference by {column}, among the groups shown, gives {p}.")
+                if grouping.partial
+                else mark("The test of a difference by {column} gives {p}.")
+            )
+            verdict = (
+                tr("The groups differ by more than chance.")
+                if grouping.differs
+                else tr("Chance could explain the difference.")
+            )
+            point = f"{tr(test, column=_column(grouping), p=text.p_value(grouping.p))} {verdict}"
+        title = text.with_truth(tr("Method 3 by {column}", column=_column(grouping)), truth)
+        charts.points(rates, title=title, axis=tr(AXIS), reference=truth, point=point)
+        if result.is_to_send and not all(rates.values()):  # a chart has no place for a bound
+            text.estimates({tr("Method {number}", number=3): rates}, title, rows=tr("Group"))
+        else:
+            text.cautions(grouping.rates.values())
+
+
+def explorers(result: RecencyIncidence) -> list[Explorer]:
+    """Methods 3, 1 and 4, each with the inputs that it takes from outside the survey."""
+    found, assay, third, at_age = [], result.assay, result.with_assay, result.at_age
+    if third:
+        dials = {
+            "mdri_days": Dial(tr("MDRI before the adjustment (days)"), assay.mdri_days, 110, 250, 10)
+            if result.testing
+            else Dial(tr("MDRI (days)"), assay.mdri_days, 110, 180, 5, paper=145),
+            "frr": Dial(tr("FRR (%)"), assay.frr, 0.001, 0.01, 0.001, paper=0.005, percent=True),
+        }
+        explorer = Explorer(
+            lambda **moved: {tr(NAMES[3]): third(replace(assay, **moved))},
+            dials,
+            tr("Method 3 and the recency test"),
+            tr(AXIS),
+            point=tr("A longer MDRI or a higher FRR lowers the estimate. Neither comes from the survey."),
+            question=tr("Raise the FRR to 1%. How much of the estimate is left?"),
+            sentence=mark(
+                "With an MDRI of {mdri_days:g} days and an FRR of {frr:g}%, incidence is {first} per 100 person-years."
+            ),
+        )
+        found.append(explorer)
+    if at_age:
+        s = at_age.settings
+        dials = {
+            "debut_age": Dial(tr("Age at which risk begins"), s.debut_age, 13, 17, 1, paper=15),
+            "excess_mortality": Dial(
+                tr("Extra mortality (% a year)"),
+                s.excess_mortality,
+                0.002,
+                0.02,
+                0.002,
+                paper=0.0067,
+                percent=True,
+            ),
+        }
+        explorer = Explorer(
+            lambda **moved: {tr(NAMES[1]): at_age.long_term(**moved)},
+            dials,
+            tr("Method {number} at age {age:g}", number=1, age=s.reference_age),
+            tr(AXIS),
+            point=tr("The same prevalence in fewer years, or with more deaths, needs a higher rate."),
+            question=tr("Which of the two inputs moves the estimate more?"),
+            sentence=mark(
+                "With risk from age {debut_age:g}, and extra mortality of {excess_mortality:g}% a year, the long-term mean is {first} per 100 person-years."
+            ),
+        )
+        found.append(explorer)
+        dials = {
+            "prevalence_trend": Dial(
+                tr("Trend in prevalence (points a year)"),
+                s.prevalence_trend,
+                -0.02,
+                0.02,
+                0.005,
+                paper=0,
+                percent=True,
+            ),
+            "excess_attrition": Dial(
+                tr("Extra attrition (% a year)"),
+                s.excess_attrition,
+                -0.05,
+                0.1,
+                0.01,
+                paper=0.0067,
+                percent=True,
+            ),
+        }
+        explorer = Explorer(
+            lambda **moved: {tr(NAMES[4]): at_age.by_slope(**moved)},
+            dials,
+            tr("Method {number} at age {age:g}", number=4, age=s.reference_age),
+            tr(AXIS),
+            point=tr(
+                "One survey measures neither input, and a small change in either moves the estimate a long way."
+            ),
+            question=tr("What trend in prevalence would double the estimate?"),
+            sentence=mark(
+                "With a yearly change of {prevalence_trend:+g} in the per cent with HIV, and extra attrition of {excess_attrition:g}% a year, incidence is {first} per 100 person-years."
+            ),
+        )
+        found.append(explorer)
+    return found
+
+
+@section
+def what_if(result: RecencyIncidence) -> None:
+    """Those sliders, for a page with no kernel."""
+    for explorer in explorers(result):
+        explorer.sliders()
+
+
+def _adjustment(result: RecencyIncidence) -> str:
+    if not (testing := result.testing):
+        return ""
+    return tr(
+        "Early treatment shortens the mean duration of recent infection from {stated:g} to {days:.0f} days, if {regular_share:.0%} of women test every {test_interval_days:g} days, {random_share:.0%} test at random as often, and suppression takes {suppression_days:g} days (after Kassanjee et al. 2022, with an assumed Weibull shape of 2).",
+        stated=result.assay.mdri_days,
+        days=testing.shorten(result.assay).mdri_days,
+        **vars(testing),
+    )
+
+
+def in_full(result: RecencyIncidence) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    why = [tr(_WHY_NOT[number]) for number in result.by_method if number != result.lead]
+    found = []
+    if result.testing:
+        given = tr(
+            "Method 3 uses the shorter one everywhere. Below, an MDRI that is varied is the one before this adjustment."
+        )
+        found.append((tr("Frequent testing"), Section([text.paragraphs(_adjustment(result), given)])))
+    if result.design_effects:
+        note = tr(
+            "The score interval leads. The delta interval does not, because it fails when recent infections are few."
+        )
+        found.append((tr("From the counts"), Section([text.paragraphs(note)]) + from_counts(result)))
+    if why or not result.design_effects:
+        found.append((tr("Each method's answer"), side_by_side(result) + Section([text.paragraphs(*why)])))
+    return [
+        *found,
+        (tr("By group"), by_group(result)),
+        (tr("By age"), by_age(result)),
+        (tr("Under other assumptions"), sensitivity(result) + what_if(result)),
+    ]
+
+
+def all_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    rows = [
+        (
+            3,
+            tr("Method 3: the mean duration of recent infection (MDRI) fits this population"),
+            tr("Too long an MDRI gives too low an estimate"),
+        ),
+        (
+            3,
+            tr("Method 3: the false recent rate (FRR) fits this population"),
+            tr("Too low an FRR gives too high an estimate"),
+        ),
+        (
+            1,
+            tr("Method 1: incidence has been constant since risk began"),
+            tr("It gives a lifetime average, not today's rate"),
+        ),
+        (
+            2,
+            tr("Method 2: women report their last result truthfully"),
+            tr("If not, the estimate is too high"),
+        ),
+        (
+            4,
+            tr("Method 4: the trend and the extra attrition are known"),
+            tr("Setting either too low gives too low an estimate"),
+        ),
+    ]
+    return [
+        (
+            tr("Assumptions"),
+            Section([text.assumptions([(a, b) for n, a, b in rows if n in result.by_method])]),
+        )
+    ]
+
+
+def private_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
+    """The results by single years of age, each of which may rest on a few women."""
+    return [(tr("By age"), by_age(result))]
+
+
+def of_the_test(result: RecencyIncidence) -> list[str]:
+    """The methods paragraph's sentences on the test for recent infection."""
+    lines = [
+        tr(
+            "HIV incidence was estimated from recent infections by Kassanjee's estimator, with a mean duration of recent infection of {mdri_days:g} days, a false recent rate of {per_cent:g}% and a cut-off of {cutoff_days:g} days.",
+            per_cent=round(100 * result.assay.frr, 8),
+            **vars(result.assay),
+        ),
+        tr(
+            "The relative standard errors of the MDRI and the FRR were {mdri_rse:.0%} and {frr_rse:.0%}.",
+            **vars(result.assay),
+        )
+        if result.assay.mdri_rse or result.assay.frr_rse
+        else tr("Those values were treated as exact."),
+        _adjustment(result),
+    ]
+    if result.thresholds:
+        odn, load = result.thresholds
+        rule = (
+            mark(
+                "An infection was recent if the ODn was at most {odn:g} and the viral load at least {load:,g} copies/mL."
+            )
+            if load >= LOG_LOADS
+            else mark(
+                "An infection was recent if the ODn was at most {odn:g} and the viral load at or above the threshold given ({load:g})."
+            )
+            if load
+            else mark("An infection was recent if the ODn was at most {odn:g}.")
+        )
+        lines.append(tr(rule, odn=odn, load=load))
+    elif not result.design_effects:
+        lines.append(tr("Infections were classed as recent as the file gave them."))
+    return lines
+
+
+def methods(result: RecencyIncidence) -> list[str]:
+    """The sentences of the methods paragraph."""
+    lines = [_data(result), *(of_the_test(result) if 3 in result.by_method else [])]
+    if result.at_age:
+        lines.append(
+            tr(
+                "Incidence at age {reference_age:g} was estimated from the level of prevalence, with risk from age {debut_age:g} and an extra mortality of {excess_mortality:.2%} a year; and from its slope by age, with a trend of {prevalence_trend:.1%} and an extra attrition of {excess_attrition:.2%} a year (Kassanjee et al. 2022).",
+                **vars(result.at_age.settings),
+            )
+        )
+    if 2 in result.by_method:
+        lines.append(
+            tr("Self-reported earlier negative tests gave an estimate by treating those women as a cohort.")
+        )
+    if result.design_effects:
+        interval = tr(
+            "The 95% interval combines a score interval for the share recent with the other errors, at design effects of {hiv:g} for prevalence and {recency:g} for recency.",
+            hiv=result.design_effects[0],
+            recency=result.design_effects[1],
+        )
+        return [*lines, interval]
+    interval = (
+        mark(
+            "The 95% intervals come from resampling recruitment chains, and women within them, {replicates:,} times."
+        )
+        if result.in_chains
+        else mark("The 95% intervals come from resampling women {replicates:,} times.")
+    )
+    lines += [
+        weights.sentence(result.weights),
+        tr("Any missing network size was set to the site's median.") * (result.weights == "rds-ii"),
+        *weights.pooling(result.sample_average, result.by_population),
+        tr(interval, replicates=result.n_boot),
+    ]
+    if any(grouping.p is not None for grouping in result.groupings):
+        lines.append(
+            tr(
+                "Groups were compared by a bootstrap Wald test and by an exact test, taking the larger p-value."
+            )
+        )
+    if result.at_age and result.n_boot > MAX_CURVE_REPLICATES:
+        lines.append(tr("The curves by age used {replicates:,} replicates.", replicates=MAX_CURVE_REPLICATES))
+    if 3 in result.by_method:
+        lines.append(
+            tr(
+                "With under ten recent infections, at their effective number, an interval also took in the score interval."
+            )
+        )
+    return lines

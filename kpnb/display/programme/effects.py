@@ -1,0 +1,343 @@
+"""What a programme would change: the words and charts."""
+
+from dataclasses import replace
+from typing import Any
+
+from kpnb.analyses.programme.effects import Programme
+from kpnb.analyses.programme.robustness import Robustness
+from kpnb.display import charts, rounding, text
+from kpnb.display.explorer import Explorer
+from kpnb.display.section import Section, section
+from kpnb.language import mark, numeral, tr
+from kpnb.methods import Estimate
+from kpnb.methods.markov.draws import summarise
+
+from . import key_findings, model_inputs, packages, scenarios
+from .key_findings import answer as answer
+from .scenarios import NAMES
+
+RATE = mark("Infections per 1,000 person-years")
+_PLANS = {"prep": mark("{who}, PrEP"), "no-prep": mark("{who}, no PrEP")}
+_STATES = {
+    "negative": mark("Without HIV"),
+    "undiagnosed": mark("Not diagnosed"),
+    "diagnosed": mark("Diagnosed, not treated"),
+    "suppressed": mark("Treated, suppressed"),
+    "unsuppressed": mark("Treated, not suppressed"),
+    "dead": mark("Died since the start"),
+}
+
+
+def _with_and_without(result: Programme, quantity: str, chosen: list[str], title: str) -> None:
+    axis, point = {
+        "incidence": (
+            RATE,
+            mark(
+                "{who}: in {last}, {with_prep:.3g} in 1,000 get HIV with PrEP, against {without:.3g} without it."
+            ),
+        ),
+        "prevalence": (
+            mark("HIV prevalence (%)"),
+            mark("{who}: in {last}, {with_prep:.1f}% have HIV with PrEP, against {without:.1f}% without it."),
+        ),
+        "living_with_hiv": (
+            mark("People with HIV"),
+            mark(
+                "{who}: in {last}, {with_prep:,.0f} live with HIV with PrEP, against {without:,.0f} without it."
+            ),
+        ),
+    }[quantity]
+    series = {
+        tr(words, who=tr("All") if who == "all" else tr(NAMES[who])): result.course[quantity, who, own]
+        for who in chosen
+        for own, words in _PLANS.items()
+    }
+    last = result.years[1]
+    with_prep, without = (result.course[quantity, chosen[0], own][last].value for own in _PLANS)
+    said = tr(point, who=tr(NAMES[chosen[0]]), last=last, with_prep=with_prep, without=without)
+    title = tr("{title}, in the reconstruction", title=title) if result.rebuilt else title
+    charts.lines(series, title=title, x=tr("Year"), axis=tr(axis), point=said)
+
+
+@section
+def course(result: Programme) -> None:
+    """The epidemic's course, with and without PrEP."""
+    _with_and_without(
+        result, "incidence", ["fsw", "clients"], tr("Modelled HIV incidence among sex workers and clients")
+    )
+    _with_and_without(
+        result, "prevalence", ["fsw", "clients"], tr("Modelled HIV prevalence among sex workers and clients")
+    )
+    _with_and_without(result, "incidence", ["all"], tr("Modelled HIV incidence in the whole population"))
+
+
+@section
+def living_with_hiv(result: Programme) -> None:
+    """The number of people with HIV, with and without PrEP."""
+    _with_and_without(
+        result,
+        "living_with_hiv",
+        ["fsw", "clients"],
+        tr("Sex workers and clients living with HIV, as modelled"),
+    )
+    _with_and_without(result, "living_with_hiv", ["all"], tr("Everyone living with HIV, as modelled"))
+
+
+@section
+def states(result: Programme) -> None:
+    """Sex workers and clients in each of the six states, under the programme."""
+    for who in ("fsw", "clients"):
+        own, (first, last) = result.states[who], result.years
+        began, ended = (
+            own["suppressed"][year].value / max(result.course["living_with_hiv", who, "prep"][year].value, 1)
+            for year in result.years
+        )
+        charts.lines(
+            {tr(_STATES[state]): years for state, years in own.items()},
+            title=tr("{who}: the six states, as modelled", who=tr(NAMES[who])),
+            x=tr("Year"),
+            axis=tr("People (log scale)"),
+            log=True,
+            point=tr(
+                "Of those with HIV, {began:.0%} are suppressed in {first}, and {ended:.0%} in {last}.",
+                began=began,
+                ended=ended,
+                first=first,
+                last=last,
+            ),
+        )
+
+
+@section
+def averted(result: Programme) -> None:
+    """The infections and deaths that PrEP averts, and those that any levers do."""
+    headings = {
+        ("infections", "prep"): tr("Infections averted by PrEP"),
+        ("deaths", "prep"): tr("Deaths averted by PrEP"),
+    }
+    if result.cause == "levers":
+        headings |= {
+            ("infections", "levers"): tr("Infections averted by the changes"),
+            ("deaths", "levers"): tr("Deaths averted by the changes"),
+        }
+    rows = [
+        {tr("Population"): tr(name)}
+        | {
+            head: rounding.plain(result.figures[f"{event}_averted", f"{who} {cause}"])
+            for (event, cause), head in headings.items()
+        }
+        for who, name in NAMES.items()
+    ]
+    for row, who in zip(rows, NAMES, strict=True) if result.rebuilt else ():
+        rebuilt = result.rows["infections_averted", "", f"{who} {result.cause}"]
+        row[tr("Infections, in the reconstruction")] = numeral(rebuilt.value, ",.0f") if rebuilt else ""
+    text.table(
+        rows, tr("Averted by {last}, as modelled (a negative number is an increase)", last=result.years[1])
+    )
+    text.say(
+        tr("Each figure is the middle of its own range, so the rows need not add up."),
+        tr(
+            "In {last}, about {women} women are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
+            last=result.years[1],
+            women=rounding.plain(result.reach["women_on_prep"]),
+            starts=rounding.plain(result.reach["prep_starts"]),
+        )
+        * bool(result.coverage),
+    )
+    text.warn(result.checks_of("best_prep"))
+
+
+def explorers(result: Programme) -> list[Explorer]:
+    """The sliders of the panel."""
+    return [key_findings.explorer(result)]
+
+
+@section
+def what_if(result: Programme) -> None:
+    """Incidence under any setting of the levers. A page with no kernel has two of the sliders."""
+
+    def each(settings: list[dict[str, float]]) -> list[dict[str, Any]]:
+        return [
+            {tr(NAMES[who]): years for who, years in own.items()} for own in result.what_if_each(settings)
+        ]
+
+    dials = key_findings.dials(result)
+    Explorer(
+        lambda **moved: each([moved])[0],
+        dials,
+        tr("Incidence under your programme, in the reconstruction")
+        if result.rebuilt
+        else tr("Modelled HIV incidence under your programme"),
+        tr(RATE),
+        x=tr("Year"),
+        at_once=each,
+        point=tr(
+            "PrEP mainly protects the women who take it. Condoms protect their clients too. The dashed lines stay where you began."
+        ),
+        question=tr(
+            "Take PrEP down to its lowest value. Can more condom use make up for it among sex workers? And among clients?"
+        ),
+        sentence=mark(
+            "In the last year, incidence per 1,000 is {first} among sex workers and {second} among clients."
+        ),
+    ).sliders(*list(dials)[:2])
+
+
+@section
+def another(result: Programme) -> None:
+    """The infections averted under other PrEP and condom use."""
+    explorer = key_findings.explorer(result)
+    (prep, use), (condoms, change) = list(explorer.dials.items())[:2]
+    replace(explorer, dials={prep: use, condoms: replace(change, low=0)}).sliders()
+
+
+def in_full(whole: Robustness) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    result = whole.programme
+    if result.has_no_fit:
+        return []
+    whole_model = result.fit.kind != "six numbers"  # those say too little of states and of other people
+    bands = (
+        tr(
+            "These lines are the reconstruction's. Any bands show chance alone, and not the doubt about the inputs."
+        )
+        if result.rebuilt
+        else tr(
+            "The bands hold 95% of the model's answers. The lines move together, so their gap is surer than either."
+        )
+    )
+    moves = tr(
+        "Each scenario is a further change, of an assumed size, on top of the programme above. So its numbers are not the answer's, and a ranking does not compare equal budgets."
+    )
+    return [
+        (tr("What is averted"), averted(result)),
+        (tr("What it costs"), packages.costs(result)),
+        (tr("Other packages"), packages.compared(result) + packages.best(result)),
+        (tr("Another programme"), another(result) if result.usable else Section()),
+        (
+            tr("What was assumed"),
+            model_inputs.weighty(result) + model_inputs.assumed(result) + packages.prices(result),
+        ),
+        (
+            tr("The course of the epidemic"),
+            Section([text.paragraphs(bands)])
+            + course(result)
+            + (living_with_hiv(result) + states(result) if whole_model else Section()),
+        ),
+        (
+            tr("Best and worst cases"),
+            Section([text.paragraphs(moves)])
+            + scenarios.definitions(result)
+            + scenarios.infections(result, "best")
+            + scenarios.infections(result, "worst")
+            + (scenarios.tornadoes(result) if whole_model else Section()),
+        ),
+    ]
+
+
+def all_checks(result: Robustness) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    rows = [
+        (
+            tr("Everyone in a population has the same risk"),
+            tr("A programme that reaches those at most risk does more than shown"),
+        ),
+        (tr("PrEP users keep using condoms"), tr("If they do not, PrEP does less than shown")),
+        (
+            tr("The general population is one group, of all ages and both sexes"),
+            tr("Its results are only rough averages"),
+        ),
+        (
+            tr("Nothing after the last year is counted, not even infections that clients pass on"),
+            tr("Infections and deaths averted are too few, and the cost of each is too high"),
+        ),
+        (tr("Each woman reached costs the same"), tr("If the last are harder to reach, costs are too low")),
+    ]
+    fit = result.programme.fit
+    if fit.kind == "six numbers":
+        rows.append(
+            (
+                tr("With no programme, the epidemic stays about as it is"),
+                tr("If incidence is falling fast anyway, the programme averts less"),
+            )
+        )
+    else:
+        rows.append(
+            (
+                tr("Infectiousness does not peak just after infection"),
+                tr("If it does, prevention does more than shown, and testing and treatment less"),
+            )
+        )
+    return [
+        (tr("The start and the fit"), model_inputs.start(fit) + model_inputs.calibration(fit)),
+        (tr("Which conclusions hold?"), scenarios.robustness(result)),
+        (tr("Assumptions"), Section([text.assumptions(rows)])),
+    ]
+
+
+def methods(whole: Robustness) -> list[str]:
+    """The sentences of the methods paragraph."""
+    result = whole.programme
+    return [
+        *of_the_model(result),
+        tr("The best and worst cases were borrowed from the book's example.") * result.scenarios_borrowed,
+        tr("The yearly bands include chance, from {runs:,} stochastic runs.", runs=result.n_simulations)
+        * bool(result.n_simulations),
+    ]
+
+
+def of_the_model(result: Programme) -> list[str]:
+    """Those of them that are about the model, the plan and any costs."""
+    fit, priced = result.fit, not result.money.table.empty
+    seen, efficacy = len(fit.targets) - len(fit.forecasts), summarise(result.terms["prep_efficacy"])
+    if fit.kind == "six numbers":
+        fitting = tr(
+            "It started from the number, prevalence and incidence of sex workers, and the number and prevalence of adults. In each draw, the risk in one act was set to give that incidence, and the other rates to keep the epidemic steady."
+        )
+    elif not seen:
+        fitting = tr(
+            "The model was not fitted to any target, so its figures only illustrate the assumptions."
+        )
+    elif fit.kind == "reconstruction":
+        fitting = tr(
+            "Each draw was fitted to the {targets} targets that are not forecasts under PrEP.", targets=seen
+        )
+    else:
+        fitting = tr(
+            "Each draw was fitted by least squares, and their median meets {met} of {targets} targets.",
+            met=fit.calibration.targets["met"].sum(),
+            targets=seen,
+        )
+    return [
+        tr(
+            "A Markov model, after Nsanzimana et al. 2020, moved sex workers, clients and the general population between six states in three-month cycles from the start of {first} to the start of {last}.",
+            first=result.years[0],
+            last=result.years[1],
+        ),
+        tr("Uncertain inputs were drawn {tried:,} times from stated ranges.", tried=fit.tried),
+        fitting,
+        tr("Results are the median and middle 95% of {kept:,} draws.", kept=len(fit.draws)),
+        tr(
+            "In the last year, {product} covered {coverage:.0%} of sex workers without HIV, and lowered their risk by {efficacy}.",
+            product=tr(key_findings.PRODUCTS[result.levers.prep_product]),
+            coverage=result.coverage,
+            efficacy=rounding.plain(
+                efficacy.times(100, "%")
+                if efficacy.lower != efficacy.upper
+                else Estimate(100 * efficacy.value, unit="%")
+            ),
+        )
+        * bool(result.coverage),
+        tr(
+            "Infections averted are the difference from the same model without these changes: {changes}.",
+            changes=key_findings.changes(result),
+        )
+        if result.cause == "levers"
+        else tr("Infections averted are the difference from the same model without PrEP."),
+        tr(
+            "Costs were net of treatment saved. They, the DALYs, and the infections in a cost per infection were discounted at {rate:g}% a year.",
+            rate=round(100 * result.money.accounts.rate, 6),
+        )
+        * priced,
+        tr("The costs were assumed examples.") * (priced and result.money.example),
+    ]

@@ -1,0 +1,291 @@
+"""What a programme would avert, and at what cost: the first screen, and the sliders that move it."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from kpnb.analyses.programme.cost_effectiveness import NO_PRICE, SAVES
+from kpnb.analyses.programme.effects import Programme
+from kpnb.analyses.programme.robustness import Robustness
+from kpnb.display import charts, headline, rounding
+from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.headline import Answer
+from kpnb.errors import NoAnswer
+from kpnb.inputs.messages import in_turn
+from kpnb.language import lookup, mark, tr
+from kpnb.methods import Estimate, markov
+
+PRODUCTS = {"oral": mark("oral PrEP"), "injectable": mark("injectable PrEP")}
+_OWN_SERVICES = ("condom_change_sex_work", "fsw_testing_factor", "fsw_treatment_factor")
+_LEVERS = {
+    "prep_start_year": mark("PrEP starts in {value:g}"),
+    "prep_initial_coverage": mark("PrEP reaches {value:.0%} in its first year"),
+    "prep_final_coverage": mark("PrEP reaches {value:.0%} in the last year"),
+    "prep_uptake": mark("{value:.0%} of the women not on PrEP start it each year"),
+    "testing_factor": mark("testing is {value:g} times as frequent"),
+    "fsw_testing_factor": mark("sex workers' own testing is multiplied by {value:g}"),
+    "fsw_treatment_factor": mark("sex workers start or return to treatment {value:g} times as fast"),
+    "treatment_factor": mark("treatment starts {value:g} times as fast"),
+    "failure_factor": mark("treatment fails {value:g} times as often"),
+    "condom_change_sex_work": mark("condom use in sex work changes by {points:+g} points"),
+    "condom_change_general": mark("other condom use changes by {points:+g} points"),
+    "sex_worker_factor": mark("the number of sex workers ends at {value:g} times that expected"),
+}
+
+
+def changes(result: Programme) -> str:
+    """The levers that were moved, in words. A share of acts with a condom stops at 0 and 1."""
+    levers = result.levers
+    for where in ("sex_work", "general"):
+        now, name = result.fit.draws.medians[f"condom_use_{where}"], f"condom_change_{where}"
+        made: dict[str, Any] = {name: min(max(getattr(levers, name), round(-now, 2)), round(1 - now, 2))}
+        levers = replace(levers, **made)
+    if levers.prep_initial_coverage is not None:
+        levers = replace(levers, prep_initial_coverage=min(levers.prep_initial_coverage, result.coverage))
+    usual = asdict(markov.Levers())
+    return in_turn(
+        tr(_LEVERS[name], value=value, points=round(100 * value, 6))
+        for name, value in asdict(levers).items()
+        if value != usual[name] and name in _LEVERS
+    )
+
+
+def _programme(result: Programme) -> str:
+    """The subject of the opening sentence."""
+    levers, values = result.levers, {"women": rounding.value(result.reach["women_on_prep"])}
+    values["product"] = tr(PRODUCTS[levers.prep_product])
+    if result.cause == "prep":
+        return tr(
+            "Reaching about {women} sex workers at a time with {product}, a medicine that prevents HIV,",
+            **values,
+        )
+    if result.fit.kind == "six numbers" and result.coverage:
+        return tr(
+            "Reaching about {women} sex workers at a time with {product}, and making the other changes,",
+            **values,
+        )
+    own = {name: getattr(levers, name) for name in _OWN_SERVICES}
+    if levers == replace(levers.prep, **own):
+        return tr(
+            "Reaching about {women} sex workers with these changes",
+            women=rounding.value(result.reach["sex_workers"]),
+        )
+    return tr("These changes")
+
+
+def opening(result: Programme) -> str:
+    """What the plan would avert, and at what cost, in one sentence."""
+    averted, each = result.of("infections_averted"), result.of("cost_per_infection_averted")
+    assert averted and averted.lower is not None and averted.upper is not None
+    if not averted.lower and not averted.upper:
+        return tr("This plan would avert no HIV infections by {last}.", last=result.years[1])
+    if abs(averted.value) < 0.5:
+        return tr(
+            "This plan would change the HIV infections by {last} by less than one.", last=result.years[1]
+        )
+    if averted.value < 0:
+        averted = replace(averted, value=-averted.value, lower=-averted.upper, upper=-averted.lower)
+        message = mark("{programme} would add about {infections} HIV infections by {last}.")
+    elif each:
+        message = (
+            mark(
+                "{programme} would avert about {infections} HIV infections by {last}, at about {cost} {currency} each, at example prices."
+            )
+            if result.money.example
+            else mark(
+                "{programme} would avert about {infections} HIV infections by {last}, at about {cost} {currency} each."
+            )
+        )
+    else:
+        message = {
+            SAVES: mark(
+                "{programme} would avert about {infections} HIV infections by {last}, and probably save more on treatment than it costs."
+            ),
+            NO_PRICE: mark(
+                "{programme} would avert about {infections} HIV infections by {last}, at a cost that is not known, since a price is missing."
+            ),
+        }.get(
+            getattr(each, "reason", ""),
+            mark("{programme} would avert about {infections} HIV infections by {last}."),
+        )
+    return tr(
+        message,
+        programme=_programme(result),
+        infections=rounding.plain(averted),
+        last=result.years[1],
+        cost=rounding.plain(each),
+        currency=lookup(result.money.currency),
+    )
+
+
+def _terms(result: Programme) -> str:
+    """What was compared with what."""
+    if result.cause == "levers":
+        message = (
+            mark("The changes, against doing nothing more, are: {changes}.")
+            if result.fit.kind == "six numbers"
+            else mark("The changes, against the present plan, are: {changes}.")
+        )
+        return tr(message, changes=changes(result))
+    if not result.coverage:
+        return tr("It has no PrEP in those years, and no other change.")
+    return tr(
+        "That is against no PrEP, if it runs from {first} to {last} and by then covers {coverage:.0%} of the women without HIV.",
+        first=max(result.years[0], int(result.terms["prep_start_year"])),
+        last=result.years[1],
+        coverage=result.coverage,
+    )
+
+
+def reconstructed(result: Programme) -> str:
+    """What the reconstruction gives, and what it rests on. It is empty for a user's own run."""
+    rebuilt = result.rows["infections_averted", "", f"all {result.cause}"]
+    if not (result.rebuilt and rebuilt):
+        return ""
+    return tr(
+        "The reconstruction of the study, a single fit with other inputs, gives {infections}, but it needs PrEP to stop {fitted:.0%} of its users' infections, where trials give about {published:.0%}.",
+        infections=rounding.value(replace(rebuilt, lower=None, upper=None)),
+        fitted=result.fit.calibration.table.at["prep_efficacy", "value"],
+        published=result.fit.ranges.at["prep_efficacy", "value"],
+    )
+
+
+def _data(result: Programme) -> str:
+    first, last = result.years
+    if result.fit.kind != "six numbers":
+        return tr(
+            "A computer model follows {fsw:,.0f} sex workers, {clients:,.0f} clients and {general:,.0f} other people from {first} to {last}.",
+            first=first,
+            last=last,
+            **result.fit.start.sum(axis=1),
+        )
+    given = result.fit.ranges["value"]
+    return tr(
+        "A computer model starts in {first} from {women:,.0f} sex workers, of whom {prevalence:.3g}% have HIV and {incidence:.3g}% of the rest get it each year; and {adults:,.0f} adults, of whom {share:.3g}% have it.",
+        adults=given["adult_population"],
+        share=100 * given["adult_prevalence"],
+        first=first,
+        women=given["sex_workers"],
+        prevalence=100 * given["fsw_prevalence"],
+        incidence=100 * given["fsw_incidence"],
+    )
+
+
+def _no_answer(result: Programme, title: str) -> Answer:
+    met = result.fit.calibration.targets["met"]
+    if result.fit.kind == "six numbers":
+        said = [
+            tr(
+                "There is no answer to plan on, because no believable setting of the model holds all of your numbers."
+            )
+        ]
+    else:
+        said = [
+            tr(
+                "There is no answer to plan on, because the model has not been shown to match local figures on HIV."
+            )
+        ]
+    said += [tr('What it gives all the same is under "Results in full", for the analyst.')] * (
+        not result.has_no_fit
+    )
+    matched = {tr("Figures that it had to match"): str(len(met)), tr("Of those, matched"): str(met.sum())}
+    return Answer(title, _data(result), said, "", None, headline.table(matched))
+
+
+def answer(whole: Robustness) -> Answer:
+    """The infections that PrEP, or all the levers, would avert, and what each costs."""
+    result, title = whole.programme, tr("What an HIV programme for sex workers would change")
+    if not result.usable:
+        return _no_answer(result, title)
+    last, currency = result.years[1], lookup(result.money.currency)
+    figures: dict[str, Any] = {
+        tr("Infections averted by {last}, in everyone", last=last): result.of("infections_averted"),
+        tr("Among sex workers"): result.of("infections_averted", "fsw"),
+        tr("Deaths averted by {last}", last=last): result.of("deaths_averted"),
+        tr("Budget in an average year ({currency})", currency=currency): result.of("yearly_budget"),
+        tr("Cost of a healthy year of life ({currency})", currency=currency): result.of(
+            "cost_per_daly_averted"
+        ),
+    }
+    beyond = tr(
+        mark(
+            "Costs are after savings on treatment, and nothing from {last} on is counted, such as infections that clients would pass on."
+        )
+        if result.of("treatment_cost_saved") and result.of("cost")
+        else mark("Nothing from {last} on is counted, such as infections that clients would pass on."),
+        last=last,
+    )
+    return Answer(
+        title,
+        _data(result),
+        [opening(result), _terms(result), reconstructed(result) or beyond],
+        tr(
+            "These numbers come from a model, and were not measured. The brackets hold 95% of its answers when its uncertain inputs are varied."
+        ),
+        charts.curves(
+            charts.tidy({"": result.by_year}),
+            title=tr("Infections averted so far, as modelled, with their range"),
+            x=tr("Year"),
+            axis=tr("Infections averted, in everyone"),
+        ),
+        headline.table(figures),
+        tr(
+            'The main doubt is the values borrowed from elsewhere: see "What was assumed" in the report. The effect here is too high if fewer women are reached than planned, if they use a service less well than women did in trials, or if infections are falling fast anyway.'
+        ),
+    )
+
+
+def dials(result: Programme) -> dict[str, Dial]:
+    """A slider for each lever, starting where her plan has it."""
+    levers, rebuilt, found = result.levers, result.fit.kind == "reconstruction", {}
+    if levers.prep_uptake is None:
+        planned = float(np.median(result.terms["prep_final_coverage"]))
+        label = tr("PrEP coverage in the last year (%)")
+        found["prep_final_coverage"] = Dial(
+            label, planned, 0, 1, 0.1, paper=0.65 if rebuilt else None, percent=True
+        )
+    else:
+        label = tr("Women not on PrEP who start it each year (%)")
+        found["prep_uptake"] = Dial(label, levers.prep_uptake, 0, 1, 0.1, percent=True)
+    for name, label in (
+        ("condom_change_sex_work", tr("Change in condom use in sex work (points)")),
+        ("condom_change_general", tr("Change in other condom use (points)")),
+    ):
+        found[name] = Dial(
+            label, getattr(levers, name), -0.3, 0.3, 0.1, paper=0 if rebuilt else None, percent=True
+        )
+    for name, label, low, high in (
+        ("testing_factor", tr("Testing (times the present rate)"), 0.25, 3),
+        ("fsw_testing_factor", tr("Testing of sex workers alone (times that again)"), 0.25, 3),
+        ("treatment_factor", tr("Starting treatment (times the present rate)"), 0.25, 3),
+        ("fsw_treatment_factor", tr("Sex workers' start or return to treatment (times)"), 0.25, 3),
+        ("failure_factor", tr("Losing suppression (times the present rate)"), 0.25, 3),
+        ("sex_worker_factor", tr("Number of sex workers (times the expected)"), 0.5, 2),
+    ):
+        found[name] = Dial(label, getattr(levers, name), low, high, 0.25, paper=1 if rebuilt else None)
+    return found
+
+
+def explorer(result: Programme) -> Explorer:
+    """The infections averted under any setting of the levers, as a report on that setting would give them."""
+    six = result.fit.kind == "six numbers"
+    labels = [tr("Against doing nothing more"), tr("Against the present plan")][: 2 - six]
+
+    def each(settings: list[dict[str, float]]) -> list[dict[str, Estimate]]:
+        if not result.usable:  # the report would give no number either
+            raise NoAnswer(result.concerns[0])
+        return [dict(zip(labels, own, strict=False)) for own in result.averted_if_each(settings)]
+
+    return Explorer(
+        lambda **moved: each([moved])[0],
+        dials(result),
+        tr("Infections that your programme would avert by {last}, as modelled", last=result.years[1]),
+        tr("Infections averted, in everyone"),
+        at_once=each,
+        rounded=True,
+        point=tr("Each bar holds 95% of the model's answers. The grey ring stays where you began."),
+        sentence=mark("This averts about {first} infections.")
+        if six
+        else mark("This averts about {first} infections, or {second} more than the present plan."),
+    )

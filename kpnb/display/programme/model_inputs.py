@@ -1,0 +1,156 @@
+"""What a programme model starts from, assumes and fits: the words and tables."""
+
+from kpnb.analyses.programme.effects import MOVES, Programme
+from kpnb.analyses.programme.model_fit import ModelFit
+from kpnb.display import text
+from kpnb.display.section import section
+from kpnb.language import lookup, mark, numeral, tr
+from kpnb.methods.markov.draws import summarise
+from kpnb.methods.markov.economics import ITEMS
+from kpnb.methods.markov.parameters import EVERY_PARAMETER, PRODUCTS, YEARS
+
+from .scenarios import NAMES
+
+_STATES = {
+    "negative": mark("Negative"),
+    "undiagnosed": mark("Undiagnosed"),
+    "diagnosed": mark("Diagnosed"),
+    "suppressed": mark("Suppressed"),
+    "unsuppressed": mark("Unsuppressed"),
+}
+_SIX = {
+    "sex_workers": mark("Number of sex workers"),
+    "fsw_prevalence": mark("Share of sex workers with HIV"),
+    "fsw_incidence": mark("Yearly incidence among sex workers"),
+    "adult_population": mark("Number of adults"),
+    "adult_prevalence": mark("Share of adults with HIV"),
+}
+
+
+def _number(value: float) -> str:
+    return numeral(value, ",.0f" if value >= 100 else ".3g")
+
+
+def _span(lower: float | None, upper: float | None) -> str:
+    if lower is None or upper is None or not lower < upper:
+        return ""
+    return tr("{lower} to {upper}", lower=_number(lower), upper=_number(upper))
+
+
+@section
+def start(fit: ModelFit) -> None:
+    """The people in each state at the start."""
+    names = {name: tr(words) for name, words in NAMES.items()}
+    people = fit.start.round().astype(int).rename(index=names, columns=lambda state: tr(_STATES[state]))
+    text.table(people.rename_axis(tr("Population")).reset_index(), tr("People at the start"))
+
+
+@section
+def calibration(fit: ModelFit) -> None:
+    """How well the fit meets its targets, and the reconstruction's every parameter."""
+    quantities = {
+        "living_with_hiv": (tr("living with HIV"), ",.0f"),
+        "incidence": (tr("incidence"), ".2f"),
+        "prevalence": (tr("prevalence"), ".2f"),
+    }
+    rows = [
+        {
+            tr("Quantity"): quantities[t.quantity][0],
+            tr("Among"): tr(NAMES[t.population]),
+            tr("Year"): str(int(t.year))
+            if t.scenario == "prep" or fit.kind == "six numbers"
+            else tr("{year}, no PrEP", year=int(t.year)),
+            tr("Target"): numeral(t.value, quantities[t.quantity][1]),
+            tr("Model"): numeral(t.modelled, quantities[t.quantity][1]),
+            tr("Miss (%)"): t.miss,
+            tr("Within tolerance"): t.met,
+        }
+        for t in fit.calibration.targets.itertuples()
+    ]
+    text.table(
+        rows,
+        tr("How well the fit meets its targets (incidence per 1,000 person-years; prevalence in per cent)"),
+    )
+    text.warn(fit.calibration.cautions)
+    if fit.kind != "reconstruction":
+        text.warn(fit.checks_of("forecast_targets", "unreachable", "short_careers"))
+        return
+    rows = [
+        {
+            tr("Meaning"): tr(EVERY_PARAMETER[name][1]),
+            tr("Value"): numeral(p["value"], ".2g" if p["lower"] < p["upper"] else "g"),
+            tr("Basis"): tr("fitted") if p["fitted"] else lookup(p["basis"]),
+            tr("Assumed bounds"): _span(p["lower"], p["upper"]),
+            tr("On a bound"): p["on_bound"],
+        }
+        for name, p in fit.calibration.table.iterrows()
+    ]
+    text.table(rows, tr("Every parameter of the reconstruction"))
+
+
+def _meaning(name: str) -> str:
+    return tr(_SIX.get(name) or ITEMS.get(name) or EVERY_PARAMETER[name][1])
+
+
+def named(name: str, result: Programme) -> str:
+    """What an input means. Her own run adds its name, which she needs to give her own value."""
+    return _meaning(name) + f" ({name})" * (result.fit.kind != "reconstruction")
+
+
+@section
+def weighty(result: Programme) -> None:
+    """The inputs that move the answer."""
+    shares = result.influence.fillna(0)
+    shares = shares[(shares >= MOVES).any(axis=1)].sort_values(list(shares), ascending=False)
+    rows = [
+        {
+            tr("Input"): _meaning(name),
+            tr("Infections averted (%)"): "" if name in ITEMS else own["infections"],
+        }
+        | ({tr("Cost of each (%)"): own["cost"]} if result.of("cost_per_infection_averted") else {})
+        for name, own in shares.iterrows()
+    ]
+    text.table(rows, tr("The inputs that move the answer, by their share of its spread"), digits=0)
+    if rows:
+        text.say(
+            tr(
+                "A local figure for one of these would narrow the range most. Each other input has under {least}%.",
+                least=MOVES,
+            )
+        )
+
+
+@section
+def assumed(result: Programme) -> None:
+    """Every input of the draws: what was given, borrowed or fitted."""
+    fit, levers, rows = result.fit, result.levers, []
+    replaced = {
+        PRODUCTS[levers.prep_product]: levers.prep_effectiveness,
+        f"{levers.prep_product}_continuation": levers.prep_continuation,
+        "prep_initial_coverage": levers.prep_initial_coverage
+        and min(levers.prep_initial_coverage, result.coverage),
+        "prep_final_coverage": levers.prep_final_coverage,
+        "prep_start_year": levers.prep_start_year,
+    }
+    for name, p in fit.ranges.iterrows():
+        drawn = summarise(fit.draws.parameters[name])
+        value, limits = (drawn.value, drawn.interval) if p["fitted"] else (p["value"], p[["lower", "upper"]])
+        basis = (
+            tr("fitted")
+            if p["fitted"]
+            else tr("yours")
+            if p["own"]
+            else tr("borrowed: {basis}", basis=lookup(p["basis"]))
+        )
+        if replaced.get(name) is not None:
+            value, limits, basis = replaced[name], (None, None), tr("yours")
+        number, span = f"{value:.0f}" if name in YEARS else _number(value), _span(*limits)
+        source = "" if p["fitted"] or basis == tr("yours") else lookup(p["source"])
+        rows.append(
+            {
+                tr("Input"): named(name, result),
+                tr("Value and range"): f"{number} ({span})" if span else number,
+                tr("Basis and source"): ". ".join(filter(None, [basis, source])),
+            }
+        )
+    text.table(rows, tr("Every input, with its range and source"))

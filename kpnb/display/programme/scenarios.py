@@ -1,0 +1,167 @@
+"""A programme's best and worst cases, and how far they hold: the words and charts."""
+
+import pandas as pd
+
+from kpnb.analyses.labels import scenario
+from kpnb.analyses.programme.effects import Programme
+from kpnb.analyses.programme.robustness import SURE, Robustness
+from kpnb.display import charts, rounding, text
+from kpnb.display.section import section
+from kpnb.language import mark, tr
+from kpnb.methods import markov
+
+NAMES = {
+    "fsw": mark("Sex workers"),
+    "clients": mark("Clients"),
+    "general": mark("Everyone else"),
+    "all": mark("Whole population"),
+}
+_MULTIPLIED = {
+    "testing_factor": mark("tests"),
+    "fsw_testing_factor": mark("tests of sex workers"),
+    "fsw_treatment_factor": mark("starts and returns of sex workers"),
+    "treatment_factor": mark("start each year"),
+    "failure_factor": mark("failures"),
+    "sex_worker_factor": mark("women"),
+}
+
+
+def _move(lever: str, size: float) -> str:
+    if lever not in _MULTIPLIED:
+        return tr("{size:+g} points", size=round(100 * size, 6))
+    if size == 1:
+        return tr("no change")
+    values = {"change": abs(size - 1), "things": tr(_MULTIPLIED[lever])}
+    return (
+        tr("{change:.0%} fewer {things}", **values)
+        if size < 1
+        else tr("{change:.0%} more {things}", **values)
+    )
+
+
+def _moves(result: Programme, case: str) -> dict[str, str]:
+    """The size of each single scenario's best or worst case. A scenario may move several levers."""
+    return {
+        str(name): ", ".join(map(_move, rows["lever"], rows[case]))
+        for name, rows in result.scenarios.groupby("scenario", sort=False)
+    }
+
+
+def best_cases(result: Programme) -> dict[str, str]:
+    """Each single scenario's name, with the size of its best case."""
+    return {
+        name: tr("{scenario} ({move})", scenario=scenario(name), move=move)
+        for name, move in _moves(result, "best").items()
+    }
+
+
+def _widest(effects: pd.DataFrame, measure: str) -> str:
+    widths = effects.groupby("scenario")[measure].agg(lambda own: own.max() - own.min())
+    return tr('Of these moves, "{scenario}" changes it most.', scenario=scenario(widths.idxmax()))
+
+
+@section
+def definitions(result: Programme) -> None:
+    """What each scenario moves, and where a share has no room to move so far."""
+    best, worst = _moves(result, "best"), _moves(result, "worst")
+    rows = [
+        {tr("Scenario"): scenario(name), tr("Best"): move, tr("Worst"): worst[name]}
+        for name, move in best.items()
+    ]
+    text.table(
+        rows,
+        tr("The scenarios, borrowed from the book's example")
+        if result.scenarios_borrowed
+        else tr("The scenarios"),
+    )
+    if cut_short := result.cut_short:
+        text.say(
+            *(
+                tr(
+                    'A share stops at 0% and 100%, so "{scenario}" can move only {room:+.0f} points of the {asked:+g} asked.',
+                    scenario=scenario(name),
+                    room=100 * room,
+                    asked=round(100 * asked, 6),
+                )
+                for name, asked, room in cut_short
+            )
+        )
+
+
+@section
+def tornadoes(result: Programme) -> None:
+    """How far each single scenario moves prevalence and incidence, in each population."""
+    single = result.effects[result.effects["scenario"].isin(result.scenarios["scenario"])]
+    for who in markov.POPULATIONS:
+        own = single[single["population"] == who]
+        for measure, title, axis in (
+            ("prevalence", mark("{who}: modelled prevalence in {last}"), tr("Change (percentage points)")),
+            ("incidence", mark("{who}: modelled incidence in {last}"), tr("Change per 1,000 person-years")),
+        ):
+            named = tr(title, who=tr(NAMES[who]), last=result.years[1])
+            charts.tornado(own, measure, title=named, axis=axis, point=_widest(own, measure))
+
+
+@section
+def infections(result: Programme, case: str) -> None:
+    """What each `best` case prevents, or each `worst` case adds."""
+    names = best_cases(result) if case == "best" else {}
+    rows: list[dict[str, object]] = []
+    for name in result.effects["scenario"].unique():
+        women, everyone, deaths = (
+            result.figures[f"{event}_averted", f"{who} {name} {case}"]
+            for event, who in (("infections", "fsw"), ("infections", "all"), ("deaths", "all"))
+        )
+        rows.append(
+            {
+                tr("Scenario"): names.get(name, scenario(name)),
+                tr("Infections, in sex workers"): rounding.plain(women),
+                tr("In everyone"): rounding.plain(everyone),
+                tr("Deaths, in everyone"): rounding.plain(deaths),
+            }
+        )
+        if result.rebuilt and (rebuilt := result.rows["infections_averted", "", f"all {name} {case}"]):
+            rows[-1][tr("Infections in everyone, in the reconstruction")] = round(rebuilt.value)
+    caption = (
+        mark(
+            "Averted by {last} in each best case, on top of the programme above (a negative number is a rise)"
+        )
+        if case == "best"
+        else mark("Averted by {last} in each worst case, as modelled (a negative number is a rise)")
+    )
+    text.table(rows, tr(caption, last=result.years[1]))
+
+
+@section
+def robustness(result: Robustness) -> None:
+    """The best cases across the draws."""
+    if not result.rankings:
+        return
+    names = best_cases(result.programme)
+    for who, ranking in result.rankings.items():
+        verdict = (
+            mark('"{leader}" is the best single lever in {first:.0f}% of the draws, so this ranking holds.')
+            if ranking.holds
+            else mark(
+                '"{leader}" is the best single lever in {first:.0f}% of the draws, so this ranking is not certain.'
+            )
+        )
+        doubt = (
+            tr(
+                "These help in under {sure}% of the draws: {levers}.",
+                sure=SURE,
+                levers=", ".join(map(scenario, ranking.doubtful)),
+            )
+            if ranking.doubtful
+            else tr("Every best case averts infections in at least {sure}% of the draws.", sure=SURE)
+        )
+        charts.points(
+            {names.get(name, scenario(name)): own for name, own in ranking.averted.items()},
+            title=tr(
+                "{who}: modelled infections averted in each best case, across the draws",
+                who=tr(NAMES[who]),
+            ),
+            axis=tr("Infections averted by {last}", last=result.programme.years[1]),
+            rounded=True,
+            point=f"{tr(verdict, leader=scenario(ranking.leader), first=ranking.first)} {doubt}",
+        )

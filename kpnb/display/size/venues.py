@@ -1,0 +1,110 @@
+"""Counts at mapped venues: the words and charts."""
+
+from kpnb.analyses.labels import label
+from kpnb.analyses.size.venues import VenueSize
+from kpnb.display import text
+from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.section import section
+from kpnb.language import lookup, mark, tr
+
+_ALIKE = {
+    (): mark("all that were"),
+    ("type",): mark("its type"),
+    ("site",): mark("its area"),
+    ("type", "site"): mark("its type and area"),
+}
+
+
+def data(result: VenueSize) -> str:
+    """The map, in a sentence."""
+    return tr("Teams visited {visited:,} of {mapped:,} mapped venues.", **vars(result.areas[""]))
+
+
+@section
+def totals(result: VenueSize) -> None:
+    """The size in each area."""
+    rows = [
+        {
+            tr("Area"): label(area) or tr("All"),
+            tr("Sex workers"): own.size,
+            tr("Venues mapped"): own.mapped,
+            tr("Visited"): own.visited,
+            tr("Women counted there"): lookup(own.seen),
+        }
+        for area, own in result.areas.items()
+    ]
+    text.table(rows, tr("Sex workers, from counts at venues"))
+
+
+def explorers(result: VenueSize, *, truth: float | None = None) -> list[Explorer]:
+    """The size under other corrections. `truth` draws a dashed line."""
+    given = result.corrections
+    dials = {
+        "venues_per_woman": Dial(
+            tr("Venues at which a woman is counted"), given["venues_per_woman"], 1, 3, 0.25
+        ),
+        "share_at_venues": Dial(
+            tr("Sex workers who go to venues (%)"), given["share_at_venues"], 0.2, 1, 0.1, percent=True
+        ),
+    }
+    explorer = Explorer(
+        lambda **moved: {tr("Sex workers"): result.what_if(**moved)},
+        dials,
+        text.with_truth(tr("The venue total, under other corrections"), truth),
+        tr("Women"),
+        reference=truth,
+        point=tr(
+            "The counts cannot tell us either correction, and each can move the size further than its interval."
+        ),
+        question=tr("Which correction raises the size, and which lowers it? When do they cancel?"),
+        sentence=mark(
+            "If {share_at_venues:g}% go to venues, and the mean number that each uses is {venues_per_woman:g}, there are about {first} sex workers."
+        ),
+    )
+    return [explorer] if result.size and result.size.value else []
+
+
+@section
+def what_if(result: VenueSize, *, truth: float | None = None) -> None:
+    """Those sliders, for a page with no kernel."""
+    for explorer in explorers(result, truth=truth):
+        explorer.sliders()
+
+
+def assumptions() -> list[tuple[str, str]]:
+    """What the method assumes, and what happens if that fails."""
+    return [
+        (tr("The map holds every venue"), tr("Missed venues make the total too low")),
+        (
+            tr("Within each type and area, venues were chosen at random"),
+            tr("If the busy ones were chosen, it is too high"),
+        ),
+    ]
+
+
+def methods(result: VenueSize) -> list[str]:
+    """The sentences of the methods paragraph."""
+    whole = result.areas[""]
+    return [
+        tr(
+            "Each venue that was not visited took the mean count of {those} (strata: {strata}), with a 95% interval on the log scale and a finite-population correction.",
+            strata=result.strata,
+            those=tr(_ALIKE[result.by]),
+        )
+        if whole.visited < whole.mapped
+        else tr("The counts of all venues were added up, so there is no sampling error."),
+        tr(
+            "A range given for a venue counted as its midpoint, and the sum of the ranges widened the interval."
+        )
+        * result.ranges,
+        tr(
+            "The total was divided by the mean number of venues for each woman ({venues_per_woman:g}), and by the share of sex workers who go to venues ({share_at_venues:.0%}).",
+            **result.corrections,
+        ),
+        tr(
+            "The interval allows for those two having come from {women:,.0f} women's answers.",
+            women=result.women_asked,
+        )
+        if result.women_asked
+        else "",
+    ]

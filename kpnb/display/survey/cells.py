@@ -1,0 +1,151 @@
+"""How the cells of a survey's tables are named and printed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.analyses.disclosure.views.rounding import Rounded
+from kpnb.analyses.labels import label
+from kpnb.analyses.survey.outcomes import Outcome
+from kpnb.analyses.survey.shares import SurveyShares
+from kpnb.analyses.survey.tables import Cell, Statistic
+from kpnb.display import headline, text
+from kpnb.language import lookup, mark, numeral, tr
+from kpnb.methods import Contrast, Estimate
+
+IN_FULL = 3  # the outcomes that get charts of their own; the workbook has the rest by site
+MOST_ROWS = 40  # of one table in a report; the workbook has them all
+MARKS = ("", "†", "*")
+_NAMES = {
+    ("cascade", "aware"): mark("Know that they have HIV"),
+    ("cascade", "on_art"): mark("Treated, of those who know"),
+    ("cascade", "suppressed"): mark("Suppressed, of those treated"),
+    ("cascade_overall", "aware"): mark("Know, of all with HIV"),
+    ("cascade_overall", "on_art"): mark("Treated, of all with HIV"),
+    ("cascade_overall", "suppressed"): mark("Treated and suppressed, of all with HIV"),
+    ("cascade_reported", "aware"): mark("Say that they know, of all with HIV"),
+    ("cascade_reported", "on_art"): mark("Say that they are treated, of those who say that they know"),
+    ("cascade_reported", "suppressed"): mark("Suppressed, of those who say that they are treated"),
+    ("viral_suppression", ""): mark("Suppressed, of all with HIV and a viral load"),
+    ("indicator", "hiv_prevalence"): mark("HIV prevalence"),
+    ("indicator", "knows_status"): mark("Know their HIV status"),
+    ("indicator", "on_art"): mark("Treated, of all with HIV"),
+    ("indicator", "viral_suppression"): mark("Suppressed, of all with HIV and a viral load"),
+    ("indicator", "condom_use"): mark("Used a condom with the last client"),
+    ("indicator", "prevention"): mark("Had two or more prevention services in three months"),
+}
+_NUMBERS = {
+    "mean": mark("mean"),
+    "median": mark("median"),
+    "quartile_1": mark("lower quartile"),
+    "quartile_3": mark("upper quartile"),
+}
+
+
+def column(name: str) -> str:
+    """A column's name. The user's own stand as they are."""
+    return {"hiv": tr("HIV"), "age": tr("Age"), "age_group": tr("Age group")}.get(name.strip(), name)
+
+
+def statistic_name(statistic: Statistic) -> str:
+    """What a statistic is of."""
+    if own := _NAMES.get((statistic.quantity, statistic.answer)):
+        return tr(own)
+    if statistic.group == "hiv=positive":
+        return tr("Have HIV")
+    answer = tr(_NUMBERS[statistic.quantity]) if statistic.quantity in _NUMBERS else label(statistic.answer)
+    return tr("{question}: {answer}", question=column(statistic.question), answer=answer)
+
+
+def site_name(result: SurveyShares, site: str) -> str:
+    """A site, or what the total is."""
+    return headline.place(site) if site else tr("Sample's average") if result.sample_average else tr("All")
+
+
+def of_round(result: SurveyShares, title: str) -> str:
+    """A title, with the round that it is of if there are several."""
+    return tr("{title} ({round})", title=title, round=result.latest) if result.latest else title
+
+
+def short(result: Result) -> str:
+    """An estimate and its interval. A mean or quantile has no more digits than it needs."""
+    if not result or result.unit or result.lower is None or result.upper is None or abs(result.upper) < 1:
+        return "" if result is None else lookup(result.short)
+    numbers = (result.value, result.lower, result.upper)
+    digits = int(abs(result.value) < 100 and any(x % 1 for x in numbers))
+    value, lower, upper = (numeral(round(x, digits) + 0, f",.{digits}f") for x in numbers)
+    return tr("{value} ({lower} to {upper})", value=value, lower=lower, upper=upper)
+
+
+def decimals(result: Result) -> int:
+    """Those of a share or a mean that is printed without its interval."""
+    return result.decimals if isinstance(result, Rounded) else 1
+
+
+def marked(cell: Cell | None) -> str:
+    """The same for a cell, with its mark if it rests on few women."""
+    return f"{short(cell.result)} {MARKS[cell.thin]}".strip() if cell else ""
+
+
+def change(statistic: Statistic, contrast: Contrast) -> dict[str, str]:
+    """The last two columns of a table of differences."""
+    gap, p = statistic.differences.get(contrast, (None, None))
+    digits = p.decimals if isinstance(p, Rounded) else 3
+    chance = text.p_value(p.value, digits).replace(" ", "").lstrip("p=") if p else ""
+    return {tr("Difference"): short(gap), tr("p-value"): chance}
+
+
+def unsigned(gap: Estimate) -> Estimate:
+    """The size of a difference."""
+    lower, upper = (None if x is None else -x for x in gap.interval)
+    if gap.value >= 0:
+        return gap
+    if isinstance(gap, Rounded):
+        numbers = (gap.value, *gap.interval)
+        gap = replace(gap, raised=frozenset(-x for x in numbers if x is not None and x not in gap.raised))
+    return replace(gap, value=-gap.value, lower=upper, upper=lower)
+
+
+def legend() -> str:
+    """What the marks mean."""
+    return tr("* Under 25 women: do not quote it. † 25 to 49 women: quote it with care.")
+
+
+def table(rows: list[dict[str, Any]], caption: str) -> None:
+    """Show the first rows of a table, and say where the rest are and what its marks mean."""
+    shown = rows[:MOST_ROWS]
+    if any(own not in ("", lookup(Withheld.short)) for row in shown for own in list(row.values())[1:]):
+        text.table(shown, caption)
+        has_marks = any(str(own).endswith(MARKS[1:]) for row in shown for own in row.values())
+        rest = tr(
+            "These are the first {shown} of {rows:,} rows. The workbook has them all.",
+            shown=MOST_ROWS,
+            rows=len(rows),
+        )
+        if lines := [legend()] * has_marks + [rest] * (len(rows) > MOST_ROWS):
+            text.say(" ".join(lines))
+
+
+def answers(outcome: Outcome) -> list[Statistic]:
+    """An outcome's shares. Of two that add up to 100%, one is enough."""
+    return [outcome.main] if len(outcome.statistics) == 2 and not outcome.several else outcome.statistics
+
+
+def main_statistics(result: SurveyShares) -> Iterator[Statistic]:
+    """One line for each thing that a reader compares."""
+    for found in result.outcomes:
+        yield from answers(found)
+    for own in result.measures.values():
+        yield from own[:2]
+    yield from result.cascade.steps.values() if result.cascade else ()
+
+
+def all_statistics(result: SurveyShares) -> Iterable[Statistic]:
+    """Everything that was estimated, apart from the indicators."""
+    found = [own for outcome in result.outcomes for own in outcome.statistics]
+    found += [own for statistics in result.measures.values() for own in statistics]
+    if care := result.cascade:
+        found += [*care.steps.values(), *care.overall.values(), *care.reported.values()]
+        found += filter(None, [care.suppression])
+    return found

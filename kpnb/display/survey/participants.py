@@ -1,0 +1,126 @@
+"""The table of who took part, and the indicators for Global AIDS Monitoring."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kpnb.analyses.disclosure import Withheld
+from kpnb.analyses.survey.shares import SurveyShares
+from kpnb.analyses.survey.tables import Cell, Statistic
+from kpnb.display import text
+from kpnb.display.section import section
+from kpnb.language import lookup, numeral, tr
+from kpnb.methods import Place
+
+from . import cells
+
+
+def age_groups(result: SurveyShares, when: str) -> dict[str, Place]:
+    """Everyone in a round, and then each age group."""
+    groups = {level: Place("", when, by, level) for by, levels in result.age.items() for level in levels}
+    return {tr("All ages") if groups else tr("All"): Place("", when)} | groups
+
+
+def questions(result: SurveyShares) -> Iterator[list[Statistic]]:
+    """The statistics of each question, in the table's order."""
+    found = [*result.background, *(own for outcome in result.outcomes for own in outcome.statistics)]
+    found += [own for statistics in result.measures.values() for own in statistics]
+    grouped: dict[tuple[str, bool], list[Statistic]] = {}
+    for own in found:
+        grouped.setdefault((own.question, own.quantity == "proportion"), []).append(own)
+    yield from grouped.values()
+    if result.cascade:
+        yield from ([own] for step, own in result.cascade.reported.items() if step != "suppressed")
+
+
+def _pair(cell: Cell | None, is_share: bool) -> tuple[str, str]:
+    """A cell unweighted, and weighted."""
+    if cell is None:
+        return "", ""
+
+    def number(value: float) -> str:
+        digits = numeral(value, f",.{cells.decimals(cell.result)}f")
+        return tr("{number}%", number=digits) if is_share else digits
+
+    plain = lookup(Withheld.short)
+    if cell.unweighted is not None:
+        plain = cell.count if is_share else number(cell.unweighted)
+        if is_share and cell.count[0].isdigit():
+            plain += f" ({number(cell.unweighted)})"
+    if not cell.result:
+        return plain, cells.short(cell.result)
+    return plain, f"{number(cell.result.value)} {cells.MARKS[cell.thin]}".strip()
+
+
+def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
+    groups, rows = age_groups(result, when), []
+    heads = {
+        name: (tr("{group}: in the sample", group=name), tr("{group}: weighted", group=name))
+        for name in groups
+    }
+
+    def row(name: str, pairs: dict[str, tuple[str, str]]) -> dict[str, str]:
+        both = {
+            head: own for group, pair in pairs.items() for head, own in zip(heads[group], pair, strict=True)
+        }
+        # A cell without a count may still have a share, or a bound.
+        unweighted = {
+            plain: both[plain] if both[plain] != lookup(Withheld.short) else both[weighted] or both[plain]
+            for plain, weighted in heads.values()
+        }
+        return {tr("What"): name} | (unweighted if result.weights == "none" else both)
+
+    for statistics in questions(result):
+        first, is_share = statistics[0], statistics[0].quantity != "mean"
+        own_group = first.question in (
+            by.strip() for by in result.age
+        )  # an age group by age group says nothing
+        places = {name: None if own_group and place.by else place for name, place in groups.items()}
+        found = {name: first.cells.get(place) if place else None for name, place in places.items()}
+        if not any(found.values()):
+            continue
+        for own in statistics if is_share else statistics[:2]:
+            pairs = {
+                name: _pair(own.cells.get(place) if place else None, is_share)
+                for name, place in places.items()
+            }
+            rows.append(row(cells.statistic_name(own), pairs))
+        lacking = {name: (lookup(cell.unanswered) if cell else "", "") for name, cell in found.items()}
+        if {own for own, _ in lacking.values()} - {"0", ""}:
+            skips = first.quantity == "cascade_reported" or first.question == "hiv"
+            rows.append(row(tr("(no answer)") if skips else tr("(no answer, or not asked)"), lacking))
+    return rows
+
+
+@section
+def first_table(result: SurveyShares) -> None:
+    """The women of the last two rounds, by age group: as they are in the sample, and weighted."""
+    for when in list(result.by_round)[-2:] or [""]:
+        caption = (
+            tr("Who took part in {round}", round=when) if when else tr("Who took part, question by question")
+        )
+        cells.table(_first_table(result, when), caption)
+    text.say(tr("Missing answers have a row of their own, wherever there are any."))
+
+
+@section
+def indicators(result: SurveyShares) -> None:
+    """Each indicator that the file supports, by age group."""
+    rows = [
+        {
+            tr("Indicator"): cells.statistic_name(own),
+            tr("Age group"): name,
+            tr("Numerator"): lookup(cell.count),
+            tr("Denominator"): lookup(cell.answers),
+            tr("Weighted share") if result.weights != "none" else tr("Share"): cells.marked(cell),
+        }
+        for own in result.indicators.values()
+        for name, place in age_groups(result, result.latest).items()
+        if (cell := own.cells.get(place))
+    ]
+    cells.table(rows, cells.of_round(result, tr("Indicators for Global AIDS Monitoring")))
+    if rows:
+        text.say(
+            tr(
+                "Numerators and denominators are plain counts of women, so their ratio is not the weighted share. The workbook adds each site. Check the definitions against this year's guidance."
+            )
+        )

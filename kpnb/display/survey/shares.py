@@ -1,0 +1,435 @@
+"""What share of sex workers have HIV, or give some answer: the words and charts."""
+
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.disclosure.views.rules import Bound
+from kpnb.analyses.labels import label
+from kpnb.analyses.survey.outcomes import Outcome
+from kpnb.analyses.survey.shares import SurveyShares
+from kpnb.display import charts, headline, rounding, text
+from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.headline import Answer
+from kpnb.display.section import Section, section
+from kpnb.display.size import sspse
+from kpnb.inputs.messages import listing
+from kpnb.inputs.readers.survey.needed_columns import READY_MADE
+from kpnb.language import lookup, mark, tr, trn
+from kpnb.methods import Place
+
+from . import cells, participants, rounds, subgroups, weights
+from .cascade import cascade, treated
+from .cascade import methods as cascade_methods
+from .cascade import sentence as cascade_sentence
+from .cells import IN_FULL
+from .recruitment import network_sizes, recruitment, trees
+
+
+def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) -> str:
+    share = found.by_site.get("")
+    values = {"share": rounding.plain(share), "question": found.name, "answer": label(found.category)}
+    if share is None:
+        return tr('No woman has an answer to "{question}".', **values)
+    if isinstance(share, Bound) and found.is_hiv:
+        return headline.few_with_hiv(share)
+    if isinstance(share, Bound):
+        return tr(
+            'The share who answer "{answer}" to "{question}" is probably {share}. Fewer than five women are on one side, so only that bound is given.',
+            **values,
+        )
+    if not share and any(found.by_site.values()):
+        return tr('The total for "{question}" is withheld, to protect a small group of women.', **values)
+    if not share:
+        return tr('The results for "{question}" are withheld, to protect a small group of women.', **values)
+    if average and found.is_hiv:
+        return tr("On average over the sample, about {share} have HIV.", **values)
+    if average:
+        return tr(
+            'On average over the sample, about {share} of those who answered "{question}" said "{answer}".',
+            **values,
+        )
+    if found.is_hiv and weighted and at_venues:
+        return tr("About {share} of the sex workers who go to venues have HIV.", **values)
+    if found.is_hiv and weighted:
+        return tr("About {share} of the sex workers in the places surveyed have HIV.", **values)
+    if found.is_hiv:
+        return tr("About {share} of the women surveyed have HIV.", **values)
+    if found.skipped and weighted:
+        return tr(
+            'Among sex workers like those who answered "{question}", about {share} would say "{answer}".',
+            **values,
+        )
+    if not weighted:
+        return tr('Of the women who answered "{question}", about {share} said "{answer}".', **values)
+    if at_venues:
+        return tr(
+            'About {share} of the sex workers who go to venues would answer "{answer}" to "{question}".',
+            **values,
+        )
+    return tr(
+        'About {share} of the sex workers in the places surveyed would answer "{answer}" to "{question}".',
+        **values,
+    )
+
+
+def _name(found: Outcome, category: str) -> str:
+    return (
+        tr("Have HIV")
+        if found.is_hiv
+        else tr("{question}: {answer}", question=found.name, answer=label(category))
+    )
+
+
+def _pooled(found: Outcome) -> dict[str, Result]:
+    return {_name(found, share.category): share.estimate for share in found.shares if not share.site}
+
+
+def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
+    """The lowest and highest site. A withheld site could be either, so then the sentence says less."""
+    (top, high), *_, (bottom, low) = at_sites.items()
+    values = {"low": rounding.plain(low), "bottom": bottom, "high": rounding.plain(high), "top": top}
+    messages = {
+        (True, True): mark("The share with HIV runs from {low} at {bottom} to {high} at {top}."),
+        (True, False): mark(
+            "At the sites that can be shown, the share with HIV runs from {low} at {bottom} to {high} at {top}."
+        ),
+        (False, True): mark(
+            'The share who answer "{answer}" to "{question}" runs from {low} at {bottom} to {high} at {top}.'
+        ),
+        (False, False): mark(
+            'At the sites that can be shown, the share who answer "{answer}" to "{question}" runs from {low} at {bottom} to {high} at {top}.'
+        ),
+    }
+    message = messages[found.is_hiv, all(found.by_site.values())]
+    return tr(message, question=found.name, answer=label(found.category), **values)
+
+
+def _who(result: SurveyShares) -> list[str]:
+    sample = result.latest_sample
+    lines = [headline.surveyed(sample[""].women, [site for site in sample if site])]
+    if result.left_out:
+        sites = listing(map(headline.place, result.left_out), 3)
+        lines.append(tr("The results leave out {sites}, where too few took part.", sites=sites))
+    if result.latest:
+        earlier = listing(list(result.by_round)[:-1], 4)
+        lines.append(
+            tr("That is {round}, which is compared with {earlier}.", round=result.latest, earlier=earlier)
+        )
+    elif result.venues:
+        lines.append(trn("They were met at one venue.", "They were met at {n} venues.", result.venues))
+    return lines
+
+
+def answer(result: SurveyShares) -> Answer:
+    """The first outcome leads, and the chart shows it by site. The sites come first if the total is a mere average."""
+    first, weighted, average = result.outcomes[0], result.weights != "none", result.sample_average
+    sentences = [_sentence(found, weighted, average, bool(result.venues)) for found in result.outcomes]
+    at_sites, cut = headline.extremes(
+        {headline.place(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
+    )
+    subject = _name(first, first.category)
+    one = len(result.outcomes) == 1
+    after = [
+        own
+        for own in (rounds.sentence(result), *sentences[1:], cascade_sentence(result) * first.is_hiv)
+        if own
+    ]
+    if len(at_sites) > 1:
+        sites = [_by_site(first, at_sites)]
+        if one and all(first.by_site.values()) and result.sites_overlap:
+            sites = [
+                tr(
+                    "{sentence}, but the ranges overlap, so the sites may not really differ.",
+                    sentence=sites[0].removesuffix("."),
+                )
+            ]
+        title = mark("{subject}: the highest and lowest sites") if cut else mark("{subject}, by site")
+        if average:
+            sentences = [*sites, sentences[0], *after]
+            drawn = at_sites | {tr("The sample's average"): first.by_site.get("")}
+        else:
+            sentences = [sentences[0], *after, *sites * one]
+            drawn = {tr("All sites"): first.by_site.get("")} | at_sites
+    else:
+        title, drawn = "{subject}", _pooled(first)
+        subject = subject if first.is_hiv else first.name
+        sentences[1:] = after
+    if result.latest:
+        sentences[0] = tr(
+            "In {round}, {sentence}", round=result.latest, sentence=sentences[0][0].lower() + sentences[0][1:]
+        )
+    figures = _pooled(first) if one else {_name(o, o.category): o.by_site.get("") for o in result.outcomes}
+    if first.is_hiv and (on_art := treated(result)) and len(figures) < headline.MOST_ROWS - 1:
+        figures[tr("Treated, of those with HIV")] = on_art
+    if average:
+        figures = {tr("{what} (the sample's average)", what=name): share for name, share in figures.items()}
+    size = {tr("Women surveyed"): result.latest_sample[""].women} if len(figures) < headline.MOST_ROWS else {}
+    data = " ".join(_who(result))
+    doubt = (
+        tr("The main doubt is that this kind of survey misses women who know no other sex workers.")
+        if result.trees
+        else tr("The main doubt is that this kind of survey misses women who seldom or never go to venues.")
+        if result.venues
+        else tr("The main doubt is that the survey may have missed some kinds of women.")
+    )
+    direction = tr(
+        "If the share is lower among them, the answer is too high; if it is higher, too low. These data cannot tell which, so compare the answer with another source."
+    )
+    counted = [share for site, share in first.by_site.items() if site not in result.left_out]
+    hidden = tr("Some sites are withheld.") * (len(result.sites) > 1 and not all(counted))
+    return Answer(
+        tr("Results of a survey of sex workers"),
+        f"{data} {tr('Most were invited by other sex workers.')}" if result.trees else data,
+        sentences[: headline.MOST_SENTENCES],
+        headline.likely() if any(first.by_site.values()) else "",
+        headline.chart(
+            drawn,
+            title=". ".join(filter(None, [cells.of_round(result, tr(title, subject=subject)), hidden])),
+            axis=_axis(first, weighted),
+        ),
+        headline.table({**figures, **size}),
+        f"{doubt} {direction}" if first.by_site.get("") else "",
+    )
+
+
+def _axis(found: Outcome, weighted: bool) -> str:
+    if found.skipped:
+        return tr("Per cent of those who answered")
+    return tr("Per cent of sex workers") if weighted else tr("Per cent of the sample")
+
+
+@section
+def sample(result: SurveyShares) -> None:
+    """Who took part, by site."""
+    rows = [
+        ({tr("Round"): when} if when else {})
+        | {tr("Site"): label(site) or tr("All"), tr("Participants"): own.women}
+        | ({tr("Seeds"): own.seeds, tr("Last wave"): own.last_wave} if result.trees else {})
+        for when, sites in (result.by_round or {"": result.sample}).items()
+        for site, own in sites.items()
+    ]
+    text.table(rows, tr("Who took part"))
+
+
+@section
+def estimates(result: SurveyShares) -> None:
+    """A chart and a table for each of the first outcomes, and one table for the rest."""
+    weighted, whole = result.weights != "none", tr("Sample's average") if result.sample_average else tr("All")
+    for found in result.outcomes[:IN_FULL]:
+        series: dict[str, dict[str, Result]] = {}
+        for share in found.shares:
+            series.setdefault(_name(found, share.category), {})[label(share.site) or whole] = share.estimate
+        name, axis = tr("HIV prevalence") if found.is_hiv else found.name, _axis(found, weighted)
+        title = (
+            tr("Weighted estimates of {name}", name=name)
+            if weighted
+            else tr("Unweighted estimates of {name}", name=name)
+        )
+        title = cells.of_round(result, title)
+        if len(result.sites) > 1:
+            shown = {headline.place(site): share for site, share in found.by_site.items() if site and share}
+            ranked = headline.highest_first(shown)
+            point = _by_site(found, ranked) if len(ranked) > 1 else headline.highest_and_lowest(ranked)
+            charts.forest(series, title=tr("{subject}, by site", subject=title), axis=axis, point=point)
+        else:
+            charts.points(
+                _pooled(found),
+                title=title,
+                axis=axis,
+                point=_sentence(found, weighted, False, bool(result.venues)),
+            )
+        rows = [
+            {
+                tr("Site"): label(share.site) or whole,
+                **({} if found.is_hiv else {tr("Answer"): label(share.category)}),
+                tr("Women tested") if found.is_hiv else tr("Answers"): lookup(share.answers),
+                tr("Estimate"): share.estimate,
+                tr("Design effect"): share.design_effect.value if share.design_effect else None,
+            }
+            for share in found.shares
+        ]
+        text.table(rows, cells.of_round(result, tr("Estimates of {name}", name=name)))
+    others = [own for found in result.outcomes[IN_FULL:] for own in cells.answers(found)]
+    rows = [
+        {
+            tr("What"): cells.statistic_name(own),
+            tr("Answers"): lookup(cell.answers),
+            whole: cells.marked(cell),
+        }
+        for own in others
+        if (cell := own.cells.get(Place("", result.latest)))
+    ]
+    cells.table(rows, cells.of_round(result, tr("The other outcomes; the workbook gives them by site")))
+
+
+def explorers(result: SurveyShares) -> list[Explorer]:
+    """The first outcome under another sampling fraction, and another smallest network size."""
+    if not ((found := result.what_if) and result.networks):
+        return []
+    typical = max(int(result.networks.median), 3)
+    dials = {
+        "sampling_fraction": Dial(
+            tr("Share of the population surveyed (%)"), found.sampling_fraction, 0.1, 0.9, 0.1, percent=True
+        ),
+        "smallest_network_size": Dial(
+            tr("Smallest network size allowed"), found.smallest_network_size, 1, typical, max(typical // 5, 1)
+        ),
+    }
+
+    def compare(**values: float) -> dict[str, Result]:
+        moved = found.compute(**values)
+        return {
+            tr("Successive sampling, with your sliders"): moved,
+            "RDS-II": found.rds_ii,
+            tr("Unweighted"): found.unweighted,
+        }
+
+    explorer = Explorer(
+        compare,
+        dials,
+        title=tr(
+            mark("The estimate of {outcome} over all rounds, under other assumptions")
+            if result.by_round
+            else mark("The estimate of {outcome}, under other assumptions"),
+            outcome=result.outcomes[0].words,
+        ),
+        axis=tr("Per cent of sex workers"),
+        point=tr("Both sliders even out the weights. They show how much the answer leans on them."),
+        question=tr(
+            "How much of the population must the survey reach before the estimate is two points above RDS-II?"
+        ),
+        sentence=mark(
+            "If the survey reached {sampling_fraction:g}% of the population, and no network size is below {smallest_network_size:g}, the estimate is {first}."
+        ),
+    )
+    return [explorer]
+
+
+@section
+def what_if(result: SurveyShares) -> None:
+    """Those sliders, for a page with no kernel."""
+    for explorer in explorers(result):
+        explorer.sliders()
+
+
+def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The sections of a report's results."""
+    meaning = tr(
+        "A design effect of 2 means that the survey is as precise as a simple random sample of half its size."
+    )
+    return [
+        (tr("The sample"), sample(result) + participants.first_table(result)),
+        (tr("The estimates"), Section([text.paragraphs(meaning)]) + estimates(result)),
+        (tr("Change between rounds"), rounds.change(result)),
+        (tr("Subgroups"), subgroups.subgroups(result)),
+        (tr("Numbers"), subgroups.numbers(result)),
+        (tr("The treatment cascade"), cascade(result)),
+        (tr("Global AIDS Monitoring"), participants.indicators(result)),
+        (tr("The size of the population"), sspse.sizes(result)),
+    ]
+
+
+def all_checks(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The sections of a report's checks."""
+    return [
+        (tr("Recruitment trees"), trees(result)),
+        (tr("Convergence, bottlenecks and homophily"), recruitment(result)),
+        (tr("Network sizes"), network_sizes(result)),
+    ]
+
+
+def private_checks(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The charts that follow individual women. The report has only their verdicts."""
+    return [
+        (tr("Recruitment trees"), trees(result)),
+        (tr("Convergence, bottlenecks and homophily"), recruitment(result)),
+        (tr("Under other weights"), what_if(result)),
+    ]
+
+
+def methods(result: SurveyShares) -> list[str]:
+    """The sentences of the methods paragraph."""
+    whole, lines = result.latest_sample[""], _who(result)
+    if whole.last_wave is not None:
+        lines.append(
+            tr(
+                "They were recruited by their peers (seeds: {seeds}; last wave: {wave}).",
+                seeds=whole.seeds,
+                wave=whole.last_wave,
+            )
+        )
+    lines.append(weights.sentence(result.weights))
+    if result.weights not in READY_MADE:
+        rule = {
+            "median": mark("Any missing network size was set to the site's median."),
+            "max": mark("Any missing network size was set to the site's largest."),
+            "drop": mark("Any woman without a network size was left out."),
+        }
+        lines.append(tr(rule[result.missing_network_size]))
+    if result.trees:
+        lines.append(
+            tr("Seeds were left out of the estimates.") if result.drop_seeds else tr("Seeds were included.")
+        )
+    lines.append(tr("Each share is of the women who answered that question."))
+    lines += weights.pooling(result.sample_average, result.by_population)
+    if result.by_population:
+        lines.append(
+            tr(
+                "The totals carry the uncertainty of those populations, and stand for the surveyed sites only."
+            )
+            if result.uncertain_sizes
+            else tr(
+                "Those populations were taken as exact, and the totals stand for the surveyed sites only."
+            )
+        )
+    if result.venues:
+        interval = mark(
+            "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, with venues as clusters within sites and any strata. A stratum with one venue was joined to another."
+        )
+    elif not result.trees:
+        interval = mark(
+            "The 95% intervals are Wilson's, on an effective sample size from a linearised variance, within sites and any strata, with any chains as clusters."
+        )
+    elif result.by_tree:
+        interval = mark(
+            "The 95% intervals are percentiles of a tree bootstrap with {replicates:,} replicates, each counted by its total weight."
+        )
+    else:
+        interval = mark(
+            "The 95% intervals come from a bootstrap that recruits new samples along the observed trees, with {replicates:,} replicates."
+        )
+    lines.append(tr(interval, replicates=result.n_boot))
+    if result.has("flat_bootstrap"):
+        lines.append(tr("Where the replicates did not vary, Wilson's interval was used."))
+    return lines + _table_methods(result) + sspse.methods(result.from_order)
+
+
+def _table_methods(result: SurveyShares) -> list[str]:
+    lines = [tr("Each round was weighted and resampled by itself.")] * bool(result.by_round)
+    if result.by_round or result.levels or result.measures or result.cascade or result.age:
+        shared = (
+            mark(
+                "Subgroups and other tables share one resampling of the whole survey's trees, with {replicates:,} replicates."
+            )
+            if result.trees
+            else mark(
+                "Subgroups and other tables share one Rao-Wu bootstrap of the whole survey's clusters, with {replicates:,} replicates."
+            )
+        )
+        lines.append(tr(shared, replicates=result.shared_replicates))
+        lines.append(
+            tr(
+                "In those tables, no share has a narrower interval than for independent women with the same weights."
+            )
+        )
+    if result.by_round or result.levels:
+        lines.append(
+            tr(
+                "Differences have Newcombe's interval, with the replicates' correlation; their p-values are not adjusted for the number of comparisons."
+            )
+        )
+    if result.measures:
+        lines.append(
+            tr(
+                "A quantile is the smallest value whose cumulative weight reaches its share, and has Woodruff's interval."
+            )
+        )
+    return lines + cascade_methods(result.cascade)

@@ -1,0 +1,137 @@
+"""A survey's tables in full, as sheets of the workbook. Numbers stay numbers."""
+
+from typing import Any
+
+from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.analyses.labels import label
+from kpnb.analyses.survey.shares import SurveyShares
+from kpnb.analyses.survey.tables import Cell
+from kpnb.language import lookup, tr
+from kpnb.methods import Place
+
+from . import cells, participants
+
+Sheet = list[list[Any]]
+
+
+def _count(printed: str) -> int | str:
+    return int("".join(filter(str.isdigit, printed))) if printed[0].isdigit() else lookup(printed)
+
+
+def _numbers(result: Result) -> list[Any]:
+    if not result:
+        return [lookup(Withheld.short) if result is None else lookup(result.short), "", ""]
+    return [
+        "" if x is None else round(x, max(cells.decimals(result), 2))
+        for x in (result.value, *result.interval)
+    ]
+
+
+def _estimate(cell: Cell) -> list[Any]:
+    notes = ("", tr("25 to 49 women: quote it with care"), tr("Under 25 women: do not quote it"))
+    return [*_numbers(cell.result), notes[cell.thin]]
+
+
+def _unweighted(cell: Cell) -> float | str:
+    if cell.unweighted is None:
+        return lookup(Withheld.short)
+    return "" if cell.count.startswith("<") else round(cell.unweighted, 2)
+
+
+def sheets(result: SurveyShares) -> dict[str, Sheet]:
+    """Each sheet that has any rows, under its name."""
+    rounds, statistics = list(result.by_round) or [""], list(cells.all_statistics(result))
+    limits = [tr("Lower limit"), tr("Upper limit")]
+
+    def where(place: Place) -> list[str]:
+        return [cells.site_name(result, place.site), place.round or tr("All rounds") * bool(result.by_round)]
+
+    def asked(place: Place) -> bool:
+        return not place.by or place.by in result.levels
+
+    took_part = [
+        [
+            when,
+            name,
+            cells.statistic_name(own),
+            _count(cell.answers),
+            _count(cell.unanswered),
+            "" if own.quantity not in ("proportion", "cascade_reported") else _count(cell.count),
+            _unweighted(cell),
+            *_estimate(cell),
+        ]
+        for when in rounds
+        for name, place in participants.age_groups(result, when).items()
+        for question in participants.questions(result)
+        for own in question
+        if (cell := own.cells.get(place)) and own.question != place.by.strip()
+    ]
+    estimates = [
+        [
+            cells.statistic_name(own),
+            *where(p),
+            cells.column(p.by),
+            label(p.level),
+            _count(cell.answers),
+            *_estimate(cell),
+        ]
+        for own in statistics
+        for p, cell in own.cells.items()
+        if asked(p)
+    ]
+    differences = [
+        [
+            cells.statistic_name(own),
+            *where(one),
+            cells.column(one.by),
+            label(one.level),
+            label(other.level) or other.round,
+            *_numbers(gap),
+            float(f"{p.value:.3g}") if p else "",
+        ]
+        for own in (*statistics, *result.indicators.values())
+        for (one, other), (gap, p) in own.differences.items()
+        if asked(one) and (own.quantity != "indicator" or not one.by)
+    ]
+    monitoring = [
+        [
+            cells.statistic_name(own),
+            *where(place),
+            name,
+            _count(cell.count),
+            _count(cell.answers),
+            *_estimate(cell),
+        ]
+        for when in reversed(rounds)
+        for own in result.indicators.values()
+        for name, place in (
+            *participants.age_groups(result, when).items(),
+            *((tr("All ages"), Place(site, when)) for site in result.sites * (len(result.sites) > 1)),
+        )
+        if (cell := own.cells.get(place))
+    ]
+    what, site, when, note = tr("What"), tr("Site"), tr("Round"), tr("Note")
+    groups, age = [tr("Divided by"), tr("Group")], tr("Age group")
+    counts = [tr("Women who answered"), tr("No answer"), tr("Women with this answer"), tr("Unweighted")]
+    fraction = [
+        tr("Numerator"),
+        tr("Denominator"),
+        tr("Per cent") if result.weights == "none" else tr("Weighted per cent"),
+    ]
+    compared = [tr("Compared with"), tr("Difference"), *limits, tr("p-value")]
+    found: dict[str, tuple[list[str], Sheet]] = {
+        tr("who took part"): ([when, age, what, *counts, tr("Estimate"), *limits, note], took_part),
+        tr("tables"): ([what, site, when, *groups, tr("Women"), tr("Estimate"), *limits, note], estimates),
+        tr("differences"): ([what, site, when, *groups, *compared], differences),
+        tr("Global AIDS Monitoring"): (
+            [tr("Indicator"), site, when, age, *fraction, *limits, note],
+            monitoring,
+        ),
+    }
+    return {name: _filled(head, rows) for name, (head, rows) in found.items() if rows}
+
+
+def _filled(head: list[str], rows: Sheet) -> Sheet:
+    """The sheet without its empty columns."""
+    kept = [at for at in range(len(head)) if any(row[at] != "" for row in rows)]
+    return [[row[at] for at in kept] for row in (head, *rows)]

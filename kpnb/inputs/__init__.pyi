@@ -1,0 +1,40 @@
+from .matching.table import Reading, Table
+from .messages import InputError
+from .parameters import require_together
+from .readers.costs import read_costs
+from .readers.households import read_household, read_known_groups
+from .readers.model import (
+    no_targets,
+    read_assumptions,
+    read_populations,
+    read_ranges,
+    read_scenarios,
+    read_targets,
+)
+from .readers.prevalence import read_prevalence
+from .readers.sizes import read_captures, read_enumeration, read_frame, read_sites
+from .readers.survey.participants import read_survey
+from .readers.venues import read_venues
+
+__all__ = [
+    "InputError",
+    "Reading",
+    "Table",
+    "no_targets",
+    "read_assumptions",
+    "read_captures",
+    "read_costs",
+    "read_enumeration",
+    "read_frame",
+    "read_household",
+    "read_known_groups",
+    "read_populations",
+    "read_prevalence",
+    "read_ranges",
+    "read_scenarios",
+    "read_sites",
+    "read_survey",
+    "read_targets",
+    "read_venues",
+    "require_together",
+]

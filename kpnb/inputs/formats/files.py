@@ -1,0 +1,176 @@
+"""From a file in any supported format to grids of cells. Nothing is unpacked onto the disk."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import Any, BinaryIO
+
+from kpnb.inputs.messages import InputError
+from kpnb.language import tr
+
+from .grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, TITLE_ROWS, Grid, Labelled, check_bytes, check_rows
+from .rdsat import is_rdsat, rdsat_grid
+from .statistical import is_statistical, statistical_grid
+from .text_files import decode, text_grid
+from .workbooks import is_workbook, workbook_grids
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_ROWS",
+    "TITLE_ROWS",
+    "Grid",
+    "Labelled",
+    "check_file",
+    "check_rows",
+    "decode",
+    "opened",
+    "read_grids",
+]
+
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ\x00": lzma}
+_TEXT = (".csv", ".tsv", ".txt")
+_TABLES = (
+    *_TEXT,
+    ".tab",
+    ".dat",
+    ".rdsat",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".dta",
+    ".sav",
+    ".zsav",
+)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
+    """A user's file, to read. One that is locked, or that fails while it is read, is refused in plain words."""
+    try:
+        with path.open("rb") as stream:
+            yield stream
+    except PermissionError:
+        raise InputError(
+            tr(
+                "{file} is open in another program, such as Excel, or you may not read it. Close it, and try again.",
+                file=path.name,
+            )
+        ) from None
+    except (OSError, zipfile.BadZipFile) as error:
+        raise InputError(
+            tr(
+                "{file} cannot be opened ({error}). Close it in other programs, or save it again.",
+                file=path.name,
+                error=getattr(error, "strerror", None) or error,
+            )
+        ) from None
+
+
+def check_file(path: Path) -> None:
+    """Refuse, without parsing it, a file that is absent, locked or over a limit."""
+    if os.path.isdir(path):
+        raise InputError(
+            tr("{file} is a folder, not a file. Check the name, and the folder that you are in.", file=path)
+        )
+    if not os.path.isfile(path):
+        raise InputError(
+            tr("{file} was not found. Check the name, and the folder that you are in.", file=path)
+        )
+    with opened(path) as stream:
+        size = path.stat().st_size
+        if size <= MAX_BYTES and zipfile.is_zipfile(stream):
+            with zipfile.ZipFile(stream) as archive:
+                size = _unpacked_size(archive) or size
+        elif size <= MAX_BYTES and path.suffix.lower() in _TEXT:
+            stream.seek(0)
+            lines = sum(block.count(b"\n") for block in iter(lambda: stream.read(1 << 22), b""))
+            check_rows(path.name, lines - TITLE_ROWS)
+    check_bytes(path.name, size)
+
+
+def _unpacked_size(archive: zipfile.ZipFile) -> int:
+    return sum(member.file_size for member in archive.infolist())
+
+
+def _archive(archive: zipfile.ZipFile, name: str, encoding: str | None) -> dict[str, Grid]:
+    """The tables in a zip file. Several are offered as its sheets, under their file names."""
+    members = [
+        PurePosixPath(member.filename)
+        for member in archive.infolist()
+        if member.file_size
+        and not any(part.startswith((".", "__MACOSX", "~$")) for part in member.filename.split("/"))
+    ]
+    tables = members if len(members) == 1 else [m for m in members if m.suffix.lower() in _TABLES]
+    if not tables:
+        raise InputError(
+            tr("{file} holds no table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name)
+        )
+    if len(tables) == 1:
+        return _grids(archive.read(str(tables[0])), name, encoding, packed=True)
+    grids: dict[str, Grid] = {}
+    for member in tables:
+        stem = member.stem if [m.stem for m in tables].count(member.stem) == 1 else str(member)
+        data = archive.read(str(member))
+        try:
+            inner = _grids(data, f"{name} ({member.name})", encoding, packed=True)
+        except InputError as refusal:  # it may be only a note to the reader, which its first lines will show
+            lines = data[:10_000].decode("latin-1").splitlines() if member.suffix.lower() in _TEXT else []
+            inner = {"": Grid([re.split(r"[\t;,|]", line) for line in lines], refusal=refusal)}
+        grids |= {stem if len(inner) == 1 else f"{stem} {sheet}": grid for sheet, grid in inner.items()}
+        if sum(len(row) for grid in grids.values() for row in grid.rows) > MAX_CELLS:
+            raise InputError(
+                tr(
+                    "{file} is over the limit of {limit:,} cells. Unpack the one file that you need.",
+                    file=name,
+                    limit=MAX_CELLS,
+                )
+            )
+    return grids
+
+
+def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False) -> dict[str, Grid]:
+    """The format is told from the first bytes, since file names are often wrong."""
+    check_bytes(name, len(data))
+    codec = next((codec for start, codec in _PACKED.items() if data.startswith(start)), None)
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK\x03\x04") else None
+    if archive:
+        check_bytes(name, _unpacked_size(archive))
+    if is_workbook(data, archive):
+        return workbook_grids(data, archive, name)
+    if packed and (codec or archive):
+        raise InputError(tr("{file} is compressed twice. Unpack it first.", file=name))
+    if codec:
+        with codec.open(io.BytesIO(data)) as stream:
+            return _grids(stream.read(MAX_BYTES + 1), name, encoding, packed=True)
+    if archive:
+        return _archive(archive, name, encoding)
+    return {"": statistical_grid(data, name) if is_statistical(data) else text_grid(data, name, encoding)}
+
+
+def read_grids(path: Path, encoding: str | None = None) -> dict[str, Grid]:
+    """Every sheet of a file. A file without sheets gives one grid, with an empty name."""
+    check_file(path)
+    with opened(path) as stream:
+        data = stream.read()
+    try:
+        grids = _grids(data, path.name, encoding)
+    except InputError:
+        raise
+    except Exception as error:  # each format's library has errors of its own
+        raise InputError(
+            tr(
+                "{file} cannot be read ({error}). Remove any password, and save it again as Excel or CSV.",
+                file=path.name,
+                error=error,
+            )
+        ) from None
+    return {sheet: rdsat_grid(grid, path.name) if is_rdsat(grid) else grid for sheet, grid in grids.items()}

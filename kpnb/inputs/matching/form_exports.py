@@ -1,0 +1,79 @@
+"""What data-collection software adds to an export: its own ids, repeated forms and tick boxes."""
+
+import re
+from collections.abc import Sequence
+
+from kpnb.inputs.messages import key
+from kpnb.inputs.values import cells
+from kpnb.inputs.values.columns import Column
+from kpnb.language import mark, tr
+
+from .headers import choose_id, id_keys, match_columns
+from .layout import Sheet
+from .reading import Reading
+from .table import Matches, blank_rows
+
+SEED_WORDS = {"seed", "seeds", "graine", "germe", "semente", "semilla", "none", "0", "-1"}
+
+
+def settle_id(
+    sheet: Sheet, matches: Matches, columns: Sequence[Column], reading: Reading, named: set[str], file: str
+) -> None:
+    """Where several columns could be the id, take the one that holds the ids `named` elsewhere."""
+    mapped = reading.columns.get("id")
+    chosen_by_user = mapped and (
+        key(mapped) == "none"
+        or any(key(sheet.header[at]).endswith(key(mapped)) for at in matches.get("id", []))
+    )
+    if chosen_by_user or not named:
+        return
+    candidates = match_columns(sheet.header, columns, reading.columns, every=True).get("id", [])
+    used = {at for name, found in matches.items() if name != "coupon" for at in found}
+    others = [at for at in range(len(sheet.header)) if at not in used and at not in candidates]
+    at = choose_id(sheet, candidates, others, named, file)
+    if at is not None and [at] != matches.get("id"):
+        matches["id"] = [at]
+        sheet.cautions.append(
+            tr(
+                "Column {column} was taken as the id, since the ids named elsewhere are in it.",
+                column=sheet.header[at],
+            )
+        )
+
+
+def recruiters_named(sheet: Sheet, matches: Matches) -> set[str]:
+    """The ids in the column of recruiters."""
+    return (
+        id_keys(sheet.cells[matches["recruiter_id"][0]]) - SEED_WORDS if "recruiter_id" in matches else set()
+    )
+
+
+def set_aside_repeats(sheet: Sheet, matches: Matches) -> None:
+    """REDCap adds a row for each repeat of a form. One that holds nothing that is read is no participant."""
+    if "redcap_repeat_instance" in sheet.header:
+        answers = [at for name, found in matches.items() if name not in ("id", "site") for at in found]
+        repeats = blank_rows(sheet, answers).difference(
+            blank_rows(sheet, [sheet.header.index("redcap_repeat_instance")])
+        )
+        if 0 < len(repeats) < len(sheet.cells):
+            sheet.left_out[mark("A repeat of a form that is not read")] = list(repeats)
+            sheet.cells = sheet.cells.drop(repeats)
+
+
+def gather_tick_boxes(sheet: Sheet, matches: Matches, columns: Sequence[Column]) -> None:
+    """Make one column of several answers from a yes-or-no column for each, such as `services___2`."""
+    for column in (c for c in columns if c.kind == "multiple" and c.name not in matches):
+        pattern = re.compile(rf"(?:.*/)?{re.escape(column.name)}(?:/|___)(.+)", re.IGNORECASE)
+        boxes = {at: found[1] for at, name in enumerate(sheet.header) if (found := pattern.fullmatch(name))}
+        said = sheet.cells[list(boxes)].map(cells.code_text)
+        if boxes and said.isin(cells.YES | cells.NO | cells.BLANK | {"0", "1"}).all(axis=None):
+            ticked, answered = said.isin(cells.YES | {"1"}).to_numpy(), ~said.isin(cells.BLANK).all(axis=1)
+            chosen = [
+                ";".join(name for name, tick in zip(boxes.values(), row, strict=True) if tick)
+                for row in ticked
+            ]
+            matches[column.name] = [len(sheet.header)]
+            sheet.cells[len(sheet.header)] = [
+                f"{names or 'none'};" if given else "" for names, given in zip(chosen, answered, strict=True)
+            ]
+            sheet.header.append(column.name)

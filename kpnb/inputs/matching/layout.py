@@ -1,0 +1,190 @@
+"""Finding the table in a grid: its header, and the rows that are not data."""
+
+import re
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from kpnb.inputs.formats.grid import TITLE_ROWS, Grid, check_cells, check_rows
+from kpnb.inputs.messages import InputError, Note, plain, rows
+from kpnb.inputs.values import cells, words
+from kpnb.inputs.values.laboratory import split_sign
+from kpnb.language import mark, tr
+
+TOTAL = re.compile(
+    r"(grand |sub-? ?|sous-)?(totals?|totaux|totais|sum|somme|soma)( (general|geral|all\b.*|\(.*\)))? ?:?"
+)
+BLANK = mark("Blank row")
+TITLE = mark("Title above the header")
+REPEATED = mark("Repeated header")
+QUESTIONS = mark("Question text under the header")
+TOTALS = mark("Total row")
+NOTE = mark("Note under the table")
+STRAY = mark("Stray cell outside the table")
+NOT_RECORDS = {BLANK, TITLE, REPEATED, QUESTIONS, TOTALS, NOTE, STRAY}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
+
+Rows = dict[int, list[Any]]
+
+
+@dataclass
+class Sheet:
+    """A header, and the data under it: columns by position, indexed by the file's row numbers."""
+
+    header: list[str]
+    cells: pd.DataFrame
+    left_out: dict[str, list[int]]
+    separator: str
+    note: str
+    cautions: list[str] = field(default_factory=list)
+    column_notes: dict[int, str] = field(default_factory=dict)
+
+
+def _trim(cell: Any) -> Any:
+    if type(cell) is str:
+        return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
+    return "" if cell is None else cell
+
+
+def _filled(row: list[Any]) -> list[Any]:
+    return [cell for cell in row if cell != ""]
+
+
+def find_header(grid: Grid, is_known: Callable[[str], bool]) -> tuple[int, int]:
+    """The position of the row that names the most known columns, and how many it names.
+
+    Failing that, it is the first row that is about as wide as the table.
+    """
+    top = [_filled([_trim(cell) for cell in row]) for row in grid.rows[:TITLE_ROWS]]
+    widest = max(map(len, top), default=0)
+    scores = [
+        len({c for c in set(row) if isinstance(c, str) and is_known(c)}) * (2 * len(row) > widest)
+        for row in top
+    ]
+    if any(scores):
+        return scores.index(max(scores)), max(scores)
+    return next((i for i, row in enumerate(top) if 2 * len(row) > widest), 0), 0
+
+
+def _shape(word: str) -> str:
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", word))
+
+
+def _could_be_a_value(word: str, others: set[str]) -> bool:
+    """Whether a cell is an answer, a result, or like the ids and values that stand under it."""
+    known = word in others or word in cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | cells.UNKNOWN
+    worded = words.is_no_answer(word) or words.is_no_result(word) or words.is_undetected(word)
+    like_an_id = "9" in _shape(word) and _shape(word) in set(map(_shape, others))
+    return known or worded or like_an_id or cells.is_number(split_sign(word)[1])
+
+
+def _is_question_row(row: list[Any], below: list[list[Any]]) -> bool:
+    """Whether a row is words all along, unlike anything under it, as survey software writes.
+
+    One odd cell is a mistake in a record, and is refused later. It takes two to set a row aside.
+    """
+    said = {at: word for at, cell in enumerate(row) if (word := cells.code_text(cell)) not in cells.BLANK}
+    if len(below) < 3 or any(type(row[at]) is not str for at in said):
+        return False
+    unlike = 0
+    for at, word in said.items():
+        others = {cells.code_text(other[at]) for other in below if len(other) > at} - cells.BLANK
+        if _could_be_a_value(word, others):
+            return False
+        digits = 2 * sum("9" in _shape(other) for other in others) > len(others)
+        unlike += digits or word.endswith(("?", "}")) or 0 < len(others) <= len(below) / 4
+    return unlike >= 2
+
+
+def _trailing(data: Rows, header: list[str]) -> tuple[str, list[int]] | None:
+    """Why the last row, or the last few, are no part of the table; or `None`."""
+    last = next(reversed(data))
+    found, named = _filled(data[last]), len(_filled(header))
+    if isinstance(found[0], str) and TOTAL.fullmatch(plain(found[0])):
+        return TOTALS, [last]
+    if len(found) == 1 < named and re.search(r"\w\W* \W*\w.*[ .]|^#|: |^\W+$", str(found[0])):
+        return NOTE, [last]
+    usual = statistics.median(len(_filled(row)) for row in islice(data.values(), 200))
+    few, block = max(1, min(2, usual // 2)), [last]
+    while block[-1] - 1 in data and len(block) < 10:
+        block.append(block[-1] - 1)
+    apart = block[-1] - 1 not in data and len(block) < len(data)
+    if apart and all(len(_filled(data[number])) <= few < usual for number in block):
+        return STRAY, block
+    unlabelled = data[last][0] == "" and all(row[0] != "" for number, row in data.items() if number != last)
+    return (STRAY, [last]) if len(found) == 1 and usual > 2 and unlabelled else None
+
+
+def _width(grid: Grid, header: list[str], data: Rows, name: str) -> int:
+    """The number of columns, after refusing rows that are wider than the header."""
+    width = len(header)
+    while width > 1 and not header[width - 1]:
+        width -= 1
+    if not grid.separator or all(len(row) == len(header) for row in data.values()):
+        return width  # a spreadsheet wrote it, so cells to the right of the table have shifted nothing
+    if long := [number for number, row in data.items() if len(row) > width and _filled(row[width:])]:
+        raise InputError(
+            tr(
+                "{file}, {rows}: there are more cells than the header has names. "
+                "Name every column, and put quotation marks around a value that holds the separator.",
+                file=name,
+                rows=rows(long),
+            )
+        )
+    return width
+
+
+def find_table(grid: Grid, name: str, is_known: Callable[[str], bool]) -> Sheet:
+    """Set aside titles, blank rows, question text, repeated headers and whatever trails, with reasons."""
+    at = find_header(grid, is_known)[0]
+    header = [str(_trim(cell)) for cell in grid.rows[at]] if grid.rows else []
+    left_out: dict[str, list[int]] = {}
+    data: Rows = {}
+    for number, given in enumerate(grid.rows, grid.first_row):
+        row = [_trim(cell) for cell in given]
+        if number == at + grid.first_row:
+            continue
+        if row.count("") == len(row):
+            left_out.setdefault(BLANK, []).append(number)
+        elif number < at + grid.first_row:
+            left_out.setdefault(TITLE, []).append(number)
+        elif row == header:
+            left_out.setdefault(REPEATED, []).append(number)
+        else:
+            data[number] = row
+    while data and (trailing := _trailing(data, header)):
+        left_out.setdefault(trailing[0], []).extend(trailing[1])
+        for number in trailing[1]:
+            del data[number]
+    top = list(islice(data, 200))
+    for n in (3, 2, 1):  # the rows of text may repeat one another, so the data start below them all
+        below = [data[number] for number in top[n:]]
+        if all(_is_question_row(data[number], below) for number in top[:n]) and top:
+            left_out[QUESTIONS] = top[:n]
+            data = {number: row for number, row in data.items() if number > top[n - 1]}
+            break
+    if not data:
+        raise InputError(
+            tr("{file} has no rows of data. It needs a header row with at least one row under it.", file=name)
+        )
+    check_rows(name, len(data))
+    width = _width(grid, header, data, name)
+    check_cells(name, len(data), width)
+    remarks = {remark: [n for n in numbers if n in data] for remark, numbers in grid.row_notes.items()}
+    cautions: list[str] = [Note.about(tr(remark), numbers) for remark, numbers in remarks.items() if numbers]
+    if short := [
+        number for number, row in data.items() if len(row) < width
+    ]:  # they may end at a skipped question
+        remark = tr("there are fewer cells than the header has names. The last columns were read as empty.")
+        cautions.append(Note.about(remark, short, listed=2 * max(len(data[n]) for n in short) <= width))
+    if QUESTIONS in left_out:
+        cautions.append(tr("Question text under the header: left out. Check that it is no record."))
+    if STRAY in left_out:
+        cautions.append(tr("Stray cell outside the table: left out. Check that it is no record."))
+    padded = [row if len(row) == width else row[:width] + [""] * (width - len(row)) for row in data.values()]
+    frame = pd.DataFrame(padded, index=list(data), dtype=object)
+    return Sheet(header[:width], frame, left_out, grid.separator, grid.note, cautions, grid.column_notes)

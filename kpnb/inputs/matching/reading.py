@@ -1,0 +1,158 @@
+"""How a user's files are to be read, and what the reading of one leaves for the next."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from kpnb.inputs.messages import InputError, key, nearest
+from kpnb.inputs.values.cells import label_key, text
+from kpnb.language import tr
+
+from .file_inspection import Files
+
+# Labels that name a place, or often do, and the word that replaces them under `hide_site_names`.
+PLACE_LABELS = {"site": "Site", "stratum": "Stratum", "survey": "Survey", "label": "Source"}
+
+
+INPUTS = ["survey", "prevalence", "sites", "frame", "captures", "enumeration", "venues", "household", "known_groups", "populations", "assumptions", "targets", "scenarios", "costs"]  # fmt: skip
+
+
+def scope(entry: str) -> tuple[str, str]:
+    """An entry of `columns` or `codes` as its column, and the one input that it is for, if any.
+
+    >>> scope("site in frame"), scope("years in town")
+    (('site', 'frame'), ('years in town', ''))
+    """
+    name, _, role = str(entry).rpartition(" in ")
+    return (name, role) if name and role in INPUTS else (entry, "")
+
+
+def for_input(entries: Mapping[str, Any], role: str) -> dict[str, Any]:
+    """The entries that hold for one input: its own, and those for every input."""
+    scoped = [(*scope(entry), value) for entry, value in entries.items()]
+    return {name: value for wanted in ("", role) for name, own, value in scoped if own == wanted}
+
+
+def _site_key(name: object) -> str:
+    """One town may be written with a hyphen or a space between its words."""
+    return re.sub(r"(?<=[a-z])( ?- ?|_)(?=[a-z])", " ", label_key(name))
+
+
+@dataclass
+class Reading:
+    """How to read a user's files. One `Reading` gives a site the same name in all of them."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)
+    sheet: str | Mapping[str, str] | None = None
+    encoding: str | None = None
+    hide_site_names: bool = False
+    names: dict[str, dict[str, str]] = field(default_factory=dict)
+    used: set[tuple[str, str]] = field(default_factory=set)
+    offered: set[str] = field(default_factory=set)
+    opened: set[tuple[Path, str]] = field(default_factory=set)  # each file and sheet that was read
+    recoded: dict[str, tuple[str, dict[str, int]]] = field(
+        default_factory=dict
+    )  # by entry of `codes`: its column's kind, and each code's rows
+    seen: Files = field(default_factory=Files, repr=False)
+    _given: dict[str, Mapping[str, Any]] = field(default_factory=dict, init=False, repr=False)
+    _input: str = field(default="", init=False, repr=False)
+    _used_before: set[tuple[str, str]] = field(default_factory=set, init=False, repr=False)
+
+    def of(self, role: str) -> "Reading":
+        """Itself, once `columns` and `codes` are those of this input. Joined files share their survey's."""
+        role, given = "survey" if role == "join" else role, self._entries
+        if role != self._input and any(scope(name)[1] for entries in given.values() for name in entries):
+            self._credit()
+            self._given, self._input, self._used_before = given, role, set(self.used)
+            self.used -= set(self._own.values())
+            self.columns, self.codes = (  # `children in household` may also be a column's whole name
+                {entry: value for entry, value in own.items() if scope(entry)[1]} | for_input(own, role)
+                for own in (given["columns"], given["codes"])
+            )
+        return self
+
+    @property
+    def _entries(self) -> dict[str, Mapping[str, Any]]:
+        return self._given or {"columns": self.columns, "codes": self.codes}
+
+    @property
+    def _own(self) -> dict[tuple[str, str], tuple[str, str]]:
+        """The entries for the present input alone, and the names under which they are used."""
+        return {
+            (option, entry): (option, scope(entry)[0])
+            for option, entries in self._given.items()
+            for entry in entries
+            if scope(entry)[1] == self._input
+        }
+
+    def _credit(self) -> None:
+        self.used |= {entry for entry, name in self._own.items() if name in self.used}
+        self.used |= self._used_before
+
+    @property
+    def unused(self) -> list[tuple[str, str]]:
+        """The entries of `columns` and `codes` that have matched nothing so far."""
+        used = self.used | self._used_before | {e for e, name in self._own.items() if name in self.used}
+        return [(option, e) for option, own in self._entries.items() for e in own if (option, e) not in used]
+
+    def label(self, column: str, name: object) -> str:
+        """The name that results use for a site, stratum or survey."""
+        known = self.names.setdefault(column, {})
+        hidden = f"{PLACE_LABELS[column]} {len(known) + 1}"
+        return known.setdefault(
+            _site_key(name) if column == "site" else label_key(name),
+            hidden if self.hide_site_names else text(name),
+        )
+
+    def area_is_site(self) -> "Reading":
+        """Itself, once a mapping of `area` maps `site`, which is our name for that column in a local study."""
+        if "area" in self.columns and "site" not in self.columns:
+            self.columns = {
+                "site" if ours == "area" else ours: theirs for ours, theirs in self.columns.items()
+            }
+            self.used |= {("columns", "area")}
+        return self
+
+    def for_sites(self, sizes: Any, parameter: str = "population_size") -> Any:
+        """A number unchanged, or a mapping whose keys are now the site names that results use."""
+        if not isinstance(sizes, Mapping):
+            return sizes
+        known = self.names.get("site", {})
+        found = {}
+        for name, size in sizes.items():
+            forms = _site_key(name), _site_key(name).lstrip("0")  # a spreadsheet turns 007 into 7
+            site = next((known[form] for form in forms if form in known), None)
+            if site is None:
+                raise InputError(
+                    tr(
+                        "`{parameter}` names the site {site}, which is not in the data.",
+                        parameter=parameter,
+                        site=name,
+                    )
+                    + nearest(name, known)
+                )
+            if site in found:
+                raise InputError(
+                    tr("`{parameter}` gives the site {site} twice. Keep one.", parameter=parameter, site=name)
+                )
+            found[site] = size
+        return found
+
+    def check_used(self) -> None:
+        """Refuse an entry of `columns` or `codes` that matched nothing in any file."""
+        for option, entry in self.unused:
+            name, theirs = scope(entry)[0], self._entries[option][entry]
+            wrong = theirs if option == "columns" and key(name) in map(key, self.offered) else entry
+            raise InputError(
+                tr(
+                    "`{option}` mentions `{name}`, which is not a column that this run reads.",
+                    option=option,
+                    name=wrong,
+                )
+                + nearest(str(wrong), self.offered - {wrong, name})
+                + " "
+                + tr("Correct the entry, or remove it.")
+            )

@@ -1,0 +1,282 @@
+"""The one reader behind every chapter: a file and a list of columns in, a checked table out."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from kpnb.inputs import tables
+from kpnb.inputs.formats.files import opened
+from kpnb.inputs.messages import CAUTION_ROWS, InputError, Note, all_of, column_error, key, listing, rows
+from kpnb.inputs.values.cells import BLANK, code_text
+from kpnb.inputs.values.columns import NUMERIC, Column, ColumnReader, proven_marks
+from kpnb.language import mark, tr
+
+from . import unused_rounds, unused_sites
+from .file_inspection import Seen
+from .headers import bare, match_columns, missing_column
+from .layout import Sheet
+from .reading import PLACE_LABELS, Reading
+from .sheets import open_sheet
+
+__all__ = ["PLACE_LABELS", "Reading", "Table", "match_columns", "missing_column", "open_sheet", "read_table"]
+
+FILE_STEP = 10_000_000  # in a stack of files, the index is a row's number plus this for each earlier file
+SHARED = ("site", "id", "count")  # the mapping of one of these may be meant for another file of the run
+Matches = dict[str, list[int]]
+
+
+@dataclass
+class Table:
+    """A checked frame, indexed by the file's row numbers, and all that a report says of it.
+
+    `left_out` and `cautions` hold row numbers, so they are for the screen. A table that was put
+    together from several files keeps each of them in `stacked` or `joined`.
+    """
+
+    frame: pd.DataFrame
+    path: Path
+    role: str
+    headers: dict[str, str]
+    left_out: dict[str, list[int]]
+    cautions: list[str]
+    columns: Sequence[Column]
+    header: Sequence[str] = ()  # every column of the file
+    stacked: list["Table"] = field(default_factory=list)
+    joined: list["Table"] = field(default_factory=list)
+    blamed: dict[str, str] = field(default_factory=dict)  # the column behind a reason in `left_out`
+    unlisted: set[str] = field(default_factory=set)  # reasons in `left_out` whose rows may be skips
+    unasked: set[str] = field(default_factory=set)  # columns that were looked for although nobody named them
+    unread: set[str] = field(default_factory=set)  # those of them that are there, but could not be read
+    discreet: bool = False  # names that too few people hold have been taken off
+    example: str = ""  # its name in `data/`, if it stands in for a file that the user did not give
+    joined_to: int = 0  # for a joined file, the women of the survey, of every round
+    skips_withheld: bool = False  # its rows that skipped a question are not counted
+
+    @property
+    def holds(self) -> tables.Holds:
+        """What its rows owe to individuals."""
+        return tables.holds(self.role)
+
+    @property
+    def checksum(self) -> str:
+        """The file's SHA-256."""
+        with opened(self.path) as stream:
+            return hashlib.sha256(stream.read()).hexdigest()
+
+    def locate(self, index: int) -> tuple[Path, int]:
+        """The file and the row behind an entry of the frame's index."""
+        part, row = divmod(int(index), FILE_STEP)
+        return (self.stacked[part] if self.stacked else self).path, row
+
+    def _place(self, index: Iterable[int], at_most: int) -> str:
+        files: dict[Path, list[int]] = {}
+        for path, row in map(self.locate, index):
+            files.setdefault(path, []).append(row)
+        places = {path: rows(own, at_most) for path, own in files.items()}
+        return all_of(
+            tr("{rows} of {file}", rows=place, file=path.name) if self.stacked else place
+            for path, place in places.items()
+        )
+
+    def refuse(self, where: pd.Series, column: str, message: str) -> None:
+        """Refuse the rows marked in `where`, if any."""
+        if where.any():
+            place = self._place(where.index[where], 12)
+            if "site" in self.frame and self.role in ("sites", "frame"):
+                sites = listing(self.frame.loc[where, "site"].unique(), 4)
+                place = tr("{rows} (site {sites})", rows=place, sites=sites)
+            name = tr("The survey") if self.stacked else self.path.name
+            raise column_error(name, self.headers.get(column, column), place, message)
+
+    def caution(self, where: pd.Series, message: str, *, column: str = "", listed: bool = True) -> None:
+        """Note something about the rows marked in `where`, if any. The message must quote no cell."""
+        if where.any():
+            index = where.index[where]
+            note = Note.about(message, index, listed=listed, place=self._place(index, CAUTION_ROWS))
+            note.column = self.headers.get(column, column)
+            self.cautions.append(note)
+
+    def not_used(self, where: pd.Series, reason: str, *, column: str = "", listed: bool = True) -> None:
+        """Keep the reason why an estimate does without the rows marked in `where`. They stay in the frame.
+
+        Rows that may have skipped a question by design are counted, and must not be `listed`.
+        """
+        if where.any():
+            self.left_out[reason] = list(where.index[where])
+            self.blamed[reason] = self.headers.get(column, column)
+            self.unlisted |= set() if listed else {reason}
+
+    def leave_out(self, where: pd.Series, reason: str) -> None:
+        """Remove the rows marked in `where`, and keep the reason."""
+        if where.any():
+            self.not_used(where, reason)
+            self.frame = self.frame[~where]
+
+    def unique(self, names: Sequence[str]) -> None:
+        """Refuse rows that repeat these columns."""
+        self.refuse(
+            self.frame.duplicated(list(names), keep=False),
+            names[0],
+            tr("these rows repeat the same {columns}. Keep one.", columns=all_of(names)),
+        )
+
+    def require(self, columns: Iterable[Column], reading: Reading) -> None:
+        """Refuse a table that lacks a required column, or one to which `columns` points."""
+        for column in columns:
+            mapped = reading.columns.get(column.name)
+            dangling = mapped and ("columns", column.name) not in reading.used and column.name not in SHARED
+            if column.name not in self.headers and (column.required or dangling):
+                raise missing_column(column.name, self.path.name, self.header, mapped)
+
+
+def blank_rows(sheet: Sheet, positions: Iterable[int]) -> pd.Index:
+    """The rows that hold nothing in any of these columns."""
+    empty = sheet.cells.index
+    for position in positions:
+        column = sheet.cells.loc[empty, position]
+        empty = empty[column.isin([cell for cell in set(column) if code_text(cell) in BLANK])]
+    return empty
+
+
+def _settle_twins(sheet: Sheet, matches: Matches, name: str) -> None:
+    """Refuse two columns of one name, unless they are copies or only one holds anything."""
+    for column, positions in matches.items():
+        if len(positions) > 1:
+            filled = [at for at in positions if len(blank_rows(sheet, [at])) < len(sheet.cells)] or positions
+            if any(not sheet.cells[at].equals(sheet.cells[filled[0]]) for at in filled):
+                twins = listing(f"`{sheet.header[at]}`" for at in filled)
+                raise InputError(
+                    tr(
+                        "{file} has more than one column that could be `{column}`: {columns}. "
+                        "Rename all but one, or say which with `columns: {{{column}: YOUR_NAME}}`.",
+                        file=name,
+                        column=column,
+                        columns=twins,
+                    )
+                )
+            matches[column] = filled[:1]
+
+
+def _set_aside_empty_rows(sheet: Sheet, positions: list[int], name: str) -> None:
+    """A row with nothing in any column that is read, such as a row of units, is not a record."""
+    empty = blank_rows(sheet, positions)
+    if len(empty) == len(sheet.cells):
+        raise InputError(
+            tr(
+                "{file} has no values in the columns that are needed. Check the sheet and the column names.",
+                file=name,
+            )
+        )
+    if len(empty):
+        sheet.left_out[mark("Nothing in the columns that are read")] = list(empty)
+        sheet.cells = sheet.cells.drop(empty)
+
+
+def _read_column(
+    table: Table, sheet: Sheet, column: Column, at: int, reading: Reading, marks: set[str]
+) -> dict[str, pd.Series]:
+    table.headers[column.name] = header = sheet.header[at]
+    forms = (key(header), bare(header))
+    reading.used |= {
+        ("columns", ours)
+        for ours, theirs in reading.columns.items()
+        if key(ours) == key(column.name) and any(form.endswith(key(theirs)) for form in forms)
+    }
+    entries = [
+        name
+        for name in reading.codes
+        if key(name) in (key(column.name), key(header), key(reading.columns.get(column.name, column.name)))
+    ]
+    reading.used |= {("codes", name) for name in entries}
+    codes = {theirs: ours for name in entries for theirs, ours in reading.codes[name].items()}
+    reader = ColumnReader(column, sheet.cells[at], file=table.path.name, header=header, codes=codes)
+    reading.seen[table.path, table.role].doubts[column.name] = reader.doubts
+    values = reader.read(file_marks=marks, separator=sheet.separator)
+    for name in entries:
+        reading.recoded[name] = column.kind, reader.recoded + Counter(reading.recoded.get(name, ("", {}))[1])
+    table.cautions += reader.cautions
+    if at in sheet.column_notes:
+        table.cautions.append(tr("Column {column}: {problem}", column=header, problem=sheet.column_notes[at]))
+    if (
+        column.name in PLACE_LABELS
+        and column.kind != "multiple"
+        and (column.name, table.role) != ("label", "survey")
+    ):
+        labels = {name: reading.label(column.name, name) for name in values[column.name].dropna().unique()}
+        if len(set(labels.values())) < len(labels):
+            table.cautions.append(
+                tr(
+                    "Column {column}: names that differ only in a hyphen were read as one site.",
+                    column=header,
+                )
+            )
+        values[column.name] = values[column.name].map(labels).astype(object)
+    return values
+
+
+def _note_seen(
+    seen: Seen, sheet: Sheet, columns: Sequence[Column], matches: Matches, reading: Reading
+) -> None:
+    seen.columns |= {column.name: column for column in columns}
+    seen.matched |= {name: sheet.header[at[0]] for name, at in matches.items()}
+    taken = {at for c in columns if c.kind != "category" for at in matches.get(c.name, [])}
+    unsaid = {
+        name for name in seen.columns if name not in matches and key(reading.columns.get(name, "")) != "none"
+    }
+    seen.like_sites = unused_sites.like_sites(sheet, matches, taken) if "site" in unsaid else []
+    seen.like_rounds = unused_rounds.like_rounds(sheet, taken) if "survey" in unsaid else []
+
+
+def read_table(
+    path: str | Path,
+    role: str,
+    columns: Sequence[Column],
+    reading: Reading | None = None,
+    *,
+    adjust: Callable[[Sheet, Matches], None] | None = None,
+    whole: bool = True,
+    keep_empty: bool = False,
+) -> Table:
+    """Read the listed columns of a file. Other columns are never looked at.
+
+    `adjust` may change the matches of columns once it has seen the cells. A file that is not the
+    `whole` input may lack columns, and the caller then checks them with `Table.require`. With
+    `keep_empty`, a row is a record even if it has nothing in these columns.
+    """
+    path, reading = Path(path), (reading or Reading()).of(role)
+    sheet = open_sheet(path, role, columns, reading)
+    matches = match_columns(sheet.header, columns, reading.columns)
+    try:
+        if adjust:
+            adjust(sheet, matches)
+    finally:
+        _note_seen(seen := reading.seen[path, role], sheet, columns, matches, reading)
+    reading.offered |= {c.name for c in columns} | set(filter(None, sheet.header))
+    reading.used |= {("columns", c.name) for c in columns if key(reading.columns.get(c.name, "")) == "none"}
+    for column in columns:
+        if column.required and column.name not in matches and (whole or not matches):
+            raise missing_column(column.name, path.name, sheet.header, reading.columns.get(column.name))
+        others = [matches.get(name) for name in column.unless]
+        if others and all(at and len(blank_rows(sheet, at)) < len(sheet.cells) for at in others):
+            matches.pop(column.name, None)
+            reading.used |= {("columns", column.name), ("codes", column.name)}
+    _settle_twins(sheet, matches, path.name)
+    present = [(c, matches[c.name][0]) for c in columns if c.name in matches]
+    if not keep_empty:
+        _set_aside_empty_rows(sheet, [at for _, at in present], path.name)
+    marks = proven_marks(sheet.cells[[at for c, at in present if c.kind in NUMERIC]].to_numpy().ravel())
+    cautions = [sheet.note] * bool(sheet.note) + sheet.cautions
+    if role not in ("survey", "join"):  # a survey's sites may yet come from another of its files
+        cautions += unused_sites.pooled(seen.like_sites)
+    table = Table(pd.DataFrame(), path, role, {}, sheet.left_out, cautions, columns, sheet.header)
+    values: dict[str, pd.Series] = {}
+    for column, at in present:
+        values |= _read_column(table, sheet, column, at, reading, marks)
+    table.frame = pd.DataFrame(values, index=sheet.cells.index)
+    if whole:
+        table.require(columns, reading)
+    return table

@@ -1,0 +1,53 @@
+"""Noticing rounds that nothing tells apart, so that two years are never pooled in silence."""
+
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from kpnb.cautions import Caution
+from kpnb.cautions.files import ROUND_UNREAD, ROUND_UNREAD_IN_FILES
+from kpnb.inputs.messages import listing, plain
+from kpnb.inputs.values.cells import BLANK, code_text
+
+from .layout import Sheet
+
+_OF = r"(survey|study|data|collection|interview|enquete|etude|collecte|entretien|of|the|de|d|l|la|du|do|da|no|number)"
+_ROUND = re.compile(rf"({_OF} )*(year|round|annee|an|ano|ronda|rodada|phase|periode?)( {_OF})*")
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+FEWEST, MOST_ROUNDS = 5, 10  # a round with fewer women is more likely a slip of the pen, and may not be named
+
+
+def _has_rounds(column: pd.Series) -> bool:
+    counts = column.value_counts()
+    if len(counts) > 3 * MOST_ROUNDS:
+        return False
+    counts = counts.groupby(counts.index.map(code_text)).sum().drop(list(BLANK), errors="ignore")
+    return 2 <= (counts >= FEWEST).sum() <= MOST_ROUNDS
+
+
+def like_rounds(sheet: Sheet, taken: Collection[int]) -> list[str]:
+    """The headers that look like the round's. The columns in `taken` are read as something else."""
+    return [
+        header
+        for at, header in enumerate(sheet.header)
+        if at not in taken
+        and _ROUND.fullmatch(re.sub(r"[\W_]+", " ", plain(header)).strip())
+        and _has_rounds(sheet.cells[at])
+    ]
+
+
+def are_rounds(files: Sequence[tuple[Path, pd.DataFrame]]) -> bool:
+    """Whether stacked files may be rounds: they share a site, or have no sites and different years in their names."""
+    if all("site" in frame for _, frame in files):
+        sites = [site for _, own in files for site, n in own["site"].value_counts().items() if n >= FEWEST]
+        return len(set(sites)) < len(sites)
+    return len({year[0] for path, _ in files if (year := _YEAR.search(path.stem))}) > 1
+
+
+def pooled(headers: list[str], *, files: bool) -> list[Caution]:
+    """The caution for a survey without rounds, if one of its columns looks like them, or its `files` do."""
+    by_column = ROUND_UNREAD(columns=listing(headers))
+    by_file = ROUND_UNREAD_IN_FILES()
+    return [by_column] if headers else [by_file] * files

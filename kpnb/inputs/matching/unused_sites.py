@@ -1,0 +1,76 @@
+"""Noticing a column that looks like the site and was not read as one, so that sites are never pooled in silence."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from kpnb.cautions import Caution
+from kpnb.cautions.files import SITE_UNREAD
+from kpnb.inputs.messages import listing, plain
+from kpnb.inputs.values.cells import BLANK, code_text
+
+from .layout import Sheet
+
+_PLACE = re.compile(
+    r"\b(sites?(id|code|name)?|studysite|towns?|city|cities|villes?|villages?|location|lieu|localit(y|e)|localidad(e)?|"
+    r"regi(on|ao)|provinc(e|ia)|county|districts?|distrito|zon(e|a)|area|commune|depart[ea]?mento?|prefecture|"
+    r"municip\w+|cidade|ciudad|sitio|local|hotspot|state|lga|cent(re|er|ro))\b"
+)
+_NOT_THE_SITE = re.compile(
+    r"\b(types?|tipo|kind|birth|born|origine?|naissance|nascimento|previous|last|clients?|sex|tests?|tested|years?|months?)\b"
+)
+MOST_SITES = 200
+FEWEST_LINKS, MOST_LINKS = 30, 2000
+
+
+def _words(header: str) -> str:
+    return re.sub(r"[\W_\d]+", " ", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
+
+
+def _divides(column: pd.Series) -> int:
+    """How many groups a column puts the rows in; or 0, if it is more like a name or a rare remark."""
+    counts = column.value_counts()
+    if len(counts) > MOST_SITES:
+        return 0
+    counts = counts.groupby(counts.index.map(code_text)).sum().drop(list(BLANK), errors="ignore")
+    return len(counts) if 2 <= len(counts) <= len(column) / 3 and 2 * counts.sum() > len(column) else 0
+
+
+def _shared_by_chains(sheet: Sheet, unused: list[int], ids: int, recruiters: int) -> list[int]:
+    """The columns in which a recruit has her recruiter's value, as she has her site, whatever they are called."""
+    own, by = (sheet.cells[at].map(code_text) for at in (ids, recruiters))
+    if own.duplicated().any():
+        return []
+    parent = pd.Index(own).get_indexer(by)
+    recruits = np.flatnonzero(parent >= 0)
+    if len(recruits) < FEWEST_LINKS:
+        return []
+    some, seeds = recruits[:: len(recruits) // MOST_LINKS + 1], len(own) - len(recruits)
+    return [
+        at
+        for at, values in ((at, sheet.cells[at].to_numpy()) for at in unused)
+        if (values[some] == values[parent[some]]).mean() >= 0.99
+        and sheet.cells[at].value_counts(normalize=True).max() < 0.9
+        and 0 < _divides(sheet.cells[at]) <= seeds / 2  # one value for each seed is a chain's number
+    ]
+
+
+def like_sites(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection[int]) -> list[str]:
+    """The headers that look like the site's. The columns in `taken` are read as something else."""
+    unused = [
+        at
+        for at, header in enumerate(sheet.header)
+        if header and at not in taken and not _NOT_THE_SITE.search(_words(header))
+    ]
+    found = [at for at in unused if _PLACE.search(_words(sheet.header[at])) and _divides(sheet.cells[at])]
+    if not found and {"id", "recruiter_id"} <= set(matches):
+        found = _shared_by_chains(sheet, unused, matches["id"][0], matches["recruiter_id"][0])
+    return [sheet.header[at] for at in found]
+
+
+def pooled(headers: list[str]) -> list[Caution]:
+    """The caution for a table without sites, if any of its columns looks like them."""
+    caution = SITE_UNREAD(columns=listing(headers))
+    return [caution] * bool(headers)

@@ -1,0 +1,1 @@
+"""A reader for each declared table, with the checks that are particular to it."""

@@ -1,0 +1,87 @@
+"""Telling a table of capture histories, with their counts, from a list of one woman a row."""
+
+import re
+
+import pandas as pd
+
+from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.reading import Reading
+from kpnb.inputs.matching.table import Matches
+from kpnb.inputs.messages import InputError, key, listing, plain
+from kpnb.inputs.values import cells
+from kpnb.language import tr
+
+_COUNT_NAME = re.compile(
+    r"\b(n|nb|num|number|counts?|freq\w*|total|tally|women|people|persons|cases|obs\w*|nombre|effectifs?|femmes|numero|contagem|mulheres|mujeres|casos)\b"
+)
+
+
+def _whole_numbers(column: pd.Series) -> pd.Series | None:
+    """The column's digits, if nearly all of its cells are whole numbers."""
+    digits = column.map(lambda cell: re.sub(r"[,. ](?=\d{3}$)", "", cells.code_text(cell)))
+    return digits if digits.str.fullmatch(r"\d+").mean() >= 0.7 else None
+
+
+def _only_describes(digits: pd.Series, caught: pd.DataFrame) -> bool:
+    """Whether a column numbers the rows, spells out each history, or counts its captures."""
+    numbers = pd.to_numeric(digits, errors="coerce")
+    spelt = caught.astype(int).astype(str).agg("".join, axis=1).astype(int)
+    serial = (
+        len(digits) > 3 and numbers.diff().iloc[1:].eq(1).all() or list(numbers) in ([1, 2, 3], [0, 1, 2])
+    )
+    return bool(serial or numbers.eq(spelt).all() or numbers.eq(caught.sum(axis=1)).all())
+
+
+def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) -> None:
+    """Match `count` to the column that holds the counts, whatever it is called.
+
+    Real women repeat one another's histories. So where no history stands twice for one area or
+    group, the rows are not women.
+    """
+    lists = [found[0] for name, found in matches.items() if name.startswith("capture_")]
+    if "count" in matches or key(reading.columns.get("count", "")) == "none" or not 2 <= len(lists) <= 15:
+        return
+    known = [found[0] for name, found in matches.items() if name != "id"]
+    table = sheet.cells.map(cells.code_text) if sheet.cells.size < 1e6 else sheet.cells
+    caught = sheet.cells[lists].map(lambda cell: cells.code_text(cell) in cells.YES | {"1"})
+    others = [at for at in table if at not in known and at not in matches.get("id", [])]
+    numbers = {at: digits for at in others if (digits := _whole_numbers(table[at])) is not None}
+    candidates = [at for at, digits in numbers.items() if not _only_describes(digits, caught)]
+    named = [at for at in candidates if _COUNT_NAME.search(re.sub(r"[\W_]+", " ", plain(sheet.header[at])))]
+
+    def is_table(count: int | None) -> bool:
+        """Whether histories stand once, in all or within groups that each have most of them."""
+        groups = [at for at in others if at != count and 1 < table[at].nunique() <= len(table) / 3]
+        if not table.duplicated(known).any():
+            return True
+        if not groups or table.duplicated(known + groups).any():
+            return False
+        return bool(
+            len(table) >= 0.6 * len(table[groups].drop_duplicates()) * len(table[known].drop_duplicates())
+        )
+
+    found = [at for at in named if is_table(at)] or [at for at in candidates if is_table(at)]
+    doubtful = [
+        at
+        for at in named
+        if key(sheet.header[at]) in ("n", "counts", "effectif") and numbers[at].duplicated().any()
+    ]
+    if len(found) == 1:
+        matches["count"] = found
+        sheet.cautions.append(
+            tr(
+                "Each capture history stands once, so column {column} was read as its number of women. "
+                "If each row is one woman, add `columns: {{count: none}}`.",
+                column=sheet.header[found[0]],
+            )
+        )
+    elif found or (doubtful and "id" not in matches):
+        names = listing(f"`{sheet.header[at]}`" for at in found or doubtful)
+        raise InputError(
+            tr(
+                "{file} may be a table of capture histories, with the number of women in one of these columns: {names}. "
+                "Say which, with `columns: {{count: YOUR_NAME}}`. If each row is one woman, write `columns: {{count: none}}`.",
+                file=file,
+                names=names,
+            )
+        )

@@ -1,0 +1,105 @@
+"""A household survey, and the groups of known size that it asked about."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from kpnb.inputs.matching.headers import missing_column
+from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.reading import PLACE_LABELS
+from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.messages import InputError, key
+from kpnb.inputs.values.columns import Column
+from kpnb.language import mark, tr
+
+from .survey.design import CLUSTER, STRATUM, number_clusters
+from .survey.participants import MEASURES
+
+NOT_A_COUNT = (97, 98, 99, 888, 997, 998, 999, 9998, 9999)  # nobody counts just so many acquaintances
+KNOWN_GROUPS = [
+    Column(
+        "group",
+        "label",
+        ("known_group", "known_popn", "known_population", "groupe", "grupo"),
+        required=True,
+        filled=True,
+    ),
+    Column("size", "size", ("taille", "tamanho"), required=True, filled=True, low=1),
+]
+KNOWN = Column("known_sex_workers", "number", answers=True)
+HOUSEHOLD = [
+    replace(MEASURES["weight"], aliases=(*MEASURES["weight"].aliases, "indweight", "poids")),
+    CLUSTER,
+    STRATUM,
+    KNOWN,
+    Column("sold_sex", "binary", skippable=True),
+    Column(
+        "sex",
+        "choice",
+        ("gender", "genre", "genero", "sexe", "sexo"),
+        choices={
+            "female": ("f", "woman", "women", "femme", "feminin", "feminino", "femenino", "mulher", "mujer"),
+            "male": ("m", "man", "men", "homme", "masculin", "masculino", "homem", "hombre"),
+        },
+    ),
+]
+
+
+def read_known_groups(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read the groups of known size. Each `group` names a column of the household survey."""
+    table = read_table(path, "known_groups", KNOWN_GROUPS, reading)
+    names = table.frame["group"].map(key)
+    table.refuse(names.duplicated(keep=False), "group", tr("these rows repeat the same group. Keep one."))
+    ours = {key(name) for column in HOUSEHOLD for name in (column.name, *column.aliases)} | set(PLACE_LABELS)
+    table.refuse(
+        names.isin(ours),
+        "group",
+        tr("this column has another meaning in a household survey. Rename it in both files."),
+    )
+    return table
+
+
+def read_household(
+    path: str | Path, reading: Reading | None = None, *, known_groups: Table | None = None
+) -> Table:
+    """Read a household survey, with one row a respondent.
+
+    The frame has a column `known:GROUP` for each of the `known_groups`. It numbers clusters and strata.
+    """
+    reading = (reading or Reading()).of("household")
+    groups = list(known_groups.frame["group"]) if known_groups else []
+    columns = [replace(c, required=bool(groups)) if c is KNOWN else c for c in HOUSEHOLD]
+    columns += [replace(KNOWN, name=group, required=True) for group in groups]
+
+    def adjust(sheet: Sheet, matches: Matches) -> None:
+        if not {KNOWN.name, "sold_sex"} & set(matches):
+            lacking = KNOWN.name if groups or KNOWN.name in reading.columns else "sold_sex"
+            raise missing_column(lacking, Path(path).name, sheet.header, reading.columns.get(lacking))
+        if "sold_sex" not in matches and "sex" in matches:
+            del matches["sex"]
+            reading.used |= {("columns", "sex"), ("codes", "sex")}
+
+    table = read_table(path, "household", columns, reading, adjust=adjust)
+    frame, table.columns = table.frame, HOUSEHOLD
+    for name in (name for name in (KNOWN.name, *groups) if name in frame):
+        coded = frame[name].isin(NOT_A_COUNT)
+        table.caution(coded, tr("a likely code for missing, such as 99, was read as missing."), column=name)
+        frame[name] = frame[name].mask(coded)
+    if "sold_sex" in frame and frame["sold_sex"].min() == 1:
+        raise InputError(
+            tr(
+                "{file}, column `{column}`: nobody says no. Write no for each woman who answered no, and leave the cell empty only where there is no answer.",
+                file=table.path.name,
+                column=table.headers["sold_sex"],
+            )
+        )
+    if "cluster" in frame or "stratum" in frame:
+        frame["cluster"], frame["stratum"] = number_clusters(table)
+    table.frame = frame.rename(columns={g: f"known:{g}" for g in groups})
+    if "weight" in frame:
+        table.refuse(
+            frame["weight"].notna() & ~(frame["weight"] > 0).any() | frame["weight"].isna().all(),
+            "weight",
+            tr("nobody has a weight above zero. Fill it in, or delete the column."),
+        )
+        table.leave_out(~(frame["weight"] > 0), mark("No weight"))
+    return table

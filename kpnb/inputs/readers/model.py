@@ -1,0 +1,222 @@
+"""The files of the Markov model: starting states, assumptions, targets and scenarios."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import pandas as pd
+
+from kpnb.cautions.programme import EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS
+from kpnb.inputs.matching.table import Reading, Table, read_table
+from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.values.columns import Column
+from kpnb.language import numeral, tr
+from kpnb.methods.markov.parameters import EVERY_PARAMETER, PARAMETERS, POPULATIONS, STATES, YEARS, Levers
+from kpnb.methods.markov.scenarios import TOGETHER
+
+DEFAULT_TOLERANCE = 0.07
+_GROUPS = {
+    "fsw": ("sex workers", "female sex workers"),
+    "clients": ("sex clients",),
+    "general": ("general population",),
+}
+
+STARTING_STATES = [
+    Column("population", "choice", required=True, filled=True, choices=_GROUPS),
+    *(Column(state, "size", required=True, filled=True) for state in STATES),
+    Column("total", "size"),
+]
+ASSUMPTIONS = [
+    Column("parameter", "choice", required=True, filled=True, choices=dict.fromkeys(EVERY_PARAMETER, ())),
+    *(
+        Column(name, "fraction", required=name == "value", filled=name == "value", low=-1)
+        for name in ("value", "lower", "upper")
+    ),
+    Column("basis", "choice", choices={"published": (), "assumed": (), "derived": ()}),
+]
+TARGETS = [
+    Column(
+        "quantity",
+        "choice",
+        required=True,
+        filled=True,
+        choices={"incidence": (), "prevalence": (), "living_with_hiv": ("plhiv",)},
+    ),
+    Column("population", "choice", required=True, filled=True, choices=_GROUPS | {"all": ()}),
+    Column("year", "count", required=True, filled=True, low=1900, high=2200),
+    Column("scenario", "choice", choices={"prep": (), "no-prep": ()}),
+    Column("value", "fraction", required=True, filled=True, low=1e-9),
+    Column("tolerance", "fraction", low=0.001, high=1),
+]
+SCENARIOS = [
+    Column("scenario", "label", required=True, filled=True),
+    Column(
+        "lever",
+        "choice",
+        required=True,
+        filled=True,
+        choices={
+            lever.name: () for lever in fields(Levers) if re.search("(factor|coverage)$|change", lever.name)
+        },
+    ),
+    *(Column(case, "fraction", required=True, filled=True, low=-100, high=100) for case in ("best", "worst")),
+    Column("combine", "binary"),
+    Column("group", "label"),
+]
+
+
+def read_populations(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read the starting states. The frame is populations x living states."""
+    table = read_table(path, "populations", STARTING_STATES, reading)
+    frame = table.frame
+    table.unique(["population"])
+    if absent := [name for name in POPULATIONS if name not in set(frame["population"])]:
+        raise InputError(
+            tr(
+                "{file} has no row for: {absent}. It needs fsw, clients and general.",
+                file=table.path.name,
+                absent=listing(absent),
+            )
+        )
+    sums = frame[list(STATES)].sum(axis=1)
+    table.refuse(sums < 1, "negative", tr("this population holds nobody."))
+    if "total" in frame:
+        wrong = (sums - frame["total"]).abs() > 2.5  # five rounded states can miss by this much
+        found = listing(
+            f"{name} {numeral(size, ',.0f')}"
+            for name, size in zip(frame["population"][wrong], sums[wrong], strict=True)
+        )
+        table.refuse(
+            wrong, "total", tr("the states do not sum to the total. They sum to: {found}.", found=found)
+        )
+    table.frame = frame.set_index("population").loc[list(POPULATIONS), list(STATES)]
+    return table
+
+
+def read_ranges(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read any of the parameters, with their bounds. The frame is indexed by parameter."""
+    table = read_table(path, "assumptions", ASSUMPTIONS, reading)
+    table.unique(["parameter"])
+    frame = table.frame.reindex(columns=["parameter", "value", "lower", "upper", "basis"])
+    table.refuse(
+        frame["lower"].isna() != frame["upper"].isna(),
+        "lower",
+        tr("give both `lower` and `upper` to fit a parameter, or neither to fix it."),
+    )
+    for row, name in frame["parameter"].items():
+        (low, high), here, numbers = (
+            EVERY_PARAMETER[name][0],
+            pd.Series(frame.index == row, frame.index),
+            frame.loc[row, ["lower", "value", "upper"]].dropna(),
+        )
+        table.refuse(
+            here & (not numbers.between(low, high).all()),
+            "value",
+            tr("`{name}` and its bounds must be between {low:g} and {high:g}.", name=name, low=low, high=high)
+            if high < float("inf")
+            else tr("`{name}` and its bounds must be at least {low:g}.", name=name, low=low),
+        )
+        table.refuse(
+            here & (not numbers.is_monotonic_increasing),
+            "value",
+            tr("`{name}` must lie between its `lower` and `upper`.", name=name),
+        )
+        table.refuse(
+            here & (name in YEARS and (len(numbers) > 1 or numbers["value"] % 1 > 0)),
+            "value",
+            tr("`{name}` must be one whole year, without bounds.", name=name),
+        )
+    table.frame = frame.set_index("parameter").astype({"basis": object}).fillna({"basis": "assumed"})
+    return table
+
+
+def read_assumptions(
+    path: str | Path, reading: Reading | None = None, *, defaults: pd.DataFrame | None = None
+) -> Table:
+    """Read parameters and their bounds. A parameter without a row takes its row in `defaults`."""
+    table = read_ranges(path, reading)
+    frame = table.frame
+    if absent := [name for name in PARAMETERS if name not in frame.index]:
+        if defaults is None:
+            raise InputError(
+                tr("{file} has no row for: {absent}.", file=table.path.name, absent=listing(absent, 40))
+            )
+        table.cautions.append(EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS(parameters=listing(absent, 40)))
+        filled, years = (
+            defaults.loc[absent].assign(basis="assumed"),
+            [name for name in absent if name in YEARS],
+        )
+        if years and "start_year" in frame.index:  # the example's years keep their distance from the start
+            filled.loc[years, "value"] += frame.at["start_year", "value"] - defaults.at["start_year", "value"]
+            assumed = listing(f"{name} {filled.at[name, 'value']:.0f}" for name in years)
+            table.cautions.append(tr("These years were assumed: {years}.", years=assumed))
+        frame = pd.concat([frame, filled])
+    table.frame = frame.loc[[name for name in EVERY_PARAMETER if name in frame.index]]
+    return table
+
+
+def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read calibration targets: incidence per 1,000 person-years, prevalence in per cent, or people."""
+    table = read_table(path, "targets", TARGETS, reading)
+    frame = table.frame
+    is_prevalence = frame["quantity"] == "prevalence"
+    table.refuse(
+        frame["value_marked"] & ~is_prevalence,
+        "value",
+        tr("only a prevalence can be a percentage. Incidence is per 1,000 person-years."),
+    )
+    table.caution(
+        is_prevalence & ~frame["value_marked"] & (frame["value"] < 1),
+        tr("prevalence is read in per cent, so this target is below 1%."),
+    )
+    frame["value"] = frame["value"].where(~frame["value_marked"], 100 * frame["value"])
+    table.refuse(
+        is_prevalence & (frame["value"] >= 100),
+        "value",
+        tr("a prevalence is in per cent, and must be below 100."),
+    )
+    table.frame = frame.reindex(columns=[c.name for c in TARGETS]).astype({"scenario": object, "year": int})
+    table.frame = table.frame.fillna({"scenario": "prep", "tolerance": DEFAULT_TOLERANCE})
+    table.unique(["quantity", "population", "year", "scenario"])
+    return table
+
+
+def read_scenarios(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read best and worst cases: one row for each lever that a scenario moves."""
+    table = read_table(path, "scenarios", SCENARIOS, reading)
+    frame = table.frame
+    is_factor = frame["lever"].str.endswith("_factor").astype(bool)
+    for case in ("best", "worst"):
+        lowest = frame[case].le(0) & frame["lever"].eq("sex_worker_factor") | frame[case].lt(0)
+        table.refuse(
+            is_factor & (lowest | frame[f"{case}_marked"]),
+            case,
+            tr("this lever multiplies. Write 1.5 for half as much again, or 0.5 for half."),
+        )
+        table.refuse(
+            ~is_factor & (frame[case].abs() > 1),
+            case,
+            tr("this lever is added to a share. Write 0.3 for 30 points more, or -0.3 for 30 points fewer."),
+        )
+    table.frame = frame = (
+        frame.reindex(columns=[c.name for c in SCENARIOS]).astype({"group": object}).fillna({"combine": 0})
+    )
+    for column, together in (
+        ("scenario", True),
+        ("group", frame["group"].notna()),
+        ("combine", frame["combine"] == 1),
+    ):
+        table.refuse(
+            together & frame.duplicated([column, "lever"], keep=False),
+            column,
+            tr("these rows are run together, but move the same lever. Set them apart."),
+        )
+    taken = tr("this name is already that of a scenario, or of all those that are combined. Choose another.")
+    table.refuse(frame["group"].isin([*frame["scenario"], TOGETHER]), "group", taken)
+    table.refuse(frame["scenario"] == TOGETHER, "scenario", taken)
+    return table
+
+
+def no_targets() -> pd.DataFrame:
+    """An empty table of targets, for a run without a fit."""
+    return pd.DataFrame({c.name: pd.Series(dtype=object if c.kind == "choice" else float) for c in TARGETS})

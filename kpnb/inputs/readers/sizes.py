@@ -1,0 +1,278 @@
+"""The files behind size estimates: sites, the frame of hotspots, captures and an enumeration."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from kpnb.inputs.matching.headers import missing_column
+from kpnb.inputs.matching.layout import TOTAL
+from kpnb.inputs.matching.table import Reading, Table, read_table
+from kpnb.inputs.messages import InputError, key, plain
+from kpnb.inputs.values.columns import Column
+from kpnb.language import mark, tr
+from kpnb.methods.size.histories import MAX_LISTS
+
+from .histories import find_counts
+from .survey.links import check_ids
+from .survey.participants import HIV, ID, SITE
+
+MAX_ROUNDS = 30
+NAMED_SITE = replace(
+    SITE,
+    required=True,
+    filled=True,
+    aliases=("site_name", "hotspot", "point chaud", "town", "ville", "localité"),
+)
+# The order matters: "capture-recapture with objects" is no object multiplier.
+METHOD_KEYWORDS = {
+    "sspse": r"ss\W?pse|suc+es+i[vf]",
+    "scale-up": r"scale\W?up|nsum|amplifica|ampliac|mise a l'echelle",
+    "capture-recapture": r"captur|crc|\bc\W?rc?\b|chapman|petersen|lincoln|schnabel|log\W?linear|multiple systems?",
+    "object": r"objec?t|token|\buom?\b",
+    "event": r"event|evenement",
+    "mapping": r"mapp?ing|cartogra|mapeamento|mapeo|\bplace\b",
+    "service": r"servic|clini|\bsm\b|(?:program|benchmark).*multipli|multipli.*program",
+    "census": r"census|enumera|recense|denombre|\bcenso|head\W?count",
+    "household": r"household|menage|domicili|hogar|agregado",
+    "other": r"wisdom|wot[cm]|\bwoc\b|sagesse|sabedoria|sabiduria|delphi|expert|consensus|literature|key informant|multipli|^(?:other|autre|outro|otro)",
+}
+SITES = [
+    NAMED_SITE,
+    Column(
+        "method",
+        "choice",
+        ("methode", "metodo"),
+        required=True,
+        filled=True,
+        choices={
+            "service": ("service multiplier", "smm"),
+            "object": ("object multiplier", "unique object", "unique object multiplier", "uomm"),
+            "capture-recapture": ("crc", "cc", "schnabel"),
+            "census": ("enumeration",),
+            "sspse": (),
+            "mapping": ("venues", "venue count", "size_venues"),
+            "event": ("event multiplier",),
+            "scale-up": ("network scale-up", "nsum", "size_scale_up"),
+            "household": ("household survey", "size_household"),
+            "other": (),
+        },
+        keywords=METHOD_KEYWORDS,
+    ),
+    Column("label", "label", ("source", "data_source")),
+    Column("m", "count"),
+    *(Column(name, "fraction", high=100) for name in ("p", "p_se", "p_lower", "p_upper")),
+    Column("estimate", "size"),
+    Column("lower", "size", low=-math.inf),
+    Column("upper", "size"),
+    Column("confidence", "fraction", low=0.001, high=1),
+    Column("same_survey", "binary"),
+    Column("interval", "choice", choices={"delta": (), "inverted": ()}),
+    *(Column(f"c{t}", "count") for t in range(1, MAX_ROUNDS + 1)),
+    *(Column(f"r{t}", "count") for t in range(2, MAX_ROUNDS + 1)),
+]
+FRAME = [
+    NAMED_SITE,
+    Column("stratum", "label", required=True, filled=True),
+    Column("population", "size", required=True, filled=True, low=1),
+]
+AREA = replace(SITE, aliases=("area", "stratum", "zone", "strate"), filled=True)
+LIST_NAMES = ("c", "list", "round", "source", "liste", "lista", "captura", "occasion", "passage")
+CAPTURES = [
+    ID,
+    *(
+        Column(
+            f"capture_{t}", "binary", tuple(f"{name}{t}" for name in LIST_NAMES), required=t <= 2, filled=True
+        )
+        for t in range(1, MAX_ROUNDS + 1)
+    ),
+    Column("count", "count", ("freq", "frequency"), filled=True),
+    AREA,
+    Column("resident", "binary", ("de_jure",)),
+]
+ENUMERATION = [
+    ID,
+    Column("place", "binary", required=True, filled=True),
+    Column("snowball", "binary", required=True, filled=True),
+    AREA,
+    HIV,
+    Column("sti", "binary"),
+    *(
+        Column(name, "number", answers=True)
+        for name in ("new_clients", "regular_clients", "acts_new", "acts_regular", "acts", "protected_acts")
+    ),
+]
+
+
+def _refuse_totals(table: Table) -> None:
+    totals = table.frame["site"].map(lambda name: bool(TOTAL.fullmatch(plain(name))))
+    table.refuse(totals, "site", tr("a total among the sites would be counted twice. Delete the row."))
+
+
+def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read the table with one row for each site and method."""
+    table = read_table(path, "sites", SITES, reading)
+    frame = table.frame
+    _refuse_totals(table)
+    if frame["method"].isin(["service", "object", "event"]).any() and not {"m", "estimate"} & set(frame):
+        raise missing_column("m", table.path.name, table.header)
+    table.refuse(
+        frame.duplicated(keep=False),
+        "site",
+        tr(
+            "these rows repeat the same site and method, with the same numbers. Keep one, or give each its own `label`."
+        ),
+    )
+    if "lower" in frame:
+        table.caution(
+            frame["lower"] < 0, tr("the lower limit is below zero, and was read as zero."), column="lower"
+        )
+        frame["lower"] = frame["lower"].clip(lower=0)
+    shares = [name for name in ("p", "p_se", "p_lower", "p_upper") if name in frame]
+    mend = tr(
+        "Write it as a fraction (0.25), or with a per cent sign (25%), or add (%) to the column's name."
+    )
+    for name in shares:
+        table.refuse(
+            frame[name] > 1,
+            name,
+            tr("this is above 1, so it is not clear whether the column holds fractions or percentages.")
+            + " "
+            + mend,
+        )
+        if "p" in frame:
+            mixed = frame["p_marked"] & ~frame[f"{name}_marked"] & (frame[name] > 0)
+            table.refuse(
+                mixed,
+                name,
+                tr(
+                    "`p` is a percentage, so this could be a fraction or a percentage. Write both in the same way."
+                ),
+            )
+    if "p" in frame and frame["p_marked"].any() and frame["p"].max() <= 0.01:
+        table.refuse(
+            frame["p_marked"] & (frame["p"] > 0),
+            "p",
+            tr(
+                "as percentages, these are all 1% or less, so they may be fractions. Write fractions, and remove (%) from the column's name."
+            ),
+        )
+    if "p" in frame:
+        table.refuse(
+            frame["p_marked"] & frame["p"].between(1e-12, 0.01, "left") & ~frame["p_signed"],
+            "p",
+            tr(
+                "as a percentage this is under 1%, so it may be a fraction. If it is a percentage, write it with its sign."
+            ),
+        )
+    if "estimate" in frame:
+        both = frame["estimate"].notna() & frame.reindex(columns=["p", "r2"]).notna().any(axis=1)
+        table.caution(
+            both,
+            tr("there is an `estimate` as well as the numbers to work one out. The `estimate` was used."),
+            column="estimate",
+        )
+    table.frame = frame.drop(columns=[name for name in frame if name.endswith(("_marked", "_signed"))])
+    return table
+
+
+def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read the table with one row for each hotspot."""
+    table = read_table(path, "frame", FRAME, reading := reading or Reading())
+    _refuse_totals(table)
+    table.unique(["site"])
+    spelt = {label: key(name) for name, label in reading.names["site"].items()}
+    table.caution(
+        table.frame["site"].map(spelt).duplicated(keep=False),
+        tr(
+            "these names differ only in spaces or marks, and were counted as different hotspots. If they are one, delete a row."
+        ),
+        column="site",
+    )
+    table.caution(
+        table.frame["population"] < table.frame["population"].median() / 50,
+        tr("the population is under a fiftieth of the median hotspot's. Check that it is not in thousands."),
+        column="population",
+    )
+    return table
+
+
+def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: bool = False) -> Table:
+    """Read capture histories. The frame has `capture_1`, `capture_2`... and `count`.
+
+    If each site is to be estimated by itself, a third or later list may be empty at a site that did not make it.
+    """
+    reading = (reading or Reading()).of("captures").area_is_site()
+    later = {f"capture_{t}" for t in range(3, MAX_ROUNDS + 1)}
+    table = read_table(
+        path,
+        "captures",
+        [replace(column, filled=False) if column.name in later else column for column in CAPTURES],
+        reading,
+        adjust=partial(find_counts, reading=reading, file=Path(path).name),
+    )
+    lists = [name for name in table.frame if name.startswith("capture_")]
+    if lists != [f"capture_{t + 1}" for t in range(min(len(lists), MAX_LISTS))]:
+        raise InputError(
+            tr(
+                "{file} needs 2 to {limit} capture columns, numbered from 1 without a gap.",
+                file=table.path.name,
+                limit=MAX_LISTS,
+            )
+        )
+    for name in lists:
+        empty = table.frame[name].isna()
+        table.refuse(
+            empty & ~empty.groupby(table.frame.get("site", empty & False)).transform("all"),
+            name,
+            tr("Every row needs a value here, unless its site did not make this list at all. Write 0 or 1."),
+        )
+        table.refuse(
+            empty & (not by_site),
+            name,
+            tr(
+                "every row needs a value here. If an area did not make this list, give that area's rows in a file of their own, without this column."
+            ),
+        )
+        table.frame[name] = table.frame[name].fillna(0)
+    if "id" in table.frame:
+        check_ids(table)
+    table.frame = table.frame.drop(columns="id", errors="ignore").assign(count=table.frame.get("count", 1.0))
+    if "resident" in table.frame:
+        table.caution(
+            table.frame["resident"].isna(),
+            tr("residence is unknown, so these people count in the de facto estimate only."),
+            column="resident",
+        )
+    table.leave_out(table.frame[lists].sum(axis=1) == 0, mark("Not caught in any round"))
+    return table
+
+
+def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
+    """Read an enumeration, with one row a woman."""
+    reading = (reading or Reading()).of("enumeration").area_is_site()
+    table = read_table(path, "enumeration", ENUMERATION, reading)
+    if "id" in table.frame:
+        check_ids(table)
+    frame = table.frame.drop(columns="id", errors="ignore")
+    table.frame = frame = frame.reindex(
+        columns=list(dict.fromkeys([*frame, *(c.name for c in ENUMERATION[4:])]))
+    )
+    table.refuse(
+        frame["protected_acts"] > frame["acts"],
+        "protected_acts",
+        tr("there are more protected acts than acts."),
+    )
+    unseen = (frame["place"] == 0) & (frame["snowball"] == 0)
+    table.refuse(
+        unseen & unseen.all(),
+        "place",
+        tr("no woman was found by either method. Write yes or 1 under the one that found her."),
+    )
+    for clients, acts in (("new_clients", "acts_new"), ("regular_clients", "acts_regular")):
+        guessed: pd.Series = (frame[clients] > 0) & frame[acts].isna()
+        table.caution(guessed, tr("{column} is missing, and counts as 1.", column=acts), column=acts)
+    table.leave_out(unseen, mark("Found by neither method"))
+    return table

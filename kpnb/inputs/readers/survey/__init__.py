@@ -1,0 +1,1 @@
+"""Reading a survey of participants. Start at `participants`."""

@@ -1,0 +1,72 @@
+"""The columns of a survey that each analysis reads."""
+
+from collections.abc import Sequence
+
+from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import InputError, listing
+from kpnb.language import tr
+
+READY_MADE = ("given", "none")  # these weights need neither network sizes nor recruiters
+# The required columns, and the optional ones, apart from those that the weights need.
+_COLUMNS: dict[str, tuple[list[str], list[str]]] = {
+    "shares": ([], []),
+    "age": (["age", "hiv"], ["age_first_sold", "site_type"]),
+    "recency": (["hiv"], ["chain", "age", "odn", "viral_load", "recent", "days_since_negative_test"]),
+    "size": ([], ["used_service", "got_object"]),
+}
+
+
+def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
+    """The required and the optional columns. Without `weights`, they are those of the analysis's default."""
+    if question not in _COLUMNS:
+        raise InputError(tr("`question` must be one of: {choices}.", choices=listing(_COLUMNS)))
+    if weights not in (None, "rds-ii", "gile-ss", *READY_MADE):
+        raise InputError(tr("`weights` must be rds-ii, gile-ss, given or none."))
+    if weights == "gile-ss" and question != "shares":
+        raise InputError(
+            tr(
+                "`weights: gile-ss` needs a population size, which only rds-survey takes. Use rds-ii, given or none."
+            )
+        )
+    needs, uses = (list(names) for names in _COLUMNS[question])
+    if weights in READY_MADE:
+        return needs + ["weight"] * (weights == "given"), list(
+            dict.fromkeys([*uses, "chain", "cluster", "stratum"])
+        )
+    if question in ("shares", "size"):
+        return ["recruitment", "network_size"], uses
+    if weights:
+        return [*needs, "network_size"], uses
+    return needs, uses + ["network_size"] * (question == "age")
+
+
+def optional(weights: str | None) -> list[str]:
+    """Every column that some analysis reads, apart from those of recruitment."""
+    names = (name for question in _COLUMNS for own in columns(question, weights) for name in own)
+    return [name for name in dict.fromkeys(names) if name != "recruitment"]
+
+
+def check(
+    survey: Table,
+    question: str,
+    weights: str | None,
+    groups: Sequence[str] = (),
+    measures: Sequence[str] = (),
+) -> None:
+    """Refuse a survey that was not read for this question, these weights, and these groups and measures."""
+    needs, uses = columns(question, weights)
+    held = {name.removeprefix("group:").removeprefix("choices:") for name in survey.frame if ":" in name}
+    present = {*survey.frame, *(["recruitment"] if "parent" in survey.frame else [])}
+    absent = set(groups) - held or {f"measure:{name}" for name in measures} - present
+    if set(needs) - present or set(uses) - {column.name for column in survey.columns} or absent:
+        options = f"question={question!r}" + f", weights={weights!r}" * bool(weights)
+        options += f", groups={list(groups)!r}" * bool(groups) + f", measures={list(measures)!r}" * bool(
+            measures
+        )
+        raise InputError(
+            tr(
+                "{file} was not read for this analysis. Read it with: read_survey(path, {options}).",
+                file=survey.path.name,
+                options=options,
+            )
+        )

@@ -1,0 +1,96 @@
+"""Columns that a survey's tables use if they are there. One that cannot be read never stops a run."""
+
+from collections.abc import Callable, Collection, Sequence
+from copy import deepcopy
+from dataclasses import replace
+
+from kpnb.cautions import Caution
+from kpnb.cautions.files import UNREAD_ANSWERS, UNREAD_NUMBERS
+from kpnb.inputs.matching.headers import match_columns
+from kpnb.inputs.matching.table import Reading, Table
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.values.columns import Column
+
+_ASKED_OF_SOME = Column("", "binary", skippable=True, skips_expected=True)
+CARE = (
+    replace(_ASKED_OF_SOME, name="aware", aliases=("known_positive", "aware_of_status")),
+    replace(_ASKED_OF_SOME, name="on_art", aliases=("on_arv", "on_treatment", "currently_on_art")),
+    replace(
+        _ASKED_OF_SOME,
+        name="arv_detected",
+        aliases=("art_detected",),
+        choices={"yes": ("detected", "detectable"), "no": ("not detected", "undetected", "undetectable")},
+    ),
+    replace(_ASKED_OF_SOME, name="tested_last_year"),
+    Column("condom_last_client", "binary", skippable=True),
+    Column("prevention_services", "count", high=20, answers=True, skippable=True),
+)
+LABORATORY = ("arv_detected", "viral_load")  # read only where there is a cascade to correct
+OTHERS = ("hiv", "age", "days_since_negative_test", *(c.name for c in CARE if c.name not in LABORATORY))
+_YES_OR_NO = {"yes": 1.0, "positive": 1.0, "1": 1.0, "no": 0.0, "negative": 0.0, "0": 0.0}
+
+
+def _unread(column: Column) -> Caution:
+    kind = UNREAD_ANSWERS if column.kind == "binary" else UNREAD_NUMBERS
+    return replace(kind, key=f"unread_{column.name}")(name=column.name)
+
+
+def _from_categories(table: Table, column: Column) -> None:
+    """Make a yes-or-no column from an outcome of the same name, whose own categories must stay as they are."""
+    answers = table.frame.get(f"group:{column.name}")
+    if answers is not None and column.kind == "binary" and set(answers.dropna()) <= set(_YES_OR_NO):
+        table.frame[column.name] = answers.astype(object).map(_YES_OR_NO).astype(float)
+
+
+def read_with_extras(
+    read: Callable[[Reading, Sequence[str]], Table],
+    reading: Reading,
+    known: dict[str, Column],
+    grouped: Collection[str],
+) -> Table:
+    """Read a survey with all the extra columns that it has and that can be read. `read` takes their names.
+
+    The columns in `grouped` are read as categories anyway.
+    """
+    kept: list[str] = []
+    failed: list[str] = []
+
+    def attempt(names: Sequence[str]) -> tuple[Table, Reading]:
+        trial = deepcopy(reading)  # a reading remembers what it has met
+        table = read(trial, [*kept, *names])
+        kept.extend(names)
+        for name in {*OTHERS, *LABORATORY} & set(grouped) - set(table.frame):
+            _from_categories(table, known[name])
+        return table, trial
+
+    def one_by_one(names: Sequence[str], last: tuple[Table, Reading]) -> tuple[Table, Reading]:
+        for name in names:
+            try:
+                last = attempt([name])
+            except InputError:
+                failed.append(name)
+        return last
+
+    def offered(names: Sequence[str], table: Table) -> list[str]:
+        found = match_columns(table.header, [known[name] for name in names], reading.columns)
+        return [name for name in names if name in found or name in reading.columns]
+
+    others = [name for name in OTHERS if name not in grouped]
+    try:
+        last = attempt(others)
+    except InputError:
+        last = attempt([])
+        last = one_by_one(offered(others, last[0]), last)
+    if {"hiv", "aware", "on_art"} <= set(last[0].frame) and (
+        laboratory := offered([name for name in LABORATORY if name not in grouped], last[0])
+    ):
+        try:
+            last = attempt(laboratory)
+        except InputError:
+            last = one_by_one(laboratory, last)
+    table, trial = last
+    vars(reading).update(vars(trial))
+    failed += [name for name in grouped if name in (*OTHERS, *LABORATORY) and name not in table.frame]
+    table.unasked, table.unread = set(kept), set(failed)
+    table.cautions += [_unread(known[name]) for name in failed if name not in grouped]
+    return table

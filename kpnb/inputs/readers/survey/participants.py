@@ -1,0 +1,400 @@
+"""Surveys with one row a participant."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kpnb.cautions import without
+from kpnb.cautions.files import CLUSTERS_UNUSED, UNREAD_NETWORK_SIZES
+from kpnb.cautions.recruitment import FEW_RECRUITERS
+from kpnb.inputs.matching import form_exports, unused_rounds, unused_sites
+from kpnb.inputs.matching.headers import id_keys, missing_column
+from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.messages import InputError, key
+from kpnb.inputs.readers.prevalence import PREVALENCE as PREVALENCE
+from kpnb.inputs.readers.prevalence import read_prevalence as read_prevalence
+from kpnb.inputs.tables.survey import DESIGN as DESIGN
+from kpnb.inputs.tables.survey import HIV as HIV
+from kpnb.inputs.tables.survey import ID as ID
+from kpnb.inputs.tables.survey import ISSUED as ISSUED
+from kpnb.inputs.tables.survey import MEASURES as MEASURES
+from kpnb.inputs.tables.survey import SITE as SITE
+from kpnb.inputs.tables.survey import group_columns, measure_column
+from kpnb.inputs.values.columns import Column
+from kpnb.language import mark, tr, trn
+from kpnb.methods.recruitment import trace
+
+from . import combine, needed_columns
+from .design import AGE_CUTS, CLUSTER, age_groups, number_clusters
+from .links import check_ids, link
+from .optional_columns import read_with_extras
+from .rounds import add_rounds, keep_latest, mark_latest, pooled
+
+MAX_CATEGORIES = 20
+MAX_CHOICES = 50
+NO_SITE = mark("(no site)")
+FILE_NAME = "file name"  # in place of a column of sites or rounds, where each file is one
+
+Files = str | Path | Sequence[str | Path]
+
+
+def _numbers(table: Table, name: str) -> pd.Series:
+    if table.frame[name].isna().all():
+        raise InputError(
+            tr(
+                "{file}, column `{column}` holds no number. Remove it from `measures`.",
+                file=table.path.name,
+                column=table.headers[name],
+            )
+        )
+    return table.frame[name]
+
+
+def _paths(files: Files | None) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files or []]
+
+
+def _note_rounds(table: Table, paths: list[Path], reading: Reading) -> None:
+    seen = [reading.seen[path, "survey"] for path in paths]
+    by_file = unused_rounds.are_rounds([(part.path, part.frame) for part in table.stacked])
+    for own in seen:
+        own.may_be_a_round = by_file
+    alike = dict.fromkeys(header for own in seen for header in own.like_rounds)
+    table.cautions += unused_rounds.pooled(list(alike), files=by_file)
+
+
+def _read_files(files: Files, join: Files | None, columns: list[Column], reading: Reading) -> Table:
+    """Read each file by itself, then stack the surveys and join the others."""
+
+    def read(path: Path, role: str, ids: set[str] | None = None) -> Table:
+        def adjust(sheet: Sheet, matches: Matches) -> None:
+            form_exports.settle_id(
+                sheet,
+                matches,
+                columns,
+                reading,
+                ids or form_exports.recruiters_named(sheet, matches),
+                path.name,
+            )
+            form_exports.gather_tick_boxes(sheet, matches, columns)
+            form_exports.set_aside_repeats(sheet, matches)
+
+        part = read_table(path, role, columns, reading, adjust=adjust, whole=len(paths) == 1 and not join)
+        for name in ("site", "survey") if role == "survey" else ():
+            if name not in part.frame and reading.columns.get(name) == FILE_NAME:
+                part.frame[name] = reading.label(name, path.stem)
+                part.headers[name] = reading.seen[path, role].matched[name] = FILE_NAME
+                reading.used |= {("columns", name)}
+        return part
+
+    paths = _paths(files)
+    if not paths:
+        raise InputError(tr("`survey` names no file."))
+    table = combine.stack([read(path, "survey") for path in paths])
+    if "survey" not in table.frame and key(reading.columns.get("survey", "")) != "none":
+        _note_rounds(table, paths, reading)
+    ids = id_keys(table.frame["id"].dropna()) if join and "id" in table.frame else set()
+    combine.join(table, [read(path, "join", ids) for path in _paths(join)])
+    if "survey" in table.frame:  # perhaps from a joined file
+        table.cautions = without(table.cautions, "round_unread")
+    table.require(columns, reading)
+    if table.stacked or table.joined:
+        combine.match_spellings(table)
+    return table
+
+
+def read_survey(
+    path: Files,
+    reading: Reading | None = None,
+    *,
+    needs: Sequence[str] = (),
+    uses: Sequence[str] = (),
+    groups: Sequence[str] = (),
+    multiple_choice: Sequence[str] = (),
+    join: Files | None = None,
+    question: str | None = None,
+    weights: str | None = None,
+    age_cuts: Sequence[int] = AGE_CUTS,
+    measures: Sequence[str] = (),
+    ordered: bool = False,
+) -> Table:
+    """Read a survey from a file, or from several that are stacked. The frame holds no id or coupon.
+
+    `question` is `shares`, `age`, `recency` or `size`: it picks the columns that this analysis reads, with
+    these `weights`. `needs` and `uses` list further required and optional columns; `recruitment` stands
+    for recruiter ids or coupons. Each of `groups` becomes a categorical column `group:NAME`, and each of
+    `multiple_choice` a column of tuples, `choices:NAME`, and each of `measures` one of numbers, `measure:NAME`. Files to `join` add columns, by id. The
+    frame gains `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
+
+    Under ready-made weights, the file's `stratum` becomes `design_stratum`, and its `cluster` becomes `chain` and sets `at_venue`.
+    The group `age_group` is `age`, cut at `age_cuts`; or the file's own column, unless other cuts are given.
+    For `shares`, the columns of the cascade and the indicators are read too, and `round` orders any repeated surveys.
+    The question `brief` reads for all four, and keeps only each site's latest round.
+    `ordered` is for `prior_size`: it reads network sizes and any `interview_date`, and marks each site's `latest` round.
+    """
+    reading = (reading or Reading()).of("survey")
+    options: dict[str, Any] = {
+        "groups": groups,
+        "multiple_choice": multiple_choice,
+        "join": join,
+        "age_cuts": age_cuts,
+        "measures": measures,
+    }
+    if ordered:
+        options |= {"needs": [*needs, "network_size"], "uses": [*uses, "interview_date"]}
+        table = read_survey(path, reading, question=question, weights=weights, **options)
+        mark_latest(table, reading)
+        return table
+    if question == "brief":
+        options |= {"groups": ["hiv", *groups], "uses": [*uses, *needed_columns.optional(weights)]}
+        table = read_survey(path, reading, needs=needs, question="shares", weights=weights, **options)
+        keep_latest(table, reading)
+        return table
+    if question:
+        required, optional = needed_columns.columns(question, weights)
+        needs, uses = [*required, *needs], [*optional, *uses]
+    if question == "recency" and not weights:
+        return _with_any_network_sizes(partial(read_survey, path, reading, needs=needs, **options), uses)
+    if question == "shares":
+        read = partial(read_survey, path, needs=needs, weights=weights, **options)
+        categories = [c.name for c in group_columns(groups, reading).values() if c.kind == "category"]
+        table = read_with_extras(
+            lambda trial, extras: read(reading=trial, uses=[*uses, *extras]),
+            reading,
+            MEASURES,
+            [*categories, *multiple_choice],
+        )
+        add_rounds(table, reading)
+        return table
+    several = {key(name) for name in multiple_choice}
+    grouped = group_columns([name for name in groups if key(name) not in several], reading)
+    by_age = next((name for name in grouped if key(name) == "agegroup"), None)
+    uses = [*uses, "age"] if by_age else uses
+    known = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
+    wanted = {c.name: c for c in (*DESIGN, *known)}
+    numeric = {name: measure_column(name, reading, wanted) for name in measures}
+    wanted |= {column.name: column for column in numeric.values()}
+    if "cluster" in wanted and weights == "given" and "venue" not in map(key, (*groups, *multiple_choice)):
+        wanted["cluster"] = replace(CLUSTER, aliases=(*CLUSTER.aliases, "venue"))
+    for column in grouped.values():
+        wanted[column.name] = replace(
+            wanted.get(column.name, column), required=column.name != by_age, unless=()
+        )
+    for name, column in group_columns(multiple_choice, reading).items():
+        if column.kind != "category" or name in wanted:
+            raise InputError(
+                tr(
+                    "`multiple_choice` names `{name}`, which holds one value for each woman. Remove it from the list.",
+                    name=name,
+                )
+            )
+        wanted[name] = replace(column, kind="multiple", required=True)
+    # One parameter file may serve every chapter, so it may mention columns that this one does not read.
+    reading.used |= {
+        (option, name) for option in ("columns", "codes") for name in MEASURES if name not in wanted
+    }
+    table = _read_files(path, join, list(wanted.values()), reading)
+    frame = table.frame
+    if "site" in frame and frame["site"].isna().all() and all(c.name != "site" for c in grouped.values()):
+        del frame["site"]
+    elif "site" in frame:
+        table.caution(
+            frame["site"].isna(),
+            tr("the site is empty. These people are shown together as {label}.", label=tr(NO_SITE)),
+            column="site",
+        )
+        frame["site"] = frame["site"].fillna(NO_SITE)
+    if "site" not in frame:
+        alike = (header for own in _paths(path) for header in reading.seen[own, "survey"].like_sites)
+        table.cautions += unused_sites.pooled(list(dict.fromkeys(alike)))
+    if by_age and (by_age not in frame or tuple(age_cuts) != AGE_CUTS):
+        if "age" not in frame:
+            raise missing_column("age", table.path.name, table.header, reading.columns.get("age"))
+        frame[by_age] = frame[f"group:{by_age}"] = age_groups(frame["age"], age_cuts)
+    for name, column in grouped.items():
+        if f"group:{name}" in frame:
+            continue
+        is_site = "site" in frame and table.headers[column.name] == table.headers["site"]
+        frame[f"group:{name}"] = _categories(table, "site" if is_site else column.name)
+    for name in multiple_choice:
+        frame[f"choices:{name}"] = _choices(table, name)
+    for name, column in numeric.items():
+        frame[f"measure:{name}"] = _numbers(table, column.name)
+    theirs = {c.name for c in wanted.values() if c.kind in ("category", "multiple")}
+    for name in theirs | ({c.name for c in numeric.values()} - set(MEASURES)):
+        del frame[name]  # its name, such as `parent`, could be taken for one of the columns added below
+    clustered = number_clusters(table) if {"cluster", "stratum"} & set(frame) else None
+    strata = [name for name in ("site", "survey") if name in frame]
+    frame["stratum"] = frame.groupby(strata, sort=False, dropna=False).ngroup() if strata else 0
+    if "survey" in frame and frame["survey"].nunique() > 1:
+        table.cautions.append(pooled(frame["survey"].nunique()))
+    if "id" in frame:
+        check_ids(table)
+    _check_measures(table)
+    _add_recruitment(table, required="recruitment" in needs)
+    if clustered:
+        _add_clusters(table, *clustered)
+    table.frame = frame.drop(columns=[c.name for c in (*DESIGN, CLUSTER) if c.kind == "id"], errors="ignore")
+    return table
+
+
+def _add_clusters(table: Table, cluster: np.ndarray, stratum: np.ndarray) -> None:
+    frame = table.frame
+    if "chain" in table.headers or ("parent" in frame and (frame["parent"] >= 0).any()):
+        unused = CLUSTERS_UNUSED()
+        table.cautions.append(unused)
+        return
+    frame["chain"], frame["design_stratum"] = cluster, stratum
+    if "cluster" in frame:
+        frame["at_venue"] = True
+
+
+def _with_any_network_sizes(read: Callable[..., Table], uses: Sequence[str]) -> Table:
+    """A recency survey needs no network sizes, so those that cannot be read do not stop it."""
+    try:
+        return read(uses=[*uses, "network_size"])
+    except InputError:
+        table = read(uses=uses)
+    table.cautions.append(UNREAD_NETWORK_SIZES())
+    return table
+
+
+def _check_measures(table: Table) -> None:
+    frame = table.frame
+    if "network_size" in frame:
+        table.caution(
+            frame["network_size"] == 0,
+            tr("a network size of 0 is impossible for someone who was recruited, and was read as missing."),
+            column="network_size",
+        )
+        frame["network_size"] = frame["network_size"].replace(0, np.nan)
+    if {"age", "age_first_sold"} <= set(frame):
+        late = np.floor(frame["age_first_sold"]) > np.floor(frame["age"])
+        table.caution(
+            late,
+            tr(
+                "the age at first selling sex is above the age. The years of selling sex are treated as missing."
+            ),
+            column="age_first_sold",
+        )
+    if {"recent", "hiv"} <= set(frame):
+        table.caution(
+            (frame["hiv"] == 0) & (frame["recent"] == 1),
+            tr("a woman without HIV is marked as recent. The mark was not used."),
+            column="recent",
+        )
+        answers = frame.loc[frame["hiv"] == 1, "recent"]
+        if answers.min() == 1 and answers.isna().any():
+            raise InputError(
+                tr(
+                    "{file}, column `{column}`: no woman with HIV is marked as not recent. "
+                    "Write no for each older infection, and leave the cell empty only where there is no result.",
+                    file=table.path.name,
+                    column=table.headers["recent"],
+                )
+            )
+
+
+def _add_recruitment(table: Table, *, required: bool) -> None:
+    frame = table.frame
+    issued = [c.name for c in ISSUED if c.name in frame]
+    if "recruiter_id" in frame and ("id" not in frame or (issued and frame["recruiter_id"].isna().all())):
+        if not (issued and "coupon" in frame):
+            raise InputError(
+                tr(
+                    "{file} has recruiter ids but no column `id`. Say which it is with `columns: {{id: YOUR_NAME}}`.",
+                    file=table.path.name,
+                )
+            )
+        del frame["recruiter_id"]
+    if "recruiter_id" in frame or (issued and "coupon" in frame):
+        frame["parent"] = link(table, issued)
+        if (frame["parent"] < 0).mean() > 0.5:
+            table.cautions.append(FEW_RECRUITERS())
+    elif required and "coupon" in frame:
+        raise InputError(
+            tr(
+                "{file} has the coupon that each woman came with, but not those that she was given to hand out. "
+                "Name their columns with `columns: {{coupon_1: YOUR_NAME}}`, `columns: {{coupon_2: YOUR_NAME}}` and `columns: {{coupon_3: YOUR_NAME}}`, or her recruiter's with `columns: {{recruiter_id: YOUR_NAME}}`.",
+                file=table.path.name,
+            )
+        )
+    elif required:
+        raise InputError(
+            tr(
+                "{file} does not say who recruited whom. "
+                "It needs `id` and `recruiter_id`, or `coupon` with `coupon_1`, `coupon_2`... Rename the columns, or map them: `columns: {{recruiter_id: YOUR_NAME}}`. "
+                "If the survey has no recruiters, set `weights` to `given`, for a column `weight`, or to `none`.",
+                file=table.path.name,
+            )
+        )
+    own = trace(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
+    if "chain" in frame:
+        table.caution(
+            frame["chain"].isna(),
+            tr(
+                "the chain is empty. These people are grouped by recruiter if that is known, or else stand alone."
+            ),
+            column="chain",
+        )
+        given = pd.factorize(frame["chain"])[0]
+        own = np.where(given < 0, own + len(frame), given)
+    frame["chain"] = own
+
+
+def _categories(table: Table, name: str) -> pd.Series:
+    values = table.frame[name]
+    if name == "hiv":
+        return values.map({0: "negative", 1: "positive"}).astype(
+            pd.CategoricalDtype(["negative", "positive"])
+        )
+    if pd.api.types.is_numeric_dtype(values):
+        values = values.map("{:g}".format, na_action="ignore")
+    count = values.nunique()
+    if count == 0 or (name != "site" and (count > MAX_CATEGORIES or count == values.count() > 4)):
+        raise InputError(
+            trn(
+                "{file}, column `{column}` has {n} different value.",
+                "{file}, column `{column}` has {n} different values.",
+                count,
+                file=table.path.name,
+                column=table.headers[name],
+            )
+            + " "
+            + tr(
+                "Results need a categorical column, with 1 to {limit} values that people share. "
+                "Group its values first, or name it in `multiple_choice` if a cell holds several answers. "
+                "For the mean of a number, name it in `measures` instead.",
+                limit=MAX_CATEGORIES,
+            )
+        )
+    order = sorted(
+        values.dropna().unique(),
+        key=lambda v: (not v.isdecimal(), int(v) if v.isdecimal() else 0, v.casefold()),
+    )
+    return values.astype(pd.CategoricalDtype(order))
+
+
+def _choices(table: Table, name: str) -> pd.Series:
+    values = table.frame[name]
+    count = values.explode().nunique()
+    if not 0 < count <= MAX_CHOICES:
+        raise InputError(
+            trn(
+                "{file}, column `{column}` has {n} different choice, and may have 1 to {limit}.",
+                "{file}, column `{column}` has {n} different choices, and may have 1 to {limit}.",
+                count,
+                file=table.path.name,
+                column=table.headers[name],
+                limit=MAX_CHOICES,
+            )
+            + " "
+            + tr("Put a space, comma or semicolon between one woman's choices.")
+        )
+    return values

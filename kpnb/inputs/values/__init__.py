@@ -1,0 +1,1 @@
+"""Cells to values: numbers, dates, yes and no, laboratory results. Start at `columns`."""

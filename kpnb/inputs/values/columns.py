@@ -1,0 +1,414 @@
+"""Reading one column: what it may hold, and the message when it holds something else."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from kpnb.inputs.formats.grid import Labelled
+from kpnb.inputs.messages import Note, column_error, key, listing, rows
+from kpnb.language import lookup, tr
+
+from . import cells, french, words
+from .dates import read_dates
+from .numbers import proven_marks, read_numbers
+
+__all__ = ["NUMERIC", "Column", "ColumnReader", "Kind", "proven_marks"]
+
+Kind = Literal[
+    "id",
+    "label",
+    "category",
+    "multiple",
+    "choice",
+    "binary",
+    "number",
+    "count",
+    "size",
+    "fraction",
+    "lab",
+    "date",
+]
+NUMERIC = (
+    "number",
+    "count",
+    "size",
+    "fraction",
+    "lab",
+)  # a size is a number of people that need not be whole
+_CODES = {str(code) for code in cells.MISSING_CODES}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader understands."""
+
+    name: str
+    kind: Kind
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    filled: bool = False  # every row needs a value
+    low: float = 0
+    high: float = math.inf
+    answers: bool = False  # survey answers, among which 999 may mean "missing"
+    choices: Mapping[str, tuple[str, ...]] | None = None  # each value, and other words for it
+    keywords: Mapping[str, str] | None = None  # failing those, the first value whose pattern is in the cell
+    skippable: bool = False  # asked of some women only, so that who lacks a value is itself a secret
+    skips_expected: bool = False  # "not applicable" is what most women should have, and needs no caution
+    averaged: bool = False  # one code for missing, left among its values, would spoil their mean
+    unless: tuple[str, ...] = ()  # not read where all of these columns have values
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "aliases", tuple(dict.fromkeys([*self.aliases, *french.aliases(self.name)])))
+
+
+class ColumnReader:
+    """Turns one column's cells into values, and gathers its cautions."""
+
+    def __init__(
+        self, column: Column, raw: pd.Series, *, file: str, header: str, codes: Mapping[Any, Any]
+    ) -> None:
+        self.column, self.file, self.header = column, file, header
+        self.cautions: list[str] = []
+        self.doubts: list[str] = []  # the values for which a message suggests an entry of `codes`
+        self._codes = {
+            cells.code_text(theirs): "" if ours is None else cells.text(ours)
+            for theirs, ours in codes.items()
+        }
+        self._take(raw)
+        self._coded = self.each(self._code_of).dropna() if codes else raw.iloc[:0]
+        self.recoded = Counter(self._coded)
+        self._uncoded = self.each(cells.code_text) if self.recoded else raw.iloc[:0]
+        if codes:
+            self._take(self.each(self._recode))
+        self.words = self.each(cells.code_text)
+
+    def _take(self, raw: pd.Series) -> None:
+        """Keep the cells, and find those that differ. One label may stand for two codes, and True equals 1."""
+        seen: dict[tuple[Any, Any], int] = {}
+        forms = [(cell, cell.code if type(cell) is Labelled else type(cell)) for cell in raw.tolist()]
+        self._which = np.array([seen.setdefault(form, len(seen)) for form in forms], int)
+        self.raw, self._different = raw, [cell for cell, _ in seen]
+
+    def _code_of(self, cell: Any) -> str | None:
+        """The entry of `codes` for a cell. `007` also finds a 7 from which a spreadsheet took the zeros."""
+        for form in (cell, cell.code) if isinstance(cell, Labelled) else (cell,):
+            word = cells.code_text(form)
+            if word in self._codes:
+                return word
+            if word.isdigit() and (
+                padded := [c for c in self._codes if c.isdigit() and c.lstrip("0") == word]
+            ):
+                return padded[0]
+        return None
+
+    def _recode(self, cell: Any) -> Any:
+        code = self._code_of(cell)
+        return cell if code is None else self._codes[code]
+
+    def each(self, read: Callable[[Any], Any]) -> pd.Series:
+        """Apply `read` once to each different cell."""
+        values = np.fromiter(map(read, self._different), object, len(self._different))
+        return pd.Series(values[self._which], self.raw.index, dtype=object)
+
+    def where(self, test: Callable[[Any], Any]) -> pd.Series:
+        """The rows whose cell passes a test."""
+        return self.each(lambda cell: bool(test(cell))).astype(bool)
+
+    def _doubt(self, where: pd.Series, message: str) -> None:
+        if "`codes: " in message:
+            found = {cells.code_text(cell): cells.text(cell) for cell in set(self.raw[where])}
+            self.doubts += [code if code.isdigit() else text for code, text in found.items()]
+
+    def refuse(self, where: pd.Series, expected: str) -> None:
+        """Refuse the rows marked in `where`, if any. Ids are never quoted."""
+        if where.any():
+            self._doubt(where, expected)
+            found = listing(dict.fromkeys(f'"{cells.text(c)}"' for c in self.raw[where]), 4)
+            quoted = self.column.kind != "id" and found != '""'
+            problem = tr("found {cells}.", cells=found) + " " + expected if quoted else expected
+            raise column_error(self.file, self.header, rows(where.index[where]), problem)
+
+    def caution(self, where: pd.Series, message: str, *, listed: bool = True) -> None:
+        """Note something about the rows marked in `where`, if any. The message must quote no cell."""
+        if where.any():
+            self._doubt(where, message)
+            self.cautions.append(Note.about(message, where.index[where], column=self.header, listed=listed))
+
+    def read_as_missing(self, where: pd.Series, message: str) -> None:
+        """Say that these cells count as missing. They may be skips, which are never listed."""
+        self.caution(where, message, listed=not self.column.skippable)
+
+    def example(self, mapping: str) -> str:
+        """An entry of `codes` for this column, to show in a message."""
+        return f"`codes: {{{self.column.name}: {{{mapping}}}}}`"
+
+    def example_for(self, ours: str) -> str:
+        """The same for an entry that turns any word of the user's into `ours`."""
+        return self.example(tr("THEIRS: {ours}", ours=ours))
+
+    def _empty(self) -> pd.Series:
+        """Cells that hold nothing, or a spreadsheet's error."""
+        errors = self.where(lambda cell: isinstance(cell, str) and words.is_error(cell))
+        self.read_as_missing(
+            errors, tr("a spreadsheet's error value, such as #N/A or #REF!, was read as missing.")
+        )
+        return errors | self.words.isin(cells.BLANK)
+
+    def missing(self, *, results: bool = True, keep: pd.Series | None = None) -> pd.Series:
+        """Cells without an answer, apart from those to `keep`. With `results`, also tests that gave none."""
+
+        def unanswered(cell: Any) -> bool:
+            if not isinstance(cell, str) or (type(cell) is str and cell.replace(".", "", 1).isdigit()):
+                return False
+            declared = isinstance(cell, Labelled) and cell.declared_missing
+            no_result = results and (cells.code_text(cell) in cells.UNKNOWN or words.is_no_result(cell))
+            return declared or no_result or words.is_no_answer(cell) or words.is_skip(cell)
+
+        empty, unknown = self._empty(), self.where(unanswered)
+        if self.column.skips_expected:
+            empty |= self.where(lambda cell: isinstance(cell, str) and words.is_skip(cell))
+        if keep is not None:
+            empty, unknown = empty & ~keep, unknown & ~keep
+        self.read_as_missing(
+            unknown & ~empty,
+            tr('an answer such as "don\'t know", "refused" or "not applicable" was read as missing.'),
+        )
+        return empty | unknown
+
+    def read(self, *, file_marks: set[str], separator: str) -> dict[str, pd.Series]:
+        """The column's values under its name. A laboratory column adds `NAME_sign`: -1 for `<`, 1
+        for `>`. A fraction adds `NAME_marked`, true where it was written as a percentage."""
+        kind, name = self.column.kind, self.column.name
+        if kind in NUMERIC:
+            found = read_numbers(self, file_marks, separator)
+        else:
+            readers = {
+                "id": self._ids,
+                "label": lambda: self._labels(self._empty()),
+                "category": self._categories,
+                "multiple": self._several,
+                "choice": self._choices,
+                "binary": self._binary,
+                "date": lambda: read_dates(self),
+            }
+            found = {name: readers[kind]()}
+        if kind in ("binary", "category") and self.recoded:
+            self._refuse_one_answer(found[name])
+        if self.column.filled:
+            self.refuse(
+                found[name].isna(), tr("Every row needs a value here. Fill it in, or delete the row.")
+            )
+        return found
+
+    def _refuse_one_answer(self, values: pd.Series) -> None:
+        """As when the codes of one file, 1 for no and 2 for yes, meet another of 0 and 1."""
+        if values.nunique() == 1 and {"0", "1"} <= set(self._uncoded[values.notna()]):
+            problem = tr(
+                "with the codes that were given, 0 and 1 mean the same, and everyone has one answer. "
+                "Check the codes. If this file is coded unlike another of the same survey, change it to match."
+            )
+            raise column_error(self.file, self.header, rows(values.dropna().index), problem)
+
+    def _ids(self) -> pd.Series:
+        def read(cell: Any) -> Any:
+            try:
+                return cells.identifier(cell)
+            except ValueError:
+                return False
+
+        ids = self.each(read)
+        self.refuse(
+            ids.eq(False),
+            tr("A spreadsheet has rounded these long ids. Format the column as text, and enter them again."),
+        )
+        return ids.where(~self._empty(), None)
+
+    def _labels(self, missing: pd.Series) -> pd.Series:
+        """Text, with spellings that differ only in small ways merged into the commonest."""
+        labels = self.each(cells.text).mask(
+            self.words.str.fullmatch(r"-?(0|[1-9]\d*)").astype(bool), self.words
+        )
+        merged = labels.map(_commonest_spellings(Counter(labels))).astype(object)
+        self.caution(
+            (merged != labels) & ~missing,
+            tr(
+                "a spelling that differs only in case, accents or a full stop was merged with the commonest one."
+            ),
+        )
+        return merged.where(~missing, None)
+
+    def _ask_about_minus_one(self, where: pd.Series, likely: str) -> None:
+        self.refuse(
+            where,
+            tr(
+                "Here -1 could mean {answer}, as some databases write it, or missing. Say which, with {example}.",
+                answer=lookup(likely),
+                example=self.example(f"-1: {likely}"),
+            ),
+        )
+
+    def _categories(self) -> pd.Series:
+        said = self.words.map(_without_number)
+        no_result = self.where(lambda c: isinstance(c, str) and words.is_no_result(c)) | said.isin(
+            cells.UNKNOWN - {"none", "never"}
+        )
+        missing = self.missing(results=False)
+        if set(said[~missing]) == {"-1", "0"}:
+            self._ask_about_minus_one(said.eq("-1"), "yes")
+        coded = said.isin(_CODES | {"8", "9"})
+        known = said[~missing & ~no_result & ~coded]
+        for yes, no, names in (
+            (cells.YES, cells.NO, ("yes", "no")),
+            (cells.POSITIVE, cells.NEGATIVE, ("positive", "negative")),
+        ):
+            if known.isin(yes | no).any() and known.isin(yes | no | {"1", "0"}).all():
+                self.read_as_missing(
+                    (no_result | coded) & ~missing,
+                    tr("a test without a result, or a code such as 99, was read as missing."),
+                )
+                answers = said.isin(yes | {"1"}).map({True: names[0], False: names[1]})
+                return answers.astype(object).where(~(missing | no_result | coded), None)
+        if set(known) in ({"0", "1"}, {"1", "2"}):  # a yes-or-no question, in codes
+            self.doubts += ["1", "2"] * ("2" in set(known))
+            self.read_as_missing(
+                coded & ~missing, tr("a likely code for missing, such as 9 or 99, was read as missing.")
+            )
+            missing |= coded
+        self.caution(
+            self.words.isin({"9" * k for k in range(2, 6)} | {"-9", "-99", "98", "888", "998"}) & ~missing,
+            tr(
+                "this looks like a code for missing, but was kept as a category. If it is one, add {example}.",
+                example=self.example("999: missing"),
+            ),
+            listed=False,
+        )
+        if known.isin(cells.YES).any() and known.isin(cells.NO).any():
+            self.caution(
+                ~missing & ~said.isin(cells.YES | cells.NO),
+                tr(
+                    "an answer other than yes or no was kept as a category. If it means no answer, add {example}.",
+                    example=self.example_for("missing"),
+                ),
+                listed=False,
+            )
+        return self._labels(missing)
+
+    def _several(self) -> pd.Series:
+        """Each woman's choices, as a tuple. Spaces part them, unless the column shows another mark."""
+        missing, given = self.missing(results=False), self.each(cells.text)
+        mark = next((mark for mark in ";|," if given[~missing].str.contains(mark, regex=False).any()), None)
+
+        def split(cell: str) -> list[str]:
+            parts = (cells.text(self._recode(part.strip())) for part in cell.split(mark))
+            return [
+                part
+                for part in parts
+                if cells.code_text(part) not in cells.BLANK and not words.is_no_answer(part)
+            ]
+
+        chosen = given.where(~missing, "").map({cell: split(cell) for cell in {"", *given}}.get)
+        spelling = _commonest_spellings(Counter(part for parts in chosen for part in parts))
+        return chosen.map(lambda parts: tuple(sorted({spelling[part] for part in parts})) or None)
+
+    def _choices(self) -> pd.Series:
+        choices = self.column.choices or {}
+        known = {
+            key(word): ours
+            for ours, others in choices.items()
+            for word in (ours, *others, *french.other_words(ours))
+        }
+        values = self.each(lambda cell: known.get(key(cells.text(cell))))
+        exact = values.notna()
+        for ours, pattern in (self.column.keywords or {}).items():
+            values = values.mask(values.isna() & self.words.str.contains(pattern).astype(bool), ours)
+        guessed = values.notna() & ~exact
+        self.caution(
+            guessed,
+            tr(
+                "the {column} was told from a key word, as: {values}.",
+                column=french.heading(self.column.name),
+                values=listing(map(french.choice, values[guessed].unique()), 20),
+            ),
+        )
+        self.refuse(
+            values.isna() & ~self._empty(),
+            tr(
+                "Expected one of: {choices}. Translate other words with {example}.",
+                choices=listing(map(french.choice, choices), 40),
+                example=self.example_for(next(iter(choices))),
+            ),
+        )
+        return values
+
+    def _binary(self) -> pd.Series:
+        meaning = dict.fromkeys(cells.YES | cells.POSITIVE | {"1"}, 1.0) | dict.fromkeys(
+            cells.NO | cells.NEGATIVE | {"0"}, 0.0
+        )
+        for answer, value in (("yes", 1.0), ("no", 0.0)):
+            meaning |= {key(word): value for word in (self.column.choices or {}).get(answer, ())}
+        missing = self.missing()
+        said = {word: _without_number(word) for word in set(self.words)}
+        values = self.words.map(
+            {
+                word: meaning.get(bare, meaning.get(key(bare)) if bare[:1].isalpha() else None)
+                for word, bare in said.items()
+            }
+        )
+        values = values.astype(float).mask(missing)
+        yes, no = ("positive", "negative") if self.column.name == "hiv" else ("yes", "no")
+        self.refuse(
+            self.words.isin({"1", "2"}) & (self.words.eq("2") & ~missing).any(),
+            tr(
+                "Codes 1 and 2 could mean either answer. Say which, for example {example}.",
+                example=self.example(f"1: {yes}, 2: {no}"),
+            ),
+        )
+        self._ask_about_minus_one(
+            self.words.eq("-1") & ~missing & (values.nunique() < 2), no if values.eq(1).any() else yes
+        )
+        coded = self.words.isin({"8", "9", *_CODES}) & ~missing
+        self.read_as_missing(coded, tr("a likely code for missing, such as 9 or 99, was read as missing."))
+        if self.column.name == "hiv":
+            self.refuse(
+                self.words.eq("-") & self.words.eq("+").any(),
+                tr(
+                    "A dash could mean negative or missing. Say which, with {example}.",
+                    example=self.example('"-": negative'),
+                ),
+            )
+        self.refuse(
+            values.isna() & ~missing & ~coded,
+            tr(
+                "Expected {yes} or {no}, or 1 or 0. Translate other values with {example}, or map them to missing.",
+                yes=yes,
+                no=no,
+                example=self.example_for(yes),
+            ),
+        )
+        translated = values.index.isin(self._coded.index)
+        self.refuse(  # as when last round's codes, 1 for no and 2 for yes, meet a file of 0 and 1
+            self.words.isin({"0", "1"})
+            & ~translated
+            & bool(values[translated].notna().any() and values.nunique() == 1),
+            tr(
+                "With the codes that were given, everyone has the same answer. Say what this value means, with {example}.",
+                example=self.example_for(no if values.eq(1).any() else yes),
+            ),
+        )
+        return values
+
+
+def _without_number(word: str) -> str:
+    """An answer without the code that some forms write beside it, as in `1. yes` or `yes (1)`."""
+    return re.sub(r"^\d+ ?[-.)=:,]? ?(?=[a-z])|(?<=[a-z]) ?\(\d+\)$|(?<=[a-z])\.$", "", word)
+
+
+def _commonest_spellings(counts: Counter[str]) -> dict[str, str]:
+    spelling: dict[str, str] = {}
+    return {label: spelling.setdefault(cells.label_key(label), label) for label, _ in counts.most_common()}

@@ -1,0 +1,130 @@
+"""The record that a finished notebook leaves, and the CSV file and workbook made from it."""
+
+import csv
+import re
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+from kpnb.inputs.parameters import parameter_text
+from kpnb.inputs.values.french import sheet_name
+from kpnb.language import lookup, mark, tr
+
+MIME = "application/vnd.kpnb.record+json"
+PRIVATE_MIME = "application/vnd.kpnb.private+json"
+RESULT_COLUMNS = [mark("quantity"), mark("site"), mark("group"), mark("estimate"), mark("lower"), mark("upper"), mark("unit"), mark("method")]  # fmt: skip
+KEPT_PRIVATE = mark("kept by the analyst")  # in the place of a checksum
+LONGEST_SHEET_NAME = 31
+WIDEST, WIDEST_WRAPPED = 70, 52  # a column's letters
+
+Record = dict[str, Any]
+Sheets = dict[str, list[list[Any]]]
+Part = dict[str, Any]  # one heading, text, list, table or chart of a report
+
+
+def find_record(notebook: Any) -> Record:
+    """The record in an executed chapter."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    return next(output["data"][MIME] for output in outputs if MIME in output.get("data", {}))
+
+
+def write_csv(record: Record, path: Path) -> None:
+    """Write the results in UTF-8, unrounded."""
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        rows = (
+            [int(c) if isinstance(c, float) and c.is_integer() else c for c in row]
+            for row in record["results"]
+        )
+        csv.writer(stream, lineterminator="\n").writerows([RESULT_COLUMNS, *rows])
+
+
+def write_workbook(sheets: Sheets, path: Path, *, wrapped: Collection[str] = ()) -> None:
+    """Write sheets whose first row is a header. Text is stored as text, never as a formula.
+
+    The sheets in `wrapped` are for reading, so their text runs over several lines.
+    """
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Alignment, Font
+
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for r, row in enumerate(rows, 1):
+            for c, value in enumerate(row, 1):
+                if isinstance(value, str) and value:
+                    sheet.cell(r, c, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)).data_type = "s"
+                elif value != "":
+                    sheet.cell(r, c, value)
+        for column in sheet.iter_cols(max_row=min(len(rows), 200)):
+            column[0].font = Font(bold=True)
+            sheet.column_dimensions[column[0].column_letter].width = min(
+                max(len(str(c.value or "")) for c in column) + 2, WIDEST
+            )
+        for cell in (cell for row in sheet.iter_rows() for cell in row) if name in wrapped else ():
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.column_dimensions[cell.column_letter].width = min(
+                sheet.column_dimensions[cell.column_letter].width, WIDEST_WRAPPED
+            )
+    book.save(path)
+
+
+def _results(rows: Iterable[list[Any]]) -> Sheets:
+    return {tr("results"): [list(map(tr, RESULT_COLUMNS)), *([*r[:6], lookup(r[6]), r[7]] for r in rows)]}
+
+
+def _cautions_by_result(record: Record) -> Sheets:
+    noted = zip(record["results"], record["result_cautions"], strict=True)
+    head = [*map(tr, RESULT_COLUMNS[:3]), tr("cautions")]
+    return {tr("cautions by result"): [head, *([*row[:3], notes] for row, notes in noted if notes)]}
+
+
+def _printed_tables(parts: Iterable[Part]) -> Sheets:
+    """Each table of a report's results and checks as it is printed, after a list of their titles."""
+    tables = [part for part in parts if part["kind"] == "table" and part["place"] in ("table", "rest")]
+    sheets: Sheets = {tr("contents"): [[tr("sheet"), tr("table")]]}
+    for number, table in enumerate(tables, 1):
+        name = re.sub(r"[^\w,()%-]+", " ", f"{number} {table['title']}")[:LONGEST_SHEET_NAME].strip()
+        sheets[tr("contents")].append([name, table["title"]])
+        sheets[name] = [table["head"], *table["body"]]
+    return sheets
+
+
+def sheets_to_send(record: Record, parts: Iterable[Part], tables: Sheets) -> Sheets:
+    """The sheets of `tables.xlsx`, from the record and the report that may be sent.
+
+    A chapter's own `tables` hold the report's in full, and so take their place.
+    """
+    return (tables or _printed_tables(parts)) | _results(record["results"]) | _cautions_by_result(record)
+
+
+def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
+    """The sheets of `results.xlsx`. A chapter's own `tables` follow its results."""
+    return {
+        **_results(record["results"]),
+        **(tables or {}),
+        tr("findings"): [[tr("finding")], *([line] for line in record["findings"])],
+        tr("what could change it"): [[tr("caution")], *([line] for line in record.get("concerns", []))],
+        tr("cautions"): [[tr("caution")], *([line] for line in record["cautions"])],
+        **_cautions_by_result(record),
+        tr("parameters"): [
+            [tr("name"), tr("value")],
+            [tr("kpnb version"), record["version"]],
+            *([k, parameter_text(v)] for k, v in record["parameters"].items()),
+        ],
+        tr("inputs"): [
+            [tr("input"), tr("file"), tr("rows read"), "sha256", tr("matched")],
+            *(
+                [
+                    sheet_name(i["role"]),
+                    i["file"],
+                    i["rows"],
+                    i["sha256"] or "private/checks.html",
+                    i.get("matched", ""),
+                ]
+                for i in record["inputs"]
+            ),
+        ],
+    }

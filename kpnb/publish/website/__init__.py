@@ -1,0 +1,1 @@
+"""Building the book as a static site. Start at `build`."""

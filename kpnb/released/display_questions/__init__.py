@@ -1,0 +1,1 @@
+"""An empty package, on which the released modules of `kpnb.display.questions` are set."""
