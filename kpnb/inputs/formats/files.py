@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -9,11 +10,12 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
 
 from kpnb.inputs.messages import InputError
-from kpnb.language import tr
+from kpnb.language import spoken, tr
 
 from .grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, TITLE_ROWS, Grid, Labelled, check_bytes, check_rows
 from .rdsat import is_rdsat, rdsat_grid
@@ -27,6 +29,7 @@ __all__ = [
     "TITLE_ROWS",
     "Grid",
     "Labelled",
+    "ParsedFiles",
     "check_file",
     "check_rows",
     "decode",
@@ -156,21 +159,51 @@ def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False
     return {"": statistical_grid(data, name) if is_statistical(data) else text_grid(data, name, encoding)}
 
 
-def read_grids(path: Path, encoding: str | None = None) -> dict[str, Grid]:
-    """Every sheet of a file. A file without sheets gives one grid, with an empty name."""
-    check_file(path)
-    with opened(path) as stream:
-        data = stream.read()
+def _parse(data: bytes, name: str, encoding: str | None) -> dict[str, Grid]:
     try:
-        grids = _grids(data, path.name, encoding)
+        grids = _grids(data, name, encoding)
     except InputError:
         raise
     except Exception as error:  # each format's library has errors of its own
         raise InputError(
             tr(
                 "{file} cannot be read ({error}). Remove any password, and save it again as Excel or CSV.",
-                file=path.name,
+                file=name,
                 error=error,
             )
         ) from None
-    return {sheet: rdsat_grid(grid, path.name) if is_rdsat(grid) else grid for sheet, grid in grids.items()}
+    return {sheet: rdsat_grid(grid, name) if is_rdsat(grid) else grid for sheet, grid in grids.items()}
+
+
+class ParsedFiles:
+    """The grids of the files that have been read, so that each is parsed once. A deep copy is the same object."""
+
+    def __init__(self) -> None:
+        self._files: dict[Path, tuple[tuple[str, str | None, str], dict[str, Grid]]] = {}
+        self._held: dict[Path, Grid] = {}
+
+    def __deepcopy__(self, _: Any) -> "ParsedFiles":
+        return self
+
+    def hold(self, path: Path, grid: Grid) -> None:
+        """Let a grid stand for the file at `path`, whether or not there is one."""
+        self._held[path] = grid
+
+    def grids(self, path: Path, encoding: str | None = None) -> dict[str, Grid]:
+        """Every sheet of a file. The grids are shared, and must not be changed."""
+        if path in self._held:
+            return {"": self._held[path]}
+        check_file(path)
+        with opened(path) as stream:
+            data = stream.read()
+        checksum = hashlib.sha256(data).hexdigest()
+        version = checksum, encoding, spoken()  # a grid's notes are already translated
+        if path not in self._files or self._files[path][0] != version:
+            grids = _parse(data, path.name, encoding)
+            self._files[path] = version, {sheet: replace(g, checksum=checksum) for sheet, g in grids.items()}
+        return dict(self._files[path][1])
+
+
+def read_grids(path: Path, encoding: str | None = None) -> dict[str, Grid]:
+    """Every sheet of a file. A file without sheets gives one grid, with an empty name."""
+    return ParsedFiles().grids(path, encoding)

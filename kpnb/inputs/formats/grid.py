@@ -41,6 +41,8 @@ class Grid:
     column_notes: dict[int, str] = field(default_factory=dict)  # made only if that column is read
     hidden: bool = False
     refusal: InputError | None = None  # why the sheet was not loaded
+    encoding: str = ""  # the codec that a text file was decoded with
+    checksum: str = ""  # the SHA-256 of the whole file
 
 
 def check_rows(name: str, count: int) -> None:

@@ -27,11 +27,16 @@ _COMMON_LETTERS = set("éèêàâçôîïùûãõáíóúñëüÉÇ\u00a0\u2019"
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
     """The text, and a caution if its encoding had to be guessed."""
+    text, _, note = _decoded(data, name, encoding)
+    return text, note
+
+
+def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, str]:
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     if not (marked or encoding) and data[:400].count(0) > len(data[:400]) / 4:
         marked = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
     try:
-        return data.decode(marked or encoding or "utf-8"), ""
+        return data.decode(marked or encoding or "utf-8"), marked or encoding or "utf-8", ""
     except LookupError:
         raise InputError(
             tr("`encoding` is {encoding}, which is not known. Try cp1252 or utf-8.", encoding=encoding)
@@ -64,7 +69,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         "The file is not UTF-8, and was read as {encoding}. If names look wrong, set `encoding` or save it as CSV UTF-8.",
         encoding=guess,
     )
-    return data.decode(guess, "replace"), note
+    return data.decode(guess, "replace"), guess, note
 
 
 def _usual_width(lines: list[str], separator: str) -> tuple[int, int]:
@@ -194,7 +199,7 @@ def _spaced(lines: list[str], name: str) -> list[list[str]]:
 
 def text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
     """The cells of a text file. Rows are numbered as a spreadsheet would show them."""
-    text, note = decode(data, name, encoding)
+    text, codec, note = _decoded(data, name, encoding)
     text = re.sub(r"(?<=\w)\x00+(?=[,;\t|\r\n\"])", "", text.lstrip("\ufeff").rstrip("\x1a\x00"))  # padding
     if "\x00" in text or not text.strip():
         raise InputError(
@@ -206,7 +211,7 @@ def text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
     lines = lines[1:] if declared else lines
     separator = declared[1] if declared else _separator(lines)
     if re.match(r"RDS *[\r\n]+ *\d+ +\d+ ", "".join(lines[:2])):  # RDSAT's own files know no quotation marks
-        return Grid([line.split() for line in lines], separator=" ", note=note)
+        return Grid([line.split() for line in lines], separator=" ", note=note, encoding=codec)
     cells = _spaced(lines, name) if separator == " " else _records(lines, separator, name)
     if (
         separator != " "
@@ -214,7 +219,7 @@ def text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
         and {len(row) - len(cells[0]) for row in cells[1:]} == {1}
     ):
         cells[0].insert(0, "")  # R names no column for its row names
-    grid = Grid(cells, separator=separator, note=note)
+    grid = Grid(cells, separator=separator, note=note, encoding=codec)
     if len(cells) < len(lines):
         broken = [n for n, row in enumerate(cells, 1) if any("\n" in c or "\r" in c for c in row)]
         grid.row_notes[LINE_BREAKS] = broken

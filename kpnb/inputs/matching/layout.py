@@ -42,6 +42,8 @@ class Sheet:
     note: str
     cautions: list[str] = field(default_factory=list)
     column_notes: dict[int, str] = field(default_factory=dict)
+    encoding: str = ""
+    checksum: str = ""
 
 
 def _trim(cell: Any) -> Any:
@@ -187,4 +189,14 @@ def find_table(grid: Grid, name: str, is_known: Callable[[str], bool]) -> Sheet:
         cautions.append(tr("Stray cell outside the table: left out. Check that it is no record."))
     padded = [row if len(row) == width else row[:width] + [""] * (width - len(row)) for row in data.values()]
     frame = pd.DataFrame(padded, index=list(data), dtype=object)
-    return Sheet(header[:width], frame, left_out, grid.separator, grid.note, cautions, grid.column_notes)
+    return Sheet(
+        header[:width],
+        frame,
+        left_out,
+        grid.separator,
+        grid.note,
+        cautions,
+        dict(grid.column_notes),
+        grid.encoding,
+        grid.checksum,
+    )

@@ -6,6 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from kpnb.inputs.formats.files import ParsedFiles
+from kpnb.inputs.formats.frames import frame_grid
+from kpnb.inputs.formats.grid import Grid
 from kpnb.inputs.messages import InputError, key, nearest
 from kpnb.inputs.values.cells import label_key, text
 from kpnb.language import tr
@@ -57,9 +62,37 @@ class Reading:
         default_factory=dict
     )  # by entry of `codes`: its column's kind, and each code's rows
     seen: Files = field(default_factory=Files, repr=False)
+    parsed: ParsedFiles = field(default_factory=ParsedFiles, repr=False, compare=False, kw_only=True)
     _given: dict[str, Mapping[str, Any]] = field(default_factory=dict, init=False, repr=False)
     _input: str = field(default="", init=False, repr=False)
     _used_before: set[tuple[str, str]] = field(default_factory=set, init=False, repr=False)
+
+    def grids(self, path: str | Path) -> dict[str, Grid]:
+        """Every sheet of a file, by name. The grids are shared, and must not be changed.
+
+        A file is parsed again only if its bytes, `encoding` or the language have changed.
+        """
+        return self.parsed.grids(Path(path), self.encoding)
+
+    def hold(self, name: str, frame: pd.DataFrame) -> Path:
+        """Let a frame stand for a file, with nothing written to disk.
+
+        Parameters
+        ----------
+        name : str
+            What messages and records call it. It replaces any frame that is held under this name.
+        frame : pandas.DataFrame
+            The data, which are copied. A named index counts as a column. Messages number the rows as
+            in a CSV file, so the first is row 2.
+
+        Returns
+        -------
+        pathlib.Path
+            A path that every reader accepts with this reading, or with one that shares its `parsed`.
+        """
+        path = Path(name)
+        self.parsed.hold(path, frame_grid(frame, path.name))
+        return path
 
     def of(self, role: str) -> "Reading":
         """Itself, once `columns` and `codes` are those of this input. Joined files share their survey's."""

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from kpnb.inputs.formats.files import read_grids
 from kpnb.inputs.formats.grid import Grid
 from kpnb.inputs.messages import InputError, key, listing, nearest
 from kpnb.inputs.values.columns import Column
@@ -35,7 +34,7 @@ def _candidates(grids: dict[str, Grid], role: str, is_known: Callable[[str], boo
 def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Reading) -> Sheet:
     """The table in a file. In a workbook it is on the chosen sheet, the visible sheet named after
     the input, or the only visible sheet that holds its columns."""
-    grids = read_grids(path, reading.encoding)
+    grids = reading.grids(path)
     known = {key(n) for c in columns for n in (c.name, *c.aliases)} | {
         key(n) for n in reading.columns.values()
     }

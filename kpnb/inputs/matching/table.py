@@ -1,6 +1,5 @@
 """The one reader behind every chapter: a file and a list of columns in, a checked table out."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 
 from kpnb.inputs import tables
-from kpnb.inputs.formats.files import opened
 from kpnb.inputs.messages import CAUTION_ROWS, InputError, Note, all_of, column_error, key, listing, rows
 from kpnb.inputs.values.cells import BLANK, code_text
 from kpnb.inputs.values.columns import NUMERIC, Column, ColumnReader, proven_marks
@@ -55,17 +53,13 @@ class Table:
     example: str = ""  # its name in `data/`, if it stands in for a file that the user did not give
     joined_to: int = 0  # for a joined file, the women of the survey, of every round
     skips_withheld: bool = False  # its rows that skipped a question are not counted
+    checksum: str = field(default="", repr=False)  # the SHA-256 of the file, as it was when it was read
+    encoding: str = ""  # the codec that a text file was decoded with
 
     @property
     def holds(self) -> tables.Holds:
         """What its rows owe to individuals."""
         return tables.holds(self.role)
-
-    @property
-    def checksum(self) -> str:
-        """The file's SHA-256."""
-        with opened(self.path) as stream:
-            return hashlib.sha256(stream.read()).hexdigest()
 
     def locate(self, index: int) -> tuple[Path, int]:
         """The file and the row behind an entry of the frame's index."""
@@ -272,7 +266,18 @@ def read_table(
     cautions = [sheet.note] * bool(sheet.note) + sheet.cautions
     if role not in ("survey", "join"):  # a survey's sites may yet come from another of its files
         cautions += unused_sites.pooled(seen.like_sites)
-    table = Table(pd.DataFrame(), path, role, {}, sheet.left_out, cautions, columns, sheet.header)
+    table = Table(
+        pd.DataFrame(),
+        path,
+        role,
+        {},
+        sheet.left_out,
+        cautions,
+        columns,
+        sheet.header,
+        checksum=sheet.checksum,
+        encoding=sheet.encoding,
+    )
     values: dict[str, pd.Series] = {}
     for column, at in present:
         values |= _read_column(table, sheet, column, at, reading, marks)
