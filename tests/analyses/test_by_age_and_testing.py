@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from kpnb import methods
+from kpnb import analyses, inputs, methods
 from kpnb.book import data_file
 from kpnb.errors import Refusal
 from tests.chapters import run_cells
@@ -143,6 +143,36 @@ def test_every_result_uses_the_adjusted_mdri(data):
 def test_an_adjustment_that_cannot_be_right_is_refused(given, said):
     with pytest.raises(Refusal, match=said):
         run_cells(RECENCY, **COUNTS, **given)
+
+
+def from_counts(assay, **options):
+    return analyses.incidence_from_counts(methods.RecencyCounts(*COUNTS.values()), assay, **options)
+
+
+def from_survey(assay, **options):
+    survey = inputs.read_survey(data_file("practice/recency-survey.csv"), question="recency")
+    return analyses.incidence_from_recency(survey, assay, n_boot=50, rng=1, **options)
+
+
+def from_sites(assay, **options):
+    survey = inputs.read_survey(data_file("practice/survey.csv"), question="brief")
+    return analyses.hiv_at_sites(survey, assay, n_boot=50, rng=1, **options).incidence.recency
+
+
+@pytest.mark.parametrize("analyse", [from_counts, from_survey, from_sites])
+def test_an_mdri_of_145_is_shortened_if_it_was_given_and_refused_if_it_was_not(analyse):
+    assay, testing = methods.Assay(145, 0.005), analyses.Testing(**TESTING)
+    result = analyse(assay, testing=testing, borrowed=["frr"])
+    assert result.rows["mdri_adjusted", "", ""].value == approx(simulated_mdri(145), abs=0.5)
+    with pytest.raises(Refusal, match="145 days, is already shortened") as refusal:
+        analyse(assay, testing=testing, borrowed=["mdri_days"])
+    assert refusal.value.settings == ("mdri_days",)
+
+
+def test_too_short_an_mdri_names_the_settings_that_mend_it():
+    with pytest.raises(Refusal, match="too short") as refusal:
+        from_counts(methods.Assay(180, 0.005), testing=analyses.Testing(1, 0, 14, 0))
+    assert refusal.value.settings == ("test_interval_days", "suppression_days")
 
 
 def aged():

@@ -32,9 +32,6 @@ from kpnb.methods.estimate import BY_CHANCE, PER_100
 # The recency test measures today's rate. The slope by age needs a steady epidemic, and self-report is
 # the least trusted. The long-term mean, which is of the past, runs only beside the slope and never leads.
 PREFERENCE = (3, 4, 2)
-ALREADY_ADJUSTED = 145  # the MDRI of Kassanjee et al. 2022
-
-
 METHOD_4_AGES = 20, 30  # those to which Kassanjee et al. 2022 keep it
 
 
@@ -66,21 +63,28 @@ class Testing:
                 tr(
                     "Such testing leaves an MDRI of {days:.0f} days, too short to measure incidence. Check that `test_interval_days` and `suppression_days` are in days.",
                     days=days,
-                )
+                ),
+                settings=["test_interval_days", "suppression_days"],
             )
         return replace(assay, mdri_days=days)
 
 
-def as_used(assay: Assay, testing: Testing | None, ledger: Ledger) -> Callable[[Assay], Assay]:
-    """What turns a stated assay into the one that Method 3 uses. The adjusted MDRI is kept as a result."""
+def as_used(
+    assay: Assay, testing: Testing | None, ledger: Ledger, borrowed: Collection[str] = ()
+) -> Callable[[Assay], Assay]:
+    """The function that turns a stated assay into the one that Method 3 uses. It records any adjusted MDRI.
+
+    The book's example MDRI already allows for frequent testing, so one that is `borrowed` is not shortened again.
+    """
     if not testing:
         return lambda stated: stated
-    if assay.mdri_days == ALREADY_ADJUSTED:
+    if "mdri_days" in borrowed:
         raise InputError(
             tr(
-                "`mdri_days` is {days}, the book's example, which is already shortened for frequent testing. Give your assay's unadjusted MDRI. If that really is {days}, write {days}.1.",
-                days=ALREADY_ADJUSTED,
-            )
+                "`mdri_days` was not given. The book's example, {days:g} days, is already shortened for frequent testing. Give your assay's unadjusted MDRI.",
+                days=assay.mdri_days,
+            ),
+            settings=["mdri_days"],
         )
     days = testing.shorten(assay).mdri_days
     ledger.add("mdri_adjusted", Estimate(days, unit="days", method="MDRI adjusted for testing and treatment"))
@@ -296,7 +300,7 @@ def incidence_from_counts(
     hiv_secret, secret = incidence.secret_shares(tested, positive, recency_tested, recent)
     with_hiv = methods.proportion(positive, tested, design_effect=effects[0])
     share = conceal(methods.proportion(recent, recency_tested, design_effect=effects[1]), secret)
-    used = as_used(assay, testing, ledger)
+    used = as_used(assay, testing, ledger, borrowed)
 
     def with_assay(stated: Assay, interval: str = "score") -> Estimate:
         return methods.recency_incidence(counts, used(stated), interval=interval)

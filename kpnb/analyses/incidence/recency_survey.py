@@ -183,7 +183,7 @@ def incidence_from_recency(
     needed_columns.check(survey, "recency", weights, by)
     table, renamed = records.working_copy(survey)
     women, ledger, settings = table.frame, Ledger(), ages or AgeSettings()
-    used = as_used(assay, testing, ledger)
+    used = as_used(assay, testing, ledger, borrowed)
     weights = weights or (
         "rds-ii" if "network_size" in women and women["network_size"].notna().any() else "none"
     )
