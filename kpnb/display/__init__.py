@@ -7,10 +7,12 @@
 from .brief import country, five_answers
 from .charts import bars, forest, lines, points, spread, tornado, trees
 from .diagram import picture, state_diagram
-from .explorer import Dial, Explorer
+from .dial import Dial
+from .explorer import Explorer
 from .hiv_incidence import by_age, recency, two_clocks
 from .page import new_page
 from .programme import effects, key_findings, model_inputs, packages, scenarios
+from .report_parts import ReportParts
 from .reports import answer, concerns, report
 from .rounding import plain
 from .size import captures, enumeration, households, lists, local_study, national, sites, sspse, venues
@@ -21,6 +23,7 @@ __all__ = [
     "SMALL",
     "Dial",
     "Explorer",
+    "ReportParts",
     "answer",
     "bars",
     "country",

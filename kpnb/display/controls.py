@@ -1,16 +1,35 @@
 """Live sliders, beside a lesson or in a chapter's panel."""
 
+from collections.abc import Callable, Mapping
 from html import escape
-from typing import Any
+from typing import Any, Protocol
 
-import ipywidgets as widgets
+import pandas as pd
 
 from kpnb.errors import Refusal
 from kpnb.language import numeral, tr
 
-from .explorer import Explorer
-from .figure import MIME
+from .dial import Dial
+from .figure import MIME, Figure
 from .text import callout, paragraphs
+
+
+class Explorable(Protocol):
+    """What the controls need of an `Explorer`, which documents each member."""
+
+    @property
+    def compute(self) -> Callable[..., Mapping[str, Any]]: ...
+    @property
+    def dials(self) -> Mapping[str, Dial]: ...
+    @property
+    def title(self) -> str: ...
+    @property
+    def point(self) -> str: ...
+    @property
+    def question(self) -> str: ...
+    def tidy(self, results: Mapping[str, Any]) -> pd.DataFrame: ...
+    def draw(self, rows: pd.DataFrame) -> Figure: ...
+    def say(self, values: Mapping[str, float], results: Mapping[str, Any]) -> str: ...
 
 
 def _text(html: str) -> str:
@@ -20,7 +39,9 @@ def _text(html: str) -> str:
 class Controls:
     """Sliders, a reset button, and the chart and sentence that they redraw."""
 
-    def __init__(self, explorer: Explorer, title: str = "") -> None:
+    def __init__(self, explorer: Explorable, title: str = "") -> None:
+        import ipywidgets as widgets  # slow to load, and a run without a person never needs it
+
         self.explorer, self.sliders = explorer, {}
         caption = f"<p><b>{escape(title or explorer.title)}</b></p>" + paragraphs(explorer.point).html
         question = f"<p><b>{escape(tr('Try it.'))}</b> {escape(explorer.question)}</p>"

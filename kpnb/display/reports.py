@@ -1,25 +1,17 @@
 """A report: what a result says, in the order in which a director reads it."""
 
+import importlib
+import pkgutil
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from kpnb import __version__, analyses
+from kpnb import __version__
 from kpnb.analyses import Analysis
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.disclosure.views.to_send import to_send as disclosure_view
-from kpnb.analyses.incidence.by_age import AgeIncidence
-from kpnb.analyses.incidence.recency import RecencyIncidence
-from kpnb.analyses.programme.effects import Programme
-from kpnb.analyses.programme.robustness import Robustness
-from kpnb.analyses.size.captures import CaptureSize
-from kpnb.analyses.size.enumeration import Enumeration
-from kpnb.analyses.size.households import HouseholdSize
-from kpnb.analyses.size.local_study import LocalStudy
-from kpnb.analyses.size.national import NationalSize
-from kpnb.analyses.size.sites import SiteSizes
-from kpnb.analyses.size.venues import VenueSize
-from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.cautions import Weight, weight_of
 from kpnb.language import tr
 
@@ -28,42 +20,37 @@ from .advice import Advice, advice
 from .brief import country, five_answers
 from .explorer import Explorer
 from .headline import Answer
-from .hiv_incidence import by_age, recency
 from .notes import caution_lines
 from .page import Page
-from .programme import effects
+from .report_parts import ReportParts
 from .section import Section
-from .size import enumeration, households, local_study, national, sites, venues
-from .survey import shares
-from .survey import sheets as survey_sheets
 
-# Each of these modules has `answer`, `in_full`, `all_checks` and `methods`.
-_QUESTIONS: dict[type, Any] = {
-    SurveyShares: shares,
-    LocalStudy: local_study,
-    SiteSizes: sites,
-    NationalSize: national,
-    AgeIncidence: by_age,
-    RecencyIncidence: recency,
-    Robustness: effects,
-    CountryBrief: country,
-}
+
+@cache
+def _declared_reports() -> dict[type, ReportParts[Any]]:
+    """The `REPORT` of every module under this package, by the type of result that it reports on."""
+    reports: dict[type, ReportParts[Any]] = {}
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}."):
+        parts = getattr(importlib.import_module(module.name), "REPORT", None)
+        if parts is not None and reports.setdefault(parts.result_type, parts) is not parts:
+            raise TypeError(f"{module.name} declares a second report on {parts.result_type.__name__}.")
+    return reports
+
+
+def _parts_of(result: Analysis) -> ReportParts[Any]:
+    """The functions that write the report on a whole result."""
+    return _declared_reports()[type(result)]
 
 
 def _whole(result: Analysis) -> Analysis:
-    if isinstance(result, CaptureSize):
-        return analyses.local_study(result)
-    if isinstance(result, Enumeration):
-        return analyses.local_study(enumeration=result)
-    if isinstance(result, VenueSize):
-        return analyses.local_study(venues=result)
-    if isinstance(result, HouseholdSize):
-        return analyses.local_study(households=result)
-    if isinstance(result, Programme):
-        return analyses.across_parameters(result, n_ensemble=0)
-    if type(result) not in _QUESTIONS:
-        raise TypeError(f"{result!r} is a step of an analysis, and has no report of its own.")
-    return result
+    """The result itself if it has a report, or else the larger result that is made of it."""
+    if type(result) in _declared_reports():
+        return result
+    for parts in _declared_reports().values():
+        if complete := parts.from_partial.get(type(result)):
+            whole: Analysis = complete(result)
+            return whole
+    raise TypeError(f"{result!r} is a step of an analysis, and has no report of its own.")
 
 
 def to_send(result: Analysis) -> Analysis:
@@ -74,7 +61,7 @@ def to_send(result: Analysis) -> Analysis:
 def answer(result: Analysis) -> Answer:
     """The first screen of a result's report. Printed, it is the answer in three sentences at most."""
     result = to_send(result)
-    found: Answer = _QUESTIONS[type(result)].answer(result)
+    found = _parts_of(result).answer(result)
     if result.is_to_send and not any(result.leading) and not found.doubt:
         doubt = tr("Some checks are withheld with the exact answer. Ask the analyst what they found.")
         found = replace(found, doubt=doubt)
@@ -92,29 +79,20 @@ def sheets(result: Analysis) -> dict[str, list[list[Any]]]:
 
     They are exact, unless the result is the view that `to_send` gives.
     """
-    return survey_sheets.sheets(result) if isinstance(result, SurveyShares) else {}
+    return _parts_of(result).sheets(result) if type(result) in _declared_reports() else {}
 
 
 def explorers(result: Analysis) -> list[Explorer]:
     """The sliders for a result's assumptions."""
     result = _whole(result)
-    if isinstance(result, LocalStudy):
-        parts: list[tuple[Any, Any]] = [
-            (enumeration, result.infections),
-            (venues, result.venues),
-            (households, result.households),
-        ]
-        return [own for question, part in parts if part for own in question.explorers(part)]
-    if isinstance(result, Robustness):
-        return effects.explorers(result.programme)
-    return [] if isinstance(result, SiteSizes) else _QUESTIONS[type(result)].explorers(result)
+    return _parts_of(result).explorers(result)
 
 
 def concerns(result: Analysis) -> list[Advice]:
     """What could change the answer: five cautions at most, weightiest first, in plain words."""
     result = to_send(result)
-    if isinstance(result, CountryBrief):  # it has several answers, so each caution says which it is about
-        return [country.about(result.topic(caution), advice(caution)) for caution in result.concerns]
+    if reworded := _parts_of(result).concerns:
+        return reworded(result)
     return [advice(caution) for caution in result.concerns]
 
 
@@ -183,9 +161,9 @@ def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> lis
 
 def private_checks(result: Analysis) -> Section:
     """The charts and tables that follow individual women, from the exact result. They must never be sent."""
-    if not isinstance(result, SurveyShares | AgeIncidence | RecencyIncidence):
+    if type(result) not in _declared_reports():
         return Section()
-    groups = _QUESTIONS[type(result)].private_checks(result)
+    groups = _parts_of(result).private_checks(result)
     parts = _under(tr("Checks that follow individual women"), groups, Page(routine=False))
     return Section(parts if parts[1:] else [])
 
@@ -196,7 +174,7 @@ def report(result: Analysis) -> Report:
     It may be sent.
     """
     result = to_send(result)
-    question = _QUESTIONS[type(result)]
+    question = _parts_of(result)
     page = Page(routine=False)  # those cautions go to the methods
     results = _under(tr("Results in full"), question.in_full(result), page)
     checks = [(name, Section(page.place(own.parts))) for name, own in question.all_checks(result)]

@@ -6,7 +6,7 @@ import vl_convert
 from kpnb import display as show
 from kpnb.book import CHART_MIME
 from kpnb.cautions import Caution, Weight
-from kpnb.display import page
+from kpnb.display import page, reports
 from kpnb.methods import Estimate, multiplier
 from kpnb.methods.estimate import incidence_estimate
 from kpnb.publish.documents import figures
@@ -133,3 +133,11 @@ def test_a_chart_of_nothing_is_not_shown(shown):
 def test_a_log_axis_has_no_tick_outside_its_range(shown):
     show.forest({"A": {"x": Estimate(300, 150, 1100)}}, title="Title", axis="Women", log=True)
     assert shown[0].spec["layer"][1]["encoding"]["x"]["axis"]["values"] == [200, 500, 1000]
+
+
+def test_a_report_that_a_new_module_declares_is_found(tmp_path, monkeypatch):
+    (tmp_path / "toy.py").write_text(
+        "from kpnb.display import ReportParts\nREPORT = ReportParts(int, answer=str, in_full=list, methods=list)"
+    )
+    monkeypatch.setattr(show.size, "__path__", [*show.size.__path__, str(tmp_path)])
+    assert reports._declared_reports.__wrapped__()[int].answer is str

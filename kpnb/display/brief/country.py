@@ -6,11 +6,12 @@ from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.site_incidence import NAMES, RECENCY, TWO_CLOCKS
 from kpnb.analyses.disclosure import Result
 from kpnb.display import charts, headline, text
-from kpnb.display.advice import Advice
+from kpnb.display.advice import Advice, advice
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
 from kpnb.display.hiv_incidence import by_age, recency, two_clocks
 from kpnb.display.programme import effects, key_findings, model_inputs, packages
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.size import national, sites
 from kpnb.display.survey import weights
@@ -342,3 +343,19 @@ def methods(result: CountryBrief) -> list[str]:
     if (model := result.programme) and model.usable:
         lines += effects.of_the_model(model)
     return list(dict.fromkeys(lines))
+
+
+def concerns(result: CountryBrief) -> list[Advice]:
+    """The main cautions. The brief has several answers, so each caution says which one it is about."""
+    return [about(result.topic(caution), advice(caution)) for caution in result.concerns]
+
+
+REPORT = ReportParts(
+    CountryBrief,
+    answer=answer,
+    in_full=in_full,
+    methods=methods,
+    all_checks=all_checks,
+    explorers=explorers,
+    concerns=concerns,
+)

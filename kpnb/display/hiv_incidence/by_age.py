@@ -7,8 +7,10 @@ from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.analyses.incidence.by_age import AgeIncidence
 from kpnb.analyses.incidence.one_clock import Clock
 from kpnb.display import charts, headline, rounding, text
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.survey import weights
 from kpnb.inputs.messages import in_sentence, in_turn
@@ -484,3 +486,14 @@ def methods(result: AgeIncidence) -> list[str]:
         *(two_clocks.methods(result) if result.by_two_clocks else along_one_clock(result)),
         tr("The main estimates make no allowance for extra deaths or exits among women with HIV."),
     ]
+
+
+REPORT = ReportParts(
+    AgeIncidence,
+    answer=answer,
+    in_full=in_full,
+    methods=methods,
+    all_checks=all_checks,
+    explorers=explorers,
+    private_checks=private_checks,
+)

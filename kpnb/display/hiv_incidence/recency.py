@@ -6,8 +6,10 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.incidence.recency import Grouping, RecencyIncidence, Variant
 from kpnb.analyses.labels import label as shown
 from kpnb.display import charts, headline, rounding, text
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.survey import weights
 from kpnb.language import mark, numeral, tr
@@ -538,3 +540,14 @@ def methods(result: RecencyIncidence) -> list[str]:
             )
         )
     return lines
+
+
+REPORT = ReportParts(
+    RecencyIncidence,
+    answer=answer,
+    in_full=in_full,
+    methods=methods,
+    all_checks=all_checks,
+    explorers=explorers,
+    private_checks=private_checks,
+)

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from kpnb.analyses import across_parameters
 from kpnb.analyses.programme.effects import Programme
 from kpnb.analyses.programme.robustness import Robustness
 from kpnb.display import charts, rounding, text
 from kpnb.display.explorer import Explorer
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.language import mark, numeral, tr
 from kpnb.methods import Estimate
@@ -341,3 +343,14 @@ def of_the_model(result: Programme) -> list[str]:
         * priced,
         tr("The costs were assumed examples.") * (priced and result.money.example),
     ]
+
+
+REPORT = ReportParts(
+    Robustness,
+    answer=answer,
+    in_full=in_full,
+    methods=methods,
+    all_checks=all_checks,
+    explorers=lambda result: explorers(result.programme),
+    from_partial={Programme: lambda programme: across_parameters(programme, n_ensemble=0)},
+)

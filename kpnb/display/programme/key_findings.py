@@ -9,7 +9,8 @@ from kpnb.analyses.programme.cost_effectiveness import NO_PRICE, SAVES
 from kpnb.analyses.programme.effects import Programme
 from kpnb.analyses.programme.robustness import Robustness
 from kpnb.display import charts, headline, rounding
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
 from kpnb.errors import NoAnswer
 from kpnb.inputs.messages import in_turn

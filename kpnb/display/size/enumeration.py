@@ -6,7 +6,8 @@ from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.size.enumeration import Enumeration, Figures, Infections
 from kpnb.display import charts, headline, rounding, text
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.section import section
 from kpnb.language import mark, tr
 

@@ -2,7 +2,8 @@
 
 from kpnb.analyses.size.households import HouseholdSize
 from kpnb.display import charts, text
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.section import section
 from kpnb.language import mark, tr
 

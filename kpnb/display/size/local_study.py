@@ -1,11 +1,18 @@
 """A local study: one answer from its several methods, and the order of its report."""
 
+from kpnb import analyses
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.labels import label
+from kpnb.analyses.size.captures import CaptureSize
+from kpnb.analyses.size.enumeration import Enumeration
+from kpnb.analyses.size.households import HouseholdSize
 from kpnb.analyses.size.local_study import LocalStudy
+from kpnb.analyses.size.venues import VenueSize
 from kpnb.display import charts, headline, rounding, text
+from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values import french
@@ -314,3 +321,31 @@ def methods(result: LocalStudy) -> list[str]:
         tr("The size reported is from: {method}.", method=tr(_METHODS[result.lead]).lower())
         * (len(result.sizes) > 1),
     ]
+
+
+def explorers(result: LocalStudy) -> list[Explorer]:
+    """The sliders of each method that the study used."""
+    sliders = []
+    if result.infections:
+        sliders += enumeration.explorers(result.infections)
+    if result.venues:
+        sliders += venues.explorers(result.venues)
+    if result.households:
+        sliders += households.explorers(result.households)
+    return sliders
+
+
+REPORT = ReportParts(
+    LocalStudy,
+    answer=answer,
+    in_full=in_full,
+    methods=methods,
+    all_checks=all_checks,
+    explorers=explorers,
+    from_partial={
+        CaptureSize: analyses.local_study,
+        Enumeration: lambda part: analyses.local_study(enumeration=part),
+        VenueSize: lambda part: analyses.local_study(venues=part),
+        HouseholdSize: lambda part: analyses.local_study(households=part),
+    },
+)

@@ -4,8 +4,10 @@ import pandas as pd
 
 from kpnb.analyses.size.national import NationalSize
 from kpnb.display import charts, headline, rounding, text
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.language import mark, tr
 
@@ -276,3 +278,8 @@ def methods(result: NationalSize) -> list[str]:
         factor=places.outside_factor,
     )
     return [*sites.methods(result.at_sites), model, shared, outside]
+
+
+REPORT = ReportParts(
+    NationalSize, answer=answer, in_full=in_full, methods=methods, all_checks=all_checks, explorers=explorers
+)

@@ -6,6 +6,7 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.size.sites import SiteSizes, is_below
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.headline import Answer
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.survey import weights
 from kpnb.inputs.messages import listing
@@ -336,3 +337,6 @@ def methods(result: SiteSizes) -> list[str]:
         "Estimates from one survey were assumed to share {share:.0%} of their error variance.", share=SHARED
     )
     return [*lines, consensus, shared * result.shared]
+
+
+REPORT = ReportParts(SiteSizes, answer=answer, in_full=in_full, methods=methods, all_checks=all_checks)

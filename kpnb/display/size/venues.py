@@ -3,7 +3,8 @@
 from kpnb.analyses.labels import label
 from kpnb.analyses.size.venues import VenueSize
 from kpnb.display import text
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.section import section
 from kpnb.language import lookup, mark, tr
 

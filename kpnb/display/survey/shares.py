@@ -6,8 +6,10 @@ from kpnb.analyses.labels import label
 from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.display import charts, headline, rounding, text
-from kpnb.display.explorer import Dial, Explorer
+from kpnb.display.dial import Dial
+from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
+from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.size import sspse
 from kpnb.inputs.messages import listing
@@ -21,6 +23,7 @@ from .cascade import methods as cascade_methods
 from .cascade import sentence as cascade_sentence
 from .cells import IN_FULL
 from .recruitment import network_sizes, recruitment, trees
+from .sheets import sheets
 
 
 def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) -> str:
@@ -433,3 +436,15 @@ def _table_methods(result: SurveyShares) -> list[str]:
             )
         )
     return lines + cascade_methods(result.cascade)
+
+
+REPORT = ReportParts(
+    SurveyShares,
+    answer=answer,
+    in_full=in_full,
+    methods=methods,
+    all_checks=all_checks,
+    explorers=explorers,
+    sheets=sheets,
+    private_checks=private_checks,
+)

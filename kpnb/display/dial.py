@@ -1,0 +1,39 @@
+"""`Dial`: an uncertain input that a slider moves."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Dial:
+    """An uncertain input: its label, value, plausible range and step.
+
+    `paper` is the publication's value, if it has one. With `percent`, a fraction is shown in per cent.
+    """
+
+    label: str
+    value: float
+    low: float
+    high: float
+    step: float
+    paper: float | None = None
+    percent: bool = False
+
+    def shown(self, value: float) -> float:
+        """A value as the reader sees it."""
+        return round(value * (100 if self.percent else 1), 8)
+
+    def actual(self, shown: float) -> float:
+        """The value behind what the reader sees."""
+        return round(shown / (100 if self.percent else 1), 10)
+
+    @property
+    def grid(self) -> list[float]:
+        """Even steps across the range that pass through the value, even one outside the range."""
+        low, high = min(self.low, self.value), max(self.high, self.value)
+        step = self.step * math.ceil((high - low) / (self.high - self.low) - 1e-9)
+        first, last = (
+            math.ceil((low - self.value) / step - 1e-9),
+            math.floor((high - self.value) / step + 1e-9),
+        )
+        return [round(self.value + k * step, 10) for k in range(first, last + 1)]
