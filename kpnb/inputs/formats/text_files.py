@@ -14,62 +14,88 @@ from kpnb.language import mark, tr
 
 from .grid import TITLE_ROWS, Grid, check_cells, check_rows
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 LINE_BREAKS = mark("a cell in quotation marks holds a line break, so the file has more lines than rows.")
-_COMMON_LETTERS = set("éèêàâçôîïùûãõáíóúñëüÉÇ\u00a0\u2019")
+_BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+# With DOS and Mac code pages among these, chardet misreads some Windows tables, which are far more common.
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and a caution if its encoding had to be guessed."""
-    text, _, note = _decoded(data, name, encoding)
-    return text, note
+def _not_a_table(name: str) -> InputError:
+    return InputError(
+        tr("{file} is not a table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name)
+    )
+
+
+def _refuse_mixed_encodings(data: bytes, name: str) -> None:
+    """Refuse UTF-8 with a few stray bytes. In any one encoding, some of its names would be wrong."""
+    text = data.decode("utf-8", "replace")
+    accented, stray = len(text) - len(text.encode("ascii", "ignore")), text.count("\ufffd")
+    if stray and (3 * stray < accented or data.startswith(codecs.BOM_UTF8)):
+        raise InputError(
+            tr(
+                "{file} is UTF-8, but line {line} has a letter in another encoding. Type that line again.",
+                file=name,
+                line=text.count("\n", 0, text.index("\ufffd")) + 1,
+            )
+        )
 
 
 def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, str]:
-    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
-    if not (marked or encoding) and data[:400].count(0) > len(data[:400]) / 4:
-        marked = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
+    """The text, its codec, and a caution if that is a guess."""
+    import chardet  # this waits, so that a file can be checked without it
+
+    detected = chardet.detect(
+        data, include_encodings=_ENCODINGS, max_bytes=len(data) + 1, compat_names=False
+    )["encoding"]
+    if data.startswith(_BYTE_ORDER_MARKS):
+        encoding = None
+    codec = encoding or ("utf-8" if detected in (None, "ascii") else str(detected))  # padding gives None
+    is_guess = codec == "cp1252" and not encoding
+    if is_guess:
+        _refuse_mixed_encodings(data, name)
     try:
-        return data.decode(marked or encoding or "utf-8"), marked or encoding or "utf-8", ""
+        text = data.decode(codec)
     except LookupError:
         raise InputError(
-            tr("`encoding` is {encoding}, which is not known. Try cp1252 or utf-8.", encoding=encoding)
+            tr("`encoding` is {encoding}, which is not known. Try cp1252 or utf-8.", encoding=encoding),
+            settings=["encoding"],
         ) from None
-    except UnicodeDecodeError as error:
-        if marked or encoding:
+    except UnicodeError:
+        if encoding or codec not in ("utf-8", "cp1252"):
             raise InputError(
                 tr(
                     "{file} is not valid {encoding} text. Save it again as CSV UTF-8.",
                     file=name,
-                    encoding=marked or encoding,
-                )
+                    encoding=codec,
+                ),
+                settings=["encoding"] if encoding else [],
             ) from None
-        lenient = data.decode("utf-8", "replace")
-        if sum(not c.isascii() for c in lenient) > 3 * lenient.count("\ufffd"):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                tr(
-                    "{file} is UTF-8, but line {line} has a letter in another encoding. Type that line again.",
-                    file=name,
-                    line=line,
-                )
-            ) from None
-    unusual = bytes(b for b in data[:200_000] if b > 127)
-    guess = max(
-        ("cp1252", "cp850", "mac_roman"),
-        key=lambda c: sum(x in _COMMON_LETTERS for x in unusual.decode(c, "replace")),
-    )
+        if detected is None:
+            raise _not_a_table(name) from None
+        _refuse_mixed_encodings(data, name)
+        raise InputError(
+            tr(
+                "{file} is neither UTF-8 nor Western Windows text. Set `encoding`, such as cp850 for DOS or mac_roman for a Mac, or save it as CSV UTF-8.",
+                file=name,
+            ),
+            settings=["encoding"],
+        ) from None
+    if not is_guess:
+        return text, codec, ""
     note = tr(
         "The file is not UTF-8, and was read as {encoding}. If names look wrong, set `encoding` or save it as CSV UTF-8.",
-        encoding=guess,
+        encoding=codec,
     )
-    return data.decode(guess, "replace"), guess, note
+    return text, codec, note
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and a caution if its encoding had to be guessed.
+
+    `encoding` overrides the detection, except in a file that states its own with a byte-order mark.
+    """
+    text, _, note = _decoded(data, name, encoding)
+    return text, note
 
 
 def _usual_width(lines: list[str], separator: str) -> tuple[int, int]:
@@ -202,9 +228,7 @@ def text_grid(data: bytes, name: str, encoding: str | None) -> Grid:
     text, codec, note = _decoded(data, name, encoding)
     text = re.sub(r"(?<=\w)\x00+(?=[,;\t|\r\n\"])", "", text.lstrip("\ufeff").rstrip("\x1a\x00"))  # padding
     if "\x00" in text or not text.strip():
-        raise InputError(
-            tr("{file} is not a table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name)
-        )
+        raise _not_a_table(name)
     check_rows(name, max(text.count("\n"), text.count("\r")) - TITLE_ROWS)
     lines = list(io.StringIO(text, newline=""))
     declared = re.fullmatch(r'"?sep=(.)"?[\r\n]+', lines[0], re.IGNORECASE) if len(lines) > 1 else None
