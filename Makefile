@@ -3,12 +3,15 @@ BIN := .venv/bin
 READY := .venv/.ready
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test lint lab notebooks translations pictures coverage benchmark binder kit
+.PHONY: book test test-all lint lab notebooks translations pictures coverage benchmark binder kit
 
 book: $(READY)
 	$(BIN)/kpnb build
 
 test: $(READY)
+	$(BIN)/python -m pytest -n 2 -m "not slow"
+
+test-all: $(READY)
 	$(BIN)/python -m pytest -n 2
 
 lint: $(READY)

@@ -16,7 +16,7 @@ from kpnb.book import root
 from scripts.replay_binder.cap import Capped
 from scripts.replay_binder.server import MYBINDER_CONFIG
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Binder runs on Linux")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="Binder runs on Linux")]
 
 IMAGE = {
     "JupyterLab-1.2": ["anyio[trio]<2", "loose<5", "scipy<1; extra == 'test'"],

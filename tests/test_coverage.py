@@ -10,6 +10,8 @@ from benchmarks.coverage import surveys
 from benchmarks.coverage.study import HARD_COVERAGE, KIND_COVERAGE, LEADING, STUDIES, simulated, summarise
 from kpnb.analyses.size.captures import TOO_WIDE
 
+pytestmark = pytest.mark.slow
+
 WIDEST = 3  # times the ideal interval
 # The report itself says that the fit by age runs low under late entry.
 KNOWN = {("Constant hazard by age", "Late entry")}

@@ -16,6 +16,8 @@ import pytest
 from scripts.kit import pack, start
 from scripts.kit.wheels import pythons
 
+pytestmark = pytest.mark.slow
+
 HERE = replace(pack.WINDOWS if sys.platform == "win32" else pack.LINUX, platform=sysconfig.get_platform())
 PYTHON = "{}.{}".format(*sys.version_info)
 WHEEL = "files/wheels/kpnb-1-py3-none-any.whl"

@@ -17,6 +17,8 @@ from kpnb.errors import Refusal
 from scripts.kit import pack, wheels
 from tests.support import unavailable
 
+pytestmark = pytest.mark.slow
+
 # The README's name for a system: uv's name, then its `sys_platform` and `platform_machine`.
 SYSTEMS = {
     "Windows (x64)": ("x86_64-pc-windows-msvc", "win32", "AMD64"),

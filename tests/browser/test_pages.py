@@ -15,7 +15,7 @@ from kpnb.book import data_file, root
 from kpnb.publish.catalogue import chapters
 from tests.browser.charts import check_charts, unfold, wait_for_charts
 from tests.browser.clipped import PHONE, check_nothing_is_clipped, clipped
-from tests.support import kpnb
+from tests.installing import call, install
 
 TOC = yaml.safe_load((root() / "_toc.yml").read_text("utf-8"))
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
@@ -33,12 +33,26 @@ TERMS = {
 
 
 @pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    """The book as it comes off a memory stick."""
+def built(tmp_path_factory):
+    """The only build of the book in a run of the tests. An installed kpnb makes it, away from the checkout."""
     folder = tmp_path_factory.mktemp("book")
-    kpnb("build", "--out", "built", cwd=folder)
-    zipfile.ZipFile(folder / "built/kpnb-book.zip").extractall(folder / "stick")
-    return folder / "stick"
+    kpnb = install("git", folder).programs / "kpnb"
+    call(kpnb, "build", "--repository", "https://github.com/OWNER/NAME", cwd=folder)
+    return folder / "_build/html"
+
+
+@pytest.fixture(scope="module")
+def site(built):
+    """The book as it comes off a memory stick."""
+    with zipfile.ZipFile(built / "kpnb-book.zip") as archive:
+        archive.extractall(built.with_name("stick"))
+    return built.with_name("stick")
+
+
+def test_a_built_chapter_has_its_results_and_its_launch_button(built):
+    html = (built / "chapters/national-pse.html").read_text("utf-8")
+    assert "40,489" in html
+    assert "mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/chapters/national-pse.ipynb" in html
 
 
 @pytest.mark.parametrize("name", PAGES)

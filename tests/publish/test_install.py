@@ -1,85 +1,66 @@
-"""Installed away from the checkout, kpnb still carries the whole book."""
+"""Installed away from the checkout, kpnb still carries the whole book.
 
-import os
-import shutil
-import subprocess
-import sys
-import sysconfig
+The book is built once, from an install, for tests/browser/test_pages.py. Both kinds of install hold the same files.
+"""
+
 import tarfile
-import venv
-from pathlib import Path
 
 import pytest
+import yaml
 
 from kpnb.book import root
-from kpnb.startup import UTF8
+from tests.installing import call, install
 from tests.support import results
 
+pytestmark = pytest.mark.slow
 
-def call(*command, cwd):
-    done = subprocess.run(
-        list(map(str, command)), cwd=cwd, capture_output=True, env=os.environ | UTF8, encoding="utf-8"
-    )
-    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
-    return done.stdout
+SOURCES = ["wheel", "git"]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_build_and_run(source, tmp_path):
-    project, environment, work = tmp_path / "project", tmp_path / "env", tmp_path / "work"
-    shutil.copytree(
-        root(),
-        project,
-        ignore=shutil.ignore_patterns(".*", "_build", "kpnb-*", "__pycache__", "tests", "dist"),
-    )
-    for folder in ("", "data", "data/practice", "chapters", "docs", "kpnb", "kpnb/publish/static"):
-        for ending in ("csv", "xlsx", "ipynb", "html"):
-            (project / folder / f"private-survey.{ending}").write_text("id\n1\n", "utf-8")
-    if source == "wheel":
-        call(sys.executable, "-m", "build", "--no-isolation", cwd=project)
-        wanted = next(project.glob("dist/*.whl"))
-        with tarfile.open(next(project.glob("dist/*.tar.gz"))) as sdist:
-            assert [name for name in sdist.getnames() if "private" in name and not name.endswith(".py")] == []
-    else:
-        for step in (
-            ["init"],
-            ["add", "."],
-            ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Test"],
-        ):
-            call("git", *step, cwd=project)
-        wanted = f"git+{project.as_uri()}"
+@pytest.fixture(scope="module")
+def installations(tmp_path_factory):
+    return {source: install(source, tmp_path_factory.mktemp(source)) for source in SOURCES}
 
-    venv.create(environment)  # it borrows this environment's packages, except kpnb itself
-    places = sysconfig.get_paths("venv", vars={"base": str(environment)})
-    packages, programs = Path(places["purelib"]), Path(places["scripts"])
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"), "utf-8")
-    call(
-        programs / "python",
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-build-isolation",
-        "--ignore-installed",
-        wanted,
-        cwd=tmp_path,
-    )
-    project.rename(tmp_path / "gone")  # Windows will not delete git's read-only files
-    work.mkdir()
-    assert call(programs / "python", "-c", "from kpnb.book import root; print(root())", cwd=work).startswith(
-        str(packages)
-    )
+
+def installed_files(installation):
+    package = installation.packages / "kpnb"
+    return {
+        path.relative_to(package).as_posix(): path.read_bytes()
+        for path in package.rglob("*")
+        if path.is_file() and path.suffix != ".pyc"
+    }
+
+
+def test_the_source_archive_holds_no_private_file(installations):
+    with tarfile.open(next(installations["wheel"].project.glob("dist/*.tar.gz"))) as sdist:
+        assert [name for name in sdist.getnames() if "private" in name and not name.endswith(".py")] == []
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_an_install_holds_the_whole_book_and_no_private_file(installations, source):
+    packages = installations[source].packages
     assert not list(packages.rglob("private-survey.*"))
     tracked = call("git", "ls-files", "chapters", "docs", "data", cwd=root()).split()
     assert tracked and [name for name in tracked if not (packages / "kpnb/_book" / name).is_file()] == []
 
-    call(programs / "kpnb", "run", "manicaland-guidelines", "--language", "fr", "--out", "out", cwd=work)
-    assert "Ce qui pourrait changer la réponse" in (work / "out/report.html").read_text("utf-8")
-    assert results(work / "out").at[("size_chapman", "", "de jure"), "estimate"] == 47
-    address = ["--repository", "https://github.com/OWNER/NAME"] if source == "git" else []
-    call(programs / "kpnb", "build", *address, cwd=work)
-    page = (work / "_build/html/chapters/national-pse.html").read_text("utf-8")
-    assert "40,489" in page
-    assert (
-        "mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/chapters/national-pse.ipynb" in page
-    ) == bool(address)
+
+def test_a_wheel_and_git_install_the_same_files(installations):
+    from_wheel, from_git = (installed_files(installations[source]) for source in SOURCES)
+    assert from_wheel.keys() == from_git.keys()
+    assert [name for name in from_wheel if from_wheel[name] != from_git[name]] == []
+
+
+def test_an_installed_book_has_no_launch_button_until_it_is_given_an_address(installations, tmp_path):
+    installation = installations["wheel"]
+    config = yaml.safe_load(installed_files(installation)["_book/_config.yml"])
+    assert not config["launch_buttons"]["binderhub_url"] and not config["repository"]["url"]
+    script = "from kpnb.publish.website.build import launch_settings; print(launch_settings(None, None))"
+    assert call(installation.programs / "python", "-c", script, cwd=tmp_path).strip() == "{}"
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_an_install_runs_a_chapter_in_french(installations, source, tmp_path):
+    kpnb = installations[source].programs / "kpnb"
+    call(kpnb, "run", "manicaland-guidelines", "--language", "fr", "--out", "out", cwd=tmp_path)
+    assert "Ce qui pourrait changer la réponse" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert results(tmp_path / "out").at[("size_chapman", "", "de jure"), "estimate"] == 47

@@ -34,6 +34,7 @@ def test_every_name_is_there_and_takes_the_same_calls():
     assert broken_names(FILES / "names.txt") == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     namespace, _ = execute_cells(notebook(name))
@@ -50,6 +51,7 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     assert differing == [key for key in standing if "two hazards" in now[key][-1]]
 
 
+@pytest.mark.slow
 def test_a_learners_copy_of_the_closing_exercise_runs():
     _, shown = execute_cells(notebook("closing-exercise"))
     assert "intervals hold the truth" in shown[-1]["text/plain"]
@@ -77,12 +79,14 @@ def test_a_copys_own_variable_is_not_taken_for_a_newer_parameter():
         assert namespace["run"].parameters["weights"] == "none"
 
 
+@pytest.mark.slow
 def test_a_copy_runs_in_a_kernel_and_its_record_makes_a_page():
     done = execute(notebook("manicaland-guidelines"), {"n_boot": 50})
     page = html.render(done, find_record(done), catalogue.chapter("manicaland-guidelines"))
     assert "Capture-recapture at bars gives 60" in page and "size_chapman_bounded" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_filled_in_template_gives_every_result_that_it_gave(name):
     folder = FILES / "templates" / name

@@ -42,6 +42,7 @@ def test_every_name_is_there_and_takes_the_same_calls():
     assert broken_names(FILES / "names.txt") == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     namespace, _ = execute_cells(notebook(name))
@@ -56,6 +57,7 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     assert {key: from_copy[key] for key in shown} == pytest.approx(shown)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OTHER_NOTEBOOKS)
 def test_a_learners_copy_of_a_companion_page_runs_whole(name):
     _, shown = execute_cells(notebook(name))
@@ -67,6 +69,7 @@ def test_a_copy_of_the_upload_pages_notebook_runs():
     assert namespace["Page"] is Page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "start", "names"),
     [
