@@ -4,13 +4,15 @@ from itertools import product
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from pytest import approx
-from scipy import signal, stats
+from scipy import optimize, signal, special, stats
 
 from kpnb import methods, simulate
 from kpnb.errors import NoAnswer
 from kpnb.methods import mixing
-from kpnb.methods.size import latent
+from kpnb.methods.size import latent, latent_gradient, poisson
+from kpnb.methods.size.histories import tabulate
 
 ROWS = np.array(list(product([0, 1], repeat=3))[1:])
 
@@ -21,6 +23,61 @@ def by_times(once, twice, thrice):
 
 def sizes(fits):
     return [fit.estimate.value for fit in fits]
+
+
+def table_of(lists):
+    return tabulate(simulate.capture_lists(2000, [0.2] * lists, variation=0.65, rng=1))
+
+
+@pytest.mark.parametrize("lists", [3, 5, 6, 10])
+def test_a_poisson_fit_is_statsmodels_from_any_start(lists):
+    cells, counts = table_of(lists)
+    fitter = poisson.Fitter(counts)
+    for pairs in (), ((0, 1),), ((0, 2), (1, 2)):
+        x = poisson.design(cells, pairs)
+        glm = sm.GLM(counts, x[1:], family=sm.families.Poisson()).fit(tol=1e-12)
+        unseen = np.exp(glm.params[0])
+        expected = counts.sum() + unseen, np.sqrt(unseen + (unseen * glm.bse[0]) ** 2), glm.deviance, glm.aic
+        for fit in poisson.fit(x, counts), fitter.fit(x, pairs):
+            assert (fit.size, fit.se, fit.deviance, fit.aic) == approx(expected, rel=1e-7)
+
+
+def test_a_large_table_with_a_repeated_column_is_still_fitted():
+    cells, counts = table_of(6)
+    x = poisson.design(cells)[1:]
+    expected = sm.GLM(counts, x, family=sm.families.Poisson()).fit(tol=1e-12).fittedvalues
+    assert poisson.regress(np.column_stack([x, x[:, 1], 0 * counts]), counts)[1] == approx(expected)
+
+
+def test_the_limits_of_a_large_table_are_where_statsmodels_profile_crosses_the_cut():
+    cells, counts = table_of(7)
+    x = poisson.design(cells, ((0, 1),))
+
+    def deviance(size):
+        table = np.r_[size - counts.sum(), counts]
+        fitted = sm.GLM(table, x, family=sm.families.Poisson()).fit(tol=1e-12).fittedvalues
+        return -2 * (
+            special.gammaln(size + 1) - special.gammaln(table[0] + 1) + table @ np.log(fitted / size)
+        )
+
+    limits = poisson.fit(x, counts).with_limits("12").estimate.interval
+    lowest = optimize.minimize_scalar(deviance, bounds=limits).fun
+    assert [deviance(limit) - lowest for limit in limits] == approx([stats.chi2.ppf(0.95, 1)] * 2, abs=1e-4)
+
+
+@pytest.mark.parametrize("lists", [3, 9, 10])
+def test_the_latent_class_gradient_is_that_of_finite_differences(lists):
+    chains = latent._Chains(*table_of(lists), np.random.default_rng(1))
+    assert (len(chains.design) >= latent_gradient.MANY_HISTORIES) == (lists > 3)
+    chains.concentration = np.linspace(0.1, 3, latent.CHAINS)
+    gradient = latent_gradient.Gradient(chains.design, chains.counts, chains.seen, *chains.logits.shape[1:])
+    gradient.set_concentration(chains.concentration)
+    steps = 1e-5 * np.eye((lists + 1) * latent.CLASSES)[:-1].reshape(-1, lists + 1, latent.CLASSES, 1)
+    expected = [
+        (chains.log_posterior(chains.logits + step)[0] - chains.log_posterior(chains.logits - step)[0]) / 2e-5
+        for step in steps
+    ]
+    assert gradient(chains.logits.reshape(-1, latent.CHAINS))[:-1] == approx(np.array(expected), abs=1e-4)
 
 
 def test_chao_and_darroch_by_hand():

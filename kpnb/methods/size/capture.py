@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,7 @@ def profile_limits(
     There is no upper limit where the deviance stays flat to a thousand times the guess.
     """
 
+    @cache
     def at(log_unseen: float) -> float:
         return deviance(seen + math.expm1(log_unseen))
 

@@ -13,6 +13,7 @@ from kpnb.language import tr
 
 from .. import ties
 from ..estimate import PEOPLE, Array, Estimate, Z, require_answer
+from ..recruitment import Index
 from . import poisson
 from .heterogeneity import bends_of, upward
 from .histories import tabulate
@@ -21,14 +22,23 @@ from .poisson import CLOSE, Fit, LogLinearFit, Pairs
 
 MOST_ODDS = 10  # assumed: one kind of woman has at most this many times the other's odds of being met
 MOST_MODELS = 24
-_ODDS, _HARD = np.meshgrid(np.geomspace(1, MOST_ODDS, 15), np.arange(-2, 8, 0.25))
+_ODDS_RATIO, _LOG_ODDS_HARD = np.meshgrid(np.geomspace(1, MOST_ODDS, 15), np.arange(-2, 8, 0.25))
 
 
 @dataclass(frozen=True)
 class CloseModels:
-    """One size, and the `models` behind it, best first, with the `weights` that they have in it.
+    """One population size from several log-linear models that fit about equally well.
 
-    `two_kinds` is the upper limit, if women of two kinds allow a higher one than any of those models.
+    Parameters
+    ----------
+    estimate : Estimate
+        The size in people, with limits that span the models' intervals.
+    models : list of LogLinearFit
+        The close models, best first: the best 24, and up to six more that reach furthest.
+    weights : list of float
+        The Akaike weight of each of `models`, among all the close models.
+    two_kinds : float or None
+        The upper limit, if women of two kinds allow a higher one than any of those models.
     """
 
     estimate: Estimate
@@ -37,15 +47,29 @@ class CloseModels:
     two_kinds: float | None
 
 
-def _model(cells: Array, counts: Array, form: str, pairs: Pairs) -> Fit | None:
-    """One model, unless its bends repeat its other columns."""
-    x = plain = poisson.design(cells, pairs)
-    if form:
-        bends = bends_of(cells, form)
-        if np.linalg.matrix_rank((x := np.hstack([plain, bends]))[1:]) < x.shape[1]:
-            return None
-        x = upward(plain, bends, counts) if form == "Chao" else x
-    return poisson.fit(x, counts, pairs, form * (x.shape != plain.shape))
+def _model(cells: Array, fitter: poisson.Fitter, form: str, pairs: Pairs) -> Fit | None:
+    """One model, or `None` if it has no stable estimate or its heterogeneity terms repeat its other columns."""
+    homogeneous = poisson.design(cells, pairs)
+    if not form:
+        return fitter.fit(homogeneous, pairs)
+    bends = bends_of(cells, form)
+    x = np.hstack([homogeneous, bends])
+    if np.linalg.matrix_rank(x[1:].T @ x[1:], hermitian=True) < x.shape[1]:
+        return None
+    if form == "Chao":
+        x = upward(homogeneous, bends, fitter.counts)
+    return fitter.fit(x, pairs, "" if x.shape == homogeneous.shape else form)
+
+
+def _distinct_products(x: Array) -> tuple[Array, Index]:
+    """The distinct products of two columns of `poisson.design`, and which of them each pair of columns gives.
+
+    A row's number, in binary, is its history. So a column's first 1 tells which lists that column multiplies.
+    """
+    lists_in_column = x.argmax(axis=0)
+    distinct, which = np.unique(lists_in_column[:, None] | lists_in_column, return_inverse=True)
+    products = np.arange(len(x))[:, None] & distinct == distinct
+    return products.astype(float), which.reshape(x.shape[1], -1)
 
 
 def _two_kinds(cells: Array, counts: Array, pairs: Pairs) -> float:
@@ -55,36 +79,68 @@ def _two_kinds(cells: Array, counts: Array, pairs: Pairs) -> float:
     log-linear with an offset. Both are profiled out over a grid, since three lists cannot tell them
     apart. At each point the log of the unseen is taken as normal.
     """
-    x = poisson.design(cells, pairs)[1:]
-    curve = np.logaddexp(_HARD.reshape(-1, 1), np.log(_ODDS.reshape(-1, 1)) * cells.sum(axis=1))
-    offset, ridge = curve[:, 1:] - curve[:, :1], 1e-9 * np.eye(x.shape[1])
-    squares = (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
-    fitted = np.tile(counts + 0.5, (len(offset), 1))
+    design = poisson.design(cells, pairs)
+    x, (products, which) = design[1:], _distinct_products(design)
+    times_met = np.arange(cells.shape[1] + 1)
+    curve = np.logaddexp(_LOG_ODDS_HARD.reshape(-1, 1), np.log(_ODDS_RATIO.reshape(-1, 1)) * times_met)
+    offset = (curve - curve[:, :1]).take(cells[1:].sum(axis=1).astype(int), axis=1)
+    fitted, ridge = np.tile(counts + 0.5, (len(offset), 1)), 1e-9 * np.eye(x.shape[1])
+    work = np.empty_like(
+        fitted
+    )  # with ten lists, a new array for each step would cost more than its arithmetic
     for _ in range(25):  # `poisson.regress`, for all the grid at once
-        information = (fitted @ squares).reshape(-1, *ridge.shape) + ridge
-        score = (fitted * (np.log(fitted) - offset) + counts - fitted) @ x
-        beta = np.linalg.solve(information, score[..., None])[..., 0]
-        before, fitted = fitted, np.exp(np.clip(beta @ x.T + offset, -40, 40))
-        if np.allclose(fitted, before, rtol=1e-7, atol=1e-5):
+        information = (fitted @ products[1:]).take(which, axis=1) + ridge
+        response = np.log(fitted, out=work)
+        response -= offset
+        response *= fitted
+        response += counts
+        response -= fitted
+        beta = np.linalg.solve(information, (response @ x)[..., None])[..., 0]
+        eta = np.matmul(beta, x.T, out=work)
+        eta += offset
+        before, fitted = fitted, np.exp(eta.clip(-40, 40, out=eta), out=eta)
+        work = before  # free again after the test below
+        # The last point alone is a cheap test, which most iterations fail.
+        if all(np.allclose(fitted[rows], before[rows], rtol=1e-7, atol=1e-5) for rows in (-1, slice(None))):
             break
-    misfit = -2 * (xlogy(counts, fitted) - fitted).sum(axis=1)
-    level = np.clip(beta[:, 0], -40, 40)
-    variance = np.linalg.inv(information)[:, 0, 0] + 1 / np.maximum(np.exp(level), 1)
-    slack = Z**2 - (misfit - misfit.min())
+    deviance = -2 * (xlogy(counts, fitted) - fitted).sum(axis=1)
+    log_unseen = np.clip(beta[:, 0], -40, 40)
+    variance = np.linalg.inv(information)[:, 0, 0] + 1 / np.maximum(np.exp(log_unseen), 1)
+    slack = Z**2 - (deviance - deviance.min())
     allowed = (slack > 0) & (variance > 0) & (variance < 100)
-    return float(counts.sum() + np.exp(level[allowed] + np.sqrt((slack * variance)[allowed])).max(initial=0))
+    return float(
+        counts.sum() + np.exp(log_unseen[allowed] + np.sqrt((slack * variance)[allowed])).max(initial=0)
+    )
 
 
 def close_models(
     histories: ArrayLike, count: ArrayLike | None = None, *, numbers: Sequence[int] = ()
 ) -> CloseModels:
-    """One size from a 0/1 column for each list, which allows for dependent lists and for unequal chances.
+    """One size from three lists or more, which allows for dependent lists and for unequal chances of capture.
 
-    Every set of dependent pairs is fitted alone, with Chao's terms and with Darroch's. The models within 2
-    of the best AIC are kept. The size is their geometric mean, weighted by `exp(-AIC / 2)`. The limits span
-    all their profile intervals, and that of two kinds of women whose odds of capture differ up to tenfold.
-    `numbers` names the lists in a caution.
+    Parameters
+    ----------
+    histories : array_like
+        Capture histories, with a 0/1 column for each of 3 to 10 lists.
+    count : array_like, optional
+        The number of women with each row's history. By default each row is one woman.
+    numbers : sequence of int, optional
+        The numbers by which a caution names the lists, if not 1, 2, 3 and so on.
 
+    Returns
+    -------
+    CloseModels
+        The size, and the models behind it.
+
+    Notes
+    -----
+    Every set of dependent pairs is fitted alone, with Chao's terms and with Darroch's. With six lists or more,
+    pairs are added one at a time. The models within 2 of the best AIC are kept. The size is their geometric
+    mean, weighted by ``exp(-AIC / 2)``. The limits span their profile likelihood intervals, and that of two
+    kinds of women whose odds of capture differ up to tenfold.
+
+    Examples
+    --------
     >>> rows = [[1, 1, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]]
     >>> round(close_models(rows, [50] * 7).estimate.value)
     400
@@ -92,7 +148,7 @@ def close_models(
     cells, counts = tabulate(histories, count)
     lists, distinct = cells.shape[1], dict[tuple[float, float], Fit]()
     for form in ("", "Chao", "Darroch"):
-        for fit in filter(None, poisson.search(lists, partial(_model, cells, counts, form))):
+        for fit in filter(None, poisson.search(lists, partial(_model, cells, poisson.Fitter(counts), form))):
             # Darroch's term links all pairs alike, so some models come up again under another name.
             distinct.setdefault((round(fit.aic, 4), round(math.log(fit.size), 4)), fit)
     require_answer(distinct, tr("No log-linear model gives a finite estimate from these lists."))
@@ -105,9 +161,9 @@ def close_models(
         shown |= set(ties.order([-sign * fit.size - Z * fit.se for fit in close])[:3].tolist())
     models = [close[at].with_limits(poisson.name(close[at].pairs, lists)) for at in sorted(shown)]
     lower, upper = span(models)
-    linked = list(dict.fromkeys(fit.pairs for fit in close))[:8]
-    reach = max(_two_kinds(cells, counts, pairs) for pairs in linked)
-    two_kinds = reach if upper is not None and reach > upper else None
+    close_pairs = list(dict.fromkeys(fit.pairs for fit in close))[:8]
+    two_kinds_upper = max(_two_kinds(cells, counts, pairs) for pairs in close_pairs)
+    two_kinds = two_kinds_upper if upper is not None and two_kinds_upper > upper else None
     estimate = Estimate(
         math.exp(weights @ np.log([fit.size for fit in close])),
         lower,

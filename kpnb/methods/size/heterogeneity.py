@@ -35,20 +35,37 @@ def upward(x: Array, bends: Array, counts: Array) -> Array:
 
 
 def heterogeneity(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogLinearFit]:
-    """The models `Mh Chao`, `Mth Chao` and `Mth Darroch`, less any with no stable estimate.
+    """Log-linear models in which some women are always easier to meet.
 
-    `h` lets women differ, and `t` lets the lists differ in size. Chao's models are lower bounds. Darroch's
-    takes the log odds of capture to be about normal among the women. They are those of the R package Rcapture.
+    Parameters
+    ----------
+    histories : array_like
+        Capture histories, with a 0/1 column for each of 3 to 10 lists.
+    count : array_like, optional
+        The number of women with each row's history. By default each row is one woman.
 
+    Returns
+    -------
+    list of LogLinearFit
+        The models ``Mh Chao``, ``Mth Chao`` and ``Mth Darroch``, less any with no stable estimate.
+
+    Notes
+    -----
+    ``h`` lets women differ, and ``t`` lets the lists differ in size. Chao's models are lower bounds. Darroch's
+    adds the term ``k^2 / 2`` for a woman met k times, which takes the log odds of capture to be about normal
+    among the women. The models are those of the R package Rcapture.
+
+    Examples
+    --------
     >>> rows = [[1, 1, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]]
     >>> [round(fit.estimate.value) for fit in heterogeneity(rows, [20, 20, 20, 20, 60, 60, 60])]
     [440, 440, 800]
     """
     cells, counts = tabulate(histories, count)
-    by_list, alike = poisson.design(cells), poisson.design(cells.sum(axis=1, keepdims=True))
+    by_list, equal_lists = poisson.design(cells), poisson.design(cells.sum(axis=1, keepdims=True))
     chao = partial(upward, bends=bends_of(cells, "Chao"), counts=counts)
     designs = {
-        "Mh Chao": chao(alike),
+        "Mh Chao": chao(equal_lists),
         "Mth Chao": chao(by_list),
         "Mth Darroch": np.hstack([by_list, bends_of(cells, "Darroch")]),
     }
@@ -57,14 +74,26 @@ def heterogeneity(histories: ArrayLike, count: ArrayLike | None = None) -> list[
 
 
 def times_met(histories: ArrayLike, count: ArrayLike | None = None) -> tuple[pd.DataFrame, float]:
-    """The women `seen` once, twice and so on, and those `expected` of independent lists and equal chances.
+    """How many women were met once, twice and so on, against independent lists with equal chances of capture.
 
-    The p-value is one-sided, for Darroch's upward curve against that model.
+    Parameters
+    ----------
+    histories : array_like
+        Capture histories, with a 0/1 column for each of 3 to 10 lists.
+    count : array_like, optional
+        The number of women with each row's history. By default each row is one woman.
+
+    Returns
+    -------
+    table : pandas.DataFrame
+        The women ``seen`` and ``expected``, indexed by the number of times met.
+    p : float
+        The one-sided p-value of the likelihood ratio test for a positive Darroch's term.
     """
     cells, counts = tabulate(histories, count)
     x = poisson.design(cells)[1:]
     _, expected = poisson.regress(x, counts)
     beta, curved = poisson.regress(np.hstack([x, bends_of(cells[1:], "Darroch")]), counts)
-    gain = 2 * (counts @ np.log(curved / expected) - curved.sum() + expected.sum())
+    likelihood_ratio = 2 * (counts @ np.log(curved / expected) - curved.sum() + expected.sum())
     table = pd.DataFrame({"seen": counts, "expected": expected}).groupby(cells[1:].sum(axis=1).astype(int))
-    return table.sum(), float(ndtr(-math.copysign(math.sqrt(max(gain, 0)), beta[-1])))
+    return table.sum(), float(ndtr(-math.copysign(math.sqrt(max(likelihood_ratio, 0)), beta[-1])))

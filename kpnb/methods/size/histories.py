@@ -40,5 +40,5 @@ def tabulate(histories: ArrayLike, count: ArrayLike | None = None) -> tuple[Arra
 
 
 def overlaps(cells: Array, counts: Array) -> Array:
-    """The people on each pair of lists, with each list's own on the diagonal."""
+    """A lists x lists matrix of the people on both, with each list's total on the diagonal."""
     return cells[1:].T @ (cells[1:] * counts[:, None])

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from kpnb.cautions import Caution
 from kpnb.cautions.size import LISTS_APART, MODELS_DISAGREE, MODELS_LEFT_OUT
 from kpnb.language import tr
 
+from .. import ties
 from ..estimate import Array, Estimate, require_answer
 from . import poisson
 from .histories import MAX_LISTS as MAX_LISTS
@@ -35,6 +37,16 @@ def allowing_for_model_choice(fits: list[LogLinearFit]) -> Estimate:
     """The best model's size, with limits that span the intervals of all models within 2 of its AIC.
 
     The best model's own interval is too narrow, because the same data chose the model.
+
+    Parameters
+    ----------
+    fits : list of LogLinearFit
+        The models, best first, as `loglinear` returns them.
+
+    Returns
+    -------
+    Estimate
+        The size in people.
     """
     lower, upper = span(fit for fit in fits if fit.aic <= fits[0].aic + CLOSE)
     method = "best log-linear model, with the intervals of all close models"
@@ -52,12 +64,31 @@ def lists_apart(cells: Array, counts: Array, numbers: Sequence[int] = ()) -> lis
 
 
 def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogLinearFit]:
-    """Poisson models with every set of pairwise dependences, best AIC first.
+    """Poisson log-linear models with every set of pairwise dependences between lists.
 
-    `histories` has a 0/1 column for each list. Models that the data cannot pin down are left
-    out, and the others carry a caution that says so. With six lists or more, dependences are
-    added one at a time, so only some of the models are fitted.
+    Models that the data cannot pin down are left out, and the others carry a caution that says so. With six
+    lists or more, dependences are added one at a time, so only some of the models are fitted.
 
+    Parameters
+    ----------
+    histories : array_like
+        Capture histories, with a 0/1 column for each of 3 to 10 lists.
+    count : array_like, optional
+        The number of women with each row's history. By default each row is one woman.
+
+    Returns
+    -------
+    list of LogLinearFit
+        The models, lowest AIC first: the best 64, or the best 16 with six lists or more, and the model of
+        independent lists.
+
+    Notes
+    -----
+    The log of a history's expected count is ``b0 + sum(b_i x_i) + sum(b_ij x_i x_j)``, where ``x_i`` is 1 if
+    she is on list i. The size is the number seen plus ``exp(b0)``, with a profile likelihood interval.
+
+    Examples
+    --------
     >>> rows = [[1, 1, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]]
     >>> best = loglinear(rows, [50] * 7)[0]
     >>> best.model, round(best.estimate.value)
@@ -65,9 +96,13 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
     """
     cells, counts = tabulate(histories, count)
     lists, cautions = cells.shape[1], lists_apart(cells, counts)
-    tried = poisson.search(lists, lambda pairs: poisson.fit(poisson.design(cells, pairs), counts, pairs))
-    fits = sorted(filter(None, tried), key=lambda fit: round(fit.aic, 8))
-    require_answer(fits, tr("No log-linear model gives a finite estimate from these lists."))
+    fitter = poisson.Fitter(counts)
+    tried = poisson.search(lists, lambda pairs: fitter.fit(poisson.design(cells, pairs), pairs))
+    stable = [fit for fit in tried if fit]
+    require_answer(stable, tr("No log-linear model gives a finite estimate from these lists."))
+    # Where an overlap is empty, the fit stops short of its limit, and equal models differ by about 1e-9.
+    aic_ranks = ties.levels([fit.aic for fit in stable], least=1e-7)
+    fits = [stable[at] for at in np.argsort(aic_ranks, kind="stable")]
     if lost := len(tried) - len(fits):
         cautions.append(MODELS_LEFT_OUT(lost=lost))
     close = [fit.size for fit in fits if fit.aic <= fits[0].aic + CLOSE]
