@@ -17,7 +17,7 @@ repository:
 launch_buttons:
   binderhub_url: ""
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, kpnb.publish.website.sphinx_extension]
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, kpnb.publish.website.sphinx_extension]
   recursive_update: true
   config:
     language: en
@@ -28,6 +28,8 @@ sphinx:
     nb_merge_streams: true
     myst_heading_anchors: 3
     autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true # or a field under Attributes would be described twice
     default_role: literal
     html_context: {default_mode: light}
     html_theme_options:

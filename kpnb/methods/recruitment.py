@@ -16,17 +16,28 @@ def trace(parent: ArrayLike) -> tuple[Index, Index]:
     """Each person's seed and wave. The wave is -1 for anyone in or below a recruitment loop."""
     parents = np.asarray(parent, np.intp)
     is_seed = parents < 0
-    top = np.where(is_seed, np.arange(len(parents)), parents)
+    ancestor = np.where(is_seed, np.arange(len(parents)), parents)
     wave = (~is_seed).astype(np.intp)
     for _ in range(len(parents).bit_length()):  # each pass doubles the distance climbed
-        wave, top = wave + wave[top], top[top]
-    return top, np.where(is_seed[top], wave, -1)
+        wave, ancestor = wave + wave[ancestor], ancestor[ancestor]
+    return ancestor, np.where(is_seed[ancestor], wave, -1)
 
 
 @dataclass(frozen=True)
 class Forest:
-    """Recruitment trees. `parent[i]` is the position of i's recruiter, or -1 for a seed.
+    """A survey's recruitment trees. Make one with `Forest.from_parents`.
 
+    Parameters
+    ----------
+    parent : numpy.ndarray
+        The position of each participant's recruiter, or -1 for a seed.
+    seed : numpy.ndarray
+        The position of the seed of each participant's tree.
+    wave : numpy.ndarray
+        The number of recruitments between each participant and her seed. A seed's is 0.
+
+    Examples
+    --------
     >>> Forest.from_parents([-1, 0, 0, 1]).wave.tolist()
     [0, 1, 1, 2]
     """

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from kpnb.defaults import N_BOOT
 from kpnb.language import tr
 
 from . import ties
@@ -35,7 +36,13 @@ def _tally(drawn: NDArray[np.integer], n: int) -> Index:
 
 
 def people() -> Scheme:
-    """Resample people with replacement, as if they were independent."""
+    """The simple bootstrap: resample people with replacement, as if they were independent.
+
+    Returns
+    -------
+    Scheme
+        A resampling scheme for `bootstrap_totals`.
+    """
 
     def scheme(rows: Index) -> tuple[Index, Sampler]:
         n = len(rows)
@@ -47,13 +54,26 @@ def people() -> Scheme:
 def trees(forest: Forest) -> Scheme:
     """The tree bootstrap: resample the seeds, then each drawn person's recruits, wave by wave.
 
-    Someone drawn m times, who has k recruits, shares m x k draws equally among them.
+    Parameters
+    ----------
+    forest : Forest
+        The recruitment trees of the whole survey.
+
+    Returns
+    -------
+    Scheme
+        A resampling scheme for `bootstrap_totals`.
+
+    Notes
+    -----
+    Someone who is drawn m times, and has k recruits, passes on ``m * k`` draws. Each falls on any of her
+    recruits with the same chance.
     """
 
     def scheme(rows: Index) -> tuple[Index, Sampler]:
-        local = forest.subset(rows)
-        seeds = np.flatnonzero(local.parent < 0)
-        recruits = pd.DataFrame({"parent": local.parent, "wave": local.wave}).query("parent >= 0")
+        site_forest = forest.subset(rows)
+        seeds = np.flatnonzero(site_forest.parent < 0)
+        recruits = pd.DataFrame({"parent": site_forest.parent, "wave": site_forest.wave}).query("parent >= 0")
         recruits = recruits.sort_values("parent", kind="stable")
         recruits["k"] = recruits.groupby("parent")["parent"].transform("size")
         order = recruits.index.to_numpy()
@@ -66,11 +86,11 @@ def trees(forest: Forest) -> Scheme:
             counts[seeds] = _tally(rng.integers(len(seeds), size=(size, len(seeds))), len(seeds))
             for siblings in families:
                 k = siblings.shape[1]
-                left = counts[local.parent[siblings[:, 0]]] * k
+                draws_left = counts[site_forest.parent[siblings[:, 0]]] * k
                 for rank in range(k - 1):
-                    counts[siblings[:, rank]] = taken = rng.binomial(left, 1 / (k - rank))
-                    left -= taken
-                counts[siblings[:, -1]] = left
+                    counts[siblings[:, rank]] = taken = rng.binomial(draws_left, 1 / (k - rank))
+                    draws_left -= taken
+                counts[siblings[:, -1]] = draws_left
             return counts
 
         return rows, sample
@@ -79,9 +99,19 @@ def trees(forest: Forest) -> Scheme:
 
 
 def chains(chain: ArrayLike) -> Scheme:
-    """Draw chains until the site's sample size is reached, then people within each drawn chain.
+    """The chain bootstrap: draw chains until the site's sample size is reached, then people within each.
 
-    The last chain is cut short, so that every replicate has the site's own sample size.
+    The last chain is cut short, so that every replicate has the site's sample size.
+
+    Parameters
+    ----------
+    chain : array_like
+        The label of each participant's recruitment chain. Labels may start again in each site.
+
+    Returns
+    -------
+    Scheme
+        A resampling scheme for `bootstrap_totals`.
     """
     labels = np.asarray(chain)
 
@@ -110,13 +140,16 @@ def clusters(cluster: Index, stratum: Index) -> Scheme:
     """Rao and Wu's bootstrap: draw one cluster fewer than each stratum has, and weight them up."""
 
     def scheme(rows: Index) -> tuple[Index, Sampler]:
-        strata = [(at, pd.factorize(cluster[rows][at])[0]) for at in site_rows(stratum[rows], 0).values()]
+        strata = [
+            (members, pd.factorize(cluster[rows][members])[0])
+            for members in site_rows(stratum[rows], 0).values()
+        ]
 
         def sample(rng: np.random.Generator, size: int) -> Array:
             counts = np.ones((len(rows), size))
-            for at, own in strata:
-                if m := int(own.max()):
-                    counts[at] = _tally(rng.integers(m + 1, size=(size, m)), m + 1)[own] * (m + 1) / m
+            for members, code in strata:
+                if m := int(code.max()):
+                    counts[members] = _tally(rng.integers(m + 1, size=(size, m)), m + 1)[code] * (m + 1) / m
             return counts
 
         return rows, sample
@@ -134,13 +167,13 @@ def site_rows(site: ArrayLike | None, n: int) -> dict[str, Index]:
 
 
 def _batches(out: NDArray[Any], n: int, rng: np.random.Generator) -> list[tuple[Any, np.random.Generator]]:
-    """Views of `out`, each with random numbers of its own, so that threads cannot change the results."""
+    """Views of `out`, each with a separate random stream, so that threads cannot change the results."""
     batches = np.array_split(out, min(len(out), -(-len(out) * n // BATCH_CELLS)))
     return list(zip(batches, rng.spawn(len(batches)), strict=True))
 
 
 def bootstrap_counts(n: int, scheme: Scheme, *, n_boot: int, rng: np.random.Generator) -> NDArray[np.float32]:
-    """The replicates themselves (replicates x people), for one site whose many questions share them."""
+    """How many times each of one site's `n` people is drawn in each replicate (replicates x people)."""
     order, sample = scheme(np.arange(n))
     counts = np.empty((n_boot, n), np.float32)
     for batch, stream in _batches(counts, n, rng):
@@ -149,9 +182,10 @@ def bootstrap_counts(n: int, scheme: Scheme, *, n_boot: int, rng: np.random.Gene
 
 
 def weighted_sums(values: Array, counts: NDArray[np.number]) -> Array:
-    """Columns x replicates, from columns x people and replicates x people.
+    """Totals (columns x replicates) of `values` (columns x people) under `counts` (replicates x people).
 
-    The counts are kept in a small type to save memory. They are added up in double precision, a batch at a time.
+    The counts are kept in a small type to save memory. They are added up in double precision, a batch at a
+    time.
     """
     sums, step = np.empty((len(values), len(counts))), max(BATCH_CELLS // counts.shape[1], FEWEST_IN_BATCH)
     for at in range(0, len(counts), step):
@@ -160,10 +194,30 @@ def weighted_sums(values: Array, counts: NDArray[np.number]) -> Array:
 
 
 def bootstrap_totals(
-    values: ArrayLike, scheme: Scheme, *, site: ArrayLike | None = None, n_boot: int = 2000, rng: Rng = None
+    values: ArrayLike, scheme: Scheme, *, site: ArrayLike | None = None, n_boot: int = N_BOOT, rng: Rng = None
 ) -> Array:
-    """Column totals of `values` (people x columns) in each replicate (replicates x columns).
+    """The total of each column in each bootstrap replicate.
 
+    Parameters
+    ----------
+    values : array_like
+        People x columns, already multiplied by any weights.
+    scheme : Scheme
+        How to resample one site, from `people`, `trees` or `chains`.
+    site : array_like, optional
+        Each person's site. Sites are resampled independently, and their totals are added up.
+    n_boot : int
+        The number of bootstrap replicates.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    numpy.ndarray
+        Replicates x columns.
+
+    Examples
+    --------
     >>> bootstrap_totals(np.ones((4, 1)), people(), n_boot=3, rng=1).tolist()
     [[4.0], [4.0], [4.0]]
     """
@@ -186,7 +240,10 @@ def bootstrap_totals(
 
 
 def in_proportion(weight: Array, along: Array, rng: np.random.Generator) -> Index:
-    """As many positions as there are weights, drawn systematically in the order of `along`, and shuffled."""
+    """A systematic resample of positions in proportion to `weight`, taken in the order of `along`.
+
+    The result is as long as `weight`, and is shuffled.
+    """
     order = ties.order(along)
     ends = np.cumsum(weight[order])
     points = (np.arange(len(ends)) + 0.5) / len(ends) * ends[-1]
@@ -211,5 +268,5 @@ def by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> A
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
     """Element-wise division that gives NaN, silently, where the denominator is zero."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)
+    dividend, divisor = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    return np.divide(dividend, divisor, out=np.full(dividend.shape, np.nan), where=divisor != 0)

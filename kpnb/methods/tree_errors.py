@@ -1,4 +1,4 @@
-"""How far an interval must widen because people of one seed's tree, or of one cluster, are alike."""
+"""Cluster-robust (sandwich) variances and design effects, for recruitment trees or other clusters."""
 
 from dataclasses import dataclass
 
@@ -15,52 +15,60 @@ from .recruitment import Index
 
 @dataclass(frozen=True)
 class Clusters:
-    """Each woman's tree or chain, and her stratum, both numbered from zero. Make one with `of`."""
+    """Each participant's cluster and stratum, for cluster-robust intervals. Make one with `Clusters.of`.
+
+    Parameters
+    ----------
+    tree : numpy.ndarray
+        The number of her cluster (a recruitment tree, a chain or a venue), from zero. No two strata share
+        one.
+    stratum : numpy.ndarray
+        The number of her stratum, from zero.
+    """
 
     tree: Index
     stratum: Index
 
     @classmethod
     def of(cls, chain: ArrayLike, stratum: ArrayLike | None = None) -> "Clusters":
-        """From labels. Those of chains may start again in each stratum."""
-        own = pd.factorize(np.asarray(chain))[0]
-        within = np.zeros_like(own) if stratum is None else pd.factorize(np.asarray(stratum))[0]
-        return cls(pd.factorize(within * len(own) + own)[0], within)
+        """Number the clusters and strata from their labels. Chain labels may start again in each stratum."""
+        chain_code = pd.factorize(np.asarray(chain))[0]
+        stratum_code = np.zeros_like(chain_code) if stratum is None else pd.factorize(np.asarray(stratum))[0]
+        return cls(pd.factorize(stratum_code * len(chain_code) + chain_code)[0], stratum_code)
 
     def __getitem__(self, rows: ArrayLike) -> "Clusters":
         return Clusters(self.tree[np.asarray(rows)], self.stratum[np.asarray(rows)])
 
     def collapsed(self) -> "Clusters":
-        """The same, with the strata that hold one cluster joined, so that they show how clusters differ.
+        """A copy in which the strata that hold a single cluster are merged, so that they give a variance.
 
-        If only one does, it joins the stratum with the next fewest.
+        If there is only one such stratum, it joins the stratum with the next fewest clusters.
 
         >>> Clusters.of([0, 1, 2, 3, 4, 5], list("ABBCCC")).collapsed().stratum.tolist()
         [0, 0, 0, 2, 2, 2]
         """
-        held = pd.Series(self.tree).groupby(self.stratum).nunique().sort_values(kind="stable")
-        lone = int((held == 1).sum())
-        joined = held.index[: max(lone, 2)] if lone else []
-        stratum = np.where(np.isin(self.stratum, joined), held.index[0], self.stratum)
+        cluster_counts = pd.Series(self.tree).groupby(self.stratum).nunique().sort_values(kind="stable")
+        lone = int((cluster_counts == 1).sum())
+        joined = cluster_counts.index[: max(lone, 2)] if lone else []
+        stratum = np.where(np.isin(self.stratum, joined), cluster_counts.index[0], self.stratum)
         return Clusters(self.tree, stratum)
 
     def cautions(self) -> tuple[str, ...]:
         """A caution if there is only one cluster, which shows nothing of how clusters differ."""
-        one = ONE_CLUSTER()
-        return caution_if(self.tree.min() == self.tree.max(), one)
+        return caution_if(self.tree.min() == self.tree.max(), ONE_CLUSTER())
 
     def units(self) -> Index:
-        """Each woman's tree, numbered afresh. In a stratum of one tree, each woman is a tree."""
+        """Each woman's sampling unit, numbered from zero: her tree, or herself in a stratum of one tree."""
         first = np.unique(self.tree, return_index=True)[1]
         single = np.bincount(self.stratum[first])[self.stratum] == 1
         return np.unique(np.where(single, -1 - np.arange(len(single)), self.tree), return_inverse=True)[1]
 
     def _totals(self, influence: Array, information: Array) -> tuple[Array, Array, Index]:
-        """Each unit's total of both, and its stratum."""
+        """Each sampling unit's total influence, total information and stratum."""
         used = information > 1e-9 * information.max(initial=0)
         tree, stratum = self[used].units(), self.stratum[used]
         first = np.unique(tree, return_index=True)[1]
-        total, weight = (np.bincount(tree, own[used]).astype(float) for own in (influence, information))
+        total, weight = (np.bincount(tree, values[used]).astype(float) for values in (influence, information))
         return total, weight, stratum[first]
 
     def variance(self, influence: Array) -> float:
@@ -92,12 +100,18 @@ class Clusters:
         def in_stratum(values: Array) -> Array:
             return np.asarray(np.bincount(stratum, values)[stratum], float)
 
-        share = weight / in_stratum(weight)
-        rest = np.where(share < 1, 1 - share, np.inf)  # a woman who is alone in her stratum adds her own
-        variance = np.where(share < 1, (total - share * in_stratum(total)) ** 2 / rest, total**2).sum()
-        pull = weight * share / rest
-        freedom = weight.sum() ** 2 / (weight @ weight + pull @ (in_stratum(pull) - pull))
-        return float(stdtrit(freedom, 0.975) * np.sqrt(variance))
+        leverage = weight / in_stratum(weight)
+        one_minus_leverage = np.where(
+            leverage < 1, 1 - leverage, np.inf
+        )  # a woman who is alone in her stratum adds her square
+        variance = np.where(
+            leverage < 1, (total - leverage * in_stratum(total)) ** 2 / one_minus_leverage, total**2
+        ).sum()
+        cross_term = weight * leverage / one_minus_leverage
+        degrees_of_freedom = weight.sum() ** 2 / (
+            weight @ weight + cross_term @ (in_stratum(cross_term) - cross_term)
+        )
+        return float(stdtrit(degrees_of_freedom, 0.975) * np.sqrt(variance))
 
     def design_effect(self, outcome: ArrayLike, weights: ArrayLike, along: ArrayLike | None = None) -> float:
         """The design effect, beyond that of the weights, of a mean; or of its slope `along` a number.
@@ -107,11 +121,11 @@ class Clusters:
         y, w = np.asarray(outcome, float), np.asarray(weights, float)
         if not w.any():
             return 1.0
-        left, x = y - np.average(y, weights=w), np.ones(len(y))
+        residual, x = y - np.average(y, weights=w), np.ones(len(y))
         if along is not None:
             x = np.asarray(along, float) - np.average(np.asarray(along, float), weights=w)
-            left -= x * (w * x @ left) / (w * x @ x or 1)
-        influence, information = w * x * left, (w * x) ** 2
-        if not (alone := float(influence @ influence)) > 1e-20 * information.sum():
+            residual -= x * (w * x @ residual) / (w * x @ x or 1)
+        influence, information = w * x * residual, (w * x) ** 2
+        if not (independent_variance := float(influence @ influence)) > 1e-20 * information.sum():
             return 1.0
-        return max((self.margin(influence, information) / Z) ** 2 / alone, 1.0)
+        return max((self.margin(influence, information) / Z) ** 2 / independent_variance, 1.0)

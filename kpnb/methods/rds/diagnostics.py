@@ -13,17 +13,31 @@ from .weighting import RdsDesign
 STEP = 10  # the fewest people that a step of a running estimate, or a reported tree, may hold
 
 
-def _known(outcome: ArrayLike, design: RdsDesign) -> tuple[Array, Array]:
+def _outcome_and_weights(outcome: ArrayLike, design: RdsDesign) -> tuple[Array, Array]:
+    """The outcome and the weights, both set to zero where the outcome is missing."""
     y = np.asarray(outcome, float)
     return np.nan_to_num(y), np.where(np.isnan(y), 0.0, design.weights)
 
 
 def convergence(outcome: ArrayLike, design: RdsDesign, *, step: int = STEP) -> pd.DataFrame:
-    """The running weighted per cent of a 0/1 outcome in each site, taking people wave by wave.
+    """The running weighted prevalence of an outcome in each site, taking participants wave by wave.
 
-    Every step adds at least `step` people.
+    Parameters
+    ----------
+    outcome : array_like
+        Each participant's outcome: 0, 1, or NaN to leave her out.
+    design : RdsDesign
+        The survey's trees, sites and weights, from `rds_design`.
+    step : int
+        The fewest participants that one step adds. A site has at most 40 steps.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a step: `site`, the number of `people` so far, and their weighted `per_cent`. A site with
+        fewer than `step` participants has no row.
     """
-    y, w = _known(outcome, design)
+    y, w = _outcome_and_weights(outcome, design)
     steps = []
     for name, rows in design.sites.items():
         rows = rows[w[rows] > 0]
@@ -36,7 +50,19 @@ def convergence(outcome: ArrayLike, design: RdsDesign, *, step: int = STEP) -> p
 
 
 def drift(running: pd.DataFrame) -> pd.Series:
-    """For each site, the furthest that the last quarter of `convergence` lies from its end."""
+    """How far each site's running estimate still moves near the end of recruitment.
+
+    Parameters
+    ----------
+    running : pandas.DataFrame
+        The running estimates from `convergence`.
+
+    Returns
+    -------
+    pandas.Series
+        For each site, the largest distance from the final estimate over the last quarter of the steps (and at
+        least the last two), in percentage points.
+    """
     return running.groupby("site", sort=False)["per_cent"].agg(
         lambda x: (x.iloc[-max(2, len(x) // 4) :] - x.iloc[-1]).abs().max()
     )
@@ -45,15 +71,33 @@ def drift(running: pd.DataFrame) -> pd.Series:
 def bottlenecks(
     outcome: ArrayLike, design: RdsDesign, *, rng: Rng = None
 ) -> tuple[pd.DataFrame, dict[str, float]]:
-    """The weighted per cent in each tree of ten or more, and each site's permutation p-value.
+    """The weighted prevalence in each recruitment tree, and a permutation test of whether the trees differ.
 
-    The statistic is the size-weighted squared distance of the trees from their site. A small
-    p-value says that the trees differ more than shuffling people among them would explain.
-    The frame's index is the position of each tree's seed.
+    Parameters
+    ----------
+    outcome : array_like
+        Each participant's outcome: 0, 1, or NaN to leave her out.
+    design : RdsDesign
+        The survey's trees, sites and weights, from `rds_design`.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    trees : pandas.DataFrame
+        `site`, `people` and weighted `per_cent` for each tree of ten or more. The index is the position of
+        the tree's seed in the survey.
+    p_values : dict of str to float
+        The p-value of each site that has at least two such trees. A small one suggests a bottleneck.
+
+    Notes
+    -----
+    The statistic is ``sum(n_tree * (p_tree - p_site)^2)``. It is compared with its values in 499 random
+    shuffles of the site's participants among its trees.
     """
-    y, w = _known(outcome, design)
+    y, w = _outcome_and_weights(outcome, design)
     generator = np.random.default_rng(rng)
-    found: dict[int, tuple[str, int, float]] = {}
+    by_seed: dict[int, tuple[str, int, float]] = {}
     p_values = {}
     for name, rows in design.sites.items():
         rows = rows[w[rows] > 0]
@@ -63,39 +107,62 @@ def bottlenecks(
         if not large.any():
             continue
         orders = np.vstack([rows, generator.permuted(np.tile(rows, (499, 1)), axis=1)])
-        member = (tree[:, None] == np.flatnonzero(large)) * 1.0
-        shares = (w * y)[orders] @ member / (w[orders] @ member)
-        found |= {
-            s: (name, n, 100 * p) for s, n, p in zip(seeds[large], sizes[large], shares[0], strict=True)
-        }
+        in_tree = (tree[:, None] == np.flatnonzero(large)) * 1.0
+        shares = (w * y)[orders] @ in_tree / (w[orders] @ in_tree)
+        for seed, size, share in zip(seeds[large], sizes[large], shares[0], strict=True):
+            by_seed[seed] = (name, size, 100 * share)
         if large.sum() > 1:
             distance = (shares - np.average(y[rows], weights=w[rows])) ** 2 @ sizes[large]
             p_values[name] = float((distance >= distance[0] - 1e-12).mean())
-    return pd.DataFrame(list(found.values()), list(found), ["site", "people", "per_cent"]), p_values
+    return pd.DataFrame(list(by_seed.values()), list(by_seed), ["site", "people", "per_cent"]), p_values
 
 
 def homophily(outcome: ArrayLike, design: RdsDesign) -> Estimate | None:
-    """Recruiter and recruit pairs who share a category, over the number expected by chance.
+    """Recruitment homophily: how much more often than by chance a recruit shares her recruiter's category.
 
-    Chance is worked out within each site, and 1 means no preference. `None` without any pair.
+    Parameters
+    ----------
+    outcome : array_like
+        Each participant's category. A pair in which either is missing is left out.
+    design : RdsDesign
+        The survey's trees, sites and weights, from `rds_design`.
+
+    Returns
+    -------
+    Estimate or None
+        A ratio with no interval, where 1 means no preference. `None` if there is no pair.
+
+    Notes
+    -----
+    The ratio is ``observed pairs alike / expected pairs alike``. The expected number is worked out within
+    each site, as if its recruits were shuffled among its recruiters. Weights are not used.
     """
     code, parent = pd.factorize(np.asarray(outcome, object))[0], design.forest.parent
-    same = expected = 0.0
+    observed = expected = 0.0
     for rows in design.sites.values():
         rows = rows[(parent[rows] >= 0) & (code[rows] >= 0) & (code[parent[rows]] >= 0)]
         if len(rows):
             recruit, recruiter = code[rows], code[parent[rows]]
-            same += (recruit == recruiter).sum()
+            observed += (recruit == recruiter).sum()
             expected += np.bincount(recruit, minlength=code.max() + 1)[recruiter].sum() / len(rows)
-    return (
-        Estimate(same / expected, unit=mark("times chance"), method="recruitment homophily")
-        if expected
-        else None
-    )
+    if not expected:
+        return None
+    return Estimate(observed / expected, unit=mark("times chance"), method="recruitment homophily")
 
 
 def network_size_counts(network_size: ArrayLike) -> pd.DataFrame:
-    """How many people reported a network size in each class."""
+    """The number of participants in each class of reported network size.
+
+    Parameters
+    ----------
+    network_size : array_like
+        The number of peers whom each participant knows. NaN and zero are not counted.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Eight rows, from "1-2" to "over 500": the class's label in `network_size`, and its count in `people`.
+    """
     edges = [0, 2, 5, 10, 20, 50, 100, 500, np.inf]
     labels = ["1-2", "3-5", "6-10", "11-20", "21-50", "51-100", "101-500", tr("over 500")]
     counts = pd.cut(pd.Series(np.asarray(network_size, float)), edges, labels=labels).value_counts(sort=False)
@@ -103,9 +170,20 @@ def network_size_counts(network_size: ArrayLike) -> pd.DataFrame:
 
 
 def tree_layout(forest: Forest) -> pd.DataFrame:
-    """A line from each recruiter to each recruit, and a dot for each seed, for drawing.
+    """The coordinates for drawing the recruitment trees.
 
     Branches are ordered by size, so the picture does not give away the order of the file's rows.
+
+    Parameters
+    ----------
+    forest : Forest
+        The recruitment trees.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a participant: her position (`x`, `wave`) and her recruiter's (`x2`, `wave2`). For a seed the
+        two are the same.
     """
     n, parent = len(forest.parent), forest.parent
     leaves = np.zeros(n + 1)
@@ -113,11 +191,11 @@ def tree_layout(forest: Forest) -> pd.DataFrame:
     for i in deepest_first:
         leaves[i] = max(leaves[i], 1)
         leaves[parent[i]] += leaves[i]
-    x, free = np.zeros(n), np.zeros(n + 1)
+    x, next_x = np.zeros(n), np.zeros(n + 1)
     for i in np.lexsort((-leaves[:n], forest.wave)):
-        free[i] = free[parent[i]]
-        x[i] = free[i] + leaves[i] / 2
-        free[parent[i]] += leaves[i]
+        next_x[i] = next_x[parent[i]]
+        x[i] = next_x[i] + leaves[i] / 2
+        next_x[parent[i]] += leaves[i]
     lines = {
         "x": x,
         "wave": forest.wave,

@@ -15,7 +15,19 @@ SAME_BALANCE = 0.02  # two rounds are alike if no more than this share of the sa
 
 
 class Place(NamedTuple):
-    """A cell. An empty field is the total over it; `level` is a category of the column `by`."""
+    """One cell of a survey's tables. An empty field stands for the total over that field.
+
+    Parameters
+    ----------
+    site : str
+        The site's name.
+    round : str
+        The survey round's name.
+    by : str
+        The name of the grouping column.
+    level : str
+        A category of the column `by`.
+    """
 
     site: str = ""
     round: str = ""
@@ -24,19 +36,40 @@ class Place(NamedTuple):
 
 
 class Contrast(NamedTuple):
-    """Two cells that differ in their round alone, or in their level alone."""
+    """Two cells to compare, which differ only in their round, or only in their level.
+
+    Parameters
+    ----------
+    one : Place
+        The cell of interest.
+    reference : Place
+        The cell whose value is subtracted.
+    """
 
     one: Place
     reference: Place
 
 
 class Layout:
-    """Where each woman is counted.
+    """The cells of a survey's tables, and the participants who are counted in each.
 
-    Each of the design's `sites` is one site in one round, and `strata` says which. `rounds` is in order of
-    time. `groups` holds a categorical column for each way to divide the women. If `by_sample`, the sites
-    count by their samples, whose balance may change from round to round. `matched` holds the two cells that
-    are compared in the place of two rounds' totals, where those are not alike.
+    There is a cell for each site, round and subgroup, and for all their totals. Where two rounds' totals are
+    not comparable, the attribute `matched` holds the two like-for-like cells that are compared in their
+    place.
+
+    Parameters
+    ----------
+    design : RdsDesign
+        The survey's trees and weights. Each of its `sites` is a stratum: one site in one round.
+    strata : sequence of (str, str), optional
+        The site and the round of each of the design's `sites`, in their order. Without it there are no
+        rounds.
+    rounds : sequence of str
+        The names of the rounds, earliest first.
+    groups : mapping of str to pandas.Series, optional
+        A categorical column for each way to divide the participants into subgroups.
+    by_sample : bool
+        Whether sites count in a total by their sample sizes, whose balance may change from round to round.
     """
 
     def __init__(
@@ -51,12 +84,14 @@ class Layout:
         self.design, self.rounds, self.groups = design, list(rounds), dict(groups or {})
         self.strata = list(strata or ((site, "") for site in design.sites))
         self.sites = [site for site in dict.fromkeys(site for site, _ in self.strata) if site]
-        inside = {
-            (site, when): np.array([site in ("", s) and when in ("", r) for s, r in self.strata], float)
+        membership = {
+            (site, round_name): np.array(
+                [site in ("", s) and round_name in ("", r) for s, r in self.strata], float
+            )
             for site in ("", *self.sites)
-            for when in ("", *self.rounds)
+            for round_name in ("", *self.rounds)
         }
-        self.areas = {area: own for area, own in inside.items() if own.any()}
+        self.areas = {area: inside for area, inside in membership.items() if inside.any()}
         self.stratum = np.zeros(len(design.weights), np.intp)
         for number, rows in enumerate(design.sites.values()):
             self.stratum[rows] = number
@@ -67,45 +102,55 @@ class Layout:
         }
         self.pairs = list(
             dict.fromkeys(
-                [*((later, earlier) for earlier, later in pairwise(self.rounds))]
+                [(later, earlier) for earlier, later in pairwise(self.rounds)]
                 + [(later, self.rounds[0]) for later in self.rounds[1:]]
             )
         )
-        alike = {pair: self._like_for_like(*pair, by_sample) for pair in self.pairs}
+        like_for_like = {pair: self._like_for_like(*pair, by_sample) for pair in self.pairs}
         # Each cell is a level, and a factor on each stratum. The first stands for every place that holds nobody.
         self.cells = [(("", ""), np.zeros(len(self.strata)))]
-        held = {level: np.bincount(self.stratum, member) for level, member in self.levels.items()}
+        level_counts = {level: np.bincount(self.stratum, member) for level, member in self.levels.items()}
         self.places = {
-            Place(*area, *level): self._cell(level, inside) if inside @ held[level] else 0
+            Place(*area, *level): self._add_cell(level, inside) if inside @ level_counts[level] else 0
             for area, inside in self.areas.items()
             for level in self.levels
         }
         self.matched = {
-            pair: [self._cell(("", ""), factor) for factor in own] for pair, own in alike.items() if own
+            pair: [self._add_cell(("", ""), factors) for factors in both_rounds]
+            for pair, both_rounds in like_for_like.items()
+            if both_rounds
         }
 
-    def _cell(self, level: Level, factors: Array) -> int:
+    def _add_cell(self, level: Level, factors: Array) -> int:
+        """Append a cell, and return its position in `cells`."""
         self.cells.append((level, factors))
         return len(self.cells) - 1
 
     def sites_in(self, *rounds: str) -> list[str]:
         """The sites that were surveyed in every one of these rounds."""
-        return [site for site in self.sites or [""] if all((site, when) in self.areas for when in rounds)]
+        return [
+            site
+            for site in self.sites or [""]
+            if all((site, round_name) in self.areas for round_name in rounds)
+        ]
 
     def _like_for_like(self, later: str, earlier: str, by_sample: bool) -> list[Array]:
         """The factors on the strata that make two rounds' totals comparable. Empty if they already are."""
-        both = self.sites_in(later, earlier)
-        if not both:
+        common_sites = self.sites_in(later, earlier)
+        if not common_sites:
             return [np.zeros(len(self.strata))] * 2
         weight = np.bincount(self.stratum, self.design.weights)
-        at = [[self.strata.index((site, when)) for site in both] for when in (later, earlier)]
-        balance = [weight[own] / (weight[own].sum() or 1) for own in at]
+        round_strata = [
+            [self.strata.index((site, round_name)) for site in common_sites]
+            for round_name in (later, earlier)
+        ]
+        balance = [weight[strata] / (weight[strata].sum() or 1) for strata in round_strata]
         shifted = by_sample and np.abs(balance[0] - balance[1]).sum() / 2 > SAME_BALANCE
-        if not shifted and both == self.sites_in(later) == self.sites_in(earlier):
+        if not shifted and common_sites == self.sites_in(later) == self.sites_in(earlier):
             return []
         factors = [np.zeros(len(self.strata)), np.zeros(len(self.strata))]
-        for factor, own, share in zip(factors, at, balance, strict=True):
-            factor[own] = np.mean(balance, axis=0) / np.where(share > 0, share, np.inf) if shifted else 1
+        for factor, strata, share in zip(factors, round_strata, balance, strict=True):
+            factor[strata] = np.mean(balance, axis=0) / np.where(share > 0, share, np.inf) if shifted else 1
         return factors
 
     def rows(self, place: Place) -> np.ndarray:
@@ -115,11 +160,13 @@ class Layout:
 
     def contrasts(self, by: Collection[str]) -> Iterator[Contrast]:
         """Each level of these columns against the first; each round against the one before, and the first."""
-        for site, when in self.areas:
+        for site, round_name in self.areas:
             for name in by:
-                first, *others = (Place(site, when, name, own) for own in self.groups[name].cat.categories)
+                first, *others = (
+                    Place(site, round_name, name, level) for level in self.groups[name].cat.categories
+                )
                 yield from (Contrast(other, first) for other in others)
         for later, earlier in self.pairs:
-            if both := self.sites_in(later, earlier):
-                for site in dict.fromkeys(["", *both]):
+            if common_sites := self.sites_in(later, earlier):
+                for site in dict.fromkeys(["", *common_sites]):
                     yield Contrast(Place(site, later), Place(site, earlier))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
+from kpnb.defaults import N_BOOT
 from kpnb.language import tr
 
 from .. import resampling
@@ -23,7 +24,10 @@ MOST_CELLS = 60_000_000  # women x replicates
 
 @dataclass(frozen=True)
 class Ratios:
-    """Weighted means, as the layout's cells x columns. In `drawn`, each comes before its replicates."""
+    """Weighted means and sample sizes, as the layout's cells x columns.
+
+    The last axis of `drawn` holds the sample's mean, and then its replicates.
+    """
 
     drawn: Array
     people: Array
@@ -33,8 +37,8 @@ class Ratios:
 class _Totals(NamedTuple):
     """The weighted sums and the weights of each column, in the sample and in its replicates."""
 
-    seen: Array
-    drawn: Array
+    observed: Array
+    replicated: Array
     people: Array
     squared_weights: Array
 
@@ -47,17 +51,38 @@ class _Stratum(NamedTuple):
 
 
 def stray(size: Estimate, normal: Array) -> Array:
-    """A size over its estimate: log-normal on each side, with the size's own limits."""
+    """The factor by which a population size is in error, for each standard normal draw.
+
+    The error is log-normal on each side of the estimate, with the estimate's 95% limits.
+    """
     low, high = (np.log((limit or size.value) / size.value) for limit in size.interval)
     return np.asarray(np.exp(np.where(normal < 0, -low, high) * normal / Z))
 
 
 class Replicates:
-    """How much each woman counts in each replicate. A subgroup is never resampled by itself.
+    """The bootstrap replicates of a survey: how much each participant counts in each.
 
-    Trees get the tree bootstrap, with replicates drawn again by their total weight. Clusters get Rao and Wu's
-    bootstrap. `sizes` holds the population of each site, and its error moves that site's weight in every total.
-    `leading` is a 0/1 outcome whose limits should have the least Monte Carlo noise.
+    The survey is resampled once, and the same replicates serve every column and every cell of its tables. A
+    subgroup is never resampled by itself.
+
+    Parameters
+    ----------
+    layout : Layout
+        The survey's design and the cells of its tables.
+    sizes : mapping of str to Estimate, optional
+        Each site's population size. Its uncertainty moves that site's weight in every total.
+    leading : array_like, optional
+        The 0/1 outcome whose limits should have the least Monte Carlo noise.
+    n_boot : int
+        The number of replicates. It is cut to 10,000, and in a very large survey to what memory allows.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Notes
+    -----
+    Recruitment trees get the tree bootstrap, whose replicates are then drawn again in proportion to their
+    total weight. Clusters get Rao and Wu's bootstrap, and their limits are widened by the ratio of Student's
+    t quantile to the normal one.
     """
 
     def __init__(
@@ -66,82 +91,103 @@ class Replicates:
         *,
         sizes: Mapping[str, Estimate] | None = None,
         leading: ArrayLike | None = None,
-        n_boot: int = 2000,
+        n_boot: int = N_BOOT,
         rng: Rng = None,
     ) -> None:
         require(n_boot >= 1, tr("A bootstrap needs at least one replicate."))
         design, generator = layout.design, np.random.default_rng(rng)
         self.layout, self.sizes = layout, dict(sizes or {})
         self.n_boot = min(n_boot, MOST_REPLICATES, max(MOST_CELLS // len(design.weights), FEWEST_REPLICATES))
-        first = np.zeros(len(design.weights)) if leading is None else np.asarray(leading, float) == 0
-        self._strata = [self._draw(rows, first[rows], generator) for rows in design.sites.values()]
+        leading_is_zero = (
+            np.zeros(len(design.weights)) if leading is None else np.asarray(leading, float) == 0
+        )
+        self._strata = [self._draw(rows, leading_is_zero[rows], generator) for rows in design.sites.values()]
         self._normal = generator.standard_normal((len(self.sizes) + 1, self.n_boot))
         for (site, size), normal in zip(self.sizes.items(), self._normal, strict=False):
-            for (own, _), (_, scale) in zip(layout.strata, self._strata, strict=True):
-                if own == site and size.lower is not None:
+            for (stratum_site, _), (_, scale) in zip(layout.strata, self._strata, strict=True):
+                if stratum_site == site and size.lower is not None:
                     scale *= stray(size, normal)
-        self._mix = np.array([factors for _, factors in layout.cells])
-        self.widening = np.ones(len(self._mix))
+        self._cell_factors = np.array([factors for _, factors in layout.cells])
+        self.widening = np.ones(len(self._cell_factors))
         if design.cluster is not None:
-            freedom = (self._mix > 0) @ np.array([self._freedom(rows) for rows in design.sites.values()])
-            self.widening = stdtrit(np.maximum(freedom, 1), 0.975) / Z
+            degrees_of_freedom = (self._cell_factors > 0) @ np.array(
+                [self._degrees_of_freedom(rows) for rows in design.sites.values()]
+            )
+            self.widening = stdtrit(np.maximum(degrees_of_freedom, 1), 0.975) / Z
 
-    def _draw(self, rows: Index, first: np.ndarray, rng: np.random.Generator) -> _Stratum:
+    def _draw(self, rows: Index, leading_is_zero: np.ndarray, rng: np.random.Generator) -> _Stratum:
+        """Resample the participants of one stratum."""
         design = self.layout.design
         if design.cluster is not None:
-            own = design.clusters(rows)
-            scheme = resampling.clusters(own.units(), own.stratum)
+            clusters = design.clusters(rows)
+            scheme = resampling.clusters(clusters.units(), clusters.stratum)
             counts = resampling.bootstrap_counts(len(rows), scheme, n_boot=self.n_boot, rng=rng)
             return _Stratum(counts, np.ones(self.n_boot))
         scheme, w = resampling.trees(design.forest.subset(rows)), design.weights[rows]
         counts = resampling.bootstrap_counts(len(rows), scheme, n_boot=self.n_boot, rng=rng)
         counts = counts.astype(np.min_scalar_type(int(counts.max())))
-        weight, of_first = resampling.weighted_sums(np.array([w, w * first]), counts)
+        weight, weight_of_zeros = resampling.weighted_sums(np.array([w, w * leading_is_zero]), counts)
         if not weight.any():
             return _Stratum(counts, np.zeros(self.n_boot))
-        again = resampling.in_proportion(weight, ratio(of_first, weight), rng)
-        return _Stratum(counts[again], w.sum() / weight[again])  # the site keeps its weight
+        redrawn = resampling.in_proportion(weight, ratio(weight_of_zeros, weight), rng)
+        return _Stratum(counts[redrawn], w.sum() / weight[redrawn])  # the site keeps its weight
 
-    def _freedom(self, rows: Index) -> float:
+    def _degrees_of_freedom(self, rows: Index) -> float:
         """The clusters of each stratum less one, where unequal clusters count as fewer."""
-        own, w = self.layout.design.clusters(rows), self.layout.design.weights[rows]
-        units = own.units()
-        totals = (np.bincount(units[own.stratum == h], w[own.stratum == h]) for h in np.unique(own.stratum))
+        clusters, w = self.layout.design.clusters(rows), self.layout.design.weights[rows]
+        units = clusters.units()
+        totals = (
+            np.bincount(units[clusters.stratum == h], w[clusters.stratum == h])
+            for h in np.unique(clusters.stratum)
+        )
         return sum(effective_size(total) - 1 for total in totals if total.any())
 
     def population(self, sites: Collection[str] | None) -> Array | None:
-        """The size of these sites, or of all, and its replicates. Their errors are taken to go together."""
+        """The total size of these sites, or of all, followed by its replicates.
+
+        The sites' errors are taken to be perfectly correlated. `None` if none of them has a size.
+        """
         sizes = [size for site, size in self.sizes.items() if sites is None or site in sites]
         normal = np.append(0.0, self._normal[-1])
         return np.sum([size.value * stray(size, normal) for size in sizes], axis=0) if sizes else None
 
     def _totals(self, parts: Array, rows: Index, stratum: _Stratum) -> dict[Level, _Totals]:
         """One stratum's totals for each level that it holds, from one product of matrices."""
-        held = {level: own for level, member in self.layout.levels.items() if (own := member[rows]).any()}
-        columns = parts[..., rows] * np.array(list(held.values()))[:, None, None]
-        drawn = resampling.weighted_sums(columns.reshape(-1, len(rows)), stratum.counts)
-        drawn *= stratum.scale
+        members = {level: member[rows] for level, member in self.layout.levels.items() if member[rows].any()}
+        columns = parts[..., rows] * np.array(list(members.values()))[:, None, None]
+        sums = resampling.weighted_sums(columns.reshape(-1, len(rows)), stratum.counts)
+        sums *= stratum.scale
         return {
-            level: _Totals(own.sum(axis=-1), again, (own[1] > 0).sum(axis=-1), (own[1] ** 2).sum(axis=-1))
-            for level, own, again in zip(held, columns, drawn.reshape(*columns.shape[:3], -1), strict=True)
+            level: _Totals(
+                terms.sum(axis=-1), replicated, (terms[1] > 0).sum(axis=-1), (terms[1] ** 2).sum(axis=-1)
+            )
+            for level, terms, replicated in zip(
+                members, columns, sums.reshape(*columns.shape[:3], -1), strict=True
+            )
         }
 
     def ratios(self, values: ArrayLike) -> Ratios:
         """The weighted mean of each column (women x columns) in every cell. NaN leaves a woman out of a column."""
         design, y = self.layout.design, np.asarray(values, float).T
         parts = np.stack([np.nan_to_num(y), ~np.isnan(y)]) * design.weights
-        strata = [self._totals(parts, *own) for own in zip(design.sites.values(), self._strata, strict=True)]
-        drawn = np.full((len(self._mix), len(y), self.n_boot + 1), np.nan)
+        strata = [
+            self._totals(parts, rows, stratum)
+            for rows, stratum in zip(design.sites.values(), self._strata, strict=True)
+        ]
+        drawn = np.full((len(self._cell_factors), len(y), self.n_boot + 1), np.nan)
         people, effective = np.zeros(drawn.shape[:2]), np.full(drawn.shape[:2], np.nan)
         for level in self.layout.levels:
-            if held := [at for at, own in enumerate(strata) if level in own]:
-                cells = [at for at, (own, _) in enumerate(self.layout.cells) if own == level]
-                mix = self._mix[np.ix_(cells, held)]
-                seen, again, women, squares = map(
-                    np.array, zip(*(strata[at][level] for at in held), strict=True)
+            if with_level := [at for at, totals in enumerate(strata) if level in totals]:
+                cells = [at for at, (cell_level, _) in enumerate(self.layout.cells) if cell_level == level]
+                factors = self._cell_factors[np.ix_(cells, with_level)]
+                observed, replicated, women, squares = map(
+                    np.array, zip(*(strata[at][level] for at in with_level), strict=True)
                 )
-                top, bottom = np.tensordot(mix, seen, 1).swapaxes(0, 1)
-                drawn[cells, :, 0] = ratio(top, bottom)
-                drawn[cells, :, 1:] = ratio(*np.tensordot(mix, again, 1).swapaxes(0, 1))
-                people[cells], effective[cells] = (mix > 0) @ women, ratio(bottom**2, mix**2 @ squares)
+                numerator, denominator = np.tensordot(factors, observed, 1).swapaxes(0, 1)
+                drawn[cells, :, 0] = ratio(numerator, denominator)
+                drawn[cells, :, 1:] = ratio(*np.tensordot(factors, replicated, 1).swapaxes(0, 1))
+                people[cells], effective[cells] = (
+                    (factors > 0) @ women,
+                    ratio(denominator**2, factors**2 @ squares),
+                )
         return Ratios(drawn, people, effective)

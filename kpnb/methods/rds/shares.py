@@ -7,10 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from kpnb.cautions import Caution
-from kpnb.cautions.recruitment import FEW_FOR_MIXING as FEW_FOR_MIXING_CAUTION
-from kpnb.cautions.recruitment import FEW_PEOPLE as FEW_PEOPLE_CAUTION
-from kpnb.cautions.recruitment import FEW_SEEDS as FEW_SEEDS_CAUTION
-from kpnb.cautions.recruitment import FLAT_BOOTSTRAP, IGNORES_TREES, TREE_CONSERVATIVE
+from kpnb.cautions import recruitment as recruitment_cautions
+from kpnb.defaults import N_BOOT
 from kpnb.language import tr
 
 from ..estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
@@ -23,13 +21,27 @@ from .weighting import NAMES, RdsDesign
 FEW_SEEDS = 5
 FEW_PEOPLE = 30
 FEW_FOR_MIXING = 200
-UNSTABLE = FEW_PEOPLE_CAUTION.message
+UNSTABLE = recruitment_cautions.FEW_PEOPLE.message
 UNLIMITED = 1e4  # in a population this many times the sample, successive sampling is RDS-II
 
 
 @dataclass(frozen=True)
 class RdsProportion:
-    """One category's share in one site, or in the whole sample where `site` is empty."""
+    """The weighted share of one category, in one site or in the whole sample.
+
+    Parameters
+    ----------
+    site : str
+        The site's name. It is empty for the whole sample.
+    category : str
+        The category of the outcome.
+    estimate : Estimate
+        The share in per cent, with its 95% interval.
+    n : int
+        The number of participants with a known outcome and a weight above zero.
+    design_effect : float or None
+        The share's variance over that in a simple random sample of `n`. `None` if the share does not vary.
+    """
 
     site: str
     category: str
@@ -39,38 +51,37 @@ class RdsProportion:
 
 
 def tree_caution(seeds: int) -> Caution:
-    """What must be said of a tree bootstrap with this many seeds."""
+    """The caution for a tree bootstrap with this many seeds."""
     if seeds < FEW_SEEDS:
-        return FEW_SEEDS_CAUTION(seeds=FEW_SEEDS)
-    return TREE_CONSERVATIVE()
+        return recruitment_cautions.FEW_SEEDS(seeds=FEW_SEEDS)
+    return recruitment_cautions.TREE_CONSERVATIVE()
 
 
 def flat_bootstrap() -> Caution:
     """The caution for replicates that are all alike."""
-    return FLAT_BOOTSTRAP()
+    return recruitment_cautions.FLAT_BOOTSTRAP()
 
 
 def few_people() -> Caution:
-    """The caution for an estimate from under `FEW_PEOPLE`."""
-    return FEW_PEOPLE_CAUTION()
+    """The caution for an estimate from fewer than `FEW_PEOPLE` participants."""
+    return recruitment_cautions.FEW_PEOPLE()
 
 
 def _site_totals(
     design: RdsDesign, name: str, code: Index, values: Array, n_boot: int, rng: np.random.Generator
 ) -> Array:
+    """One site's weighted total of each category, in each replicate (replicates x categories)."""
     rows = design.sites[name]
     if design.by_tree:
         drawn = bootstrap_totals(values[rows], trees(design.forest.subset(rows)), n_boot=n_boot, rng=rng)
-        whole = values[rows].sum()  # the site keeps its weight in every replicate
-        return whole * by_total_weight(drawn, drawn.sum(axis=1), rng) if whole else drawn
+        site_weight = values[rows].sum()  # the site keeps its weight in every replicate
+        return site_weight * by_total_weight(drawn, drawn.sum(axis=1), rng) if site_weight else drawn
     totals = np.zeros((n_boot, values.shape[1] + 1))  # the last column takes missing outcomes
     rows = rows[design.weights[rows] > 0]
     if len(rows):
         present, label = np.unique(code[rows], return_inverse=True)
-        forest, size = (
-            design.forest.subset(rows),
-            design.population[name] if design.population else UNLIMITED * len(rows),
-        )
+        forest = design.forest.subset(rows)
+        size = design.population[name] if design.population else UNLIMITED * len(rows)
         totals[:, present] = successive_totals(
             label, design.network_size[rows], forest, size, n_boot=n_boot, rng=rng
         )
@@ -81,6 +92,7 @@ def _site_totals(
 def _share(
     p: float, replicates: Array, weights: Array, design: RdsDesign, seeds: int
 ) -> tuple[Estimate, float | None]:
+    """A share with its bootstrap interval, and its design effect."""
     n, cautions = len(weights), list(design.cautions)
     variance = float(np.nanvar(replicates)) if np.isfinite(replicates).any() else 0.0
     varies = 0 < p < 1 and variance > 1e-20
@@ -93,9 +105,9 @@ def _share(
             if design.population
             else f"{NAMES[design.weighting]}, recruitment bootstrap"
         )
-        cautions.append(IGNORES_TREES())
+        cautions.append(recruitment_cautions.IGNORES_TREES())
         if n < FEW_FOR_MIXING:
-            cautions.append(FEW_FOR_MIXING_CAUTION(people=FEW_FOR_MIXING))
+            cautions.append(recruitment_cautions.FEW_FOR_MIXING(people=FEW_FOR_MIXING))
         lower, upper = map(float, wilson_limits(p, p * (1 - p) / variance)) if varies else (p, p)
     if not varies or lower is None or upper is None:
         lower, upper = map(float, wilson_limits(p, effective_size(weights)))
@@ -107,6 +119,7 @@ def _share(
 
 
 def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate, float | None]:
+    """A share with its linearised interval, and its design effect."""
     w, clusters = design.weights[used], design.clusters(used)
     share = clustered_proportion(y, w, clusters)
     p = share.value / 100
@@ -119,13 +132,35 @@ def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate
 
 
 def rds_proportions(
-    outcome: ArrayLike, design: RdsDesign, *, n_boot: int = 2000, rng: Rng = None
+    outcome: ArrayLike, design: RdsDesign, *, n_boot: int = N_BOOT, rng: Rng = None
 ) -> list[RdsProportion]:
-    """The share of each category of `outcome`: pooled first, then for each site.
+    """The weighted share of each category of an outcome, in the whole sample and in each site.
 
-    The share is `sum(w y) / sum(w)` over people with a known outcome. The design effect is the
-    bootstrap variance over that of a simple random sample of the same size.
+    Parameters
+    ----------
+    outcome : array_like
+        Each participant's category. A missing value leaves her out.
+    design : RdsDesign
+        The survey's trees, sites and weights, from `rds_design`.
+    n_boot : int
+        The number of bootstrap replicates.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
 
+    Returns
+    -------
+    list of RdsProportion
+        One for each category in the whole sample, and then one for each category in each named site.
+
+    Notes
+    -----
+    The share is ``sum(w * y) / sum(w)`` over participants with a known outcome. The tree bootstrap gives
+    percentile limits. The recruitment bootstrap gives Wilson's limits at the effective size
+    ``p * (1 - p) / variance``. A design with clusters in the place of trees has a linearised interval. The
+    design effect is ``variance / (p * (1 - p) / n)``.
+
+    Examples
+    --------
     >>> from kpnb.methods import rds_design
     >>> survey = pd.DataFrame({"parent": [-1, 0, 0], "network_size": [2, 4, 4]})
     >>> [round(r.estimate.value) for r in rds_proportions(["a", "b", "b"], rds_design(survey), rng=1)]
@@ -144,21 +179,23 @@ def rds_proportions(
             return []
         sums, seeds = values[used].sum(axis=0), int((design.forest.parent[rows] < 0).sum())
         replicates = ratio(totals, totals.sum(axis=1, keepdims=True))
-        found = []
+        proportions = []
         for j, category in enumerate(categories):
             estimate, effect = (
                 _share(sums[j] / sums.sum(), replicates[:, j], design.weights[used], design, seeds)
                 if design.cluster is None
                 else _clustered_share((code[used] == j) * 1.0, used, design)
             )
-            found.append(RdsProportion(name, str(category), estimate, len(used), effect))
-        return found
+            proportions.append(RdsProportion(name, str(category), estimate, len(used), effect))
+        return proportions
 
     pooled, by_site = np.zeros((n_boot, len(categories))), []
     for name, rows in design.sites.items():
-        totals = (
-            _site_totals(design, name, code, values, n_boot, generator) if design.cluster is None else pooled
-        )
+        if design.cluster is None:
+            totals = _site_totals(design, name, code, values, n_boot, generator)
+        else:  # a linearised interval needs no replicates
+            totals = np.zeros_like(pooled)
         pooled += totals
-        by_site += shares(name, rows, totals) if name else []
+        if name:
+            by_site += shares(name, rows, totals)
     return shares("", np.arange(len(code)), pooled) + by_site

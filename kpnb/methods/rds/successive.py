@@ -11,10 +11,27 @@ from ..recruitment import Forest, Index
 
 
 def successive_weights(network_size: ArrayLike, population_size: float) -> Array:
-    """Weights `1 / (1 - exp(-t d))`, with t chosen so that they sum to the population size.
+    """Successive sampling weights, for a survey that takes much of its population.
 
-    This is the large-sample form of Gile's estimator, and needs no simulation.
+    Parameters
+    ----------
+    network_size : array_like
+        The number of peers whom each participant knows. All are above zero.
+    population_size : float
+        The number of people in the population. It cannot be below the sample size.
 
+    Returns
+    -------
+    numpy.ndarray
+        Each participant's weight. The weights add up to `population_size`.
+
+    Notes
+    -----
+    The weight is ``1 / (1 - exp(-t * d))``, where d is the network size, and t is chosen so that the weights
+    add up to the population size. This is the large-sample form of Gile's estimator, and needs no simulation.
+
+    Examples
+    --------
     >>> successive_weights([5, 5], 10).round(6).tolist()
     [5.0, 5.0]
     """
@@ -57,10 +74,12 @@ def _class_counts(
     for wave in range(forest.wave.max() + 1):
         members = np.flatnonzero(forest.wave == wave)
         for block in np.array_split(members, -(-len(members) * 25 // n)):
-            left = np.take_along_axis(remaining, counts, axis=1) + 1e-12
-            chance = (mixing.T[:, drawn[forest.parent[block]]] * left[:, None]).cumsum(axis=0)
-            drawn[block] = new = (rng.random(chance.shape[1:]) * chance[-1] > chance[:-1]).sum(axis=0)
-            counts += np.array([(new == c).sum(axis=0) for c in range(classes)])
+            ties_left = np.take_along_axis(remaining, counts, axis=1) + 1e-12
+            chance = (mixing.T[:, drawn[forest.parent[block]]] * ties_left[:, None]).cumsum(axis=0)
+            drawn[block] = recruit_class = (rng.random(chance.shape[1:]) * chance[-1] > chance[:-1]).sum(
+                axis=0
+            )
+            counts += np.array([(recruit_class == c).sum(axis=0) for c in range(classes)])
     return counts
 
 
@@ -90,14 +109,14 @@ def successive_totals(
     steps = np.arange(n + 1)
     remaining = np.array([np.interp(steps, sampled[c], ties[c]) for c in range(classes)])
     time_at = np.array([np.interp(steps, sampled[c], times) for c in range(classes)])
-    whole = np.maximum(np.rint(population), population > 0).astype(np.int64)
+    rounded_population = np.maximum(np.rint(population), population > 0).astype(np.int64)
     start = -np.log1p(-1 / weights.max()) / degrees[0]
 
     totals = []
     for size in np.diff(np.linspace(0, n_boot, 2 + n_boot * n // 2_000_000).astype(int)):
         counts = _class_counts(forest, label, remaining, size, generator)
         chance = -np.expm1(-np.take_along_axis(time_at, counts, axis=1)[:, :, None] * degrees)
-        sample = generator.binomial(whole[:, None], chance) + 1e-9 * chance * population[:, None]
+        sample = generator.binomial(rounded_population[:, None], chance) + 1e-9 * chance * population[:, None]
         sample *= (counts / sample.sum(axis=2))[:, :, None]
         pooled, log_t = sample.sum(axis=0), np.full((size, 1), np.log(start))
         for _ in range(8):  # Newton's method on log(sum of weights) against log(t)

@@ -23,7 +23,7 @@ GRID = (0.05, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 0.95)
 
 
 class Difference(NamedTuple):
-    """One cell less another, and the p-value that agrees with its interval."""
+    """The difference between two cells, and the p-value that agrees with its interval."""
 
     estimate: Estimate
     p_value: Estimate
@@ -38,7 +38,24 @@ def _percentiles(replicates: Array) -> Array:
 
 
 def stretched(errors: Array, down: float, up: float, *, flat: bool = False) -> Array:
-    """Replicates' errors, scaled on each side so that their 95% limits are these. `flat` ones take each in turn."""
+    """Bootstrap errors, rescaled on each side of zero to have given 95% limits.
+
+    Parameters
+    ----------
+    errors : numpy.ndarray
+        Each replicate minus the estimate.
+    down : float
+        The 2.5th percentile wanted: the lower limit minus the estimate.
+    up : float
+        The 97.5th percentile wanted: the upper limit minus the estimate.
+    flat : bool
+        Whether to treat the replicates as all alike. Errors that do not vary become `down` and `up` in turn.
+
+    Returns
+    -------
+    numpy.ndarray
+        The rescaled errors, in the same order.
+    """
     errors = ties.without_rounding(errors)
     if flat or not np.nanstd(errors) > ties.ROUNDING:
         errors = np.resize([-1.0, 1.0], len(errors))
@@ -47,6 +64,7 @@ def stretched(errors: Array, down: float, up: float, *, flat: bool = False) -> A
 
 
 def _correlation(a: Array, b: Array) -> float:
+    """Pearson's correlation over the replicates that both have. It is 0 if either does not vary."""
     both = np.isfinite(a + b)
     if both.sum() < 2:
         return 0.0
@@ -55,7 +73,10 @@ def _correlation(a: Array, b: Array) -> float:
 
 
 class Table:
-    """Weighted means with percentile limits, which are never inside `floor`: those of independent women."""
+    """A weighted mean for each cell and column, with bootstrap percentile limits.
+
+    An interval is never narrower than `floor`, which holds the limits for independent participants.
+    """
 
     unit, difference_unit, scale, bounds = "", "", 1, (-np.inf, np.inf)
 
@@ -70,10 +91,12 @@ class Table:
         by_tree = design.cluster is None
         self.method = f"{NAMES[design.weighting]}, {'tree' if by_tree else 'cluster'} bootstrap"
         seeds = np.bincount(self.layout.stratum, design.forest.parent < 0)
-        self._cautions = [
-            (*design.cautions, *[tree_caution(int((inside > 0) @ seeds))] * by_tree)
-            for _, inside in self.layout.cells
-        ]
+        self._cautions = []
+        for _, factors in self.layout.cells:
+            cautions = design.cautions
+            if by_tree:
+                cautions += (tree_caution(int((factors > 0) @ seeds)),)
+            self._cautions.append(cautions)
 
     def estimate(self, place: Place, column: int = 0) -> Estimate | None:
         """A cell's estimate, or `None` if nobody in it has a value."""
@@ -85,32 +108,33 @@ class Table:
             cautions += (flat_bootstrap(),)
         if self.ratios.people[at] < FEW_PEOPLE:
             cautions += (few_people(),)
-        value, lower, upper = (self.scale * own[at] for own in (self.value, self.lower, self.upper))
+        value, lower, upper = (self.scale * numbers[at] for numbers in (self.value, self.lower, self.upper))
         return Estimate(value, lower, upper, self.unit, self.method, cautions)
 
     def difference(self, contrast: Contrast, column: int = 0) -> Difference | None:
-        """The two intervals, combined with the correlation of their replicates (Newcombe's method).
+        """One cell minus another, or `None` if either has no value.
 
-        The total of two rounds is compared at the sites that both surveyed, with one weight for each site.
+        The two intervals are combined with the correlation of their replicates (Newcombe's method). The
+        totals of two rounds are compared at the sites that both surveyed, with one weight for each site.
         """
-        one, other = ((self.layout.places[place], column) for place in contrast)
+        one, reference = ((self.layout.places[place], column) for place in contrast)
         method, pair = self.method, (contrast.one.round, contrast.reference.round)
         if not contrast.one.site and pair in self.layout.matched:
-            one, other = ((cell, column) for cell in self.layout.matched[pair])
+            one, reference = ((cell, column) for cell in self.layout.matched[pair])
             method = f"{method}; like for like"
-        gap = float(self.value[one] - self.value[other])
+        gap = float(self.value[one] - self.value[reference])
         if math.isnan(gap):
             return None
-        r = _correlation(self.ratios.drawn[one][1:], self.ratios.drawn[other][1:])
+        r = _correlation(self.ratios.drawn[one][1:], self.ratios.drawn[reference][1:])
         down, up = (
             math.sqrt(max(a * a + b * b - 2 * r * a * b, 0))
             for a, b in (
-                (self.value[one] - self.lower[one], self.upper[other] - self.value[other]),
-                (self.upper[one] - self.value[one], self.value[other] - self.lower[other]),
+                (self.value[one] - self.lower[one], self.upper[reference] - self.value[reference]),
+                (self.upper[one] - self.value[one], self.value[reference] - self.lower[reference]),
             )
         )
-        reach = down if gap > 0 else up
-        p_value = 2 * float(ndtr(-Z * abs(gap) / reach)) if reach else float(gap == 0)
+        margin = down if gap > 0 else up
+        p_value = 2 * float(ndtr(-Z * abs(gap) / margin)) if margin else float(gap == 0)
         value, lower, upper = (self.scale * x for x in (gap, gap - down, gap + up))
         return Difference(
             Estimate(value, lower, upper, self.difference_unit, method), Estimate(p_value, method=method)
@@ -118,8 +142,24 @@ class Table:
 
 
 class Shares(Table):
-    """The share with a 1 in each column, in per cent. The limits are never inside Wilson's.
+    """The weighted share with a 1 in each column, in per cent, for every cell of a survey's tables.
 
+    Make one with `Shares.of`. Read a cell with its method `estimate`, and compare two with `difference`.
+
+    Parameters
+    ----------
+    replicates : Replicates
+        The survey's bootstrap replicates.
+    ratios : Ratios
+        The weighted means of the 0/1 columns, from `Replicates.ratios`.
+
+    Notes
+    -----
+    The share is ``sum(w * y) / sum(w)``. Each limit is the bootstrap percentile, or Wilson's limit at Kish's
+    effective size, whichever is further from the estimate.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> from kpnb.methods import Layout, rds_design
     >>> survey = pd.DataFrame({"parent": [-1, 0, 0], "network_size": [2, 4, 4]})
@@ -136,7 +176,7 @@ class Shares(Table):
 
     @classmethod
     def of(cls, replicates: Replicates, values: ArrayLike) -> "Shares":
-        """From women x columns of 0, 1 or NaN."""
+        """The shares of `values`, which is participants x columns of 0, 1 or NaN."""
         return cls(replicates, replicates.ratios(values))
 
     def design_effect(self, place: Place, column: int = 0) -> Estimate | None:
@@ -148,12 +188,17 @@ class Shares(Table):
         return Estimate(float(effect), unit="ratio", method=self.method)
 
     def chained(self) -> "Shares":
-        """Where each column is a share of those in the one before: each as a share of the first's women."""
+        """The cumulative products of the columns, as for a cascade.
+
+        Where each column is a share of those who passed the one before, the result gives each as a share of
+        the first column's denominator.
+        """
         drawn = self.ratios.drawn.copy()
         for step in range(1, drawn.shape[1]):  # if nobody reached a step, nobody passed it
             drawn[:, step] = np.where(drawn[:, step - 1], drawn[:, step - 1] * drawn[:, step], 0)
         people, effective = (
-            np.broadcast_to(own[..., :1], own.shape) for own in (self.ratios.people, self.ratios.effective)
+            np.broadcast_to(sizes[..., :1], sizes.shape)
+            for sizes in (self.ratios.people, self.ratios.effective)
         )
         return Shares(self.replicates, Ratios(drawn, people, effective))
 
@@ -168,16 +213,33 @@ class Shares(Table):
         """A replicated fraction of some sites' population, as a number. `None` if their size is not known."""
         if (size := self.replicates.population(sites)) is None or np.isnan(fraction[0]):
             return None
-        exact = " (taken as exact)" * bool(np.ptp(size) == 0)
         drawn = size * fraction
         lower, upper = (limit or 0.0 for limit in percentile_limits(drawn[1:]))
-        method = f"{self.method}, times the population{exact}"
+        method = f"{self.method}, times the population"
+        if np.ptp(size) == 0:
+            method += " (taken as exact)"
         return Estimate(drawn[0], min(lower, drawn[0]), max(upper, drawn[0]), PEOPLE, method)
 
 
 def weighted_quantile(values: ArrayLike, weights: ArrayLike, shares: ArrayLike) -> Array:
-    """The smallest value whose cumulative weight reaches each share.
+    """Weighted quantiles: the smallest value whose cumulative weight reaches each share.
 
+    Parameters
+    ----------
+    values : array_like
+        The values, with none missing.
+    weights : array_like
+        The weight of each value.
+    shares : array_like
+        The quantiles wanted, as fractions. They are clipped to the range 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        One of the `values` for each share.
+
+    Examples
+    --------
     >>> weighted_quantile([1, 2, 3, 4], [1, 1, 1, 1], [0.5, 0.51]).tolist()
     [2.0, 3.0]
     """
@@ -188,15 +250,32 @@ def weighted_quantile(values: ArrayLike, weights: ArrayLike, shares: ArrayLike) 
 
 
 class Numbers(Table):
-    """The mean and the quantiles of one numeric column. NaN is a missing value."""
+    """The weighted mean and quantiles of one numeric column, for every cell of a survey's tables.
+
+    Read a cell's mean with the method `estimate`, and compare two with `difference`.
+
+    Parameters
+    ----------
+    replicates : Replicates
+        The survey's bootstrap replicates.
+    values : array_like
+        Each participant's value. NaN leaves her out.
+
+    Notes
+    -----
+    The mean is ``sum(w * x) / sum(w)``. Each limit is the bootstrap percentile, or Student's t limit at
+    Kish's effective size, whichever is further from the estimate.
+    """
 
     def __init__(self, replicates: Replicates, values: ArrayLike) -> None:
         self.x = x = np.asarray(values, float)
         self._known = known = ~np.isnan(x) & (replicates.layout.design.weights > 0)
-        both = replicates.ratios(np.column_stack([x, x**2]))
-        means = Ratios(both.drawn[:, :1], both.people[..., :1], both.effective[..., :1])
-        mean, freedom = means.drawn[..., 0], np.maximum(means.effective - 1, 1)
-        margin = stdtrit(freedom, 0.975) * np.sqrt(np.maximum(both.drawn[:, 1:, 0] - mean**2, 0) / freedom)
+        moments = replicates.ratios(np.column_stack([x, x**2]))
+        means = Ratios(moments.drawn[:, :1], moments.people[..., :1], moments.effective[..., :1])
+        mean, degrees_of_freedom = means.drawn[..., 0], np.maximum(means.effective - 1, 1)
+        margin = stdtrit(degrees_of_freedom, 0.975) * np.sqrt(
+            np.maximum(moments.drawn[:, 1:, 0] - mean**2, 0) / degrees_of_freedom
+        )
         self.bounds = (0 if (x[known] >= 0).all() else -np.inf, np.inf)
         super().__init__(replicates, means, (mean - margin, mean + margin))
         cuts = np.unique(np.quantile(x[known], GRID, method="inverted_cdf")) if known.any() else [0]
@@ -216,7 +295,7 @@ class Numbers(Table):
             size = min(size, p[cut] * (1 - p[cut]) * (2 * Z / (below.upper[at] - below.lower[at])[cut]) ** 2)
         margin = Z * math.sqrt(share * (1 - share) / size)
         rows = self.layout.rows(place) & self._known
-        found = weighted_quantile(
+        value, lower, upper = weighted_quantile(
             self.x[rows], self.layout.design.weights[rows], [share, share - margin, share + margin]
         )
-        return Estimate(found[0], found[1], found[2], "", f"{self.method}, Woodruff interval", mean.cautions)
+        return Estimate(value, lower, upper, "", f"{self.method}, Woodruff interval", mean.cautions)

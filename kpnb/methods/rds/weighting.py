@@ -23,8 +23,25 @@ NAMES = {"rds-ii": "RDS-II", "gile-ss": "successive sampling", "given": "given w
 def fill_network_sizes(
     network_size: ArrayLike, rule: str = "median", *, site: ArrayLike | None = None
 ) -> Array:
-    """Give missing network sizes their site's `median` or `max`; `drop` leaves them NaN.
+    """Impute missing network sizes from the others in the same site.
 
+    Parameters
+    ----------
+    network_size : array_like
+        The number of peers whom each participant knows, or NaN.
+    rule : {"median", "max", "drop"}
+        A missing size becomes the site's median or maximum, or with "drop" stays NaN. A site with no known
+        size takes the whole sample's.
+    site : array_like, optional
+        Each participant's site. Without it, everyone is in one site.
+
+    Returns
+    -------
+    numpy.ndarray
+        A copy of the network sizes, with the missing ones filled in.
+
+    Examples
+    --------
     >>> fill_network_sizes([2, np.nan, 4, 9]).tolist()
     [2.0, 4.0, 4.0, 9.0]
     """
@@ -40,10 +57,27 @@ def fill_network_sizes(
 
 
 def rds_weights(network_size: ArrayLike, *, site: ArrayLike | None = None) -> Array:
-    """RDS-II weights: one over the network size, scaled to a mean of 1 within each site.
+    """RDS-II weights, in inverse proportion to network size.
 
-    A person whose network size is NaN gets a weight of zero.
+    Parameters
+    ----------
+    network_size : array_like
+        The number of peers whom each participant knows: above zero, or NaN.
+    site : array_like, optional
+        Each participant's site. Without it, everyone is in one site.
 
+    Returns
+    -------
+    numpy.ndarray
+        Each participant's weight. It is zero where her network size is NaN.
+
+    Notes
+    -----
+    The weight is ``(1 / d) / mean(1 / d)``, where d is the network size, and the mean is over those in her
+    site who have one.
+
+    Examples
+    --------
     >>> rds_weights([1, 3]).tolist()
     [1.5, 0.5]
     """
@@ -57,8 +91,20 @@ def rds_weights(network_size: ArrayLike, *, site: ArrayLike | None = None) -> Ar
 
 
 def given_weights(weight: ArrayLike) -> Array:
-    """Ready-made weights, scaled to a mean of 1 over the whole sample. A missing one becomes zero.
+    """Ready-made survey weights, scaled so that those above zero have a mean of 1.
 
+    Parameters
+    ----------
+    weight : array_like
+        Each participant's weight. None may be negative, and one must be above zero.
+
+    Returns
+    -------
+    numpy.ndarray
+        The scaled weights. A missing one becomes zero.
+
+    Examples
+    --------
     >>> given_weights([10, 30, np.nan]).tolist()
     [0.5, 1.5, 0.0]
     """
@@ -71,28 +117,54 @@ def given_weights(weight: ArrayLike) -> Array:
 
 @dataclass(frozen=True)
 class RdsDesign:
-    """A survey's trees, sites and weights. Make one with `rds_design`."""
+    """A survey's recruitment trees, sites and weights. Make one with `rds_design`.
+
+    Parameters
+    ----------
+    forest : Forest
+        The recruitment trees. Where recruiters are not known, everyone is a seed.
+    sites : dict of str to numpy.ndarray
+        The positions of each site's participants. A survey without sites has one, whose name is empty.
+    network_size : numpy.ndarray
+        Each participant's network size, after imputation. With given or equal weights, one over her weight.
+    weights : numpy.ndarray
+        Each participant's weight. It is zero for anyone left out of the estimates.
+    population : dict of str to float, or None
+        Each site's population size, for successive sampling only.
+    by_tree : bool
+        True for the tree bootstrap, and false for the recruitment bootstrap.
+    cautions : tuple of str
+        The cautions that the design puts on its estimates.
+    weighting : {"rds-ii", "gile-ss", "given", "none"}
+        How the weights were made.
+    cluster : numpy.ndarray, optional
+        The number of each participant's chain or venue. It is set only where recruiters are not known.
+    strata : numpy.ndarray, optional
+        The number of each participant's stratum within her site, if the design has strata.
+    """
 
     forest: Forest
     sites: dict[str, Index]
     network_size: Array
-    weights: Array  # zero for anyone left out of the estimates
-    population: dict[str, float] | None  # set for successive sampling
-    by_tree: bool  # the tree bootstrap, or else the recruitment bootstrap
+    weights: Array
+    population: dict[str, float] | None
+    by_tree: bool
     cautions: tuple[str, ...]
     weighting: str = "rds-ii"
-    cluster: Index | None = None  # each woman's chain or venue; set only where recruiters are not known
-    strata: Index | None = None  # her stratum within her site, where the design has any
+    cluster: Index | None = None
+    strata: Index | None = None
 
     def clusters(self, rows: Index) -> Clusters:
         """The clusters of some women, within their sites and any strata."""
         assert self.cluster is not None
-        within = np.zeros(len(self.weights), int)
-        for number, own in enumerate(self.sites.values()):
-            within[own] = number
+        site_number = np.zeros(len(self.weights), int)
+        for number, members in enumerate(self.sites.values()):
+            site_number[members] = number
         if self.strata is None:
-            return Clusters.of(self.cluster[rows], within[rows])
-        return Clusters.of(self.cluster[rows], (within * len(within) + self.strata)[rows]).collapsed()
+            return Clusters.of(self.cluster[rows], site_number[rows])
+        return Clusters.of(
+            self.cluster[rows], (site_number * len(site_number) + self.strata)[rows]
+        ).collapsed()
 
 
 def _design_without_sizes(
@@ -105,8 +177,9 @@ def _design_without_sizes(
     w = np.asarray(survey["weight"] if weights == "given" else np.ones(len(survey)), float)
     w = given_weights(np.where(drop_seeds & (forest.parent < 0), 0, w))
     sites = site_rows(survey.get("site"), len(survey))
-    for name, rows in sites.items() if isinstance(population_size, Mapping) else []:
-        w[rows] *= population_of(name, population_size, len(rows)) / (w[rows].sum() or 1)
+    if isinstance(population_size, Mapping):
+        for name, rows in sites.items():
+            w[rows] *= population_of(name, population_size, len(rows)) / (w[rows].sum() or 1)
     cluster = None if linked else pd.factorize(np.asarray(survey.get("chain", np.arange(len(survey)))))[0]
     strata = survey["design_stratum"].to_numpy() if "design_stratum" in survey else None
     return RdsDesign(forest, sites, ratio(1, w), w, None, by_tree, (), weights, cluster, strata)
@@ -153,15 +226,40 @@ def rds_design(
     drop_seeds: bool = False,
     bootstrap: str = "tree",
 ) -> RdsDesign:
-    """Weight a survey that has `parent`, `network_size` and, optionally, `site`.
+    """Weight a survey, and choose how its intervals are worked out.
 
+    Parameters
+    ----------
+    survey : pandas.DataFrame
+        One row a participant, with `parent` (her recruiter's position, or -1 for a seed), `network_size` and,
+        optionally, `site`.
+    weights : {"rds-ii", "gile-ss", "given", "none"}
+        RDS-II weights, Gile's successive sampling weights, the column `weight`, or equal weights.
+    population_size : float or mapping of str to float, optional
+        The number of people in each site's population. With network sizes, one number is shared among the
+        sites by their sample sizes. Successive sampling needs it.
+    missing_network_size : {"median", "max", "drop"}
+        The rule for `fill_network_sizes`.
+    drop_seeds : bool
+        Whether the seeds get a weight of zero.
+    bootstrap : {"tree", "recruitment", "gile"}
+        The tree bootstrap allows for differences between the seeds' trees. The recruitment bootstrap does
+        not, and nor does "gile", its form for successive sampling.
+
+    Returns
+    -------
+    RdsDesign
+        The trees, sites and weights.
+
+    Notes
+    -----
     Pooled estimates give each site the weight of its sample size, or of its population where
-    `population_size` gives one for each site. The `tree` bootstrap allows for differences between the
-    seeds' trees. The `recruitment` bootstrap does not, and nor does `gile`, its form for successive sampling.
+    `population_size` gives one for each site. Given weights otherwise keep the balance between sites that
+    they came with.
 
-    With `weights` of `given` (the column `weight`) or `none`, network sizes are not needed, and nor is
-    `parent`. Without it, intervals treat each `chain` as a cluster and each site as a stratum. In a survey
-    at venues, `chain` is the venue, and `design_stratum` numbers the strata within sites.
+    With given or equal weights, network sizes are not needed, and nor is `parent`. Without it, intervals
+    treat each `chain` as a cluster and each site as a stratum. In a survey at venues, `chain` is the venue,
+    and `design_stratum` numbers the strata within sites.
     """
     require(weights in NAMES, tr("`weights` must be rds-ii, gile-ss, given or none."))
     require(
