@@ -18,8 +18,8 @@ def table(ages, positive, tested):
 
 
 def test_year_on_year_by_hand():
-    found = methods.band_incidence(table([17, 18, 19], [20, 24, 129], [100, 100, 300]), (18, 19))
-    assert found.value == approx((100 * 5 + 300 * 25) / 400)
+    estimate = methods.band_incidence(table([17, 18, 19], [20, 24, 129], [100, 100, 300]), (18, 19))
+    assert estimate.value == approx((100 * 5 + 300 * 25) / 400)
 
 
 def test_a_gap_is_bridged_and_a_full_year_is_skipped():
@@ -67,9 +67,9 @@ def test_constant_hazard_is_a_log_binomial_regression():
     peer = sm.GLM(
         negative, sm.add_constant(counts["age"]), sm.families.Binomial(sm.families.links.Log())
     ).fit()
-    found = methods.constant_hazard(methods.prevalence_table(counts), (25, 39))
-    assert found.value == approx(-100 * peer.params["age"], abs=1e-3)
-    assert found.interval == approx(sorted(-100 * peer.conf_int().loc["age"]), abs=0.01)
+    estimate = methods.constant_hazard(methods.prevalence_table(counts), (25, 39))
+    assert estimate.value == approx(-100 * peer.params["age"], abs=1e-3)
+    assert estimate.interval == approx(sorted(-100 * peer.conf_int().loc["age"]), abs=0.01)
 
 
 def test_expected_bias_is_the_simulated_bias():
@@ -119,15 +119,17 @@ def test_weights_are_scaled_before_the_age_restriction():
 
 
 def test_prevalence_by_year_is_weighted():
-    found = methods.prevalence_by_year([20, 20, 21, np.nan], [1, 0, 1, 1], [1, 3, 2, 9])
-    assert found["prevalence"].tolist() == [0.25, 1] and found["tested"].tolist() == [2, 1]
-    assert list(methods.yearly_prevalence(found, at_least=2)) == [20]
+    by_year = methods.prevalence_by_year([20, 20, 21, np.nan], [1, 0, 1, 1], [1, 3, 2, 9])
+    assert by_year["prevalence"].tolist() == [0.25, 1] and by_year["tested"].tolist() == [2, 1]
+    assert list(methods.yearly_prevalence(by_year, at_least=2)) == [20]
 
 
 def test_odds_ratio_of_two_years_by_hand():
-    found = methods.band_odds_ratio(table([20, 21], [20, 50], [100, 100]), (20, 21))
+    odds_ratio = methods.band_odds_ratio(table([20, 21], [20, 50], [100, 100]), (20, 21))
     half = 1.959964 * math.sqrt(1 / 20 + 1 / 80 + 1 / 50 + 1 / 50)
-    assert (found.value, *found.interval) == approx((4, 4 / math.exp(half), 4 * math.exp(half)), rel=1e-5)
+    assert (odds_ratio.value, *odds_ratio.interval) == approx(
+        (4, 4 / math.exp(half), 4 * math.exp(half)), rel=1e-5
+    )
     assert methods.band_odds_ratio(table([20, 21], [0, 50], [50, 50]), (20, 21)) is None
 
 

@@ -13,8 +13,8 @@ OUTCOME = ["y", "n", "n", "y", "y"]
 
 
 def shares(**options):
-    found = methods.rds_proportions(OUTCOME, methods.rds_design(SURVEY, **options), n_boot=200, rng=1)
-    return {r.site: r.estimate for r in found if r.category == "y"}
+    proportions = methods.rds_proportions(OUTCOME, methods.rds_design(SURVEY, **options), n_boot=200, rng=1)
+    return {r.site: r.estimate for r in proportions if r.category == "y"}
 
 
 def test_sites_pool_by_sample_size_or_by_population():

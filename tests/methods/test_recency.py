@@ -28,8 +28,8 @@ FIRST, SECOND = RecencyCounts(5000, 1000, 1000, 100), RecencyCounts(4000, 900, 8
     ],
 )
 def test_delta_interval_is_that_of_inctools(counts, assay, expected):
-    found = methods.recency_incidence(counts, assay, interval="delta")
-    assert (found.value, *found.interval) == approx(expected, abs=5e-4)
+    estimate = methods.recency_incidence(counts, assay, interval="delta")
+    assert (estimate.value, *estimate.interval) == approx(expected, abs=5e-4)
 
 
 def test_difference_and_sample_size_are_those_of_inctools():
@@ -48,10 +48,10 @@ def test_difference_and_sample_size_are_those_of_inctools():
 
 
 def test_no_recent_infection_gives_zero_with_an_upper_limit_and_cautions():
-    found = methods.recency_incidence(RecencyCounts(400, 240, 200, 0), ASSAY)
-    assert (found.value, found.lower) == (0, 0) and found.upper > 5
+    estimate = methods.recency_incidence(RecencyCounts(400, 240, 200, 0), ASSAY)
+    assert (estimate.value, estimate.lower) == (0, 0) and estimate.upper > 5
     for words in ("very wide", "below the false recent rate", "Under 95%", "negative incidence"):
-        assert any(words in c for c in found.cautions)
+        assert any(words in c for c in estimate.cautions)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,7 @@ def test_adjusted_mdri_against_a_direct_simulation():
     tester = rng.choice(3, n, p=[0.4, 0.3, 0.3])
     next_test = np.choose(tester, [rng.uniform(0, 120, n), rng.exponential(120, n), np.full(n, np.inf)])
     simulated = np.minimum.reduce([recent_for, next_test + 45, np.full(n, 730.5)]).mean()
-    found = methods.adjusted_mdri(
+    mdri = methods.adjusted_mdri(
         180, regular_share=0.4, random_share=0.3, test_interval_days=120, suppression_days=45
     )
-    assert found.value == approx(simulated, abs=0.3)
+    assert mdri.value == approx(simulated, abs=0.3)

@@ -56,20 +56,20 @@ def test_tree_limits_are_percentiles_weighted_by_each_replicates_weight():
     )
 
     def below(recruiter):
-        own = recruits[recruiter + 1]
+        rows = recruits[recruiter + 1]
         return [
             w
-            for at in rng.random(len(own))
-            for w in (own[int(at * len(own))], *below(own[int(at * len(own))]))
+            for at in rng.random(len(rows))
+            for w in (rows[int(at * len(rows))], *below(rows[int(at * len(rows))]))
         ]
 
     drawn = [below(-1) for _ in range(8000)]
-    total = np.array([(1 / degree[own]).sum() for own in drawn])
-    shares = 100 * np.array([hiv[own] @ (1 / degree[own]) for own in drawn]) / total
+    total = np.array([(1 / degree[rows]).sum() for rows in drawn])
+    shares = 100 * np.array([hiv[rows] @ (1 / degree[rows]) for rows in drawn]) / total
     expected = np.quantile(shares, [0.025, 0.975], weights=total, method="inverted_cdf")
     design = methods.rds_design(pd.DataFrame({"parent": parent, "network_size": degree}))
-    found = methods.rds_proportions(hiv, design, n_boot=20_000, rng=1)[1].estimate
-    assert found.interval == approx(expected, abs=3) and np.quantile(shares, 0.975) > found.upper + 10
+    estimate = methods.rds_proportions(hiv, design, n_boot=20_000, rng=1)[1].estimate
+    assert estimate.interval == approx(expected, abs=3) and np.quantile(shares, 0.975) > estimate.upper + 10
 
 
 def test_chains_keep_each_sites_sample_size():

@@ -21,9 +21,9 @@ def test_a_whole_share_has_the_limits_of_the_plain_function():
     women = simulate.Network(simulate.women(2000, rng=1), rng=1).survey(300, rng=1)
     design = methods.rds_design(women)
     drawn = Replicates(Layout(design), leading=women["hiv"], rng=3)
-    ours, plain = Shares.of(drawn, women[["hiv"]]), methods.rds_proportions(women["hiv"], design, rng=3)[1]
-    assert ours.estimate(Place()).interval == approx(plain.estimate.interval, abs=1e-3)
-    assert ours.design_effect(Place()).value == approx(plain.design_effect, rel=1e-4)
+    table, plain = Shares.of(drawn, women[["hiv"]]), methods.rds_proportions(women["hiv"], design, rng=3)[1]
+    assert table.estimate(Place()).interval == approx(plain.estimate.interval, abs=1e-3)
+    assert table.design_effect(Place()).value == approx(plain.design_effect, rel=1e-4)
 
 
 def test_a_difference_of_independent_women_is_newcombes():
@@ -64,15 +64,21 @@ def test_groups_that_move_together_differ_surely():
 
 def test_the_mean_and_quartiles_by_hand():
     women = pd.DataFrame({"parent": [-1, 0, 0, 1], "network_size": [5, 5, 10, 1]})
-    found = Numbers(Replicates(Layout(methods.rds_design(women)), rng=1), [2, 5, 20, np.nan])
-    assert found.estimate(Place()).value == approx(6.8)
-    assert [found.quantile(Place(), share).value for share in (0.25, 0.4, 0.5, 0.8, 0.81)] == [2, 2, 5, 5, 20]
+    numbers = Numbers(Replicates(Layout(methods.rds_design(women)), rng=1), [2, 5, 20, np.nan])
+    assert numbers.estimate(Place()).value == approx(6.8)
+    assert [numbers.quantile(Place(), share).value for share in (0.25, 0.4, 0.5, 0.8, 0.81)] == [
+        2,
+        2,
+        5,
+        5,
+        20,
+    ]
 
 
 def test_a_median_of_independent_women_has_the_order_statistics_limits():
-    found = Numbers(Replicates(independent(["a"] * 400), n_boot=4000, rng=1), np.arange(1, 401))
-    assert found.quantile(A, 0.5).interval == approx((180, 220), abs=2)  # 200 -+ 1.96 x 10
-    assert found.estimate(A).interval == approx((189.1, 211.9), abs=0.8)  # 200.5 -+ 1.97 x 115.6 / 20
+    numbers = Numbers(Replicates(independent(["a"] * 400), n_boot=4000, rng=1), np.arange(1, 401))
+    assert numbers.quantile(A, 0.5).interval == approx((180, 220), abs=2)  # 200 -+ 1.96 x 10
+    assert numbers.estimate(A).interval == approx((189.1, 211.9), abs=0.8)  # 200.5 -+ 1.97 x 115.6 / 20
 
 
 def test_the_errors_of_sizes_reach_the_total_but_not_a_site():
@@ -80,7 +86,9 @@ def test_the_errors_of_sizes_reach_the_total_but_not_a_site():
     y = np.r_[np.arange(2000) < 200, np.arange(2000) < 1800][:, None]
     layout = Layout(methods.rds_design(frame, weights="none", population_size={"N": 9000, "S": 9000}))
     sizes = {"N": Estimate(9000, 3000, 27_000), "S": Estimate(9000)}
-    exact, rough = (Shares.of(Replicates(layout, sizes=own, n_boot=4000, rng=1), y) for own in (None, sizes))
+    exact, rough = (
+        Shares.of(Replicates(layout, sizes=site_sizes, n_boot=4000, rng=1), y) for site_sizes in (None, sizes)
+    )
     assert rough.estimate(Place()).value == exact.estimate(Place()).value == approx(50)
     assert rough.estimate(Place()).interval == approx((30, 70), abs=1.5)  # 3 to 1, and 1 to 3
     assert rough.estimate(Place("N")).interval == approx(exact.estimate(Place("N")).interval, abs=1e-3)
@@ -89,7 +97,7 @@ def test_the_errors_of_sizes_reach_the_total_but_not_a_site():
 
 
 @pytest.mark.parametrize(
-    ("said", "load", "corrected", "reported"),
+    ("answers", "load", "corrected", "reported"),
     [
         ((1, 1, 1, np.nan), 5000, [1, 1, 0], [1, 1, 0]),
         ((1, 1, 0, 0), 500, [1, 0, None], [1, 0, None]),
@@ -103,8 +111,8 @@ def test_the_errors_of_sizes_reach_the_total_but_not_a_site():
         ((0, 1, 1, 1), 0, [None] * 3, [None] * 3),
     ],
 )
-def test_a_womans_place_in_the_cascade(said, load, corrected, reported):
-    woman = pd.DataFrame([[*said, load]], columns=["hiv", "aware", "on_art", "arv_detected", "viral_load"])
+def test_a_womans_place_in_the_cascade(answers, load, corrected, reported):
+    woman = pd.DataFrame([[*answers, load]], columns=["hiv", "aware", "on_art", "arv_detected", "viral_load"])
     for limit, expected in ((200, corrected), (None, reported)):
         steps = methods.cascade_steps(woman, undetectable_load=limit).iloc[0]
         assert [None if np.isnan(x) else x for x in steps] == expected

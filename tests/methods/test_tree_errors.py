@@ -11,10 +11,14 @@ Y = np.random.default_rng(1).normal(TREE % 2, 1)
 
 def test_the_margin_is_bell_and_mccaffreys_by_their_matrices():
     n = len(Y)
-    left, columns = np.eye(n) - 1 / n, []
+    residual_maker, columns = np.eye(n) - 1 / n, []
     for tree in range(6):
-        own = tree == TREE
-        columns.append(left[:, own] @ linalg.inv(linalg.sqrtm(left[own][:, own])) @ np.full(own.sum(), 1 / n))
+        members = tree == TREE
+        columns.append(
+            residual_maker[:, members]
+            @ linalg.inv(linalg.sqrtm(residual_maker[members][:, members]))
+            @ np.full(members.sum(), 1 / n)
+        )
     g = np.array(columns).T
     spread = np.linalg.eigvalsh(g.T @ g)
     expected = stats.t.ppf(0.975, spread.sum() ** 2 / (spread @ spread)) * np.linalg.norm(Y @ g)

@@ -41,7 +41,7 @@ def test_late_entry_halves_the_fit_by_age_and_not_this_one(late):
 
 
 def test_each_band_has_its_own_rate():
-    entry, selling = (own.ravel() for own in np.meshgrid([17, 22, 30], np.arange(1, 16)))
+    entry, selling = (grid.ravel() for grid in np.meshgrid([17, 22, 30], np.arange(1, 16)))
     negative = np.exp(
         -0.02 * (entry - 14.5) - 0.1 * np.minimum(selling, 5) - 0.03 * np.maximum(selling - 5, 0)
     )
@@ -58,8 +58,10 @@ def test_each_band_has_its_own_rate():
 
 def test_exits_lower_it_until_their_rate_is_given():
     women = population(excess_exit=0.05)
-    plain, told = (methods.two_clock_incidence(*women, excess_exit=m).in_sex_work.value for m in (0, 0.05))
-    assert plain < 6 and told == approx(7, rel=0.05)
+    plain, adjusted = (
+        methods.two_clock_incidence(*women, excess_exit=m).in_sex_work.value for m in (0, 0.05)
+    )
+    assert plain < 6 and adjusted == approx(7, rel=0.05)
 
 
 def test_a_jump_at_entry_is_found_and_set_apart():
@@ -71,8 +73,8 @@ def test_trees_that_differ_widen_the_interval(late):
     age, entry, hiv = (column[:2000] for column in late)
     by_status = hiv * 5 + np.arange(2000) % 5
     alone, alike = (
-        methods.two_clock_incidence(age, entry, hiv, clusters=own).in_sex_work
-        for own in (None, methods.Clusters.of(by_status))
+        methods.two_clock_incidence(age, entry, hiv, clusters=clusters).in_sex_work
+        for clusters in (None, methods.Clusters.of(by_status))
     )
     assert alike.value == alone.value and alike.upper - alike.value > 4 * (alone.upper - alone.value)
 

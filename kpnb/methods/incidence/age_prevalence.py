@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from kpnb.defaults import N_BOOT
 from kpnb.language import mark, tr
 
 from ..estimate import PER_CENT, Array, Estimate, Rng, Z, require
@@ -25,19 +26,56 @@ WEIGHTED = "weighted prevalence, Wilson interval"
 
 
 def band_name(band: Band) -> str:
-    """A band as it is written in results, such as `18-24`."""
+    """A band of years as it is written in results.
+
+    Parameters
+    ----------
+    band : sequence of int
+        The first and the last year of the band, both included.
+
+    Returns
+    -------
+    str
+        A name such as "18-24".
+    """
     return f"{band[0]}-{band[1]}"
 
 
 def with_overall(bands: Sequence[Band]) -> list[Band]:
-    """The bands, followed by the one that spans them all."""
+    """Some bands of years, followed by the one that spans them all.
+
+    Parameters
+    ----------
+    bands : sequence of (int, int)
+        The first and the last year of each band.
+
+    Returns
+    -------
+    list of (int, int)
+        The bands and the overall band, with no repeats.
+    """
     return list(dict.fromkeys([*map(tuple, bands), (min(b[0] for b in bands), max(b[1] for b in bands))]))
 
 
 def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
-    """A table from counts: `age`, `positive`, `tested`, and optionally `prevalence` with limits.
+    """A table of prevalence by single year, from counts.
 
-    Given limits imply the effective size, `P (1 - P) / SE^2`, which is capped at the number tested.
+    Parameters
+    ----------
+    counts : pandas.DataFrame
+        One row a year: `age`, `positive` and `tested`. It may also give a weighted `prevalence`, with its
+        `lower` and `upper` 95% limits, as fractions.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each year in which anyone was tested: `year`, `tested`, `prevalence` (a fraction),
+        Wilson's `lower` and `upper` limits, and the `effective` sample size.
+
+    Notes
+    -----
+    Given limits imply the effective size ``P * (1 - P) / SE^2``, which is capped at the number tested.
+    Without them it is the number tested.
     """
     rows = (
         counts[counts["tested"] > 0]
@@ -62,13 +100,32 @@ def select_participants(
     weights: str = "rds-ii",
     balance: Callable[[Array], Array] = np.asarray,
 ) -> tuple[pd.DataFrame, dict[str, pd.Index]]:
-    """Add `weight` and `years_selling`, and say which rows each exclusion removed.
+    """Weight the participants for an analysis of prevalence by age, and apply its exclusions.
 
-    Seeds and people without an HIV result or network size go first. The rest are weighted within
-    each site and survey, and only then restricted by age and years of selling sex. Excluded
-    people stay in the frame with a weight of zero, so that the recruitment trees stay whole.
-    `weights` may also be `given`, for the column `weight`, or `none`. `balance` may rescale the weights
-    before the restrictions.
+    Seeds, and those without an HIV result or a network size, are excluded first. The rest are weighted within
+    each stratum, and only then restricted by age and by years of selling sex.
+
+    Parameters
+    ----------
+    survey : pandas.DataFrame
+        One row a participant, with `age`, `hiv` and `stratum` (her site and survey). `age_first_sold`,
+        `network_size` and `parent` are used if present.
+    max_age : int
+        The oldest age that is kept, in completed years.
+    max_years_selling : int
+        The longest time in sex work that is kept, in years.
+    weights : {"rds-ii", "given", "none"}
+        RDS-II weights, the column `weight`, or equal weights.
+    balance : callable
+        Takes the weights and returns them rescaled, before the restrictions. By default they are unchanged.
+
+    Returns
+    -------
+    frame : pandas.DataFrame
+        A copy of the survey with `weight` and `years_selling`, and with `age` in completed years. Excluded
+        participants stay in it with a weight of zero, so that the recruitment trees stay whole.
+    removed : dict of str to pandas.Index
+        The rows that each exclusion removed, in the order in which they were applied.
     """
     frame = survey.copy()
     frame["age"] = np.floor(frame["age"])
@@ -106,7 +163,10 @@ def select_participants(
 
 
 def year_cells(year: ArrayLike, outcome: ArrayLike, weights: ArrayLike) -> tuple[Array, Array]:
-    """The years present, and each person's weight under her year: all, then positives only."""
+    """The years present, and a matrix of participants x columns that holds each one's weight.
+
+    There is a column for those tested in each year, and then one for those positive in each year.
+    """
     x, y, w = (np.asarray(v, float) for v in (year, outcome, weights))
     w = np.where(np.isnan(x) | np.isnan(y), 0.0, w)
     years = np.unique(x[w > 0])
@@ -117,9 +177,30 @@ def year_cells(year: ArrayLike, outcome: ArrayLike, weights: ArrayLike) -> tuple
 def prevalence_by_year(
     year: ArrayLike, hiv: ArrayLike, weights: ArrayLike, *, clusters: Clusters | None = None
 ) -> pd.DataFrame:
-    """A table from participants. Each year's limits allow for the weights, and for any `clusters`.
+    """A table of weighted prevalence by single year, from participants.
 
-    `effective` allows for the weights alone: see `with_design_effect`.
+    Parameters
+    ----------
+    year : array_like
+        Each participant's age, or other duration, in whole years. NaN leaves her out.
+    hiv : array_like
+        Each participant's HIV result: 1, 0, or NaN to leave her out.
+    weights : array_like
+        Each participant's survey weight.
+    clusters : Clusters, optional
+        Each participant's recruitment tree or other cluster. Each year's limits then allow for its design
+        effect.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a year, with the columns that `prevalence_table` gives.
+
+    Notes
+    -----
+    The prevalence is ``sum(w * y) / sum(w)``, with Wilson's limits at the year's effective size. The column
+    `effective` shares the whole sample's Kish effective size among the years, by their weight. It does not
+    allow for clusters: see `with_design_effect`.
     """
     years, cells = year_cells(year, hiv, weights)
     require(len(years), tr("Nobody in the analysis has both an HIV result and this duration."))
@@ -148,15 +229,53 @@ def with_design_effect(
     *,
     slope: bool = False,
 ) -> pd.DataFrame:
-    """That table, with effective sizes that allow for how trees differ in a band's prevalence, or in its `slope`."""
+    """A prevalence table whose effective sizes allow for how clusters differ within a band.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Prevalence by single year, from `prevalence_by_year`.
+    band : sequence of int
+        The first and the last year of the band, both included.
+    year : array_like
+        Each participant's age, or other duration, in whole years. NaN leaves her out.
+    hiv : array_like
+        Each participant's HIV result: 1, 0, or NaN to leave her out.
+    weights : array_like
+        Each participant's survey weight.
+    clusters : Clusters
+        Each participant's recruitment tree or other cluster.
+    slope : bool
+        Whether to use the design effect of the slope of prevalence on year, from the year before the band.
+        Otherwise that of the band's prevalence is used.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A copy of the table, with `effective` divided by the design effect.
+    """
     x, y, w = (np.asarray(v, float) for v in (year, hiv, weights))
-    rows = (x >= band[0] - slope) & (x <= band[1]) & ~np.isnan(y) & (w > 0)
+    first_year = band[0] - 1 if slope else band[0]
+    rows = (x >= first_year) & (x <= band[1]) & ~np.isnan(y) & (w > 0)
     effect = clusters[rows].design_effect(y[rows], w[rows], x[rows] if slope else None)
     return table.assign(effective=table["effective"] / effect)
 
 
 def yearly_prevalence(table: pd.DataFrame, *, at_least: int = 1) -> dict[int, Estimate]:
-    """The prevalence in each year in which `at_least` people were tested."""
+    """The prevalence in each single year, as estimates.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Prevalence by single year, from `prevalence_table` or `prevalence_by_year`.
+    at_least : int
+        A year in which fewer were tested is left out.
+
+    Returns
+    -------
+    dict of int to Estimate
+        Each year's prevalence in per cent, with the table's limits.
+    """
     rows = table.loc[table["tested"] >= at_least, ["year", "prevalence", "lower", "upper"]]
     return {
         int(year): Estimate(100 * p, 100 * lower, 100 * upper, PER_CENT, WEIGHTED)
@@ -164,8 +283,23 @@ def yearly_prevalence(table: pd.DataFrame, *, at_least: int = 1) -> dict[int, Es
     }
 
 
-def resample_table(table: pd.DataFrame, *, n_boot: int = 2000, rng: Rng = None) -> Array:
-    """Replicates x years of prevalence, drawn binomially at each year's effective size."""
+def resample_table(table: pd.DataFrame, *, n_boot: int = N_BOOT, rng: Rng = None) -> Array:
+    """A parametric bootstrap of a prevalence table: a binomial draw at each year's effective size.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Prevalence by single year, from `prevalence_table` or `prevalence_by_year`.
+    n_boot : int
+        The number of bootstrap replicates.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    numpy.ndarray
+        Prevalences as fractions, replicates x years.
+    """
     n = np.maximum(np.rint(table["effective"].to_numpy()), 1).astype(int)
     return np.random.default_rng(rng).binomial(n, table["prevalence"], (n_boot, len(n))) / n
 
@@ -177,10 +311,33 @@ def resample_participants(
     scheme: Scheme,
     *,
     site: ArrayLike | None = None,
-    n_boot: int = 2000,
+    n_boot: int = N_BOOT,
     rng: Rng = None,
 ) -> Array:
-    """Replicates x years of weighted prevalence; NaN where a replicate holds nobody of a year."""
+    """A bootstrap of weighted prevalence by single year, which resamples the participants.
+
+    Parameters
+    ----------
+    year : array_like
+        Each participant's age, or other duration, in whole years. NaN leaves her out.
+    hiv : array_like
+        Each participant's HIV result: 1, 0, or NaN to leave her out.
+    weights : array_like
+        Each participant's survey weight.
+    scheme : Scheme
+        How to resample one site, from `people`, `trees` or `chains`.
+    site : array_like, optional
+        Each participant's site. Sites are resampled independently.
+    n_boot : int
+        The number of bootstrap replicates.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    numpy.ndarray
+        Prevalences as fractions, replicates x years. It is NaN where a replicate holds nobody of a year.
+    """
     totals = bootstrap_totals(year_cells(year, hiv, weights)[1], scheme, site=site, n_boot=n_boot, rng=rng)
     tested, positive = np.hsplit(totals, 2)
     return np.minimum(ratio(positive, tested), 1)
@@ -188,13 +345,32 @@ def resample_participants(
 
 def in_band(table: pd.DataFrame, band: Band, *, year_before: bool = False) -> pd.DataFrame:
     """The rows of a band, optionally with the year before it, from which its first rise starts."""
-    return table[table["year"].between(band[0] - year_before, band[1])]
+    first_year = band[0] - 1 if year_before else band[0]
+    return table[table["year"].between(first_year, band[1])]
 
 
 def band_prevalence(table: pd.DataFrame, band: Band, *, weight: str = "tested") -> Estimate | None:
-    """The mean prevalence over a band, weighted by a column. `None` for an empty band.
+    """The mean prevalence over a band of years.
 
-    In a table from participants, `effective` is in proportion to each year's survey weights.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Prevalence by single year, from `prevalence_table` or `prevalence_by_year`.
+    band : sequence of int
+        The first and the last year of the band, both included.
+    weight : str
+        The column that weights the years. In a table from participants, `effective` is in proportion to each
+        year's survey weights.
+
+    Returns
+    -------
+    Estimate or None
+        The prevalence in per cent. `None` for an empty band.
+
+    Notes
+    -----
+    The mean is ``sum(s * P)``, where s is each year's share of the weight. Its limits are Wilson's, at the
+    size ``1 / sum(s^2 / effective)``.
     """
     rows = in_band(table, band)
     if rows.empty:
@@ -206,6 +382,23 @@ def band_prevalence(table: pd.DataFrame, band: Band, *, weight: str = "tested") 
 
 
 def band_odds_ratio(table: pd.DataFrame, band: Band) -> Estimate | None:
-    """The crude odds ratio for one more year, within a band of a table."""
+    """The crude odds ratio of HIV for one more year, within a band.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Prevalence by single year, from `prevalence_table` or `prevalence_by_year`.
+    band : sequence of int
+        The first and the last year of the band, both included.
+
+    Returns
+    -------
+    Estimate or None
+        The odds ratio with its Wald interval. `None` where the data do not determine it.
+
+    Notes
+    -----
+    The odds ratio is ``exp(b)`` in ``logit(P) = a + b * year``, fitted at the effective sizes.
+    """
     rows = in_band(table, band)
     return odds_ratio(rows["prevalence"], rows[["year"]], rows["effective"], grouped=True)

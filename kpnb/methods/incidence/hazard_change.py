@@ -21,9 +21,20 @@ TWO_HAZARDS = "mean of two hazards, approximate profile likelihood interval"
 
 @dataclass(frozen=True)
 class HazardChange:
-    """One hazard `before` a `year`, and another `after` it, on a prevalence curve with no step.
+    """A fit of two hazards to a band of years, on a prevalence curve with no step.
 
-    `mean` is their mean over the band's people without HIV. `gain` is the fall in deviance from one hazard to two.
+    Parameters
+    ----------
+    year : int
+        The year in which the hazard changes.
+    before : Estimate
+        The hazard before that year, per 100 person-years.
+    after : Estimate
+        The hazard after that year, per 100 person-years.
+    mean : Estimate
+        The mean of the two hazards over the band's people without HIV.
+    gain : float
+        The fall in deviance from one hazard to two.
     """
 
     year: int
@@ -45,17 +56,20 @@ def _fit(terms: Array, positive: Array, negative: Array) -> tuple[Array, float]:
     def loss(coefficients: Array) -> tuple[float, Array]:
         hazard = terms @ coefficients
         prevalence = -np.expm1(-hazard)
-        slope = (negative + positive * (1 - 1 / prevalence)) @ terms
-        return (negative @ hazard - positive @ np.log(prevalence)) / total, slope / total
+        gradient = (negative + positive * (1 - 1 / prevalence)) @ terms
+        return (negative @ hazard - positive @ np.log(prevalence)) / total, gradient / total
 
     count = terms.shape[1]
     bounds, options = [(1e-7, MAX_HAZARD)] * count, {"ftol": 1e-14, "gtol": 1e-9}
-    best = minimize(loss, np.full(count, 0.05), jac=True, bounds=bounds, options=options)
-    return best.x, 2 * total * best.fun
+    optimum = minimize(loss, np.full(count, 0.05), jac=True, bounds=bounds, options=options)
+    return optimum.x, 2 * total * optimum.fun
 
 
 def _two_hazards(rows: pd.DataFrame, first: int, change: int) -> tuple[float, Array, Array]:
-    """The deviance; the hazards before and after a `change`, and their mean from year `first`; and their errors."""
+    """The deviance, three rates and their standard errors, if the hazard changes in the year `change`.
+
+    The rates are the hazard before, the hazard after, and their mean from the year `first`.
+    """
     years, size = rows["year"].to_numpy(), rows["effective"].to_numpy()
     positive = size * rows["prevalence"].to_numpy()
     terms = np.column_stack(
@@ -71,9 +85,8 @@ def _two_hazards(rows: pd.DataFrame, first: int, change: int) -> tuple[float, Ar
     contrasts = np.array([[0, 1, 0], [0, 0, 1], [0, 1 - share_after, share_after]])
     before, after, mean = contrasts @ coefficients
     variances = np.diag(contrasts @ covariance @ contrasts.T).copy()
-    variances[-1] += (
-        (after - before) ** 2 * share_after * (1 - share_after) / at_risk.sum()
-    )  # the share's own
+    # The mean also carries the sampling error of `share_after`.
+    variances[-1] += (after - before) ** 2 * share_after * (1 - share_after) / at_risk.sum()
     return deviance, np.array([before, after, mean]), np.sqrt(variances)
 
 
@@ -88,12 +101,30 @@ def _candidates(years: Array, negative: Array) -> Array:
 
 
 def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
-    """The best fit to a band with one change of hazard, by binomial likelihood at the effective sizes.
+    """The best fit to a band of years with one change of hazard.
 
-    Every year is tried that has four years, and ten people without HIV, on each side. The intervals profile the
-    likelihood over that year, and take it as quadratic in the hazards. `None` if there is no such year, or
-    if fewer than ten have HIV.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Prevalence by single year, from `prevalence_table` or `prevalence_by_year`.
+    band : sequence of int
+        The first and the last year of the band, both included.
 
+    Returns
+    -------
+    HazardChange or None
+        The year of the change and the two hazards. `None` if no year can be tried, or if fewer than ten
+        people have HIV.
+
+    Notes
+    -----
+    The model for a change in year c is ``-log(1 - P(a)) = H0 + L1 * (min(a, c) - a0) + L2 * max(a - c, 0)``.
+    It is fitted by binomial likelihood at the effective sizes. Every year is tried that has four years, and
+    ten people without HIV, on each side. The intervals profile the likelihood over c, and take it as
+    quadratic in the hazards.
+
+    Examples
+    --------
     >>> years = np.arange(17, 40)
     >>> hazard = 0.1 + 0.08 * np.minimum(years - 17, 10) + 0.02 * np.maximum(years - 27, 0)
     >>> table = pd.DataFrame({"year": years, "prevalence": 1 - np.exp(-hazard), "effective": 500})
@@ -124,10 +155,25 @@ def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
 
 
 def mean_hazard(table: pd.DataFrame, band: Band) -> Estimate | None:
-    """The incidence among a band's people without HIV: `constant_hazard`, unless two hazards fit better.
+    """The incidence among a band's people without HIV, from one hazard or from two.
 
-    It is then the mean of `hazard_change`, since one hazard gives too much weight to the middle of the band.
-    While one hazard fits nearly as well, the interval spans both fits'.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Prevalence by single year, from `prevalence_table` or `prevalence_by_year`.
+    band : sequence of int
+        The first and the last year of the band, both included.
+
+    Returns
+    -------
+    Estimate or None
+        Incidence per 100 person-years. `None` where `constant_hazard` has no answer.
+
+    Notes
+    -----
+    The estimate is that of `constant_hazard`, unless Akaike's criterion prefers two hazards. It is then the
+    mean from `hazard_change`, with a caution, since one hazard gives too much weight to the middle of the
+    band. While one hazard fits nearly as well, the interval spans the intervals of both fits.
     """
     constant, change = constant_hazard(table, band), hazard_change(table, band)
     if constant is None or change is None or not change.fits_better:

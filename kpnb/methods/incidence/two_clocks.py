@@ -19,16 +19,28 @@ from .age_prevalence import Band, band_name
 
 DEBUT = 15  # the age at which the first clock starts
 HIGHEST = 2.0  # a yearly rate that only a group in which everyone has HIV can reach
-STEP = 1e-7
+STEP = 1e-7  # the step of a numerical derivative, and the lowest rate that is tried
 
 
 @dataclass(frozen=True)
 class TwoClocks:
-    """A rate is `None` where the data do not determine it. `by_band` is by years of selling sex.
+    """The rates of a two-clock fit, per 100 person-years. A rate is `None` if the data do not determine it.
 
-    `after_entry` is `in_sex_work` again, if women may also acquire HIV just as they begin. The
-    data show such a `jump` if its interval is above zero. `influence` is each woman's part in the error
-    of `in_sex_work`, for each unit of her weight.
+    Parameters
+    ----------
+    in_sex_work : Estimate or None
+        Incidence while selling sex.
+    before : Estimate or None
+        Incidence from age 15 until entry into sex work.
+    by_band : dict of str to Estimate or None
+        Incidence in each band of years of selling sex, by the band's name.
+    after_entry : Estimate or None
+        Incidence while selling sex, in a fit that also lets women acquire HIV just as they begin.
+    jump : bool
+        Whether the interval of that jump in prevalence at entry is above zero.
+    influence : numpy.ndarray or float
+        Each woman's contribution to the error of `in_sex_work`, as a yearly rate, for each unit of her
+        weight. It is 0 if nothing was fitted.
     """
 
     in_sex_work: Estimate | None = None
@@ -53,14 +65,15 @@ def _hazard(rates: Array, years: Array, early: int, excess_exit: float) -> Array
 def _fit(
     before: Array, selling: Array, y: Array, w: Array, clusters: Clusters, excess_exit: float
 ) -> tuple[list[Estimate | None], Array]:
-    """The rate in each period, by weighted likelihood, from each woman's years in it (women x periods).
+    """The rate in each period, and each woman's influence on the last rate.
 
-    With them comes each woman's influence on the last.
+    `before` and `selling` hold each woman's years in each period (women x periods). The fit is by weighted
+    likelihood.
     """
     years, early = np.hstack([before, selling]), before.shape[1]
     periods = years.shape[1]
     cells, cell = np.unique(years, axis=0, return_inverse=True)
-    positive, negative = (np.bincount(cell.ravel(), w * own) / w.sum() for own in (y, 1 - y))
+    positive, negative = (np.bincount(cell.ravel(), w * status) / w.sum() for status in (y, 1 - y))
 
     def curve(rates: Array) -> tuple[Array, Array]:
         hazard = _hazard(rates, cells, early, excess_exit)
@@ -71,8 +84,10 @@ def _fit(
 
     def deviance(rates: Array) -> tuple[float, Array]:
         hazard, slopes = curve(rates)
-        share = -np.expm1(-hazard)
-        return negative @ hazard - positive @ np.log(share), (negative + positive * (1 - 1 / share)) @ slopes
+        prevalence = -np.expm1(-hazard)
+        return negative @ hazard - positive @ np.log(prevalence), (
+            negative + positive * (1 - 1 / prevalence)
+        ) @ slopes
 
     options = {"ftol": 1e-14, "gtol": 1e-9}
     rates = minimize(
@@ -80,21 +95,25 @@ def _fit(
     ).x
     hazard, slopes = (values[cell.ravel()] for values in curve(rates))
     # A fitted prevalence under one woman's worth would claim more than these data can show.
-    share = np.clip(-np.expm1(-hazard), 1 / (len(y) + 1), 1)
-    expected = (1 - share) / share
-    information = slopes.T @ (slopes * (w * expected)[:, None])
+    prevalence = np.clip(-np.expm1(-hazard), 1 / (len(y) + 1), 1)
+    odds_negative = (1 - prevalence) / prevalence
+    information = slopes.T @ (slopes * (w * odds_negative)[:, None])
     inverse = np.linalg.pinv(information, rcond=1e-9, hermitian=True)
-    known = np.isclose(np.diag(inverse @ information), 1) & (rates < 0.99 * HIGHEST)
+    identified = np.isclose(np.diag(inverse @ information), 1) & (rates < 0.99 * HIGHEST)
     method = "two-clock fit, sandwich interval"
-    method += f", allowing for an excess exit of {100 * excess_exit:g}% a year" * bool(excess_exit)
-    found: list[Estimate | None] = []
-    for rate, pull, determined in zip(rates, inverse @ slopes.T * w, known, strict=True):
-        variance = pull**2 * expected
-        margin = max(clusters.margin(pull * (y / share - 1), variance), Z * np.sqrt(variance.sum()))
-        rate = rate if rate > 2 * STEP else 0.0
+    if excess_exit:
+        method += f", allowing for an excess exit of {100 * excess_exit:g}% a year"
+    estimates: list[Estimate | None] = []
+    for rate, sensitivity, determined in zip(rates, inverse @ slopes.T * w, identified, strict=True):
+        variance = sensitivity**2 * odds_negative
+        margin = max(
+            clusters.margin(sensitivity * (y / prevalence - 1), variance), Z * np.sqrt(variance.sum())
+        )
+        if rate <= 2 * STEP:
+            rate = 0.0
         limits = rate - margin, rate + margin
-        found.append(incidence_estimate(rate, *limits, method, vague(*limits)) if determined else None)
-    return found, slopes @ inverse[-1] * (y / share - 1)
+        estimates.append(incidence_estimate(rate, *limits, method, vague(*limits)) if determined else None)
+    return estimates, slopes @ inverse[-1] * (y / prevalence - 1)
 
 
 def two_clock_incidence(
@@ -107,24 +126,52 @@ def two_clock_incidence(
     bands: Sequence[Band] = (),
     excess_exit: float = 0.0,
 ) -> TwoClocks:
-    """Fit `P(negative) = exp(-a x years from 15 to entry - b x years selling)` by weighted likelihood.
+    """Incidence in sex work and before it, from each woman's age and her age at entry.
 
-    Ages count in completed years, so a woman began on average half a year after the age that she gives.
-    One who began at her present age did so a third of the way through it, and a third of a year ago.
-    With `bands`, two more fits follow. One gives each band its own b: 1-5 is every woman's first five
-    years of selling sex. The other adds a jump in prevalence at entry.
-    With `excess_exit`, sex workers with HIV die or leave at that extra yearly rate.
-    Women with a missing value, or no weight, are left out. Without `clusters` they count as independent.
+    Women with a missing value, a weight of zero, or an age below their age at entry are left out.
 
+    Parameters
+    ----------
+    age : array_like
+        Each woman's age, in years.
+    age_first_sold : array_like
+        The age at which she first sold sex, in years.
+    hiv : array_like
+        Her HIV result: 1, 0 or NaN.
+    weights : array_like, optional
+        Her survey weight. Without it, all weigh the same.
+    clusters : Clusters, optional
+        Her recruitment tree or other cluster. Without it, women count as independent.
+    bands : sequence of (int, int)
+        Bands of years of selling sex: (1, 5) is every woman's first five years. With them, two more fits
+        follow. One gives each band a rate, and the other adds a jump in prevalence at entry.
+    excess_exit : float
+        The extra yearly rate at which sex workers with HIV die or leave.
+
+    Returns
+    -------
+    TwoClocks
+        The rates per 100 person-years, with sandwich intervals.
+
+    Notes
+    -----
+    With no excess exit, the model is ``P(negative) = exp(-a * years from 15 to entry - b * years selling)``.
+    It is fitted by weighted likelihood.
+
+    Ages count in completed years, so a woman began on average half a year after the age that she gives. One
+    who began at her present age did so a third of the way through it, and a third of a year ago.
+
+    Examples
+    --------
     >>> hiv = [1] * 10 + [0] * 90 + [1] * 55 + [0] * 45  # 90% are negative at 25, and 45% ten years on
     >>> round(two_clock_incidence([25] * 100 + [35] * 100, [24] * 200, hiv).in_sex_work.value, 2)  # ln 2 / 10
     6.93
     """
-    now, entry, y = (np.floor(np.asarray(values, float)) for values in (age, age_first_sold, hiv))
+    current_age, entry, y = (np.floor(np.asarray(values, float)) for values in (age, age_first_sold, hiv))
     w = np.ones(len(y)) if weights is None else np.asarray(weights, float)
-    used = (now >= entry) & ~np.isnan(y) & (w > 0)
+    used = (current_age >= entry) & ~np.isnan(y) & (w > 0)
     require(used.any(), tr("Nobody has an HIV result, an age and an age at first selling sex."))
-    y, w, entry, selling = y[used], w[used], entry[used, None], (now - entry)[used, None]
+    y, w, entry, selling = y[used], w[used], entry[used, None], (current_age - entry)[used, None]
     if y.min() == y.max():
         return TwoClocks(by_band=dict.fromkeys(map(band_name, bands)))
     before = np.maximum(entry + np.where(selling, 1 / 2, 1 / 3) - DEBUT, 0)
