@@ -22,21 +22,25 @@ STRATA = {
 
 
 def _name(i: int) -> str:
-    return ("Ave", "Bori", "Cale", "Duve", "Elo", "Fira", "Gave", "Hilo")[i % 8] + (
-        "lith",
-        "mere",
-        "nox",
-        "quen",
-        "ruva",
-    )[i % 5]
+    """An invented place name. The first 40 all differ."""
+    starts = ("Ave", "Bori", "Cale", "Duve", "Elo", "Fira", "Gave", "Hilo")
+    endings = ("lith", "mere", "nox", "quen", "ruva")
+    return starts[i % len(starts)] + endings[i % len(endings)]
 
 
 @dataclass(frozen=True)
 class Place:
-    """A hotspot's name and its yearly incidence.
+    """A simulated hotspot and its epidemic.
 
-    With `apart`, half its women form a second network with that incidence. One tie in a hundred joins
-    the two, and a survey takes only three of its ten seeds from the second.
+    Parameters
+    ----------
+    name : str
+        The hotspot's name.
+    incidence : float
+        The yearly rate of infection.
+    apart : float, optional
+        The yearly rate in a second network, which then holds half the women. One tie in a hundred joins the
+        two networks, and a survey takes only three of its ten seeds from the second.
     """
 
     name: str
@@ -44,7 +48,7 @@ class Place:
     apart: float | None = None
 
     def women(self, size: int, rng: np.random.Generator, times: float = 1) -> pd.DataFrame:
-        """Its women, each with her `hazard`, which is multiplied by `times`."""
+        """Simulate `size` women of this hotspot, each with her `hazard`, which is multiplied by `times`."""
         rates = [self.incidence] if self.apart is None else [self.incidence, self.apart]
         halves = np.array_split(np.arange(size), len(rates))
         return pd.concat(
@@ -66,7 +70,21 @@ class Place:
 
 
 def hotspots(counts: tuple[int, ...] = (3, 7, 8, 12), *, rng: Rng = None) -> pd.DataFrame:
-    """A frame of up to 40 hotspots, `counts` in each stratum, with each one's `true_size`."""
+    """Simulate a sampling frame of hotspots.
+
+    Parameters
+    ----------
+    counts : tuple of int
+        The number of cities, border towns, mining towns and farming centres. Names repeat after 40 in all.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a hotspot: `site`, `stratum`, `population` (women aged 15 to 49) and `true_size` (sex
+        workers).
+    """
     generator = np.random.default_rng(rng)
     stratum = np.repeat(list(STRATA), counts)
     typical, share = np.array([STRATA[name] for name in stratum]).T
@@ -85,18 +103,31 @@ def hotspots(counts: tuple[int, ...] = (3, 7, 8, 12), *, rng: Rng = None) -> pd.
 
 @dataclass(frozen=True)
 class Country:
-    """The files that a country would have, and the truth that it would not."""
+    """The files that a simulated country would have, and the true values behind them.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        Every hotspot, with its `site`, `stratum` and `population`.
+    sites : pandas.DataFrame
+        The size studies: one row for each site and method.
+    survey : pandas.DataFrame
+        An RDS survey of the six largest hotspots.
+    truth : pandas.DataFrame
+        The true values: `quantity`, `site` and `value`. The site is empty for a total.
+    second_survey : pandas.DataFrame
+        A survey some years later, at all the surveyed sites but the smallest.
+    """
 
     frame: pd.DataFrame
     sites: pd.DataFrame
     survey: pd.DataFrame
     truth: pd.DataFrame
-    second_survey: pd.DataFrame = field(
-        default_factory=pd.DataFrame
-    )  # some years later, at all the surveyed sites but the smallest
+    second_survey: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def _capture_row(site: str, size: int, rng: np.random.Generator) -> dict[str, object]:
+    """A site's row of the size studies, from three rounds of capture-recapture."""
     caught = capture_lists(size, [0.15] * 3, rng=rng).to_numpy()
     row: dict[str, object] = {"site": site, "method": "capture-recapture"}
     row |= {f"c{t + 1}": caught[:, t].sum() for t in range(3)}
@@ -109,9 +140,10 @@ def _incidence(population: pd.DataFrame) -> float:
 
 
 def _labelled(sample: pd.DataFrame, labels: dict[str, str], prefix: str) -> pd.DataFrame:
+    """A sample with ids and the columns of `labels`, and with `recruiter_id` in the place of `parent`."""
     ids = np.array([f"{prefix}-{k + 1:04}" for k in range(len(sample))] + [""])
-    own = pd.DataFrame({"id": ids[:-1], **labels, "recruiter_id": ids[sample.pop("parent")]})
-    return own.join(sample)
+    identifiers = pd.DataFrame({"id": ids[:-1], **labels, "recruiter_id": ids[sample.pop("parent")]})
+    return identifiers.join(sample)
 
 
 def country(
@@ -121,20 +153,36 @@ def country(
     places: Sequence[Place] | None = None,
     rng: Rng = None,
 ) -> Country:
-    """Survey the six largest hotspots, with two multipliers in each; run capture-recapture in
-    two more of each stratum; and count the smallest hotspot.
+    """Simulate a country of 30 hotspots, with its surveys and size studies.
 
-    `places` describes the 30 hotspots, in the order of `hotspots`. Without it they share one epidemic.
-    The women outside them have the hotspots' prevalence and incidence.
+    The six largest hotspots are surveyed, with two multipliers in each. Capture-recapture is run in up to two
+    more of each stratum, and the smallest hotspot is counted. The women outside the hotspots have the
+    hotspots' prevalence and incidence.
+
+    Parameters
+    ----------
+    hotspot_share : float
+        The true fraction of the country's sex workers who are in the hotspots.
+    sample_size : int
+        The number of women surveyed at each site, in each round.
+    places : sequence of Place, optional
+        The 30 hotspots, in the order of `hotspots`. Without it they share one epidemic.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    Country
+        The country's files and its true values.
     """
     generator = np.random.default_rng(rng)
     frame = hotspots(rng=generator)
     places = places or [Place(name) for name in frame["site"]]
     frame["site"] = [place.name for place in places]
     surveyed = frame.nlargest(6, "true_size").index
-    rows, samples, later, everyone = [], [], [], []
+    size_studies, samples, later_samples, everyone = [], [], [], []
     towns: dict[str, list[pd.DataFrame]] = {"": [], "round_2_": []}
-    answers, again = generator.spawn(2)
+    interview_rng, second_round_rng = generator.spawn(2)
     truth = [("hotspot_share", "", hotspot_share)]
     truth.append(("national_size", "", frame["true_size"].sum() / hotspot_share))
     for i, site, stratum, _, size in frame.itertuples():
@@ -149,7 +197,7 @@ def country(
             population = population.assign(
                 used_service=generator.binomial(1, 0.4, size), got_object=generator.binomial(1, 0.2, size)
             )
-            rows += [
+            size_studies += [
                 {"site": site, "method": "service", "m": population["used_service"].sum()},
                 {"site": site, "method": "object", "m": population["got_object"].sum()},
             ]
@@ -158,28 +206,31 @@ def country(
                 "survey": "Round 1",
                 "site_type": "fixed" if stratum == "City" else "mobile",
             }
-            towns[""].append(town := interviewed(population, Care(), rng=answers))
+            towns[""].append(town := interviewed(population, Care(), rng=interview_rng))
             samples.append(_labelled(place.survey(town, sample_size, generator), labels, f"P{i + 1:02}"))
             if i != surveyed[-1]:
-                town = interviewed(place.women(size, again, times=0.7), LATER, rng=again)
+                town = interviewed(
+                    place.women(size, second_round_rng, times=0.7), LATER, rng=second_round_rng
+                )
                 towns["round_2_"].append(town)
-                sample = place.survey(town, sample_size, again)
-                later.append(_labelled(sample, labels | {"survey": "Round 2"}, f"Q{i + 1:02}"))
-    whole = pd.concat(everyone, ignore_index=True)
-    truth.insert(0, ("incidence", "", _incidence(whole)))
-    truth.append(("hiv_prevalence", "", 100 * whole["hiv"].mean()))
+                sample = place.survey(town, sample_size, second_round_rng)
+                later_samples.append(_labelled(sample, labels | {"survey": "Round 2"}, f"Q{i + 1:02}"))
+    all_women = pd.concat(everyone, ignore_index=True)
+    truth.insert(0, ("incidence", "", _incidence(all_women)))
+    truth.append(("hiv_prevalence", "", 100 * all_women["hiv"].mean()))
     truth.append(("surveyed_incidence", "", _incidence(pd.concat(towns[""], ignore_index=True))))
-    for when, own in towns.items():
+    for prefix, populations in towns.items():
         truth += [
-            (f"surveyed_{when}{name}", "", value) for name, value in true_values(pd.concat(own)).items()
+            (f"surveyed_{prefix}{name}", "", value)
+            for name, value in true_values(pd.concat(populations)).items()
         ]
-    rest = frame.drop(surveyed)
-    rows += [
+    unsurveyed = frame.drop(surveyed)
+    size_studies += [
         _capture_row(site, size, generator)
-        for site, size in rest.groupby("stratum").head(2)[["site", "true_size"]].to_numpy()
+        for site, size in unsurveyed.groupby("stratum").head(2)[["site", "true_size"]].to_numpy()
     ]
-    smallest = rest.loc[rest["true_size"].idxmin()]
-    rows.append(
+    smallest = unsurveyed.loc[unsurveyed["true_size"].idxmin()]
+    size_studies.append(
         {
             "site": smallest["site"],
             "method": "census",
@@ -189,8 +240,8 @@ def country(
     truths = pd.DataFrame(truth, columns=["quantity", "site", "value"])
     return Country(
         frame.drop(columns="true_size"),
-        pd.DataFrame(rows),
+        pd.DataFrame(size_studies),
         pd.concat(samples, ignore_index=True),
         truths,
-        pd.concat(later, ignore_index=True),
+        pd.concat(later_samples, ignore_index=True),
     )

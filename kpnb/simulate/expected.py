@@ -1,4 +1,4 @@
-"""What an endless survey would find when an assumption fails. With no chance in them, these suit sliders."""
+"""Expected results when an assumption fails. They have no sampling error, so they suit sliders."""
 
 from functools import cache
 
@@ -13,16 +13,38 @@ from .conditions import BEFORE, DEBUT, SELLING
 def share_by_wave(
     prevalence: float, *, seeds: float, own_kind: float, preference: float = 1.0, waves: int = 8
 ) -> list[float]:
-    """The share with HIV in each wave, from that among the `seeds`, if all network sizes are equal.
+    """The expected share with HIV in each wave of recruitment, if all network sizes are equal.
 
-    A share `own_kind` of coupons go to a woman of the recruiter's own status. The rest go to anyone,
-    but `preference` times as readily to a woman with HIV.
+    Parameters
+    ----------
+    prevalence : float
+        HIV prevalence in the population, as a fraction.
+    seeds : float
+        The fraction of the seeds who have HIV.
+    own_kind : float
+        The fraction of coupons that go to a woman of the recruiter's HIV status. The rest go to anyone.
+    preference : float
+        How many times as readily those other coupons go to a woman with HIV.
+    waves : int
+        The number of waves after the seeds.
 
+    Returns
+    -------
+    list of float
+        The fraction with HIV among the seeds, and then in each wave.
+
+    Notes
+    -----
+    In wave k it is ``E + (seeds - E) * own_kind^k``. The equilibrium E is
+    ``preference * P / (preference * P + 1 - P)``, where P is `prevalence`.
+
+    Examples
+    --------
     >>> share_by_wave(0.2, seeds=1, own_kind=0.5, waves=2)  # half of the gap closes in each wave
     [1.0, 0.6, 0.4]
     """
-    limit = preference * prevalence / (preference * prevalence + 1 - prevalence)
-    return [round(limit + (seeds - limit) * own_kind**wave, 12) for wave in range(waves + 1)]
+    equilibrium = preference * prevalence / (preference * prevalence + 1 - prevalence)
+    return [round(equilibrium + (seeds - equilibrium) * own_kind**wave, 12) for wave in range(waves + 1)]
 
 
 @cache
@@ -43,9 +65,25 @@ def expected_town(
     recall_error: float = 0.0,
     yearly_fall: float = 0.0,
 ) -> pd.DataFrame:
-    """The women of `town`, as a `weight` for each `age`, `age_first_sold` and `hiv` status.
+    """The expected distribution of the women of `town`, by age, age at entry and HIV status.
 
-    The settings are those of `Conditions`. Both rates have fallen by the share `yearly_fall` each year, to today's.
+    Parameters
+    ----------
+    incidence : float
+        Today's yearly rate of infection while a woman sells sex.
+    incidence_before : float
+        Today's yearly rate of infection from age 15 until she begins.
+    infected_at_entry : float
+        The fraction of entrants without HIV who acquire it just as they begin.
+    recall_error : float
+        The standard deviation of the error in her reported age at entry, in years.
+    yearly_fall : float
+        The fraction by which both rates have fallen each year, up to today.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each `age`, `age_first_sold` and `hiv` status, with a `weight` in proportion to its women.
     """
     before, selling, error = _women()
     recalled = np.minimum(before + recall_error * error, before + selling)

@@ -19,28 +19,62 @@ def capture_lists(
     variation: float = 0.0,
     rng: Rng = None,
 ) -> pd.DataFrame:
-    """The histories of those seen. Being on list 1 multiplies the chance of list 2 by `dependence`.
+    """Simulate the capture histories of a study with two or more lists.
 
-    `unequal_catchability` raises half the women's chances, and lowers the other half's, by that share.
-    `variation` multiplies each woman's by a gamma draw with a mean of 1, and that standard deviation.
+    Parameters
+    ----------
+    size : int
+        The true number of women in the population.
+    chances : list of float
+        The chance of being on each list.
+    dependence : float
+        The factor by which being on list 1 multiplies the chance of being on list 2.
+    unequal_catchability : float
+        The fraction by which half the women's chances are raised, and the other half's are lowered.
+    variation : float
+        The standard deviation of a gamma factor, with a mean of 1, on each woman's chances.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each woman on any list, with 0 or 1 in `capture_1`, `capture_2` and so on.
     """
     generator = np.random.default_rng(rng)
-    ease = 1 + unequal_catchability * (-1) ** np.arange(size)
+    catchability = 1 + unequal_catchability * (-1) ** np.arange(size)
     if variation:
-        ease = ease * generator.gamma(variation**-2, variation**2, size)
-    luck = generator.random((size, len(chances))) / ease[:, None]
-    caught = luck < chances
-    caught[:, 1] = luck[:, 1] < chances[1] * np.where(caught[:, 0], dependence, 1)
+        catchability = catchability * generator.gamma(variation**-2, variation**2, size)
+    draws = generator.random((size, len(chances))) / catchability[:, None]
+    caught = draws < chances
+    caught[:, 1] = draws[:, 1] < chances[1] * np.where(caught[:, 0], dependence, 1)
     names = [f"capture_{t + 1}" for t in range(len(chances))]
     return pd.DataFrame(caught[caught.any(axis=1)].astype(int), columns=names)
 
 
 def typical_lists(size: int, *, easy: float, gap: float = 1, dependence: float = 1) -> tuple[Array, Array]:
-    """The histories on three lists, and their expected counts, in whole women.
+    """The expected counts of the capture histories on three lists.
 
-    Half the women have the chance `easy` of being on each list, and the others have `gap` times less.
-    Being on list 1 multiplies the chance of list 2 by `dependence`.
+    Parameters
+    ----------
+    size : int
+        The true number of women in the population.
+    easy : float
+        The chance of being on each list, for the half of the women who are easy to find.
+    gap : float
+        How many times smaller that chance is for the other half.
+    dependence : float
+        The factor by which being on list 1 multiplies the chance of being on list 2.
 
+    Returns
+    -------
+    histories : numpy.ndarray
+        The seven histories that can be seen, as rows of 0 and 1.
+    counts : numpy.ndarray
+        The expected number with each history, rounded to whole women.
+
+    Examples
+    --------
     >>> typical_lists(800, easy=0.5)[1].tolist()
     [100.0, 100.0, 100.0, 100.0, 100.0, 100.0, 100.0]
     """
@@ -51,10 +85,26 @@ def typical_lists(size: int, *, easy: float, gap: float = 1, dependence: float =
 
 
 def ordered_sizes(size: int, surveyed: int, *, drift: float = 0.0, rng: Rng = None) -> Array:
-    """Network sizes, in the order in which a survey draws women in proportion to them.
+    """Simulate the network sizes of a successive sample, in the order of recruitment.
 
-    They are log-normal, with a median of 8 and a standard deviation of 0.7 on the log scale. With `drift`,
-    the answers shrink as the survey goes on, until the last is lower by that share.
+    Women are drawn without replacement, in proportion to their network sizes. Those are log-normal, with a
+    median of 8 and a standard deviation of 0.7 on the log scale.
+
+    Parameters
+    ----------
+    size : int
+        The true number of women in the population.
+    surveyed : int
+        The number of women in the sample.
+    drift : float
+        The answers shrink as the survey goes on, until the last is lower by this fraction.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    numpy.ndarray
+        The reported network sizes.
     """
     generator = np.random.default_rng(rng)
     peers = np.ceil(generator.lognormal(2, 0.7, size))
@@ -73,22 +123,41 @@ def flawed_recapture(
     n_studies: int = 400,
     rng: Rng = None,
 ) -> Estimate:
-    """The median Chapman estimate of many two-round studies, and the range of their middle 95%.
+    """Simulate many two-round capture-recapture studies in which an assumption fails.
 
-    `mobility` is the share who leave between the rounds and are replaced. `tag_loss` is the share
-    of recaptures not recognised. `trap_avoidance` lowers a tagged woman's chance by that share, or
-    raises it if negative. `unequal_catchability` raises half the women's chance, and lowers the
-    other half's, by that share.
+    Parameters
+    ----------
+    size : int
+        The true number of women in the population.
+    chance : float
+        The chance of being captured in each round.
+    mobility : float
+        The fraction who leave between the rounds and are replaced.
+    tag_loss : float
+        The fraction of recaptures that are not recognised.
+    trap_avoidance : float
+        The fraction by which a tagged woman's chance is lowered. If negative, her chance is raised.
+    unequal_catchability : float
+        The fraction by which half the women's chances are raised, and the other half's are lowered.
+    n_studies : int
+        The number of studies.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    Estimate
+        The median of the studies' Chapman estimates. Its limits are their 2.5th and 97.5th percentiles.
     """
     generator = np.random.default_rng(rng)
     half = np.tile([size // 2, size - size // 2], (n_studies, 1))
     p = np.clip(chance * (1 + unequal_catchability * np.array([1, -1])), 0, 1)
     first = generator.binomial(half, p)
     tagged = generator.binomial(first, 1 - mobility)
-    again = generator.binomial(tagged, np.clip(p * (1 - trap_avoidance), 0, 1))
-    second = again + generator.binomial(half - tagged, p)
+    recaptured = generator.binomial(tagged, np.clip(p * (1 - trap_avoidance), 0, 1))
+    second = recaptured + generator.binomial(half - tagged, p)
     sizes = chapman_size(
-        first.sum(axis=1), second.sum(axis=1), generator.binomial(again.sum(axis=1), 1 - tag_loss)
+        first.sum(axis=1), second.sum(axis=1), generator.binomial(recaptured.sum(axis=1), 1 - tag_loss)
     )
     return Estimate(
         float(np.median(sizes)),
@@ -99,7 +168,22 @@ def flawed_recapture(
 
 
 def enumeration(areas: dict[str, int], *, rng: Rng = None) -> pd.DataFrame:
-    """Every sex worker in some areas, with whether PLACE and snowball sampling found her."""
+    """Simulate every sex worker in some areas, and whether PLACE and snowball sampling found her.
+
+    Parameters
+    ----------
+    areas : dict of str to int
+        The true number of sex workers in each area, by its name.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a woman, found or not. It has her `area`; 0 or 1 in `place`, `snowball`, `hiv` and `sti`; her
+        `new_clients` and `regular_clients` in a month, with the acts for each in `acts_new` and
+        `acts_regular`; and her `acts` and `protected_acts` in a year.
+    """
     generator = np.random.default_rng(rng)
     area = np.repeat(list(areas), list(areas.values()))
     n = len(area)
@@ -127,7 +211,28 @@ def enumeration(areas: dict[str, int], *, rng: Rng = None) -> pd.DataFrame:
 def scale_up_survey(
     n: int, *, population: float, hidden_size: float, known_sizes: list[float], rng: Rng = None
 ) -> tuple[Array, Array]:
-    """How many people each of `n` respondents knows in the hidden group, and in each known group."""
+    """Simulate how many people each respondent knows in a hidden group, and in groups of known size.
+
+    Parameters
+    ----------
+    n : int
+        The number of respondents. Their network sizes have a gamma distribution, with a mean of 160.
+    population : float
+        The number of people in the whole population.
+    hidden_size : float
+        The true size of the hidden group.
+    known_sizes : list of float
+        The size of each known group.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    hidden : numpy.ndarray
+        Each respondent's contacts in the hidden group.
+    known : numpy.ndarray
+        The contacts in the known groups, respondents x groups.
+    """
     generator = np.random.default_rng(rng)
     contacts = generator.poisson(
         np.outer(generator.gamma(4, 40, n), [hidden_size, *known_sizes]) / population

@@ -13,26 +13,58 @@ from kpnb.methods.estimate import DAYS_PER_YEAR, Array, Rng, require
 
 @dataclass(frozen=True)
 class Epidemic:
-    """The truth behind a simulation: one hazard at every age from `debut_age`, and no excess deaths."""
+    """A simulated epidemic, with one hazard at every age and no excess deaths.
+
+    Parameters
+    ----------
+    incidence : float
+        The yearly rate of infection.
+    debut_age : float
+        The age at which risk begins, in years.
+    mdri_days : float
+        The time after infection for which a woman tests recent, in days.
+    frr : float
+        The fraction of those infected for longer than `cutoff_days` who test recent.
+    cutoff_days : float
+        The recency test's cut-off time, in days.
+    network_ratio : float
+        How many times as many peers a woman with HIV knows.
+    """
 
     incidence: float = 0.05
     debut_age: float = 15
     mdri_days: float = 145
     frr: float = 0.005
     cutoff_days: float = 2 * DAYS_PER_YEAR
-    network_ratio: float = 1.3  # how many more peers a woman with HIV knows
+    network_ratio: float = 1.3
 
 
 def women(n: int, epidemic: Epidemic | None = None, *, rng: Rng = None) -> pd.DataFrame:
-    """One row a woman, with the columns of a survey except those of recruitment."""
+    """Simulate a population of sex workers.
+
+    Parameters
+    ----------
+    n : int
+        The number of women.
+    epidemic : Epidemic, optional
+        The true epidemic. Without it, the defaults of `Epidemic` are used.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a woman: `network_size`, `age`, `age_first_sold`, `hiv`, `odn`, `viral_load` and
+        `days_since_negative_test`.
+    """
     truth, generator = epidemic or Epidemic(), np.random.default_rng(rng)
     first_sold = 16 + np.floor(generator.gamma(2, 3, n))
     age = first_sold + np.floor(np.minimum(generator.gamma(1.3, 5.5, n), 35))
     days_infected = DAYS_PER_YEAR * (age - truth.debut_age - generator.exponential(1 / truth.incidence, n))
-    found = examined(days_infected, truth, generator)
-    found.insert(1, "age", age)
-    found.insert(2, "age_first_sold", first_sold)
-    return found
+    population = examined(days_infected, truth, generator)
+    population.insert(1, "age", age)
+    population.insert(2, "age_first_sold", first_sold)
+    return population
 
 
 def examined(days_infected: Array, truth: Epidemic, generator: np.random.Generator) -> pd.DataFrame:
@@ -61,7 +93,26 @@ def examined(days_infected: Array, truth: Epidemic, generator: np.random.Generat
 def prevalence_by_age(
     n: int, *, incidence: float, debut_age: float, ages: range, rng: Rng = None
 ) -> pd.DataFrame:
-    """A simple random sample of `n` women of these ages, as a table of `age`, `tested` and `positive`."""
+    """Simulate a simple random sample, as counts by single year of age.
+
+    Parameters
+    ----------
+    n : int
+        The number of women tested.
+    incidence : float
+        The yearly rate of infection.
+    debut_age : float
+        The age at which risk begins, in years.
+    ages : range
+        The ages in the population. All are equally common.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row an age: `age`, `tested` and `positive`.
+    """
     generator, age = np.random.default_rng(rng), np.array(ages)
     tested = generator.multinomial(n, np.full(len(age), 1 / len(age)))
     positive = generator.binomial(tested, -np.expm1(-incidence * (age - debut_age)))
@@ -69,10 +120,20 @@ def prevalence_by_age(
 
 
 class Network:
-    """Random ties that give each woman her network size. A share `homophily` of ties is formed
-    among women of the same HIV status, and the rest among everyone.
+    """A social network of random ties, which gives each woman her network size.
 
-    Where a column `community` splits the women into two halves, a share `between` of ties join the two.
+    Parameters
+    ----------
+    population : pandas.DataFrame
+        One row a woman, with `network_size` and `hiv`.
+    homophily : float
+        The fraction of ties that are formed among women of the same HIV status. The rest are formed among
+        everyone.
+    between : float
+        The fraction of ties that join two equal communities. Below 0.5, it needs a column `community` of 0
+        and 1.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed for one.
     """
 
     def __init__(
@@ -112,9 +173,9 @@ class Network:
         generator, degree = np.random.default_rng(rng), self.population["network_size"].to_numpy()
         order = np.argsort(generator.exponential(size=len(degree)) / degree).tolist()
         chosen: list[int] = []
-        for wanted in seed_communities:
+        for seed_community in seed_communities:
             community = self.population["community"].to_numpy()
-            chosen.append(next(w for w in order if community[w] == wanted and w not in chosen))
+            chosen.append(next(w for w in order if community[w] == seed_community and w not in chosen))
         candidates = iter(chosen + order)
         coupons = generator.choice(4, n, p=[0.15, 0.3, 0.3, 0.25])
         parent: dict[int, int] = {}  # each recruit, and her recruiter's place in the sample
@@ -122,13 +183,13 @@ class Network:
         while len(parent) < n:
             if len(parent) < seeds or not waiting:
                 place, recruits = -1, [next(w for w in candidates if w not in parent)]
-                comes = generator.uniform(0.4, 1) if uneven else 1.0
+                attendance = generator.uniform(0.4, 1) if uneven else 1.0
             else:
-                woman, place, comes = waiting.popleft()
-                free = [w for w in dict.fromkeys(self.peers[woman]) if w not in parent]
-                used = generator.binomial(coupons[place], comes) if uneven else coupons[place]
-                recruits = [free[i] for i in generator.permutation(len(free))[:used]]
+                woman, place, attendance = waiting.popleft()
+                unrecruited = [w for w in dict.fromkeys(self.peers[woman]) if w not in parent]
+                used = generator.binomial(coupons[place], attendance) if uneven else coupons[place]
+                recruits = [unrecruited[i] for i in generator.permutation(len(unrecruited))[:used]]
             for recruit in recruits[: n - len(parent)]:
-                waiting.append((recruit, len(parent), comes))
+                waiting.append((recruit, len(parent), attendance))
                 parent[recruit] = place
         return self.population.iloc[list(parent)].assign(parent=list(parent.values())).reset_index(drop=True)

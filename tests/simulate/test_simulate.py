@@ -66,21 +66,21 @@ def test_the_expected_town_is_what_a_large_simulated_one_shows(fault):
         simulate.expected_town(0.07, **fault),
     )
     for group in ("age < 24", "age - age_first_sold < 3", "age - age_first_sold > 8"):
-        own = cells.query(group)
-        assert own["weight"].sum() / cells["weight"].sum() == approx(
+        group_cells = cells.query(group)
+        assert group_cells["weight"].sum() / cells["weight"].sum() == approx(
             len(women.query(group)) / 40_000, abs=0.01
         )
-        assert np.average(own["hiv"], weights=own["weight"]) == approx(
+        assert np.average(group_cells["hiv"], weights=group_cells["weight"]) == approx(
             women.query(group)["hiv"].mean(), abs=0.015
         )
 
 
 def test_a_rate_that_has_fallen_leaves_more_hiv_than_todays_would():
-    own = simulate.expected_town(0.05, incidence_before=0.05, yearly_fall=0.1).query("age == 25")
+    aged_25 = simulate.expected_town(0.05, incidence_before=0.05, yearly_fall=0.1).query("age == 25")
     hazard = sum(
         0.05 * 0.01 / 0.9**ago for ago in np.arange(0.005, 10.5, 0.01)
     )  # from age 15 to 25 and a half
-    assert np.average(own["hiv"], weights=own["weight"]) == approx(1 - np.exp(-hazard), abs=0.005)
+    assert np.average(aged_25["hiv"], weights=aged_25["weight"]) == approx(1 - np.exp(-hazard), abs=0.005)
 
 
 def test_waves_forget_their_seeds_but_not_a_preference():
@@ -91,7 +91,9 @@ def test_waves_forget_their_seeds_but_not_a_preference():
 def test_two_communities_have_one_tie_in_ten_between_them():
     town = simulate.town(20_000, simulate.Conditions(risks=(0.35, 1), between=0.1), rng=1)
     side = town.population["community"].to_numpy()
-    across = np.concatenate([side[peers] != own for own, peers in zip(side, town.peers, strict=True)])
+    across = np.concatenate(
+        [side[peers] != community for community, peers in zip(side, town.peers, strict=True)]
+    )
     assert across.mean() == approx(0.1, abs=0.01)
     assert town.population.groupby("community")["hiv"].mean().tolist() == approx([0.25, 0.55], abs=0.02)
 
