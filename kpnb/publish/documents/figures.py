@@ -23,22 +23,25 @@ STATIC = Path(__file__).parents[1] / "static"
 
 
 def _bundle() -> str:
-    """Vega. Putting it together takes seconds, so a copy is kept in the user's cache. It holds no data."""
-    kept = user_cache_path("kpnb") / f"vega-{vl_convert.__version__}.js"  # type: ignore[attr-defined]
+    """The JavaScript bundle of Vega.
+
+    Putting it together takes seconds, so a copy is kept in the user's cache. It holds no data.
+    """
+    cached = user_cache_path("kpnb") / f"vega-{vl_convert.__version__}.js"  # type: ignore[attr-defined]
     with suppress(OSError, ValueError):
-        checksum, bundle = kept.read_bytes().decode().split("\n", 1)
+        checksum, bundle = cached.read_bytes().decode().split("\n", 1)
         if checksum == sha256(bundle.encode()).hexdigest():  # a copy that was cut short is made again
             return bundle
     bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
     with suppress(OSError):
-        kept.parent.mkdir(parents=True, exist_ok=True)
-        kept.write_bytes(f"{sha256(bundle.encode()).hexdigest()}\n{bundle}".encode())
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        cached.write_bytes(f"{sha256(bundle.encode()).hexdigest()}\n{bundle}".encode())
     return bundle
 
 
 @cache
 def script() -> str:
-    """Vega, kept out of the page's own names, and the code that draws each chart."""
+    """The JavaScript for a page with charts: Vega, in a private scope, and the code that draws them."""
     drawing = "".join((STATIC / name).read_text("utf-8") for name in ("chart-words.js", "kpnb.js"))
     return f"(()=>{{{_bundle()}}})();\n{drawing}"
 
@@ -46,14 +49,14 @@ def script() -> str:
 def printable(value: Any) -> Any:
     """A text, or the texts within lists and mappings, with a mark for each character that XML cannot hold."""
     if isinstance(value, dict):
-        return {name: printable(own) for name, own in value.items()}
+        return {name: printable(item) for name, item in value.items()}
     if isinstance(value, list):
-        return [printable(own) for own in value]
+        return [printable(item) for item in value]
     return _NOT_XML.sub("\ufffd", value) if isinstance(value, str) else value
 
 
 def bare(spec: dict[str, Any]) -> dict[str, Any]:
-    """What is drawn of a chart. Its words stand around it."""
+    """A chart's specification without its title and metadata, which the page writes around it."""
     return {name: printable(v) for name, v in spec.items() if name not in ("title", "usermeta", "$schema")}
 
 
@@ -62,17 +65,17 @@ def _title(spec: dict[str, Any]) -> str:
 
 
 def svg(spec: dict[str, Any]) -> str:
-    """A chart's picture, without its title. Every other form is made from this one."""
+    """A chart as SVG, without its title. Every other format is made from this one."""
     return vl_convert.vegalite_to_svg(bare(spec), allowed_base_urls=[])
 
 
 def png(picture: str) -> bytes:
-    """That picture for Word."""
+    """An SVG picture as a PNG, at the resolution for Word."""
     return vl_convert.svg_to_png(picture, scale=PRINT_SCALE)
 
 
 def with_title(picture: str, title: str) -> str:
-    """That picture under its title, as a file of its own."""
+    """An SVG picture with its title above it, to be saved as a separate file."""
     width, height = (float(n) for n in re.findall(r' (?:width|height)="([\d.]+)"', picture)[:2])
     size = min(13, 1.8 * width / max(len(title), 1))  # a long title shrinks to fit
     return (
@@ -94,10 +97,10 @@ def figure_html(spec: dict[str, Any], picture: str | None = None, *, papers: boo
 
     With `papers`, its sliders mark the publication's values.
     """
-    image, words = base64.b64encode((picture or svg(spec)).encode()).decode(), spec.get("usermeta", {})
-    kept = {"spec": bare(spec), "sentences": words.get("sentences")}
-    data = json.dumps(kept, separators=(",", ":")).replace("<", "\\u003c")
-    point = f' <span class="kpnb-point">{escape(words["point"])}</span>' if words.get("point") else ""
+    image, metadata = base64.b64encode((picture or svg(spec)).encode()).decode(), spec.get("usermeta", {})
+    payload = {"spec": bare(spec), "sentences": metadata.get("sentences")}
+    data = json.dumps(payload, separators=(",", ":")).replace("<", "\\u003c")
+    point = f' <span class="kpnb-point">{escape(metadata["point"])}</span>' if metadata.get("point") else ""
     before, after = sliders.controls(spec, papers=papers)
     return (
         f'<figure class="kpnb-figure mathjax_ignore tex2jax_ignore"><figcaption><strong>{escape(_title(spec))}</strong>{point}</figcaption>'

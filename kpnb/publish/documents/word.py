@@ -33,21 +33,20 @@ def _element(name: str, **attributes: str) -> Any:
 
 
 def _type_scale() -> float:
-    """French takes about a fifth more letters, and smaller type keeps it to the same pages."""
+    """The factor on font sizes. French takes a fifth more letters, so smaller type keeps it to its pages."""
     return 0.9 if spoken() == "fr" else 1
 
 
-def _new(title: str) -> Any:
+def _styled_document(title: str) -> Any:
+    """An empty A4 document with the report's styles, page numbers and properties."""
     document = docx.Document()
     page = document.sections[0]
     page.page_width, page.page_height = PAGE
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = MARGIN
     styles = document.styles
-    styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10 * _type_scale())
-    styles["Normal"].paragraph_format.space_after, styles["Normal"].paragraph_format.line_spacing = (
-        Pt(6),
-        1.05,
-    )
+    normal = styles["Normal"]
+    normal.font.name, normal.font.size = "Arial", Pt(10 * _type_scale())
+    normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(6), 1.05
     styles["Title"].font.size, styles["Title"].paragraph_format.space_after = Pt(20 * _type_scale()), Pt(6)
     styles["Heading 1"].paragraph_format.space_before = Pt(12)
     styles["Heading 1"].font.size = Pt(int(14 * _type_scale()))
@@ -57,48 +56,44 @@ def _new(title: str) -> Any:
     caption.paragraph_format.keep_with_next = True
     for name, bold in (("Table Text", False), ("Table Heading", True)):
         style = styles.add_style(name, 1)
-        style.base_style, style.font.size, style.font.bold = styles["Normal"], Pt(9), bold
+        style.base_style, style.font.size, style.font.bold = normal, Pt(9), bold
         style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
         style.paragraph_format.keep_with_next = bold
     footer = page.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     footer._p.append(number := _element("w:fldSimple", instr="PAGE"))
     number.append(_element("w:r"))
-    about = document.core_properties
+    properties = document.core_properties
     if spoken() != "en":  # or Word would underline every word as a misspelling
-        about.language = spoken()
+        properties.language = spoken()
         styles.element.xpath("w:docDefaults//w:lang")[0].set(qn("w:val"), f"{spoken()}-{spoken().upper()}")
-    about.title, about.author, about.last_modified_by, about.comments = (
-        printable(title)[:255],
-        "kpnb",
-        "kpnb",
-        "",
-    )
-    about.created = about.modified = datetime.now(UTC)
+    properties.title, properties.comments = printable(title)[:255], ""
+    properties.author = properties.last_modified_by = "kpnb"
+    properties.created = properties.modified = datetime.now(UTC)
     return document
 
 
-def _widths(rows: list[list[str]]) -> list[int]:
+def _column_widths(rows: list[list[str]]) -> list[int]:
     """Each column gets room for its longest word, and what is left goes to those with long cells."""
     columns = list(zip(*rows, strict=True))
-    words = [max(len(word) for cell in column for word in cell.split(" ")) for column in columns]
-    least = [PADDING + LETTER * min(n, 24) for n in words]
-    wanted = [
-        max(PADDING + LETTER * max(map(len, column)) - own, 0)
-        for column, own in zip(columns, least, strict=True)
+    longest_words = [max(len(word) for cell in column for word in cell.split(" ")) for column in columns]
+    minimum_widths = [PADDING + LETTER * min(n, 24) for n in longest_words]
+    extra_widths = [
+        max(PADDING + LETTER * max(map(len, column)) - width, 0)
+        for column, width in zip(columns, minimum_widths, strict=True)
     ]
-    spare, squeeze = max(WIDTH - sum(least), 0), min(WIDTH / sum(least), 1)
+    spare, squeeze = max(WIDTH - sum(minimum_widths), 0), min(WIDTH / sum(minimum_widths), 1)
     return [
-        int(own * squeeze + more * min(spare / (sum(wanted) or 1), 1))
-        for own, more in zip(least, wanted, strict=True)
+        int(width * squeeze + extra * min(spare / (sum(extra_widths) or 1), 1))
+        for width, extra in zip(minimum_widths, extra_widths, strict=True)
     ]
 
 
-def _table(document: Any, part: Part) -> None:
+def _add_table(document: Any, part: Part) -> None:
     document.add_paragraph(printable(part["title"]), "Caption")
     table = document.add_table(2, len(part["head"]), "Table Grid")
     table.autofit = False
-    for column, width in zip(table.columns, _widths([part["head"], *part["body"]]), strict=True):
+    for column, width in zip(table.columns, _column_widths([part["head"], *part["body"]]), strict=True):
         column.width = width
         for cell, style in zip(column.cells, ("Table Heading", "Table Text"), strict=True):
             cell.width, cell.paragraphs[0].style = width, style
@@ -116,7 +111,7 @@ def _table(document: Any, part: Part) -> None:
     document.add_paragraph(style="Table Text")
 
 
-def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
+def _add_figure(document: Any, part: Part, png: bytes, scale: float) -> None:
     caption = document.add_paragraph(printable(f"{part['title']} {part['on_paper']}".strip()), "Caption")
     caption.paragraph_format.keep_with_next = True
     if point := part["spec"].get("usermeta", {}).get("point"):
@@ -129,7 +124,7 @@ def _figure(document: Any, part: Part, png: bytes, scale: float) -> None:
     picture._inline.docPr.set("descr", printable(part["spec"]["description"]))
 
 
-def _height(part: Part) -> float:
+def _height_in_lines(part: Part) -> float:
     """The room that a part takes, in lines of text. It errs on the long side."""
     if part["kind"] == "figure":
         return 6.5 + part["spec"]["height"] / DOTS_PER_CM * Cm(1) / LINE
@@ -137,10 +132,10 @@ def _height(part: Part) -> float:
         return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(len(part["title"]) / 38)
     if part["kind"] == "table":
         rows = [part["head"], *part["body"]]
-        room = [(width - PADDING) / MEAN_LETTER + 2 for width in _widths(rows)]
+        room = [(width - PADDING) / MEAN_LETTER + 2 for width in _column_widths(rows)]
         return 3.5 + sum(0.2 + max(ceil(len(c) / n) for c, n in zip(row, room, strict=True)) for row in rows)
-    texts = [own if isinstance(own, str) else " ".join(own) for own in part["items"]]
-    return 0.5 + _type_scale() * sum(ceil(_type_scale() * len(own) / LINE_LETTERS) for own in texts)
+    texts = [item if isinstance(item, str) else " ".join(item) for item in part["items"]]
+    return 0.5 + _type_scale() * sum(ceil(_type_scale() * len(text) / LINE_LETTERS) for text in texts)
 
 
 def on_two_pages(parts: list[Part]) -> list[Part]:
@@ -148,35 +143,34 @@ def on_two_pages(parts: list[Part]) -> list[Part]:
 
     If the second page still would, no chart stays, and it follows straight on from the first.
     """
-    room, pages = (
-        (PAGE[1] - 2 * MARGIN) / LINE,
-        [[p for p in parts if p["place"] == at] for at in ("head", "rest")],
-    )
+    room = (PAGE[1] - 2 * MARGIN) / LINE
+    pages = [[part for part in parts if part["place"] == place] for place in ("head", "rest")]
     for page in pages:
         for chart in reversed([part for part in page if part["kind"] == "figure"]):
-            if sum(map(_height, page)) > room:
+            if sum(map(_height_in_lines, page)) > room:
                 page.remove(chart)
-    if sum(map(_height, pages[1])) > room:
+    if sum(map(_height_in_lines, pages[1])) > room:
         return [part | {"place": "head"} for part in parts if part["kind"] != "figure"]
     return pages[0] + pages[1]
 
 
 def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:
-    """Write the file. `pictures` holds each chart's PNG, drawn at `scale`, by its title."""
-    document = _new(parts[0]["title"])
+    """Write a report's parts to a Word file.
+
+    `pictures` holds each chart's PNG, drawn at `scale`, by its title.
+    """
+    document = _styled_document(parts[0]["title"])
     first_of_rest = next((part for part in parts if part["place"] == "rest"), None)
     for part in parts:
         kind = part["kind"]
         if kind == "heading":
-            document.add_heading(
-                printable(part["title"]), part["level"] - 1
-            ).paragraph_format.page_break_before = (
-                part is first_of_rest or None  # the director's page stands alone
-            )
+            heading = document.add_heading(printable(part["title"]), part["level"] - 1)
+            if part is first_of_rest:  # the director's page stands alone
+                heading.paragraph_format.page_break_before = True
         elif kind == "table":
-            _table(document, part)
+            _add_table(document, part)
         elif kind == "figure":
-            _figure(document, part, pictures[part["title"]], scale)
+            _add_figure(document, part, pictures[part["title"]], scale)
         elif kind in ("advice", "lead"):
             for problem, rest in part["items"]:
                 paragraph = document.add_paragraph(style="List Number" if kind == "advice" else "Normal")
@@ -187,5 +181,7 @@ def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale
                 document.add_paragraph(printable(part["title"]), "Caption")
             for item in part["items"]:
                 paragraph = document.add_paragraph(style="Normal" if kind == "paragraphs" else "List Bullet")
-                paragraph.add_run(printable(item)).bold = part["place"] == "answer" or None
+                run = paragraph.add_run(printable(item))
+                if part["place"] == "answer":
+                    run.bold = True
     document.save(str(path))

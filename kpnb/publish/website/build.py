@@ -30,6 +30,7 @@ ARCHIVE = "kpnb-book"
 
 
 def _git(*arguments: str) -> str:
+    """The output of a git command in the book's folder. Empty without git or a repository."""
     if not ((root() / ".git").exists() and shutil.which("git")):
         return ""
     return subprocess.run(
@@ -43,10 +44,10 @@ def _git(*arguments: str) -> str:
 
 def github_address(remote: str) -> str | None:
     """The web address of a GitHub remote, without any password in it. `None` for any other remote."""
-    found = re.fullmatch(
+    match = re.fullmatch(
         r"(?:\w+://)?(?:[^@/]+@)?github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?", remote.strip()
     )
-    return f"https://github.com/{found[1]}" if found else None
+    return f"https://github.com/{match[1]}" if match else None
 
 
 def launch_settings(repository: str | None, branch: str | None) -> dict[str, Any]:

@@ -14,10 +14,12 @@ def _heading(cell: Any) -> re.Match[str] | None:
     return re.match(r"#+ .*", cell.source) if cell.cell_type == "markdown" else None
 
 
-def _figures(cells: list[Any]) -> str:
-    """Which figures some cells hold, so that a reader does not miss their numbers."""
-    shown = (out.get("data", {}).get("text/plain", "") for cell in cells for out in cell.get("outputs", []))
-    numbers = [found[1] for text in shown if (found := re.match(r"\w+: Figure ([\d.]+)\. ", text))]
+def _figure_numbers(cells: list[Any]) -> str:
+    """An HTML note of the figures in some cells, so that a reader does not miss their numbers."""
+    output_texts = (
+        out.get("data", {}).get("text/plain", "") for cell in cells for out in cell.get("outputs", [])
+    )
+    numbers = [match[1] for text in output_texts if (match := re.match(r"\w+: Figure ([\d.]+)\. ", text))]
     if len(numbers) > 1:
         return f" <small>Figures {numbers[0]} {'and' if len(numbers) == 2 else 'to'} {numbers[-1]}</small>"
     return f" <small>Figure {numbers[0]}</small>" if numbers else ""
@@ -35,7 +37,7 @@ def fold_optional(notebook: Any) -> None:
         sections[-1].append(cell)
     for cells in sections:
         if (heading := _heading(cells[0])) and OPTIONAL in cells[0].metadata.get("tags", []):
-            opening = f"{OPENING}{_figures(cells)}</summary>"
+            opening = f"{OPENING}{_figure_numbers(cells)}</summary>"
             cells[0].source = f"{heading[0]}\n\n{opening}\n{cells[0].source[heading.end() :]}"
             cells.append(nbformat.v4.new_markdown_cell("</details>"))
     notebook.cells = [cell for cells in sections for cell in cells]

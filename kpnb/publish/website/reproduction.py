@@ -21,22 +21,23 @@ def _decimals(printed: str) -> int:
     return len(printed.partition(".")[2])
 
 
-def _agrees(ours: float | None, printed: str, slack: float) -> bool:
-    """Whether our number rounds to the printed one, or lies within a share `slack` of it."""
-    return ours is not None and abs(ours - float(printed)) <= max(
+def _agrees(recomputed: float | None, printed: str, slack: float) -> bool:
+    """Whether a recomputed number rounds to the printed one, or lies within a share `slack` of it."""
+    return recomputed is not None and abs(recomputed - float(printed)) <= max(
         0.5 * 10 ** -_decimals(printed) + 1e-9, slack * abs(float(printed))
     )
 
 
-def _written(numbers: list[float | None], like: list[str], extra: int = 0) -> str:
-    words = [
-        f"{n:,.{_decimals(p) + (extra if '.' in p else 0)}f}"
-        for n, p in zip(numbers, like, strict=True)
+def _formatted(numbers: list[float | None], printed: list[str], extra_decimals: int = 0) -> str:
+    """A value with any limits, to the decimals of the `printed` figures."""
+    texts = [
+        f"{n:,.{_decimals(p) + (extra_decimals if '.' in p else 0)}f}"
+        for n, p in zip(numbers, printed, strict=True)
         if n is not None and p
     ]
-    if len(words) == 3:
-        return tr("{value} ({lower} to {upper})", value=words[0], lower=words[1], upper=words[2])
-    return words[0]
+    if len(texts) == 3:
+        return tr("{value} ({lower} to {upper})", value=texts[0], lower=texts[1], upper=texts[2])
+    return texts[0]
 
 
 def comparison(chapter: Chapter, results: list[list[Any]]) -> pd.DataFrame:
@@ -44,35 +45,35 @@ def comparison(chapter: Chapter, results: list[list[Any]]) -> pd.DataFrame:
 
     A figure is `fitted`, never `matches`, where an input was back-solved or calibrated to it.
     """
-    ours = {tuple(row[:3]): row[3:6] for row in results}
+    numbers_by_key = {tuple(row[:3]): row[3:6] for row in results}
     rows = []
     with data_file(f"{chapter.study}/printed.csv").open(encoding="utf-8") as stream:
         for figure in csv.DictReader(stream):
             printed = [figure["printed"], figure["lower"], figure["upper"]]
-            found = ours.get((figure["quantity"], figure["site"], figure["group"]))
-            if found is None:
+            numbers = numbers_by_key.get((figure["quantity"], figure["site"], figure["group"]))
+            if numbers is None:
                 status = NOT_RUN if figure["quantity"] else NO_DATA
             else:
-                same = [
+                agrees = [
                     _agrees(n, p, float(figure["slack"] or 0))
-                    for n, p in zip(found, printed, strict=True)
+                    for n, p in zip(numbers, printed, strict=True)
                     if p
                 ]
                 status = mark("fitted") if figure["fitted"] else mark("matches")
-                if not same[0]:
+                if not agrees[0]:
                     status = mark("differs")
-                elif not all(same):
+                elif not all(agrees):
                     interval = (
                         mark("interval differs")
-                        if found[1] is not None
+                        if numbers[1] is not None
                         else mark("interval needs participant data")
                     )
                     status += f"; {interval}"
-            recomputed = _written(found, printed, extra=1) if found else ""
+            recomputed = _formatted(numbers, printed, extra_decimals=1) if numbers else ""
             rows.append(
                 [
                     figure["figure"],
-                    _written([float(p or 0) for p in printed], printed),
+                    _formatted([float(p or 0) for p in printed], printed),
                     recomputed,
                     status,
                     figure["note"],
@@ -108,11 +109,11 @@ def _page_section(heading: str, chapter: Chapter, results: list[list[Any]]) -> s
     table = comparison(chapter, results)
     caption = tally(table)
     table["Status"] = ["; ".join(map(tr, status.split("; "))) for status in table["Status"]]
-    held = pd.read_csv(data_file(f"{chapter.study}/contents.csv")).set_axis(
+    contents = pd.read_csv(data_file(f"{chapter.study}/contents.csv")).set_axis(
         [tr("Item"), tr("Shows"), tr("Status"), tr("Note")], axis=1
     )
     source = tr("From [{name}]({link}).", name=heading, link=f"{chapter.name}.ipynb")
-    tables = [_markdown(held, tr("Every table and figure of the document")), _markdown(table, caption)]
+    tables = [_markdown(contents, tr("Every table and figure of the document")), _markdown(table, caption)]
     # JupyterLab names a heading in its own way, so this gives it the name that the book's links use.
     anchor = f'<span id="{default_slugify(heading)}"></span>'
     return "\n".join([f"\n## {heading}\n", f"{anchor}{source}\n", *tables])

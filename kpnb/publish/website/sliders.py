@@ -7,16 +7,17 @@ from kpnb.language import numeral, tr
 
 
 def _slider(param: dict[str, Any], paper: float | None) -> str:
+    """One slider's HTML, with a mark at the paper's value if that is in range, or else at its start."""
     bind, start = param["bind"], param["value"]
     low, high = bind["min"], bind["max"]
     if paper is not None and low <= paper <= high:
-        marked, words = paper, tr("paper: {value:g}", value=paper)
+        marked, mark_label = paper, tr("paper: {value:g}", value=paper)
     else:
-        marked, words = start, tr("start: {value:g}", value=start)
+        marked, mark_label = start, tr("start: {value:g}", value=start)
     return (
         f'<label><span class="kpnb-name">{escape(bind["name"].strip())}</span><span class="kpnb-track">'
         f'<input type="range" name="{param["name"]}" min="{low}" max="{high}" step="{bind["step"]}" value="{start}" aria-label="{escape(bind["name"].strip())}">'
-        f'<span class="kpnb-mark" style="--at:{(marked - low) / (high - low):.4f}"><span>{escape(words)}</span></span>'
+        f'<span class="kpnb-mark" style="--at:{(marked - low) / (high - low):.4f}"><span>{escape(mark_label)}</span></span>'
         f'</span><span class="kpnb-value">{numeral(start, "g")}</span></label>'
     )
 
@@ -26,14 +27,18 @@ def controls(spec: dict[str, Any], *, papers: bool) -> tuple[str, str]:
 
     Without `papers`, as in a user's report, each slider's mark is at its start and not at a paper's value.
     """
-    words = spec.get("usermeta", {})
-    if "sentences" not in words:
+    metadata = spec.get("usermeta", {})
+    if "sentences" not in metadata:
         return "", ""
-    question = f"<p><strong>{escape(tr('Try it.'))}</strong> {escape(words['question'])}</p>"
-    sliders = "".join(_slider(p, words["papers"][p["name"]] if papers else None) for p in spec["params"])
-    sentence = f'<p class="kpnb-sentence" aria-live="polite">{escape(words["sentences"][words["start"]])}</p>'
+    question = ""
+    if metadata["question"]:
+        question = f"<p><strong>{escape(tr('Try it.'))}</strong> {escape(metadata['question'])}</p>"
+    sliders = "".join(_slider(p, metadata["papers"][p["name"]] if papers else None) for p in spec["params"])
+    sentence = (
+        f'<p class="kpnb-sentence" aria-live="polite">{escape(metadata["sentences"][metadata["start"]])}</p>'
+    )
     return (
-        f'<form class="kpnb-sliders" autocomplete="off">{question * bool(words["question"])}{sliders}'
+        f'<form class="kpnb-sliders" autocomplete="off">{question}{sliders}'
         f'<button type="reset">{escape(tr("Reset"))}</button></form>',
         sentence,
     )

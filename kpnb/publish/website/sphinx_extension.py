@@ -15,6 +15,7 @@ SCRIPTS = ("fit.js", "book.js", "search.js", "arrival.js")
 
 
 def _write_assets(app: Any, exception: Exception | None) -> None:
+    """Copy the scripts, styles and MathJax into a site that was built without error."""
     if exception is not None:
         return
     static = Path(app.outdir, "_static")
@@ -30,7 +31,7 @@ def _write_assets(app: Any, exception: Exception | None) -> None:
 
 
 def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Thebe is always loaded, is never used here, and throws an error."""
+    """Remove Thebe's scripts, which are always loaded, are never used here, and throw an error."""
     context["script_files"] = [
         file
         for file in context["script_files"]
@@ -38,8 +39,8 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
     ]
 
 
-def _own_language(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """A screen reader must know that one page is in French."""
+def _mark_french_page(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Give the French page its `lang` attribute, which a screen reader needs."""
     if page == "chapters/en-francais":
         context["body"] = f'<div lang="fr">{context["body"]}</div>'
 
@@ -53,6 +54,6 @@ def setup(app: Any) -> dict[str, Any]:
     app.add_builder(Builder, override=True)
     app.connect("doctree-resolved", lambda app, page, name: move_headings(page))
     app.connect("html-page-context", _drop_thebe, priority=900)
-    app.connect("html-page-context", _own_language)
+    app.connect("html-page-context", _mark_french_page)
     app.connect("build-finished", _write_assets)
     return {"parallel_read_safe": True}
