@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.values.declaration import Column
 
 
 @dataclass

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from kpnb.inputs.messages import key
 from kpnb.inputs.values import cells
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr
 
 from .headers import choose_id, id_keys, match_columns

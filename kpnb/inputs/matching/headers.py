@@ -9,7 +9,7 @@ import pandas as pd
 
 from kpnb.inputs.messages import InputError, key, listing, nearest, plain
 from kpnb.inputs.values.cells import identifier, loose_id
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.values.declaration import Column
 from kpnb.language import tr
 
 from .layout import Sheet

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from kpnb.inputs import tables
 from kpnb.inputs.formats.files import ParsedFiles
 from kpnb.inputs.formats.frames import frame_grid
 from kpnb.inputs.formats.grid import Grid
@@ -21,7 +22,8 @@ from .file_inspection import Files
 PLACE_LABELS = {"site": "Site", "stratum": "Stratum", "survey": "Survey", "label": "Source"}
 
 
-INPUTS = ["survey", "prevalence", "sites", "frame", "captures", "enumeration", "venues", "household", "known_groups", "populations", "assumptions", "targets", "scenarios", "costs"]  # fmt: skip
+# The inputs to which an entry of `columns` or `codes` can be kept. Joined files share their survey's entries.
+INPUTS = [table.name for table in tables.ALL if table is not tables.LABORATORY]
 
 
 def scope(entry: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from kpnb.inputs.formats.grid import Grid
 from kpnb.inputs.messages import InputError, key, listing, nearest
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.values.declaration import Column
 from kpnb.inputs.values.french import sheet_key, sheet_name
 from kpnb.language import tr
 

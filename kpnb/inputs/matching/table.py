@@ -10,7 +10,8 @@ import pandas as pd
 from kpnb.inputs import tables
 from kpnb.inputs.messages import CAUTION_ROWS, InputError, Note, all_of, column_error, key, listing, rows
 from kpnb.inputs.values.cells import BLANK, code_text
-from kpnb.inputs.values.columns import NUMERIC, Column, ColumnReader, proven_marks
+from kpnb.inputs.values.columns import ColumnReader, proven_marks
+from kpnb.inputs.values.declaration import NUMERIC, Column
 from kpnb.language import mark, tr
 
 from . import unused_rounds, unused_sites

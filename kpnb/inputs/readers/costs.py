@@ -3,37 +3,14 @@
 import re
 from pathlib import Path
 
+from kpnb.inputs import tables
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
 from kpnb.inputs.messages import plain
-from kpnb.inputs.values.columns import Column
 from kpnb.language import tr
-from kpnb.methods.markov.economics import ITEMS
 
-_OTHER_WORDS = {
-    "oral_prep": ("oral", "prep oral", "prep"),
-    "injectable_prep": ("injectable", "prep injectable", "lenacapavir", "cabotegravir"),
-    "prep_start": ("prep initiation",),
-    "treatment": ("art", "arv", "hiv treatment", "antiretroviral therapy"),
-    "condoms": ("condom",),
-    "testing": ("hiv testing",),
-    "support": ("treatment support",),
-}
 _SIGN = r"(?:US\$|[$€£₦]|[A-Z]{3,4})"
 _CURRENCY = re.compile(rf"^{_SIGN}(?=\s*\d)|(?:(?<=\d)|(?<=\d\s)){_SIGN}$")
-COSTS = [
-    Column(
-        "item",
-        "choice",
-        required=True,
-        filled=True,
-        choices={item: _OTHER_WORDS.get(item, ()) for item in ITEMS},
-    ),
-    Column("cost", "size", ("price", "unit cost"), required=True, filled=True),
-    Column("lower", "size", ("low",)),
-    Column("upper", "size", ("high",)),
-    Column("unit", "label"),
-]
 _NOT_A_YEAR = re.compile(
     r"(?!.*\b(?:years?|yearly|annual(?:ly)?|an|annee|annuel|pppy)\b).*\b"
     r"(?:month|mois|mensuel|quarter|trimestre|week|semaine|day|jour|test|dose|visit|consultation|injection|condom|preservatif|piece|box|boite|bottle|flacon)"
@@ -58,9 +35,9 @@ def _without_currency(sheet: Sheet, matches: Matches) -> None:
 
 def read_costs(path: str | Path, reading: Reading | None = None) -> Table:
     """Read the cost of each item, with its optional range. The frame is indexed by item."""
-    table = read_table(path, "costs", COSTS, reading, adjust=_without_currency)
+    table = read_table(path, "costs", tables.COSTS.columns, reading, adjust=_without_currency)
     table.unique(["item"])
-    frame = table.frame.reindex(columns=[column.name for column in COSTS])
+    frame = table.frame.reindex(columns=[column.name for column in tables.COSTS.columns])
     table.refuse(
         frame.pop("unit").map(plain).str.match(_NOT_A_YEAR).astype(bool) & (frame["item"] != "prep_start"),
         "unit",

@@ -3,53 +3,28 @@
 from dataclasses import replace
 from pathlib import Path
 
+from kpnb.inputs import tables
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.reading import PLACE_LABELS
 from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
 from kpnb.inputs.messages import InputError, key
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.tables.households import KNOWN
 from kpnb.language import mark, tr
 
-from .survey.design import CLUSTER, STRATUM, number_clusters
-from .survey.participants import MEASURES
+from .survey.design import number_clusters
 
 NOT_A_COUNT = (97, 98, 99, 888, 997, 998, 999, 9998, 9999)  # nobody counts just so many acquaintances
-KNOWN_GROUPS = [
-    Column(
-        "group",
-        "label",
-        ("known_group", "known_popn", "known_population", "groupe", "grupo"),
-        required=True,
-        filled=True,
-    ),
-    Column("size", "size", ("taille", "tamanho"), required=True, filled=True, low=1),
-]
-KNOWN = Column("known_sex_workers", "number", answers=True)
-HOUSEHOLD = [
-    replace(MEASURES["weight"], aliases=(*MEASURES["weight"].aliases, "indweight", "poids")),
-    CLUSTER,
-    STRATUM,
-    KNOWN,
-    Column("sold_sex", "binary", skippable=True),
-    Column(
-        "sex",
-        "choice",
-        ("gender", "genre", "genero", "sexe", "sexo"),
-        choices={
-            "female": ("f", "woman", "women", "femme", "feminin", "feminino", "femenino", "mulher", "mujer"),
-            "male": ("m", "man", "men", "homme", "masculin", "masculino", "homem", "hombre"),
-        },
-    ),
-]
 
 
 def read_known_groups(path: str | Path, reading: Reading | None = None) -> Table:
     """Read the groups of known size. Each `group` names a column of the household survey."""
-    table = read_table(path, "known_groups", KNOWN_GROUPS, reading)
+    table = read_table(path, "known_groups", tables.KNOWN_GROUPS.columns, reading)
     names = table.frame["group"].map(key)
     table.refuse(names.duplicated(keep=False), "group", tr("these rows repeat the same group. Keep one."))
-    ours = {key(name) for column in HOUSEHOLD for name in (column.name, *column.aliases)} | set(PLACE_LABELS)
+    ours = {
+        key(name) for column in tables.HOUSEHOLD.columns for name in (column.name, *column.aliases)
+    } | set(PLACE_LABELS)
     table.refuse(
         names.isin(ours),
         "group",
@@ -67,7 +42,7 @@ def read_household(
     """
     reading = (reading or Reading()).of("household")
     groups = list(known_groups.frame["group"]) if known_groups else []
-    columns = [replace(c, required=bool(groups)) if c is KNOWN else c for c in HOUSEHOLD]
+    columns = [replace(c, required=bool(groups)) if c is KNOWN else c for c in tables.HOUSEHOLD.columns]
     columns += [replace(KNOWN, name=group, required=True) for group in groups]
 
     def adjust(sheet: Sheet, matches: Matches) -> None:
@@ -79,7 +54,7 @@ def read_household(
             reading.used |= {("columns", "sex"), ("codes", "sex")}
 
     table = read_table(path, "household", columns, reading, adjust=adjust)
-    frame, table.columns = table.frame, HOUSEHOLD
+    frame, table.columns = table.frame, tables.HOUSEHOLD.columns
     for name in (name for name in (KNOWN.name, *groups) if name in frame):
         coded = frame[name].isin(NOT_A_COUNT)
         table.caution(coded, tr("a likely code for missing, such as 99, was read as missing."), column=name)

@@ -1,73 +1,23 @@
 """The files of the Markov model: starting states, assumptions, targets and scenarios."""
 
-import re
-from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
 
 from kpnb.cautions.programme import EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS
+from kpnb.inputs import tables
 from kpnb.inputs.matching.table import Reading, Table, read_table
 from kpnb.inputs.messages import InputError, listing
-from kpnb.inputs.values.columns import Column
 from kpnb.language import numeral, tr
-from kpnb.methods.markov.parameters import EVERY_PARAMETER, PARAMETERS, POPULATIONS, STATES, YEARS, Levers
+from kpnb.methods.markov.parameters import EVERY_PARAMETER, PARAMETERS, POPULATIONS, STATES, YEARS
 from kpnb.methods.markov.scenarios import TOGETHER
 
 DEFAULT_TOLERANCE = 0.07
-_GROUPS = {
-    "fsw": ("sex workers", "female sex workers"),
-    "clients": ("sex clients",),
-    "general": ("general population",),
-}
-
-STARTING_STATES = [
-    Column("population", "choice", required=True, filled=True, choices=_GROUPS),
-    *(Column(state, "size", required=True, filled=True) for state in STATES),
-    Column("total", "size"),
-]
-ASSUMPTIONS = [
-    Column("parameter", "choice", required=True, filled=True, choices=dict.fromkeys(EVERY_PARAMETER, ())),
-    *(
-        Column(name, "fraction", required=name == "value", filled=name == "value", low=-1)
-        for name in ("value", "lower", "upper")
-    ),
-    Column("basis", "choice", choices={"published": (), "assumed": (), "derived": ()}),
-]
-TARGETS = [
-    Column(
-        "quantity",
-        "choice",
-        required=True,
-        filled=True,
-        choices={"incidence": (), "prevalence": (), "living_with_hiv": ("plhiv",)},
-    ),
-    Column("population", "choice", required=True, filled=True, choices=_GROUPS | {"all": ()}),
-    Column("year", "count", required=True, filled=True, low=1900, high=2200),
-    Column("scenario", "choice", choices={"prep": (), "no-prep": ()}),
-    Column("value", "fraction", required=True, filled=True, low=1e-9),
-    Column("tolerance", "fraction", low=0.001, high=1),
-]
-SCENARIOS = [
-    Column("scenario", "label", required=True, filled=True),
-    Column(
-        "lever",
-        "choice",
-        required=True,
-        filled=True,
-        choices={
-            lever.name: () for lever in fields(Levers) if re.search("(factor|coverage)$|change", lever.name)
-        },
-    ),
-    *(Column(case, "fraction", required=True, filled=True, low=-100, high=100) for case in ("best", "worst")),
-    Column("combine", "binary"),
-    Column("group", "label"),
-]
 
 
 def read_populations(path: str | Path, reading: Reading | None = None) -> Table:
     """Read the starting states. The frame is populations x living states."""
-    table = read_table(path, "populations", STARTING_STATES, reading)
+    table = read_table(path, "populations", tables.POPULATIONS.columns, reading)
     frame = table.frame
     table.unique(["population"])
     if absent := [name for name in POPULATIONS if name not in set(frame["population"])]:
@@ -95,7 +45,7 @@ def read_populations(path: str | Path, reading: Reading | None = None) -> Table:
 
 def read_ranges(path: str | Path, reading: Reading | None = None) -> Table:
     """Read any of the parameters, with their bounds. The frame is indexed by parameter."""
-    table = read_table(path, "assumptions", ASSUMPTIONS, reading)
+    table = read_table(path, "assumptions", tables.ASSUMPTIONS.columns, reading)
     table.unique(["parameter"])
     frame = table.frame.reindex(columns=["parameter", "value", "lower", "upper", "basis"])
     table.refuse(
@@ -157,7 +107,7 @@ def read_assumptions(
 
 def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
     """Read calibration targets: incidence per 1,000 person-years, prevalence in per cent, or people."""
-    table = read_table(path, "targets", TARGETS, reading)
+    table = read_table(path, "targets", tables.TARGETS.columns, reading)
     frame = table.frame
     is_prevalence = frame["quantity"] == "prevalence"
     table.refuse(
@@ -175,7 +125,9 @@ def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
         "value",
         tr("a prevalence is in per cent, and must be below 100."),
     )
-    table.frame = frame.reindex(columns=[c.name for c in TARGETS]).astype({"scenario": object, "year": int})
+    table.frame = frame.reindex(columns=[c.name for c in tables.TARGETS.columns]).astype(
+        {"scenario": object, "year": int}
+    )
     table.frame = table.frame.fillna({"scenario": "prep", "tolerance": DEFAULT_TOLERANCE})
     table.unique(["quantity", "population", "year", "scenario"])
     return table
@@ -183,7 +135,7 @@ def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
 
 def read_scenarios(path: str | Path, reading: Reading | None = None) -> Table:
     """Read best and worst cases: one row for each lever that a scenario moves."""
-    table = read_table(path, "scenarios", SCENARIOS, reading)
+    table = read_table(path, "scenarios", tables.SCENARIOS.columns, reading)
     frame = table.frame
     is_factor = frame["lever"].str.endswith("_factor").astype(bool)
     for case in ("best", "worst"):
@@ -199,7 +151,9 @@ def read_scenarios(path: str | Path, reading: Reading | None = None) -> Table:
             tr("this lever is added to a share. Write 0.3 for 30 points more, or -0.3 for 30 points fewer."),
         )
     table.frame = frame = (
-        frame.reindex(columns=[c.name for c in SCENARIOS]).astype({"group": object}).fillna({"combine": 0})
+        frame.reindex(columns=[c.name for c in tables.SCENARIOS.columns])
+        .astype({"group": object})
+        .fillna({"combine": 0})
     )
     for column, together in (
         ("scenario", True),
@@ -219,4 +173,6 @@ def read_scenarios(path: str | Path, reading: Reading | None = None) -> Table:
 
 def no_targets() -> pd.DataFrame:
     """An empty table of targets, for a run without a fit."""
-    return pd.DataFrame({c.name: pd.Series(dtype=object if c.kind == "choice" else float) for c in TARGETS})
+    return pd.DataFrame(
+        {c.name: pd.Series(dtype=object if c.kind == "choice" else float) for c in tables.TARGETS.columns}
+    )

@@ -2,23 +2,14 @@
 
 from pathlib import Path
 
+from kpnb.inputs import tables
 from kpnb.inputs.matching.table import Reading, Table, read_table
-from kpnb.inputs.values.columns import Column
 from kpnb.language import mark, tr
-
-PREVALENCE = [
-    Column("age", "count", required=True, filled=True, high=110),
-    Column("positive", "count", ("hiv_positive", "positives"), required=True, filled=True),
-    Column("tested", "count", required=True, filled=True),
-    Column("prevalence", "fraction", high=100),
-    Column("lower", "fraction", low=-100, high=100),
-    Column("upper", "fraction", high=200),
-]
 
 
 def read_prevalence(path: str | Path, reading: Reading | None = None) -> Table:
     """Read a table of prevalence by age. The counts show whether it is in fractions or per cent."""
-    table = read_table(path, "prevalence", PREVALENCE, reading)
+    table = read_table(path, "prevalence", tables.PREVALENCE.columns, reading)
     frame = table.frame
     table.unique(["age"])
     table.refuse(

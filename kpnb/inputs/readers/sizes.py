@@ -1,109 +1,21 @@
 """The files behind size estimates: sites, the frame of hotspots, captures and an enumeration."""
 
-import math
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from kpnb.inputs import tables
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.layout import TOTAL
 from kpnb.inputs.matching.table import Reading, Table, read_table
 from kpnb.inputs.messages import InputError, key, plain
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.tables.sizes import ENUMERATION_COLUMNS as ENUMERATION
 from kpnb.language import mark, tr
 from kpnb.methods.size.histories import MAX_LISTS
 
 from .histories import find_counts
 from .survey.links import check_ids
-from .survey.participants import HIV, ID, SITE
-
-MAX_ROUNDS = 30
-NAMED_SITE = replace(
-    SITE,
-    required=True,
-    filled=True,
-    aliases=("site_name", "hotspot", "point chaud", "town", "ville", "localité"),
-)
-# The order matters: "capture-recapture with objects" is no object multiplier.
-METHOD_KEYWORDS = {
-    "sspse": r"ss\W?pse|suc+es+i[vf]",
-    "scale-up": r"scale\W?up|nsum|amplifica|ampliac|mise a l'echelle",
-    "capture-recapture": r"captur|crc|\bc\W?rc?\b|chapman|petersen|lincoln|schnabel|log\W?linear|multiple systems?",
-    "object": r"objec?t|token|\buom?\b",
-    "event": r"event|evenement",
-    "mapping": r"mapp?ing|cartogra|mapeamento|mapeo|\bplace\b",
-    "service": r"servic|clini|\bsm\b|(?:program|benchmark).*multipli|multipli.*program",
-    "census": r"census|enumera|recense|denombre|\bcenso|head\W?count",
-    "household": r"household|menage|domicili|hogar|agregado",
-    "other": r"wisdom|wot[cm]|\bwoc\b|sagesse|sabedoria|sabiduria|delphi|expert|consensus|literature|key informant|multipli|^(?:other|autre|outro|otro)",
-}
-SITES = [
-    NAMED_SITE,
-    Column(
-        "method",
-        "choice",
-        ("methode", "metodo"),
-        required=True,
-        filled=True,
-        choices={
-            "service": ("service multiplier", "smm"),
-            "object": ("object multiplier", "unique object", "unique object multiplier", "uomm"),
-            "capture-recapture": ("crc", "cc", "schnabel"),
-            "census": ("enumeration",),
-            "sspse": (),
-            "mapping": ("venues", "venue count", "size_venues"),
-            "event": ("event multiplier",),
-            "scale-up": ("network scale-up", "nsum", "size_scale_up"),
-            "household": ("household survey", "size_household"),
-            "other": (),
-        },
-        keywords=METHOD_KEYWORDS,
-    ),
-    Column("label", "label", ("source", "data_source")),
-    Column("m", "count"),
-    *(Column(name, "fraction", high=100) for name in ("p", "p_se", "p_lower", "p_upper")),
-    Column("estimate", "size"),
-    Column("lower", "size", low=-math.inf),
-    Column("upper", "size"),
-    Column("confidence", "fraction", low=0.001, high=1),
-    Column("same_survey", "binary"),
-    Column("interval", "choice", choices={"delta": (), "inverted": ()}),
-    *(Column(f"c{t}", "count") for t in range(1, MAX_ROUNDS + 1)),
-    *(Column(f"r{t}", "count") for t in range(2, MAX_ROUNDS + 1)),
-]
-FRAME = [
-    NAMED_SITE,
-    Column("stratum", "label", required=True, filled=True),
-    Column("population", "size", required=True, filled=True, low=1),
-]
-AREA = replace(SITE, aliases=("area", "stratum", "zone", "strate"), filled=True)
-LIST_NAMES = ("c", "list", "round", "source", "liste", "lista", "captura", "occasion", "passage")
-CAPTURES = [
-    ID,
-    *(
-        Column(
-            f"capture_{t}", "binary", tuple(f"{name}{t}" for name in LIST_NAMES), required=t <= 2, filled=True
-        )
-        for t in range(1, MAX_ROUNDS + 1)
-    ),
-    Column("count", "count", ("freq", "frequency"), filled=True),
-    AREA,
-    Column("resident", "binary", ("de_jure",)),
-]
-ENUMERATION = [
-    ID,
-    Column("place", "binary", required=True, filled=True),
-    Column("snowball", "binary", required=True, filled=True),
-    AREA,
-    HIV,
-    Column("sti", "binary"),
-    *(
-        Column(name, "number", answers=True)
-        for name in ("new_clients", "regular_clients", "acts_new", "acts_regular", "acts", "protected_acts")
-    ),
-]
 
 
 def _refuse_totals(table: Table) -> None:
@@ -113,7 +25,7 @@ def _refuse_totals(table: Table) -> None:
 
 def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
     """Read the table with one row for each site and method."""
-    table = read_table(path, "sites", SITES, reading)
+    table = read_table(path, "sites", tables.SITES.columns, reading)
     frame = table.frame
     _refuse_totals(table)
     if frame["method"].isin(["service", "object", "event"]).any() and not {"m", "estimate"} & set(frame):
@@ -180,7 +92,7 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
 
 def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
     """Read the table with one row for each hotspot."""
-    table = read_table(path, "frame", FRAME, reading := reading or Reading())
+    table = read_table(path, "frame", tables.FRAME.columns, reading := reading or Reading())
     _refuse_totals(table)
     table.unique(["site"])
     spelt = {label: key(name) for name, label in reading.names["site"].items()}
@@ -205,11 +117,10 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
     If each site is to be estimated by itself, a third or later list may be empty at a site that did not make it.
     """
     reading = (reading or Reading()).of("captures").area_is_site()
-    later = {f"capture_{t}" for t in range(3, MAX_ROUNDS + 1)}
     table = read_table(
         path,
         "captures",
-        [replace(column, filled=False) if column.name in later else column for column in CAPTURES],
+        tables.CAPTURES.columns,
         reading,
         adjust=partial(find_counts, reading=reading, file=Path(path).name),
     )
@@ -253,7 +164,7 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
 def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
     """Read an enumeration, with one row a woman."""
     reading = (reading or Reading()).of("enumeration").area_is_site()
-    table = read_table(path, "enumeration", ENUMERATION, reading)
+    table = read_table(path, "enumeration", tables.ENUMERATION.columns, reading)
     if "id" in table.frame:
         check_ids(table)
     frame = table.frame.drop(columns="id", errors="ignore")

@@ -1,32 +1,20 @@
 """A map of venues: one row each, with a count at those that were visited."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from kpnb.inputs import tables
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.layout import BLANK, NOTE, TOTAL, Sheet
 from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
 from kpnb.inputs.messages import InputError, Note, plain, rows
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.tables.sizes import COUNTS
 from kpnb.language import mark, tr
 
-from .sizes import AREA
 from .survey.participants import NO_SITE
 
-COUNTS = [
-    Column("count", "size", ("sex_workers", "fsw", "fsw_count", "effectif")),
-    Column("low", "size", ("min", "minimum")),
-    Column("high", "size", ("max", "maximum")),
-]
-VENUES = [
-    *COUNTS,
-    Column("type", "label", ("venue_type", "type_of_venue", "typology", "type_de_lieu", "tipo")),
-    replace(AREA, aliases=(*AREA.aliases, "zona"), filled=False),
-    Column("drawn", "binary", ("drawn_for_a_visit", "sampled", "selected", "visited")),
-]
 NO_TYPE = mark("(no type)")
 NOT_A_COUNT = (998, 999, 9998, 9999)
 
@@ -94,7 +82,7 @@ def read_venues(path: str | Path, reading: Reading | None = None) -> Table:
     """Read a map of venues. The frame's `count` is NaN at a venue that was not visited. No name is read."""
     reading = (reading or Reading()).of("venues").area_is_site()
     adjust = partial(_find_venues, reading=reading, file=Path(path).name)
-    table = read_table(path, "venues", VENUES, reading, adjust=adjust, keep_empty=True)
+    table = read_table(path, "venues", tables.VENUES.columns, reading, adjust=adjust, keep_empty=True)
     table.frame = frame = table.frame.reindex(
         columns=list(dict.fromkeys([*table.frame, "count", "low", "high"]))
     )

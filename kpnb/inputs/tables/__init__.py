@@ -1,29 +1,32 @@
-"""Every kind of input, declared once. Importing these loads no pandas."""
+"""Every kind of input, declared once with its columns. Importing these loads neither pandas nor NumPy."""
 
-from kpnb.language import mark
+from .declaration import DeclaredTable as DeclaredTable
+from .declaration import Holds
+from .households import HOUSEHOLD, KNOWN_GROUPS
+from .prevalence import PREVALENCE
+from .programme import ASSUMPTIONS, COSTS, POPULATIONS, SCENARIOS, TARGETS
+from .sizes import CAPTURES, ENUMERATION, FRAME, SITES, VENUES
+from .survey import LABORATORY, SURVEY
 
-from .declaration import DeclaredTable, Holds
-
-SURVEY = DeclaredTable("survey", mark("the survey"))
-LABORATORY = DeclaredTable("join", mark("laboratory results"))
-PREVALENCE = DeclaredTable("prevalence", mark("prevalence by age"), holds=Holds.COUNTS)
-SITES = DeclaredTable("sites", mark("the sites' studies"), holds=Holds.NOBODY)
-FRAME = DeclaredTable("frame", mark("the hotspots"), holds=Holds.NOBODY)
-CAPTURES = DeclaredTable("captures", mark("capture histories"))
-ENUMERATION = DeclaredTable("enumeration", mark("the enumeration"))
-VENUES = DeclaredTable("venues", mark("the venues"), holds=Holds.COUNTS)
-HOUSEHOLD = DeclaredTable("household", mark("the household survey"))
-KNOWN_GROUPS = DeclaredTable("known_groups", mark("the known groups"), holds=Holds.NOBODY)
-POPULATIONS = DeclaredTable("populations", mark("the populations"), holds=Holds.NOBODY)
-ASSUMPTIONS = DeclaredTable("assumptions", mark("assumptions"), holds=Holds.NOBODY)
-TARGETS = DeclaredTable("targets", mark("targets"), holds=Holds.NOBODY)
-SCENARIOS = DeclaredTable("scenarios", mark("scenarios"), holds=Holds.NOBODY)
-COSTS = DeclaredTable("costs", mark("prices"), holds=Holds.NOBODY)
+ALL = (
+    SURVEY,
+    LABORATORY,
+    PREVALENCE,
+    SITES,
+    FRAME,
+    CAPTURES,
+    ENUMERATION,
+    VENUES,
+    HOUSEHOLD,
+    KNOWN_GROUPS,
+    POPULATIONS,
+    ASSUMPTIONS,
+    TARGETS,
+    SCENARIOS,
+    COSTS,
+)
 
 
 def holds(name: str) -> Holds:
     """What the table of this name holds. One that nobody has declared is taken to be of participants."""
-    for table in globals().values():
-        if isinstance(table, DeclaredTable) and table.name == name:
-            return table.holds
-    return Holds.PARTICIPANTS
+    return next((table.holds for table in ALL if table.name == name), Holds.PARTICIPANTS)

@@ -1,7 +1,9 @@
 """How a table is declared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
+
+from kpnb.inputs.values.declaration import Column
 
 
 class Holds(Enum):
@@ -19,3 +21,4 @@ class DeclaredTable:
     name: str  # also that of its parameter, and of its sheet in a workbook
     label: str  # marked for translation, to follow "Upload"
     holds: Holds = Holds.PARTICIPANTS
+    columns: tuple[Column, ...] = field(default=(), repr=False, hash=False)

@@ -1,14 +1,11 @@
-"""The columns that a survey may have, and which of them a user's name means."""
+"""The tables of a survey: its participants, and the laboratory results that are joined to them."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from kpnb.inputs.matching.table import Reading
-from kpnb.inputs.messages import InputError, key
-from kpnb.inputs.readers.survey.design import CLUSTER, STRATUM
-from kpnb.inputs.readers.survey.optional_columns import CARE
-from kpnb.inputs.values.columns import NUMERIC, Column
-from kpnb.language import tr
+from kpnb.inputs.values.declaration import Column
+from kpnb.language import mark
+
+from .declaration import DeclaredTable
 
 ID = Column(
     "id",
@@ -23,16 +20,17 @@ ID = Column(
         "id_participant",
         "record_id",
     ),
+    label=mark("each woman's id"),
 )
-SITE = Column("site", "label", ("site_name", "district"))
-HIV = Column("hiv", "binary", ("hiv_status", "hiv_result", "vih"))
+SITE = Column("site", "label", ("site_name", "district"), label=mark("the site"))
+HIV = Column("hiv", "binary", ("hiv_status", "hiv_result", "vih"), label=mark("the HIV result"))
 ISSUED = [Column(f"coupon_{i}", "id") for i in range(1, 21)]
 DESIGN = [
     ID,
     SITE,
-    Column("survey", "label"),
-    Column("recruiter_id", "id", ("recruiter",)),
-    Column("coupon", "id", ("own_coupon",)),
+    Column("survey", "label", label=mark("the round of the survey")),
+    Column("recruiter_id", "id", ("recruiter",), label=mark("her recruiter's id")),
+    Column("coupon", "id", ("own_coupon",), label=mark("the coupon that she came with")),
     *ISSUED,
 ]
 LOADS = (
@@ -68,19 +66,76 @@ RECENT = {
         "antiga",
     ),
 }
+CLUSTER = Column("cluster", "id", ("cluster_id", "psu", "venue_id", "grappe"))
+STRATUM = Column("stratum", "label", ("strata", "strate", "estrato"), label=mark("the stratum"))
+_ASKED_OF_SOME = Column("", "binary", skippable=True, skips_expected=True)
+CARE = (
+    replace(
+        _ASKED_OF_SOME,
+        name="aware",
+        aliases=("known_positive", "aware_of_status"),
+        label=mark("whether she knew of her HIV"),
+    ),
+    replace(
+        _ASKED_OF_SOME,
+        name="on_art",
+        aliases=("on_arv", "on_treatment", "currently_on_art"),
+        label=mark("whether she is on treatment"),
+    ),
+    replace(
+        _ASKED_OF_SOME,
+        name="arv_detected",
+        aliases=("art_detected",),
+        choices={"yes": ("detected", "detectable"), "no": ("not detected", "undetected", "undetectable")},
+        label=mark("whether treatment was found in her blood"),
+    ),
+    replace(_ASKED_OF_SOME, name="tested_last_year"),
+    Column("condom_last_client", "binary", skippable=True),
+    Column("prevention_services", "count", high=20, answers=True, skippable=True),
+)
 MEASURES = {
     c.name: c
     for c in (
-        Column("network_size", "number", ("degree", "network_size_variable"), answers=True),
-        Column("chain", "id", ("seed_id",)),
+        Column(
+            "network_size",
+            "number",
+            ("degree", "network_size_variable"),
+            answers=True,
+            label=mark("her network size"),
+        ),
+        Column("chain", "id", ("seed_id",), label=mark("her chain of recruitment")),
         CLUSTER,
         STRATUM,
         Column("site_type", "label"),
-        Column("age", "number", low=5, high=110, answers=True),
-        Column("age_first_sold", "number", low=1, high=110, answers=True),
+        Column("age", "number", low=5, high=110, answers=True, label=mark("her age")),
+        Column(
+            "age_first_sold",
+            "number",
+            low=1,
+            high=110,
+            answers=True,
+            label=mark("her age when she first sold sex"),
+        ),
         HIV,
-        Column("odn", "lab", ("lag_odn",), high=20, low=-0.5, answers=True, skippable=True),
-        Column("viral_load", "lab", LOADS, answers=True, skippable=True, skips_expected=True),
+        Column(
+            "odn",
+            "lab",
+            ("lag_odn",),
+            high=20,
+            low=-0.5,
+            answers=True,
+            skippable=True,
+            label=mark("the ODn of the recency test"),
+        ),
+        Column(
+            "viral_load",
+            "lab",
+            LOADS,
+            answers=True,
+            skippable=True,
+            skips_expected=True,
+            label=mark("the viral load"),
+        ),
         Column(
             "recent",
             "binary",
@@ -88,48 +143,34 @@ MEASURES = {
             choices=RECENT,
             skippable=True,
             unless=("odn", "viral_load"),
+            label=mark("whether the infection is recent"),
         ),
-        Column("days_since_negative_test", "number", answers=True, skippable=True),
-        Column("weight", "number", ("weights", "sampling_weight", "survey_weight", "rds_weight", "wt")),
-        Column("used_service", "binary"),
-        Column("got_object", "binary"),
-        Column("interview_date", "date", DATES),
+        Column(
+            "days_since_negative_test",
+            "number",
+            answers=True,
+            skippable=True,
+            label=mark("the days since her last negative test"),
+        ),
+        Column(
+            "weight",
+            "number",
+            ("weights", "sampling_weight", "survey_weight", "rds_weight", "wt"),
+            label=mark("the survey weight"),
+        ),
+        Column("used_service", "binary", label=mark("whether she used the service")),
+        Column("got_object", "binary", label=mark("whether she got the object")),
+        Column("interview_date", "date", DATES, label=mark("the date of her interview")),
         *CARE,
     )
 }
+# Each question's required columns and its optional ones, apart from those that the weights need.
+COLUMNS_BY_QUESTION: dict[str, tuple[list[str], list[str]]] = {
+    "shares": ([], []),
+    "age": (["age", "hiv"], ["age_first_sold", "site_type"]),
+    "recency": (["hiv"], ["chain", "age", "odn", "viral_load", "recent", "days_since_negative_test"]),
+    "size": ([], ["used_service", "got_object"]),
+}
 
-
-def group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]:
-    """The column behind each name to group by, which may be our name or the file's."""
-    ours = {key(theirs): name for name, theirs in reading.columns.items()}
-    design = {key(n): c for c in (*DESIGN, HIV, MEASURES["chain"]) for n in (c.name, *c.aliases)}
-    found = {}
-    for name in groups:
-        known = design.get(key(ours.get(key(name), name)))
-        if known and known.kind == "id":
-            raise InputError(
-                tr(
-                    "`{name}` identifies participants, so results cannot be grouped by it. Choose another column.",
-                    name=name,
-                )
-            )
-        exact = known and key(known.name) in (
-            key(name),
-            key(ours.get(key(name), name)),
-        )  # an alias may be a column of its own
-        found[name] = known if known and exact else Column(name, "category", skippable=True)
-    return found
-
-
-def measure_column(name: str, reading: Reading, wanted: Mapping[str, Column]) -> Column:
-    """The column behind a name whose numbers are to be averaged, which may be our name or the file's."""
-    group_columns([name], reading)  # this refuses an id
-    ours = next((own for own, theirs in reading.columns.items() if key(theirs) == key(name)), name)
-    known = next((c for c in (*DESIGN, *MEASURES.values()) if key(c.name) == key(ours)), None)
-    if known is None:
-        return Column(name, "number", required=True, answers=True, skippable=True, averaged=True)
-    if known.kind not in NUMERIC:
-        raise InputError(
-            tr("`measures` names `{name}`, which does not hold numbers. Name it in `outcome`.", name=name)
-        )
-    return replace(wanted.get(known.name, known), required=True)
+SURVEY = DeclaredTable("survey", mark("the survey"), columns=(*DESIGN, *MEASURES.values()))
+LABORATORY = DeclaredTable("join", mark("laboratory results"), columns=SURVEY.columns)

@@ -2,16 +2,14 @@
 
 import re
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from kpnb.language import tr
 
 from . import cells
-
-if TYPE_CHECKING:
-    from .columns import ColumnReader
+from .column_cells import ColumnCells
 
 _EPOCH = datetime(1899, 12, 30)  # a spreadsheet's day 0
 _MONTHS = [
@@ -62,7 +60,7 @@ def _days(cell: Any, *, day_first: bool) -> float | None:
     return days + seconds / 86_400 if _FIRST_SERIAL < days < _LAST_SERIAL else None
 
 
-def read_dates(reader: "ColumnReader") -> pd.Series:
+def read_dates(reader: ColumnCells) -> pd.Series:
     """The column as days. Small whole numbers throughout are the days of the study.
 
     Whether 03/04/2024 is in March or April is settled by the other cells, or else by the shorter survey.

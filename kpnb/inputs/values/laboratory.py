@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -10,9 +10,7 @@ from kpnb.inputs.messages import plain
 from kpnb.language import tr
 
 from . import cells, words
-
-if TYPE_CHECKING:
-    from .columns import ColumnReader
+from .column_cells import ColumnCells
 
 MAX_LOG = 9  # no log10 load is higher, and no assay counts so few copies
 SUPPRESSED = 1000  # copies: the World Health Organization's limit
@@ -41,7 +39,7 @@ def split_sign(cell: Any) -> tuple[int, str]:
     return 0, word
 
 
-def results_in_words(reader: "ColumnReader") -> pd.DataFrame:
+def results_in_words(reader: ColumnCells) -> pd.DataFrame:
     """The `value` and `sign` of each viral load that is given in words. Other rows are NaN."""
 
     def read(cell: Any) -> tuple[float, float]:
@@ -74,18 +72,18 @@ def results_in_words(reader: "ColumnReader") -> pd.DataFrame:
     return pd.DataFrame(reader.each(read).tolist(), reader.raw.index, ["value", "sign"], dtype=float)
 
 
-def _named_as_logs(reader: "ColumnReader") -> bool:
+def _named_as_logs(reader: ColumnCells) -> bool:
     return bool(re.search(r"(?<![a-z])log(?![a-z])|log ?10|^log|(vl|cv|load)log", plain(reader.header)))
 
 
-def written_as_logs(reader: "ColumnReader", numerals: pd.Series) -> bool:
+def written_as_logs(reader: ColumnCells, numerals: pd.Series) -> bool:
     """Whether a load such as 4.523 is a logarithm: real loads are not all between 1,000 and 9,999."""
     given = numerals[numerals.str.match(r"\d").astype(bool) & ~reader.words.str.match("<").astype(bool)]
     all_small = len(given) >= 10 and given.str.fullmatch(r"\d([.,]\d+)?").all()
     return reader.column.name == "viral_load" and bool(_named_as_logs(reader) or all_small)
 
 
-def from_logs(reader: "ColumnReader", values: pd.Series, sign: pd.Series) -> pd.Series | None:
+def from_logs(reader: ColumnCells, values: pd.Series, sign: pd.Series) -> pd.Series | None:
     """Loads in copies, if the column holds their logarithms; or else `None`."""
     limit = (sign != 0) & (values > MAX_LOG)  # a laboratory may write `<40` among logarithms
     coded = values.isin(cells.MISSING_CODES)

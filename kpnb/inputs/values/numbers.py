@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,7 @@ from kpnb.inputs.messages import plain
 from kpnb.language import mark, tr
 
 from . import cells, laboratory, words
-
-if TYPE_CHECKING:
-    from .columns import ColumnReader
+from .column_cells import ColumnCells
 
 BANDS = mark(
     "These are bands or categories, and not numbers. Give each woman's own number, from the question that asked for it."
@@ -31,7 +29,7 @@ def proven_marks(values: Iterable[Any]) -> set[str]:
     return cells.decimal_marks(_numeral(v) for v in set(values) if isinstance(v, str))
 
 
-def _decimal_mark(reader: "ColumnReader", file_marks: set[str], separator: str) -> str | None:
+def _decimal_mark(reader: ColumnCells, file_marks: set[str], separator: str) -> str | None:
     """How to read 1,234 or 1.234 in this column. `None` means that the mark is a decimal one."""
     numerals = reader.each(lambda cell: _numeral(cell) if isinstance(cell, str) and "%" not in cell else "")
     ambiguous, kind = numerals.map(cells.is_ambiguous).astype(bool), reader.column.kind
@@ -60,13 +58,13 @@ def _decimal_mark(reader: "ColumnReader", file_marks: set[str], separator: str) 
     return None
 
 
-def _labelled_in_words(reader: "ColumnReader", cell: Any) -> bool:
+def _labelled_in_words(reader: ColumnCells, cell: Any) -> bool:
     return isinstance(cell, Labelled) and not cells.is_number(
         _numeral(cell) if reader.column.kind == "lab" else cell
     )
 
 
-def _believe_labels(reader: "ColumnReader", values: pd.Series, settled: pd.Series) -> pd.Series:
+def _believe_labels(reader: ColumnCells, values: pd.Series, settled: pd.Series) -> pd.Series:
     """The rows whose label shows that their code is no number. Codes for bands are refused.
 
     `values` holds the codes of cells that are labelled in words. A code stands where its label
@@ -95,7 +93,7 @@ def _believe_labels(reader: "ColumnReader", values: pd.Series, settled: pd.Serie
     return coded
 
 
-def _without_codes(reader: "ColumnReader", values: pd.Series) -> pd.Series:
+def _without_codes(reader: ColumnCells, values: pd.Series) -> pd.Series:
     """Survey answers, less the codes for missing that cannot be real values."""
     column, coded = (
         reader.column,
@@ -121,7 +119,7 @@ def _without_codes(reader: "ColumnReader", values: pd.Series) -> pd.Series:
     return values.mask(impossible)
 
 
-def read_numbers(reader: "ColumnReader", file_marks: set[str], separator: str) -> dict[str, pd.Series]:
+def read_numbers(reader: ColumnCells, file_marks: set[str], separator: str) -> dict[str, pd.Series]:
     """A numeric column's values, and the columns that go with it."""
     column, mark = reader.column, _decimal_mark(reader, file_marks, separator)
 

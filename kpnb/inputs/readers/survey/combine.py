@@ -11,7 +11,8 @@ from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.table import FILE_STEP, Table
 from kpnb.inputs.messages import InputError, Note, plain
 from kpnb.inputs.values.cells import label_key, loose_id
-from kpnb.inputs.values.columns import Column, ColumnReader
+from kpnb.inputs.values.columns import ColumnReader
+from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr
 
 OF_THOSE_WITH_HIV = {"odn", "viral_load", "recent", "arv_detected", "aware", "on_art"}

@@ -7,12 +7,9 @@ import numpy as np
 import pandas as pd
 
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.values.columns import Column
 from kpnb.language import tr
 from kpnb.methods.recruitment import Index
 
-CLUSTER = Column("cluster", "id", ("cluster_id", "psu", "venue_id", "grappe"))
-STRATUM = Column("stratum", "label", ("strata", "strate", "estrato"))
 AGE_CUTS = (25,)
 
 

@@ -4,22 +4,16 @@ from collections.abc import Sequence
 
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.tables.survey import COLUMNS_BY_QUESTION
 from kpnb.language import tr
 
 READY_MADE = ("given", "none")  # these weights need neither network sizes nor recruiters
-# The required columns, and the optional ones, apart from those that the weights need.
-_COLUMNS: dict[str, tuple[list[str], list[str]]] = {
-    "shares": ([], []),
-    "age": (["age", "hiv"], ["age_first_sold", "site_type"]),
-    "recency": (["hiv"], ["chain", "age", "odn", "viral_load", "recent", "days_since_negative_test"]),
-    "size": ([], ["used_service", "got_object"]),
-}
 
 
 def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
     """The required and the optional columns. Without `weights`, they are those of the analysis's default."""
-    if question not in _COLUMNS:
-        raise InputError(tr("`question` must be one of: {choices}.", choices=listing(_COLUMNS)))
+    if question not in COLUMNS_BY_QUESTION:
+        raise InputError(tr("`question` must be one of: {choices}.", choices=listing(COLUMNS_BY_QUESTION)))
     if weights not in (None, "rds-ii", "gile-ss", *READY_MADE):
         raise InputError(tr("`weights` must be rds-ii, gile-ss, given or none."))
     if weights == "gile-ss" and question != "shares":
@@ -28,7 +22,7 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
                 "`weights: gile-ss` needs a population size, which only rds-survey takes. Use rds-ii, given or none."
             )
         )
-    needs, uses = (list(names) for names in _COLUMNS[question])
+    needs, uses = (list(names) for names in COLUMNS_BY_QUESTION[question])
     if weights in READY_MADE:
         return needs + ["weight"] * (weights == "given"), list(
             dict.fromkeys([*uses, "chain", "cluster", "stratum"])
@@ -42,7 +36,7 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
 
 def optional(weights: str | None) -> list[str]:
     """Every column that some analysis reads, apart from those of recruitment."""
-    names = (name for question in _COLUMNS for own in columns(question, weights) for name in own)
+    names = (name for question in COLUMNS_BY_QUESTION for own in columns(question, weights) for name in own)
     return [name for name in dict.fromkeys(names) if name != "recruitment"]
 
 

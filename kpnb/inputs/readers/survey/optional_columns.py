@@ -9,22 +9,9 @@ from kpnb.cautions.files import UNREAD_ANSWERS, UNREAD_NUMBERS
 from kpnb.inputs.matching.headers import match_columns
 from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.tables.survey import CARE
+from kpnb.inputs.values.declaration import Column
 
-_ASKED_OF_SOME = Column("", "binary", skippable=True, skips_expected=True)
-CARE = (
-    replace(_ASKED_OF_SOME, name="aware", aliases=("known_positive", "aware_of_status")),
-    replace(_ASKED_OF_SOME, name="on_art", aliases=("on_arv", "on_treatment", "currently_on_art")),
-    replace(
-        _ASKED_OF_SOME,
-        name="arv_detected",
-        aliases=("art_detected",),
-        choices={"yes": ("detected", "detectable"), "no": ("not detected", "undetected", "undetectable")},
-    ),
-    replace(_ASKED_OF_SOME, name="tested_last_year"),
-    Column("condom_last_client", "binary", skippable=True),
-    Column("prevention_services", "count", high=20, answers=True, skippable=True),
-)
 LABORATORY = ("arv_detected", "viral_load")  # read only where there is a cascade to correct
 OTHERS = ("hiv", "age", "days_since_negative_test", *(c.name for c in CARE if c.name not in LABORATORY))
 _YES_OR_NO = {"yes": 1.0, "positive": 1.0, "1": 1.0, "no": 0.0, "negative": 0.0, "0": 0.0}

@@ -17,22 +17,16 @@ from kpnb.inputs.matching.headers import id_keys, missing_column
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
 from kpnb.inputs.messages import InputError, key
-from kpnb.inputs.readers.prevalence import PREVALENCE as PREVALENCE
-from kpnb.inputs.readers.prevalence import read_prevalence as read_prevalence
-from kpnb.inputs.tables.survey import DESIGN as DESIGN
+from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES
 from kpnb.inputs.tables.survey import HIV as HIV
-from kpnb.inputs.tables.survey import ID as ID
-from kpnb.inputs.tables.survey import ISSUED as ISSUED
-from kpnb.inputs.tables.survey import MEASURES as MEASURES
-from kpnb.inputs.tables.survey import SITE as SITE
-from kpnb.inputs.tables.survey import group_columns, measure_column
-from kpnb.inputs.values.columns import Column
+from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import trace
 
 from . import combine, needed_columns
-from .design import AGE_CUTS, CLUSTER, age_groups, number_clusters
+from .design import AGE_CUTS, age_groups, number_clusters
 from .links import check_ids, link
+from .named_columns import group_columns, measure_column
 from .optional_columns import read_with_extras
 from .rounds import add_rounds, keep_latest, mark_latest, pooled
 

@@ -1,0 +1,47 @@
+"""The column of a survey that a user means when she names a subgroup, an outcome or a measure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from kpnb.inputs.matching.reading import Reading
+from kpnb.inputs.messages import InputError, key
+from kpnb.inputs.tables.survey import DESIGN, HIV, MEASURES
+from kpnb.inputs.values.declaration import NUMERIC, Column
+from kpnb.language import tr
+
+
+def group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]:
+    """The column behind each name to group by, which may be our name or the file's."""
+    ours = {key(theirs): name for name, theirs in reading.columns.items()}
+    design = {key(n): c for c in (*DESIGN, HIV, MEASURES["chain"]) for n in (c.name, *c.aliases)}
+    found = {}
+    for name in groups:
+        known = design.get(key(ours.get(key(name), name)))
+        if known and known.kind == "id":
+            raise InputError(
+                tr(
+                    "`{name}` identifies participants, so results cannot be grouped by it. Choose another column.",
+                    name=name,
+                )
+            )
+        exact = known and key(known.name) in (
+            key(name),
+            key(ours.get(key(name), name)),
+        )  # an alias may be a column of its own
+        label = MEASURES[name].label if name in MEASURES else ""
+        found[name] = known if known and exact else Column(name, "category", skippable=True, label=label)
+    return found
+
+
+def measure_column(name: str, reading: Reading, wanted: Mapping[str, Column]) -> Column:
+    """The column behind a name whose numbers are to be averaged, which may be our name or the file's."""
+    group_columns([name], reading)  # this refuses an id
+    ours = next((own for own, theirs in reading.columns.items() if key(theirs) == key(name)), name)
+    known = next((c for c in (*DESIGN, *MEASURES.values()) if key(c.name) == key(ours)), None)
+    if known is None:
+        return Column(name, "number", required=True, answers=True, skippable=True, averaged=True)
+    if known.kind not in NUMERIC:
+        raise InputError(
+            tr("`measures` names `{name}`, which does not hold numbers. Name it in `outcome`.", name=name)
+        )
+    return replace(wanted.get(known.name, known), required=True)

@@ -1,0 +1,42 @@
+"""The tables of a household survey, and of the groups of known size that it asked about."""
+
+from dataclasses import replace
+
+from kpnb.inputs.values.declaration import Column
+from kpnb.language import mark
+
+from .declaration import DeclaredTable, Holds
+from .survey import CLUSTER, MEASURES, STRATUM
+
+KNOWN_GROUPS_COLUMNS = [
+    Column(
+        "group",
+        "label",
+        ("known_group", "known_popn", "known_population", "groupe", "grupo"),
+        required=True,
+        filled=True,
+    ),
+    Column("size", "size", ("taille", "tamanho"), required=True, filled=True, low=1),
+]
+KNOWN_GROUPS = DeclaredTable(
+    "known_groups", mark("the known groups"), holds=Holds.NOBODY, columns=tuple(KNOWN_GROUPS_COLUMNS)
+)
+
+KNOWN = Column("known_sex_workers", "number", answers=True)
+HOUSEHOLD_COLUMNS = [
+    replace(MEASURES["weight"], aliases=(*MEASURES["weight"].aliases, "indweight", "poids")),
+    CLUSTER,
+    STRATUM,
+    KNOWN,
+    Column("sold_sex", "binary", skippable=True),
+    Column(
+        "sex",
+        "choice",
+        ("gender", "genre", "genero", "sexe", "sexo"),
+        choices={
+            "female": ("f", "woman", "women", "femme", "feminin", "feminino", "femenino", "mulher", "mujer"),
+            "male": ("m", "man", "men", "homme", "masculin", "masculino", "homem", "hombre"),
+        },
+    ),
+]
+HOUSEHOLD = DeclaredTable("household", mark("the household survey"), columns=tuple(HOUSEHOLD_COLUMNS))
