@@ -75,6 +75,13 @@ def test_the_mean_and_quartiles_by_hand():
     ]
 
 
+def test_weighted_quantiles_are_numpys():
+    values, weights = np.random.default_rng(1).lognormal(size=(2, 200))
+    shares = np.linspace(0, 1, 21)
+    expected = np.quantile(values, shares, weights=weights, method="inverted_cdf")
+    assert methods.weighted_quantile(values, weights, shares).tolist() == expected.tolist()
+
+
 def test_a_median_of_independent_women_has_the_order_statistics_limits():
     numbers = Numbers(Replicates(independent(["a"] * 400), n_boot=4000, rng=1), np.arange(1, 401))
     assert numbers.quantile(A, 0.5).interval == approx((180, 220), abs=2)  # 200 -+ 1.96 x 10

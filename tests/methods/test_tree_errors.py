@@ -30,6 +30,18 @@ def test_the_variance_is_statsmodels():
     assert methods.Clusters.of(TREE).variance((Y - Y.mean()) / len(Y)) == approx(peer.bse[0] ** 2)
 
 
+def test_the_stratified_weighted_variance_is_the_sum_of_statsmodels_in_each_stratum():
+    weights, stratum = np.random.default_rng(2).lognormal(0, 0.5, len(Y)), TREE % 2
+    expected = 0
+    for rows in (stratum == 0, stratum == 1):
+        model = sm.WLS(Y[rows], np.ones(rows.sum()), weights[rows])
+        peer = model.fit(cov_type="cluster", cov_kwds={"groups": TREE[rows]})
+        expected += (peer.bse[0] * weights[rows].sum() / weights.sum()) ** 2
+    means = np.bincount(stratum, weights * Y) / np.bincount(stratum, weights)
+    influence = weights * (Y - means[stratum]) / weights.sum()
+    assert methods.Clusters.of(TREE, stratum).variance(influence) == approx(expected)
+
+
 def test_a_site_with_one_tree_counts_its_women_alone():
     margin = methods.Clusters.of(np.zeros(len(Y))).margin((Y - Y.mean()) / len(Y), np.ones(len(Y)))
     assert margin == approx(stats.t.ppf(0.975, len(Y) - 1) * stats.sem(Y))
