@@ -12,6 +12,7 @@ from kpnb.defaults import CUTOFF_DAYS
 from kpnb.language import mark, tr
 
 from ..estimate import DAYS_PER_YEAR, Array, Estimate, incidence_estimate, percentile_limits, require
+from ..proportions import poisson_limits
 from ..resampling import ratio
 
 METHOD = "self-reported testing history (Method 2)"
@@ -74,9 +75,8 @@ def history_incidence(totals: Array) -> Estimate | None:
     if np.isnan(rates[0]):
         return None
     if totals[0, 0] == 0:  # every replicate is zero too, so use the Poisson limit
-        return incidence_estimate(
-            0, 0, -math.log(0.025) / totals[0, 1], f"{METHOD}, Poisson interval", [recency_cautions.RECALL()]
-        )
+        upper = poisson_limits(0)[1] / totals[0, 1]
+        return incidence_estimate(0, 0, upper, f"{METHOD}, Poisson interval", [recency_cautions.RECALL()])
     return incidence_estimate(
         rates[0], *percentile_limits(rates[1:]), f"{METHOD}, chain bootstrap", [recency_cautions.RECALL()]
     )
