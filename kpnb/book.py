@@ -3,6 +3,8 @@
 import csv
 from pathlib import Path
 
+import yaml
+
 CHART_MIME = "application/vnd.vegalite.v5+json"  # the newest type that JupyterLab draws by itself
 
 
@@ -10,6 +12,13 @@ def root() -> Path:
     """The folder that holds `_toc.yml`: the checkout if there is one, else the packaged copy."""
     package = Path(__file__).resolve().parent
     return package.parent if (package.parent / "_toc.yml").is_file() else package / "_book"
+
+
+def notebooks() -> list[Path]:
+    """Every notebook of the book, in its order."""
+    parts = yaml.safe_load((root() / "_toc.yml").read_text("utf-8"))["parts"]
+    paths = (root() / f"{entry['file']}.ipynb" for part in parts for entry in part["chapters"])
+    return [path for path in paths if path.is_file()]
 
 
 def data_file(name: str) -> Path:

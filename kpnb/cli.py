@@ -22,7 +22,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-ChapterName = Annotated[str, typer.Argument(metavar="CHAPTER", help="A name from `kpnb list`.")]
+ChapterName = Annotated[
+    str, typer.Argument(metavar="QUESTION", help="A question or its chapter, from `kpnb list`.")
+]
 PASS_THROUGH = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 
@@ -123,12 +125,14 @@ def run(
     language: Language = None,
 ) -> None:
     """Run one chapter, on its example or on your files, and write its report."""
-    from kpnb.inputs.parameters import anchor_paths, read_parameter_file
     from kpnb.publish import outputs, private
     from kpnb.publish.catalogue import chapter
     from kpnb.publish.runner import language_in, run_chapter
+    from kpnb.questions.running.parameters import anchor_paths, read_parameter_file
 
-    pairs = [*(pairs or []), *[f"language={language}"] * bool(language)]
+    pairs = list(pairs or [])
+    if language:
+        pairs.append(f"language={language}")
     typed = {name.replace("-", "_"): value for name, _, value in (pair.partition("=") for pair in pairs)}
     choose(typed.get("language"))
     chosen = chapter(name)
@@ -172,21 +176,26 @@ def run(
 @app.command("list")
 def list_chapters(
     name: Annotated[
-        str | None, typer.Argument(metavar="[CHAPTER]", help="Show this chapter's parameters.")
+        str | None, typer.Argument(metavar="[QUESTION]", help="Show this question's parameters.")
     ] = None,
     language: Language = None,
 ) -> None:
-    """List the chapters, or one chapter's parameters."""
+    """List the questions with their chapters, or one question's parameters."""
     from rich.console import Console
     from rich.table import Column, Table
 
-    from kpnb.inputs.parameters import parameter_text
     from kpnb.publish.catalogue import chapter, chapters
+    from kpnb.questions.running.parameters import parameter_text
 
     if name is None:
-        table = Table(Column(tr("Chapter"), no_wrap=True), tr("What it gives"), box=None)
-        for each in chapters().values():
-            table.add_row(each.name, lookup(each.title))
+        table = Table(
+            Column(tr("Question"), no_wrap=True),
+            Column(tr("Chapter"), no_wrap=True),
+            tr("What it gives"),
+            box=None,
+        )
+        for listed in chapters().values():
+            table.add_row(listed.question.name, listed.name, lookup(listed.title))
     else:
         chosen = chapter(name)
         table = Table(
@@ -195,8 +204,10 @@ def list_chapters(
             tr("Meaning"),
             box=None,
         )
-        for parameter, default in chosen.defaults.items():
-            table.add_row(parameter, parameter_text(default), lookup(chosen.meanings[parameter]))
+        for parameter in chosen.question.offered:
+            table.add_row(
+                parameter, parameter_text(chosen.defaults[parameter]), lookup(chosen.meanings[parameter])
+            )
     Console(markup=False, emoji=False).print(table)
 
 
@@ -215,9 +226,9 @@ def template(
     chosen = chapter(name)
     out = out or Path(f"kpnb-template-{chosen.name}")
     write_template(chosen, out)
-    first = WORKBOOK if "workbook" in chosen.template else PARAMETER_FILE
+    first = WORKBOOK if chosen.question.template.workbook else PARAMETER_FILE
     steps = {first: tr("Put your data in {file}, then run:", file=out / WORKBOOK)}
-    if "short" in chosen.template:
+    if chosen.question.template.short:
         steps[SHORT_FILE] = tr(
             "Or, more simply, put your six numbers in {file}, then run:", file=out / SHORT_FILE
         )

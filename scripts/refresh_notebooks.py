@@ -1,4 +1,4 @@
-"""Run every notebook, store only its plain-text outputs, and rewrite the reproduction page.
+"""Write each chapter's parameter cell, run every notebook, store its plain-text outputs, and rewrite the reproduction page.
 
 Run: python -m scripts.refresh_notebooks
 """
@@ -10,9 +10,32 @@ from typing import Any
 import nbformat
 
 from kpnb.book import root
-from kpnb.publish.catalogue import notebooks
+from kpnb.publish.catalogue import Chapter, chapters, notebooks
 from kpnb.publish.execute import execute
 from kpnb.publish.website.reproduction import write_page
+from kpnb.questions.declaring.question import Question
+from kpnb.questions.running.parameters import parameter_text
+
+
+def parameter_cell(question: Question) -> str:
+    """A line for each setting. Each is None, so that a value which is typed counts as given, even the default."""
+    main, others = [], []
+    for name in question.offered:
+        default = parameter_text(question.defaults[name])
+        line = f"{name} = None  # {question.meanings[name]}"
+        if default:
+            line += f" [{default}]"
+        (main if name in question.first else others).append(line)
+    head = "# Replace None to set a parameter. One that is left as None takes the default in brackets, if it has one."
+    return "\n".join([head, "# fmt: off", *main, "", "# The others are seldom needed.", *others, "# fmt: on"])
+
+
+def write_parameter_cell(chapter: Chapter) -> None:
+    """Bring a chapter's cell that is tagged `parameters` up to date with its question."""
+    notebook = nbformat.read(chapter.path, as_version=4)
+    (cell,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
+    cell.source = parameter_cell(chapter.question)
+    nbformat.write(notebook, chapter.path)
 
 
 def refresh(path: Path) -> Any:
@@ -32,6 +55,8 @@ def refresh(path: Path) -> Any:
 
 
 if __name__ == "__main__":
+    for chapter in chapters().values():
+        write_parameter_cell(chapter)
     runs = {}
     for notebook_path in notebooks():
         runs[notebook_path.stem] = refresh(notebook_path)

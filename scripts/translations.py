@@ -44,8 +44,6 @@ def messages() -> Catalog:
         for message in _in_code(path.read_text("utf-8")):
             add(message, path.relative_to(root()).as_posix())
     for chapter in chapters().values():
-        for message in (chapter.title, chapter.basis, *chapter.meanings.values()):
-            add(message, f"chapters/{chapter.path.name}")
         for _, code in chapter.cells:
             for message in _in_code(code):
                 add(message, f"chapters/{chapter.path.name}")

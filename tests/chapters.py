@@ -1,33 +1,42 @@
-"""A chapter's own cells, run in this process. It is what `kpnb run` does, less the kernel and the files."""
+"""A question's results and report, without its files: by its steps in this process, or by its notebook in a kernel."""
 
-import ast
-import contextlib
-import io
 import json
+import pickle
+import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from unittest import mock
+from functools import cache, cached_property, partial
+from pathlib import Path
 
 import nbformat
 
 from kpnb.book import data_file
-from kpnb.display.section import Section
-from kpnb.inputs.parameters import check_parameters
-from kpnb.publish.catalogue import chapters
+from kpnb.display import page, reports
+from kpnb.language import speaking
+from kpnb.publish.catalogue import chapter
 from kpnb.publish.documents.record import MIME, PRIVATE_MIME
+from kpnb.publish.execute import LIVE, execute
+from kpnb.publish.results import Results
 from kpnb.publish.runner import unwanted_tags
+from kpnb.questions import find
+from kpnb.questions.running import jobs
 
 
 @dataclass
 class Outputs:
     record: dict
-    shown: list  # each output that a reader could get, as its MIME bundle
+    show: Callable[[], list]
     private: list
     report: list  # its parts
     sheets: dict  # the workbook's own tables
     brief: list  # its parts, if the chapter writes one
     tables: dict  # the sheets of tables.xlsx
     checks: list  # the parts of private/checks.html
+
+    @cached_property
+    def shown(self):
+        """What the analyst sees of the exact result, each output as its MIME bundle."""
+        return self.show()
 
     @property
     def sent(self):
@@ -72,59 +81,64 @@ class Outputs:
         ]
 
 
-def _compiled(cell):
-    """As in a notebook, the value of a cell's last line is shown."""
-    tree = ast.parse(cell.source)
-    if isinstance(last := tree.body[-1], ast.Expr):
-        last.value = ast.Call(ast.Name("_show", ast.Load()), [last.value], [])
-    return compile(ast.fix_missing_locations(tree), f"cell {cell.id}", "exec")
+def in_kernel(path, value="None", parameters=None, *, leave_out=frozenset(), live=False, then=""):
+    """Run a notebook with papermill, then its `live` cells and the code `then`.
+
+    Returns the value of an expression in its variables, and all that it showed.
+    """
+    cells = nbformat.read(path, 4).cells
+    code = [cell.source for cell in cells if live and LIVE in cell.metadata.get("tags", [])]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "value")
+        code += [
+            then,
+            f"_ = __import__('pathlib').Path({str(file)!r}).write_bytes(__import__('pickle').dumps(({value})))",
+        ]
+        done = execute(
+            path, parameters or {}, leave_out=lambda tags: bool(tags & leave_out), then="\n".join(code)
+        )
+        outputs = (output for cell in done.cells for output in cell.get("outputs", []))
+        return pickle.loads(file.read_bytes()), [output["data"] for output in outputs if "data" in output]
 
 
-@cache
-def _cells(path):
-    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    return [(set(cell.metadata.get("tags", [])), _compiled(cell)) for cell in cells]
+def _outputs(record, contents, show):
+    parts = ("rows", "report", "sheets", "brief", "tables", "checks")
+    return Outputs(record, show, *(json.loads(contents[name]) for name in parts))
 
 
-def execute_cells(path, unwanted=frozenset(), parameters=None, *, then=""):
-    """A notebook's variables, and all that it showed."""
-    shown = []
-
-    def display(thing, raw=False, **_):
-        shown.append(thing if raw else thing._repr_mimebundle_())
-
-    namespace = {"_show": lambda value: isinstance(value, Section) and value._ipython_display_()}
-    with (
-        mock.patch("kpnb.notebook.display", display),
-        mock.patch("IPython.display.display", display),
-        contextlib.redirect_stdout(io.StringIO()),
-    ):
-        for tags, code in _cells(path):
-            if not tags & unwanted:
-                exec(code, namespace)
-            if "parameters" in tags:
-                namespace |= parameters or {}
-        exec(then, namespace)
-    return namespace, shown
+def _exact_sections(result, record, language):
+    """Every section that a notebook can show of an exact result, and its record."""
+    parts = reports._parts_of(result)
+    with speaking(language):
+        groups = [*parts.in_full(result), *parts.all_checks(result), *parts.private_checks(result)]
+        shown = page.Page().place(part for _, section in groups for part in section.parts)
+        return [*(part._repr_mimebundle_() for part in shown), {MIME: record}]
 
 
 def run_cells(name, *, every_cell=False, **given):
-    chapter = chapters()[name]
-    parameters = check_parameters(
-        {k: str(v) if hasattr(v, "is_file") else v for k, v in given.items()}, chapter.defaults
-    )
-    unwanted = (set() if every_cell else unwanted_tags(chapter, parameters)) | {"skip-execution"}
-    _, shown = execute_cells(chapter.path, unwanted, parameters, then="run.hand_over()")
-    handed = {name: json.loads(text) for name, text in shown.pop()[PRIVATE_MIME].items()}
-    record = next(bundle[MIME] for bundle in shown if MIME in bundle)
-    parts = ("rows", "report", "sheets", "brief", "tables", "checks")
-    return Outputs(record, shown, *(handed[name] for name in parts))
+    """A run's outputs. Only the book's example, or `every_cell`, needs the notebook."""
+    given = {
+        parameter: str(value) if isinstance(value, Path) else value for parameter, value in given.items()
+    }
+    if every_cell or not find(name).is_own(given):
+        unwanted = set() if every_cell else unwanted_tags(chapter(name), given)
+        _, shown = in_kernel(chapter(name).path, parameters=given, leave_out=unwanted, then="run.hand_over()")
+        contents = shown.pop()[PRIVATE_MIME]
+        return _outputs(next(bundle[MIME] for bundle in shown if MIME in bundle), contents, lambda: shown)
+    job = jobs.start(find(name), given)
+    language = job.given.get("language")
+    with speaking(language):
+        results = Results(job)
+        results.keep(jobs.answer(job))
+        record = results.record()
+        show = partial(_exact_sections, results.analysis, record, language)
+        return _outputs(record, results.file_contents(record), show)
 
 
 def template(name):
     """The parameters of a chapter's template, on the files from which its workbook is made."""
-    own = chapters()[name].template
-    return {role: data_file(file) for role, file in own["files"].items()} | own["parameters"]
+    declared = find(name).template
+    return {role: data_file(file) for role, file in declared.files.items()} | dict(declared.parameters)
 
 
 def quick(name):

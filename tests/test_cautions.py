@@ -13,7 +13,7 @@ from kpnb.cautions.catalogue import KINDS
 from kpnb.cautions.files import SITE_UNREAD, SURVEYS_POOLED
 from kpnb.cautions.sites import METHODS_DIFFER
 from kpnb.display.advice import advice
-from kpnb.inputs.parameters import RULES
+from kpnb.questions.running.parameters import RULES
 from tests.support import JARGON
 
 

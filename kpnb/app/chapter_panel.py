@@ -1,128 +1,93 @@
-"""A chapter's panel: the reader for each of its uploads, and the run behind its button."""
+"""A chapter's panel, made from its question: a place for each input, and the analysis behind its button."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from kpnb import inputs
 from kpnb.analyses import Analysis
 from kpnb.book import data_file
 from kpnb.display.explorer import Explorer
 from kpnb.errors import Refusal
-from kpnb.inputs.matching.table import Reading, Table
-from kpnb.inputs.parameters import RULES, is_file
+from kpnb.inputs import Reading, Table
 from kpnb.inputs.readers.survey.optional_columns import LABORATORY
 from kpnb.inputs.readers.survey.participants import MEASURES
-from kpnb.language import lookup, mark, tr
+from kpnb.language import lookup, speaking, tr
 from kpnb.publish import private
 from kpnb.publish.catalogue import Chapter
+from kpnb.publish.documents.printer import Printer
 from kpnb.publish.documents.record import Record
-from kpnb.publish.questions import QUESTIONS
 from kpnb.publish.runner import run_chapter
+from kpnb.publish.saving import write_files
+from kpnb.questions.declaring.question import Input, Question
+from kpnb.questions.running import jobs
+from kpnb.questions.running.parameters import is_file
 
-from .direct import run_here
 from .panel import Form, Panel
 from .upload import Source
 
-_LABELS = {
-    "survey": mark("the survey"),
-    "join": mark("laboratory results"),
-    "prevalence": mark("prevalence by age"),
-    "sites": mark("the sites' studies"),
-    "frame": mark("the hotspots"),
-    "captures": mark("capture histories"),
-    "enumeration": mark("the enumeration"),
-    "venues": mark("the venues"),
-    "household": mark("the household survey"),
-    "known_groups": mark("the known groups"),
-    "populations": mark("the populations"),
-    "assumptions": mark("assumptions"),
-    "targets": mark("targets"),
-    "scenarios": mark("scenarios"),
-    "costs": mark("prices"),
-}
-_FOR_A_SURVEY = "join outcome by multiple_choice measures age_cuts weights use_weights prior_size"
 
-
-def _survey(chapter: Chapter, path: Any, reading: Reading, **given: Any) -> Table:
-    p = chapter.defaults | given
-    outcome = RULES["outcome"].convert(p["outcome"]) if "outcome" in p else []
-    return inputs.read_survey(
-        path,
-        reading,
-        question=QUESTIONS[chapter.name].survey,
-        weights=p["weights"] or {True: "rds-ii", False: "none"}.get(p.get("use_weights")),  # type: ignore[arg-type]
-        groups=[*outcome, *(p.get("by") or [])],
-        ordered=p.get("prior_size") is not None,
-        **{
-            name: given[name] for name in ("join", "multiple_choice", "measures", "age_cuts") if name in given
-        },
-    )
-
-
-def _household(path: str, reading: Reading, known_groups: str | None = None) -> Table:
-    known = None
-    with suppress(Refusal):  # that file's own place says what is wrong with it
-        own = Reading(reading.columns, reading.codes, reading.sheet, reading.encoding)
-        known = inputs.read_known_groups(known_groups, own) if known_groups else None
-    return inputs.read_household(path, reading, known_groups=known)
+def _try_reading(question: Question, source: Input, path: Any, reading: Reading, **given: Any) -> Table:
+    assert source.read
+    return source.read(path, reading, **question.settings.of(given).named(*source.uses))
 
 
 def sources(chapter: Chapter) -> list[Source]:
-    """Each of a chapter's inputs, with the reader that checks an upload by itself."""
-    special: dict[str, tuple[Callable[..., Table] | None, list[str]]] = {
-        "survey": (partial(_survey, chapter), [n for n in _FOR_A_SURVEY.split() if n in chapter.defaults]),
-        "join": (None, []),
-        "captures": (partial(inputs.read_captures, by_site="sites" in chapter.defaults), []),
-        "household": (_household, ["known_groups"]),
-        "assumptions": (inputs.read_ranges, []),
-    }
-    found = []
-    for name in (n for n in chapter.defaults if is_file(n) and n != "workbook"):
-        read, uses = special.get(name) or (getattr(inputs, f"read_{name}"), [])
-        offered = [MEASURES[n] for n in LABORATORY] * (
-            name == "survey" and "suppressed_load" in chapter.defaults
+    """Each of a chapter's inputs, with the reader that its analysis uses, to check an upload by itself."""
+    question = chapter.question
+    return [
+        Source(
+            source.name,
+            partial(_try_reading, question, source) if source.read else None,
+            [MEASURES[name] for name in LABORATORY] if source.with_cascade else [],
+            uses=source.uses,
+            label=source.table.label,
+            meaning=lookup(question.meanings[source.name]).split(";")[0].strip(),
+            of_recency=source.of_recency,
         )
-        meaning = lookup(chapter.meanings[name]).split(";")[0].strip()
-        recency = (name, QUESTIONS[chapter.name].survey) == ("survey", "recency")
-        found.append(
-            Source(name, read, offered, uses=uses, label=_LABELS[name], meaning=meaning, of_recency=recency)
-        )
-    return found
+        for source in question.inputs
+    ]
 
 
 def practice(chapter: Chapter) -> dict[str, Any]:
     """The parameters of a run on invented data, under a title that says so."""
-    own = chapter.template
-    given = {role: str(data_file(file)) for role, file in own["files"].items()} | own["parameters"]
-    if "short" in own:
-        given = {name: given.get(name, value) for name, value in own["short"].items()}
+    template = chapter.question.template
+    given = {name: str(data_file(file)) for name, file in template.files.items()} | dict(template.parameters)
+    if template.short:
+        given = {name: given.get(name, value) for name, value in template.short.items()}
     return given | {"title": tr("Practice data: invented, and not real results")}
 
 
-def _said(record: Record, out: Path, *, with_concerns: bool) -> tuple[list[str], list[str]]:
-    notes = record["concerns"] * with_concerns + record["cautions"] + private.for_the_screen(out)
-    return record["findings"], notes
+def answer_here(
+    question: Question, given: Mapping[str, Any], out: Path, answered: Callable[[Analysis, Record], None]
+) -> Record:
+    """Analyse in this process, call `answered`, and then write the files into the empty folder `out`."""
+    with speaking(given.get("language")), Printer(out) as printer:  # it warms up during the analysis
+        result = jobs.answer(jobs.start(question, given))
+        return write_files(result, printer, partial(answered, result))
 
 
 def panel(
     chapter: Chapter, explorers: Sequence[Explorer] = (), base: Mapping[str, Any] | None = None
 ) -> Panel:
     """A chapter's panel. With a notebook's parameters as its `base`, it can report on the book's example too."""
+    question = chapter.question
 
     def reporter(parameters: dict[str, Any], out: Path) -> tuple[list[str], list[str]]:
-        return _said(run_chapter(chapter, parameters, out), out, with_concerns=True)
+        record = run_chapter(chapter, parameters, out)
+        return record["findings"], record["concerns"] + record["cautions"] + private.for_the_screen(out)
 
     def analyst(
         parameters: dict[str, Any], out: Path, answered: Callable[[Analysis, Record], None]
     ) -> tuple[list[str], list[str]]:
-        if chapter.is_own(parameters):
-            return _said(run_here(chapter, parameters, out, answered), out, with_concerns=False)
+        if question.is_own(parameters):
+            record = answer_here(question, parameters, out, answered)
+            return record["findings"], record["cautions"] + private.for_the_screen(out)
         if base is None or any(map(is_file, parameters)):
-            raise Refusal(tr("Some of your data are still needed.") + " " + tr(QUESTIONS[chapter.name].needs))
+            raise Refusal(tr("Some of your data are still needed.") + " " + tr(question.needs))
         return reporter(parameters, out)
 
-    form = Form(chapter.defaults, chapter.meanings, QUESTIONS[chapter.name].first, analyst)
+    fields = question.settings.model_fields
+    labels = {name: fields[name].title or question.meanings[name] for name in question.offered}
+    form = Form(question.defaults, labels, question.first, analyst, retired=question.settings.retired_names())
     return Panel(chapter.name, explorers, sources(chapter), base or {}, reporter, form=form)

@@ -15,7 +15,7 @@ from IPython.display import display
 
 from kpnb.hosting import PAGE_LANGUAGE, notice
 from kpnb.language import LANGUAGES, choose, spoken, tr, unreviewed
-from kpnb.publish.questions import QUESTIONS
+from kpnb.questions import every_question, find
 
 if TYPE_CHECKING:
     from .question_page import Steps
@@ -47,7 +47,7 @@ class Page:
         self._library = ThreadPoolExecutor(1).submit(import_module, "kpnb.app.question_page")
 
     def _draw(self) -> None:
-        options = [(tr(question.asks), name) for name, question in QUESTIONS.items()]
+        options = [(tr(question.asks), question.chapter) for question in every_question()]
         self.question = widgets.RadioButtons(options=options, value=None)
         self.question.observe(self._show, "value")
         style = "".join((Path(__file__).parents[1] / name).read_text("utf-8") for name in STYLES)
@@ -59,7 +59,7 @@ class Page:
         self._right, self._below = _box("inputs", self._hint), _box("below")
         left = _box("questions", widgets.HTML(f"<h2>{escape(first)}</h2>"), self.question)
         self._body.children = [_box("steps", left, self._right), self._below]
-        made_by = f"<p>{escape(unreviewed())}</p>" * (spoken() == "fr")
+        made_by = f"<p>{escape(unreviewed())}</p>" if spoken() == "fr" else ""
         heading = f'<h1 lang="{spoken()}">{escape(title)}</h1>'
         self._head.value = f"<style>{style}</style>{heading}{notice()}{made_by}"
         self.language.description = LANGUAGES[_other_language()]
@@ -68,8 +68,8 @@ class Page:
         display(self.box)
 
     def choose(self, name: str) -> "Steps":
-        """Turn to a chapter's question."""
-        self.question.value = name
+        """Turn to a question, by its own name or its chapter's."""
+        self.question.value = name = find(name).chapter
         return self._steps[name]
 
     def _switch(self, _: Any) -> None:

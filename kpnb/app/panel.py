@@ -32,7 +32,7 @@ from .form.fields import Fold, announced, box, button, element, working
 from .form.settings import Settings
 from .form.sliders import Sliders
 from .form.transfer import Picker, link
-from .form.wording import for_the_page, settings_in
+from .form.wording import for_the_page
 from .upload import Source, Upload
 
 # Runs the chapter with some parameters into a folder, and returns its findings and cautions.
@@ -50,6 +50,7 @@ class Form:
     meanings: Mapping[str, str] = field(default_factory=dict)
     first: Sequence[str] = ()
     analyst: Analyst | None = None
+    retired: Sequence[str] = ()  # saved choices may hold these, but they have no control
 
 
 class Panel:
@@ -142,7 +143,9 @@ class Panel:
 
     @property
     def _other_settings(self) -> list[str]:
-        return [name for name in self.settings.defaults if name not in self._form.first]
+        return [
+            name for name in self.settings.defaults if name not in (*self._form.first, *self._form.retired)
+        ]
 
     def _headers(self) -> list[str]:
         read = self.uploads["survey"].read if "survey" in self.uploads else None
@@ -300,8 +303,8 @@ class Panel:
                 self._answer.offer(out, *said)
         except Refusal as refusal:
             self._answer.refuse(str(refusal).splitlines())
-            self._named = settings_in([str(refusal)], self.settings.defaults)
-            asked = [own for upload in self.uploads.values() for own in upload.ask(str(refusal))]
+            self._named = self.settings.with_controls(refusal.settings)
+            asked = [own for upload in self.uploads.values() for own in upload.ask(refusal)]
             self._mend.children = [*asked, *self._mending.controls(self._named)]
         except Exception as error:  # a widget would swallow it, and leave the moving bar on show
             self._answer.refuse(

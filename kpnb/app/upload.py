@@ -11,9 +11,9 @@ from kpnb.display.text import callout, folded
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import listing
-from kpnb.inputs.parameters import FILES, RULES
 from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.language import lookup, tr
+from kpnb.questions.running.parameters import FILES, RULES
 
 from .form.choices import Choices, File
 from .form.fields import announced, box, button, element, working
@@ -21,7 +21,7 @@ from .form.matching import Matching
 from .form.reading import Read
 from .form.settings import Settings
 from .form.transfer import Picker
-from .form.wording import columns_in, for_the_page, settings_in
+from .form.wording import for_the_page
 
 OPEN_NOTES = 3  # more notes than this are folded
 
@@ -157,10 +157,11 @@ class Upload:
         self.lacking = reason
         self.choices.changed()
 
-    def ask(self, refusal: str) -> list[widgets.Dropdown]:
+    def ask(self, refusal: Refusal | str) -> list[widgets.Dropdown]:
         """The lists for the columns that a later step lacked, if its refusal is about these files."""
-        is_ours = any(Path(file.name).name in refusal for file in self.files)
-        return self._matching.ask(columns_in([refusal])) if is_ours else []
+        if isinstance(refusal, Refusal) and refusal.file in (Path(file.name).name for file in self.files):
+            return self._matching.ask(refusal.columns)
+        return []
 
     def check(self, _: Any = None) -> None:
         """Read the files, and show what the reader says."""
@@ -203,21 +204,20 @@ class Upload:
                 reading.encoding = options.pop("encoding", None)
                 if source.group_parameter in options:
                     options["groups"] = options.pop(source.group_parameter)
-                outcome: Table | str = source.read(options.pop(source.name), reading, **options)
+                outcome: Table | Refusal | str = source.read(options.pop(source.name), reading, **options)
         except Refusal as refusal:
-            outcome = str(refusal)
+            outcome = refusal
         except Exception as error:  # a widget would swallow it, and leave the earlier reading on show
             outcome = tr("kpnb failed to read it, which is a fault in kpnb: {error}", error=repr(error))
         return Read.of(reading, outcome, source.columns)
 
     def _show(self) -> None:
-        read, said = self.read, [self.read.refusal, *self.read.notes]
+        read = self.read
         if self._settings:
-            named = [*self._named, *settings_in([read.refusal], self._settings.defaults)]
-            self._named = list(dict.fromkeys(named))
+            self._named = self._settings.with_controls([*self._named, *read.settings_to_mend])
         self._matching.show(
             read,
-            [*columns_in(said), *self._unfound],
+            [*read.columns_to_match, *self._unfound],
             self._settings.controls(self._named) if self._settings else [],
         )
         names = listing(Path(file.name).name for file in self.files)
@@ -234,7 +234,7 @@ class Upload:
 
     def _ways_on(self) -> list[str]:
         lines = []
-        if "join" in self.source.uses and "hiv" in columns_in([self.read.refusal]):
+        if "join" in self.source.uses and "hiv" in self.read.columns_to_match:
             lines.append(tr("If the results are in another file, upload it as laboratory results."))
         if self._matching.asked.children:
             return [
@@ -254,9 +254,7 @@ class Upload:
                 callout(tr("This file cannot be used yet"), filter(None, lines), "caution").html, "alert"
             )
         html = callout(read.title, read.facts).html if read.title else ""
-        notes = [
-            for_the_page(note) for note in read.notes if not {"site", "survey"} & set(columns_in([note]))
-        ]
+        notes = [for_the_page(note) for note in read.notes]
         if len(notes) > OPEN_NOTES:
             title = tr("{notes} notes on how it was read", notes=len(notes))
             html += folded(title, callout("", notes, "caution")).html

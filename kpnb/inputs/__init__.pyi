@@ -1,6 +1,5 @@
 from .matching.table import Reading, Table
 from .messages import InputError
-from .parameters import require_together
 from .readers.costs import read_costs
 from .readers.households import read_household, read_known_groups
 from .readers.model import (
@@ -36,5 +35,4 @@ __all__ = [
     "read_survey",
     "read_targets",
     "read_venues",
-    "require_together",
 ]

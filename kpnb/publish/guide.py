@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from kpnb.inputs.bundle import GUIDE, SETTINGS
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import lookup, mark, spoken, tr, unreviewed
+from kpnb.questions.running.workbook import GUIDE, SETTINGS
 
 from .catalogue import Chapter
 from .documents.record import Sheets
@@ -61,7 +61,8 @@ _SHEETS = {
 
 def complete(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: str) -> Sheets:
     """The whole workbook, from the sheets that hold `examples` and the settings' `values`."""
-    layout = chapter.template["workbook"]
+    layout = chapter.question.template.workbook
+    assert layout
     steps = [
         tr("Every number in this workbook is invented. Replace the rows of each sheet with your own."),
         tr("If you have nothing for a sheet, delete its rows, or the whole sheet. Keep the sheets' names."),
@@ -74,14 +75,17 @@ def complete(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: s
         [tr("Sheet or step"), tr("What goes there"), tr("Columns"), tr("Without it")],
         *([tr("Step {number}", number=number), step] for number, step in enumerate(steps, 1)),
         *([sheet_name(name), *map(tr, words)] for name, words in _SHEETS.items()),
-        *[[tr("Note"), unreviewed()]] * (spoken() == "fr"),
     ]
+    if spoken() == "fr":
+        guide.append([tr("Note"), unreviewed()])
     settings = [
         ["name", "value", tr("Meaning")],
         *(
             [name, values.get(name, ""), lookup(chapter.meanings[name])]
-            for name in [*values, *layout["settings"]]
+            for name in [*values, *layout.settings]
         ),
     ]
-    sheets = examples | {name: [columns] for name, columns in layout["empty"].items()} | {SETTINGS: settings}
+    sheets = (
+        examples | {name: [list(columns)] for name, columns in layout.empty.items()} | {SETTINGS: settings}
+    )
     return {GUIDE: guide} | {name: sheets[name] for name in _SHEETS}

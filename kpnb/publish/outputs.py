@@ -1,9 +1,14 @@
 """The three kinds of output: what may be sent, the analyst's, and the private."""
 
+import json
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from kpnb.language import mark, tr
+
+from . import private
+from .documents.record import Record, result_sheets, write_csv, write_workbook
 
 ARCHIVE, TABLES, NOTE = "to-send.zip", "tables.xlsx", "WHAT-TO-SEND.txt"
 TO_SEND = ("brief.docx", "report.docx", "report.html", TABLES, "figures")
@@ -23,6 +28,14 @@ It holds row numbers, the checksums of your files, and checks that follow indivi
 
 So do not send this whole folder.
 """)
+
+
+def write_tables(record: Record, handed: Mapping[str, str], out: Path) -> None:
+    """Write the results, both workbooks and the rows to check."""
+    write_csv(record, out / "results.csv")
+    write_workbook(result_sheets(record, json.loads(handed["sheets"])), out / "results.xlsx")
+    write_workbook(json.loads(handed["tables"]), out / TABLES)
+    private.write(json.loads(handed["rows"]), out)
 
 
 def pack(out: Path) -> None:

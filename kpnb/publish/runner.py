@@ -1,20 +1,19 @@
 """`kpnb run`: from parameters to a folder with the report, results, figures and notebook."""
 
-import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from kpnb import scratch
 from kpnb.inputs.messages import visible
-from kpnb.inputs.parameters import check_parameters
 from kpnb.language import speaking, tr
+from kpnb.questions.running.parameters import check_given
 
 from . import outputs, private
 from .catalogue import Chapter
 from .delivery import check_free, deliver
 from .documents.printer import Printer
-from .documents.record import PRIVATE_MIME, Record, find_record, result_sheets, write_csv, write_workbook
+from .documents.record import PRIVATE_MIME, Record, find_record
 from .execute import execute
 
 
@@ -33,19 +32,11 @@ def unwanted_tags(chapter: Chapter, parameters: dict[str, Any]) -> set[str]:
     return unwanted
 
 
-def write_tables(record: Record, handed: Mapping[str, str], out: Path) -> None:
-    """Write the results, both workbooks and the rows to check."""
-    write_csv(record, out / "results.csv")
-    write_workbook(result_sheets(record, json.loads(handed["sheets"])), out / "results.xlsx")
-    write_workbook(json.loads(handed["tables"]), out / outputs.TABLES)
-    private.write(json.loads(handed["rows"]), out)
-
-
 def language_in(given: Mapping[str, Any]) -> Any:
     """The language that some unchecked parameters ask for, by name or in their workbook."""
     if given.get("language") or not given.get("workbook"):
         return given.get("language")
-    from kpnb.inputs.bundle import setting  # it loads the readers
+    from kpnb.questions.running.workbook import setting  # it loads the readers
 
     return setting(given["workbook"], "language")
 
@@ -63,15 +54,7 @@ def run_chapter(
 
 
 def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callable[[str], None]) -> Record:
-    if "workbook" in given:
-        from kpnb.inputs.bundle import unpack  # it loads the readers
-
-        given, unread = unpack(given, chapter.defaults)
-        for sheet in unread:
-            progress(
-                tr("Passing over the sheet {sheet}, which is not named after an input", sheet=visible(sheet))
-            )
-    parameters = check_parameters(given, chapter.defaults)
+    parameters = check_given(given, chapter.defaults)
     written = ["report.html", "report.docx", "results.csv", "results.xlsx", f"{chapter.name}.ipynb"]
     written += [outputs.ARCHIVE, outputs.TABLES, outputs.NOTE, private.ROWS, private.CHECKS]
     check_free(out, "run", [*written, *chapter.also_writes])
@@ -85,15 +68,21 @@ def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callab
             then="run.hand_over()",
             after_cell=printer.look_at,
         )
-        handed, record = notebook.cells.pop().outputs[0]["data"][PRIVATE_MIME], find_record(notebook)
+        contents, record = notebook.cells.pop().outputs[0]["data"][PRIVATE_MIME], find_record(notebook)
+        for sheet in contents["unread_sheets"]:
+            progress(
+                tr("Passing over the sheet {sheet}, which is not named after an input", sheet=visible(sheet))
+            )
         progress(tr("Writing the report"))
         for cell in notebook.cells:  # papermill's own cell holds full paths, and perhaps site names
             if "injected-parameters" in cell.metadata.get("tags", []):
-                cell.source = "\n".join(f"{name} = {record['parameters'][name]!r}" for name in parameters)
+                cell.source = "\n".join(
+                    f"{name} = {record['parameters'][name]!r}" for name in contents["given"]
+                )
         import nbformat  # not sooner, so that the kernel starts first
 
         nbformat.write(notebook, staged / f"{chapter.name}.ipynb")
-        write_tables(record, handed, staged)
+        outputs.write_tables(record, contents, staged)
         printer.wait()
         outputs.pack(staged)
         deliver(staged, out, "run")

@@ -50,38 +50,41 @@ def _in_her_words(sheet: list[list[Any]]) -> list[list[Any]]:
     return [list(map(heading, head)), *body]
 
 
+def _example_sheet(example: str) -> list[list[Any]]:
+    with data_file(example).open(encoding="utf-8", newline="") as stream:
+        return [[_typed(cell) for cell in row] for row in csv.reader(stream)]
+
+
 def write_template(chapter: Chapter, out: Path) -> None:
     """Write a workbook with one filled-in sheet for each input, and a parameter file that runs it."""
-    sheets, files, spare = {}, chapter.template["files"], chapter.template.get("spare", {})
-    for name, example in (files | spare).items():
-        with data_file(example).open(encoding="utf-8", newline="") as stream:
-            sheets[name] = [[_typed(cell) for cell in row] for row in csv.reader(stream)]
-    notes = [
-        *[tr("Put a # in front of each file that you do not have.")] * (len(files) > 1),
-        *(
+    template = chapter.question.template
+    files, spare = dict(sorted(template.files.items())), dict(template.spare)
+    sheets = {name: _example_sheet(example) for name, example in (files | spare).items()}
+    notes = []
+    if len(files) > 1:
+        notes.append(tr("Put a # in front of each file that you do not have."))
+    for name in spare:
+        notes.append(
             tr(
                 "To use the sheet {name} instead, set sheet: {name} and weights: given.",
                 name=sheet_name(name),
             )
-            for name in spare
-        ),
-    ]
+        )
     title = {"title": tr("Example data from the template, not real results")}
-    title |= {"language": spoken()} if spoken() != "en" else {}
-    values = title | dict.fromkeys(files, WORKBOOK) | chapter.template["parameters"]
-    if "workbook" in chapter.template:
+    if spoken() != "en":
+        title["language"] = spoken()
+    values = title | dict.fromkeys(files, WORKBOOK) | dict(template.parameters)
+    if template.workbook:
         from .guide import complete  # it loads the readers
 
-        sheets, values = (
-            complete(chapter, sheets, title | chapter.practice_values, WORKBOOK),
-            {"workbook": WORKBOOK},
-        )
+        sheets = complete(chapter, sheets, title | template.practice_settings, WORKBOOK)
+        values = {"workbook": WORKBOOK}
         notes = [
             tr("You need not open this file: the workbook holds the settings. One that you set here wins.")
         ]
     texts = {PARAMETER_FILE: _parameter_file(chapter, PARAMETER_FILE, values, notes)}
-    if short := chapter.template.get("short"):
-        texts[SHORT_FILE] = _parameter_file(chapter, SHORT_FILE, title | short, [])
+    if template.short:
+        texts[SHORT_FILE] = _parameter_file(chapter, SHORT_FILE, title | dict(template.short), [])
     with scratch.folder() as folder:
         named = {sheet_name(name): _in_her_words(rows) for name, rows in sheets.items()}
         wrapped = [sheet_name(name) for name in sheets if name not in files | spare]
@@ -96,9 +99,10 @@ def _parameter_file(chapter: Chapter, file: str, given: dict[str, Any], notes: l
         "# " + tr("Run this file with: {command}", command=f"kpnb run {chapter.name} -f {file}"),
         "# " + tr("To set a parameter, remove the # in front of its name."),
         *(f"# {note}" for note in notes),
-        *[f"# {unreviewed()}"] * (spoken() == "fr"),
     ]
-    for name in sorted(chapter.defaults, key=lambda name: name not in given):
+    if spoken() == "fr":
+        lines.append(f"# {unreviewed()}")
+    for name in sorted(chapter.question.offered, key=lambda name: name not in given):
         value = given.get(name, chapter.defaults[name])
         setting = (
             f"{name}:"

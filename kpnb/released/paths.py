@@ -134,7 +134,11 @@ MODULES = {
     "methods.successive": "methods.rds.successive",
     "methods.testing": "methods.incidence.testing",
     "publish.contents": "publish.documents.contents",
-    "publish.direct": "app.direct",
+    "publish.direct": "released.direct",
+    "publish.invented": "released.direct",
+    "publish.questions": "released.parameters",
+    "inputs.parameters": "questions.running.parameters",
+    "inputs.bundle": "questions.running.workbook",
     "publish.figures": "publish.documents.figures",
     "publish.folds": "publish.website.folds",
     "publish.panels": "app.chapter_panel",
@@ -142,7 +146,7 @@ MODULES = {
     "publish.record": "publish.documents.record",
     "publish.report": "publish.documents.html",
     "publish.reproduction": "publish.website.reproduction",
-    "publish.run": "notebook",
+    "publish.run": "released.run",
     "publish.site": "publish.website.build",
     "publish.sliders": "publish.website.sliders",
     "publish.sphinx_extension": "publish.website.sphinx_extension",
@@ -158,6 +162,22 @@ PACKAGES = {
 # By today's module: a released name that it no longer holds, and where that is, as `module`, or `module:name`.
 # A name that is still in the same module is written `:name`.
 NAMES = {
+    "analyses.disclosure.records": {
+        "OF_NOBODY": "released.parameters:OF_NOBODY",
+        "OF_PEOPLE": "released.parameters:OF_PEOPLE",
+    },
+    "app.form.wording": {
+        "columns_in": "released.wording:columns_in",
+        "settings_in": "released.wording:settings_in",
+    },
+    "inputs": {"require_together": "questions.declaring.settings:require_together"},
+    "publish.runner": {"write_tables": "publish.outputs:write_tables"},
+    "questions.running.parameters": {
+        "check_combination": "released.parameters:check_combination",
+        "check_parameters": "released.parameters:check_parameters",
+        "require_together": "questions.declaring.settings:require_together",
+        **{name: f"inputs.typed.rules:{name}" for name in ("FILE", "FLAG", "MAX_BOOT", "NAMES", "Rule")},
+    },
     "display": {
         "district": "display.size.local_study",
         "entry": "display.hiv_incidence.two_clocks",

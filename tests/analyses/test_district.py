@@ -7,9 +7,9 @@ from scipy import stats
 
 from kpnb.book import data_file
 from kpnb.errors import Refusal
-from kpnb.inputs.parameters import read_parameter_file
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.workspace import write_template
+from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import run_cells, template
 from tests.support import practice
 

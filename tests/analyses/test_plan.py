@@ -11,12 +11,14 @@ from pytest import approx
 from kpnb import analyses, display, inputs
 from kpnb.book import data_file
 from kpnb.errors import Refusal
-from kpnb.inputs.parameters import read_parameter_file
 from kpnb.methods import markov
 from kpnb.methods.markov import Levers
+from kpnb.notebook import ChapterRun
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.workspace import write_template
-from tests.chapters import execute_cells, run_cells, template
+from kpnb.questions import programme as steps
+from kpnb.questions.running.parameters import read_parameter_file
+from tests.chapters import in_kernel, run_cells, template
 from tests.panels import choose, words
 
 CHAPTER = "rwanda-markov"
@@ -295,9 +297,8 @@ def test_the_notebook_the_panel_and_a_program_give_one_answer(tmp_path):
     assert display.answer(program).sentences == chapter.record["findings"]
     averted = program.of("infections_averted")
 
-    panel = execute_cells(chapters()[CHAPTER].path, {"classroom", "case-study"}, QUICK | {"n_draws": 1000})[
-        0
-    ]["panel"]
+    run = ChapterRun(CHAPTER, QUICK | {"n_draws": 1000})
+    panel = run.panel(*display.effects.explorers(steps.effects(run.job)))
     panel.controls[0].sliders["prep_final_coverage"].value = 35
     for name in markov.SIX:
         choose(panel.box, {f"[{name}]": given[name]})
@@ -365,8 +366,8 @@ def test_one_currency_may_be_written_in_the_cells(write, form):
 def test_the_chapters_sliders_start_from_the_plans_own_range_and_name_the_best_buy():
     unwanted = {"skip-execution", "case-study", "finish"}
     fewer = {"n_draws": 100, "n_ensemble": 0, "n_simulations": 0}
-    variables, shown = execute_cells(chapters()["rwanda-markov"].path, unwanted, fewer)
-    result = variables["result"]
+    _, shown = in_kernel(chapters()["rwanda-markov"].path, parameters=fewer, leave_out=unwanted)
+    result = steps.effects(ChapterRun(CHAPTER, fewer).job)
     plan, whole, half = result.of("infections_averted"), *map(result.averted_with_protection, (1, 0.5))
     assert (whole.value, *whole.interval) == pytest.approx((plan.value, *plan.interval))
     assert half.value / whole.value == pytest.approx(0.5, abs=0.02)  # the effect is nearly proportional

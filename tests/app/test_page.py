@@ -10,15 +10,17 @@ import pytest
 import yaml
 from threadpoolctl import threadpool_limits
 
-from kpnb.app import chapter_panel, direct
+import kpnb
+from kpnb.analyses.result import numbers
+from kpnb.app import chapter_panel
 from kpnb.app.form.choices import File
 from kpnb.app.page import Page
 from kpnb.book import data_file
 from kpnb.errors import Refusal
 from kpnb.hosting import OWN_COMPUTER
-from kpnb.inputs.parameters import RULES, check_parameters, is_file, paths_in, read_parameter_file
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.questions import QUESTIONS
+from kpnb.questions.running.parameters import RULES, check_given, is_file, paths_in, read_parameter_file
 from tests.chapters import run_cells
 from tests.panels import choose, download, file, give, labels, words
 from tests.support import practice
@@ -48,8 +50,8 @@ def opened(name):
 def results(panel):
     """What its button would find, without the reports."""
     with panel.choices.on_disk(panel.choices.files) as paths:
-        run = direct.analyse(chapters()[panel.chapter], panel.parameters | paths)
-    return {tuple(row[:3]): row[3:] for row in run.finished["results"]}
+        result = kpnb.analyse(panel.chapter, **panel.parameters | paths)
+    return {name: numbers(row) for name, row in result.rows.items()}
 
 
 def workbook(**sheets):
@@ -103,7 +105,7 @@ def test_a_field_file_gives_its_right_answer_and_no_message_names_what_is_not_th
         return
     given = read_parameter_file(folder / "parameters.yml")
     for role in filter(is_file, given):
-        paths = paths_in(role, check_parameters({role: given[role]}, {role: None})[role])
+        paths = paths_in(role, check_given({role: given[role]}, {role: None})[role])
         give(panel, role, *map(Path, paths))
     said = words(page.box)
     assert not re.search(r"(columns|codes|sheet): \{|`kpnb |YOUR_NAME|fault in kpnb", said)
@@ -384,8 +386,8 @@ def test_files_that_may_be_rounds_are_asked_about_and_serve_another_question(tmp
     choose(brief.box, {"Use the same files here: 2022.csv, 2025.csv": None})
     assert brief.panel.uploads["survey"].ready
     with brief.panel.choices.on_disk(["survey"]) as paths:
-        found = direct.analyse(brief.chapter, brief.panel.parameters | paths | {"n_boot": 50})
-    assert found.result.latest_rounds == ["2025"] and found.result.hiv.survey.sample[""].women == "400"
+        result = kpnb.analyse("brief", **brief.panel.parameters | paths, n_boot=50)
+    assert result.latest_rounds == ["2025"] and result.hiv.survey.sample[""].women == "400"
 
 
 def test_a_sheet_that_was_chosen_for_one_file_is_not_asked_of_the_next(tmp_path):

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from kpnb.errors import Refusal
-from kpnb.inputs.parameters import read_parameter_file
+from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import run_cells
 from tests.support import all_text, kpnb, prose, results
 

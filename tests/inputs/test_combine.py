@@ -6,7 +6,7 @@ import pytest
 from kpnb import inputs
 from kpnb.analyses.disclosure import records
 from kpnb.inputs import InputError
-from kpnb.inputs.parameters import anchor_paths, check_parameters
+from kpnb.questions.running.parameters import anchor_paths, check_given
 
 SURVEY = "id,age\nKB-01,20\nKB-02,21\nKB-03,22\n"
 
@@ -89,4 +89,4 @@ def test_joins_that_are_refused(write, survey, lab, message):
 @pytest.mark.parametrize("typed", ["[a.csv, b.csv]", "a.csv,b.csv", ["a.csv", "b.csv"]])
 def test_a_list_of_files_as_a_parameter(write, tmp_path, typed):
     paths = [str(write(SURVEY, name)) for name in ("a.csv", "b.csv")]
-    assert check_parameters(anchor_paths({"survey": typed}, tmp_path), {"survey": None}) == {"survey": paths}
+    assert check_given(anchor_paths({"survey": typed}, tmp_path), {"survey": None}) == {"survey": paths}

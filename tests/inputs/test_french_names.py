@@ -7,10 +7,10 @@ import pytest
 
 from kpnb import inputs
 from kpnb.errors import Refusal
-from kpnb.inputs.bundle import unpack
 from kpnb.inputs.messages import key
 from kpnb.inputs.values import french
 from kpnb.publish.catalogue import chapters
+from kpnb.questions.running.workbook import unpack
 
 
 def test_a_survey_with_french_headings_needs_no_mapping(write):

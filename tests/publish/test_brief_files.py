@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 from kpnb.errors import Refusal
-from kpnb.inputs.bundle import unpack
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents.printer import write_brief
 from kpnb.publish.workspace import write_template
+from kpnb.questions.running.workbook import unpack
 from scripts import brief_pictures
-from tests.chapters import execute_cells, run_cells, template
+from tests.chapters import in_kernel, run_cells, template
 from tests.support import all_text, kpnb, pages, practice, results
 
 CHAPTER = chapters()["country-brief"]
@@ -150,9 +150,12 @@ def test_the_notebook_takes_the_workbook_too(workbook):
 
 
 def test_no_value_of_the_practice_country_reaches_an_upload():
-    variables, _ = execute_cells(CHAPTER.path, {"classroom", "case-study"}, {"n_boot": 100, "n_draws": 50})
-    assert variables["result"].programme and variables["adult_population"] is None
-    assert variables["panel"].parameters == {"n_boot": 100, "n_draws": 50}
+    given, wanted = (
+        {"n_boot": 100, "n_draws": 50},
+        "bool(result.programme), adult_population, panel.parameters",
+    )
+    values, _ = in_kernel(CHAPTER.path, wanted, given, leave_out={"classroom", "case-study"}, live=True)
+    assert values == (True, None, given)
 
 
 def test_invented_rows_of_the_first_releases_template_are_known_too(tmp_path):

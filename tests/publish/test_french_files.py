@@ -4,11 +4,11 @@ import docx
 import openpyxl
 import pytest
 
-from kpnb.app import direct
-from kpnb.inputs.parameters import read_parameter_file
 from kpnb.language import speaking
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.workspace import write_template
+from kpnb.questions.running.parameters import read_parameter_file
+from tests.chapters import run_cells
 from tests.french import english_in
 from tests.support import kpnb, pages
 
@@ -62,7 +62,7 @@ def test_a_french_template_is_read_as_the_english_one_is(name, tmp_path):
         given = read_parameter_file(tmp_path / language / "parameters.yml")
         fewer = {"n_boot": 20, "n_ensemble": 0, "n_simulations": 0, "n_draws": 20}
         given |= {n: v for n, v in fewer.items() if n in chapters()[name].defaults}
-        found.append(direct.analyse(chapters()[name], given).finished)
+        found.append(run_cells(name, **given).record)
     assert found[1]["parameters"]["language"] == "fr" and found[0]["results"] == found[1]["results"]
     assert len(found[0]["cautions"]) == len(found[1]["cautions"])
 

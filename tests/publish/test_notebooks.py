@@ -87,7 +87,7 @@ def test_a_users_report_runs_few_lines_and_defines_nothing(name):
 def test_nbval_fails_when_a_result_changes(tmp_path):
     source = chapters()["manicaland-guidelines"].path.read_text("utf-8")
     (tmp_path / "changed.ipynb").write_text(
-        source.replace("client_prevalence = 0.2", "client_prevalence = 0.3"), "utf-8"
+        source.replace("client_prevalence = None", "client_prevalence = 0.3"), "utf-8"
     )
     shutil.copy(root() / "conftest.py", tmp_path)
     done = subprocess.run(

@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from kpnb.inputs.parameters import read_parameter_file
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents.record import write_csv
 from kpnb.publish.workspace import write_template
+from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import run_cells, template
 from tests.released.checks import assert_results_as_stored
 from tests.support import all_text, kpnb, practice, prose, reference, results, run

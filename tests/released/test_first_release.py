@@ -4,18 +4,17 @@
 public names with their arguments. Never edit them.
 """
 
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from kpnb.inputs.parameters import read_parameter_file
-from kpnb.notebook import Run
 from kpnb.publish import catalogue
 from kpnb.publish.documents import html
 from kpnb.publish.documents.record import find_record
 from kpnb.publish.execute import execute
-from tests.chapters import execute_cells, run_cells
+from kpnb.publish.run import Run
+from kpnb.questions.running.parameters import read_parameter_file
+from tests.chapters import in_kernel, run_cells
 from tests.released.checks import broken_names, checksum, result_names
 
 FILES = Path(__file__).with_name("files")
@@ -37,11 +36,12 @@ def test_every_name_is_there_and_takes_the_same_calls():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
-    namespace, _ = execute_cells(notebook(name))
+    in_copy = "bool(panel.controls), panel.parameters, run.results"
+    (has_sliders, parameters, results), _ = in_kernel(notebook(name), in_copy, live=True)
     # A copy states every default, and that for weights has changed.
-    changed = {"use_weights": False} if "use_weights" in namespace else {}
-    assert namespace["panel"].controls and namespace["panel"].parameters == changed
-    then = namespace["run"].results.set_index(["quantity", "site", "group"])["estimate"]
+    changed = {"use_weights": False} if name == "south-africa-incidence" else {}
+    assert has_sliders and parameters == changed
+    then = results.set_index(["quantity", "site", "group"])["estimate"]
     now = run_cells(name, **changed).results
     assert set(then.index) <= set(now)
     standing = [key for key in then.index if now[key][0] is not None]
@@ -53,22 +53,20 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
 
 @pytest.mark.slow
 def test_a_learners_copy_of_the_closing_exercise_runs():
-    _, shown = execute_cells(notebook("closing-exercise"))
+    _, shown = in_kernel(notebook("closing-exercise"))
     assert "intervals hold the truth" in shown[-1]["text/plain"]
 
 
-def test_a_parameter_that_a_copy_lacks_gets_its_default(monkeypatch):
-    chapter = catalogue.chapter("national-pse")
+def test_a_parameter_that_a_copy_lacks_gets_its_default():
     assert "weights" not in notebook("national-pse").read_text("utf-8").split("# Your table")[1][:2000]
-    later = replace(chapter, defaults=chapter.defaults | {"lookback_years": 4})
-    monkeypatch.setitem(catalogue.chapters(), "national-pse", later)
-    namespace, _ = execute_cells(notebook("national-pse"), {"classroom", "skip-execution"}, {"n_boot": 50})
-    assert (namespace["weights"], namespace["lookback_years"]) == ("rds-ii", 4)
-    assert namespace["run"].parameters["lookback_years"] == 4
+    in_copy = "weights, run.parameters['weights'], shared_bias"
+    values, _ = in_kernel(notebook("national-pse"), in_copy, {"n_boot": 50}, leave_out={"classroom"})
+    assert values == ("rds-ii", "rds-ii", 0.4)
 
 
 def test_a_copys_own_variable_is_not_taken_for_a_newer_parameter():
-    namespace, _ = execute_cells(notebook("national-pse"), {"classroom", "skip-execution"}, {"n_boot": 50})
+    namespace = {"hotspot_share": 0.95, "n_boot": 50}
+    namespace["run"] = Run("national-pse", namespace)
     namespace["weights"] = [0.5, 1.5]  # as if one of its cells had used the name
     namespace["run"].finish()
     namespace["run"] = Run("national-pse", namespace)

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from kpnb.app.page import Page
-from kpnb.inputs.parameters import read_parameter_file
-from tests.chapters import execute_cells, run_cells
+from kpnb.questions.running.parameters import read_parameter_file
+from tests.chapters import in_kernel, run_cells
 from tests.panels import file, give, words
 from tests.released.checks import broken_names, checksum, read_results, result_names
 
@@ -45,11 +45,11 @@ def test_every_name_is_there_and_takes_the_same_calls():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
-    namespace, _ = execute_cells(notebook(name))
+    (parameters, results), _ = in_kernel(notebook(name), "panel.parameters, run.results", live=True)
     # A copy states every default, and that for the number of draws has changed.
     changed = {"n_draws": 500} if name in ("rwanda-markov", "country-brief") else {}
-    assert namespace["panel"].parameters == changed
-    from_copy = namespace["run"].results.set_index(["quantity", "site", "group"])["estimate"]
+    assert parameters == changed
+    from_copy = results.set_index(["quantity", "site", "group"])["estimate"]
     today = run_cells(name, **changed).results
     assert set(from_copy.index) - set(today) == set()
     shown = {key: today[key][0] for key in from_copy.index if today[key][0] is not None}
@@ -60,13 +60,13 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", OTHER_NOTEBOOKS)
 def test_a_learners_copy_of_a_companion_page_runs_whole(name):
-    _, shown = execute_cells(notebook(name))
+    _, shown = in_kernel(notebook(name))
     assert shown
 
 
 def test_a_copy_of_the_upload_pages_notebook_runs():
-    namespace, _ = execute_cells(notebook("app"))
-    assert namespace["Page"] is Page
+    page_class, _ = in_kernel(notebook("app"), "Page")
+    assert page_class is Page
 
 
 @pytest.mark.slow

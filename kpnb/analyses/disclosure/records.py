@@ -17,16 +17,13 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import Note
 from kpnb.inputs.readers.survey.combine import UNMATCHED
 from kpnb.inputs.readers.survey.participants import NO_SITE
+from kpnb.inputs.tables import Holds
 from kpnb.inputs.values import cells
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import lookup, mark, numeral, tr, trn
 
 from . import SMALL, SMALL_GROUP, Withheld
 
-# The inputs in which a row is a person.
-OF_PEOPLE = {"survey", "join", "enumeration", "captures", "household"}
-# The inputs that owe nothing to any one person. Only these may have their checksum in a record.
-OF_NOBODY = {"sites", "frame", "known_groups", "populations", "assumptions", "targets", "scenarios", "costs"}
 HIDDEN = mark("(hidden)")
 _PLAIN_WORDS = cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | cells.BLANK
 
@@ -38,7 +35,7 @@ def remove_rare_names(table: Table, *, public: Collection[str], renamed: dict[st
     names. `public` holds the sites that need no new name.
     """
     frame, table.discreet = table.frame, True
-    if table.role not in (*OF_PEOPLE, "venues"):
+    if table.holds is not Holds.PARTICIPANTS and table.role != "venues":
         return
     if "site" in frame:
         counts = frame.assign(count=frame.get("count", 1)).groupby("site", sort=False)["count"]
@@ -119,7 +116,7 @@ def _four_counts(counts: list[int]) -> list[Any]:
 
 
 def _how_many(rows: int, table: Table, *, secret: bool = False) -> str:
-    if table.role not in OF_PEOPLE:
+    if table.holds is not Holds.PARTICIPANTS:
         return numeral(rows, ",")
     return Withheld.short if secret and _hides_skips(table) else disclosure.count(rows)
 
@@ -246,7 +243,7 @@ def _public_checksum(part: Table) -> str:
     A workbook or an archive may hold them beside the table that was read.
     """
     is_plain = part.path.suffix.lower() in (".csv", ".tsv", ".txt")
-    return part.checksum if part.role in OF_NOBODY and is_plain else ""
+    return part.checksum if part.holds is Holds.NOBODY and is_plain else ""
 
 
 def files_read(table: Table) -> Iterator[dict[str, Any]]:
@@ -267,6 +264,7 @@ def files_read(table: Table) -> Iterator[dict[str, Any]]:
             "left_out": _left_out(part),
             "of_all": _left_out(table) if table.stacked and part is table.stacked[-1] else {},
             "matched": matched,
+            "encoding": part.encoding,
         }
 
 

@@ -17,9 +17,9 @@ from kpnb.cautions.recruitment import NO_RECRUITMENT_BY_AGE
 from kpnb.cautions.survey import UNWEIGHTED_BY_AGE
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import listing
-from kpnb.inputs.parameters import check_parameters
 from kpnb.inputs.readers.survey import needed_columns
 from kpnb.inputs.readers.survey.needed_columns import READY_MADE
+from kpnb.inputs.typed.rules import BANDS
 from kpnb.language import mark, numeral
 from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band
@@ -126,7 +126,7 @@ class AgeIncidence(Analysis):
 
 def _bands(bands: Sequence[Band]) -> Sequence[Band]:
     """Bands in order. They may also be written as a chapter takes them: `18-24,25-39`."""
-    checked: Sequence[Band] = check_parameters({"age_bands": bands}, {"age_bands": None})["age_bands"]
+    checked: Sequence[Band] = BANDS.check("age_bands", bands)
     return checked
 
 

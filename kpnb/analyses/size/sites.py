@@ -20,7 +20,6 @@ from kpnb.cautions.sites import (
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError, listing
-from kpnb.inputs.parameters import check_combination
 from kpnb.inputs.readers.survey import needed_columns
 from kpnb.language import tr
 from kpnb.methods import Estimate, SiteSize
@@ -166,7 +165,11 @@ def size_at_sites(
     table = sites.frame if sites else pd.DataFrame(columns=["site", "method"])
     files, ledger, named = [sites] if sites else [], Ledger(), list(table["site"])
     found, people = Gathered(ledger), None
-    check_combination({"service_count": service_count, "survey": survey})
+    if service_count is not None and not survey:
+        raise InputError(
+            tr("`service_count` needs `survey` too, for the share of women who used that service."),
+            settings=["service_count"],
+        )
     if survey:
         needed_columns.check(survey, "size", weights)
         survey, renamed = records.working_copy(survey, public=set(named))

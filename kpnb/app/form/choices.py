@@ -10,7 +10,7 @@ from typing import Any
 from kpnb import scratch
 from kpnb.inputs.matching.reading import for_input, scope
 from kpnb.inputs.messages import key
-from kpnb.inputs.parameters import check_parameters, is_file, paths_in
+from kpnb.questions.running.parameters import check_given, is_file, paths_in
 
 STRUCTURED = ("columns", "codes", "sheet")  # parameters with lists of their own, never kept as text
 Entry = tuple[str, str]  # `columns` or `codes`, and a name in it
@@ -167,7 +167,7 @@ class Choices:
     def settings(self, names: Collection[str] | None = None) -> dict[str, Any]:
         """Her parameters that are not files, as Python values. A bad one is refused."""
         given = {name: value for name, value in self.values.items() if names is None or name in names}
-        return {n: v for n, v in check_parameters(given, dict.fromkeys(given)).items() if v not in (None, {})}
+        return {name: value for name, value in check_given(given, given).items() if value != {}}
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from kpnb.errors import Refusal
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import in_turn, key, listing
@@ -45,9 +46,11 @@ class Read:
     )  # those to choose from, and that read
     is_stack: bool = False
     unused: Collection[Entry] = ()
+    columns_to_match: list[str] = field(default_factory=list)  # those that its refusal or its notes ask for
+    settings_to_mend: Sequence[str] = ()  # those that its refusal names
 
     @classmethod
-    def of(cls, reading: Reading, outcome: Table | str, offered: Sequence[Column]) -> "Read":
+    def of(cls, reading: Reading, outcome: Table | Refusal | str, offered: Sequence[Column]) -> "Read":
         """From a table, or from the refusal that ended its reading. `offered` are further columns to offer."""
         found = cls(is_stack=sum(own == "survey" for _, own in reading.seen) > 1)
         for (_, own), seen in reading.seen.items():
@@ -66,8 +69,10 @@ class Read:
                 found.sheets[own] = seen.sheets, seen.sheet
         if found.header:
             found.columns |= {column.name: column for column in offered if column.name not in found.columns}
-        if isinstance(outcome, str):
-            found.refusal = outcome
+        if isinstance(outcome, Refusal):
+            found.columns_to_match, found.settings_to_mend = list(outcome.columns), outcome.settings
+        if isinstance(outcome, Refusal | str):
+            found.refusal = str(outcome)
         else:
             found.unused = reading.unused
             found._describe(outcome)
@@ -109,5 +114,11 @@ class Read:
                 tr("{reason}: {rows:,} left out.", reason=lookup(reason), rows=len(rows))
                 for reason, rows in part.left_out.items()
             ]
-            named_file = len(parts) > 1 and not (part is table and table.stacked)
-            self.notes += [f"{part.path.name}. " * named_file + note for note in (*notes, *part.cautions)]
+            for caution in part.cautions:
+                columns = getattr(caution, "columns", ())
+                self.columns_to_match += columns
+                if not {"site", "survey"} & set(columns):  # the page has its own words for these two
+                    notes.append(caution)
+            if len(parts) > 1 and not (part is table and table.stacked):
+                notes = [f"{part.path.name}. {note}" for note in notes]
+            self.notes += notes

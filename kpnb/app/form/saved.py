@@ -9,12 +9,12 @@ import yaml
 
 from kpnb import scratch
 from kpnb.errors import Refusal
-from kpnb.inputs.bundle import unpack
 from kpnb.inputs.formats.files import decode
 from kpnb.inputs.messages import listing
-from kpnb.inputs.parameters import check_parameters, is_file, parse_parameters
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import tr
+from kpnb.questions.running.parameters import check_given, is_file, parse_parameters
+from kpnb.questions.running.workbook import unpack
 
 from .choices import Choices, File
 
@@ -34,8 +34,7 @@ def chapter_of(file: File) -> str | None:
 
 
 def _settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    own = check_parameters({name: value for name, value in given.items() if not is_file(name)}, defaults)
-    return {name: value for name, value in own.items() if value is not None}
+    return check_given({name: value for name, value in given.items() if not is_file(name)}, defaults)
 
 
 def load_parameters(file: File, choices: Choices, defaults: Mapping[str, Any]) -> list[str]:

@@ -8,29 +8,11 @@ import ipywidgets as widgets
 
 from kpnb.display.survey.cells import column as column_name
 from kpnb.errors import Refusal
-from kpnb.inputs.parameters import FLAG, NAMES, RULES, check_parameters, is_file, parameter_text
-from kpnb.language import LANGUAGES, lookup, mark, spoken, tr
+from kpnb.language import lookup, spoken, tr
+from kpnb.questions.running.parameters import RULES, check_given, is_file, parameter_text
 
 from .choices import STRUCTURED, Choices
 from .fields import Fields
-
-_LABELS = {
-    "outcome": mark("What to estimate"),
-    "by": mark("Compare groups by"),
-    "measures": mark("Give the mean and median of"),
-    "language": mark("The language of the report. The French is a model's translation, not yet reviewed"),
-    "weights": mark("How to weight the women"),
-}
-_CHOICES = {
-    "oral": mark("oral"),
-    "median": mark("median"),
-    "max": mark("max"),
-    "drop": mark("drop"),
-    "rds-ii": mark("By network size (rds-ii)"),
-    "gile-ss": mark("By network size and population size (gile-ss)"),
-    "given": mark("By a column of weights (given)"),
-    "none": mark("No weights (none)"),
-}
 
 
 class Settings:
@@ -45,18 +27,23 @@ class Settings:
     ) -> None:
         self._choices, self._meanings, self._headers, self._fields = choices, meanings, headers, Fields()
         self.defaults = {name: value for name, value in defaults.items() if not is_file(name)}
-        self.defaults |= {"language": spoken()} if "language" in defaults else {}
+        if "language" in defaults:
+            self.defaults["language"] = spoken()
         self._mistake = "", dict[str, Any]()
 
     @property
     def mistake(self) -> str:
         """What was wrong with a text that could not be kept, until she changes something."""
-        said, values = self._mistake
-        return said if values == self._choices.values else ""
+        message, values = self._mistake
+        return message if values == self._choices.values else ""
 
     def elsewhere(self) -> "Settings":
         """The same controls for another place."""
         return Settings(self._choices, self.defaults, self._meanings, self._headers)
+
+    def with_controls(self, names: Iterable[str]) -> list[str]:
+        """Those of these settings that the question has, apart from those with lists of their own."""
+        return [name for name in dict.fromkeys(names) if name in self.defaults and name not in STRUCTURED]
 
     def controls(self, names: Iterable[str]) -> list[widgets.Widget]:
         """The controls of these parameters, at their present values."""
@@ -64,18 +51,18 @@ class Settings:
 
     def _controls(self, name: str) -> list[widgets.Widget]:
         rule, default, take = RULES[name], self.defaults[name], partial(self._choices.set, name)
-        meaning = lookup(_LABELS.get(name) or self._meanings.get(name, ""))
-        label, value = tr("{meaning} [{name}]", meaning=meaning, name=name), self._choices.values.get(name)
-        if rule is NAMES:
+        label = tr("{meaning} [{name}]", meaning=lookup(self._meanings.get(name, "")), name=name)
+        value = self._choices.values.get(name)
+        if rule.control == "columns":
             return self._lists(name, label, value or (rule.convert(default) if default else []))
-        options: list[tuple[str, Any]] = [(tr("no"), False), (tr("yes"), True)] if rule is FLAG else []
-        if "choices" in rule.values:
-            words = str(rule.values["choices"]).split(", ")
-            options = [(LANGUAGES.get(word) or lookup(_CHOICES.get(word, word)), word) for word in words]
-        if not options:
+        if rule.control == "text":
             enter = partial(self._enter, name)
             return [self._fields.text(name, label, parameter_text(value), enter, parameter_text(default))]
-        options = [(tr("(automatic)"), None)] * (default is None) + options
+        options: list[tuple[str, Any]] = [(lookup(words), word) for word, words in rule.options.items()]
+        if rule.control == "flag":
+            options = [(tr("no"), False), (tr("yes"), True)]
+        if default is None:
+            options.insert(0, (tr("(automatic)"), None))
         shown = default if value is None else value
         return [self._fields.pick(name, label, options, shown, lambda v: take(None if v == default else v))]
 
@@ -83,7 +70,7 @@ class Settings:
         if name not in STRUCTURED:
             return self._choices.set(name, text.strip())
         try:
-            value = check_parameters({name: text}, self.defaults)[name]
+            value = check_given({name: text}, self.defaults).get(name)
         except Refusal as refusal:
             value, self._mistake = self._choices.values.get(name), (str(refusal), dict(self._choices.values))
         self._choices.set(name, value)
@@ -95,10 +82,10 @@ class Settings:
             names = list(dict.fromkeys(filter(None, [*chosen[:at], column, *chosen[at + 1 :]])))
             self._choices.set(name, None if names == [self.defaults[name]] else names)
 
-        known = dict.fromkeys([*["age_group"] * (name == "by"), *self._headers(), *chosen])
+        known = dict.fromkeys([*RULES[name].options, *self._headers(), *chosen])
         options = [
             (tr("(none)"), None),
-            *((own if own in self._headers() else column_name(own), own) for own in known),
+            *((column if column in self._headers() else column_name(column), column) for column in known),
         ]
         return [
             self._fields.pick(

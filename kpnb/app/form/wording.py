@@ -1,13 +1,10 @@
-"""Messages as a page gives them. One that names a setting gets its control, in place of a line to type."""
+"""Messages, columns and codes in the words of a page, which has controls in the place of lines to type."""
 
 import re
-from collections.abc import Collection, Iterable
 
 from kpnb.inputs.values.columns import Column
 from kpnb.inputs.values.french import choice, heading
 from kpnb.language import lookup, mark, tr
-
-from .choices import STRUCTURED
 
 _TO_TYPE = r"`(?:(?:columns|codes|sheet): \{|kpnb |-p )[^`]*`"
 _WHAT = {
@@ -50,17 +47,6 @@ def for_the_page(message: str) -> str:
     """
     marked = re.sub(_TO_TYPE, "\0", message)
     return " ".join(s for s in re.split(r"(?<=[.?])\s+(?=[A-Z\u00c0-\u00dd(`\0])", marked) if "\0" not in s)
-
-
-def columns_in(messages: Iterable[str]) -> list[str]:
-    """Our columns that these messages ask her to match."""
-    return [name for message in messages for name in re.findall(r"`columns: \{([^:`]+): ", message)]
-
-
-def settings_in(messages: Iterable[str], known: Collection[str]) -> list[str]:
-    """The parameters that these messages name, apart from those with lists of their own."""
-    named = (name for message in messages for name in re.findall(r"`(\w+)[`:]", for_the_page(message)))
-    return [name for name in dict.fromkeys(named) if name in known and name not in STRUCTURED]
 
 
 def what(column: str) -> str:

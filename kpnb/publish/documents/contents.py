@@ -12,10 +12,10 @@ from kpnb.display.figure import Figure
 from kpnb.display.headline import Answer
 from kpnb.display.reports import Report
 from kpnb.display.section import Section
-from kpnb.inputs.parameters import parameter_text
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import long_date, lookup, spoken, tr, unreviewed
 from kpnb.publish.catalogue import Chapter
+from kpnb.questions.running.parameters import parameter_text
 
 from .record import KEPT_PRIVATE, RESULT_COLUMNS, Part, Record
 
@@ -38,8 +38,17 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
     tables = [
         (
             tr("Files read"),
-            [tr("Input"), tr("File"), tr("Rows read"), "SHA-256"],
-            [[sheet_name(i["role"]), i["file"], i["rows"], i["sha256"] or tr(KEPT_PRIVATE)] for i in inputs],
+            [tr("Input"), tr("File"), tr("Rows read"), tr("Encoding"), "SHA-256"],
+            [
+                [
+                    sheet_name(i["role"]),
+                    i["file"],
+                    i["rows"],
+                    i.get("encoding", ""),
+                    i["sha256"] or tr(KEPT_PRIVATE),
+                ]
+                for i in inputs
+            ],
         ),
         (
             tr("Files joined to the survey"),

@@ -8,7 +8,7 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -100,7 +100,7 @@ class Printer:
     """That process. It writes into `out`, and lives for as long as a `with` block."""
 
     def __init__(self, out: Path) -> None:
-        self._out = out
+        self.out = out
 
     def __enter__(self) -> "Printer":
         code = f"import sys; sys.path[:] = {sys.path!r}; from kpnb.publish.documents.printer import serve; serve()"
@@ -116,7 +116,7 @@ class Printer:
         )
         self._queue = ThreadPoolExecutor(1)
         self._jobs: list[Future[None]] = []
-        self._said = ""
+        self._last_words = ""
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -132,8 +132,8 @@ class Printer:
         for line in self._process.stdout:
             if line == DONE + "\n":
                 return
-            self._said += line
-        raise RuntimeError(f"The report could not be drawn:\n{self._said[-3000:]}")
+            self._last_words += line
+        raise RuntimeError(f"The report could not be drawn:\n{self._last_words[-3000:]}")
 
     def look_at(self, cell: Any, **_: Any) -> None:
         """Start on the charts of a cell that has just run; or on the reports, if it hands over their parts."""
@@ -141,10 +141,14 @@ class Printer:
             if CHART_MIME in data:
                 self._jobs.append(self._queue.submit(self._do, {"spec": data[CHART_MIME]}))
             elif PRIVATE_MIME in data:
-                for job in self._jobs:  # the report may not hold them
-                    job.cancel()
-                parts = {name: data[PRIVATE_MIME][name] for name in ("language", "report", "brief", "checks")}
-                self._jobs.append(self._queue.submit(self._do, parts | {"out": str(self._out)}))
+                self.write_reports(data[PRIVATE_MIME])
+
+    def write_reports(self, file_contents: Mapping[str, str]) -> None:
+        """Start on the reports, the brief and the private checks."""
+        for job in self._jobs:  # the report may not hold those charts
+            job.cancel()
+        parts = {name: file_contents[name] for name in ("language", "report", "brief", "checks")}
+        self._jobs.append(self._queue.submit(self._do, parts | {"out": str(self.out)}))
 
     def wait(self) -> None:
         """Return once the reports are written."""

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
-from kpnb.inputs.parameters import parameter_text
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import lookup, mark, tr
+from kpnb.questions.running.parameters import parameter_text
 
 MIME = "application/vnd.kpnb.record+json"
 PRIVATE_MIME = "application/vnd.kpnb.private+json"
@@ -115,7 +115,7 @@ def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
             *([k, parameter_text(v)] for k, v in record["parameters"].items()),
         ],
         tr("inputs"): [
-            [tr("input"), tr("file"), tr("rows read"), "sha256", tr("matched")],
+            [tr("input"), tr("file"), tr("rows read"), "sha256", tr("matched"), tr("encoding")],
             *(
                 [
                     sheet_name(i["role"]),
@@ -123,6 +123,7 @@ def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
                     i["rows"],
                     i["sha256"] or "private/checks.html",
                     i.get("matched", ""),
+                    i.get("encoding", ""),
                 ]
                 for i in record["inputs"]
             ),

@@ -1,14 +1,22 @@
 import pytest
 
 from kpnb.inputs import InputError
-from kpnb.inputs.parameters import RULES, check_parameters, read_parameter_file
 from kpnb.publish.catalogue import chapters
+from kpnb.questions import every_question, find
+from kpnb.questions.running.parameters import RULES, check_given, read_parameter_file
 
 DEFAULTS = {name: value for chapter in chapters().values() for name, value in chapter.defaults.items()}
 
 
-def test_rules_and_notebook_parameters_are_the_same_names():
-    assert set(RULES) == set(DEFAULTS)
+def test_a_name_has_one_rule_in_every_question():
+    for question in every_question():
+        assert question.settings.rules().items() <= RULES.items(), question.name
+
+
+@pytest.mark.parametrize("empty", ["", " ", None, "null", "~", "None"])
+def test_an_empty_value_is_not_given_and_takes_the_default(empty):
+    settings = find("survey").settings.of({"seed": empty})
+    assert (settings.seed, settings.given, check_given({"seed": empty}, DEFAULTS)) == (1, {}, {})
 
 
 @pytest.mark.parametrize(
@@ -28,13 +36,15 @@ def test_rules_and_notebook_parameters_are_the_same_names():
         ("age_bands", "[18-24]", [[18, 24]]),
         ("outcome", "[hiv, prep]", ["hiv", "prep"]),
         ("population_size", "{007: 1200}", {"007": 1200}),
-        ("seed", "", 1),
         ("codes", "{hiv: {1: yes}}", {"hiv": {"1": "yes"}}),
     ],
 )
 def test_values(name, given, expected):
-    checked = check_parameters({name: given}, DEFAULTS)
-    assert checked == {name: expected} == check_parameters(checked, DEFAULTS)
+    checked = check_given({name: given}, DEFAULTS)
+    assert checked == {name: expected} == check_given(checked, DEFAULTS)
+    for question in every_question():
+        if name in question.defaults:
+            assert question.settings.of({name: given}).given == checked
 
 
 @pytest.mark.parametrize(
@@ -54,13 +64,14 @@ def test_values(name, given, expected):
     ],
 )
 def test_bad_values_are_refused_by_name(name, given):
-    with pytest.raises(InputError, match=f"`{name}` is .* It must be"):
-        check_parameters({name: given}, DEFAULTS)
+    with pytest.raises(InputError, match=f"`{name}` is .* It must be") as refusal:
+        check_given({name: given}, DEFAULTS)
+    assert refusal.value.settings == (name,)
 
 
 def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(InputError, match="Did you mean `hotspot_share`"):
-        check_parameters({"hotspot_shar": 1}, DEFAULTS)
+        check_given({"hotspot_shar": 1}, DEFAULTS)
 
 
 def test_a_parameter_files_paths_start_from_its_own_folder(write):
@@ -72,14 +83,14 @@ def test_a_parameter_files_paths_start_from_its_own_folder(write):
 
 def test_every_near_name_is_suggested():
     with pytest.raises(InputError, match="Did you mean `mdri_days` or `mdri_rse`"):
-        check_parameters({"mdri": 1}, chapters()["south-africa-incidence"].defaults)
+        check_given({"mdri": 1}, chapters()["south-africa-incidence"].defaults)
 
 
 def test_words_that_yaml_would_change_stay_as_typed(write):
     given = read_parameter_file(write("population_size: {no: 900, 007: 800}\nweights: None\n", "p.yml"))
-    assert check_parameters(given, DEFAULTS) == {
+    assert check_given(given, DEFAULTS) == {
         "population_size": {"no": 900, "007": 800},
         "weights": "none",
     }
     with pytest.raises(InputError, match="`1` is given twice"):
-        check_parameters({"codes": "{hiv: {1: yes, 1: no}}"}, DEFAULTS)
+        check_given({"codes": "{hiv: {1: yes, 1: no}}"}, DEFAULTS)

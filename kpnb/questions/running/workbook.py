@@ -1,20 +1,21 @@
 """One workbook that holds every input of a run: a sheet for each file, and one of settings."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from kpnb.inputs.formats.files import read_grids
+from kpnb.inputs.formats.grid import TITLE_ROWS, Grid
+from kpnb.inputs.messages import InputError, key, listing, visible
+from kpnb.inputs.values.cells import text
+from kpnb.inputs.values.french import aliases, sheet_key, sheet_name
 from kpnb.language import tr, trn
 
-from .formats.files import read_grids
-from .formats.grid import TITLE_ROWS, Grid
-from .messages import InputError, key, listing, visible
-from .parameters import anchor_paths, check_parameters, is_file
-from .values.cells import text
-from .values.french import aliases, sheet_key, sheet_name
+from .parameters import anchor_paths, check_given, is_file
 
+GridReader = Callable[[Path], dict[str, Grid]]
 GUIDE, SETTINGS = "start here", "settings"
 _HEADS = {key(word): name for name in ("name", "value") for word in (name, *aliases(name))}
 _TELLING = {key(word) for name in ("id", "site", "item", "value") for word in (name, *aliases(name))}
@@ -68,7 +69,8 @@ def _pairs(grid: Grid) -> list[tuple[str, Any]]:
                     name=listing([text(name)]),
                 )
             )
-        found += [(text(name), value)] if text(name) and text(value) else []
+        if text(name) and text(value):
+            found.append((text(name), value))
     return found
 
 
@@ -80,9 +82,9 @@ def _settings(grid: Grid, path: Path, defaults: Mapping[str, Any]) -> dict[str, 
                 raise InputError(tr("`{name}` is given twice. Keep one.", name=name))
             found[name] = value if isinstance(value, float) and value % 1 else text(value)
         found = anchor_paths(found, path.parent)
-        check_parameters(found, defaults)
+        check_given(found, defaults)
     except InputError as error:
-        raise InputError(
+        raise error.reworded(
             tr(
                 "{file}, sheet `{sheet}`: {problem}",
                 file=path.name,
@@ -110,31 +112,34 @@ def _by_key(grids: Mapping[str, Grid], path: Path) -> dict[str, str]:
     return found
 
 
-def setting(file: Any, name: str) -> str | None:
+def setting(file: Any, name: str, *, read: GridReader = read_grids) -> str | None:
     """One of a workbook's settings, as text. Whatever is wrong with the workbook is left for `unpack` to say."""
     with suppress(InputError):
-        grids = read_grids(path := Path(str(file)))
+        grids = read(path := Path(str(file)))
         if sheet := _by_key(grids, path).get(SETTINGS):
             return next((text(value) for own, value in _pairs(grids[sheet]) if key(own) == key(name)), None)
     return None
 
 
-def unpack(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+def unpack(
+    given: Mapping[str, Any], defaults: Mapping[str, Any], *, read: GridReader = read_grids
+) -> tuple[dict[str, Any], list[str]]:
     """The parameters that `workbook` stands for, and its sheets with rows that none of them names.
 
     What is `given` wins over it. A sheet with headings alone is an input that she does not have.
     """
     rest = {name: value for name, value in given.items() if name != "workbook"}
-    if not (file := check_parameters({"workbook": given["workbook"]}, defaults)["workbook"]):
+    if not (file := check_given({"workbook": given["workbook"]}, defaults).get("workbook")):
         return rest, []
-    grids = read_grids(path := Path(file))
+    grids = read(path := Path(file))
     sheets = _by_key(grids, path)
     found = _settings(grids[sheets.pop(SETTINGS)], path, defaults) if SETTINGS in sheets else {}
     roles = [name for name in defaults if is_file(name) and name != "workbook"]
     files = {role: file for role in roles if sheets.pop(key(role), None) is not None}
-    chosen = check_parameters({"sheet": (found | rest).get("sheet")}, defaults)["sheet"]
+    chosen = check_given({"sheet": (found | rest).get("sheet")}, defaults).get("sheet")
     for role, name in chosen.items() if isinstance(chosen, Mapping) else ():
-        files |= {role: file} if sheets.pop(sheet_key(name), None) and role in roles else {}
+        if sheets.pop(sheet_key(name), None) and role in roles:
+            files[role] = file
     if not files:
         raise InputError(
             tr(

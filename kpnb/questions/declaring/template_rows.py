@@ -17,7 +17,7 @@ from kpnb.inputs.values.cells import label_key
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import tr
 
-from .catalogue import Chapter
+from .question import Template
 
 TELLING = ("national_population", "adult_population", "adult_prevalence")  # nobody has these by chance
 
@@ -35,36 +35,43 @@ def _at_practice_sites(table: Table, reading: Reading) -> pd.Series:
     """Whether each row of a workbook's sheet is of one of the practice country's sites."""
     if "site" not in table.frame or table.path.suffix != ".xlsx" or table.example:
         return pd.Series(dtype=bool)
-    ours = [label for name, label in reading.names.get("site", {}).items() if name in _practice_sites()]
-    return table.frame["site"].isin(ours)
+    known = reading.names.get("site", {})
+    return table.frame["site"].isin([label for name, label in known.items() if name in _practice_sites()])
 
 
-def unfilled(chapter: Chapter, table: Table, read: Callable[..., Table], reading: Reading) -> list[Caution]:
+def unfilled(template: Template, table: Table, read: Callable[..., Table], reading: Reading) -> list[Caution]:
     """A caution if this is one of several sheets of a template, and still has its invented numbers or some of its rows."""
-    sheets = chapter.template["files"]
+    sheets = template.files
     example = sheets.get(table.role, "")
     if len(sheets) < 2 or not example.startswith("practice/") or table.path.suffix != ".xlsx":
         return []
-    left = _at_practice_sites(table, reading).nunique() > 1
+    still_invented = _at_practice_sites(table, reading).nunique() > 1
     with suppress(Refusal):  # the example may not fit the user's other files
-        ours, hers = (own.frame.select_dtypes("number") for own in (read(data_file(example)), table))
-        left |= bool(ours.equals(hers))
-    return [UNFILLED_SHEET(input=sheet_name(table.role))] * left
+        invented_numbers = read(data_file(example)).frame.select_dtypes("number")
+        if invented_numbers.equals(table.frame.select_dtypes("number")):
+            still_invented = True
+    if still_invented:
+        return [UNFILLED_SHEET(input=sheet_name(table.role))]
+    return []
 
 
-def unchanged(chapter: Chapter, given: Mapping[str, Any]) -> list[Caution]:
+def unchanged(template: Template, given: Mapping[str, Any]) -> list[Caution]:
     """A caution if settings are still the practice country's."""
-    left = [name for name, value in chapter.practice_values.items() if given[name] == value]
-    return [UNFILLED_SHEET_OF_SETTINGS(names=listing(left))] * any(n in TELLING for n in left)
+    left = [name for name, value in template.practice_settings.items() if given.get(name) == value]
+    if any(name in TELLING for name in left):
+        return [UNFILLED_SHEET_OF_SETTINGS(names=listing(left))]
+    return []
 
 
 def refuse_mixture(tables: Iterable[Table], reading: Reading) -> None:
     """Refuse sheets with invented sites beside a sheet that is wholly her own."""
-    found = {table.role: own.any() for table in tables if len(own := _at_practice_sites(table, reading))}
-    if any(found.values()) and not all(found.values()):
+    is_invented = {
+        table.role: rows.any() for table in tables if len(rows := _at_practice_sites(table, reading))
+    }
+    if any(is_invented.values()) and not all(is_invented.values()):
         raise Refusal(
             tr(
                 "Rows of the template's invented sites are still in these sheets: {sheets}. Delete those rows, and look below your own too.",
-                sheets=listing(sheet_name(role) for role, invented in found.items() if invented),
+                sheets=listing(sheet_name(role) for role, invented in is_invented.items() if invented),
             )
         )

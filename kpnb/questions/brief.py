@@ -1,0 +1,184 @@
+"""`brief`: a country's size, prevalence, incidence and programme options, from one round of fieldwork."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from kpnb import analyses, defaults, inputs
+from kpnb.inputs import tables
+from kpnb.inputs.typed.rules import File, Fraction, NonNegative, Year
+from kpnb.language import mark
+
+from .declaring import shared
+from .declaring.job import Job, step
+from .declaring.question import Input, Question, Template, WorkbookLayout
+from .declaring.settings import Common, setting
+
+if TYPE_CHECKING:
+    from kpnb.analyses.brief.country import CountryBrief
+    from kpnb.analyses.brief.site_hiv import SiteHiv
+    from kpnb.analyses.size.national import NationalSize
+    from kpnb.analyses.size.sites import SiteSizes
+
+
+class Settings(Common, shared.Plan, shared.Cascade, shared.RecencyTest, shared.NationalSize):
+    workbook: File | None = setting(
+        None, mark("One workbook with a sheet for each input, as kpnb template writes it; or give each file")
+    )
+    # These mean something a little different where there are no six numbers and no example prices.
+    costs: File | None = setting(None, mark("Your prices; without them, no costs are given"))
+    start_year: Year | None = setting(None, mark("The year in which the programme would start"))
+    horizon_years: shared.Horizon = setting(defaults.HORIZON_YEARS, mark("How many years to plan for"))
+    daly_threshold: NonNegative | None = setting(None, mark("What a DALY averted is worth to you"))
+    prep_start_year: Year | None = setting(
+        None, mark("Lever: the year in which PrEP starts; start_year if empty")
+    )
+    prep_initial_coverage: Fraction | None = setting(None, mark("Lever: PrEP coverage after its first year"))
+    prep_final_coverage: Fraction | None = setting(
+        None, mark("Lever: PrEP coverage in the last year; 0.5 if empty")
+    )
+    n_draws: shared.Draws = setting(
+        defaults.N_DRAWS_IN_BRIEF, mark("The number of draws behind each range of the programme model")
+    )
+
+
+def _read_survey(path: Any, reading: inputs.Reading, *, prior_size: Any, **options: Any) -> inputs.Table:
+    return inputs.read_survey(path, reading, question="brief", ordered=prior_size is not None, **options)
+
+
+@step
+def files(job: Job[Settings]) -> dict[str, inputs.Table | None]:
+    """Every input. They are read first, so that a fault in the last is found before any long work."""
+    return {name: job.read_if_given(name) for name in ("sites", "captures", "survey", "frame", "costs")}
+
+
+@step
+def sizes(job: Job[Settings]) -> SiteSizes | NationalSize | None:
+    """The country's size; without a frame of hotspots, the sites'; or without any study, nothing."""
+    settings, read = job.settings, files(job)
+    if not (read["sites"] or read["captures"] or settings.prior_size):
+        return None
+    at_sites = analyses.size_at_sites(
+        read["sites"],
+        read["survey"],
+        captures=read["captures"],
+        prior_size=job.by_site("prior_size"),
+        **settings.named("weights", "multiplier_interval", "n_boot"),
+        rng=settings.seed,
+    )
+    if read["frame"] is None:
+        return at_sites
+    return analyses.national_size(
+        at_sites,
+        read["frame"],
+        **settings.named("hotspot_share", "outside_factor", "shared_bias", "national_population"),
+        borrowed=job.borrowed,
+        rng=settings.seed,
+    )
+
+
+@step
+def hiv_at_sites(job: Job[Settings]) -> SiteHiv | None:
+    """Prevalence, the cascade and incidence at each surveyed site."""
+    settings, survey = job.settings, files(job)["survey"]
+    if survey is None:
+        return None
+    return analyses.hiv_at_sites(
+        survey,
+        settings.assay,
+        testing=settings.testing,
+        **settings.named("odn_threshold", "viral_load_threshold", "reflex_testing"),
+        **settings.named("undetectable_load", "suppressed_load", "weights", "n_boot"),
+        borrowed=job.borrowed,
+        rng=settings.seed,
+    )
+
+
+@step
+def five_answers(job: Job[Settings]) -> CountryBrief:
+    """The sizes times the shares, the programme model that starts from them, and what to measure next."""
+    settings = job.settings
+    return analyses.country_brief(
+        sizes(job),
+        hiv_at_sites(job),
+        settings.levers,
+        costs=files(job)["costs"],
+        **settings.named("adult_population", "adult_prevalence", "start_year", "horizon_years"),
+        **settings.named("currency", "discount_rate", "daly_threshold", "n_draws"),
+        rng=settings.seed,
+    )
+
+
+def _what_is_missing(result: CountryBrief) -> str:
+    from kpnb.display.brief import country
+
+    return country.missing(result)
+
+
+_INPUTS = [
+    Input(
+        tables.SURVEY,
+        _read_survey,
+        uses=["join", "weights", "prior_size"],
+        example="practice/survey.csv",
+        with_cascade=True,
+    ),
+    shared.LABORATORY,
+    replace(shared.SITES, example="practice/sites.csv"),
+    replace(shared.FRAME, example="practice/frame.csv"),
+    shared.SITE_CAPTURES,
+    shared.COSTS,
+]
+QUESTION = Question(
+    name="brief",
+    chapter="country-brief",
+    title=mark("A country brief: two pages for the director"),
+    asks=mark("All of these: the country brief"),
+    needs=mark("From one round of fieldwork: two pages for the director, and the full report."),
+    settings=Settings,
+    first=[
+        "workbook",
+        "survey",
+        "sites",
+        "frame",
+        "hotspot_share",
+        "national_population",
+        "adult_population",
+        "adult_prevalence",
+        "start_year",
+        "hide_site_names",
+    ],
+    inputs=_INPUTS,
+    own_data=["workbook", "survey", "sites", "frame", "captures", "costs"],
+    analyse=five_answers,
+    closing_finding=_what_is_missing,
+    also_writes=["brief.docx"],
+    template=Template(
+        {source.name: source.example for source in _INPUTS if source.example},
+        {
+            "adult_population": 8730000,
+            "adult_prevalence": 0.113,
+            "hotspot_share": 0.9,
+            "national_population": 2410000,
+            "start_year": 2027,
+        },
+        workbook=WorkbookLayout(
+            empty={"captures": ["site", "capture_1", "capture_2", "capture_3"], "join": ["id"]},
+            settings=[
+                "currency",
+                "mdri_days",
+                "frr",
+                "mdri_rse",
+                "frr_rse",
+                "weights",
+                "prep_final_coverage",
+                "hide_site_names",
+                "columns",
+                "codes",
+            ],
+        ),
+    ),
+    basis=mark("simulated data"),
+    bases={"Markov model": "simulated data, and sourced and assumed ranges", "parameter": "model input"},
+)

@@ -1,0 +1,1 @@
+"""What a question's module is built from. Start at `question`."""

@@ -1,0 +1,284 @@
+"""The settings and inputs that several questions have, each declared once."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from kpnb import analyses, defaults, inputs
+from kpnb.inputs import tables
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.typed.rules import (
+    Change,
+    File,
+    Files,
+    Flag,
+    Fraction,
+    Multiple,
+    NonNegative,
+    People,
+    PeopleBySite,
+    PeopleWithRangeBySite,
+    Positive,
+    PositiveFraction,
+    Ratio,
+    Text,
+    Weights,
+    Year,
+    choice,
+    number,
+)
+from kpnb.language import mark, tr
+
+from .question import Input
+from .settings import SettingsGroup, require_together, setting
+
+if TYPE_CHECKING:
+    from kpnb.methods import Assay
+    from kpnb.methods.markov import Levers
+
+WEIGHTS_LABEL = mark("How to weight the women")
+BY_LABEL = mark("Compare groups by")
+
+Copies = Annotated[
+    float, number(mark("It must be a number of copies per mL, from 20 to 10,000."), 20, 10_000)
+]
+FewCopies = Annotated[float, number(mark("It must be a number of copies per mL, from 0 to 1,000."), 0, 1000)]
+Interval = Annotated[float, number(mark("It must be a number of days, from 14 to 3,650."), 14, 3650)]
+Days = Annotated[float, number(mark("It must be a number of days, from 0 to 3,650."), 0, 3650)]
+LogError = Annotated[float, number(mark("It must be a number from 0 to 2, such as 0.4."), 0, 2)]
+Factor = Annotated[float, number(mark("It must be a factor from 0 to 100, where 1 is no change."), 0, 100)]
+Horizon = Annotated[int, number(mark("It must be a whole number of years, from 1 to 50."), 1, 50, whole=True)]
+Discount = Annotated[float, number(mark("It must be a fraction from 0 to 0.25 (write 3% as 0.03)."), 0, 0.25)]
+Draws = Annotated[int, number(mark("It must be a whole number from 10 to 5,000."), 10, 5000, whole=True)]
+MultiplierInterval = Annotated[str, choice("delta", "inverted")]
+Product = Annotated[str, choice("oral", "injectable", labels={"oral": mark("oral")})]
+
+
+class SurveyFiles(SettingsGroup):
+    """A survey, and the files that are joined to it."""
+
+    survey: Files | None = setting(
+        None, mark("Your survey file, with one row a participant; or a list of files to stack")
+    )
+    join: Files | None = setting(
+        None, mark("A file of more columns, such as laboratory results, matched on id; or a list")
+    )
+
+    def check_together(self) -> None:
+        super().check_together()
+        if self.join and not self.survey:
+            raise InputError(tr("`join` adds columns to a survey, so it needs `survey` too."))
+
+
+class WeightsIfPossible(SettingsGroup):
+    """The weights of a question that can do without network sizes."""
+
+    weights: Weights | None = setting(
+        None,
+        mark("rds-ii; given, for the column weight; or none. By default rds-ii, if there are network sizes"),
+        label=WEIGHTS_LABEL,
+    )
+    population_size: PeopleWithRangeBySite | None = setting(
+        None, mark("The number of sex workers at each site, by which the sites are then weighted")
+    )
+
+
+class Cascade(SettingsGroup):
+    """The viral loads that place a woman in the treatment cascade."""
+
+    undetectable_load: FewCopies = setting(
+        defaults.UNDETECTABLE_LOAD,
+        mark("In the cascade, a viral load under this shows that she is treated; 0 for never"),
+    )
+    suppressed_load: Copies = setting(defaults.SUPPRESSED_LOAD, mark("A viral load under this is suppressed"))
+
+    def check_together(self) -> None:
+        super().check_together()
+        if self.undetectable_load > self.suppressed_load:
+            raise InputError(
+                tr("`undetectable_load` cannot be above `suppressed_load`. Lower it."),
+                settings=["undetectable_load", "suppressed_load"],
+            )
+
+
+class RecencyTest(SettingsGroup):
+    """The test for recent infection, and the habits of testing that shorten its MDRI."""
+
+    mdri_days: Positive = setting(
+        defaults.MDRI_DAYS, mark("The mean duration of recent infection (MDRI), in days")
+    )
+    frr: Fraction = setting(defaults.FRR, mark("The false recent rate (FRR), as a fraction"))
+    mdri_rse: Fraction = setting(0.0, mark("The relative standard error of the MDRI"))
+    frr_rse: Fraction = setting(0.0, mark("The relative standard error of the FRR"))
+    cutoff_days: Positive = setting(
+        defaults.CUTOFF_DAYS, mark("The time T after which a recent result counts as false, in days")
+    )
+    regular_share: Fraction | None = setting(
+        None, mark("To shorten an unadjusted MDRI, give all four. First, the share who test regularly")
+    )
+    random_share: Fraction | None = setting(
+        None, mark("The share who test at random times; the rest never test")
+    )
+    test_interval_days: Interval | None = setting(None, mark("The mean days between one woman's tests"))
+    suppression_days: Days | None = setting(
+        None, mark("The days from a positive test to a suppressed viral load")
+    )
+    odn_threshold: Ratio = setting(
+        defaults.ODN_THRESHOLD, mark("A recent infection has an ODn at or below this")
+    )
+    viral_load_threshold: NonNegative = setting(
+        defaults.VIRAL_LOAD_THRESHOLD,
+        mark("A recent infection has a viral load at or above this; 0 ignores it"),
+    )
+    reflex_testing: Flag | None = setting(
+        None, mark("true if the second laboratory test was skipped once the first ruled out recency")
+    )
+
+    @property
+    def _habits(self) -> dict[str, Any]:
+        return self.named("regular_share", "random_share", "test_interval_days", "suppression_days")
+
+    @property
+    def assay(self) -> Assay:
+        """The test's properties, as stated."""
+        from kpnb.methods import Assay
+
+        return Assay(self.mdri_days, self.frr, self.cutoff_days, self.mdri_rse, self.frr_rse)
+
+    @property
+    def testing(self) -> analyses.Testing | None:
+        """The habits of testing, if they are given."""
+        if self.regular_share is None:
+            return None
+        return analyses.Testing(**self._habits)
+
+    def check_together(self) -> None:
+        super().check_together()
+        require_together(self._habits, self._habits)
+        if self.regular_share is not None and self.viral_load_threshold == 0:
+            raise InputError(
+                tr(
+                    "Testing shortens the MDRI only where a low viral load rules out a recent infection, and `viral_load_threshold` is 0. Remove `regular_share` and the three that go with it."
+                ),
+                settings=["viral_load_threshold", "regular_share"],
+            )
+
+
+class NationalSize(SurveyFiles):
+    """The studies at sites, and what takes them to a whole country."""
+
+    sites: File | None = setting(None, mark("Your table with one row for each estimate at a site"))
+    frame: File | None = setting(
+        None, mark("Your table with one row for each hotspot: site, stratum, population")
+    )
+    captures: File | None = setting(
+        None, mark("Your capture histories, with a column site and a 0/1 column for each round or list")
+    )
+    prior_size: PeopleBySite | None = setting(
+        None, mark("For a size from the order of the survey: your best guess, or one for each site")
+    )
+    weights: Weights = setting(
+        "rds-ii", mark("For the survey: rds-ii; given, for the column weight; or none"), label=WEIGHTS_LABEL
+    )
+    hotspot_share: PositiveFraction = setting(
+        defaults.HOTSPOT_SHARE, mark("The share of all sex workers who are in the frame's hotspots")
+    )
+    outside_factor: Multiple = setting(
+        defaults.OUTSIDE_FACTOR,
+        mark("The odds of being outside the hotspots may be this many times higher or lower"),
+    )
+    shared_bias: LogError = setting(
+        defaults.SHARED_BIAS,
+        mark("The standard deviation, on the log scale, of the error that a method makes at all sites"),
+    )
+    national_population: People | None = setting(
+        None, mark("The number of women, usually aged 15 to 49, in the whole country")
+    )
+    multiplier_interval: MultiplierInterval = setting(
+        "delta", mark("delta, or inverted for M over the limits of P")
+    )
+
+    def check_together(self) -> None:
+        super().check_together()
+        if self.prior_size is not None and not self.survey:
+            raise InputError(
+                tr("`prior_size` is for a size from the order of a survey, so it needs `survey` too."),
+                settings=["prior_size"],
+            )
+
+
+class Plan(SettingsGroup):
+    """The country that a programme is planned for, its prices, and its levers."""
+
+    adult_population: People | None = setting(None, mark("How many adults, of both sexes"))
+    adult_prevalence: Fraction | None = setting(None, mark("The share of adults with HIV, such as 0.11"))
+    start_year: Year | None = setting(None, mark("The year of those numbers; the programme starts then"))
+    horizon_years: Horizon = setting(
+        defaults.HORIZON_YEARS, mark("How many years to plan for, from the six numbers")
+    )
+    costs: File | None = setting(
+        None, mark("Your prices; without them, assumed examples in US dollars are used")
+    )
+    currency: Text | None = setting(None, mark("The name of your prices' currency"))
+    discount_rate: Discount = setting(
+        defaults.DISCOUNT_RATE, mark("How much less a cost or a gain counts for each year that it is away")
+    )
+    daly_threshold: NonNegative | None = setting(
+        None, mark("What a DALY averted is worth to you; with the example prices, 500")
+    )
+    prep_product: Product = setting("oral", mark("Lever: oral or injectable"))
+    prep_start_year: Year | None = setting(
+        None, mark("Lever: the year in which PrEP starts; empty keeps the assumption")
+    )
+    prep_initial_coverage: Fraction | None = setting(
+        None, mark("Lever: PrEP coverage after its first year; empty keeps the assumption")
+    )
+    prep_final_coverage: Fraction | None = setting(
+        None, mark("Lever: PrEP coverage in the last year; with six numbers, 0.5 if empty")
+    )
+    prep_uptake: Fraction | None = setting(
+        None, mark("Lever: the share of the other women who start PrEP each year; it sets the coverage")
+    )
+    prep_continuation: Fraction | None = setting(
+        None, mark("Lever: the share still on PrEP after a year; drawn if empty")
+    )
+    prep_effectiveness: Fraction | None = setting(
+        None, mark("Lever: the share of its users' infections that PrEP stops; drawn if empty")
+    )
+    condom_change_sex_work: Change = setting(
+        0.0, mark("Lever: added to the share of paid acts with a condom")
+    )
+    condom_change_general: Change = setting(
+        0.0, mark("Lever: added to the share of other acts with a condom")
+    )
+    testing_factor: Factor = setting(1.0, mark("Lever: multiplies the rate of diagnosis"))
+    fsw_testing_factor: Factor = setting(1.0, mark("Lever: multiplies it again, for sex workers alone"))
+    treatment_factor: Factor = setting(1.0, mark("Lever: multiplies the rate of starting treatment"))
+    fsw_treatment_factor: Factor = setting(
+        1.0, mark("Lever: multiplies sex workers' rates of starting and returning to treatment")
+    )
+    failure_factor: Factor = setting(
+        1.0, mark("Lever: multiplies the rate of losing suppression; below 1 is better adherence")
+    )
+    sex_worker_factor: Ratio = setting(
+        1.0, mark("Lever: multiplies the last year's numbers of sex workers and clients")
+    )
+    n_draws: Draws = setting(defaults.N_DRAWS, mark("The number of draws behind each range"))
+
+    @property
+    def levers(self) -> Levers:
+        """What the programme changes."""
+        from kpnb.methods.markov import Levers
+
+        return Levers(**self.named(*vars(Levers())))
+
+
+LABORATORY = Input(tables.LABORATORY, None)  # the survey's reader takes it
+SITES = Input(tables.SITES, lambda path, reading: inputs.read_sites(path, reading))
+FRAME = Input(tables.FRAME, lambda path, reading: inputs.read_frame(path, reading))
+SITE_CAPTURES = Input(
+    tables.CAPTURES, lambda path, reading: inputs.read_captures(path, reading, by_site=True)
+)
+COSTS = Input(
+    tables.COSTS, lambda path, reading: inputs.read_costs(path, reading), example="planning/costs.csv"
+)

@@ -1,0 +1,193 @@
+"""`local-size`: how many sex workers one district has, from lists, an enumeration, a map or a household survey."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from kpnb import analyses, defaults, inputs
+from kpnb.errors import Refusal
+from kpnb.inputs import tables
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.typed.rules import Change, File, Fraction, Multiple, People, PeopleBySite, PositiveFraction
+from kpnb.language import mark, tr
+
+from .declaring.job import Job, step
+from .declaring.question import Input, Question, Template
+from .declaring.settings import Common, setting
+
+if TYPE_CHECKING:
+    from kpnb.analyses.size.captures import CaptureSize
+    from kpnb.analyses.size.enumeration import Enumeration, Infections
+    from kpnb.analyses.size.households import HouseholdSize
+    from kpnb.analyses.size.local_study import LocalStudy
+    from kpnb.analyses.size.venues import VenueSize
+
+
+class Settings(Common):
+    captures: File | None = setting(
+        None, mark("Your capture histories, with a 0/1 column for each round or list")
+    )
+    enumeration: File | None = setting(None, mark("Your enumeration, with one row a woman"))
+    venues: File | None = setting(
+        None, mark("Your map, with one row a venue, and a count at those that were visited")
+    )
+    household: File | None = setting(None, mark("Your household survey, with one row a respondent"))
+    known_groups: File | None = setting(
+        None, mark("For network scale-up: your table of each known group and its size")
+    )
+    female_population: PeopleBySite | None = setting(
+        None, mark("The number of women who live there, or one for each area such as {North: 3000}")
+    )
+    venues_per_woman: Multiple = setting(
+        1.0, mark("The mean number of venues at which a woman who goes to them is counted")
+    )
+    share_at_venues: PositiveFraction = setting(1.0, mark("The share of all sex workers who go to venues"))
+    women_asked: People | None = setting(
+        None, mark("The number of women whose answers gave those two, so that the interval allows for it")
+    )
+    visibility: PositiveFraction = setting(
+        1.0, mark("For network scale-up: the share of contacts who sell sex whom people know to do so")
+    )
+    client_prevalence: Fraction = setting(
+        defaults.CLIENT_PREVALENCE, mark("Assumed HIV prevalence among clients, as a fraction")
+    )
+    client_sti: Fraction = setting(
+        defaults.CLIENT_STI, mark("Assumed share of clients with a sexually transmitted infection (STI)")
+    )
+    risk_per_act: Fraction = setting(
+        defaults.RISK_PER_ACT,
+        mark("Assumed risk to a woman in one unprotected act with a client who has HIV"),
+    )
+    sti_factor: Multiple = setting(
+        defaults.STI_FACTOR, mark("Assumed number of times that an STI multiplies that risk")
+    )
+    mobility: Fraction = setting(0.0, mark("For the simulator only: the share who leave between rounds"))
+    tag_loss: Fraction = setting(0.0, mark("For the simulator only: the share of recaptures not recognised"))
+    trap_avoidance: Change = setting(
+        0.0, mark("For the simulator only: how much a tagged woman's chance of capture falls")
+    )
+    unequal_catchability: Fraction = setting(
+        0.0, mark("For the simulator only: how unequal the chances of capture are")
+    )
+
+    def check_together(self) -> None:
+        super().check_together()
+        if self.known_groups and not self.household:
+            raise InputError(tr("`known_groups` describes a household survey, so it needs `household` too."))
+
+
+def _read_household(
+    path: str, reading: inputs.Reading, known_groups: inputs.Table | str | None
+) -> inputs.Table:
+    """The page tries each upload by itself, and so gives the known groups as a path."""
+    if not isinstance(known_groups, str):
+        return inputs.read_household(path, reading, known_groups=known_groups)
+    groups = None
+    with suppress(Refusal):  # that file's own place on the page says what is wrong with it
+        apart = inputs.Reading(reading.columns, reading.codes, reading.sheet, reading.encoding)
+        groups = inputs.read_known_groups(known_groups, apart)
+    return inputs.read_household(path, reading, known_groups=groups)
+
+
+@step
+def capture_recapture(job: Job[Settings]) -> CaptureSize:
+    """The size from the overlap between rounds or lists."""
+    return analyses.capture_size(job.read("captures"), rng=job.settings.seed)
+
+
+@step
+def enumeration(job: Job[Settings]) -> Enumeration:
+    """The number, HIV prevalence and behaviour of the women who were listed."""
+    women = job.read("enumeration")
+    return analyses.enumerated(women, female_population=job.by_site("female_population"))
+
+
+@step
+def new_infections(job: Job[Settings], counted: Enumeration) -> Infections:
+    """The new infections among the women `counted`, by the Modes of Transmission sum."""
+    risks = job.settings.named("client_prevalence", "client_sti", "risk_per_act", "sti_factor")
+    return analyses.new_infections(counted, **risks, borrowed=job.borrowed)
+
+
+@step
+def venue_mapping(job: Job[Settings]) -> VenueSize:
+    """The size from counts at a sample of the mapped venues."""
+    adjustments = job.settings.named("venues_per_woman", "share_at_venues", "women_asked")
+    return analyses.venue_size(job.read("venues"), **adjustments)
+
+
+@step
+def household_survey(job: Job[Settings]) -> HouseholdSize:
+    """The sizes by network scale-up, and from women's own answers."""
+    settings, known_groups = job.settings, None
+    if (
+        settings.known_groups or not settings.household
+    ):  # the practice groups go only with the practice survey
+        known_groups = job.read("known_groups")
+    return analyses.household_size(
+        job.read("household", known_groups=known_groups),
+        known_groups,
+        female_population=settings.female_population,
+        visibility=settings.visibility,
+    )
+
+
+@step
+def study(job: Job[Settings]) -> LocalStudy:
+    """One answer from every method for which the user has data."""
+    settings = job.settings
+    recaptured = capture_recapture(job) if settings.captures else None
+    counted = enumeration(job) if settings.enumeration else None
+    return analyses.local_study(
+        recaptured,
+        counted,
+        new_infections(job, counted) if counted else None,
+        venues=venue_mapping(job) if settings.venues else None,
+        households=household_survey(job) if settings.household else None,
+    )
+
+
+_INPUTS = [
+    Input(
+        tables.CAPTURES,
+        lambda path, reading: inputs.read_captures(path, reading),
+        example="practice/captures.csv",
+    ),
+    Input(
+        tables.ENUMERATION,
+        lambda path, reading: inputs.read_enumeration(path, reading),
+        example="practice/enumeration.csv",
+    ),
+    Input(
+        tables.VENUES, lambda path, reading: inputs.read_venues(path, reading), example="practice/venues.csv"
+    ),
+    Input(tables.HOUSEHOLD, _read_household, uses=["known_groups"], example="practice/household.csv"),
+    Input(
+        tables.KNOWN_GROUPS,
+        lambda path, reading: inputs.read_known_groups(path, reading),
+        example="practice/known-groups.csv",
+    ),
+]
+QUESTION = Question(
+    name="local-size",
+    chapter="manicaland-guidelines",
+    title=mark("A local study of sex workers: size, HIV and behaviour"),
+    asks=mark("How many women are there in one place? From lists or a map"),
+    needs=mark(
+        "From lists of women met, an enumeration, a map of venues or a household survey. One is enough."
+    ),
+    detours={"national-pse": mark("I have a clinic's count and a survey")},
+    settings=Settings,
+    first=["workbook", "captures", "enumeration", "venues", "household"],
+    inputs=_INPUTS,
+    own_data=["captures", "enumeration", "venues", "household"],
+    analyse=study,
+    template=Template({source.name: source.example for source in _INPUTS}, {"female_population": 6000}),
+    study="manicaland-2012",
+    basis=mark("from published tables"),
+    bases={
+        "Modes of Transmission": "published behaviour and assumed risks",
+        "share_of_women": "from published tables; numbers of women back-solved",
+    },
+)

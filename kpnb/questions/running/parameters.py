@@ -1,0 +1,99 @@
+"""Parameters by name, whatever their question: checking some of them, and reading them from a file."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from kpnb.inputs.formats.files import check_file, decode
+from kpnb.inputs.messages import InputError
+from kpnb.inputs.typed.parsing import TextLoader
+from kpnb.inputs.typed.rules import EMPTY, FILES
+from kpnb.language import tr
+from kpnb.questions import every_question
+from kpnb.questions.declaring.settings import refuse_unknown
+
+# A name has one rule in every question, so that saved choices and workbooks can pass between them.
+RULES = {name: rule for question in every_question() for name, rule in question.settings.rules().items()}
+
+
+def check_given(given: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters that are not empty, as Python values. Each must be `known`, and its files must be there."""
+    checked = {}
+    for name, value in given.items():
+        refuse_unknown(name, known)
+        if not RULES[name].is_empty(value):
+            checked[name] = RULES[name].check(name, value)
+            RULES[name].check_files(checked[name])
+    return checked
+
+
+def parameter_text(value: Any) -> str:
+    """A parameter's value as it could be typed after `-p`."""
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def is_file(name: str) -> bool:
+    """Whether a parameter names a file."""
+    return name in RULES and RULES[name].is_file
+
+
+def paths_in(name: str, value: Any) -> list[str]:
+    """The files that a checked parameter names."""
+    return RULES[name].paths(value) if name in RULES else []
+
+
+def anchor_paths(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """The parameters, with each relative file path taken from `folder`."""
+
+    def anchor(value: Any) -> Any:
+        if not isinstance(value, str) or value.strip() in EMPTY:
+            return value
+        return str((folder / Path(value.strip().replace("\\", "/")).expanduser()).absolute())
+
+    def listed(value: Any) -> Any:
+        """`[a.csv, b.csv]` or `a.csv,b.csv` as a list, unless it is the name of one file."""
+        if not isinstance(value, str) or os.path.isfile(anchor(value)):
+            return value
+        parts = [part.strip(" \"'") for part in value.strip().strip("[]").split(",")]
+        return (
+            parts if value.strip().startswith("[") or all(os.path.isfile(anchor(p)) for p in parts) else value
+        )
+
+    anchored = dict(given)
+    for name, value in given.items():
+        value = listed(value) if RULES.get(name) is FILES else value
+        if is_file(name):
+            anchored[name] = [anchor(v) for v in value] if isinstance(value, list) else anchor(value)
+    return anchored
+
+
+def parse_parameters(text: str, source: str) -> dict[str, Any]:
+    """Parameters written as YAML. `source` names the text in a message."""
+    try:
+        given = yaml.load(text.replace("\t", "  ").replace("\u00a0", " "), TextLoader) or {}
+    except yaml.YAMLError as error:
+        at = getattr(error, "problem_mark", None)
+        place = tr("{file}, line {line}", file=source, line=at.line + 1) if at else source
+        problem = getattr(error, "problem", tr("this is not YAML"))
+        raise InputError(
+            tr(
+                "{place}: {problem}. Write one `name: value` on each line, and Windows paths without quotation marks.",
+                place=place,
+                problem=problem,
+            )
+        ) from None
+    if not isinstance(given, dict):
+        raise InputError(tr("{file} must hold one `name: value` on each line.", file=source))
+    return given
+
+
+def read_parameter_file(path: Path) -> dict[str, Any]:
+    """Read a YAML file of parameters. Its paths are taken from its own folder. A workbook stands for itself."""
+    check_file(path)
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+        return {"workbook": str(path.absolute())}
+    return anchor_paths(parse_parameters(decode(path.read_bytes(), path.name)[0], path.name), path.parent)

@@ -1,0 +1,168 @@
+"""`survey`: how many sex workers have HIV, or are treated, by a survey of participants."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from kpnb import analyses, defaults, inputs
+from kpnb.inputs import tables
+from kpnb.inputs.typed.rules import (
+    AgeCuts,
+    Columns,
+    Flag,
+    Groups,
+    People,
+    PeopleBySite,
+    PeopleWithRangeBySite,
+    PositiveFraction,
+    Weights,
+    choice,
+)
+from kpnb.language import mark
+
+from .declaring import shared
+from .declaring.job import Job, step
+from .declaring.question import Input, Question, Template
+from .declaring.settings import Common, setting
+
+if TYPE_CHECKING:
+    from kpnb.analyses.survey.shares import SurveyShares
+
+MissingSize = Annotated[str, choice(mark("median"), mark("max"), mark("drop"))]
+Bootstrap = Annotated[str, choice("tree", "recruitment", "gile")]
+
+
+class Settings(Common, shared.Cascade, shared.SurveyFiles):
+    outcome: Columns = setting(
+        "hiv", mark("The column to estimate, or a list of columns"), label=mark("What to estimate")
+    )
+    multiple_choice: Columns | None = setting(
+        None, mark("Columns to estimate whose cells hold several answers")
+    )
+    by: Groups | None = setting(
+        None,
+        mark("Columns that divide the women into subgroups; age_group is made from age"),
+        label=shared.BY_LABEL,
+    )
+    age_cuts: AgeCuts = setting(
+        defaults.AGE_CUT, mark("The ages at which the groups of age_group begin, such as 25 or 25,35")
+    )
+    measures: Columns | None = setting(
+        None,
+        mark("Columns of numbers, each of which gets its mean, median and quartiles"),
+        label=mark("Give the mean and median of"),
+    )
+    weights: Weights = setting(
+        "rds-ii",
+        mark("rds-ii; gile-ss, which needs population_size; given, for the column weight; or none"),
+        label=shared.WEIGHTS_LABEL,
+    )
+    population_size: PeopleWithRangeBySite | None = setting(
+        None, mark("The sex workers at each site, or in all, as 1200 or 1200 (900 to 1600)")
+    )
+    prior_size: PeopleBySite | None = setting(
+        None, mark("To estimate the size from the survey: your best guess, or one for each site")
+    )
+    missing_network_size: MissingSize = setting(
+        "median", mark("Give missing sizes their site's median or max, or drop those people")
+    )
+    bootstrap: Bootstrap = setting(
+        "tree",
+        mark("Keep tree. recruitment, and gile for gile-ss, match other software but can be too narrow"),
+    )
+    drop_seeds: Flag = setting(False, mark("Leave the seeds out of the estimates"))
+    sampling_fraction: PositiveFraction = setting(
+        defaults.SAMPLING_FRACTION,
+        mark("For the what-if check only: the assumed share of the population surveyed"),
+    )
+    smallest_network_size: People = setting(
+        1, mark("For the what-if check only: smaller network sizes are raised to this")
+    )
+
+
+def _read_survey(
+    path: Any,
+    reading: inputs.Reading,
+    *,
+    outcome: list[str],
+    by: list[str] | None,
+    measures: list[str] | None,
+    multiple_choice: list[str] | None,
+    prior_size: Any,
+    **options: Any,
+) -> inputs.Table:
+    return inputs.read_survey(
+        path,
+        reading,
+        question="shares",
+        groups=[*outcome, *(by or [])],
+        measures=measures or [],
+        multiple_choice=multiple_choice or [],
+        ordered=prior_size is not None,
+        **options,
+    )
+
+
+@step
+def estimates(job: Job[Settings]) -> SurveyShares:
+    """Each outcome's prevalence by site and subgroup, the cascade, and the checks of recruitment."""
+    settings = job.settings
+    return analyses.survey_shares(
+        job.read("survey"),
+        settings.outcome,
+        multiple_choice=settings.multiple_choice,
+        by=settings.by,
+        measures=settings.measures,
+        undetectable_load=settings.undetectable_load,
+        suppressed_load=settings.suppressed_load,
+        weights=settings.weights,
+        population_size=job.by_site("population_size"),
+        prior_size=job.by_site("prior_size"),
+        missing_network_size=settings.missing_network_size,
+        drop_seeds=settings.drop_seeds,
+        bootstrap=settings.bootstrap,
+        sampling_fraction=settings.sampling_fraction,
+        smallest_network_size=settings.smallest_network_size,
+        n_boot=settings.n_boot,
+        rng=settings.seed,
+    )
+
+
+QUESTION = Question(
+    name="survey",
+    chapter="rds-survey",
+    title=mark("Results of a respondent-driven sampling survey"),
+    asks=mark("How many have HIV, or are treated?"),
+    needs=mark(
+        "From a survey with one row for each woman: shares by site and group, and the treatment cascade."
+    ),
+    settings=Settings,
+    first=["survey", "join", "outcome", "by", "measures", "hide_site_names"],
+    inputs=[
+        Input(
+            tables.SURVEY,
+            _read_survey,
+            uses=[
+                "join",
+                "outcome",
+                "by",
+                "multiple_choice",
+                "measures",
+                "age_cuts",
+                "weights",
+                "prior_size",
+            ],
+            example="practice/survey.csv",
+            with_cascade=True,
+        ),
+        shared.LABORATORY,
+    ],
+    own_data=["survey"],
+    analyse=estimates,
+    template=Template(
+        {"survey": "practice/survey.csv"},
+        {"outcome": "hiv"},
+        spare={"venue-survey": "practice/venue-survey.csv"},
+    ),
+    basis=mark("simulated data"),
+)
