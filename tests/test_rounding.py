@@ -63,6 +63,7 @@ def disturb_the_sums(monkeypatch):
     return disturb
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weights", ["rds-ii", "none"])
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_chapter_does_not_depend_on_the_last_digits_of_its_sums(chapter, weights, disturb_the_sums):
@@ -72,6 +73,7 @@ def test_a_chapter_does_not_depend_on_the_last_digits_of_its_sums(chapter, weigh
     assert_same(before, run_cells(chapter, **given).results)
 
 
+@pytest.mark.slow
 def test_a_brief_does_not_depend_on_the_order_of_adding(monkeypatch):
     given = template("country-brief") | CHAPTERS["country-brief"]
     before, forwards = run_cells("country-brief", **given).results, resampling.weighted_sums

@@ -80,5 +80,6 @@ class _Finder(MetaPathFinder):
 
 
 def forward() -> None:
-    """Install the import hook."""
-    sys.meta_path.insert(0, _Finder())
+    """Install the import hook, unless it is there."""
+    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Finder())

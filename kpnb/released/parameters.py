@@ -44,5 +44,3 @@ QUESTIONS = {
     q.chapter: Question(q.asks, q.needs, q.first, _SURVEY_IS_FOR.get(q.name, ""), q.detours)
     for q in every_question()
 }
-OF_PEOPLE = {"survey", "join", "enumeration", "captures", "household"}
-OF_NOBODY = {"sites", "frame", "known_groups", "populations", "assumptions", "targets", "scenarios", "costs"}

@@ -130,6 +130,7 @@ MODULES = {
     "methods.rds_diagnostics": "methods.rds.diagnostics",
     "methods.recency": "methods.incidence.recency",
     "methods.recency_survey": "methods.incidence.recency_survey",
+    "methods.released": "released.constants",
     "methods.site_sizes": "methods.size.site_sizes",
     "methods.successive": "methods.rds.successive",
     "methods.testing": "methods.incidence.testing",
@@ -162,9 +163,11 @@ PACKAGES = {
 # By today's module: a released name that it no longer holds, and where that is, as `module`, or `module:name`.
 # A name that is still in the same module is written `:name`.
 NAMES = {
+    "analyses.incidence.recency": {"ALREADY_ADJUSTED": "released.constants:ALREADY_ADJUSTED"},
+    "released.constants": {"forward": "released:forward"},
     "analyses.disclosure.records": {
-        "OF_NOBODY": "released.parameters:OF_NOBODY",
-        "OF_PEOPLE": "released.parameters:OF_PEOPLE",
+        "OF_NOBODY": "released.constants:OF_NOBODY",
+        "OF_PEOPLE": "released.constants:OF_PEOPLE",
     },
     "app.form.wording": {
         "columns_in": "released.wording:columns_in",

@@ -42,6 +42,7 @@ def test_every_single_year_of_the_papers_tables():
             assert found[f"incidence_by_single_{clock}", "", str(year)][0] == approx(rate, abs=20 / share)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tested", [40, 400])
 def test_a_single_years_interval_covers(tested):
     rng, held = np.random.default_rng(2026), 0

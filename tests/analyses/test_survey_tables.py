@@ -384,6 +384,7 @@ def test_thirty_outcomes_leave_the_report_short(tables):
     assert len(out.sheets["tables"]) > 59 * 7 * 6 and "The workbook has them all" in out.at("rest")
 
 
+@pytest.mark.slow
 def test_the_practice_rounds_find_their_truths_in_every_output(tmp_path):
     towns = practice("truth").query("quantity == 'size'").set_index("site")["value"]
     sizes = ", ".join(f"{site}: {towns[site]:.0f}" for site in practice("survey")["site"].unique())

@@ -28,6 +28,7 @@ def test_clusters_and_strata_meet_r():
     assert found.value == approx(12.076, abs=0.01) and found.interval == approx((10.44, 13.93), abs=0.3)
 
 
+@pytest.mark.slow
 def test_the_interval_holds_the_truth_only_if_it_is_told_of_the_chains():
     """Twelve unequal chains, whose own prevalences vary about 40%; log-normal weights."""
     rng, held = np.random.default_rng(2026), {"told": 0, "not told": 0}

@@ -98,12 +98,14 @@ def stopped(tmp_path, how):
     return process.returncode, temporary
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_run_that_is_asked_to_stop_leaves_nothing(tmp_path):
     status, temporary = stopped(tmp_path, signal.SIGTERM)
     assert status == 128 + signal.SIGTERM and not list(temporary.glob("kpnb*"))
 
 
+@pytest.mark.slow
 @posix_only
 def test_what_a_killed_run_left_goes_at_the_next_start(tmp_path, monkeypatch):
     _, temporary = stopped(tmp_path, signal.SIGKILL)

@@ -67,6 +67,7 @@ def test_every_upload_reads_its_example_and_explains_a_bad_file(name):
     assert panel_of(name).parameters == {}
 
 
+@pytest.mark.slow
 def test_from_a_messy_upload_to_a_report_that_the_parameter_file_repeats(tmp_path):
     panel, content = panel_of("rds-survey"), data_file("practice/messy-survey.csv").read_bytes()
     upload = panel.uploads["survey"]

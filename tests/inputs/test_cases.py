@@ -35,6 +35,7 @@ def test_case(folder):
     assert re.search(expected.get("says", ""), said, re.IGNORECASE)
 
 
+@pytest.mark.slow
 def test_a_survey_and_its_laboratory_file_in_one_command(tmp_path):
     case, out = CASES / "lab-results-apart", tmp_path / "out"
     done = kpnb(

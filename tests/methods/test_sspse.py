@@ -43,6 +43,7 @@ def test_a_survey_of_most_women_finds_their_number_from_any_guess(guess):
     assert fit.informative and fit.estimate.value == approx(4000, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_guess_far_too_low_is_seldom_a_finding_however_much_it_is_narrowed():
     fits = [methods.sspse(simulate.ordered_sizes(300_000, 3000, rng=rng), 15_000) for rng in range(30)]
     assert sum(fit.narrowing >= 30 for fit in fits) > 10

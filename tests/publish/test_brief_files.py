@@ -34,6 +34,7 @@ def workbook(tmp_path):
     return edit
 
 
+@pytest.mark.slow
 def test_one_workbook_and_one_command_give_two_pages(workbook, tmp_path):
     book = openpyxl.load_workbook(workbook(["n_boot", 200]))
     guide = [row[0] for row in book.worksheets[0].values]
@@ -53,12 +54,14 @@ def test_one_workbook_and_one_command_give_two_pages(workbook, tmp_path):
     assert pages(out / "brief.docx") == 2
 
 
+@pytest.mark.slow
 def test_the_pictures_are_of_todays_brief(tmp_path):
     kpnb("run", CHAPTER.name, "--out", "out", cwd=tmp_path)
     stamp = brief_pictures.stamp(tmp_path / "out/brief.docx")
     assert all(stamp in picture.read_bytes() for picture in brief_pictures.PICTURES), "run: make pictures"
 
 
+@pytest.mark.slow
 def test_long_names_large_sums_and_every_lever_still_fit_two_pages(write, tmp_path):
     long = {
         site: f"{site} Metropolitan Municipality of the Western Lakes" for site in practice("frame")["site"]

@@ -68,6 +68,7 @@ def test_a_chapter_without_a_paper_gives_the_stored_results_by_default(name, tmp
     assert_results_as_stored(tmp_path / "results.csv", f"{name}-default")
 
 
+@pytest.mark.slow
 def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):
     found = run("national-pse", tmp_path, hotspot_share=0.8)
     assert found.at[("national_size", "", ""), "estimate"] == pytest.approx(38465 / 0.8)
@@ -79,6 +80,7 @@ def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_lever_does_not_refit_the_model_or_change_earlier_years(tmp_path):
     base, moved = (
         run("rwanda-markov", tmp_path, n_ensemble=0, n_simulations=0, **lever)["estimate"]
@@ -102,6 +104,7 @@ def test_the_status_of_a_figure_follows_from_its_numbers():
     ]
 
 
+@pytest.mark.slow
 def test_plain_papermill_runs_on_a_users_file(tmp_path):
     (tmp_path / "ages.csv").write_text("age,positive,tested\n19,200,1000\n20,240,1000\n", "utf-8")
     command = [

@@ -26,10 +26,12 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_results_csv_is_the_same_bytes_in_both_languages(folder):
     assert (folder / "fr/out/results.csv").read_bytes() == (folder / "en/out/results.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_the_workbooks_own_setting_makes_every_file_french(folder):
     out = folder / "fr/out"
     assert '<html lang="fr">' in (out / "report.html").read_text("utf-8")
@@ -49,6 +51,7 @@ def test_the_workbooks_own_setting_makes_every_file_french(folder):
     assert any("0\u202f000<" in path.read_text("utf-8") for path in (out / "figures").iterdir())  # on an axis
 
 
+@pytest.mark.slow
 def test_a_french_brief_has_two_pages(folder):
     assert pages(folder / "fr/out/brief.docx") == 2
 

@@ -84,6 +84,7 @@ def test_a_users_report_runs_few_lines_and_defines_nothing(name):
             assert not re.search(r"^\s*(def|for|while) ", cell.source, re.MULTILINE)
 
 
+@pytest.mark.slow
 def test_nbval_fails_when_a_result_changes(tmp_path):
     source = chapters()["manicaland-guidelines"].path.read_text("utf-8")
     (tmp_path / "changed.ipynb").write_text(

@@ -53,6 +53,7 @@ def awkward(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "files"), [("rds-survey", ["survey"]), ("national-pse", ["survey", "sites", "frame"])]
 )
@@ -70,6 +71,7 @@ def test_a_sites_name_stays_text(awkward, name, files):
     assert "<b>x" not in (out / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_hidden_site_names_reach_every_output(tmp_path):
     sites = practice("frame")["site"]
     for name in ("survey", "sites", "frame"):
@@ -87,6 +89,7 @@ def test_hidden_site_names_reach_every_output(tmp_path):
         assert "Site 1" in text and [site for site in sites if site.lower() in text.lower()] == []
 
 
+@pytest.mark.slow
 def test_the_same_inputs_and_seed_give_the_same_bytes(tmp_path):
     practice("survey").head(400).to_csv(tmp_path / "s.csv", index=False)
     outputs = []
@@ -96,6 +99,7 @@ def test_the_same_inputs_and_seed_give_the_same_bytes(tmp_path):
     assert outputs[0] == outputs[1] != outputs[2]
 
 
+@pytest.mark.slow
 def test_the_untouched_jazz_survey_in_one_command(tmp_path):
     found = run(
         "rds-survey",
@@ -109,6 +113,7 @@ def test_the_untouched_jazz_survey_in_one_command(tmp_path):
     assert "No network size" in prose(tmp_path / "out") and "14250004" not in all_text(tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_tiny_site_is_withheld(tmp_path):
     survey = practice("survey").head(403)
     survey.to_csv(tmp_path / "s.csv", index=False)

@@ -76,6 +76,7 @@ def test_names_stay_text_and_nothing_leads_outside(out):
         assert b"fld" not in archive.read("word/document.xml")
 
 
+@pytest.mark.slow
 def test_a_control_character_in_a_sites_name_stops_no_chart(tmp_path):
     (tmp_path / "s.csv").write_text(
         "site,method,estimate\n\x1b[31mNorth,census,120\nSouth,census,300\n", "utf-8"
