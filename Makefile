@@ -38,6 +38,7 @@ coverage: $(READY)
 benchmark: $(READY)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"
 	$(BIN)/python -m benchmarks.speed --write
+	$(BIN)/python -m benchmarks.release --write
 
 binder: $(READY)
 	$(BIN)/python -m scripts.replay_binder

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import io
 import os
 import platform
 import statistics
@@ -15,15 +14,18 @@ import warnings
 from functools import partial
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pandas as pd
 import psutil
 import pyreadstat
 
+import kpnb
 from benchmarks.manual import markdown_table, write_measured
 from kpnb import analyses, inputs, methods, simulate
+from kpnb.app import chapter_panel
 from kpnb.book import data_file, root
+from kpnb.display import reports
+from kpnb.display.controls import Controls
 from kpnb.methods import markov
 from kpnb.publish.catalogue import chapters
 
@@ -49,8 +51,11 @@ def seconds(work, repeats=5):
     return statistics.median(times)
 
 
-def command(*arguments, repeats=3, status=0):
-    """The median time of a command, and the peak memory of all its processes together, in MB."""
+def command(*arguments, repeats=3, status=0, source=None):
+    """The median time of a command, and the peak memory of all its processes together, in MB.
+
+    `source` is the folder of another release to run it from.
+    """
     times, peak = [], 0
     for _ in range(repeats):
         with tempfile.TemporaryDirectory() as folder:
@@ -58,6 +63,7 @@ def command(*arguments, repeats=3, status=0):
             process = psutil.Popen(
                 [sys.executable, "-m", "kpnb", *map(str, arguments)],
                 cwd=folder,
+                env=os.environ | {"PYTHONPATH": str(source or root())},
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
             )
@@ -196,20 +202,16 @@ def markov_rows():
 
 
 def size_rows():
-    """Rome's lists are R's example data, so that row needs `KPNB_REFERENCE_DATA`."""
-    if folder := os.environ.get("KPNB_REFERENCE_DATA"):
-        rome = pd.read_csv(Path(folder, "rome_hiv_lists.csv"))
-        work = partial(methods.latent_class, rome.iloc[:, :4], rome["freq"], enough=2000, rng=1)
-        assert work().converged
-        yield row("Latent classes on Rome's four lists, to 2,000 effective draws", seconds(work), 3)
     city = simulate.capture_lists(8500, [0.11, 0.11, 0.17], dependence=2, variation=0.65, rng=1)
     work = partial(methods.latent_class, city, enough=2000, rng=1)
     assert work().converged
-    yield row("The same on three linked lists of a city of 8,500", seconds(work), 3)
+    yield row(
+        "Latent classes on three linked lists of a city of 8,500, to 2,000 effective draws", seconds(work), 3
+    )
     yield row("One size from those three lists", seconds(partial(methods.close_models, city)))
     for lists in (5, 10):
         many = simulate.capture_lists(2000, [0.2] * lists, variation=0.65, rng=1)
-        yield row(f"From {lists} lists", seconds(partial(methods.close_models, many), repeats=1))
+        yield row(f"From {lists} lists", seconds(partial(methods.close_models, many), repeats=3), 5)
     for women in (500, 5000):
         peers = simulate.ordered_sizes(2 * women, women, rng=1)
         yield row(f"SS-PSE, a site of {women:,} women", seconds(partial(methods.sspse, peers, 2 * women)), 2)
@@ -256,6 +258,8 @@ def analysis_rows():
         (analyses.across_parameters, [analyses.programme_effect(fit, scenarios=scenarios)], {"rng": 1}),
     ):
         yield row(f"`analyses.{analysis.__name__}`", seconds(partial(analysis, *given, **options)), 2)
+    whole = partial(kpnb.analyse, "survey", survey=data_file("practice/survey.csv"))
+    yield row("`kpnb.analyse` on a survey of 2,400, with its reading", seconds(whole), 2)
 
 
 def table_rows():
@@ -279,12 +283,9 @@ def table_rows():
 def control_rows():
     slowest = 0
     for chapter in chapters().values():
-        namespace = {}
-        with contextlib.redirect_stdout(io.StringIO()):
-            for cell in nbformat.read(chapter.path, 4).cells:
-                if cell.cell_type == "code" and "classroom" not in cell.metadata.get("tags", []):
-                    exec(cell.source, namespace)
-        slowest = max(slowest, *(seconds(controls.redraw) for controls in namespace["panel"].controls))
+        result = kpnb.analyse(chapter.name, **chapter_panel.practice(chapter))
+        for explorer in reports.explorers(result):
+            slowest = max(slowest, seconds(Controls(explorer).redraw))
     yield row("The slowest control, computing and making its chart", 1000 * slowest, 100, "ms")
 
 
@@ -303,11 +304,6 @@ def page_rows():
 
 
 def command_rows():
-    usual = {}
-    for name in (name for name in chapters() if name != "country-brief"):
-        usual[name], memory = command("run", name, repeats=5)
-        yield row(f"`kpnb run {name}`", usual[name], 7)
-        yield row("Its peak memory", memory, 600, "MB")
     with tempfile.TemporaryDirectory() as folder:
         for name, example, times in (
             ("rds-survey", "survey", 13),
@@ -316,15 +312,13 @@ def command_rows():
         ):
             larger(example, times).head(30_000).to_csv(Path(folder, "large.csv"), index=False)
             taken, memory = command("run", name, "-p", "survey", Path(folder, "large.csv"), repeats=1)
-            yield row(f"`{name}` on 30,000 people, over its time above", taken / usual[name], 10, "times")
+            usual, _ = command("run", name)
+            yield row(f"`{name}` on 30,000 people, over its example's time", taken / usual, 10, "times")
             yield row("Its peak memory", memory, 1000, "MB")
 
 
 def brief_rows():
     """A whole brief from one workbook: the practice country, repeated until it has so many surveyed sites."""
-    usual, memory = command("run", "country-brief", repeats=3)
-    yield row("`kpnb run country-brief`", usual, 20)
-    yield row("Its peak memory", memory, 800, "MB")
     taken = {}
     for times in (1, 10):
         own = simulate.country(sample_size=417, rng=1)

@@ -96,7 +96,7 @@ def write_template(chapter: Chapter, out: Path) -> None:
 
 def _parameter_file(chapter: Chapter, file: str, given: dict[str, Any], notes: list[str]) -> str:
     lines = [
-        "# " + tr("Run this file with: {command}", command=f"kpnb run {chapter.name} -f {file}"),
+        "# " + tr("Run this file with: {command}", command=f"kpnb run {chapter.question.name} -f {file}"),
         "# " + tr("To set a parameter, remove the # in front of its name."),
         *(f"# {note}" for note in notes),
     ]

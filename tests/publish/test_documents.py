@@ -10,7 +10,7 @@ from kpnb import analyses, inputs
 from kpnb.book import data_file, root
 from kpnb.inputs.readers.sizes import ENUMERATION
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.questions import QUESTIONS
+from kpnb.questions import every_question
 
 # The tables and the figures that each document has.
 HELD = {
@@ -79,4 +79,4 @@ def test_each_method_names_a_question_of_the_upload_page_and_a_layout():
     assert len(rows) > 20
     for row in rows:
         asked = re.search(r"\*\*(.+)\*\*<br>\[.+\]\(\.\./docs/preparing-data\.md#.+\) \|$", row)[1]
-        assert sum(question.asks.startswith(asked) for question in QUESTIONS.values()) == 1
+        assert sum(question.asks.startswith(asked) for question in every_question()) == 1

@@ -8,7 +8,7 @@ import pytest
 
 import kpnb
 from kpnb.app import chapter_panel
-from kpnb.book import data_file
+from kpnb.book import data_file, root
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapter
 from kpnb.publish.workspace import write_template
@@ -119,6 +119,18 @@ def test_the_template_does_not_pass_the_books_assay_off_as_hers(tmp_path):
     write_template(chapter("incidence-recency"), tmp_path)
     given = read_parameter_file(tmp_path / "parameters.yml") | {"n_boot": 50}
     assert kpnb.analyse("incidence-recency", **given).has("borrowed_assay")
+
+
+@pytest.mark.parametrize("release", ["files", "files-2"])
+def test_nor_does_the_template_of_an_earlier_release(release, write):
+    template = root() / "tests/released" / release / "templates/south-africa-incidence/parameters.yml"
+    assert kpnb.analyse("incidence-recency", **read_parameter_file(template), n_boot=50).has("borrowed_assay")
+    text = template.read_text("utf-8")
+    assert (
+        read_parameter_file(write(text.replace("mdri_days: 145", "mdri_days: 130"), "p.yml"))["mdri_days"]
+        == "130"
+    )
+    assert read_parameter_file(write(text.split("\n", 1)[1], "p.yml"))["mdri_days"] == "145"
 
 
 def test_a_setting_that_does_nothing_has_no_control_and_gets_a_note():

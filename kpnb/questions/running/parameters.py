@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from kpnb.questions.declaring.settings import refuse_unknown
 
 # A name has one rule in every question, so that saved choices and workbooks can pass between them.
 RULES = {name: rule for question in every_question() for name, rule in question.settings.rules().items()}
+_EARLIER_ASSAY = [("mdri_days", "145"), ("frr", "0.005")]
 
 
 def check_given(given: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
@@ -71,6 +73,16 @@ def anchor_paths(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return anchored
 
 
+def _without_an_earlier_templates_assay(given: dict[str, Any], text: str) -> dict[str, Any]:
+    """Earlier templates stated the book's MDRI and FRR. Left as they were, those must not pass for the user's own.
+
+    Such a file opens with a sentence that names the chapter. Today's names the question.
+    """
+    if re.match(r"# .+ kpnb run south-africa-incidence -f ", text):
+        return {name: value for name, value in given.items() if (name, value) not in _EARLIER_ASSAY}
+    return given
+
+
 def parse_parameters(text: str, source: str) -> dict[str, Any]:
     """Parameters written as YAML. `source` names the text in a message."""
     try:
@@ -88,7 +100,7 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
         ) from None
     if not isinstance(given, dict):
         raise InputError(tr("{file} must hold one `name: value` on each line.", file=source))
-    return given
+    return _without_an_earlier_templates_assay(given, text)
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
