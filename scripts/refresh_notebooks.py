@@ -27,7 +27,7 @@ def parameter_cell(question: Question) -> str:
             line += f" [{default}]"
         (main if name in question.first else others).append(line)
     head = "# Replace None to set a parameter. One that is left as None takes the default in brackets, if it has one."
-    return "\n".join([head, "# fmt: off", *main, "", "# The others are seldom needed.", *others, "# fmt: on"])
+    return "\n".join([head, "# fmt: off", *main, "", "# More parameters", *others, "# fmt: on"])
 
 
 def write_parameter_cell(chapter: Chapter) -> None:
