@@ -48,6 +48,19 @@ class Note(str):
         return note
 
 
+class MatchingNote(str):
+    """A plain note that asks the user to match some of our `columns` with her own."""
+
+    columns: tuple[str, ...]
+
+    @classmethod
+    def about(cls, message: str, columns: Iterable[str]) -> "MatchingNote":
+        """A note with this message, which asks about these columns."""
+        note = cls(message)
+        note.columns = tuple(columns)
+        return note
+
+
 def column_error(file: str, column: str, place: str, problem: str) -> InputError:
     """The error for some rows of a column. `place` numbers them."""
     return InputError(
@@ -57,7 +70,8 @@ def column_error(file: str, column: str, place: str, problem: str) -> InputError
             column=column,
             rows=place,
             problem=problem,
-        )
+        ),
+        file=file,
     )
 
 

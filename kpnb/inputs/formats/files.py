@@ -66,7 +66,8 @@ def opened(path: Path) -> Iterator[BinaryIO]:
             tr(
                 "{file} is open in another program, such as Excel, or you may not read it. Close it, and try again.",
                 file=path.name,
-            )
+            ),
+            file=path.name,
         ) from None
     except (OSError, zipfile.BadZipFile) as error:
         raise InputError(
@@ -74,7 +75,8 @@ def opened(path: Path) -> Iterator[BinaryIO]:
                 "{file} cannot be opened ({error}). Close it in other programs, or save it again.",
                 file=path.name,
                 error=getattr(error, "strerror", None) or error,
-            )
+            ),
+            file=path.name,
         ) from None
 
 
@@ -82,11 +84,13 @@ def check_file(path: Path) -> None:
     """Refuse, without parsing it, a file that is absent, locked or over a limit."""
     if os.path.isdir(path):
         raise InputError(
-            tr("{file} is a folder, not a file. Check the name, and the folder that you are in.", file=path)
+            tr("{file} is a folder, not a file. Check the name, and the folder that you are in.", file=path),
+            file=path.name,
         )
     if not os.path.isfile(path):
         raise InputError(
-            tr("{file} was not found. Check the name, and the folder that you are in.", file=path)
+            tr("{file} was not found. Check the name, and the folder that you are in.", file=path),
+            file=path.name,
         )
     with opened(path) as stream:
         size = path.stat().st_size
@@ -115,7 +119,8 @@ def _archive(archive: zipfile.ZipFile, name: str, encoding: str | None) -> dict[
     tables = members if len(members) == 1 else [m for m in members if m.suffix.lower() in _TABLES]
     if not tables:
         raise InputError(
-            tr("{file} holds no table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name)
+            tr("{file} holds no table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name),
+            file=name,
         )
     if len(tables) == 1:
         return _grids(archive.read(str(tables[0])), name, encoding, packed=True)
@@ -135,7 +140,8 @@ def _archive(archive: zipfile.ZipFile, name: str, encoding: str | None) -> dict[
                     "{file} is over the limit of {limit:,} cells. Unpack the one file that you need.",
                     file=name,
                     limit=MAX_CELLS,
-                )
+                ),
+                file=name,
             )
     return grids
 
@@ -150,7 +156,7 @@ def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False
     if is_workbook(data, archive):
         return workbook_grids(data, archive, name)
     if packed and (codec or archive):
-        raise InputError(tr("{file} is compressed twice. Unpack it first.", file=name))
+        raise InputError(tr("{file} is compressed twice. Unpack it first.", file=name), file=name)
     if codec:
         with codec.open(io.BytesIO(data)) as stream:
             return _grids(stream.read(MAX_BYTES + 1), name, encoding, packed=True)
@@ -162,7 +168,8 @@ def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False
 def _parse(data: bytes, name: str, encoding: str | None) -> dict[str, Grid]:
     try:
         grids = _grids(data, name, encoding)
-    except InputError:
+    except InputError as refusal:
+        refusal.file = name  # its message may also name a sheet, or a member of an archive
         raise
     except Exception as error:  # each format's library has errors of its own
         raise InputError(
@@ -170,8 +177,12 @@ def _parse(data: bytes, name: str, encoding: str | None) -> dict[str, Grid]:
                 "{file} cannot be read ({error}). Remove any password, and save it again as Excel or CSV.",
                 file=name,
                 error=error,
-            )
+            ),
+            file=name,
         ) from None
+    for grid in grids.values():
+        if grid.refusal:
+            grid.refusal.file = name
     return {sheet: rdsat_grid(grid, name) if is_rdsat(grid) else grid for sheet, grid in grids.items()}
 
 

@@ -53,7 +53,8 @@ def check_rows(name: str, count: int) -> None:
                 "{file} is over the limit of {limit:,} rows. Split it, for example by site.",
                 file=name,
                 limit=MAX_ROWS,
-            )
+            ),
+            file=name,
         )
 
 
@@ -69,7 +70,8 @@ def check_cells(name: str, rows: int, columns: int) -> None:
                 rows=rows,
                 columns=columns,
                 limit=MAX_CELLS,
-            )
+            ),
+            file=name,
         )
 
 
@@ -80,7 +82,8 @@ def check_bytes(name: str, size: int) -> None:
             tr(
                 "{file} is over the limit of 200 MB, unpacked. Save a copy with only the columns that you need.",
                 file=name,
-            )
+            ),
+            file=name,
         )
     if size == 0:
-        raise InputError(tr("{file} is empty. Save it again, with its contents.", file=name))
+        raise InputError(tr("{file} is empty. Save it again, with its contents.", file=name), file=name)

@@ -29,7 +29,8 @@ def rdsat_grid(grid: Grid, name: str) -> Grid:
             tr(
                 "{file}, row 2: an RDSAT file gives the sample size, the number of coupons and the missing code here.",
                 file=name,
-            )
+            ),
+            file=name,
         )
     size, coupons, code, *answers = head
     header = ["id", "network_size", "coupon", *(f"coupon_{i + 1}" for i in range(int(coupons))), *answers]
@@ -42,7 +43,8 @@ def rdsat_grid(grid: Grid, name: str) -> Grid:
                 row=short[0],
                 width=len(header),
                 code=code,
-            )
+            ),
+            file=name,
         )
     notes = {
         at: tr(

@@ -22,7 +22,8 @@ _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be",
 
 def _not_a_table(name: str) -> InputError:
     return InputError(
-        tr("{file} is not a table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name)
+        tr("{file} is not a table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name),
+        file=name,
     )
 
 
@@ -36,7 +37,8 @@ def _refuse_mixed_encodings(data: bytes, name: str) -> None:
                 "{file} is UTF-8, but line {line} has a letter in another encoding. Type that line again.",
                 file=name,
                 line=text.count("\n", 0, text.index("\ufffd")) + 1,
-            )
+            ),
+            file=name,
         )
 
 
@@ -58,6 +60,7 @@ def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, st
     except LookupError:
         raise InputError(
             tr("`encoding` is {encoding}, which is not known. Try cp1252 or utf-8.", encoding=encoding),
+            file=name,
             settings=["encoding"],
         ) from None
     except UnicodeError:
@@ -68,6 +71,7 @@ def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, st
                     file=name,
                     encoding=codec,
                 ),
+                file=name,
                 settings=["encoding"] if encoding else [],
             ) from None
         if detected is None:
@@ -78,6 +82,7 @@ def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, st
                 "{file} is neither UTF-8 nor Western Windows text. Set `encoding`, such as cp850 for DOS or mac_roman for a Mac, or save it as CSV UTF-8.",
                 file=name,
             ),
+            file=name,
             settings=["encoding"],
         ) from None
     if not is_guess:
@@ -147,7 +152,8 @@ def _records(lines: list[str], separator: str, name: str, *, collapse: bool = Tr
                 "{file}, row {row}: a quotation mark is not closed on its line, and swallows what follows. Remove it.",
                 file=name,
                 row=row,
-            )
+            ),
+            file=name,
         )
 
     try:
@@ -219,7 +225,8 @@ def _spaced(lines: list[str], name: str) -> list[list[str]]:
             file=name,
             row=uneven + 1,
             width=width,
-        )
+        ),
+        file=name,
     )
 
 

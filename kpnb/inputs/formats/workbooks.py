@@ -46,7 +46,8 @@ def _check_size(marks: Marks, name: str) -> None:
                 row=marks.rows,
                 column=get_column_letter(min(marks.columns, 18_278)),
                 limit=MAX_SPARSE_CELLS,
-            )
+            ),
+            file=name,
         )
     check_cells(name, marks.rows, marks.columns)
 

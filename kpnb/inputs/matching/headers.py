@@ -103,11 +103,13 @@ def missing_column(name: str, file: str, header: Iterable[str], mapped: str | No
         tr("Its columns are: {columns}.", columns=listing(header, 20)),
         tr("Rename the column, or say which it is with `columns: {{{column}: YOUR_NAME}}`.", column=name),
     ]
+    settings = []
     if name == "network_size":
+        settings.append("weights")
         lines[-1] += " " + tr(
             "If the survey has no network sizes, set `weights` to `given`, for a column `weight`, or to `none`."
         )
-    return InputError("\n".join(lines))
+    return InputError("\n".join(lines), file=file, columns=[name], settings=settings)
 
 
 def id_keys(column: Iterable[object]) -> set[str]:
@@ -154,6 +156,8 @@ def choose_id(
                 "{file} has several columns that could be the id: {names}. Say which, with `columns: {{id: YOUR_NAME}}`.",
                 file=file,
                 names=names,
-            )
+            ),
+            file=file,
+            columns=["id"],
         )
     return found[0] if found else best

@@ -135,7 +135,8 @@ def _width(grid: Grid, header: list[str], data: Rows, name: str) -> int:
                 "Name every column, and put quotation marks around a value that holds the separator.",
                 file=name,
                 rows=rows(long),
-            )
+            ),
+            file=name,
         )
     return width
 
@@ -171,7 +172,10 @@ def find_table(grid: Grid, name: str, is_known: Callable[[str], bool]) -> Sheet:
             break
     if not data:
         raise InputError(
-            tr("{file} has no rows of data. It needs a header row with at least one row under it.", file=name)
+            tr(
+                "{file} has no rows of data. It needs a header row with at least one row under it.", file=name
+            ),
+            file=name,
         )
     check_rows(name, len(data))
     width = _width(grid, header, data, name)

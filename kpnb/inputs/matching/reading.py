@@ -167,11 +167,15 @@ class Reading:
                         parameter=parameter,
                         site=name,
                     )
-                    + nearest(name, known)
+                    + nearest(name, known),
+                    settings=[parameter],
                 )
             if site in found:
                 raise InputError(
-                    tr("`{parameter}` gives the site {site} twice. Keep one.", parameter=parameter, site=name)
+                    tr(
+                        "`{parameter}` gives the site {site} twice. Keep one.", parameter=parameter, site=name
+                    ),
+                    settings=[parameter],
                 )
             found[site] = size
         return found

@@ -43,7 +43,7 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
         return key(header) in known or bare(header) in known or without_groups(header, known) is not None
 
     if not grids:
-        raise InputError(tr("{file} has no sheet with anything on it.", file=path.name))
+        raise InputError(tr("{file} has no sheet with anything on it.", file=path.name), file=path.name)
     seen = reading.seen[path, role]
     seen.sheets = [name for name in grids if name]
     wanted = reading.sheet.get(role) if isinstance(reading.sheet, Mapping) else reading.sheet
@@ -57,7 +57,8 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
                 tr("{file} has no sheet `{sheet}`.", file=path.name, sheet=wanted)
                 + nearest(wanted, grids)
                 + " "
-                + tr("Its sheets are: {sheets}.", sheets=listing(grids))
+                + tr("Its sheets are: {sheets}.", sheets=listing(grids)),
+                file=path.name,
             )
     else:
         chosen = _candidates(grids, role, is_known)
@@ -73,10 +74,10 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
             problem += " " + tr(
                 "To use them all, save each as a file, and give all those files as the survey."
             )
-        raise InputError(problem)
+        raise InputError(problem, file=path.name)
     grid = grids[chosen[0]]
     if grid.refusal:
-        raise grid.refusal
+        raise grid.refusal.reworded(str(grid.refusal))  # a copy, since the grid is shared
     sheet = find_table(grid, path.name, is_known)
     seen.sheet, seen.header = chosen[0], list(sheet.header)
     if role != "join":

@@ -85,7 +85,10 @@ class Table:
                 sites = listing(self.frame.loc[where, "site"].unique(), 4)
                 place = tr("{rows} (site {sites})", rows=place, sites=sites)
             name = tr("The survey") if self.stacked else self.path.name
-            raise column_error(name, self.headers.get(column, column), place, message)
+            refusal = column_error(name, self.headers.get(column, column), place, message)
+            paths = {self.locate(index)[0] for index in where.index[where]}
+            refusal.file = paths.pop().name if len(paths) == 1 else ""
+            raise refusal
 
     def caution(self, where: pd.Series, message: str, *, column: str = "", listed: bool = True) -> None:
         """Note something about the rows marked in `where`, if any. The message must quote no cell."""
@@ -151,7 +154,9 @@ def _settle_twins(sheet: Sheet, matches: Matches, name: str) -> None:
                         file=name,
                         column=column,
                         columns=twins,
-                    )
+                    ),
+                    file=name,
+                    columns=[column],
                 )
             matches[column] = filled[:1]
 
@@ -164,7 +169,8 @@ def _set_aside_empty_rows(sheet: Sheet, positions: list[int], name: str) -> None
             tr(
                 "{file} has no values in the columns that are needed. Check the sheet and the column names.",
                 file=name,
-            )
+            ),
+            file=name,
         )
     if len(empty):
         sheet.left_out[mark("Nothing in the columns that are read")] = list(empty)

@@ -7,7 +7,7 @@ import pandas as pd
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.table import Matches
-from kpnb.inputs.messages import InputError, key, listing, plain
+from kpnb.inputs.messages import InputError, MatchingNote, key, listing, plain
 from kpnb.inputs.values import cells
 from kpnb.language import tr
 
@@ -68,13 +68,12 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
     ]
     if len(found) == 1:
         matches["count"] = found
-        sheet.cautions.append(
-            tr(
-                "Each capture history stands once, so column {column} was read as its number of women. "
-                "If each row is one woman, add `columns: {{count: none}}`.",
-                column=sheet.header[found[0]],
-            )
+        message = tr(
+            "Each capture history stands once, so column {column} was read as its number of women. "
+            "If each row is one woman, add `columns: {{count: none}}`.",
+            column=sheet.header[found[0]],
         )
+        sheet.cautions.append(MatchingNote.about(message, ["count"]))
     elif found or (doubtful and "id" not in matches):
         names = listing(f"`{sheet.header[at]}`" for at in found or doubtful)
         raise InputError(
@@ -83,5 +82,7 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
                 "Say which, with `columns: {{count: YOUR_NAME}}`. If each row is one woman, write `columns: {{count: none}}`.",
                 file=file,
                 names=names,
-            )
+            ),
+            file=file,
+            columns=["count"],
         )

@@ -65,7 +65,8 @@ def read_household(
                 "{file}, column `{column}`: nobody says no. Write no for each woman who answered no, and leave the cell empty only where there is no answer.",
                 file=table.path.name,
                 column=table.headers["sold_sex"],
-            )
+            ),
+            file=table.path.name,
         )
     if "cluster" in frame or "stratum" in frame:
         frame["cluster"], frame["stratum"] = number_clusters(table)

@@ -26,7 +26,8 @@ def read_populations(path: str | Path, reading: Reading | None = None) -> Table:
                 "{file} has no row for: {absent}. It needs fsw, clients and general.",
                 file=table.path.name,
                 absent=listing(absent),
-            )
+            ),
+            file=table.path.name,
         )
     sums = frame[list(STATES)].sum(axis=1)
     table.refuse(sums < 1, "negative", tr("this population holds nobody."))
@@ -89,7 +90,8 @@ def read_assumptions(
     if absent := [name for name in PARAMETERS if name not in frame.index]:
         if defaults is None:
             raise InputError(
-                tr("{file} has no row for: {absent}.", file=table.path.name, absent=listing(absent, 40))
+                tr("{file} has no row for: {absent}.", file=table.path.name, absent=listing(absent, 40)),
+                file=table.path.name,
             )
         table.cautions.append(EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS(parameters=listing(absent, 40)))
         filled, years = (

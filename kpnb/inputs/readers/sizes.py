@@ -131,7 +131,8 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
                 "{file} needs 2 to {limit} capture columns, numbered from 1 without a gap.",
                 file=table.path.name,
                 limit=MAX_LISTS,
-            )
+            ),
+            file=table.path.name,
         )
     for name in lists:
         empty = table.frame[name].isna()

@@ -30,7 +30,8 @@ def _find_venues(sheet: Sheet, matches: Matches, *, reading: Reading, file: str)
             tr(
                 "{file} has blank rows, which could be venues that were not visited. Add a column that numbers the venues.",
                 file=file,
-            )
+            ),
+            file=file,
         )
     marks = sheet.cells.map(lambda cell: isinstance(cell, str) and not any(map(str.isalnum, cell))).all(
         axis=1
@@ -47,7 +48,8 @@ def _find_venues(sheet: Sheet, matches: Matches, *, reading: Reading, file: str)
                 "{file}, {rows}: a total among the venues would be counted twice. Delete the row.",
                 file=file,
                 rows=rows(totals.index[totals]),
-            )
+            ),
+            file=file,
         )
     if not {"type", "site"} & set(matches):  # a long name that stands alone then looks like a note
         named = []

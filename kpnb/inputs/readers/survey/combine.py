@@ -31,7 +31,8 @@ def stack(parts: Sequence[Table]) -> Table:
                     "{first} and {second} hold the same data. List each file once.",
                     first=first.path.name,
                     second=part.path.name,
-                )
+                ),
+                file=part.path.name,
             )
     headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
     frame = pd.concat([part.frame.set_axis(part.frame.index + i * FILE_STEP) for i, part in enumerate(parts)])
@@ -68,7 +69,11 @@ def match_spellings(table: Table) -> None:
         reader = ColumnReader(
             column, raw.fillna(""), file=tr("The survey"), header=table.headers[column.name], codes={}
         )
-        table.frame[column.name] = reader.read(file_marks=set(), separator="")[column.name]
+        try:
+            table.frame[column.name] = reader.read(file_marks=set(), separator="")[column.name]
+        except InputError as refusal:
+            refusal.file = ""  # each file could be read by itself, so no one of them is at fault
+            raise
         for note in (n for n in reader.cautions if isinstance(n, Note) and n.reason not in said):
             where = pd.Series(raw.index.isin(note.rows), raw.index)
             table.caution(where, note.reason, column=column.name, listed=note.listed)
@@ -149,7 +154,8 @@ def join(survey: Table, others: Sequence[Table]) -> None:
                 "{file} gives only positive results, so prevalence would be 100%. "
                 "Add the women who tested negative, or give the survey its own column `hiv`.",
                 file=others[0].path.name,
-            )
+            ),
+            file=others[0].path.name,
         )
 
 
@@ -167,7 +173,8 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
                 "No id in {file}, column `{column}`, is an id in the survey. Check that both files write their ids, and any sites, in the same way.",
                 file=name,
                 column=other.headers["id"],
-            )
+            ),
+            file=name,
         )
     values = other.frame.reset_index(drop=True).reindex(at).set_axis(frame.index)
     if "site" in frame and "site" in values:

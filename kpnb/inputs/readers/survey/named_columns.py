@@ -42,6 +42,7 @@ def measure_column(name: str, reading: Reading, wanted: Mapping[str, Column]) ->
         return Column(name, "number", required=True, answers=True, skippable=True, averaged=True)
     if known.kind not in NUMERIC:
         raise InputError(
-            tr("`measures` names `{name}`, which does not hold numbers. Name it in `outcome`.", name=name)
+            tr("`measures` names `{name}`, which does not hold numbers. Name it in `outcome`.", name=name),
+            settings=["measures", "outcome"],
         )
     return replace(wanted.get(known.name, known), required=True)

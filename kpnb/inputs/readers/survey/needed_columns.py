@@ -15,12 +15,13 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
     if question not in COLUMNS_BY_QUESTION:
         raise InputError(tr("`question` must be one of: {choices}.", choices=listing(COLUMNS_BY_QUESTION)))
     if weights not in (None, "rds-ii", "gile-ss", *READY_MADE):
-        raise InputError(tr("`weights` must be rds-ii, gile-ss, given or none."))
+        raise InputError(tr("`weights` must be rds-ii, gile-ss, given or none."), settings=["weights"])
     if weights == "gile-ss" and question != "shares":
         raise InputError(
             tr(
                 "`weights: gile-ss` needs a population size, which only rds-survey takes. Use rds-ii, given or none."
-            )
+            ),
+            settings=["weights"],
         )
     needs, uses = (list(names) for names in COLUMNS_BY_QUESTION[question])
     if weights in READY_MADE:
@@ -62,5 +63,6 @@ def check(
                 "{file} was not read for this analysis. Read it with: read_survey(path, {options}).",
                 file=survey.path.name,
                 options=options,
-            )
+            ),
+            file=survey.path.name,
         )

@@ -45,7 +45,9 @@ def _numbers(table: Table, name: str) -> pd.Series:
                 "{file}, column `{column}` holds no number. Remove it from `measures`.",
                 file=table.path.name,
                 column=table.headers[name],
-            )
+            ),
+            file=table.path.name,
+            settings=["measures"],
         )
     return table.frame[name]
 
@@ -186,7 +188,8 @@ def read_survey(
                 tr(
                     "`multiple_choice` names `{name}`, which holds one value for each woman. Remove it from the list.",
                     name=name,
-                )
+                ),
+                settings=["multiple_choice"],
             )
         wanted[name] = replace(column, kind="multiple", required=True)
     # One parameter file may serve every chapter, so it may mention columns that this one does not read.
@@ -291,7 +294,8 @@ def _check_measures(table: Table) -> None:
                     "Write no for each older infection, and leave the cell empty only where there is no result.",
                     file=table.path.name,
                     column=table.headers["recent"],
-                )
+                ),
+                file=table.path.name,
             )
 
 
@@ -304,7 +308,9 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
                 tr(
                     "{file} has recruiter ids but no column `id`. Say which it is with `columns: {{id: YOUR_NAME}}`.",
                     file=table.path.name,
-                )
+                ),
+                file=table.path.name,
+                columns=["id"],
             )
         del frame["recruiter_id"]
     if "recruiter_id" in frame or (issued and "coupon" in frame):
@@ -317,7 +323,9 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
                 "{file} has the coupon that each woman came with, but not those that she was given to hand out. "
                 "Name their columns with `columns: {{coupon_1: YOUR_NAME}}`, `columns: {{coupon_2: YOUR_NAME}}` and `columns: {{coupon_3: YOUR_NAME}}`, or her recruiter's with `columns: {{recruiter_id: YOUR_NAME}}`.",
                 file=table.path.name,
-            )
+            ),
+            file=table.path.name,
+            columns=["coupon_1", "coupon_2", "coupon_3", "recruiter_id"],
         )
     elif required:
         raise InputError(
@@ -326,7 +334,10 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
                 "It needs `id` and `recruiter_id`, or `coupon` with `coupon_1`, `coupon_2`... Rename the columns, or map them: `columns: {{recruiter_id: YOUR_NAME}}`. "
                 "If the survey has no recruiters, set `weights` to `given`, for a column `weight`, or to `none`.",
                 file=table.path.name,
-            )
+            ),
+            file=table.path.name,
+            columns=["recruiter_id"],
+            settings=["weights"],
         )
     own = trace(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
     if "chain" in frame:
@@ -366,7 +377,9 @@ def _categories(table: Table, name: str) -> pd.Series:
                 "Group its values first, or name it in `multiple_choice` if a cell holds several answers. "
                 "For the mean of a number, name it in `measures` instead.",
                 limit=MAX_CATEGORIES,
-            )
+            ),
+            file=table.path.name,
+            settings=["multiple_choice", "measures"],
         )
     order = sorted(
         values.dropna().unique(),
@@ -389,6 +402,7 @@ def _choices(table: Table, name: str) -> pd.Series:
                 limit=MAX_CHOICES,
             )
             + " "
-            + tr("Put a space, comma or semicolon between one woman's choices.")
+            + tr("Put a space, comma or semicolon between one woman's choices."),
+            file=table.path.name,
         )
     return values
