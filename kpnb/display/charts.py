@@ -26,13 +26,21 @@ def tidy(series: Mapping[str, Estimates]) -> pd.DataFrame:
 
 
 def tidy_all(many: Sequence[Mapping[str, Estimates]], *, rounded: bool = False) -> pd.DataFrame:
-    """The same for several, one after another. The index says which each row is from."""
+    """The rows of several `{series: {label: estimate}}`, one after another. The index says which each is from."""
     rows = [
-        (at, name, label, e.value, e.lower, e.upper, rounding.plain(e) if rounded else e.short)
-        for at, series in enumerate(many)
-        for name, own in series.items()
-        for label, e in own.items()
-        if e
+        (
+            position,
+            name,
+            label,
+            estimate.value,
+            estimate.lower,
+            estimate.upper,
+            rounding.plain(estimate) if rounded else estimate.short,
+        )
+        for position, series in enumerate(many)
+        for name, estimates in series.items()
+        for label, estimate in estimates.items()
+        if estimate
     ]
     frame = pd.DataFrame(rows, columns=["at", "series", "label", "value", "lower", "upper", "text"])
     return frame.astype({"value": float, "lower": float, "upper": float}).set_index("at")
@@ -44,6 +52,7 @@ def tidy_rounded(estimates: Estimates) -> pd.DataFrame:
 
 
 def _beside(label: object, text: str) -> str:
+    """A label and its value, with the language's colon between them."""
     return tr("{question}: {answer}", question=str(label), answer=text)
 
 
@@ -81,11 +90,13 @@ def _axis(scale: alt.Scale, *, log: bool) -> alt.Axis:
 
 
 def _values(rows: pd.DataFrame, title: str, *extra: float | None, log: bool) -> alt.X:
+    """The horizontal encoding of `value`, on a scale that also takes in the `extra` values."""
     scale = _scale(rows, *extra, log=log)
     return alt.X("value:Q", title=title, scale=scale, axis=_axis(scale, log=log))
 
 
 def _reference(value: float | None, channel: str) -> list[Any]:
+    """The layer of a dashed line at a value along `channel`, or no layer if there is no value."""
     if value is None:
         return []
     line = alt.Chart(alt.InlineData(values=[{"value": float(value)}])).mark_rule(
@@ -112,11 +123,15 @@ def readout(
     """A few estimates, each a point and interval under its own label and number. `start` draws grey rings."""
     rows = rows.assign(text=list(map(_beside, rows["label"], rows["text"]))).drop(columns="series")
     y = alt.Y("label:N", axis=None, scale=alt.Scale(domain=rows["label"].unique().tolist()))
-    base, began = chart().encode(y=y), [] if start is None or start.empty else [start]
-    x = _values(pd.concat([rows, *began]), axis, reference, log=log)
+    base = chart().encode(y=y)
+    initial = [] if start is None or start.empty else [start]
+    x = _values(pd.concat([rows, *initial]), axis, reference, log=log)
     layers = [
         *_reference(reference, "x"),
-        *(_at_start(own).mark_point(size=230, color=GREY, yOffset=8).encode(x=x, y=y) for own in began),
+        *(
+            _at_start(initial_rows).mark_point(size=230, color=GREY, yOffset=8).encode(x=x, y=y)
+            for initial_rows in initial
+        ),
         base.mark_rule(yOffset=8, color=COLOURS[0], opacity=0.3).encode(
             x=x, x2=alt.X2Value(0)
         ),  # from its label
@@ -148,9 +163,24 @@ def points(
     rounded: bool = False,
     log: bool = False,
 ) -> None:
-    """Show `readout` for `{label: estimate}`. `reference` draws a dashed line, and `rounded` spares digits.
+    """Show a few estimates, each as a point and interval under its label and number.
 
-    Here and in every chart, `point` is the sentence that says what it shows.
+    Parameters
+    ----------
+    estimates : mapping
+        An `Estimate` for each label. One that is withheld or ``None`` is not drawn.
+    title : str
+        The chart's title.
+    axis : str
+        The title of the axis of values, with their unit.
+    reference : float, optional
+        A value at which to draw a dashed line.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    rounded : bool, default False
+        Whether to print only the digits that each interval supports.
+    log : bool, default False
+        Whether the axis of values has a log scale.
     """
     rows = tidy_rounded(estimates) if rounded else tidy({"": estimates})
     readout(rows, title=title, axis=axis, reference=reference, log=log).show(point)
@@ -184,7 +214,26 @@ def forest(
     reference: float | None = None,
     point: str = "",
 ) -> None:
-    """Show many estimates with their intervals: one row a label, and one colour and shape a series."""
+    """Show a forest plot: a row for each label, and a colour and shape for each series.
+
+    Parameters
+    ----------
+    series : mapping
+        ``{series: {label: estimate}}``. An estimate that is withheld or ``None`` is not drawn, and an
+        empty label reads "All".
+    title : str
+        The chart's title.
+    axis : str
+        The title of the axis of values, with their unit.
+    log : bool, default False
+        Whether the axis of values has a log scale.
+    order : list of str, optional
+        Every label, from top to bottom. By default they stand as they first appear.
+    reference : float, optional
+        A value at which to draw a dashed line.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    """
     rows = tidy(series)
     if order:
         rows = rows.sort_values("label", key=lambda labels: labels.map(order.index), kind="stable")
@@ -243,23 +292,25 @@ def curves(
         columns="shown", errors="ignore"
     )
     rows = rows.assign(dot=rows["series"].isin(dots), last=rows["label"] == rows["label"].max())
-    along = alt.X(
+    x_encoding = alt.X(
         "label:Q",
         title=x,
         scale=alt.Scale(zero=False, nice=False, padding=8),
         axis=alt.Axis(format="d", tickMinStep=1, tickCount=6),
     )
-    base = chart().encode(x=along, color=_colour(rows))
-    began = [] if start is None or start.empty else [start]
-    every = pd.concat([rows, *began])
-    scale = _scale(every, 1.25 * every["value"].max() if numbered else None, log=log)
+    base = chart().encode(x=x_encoding, color=_colour(rows))
+    initial = [] if start is None or start.empty else [start]
+    all_rows = pd.concat([rows, *initial])
+    scale = _scale(all_rows, 1.25 * all_rows["value"].max() if numbered else None, log=log)
     y = alt.Y(
         "value:Q", title=axis, scale=scale, axis=_axis(scale, log=log) if log else alt.Axis(tickCount=6)
     )
     line, dot = base.transform_filter("!datum.dot"), base.transform_filter("datum.dot")
     layers = [
-        _at_start(own).mark_line(strokeDash=[4, 3], opacity=0.55).encode(x=along, y=y, color=_colour(rows))
-        for own in began
+        _at_start(initial_rows)
+        .mark_line(strokeDash=[4, 3], opacity=0.55)
+        .encode(x=x_encoding, y=y, color=_colour(rows))
+        for initial_rows in initial
     ]
     if rows.loc[~rows["dot"], "lower"].notna().any():
         layers.append(line.mark_area(opacity=0.2).encode(y="lower:Q", y2="upper:Q"))
@@ -273,31 +324,37 @@ def curves(
     if numbered:
         ends = zip(rows["series"], rows["text"], rows["last"], strict=True)
         rows["text"] = [
-            tr("{line}, at the end: {value}", line=s, value=t) if last else None for s, t, last in ends
+            tr("{line}, at the end: {value}", line=series, value=value) if last else None
+            for series, value, last in ends
         ]
         for i, name in enumerate(rows["series"].unique()):
-            own = (
+            line_end = (
                 chart()
                 .transform_filter("datum.last")
                 .transform_filter(alt.FieldEqualPredicate(field="series", equal=name))
             )
             layers.append(
-                own.mark_text(align="right", fontWeight="bold", color=COLOURS[i % len(COLOURS)]).encode(
+                line_end.mark_text(align="right", fontWeight="bold", color=COLOURS[i % len(COLOURS)]).encode(
                     x=alt.XValue("width"), y=alt.YValue(8 + 16 * i), text="text:N"
                 )
             )
     else:
         rows = rows.drop(columns=["text", "last"])
     ends = shown.groupby("series", sort=False)["value"].agg(["first", "last"]).head(8)
-    story = in_turn(
-        tr("{name} runs from {first:,.1f} to {last:,.1f}", name=name or tr("The series"), first=a, last=b)
-        for name, a, b in ends.itertuples()
+    summary = in_turn(
+        tr(
+            "{name} runs from {first:,.1f} to {last:,.1f}",
+            name=name or tr("The series"),
+            first=first,
+            last=final,
+        )
+        for name, first, final in ends.itertuples()
     )
     return Figure.of(
         layers,
         rows,
         title=title,
-        alt_text=tr("{title}. {axis} by {x}. {story}.", title=title, axis=axis, x=x.lower(), story=story),
+        alt_text=tr("{title}. {axis} by {x}. {story}.", title=title, axis=axis, x=x.lower(), story=summary),
         height=220,
     )
 
@@ -312,7 +369,26 @@ def lines(
     log: bool = False,
     point: str = "",
 ) -> None:
-    """Show `curves`, from a frame or from `{series: {x: estimate}}`."""
+    """Show a line for each series, with its intervals as a band.
+
+    Parameters
+    ----------
+    rows : pandas.DataFrame or mapping
+        ``{series: {x: estimate}}``; or a frame with the columns ``series``, ``label`` (the position along
+        the horizontal axis), ``value``, and optionally ``lower`` and ``upper``.
+    title : str
+        The chart's title.
+    x : str
+        The title of the horizontal axis.
+    axis : str
+        The title of the axis of values, with their unit.
+    dots : tuple of str, optional
+        The series to draw as points with intervals, and not as lines.
+    log : bool, default False
+        Whether the axis of values has a log scale. Only values above zero are then drawn.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    """
     curves(
         rows if isinstance(rows, pd.DataFrame) else tidy(rows),
         title=title,
@@ -351,9 +427,21 @@ def densities(
 
 
 def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "", close: bool = False) -> None:
-    """Show horizontal bars from zero, from `label`, `value` and optionally `series`. `close` saves room.
+    """Show horizontal bars from zero.
 
-    Rows that share a label overlap, so best and worst cases make a tornado chart.
+    Parameters
+    ----------
+    rows : pandas.DataFrame
+        One row for each bar, with the columns ``label``, ``value``, and optionally ``series``, which sets
+        its colour. Bars that share a label overlap.
+    title : str
+        The chart's title.
+    axis : str
+        The title of the axis of values, with their unit.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    close : bool, default False
+        Whether to set the bars closer, to save room. Twenty labels or more always are.
     """
     rows = rows.assign(series=rows.get("series", ""))[["series", "label", "value"]]
     layer = (
@@ -367,19 +455,34 @@ def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "", close: b
         )
     )
     longest = rows.loc[rows["value"].abs().sort_values(ascending=False).index].head(3)
-    story = in_turn(_beside(row.label, numeral(row.value, ",.2f")) for row in longest.itertuples())
+    summary = in_turn(_beside(row.label, numeral(row.value, ",.2f")) for row in longest.itertuples())
     step = 22 if rows["label"].nunique() < 20 and not close else 15
     Figure.of(
         [layer],
         rows,
         title=title,
-        alt_text=tr("{title}. {axis}. The longest bars are {story}.", title=title, axis=axis, story=story),
+        alt_text=tr("{title}. {axis}. The longest bars are {story}.", title=title, axis=axis, story=summary),
         height=step * rows["label"].nunique(),
     ).show(point)
 
 
 def tornado(effects: pd.DataFrame, measure: str, *, title: str, axis: str, point: str = "") -> None:
-    """Show each scenario's best and worst case, the widest first."""
+    """Show a tornado chart: each scenario's best and worst case, the widest first.
+
+    Parameters
+    ----------
+    effects : pandas.DataFrame
+        One row for each case of each scenario, with the columns ``scenario``, ``case`` (``"best"`` or
+        ``"worst"``) and the one that `measure` names.
+    measure : str
+        The column that holds the changes to draw.
+    title : str
+        The chart's title.
+    axis : str
+        The title of the axis of values, with their unit.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    """
     width = effects.groupby("scenario")[measure].transform(lambda x: x.max() - x.min())
     rows = effects.assign(width=width).sort_values(["width", "case"], ascending=[False, True])
     bars(
@@ -397,7 +500,20 @@ def tornado(effects: pd.DataFrame, measure: str, *, title: str, axis: str, point
 
 
 def spread(rows: pd.DataFrame, *, title: str, axis: str, point: str = "") -> None:
-    """Show one circle for each row of `label`, `value` and `people`, sized by its people."""
+    """Show groups' percentages as circles along a scale from 0 to 100.
+
+    Parameters
+    ----------
+    rows : pandas.DataFrame
+        One row for each circle, with the columns ``label`` (its line of the chart), ``value`` (in per
+        cent) and ``people`` (which sets its area).
+    title : str
+        The chart's title.
+    axis : str
+        The title of the axis of values, with their unit.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    """
     layer = (
         chart()
         .mark_circle(opacity=0.55)
@@ -420,7 +536,18 @@ def spread(rows: pd.DataFrame, *, title: str, axis: str, point: str = "") -> Non
 
 
 def trees(layouts: Mapping[str, pd.DataFrame], *, title: str, point: str = "") -> None:
-    """Show each site's recruitment trees, one above the other, in one colour and without ids."""
+    """Show each site's recruitment trees, one above the other, in one colour and without ids.
+
+    Parameters
+    ----------
+    layouts : mapping of str to pandas.DataFrame
+        For each site, one row for each participant: a line from ``x`` and ``wave`` to ``x2`` and
+        ``wave2``, which joins her to her recruiter. A seed, whose two waves are equal, is drawn as a dot.
+    title : str
+        The chart's title.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    """
     parts, top = [], 0
     for site, layout in layouts.items():
         width = layout["x"].max() + 0.5

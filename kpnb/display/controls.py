@@ -44,8 +44,9 @@ class Controls:
 
         self.explorer, self.sliders = explorer, {}
         caption = f"<p><b>{escape(title or explorer.title)}</b></p>" + paragraphs(explorer.point).html
-        question = f"<p><b>{escape(tr('Try it.'))}</b> {escape(explorer.question)}</p>"
-        rows = [widgets.HTML(_text(caption + question * bool(explorer.question)))]
+        if explorer.question:
+            caption += f"<p><b>{escape(tr('Try it.'))}</b> {escape(explorer.question)}</p>"
+        rows = [widgets.HTML(_text(caption))]
         self._resetting = False
         for name, dial in explorer.dials.items():
             grid = [dial.shown(value) for value in dial.grid]

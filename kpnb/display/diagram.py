@@ -28,7 +28,17 @@ class _Picture:
 
 
 def picture(name: str, title: str, point: str) -> None:
-    """Show a drawing, under its title and the point that it makes."""
+    """Show a drawing, under its title and the point that it makes.
+
+    Parameters
+    ----------
+    name : str
+        The name of an SVG file in ``chapters/pictures``, without its extension.
+    title : str
+        The drawing's title. It is numbered with the page's figures.
+    point : str
+        The sentence that says what the drawing shows.
+    """
     display(_Picture(name, title, point))
 
 

@@ -6,9 +6,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Dial:
-    """An uncertain input: its label, value, plausible range and step.
+    """An uncertain input, which a slider moves.
 
-    `paper` is the publication's value, if it has one. With `percent`, a fraction is shown in per cent.
+    Parameters
+    ----------
+    label : str
+        The slider's label, with the unit that the reader sees.
+    value : float
+        Where the slider starts. It may lie outside the plausible range.
+    low, high : float
+        The ends of the plausible range.
+    step : float
+        The distance between two positions of the slider.
+    paper : float, optional
+        The publication's value, which is marked on the slider.
+    percent : bool, default False
+        Whether these numbers are fractions that are shown in per cent.
     """
 
     label: str

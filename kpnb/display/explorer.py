@@ -25,6 +25,7 @@ from .section import is_to_send
 
 
 def _spoken(estimate: Estimate) -> str:
+    """An estimate's value as a slider's sentence gives it, without its interval."""
     if estimate.unit in rounding.WHOLE and not 0 < abs(estimate.value) < 10:
         return rounding.value(estimate)
     number = numeral(estimate.value, ".1f")
@@ -32,17 +33,47 @@ def _spoken(estimate: Estimate) -> str:
 
 
 def _two(estimates: list[Estimate]) -> dict[str, str]:
+    """The first two estimates, as the `{first}` and `{second}` of a sentence."""
     return dict(zip(("first", "second"), map(_spoken, estimates), strict=False))
 
 
 @dataclass(frozen=True)
 class Explorer:
-    """`compute` takes the dials as keywords, and returns `{label: estimate}`; or, if `x` names a
-    horizontal axis, `{series: {x: estimate}}`.
+    """A chart and a sentence that move with some uncertain inputs.
 
-    `point` is what the chart shows, and `question` what to try. `sentence` moves with the dials: it
-    takes each by name, and two results (or ends of lines) as `{first}` and `{second}`. `{name}` is the first's label.
-    A sentence that names the `{highest}` result has that one first.
+    Call `sliders` to show it.
+
+    Parameters
+    ----------
+    compute : callable
+        Takes each dial by name, and returns ``{label: estimate}``; or ``{series: {x: estimate}}`` if `x`
+        is given. It may raise a `Refusal` for an impossible combination, which draws nothing.
+    dials : mapping of str to Dial
+        The inputs, under the names that `compute` takes.
+    title : str
+        The chart's title.
+    axis : str
+        The title of the axis of values, with their unit.
+    x : str, optional
+        The title of the horizontal axis, for a chart of lines. Without it, the chart is of points.
+    reference : float, optional
+        A value at which a chart of points has a dashed line.
+    log : bool, default False
+        Whether a chart of points has a log scale.
+    at_once : callable, optional
+        A quicker way to call `compute` many times: it takes a list of settings of the dials, and returns
+        the result of each.
+    point : str, optional
+        The sentence, under the title, that says what the chart shows.
+    question : str, optional
+        What the reader might try with the sliders.
+    sentence : str, optional
+        A template for the sentence that moves with the sliders. It may hold each dial's name in braces;
+        ``{first}`` and ``{second}`` for the first two results, or the ends of the first two lines; and
+        ``{name}`` for the first one's label. If it holds ``{highest}``, that is the label of the highest
+        result, and ``{first}`` is its value.
+    rounded : bool, default False
+        Whether to print only the digits that each interval supports.
     """
 
     compute: Callable[..., Mapping[str, Any]]
@@ -52,15 +83,11 @@ class Explorer:
     x: str | None = None
     reference: float | None = None
     log: bool = False
-    at_once: Callable[[list[dict[str, float]]], Sequence[Mapping[str, Any]]] | None = (
-        None  # a quicker way to many
-    )
+    at_once: Callable[[list[dict[str, float]]], Sequence[Mapping[str, Any]]] | None = None
     point: str = field(default="", kw_only=True)
     question: str = field(default="", kw_only=True)
     sentence: str = field(default="", kw_only=True)
-    rounded: bool = field(
-        default=False, kw_only=True
-    )  # labels have no more digits than their intervals support
+    rounded: bool = field(default=False, kw_only=True)
 
     @property
     def start(self) -> dict[str, float]:
@@ -68,6 +95,7 @@ class Explorer:
         return {name: dial.value for name, dial in self.dials.items()}
 
     def _or_nothing(self, values: Mapping[str, float]) -> Mapping[str, Any]:
+        """The results at these values of the dials, or none if the values are refused."""
         try:
             return self.compute(**values)
         except Refusal:  # an impossible combination draws nothing
@@ -82,7 +110,7 @@ class Explorer:
         return self._tidy_all([results]).reset_index(drop=True)
 
     def _tidy_all(self, many: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-        return tidy_all([own if self.x else {"": own} for own in many], rounded=self.rounded)
+        return tidy_all([results if self.x else {"": results} for results in many], rounded=self.rounded)
 
     def rows(self, values: Mapping[str, float]) -> pd.DataFrame:
         """The results at these values of the dials."""
@@ -106,11 +134,12 @@ class Explorer:
         return tr("{question}: {answer}", question=name, answer=row["text"])
 
     def _ends(self, results: Mapping[str, Any]) -> list[Any]:
-        return [own[max(own)] if self.x else own for own in results.values()]
+        """Each estimate, or the last estimate of each line."""
+        return [result[max(result)] if self.x else result for result in results.values()]
 
     def say(self, values: Mapping[str, float], results: Mapping[str, Any]) -> str:
         """What `compute` gave at these values, in a sentence."""
-        ends, began = self._ends(results), self._ends(self._at_start)
+        ends, initial = self._ends(results), self._ends(self._at_start)
         if "{highest}" in self.sentence:
             return self._say_highest(values, results)
         if not (self.sentence and ends and all(ends)):
@@ -119,7 +148,7 @@ class Explorer:
             return tr("These values give a rate below zero, which cannot be true. They do not fit the data.")
         shown = {name: self.dials[name].shown(value) for name, value in values.items()}
         sentence = tr(self.sentence, name=next(iter(results)), **_two(ends), **shown)
-        if not (began and all(began)) or all(
+        if not (initial and all(initial)) or all(
             math.isclose(value, self.dials[name].value, abs_tol=1e-9) for name, value in values.items()
         ):
             return sentence
@@ -128,7 +157,7 @@ class Explorer:
             if "{second}" in self.sentence
             else mark("Before you moved a slider, it was {first}.")
         )
-        return f"{sentence} {tr(before, **_two(began))}"
+        return f"{sentence} {tr(before, **_two(initial))}"
 
     def _say_highest(self, values: Mapping[str, float], results: Mapping[str, Estimate]) -> str:
         name = max(results, key=lambda label: results[label].value)
@@ -144,10 +173,11 @@ class Explorer:
         (self._to_send() if is_to_send() else self)._sliders(names)
 
     def _to_send(self) -> "Explorer":
-        """The same, with every result rounded as the report's others are."""
+        """This explorer, with every result rounded as the report's others are."""
         return replace(self, compute=lambda **values: View().of(dict(self.compute(**values))), at_once=None)
 
     def _sliders(self, names: Sequence[str]) -> None:
+        """Show a chart that holds the results at every point of the named dials' grid."""
         start = self.start
         grids = {name: self.dials[name].grid for name in names or self.dials}
         points = [dict(zip(grids, point, strict=True)) for point in product(*grids.values())]
@@ -179,4 +209,5 @@ class Explorer:
         Figure(spec, self._live).show(self.point)
 
     def _live(self, title: str) -> Any:
+        """The widget of live controls, under a title."""
         return Controls(self, title).box

@@ -47,8 +47,13 @@ THEME = {
 
 def _numbers() -> dict[str, Any]:
     """How an axis writes its numbers, where that is not as in English."""
-    own = marks(spoken())
-    number = {"decimal": own["."], "thousands": own[","], "percent": own["%"], "grouping": [3]}
+    separators = marks(spoken())
+    number = {
+        "decimal": separators["."],
+        "thousands": separators[","],
+        "percent": separators["%"],
+        "grouping": [3],
+    }
     return {} if spoken() == "en" else {"locale": {"number": number | {"currency": ["", ""]}}}
 
 
@@ -90,8 +95,8 @@ class Figure:
         for layer in spec["layer"]:
             if layer.get("data") == spec["data"]:
                 del layer["data"]
-        short = rows.map(as_drawn).astype(object)
-        values = short.where(short.notna(), None).to_dict("records")
+        rounded = rows.map(as_drawn).astype(object)
+        values = rounded.where(rounded.notna(), None).to_dict("records")
         spec |= {
             "$schema": "https://vega.github.io/schema/vega-lite/v5.json",
             "config": THEME | _numbers(),

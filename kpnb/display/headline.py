@@ -24,7 +24,10 @@ MOST_POINTS = 7
 
 @dataclass(frozen=True)
 class Answer:
-    """`sureness` says what the ranges mean. `doubt` is the main thing that no check of the data can rule out."""
+    """A report's first screen: its title, a line on the data, the key findings, a chart and a table.
+
+    `sureness` says what the ranges mean. `doubt` is the main thing that no check of the data can rule out.
+    """
 
     title: str
     data: str
@@ -72,7 +75,11 @@ def surveyed(women: str, sites: Sequence[str]) -> str:
 
 def highest_first(results: Mapping[str, Result]) -> dict[str, Result]:
     """The results that can be shown, highest first."""
-    return dict(sorted(((name, r) for name, r in results.items() if r), key=lambda pair: -pair[1].value))
+    return dict(
+        sorted(
+            ((name, result) for name, result in results.items() if result), key=lambda pair: -pair[1].value
+        )
+    )
 
 
 def extremes(results: Mapping[str, Result], room: int) -> tuple[dict[str, Result], bool]:
@@ -85,10 +92,16 @@ def extremes(results: Mapping[str, Result], room: int) -> tuple[dict[str, Result
 def highest_and_lowest(results: Mapping[str, Result]) -> str:
     """The point of a chart of a few results: where they run from and to, among those that can be shown."""
     ranked = highest_first(results)
-    said = [tr("{value} ({name})", name=name, value=rounding.value(r)) for name, r in ranked.items() if r]
-    if len(said) > 1:
-        return tr("The estimates shown run from {low} to {high}.", low=said[-1], high=said[0])
-    return tr("The estimate is {value}.", value=rounding.plain(next(iter(ranked.values())))) if said else ""
+    phrases = [
+        tr("{value} ({name})", name=name, value=rounding.value(estimate))
+        for name, estimate in ranked.items()
+        if estimate
+    ]
+    if len(phrases) > 1:
+        return tr("The estimates shown run from {low} to {high}.", low=phrases[-1], high=phrases[0])
+    return (
+        tr("The estimate is {value}.", value=rounding.plain(next(iter(ranked.values())))) if phrases else ""
+    )
 
 
 def chart(results: Mapping[str, Result], *, title: str, axis: str, log: bool = False) -> Figure | None:
@@ -100,14 +113,14 @@ def chart(results: Mapping[str, Result], *, title: str, axis: str, log: bool = F
 def table(results: Mapping[str, Result | str]) -> Block:
     """The main numbers, rounded. A text stands as it is."""
     rows = [
-        [name, rounding.value(r), rounding.limits(r)]
-        if isinstance(r, Estimate)
-        else [name, r if isinstance(r, str) else lookup(r.short), ""]
-        for name, r in results.items()
-        if r is not None
+        [name, rounding.value(result), rounding.limits(result)]
+        if isinstance(result, Estimate)
+        else [name, result if isinstance(result, str) else lookup(result.short), ""]
+        for name, result in results.items()
+        if result is not None
     ]
     frame = pd.DataFrame(rows[:MOST_ROWS], columns=[tr("What"), tr("Number"), tr("Likely range")])
-    ranges = any(isinstance(r, Estimate) and r.lower is not None for r in results.values())
+    ranges = any(isinstance(result, Estimate) and result.lower is not None for result in results.values())
     caption = (
         tr("The main numbers")
         if len(rows) <= MOST_ROWS
@@ -117,7 +130,7 @@ def table(results: Mapping[str, Result | str]) -> Block:
 
 
 def rate(result: Result) -> Result | str:
-    """An incidence for that table. A floor of zero is never offered as a result."""
+    """An incidence for the first screen's table. A floor of zero is never offered as a result."""
     return tr("not measurable") if result and result.value <= 0 else result
 
 

@@ -64,7 +64,7 @@ def caution_lines(
                 '{n:,} results, which the workbook lists under "cautions by result"',
                 results,
             )
-            named = [places] * bool(places and not in_words) + [listed]
+            named = [places, listed] if places and not in_words else [listed]
         if weight_of(note) > Weight.ROUTINE:
             message = mark("{caution} (Applies to {results}.)")
             lines.append(reworded(note, message, results=in_turn(named)) if named else note)

@@ -45,14 +45,25 @@ class Page:
 
     def place(self, parts: Iterable[Any]) -> list[Any]:
         """The parts as they stand on this page. One with an `on_page` method may depend on those before it."""
-        return [own for part in parts for own in (part.on_page(self) if hasattr(part, "on_page") else [part])]
+        return [
+            placed
+            for part in parts
+            for placed in (part.on_page(self) if hasattr(part, "on_page") else [part])
+        ]
 
 
 _current: list[Page] = []
 
 
 def new_page(chapter: int | None = None) -> None:
-    """Number the figures that this notebook shows from now on: 3.1, 3.2 and so on in chapter 3."""
+    """Start a page: number the figures that follow, and give each caution only once.
+
+    Parameters
+    ----------
+    chapter : int, optional
+        The chapter's number. In chapter 3 the figures are 3.1, 3.2 and so on. Without it, they are 1, 2
+        and so on.
+    """
     _current[:] = [Page(f"{chapter}." if chapter else "")]
 
 

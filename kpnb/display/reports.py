@@ -1,8 +1,8 @@
-"""A report: what a result says, in the order in which a director reads it."""
+"""The report on any result: its parts, gathered from the modules that declare them, in reading order."""
 
 import importlib
 import pkgutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -59,19 +59,37 @@ def to_send(result: Analysis) -> Analysis:
 
 
 def answer(result: Analysis) -> Answer:
-    """The first screen of a result's report. Printed, it is the answer in three sentences at most."""
+    """The first screen of a result's report.
+
+    Parameters
+    ----------
+    result : Analysis
+        The result of any analysis that has a report.
+
+    Returns
+    -------
+    Answer
+        The key findings, with one chart and one table. Printed, it is three sentences at most.
+
+    Raises
+    ------
+    TypeError
+        If the result is only a step of an analysis, and has no report.
+    """
     result = to_send(result)
-    found = _parts_of(result).answer(result)
-    if result.is_to_send and not any(result.leading) and not found.doubt:
+    first_screen = _parts_of(result).answer(result)
+    if result.is_to_send and not any(result.leading) and not first_screen.doubt:
         doubt = tr("Some checks are withheld with the exact answer. Ask the analyst what they found.")
-        found = replace(found, doubt=doubt)
+        first_screen = replace(first_screen, doubt=doubt)
     if any(caution.weight >= Weight.BIAS for caution in result.concerns):
         warning = tr(
             "The first caution below could move the answer further: read it before you quote a number."
         )
-        sureness = f"{found.sureness} {warning}" if found.sureness else ""
-        return replace(found, sureness=sureness, doubt="")  # a fault that was found outranks a possible one
-    return found
+        sureness = f"{first_screen.sureness} {warning}" if first_screen.sureness else ""
+        return replace(
+            first_screen, sureness=sureness, doubt=""
+        )  # a fault that was found outranks a possible one
+    return first_screen
 
 
 def sheets(result: Analysis) -> dict[str, list[list[Any]]]:
@@ -89,7 +107,24 @@ def explorers(result: Analysis) -> list[Explorer]:
 
 
 def concerns(result: Analysis) -> list[Advice]:
-    """What could change the answer: five cautions at most, weightiest first, in plain words."""
+    """The main limitations of a result: what could change its answer, in plain words.
+
+    Parameters
+    ----------
+    result : Analysis
+        The result of any analysis that has a report.
+
+    Returns
+    -------
+    list of Advice
+        Five cautions at most, weightiest first. Each says what is wrong, which way the answer may err,
+        and what to do.
+
+    Raises
+    ------
+    TypeError
+        If the result is only a step of an analysis, and has no report.
+    """
     result = to_send(result)
     if reworded := _parts_of(result).concerns:
         return reworded(result)
@@ -110,24 +145,28 @@ class Report:
         """What could change the answer."""
         if self.concerns is None:
             return Section()
-        listed = text.numbered([(own.problem, f"{own.direction} {own.action}") for own in self.concerns])
+        listed = text.numbered(
+            [(concern.problem, f"{concern.direction} {concern.action}") for concern in self.concerns]
+        )
         parts = [text.heading(tr("What could change it"), 2)]
         if self.answer.doubt:
             parts.append(text.paragraphs(self.answer.doubt))
         elif not self.concerns:
             parts.append(text.paragraphs(tr("The checks of these data found no fault.")))
-        return Section(parts + [listed] * bool(self.concerns))
+        if self.concerns:
+            parts.append(listed)
+        return Section(parts)
 
     @property
     def front(self) -> Section:
         """The answer, and what could change it."""
-        found = self.answer
+        first_screen = self.answer
         parts = [
-            text.heading(found.title, 1),
-            text.paragraphs(found.data),
+            text.heading(first_screen.title, 1),
+            text.paragraphs(first_screen.data),
             text.heading(tr("The answer"), 2),
-            text.paragraphs(str(found), found.sureness),
-            *filter(None, [found.chart, found.table]),
+            text.paragraphs(str(first_screen), first_screen.sureness),
+            *filter(None, [first_screen.chart, first_screen.table]),
         ]
         return Section(parts) + self.warnings
 
@@ -141,7 +180,9 @@ class Report:
 def two_pages(result: CountryBrief) -> tuple[Section, Section]:
     """A country's brief, below its title: the first three answers; and the last two, with what could change them."""
     result = disclosure_view(result)
-    answers = [Section([text.heading(question, 2)]) + own for question, own in five_answers.in_order(result)]
+    answers = [
+        Section([text.heading(question, 2)]) + section for question, section in five_answers.in_order(result)
+    ]
     warnings = Report(answer(result), concerns(result), Section(), Section()).warnings
     more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
     first = sum(answers[:3], Section([text.paragraphs(f"{country.sureness(result)} {more}")]))
@@ -152,11 +193,17 @@ def two_pages(result: CountryBrief) -> tuple[Section, Section]:
 def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> list[Any]:
     """A heading, and the sections that hold anything under theirs."""
     parts: list[Any] = [text.heading(title, 2)]
-    for name, own in groups:
+    for name, section in groups:
         page.under(name)
-        kept = page.place(own.parts)
-        parts += [text.heading(name, 3), *kept] if kept else []
+        kept = page.place(section.parts)
+        if kept:
+            parts += [text.heading(name, 3), *kept]
     return parts
+
+
+def _bullets(lines: Collection[str]) -> Section:
+    """A plain list, or an empty section if there are no lines."""
+    return Section([text.callout("", lines, "plain")]) if lines else Section()
 
 
 def private_checks(result: Analysis) -> Section:
@@ -165,39 +212,55 @@ def private_checks(result: Analysis) -> Section:
         return Section()
     groups = _parts_of(result).private_checks(result)
     parts = _under(tr("Checks that follow individual women"), groups, Page(routine=False))
-    return Section(parts if parts[1:] else [])
+    return Section(parts if len(parts) > 1 else [])
 
 
 def report(result: Analysis) -> Report:
-    """The whole report on a result: the answer, what could change it, the results in full, and the methods.
+    """The whole report on a result.
 
-    It may be sent.
+    The report is made from the rounded, checked view of the result, so it may be sent.
+
+    Parameters
+    ----------
+    result : Analysis
+        The result of any analysis that has a report.
+
+    Returns
+    -------
+    Report
+        The answer, what could change it, the results in full, and the methods. In a notebook it shows
+        itself, and printed it is plain text.
+
+    Raises
+    ------
+    TypeError
+        If the result is only a step of an analysis, and has no report.
     """
     result = to_send(result)
     question = _parts_of(result)
     page = Page(routine=False)  # those cautions go to the methods
     results = _under(tr("Results in full"), question.in_full(result), page)
-    checks = [(name, Section(page.place(own.parts))) for name, own in question.all_checks(result)]
-    beside = {
+    checks = [(name, Section(page.place(section.parts))) for name, section in question.all_checks(result)]
+    already_shown = {
         getattr(item, "key", item)
-        for part in (*results, *(part for _, own in checks for part in own.parts))
+        for part in (*results, *(part for _, section in checks for part in section.parts))
         if getattr(part, "source", {}).get("kind") == "caution"
         for item in part.source["items"]
     }
     notes = [
-        n
-        for n in caution_lines(result.files, result.rows, result.checks, to_send=result.is_to_send)
-        if getattr(n, "key", n) not in beside
+        note
+        for note in caution_lines(result.files, result.rows, result.checks, to_send=result.is_to_send)
+        if getattr(note, "key", note) not in already_shown
     ]
-    carried = [*(c for row in result.rows.values() if row for c in row.cautions), *result.checks]
-    routine = dict.fromkeys(c for c in carried if weight_of(c) == Weight.ROUTINE)
+    carried = [*(caution for row in result.rows.values() if row for caution in row.cautions), *result.checks]
+    routine = dict.fromkeys(caution for caution in carried if weight_of(caution) == Weight.ROUTINE)
     sentences = [*question.methods(result), tr("The analysis used kpnb {version}.", version=__version__)]
     paragraph = [text.paragraphs(" ".join(filter(None, sentences)))]
     groups = [
         (tr("A paragraph for your own report"), Section(paragraph)),
-        (tr("Limits of the method"), Section([text.callout("", routine, "plain")] * bool(routine))),
+        (tr("Limits of the method"), _bullets(routine)),
         *checks,
-        (tr("Notes for the analyst"), Section([text.callout("", notes, "plain")] * bool(notes))),
+        (tr("Notes for the analyst"), _bullets(notes)),
     ]
     return Report(
         answer(result),

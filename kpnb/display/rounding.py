@@ -24,13 +24,15 @@ def figure(estimate: Estimate, number: float) -> str:
         if lower is not None and upper is not None and upper > lower
         else second
     )
-    coarsest = second + (estimate.unit == PER_CENT or abs(estimate.value) < 1)  # a rate keeps two digits
+    coarsest = second  # a rate keeps two digits
+    if estimate.unit == PER_CENT or abs(estimate.value) < 1:
+        coarsest += 1
     place = min(useful, coarsest, max(first_place(number) - 1, 0) if abs(number) >= 1 else 0)
     if abs(number) >= 100:  # a limit far above its estimate does not take the estimate's decimals
         place = max(place, min(useful, 0))
     place = 0 if estimate.method == "count" else max(place, 0 if estimate.unit in WHOLE else -2)
     while place > -2 and (
-        round(number, -place) == 0 != round(number, 2) * (estimate.unit != PEOPLE)
+        (estimate.unit != PEOPLE and round(number, -place) == 0 != round(number, 2))
         or (estimate.unit == PER_CENT and round(number, -place) == 100 != round(number, 2))
     ):
         place -= 1  # a few is not none, and nearly all is not all
@@ -47,7 +49,7 @@ def value(estimate: Estimate) -> str:
 
 
 def limits(estimate: Estimate) -> str:
-    """Its range in words, or an empty string."""
+    """An estimate's interval in words, or an empty string if it has none."""
     lower, upper = (None if x is None else figure(estimate, x) for x in estimate.interval)
     if lower is None:
         return ""
@@ -59,12 +61,26 @@ def limits(estimate: Estimate) -> str:
 
 
 def plain(result: Result, of: str = "") -> str:
-    """The estimate with its range in brackets. What it is `of` stands between them.
+    """An estimate with its interval in brackets, rounded to the digits that the interval supports.
 
+    Parameters
+    ----------
+    result : Estimate, Withheld or None
+        The result to write.
+    of : str, optional
+        A word to stand between the estimate and its interval, such as "women".
+
+    Returns
+    -------
+    str
+        The text. A withheld result gives its short label, and ``None`` an empty string.
+
+    Examples
+    --------
     >>> plain(Estimate(42.24, 37.81, 46.93, PER_CENT))
     '42% (38% to 47%)'
     """
     if not result:
         return "" if result is None else lookup(result.short)
-    said = f"{value(result)} {of}".strip()
-    return f"{said} ({limits(result)})" if limits(result) else said
+    text = f"{value(result)} {of}".strip()
+    return f"{text} ({limits(result)})" if limits(result) else text

@@ -34,7 +34,7 @@ class Section:
         return Section([part for at, part in enumerate(self.parts) if self._among(at, places)])
 
     def without(self, *places: int) -> "Section":
-        """All the other parts, which a chapter may fold away."""
+        """The parts that are not at these places, which a chapter may fold away."""
         return Section([part for at, part in enumerate(self.parts) if not self._among(at, places)])
 
     def _among(self, at: int, places: tuple[int, ...]) -> bool:
@@ -66,9 +66,9 @@ def display(*parts: Any) -> None:
 @contextmanager
 def gathered(*, simulated: bool = False, to_send: bool = False) -> Iterator[Section]:
     """Keep what is shown inside this block in a section."""
-    token = _open.set(found := Section(simulated=simulated, to_send=to_send))
+    token = _open.set(collected := Section(simulated=simulated, to_send=to_send))
     try:
-        yield found
+        yield collected
     finally:
         _open.reset(token)
 
@@ -98,9 +98,9 @@ def section(write: Callable[Concatenate[A, P], None]) -> Callable[Concatenate[A,
             *((name, value) for name, value in options.items() if value is not None),
         )
         if key not in written:
-            with gathered(simulated=result.simulated, to_send=result.is_to_send) as found:
+            with gathered(simulated=result.simulated, to_send=result.is_to_send) as collected:
                 write(result, *args, **options)
-            written[key] = found
+            written[key] = collected
         return written[key]
 
     return collect

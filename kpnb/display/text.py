@@ -62,6 +62,7 @@ def _with_code(line: str) -> str:
 
 
 def _box(kind: str, colour: str, html: str) -> str:
+    """HTML in a tinted box with a coloured edge."""
     style = f"border-left:4px solid {colour};background:{colour}14;padding:.5em 1em;margin:1em 0"
     return f'<div class="kpnb-{kind}" style="{style}">{html}</div>'
 
@@ -69,7 +70,7 @@ def _box(kind: str, colour: str, html: str) -> str:
 def callout(title: str, lines: Iterable[str], kind: str = "finding") -> Block:
     """A list, boxed if its `kind` is `finding` or `caution`, and not if it is `plain`."""
     items = list(lines)
-    html = f"<strong>{escape(title)}</strong>" * bool(title)
+    html = f"<strong>{escape(title)}</strong>" if title else ""
     html += f"<ul>{''.join(f'<li>{_with_code(item)}</li>' for item in items)}</ul>"
     if kind != "plain":
         html = _box(kind, {"finding": "#0072b2", "caution": "#e69f00"}[kind], html)
@@ -79,12 +80,12 @@ def callout(title: str, lines: Iterable[str], kind: str = "finding") -> Block:
 
 def boxes(lists: Mapping[str, list[str]]) -> Block:
     """A box of findings, and then one of cautions for each further list that holds any."""
-    found = [
-        callout(title, lines, "caution" if at else "finding")
-        for at, (title, lines) in enumerate(lists.items())
+    callouts = [
+        callout(title, lines, "caution" if position else "finding")
+        for position, (title, lines) in enumerate(lists.items())
         if lines
     ]
-    return Block("".join(box.html for box in found), "\n".join(box.text for box in found))
+    return Block("".join(box.html for box in callouts), "\n".join(box.text for box in callouts))
 
 
 def numbered(items: list[tuple[str, str]]) -> Block:
@@ -111,25 +112,54 @@ def folded(summary: str, block: Block, kind: str = "fold") -> Block:
 
 
 def say(*lines: str) -> None:
-    """Show sentences that quote computed numbers."""
+    """Show sentences that quote computed numbers.
+
+    Parameters
+    ----------
+    *lines : str
+        One paragraph each. Empty ones are left out. They are shown as text, never as markup, but a
+        parameter between backticks is set as code.
+    """
     display(paragraphs(*lines))
 
 
 def solution(*lines: str) -> None:
-    """Show an exercise's solution, folded."""
+    """Show an exercise's solution, folded.
+
+    Parameters
+    ----------
+    *lines : str
+        The solution's paragraphs.
+    """
     display(folded(tr("Solution"), paragraphs(*lines), "solution"))
 
 
 def check(question: str, *answer: str) -> None:
-    """Show a short question on what was just taught, with its answer folded."""
+    """Show a short question on what was just taught, with its answer folded.
+
+    Parameters
+    ----------
+    question : str
+        The question.
+    *answer : str
+        The answer's paragraphs.
+    """
     hidden, label = folded(tr("Answer"), paragraphs(*answer), "solution"), tr("Check yourself.")
     html = f"<p><strong>{escape(label)}</strong> {escape(question)}</p>{hidden.html}"
     display(Block(_box("check", "#009e73", html), f"{label} {question}\n{hidden.text}"))
 
 
 def cautions(estimates: Iterable[Result]) -> None:
-    """Show the cautions of some estimates, if they have any."""
-    warn(c for e in estimates if e for c in e.cautions)
+    """Show the cautions of some estimates, if they have any.
+
+    A caution that the page has already given is referred to by its letter.
+
+    Parameters
+    ----------
+    estimates : iterable of Estimate
+        The estimates. One that is withheld or ``None`` is passed over.
+    """
+    warn(caution for estimate in estimates if estimate for caution in estimate.cautions)
 
 
 def warn(notes: Iterable[str]) -> None:
@@ -139,12 +169,35 @@ def warn(notes: Iterable[str]) -> None:
 
 
 def count(people: float) -> str:
-    """A count of people, with one to four shown as `<5`."""
+    """A count of people as it may be printed.
+
+    Parameters
+    ----------
+    people : float
+        The number of people.
+
+    Returns
+    -------
+    str
+        The number with its thousands separated, or ``<5`` for one to four.
+    """
     return disclosure.count(people)
 
 
 def incidence(estimate: Estimate | Withheld) -> str:
-    """An incidence as it follows "is" in a finding. A floor of zero is never offered as a result."""
+    """An incidence as it follows "is" in a sentence.
+
+    Parameters
+    ----------
+    estimate : Estimate or Withheld
+        The incidence.
+
+    Returns
+    -------
+    str
+        The estimate with its interval and unit. One that was floored at zero reads "not measurable from
+        these data", with any upper limit.
+    """
     if isinstance(estimate, Withheld) or estimate.value > 0:
         return str(estimate)
     return (
@@ -159,13 +212,27 @@ def incidence(estimate: Estimate | Withheld) -> str:
 
 
 def p_value(p: float, decimals: int = 3) -> str:
-    """A p-value as it is written in a sentence."""
+    """A p-value as it is written in a sentence.
+
+    Parameters
+    ----------
+    p : float
+        The p-value, from 0 to 1.
+    decimals : int, default 3
+        The number of decimal places.
+
+    Returns
+    -------
+    str
+        Such as ``p = 0.042``; or, near either end, ``p < 0.001`` or ``p > 0.999``.
+    """
     least, most = 10.0**-decimals, 1 - 10.0**-decimals
     sign = "<" if p < least else ">" if p > most else "="
     return f"p {sign} {numeral(min(max(p, least), most), f'.{decimals}f')}"
 
 
 def _cell(value: Any, digits: int) -> str:
+    """The text of a table's cell."""
     if isinstance(value, Estimate | Withheld):
         return lookup(value.short)
     if pd.isna(value):
@@ -224,7 +291,9 @@ class Cautioned:
             return table
         body = [
             [
-                f"{text} [{','.join(own)}]" if (own := sorted(marks[n] for n in cell if n in marks)) else text
+                f"{text} [{','.join(letters)}]"
+                if (letters := sorted(marks[note] for note in cell if note in marks))
+                else text
                 for text, cell in zip(*pair, strict=True)
             ]
             for pair in zip(table.source["body"], self.notes, strict=True)
@@ -235,9 +304,9 @@ class Cautioned:
         """The table, the cautions that the page has not yet given, and where to find the others."""
         if self.table:
             page.under(self.table.source["title"])
-        every = dict.fromkeys(note for row in self.notes for cell in row for note in cell)
-        routine = [n for n in every if weight_of(n) == Weight.ROUTINE]
-        given = {n: page.caution(n) for n in every if n not in routine}
+        all_cautions = dict.fromkeys(note for row in self.notes for cell in row for note in cell)
+        routine = [note for note in all_cautions if weight_of(note) == Weight.ROUTINE]
+        given = {note: page.caution(note) for note in all_cautions if note not in routine}
         earlier: dict[str, list[str]] = {}
         new = []
         for note, (letter, where) in given.items():
@@ -247,15 +316,21 @@ class Cautioned:
                 earlier.setdefault(where, []).append(f"[{letter}]")
         lines = [
             *(
-                tr("See {letters} under {where}.", letters=", ".join(sorted(own)), where=where)
-                for where, own in earlier.items()
+                tr("See {letters} under {where}.", letters=", ".join(sorted(letters)), where=where)
+                for where, letters in earlier.items()
             ),
             *(note for note in routine if page.first_time(note)),
         ]
-        parts = [self._marked(self.table, {n: own[0] for n, own in given.items()})] if self.table else []
-        return (
-            parts + [callout(tr("Caution"), new, "caution")] * bool(new) + [paragraphs(*lines)] * bool(lines)
+        parts = (
+            [self._marked(self.table, {note: letter for note, (letter, _) in given.items()})]
+            if self.table
+            else []
         )
+        if new:
+            parts.append(callout(tr("Caution"), new, "caution"))
+        if lines:
+            parts.append(paragraphs(*lines))
+        return parts
 
 
 def reworded(caution: str, message: str, **values: str) -> str:
@@ -266,7 +341,18 @@ def reworded(caution: str, message: str, **values: str) -> str:
 
 
 def table(frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: int = 1) -> None:
-    """Show a table. A cell may be an `Estimate`, and is then marked with the letters of its cautions."""
+    """Show a table, unless it has no rows. A long one is folded.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame or list of dict
+        The rows. A frame's index is not shown. A cell may be an `Estimate`, and is then marked with the
+        letters of its cautions.
+    caption : str
+        The table's title.
+    digits : int, default 1
+        The decimal places of plain numbers that are not integers.
+    """
     frame = frame if isinstance(frame, pd.DataFrame) else pd.DataFrame(frame, dtype=object)
     if len(frame):
         notes = [[getattr(cell, "cautions", ()) for cell in row] for row in frame.astype(object).to_numpy()]
@@ -274,11 +360,26 @@ def table(frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: i
 
 
 def estimates(columns: Mapping[str, Mapping[str, Result]], caption: str, *, rows: str = "") -> None:
-    """Show estimates as a table, from `{column: {row: estimate}}`. Units go in the headings."""
+    """Show estimates as a table, with their units in the headings.
+
+    Parameters
+    ----------
+    columns : mapping
+        ``{column: {row: estimate}}``. A column that holds only ``None`` is left out, and an empty row
+        label reads "All".
+    caption : str
+        The table's title.
+    rows : str, optional
+        The heading of the first column, which holds the row labels.
+    """
     cells = {}
     for name, column in columns.items():
-        units = {e.unit for e in column.values() if e is not None} - {PER_CENT, "", "odds ratio"}
-        if any(e is not None for e in column.values()):
+        units = {estimate.unit for estimate in column.values() if estimate is not None} - {
+            PER_CENT,
+            "",
+            "odds ratio",
+        }
+        if any(estimate is not None for estimate in column.values()):
             cells[f"{name} ({lookup(units.pop())})" if len(units) == 1 else name] = column
     labels = dict.fromkeys(label for column in cells.values() for label in column)
     table(

@@ -75,9 +75,8 @@ def _data(result: CountryBrief) -> str:
                 listed=result.country.hotspots.listed,
             )
         )
-    lines += [
-        tr("Some or all of this is the template's invented example, so do not use its numbers.")
-    ] * result.has("unfilled_sheet")
+    if result.has("unfilled_sheet"):
+        lines.append(tr("Some or all of this is the template's invented example, so do not use its numbers."))
     return " ".join(lines)
 
 
@@ -88,11 +87,11 @@ def sureness(result: CountryBrief) -> str:
 
 def missing(result: CountryBrief) -> str:
     """The inputs that were not given, by name, for whoever ran the chapter."""
-    numbers = [name for name in result.missing if name in _FOR_THE_MODEL]
-    said = result.checks_of(*(f"without_{name}" for name in result.missing if name not in numbers))
-    wanted = in_turn(f"{tr(_FOR_THE_MODEL[name])} (`{name}`)" for name in numbers)
+    model_settings = [name for name in result.missing if name in _FOR_THE_MODEL]
+    cautions = result.checks_of(*(f"without_{name}" for name in result.missing if name not in model_settings))
+    wanted = in_turn(f"{tr(_FOR_THE_MODEL[name])} (`{name}`)" for name in model_settings)
     model = tr("To model a programme, give: {numbers}.", numbers=wanted)
-    return " ".join([*said, *[model] * bool(numbers)])
+    return " ".join([*cautions, model] if model_settings else cautions)
 
 
 def about(topic: str, caution: Advice) -> Advice:
@@ -108,7 +107,8 @@ def totals(result: CountryBrief) -> dict[str, Result]:
 def answer(result: CountryBrief) -> Answer:
     """The first three answers, in a sentence each."""
     sentences = [five_answers.size_sentence(result), five_answers.hiv_sentence(result)]
-    sentences += [five_answers.infections_sentence(result)] * bool(result.hiv)
+    if result.hiv:
+        sentences.append(five_answers.infections_sentence(result))
     figures: dict[str, Result | str]
     if result.country:
         chart = headline.chart(totals(result), title=tr("Sex workers in the country"), axis=tr("Women"))
@@ -139,7 +139,8 @@ def answer(result: CountryBrief) -> Answer:
         shares = result.by_site("hiv_prevalence")
         label = mark("With HIV: {site}") if shares else mark("Sex workers: {site}")
         figures = {
-            tr(label, site=site): own for site, own in named(shares or result.by_site(quantity)).items()
+            tr(label, site=site): estimate
+            for site, estimate in named(shares or result.by_site(quantity)).items()
         }
     doubt = (
         tr(
@@ -167,13 +168,12 @@ def by_site(result: CountryBrief) -> None:
 
     def column(quantity: str, group: str = "", of_sites: str = "") -> dict[str, Result]:
         whole = result.of(quantity, group=group)
-        return ({} if whole is None else {tr("The whole country"): whole}) | result.by_site(
-            of_sites or quantity, group
-        )
+        at_sites = result.by_site(of_sites or quantity, group)
+        return at_sites if whole is None else {tr("The whole country"): whole, **at_sites}
 
     tables = {
         tr("Numbers of women"): {
-            tr(label): column(quantity, of_sites="size_consensus" * quantity.startswith("national"))
+            tr(label): column(quantity, of_sites="size_consensus" if quantity.startswith("national") else "")
             for quantity, label in _TOTALS.items()
         },
         tr("Shares, and the yearly rate of new infections"): {
@@ -183,7 +183,7 @@ def by_site(result: CountryBrief) -> None:
         },
     }
     for title, columns in tables.items():
-        places = dict.fromkeys(place for own in columns.values() for place in own)
+        places = dict.fromkeys(place for by_place in columns.values() for place in by_place)
         text.table(five_answers.table_of(columns, places, headline.place), title)
     if result.draws:
         text.say(
@@ -196,19 +196,19 @@ def by_site(result: CountryBrief) -> None:
 @section
 def incidence_methods(result: CountryBrief) -> None:
     """Each method's rate in all the women surveyed, and the rule that chose one."""
-    if not result.hiv or not (found := result.hiv.incidence).pooled:
+    if not result.hiv or not (incidence := result.hiv.incidence).pooled:
         return
     text.say(
         tr(
             "The blood test leads if it can, because it measures today's rate. Next comes the rise in HIV with years of selling sex, which needs a steady epidemic. Last comes the rise with age, which runs low. To lead, a method must give a rate above zero, at sites that hold half the women. What women recall of an earlier test never leads."
         )
     )
-    roles = {name: mark("By {method}: disagrees") for name, gap in found.gaps.items() if gap}
-    roles[found.lead or ""] = mark("By {method}: leads")
+    roles = {name: mark("By {method}: disagrees") for name, gap in incidence.gaps.items() if gap}
+    roles[incidence.lead or ""] = mark("By {method}: leads")
     charts.points(
         {
-            tr(roles.get(name, mark("By {method}")), method=tr(NAMES[name])): own
-            for name, own in found.pooled.items()
+            tr(roles.get(name, mark("By {method}")), method=tr(NAMES[name])): rate
+            for name, rate in incidence.pooled.items()
         },
         title=tr("The rate of new infections by each method, in all the women surveyed"),
         axis=tr("New infections a year, in 100 women without HIV"),
@@ -222,7 +222,7 @@ def incidence_methods(result: CountryBrief) -> None:
 @section
 def studies(result: CountryBrief) -> None:
     """Every study that was tried."""
-    if found := result.next_studies:
+    if next_studies := result.next_studies:
         rows = [
             {
                 tr("Study"): tr(
@@ -230,7 +230,7 @@ def studies(result: CountryBrief) -> None:
                 ),
                 tr("Narrower by (%)"): study.gain.value,
             }
-            for study in found.studies
+            for study in next_studies.studies
         ]
         text.table(rows, tr("What each study would do to the range for new infections"), digits=0)
         text.say(
@@ -247,26 +247,28 @@ def explorers(result: CountryBrief) -> list[Explorer]:
 
 def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
-    found = [*five_answers.in_order(result), (tr("Site by site"), by_site(result))]
+    sections = [*five_answers.in_order(result), (tr("Site by site"), by_site(result))]
     if (model := result.programme) and model.usable:
         costs = (
             packages.costs(model) + packages.compared(model) + packages.prices(model)
             if result.priced
             else Section()
         )
-        found += [
+        sections += [
             (tr("The programmes in full"), effects.averted(model) + costs),
             (tr("What was assumed"), model_inputs.weighty(model) + model_inputs.assumed(model)),
         ]
     if result.country:
-        found += [
+        sections += [
             (
                 tr("Where to study next"),
                 studies(result) if result.next_studies else national.next_study(result.country),
             ),
             (tr("The national size"), national.totals(result.country) + national.hotspots(result.country)),
         ]
-    return found + ([(tr("The size studies"), sites.estimates(result.at_sites))] if result.at_sites else [])
+    if result.at_sites:
+        sections.append((tr("The size studies"), sites.estimates(result.at_sites)))
+    return sections
 
 
 def all_checks(result: CountryBrief) -> list[tuple[str, Section]]:
@@ -291,7 +293,7 @@ def all_checks(result: CountryBrief) -> list[tuple[str, Section]]:
             tr("Do the methods agree on size?"),
             sites.agreement(result.at_sites) if result.at_sites else Section(),
         ),
-        (tr("Assumptions"), Section([text.assumptions(rows)] * bool(result.draws))),
+        (tr("Assumptions"), Section([text.assumptions(rows)]) if result.draws else Section()),
     ]
 
 

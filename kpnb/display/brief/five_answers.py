@@ -87,7 +87,8 @@ def table_of(
         return shown if isinstance(shown, str) else rounding.plain(shown)
 
     return pd.DataFrame(
-        {tr("Place"): name(place)} | {head: cell(own.get(place)) for head, own in columns.items() if own}
+        {tr("Place"): name(place)}
+        | {head: cell(by_place.get(place)) for head, by_place in columns.items() if by_place}
         for place in places
     )
 
@@ -97,8 +98,10 @@ def _across(results: Mapping[str, Result], one: str, several: str) -> str:
     ranked = list(headline.highest_first(results).items())
     if not ranked:
         return ""
-    (top, high), (bottom, low) = ((short(site), rounding.plain(own)) for site, own in (ranked[0], ranked[-1]))
-    return tr(several if ranked[1:] else one, top=top, high=high, bottom=bottom, low=low)
+    (top, high), (bottom, low) = (
+        (short(site), rounding.plain(estimate)) for site, estimate in (ranked[0], ranked[-1])
+    )
+    return tr(several if len(ranked) > 1 else one, top=top, high=high, bottom=bottom, low=low)
 
 
 def size_sentence(result: CountryBrief) -> str:
@@ -135,32 +138,32 @@ def infections_sentence(result: CountryBrief) -> str:
     """How many acquire HIV each year, or how fast."""
     if not result.hiv:
         return tr("That needs a survey too.")
-    if new := result.of("new_infections"):
+    if new_infections := result.of("new_infections"):
         message = (
             mark("About {new} acquire HIV each year, and probably more.")
             if result.hiv.incidence.lead == AGE
             else mark("About {new} acquire HIV each year.")
         )
-        return tr(message, new=rounding.plain(new))
+        return tr(message, new=rounding.plain(new_infections))
     if isinstance(rate := result.of("incidence"), Bound):
         return headline.no_rate(rate)
     rates = result.by_site("incidence")
     measured = {site: rate for site, rate in rates.items() if rate and rate.value > 0}
-    said = _across(
+    sentence = _across(
         measured,
         mark("At {top}, about {high} in every 100 women without HIV acquire it each year."),
         mark(
             "Where it can be measured, the number who acquire HIV each year runs from {low} in every 100 without it at {bottom} to {high} at {top}."
         ),
     )
-    if said:
-        return said
-    others = [rate for name, rate in result.hiv.incidence.pooled.items() if name != HISTORY]
-    if len(rates) > 1 and any(isinstance(own, Bound) for own in rates.values()):
+    if sentence:
+        return sentence
+    pooled_rates = [rate for name, rate in result.hiv.incidence.pooled.items() if name != HISTORY]
+    if len(rates) > 1 and any(isinstance(site_rate, Bound) for site_rate in rates.values()):
         return tr(
             "Too few recent infections were found at any one site to give its rate. The report has bounds."
         )
-    return headline.no_rate(next(iter([*rates.values(), *others]), None)) or headline.no_rate(None)
+    return headline.no_rate(next(iter([*rates.values(), *pooled_rates]), None)) or headline.no_rate(None)
 
 
 @section
@@ -183,8 +186,11 @@ def how_many(result: CountryBrief) -> None:
                 outside=round(100 - 100 * country.hotspot_share, 6),
             )
         )
-        judged = named(result.by_site("size_extrapolated"))
-        places |= {site: size and replace(size, lower=None, upper=None) for site, size in judged.items()}
+        extrapolated = named(result.by_site("size_extrapolated"))
+        places |= {
+            site: replace(size, lower=None, upper=None) if size else size
+            for site, size in extrapolated.items()
+        }
     elif result.at_sites:
         lines.append(tr("There is no national figure, because no list of the country's hotspots was given."))
     text.lead(*lines)
@@ -193,7 +199,7 @@ def how_many(result: CountryBrief) -> None:
         charts.ranges(
             dict(ranked[:MOST_PLACES]),
             title=tr("The places with the most sex workers")
-            if ranked[MOST_PLACES:]
+            if len(ranked) > MOST_PLACES
             else tr("Sex workers by place"),
             axis=tr("Women"),
             point=tr(
@@ -217,7 +223,7 @@ def with_hiv(result: CountryBrief) -> None:
             if steps["suppressed"]
             else mark("Of all with HIV, {aware} know it, and {on_art} are treated.")
         )
-        lines.append(tr(message, **{step: rounding.plain(own) for step, own in steps.items()}))
+        lines.append(tr(message, **{step: rounding.plain(estimate) for step, estimate in steps.items()}))
     elif "cascade" in result.missing:
         lines.append(tr("The survey does not say who is treated."))
     elif not share:
@@ -240,7 +246,8 @@ def with_hiv(result: CountryBrief) -> None:
             )
         )
     text.lead(*lines)
-    shown, cut = headline.extremes(named(result.by_site("hiv_prevalence")), MOST_PLACES - bool(share))
+    room = MOST_PLACES - 1 if share else MOST_PLACES
+    shown, cut = headline.extremes(named(result.by_site("hiv_prevalence")), room)
     if shown or share:
         charts.ranges(
             {tr("The whole country"): share} | shown,
@@ -253,9 +260,9 @@ def with_hiv(result: CountryBrief) -> None:
 
 
 def _checked(gaps: Mapping[str, int]) -> list[str]:
-    """The most trusted of the other methods that agrees with the lead, and of those that do not."""
+    """The sentences on the most trusted method that agrees with the lead, and the most trusted that does not."""
     first = {bool(gap): name for name, gap in reversed(list(gaps.items())) if gap or name != HISTORY}
-    said = []
+    sentences = []
     for name in (name for name in gaps if name in first.values()):
         message = {
             0: mark("A check by {method} agrees."),
@@ -264,8 +271,8 @@ def _checked(gaps: Mapping[str, int]) -> list[str]:
             if name == AGE
             else mark("A check by {method} disagrees: it is lower."),
         }[gaps[name]]
-        said.append(tr(message, method=tr(NAMES[name])))
-    return said or [tr("No other good method could check it.")]
+        sentences.append(tr(message, method=tr(NAMES[name])))
+    return sentences or [tr("No other good method could check it.")]
 
 
 @section
@@ -289,7 +296,7 @@ def newly_infected(result: CountryBrief) -> None:
 
 
 def _choices(model: Programme) -> dict[str, Mapping[str, Result]]:
-    """The single services, all of them together, and her own plan if it is none of those."""
+    """The results of the single services, of all together, and of the user's plan if it differs from these."""
     results = model.packages.results
     names = {
         "oral": tr("PrEP as daily pills"),
@@ -298,20 +305,21 @@ def _choices(model: Programme) -> dict[str, Mapping[str, Result]]:
         "care": tr("Faster testing, treatment"),
         "oral+condoms+care": tr("Pills, condoms, treatment"),
     }
-    found: dict[str, Mapping[str, Result]] = {label: results[name] for name, label in names.items()}
+    choices: dict[str, Mapping[str, Result]] = {label: results[name] for name, label in names.items()}
     if model.levers in (model.packages.levers[name] for name in names):
-        return found
-    return {tr("Your plan"): {quantity: model.of(quantity) for quantity in _COLUMNS}} | found
+        return choices
+    return {tr("Your plan"): {quantity: model.of(quantity) for quantity in _COLUMNS}} | choices
 
 
 def _amount(amount: Result, *, millions: bool) -> str:
-    """Money has no use for tenths, unless it is in millions or very small."""
+    """A rounded amount of money. It has no decimals, unless it is in millions or under one."""
     if isinstance(amount, Estimate) and (millions or amount.value >= 1):
         amount = amount.times(1e-6, "millions") if millions else replace(amount, unit=PEOPLE)
     return rounding.plain(amount)
 
 
 def _why_no_model(result: CountryBrief) -> str:
+    """The sentence on why the brief has no figures for programmes."""
     if result.programme:
         return tr(
             "There is no answer to plan on, because the model cannot be made to match these figures on HIV."
@@ -327,7 +335,7 @@ def programmes(result: CountryBrief) -> None:
     if not (model := result.programme) or not model.usable:
         text.lead(_why_no_model(result))
         return
-    (first, last), every = model.years, model.packages.levers["oral+condoms+care"]
+    (first, last), full_package = model.years, model.packages.levers["oral+condoms+care"]
     lines = [
         key_findings.opening(model),
         tr(
@@ -335,17 +343,20 @@ def programmes(result: CountryBrief) -> None:
             first=first,
             last=last,
         ),
-        tr("PrEP is started each year by {uptake:.0%} of the women not on it.", uptake=every.prep_uptake)
-        if every.prep_uptake is not None
+        tr(
+            "PrEP is started each year by {uptake:.0%} of the women not on it.",
+            uptake=full_package.prep_uptake,
+        )
+        if full_package.prep_uptake is not None
         else tr(
             "PrEP rises to cover {coverage:.0%} of the women without HIV.",
-            coverage=model.coverage or every.prep_final_coverage or 0,
+            coverage=model.coverage or full_package.prep_final_coverage or 0,
         ),
         tr(
             "Condoms are used in {points:g} more of every 100 paid acts. Women are tested {testing:g} times as often, and start treatment {treatment:g} times as fast.",
-            points=round(100 * every.condom_change_sex_work, 6),
-            testing=every.fsw_testing_factor,
-            treatment=every.fsw_treatment_factor,
+            points=round(100 * full_package.condom_change_sex_work, 6),
+            testing=full_package.fsw_testing_factor,
+            treatment=full_package.fsw_treatment_factor,
         ),
     ]
     choices, columns = _choices(model), dict(_COLUMNS if result.priced else [*_COLUMNS.items()][:1])
@@ -359,34 +370,40 @@ def programmes(result: CountryBrief) -> None:
             title=title,
             unit=money if model.money.currency == HER_CURRENCY else tr("in {currency}", currency=money),
         )
-        lines.append(
-            tr("In the cost of each, treatment saved is taken off, and later years count for less.")
-            * bool(model.of("treatment_cost_saved"))
-        )
+        if model.of("treatment_cost_saved"):
+            lines.append(
+                tr("In the cost of each, treatment saved is taken off, and later years count for less.")
+            )
     else:
         lines.append(tr("There are no costs, because no prices were given."))
-    if large := result.priced and any((own := row[BUDGET]) and own.value > 1e6 for row in choices.values()):
+    if in_millions := result.priced and any(
+        (budget := row[BUDGET]) and budget.value > 1e6 for row in choices.values()
+    ):
         columns[BUDGET] = mark("Mean yearly budget, millions")
     rows = [
         {tr("Programme"): name}
-        | {tr(head): _amount(own[what], millions=large and what == BUDGET) for what, head in columns.items()}
-        for name, own in choices.items()
+        | {
+            tr(head): _amount(outcomes[quantity], millions=in_millions and quantity == BUDGET)
+            for quantity, head in columns.items()
+        }
+        for name, outcomes in choices.items()
     ]
     text.lead(*lines[:2])
-    text.say(" ".join(filter(None, lines[2:])))
+    text.say(" ".join(lines[2:]))
     display(text.table_block(pd.DataFrame(rows), title))
 
 
 @section
 def next_steps(result: CountryBrief) -> None:
     """Where the uncertainty comes from, and the studies that would cut it most. Without a national figure, what it needs."""
-    if not (found := result.next_studies):
+    if not (next_studies := result.next_studies):
         needed = [tr(words) for name, words in _TO_COLLECT.items() if name in result.missing]
         text.lead(tr("First collect what a national figure for new infections needs."))
         display(text.callout("", needed or [tr("Survey more women, at more places.")], "plain"))
         return
     shares = sorted(
-        ((tr(INPUTS[name]), own.value) for name, own in found.shares.items()), key=lambda own: -own[1]
+        ((tr(INPUTS[name]), share.value) for name, share in next_studies.shares.items()),
+        key=lambda pair: -pair[1],
     )
     text.lead(
         tr(
@@ -402,7 +419,7 @@ def next_steps(result: CountryBrief) -> None:
             study=tr(STUDIES[study.name], sites=listing(map(short, study.sites))),
             gain=study.gain.value,
         )
-        for study in found.best
+        for study in next_studies.best
     ]
     display(text.callout("", steps, "plain"))
     charts.bars(

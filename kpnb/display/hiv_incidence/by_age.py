@@ -79,16 +79,19 @@ _MODELS = {
 
 
 def _words(clock: Clock, name: str, **values: object) -> str:
+    """One of `_WORDS`, worded for age or for years of selling sex."""
     return tr(_WORDS[clock.name][name], **values)
 
 
 def _data(result: AgeIncidence) -> str:
     if not (women := result.women):
         return tr("A table gives the HIV results of {women} sex workers, year by year.", women=result.tested)
-    used = tr("Of these, {women} met the rules for this analysis.", women=women.analysed)
+    analysed = tr("Of these, {women} met the rules for this analysis.", women=women.analysed)
     if (fit := result.by_two_clocks) and fit.women != women.analysed:
-        used = tr("Of these, {women} met the rules and said when they began selling sex.", women=fit.women)
-    return f"{headline.surveyed(women.in_file, women.sites)} {used}"
+        analysed = tr(
+            "Of these, {women} met the rules and said when they began selling sex.", women=fit.women
+        )
+    return f"{headline.surveyed(women.in_file, women.sites)} {analysed}"
 
 
 def _label(result: AgeIncidence, band: str) -> str:
@@ -96,7 +99,7 @@ def _label(result: AgeIncidence, band: str) -> str:
 
 
 def answer(result: AgeIncidence) -> Answer:
-    """The rate in sex work; or else that over all the bands, or in each."""
+    """The first screen: the rate in sex work; or else the rate over all the bands, or in each."""
     if fit := result.by_two_clocks:
         return two_clocks.answer(result, fit, _data(result))
     clock, best, sentences = result.clocks[0], result.best, []
@@ -146,7 +149,7 @@ def answer(result: AgeIncidence) -> Answer:
 
 @section
 def flow(result: AgeIncidence) -> None:
-    """From the file to the analysis."""
+    """The table of women in the file, left out for each reason, and analysed."""
     if women := result.women:
         left_out = {tr("Left out: {reason}", reason=lookup(why)): n for why, n in women.left_out.items()}
         steps = {tr("In the file"): women.in_file, **left_out, tr("Analysed"): women.analysed}
@@ -157,6 +160,7 @@ def flow(result: AgeIncidence) -> None:
 
 
 def _rise(clock: Clock) -> str:
+    """The sentence on prevalence in the first and the last year shown."""
     shown = [(year, rounding.value(share)) for year, share in clock.by_year.items() if share]
     if not shown:
         return ""
@@ -167,24 +171,24 @@ def _rise(clock: Clock) -> str:
 def _gap(clock: Clock) -> str:
     """Where the two estimators differ most."""
     pairs = [
-        (b, one, other)
-        for b, one in clock.year_on_year.items()
-        if one and (other := clock.constant_hazard[b])
+        (name, year_on_year, constant_hazard)
+        for name, year_on_year in clock.year_on_year.items()
+        if year_on_year and (constant_hazard := clock.constant_hazard[name])
     ]
     if not pairs:
         return headline.highest_and_lowest(clock.constant_hazard)
-    band, one, other = max(pairs, key=lambda pair: abs(pair[1].value - pair[2].value))
+    band, year_on_year, constant_hazard = max(pairs, key=lambda pair: abs(pair[1].value - pair[2].value))
     return tr(
         "For {band}, where they differ most, year-on-year gives {one:.1f} and the constant hazard {other:.1f}.",
         band=_words(clock, "band", band=band).lower(),
-        one=one.value,
-        other=other.value,
+        one=year_on_year.value,
+        other=constant_hazard.value,
     )
 
 
 @section
 def prevalence(result: AgeIncidence) -> None:
-    """HIV prevalence in each year of each clock. Those that are withheld are not drawn."""
+    """HIV prevalence in each year of each clock. A year that is withheld is not drawn."""
     for clock in result.clocks:
         charts.lines(
             {"": clock.by_year},
@@ -197,7 +201,9 @@ def prevalence(result: AgeIncidence) -> None:
 
 
 def _by_year(columns: Mapping[str, Mapping[int, Result]], clock: Clock, caption: str) -> None:
-    named = {name: {str(year): own.get(year) for year in clock.by_year} for name, own in columns.items()}
+    named = {
+        name: {str(year): by_year.get(year) for year in clock.by_year} for name, by_year in columns.items()
+    }
     text.estimates(named, _words(clock, caption), rows=_words(clock, "heading"))
 
 
@@ -229,7 +235,7 @@ def single_years(result: AgeIncidence) -> None:
 def by_survey(result: AgeIncidence) -> None:
     """Prevalence by both clocks in each survey, if there are several."""
     for clock in (clock for clock in result.clocks if clock.by_survey):
-        surveys = {tr("Survey {name}", name=name): own for name, own in clock.by_survey.items()}
+        surveys = {tr("Survey {name}", name=name): by_year for name, by_year in clock.by_survey.items()}
         charts.lines(
             charts.tidy(surveys).assign(lower=None, upper=None),
             title=tr("{subject}, in each survey", subject=_words(clock, "prevalence")),
@@ -250,7 +256,8 @@ def rates(result: AgeIncidence) -> None:
             tr("Year-on-year"): clock.year_on_year,
             tr("Constant hazard"): clock.constant_hazard,
         }
-        columns |= {tr("Year-on-year, by tree"): clock.by_tree} if clock.by_tree else {}
+        if clock.by_tree:
+            columns[tr("Year-on-year, by tree")] = clock.by_tree
         if not result.by_two_clocks:
             charts.forest(columns, title=_words(clock, "chart"), axis=tr(AXIS), point=_gap(clock))
         columns[tr("Prevalence")] = clock.prevalence
@@ -275,7 +282,7 @@ def rates(result: AgeIncidence) -> None:
             tr(
                 "The gap at entry is not estimated. It needs the HIV prevalence of other women of the same age."
             ),
-            tr("Give that prevalence as `general_prevalence`.") * (not result.simulated),
+            (tr("Give that prevalence as `general_prevalence`.") if not result.simulated else ""),
         )
 
 
@@ -283,7 +290,7 @@ def rates(result: AgeIncidence) -> None:
 def odds_ratios(result: AgeIncidence) -> None:
     """The rise in the odds of HIV for each year."""
     for clock in result.clocks:
-        columns = {tr(_MODELS[ending]): own for ending, own in clock.odds.items()}
+        columns = {tr(_MODELS[ending]): ratios for ending, ratios in clock.odds.items()}
         text.estimates(columns, _words(clock, "odds"), rows=_words(clock, "heading"))
     if any(result.clocks[-1].odds.get("_adjusted", {}).values()):
         text.say(
@@ -291,7 +298,12 @@ def odds_ratios(result: AgeIncidence) -> None:
                 "Read the ratio for years of selling sex, adjusted for age. If it is clearly above 1, risk is higher in sex work than before it, and the estimates by age run low. If its interval holds 1, these data do not show that."
             )
         )
-    if any(ratio is None for clock in result.clocks for own in clock.odds.values() for ratio in own.values()):
+    if any(
+        ratio is None
+        for clock in result.clocks
+        for ratios in clock.odds.values()
+        for ratio in ratios.values()
+    ):
         text.say(
             tr("Some odds ratios are missing, because the band has too few women or too little variation.")
         )
@@ -306,7 +318,7 @@ def _with_exit(result: AgeIncidence, excess_exit: float) -> dict[str, Result]:
 
 
 def explorers(result: AgeIncidence) -> list[Explorer]:
-    """Those rates, with a dial for the extra exits."""
+    """The leading rates, with a slider for extra deaths and exits among women with HIV."""
     dial = Dial(
         tr("Extra deaths and exits with HIV (% a year)"),
         result.excess_exit,
@@ -332,9 +344,9 @@ def explorers(result: AgeIncidence) -> list[Explorer]:
 
 @section
 def what_if(result: AgeIncidence) -> None:
-    """That slider, for a page with no kernel, and two of its values in words."""
-    now, more = (_with_exit(result, result.excess_exit + extra) for extra in (0, 0.05))
-    if not now:
+    """The slider for extra exits, for a page with no kernel, and two of its values in words."""
+    assumed_rates, higher_rates = (_with_exit(result, result.excess_exit + extra) for extra in (0, 0.05))
+    if not assumed_rates:
         return
     explorers(result)[0].sliders()
     text.say(
@@ -347,8 +359,8 @@ def what_if(result: AgeIncidence) -> None:
                 higher=higher.value,
                 more=100 * result.excess_exit + 5,
             )
-            for band, rate in now.items()
-            if rate and (higher := more[band])
+            for band, rate in assumed_rates.items()
+            if rate and (higher := higher_rates[band])
         )
     )
 
@@ -371,12 +383,18 @@ def _why(result: AgeIncidence) -> list[str]:
         else tr(
             "The year-on-year estimator leads, since it carries no caution in these data. The constant-hazard fit is a check."
         ),
-        tr("The estimate for all bands together has no value, so the single bands lead.")
-        * (len(result.headline) > 1),
-        tr(
-            "The estimates that need the age at first selling sex do not lead, because too few women gave it, or their answers vary too little."
-        )
-        * bool(result.two_clocks and not isinstance(result.two_clocks.rate, Withheld)),
+        (
+            tr("The estimate for all bands together has no value, so the single bands lead.")
+            if len(result.headline) > 1
+            else ""
+        ),
+        (
+            tr(
+                "The estimates that need the age at first selling sex do not lead, because too few women gave it, or their answers vary too little."
+            )
+            if result.two_clocks and not isinstance(result.two_clocks.rate, Withheld)
+            else ""
+        ),
     ]
 
 
@@ -476,7 +494,8 @@ def methods(result: AgeIncidence) -> list[str]:
     lines = [_data(result)]
     if women := result.women:
         reasons = in_turn(f"{in_sentence(lookup(why))} ({n})" for why, n in women.left_out.items())
-        lines += [tr("Women were left out as follows: {reasons}.", reasons=reasons)] * bool(reasons)
+        if reasons:
+            lines.append(tr("Women were left out as follows: {reasons}.", reasons=reasons))
         lines += [
             weights.sentence(women.weights),
             *weights.pooling(women.sample_average, women.by_population),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.incidence.recency import Grouping, RecencyIncidence, Variant
-from kpnb.analyses.labels import label as shown
+from kpnb.analyses.labels import label
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
@@ -42,6 +42,7 @@ def _column(grouping: Grouping) -> str:
 
 
 def _data(result: RecencyIncidence) -> str:
+    """The line on who was surveyed and tested."""
     counts = result.counts
     first = headline.surveyed(surveyed := counts.get("surveyed", counts["tested"]), result.sites)
     if surveyed != counts["tested"]:
@@ -52,6 +53,7 @@ def _data(result: RecencyIncidence) -> str:
 
 
 def _difference(result: RecencyIncidence) -> str:
+    """The sentence on the comparison with a second survey."""
     gap = result.difference
     if not (gap and result.p_value):
         return tr("The comparison with the second survey is withheld, to protect a small group.")
@@ -87,13 +89,14 @@ def answer(result: RecencyIncidence) -> Answer:
         sentences.append(few)
     drawn: dict[str, Result] = {tr("All women surveyed"): rate}
     title = tr("New HIV infections each year")
-    for grouping in result.groupings[:1] if result.lead == 3 else []:
+    if result.lead == 3 and result.groupings:
+        grouping = result.groupings[0]
         if grouping.p is not None and not grouping.differs:
             title = tr("New HIV infections each year. These data cannot tell the groups apart.")
         groups, _ = headline.extremes(grouping.rates, headline.MOST_POINTS - 1)
         drawn |= {
-            tr("{column}: {value}", column=_column(grouping), value=shown(v)): own
-            for v, own in groups.items()
+            tr("{column}: {value}", column=_column(grouping), value=label(group)): group_rate
+            for group, group_rate in groups.items()
         }
     meaning = headline.likely() if rate and rate.lower is not None else tr("This method gives no range.")
     figures: dict[str, Result | str] = {
@@ -110,7 +113,7 @@ def answer(result: RecencyIncidence) -> Answer:
         sentences,
         "" if refusal else meaning,
         headline.chart(
-            {label: own for label, own in drawn.items() if own and own.value > 0},
+            {name: group_rate for name, group_rate in drawn.items() if group_rate and group_rate.value > 0},
             title=title,
             axis=tr("In every 100 women without HIV"),
         ),
@@ -189,6 +192,7 @@ def side_by_side(result: RecencyIncidence, *, truth: float | None = None) -> Non
 
 
 def _change(variant: Variant) -> str:
+    """The input that a sensitivity analysis changed, in words."""
     message = {
         "prevalence": mark(
             "prevalence {prevalence:.0%}, risk from age {debut_age}, extra mortality {excess_mortality:.1%}"
@@ -222,19 +226,19 @@ def sensitivity(result: RecencyIncidence) -> None:
 @section
 def by_age(result: RecencyIncidence) -> None:
     """HIV prevalence, recency and incidence along the curves by age."""
-    if not (found := result.by_age):
+    if not (curves := result.by_age):
         return
     charts.lines(
-        {tr("Fitted curve"): found.fitted, tr("Each age"): found.seen},
+        {tr("Fitted curve"): curves.fitted, tr("Each age"): curves.seen},
         title=tr("HIV prevalence by age"),
         x=tr("Age (years)"),
         axis=tr("HIV prevalence (%)"),
         dots=(tr("Each age"),),
         point=tr("Method 1 reads the height of this curve at one age, and Method 4 its slope."),
     )
-    bands = {(first + last) // 2: share for (first, last), share in found.recent.items()}
+    bands = {(first + last) // 2: share for (first, last), share in curves.recent.items()}
     charts.lines(
-        {tr("Fitted curve"): found.recent_fitted, tr("Each band of ages"): bands},
+        {tr("Fitted curve"): curves.recent_fitted, tr("Each band of ages"): bands},
         title=tr("Recent infection by age, among women with HIV"),
         x=tr("Age (years)"),
         axis=tr("Test recent (%)"),
@@ -247,15 +251,15 @@ def by_age(result: RecencyIncidence) -> None:
         "hiv": mark("For HIV, AIC chose a polynomial of degree {degree}."),
         "recent": mark("For recency, AIC chose a polynomial of degree {degree}."),
     }
-    text.say(" ".join(tr(chosen[name], degree=degree) for name, degree in found.degrees.items()))
+    text.say(" ".join(tr(chosen[name], degree=degree) for name, degree in curves.degrees.items()))
     charts.lines(
-        {tr("Method {number}", number=number): own for number, own in found.rates.items()},
+        {tr("Method {number}", number=number): rates for number, rates in curves.rates.items()},
         title=tr("Incidence by age; Method 4 stops at 30"),
         x=tr("Age (years)"),
         axis=tr(AXIS),
         point=tr("Read a trend with age only where it is larger than the shaded intervals."),
     )
-    text.cautions(rate for own in found.rates.values() for rate in own.values())
+    text.cautions(rate for rates in curves.rates.values() for rate in rates.values())
 
 
 @section
@@ -263,8 +267,8 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
     """Method 3 in each group, and whether they differ."""
     for grouping in result.groupings:
         rates = {
-            tr("{column} ({value})", column=_column(grouping), value=shown(v)): own
-            for v, own in grouping.rates.items()
+            tr("{column} ({value})", column=_column(grouping), value=label(group)): rate
+            for group, rate in grouping.rates.items()
         }
         point = headline.highest_and_lowest(rates)
         if grouping.p is not None:
@@ -289,8 +293,8 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
 
 def explorers(result: RecencyIncidence) -> list[Explorer]:
     """Methods 3, 1 and 4, each with the inputs that it takes from outside the survey."""
-    found, assay, third, at_age = [], result.assay, result.with_assay, result.at_age
-    if third:
+    sliders, assay, with_assay, at_age = [], result.assay, result.with_assay, result.at_age
+    if with_assay:
         dials = {
             "mdri_days": Dial(tr("MDRI before the adjustment (days)"), assay.mdri_days, 110, 250, 10)
             if result.testing
@@ -298,7 +302,7 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
             "frr": Dial(tr("FRR (%)"), assay.frr, 0.001, 0.01, 0.001, paper=0.005, percent=True),
         }
         explorer = Explorer(
-            lambda **moved: {tr(NAMES[3]): third(replace(assay, **moved))},
+            lambda **moved: {tr(NAMES[3]): with_assay(replace(assay, **moved))},
             dials,
             tr("Method 3 and the recency test"),
             tr(AXIS),
@@ -308,14 +312,14 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
                 "With an MDRI of {mdri_days:g} days and an FRR of {frr:g}%, incidence is {first} per 100 person-years."
             ),
         )
-        found.append(explorer)
+        sliders.append(explorer)
     if at_age:
-        s = at_age.settings
+        settings = at_age.settings
         dials = {
-            "debut_age": Dial(tr("Age at which risk begins"), s.debut_age, 13, 17, 1, paper=15),
+            "debut_age": Dial(tr("Age at which risk begins"), settings.debut_age, 13, 17, 1, paper=15),
             "excess_mortality": Dial(
                 tr("Extra mortality (% a year)"),
-                s.excess_mortality,
+                settings.excess_mortality,
                 0.002,
                 0.02,
                 0.002,
@@ -326,7 +330,7 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
         explorer = Explorer(
             lambda **moved: {tr(NAMES[1]): at_age.long_term(**moved)},
             dials,
-            tr("Method {number} at age {age:g}", number=1, age=s.reference_age),
+            tr("Method {number} at age {age:g}", number=1, age=settings.reference_age),
             tr(AXIS),
             point=tr("The same prevalence in fewer years, or with more deaths, needs a higher rate."),
             question=tr("Which of the two inputs moves the estimate more?"),
@@ -334,11 +338,11 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
                 "With risk from age {debut_age:g}, and extra mortality of {excess_mortality:g}% a year, the long-term mean is {first} per 100 person-years."
             ),
         )
-        found.append(explorer)
+        sliders.append(explorer)
         dials = {
             "prevalence_trend": Dial(
                 tr("Trend in prevalence (points a year)"),
-                s.prevalence_trend,
+                settings.prevalence_trend,
                 -0.02,
                 0.02,
                 0.005,
@@ -347,7 +351,7 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
             ),
             "excess_attrition": Dial(
                 tr("Extra attrition (% a year)"),
-                s.excess_attrition,
+                settings.excess_attrition,
                 -0.05,
                 0.1,
                 0.01,
@@ -358,7 +362,7 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
         explorer = Explorer(
             lambda **moved: {tr(NAMES[4]): at_age.by_slope(**moved)},
             dials,
-            tr("Method {number} at age {age:g}", number=4, age=s.reference_age),
+            tr("Method {number} at age {age:g}", number=4, age=settings.reference_age),
             tr(AXIS),
             point=tr(
                 "One survey measures neither input, and a small change in either moves the estimate a long way."
@@ -368,18 +372,19 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
                 "With a yearly change of {prevalence_trend:+g} in the per cent with HIV, and extra attrition of {excess_attrition:g}% a year, incidence is {first} per 100 person-years."
             ),
         )
-        found.append(explorer)
-    return found
+        sliders.append(explorer)
+    return sliders
 
 
 @section
 def what_if(result: RecencyIncidence) -> None:
-    """Those sliders, for a page with no kernel."""
+    """The sliders of each method's outside inputs, for a page with no kernel."""
     for explorer in explorers(result):
         explorer.sliders()
 
 
 def _adjustment(result: RecencyIncidence) -> str:
+    """The sentence on how frequent testing shortens the MDRI, or an empty string."""
     if not (testing := result.testing):
         return ""
     return tr(
@@ -393,21 +398,21 @@ def _adjustment(result: RecencyIncidence) -> str:
 def in_full(result: RecencyIncidence) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     why = [tr(_WHY_NOT[number]) for number in result.by_method if number != result.lead]
-    found = []
+    sections = []
     if result.testing:
         given = tr(
             "Method 3 uses the shorter one everywhere. Below, an MDRI that is varied is the one before this adjustment."
         )
-        found.append((tr("Frequent testing"), Section([text.paragraphs(_adjustment(result), given)])))
+        sections.append((tr("Frequent testing"), Section([text.paragraphs(_adjustment(result), given)])))
     if result.design_effects:
         note = tr(
             "The score interval leads. The delta interval does not, because it fails when recent infections are few."
         )
-        found.append((tr("From the counts"), Section([text.paragraphs(note)]) + from_counts(result)))
+        sections.append((tr("From the counts"), Section([text.paragraphs(note)]) + from_counts(result)))
     if why or not result.design_effects:
-        found.append((tr("Each method's answer"), side_by_side(result) + Section([text.paragraphs(*why)])))
+        sections.append((tr("Each method's answer"), side_by_side(result) + Section([text.paragraphs(*why)])))
     return [
-        *found,
+        *sections,
         (tr("By group"), by_group(result)),
         (tr("By age"), by_age(result)),
         (tr("Under other assumptions"), sensitivity(result) + what_if(result)),
@@ -446,7 +451,17 @@ def all_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
     return [
         (
             tr("Assumptions"),
-            Section([text.assumptions([(a, b) for n, a, b in rows if n in result.by_method])]),
+            Section(
+                [
+                    text.assumptions(
+                        [
+                            (assumption, effect)
+                            for method, assumption, effect in rows
+                            if method in result.by_method
+                        ]
+                    )
+                ]
+            ),
         )
     ]
 
@@ -474,17 +489,16 @@ def of_the_test(result: RecencyIncidence) -> list[str]:
     ]
     if result.thresholds:
         odn, load = result.thresholds
-        rule = (
-            mark(
+        if load >= LOG_LOADS:
+            rule = mark(
                 "An infection was recent if the ODn was at most {odn:g} and the viral load at least {load:,g} copies/mL."
             )
-            if load >= LOG_LOADS
-            else mark(
+        elif load:
+            rule = mark(
                 "An infection was recent if the ODn was at most {odn:g} and the viral load at or above the threshold given ({load:g})."
             )
-            if load
-            else mark("An infection was recent if the ODn was at most {odn:g}.")
-        )
+        else:
+            rule = mark("An infection was recent if the ODn was at most {odn:g}.")
         lines.append(tr(rule, odn=odn, load=load))
     elif not result.design_effects:
         lines.append(tr("Infections were classed as recent as the file gave them."))
@@ -493,7 +507,9 @@ def of_the_test(result: RecencyIncidence) -> list[str]:
 
 def methods(result: RecencyIncidence) -> list[str]:
     """The sentences of the methods paragraph."""
-    lines = [_data(result), *(of_the_test(result) if 3 in result.by_method else [])]
+    lines = [_data(result)]
+    if 3 in result.by_method:
+        lines += of_the_test(result)
     if result.at_age:
         lines.append(
             tr(
@@ -519,12 +535,11 @@ def methods(result: RecencyIncidence) -> list[str]:
         if result.in_chains
         else mark("The 95% intervals come from resampling women {replicates:,} times.")
     )
-    lines += [
-        weights.sentence(result.weights),
-        tr("Any missing network size was set to the site's median.") * (result.weights == "rds-ii"),
-        *weights.pooling(result.sample_average, result.by_population),
-        tr(interval, replicates=result.n_boot),
-    ]
+    lines.append(weights.sentence(result.weights))
+    if result.weights == "rds-ii":
+        lines.append(tr("Any missing network size was set to the site's median."))
+    lines += weights.pooling(result.sample_average, result.by_population)
+    lines.append(tr(interval, replicates=result.n_boot))
     if any(grouping.p is not None for grouping in result.groupings):
         lines.append(
             tr(

@@ -15,6 +15,7 @@ SELLING = mark("While selling sex")
 
 
 def _rates(fit: InSexWork) -> dict[str, Result]:
+    """The rates in sex work, in each band of years, and before sex work, under their labels."""
     bands = {tr("Years {band} of selling sex", band=band): rate for band, rate in fit.by_band.items()}
     return {tr(SELLING): fit.rate, **bands, tr("Before selling sex"): fit.before}
 

@@ -30,7 +30,8 @@ _STATES = {
 }
 
 
-def _with_and_without(result: Programme, quantity: str, chosen: list[str], title: str) -> None:
+def _with_and_without(result: Programme, quantity: str, populations: list[str], title: str) -> None:
+    """Show a quantity year by year in some populations, with PrEP and without it."""
     axis, point = {
         "incidence": (
             RATE,
@@ -50,15 +51,15 @@ def _with_and_without(result: Programme, quantity: str, chosen: list[str], title
         ),
     }[quantity]
     series = {
-        tr(words, who=tr("All") if who == "all" else tr(NAMES[who])): result.course[quantity, who, own]
-        for who in chosen
-        for own, words in _PLANS.items()
+        tr(words, who=tr("All") if who == "all" else tr(NAMES[who])): result.course[quantity, who, plan]
+        for who in populations
+        for plan, words in _PLANS.items()
     }
     last = result.years[1]
-    with_prep, without = (result.course[quantity, chosen[0], own][last].value for own in _PLANS)
-    said = tr(point, who=tr(NAMES[chosen[0]]), last=last, with_prep=with_prep, without=without)
+    with_prep, without = (result.course[quantity, populations[0], plan][last].value for plan in _PLANS)
+    sentence = tr(point, who=tr(NAMES[populations[0]]), last=last, with_prep=with_prep, without=without)
     title = tr("{title}, in the reconstruction", title=title) if result.rebuilt else title
-    charts.lines(series, title=title, x=tr("Year"), axis=tr(axis), point=said)
+    charts.lines(series, title=title, x=tr("Year"), axis=tr(axis), point=sentence)
 
 
 @section
@@ -89,21 +90,22 @@ def living_with_hiv(result: Programme) -> None:
 def states(result: Programme) -> None:
     """Sex workers and clients in each of the six states, under the programme."""
     for who in ("fsw", "clients"):
-        own, (first, last) = result.states[who], result.years
-        began, ended = (
-            own["suppressed"][year].value / max(result.course["living_with_hiv", who, "prep"][year].value, 1)
+        by_state, (first, last) = result.states[who], result.years
+        at_start, at_end = (
+            by_state["suppressed"][year].value
+            / max(result.course["living_with_hiv", who, "prep"][year].value, 1)
             for year in result.years
         )
         charts.lines(
-            {tr(_STATES[state]): years for state, years in own.items()},
+            {tr(_STATES[state]): years for state, years in by_state.items()},
             title=tr("{who}: the six states, as modelled", who=tr(NAMES[who])),
             x=tr("Year"),
             axis=tr("People (log scale)"),
             log=True,
             point=tr(
                 "Of those with HIV, {began:.0%} are suppressed in {first}, and {ended:.0%} in {last}.",
-                began=began,
-                ended=ended,
+                began=at_start,
+                ended=at_end,
                 first=first,
                 last=last,
             ),
@@ -112,7 +114,7 @@ def states(result: Programme) -> None:
 
 @section
 def averted(result: Programme) -> None:
-    """The infections and deaths that PrEP averts, and those that any levers do."""
+    """The infections and deaths averted by PrEP, and by any other changes."""
     headings = {
         ("infections", "prep"): tr("Infections averted by PrEP"),
         ("deaths", "prep"): tr("Deaths averted by PrEP"),
@@ -130,27 +132,31 @@ def averted(result: Programme) -> None:
         }
         for who, name in NAMES.items()
     ]
-    for row, who in zip(rows, NAMES, strict=True) if result.rebuilt else ():
-        rebuilt = result.rows["infections_averted", "", f"{who} {result.cause}"]
-        row[tr("Infections, in the reconstruction")] = numeral(rebuilt.value, ",.0f") if rebuilt else ""
+    if result.rebuilt:
+        for row, who in zip(rows, NAMES, strict=True):
+            rebuilt = result.rows["infections_averted", "", f"{who} {result.cause}"]
+            row[tr("Infections, in the reconstruction")] = numeral(rebuilt.value, ",.0f") if rebuilt else ""
     text.table(
         rows, tr("Averted by {last}, as modelled (a negative number is an increase)", last=result.years[1])
     )
     text.say(
         tr("Each figure is the middle of its own range, so the rows need not add up."),
-        tr(
-            "In {last}, about {women} women are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
-            last=result.years[1],
-            women=rounding.plain(result.reach["women_on_prep"]),
-            starts=rounding.plain(result.reach["prep_starts"]),
-        )
-        * bool(result.coverage),
+        (
+            tr(
+                "In {last}, about {women} women are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
+                last=result.years[1],
+                women=rounding.plain(result.reach["women_on_prep"]),
+                starts=rounding.plain(result.reach["prep_starts"]),
+            )
+            if result.coverage
+            else ""
+        ),
     )
     text.warn(result.checks_of("best_prep"))
 
 
 def explorers(result: Programme) -> list[Explorer]:
-    """The sliders of the panel."""
+    """The infections averted, with a slider for each lever."""
     return [key_findings.explorer(result)]
 
 
@@ -158,21 +164,22 @@ def explorers(result: Programme) -> list[Explorer]:
 def what_if(result: Programme) -> None:
     """Incidence under any setting of the levers. A page with no kernel has two of the sliders."""
 
-    def each(settings: list[dict[str, float]]) -> list[dict[str, Any]]:
+    def incidence_at(settings: list[dict[str, float]]) -> list[dict[str, Any]]:
         return [
-            {tr(NAMES[who]): years for who, years in own.items()} for own in result.what_if_each(settings)
+            {tr(NAMES[who]): years for who, years in incidence.items()}
+            for incidence in result.what_if_each(settings)
         ]
 
     dials = key_findings.dials(result)
     Explorer(
-        lambda **moved: each([moved])[0],
+        lambda **moved: incidence_at([moved])[0],
         dials,
         tr("Incidence under your programme, in the reconstruction")
         if result.rebuilt
         else tr("Modelled HIV incidence under your programme"),
         tr(RATE),
         x=tr("Year"),
-        at_once=each,
+        at_once=incidence_at,
         point=tr(
             "PrEP mainly protects the women who take it. Condoms protect their clients too. The dashed lines stay where you began."
         ),
@@ -198,7 +205,7 @@ def in_full(whole: Robustness) -> list[tuple[str, Section]]:
     result = whole.programme
     if result.has_no_fit:
         return []
-    whole_model = result.fit.kind != "six numbers"  # those say too little of states and of other people
+    has_full_inputs = result.fit.kind != "six numbers"  # those say too little of states and of other people
     bands = (
         tr(
             "These lines are the reconstruction's. Any bands show chance alone, and not the doubt about the inputs."
@@ -224,7 +231,7 @@ def in_full(whole: Robustness) -> list[tuple[str, Section]]:
             tr("The course of the epidemic"),
             Section([text.paragraphs(bands)])
             + course(result)
-            + (living_with_hiv(result) + states(result) if whole_model else Section()),
+            + (living_with_hiv(result) + states(result) if has_full_inputs else Section()),
         ),
         (
             tr("Best and worst cases"),
@@ -232,7 +239,7 @@ def in_full(whole: Robustness) -> list[tuple[str, Section]]:
             + scenarios.definitions(result)
             + scenarios.infections(result, "best")
             + scenarios.infections(result, "worst")
-            + (scenarios.tornadoes(result) if whole_model else Section()),
+            + (scenarios.tornadoes(result) if has_full_inputs else Section()),
         ),
     ]
 
@@ -280,37 +287,40 @@ def all_checks(result: Robustness) -> list[tuple[str, Section]]:
 def methods(whole: Robustness) -> list[str]:
     """The sentences of the methods paragraph."""
     result = whole.programme
-    return [
-        *of_the_model(result),
-        tr("The best and worst cases were borrowed from the book's example.") * result.scenarios_borrowed,
-        tr("The yearly bands include chance, from {runs:,} stochastic runs.", runs=result.n_simulations)
-        * bool(result.n_simulations),
-    ]
+    lines = of_the_model(result)
+    if result.scenarios_borrowed:
+        lines.append(tr("The best and worst cases were borrowed from the book's example."))
+    if result.n_simulations:
+        lines.append(
+            tr("The yearly bands include chance, from {runs:,} stochastic runs.", runs=result.n_simulations)
+        )
+    return lines
 
 
 def of_the_model(result: Programme) -> list[str]:
-    """Those of them that are about the model, the plan and any costs."""
+    """The methods paragraph's sentences on the model, the plan and any costs."""
     fit, priced = result.fit, not result.money.table.empty
-    seen, efficacy = len(fit.targets) - len(fit.forecasts), summarise(result.terms["prep_efficacy"])
+    n_targets, efficacy = len(fit.targets) - len(fit.forecasts), summarise(result.terms["prep_efficacy"])
     if fit.kind == "six numbers":
         fitting = tr(
             "It started from the number, prevalence and incidence of sex workers, and the number and prevalence of adults. In each draw, the risk in one act was set to give that incidence, and the other rates to keep the epidemic steady."
         )
-    elif not seen:
+    elif not n_targets:
         fitting = tr(
             "The model was not fitted to any target, so its figures only illustrate the assumptions."
         )
     elif fit.kind == "reconstruction":
         fitting = tr(
-            "Each draw was fitted to the {targets} targets that are not forecasts under PrEP.", targets=seen
+            "Each draw was fitted to the {targets} targets that are not forecasts under PrEP.",
+            targets=n_targets,
         )
     else:
         fitting = tr(
             "Each draw was fitted by least squares, and their median meets {met} of {targets} targets.",
             met=fit.calibration.targets["met"].sum(),
-            targets=seen,
+            targets=n_targets,
         )
-    return [
+    lines = [
         tr(
             "A Markov model, after Nsanzimana et al. 2020, moved sex workers, clients and the general population between six states in three-month cycles from the start of {first} to the start of {last}.",
             first=result.years[0],
@@ -319,30 +329,39 @@ def of_the_model(result: Programme) -> list[str]:
         tr("Uncertain inputs were drawn {tried:,} times from stated ranges.", tried=fit.tried),
         fitting,
         tr("Results are the median and middle 95% of {kept:,} draws.", kept=len(fit.draws)),
-        tr(
-            "In the last year, {product} covered {coverage:.0%} of sex workers without HIV, and lowered their risk by {efficacy}.",
-            product=tr(key_findings.PRODUCTS[result.levers.prep_product]),
-            coverage=result.coverage,
-            efficacy=rounding.plain(
-                efficacy.times(100, "%")
-                if efficacy.lower != efficacy.upper
-                else Estimate(100 * efficacy.value, unit="%")
-            ),
-        )
-        * bool(result.coverage),
-        tr(
-            "Infections averted are the difference from the same model without these changes: {changes}.",
-            changes=key_findings.changes(result),
-        )
-        if result.cause == "levers"
-        else tr("Infections averted are the difference from the same model without PrEP."),
-        tr(
-            "Costs were net of treatment saved. They, the DALYs, and the infections in a cost per infection were discounted at {rate:g}% a year.",
-            rate=round(100 * result.money.accounts.rate, 6),
-        )
-        * priced,
-        tr("The costs were assumed examples.") * (priced and result.money.example),
     ]
+    if result.coverage:
+        lines.append(
+            tr(
+                "In the last year, {product} covered {coverage:.0%} of sex workers without HIV, and lowered their risk by {efficacy}.",
+                product=tr(key_findings.PRODUCTS[result.levers.prep_product]),
+                coverage=result.coverage,
+                efficacy=rounding.plain(
+                    efficacy.times(100, "%")
+                    if efficacy.lower != efficacy.upper
+                    else Estimate(100 * efficacy.value, unit="%")
+                ),
+            )
+        )
+    if result.cause == "levers":
+        lines.append(
+            tr(
+                "Infections averted are the difference from the same model without these changes: {changes}.",
+                changes=key_findings.changes(result),
+            )
+        )
+    else:
+        lines.append(tr("Infections averted are the difference from the same model without PrEP."))
+    if priced:
+        lines.append(
+            tr(
+                "Costs were net of treatment saved. They, the DALYs, and the infections in a cost per infection were discounted at {rate:g}% a year.",
+                rate=round(100 * result.money.accounts.rate, 6),
+            )
+        )
+        if result.money.example:
+            lines.append(tr("The costs were assumed examples."))
+    return lines
 
 
 REPORT = ReportParts(

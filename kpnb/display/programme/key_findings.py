@@ -39,16 +39,18 @@ def changes(result: Programme) -> str:
     """The levers that were moved, in words. A share of acts with a condom stops at 0 and 1."""
     levers = result.levers
     for where in ("sex_work", "general"):
-        now, name = result.fit.draws.medians[f"condom_use_{where}"], f"condom_change_{where}"
-        made: dict[str, Any] = {name: min(max(getattr(levers, name), round(-now, 2)), round(1 - now, 2))}
-        levers = replace(levers, **made)
+        condom_use, name = result.fit.draws.medians[f"condom_use_{where}"], f"condom_change_{where}"
+        clipped: dict[str, Any] = {
+            name: min(max(getattr(levers, name), round(-condom_use, 2)), round(1 - condom_use, 2))
+        }
+        levers = replace(levers, **clipped)
     if levers.prep_initial_coverage is not None:
         levers = replace(levers, prep_initial_coverage=min(levers.prep_initial_coverage, result.coverage))
-    usual = asdict(markov.Levers())
+    defaults = asdict(markov.Levers())
     return in_turn(
         tr(_LEVERS[name], value=value, points=round(100 * value, 6))
         for name, value in asdict(levers).items()
-        if value != usual[name] and name in _LEVERS
+        if value != defaults[name] and name in _LEVERS
     )
 
 
@@ -66,8 +68,8 @@ def _programme(result: Programme) -> str:
             "Reaching about {women} sex workers at a time with {product}, and making the other changes,",
             **values,
         )
-    own = {name: getattr(levers, name) for name in _OWN_SERVICES}
-    if levers == replace(levers.prep, **own):
+    services = {name: getattr(levers, name) for name in _OWN_SERVICES}
+    if levers == replace(levers.prep, **services):
         return tr(
             "Reaching about {women} sex workers with these changes",
             women=rounding.value(result.reach["sex_workers"]),
@@ -77,7 +79,7 @@ def _programme(result: Programme) -> str:
 
 def opening(result: Programme) -> str:
     """What the plan would avert, and at what cost, in one sentence."""
-    averted, each = result.of("infections_averted"), result.of("cost_per_infection_averted")
+    averted, cost_per_infection = result.of("infections_averted"), result.of("cost_per_infection_averted")
     assert averted and averted.lower is not None and averted.upper is not None
     if not averted.lower and not averted.upper:
         return tr("This plan would avert no HIV infections by {last}.", last=result.years[1])
@@ -88,7 +90,7 @@ def opening(result: Programme) -> str:
     if averted.value < 0:
         averted = replace(averted, value=-averted.value, lower=-averted.upper, upper=-averted.lower)
         message = mark("{programme} would add about {infections} HIV infections by {last}.")
-    elif each:
+    elif cost_per_infection:
         message = (
             mark(
                 "{programme} would avert about {infections} HIV infections by {last}, at about {cost} {currency} each, at example prices."
@@ -107,7 +109,7 @@ def opening(result: Programme) -> str:
                 "{programme} would avert about {infections} HIV infections by {last}, at a cost that is not known, since a price is missing."
             ),
         }.get(
-            getattr(each, "reason", ""),
+            getattr(cost_per_infection, "reason", ""),
             mark("{programme} would avert about {infections} HIV infections by {last}."),
         )
     return tr(
@@ -115,7 +117,7 @@ def opening(result: Programme) -> str:
         programme=_programme(result),
         infections=rounding.plain(averted),
         last=result.years[1],
-        cost=rounding.plain(each),
+        cost=rounding.plain(cost_per_infection),
         currency=lookup(result.money.currency),
     )
 
@@ -140,7 +142,7 @@ def _terms(result: Programme) -> str:
 
 
 def reconstructed(result: Programme) -> str:
-    """What the reconstruction gives, and what it rests on. It is empty for a user's own run."""
+    """The sentence on what the reconstruction gives and rests on; empty for a user's own run."""
     rebuilt = result.rows["infections_averted", "", f"all {result.cause}"]
     if not (result.rebuilt and rebuilt):
         return ""
@@ -153,6 +155,7 @@ def reconstructed(result: Programme) -> str:
 
 
 def _data(result: Programme) -> str:
+    """The line on what the model starts from."""
     first, last = result.years
     if result.fit.kind != "six numbers":
         return tr(
@@ -174,24 +177,24 @@ def _data(result: Programme) -> str:
 
 
 def _no_answer(result: Programme, title: str) -> Answer:
+    """The first screen when the model does not match its targets."""
     met = result.fit.calibration.targets["met"]
     if result.fit.kind == "six numbers":
-        said = [
+        sentences = [
             tr(
                 "There is no answer to plan on, because no believable setting of the model holds all of your numbers."
             )
         ]
     else:
-        said = [
+        sentences = [
             tr(
                 "There is no answer to plan on, because the model has not been shown to match local figures on HIV."
             )
         ]
-    said += [tr('What it gives all the same is under "Results in full", for the analyst.')] * (
-        not result.has_no_fit
-    )
+    if not result.has_no_fit:
+        sentences.append(tr('What it gives all the same is under "Results in full", for the analyst.'))
     matched = {tr("Figures that it had to match"): str(len(met)), tr("Of those, matched"): str(met.sum())}
-    return Answer(title, _data(result), said, "", None, headline.table(matched))
+    return Answer(title, _data(result), sentences, "", None, headline.table(matched))
 
 
 def answer(whole: Robustness) -> Answer:
@@ -239,22 +242,22 @@ def answer(whole: Robustness) -> Answer:
 
 def dials(result: Programme) -> dict[str, Dial]:
     """A slider for each lever, starting where her plan has it."""
-    levers, rebuilt, found = result.levers, result.fit.kind == "reconstruction", {}
+    levers, is_reconstruction, by_lever = result.levers, result.fit.kind == "reconstruction", {}
     if levers.prep_uptake is None:
         planned = float(np.median(result.terms["prep_final_coverage"]))
         label = tr("PrEP coverage in the last year (%)")
-        found["prep_final_coverage"] = Dial(
-            label, planned, 0, 1, 0.1, paper=0.65 if rebuilt else None, percent=True
+        by_lever["prep_final_coverage"] = Dial(
+            label, planned, 0, 1, 0.1, paper=0.65 if is_reconstruction else None, percent=True
         )
     else:
         label = tr("Women not on PrEP who start it each year (%)")
-        found["prep_uptake"] = Dial(label, levers.prep_uptake, 0, 1, 0.1, percent=True)
+        by_lever["prep_uptake"] = Dial(label, levers.prep_uptake, 0, 1, 0.1, percent=True)
     for name, label in (
         ("condom_change_sex_work", tr("Change in condom use in sex work (points)")),
         ("condom_change_general", tr("Change in other condom use (points)")),
     ):
-        found[name] = Dial(
-            label, getattr(levers, name), -0.3, 0.3, 0.1, paper=0 if rebuilt else None, percent=True
+        by_lever[name] = Dial(
+            label, getattr(levers, name), -0.3, 0.3, 0.1, paper=0 if is_reconstruction else None, percent=True
         )
     for name, label, low, high in (
         ("testing_factor", tr("Testing (times the present rate)"), 0.25, 3),
@@ -264,29 +267,33 @@ def dials(result: Programme) -> dict[str, Dial]:
         ("failure_factor", tr("Losing suppression (times the present rate)"), 0.25, 3),
         ("sex_worker_factor", tr("Number of sex workers (times the expected)"), 0.5, 2),
     ):
-        found[name] = Dial(label, getattr(levers, name), low, high, 0.25, paper=1 if rebuilt else None)
-    return found
+        by_lever[name] = Dial(
+            label, getattr(levers, name), low, high, 0.25, paper=1 if is_reconstruction else None
+        )
+    return by_lever
 
 
 def explorer(result: Programme) -> Explorer:
     """The infections averted under any setting of the levers, as a report on that setting would give them."""
-    six = result.fit.kind == "six numbers"
-    labels = [tr("Against doing nothing more"), tr("Against the present plan")][: 2 - six]
+    from_six_numbers = result.fit.kind == "six numbers"
+    labels = [tr("Against doing nothing more")]
+    if not from_six_numbers:
+        labels.append(tr("Against the present plan"))
 
-    def each(settings: list[dict[str, float]]) -> list[dict[str, Estimate]]:
+    def averted_at(settings: list[dict[str, float]]) -> list[dict[str, Estimate]]:
         if not result.usable:  # the report would give no number either
             raise NoAnswer(result.concerns[0])
-        return [dict(zip(labels, own, strict=False)) for own in result.averted_if_each(settings)]
+        return [dict(zip(labels, averted, strict=False)) for averted in result.averted_if_each(settings)]
 
     return Explorer(
-        lambda **moved: each([moved])[0],
+        lambda **moved: averted_at([moved])[0],
         dials(result),
         tr("Infections that your programme would avert by {last}, as modelled", last=result.years[1]),
         tr("Infections averted, in everyone"),
-        at_once=each,
+        at_once=averted_at,
         rounded=True,
         point=tr("Each bar holds 95% of the model's answers. The grey ring stays where you began."),
         sentence=mark("This averts about {first} infections.")
-        if six
+        if from_six_numbers
         else mark("This averts about {first} infections, or {second} more than the present plan."),
     )

@@ -55,17 +55,17 @@ def calibration(fit: ModelFit) -> None:
     }
     rows = [
         {
-            tr("Quantity"): quantities[t.quantity][0],
-            tr("Among"): tr(NAMES[t.population]),
-            tr("Year"): str(int(t.year))
-            if t.scenario == "prep" or fit.kind == "six numbers"
-            else tr("{year}, no PrEP", year=int(t.year)),
-            tr("Target"): numeral(t.value, quantities[t.quantity][1]),
-            tr("Model"): numeral(t.modelled, quantities[t.quantity][1]),
-            tr("Miss (%)"): t.miss,
-            tr("Within tolerance"): t.met,
+            tr("Quantity"): quantities[target.quantity][0],
+            tr("Among"): tr(NAMES[target.population]),
+            tr("Year"): str(int(target.year))
+            if target.scenario == "prep" or fit.kind == "six numbers"
+            else tr("{year}, no PrEP", year=int(target.year)),
+            tr("Target"): numeral(target.value, quantities[target.quantity][1]),
+            tr("Model"): numeral(target.modelled, quantities[target.quantity][1]),
+            tr("Miss (%)"): target.miss,
+            tr("Within tolerance"): target.met,
         }
-        for t in fit.calibration.targets.itertuples()
+        for target in fit.calibration.targets.itertuples()
     ]
     text.table(
         rows,
@@ -78,12 +78,14 @@ def calibration(fit: ModelFit) -> None:
     rows = [
         {
             tr("Meaning"): tr(EVERY_PARAMETER[name][1]),
-            tr("Value"): numeral(p["value"], ".2g" if p["lower"] < p["upper"] else "g"),
-            tr("Basis"): tr("fitted") if p["fitted"] else lookup(p["basis"]),
-            tr("Assumed bounds"): _span(p["lower"], p["upper"]),
-            tr("On a bound"): p["on_bound"],
+            tr("Value"): numeral(
+                parameter["value"], ".2g" if parameter["lower"] < parameter["upper"] else "g"
+            ),
+            tr("Basis"): tr("fitted") if parameter["fitted"] else lookup(parameter["basis"]),
+            tr("Assumed bounds"): _span(parameter["lower"], parameter["upper"]),
+            tr("On a bound"): parameter["on_bound"],
         }
-        for name, p in fit.calibration.table.iterrows()
+        for name, parameter in fit.calibration.table.iterrows()
     ]
     text.table(rows, tr("Every parameter of the reconstruction"))
 
@@ -93,8 +95,10 @@ def _meaning(name: str) -> str:
 
 
 def named(name: str, result: Programme) -> str:
-    """What an input means. Her own run adds its name, which she needs to give her own value."""
-    return _meaning(name) + f" ({name})" * (result.fit.kind != "reconstruction")
+    """What an input means. A user's own run adds its name, which she needs to give her own value."""
+    if result.fit.kind == "reconstruction":
+        return _meaning(name)
+    return f"{_meaning(name)} ({name})"
 
 
 @section
@@ -102,14 +106,15 @@ def weighty(result: Programme) -> None:
     """The inputs that move the answer."""
     shares = result.influence.fillna(0)
     shares = shares[(shares >= MOVES).any(axis=1)].sort_values(list(shares), ascending=False)
-    rows = [
-        {
+    rows = []
+    for name, influence in shares.iterrows():
+        row = {
             tr("Input"): _meaning(name),
-            tr("Infections averted (%)"): "" if name in ITEMS else own["infections"],
+            tr("Infections averted (%)"): "" if name in ITEMS else influence["infections"],
         }
-        | ({tr("Cost of each (%)"): own["cost"]} if result.of("cost_per_infection_averted") else {})
-        for name, own in shares.iterrows()
-    ]
+        if result.of("cost_per_infection_averted"):
+            row[tr("Cost of each (%)")] = influence["cost"]
+        rows.append(row)
     text.table(rows, tr("The inputs that move the answer, by their share of its spread"), digits=0)
     if rows:
         text.say(
@@ -124,28 +129,33 @@ def weighty(result: Programme) -> None:
 def assumed(result: Programme) -> None:
     """Every input of the draws: what was given, borrowed or fitted."""
     fit, levers, rows = result.fit, result.levers, []
+    initial_coverage = levers.prep_initial_coverage
+    if initial_coverage:
+        initial_coverage = min(initial_coverage, result.coverage)
     replaced = {
         PRODUCTS[levers.prep_product]: levers.prep_effectiveness,
         f"{levers.prep_product}_continuation": levers.prep_continuation,
-        "prep_initial_coverage": levers.prep_initial_coverage
-        and min(levers.prep_initial_coverage, result.coverage),
+        "prep_initial_coverage": initial_coverage,
         "prep_final_coverage": levers.prep_final_coverage,
         "prep_start_year": levers.prep_start_year,
     }
-    for name, p in fit.ranges.iterrows():
+    for name, parameter in fit.ranges.iterrows():
         drawn = summarise(fit.draws.parameters[name])
-        value, limits = (drawn.value, drawn.interval) if p["fitted"] else (p["value"], p[["lower", "upper"]])
-        basis = (
-            tr("fitted")
-            if p["fitted"]
-            else tr("yours")
-            if p["own"]
-            else tr("borrowed: {basis}", basis=lookup(p["basis"]))
+        value, limits = (
+            (drawn.value, drawn.interval)
+            if parameter["fitted"]
+            else (parameter["value"], parameter[["lower", "upper"]])
         )
+        if parameter["fitted"]:
+            basis = tr("fitted")
+        elif parameter["own"]:
+            basis = tr("yours")
+        else:
+            basis = tr("borrowed: {basis}", basis=lookup(parameter["basis"]))
         if replaced.get(name) is not None:
             value, limits, basis = replaced[name], (None, None), tr("yours")
         number, span = f"{value:.0f}" if name in YEARS else _number(value), _span(*limits)
-        source = "" if p["fitted"] or basis == tr("yours") else lookup(p["source"])
+        source = "" if parameter["fitted"] or basis == tr("yours") else lookup(parameter["source"])
         rows.append(
             {
                 tr("Input"): named(name, result),

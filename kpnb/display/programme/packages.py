@@ -61,19 +61,22 @@ def costs(result: Programme) -> None:
             "It averts about {dalys} DALYs, discounted. A DALY is a year of healthy life lost, to illness or to an early death.",
             dalys=rounding.plain(result.of("dalys_averted")),
         ),
-        tr(
-            "Like costs, later infections count for less. So the net cost is divided by {infections} infections, and not by all those averted.",
-            infections=rounding.plain(result.of("discounted_infections_averted")),
-        )
-        * bool(result.money.accounts.rate and result.of("cost_per_infection_averted")),
+        (
+            tr(
+                "Like costs, later infections count for less. So the net cost is divided by {infections} infections, and not by all those averted.",
+                infections=rounding.plain(result.of("discounted_infections_averted")),
+            )
+            if result.money.accounts.rate and result.of("cost_per_infection_averted")
+            else ""
+        ),
     )
     text.warn(result.checks_of("no_price", "no_treatment_cost"))
     if all(result.budget.values()):
         text.table(
             [
-                {tr("Year"): str(year), tr("Budget"): rounding.plain(own)}
-                for year, own in result.budget.items()
-                if own and own.upper != 0
+                {tr("Year"): str(year), tr("Budget"): rounding.plain(budget)}
+                for year, budget in result.budget.items()
+                if budget and budget.upper != 0
             ],
             _in(mark("Each year's budget, before savings and not discounted"), result),
         )
@@ -85,16 +88,19 @@ def prices(result: Programme) -> None:
     rows = [
         {
             tr("What is bought"): model_inputs.named(item, result),
-            tr("Price"): numeral(own["cost"], ",.10g"),
-            tr("Range"): tr("{lower:,.10g} to {upper:,.10g}", **own) if own["lower"] < own["upper"] else "",
-            tr("Basis"): tr("assumed example") if own["example"] else tr("yours"),
+            tr("Price"): numeral(price["cost"], ",.10g"),
+            tr("Range"): tr("{lower:,.10g} to {upper:,.10g}", **price)
+            if price["lower"] < price["upper"]
+            else "",
+            tr("Basis"): tr("assumed example") if price["example"] else tr("yours"),
         }
-        for item, own in result.money.table.iterrows()
+        for item, price in result.money.table.iterrows()
     ]
     text.table(rows, _in(mark("Prices"), result))
 
 
 def _letter(name: str) -> str:
+    """The letter that stands for a package in a chart."""
     return tr(NAMES[name]).split(".")[0]
 
 
@@ -108,16 +114,17 @@ def _label(result: Programme, name: str) -> str:
 
 
 def _plane(result: Programme) -> None:
-    found = result.packages
+    """Show the packages on the cost-effectiveness plane, with the efficient frontier."""
+    packages = result.packages
     rows = pd.DataFrame(
         {
             "series": tr(NAMES[name]),
             "letter": "" if name == NOTHING else _letter(name),
             "dalys": dalys,
             "cost": cost,
-            "efficient": name in found.efficient,
+            "efficient": name in packages.efficient,
         }
-        for name, (dalys, cost) in found.medians.items()
+        for name, (dalys, cost) in packages.medians.items()
     )
     places = rows[["dalys", "cost"]].to_numpy()
     gaps = places[:, None] - places
@@ -142,7 +149,7 @@ def _plane(result: Programme) -> None:
     point = tr(
         "Dots on the line are worth buying at some budget. A cross is dominated: another package, or a mix of two, averts more DALYs for the same money. It may still be worth adding to that one. The table above has the letters, and the ranges."
     )
-    best = ", ".join(tr(NAMES[name]) for name in found.efficient)
+    best = ", ".join(tr(NAMES[name]) for name in packages.efficient)
     alt_text = tr("{title}. On the line, cheapest first: {packages}.", title=title, packages=best)
     Figure.of(layers, rows, title=title, alt_text=alt_text, height=240).show(point)
 
@@ -150,31 +157,37 @@ def _plane(result: Programme) -> None:
 @section
 def compared(result: Programme) -> None:
     """Each package against doing nothing more, as a table and on the cost-effectiveness plane."""
-    found, every = result.packages, result.packages.levers["oral+condoms+care"]
+    packages, full_package = result.packages, result.packages.levers["oral+condoms+care"]
     prep = (
-        tr("Each year, {uptake:.0%} of the women not on PrEP start it.", uptake=every.prep_uptake)
-        if every.prep_uptake is not None
+        tr("Each year, {uptake:.0%} of the women not on PrEP start it.", uptake=full_package.prep_uptake)
+        if full_package.prep_uptake is not None
         else tr(
             "Both kinds of PrEP rise to {coverage:.0%} coverage.",
-            coverage=result.coverage or every.prep_final_coverage or 0,
+            coverage=result.coverage or full_package.prep_final_coverage or 0,
         )
     )
     sizes = tr(
         "Condom use in sex work rises by {points:g} points. Sex workers are tested {testing:g} times as often, and start or return to treatment {treatment:g} times as fast.",
-        points=round(100 * every.condom_change_sex_work, 6),
-        testing=every.fsw_testing_factor,
-        treatment=every.fsw_treatment_factor,
+        points=round(100 * full_package.condom_change_sex_work, 6),
+        testing=full_package.fsw_testing_factor,
+        treatment=full_package.fsw_treatment_factor,
     )
     text.say(
         f"{prep} {sizes}",
-        tr(
-            "PrEP starts in {prep}, and the other services in {others}.",
-            prep=int(result.terms["prep_start_year"]),
-            others=int(result.fit.draws.parameters["change_year"]),
-        )
-        * bool(result.terms["prep_start_year"] != result.fit.draws.parameters["change_year"]),
-        tr("The example prices of condoms, testing and support are little more than guesses.")
-        * result.money.example,
+        (
+            tr(
+                "PrEP starts in {prep}, and the other services in {others}.",
+                prep=int(result.terms["prep_start_year"]),
+                others=int(result.fit.draws.parameters["change_year"]),
+            )
+            if result.terms["prep_start_year"] != result.fit.draws.parameters["change_year"]
+            else ""
+        ),
+        (
+            tr("The example prices of condoms, testing and support are little more than guesses.")
+            if result.money.example
+            else ""
+        ),
     )
     columns = {
         tr("Infections averted"): "infections_averted",
@@ -185,21 +198,21 @@ def compared(result: Programme) -> None:
     text.table(
         [
             {tr("Package"): _label(result, name)}
-            | {head: rounding.plain(own[quantity]) for head, quantity in columns.items()}
-            for name, own in found.results.items()
+            | {head: rounding.plain(outcomes[quantity]) for head, quantity in columns.items()}
+            for name, outcomes in packages.results.items()
         ],
         _in(mark("Each package against doing nothing more, to {last}"), result),
     )
-    if len(found.costs["plan"]) > 1:
+    if len(packages.costs["plan"]) > 1:
         _plane(result)
     steps = [
         tr(
             "{question}: {answer}",
             question=tr(NAMES[name]),
-            answer=rounding.plain(own["incremental_cost_per_daly_averted"]),
+            answer=rounding.plain(step["incremental_cost_per_daly_averted"]),
         )
-        for name in found.efficient
-        if "incremental_cost_per_daly_averted" in (own := found.results.get(name, {}))
+        for name in packages.efficient
+        if "incremental_cost_per_daly_averted" in (step := packages.results.get(name, {}))
     ]
     if steps:
         text.say(
@@ -208,9 +221,9 @@ def compared(result: Programme) -> None:
                 steps=in_turn(steps),
             )
         )
-    if len(found.costs["plan"]) < len(found.levers):
+    if len(packages.costs["plan"]) < len(packages.levers):
         text.say(tr("A package with no price is left out of the charts, and cannot be the best buy."))
-    if (price := found.matching_price) and price.value > 0:
+    if (price := packages.matching_price) and price.value > 0:
         text.say(
             tr(
                 "Injectable PrEP averts an infection for the same cost as oral PrEP when a year of it, with its visits, costs about {price} {currency}. Below that, it is the better buy.",
@@ -226,22 +239,22 @@ def compared(result: Programme) -> None:
 
 def _thresholds(result: Programme) -> list[float]:
     """From zero to twice her threshold, or twice the dearest step along the frontier."""
-    found = result.packages
-    dalys, cost = np.diff([found.medians[name] for name in found.efficient], axis=0).T
+    packages = result.packages
+    dalys, cost = np.diff([packages.medians[name] for name in packages.efficient], axis=0).T
     top = 2 * max(result.money.threshold or 0, *(cost / dalys), 10)
-    return [float(own) for own in np.linspace(0, float(f"{top:.1g}"), 41)]
+    return [float(threshold) for threshold in np.linspace(0, float(f"{top:.1g}"), 41)]
 
 
 @section
 def best(result: Programme) -> None:
     """The chance that each package is best, at her threshold and at others."""
-    found, threshold = result.packages, result.money.threshold
-    if len(found.costs["plan"]) < 2:
+    packages, threshold = result.packages, result.money.threshold
+    if len(packages.costs["plan"]) < 2:
         return
-    at_each = {own: found.chances(own) for own in _thresholds(result)}
+    by_threshold = {value: packages.chances(value) for value in _thresholds(result)}
     series = {
-        tr(NAMES[name]): {own: chances[name] for own, chances in at_each.items()}
-        for name in found.costs["plan"]
+        tr(NAMES[name]): {value: chances[name] for value, chances in by_threshold.items()}
+        for name in packages.costs["plan"]
     }
     if threshold is None:
         point = tr(
@@ -249,7 +262,7 @@ def best(result: Programme) -> None:
         )
     else:
         (now, chance), (later, later_chance) = (
-            found.likeliest(threshold, own) for own in ("plan", "lifetime")
+            packages.likeliest(threshold, horizon) for horizon in ("plan", "lifetime")
         )
         point = tr(
             'If a DALY is worth {threshold:,.10g}, the likeliest best buy is "{now}" ({chance:.0f}% of draws). With {years} more years of illness and treatment counted, it is "{later}" ({later_chance:.0f}%).',
@@ -261,14 +274,20 @@ def best(result: Programme) -> None:
             later_chance=later_chance.value,
         )
     charts.lines(
-        {name: own for name, own in series.items() if max(chance.value for chance in own.values()) >= SELDOM},
+        {
+            name: curve
+            for name, curve in series.items()
+            if max(chance.value for chance in curve.values()) >= SELDOM
+        },
         title=tr("The chance that each package is the best buy, to {last}", last=result.years[1]),
         x=_in(mark("What a DALY is worth"), result),
         axis=tr("Per cent of draws"),
         point=point,
     )
     chances = (
-        {own: found.chances(threshold, own) for own in ("plan", "lifetime")} if threshold is not None else {}
+        {horizon: packages.chances(threshold, horizon) for horizon in ("plan", "lifetime")}
+        if threshold is not None
+        else {}
     )
     heads = {
         "plan": tr("Chance best, to {last} (%)", last=result.years[1]),
@@ -277,13 +296,13 @@ def best(result: Programme) -> None:
     text.table(
         [
             {tr("Package"): tr(NAMES[name])}
-            | {heads[horizon]: own[name].value for horizon, own in chances.items()}
+            | {heads[horizon]: by_package[name].value for horizon, by_package in chances.items()}
             | {
                 tr("For each DALY, with later years"): rounding.plain(
-                    found.results.get(name, {}).get("lifetime_cost_per_daly_averted")
+                    packages.results.get(name, {}).get("lifetime_cost_per_daly_averted")
                 )
             }
-            for name in found.costs["plan"]
+            for name in packages.costs["plan"]
         ],
         _in(
             mark("Counting {years} more years of illness and treatment, but no more infections"),

@@ -27,6 +27,7 @@ _MULTIPLIED = {
 
 
 def _move(lever: str, size: float) -> str:
+    """The size of a change in one lever, in words."""
     if lever not in _MULTIPLIED:
         return tr("{size:+g} points", size=round(100 * size, 6))
     if size == 1:
@@ -56,7 +57,8 @@ def best_cases(result: Programme) -> dict[str, str]:
 
 
 def _widest(effects: pd.DataFrame, measure: str) -> str:
-    widths = effects.groupby("scenario")[measure].agg(lambda own: own.max() - own.min())
+    """The sentence on the scenario whose best and worst cases are furthest apart."""
+    widths = effects.groupby("scenario")[measure].agg(lambda changes: changes.max() - changes.min())
     return tr('Of these moves, "{scenario}" changes it most.', scenario=scenario(widths.idxmax()))
 
 
@@ -81,9 +83,9 @@ def definitions(result: Programme) -> None:
                     'A share stops at 0% and 100%, so "{scenario}" can move only {room:+.0f} points of the {asked:+g} asked.',
                     scenario=scenario(name),
                     room=100 * room,
-                    asked=round(100 * asked, 6),
+                    asked=round(100 * requested, 6),
                 )
-                for name, asked, room in cut_short
+                for name, requested, room in cut_short
             )
         )
 
@@ -93,13 +95,13 @@ def tornadoes(result: Programme) -> None:
     """How far each single scenario moves prevalence and incidence, in each population."""
     single = result.effects[result.effects["scenario"].isin(result.scenarios["scenario"])]
     for who in markov.POPULATIONS:
-        own = single[single["population"] == who]
+        effects = single[single["population"] == who]
         for measure, title, axis in (
             ("prevalence", mark("{who}: modelled prevalence in {last}"), tr("Change (percentage points)")),
             ("incidence", mark("{who}: modelled incidence in {last}"), tr("Change per 1,000 person-years")),
         ):
             named = tr(title, who=tr(NAMES[who]), last=result.years[1])
-            charts.tornado(own, measure, title=named, axis=axis, point=_widest(own, measure))
+            charts.tornado(effects, measure, title=named, axis=axis, point=_widest(effects, measure))
 
 
 @section
@@ -156,7 +158,7 @@ def robustness(result: Robustness) -> None:
             else tr("Every best case averts infections in at least {sure}% of the draws.", sure=SURE)
         )
         charts.points(
-            {names.get(name, scenario(name)): own for name, own in ranking.averted.items()},
+            {names.get(name, scenario(name)): averted for name, averted in ranking.averted.items()},
             title=tr(
                 "{who}: modelled infections averted in each best case, across the draws",
                 who=tr(NAMES[who]),

@@ -59,8 +59,11 @@ def models(result: CaptureSize, *, truth: float | None = None) -> None:
             "With three or more lists, log-linear models can allow for lists that depend on each other. Two lists are linked if being on one changes a woman's chance of being on the other."
         ),
         tr("A lower AIC is a better fit. Models within 2 of the best are about as good."),
-        tr("With six lists or more, dependences are added one at a time, for as long as the AIC falls.")
-        * (result.lists > ALL_MODELS),
+        (
+            tr("With six lists or more, dependences are added one at a time, for as long as the AIC falls.")
+            if result.lists > ALL_MODELS
+            else ""
+        ),
     )
     charts.points(
         {links(fit.model): fit.estimate for fit in result.models[:8]},
@@ -84,10 +87,10 @@ def models(result: CaptureSize, *, truth: float | None = None) -> None:
 @section
 def catchability(result: CaptureSize) -> None:
     """How much of each area round 1 reached, by the share of round 2 that it had met."""
-    found = result.catchability
-    if not any(site for own in found.values() for site in own.shares):
+    by_population = result.catchability
+    if not any(site for population in by_population.values() for site in population.shares):
         return
-    first = found["de facto"]
+    first = by_population["de facto"]
     if first.p is None:
         point = tr("Too few areas can be shown to compare them.")
     else:
@@ -99,7 +102,7 @@ def catchability(result: CaptureSize) -> None:
             else mark("Chance could explain these differences between areas ({p}).")
         )
         point = tr(verdict, p=text.p_value(first.p))
-    series = {tr(_POPULATIONS[group]): own.shares for group, own in found.items()}
+    series = {tr(_POPULATIONS[group]): population.shares for group, population in by_population.items()}
     title = tr("Catchability: the share of round 2 who had the tag")
     charts.forest(series, title=title, axis=tr("Per cent"), point=point)
     text.estimates(series, title, rows=tr("Area"))
@@ -127,10 +130,14 @@ def methods(result: CaptureSize) -> list[str]:
         chapman = tr(
             "Population size was estimated by Chapman's two-round estimator, with a 95% log-normal interval."
         )
-    summed = tr(
-        "The areas were unevenly covered, so each was estimated by itself, and the results were summed."
-    )
-    return [several_lists() if result.lists > 2 else chapman, summed * result.added_up]
+    lines = [several_lists() if result.lists > 2 else chapman]
+    if result.added_up:
+        lines.append(
+            tr(
+                "The areas were unevenly covered, so each was estimated by itself, and the results were summed."
+            )
+        )
+    return lines
 
 
 def several_lists() -> str:

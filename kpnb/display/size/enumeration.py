@@ -43,23 +43,28 @@ def found_by(result: Enumeration, quantity: str) -> dict[str, Result]:
 
 
 def _tabulate(groups: Mapping[str, Figures], first: str, captions: tuple[str, str]) -> None:
+    """Show two tables of some groups: their numbers and prevalence, and their behaviour."""
     for headings, caption in zip((_NUMBERS, _BEHAVIOUR), captions, strict=True):
-        if used := [q for q in headings if any(own.get(q) is not None for own in groups.values())]:
+        if used := [
+            quantity
+            for quantity in headings
+            if any(figures.get(quantity) is not None for figures in groups.values())
+        ]:
             rows = [
                 {first: name}
                 | {
-                    tr(headings[q]): f"<{disclosure.SMALL}"
-                    if q == "enumerated" and not own[q]
-                    else own.get(q)
-                    for q in used
+                    tr(headings[quantity]): f"<{disclosure.SMALL}"
+                    if quantity == "enumerated" and not figures[quantity]
+                    else figures.get(quantity)
+                    for quantity in used
                 }
-                for name, own in groups.items()
+                for name, figures in groups.items()
             ]
             text.table(rows, caption)
 
 
 def _by_method(result: Enumeration) -> dict[str, Figures]:
-    return {tr(_FOUND[name]): own for name, own in result.by_method.items()}
+    return {tr(_FOUND[name]): figures for name, figures in result.by_method.items()}
 
 
 @section
@@ -76,7 +81,7 @@ def tables(result: Enumeration) -> None:
 @section
 def share_of_women(result: Enumeration) -> None:
     """The women counted in each area, as a share of all its women."""
-    shares = {area: own.get("share_of_women") for area, own in result.by_area.items()}
+    shares = {area: figures.get("share_of_women") for area, figures in result.by_area.items()}
     if any(shares.values()):
         charts.points(
             {tr("All"): result.everyone["share_of_women"]} | shares,
@@ -89,13 +94,15 @@ def share_of_women(result: Enumeration) -> None:
 @section
 def prevalence(result: Enumeration) -> None:
     """The chart of HIV and STI prevalence."""
-    groups = _by_method(result) | {tr("Area: {name}", name=name): own for name, own in result.by_area.items()}
+    groups = _by_method(result) | {
+        tr("Area: {name}", name=name): figures for name, figures in result.by_area.items()
+    }
     series = {
-        tr(_NUMBERS[q]): {name: own.get(q) for name, own in groups.items()}
-        for q in ("hiv_prevalence", "sti_prevalence")
+        tr(_NUMBERS[quantity]): {name: figures.get(quantity) for name, figures in groups.items()}
+        for quantity in ("hiv_prevalence", "sti_prevalence")
     }
     ranked = headline.highest_first(series[tr("HIV")])
-    said = (
+    sentences = (
         tr('Of the groups shown, "{group}" has most HIV: {share}.', group=group, share=rounding.plain(share))
         for group, share in ranked.items()
     )
@@ -103,7 +110,7 @@ def prevalence(result: Enumeration) -> None:
         series,
         title=tr("HIV and STI prevalence, by method and by area"),
         axis=tr("Per cent of women"),
-        point=next(said, ""),
+        point=next(sentences, ""),
     )
     if result.files:
         text.say(

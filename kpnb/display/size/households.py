@@ -26,19 +26,19 @@ def scale_up(result: HouseholdSize) -> None:
     )
     known = dict(sorted(result.known.items(), key=lambda pair: pair[1].size))
     charts.forest(
-        {"": {name: own.predicted.times(100 / own.size, "%") for name, own in known.items()}},
+        {"": {name: group.predicted.times(100 / group.size, "%") for name, group in known.items()}},
         title=tr("Each known group, predicted from the others; the smallest is first"),
         axis=tr("Predicted size, as a per cent of the true one"),
         reference=100,
         point=tr(
             "Groups that are clearly missed: {missed} of {groups}. The estimate for sex workers could be as far out as these are.",
             groups=len(known),
-            missed=sum(own.missed for own in known.values()),
+            missed=sum(group.missed for group in known.values()),
         ),
     )
     rows = [
-        {tr("Group"): name, tr("True size"): round(own.size), tr("Predicted"): own.predicted}
-        for name, own in known.items()
+        {tr("Group"): name, tr("True size"): round(group.size), tr("Predicted"): group.predicted}
+        for name, group in known.items()
     ]
     text.table(rows, tr("The known groups"))
 
@@ -47,9 +47,9 @@ def scale_up(result: HouseholdSize) -> None:
 def own_answer(result: HouseholdSize) -> None:
     """The women who say that they sold sex."""
     if result.share is not None:
-        row = {tr("Share of women"): result.share} | (
-            {} if result.own is None else {tr("Sex workers"): result.own}
-        )
+        row = {tr("Share of women"): result.share}
+        if result.own is not None:
+            row[tr("Sex workers")] = result.own
         text.table([row], tr("Women who say at home that they sold sex"))
 
 
@@ -78,40 +78,53 @@ def explorers(result: HouseholdSize, *, truth: float | None = None) -> list[Expl
 
 @section
 def what_if(result: HouseholdSize, *, truth: float | None = None) -> None:
-    """That slider, for a page with no kernel."""
+    """The slider for visibility, for a page with no kernel."""
     for explorer in explorers(result, truth=truth):
         explorer.sliders()
 
 
 def assumptions(result: HouseholdSize) -> list[tuple[str, str]]:
     """What the methods assume, and what happens if that fails."""
-    known = [
-        (tr("People know who among their contacts sells sex"), tr("If not, network scale-up is too low")),
-        (
-            tr("They count contacts equally well in every group"),
-            tr("Small groups tend to be overcounted, and large ones undercounted"),
-        ),
-    ]
-    told = [
-        (tr("Sex workers are at home, and tell"), tr("If not, the household survey's own answer is too low"))
-    ]
-    return known * (result.scale_up is not None) + told * (result.share is not None)
+    rows = []
+    if result.scale_up is not None:
+        rows += [
+            (tr("People know who among their contacts sells sex"), tr("If not, network scale-up is too low")),
+            (
+                tr("They count contacts equally well in every group"),
+                tr("Small groups tend to be overcounted, and large ones undercounted"),
+            ),
+        ]
+    if result.share is not None:
+        rows += [
+            (
+                tr("Sex workers are at home, and tell"),
+                tr("If not, the household survey's own answer is too low"),
+            )
+        ]
+    return rows
 
 
 def methods(result: HouseholdSize) -> list[str]:
     """The sentences of the methods paragraph."""
-    return [
-        tr(
-            "Network scale-up multiplied the ratio of sex workers known to contacts in groups of known size by those groups' total size, and assumed that {visibility:.0%} of sex work among contacts is known. Each group was checked against its prediction from the others.",
-            visibility=result.visibility,
+    lines = []
+    if result.scale_up is not None:
+        lines.append(
+            tr(
+                "Network scale-up multiplied the ratio of sex workers known to contacts in groups of known size by those groups' total size, and assumed that {visibility:.0%} of sex work among contacts is known. Each group was checked against its prediction from the others.",
+                visibility=result.visibility,
+            )
         )
-        * (result.scale_up is not None),
-        tr("The share of women who said that they sold sex was multiplied by the number of women.")
-        * (result.own is not None),
-        tr(
-            "The household estimates used the survey's {design}, with linearised 95% intervals.",
-            design=", ".join(tr(_DESIGN[name]) for name in result.design),
+    if result.own is not None:
+        lines.append(
+            tr("The share of women who said that they sold sex was multiplied by the number of women.")
         )
-        if result.design
-        else tr("The household survey was treated as a simple random sample."),
-    ]
+    if result.design:
+        lines.append(
+            tr(
+                "The household estimates used the survey's {design}, with linearised 95% intervals.",
+                design=", ".join(tr(_DESIGN[name]) for name in result.design),
+            )
+        )
+    else:
+        lines.append(tr("The household survey was treated as a simple random sample."))
+    return lines

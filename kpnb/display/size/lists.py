@@ -73,15 +73,21 @@ def behind(result: CaptureSize) -> None:
         tr(
             "Every way of linking the lists in pairs was tried, with equal and with unequal chances of being met. The models within 2 of the lowest AIC fit about equally well. The size is their weighted mean, and its range spans all their intervals."
         ),
-        tr(
-            "The upper limit is higher still, because the lists also fit two kinds of women, of whom one has up to {odds} times the odds of being met. That limit on the gap is assumed.",
-            odds=MOST_ODDS,
-        )
-        * bool(many.close.two_kinds),
-        tr(
-            "The areas were unevenly covered, so pooling them would give too low a size. The rule was applied to each, and their sizes and limits were added up."
-        )
-        * result.added_up,
+        (
+            tr(
+                "The upper limit is higher still, because the lists also fit two kinds of women, of whom one has up to {odds} times the odds of being met. That limit on the gap is assumed.",
+                odds=MOST_ODDS,
+            )
+            if many.close.two_kinds
+            else ""
+        ),
+        (
+            tr(
+                "The areas were unevenly covered, so pooling them would give too low a size. The rule was applied to each, and their sizes and limits were added up."
+            )
+            if result.added_up
+            else ""
+        ),
     )
     rows = [
         {
@@ -139,7 +145,7 @@ def unequal(result: CaptureSize) -> None:
         tr(
             "None of these leads by itself. Chao's are lower bounds. Darroch's assumes one shape for the differences between women, and the AIC cannot choose among such shapes."
         ),
-        tr("A model that is not listed gave no stable size.") * (len(many.unequal) < len(_UNEQUAL)),
+        (tr("A model that is not listed gave no stable size.") if len(many.unequal) < len(_UNEQUAL) else ""),
     )
 
 

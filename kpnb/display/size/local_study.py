@@ -30,15 +30,16 @@ _METHODS = {
 
 
 def _size_sentence(result: LocalStudy) -> str:
-    found, size = result.captures, rounding.plain(result.size)
+    """The key finding on the size, worded for the leading method and its cautions."""
+    recaptures, size = result.captures, rounding.plain(result.size)
     if not result.size:
         return tr("The number of sex workers is withheld, to protect a small group of women.")
     if result.is_count:
         return tr("At least {size} women sell sex in the area: the teams counted that many.", size=size)
-    if found and result.lead not in result.sizes:
+    if recaptures and result.lead not in result.sizes:
         return tr(
             "At least {seen} women sell sex in the area, but these visits cannot say how many more.",
-            seen=found.seen,
+            seen=recaptures.seen,
         )
     if not result.size.value:
         return tr("The study found no sex workers, so it cannot say how many there are.")
@@ -78,8 +79,8 @@ def _sources(result: LocalStudy) -> dict[str, str]:
     if result.households:
         lines["scale-up"] = lines["household"] = households.data(result.households)
     if result.enumeration:
-        found = result.sizes["census"]
-        count = disclosure.count(found.value) if found else f"<{disclosure.SMALL}"
+        census = result.sizes["census"]
+        count = disclosure.count(census.value) if census else f"<{disclosure.SMALL}"
         lines["census"] = tr(
             "Teams counted {women} sex workers, at venues and through other women.", women=count
         )
@@ -94,7 +95,10 @@ def _areas(result: LocalStudy) -> list[str]:
 def answer(result: LocalStudy) -> Answer:
     """The size, HIV prevalence and new infections, as far as the files give them."""
     figures = result.enumeration.everyone if result.enumeration else {}
-    hiv, number = figures.get("hiv_prevalence"), result.infections.leading[0] if result.infections else None
+    hiv, infections = (
+        figures.get("hiv_prevalence"),
+        result.infections.leading[0] if result.infections else None,
+    )
     estimated = (
         not result.is_count and result.lead in result.sizes and not (result.size and result.size.value == 0)
     )
@@ -105,11 +109,11 @@ def answer(result: LocalStudy) -> Answer:
         sentences.append(few)
     elif hiv is not None:
         sentences.append(tr("Their HIV results are withheld, to protect a small group."))
-    if number:
+    if infections:
         sentences.append(
             tr(
                 "A simple model suggests that about {number} of the women counted get HIV each year.",
-                number=rounding.plain(number),
+                number=rounding.plain(infections),
             )
         )
     label = (
@@ -120,16 +124,15 @@ def answer(result: LocalStudy) -> Answer:
     sizes: dict[str, Result] = {label: result.size} if estimated else {}
     sizes[tr("Counted by the teams")] = figures.get("enumerated")
     ranged = any(r and r.lower is not None for r in (hiv, *sizes.values()))
-    sureness = [
-        tr("The count is a minimum, and has no range.")
-        if result.size and result.size.value and not estimated
-        else "",
-        tr("The size has no range, but counts on other nights would differ.")
-        if estimated and result.size and result.size.lower is None
-        else "",
-        headline.likely() * ranged,
-        tr("New infections come from a model, and are only a rough guide.") if number else "",
-    ]
+    sureness = []
+    if result.size and result.size.value and not estimated:
+        sureness.append(tr("The count is a minimum, and has no range."))
+    if estimated and result.size and result.size.lower is None:
+        sureness.append(tr("The size has no range, but counts on other nights would differ."))
+    if ranged:
+        sureness.append(headline.likely())
+    if infections:
+        sureness.append(tr("New infections come from a model, and are only a rough guide."))
     doubt = tr(
         "The main doubt is that some women stay hidden from every team and service. So the true number is probably higher: plan for more."
     )
@@ -149,7 +152,7 @@ def answer(result: LocalStudy) -> Answer:
     others: dict[str, Result | str] = {
         tr("Those counted, among all women who live there"): figures.get("share_of_women"),
         tr("Have HIV"): hiv,
-        tr("Women who get HIV each year, by a model"): number,
+        tr("Women who get HIV each year, by a model"): infections,
     }
     if result.lead == "capture-recapture" and result.captures and not result.enumeration:
         others[tr("Different women met")] = result.captures.seen
@@ -158,14 +161,14 @@ def answer(result: LocalStudy) -> Answer:
     elif result.lead in ("scale-up", "household") and result.households:
         others[tr("People asked")] = result.households.respondents
     sources = _sources(result)
-    told = dict.fromkeys(
+    main_sources = dict.fromkeys(
         line for name, line in sources.items() if name in (result.lead, "capture-recapture", "census")
     )
     return Answer(
         tr("A local study of sex workers"),
-        " ".join([*told, *_areas(result)]),
+        " ".join([*main_sources, *_areas(result)]),
         sentences,
-        " ".join(filter(None, sureness)),
+        " ".join(sureness),
         chart,
         headline.table({**sizes, **others}),
         doubt if result.size else "",
@@ -233,72 +236,86 @@ def place_check(at_venues: Result, recaptured: Result, *, residents: bool) -> No
 
 @section
 def _count_at_venues(result: LocalStudy) -> None:
-    if (found := result.captures) and found.measured and result.enumeration:
+    """The enumeration's count at venues beside capture-recapture, if the study has both."""
+    if (recaptures := result.captures) and recaptures.measured and result.enumeration:
         residents = [
-            own.bounded
-            for own in found.two_rounds
-            if (own.site, own.group) == ("", "de jure") and not found.models
+            size.bounded
+            for size in recaptures.two_rounds
+            if (size.site, size.group) == ("", "de jure") and not recaptures.models
         ]
         count = result.enumeration.by_method["place"]["enumerated"]
         place_check(
-            count if count and count.value else None, [*residents, found.size][0], residents=bool(residents)
+            count if count and count.value else None,
+            residents[0] if residents else recaptures.size,
+            residents=bool(residents),
         )
 
 
 def in_full(result: LocalStudy) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
-    found = [(tr("The methods side by side"), side_by_side(result))]
+    sections = [(tr("The methods side by side"), side_by_side(result))]
     if rounds := result.captures:
         why = [
             tr(
                 "Everyone present is the de facto population, and the residents are the de jure one. A total made area by area is called stratified."
             ),
-            tr(
-                "Chapman's estimate does not lead, because it uses two lists only and assumes that they are independent."
-            )
-            * bool(rounds.models),
-            tr(
-                "Two lists cannot show whether they depend on each other, or whether some women are easier to meet. A third list can."
-            )
-            * (rounds.lists == 2),
+            (
+                tr(
+                    "Chapman's estimate does not lead, because it uses two lists only and assumes that they are independent."
+                )
+                if rounds.models
+                else ""
+            ),
+            (
+                tr(
+                    "Two lists cannot show whether they depend on each other, or whether some women are easier to meet. A third list can."
+                )
+                if rounds.lists == 2
+                else ""
+            ),
             tr("Seber's interval does not lead, because it can fall below the number of women seen."),
-            tr("These estimates do not lead, because more women than that were found one by one.")
-            * result.has("below_count"),
+            (
+                tr("These estimates do not lead, because more women than that were found one by one.")
+                if result.has("below_count")
+                else ""
+            ),
         ]
-        found += [
+        sections += [
             (tr("One size from the lists"), lists.one_size(rounds) + lists.behind(rounds)),
             (tr("Are some women easier to meet?"), lists.unequal(rounds) + lists.latent(rounds)),
             (tr("Do the lists depend on each other?"), captures.models(rounds)),
             (tr("Two rounds"), Section([text.paragraphs(*why)]) + captures.two_rounds(rounds)),
         ]
     if result.venues:
-        found.append((tr("Mapped venues"), venues.totals(result.venues) + venues.what_if(result.venues)))
+        sections.append((tr("Mapped venues"), venues.totals(result.venues) + venues.what_if(result.venues)))
     if survey := result.households:
-        found.append(
+        sections.append(
             (
                 tr("The household survey"),
                 households.scale_up(survey) + households.what_if(survey) + households.own_answer(survey),
             )
         )
     if women := result.enumeration:
-        found.append(
+        sections.append(
             (
                 tr("Enumeration"),
                 enumeration.tables(women) + enumeration.share_of_women(women) + enumeration.prevalence(women),
             )
         )
     if result.infections:
-        found.append((tr("New infections in a year"), enumeration.infections(result.infections)))
-    return found
+        sections.append((tr("New infections in a year"), enumeration.infections(result.infections)))
+    return sections
 
 
 def all_checks(result: LocalStudy) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
-    rows = [
-        *(captures.assumptions() if result.captures else []),
-        *(venues.assumptions() if result.venues else []),
-        *(households.assumptions(result.households) if result.households else []),
-    ]
+    rows = []
+    if result.captures:
+        rows += captures.assumptions()
+    if result.venues:
+        rows += venues.assumptions()
+    if result.households:
+        rows += households.assumptions(result.households)
     return [
         (
             tr("Were the areas equally well covered?"),
@@ -311,16 +328,18 @@ def all_checks(result: LocalStudy) -> list[tuple[str, Section]]:
 
 def methods(result: LocalStudy) -> list[str]:
     """The sentences of the methods paragraph."""
-    return [
-        *dict.fromkeys(_sources(result).values()),
-        *_areas(result),
-        *(captures.methods(result.captures) if result.captures else []),
-        *(venues.methods(result.venues) if result.venues else []),
-        *(households.methods(result.households) if result.households else []),
-        *(enumeration.methods(result.enumeration, result.infections) if result.enumeration else []),
-        tr("The size reported is from: {method}.", method=tr(_METHODS[result.lead]).lower())
-        * (len(result.sizes) > 1),
-    ]
+    lines = [*dict.fromkeys(_sources(result).values()), *_areas(result)]
+    if result.captures:
+        lines += captures.methods(result.captures)
+    if result.venues:
+        lines += venues.methods(result.venues)
+    if result.households:
+        lines += households.methods(result.households)
+    if result.enumeration:
+        lines += enumeration.methods(result.enumeration, result.infections)
+    if len(result.sizes) > 1:
+        lines.append(tr("The size reported is from: {method}.", method=tr(_METHODS[result.lead]).lower()))
+    return lines
 
 
 def explorers(result: LocalStudy) -> list[Explorer]:

@@ -225,7 +225,7 @@ def explorers(result: NationalSize) -> list[Explorer]:
 
 @section
 def what_if(result: NationalSize) -> None:
-    """Those sliders, for a page with no kernel."""
+    """The sliders for the share in hotspots and the sites' bias, for a page with no kernel."""
     explorers(result)[0].sliders()
 
 

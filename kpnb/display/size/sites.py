@@ -90,10 +90,13 @@ def answer(result: SiteSizes) -> Answer:
             else "",
             *planned(result),
         ],
-        tr(
-            "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if methods differ no more than in other studies."
-        )
-        * bool(ranked),
+        (
+            tr(
+                "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if methods differ no more than in other studies."
+            )
+            if ranked
+            else ""
+        ),
         headline.chart(
             drawn,
             title=tr("Sex workers at the largest and smallest sites")
@@ -118,12 +121,13 @@ def methods_used(result: SiteSizes) -> None:
 
 
 def _highest_method(result: SiteSizes) -> str:
+    """The sentence on which method most often gives a site's highest estimate."""
     at_site: dict[str, dict[str, float]] = {}
     for row in result.estimates:
         if row.estimate and row.used:
-            own = at_site.setdefault(row.site, {})
-            own[row.method] = max(row.estimate.value, own.get(row.method, 0))
-    highest = Counter(max(own, key=own.__getitem__) for own in at_site.values() if len(own) > 1)
+            by_method = at_site.setdefault(row.site, {})
+            by_method[row.method] = max(row.estimate.value, by_method.get(row.method, 0))
+    highest = Counter(max(sizes, key=sizes.__getitem__) for sizes in at_site.values() if len(sizes) > 1)
     if not highest:
         return tr("No site shown has two methods, so nothing here checks one method against another.")
     ((method, sites),) = highest.most_common(1)
@@ -151,7 +155,9 @@ def estimates(result: SiteSizes) -> None:
         order=places,
         point=_highest_method(result),
     )
-    columns = {method: {place: own.get(place) for place in places} for method, own in by_method.items()}
+    columns = {
+        method: {place: by_place.get(place) for place in places} for method, by_place in by_method.items()
+    }
     bounded: dict[str, Result] = {
         row.place: row.bounded for row in result.estimates if row.bounded is not None
     }
@@ -165,6 +171,7 @@ def estimates(result: SiteSizes) -> None:
 
 
 def _against_floor(size: Estimate, floor: Result) -> str:
+    """The sentence on a site's consensus, beside the number of women counted there."""
     plain = tr("The consensus is {size}.", size=rounding.plain(size))
     if not floor:
         return plain
@@ -230,17 +237,26 @@ def agreement(result: SiteSizes) -> None:
 
 @section
 def _leading(result: SiteSizes) -> None:
+    """The table of each site's consensus, and why it leads."""
     text.estimates({tr("Sex workers"): result.best}, tr("One size for each site"), rows=tr("Site"))
     text.say(
         tr(
             "Each site's consensus leads: a mean that gives precise estimates more weight. Its interval allows for how far methods differ, even where only one was used. It can reach below a count, since a count may take in visitors, or a woman twice. The median does not lead, because its limits are the methods' extremes and not a 95% interval."
         ),
-        tr("Estimates that rest on one survey are not counted as independent: they share half their error.")
-        * result.shared,
-        tr(
-            "Multipliers whose shares you typed count as independent. If those of a site came from one survey, write yes for them in a column `same_survey`."
-        )
-        * result.typed_pairs,
+        (
+            tr(
+                "Estimates that rest on one survey are not counted as independent: they share half their error."
+            )
+            if result.shared
+            else ""
+        ),
+        (
+            tr(
+                "Multipliers whose shares you typed count as independent. If those of a site came from one survey, write yes for them in a column `same_survey`."
+            )
+            if result.typed_pairs
+            else ""
+        ),
     )
 
 
@@ -298,7 +314,7 @@ def all_checks(result: SiteSizes) -> list[tuple[str, Section]]:
 
 def methods(result: SiteSizes) -> list[str]:
     """The sentences of the methods paragraph."""
-    made = {size.estimate.method for size in result.sizes}
+    estimators = {size.estimate.method for size in result.sizes}
     lines = [
         studied(result),
         tr(
@@ -306,37 +322,42 @@ def methods(result: SiteSizes) -> list[str]:
             methods=", ".join(map(choice, result.methods_used)).replace("sspse", "SS-PSE"),
         ),
     ]
-    if any(method.startswith("multiplier") for method in made):
+    if any(method.startswith("multiplier") for method in estimators):
         lines.append(
             tr("A multiplier divided the number of women reached by the share of a survey that was reached.")
         )
-    if "multiplier, delta interval" in made:
+    if "multiplier, delta interval" in estimators:
         lines.append(tr("Multipliers' 95% intervals were by the delta method."))
-    if "multiplier, inverted interval" in made:
+    if "multiplier, inverted interval" in estimators:
         lines.append(tr("Where asked, a multiplier's interval was the count over the limits of that share."))
     if result.weights:
         lines += [
             tr("Shares that were not given came from the survey's participants."),
             weights.sentence(result.weights),
         ]
-    if "Schnabel" in made:
+    if "Schnabel" in estimators:
         lines.append(tr("Capture-recapture used Schnabel's estimator."))
-    if any(method.startswith("Chapman") for method in made):
+    if any(method.startswith("Chapman") for method in estimators):
         lines.append(tr("Two lists gave Chapman's estimate, with a likelihood interval."))
-    if any("log-linear" in method for method in made):
+    if any("log-linear" in method for method in estimators):
         lines.append(captures.several_lists())
-    if lines_of_order := sspse.methods(result.from_order):
-        lines += [*lines_of_order, tr("It entered a site's consensus only if it passed that rule.")]
-    if made & {"estimate as given", "count"}:
+    if sspse_lines := sspse.methods(result.from_order):
+        lines += [*sspse_lines, tr("It entered a site's consensus only if it passed that rule.")]
+    if estimators & {"estimate as given", "count"}:
         lines.append(tr("Counts and ready-made estimates were taken as given."))
     consensus = tr(
         "Each site's size was a Bayesian random-effects mean of its estimates on the log scale, with a half-normal prior of scale {scale:g} on the spread between methods.",
         scale=METHOD_SPREAD,
     )
-    shared = tr(
-        "Estimates from one survey were assumed to share {share:.0%} of their error variance.", share=SHARED
-    )
-    return [*lines, consensus, shared * result.shared]
+    lines.append(consensus)
+    if result.shared:
+        lines.append(
+            tr(
+                "Estimates from one survey were assumed to share {share:.0%} of their error variance.",
+                share=SHARED,
+            )
+        )
+    return lines
 
 
 REPORT = ReportParts(SiteSizes, answer=answer, in_full=in_full, methods=methods, all_checks=all_checks)

@@ -47,9 +47,9 @@ def chart(size: OrderedSize, title: str, *, truth: float | None = None) -> None:
     if not (fit := size.fit):
         return
     top = 1.6 * max(fit.prior.upper or 0, fit.estimate.upper or 0)
-    at = np.geomspace(fit.sizes[0], top, 90)
+    grid = np.geomspace(fit.sizes[0], top, 90)
     rows = pd.concat(
-        pd.DataFrame({"series": name, "value": at, "height": np.interp(at, fit.sizes, density)})
+        pd.DataFrame({"series": name, "value": grid, "height": np.interp(grid, fit.sizes, density)})
         for name, density in ((tr("Your guess (prior)"), fit.before), (tr("After the survey"), fit.after))
     )
     charts.densities(
@@ -66,7 +66,7 @@ def sizes(result: SurveyShares | SiteSizes) -> None:
     """Each site's guess and result, in a table and then drawn."""
     if not result.from_order:
         return
-    found = {headline.place(site) or tr("The site"): own for site, own in result.from_order.items()}
+    by_site = {headline.place(site) or tr("The site"): size for site, size in result.from_order.items()}
     text.say(
         tr(
             "Well-known women join a survey first, and they run out sooner where the population is small. Successive sampling (SS-PSE) uses that to improve on your guess of the size."
@@ -74,54 +74,61 @@ def sizes(result: SurveyShares | SiteSizes) -> None:
         tr(
             "The result counts as a finding only if the survey narrows the guess by {narrowed}% or more, and sets an upper limit by itself. Sites that pass: {passed} of {sites}.",
             narrowed=NARROWED,
-            passed=sum(own.informative for own in found.values()),
-            sites=len(found),
+            passed=sum(size.informative for size in by_site.values()),
+            sites=len(by_site),
         ),
-        tr(
-            "Even then, check it against another method. It is too high if women give their network sizes only roughly, and too low if their answers shrank during the survey for another reason."
-        )
-        * any(own.informative for own in found.values()),
+        (
+            tr(
+                "Even then, check it against another method. It is too high if women give their network sizes only roughly, and too low if their answers shrank during the survey for another reason."
+            )
+            if any(size.informative for size in by_site.values())
+            else ""
+        ),
         _order(result.from_order),
-        tr(
-            "Waves often overlap in time, which makes the size too high. So a result without dates counts only if the file's rows follow the waves. Give a column `interview_date` if you can."
-        )
-        * any(own.fit is not None and not own.by_date for own in found.values()),
+        (
+            tr(
+                "Waves often overlap in time, which makes the size too high. So a result without dates counts only if the file's rows follow the waves. Give a column `interview_date` if you can."
+            )
+            if any(size.fit is not None and not size.by_date for size in by_site.values())
+            else ""
+        ),
     )
     rows = [
         {
             tr("Site"): site,
-            **({tr("Round"): own.round} if own.round else {}),
-            tr("Your guess"): own.fit.prior if own.fit else own.size,
-            tr("After the survey"): own.size,
-            tr("Narrowed by (%)"): own.fit.narrowing if own.fit else None,
-            tr("A finding?"): own.informative,
+            **({tr("Round"): size.round} if size.round else {}),
+            tr("Your guess"): size.fit.prior if size.fit else size.size,
+            tr("After the survey"): size.size,
+            tr("Narrowed by (%)"): size.fit.narrowing if size.fit else None,
+            tr("A finding?"): size.informative,
         }
-        for site, own in found.items()
+        for site, size in by_site.items()
     ]
     text.table(rows, tr("The size by successive sampling"), digits=0)
-    fits = [(site, own) for site, own in found.items() if own.fit]
-    for site, own in fits[:MOST_CHARTS]:
-        chart(own, tr("{site}: the size before and after the survey", site=site))
+    fits = [(site, size) for site, size in by_site.items() if size.fit]
+    for site, size in fits[:MOST_CHARTS]:
+        chart(size, tr("{site}: the size before and after the survey", site=site))
     if len(fits) > MOST_CHARTS:
         text.say(tr("Only the first {most} sites are drawn.", most=MOST_CHARTS))
 
 
-def _order(found: Mapping[str, OrderedSize]) -> str:
-    dated = {own.by_date for own in found.values() if own.fit}
+def _order(by_site: Mapping[str, OrderedSize]) -> str:
+    """The sentence on how the women were put in order."""
+    dated = {size.by_date for size in by_site.values() if size.fit}
     if dated == {True}:
         return tr("Women were ordered by their interview dates.")
     if True in dated:
         return tr(
             "Women were ordered by their interview dates; or, at sites without usable dates, by wave and then by row."
         )
-    return tr("There were no usable interview dates, so women were ordered by wave and then by row.") * bool(
-        dated
-    )
+    if dated:
+        return tr("There were no usable interview dates, so women were ordered by wave and then by row.")
+    return ""
 
 
 def methods(found: Mapping[str, OrderedSize]) -> list[str]:
     """The sentences of the methods paragraph."""
-    if not any(own.fit for own in found.values()):
+    if not any(size.fit for size in found.values()):
         return []
     return [
         tr(

@@ -27,12 +27,12 @@ def totals(result: VenueSize) -> None:
     rows = [
         {
             tr("Area"): label(area) or tr("All"),
-            tr("Sex workers"): own.size,
-            tr("Venues mapped"): own.mapped,
-            tr("Visited"): own.visited,
-            tr("Women counted there"): lookup(own.seen),
+            tr("Sex workers"): total.size,
+            tr("Venues mapped"): total.mapped,
+            tr("Visited"): total.visited,
+            tr("Women counted there"): lookup(total.seen),
         }
-        for area, own in result.areas.items()
+        for area, total in result.areas.items()
     ]
     text.table(rows, tr("Sex workers, from counts at venues"))
 
@@ -67,7 +67,7 @@ def explorers(result: VenueSize, *, truth: float | None = None) -> list[Explorer
 
 @section
 def what_if(result: VenueSize, *, truth: float | None = None) -> None:
-    """Those sliders, for a page with no kernel."""
+    """The sliders for the two corrections, for a page with no kernel."""
     for explorer in explorers(result, truth=truth):
         explorer.sliders()
 
@@ -86,26 +86,34 @@ def assumptions() -> list[tuple[str, str]]:
 def methods(result: VenueSize) -> list[str]:
     """The sentences of the methods paragraph."""
     whole = result.areas[""]
-    return [
-        tr(
-            "Each venue that was not visited took the mean count of {those} (strata: {strata}), with a 95% interval on the log scale and a finite-population correction.",
-            strata=result.strata,
-            those=tr(_ALIKE[result.by]),
+    lines = []
+    if whole.visited < whole.mapped:
+        lines.append(
+            tr(
+                "Each venue that was not visited took the mean count of {those} (strata: {strata}), with a 95% interval on the log scale and a finite-population correction.",
+                strata=result.strata,
+                those=tr(_ALIKE[result.by]),
+            )
         )
-        if whole.visited < whole.mapped
-        else tr("The counts of all venues were added up, so there is no sampling error."),
-        tr(
-            "A range given for a venue counted as its midpoint, and the sum of the ranges widened the interval."
+    else:
+        lines.append(tr("The counts of all venues were added up, so there is no sampling error."))
+    if result.ranges:
+        lines.append(
+            tr(
+                "A range given for a venue counted as its midpoint, and the sum of the ranges widened the interval."
+            )
         )
-        * result.ranges,
+    lines.append(
         tr(
             "The total was divided by the mean number of venues for each woman ({venues_per_woman:g}), and by the share of sex workers who go to venues ({share_at_venues:.0%}).",
             **result.corrections,
-        ),
-        tr(
-            "The interval allows for those two having come from {women:,.0f} women's answers.",
-            women=result.women_asked,
         )
-        if result.women_asked
-        else "",
-    ]
+    )
+    if result.women_asked:
+        lines.append(
+            tr(
+                "The interval allows for those two having come from {women:,.0f} women's answers.",
+                women=result.women_asked,
+            )
+        )
+    return lines

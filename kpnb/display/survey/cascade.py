@@ -33,7 +33,8 @@ def sentence(result: SurveyShares) -> str:
 
 
 def _point(care: Cascade, whole: Place) -> str:
-    shares = {step: share for step, own in care.steps.items() if (share := own.at(whole))}
+    """The sentence on the cascade's lowest step, against the target."""
+    shares = {step: share for step, statistic in care.steps.items() if (share := statistic.at(whole))}
     if not shares:
         return ""
     step, lowest = min(shares.items(), key=lambda pair: pair[1].value)
@@ -58,7 +59,7 @@ def cascade(result: SurveyShares) -> None:
         return
     whole, corrected = Place("", result.latest), care.by_drugs or care.by_load
     notes = result.checks_of("few_loads", "tests_differ", "cascade_lopsided")
-    if not any(own.at(whole) for own in (*care.steps.values(), *care.reported.values())):
+    if not any(statistic.at(whole) for statistic in (*care.steps.values(), *care.reported.values())):
         text.say(tr("The cascade is withheld, or has too few answers."))
         text.warn(notes)
         return
@@ -66,7 +67,7 @@ def cascade(result: SurveyShares) -> None:
     versions[tr("By her own word")] = care.reported
     charts.forest(
         {
-            name: {tr(_STEPS[step]): own.at(whole) for step, own in steps.items()}
+            name: {tr(_STEPS[step]): statistic.at(whole) for step, statistic in steps.items()}
             for name, steps in versions.items()
         },
         title=cells.of_round(result, tr("The treatment cascade; the dashed line is the 95-95-95 target")),
@@ -75,7 +76,8 @@ def cascade(result: SurveyShares) -> None:
         point=_point(care, whole) or tr("Only the women's own word can be shown."),
     )
     columns = {tr("Of the step before"): care.steps, tr("Of all with HIV"): care.overall}
-    columns |= {tr("By her own word, of the step before"): care.reported} if corrected else {}
+    if corrected:
+        columns[tr("By her own word, of the step before")] = care.reported
     rows = [
         {
             tr("Step"): tr(_STEPS[step]),
@@ -86,8 +88,8 @@ def cascade(result: SurveyShares) -> None:
             name: cells.marked(steps[step].cells.get(whole)) if step in steps else ""
             for name, steps in columns.items()
         }
-        for step, own in care.steps.items()
-        if (cell := own.cells.get(whole))
+        for step, statistic in care.steps.items()
+        if (cell := statistic.cells.get(whole))
     ]
     cells.table(rows, cells.of_round(result, tr("The cascade, step by step and overall")))
     if corrected:
@@ -96,19 +98,22 @@ def cascade(result: SurveyShares) -> None:
                 "Blood cannot find a woman who knows, keeps silent and is not treated. So step 1 may be too low and step 2 too high, beyond their ranges. The share treated of all with HIV is the safer figure."
             )
         )
-    if share := care.suppression and care.suppression.at(whole):
-        said = tr(
+    if care.suppression and (share := care.suppression.at(whole)):
+        suppression = tr(
             "Of all women with HIV and a viral load, treated or not, {share} are under {copies:,g} copies per mL.",
             share=rounding.plain(share),
             copies=care.suppressed_load,
         )
-        text.say(said)
+        text.say(suppression)
     if len(result.sites) > 1 or care.untreated:
         counted = {tr("Women with HIV"): care.living_with_hiv, tr("Women not treated"): care.untreated}
         rows = [
             {tr("Site"): cells.site_name(result, site)}
-            | {tr(_STEPS[step]): cells.marked(own.cells.get(place)) for step, own in care.steps.items()}
-            | {name: rounding.plain(own.get(site)) for name, own in counted.items() if own}
+            | {
+                tr(_STEPS[step]): cells.marked(statistic.cells.get(place))
+                for step, statistic in care.steps.items()
+            }
+            | {name: rounding.plain(by_site.get(site)) for name, by_site in counted.items() if by_site}
             for site in result.row_sites
             if (place := Place(site, result.latest)) in care.steps["aware"].cells
         ]
@@ -127,9 +132,8 @@ def methods(care: Cascade | None) -> list[str]:
     if not care:
         return []
     lines = [tr("In the cascade, a woman with HIV who was not aware of it counted as not treated.")]
-    lines += [
-        tr("One in whom antiretroviral drugs were detected counted as aware and treated.")
-    ] * care.by_drugs
+    if care.by_drugs:
+        lines.append(tr("One in whom antiretroviral drugs were detected counted as aware and treated."))
     if care.by_load:
         lines.append(
             tr(

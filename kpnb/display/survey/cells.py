@@ -50,8 +50,8 @@ def column(name: str) -> str:
 
 def statistic_name(statistic: Statistic) -> str:
     """What a statistic is of."""
-    if own := _NAMES.get((statistic.quantity, statistic.answer)):
-        return tr(own)
+    if name := _NAMES.get((statistic.quantity, statistic.answer)):
+        return tr(name)
     if statistic.group == "hiv=positive":
         return tr("Have HIV")
     answer = tr(_NUMBERS[statistic.quantity]) if statistic.quantity in _NUMBERS else label(statistic.answer)
@@ -60,7 +60,9 @@ def statistic_name(statistic: Statistic) -> str:
 
 def site_name(result: SurveyShares, site: str) -> str:
     """A site, or what the total is."""
-    return headline.place(site) if site else tr("Sample's average") if result.sample_average else tr("All")
+    if site:
+        return headline.place(site)
+    return tr("Sample's average") if result.sample_average else tr("All")
 
 
 def of_round(result: SurveyShares, title: str) -> str:
@@ -73,18 +75,18 @@ def short(result: Result) -> str:
     if not result or result.unit or result.lower is None or result.upper is None or abs(result.upper) < 1:
         return "" if result is None else lookup(result.short)
     numbers = (result.value, result.lower, result.upper)
-    digits = int(abs(result.value) < 100 and any(x % 1 for x in numbers))
+    digits = 1 if abs(result.value) < 100 and any(x % 1 for x in numbers) else 0
     value, lower, upper = (numeral(round(x, digits) + 0, f",.{digits}f") for x in numbers)
     return tr("{value} ({lower} to {upper})", value=value, lower=lower, upper=upper)
 
 
 def decimals(result: Result) -> int:
-    """Those of a share or a mean that is printed without its interval."""
+    """The decimal places of a share or a mean that is printed without its interval."""
     return result.decimals if isinstance(result, Rounded) else 1
 
 
 def marked(cell: Cell | None) -> str:
-    """The same for a cell, with its mark if it rests on few women."""
+    """A cell's estimate and interval, with a mark if it rests on few women."""
     return f"{short(cell.result)} {MARKS[cell.thin]}".strip() if cell else ""
 
 
@@ -97,7 +99,7 @@ def change(statistic: Statistic, contrast: Contrast) -> dict[str, str]:
 
 
 def unsigned(gap: Estimate) -> Estimate:
-    """The size of a difference."""
+    """A difference without its sign, and its interval to match."""
     lower, upper = (None if x is None else -x for x in gap.interval)
     if gap.value >= 0:
         return gap
@@ -115,15 +117,18 @@ def legend() -> str:
 def table(rows: list[dict[str, Any]], caption: str) -> None:
     """Show the first rows of a table, and say where the rest are and what its marks mean."""
     shown = rows[:MOST_ROWS]
-    if any(own not in ("", lookup(Withheld.short)) for row in shown for own in list(row.values())[1:]):
+    if any(value not in ("", lookup(Withheld.short)) for row in shown for value in list(row.values())[1:]):
         text.table(shown, caption)
-        has_marks = any(str(own).endswith(MARKS[1:]) for row in shown for own in row.values())
+        has_marks = any(str(value).endswith(MARKS[1:]) for row in shown for value in row.values())
         rest = tr(
             "These are the first {shown} of {rows:,} rows. The workbook has them all.",
             shown=MOST_ROWS,
             rows=len(rows),
         )
-        if lines := [legend()] * has_marks + [rest] * (len(rows) > MOST_ROWS):
+        lines = [legend()] if has_marks else []
+        if len(rows) > MOST_ROWS:
+            lines.append(rest)
+        if lines:
             text.say(" ".join(lines))
 
 
@@ -133,19 +138,20 @@ def answers(outcome: Outcome) -> list[Statistic]:
 
 
 def main_statistics(result: SurveyShares) -> Iterator[Statistic]:
-    """One line for each thing that a reader compares."""
-    for found in result.outcomes:
-        yield from answers(found)
-    for own in result.measures.values():
-        yield from own[:2]
-    yield from result.cascade.steps.values() if result.cascade else ()
+    """The statistics that are compared between groups: outcomes, means, medians and the cascade's steps."""
+    for outcome in result.outcomes:
+        yield from answers(outcome)
+    for statistics in result.measures.values():
+        yield from statistics[:2]
+    if result.cascade:
+        yield from result.cascade.steps.values()
 
 
 def all_statistics(result: SurveyShares) -> Iterable[Statistic]:
     """Everything that was estimated, apart from the indicators."""
-    found = [own for outcome in result.outcomes for own in outcome.statistics]
-    found += [own for statistics in result.measures.values() for own in statistics]
+    estimated = [statistic for outcome in result.outcomes for statistic in outcome.statistics]
+    estimated += [statistic for statistics in result.measures.values() for statistic in statistics]
     if care := result.cascade:
-        found += [*care.steps.values(), *care.overall.values(), *care.reported.values()]
-        found += filter(None, [care.suppression])
-    return found
+        estimated += [*care.steps.values(), *care.overall.values(), *care.reported.values()]
+        estimated += filter(None, [care.suppression])
+    return estimated

@@ -22,18 +22,23 @@ def age_groups(result: SurveyShares, when: str) -> dict[str, Place]:
 
 def questions(result: SurveyShares) -> Iterator[list[Statistic]]:
     """The statistics of each question, in the table's order."""
-    found = [*result.background, *(own for outcome in result.outcomes for own in outcome.statistics)]
-    found += [own for statistics in result.measures.values() for own in statistics]
+    ungrouped = [
+        *result.background,
+        *(statistic for outcome in result.outcomes for statistic in outcome.statistics),
+    ]
+    ungrouped += [statistic for statistics in result.measures.values() for statistic in statistics]
     grouped: dict[tuple[str, bool], list[Statistic]] = {}
-    for own in found:
-        grouped.setdefault((own.question, own.quantity == "proportion"), []).append(own)
+    for statistic in ungrouped:
+        grouped.setdefault((statistic.question, statistic.quantity == "proportion"), []).append(statistic)
     yield from grouped.values()
     if result.cascade:
-        yield from ([own] for step, own in result.cascade.reported.items() if step != "suppressed")
+        yield from (
+            [statistic] for step, statistic in result.cascade.reported.items() if step != "suppressed"
+        )
 
 
 def _pair(cell: Cell | None, is_share: bool) -> tuple[str, str]:
-    """A cell unweighted, and weighted."""
+    """A cell's unweighted and weighted text."""
     if cell is None:
         return "", ""
 
@@ -41,17 +46,18 @@ def _pair(cell: Cell | None, is_share: bool) -> tuple[str, str]:
         digits = numeral(value, f",.{cells.decimals(cell.result)}f")
         return tr("{number}%", number=digits) if is_share else digits
 
-    plain = lookup(Withheld.short)
+    unweighted = lookup(Withheld.short)
     if cell.unweighted is not None:
-        plain = cell.count if is_share else number(cell.unweighted)
+        unweighted = cell.count if is_share else number(cell.unweighted)
         if is_share and cell.count[0].isdigit():
-            plain += f" ({number(cell.unweighted)})"
+            unweighted += f" ({number(cell.unweighted)})"
     if not cell.result:
-        return plain, cells.short(cell.result)
-    return plain, f"{number(cell.result.value)} {cells.MARKS[cell.thin]}".strip()
+        return unweighted, cells.short(cell.result)
+    return unweighted, f"{number(cell.result.value)} {cells.MARKS[cell.thin]}".strip()
 
 
 def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
+    """The rows of one round's table of participants."""
     groups, rows = age_groups(result, when), []
     heads = {
         name: (tr("{group}: in the sample", group=name), tr("{group}: weighted", group=name))
@@ -60,7 +66,9 @@ def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
 
     def row(name: str, pairs: dict[str, tuple[str, str]]) -> dict[str, str]:
         both = {
-            head: own for group, pair in pairs.items() for head, own in zip(heads[group], pair, strict=True)
+            head: value
+            for group, pair in pairs.items()
+            for head, value in zip(heads[group], pair, strict=True)
         }
         # A cell without a count may still have a share, or a bound.
         unweighted = {
@@ -71,21 +79,20 @@ def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
 
     for statistics in questions(result):
         first, is_share = statistics[0], statistics[0].quantity != "mean"
-        own_group = first.question in (
-            by.strip() for by in result.age
-        )  # an age group by age group says nothing
-        places = {name: None if own_group and place.by else place for name, place in groups.items()}
-        found = {name: first.cells.get(place) if place else None for name, place in places.items()}
-        if not any(found.values()):
+        # An age group by age group says nothing.
+        is_age_group = first.question in (by.strip() for by in result.age)
+        places = {name: None if is_age_group and place.by else place for name, place in groups.items()}
+        first_cells = {name: first.cells.get(place) if place else None for name, place in places.items()}
+        if not any(first_cells.values()):
             continue
-        for own in statistics if is_share else statistics[:2]:
+        for statistic in statistics if is_share else statistics[:2]:
             pairs = {
-                name: _pair(own.cells.get(place) if place else None, is_share)
+                name: _pair(statistic.cells.get(place) if place else None, is_share)
                 for name, place in places.items()
             }
-            rows.append(row(cells.statistic_name(own), pairs))
-        lacking = {name: (lookup(cell.unanswered) if cell else "", "") for name, cell in found.items()}
-        if {own for own, _ in lacking.values()} - {"0", ""}:
+            rows.append(row(cells.statistic_name(statistic), pairs))
+        lacking = {name: (lookup(cell.unanswered) if cell else "", "") for name, cell in first_cells.items()}
+        if {count for count, _ in lacking.values()} - {"0", ""}:
             skips = first.quantity == "cascade_reported" or first.question == "hiv"
             rows.append(row(tr("(no answer)") if skips else tr("(no answer, or not asked)"), lacking))
     return rows
@@ -107,15 +114,15 @@ def indicators(result: SurveyShares) -> None:
     """Each indicator that the file supports, by age group."""
     rows = [
         {
-            tr("Indicator"): cells.statistic_name(own),
+            tr("Indicator"): cells.statistic_name(indicator),
             tr("Age group"): name,
             tr("Numerator"): lookup(cell.count),
             tr("Denominator"): lookup(cell.answers),
             tr("Weighted share") if result.weights != "none" else tr("Share"): cells.marked(cell),
         }
-        for own in result.indicators.values()
+        for indicator in result.indicators.values()
         for name, place in age_groups(result, result.latest).items()
-        if (cell := own.cells.get(place))
+        if (cell := indicator.cells.get(place))
     ]
     cells.table(rows, cells.of_round(result, tr("Indicators for Global AIDS Monitoring")))
     if rows:

@@ -13,6 +13,7 @@ from . import cells
 
 
 def _last(result: SurveyShares, site: str = "") -> Contrast:
+    """The contrast of the latest round with the one before, at a site or overall."""
     *_, before, latest = result.by_round
     return Contrast(Place(site, latest), Place(site, before))
 
@@ -41,6 +42,7 @@ def sentence(result: SurveyShares) -> str:
 
 
 def _row(first: dict[str, str], statistic: Statistic, site: str, result: SurveyShares) -> dict[str, Any]:
+    """A table's row: the cells in `first`, a statistic in the last four rounds, and its latest change."""
     shares = {
         f"{when} ": cells.marked(statistic.cells.get(Place(site, when)))
         for when in list(result.by_round)[-4:]
@@ -67,13 +69,18 @@ def change(result: SurveyShares) -> None:
     if len(sites) > 1:
         rows = [_row({tr("Site"): cells.site_name(result, site)}, first, site, result) for site in sites]
         cells.table(rows, tr("{what}, by round; the difference is {later} less {earlier}", **values))
-    others = [*cells.main_statistics(result), *(own for own in result.indicators.values() if own.differences)]
+    others = [
+        *cells.main_statistics(result),
+        *(indicator for indicator in result.indicators.values() if indicator.differences),
+    ]
     if result.cascade and result.has("tests_differ"):
         others += result.cascade.reported.values()
-    rows = [_row({tr("What"): cells.statistic_name(own)}, own, "", result) for own in others]
+    rows = [
+        _row({tr("What"): cells.statistic_name(statistic)}, statistic, "", result) for statistic in others
+    ]
     cells.table(rows, tr("Everyone, by round; the difference is {later} less {earlier}", **values))
     text.warn(result.checks_of("sites_differ"))
-    if any(gap and "like for like" in gap.method for gap in (own[0] for own in first.differences.values())):
+    if any(gap and "like for like" in gap.method for gap, _ in first.differences.values()):
         text.say(
             tr(
                 "The overall difference gives each site the same weight in both rounds, and leaves out any that was in only one. So it is not simply one column less the other."

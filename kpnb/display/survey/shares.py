@@ -26,36 +26,37 @@ from .recruitment import network_sizes, recruitment, trees
 from .sheets import sheets
 
 
-def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) -> str:
-    share = found.by_site.get("")
-    values = {"share": rounding.plain(share), "question": found.name, "answer": label(found.category)}
+def _sentence(outcome: Outcome, weighted: bool, average: bool, at_venues: bool) -> str:
+    """The key finding on one outcome, worded for the kind of survey and for what may be shown."""
+    share = outcome.by_site.get("")
+    values = {"share": rounding.plain(share), "question": outcome.name, "answer": label(outcome.category)}
     if share is None:
         return tr('No woman has an answer to "{question}".', **values)
-    if isinstance(share, Bound) and found.is_hiv:
+    if isinstance(share, Bound) and outcome.is_hiv:
         return headline.few_with_hiv(share)
     if isinstance(share, Bound):
         return tr(
             'The share who answer "{answer}" to "{question}" is probably {share}. Fewer than five women are on one side, so only that bound is given.',
             **values,
         )
-    if not share and any(found.by_site.values()):
+    if not share and any(outcome.by_site.values()):
         return tr('The total for "{question}" is withheld, to protect a small group of women.', **values)
     if not share:
         return tr('The results for "{question}" are withheld, to protect a small group of women.', **values)
-    if average and found.is_hiv:
+    if average and outcome.is_hiv:
         return tr("On average over the sample, about {share} have HIV.", **values)
     if average:
         return tr(
             'On average over the sample, about {share} of those who answered "{question}" said "{answer}".',
             **values,
         )
-    if found.is_hiv and weighted and at_venues:
+    if outcome.is_hiv and weighted and at_venues:
         return tr("About {share} of the sex workers who go to venues have HIV.", **values)
-    if found.is_hiv and weighted:
+    if outcome.is_hiv and weighted:
         return tr("About {share} of the sex workers in the places surveyed have HIV.", **values)
-    if found.is_hiv:
+    if outcome.is_hiv:
         return tr("About {share} of the women surveyed have HIV.", **values)
-    if found.skipped and weighted:
+    if outcome.skipped and weighted:
         return tr(
             'Among sex workers like those who answered "{question}", about {share} would say "{answer}".',
             **values,
@@ -73,19 +74,21 @@ def _sentence(found: Outcome, weighted: bool, average: bool, at_venues: bool) ->
     )
 
 
-def _name(found: Outcome, category: str) -> str:
+def _name(outcome: Outcome, category: str) -> str:
+    """The label of one answer to an outcome."""
     return (
         tr("Have HIV")
-        if found.is_hiv
-        else tr("{question}: {answer}", question=found.name, answer=label(category))
+        if outcome.is_hiv
+        else tr("{question}: {answer}", question=outcome.name, answer=label(category))
     )
 
 
-def _pooled(found: Outcome) -> dict[str, Result]:
-    return {_name(found, share.category): share.estimate for share in found.shares if not share.site}
+def _pooled(outcome: Outcome) -> dict[str, Result]:
+    """The share with each answer, over all sites."""
+    return {_name(outcome, share.category): share.estimate for share in outcome.shares if not share.site}
 
 
-def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
+def _by_site(outcome: Outcome, at_sites: dict[str, Result]) -> str:
     """The lowest and highest site. A withheld site could be either, so then the sentence says less."""
     (top, high), *_, (bottom, low) = at_sites.items()
     values = {"low": rounding.plain(low), "bottom": bottom, "high": rounding.plain(high), "top": top}
@@ -101,11 +104,12 @@ def _by_site(found: Outcome, at_sites: dict[str, Result]) -> str:
             'At the sites that can be shown, the share who answer "{answer}" to "{question}" runs from {low} at {bottom} to {high} at {top}.'
         ),
     }
-    message = messages[found.is_hiv, all(found.by_site.values())]
-    return tr(message, question=found.name, answer=label(found.category), **values)
+    message = messages[outcome.is_hiv, all(outcome.by_site.values())]
+    return tr(message, question=outcome.name, answer=label(outcome.category), **values)
 
 
 def _who(result: SurveyShares) -> list[str]:
+    """The sentences on who took part, and where."""
     sample = result.latest_sample
     lines = [headline.surveyed(sample[""].women, [site for site in sample if site])]
     if result.left_out:
@@ -122,22 +126,22 @@ def _who(result: SurveyShares) -> list[str]:
 
 
 def answer(result: SurveyShares) -> Answer:
-    """The first outcome leads, and the chart shows it by site. The sites come first if the total is a mere average."""
+    """The first screen: the first outcome, by site. The sites lead if the total is only the sample's average."""
     first, weighted, average = result.outcomes[0], result.weights != "none", result.sample_average
-    sentences = [_sentence(found, weighted, average, bool(result.venues)) for found in result.outcomes]
+    sentences = [_sentence(outcome, weighted, average, bool(result.venues)) for outcome in result.outcomes]
     at_sites, cut = headline.extremes(
-        {headline.place(s): r for s, r in first.by_site.items() if s}, headline.MOST_POINTS - 1
+        {headline.place(site): share for site, share in first.by_site.items() if site},
+        headline.MOST_POINTS - 1,
     )
     subject = _name(first, first.category)
-    one = len(result.outcomes) == 1
-    after = [
-        own
-        for own in (rounds.sentence(result), *sentences[1:], cascade_sentence(result) * first.is_hiv)
-        if own
-    ]
+    one_outcome = len(result.outcomes) == 1
+    later_sentences = [rounds.sentence(result), *sentences[1:]]
+    if first.is_hiv:
+        later_sentences.append(cascade_sentence(result))
+    later_sentences = list(filter(None, later_sentences))
     if len(at_sites) > 1:
         sites = [_by_site(first, at_sites)]
-        if one and all(first.by_site.values()) and result.sites_overlap:
+        if one_outcome and all(first.by_site.values()) and result.sites_overlap:
             sites = [
                 tr(
                     "{sentence}, but the ranges overlap, so the sites may not really differ.",
@@ -146,38 +150,45 @@ def answer(result: SurveyShares) -> Answer:
             ]
         title = mark("{subject}: the highest and lowest sites") if cut else mark("{subject}, by site")
         if average:
-            sentences = [*sites, sentences[0], *after]
+            sentences = [*sites, sentences[0], *later_sentences]
             drawn = at_sites | {tr("The sample's average"): first.by_site.get("")}
         else:
-            sentences = [sentences[0], *after, *sites * one]
+            sentences = [sentences[0], *later_sentences]
+            if one_outcome:
+                sentences += sites
             drawn = {tr("All sites"): first.by_site.get("")} | at_sites
     else:
         title, drawn = "{subject}", _pooled(first)
         subject = subject if first.is_hiv else first.name
-        sentences[1:] = after
+        sentences[1:] = later_sentences
     if result.latest:
         sentences[0] = tr(
             "In {round}, {sentence}", round=result.latest, sentence=sentences[0][0].lower() + sentences[0][1:]
         )
-    figures = _pooled(first) if one else {_name(o, o.category): o.by_site.get("") for o in result.outcomes}
+    figures = (
+        _pooled(first)
+        if one_outcome
+        else {_name(outcome, outcome.category): outcome.by_site.get("") for outcome in result.outcomes}
+    )
     if first.is_hiv and (on_art := treated(result)) and len(figures) < headline.MOST_ROWS - 1:
         figures[tr("Treated, of those with HIV")] = on_art
     if average:
         figures = {tr("{what} (the sample's average)", what=name): share for name, share in figures.items()}
     size = {tr("Women surveyed"): result.latest_sample[""].women} if len(figures) < headline.MOST_ROWS else {}
     data = " ".join(_who(result))
-    doubt = (
-        tr("The main doubt is that this kind of survey misses women who know no other sex workers.")
-        if result.trees
-        else tr("The main doubt is that this kind of survey misses women who seldom or never go to venues.")
-        if result.venues
-        else tr("The main doubt is that the survey may have missed some kinds of women.")
-    )
+    if result.trees:
+        doubt = tr("The main doubt is that this kind of survey misses women who know no other sex workers.")
+    elif result.venues:
+        doubt = tr(
+            "The main doubt is that this kind of survey misses women who seldom or never go to venues."
+        )
+    else:
+        doubt = tr("The main doubt is that the survey may have missed some kinds of women.")
     direction = tr(
         "If the share is lower among them, the answer is too high; if it is higher, too low. These data cannot tell which, so compare the answer with another source."
     )
     counted = [share for site, share in first.by_site.items() if site not in result.left_out]
-    hidden = tr("Some sites are withheld.") * (len(result.sites) > 1 and not all(counted))
+    hidden = tr("Some sites are withheld.") if len(result.sites) > 1 and not all(counted) else ""
     return Answer(
         tr("Results of a survey of sex workers"),
         f"{data} {tr('Most were invited by other sex workers.')}" if result.trees else data,
@@ -193,8 +204,9 @@ def answer(result: SurveyShares) -> Answer:
     )
 
 
-def _axis(found: Outcome, weighted: bool) -> str:
-    if found.skipped:
+def _axis(outcome: Outcome, weighted: bool) -> str:
+    """The title of the axis of an outcome's shares."""
+    if outcome.skipped:
         return tr("Per cent of those who answered")
     return tr("Per cent of sex workers") if weighted else tr("Per cent of the sample")
 
@@ -202,13 +214,14 @@ def _axis(found: Outcome, weighted: bool) -> str:
 @section
 def sample(result: SurveyShares) -> None:
     """Who took part, by site."""
-    rows = [
-        ({tr("Round"): when} if when else {})
-        | {tr("Site"): label(site) or tr("All"), tr("Participants"): own.women}
-        | ({tr("Seeds"): own.seeds, tr("Last wave"): own.last_wave} if result.trees else {})
-        for when, sites in (result.by_round or {"": result.sample}).items()
-        for site, own in sites.items()
-    ]
+    rows = []
+    for when, sites in (result.by_round or {"": result.sample}).items():
+        for site, site_sample in sites.items():
+            row: dict[str, object] = {tr("Round"): when} if when else {}
+            row |= {tr("Site"): label(site) or tr("All"), tr("Participants"): site_sample.women}
+            if result.trees:
+                row |= {tr("Seeds"): site_sample.seeds, tr("Last wave"): site_sample.last_wave}
+            rows.append(row)
     text.table(rows, tr("Who took part"))
 
 
@@ -216,11 +229,11 @@ def sample(result: SurveyShares) -> None:
 def estimates(result: SurveyShares) -> None:
     """A chart and a table for each of the first outcomes, and one table for the rest."""
     weighted, whole = result.weights != "none", tr("Sample's average") if result.sample_average else tr("All")
-    for found in result.outcomes[:IN_FULL]:
+    for outcome in result.outcomes[:IN_FULL]:
         series: dict[str, dict[str, Result]] = {}
-        for share in found.shares:
-            series.setdefault(_name(found, share.category), {})[label(share.site) or whole] = share.estimate
-        name, axis = tr("HIV prevalence") if found.is_hiv else found.name, _axis(found, weighted)
+        for share in outcome.shares:
+            series.setdefault(_name(outcome, share.category), {})[label(share.site) or whole] = share.estimate
+        name, axis = tr("HIV prevalence") if outcome.is_hiv else outcome.name, _axis(outcome, weighted)
         title = (
             tr("Weighted estimates of {name}", name=name)
             if weighted
@@ -228,61 +241,70 @@ def estimates(result: SurveyShares) -> None:
         )
         title = cells.of_round(result, title)
         if len(result.sites) > 1:
-            shown = {headline.place(site): share for site, share in found.by_site.items() if site and share}
+            shown = {headline.place(site): share for site, share in outcome.by_site.items() if site and share}
             ranked = headline.highest_first(shown)
-            point = _by_site(found, ranked) if len(ranked) > 1 else headline.highest_and_lowest(ranked)
+            point = _by_site(outcome, ranked) if len(ranked) > 1 else headline.highest_and_lowest(ranked)
             charts.forest(series, title=tr("{subject}, by site", subject=title), axis=axis, point=point)
         else:
             charts.points(
-                _pooled(found),
+                _pooled(outcome),
                 title=title,
                 axis=axis,
-                point=_sentence(found, weighted, False, bool(result.venues)),
+                point=_sentence(outcome, weighted, False, bool(result.venues)),
             )
         rows = [
             {
                 tr("Site"): label(share.site) or whole,
-                **({} if found.is_hiv else {tr("Answer"): label(share.category)}),
-                tr("Women tested") if found.is_hiv else tr("Answers"): lookup(share.answers),
+                **({} if outcome.is_hiv else {tr("Answer"): label(share.category)}),
+                tr("Women tested") if outcome.is_hiv else tr("Answers"): lookup(share.answers),
                 tr("Estimate"): share.estimate,
                 tr("Design effect"): share.design_effect.value if share.design_effect else None,
             }
-            for share in found.shares
+            for share in outcome.shares
         ]
         text.table(rows, cells.of_round(result, tr("Estimates of {name}", name=name)))
-    others = [own for found in result.outcomes[IN_FULL:] for own in cells.answers(found)]
+    others = [statistic for outcome in result.outcomes[IN_FULL:] for statistic in cells.answers(outcome)]
     rows = [
         {
-            tr("What"): cells.statistic_name(own),
+            tr("What"): cells.statistic_name(statistic),
             tr("Answers"): lookup(cell.answers),
             whole: cells.marked(cell),
         }
-        for own in others
-        if (cell := own.cells.get(Place("", result.latest)))
+        for statistic in others
+        if (cell := statistic.cells.get(Place("", result.latest)))
     ]
     cells.table(rows, cells.of_round(result, tr("The other outcomes; the workbook gives them by site")))
 
 
 def explorers(result: SurveyShares) -> list[Explorer]:
     """The first outcome under another sampling fraction, and another smallest network size."""
-    if not ((found := result.what_if) and result.networks):
+    if not ((reweighting := result.what_if) and result.networks):
         return []
     typical = max(int(result.networks.median), 3)
     dials = {
         "sampling_fraction": Dial(
-            tr("Share of the population surveyed (%)"), found.sampling_fraction, 0.1, 0.9, 0.1, percent=True
+            tr("Share of the population surveyed (%)"),
+            reweighting.sampling_fraction,
+            0.1,
+            0.9,
+            0.1,
+            percent=True,
         ),
         "smallest_network_size": Dial(
-            tr("Smallest network size allowed"), found.smallest_network_size, 1, typical, max(typical // 5, 1)
+            tr("Smallest network size allowed"),
+            reweighting.smallest_network_size,
+            1,
+            typical,
+            max(typical // 5, 1),
         ),
     }
 
     def compare(**values: float) -> dict[str, Result]:
-        moved = found.compute(**values)
+        moved = reweighting.compute(**values)
         return {
             tr("Successive sampling, with your sliders"): moved,
-            "RDS-II": found.rds_ii,
-            tr("Unweighted"): found.unweighted,
+            "RDS-II": reweighting.rds_ii,
+            tr("Unweighted"): reweighting.unweighted,
         }
 
     explorer = Explorer(
@@ -308,7 +330,7 @@ def explorers(result: SurveyShares) -> list[Explorer]:
 
 @section
 def what_if(result: SurveyShares) -> None:
-    """Those sliders, for a page with no kernel."""
+    """The sliders for the sampling fraction and the smallest network size, for a page with no kernel."""
     for explorer in explorers(result):
         explorer.sliders()
 
@@ -406,7 +428,10 @@ def methods(result: SurveyShares) -> list[str]:
 
 
 def _table_methods(result: SurveyShares) -> list[str]:
-    lines = [tr("Each round was weighted and resampled by itself.")] * bool(result.by_round)
+    """The methods paragraph's sentences on rounds, subgroups, quantiles and the cascade."""
+    lines = []
+    if result.by_round:
+        lines.append(tr("Each round was weighted and resampled by itself."))
     if result.by_round or result.levels or result.measures or result.cascade or result.age:
         shared = (
             mark(

@@ -15,10 +15,12 @@ Sheet = list[list[Any]]
 
 
 def _count(printed: str) -> int | str:
+    """A printed count as a number, unless it is hidden."""
     return int("".join(filter(str.isdigit, printed))) if printed[0].isdigit() else lookup(printed)
 
 
 def _numbers(result: Result) -> list[Any]:
+    """An estimate and its limits, as three cells."""
     if not result:
         return [lookup(Withheld.short) if result is None else lookup(result.short), "", ""]
     return [
@@ -28,6 +30,7 @@ def _numbers(result: Result) -> list[Any]:
 
 
 def _estimate(cell: Cell) -> list[Any]:
+    """A cell's estimate, limits and note on few women."""
     notes = ("", tr("25 to 49 women: quote it with care"), tr("Under 25 women: do not quote it"))
     return [*_numbers(cell.result), notes[cell.thin]]
 
@@ -44,58 +47,60 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
     limits = [tr("Lower limit"), tr("Upper limit")]
 
     def where(place: Place) -> list[str]:
-        return [cells.site_name(result, place.site), place.round or tr("All rounds") * bool(result.by_round)]
+        no_round = tr("All rounds") if result.by_round else ""
+        return [cells.site_name(result, place.site), place.round or no_round]
 
-    def asked(place: Place) -> bool:
+    def is_requested(place: Place) -> bool:
         return not place.by or place.by in result.levels
 
     took_part = [
         [
             when,
             name,
-            cells.statistic_name(own),
+            cells.statistic_name(statistic),
             _count(cell.answers),
             _count(cell.unanswered),
-            "" if own.quantity not in ("proportion", "cascade_reported") else _count(cell.count),
+            "" if statistic.quantity not in ("proportion", "cascade_reported") else _count(cell.count),
             _unweighted(cell),
             *_estimate(cell),
         ]
         for when in rounds
         for name, place in participants.age_groups(result, when).items()
         for question in participants.questions(result)
-        for own in question
-        if (cell := own.cells.get(place)) and own.question != place.by.strip()
+        for statistic in question
+        if (cell := statistic.cells.get(place)) and statistic.question != place.by.strip()
     ]
     estimates = [
         [
-            cells.statistic_name(own),
-            *where(p),
-            cells.column(p.by),
-            label(p.level),
+            cells.statistic_name(statistic),
+            *where(place),
+            cells.column(place.by),
+            label(place.level),
             _count(cell.answers),
             *_estimate(cell),
         ]
-        for own in statistics
-        for p, cell in own.cells.items()
-        if asked(p)
+        for statistic in statistics
+        for place, cell in statistic.cells.items()
+        if is_requested(place)
     ]
     differences = [
         [
-            cells.statistic_name(own),
+            cells.statistic_name(statistic),
             *where(one),
             cells.column(one.by),
             label(one.level),
             label(other.level) or other.round,
             *_numbers(gap),
-            float(f"{p.value:.3g}") if p else "",
+            float(f"{p_value.value:.3g}") if p_value else "",
         ]
-        for own in (*statistics, *result.indicators.values())
-        for (one, other), (gap, p) in own.differences.items()
-        if asked(one) and (own.quantity != "indicator" or not one.by)
+        for statistic in (*statistics, *result.indicators.values())
+        for (one, other), (gap, p_value) in statistic.differences.items()
+        if is_requested(one) and (statistic.quantity != "indicator" or not one.by)
     ]
+    separate_sites = result.sites if len(result.sites) > 1 else []
     monitoring = [
         [
-            cells.statistic_name(own),
+            cells.statistic_name(statistic),
             *where(place),
             name,
             _count(cell.count),
@@ -103,12 +108,12 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             *_estimate(cell),
         ]
         for when in reversed(rounds)
-        for own in result.indicators.values()
+        for statistic in result.indicators.values()
         for name, place in (
             *participants.age_groups(result, when).items(),
-            *((tr("All ages"), Place(site, when)) for site in result.sites * (len(result.sites) > 1)),
+            *((tr("All ages"), Place(site, when)) for site in separate_sites),
         )
-        if (cell := own.cells.get(place))
+        if (cell := statistic.cells.get(place))
     ]
     what, site, when, note = tr("What"), tr("Site"), tr("Round"), tr("Note")
     groups, age = [tr("Divided by"), tr("Group")], tr("Age group")
@@ -119,7 +124,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
         tr("Per cent") if result.weights == "none" else tr("Weighted per cent"),
     ]
     compared = [tr("Compared with"), tr("Difference"), *limits, tr("p-value")]
-    found: dict[str, tuple[list[str], Sheet]] = {
+    by_name: dict[str, tuple[list[str], Sheet]] = {
         tr("who took part"): ([when, age, what, *counts, tr("Estimate"), *limits, note], took_part),
         tr("tables"): ([what, site, when, *groups, tr("Women"), tr("Estimate"), *limits, note], estimates),
         tr("differences"): ([what, site, when, *groups, *compared], differences),
@@ -128,7 +133,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             monitoring,
         ),
     }
-    return {name: _filled(head, rows) for name, (head, rows) in found.items() if rows}
+    return {name: _filled(head, rows) for name, (head, rows) in by_name.items() if rows}
 
 
 def _filled(head: list[str], rows: Sheet) -> Sheet:

@@ -16,6 +16,7 @@ MOST_DRAWN = 4  # levels in a chart by site
 
 
 def _rows(first: dict[str, str], statistic: Statistic, places: list[Place]) -> list[dict[str, Any]]:
+    """A table's row for each subgroup: the cells in `first`, its estimate, and its gap from the first subgroup."""
     return [
         first
         | {
@@ -30,6 +31,7 @@ def _rows(first: dict[str, str], statistic: Statistic, places: list[Place]) -> l
 
 
 def _point(statistic: Statistic, places: list[Place]) -> str:
+    """The sentence on the largest clear difference from the first subgroup."""
     gaps = {p.level: statistic.gap(Contrast(p, places[0])) for p in places[1:]}
     clear = [(level, gap) for level, gap in gaps.items() if gap and is_clear(gap)]
     if not clear:
@@ -74,8 +76,8 @@ def subgroups(result: SurveyShares) -> None:
             charts.points(shares, title=title, axis=axis, point=_point(first, places[""]))
         rows = [
             row
-            for own in cells.main_statistics(result)
-            for row in _rows({tr("What"): cells.statistic_name(own)}, own, places[""])
+            for statistic in cells.main_statistics(result)
+            for row in _rows({tr("What"): cells.statistic_name(statistic)}, statistic, places[""])
         ]
         caption = tr(
             'Everyone, by {by}; each difference is from "{first}"', by=values["by"], first=label(levels[0])
@@ -99,11 +101,14 @@ def numbers(result: SurveyShares) -> None:
             tr("Site"): cells.site_name(result, site),
             tr("Women"): lookup(mean.answers),
         }
-        | {head: cells.marked(own.cells.get(place)) for head, own in zip(heads, statistics, strict=True)}
+        | {
+            head: cells.marked(statistic.cells.get(place))
+            for head, statistic in zip(heads, statistics, strict=True)
+        }
         for site in result.row_sites
         for name, statistics in result.measures.items()
         if (mean := statistics[0].cells.get(place := Place(site, result.latest)))
     ]
     cells.table(rows, cells.of_round(result, tr("Means, medians and quartiles")))
-    if rows and not any(own[0].at(Place("", result.latest)) for own in result.measures.values()):
+    if rows and not any(summaries[0].at(Place("", result.latest)) for summaries in result.measures.values()):
         text.say(tr("The means and medians are withheld, to protect a small group of women."))

@@ -21,13 +21,15 @@ def sentence(weights: str) -> str:
 
 def average(by_sample: bool) -> list[str]:
     """The sentence that a figure needs if its sites count by their samples."""
-    return [
-        tr("It is the sample's average: each site counts by the women surveyed there, not by its size.")
-    ] * by_sample
+    if not by_sample:
+        return []
+    return [tr("It is the sample's average: each site counts by the women surveyed there, not by its size.")]
 
 
 def pooling(by_sample: bool, by_population: bool) -> list[str]:
     """How several sites were pooled, unless given weights decided it."""
     if by_population:
         return [tr("Sites were pooled in proportion to their populations.")]
-    return [tr("Sites were pooled in proportion to their sample sizes.")] * by_sample
+    if by_sample:
+        return [tr("Sites were pooled in proportion to their sample sizes.")]
+    return []
