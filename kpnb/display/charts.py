@@ -1,4 +1,7 @@
-"""The book's charts. Users' text reaches them only as data, never as a field name or expression."""
+"""The book's charts. Users' text reaches them only as data, never as a field name or expression.
+
+Give each encoding as its class, such as `alt.X("value:Q")`: for a bare string, Altair hashes its whole schema.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -95,14 +98,14 @@ def _values(rows: pd.DataFrame, title: str, *extra: float | None, log: bool) -> 
     return alt.X("value:Q", title=title, scale=scale, axis=_axis(scale, log=log))
 
 
-def _reference(value: float | None, channel: str) -> list[Any]:
-    """The layer of a dashed line at a value along `channel`, or no layer if there is no value."""
+def _reference(value: float | None) -> list[Any]:
+    """The layer of an upright dashed line at a value, or no layer if there is no value."""
     if value is None:
         return []
     line = alt.Chart(alt.InlineData(values=[{"value": float(value)}])).mark_rule(
         color=GREY, strokeDash=[5, 4]
     )
-    return [line.encode(**{channel: "value:Q"})]
+    return [line.encode(alt.X("value:Q"))]
 
 
 def _at_start(start: pd.DataFrame) -> alt.Chart:
@@ -127,7 +130,7 @@ def readout(
     initial = [] if start is None or start.empty else [start]
     x = _values(pd.concat([rows, *initial]), axis, reference, log=log)
     layers = [
-        *_reference(reference, "x"),
+        *_reference(reference),
         *(
             _at_start(initial_rows).mark_point(size=230, color=GREY, yOffset=8).encode(x=x, y=y)
             for initial_rows in initial
@@ -135,12 +138,14 @@ def readout(
         base.mark_rule(yOffset=8, color=COLOURS[0], opacity=0.3).encode(
             x=x, x2=alt.X2Value(0)
         ),  # from its label
-        base.mark_rule(strokeWidth=3, yOffset=8, opacity=0.6).encode(x="lower:Q", x2="upper:Q"),
+        base.mark_rule(strokeWidth=3, yOffset=8, opacity=0.6).encode(
+            x=alt.X("lower:Q"), x2=alt.X2("upper:Q")
+        ),
         base.mark_circle(size=110, opacity=1, yOffset=8).encode(x=x),
         base.mark_text(align="left", dy=-9, stroke="white", strokeWidth=4).encode(
-            x=alt.XValue(0), text="text:N"
+            x=alt.XValue(0), text=alt.Text("text:N")
         ),
-        base.mark_text(align="left", dy=-9).encode(x=alt.XValue(0), text="text:N"),
+        base.mark_text(align="left", dy=-9).encode(x=alt.XValue(0), text=alt.Text("text:N")),
     ]
     shown = rows[rows["shown"]] if "shown" in rows else rows
     alt_text = f"{title}. {axis}. " + in_turn(shown["text"].head(12)) + "."
@@ -194,10 +199,14 @@ def ranges(estimates: Estimates, *, title: str, axis: str, point: str = "") -> N
         y=alt.Y("label:N", title=None, axis=labels, scale=alt.Scale(domain=list(rows["label"])))
     )
     layers = [
-        base.mark_rule(strokeWidth=3, opacity=0.6).encode(x="lower:Q", x2="upper:Q"),
+        base.mark_rule(strokeWidth=3, opacity=0.6).encode(x=alt.X("lower:Q"), x2=alt.X2("upper:Q")),
         base.mark_point(size=70, opacity=1).encode(x=_values(rows, axis, log=False)),
-        base.transform_filter("isValid(datum.lower)").mark_circle(size=70, opacity=1).encode(x="value:Q"),
-        base.mark_text(align="left", dx=10, fontSize=11).encode(x=alt.XValue("width"), text="text:N"),
+        base.transform_filter("isValid(datum.lower)")
+        .mark_circle(size=70, opacity=1)
+        .encode(x=alt.X("value:Q")),
+        base.mark_text(align="left", dx=10, fontSize=11).encode(
+            x=alt.XValue("width"), text=alt.Text("text:N")
+        ),
     ]
     alt_text = f"{title}. {axis}. " + in_turn(_beside(row.label, row.text) for row in rows.itertuples()) + "."
     figure = Figure.of(layers, rows, title=title, alt_text=alt_text, height=18 * len(rows))
@@ -251,10 +260,10 @@ def forest(
     x = _values(rows, axis, reference, log=log)
     shape = alt.Shape("series:N", **_series(rows))
     layers = [
-        *_reference(reference, "x"),
-        base.mark_rule(strokeWidth=1.5).encode(x="lower:Q", x2="upper:Q"),
+        *_reference(reference),
+        base.mark_rule(strokeWidth=1.5).encode(x=alt.X("lower:Q"), x2=alt.X2("upper:Q")),
         base.mark_point(filled=True, size=50, opacity=1).encode(
-            x=x, shape=shape, tooltip=["label:N", "series:N", "text:N"]
+            x=x, shape=shape, tooltip=[alt.Tooltip("label:N"), alt.Tooltip("series:N"), alt.Tooltip("text:N")]
         ),
     ]
     labels = rows["label"].nunique()
@@ -313,12 +322,12 @@ def curves(
         for initial_rows in initial
     ]
     if rows.loc[~rows["dot"], "lower"].notna().any():
-        layers.append(line.mark_area(opacity=0.2).encode(y="lower:Q", y2="upper:Q"))
+        layers.append(line.mark_area(opacity=0.2).encode(y=alt.Y("lower:Q"), y2=alt.Y2("upper:Q")))
     if not rows["dot"].all() or rows.empty:
         layers.append(line.mark_line(strokeWidth=2).encode(y=y))
     if rows["dot"].any():
         layers += [
-            dot.mark_rule(opacity=0.6).encode(y="lower:Q", y2="upper:Q"),
+            dot.mark_rule(opacity=0.6).encode(y=alt.Y("lower:Q"), y2=alt.Y2("upper:Q")),
             dot.mark_circle(size=45, opacity=1).encode(y=y),
         ]
     if numbered:
@@ -335,7 +344,7 @@ def curves(
             )
             layers.append(
                 line_end.mark_text(align="right", fontWeight="bold", color=COLOURS[i % len(COLOURS)]).encode(
-                    x=alt.XValue("width"), y=alt.YValue(8 + 16 * i), text="text:N"
+                    x=alt.XValue("width"), y=alt.YValue(8 + 16 * i), text=alt.Text("text:N")
                 )
             )
     else:
@@ -421,7 +430,7 @@ def densities(
     layers = [
         base.mark_area(opacity=0.2),
         base.mark_line().encode(strokeDash=dashes),
-        *_reference(reference, "x"),
+        *_reference(reference),
     ]
     Figure.of(layers, rows, title=title, alt_text=f"{title}. {axis}. {point}", height=150).show(point)
 
@@ -451,7 +460,7 @@ def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "", close: b
             x=alt.X("value:Q", title=axis, stack=None, axis=alt.Axis(tickCount=5)),
             y=alt.Y("label:N", sort=None, title=None),
             color=_colour(rows),
-            tooltip=["label:N", "series:N", alt.Tooltip("value:Q", format=",.3~f")],
+            tooltip=[alt.Tooltip("label:N"), alt.Tooltip("series:N"), alt.Tooltip("value:Q", format=",.3~f")],
         )
     )
     longest = rows.loc[rows["value"].abs().sort_values(ascending=False).index].head(3)
@@ -565,12 +574,12 @@ def trees(layouts: Mapping[str, pd.DataFrame], *, title: str, point: str = "") -
         .encode(x=alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, 1])), y=y)
     )
     layers = [
-        drawn.mark_rule(strokeWidth=0.7, color=GREY).encode(x2="x2:Q", y2="y2:Q"),
+        drawn.mark_rule(strokeWidth=0.7, color=GREY).encode(x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q")),
         drawn.transform_filter("datum.y == datum.y2").mark_circle(size=28, opacity=1),
         chart()
         .transform_filter("isValid(datum.site)")
         .mark_text(align="left", baseline="top")
-        .encode(x=alt.XValue(0), y=y, text="site:N"),
+        .encode(x=alt.XValue(0), y=y, text=alt.Text("site:N")),
     ]
     alt_text = tr(
         "{title}. Each dot is a seed, and each line joins a recruiter to a recruit in the next wave down.",

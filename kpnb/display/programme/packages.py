@@ -137,12 +137,14 @@ def _plane(result: Programme) -> None:
     )
     layers = [
         base.transform_filter("datum.efficient").mark_line(color=charts.GREY, strokeWidth=1.5),
-        base.transform_filter("datum.efficient").mark_circle(size=130, opacity=1).encode(tooltip="series:N"),
+        base.transform_filter("datum.efficient")
+        .mark_circle(size=130, opacity=1)
+        .encode(tooltip=alt.Tooltip("series:N")),
         base.transform_filter("!datum.efficient")
         .mark_point(shape="cross", angle=45, size=110, filled=True, opacity=1, color=COLOURS[1])
-        .encode(tooltip="series:N"),
+        .encode(tooltip=alt.Tooltip("series:N")),
         base.mark_text(dx=alt.ExprRef("datum.crowded ? 11 : -11"), dy=-7, fontWeight="bold").encode(
-            text="letter:N"
+            text=alt.Text("letter:N")
         ),
     ]
     title = _in(mark("What each package costs and averts by {last}, as modelled"), result)
