@@ -100,3 +100,25 @@ def test_p_comes_from_the_sites_own_survey():
     ] == approx([500, 200])
     with pytest.raises(Refusal, match="Site C"):
         methods.site_sizes(methods.fill_p_from_survey(sites.assign(site=["C", "B"]), survey))
+
+
+@pytest.mark.parametrize("what", ["site", "method"])
+def test_leaving_one_out_is_extrapolating_from_the_rest(what):
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame(
+        {
+            "site": [f"S{n}" for n in range(40)],
+            "stratum": ["lone", "lone", *rng.choice(list("abc"), 35), *["unmeasured"] * 3],
+            "population": rng.uniform(2000, 90_000, 40),
+        }
+    )
+    sizes = [
+        methods.SiteSize(site, method, methods.Estimate(rng.uniform(50, 2000)))
+        for site in frame["site"][1:20]
+        for method in ("census", "service", "object")[: rng.integers(1, 4)]
+    ]
+    totals = methods.leave_one_out(sizes, frame, what=what)
+    assert set(totals) == {getattr(size, what) for size in sizes}
+    for name, total in totals.items():
+        rest = [size for size in sizes if getattr(size, what) != name]
+        assert total.value == approx(methods.extrapolate(rest, frame).hotspot_total.value, rel=1e-14)
