@@ -27,11 +27,23 @@ POINTS = mark("points")  # a difference between two per cents
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its interval, unit, method and cautions.
+    """A value with its interval, unit, method and cautions. No number in it is ever infinite or NaN.
 
-    The interval is a 95% interval unless `method` says otherwise. A limit is `None` where the
-    data give none; no field is ever infinite or NaN.
+    Parameters
+    ----------
+    value : float
+        The point estimate, in `unit`.
+    lower, upper : float or None
+        The limits of a 95% interval, unless `method` says otherwise. A limit is None where the data give none.
+    unit : str
+        Such as ``"%"``, ``"people"`` or ``"per 100 person-years"``.
+    method : str
+        How the value and its interval were made.
+    cautions : tuple of str
+        What a reader should know before using it. Repeats are dropped.
 
+    Examples
+    --------
     >>> print(Estimate(6.32, 4.3, 8.0, PER_100, "example"))
     6.32 (4.30 to 8.00) per 100 person-years
     """
@@ -117,11 +129,11 @@ def incidence_estimate(
     rate: float, lower: float | None, upper: float | None, method: str, cautions: Iterable[str] = ()
 ) -> Estimate:
     """A yearly rate as an incidence per 100 person-years, floored at zero with a caution."""
-    notes = list(cautions)
+    all_cautions = list(cautions)
     if rate < 0:
-        notes.append(NEGATIVE_INCIDENCE())
+        all_cautions.append(NEGATIVE_INCIDENCE())
     low, high = (None if x is None else 100 * max(x, 0.0) for x in (lower, upper))
-    return Estimate(100 * max(rate, 0.0), low, high, PER_100, method, tuple(notes))
+    return Estimate(100 * max(rate, 0.0), low, high, PER_100, method, tuple(all_cautions))
 
 
 def require(condition: object, message: str) -> None:
@@ -131,7 +143,7 @@ def require(condition: object, message: str) -> None:
 
 
 def require_answer(condition: object, message: str) -> None:
-    """The same, where the input is not wrong but gives no answer."""
+    """Raise `NoAnswer` with `message` unless the condition holds. The input is not wrong, but gives no answer."""
     if not condition:
         raise NoAnswer(message)
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from .estimate import Array
 
 
-def _scores(draws: Array) -> tuple[Array, float, float]:
+def _normal_scores(draws: Array) -> tuple[Array, float, float]:
     """Normal scores, with each chain's halves as two chains; and their variance within chains, and in all."""
     half = len(draws) // 2
     split = np.hstack([draws[:half], draws[-half:]])
@@ -21,13 +21,13 @@ def _scores(draws: Array) -> tuple[Array, float, float]:
 
 def agreement(draws: Array) -> float:
     """The split R-hat of the draws' ranks: the root of their whole variance over that within a chain."""
-    _, within, total = _scores(draws)
+    _, within, total = _normal_scores(draws)
     return math.sqrt(total / within)
 
 
 def effective_size(draws: Array) -> float:
     """The draws over their autocorrelation time, summed by Geyer's rule. Chains that differ count for less."""
-    scores, within, total = _scores(draws)
+    scores, within, total = _normal_scores(draws)
     if np.ptp(draws) == 0:
         return float(scores.size)
     n = len(scores)

@@ -11,7 +11,11 @@ from .tree_errors import Clusters
 
 
 def wilson_limits(p: ArrayLike, n: ArrayLike) -> tuple[Array, Array]:
-    """Wilson's 95% limits for a fraction `p` seen in an (effective) sample of `n`."""
+    """Wilson's 95% limits for a fraction `p` seen in an (effective) sample of `n`.
+
+    It is tested against statsmodels' `proportion_confint`, which is not called because it imports `scipy.stats`.
+    That takes half a second or more, and nearly every run needs these limits.
+    """
     p, n = np.asarray(p, float), np.asarray(n, float)
     centre = (p * n + Z**2 / 2) / (n + Z**2)
     half = Z * np.sqrt(n * p * (1 - p) + Z**2 / 4) / (n + Z**2)
@@ -34,13 +38,46 @@ def effective_size(weights: ArrayLike) -> float:
 
 
 def head_count(people: float, method: str = "count") -> Estimate:
-    """A number of people, as a result."""
+    """A number of people, as a result without limits.
+
+    Parameters
+    ----------
+    people : float
+        The number counted.
+    method : str
+        How they were counted.
+
+    Returns
+    -------
+    Estimate
+        The number, in people.
+    """
     return Estimate(people, unit=PEOPLE, method=method)
 
 
 def proportion(count: float, total: float, *, design_effect: float = 1.0) -> Estimate:
-    """`count / total` in per cent, with Wilson's interval on `total / design_effect` people.
+    """A proportion with Wilson's score interval.
 
+    Parameters
+    ----------
+    count : float
+        The people with the outcome.
+    total : float
+        All the people.
+    design_effect : float
+        The interval is that of ``n = total / design_effect`` people.
+
+    Returns
+    -------
+    Estimate
+        ``count / total`` in per cent.
+
+    Notes
+    -----
+    The limits are ``(n p + z^2 / 2 +- z sqrt(n p (1 - p) + z^2 / 4)) / (n + z^2)``, with ``z = 1.96``.
+
+    Examples
+    --------
     >>> print(proportion(81, 263))
     30.8% (25.5 to 36.6)
     """
@@ -58,7 +95,21 @@ def proportion(count: float, total: float, *, design_effect: float = 1.0) -> Est
 def weighted_proportion(outcome: ArrayLike, weights: ArrayLike | None = None) -> Estimate:
     """The weighted mean of a 0/1 outcome, with Wilson's interval on Kish's effective size.
 
-    People whose outcome is NaN are left out.
+    Parameters
+    ----------
+    outcome : array_like
+        Each person's outcome. Those with NaN are left out.
+    weights : array_like, optional
+        Each person's weight. By default they are equal.
+
+    Returns
+    -------
+    Estimate
+        The proportion in per cent.
+
+    Notes
+    -----
+    ``p = sum(w y) / sum(w)``, and the effective size is ``sum(w)^2 / sum(w^2)``.
     """
     y = np.asarray(outcome, float)
     known = ~np.isnan(y)
@@ -71,7 +122,24 @@ def weighted_proportion(outcome: ArrayLike, weights: ArrayLike | None = None) ->
 def clustered_proportion(outcome: ArrayLike, weights: ArrayLike, clusters: Clusters) -> Estimate:
     """The weighted mean of a 0/1 outcome, with Wilson's interval on the effective size that its clusters leave.
 
-    That size comes from the linearised variance, and is never above Kish's.
+    Parameters
+    ----------
+    outcome : array_like
+        Each person's outcome, with no NaN.
+    weights : array_like
+        Each person's weight.
+    clusters : Clusters
+        Each person's cluster and stratum.
+
+    Returns
+    -------
+    Estimate
+        The proportion in per cent.
+
+    Notes
+    -----
+    The effective size is ``p (1 - p) / se^2``, where ``se`` is the clusters' linearised margin of error over 1.96.
+    It is never above Kish's.
     """
     y, w = np.asarray(outcome, float), np.asarray(weights, float)
     p = min(float(np.average(y, weights=w)), 1.0)
@@ -82,13 +150,31 @@ def clustered_proportion(outcome: ArrayLike, weights: ArrayLike, clusters: Clust
 
 
 def same_share(counts: ArrayLike) -> float | None:
-    """Pearson's p-value for one share in all groups, from groups x 2 counts. `None` if nothing can differ.
+    """Pearson's chi-squared test that all groups have the same share.
 
+    Parameters
+    ----------
+    counts : array_like
+        Groups x 2: the people with the outcome, and those without.
+
+    Returns
+    -------
+    float or None
+        The p-value, or None with under two groups or where everyone has the same outcome.
+
+    Notes
+    -----
+    ``sum((observed - expected)^2 / expected)`` has one degree of freedom fewer than the groups, and no continuity
+    correction. It is tested against ``scipy.stats.chi2_contingency``, which is not called because importing
+    ``scipy.stats`` would add half a second or more to a run.
+
+    Examples
+    --------
     >>> round(same_share([[30, 20], [20, 30]]), 4)  # a chi-squared of 4
     0.0455
     """
-    seen = np.asarray(counts, float)
-    if len(seen) < 2 or not seen.sum(axis=0).all():
+    observed = np.asarray(counts, float)
+    if len(observed) < 2 or not observed.sum(axis=0).all():
         return None
-    expected = np.outer(seen.sum(axis=1), seen.sum(axis=0)) / seen.sum()
-    return float(chdtrc(len(seen) - 1, ((seen - expected) ** 2 / expected).sum()))
+    expected = np.outer(observed.sum(axis=1), observed.sum(axis=0)) / observed.sum()
+    return float(chdtrc(len(observed) - 1, ((observed - expected) ** 2 / expected).sum()))

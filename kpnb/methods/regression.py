@@ -33,11 +33,30 @@ def _binomial_fit(x: Array, share: Array, weights: Array) -> tuple[Array, float]
 def weighted_logistic(
     outcome: ArrayLike, predictors: pd.DataFrame, weights: ArrayLike, *, grouped: bool = False
 ) -> pd.DataFrame | None:
-    """Coefficients and standard errors, or `None` where the data do not determine them.
+    """Logistic regression with survey weights.
 
-    With one row a person, errors are the design-based sandwich of R's `svyglm` without
-    clusters. With `grouped`, each row is a proportion and its weight an effective sample size.
-    Text predictors become indicator columns.
+    Parameters
+    ----------
+    outcome : array_like
+        Each row's 0/1 outcome, or with `grouped` its proportion.
+    predictors : pandas.DataFrame
+        One column for each predictor. Text becomes indicator columns.
+    weights : array_like
+        Each row's survey weight, or with `grouped` its effective sample size.
+    grouped : bool
+        Whether each row is a group, and not a person.
+
+    Returns
+    -------
+    pandas.DataFrame or None
+        The ``coefficient`` and ``se`` of the intercept and each predictor, in log odds. None where the data do not
+        determine them.
+
+    Notes
+    -----
+    The fit is statsmodels'. With `grouped`, the variance is the inverse information ``B``. With one row a person, it
+    is the design-based sandwich of R's ``svyglm`` without clusters: ``B (U'U) B n / (n - 1)``, for the weighted
+    scores ``U``.
     """
     design = pd.get_dummies(predictors, drop_first=True, dtype=float)
     x = np.column_stack([np.ones(len(design)), design.to_numpy(float)])
@@ -67,7 +86,27 @@ def odds_ratio(
 ) -> Estimate | None:
     """The odds ratio for one more unit of the first predictor, adjusted for the others.
 
-    With `clusters`, the interval widens by their design effect on the slope along that predictor.
+    Parameters
+    ----------
+    outcome : array_like
+        Each row's 0/1 outcome, or with `grouped` its proportion.
+    predictors : pandas.DataFrame
+        One column for each predictor. Text becomes indicator columns.
+    weights : array_like
+        Each row's survey weight, or with `grouped` its effective sample size.
+    grouped : bool
+        Whether each row is a group, and not a person.
+    clusters : Clusters, optional
+        Each row's cluster. The interval widens by their design effect on the slope along the first predictor.
+
+    Returns
+    -------
+    Estimate or None
+        The odds ratio, or None where the data do not determine it.
+
+    Notes
+    -----
+    ``exp(b +- 1.96 se)``, with the coefficient and standard error of `weighted_logistic`.
     """
     fit = weighted_logistic(outcome, predictors, weights, grouped=grouped)
     if fit is None:
@@ -77,13 +116,16 @@ def odds_ratio(
         x = np.column_stack(
             [np.ones(len(predictors)), pd.get_dummies(predictors, drop_first=True, dtype=float)]
         )
-        root, own = np.sqrt(np.asarray(weights, float))[:, None], predictors.iloc[:, 0].to_numpy(float)
-        rest, both = (
+        root, exposure = np.sqrt(np.asarray(weights, float))[:, None], predictors.iloc[:, 0].to_numpy(float)
+        covariates, outcome_and_exposure = (
             np.delete(x, fit.index.get_loc(predictors.columns[0]), axis=1),
-            np.column_stack([outcome, own]),
+            np.column_stack([outcome, exposure]),
         )
-        left = both - rest @ np.linalg.lstsq(root * rest, root * both)[0]
-        se *= np.sqrt(clusters.design_effect(left[:, 0], weights, left[:, 1]))
+        residuals = (
+            outcome_and_exposure
+            - covariates @ np.linalg.lstsq(root * covariates, root * outcome_and_exposure)[0]
+        )
+        se *= np.sqrt(clusters.design_effect(residuals[:, 0], weights, residuals[:, 1]))
     if Z * se > SEPARATED:
         return None
     others = ", ".join(str(c).replace("_", " ") for c in predictors.columns[1:])
@@ -94,7 +136,17 @@ def odds_ratio(
 
 @dataclass(frozen=True)
 class AgeCurve:
-    """A logit polynomial in age. `coefficients` is terms, or terms x replicates."""
+    """A proportion whose logit is a polynomial in ``(age - centre) / 10``.
+
+    Parameters
+    ----------
+    coefficients : numpy.ndarray
+        The polynomial's terms from the constant up, or terms x replicates.
+    centre : float
+        The mean age of those tested, in years.
+    aic : dict of int to float
+        For each degree that could be fitted, its deviance plus twice its number of terms.
+    """
 
     coefficients: Array
     centre: float
@@ -118,7 +170,10 @@ class AgeCurve:
         return np.asarray(p * (1 - p) * inner / 10)
 
     def refit(self, age: Array, positive: Array, tested: Array) -> "AgeCurve":
-        """The same polynomial fitted to many replicates (replicates x ages) at once."""
+        """The same polynomial fitted to many replicates (replicates x ages) at once.
+
+        A bootstrap has too many for one `GLM` each, so Newton's method is written here, and tested against statsmodels.
+        """
         x = polynomial.polyvander((age - self.centre) / 10, self.degree)
         pairs = (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
         beta = np.tile(self.coefficients, (len(positive), 1))
@@ -137,18 +192,38 @@ class AgeCurve:
 def age_curve(
     age: ArrayLike, positive: ArrayLike, tested: ArrayLike, *, max_degree: int = 3
 ) -> AgeCurve | None:
-    """The logit polynomial in age, of degree 1 to `max_degree`, with the lowest AIC.
+    """Fit a proportion by age: the logit polynomial with the lowest AIC.
 
-    Each row is one age. `None` where no polynomial can be fitted.
+    Parameters
+    ----------
+    age : array_like
+        The ages, in years.
+    positive : array_like
+        The people with the outcome at each age.
+    tested : array_like
+        All the people at each age.
+    max_degree : int
+        Degrees from 1 to this are tried.
+
+    Returns
+    -------
+    AgeCurve or None
+        The best curve, or None where no polynomial can be fitted.
+
+    Notes
+    -----
+    ``logit(p) = b0 + b1 x + ... + bd x^d``, with ``x = (age - mean age) / 10``, by binomial maximum likelihood.
     """
-    a, k, n = (np.asarray(v, float) for v in (age, positive, tested))
-    require((k <= n + 1e-9).all(), tr("More people are positive than were tested."))
-    a, k, n = a[n > 0], k[n > 0], n[n > 0]
-    if not len(a):
+    ages, positives, totals = (np.asarray(v, float) for v in (age, positive, tested))
+    require((positives <= totals + 1e-9).all(), tr("More people are positive than were tested."))
+    ages, positives, totals = ages[totals > 0], positives[totals > 0], totals[totals > 0]
+    if not len(ages):
         return None
-    centre = float(np.average(a, weights=n))
+    centre = float(np.average(ages, weights=totals))
     tried = {
-        d: _binomial_fit(polynomial.polyvander((a - centre) / 10, d), np.minimum(k / n, 1), n)
+        d: _binomial_fit(
+            polynomial.polyvander((ages - centre) / 10, d), np.minimum(positives / totals, 1), totals
+        )
         for d in range(1, max_degree + 1)
     }
     fits = {d: fit for d, fit in tried.items() if fit is not None}

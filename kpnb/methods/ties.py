@@ -22,11 +22,11 @@ def levels(values: ArrayLike, *, least: float = ROUNDING) -> Index:
     [1, 1, 0]
     """
     x = np.asarray(values, float)
-    at = np.argsort(x)
-    tied = np.isclose(x[at][1:], x[at][:-1], rtol=ROUNDING, atol=least, equal_nan=True)
-    found = np.zeros(len(x), np.intp)
-    found[at[1:]] = np.cumsum(~tied)
-    return found
+    ascending = np.argsort(x)
+    tied = np.isclose(x[ascending][1:], x[ascending][:-1], rtol=ROUNDING, atol=least, equal_nan=True)
+    places = np.zeros(len(x), np.intp)
+    places[ascending[1:]] = np.cumsum(~tied)
+    return places
 
 
 def order(values: ArrayLike) -> Index:

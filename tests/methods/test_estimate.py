@@ -1,12 +1,15 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import chi2_contingency
 from statsmodels.stats.proportion import proportion_confint
 
 from kpnb import methods
 from kpnb.errors import Refusal
+from kpnb.methods.proportions import wilson_limits
 
 
 @pytest.mark.parametrize("numbers", [(math.nan,), (1, 0, math.inf)])
@@ -26,7 +29,18 @@ def test_proportions_have_wilsons_interval(total, share):
     assert methods.proportion(count, total).interval == pytest.approx(expected, abs=1e-9)
 
 
+def test_wilsons_limits_on_effective_sizes_are_statsmodels():
+    p, n = np.meshgrid([0, 0.013, 0.5, 0.97, 1], [0.8, 12.5, 3071.2])
+    expected = proportion_confint(p * n, n, method="wilson")
+    assert np.array(wilson_limits(p, n)) == pytest.approx(np.array(expected), abs=1e-12)
+
+
+@given(st.lists(st.tuples(st.integers(1, 500), st.integers(1, 500)), min_size=2, max_size=8))
+def test_the_test_of_one_share_is_scipys_chi_squared(counts):
+    assert methods.same_share(counts) == pytest.approx(chi2_contingency(counts, correction=False).pvalue)
+
+
 def test_a_weighted_proportion_skips_unknown_outcomes_and_uses_kishs_size():
-    found = methods.weighted_proportion([1, 0, 0, math.nan], [1, 2, 2, 50])
-    assert found.value == pytest.approx(20)
-    assert found.interval == pytest.approx(methods.proportion(0.2 * 25 / 9, 25 / 9).interval)
+    estimate = methods.weighted_proportion([1, 0, 0, math.nan], [1, 2, 2, 50])
+    assert estimate.value == pytest.approx(20)
+    assert estimate.interval == pytest.approx(methods.proportion(0.2 * 25 / 9, 25 / 9).interval)

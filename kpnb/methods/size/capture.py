@@ -40,14 +40,14 @@ def profile_limits(
     """
 
     @cache
-    def at(log_unseen: float) -> float:
+    def deviance_at(log_unseen: float) -> float:
         return deviance(seen + math.expm1(log_unseen))
 
     far = math.log(1000 * guess)
-    best = minimize_scalar(at, bounds=(0, far), method="bounded", options={"xatol": 1e-4})
-    cut = min(best.fun, at(0)) + Z**2
-    lower = brentq(lambda x: at(x) - cut, 0, best.x, xtol=1e-7) if at(0) > cut else 0.0
-    upper = brentq(lambda x: at(x) - cut, best.x, far, xtol=1e-7) if at(far) > cut else None
+    best = minimize_scalar(deviance_at, bounds=(0, far), method="bounded", options={"xatol": 1e-4})
+    cut = min(best.fun, deviance_at(0)) + Z**2
+    lower = brentq(lambda x: deviance_at(x) - cut, 0, best.x, xtol=1e-7) if deviance_at(0) > cut else 0.0
+    upper = brentq(lambda x: deviance_at(x) - cut, best.x, far, xtol=1e-7) if deviance_at(far) > cut else None
     return seen + math.expm1(lower), None if upper is None else seen + math.expm1(upper)
 
 
@@ -89,36 +89,50 @@ def _seber_limits(size: float, variance: float) -> tuple[float, float]:
 def _recapture_cautions(m: float) -> list[str]:
     if m == 0:
         return [NO_RECAPTURES()]
-    return [
-        *caution_if(
-            m < FEW_RECAPTURES,
-            FEW_RECAPTURES_CAUTION(recaptures=FEW_RECAPTURES),
-        )
-    ]
+    if m < FEW_RECAPTURES:
+        return [FEW_RECAPTURES_CAUTION(recaptures=FEW_RECAPTURES)]
+    return []
 
 
 def _stratum_cautions(fewest: float) -> tuple[str, ...]:
     if fewest == 0:
         return (NO_RECAPTURES_IN_STRATUM(),)
-    return caution_if(
-        fewest < FEW_RECAPTURES,
-        FEW_RECAPTURES_IN_STRATUM(recaptures=FEW_RECAPTURES),
-    )
+    return caution_if(fewest < FEW_RECAPTURES, FEW_RECAPTURES_IN_STRATUM(recaptures=FEW_RECAPTURES))
 
 
 def _below_seen(lower: float, seen: float) -> tuple[str, ...]:
-    return caution_if(
-        lower < seen - 0.5,
-        BELOW_SEEN(),
-    )
+    return caution_if(lower < seen - 0.5, BELOW_SEEN())
 
 
 def chapman(n1: float, n2: float, m: float, *, interval: str = "likelihood") -> Estimate:
-    """`N = (n1 + 1)(n2 + 1) / (m + 1) - 1`, from two catches and the m people in both.
+    """Chapman's capture-recapture estimate from two rounds.
 
-    The `likelihood` interval never falls below the number seen. The `seber` interval is the
-    symmetric one of the Manicaland guidelines (2012).
+    Parameters
+    ----------
+    n1, n2 : float
+        The people caught in the first round, and in the second.
+    m : float
+        The people caught in both.
+    interval : str
+        ``"likelihood"`` never falls below the number seen. ``"seber"`` is the symmetric interval of the
+        Manicaland guidelines.
 
+    Returns
+    -------
+    Estimate
+        The size in people.
+
+    Notes
+    -----
+    ``N = (n1 + 1)(n2 + 1) / (m + 1) - 1``. Seber's variance is
+    ``(n1 + 1)(n2 + 1)(n1 - m)(n2 - m) / ((m + 1)^2 (m + 2))``.
+
+    References
+    ----------
+    Manicaland guidelines (2012).
+
+    Examples
+    --------
     >>> print(chapman(36, 22, 13, interval="seber"))
     60 (45 to 75) people
     """
@@ -139,9 +153,25 @@ def chapman(n1: float, n2: float, m: float, *, interval: str = "likelihood") -> 
 
 
 def stratified_chapman(strata: Sequence[tuple[float, float, float]], *, interval: str = "log") -> Estimate:
-    """The sum of Chapman's estimates over strata of `(n1, n2, m)`, whose variances add.
+    """The sum of Chapman's estimates over strata.
 
-    The `log` interval is log-normal in the number unseen, so it never falls below the number seen.
+    Parameters
+    ----------
+    strata : sequence of tuple
+        Each stratum's ``(n1, n2, m)``, as in `chapman`.
+    interval : str
+        ``"log"`` is log-normal in the number unseen, so it never falls below the number seen. ``"seber"`` is
+        symmetric.
+
+    Returns
+    -------
+    Estimate
+        The size in people. It has no upper limit if a stratum has no recaptures.
+
+    Notes
+    -----
+    The strata's sizes add, and so do their Seber variances ``V``. With ``U`` unseen, the log-normal limits are the
+    number seen plus ``U / C`` and ``U C``, where ``C = exp(1.96 sqrt(log(1 + V / U^2)))``.
     """
     require(interval in ("log", "seber"), tr("The interval must be log or seber."))
     size, variance = np.sum([_chapman(*s) for s in strata], axis=0)
@@ -160,7 +190,18 @@ def stratified_chapman(strata: Sequence[tuple[float, float, float]], *, interval
 
 
 def two_rounds(histories: pd.DataFrame) -> tuple[float, float, float]:
-    """`(n1, n2, m)` from a frame with `capture_1`, `capture_2` and `count`."""
+    """The counts of rounds 1 and 2 that Chapman's estimate needs.
+
+    Parameters
+    ----------
+    histories : pandas.DataFrame
+        Capture histories, with the 0/1 columns ``capture_1`` and ``capture_2``, and their ``count``.
+
+    Returns
+    -------
+    n1, n2, m : float
+        The people caught in round 1, in round 2, and in both.
+    """
     first, second, count = histories["capture_1"], histories["capture_2"], histories["count"]
     return float(count @ first), float(count @ second), float(count @ (first * second))
 
@@ -191,15 +232,38 @@ def _gap(site: str, group: str) -> str:
 
 
 def populations(histories: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The histories of everyone present, and of the residents if there is a `resident` column."""
-    residents = {"de jure": histories[histories["resident"] == 1]} if "resident" in histories else {}
-    return {"de facto": histories} | residents
+    """The capture histories of everyone present, and of the residents alone.
+
+    Parameters
+    ----------
+    histories : pandas.DataFrame
+        Capture histories, which may have a 0/1 column ``resident``.
+
+    Returns
+    -------
+    dict of str to pandas.DataFrame
+        All the rows under ``de facto``, and the residents' under ``de jure`` if there is that column.
+    """
+    groups = {"de facto": histories}
+    if "resident" in histories:
+        groups["de jure"] = histories[histories["resident"] == 1]
+    return groups
 
 
 def two_round_sizes(histories: pd.DataFrame) -> TwoRoundSizes:
-    """Chapman's estimate from rounds 1 and 2: de facto, and de jure if there is a `resident` column.
+    """Chapman's estimates from rounds 1 and 2, for each population and site.
 
-    With a `site` column it is also made for each site, and the sites are summed.
+    Parameters
+    ----------
+    histories : pandas.DataFrame
+        Capture histories, with the 0/1 columns ``capture_1`` and ``capture_2``, and their ``count``.
+        With ``resident``, there is a de jure estimate as well as the de facto one. With ``site``, each site
+        has its own, and the sites are summed as strata.
+
+    Returns
+    -------
+    TwoRoundSizes
+        The ``sizes`` that can be estimated, and in ``gaps`` a caution for each that cannot.
     """
     require(
         min(two_rounds(histories)[:2]) > 0,
@@ -227,12 +291,34 @@ def two_round_sizes(histories: pd.DataFrame) -> TwoRoundSizes:
 
 
 def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval: str = "poisson") -> Estimate:
-    """`N = sum(M_t C_t) / sum(R_t)`, where `M_t` people were marked before round t.
+    """Schnabel's capture-recapture estimate from a series of rounds.
 
-    `recaptures` starts at the second round. The interval inverts `1/N` plus or minus 1.96 standard
-    errors, with `Var(1/N) = sum(R) / sum(M C)^2` (Fearon et al. 2020). The `likelihood` interval is
-    tighter where much of the population is caught.
+    Parameters
+    ----------
+    catches : sequence of float
+        The people caught in each round.
+    recaptures : sequence of float
+        Those among them who had been caught before, from the second round on.
+    interval : str
+        ``"poisson"``, or ``"likelihood"``, which is tighter where much of the population is caught.
 
+    Returns
+    -------
+    Estimate
+        The size in people.
+
+    Notes
+    -----
+    ``N = sum(M_t C_t) / sum(R_t)``, where ``M_t`` people were marked before round t. The Poisson interval inverts
+    ``1/N`` plus or minus 1.96 standard errors, with ``Var(1/N) = sum(R) / sum(M C)^2``. Under seven recaptures it
+    takes exact Poisson limits.
+
+    References
+    ----------
+    Fearon et al. (2020).
+
+    Examples
+    --------
     >>> round(schnabel([100, 50], [25]).value)
     200
     """
@@ -240,13 +326,16 @@ def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval:
         len(catches) >= 2 and len(recaptures) == len(catches) - 1,
         tr("Capture-recapture needs two or more catches, and the recaptures of every round after the first."),
     )
-    caught, again = np.asarray(catches, float), np.array([0, *recaptures], float)
+    caught, recaptured = np.asarray(catches, float), np.array([0, *recaptures], float)
     require(
-        (again >= 0).all() and (again <= caught).all(), tr("A round has more recaptures than people caught.")
+        (recaptured >= 0).all() and (recaptured <= caught).all(),
+        tr("A round has more recaptures than people caught."),
     )
-    marked = np.cumsum(caught - again)
-    require((again[1:] <= marked[:-1]).all(), tr("A round has more recaptures than people marked before it."))
-    total, pairs = again.sum(), marked[:-1] @ caught[1:]
+    marked = np.cumsum(caught - recaptured)
+    require(
+        (recaptured[1:] <= marked[:-1]).all(), tr("A round has more recaptures than people marked before it.")
+    )
+    total, pairs = recaptured.sum(), marked[:-1] @ caught[1:]
     require_answer(
         total > 0,
         tr("Nobody was recaptured, so the estimate has no value. The number seen can be given as a census."),

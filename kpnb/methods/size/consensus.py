@@ -9,12 +9,12 @@ from scipy.special import ndtr, softmax
 
 from kpnb.cautions.sites import ASSUMED_ERROR as ASSUMED_ERROR_CAUTION
 
-from ..estimate import PEOPLE, Array, Estimate, Z, caution_if
+from ..estimate import PEOPLE, Array, Estimate, Z
 from .site_sizes import SiteSize
 
 # The scale of a half-normal prior on the spread between methods, which is 0.47 in real studies.
 METHOD_SPREAD = 0.5
-ASSUMED_ERROR = 0.3
+ASSUMED_ERROR = 0.3  # the standard error, on the log scale, of an estimate without limits
 SHARED = 0.5  # assumed: the part of their errors' variance that estimates with one source have in common
 
 
@@ -61,13 +61,29 @@ def consensus_weights(sizes: Sequence[SiteSize]) -> Array:
 
 
 def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERROR) -> Estimate:
-    """A Bayesian random-effects mean of one site's estimates, on the log scale.
+    """One size for a site: a Bayesian random-effects mean of its estimates, on the log scale.
 
-    Each estimate misses the truth by its own error and by its method's. The spread of methods'
-    errors has a half-normal prior of scale 0.5, and is integrated out, so even one estimate has it.
-    An estimate's own error comes from its limits, or is `assumed_log_se`, and is divided by its confidence.
-    Estimates with one `source` have half their error in common.
+    Parameters
+    ----------
+    sizes : sequence of SiteSize
+        The estimates of one site.
+    assumed_log_se : float
+        The standard error, on the log scale, of an estimate without limits.
 
+    Returns
+    -------
+    Estimate
+        The posterior median in people, with its 95% credible interval.
+
+    Notes
+    -----
+    ``log(estimate_i)`` is normal about ``log(N)``, with variance ``s_i^2 + tau^2``. An estimate's own error
+    ``s_i`` comes from its limits, and is divided by its confidence. The spread ``tau`` of methods' errors has a
+    half-normal prior of scale 0.5, and is integrated out, so even one estimate has it. Estimates with one
+    ``source`` have half their error in common.
+
+    Examples
+    --------
     >>> two = [SiteSize("A", "census", Estimate(n)) for n in (100, 400)]
     >>> round(consensus(two).value)
     200
@@ -77,20 +93,22 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERRO
     w, log_determinant = error_precision(sizes, log_errors(sizes, assumed_log_se), spread)
     precision = w.sum(axis=(1, 2))
     mean = w.sum(axis=1) @ y / precision
-    misfit = w @ y @ y - precision * mean**2 - log_determinant + np.log(precision)
-    chance = softmax(-(misfit + (spread / METHOD_SPREAD) ** 2) / 2)
+    deviance = w @ y @ y - precision * mean**2 - log_determinant + np.log(precision)
+    posterior = softmax(-(deviance + (spread / METHOD_SPREAD) ** 2) / 2)
     reach = np.abs(y).max() + 5 / math.sqrt(precision.min())
 
     def quantile(level: float) -> float:
-        at = brentq(lambda x: chance @ ndtr((x - mean) * np.sqrt(precision)) - level, -reach, reach)
-        return sizes[0].estimate.value * math.exp(min(round(at, 10), 100))
+        log_ratio = brentq(lambda x: posterior @ ndtr((x - mean) * np.sqrt(precision)) - level, -reach, reach)
+        return sizes[0].estimate.value * math.exp(min(round(log_ratio, 10), 100))
 
-    assumed = ASSUMED_ERROR_CAUTION(error=assumed_log_se)
+    cautions = []
+    if not all(_stated_error(s.estimate, assumed_log_se) for s in sizes):
+        cautions.append(ASSUMED_ERROR_CAUTION(error=assumed_log_se))
     return Estimate(
         quantile(0.5),
         quantile(0.025),
         quantile(0.975),
         PEOPLE,
         "random-effects consensus, log scale",
-        caution_if(not all(_stated_error(s.estimate, assumed_log_se) for s in sizes), assumed),
+        tuple(cautions),
     )

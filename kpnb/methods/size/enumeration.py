@@ -15,7 +15,18 @@ WORKING_MONTHS = 11  # the Manicaland guidelines allow four weeks a year without
 
 
 def method_groups(women: pd.DataFrame) -> dict[str, pd.Series]:
-    """Which rows belong to each group, from the 0/1 columns `place` and `snowball`."""
+    """Which women of an enumeration were found by each method, by both and by one only.
+
+    Parameters
+    ----------
+    women : pandas.DataFrame
+        One row for each woman, with the 0/1 columns ``place`` and ``snowball``.
+
+    Returns
+    -------
+    dict of str to pandas.Series
+        A boolean mask of the rows in each group. The empty name is for those found by either method.
+    """
     place, snowball = women["place"] == 1, women["snowball"] == 1
     return {
         "": place | snowball,
@@ -28,8 +39,30 @@ def method_groups(women: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def clients_per_year(new_clients: ArrayLike, regular_clients: ArrayLike) -> Array:
-    """Equation 1: `11 Nc + Nr`, from last month's new clients and the year's regular clients.
+    """Each woman's clients in a year, by Equation 1 of the Manicaland guidelines.
 
+    Parameters
+    ----------
+    new_clients : array_like
+        Each woman's new clients last month.
+    regular_clients : array_like
+        Her regular clients in the year.
+
+    Returns
+    -------
+    numpy.ndarray
+        Clients a year.
+
+    Notes
+    -----
+    ``11 Nc + Nr``, for ``Nc`` new and ``Nr`` regular clients, and 11 working months.
+
+    References
+    ----------
+    Manicaland guidelines (2012).
+
+    Examples
+    --------
     >>> float(clients_per_year(2, 3))
     25.0
     """
@@ -44,10 +77,36 @@ def acts_per_client(
     *,
     as_printed: bool = False,
 ) -> Array:
-    """Equation 2: `(11 Nc Ac + Nr Ar) / (11 Nc + Nr)`, or over `Nc + Nr` as the guidelines print it.
+    """Each woman's sex acts with a client in a year, by Equation 2 of the Manicaland guidelines.
 
-    `Ar` is 11 times last month's acts with a regular client. Missing acts count as 1.
+    Parameters
+    ----------
+    new_clients : array_like
+        Each woman's new clients last month.
+    regular_clients : array_like
+        Her regular clients in the year.
+    acts_new : array_like
+        Her acts with a new client. NaN counts as 1.
+    acts_regular : array_like
+        Her acts with a regular client last month. NaN counts as 1.
+    as_printed : bool
+        Divide by ``Nc + Nr``, as the guidelines print it, and not by the year's clients.
 
+    Returns
+    -------
+    numpy.ndarray
+        Acts for each client, or NaN for a woman without clients.
+
+    Notes
+    -----
+    ``(11 Nc Ac + Nr Ar) / (11 Nc + Nr)``, where ``Ar`` is 11 times `acts_regular`.
+
+    References
+    ----------
+    Manicaland guidelines (2012).
+
+    Examples
+    --------
     >>> float(acts_per_client(2, 3, 1, 2))  # (22 + 3 x 22) / 25
     3.52
     """
@@ -58,7 +117,24 @@ def acts_per_client(
 
 
 def per_cent_protected(protected_acts: ArrayLike, acts: ArrayLike) -> Array:
-    """Equation 3: `100 C / A`. NaN for a woman who reports no acts."""
+    """The per cent of each woman's sex acts that were protected, by Equation 3 of the Manicaland guidelines.
+
+    Parameters
+    ----------
+    protected_acts : array_like
+        Her acts with a condom.
+    acts : array_like
+        All her acts in the same period.
+
+    Returns
+    -------
+    numpy.ndarray
+        ``100 x protected_acts / acts``, or NaN for a woman who reports no acts.
+
+    References
+    ----------
+    Manicaland guidelines (2012).
+    """
     return 100 * ratio(protected_acts, acts)
 
 
@@ -73,11 +149,22 @@ def _mean(known: pd.Series, unit: str, method: str) -> Estimate:
 
 
 def describe_enumeration(women: pd.DataFrame, *, at_least: int = 1) -> dict[str, Estimate | None]:
-    """The number of women, their HIV and STI prevalence, and the means of Equations 1 to 3.
+    """The number of women in an enumeration, their HIV and STI prevalence, and the means of Equations 1 to 3.
 
-    A model needs `acts_per_client_pooled`: women with many clients have few acts with each, so
-    the product of the two means overstates the acts. A figure known for fewer than `at_least` women is `None`. A group that small, unless it is
-    empty, gives no figures at all.
+    Parameters
+    ----------
+    women : pandas.DataFrame
+        One row for each woman, with ``hiv``, ``sti``, ``new_clients``, ``regular_clients``, ``acts_new``,
+        ``acts_regular``, ``protected_acts`` and ``acts``.
+    at_least : int
+        A figure known for fewer women than this is None. A group that small, unless it is empty, gives no
+        figures at all.
+
+    Returns
+    -------
+    dict of str to Estimate or None
+        The figures by name. A model needs ``acts_per_client_pooled``: women with many clients have few acts with
+        each, so the product of the two means overstates the acts.
     """
     if 0 < len(women) < at_least:
         return {}
@@ -96,26 +183,41 @@ def describe_enumeration(women: pd.DataFrame, *, at_least: int = 1) -> dict[str,
             "mean of Equation 3",
         ),
     }
-    found: dict[str, Estimate | None] = {"enumerated": head_count(len(women))}
+    figures: dict[str, Estimate | None] = {"enumerated": head_count(len(women))}
     for name in ("hiv", "sti"):
-        found[f"{name}_prevalence"] = (
+        figures[f"{name}_prevalence"] = (
             weighted_proportion(women[name]) if women[name].count() >= at_least else None
         )
     for name, (values, unit, method) in means.items():
         known = pd.Series(values).dropna()
-        found[name] = _mean(known, unit, method) if len(known) >= at_least else None
+        figures[name] = _mean(known, unit, method) if len(known) >= at_least else None
     clients = pd.Series(clients_per_year(*answers[:2]))
-    found["acts_per_client_pooled"] = None
-    if found["acts_per_client"]:
+    figures["acts_per_client_pooled"] = None
+    if figures["acts_per_client"]:
         pooled = (clients * acts_per_client(*answers)).sum() / clients.sum()
-        found["acts_per_client_pooled"] = Estimate(
+        figures["acts_per_client_pooled"] = Estimate(
             pooled, unit=mark("acts"), method="all acts over all clients"
         )
-    return found
+    return figures
 
 
 def pooled_mean(groups: pd.DataFrame, column: str, *, unit: str) -> Estimate:
-    """The mean of groups' means, weighted by their `women`."""
+    """The mean of groups' means, weighted by their numbers of women.
+
+    Parameters
+    ----------
+    groups : pandas.DataFrame
+        One row for each group, with its number of ``women``.
+    column : str
+        The column that holds the groups' means.
+    unit : str
+        The unit of those means.
+
+    Returns
+    -------
+    Estimate
+        The pooled mean, without limits.
+    """
     return Estimate(
         np.average(groups[column], weights=groups["women"]),
         unit=unit,
@@ -134,11 +236,40 @@ def modes_of_transmission(
     risk_per_act: float,
     sti_factor: float,
 ) -> tuple[Estimate, Estimate]:
-    """New infections in a year, and the same for each 100 susceptible women.
+    """New infections in a year, by the UNAIDS Modes of Transmission equation.
 
-    `I = S [1 - {p B (1 - b')^(a(1-v)) + p (1 - B) (1 - b)^(a(1-v)) + (1 - p)}^n]`, the UNAIDS
-    Modes of Transmission equation, where `b'` is `sti_factor` times `b`.
+    Parameters
+    ----------
+    susceptible : float
+        The number of women without HIV, ``S``.
+    partners : float
+        Each woman's partners in a year, ``n``.
+    acts : float
+        Her sex acts with each partner in a year, ``a``.
+    protected : float
+        The fraction of acts that are protected, ``v``.
+    partner_prevalence : float
+        The fraction of partners with HIV, ``p``.
+    partner_sti : float
+        The fraction of partners with a sexually transmitted infection (STI), ``B``.
+    risk_per_act : float
+        The probability of transmission in one unprotected act, ``b``.
+    sti_factor : float
+        The factor by which an STI multiplies that probability, to give ``b'``.
 
+    Returns
+    -------
+    infections : Estimate
+        New infections a year, without limits.
+    incidence : Estimate
+        New infections a year for each 100 susceptible women.
+
+    Notes
+    -----
+    ``I = S [1 - {p B (1 - b')^(a(1-v)) + p (1 - B) (1 - b)^(a(1-v)) + (1 - p)}^n]``.
+
+    Examples
+    --------
     >>> round(modes_of_transmission(susceptible=1000, partners=1, acts=1, protected=0, partner_prevalence=0.5,
     ...                             partner_sti=0, risk_per_act=0.01, sti_factor=1)[0].value, 6)
     5.0

@@ -1,8 +1,8 @@
 """The hierarchical model behind a national size: posterior draws of each hotspot's share of women.
 
 An estimate's log share is a national level, a slope on log population, and normal effects of its stratum,
-its site and its method, with an error of its own, which others from its survey share in part. Given the three spreads that is a linear mixed
-model, which is solved exactly. The spreads are integrated over a grid.
+its site and its method, with an error of its own, which others from its survey share in part. Given the
+three spreads that is a linear mixed model, which is solved exactly. The spreads are integrated over a grid.
 """
 
 import math
@@ -19,7 +19,7 @@ from .site_sizes import SURVEY, SiteSize
 
 SHARED_BIAS = 0.4  # in real studies, the error that one method makes at all of a study's sites
 SLOPE = 0.4  # the standard deviation of the slope's prior; real studies run from -1.0 to 0.4
-LEVEL = 3.0  # and of the national level's, about the mean of the data
+LEVEL = 3.0  # the standard deviation of the national level's prior, about the mean of the data
 PLACE_SPREAD = 0.7  # the scale of the half-normal priors on the spreads of strata and of sites
 PLACES = np.linspace(0.08, 2.48, 16)  # the midpoints of equal steps from zero
 IN_SCALES = np.linspace(0.2, 3.8, 10)  # the grid of the methods' spread, in units of its prior's scale
@@ -39,68 +39,92 @@ def own_spread(shared_bias: float) -> float:
 def log_share_draws(
     sizes: Sequence[SiteSize], hotspots: pd.DataFrame, shared_bias: float, n: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Draws x hotspots; and draws x methods, of the standardised errors that the methods make at all their sites.
+    """Posterior draws of the log share of women who sell sex, and of the methods' biases.
 
-    `hotspots` is indexed by site, and has `stratum` and `population`.
+    The first is draws x hotspots. The second is draws x methods, of the standardised error that each method
+    makes at all its sites. `hotspots` is indexed by site, and has `stratum` and `population`.
     """
-    at, log_women = (
+    site_of, log_women = (
         hotspots.index.get_indexer([s.site for s in sizes]),
         np.log(hotspots["population"].to_numpy(float)),
     )
-    y, errors = np.log([s.estimate.value for s in sizes]) - log_women[at], log_errors(sizes)
+    y, errors = np.log([s.estimate.value for s in sizes]) - log_women[site_of], log_errors(sizes)
     stratum, method = (
         pd.factorize(hotspots["stratum"])[0],
         pd.factorize(np.array([s.method for s in sizes]))[0],
     )
-    studied, centre = np.unique(stratum[at]), y.mean()
+    studied, centre = np.unique(stratum[site_of]), y.mean()
     # Columns are scaled by their prior's standard deviation, except the strata's, whose spread is unknown.
     places = np.column_stack(
         [
             np.full(len(stratum), LEVEL),
-            SLOPE * (log_women - log_women[at].mean()),
+            SLOPE * (log_women - log_women[site_of].mean()),
             stratum[:, None] == studied,
         ]
     )
     # Methods that lean on one survey at a site share part of the error that they make everywhere, too.
-    leaning = np.bincount(method, sharing(sizes).sum(axis=1) * [s.source == SURVEY for s in sizes]) > 0
-    alike = np.maximum(SHARED * np.outer(leaning, leaning), np.eye(len(leaning)))
-    x = np.column_stack([places[at], shared_bias * np.linalg.cholesky(alike)[method], y - centre])
-    weighed = {}
-    for extra in IN_SCALES:
-        (w,), (log_determinant,) = error_precision(sizes, errors, np.array([extra * own_spread(shared_bias)]))
-        weighed[extra] = w @ x, w.sum(axis=1), log_determinant
+    uses_survey = np.bincount(method, sharing(sizes).sum(axis=1) * [s.source == SURVEY for s in sizes]) > 0
+    bias_correlation = np.maximum(SHARED * np.outer(uses_survey, uses_survey), np.eye(len(uses_survey)))
+    x = np.column_stack(
+        [places[site_of], shared_bias * np.linalg.cholesky(bias_correlation)[method], y - centre]
+    )
+    weighted_by_spread = {}
+    for method_spread in IN_SCALES:
+        (w,), (log_determinant,) = error_precision(
+            sizes, errors, np.array([method_spread * own_spread(shared_bias)])
+        )
+        weighted_by_spread[method_spread] = w @ x, w.sum(axis=1), log_determinant
     prior = np.ones((len(PLACES), x.shape[1] - 1))
     prior[:, 2 : places.shape[1]] = PLACES[:, None] ** -2
 
-    def solve(extra: float, by_site: float) -> tuple[Array, Array, Array, Array, Array]:
+    def solve(method_spread: float, site_spread: float) -> tuple[Array, Array, Array, Array, Array]:
         """For each spread of strata: the log posterior, and the normal law of the effects that sites share."""
-        wx, w, log_determinant = weighed[extra]
+        wx, w, log_determinant = weighted_by_spread[method_spread]
         sums = np.zeros((len(stratum), x.shape[1]))
-        np.add.at(sums, at, wx)
-        left = 1 / (np.bincount(at, w, len(stratum)) + by_site**-2)  # each site's variance, given the rest
-        moments = x.T @ wx - sums.T @ (sums * left[:, None])
+        np.add.at(sums, site_of, wx)
+        site_variance = 1 / (
+            np.bincount(site_of, w, len(stratum)) + site_spread**-2
+        )  # each site's variance, given the rest
+        moments = x.T @ wx - sums.T @ (sums * site_variance[:, None])
         root = np.linalg.inv(
             np.linalg.cholesky(moments[:-1, :-1] + prior[:, :, None] * np.eye(prior.shape[1]))
         )
         scaled = root @ moments[:-1, -1]
-        misfit = moments[-1, -1] - (scaled**2).sum(axis=1) - log_determinant - np.log(left / by_site**2).sum()
-        misfit -= (2 * np.log(root.diagonal(axis1=1, axis2=2)) + np.log(prior)).sum(axis=1)
-        return -(misfit + extra**2 + (PLACES**2 + by_site**2) / PLACE_SPREAD**2) / 2, root, scaled, sums, left
+        deviance = (
+            moments[-1, -1]
+            - (scaled**2).sum(axis=1)
+            - log_determinant
+            - np.log(site_variance / site_spread**2).sum()
+        )
+        deviance -= (2 * np.log(root.diagonal(axis1=1, axis2=2)) + np.log(prior)).sum(axis=1)
+        return (
+            -(deviance + method_spread**2 + (PLACES**2 + site_spread**2) / PLACE_SPREAD**2) / 2,
+            root,
+            scaled,
+            sums,
+            site_variance,
+        )
 
     grid = list(product(IN_SCALES, PLACES))
-    chance = softmax(np.concatenate([solve(*point)[0] for point in grid]))
+    posterior = softmax(np.concatenate([solve(*point)[0] for point in grid]))
     draws = []
-    for point, counts in zip(grid, rng.multinomial(n, chance).reshape(len(grid), -1), strict=True):
+    for point, counts in zip(grid, rng.multinomial(n, posterior).reshape(len(grid), -1), strict=True):
         if not counts.any():
             continue
-        _, root, scaled, sums, left = solve(*point)
-        shared = np.vstack(
+        _, root, scaled, sums, site_variance = solve(*point)
+        coefficients = np.vstack(
             [rng.normal(scaled[k], 1, (counts[k], scaled.shape[1])) @ root[k] for k in np.flatnonzero(counts)]
         )
-        own = rng.normal((sums[:, -1] - shared @ sums[:, :-1].T) * left, np.sqrt(left))
-        unseen = rng.normal(0, np.repeat(PLACES, counts)[:, None], (len(shared), stratum.max() + 1))
-        unseen[:, studied] = 0
-        effects, biases = np.hsplit(shared, [places.shape[1]])
-        draws.append(np.hstack([centre + effects @ places.T + own + unseen[:, stratum], biases]))
+        site_effects = rng.normal(
+            (sums[:, -1] - coefficients @ sums[:, :-1].T) * site_variance, np.sqrt(site_variance)
+        )
+        unstudied_strata = rng.normal(
+            0, np.repeat(PLACES, counts)[:, None], (len(coefficients), stratum.max() + 1)
+        )
+        unstudied_strata[:, studied] = 0
+        effects, biases = np.hsplit(coefficients, [places.shape[1]])
+        draws.append(
+            np.hstack([centre + effects @ places.T + site_effects + unstudied_strata[:, stratum], biases])
+        )
     logs, biases = np.hsplit(rng.permutation(np.vstack(draws)), [len(stratum)])
     return np.ascontiguousarray(logs), biases

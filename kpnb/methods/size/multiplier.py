@@ -25,12 +25,37 @@ def multiplier(
     p_limits: tuple[float, float] | None = None,
     interval: str = "delta",
 ) -> Estimate:
-    """`N = M / P`.
+    """A population size by the multiplier method.
 
-    The `delta` interval uses `Var(N) = M / P^2 + M^2 Var(P) / P^4` (Fearon et al. 2020). The
-    `inverted` interval is M over the limits of P. Either works from `p_se` or from `p_limits`.
-    No limit falls below M, the number of people known to exist.
+    Parameters
+    ----------
+    m : float
+        The number of people reached, such as those given an object or who used a service.
+    p : float
+        The fraction of a survey that was reached.
+    p_se : float, optional
+        The standard error of `p`.
+    p_limits : tuple of float, optional
+        The 95% limits of `p`. Either these or `p_se` give an interval.
+    interval : str
+        ``"delta"`` or ``"inverted"``.
 
+    Returns
+    -------
+    Estimate
+        The size in people. No limit falls below `m`, the number known to exist.
+
+    Notes
+    -----
+    ``N = M / P``. The delta interval uses ``Var(N) = M / P^2 + M^2 Var(P) / P^4``. The inverted interval is M over
+    the limits of P.
+
+    References
+    ----------
+    Fearon et al. (2020).
+
+    Examples
+    --------
     >>> print(multiplier(100, 0.25, p_limits=(0.2, 0.4), interval="inverted"))
     400 (250 to 500) people
     """
@@ -43,9 +68,8 @@ def multiplier(
         require(
             0 <= p_limits[0] <= p <= p_limits[1] <= 1, tr("P must lie between its lower and upper limits.")
         )
-        low = p_limits[0] or min(
-            0, 2 * p - p_limits[1]
-        )  # a limit that was cut off at 0 hides part of the width
+        # A limit that was cut off at 0 hides part of the width.
+        low = p_limits[0] or min(0, 2 * p - p_limits[1])
         p_se = (p_limits[1] - low) / (2 * Z) if p_se is None else p_se
     if p_se is None:
         return Estimate(
@@ -76,10 +100,30 @@ def multiplier(
 def multiplier_sample_size(
     *, m: float, expected_size: float, precision: float, design_effect: float = 2.0
 ) -> Estimate:
-    """The survey size at which the delta interval reaches `precision` (0.25 for plus or minus 25%).
+    """The survey size at which a multiplier's delta interval reaches a precision.
 
-    `n = design effect x (1 - P) / (P ((precision / 1.96)^2 - 1 / M))`, with `P = M / N`.
+    Parameters
+    ----------
+    m : float
+        The number of people who will be reached.
+    expected_size : float
+        The expected population size, in people.
+    precision : float
+        Half the interval's width over the size: 0.25 for plus or minus 25%.
+    design_effect : float
+        The survey's design effect.
 
+    Returns
+    -------
+    Estimate
+        The number of people to survey.
+
+    Notes
+    -----
+    ``n = design effect x (1 - P) / (P ((precision / 1.96)^2 - 1 / M))``, with ``P = M / N``.
+
+    Examples
+    --------
     >>> print(multiplier_sample_size(m=500, expected_size=2000, precision=0.25))
     421 people
     """
@@ -95,8 +139,5 @@ def multiplier_sample_size(
         ),
     )
     n = math.ceil(design_effect * (1 - p) / (p * allowed))
-    cautions = caution_if(
-        n > expected_size,
-        SAMPLE_ABOVE_POPULATION(),
-    )
+    cautions = caution_if(n > expected_size, SAMPLE_ABOVE_POPULATION())
     return Estimate(n, unit=PEOPLE, method="sample size for a multiplier study", cautions=cautions)

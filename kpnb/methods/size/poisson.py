@@ -1,8 +1,8 @@
 """Fitting log-linear models to a table of capture histories.
 
 The Poisson regression is our own, and is tested against statsmodels' `GLM`. A search over models and their
-profile likelihood intervals take hundreds of fits with three lists and thousands with ten, and one `GLM` takes
-several milliseconds.
+profile likelihood intervals take hundreds of fits with three lists and thousands with ten, and a `GLM` takes several
+times as long as one of these.
 """
 
 import math

@@ -38,25 +38,62 @@ SURVEY = "survey"  # the source of all that rests on a site's survey
 
 @dataclass(frozen=True)
 class SiteSize:
-    """One method's estimate for one site, with the analyst's confidence in it (0 to 1)."""
+    """One method's size estimate for one site.
+
+    Parameters
+    ----------
+    site : str
+        The site's name.
+    method : str
+        The kind of study, such as ``census``, ``service`` or ``capture-recapture``.
+    estimate : Estimate
+        The size in people.
+    confidence : float
+        The analyst's confidence in the study, above 0 and up to 1. A consensus divides its standard error by this.
+    bounded : Estimate, optional
+        For capture-recapture, the same estimate with its likelihood interval.
+    label : str
+        What tells it from another estimate by the same method at this site.
+    counted : float
+        The number of different women whom the study counted one by one.
+    source : str
+        What it rests on, such as a survey. A site's estimates with one source are not independent.
+    """
 
     site: str
     method: str
     estimate: Estimate
     confidence: float = 1.0
-    bounded: Estimate | None = None  # capture-recapture again, with its likelihood interval
-    label: str = ""  # tells it from another estimate by the same method at this site
-    counted: float = 0  # the different women whom this study counted one by one
-    source: str = ""  # a site's estimates with one source, such as a survey, are not independent
+    bounded: Estimate | None = None
+    label: str = ""
+    counted: float = 0
+    source: str = ""
 
 
 def fill_p_from_survey(
     sites: pd.DataFrame, survey: pd.DataFrame, *, weights: str = "rds-ii", n_boot: int = 2000, rng: Rng = None
 ) -> pd.DataFrame:
-    """Give multiplier rows that lack `p` the survey's weighted proportion, error and limits.
+    """Give multiplier rows that lack ``p`` the survey's weighted proportion, with its error and limits.
 
-    The error allows for differences between trees. Those rows also gain the plain counts `asked` and
-    `reached`. `p` stays empty where nobody was asked.
+    Parameters
+    ----------
+    sites : pandas.DataFrame
+        One row for each study, with ``site`` and ``method``.
+    survey : pandas.DataFrame
+        A checked survey, with ``used_service`` for service multipliers and ``got_object`` for object multipliers.
+    weights : str
+        The survey's weighting, as in `rds_design`.
+    n_boot : int
+        The number of bootstrap replicates.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or a seed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A copy of `sites`, with ``p``, ``p_se``, ``p_lower`` and ``p_upper`` as fractions, and the plain counts
+        ``asked`` and ``reached``. The error allows for differences between trees. ``p`` stays empty where nobody
+        was asked.
     """
     filled = sites.reindex(
         columns=sites.columns.union(
@@ -65,14 +102,14 @@ def fill_p_from_survey(
     )
     design = rds_design(survey, weights=weights)
     for method, column in SURVEY_COLUMNS.items():
-        wanted = filled[(filled["method"] == method) & filled["p"].isna() & filled["estimate"].isna()]
-        if wanted.empty:
+        lacking_p = filled[(filled["method"] == method) & filled["p"].isna() & filled["estimate"].isna()]
+        if lacking_p.empty:
             continue
         require(
             column in survey,
             tr(
                 "Site {site} has no `p`, and the survey has no column {column}.",
-                site=wanted["site"].iloc[0],
+                site=lacking_p["site"].iloc[0],
                 column=column,
             ),
         )
@@ -84,7 +121,7 @@ def fill_p_from_survey(
             ),
         )
         require(
-            not wanted["site"].duplicated().any(),
+            not lacking_p["site"].duplicated().any(),
             tr(
                 "A site has two {method} rows without `p`, and the survey has one answer to {column}. Give each its own `p`, or delete a row that is of an earlier round.",
                 method=method,
@@ -95,8 +132,8 @@ def fill_p_from_survey(
         shares = {
             r.site: r for r in rds_proportions(answers, design, n_boot=n_boot, rng=rng) if r.category == "1.0"
         }
-        for row, site in wanted["site"].items():
-            share = shares.get(site if "site" in survey or len(wanted) > 1 else "")
+        for row, site in lacking_p["site"].items():
+            share = shares.get(site if "site" in survey or len(lacking_p) > 1 else "")
             if share is None:
                 filled.loc[row, "asked"] = 0
                 continue
@@ -159,15 +196,34 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
 
 def _counted(row: Mapping[str, Any], estimate: Estimate) -> float:
     """A census's count, a multiplier's M, or the women met in any round."""
-    met = sum(n * (1 if name[0] == "c" else -1) for name, n in row.items() if re.fullmatch(r"[cr]\d+", name))
+    counts = [row.get("m", 0)]
     rounds = {name[1:] for name in row if re.fullmatch(r"c\d+", name)} - {"1"}
-    complete = all(f"r{number}" in row for number in rounds)
-    return float(max(row.get("m", 0), met * complete, estimate.value * (row["method"] == "census")))
+    if all(f"r{number}" in row for number in rounds):
+        counts.append(
+            sum(n if name[0] == "c" else -n for name, n in row.items() if re.fullmatch(r"[cr]\d+", name))
+        )
+    if row["method"] == "census":
+        counts.append(estimate.value)
+    return float(max(0, *counts))
 
 
 def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize]:
-    """The estimate of every row of a `sites` table. A row's own `interval` wins over the option."""
-    found = []
+    """The size estimate of every row of a table of studies.
+
+    Parameters
+    ----------
+    sites : pandas.DataFrame
+        One row for each study, with ``site`` and ``method``. A row gives its ``estimate``; or ``m`` for a census;
+        or ``m`` and ``p`` for a multiplier; or the catches ``c1``, ``c2``... and recaptures ``r2``...
+    interval : str
+        The multipliers' interval: ``"delta"`` or ``"inverted"``. A row's own ``interval`` wins over this.
+
+    Returns
+    -------
+    list of SiteSize
+        One for each row, in order.
+    """
+    sizes = []
     for number, series in sites.iterrows():
         row = series.dropna().to_dict()
         try:
@@ -184,7 +240,7 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
             ) from refusal
         bounded = _row_estimate(row, row["method"], "likelihood") if estimate.method == "Schnabel" else None
         cautions = [SURVEY_SHARE(text=row["caution"])] if "caution" in row else []
-        found.append(
+        sizes.append(
             SiteSize(
                 row["site"],
                 row["method"],
@@ -192,14 +248,25 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
                 row.get("confidence", 1.0),
                 bounded,
                 counted=_counted(row, estimate),
-                source=SURVEY * bool(row.get("asked") or row.get("same_survey")),
+                source=SURVEY if row.get("asked") or row.get("same_survey") else "",
             )
         )
-    return found
+    return sizes
 
 
 def by_site(sizes: Sequence[SiteSize]) -> dict[str, list[SiteSize]]:
-    """The estimates of each site, in order of first appearance."""
+    """Group estimates by their site.
+
+    Parameters
+    ----------
+    sizes : sequence of SiteSize
+        The estimates of the measured sites.
+
+    Returns
+    -------
+    dict of str to list of SiteSize
+        The estimates of each site, with sites in order of first appearance.
+    """
     sites: dict[str, list[SiteSize]] = {}
     for size in sizes:
         sites.setdefault(size.site, []).append(size)
@@ -207,15 +274,26 @@ def by_site(sizes: Sequence[SiteSize]) -> dict[str, list[SiteSize]]:
 
 
 def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
-    """Each site's median estimate, bounded by the lowest and highest limit of any of its methods."""
+    """Each site's median estimate, bounded by the lowest and highest limit of any of its methods.
+
+    Parameters
+    ----------
+    sizes : sequence of SiteSize
+        The estimates of the measured sites.
+
+    Returns
+    -------
+    dict of str to Estimate
+        The size of each site in people. Its bounds are not a 95% interval.
+    """
     medians = {}
-    for site, own in by_site(sizes).items():
-        values = [s.estimate.value for s in own]
-        limits = values + [x for s in own for x in s.estimate.interval if x is not None]
+    for site, studies in by_site(sizes).items():
+        values = [s.estimate.value for s in studies]
+        limits = values + [x for s in studies for x in s.estimate.interval if x is not None]
         cautions = []
         if max(values) > 3 * min(values):
             cautions.append(METHODS_DIFFER())
-        if any(s.estimate.lower is not None and s.estimate.upper is None for s in own):
+        if any(s.estimate.lower is not None and s.estimate.upper is None for s in studies):
             cautions.append(NO_UPPER_LIMIT_OF_CONSENSUS())
         lower, upper = (min(limits), max(limits)) if len(limits) > 1 else (None, None)
         medians[site] = Estimate(
@@ -230,17 +308,29 @@ def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
 
 
 def compare_methods(sizes: Sequence[SiteSize]) -> pd.DataFrame:
-    """For each pair of methods: the difference within sites, in per cent of the site's median.
+    """How far each pair of methods differs, at the sites that used both.
 
-    `overlapping` counts the sites where the two intervals overlap, out of `with_intervals`. Several
-    estimates by one method at a site count as their median.
+    Several estimates by one method at a site count as their median.
+
+    Parameters
+    ----------
+    sizes : sequence of SiteSize
+        The estimates of the measured sites.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``pair``, with its number of ``sites``. ``mean``, ``median``, ``mean_absolute`` and
+        ``median_absolute`` sum up the differences, in per cent of each site's median. ``mean_people`` is the mean
+        absolute difference in people. The two intervals overlap at ``overlapping`` sites, out of ``with_intervals``.
     """
     medians, rows = site_medians(sizes), []
-    alike: dict[tuple[str, str], list[SiteSize]] = {}
+    by_site_and_method: dict[tuple[str, str], list[SiteSize]] = {}
     for size in sizes:
-        alike.setdefault((size.site, size.method), []).append(size)
+        by_site_and_method.setdefault((size.site, size.method), []).append(size)
     estimates = {
-        name: site_medians(own)[name[0]] if len(own) > 1 else own[0].estimate for name, own in alike.items()
+        name: site_medians(studies)[name[0]] if len(studies) > 1 else studies[0].estimate
+        for name, studies in by_site_and_method.items()
     }
     for first, second in combinations(METHODS, 2):
         shared = [site for site in medians if (site, first) in estimates and (site, second) in estimates]

@@ -28,10 +28,22 @@ NARROWED = 30  # the per cent at which the data weigh as much as the prior, sinc
 
 @dataclass(frozen=True, eq=False)
 class SuccessiveSize:
-    """`before` and `after` are the prior and posterior densities of the log size, at `sizes`.
+    """A population size by successive sampling (SS-PSE), with how much the data added to the prior.
 
-    `narrowing` is the per cent by which the data shortened the prior's interval, on the log scale. `bounded`
-    says that they rule out an endless population by themselves.
+    Parameters
+    ----------
+    estimate : Estimate
+        The posterior median in people, with its 95% credible interval.
+    prior : Estimate
+        The prior's median and middle 95%.
+    narrowing : float
+        The per cent by which the data shortened the prior's interval, on the log scale.
+    bounded : bool
+        Whether the data by themselves rule out an endless population.
+    sizes : numpy.ndarray
+        A grid of population sizes.
+    before, after : numpy.ndarray
+        The prior and posterior densities of the log size, at `sizes`.
     """
 
     estimate: Estimate
@@ -80,12 +92,36 @@ def _lognormal(median: float, surveyed: int) -> Callable[[Array], Array]:
 def sspse(
     network_sizes: ArrayLike, prior: float | Callable[[Array], Array], *, seeds: int = 0
 ) -> SuccessiveSize:
-    """The median size and its 95% credible interval, from network sizes in the order of recruitment.
+    """A population size from the network sizes of one RDS survey, in the order of recruitment (SS-PSE).
 
-    `prior` is a median, or else a density of the size. From a median, the number not surveyed is log-normal
-    with a standard deviation of 1; or with more, if the upper limit would be under three times the median.
-    `seeds` are further women, whom the team chose, and whose order therefore says nothing.
+    Parameters
+    ----------
+    network_sizes : array_like
+        Each recruit's network size, in order. They are capped at five times their median.
+    prior : float or callable
+        The prior's median in people, or else a density of the size. From a median, the number not surveyed is
+        log-normal with a standard deviation of 1; or with more, if the upper limit would be under three times
+        the median.
+    seeds : int
+        The number of further women whom the team chose, and whose order therefore says nothing.
 
+    Returns
+    -------
+    SuccessiveSize
+        The median size and its 95% credible interval, with the prior and posterior.
+
+    Notes
+    -----
+    The order has the chance ``prod(d_i / (U + b_i))``, where ``U`` sums the network sizes ``d`` of the unseen, and
+    ``b_i`` those from woman i to the last one surveyed. The likelihood is that of the order alone, given who took
+    part. The published model also gives ``d`` a distribution.
+
+    References
+    ----------
+    Handcock, Gile and Mar (2014).
+
+    Examples
+    --------
     >>> print(sspse([5] * 100, 300).estimate)  # with equal sizes, the order adds nothing to the prior
     300 (128 to 1,520) people
     """
@@ -103,22 +139,40 @@ def sspse(
                 women=surveyed,
             ),
         )
-    most = 1000 * max(surveyed, 0 if callable(prior) else prior)
+    max_unseen = 1000 * max(surveyed, 0 if callable(prior) else prior)
     density = prior if callable(prior) else _lognormal(prior, surveyed)
-    fit, implied = order_likelihood(d, np.geomspace(d.min() / 100, most * d.mean(), 400))
-    unseen = np.geomspace(0.01, most, 4000)
-    fit, sizes = np.interp(np.log(unseen), np.log(implied), fit - fit.max()), surveyed + unseen
+    log_likelihood, implied = order_likelihood(d, np.geomspace(d.min() / 100, max_unseen * d.mean(), 400))
+    unseen = np.geomspace(0.01, max_unseen, 4000)
+    log_likelihood, sizes = (
+        np.interp(np.log(unseen), np.log(implied), log_likelihood - log_likelihood.max()),
+        surveyed + unseen,
+    )
     before = density(sizes) * unseen
     with np.errstate(divide="ignore"):
-        logs = np.log(before) + fit
-    chances = [own / own.sum() for own in (before, np.exp(logs - logs.max()))]
-    guess, found = (np.interp([0.5, 0.025, 0.975], own.cumsum() - own / 2, sizes) for own in chances)
-    before, after = (own / np.gradient(np.log(sizes)) for own in chances)
+        logs = np.log(before) + log_likelihood
+    chances = [mass / mass.sum() for mass in (before, np.exp(logs - logs.max()))]
+    prior_points, posterior_points = (
+        np.interp([0.5, 0.025, 0.975], chance.cumsum() - chance / 2, sizes) for chance in chances
+    )
+    before, after = (chance / np.gradient(np.log(sizes)) for chance in chances)
     return SuccessiveSize(
-        Estimate(found[0], found[1], found[2], PEOPLE, "successive sampling (SS-PSE), 95% credible interval"),
-        Estimate(guess[0], guess[1], guess[2], PEOPLE, "assumed prior, with its middle 95%"),
-        100 * (1 - math.log(found[2] / found[1]) / math.log(guess[2] / guess[1])),
-        bool(fit[-1] < -(Z**2) / 2),
+        Estimate(
+            posterior_points[0],
+            posterior_points[1],
+            posterior_points[2],
+            PEOPLE,
+            "successive sampling (SS-PSE), 95% credible interval",
+        ),
+        Estimate(
+            prior_points[0], prior_points[1], prior_points[2], PEOPLE, "assumed prior, with its middle 95%"
+        ),
+        100
+        * (
+            1
+            - math.log(posterior_points[2] / posterior_points[1])
+            / math.log(prior_points[2] / prior_points[1])
+        ),
+        bool(log_likelihood[-1] < -(Z**2) / 2),
         sizes,
         before,
         after,
