@@ -1,4 +1,4 @@
-"""Labels from a result's data. Ours are put in the reader's language, and the user's own stay as she wrote them."""
+"""Translation of the labels in a result. The book's are put in the reader's language, and the user's are kept."""
 
 import re
 
@@ -11,8 +11,8 @@ from .disclosure import RARE, UNNAMED
 from .disclosure.records import HIDDEN
 
 SURVEYED = mark("the site surveyed")  # where no file names it
-_STAND_INS = {RARE, UNNAMED, HIDDEN, NO_SITE, NO_TYPE, SURVEYED}
-# A reader turns `1`, `oui` and `Y` into these.
+_PLACEHOLDERS = {RARE, UNNAMED, HIDDEN, NO_SITE, NO_TYPE, SURVEYED}
+# Reading a file turns `1`, `oui` and `Y` into these.
 _ANSWERS = {mark("yes"), mark("no"), mark("positive"), mark("negative")}
 _SCENARIOS = {  # those that the book supplies
     TOGETHER,
@@ -28,12 +28,12 @@ _SCENARIOS = {  # those that the book supplies
 
 
 def label(name: str) -> str:
-    """A site, an area or an answer."""
+    """The name of a site, an area or an answer, translated if the book supplied it."""
     if small := re.fullmatch(r"\(small site (\d+)\)", name):
         return tr("(small site {number})", number=small[1])
-    return lookup(name) if name in _STAND_INS or name in _ANSWERS else name
+    return lookup(name) if name in _PLACEHOLDERS or name in _ANSWERS else name
 
 
 def scenario(name: str) -> str:
-    """A scenario, or a group of them."""
+    """The name of a scenario, or of a group of them, translated if the book supplied it."""
     return lookup(name) if name in _SCENARIOS else name

@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from kpnb.cautions import Caution, CautionKind, Weight, key_of, weight_of
-from kpnb.cautions.files import EXAMPLE_VALUES
-from kpnb.cautions.files import MANY_MISSING as MANY_MISSING_CAUTION
+from kpnb.cautions.files import EXAMPLE_VALUES, MANY_WITHOUT_ANSWER
 from kpnb.inputs.matching.table import Table
 from kpnb.language import numeral
 from kpnb.methods import Estimate
@@ -37,28 +36,28 @@ class Ledger:
         self.checks: list[str] = []
 
     def add(self, quantity: str, result: Result, *, site: str = "", group: object = "") -> None:
-        """Keep a result. `None` keeps nothing, and a withheld one keeps its row."""
+        """Record a result. `None` records nothing, a withheld result keeps its row, and a small count is withheld."""
         result = disclosure.conceal(result, disclosure.is_small_count(quantity, result))
         if result is not None:
             self.rows[quantity, site, str(group)] = result
 
     def at_example_values(self, kind: CautionKind, names: Collection[str], /, **values: float) -> None:
-        """Caution about those of `values` that are in `names`: inputs left at the book's example."""
+        """Add a caution of this kind, which lists the `values` whose `names` were left at the book's example."""
         if inputs := _listed(names, values):
             self.checks.append(kind(inputs=inputs))
 
     def borrowed(self, key: str, weight: Weight, names: Collection[str], **values: float) -> None:
-        """Do as `at_example_values` does, for a key and a weight that have no `CautionKind`."""
+        """Add the caution about example values, under a key and a weight that have no `CautionKind`."""
         if inputs := _listed(names, values):
             self.checks.append(Caution(key, weight, EXAMPLE_VALUES.message, inputs=inputs))
 
     def missing(self, share: float) -> None:
-        """Caution if this share of the women, who lack what the answer needs, is large."""
+        """Add a caution if `share`, the fraction of women with missing data, is large."""
         if share > MANY_MISSING:
-            self.checks.append(MANY_MISSING_CAUTION())
+            self.checks.append(MANY_WITHOUT_ANSWER())
 
     def close(self, *files: Table, parts: Iterable["Analysis"] = ()) -> dict[str, Any]:
-        """The fields that every `Analysis` has."""
+        """The keyword arguments that every `Analysis` needs: its rows, cautions, files and parts."""
         return {
             "own_rows": self.rows,
             "own_checks": tuple(self.checks),
@@ -68,16 +67,33 @@ class Ledger:
 
 
 def numbers(result: Estimate | Withheld) -> list[Any]:
-    """The last five columns of a row of `results.csv`."""
-    return [*((result.value, *result.interval) if result else (None,) * 3), result.unit, result.method]
+    """The estimate, lower and upper limits, unit and method: the last five columns of `results.csv`."""
+    if not result:
+        return [None, None, None, result.unit, result.method]
+    return [result.value, *result.interval, result.unit, result.method]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Analysis:
-    """The frozen answer to one question. `parts` are the earlier analyses on which it builds.
+    """The frozen result of one analysis: its estimates, its cautions, and the files behind them.
 
-    Its rows are exact, and so are the analyst's. Only a report may be sent, since it is made from the view that
-    `disclosure.to_send` gives, which `is_to_send`.
+    Every analysis returns a subclass. Its numbers are exact, and must be kept as safely as the data. Only a report
+    may be sent, since that is made from a rounded and checked view of the result.
+
+    Parameters
+    ----------
+    own_rows : dict
+        The results that this analysis computed, by ``(quantity, site, group)``. Each is an ``Estimate``, or is
+        ``Withheld``. An empty site or group is the whole. `rows` adds the results of its `parts`.
+    own_checks : tuple of str
+        The cautions that this analysis raised, and that belong to no one estimate. `checks` adds those of its
+        `parts`.
+    own_files : tuple of Table
+        The tables that this analysis read. `files` adds those of its `parts`.
+    parts : tuple of Analysis
+        The earlier analyses on which this one builds.
+    is_to_send : bool
+        Whether this is the rounded and checked view, and not the exact result.
     """
 
     own_rows: Rows
@@ -88,7 +104,7 @@ class Analysis:
 
     @cached_property
     def made_from_it(self) -> dict[Any, Any]:
-        """Its rounded view and its written sections. They are kept here so that they leave memory when it does."""
+        """A cache of this result's rounded view and report sections, which leave memory when the result does."""
         return {}
 
     @property
@@ -104,7 +120,9 @@ class Analysis:
     @property
     def checks(self) -> list[str]:
         """The cautions that belong to no one estimate."""
-        return list(dict.fromkeys([*self.own_checks, *(c for part in self.parts for c in part.checks)]))
+        return list(
+            dict.fromkeys([*self.own_checks, *(check for part in self.parts for check in part.checks)])
+        )
 
     @property
     def files(self) -> list[Table]:
@@ -113,36 +131,65 @@ class Analysis:
 
     @property
     def simulated(self) -> bool:
-        """Whether it was computed from the book's practice files."""
+        """Whether every file is one of the book's simulated practice files."""
         return bool(self.files) and all(table.example.startswith("practice/") for table in self.files)
 
     @property
     def cautions(self) -> list[Caution]:
         """The cautions that bear on the answer, one of each kind, weightiest first."""
-        found = [c for result in self.leading if result for c in result.cautions]
-        kinds: dict[str, Caution] = {}
+        of_estimates = [caution for result in self.leading if result for caution in result.cautions]
+        by_key: dict[str, Caution] = {}
         for caution in sorted(
-            [*found, *self.checks, *records.concerns(self.files)], key=weight_of, reverse=True
+            [*of_estimates, *self.checks, *records.concerns(self.files)], key=weight_of, reverse=True
         ):
             if isinstance(caution, Caution):
-                kinds.setdefault(caution.key, caution)
-        return list(kinds.values())
+                by_key.setdefault(caution.key, caution)
+        return list(by_key.values())
 
     @property
     def concerns(self) -> list[Caution]:
-        """The few of those that could change a decision."""
+        """The weightiest cautions, five at most, that could change a decision."""
         return [caution for caution in self.cautions if caution.weight > Weight.NOTE][:MOST_CONCERNS]
 
     def has(self, key: str) -> bool:
-        """Whether a caution of this kind bears on the answer."""
+        """Say whether a kind of caution bears on the answer.
+
+        Parameters
+        ----------
+        key : str
+            The caution's key, such as ``"few_seeds"``.
+
+        Returns
+        -------
+        bool
+            Whether one of `cautions` has that key.
+        """
         return any(caution.key == key for caution in self.cautions)
 
     def checks_of(self, *keys: str) -> list[str]:
-        """The checks of these kinds, to be shown beside what they are about."""
+        """Select some kinds of check, to be shown beside what they are about.
+
+        Parameters
+        ----------
+        *keys : str
+            The cautions' keys.
+
+        Returns
+        -------
+        list of str
+            The members of `checks` that have one of those keys.
+        """
         return [check for check in self.checks if key_of(check) in keys]
 
     def to_frame(self) -> pd.DataFrame:
-        """The results, as `results.csv` has them."""
+        """Put the results in a table, as ``results.csv`` has them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each result, with the columns ``quantity``, ``site``, ``group``, ``estimate``, ``lower``,
+            ``upper``, ``unit`` and ``method``. A withheld result has no numbers, and its reason as its method.
+        """
         return pd.DataFrame([[*name, *numbers(row)] for name, row in self.rows.items()], columns=COLUMNS)
 
     def __repr__(self) -> str:

@@ -43,7 +43,7 @@ FILE_NOTES = CautionKind(
     ),
 )
 
-MANY_MISSING = CautionKind(
+MANY_WITHOUT_ANSWER = CautionKind(
     "many_missing",
     Weight.BIAS,
     mark("Over a tenth of the women lack a value that the main estimate needs."),

@@ -1,7 +1,7 @@
-"""What may be disclosed.
+"""Disclosure control: the rules that withhold small groups from every result, and mask small counts.
 
-These rules withhold small groups from every result. `sending` has the stricter ones for what may be sent, and
-`to_send` applies them.
+A group is small if it has under 25 people, and a count if it is from one to four. The subpackage `views` has the
+stricter rules for what may be sent.
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterable
@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike
 from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods.estimate import Estimate
 
-SMALL = 5  # fewer people than this are not counted aloud, named as a category, or set apart in a small group
+SMALL = (
+    5  # fewer people than this are not counted exactly, named as a category, or set apart in a small group
+)
 SMALL_GROUP = 25
 RARE = mark("(rare answers)")
 REASON = mark("withheld: it could reveal the answers of a small group of women")
@@ -25,7 +27,13 @@ _YES_OR_NO = (("no", "yes"), ("negative", "positive"), ("0", "1"), ("1", "2"))
 
 @dataclass(frozen=True)
 class Withheld:
-    """Stands in for a result that may not be shown. It holds no number, and is false."""
+    """A placeholder for a result that may not be shown. It holds no number, and is false in a condition.
+
+    Parameters
+    ----------
+    unit : str
+        The unit that the result would have had.
+    """
 
     unit: str = ""
     method = REASON
@@ -40,7 +48,15 @@ class Withheld:
 
 @dataclass(frozen=True)
 class NotGiven(Withheld):
-    """A result that has no meaningful number, such as a cost with no price. Privacy is not the `reason`."""
+    """A placeholder for a result that has no meaningful number, such as a cost with no price.
+
+    Parameters
+    ----------
+    unit : str
+        The unit that the result would have had.
+    reason : str
+        Why it has no number, in English, marked for translation. The reason is never privacy.
+    """
 
     reason: str = ""
 
@@ -55,20 +71,54 @@ Result = Estimate | Withheld | None
 
 
 def is_few(people: float) -> bool:
-    """Whether a number of people is too small to give. A count of zero may be shown."""
+    """Say whether a count of people is too small to show.
+
+    Parameters
+    ----------
+    people : float
+        The count.
+
+    Returns
+    -------
+    bool
+        Whether it is above zero and under five. A count of zero may be shown.
+    """
     return 0 < people < SMALL
 
 
 def has_few(people: float, counts: Iterable[float]) -> bool:
-    """Whether a small group has such a number among its counts, which an estimate and its limits could give back."""
+    """Say whether a small group has a small count, which an estimate and its limits could reveal.
+
+    Parameters
+    ----------
+    people : float
+        The number of people in the group.
+    counts : iterable of float
+        The counts of people on which the estimate rests.
+
+    Returns
+    -------
+    bool
+        Whether the group is under 25, and some count is from one to four.
+    """
     return people < SMALL_GROUP and any(map(is_few, counts))
 
 
 def exposed(counts: ArrayLike) -> bool:
-    """Whether a group is small, and has too few people on some side of a share.
+    """Say whether a group is small, and has too few people on some side of a share.
 
-    `counts` holds the people in each category. For a mean it holds just their number.
+    Parameters
+    ----------
+    counts : array_like
+        The number of people in each category of a share. For a mean, just the number of people.
 
+    Returns
+    -------
+    bool
+        Whether the group is under 25, with fewer than five people, or nobody, in some category.
+
+    Examples
+    --------
     >>> exposed([4, 20]), exposed([0, 12]), exposed([5, 5]), exposed([4, 21])
     (True, True, False, False)
     """
@@ -76,7 +126,18 @@ def exposed(counts: ArrayLike) -> bool:
 
 
 def each_exposed(counts: np.ndarray) -> np.ndarray:
-    """The same for many groups at once, whose categories are along the last axis."""
+    """Apply `exposed` to many groups at once.
+
+    Parameters
+    ----------
+    counts : numpy.ndarray
+        The number of people, with the categories along the last axis.
+
+    Returns
+    -------
+    numpy.ndarray
+        A boolean for each group.
+    """
     return np.asarray((counts.sum(axis=-1) < SMALL_GROUP) & (counts.min(axis=-1) < SMALL))
 
 
@@ -87,22 +148,42 @@ def withheld(
     also: Collection[Hashable] = (),
     rule: Callable[[ArrayLike], bool] = exposed,
 ) -> set[Any]:
-    """The groups whose results must be withheld, from their people in each category (groups x categories).
+    """Choose the groups whose results must be withheld: primary and complementary suppression.
 
-    Each of `totals` lists groups whose joint result is shown; by default that is all of them. Where
-    it would give a withheld result back, the smallest other group goes too, until it would not. Groups
-    in `also` are withheld for another reason. `rule` says whether a group with some counts needs protecting.
+    Where a total would reveal a withheld result, the smallest other group in that total is withheld too, until it
+    would not.
 
+    Parameters
+    ----------
+    counts : pandas.DataFrame
+        The number of people, with a row for each group and a column for each category.
+    totals : iterable of collections, optional
+        Each collection lists groups whose joint result is shown. By default there is one, of all the groups.
+    also : collection
+        The groups that are withheld for another reason.
+    rule : callable
+        Takes a group's counts, and says whether it needs protecting.
+
+    Returns
+    -------
+    set
+        The row labels of the groups to withhold.
+
+    Examples
+    --------
     >>> sorted(withheld(pd.DataFrame({"yes": [1, 20, 90], "no": [9, 30, 90]}, ["A", "B", "C"])))
     ['A', 'B']
     """
     rows = dict(zip(counts.index, counts.to_numpy(float), strict=True))
     secret = {group for group, people in rows.items() if rule(people) or group in also}
-    blocks = [list(rows)] if totals is None else [[g for g in rows if g in block] for block in totals]
+    blocks = (
+        [list(rows)] if totals is None else [[group for group in rows if group in block] for block in totals]
+    )
     while True:
         for block in blocks:
-            inside, shown = [g for g in block if g in secret], [g for g in block if g not in secret]
-            if inside and shown and (len(inside) == 1 or rule(sum(rows[g] for g in inside))):
+            hidden = [group for group in block if group in secret]
+            shown = [group for group in block if group not in secret]
+            if hidden and shown and (len(hidden) == 1 or rule(sum(rows[group] for group in hidden))):
                 secret.add(min(shown, key=lambda group: rows[group].sum()))
                 break
         else:
@@ -110,7 +191,20 @@ def withheld(
 
 
 def tally(groups: ArrayLike, outcome: ArrayLike) -> pd.DataFrame:
-    """Each group's people with a 0/1 outcome of 0, and of 1, as `withheld` takes them."""
+    """Count each group's people on both sides of a binary outcome, as `withheld` takes them.
+
+    Parameters
+    ----------
+    groups : array_like
+        Each person's group.
+    outcome : array_like
+        Each person's outcome: 0 or 1, or NaN if it is missing.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``no`` and ``yes``, with a row for each group in which somebody has an outcome.
+    """
     y = np.asarray(outcome, float)
     counts = pd.DataFrame({"no": y == 0, "yes": y == 1}).groupby(np.asarray(groups), sort=False).sum()
     return counts[counts.sum(axis=1) > 0]
@@ -118,13 +212,27 @@ def tally(groups: ArrayLike, outcome: ArrayLike) -> pd.DataFrame:
 
 def _site_weights(site: ArrayLike, weights: ArrayLike) -> pd.Series:
     """The mean weight at each woman's site, or NaN for a woman without weight."""
-    w = pd.Series(np.asarray(weights, float))
-    return w.where(w > 0).groupby(np.asarray(site)).transform("mean").where(w > 0)
+    weight = pd.Series(np.asarray(weights, float))
+    return weight.where(weight > 0).groupby(np.asarray(site)).transform("mean").where(weight > 0)
 
 
 def magnified(site: ArrayLike, weights: ArrayLike) -> bool:
-    """Whether a small site's women count for over twice their number, so that a total would show them.
+    """Say whether a small site is weighted so heavily that a total over sites would reveal its results.
 
+    Parameters
+    ----------
+    site : array_like
+        Each woman's site.
+    weights : array_like
+        Each woman's weight, which includes that of her site.
+
+    Returns
+    -------
+    bool
+        Whether some site with under 25 women has over twice the mean weight of all the women.
+
+    Examples
+    --------
     >>> site = ["large"] * 100 + ["small"] * 5
     >>> magnified(site, [1] * 105), magnified(site, [1] * 100 + [20] * 5)
     (False, True)
@@ -135,19 +243,61 @@ def magnified(site: ArrayLike, weights: ArrayLike) -> bool:
 
 
 def outweighs(heaviest: ArrayLike, total: ArrayLike) -> np.ndarray:
-    """Whether one woman's weight is more of a total than one among five would have."""
+    """Say whether one woman has over a fifth of a group's weight.
+
+    Parameters
+    ----------
+    heaviest : array_like
+        The largest weight in each group.
+    total : array_like
+        The sum of the weights in each group.
+
+    Returns
+    -------
+    numpy.ndarray
+        A boolean for each group.
+    """
     return SMALL * np.asarray(heaviest) > 1.001 * np.asarray(total)
 
 
 def dominated(groups: ArrayLike, site: ArrayLike, weights: ArrayLike) -> set[Any]:
-    """The groups in which her site's weight makes one woman count for more than one among five would."""
-    own = _site_weights(site, weights).groupby(np.asarray(groups))
-    return set(own.max().index[outweighs(own.max(), own.sum()) & (own.count() >= SMALL)])
+    """Find the groups in which her site's mean weight gives one woman over a fifth of the total.
+
+    Parameters
+    ----------
+    groups : array_like
+        Each woman's group.
+    site : array_like
+        Each woman's site.
+    weights : array_like
+        Each woman's weight, which includes that of her site.
+
+    Returns
+    -------
+    set
+        Those groups, among the ones that have five women or more.
+    """
+    by_group = _site_weights(site, weights).groupby(np.asarray(groups))
+    return set(by_group.max().index[outweighs(by_group.max(), by_group.sum()) & (by_group.count() >= SMALL)])
 
 
 def traceable(outcome: ArrayLike, weights: ArrayLike) -> bool:
-    """Whether so few said yes that a share of everyone, with their unequal weights, would say who they are.
+    """Say whether a weighted share would reveal which few people have an outcome.
 
+    Parameters
+    ----------
+    outcome : array_like
+        Each person's outcome: 0 or 1.
+    weights : array_like
+        Each person's weight.
+
+    Returns
+    -------
+    bool
+        Whether one to four people have the outcome, and the weights are not all equal.
+
+    Examples
+    --------
     >>> traceable([1, 0, 0], [1, 2, 3]), traceable([1, 0, 0], [2, 2, 2])
     (True, False)
     """
@@ -155,16 +305,43 @@ def traceable(outcome: ArrayLike, weights: ArrayLike) -> bool:
 
 
 def conceal(result: Result, secret: object, unit: str = "") -> Result:
-    """The result, or `Withheld` if it is secret.
+    """Withhold a result if it is secret.
 
-    Give the `unit` where a result can be `None` because all its women are alike: an empty one would say so.
+    Parameters
+    ----------
+    result : Estimate, Withheld or None
+        The result. ``None`` is one that could not be estimated.
+    secret : object
+        True if the result must be withheld.
+    unit : str
+        The unit, for a `result` that is ``None``. Give it where that can happen because all the women are alike:
+        an empty unit would say so.
+
+    Returns
+    -------
+    Estimate, Withheld or None
+        `Withheld` if `secret`, and otherwise the result as it is.
     """
     return Withheld(result.unit if result is not None else unit) if secret else result
 
 
 def count(people: float, of: float | None = None) -> str:
-    """A count of people as it may be printed. Give `of` where being counted is itself an answer.
+    """Write a count of people as it may be printed.
 
+    Parameters
+    ----------
+    people : float
+        The count.
+    of : float, optional
+        The size of the group, where to be counted is itself an answer.
+
+    Returns
+    -------
+    str
+        The count, ``<5`` if it is from one to four, or ``withheld`` if the group is `exposed`.
+
+    Examples
+    --------
     >>> count(0), count(4), count(1200), count(18, of=20)
     ('0', '<5', '1,200', 'withheld')
     """
@@ -174,7 +351,20 @@ def count(people: float, of: float | None = None) -> str:
 
 
 def is_small_count(quantity: str, result: Result) -> bool:
-    """Whether a result is a count of one to four people. The number of seeds is no secret."""
+    """Say whether a result is a count of one to four people, which must be withheld.
+
+    Parameters
+    ----------
+    quantity : str
+        The result's name. The count of ``seeds`` may always be shown.
+    result : Estimate, Withheld or None
+        The result.
+
+    Returns
+    -------
+    bool
+        Whether it is such a count.
+    """
     return (
         isinstance(result, Estimate)
         and result.method == "count"
@@ -184,13 +374,35 @@ def is_small_count(quantity: str, result: Result) -> bool:
 
 
 def both_answers(categories: Iterable[str]) -> list[str]:
-    """The two answers of a yes-or-no column with these categories, even if nobody gave one. Otherwise empty."""
-    held = set(categories)
-    return next((list(pair) for pair in _YES_OR_NO if held <= set(pair)), [])
+    """Name the two answers of a yes-or-no column, even if nobody gave one of them.
+
+    Parameters
+    ----------
+    categories : iterable of str
+        The answers that were given.
+
+    Returns
+    -------
+    list of str
+        The pair, such as ``['no', 'yes']``. It is empty for any other kind of column.
+    """
+    present = set(categories)
+    return next((list(pair) for pair in _YES_OR_NO if present <= set(pair)), [])
 
 
 def without_rare(column: pd.Series) -> pd.Series:
-    """A categorical column in which the categories that too few people hold are one, without a name."""
+    """Merge the categories that fewer than five people hold into one, ``(rare answers)``.
+
+    Parameters
+    ----------
+    column : pandas.Series
+        Each person's category.
+
+    Returns
+    -------
+    pandas.Series
+        The column with those categories merged. A yes-or-no column is returned as it is.
+    """
     counts = column.value_counts(sort=False)
     rare = counts.index[counts < SMALL]
     if rare.empty or both_answers(counts.index):
@@ -200,9 +412,21 @@ def without_rare(column: pd.Series) -> pd.Series:
 
 
 def without_rare_choices(column: pd.Series) -> pd.Series:
-    """The same for a column in which each woman has a tuple of choices."""
+    """Merge the choices that fewer than five people made into one, ``(rare answers)``.
+
+    Parameters
+    ----------
+    column : pandas.Series
+        Each person's tuple of answers to a multiple-choice question.
+
+    Returns
+    -------
+    pandas.Series
+        The tuples, with those choices merged.
+    """
     counts = column.explode().value_counts()
     rare = set(counts.index[counts < SMALL])
     return column.map(
-        lambda own: tuple(dict.fromkeys(RARE if c in rare else c for c in own)), na_action="ignore"
+        lambda choices: tuple(dict.fromkeys(RARE if choice in rare else choice for choice in choices)),
+        na_action="ignore",
     )

@@ -20,33 +20,33 @@ from . import SMALL, Result, conceal, exposed
 def secret_shares(tested: float, positive: float, recency_tested: float, recent: float) -> tuple[bool, bool]:
     """Whether HIV prevalence is withheld, and whether the share that is recent is.
 
-    Incidence and either share give the other back, so it goes with them.
+    Incidence is withheld with them, since it and either share would reveal the other.
     """
     hiv = exposed([positive, tested - positive])
     return hiv, hiv or exposed([recent, recency_tested - recent])
 
 
 def secret_groups(groups: Mapping[str, RecencyTotals], *, everyone: bool) -> set[str]:
-    """The groups whose incidence is withheld. All are, if that of `everyone` is."""
-    rows = {
-        name: [n - positive, positive - recent, recent]
-        for name, (n, positive, _, recent) in ((k, t.counts) for k, t in groups.items())
-        if n
-    }
+    """The subgroups whose incidence is withheld. `everyone` says that the whole sample's is, and then all are."""
+    rows = {}
+    for name, totals in groups.items():
+        tested, positive, _, recent = totals.counts
+        if tested:
+            rows[name] = [tested - positive, positive - recent, recent]
     return set(rows) if everyone else disclosure.withheld(pd.DataFrame(rows).T)
 
 
 def history(women: pd.DataFrame, estimates: Mapping[float, Estimate | None]) -> dict[float, Result]:
     """Method 2 for each look-back window, withheld where the women with a negative test are exposed."""
-    found = {}
+    by_window: dict[float, Result] = {}
     for years, estimate in estimates.items():
-        infected, time = methods.history_cells(
+        infected, years_at_risk = methods.history_cells(
             women["hiv"].where(women["weight"] > 0), women["days_since_negative_test"], lookback_years=years
         ).T
-        found[years] = conceal(
-            estimate, estimate and exposed([infected.sum(), ((time > 0) & (infected == 0)).sum()])
-        )
-    return found
+        still_negative = (years_at_risk > 0) & (infected == 0)
+        secret = estimate is not None and exposed([infected.sum(), still_negative.sum()])
+        by_window[years] = conceal(estimate, secret)
+    return by_window
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,17 @@ class Years:
 
     def by_year(self, table: pd.DataFrame) -> dict[int, Result]:
         """The prevalence in each year. A year that too few women hold is not named."""
-        found = methods.yearly_prevalence(table, at_least=SMALL)
-        return {year: conceal(estimate, year in self.years) for year, estimate in found.items()}
+        prevalences = methods.yearly_prevalence(table, at_least=SMALL)
+        return {year: conceal(estimate, year in self.years) for year, estimate in prevalences.items()}
 
     def by_band(self, estimates: Mapping[str, Estimate | None], unit: str) -> dict[str, Result]:
         """Each band's estimate. It loses a caution that would tell of a withheld year."""
         secret = self.prevalences if unit in (PER_CENT, PER_100) else self.bands
 
-        def discreet(e: Estimate | None) -> Estimate | None:
-            return replace(e, cautions=tuple(without(e.cautions, "all_positive"))) if e and self.years else e
+        def discreet(estimate: Estimate | None) -> Estimate | None:
+            if estimate and self.years:
+                return replace(estimate, cautions=tuple(without(estimate.cautions, "all_positive")))
+            return estimate
 
         return {
             name: conceal(discreet(estimate), name in secret, unit) for name, estimate in estimates.items()
@@ -82,29 +84,34 @@ def count_table(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def secret_years(counts: pd.DataFrame, bands: Sequence[Band] = (), also: Collection[float] = ()) -> Years:
-    """What is withheld, given the counts of `count_table` and the bands that are reported.
+    """The years and bands to withhold, given the counts of `count_table` and the bands that are reported.
 
     A band's prevalence is a total over its years, and its incidence one over those and the year before.
     """
-    inside = {
-        methods.band_name(b): [y for y in counts.index if b[0] <= y <= b[1]]
-        for b in (methods.with_overall(bands) if bands else [])
+    band_years = {
+        methods.band_name(band): [year for year in counts.index if band[0] <= year <= band[1]]
+        for band in (methods.with_overall(bands) if bands else [])
     }
-    totals = {name: counts.loc[years].sum() for name, years in inside.items() if years}
-    own = pd.DataFrame({name: totals[name] for name in map(methods.band_name, bands) if name in totals}).T
-    secret = {name for name, people in totals.items() if exposed(people)}
-    second = disclosure.withheld(own)
-    shown = [years for name, years in inside.items() if name not in secret | second]
-    rest = [year for name in second for year in inside[name]]
+    totals = {name: counts.loc[years].sum() for name, years in band_years.items() if years}
+    band_counts = pd.DataFrame(
+        {name: totals[name] for name in map(methods.band_name, bands) if name in totals}
+    ).T
+    exposed_bands = {name for name, people in totals.items() if exposed(people)}
+    by_complement = disclosure.withheld(band_counts)
+    shown = [years for name, years in band_years.items() if name not in exposed_bands | by_complement]
+    other_years = [year for name in by_complement for year in band_years[name]]
     with_year_before = [
-        [*years, years[0] - 1] for years in (sorted(inside[name]) for name in totals if name not in secret)
+        [*years, years[0] - 1]
+        for years in (sorted(band_years[name]) for name in totals if name not in exposed_bands)
     ]
-    years = disclosure.withheld(counts, [list(counts.index), *shown, rest, *with_year_before], also=also)
-    return Years({int(year) for year in years}, secret, secret | second)
+    years = disclosure.withheld(
+        counts, [list(counts.index), *shown, other_years, *with_year_before], also=also
+    )
+    return Years({int(year) for year in years}, exposed_bands, exposed_bands | by_complement)
 
 
 def of_women(women: pd.DataFrame, clock: str, bands: Sequence[Band] = ()) -> Years:
-    """The same for participants, by the years in this column."""
+    """The years and bands to withhold, from participants. `clock` is the column that holds each woman's year."""
     year, weight = np.floor(women[clock].to_numpy(float)), women["weight"]
     counts = disclosure.tally(year, women["hiv"].where(weight > 0))
     return secret_years(counts, bands, disclosure.dominated(year, women["stratum"], weight))
@@ -117,15 +124,18 @@ def by_survey(women: pd.DataFrame, overall: Years, clock: str) -> dict[str, dict
     cells = disclosure.tally(cell, women["hiv"])
     secret = disclosure.withheld(
         cells,
-        [[own for own in cells.index if own[0] == year] for year in women[clock].unique()],
+        [[pair for pair in cells.index if pair[0] == year] for year in women[clock].unique()],
         also=disclosure.dominated(cell, women["stratum"], women["weight"]),
     )
-    found = {}
-    for name, part in women.groupby("survey"):
+    prevalences = {}
+    for name, in_survey in women.groupby("survey"):
         years = overall.years | {int(year) for year, survey in secret if survey == name}
-        found[str(name)] = replace(overall, years=years).by_year(
+        prevalences[str(name)] = replace(overall, years=years).by_year(
             methods.prevalence_by_year(
-                part[clock], part["hiv"], part["weight"], clusters=weighting.clusters_of(part)
+                in_survey[clock],
+                in_survey["hiv"],
+                in_survey["weight"],
+                clusters=weighting.clusters_of(in_survey),
             )
         )
-    return found
+    return prevalences

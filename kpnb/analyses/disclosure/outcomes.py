@@ -19,20 +19,23 @@ from .tables import NONE, Guard, Rule, wider
 from .views import rules
 from .views.rounding import rounded, with_coarse_limits
 
-NEARLY_ALIKE = 0.2  # two answers are, if they differ (or agree) in under this share of the women
+NEARLY_ALIKE = 0.2  # two answers are nearly alike if they differ (or agree) in under this share of the women
 EVERYONE = Place()
 
 
 @dataclass(frozen=True)
 class Secrecy:
-    """A question's women in each cell (without an answer, then by category), and what is withheld of them."""
+    """What is withheld of one question, in each cell of a survey's tables.
+
+    `counts` has each cell's women without an answer, and then those in each category.
+    """
 
     counts: dict[Place, list[float]]
-    shares: set[Place]
+    shares: set[Place]  # withheld by the rules for small groups
     totals: set[Place]  # withheld only because a few heavily weighted women would show through
     uncounted: set[Place]  # the share may stand, but not its plain count
     quiet: set[Place]  # even the number of answers is withheld
-    untrusted: Collection[Place] = ()  # no secret, but given no estimate
+    untrusted: Collection[Place] = ()  # not withheld, but too biased to be given an estimate
     bounds: Mapping[Place, tuple[Withheld, Withheld]] = field(default_factory=dict)  # by category
     whole: Collection[Place] = ()  # sent without a decimal, however many women they hold
     coarse: Collection[Place] = ()  # sent with limits in multiples of five
@@ -43,7 +46,7 @@ class Secrecy:
         return self.shares | self.totals
 
     def blurred(self, places: Collection[Place], *, quiet: bool = False) -> "Secrecy":
-        """The same, where these cells have neither a decimal nor a count; nor, if `quiet`, a number of answers.
+        """A copy in which these cells have neither a decimal nor a count; nor, if `quiet`, a number of answers.
 
         With another share of the same women, they would give back the few who are in one and not in the other.
         """
@@ -68,7 +71,7 @@ def has_skips(code: Index) -> bool:
 def _tells_of_hiv(name: str, column: pd.Series, hiv: pd.Series | None, others: int) -> bool:
     """Whether a woman's level may show her status: by the column's name, its skips, or a level of one status.
 
-    Such a level may hold up to so many `others`.
+    A level counts as of one status if at most `others` women in it have the other.
     """
     if re.search("hiv|vih", name, re.IGNORECASE) or has_skips(column.cat.codes.to_numpy(np.intp)):
         return True
@@ -103,7 +106,7 @@ class Protection:
         self._limits_tell_who = self.guard.is_weighted or cluster is None or len(set(cluster)) < len(cluster)
         self.left_out = list(small_sites) if to_send else []
         self._unused = {place for place in self.layout.places if place.site in self.left_out}
-        self._of_sites = {by for by, own in self.layout.groups.items() if self._follows_site(own)}
+        self._of_sites = {by for by, column in self.layout.groups.items() if self._follows_site(column)}
         self._unsplit = set(self._unused)  # the size of a level is itself the answer to a question
         self._status = None if hiv is None else code_of(hiv)
         # Where few have HIV, or few do not, whether some level holds none of them would say where they are.
@@ -114,35 +117,37 @@ class Protection:
             others = SMALL - 1  # a level with none must look like one with a few
         self.telling = [
             name
-            for name, own in self.layout.groups.items()
-            if _tells_of_hiv(name, own, None if self.hiv_is_one_sided else hiv, others)
+            for name, column in self.layout.groups.items()
+            if _tells_of_hiv(name, column, None if self.hiv_is_one_sided else hiv, others)
         ]
         for name, column in self.layout.groups.items():
             skips = has_skips(column.cat.codes.to_numpy(np.intp))
             rule = Rule.TRACEABLE if to_send and name in self.telling else Rule.SMALL_GROUPS
             self._unsplit |= self._undivided(name, True, skips=skips, rule=rule)
         women = self.guard.counts(np.zeros(len(self.layout.stratum), np.intp), 1)
-        lacking = {place: own[1] for place, own in women.items() if place.level == NONE and own[1]}
+        lacking = {place: counts[1] for place, counts in women.items() if place.level == NONE and counts[1]}
         self._lacking = bool(lacking)
         # The groupings in which so few women have no value that the levels and their total could show them.
         self.ungrouped = {place.by for place, n in lacking.items() if n < SMALL_GROUP and not place.site}
         self._too_many, self._crowded = self._beyond(women, rules.WOMEN_FOR_A_SHARE), set[Place]()
         for place in self._beyond(women, rules.WOMEN_FOR_A_DECIMAL):
-            self._crowded |= {own for own in self.layout.places if own.by and own[:2] == place[:2]}
+            self._crowded |= {cell for cell in self.layout.places if cell.by and cell[:2] == place[:2]}
         self.hiv = [] if hiv is None else [self.secrecy(code_of(hiv), 2, skips=False)]
 
-    def _beyond(self, women: Mapping[Place, list[float]], for_each: int) -> set[Place]:
-        """The cells of each grouping that takes a site or round past one subgroup for so many women, if it is to be sent."""
-        found, subgroups = set[Place](), 0
-        for by, column in self.layout.groups.items() if self.to_send else ():
+    def _beyond(self, women: Mapping[Place, list[float]], women_per_subgroup: int) -> set[Place]:
+        """The cells of each grouping that gives a site or round too many subgroups to send, for its number of women."""
+        if not self.to_send:
+            return set()
+        cells, subgroups = set[Place](), 0
+        for by, column in self.layout.groups.items():
             if by not in self._of_sites:
                 subgroups += len(column.cat.categories)
-                found |= {
+                cells |= {
                     place
                     for place in self.layout.places
-                    if place.by == by and subgroups * for_each > women[Place(*place[:2])][1]
+                    if place.by == by and subgroups * women_per_subgroup > women[Place(*place[:2])][1]
                 }
-        return found
+        return cells
 
     def _undivided(
         self, by: str, women: ArrayLike, *, skips: bool = False, rule: Rule = Rule.SMALL_GROUPS
@@ -155,8 +160,8 @@ class Protection:
 
     def _follows_site(self, column: pd.Series) -> bool:
         """Whether a grouping, such as the region, divides no site. It then has no cells within one."""
-        own = column.groupby(np.array([site for site, _ in self.layout.strata])[self.layout.stratum])
-        return own.ngroups > 1 and own.nunique().max() == 1 and own.count().max() >= SMALL_GROUP
+        by_site = column.groupby(np.array([site for site, _ in self.layout.strata])[self.layout.stratum])
+        return by_site.ngroups > 1 and by_site.nunique().max() == 1 and by_site.count().max() >= SMALL_GROUP
 
     def secrecy(
         self,
@@ -167,42 +172,49 @@ class Protection:
         after: Sequence[Secrecy] = (),
         rule: Rule = Rule.TRACEABLE,
     ) -> Secrecy:
-        """What is withheld of a question. That includes whatever is withheld of those that it comes `after`.
+        """What is withheld of a question, including whatever is withheld of the questions that it comes `after`.
 
-        A question that only some were asked comes after HIV, since their number may be the number with HIV.
-        `rule` is that for sending.
+        `code` is each woman's category, or -1 without an answer, and `width` is the number of categories. A question
+        that `skips` some women comes after HIV, since the number asked may be the number with HIV. `rule` applies only
+        if the tables are to be sent.
         """
         if not self.to_send:
             rule = Rule.SMALL_GROUPS
-        guard, width, after = self.guard, max(width, 2), [*after, *(self.hiv if skips else ())]
-        also = self._unsplit.union(*(own.shares for own in after))
-        unbounded = self._unused.union(*(own.shares for own in after))
+        guard, width = self.guard, max(width, 2)
+        if skips:
+            after = [*after, *self.hiv]
+        also = self._unsplit.union(*(earlier.shares for earlier in after))
+        unbounded = self._unused.union(*(earlier.shares for earlier in after))
         for by in self.telling:  # an answer by HIV status is also the status of those who gave that answer
             of_status = Rule.FEW_OR_NONE if self.to_send else Rule.SMALL_GROUPS
-            also = also.union(*(self._undivided(by, code == n, rule=of_status) for n in range(width)))
+            also = also.union(
+                *(self._undivided(by, code == category, rule=of_status) for category in range(width))
+            )
         known_groups = rule == Rule.TRACEABLE and not skips  # the reader knows whom each share is of
         if known_groups:
-            also = also | self._too_many | (self._nearly_hiv(code) if width == 2 else set())
+            also |= self._too_many
+            if width == 2:
+                also |= self._nearly_hiv(code)
         shares = uncounted = guard.secrets(code, width, skips=skips, also=also, rule=rule)
         if self._lacking or self.to_send:
-            hidden = shares.union(*(own.uncounted for own in after))
+            hidden = shares.union(*(earlier.uncounted for earlier in after))
             uncounted = guard.secrets(code, width, skips=skips, also=hidden, counted=True, rule=rule)
         counts, quiet = guard.counts(code, width), uncounted
         if not skips:
-            telling = counts[EVERYONE][0] or sum(counts[EVERYONE]) < SMALL_GROUP
-            quiet = guard.secrets((code >= 0) * 1, 2) if telling else set()
-        totals = guard.magnifying(code, width, shares).union(*(own.totals for own in after))
-        found = Secrecy(counts, shares, totals, uncounted, quiet | self._unused)
+            answering_is_secret = counts[EVERYONE][0] or sum(counts[EVERYONE]) < SMALL_GROUP
+            quiet = guard.secrets((code >= 0).astype(np.intp), 2) if answering_is_secret else set()
+        totals = guard.magnifying(code, width, shares).union(*(earlier.totals for earlier in after))
+        secrecy = Secrecy(counts, shares, totals, uncounted, quiet | self._unused)
         if known_groups:
-            found = replace(found, whole=self._crowded)
+            secrecy = replace(secrecy, whole=self._crowded)
         if known_groups and self._limits_tell_who:
-            thin = {place for place, own in counts.items() if sum(own[1:]) < rules.DECIMAL_FROM}
-            found = replace(found, coarse=thin)
+            thin = {place for place, tally in counts.items() if sum(tally[1:]) < rules.DECIMAL_FROM}
+            secrecy = replace(secrecy, coarse=thin)
         if rule == Rule.SMALL_GROUPS or width > 2:
-            return found
+            return secrecy
         # A bound is not split.
         widest = [place for place in shares - unbounded - totals if shares.isdisjoint(wider(place))]
-        return replace(found, bounds={place: self._bounds(code, place, counts[place]) for place in widest})
+        return replace(secrecy, bounds={place: self._bounds(code, place, counts[place]) for place in widest})
 
     def _nearly_hiv(self, code: Index) -> set[Place]:
         """The cells in which an answer follows HIV status in all but a few women, whom the two shares would show.
@@ -217,7 +229,7 @@ class Protection:
         return self.guard.secrets(alike, 2, rule=Rule.FEW)
 
     def _bounds(self, code: Index, place: Place, counts: list[float]) -> tuple[Withheld, Withheld]:
-        """What stands for the withheld shares of a cell's two categories."""
+        """The bounds that are shown in the place of the withheld shares of a cell's two categories."""
         if min(counts[1:]) >= SMALL:
             return Withheld("%"), Withheld("%")
         rows = self.layout.rows(place)

@@ -29,13 +29,15 @@ class Rule(Enum):
     SMALL_GROUPS = 1  # under 25 women, with fewer than five on a side
     FEW = 2  # one to four women on a side, in a group of any size
     FEW_OR_NONE = 3  # or nobody on a side
-    TRACEABLE = 4  # a reader could tell some woman's answer from the weights, as in `sending.is_traceable`
+    TRACEABLE = (
+        4  # a reader could tell some woman's answer from the weights, as in `views.rules.is_traceable`
+    )
 
 
 def wider(place: Place) -> list[Place]:
     """The totals in which a cell is counted, one field at a time."""
-    found = [place._replace(site=""), place._replace(round=""), place._replace(by="", level="")]
-    return [own for own in found if own != place]
+    totals = [place._replace(site=""), place._replace(round=""), place._replace(by="", level="")]
+    return [total for total in totals if total != place]
 
 
 class _Known:
@@ -46,7 +48,7 @@ class _Known:
         self.left, self.basis, self.rank = rows.sum(axis=1), np.empty((min(rows.shape), len(rows))), 0
 
     def learn(self, row: int, *, anyway: bool = False) -> bool:
-        """Add a row, unless a protected one would then follow."""
+        """Add a row and return true, unless a protected row would then follow. `anyway` overrides that."""
         if self.left[row] > _ZERO:
             basis = self.basis[: self.rank]
             step = (self.rows @ self.rows[row] - basis[:, row] @ basis) / np.sqrt(self.left[row])
@@ -62,32 +64,32 @@ class Guard:
 
     Women with no value for a grouping are the total less its levels. That sum can be done only if the levels'
     weights are known: where all weights are equal, or for the groupings in `weighed`. Nothing is withheld on
-    behalf of the sites in `apart`, but their own cells.
+    behalf of the sites in `apart`, except their own cells.
     """
 
     def __init__(self, layout: Layout, weighed: Collection[str] = (), apart: Collection[str] = ()) -> None:
         weights, self.layout = layout.design.weights, layout
         self._used = weights > 0
-        codes = np.column_stack([layout.stratum, *(own.cat.codes for own in layout.groups.values())])
+        codes = np.column_stack([layout.stratum, *(column.cat.codes for column in layout.groups.values())])
         atoms, first, self._atom = np.unique(
             codes[self._used], axis=0, return_index=True, return_inverse=True
         )
-        levels = {name: own[self._used][first] for name, own in layout.levels.items()}
+        levels = {name: in_level[self._used][first] for name, in_level in layout.levels.items()}
         levels |= {(by, NONE): atoms[:, 1 + g] < 0 for g, by in enumerate(layout.groups)}
         areas = {area: inside[atoms[:, 0]] for area, inside in layout.areas.items()}
         self.places = [Place(*area, *level) for area in areas for level in levels]
         self._cells = np.array([area * level for area in areas.values() for level in levels.values()])
         self._women = np.bincount(self._atom)
         self._lines: dict[tuple[Place, int, str], list[int]] = {}
-        for at, place in enumerate(self.places):
+        for index, place in enumerate(self.places):
             for total in wider(place):
                 field = next(n for n in range(4) if total[n] != place[n])
-                self._lines.setdefault((total, field, place.by), []).append(at)
+                self._lines.setdefault((total, field, place.by), []).append(index)
         self._overlapping = np.array(self._overlaps(atoms, areas.values())).reshape(-1, len(atoms))
-        own = pd.Series(weights[self._used]).groupby(layout.stratum[self._used])
-        self._mean_weight = own.mean()[atoms[:, 0]].to_numpy()
+        stratum_weights = pd.Series(weights[self._used]).groupby(layout.stratum[self._used])
+        self._mean_weight = stratum_weights.mean()[atoms[:, 0]].to_numpy()
         self.magnified = disclosure.magnified(layout.stratum, weights)
-        self.is_weighted = not np.allclose(own.min(), own.max())
+        self.is_weighted = not np.allclose(stratum_weights.min(), stratum_weights.max())
         self.weighed = set(weighed if self.is_weighted else layout.groups)
         self._apart = np.isin([site for site, _ in layout.strata], list(apart))[atoms[:, 0]]
 
@@ -96,16 +98,23 @@ class Guard:
 
         No margins can give back a corner of a rectangle whose four corners all hold women.
         """
-        found = []
+        overlaps = []
         for a, b in combinations(atoms.T[1:], 2):
             both, tables = (a >= 0) & (b >= 0), np.zeros((len(areas), a.max() + 1, b.max() + 1))
             for table, area in zip(tables, areas, strict=True):
                 np.add.at(table, (a[both], b[both]), (area * self._women)[both])
-            for table, area in zip(tables, areas, strict=True) if (tables[0] < SMALL).any() else []:
-                held = (table > 0) * 1
-                rectangles = held @ held.T @ held - held.sum(axis=0) - held.sum(axis=1)[:, None] + 1
-                found += [area * (a == i) * (b == j) for i, j in np.argwhere(held & (rectangles == 0))]
-        return found
+            if not (tables[0] < SMALL).any():
+                continue
+            for table, area in zip(tables, areas, strict=True):
+                occupied = (table > 0).astype(int)
+                rectangles = (
+                    occupied @ occupied.T @ occupied
+                    - occupied.sum(axis=0)
+                    - occupied.sum(axis=1)[:, None]
+                    + 1
+                )
+                overlaps += [area * (a == i) * (b == j) for i, j in np.argwhere(occupied & (rectangles == 0))]
+        return overlaps
 
     def _tally(self, code: Index, width: int) -> Array:
         """Each atom's women without an answer, and then in each category."""
@@ -115,20 +124,25 @@ class Guard:
         )
 
     def counts(self, code: Index, width: int) -> dict[Place, list[float]]:
-        """The same for each cell. `code` is each woman's category, or -1."""
+        """Each cell's women without an answer, then in each category. `code` is each woman's, or -1."""
         return dict(zip(self.places, (self._cells @ self._tally(code, width)).tolist(), strict=True))
 
     def _standing_out(self, groups: Array, code: Index, width: int, *, known: bool) -> np.ndarray:
-        """Whether each group's share would show the answer of its heaviest woman. The reader may know who answered."""
+        """Whether each group's share would show its heaviest woman's answer.
+
+        With `known`, the reader knows who answered.
+        """
+        stands_out = np.zeros(len(groups), bool)
+        if not self.is_weighted:
+            return stands_out
         weights, code = self.layout.design.weights[self._used], code[self._used]
-        found = np.zeros(len(groups), bool)
-        for at, group in enumerate(groups if self.is_weighted else []):
+        for index, group in enumerate(groups):
             inside = group[self._atom] > 0
-            own, answers = weights[inside], code[inside]
-            found[at] = any(rules.stands_out(answers == side, own) for side in range(width))
-            if known and (own := own[answers >= 0]).size:
-                found[at] |= rules.is_dominated(own)
-        return found
+            group_weights, answers = weights[inside], code[inside]
+            stands_out[index] = any(rules.stands_out(answers == side, group_weights) for side in range(width))
+            if known and (answered := answers >= 0).any():
+                stands_out[index] |= rules.is_dominated(group_weights[answered])
+        return stands_out
 
     def secrets(
         self,
@@ -162,12 +176,14 @@ class Guard:
             return np.asarray(few)
 
         few = exposed(self._cells)
-        unknown = np.array([p.level == NONE and not (counted or p.by in self.weighed) for p in self.places])
+        unknown = np.array(
+            [place.level == NONE and not (counted or place.by in self.weighed) for place in self.places]
+        )
         primary = few & ~unknown
         if not primary.any() and not also and not exposed(self._overlapping).any():
             return set()
         sums = [self._cells[line][primary[line]].sum(axis=0) for line in self._lines.values()]
-        others = np.vstack([self._overlapping, *(own for own in sums if own.any())])
+        others = np.vstack([self._overlapping, *(total for total in sums if total.any())])
         rows = np.vstack([self._cells, others[exposed(others)]])
         answers = tally[:, 1:].sum(axis=1)
         rows = rows[:, ((answers > 0) | (skips & self._cells[primary].any(axis=0))) & ~self._apart]
@@ -175,16 +191,25 @@ class Guard:
 
         size, secret = self._cells @ answers, set[Place]()
 
-        def turn(at: int) -> tuple[object, ...]:
-            place = self.places[at]
-            return bool(place.by), place.level != NONE, len(wider(place)), not place.site, -size[at], -at
+        def priority(index: int) -> tuple[object, ...]:
+            place = self.places[index]
+            return (
+                bool(place.by),
+                place.level != NONE,
+                len(wider(place)),
+                not place.site,
+                -size[index],
+                -index,
+            )
 
-        for at in sorted(range(len(few)), key=turn):
-            place = self.places[at]
+        for index in sorted(range(len(few)), key=priority):
+            place = self.places[index]
             if place.level == NONE:
-                if few[at] and unknown[at]:  # so few women hide nobody else
-                    known.learn(at, anyway=True)
-            elif primary[at] or place in also or secret.intersection(wider(place)) or not known.learn(at):
+                if few[index] and unknown[index]:  # so few women hide nobody else
+                    known.learn(index, anyway=True)
+            elif (
+                primary[index] or place in also or secret.intersection(wider(place)) or not known.learn(index)
+            ):
                 secret.add(place)
         return secret
 
@@ -192,8 +217,15 @@ class Guard:
         """The totals over sites in which a few women at a heavily weighted site would show through."""
         answers = self._tally(code, width)[:, 1:].sum(axis=1)
         heaviest = (self._cells * (answers > 0) * self._mean_weight).max(axis=1)
-        through = disclosure.outweighs(heaviest, self._cells @ (answers * self._mean_weight))
-        found = {place for place, own in zip(self.places, through, strict=True) if own and not place.site}
+        shows_through = disclosure.outweighs(heaviest, self._cells @ (answers * self._mean_weight))
+        totals = {
+            place for place, shows in zip(self.places, shows_through, strict=True) if shows and not place.site
+        }
         if self.magnified:
-            found |= {p._replace(site="", round=when) for p in secret for when in ("", p.round) if p.site}
-        return found
+            totals |= {
+                place._replace(site="", round=when)
+                for place in secret
+                for when in ("", place.round)
+                if place.site
+            }
+        return totals

@@ -1,4 +1,4 @@
-"""How fast are sex workers acquiring HIV, by the rise in prevalence with age?"""
+"""HIV incidence from the rise in prevalence with age, or with years of selling sex, in a survey or a table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from kpnb import methods
+from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld, conceal, records
 from kpnb.analyses.result import Analysis, Ledger
@@ -29,13 +29,13 @@ from .one_clock import ByBand, Clock
 from .two_clocks import InSexWork, in_sex_work
 
 ODDS = "odds ratio"
-FEW_FOR_ODDS = 10
-LACKING = ("No HIV result", "No network size", "No weight", "No age")
+FEW_FOR_ODDS = 10  # the fewest women in a band for an odds ratio
+LACKING = ("No HIV result", "No network size", "No weight", "No age")  # the exclusions that are missing data
 
 
 @dataclass(frozen=True)
 class Participants:
-    """From the file to the analysis, in counts as they may be printed."""
+    """The flow of participants from the file to the analysis, and their weighting. Small counts are masked."""
 
     in_file: str
     left_out: dict[str, str]
@@ -46,12 +46,15 @@ class Participants:
     by_population: bool
     in_trees: bool
     entrants: Result  # HIV prevalence in the first year of selling sex
-    entry: Result  # and the incidence that it implies
+    entry: Result  # the incidence that the entrants' prevalence implies
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AgeIncidence(Analysis):
-    """The two-clock fit leads. Without it the first clock does, by one estimator in all its bands."""
+    """HIV incidence along each clock: age, and years of selling sex.
+
+    The two-clock fit leads. Without it the first clock does, by one estimator in all its bands.
+    """
 
     clocks: list[Clock]
     tested: str
@@ -67,10 +70,10 @@ class AgeIncidence(Analysis):
 
     @property
     def by_hazard(self) -> bool:
-        """Whether the constant-hazard fit is the best along one clock. It is unless the other is sound in every band."""
+        """Whether the constant hazard is preferred, as it is unless no year-on-year estimate has a caution."""
         clock = self.clocks[0]
-        simple = [clock.year_on_year[band] for band, fit in clock.constant_hazard.items() if fit]
-        return not simple or not all(result and not result.cautions for result in simple)
+        year_on_year = [clock.year_on_year[band] for band, fit in clock.constant_hazard.items() if fit]
+        return not year_on_year or not all(result and not result.cautions for result in year_on_year)
 
     @property
     def best(self) -> ByBand:
@@ -80,26 +83,29 @@ class AgeIncidence(Analysis):
 
     @property
     def headline(self) -> list[str]:
-        """The band that spans the others; or those others, if only they have a value."""
+        """The names of the bands to quote: the overall band, or the single ones if only they have an estimate."""
         bands = self.clocks[0].bands
         overall = methods.band_name(methods.with_overall(list(bands.values()))[-1])
         return [overall] if self.best[overall] or not any(self.best[band] for band in bands) else list(bands)
 
     def span(self, band: str) -> tuple[int, int]:
         """A band's first and last year, cut back where the data stop short of it."""
-        (first, last), clock = map(int, band.split("-")), self.clocks[0]
-        years, named = clock.table["year"], [year for year in clock.by_year if first <= year <= last]
-        if not named:
-            return first, last
-        return min(named) if years.min() > first else first, max(named) if years.max() < last else last
+        first, last = map(int, band.split("-"))
+        clock = self.clocks[0]
+        years, listed = clock.table["year"], [year for year in clock.by_year if first <= year <= last]
+        if listed and years.min() > first:
+            first = min(listed)
+        if listed and years.max() < last:
+            last = max(listed)
+        return first, last
 
     @property
     def apart(self) -> bool:
-        """Whether the estimate for all bands lies outside theirs, as it can, since each is fitted alone."""
+        """Whether the overall estimate lies outside those of the single bands, since each is fitted alone."""
         return one_clock.lies_outside(self.best[self.headline[0]], map(self.best.get, self.clocks[0].bands))
 
     def hazard_trend(self, band: str) -> str | None:
-        """`falls` or `rises`, if the best estimate in a band is the mean of a hazard that does."""
+        """`falls` or `rises`, if the best estimate in a band is the mean of a changing hazard; otherwise `None`."""
         if estimate := self.best[band]:
             for caution in estimate.cautions:
                 if isinstance(caution, Caution) and caution.key == "hazard_changes":
@@ -114,7 +120,7 @@ class AgeIncidence(Analysis):
     def with_exit(self, excess_exit: float) -> dict[str, methods.Estimate]:
         """The constant-hazard fit, if women with HIV die or leave at this extra yearly rate.
 
-        That adds a multiple of the band's prevalence, so it would give a withheld one back.
+        The correction is a multiple of the band's prevalence, so a band whose prevalence is withheld is left out.
         """
         clock = self.clocks[0]
         return {
@@ -130,25 +136,23 @@ def _bands(bands: Sequence[Band]) -> Sequence[Band]:
     return checked
 
 
-def late_entry(found: AgeIncidence) -> list[str]:
-    """The caution on estimates by age. It is only a note if the two-clock fit leads."""
-    if found.clocks[0].name != "age":
+def late_entry(result: AgeIncidence) -> list[str]:
+    """The caution that estimates by age mix in the years before sex work; only a note if the two-clock fit leads."""
+    if result.clocks[0].name != "age":
         return []
-    kind = LATE_ENTRY_NOTE if found.by_two_clocks else LATE_ENTRY
-    caution = kind()
-    return [caution]
+    return [LATE_ENTRY_NOTE() if result.by_two_clocks else LATE_ENTRY()]
 
 
-def _finish(found: AgeIncidence) -> AgeIncidence:
+def _finish(result: AgeIncidence) -> AgeIncidence:
     """Add the rows for extra exits, and the cautions that depend on which estimate leads."""
-    ledger, clock = Ledger(), found.clocks[0]
+    ledger, clock = Ledger(), result.clocks[0]
     for band in (band for band in clock.bands if band in clock.secret.prevalences):
         ledger.add(f"incidence_by_{clock.name}_with_exit", Withheld(PER_100), group=band)
-    for band, estimate in found.with_exit(found.excess_exit).items():
+    for band, estimate in result.with_exit(result.excess_exit).items():
         ledger.add(f"incidence_by_{clock.name}_with_exit", estimate, group=band)
-    ledger.checks += late_entry(found)
+    ledger.checks += late_entry(result)
     return replace(
-        found, own_rows=found.own_rows | ledger.rows, own_checks=(*found.own_checks, *ledger.checks)
+        result, own_rows=result.own_rows | ledger.rows, own_checks=(*result.own_checks, *ledger.checks)
     )
 
 
@@ -158,39 +162,83 @@ def incidence_from_table(
     *,
     clock: str = "age",
     excess_exit: float = 0.0,
-    n_boot: int = 2000,
+    n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
 ) -> AgeIncidence:
-    """Incidence from a table of the tested and the positive in each year of `age`, or of `years_selling`."""
+    """Estimate HIV incidence from a table of the women tested, and positive, in each single year.
+
+    Parameters
+    ----------
+    prevalence : Table
+        From `kpnb.inputs.read_prevalence`.
+    bands : sequence of (int, int)
+        The first and last year of each band, or the same as text: ``"18-24,25-39"``.
+    clock : {"age", "years_selling"}
+        What the table's years measure: age, or the years since first selling sex.
+    excess_exit : float
+        The extra rate at which women with HIV die or leave sex work, per person-year. It changes only the results
+        whose names end in ``_with_exit``.
+    n_boot : int
+        The number of bootstrap replicates of the year-on-year estimator.
+    rng : int or numpy.random.Generator, optional
+        The seed, or the generator, of the random numbers.
+
+    Returns
+    -------
+    AgeIncidence
+        An `Analysis`. Its ``best`` holds the incidence per 100 person-years in each band, and in all together.
+
+    Notes
+    -----
+    With prevalence ``P(a)`` in year ``a``, the year-on-year estimator is the mean over a band of
+    ``(P(a) - P(a - 1)) / (1 - P(a - 1))``, weighted by the number tested. A constant hazard is also fitted to each
+    band, and is preferred unless every year-on-year estimate is free of cautions. Both assume that prevalence at
+    each age is steady over time. The allowance for exits adds ``excess_exit * P`` to the constant hazard.
+
+    References
+    ----------
+    Ali MS, de Wit M, Chabata ST, et al. (2022). Estimation of HIV incidence from analysis of HIV prevalence
+    patterns among female sex workers in Zimbabwe. AIDS 36: 1141-1150.
+    """
     ledger = Ledger()
-    found = one_clock.from_table(clock, prevalence.frame, _bands(bands), ledger, n_boot=n_boot, rng=rng)
-    one_clock.record(found, ledger)
-    ratios = {label: methods.band_odds_ratio(found.table, band) for label, band in found.bands.items()}
-    found = replace(found, odds={"": found.secret.by_band(ratios, ODDS)})
-    for band, ratio in found.odds[""].items():
+    estimates = one_clock.from_table(clock, prevalence.frame, _bands(bands), ledger, n_boot=n_boot, rng=rng)
+    one_clock.record(estimates, ledger)
+    ratios = {
+        label: methods.band_odds_ratio(estimates.table, band) for label, band in estimates.bands.items()
+    }
+    estimates = replace(estimates, odds={"": estimates.secret.by_band(ratios, ODDS)})
+    for band, ratio in estimates.odds[""].items():
         ledger.add(f"odds_ratio_{clock}", ratio, group=band)
-    tested = disclosure.count(found.table["tested"].sum())
+    tested = disclosure.count(estimates.table["tested"].sum())
     return _finish(
         AgeIncidence(
-            clocks=[found], tested=tested, excess_exit=excess_exit, n_boot=n_boot, **ledger.close(prevalence)
+            clocks=[estimates],
+            tested=tested,
+            excess_exit=excess_exit,
+            n_boot=n_boot,
+            **ledger.close(prevalence),
         )
     )
 
 
 def _with_odds(clock: Clock, women: pd.DataFrame, others: list[str], by_type: bool, ledger: Ledger) -> Clock:
-    """The rise in the odds of HIV for each year: crude, adjusted for site type, and for the `others` too."""
-    site_type = ["site_type"] * by_type
-    models = {"": [], "_site_adjusted": site_type, "_adjusted": [*site_type, *others] * bool(others)}
-    odds: dict[str, ByBand] = {ending: {} for ending, columns in models.items() if columns or not ending}
+    """The clock with its odds ratios of HIV per year: crude, adjusted for site type, and for the `others` too."""
+    site_type = ["site_type"] if by_type else []
+    covariates: dict[str, list[str]] = {"": []}  # by the suffix of the quantity's name
+    if by_type:
+        covariates["_site_adjusted"] = site_type
+    if others:
+        covariates["_adjusted"] = [*site_type, *others]
+    odds: dict[str, ByBand] = {suffix: {} for suffix in covariates}
     for label, band in clock.bands.items():
-        for ending, own in odds.items():
-            rows = women[women[clock.name].between(*band)].dropna(subset=models[ending])
+        for suffix, columns in covariates.items():
+            rows = women[women[clock.name].between(*band)].dropna(subset=columns)
             ratio = None
             if len(rows) >= FEW_FOR_ODDS:
-                predictors, trees = rows[[clock.name, *models[ending]]], weighting.clusters_of(rows)
-                ratio = methods.odds_ratio(rows["hiv"], predictors, rows["weight"], clusters=trees)
-            own[label] = conceal(ratio, label in clock.secret.bands, ODDS)
-            ledger.add(f"odds_ratio_{clock.name}{ending}", own[label], group=label)
+                predictors, clusters = rows[[clock.name, *columns]], weighting.clusters_of(rows)
+                ratio = methods.odds_ratio(rows["hiv"], predictors, rows["weight"], clusters=clusters)
+            odds[suffix][label] = conceal(ratio, label in clock.secret.bands, ODDS)
+            ledger.add(f"odds_ratio_{clock.name}{suffix}", odds[suffix][label], group=label)
     return replace(clock, odds=odds)
 
 
@@ -203,6 +251,7 @@ def _check_design(women: pd.DataFrame, weights: str | None, ledger: Ledger) -> N
 
 
 def _check_sites(women: pd.DataFrame, used: pd.DataFrame, ledger: Ledger) -> None:
+    """Caution about the sites of which no woman is `used` in the leading estimate."""
     if "site" not in women:
         return
     left_out = women.loc[~women["site"].isin(used["site"]), "site"].value_counts()
@@ -217,16 +266,60 @@ def incidence_by_age(
     years_selling_bands: Sequence[Band] = ((1, 5), (6, 15)),
     weights: str | None = None,
     population_size: weighting.Sizes = None,
-    max_age: int = 39,
-    max_years_selling: int = 15,
+    max_age: int = defaults.MAX_AGE,
+    max_years_selling: int = defaults.MAX_YEARS_SELLING,
     general_prevalence: float | None = None,
     excess_exit: float = 0.0,
-    n_boot: int = 2000,
+    n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
 ) -> AgeIncidence:
-    """Incidence in sex work where the age at entry is known, and by age and by years of selling sex.
+    """Estimate HIV incidence from a survey's prevalence by age, and by years of selling sex.
 
-    Read the survey with `question="age"`. The settings are the parameters of `zimbabwe-incidence`.
+    Parameters
+    ----------
+    survey : Table
+        From `kpnb.inputs.read_survey`, with ``question="age"``. The estimates by years of selling sex, and the
+        two-clock fit, need the column ``age_first_sold``.
+    age_bands : sequence of (int, int)
+        The first and last year of each band, or the same as text: ``"18-24,25-39"``.
+    years_selling_bands : sequence of (int, int)
+        The bands of years since first selling sex, in the same form.
+    weights : {"rds-ii", "given", "none"}, optional
+        The weighting within sites; ``"given"`` takes the column ``weight``. By default it is RDS-II if the survey
+        has network sizes, and otherwise none.
+    population_size : mapping of str to float, optional
+        The number of sex workers at each site, by which the sites are then weighted. One number for all the
+        sites, and any limits, are not used.
+    max_age : int
+        Older women are left out, unless a band reaches further.
+    max_years_selling : int
+        Women who have sold sex for more years are left out, unless a band reaches further.
+    general_prevalence : float, optional
+        HIV prevalence among other women of the entrants' age, as a fraction. It gives the incidence at entry.
+    excess_exit : float
+        The extra rate at which women with HIV die or leave sex work, per person-year. It changes only the results
+        whose names end in ``_with_exit``.
+    n_boot : int
+        The number of bootstrap replicates of the year-on-year estimator.
+    rng : int or numpy.random.Generator, optional
+        The seed, or the generator, of the random numbers.
+
+    Returns
+    -------
+    AgeIncidence
+        An `Analysis`. Its ``two_clocks.rate`` is the incidence in sex work, where the age at entry is known, and
+        its ``clocks`` hold the estimates in each band. All are per 100 person-years.
+
+    Notes
+    -----
+    The two-clock fit is ``P(negative) = exp(-a * years from age 15 to entry - b * years selling)``, by weighted
+    likelihood, where ``b`` is the incidence in sex work. Each clock alone has the estimators of
+    `incidence_from_table`. The incidence at entry is ``(P_entrants - P_general) / (1 - P_general)``.
+
+    References
+    ----------
+    Ali MS, de Wit M, Chabata ST, et al. (2022). Estimation of HIV incidence from analysis of HIV prevalence
+    patterns among female sex workers in Zimbabwe. AIDS 36: 1141-1150.
     """
     needed_columns.check(survey, "age", weights)
     age_bands, years_selling_bands = _bands(age_bands), _bands(years_selling_bands)
@@ -248,12 +341,12 @@ def incidence_by_age(
     _check_design(women, weights, ledger)
     lacking = sum(len(removed.get(reason, ())) for reason in LACKING)
 
-    def along(name: str, bands: Sequence[Band]) -> Clock:
+    def clock_of(name: str, bands: Sequence[Band]) -> Clock:
         ready_made = weights in READY_MADE
         return one_clock.from_women(name, women, bands, ledger, ready_made=ready_made, n_boot=n_boot, rng=rng)
 
-    found = [along("age", age_bands)]
-    one_clock.record(found[0], ledger)
+    clocks = [clock_of("age", age_bands)]
+    one_clock.record(clocks[0], ledger)
 
     entrants: Result = None
     entry: Result = None
@@ -261,11 +354,12 @@ def incidence_by_age(
     if analysed["years_selling"].notna().any():
         reason = mark("No years of selling sex (left out of those estimates only)")
         table.not_used(analysed["years_selling"].isna(), reason, column="age_first_sold")
-        found.append(along("years_selling", years_selling_bands))
-        one_clock.record(found[1], ledger)
-        two_clocks = in_sex_work(analysed, years_selling_bands, found[1], excess_exit, ledger)
-        lacking += two_clocks.leads * analysed["years_selling"].isna().sum()
-        if general_prevalence is not None and (entrants := found[1].by_year.get(0)) is not None:
+        clocks.append(clock_of("years_selling", years_selling_bands))
+        one_clock.record(clocks[1], ledger)
+        two_clocks = in_sex_work(analysed, years_selling_bands, clocks[1], excess_exit, ledger)
+        if two_clocks.leads:
+            lacking += analysed["years_selling"].isna().sum()
+        if general_prevalence is not None and (entrants := clocks[1].by_year.get(0)) is not None:
             entry = (
                 methods.incidence_at_entry(entrants, general_prevalence) if entrants else Withheld(PER_100)
             )
@@ -282,26 +376,29 @@ def incidence_by_age(
     if by_type := "site_type" in analysed and analysed["site_type"].nunique() > 1:
         reason = mark("No site type (left out of adjusted odds ratios only)")
         table.not_used(analysed["site_type"].isna(), reason, column="site_type")
-    found = [_with_odds(c, analysed, [o.name for o in found if o is not c], by_type, ledger) for c in found]
+    clocks = [
+        _with_odds(clock, analysed, [other.name for other in clocks if other is not clock], by_type, ledger)
+        for clock in clocks
+    ]
     flow = Participants(
-        disclosure.count(len(women)),
-        {
+        in_file=disclosure.count(len(women)),
+        left_out={
             reason: numeral(len(rows), ",") if reason == "Seed" else disclosure.count(len(rows))
             for reason, rows in removed.items()
             if len(rows)
         },
-        disclosure.count(len(analysed)),
-        list(women["site"].unique()) if "site" in women else [],
-        weights or ("rds-ii" if "network_size" in women else "none"),
-        weighting.is_sample_average(table.frame, weights, sizes),
-        weighting.is_by_population(table.frame, sizes),
-        weighting.has_chains(analysed),
-        entrants,
-        entry,
+        analysed=disclosure.count(len(analysed)),
+        sites=list(women["site"].unique()) if "site" in women else [],
+        weights=weights or ("rds-ii" if "network_size" in women else "none"),
+        sample_average=weighting.is_sample_average(table.frame, weights, sizes),
+        by_population=weighting.is_by_population(table.frame, sizes),
+        in_trees=weighting.has_chains(analysed),
+        entrants=entrants,
+        entry=entry,
     )
     return _finish(
         AgeIncidence(
-            clocks=found,
+            clocks=clocks,
             tested=flow.analysed,
             excess_exit=excess_exit,
             n_boot=n_boot,

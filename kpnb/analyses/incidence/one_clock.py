@@ -1,4 +1,4 @@
-"""Incidence along one clock: a woman's age, or her years of selling sex."""
+"""HIV prevalence and incidence along one clock: a woman's age, or her years of selling sex."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,10 +24,10 @@ ByBand = dict[str, Result]
 
 @dataclass(frozen=True, repr=False)
 class Clock:
-    """The results in each band, and in all bands together. `table` withholds nothing."""
+    """One clock's results in each band, and in all bands together. Nothing is withheld from `table` or `women`."""
 
     name: str
-    bands: dict[str, Band]  # those that were asked for
+    bands: dict[str, Band]  # as asked for, without the overall band
     by_year: dict[int, Result]
     year_on_year: ByBand
     constant_hazard: ByBand
@@ -37,7 +37,7 @@ class Clock:
     table: pd.DataFrame
     secret: incidence.Years
     by_survey: dict[str, dict[int, Result]] = field(default_factory=dict)  # if there are several
-    odds: dict[str, ByBand] = field(default_factory=dict)  # by the ending of their quantity's name
+    odds: dict[str, ByBand] = field(default_factory=dict)  # by the suffix of the quantity's name
     women: pd.DataFrame = field(default_factory=pd.DataFrame)  # each one's `year`, `hiv` and `weight`
 
     @property
@@ -47,23 +47,20 @@ class Clock:
 
     @cached_property
     def at_risk(self) -> dict[int, Result]:
-        """The per cent without HIV as each year begins: those without it the year before."""
-        return {
-            year: replace(
-                before,
-                value=100 - before.value,
-                lower=100 - (before.upper or 100),
-                upper=100 - (before.lower or 0),
-            )
-            if before
-            else before
-            for year in self.by_year
-            if (before := self.by_year.get(year - 1)) is not None
-        }
+        """The per cent without HIV as each year begins, which is 100 less the prevalence in the year before."""
+        at_risk: dict[int, Result] = {}
+        for year in self.by_year:
+            before = self.by_year.get(year - 1)
+            if before:
+                lower, upper = 100 - (before.upper or 100), 100 - (before.lower or 0)
+                at_risk[year] = replace(before, value=100 - before.value, lower=lower, upper=upper)
+            elif before is not None:  # withheld
+                at_risk[year] = before
+        return at_risk
 
     @cached_property
     def single_years(self) -> dict[int, Result]:
-        """Each year's own incidence. With one of its two prevalences, it would give the other back."""
+        """The incidence in each year, withheld where it would reveal one of its two prevalences."""
         rates = methods.yearly_incidence(self.table)
         return {
             year: conceal(rates.get(year), not (before and self.by_year[year]), PER_100)
@@ -72,8 +69,8 @@ class Clock:
 
 
 def lies_outside(whole: Result, bands: Iterable[Result]) -> bool:
-    """Whether the estimate for all bands is above or below those of two or more single ones."""
-    values = [own.value for own in bands if own]
+    """Whether the overall estimate is above all, or below all, of two or more single bands' estimates."""
+    values = [estimate.value for estimate in bands if estimate]
     return bool(whole and len(values) > 1 and not min(values) <= whole.value <= max(values))
 
 
@@ -82,8 +79,7 @@ def _noting_apart(fits: ByBand) -> ByBand:
     *bands, (label, whole) = fits.items()
     if not whole or not lies_outside(whole, dict(bands).values()):
         return fits
-    caution = OUTSIDE_BANDS()
-    return fits | {label: whole.with_cautions(caution)}
+    return fits | {label: whole.with_cautions(OUTSIDE_BANDS())}
 
 
 def _clock(
@@ -99,12 +95,15 @@ def _clock(
     for_band: Callable[..., pd.DataFrame] = lambda table, band, slope: table,
     weight: str = "tested",
 ) -> Clock:
-    """`for_band` gives the table with the effective sizes that recruitment leaves for a band's level or slope."""
-    named = {methods.band_name(band): band for band in methods.with_overall(bands)}
+    """Run each estimator in each band of a table of prevalence by year.
 
-    def each(estimator: Any, unit: str = PER_100, **options: Any) -> ByBand:
-        found = {label: estimator(table, band, **options) for label, band in named.items()}
-        return secret.by_band(found, unit)
+    `for_band` gives that table with the effective sample sizes that clustering leaves for a band's level or slope.
+    """
+    all_bands = {methods.band_name(band): band for band in methods.with_overall(bands)}
+
+    def in_each_band(estimator: Any, unit: str = PER_100, **options: Any) -> ByBand:
+        estimates = {label: estimator(table, band, **options) for label, band in all_bands.items()}
+        return secret.by_band(estimates, unit)
 
     def hazard(table: pd.DataFrame, band: Band) -> Estimate | None:
         return methods.mean_hazard(for_band(table, band, slope=True), band)
@@ -113,18 +112,20 @@ def _clock(
         return methods.band_prevalence(for_band(table, band, slope=False), band, weight=weight)
 
     clock = Clock(
-        name,
-        {methods.band_name(band): band for band in bands},
-        secret.by_year(table),
-        each(methods.band_incidence, replicates=replicates, resampling=resampling),
-        _noting_apart(each(hazard)),
-        each(prevalence, PER_CENT),
-        {}
+        name=name,
+        bands={methods.band_name(band): band for band in bands},
+        by_year=secret.by_year(table),
+        year_on_year=in_each_band(methods.band_incidence, replicates=replicates, resampling=resampling),
+        constant_hazard=_noting_apart(in_each_band(hazard)),
+        prevalence=in_each_band(prevalence, PER_CENT),
+        by_tree={}
         if by_tree is None
-        else each(methods.band_incidence, replicates=by_tree, resampling="tree bootstrap", recentre=True),
-        resampling,
-        table,
-        secret,
+        else in_each_band(
+            methods.band_incidence, replicates=by_tree, resampling="tree bootstrap", recentre=True
+        ),
+        resampling=resampling,
+        table=table,
+        secret=secret,
     )
     heading = lookup(HEADINGS[name])
     for label in (label for label, fit in clock.constant_hazard.items() if fit is None):
@@ -135,29 +136,29 @@ def _clock(
 
 
 def record(clock: Clock, ledger: Ledger) -> None:
-    """Keep a clock's incidences and prevalences."""
-    for quantity, own in (
+    """Add a clock's incidences and prevalences to the ledger."""
+    for quantity, by_band in (
         ("incidence_by_{}", clock.year_on_year),
         ("incidence_by_{}_smooth", clock.constant_hazard),
         ("prevalence_by_{}", clock.prevalence),
         ("incidence_by_{}_tree", clock.by_tree),
     ):
-        for band, result in own.items():
+        for band, result in by_band.items():
             ledger.add(quantity.format(clock.name), result, group=band)
-    for quantity, ending, years in (
+    for quantity, suffix, years in (
         ("prevalence", "", clock.by_year),
-        *(("prevalence", f" survey={name}", own) for name, own in clock.by_survey.items()),
+        *(("prevalence", f" survey={name}", by_year) for name, by_year in clock.by_survey.items()),
         ("at_risk", "", clock.at_risk),
         ("incidence", "", clock.single_years),
     ):
         for year, result in years.items():
-            ledger.add(f"{quantity}_by_single_{clock.name}", result, group=f"{year}{ending}")
+            ledger.add(f"{quantity}_by_single_{clock.name}", result, group=f"{year}{suffix}")
 
 
 def from_table(
     name: str, counts: pd.DataFrame, bands: Sequence[Band], ledger: Ledger, *, n_boot: int, rng: Rng
 ) -> Clock:
-    """From a table of the tested and the positive in each year."""
+    """A clock's results, from a table of the women tested, and positive, in each year."""
     table = methods.prevalence_table(counts)
     clock = _clock(
         name,
@@ -168,8 +169,8 @@ def from_table(
         replicates=methods.resample_table(table, n_boot=n_boot, rng=rng),
         resampling="resampled at effective sample sizes",
     )
-    sides = incidence.count_table(counts).set_axis([0, 1], axis=1).stack().round().astype(int)
-    women = sides.index.repeat(sides).to_frame(index=False, name=["year", "hiv"])
+    by_status = incidence.count_table(counts).set_axis([0, 1], axis=1).stack().round().astype(int)
+    women = by_status.index.repeat(by_status).to_frame(index=False, name=["year", "hiv"])
     return replace(clock, women=women.assign(weight=1.0))
 
 
@@ -183,7 +184,7 @@ def from_women(
     n_boot: int,
     rng: Rng,
 ) -> Clock:
-    """From participants, of whom those with a weight of zero serve only to keep the trees whole."""
+    """A clock's results, from participants. Those with a weight of zero serve only to keep the trees whole."""
     analysed = women[women["weight"] > 0]
     by_chain = ready_made and not weighting.has_recruiters(women) and weighting.has_chains(analysed)
 
@@ -209,5 +210,6 @@ def from_women(
         weight="effective",
     )
     clock = replace(clock, women=pd.DataFrame({"year": year, "hiv": hiv, "weight": weights}).dropna())
-    several = "survey" in analysed and analysed["survey"].nunique() > 1
-    return replace(clock, by_survey=incidence.by_survey(analysed, clock.secret, name)) if several else clock
+    if "survey" in analysed and analysed["survey"].nunique() > 1:
+        return replace(clock, by_survey=incidence.by_survey(analysed, clock.secret, name))
+    return clock

@@ -1,4 +1,4 @@
-"""Incidence in sex work itself, set apart from the years before a woman began."""
+"""The two-clock fit: HIV incidence during sex work, set apart from that in the years before a woman began."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -22,26 +22,31 @@ from .one_clock import ByBand, Clock
 
 @dataclass(frozen=True, repr=False)
 class InSexWork:
-    """The two-clock fit, as it may be shown. `refit` takes `excess_exit`. It and `influence` withhold nothing."""
+    """The two-clock fit's incidences, with those of small groups withheld.
+
+    `refit` runs the fit again with a keyword `excess_exit`. Nothing is withheld from it, or from `influence`.
+    """
 
     rate: Result
     before: Result
     by_band: ByBand
     after_entry: Result
-    women: str  # those in the fit
+    women: str  # the number in the fit, masked if small
     leads: bool
     refit: Callable[..., TwoClocks]
-    influence: pd.Series  # each woman's on the rate
+    influence: pd.Series  # each woman's influence on the rate
 
     def with_exit(self, excess_exit: float) -> Result:
         """The rate, if sex workers with HIV die or leave at this extra yearly rate."""
-        return self.rate and self.refit(excess_exit=excess_exit).in_sex_work
+        if not self.rate:
+            return self.rate
+        return self.refit(excess_exit=excess_exit).in_sex_work
 
 
 def in_sex_work(
     analysed: pd.DataFrame, bands: Sequence[Band], selling: Clock, excess_exit: float, ledger: Ledger
 ) -> InSexWork:
-    """Fit the women whose years of selling sex are known. It leads unless they are a mere handful of all."""
+    """The two-clock fit to the women whose years of selling sex are known. It leads unless they are very few."""
     known = analysed[analysed["years_selling"].notna()]
     columns = (known[name] for name in ("age", "age_first_sold", "hiv", "weight"))
     refit = partial(methods.two_clock_incidence, *columns, clusters=weighting.clusters_of(known))
@@ -49,30 +54,32 @@ def in_sex_work(
     established = years >= 1  # without them, the rate in sex work is no more than a jump at entry
     fit = refit(bands=bands) if established.any() else TwoClocks(by_band=dict.fromkeys(selling.bands))
     secret = any(
-        exposed(np.bincount(own.astype(int), minlength=2)) for own in (hiv, hiv[established]) if len(own)
+        exposed(np.bincount(status.astype(int), minlength=2))
+        for status in (hiv, hiv[established])
+        if len(status)
     )
     # The overall rate and the other bands would give a withheld one back.
-    stretch = np.searchsorted(
+    band_index = np.searchsorted(
         sorted({edge for band in bands for edge in (band[0] - 1, band[1])} - {0}), years
     )
-    in_bands = secret or selling.secret.bands or any(map(exposed, tally(stretch, hiv).to_numpy()))
-    shown = partial(conceal, secret=secret, unit=PER_100)
-    rate = shown(fit.in_sex_work)
-    found = InSexWork(
-        rate,
-        shown(fit.before),
-        {band: conceal(estimate, in_bands, PER_100) for band, estimate in fit.by_band.items()},
-        shown(fit.after_entry),
-        count(len(known)),
-        bool(rate) and established.sum() >= min(FEW_PEOPLE, len(analysed) / 2),
-        refit,
-        pd.Series(fit.influence, known.index),
+    bands_secret = secret or selling.secret.bands or any(map(exposed, tally(band_index, hiv).to_numpy()))
+    unless_secret = partial(conceal, secret=secret, unit=PER_100)
+    rate = unless_secret(fit.in_sex_work)
+    incidence = InSexWork(
+        rate=rate,
+        before=unless_secret(fit.before),
+        by_band={band: conceal(estimate, bands_secret, PER_100) for band, estimate in fit.by_band.items()},
+        after_entry=unless_secret(fit.after_entry),
+        women=count(len(known)),
+        leads=bool(rate) and established.sum() >= min(FEW_PEOPLE, len(analysed) / 2),
+        refit=refit,
+        influence=pd.Series(fit.influence, known.index),
     )
-    for band, result in ({"": rate} | found.by_band).items():
+    for band, result in ({"": rate} | incidence.by_band).items():
         ledger.add("incidence_in_sex_work", result, group=band)
-    ledger.add("incidence_before_sex_work", found.before)
-    ledger.add("incidence_after_entry", found.after_entry)
-    ledger.add("incidence_in_sex_work_with_exit", found.with_exit(excess_exit))
-    if found.leads and fit.jump:
+    ledger.add("incidence_before_sex_work", incidence.before)
+    ledger.add("incidence_after_entry", incidence.after_entry)
+    ledger.add("incidence_in_sex_work_with_exit", incidence.with_exit(excess_exit))
+    if incidence.leads and fit.jump:
         ledger.checks.append(JUMP_AT_ENTRY())
-    return found
+    return incidence

@@ -1,4 +1,4 @@
-"""Of the sex workers with HIV, how many know it, are treated, and have their virus suppressed?"""
+"""The treatment cascade: the shares of women with HIV who know it, are treated, and are virally suppressed."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.analyses.disclosure import SMALL, SMALL_GROUP, Result, conceal
+from kpnb.analyses.disclosure.outcomes import EVERYONE, Secrecy, code_of
 from kpnb.analyses.result import MANY_MISSING, Ledger
 from kpnb.cautions.survey import (
     AWARE_OF_ANY_STATUS,
@@ -26,7 +27,7 @@ from kpnb.methods import Place, Shares
 from kpnb.methods.cascade import STEPS, load_under, shown_treated
 from kpnb.methods.estimate import PEOPLE
 
-from .tables import EVERYONE, Secrecy, Statistic, Tables, among_asked, code_of
+from .tables import Statistic, Tables, among_asked
 
 NEEDED = ("hiv", "aware", "on_art")
 TARGET = 95  # per cent at each step: the United Nations' targets for 2025
@@ -35,7 +36,7 @@ MOST_BIAS = 0.05  # the most that missing answers may add to a step that is show
 
 @dataclass(frozen=True, repr=False)
 class Cascade:
-    """Each step as a share of the one before, of all with HIV, and by the women's own word.
+    """Each step as a share of the step before (`steps`), of all with HIV (`overall`), and by self-report (`reported`).
 
     `living_with_hiv` and `untreated` are numbers of women in the latest round, by site, where sizes are known.
     """
@@ -47,12 +48,13 @@ class Cascade:
     living_with_hiv: dict[str, Result]
     untreated: dict[str, Result]
     by_drugs: bool  # the laboratory looked for drugs
-    by_load: bool
+    by_load: bool  # an undetectable viral load counts as treatment
     undetectable_load: float
     suppressed_load: float
 
 
 def _is_possible(table: Table, ledger: Ledger) -> bool:
+    """Whether the survey allows a cascade. If it has only some of the columns, a caution names the others."""
     women = table.frame
     lacking = [name for name in NEEDED if name not in women or women[name].isna().all()]
     if lacking and {"aware", "on_art"} & {*women, *table.unread}:
@@ -62,15 +64,17 @@ def _is_possible(table: Table, ledger: Ledger) -> bool:
 
 
 def _note_contradictions(table: Table, ledger: Ledger) -> None:
-    """One wording for every kind, since in a small survey the kind would show a woman's status."""
+    """Flag the answers that cannot all be true, in one wording: in a small survey the kind would show a status."""
     women = table.frame
     negative = women["hiv"] == 0
-    claims = negative & (women["aware"] == 1)
-    if claims.sum() >= max(SMALL_GROUP, 0.25 * negative.sum()):
-        claims &= False
+    aware_without_hiv = negative & (women["aware"] == 1)
+    if aware_without_hiv.sum() >= max(SMALL_GROUP, 0.25 * negative.sum()):
+        aware_without_hiv = pd.Series(
+            False, women.index
+        )  # the whole column is in doubt, so no row is flagged for it
         ledger.checks.append(AWARE_OF_ANY_STATUS())
     table.caution(
-        claims | ((women["on_art"] == 1) & (negative | (women["aware"] == 0))),
+        aware_without_hiv | ((women["on_art"] == 1) & (negative | (women["aware"] == 0))),
         tr(
             "the answers cannot all be true: she is treated but not aware, or is aware or treated without HIV. The test result was believed first, and then her answer on being aware."
         ),
@@ -78,15 +82,20 @@ def _note_contradictions(table: Table, ledger: Ledger) -> None:
     )
 
 
-def _usable_loads(women: pd.DataFrame, steps: pd.DataFrame, under: pd.Series, ledger: Ledger) -> pd.Series:
-    """Whose load is suppressed; or nobody's, if those who were measured cannot stand for all with HIV."""
-    own, untreated = under[women["hiv"] == 1], under[(steps["aware"] == 0) | (steps["on_art"] == 0)]
-    if own.notna().any() and (
-        own.isna().mean() > 0.5 or (len(untreated) >= SMALL and untreated.isna().all())
+def _usable_loads(
+    women: pd.DataFrame, steps: pd.DataFrame, suppressed: pd.Series, ledger: Ledger
+) -> pd.Series:
+    """1 for a suppressed load and 0 for another; or all NaN, if those measured cannot stand for all with HIV."""
+    with_hiv, untreated = (
+        suppressed[women["hiv"] == 1],
+        suppressed[(steps["aware"] == 0) | (steps["on_art"] == 0)],
+    )
+    if with_hiv.notna().any() and (
+        with_hiv.isna().mean() > 0.5 or (len(untreated) >= SMALL and untreated.isna().all())
     ):
         ledger.checks.append(FEW_LOADS())
-        return under * np.nan
-    return under.where(women["hiv"] == 1)
+        return suppressed * np.nan
+    return suppressed.where(women["hiv"] == 1)
 
 
 def _differs_by_round(women: pd.DataFrame) -> bool:
@@ -103,34 +112,37 @@ def _lopsided(corrected: pd.DataFrame, by_blood: pd.Series, hiv: pd.Series, tabl
 
     The step is set against one in which those women are like the others without such blood, or else are a no.
     """
-    found = set()
+    biased = set()
     for step, reached in (("aware", hiv == 1), ("on_art", corrected["aware"] == 1)):
         kind = np.select([~reached, by_blood, corrected[step].isna()], [-1, 2, 3], corrected[step])
         for place, (_, no, yes, shown, silent) in tables.guard.counts(kind.astype(np.intp), 4).items():
             if shown and silent:
-                fair = (shown + yes + silent * yes / (no + yes or 1)) / (no + yes + shown + silent)
-                found |= {place} if (shown + yes) / (no + yes + shown) - fair > MOST_BIAS else set()
-    return found
+                observed = (shown + yes) / (no + yes + shown)
+                imputed = (shown + yes + silent * yes / (no + yes or 1)) / (no + yes + shown + silent)
+                if observed - imputed > MOST_BIAS:
+                    biased.add(place)
+    return biased
 
 
 def _secrecies(
     shares: Mapping[tuple[str, str], pd.Series], tables: Tables, untrusted: Collection[Place]
 ) -> dict[tuple[str, str], Secrecy]:
-    """Each share is judged by its own counts. So a few treated women with a high load do not cost viral suppression.
+    """What is withheld of each share, judged by its own counts.
 
+    So a few treated women with a high load do not cause viral suppression to be withheld.
     Two shares may differ by a few women, so none is sent with a decimal. Where one is withheld, the others lose
     the counts that would give it back.
     """
-    found = {name: tables.secrecy(code_of(own), 2, skips=True) for name, own in shares.items()}
-    hidden = set().union(*(own.hidden for own in found.values()))
-    for (quantity, step), own in found.items():
+    secrecies = {name: tables.secrecy(code_of(values), 2, skips=True) for name, values in shares.items()}
+    hidden = set().union(*(secrecy.hidden for secrecy in secrecies.values()))
+    for (quantity, step), secrecy in secrecies.items():
         if tables.to_send:
             of_all_with_hiv = step in ("", "aware") or quantity == "cascade_overall"
-            own = replace(own.blurred(hidden, quiet=not of_all_with_hiv), whole=tables.layout.places)
+            secrecy = replace(secrecy.blurred(hidden, quiet=not of_all_with_hiv), whole=tables.layout.places)
         if quantity in ("cascade", "cascade_overall"):
-            own = replace(own, untrusted=untrusted)
-        found[quantity, step] = own
-    return found
+            secrecy = replace(secrecy, untrusted=untrusted)
+        secrecies[quantity, step] = secrecy
+    return secrecies
 
 
 def _steps(
@@ -140,13 +152,16 @@ def _steps(
     tables: Tables,
     secrecies: Mapping[tuple[str, str], Secrecy],
 ) -> tuple[dict[str, Statistic], Shares]:
-    table, found = Shares.of(tables.hiv_replicates, steps), {}
+    """Each step as a share of the step before, and the replicates behind those shares."""
+    table, statistics = Shares.of(tables.hiv_replicates, steps), {}
     for j, (step, asked) in enumerate(zip(STEPS, (hiv, steps["aware"], steps["on_art"]), strict=True)):
         secrecy = secrecies[quantity, step]
         if steps[step].notna().any() or EVERYONE in secrecy.hidden:
-            own = tables.statistic(table, j, secrecy, (quantity, step, quantity, step))
-            found[step] = among_asked(own, tables.guard.counts(code_of(asked.where(asked == 1)), 2), secrecy)
-    return found, table
+            statistic = tables.statistic(table, j, secrecy, (quantity, step, quantity, step))
+            statistics[step] = among_asked(
+                statistic, tables.guard.counts(code_of(asked.where(asked == 1)), 2), secrecy
+            )
+    return statistics, table
 
 
 def _numbers(
@@ -159,12 +174,16 @@ def _numbers(
     if not tables.hiv_replicates.sizes or (total_only and surveyed != tables.layout.sites):
         return living, untreated
     prevalence = Shares.of(tables.hiv_replicates, hiv.to_numpy(float)[:, None])
-    for site in dict.fromkeys(["", *([] if total_only else surveyed)]):
-        place, sites = Place(site, tables.latest), None if total_only else [site] if site else surveyed
+    # The sites whose populations each result adds up. `None` is the one size of the whole survey.
+    covered: dict[str, list[str] | None] = {"": None}
+    if not total_only:
+        covered = {site: [site] if site else surveyed for site in ["", *surveyed]}
+    for site, sites in covered.items():
+        place = Place(site, tables.latest)
         share = prevalence.replicated(place)
-        left = share * (1 - chained.replicated(place, 1))
+        untreated_share = share * (1 - chained.replicated(place, 1))
         living[site] = conceal(prevalence.women(sites, share), place in tables.hiv[0].hidden, PEOPLE)
-        number = None if place in secrecy.untrusted else prevalence.women(sites, left)
+        number = None if place in secrecy.untrusted else prevalence.women(sites, untreated_share)
         untreated[site] = conceal(number, place in secrecy.hidden, PEOPLE)
     return living, untreated
 
@@ -176,49 +195,53 @@ def cascade(
     if tables.hiv_is_one_sided or not _is_possible(table, ledger):  # its columns are empty if nobody has HIV
         return None
     women, notes = table.frame, Ledger()
-    hiv, under = women["hiv"], load_under(women, suppressed_load)
-    corrected, said = (
+    hiv, suppressed = women["hiv"], load_under(women, suppressed_load)
+    corrected, self_reported = (
         methods.cascade_steps(women, undetectable_load=load, suppressed_load=suppressed_load)
         for load in (undetectable_load, None)
     )
     _note_contradictions(table, ledger)
     untrusted = _lopsided(corrected, shown_treated(women, undetectable_load), hiv, tables)
-    loads = _usable_loads(women, corrected, under, of_loads := Ledger())
-    asked = {("viral_suppression", ""): loads}
+    load_notes = Ledger()
+    loads = _usable_loads(women, corrected, suppressed, load_notes)
+    values = {("viral_suppression", ""): loads}
     for j, step in enumerate(STEPS):
-        asked["cascade", step], asked["cascade_reported", step] = corrected[step], said[step]
-        asked["cascade_overall", step] = corrected[step].mask((corrected.iloc[:, :j] == 0).any(axis=1), 0)
-    secrecies = _secrecies(asked, tables, untrusted)
+        values["cascade", step], values["cascade_reported", step] = corrected[step], self_reported[step]
+        values["cascade_overall", step] = corrected[step].mask((corrected.iloc[:, :j] == 0).any(axis=1), 0)
+    secrecies = _secrecies(values, tables, untrusted)
     steps, shares = _steps("cascade", corrected, hiv, tables, secrecies)
     if any(not place.by for place in untrusted - secrecies["cascade", "aware"].hidden):
         notes.checks.append(CASCADE_LOPSIDED())
-    notes.checks += of_loads.checks
-    reported = _steps("cascade_reported", said, hiv, tables, secrecies)[0]
+    notes.checks += load_notes.checks
+    reported = _steps("cascade_reported", self_reported, hiv, tables, secrecies)[0]
     chained, overall = shares.chained(), {}
     for j, step in enumerate(STEPS):
         if step in steps:
             name = "cascade_overall", step
-            overall[step] = tables.statistic(chained, j, secrecies[name], name * 2)
+            overall[step] = tables.statistic(chained, j, secrecies[name], (*name, *name))
     suppression = None
     if loads.notna().any():
         name = "viral_suppression", ""
         measured = Shares.of(tables.hiv_replicates, loads.to_numpy(float)[:, None])
-        suppression = tables.statistic(measured, 0, secrecies[name], name * 2)
+        suppression = tables.statistic(measured, 0, secrecies[name], (*name, *name))
     if _differs_by_round(women):
-        for found in (*steps.values(), *overall.values()):
-            for contrast in [c for c in found.differences if c.one.round != c.reference.round]:
-                del found.differences[contrast]
+        for statistic in (*steps.values(), *overall.values()):
+            for contrast in [
+                pair for pair in statistic.differences if pair.one.round != pair.reference.round
+            ]:
+                del statistic.differences[contrast]
         notes.checks.append(TESTS_DIFFER())
     total_only = bool(tables.layout.sites) and list(tables.hiv_replicates.sizes) == [""]
     living, untreated = _numbers(hiv, chained, secrecies["cascade_overall", "on_art"], tables, total_only)
 
-    for found in (*steps.values(), *overall.values(), *reported.values()):
-        tables.record(ledger, found, compared=f"{found.quantity}={found.group}")
+    for statistic in (*steps.values(), *overall.values(), *reported.values()):
+        tables.record(ledger, statistic, compared=f"{statistic.quantity}={statistic.group}")
     if suppression:
         tables.record(ledger, suppression, compared="viral_suppression")
+    latest_round = f"survey={tables.latest}" if tables.latest else ""
     for quantity, numbers in (("living_with_hiv", living), ("untreated", untreated)):
         for site, number in numbers.items():
-            ledger.add(quantity, number, site=site, group=f"survey={tables.latest}" * bool(tables.latest))
+            ledger.add(quantity, number, site=site, group=latest_round)
     by_drugs, by_load = (
         name in women and women[name].notna().any() for name in ("arv_detected", "viral_load")
     )
@@ -230,14 +253,14 @@ def cascade(
     if EVERYONE not in tables.hiv[0].hidden and hiv.sum() >= SMALL:
         ledger.checks += notes.checks
     return Cascade(
-        steps,
-        overall,
-        reported,
-        suppression,
-        living,
-        untreated,
-        bool(by_drugs),
-        bool(by_load and undetectable_load),
-        undetectable_load,
-        suppressed_load,
+        steps=steps,
+        overall=overall,
+        reported=reported,
+        suppression=suppression,
+        living_with_hiv=living,
+        untreated=untreated,
+        by_drugs=bool(by_drugs),
+        by_load=bool(by_load and undetectable_load),
+        undetectable_load=undetectable_load,
+        suppressed_load=suppressed_load,
     )

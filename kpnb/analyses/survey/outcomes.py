@@ -1,14 +1,16 @@
-"""The shares of one column of a survey, as they may be disclosed."""
+"""The statistics of a survey's columns: shares of outcomes, means and quartiles of measures, and who took part."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from kpnb import methods
+from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, UNNAMED, Result, Withheld, is_few, records
+from kpnb.analyses.disclosure.outcomes import EVERYONE, Secrecy, code_of, has_skips
 from kpnb.analyses.disclosure.tables import Rule
 from kpnb.analyses.disclosure.views.rounding import Rounded
 from kpnb.analyses.disclosure.views.rules import Bound
@@ -21,9 +23,13 @@ from kpnb.methods import Estimate, Place
 from kpnb.methods.estimate import Rng, require
 from kpnb.methods.recruitment import Index
 
-from .tables import EVERYONE, Cell, Secrecy, Statistic, Tables, code_of, has_skips
+from .tables import Cell, Statistic, Tables
 
 Intervals = dict[tuple[Place, str], tuple[Estimate, Result]]  # with the design effect, by cell and category
+_WithEffects = tuple[
+    Statistic, dict[Place, Result]
+]  # a category's share, and its design effect in each place
+QUANTILES = {"median": 0.5, "quartile_1": 0.25, "quartile_3": 0.75}
 
 
 @dataclass(frozen=True)
@@ -45,22 +51,22 @@ class Outcome:
     is_hiv: bool
     shares: list[Share]
     column: pd.Series
-    focus: str
-    category: str  # the name under which it is shown
+    focus: str  # the value of `column` that the checks follow
+    category: str  # the name under which the focus is shown
     skipped: bool  # so many gave no answer that the shares describe only those who did
-    secret: set[str]  # the design's sites at which that category is withheld; empty is the whole sample
+    secret: set[str]  # the design's sites at which the focus is withheld; empty is the whole sample
     several: bool  # a woman may be in several categories
     statistics: list[Statistic]  # each category, in every cell
     effects: dict[tuple[str, str], Result]  # the design effect over all rounds, by site and group
 
     @property
     def label(self) -> str:
-        """The column and that category."""
+        """The column and its focus, as `name = category`."""
         return f"{self.name} = {self.category}"
 
     @property
     def words(self) -> str:
-        """The same, as it stands in a sentence."""
+        """The name of the share in focus, as it stands in a sentence."""
         if self.is_hiv:
             return in_sentence(tr("HIV prevalence"))
         return tr(
@@ -69,52 +75,56 @@ class Outcome:
 
     @property
     def by_site(self) -> dict[str, Result]:
-        """That category's share at each site."""
+        """The share of the category in focus, at each site."""
         return {share.site: share.estimate for share in self.shares if share.category == self.category}
 
     @property
     def main(self) -> Statistic:
-        """That category's share in every cell."""
-        return next(own for own in self.statistics if own.answer == self.category)
+        """The share of the category in focus, in every cell."""
+        return next(statistic for statistic in self.statistics if statistic.answer == self.category)
 
     @property
     def in_focus(self) -> pd.Series:
-        """1 for a woman in that category, 0 for another, and NaN without an answer."""
+        """1 for a woman in the category in focus, 0 for another, and NaN without an answer."""
         return (self.column == self.focus).astype(float).where(self.column.notna())
 
 
-def _own_intervals(column: pd.Series, tables: Tables, n_boot: int, rng: Rng) -> Intervals:
-    """The shares of whole sites, where the shared replicates are not the interval that was asked for."""
+def _site_intervals(column: pd.Series, tables: Tables, n_boot: int, rng: Rng) -> Intervals:
+    """The shares of whole sites by a bootstrap of their own, unless the shared replicates will do."""
     design = tables.layout.design
     if design.by_tree and design.cluster is None and n_boot == tables.replicates.n_boot:
         return {}
     places = {"": EVERYONE} | {
-        name: Place(*own) for name, own in zip(design.sites, tables.layout.strata, strict=True)
+        name: Place(*stratum) for name, stratum in zip(design.sites, tables.layout.strata, strict=True)
     }
     return {
-        (places[r.site], r.category): (
-            r.estimate,
-            Estimate(r.design_effect, unit="ratio", method=r.estimate.method) if r.design_effect else None,
+        (places[row.site], row.category): (
+            row.estimate,
+            Estimate(row.design_effect, unit="ratio", method=row.estimate.method)
+            if row.design_effect
+            else None,
         )
-        for r in methods.rds_proportions(column, design, n_boot=n_boot, rng=rng)
+        for row in methods.rds_proportions(column, design, n_boot=n_boot, rng=rng)
     }
 
 
 def _has_design_effect(cell: Cell) -> bool:
-    """Beside a share that is sent without its decimal, a design effect would tell as much as that decimal."""
+    """Whether a design effect is shown. Beside a share without a decimal, it would reveal that decimal."""
     return cell.result.decimals > 0 if isinstance(cell.result, Rounded) else bool(cell.result)
 
 
-def _each_category(code: Index, secrecy: Secrecy, width: int, tables: Tables, rule: Rule) -> list[Secrecy]:
-    """What is withheld of each of several categories, as a share of its own. Beside a hidden one, the others are blurred."""
-    each = [
+def _secrecy_by_category(
+    code: Index, secrecy: Secrecy, width: int, tables: Tables, rule: Rule
+) -> list[Secrecy]:
+    """What is withheld of each category, as a share of its own. Beside a hidden one, the rest are blurred."""
+    by_category = [
         tables.secrecy(
-            np.where(code < 0, -1, code == n), 2, skips=has_skips(code), after=[secrecy], rule=rule
+            np.where(code < 0, -1, code == category), 2, skips=has_skips(code), after=[secrecy], rule=rule
         )
-        for n in range(width)
+        for category in range(width)
     ]
-    hidden = set().union(*(own.hidden for own in each))
-    return [own.blurred(hidden) for own in each]
+    hidden = set().union(*(of_category.hidden for of_category in by_category))
+    return [of_category.blurred(hidden) for of_category in by_category]
 
 
 def _shares(
@@ -122,38 +132,49 @@ def _shares(
     names: dict[str, str],
     question: str,
     tables: Tables,
-    own: Intervals,
+    intervals: Intervals,
     rule: Rule = Rule.TRACEABLE,
-) -> tuple[list[tuple[Statistic, dict[Place, Result]]], Secrecy]:
+) -> tuple[list[_WithEffects], Secrecy]:
     """The shares of the categories in `names`, under those names, with their design effects.
 
     If even the whole sample's are withheld, the names must not show which categories the women hold.
     """
-    code, held = column.cat.codes.to_numpy(np.intp), list(column.cat.categories)
-    skips, one_by_one = has_skips(code) and question != "hiv", tables.to_send and len(held) > 2
-    secrecy = tables.secrecy(code, len(held), skips=skips, rule=Rule.SMALL_GROUPS if one_by_one else rule)
+    code, levels = column.cat.codes.to_numpy(np.intp), list(column.cat.categories)
+    skips = has_skips(code) and question != "hiv"
+    separately = tables.to_send and len(levels) > 2  # each category is judged against all the others
+    secrecy = tables.secrecy(code, len(levels), skips=skips, rule=Rule.SMALL_GROUPS if separately else rule)
     require(any(secrecy.counts[EVERYONE][1:]), tr("Nobody in the analysis has a known outcome."))
-    if question == "hiv":  # to have been tested is no secret
+    if question == "hiv":  # the number tested may be shown
         secrecy = replace(secrecy, quiet={place for place in secrecy.quiet if place.site in tables.left_out})
     elif EVERYONE in secrecy.shares:
         pair = disclosure.both_answers(names) if list(names) == list(names.values()) else []
-        if pair or not any(isinstance(own, Bound) for own in secrecy.bounds.get(EVERYONE, ())):
+        if pair or not any(isinstance(bound, Bound) for bound in secrecy.bounds.get(EVERYONE, ())):
             names = {name: name for name in pair or [UNNAMED]}
-    at = [held.index(name) if name in held else 1 for name in names]  # nobody gave such an answer
+    # A name that is not among the levels is the second answer of a pair, which nobody gave.
+    codes = [levels.index(name) if name in levels else 1 for name in names]
     replicates = tables.hiv_replicates if question == "hiv" else tables.replicates
-    table = methods.Shares.of(replicates, np.where(code[:, None] < 0, np.nan, code[:, None] == at))
-    each = _each_category(code, secrecy, len(held), tables, rule) if one_by_one else []
+    table = methods.Shares.of(replicates, np.where(code[:, None] < 0, np.nan, code[:, None] == codes))
+    by_category = _secrecy_by_category(code, secrecy, len(levels), tables, rule) if separately else []
 
-    def one(j: int, category: str, name: str) -> tuple[Statistic, dict[Place, Result]]:
-        hidden, side = (each[at[j]], 1) if each else (secrecy, at[j])
+    def of_category(j: int, category: str, name: str) -> _WithEffects:
+        protection, side = (by_category[codes[j]], 1) if by_category else (secrecy, codes[j])
 
         def estimate(place: Place) -> Result:
-            return own[place, category][0] if (place, category) in own else table.estimate(place, j)
+            return (
+                intervals[place, category][0] if (place, category) in intervals else table.estimate(place, j)
+            )
 
         def effect(place: Place) -> Result:
-            return own[place, category][1] if (place, category) in own else table.design_effect(place, j)
+            return (
+                intervals[place, category][1]
+                if (place, category) in intervals
+                else table.design_effect(place, j)
+            )
 
-        cells, differences = tables.cells(estimate, "%", hidden, side), tables.differences(table, j, hidden)
+        cells, differences = (
+            tables.cells(estimate, "%", protection, side),
+            tables.differences(table, j, protection),
+        )
         effects = {
             place: effect(place) if _has_design_effect(cell) else Withheld("ratio")
             for place, cell in cells.items()
@@ -161,19 +182,19 @@ def _shares(
         }
         return Statistic("proportion", f"{question}={name}", question, name, cells, differences), effects
 
-    return [one(j, *pair) for j, pair in enumerate(names.items())], secrecy
+    return [of_category(j, *pair) for j, pair in enumerate(names.items())], secrecy
 
 
 def categories(name: str, column: pd.Series, tables: Tables) -> list[Statistic]:
-    """The share in each category of a column that is no outcome."""
+    """The share in each category of a background column, such as a grouping."""
     names = {category: category for category in column.cat.categories}
     rule = Rule.TRACEABLE if name in tables.telling else Rule.FEW
-    return [own for own, _ in _shares(column, names, name.strip(), tables, {}, rule)[0]]
+    return [statistic for statistic, _ in _shares(column, names, name.strip(), tables, {}, rule)[0]]
 
 
 def _outcome(
     name: str,
-    found: list[tuple[Statistic, dict[Place, Result]]],
+    by_category: list[_WithEffects],
     tables: Tables,
     *,
     is_hiv: bool,
@@ -185,126 +206,167 @@ def _outcome(
 ) -> Outcome:
     layout = tables.layout
     shares = [
-        Share(site, own.answer, cell.answers, cell.result, effects[Place(site, tables.latest)])
+        Share(site, statistic.answer, cell.answers, cell.result, effects[Place(site, tables.latest)])
         for site in ("", *layout.sites)
-        for own, effects in found
-        if (cell := own.cells.get(Place(site, tables.latest)))
+        for statistic, effects in by_category
+        if (cell := statistic.cells.get(Place(site, tables.latest)))
     ]
     strata = {"": ("", "")} | dict(zip(layout.design.sites, layout.strata, strict=True))
     return Outcome(
+        name=name,
+        is_hiv=is_hiv,
+        shares=shares,
+        column=column,
+        focus=focus,
+        category=category,
+        skipped=has_skips(column.cat.codes.to_numpy(np.intp)),
+        secret={site for site, stratum in strata.items() if Place(*stratum) in secrecy.hidden},
+        several=several,
+        statistics=[statistic for statistic, _ in by_category],
+        effects={
+            (place.site, statistic.group): effect
+            for statistic, effects in by_category
+            for place, effect in effects.items()
+            if not place.round
+        },
+    )
+
+
+def _multiple_choice(name: str, chosen: pd.Series, tables: Tables, n_boot: int, rng: Rng) -> Outcome:
+    """The share who made each choice, from each woman's tuple of choices. The commonest is in focus."""
+    commonest_first = chosen.explode().value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    by_choice = []
+    for choice in commonest_first.index:
+        ticked = chosen.map(
+            lambda choices, choice=choice: "yes" if choice in choices else "no", na_action="ignore"
+        )
+        column = ticked.astype(pd.CategoricalDtype(["no", "yes"]))
+        intervals = _site_intervals(column, tables, n_boot, rng)
+        shares, secrecy = _shares(column, {"yes": choice}, name, tables, intervals)
+        by_choice.append((column, shares, secrecy))
+    # Choices whose names are withheld share one row.
+    by_group = {
+        statistic.group: (statistic, effects) for _, shares, _ in by_choice for statistic, effects in shares
+    }
+    column, ((commonest, _),), secrecy = by_choice[0]
+    return _outcome(
         name,
-        is_hiv,
-        shares,
-        column,
-        focus,
-        category,
-        has_skips(column.cat.codes.to_numpy(np.intp)),
-        {label for label, own in strata.items() if Place(*own) in secrecy.hidden},
-        several,
-        [own for own, _ in found],
-        {(p.site, own.group): e for own, effects in found for p, e in effects.items() if not p.round},
+        list(by_group.values()),
+        tables,
+        is_hiv=False,
+        column=column,
+        focus="yes",
+        category=commonest.answer,
+        secrecy=secrecy,
+        several=True,
     )
 
 
-def outcome(table: Table, name: str, tables: Tables, *, n_boot: int = 2000, rng: Rng = None) -> Outcome:
+def outcome(
+    table: Table, name: str, tables: Tables, *, n_boot: int = defaults.N_BOOT, rng: Rng = None
+) -> Outcome:
     """The share of each category of a column. Where women could choose several, each choice has its own."""
-    people, reason = (
-        table.frame,
-        tr("No value for {column} (left out of that estimate only)", column=heading(name)),
-    )
+    people = table.frame
+    reason = tr("No value for {column} (left out of that estimate only)", column=heading(name))
     if f"choices:{name}" in people:
         chosen = people[f"choices:{name}"]
         records.skipped(table, chosen.isna(), reason)
-        each = []
-        for choice in (
-            chosen.explode().value_counts().sort_index().sort_values(ascending=False, kind="stable").index
-        ):
-            ticked = chosen.map(
-                lambda own, choice=choice: "yes" if choice in own else "no", na_action="ignore"
-            )
-            column = ticked.astype(pd.CategoricalDtype(["no", "yes"]))
-            each.append(
-                (
-                    column,
-                    *_shares(
-                        column, {"yes": choice}, name, tables, _own_intervals(column, tables, n_boot, rng)
-                    ),
-                )
-            )
-        found = list({own[0].group: own for _, shares, _ in each for own in shares}.values())
-        column, ((first, _),), secrecy = each[0]
-        return _outcome(
-            name,
-            found,
-            tables,
-            is_hiv=False,
-            column=column,
-            focus="yes",
-            category=first.answer,
-            secrecy=secrecy,
-            several=True,
-        )
+        return _multiple_choice(name, chosen, tables, n_boot, rng)
     column = people[f"group:{name}"]
-    held = list(column.cat.categories)
+    levels = list(column.cat.categories)
     is_hiv = (
         "hiv" in people
-        and any(c.name == "hiv" and (c.required or "hiv" not in table.unasked) for c in table.columns)
-        and "positive" in held
+        and any(
+            spec.name == "hiv" and (spec.required or "hiv" not in table.unasked) for spec in table.columns
+        )
+        and "positive" in levels
         and column.cat.codes.equals(people["hiv"].astype(pd.CategoricalDtype([0.0, 1.0])).cat.codes)
     )
     if is_hiv:
         table.not_used(column.isna(), reason, column="hiv")
     else:
         records.skipped(table, column.isna(), reason, column=name)
-    names = {category: category for category in (["positive"] if is_hiv else held)}
-    found, secrecy = _shares(
-        column, names, "hiv" if is_hiv else name, tables, _own_intervals(column, tables, n_boot, rng)
+    names = {category: category for category in (["positive"] if is_hiv else levels)}
+    by_category, secrecy = _shares(
+        column, names, "hiv" if is_hiv else name, tables, _site_intervals(column, tables, n_boot, rng)
     )
-    named = [category for category in held if category != disclosure.RARE] or held
+    named = [category for category in levels if category != disclosure.RARE] or levels
     focus = named[-1] if len(named) <= 2 else column[column.isin(named)].mode()[0]
-    shown = focus if focus in {own.answer for own, _ in found} else found[-1][0].answer
-    return _outcome(
-        name, found, tables, is_hiv=is_hiv, column=column, focus=focus, category=shown, secrecy=secrecy
+    shown = (
+        focus if focus in {statistic.answer for statistic, _ in by_category} else by_category[-1][0].answer
     )
-
-
-QUANTILES = {"median": 0.5, "quartile_1": 0.25, "quartile_3": 0.75}
+    return _outcome(
+        name, by_category, tables, is_hiv=is_hiv, column=column, focus=focus, category=shown, secrecy=secrecy
+    )
 
 
 def _halves(values: pd.Series) -> pd.Series:
-    """Who is above the middle. The rules for a share then apply, and cover a column of 0 and 1 too."""
+    """1 for a value above the median, so that the disclosure rules for a share can be applied to a measure."""
     middle = values.median()
-    above = min(values > middle, values >= middle, key=lambda own: abs(own[values.notna()].mean() - 0.5))
+    above = min(values > middle, values >= middle, key=lambda split: abs(split[values.notna()].mean() - 0.5))
     return above.astype(float).where(values.notna())
 
 
 def measure(name: str, values: pd.Series, tables: Tables) -> list[Statistic]:
-    """The mean, the median and the quartiles. A quartile needs five women beyond it."""
+    """The mean, the median and the quartiles of a numeric column. A quartile needs five women beyond it."""
     numbers, code = methods.Numbers(tables.replicates, values), code_of(_halves(values))
     is_share = values.nunique() <= 2 or any(map(is_few, np.bincount(code[code >= 0])))
     rule = Rule.TRACEABLE if is_share else Rule.SMALL_GROUPS
     secrecy = tables.secrecy(code, 2, skips=has_skips(code), rule=rule)
-    few = {place for place, own in secrecy.counts.items() if 0 < sum(own[1:]) < 4 * SMALL}
+    few = {place for place, counts in secrecy.counts.items() if 0 < sum(counts[1:]) < 4 * SMALL}
     # A quantile or its limit is some woman's own value, which the reader may know. It would then give her status.
     by_status = {place for place in secrecy.counts if tables.to_send and place.by in tables.telling}
-    found = []
-    for quantity, share in ({"mean": None} | QUANTILES).items():
-        hidden = secrecy if share is None else replace(secrecy, totals=secrecy.totals | by_status)
-        if share in (0.25, 0.75):
-            hidden = replace(hidden, totals=hidden.totals | few)
-        estimate = numbers.estimate if share is None else partial(numbers.quantile, share=share)
-        cells = tables.cells(estimate, "", hidden)
-        for place in (p for p, cell in cells.items() if cell.result and not p.site):
-            if place not in secrecy.uncounted:
-                plain, result = _plain(values, place, share, tables), cells[place].result
-                if isinstance(result, Rounded):
-                    plain = round(plain, result.decimals)
-                cells[place] = replace(cells[place], unweighted=plain)
-        differences = tables.differences(numbers, 0, secrecy) if share is None else {}
-        found.append(Statistic(quantity, name, name, quantity, cells, differences))
-    return found
+    statistics = []
+    for quantity, probability in ({"mean": None} | QUANTILES).items():
+        protection = secrecy if probability is None else replace(secrecy, totals=secrecy.totals | by_status)
+        if probability in (0.25, 0.75):
+            protection = replace(protection, totals=protection.totals | few)
+        estimate = numbers.estimate if probability is None else partial(numbers.quantile, share=probability)
+        cells = tables.cells(estimate, "", protection)
+        for place, cell in cells.items():
+            if cell.result and not place.site and place not in secrecy.uncounted:
+                unweighted = _unweighted(values, place, probability, tables)
+                if isinstance(cell.result, Rounded):
+                    unweighted = round(unweighted, cell.result.decimals)
+                cells[place] = replace(cell, unweighted=unweighted)
+        differences = tables.differences(numbers, 0, secrecy) if probability is None else {}
+        statistics.append(Statistic(quantity, name, name, quantity, cells, differences))
+    return statistics
 
 
-def _plain(values: pd.Series, place: Place, share: float | None, tables: Tables) -> float:
-    own = values[tables.layout.rows(place)].dropna()
-    return float(own.mean() if share is None else np.quantile(own, share, method="inverted_cdf"))
+def _unweighted(values: pd.Series, place: Place, probability: float | None, tables: Tables) -> float:
+    """A cell's unweighted quantile at this probability, or its unweighted mean for `None`."""
+    in_cell = values[tables.layout.rows(place)].dropna()
+    return float(
+        in_cell.mean() if probability is None else np.quantile(in_cell, probability, method="inverted_cdf")
+    )
+
+
+def _without_weights(statistic: Statistic, by: str, tables: Tables) -> Statistic:
+    """A grouping's shares, without the weighted ones if those would reveal the few women who are in no level."""
+    if by not in tables.ungrouped - tables.guard.weighed:
+        return statistic
+    return replace(
+        statistic,
+        cells={place: replace(cell, result=Withheld("%")) for place, cell in statistic.cells.items()},
+    )
+
+
+def background(
+    women: pd.DataFrame,
+    tables: Tables,
+    *,
+    without: Collection[str],
+    groups: Mapping[str, pd.Series] | None = None,
+) -> list[Statistic]:
+    """Who took part: age and each grouping, unless it is among the outcomes or measures in `without`.
+
+    `groups` has those columns as they were answered, if the tables divide the women in another way.
+    """
+    statistics = []
+    if "age" in women and women["age"].notna().any() and "age" not in without:
+        statistics += measure("age", women["age"], tables)
+    for by, column in (groups or tables.layout.groups).items():
+        if by not in without and (by in tables.by or by.strip() not in tables.by):
+            statistics += [_without_weights(share, by, tables) for share in categories(by, column, tables)]
+    return statistics

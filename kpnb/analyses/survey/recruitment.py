@@ -1,4 +1,4 @@
-"""Whether recruitment by peers went well enough for its estimates to be trusted."""
+"""The diagnostics of respondent-driven sampling: trees, convergence, bottlenecks, homophily and network sizes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ SETTLED = 2  # the points by which an estimate may move over the last quarter of
 STRONG = 1.3  # homophily above this slows the mixing of groups
 DEEP = 4  # from this wave on, a woman is far from her seed
 HEAVY = 0.35  # the share of all weight that the heaviest tenth of the sample may carry
-MOST_DRAWN = 3000
+MOST_DRAWN = 3000  # women, in the chart of recruitment trees
 
 
 @dataclass(frozen=True)
@@ -81,53 +81,57 @@ class Checks:
 
 
 def checks(found: Outcome, design: RdsDesign, *, to_send: bool = False, rng: Rng = None) -> Checks:
-    """Convergence, bottlenecks and homophily.
+    """Check one outcome for convergence, bottlenecks and homophily.
 
     Each step of a running estimate is a group of its own, so the steps that are drawn are too large to
     count as small. Whether the estimate settled is judged on finer ones. Checks that are `to_send` have their
     verdicts alone, and none for a site where so few are on a side that a verdict would say where they are.
     """
-    y, secret = found.in_focus.where(design.weights > 0), found.secret
+    in_focus, secret = found.in_focus.where(design.weights > 0), found.secret
 
-    def shown(rows: pd.DataFrame) -> pd.DataFrame:
+    def without_secret_sites(rows: pd.DataFrame) -> pd.DataFrame:
         return rows[~rows["site"].isin(secret)]
 
     # Whether a check passed gives no share back, so it may be said of any site that is not small itself.
     small = {
-        site for site in secret if site in design.sites and y.iloc[design.sites[site]].count() < SMALL_GROUP
+        site
+        for site in secret
+        if site in design.sites and in_focus.iloc[design.sites[site]].count() < SMALL_GROUP
     }
-    sides = {site: [(y.iloc[rows] == side).sum() for side in (0, 1)] for site, rows in design.sites.items()}
-    one_sided = {site for site, counts in sides.items() if min(counts) < SMALL} if to_send else set()
-    withheld = one_sided == set(design.sites) != small
+    counts_by_site = {
+        site: [(in_focus.iloc[rows] == side).sum() for side in (0, 1)] for site, rows in design.sites.items()
+    }
+    one_sided = {site for site, counts in counts_by_site.items() if min(counts) < SMALL} if to_send else set()
+    withheld = one_sided == set(design.sites) and small != set(design.sites)
     small |= one_sided
-    fine = methods.convergence(y, design).query("site not in @small")
-    by_tree, p_values = methods.bottlenecks(y, design, rng=rng)
-    sites = [set(design.forest.seed[rows]) for rows in design.sites.values()]
-    by_tree = shown(by_tree).drop(
-        disclosure.withheld(disclosure.tally(design.forest.seed, y), sites), errors="ignore"
+    fine_steps = methods.convergence(in_focus, design).query("site not in @small")
+    by_tree, p_values = methods.bottlenecks(in_focus, design, rng=rng)
+    seeds_by_site = [set(design.forest.seed[rows]) for rows in design.sites.values()]
+    by_tree = without_secret_sites(by_tree).drop(
+        disclosure.withheld(disclosure.tally(design.forest.seed, in_focus), seeds_by_site), errors="ignore"
     )
     by_size = by_tree.assign(order=pd.factorize(by_tree["site"])[0]).sort_values(
         ["order", "people", "per_cent"]
     )
-    running = shown(methods.convergence(y, design, step=SMALL_GROUP))
-    drift = methods.drift(fine[fine.groupby("site")["people"].transform("size") >= 4])
+    running = without_secret_sites(methods.convergence(in_focus, design, step=SMALL_GROUP))
+    drift = methods.drift(fine_steps[fine_steps.groupby("site")["people"].transform("size") >= 4])
     p_values = {site: p for site, p in p_values.items() if site not in small}
-    whole = Checks(
-        running[running.duplicated("site", keep=False)],  # one point makes no line
-        by_size.drop(columns="order"),  # the order of the trees would follow that of the file
-        list(drift.index[drift > SETTLED]) if len(drift) else None,
-        {site: p for site, p in p_values.items() if p < BY_CHANCE} if p_values else None,
-        conceal(methods.homophily(found.column, design), "" in secret),
+    exact = Checks(
+        running=running[running.duplicated("site", keep=False)],  # one point makes no line
+        trees=by_size.drop(columns="order"),  # the order of the trees would follow that of the file
+        unsettled=list(drift.index[drift > SETTLED]) if len(drift) else None,
+        split={site: p for site, p in p_values.items() if p < BY_CHANCE} if p_values else None,
+        homophily=conceal(methods.homophily(found.column, design), "" in secret),
     )
     if not to_send:
-        return whole
-    few_pairs = y.count() < DECIMAL_FROM or has_few_on_a_side(found.column.value_counts())
+        return exact
+    few_pairs = in_focus.count() < DECIMAL_FROM or has_few_on_a_side(found.column.value_counts())
     return replace(
-        whole,
-        running=whole.running[:0],
-        trees=whole.trees[:0],
-        split=whole.split and dict.fromkeys(whole.split),
-        homophily=conceal(whole.homophily and rounded(whole.homophily, 2), few_pairs),
+        exact,
+        running=exact.running[:0],
+        trees=exact.trees[:0],
+        split=None if exact.split is None else dict.fromkeys(exact.split),
+        homophily=conceal(rounded(exact.homophily, 2) if exact.homophily else exact.homophily, few_pairs),
         withheld=withheld,
     )
 
@@ -136,15 +140,15 @@ def failures(found: Outcome, own: Checks, *, leads: bool) -> list[str]:
     """A caution for each check that failed. It is only a note unless the outcome `leads`."""
     cautions: list[str] = []
 
-    def about(sites: list[str]) -> dict[str, str]:
+    def message_values(sites: list[str]) -> dict[str, str]:
         return {"outcome": found.words, "sites": listing([site or tr("the survey") for site in sites], 4)}
 
     if own.split:
         kind = BOTTLENECK if leads else BOTTLENECK_NOTE
-        cautions.append(kind(**about(list(own.split))))
+        cautions.append(kind(**message_values(list(own.split))))
     if own.unsettled:
         kind = UNSETTLED if leads else UNSETTLED_NOTE
-        cautions.append(kind(**about(own.unsettled)))
+        cautions.append(kind(**message_values(own.unsettled)))
     if own.strong:
         kind = HOMOPHILY if leads else HOMOPHILY_NOTE
         cautions.append(kind(outcome=found.name))
@@ -169,7 +173,7 @@ class Networks:
 
 
 def networks(people: pd.DataFrame, design: RdsDesign) -> Networks:
-    """The reported network sizes. A class that few report has no length."""
+    """The reported network sizes. A class that under five women report is drawn as zero."""
     classes = methods.network_size_counts(people["network_size"])
     few = classes["people"].between(1, SMALL - 1)
     labels = [

@@ -1,4 +1,4 @@
-"""What share of sex workers have HIV, or give some answer, by a survey?"""
+"""The analysis of a survey, from its weights to all its tables and checks: `survey_shares` and its result."""
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kpnb import methods
+from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, Result, records
 from kpnb.analyses.result import Analysis, Ledger
@@ -25,20 +25,20 @@ from kpnb.language import mark, tr
 from kpnb.methods import Estimate, Layout, RdsDesign
 from kpnb.methods.estimate import Rng
 
-from . import outcomes, participants, recruitment, strata, weighting
+from . import outcomes, recruitment, strata, weighting
 from .cascade import Cascade, cascade
 from .indicators import indicators
 from .outcomes import Outcome, measure
 from .tables import Statistic, Tables
 from .weighting import Sizes
 
-THIN = {"few_people", "few_seeds", "flat_bootstrap"}
+THIN = {"few_people", "few_seeds", "flat_bootstrap"}  # the keys of the cautions about a thin sample
 SITES_DIFFER = 10  # the points between sites at which their balance in the total starts to matter
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Who took part at one site. `women` is as it may be printed."""
+    """Who took part at one site. `women` is their number as text, masked if it is small."""
 
     women: str
     seeds: int | None
@@ -58,7 +58,10 @@ class WhatIf:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SurveyShares(Analysis):
-    """The first outcome leads, in the latest round. An empty site is the whole sample."""
+    """A survey's tables and recruitment checks.
+
+    The first outcome leads, in the latest round. A site whose name is empty is the whole sample.
+    """
 
     outcomes: list[Outcome]
     measures: dict[str, list[Statistic]]
@@ -66,7 +69,7 @@ class SurveyShares(Analysis):
     indicators: dict[str, Statistic]
     background: list[Statistic]  # what else the table of who took part holds
     levels: dict[str, list[str]]  # of each column in `by`
-    age: dict[str, list[str]]  # the same for the grouping that cuts age at 25, if there is one
+    age: dict[str, list[str]]  # the levels of the grouping that cuts age at 25, if there is one
     sample: dict[str, Sample]
     by_round: dict[str, dict[str, Sample]]  # in order of time; empty unless rounds are compared
     trees: recruitment.Trees | None
@@ -83,11 +86,11 @@ class SurveyShares(Analysis):
     missing_network_size: str
     drop_seeds: bool
     n_boot: int
-    shared_replicates: int  # those behind subgroups, numbers, the cascade and every difference
+    shared_replicates: int  # the number behind subgroups, numbers, the cascade and every difference
     left_out: Sequence[str] = ()  # the small sites that count in nothing that is sent
     hides_hiv: bool = False  # HIV prevalence is withheld in some whole site or round
     order_checks: Sequence[str] = ()  # the cautions of `from_order`
-    under_sending_rules: Callable[[], "SurveyShares"] | None = None  # for `disclosure.to_send`
+    under_sending_rules: Callable[[], "SurveyShares"] | None = None  # runs the analysis again, with `to_send`
 
     @property
     def latest(self) -> str:
@@ -124,32 +127,37 @@ class SurveyShares(Analysis):
 
     @property
     def cautions(self) -> list[Caution]:
-        """Where the sites lead, what is true of only some of them is said once, with their names."""
-        found, shares = super().cautions, self.outcomes[0].by_site
+        """The cautions that bear on the answer. Where the sites lead, one caution names those whose samples are thin."""
+        cautions = super().cautions
         if len(self.leading) < 2:
-            return found
-        keys = {site: {key_of(c) for c in own.cautions} for site, own in shares.items() if own}
-        partly = THIN - set.intersection(THIN, *(own for site, own in keys.items() if site))
-        if not (sites := [site for site, own in keys.items() if site and own & partly]):
-            return found
-        thin = THIN_SITES(sites=listing(sites, 4))
-        return sorted([thin, *(c for c in found if c.key not in partly)], key=weight_of, reverse=True)
+            return cautions
+        keys_by_site = {
+            site: set(map(key_of, share.cautions))
+            for site, share in self.outcomes[0].by_site.items()
+            if site and share
+        }
+        at_some_sites = THIN - set.intersection(THIN, *keys_by_site.values())
+        if not (sites := [site for site, keys in keys_by_site.items() if keys & at_some_sites]):
+            return cautions
+        others = [caution for caution in cautions if caution.key not in at_some_sites]
+        return sorted([THIN_SITES(sites=listing(sites, 4)), *others], key=weight_of, reverse=True)
 
 
 def _sample(layout: Layout, when: str, ledger: Ledger) -> dict[str, Sample]:
-    design, found, group = layout.design, {}, f"survey={when}" * bool(when)
-    for site in (site for site, own in layout.areas if own == when):
+    """Who took part at each site in the round `when`, or in all rounds if that is empty."""
+    design, samples = layout.design, {}
+    group = f"survey={when}" if when else ""
+    for site in (site for site, area_round in layout.areas if area_round == when):
         rows = np.flatnonzero(layout.areas[site, when][layout.stratum])
         ledger.add("participants", methods.head_count(len(rows)), site=site, group=group)
         seeds = wave = None
         if design.cluster is None:
             seeds = int((design.forest.parent[rows] < 0).sum())
-            wave = (
-                int(design.forest.wave[rows].max()) if len(rows) >= SMALL else None
-            )  # it could give the count
+            if len(rows) >= SMALL:  # the last wave could reveal a small count
+                wave = int(design.forest.wave[rows].max())
             ledger.add("seeds", methods.head_count(seeds), site=site, group=group)
-        found[site] = Sample(disclosure.count(len(rows)), seeds, wave)
-    return found
+        samples[site] = Sample(disclosure.count(len(rows)), seeds, wave)
+    return samples
 
 
 def _point(first: Outcome, design: RdsDesign, weights: Any, method: str) -> Estimate:
@@ -169,13 +177,15 @@ def _reweighted(
     sampling_fraction: float,
     smallest_network_size: float,
 ) -> Estimate:
+    """The leading share by successive sampling, at this sampling fraction and with small network sizes raised."""
     raised = people.assign(network_size=people["network_size"].clip(lower=smallest_network_size))
     size = np.ceil(len(people) / sampling_fraction) + 1
-    moved = methods.rds_design(raised, weights="gile-ss", population_size=size, **options)
-    return _point(first, design, moved.weights, "successive sampling, what-if")
+    what_if_design = methods.rds_design(raised, weights="gile-ss", population_size=size, **options)
+    return _point(first, design, what_if_design.weights, "successive sampling, what-if")
 
 
 def _balance_matters(first: Outcome) -> bool:
+    """Whether the sites differ so much that their weights in the total matter."""
     values = [share.value for site, share in first.by_site.items() if site and share]
     return bool(values) and max(values) - min(values) > SITES_DIFFER
 
@@ -185,19 +195,22 @@ def _names(columns: str | Sequence[str] | None) -> list[str]:
 
 
 def _cautions(estimated: list[Outcome], tables: Tables) -> list[str]:
-    """What bears on the first outcome, and on the totals."""
-    first, found = estimated[0], Ledger()
+    """The cautions about the first outcome's missing answers, and about the totals over sites and subgroups."""
+    first, ledger = estimated[0], Ledger()
     if first.by_site.get("") and first.is_hiv:
-        found.missing(first.column.isna().mean())
+        ledger.missing(first.column.isna().mean())
     elif first.by_site.get("") and first.skipped:
-        found.checks.append(SOME_ANSWERED(outcome=first.name))
-    if any(own.secret and any(own.by_site.values()) for own in estimated) and tables.guard.magnified:
-        found.checks.append(weighting.magnified())
+        ledger.checks.append(SOME_ANSWERED(outcome=first.name))
+    if (
+        any(outcome.secret and any(outcome.by_site.values()) for outcome in estimated)
+        and tables.guard.magnified
+    ):
+        ledger.checks.append(weighting.magnified())
     if tables.sample_average and _balance_matters(first):
-        found.checks.append(POOLED_BY_SAMPLE())
+        ledger.checks.append(POOLED_BY_SAMPLE())
     if tables.ungrouped:
-        found.checks.append(UNGROUPED(columns=listing(sorted({name.strip() for name in tables.ungrouped}))))
-    return found.checks
+        ledger.checks.append(UNGROUPED(columns=listing(sorted({name.strip() for name in tables.ungrouped}))))
+    return ledger.checks
 
 
 def survey_shares(
@@ -207,32 +220,86 @@ def survey_shares(
     multiple_choice: Sequence[str] | None = None,
     by: str | Sequence[str] | None = None,
     measures: str | Sequence[str] | None = None,
-    undetectable_load: float = 200,
-    suppressed_load: float = 1000,
+    undetectable_load: float = defaults.UNDETECTABLE_LOAD,
+    suppressed_load: float = defaults.SUPPRESSED_LOAD,
     weights: str = "rds-ii",
     population_size: Sizes = None,
     prior_size: sspse.PriorSize = None,
     missing_network_size: str = "median",
     drop_seeds: bool = False,
     bootstrap: str = "tree",
-    sampling_fraction: float = 0.2,
+    sampling_fraction: float = defaults.SAMPLING_FRACTION,
     smallest_network_size: float = 1,
-    n_boot: int = 2000,
+    n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
     to_send: bool = False,
 ) -> SurveyShares:
-    """A survey's tables, by site, round and subgroup, with the checks of recruitment.
+    """Estimate a survey's proportions by site, round and subgroup, and check its recruitment.
 
-    They hold the share in each category of each outcome, the mean and quartiles of each measure, and the
-    treatment cascade and the monitoring indicators where the file has their columns. Read the survey with
-    `question="shares"`, the outcomes and `by` as `groups`, and the same `measures`; for `prior_size`, with
-    `ordered=True` too. The settings are the parameters of `rds-survey`. `to_send` applies the stricter rules
-    of disclosure, which a report does by itself.
+    The tables hold the share in each category of each outcome, and the mean and quartiles of each measure. The
+    treatment cascade and the Global AIDS Monitoring indicators are added where the survey has their columns.
+
+    Parameters
+    ----------
+    survey : Table
+        From `kpnb.inputs.read_survey`, with ``question="shares"``, the outcomes and `by` as its ``groups``, and the
+        same ``multiple_choice`` and ``measures``. For `prior_size`, read it with ``ordered=True`` too.
+    outcome : str or sequence of str
+        The columns to estimate. The first one leads.
+    multiple_choice : sequence of str, optional
+        More columns to estimate, whose cells may hold several answers.
+    by : str or sequence of str, optional
+        The columns that divide the women into subgroups.
+    measures : str or sequence of str, optional
+        The numeric columns to summarise.
+    undetectable_load : float
+        In the cascade, a viral load under this, in copies per mL, shows that a woman is treated. With 0, none does.
+    suppressed_load : float
+        A viral load under this, in copies per mL, is suppressed.
+    weights : {"rds-ii", "gile-ss", "given", "none"}
+        The weighting within sites: RDS-II, Gile's successive sampling (which needs `population_size`), the column
+        ``weight``, or none.
+    population_size : float, sequence of float, or mapping, optional
+        The number of sex workers in all, or a mapping from each site to its own, by which the sites are then
+        weighted. Any size may be three numbers: the estimate, and its lower and upper limits.
+    prior_size : float or mapping of str to float, optional
+        A best guess at the number of sex workers, or one for each site. With it, the size is estimated from the
+        order of recruitment (SS-PSE).
+    missing_network_size : {"median", "max", "drop"}
+        Give a missing network size its site's median or maximum, or leave that woman out.
+    drop_seeds : bool
+        Whether to leave the seeds out of the estimates.
+    bootstrap : {"tree", "recruitment", "gile"}
+        The bootstrap behind the outcomes' intervals for whole sites. Only ``"tree"`` allows for differences between
+        the seeds' trees.
+    sampling_fraction : float
+        For the what-if check only: the assumed fraction of the population that was surveyed.
+    smallest_network_size : float
+        For the what-if check only: smaller network sizes are raised to this.
+    n_boot : int
+        The number of bootstrap replicates.
+    rng : int or numpy.random.Generator, optional
+        The seed, or the generator, of the random numbers.
+    to_send : bool
+        Whether to apply the stricter disclosure rules for what may be sent. A report does that by itself.
+
+    Returns
+    -------
+    SurveyShares
+        An `Analysis`. Its ``outcomes[0].by_site`` holds the leading share, in per cent with a 95% interval, at each
+        site and under ``""`` for the whole sample.
+
+    Notes
+    -----
+    A share is ``sum(w * y) / sum(w)``, where ``y`` is 1 for a woman in the category and 0 for another. Under RDS-II,
+    her weight ``w`` is one over her network size, scaled within her site. A total over sites weights each by its
+    population if `population_size` gives one for each. Otherwise each counts by its sample size, or by the sum of
+    its given weights.
     """
     if rng is None:  # the tables to send must have the same replicates
         rng = np.random.default_rng()
-    start = deepcopy(rng)
-    again = partial(
+    initial_rng = deepcopy(rng)
+    rerun = partial(
         survey_shares,
         survey,
         outcome,
@@ -253,16 +320,19 @@ def survey_shares(
     needed_columns.check(survey, "shares", weights, [*names, *_names(by)], numeric)
     table, renamed = records.working_copy(survey)
     ledger = Ledger()
-    population_size, prior_size = (records.for_sites(own, renamed) for own in (population_size, prior_size))
+    population_size, prior_size = (
+        records.for_sites(population_size, renamed),
+        records.for_sites(prior_size, renamed),
+    )
     sizes, ranges = weighting.with_ranges(population_size)
     sample_average = weighting.is_sample_average(table.frame, weights, sizes)
     options: dict[str, Any] = {"missing_network_size": missing_network_size, "drop_seeds": drop_seeds}
-    divided = strata.strata(table.frame, sizes, weights)
+    stratified = strata.strata(table.frame, sizes, weights)
     groups, asked, age = strata.groupings(table, _names(by))
     layout = strata.layout_of(
-        divided, groups, by_sample=sample_average, weights=weights, bootstrap=bootstrap, **options
+        stratified, groups, by_sample=sample_average, weights=weights, bootstrap=bootstrap, **options
     )
-    people, design = divided.people, layout.design
+    people, design = stratified.people, layout.design
     table.not_used(pd.Series(drop_seeds & (design.forest.parent < 0), people.index), mark("Seed"))
     weighting.note_gaps(table, weights, missing_network_size)
     ledger.checks += weighting.what_intervals_leave_out(people, weights)
@@ -289,10 +359,10 @@ def survey_shares(
         to_send=to_send,
     )
     estimated = [outcomes.outcome(table, name, tables, n_boot=n_boot, rng=rng) for name in names]
-    for found in estimated:
-        for statistic in found.statistics:
+    for estimated_outcome in estimated:
+        for statistic in estimated_outcome.statistics:
             tables.record(ledger, statistic)
-        for (site, group), effect in found.effects.items():
+        for (site, group), effect in estimated_outcome.effects.items():
             ledger.add("design_effect", effect, site=site, group=group)
     numbers = {name: measure(name, people[f"measure:{name}"], tables) for name in numeric}
     for name, statistics in numbers.items():
@@ -300,12 +370,14 @@ def survey_shares(
         records.skipped(table, people[f"measure:{name}"].isna(), reason, column=name)
         for statistic in statistics:
             tables.record(ledger, statistic)
-    care = cascade(
+    care_cascade = cascade(
         table, tables, ledger, undetectable_load=undetectable_load, suppressed_load=suppressed_load
     )
-    prevalence = next((found.main for found in estimated if found.is_hiv), None)
-    monitored = indicators(people, tables, ledger, hiv=prevalence, cascade=care)
-    background = participants.background(people, tables, without=[*names, *numeric], groups=groups)
+    prevalence = next(
+        (estimated_outcome.main for estimated_outcome in estimated if estimated_outcome.is_hiv), None
+    )
+    monitoring_indicators = indicators(people, tables, ledger, hiv=prevalence, cascade=care_cascade)
+    background = outcomes.background(people, tables, without=[*names, *numeric], groups=groups)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
     ledger.checks += _cautions(estimated, tables)
 
@@ -316,10 +388,14 @@ def survey_shares(
             trees = replace(trees, layouts={}, complete=True)
         if trees.shallow:
             ledger.checks.append(SHALLOW())
-        for found in estimated:
-            checks[found.name] = own = recruitment.checks(found, design, to_send=to_send, rng=rng)
-            ledger.add("homophily", own.homophily, group=found.name)
-            ledger.checks += recruitment.failures(found, own, leads=found is first)
+        for estimated_outcome in estimated:
+            checks[estimated_outcome.name] = recruitment.checks(
+                estimated_outcome, design, to_send=to_send, rng=rng
+            )
+            ledger.add("homophily", checks[estimated_outcome.name].homophily, group=estimated_outcome.name)
+            ledger.checks += recruitment.failures(
+                estimated_outcome, checks[estimated_outcome.name], leads=estimated_outcome is first
+            )
 
     networks = what_if = None
     if weights not in READY_MADE:
@@ -328,9 +404,9 @@ def survey_shares(
             ledger.checks.append(UNEVEN_WEIGHTS())
     if weights not in READY_MADE and not to_send:
         compute = partial(_reweighted, first, design, people, options)
-        moved = compute(sampling_fraction=sampling_fraction, smallest_network_size=smallest_network_size)
+        reweighted = compute(sampling_fraction=sampling_fraction, smallest_network_size=smallest_network_size)
         group = first.label.replace(" = ", "=", 1)
-        ledger.add("proportion_what_if", disclosure.conceal(moved, "" in first.secret), group=group)
+        ledger.add("proportion_what_if", disclosure.conceal(reweighted, "" in first.secret), group=group)
         if "" not in first.secret:
             rds_ii = _point(first, design, methods.rds_design(people, **options).weights, "RDS-II")
             what_if = WhatIf(
@@ -340,17 +416,19 @@ def survey_shares(
                 rds_ii,
                 _point(first, design, np.ones(len(people)), "unweighted"),
             )
-    from_order = sspse.sizes_from_order(table, prior_size, of_order := Ledger())
-    ledger.checks += of_order.checks
+    order_ledger = Ledger()
+    from_order = sspse.sizes_from_order(table, prior_size, order_ledger)
+    ledger.checks += order_ledger.checks
     for site, size in from_order.items():
-        for place in [site, *[""] * (len(layout.sites) == 1)]:  # one site is the whole sample too
+        places = [site, ""] if len(layout.sites) == 1 else [site]  # one site is the whole sample too
+        for place in places:
             ledger.add("size_sspse", size.size, site=place)
             sspse.record(size, place, ledger)
     return SurveyShares(
         outcomes=estimated,
         measures=numbers,
-        cascade=care,
-        indicators=monitored,
+        cascade=care_cascade,
+        indicators=monitoring_indicators,
         background=background,
         levels={name: list(layout.groups[name].cat.categories) for name in asked},
         age={age: list(layout.groups[age].cat.categories)} if age else {},
@@ -370,9 +448,9 @@ def survey_shares(
         n_boot=n_boot,
         shared_replicates=tables.replicates.n_boot,
         left_out=tables.left_out,
-        hides_hiv=any(not place.by for own in tables.hiv for place in own.hidden),
-        order_checks=of_order.checks,
-        under_sending_rules=lambda: again(rng=deepcopy(start)),
+        hides_hiv=any(not place.by for secrecy in tables.hiv for place in secrecy.hidden),
+        order_checks=order_ledger.checks,
+        under_sending_rules=lambda: rerun(rng=deepcopy(initial_rng)),
         **options,
         **ledger.close(table),
     )

@@ -1,4 +1,4 @@
-"""How a survey is divided and weighted for its tables: by site, by round, and by subgroup."""
+"""The division of a survey into the cells of its tables: by site, by round, and by subgroup."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -37,46 +37,51 @@ class Strata:
 
 
 def strata(people: pd.DataFrame, sizes: PopulationSize, weights: str) -> Strata:
-    """A site's population is taken to be the same in every round."""
+    """Make each round at a site a stratum. A site's population is taken to be the same in every round."""
     if "round" not in people:
         return Strata(people, sizes, None, [])
-    own = list(zip(people.get("site", [""] * len(people)), people["round"], strict=True))
-    women, in_round = Counter(own), people["round"].value_counts()
-    labels = {(site, when): f"{site} ({when})" if site else when for site, when in women}
+    places = list(zip(people.get("site", [""] * len(people)), people["round"], strict=True))
+    sample_sizes, in_round = Counter(places), people["round"].value_counts()
+    labels = {(site, when): f"{site} ({when})" if site else when for site, when in sample_sizes}
     if isinstance(sizes, Mapping):
-        for (site, _), n in women.items():
+        for (site, _), n in sample_sizes.items():
             population_of(site, sizes, n)
         sizes = {label: sizes[site] for (site, _), label in labels.items()}
     elif sizes and weights not in READY_MADE:
-        sizes = {label: sizes * women[place] / in_round[place[1]] for place, label in labels.items()}
-    frame = people.assign(site=[labels[place] for place in own])
-    return Strata(frame, sizes, list(women), list(people["round"].cat.categories))
+        sizes = {label: sizes * sample_sizes[place] / in_round[place[1]] for place, label in labels.items()}
+    frame = people.assign(site=[labels[place] for place in places])
+    return Strata(frame, sizes, list(sample_sizes), list(people["round"].cat.categories))
 
 
 def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], list[str], str]:
-    """Every column that divides the women, those that were asked for, and the one that cuts age at 25."""
+    """Every column that divides the women, the names of those in `by`, and the name of the one that cuts age at 25."""
     people = table.frame
     if several := [name for name in by if f"group:{name}" not in people]:
         raise InputError(
             tr(
                 "`by` names {columns}, in which a woman may have several answers. Choose a column with one.",
                 columns=listing(f"`{name}`" for name in several),
-            )
+            ),
+            settings=["by"],
         )
-    found = {name: people[f"group:{name}"] for name in by}
-    if empty := [name for name, own in found.items() if own.isna().all()]:
-        raise InputError(tr("No woman has a value for `{name}`. Remove it from `by`.", name=empty[0]))
+    columns = {name: people[f"group:{name}"] for name in by}
+    if empty := [name for name, column in columns.items() if column.isna().all()]:
+        raise InputError(
+            tr("No woman has a value for `{name}`. Remove it from `by`.", name=empty[0]), settings=["by"]
+        )
     if "round" in people:  # rounds are compared in any case
         rounds = people["round"].astype(object)
-        found = {name: own for name, own in found.items() if not own.astype(object).equals(rounds)}
-    asked = list(found)
+        columns = {
+            name: column for name, column in columns.items() if not column.astype(object).equals(rounds)
+        }
+    asked = list(columns)
     if "age" not in people or people["age"].isna().all():
-        usual = [name for name in asked if list(found[name].cat.categories) == ["<25", "25+"]]
-        return found, asked, next((name for name in usual if key(name) == key(AGE)), "")
+        standard_cuts = [name for name in asked if list(columns[name].cat.categories) == ["<25", "25+"]]
+        return columns, asked, next((name for name in standard_cuts if key(name) == key(AGE)), "")
     ages = disclosure.without_rare(age_groups(people["age"], AGE_CUTS))
-    same = (name for name in asked if found[name].astype(object).equals(ages.astype(object)))
-    age = next((name for name in same if name == AGE), f" {AGE}" if AGE in asked else AGE)
-    return {age: ages} | found, asked, age
+    same_as_standard = (name for name in asked if columns[name].astype(object).equals(ages.astype(object)))
+    age = next((name for name in same_as_standard if name == AGE), f" {AGE}" if AGE in asked else AGE)
+    return {age: ages} | columns, asked, age
 
 
 def small_sites(layout: Layout) -> list[str]:
@@ -110,13 +115,13 @@ def for_sending(layout: Layout, small: Collection[str], ledger: Ledger, *, by_sa
 
 
 def compare_sites(layout: Layout, ledger: Ledger) -> None:
-    """Say if the rounds were not all made at the same sites."""
+    """Add a caution if the rounds were not all made at the same sites."""
     always = layout.sites_in(*layout.rounds)
     if layout.rounds and (others := [site for site in layout.sites if site not in always]):
         ledger.checks.append(SITES_DIFFER(sites=listing(others, 6)))
 
 
 def layout_of(found: Strata, groups: Mapping[str, pd.Series], *, by_sample: bool, **options: Any) -> Layout:
-    """The cells of the tables. The options are those of `rds_design`."""
+    """The cells of the tables, with the survey's weights. The `options` go to `methods.rds_design`."""
     design = methods.rds_design(found.people, population_size=found.sizes, **options)
     return Layout(design, strata=found.places, rounds=found.rounds, groups=groups, by_sample=by_sample)

@@ -11,11 +11,7 @@ from numpy.typing import ArrayLike
 from kpnb import methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import RARE, SMALL_GROUP, Result, Withheld
-from kpnb.analyses.disclosure.outcomes import EVERYONE as EVERYONE
-from kpnb.analyses.disclosure.outcomes import Protection
-from kpnb.analyses.disclosure.outcomes import Secrecy as Secrecy
-from kpnb.analyses.disclosure.outcomes import code_of as code_of
-from kpnb.analyses.disclosure.outcomes import has_skips as has_skips
+from kpnb.analyses.disclosure.outcomes import Protection, Secrecy, code_of
 from kpnb.analyses.disclosure.views.rounding import Rounded, rounded_p_value
 from kpnb.analyses.result import Ledger
 from kpnb.methods import Contrast, Place, Replicates
@@ -57,8 +53,16 @@ class Statistic:
         return self.differences[contrast][0] if contrast in self.differences else None
 
 
-def _part(name: str, value: str, reference: str) -> list[str]:
-    return [f"{name}={value}" if value == reference else f"{name}={value} vs {reference}"] * bool(value)
+def _part(name: str, value: str, reference: str) -> str:
+    if not value:
+        return ""
+    return f"{name}={value}" if value == reference else f"{name}={value} vs {reference}"
+
+
+def _group_name(first: str, one: Place, other: Place) -> str:
+    """The `group` of a row of results: `first`, then the subgroup and round of a cell, or of two that are compared."""
+    subgroup = _part(one.by.strip(), one.level, other.level)
+    return "; ".join(filter(None, [first, subgroup, _part("survey", one.round, other.round)]))
 
 
 class Tables(Protection):
@@ -89,30 +93,33 @@ class Tables(Protection):
         self.by, self.age, self.sample_average = list(by), age, sample_average
         self.latest = self.layout.rounds[-1] if self.layout.rounds else ""
         self._contrasts = [
-            own
-            for own in self.layout.contrasts(self.by)
-            if own.one.level != RARE and not (own.one.site and own.one.by in self._of_sites)
+            contrast
+            for contrast in self.layout.contrasts(self.by)
+            if contrast.one.level != RARE and not (contrast.one.site and contrast.one.by in self._of_sites)
         ]
 
     def _cell(self, result: Result, place: Place, secrecy: Secrecy, category: int | None) -> Cell:
-        lacking, *held = secrecy.counts[place]
-        answers = sum(held)
-        cell = Cell(result, thin=(answers < SMALL_GROUP) + (answers < FEW_ANSWERS) if result else 0)
+        unanswered, *by_category = secrecy.counts[place]
+        answers = sum(by_category)
+        thin = 0
+        if result and answers < FEW_ANSWERS:
+            thin = 2 if answers < SMALL_GROUP else 1
+        cell = Cell(result, thin=thin)
         if place in secrecy.quiet or (place.by and not result):
             return cell
-        cell = replace(cell, answers=disclosure.count(answers), unanswered=disclosure.count(lacking))
+        cell = replace(cell, answers=disclosure.count(answers), unanswered=disclosure.count(unanswered))
         if category is None or not result or place in secrecy.uncounted:
             return cell
-        unweighted = 100 * held[category] / answers
+        unweighted = 100 * by_category[category] / answers
         if isinstance(result, Rounded):
             unweighted = round(unweighted, result.decimals)
-        return replace(cell, count=disclosure.count(held[category]), unweighted=unweighted)
+        return replace(cell, count=disclosure.count(by_category[category]), unweighted=unweighted)
 
     def cells(
         self, estimate: Callable[[Place], Result], unit: str, secrecy: Secrecy, category: int | None = None
     ) -> dict[Place, Cell]:
         """The cells that have an estimate, or are withheld. `category` is the one whose women are counted."""
-        found = {}
+        cells = {}
         for place in self.layout.places:
             result: Result = Withheld(unit)
             if place not in secrecy.hidden:
@@ -124,25 +131,28 @@ class Tables(Protection):
             if result and self.sample_average and not place.site:
                 result = replace(result, method=f"{result.method}; the sample's average")
             if result is not None and not (place.site and place.by in self._of_sites):
-                found[place] = self._cell(result, place, secrecy, category)
-        return found
+                cells[place] = self._cell(result, place, secrecy, category)
+        return cells
 
     def differences(
         self, table: Table, column: int, secrecy: Secrecy
     ) -> dict[Contrast, tuple[Result, Result]]:
-        """A like-for-like change weights the sites anew, so it is withheld if any of them is."""
-        found: dict[Contrast, tuple[Result, Result]] = {}
+        """Each contrast's difference and p-value.
+
+        A change between rounds at the sites that both surveyed weights those sites anew, so it is withheld if any is.
+        """
+        differences: dict[Contrast, tuple[Result, Result]] = {}
         for contrast in self._contrasts:
             rests_on, pair = set(contrast), (contrast.one.round, contrast.reference.round)
             if not contrast.one.site and pair in self.layout.matched:
                 rests_on |= {Place(site, when) for site in self.layout.sites for when in pair}
                 rests_on -= self._unused
             if rests_on & secrecy.hidden:
-                found[contrast] = Withheld(table.difference_unit), Withheld()
+                differences[contrast] = Withheld(table.difference_unit), Withheld()
             elif rests_on.isdisjoint(secrecy.untrusted) and (
                 difference := table.difference(contrast, column)
             ):
-                found[contrast] = difference
+                differences[contrast] = difference
                 if self.to_send:
                     gap = self._rounded(difference.estimate, secrecy, *contrast)
                     decimals = 3
@@ -150,8 +160,8 @@ class Tables(Protection):
                         decimals = 1
                     elif gap.unit == POINTS and isinstance(gap, Rounded) and not gap.decimals:
                         decimals = 2
-                    found[contrast] = gap, rounded_p_value(difference.p_value, decimals)
-        return found
+                    differences[contrast] = gap, rounded_p_value(difference.p_value, decimals)
+        return differences
 
     def statistic(
         self, table: methods.Shares, column: int, secrecy: Secrecy, names: Sequence[str]
@@ -164,7 +174,7 @@ class Tables(Protection):
     def share(
         self, values: ArrayLike, names: Sequence[str], *, skips: bool, after: Sequence[Secrecy] = ()
     ) -> Statistic:
-        """The same for each woman's 0, 1 or NaN."""
+        """The share with a 1, from each woman's 0, 1 or NaN. `names` are the first four fields of the statistic."""
         is_hiv = self._status is not None and np.array_equal(code_of(values), self._status)
         replicates = self.hiv_replicates if is_hiv else self.replicates
         table = methods.Shares.of(replicates, np.asarray(values, float)[:, None])
@@ -182,11 +192,6 @@ class Tables(Protection):
 
         Its differences stand under its own group, or under `compared`.
         """
-
-        def group(first: str, one: Place, other: Place) -> str:
-            parts = _part(one.by.strip(), one.level, other.level) + _part("survey", one.round, other.round)
-            return "; ".join([first] * bool(first) + parts)
-
         wanted = {"", *(self.by if by is None else by)}
         for place, cell in statistic.cells.items():
             if place.by in wanted:
@@ -194,11 +199,11 @@ class Tables(Protection):
                     statistic.quantity,
                     cell.result,
                     site=place.site,
-                    group=group(statistic.group, place, place),
+                    group=_group_name(statistic.group, place, place),
                 )
         for contrast, (difference, p_value) in statistic.differences.items():
             if contrast.one.by in wanted:
-                site, name = contrast.one.site, group(compared or statistic.group, *contrast)
+                site, name = contrast.one.site, _group_name(compared or statistic.group, *contrast)
                 quantity = "mean_difference" if statistic.quantity == "mean" else "difference"
                 ledger.add(quantity, difference, site=site, group=name)
                 ledger.add("p_value", p_value, site=site, group=name)
@@ -216,5 +221,5 @@ def among_asked(statistic: Statistic, not_asked: Mapping[Place, list[float]], se
 
 
 def is_clear(gap: Result) -> bool:
-    """Whether a difference's interval leaves out zero."""
+    """Whether a difference's interval excludes zero."""
     return bool(gap and gap.lower is not None and gap.upper is not None and gap.lower * gap.upper > 0)

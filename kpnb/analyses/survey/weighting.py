@@ -1,4 +1,4 @@
-"""The choice of weights, for every analysis of a survey."""
+"""A survey's weights and clusters, and the cautions about them, for every analysis of participants."""
 
 from collections.abc import Mapping, Sequence
 
@@ -21,10 +21,11 @@ from kpnb.cautions.survey import (
     UNWEIGHTED,
     UNWEIGHTED_SIZE,
 )
+from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.readers.survey.needed_columns import READY_MADE
 from kpnb.language import mark, tr
-from kpnb.methods.estimate import Estimate, require
+from kpnb.methods.estimate import Estimate
 from kpnb.methods.rds.weighting import PopulationSize, population_of
 from kpnb.methods.resampling import site_rows
 
@@ -39,7 +40,7 @@ def has_recruiters(survey: pd.DataFrame) -> bool:
 
 
 def note_gaps(table: Table, weights: str | None, missing_network_size: str = "median") -> None:
-    """Record the women for whom these weights lack what they need."""
+    """Record in the table the women who lack the weight, or the network size, that the weighting needs."""
     frame = table.frame
     if weights == "given":
         table.not_used(~(frame["weight"] > 0), mark("No weight"), column="weight")
@@ -64,14 +65,14 @@ def person_weights(survey: pd.DataFrame, weights: str) -> np.ndarray:
 
 def by_population(survey: pd.DataFrame, weights: ArrayLike, sizes: Mapping[str, float] | None) -> np.ndarray:
     """The weights, with each site's in proportion to its population, if that is given. Their mean stays."""
-    w = np.array(weights, float)
-    if sizes is None or not w.any():
-        return w
-    total = w.sum()
+    scaled = np.array(weights, float)
+    if sizes is None or not scaled.any():
+        return scaled
+    total = scaled.sum()
     for site, rows in site_rows(survey.get("site"), len(survey)).items():
         largest = survey["stratum"].iloc[rows].value_counts().max()  # a site may be surveyed again
-        w[rows] *= population_of(site, sizes, largest) / (w[rows].sum() or 1)
-    return w * total / w.sum()
+        scaled[rows] *= population_of(site, sizes, largest) / (scaled[rows].sum() or 1)
+    return scaled * total / scaled.sum()
 
 
 def with_ranges(sizes: Sizes) -> tuple[PopulationSize, dict[str, Estimate]]:
@@ -80,20 +81,25 @@ def with_ranges(sizes: Sizes) -> tuple[PopulationSize, dict[str, Estimate]]:
     >>> with_ranges({"North": [1200, 900, 1600], "South": 800})[0]
     {'North': 1200, 'South': 800}
     """
-    given = dict(sizes) if isinstance(sizes, Mapping) else {} if sizes is None else {"": sizes}
-    numbers = {site: list(own) if isinstance(own, Sequence) else [own] for site, own in given.items()}
-    require(
-        all(len(own) == 1 or (len(own) == 3 and 0 < own[1] <= own[0] <= own[2]) for own in numbers.values()),
-        tr(
-            "A size with a range needs three numbers: the estimate, a lower limit above 0, and an upper limit."
-        ),
-    )
-    plain = {site: own[0] for site, own in numbers.items()}
-    found = {
-        site: Estimate(own[0], own[1], own[2]) if own[1:] else Estimate(own[0])
-        for site, own in numbers.items()
-    }
-    return plain if isinstance(sizes, Mapping) else plain.get(""), found
+    if sizes is None:
+        return None, {}
+    given = sizes if isinstance(sizes, Mapping) else {"": sizes}
+    plain, estimates = {}, {}
+    for site, size in given.items():
+        numbers = list(size) if isinstance(size, Sequence) else [size]
+        if len(numbers) == 1:
+            estimates[site] = Estimate(numbers[0])
+        elif len(numbers) == 3 and 0 < numbers[1] <= numbers[0] <= numbers[2]:
+            estimates[site] = Estimate(numbers[0], numbers[1], numbers[2])
+        else:
+            raise Refusal(
+                tr(
+                    "A size with a range needs three numbers: the estimate, a lower limit above 0, and an upper limit."
+                ),
+                settings=["population_size"],
+            )
+        plain[site] = numbers[0]
+    return plain if isinstance(sizes, Mapping) else plain[""], estimates
 
 
 def usable_sizes(
@@ -103,11 +109,13 @@ def usable_sizes(
     renamed: Mapping[str, str],
     ledger: Ledger,
 ) -> dict[str, float] | None:
-    """Each site's population, if they may weight the sites. `renamed` has the names of those that lost theirs."""
+    """Each site's population, or `None` if the sites cannot be weighted by it.
+
+    `renamed` maps each small site that lost its name to the name under which it is shown.
+    """
     sizes, ranges = with_ranges(given)
     if any(size.lower for size in ranges.values()):
-        unused = EXACT_SIZES()
-        ledger.checks.append(unused)
+        ledger.checks.append(EXACT_SIZES())
     if not isinstance(sizes, Mapping):
         if sizes and _several_sites(survey):
             ledger.checks.append(ONE_SIZE())
@@ -164,15 +172,13 @@ def unweighted(*, of_size: bool = False) -> Caution:
 def what_intervals_leave_out(
     survey: pd.DataFrame, weights: str | None, *, of_size: bool = False
 ) -> list[str]:
-    """The cautions for estimates under ready-made weights, or none."""
+    """The cautions about weighting and clustering, where `weights` is `given` or `none`."""
     if weights not in READY_MADE:
         return []
-    given = GIVEN_WEIGHTS()
-    found: list[str] = [given if weights == "given" else unweighted(of_size=of_size)]
+    cautions: list[str] = [GIVEN_WEIGHTS() if weights == "given" else unweighted(of_size=of_size)]
     if "at_venue" in survey:
-        at_venues = AT_VENUES()
-        found.append(at_venues)
+        cautions.append(AT_VENUES())
     elif not has_recruiters(survey):
         kind = NO_RECRUITMENT_WITHIN_CHAINS if has_chains(survey) else NO_RECRUITMENT
-        found.append(kind())
-    return found
+        cautions.append(kind())
+    return cautions

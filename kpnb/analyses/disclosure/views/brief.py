@@ -31,7 +31,7 @@ _PRODUCTS = {
 
 
 def _sites(hiv: SiteHiv, view: View) -> SurveyShares:
-    """Say what stands for each site's shares and rate. Returns the survey as it may be sent."""
+    """Put each site's shares and rate in the view, and return the survey as it may be sent."""
     survey = survey_to_send(hiv.survey, view)
     view.put(hiv.survey, survey)
     for name, row in hiv.survey.rows.items():
@@ -50,7 +50,7 @@ def _sites(hiv: SiteHiv, view: View) -> SurveyShares:
 
 
 def _country(result: CountryBrief, hiv: SiteHiv, survey: Rows, view: View) -> None:
-    """A national figure is judged as the share of all the women behind it would be."""
+    """Put the national figures in the view. Each is judged as the share of all the women behind it would be."""
     women = hiv.survey.own_files[0].frame
     prevalence, rate = result.of("hiv_prevalence"), result.of(INCIDENCE)
     if not (whole := survey["proportion", "", "hiv=positive"]):
@@ -74,6 +74,7 @@ def _country(result: CountryBrief, hiv: SiteHiv, survey: Rows, view: View) -> No
 
 
 def _products(result: CountryBrief, view: View) -> None:
+    """Withhold each number of women that is a product of a withheld result."""
     for (quantity, site, _), row in result.own_rows.items():
         parts: list[Result] = [result.of(name, site, group) for name, group in _PRODUCTS.get(quantity, [])]
         if parts and site:
@@ -84,13 +85,18 @@ def _products(result: CountryBrief, view: View) -> None:
 
 def _without_rate(result: CountryBrief) -> CountryBrief:
     """A brief without all that follows from a national incidence."""
-    plan = result.programme
+    programme = result.programme
     rows = {
         name: row
         for name, row in result.own_rows.items()
-        if name[0] not in ("variance_share", "study_gain") and not (plan and row is plan.rows.get(name))
+        if name[0] not in ("variance_share", "study_gain")
+        and not (programme and row is programme.rows.get(name))
     }
-    checks = [c for c in result.own_checks if key_of(c) != "rarely_seen" and not (plan and c in plan.checks)]
+    checks = [
+        check
+        for check in result.own_checks
+        if key_of(check) != "rarely_seen" and not (programme and check in programme.checks)
+    ]
     return replace(result, programme=None, next_studies=None, own_rows=rows, own_checks=tuple(checks))
 
 
@@ -105,34 +111,34 @@ def _without_verdicts(result: CountryBrief, hiv: SiteHiv, lead: Estimate) -> Cou
 
 
 def _without_incidence(result: CountryBrief, hiv: SiteHiv) -> CountryBrief:
-    """Where HIV prevalence is withheld in the whole survey, even which method leads might say who has it."""
+    """A brief without incidence or cascade. Where HIV prevalence is withheld, even the method could reveal it."""
     rates = (INCIDENCE, "new_infections", "incidence_check", "cascade", "cascade_overall", "untreated")
     rows = {name: row for name, row in result.own_rows.items() if name[0] not in rates}
-    telling = {*hiv.incidence.cautions, *result.checks_of("without_incidence", "without_cascade")}
+    revealing = {*hiv.incidence.cautions, *result.checks_of("without_incidence", "without_cascade")}
     nothing = SiteIncidence(None, Rates(), {RECENCY: Withheld(PER_100)}, {}, [], None, None)
     shown = _without_rate(replace(result, own_rows=rows))
     return replace(
         shown,
         hiv=replace(hiv, incidence=nothing),
         missing=[name for name in result.missing if name not in ("incidence", "cascade")],
-        own_checks=tuple(c for c in shown.own_checks if c not in telling),
+        own_checks=tuple(check for check in shown.own_checks if check not in revealing),
     )
 
 
 def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
-    """The programme model and the next studies are not sent if the national incidence is not."""
-    sizes, found = result.country or result.at_sites, result
+    """A brief as it may be sent. The programme model and next studies go only if the national incidence does."""
+    sizes, brief = result.country or result.at_sites, result
     if result.country:
         national_to_send(result.country, view)
     elif result.at_sites:
         sites_to_send(result.at_sites, view)
     if sizes:
         unsent = set(sizes.rows) - set(view.of(sizes).rows)
-        found = replace(
-            found, own_rows={name: row for name, row in result.own_rows.items() if name not in unsent}
+        brief = replace(
+            brief, own_rows={name: row for name, row in result.own_rows.items() if name not in unsent}
         )
     if not (hiv := result.hiv):
-        return view.of(found)
+        return view.of(brief)
     survey = _sites(hiv, view)
     _country(result, hiv, survey.rows, view)
     _products(result, view)
@@ -142,15 +148,15 @@ def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
 
     rate, lead = result.of(INCIDENCE), hiv.incidence.pooled.get(hiv.incidence.lead or "")
     if not survey.rows["proportion", "", "hiv=positive"]:
-        found = _without_incidence(found, hiv)
+        brief = _without_incidence(brief, hiv)
     else:
         if rate and not view.of(rate):
-            found = _without_rate(found)
+            brief = _without_rate(brief)
         if lead and not view.of(lead):
-            found = _without_verdicts(found, hiv, lead)
-    if plan := found.programme:  # a model of national draws, which no woman's weight shows through
-        view.keep(plan, *plan.rows.values())
-    checks = [caution for caution in found.own_checks if caution not in cautions_of(hiv.survey)]
+            brief = _without_verdicts(brief, hiv, lead)
+    if programme := brief.programme:  # a model of national draws, which no woman's weight shows through
+        view.keep(programme, *programme.rows.values())
+    checks = [caution for caution in brief.own_checks if caution not in cautions_of(hiv.survey)]
     checks += [caution for caution in cautions_of(survey) if caution.key not in _OF_ITS_TABLES]
     files = without_skip_counts(result.own_files) if survey.hides_hiv else result.own_files
-    return view.of(replace(found, own_checks=tuple(checks), own_files=files))
+    return view.of(replace(brief, own_checks=tuple(checks), own_files=files))

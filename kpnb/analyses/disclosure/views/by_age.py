@@ -24,22 +24,22 @@ THIN_YEAR = 2 * SMALL  # in a year with fewer women, one of them can show throug
 def _sensitive_groups(groups: Mapping[object, pd.DataFrame]) -> set[object]:
     """The groups whose HIV prevalence may not be sent, and those that would give theirs back with the total."""
     counts = pd.DataFrame(
-        {name: np.bincount(own["hiv"].astype(int), minlength=2) for name, own in groups.items()}
+        {name: np.bincount(women["hiv"].astype(int), minlength=2) for name, women in groups.items()}
     )
-    traceable = [name for name, own in groups.items() if is_traceable(own["hiv"], own["weight"])]
+    traceable = [name for name, women in groups.items() if is_traceable(women["hiv"], women["weight"])]
     return withheld(counts.T, also=traceable, rule=is_sensitive)
 
 
 def _secret_bands(clock: Clock) -> set[str]:
     """The bands whose prevalence may not be sent. If that of all of them together may not, it has no split."""
-    inside = _in_bands(clock)
-    whole = list(inside.values())[-1]
+    by_band = _in_bands(clock)
+    whole = list(by_band.values())[-1]
     if is_traceable(whole["hiv"], whole["weight"]):
-        return set(inside)
-    parts = {name: inside[name] for name in clock.bands}
-    between = whole.drop([row for own in parts.values() for row in own.index], errors="ignore")
-    secret = _sensitive_groups({name: own for name, own in (parts | {"": between}).items() if len(own)})
-    return {name for name in inside if name in secret}
+        return set(by_band)
+    parts = {name: by_band[name] for name in clock.bands}
+    between = whole.drop([row for women in parts.values() for row in women.index], errors="ignore")
+    secret = _sensitive_groups({name: women for name, women in (parts | {"": between}).items() if len(women)})
+    return {name for name in by_band if name in secret}
 
 
 def _in_bands(clock: Clock) -> dict[str, pd.DataFrame]:
@@ -57,16 +57,17 @@ def _gives_back_others(by_age: Clock, selling: Clock) -> bool:
     apart = by_age.women.loc[one.index.symmetric_difference(other.index)]
     but_entrants = apart.drop(selling.women.index[selling.women["year"] == 0], errors="ignore")
     return any(
-        0 < len(own) < SMALL_GROUP or is_traceable(own["hiv"], own["weight"]) for own in (apart, but_entrants)
+        0 < len(women) < SMALL_GROUP or is_traceable(women["hiv"], women["weight"])
+        for women in (apart, but_entrants)
     )
 
 
 def _without_bands(clock: Clock, secret: set[str], view: View) -> Clock:
-    """A withheld band looks the same whether or not its estimators found an answer."""
-    inside = _in_bands(clock)
-    whole = list(inside)[-1]
+    """The clock without its `secret` bands, which look the same whether or not they had an estimate."""
+    by_band = _in_bands(clock)
+    whole = list(by_band)[-1]
     prevalence = dict(clock.prevalence)
-    for name, women in inside.items():
+    for name, women in by_band.items():
         if name in secret:
             is_split = whole in secret and name != whole
             prevalence[name] = Withheld(PER_CENT) if is_split else bound(women["hiv"], women["weight"])
@@ -74,7 +75,7 @@ def _without_bands(clock: Clock, secret: set[str], view: View) -> Clock:
             view.share(prevalence[name], len(women), weighted=clock.weighted)
 
     def without(results: ByBand, unit: str) -> ByBand:
-        return {name: Withheld(unit) if name in secret else own for name, own in results.items()}
+        return {name: Withheld(unit) if name in secret else of_band for name, of_band in results.items()}
 
     return replace(
         clock,
@@ -82,17 +83,20 @@ def _without_bands(clock: Clock, secret: set[str], view: View) -> Clock:
         year_on_year=without(clock.year_on_year, PER_100),
         constant_hazard=without(clock.constant_hazard, PER_100),
         by_tree=without(clock.by_tree, PER_100),
-        odds={model: without(own, ODDS) for model, own in clock.odds.items()},
+        odds={model: without(ratios, ODDS) for model, ratios in clock.odds.items()},
         by_survey={},
         secret=replace(clock.secret, prevalences=clock.secret.prevalences | secret),
     )
 
 
 def _years(clock: Clock, view: View, *, no_split: bool) -> None:
-    """A weighted prevalence in a single year is never sent. An unweighted one is, under the rules for a band."""
-    groups = {int(year): own for year, own in clock.women.groupby("year")}
-    totals = [list(groups), *([y for y in groups if a <= y <= b] for a, b in clock.bands.values())]
-    also = {year for year, own in groups.items() if is_traceable(own["hiv"], own["weight"])}
+    """Put each year's prevalence in the view. A weighted one is withheld, and another is judged as a band is."""
+    groups = {int(year): women for year, women in clock.women.groupby("year")}
+    totals = [
+        list(groups),
+        *([y for y in groups if first <= y <= last] for first, last in clock.bands.values()),
+    ]
+    also = {year for year, women in groups.items() if is_traceable(women["hiv"], women["weight"])}
     counts = tally(clock.women["year"], clock.women["hiv"])
     secret = withheld(counts, totals, also=also | clock.secret.years, rule=is_sensitive)
     for year, share in clock.by_year.items():
@@ -112,11 +116,12 @@ def _thin_years(clock: Clock, view: View) -> None:
 
 
 def _is_one_sided(women: pd.DataFrame) -> bool:
+    """Whether fewer than five of the women have HIV, or fewer than five do not."""
     return bool(min((women["hiv"] == side).sum() for side in (0, 1)) < SMALL)
 
 
 def _two_clocks(fit: InSexWork, selling: Clock, *, secret_bands: bool) -> InSexWork:
-    """The overall rate and the other bands would give a withheld band back."""
+    """The two-clock fit as it may be sent. Its bands go together, since the rest would reveal a withheld one."""
     hidden = Withheld(PER_100)
     if _is_one_sided(selling.women[selling.women["year"] >= 1]):
         by_band: ByBand = dict.fromkeys(selling.bands, hidden)
@@ -125,7 +130,7 @@ def _two_clocks(fit: InSexWork, selling: Clock, *, secret_bands: bool) -> InSexW
 
 
 def _entrants(women: Participants, selling: Clock, *, secret: bool) -> Participants:
-    """Of all the single years, the report needs the first of selling sex. It is judged as a band would be."""
+    """The participants, with prevalence in the first year of selling sex judged as a band's would be."""
     if not women.entrants:
         return women
     entrants = selling.women[selling.women["year"] == 0]
@@ -135,9 +140,10 @@ def _entrants(women: Participants, selling: Clock, *, secret: bool) -> Participa
 
 
 def by_age_to_send(result: AgeIncidence, view: View) -> AgeIncidence:
-    """The bands, and the fits to all the women."""
+    """Incidence by age as it may be sent: its bands, and the fits to all the women."""
     first, *others = result.clocks
-    no_split, clocks, secret = is_traceable(first.women["hiv"], first.women["weight"]), [], {}
+    no_split = is_traceable(first.women["hiv"], first.women["weight"])
+    clocks, secret = [], {}
     for clock in result.clocks:
         secret[clock.name] = set(_in_bands(clock)) if no_split else _secret_bands(clock)
         no_prevalence = clock is not first and _gives_back_others(first, clock)
@@ -147,22 +153,23 @@ def by_age_to_send(result: AgeIncidence, view: View) -> AgeIncidence:
         clocks.append(_without_bands(clock, secret[clock.name], view))
         if no_prevalence:
             view.hide(*clock.prevalence.values())
-    found = replace(result, clocks=clocks, own_rows={})
+    checked = replace(result, clocks=clocks, own_rows={})
     if others and result.two_clocks and result.women:
-        found = replace(
-            found,
+        checked = replace(
+            checked,
             two_clocks=_two_clocks(result.two_clocks, others[0], secret_bands=bool(secret["years_selling"])),
             women=_entrants(result.women, others[0], secret=no_split),
         )
     if any(secret.values()):  # these say what a fit found
-        checks = [c for c in result.own_checks if key_of(c) != "empty_band"]
-        if result.by_two_clocks is None or found.by_two_clocks is None:
-            checks = [c for c in checks if key_of(c) not in ("jump_at_entry", "late_entry")]
-            checks += late_entry(found) if any(found.leading) else []
-        found = replace(found, own_checks=tuple(checks))
+        checks = [check for check in result.own_checks if key_of(check) != "empty_band"]
+        if result.by_two_clocks is None or checked.by_two_clocks is None:
+            checks = [check for check in checks if key_of(check) not in ("jump_at_entry", "late_entry")]
+            if any(checked.leading):
+                checks += late_entry(checked)
+        checked = replace(checked, own_checks=tuple(checks))
     if no_split:
-        found = replace(found, own_files=without_skip_counts(result.own_files))
-    shown = view.of(found)
+        checked = replace(checked, own_files=without_skip_counts(result.own_files))
+    shown = view.of(checked)
     rows: Rows = {
         name: row
         for name, row in view.rows_in_use(result.own_rows).items()

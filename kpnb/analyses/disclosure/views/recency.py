@@ -37,11 +37,13 @@ def _could_locate_recent(women: pd.DataFrame) -> bool:
 
 
 def _groups(grouping: Grouping, women: pd.DataFrame, assay: Assay, view: View, *, no_split: bool) -> Grouping:
-    """A group without a rate is withheld like the others, since nobody in it may have HIV."""
+    """Subgroups as they may be sent. One without a rate is withheld too, since nobody in it may have HIV."""
     column = women[f"group:{grouping.column}"]
-    groups = {str(name): own for name, own in women.groupby(column, observed=True)}
+    groups = {str(name): in_group for name, in_group in women.groupby(column, observed=True)}
     secret = {
-        name for name, own in groups.items() if _could_locate_recent(own) or not grouping.rates.get(name)
+        name
+        for name, in_group in groups.items()
+        if _could_locate_recent(in_group) or not grouping.rates.get(name)
     }
     counts = tally(column.astype(object).fillna(""), women["recent"])
     secret = set(groups) if no_split else secret | withheld(counts, also=secret, rule=is_sensitive)
@@ -55,24 +57,24 @@ def _groups(grouping: Grouping, women: pd.DataFrame, assay: Assay, view: View, *
     return replace(grouping, rates=rates, p=rounded_p_value(Estimate(grouping.p)).value)
 
 
-def _along_age(found: ByAge, women: pd.DataFrame, view: View, *, no_recent: bool) -> ByAge:
-    """The curves, without single years. Those of recency need so many recent infections that none sets their shape."""
+def _along_age(by_age: ByAge, women: pd.DataFrame, view: View, *, no_recent: bool) -> ByAge:
+    """The curves by age, without single years. Those of recency need 25 recent infections, so that none shows."""
     age = np.floor(women["age"])
     inner = np.sort(age.dropna())[SMALL - 1 : 1 - SMALL]  # a curve's ends follow the few women who are there
     fitted = {
-        year: share for year, share in found.fitted.items() if len(inner) and inner[0] <= year <= inner[-1]
+        year: share for year, share in by_age.fitted.items() if len(inner) and inner[0] <= year <= inner[-1]
     }
-    shown = replace(found, seen={}, fitted=fitted)
+    shown = replace(by_age, seen={}, fitted=fitted)
     if no_recent or women["recent"].sum() < SMALL_GROUP:
-        degrees = {name: degree for name, degree in found.degrees.items() if name == "hiv"}
-        return replace(shown, degrees=degrees, rates={3: {}, 4: found.rates[4]}, recent={}, recent_fitted={})
+        degrees = {name: degree for name, degree in by_age.degrees.items() if name == "hiv"}
+        return replace(shown, degrees=degrees, rates={3: {}, 4: by_age.rates[4]}, recent={}, recent_fitted={})
     band = pd.Series("", women.index)
-    for first, last in found.recent:
+    for first, last in by_age.recent:
         band[age.between(first, last)] = methods.band_name((first, last))
     counts = tally(band, women["recent"])
-    also = [methods.band_name(name) for name, share in found.recent.items() if not share]
+    also = [methods.band_name(name) for name, share in by_age.recent.items() if not share]
     secret = withheld(counts, also=also, rule=is_sensitive)
-    for name, share in found.recent.items():
+    for name, share in by_age.recent.items():
         if methods.band_name(name) in secret:
             view.hide(share)
         else:
@@ -86,28 +88,32 @@ def _with_assay(
     """Method 3 for another assay, from the rounded rate. Many values from the exact one would give its digits back."""
     used, odds = result.assay_used, prevalence.value / (100 - prevalence.value)
 
-    def again(stated: Assay) -> Estimate:
+    def with_assay(stated: Assay) -> Estimate:
         other = result.testing.shorten(stated) if result.testing else stated
 
-        def moved(number: float | None) -> float | None:
+        def rescaled(number: float | None) -> float | None:
             if not number:  # a limit that was floored at zero stays there
                 return number
             return max((number * used.window + 100 * odds * (used.frr - other.frr)) / other.window, 0)
 
-        return Estimate(moved(rate.value) or 0, moved(rate.lower), moved(rate.upper), rate.unit, rate.method)
+        return Estimate(
+            rescaled(rate.value) or 0, rescaled(rate.lower), rescaled(rate.upper), rate.unit, rate.method
+        )
 
-    return again
+    return with_assay
 
 
-def _at_age(found: AtAge) -> AtAge:
-    """The curve's level to a tenth of a point, and its slope to a hundredth, for the same reason."""
-    level, slope = (np.asarray(own, float) for own in found.curve)
-    limits = round(found.limits[0], 3), round(found.limits[1], 3)
-    return AtAge(found.settings, round(found.prevalence, 3), limits, (np.round(level, 3), np.round(slope, 4)))
+def _at_age(at_age: AtAge) -> AtAge:
+    """The curve's level to a tenth of a point, and its slope to a hundredth, so that sliders reveal no more."""
+    level, slope = (np.asarray(values, float) for values in at_age.curve)
+    limits = round(at_age.limits[0], 3), round(at_age.limits[1], 3)
+    return AtAge(
+        at_age.settings, round(at_age.prevalence, 3), limits, (np.round(level, 3), np.round(slope, 4))
+    )
 
 
 def _women(result: RecencyIncidence) -> pd.DataFrame:
-    """Those with an HIV result and a weight. Four counts stand for as many women of equal weight."""
+    """The women with an HIV result and a weight. Four counts stand for as many women of equal weight."""
     if result.own_files:
         women = result.own_files[0].frame
         return women[women["hiv"].notna() & (women["weight"] > 0)]
@@ -123,12 +129,12 @@ def _without_hiv(counts: dict[str, str]) -> dict[str, str]:
 
 
 def _has_small_sites(women: pd.DataFrame) -> bool:
-    at_each = women["site"].value_counts() if "site" in women else {}
-    return bool(sites_to_leave_out({(site, ""): n for site, n in at_each.items()}))
+    by_site = women["site"].value_counts() if "site" in women else {}
+    return bool(sites_to_leave_out({(site, ""): n for site, n in by_site.items()}))
 
 
 def _prevalence_alone(result: RecencyIncidence, women: pd.DataFrame, view: View) -> RecencyIncidence:
-    """Where so few have HIV, or so few do not, even which methods could run might say who they are."""
+    """Only a bound on HIV prevalence. With so few on a side, even which methods ran could say who they are."""
     view.hide(*result.rows.values())
     prevalence, rate = bound(women["hiv"], women["weight"]), Withheld(PER_100)
     return RecencyIncidence(
@@ -170,8 +176,11 @@ def _testing_history(result: RecencyIncidence, women: pd.DataFrame, view: View) 
 
 
 def recency_to_send(result: RecencyIncidence, view: View) -> RecencyIncidence:
-    """With fewer than five recent infections, Method 3 is a bound, and nothing else that rests on them is sent."""
-    women, third = _women(result), result.by_method.get(3)
+    """Incidence by recency as it may be sent.
+
+    With fewer than five recent infections, Method 3 is a bound, and nothing else that rests on them is sent.
+    """
+    women, by_recency = _women(result), result.by_method.get(3)
     if is_traceable(women["hiv"], women["weight"]):
         return _prevalence_alone(result, women, view)
     few_recent = women["recent"].notna().any() and _could_locate_recent(women)
@@ -185,35 +194,36 @@ def recency_to_send(result: RecencyIncidence, view: View) -> RecencyIncidence:
         result = replace(
             result, counts=_without_hiv(result.counts), own_files=without_skip_counts(result.own_files)
         )
-    telling = {"group_without_estimate"}
+    revealing = {"group_without_estimate"}
     if few_recent:
         view.hide(result.delta, result.difference, result.p_value)
         view.hide(*(variant.result for variant in result.variants if variant.method == 3))
-        view.put(third, recency_bound(women, result.assay_used))
+        view.put(by_recency, recency_bound(women, result.assay_used))
         view.put(result.recent, bound(women["recent"], women["weight"]))
-        telling |= {"slope_higher", "slope_lower"}
+        revealing |= {"slope_higher", "slope_lower"}
     else:
         view.share(result.recent, women["recent"].count())
-    rate, prevalence = view.of(third), view.of(result.prevalence)
-    found = replace(
+    rate, prevalence = view.of(by_recency), view.of(result.prevalence)
+    checked = replace(
         result,
         windows=_testing_history(result, women, view),
         groupings=[
-            _groups(own, women, result.assay_used, view, no_split=few_recent) for own in result.groupings
+            _groups(grouping, women, result.assay_used, view, no_split=few_recent)
+            for grouping in result.groupings
         ],
-        by_age=result.by_age and _along_age(result.by_age, women, view, no_recent=few_recent),
-        at_age=result.at_age and _at_age(result.at_age),
+        by_age=_along_age(result.by_age, women, view, no_recent=few_recent) if result.by_age else None,
+        at_age=_at_age(result.at_age) if result.at_age else None,
         with_assay=_with_assay(result, rate, prevalence) if rate and rate.value and prevalence else None,
         planned=None if few_recent else result.planned,
         own_rows={},
-        own_checks=tuple(caution for caution in result.own_checks if key_of(caution) not in telling),
+        own_checks=tuple(caution for caution in result.own_checks if key_of(caution) not in revealing),
     )
-    shown = view.of(found)
+    shown = view.of(checked)
     rows = view.rows_in_use(result.own_rows)
     if (lead := shown.by_method.get(3)) is not None:
         rows["incidence_recency", "", ""] = lead
     for grouping in shown.groupings:
-        for name, own in grouping.rates.items():
-            if own is not None:
-                rows["incidence_recency", "", f"{grouping.column}={name}"] = own
+        for name, group_rate in grouping.rates.items():
+            if group_rate is not None:
+                rows["incidence_recency", "", f"{grouping.column}={name}"] = group_rate
     return replace(shown, own_rows=rows)

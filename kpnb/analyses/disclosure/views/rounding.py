@@ -36,7 +36,7 @@ def first_place(number: float) -> int:
 
 
 def _last_place(estimate: Estimate) -> int:
-    """The estimate keeps two digits, or more if the last would be worth over a fifth of its interval."""
+    """The power of ten to round at: two digits, or more if the last would be over a fifth of the interval."""
     lower, upper = estimate.interval
     place = first_place(estimate.value) - 1
     if lower is not None and upper is not None and upper > lower:
@@ -51,12 +51,12 @@ def _last_place(estimate: Estimate) -> int:
 
 
 def _at_place(number: float, place: int, *, keep_sign: bool) -> float:
-    """A limit far below its estimate keeps two digits."""
+    """A number rounded at a power of ten, but to two digits at least. With `keep_sign` it never becomes zero."""
     place = min(place, max(first_place(number) - 1, 0))
-    found = round(round(number, 9), -place)  # or rounding error would decide a tie
-    if keep_sign and found == 0 and abs(number) > ties.ROUNDING:
+    nearest = round(round(number, 9), -place)  # or rounding error would decide a tie
+    if keep_sign and nearest == 0 and abs(number) > ties.ROUNDING:
         return math.copysign(10.0**place, number)
-    return found + 0.0
+    return nearest + 0.0
 
 
 def rounded(estimate: Estimate, decimals: int | None = None) -> Estimate:
@@ -92,7 +92,7 @@ def with_coarse_limits(estimate: Estimate) -> Estimate:
     A reader who knows the recruiters can draw the same replicates, so each limit is one more equation in the results
     of a small group. No limit of a difference reaches zero that did not.
 
-    >>> [with_coarse_limits(Estimate(*own)).interval for own in ((30, 6.4, 65.8, PER_CENT), (20, 3, 41, POINTS))]
+    >>> [with_coarse_limits(Estimate(*row)).interval for row in ((30, 6.4, 65.8, PER_CENT), (20, 3, 41, POINTS))]
     [(5.0, 70.0), (1.0, 45.0)]
     """
     shown = rounded(estimate, 0)

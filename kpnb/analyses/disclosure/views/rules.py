@@ -141,7 +141,7 @@ def sites_to_leave_out(women: dict[tuple[str, str], int]) -> list[str]:
     """
     large = {site for (site, _), n in women.items() if n >= SMALL_GROUP}
     for when in {when for _, when in women}:
-        in_round = {site: n for (site, own), n in women.items() if own == when}
+        in_round = {site: n for (site, site_round), n in women.items() if site_round == when}
         at_small = sum(n for site, n in in_round.items() if site not in large)
         if at_small > min(MOST_LEFT_OUT, LARGEST_PART_LEFT_OUT * sum(in_round.values())):
             return []

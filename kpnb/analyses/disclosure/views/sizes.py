@@ -22,28 +22,33 @@ from .view import View, without_skip_counts
 def _from_few(result: SiteSizes) -> set[tuple[str, str]]:
     """The site and method of each multiplier whose P has one to four of the survey's women on a side."""
     women = next(table.frame for table in result.own_files if table.role == "survey")
-    found = set()
+    multipliers = set()
     for size in result.sizes:
         if size.source == SURVEY and SURVEY_COLUMNS.get(size.method) in women:
             at_site = women[women["site"] == size.site] if "site" in women else women
             if has_few_on_a_side(at_site[SURVEY_COLUMNS[size.method]].value_counts()):
-                found.add((size.site, size.method))
-    return found
+                multipliers.add((size.site, size.method))
+    return multipliers
 
 
 def sites_to_send(result: SiteSizes, view: View) -> SiteSizes:
-    """A multiplier's size gives its P back, so it is rounded, or withheld with its site's. Other estimates stand."""
+    """Sites' sizes as they may be sent.
+
+    A multiplier's size would reveal its P, so it is rounded, or withheld with its site's. Other estimates stand.
+    """
     if not result.weights:  # no share came from a survey
         view.keep(result, *result.rows.values())
         return result
     of_survey, secret = {(s.site, s.method) for s in result.sizes if s.source == SURVEY}, _from_few(result)
-    view.keep(result.plan, result.plan and result.plan.sample)
+    if result.plan:
+        view.keep(result.plan, result.plan.sample)
     for row in result.estimates:
         if (row.site, row.method) in secret:
             view.hide(row.estimate, result.best[row.site], result.medians[row.site])
         elif (row.site, row.method) not in of_survey:
             view.keep(row.estimate, row.bounded)
-    shown = view.of(replace(result, comparison=result.comparison[: 0 if secret else None], own_rows={}))
+    comparison = result.comparison[:0] if secret else result.comparison
+    shown = view.of(replace(result, comparison=comparison, own_rows={}))
     shown = replace(shown, secret=result.secret | {site for site, _ in secret})
     shown = replace(shown, own_rows=_rows(result.own_rows, view))
     view.put(result, shown)
@@ -51,7 +56,7 @@ def sites_to_send(result: SiteSizes, view: View) -> SiteSizes:
 
 
 def _rows(rows: Rows, view: View) -> Rows:
-    """Those that the report has, and those that were withheld."""
+    """The rows that the report has, and those that were withheld."""
     in_use = view.rows_in_use(rows)
     return {name: in_use.get(name, row) for name, row in rows.items() if name in in_use or not row}
 
@@ -61,7 +66,7 @@ def _two_digits(numbers: pd.Series) -> pd.Series:
 
 
 def national_to_send(result: NationalSize, view: View) -> NationalSize:
-    """The totals are rounded if any site's size is."""
+    """A national size as it may be sent. The totals are rounded if any site's size is."""
     at_sites = sites_to_send(result.at_sites, view)
     if at_sites is result.at_sites:
         view.keep(result, *result.rows.values())
@@ -95,29 +100,32 @@ def national_to_send(result: NationalSize, view: View) -> NationalSize:
 
 
 def _enumeration(result: Enumeration, view: View) -> Enumeration:
+    """An enumeration as it may be sent, with a bound for each prevalence that has few women on a side."""
     women = result.own_files[0].frame
     by_method, by_area = disclosed_figures(women, partial(is_sensitive, or_none=True))
     groups = [
         (result.by_method[n], by_method[n], women[rows]) for n, rows in methods.method_groups(women).items()
     ]
-    groups += [(result.by_area[name], own, women[women["site"] == name]) for name, own in by_area.items()]
-    for figures, allowed, own in groups:
+    groups += [
+        (result.by_area[name], allowed, women[women["site"] == name]) for name, allowed in by_area.items()
+    ]
+    for figures, allowed, in_group in groups:
         view.keep(figures.get("share_of_women"))
         for quantity, column in (("hiv_prevalence", "hiv"), ("sti_prevalence", "sti")):
             share, no_split = figures[quantity], not by_method[""][quantity]
             if no_split and figures is not result.everyone:
                 view.hide(share)
             elif not allowed[quantity]:
-                view.put(share, bound(own[column], np.ones(len(own))))
+                view.put(share, bound(in_group[column], np.ones(len(in_group))))
             else:
-                view.share(share, own[column].count())
+                view.share(share, in_group[column].count())
     if view.of(result.everyone["hiv_prevalence"]):
         return view.of(result)
     return view.of(replace(result, own_files=without_skip_counts(result.own_files)))
 
 
 def local_to_send(result: LocalStudy, view: View) -> LocalStudy:
-    """An enumeration and a household survey hold people's answers. Lists and maps of venues hold only counts."""
+    """A local study as it may be sent. Lists and maps of venues hold no answers, so they stand as they are."""
     for part in filter(None, (result.captures, result.venues)):
         view.keep(part, *part.rows.values())
     infections = result.infections

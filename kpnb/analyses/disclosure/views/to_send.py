@@ -55,8 +55,8 @@ def to_send(result: A) -> A:
         if shown is result:
             return result
         result.made_from_it[key] = replace(shown, is_to_send=True)
-    found: A = result.made_from_it[key]
-    return found
+    cached: A = result.made_from_it[key]
+    return cached
 
 
 def numbers_to_send(result: Estimate | Withheld) -> list[Any]:

@@ -23,9 +23,10 @@ def rounded_share(share: Estimate, women: float, *, weighted: bool = False) -> E
 
 
 class View:
-    """One estimate may stand in many places of a result, and in its rows. It is treated alike in all of them.
+    """A record of what is shown in the place of each estimate, from which a result's copy is made.
 
-    So first say what stands for those that rounding does not make safe, and then ask for the copy.
+    One estimate may stand in many places of a result, and is treated alike in all. First call `put`, `hide`,
+    `share` or `keep` for each estimate that plain rounding does not suit. Then call `of` for the copy.
     """
 
     def __init__(self) -> None:
@@ -64,12 +65,12 @@ class View:
         if isinstance(value, Estimate):
             return rounded(value)
         if isinstance(value, dict):
-            return {key: self.of(own) for key, own in value.items()}
+            return {key: self.of(item) for key, item in value.items()}
         if type(value) in (list, tuple):
             return type(value)(map(self.of, value))
         if is_dataclass(value) and not isinstance(value, Withheld | Table | type):
             shown = object.__new__(type(value))  # it has been checked, and must not keep what it cached
-            vars(shown).update({own.name: self.of(getattr(value, own.name)) for own in fields(value)})
+            vars(shown).update({field.name: self.of(getattr(value, field.name)) for field in fields(value)})
             return shown
         return value
 
