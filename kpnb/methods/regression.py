@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,14 @@ from kpnb.language import mark, tr
 from .estimate import Array, Estimate, Z, require
 from .tree_errors import Clusters
 
+if TYPE_CHECKING:
+    from statsmodels.genmod.generalized_linear_model import GLMResults
+
 SEPARATED = 30  # log odds beyond which a fit has run off to 0% or 100%
 
 
-def _binomial_fit(x: Array, share: Array, weights: Array) -> tuple[Array, float] | None:
-    """Coefficients and deviance, or `None` where the data do not determine them."""
+def _binomial_fit(x: Array, share: Array, weights: Array) -> "GLMResults | None":
+    """A logistic regression, or `None` where the data do not determine its coefficients."""
     from statsmodels.genmod.families import Binomial  # slow to import, and seldom needed
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -27,7 +31,20 @@ def _binomial_fit(x: Array, share: Array, weights: Array) -> tuple[Array, float]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # separation is detected below
         fit = GLM(share, x, family=Binomial(), var_weights=weights).fit(tol=1e-10)
-    return (fit.params, fit.deviance) if fit.converged and np.abs(x @ fit.params).max() < SEPARATED else None
+    return fit if fit.converged and np.abs(x @ fit.params).max() < SEPARATED else None
+
+
+def _covariance(fit: "GLMResults", *, grouped: bool) -> Array:
+    """The coefficients' covariance: the inverse information for groups, and the sandwich for people."""
+    from statsmodels.stats.sandwich_covariance import cov_white_simple
+
+    # `fit.cov_params` is from the last iteration but one, and this is at the estimate itself.
+    inverse_information = np.linalg.pinv(-fit.model.hessian(fit.params))
+    if grouped:
+        return inverse_information
+    scores = fit.model.score_obs(fit.params)
+    sandwich = cov_white_simple((scores, inverse_information), use_correction=False)
+    return np.asarray(sandwich * len(scores) / (len(scores) - 1))
 
 
 def weighted_logistic(
@@ -54,9 +71,9 @@ def weighted_logistic(
 
     Notes
     -----
-    The fit is statsmodels'. With `grouped`, the variance is the inverse information ``B``. With one row a person, it
-    is the design-based sandwich of R's ``svyglm`` without clusters: ``B (U'U) B n / (n - 1)``, for the weighted
-    scores ``U``.
+    The fit and its errors are statsmodels'. With `grouped`, the variance is the inverse information ``B``. With one
+    row a person, it is the design-based sandwich of R's ``svyglm`` without clusters:
+    ``B (U'U) B n / (n - 1)``, for the weighted scores ``U``.
     """
     design = pd.get_dummies(predictors, drop_first=True, dtype=float)
     x = np.column_stack([np.ones(len(design)), design.to_numpy(float)])
@@ -64,15 +81,11 @@ def weighted_logistic(
     fit = _binomial_fit(x, y, w)
     if fit is None:
         return None
-    fitted = expit(x @ fit[0])
-    variance = np.linalg.pinv(x.T @ (x * (w * fitted * (1 - fitted))[:, None]))
-    if not grouped:
-        scores = x * (w * (y - fitted))[:, None]
-        variance = variance @ (scores.T @ scores) @ variance * len(y) / (len(y) - 1)
+    variance = _covariance(fit, grouped=grouped)
     if not (np.diag(variance) >= 0).all():  # it is lost to rounding, where the fit is nearly separated
         return None
     return pd.DataFrame(
-        {"coefficient": fit[0], "se": np.sqrt(np.diag(variance))}, index=["intercept", *design.columns]
+        {"coefficient": fit.params, "se": np.sqrt(np.diag(variance))}, index=["intercept", *design.columns]
     )
 
 
@@ -227,5 +240,5 @@ def age_curve(
         for d in range(1, max_degree + 1)
     }
     fits = {d: fit for d, fit in tried.items() if fit is not None}
-    aic = {d: fit[1] + 2 * (d + 1) for d, fit in fits.items()}
-    return AgeCurve(fits[min(aic, key=lambda d: aic[d])][0], centre, aic) if fits else None
+    aic = {d: fit.deviance + 2 * (d + 1) for d, fit in fits.items()}
+    return AgeCurve(fits[min(aic, key=lambda d: aic[d])].params, centre, aic) if fits else None
