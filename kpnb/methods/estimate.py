@@ -136,16 +136,19 @@ def incidence_estimate(
     return Estimate(100 * max(rate, 0.0), low, high, PER_100, method, tuple(all_cautions))
 
 
-def require(condition: object, message: str) -> None:
-    """Refuse with `message` unless the condition holds."""
+def require(condition: object, message: str, *, settings: Iterable[str] = ()) -> None:
+    """Raise `Refusal` unless the condition holds. `settings` are the parameters that can mend it."""
     if not condition:
-        raise Refusal(message)
+        raise Refusal(message, settings=settings)
 
 
-def require_answer(condition: object, message: str) -> None:
-    """Raise `NoAnswer` with `message` unless the condition holds. The input is not wrong, but gives no answer."""
+def require_answer(condition: object, message: str, *, settings: Iterable[str] = ()) -> None:
+    """Raise `NoAnswer` unless the condition holds: the input is not wrong, but gives no answer.
+
+    `settings` are the parameters that can mend it.
+    """
     if not condition:
-        raise NoAnswer(message)
+        raise NoAnswer(message, settings=settings)
 
 
 def caution_if(condition: object, message: str) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,7 +9,7 @@ from scipy.stats import chi2_contingency
 from statsmodels.stats.proportion import proportion_confint
 
 from kpnb import methods
-from kpnb.errors import Refusal
+from kpnb.errors import NoAnswer, Refusal
 from kpnb.methods.proportions import wilson_limits
 
 
@@ -16,6 +17,34 @@ from kpnb.methods.proportions import wilson_limits
 def test_an_estimate_is_never_infinite_or_nan(numbers):
     with pytest.raises(Refusal, match="no finite answer"):
         methods.Estimate(*numbers)
+
+
+@pytest.mark.parametrize(
+    ("refused", "settings"),
+    [
+        (lambda: methods.beyond_hotspots(methods.Estimate(100), 1.5), ("hotspot_share",)),
+        (lambda: methods.modelled_national_size([], None, hotspot_share=1, shared_bias=3), ("shared_bias",)),
+        (
+            lambda: methods.modelled_national_size([], None, hotspot_share=2),
+            ("hotspot_share", "outside_factor"),
+        ),
+        (lambda: methods.network_scale_up([1], [[1]], [10], visibility=0), ("visibility",)),
+        (lambda: methods.sspse([5] * 100, 50), ("prior_size",)),
+        (lambda: methods.women_from_venues(methods.Estimate(100), venues_per_woman=0), ("venues_per_woman",)),
+        (lambda: methods.women_from_venues(methods.Estimate(100), share_at_venues=0), ("share_at_venues",)),
+        (lambda: methods.proportion(3, 2), ()),
+    ],
+)
+def test_a_refusal_names_the_settings_that_mend_it(refused, settings):
+    with pytest.raises(Refusal) as refusal:
+        refused()
+    assert refusal.value.settings == settings
+
+
+def test_a_rows_refusal_keeps_its_settings_when_its_site_is_named():
+    with pytest.raises(NoAnswer, match="Site A") as refusal:
+        methods.site_sizes(pd.DataFrame({"site": ["A"], "method": "service", "m": 100}))
+    assert refusal.value.settings == ("survey",)
 
 
 def test_an_open_interval_is_written_in_words():

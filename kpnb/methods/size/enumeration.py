@@ -277,6 +277,7 @@ def modes_of_transmission(
     require(
         risk_per_act * sti_factor <= 1,
         tr("`risk_per_act` times `sti_factor` is a probability, and cannot be above 1."),
+        settings=["risk_per_act", "sti_factor"],
     )
     exposed = acts * (1 - protected)
     escape = (

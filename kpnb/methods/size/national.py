@@ -47,7 +47,11 @@ def beyond_hotspots(total: Estimate, hotspot_share: float) -> Estimate:
     >>> print(beyond_hotspots(Estimate(950, unit=PEOPLE), 0.95))
     1,000 people
     """
-    require(0 < hotspot_share <= 1, tr("`hotspot_share` must be above 0 and at most 1."))
+    require(
+        0 < hotspot_share <= 1,
+        tr("`hotspot_share` must be above 0 and at most 1."),
+        settings=["hotspot_share"],
+    )
     lower, upper = (None if x is None else x / hotspot_share for x in total.interval)
     return Estimate(total.value / hotspot_share, lower, upper, PEOPLE, total.method, total.cautions)
 
@@ -304,10 +308,13 @@ def modelled_national_size(
     observes it with its own error, and with the spread between methods that `consensus` allows. Part of that
     spread is `shared_bias`: more sites do not shrink it, and a second method does.
     """
-    require(0 <= shared_bias <= 2, tr("`shared_bias` must be from 0 to 2, such as 0.4."))
+    require(
+        0 <= shared_bias <= 2, tr("`shared_bias` must be from 0 to 2, such as 0.4."), settings=["shared_bias"]
+    )
     require(
         0 < hotspot_share <= 1 and outside_factor >= 1,
         tr("`hotspot_share` must be a fraction, and `outside_factor` 1 or more."),
+        settings=["hotspot_share", "outside_factor"],
     )
     hotspots, generator = _check_frame(sizes, frame), np.random.default_rng(rng)
     measured, population = by_site(sizes), hotspots["population"].to_numpy(float)

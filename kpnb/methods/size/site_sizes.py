@@ -172,6 +172,7 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
         require_answer(
             "m" in row and "p" in row,
             tr("A multiplier needs `m` and `p`, or `m` and a `survey`, or an `estimate`."),
+            settings=["survey"],
         )
         require(
             ("p_lower" in row) == ("p_upper" in row), tr("Give both `p_lower` and `p_upper`, or neither.")
@@ -229,7 +230,7 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
         try:
             estimate = _row_estimate(row, row["method"], row.get("interval", interval))
         except Refusal as refusal:
-            raise type(refusal)(
+            raise refusal.reworded(
                 tr(
                     "Site {site}, {method} (row {number} of the sites table): {reason}",
                     site=row["site"],

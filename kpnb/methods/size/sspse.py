@@ -138,6 +138,7 @@ def sspse(
                 prior=prior,
                 women=surveyed,
             ),
+            settings=["prior_size"],
         )
     max_unseen = 1000 * max(surveyed, 0 if callable(prior) else prior)
     density = prior if callable(prior) else _lognormal(prior, surveyed)

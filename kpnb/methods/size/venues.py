@@ -159,8 +159,12 @@ def women_from_venues(
     >>> round(women_from_venues(Estimate(600), venues_per_woman=1.5, share_at_venues=0.8).value)
     500
     """
-    require(venues_per_woman >= 1, tr("`venues_per_woman` must be 1 or more."))
-    require(0 < share_at_venues <= 1, tr("`share_at_venues` must be above 0 and at most 1."))
+    require(venues_per_woman >= 1, tr("`venues_per_woman` must be 1 or more."), settings=["venues_per_woman"])
+    require(
+        0 < share_at_venues <= 1,
+        tr("`share_at_venues` must be above 0 and at most 1."),
+        settings=["share_at_venues"],
+    )
     size = total.times(1 / venues_per_woman / share_at_venues)
     relative_variance = 1 - share_at_venues + (venues_per_woman - 1) / venues_per_woman**2
     if not (women_asked and relative_variance and size.value):
