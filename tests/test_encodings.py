@@ -54,9 +54,9 @@ def sources():
 
 
 def test_every_file_and_pipe_names_its_encoding():
-    found = dict(sources())
-    assert {"kpnb/cli.py", "tests/support.py", "rds-survey.ipynb"} <= set(found)
-    assert [f"{name}:{line}" for name, source in found.items() for line in faults(source)] == []
+    by_name = dict(sources())
+    assert {"kpnb/cli.py", "tests/support.py", "rds-survey.ipynb"} <= set(by_name)
+    assert [f"{name}:{line}" for name, source in by_name.items() for line in faults(source)] == []
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,19 @@ from kpnb.language import tr, trn
 
 
 class InputError(Refusal):
-    """A file or parameter that cannot be used as it stands."""
+    """A file or parameter that cannot be used as it stands. The message says how to mend it.
+
+    Parameters
+    ----------
+    *args : object
+        The message, in the reader's language.
+    file : str
+        The name of the file at fault, without its folder, if there is just one.
+    columns : iterable of str
+        Our names of the columns that the user must match with her own.
+    settings : iterable of str
+        The parameters that she can change to mend it.
+    """
 
 
 CAUTION_ROWS = 100  # a caution lists more rows than an error, since the run goes on without them mended
@@ -34,17 +46,17 @@ class Note(str):
         cls, reason: str, numbers: Iterable[int], *, column: str = "", listed: bool = True, place: str = ""
     ) -> "Note":
         """`place` stands for the row numbers, where they alone would not find the rows."""
-        found = list(numbers)
+        row_numbers = list(numbers)
         if listed:
-            where = place or rows(found, CAUTION_ROWS)
+            where = place or rows(row_numbers, CAUTION_ROWS)
         else:
-            where = trn("{n:,} of the rows", "{n:,} of the rows", len(found))
+            where = trn("{n:,} of the rows", "{n:,} of the rows", len(row_numbers))
         note = cls(
             tr("Column {column}, {rows}: {problem}", column=column, rows=where, problem=reason)
             if column
             else tr("{place}: {problem}", place=where[0].upper() + where[1:], problem=reason)
         )
-        note.reason, note.column, note.rows, note.listed = reason, column, found, listed
+        note.reason, note.column, note.rows, note.listed = reason, column, row_numbers, listed
         return note
 
 

@@ -29,10 +29,10 @@ def test_case(folder):
         return
     assert "refusal" not in expected
     for row in expected["results"]:
-        found = out.results[row["quantity"], row["site"], row["group"]][0]
-        assert found == pytest.approx(row["estimate"], abs=row["tolerance"]), row
-    said = " ".join([*out.record["cautions"], *(read["matched"] for read in out.record["inputs"])])
-    assert re.search(expected.get("says", ""), said, re.IGNORECASE)
+        estimate = out.results[row["quantity"], row["site"], row["group"]][0]
+        assert estimate == pytest.approx(row["estimate"], abs=row["tolerance"]), row
+    notes = " ".join([*out.record["cautions"], *(read["matched"] for read in out.record["inputs"])])
+    assert re.search(expected.get("says", ""), notes, re.IGNORECASE)
 
 
 @pytest.mark.slow

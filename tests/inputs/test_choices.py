@@ -54,15 +54,15 @@ def pooled(table):
 def test_a_column_that_looks_like_the_site_is_never_pooled_in_silence(write, header):
     path = write(practice("survey").rename(columns={"site": header}).to_csv(index=False))
     assert pooled(inputs.read_survey(path, question="shares")) == [header]
-    for said in (header, "none"):
-        assert pooled(inputs.read_survey(path, Reading({"site": said}), question="shares")) == []
+    for mapped in (header, "none"):
+        assert pooled(inputs.read_survey(path, Reading({"site": mapped}), question="shares")) == []
 
 
 def test_other_columns_are_not_taken_for_it(write):
     survey = practice("survey").query("site == site.iloc[0]").rename(columns={"site": "Town"})
     seed = {}
-    for own, recruiter in zip(survey["id"], survey["recruiter_id"], strict=True):
-        seed[own] = seed.get(recruiter, own)
+    for participant, recruiter in zip(survey["id"], survey["recruiter_id"], strict=True):
+        seed[participant] = seed.get(recruiter, participant)
     two = ["a", "b"] * (len(survey) // 2)
     others = {
         "tree": survey["id"].map(seed),

@@ -32,8 +32,8 @@ def test_a_survey_with_french_headings_needs_no_mapping(write):
 
 def test_methods_and_priced_items_in_french(write):
     sites = "Site;Méthode;Estimation;Borne inférieure;Borne supérieure\nNord;Amplification par les réseaux;900;600;1400\n"
-    found = inputs.read_sites(write(sites)).frame
-    assert found[["method", "estimate", "lower", "upper"]].to_numpy().tolist() == [
+    frame = inputs.read_sites(write(sites)).frame
+    assert frame[["method", "estimate", "lower", "upper"]].to_numpy().tolist() == [
         ["scale-up", 900, 600, 1400]
     ]
     costs = inputs.read_costs(write("Poste;Coût unitaire\nPrEP orale;42000\nPréservatifs;9000\n")).frame
@@ -41,7 +41,9 @@ def test_methods_and_priced_items_in_french(write):
 
 
 def test_no_french_name_stands_for_two_columns():
-    names = Counter(name for ours in french._COLUMNS for name in {*map(key, (ours, *french.aliases(ours)))})
+    names = Counter(
+        name for column in french._COLUMNS for name in {*map(key, (column, *french.aliases(column)))}
+    )
     assert [name for name, times in names.items() if times > 1] == []
 
 
@@ -64,8 +66,8 @@ def test_french_sheets_are_their_inputs_and_two_for_one_are_refused(tmp_path):
         "#coûts": rows,
         "Réglages": [["Nom", "Valeur"], ["frr", "0,01"]],
     }
-    found, unread = unpack(workbook(tmp_path / "a.xlsx", **sheets), defaults)
-    assert set(found) == {"survey", "frame", "frr"} and found["frr"] == "0,01" and unread == ["#coûts"]
+    unpacked, unread = unpack(workbook(tmp_path / "a.xlsx", **sheets), defaults)
+    assert set(unpacked) == {"survey", "frame", "frr"} and unpacked["frr"] == "0,01" and unread == ["#coûts"]
     with pytest.raises(Refusal, match="two sheets for one input: Enquête, survey"):
         unpack(workbook(tmp_path / "b.xlsx", **sheets, survey=rows), defaults)
 

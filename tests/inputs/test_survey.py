@@ -1,3 +1,5 @@
+"""Reading a survey: its columns, ids and recruitment."""
+
 import numpy as np
 import pytest
 

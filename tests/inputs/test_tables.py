@@ -1,3 +1,5 @@
+"""The tables of sites, hotspots, captures, prevalence and the model."""
+
 import pytest
 
 from kpnb import inputs
@@ -73,9 +75,9 @@ def test_people_never_caught_are_left_out_with_a_reason(write):
 
 def test_years_that_are_left_out_follow_the_users_start(write):
     example = inputs.read_assumptions(data_file("nsanzimana-2020/assumptions.csv")).frame
-    found = inputs.read_assumptions(write("parameter,value\nstart_year,2024\n"), defaults=example)
-    assert found.frame.loc[["end_year", "prep_start_year"], "value"].tolist() == [2034, 2026]
-    assert "prep_start_year 2026" in found.cautions[-1]
+    table = inputs.read_assumptions(write("parameter,value\nstart_year,2024\n"), defaults=example)
+    assert table.frame.loc[["end_year", "prep_start_year"], "value"].tolist() == [2034, 2026]
+    assert "prep_start_year 2026" in table.cautions[-1]
 
 
 @pytest.mark.parametrize(

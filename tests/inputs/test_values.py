@@ -102,8 +102,8 @@ def test_labels_and_declared_codes_are_believed(tmp_path):
     }
     missing = {"network_size": [55], "viral_load": [{"lo": -9, "hi": -1}]}
     pyreadstat.write_sav(frame, str(tmp_path / "s.sav"), variable_value_labels=labels, missing_ranges=missing)
-    found = inputs.read_survey(tmp_path / "s.sav", needs=list(labels)).frame[list(labels)]
-    np.testing.assert_array_equal(found.T, [[5, 100, np.nan, np.nan, np.nan], [0, 2000, 0, np.nan, 30]])
+    frame = inputs.read_survey(tmp_path / "s.sav", needs=list(labels)).frame[list(labels)]
+    np.testing.assert_array_equal(frame.T, [[5, 100, np.nan, np.nan, np.nan], [0, 2000, 0, np.nan, 30]])
 
 
 def test_a_code_for_missing_is_no_third_answer_to_yes_or_no(write):

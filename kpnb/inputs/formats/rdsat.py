@@ -58,12 +58,14 @@ def rdsat_grid(grid: Grid, name: str) -> Grid:
     rows = [
         [missing if cell == code and at not in notes else cell for at, cell in enumerate(row)] for row in body
     ]
-    found = sum(map(any, body))
+    filled_rows = sum(map(any, body))
     note = (
         ""
-        if found == int(size)
+        if filled_rows == int(size)
         else tr(
-            "The header announces {size} participants, but there are {found} rows.", size=size, found=found
+            "The header announces {size} participants, but there are {found} rows.",
+            size=size,
+            found=filled_rows,
         )
     )
     return replace(

@@ -9,6 +9,7 @@ import re
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import product
 from typing import IO, Any
 from xml.parsers import expat
 
@@ -52,13 +53,13 @@ def _scan(stream: IO[bytes], start: Callable[[str, dict[str, str]], None], text:
 
 
 def _elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, dict[str, str]]]:
-    found: list[tuple[str, dict[str, str]]] = []
+    elements: list[tuple[str, dict[str, str]]] = []
     if part in archive.namelist():
         _scan(
             archive.open(part),
-            lambda tag, given: found.append((tag, {k.rpartition(":")[2]: v for k, v in given.items()})),
+            lambda tag, given: elements.append((tag, {k.rpartition(":")[2]: v for k, v in given.items()})),
         )
-    return found
+    return elements
 
 
 def _per_cent_styles(archive: zipfile.ZipFile) -> set[str]:
@@ -139,12 +140,12 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
             if kind := given.get("calcext:value-type") or given.get("office:value-type"):
                 marks.reach(rows[-1], columns[-1], len(rows) * len(columns))
                 if len(rows) * len(columns) < 100_000:  # no real sheet repeats a value further
-                    places = (
-                        [(r, c) for r in rows for c in columns] if kind in ("percentage", "error") else []
-                    )
-                    marks.per_cent += places if kind == "percentage" else []
-                    marks.errors |= dict.fromkeys(places if kind == "error" else [], "#N/A")
-                    marks.hidden_rows += rows if hidden else []
+                    if kind == "percentage":
+                        marks.per_cent += product(rows, columns)
+                    elif kind == "error":
+                        marks.errors |= dict.fromkeys(product(rows, columns), "#N/A")
+                    if hidden:
+                        marks.hidden_rows += rows
                 hidden = False
 
     _scan(archive.open("content.xml"), start)

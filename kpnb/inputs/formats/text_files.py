@@ -143,7 +143,7 @@ def _row_test(rows: list[list[str]], separator: str) -> Callable[[str], bool]:
 def _records(lines: list[str], separator: str, name: str, *, collapse: bool = True) -> list[list[str]]:
     """The rows. A quoted cell may run over several lines, unless those lines are rows themselves."""
     reader = csv.reader([*lines, "\n", "\n"], delimiter=separator, skipinitialspace=collapse)
-    found: list[list[str]] = []
+    records: list[list[str]] = []
     spans, done, cells = {}, 0, 0
 
     def refuse(row: int) -> InputError:
@@ -160,28 +160,31 @@ def _records(lines: list[str], separator: str, name: str, *, collapse: bool = Tr
         for row in reader:
             if reader.line_num > done + 1:
                 if reader.line_num > len(lines):
-                    raise refuse(len(found) + 1)
-                spans[len(found)] = lines[done : reader.line_num]
+                    raise refuse(len(records) + 1)
+                spans[len(records)] = lines[done : reader.line_num]
             if done < len(lines):
-                found.append(row)
+                records.append(row)
             done, cells = reader.line_num, cells + len(row)
-            check_cells(name, len(found), cells // len(found))
+            check_cells(name, len(records), cells // len(records))
     except csv.Error:
-        raise refuse(len(found) + 1) from None
-    is_row = _row_test([row for at, row in enumerate(found[:1000]) if row and at not in spans], separator)
-    for at, own in spans.items():
-        inside = sum(cell.count(separator) for cell in found[at] if re.search(r"[\r\n]", cell))
-        if 2 * inside >= len(found[at]) and any(map(is_row, own[1:])):
+        raise refuse(len(records) + 1) from None
+    is_row = _row_test([row for at, row in enumerate(records[:1000]) if row and at not in spans], separator)
+    for at, span in spans.items():
+        inside = sum(cell.count(separator) for cell in records[at] if re.search(r"[\r\n]", cell))
+        if 2 * inside >= len(records[at]) and any(map(is_row, span[1:])):
             raise refuse(at + 1)
         try:
             next(
                 csv.reader(
-                    [*own[:-1], own[-1].rstrip()], delimiter=separator, skipinitialspace=collapse, strict=True
+                    [*span[:-1], span[-1].rstrip()],
+                    delimiter=separator,
+                    skipinitialspace=collapse,
+                    strict=True,
                 )
             )
         except csv.Error:
             raise refuse(at + 1) from None
-    return found
+    return records
 
 
 def _aligned(lines: list[str]) -> list[list[str]]:
@@ -193,31 +196,31 @@ def _aligned(lines: list[str]) -> list[list[str]]:
 
 def _spaced(lines: list[str], name: str) -> list[list[str]]:
     """Rows whose cells stand between spaces. An empty cell leaves no trace there, so rows must be full."""
-    found = _records([line.strip() + "\n" for line in lines], " ", name)
-    width = Counter(len(row) for row in found if row).most_common(1)[0][0]
-    odd = [at for at, row in enumerate(found) if len(row) not in (0, width)]
+    records = _records([line.strip() + "\n" for line in lines], " ", name)
+    width = Counter(len(row) for row in records if row).most_common(1)[0][0]
+    odd = [at for at, row in enumerate(records) if len(row) not in (0, width)]
     if (
         len(odd) == 1
-        and len(found[odd[0]]) == width - 1
-        and not any(found[: odd[0]])
+        and len(records[odd[0]]) == width - 1
+        and not any(records[: odd[0]])
         and lines[odd[0]].startswith('"')
     ):
-        found[odd[0]].insert(0, "")  # R names no column for its row names
-        return found
+        records[odd[0]].insert(0, "")  # R names no column for its row names
+        return records
     if not odd:
-        return found
-    header = next(at for at, row in enumerate(found) if len(row) == width)
-    if odd[-1] < min(header, 3) and not any(cell[:1].isdigit() for cell in found[header]):  # titles
-        return [[" ".join(row)] if at in odd else row for at, row in enumerate(found)]
-    first = next(at for at, row in enumerate(found) if len(row) >= width)
-    width = len(found[first])
+        return records
+    header = next(at for at, row in enumerate(records) if len(row) == width)
+    if odd[-1] < min(header, 3) and not any(cell[:1].isdigit() for cell in records[header]):  # titles
+        return [[" ".join(row)] if at in odd else row for at, row in enumerate(records)]
+    first = next(at for at, row in enumerate(records) if len(row) >= width)
+    width = len(records[first])
     singly = _records(lines, " ", name, collapse=False)
     if all(len(row) in (0, width) for row in singly[first:]):
         return singly
     aligned = _aligned(lines[first:])
-    if aligned[0] == found[first]:
-        return found[:first] + aligned
-    uneven = next(at for at, row in enumerate(found) if at > first and len(row) not in (0, width))
+    if aligned[0] == records[first]:
+        return records[:first] + aligned
+    uneven = next(at for at, row in enumerate(records) if at > first and len(row) not in (0, width))
     raise InputError(
         tr(
             "{file}, row {row}: the columns are separated by spaces, and this row does not have {width} values. "

@@ -65,8 +65,9 @@ def _as_shown(sheet: Any, marks: Marks) -> list[list[Any]]:
         if holds(r, c):
             rows[r][c] = error
     for (top, c), (bottom, right) in sheet.merged_cell_ranges or []:
-        for r in range(top + 1, min(bottom + 1, len(rows))) if c == right and holds(top, c) else []:
-            rows[r][c] = rows[top][c]  # a cell merged down a column belongs to each of its rows
+        if c == right and holds(top, c):  # a cell merged down a column belongs to each of its rows
+            for r in range(top + 1, min(bottom + 1, len(rows))):
+                rows[r][c] = rows[top][c]
     return rows
 
 

@@ -9,7 +9,7 @@ from kpnb.inputs.values.declaration import Column
 
 @dataclass
 class Seen:
-    """One file. It quotes cells, so it is for the screen alone."""
+    """What a reader met in one file: sheets, headers and doubtful values. It quotes cells, so is never sent."""
 
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""

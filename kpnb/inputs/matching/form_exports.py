@@ -28,7 +28,7 @@ def settle_id(
     if chosen_by_user or not named:
         return
     candidates = match_columns(sheet.header, columns, reading.columns, every=True).get("id", [])
-    used = {at for name, found in matches.items() if name != "coupon" for at in found}
+    used = {at for name, positions in matches.items() if name != "coupon" for at in positions}
     others = [at for at in range(len(sheet.header)) if at not in used and at not in candidates]
     at = choose_id(sheet, candidates, others, named, file)
     if at is not None and [at] != matches.get("id"):
@@ -51,7 +51,9 @@ def recruiters_named(sheet: Sheet, matches: Matches) -> set[str]:
 def set_aside_repeats(sheet: Sheet, matches: Matches) -> None:
     """REDCap adds a row for each repeat of a form. One that holds nothing that is read is no participant."""
     if "redcap_repeat_instance" in sheet.header:
-        answers = [at for name, found in matches.items() if name not in ("id", "site") for at in found]
+        answers = [
+            at for name, positions in matches.items() if name not in ("id", "site") for at in positions
+        ]
         repeats = blank_rows(sheet, answers).difference(
             blank_rows(sheet, [sheet.header.index("redcap_repeat_instance")])
         )
@@ -64,10 +66,13 @@ def gather_tick_boxes(sheet: Sheet, matches: Matches, columns: Sequence[Column])
     """Make one column of several answers from a yes-or-no column for each, such as `services___2`."""
     for column in (c for c in columns if c.kind == "multiple" and c.name not in matches):
         pattern = re.compile(rf"(?:.*/)?{re.escape(column.name)}(?:/|___)(.+)", re.IGNORECASE)
-        boxes = {at: found[1] for at, name in enumerate(sheet.header) if (found := pattern.fullmatch(name))}
-        said = sheet.cells[list(boxes)].map(cells.code_text)
-        if boxes and said.isin(cells.YES | cells.NO | cells.BLANK | {"0", "1"}).all(axis=None):
-            ticked, answered = said.isin(cells.YES | {"1"}).to_numpy(), ~said.isin(cells.BLANK).all(axis=1)
+        boxes = {at: match[1] for at, name in enumerate(sheet.header) if (match := pattern.fullmatch(name))}
+        answers = sheet.cells[list(boxes)].map(cells.code_text)
+        if boxes and answers.isin(cells.YES | cells.NO | cells.BLANK | {"0", "1"}).all(axis=None):
+            ticked, answered = (
+                answers.isin(cells.YES | {"1"}).to_numpy(),
+                ~answers.isin(cells.BLANK).all(axis=1),
+            )
             chosen = [
                 ";".join(name for name, tick in zip(boxes.values(), row, strict=True) if tick)
                 for row in ticked

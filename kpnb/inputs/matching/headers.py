@@ -15,7 +15,7 @@ from kpnb.language import tr
 from .layout import Sheet
 
 # A group of questions about someone else, or about another time, does not hold her own values.
-_NOT_HERS = re.compile(
+_ABOUT_OTHERS = re.compile(
     r"partner|partenaire|parceir|pareja|client|husband|spouse|child|enfant|recruit|recrut|interviewer|self|reported|previous|prior|last"
 )
 _SERVER_IDS = {"key", "instanceid", "metainstanceid", "uuid", "responseid", "recordid"}
@@ -35,23 +35,23 @@ def without_groups(header: str, known: Collection[str]) -> tuple[str, str] | Non
     """
     for mark in re.finditer(r"[/:.-]|__", header) if len(header) < 200 else []:
         prefix, rest = header[: mark.start()], header[mark.end() :]
-        if found := next((form for form in (key(rest), bare(rest)) if form in known), None):
-            return (prefix, found) if key(prefix) and " " not in prefix.strip() else None
+        if ending := next((form for form in (key(rest), bare(rest)) if form in known), None):
+            return (prefix, ending) if key(prefix) and " " not in prefix.strip() else None
     return None
 
 
 def _by_ending(header: Sequence[str], known: set[str]) -> dict[str, list[int]]:
     """The positions of the headers that end in each known name, after a form's groups."""
-    whole, found = set(header), []
+    whole, grouped = set(header), []
     for at, name in enumerate(header):
         if key(name) not in known and bare(name) not in known and (parts := without_groups(name, known)):
             is_choice = parts[0] in whole  # `services/hiv` is one answer to the question `services`
-            if not is_choice and not _NOT_HERS.search(plain(re.split(r"[/:.-]|__", parts[0])[-1])):
-                found.append((parts[1], at))
+            if not is_choice and not _ABOUT_OTHERS.search(plain(re.split(r"[/:.-]|__", parts[0])[-1])):
+                grouped.append((parts[1], at))
     # Dots and dashes also stand between the words of one name, so alone they prove no group.
-    is_form = len(found) > 1 or any(key(name) in _SERVER_IDS for name in header)
+    is_form = len(grouped) > 1 or any(key(name) in _SERVER_IDS for name in header)
     endings: dict[str, list[int]] = {}
-    for name, at in found:
+    for name, at in grouped:
         if is_form or "/" in header[at]:
             endings.setdefault(name, []).append(at)
     return endings
@@ -65,8 +65,12 @@ def match_columns(
     Whole names come before those with a group's prefix, and a form server's `_id` comes last. With
     `every`, all of these are given, the likeliest first.
     """
-    theirs = {key(ours): name for ours, name in mapping.items()}
-    taken = {key(name) for ours, name in theirs.items() if ours in {key(c.name) for c in columns}}
+    user_headers = {key(column_name): name for column_name, name in mapping.items()}
+    taken = {
+        key(name)
+        for column_name, name in user_headers.items()
+        if column_name in {key(c.name) for c in columns}
+    }
     indexes: list[dict[str, list[int]]] = [{}, {}, {}]
     for at, name in enumerate(header):
         served = name.startswith("_")
@@ -75,7 +79,7 @@ def match_columns(
     known = {key(n) for c in columns for n in (c.name, *c.aliases)} | taken
     endings, matches = _by_ending(header, known), {}
     for column in columns:
-        mapped = theirs.get(key(column.name))
+        mapped = user_headers.get(key(column.name))
         if mapped is not None and key(mapped) == "none":
             continue  # the user asked not to read it
         names = (
@@ -87,10 +91,8 @@ def match_columns(
         for keys in ([] if mapped is None else [key(mapped)], [key(name) for name in names]):
             tries += [index.get(k, []) for k in keys if k for index in indexes[:2]]
             tries += [index.get(k, []) for index in (endings, indexes[2]) for k in keys if k]
-        if found := [positions for positions in tries if positions]:
-            matches[column.name] = (
-                list(dict.fromkeys(at for some in found for at in some)) if every else found[0]
-            )
+        if hits := [positions for positions in tries if positions]:
+            matches[column.name] = list(dict.fromkeys(at for hit in hits for at in hit)) if every else hits[0]
     return matches
 
 
@@ -114,11 +116,11 @@ def missing_column(name: str, file: str, header: Iterable[str], mapped: str | No
 
 def id_keys(column: Iterable[object]) -> set[str]:
     """The ids in a column, in their loose form."""
-    found = set()
+    ids = set()
     for cell in set(column):
         with suppress(ValueError):  # the column's own reader will refuse it
-            found.add(identifier(cell))
-    return {loose_id(token) for token in found if token}
+            ids.add(identifier(cell))
+    return {loose_id(token) for token in ids if token}
 
 
 def choose_id(
@@ -141,7 +143,7 @@ def choose_id(
     if best is not None and share(best) >= 0.5:
         return best
     numbered = all(token.isdigit() for token in named)  # any column that counts the rows would then fit
-    found = [
+    holding_ids = [
         at
         for at in others
         if len(named) >= 5
@@ -149,8 +151,8 @@ def choose_id(
         and distinct(sheet.cells[at])
         and share(at) >= 0.8
     ]
-    if any(not sheet.cells[at].equals(sheet.cells[found[0]]) for at in found):
-        names = listing(f"`{sheet.header[at]}`" for at in found)
+    if any(not sheet.cells[at].equals(sheet.cells[holding_ids[0]]) for at in holding_ids):
+        names = listing(f"`{sheet.header[at]}`" for at in holding_ids)
         raise InputError(
             tr(
                 "{file} has several columns that could be the id: {names}. Say which, with `columns: {{id: YOUR_NAME}}`.",
@@ -160,4 +162,4 @@ def choose_id(
             file=file,
             columns=["id"],
         )
-    return found[0] if found else best
+    return holding_ids[0] if holding_ids else best

@@ -64,7 +64,7 @@ def find_header(grid: Grid, is_known: Callable[[str], bool]) -> tuple[int, int]:
     top = [_filled([_trim(cell) for cell in row]) for row in grid.rows[:TITLE_ROWS]]
     widest = max(map(len, top), default=0)
     scores = [
-        len({c for c in set(row) if isinstance(c, str) and is_known(c)}) * (2 * len(row) > widest)
+        len({c for c in set(row) if isinstance(c, str) and is_known(c)}) if 2 * len(row) > widest else 0
         for row in top
     ]
     if any(scores):
@@ -89,11 +89,13 @@ def _is_question_row(row: list[Any], below: list[list[Any]]) -> bool:
 
     One odd cell is a mistake in a record, and is refused later. It takes two to set a row aside.
     """
-    said = {at: word for at, cell in enumerate(row) if (word := cells.code_text(cell)) not in cells.BLANK}
-    if len(below) < 3 or any(type(row[at]) is not str for at in said):
+    row_words = {
+        at: word for at, cell in enumerate(row) if (word := cells.code_text(cell)) not in cells.BLANK
+    }
+    if len(below) < 3 or any(type(row[at]) is not str for at in row_words):
         return False
     unlike = 0
-    for at, word in said.items():
+    for at, word in row_words.items():
         others = {cells.code_text(other[at]) for other in below if len(other) > at} - cells.BLANK
         if _could_be_a_value(word, others):
             return False
@@ -105,10 +107,10 @@ def _is_question_row(row: list[Any], below: list[list[Any]]) -> bool:
 def _trailing(data: Rows, header: list[str]) -> tuple[str, list[int]] | None:
     """Why the last row, or the last few, are no part of the table; or `None`."""
     last = next(reversed(data))
-    found, named = _filled(data[last]), len(_filled(header))
-    if isinstance(found[0], str) and TOTAL.fullmatch(plain(found[0])):
+    last_cells, named = _filled(data[last]), len(_filled(header))
+    if isinstance(last_cells[0], str) and TOTAL.fullmatch(plain(last_cells[0])):
         return TOTALS, [last]
-    if len(found) == 1 < named and re.search(r"\w\W* \W*\w.*[ .]|^#|: |^\W+$", str(found[0])):
+    if len(last_cells) == 1 < named and re.search(r"\w\W* \W*\w.*[ .]|^#|: |^\W+$", str(last_cells[0])):
         return NOTE, [last]
     usual = statistics.median(len(_filled(row)) for row in islice(data.values(), 200))
     few, block = max(1, min(2, usual // 2)), [last]
@@ -118,7 +120,7 @@ def _trailing(data: Rows, header: list[str]) -> tuple[str, list[int]] | None:
     if apart and all(len(_filled(data[number])) <= few < usual for number in block):
         return STRAY, block
     unlabelled = data[last][0] == "" and all(row[0] != "" for number, row in data.items() if number != last)
-    return (STRAY, [last]) if len(found) == 1 and usual > 2 and unlabelled else None
+    return (STRAY, [last]) if len(last_cells) == 1 and usual > 2 and unlabelled else None
 
 
 def _width(grid: Grid, header: list[str], data: Rows, name: str) -> int:

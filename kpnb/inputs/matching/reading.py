@@ -1,4 +1,4 @@
-"""How a user's files are to be read, and what the reading of one leaves for the next."""
+"""`Reading`: how a user's files are to be read, and what is remembered from one file to the next."""
 
 import re
 from collections.abc import Mapping
@@ -39,7 +39,9 @@ def scope(entry: str) -> tuple[str, str]:
 def for_input(entries: Mapping[str, Any], role: str) -> dict[str, Any]:
     """The entries that hold for one input: its own, and those for every input."""
     scoped = [(*scope(entry), value) for entry, value in entries.items()]
-    return {name: value for wanted in ("", role) for name, own, value in scoped if own == wanted}
+    return {
+        name: value for wanted in ("", role) for name, entry_role, value in scoped if entry_role == wanted
+    }
 
 
 def _site_key(name: object) -> str:
@@ -49,7 +51,40 @@ def _site_key(name: object) -> str:
 
 @dataclass
 class Reading:
-    """How to read a user's files. One `Reading` gives a site the same name in all of them."""
+    """How to read a user's files. One `Reading` gives a site the same name in all of them.
+
+    The first five fields are the user's choices. The readers fill in the rest.
+
+    Parameters
+    ----------
+    columns : mapping of str to str
+        For each of our column names, the file's, or ``"none"`` to leave that column unread. A key such as
+        ``"site in frame"`` holds for that input alone.
+    codes : mapping of str to mapping
+        For each column, what the file's values mean, as in ``{"hiv": {1: "positive", 2: "negative"}}``.
+    sheet : str or mapping of str to str, optional
+        The sheet of a workbook to read, or one for each input. By default it is the sheet named after the
+        input, or the only one that has its columns.
+    encoding : str, optional
+        The codec of text files that have no byte-order mark. By default it is detected.
+    hide_site_names : bool
+        Whether to number the sites, strata, surveys and sources in place of their names.
+    names : dict
+        For each column that names a place, the label that results use for each name met so far.
+    used : set of (str, str)
+        The entries of `columns` and `codes` that have matched a column, as the option and the key.
+    offered : set of str
+        Every column name that has been looked for or met, from which corrections are suggested.
+    opened : set of (pathlib.Path, str)
+        Each file and sheet that has been read, apart from joined ones.
+    recoded : dict
+        For each entry of `codes`, its column's kind and the number of rows that held each code.
+    seen : Files
+        The sheets, headers and doubtful values of each file, even of one that was refused.
+    parsed : ParsedFiles
+        The files that have been parsed, and the frames that are held. Give another reading's to share them.
+        A deep copy of a reading shares them too.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     codes: Mapping[str, Mapping[Any, Any]] = field(default_factory=dict)
@@ -59,10 +94,8 @@ class Reading:
     names: dict[str, dict[str, str]] = field(default_factory=dict)
     used: set[tuple[str, str]] = field(default_factory=set)
     offered: set[str] = field(default_factory=set)
-    opened: set[tuple[Path, str]] = field(default_factory=set)  # each file and sheet that was read
-    recoded: dict[str, tuple[str, dict[str, int]]] = field(
-        default_factory=dict
-    )  # by entry of `codes`: its column's kind, and each code's rows
+    opened: set[tuple[Path, str]] = field(default_factory=set)
+    recoded: dict[str, tuple[str, dict[str, int]]] = field(default_factory=dict)
     seen: Files = field(default_factory=Files, repr=False)
     parsed: ParsedFiles = field(default_factory=ParsedFiles, repr=False, compare=False, kw_only=True)
     _given: dict[str, Mapping[str, Any]] = field(default_factory=dict, init=False, repr=False)
@@ -97,15 +130,19 @@ class Reading:
         return path
 
     def of(self, role: str) -> "Reading":
-        """Itself, once `columns` and `codes` are those of this input. Joined files share their survey's."""
+        """Switch `columns` and `codes` to the entries for one input, and return this reading.
+
+        Joined files share their survey's entries.
+        """
         role, given = "survey" if role == "join" else role, self._entries
         if role != self._input and any(scope(name)[1] for entries in given.values() for name in entries):
             self._credit()
             self._given, self._input, self._used_before = given, role, set(self.used)
-            self.used -= set(self._own.values())
+            self.used -= set(self._scoped.values())
             self.columns, self.codes = (  # `children in household` may also be a column's whole name
-                {entry: value for entry, value in own.items() if scope(entry)[1]} | for_input(own, role)
-                for own in (given["columns"], given["codes"])
+                {entry: value for entry, value in option_entries.items() if scope(entry)[1]}
+                | for_input(option_entries, role)
+                for option_entries in (given["columns"], given["codes"])
             )
         return self
 
@@ -114,7 +151,7 @@ class Reading:
         return self._given or {"columns": self.columns, "codes": self.codes}
 
     @property
-    def _own(self) -> dict[tuple[str, str], tuple[str, str]]:
+    def _scoped(self) -> dict[tuple[str, str], tuple[str, str]]:
         """The entries for the present input alone, and the names under which they are used."""
         return {
             (option, entry): (option, scope(entry)[0])
@@ -124,14 +161,19 @@ class Reading:
         }
 
     def _credit(self) -> None:
-        self.used |= {entry for entry, name in self._own.items() if name in self.used}
+        self.used |= {entry for entry, name in self._scoped.items() if name in self.used}
         self.used |= self._used_before
 
     @property
     def unused(self) -> list[tuple[str, str]]:
         """The entries of `columns` and `codes` that have matched nothing so far."""
-        used = self.used | self._used_before | {e for e, name in self._own.items() if name in self.used}
-        return [(option, e) for option, own in self._entries.items() for e in own if (option, e) not in used]
+        used = self.used | self._used_before | {e for e, name in self._scoped.items() if name in self.used}
+        return [
+            (option, e)
+            for option, entries in self._entries.items()
+            for e in entries
+            if (option, e) not in used
+        ]
 
     def label(self, column: str, name: object) -> str:
         """The name that results use for a site, stratum or survey."""
@@ -143,10 +185,10 @@ class Reading:
         )
 
     def area_is_site(self) -> "Reading":
-        """Itself, once a mapping of `area` maps `site`, which is our name for that column in a local study."""
+        """Take a mapping of `area` for one of `site`, our name for it in a local study, and return this reading."""
         if "area" in self.columns and "site" not in self.columns:
             self.columns = {
-                "site" if ours == "area" else ours: theirs for ours, theirs in self.columns.items()
+                "site" if name == "area" else name: header for name, header in self.columns.items()
             }
             self.used |= {("columns", "area")}
         return self
@@ -156,7 +198,7 @@ class Reading:
         if not isinstance(sizes, Mapping):
             return sizes
         known = self.names.get("site", {})
-        found = {}
+        site_sizes = {}
         for name, size in sizes.items():
             forms = _site_key(name), _site_key(name).lstrip("0")  # a spreadsheet turns 007 into 7
             site = next((known[form] for form in forms if form in known), None)
@@ -170,21 +212,21 @@ class Reading:
                     + nearest(name, known),
                     settings=[parameter],
                 )
-            if site in found:
+            if site in site_sizes:
                 raise InputError(
                     tr(
                         "`{parameter}` gives the site {site} twice. Keep one.", parameter=parameter, site=name
                     ),
                     settings=[parameter],
                 )
-            found[site] = size
-        return found
+            site_sizes[site] = size
+        return site_sizes
 
     def check_used(self) -> None:
         """Refuse an entry of `columns` or `codes` that matched nothing in any file."""
         for option, entry in self.unused:
-            name, theirs = scope(entry)[0], self._entries[option][entry]
-            wrong = theirs if option == "columns" and key(name) in map(key, self.offered) else entry
+            name, header = scope(entry)[0], self._entries[option][entry]
+            wrong = header if option == "columns" and key(name) in map(key, self.offered) else entry
             raise InputError(
                 tr(
                     "`{option}` mentions `{name}`, which is not a column that this run reads.",

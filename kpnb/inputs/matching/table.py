@@ -1,4 +1,4 @@
-"""The one reader behind every chapter: a file and a list of columns in, a checked table out."""
+"""`Table`, a checked frame with its notes, and `read_table`, which makes one from a file and its columns."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -30,10 +30,53 @@ Matches = dict[str, list[int]]
 
 @dataclass
 class Table:
-    """A checked frame, indexed by the file's row numbers, and all that a report says of it.
+    """A checked frame, and all that a report says of its file. Every reader returns one.
 
-    `left_out` and `cautions` hold row numbers, so they are for the screen. A table that was put
-    together from several files keeps each of them in `stacked` or `joined`.
+    `left_out` and `cautions` hold row numbers, so they are for the screen, and must not be sent.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The values, under our column names. Unless its reader says otherwise, the index is the file's row
+        numbers.
+    path : pathlib.Path
+        The file, or the first of a stack.
+    role : str
+        The input that it is, such as ``"survey"`` or ``"sites"``.
+    headers : dict of str to str
+        The file's name for each of our columns that was read.
+    left_out : dict of str to list of int
+        For each reason, the rows that were left out, or that an estimate does without.
+    cautions : list of str
+        Notes on the decisions that reading the file needed.
+    columns : sequence of Column
+        The columns that were looked for.
+    header : sequence of str
+        The name of every column in the file.
+    stacked : list of Table
+        Each file of a survey that was stacked from several.
+    joined : list of Table
+        Each file that was joined to a survey by id.
+    blamed : dict of str to str
+        The column behind each reason in `left_out`.
+    unlisted : set of str
+        The reasons in `left_out` whose rows may have skipped a question, and so are never listed.
+    unasked : set of str
+        The columns that were looked for although nobody named them.
+    unread : set of str
+        The optional columns that are in the file, but could not be read.
+    discreet : bool
+        Whether names that too few people hold have been taken off.
+    example : str
+        The file's name in ``data/``, if it stands in for one that the user did not give.
+    joined_to : int
+        For a joined file, the number of women in the survey, over every round.
+    skips_withheld : bool
+        Whether the number of rows that skipped a question is withheld.
+    checksum : str
+        The SHA-256 of the file when it was read, or of a held frame's CSV text.
+    encoding : str
+        The codec that a text file was decoded with. It is empty for other formats.
     """
 
     frame: pd.DataFrame
@@ -43,19 +86,19 @@ class Table:
     left_out: dict[str, list[int]]
     cautions: list[str]
     columns: Sequence[Column]
-    header: Sequence[str] = ()  # every column of the file
+    header: Sequence[str] = ()
     stacked: list["Table"] = field(default_factory=list)
     joined: list["Table"] = field(default_factory=list)
-    blamed: dict[str, str] = field(default_factory=dict)  # the column behind a reason in `left_out`
-    unlisted: set[str] = field(default_factory=set)  # reasons in `left_out` whose rows may be skips
-    unasked: set[str] = field(default_factory=set)  # columns that were looked for although nobody named them
-    unread: set[str] = field(default_factory=set)  # those of them that are there, but could not be read
-    discreet: bool = False  # names that too few people hold have been taken off
-    example: str = ""  # its name in `data/`, if it stands in for a file that the user did not give
-    joined_to: int = 0  # for a joined file, the women of the survey, of every round
-    skips_withheld: bool = False  # its rows that skipped a question are not counted
-    checksum: str = field(default="", repr=False)  # the SHA-256 of the file, as it was when it was read
-    encoding: str = ""  # the codec that a text file was decoded with
+    blamed: dict[str, str] = field(default_factory=dict)
+    unlisted: set[str] = field(default_factory=set)
+    unasked: set[str] = field(default_factory=set)
+    unread: set[str] = field(default_factory=set)
+    discreet: bool = False
+    example: str = ""
+    joined_to: int = 0
+    skips_withheld: bool = False
+    checksum: str = field(default="", repr=False)
+    encoding: str = ""
 
     @property
     def holds(self) -> tables.Holds:
@@ -71,7 +114,7 @@ class Table:
         files: dict[Path, list[int]] = {}
         for path, row in map(self.locate, index):
             files.setdefault(path, []).append(row)
-        places = {path: rows(own, at_most) for path, own in files.items()}
+        places = {path: rows(numbers, at_most) for path, numbers in files.items()}
         return all_of(
             tr("{rows} of {file}", rows=place, file=path.name) if self.stacked else place
             for path, place in places.items()
@@ -106,7 +149,8 @@ class Table:
         if where.any():
             self.left_out[reason] = list(where.index[where])
             self.blamed[reason] = self.headers.get(column, column)
-            self.unlisted |= set() if listed else {reason}
+            if not listed:
+                self.unlisted.add(reason)
 
     def leave_out(self, where: pd.Series, reason: str) -> None:
         """Remove the rows marked in `where`, and keep the reason."""
@@ -126,7 +170,9 @@ class Table:
         """Refuse a table that lacks a required column, or one to which `columns` points."""
         for column in columns:
             mapped = reading.columns.get(column.name)
-            dangling = mapped and ("columns", column.name) not in reading.used and column.name not in SHARED
+            dangling = (
+                bool(mapped) and ("columns", column.name) not in reading.used and column.name not in SHARED
+            )
             if column.name not in self.headers and (column.required or dangling):
                 raise missing_column(column.name, self.path.name, self.header, mapped)
 
@@ -183,9 +229,9 @@ def _read_column(
     table.headers[column.name] = header = sheet.header[at]
     forms = (key(header), bare(header))
     reading.used |= {
-        ("columns", ours)
-        for ours, theirs in reading.columns.items()
-        if key(ours) == key(column.name) and any(form.endswith(key(theirs)) for form in forms)
+        ("columns", target)
+        for target, source in reading.columns.items()
+        if key(target) == key(column.name) and any(form.endswith(key(source)) for form in forms)
     }
     entries = [
         name
@@ -193,7 +239,7 @@ def _read_column(
         if key(name) in (key(column.name), key(header), key(reading.columns.get(column.name, column.name)))
     ]
     reading.used |= {("codes", name) for name in entries}
-    codes = {theirs: ours for name in entries for theirs, ours in reading.codes[name].items()}
+    codes = {source: target for name in entries for source, target in reading.codes[name].items()}
     reader = ColumnReader(column, sheet.cells[at], file=table.path.name, header=header, codes=codes)
     reading.seen[table.path, table.role].doubts[column.name] = reader.doubts
     values = reader.read(file_marks=marks, separator=sheet.separator)
@@ -270,7 +316,9 @@ def read_table(
     if not keep_empty:
         _set_aside_empty_rows(sheet, [at for _, at in present], path.name)
     marks = proven_marks(sheet.cells[[at for c, at in present if c.kind in NUMERIC]].to_numpy().ravel())
-    cautions = [sheet.note] * bool(sheet.note) + sheet.cautions
+    cautions = list(sheet.cautions)
+    if sheet.note:
+        cautions.insert(0, sheet.note)
     if role not in ("survey", "join"):  # a survey's sites may yet come from another of its files
         cautions += unused_sites.pooled(seen.like_sites)
     table = Table(

@@ -41,13 +41,17 @@ def like_rounds(sheet: Sheet, taken: Collection[int]) -> list[str]:
 def are_rounds(files: Sequence[tuple[Path, pd.DataFrame]]) -> bool:
     """Whether stacked files may be rounds: they share a site, or have no sites and different years in their names."""
     if all("site" in frame for _, frame in files):
-        sites = [site for _, own in files for site, n in own["site"].value_counts().items() if n >= FEWEST]
+        sites = [
+            site for _, frame in files for site, n in frame["site"].value_counts().items() if n >= FEWEST
+        ]
         return len(set(sites)) < len(sites)
     return len({year[0] for path, _ in files if (year := _YEAR.search(path.stem))}) > 1
 
 
 def pooled(headers: list[str], *, files: bool) -> list[Caution]:
     """The caution for a survey without rounds, if one of its columns looks like them, or its `files` do."""
-    by_column = ROUND_UNREAD(columns=listing(headers))
-    by_file = ROUND_UNREAD_IN_FILES()
-    return [by_column] if headers else [by_file] * files
+    if headers:
+        return [ROUND_UNREAD(columns=listing(headers))]
+    if files:
+        return [ROUND_UNREAD_IN_FILES()]
+    return []

@@ -40,18 +40,18 @@ def _divides(column: pd.Series) -> int:
 
 def _shared_by_chains(sheet: Sheet, unused: list[int], ids: int, recruiters: int) -> list[int]:
     """The columns in which a recruit has her recruiter's value, as she has her site, whatever they are called."""
-    own, by = (sheet.cells[at].map(code_text) for at in (ids, recruiters))
-    if own.duplicated().any():
+    participant_ids, recruiter_ids = (sheet.cells[at].map(code_text) for at in (ids, recruiters))
+    if participant_ids.duplicated().any():
         return []
-    parent = pd.Index(own).get_indexer(by)
+    parent = pd.Index(participant_ids).get_indexer(recruiter_ids)
     recruits = np.flatnonzero(parent >= 0)
     if len(recruits) < FEWEST_LINKS:
         return []
-    some, seeds = recruits[:: len(recruits) // MOST_LINKS + 1], len(own) - len(recruits)
+    sample, seeds = recruits[:: len(recruits) // MOST_LINKS + 1], len(participant_ids) - len(recruits)
     return [
         at
         for at, values in ((at, sheet.cells[at].to_numpy()) for at in unused)
-        if (values[some] == values[parent[some]]).mean() >= 0.99
+        if (values[sample] == values[parent[sample]]).mean() >= 0.99
         and sheet.cells[at].value_counts(normalize=True).max() < 0.9
         and 0 < _divides(sheet.cells[at]) <= seeds / 2  # one value for each seed is a chain's number
     ]
@@ -64,13 +64,14 @@ def like_sites(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection
         for at, header in enumerate(sheet.header)
         if header and at not in taken and not _NOT_THE_SITE.search(_words(header))
     ]
-    found = [at for at in unused if _PLACE.search(_words(sheet.header[at])) and _divides(sheet.cells[at])]
-    if not found and {"id", "recruiter_id"} <= set(matches):
-        found = _shared_by_chains(sheet, unused, matches["id"][0], matches["recruiter_id"][0])
-    return [sheet.header[at] for at in found]
+    positions = [at for at in unused if _PLACE.search(_words(sheet.header[at])) and _divides(sheet.cells[at])]
+    if not positions and {"id", "recruiter_id"} <= set(matches):
+        positions = _shared_by_chains(sheet, unused, matches["id"][0], matches["recruiter_id"][0])
+    return [sheet.header[at] for at in positions]
 
 
 def pooled(headers: list[str]) -> list[Caution]:
     """The caution for a table without sites, if any of its columns looks like them."""
-    caution = SITE_UNREAD(columns=listing(headers))
-    return [caution] * bool(headers)
+    if not headers:
+        return []
+    return [SITE_UNREAD(columns=listing(headers))]

@@ -19,7 +19,7 @@ _NOT_A_YEAR = re.compile(
 
 def _without_currency(sheet: Sheet, matches: Matches) -> None:
     """Take off a currency's sign or code, if the amounts have only one. Two are refused as text."""
-    amounts = [at for name, found in matches.items() if name not in ("item", "unit") for at in found]
+    amounts = [at for name, positions in matches.items() if name not in ("item", "unit") for at in positions]
     signs = {
         sign
         for cell in sheet.cells[amounts].to_numpy().ravel()
@@ -34,7 +34,21 @@ def _without_currency(sheet: Sheet, matches: Matches) -> None:
 
 
 def read_costs(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read the cost of each item, with its optional range. The frame is indexed by item."""
+    """Read the unit cost of each item of a programme, in one currency.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with the columns ``item`` and ``cost``, and optionally ``lower``, ``upper`` and ``unit``. A
+        cost is for one person for a year, except that of ``prep_start``, which is for each start.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame is indexed by item, with the columns ``cost``, ``lower`` and ``upper``.
+    """
     table = read_table(path, "costs", tables.COSTS.columns, reading, adjust=_without_currency)
     table.unique(["item"])
     frame = table.frame.reindex(columns=[column.name for column in tables.COSTS.columns])

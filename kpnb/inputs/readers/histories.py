@@ -38,10 +38,10 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
     Real women repeat one another's histories. So where no history stands twice for one area or
     group, the rows are not women.
     """
-    lists = [found[0] for name, found in matches.items() if name.startswith("capture_")]
+    lists = [positions[0] for name, positions in matches.items() if name.startswith("capture_")]
     if "count" in matches or key(reading.columns.get("count", "")) == "none" or not 2 <= len(lists) <= 15:
         return
-    known = [found[0] for name, found in matches.items() if name != "id"]
+    known = [positions[0] for name, positions in matches.items() if name != "id"]
     table = sheet.cells.map(cells.code_text) if sheet.cells.size < 1e6 else sheet.cells
     caught = sheet.cells[lists].map(lambda cell: cells.code_text(cell) in cells.YES | {"1"})
     others = [at for at in table if at not in known and at not in matches.get("id", [])]
@@ -60,22 +60,22 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
             len(table) >= 0.6 * len(table[groups].drop_duplicates()) * len(table[known].drop_duplicates())
         )
 
-    found = [at for at in named if is_table(at)] or [at for at in candidates if is_table(at)]
+    positions = [at for at in named if is_table(at)] or [at for at in candidates if is_table(at)]
     doubtful = [
         at
         for at in named
         if key(sheet.header[at]) in ("n", "counts", "effectif") and numbers[at].duplicated().any()
     ]
-    if len(found) == 1:
-        matches["count"] = found
+    if len(positions) == 1:
+        matches["count"] = positions
         message = tr(
             "Each capture history stands once, so column {column} was read as its number of women. "
             "If each row is one woman, add `columns: {{count: none}}`.",
-            column=sheet.header[found[0]],
+            column=sheet.header[positions[0]],
         )
         sheet.cautions.append(MatchingNote.about(message, ["count"]))
-    elif found or (doubtful and "id" not in matches):
-        names = listing(f"`{sheet.header[at]}`" for at in found or doubtful)
+    elif positions or (doubtful and "id" not in matches):
+        names = listing(f"`{sheet.header[at]}`" for at in positions or doubtful)
         raise InputError(
             tr(
                 "{file} may be a table of capture histories, with the number of women in one of these columns: {names}. "

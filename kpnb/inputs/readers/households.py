@@ -18,15 +18,29 @@ NOT_A_COUNT = (97, 98, 99, 888, 997, 998, 999, 9998, 9999)  # nobody counts just
 
 
 def read_known_groups(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read the groups of known size. Each `group` names a column of the household survey."""
+    """Read the groups of known size that a network scale-up survey asked about.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with the columns ``group``, which names a column of the household survey, and ``size``, in
+        people.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame has one row for each group.
+    """
     table = read_table(path, "known_groups", tables.KNOWN_GROUPS.columns, reading)
     names = table.frame["group"].map(key)
     table.refuse(names.duplicated(keep=False), "group", tr("these rows repeat the same group. Keep one."))
-    ours = {
+    reserved = {
         key(name) for column in tables.HOUSEHOLD.columns for name in (column.name, *column.aliases)
     } | set(PLACE_LABELS)
     table.refuse(
-        names.isin(ours),
+        names.isin(reserved),
         "group",
         tr("this column has another meaning in a household survey. Rename it in both files."),
     )
@@ -36,9 +50,24 @@ def read_known_groups(path: str | Path, reading: Reading | None = None) -> Table
 def read_household(
     path: str | Path, reading: Reading | None = None, *, known_groups: Table | None = None
 ) -> Table:
-    """Read a household survey, with one row a respondent.
+    """Read a household survey, for network scale-up or a direct estimate.
 
-    The frame has a column `known:GROUP` for each of the `known_groups`. It numbers clusters and strata.
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with one row for each respondent, and ``known_sex_workers`` or ``sold_sex``. It may have
+        ``sex``, ``weight``, ``cluster`` and ``stratum``.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+    known_groups : Table, optional
+        The result of `read_known_groups`. The file then needs ``known_sex_workers``, and a column for each
+        group with the number of its members whom the respondent knows.
+
+    Returns
+    -------
+    Table
+        Its frame has a column ``known:GROUP`` for each known group, and numbers the clusters and strata. If
+        the file has weights, respondents without one above zero are left out.
     """
     reading = (reading or Reading()).of("household")
     groups = list(known_groups.frame["group"]) if known_groups else []

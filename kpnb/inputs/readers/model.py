@@ -16,7 +16,22 @@ DEFAULT_TOLERANCE = 0.07
 
 
 def read_populations(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read the starting states. The frame is populations x living states."""
+    """Read the starting states of the Markov model.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with a row for each ``population``: ``fsw``, ``clients`` and ``general``. It gives the people
+        who are ``negative``, ``undiagnosed``, ``diagnosed``, ``suppressed`` and ``unsuppressed``, and
+        optionally their ``total`` as a check.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame is indexed by population, with a column for each of those five states.
+    """
     table = read_table(path, "populations", tables.POPULATIONS.columns, reading)
     frame = table.frame
     table.unique(["population"])
@@ -33,19 +48,34 @@ def read_populations(path: str | Path, reading: Reading | None = None) -> Table:
     table.refuse(sums < 1, "negative", tr("this population holds nobody."))
     if "total" in frame:
         wrong = (sums - frame["total"]).abs() > 2.5  # five rounded states can miss by this much
-        found = listing(
+        listed_sums = listing(
             f"{name} {numeral(size, ',.0f')}"
             for name, size in zip(frame["population"][wrong], sums[wrong], strict=True)
         )
         table.refuse(
-            wrong, "total", tr("the states do not sum to the total. They sum to: {found}.", found=found)
+            wrong, "total", tr("the states do not sum to the total. They sum to: {found}.", found=listed_sums)
         )
     table.frame = frame.set_index("population").loc[list(POPULATIONS), list(STATES)]
     return table
 
 
 def read_ranges(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read any of the parameters, with their bounds. The frame is indexed by parameter."""
+    """Read some of the Markov model's parameters, with their bounds.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with the columns ``parameter`` and ``value``, and optionally ``lower``, ``upper`` and
+        ``basis``. Any parameter may be absent.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame is indexed by parameter, with the columns ``value``, ``lower``, ``upper`` and ``basis``.
+        An empty basis is ``assumed``.
+    """
     table = read_table(path, "assumptions", tables.ASSUMPTIONS.columns, reading)
     table.unique(["parameter"])
     frame = table.frame.reindex(columns=["parameter", "value", "lower", "upper", "basis"])
@@ -84,7 +114,26 @@ def read_ranges(path: str | Path, reading: Reading | None = None) -> Table:
 def read_assumptions(
     path: str | Path, reading: Reading | None = None, *, defaults: pd.DataFrame | None = None
 ) -> Table:
-    """Read parameters and their bounds. A parameter without a row takes its row in `defaults`."""
+    """Read a full set of the Markov model's parameters, with their bounds.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with the columns ``parameter`` and ``value``, and optionally ``lower``, ``upper`` and
+        ``basis``.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+    defaults : pandas.DataFrame, optional
+        The frame of another table of assumptions. A parameter that the model needs and the file lacks takes
+        its row there, with a caution. A year so taken keeps its distance from ``start_year``. Without this,
+        such a file is refused.
+
+    Returns
+    -------
+    Table
+        Its frame is indexed by parameter, in the model's order, with the columns ``value``, ``lower``,
+        ``upper`` and ``basis``.
+    """
     table = read_ranges(path, reading)
     frame = table.frame
     if absent := [name for name in PARAMETERS if name not in frame.index]:
@@ -108,7 +157,22 @@ def read_assumptions(
 
 
 def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read calibration targets: incidence per 1,000 person-years, prevalence in per cent, or people."""
+    """Read the targets to which the Markov model is calibrated.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with the columns ``quantity``, ``population``, ``year`` and ``value``, and optionally
+        ``scenario`` and ``tolerance``. An incidence is per 1,000 person-years, a prevalence is in per cent,
+        and ``living_with_hiv`` is in people.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame has all six columns. An empty scenario is ``prep``, and an empty tolerance is 0.07.
+    """
     table = read_table(path, "targets", tables.TARGETS.columns, reading)
     frame = table.frame
     is_prevalence = frame["quantity"] == "prevalence"
@@ -136,7 +200,22 @@ def read_targets(path: str | Path, reading: Reading | None = None) -> Table:
 
 
 def read_scenarios(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read best and worst cases: one row for each lever that a scenario moves."""
+    """Read the best and worst cases of the Markov model's scenarios.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with one row for each lever that a scenario moves: ``scenario``, ``lever``, ``best`` and
+        ``worst``, and optionally ``combine`` and ``group``. A factor is multiplied by the two cases, and
+        any other lever is added to.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame has all six columns. An empty ``combine`` is 0.
+    """
     table = read_table(path, "scenarios", tables.SCENARIOS.columns, reading)
     frame = table.frame
     is_factor = frame["lever"].str.endswith("_factor").astype(bool)
@@ -174,7 +253,13 @@ def read_scenarios(path: str | Path, reading: Reading | None = None) -> Table:
 
 
 def no_targets() -> pd.DataFrame:
-    """An empty table of targets, for a run without a fit."""
+    """An empty table of calibration targets, for a run without a fit.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns of the frame that `read_targets` gives, with no rows.
+    """
     return pd.DataFrame(
         {c.name: pd.Series(dtype=object if c.kind == "choice" else float) for c in tables.TARGETS.columns}
     )

@@ -8,7 +8,22 @@ from kpnb.language import mark, tr
 
 
 def read_prevalence(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read a table of prevalence by age. The counts show whether it is in fractions or per cent."""
+    """Read a table of HIV prevalence by age.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with one row for each ``age``, in years, and the numbers ``positive`` and ``tested``. It may
+        add a weighted ``prevalence``, with ``lower`` and ``upper``. The counts show whether those are
+        fractions or per cent.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame has any prevalence and limits as fractions. Ages at which nobody was tested are left out.
+    """
     table = read_table(path, "prevalence", tables.PREVALENCE.columns, reading)
     frame = table.frame
     table.unique(["age"])

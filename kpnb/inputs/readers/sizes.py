@@ -24,7 +24,22 @@ def _refuse_totals(table: Table) -> None:
 
 
 def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read the table with one row for each site and method."""
+    """Read the size studies of each site.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with one row for each ``site`` and ``method``. A row gives a multiplier's count ``m`` and
+        proportion ``p``; or captures and recaptures, as ``c1``, ``c2``, ``r2`` and so on; or a finished
+        ``estimate``, with any ``lower`` and ``upper``.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame has one row for each study, with proportions as fractions.
+    """
     table = read_table(path, "sites", tables.SITES.columns, reading)
     frame = table.frame
     _refuse_totals(table)
@@ -91,7 +106,20 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
 
 
 def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read the table with one row for each hotspot."""
+    """Read the sampling frame of hotspots, for a national size estimate.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with one row for each hotspot: its ``site``, its ``stratum`` and its ``population`` of women.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame has those three columns.
+    """
     table = read_table(path, "frame", tables.FRAME.columns, reading := reading or Reading())
     _refuse_totals(table)
     table.unique(["site"])
@@ -112,9 +140,24 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
 
 
 def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: bool = False) -> Table:
-    """Read capture histories. The frame has `capture_1`, `capture_2`... and `count`.
+    """Read capture histories, for capture-recapture.
 
-    If each site is to be estimated by itself, a third or later list may be empty at a site that did not make it.
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with a yes-or-no column for each of 2 to 10 lists: ``capture_1``, ``capture_2`` and so on. A
+        row is one woman, or one history with its ``count``. It may have ``id``, ``area`` and ``resident``.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+    by_site : bool
+        Whether each site is to be estimated by itself. A third or later list may then be empty at a site
+        that did not make it.
+
+    Returns
+    -------
+    Table
+        Its frame has the lists as 0 or 1, ``count``, and any area as ``site``. It holds no id. Rows that
+        are on no list are left out.
     """
     reading = (reading or Reading()).of("captures").area_is_site()
     table = read_table(
@@ -163,7 +206,23 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
 
 
 def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read an enumeration, with one row a woman."""
+    """Read an enumeration of sex workers by the PLACE and snowball methods.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with one row for each woman, and the yes-or-no columns ``place`` and ``snowball``. It may
+        have ``id``, ``area``, ``hiv``, ``sti``, ``new_clients``, ``regular_clients``, ``acts_new``,
+        ``acts_regular``, ``acts`` and ``protected_acts``.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame has any area as ``site``, and NaN for each answer that the file lacks. It holds no id.
+        Women whom neither method found are left out.
+    """
     reading = (reading or Reading()).of("enumeration").area_is_site()
     table = read_table(path, "enumeration", tables.ENUMERATION.columns, reading)
     if "id" in table.frame:

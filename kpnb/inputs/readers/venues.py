@@ -39,8 +39,8 @@ def _find_venues(sheet: Sheet, matches: Matches, *, reading: Reading, file: str)
     if len(counted) < len(sheet.header) and 0 < marks.sum() < len(marks):
         lines = sheet.left_out[mark("Only dashes or other marks")] = list(marks.index[marks])
         sheet.cells = sheet.cells.drop(lines)
-        said = tr("no word or number stands here, so it was left out. If it is a venue, give it a number.")
-        sheet.cautions.append(Note.about(said, lines))
+        message = tr("no word or number stands here, so it was left out. If it is a venue, give it a number.")
+        sheet.cautions.append(Note.about(message, lines))
     words = sheet.cells.map(lambda cell: isinstance(cell, str) and bool(TOTAL.fullmatch(plain(cell))))
     if (totals := words.any(axis=1)).any():
         raise InputError(
@@ -58,10 +58,10 @@ def _find_venues(sheet: Sheet, matches: Matches, *, reading: Reading, file: str)
             sheet.cells.loc[below] = ""
             named.append(below)
         if named:
-            said = tr(
+            message = tr(
                 "only a few words stand here. They were read as a venue that was not visited: delete them if they are a note."
             )
-            sheet.cautions.append(Note.about(said, named))
+            sheet.cautions.append(Note.about(message, named))
 
 
 def _set_apart_undrawn(table: Table) -> None:
@@ -74,14 +74,30 @@ def _set_apart_undrawn(table: Table) -> None:
     )
     frame.loc[zero, ["count", "low", "high"]] = float("nan")
     frame["apart"] = undrawn & frame["count"].notna()
-    said = tr(
+    message = tr(
         "a venue that was not drawn has a number. That was added as it stands, and kept out of the mean."
     )
-    table.caution(frame["apart"], said, column="drawn")
+    table.caution(frame["apart"], message, column="drawn")
 
 
 def read_venues(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read a map of venues. The frame's `count` is NaN at a venue that was not visited. No name is read."""
+    """Read a map of venues, for a size estimate by mapping.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A file with one row for each venue. One that was visited has a ``count`` of sex workers, or a
+        ``low`` and a ``high``. It may have ``type``, ``area`` and ``drawn``. No venue's name is read.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+
+    Returns
+    -------
+    Table
+        Its frame's ``count`` is the middle of the range where only that is given, and NaN at a venue that
+        was not visited. Any area is ``site``. With ``drawn``, the column ``apart`` marks venues that have a
+        count but were not drawn.
+    """
     reading = (reading or Reading()).of("venues").area_is_site()
     adjust = partial(_find_venues, reading=reading, file=Path(path).name)
     table = read_table(path, "venues", tables.VENUES.columns, reading, adjust=adjust, keep_empty=True)
@@ -113,7 +129,7 @@ def read_venues(path: str | Path, reading: Reading | None = None) -> Table:
         if name in frame and frame[name].isna().all():
             del frame[name]
         elif name in frame:
-            said = tr("the cell is empty. These venues are grouped together as {label}.", label=tr(label))
-            table.caution(frame[name].isna(), said, column=name)
+            message = tr("the cell is empty. These venues are grouped together as {label}.", label=tr(label))
+            table.caution(frame[name].isna(), message, column=name)
             frame[name] = frame[name].fillna(label)
     return table

@@ -25,8 +25,8 @@ class ColumnCells:
         self.cautions: list[str] = []
         self.doubts: list[str] = []  # the values for which a message suggests an entry of `codes`
         self._codes = {
-            cells.code_text(theirs): "" if ours is None else cells.text(ours)
-            for theirs, ours in codes.items()
+            cells.code_text(code): "" if meaning is None else cells.text(meaning)
+            for code, meaning in codes.items()
         }
         self._take(raw)
         self._coded = self.each(self._code_of).dropna() if codes else raw.iloc[:0]
@@ -70,16 +70,16 @@ class ColumnCells:
 
     def _doubt(self, where: pd.Series, message: str) -> None:
         if "`codes: " in message:
-            found = {cells.code_text(cell): cells.text(cell) for cell in set(self.raw[where])}
-            self.doubts += [code if code.isdigit() else text for code, text in found.items()]
+            spellings = {cells.code_text(cell): cells.text(cell) for cell in set(self.raw[where])}
+            self.doubts += [code if code.isdigit() else text for code, text in spellings.items()]
 
     def refuse(self, where: pd.Series, expected: str) -> None:
         """Refuse the rows marked in `where`, if any. Ids are never quoted."""
         if where.any():
             self._doubt(where, expected)
-            found = listing(dict.fromkeys(f'"{cells.text(c)}"' for c in self.raw[where]), 4)
-            quoted = self.column.kind != "id" and found != '""'
-            problem = tr("found {cells}.", cells=found) + " " + expected if quoted else expected
+            examples = listing(dict.fromkeys(f'"{cells.text(c)}"' for c in self.raw[where]), 4)
+            quoted = self.column.kind != "id" and examples != '""'
+            problem = tr("found {cells}.", cells=examples) + " " + expected if quoted else expected
             raise column_error(self.file, self.header, rows(where.index[where]), problem)
 
     def caution(self, where: pd.Series, message: str, *, listed: bool = True) -> None:
@@ -97,7 +97,7 @@ class ColumnCells:
         return f"`codes: {{{self.column.name}: {{{mapping}}}}}`"
 
     def example_for(self, ours: str) -> str:
-        """The same for an entry that turns any word of the user's into `ours`."""
+        """An entry of `codes` that turns any word of the user's into `ours`, to show in a message."""
         return self.example(tr("THEIRS: {ours}", ours=ours))
 
     def _empty(self) -> pd.Series:

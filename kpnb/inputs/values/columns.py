@@ -1,4 +1,4 @@
-"""Reading one column: what it may hold, and the message when it holds something else."""
+"""Reading one column's cells as the kind of value that it is declared to hold."""
 
 import re
 from collections import Counter
@@ -28,7 +28,7 @@ class ColumnReader(ColumnCells):
         for `>`. A fraction adds `NAME_marked`, true where it was written as a percentage."""
         kind, name = self.column.kind, self.column.name
         if kind in NUMERIC:
-            found = read_numbers(self, file_marks, separator)
+            values = read_numbers(self, file_marks, separator)
         else:
             readers = {
                 "id": self._ids,
@@ -39,14 +39,14 @@ class ColumnReader(ColumnCells):
                 "binary": self._binary,
                 "date": lambda: read_dates(self),
             }
-            found = {name: readers[kind]()}
+            values = {name: readers[kind]()}
         if kind in ("binary", "category") and self.recoded:
-            self._refuse_one_answer(found[name])
+            self._refuse_one_answer(values[name])
         if self.column.filled:
             self.refuse(
-                found[name].isna(), tr("Every row needs a value here. Fill it in, or delete the row.")
+                values[name].isna(), tr("Every row needs a value here. Fill it in, or delete the row.")
             )
-        return found
+        return values
 
     def _refuse_one_answer(self, values: pd.Series) -> None:
         """As when the codes of one file, 1 for no and 2 for yes, meet another of 0 and 1."""
@@ -96,15 +96,15 @@ class ColumnReader(ColumnCells):
         )
 
     def _categories(self) -> pd.Series:
-        said = self.words.map(_without_number)
-        no_result = self.where(lambda c: isinstance(c, str) and words.is_no_result(c)) | said.isin(
+        bare_words = self.words.map(_without_number)
+        no_result = self.where(lambda c: isinstance(c, str) and words.is_no_result(c)) | bare_words.isin(
             cells.UNKNOWN - {"none", "never"}
         )
         missing = self.missing(results=False)
-        if set(said[~missing]) == {"-1", "0"}:
-            self._ask_about_minus_one(said.eq("-1"), "yes")
-        coded = said.isin(_CODES | {"8", "9"})
-        known = said[~missing & ~no_result & ~coded]
+        if set(bare_words[~missing]) == {"-1", "0"}:
+            self._ask_about_minus_one(bare_words.eq("-1"), "yes")
+        coded = bare_words.isin(_CODES | {"8", "9"})
+        known = bare_words[~missing & ~no_result & ~coded]
         for yes, no, names in (
             (cells.YES, cells.NO, ("yes", "no")),
             (cells.POSITIVE, cells.NEGATIVE, ("positive", "negative")),
@@ -114,10 +114,11 @@ class ColumnReader(ColumnCells):
                     (no_result | coded) & ~missing,
                     tr("a test without a result, or a code such as 99, was read as missing."),
                 )
-                answers = said.isin(yes | {"1"}).map({True: names[0], False: names[1]})
+                answers = bare_words.isin(yes | {"1"}).map({True: names[0], False: names[1]})
                 return answers.astype(object).where(~(missing | no_result | coded), None)
         if set(known) in ({"0", "1"}, {"1", "2"}):  # a yes-or-no question, in codes
-            self.doubts += ["1", "2"] * ("2" in set(known))
+            if "2" in set(known):
+                self.doubts += ["1", "2"]
             self.read_as_missing(
                 coded & ~missing, tr("a likely code for missing, such as 9 or 99, was read as missing.")
             )
@@ -132,7 +133,7 @@ class ColumnReader(ColumnCells):
         )
         if known.isin(cells.YES).any() and known.isin(cells.NO).any():
             self.caution(
-                ~missing & ~said.isin(cells.YES | cells.NO),
+                ~missing & ~bare_words.isin(cells.YES | cells.NO),
                 tr(
                     "an answer other than yes or no was kept as a category. If it means no answer, add {example}.",
                     example=self.example_for("missing"),
@@ -161,14 +162,14 @@ class ColumnReader(ColumnCells):
     def _choices(self) -> pd.Series:
         choices = self.column.choices or {}
         known = {
-            key(word): ours
-            for ours, others in choices.items()
-            for word in (ours, *others, *french.other_words(ours))
+            key(word): choice
+            for choice, others in choices.items()
+            for word in (choice, *others, *french.other_words(choice))
         }
         values = self.each(lambda cell: known.get(key(cells.text(cell))))
         exact = values.notna()
-        for ours, pattern in (self.column.keywords or {}).items():
-            values = values.mask(values.isna() & self.words.str.contains(pattern).astype(bool), ours)
+        for choice, pattern in (self.column.keywords or {}).items():
+            values = values.mask(values.isna() & self.words.str.contains(pattern).astype(bool), choice)
         guessed = values.notna() & ~exact
         self.caution(
             guessed,
@@ -195,11 +196,11 @@ class ColumnReader(ColumnCells):
         for answer, value in (("yes", 1.0), ("no", 0.0)):
             meaning |= {key(word): value for word in (self.column.choices or {}).get(answer, ())}
         missing = self.missing()
-        said = {word: _without_number(word) for word in set(self.words)}
+        bare_words = {word: _without_number(word) for word in set(self.words)}
         values = self.words.map(
             {
                 word: meaning.get(bare, meaning.get(key(bare)) if bare[:1].isalpha() else None)
-                for word, bare in said.items()
+                for word, bare in bare_words.items()
             }
         )
         values = values.astype(float).mask(missing)

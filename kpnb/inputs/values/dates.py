@@ -50,11 +50,15 @@ def _days(cell: Any, *, day_first: bool) -> float | None:
         return serial if _FIRST_SERIAL < serial < _LAST_SERIAL else None
     seconds = 0
     if time := _TIME.search(word):
-        hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])
+        hour = int(time[1])
+        if time[4]:
+            hour = hour % 12 + (12 if time[4] == "pm" else 0)
         word, seconds = word[: time.start()], 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
     try:
         year, month, day = _fields(word, day_first=day_first)
-        days = (datetime(year + 2000 * (year < 100), month, day) - _EPOCH).days
+        if year < 100:
+            year += 2000
+        days = (datetime(year, month, day) - _EPOCH).days
     except (ValueError, OverflowError):
         return None
     return days + seconds / 86_400 if _FIRST_SERIAL < days < _LAST_SERIAL else None
@@ -76,7 +80,7 @@ def read_dates(reader: ColumnCells) -> pd.Series:
         reader.each(lambda cell, first=first: _days(cell, day_first=first)).astype(float).mask(missing)  # type: ignore[misc]
         for first in (True, False)
     )
-    days = min(day, month, key=lambda own: (-own.count(), own.max() - own.min()))
+    days = min(day, month, key=lambda dates: (-dates.count(), dates.max() - dates.min()))
     reader.refuse(
         days.isna() & ~missing,
         tr("Expected a date, such as 2024-03-31 or 31/03/2024, with day and month in one order throughout."),

@@ -150,7 +150,7 @@ def other_words(value: str) -> tuple[str, ...]:
 
 
 def choice(value: str) -> str:
-    """What a template or a report calls it."""
+    """What a template or a report calls one of the values that a column may hold."""
     return other_words(value)[0] if spoken() == "fr" and value in _CHOICES else value
 
 
@@ -161,5 +161,5 @@ def sheet_name(role: str) -> str:
 
 def sheet_key(name: str) -> str:
     """The key of a sheet's name, or of our own name for it if it is a French one. One that starts with # is no input's."""
-    found = (ours for ours, names in _SHEETS.items() if key(name) in map(key, names.split("; ")))
-    return f"#{key(name)}" if name.startswith("#") else key(next(found, name))
+    roles = (role for role, names in _SHEETS.items() if key(name) in map(key, names.split("; ")))
+    return f"#{key(name)}" if name.startswith("#") else key(next(roles, name))

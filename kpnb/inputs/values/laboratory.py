@@ -34,8 +34,8 @@ def split_sign(cell: Any) -> tuple[int, str]:
     """
     word = re.sub(_UNIT, "", re.sub(_DETECTED, "", plain(cell)), count=1)
     for sign, pattern in _SIGNS.items():
-        if found := re.match(rf"({pattern}) ?(?=[\d.,])", word):
-            return sign, word[found.end() :]
+        if match := re.match(rf"({pattern}) ?(?=[\d.,])", word):
+            return sign, word[match.end() :]
     return 0, word
 
 

@@ -73,7 +73,7 @@ def _believe_labels(reader: ColumnCells, values: pd.Series, settled: pd.Series) 
     worded = reader.where(lambda cell: _labelled_in_words(reader, cell)) & ~settled
     pairs = set(zip(reader.raw[worded], values[worded], strict=True))
     units = {
-        found[1] if (found := re.fullmatch(rf"{x:g} ?([a-z ]+)", plain(label))) else "" for label, x in pairs
+        match[1] if (match := re.fullmatch(rf"{x:g} ?([a-z ]+)", plain(label))) else "" for label, x in pairs
     }
     if not pairs or (len(pairs) > 2 and len(units) == 1 and all(units)):  # "18 years", "19 years"...
         return worded & False
@@ -137,23 +137,23 @@ def read_numbers(reader: ColumnCells, file_marks: set[str], separator: str) -> d
     missing = reader.missing(keep=worded)
     values = reader.each(read).astype(float).mask(missing | worded)
     missing |= _believe_labels(reader, values, missing | worded)
-    values, found = values.mask(missing), {}
+    values, companions = values.mask(missing), {}
     marked = reader.words.str.endswith("%").astype(bool)
     if column.kind == "fraction":
         if column.name == "p":
-            found["p_signed"] = marked
+            companions["p_signed"] = marked
         marked = marked | bool(re.search(r"%|per ?cent|pct|pourcent", plain(reader.header))) & values.notna()
         values = values.where(~marked, np.round(values / 100, 15))
-        found[f"{column.name}_marked"] = marked
+        companions[f"{column.name}_marked"] = marked
     unread = values.isna() & ~missing & ~worded
     reader.refuse(unread & reader.where(lambda c: words.band(str(c)) and isinstance(c, str)), tr(BANDS))
     mend = tr("Correct it, or mark it with {example}.", example=reader.example_for("missing"))
     reader.refuse(unread | (marked & (column.kind != "fraction")), tr("Expected a number.") + " " + mend)
     if column.kind == "lab":
         sign = reader.each(lambda cell: laboratory.split_sign(cell)[0]).astype(float)
-        found[f"{column.name}_sign"] = sign.mask(worded, in_words["sign"])
+        companions[f"{column.name}_sign"] = sign.mask(worded, in_words["sign"])
         if column.name == "viral_load" and (copies := laboratory.from_logs(reader, values, sign)) is not None:
-            values, found["viral_load_log"] = copies, copies.notna()
+            values, companions["viral_load_log"] = copies, copies.notna()
     if column.answers:
         values = _without_codes(reader, values)
     values = values.mask(worded, in_words["value"])
@@ -164,4 +164,4 @@ def read_numbers(reader: ColumnCells, file_marks: set[str], separator: str) -> d
     )
     reader.refuse((values < column.low) | (values > column.high), f"{expected} {mend}")
     reader.refuse((values % 1 > 0) & (column.kind == "count"), tr("Expected a whole number."))
-    return {column.name: values} | found
+    return {column.name: values} | companions

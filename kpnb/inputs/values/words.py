@@ -110,8 +110,8 @@ def band(word: str) -> tuple[float, float] | None:
     word = re.sub(
         r"^[(\[](\d+), ?(\d+)[)\]]$", r"\1-\2", re.sub(r"^[(\[](\d+), ?inf[)\]]$", r"\1+", plain(word))
     )
-    found = _RANGE.search(word)
-    if not found:
+    match = _RANGE.search(word)
+    if not match:
         return None
-    low, high = found[1] or found[5] or found[6] or 0, found[2] or found[3] or found[4] or "inf"
+    low, high = match[1] or match[5] or match[6] or 0, match[2] or match[3] or match[4] or "inf"
     return float(low), float(high)

@@ -54,7 +54,7 @@ def stack(parts: Sequence[Table]) -> Table:
 
 def match_spellings(table: Table) -> None:
     """Give an answer one spelling in all files: `Oui` in one, `yes` in another and 1 in a third."""
-    said = {
+    noted = {
         note.reason
         for part in (*table.stacked, *table.joined)
         for note in part.cautions
@@ -74,7 +74,7 @@ def match_spellings(table: Table) -> None:
         except InputError as refusal:
             refusal.file = ""  # each file could be read by itself, so no one of them is at fault
             raise
-        for note in (n for n in reader.cautions if isinstance(n, Note) and n.reason not in said):
+        for note in (n for n in reader.cautions if isinstance(n, Note) and n.reason not in noted):
             where = pd.Series(raw.index.isin(note.rows), raw.index)
             table.caution(where, note.reason, column=column.name, listed=note.listed)
 
@@ -124,10 +124,10 @@ def _positions(survey: Table, other: Table) -> np.ndarray:
     )
     at = np.full(len(survey.frame), -1)
     for form in (_typed_id, loose_id):  # the looser form must be unique on both sides
-        ours, theirs = _keys(survey.frame, scope, form), _keys(other.frame, scope, form)
-        counts = Counter(ours) | Counter(theirs)
-        rows = {key: row for row, key in enumerate(theirs) if key and counts[key] == 1}
-        at = np.where(at >= 0, at, [rows.get(key, -1) if key else -1 for key in ours])
+        survey_keys, joined_keys = _keys(survey.frame, scope, form), _keys(other.frame, scope, form)
+        counts = Counter(survey_keys) | Counter(joined_keys)
+        rows = {key: row for row, key in enumerate(joined_keys) if key and counts[key] == 1}
+        at = np.where(at >= 0, at, [rows.get(key, -1) if key else -1 for key in survey_keys])
     return at
 
 
@@ -135,20 +135,20 @@ def join(survey: Table, others: Sequence[Table]) -> None:
     """Add other files' columns to the survey, by id. Every participant stays, with or without a match."""
     if not others:
         return
-    own, found = set(survey.frame), pd.Series(False, survey.frame.index)
+    survey_columns, matched = set(survey.frame), pd.Series(False, survey.frame.index)
     for other in others:
-        found |= _join_one(survey, other)
-    added = [c for c in survey.columns if c.name in survey.frame and c.name not in own]
+        matched |= _join_one(survey, other)
+    added = [c for c in survey.columns if c.name in survey.frame and c.name not in survey_columns]
     # A file of viral loads has only the women with HIV, so those who are not in it are no fault.
-    if "hiv" in own and {c.name for c in added} <= OF_THOSE_WITH_HIV:
-        found |= survey.frame["hiv"] == 0
+    if "hiv" in survey_columns and {c.name for c in added} <= OF_THOSE_WITH_HIV:
+        matched |= survey.frame["hiv"] == 0
     survey.caution(
-        ~found,
+        ~matched,
         tr("no joined file has this id, so its values are missing."),
         column="id",
         listed=not all(c.skippable for c in added),
     )
-    if "hiv" in {c.name for c in added} and (~found).sum() >= 5 and survey.frame["hiv"].min() == 1:
+    if "hiv" in {c.name for c in added} and (~matched).sum() >= 5 and survey.frame["hiv"].min() == 1:
         raise InputError(
             tr(
                 "{file} gives only positive results, so prevalence would be 100%. "
@@ -166,8 +166,8 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
         if "id" not in table.frame:
             raise missing_column("id", table.path.name, table.header)
     at = _positions(survey, other)
-    found = pd.Series(at >= 0, frame.index)
-    if not found.any():
+    matched = pd.Series(at >= 0, frame.index)
+    if not matched.any():
         raise InputError(
             tr(
                 "No id in {file}, column `{column}`, is an id in the survey. Check that both files write their ids, and any sites, in the same way.",
@@ -178,7 +178,7 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
         )
     values = other.frame.reset_index(drop=True).reindex(at).set_axis(frame.index)
     if "site" in frame and "site" in values:
-        differs = found & (values["site"] != frame["site"]) & values["site"].notna() & frame["site"].notna()
+        differs = matched & (values["site"] != frame["site"]) & values["site"].notna() & frame["site"].notna()
         survey.caution(
             differs,
             tr("the joined file gives another site for this id. The survey's site was kept."),
@@ -205,16 +205,16 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
     other.joined_to = len(frame)
     survey.joined.append(other)
     survey.header = [*survey.header, *other.header]
-    return found
+    return matched
 
 
 def _add(survey: Table, column: Column, values: pd.DataFrame, file: str) -> None:
     """Fill a column of the survey from a joined file. Two different values for one woman are refused."""
-    frame, theirs = survey.frame, values[column.name]
-    ours = frame.get(column.name, pd.Series(np.nan, frame.index))
-    both = ours.notna() & theirs.notna()
+    frame, in_joined = survey.frame, values[column.name]
+    in_survey = frame.get(column.name, pd.Series(np.nan, frame.index))
+    both = in_survey.notna() & in_joined.notna()
     survey.refuse(
-        both & (ours.map(label_key) != theirs.map(label_key)),
+        both & (in_survey.map(label_key) != in_joined.map(label_key)),
         column.name,
         tr(
             "{file} gives a different value. Correct one of them, or remove the column from the file that should not count.",
@@ -222,4 +222,4 @@ def _add(survey: Table, column: Column, values: pd.DataFrame, file: str) -> None
         ),
     )
     for name in values:
-        frame[name] = frame[name].where(ours.notna(), values[name]) if name in frame else values[name]
+        frame[name] = frame[name].where(in_survey.notna(), values[name]) if name in frame else values[name]

@@ -16,12 +16,12 @@ AGE_CUTS = (25,)
 def number_clusters(table: Table) -> tuple[Index, Index]:
     """Each person's cluster and stratum, as numbers. A cluster's name may be used again in another stratum."""
     frame = table.frame.reindex(columns=["cluster", "stratum"])
-    for name, said in (
+    for name, message in (
         ("cluster", tr("the cluster is empty. Each of these people counts as a cluster.")),
         ("stratum", tr("the stratum is empty. These people form a stratum together.")),
     ):
         if name in table.frame:
-            table.caution(frame[name].isna(), said, column=name)
+            table.caution(frame[name].isna(), message, column=name)
     stratum = pd.factorize(frame["stratum"], use_na_sentinel=False)[0]
     given, alone = pd.factorize(frame["cluster"])[0], np.arange(len(frame)) + len(frame)
     return pd.factorize(2 * len(frame) * stratum + np.where(given < 0, alone, given))[0], stratum

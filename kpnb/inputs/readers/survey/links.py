@@ -73,9 +73,9 @@ def link(table: Table, issued: list[str]) -> np.ndarray:
     for person, token in enumerate(frame[column]):
         if not isinstance(token, str):
             continue
-        if found := holders.find(person, token):
-            parent[person] = next((p for p in found if p != person), person)
-            contested[person] = len(found) > 1
+        if recruiters := holders.find(person, token):
+            parent[person] = next((p for p in recruiters if p != person), person)
+            contested[person] = len(recruiters) > 1
         elif plain(token) not in SEED_WORDS:
             (elsewhere if token in holders.anywhere else unmatched)[person] = True
 

@@ -12,11 +12,11 @@ from kpnb.language import tr
 
 def group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]:
     """The column behind each name to group by, which may be our name or the file's."""
-    ours = {key(theirs): name for name, theirs in reading.columns.items()}
+    by_header = {key(header): name for name, header in reading.columns.items()}
     design = {key(n): c for c in (*DESIGN, HIV, MEASURES["chain"]) for n in (c.name, *c.aliases)}
-    found = {}
+    columns = {}
     for name in groups:
-        known = design.get(key(ours.get(key(name), name)))
+        known = design.get(key(by_header.get(key(name), name)))
         if known and known.kind == "id":
             raise InputError(
                 tr(
@@ -26,18 +26,20 @@ def group_columns(groups: Sequence[str], reading: Reading) -> dict[str, Column]:
             )
         exact = known and key(known.name) in (
             key(name),
-            key(ours.get(key(name), name)),
+            key(by_header.get(key(name), name)),
         )  # an alias may be a column of its own
         label = MEASURES[name].label if name in MEASURES else ""
-        found[name] = known if known and exact else Column(name, "category", skippable=True, label=label)
-    return found
+        columns[name] = known if known and exact else Column(name, "category", skippable=True, label=label)
+    return columns
 
 
 def measure_column(name: str, reading: Reading, wanted: Mapping[str, Column]) -> Column:
     """The column behind a name whose numbers are to be averaged, which may be our name or the file's."""
     group_columns([name], reading)  # this refuses an id
-    ours = next((own for own, theirs in reading.columns.items() if key(theirs) == key(name)), name)
-    known = next((c for c in (*DESIGN, *MEASURES.values()) if key(c.name) == key(ours)), None)
+    column_name = next(
+        (mapped for mapped, header in reading.columns.items() if key(header) == key(name)), name
+    )
+    known = next((c for c in (*DESIGN, *MEASURES.values()) if key(c.name) == key(column_name)), None)
     if known is None:
         return Column(name, "number", required=True, answers=True, skippable=True, averaged=True)
     if known.kind not in NUMERIC:

@@ -25,19 +25,23 @@ def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
         )
     needs, uses = (list(names) for names in COLUMNS_BY_QUESTION[question])
     if weights in READY_MADE:
-        return needs + ["weight"] * (weights == "given"), list(
-            dict.fromkeys([*uses, "chain", "cluster", "stratum"])
-        )
+        if weights == "given":
+            needs.append("weight")
+        return needs, list(dict.fromkeys([*uses, "chain", "cluster", "stratum"]))
     if question in ("shares", "size"):
         return ["recruitment", "network_size"], uses
     if weights:
         return [*needs, "network_size"], uses
-    return needs, uses + ["network_size"] * (question == "age")
+    if question == "age":
+        uses.append("network_size")
+    return needs, uses
 
 
 def optional(weights: str | None) -> list[str]:
     """Every column that some analysis reads, apart from those of recruitment."""
-    names = (name for question in COLUMNS_BY_QUESTION for own in columns(question, weights) for name in own)
+    names = (
+        name for question in COLUMNS_BY_QUESTION for listed in columns(question, weights) for name in listed
+    )
     return [name for name in dict.fromkeys(names) if name != "recruitment"]
 
 
@@ -51,13 +55,18 @@ def check(
     """Refuse a survey that was not read for this question, these weights, and these groups and measures."""
     needs, uses = columns(question, weights)
     held = {name.removeprefix("group:").removeprefix("choices:") for name in survey.frame if ":" in name}
-    present = {*survey.frame, *(["recruitment"] if "parent" in survey.frame else [])}
+    present = set(survey.frame)
+    if "parent" in present:
+        present.add("recruitment")
     absent = set(groups) - held or {f"measure:{name}" for name in measures} - present
     if set(needs) - present or set(uses) - {column.name for column in survey.columns} or absent:
-        options = f"question={question!r}" + f", weights={weights!r}" * bool(weights)
-        options += f", groups={list(groups)!r}" * bool(groups) + f", measures={list(measures)!r}" * bool(
-            measures
-        )
+        options = f"question={question!r}"
+        if weights:
+            options += f", weights={weights!r}"
+        if groups:
+            options += f", groups={list(groups)!r}"
+        if measures:
+            options += f", measures={list(measures)!r}"
         raise InputError(
             tr(
                 "{file} was not read for this analysis. Read it with: read_survey(path, {options}).",

@@ -59,8 +59,8 @@ def read_with_extras(
         return last
 
     def offered(names: Sequence[str], table: Table) -> list[str]:
-        found = match_columns(table.header, [known[name] for name in names], reading.columns)
-        return [name for name in names if name in found or name in reading.columns]
+        matches = match_columns(table.header, [known[name] for name in names], reading.columns)
+        return [name for name in names if name in matches or name in reading.columns]
 
     others = [name for name in OTHERS if name not in grouped]
     try:

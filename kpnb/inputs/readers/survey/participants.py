@@ -59,9 +59,9 @@ def _paths(files: Files | None) -> list[Path]:
 def _note_rounds(table: Table, paths: list[Path], reading: Reading) -> None:
     seen = [reading.seen[path, "survey"] for path in paths]
     by_file = unused_rounds.are_rounds([(part.path, part.frame) for part in table.stacked])
-    for own in seen:
-        own.may_be_a_round = by_file
-    alike = dict.fromkeys(header for own in seen for header in own.like_rounds)
+    for inspection in seen:
+        inspection.may_be_a_round = by_file
+    alike = dict.fromkeys(header for inspection in seen for header in inspection.like_rounds)
     table.cautions += unused_rounds.pooled(list(alike), files=by_file)
 
 
@@ -82,8 +82,8 @@ def _read_files(files: Files, join: Files | None, columns: list[Column], reading
             form_exports.set_aside_repeats(sheet, matches)
 
         part = read_table(path, role, columns, reading, adjust=adjust, whole=len(paths) == 1 and not join)
-        for name in ("site", "survey") if role == "survey" else ():
-            if name not in part.frame and reading.columns.get(name) == FILE_NAME:
+        for name in ("site", "survey"):
+            if role == "survey" and name not in part.frame and reading.columns.get(name) == FILE_NAME:
                 part.frame[name] = reading.label(name, path.stem)
                 part.headers[name] = reading.seen[path, role].matched[name] = FILE_NAME
                 reading.used |= {("columns", name)}
@@ -120,19 +120,47 @@ def read_survey(
     measures: Sequence[str] = (),
     ordered: bool = False,
 ) -> Table:
-    """Read a survey from a file, or from several that are stacked. The frame holds no id or coupon.
+    """Read a survey with one row for each participant.
 
-    `question` is `shares`, `age`, `recency` or `size`: it picks the columns that this analysis reads, with
-    these `weights`. `needs` and `uses` list further required and optional columns; `recruitment` stands
-    for recruiter ids or coupons. Each of `groups` becomes a categorical column `group:NAME`, and each of
-    `multiple_choice` a column of tuples, `choices:NAME`, and each of `measures` one of numbers, `measure:NAME`. Files to `join` add columns, by id. The
-    frame gains `stratum` (site by survey), `chain`, and `parent` if recruitment is recorded.
+    Parameters
+    ----------
+    path : str or pathlib.Path, or a sequence of them
+        The file, or several that are stacked.
+    reading : Reading, optional
+        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
+    needs : sequence of str
+        Further columns that the file must have. ``"recruitment"`` stands for recruiter ids or coupons.
+    uses : sequence of str
+        Further columns to read if the file has them.
+    groups : sequence of str
+        Outcomes and subgroups, by our name or the file's. Each becomes a categorical column ``group:NAME``.
+    multiple_choice : sequence of str
+        Columns whose cells hold several answers. Each becomes a column of tuples, ``choices:NAME``.
+    join : str or pathlib.Path, or a sequence of them, optional
+        Files, such as the laboratory's, whose columns are added by id.
+    question : {"shares", "age", "recency", "size", "brief"}, optional
+        The analysis whose columns are to be read. For ``"shares"``, the cascade and the indicators are read
+        too, and ``round`` orders any repeated surveys. ``"brief"`` reads for the other four, and keeps only
+        each site's latest round.
+    weights : {"rds-ii", "gile-ss", "given", "none"}, optional
+        The weights that the analysis will use, which decide the columns that it needs. Under the last two,
+        a survey without recruitment takes ``chain`` from the file's ``cluster``, which also sets
+        ``at_venue``, and ``design_stratum`` from the file's ``stratum``.
+    age_cuts : sequence of int
+        The ages, in years, at which the groups of ``age_group`` begin. A file's own column of that name is
+        used instead, unless other cuts than the default are given.
+    measures : sequence of str
+        Columns of numbers to be averaged. Each becomes a column ``measure:NAME``.
+    ordered : bool
+        Whether to read for SS-PSE: network sizes, any ``interview_date``, and a column ``latest`` that
+        marks each site's latest round.
 
-    Under ready-made weights, the file's `stratum` becomes `design_stratum`, and its `cluster` becomes `chain` and sets `at_venue`.
-    The group `age_group` is `age`, cut at `age_cuts`; or the file's own column, unless other cuts are given.
-    For `shares`, the columns of the cascade and the indicators are read too, and `round` orders any repeated surveys.
-    The question `brief` reads for all four, and keeps only each site's latest round.
-    `ordered` is for `prior_size`: it reads network sizes and any `interview_date`, and marks each site's `latest` round.
+    Returns
+    -------
+    Table
+        Its frame holds no id or coupon. It gains ``stratum``, which numbers each site and round; ``chain``;
+        and, if recruitment is recorded, ``parent``: the position of each woman's recruiter, or -1 for a
+        seed.
     """
     reading = (reading or Reading()).of("survey")
     options: dict[str, Any] = {
@@ -171,7 +199,8 @@ def read_survey(
     several = {key(name) for name in multiple_choice}
     grouped = group_columns([name for name in groups if key(name) not in several], reading)
     by_age = next((name for name in grouped if key(name) == "agegroup"), None)
-    uses = [*uses, "age"] if by_age else uses
+    if by_age:
+        uses = [*uses, "age"]
     known = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
     wanted = {c.name: c for c in (*DESIGN, *known)}
     numeric = {name: measure_column(name, reading, wanted) for name in measures}
@@ -208,7 +237,7 @@ def read_survey(
         )
         frame["site"] = frame["site"].fillna(NO_SITE)
     if "site" not in frame:
-        alike = (header for own in _paths(path) for header in reading.seen[own, "survey"].like_sites)
+        alike = (header for file in _paths(path) for header in reading.seen[file, "survey"].like_sites)
         table.cautions += unused_sites.pooled(list(dict.fromkeys(alike)))
     if by_age and (by_age not in frame or tuple(age_cuts) != AGE_CUTS):
         if "age" not in frame:
@@ -223,8 +252,8 @@ def read_survey(
         frame[f"choices:{name}"] = _choices(table, name)
     for name, column in numeric.items():
         frame[f"measure:{name}"] = _numbers(table, column.name)
-    theirs = {c.name for c in wanted.values() if c.kind in ("category", "multiple")}
-    for name in theirs | ({c.name for c in numeric.values()} - set(MEASURES)):
+    user_columns = {c.name for c in wanted.values() if c.kind in ("category", "multiple")}
+    for name in user_columns | ({c.name for c in numeric.values()} - set(MEASURES)):
         del frame[name]  # its name, such as `parent`, could be taken for one of the columns added below
     clustered = number_clusters(table) if {"cluster", "stratum"} & set(frame) else None
     strata = [name for name in ("site", "survey") if name in frame]
@@ -244,8 +273,7 @@ def read_survey(
 def _add_clusters(table: Table, cluster: np.ndarray, stratum: np.ndarray) -> None:
     frame = table.frame
     if "chain" in table.headers or ("parent" in frame and (frame["parent"] >= 0).any()):
-        unused = CLUSTERS_UNUSED()
-        table.cautions.append(unused)
+        table.cautions.append(CLUSTERS_UNUSED())
         return
     frame["chain"], frame["design_stratum"] = cluster, stratum
     if "cluster" in frame:
@@ -339,7 +367,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
             columns=["recruiter_id"],
             settings=["weights"],
         )
-    own = trace(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
+    chain = trace(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
     if "chain" in frame:
         table.caution(
             frame["chain"].isna(),
@@ -349,8 +377,8 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
             column="chain",
         )
         given = pd.factorize(frame["chain"])[0]
-        own = np.where(given < 0, own + len(frame), given)
-    frame["chain"] = own
+        chain = np.where(given < 0, chain + len(frame), given)
+    frame["chain"] = chain
 
 
 def _categories(table: Table, name: str) -> pd.Series:

@@ -22,7 +22,7 @@ _STAGES = (
 
 
 def in_time(names: Sequence[str]) -> list[str] | None:
-    """The names from first to last, by their years, their numbers or such words as baseline. Else `None`.
+    """The names of rounds from first to last, by their years, their numbers or such words as baseline. Else `None`.
 
     >>> in_time(["jan 2024", "march 2021"]), in_time(["r10", "r9"]), in_time(["endline", "baseline"])
     (['march 2021', 'jan 2024'], ['r9', 'r10'], ['baseline', 'endline'])
@@ -30,7 +30,7 @@ def in_time(names: Sequence[str]) -> list[str] | None:
     years = [[int(n) for n in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name)][:1] for name in names]
     stages = [[n for n, words in enumerate(_STAGES) if re.search(words, name)][:1] for name in names]
     alike = len({re.sub(r"\d+", "#", name) for name in names}) == 1
-    numbers = [[int(n) for n in re.findall(r"\d+", name)] * alike for name in names]
+    numbers = [[int(n) for n in re.findall(r"\d+", name)] if alike else [] for name in names]
     for keys in (years, stages, numbers):
         if all(keys) and len(set(map(tuple, keys))) == len(names):
             return [name for _, name in sorted(zip(keys, names, strict=True))]
@@ -56,8 +56,7 @@ def add_rounds(table: Table, reading: Reading) -> None:
     if stray.any():
         return
     if "site" in frame and frame.groupby("site")["survey"].nunique().max() < 2:
-        once = NO_SITE_TWICE()
-        table.cautions.append(once)
+        table.cautions.append(NO_SITE_TWICE())
         return
     held = list(frame["survey"].unique())
     labels = {name: label for name, label in reading.names["survey"].items() if label in held}
@@ -99,5 +98,6 @@ def keep_latest(table: Table, reading: Reading) -> None:
     table.not_used(~latest, mark("Not in the site's latest round"), column="survey", listed=False)
     table.frame = some_women(table.frame, latest).drop(columns="round")
     kept = list(table.frame["survey"].unique())
-    cut = EARLIER_ROUNDS(rounds=kept)
-    table.cautions += [cut, *[pooled(len(kept))] * (len(kept) > 1)]
+    table.cautions.append(EARLIER_ROUNDS(rounds=kept))
+    if len(kept) > 1:
+        table.cautions.append(pooled(len(kept)))
