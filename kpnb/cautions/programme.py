@@ -39,7 +39,7 @@ EXAMPLE_TARGETS = CautionKind(
 )
 EXAMPLE_TARGETS_GRAVE = replace(EXAMPLE_TARGETS, weight=Weight.GRAVE)
 
-FEW_DRAWS = CautionKind(
+FEW_DRAWS_KEPT = CautionKind(
     "few_draws",
     Weight.RANGE,
     mark(
@@ -61,7 +61,7 @@ FORECAST_TARGETS = CautionKind(
     ),
 )
 
-UNSTEADY = CautionKind(
+UNSTEADY_START = CautionKind(
     "unsteady",
     Weight.BIAS,
     mark(
@@ -75,7 +75,7 @@ UNSTEADY = CautionKind(
         mark("Check the rate of new infections against the share of sex workers with HIV."),
     ),
 )
-UNSTEADY_GRAVE = replace(UNSTEADY, weight=Weight.GRAVE)
+UNSTEADY_START_GRAVE = replace(UNSTEADY_START, weight=Weight.GRAVE)
 
 BORROWED_SCENARIOS = CautionKind(
     "borrowed_scenarios",
@@ -171,7 +171,7 @@ SHORT_CAREERS = CautionKind(
     ),
 )
 
-NO_PRICE = CautionKind(
+UNPRICED_ITEMS = CautionKind(
     "no_price",
     Weight.NOTE,
     mark("No cost is given, because `costs` has no price for: {items}."),

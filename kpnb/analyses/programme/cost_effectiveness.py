@@ -14,8 +14,7 @@ from kpnb import inputs
 from kpnb.analyses.disclosure import NotGiven
 from kpnb.analyses.result import Ledger
 from kpnb.book import data_file
-from kpnb.cautions.programme import EXAMPLE_COSTS, NO_TREATMENT_COST, SOME_EXAMPLE_COSTS
-from kpnb.cautions.programme import NO_PRICE as NO_PRICE_CAUTION
+from kpnb.cautions.programme import EXAMPLE_COSTS, NO_TREATMENT_COST, SOME_EXAMPLE_COSTS, UNPRICED_ITEMS
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
 from kpnb.language import mark, tr
@@ -30,8 +29,8 @@ from .model_fit import USUAL_COVERAGE
 
 DOLLARS, HER_CURRENCY, DALYS = mark("US dollars"), mark("in your currency"), "DALYs"
 USUAL_THRESHOLD = 500  # US dollars for a DALY
-OTHER_CURRENCY = 10  # times the example prices, above which hers are not taken to be in dollars
-MORE_CONDOMS, MORE_CARE = 0.1, 2.0  # the packages' sizes, unless her own levers raise them
+OTHER_CURRENCY = 10  # times the example prices, above which the user's are not taken to be in dollars
+MORE_CONDOMS, MORE_CARE = 0.1, 2.0  # the packages' sizes, unless the levers raise them
 SAVES, NO_GAIN, NO_PRICE = mark("probably saves money"), mark("no clear gain"), mark("no price")
 NOTHING = "nothing"
 Figure = Estimate | NotGiven
@@ -50,7 +49,7 @@ class Money:
     @property
     def method(self) -> str:
         """The method of a sum of money."""
-        return f"{DRAWN}, discounted" + ", example costs" * self.example
+        return f"{DRAWN}, discounted, example costs" if self.example else f"{DRAWN}, discounted"
 
 
 @cache
@@ -68,11 +67,19 @@ def price(
     *,
     examples: bool = True,
 ) -> Money:
-    """Draw her prices, or else the book's `examples`. The book's never fill a gap in hers, which may be in any currency."""
-    ours = _example_costs().astype(float)
-    table = costs.frame.astype(float) if costs else ours if examples else ours[:0]
-    unchanged = (table == ours.loc[table.index]).all(axis=1)
-    other_scale = (table["cost"] / ours["cost"])[table.index[~unchanged]].median() > OTHER_CURRENCY
+    """Draw the user's prices, or else the book's `examples`.
+
+    The book's never fill a gap in the user's, which may be in any currency.
+    """
+    example_prices = _example_costs().astype(float)
+    if costs:
+        table = costs.frame.astype(float)
+    elif examples:
+        table = example_prices
+    else:
+        table = example_prices[:0]
+    unchanged = (table == example_prices.loc[table.index]).all(axis=1)
+    other_scale = (table["cost"] / example_prices["cost"])[table.index[~unchanged]].median() > OTHER_CURRENCY
     if unchanged.any() and (other_scale or not re.search(r"us|dollar|\$", currency or "$", re.IGNORECASE)):
         raise Refusal(
             tr(
@@ -93,19 +100,20 @@ def price(
 
 def cost_cautions(money: Money, gain: Gain) -> list[str]:
     """What the costs of the leading plan lack."""
-    found: list[str] = []
+    cautions: list[str] = []
     if gain.unpriced:
-        found.append(NO_PRICE_CAUTION(items=", ".join(gain.unpriced)))
+        cautions.append(UNPRICED_ITEMS(items=", ".join(gain.unpriced)))
     elif money.example:
-        found.append(EXAMPLE_COSTS())
-    if left := [] if money.example else money.table.index[money.table["example"]].tolist():
-        found.append(SOME_EXAMPLE_COSTS(items=", ".join(left)))
+        cautions.append(EXAMPLE_COSTS())
+    if not money.example and (unchanged := money.table.index[money.table["example"]].tolist()):
+        cautions.append(SOME_EXAMPLE_COSTS(items=", ".join(unchanged)))
     if "treatment" not in money.table.index:
-        found.append(NO_TREATMENT_COST())
-    return found
+        cautions.append(NO_TREATMENT_COST())
+    return cautions
 
 
-def _sum(amounts: Array, money: Money, method: str = "") -> Figure:
+def _amount(amounts: Array, money: Money, method: str = "") -> Figure:
+    """The draws of a sum of money as an estimate, unless a price is missing."""
     if np.isnan(amounts).any():
         return NotGiven(money.currency, NO_PRICE)
     return summarise(amounts, money.currency, method or money.method)
@@ -130,7 +138,7 @@ def figures(gain: Gain, who: str, money: Money, method: str = DRAWN) -> dict[str
         "infections_averted": summarise(gain.infections[at], PEOPLE, method),
         "deaths_averted": summarise(gain.deaths[at], PEOPLE, method),
         "dalys_averted": summarise(gain.dalys[at], DALYS, f"{method}, discounted"),
-        "cost": _sum(gain.cost[at], money),
+        "cost": _amount(gain.cost[at], money),
         "cost_per_infection_averted": ratio(gain.cost[at], gain.discounted_infections[at], money),
         "cost_per_daly_averted": ratio(gain.cost[at], gain.dalys[at], money),
     }
@@ -140,25 +148,27 @@ def budget(gain: Gain, money: Money) -> dict[str, Figure]:
     """The parts of the cost, the infections that it is divided by, and the mean spending of a year that has any."""
     running = gain.budget[np.argmax((np.abs(gain.budget) > choice.NEGLIGIBLE).any(axis=1)) :]
     return {
-        "programme_cost": _sum(gain.spent, money),
-        "treatment_cost_saved": _sum(
+        "programme_cost": _amount(gain.spent, money),
+        "treatment_cost_saved": _amount(
             gain.saved[-1] * (1 if "treatment" in money.table.index else np.nan), money
         ),
         "discounted_infections_averted": summarise(gain.discounted_infections[-1], PEOPLE),
-        "yearly_budget": _sum(running.mean(axis=0), money, money.method.replace("discounted", "mean year")),
+        "yearly_budget": _amount(
+            running.mean(axis=0), money, money.method.replace("discounted", "mean year")
+        ),
     }
 
 
 def yearly_budget(gain: Gain, money: Money, first: int) -> dict[int, Figure]:
     """Each year's spending, before any saving on treatment."""
     method = money.method.replace(", discounted", "")
-    return {year: _sum(own, money, method) for year, own in enumerate(gain.budget, first)}
+    return {year: _amount(spending, money, method) for year, spending in enumerate(gain.budget, first)}
 
 
 def usual_packages(plan: Levers, coverage: float) -> dict[str, Levers]:
-    """Each service alone and together, at her sizes where her plan has them. `coverage` is its final one."""
+    """Each service alone and together, at the plan's sizes where it has them. `coverage` is its final PrEP coverage."""
     prep = plan.prep if coverage > 0 else replace(plan.prep, prep_final_coverage=USUAL_COVERAGE)
-    other = replace(prep, prep_effectiveness=None, prep_continuation=None)  # hers are of her own product
+    other = replace(prep, prep_effectiveness=None, prep_continuation=None)  # those are of the plan's product
     oral, injectable = (
         prep if product == plan.prep_product else replace(other, prep_product=product)
         for product in ("oral", "injectable")
@@ -205,7 +215,7 @@ class Packages:
 
     def chances(self, threshold: float, horizon: str = "plan") -> dict[str, Estimate]:
         """The chance that each priced package has the highest net benefit, if a DALY is worth this much."""
-        costs, dalys = (np.array(list(own[horizon].values())) for own in (self.costs, self.dalys))
+        costs, dalys = (np.array(list(draws[horizon].values())) for draws in (self.costs, self.dalys))
         method = f"share of draws, at {threshold:g} for a DALY"
         return {
             name: Estimate(chance, unit=PER_CENT, method=method)
@@ -222,12 +232,13 @@ class Packages:
 def _matching_price(
     runs: Mapping[Levers, markov.Projection], levers: dict[str, Levers], money: Money
 ) -> Figure:
+    """The yearly price at which injectable PrEP costs the same per infection averted as oral PrEP."""
     free = replace(money.accounts, prices={**money.accounts.prices, "injectable_prep": 0})
     oral, injectable = (free.gain(runs, levers[name], NO_PREP) for name in ("oral", "injectable"))
     if oral.discounted_infections[-1].min() <= choice.NEGLIGIBLE:
         return NotGiven(money.currency, NO_GAIN)
     allowed = oral.cost[-1] * injectable.discounted_infections[-1] / oral.discounted_infections[-1]
-    return _sum((allowed - injectable.cost[-1]) / injectable.prep_years, money)
+    return _amount((allowed - injectable.cost[-1]) / injectable.prep_years, money)
 
 
 def compare(
@@ -238,8 +249,8 @@ def compare(
     costs: dict[str, dict[str, Array]] = {"plan": {}, "lifetime": {}}
     dalys: dict[str, dict[str, Array]] = {"plan": {}, "lifetime": {}}
     results = {}
-    for name, own in levers.items():
-        gain = money.accounts.gain(runs, own, NO_PREP)
+    for name, package in levers.items():
+        gain = money.accounts.gain(runs, package, NO_PREP)
         cost = gain.cost[-1] - (gain.living * later_treatment).sum(axis=0)
         health = gain.dalys[-1] + (gain.living * later_dalys).sum(axis=0)
         if not gain.unpriced:  # a copy lets go of the other populations
@@ -249,10 +260,10 @@ def compare(
             results[name] = figures(gain, "all", money) | budget(gain, money)
             results[name]["lifetime_cost_per_daly_averted"] = ratio(cost, health, money)
     medians = {
-        name: (float(np.median(dalys["plan"][name])), float(np.median(own)))
-        for name, own in costs["plan"].items()
+        name: (float(np.median(dalys["plan"][name])), float(np.median(cost)))
+        for name, cost in costs["plan"].items()
     }
-    found = Packages(
+    packages = Packages(
         levers,
         results,
         costs,
@@ -261,23 +272,22 @@ def compare(
         *choice.frontier(medians),
         _matching_price(runs, levers, money),
     )
-    for before, name in pairwise(found.efficient):
-        step = (own["plan"][name] - own["plan"][before] for own in (costs, dalys))
+    for before, name in pairwise(packages.efficient):
         if name != NOTHING:
-            results[name]["incremental_cost_per_daly_averted"] = ratio(next(step), next(step), money)
+            extra_cost = costs["plan"][name] - costs["plan"][before]
+            extra_dalys = dalys["plan"][name] - dalys["plan"][before]
+            results[name]["incremental_cost_per_daly_averted"] = ratio(extra_cost, extra_dalys, money)
     for name, quantities in results.items():
         for quantity, result in quantities.items():
             ledger.add(quantity, result or None, group=f"all package={name}")
     for name in medians:
-        how = (
-            "dominated"
-            if found.beaten.get(name)
-            else "extendedly dominated"
-            if name in found.beaten
-            else "efficient"
-        )
-        ledger.add("dominated", Estimate(name in found.beaten, method=how), group=f"all package={name}")
-    for name, chance in found.chances(money.threshold).items() if money.threshold is not None else ():
-        ledger.add("chance_best", chance, group=f"all package={name}")
-    ledger.add("injectable_matching_price", found.matching_price)
-    return found
+        if name not in packages.beaten:
+            status = "efficient"
+        else:
+            status = "dominated" if packages.beaten[name] else "extendedly dominated"
+        ledger.add("dominated", Estimate(name in packages.beaten, method=status), group=f"all package={name}")
+    if money.threshold is not None:
+        for name, chance in packages.chances(money.threshold).items():
+            ledger.add("chance_best", chance, group=f"all package={name}")
+    ledger.add("injectable_matching_price", packages.matching_price)
+    return packages

@@ -1,21 +1,22 @@
-"""What would a programme change, and at what cost, by a model of sex workers, their clients and everyone else?"""
+"""What a programme would avert and cost: its projections, scenarios and packages."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from kpnb import defaults
 from kpnb.analyses.disclosure import NotGiven, Result
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.cautions import Weight
-from kpnb.cautions.programme import BORROWED_SCENARIOS, SIMPLE_MODEL, UNSTEADY_GRAVE
-from kpnb.cautions.programme import UNSTEADY as UNSTEADY_CAUTION
+from kpnb.cautions.programme import BORROWED_SCENARIOS, SIMPLE_MODEL, UNSTEADY_START, UNSTEADY_START_GRAVE
 from kpnb.inputs.matching.table import Table
 from kpnb.language import mark
 from kpnb.methods import Estimate, markov
-from kpnb.methods.estimate import PEOPLE, PER_1000, PER_CENT, Rng
+from kpnb.methods.estimate import PEOPLE, PER_1000, PER_CENT, Array, Rng
 from kpnb.methods.markov import Levers
 from kpnb.methods.markov.choice import cost_per_effect
 from kpnb.methods.markov.draws import DRAWN, Batches, influence, summarise
@@ -40,6 +41,7 @@ Course = dict[tuple[str, str, str], dict[int, Estimate]]
 
 
 def _cause(levers: Levers) -> str:
+    """`prep` if only PrEP levers were moved, and otherwise `levers`."""
     return "prep" if levers == levers.prep else "levers"
 
 
@@ -72,11 +74,11 @@ class Programme(Analysis):
 
     @property
     def cause(self) -> str:
-        """What the leading number is the effect of."""
+        """What the leading number is the effect of: `prep`, or all the `levers`."""
         return _cause(self.levers)
 
     def of(self, quantity: str, who: str = "all") -> cost_effectiveness.Figure:
-        """A result of that cause, such as `cost_per_infection_averted`."""
+        """One result of the leading comparison, such as `cost_per_infection_averted`, in a population."""
         return self.figures[quantity, f"{who} {self.cause}"]
 
     @property
@@ -108,32 +110,42 @@ class Programme(Analysis):
     @property
     def cut_short(self) -> list[tuple[str, float, float]]:
         """The cases that would take a share below 0 or above 1: their scenario, the move asked, and that made."""
-        known, found = self.fit.calibration.table["value"], []
+        values, clipped = self.fit.calibration.table["value"], []
         for row in self.scenarios[~self.scenarios["lever"].str.endswith("_factor")].itertuples():
             if row.lever.startswith("prep"):
                 share = float(np.mean(self.terms[row.lever]))
             else:
                 share = min(
-                    max(known[row.lever.replace("change", "use")] + getattr(self.levers, row.lever), 0), 1
+                    max(values[row.lever.replace("change", "use")] + getattr(self.levers, row.lever), 0), 1
                 )
             for asked in (row.best, row.worst):
                 if abs((made := min(max(asked, -share), 1 - share)) - asked) > 0.005:
-                    found.append((row.scenario, asked, made))
-        return found
+                    clipped.append((row.scenario, asked, made))
+        return clipped
 
     def what_if(self, **levers: Any) -> dict[str, dict[int, Estimate]]:
         """Incidence among sex workers and clients, with some levers moved. The model is not fitted again."""
         return self.what_if_each([levers])[0]
 
+    @cached_property
+    def _total_infections(self) -> dict[Levers, Array]:
+        """Each draw's infections under the levers that were tried, so that two sliders' grids share their runs."""
+        return {}
+
     def what_if_each(self, settings: Sequence[Mapping[str, Any]]) -> list[dict[str, dict[int, Estimate]]]:
-        """The same for many settings of the levers at once."""
-        moved = [replace(self.levers, **own) for own in settings]
-        rebuilt = self.rebuilt and all(map(reconstruction.can_run, moved))
-        runs = Batches(reconstruction.as_draws(self.fit) if rebuilt else self.fit.draws, moved)
-        return [
-            {who: markov.yearly_estimates(runs[own], "incidence", who) for who in ("fsw", "clients")}
-            for own in moved
-        ]
+        """The result of `what_if` for each of many settings of the levers, which run together."""
+        plans = [replace(self.levers, **setting) for setting in settings]
+        rebuilt = self.rebuilt and all(map(reconstruction.can_run, plans))
+        runs = Batches(reconstruction.as_draws(self.fit) if rebuilt else self.fit.draws, plans)
+        incidence = []
+        for plan in plans:
+            run = runs[plan]
+            incidence.append(
+                {who: markov.yearly_estimates(run, "incidence", who) for who in ("fsw", "clients")}
+            )
+            if not rebuilt:
+                self._total_infections[plan] = run.infections[-1].sum(axis=0)
+        return incidence
 
     def averted_with_protection(self, share: float) -> Estimate:
         """The infections that the plan's PrEP averts, if it gives this share of the protection in each draw."""
@@ -147,12 +159,17 @@ class Programme(Analysis):
 
     def averted_if_each(self, settings: Sequence[Mapping[str, Any]]) -> list[tuple[Estimate, Estimate]]:
         """For each setting: the infections averted against doing nothing more, and against the present plan."""
-        moved = [replace(self.levers, **own) for own in settings]
-        runs = Batches(self.fit.draws, [NO_PREP, Levers(), *moved])
-        total = {own: run.infections[-1].sum(axis=0) for own, run in runs.items()}
+        plans = [replace(self.levers, **setting) for setting in settings]
+        total = self._total_infections
+        untried = [plan for plan in (NO_PREP, Levers(), *plans) if plan not in total]
+        for plan, run in Batches(self.fit.draws, untried).items():
+            total[plan] = run.infections[-1].sum(axis=0)
         return [
-            (summarise(total[NO_PREP] - total[own], PEOPLE), summarise(total[Levers()] - total[own], PEOPLE))
-            for own in moved
+            (
+                summarise(total[NO_PREP] - total[plan], PEOPLE),
+                summarise(total[Levers()] - total[plan], PEOPLE),
+            )
+            for plan in plans
         ]
 
 
@@ -166,7 +183,7 @@ def _course(
     n_simulations: int,
     rng: Rng,
 ) -> tuple[Course, dict[str, Any]]:
-    """Each year's incidence, prevalence, people with HIV and states. Six numbers' first year is as she gave it."""
+    """Each year's incidence, prevalence, people with HIV and states. With `six` numbers, the first year is as given."""
     cycled = draws.take(np.arange(n_simulations) % len(draws)).rounded()
     by_chance = {
         name: markov.project(cycled.start, cycled.parameters, plan, n_simulations=n_simulations, rng=rng)
@@ -176,16 +193,16 @@ def _course(
     first, course = int(draws.parameters["start_year"]), {}
     for quantity in ("incidence", "prevalence", "living_with_hiv"):
         for who in EVERYONE:
-            given = {first: markov.yearly_estimates(expected[NO_PREP], quantity, who)[first]} if six else {}
             for plan, levers in plans.items():
-                years = (
-                    markov.yearly_estimates(expected[levers], quantity, who, chance=by_chance.get(plan))
-                    | given
-                )
+                years = markov.yearly_estimates(expected[levers], quantity, who, chance=by_chance.get(plan))
+                if six:
+                    years[first] = markov.yearly_estimates(expected[NO_PREP], quantity, who)[first]
                 course[quantity, who, plan] = years
                 for year, estimate in years.items():
-                    if year > first or plan == "prep":
-                        ledger.add(quantity, estimate, group=f"{who} {year}" + f" {plan}" * (year > first))
+                    if year > first:
+                        ledger.add(quantity, estimate, group=f"{who} {year} {plan}")
+                    elif plan == "prep":
+                        ledger.add(quantity, estimate, group=f"{who} {year}")
     states = {who: markov.yearly_states(expected[plans["prep"]], who) for who in markov.POPULATIONS}
     for who, by_state in states.items():
         for state, years in by_state.items():
@@ -195,6 +212,7 @@ def _course(
 
 
 def _reach(run: markov.Projection) -> dict[str, Estimate]:
+    """The women on PrEP, their coverage and starts, and all sex workers, in the last year."""
     assert run.prep is not None
     on_prep, negative = run.prep[-1, 0], run.states[-1, 0, 0]
     return {
@@ -208,6 +226,7 @@ def _reach(run: markov.Projection) -> dict[str, Estimate]:
 def _by_population(
     gain: Gain, name: str, money: cost_effectiveness.Money, method: str
 ) -> dict[tuple[str, str], cost_effectiveness.Figure]:
+    """The figures of the comparison `name` in each population, by quantity and group."""
     return {
         (quantity, f"{who} {name}"): figure
         for who in EVERYONE
@@ -218,16 +237,18 @@ def _by_population(
 def _cases(
     runs: Batches,
     levers: Levers,
-    moved: Mapping[tuple[str, str], Levers],
+    cases: Mapping[tuple[str, str], Levers],
     money: cost_effectiveness.Money,
     method: str,
 ) -> tuple[dict[tuple[str, str], cost_effectiveness.Figure], pd.DataFrame, pd.DataFrame]:
     """Each best and worst case against the plan: its figures, its effects in each draw, and their medians."""
     figures: dict[tuple[str, str], cost_effectiveness.Figure] = {}
     changes, drawn, medians = {}, [], []
-    for (name, case), own in moved.items():
-        figures |= _by_population(money.accounts.gain(runs, own, levers), f"{name} {case}", money, method)
-        drawn.append(effects_against(runs[levers], {(name, case): runs[own]}))
+    for (name, case), case_levers in cases.items():
+        figures |= _by_population(
+            money.accounts.gain(runs, case_levers, levers), f"{name} {case}", money, method
+        )
+        drawn.append(effects_against(runs[levers], {(name, case): runs[case_levers]}))
         groups = drawn[-1].drop(columns="run").groupby(["scenario", "case", "population"], sort=False)
         medians.append(groups.median().reset_index())
         for (_, _, who), effects in groups:
@@ -244,24 +265,23 @@ def _influence(fit: ModelFit, money: cost_effectiveness.Money, gain: Gain, ledge
         ledger.add(
             "input_share", Estimate(share, unit=PER_CENT, method="squared rank correlation"), group=name
         )
-    each = cost_per_effect(gain.cost[-1], gain.discounted_infections[-1])
+    cost_per_infection = cost_per_effect(gain.cost[-1], gain.discounted_infections[-1])
     return pd.DataFrame(
-        {"infections": infections, "cost": influence({**drawn, **money.accounts.prices}, each)}
+        {"infections": infections, "cost": influence({**drawn, **money.accounts.prices}, cost_per_infection)}
     )
 
 
-def _cautions(fit: ModelFit, nothing: markov.Projection, *, borrowed: bool) -> list[str]:
-    found: list[str] = []
-    began, ended = np.median(nothing.outcome("incidence", "fsw")[[0, -1]], axis=1)
+def _cautions(fit: ModelFit, no_programme: markov.Projection, *, borrowed: bool) -> list[str]:
+    """The cautions about an unsteady start, borrowed scenarios, and the model itself."""
+    cautions: list[str] = []
+    began, ended = np.median(no_programme.outcome("incidence", "fsw")[[0, -1]], axis=1)
     if fit.kind == "six numbers" and ended > UNSTEADY * began > 0 and not fit.unreachable:
-        kind = UNSTEADY_GRAVE if ended > 2 * UNSTEADY * began else UNSTEADY_CAUTION
-        found.append(kind(began=began / 10, ended=ended / 10))
+        kind = UNSTEADY_START_GRAVE if ended > 2 * UNSTEADY * began else UNSTEADY_START
+        cautions.append(kind(began=began / 10, ended=ended / 10))
     if borrowed:
-        found.append(BORROWED_SCENARIOS())
-    return [
-        *found,
-        SIMPLE_MODEL(),
-    ]
+        cautions.append(BORROWED_SCENARIOS())
+    cautions.append(SIMPLE_MODEL())
+    return cautions
 
 
 def programme_effect(
@@ -271,38 +291,80 @@ def programme_effect(
     scenarios: Table | pd.DataFrame | None = None,
     costs: Table | None = None,
     example_costs: bool = True,
-    discount_rate: float = 0.03,
+    discount_rate: float = defaults.DISCOUNT_RATE,
     currency: str | None = None,
     daly_threshold: float | None = None,
-    n_simulations: int = 1000,
+    n_simulations: int = defaults.N_SIMULATIONS,
     borrowed: Collection[str] = (),
     rng: Rng = None,
 ) -> Programme:
-    """What the levers avert and cost, the epidemic's course, the usual packages, and best and worst cases.
+    """Project what a programme would avert and cost.
 
-    `fit` is from `simple_start` or `fit_model`. Without `costs`, from `read_costs`, the book's examples are used,
-    unless `example_costs` is false.
-    `scenarios` is from `read_scenarios`, or a frame in the form that `markov.with_combined` takes. If it is
-    not given, or `borrowed` names it, its results say that it is the book's example.
+    Parameters
+    ----------
+    fit : ModelFit
+        From `simple_start` or `fit_model`.
+    levers : Levers, optional
+        What the programme changes. By default it is the PrEP plan of the assumptions or, from six numbers, PrEP
+        that reaches half of the sex workers without HIV.
+    scenarios : Table or pandas.DataFrame, optional
+        The best and worst cases: from `read_scenarios`, or a frame that `markov.with_combined` takes. By default,
+        the book's example.
+    costs : Table, optional
+        The prices, from `read_costs`.
+    example_costs : bool, default True
+        Whether to use the book's example prices if there are no `costs`.
+    currency : str, optional
+        The name of the prices' currency.
+    discount_rate : float, default 0.03
+        The yearly discount rate of costs and health, as a fraction.
+    daly_threshold : float, optional
+        What a disability-adjusted life year (DALY) averted is worth, in that currency. With the example
+        prices, it is 500 US dollars by default.
+    n_simulations : int, default 1000
+        The number of stochastic runs behind the yearly bands. With 0, the bands leave out chance.
+    borrowed : collection of str, optional
+        The inputs that are only the book's examples. If it holds ``scenarios``, their results say so.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    Programme
+        The infections, deaths and DALYs averted, the costs, the epidemic's course, the usual packages, and the best
+        and worst cases.
+
+    Notes
+    -----
+    Each draw is projected with and without the programme. A result is the median and middle 95% of the differences.
+    The cost per infection averted is ``(programme cost - treatment saved) / infections averted``, all discounted.
+
+    References
+    ----------
+    Nsanzimana S, Mills EJ, Harari O, et al. (2020). Prevalence and incidence of HIV among female sex workers and
+    their clients: modelling the potential effects of intervention in Rwanda. BMJ Global Health 5: e002300.
     """
-    lent, ledger, draws = scenarios is None or "scenarios" in borrowed, Ledger(), fit.draws
+    ledger, draws = Ledger(), fit.draws
+    example_scenarios = scenarios is None or "scenarios" in borrowed
     cases = example("scenarios") if scenarios is None else getattr(scenarios, "frame", scenarios)
     levers = fit.plan(levers or Levers())
     money = cost_effectiveness.price(
         draws, costs, discount_rate, currency, daly_threshold, rng, examples=example_costs
     )
-    cause, first, last = _cause(levers), *(int(draws.parameters[name]) for name in ("start_year", "end_year"))
+    cause = _cause(levers)
+    first, last = int(draws.parameters["start_year"]), int(draws.parameters["end_year"])
     against = {"prep": replace(levers, prep_final_coverage=0), "levers": Levers()}
-    moved = {
-        case: shifted(levers, draws.parameters, own) for case, own in markov.with_combined(cases).items()
+    case_levers = {
+        case: shifted(levers, draws.parameters, changes)
+        for case, changes in markov.with_combined(cases).items()
     }
-    usual = cost_effectiveness.usual_packages(
+    package_levers = cost_effectiveness.usual_packages(
         levers, np.mean(prep_terms(draws.parameters, levers)["prep_final_coverage"])
     )
     runs = Batches(draws, [], keep=[levers, against["prep"], NO_PREP], tally=True)
     rebuilt = fit.kind == "reconstruction" and reconstruction.can_run(levers)
     shown = reconstruction.as_draws(fit) if rebuilt else draws
-    expected = shown.project([levers, *against.values(), *moved.values()]) if rebuilt else runs
+    expected = shown.project([levers, *against.values(), *case_levers.values()]) if rebuilt else runs
     course, states = _course(
         shown,
         expected,
@@ -312,24 +374,28 @@ def programme_effect(
         n_simulations=n_simulations,
         rng=rng,
     )
-    reach, cautions = _reach(runs[levers]), _cautions(fit, runs[NO_PREP], borrowed=lent)
+    reach, cautions = _reach(runs[levers]), _cautions(fit, runs[NO_PREP], borrowed=example_scenarios)
 
-    runs.turn_to([*against.values(), *moved.values()], keep=[levers])
+    runs.turn_to([*against.values(), *case_levers.values()], keep=[levers])
     gains = {name: money.accounts.gain(runs, levers, other) for name, other in against.items()}
-    so_far = (runs[against[cause]].infections - runs[levers].infections).sum(axis=1)
+    cumulative_averted = (runs[against[cause]].infections - runs[levers].infections).sum(axis=1)
     figures: dict[tuple[str, str], cost_effectiveness.Figure] = {}
     for name, gain in gains.items():
         figures |= _by_population(gain, name, money, DRAWN)
         figures |= {
-            (quantity, f"all {name}"): own for quantity, own in cost_effectiveness.budget(gain, money).items()
+            (quantity, f"all {name}"): figure
+            for quantity, figure in cost_effectiveness.budget(gain, money).items()
         }
-    method = f"{DRAWN}, assumed scenario" + ", borrowed from the book's example" * lent
-    of_cases, drawn, effects = _cases(runs, levers, moved, money, method)
-    figures |= of_cases
+    method = f"{DRAWN}, assumed scenario"
+    if example_scenarios:
+        method += ", borrowed from the book's example"
+    case_figures, drawn_effects, effects = _cases(runs, levers, case_levers, money, method)
+    figures |= case_figures
     for (quantity, group), figure in figures.items():
-        ledger.add(quantity, figure if figure or group == f"all {cause}" else None, group=group)
+        if figure or group == f"all {cause}":
+            ledger.add(quantity, figure, group=group)
     if rebuilt:
-        effects = reconstruction.record(fit, expected, levers, against, moved, CHANGES, ledger)
+        effects = reconstruction.record(fit, expected, levers, against, case_levers, CHANGES, ledger)
 
     budget = cost_effectiveness.yearly_budget(gains[cause], money, first)
     for quantity, estimate in reach.items():
@@ -337,8 +403,8 @@ def programme_effect(
     for year, figure in budget.items():
         ledger.add("yearly_budget", figure, group=f"all {year} {cause}")
     shares = _influence(fit, money, gains[cause], ledger)
-    runs.turn_to(list(usual.values()), keep=[NO_PREP])
-    packages = cost_effectiveness.compare(runs, usual, money, ledger)
+    runs.turn_to(list(package_levers.values()), keep=[NO_PREP])
+    packages = cost_effectiveness.compare(runs, package_levers, money, ledger)
     ledger.checks += [*cost_effectiveness.cost_cautions(money, gains[cause]), *cautions]
     if fit.unreachable:
         ledger.rows = {name: NotGiven(row.unit, NO_FIT) for name, row in ledger.rows.items()}
@@ -349,7 +415,7 @@ def programme_effect(
         rebuilt=rebuilt,
         figures=figures,
         course=course,
-        by_year={year: summarise(own, PEOPLE) for year, own in enumerate(so_far, first)},
+        by_year={year: summarise(averted, PEOPLE) for year, averted in enumerate(cumulative_averted, first)},
         states=states,
         reach=reach,
         budget=budget,
@@ -357,9 +423,9 @@ def programme_effect(
         packages=packages,
         influence=shares,
         scenarios=cases,
-        scenarios_borrowed=lent,
+        scenarios_borrowed=example_scenarios,
         effects=effects,
-        drawn_effects=drawn,
+        drawn_effects=drawn_effects,
         n_simulations=n_simulations,
-        **ledger.close(*(own for own in (scenarios, costs) if isinstance(own, Table)), parts=[fit]),
+        **ledger.close(*(table for table in (scenarios, costs) if isinstance(table, Table)), parts=[fit]),
     )

@@ -7,20 +7,21 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from kpnb import inputs
+from kpnb import defaults, inputs
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.book import data_file
 from kpnb.cautions.programme import (
     EXAMPLE_ASSUMPTIONS,
     EXAMPLE_TARGETS,
     EXAMPLE_TARGETS_GRAVE,
+    FEW_DRAWS_KEPT,
     FORECAST_TARGETS,
 )
-from kpnb.cautions.programme import FEW_DRAWS as FEW_DRAWS_CAUTION
+from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate, markov
-from kpnb.methods.estimate import Rng, require
+from kpnb.methods.estimate import Rng
 from kpnb.methods.markov import Levers
 from kpnb.methods.markov.calibration import is_forecast
 from kpnb.methods.markov.draws import summarise
@@ -28,7 +29,8 @@ from kpnb.methods.markov.parameters import FURTHER, OF_THE_START, UNIDENTIFIED
 
 NUMBERS = ["value", "lower", "upper"]
 USUAL_COVERAGE = 0.5
-N_DRAWS, FEW_DRAWS = 1000, 100
+N_DRAWS = defaults.N_DRAWS
+FEW_DRAWS = 100
 TUNED = mark("assumed, then tuned")  # no target can identify it, though the reconstruction moved it
 
 
@@ -52,7 +54,7 @@ class ModelFit(Analysis):
 
     @property
     def unreachable(self) -> bool:
-        """Whether no setting could match her six numbers."""
+        """Whether no setting could match the six numbers."""
         return bool(self.checks_of("unreachable"))
 
     def plan(self, levers: Levers) -> Levers:
@@ -60,14 +62,15 @@ class ModelFit(Analysis):
         if self.kind != "six numbers":
             return levers
         first, last = (self.draws.parameters[name] for name in ("start_year", "end_year"))
-        require(
-            first <= (levers.prep_start_year or first) < last,
-            tr(
-                "`prep_start_year` must be from {first:.0f} to {last:.0f}. PrEP that women already take is in your incidence, so plan only what is added.",
-                first=first,
-                last=last - 1,
-            ),
-        )
+        if not first <= (levers.prep_start_year or first) < last:
+            raise Refusal(
+                tr(
+                    "`prep_start_year` must be from {first:.0f} to {last:.0f}. PrEP that women already take is in your incidence, so plan only what is added.",
+                    first=first,
+                    last=last - 1,
+                ),
+                settings=["prep_start_year"],
+            )
         if levers.prep_uptake is not None:
             return levers
         if levers.prep_final_coverage is None:
@@ -94,26 +97,29 @@ def example(name: str) -> pd.DataFrame:
 
 def _is_example(table: Table) -> bool:
     """Whether a table holds just what the book's does, as an unchanged sheet of the template would."""
-    ours, hers = (own.reset_index(drop=True) for own in (example(table.role), table.frame))
-    return ours.shape == hers.shape and bool((ours == hers).all(axis=None))
+    in_book, given = example(table.role).reset_index(drop=True), table.frame.reset_index(drop=True)
+    return in_book.shape == given.shape and bool((in_book == given).all(axis=None))
 
 
-def _ranges_of_tables(known: pd.DataFrame) -> pd.DataFrame:
-    """Her rows, with the published ranges in place of any efficacy that she left at the book's example."""
-    sourced, ours = borrowed_ranges(), example("assumptions").reindex(known.index)
-    own = ~np.isclose(known[NUMBERS].astype(float), ours[NUMBERS].astype(float), equal_nan=True).all(axis=1)
-    ranges = known.assign(source="", own=own).drop(list(OF_THE_START), errors="ignore")
+def _ranges_of_tables(assumed: pd.DataFrame) -> pd.DataFrame:
+    """The user's assumptions, with the published range in place of any efficacy left at the book's example."""
+    sourced, in_book = borrowed_ranges(), example("assumptions").reindex(assumed.index)
+    changed = ~np.isclose(assumed[NUMBERS].astype(float), in_book[NUMBERS].astype(float), equal_nan=True).all(
+        axis=1
+    )
+    ranges = assumed.assign(source="", own=changed).drop(list(OF_THE_START), errors="ignore")
     published = sourced.index[sourced["basis"] == "published"]
     taken = [name for name in (*published, *FURTHER) if name not in ranges.index[ranges["own"]]]
     return pd.concat([ranges.drop(taken, errors="ignore"), sourced.loc[taken].assign(own=False)])
 
 
 def _example_cautions(populations: Table, assumptions: Table, targets: Table | None) -> list[str]:
-    found: list[str] = []
+    """The cautions about tables that are still the book's examples, and about rows that were not used."""
+    cautions: list[str] = []
     if assumptions.example and not populations.example:
-        found.append(EXAMPLE_ASSUMPTIONS())
+        cautions.append(EXAMPLE_ASSUMPTIONS())
     if unread := assumptions.frame.index.intersection(list(OF_THE_START)).tolist():
-        found.append(
+        cautions.append(
             tr(
                 "These are only for a start from six numbers, and were not used: {names}.",
                 names=", ".join(unread),
@@ -121,25 +127,29 @@ def _example_cautions(populations: Table, assumptions: Table, targets: Table | N
         )
     if targets and _is_example(targets):
         kind = EXAMPLE_TARGETS if _is_example(populations) else EXAMPLE_TARGETS_GRAVE
-        found.append(kind())
-    return found
+        cautions.append(kind())
+    return cautions
 
 
 def record_fit(
     ledger: Ledger, fit: markov.Calibration, forecasts: pd.DataFrame, draws: markov.Draws | None
 ) -> None:
     """Keep each target's miss and each parameter, with its limits if there are `draws`."""
-    for t in pd.concat([own for own in (fit.targets, forecasts) if len(own)] or [forecasts]).itertuples():
-        method = "calibration" if t.Index in fit.targets.index else "a forecast, which was not fitted"
+    for target in pd.concat(
+        [rows for rows in (fit.targets, forecasts) if len(rows)] or [forecasts]
+    ).itertuples():
+        method = "calibration" if target.Index in fit.targets.index else "a forecast, which was not fitted"
         ledger.add(
             "target_miss",
-            Estimate(t.miss, unit="%", method=method),
-            group=f"{t.quantity} {t.population} {int(t.year)} {t.scenario}",
+            Estimate(target.miss, unit="%", method=method),
+            group=f"{target.quantity} {target.population} {int(target.year)} {target.scenario}",
         )
-    for name, p in fit.table.iterrows():
-        method = "fitted" if p["fitted"] else p["basis"]
-        varies = draws and np.ptp(draws.parameters[name]) > 0
-        value = summarise(draws.parameters[name]) if draws and varies else Estimate(p["value"])
+    for name, parameter in fit.table.iterrows():
+        method = "fitted" if parameter["fitted"] else parameter["basis"]
+        if draws and np.ptp(draws.parameters[name]) > 0:
+            value = summarise(draws.parameters[name])
+        else:
+            value = Estimate(parameter["value"])
         ledger.add("parameter", replace(value, method=method), group=name)
 
 
@@ -155,8 +165,9 @@ def against_targets(draws: markov.Draws, targets: pd.DataFrame) -> pd.DataFrame:
 
 def few_draws(kept: int, tried: int) -> list[str]:
     """A caution, if too few draws were kept."""
-    few = FEW_DRAWS_CAUTION(kept=kept, tried=tried)
-    return [few] * (kept < FEW_DRAWS)
+    if kept < FEW_DRAWS:
+        return [FEW_DRAWS_KEPT(kept=kept, tried=tried)]
+    return []
 
 
 def fit_model(
@@ -167,22 +178,49 @@ def fit_model(
     n_draws: int = N_DRAWS,
     rng: Rng = None,
 ) -> ModelFit:
-    """Draw the parameters from their ranges, and fit each draw to the targets that are not forecasts under PrEP.
+    """Calibrate the programme model to three tables.
 
-    The book's example targets never stand in for a user's own populations. Where all three tables stand in
-    for files that she did not give, the fit also holds the book's reconstruction.
+    The parameters are drawn from their ranges, and each draw is fitted to the targets that are not forecasts under
+    PrEP. The book's example targets never stand in for a user's own populations. Where all three tables are the
+    book's examples, the fit also holds its reconstruction of the paper: the one best fit to every target.
+
+    Parameters
+    ----------
+    populations : Table
+        The people in each state of each population at the start, from `read_populations`.
+    assumptions : Table
+        The years, and each parameter with its range, from `read_assumptions`.
+    targets : Table, optional
+        The calibration targets, from `read_targets`. Without them, the draws are not fitted, and a caution says so.
+    n_draws : int, default 1000
+        The number of draws to try. Those that miss a target are dropped, unless nearly all do.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    ModelFit
+        The draws and their calibration, for `programme_effect`.
+
+    References
+    ----------
+    Nsanzimana S, Mills EJ, Harari O, et al. (2020). Prevalence and incidence of HIV among female sex workers and
+    their clients: modelling the potential effects of intervention in Rwanda. BMJ Global Health 5: e002300.
     """
-    ledger, known, own = Ledger(), assumptions.frame, not populations.example
-    targets = None if targets and targets.example and own else targets
-    known = known.assign(basis="assumed") if own and assumptions.example else known
-    goals, ranges = targets.frame if targets else inputs.no_targets(), _ranges_of_tables(known)
+    ledger, assumed = Ledger(), assumptions.frame
+    if not populations.example:
+        if targets and targets.example:
+            targets = None
+        if assumptions.example:
+            assumed = assumed.assign(basis="assumed")
+    target_rows, ranges = targets.frame if targets else inputs.no_targets(), _ranges_of_tables(assumed)
     files = [table for table in (populations, assumptions, targets) if table]
-    draws, fit = markov.refit(populations.frame, ranges, goals, size=n_draws, rng=rng)
-    forecasts = against_targets(draws, goals[is_forecast(goals, known["value"].to_dict())])
+    draws, fit = markov.refit(populations.frame, ranges, target_rows, size=n_draws, rng=rng)
+    forecasts = against_targets(draws, target_rows[is_forecast(target_rows, assumed["value"].to_dict())])
     ranges = ranges.assign(fitted=fit.table["fitted"])
     ledger.checks += [*fit.cautions, *few_draws(len(draws), n_draws)]
     if rebuilt := bool(targets) and all(table.example for table in files):
-        fit = markov.calibrate(populations.frame, known, goals)
+        fit = markov.calibrate(populations.frame, assumed, target_rows)
         fit.table.loc[list(UNIDENTIFIED), ["fitted", "basis"]] = False, TUNED
         record_fit(ledger, fit, forecasts[:0], None)
     else:
@@ -193,8 +231,8 @@ def fit_model(
     return ModelFit(
         kind="reconstruction" if rebuilt else "tables",
         start=populations.frame,
-        assumptions=known,
-        targets=goals,
+        assumptions=assumed,
+        targets=target_rows,
         forecasts=forecasts,
         calibration=fit,
         ranges=ranges,

@@ -52,8 +52,8 @@ def record(
             for who in EVERYONE:
                 saved = runs[other].outcome(event, who) - runs[levers].outcome(event, who)
                 values[f"{event}_averted", f"{who} {cause}"] = saved[-1, 0], "Markov model"
-    effects = effects_against(runs[levers], {case: runs[own] for case, own in cases.items()})
-    names = {column: own[0] for column, own in changes.items()} | {
+    effects = effects_against(runs[levers], {case: runs[plan] for case, plan in cases.items()})
+    names = {column: quantity for column, (quantity, _) in changes.items()} | {
         n: n for n in ("infections_averted", "deaths_averted")
     }
     for effect in effects.itertuples():

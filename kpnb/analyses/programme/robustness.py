@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from kpnb import defaults
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.result import Analysis, Ledger, Rows
 from kpnb.methods import Estimate, markov
@@ -46,48 +47,70 @@ class Robustness(Analysis):
         return self.programme.leading
 
 
-def _rank(across: pd.DataFrame, single: pd.Series, population: str) -> Ranking:
-    every = markov.robustness(across, population=population)
-    alone = markov.robustness(across[across["scenario"].isin(single)], population=population)
+def _rank(effects: pd.DataFrame, single: pd.Series, population: str) -> Ranking:
+    """Rank the best cases in one population. `single` names the scenarios that are not combinations."""
+    all_cases = markov.robustness(effects, population=population)
+    single_levers = markov.robustness(effects[effects["scenario"].isin(single)], population=population)
     ranges = {
-        name: Estimate(r["median"], r["lower"], r["upper"], PEOPLE, ACROSS) for name, r in every.iterrows()
+        name: Estimate(row["median"], row["lower"], row["upper"], PEOPLE, ACROSS)
+        for name, row in all_cases.iterrows()
     }
     return Ranking(
-        ranges, alone["first"].idxmax(), alone["first"].max(), list(alone.index[alone["helps"] < SURE])
+        ranges,
+        single_levers["first"].idxmax(),
+        single_levers["first"].max(),
+        list(single_levers.index[single_levers["helps"] < SURE]),
     )
 
 
-def _rows(programme: Programme, across: pd.DataFrame, rates: Array) -> tuple[dict[str, Ranking], Rows]:
-    rankings = {who: _rank(across, programme.scenarios["scenario"], who) for who in ("fsw", "all")}
+def _rows(programme: Programme, effects: pd.DataFrame, incidence: Array) -> tuple[dict[str, Ranking], Rows]:
+    """The rankings among sex workers and in everyone, and their rows, with the last year's `incidence`."""
+    rankings = {who: _rank(effects, programme.scenarios["scenario"], who) for who in ("fsw", "all")}
     rows: Rows = {
-        ("ensemble_incidence", "", f"fsw {programme.years[1]} prep"): summarise(rates, PER_1000, ACROSS)
+        ("ensemble_incidence", "", f"fsw {programme.years[1]} prep"): summarise(incidence, PER_1000, ACROSS)
     }
     for who, ranking in rankings.items():
         rows |= {
-            ("ensemble_infections_averted", "", f"{who} {n} best"): own for n, own in ranking.averted.items()
+            ("ensemble_infections_averted", "", f"{who} {name} best"): averted
+            for name, averted in ranking.averted.items()
         }
     return rankings, rows
 
 
-def across_parameters(programme: Programme, *, n_ensemble: int = 100, rng: Rng = None) -> Robustness:
-    """Rank the scenarios in each draw, unless `n_ensemble` is 0.
+def across_parameters(
+    programme: Programme, *, n_ensemble: int = defaults.N_ENSEMBLE, rng: Rng = None
+) -> Robustness:
+    """Check which conclusions hold across parameter sets, by ranking the best cases in each draw.
 
-    In the book's reconstruction, the rows hold the values of `n_ensemble` fits to all the paper's figures.
+    Parameters
+    ----------
+    programme : Programme
+        From `programme_effect`.
+    n_ensemble : int, default 100
+        In the book's reconstruction, the number of other fits to all the paper's figures, whose values the rows
+        then hold. With 0, there is no ranking in any analysis.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    Robustness
+        The programme, with the ranking of the best cases among sex workers and in the whole population.
     """
     fit, levers, ledger = programme.fit, programme.levers, Ledger()
     rankings: dict[str, Ranking] = {}
     if n_ensemble and not programme.has_no_fit:
-        rates = fit.draws.project([levers])[levers].outcome("incidence", "fsw")[-1]
-        rankings, ledger.rows = _rows(programme, programme.drawn_effects, rates)
+        incidence = fit.draws.project([levers])[levers].outcome("incidence", "fsw")[-1]
+        rankings, ledger.rows = _rows(programme, programme.drawn_effects, incidence)
     if programme.rebuilt:
         sets, kept = markov.ensemble(fit.start, fit.assumptions, fit.targets, size=n_ensemble, rng=rng)
         if kept >= FEW_SETS:
-            across = markov.scenario_effects(
+            effects = markov.scenario_effects(
                 fit.start, sets, markov.with_combined(programme.scenarios), base=levers
             )
-            rates = markov.project(fit.start, sets, levers).outcome("incidence", "fsw")[-1]
-            for name, own in _rows(programme, across, rates)[1].items():
+            incidence = markov.project(fit.start, sets, levers).outcome("incidence", "fsw")[-1]
+            for name, rebuilt in _rows(programme, effects, incidence)[1].items():
                 sourced = ledger.rows[name]
-                assert own and sourced
-                ledger.rows[name] = reconstruction.beside(fit, own, sourced)
+                assert rebuilt and sourced
+                ledger.rows[name] = reconstruction.beside(fit, rebuilt, sourced)
     return Robustness(programme=programme, rankings=rankings, **ledger.close(parts=[programme]))

@@ -1,4 +1,4 @@
-"""Many believable versions of the model, drawn from stated ranges."""
+"""Draws of the model's parameters from stated ranges, their projections, and summaries of them."""
 
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ from .model import Projection, project_each
 from .parameters import EVERY_PARAMETER, YEARS, Levers
 
 DRAWN = "Markov model, median and middle 95% of draws"
-_POSSIBLE = {name: own[0] for name, own in EVERY_PARAMETER.items()} | dict.fromkeys(
+_POSSIBLE = {name: limits for name, (limits, _) in EVERY_PARAMETER.items()} | dict.fromkeys(
     ("fsw_prevalence", "fsw_incidence"), (0.0, 1.0)
 )
 
@@ -68,7 +68,10 @@ def halton(places: Index, base: int, rng: np.random.Generator) -> Index:
 
 
 def _ranks(name: str, places: Index, seed: int) -> Index:
-    """Each name has random numbers of its own, so that changing one range leaves the others' draws as they are."""
+    """The rank of each draw of one input.
+
+    Each name has its own random numbers, so that changing one range leaves the others' draws as they are.
+    """
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
     return halton(places, _BASES[name], rng) if name in _BASES else rng.permutation(len(places))
 
@@ -84,7 +87,7 @@ def _arranged(joint: Mapping[str, Array], places: Index, seed: int) -> dict[str,
     names = sorted(joint, key=lambda name: _BASES.get(name, np.inf))
     taken = np.empty(len(places), np.intp)
     taken[_in_bands([_ranks(name, places, seed) for name in names])] = _in_bands([joint[n] for n in names])
-    return {name: np.asarray(own)[taken] for name, own in joint.items()}
+    return {name: np.asarray(values)[taken] for name, values in joint.items()}
 
 
 def sample(
@@ -117,24 +120,48 @@ def sample(
         scale: tuple[Any, Any] = np.asarray, np.asarray
         if lower > 0 and least >= 0 and upper < most:
             scale = (logit, expit) if most <= 1 else (np.log, np.exp)
-        to, back = scale
-        drawn[name] = np.clip(back(to(value) + (to(limit) - to(value)) * np.abs(z)), least, most)
+        to_scale, from_scale = scale
+        drawn[name] = np.clip(
+            from_scale(to_scale(value) + (to_scale(limit) - to_scale(value)) * np.abs(z)), least, most
+        )
     if joint:
         drawn |= _arranged(joint, places, seed)
     return drawn
 
 
 def summarise(draws: ArrayLike, unit: str = "", method: str = DRAWN) -> Estimate:
-    """The median and middle 95% of some draws."""
+    """The median and middle 95% of some draws.
+
+    Parameters
+    ----------
+    draws : array_like
+        One value for each draw.
+    unit : str, optional
+        The unit of the values.
+    method : str, optional
+        The name of the method. By default, it says that the draws are the Markov model's.
+
+    Returns
+    -------
+    Estimate
+        The median, with the 2.5th and 97.5th percentiles as its limits.
+    """
     value, lower, upper = np.percentile(np.asarray(draws, float), [50, 2.5, 97.5]) + 0.0
     return Estimate(value, lower, upper, unit, method)
 
 
 @dataclass(frozen=True)
 class Draws:
-    """`start` is populations x living states x draws. Each parameter but the years has one value a draw.
+    """Many plausible versions of the model. Its length is the number of draws.
 
-    If some draws were dropped, `places` has the position of each among those that were tried.
+    Parameters
+    ----------
+    start : numpy.ndarray
+        The people in each state at the start: populations x living states x draws.
+    parameters : dict
+        Each parameter's value in each draw. A year is one number for all.
+    places : numpy.ndarray, optional
+        If some draws were dropped, the position of each one that is left among those that were tried.
     """
 
     start: Array
@@ -143,7 +170,7 @@ class Draws:
 
     @classmethod
     def of(cls, start: Array, parameters: Mapping[str, Any], size: int) -> "Draws":
-        """From a start and parameters that may be the same in every draw."""
+        """Draws from a start and parameters that may be the same in all `size` of them."""
         return cls(
             np.broadcast_to(start.reshape(3, 5, -1), (3, 5, size)),
             {
@@ -156,19 +183,21 @@ class Draws:
         return self.start.shape[-1]
 
     def take(self, chosen: ArrayLike) -> "Draws":
-        """The draws at these places."""
-        at = np.asarray(chosen)
+        """The draws at the `chosen` positions."""
+        positions = np.asarray(chosen)
         return Draws(
-            self.start[..., at],
-            {name: own[at] if np.ndim(own) else own for name, own in self.parameters.items()},
-            (np.arange(len(self)) if self.places is None else self.places)[at],
+            self.start[..., positions],
+            {
+                name: values[positions] if np.ndim(values) else values
+                for name, values in self.parameters.items()
+            },
+            (np.arange(len(self)) if self.places is None else self.places)[positions],
         )
 
     def rounded(self) -> "Draws":
-        """The same with about four digits of each parameter, for chance runs.
+        """A copy with about four digits of each parameter, for stochastic runs.
 
-        A fit's last digits differ between processors. If they moved one person, every later random number
-        would be another.
+        A fit's last digits differ between processors. If they moved one person, every later random number would differ.
         """
         parameters = dict(self.parameters)
         for name in parameters.keys() - YEARS:
@@ -179,10 +208,10 @@ class Draws:
     @property
     def medians(self) -> dict[str, Any]:
         """The median of each parameter."""
-        return {name: float(np.median(own)) for name, own in self.parameters.items()}
+        return {name: float(np.median(values)) for name, values in self.parameters.items()}
 
     def project(self, levers: Sequence[Levers], *, tally: bool = False) -> dict[Levers, Projection]:
-        """Every draw under each of these levers."""
+        """The projection of every draw under each of these levers. `tally` is as in `project_each`."""
         distinct = list(dict.fromkeys(levers))
         return dict(
             zip(distinct, project_each(self.start, self.parameters, distinct, tally=tally), strict=True)
@@ -206,11 +235,11 @@ class Batches(Mapping[Levers, Projection]):
     def turn_to(self, levers: Sequence[Levers], *, keep: Sequence[Levers] = ()) -> None:
         """Go on to other levers, and let go of every projection that is not to be kept."""
         self._batch: dict[Levers, Projection] = {}
-        self._kept = {own: run for own, run in self._kept.items() if own in keep}
-        for own in keep:
-            if own not in self._kept:
-                self._kept |= self._draws.project([own], tally=self._tally)
-        self._others = [own for own in dict.fromkeys(levers) if own not in self._kept]
+        self._kept = {plan: run for plan, run in self._kept.items() if plan in keep}
+        for plan in keep:
+            if plan not in self._kept:
+                self._kept |= self._draws.project([plan], tally=self._tally)
+        self._others = [plan for plan in dict.fromkeys(levers) if plan not in self._kept]
 
     def __getitem__(self, levers: Levers) -> Projection:
         if levers in self._kept:
@@ -219,8 +248,8 @@ class Batches(Mapping[Levers, Projection]):
             raise KeyError(levers)
         if levers not in self._batch:
             self._batch.clear()
-            at = self._others.index(levers)
-            self._batch = self._draws.project(self._others[at : at + self._size], tally=self._tally)
+            first = self._others.index(levers)
+            self._batch = self._draws.project(self._others[first : first + self._size], tally=self._tally)
         return self._batch[levers]
 
     def __iter__(self) -> Iterator[Levers]:
@@ -236,7 +265,7 @@ def influence(inputs: Mapping[str, Any], result: Array) -> pd.Series:
     Fitted inputs move together, so these need not add up to 100.
     """
     varied = pd.DataFrame(
-        {name: ties.levels(own, least=0) for name, own in inputs.items() if np.ptp(own) > 0}
+        {name: ties.levels(values, least=0) for name, values in inputs.items() if np.ptp(values) > 0}
     )
     levels = pd.Series(ties.levels(result, least=0))
     if varied.empty or np.isnan(result).any() or not levels.any():

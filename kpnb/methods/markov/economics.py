@@ -42,10 +42,12 @@ YEARS_AFTER = 30  # for which people with HIV are followed beyond the last year
 
 
 def _with_total(by_population: Array) -> Array:
+    """The populations' rows, followed by their sum."""
     return np.concatenate([by_population, by_population.sum(axis=0, keepdims=True)])
 
 
 def _yearly(total: Array | None) -> Array:
+    """Each year's amount, from a cumulative one."""
     assert total is not None, "the projection needs its tally"
     return np.diff(total, axis=0)
 
@@ -73,17 +75,34 @@ class Gain:
 
 @dataclass(frozen=True)
 class Accounts:
-    """The draws' parameters, the price of each of `ITEMS` that has one, and the discount rate."""
+    """The costs and disability-adjusted life years (DALYs) of one plan against another, draw by draw.
+
+    Parameters
+    ----------
+    p : mapping
+        The draws' parameters, the disability weights and ``years_lost`` among them.
+    prices : mapping
+        The price of each item that has one, such as ``oral_prep`` or ``treatment``: one number, or one a draw.
+    rate : float
+        The yearly discount rate, as a fraction.
+
+    Notes
+    -----
+    A year's costs and health are divided by ``1 + rate`` for each whole year since the start. A person-year with HIV
+    costs ``disability + excess_mortality * L`` DALYs, where ``L = (1 - exp(-f * years_lost)) / f`` and
+    ``f = log(1 + rate)``.
+    """
 
     p: Mapping[str, Any]
     prices: Mapping[str, Any]
     rate: float
 
     def _discounted(self, yearly: Array) -> Array:
+        """The present value of amounts whose first axis is years."""
         return np.tensordot((1 + self.rate) ** -np.arange(len(yearly), dtype=float), yearly, 1)
 
     def _dalys(self, years_lost: Any) -> Array:
-        """States x draws: those of a person-year. A death from HIV costs all its lost years, discounted."""
+        """States x draws of the DALYs of one person-year. A death from HIV costs all its lost years, discounted."""
         p, force = self.p, np.log1p(self.rate)
         lost = -np.expm1(-force * years_lost) / force if force else years_lost
         ill, well = (
@@ -93,7 +112,7 @@ class Accounts:
         return np.array([0 * ill, ill, ill, well, ill])
 
     def _spending(self, run: Projection, levers: Levers) -> Array:
-        """Years x draws. A service that is made worse saves nothing."""
+        """Years x draws of the spending on a programme. A service that is made worse saves nothing."""
         lived, prep = _yearly(run.lived), _yearly(run.prep)
         lived *= (run.years[:-1] >= self.p["change_year"])[:, None, None, None]
         unknown, known = lived[:, :, :DIAGNOSED].sum(axis=2), lived[:, :, DIAGNOSED:].sum(axis=2)
@@ -115,23 +134,38 @@ class Accounts:
             "general_testing": max(levers.testing_factor - 1, 0) * unknown.sum(axis=1),
             "general_support": support * known.sum(axis=1),
         }
-        return np.asarray(sum(own * self.prices.get(item, 0) for item, own in amounts.items()))
+        return np.asarray(sum(amount * self.prices.get(item, 0) for item, amount in amounts.items()))
 
     def gain(self, runs: Mapping[Levers, Projection], plan: Levers, against: Levers) -> Gain:
-        """What `plan` gains. Both are among `runs`, which were made with their tally."""
+        """What one plan gains and costs against another.
+
+        Parameters
+        ----------
+        runs : mapping of Levers to Projection
+            The projections of both, made with ``tally=True``.
+        plan, against : Levers
+            The plan, and its comparator.
+
+        Returns
+        -------
+        Gain
+            The infections, deaths and DALYs averted, and the costs, in each draw.
+        """
         run, other = runs[plan], runs[against]
         needed = [
             item for name, item in _BOUGHT_WITH.items() if getattr(plan, name) != getattr(against, name)
         ]
-        prep_years = [_yearly(own.prep)[:, 1] for own in (run, other)]
+        prep_years = [_yearly(run.prep)[:, 1], _yearly(other.prep)[:, 1]]
         if plan.prep != against.prep:
             needed += [
-                f"{own.prep_product}_prep"
-                for own, used in zip((plan, against), prep_years, strict=True)
+                f"{levers.prep_product}_prep"
+                for levers, used in zip((plan, against), prep_years, strict=True)
                 if used.any()
             ]
         unpriced = tuple(dict.fromkeys(item for item in needed if item not in self.prices))
-        budget = self._spending(run, plan) - self._spending(other, against) + (np.nan if unpriced else 0)
+        budget = self._spending(run, plan) - self._spending(other, against)
+        if unpriced:
+            budget += np.nan
         fewer = _with_total(self._discounted(_yearly(other.lived)) - self._discounted(_yearly(run.lived)))
         infections = other.infections - run.infections
         return Gain(

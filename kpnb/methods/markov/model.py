@@ -1,6 +1,6 @@
-"""The model itself: three populations move through six states in three-month cycles.
+"""The Markov model: three populations move through six states in three-month cycles.
 
-Arrays end in an axis of runs, so that many parameter sets or chance runs go at once.
+Arrays end in an axis of runs, so that many parameter sets or stochastic runs go at once.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from kpnb.language import tr
 
 from ..estimate import Array, Rng, require
 from .parameters import POPULATIONS, YEARS, Levers, check_parameters
-from .prep import prep_coverage, prep_terms, still_on
+from .prep import coverage_curve, prep_terms, still_on
 
 CYCLES_PER_YEAR = 4
 NEGATIVE, UNDIAGNOSED, DIAGNOSED, SUPPRESSED, UNSUPPRESSED = range(5)
@@ -27,25 +27,65 @@ Draw = Callable[[Array, Any], Array]  # how many of n people move, each with thi
 
 @dataclass(frozen=True)
 class Projection:
-    """The model at the start of each year. Events are counted from the start of the run."""
+    """The model at the start of each year. Events are counted from the start of the run.
+
+    Parameters
+    ----------
+    years : numpy.ndarray
+        The calendar years.
+    states : numpy.ndarray
+        The people in each state: years x populations x living states x runs.
+    hazard : numpy.ndarray
+        Infections per susceptible person-year: years x populations x runs.
+    infections, deaths : numpy.ndarray
+        Cumulative numbers: years x populations x runs.
+    births : numpy.ndarray
+        Cumulative entrants to the general population: years x runs.
+    lived : numpy.ndarray, optional
+        Cumulative person-years, in the shape of `states`. Only a run with ``tally=True`` has them.
+    prep : numpy.ndarray, optional
+        Years x 3 x runs: the women on PrEP, their cumulative person-years, and their cumulative starts. Only a
+        run with ``tally=True`` has them.
+    """
 
     years: np.ndarray
-    states: Array  # years x populations x living states x runs
-    hazard: Array  # years x populations x runs: infections for each susceptible person-year
-    infections: Array  # years x populations x runs
-    deaths: Array  # years x populations x runs
-    births: Array  # years x runs
-    lived: Array | None = None  # person-years, shaped as `states`
-    prep: Array | None = None  # years x (women on PrEP, their person-years, their starts) x runs
+    states: Array
+    hazard: Array
+    infections: Array
+    deaths: Array
+    births: Array
+    lived: Array | None = None
+    prep: Array | None = None
+
+    def _series(self) -> dict[str, Array]:
+        return {name: values for name, values in vars(self).items() if name != "years" and values is not None}
 
     def only(self, runs: slice) -> "Projection":
-        """Some of the runs."""
-        series = {name: own for name, own in vars(self).items() if name != "years" and own is not None}
-        return Projection(self.years, **{name: own[..., runs] for name, own in series.items()})
+        """The projection of some of the runs."""
+        return Projection(self.years, **{name: values[..., runs] for name, values in self._series().items()})
+
+    def in_year(self, year: int) -> "Projection":
+        """The projection of one year, whose outcomes are quicker to find than those of every year."""
+        row = int(year - self.years[0])
+        rows = slice(row, row + 1)
+        return Projection(self.years[rows], **{name: values[rows] for name, values in self._series().items()})
 
     def outcome(self, quantity: str, population: str) -> Array:
-        """Years x runs of `incidence` (per 1,000 susceptible person-years), `prevalence` (per cent),
-        `living_with_hiv`, `size`, `infections` or `deaths`, in a population or in `all`."""
+        """One quantity in each year and run.
+
+        Parameters
+        ----------
+        quantity : str
+            ``incidence`` (per 1,000 susceptible person-years), ``prevalence`` (per cent), or a number of people:
+            ``living_with_hiv``, ``size``, ``infections`` or ``deaths``.
+        population : str
+            One of `POPULATIONS`, or ``all``.
+
+        Returns
+        -------
+        numpy.ndarray
+            Years x runs.
+        """
         chosen = slice(None) if population == "all" else [POPULATIONS.index(population)]
         if quantity in ("infections", "deaths"):
             return np.asarray(getattr(self, quantity)[:, chosen].sum(axis=1))
@@ -64,7 +104,8 @@ class Projection:
 
 
 def _chance(rate: Any) -> Array:
-    return np.asarray(-np.expm1(-np.asarray(rate) / CYCLES_PER_YEAR))
+    """The probability of an event in one cycle, from its yearly rate."""
+    return np.asarray(-np.expm1(np.asarray(rate) / -CYCLES_PER_YEAR))
 
 
 class _Rules:
@@ -77,7 +118,10 @@ class _Rules:
             return 1 - (1 - per_act) ** acts, 1 - (1 - per_act * (1 - p["art_efficacy"])) ** acts
 
         def rows(*values: Any) -> Array:
-            return np.array([np.broadcast_to(v, runs) for v in values])
+            stacked = np.empty((len(values), runs))
+            for row, value in enumerate(values):
+                stacked[row] = value
+            return stacked
 
         paid = p["condom_use_sex_work"] + levers.condom_change_sex_work
         self.to_women = partnership(p["risk_to_women"], paid, p["acts_per_client"])
@@ -96,23 +140,32 @@ class _Rules:
         self.failure = _chance(levers.failure_factor * p["failure_rate"])
         self.resuppression = _chance(support * p["resuppression_rate"])
         self.exit = _chance(1 / p["years_in_sex_work"])
-        self.entry_odds = [rows(1, *[p[name]] * 4) for name in ("entry_odds_fsw", "entry_odds_clients")]
+        self.entry_odds = [p["entry_odds_fsw"], p["entry_odds_clients"]]
 
 
-def _hazard(x: Array, p: Mapping[str, Any], rules: _Rules, coverage: Any, recent: Any) -> Array:
-    """`recent` holds those infected in the last cycle, who may count as several people each."""
-    size, early = x.sum(axis=1) + TINY, (p.get("early_infectiousness", 1) - 1) * recent
-    infectious = (x[:, UNDIAGNOSED] + x[:, DIAGNOSED] + x[:, UNSUPPRESSED] + early) / size
-    suppressed = x[:, SUPPRESSED] / size
+def _hazard(people: Array, p: Mapping[str, Any], rules: _Rules, coverage: Any, recent: Any) -> Array:
+    """Populations x runs of the force of infection.
+
+    `recent` holds those infected in the last cycle, who may count as several people each.
+    """
+    size = people.sum(axis=1)
+    size += TINY
+    infectious = people[:, UNDIAGNOSED] + people[:, DIAGNOSED]
+    infectious += people[:, UNSUPPRESSED]
+    if "early_infectiousness" in p:
+        infectious += (p["early_infectiousness"] - 1) * recent
+    infectious /= size
+    suppressed = people[:, SUPPRESSED] / size
 
     def from_partner(population: int, risks: tuple[Array, Array]) -> Array:
-        return np.asarray(infectious[population] * risks[0] + suppressed[population] * risks[1])
+        risk: Array = infectious[population] * risks[0]
+        risk += suppressed[population] * risks[1]
+        return risk
 
     protection = 1 - coverage * p["prep_efficacy"]
     paid_partners = p["clients_per_year"] * size[FSW] / np.maximum(size[CLIENTS], 1)
-    client_share = np.minimum(
-        size[CLIENTS] / np.maximum(size[GENERAL], 1), 1
-    )  # of the general population's partners
+    # The share of the general population's partners who are clients.
+    client_share = np.minimum(size[CLIENTS] / np.maximum(size[GENERAL], 1), 1)
     general = from_partner(GENERAL, rules.unpaid)
     return np.array(
         [
@@ -124,42 +177,53 @@ def _hazard(x: Array, p: Mapping[str, Any], rules: _Rules, coverage: Any, recent
     )
 
 
+def _move(people: Array, leaving: Array, arriving: Array) -> None:
+    """Update a view of the states in place, which spares the model's inner loop two copies."""
+    people -= leaving
+    people += arriving
+
+
 def _change_state(
-    x: Array, hazard: Array, p: Mapping[str, Any], rules: _Rules, draw: Draw
+    people: Array, hazard: Array, p: Mapping[str, Any], rules: _Rules, draw: Draw
 ) -> tuple[Array, Array]:
     """Move people between states, in place. Returns each population's infections and deaths."""
-    died = draw(x, rules.death)
-    x -= died
-    infected, diagnosed = draw(x[:, NEGATIVE], _chance(hazard)), draw(x[:, UNDIAGNOSED], rules.testing)
-    started = draw(x[:, DIAGNOSED], rules.treatment)
+    died = draw(people, rules.death)
+    people -= died
+    deaths = died.sum(axis=1)
+    negative, undiagnosed, untreated, suppressed, unsuppressed = people.swapaxes(0, 1)
+    infected, diagnosed = draw(negative, _chance(hazard)), draw(undiagnosed, rules.testing)
+    started = draw(untreated, rules.treatment)
     responded = draw(started, p["suppressed_at_start"])
-    failed, regained = draw(x[:, SUPPRESSED], rules.failure), draw(x[:, UNSUPPRESSED], rules.resuppression)
-    for state, leaving, arriving in (
-        (NEGATIVE, infected, 0),
-        (UNDIAGNOSED, diagnosed, infected),
-        (DIAGNOSED, started, diagnosed),
-        (SUPPRESSED, failed, responded + regained),
-        (UNSUPPRESSED, regained, started - responded + failed),
-    ):
-        x[:, state] = x[:, state] - leaving + arriving
-    return infected, died.sum(axis=1)
+    failed, regained = draw(suppressed, rules.failure), draw(unsuppressed, rules.resuppression)
+    negative -= infected
+    _move(undiagnosed, diagnosed, infected)
+    _move(untreated, started, diagnosed)
+    _move(suppressed, failed, responded + regained)
+    _move(unsuppressed, regained, started - responded + failed)
+    return infected, deaths
 
 
-def _change_population(x: Array, wanted: Array, rules: _Rules, draw: Draw) -> None:
+def _change_population(people: Array, wanted: Array, rules: _Rules, draw: Draw) -> None:
     """Retire sex workers and clients, and recruit up to the wanted numbers. All keep their state."""
+    general = people[GENERAL]
     for group in (FSW, CLIENTS):
-        size = x[group].sum(axis=0)
-        leaving = draw(x[group], np.maximum(rules.exit, 1 - wanted[group] / np.maximum(size, 1e-9)))
+        size = people[group].sum(axis=0)
+        leaving = draw(people[group], np.maximum(rules.exit, 1 - wanted[group] / np.maximum(size, 1e-9)))
         places = np.maximum(wanted[group] - size + leaving.sum(axis=0), 0)
         odds = rules.entry_odds[group]
-        entering = draw(
-            x[GENERAL], np.minimum(places * odds / np.maximum((x[GENERAL] * odds).sum(axis=0), 1e-9), 1)
-        )
-        x[group] = x[group] - leaving + entering
-        x[GENERAL] = x[GENERAL] - entering + leaving
+        weighted = general * odds
+        weighted[NEGATIVE] = general[NEGATIVE]
+        candidates = np.maximum(weighted.sum(axis=0), 1e-9)
+        chance = np.empty_like(general)
+        chance[NEGATIVE] = np.minimum(places / candidates, 1)
+        chance[UNDIAGNOSED:] = np.minimum(places * odds / candidates, 1)
+        entering = draw(general, chance)
+        _move(people[group], leaving, entering)
+        _move(general, entering, leaving)
 
 
 def _recent_at_start(p: Mapping[str, Any], runs: int) -> Array:
+    """Populations x runs of the people infected in the cycle before the first."""
     return np.array([np.broadcast_to(p.get(f"recent_{who}", 0), runs) for who in POPULATIONS])
 
 
@@ -174,21 +238,21 @@ def first_hazard(start: Array, parameters: Mapping[str, Any]) -> Array:
 def follow_yearly(parameters: Mapping[str, Any], years: int, runs: int) -> Iterator[Array]:
     """The person-years of one adult with HIV, in each later year in turn: first state x state x runs."""
     rules = _Rules(parameters, Levers(), runs)
-    rules.testing, rules.treatment, rules.resuppression = (
-        own[GENERAL] for own in (rules.testing, rules.treatment, rules.resuppression)
-    )
-    x = np.repeat(np.eye(5)[:, :, None], runs, axis=2)  # each first state stands in for a population
-    x[:, NEGATIVE] = 0
+    rules.testing = rules.testing[GENERAL]
+    rules.treatment = rules.treatment[GENERAL]
+    rules.resuppression = rules.resuppression[GENERAL]
+    people = np.repeat(np.eye(5)[:, :, None], runs, axis=2)  # each first state stands in for a population
+    people[:, NEGATIVE] = 0
     for _ in range(years):
-        lived = np.zeros_like(x)
+        lived = np.zeros_like(people)
         for _ in range(CYCLES_PER_YEAR):
-            lived += x / CYCLES_PER_YEAR
-            _change_state(x, np.zeros(1), parameters, rules, np.multiply)
+            lived += people / CYCLES_PER_YEAR
+            _change_state(people, np.zeros(1), parameters, rules, np.multiply)
         yield lived
 
 
 def follow(parameters: Mapping[str, Any], years: int, runs: int) -> Array:
-    """All of `follow_yearly`: years x first state x state x runs."""
+    """The person-years of `follow_yearly` in one array: years x first state x state x runs."""
     return np.array(list(follow_yearly(parameters, years, runs)))
 
 
@@ -200,42 +264,86 @@ def project(
     n_simulations: int = 0,
     rng: Rng = None,
 ) -> Projection:
-    """Run the model from `start` (populations x living states), after Nsanzimana et al. 2020.
+    """Run the model from its first year to its last.
 
-    A parameter may be an array, with one value a run, and `start` may then end in an axis of runs too. By
-    default, each cycle moves the expected number of people. With `n_simulations`, that many runs allocate
-    whole people multinomially.
+    Parameters
+    ----------
+    start : array_like
+        The people in each state at the start: `POPULATIONS` x `STATES`. It may end in an axis of runs.
+    parameters : mapping of str to array_like
+        A value for each name in `PARAMETERS`. Any but the years may be an array, with one value a run.
+    levers : Levers, optional
+        What the programme changes. By default, nothing.
+    n_simulations : int, default 0
+        The number of stochastic runs, which allocate whole people multinomially. With 0, each cycle moves the
+        expected number of people.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    Projection
+        The states and events at the start of each year.
+
+    Notes
+    -----
+    A yearly rate ``r`` is a probability of ``1 - exp(-r / 4)`` in each three-month cycle. A year's risk from one
+    partner with HIV is ``1 - (1 - b (1 - c e)) ** n``, for a risk ``b`` in each of ``n`` acts, condom use ``c`` and
+    condom efficacy ``e``. Viral suppression multiplies ``b`` by ``1 - art_efficacy``. The hazard is the number of
+    partners times the mean risk from one. PrEP multiplies a sex worker's by ``1 - coverage * prep_efficacy``.
+
+    References
+    ----------
+    Nsanzimana S, Mills EJ, Harari O, et al. (2020). Prevalence and incidence of HIV among female sex workers and
+    their clients: modelling the potential effects of intervention in Rwanda. BMJ Global Health 5: e002300.
     """
     check_parameters(parameters)
-    return _project(start, parameters, _moved(parameters, levers or Levers()), n_simulations, rng)
+    return _project(start, parameters, _lever_values(parameters, levers or Levers()), n_simulations, rng)
 
 
 def project_each(
     start: ArrayLike, parameters: Mapping[str, ArrayLike], levers: Sequence[Levers], *, tally: bool = False
 ) -> list[Projection]:
-    """`project` under each of several levers. They go through the model together, which is far quicker.
+    """Run the model under each of several sets of levers, in one pass, which is far quicker than `project`.
 
-    With `tally`, each projection also counts person-years and the use of PrEP.
+    Parameters
+    ----------
+    start : array_like
+        The people in each state at the start: `POPULATIONS` x `STATES`. It may end in an axis of runs.
+    parameters : mapping of str to array_like
+        A value for each name in `PARAMETERS`. Any but the years may be an array, with one value a run.
+    levers : sequence of Levers
+        The programmes to project.
+    tally : bool, default False
+        Whether also to count person-years and the use of PrEP, which `Accounts` needs.
+
+    Returns
+    -------
+    list of Projection
+        The expected-value projection under each set of levers, in their order.
     """
     check_parameters(parameters)
-    moved = [_moved(parameters, own) for own in levers]
-    if len({float(own["prep_start_year"]) for own in moved}) > 1:  # the runs of one pass share their years
-        return [project_each(start, parameters, [own], tally=tally)[0] for own in levers]
+    lever_values = [_lever_values(parameters, plan) for plan in levers]
+    if (
+        len({float(values["prep_start_year"]) for values in lever_values}) > 1
+    ):  # the runs of one pass share their years
+        return [project_each(start, parameters, [plan], tally=tally)[0] for plan in levers]
     runs = max(np.size(value) for value in parameters.values())
     tiled = {
         name: np.tile(value, len(levers)) if np.ndim(value) else value for name, value in parameters.items()
     }
     together = {
-        name: np.concatenate([np.broadcast_to(own[name], runs) for own in moved]) for name in moved[0]
+        name: np.concatenate([np.broadcast_to(values[name], runs) for values in lever_values])
+        for name in lever_values[0]
     }
-    together["prep_start_year"] = moved[0]["prep_start_year"]
-    first = np.tile(start, len(levers)) if np.ndim(start) == 3 else start
-    whole = _project(first, tiled, together, 0, None, tally=tally)
-    return [whole.only(slice(at * runs, (at + 1) * runs)) for at in range(len(levers))]
+    together["prep_start_year"] = lever_values[0]["prep_start_year"]
+    tiled_start = np.tile(start, len(levers)) if np.ndim(start) == 3 else start
+    all_runs = _project(tiled_start, tiled, together, 0, None, tally=tally)
+    return [all_runs.only(slice(i * runs, (i + 1) * runs)) for i in range(len(levers))]
 
 
-def _moved(parameters: Mapping[str, Any], levers: Levers) -> dict[str, Any]:
-    """The levers as numbers."""
+def _lever_values(parameters: Mapping[str, Any], levers: Levers) -> dict[str, Any]:
+    """The levers as numbers, with the PrEP parameters that they put in force."""
     others = {name: value for name, value in vars(levers).items() if not name.startswith("prep")}
     return others | prep_terms(parameters, levers)
 
@@ -243,63 +351,77 @@ def _moved(parameters: Mapping[str, Any], levers: Levers) -> dict[str, Any]:
 def _project(
     start: ArrayLike,
     parameters: Mapping[str, Any],
-    moved: dict[str, Any],
+    lever_values: dict[str, Any],
     n_simulations: int,
     rng: Rng,
     *,
     tally: bool = False,
 ) -> Projection:
-    levers = SimpleNamespace(**moved)
-    first = np.asarray(start, float)
+    """Run the cycles. Each lever's value, like each parameter's, is one number or one for each run."""
+    levers = SimpleNamespace(**lever_values)
+    start_states = np.asarray(start, float)
     require(
-        first.shape[:2] == (3, 5) and first.ndim <= 3 and (first >= 0).all(),
+        start_states.shape[:2] == (3, 5) and start_states.ndim <= 3 and (start_states >= 0).all(),
         tr("The starting states must be 3 x 5 numbers of people, none negative."),
     )
-    p: dict[str, Any] = {k: np.asarray(v, float) for k, v in {**parameters, **moved}.items()}
+    p: dict[str, Any] = {k: np.asarray(v, float) for k, v in {**parameters, **lever_values}.items()}
     p |= {k: float(p[k]) for k in YEARS}
-    runs = max(n_simulations, first[0, 0].size, *(np.size(v) for v in p.values()))
+    runs = max(n_simulations, start_states[0, 0].size, *(np.size(v) for v in p.values()))
     generator = np.random.default_rng(rng)
 
     def by_chance(n: Array, chance: Any) -> Array:
         return np.asarray(generator.binomial(n.astype(np.int64), chance), float)
 
     draw: Draw = by_chance if n_simulations else np.multiply
-    whole = np.rint if n_simulations else np.asarray
-    x = np.broadcast_to(whole(first).reshape(3, 5, -1), (3, 5, runs)).copy()
-    sizes = x.sum(axis=1)
-    before, after = _Rules(p, Levers(), runs), _Rules(p, levers, runs)
-    infections, deaths, births = np.zeros((3, runs)), np.zeros((3, runs)), np.zeros(runs)
-    lived, prep_years, starts, staying = np.zeros_like(x), np.zeros(runs), np.zeros(runs), None
+    to_whole = np.rint if n_simulations else np.asarray
+    people = np.broadcast_to(to_whole(start_states).reshape(3, 5, -1), (3, 5, runs)).copy()
+    sizes = people.sum(axis=1)
+    total = sizes.sum(axis=0)
     years = np.arange(int(p["start_year"]), int(p["end_year"]) + 1)
-    change_year, infected = max(p["change_year"], years[0]), _recent_at_start(p, runs)
-    kept: list[Array] = []  # filled year by year, since stacking at the end would need twice the memory
+    first_year, last_year = int(years[0]), int(years[-1])
+    change_year, infected = max(p["change_year"], first_year), _recent_at_start(p, runs)
+    before, after = _Rules(p, Levers(), runs), _Rules(p, levers, runs)
+    coverage_at = coverage_curve(p)
+    resizes = np.any(levers.sex_worker_factor != 1)
+    infections, deaths, births = np.zeros((3, runs)), np.zeros((3, runs)), np.zeros(runs)
+    lived, prep_years, starts, staying = np.zeros_like(people), np.zeros(runs), np.zeros(runs), None
+    retention = still_on(p) ** (1 / CYCLES_PER_YEAR)
+    yearly: list[Array] = []  # filled year by year, since stacking at the end would need twice the memory
     for cycle in range((len(years) - 1) * CYCLES_PER_YEAR + 1):
-        time = years[0] + cycle / CYCLES_PER_YEAR
-        rules, coverage = after if time >= change_year else before, prep_coverage(time, p)
-        hazard = _hazard(x, p, rules, coverage, infected) * (1 + p.get("risk_trend", 0)) ** (time - years[0])
-        on_prep = coverage * x[FSW, NEGATIVE]
+        time = first_year + cycle / CYCLES_PER_YEAR
+        rules, coverage = after if time >= change_year else before, coverage_at(time)
+        hazard = _hazard(people, p, rules, coverage, infected)
+        if "risk_trend" in p:
+            hazard *= (1 + p["risk_trend"]) ** (time - first_year)
+        on_prep = coverage * people[FSW, NEGATIVE]
         if cycle % CYCLES_PER_YEAR == 0:
-            counts = (lived, np.array([on_prep, prep_years, starts])) if tally else ()
-            now = (x, hazard, infections, deaths, births, *counts)
-            kept = kept or [np.empty((len(years), *own.shape)) for own in now]
-            for series, own in zip(kept, now, strict=True):
-                series[cycle // CYCLES_PER_YEAR] = own
-        if time == years[-1]:
+            now = [people, hazard, infections, deaths, births]
+            if tally:
+                now += [lived, np.array([on_prep, prep_years, starts])]
+            if not yearly:
+                yearly = [np.empty((len(years), *values.shape)) for values in now]
+            for series, values in zip(yearly, now, strict=True):
+                series[cycle // CYCLES_PER_YEAR] = values
+        if time == last_year:
             break
         if tally:
-            lived += x / CYCLES_PER_YEAR
+            lived += people / CYCLES_PER_YEAR
             prep_years += on_prep / CYCLES_PER_YEAR
-            starts += 0 if staying is None else np.maximum(on_prep - staying, 0)
-            staying = on_prep * still_on(p) ** (1 / CYCLES_PER_YEAR)
-        infected, died = _change_state(x, hazard, p, rules, draw)
+            if staying is not None:
+                starts += np.maximum(on_prep - staying, 0)
+            staying = on_prep * retention
+        infected, died = _change_state(people, hazard, p, rules, draw)
         elapsed = (cycle + 1) / CYCLES_PER_YEAR
-        progress = max(years[0] + elapsed - change_year, 0) / max(years[-1] - change_year, 1)
-        _change_population(
-            x, sizes * (1 + p["sex_work_growth"]) ** elapsed * levers.sex_worker_factor**progress, rules, draw
+        wanted = sizes[:GENERAL] * (1 + p["sex_work_growth"]) ** elapsed
+        if resizes:
+            progress = max(first_year + elapsed - change_year, 0) / max(last_year - change_year, 1)
+            wanted *= levers.sex_worker_factor**progress
+        _change_population(people, wanted, rules, draw)
+        born = to_whole(
+            np.maximum(total * (1 + p["population_growth"]) ** elapsed - people.sum(axis=(0, 1)), 0)
         )
-        born = whole(
-            np.maximum(sizes.sum(axis=0) * (1 + p["population_growth"]) ** elapsed - x.sum(axis=(0, 1)), 0)
-        )
-        x[GENERAL, NEGATIVE] += born
-        infections, deaths, births = infections + infected, deaths + died, births + born
-    return Projection(years, *kept)
+        people[GENERAL, NEGATIVE] += born
+        infections += infected
+        deaths += died
+        births += born
+    return Projection(years, *yearly)

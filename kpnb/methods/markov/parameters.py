@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kpnb.errors import Refusal
 from kpnb.language import mark, tr
-
-from ..estimate import require
 
 POPULATIONS = ("fsw", "clients", "general")
 EVERYONE = (*POPULATIONS, "all")
@@ -56,7 +54,7 @@ PARAMETERS: dict[str, tuple[tuple[float, float], str]] = {
     "entry_odds_fsw": ((0.01, math.inf), mark("How much more often women with HIV enter sex work")),
     "entry_odds_clients": ((0.01, math.inf), mark("How much more often men with HIV become clients")),
 }
-# Those of a plan, beyond the paper's model. A run that does not use one may leave it out.
+# The parameters of a plan, beyond the paper's model. A run that does not use one may leave it out.
 FURTHER: dict[str, tuple[tuple[float, float], str]] = {
     "injectable_efficacy": (_CHANCE, mark("Fall in risk on injectable PrEP")),
     "oral_continuation": (_CHANCE, mark("Share still on oral PrEP after a year")),
@@ -65,7 +63,7 @@ FURTHER: dict[str, tuple[tuple[float, float], str]] = {
     "disability_suppressed": (_CHANCE, mark("Health lost in a year with HIV, suppressed")),
     "years_lost": ((0.0, 100.0), mark("Years of life lost by a death from HIV")),
 }
-# Those that turn six numbers into a start.
+# The parameters that turn six numbers into a start.
 OF_THE_START: dict[str, tuple[tuple[float, float], str]] = {
     "clients_per_sex_worker": ((0.1, 1000.0), mark("Men who buy sex, for each sex worker")),
     "risk_ratio_men": ((0.0, 5.0), mark("A client's risk in one act, over a sex worker's")),
@@ -86,37 +84,79 @@ UNIDENTIFIED = (
 )
 PRODUCTS = {"oral": "prep_efficacy", "injectable": "injectable_efficacy"}  # with the parameter of each
 YEARS = tuple(name for name in PARAMETERS if name.endswith("_year") and name != "clients_per_year")
+# The model's parameters that are also settings of the question, and so can be mended without a file.
+_SETTINGS = {"start_year", "prep_start_year", "prep_initial_coverage", "prep_final_coverage"}
 
 
 def check_parameters(parameters: Mapping[str, ArrayLike]) -> None:
     """Refuse, by name, a parameter that is missing or impossible."""
     for name, ((low, high), _) in PARAMETERS.items():
+        settings = _SETTINGS & {name}
         if name not in parameters:
-            raise Refusal(tr("The model needs the parameter `{name}`.", name=name))
+            raise Refusal(tr("The model needs the parameter `{name}`.", name=name), settings=settings)
         values = np.asarray(parameters[name], float)
         if not ((values >= low) & (values <= high)).all():
             if high == math.inf:
-                raise Refusal(tr("`{name}` must be at least {low:g}.", name=name, low=low))
-            raise Refusal(tr("`{name}` must be between {low:g} and {high:g}.", name=name, low=low, high=high))
+                message = tr("`{name}` must be at least {low:g}.", name=name, low=low)
+            else:
+                message = tr("`{name}` must be between {low:g} and {high:g}.", name=name, low=low, high=high)
+            raise Refusal(message, settings=settings)
         if name in YEARS and not (values.ndim == 0 and values % 1 == 0):
-            raise Refusal(tr("`{name}` must be one whole year.", name=name))
-    span = np.subtract(parameters["end_year"], parameters["start_year"])
-    require(1 <= span <= 50, tr("`end_year` must be 1 to 50 years after `start_year`."))
+            raise Refusal(tr("`{name}` must be one whole year.", name=name), settings=settings)
+    if not 1 <= np.subtract(parameters["end_year"], parameters["start_year"]) <= 50:
+        raise Refusal(tr("`end_year` must be 1 to 50 years after `start_year`."), settings=["start_year"])
+
+
+def _lever_limits(name: str) -> tuple[float, float]:
+    """The lowest and highest possible value of a numeric lever."""
+    if name in YEARS:
+        return _YEAR
+    if name.startswith("prep"):
+        return _CHANCE
+    if name.startswith("condom_change"):
+        return -1, 1
+    return 0, 100
 
 
 @dataclass(frozen=True)
 class Levers:
     """What a programme changes. The defaults change nothing.
 
-    PrEP levers replace the parameters of the same name. The others act from `change_year`: factors
-    multiply a rate, condom changes add to a share, and `sex_worker_factor` is the number of sex
-    workers and clients in the last year, relative to the number without the lever. `fsw_testing_factor`
-    acts on sex workers alone, on top of `testing_factor`. So does `fsw_treatment_factor`, on both starting
-    treatment and regaining suppression.
+    A PrEP lever replaces the model's parameter, and `None` keeps it. The other levers act from ``change_year``.
 
-    `prep_product` is `oral` or `injectable`. `prep_effectiveness`, and `prep_continuation` (the share still on it
-    after a year), replace that product's parameters. With `prep_uptake`, the share of the women not on PrEP
-    who start it in a year, coverage is what uptake and continuation give, up to any `prep_final_coverage`.
+    Parameters
+    ----------
+    prep_start_year : float, optional
+        The year in which PrEP starts.
+    prep_initial_coverage : float, optional
+        The share of sex workers without HIV who are on PrEP after its first year, as a fraction.
+    prep_final_coverage : float, optional
+        That share in the last year.
+    testing_factor : float, default 1
+        Multiplies everyone's rate of diagnosis.
+    treatment_factor : float, default 1
+        Multiplies everyone's rate of starting treatment.
+    failure_factor : float, default 1
+        Multiplies the rate of losing viral suppression.
+    condom_change_sex_work : float, default 0
+        Added to the share of paid acts with a condom, as a fraction.
+    condom_change_general : float, default 0
+        Added to the share of other acts with a condom, as a fraction.
+    sex_worker_factor : float, default 1
+        The number of sex workers and clients in the last year, relative to the number without this lever.
+    fsw_testing_factor : float, default 1
+        Multiplies sex workers' rate of diagnosis, on top of `testing_factor`.
+    fsw_treatment_factor : float, default 1
+        Multiplies sex workers' rates of starting treatment and of regaining suppression.
+    prep_product : {"oral", "injectable"}, default "oral"
+        The product, which decides the parameters of efficacy and continuation that are used.
+    prep_uptake : float, optional
+        The share of the women not on PrEP who start it in a year. Coverage is then what uptake and continuation
+        give, up to any `prep_final_coverage`.
+    prep_continuation : float, optional
+        The share still on PrEP after a year, in place of the product's.
+    prep_effectiveness : float, optional
+        The fall in risk on PrEP, as a fraction, in place of the product's.
     """
 
     prep_start_year: float | None = None
@@ -136,23 +176,19 @@ class Levers:
     prep_effectiveness: float | None = None
 
     def __post_init__(self) -> None:
-        require(self.prep_product in PRODUCTS, tr("`prep_product` must be oral or injectable."))
-        for field in (own for own in fields(self) if own.name != "prep_product"):
-            value = getattr(self, field.name)
-            low, high = (
-                _YEAR
-                if field.name in YEARS
-                else _CHANCE
-                if field.name.startswith("prep")
-                else (-1, 1)
-                if "change" in field.name
-                else (0, 100)
-            )
-            if value is not None and not low <= value <= high:
+        if self.prep_product not in PRODUCTS:
+            raise Refusal(tr("`prep_product` must be oral or injectable."), settings=["prep_product"])
+        for name, value in vars(self).items():
+            if name == "prep_product" or value is None:
+                continue
+            low, high = _lever_limits(name)
+            if not low <= value <= high:
                 raise Refusal(
-                    tr("`{name}` must be between {low:g} and {high:g}.", name=field.name, low=low, high=high)
+                    tr("`{name}` must be between {low:g} and {high:g}.", name=name, low=low, high=high),
+                    settings=[name],
                 )
-        require(self.sex_worker_factor > 0, tr("`sex_worker_factor` must be above 0."))
+        if self.sex_worker_factor <= 0:
+            raise Refusal(tr("`sex_worker_factor` must be above 0."), settings=["sex_worker_factor"])
 
     @property
     def prep(self) -> "Levers":

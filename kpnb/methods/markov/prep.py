@@ -1,6 +1,6 @@
 """How many sex workers are on PrEP: from a coverage to be reached, or from uptake and continuation."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ def prep_terms(parameters: Mapping[str, Any], levers: Levers) -> dict[str, Any]:
         ),
         "prep_uptake": (levers.prep_uptake, np.nan),
     }
-    return {name: usual if moved is None else moved for name, (moved, usual) in terms.items()}
+    return {name: parameter if lever is None else lever for name, (lever, parameter) in terms.items()}
 
 
 def still_on(p: Mapping[str, Any]) -> Array:
@@ -42,20 +42,37 @@ def still_on(p: Mapping[str, Any]) -> Array:
     return np.asarray(p["prep_continuation"] * np.exp(-1 / p["years_in_sex_work"]))
 
 
-def prep_coverage(time: float, p: Mapping[str, Any]) -> Array:
-    """Zero until PrEP starts, the initial coverage a year later, then a line to the final coverage.
+def coverage_curve(p: Mapping[str, Any]) -> Callable[[float], Array]:
+    """PrEP coverage as a function of the year.
+
+    It is zero until PrEP starts, the initial coverage a year later, and then a line to the final coverage.
 
     With an uptake, women start at a rate u and stop at a rate d, so after t years coverage is
     u / (u + d) (1 - exp(-(u + d) t)). It never exceeds the final coverage, so a final coverage of zero
     means no PrEP.
     """
-    since, final = time - p["prep_start_year"], p["prep_final_coverage"]
+    first_year, final = p["prep_start_year"], p["prep_final_coverage"]
     initial = np.minimum(p["prep_initial_coverage"], final)
-    later = np.clip((since - 1) / max(p["end_year"] - p["prep_start_year"] - 1, 1), 0, 1)
-    planned = np.asarray(initial * np.clip(since, 0, 1) + (final - initial) * later)
-    if np.isnan(uptake := p.get("prep_uptake", np.nan)).all():
+    rise, years_of_rise = final - initial, max(p["end_year"] - first_year - 1, 1)
+
+    def planned(time: float) -> Array:
+        since = time - first_year
+        later = min(max((since - 1) / years_of_rise, 0), 1)
+        return np.asarray(initial * min(max(since, 0), 1) + rise * later)
+
+    uptake = p.get("prep_uptake", np.nan)
+    if np.isnan(uptake).all():
         return planned
     starting, stopping = (-np.log(np.maximum(share, NEARLY_NONE)) for share in (1 - uptake, still_on(p)))
-    both = np.maximum(starting + stopping, NEARLY_NONE)
-    reached = starting / both * -np.expm1(-both * max(since, 0))
-    return np.where(np.isnan(uptake), planned, np.minimum(reached, final))
+    turnover = np.maximum(starting + stopping, NEARLY_NONE)
+
+    def from_uptake(time: float) -> Array:
+        reached = starting / turnover * -np.expm1(-turnover * max(time - first_year, 0))
+        return np.where(np.isnan(uptake), planned(time), np.minimum(reached, final))
+
+    return from_uptake
+
+
+def prep_coverage(time: float, p: Mapping[str, Any]) -> Array:
+    """The share of sex workers without HIV who are on PrEP at one time, by `coverage_curve`."""
+    return coverage_curve(p)(time)

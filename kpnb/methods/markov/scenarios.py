@@ -23,9 +23,26 @@ UNITS = {"incidence": PER_1000, "prevalence": PER_CENT, "living_with_hiv": PEOPL
 def yearly_estimates(
     run: Projection, quantity: str, population: str, *, chance: Projection | None = None
 ) -> dict[int, Estimate]:
-    """A quantity in each year: the median of the expected-value runs, with the middle 95% of them or of `chance` runs."""
+    """One quantity in each year, as an estimate.
+
+    Parameters
+    ----------
+    run : Projection
+        The expected-value runs. Their median is the value and, if there are several, their middle 95% its limits.
+    quantity : {"incidence", "prevalence", "living_with_hiv"}
+        Incidence is per 1,000 person-years, and prevalence in per cent.
+    population : str
+        One of `POPULATIONS`, or ``all``.
+    chance : Projection, optional
+        Stochastic runs of the same programme. Their middle 95% then gives the limits.
+
+    Returns
+    -------
+    dict of int to Estimate
+        The estimate at the start of each year.
+    """
     values, many = run.outcome(quantity, population), run.states.shape[-1] > 1
-    middle = np.median(values, axis=1)
+    medians = np.median(values, axis=1)
     if not (chance or many):
         limits: Any = [(None, None)] * len(values)
     else:
@@ -33,30 +50,42 @@ def yearly_estimates(
             chance.outcome(quantity, population) if chance else values, [2.5, 97.5], axis=1
         ).T
     if chance:  # in the first year, chance has not yet acted
-        limits = np.where(limits[:, :1] == limits[:, 1:], middle[:, None], limits)
+        limits = np.where(limits[:, :1] == limits[:, 1:], medians[:, None], limits)
     if many:  # whole people may start a little off the middle
-        limits = np.c_[np.minimum(limits[:, 0], middle), np.maximum(limits[:, 1], middle)]
-    method = (
-        DRAWN + ", with chance" * bool(chance)
-        if many
-        else "Markov model" + "; range of chance variation only" * bool(chance)
-    )
+        limits = np.c_[np.minimum(limits[:, 0], medians), np.maximum(limits[:, 1], medians)]
+    method = DRAWN if many else "Markov model"
+    if chance:
+        method += ", with chance" if many else "; range of chance variation only"
     return {
         int(year): Estimate(value, lower, upper, UNITS[quantity], method)
-        for year, value, (lower, upper) in zip(run.years, middle, limits, strict=True)
+        for year, value, (lower, upper) in zip(run.years, medians, limits, strict=True)
     }
 
 
 def yearly_states(run: Projection, population: str) -> dict[str, dict[int, Estimate]]:
-    """The people in each of the six states in each year, as a mean of the runs. The dead are those since the start."""
-    at = POPULATIONS.index(population)
-    people = dict(zip(STATES, run.states[:, at].mean(axis=-1).T, strict=True))
-    method = "Markov model" + ", mean of draws" * (run.states.shape[-1] > 1)
+    """The people in each of the six states in each year, as a mean of the runs.
+
+    Parameters
+    ----------
+    run : Projection
+        One or more runs of the model.
+    population : str
+        One of `POPULATIONS`.
+
+    Returns
+    -------
+    dict of str to dict of int to Estimate
+        The people, by state and year. The state ``dead`` counts those who have died since the start.
+    """
+    row = POPULATIONS.index(population)
+    people = dict(zip(STATES, run.states[:, row].mean(axis=-1).T, strict=True))
+    method = "Markov model, mean of draws" if run.states.shape[-1] > 1 else "Markov model"
     return {
         state: {
-            int(year): Estimate(n, unit=PEOPLE, method=method) for year, n in zip(run.years, own, strict=True)
+            int(year): Estimate(n, unit=PEOPLE, method=method)
+            for year, n in zip(run.years, counts, strict=True)
         }
-        for state, own in (people | {"dead": run.deaths[:, at].mean(axis=-1)}).items()
+        for state, counts in (people | {"dead": run.deaths[:, row].mean(axis=-1)}).items()
     }
 
 
@@ -79,11 +108,26 @@ def scenario_effects(
     *,
     base: Levers | None = None,
 ) -> pd.DataFrame:
-    """The last year of each scenario against the base: one row a scenario, case, population and run.
+    """Compare each scenario with the base, in the last year.
 
-    `scenarios` maps a name and a case, such as `("PrEP", "best")`, to changes in the levers:
-    factors multiply the base's, and shares add to it.
-    `prevalence` is a change in points, and `incidence` a change per 1,000 person-years.
+    Parameters
+    ----------
+    start : array_like
+        The people in each state at the start: `POPULATIONS` x `STATES`.
+    parameters : mapping of str to array_like
+        A value for each name in `PARAMETERS`. Any but the years may be an array, with one value a run.
+    scenarios : mapping
+        From a name and a case, such as ``("PrEP", "best")``, to changes in the levers. Factors multiply the base's,
+        and shares add to it.
+    base : Levers, optional
+        The programme that the scenarios change. By default, the one in `parameters`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``scenario``, ``case``, ``population`` and ``run``. ``prevalence`` is the change in
+        percentage points, ``incidence`` the change per 1,000 person-years, and ``incidence_per_cent`` the relative
+        change. ``infections_averted`` and ``deaths_averted`` are totals over all the years.
     """
     base = base or Levers()
     moved = [shifted(base, parameters, changes) for changes in scenarios.values()]
@@ -92,9 +136,11 @@ def scenario_effects(
 
 
 def effects_against(reference: Projection, runs: Mapping[tuple[str, str], Projection]) -> pd.DataFrame:
-    """`scenario_effects`, from projections that are already made."""
-    parts = []
-    for (name, case), run in runs.items():
+    """The table that `scenario_effects` gives, from projections that are already made."""
+    parts, last_year = [], reference.years[-1]
+    reference = reference.in_year(last_year)
+    for (name, case), every_year in runs.items():
+        run = every_year.in_year(last_year)
         for population in EVERYONE:
             gap = {
                 q: run.outcome(q, population)[-1] - reference.outcome(q, population)[-1]
@@ -117,27 +163,53 @@ def effects_against(reference: Projection, runs: Mapping[tuple[str, str], Projec
 
 
 def with_combined(scenarios: pd.DataFrame) -> dict[tuple[str, str], dict[str, float]]:
-    """Scenarios from a table of `scenario`, `lever`, `best`, `worst`, `group` and `combine`.
+    """Turn a table of best and worst cases into scenarios, each alone and in combination.
 
-    The rows of each group are also set together, and so are all rows marked `combine`.
+    Parameters
+    ----------
+    scenarios : pandas.DataFrame
+        One row a lever, with ``scenario``, ``lever``, ``best``, ``worst``, ``group`` and ``combine``. The rows of
+        each ``group`` are also set together, and so are all rows whose ``combine`` is 1.
+
+    Returns
+    -------
+    dict
+        From a name and a case to the changes in the levers, as `scenario_effects` takes them.
     """
-    found = {}
+    changes = {}
     groups = [
         *scenarios.groupby("scenario", sort=False),
         *scenarios.groupby("group", sort=False),
         (TOGETHER, scenarios[scenarios["combine"] == 1]),
     ]
     for name, rows in groups:
-        for case in ("best", "worst") if len(rows) else ():
-            found[name, case] = dict(zip(rows["lever"], rows[case], strict=True))
-    return found
+        if rows.empty:
+            continue
+        for case in ("best", "worst"):
+            changes[name, case] = dict(zip(rows["lever"], rows[case], strict=True))
+    return changes
 
 
 def robustness(
     effects: pd.DataFrame, *, population: str, measure: str = "infections_averted"
 ) -> pd.DataFrame:
-    """For each best case across an ensemble: the measure's median and middle 95%, the per cent of
-    parameter sets in which it is above zero, and the per cent in which it ranks first."""
+    """How well each best case holds across parameter sets.
+
+    Parameters
+    ----------
+    effects : pandas.DataFrame
+        From `scenario_effects`, with one run for each parameter set.
+    population : str
+        One of `POPULATIONS`, or ``all``.
+    measure : str, default "infections_averted"
+        The column by which the scenarios are compared. Higher is better.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a scenario: the measure's ``median``, ``lower`` and ``upper`` (its middle 95%), and the per cent of
+        sets in which it is above zero (``helps``) and in which it ranks ``first``.
+    """
     chosen = effects[(effects["population"] == population) & (effects["case"] == "best")]
     wide = chosen.pivot(index="run", columns="scenario", values=measure)[chosen["scenario"].unique()]
     return pd.DataFrame(

@@ -41,6 +41,7 @@ def _root(excess: Callable[[Array], Array], high: Array) -> Array:
 
 
 def _extra_deaths(p: Mapping[str, Any], suppressed: Array) -> Array:
+    """The mean excess mortality of people with HIV, of whom this share are suppressed."""
     ill, well = p["excess_mortality_unsuppressed"], p["excess_mortality_suppressed"]
     return np.asarray(suppressed * well + (1 - suppressed) * ill)
 
@@ -71,7 +72,10 @@ def _care(p: Mapping[str, Any]) -> tuple[Array, dict[str, Array]]:
 def _steady_shares(
     p: Mapping[str, Any], adults: Array, testing: Array, infected: Array, joining: Array
 ) -> Array:
-    """Those shares in a group that gains so many infections, and other adults with HIV, a year for each one."""
+    """The steady shares of a group's people with HIV in its four states.
+
+    `infected` and `joining` are the group's new infections, and its entrants with HIV, in a year for each one with HIV.
+    """
     excess, treatment, back = _extra_deaths(p, adults[2]), p["treatment_rate"], p["resuppression_rate"]
     ill, well = (
         np.maximum(infected + joining + p[f"excess_mortality_{state}"] - excess, NEARLY)
@@ -86,28 +90,47 @@ def _steady_shares(
 
 
 def steady_start(inputs: Mapping[str, Any], size: int) -> tuple[Draws, Array]:
-    """Draws whose first year has the given prevalence and incidence, and the incidence that each one reached.
+    """Build draws whose first year has the given prevalence and incidence among sex workers.
 
-    `inputs` has `SIX`, `OF_THE_START`, and the model's parameters but for `SOLVED`. Each is one number, or
-    one for each draw. A draw falls short of the incidence where it would need a risk above `HIGHEST_RISK`.
-    Where women are infected too fast for their prevalence, `years_in_sex_work` is shortened, down to one.
+    The risks in one act, and the rates of testing and of regaining suppression, are solved so that the epidemic
+    begins steady. Where women are infected too fast for their prevalence, ``years_in_sex_work`` is shortened, down
+    to one.
+
+    Parameters
+    ----------
+    inputs : mapping
+        The six numbers named in `SIX`, with prevalence and incidence as fractions; the parameters of the start,
+        such as ``clients_per_sex_worker``; and those of the model's parameters that are not solved. Each is one
+        number, or one for each draw.
+    size : int
+        The number of draws.
+
+    Returns
+    -------
+    draws : Draws
+        The starting states and every parameter.
+    reached : numpy.ndarray
+        Each draw's yearly incidence among sex workers. It falls short of the given one where that would need a
+        risk above 10% in one act.
     """
     p = Draws.of(np.zeros((3, 5)), inputs, size).parameters
     women, prevalence, incidence = (p[name] for name in SIX[:3])
     others = p["adult_population"] - women
     with_hiv = np.maximum(p["adult_population"] * p["adult_prevalence"] - women * prevalence, 0)
     clients = np.minimum(women * p["clients_per_sex_worker"], MOST_CLIENTS * others)
-    adults, rates = _care(p)
+    adult_states, rates = _care(p)
     p |= rates
-    gain = (1 - prevalence) * (incidence - _extra_deaths(p, adults[2]) * prevalence)
+    gain = (1 - prevalence) * (incidence - _extra_deaths(p, adult_states[2]) * prevalence)
     renewal = p["sex_work_growth"] + p["mortality"]
     needed = gain / np.maximum(prevalence - LOWEST_ODDS * p["adult_prevalence"], NEARLY) - renewal
     p["years_in_sex_work"] = np.minimum(p["years_in_sex_work"], 1 / np.clip(needed, NEARLY, 1))
     turnover = np.maximum(1 / p["years_in_sex_work"] + renewal, NEARLY)
     entering = np.clip(prevalence - gain / turnover, 0, 0.99)
-    each = 1 / np.maximum(prevalence, NEARLY)
-    new = incidence * (1 - prevalence) * each
-    of_women = _steady_shares(p, adults, p["testing_rate_fsw"], new, turnover * entering * each)
+    per_woman_with_hiv = 1 / np.maximum(prevalence, NEARLY)
+    new = incidence * (1 - prevalence) * per_woman_with_hiv
+    women_states = _steady_shares(
+        p, adult_states, p["testing_rate_fsw"], new, turnover * entering * per_woman_with_hiv
+    )
 
     def infectious(states: Array, infected: Array) -> Array:
         """The mean risk from someone with HIV, over that from one who is not suppressed."""
@@ -116,41 +139,70 @@ def steady_start(inputs: Mapping[str, Any], size: int) -> tuple[Draws, Array]:
 
     def balance(share: Array) -> tuple[Array, Array, Array, Array]:
         """If this share of clients have HIV: how fast it falls, other adults' share, and clients' states and infections."""
-        rest = np.clip((with_hiv - clients * share) / (others - clients), 0, 1 - NEARLY)
-        joining = turnover * rest * p["entry_odds_clients"] / (1 + rest * (p["entry_odds_clients"] - 1))
-        states, each = adults, 1 / np.maximum(share, NEARLY)
+        general_prevalence = np.clip((with_hiv - clients * share) / (others - clients), 0, 1 - NEARLY)
+        joining = (
+            turnover
+            * general_prevalence
+            * p["entry_odds_clients"]
+            / (1 + general_prevalence * (p["entry_odds_clients"] - 1))
+        )
+        states, per_client_with_hiv = adult_states, 1 / np.maximum(share, NEARLY)
         for _ in range(2):  # the deaths depend on the states
             lost = (turnover + (1 - share) * _extra_deaths(p, states[2])) * share - joining
             states = _steady_shares(
-                p, adults, p["testing_rate_others"], np.maximum(lost, 0) * each, joining * each
+                p,
+                adult_states,
+                p["testing_rate_others"],
+                np.maximum(lost, 0) * per_client_with_hiv,
+                joining * per_client_with_hiv,
             )
-        hers, his = infectious(of_women, new), infectious(states, np.maximum(lost, 0) * each)
+        from_women = infectious(women_states, new)
+        from_clients = infectious(states, np.maximum(lost, 0) * per_client_with_hiv)
         # The acts that infect the women put their clients at risk too.
-        paid = women / clients * p["risk_ratio_men"] * incidence * prevalence * each * hers / his
-        fall = lost - (1 - share) * (paid + p["incidence_ratio"] * rest / (1 - rest))
-        return fall, rest, states, clients * np.maximum(lost, 0)
+        paid = (
+            women
+            / clients
+            * p["risk_ratio_men"]
+            * incidence
+            * prevalence
+            * per_client_with_hiv
+            * from_women
+            / from_clients
+        )
+        fall = lost - (1 - share) * (
+            paid + p["incidence_ratio"] * general_prevalence / (1 - general_prevalence)
+        )
+        return fall, general_prevalence, states, clients * np.maximum(lost, 0)
 
-    share = _root(lambda own: balance(own)[0], np.minimum(MOST_HIV_IN_CLIENTS * with_hiv / clients, 1))
-    _, rest, of_clients, infections = balance(share)
+    share = _root(lambda guess: balance(guess)[0], np.minimum(MOST_HIV_IN_CLIENTS * with_hiv / clients, 1))
+    _, general_prevalence, client_states, infections = balance(share)
     p["recent_fsw"] = women * prevalence * np.minimum(new / CYCLES_PER_YEAR, 1)
     p["recent_clients"] = infections / CYCLES_PER_YEAR
-    p["recent_general"] = (others - clients) * rest * p["incidence_ratio"] / CYCLES_PER_YEAR
-    groups = ((women, prevalence, of_women), (clients, share, of_clients), (others - clients, rest, adults))
-    start = np.array([people * np.vstack([1 - own, own * states]) for people, own, states in groups])
-    odds = entering / (1 - entering) * (1 - rest) / np.maximum(rest, NEARLY)
+    p["recent_general"] = (others - clients) * general_prevalence * p["incidence_ratio"] / CYCLES_PER_YEAR
+    groups = (
+        (women, prevalence, women_states),
+        (clients, share, client_states),
+        (others - clients, general_prevalence, adult_states),
+    )
+    start = np.array(
+        [people * np.vstack([1 - positive, positive * states]) for people, positive, states in groups]
+    )
+    odds = entering / (1 - entering) * (1 - general_prevalence) / np.maximum(general_prevalence, NEARLY)
     p["entry_odds_fsw"] = np.clip(odds, LOWEST_ODDS, 1000)
 
-    def risks(both: Array) -> dict[str, Array]:
+    def risks(per_act: Array) -> dict[str, Array]:
         return {
-            "risk_to_women": both[0],
-            "risk_to_men": both[0] * p["risk_ratio_men"],
-            "risk_general": both[1],
+            "risk_to_women": per_act[0],
+            "risk_to_men": per_act[0] * p["risk_ratio_men"],
+            "risk_general": per_act[1],
         }
 
-    wanted = np.array([incidence, p["incidence_ratio"] * rest / (1 - rest)])
+    target_hazards = np.array(
+        [incidence, p["incidence_ratio"] * general_prevalence / (1 - general_prevalence)]
+    )
     p |= risks(
         _root(
-            lambda both: first_hazard(start, p | risks(both))[[FSW, GENERAL]] - wanted,
+            lambda per_act: first_hazard(start, p | risks(per_act))[[FSW, GENERAL]] - target_hazards,
             np.full((2, size), HIGHEST_RISK),
         )
     )

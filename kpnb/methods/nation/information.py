@@ -17,8 +17,20 @@ def _explained(result: Array, inputs: list[Array]) -> float:
 def variance_shares(result: Array, inputs: Mapping[str, Array]) -> dict[str, float]:
     """The per cent of a result's variance that each input explains, beyond those before it.
 
-    An input is one column of draws, or several.
+    Parameters
+    ----------
+    result : numpy.ndarray
+        The result in each draw.
+    inputs : mapping of str to numpy.ndarray
+        Each input's draws, in one column or several. Their order matters.
 
+    Returns
+    -------
+    dict of str to float
+        Each input's gain in the R-squared of a linear regression, in per cent.
+
+    Examples
+    --------
     >>> a, b = np.array([2.0, 2, -2, -2]), np.array([1.0, -1, 1, -1])  # variances of 4 and 1
     >>> {name: round(share) for name, share in variance_shares(a + b, {"a": a, "b": b}).items()}
     {'a': 80, 'b': 20}
@@ -31,13 +43,28 @@ def variance_shares(result: Array, inputs: Mapping[str, Array]) -> dict[str, flo
 def narrowing(result: Array, measured: Array, error: Array | float, rng: np.random.Generator) -> float:
     """The per cent by which a study would shorten a result's range.
 
-    In each draw the study finds what is true of `measured` in that draw, with a normal `error`. What a regression
-    on its findings explains is what it would settle.
+    Parameters
+    ----------
+    result : numpy.ndarray
+        The result in each draw.
+    measured : numpy.ndarray
+        The truth, in each draw, of what the study would measure: one column or several.
+    error : numpy.ndarray or float
+        The standard deviation of the study's normal error.
+    rng : numpy.random.Generator
+        The source of that error.
 
+    Returns
+    -------
+    float
+        ``100 (1 - sqrt(1 - R2))``, where ``R2`` is from a linear regression of the result on the study's findings.
+
+    Examples
+    --------
     >>> rng = np.random.default_rng(1)
     >>> result = rng.normal(size=100_000)  # a second study as good as the first leaves 1 / sqrt(2)
     >>> round(narrowing(result, result, 1, rng))
     29
     """
-    found = measured + error * rng.standard_normal(measured.shape)
-    return float(100 * (1 - np.sqrt(1 - min(max(_explained(result, [found]), 0), 1))))
+    findings = measured + error * rng.standard_normal(measured.shape)
+    return float(100 * (1 - np.sqrt(1 - min(max(_explained(result, [findings]), 0), 1))))

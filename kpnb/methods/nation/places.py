@@ -28,15 +28,37 @@ def at_every_place(
     unit: float,
     rng: np.random.Generator,
 ) -> Array:
-    """Posterior draws x places: each hotspot, and last the women outside them all.
+    """Posterior draws of a share or a rate at every hotspot, from the few that were surveyed.
 
-    The hotspots `at` have survey `values`, with these sampling variances. A place's value is a national level,
-    a slope on log population, and normal effects of its stratum and of itself. Outside is a stratum of its own,
-    like the smallest hotspot. The model is linear, so that its totals are unbiased even where a site has few
-    events; `unit` is the change in a value for one logit, or one log.
+    Parameters
+    ----------
+    values : array_like
+        The survey's value at each surveyed hotspot.
+    errors : numpy.ndarray
+        Draws x surveyed hotspots. A row is one bootstrap replicate less the values, and it alone gives that draw
+        its sampling error.
+    variance : array_like
+        The sampling variance of each value.
+    at : numpy.ndarray
+        The position of each surveyed hotspot in `hotspots`.
+    hotspots : pandas.DataFrame
+        Every hotspot, with its ``population`` and ``stratum``.
+    unit : float
+        The change in a value for one logit of a share, or one log of a rate.
+    rng : numpy.random.Generator
+        The source of random numbers.
 
-    Row d of `errors` is one bootstrap replicate less the values, and it alone gives draw d its sampling error.
-    Each draw is one from the prior, moved by the best linear predictor of its gap to that replicate.
+    Returns
+    -------
+    numpy.ndarray
+        Draws x places: each hotspot, and last the women outside them all.
+
+    Notes
+    -----
+    A place's value is a national level, a slope on log population, and normal effects of its stratum and of itself.
+    Outside is a stratum of its own, like the smallest hotspot. The model is linear, so that its totals are unbiased
+    even where a site has few events. Each draw is one from the prior, moved by the best linear predictor of its gap
+    to that draw's replicate.
     """
     centre = np.average(np.asarray(values), weights=1 / np.asarray(variance))
     y, noise = (np.asarray(values) - centre) / unit, np.asarray(variance) / unit**2
