@@ -69,7 +69,7 @@ KNOWN_GROUPS_MISSED = CautionKind(
     ),
 )
 
-FEW_TOLD = CautionKind(
+FEW_REPORT_SELLING_SEX = CautionKind(
     "few_told",
     Weight.RANGE,
     mark("Under {few} women said that they sold sex. Do not plan on this figure alone."),

@@ -104,6 +104,7 @@ SITE_BELOW_COUNT = CautionKind(
     ),
 )
 
+# This marks one site's median, which never leads. A report's advice is that of METHODS_DIFFER_AT_SITES.
 METHODS_DIFFER = CautionKind(
     "methods_differ",
     Weight.BIAS,

@@ -70,7 +70,7 @@ NOT_MODELLED = CautionKind(
     ),
 )
 
-TOO_WIDE = CautionKind(
+RANGE_TOO_WIDE = CautionKind(
     "too_wide",
     Weight.BIAS,
     mark(

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from kpnb import analyses, inputs
+from kpnb.display.advice import advice
 from kpnb.errors import Refusal
 from tests.chapters import run_cells
 
@@ -72,3 +74,27 @@ def test_a_column_with_no_answers_is_named(write, method, column):
     sites = write(f"site,method,m\nNorth,{method},300\n", "sites.csv")
     with pytest.raises(Refusal, match=f"Nobody in the survey has an answer in {column}"):
         run(write, town("North").assign(**{column: ""}), sites=sites)
+
+
+def test_a_refusal_carries_the_column_or_setting_that_mends_it(write):
+    def refusal(women, **settings):
+        survey = inputs.read_survey(write(women.to_csv(index=False), "town.csv"), question="size")
+        with pytest.raises(Refusal) as refused:
+            analyses.size_at_sites(None, survey, **settings)
+        return refused.value
+
+    unasked = refusal(town().drop(columns="used_service"), service_count=300)
+    assert (unasked.file, unasked.columns) == ("town.csv", ("used_service",))
+    assert refusal(pd.concat([town("North"), town("South")]), service_count=300).settings == (
+        "service_count",
+    )
+    assert refusal(town(), prior_size=800).settings == ("prior_size",)
+
+
+def test_methods_that_differ_are_one_concern_that_names_the_site(write):
+    rows = "site,method,estimate,lower,upper\nNorth,mapping,300,250,400\nNorth,census,1500,1200,1900\n"
+    at_sites = analyses.size_at_sites(inputs.read_sites(write(rows, "sites.csv")))
+    frame = inputs.read_frame(write("site,stratum,population\nNorth,town,50000\nSouth,town,30000\n"))
+    for result in (at_sites, analyses.national_size(at_sites, frame, hotspot_share=0.9, rng=1)):
+        (differ,) = (caution for caution in result.concerns if caution.key == "methods_differ")
+        assert advice(differ).problem.endswith("at these sites: North.")

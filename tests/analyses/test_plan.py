@@ -377,3 +377,28 @@ def test_the_chapters_sliders_start_from_the_plans_own_range_and_name_the_best_b
     )
     for worth, sentence in zip(range(0, 3001, 250), said, strict=True):
         assert display.packages.NAMES[result.packages.likeliest(worth)[0]] in sentence
+
+
+@pytest.mark.parametrize(
+    ("attempt", "settings"),
+    [
+        (lambda: started(adult_population=50_000), ("sex_workers", "adult_population")),
+        (lambda: started(adult_prevalence=0.001), ("fsw_prevalence", "adult_prevalence")),
+        (lambda: started(adult_prevalence=1), ("adult_prevalence",)),
+        (lambda: started(fsw_incidence=4), ("fsw_incidence",)),
+        (lambda: planned(prep_start_year=2025), ("prep_start_year",)),
+        (lambda: Levers(testing_factor=-1), ("testing_factor",)),
+        (lambda: Levers(prep_product="ring"), ("prep_product",)),
+    ],
+)
+def test_a_refusal_carries_the_settings_that_mend_it(attempt, settings):
+    with pytest.raises(Refusal) as refused:
+        attempt()
+    assert refused.value.settings == settings
+
+
+def test_a_slider_gives_the_same_answer_from_another_sliders_runs():
+    settings = [{"prep_final_coverage": 0.2}, {"condom_change_sex_work": 0.1}]
+    fresh, used = planned(), planned()
+    used.what_if_each(settings[:1])
+    assert used.averted_if_each(settings) == fresh.averted_if_each(settings)

@@ -33,23 +33,27 @@ JOINT = "joint draws, median and middle 95%"
 SITE_DRAWS = 4000
 
 
-def _moves(site: str, sizes: SiteSizes, hiv: SiteHiv) -> Array:
+def _log_size_shifts(site: str, sizes: SiteSizes, hiv: SiteHiv) -> Array:
     """How far each replicate of a site's survey moves the log of its size, through the multipliers' P."""
-    own, moves = methods.by_site(sizes.sizes).get(site, []), 0 * hiv.measures[HIV].drawn[site][1:]
-    for size, weight in zip(own, consensus_weights(own) if own else [], strict=True):
+    site_sizes = methods.by_site(sizes.sizes).get(site, [])
+    shifts = 0 * hiv.measures[HIV].drawn[site][1:]
+    for size, weight in zip(site_sizes, consensus_weights(site_sizes) if site_sizes else [], strict=True):
         p = hiv.reached.get(size.method, {}).get(site)
         if size.source == SURVEY and p is not None and p[0] > 0:
-            moves = moves + weight * np.log(p[0] / np.maximum(p[1:], p[0] / 10))
-    return np.nan_to_num(moves)
+            shifts = shifts + weight * np.log(p[0] / np.maximum(p[1:], p[0] / 10))
+    return np.nan_to_num(shifts)
 
 
 def _site_products(site: str, hiv: SiteHiv) -> Iterator[tuple[str, str, list[Result], Array]]:
     """Each number's name and unit, the results that it rests on, and its share of the site's women."""
-    have = {name: own for name, own in hiv.measures.items() if site in own.by_site}
-    shown = {name: own.by_site[site] for name, own in have.items()}
-    drawn = {name: own.drawn.get(site, np.nan * have[HIV].drawn[site]) for name, own in have.items()}
+    measures = {name: measure for name, measure in hiv.measures.items() if site in measure.by_site}
+    shown = {name: measure.by_site[site] for name, measure in measures.items()}
+    drawn = {
+        name: measure.drawn.get(site, np.nan * measures[HIV].drawn[site])
+        for name, measure in measures.items()
+    }
     yield "living_with_hiv", PEOPLE, [shown[HIV]], drawn[HIV]
-    if {"aware", "on_art"} <= set(have):
+    if {"aware", "on_art"} <= set(measures):
         untreated = drawn[HIV] * (1 - drawn["aware"] * drawn["on_art"])
         yield "untreated", PEOPLE, [shown[HIV], shown["aware"], shown["on_art"]], untreated
     if (rate := shown.get(INCIDENCE)) is not None:
@@ -61,23 +65,25 @@ def _site_products(site: str, hiv: SiteHiv) -> Iterator[tuple[str, str, list[Res
 
 def at_sites(sizes: SiteSizes, hiv: SiteHiv, rng: np.random.Generator) -> dict[Name, Result]:
     """The numbers of women at each site that has both a size and a survey."""
-    found: dict[Name, Result] = {}
-    for site in (site for site in hiv.measures[HIV].by_site if site in sizes.best):
+    figures: dict[Name, Result] = {}
+    for site in hiv.measures[HIV].by_site:
+        if site not in sizes.best:
+            continue
         if size := sizes.best[site]:
             women = size.value * stray(size, rng.standard_normal(SITE_DRAWS))
-            replicate = 1 + nation.paired(np.log(women), _moves(site, sizes, hiv), rng)
+            replicate = 1 + nation.paired(np.log(women), _log_size_shifts(site, sizes, hiv), rng)
         for quantity, unit, parts, share in _site_products(site, hiv):
             if not size or not all(parts):
-                found[quantity, site, ""] = Withheld(unit)
+                figures[quantity, site, ""] = Withheld(unit)
             elif unit == A_YEAR and not share[0] > 0:
-                found[quantity, site, ""] = NotGiven(unit, NOT_MEASURABLE)
+                figures[quantity, site, ""] = NotGiven(unit, NOT_MEASURABLE)
             else:
                 value, limits = size.value * share[0], percentile_limits(women * share[replicate])
                 lower, upper = min(limits[0] or 0, value), max(limits[1] or 0, value)
-                found[quantity, site, ""] = Estimate(
+                figures[quantity, site, ""] = Estimate(
                     value, lower, upper, unit, "size times share, joint draws"
                 )
-    return found
+    return figures
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,30 +108,29 @@ class NationalDraws:
 
     @property
     def new_infections(self) -> Array:
-        """Those of a year."""
+        """The country's new infections per year, one for each draw."""
         return np.asarray(self.size.national * (1 - self.whole[HIV]) * self.whole[INCIDENCE])
 
 
 def _spread(
     measure: Measure, size: SizeDraws, replicate: Mapping[str, Index], rng: np.random.Generator, *, rate: bool
 ) -> Spread | None:
-    """A site that is shown keeps its own replicates, so that a large one is not pulled towards the small.
+    """One measure at every place, or `None` if no site may count in a national figure.
 
-    The model gives the other places, the withheld sites among them. It takes sites to be equally precise for
-    their numbers, or one with few events would count for more.
+    A site that is shown keeps its own replicates, so that a large one is not pulled towards the small. The model
+    gives the other places, the withheld sites among them. It takes sites to be equally precise for their numbers,
+    or one with few events would count for more.
     """
     if not measure.pooled:
         return None
-    drawn, women = (
-        np.array([measure.drawn[site] for site in measure.pooled]),
-        np.array([*measure.pooled.values()]),
-    )
-    values, errors = (
-        drawn[:, 0],
-        np.nan_to_num(drawn[:, 1:] - np.nanmean(drawn[:, 1:], axis=1, keepdims=True)),
-    )
+    drawn = np.array([measure.drawn[site] for site in measure.pooled])
+    women = np.array([*measure.pooled.values()])
+    values = drawn[:, 0]
+    errors = np.nan_to_num(drawn[:, 1:] - np.nanmean(drawn[:, 1:], axis=1, keepdims=True))
     variance = np.maximum(np.mean(errors.var(axis=1) * women), 1e-6) / women
-    errors = np.column_stack([own[replicate[site]] for site, own in zip(measure.pooled, errors, strict=True)])
+    errors = np.column_stack(
+        [site_errors[replicate[site]] for site, site_errors in zip(measure.pooled, errors, strict=True)]
+    )
     level, margin = np.average(values, weights=women), np.sum(1 / variance) ** -0.5
     level = max(level, margin) if rate else np.clip(level, margin, 1 - margin)
     at = size.hotspots.index.get_indexer(list(measure.pooled))
@@ -141,52 +146,58 @@ def _spread(
 def national_draws(
     size: SizeDraws, sizes: SiteSizes, hiv: SiteHiv, rng: np.random.Generator
 ) -> NationalDraws:
-    """Each place counts by its women in that draw: for incidence those without HIV, and for a step those who reach it."""
+    """Joint draws of the country's size, prevalence, cascade and incidence.
+
+    Each place counts by its women in that draw: for incidence those without HIV, and for a step of the cascade those
+    who reach it.
+    """
     listed, replicate = size.hotspots.index, {}
-    for site in dict.fromkeys(site for own in hiv.measures.values() for site in own.pooled):
+    for site in dict.fromkeys(site for measure in hiv.measures.values() for site in measure.pooled):
         if site not in listed:
             problem = tr(
                 "Site {site} is in the survey but not in the frame. Add it, or match its spelling.", site=site
             )
             raise InputError(problem + nearest(site, listed))
         logs = np.log(size.people[:, listed.get_loc(site)])
-        replicate[site] = nation.paired(logs, _moves(site, sizes, hiv), rng)
+        replicate[site] = nation.paired(logs, _log_size_shifts(site, sizes, hiv), rng)
     people = np.column_stack([size.people, np.maximum(size.national - size.people.sum(axis=1), 0)])
     spreads = {
         name: spread
         for name, measure in hiv.measures.items()
         if (spread := _spread(measure, size, replicate, rng, rate=name == INCIDENCE))
     }
-    whole, among, assay = {}, people, None
+    whole, denominators, assay = {}, people, None
     for name in (HIV, *STEPS):
         if name not in spreads:
             break
-        whole[name] = nation.as_share(np.average(spreads[name].places, axis=1, weights=among))
-        among = among * spreads[name].places.clip(0.001, 1)
+        whole[name] = nation.as_share(np.average(spreads[name].places, axis=1, weights=denominators))
+        denominators = denominators * spreads[name].places.clip(0.001, 1)
     if HIV in spreads and INCIDENCE in spreads:
         at_risk = people * (1 - spreads[HIV].places).clip(0.001, 1)
         rate = np.average(spreads[INCIDENCE].places, axis=1, weights=at_risk)
         if (test := hiv.incidence.assay) and (test.mdri_rse or test.frr_rse):
             assay = rng.standard_normal((len(rate), 2))  # one test serves every site
             rate = rate + (test.errors(whole[HIV], rate) * assay.T).sum(axis=0)
-        whole |= {INCIDENCE: nation.as_rate(rate)} if rate.mean() > 0 else {}
+        if rate.mean() > 0:
+            whole[INCIDENCE] = nation.as_rate(rate)
     return NationalDraws(size, people, spreads, whole, assay)
 
 
 def _per_cent(*fractions: Array) -> Array:
+    """The product of some fractions, in per cent."""
     return np.asarray(100 * np.prod(fractions, axis=0))
 
 
 def in_country(draws: NationalDraws, hiv: SiteHiv) -> dict[Name, Result]:
     """The national figures. One in which no site may count is withheld."""
-    whole, found = draws.whole, dict[Name, Result]()
+    whole, figures = draws.whole, dict[Name, Result]()
 
     def add(quantity: str, group: str, unit: str, of: Sequence[str], formula: Callable[..., Array]) -> None:
         if all(name in whole for name in of):
-            found[quantity, "", group] = summarise(formula(*(whole[name] for name in of)), unit, JOINT)
+            figures[quantity, "", group] = summarise(formula(*(whole[name] for name in of)), unit, JOINT)
         elif all(name in hiv.measures and hiv.measures[name].by_site for name in of):
             measured = all(name in draws.spreads for name in (HIV, *of))
-            found[quantity, "", group] = NotGiven(unit, NOT_MEASURABLE) if measured else Withheld(unit)
+            figures[quantity, "", group] = NotGiven(unit, NOT_MEASURABLE) if measured else Withheld(unit)
 
     women = draws.size.national
     add("hiv_prevalence", "", PER_CENT, [HIV], _per_cent)
@@ -203,6 +214,6 @@ def in_country(draws: NationalDraws, hiv: SiteHiv) -> dict[Name, Result]:
     )
     add(INCIDENCE, "", PER_100, [INCIDENCE], _per_cent)
     add("new_infections", "", A_YEAR, [INCIDENCE], lambda _: draws.new_infections)
-    if rate := found.get((INCIDENCE, "", "")):
-        found[INCIDENCE, "", ""] = replace(rate, method=f"{hiv.incidence.lead} at each site, {JOINT}")
-    return found
+    if rate := figures.get((INCIDENCE, "", "")):
+        figures[INCIDENCE, "", ""] = replace(rate, method=f"{hiv.incidence.lead} at each site, {JOINT}")
+    return figures

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from kpnb import defaults
 from kpnb.analyses.disclosure import Result, records
 from kpnb.analyses.programme.effects import Programme, programme_effect
 from kpnb.analyses.programme.model_fit import ModelFit, example
@@ -86,13 +87,13 @@ class CountryBrief(Analysis):
     def topic(self, caution: Caution) -> str:
         """What a caution bears on: `size`, `hiv`, `incidence` or `programme`. One on the files has none."""
         sizes = self.country or self.at_sites
-        own: dict[str, Sequence[str]] = {
+        by_topic: dict[str, Sequence[str]] = {
             "": records.concerns(self.files),
             "incidence": [*(self.hiv.incidence.cautions if self.hiv else []), *self.checks_of("rarely_seen")],
             "size": sizes.cautions if sizes else [],
             "programme": self.programme.cautions if self.programme else [],
         }
-        keys = {topic: set(map(key_of, cautions)) for topic, cautions in own.items()}
+        keys = {topic: set(map(key_of, cautions)) for topic, cautions in by_topic.items()}
         if self.hiv and caution.key not in keys[""] and self.hiv.survey.has(caution.key):
             return "hiv"
         return next((topic for topic in keys if caution.key in keys[topic]), "hiv")
@@ -109,7 +110,7 @@ class CountryBrief(Analysis):
 
 
 def _at_the_only_site(hiv: SiteHiv, sizes: SiteSizes, *, national: bool) -> SiteHiv:
-    """A survey with no column `site` is of the only site that has a size."""
+    """The survey under the name of the only site that has a size, if it has no column `site`."""
     if list(hiv.measures[HIV].drawn) != [NO_SITE] or (len(sizes.best) > 1 and not national):
         return hiv
     if len(sizes.best) > 1:
@@ -117,17 +118,20 @@ def _at_the_only_site(hiv: SiteHiv, sizes: SiteSizes, *, national: bool) -> Site
             tr(
                 "{file} has no column `site`, so it belongs to no one hotspot. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`.",
                 file=hiv.files[0].path.name,
-            )
+            ),
+            file=hiv.files[0].path.name,
+            columns=["site"],
         )
     return hiv.at(next(iter(sizes.best)))
 
 
-def _ranged(result: Result, scale: float = 1) -> list[float]:
+def _with_limits(result: Result, scale: float = 1) -> list[float]:
+    """A result as a list of its value and limits, each multiplied by `scale`."""
     assert result
-    return [scale * own for own in (result.value, result.lower or 0, result.upper or 0)]
+    return [scale * number for number in (result.value, result.lower or 0, result.upper or 0)]
 
 
-def _start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adults: Any) -> ModelFit:
+def _model_start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adults: Any) -> ModelFit:
     """The model's start. Its draws are the country's own, taken evenly along those of new infections."""
     size, with_hiv = (ledger.rows[name, "", ""] for name in ("national_size_modelled", "living_with_hiv"))
     assert size and with_hiv
@@ -140,17 +144,18 @@ def _start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adult
                 share=share,
                 women=size.value,
                 with_hiv=with_hiv.value,
-            )
+            ),
+            settings=["adult_population", "adult_prevalence"],
         )
     order = ties.order(draws.new_infections)
     taken = order[((np.arange(n_draws) + 0.5) / n_draws * len(order)).astype(int)]
     joint = {"sex_workers": draws.size.national, "fsw_prevalence": draws.whole[HIV]}
     joint["fsw_incidence"] = draws.whole[INCIDENCE]
     return simple_start(
-        sex_workers=_ranged(size),
-        fsw_prevalence=_ranged(ledger.rows["hiv_prevalence", "", ""], 0.01),
-        fsw_incidence=_ranged(ledger.rows[INCIDENCE, "", ""], 0.01),
-        joint={name: own[taken] for name, own in joint.items()},
+        sex_workers=_with_limits(size),
+        fsw_prevalence=_with_limits(ledger.rows["hiv_prevalence", "", ""], 0.01),
+        fsw_incidence=_with_limits(ledger.rows[INCIDENCE, "", ""], 0.01),
+        joint={name: values[taken] for name, values in joint.items()},
         n_draws=n_draws,
         rng=rng,
         **adults,
@@ -158,22 +163,21 @@ def _start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, **adult
 
 
 def _record_plan(plan: Programme, ledger: Ledger, *, priced: bool) -> None:
-    """The plan and the packages, without the yearly course, the book's scenarios, or money that has no prices."""
+    """Record the plan and the packages, but not the yearly course, the book's scenarios, or money that has no prices."""
     for (quantity, _, group), row in plan.rows.items():
         wanted = quantity not in _OF_THE_COURSE and not group.endswith((" best", " worst"))
         if wanted and (priced or quantity in _UNPRICED):
             ledger.add(quantity, row, group=group)
-    unwanted = {
-        "borrowed_scenarios",
-        "very_high_incidence",
-        *(() if priced else ("no_price", "no_treatment_cost")),
-    }
+    unwanted = {"borrowed_scenarios", "very_high_incidence"}
+    if not priced:
+        unwanted |= {"no_price", "no_treatment_cost"}
     ledger.checks += [caution for caution in plan.checks if key_of(caution) not in unwanted]
 
 
 def _record_places(country: NationalSize, draws: NationalDraws | None, ledger: Ledger) -> None:
-    """Which part of the country's women the studies and the survey stand on."""
-    assert country.hotspots and (size := country.hotspots.draws)
+    """Record the share of the country's women who are at the studied sites, and at the surveyed ones."""
+    assert country.hotspots and country.hotspots.draws
+    size = country.hotspots.draws
     where = {"studied": size.hotspots["measured"].to_numpy()}
     if draws and HIV in draws.spreads:
         where["surveyed"] = draws.spreads[HIV].at
@@ -195,18 +199,59 @@ def country_brief(
     adult_population: float | None = None,
     adult_prevalence: float | None = None,
     start_year: int | None = None,
-    horizon_years: int = 10,
+    horizon_years: int = defaults.HORIZON_YEARS,
     costs: Table | None = None,
     currency: str | None = None,
-    discount_rate: float = 0.03,
+    discount_rate: float = defaults.DISCOUNT_RATE,
     daly_threshold: float | None = None,
-    n_draws: int = 4000,
+    n_draws: int = defaults.N_DRAWS_IN_BRIEF,
     rng: Rng = None,
 ) -> CountryBrief:
-    """Put the sizes and the survey together, and give as many of the five answers as they allow.
+    """Join the sizes and the survey, and give as many of a country's five answers as they allow.
 
-    `sizes` is from `national_size`, or without a frame from `size_at_sites`. `hiv` is from `hiv_at_sites`.
-    The settings are the parameters of `country-brief`. No example value stands in for one that is missing.
+    The answers are the number of sex workers, those with HIV, their new infections, what a programme would avert,
+    and which study to make next. No example value stands in for an input that is missing. The programme needs a
+    national size and incidence, `adult_population`, `adult_prevalence` and `start_year`.
+
+    Parameters
+    ----------
+    sizes : NationalSize or SiteSizes or None
+        From `national_size`, or without a frame of hotspots from `size_at_sites`.
+    hiv : SiteHiv or None
+        From `hiv_at_sites`. Give this, or `sizes`, or both.
+    levers : Levers, optional
+        What the programme changes. By default, PrEP reaches half of the sex workers without HIV.
+    adult_population : float, optional
+        The number of adults of both sexes, sex workers included.
+    adult_prevalence : float, optional
+        The HIV prevalence of those adults, as a fraction.
+    start_year : int, optional
+        The year in which the programme would start.
+    horizon_years : int, default 10
+        The number of years to plan for.
+    costs : Table, optional
+        The prices, from `read_costs`. Without them, no cost is given.
+    currency : str, optional
+        The name of the prices' currency.
+    discount_rate : float, default 0.03
+        The yearly discount rate of costs and health, as a fraction.
+    daly_threshold : float, optional
+        What a disability-adjusted life year (DALY) averted is worth, in that currency.
+    n_draws : int, default 4000
+        The number of draws of the programme model.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    CountryBrief
+        The figures of each site and of the country, the programme, the next studies, and the inputs that were
+        `missing`.
+
+    Notes
+    -----
+    In each joint draw, the women with HIV are ``size * prevalence``, and the new infections in a year are
+    ``size * (1 - prevalence) * incidence``. A national figure is the median and middle 95% of the draws.
     """
     if not (sizes or hiv):
         raise InputError(tr("A brief needs `survey`, or size estimates in `sites` or `captures`, or both."))
@@ -218,8 +263,10 @@ def country_brief(
         if country and country.hotspots and country.hotspots.draws:
             draws = burden.national_draws(country.hotspots.draws, at_sites, hiv, streams[0])
     figures = burden.in_country(draws, hiv) if draws and hiv else {}
-    figures |= burden.at_sites(at_sites, hiv, streams[1]) if at_sites and hiv else {}
-    ledger.add("national_size_modelled", country.modelled if country else None)
+    if at_sites and hiv:
+        figures |= burden.at_sites(at_sites, hiv, streams[1])
+    if country:
+        ledger.add("national_size_modelled", country.modelled)
     for (quantity, site, group), row in figures.items():
         ledger.add(quantity, row, site=site, group=group)
     for part in filter(None, (hiv, sizes)):
@@ -244,11 +291,11 @@ def country_brief(
             ledger.add("study_gain", study.gain, group=study.name)
         if None not in adults.values():
             # A brief shows no scenario, and each takes time and memory.
-            fewest = example("scenarios").head(1).assign(group=None, combine=0)
+            one_scenario = example("scenarios").head(1).assign(group=None, combine=0)
             plan = programme_effect(
-                _start(draws, ledger, n_draws, rng, horizon_years=horizon_years, **adults),
+                _model_start(draws, ledger, n_draws, rng, horizon_years=horizon_years, **adults),
                 levers,
-                scenarios=fewest,
+                scenarios=one_scenario,
                 borrowed=["scenarios"],
                 costs=costs,
                 example_costs=False,
@@ -263,10 +310,12 @@ def country_brief(
     given: dict[str, object] = {"sites": at_sites, "frame": country or not at_sites, "survey": hiv}
     given |= {"cascade": not hiv or hiv.survey.cascade, "incidence": not hiv or hiv.incidence.lead}
     missing = [
-        name for name, own in (given | adults | {"costs": costs}).items() if own is None or own is False
+        name for name, value in (given | adults | {"costs": costs}).items() if value is None or value is False
     ]
     ledger.checks += [WITHOUT[name]() for name in missing]
     files = {table.role: table for part in filter(None, (sizes, hiv)) for table in part.files}
+    if costs and plan:
+        files[costs.role] = costs
     return CountryBrief(
         at_sites=at_sites,
         country=country,
@@ -275,5 +324,5 @@ def country_brief(
         programme=plan,
         next_studies=studies,
         missing=missing,
-        **ledger.close(*files.values(), *[costs] * bool(plan) if costs else []),
+        **ledger.close(*files.values()),
     )

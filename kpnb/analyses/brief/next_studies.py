@@ -38,20 +38,28 @@ class NextStudies:
     @property
     def best(self) -> list[Study]:
         """The two or three that would help most."""
-        return self.studies[: MOST_STUDIES - (self.studies[MOST_STUDIES - 1].gain.value < LEAST_GAIN)]
+        if self.studies[MOST_STUDIES - 1].gain.value < LEAST_GAIN:
+            return self.studies[: MOST_STUDIES - 1]
+        return self.studies[:MOST_STUDIES]
 
 
 def _two_means(values: Array, draws: NationalDraws) -> Array:
-    """Of the surveyed sites' draws: by their precision, and by their size. A national rate follows the two."""
+    """The means of the surveyed sites' draws, weighted by their precision and by their size.
+
+    A national rate follows the two.
+    """
     rate = draws.spreads[INCIDENCE]
-    by = (1 / rate.variance, np.median(draws.people[:, rate.at], axis=0))
-    return np.column_stack([np.average(values, axis=1, weights=own) for own in by])
+    weightings = (1 / rate.variance, np.median(draws.people[:, rate.at], axis=0))
+    return np.column_stack([np.average(values, axis=1, weights=weights) for weights in weightings])
 
 
 def _inputs(draws: NationalDraws) -> dict[str, Array]:
-    """Each holds those before it in part, so it is credited only with what it adds."""
+    """The draws of each source of uncertainty.
+
+    Each holds those before it in part, so it is credited only with what it adds.
+    """
     size = draws.size
-    found = {
+    inputs = {
         "size_methods": size.biases,
         "size_at_studied_sites": np.log(size.people[:, size.hotspots["measured"]].sum(axis=1)),
         "size_at_other_hotspots": np.log(size.people.sum(axis=1)),
@@ -61,30 +69,31 @@ def _inputs(draws: NationalDraws) -> dict[str, Array]:
         "incidence_elsewhere": np.log(draws.whole[INCIDENCE]),
         "hiv_prevalence": np.log1p(-draws.whole[HIV]),
     }
-    return {name: own for name, own in found.items() if own is not None}
+    return {name: values for name, values in inputs.items() if values is not None}
 
 
 def next_studies(draws: NationalDraws, places: Hotspots, rng: np.random.Generator) -> NextStudies:
-    """Each study is tried in every draw. A new survey or size study is as precise as those already made."""
+    """The sources of uncertainty in new infections, and the studies that would narrow their range.
+
+    Each study is tried in every draw. A new survey or size study is as precise as those already made.
+    """
     result, inputs, size = np.log(draws.new_infections), _inputs(draws), draws.size
     rate, names, studied = draws.spreads[INCIDENCE], size.hotspots.index, inputs["size_at_studied_sites"]
-    typical, one_study = (
-        np.median(size.people, axis=0),
-        math.hypot(own_spread(places.shared_bias), ASSUMED_ERROR),
-    )
+    typical = np.median(size.people, axis=0)
+    one_study = math.hypot(own_spread(places.shared_bias), ASSUMED_ERROR)
     parts = typical[size.hotspots["measured"]] / typical[size.hotspots["measured"]].sum()
     largest = np.argsort(-typical, kind="stable")
     unsurveyed = [at for at in largest if at not in rate.at][:NEW_SITES]
     unstudied = [at for at in largest if not size.hotspots["measured"].iloc[at]][:NEW_SITES]
     outside = np.log(size.national / size.people.sum(axis=1))
-    again = rate.places[:, rate.at] + rng.permutation(rate.errors)
+    resurveyed = rate.places[:, rate.at] + rng.permutation(rate.errors)
     trials: dict[str, tuple[list[int], Array, Array | float]] = {
         "another_size_method": (
             [],
             studied,
             math.hypot(places.shared_bias, one_study * math.sqrt(parts @ parts)),
         ),
-        "larger_survey": ([], _two_means(again, draws), 0),
+        "larger_survey": ([], _two_means(resurveyed, draws), 0),
         "hotspot_share": ([], outside, HALVING * outside.std()),
     }
     if unsurveyed:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kpnb import methods
+from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL_GROUP, Result, Withheld, exposed, records
 from kpnb.analyses.incidence.recency import Testing
@@ -62,17 +62,20 @@ class SiteHiv(Analysis):
         return list(self.measures[HIV].by_site.values())
 
     def at(self, site: str) -> "SiteHiv":
-        """The same for a survey with no column `site`, under the name of the place where it was made."""
+        """A copy in which a survey with no column `site` takes the name of the place where it was made."""
 
-        def named(own: dict[str, Any]) -> dict[str, Any]:
-            return dict.fromkeys([site], own[NO_SITE]) if own else {}
+        def named(by_site: dict[str, Any]) -> dict[str, Any]:
+            return {site: by_site[NO_SITE]} if by_site else {}
 
         return replace(
             self,
-            measures={name: Measure(*map(named, vars(own).values())) for name, own in self.measures.items()},
-            reached={method: named(own) for method, own in self.reached.items()},
+            measures={
+                name: Measure(*map(named, vars(measure).values())) for name, measure in self.measures.items()
+            },
+            reached={method: named(shares) for method, shares in self.reached.items()},
             own_rows={
-                (what, place and site, group): row for (what, place, group), row in self.own_rows.items()
+                (what, site if place else "", group): row
+                for (what, place, group), row in self.own_rows.items()
             },
         )
 
@@ -80,7 +83,10 @@ class SiteHiv(Analysis):
 def _measure(
     by_site: dict[str, Result], drawn: dict[str, Array], counts: pd.DataFrame, women: pd.Series
 ) -> Measure:
-    """A withheld site counts in a national figure only among others, with which it is no small group."""
+    """A measure, with the sites that may count in a national figure.
+
+    A withheld site counts only among others, with which it is no small group.
+    """
     usable = [site for site in drawn if site in by_site and np.isfinite(drawn[site][0]) and site in women]
     hidden = counts.reindex([site for site in usable if not by_site[site]], fill_value=0)
     if any(map(exposed, hidden.to_numpy())) and (len(hidden) < 2 or exposed(hidden.sum())):
@@ -89,6 +95,7 @@ def _measure(
 
 
 def _replicated(replicates: methods.Replicates, values: pd.Series) -> dict[str, Array]:
+    """Each site's weighted share of a 0/1 column, followed by its replicates."""
     table = Shares.of(replicates, values.to_numpy(float)[:, None])
     return {site: table.replicated(Place(site)) for site in replicates.layout.sites}
 
@@ -96,8 +103,9 @@ def _replicated(replicates: methods.Replicates, values: pd.Series) -> dict[str, 
 def _share(
     statistic: Statistic, values: pd.Series, site: pd.Series, replicates: methods.Replicates, large: pd.Index
 ) -> Measure:
+    """One share as a measure. Only the `large` sites may count in a national figure."""
     by_site: dict[str, Result] = {
-        name: own for name in replicates.layout.sites if (own := statistic.at(Place(name))) is not None
+        name: share for name in replicates.layout.sites if (share := statistic.at(Place(name))) is not None
     }
     counts = disclosure.tally(site, values)
     return _measure(by_site, _replicated(replicates, values), counts, counts.sum(axis=1).filter(large))
@@ -115,7 +123,7 @@ def _one_record(shares: SurveyShares, incidence: SiteIncidence) -> Table:
 
 
 def cautions_of(shares: SurveyShares) -> list[Caution]:
-    """Those of a survey's cautions that bear on its sites' results."""
+    """The cautions of a survey that bear on its sites' results."""
     others = {caution.key for caution in records.concerns(shares.files)} | {"pooled_by_sample"}
     return [caution for caution in shares.cautions if caution.key not in others]
 
@@ -125,20 +133,53 @@ def hiv_at_sites(
     assay: Assay,
     *,
     testing: Testing | None = None,
-    odn_threshold: float = 1.5,
-    viral_load_threshold: float = 1000,
+    odn_threshold: float = defaults.ODN_THRESHOLD,
+    viral_load_threshold: float = defaults.VIRAL_LOAD_THRESHOLD,
     reflex_testing: bool | None = None,
-    undetectable_load: float = 200,
-    suppressed_load: float = 1000,
+    undetectable_load: float = defaults.UNDETECTABLE_LOAD,
+    suppressed_load: float = defaults.SUPPRESSED_LOAD,
     weights: str = "rds-ii",
     borrowed: Collection[str] = (),
-    n_boot: int = 2000,
+    n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
 ) -> SiteHiv:
-    """Each site's prevalence, cascade and incidence, as the analyses of those questions give them.
+    """Estimate each surveyed site's HIV prevalence, treatment cascade and incidence.
 
-    Read the survey with `question="brief"`. The settings are the parameters of `country-brief`, and `borrowed`
-    names those that are only example values.
+    Incidence comes from the first method that the columns allow: the test for recent infection, the rise in HIV with
+    years of selling sex, or its rise with age. The others are a check. One set of bootstrap replicates stands behind
+    all the measures, so that `country_brief` can combine them.
+
+    Parameters
+    ----------
+    survey : Table
+        From `read_survey` with ``question="brief"``.
+    assay : Assay
+        The recency test's mean duration of recent infection (MDRI) and false recent rate.
+    testing : Testing, optional
+        How often the women test for HIV, to shorten an MDRI that does not yet allow for that.
+    odn_threshold : float, default 1.5
+        A recent infection has a normalised optical density (ODn) at or below this.
+    viral_load_threshold : float, default 1000
+        A recent infection has a viral load at or above this, in copies per mL. With 0, the load is ignored.
+    reflex_testing : bool, optional
+        Whether the second laboratory test was skipped once the first had ruled out recency.
+    undetectable_load : float, default 200
+        In the cascade, a viral load under this, in copies per mL, shows that a woman is treated. With 0, none does.
+    suppressed_load : float, default 1000
+        A viral load under this, in copies per mL, is suppressed.
+    weights : str, default "rds-ii"
+        How the survey is weighted: ``rds-ii``; ``given``, for its column ``weight``; or ``none``.
+    borrowed : collection of str, optional
+        The names of the settings that are only the book's example values. A caution lists them.
+    n_boot : int, default 2000
+        The number of bootstrap replicates behind a site's limits. The national figures get four times as many.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    SiteHiv
+        Each measure at each site, with its replicates.
     """
     table, ledger = records.working_copy(survey)[0], Ledger()
     women = table.frame = table.frame.assign(site=table.frame.get("site", NO_SITE))
@@ -148,7 +189,8 @@ def hiv_at_sites(
                 "{file} has under {women} women with an HIV result, which is too few for a brief.",
                 file=table.path.name,
                 women=SMALL_GROUP,
-            )
+            ),
+            file=table.path.name,
         )
     loads: dict[str, Any] = {"undetectable_load": undetectable_load, "suppressed_load": suppressed_load}
     shares = survey_shares(table, weights=weights, n_boot=n_boot, rng=rng, **loads)
@@ -162,8 +204,9 @@ def hiv_at_sites(
 
     measures = {HIV: _share(shares.outcomes[0].main, hiv, site, replicates, large)}
     steps = methods.cascade_steps(women.assign(hiv=hiv), **loads)
-    for step, statistic in shares.cascade.steps.items() if shares.cascade else ():
-        measures[step] = _share(statistic, steps[step], site, replicates, large)
+    if shares.cascade:
+        for step, statistic in shares.cascade.steps.items():
+            measures[step] = _share(statistic, steps[step], site, replicates, large)
     incidence = site_incidence(
         table,
         replicates,
@@ -192,8 +235,8 @@ def hiv_at_sites(
         if place and quantity in ("participants", "cascade_overall"):
             ledger.add(quantity, row, site=place, group=group)
     for name, rate in incidence.pooled.items():
-        whole = rate and replace(rate, method=f"{rate.method}; the sample's average")
-        ledger.add("incidence_check", whole, group=name)
+        average = replace(rate, method=f"{rate.method}; the sample's average") if rate else rate
+        ledger.add("incidence_check", average, group=name)
     ledger.checks += incidence.cautions
     ledger.checks += cautions_of(shares)
     if small := list(tested.index.difference(large, sort=False)):

@@ -76,15 +76,18 @@ class SiteIncidence:
 
 
 def _has(women: pd.DataFrame, *names: str) -> bool:
+    """Whether any of these columns holds a value."""
     return bool(women.reindex(columns=names).notna().any().any())
 
 
 def _by_age(result: AgeIncidence) -> dict[str, Result]:
+    """The rates by the two clocks, and by age alone."""
     along_age = result.best[result.headline[0]] if len(result.headline) == 1 else None
     return {TWO_CLOCKS: result.by_two_clocks.rate if result.by_two_clocks else None, AGE: along_age}
 
 
 def _from_recency(result: RecencyIncidence, replicates: Replicates) -> Rates:
+    """Each site's rate by the test for recent infection."""
     women, by_site = result.files[0].frame, result.groupings[0].rates
     assay = result.assay_used
     shares = Shares.of(replicates, women[["hiv", "recent"]])
@@ -93,26 +96,31 @@ def _from_recency(result: RecencyIncidence, replicates: Replicates) -> Rates:
 
 
 def _from_age(method: str, survey: Table, replicates: Replicates, options: Mapping[str, Any]) -> Rates:
-    """Each site is fitted alone. Its replicates move the fit by each woman's influence on it."""
+    """Each site's rate by the two clocks or by age.
+
+    Each site is fitted alone. Its replicates move the fit by each woman's influence on it.
+    """
     women, by_site = survey.frame, dict[str, Result]()
     influence = pd.Series(0.0, women.index)
-    for site, own in women.groupby("site", sort=False):
+    for site, site_rows in women.groupby("site", sort=False):
         alone = replace(survey, frame=some_women(women, women["site"] == site))
         try:
-            found = incidence_by_age(alone, **options)
+            fit = incidence_by_age(alone, **options)
         except Refusal:  # nobody there has all that it needs
             continue
-        if (rate := _by_age(found)[method]) is not None:
+        if (rate := _by_age(fit)[method]) is not None:
             by_site[site] = rate
-        if method == TWO_CLOCKS and found.two_clocks:
-            influence.update(found.two_clocks.influence)
+        if method == TWO_CLOCKS and fit.two_clocks:
+            influence.update(fit.two_clocks.influence)
         elif method == AGE:
-            influence.update((own["age"] - own["age"].mean()) * (own["hiv"] - own["hiv"].mean()))
+            influence.update(
+                (site_rows["age"] - site_rows["age"].mean()) * (site_rows["hiv"] - site_rows["hiv"].mean())
+            )
     moved, drawn = replicates.ratios(influence.to_numpy()[:, None]).drawn, {}
     for site, rate in by_site.items():
         if rate:
-            own = moved[replicates.layout.places[Place(site)], 0]
-            errors = ties.without_rounding(own[1:] - own[0])
+            site_moves = moved[replicates.layout.places[Place(site)], 0]
+            errors = ties.without_rounding(site_moves[1:] - site_moves[0])
             errors /= np.nanstd(errors) or 1
             drawn[site] = np.append(rate.value, about(rate, errors)) / 100
     return Rates(by_site, drawn, disclosure.tally(women["site"], women["hiv"]))
@@ -125,36 +133,47 @@ def about(rate: Estimate, errors: Array) -> Array:
 
 
 def _apart(one: Estimate, other: Estimate) -> bool:
-    tops = [own.upper for own in (one, other) if own.upper is not None]
+    """Whether two intervals do not overlap."""
+    tops = [rate.upper for rate in (one, other) if rate.upper is not None]
     return max(one.lower or 0, other.lower or 0) > min(tops, default=np.inf)
 
 
 def _gaps(pooled: dict[str, Result], lead: str) -> dict[str, int]:
+    """For each other method: 1 if its rate is clearly above that of the `lead`, -1 if below, and else 0."""
     if not (rate := pooled[lead]):
         return {}
-    others = {name: own for name, own in pooled.items() if own and name != lead}
-    return {name: _apart(rate, own) * (1 if own.value > rate.value else -1) for name, own in others.items()}
+    others = {name: check for name, check in pooled.items() if check and name != lead}
+    gaps = dict.fromkeys(others, 0)
+    for name, check in others.items():
+        if _apart(rate, check):
+            gaps[name] = 1 if check.value > rate.value else -1
+    return gaps
 
 
 def _cautions(lead: str, gaps: dict[str, int], lacking: list[str], *, tested: bool) -> list[str]:
-    """A disagreement is weighty only with the most trusted of the checks."""
-    found: list[str] = []
+    """The cautions about the leading method. A disagreement is weighty only with the most trusted of the checks."""
+    cautions: list[str] = []
     if lacking:
-        found.append(SITES_WITHOUT_RATE(lead=tr(NAMES[lead]), sites=listing(lacking, 4)))
-    for name in (name for name, gap in gaps.items() if gap):
+        cautions.append(SITES_WITHOUT_RATE(lead=tr(NAMES[lead]), sites=listing(lacking, 4)))
+    for name, gap in gaps.items():
+        if not gap:
+            continue
         if name == next(iter(gaps)) != HISTORY:
-            kind = CHECK_HIGHER if gaps[name] > 0 else CHECK_LOWER
+            kind = CHECK_HIGHER if gap > 0 else CHECK_LOWER
         else:
-            kind = CHECK_HIGHER_NOTE if gaps[name] > 0 else CHECK_LOWER_NOTE
-        found.append(kind(lead=tr(NAMES[lead]), check=tr(NAMES[name])))
+            kind = CHECK_HIGHER_NOTE if gap > 0 else CHECK_LOWER_NOTE
+        cautions.append(kind(lead=tr(NAMES[lead]), check=tr(NAMES[name])))
     if lead != RECENCY:
         kind = TEST_PASSED_OVER if tested else NO_RECENCY_AT_SITES
-        found.append(kind())
-    return found
+        cautions.append(kind())
+    return cautions
 
 
 def _with_sites_free_of_hiv(rates: Rates, women: pd.DataFrame, replicates: Replicates) -> Rates:
-    """No method gives a rate where nobody has HIV. To leave such a site out would make the country's too high."""
+    """The rates, with zero at each site where nobody has HIV.
+
+    No method gives a rate there, and to leave such a site out would make the country's too high.
+    """
     free = [site for site, most in women.groupby("site", sort=False)["hiv"].max().items() if most == 0]
     none = Estimate(0, 0, None, PER_100, "nobody surveyed has HIV")
     return replace(
@@ -175,49 +194,58 @@ def site_incidence(
     rng: Rng,
     **of_the_test: Any,
 ) -> SiteIncidence:
-    """The first method leads that gives a rate above zero, at sites that hold half the women or more.
+    """Each site's incidence by the leading method, and every method's rate in all the women.
 
-    A site whose prevalence is `hidden` has its rate withheld too. `of_the_test` goes to `incidence_from_recency`.
+    The first method leads that gives a rate above zero, at sites that hold half the women or more. A site whose
+    prevalence is `hidden` has its rate withheld too. `of_the_test` goes to `incidence_from_recency`.
     """
     women, recency, by_age = survey.frame, None, None
-    same: dict[str, Any] = {"weights": weights, "n_boot": n_boot, "rng": rng}
+    options: dict[str, Any] = {"weights": weights, "n_boot": n_boot, "rng": rng}
     pooled: dict[str, Result] = {}
     at_sites: dict[str, Callable[[], Rates]] = {}
     if _has(women, "odn", "recent", "days_since_negative_test") and women["hiv"].nunique() > 1:
         grouped = replace(survey, frame=women.assign(**{"group:site": women["site"]}))
         recency = test = incidence_from_recency(
-            grouped, assay, by=["site"], required=False, **same, **of_the_test
+            grouped, assay, by=["site"], required=False, **options, **of_the_test
         )
         pooled[RECENCY], at_sites[RECENCY] = test.by_method.get(3), lambda: _from_recency(test, replicates)
     if _has(women.dropna(subset="hiv"), "age"):
-        by_age = incidence_by_age(survey, **same)
+        by_age = incidence_by_age(survey, **options)
         pooled |= _by_age(by_age)
-        quick = same | {"n_boot": 2}  # the two clocks need no bootstrap
-        at_sites[TWO_CLOCKS] = lambda: _from_age(TWO_CLOCKS, survey, replicates, quick)
-        at_sites[AGE] = lambda: _from_age(AGE, survey, replicates, same)
-    pooled |= {HISTORY: recency.by_method.get(2)} if recency else {}
+        without_bootstrap = options | {"n_boot": 2}  # the two clocks need no bootstrap
+        at_sites[TWO_CLOCKS] = lambda: _from_age(TWO_CLOCKS, survey, replicates, without_bootstrap)
+        at_sites[AGE] = lambda: _from_age(AGE, survey, replicates, options)
+    if recency:
+        pooled[HISTORY] = recency.by_method.get(2)
     pooled = {name: rate for name, rate in pooled.items() if rate is not None}
 
     lead, rates, tested = None, Rates(), women["hiv"].groupby(women["site"], sort=False).count()
-    for name in (name for name, rate in pooled.items() if name != HISTORY and (not rate or rate.value > 0)):
-        found = _with_sites_free_of_hiv(at_sites[name](), women, replicates)
-        if women["site"].isin(found.by_site).mean() >= 0.5:
+    for name, rate in pooled.items():
+        if name == HISTORY or (rate and rate.value <= 0):
+            continue
+        site_rates = _with_sites_free_of_hiv(at_sites[name](), women, replicates)
+        if women["site"].isin(site_rates.by_site).mean() >= 0.5:
             # A hidden site is treated alike whether or not it has a rate, since that could show who has HIV.
-            counts = found.counts.reindex(found.counts.index.union(sorted(hidden), sort=False), fill_value=0)
+            counts = site_rates.counts.reindex(
+                site_rates.counts.index.union(sorted(hidden), sort=False), fill_value=0
+            )
             secret = disclosure.withheld(counts, also=hidden)
             shown = {
-                site: conceal(found.by_site.get(site), site in secret, PER_100)
+                site: conceal(site_rates.by_site.get(site), site in secret, PER_100)
                 for site in tested.index
-                if site in found.by_site or site in hidden
+                if site in site_rates.by_site or site in hidden
             }
-            lead, rates = name, replace(found, by_site=shown)
+            lead, rates = name, replace(site_rates, by_site=shown)
             break
     gaps, cautions = {}, list[str]()
     if lead and (source := recency if lead == RECENCY else by_age):
-        gaps, own = _gaps(pooled, lead), rate.cautions if (rate := pooled[lead]) else ()
+        gaps, rate = _gaps(pooled, lead), pooled[lead]
+        rate_cautions = rate.cautions if rate else ()
         lacking = [site for site in tested.index[tested >= SMALL_GROUP] if site not in rates.by_site]
         cautions = _cautions(lead, gaps, lacking, tested=RECENCY in pooled)
-        cautions += [c for c in (*own, *source.checks) if key_of(c) not in _ELSEWHERE]
+        cautions += [
+            caution for caution in (*rate_cautions, *source.checks) if key_of(caution) not in _ELSEWHERE
+        ]
     # A total over all the women, beside one over the larger sites, would give a small site back.
     small = tested.between(1, SMALL_GROUP - 1).any()
     pooled = {name: conceal(rate, small) for name, rate in pooled.items()}

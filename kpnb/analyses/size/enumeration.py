@@ -1,4 +1,4 @@
-"""What does a list of every woman found say of their number, their HIV, and their new infections?"""
+"""An enumeration: the number of women found, their HIV prevalence and behaviour, and their new infections."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -69,14 +69,16 @@ def _populations(by_area: Mapping[str, Figures], women: Mapping[str, float]) -> 
             tr(
                 "`female_population` gives no number for: {areas}. It needs one for every area of the enumeration, however small.",
                 areas=listing(absent),
-            )
+            ),
+            settings=["female_population"],
         )
     if extra := [area for area in women if area not in by_area]:
         raise InputError(
             tr(
                 "`female_population` names areas in which nobody was enumerated: {areas}. Remove them, or give one total.",
                 areas=listing(extra),
-            )
+            ),
+            settings=["female_population"],
         )
     return sum(women.values())
 
@@ -102,22 +104,21 @@ def disclosed_figures(
                 rule(counts.loc[present].sum()) or parts & secret and not parts >= secret & _SETS[""]
             ):
                 secret = secret | {name}
-        secret_areas = (
-            disclosure.withheld(disclosure.tally(women["site"], answers)[sides], rule=rule)
-            if by_area
-            else set()
-        )
-        for figures, names in ((by_method, secret), (by_area, secret_areas)):
+        secret_areas = set()
+        if by_area:
+            secret_areas = disclosure.withheld(disclosure.tally(women["site"], answers)[sides], rule=rule)
+        for groups, names in ((by_method, secret), (by_area, secret_areas)):
             for name in names:
-                figures[name][quantity] = conceal(figures[name][quantity], True, _UNITS.get(quantity, "acts"))
-    for own in (*by_method.values(), *by_area.values()):
-        own["enumerated"] = conceal(
-            own["enumerated"], disclosure.is_small_count("enumerated", own["enumerated"])
+                groups[name][quantity] = conceal(groups[name][quantity], True, _UNITS.get(quantity, "acts"))
+    for figures in (*by_method.values(), *by_area.values()):
+        figures["enumerated"] = conceal(
+            figures["enumerated"], disclosure.is_small_count("enumerated", figures["enumerated"])
         )
     return by_method, by_area
 
 
 def _share_of_women(women: Result, female_population: float) -> Result:
+    """The enumerated women as a per cent of the women who live there."""
     if not women:
         return Withheld("%")
     if women.value > female_population:
@@ -126,7 +127,8 @@ def _share_of_women(women: Result, female_population: float) -> Result:
                 "`female_population` ({population:,.0f}) is below the {women:,.0f} women enumerated. Check it.",
                 population=female_population,
                 women=women.value,
-            )
+            ),
+            settings=["female_population"],
         )
     return Estimate(100 * women.value / female_population, unit="%", method="enumerated over resident women")
 
@@ -139,19 +141,19 @@ def from_figures(
     table: Table | None = None,
 ) -> Enumeration:
     """An enumeration from figures that may already be disclosed, such as those of a published table."""
-    groups, ledger = {name: dict(own) for name, own in by_method.items()}, Ledger()
-    areas = {name: dict(own) for name, own in (by_area or {}).items()}
+    groups, ledger = {name: dict(figures) for name, figures in by_method.items()}, Ledger()
+    areas = {name: dict(figures) for name, figures in (by_area or {}).items()}
     if isinstance(female_population, Mapping):
-        each, female_population = female_population, _populations(areas, female_population)
-        for name, own in areas.items():
-            own["share_of_women"] = _share_of_women(own["enumerated"], each[name])
-    for name, own in groups.items():
+        area_populations, female_population = female_population, _populations(areas, female_population)
+        for name, figures in areas.items():
+            figures["share_of_women"] = _share_of_women(figures["enumerated"], area_populations[name])
+    for name, figures in groups.items():
         if female_population:
-            own["share_of_women"] = _share_of_women(own["enumerated"], female_population)
-        for quantity, result in own.items():
+            figures["share_of_women"] = _share_of_women(figures["enumerated"], female_population)
+        for quantity, result in figures.items():
             ledger.add(quantity, result, group=name)
-    for name, own in areas.items():
-        for quantity, result in own.items():
+    for name, figures in areas.items():
+        for quantity, result in figures.items():
             ledger.add(quantity, result, site=name)
     if table and groups[""]["hiv_prevalence"]:
         ledger.missing(table.frame["hiv"].isna().mean())
@@ -166,9 +168,23 @@ def from_figures(
 def enumerated(
     enumeration: Table, *, female_population: float | Mapping[str, float] | None = None
 ) -> Enumeration:
-    """The number of women, their HIV and STI prevalence and their behaviour, by method and by area.
+    """Describe an enumeration: the number of women, their HIV and STI prevalence, and their behaviour.
 
-    `female_population` is the number of women who live there, or one for each area.
+    The figures are given for all the women, for those whom each method found, and for each area. Those of a small
+    group are withheld.
+
+    Parameters
+    ----------
+    enumeration : Table
+        One row a woman, from `read_enumeration`.
+    female_population : float or mapping of str to float, optional
+        The number of women who live there, or one for each area. With it, the count is also given as a per cent of
+        them.
+
+    Returns
+    -------
+    Enumeration
+        The figures, `by_method` and `by_area`.
     """
     table, renamed = records.working_copy(enumeration)
     female_population = records.for_sites(female_population, renamed)
@@ -197,6 +213,7 @@ class Infections(Analysis):
 def _transmission(
     behaviour: dict[str, float], *, client_prevalence: float, client_sti: float, **risks: float
 ) -> tuple[Estimate, Estimate]:
+    """The new infections in a year and their rate, by Modes of Transmission."""
     return methods.modes_of_transmission(
         **behaviour, partner_prevalence=client_prevalence, partner_sti=client_sti, **risks
     )
@@ -211,9 +228,34 @@ def new_infections(
     sti_factor: float,
     borrowed: Collection[str] = (),
 ) -> Infections:
-    """The Modes of Transmission equation, on the enumerated women's behaviour.
+    """Model the enumerated women's new infections, by the Modes of Transmission equation.
 
-    `borrowed` names the settings that are only example values.
+    Parameters
+    ----------
+    women : Enumeration
+        From `enumerated`. It gives the women without HIV, their clients, their acts and their condom use.
+    client_prevalence : float
+        The assumed HIV prevalence among clients, as a fraction.
+    client_sti : float
+        The assumed share of clients with a sexually transmitted infection (STI), as a fraction.
+    risk_per_act : float
+        The assumed risk to a woman in one unprotected act with a client who has HIV.
+    sti_factor : float
+        The assumed number of times that an STI multiplies that risk.
+    borrowed : collection of str, optional
+        The names of the settings that are only the book's example values. A caution lists them.
+
+    Returns
+    -------
+    Infections
+        The `number` of new infections in a year, and their `rate` per 100 person-years. Both are `None` if the
+        enumeration lacks an input.
+
+    Notes
+    -----
+    ``I = S (1 - (p B (1 - k b) ** u + p (1 - B) (1 - b) ** u + 1 - p) ** n)``, for ``S`` women without HIV, ``n``
+    clients a year and ``u`` unprotected acts with each. ``p``, ``B``, ``b`` and ``k`` are the four assumptions, in
+    the order above.
     """
     ledger, figures = Ledger(), women.everyone
     assumed = {

@@ -1,4 +1,4 @@
-"""How many sex workers are there, by a household survey: whom people know, and what women say of themselves?"""
+"""Population size from a household survey: by network scale-up, and by asking women whether they sold sex."""
 
 import math
 from collections.abc import Mapping
@@ -11,8 +11,8 @@ from kpnb import methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, conceal, is_few, records
 from kpnb.analyses.result import MANY_MISSING, Analysis, Ledger
-from kpnb.cautions.households import FEW_TOLD as FEW_TOLD_CAUTION
 from kpnb.cautions.households import (
+    FEW_REPORT_SELLING_SEX,
     HOUSEHOLD_LOW,
     HOUSEHOLD_MISSING,
     HOUSEHOLD_UNCLUSTERED,
@@ -25,7 +25,7 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError
 from kpnb.language import mark, tr
 from kpnb.methods import Clusters, Estimate
-from kpnb.methods.estimate import PEOPLE, caution_if
+from kpnb.methods.estimate import PEOPLE
 
 FAR = 1.5  # a known group is missed if its size is outside its interval, and this many times off
 MANY_MISSED = 0.25
@@ -66,7 +66,7 @@ class HouseholdSize(Analysis):
 
     @property
     def leading(self) -> list[Result]:
-        """The better of its sizes."""
+        """The size by network scale-up, or else that from the direct question."""
         return [self.own if self.scale_up is None else self.scale_up]
 
     def what_if(self, visibility: float) -> Estimate:
@@ -75,28 +75,32 @@ class HouseholdSize(Analysis):
         return self.scale_up.times(self.visibility / visibility)
 
 
-def _design_cautions(table: Table, lacking: float) -> tuple[str, ...]:
-    unweighted = HOUSEHOLD_UNWEIGHTED()
-    unclustered = HOUSEHOLD_UNCLUSTERED()
-    missing = HOUSEHOLD_MISSING()
-    return (
-        *caution_if("weight" not in table.headers, unweighted),
-        *caution_if(lacking > MANY_MISSING, missing),
-        *caution_if("cluster" not in table.headers, unclustered),
-    )
+def _design_cautions(table: Table, lacking: float) -> list[str]:
+    """The cautions about absent weights or clusters, and about the share of respondents `lacking` an answer."""
+    cautions: list[str] = []
+    if "weight" not in table.headers:
+        cautions.append(HOUSEHOLD_UNWEIGHTED())
+    if lacking > MANY_MISSING:
+        cautions.append(HOUSEHOLD_MISSING())
+    if "cluster" not in table.headers:
+        cautions.append(HOUSEHOLD_UNCLUSTERED())
+    return cautions
 
 
-def _check(known: Mapping[str, KnownGroup]) -> tuple[str, ...]:
+def _known_group_cautions(known: Mapping[str, KnownGroup]) -> list[str]:
+    """A caution if the known groups cannot check each other, or if many of their sizes are missed."""
     if not known:
-        return (ONE_KNOWN_GROUP(),)
+        return [ONE_KNOWN_GROUP()]
     missed = sum(group.missed for group in known.values())
-    caution = KNOWN_GROUPS_MISSED(missed=missed, groups=len(known), far=FAR)
-    return caution_if(missed >= MANY_MISSED * len(known), caution)
+    if missed >= MANY_MISSED * len(known):
+        return [KNOWN_GROUPS_MISSED(missed=missed, groups=len(known), far=FAR)]
+    return []
 
 
 def _scale_up(
     table: Table, groups: Table, clusters: Clusters, visibility: float
 ) -> tuple[Result, dict[str, KnownGroup]]:
+    """The size by network scale-up, and each known group as the others predict it."""
     people, (names, sizes) = table.frame, (groups.frame[name] for name in ("group", "size"))
     answers = people[["known_sex_workers", *(f"known:{name}" for name in names)]]
     used = answers.notna().all(axis=1)
@@ -106,25 +110,28 @@ def _scale_up(
             tr(
                 "No row of {file} has a count for sex workers and for every known group. Write 0 for none.",
                 file=table.path.name,
-            )
+            ),
+            file=table.path.name,
         )
     hidden, contacts = answers[used].iloc[:, 0], answers[used].iloc[:, 1:]
-    weights, own = people["weight"][used], clusters[used]
+    weights, used_clusters = people["weight"][used], clusters[used]
     size = methods.network_scale_up(
-        hidden, contacts, sizes, weights=weights, clusters=own, visibility=visibility
+        hidden, contacts, sizes, weights=weights, clusters=used_clusters, visibility=visibility
     )
     if disclosure.exposed([(hidden > 0).sum(), (hidden == 0).sum()]):
         return conceal(size, True), {}
-    predicted = methods.predict_known_groups(contacts, sizes, weights=weights, clusters=own)
+    predicted = methods.predict_known_groups(contacts, sizes, weights=weights, clusters=used_clusters)
     known = {
-        name: KnownGroup(n, found) for name, n, found in zip(names, sizes, predicted, strict=True) if found
+        name: KnownGroup(n, estimate)
+        for name, n, estimate in zip(names, sizes, predicted, strict=True)
+        if estimate
     }
-    return conceal(
-        size.with_cautions(*_check(known), *_design_cautions(table, 1 - used.mean())), is_few(size.value)
-    ), known
+    size = size.with_cautions(*_known_group_cautions(known), *_design_cautions(table, 1 - used.mean()))
+    return conceal(size, is_few(size.value)), known
 
 
 def _share(table: Table, clusters: Clusters) -> Result:
+    """The weighted per cent of women who say that they sold sex."""
     people = table.frame
     women = people["sex"].eq("female") if "sex" in people else pd.Series(True, people.index)
     used = women & people["sold_sex"].notna()
@@ -133,23 +140,23 @@ def _share(table: Table, clusters: Clusters) -> Result:
     )
     if not used.any():
         return None
-    said, own = people["sold_sex"][used], clusters[used].collapsed()
-    few = FEW_TOLD_CAUTION(few=FEW_TOLD)
-    low = HOUSEHOLD_LOW()
-    unsexed = NO_SEX()
-    cautions = (
-        low,
-        *caution_if(said.sum() < FEW_TOLD, few),
-        *caution_if("sex" not in people, unsexed),
-        # Without that column, half of the cells may be the men's, and rightly empty.
-        *_design_cautions(table, 1 - (used[women].mean() if "sex" in people else 2 * used.mean())),
-        *own.cautions(),
+    sold_sex, used_clusters = people["sold_sex"][used], clusters[used].collapsed()
+    cautions: list[str] = [HOUSEHOLD_LOW()]
+    if sold_sex.sum() < FEW_TOLD:
+        cautions.append(FEW_REPORT_SELLING_SEX(few=FEW_TOLD))
+    if "sex" in people:
+        answered = used[women].mean()
+    else:
+        cautions.append(NO_SEX())
+        answered = 2 * used.mean()  # half of the cells may be the men's, and rightly empty
+    cautions += [*_design_cautions(table, 1 - answered), *used_clusters.cautions()]
+    share = methods.clustered_proportion(sold_sex, people["weight"][used], used_clusters).with_cautions(
+        *cautions
     )
-    share = methods.clustered_proportion(said, people["weight"][used], own).with_cautions(*cautions)
     return conceal(
         share,
-        disclosure.exposed([said.sum(), len(said) - said.sum()])
-        or disclosure.traceable(said, people["weight"][used]),
+        disclosure.exposed([sold_sex.sum(), len(sold_sex) - sold_sex.sum()])
+        or disclosure.traceable(sold_sex, people["weight"][used]),
     )
 
 
@@ -160,9 +167,29 @@ def household_size(
     female_population: float | Mapping[str, float] | None = None,
     visibility: float = 1,
 ) -> HouseholdSize:
-    """Network scale-up, given the `known_groups` with which the survey was read; and the survey's own answer.
+    """Estimate a population's size from a household survey, by network scale-up and by a direct question.
 
-    That answer is the share of women who say that they sold sex, times the `female_population`.
+    Parameters
+    ----------
+    household : Table
+        One row a respondent, from `read_household`.
+    known_groups : Table, optional
+        The groups of known size with which the survey was read, from `read_known_groups`. Network scale-up needs
+        them.
+    female_population : float or mapping of str to float, optional
+        The number of women who live there, or one for each area. The direct question needs it.
+    visibility : float, default 1
+        The share of their contacts who sell sex whom respondents know to do so, as a fraction.
+
+    Returns
+    -------
+    HouseholdSize
+        The size by each method that the inputs allow. Network scale-up leads.
+
+    Notes
+    -----
+    Network scale-up gives ``(sex workers known / contacts in known groups) * size of the known groups / visibility``.
+    The direct question gives the weighted share of women who say that they sold sex, times `female_population`.
     """
     table, _ = records.working_copy(household)
     people, ledger = table.frame, Ledger()
@@ -176,23 +203,29 @@ def household_size(
                 "Network scale-up gives {size:,.0f} sex workers, which is above `female_population` ({women:,.0f}). Check that the sizes in `known_groups` are those of the same area.",
                 size=scale_up.value,
                 women=women,
-            )
+            ),
+            settings=["female_population"],
         )
     share = _share(table, clusters) if "sold_sex" in people else None
-    own: Result = None
+    direct_size: Result = None
     if women and share is not None:
-        own = share.times(women / 100, PEOPLE) if share else None
-        own = conceal(own, not own or is_few(own.value), PEOPLE)
-    needs = [
-        *[tr("Network scale-up needs `known_groups` too.")]
-        * ("known_sex_workers" in people and scale_up is None),
-        *[tr("A size from `sold_sex` needs women who answered it, and `female_population`.")]
-        * ("sold_sex" in people and own is None),
-    ]
-    if scale_up is None and own is None:
-        raise InputError(" ".join([tr("{file} gives no size.", file=table.path.name), *needs]))
+        direct_size = share.times(women / 100, PEOPLE) if share else None
+        direct_size = conceal(direct_size, not direct_size or is_few(direct_size.value), PEOPLE)
+    needs, settings = [], []
+    if "known_sex_workers" in people and scale_up is None:
+        needs.append(tr("Network scale-up needs `known_groups` too."))
+    if "sold_sex" in people and direct_size is None:
+        needs.append(tr("A size from `sold_sex` needs women who answered it, and `female_population`."))
+        settings.append("female_population")
+    if scale_up is None and direct_size is None:
+        problem = tr("{file} gives no size.", file=table.path.name)
+        raise InputError(" ".join([problem, *needs]), file=table.path.name, settings=settings)
     ledger.checks += needs
-    for quantity, result in (("size_scale_up", scale_up), ("size_household", own), ("share_sold_sex", share)):
+    for quantity, result in (
+        ("size_scale_up", scale_up),
+        ("size_household", direct_size),
+        ("share_sold_sex", share),
+    ):
         ledger.add(quantity, result)
     for name, group in known.items():
         ledger.add("known_group_predicted", group.predicted, group=name)
@@ -200,7 +233,7 @@ def household_size(
         scale_up=scale_up,
         known=known,
         visibility=visibility,
-        own=own,
+        own=direct_size,
         share=share,
         respondents=disclosure.count(len(people)),
         design=tuple(name for name in ("weight", "cluster", "stratum") if name in table.headers),

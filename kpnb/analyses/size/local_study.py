@@ -41,11 +41,9 @@ class LocalStudy(Analysis):
     def floor(self) -> Result:
         """The women counted one by one, if they are more than the estimate's lower limit."""
         count = self.sizes.get("census")
-        return (
-            count
-            if count and self.size and not self.is_count and count.value > (self.size.lower or 0)
-            else None
-        )
+        if count and self.size and not self.is_count and count.value > (self.size.lower or 0):
+            return count
+        return None
 
     @property
     def leading(self) -> list[Result]:
@@ -55,19 +53,23 @@ class LocalStudy(Analysis):
 
 def _lead(sizes: dict[str, Result], areas: dict[str, list[str]], ledger: Ledger) -> str | None:
     """The first method that found anyone, unless the map covers more areas or the count is higher."""
-    found = {name: size.value for name, size in sizes.items() if size and size.value > 0}
-    if "mapping" in found and set() < set(areas.get("capture-recapture", [])) < set(areas["mapping"]):
-        found.pop("capture-recapture", None)
-    lead = next(iter(found), None)
-    if lead and found.get("census", 0) > found[lead]:
+    values = {name: size.value for name, size in sizes.items() if size and size.value > 0}
+    if "mapping" in values and set() < set(areas.get("capture-recapture", [])) < set(areas["mapping"]):
+        values.pop("capture-recapture", None)
+    lead = next(iter(values), None)
+    if lead and values.get("census", 0) > values[lead]:
         ledger.checks.append(BELOW_COUNT())
         lead = "census"
     covered = areas.get(lead or "")
     if covered and (
-        others := {area for own in areas.values() for area in own if area not in covered and area[0] != "("}
+        others := {
+            area for names in areas.values() for area in names if area not in covered and area[0] != "("
+        }
     ):
         ledger.checks.append(AREAS_DIFFER(areas=listing(sorted(others), 4)))
-    if lead and any(size and (size.lower or size.value) > FAR_APART * found[lead] for size in sizes.values()):
+    if lead and any(
+        size and (size.lower or size.value) > FAR_APART * values[lead] for size in sizes.values()
+    ):
         ledger.checks.append(OTHER_FAR_HIGHER())
     return lead
 
@@ -80,25 +82,45 @@ def local_study(
     venues: VenueSize | None = None,
     households: HouseholdSize | None = None,
 ) -> LocalStudy:
-    """One answer from any of capture-recapture, an enumeration, mapped venues and a household survey.
+    """Choose one size for a district, from all the methods that a local study used.
 
-    Methods that meet the women come before those that ask the public, and a household survey's own answer last.
+    The order of trust is capture-recapture, mapped venues, network scale-up, a household survey's direct question,
+    and the enumeration's count. The first that found anyone leads, unless the map covers more areas than the
+    captures do, or more women than that were enumerated. Give at least one method.
+
+    Parameters
+    ----------
+    captures : CaptureSize, optional
+        From `capture_size`.
+    enumeration : Enumeration, optional
+        From `enumerated`.
+    infections : Infections, optional
+        From `new_infections`.
+    venues : VenueSize, optional
+        From `venue_size`.
+    households : HouseholdSize, optional
+        From `household_size`.
+
+    Returns
+    -------
+    LocalStudy
+        The leading `size`, the method that gave it, and every method's size and results.
     """
     ledger = Ledger()
-    every = {
+    by_method = {
         "capture-recapture": captures.size if captures and captures.measured else None,
         "mapping": venues.size if venues else None,
         "scale-up": households.scale_up if households else None,
         "household": households.own if households else None,
         "census": enumeration.everyone["enumerated"] if enumeration else None,
     }
-    sizes: dict[str, Result] = {name: size for name, size in every.items() if size is not None}
-    named = {
-        "capture-recapture": [own.site for own in captures.two_rounds] if captures else [],
+    sizes: dict[str, Result] = {name: size for name, size in by_method.items() if size is not None}
+    named_areas = {
+        "capture-recapture": [pair.site for pair in captures.two_rounds] if captures else [],
         "census": list(enumeration.by_area) if enumeration else [],
         "mapping": list(venues.areas) if venues else [],
     }
-    areas = {name: list(dict.fromkeys(filter(None, own))) for name, own in named.items()}
+    areas = {name: list(dict.fromkeys(filter(None, names))) for name, names in named_areas.items()}
     lead = _lead(sizes, areas, ledger) or ("capture-recapture" if captures else next(iter(sizes)))
     return LocalStudy(
         captures=captures,
@@ -107,7 +129,7 @@ def local_study(
         venues=venues,
         households=households,
         sizes=sizes,
-        areas=list(dict.fromkeys(area for own in areas.values() for area in own)),
+        areas=list(dict.fromkeys(area for names in areas.values() for area in names)),
         lead=lead,
         size=captures.size if captures and lead == "capture-recapture" else sizes[lead],
         **ledger.close(

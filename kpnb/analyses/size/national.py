@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from kpnb import methods
+from kpnb import defaults, methods
 from kpnb.analyses.disclosure import Result, conceal
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.cautions.national import BORROWED_HOTSPOT_SHARE, EXPERT_OPINION
@@ -16,12 +16,12 @@ from kpnb.inputs.messages import InputError
 from kpnb.language import tr
 from kpnb.methods import Estimate, Extrapolation
 from kpnb.methods.estimate import Rng
-from kpnb.methods.size.hierarchy import SHARED_BIAS
 from kpnb.methods.size.national import SizeDraws
 
 from .sites import SiteSizes
 
-USUAL_SHARE = 0.95  # of sex workers who are in hotspots, as the workshop of Fearon et al. 2020 judged it
+# The share of sex workers who are in hotspots, as the workshop of Fearon et al. 2020 judged it.
+USUAL_SHARE = defaults.HOTSPOT_SHARE
 
 
 @dataclass(frozen=True)
@@ -75,24 +75,28 @@ class NationalSize(Analysis):
 
 
 def _corrected(total: Estimate, hotspot_share: float, factor: float) -> Estimate:
+    """The national size, from the hotspots' total multiplied by `factor`."""
     return methods.beyond_hotspots(total.times(factor), hotspot_share)
 
 
 def _per_cent(size: Estimate, women: float) -> Estimate:
+    """A size as a per cent of the country's women."""
     if size.value > women:
         raise InputError(
             tr(
                 "`national_population` ({population:,.0f}) is below the national estimate ({size:,.0f}). Give it as a number of women.",
                 population=women,
                 size=size.value,
-            )
+            ),
+            settings=["national_population"],
         )
     lower, upper = (None if x is None else 100 * x / women for x in size.interval)
     return Estimate(100 * size.value / women, lower, upper, "%", size.method)
 
 
-def _added(whole: Estimate, part: Estimate) -> Estimate:
-    wide, narrow = (math.log((e.upper or 1) / (e.lower or 1)) for e in (whole, part))
+def _width_added(whole: Estimate, part: Estimate) -> Estimate:
+    """The per cent of the log width of the `whole` interval that is not in that of the `part`."""
+    wide, narrow = (math.log((size.upper or 1) / (size.lower or 1)) for size in (whole, part))
     share = max(1 - narrow / wide, 0) if wide else 0
     return Estimate(100 * share, unit="%", method="of the interval's width, on the log scale")
 
@@ -104,7 +108,9 @@ def _secret_places(country: Extrapolation, secret: set[str]) -> tuple[set[str], 
     """
     sites = country.sites
     measured = sites[sites["measured"]]
-    strata = {name for name, own in measured.groupby("stratum") if set(own.index) <= secret}
+    strata = {
+        name for name, stratum_sites in measured.groupby("stratum") if set(stratum_sites.index) <= secret
+    }
     return {site for site, stratum in sites["stratum"].items() if site in secret or stratum in strata}, strata
 
 
@@ -121,7 +127,8 @@ def from_total(
     ledger.add("hotspot_total", total)
     ledger.add("national_size", size)
     ledger.add("national_size_what_if", _corrected(total, hotspot_share, size_correction))
-    ledger.add("national_share", _per_cent(size, national_population) if national_population else None)
+    if national_population:
+        ledger.add("national_share", _per_cent(size, national_population))
     return NationalSize(
         at_sites=at_sites,
         modelled=None,
@@ -140,16 +147,52 @@ def national_size(
     frame: Table,
     *,
     hotspot_share: float,
-    outside_factor: float = 2,
-    shared_bias: float = SHARED_BIAS,
+    outside_factor: float = defaults.OUTSIDE_FACTOR,
+    shared_bias: float = defaults.SHARED_BIAS,
     size_correction: float = 1.0,
     national_population: float | None = None,
     borrowed: Collection[str] = (),
     rng: Rng = None,
 ) -> NationalSize:
-    """The national size by a model and by extrapolation, and where to study next.
+    """Estimate the national size from the studied hotspots, by a hierarchical model and by extrapolation.
 
-    `frame` lists every hotspot. `borrowed` names the settings that are only example values.
+    Parameters
+    ----------
+    at_sites : SiteSizes
+        The estimates at the studied sites, from `size_at_sites`.
+    frame : Table
+        Every hotspot, with its stratum and population, from `read_frame`.
+    hotspot_share : float
+        The share of all sex workers who are in those hotspots, as a fraction.
+    outside_factor : float, default 2
+        The odds of being outside the hotspots may be this many times higher or lower.
+    shared_bias : float, default 0.4
+        The standard deviation, on the log scale, of the error that a method makes at all its sites.
+    size_correction : float, default 1
+        Multiplies every site's estimate, in the what-if result only.
+    national_population : float, optional
+        The number of women in the country. With it, the size is also given as a per cent of them.
+    borrowed : collection of str, optional
+        The names of the settings that are only the book's example values. A caution lists them.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    NationalSize
+        The `modelled` size, which leads, and the `extrapolated` one; what the total leans on; and the hotspots whose
+        study would narrow it most.
+
+    Notes
+    -----
+    Extrapolation gives each unmeasured hotspot its population times the median share of women who sell sex at its
+    stratum's measured sites. The national size is the hotspots' total over `hotspot_share`. The model is that of
+    `modelled_national_size`.
+
+    References
+    ----------
+    Fearon E, Chabata ST, Magutshwa S, et al. (2020). Estimating the population size of female sex workers in
+    Zimbabwe. Journal of Acquired Immune Deficiency Syndromes 85: 30-38.
     """
     sizes, ledger = at_sites.sizes, Ledger()
     country = methods.extrapolate(sizes, frame.frame)
@@ -165,10 +208,8 @@ def national_size(
     unshared = (
         methods.modelled_national_size(sizes, frame.frame, shared_bias=0, **options) if shared_bias else model
     )
-    without_shared, shared_share = (
-        replace(unshared.national, cautions=()),
-        _added(model.national, unshared.national),
-    )
+    without_shared = replace(unshared.national, cautions=())
+    shared_share = _width_added(model.national, unshared.national)
     ledger.add("hotspot_total", country.hotspot_total)
     ledger.add("national_size", simple.extrapolated)
     ledger.add("national_size_modelled", model.national)

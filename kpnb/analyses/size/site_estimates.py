@@ -63,7 +63,9 @@ def with_service_count(
             tr(
                 "{file} has no column `used_service`, which says whether each woman used the service that was counted. Say which it is with `columns: {{used_service: YOUR_NAME}}`.",
                 file=survey.path.name,
-            )
+            ),
+            file=survey.path.name,
+            columns=["used_service"],
         )
     if not isinstance(count, Mapping):
         named = survey.frame.get("site", sites["site"]).unique()
@@ -71,7 +73,8 @@ def with_service_count(
             raise InputError(
                 tr(
                     "There are several sites, so `service_count` must name each one that it is for, such as {{North: 300}}."
-                )
+                ),
+                settings=["service_count"],
             )
         count = {named[0] if len(named) else SURVEYED: count}
     typed = pd.DataFrame({"site": list(count), "method": "service", "m": map(float, count.values())})
@@ -80,15 +83,24 @@ def with_service_count(
 
 @dataclass
 class Gathered:
-    """`sizes` are combined, and withhold nothing. `rows` are shown. `why` says why the first gave no estimate."""
+    """The sites' estimates, as they are collected from each source.
+
+    `sizes` are combined, and withhold nothing. `rows` are shown. `why` says why the first source to give no estimate
+    gave none, and `settings` are those that could mend it.
+    """
 
     ledger: Ledger
     sizes: list[SiteSize] = field(default_factory=list)
     rows: list[SiteRow] = field(default_factory=list)
     why: str = ""
+    settings: tuple[str, ...] = ()
+
+    def _keep_first_reason(self, why: str, settings: tuple[str, ...]) -> None:
+        if not self.why:
+            self.why, self.settings = why, settings
 
     def _no_estimate(self, row: SiteRow, refusal: NoAnswer) -> None:
-        self.why = self.why or str(refusal)
+        self._keep_first_reason(str(refusal), refusal.settings)
         self.ledger.checks.append(
             NO_ESTIMATE(site=row.place, method=choice(row.method), reason=str(refusal.__cause__ or refusal))
         )
@@ -119,49 +131,56 @@ class Gathered:
                 replace(
                     empty,
                     estimate=conceal(size.estimate, tiny),
-                    bounded=conceal(size.bounded, tiny and size.bounded),
+                    bounded=conceal(size.bounded, tiny and size.bounded is not None),
                 )
             )
 
     def _row(self, site: str, method: str, source: str) -> SiteRow:
-        """A row beside any that the table has by this method. Those are probably the same study, and share its source."""
+        """An empty row for an estimate from a site's own data.
+
+        If the table has one by this method too, it is probably the same study, and is given the same source.
+        """
         twice = any((row.site, row.method) == (site, method) for row in self.rows)
         if twice:
             self.sizes = [
-                replace(s, source=source) if (s.site, s.method) == (site, method) else s for s in self.sizes
+                replace(size, source=source) if (size.site, size.method) == (site, method) else size
+                for size in self.sizes
             ]
             self.ledger.checks.append(TYPED_AND_COMPUTED(method=choice(method)))
-        return SiteRow(site, method, f"from the {source}" * twice, Withheld(PEOPLE), None)
+        return SiteRow(site, method, f"from the {source}" if twice else "", Withheld(PEOPLE), None)
 
     def add_captures(self, histories: pd.DataFrame) -> None:
         """Each site's leading size from its lists. One from very few women is withheld, and not used."""
-        for site, own in histories.groupby("site", sort=False):
+        for site, site_rows in histories.groupby("site", sort=False):
             row = self._row(site, "capture-recapture", LISTS)
             try:
-                if captures.is_small(own):
+                if captures.is_small(site_rows):
                     self.rows.append(row)
                     self.ledger.add("size_captures", row.estimate, site=site)
                     raise NoAnswer(tr("Its lists hold so few women that the size is withheld."))
-                size = captures.leading_size(own)[0]
+                size = captures.leading_size(site_rows)[0]
             except NoAnswer as refusal:
                 self._no_estimate(row, refusal)
                 continue
             self.ledger.add("size_captures", size, site=site)
             self.rows.append(replace(row, estimate=size))
             self.sizes.append(
-                SiteSize(site, row.method, size, label=row.label, counted=own["count"].sum(), source=LISTS)
+                SiteSize(
+                    site, row.method, size, label=row.label, counted=site_rows["count"].sum(), source=LISTS
+                )
             )
 
     def add_ordered(self, found: dict[str, sspse.OrderedSize]) -> None:
         """Each site's SS-PSE. It is used only where it is more than its prior."""
-        for site, own in found.items():
+        for site, ordered in found.items():
             row = self._row(site, "sspse", SURVEY)
-            self.rows.append(replace(row, estimate=own.size, used=own.informative))
-            sspse.record(own, site, self.ledger)
-            if own.fit and own.informative:
+            self.rows.append(replace(row, estimate=ordered.size, used=ordered.informative))
+            sspse.record(ordered, site, self.ledger)
+            if ordered.fit and ordered.informative:
                 self.sizes.append(
-                    SiteSize(site, row.method, own.fit.estimate, label=row.label, source=SURVEY)
+                    SiteSize(site, row.method, ordered.fit.estimate, label=row.label, source=SURVEY)
                 )
-            self.why = self.why or tr(
+            why = tr(
                 "SS-PSE gave no finding: the survey adds too little to `prior_size`, or needs `interview_date`. `rds-survey` shows which."
             )
+            self._keep_first_reason(why, ("prior_size",))

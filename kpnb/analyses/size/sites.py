@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from kpnb import methods
+from kpnb import defaults, methods
 from kpnb.analyses.disclosure import SMALL, Result, Withheld, conceal, records
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.survey import weighting
@@ -70,6 +70,7 @@ class SiteSizes(Analysis):
 
 
 def _compare(sizes: list[SiteSize], ledger: Ledger) -> pd.DataFrame:
+    """Record how far each pair of methods agrees, and return the table of pairs."""
     comparison = methods.compare_methods(sizes)
     for pair in comparison.itertuples():
         for name in ("mean", "median", "mean_absolute", "median_absolute"):
@@ -82,40 +83,45 @@ def _compare(sizes: list[SiteSize], ledger: Ledger) -> pd.DataFrame:
     return comparison
 
 
-def _agreed(own: list[SiteSize]) -> Estimate:
+def _consensus(site_sizes: list[SiteSize]) -> Estimate:
     """A site's consensus. A lone estimate passes its cautions on; and from lists, its lopsided upper limit too."""
-    size = methods.consensus(own)
-    if len(own) > 1:
+    size = methods.consensus(site_sizes)
+    if len(site_sizes) > 1:
         return size
-    only = own[0].bounded or own[0].estimate
-    if own[0].source == LISTS:
-        size = replace(size, upper=only.upper and max(only.upper, size.upper or 0))
+    only = site_sizes[0].bounded or site_sizes[0].estimate
+    if site_sizes[0].source == LISTS:
+        size = replace(size, upper=None if only.upper is None else max(only.upper, size.upper or 0))
     return size.with_cautions(*without(only.cautions, "too_wide"))
 
 
-def _check_sources(at_each: dict[str, list[SiteSize]], rows: list[SiteRow], ledger: Ledger) -> None:
+def _check_sources(sizes_by_site: dict[str, list[SiteSize]], rows: list[SiteRow], ledger: Ledger) -> None:
     """Name the sites that rest on a weak source alone, or on none."""
-    lone = {site: own[0] for site, own in at_each.items() if len(own) == 1}
+    lone = {site: site_sizes[0] for site, site_sizes in sizes_by_site.items() if len(site_sizes) == 1}
     if wide := [
-        site for site, s in lone.items() if s.source == LISTS and capture_lists.is_too_wide(s.estimate)
+        site
+        for site, size in lone.items()
+        if size.source == LISTS and capture_lists.is_too_wide(size.estimate)
     ]:
         ledger.checks.append(TOO_WIDE_AT(sites=listing(wide, 4)))
-    if guessed := [site for site, s in lone.items() if s.source == SURVEY and s.method == "sspse"]:
+    if guessed := [site for site, size in lone.items() if size.source == SURVEY and size.method == "sspse"]:
         ledger.checks.append(ORDER_ALONE(sites=listing(guessed, 4)))
-    if bare := [row.site for row in rows if not row.used and row.site not in at_each]:
+    if bare := [row.site for row in rows if not row.used and row.site not in sizes_by_site]:
         ledger.checks.append(ORDER_NO_FINDING(sites=listing(bare, 4)))
 
 
 def _floors(sizes: list[SiteSize], survey: pd.DataFrame | None) -> dict[str, float]:
     """The most women whom any one study of a site counted, a round of its survey included."""
-    counted = {site: max(s.counted for s in own) for site, own in methods.by_site(sizes).items()}
+    counted = {
+        site: max(size.counted for size in site_sizes) for site, site_sizes in methods.by_site(sizes).items()
+    }
     if survey is not None and "site" in survey:
         for site, women in survey.groupby(["site", "stratum"]).size().groupby("site").max().items():
-            counted |= {site: max(counted[site], women)} if site in counted else {}
+            if site in counted:
+                counted[site] = max(counted[site], women)
     return {site: women for site, women in counted.items() if women}
 
 
-def _named(table: Table, others: list[str], prior_size: sspse.PriorSize = None) -> pd.DataFrame:
+def _with_site(table: Table, others: list[str], prior_size: sspse.PriorSize = None) -> pd.DataFrame:
     """A frame with a column `site`. Without one, it is of the only site that the other inputs name."""
     named = list(prior_size if isinstance(prior_size, Mapping) else dict.fromkeys(others))
     if "site" in table.frame:
@@ -125,7 +131,9 @@ def _named(table: Table, others: list[str], prior_size: sspse.PriorSize = None) 
             tr(
                 "{file} has no column `site`, so its estimate belongs to no one site. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`.",
                 file=table.path.name,
-            )
+            ),
+            file=table.path.name,
+            columns=["site"],
         )
     return table.frame.assign(site=named[0])
 
@@ -135,8 +143,9 @@ def is_below(size: Estimate, counted: float) -> bool:
     return size.value + 0.5 < counted
 
 
-def _check_counts(agreed: dict[str, Result], floors: dict[str, float], ledger: Ledger) -> None:
-    low = [site for site, size in agreed.items() if size and is_below(size, floors.get(site, 0))]
+def _check_counts(consensus: dict[str, Result], floors: dict[str, float], ledger: Ledger) -> None:
+    """Name the sites whose consensus is below a count of women made there."""
+    low = [site for site, size in consensus.items() if size and is_below(size, floors.get(site, 0))]
     if low:
         ledger.checks.append(SITE_BELOW_COUNT(sites=listing(low, 4)))
 
@@ -152,19 +161,59 @@ def size_at_sites(
     multiplier_interval: str = "delta",
     planned_count: float | None = None,
     planned_size: float | None = None,
-    planned_precision: float = 0.25,
-    n_boot: int = 2000,
+    planned_precision: float = defaults.PLANNED_PRECISION,
+    n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
 ) -> SiteSizes:
-    """Each method's estimate at each site, one size a site, and how far the methods agree.
+    """Estimate the population size at each studied site, by each method and by their consensus.
 
-    A survey, read with `question="size"`, gives its shares to the multipliers that have none. With `prior_size`,
-    and read with `ordered=True`, it also gives SS-PSE. `captures` gives each of its sites a size.
-    `service_count` stands for a service multiplier's row: a number for the only site, or one for each.
+    Parameters
+    ----------
+    sites : Table or None
+        One row for each estimate at a site, from `read_sites`.
+    survey : Table, optional
+        From `read_survey` with ``question="size"``. It gives its proportion P to each multiplier that has none.
+    service_count : float or mapping of str to float, optional
+        The number of different women whom a service saw (M), in place of a row of `sites`: one number for the only
+        site, or one for each. It needs `survey`.
+    captures : Table, optional
+        Capture histories, from `read_captures`. They give each of their sites a size.
+    prior_size : float or mapping of str to float, optional
+        The best guess of the size, or one for each site. With it, a survey that was read with ``ordered=True`` also
+        gives a successive-sampling estimate (SS-PSE).
+    weights : str, default "rds-ii"
+        How the survey is weighted: ``rds-ii``; ``given``, for its column ``weight``; or ``none``.
+    multiplier_interval : {"delta", "inverted"}, default "delta"
+        A multiplier's interval: by the delta method, or M over the limits of P.
+    planned_count : float, optional
+        To plan a multiplier study: the number of women whom it will reach (M).
+    planned_size : float, optional
+        To plan a multiplier study: the population size that is expected.
+    planned_precision : float, default 0.25
+        To plan a multiplier study: the margin wanted, as a fraction of the size.
+    n_boot : int, default 2000
+        The number of bootstrap replicates behind the survey's proportions.
+    rng : numpy.random.Generator or int, optional
+        The source of random numbers, or its seed.
+
+    Returns
+    -------
+    SiteSizes
+        Each method's estimate, each site's consensus (`best`) and median, and how far the methods agree.
+
+    Notes
+    -----
+    A multiplier's estimate is ``M / P``. A site's consensus is the random-effects mean of its estimates on the log
+    scale, as `consensus` gives it.
+
+    References
+    ----------
+    Fearon E, Chabata ST, Magutshwa S, et al. (2020). Estimating the population size of female sex workers in
+    Zimbabwe. Journal of Acquired Immune Deficiency Syndromes 85: 30-38.
     """
     table = sites.frame if sites else pd.DataFrame(columns=["site", "method"])
-    files, ledger, named = [sites] if sites else [], Ledger(), list(table["site"])
-    found, people = Gathered(ledger), None
+    files, ledger, named_sites = [sites] if sites else [], Ledger(), list(table["site"])
+    gathered, people = Gathered(ledger), None
     if service_count is not None and not survey:
         raise InputError(
             tr("`service_count` needs `survey` too, for the share of women who used that service."),
@@ -172,32 +221,35 @@ def size_at_sites(
         )
     if survey:
         needed_columns.check(survey, "size", weights)
-        survey, renamed = records.working_copy(survey, public=set(named))
+        survey, renamed = records.working_copy(survey, public=set(named_sites))
         files.append(survey)
         weighting.note_gaps(survey, weights)
         people, prior_size = survey.frame, records.for_sites(prior_size, renamed)
         if service_count is not None:
             table = with_service_count(table, survey, records.for_sites(service_count, renamed))
-            named = list(table["site"])
+            named_sites = list(table["site"])
         table = methods.fill_p_from_survey(table, people, weights=weights, n_boot=n_boot, rng=rng)
-    used = "asked" in table and table["asked"].notna().any()
-    if survey and used:
+    survey_gave_shares = "asked" in table and table["asked"].notna().any()
+    if survey and survey_gave_shares:
         ledger.checks += weighting.what_intervals_leave_out(survey.frame, weights, of_size=True)
     elif survey and prior_size is not None:  # SS-PSE does not pool the rounds
         survey.cautions = without(survey.cautions, "surveys_pooled")
-    found.add_table(table, multiplier_interval)
+    gathered.add_table(table, multiplier_interval)
     if captures:
-        files.append(captures := records.working_copy(captures, public=set(named))[0])
-        found.add_captures(_named(captures, named))
+        captures, _ = records.working_copy(captures, public=set(named_sites))
+        files.append(captures)
+        gathered.add_captures(_with_site(captures, named_sites))
     from_order = sspse.sizes_from_order(survey, prior_size, ledger) if survey else {}
-    if survey and ("" in from_order or len({row.site for row in found.rows}) == 1):
-        people = _named(survey, [row.site for row in found.rows], prior_size)
-        from_order = {site or people["site"].iloc[0]: own for site, own in from_order.items()}
-    found.add_ordered(from_order)
-    sizes, rows = found.sizes, found.rows
+    if survey and ("" in from_order or len({row.site for row in gathered.rows}) == 1):
+        people = _with_site(survey, [row.site for row in gathered.rows], prior_size)
+        from_order = {site or people["site"].iloc[0]: ordered for site, ordered in from_order.items()}
+    gathered.add_ordered(from_order)
+    sizes, rows = gathered.sizes, gathered.rows
     if not sizes:
-        raise Refusal(tr("No site has an estimate. {reason}", reason=found.why))
-    secret, at_each = {s.site for s in sizes if s.estimate.value < SMALL}, methods.by_site(sizes)
+        raise Refusal(
+            tr("No site has an estimate. {reason}", reason=gathered.why), settings=gathered.settings
+        )
+    secret, sizes_by_site = {s.site for s in sizes if s.estimate.value < SMALL}, methods.by_site(sizes)
 
     def shown(values: dict[str, Estimate]) -> dict[str, Result]:
         return {
@@ -209,30 +261,33 @@ def size_at_sites(
         }
 
     medians = shown(methods.site_medians(sizes))
-    agreed = shown({site: _agreed(own) for site, own in at_each.items()})
-    _check_sources(at_each, rows, ledger)
+    consensus = shown({site: _consensus(site_sizes) for site, site_sizes in sizes_by_site.items()})
+    _check_sources(sizes_by_site, rows, ledger)
     for row in rows:
         ledger.add(f"size_{row.method.replace('-', '_')}", row.estimate, site=row.site, group=row.label)
         ledger.add("size_capture_recapture_bounded", row.bounded, site=row.site, group=row.label)
     for site in medians:
         ledger.add("size_median", medians[site], site=site)
-        ledger.add("size_consensus", agreed[site], site=site)
+        ledger.add("size_consensus", consensus[site], site=site)
     comparison = _compare([size for size in sizes if size.site not in secret], ledger)
-    if apart := [
+    if disagreeing := [
         site
         for site, median in medians.items()
-        if median and any(key_of(c) == "methods_differ" for c in median.cautions)
+        if median and any(key_of(caution) == "methods_differ" for caution in median.cautions)
     ]:
-        ledger.checks.append(METHODS_DIFFER_AT_SITES(sites=listing(apart, 4)))
+        ledger.checks.append(METHODS_DIFFER_AT_SITES(sites=listing(disagreeing, 4)))
     counted = _floors(sizes, people)
-    _check_counts(agreed, counted, ledger)
+    _check_counts(consensus, counted, ledger)
     floors = {
         site: conceal(methods.head_count(n), site in secret or n < SMALL) for site, n in counted.items()
     }
     for site, floor in floors.items():
         ledger.add("women_counted", floor, site=site)
-    every = pd.DataFrame(
-        [*table[["site", "method"]].to_numpy().tolist(), *([r.site, r.method] for r in rows if r.used)]
+    site_methods = pd.DataFrame(
+        [
+            *table[["site", "method"]].to_numpy().tolist(),
+            *([row.site, row.method] for row in rows if row.used),
+        ]
     )
     plan = None
     if planned_count and planned_size:
@@ -242,19 +297,22 @@ def size_at_sites(
         ledger.add("sample_size", sample)
         plan = Plan(planned_count, planned_size, planned_precision, sample)
     return SiteSizes(
-        best=agreed,
+        best=consensus,
         medians=medians,
         floors=floors,
         from_order=from_order,
         typed_pairs="same_survey" not in table
-        and any(sum(s.method in MULTIPLIERS and not s.source for s in own) > 1 for own in at_each.values()),
+        and any(
+            sum(s.method in MULTIPLIERS and not s.source for s in site_sizes) > 1
+            for site_sizes in sizes_by_site.values()
+        ),
         shared=bool(sharing(sizes).any()),
         estimates=rows,
         comparison=comparison,
-        methods_used=every.groupby(1, sort=False)[0].nunique().to_dict(),
+        methods_used=site_methods.groupby(1, sort=False)[0].nunique().to_dict(),
         sizes=sizes,
         secret=secret,
-        weights=weights if used else None,
+        weights=weights if survey_gave_shares else None,
         plan=plan,
         **ledger.close(*files),
     )

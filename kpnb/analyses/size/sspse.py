@@ -1,4 +1,4 @@
-"""How many sex workers does a site have, by the order in which its survey reached them?"""
+"""Successive-sampling population size estimation (SS-PSE): a size from the order in which a survey reached women."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -47,21 +47,26 @@ class OrderedSize:
         return bool(self.fit and self.fit.informative and self.known)
 
 
-def _check(table: Table) -> None:
+def _check_survey(table: Table) -> None:
+    """Refuse a survey that cannot give SS-PSE."""
     frame, name = table.frame, table.path.name
     if "latest" not in frame:
         raise InputError(
             tr(
                 "{file} was not read for `prior_size`. Read it with: read_survey(path, ordered=True).",
                 file=name,
-            )
+            ),
+            file=name,
+            settings=["prior_size"],
         )
     if "at_venue" in frame or not has_recruiters(frame):
         raise InputError(
             tr(
                 "`prior_size` needs a survey in which women recruited each other, and {file} does not say who recruited whom. Add the recruitment columns, or remove `prior_size`.",
                 file=name,
-            )
+            ),
+            file=name,
+            settings=["prior_size"],
         )
 
 
@@ -84,20 +89,25 @@ def _times(table: Table, forest: methods.Forest) -> tuple[pd.Series, pd.Series]:
 
 
 def _rows_follow_waves(recruits: pd.DataFrame) -> bool:
-    """Waves that overlap in time blur the fall in network sizes, and inflate the size. The rows can show that."""
+    """Whether the file's rows bear out the order of the waves, and were not sorted by network size.
+
+    Waves that overlap in time blur the fall in network sizes, and inflate the size.
+    """
     sizes = recruits["network_size"].dropna()
     is_sorted = sizes.is_monotonic_increasing or sizes.is_monotonic_decreasing
     return bool((recruits["wave"] < recruits["wave"].cummax()).mean() <= MOST_FAULTS and not is_sorted)
 
 
 def site_size(women: pd.DataFrame, prior: float) -> OrderedSize:
-    """From one survey's `network_size`, `wave` and `day`, and whether that day is `faulty`."""
+    """One site's SS-PSE, from its women's `network_size`, `wave` and `day`, and whether that day is `faulty`."""
     recruits = women[women["wave"] > 0]
     by_date = bool(women["faulty"].mean() <= MOST_FAULTS and women["day"].nunique() > 1)
     known = by_date or _rows_follow_waves(recruits)
     if len(recruits) < SMALL_GROUP:
         return OrderedSize(None, by_date, known)
-    recruits = recruits.sort_values(["day"] * by_date + ["wave"], kind="stable", na_position="first")
+    recruits = recruits.sort_values(
+        ["day", "wave"] if by_date else ["wave"], kind="stable", na_position="first"
+    )
     sizes = recruits["network_size"].fillna(women["network_size"].median())
     fit = methods.sspse(sizes, prior, seeds=len(women) - len(recruits))
     method = f"{fit.estimate.method}; in order of {'interview date' if by_date else 'wave, then row'}"
@@ -121,7 +131,7 @@ def sizes_from_order(table: Table, prior_size: PriorSize, ledger: Ledger) -> dic
     """
     if prior_size is None:
         return {}
-    _check(table)
+    _check_survey(table)
     forest = methods.Forest.from_parents(table.frame["parent"])
     day, faulty = _times(table, forest)
     frame = table.frame.assign(wave=forest.wave, day=day, faulty=faulty, site=table.frame.get("site", ""))
@@ -131,24 +141,26 @@ def sizes_from_order(table: Table, prior_size: PriorSize, ledger: Ledger) -> dic
         priors = {"": priors.popitem()[1]}
     if absent := [site for site in priors if site not in sites]:
         raise InputError(
-            tr("`prior_size` names sites that are not in the survey: {sites}.", sites=listing(absent, 4))
+            tr("`prior_size` names sites that are not in the survey: {sites}.", sites=listing(absent, 4)),
+            settings=["prior_size"],
         )
-    found, several = {}, "survey" in frame and frame["survey"].nunique() > 1
-    for site, women in ((site, women) for site, women in sites.items() if site in priors):
+    sizes, several_rounds = {}, "survey" in frame and frame["survey"].nunique() > 1
+    for site, women in sites.items():
+        if site not in priors:
+            continue
         if len(women) >= SMALL_GROUP and women["network_size"].isna().mean() > MOST_MISSING:
             ledger.checks.append(NO_ORDER_SIZE(site=site or tr("the site")))
             continue
         try:
-            when = women["survey"].fillna("").iloc[0] if several else ""
-            found[site] = replace(site_size(women, priors[site]), round=when)
+            round_name = women["survey"].fillna("").iloc[0] if several_rounds else ""
+            sizes[site] = replace(site_size(women, priors[site]), round=round_name)
         except Refusal as refusal:
             place = tr("The size of {site} by SS-PSE:", site=site) if site else tr("The size by SS-PSE:")
-            raise InputError(f"{place} {refusal}") from refusal
-    if "interview_date" in frame and (
-        undated := [s for s, own in found.items() if own.fit and not own.by_date]
-    ):
+            raise refusal.reworded(f"{place} {refusal}") from refusal
+    undated = [site for site, size in sizes.items() if size.fit and not size.by_date]
+    if "interview_date" in frame and undated:
         ledger.checks.append(DATES_UNUSED(sites=listing([site or tr("the site") for site in undated], 4)))
-    return found
+    return sizes
 
 
 def record(found: OrderedSize, site: str, ledger: Ledger) -> None:

@@ -15,7 +15,6 @@ from kpnb.cautions.venues import (
 )
 from kpnb.inputs.matching.table import Table
 from kpnb.methods import Estimate
-from kpnb.methods.estimate import caution_if
 
 
 @dataclass(frozen=True)
@@ -58,15 +57,16 @@ class VenueSize(Analysis):
         )
 
 
-def _cautions(venues_per_woman: float, share_at_venues: float, women_asked: float | None) -> tuple[str, ...]:
-    once = COUNTED_ONCE()
-    only = VENUES_ONLY()
-    exact = EXACT_CORRECTIONS()
-    return (
-        *caution_if(share_at_venues == 1, only),
-        *caution_if(venues_per_woman == 1, once),
-        *caution_if((venues_per_woman, share_at_venues) != (1, 1) and not women_asked, exact),
-    )
+def _cautions(venues_per_woman: float, share_at_venues: float, women_asked: float | None) -> list[str]:
+    """The cautions about a correction that was not made, or was taken as exact."""
+    cautions: list[str] = []
+    if share_at_venues == 1:
+        cautions.append(VENUES_ONLY())
+    if venues_per_woman == 1:
+        cautions.append(COUNTED_ONCE())
+    if (venues_per_woman, share_at_venues) != (1, 1) and not women_asked:
+        cautions.append(EXACT_CORRECTIONS())
+    return cautions
 
 
 def venue_size(
@@ -76,28 +76,47 @@ def venue_size(
     share_at_venues: float = 1,
     women_asked: float | None = None,
 ) -> VenueSize:
-    """The stratified total of a map of venues, overall and by area, corrected for women at several or none.
+    """Estimate a population's size from counts at mapped venues, overall and by area.
 
-    `women_asked` is the number of women whose answers gave those two corrections.
+    Parameters
+    ----------
+    venues : Table
+        One row a venue, with a count at those that were visited, from `read_venues`.
+    venues_per_woman : float, default 1
+        The mean number of venues at which a woman who goes to them is counted.
+    share_at_venues : float, default 1
+        The share of all sex workers who go to venues, as a fraction.
+    women_asked : float, optional
+        The number of women whose answers gave those two corrections. Without it, they are taken as exact.
+
+    Returns
+    -------
+    VenueSize
+        The `size` of the whole map and of each area, and the `total` before the corrections.
+
+    Notes
+    -----
+    The size is ``total / (venues_per_woman * share_at_venues)``. The total is stratified by area and type of venue.
     """
     table, _ = records.working_copy(venues)
     ledger, strata, areas = Ledger(), methods.venue_strata(table.frame), {}
     by = tuple(name for name in ("type", "site") if name in table.frame)
-    kind = VENUES_UNSORTED_NOTE if by else VENUES_UNSORTED
-    unsorted = kind(column="area" if by == ("type",) else "type")
-    cautions = (
-        *_cautions(venues_per_woman, share_at_venues, women_asked),
-        *caution_if(len(by) < 2 and table.frame["count"].isna().any(), unsorted),
-    )
+    cautions = _cautions(venues_per_woman, share_at_venues, women_asked)
+    if len(by) < 2 and table.frame["count"].isna().any():
+        kind = VENUES_UNSORTED_NOTE if by else VENUES_UNSORTED
+        cautions.append(kind(column="area" if by == ("type",) else "type"))
     corrections = {"venues_per_woman": venues_per_woman, "share_at_venues": share_at_venues}
-    for area, own in ({"": strata} | dict(iter(strata.groupby("site", sort=False)))).items():
-        size = methods.women_from_venues(methods.venue_total(own), **corrections, women_asked=women_asked)
-        size = size.with_cautions(*cautions) if size.value else size
-        seen = own["seen"].sum()
-        secret = is_few(size.value) or is_few(seen) and not own["unseen"].any()
+    for area, area_strata in ({"": strata} | dict(iter(strata.groupby("site", sort=False)))).items():
+        size = methods.women_from_venues(
+            methods.venue_total(area_strata), **corrections, women_asked=women_asked
+        )
+        if size.value:
+            size = size.with_cautions(*cautions)
+        seen = area_strata["seen"].sum()
+        secret = is_few(size.value) or is_few(seen) and not area_strata["unseen"].any()
         shown = conceal(size, secret)
         areas[area] = Mapped(
-            int(own["mapped"].sum()), int(own["visited"].sum()), disclosure.count(seen), shown
+            int(area_strata["mapped"].sum()), int(area_strata["visited"].sum()), disclosure.count(seen), shown
         )
         ledger.add("size_venues", shown, site=area)
     total = conceal(methods.venue_total(strata), not areas[""].size)
