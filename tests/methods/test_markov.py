@@ -11,7 +11,7 @@ from kpnb import inputs
 from kpnb.book import data_file
 from kpnb.errors import Refusal
 from kpnb.methods import markov
-from kpnb.methods.markov.model import prep_coverage
+from kpnb.methods.markov.prep import prep_coverage
 
 START = inputs.read_populations(data_file("nsanzimana-2020/populations.csv")).frame.to_numpy()
 ASSUMED = inputs.read_assumptions(data_file("nsanzimana-2020/assumptions.csv")).frame

@@ -16,6 +16,7 @@ from kpnb.language import tr
 from ..estimate import Array, Rng, require
 from .parameters import POPULATIONS, YEARS, Levers, check_parameters
 from .prep import coverage_curve, prep_terms, still_on
+from .prep import prep_coverage as prep_coverage  # released under this module
 
 CYCLES_PER_YEAR = 4
 NEGATIVE, UNDIAGNOSED, DIAGNOSED, SUPPRESSED, UNSUPPRESSED = range(5)
