@@ -68,6 +68,7 @@ EXACT_ASSAY = CautionKind(
         RANGE_TOO_NARROW,
         mark("Have the analyst ask the laboratory for its margins of error."),
     ),
+    settings=("mdri_rse", "frr_rse"),
 )
 
 SLOPE_HIGHER = CautionKind(

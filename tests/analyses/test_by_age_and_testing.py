@@ -33,13 +33,13 @@ PRINTED = {
 
 def test_every_single_year_of_the_papers_tables():
     """Two prevalences, each rounded or cut to a tenth, can move an incidence by 0.2 over the share at risk."""
-    found = run_cells("zimbabwe-incidence", n_boot=50).results
+    results = run_cells("zimbabwe-incidence", n_boot=50).results
     for clock, (first, at_risk, rates) in PRINTED.items():
         for year, (share, rate) in enumerate(
             zip(map(float, at_risk.split()), map(float, rates.split()), strict=True), first
         ):
-            assert found[f"at_risk_by_single_{clock}", "", str(year)][0] == approx(share, abs=0.101)
-            assert found[f"incidence_by_single_{clock}", "", str(year)][0] == approx(rate, abs=20 / share)
+            assert results[f"at_risk_by_single_{clock}", "", str(year)][0] == approx(share, abs=0.101)
+            assert results[f"incidence_by_single_{clock}", "", str(year)][0] == approx(rate, abs=20 / share)
 
 
 @pytest.mark.slow
@@ -57,18 +57,22 @@ def test_a_single_years_interval_covers(tested):
 
 def test_a_withheld_year_takes_its_neighbours_incidence_with_it(write):
     table = "age,positive,tested\n18,20,100\n19,1,8\n20,9,30\n21,40,100\n22,46,100\n24,50,100\n"
-    found = run_cells("zimbabwe-incidence", prevalence=write(table), age_bands="18-24", n_boot=50).results
+    results = run_cells("zimbabwe-incidence", prevalence=write(table), age_bands="18-24", n_boot=50).results
     secret = {
         int(year)
-        for (name, _, year), row in found.items()
+        for (name, _, year), row in results.items()
         if name == "prevalence_by_single_age" and row[0] is None
     }
-    rates = {int(year): row[0] for (name, _, year), row in found.items() if name == "incidence_by_single_age"}
+    rates = {
+        int(year): row[0] for (name, _, year), row in results.items() if name == "incidence_by_single_age"
+    }
     assert secret == {19, 20} and rates == {19: None, 20: None, 21: None, 22: approx(10)}
 
 
 def test_each_survey_is_drawn_by_both_clocks(write):
-    women = practice("survey").assign(weight=1, survey=lambda own: np.where(own.index < 1200, "2021", "2024"))
+    women = practice("survey").assign(
+        weight=1, survey=lambda frame: np.where(frame.index < 1200, "2021", "2024")
+    )
     out = run_cells(
         "zimbabwe-incidence",
         survey=write(women.drop(columns="recruiter_id").to_csv(index=False)),
@@ -121,7 +125,7 @@ def test_every_result_uses_the_adjusted_mdri(data):
 
 
 @pytest.mark.parametrize(
-    ("given", "said"),
+    ("given", "message"),
     [
         (TESTING, "already shortened"),
         ({"regular_share": 0.4, "mdri_days": 180}, "go together"),
@@ -141,8 +145,8 @@ def test_every_result_uses_the_adjusted_mdri(data):
         ({"age_cuts": "25.5"}, "ages at which groups begin"),
     ],
 )
-def test_an_adjustment_that_cannot_be_right_is_refused(given, said):
-    with pytest.raises(Refusal, match=said):
+def test_an_adjustment_that_cannot_be_right_is_refused(given, message):
+    with pytest.raises(Refusal, match=message):
         run_cells(RECENCY, **COUNTS, **given)
 
 
@@ -211,21 +215,23 @@ def test_method_3_by_age_group(write, cuts, recent):
 
 def test_a_files_own_age_group_stands_unless_cuts_are_given(write):
     survey = write(
-        aged().assign(age_group=lambda own: np.where(own["age"] < 30, "young", "older")).to_csv(index=False)
+        aged()
+        .assign(age_group=lambda frame: np.where(frame["age"] < 30, "young", "older"))
+        .to_csv(index=False)
     )
     for cuts, group in ((None, "young"), (30, "<30")):
-        found = run_cells(RECENCY, survey=survey, by="age_group", age_cuts=cuts, n_boot=50).results
-        assert ("incidence_recency", "", f"age_group={group}") in found
+        results = run_cells(RECENCY, survey=survey, by="age_group", age_cuts=cuts, n_boot=50).results
+        assert ("incidence_recency", "", f"age_group={group}") in results
     with pytest.raises(Refusal, match="no column `age`"):
         run_cells(RECENCY, survey=write(aged().drop(columns="age").to_csv(index=False)), by="age_group")
 
 
 def test_a_small_band_of_recency_is_withheld_with_another_of_its_age_group(write):
     few = pd.DataFrame({"age": 18, "hiv": [1] * 8 + [0] * 30, "recent": [1] + [0] * 7 + [None] * 30})
-    found = run_cells(
+    results = run_cells(
         RECENCY, survey=write(pd.concat([aged(), few]).to_csv(index=False)), by="age_group", n_boot=50
     ).results
-    assert [found["recent_prevalence", "", band][0] for band in ("15-19", "20-24")] == [None, None]
+    assert [results["recent_prevalence", "", band][0] for band in ("15-19", "20-24")] == [None, None]
 
 
 @pytest.mark.parametrize(("age", "cautioned"), [(20, False), (30, False), (35, True)])

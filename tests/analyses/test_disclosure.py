@@ -175,9 +175,9 @@ def test_recent_infection(write, sizes, seed):
     shown = standing(out, "incidence_recency")
     assert not (secret and (shown or out.charts("Method 3")))
     for name in ("job", "site"):
-        for value, own in women.groupby(name):
+        for value, subgroup in women.groupby(name):
             assert f"{name}={value}" not in shown or not too_few(
-                own["recent"].sum(), len(own) - own["recent"].sum()
+                subgroup["recent"].sum(), len(subgroup) - subgroup["recent"].sum()
             )
     assert "recent" not in {column for _, _, column, _ in out.private}
 
@@ -246,8 +246,8 @@ def test_every_file_that_a_run_writes(tmp_path):
 def test_a_small_count_cannot_be_read_from_an_areas_limits(write):
     rows = "".join(
         f"{area},{h},{n}\n"
-        for area, own in {"A": (60, 50, 20), "B": (40, 30, 12), "C": (6, 3, 2)}.items()
-        for h, n in zip(("1,0", "0,1", "1,1"), own, strict=True)
+        for area, area_counts in {"A": (60, 50, 20), "B": (40, 30, 12), "C": (6, 3, 2)}.items()
+        for h, n in zip(("1,0", "0,1", "1,1"), area_counts, strict=True)
     )
     out = run_cells("manicaland-guidelines", captures=write("area,c1,c2,count\n" + rows))
     assert (
@@ -299,7 +299,9 @@ def test_skips_are_not_counted_file_by_file(write):
     women = survey([90, 12], 3).assign(
         treated=["yes", "no", "Not applicable"] * 30 + ["yes"] + ["Not applicable"] * 11
     )
-    files = [str(write(own.to_csv(index=False), f"{site}.csv")) for site, own in women.groupby("site")]
+    files = [
+        str(write(at_site.to_csv(index=False), f"{site}.csv")) for site, at_site in women.groupby("site")
+    ]
     out = run_cells("rds-survey", survey=files, outcome="treated", n_boot=40)
     counted = [line for line in out.record["cautions"] if "Column treated" in line]
     assert len(counted) == 1 and "in 41 rows" in counted[0]
@@ -328,11 +330,11 @@ def test_a_tiny_survey_does_not_say_in_another_way_how_many_have_hiv(write, with
     }
     assert "All | no | withheld | withheld" in rds.text and "All | yes | withheld | withheld" in rds.text
     for out in (rds, recency):
-        said = [
+        messages = [
             *out.record["cautions"],
             *(str(read[part]) for read in out.record["inputs"] for part in ("left_out", "matched")),
         ]
-        assert not re.search(rf"<5 rows: no joined|'<5'|(?<!Method )\b{with_hiv}\b", " ".join(said))
+        assert not re.search(rf"<5 rows: no joined|'<5'|(?<!Method )\b{with_hiv}\b", " ".join(messages))
     assert all(row[0] is None for row in recency.results.values()) and not re.search(
         r"prevalence \d", recency.text
     )

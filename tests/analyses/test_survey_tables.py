@@ -67,12 +67,12 @@ def test_a_subgroup_keeps_the_weights_of_its_whole_site(tables):
     out = tables(women, by="age_group,schooling", age_cuts="25,35")
     weight = 1 / women["network_size"].fillna(women.groupby("site")["network_size"].transform("median"))
     weight /= weight.groupby(women["site"]).transform("mean")
-    for site, group, own in (
+    for site, group, condition in (
         ("", "age_group=<25", "age < 25"),
         ("", "schooling=primary", "schooling == 'primary'"),
         ("Borimere", "age_group=25-34", "site == 'Borimere' and 25 <= age < 35"),
     ):
-        at = women.query(own).index
+        at = women.query(condition).index
         expected = 100 * np.average(women["hiv"][at], weights=weight[at])
         assert value(out, "proportion", f"hiv=positive; {group}", site) == approx(expected)
 
@@ -149,8 +149,9 @@ def test_an_empty_round_or_grouping_is_not_called_a_secret(tables):
     women = two_rounds(("N", 2021, 50, 20), ("N", 2024, 50, 30)).assign(age="")
     women["hiv"] = women["hiv"].where(women["survey"] == 2021)
     assert 'In 2024, no woman has an answer to "hiv"' in tables(women, weights="none").at("answer")
-    with pytest.raises(Refusal, match="No woman has a value for `age_group`"):
+    with pytest.raises(Refusal, match="No woman has a value for `age_group`") as refusal:
         tables(women, weights="none", by="age_group")
+    assert refusal.value.settings == ("by",)
 
 
 def test_impossible_answers_are_counted_and_listed_only_in_private(tables):
@@ -277,16 +278,18 @@ def test_a_round_has_the_estimates_of_its_own_file():
 
 
 @pytest.mark.parametrize(
-    ("sites", "said"),
+    ("sites", "message"),
     [
         ([("N", "North study", 50, 20), ("S", "South study", 50, 30)], "No site is in two surveys"),
         ([("N", 2021, 50, 20), ("N", 2024, 50, 30), ("N", 2042, 1, 1)], "No rounds are compared"),
     ],
 )
-def test_surveys_that_are_no_rounds_are_not_compared(tables, sites, said):
+def test_surveys_that_are_no_rounds_are_not_compared(tables, sites, message):
     out = tables(two_rounds(*sites), weights="none")
     assert (
-        said in out.text and "2042" not in out.text and "difference" not in {name[0] for name in out.results}
+        message in out.text
+        and "2042" not in out.text
+        and "difference" not in {name[0] for name in out.results}
     )
 
 
@@ -316,11 +319,11 @@ def test_the_indicators_by_hand(tables):
     out = tables(women, weights="given")
     head, *body = out.sheets["Global AIDS Monitoring"]
     sheet = pd.DataFrame(body, columns=head).set_index(["Indicator", "Age group"])
-    found = sheet[["Numerator", "Denominator", "Weighted per cent", "Note"]].T.to_dict("list")
-    assert found["HIV prevalence", "<25"] == [10, 30, 20, "25 to 49 women: quote it with care"]
-    assert found["Know their HIV status", "All ages"] == [30, 100, 41.67, ""]
-    assert found["Used a condom with the last client", "All ages"] == [50, 70, 55.56, ""]
-    assert found["Had two or more prevention services in three months", "25+"] == [40, 70, 57.14, ""]
+    by_indicator = sheet[["Numerator", "Denominator", "Weighted per cent", "Note"]].T.to_dict("list")
+    assert by_indicator["HIV prevalence", "<25"] == [10, 30, 20, "25 to 49 women: quote it with care"]
+    assert by_indicator["Know their HIV status", "All ages"] == [30, 100, 41.67, ""]
+    assert by_indicator["Used a condom with the last client", "All ages"] == [50, 70, 55.56, ""]
+    assert by_indicator["Had two or more prevention services in three months", "25+"] == [40, 70, 57.14, ""]
     assert len(sheet) == 12 and value(out, "indicator", "hiv_prevalence; age_group=<25") == approx(20)
     # Those shares show that no woman of weight 2 has HIV, so they are not sent. With mixed weights, they are.
     assert out.sent_results["indicator", "", "hiv_prevalence"][0] is None
@@ -389,7 +392,7 @@ def test_the_practice_rounds_find_their_truths_in_every_output(tmp_path):
     towns = practice("truth").query("quantity == 'size'").set_index("site")["value"]
     sizes = ", ".join(f"{site}: {towns[site]:.0f}" for site in practice("survey")["site"].unique())
     asked = {"by": "age_group", "measures": "clients", "population_size": f"{{{sizes}}}"}
-    found, truth = run("rds-survey", tmp_path, survey=",".join(ROUNDS), **asked), practice_truth()
+    results, truth = run("rds-survey", tmp_path, survey=",".join(ROUNDS), **asked), practice_truth()
     for quantity, group, name in (
         ("proportion", "hiv=positive; age_group=<25; ", "hiv_under_25"),
         ("mean", "clients; ", "mean_clients"),
@@ -399,7 +402,7 @@ def test_the_practice_rounds_find_their_truths_in_every_output(tmp_path):
         ("untreated", "", "untreated"),
         ("indicator", "prevention; ", "prevention"),
     ):
-        row = found.loc[quantity, "", f"{group}survey=Round 2"]
+        row = results.loc[quantity, "", f"{group}survey=Round 2"]
         assert row["lower"] <= truth[f"surveyed_round_2_{name}"] <= row["upper"], name
     sheets = openpyxl.load_workbook(tmp_path / "out/results.xlsx").sheetnames
     assert sheets[:5] == ["results", "who took part", "tables", "differences", "Global AIDS Monitoring"]

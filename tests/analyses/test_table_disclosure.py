@@ -51,7 +51,7 @@ def small(y):
 def found_out(shown, candidates, y):
     """The small groups whose total follows from those shown."""
     free = null_space(np.array(shown, float)) if shown else np.eye(len(y))
-    return [own.sum() for own in candidates if small(y[own]) and np.abs(own @ free).max() < 1e-8]
+    return [group.sum() for group in candidates if small(y[group]) and np.abs(group @ free).max() < 1e-8]
 
 
 @settings(
@@ -80,8 +80,8 @@ def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
             for (quantity, site, group), row in out.sent_results.items()
             if (quantity, group.split(";")[0]) in names and "rare" not in group
         ]
-        shown = [own for own, share in cells if share is not None]
-        candidates = [own for own, _ in cells] + list(np.eye(asked.sum(), dtype=bool))
+        shown = [cell for cell, share in cells if share is not None]
+        candidates = [cell for cell, _ in cells] + list(np.eye(asked.sum(), dtype=bool))
         candidates += [a & ~b for a in shown[:12] for b in shown[:40] if not (b & ~a).any()]
         assert cells and found_out(shown, candidates, women[column].to_numpy()[asked]) == []
 
@@ -101,13 +101,16 @@ def test_a_region_does_not_give_back_its_small_site(write):
     women = towns(A=28, B=100, C=60, D=200)
     women.loc[:27, "hiv"] = (np.arange(28) < 3) * 1
     women["region"] = women["site"].map({"A": "East", "B": "East", "C": "West", "D": "West"})
-    found = run_cells(
+    results = run_cells(
         "rds-survey", survey=write(women.to_csv(index=False)), weights="given", by="region"
     ).sent_results
-    shown = {site: found["proportion", site, "hiv=positive"][0] is not None for site in "ABCD"}
+    shown = {site: results["proportion", site, "hiv=positive"][0] is not None for site in "ABCD"}
     assert shown == {"A": False, "B": True, "C": False, "D": True}
-    assert [found["proportion", "", f"hiv=positive; region={r}"][0] for r in ("East", "West")] == [None, None]
-    assert found["difference", "", "hiv=positive; region=West vs East"][:3] == [None] * 3
+    assert [results["proportion", "", f"hiv=positive; region={r}"][0] for r in ("East", "West")] == [
+        None,
+        None,
+    ]
+    assert results["difference", "", "hiv=positive; region=West vs East"][:3] == [None] * 3
 
 
 @pytest.mark.parametrize("status", [0, 1])
@@ -154,12 +157,14 @@ def test_a_small_site_looks_the_same_however_many_have_hiv(write, with_hiv):
     )
     assert out.sent_results["untreated", "B", ""][0] > 0
     for results, sheets in ((out.results, out.sheets), (out.sent_results, out.tables)):
-        own = {name: row[0] for name, row in results.items() if name[1] == "A"}
+        at_site = {name: row[0] for name, row in results.items() if name[1] == "A"}
         about_hiv = [
-            name for name in own if "hiv" in name[2] or name[0].startswith(("cascade", "living", "untreated"))
+            name
+            for name in at_site
+            if "hiv" in name[2] or name[0].startswith(("cascade", "living", "untreated"))
         ]
         assert {("cascade", "A", "aware"), ("mean", "A", "clients; hiv=positive")} <= set(about_hiv)
-        assert [name for name in about_hiv if own[name] is not None] == []
+        assert [name for name in about_hiv if at_site[name] is not None] == []
         hidden = [row for row in sheets["tables"] if row[1] == "A" and (row[3] or row[0].startswith("Know"))]
         assert hidden and {row[4] for row in hidden} == {"withheld"}
     assert out.results["untreated", "C", ""][0] > 0
@@ -167,13 +172,13 @@ def test_a_small_site_looks_the_same_however_many_have_hiv(write, with_hiv):
 
 def test_a_like_for_like_change_does_not_give_back_a_dropped_site(write):
     women = pd.concat([towns(A=8, B=100, C=200).assign(survey=2021), towns(B=100, C=200).assign(survey=2024)])
-    found = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="none").results
-    assert found["proportion", "", "hiv=positive; survey=2021"][0] == pytest.approx(50)
-    assert found["difference", "", "hiv=positive; survey=2024 vs 2021"][0] is None
+    results = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="none").results
+    assert results["proportion", "", "hiv=positive; survey=2021"][0] == pytest.approx(50)
+    assert results["difference", "", "hiv=positive; survey=2024 vs 2021"][0] is None
 
 
 def test_the_numbers_of_a_small_group_are_withheld(write):
-    women = towns(A=4, B=16, C=100, D=200).assign(clients=lambda own: own.index % 8)
+    women = towns(A=4, B=16, C=100, D=200).assign(clients=lambda frame: frame.index % 8)
     out = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="none", measures="clients")
     shown = {
         name[:2] for name, row in out.sent_results.items() if name[2] == "clients" and row[0] is not None
@@ -184,14 +189,16 @@ def test_the_numbers_of_a_small_group_are_withheld(write):
 @pytest.mark.parametrize("column", ["hiv", "Q12"])
 def test_an_answer_by_status_does_not_give_the_status_of_the_one_woman_who_gave_it(write, column):
     women = towns(A=200, B=200, C=400).assign(
-        job="bar", Q12=lambda own: own["hiv"].map({0: "negative", 1: "positive"})
+        job="bar", Q12=lambda frame: frame["hiv"].map({0: "negative", 1: "positive"})
     )
     women.loc[[1, *range(200, 230), *range(400, 460)], "job"] = "street"
     file = write(women.to_csv(index=False))
-    found = run_cells("rds-survey", survey=file, weights="given", outcome="job", by=column, n_boot=20).results
+    results = run_cells(
+        "rds-survey", survey=file, weights="given", outcome="job", by=column, n_boot=20
+    ).results
     shown = {
-        site: found["proportion", site, f"job=street; {column}=positive"][0] is not None
+        site: results["proportion", site, f"job=street; {column}=positive"][0] is not None
         for site in ("", *"ABC")
     }
     assert shown == {"": True, "A": False, "B": False, "C": True}
-    assert found["proportion", "A", "job=street"][0] > 0
+    assert results["proportion", "A", "job=street"][0] > 0

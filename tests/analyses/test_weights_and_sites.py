@@ -9,6 +9,7 @@ import statsmodels.api as sm
 from pytest import approx
 
 from kpnb import methods, simulate
+from kpnb.analyses.survey.weighting import with_ranges
 from kpnb.errors import Refusal
 from kpnb.methods.estimate import Z
 from tests.chapters import run_cells
@@ -24,8 +25,8 @@ def share(frame, **options):
 def test_clusters_and_strata_meet_r():
     people = pd.read_csv(reference("scale_up_survey.csv")).dropna(subset="sex.workers")
     frame = people.rename(columns={"indweight": "weight", "cluster": "chain", "region": "site"})
-    found = share(frame.assign(y=frame["sex.workers"] > 0))
-    assert found.value == approx(12.076, abs=0.01) and found.interval == approx((10.44, 13.93), abs=0.3)
+    estimate = share(frame.assign(y=frame["sex.workers"] > 0))
+    assert estimate.value == approx(12.076, abs=0.01) and estimate.interval == approx((10.44, 13.93), abs=0.3)
 
 
 @pytest.mark.slow
@@ -36,8 +37,8 @@ def test_the_interval_holds_the_truth_only_if_it_is_told_of_the_chains():
         chain = np.repeat(np.arange(12), rng.integers(5, 60, 12))
         y = rng.random(len(chain)) < rng.beta(4, 6, 12)[chain]
         frame = pd.DataFrame({"y": y, "chain": chain, "weight": rng.lognormal(0, 0.6, len(y))})
-        for name, own in (("told", frame), ("not told", frame.drop(columns="chain"))):
-            lower, upper = share(own).interval
+        for name, survey in (("told", frame), ("not told", frame.drop(columns="chain"))):
+            lower, upper = share(survey).interval
             held[name] += lower < 40 < upper
     assert held["not told"] < 255 and 270 <= held["told"] <= 297
 
@@ -104,14 +105,18 @@ def test_the_laboratory_results_win_over_a_recent_column(write):
 
 def test_each_estimate_by_one_method_has_a_row(write):
     text = "site,method,estimate,label\nA,service,100,Clinic\nA,service,300,Outreach\nA,SS-PSE,900,\nB,mapping,50,\nB,mapping,70,\n"
-    found = {name: row[0] for name, row in run_cells("national-pse", sites=write(text)).results.items()}
-    assert [found["size_service", "A", label] for label in ("Clinic", "Outreach")] == [100, 300]
-    assert [found["size_mapping", "B", "2"], found["size_sspse", "A", ""], found["size_median", "A", ""]] == [
+    results = {name: row[0] for name, row in run_cells("national-pse", sites=write(text)).results.items()}
+    assert [results["size_service", "A", label] for label in ("Clinic", "Outreach")] == [100, 300]
+    assert [
+        results["size_mapping", "B", "2"],
+        results["size_sspse", "A", ""],
+        results["size_median", "A", ""],
+    ] == [
         70,
         900,
         300,
     ]
-    assert found["mean_difference", "", "service vs sspse"] == approx(100 * (200 - 900) / 300)
+    assert results["mean_difference", "", "service vs sspse"] == approx(100 * (200 - 900) / 300)
 
 
 def test_a_row_without_an_answer_stops_nothing_but_a_wrong_one_does(write):
@@ -153,3 +158,10 @@ def test_many_lists_meet_statsmodels_and_find_a_planted_dependence(lists):
     intercept = sm.GLM(counts, sm.add_constant(cells), family=sm.families.Poisson()).fit().params[0]
     independent = next(fit for fit in fits if fit.model == ",".join(str(i + 1) for i in range(lists)))
     assert independent.estimate.value == approx(len(caught) + math.exp(intercept), rel=1e-6)
+
+
+@pytest.mark.parametrize("size", [[1200, 900], [1200, 0, 1600], {"North": [1200, 1300, 1600]}])
+def test_a_size_with_an_impossible_range_names_the_setting_that_mends_it(size):
+    with pytest.raises(Refusal, match="three numbers") as refusal:
+        with_ranges(size)
+    assert refusal.value.settings == ("population_size",)

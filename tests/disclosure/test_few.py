@@ -19,7 +19,9 @@ def few_with_hiv(women, seed, how_many):
     """The survey, in which only these many women, chosen at random, have HIV."""
     hiv = women.index.isin(np.random.default_rng(seed).choice(women.index, how_many, replace=False))
     answers = dict(zip(OF_HIV, (3.0, 50.0, 1, 1, 1), strict=True))
-    return women.assign(hiv=hiv * 1, **{name: np.where(hiv, own, np.nan) for name, own in answers.items()})
+    return women.assign(
+        hiv=hiv * 1, **{name: np.where(hiv, answer, np.nan) for name, answer in answers.items()}
+    )
 
 
 def few_recent(women, seed, how_many):
@@ -75,7 +77,7 @@ def test_a_prevalence_of_none_or_of_all_is_a_bound_too(write):
     women = towns([250], 1)[["id", "recruiter_id", "network_size", "age"]]
     for most in (0, 1):
         surveys = [women.assign(hiv=np.where(women.index < n, 1 - most, most)) for n in (0, 1, 4)]
-        runs = [run(write, "rds-survey", own) for own in surveys]
+        runs = [run(write, "rds-survey", survey) for survey in surveys]
         assert_alike(runs)
         assert re.search("over 9" if most else r"under \d%", runs[0].at("answer"))
 
@@ -151,7 +153,7 @@ def test_an_answer_that_is_her_status_in_all_but_a_few_women(write):
 def test_few_recent_infections(write):
     women = towns([250, 150], 1)
     surveys = [few_recent(women, seed, n) for seed, n in enumerate((1, 2, 4, 4))]
-    runs = [run(write, "south-africa-incidence", own, by="age_group,site") for own in surveys]
+    runs = [run(write, "south-africa-incidence", survey, by="age_group,site") for survey in surveys]
     assert_alike(runs)
     name = "incidence_recency", "", ""
     bound = runs[0].sent_results[name][2]
@@ -175,8 +177,8 @@ def test_a_brief_with_few_recent_infections(write):
 
 def test_few_with_hiv_in_an_enumeration(write):
     women = towns([90, 60], 1)[["site"]].assign(place=np.arange(150) % 3 > 0, snowball=np.arange(150) % 3 < 2)
-    files = [women.assign(hiv=women.index.isin(own) * 1).to_csv(index=False) for own in ([0], [7, 140], [])]
-    assert_alike([run_cells("manicaland-guidelines", enumeration=write(own)) for own in files])
+    files = [women.assign(hiv=women.index.isin(case) * 1).to_csv(index=False) for case in ([0], [7, 140], [])]
+    assert_alike([run_cells("manicaland-guidelines", enumeration=write(case)) for case in files])
 
 
 def test_a_multiplier_whose_p_is_of_few_women(write):

@@ -25,8 +25,10 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     towns([200, 100], 1).to_csv(folder / "s.csv", index=False)
-    said = kpnb("run", "rds-survey", "-p", "survey", "s.csv", "-p", "n_boot", 100, "--out", "out", cwd=folder)
-    return folder / "out", said.stdout
+    process = kpnb(
+        "run", "rds-survey", "-p", "survey", "s.csv", "-p", "n_boot", 100, "--out", "out", cwd=folder
+    )
+    return folder / "out", process.stdout
 
 
 def test_the_archive_holds_what_may_be_sent_and_nothing_else(finished):
@@ -55,8 +57,8 @@ def test_the_workbook_to_send_is_rounded_and_the_analysts_is_exact(finished):
 
 
 def test_the_command_and_the_folder_say_which_is_which(finished):
-    out, said = finished
-    to_send, to_keep = said.splitlines()[-2:]
+    out, stdout = finished
+    to_send, to_keep = stdout.splitlines()[-2:]
     assert to_send.startswith("To send:") and "to-send.zip" in to_send
     assert to_keep.startswith("Do not send: results.csv, results.xlsx and the notebook")
     note = (out / "WHAT-TO-SEND.txt").read_text("utf-8")
@@ -122,10 +124,10 @@ def test_a_full_disk_gets_one_plain_line(tmp_path, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    said = f"The disk that holds {tmp_path} is full. Free some space, and try again."
+    message = f"The disk that holds {tmp_path} is full. Free some space, and try again."
     with pytest.raises(Refusal) as refusal, scratch.folder(tmp_path):
         full()
-    assert str(refusal.value) == said and not list(tmp_path.iterdir())
+    assert str(refusal.value) == message and not list(tmp_path.iterdir())
 
     with pytest.raises(RuntimeError), scratch.folder(tmp_path):
         raise RuntimeError("another process failed")

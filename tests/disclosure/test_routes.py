@@ -27,7 +27,9 @@ def run(write, women, chapter="rds-survey", **given):
 def charts(parts, *, title="", slider=None):
     specs = [part["spec"] for part in parts if part["kind"] == "figure" and title in part["title"]]
     if slider:
-        specs = [spec for spec in specs if slider in [own["name"] for own in spec.get("params", [])]]
+        specs = [
+            spec for spec in specs if slider in [parameter["name"] for parameter in spec.get("params", [])]
+        ]
     return [pd.DataFrame(spec["datasets"]["rows"]) for spec in specs]
 
 
@@ -45,8 +47,8 @@ def by_checksum(text, ids):
 def test_a_checksum(write, seed):
     women = towns([300, 18], seed)
     joined = [
-        str(write(own[["id", "hiv"]].to_csv(index=False, lineterminator="\n"), f"lab {site}.csv"))
-        for site, own in women.groupby("site")
+        str(write(at_site[["id", "hiv"]].to_csv(index=False, lineterminator="\n"), f"lab {site}.csv"))
+        for site, at_site in women.groupby("site")
     ]
     out, village = run(write, women[LISTED], join=joined), women[women["site"] == "Town B"]
     assert by_checksum(json.dumps(out.checks), village["id"]) == village["hiv"].tolist()
@@ -114,16 +116,16 @@ def subsets(weights):
 
 def by_weights(weights, per_cent, within):
     """The results that are the same in every set of women whose weights give this share. Others are NaN."""
-    (first, low), (second, high) = (subsets(own) for own in np.array_split(weights, 2))
+    (first, low), (second, high) = (subsets(part) for part in np.array_split(weights, 2))
     order = np.argsort(high)
     second, high = second[order], high[order]
-    least, most = ((per_cent + own) / 100 * weights.sum() - low for own in (-within, within))
+    least, most = ((per_cent + error) / 100 * weights.sum() - low for error in (-within, within))
     start, end = np.searchsorted(high, least), np.searchsorted(high, most, "right")
     covered = np.cumsum(
         np.bincount(start, minlength=len(high) + 1) - np.bincount(end, minlength=len(high) + 1)
     )
     halves = first[end > start], second[covered[:-1] > 0]
-    return np.concatenate([np.where(np.ptp(own, axis=0) == 0, own[0], np.nan) for own in halves])
+    return np.concatenate([np.where(np.ptp(part, axis=0) == 0, part[0], np.nan) for part in halves])
 
 
 def with_given_weights(sizes, seed):
@@ -132,14 +134,14 @@ def with_given_weights(sizes, seed):
 
 
 def found_by_age(women, shares, within):
-    found = 0
+    revealed = 0
     for age, per_cent in shares.items():
-        own = women[women["age"] == age]
-        if 0 < len(own) <= 24:
-            results = by_weights(own["weight"].to_numpy(), per_cent, within)
-            assert (results == own["hiv"])[~np.isnan(results)].all()
-            found += np.sum(~np.isnan(results))
-    return found
+        of_age = women[women["age"] == age]
+        if 0 < len(of_age) <= 24:
+            results = by_weights(of_age["weight"].to_numpy(), per_cent, within)
+            assert (results == of_age["hiv"])[~np.isnan(results)].all()
+            revealed += np.sum(~np.isnan(results))
+    return revealed
 
 
 @each_survey
@@ -165,10 +167,10 @@ def test_weights_that_add_up_to_a_small_sites_share(write, seed):
     women = with_given_weights([30] * 6, seed)
     out, name = run(write, women, weights="given"), "hiv=positive"
     shown = 0
-    for site, own in women.groupby("site"):
-        weights = own["weight"].to_numpy()
+    for site, at_site in women.groupby("site"):
+        weights = at_site["weight"].to_numpy()
         exact, sent = (rows["proportion", site, name][0] for rows in (out.results, out.sent_results))
-        assert by_weights(weights, exact, 1e-11).tolist() == own["hiv"].tolist()
+        assert by_weights(weights, exact, 1e-11).tolist() == at_site["hiv"].tolist()
         if sent is not None:
             shown += 1
             assert sent == round(exact) and np.isnan(by_weights(weights, sent, 0.5)).all()

@@ -67,10 +67,10 @@ def test_a_share_has_one_decimal_and_none_in_a_group_under_50(write):
     assert out.results["proportion", "A", "hiv=positive"][0] == pytest.approx(100 * 17 / 49, abs=1e-9)
 
 
-@pytest.mark.parametrize(("exact", "said"), [(35.46, "35%"), (34.54, "35%"), (35.54, "36%"), (34.46, "34%")])
-def test_rounding_twice_gives_what_rounding_once_would(exact, said):
-    assert show.plain(rounded(Estimate(exact, 20, 50, "%"))).startswith(said)
-    assert show.plain(unsigned(rounded(Estimate(-exact, -50, -20, "points")))).startswith(said[:-1])
+@pytest.mark.parametrize(("exact", "text"), [(35.46, "35%"), (34.54, "35%"), (35.54, "36%"), (34.46, "34%")])
+def test_rounding_twice_gives_what_rounding_once_would(exact, text):
+    assert show.plain(rounded(Estimate(exact, 20, 50, "%"))).startswith(text)
+    assert show.plain(unsigned(rounded(Estimate(-exact, -50, -20, "points")))).startswith(text[:-1])
 
 
 def test_rounding_does_not_change_whether_a_difference_is_clear():
@@ -82,7 +82,7 @@ def test_a_small_site_is_left_out_and_costs_a_large_one_nothing(write):
     women = towns([300, 15], 1)
     women.loc[300:, "hiv"] = (np.arange(15) < 2) * 1
     women.loc[302:, ["aware", "on_art", "arv_detected", "viral_load"]] = np.nan
-    both, alone = (run(write, own, by="age_group") for own in (women, women[:300]))
+    both, alone = (run(write, survey, by="age_group") for survey in (women, women[:300]))
     at_a = {name: row for name, row in alone.sent_results.items() if name[1] == "Town A"}
     assert {name: both.sent_results[name] for name in at_a if name[0] != "p_value"} == {
         name: row for name, row in at_a.items() if name[0] != "p_value"
@@ -170,7 +170,7 @@ def test_the_assays_sliders_are_made_from_rounded_numbers():
     rate, prevalence = (out.sent_results[name, "", ""][0] for name in ("incidence_recency", "hiv_prevalence"))
     odds = prevalence / (100 - prevalence)
     recent = rate / 100 * (145 - 0.005 * 730.5) / 365.25 / odds + 0.005
-    mdri, frr = (own["bind"] for own in spec["params"])
+    mdri, frr = (parameter["bind"] for parameter in spec["params"])
     for row in spec["datasets"]["rows"]:
         days, false = mdri["min"] + row["d0"] * mdri["step"], (frr["min"] + row["d1"] * frr["step"]) / 100
         expected = 100 * (recent - false) / ((days - false * 730.5) / 365.25) * odds
