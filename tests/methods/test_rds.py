@@ -42,8 +42,9 @@ def test_a_share_of_100_per_cent_still_has_an_interval_and_says_why():
     ],
 )
 def test_refusals(options, message):
-    with pytest.raises(Refusal, match=message):
+    with pytest.raises(Refusal, match=message) as refusal:
         methods.rds_design(SURVEY, **options)
+    assert refusal.value.settings == ("population_size",)
 
 
 @given(st.lists(st.integers(1, 2000), min_size=2, max_size=60), st.floats(1.01, 1000))

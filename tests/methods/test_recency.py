@@ -55,21 +55,23 @@ def test_no_recent_infection_gives_zero_with_an_upper_limit_and_cautions():
 
 
 @pytest.mark.parametrize(
-    ("make", "message"),
+    ("make", "message", "settings"),
     [
-        (lambda: Assay(0.4, 0.005), "looks like years"),
-        (lambda: Assay(145, 0.5), "must be above `frr` times"),
-        (lambda: RecencyCounts(100, 50, 60, 1), "in order"),
-        (lambda: RecencyCounts(100, 100, 100, 1), "nobody is at risk"),
+        (lambda: Assay(0.4, 0.005), "looks like years", "mdri_days"),
+        (lambda: Assay(145, 0.5), "must be above `frr` times", "mdri_days frr cutoff_days"),
+        (lambda: RecencyCounts(100, 50, 60, 1), "in order", "n_recent n_recency_tested n_positive n_tested"),
+        (lambda: RecencyCounts(100, 100, 100, 1), "nobody is at risk", ""),
         (
             lambda: methods.recency_sample_size(LAG, incidence=0.04, prevalence=0.5, relative_error=0.01),
             "No sample is large enough",
+            "",
         ),
     ],
 )
-def test_refusals(make, message):
-    with pytest.raises(Refusal, match=message):
+def test_refusals(make, message, settings):
+    with pytest.raises(Refusal, match=message) as refusal:
         make()
+    assert refusal.value.settings == tuple(settings.split())
 
 
 def test_a_censored_result_counts_only_where_it_settles_the_question():
@@ -87,8 +89,9 @@ def test_a_censored_result_counts_only_where_it_settles_the_question():
 def test_reflex_testing_is_noticed_and_then_gives_the_answer_of_full_testing():
     full = simulate.women(2000, rng=1)
     reflex = full.assign(viral_load=full["viral_load"].where(full["odn"] <= 1.5))
-    with pytest.raises(Refusal, match="reflex_testing: true"):
+    with pytest.raises(Refusal, match="reflex_testing: true") as refusal:
         methods.classify_recent(reflex)
+    assert refusal.value.settings == ("reflex_testing",)
     assert methods.classify_recent(reflex, reflex_testing=True).equals(methods.classify_recent(full))
     by_chance = full.assign(viral_load=full["viral_load"].where(full.index % 2 == 0))
     assert methods.classify_recent(by_chance).count() == by_chance["viral_load"].count()

@@ -324,7 +324,11 @@ def incidence_at_entry(entrants: Estimate, general_prevalence: float) -> Estimat
     -----
     The estimate is ``(P_entrants - P_general) / (1 - P_general)``, as if the whole gap arose in one year.
     """
-    require(0 <= general_prevalence < 1, tr("`general_prevalence` must be a fraction below 1."))
+    require(
+        0 <= general_prevalence < 1,
+        tr("`general_prevalence` must be a fraction below 1."),
+        settings=["general_prevalence"],
+    )
     value, lower, upper = (
         None if p is None else float(yearly_risks([0, 1], [general_prevalence, p / 100])[0])
         for p in (entrants.value, *entrants.interval)
@@ -382,6 +386,7 @@ def long_term_incidence(
     require(
         age > debut_age,
         tr("The age ({age:g}) must be above `debut_age` ({debut_age:g}).", age=age, debut_age=debut_age),
+        settings=["debut_age"],
     )
     require(0 <= prevalence < 1, tr("Long-term incidence needs a prevalence below 100%."))
     years = age - debut_age

@@ -131,7 +131,11 @@ def select_participants(
     frame["age"] = np.floor(frame["age"])
     years = frame["age"] - np.floor(frame.get("age_first_sold", np.nan))
     frame["years_selling"] = years.where(years >= 0)
-    require(weights in ("rds-ii", "given", "none"), tr("`weights` must be rds-ii, given or none."))
+    require(
+        weights in ("rds-ii", "given", "none"),
+        tr("`weights` must be rds-ii, given or none."),
+        settings=["weights"],
+    )
     degree = pd.Series(frame.get("network_size", 1.0) if weights == "rds-ii" else 1.0, frame.index)
     kept = pd.Series(True, frame.index)
     removed: dict[str, pd.Index] = {}

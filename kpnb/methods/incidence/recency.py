@@ -56,8 +56,9 @@ class Assay:
                     name=name,
                     days=days,
                 ),
+                settings=[name],
             )
-        require(0 <= self.frr < 1, tr("`frr` must be a fraction: write 0.5% as 0.005."))
+        require(0 <= self.frr < 1, tr("`frr` must be a fraction: write 0.5% as 0.005."), settings=["frr"])
         require(
             self.window > 0,
             tr(
@@ -66,8 +67,13 @@ class Assay:
                 mdri_days=self.mdri_days,
                 product=self.frr * self.cutoff_days,
             ),
+            settings=["mdri_days", "frr", "cutoff_days"],
         )
-        require(self.mdri_days <= self.cutoff_days, tr("`mdri_days` cannot be longer than `cutoff_days`."))
+        require(
+            self.mdri_days <= self.cutoff_days,
+            tr("`mdri_days` cannot be longer than `cutoff_days`."),
+            settings=["mdri_days", "cutoff_days"],
+        )
 
     @property
     def window(self) -> float:
@@ -139,6 +145,7 @@ class RecencyCounts:
             tr(
                 "The counts must be in order: `n_recent` <= `n_recency_tested` <= `n_positive` <= `n_tested`."
             ),
+            settings=["n_recent", "n_recency_tested", "n_positive", "n_tested"],
         )
         require(
             self.positive < self.tested,

@@ -97,6 +97,7 @@ def classify_recent(
                 "The second laboratory result is missing much more often where the first already rules out a recent infection. "
                 "If the laboratory skipped those tests on purpose, set `reflex_testing: true`. If they are missing by chance, set it to false."
             ),
+            settings=["reflex_testing"],
         )
     if reflex_testing:
         known |= (odn > 0) | (load < 0)

@@ -108,7 +108,7 @@ def binned_history_incidence(bins: pd.DataFrame, *, share_positive: float, lookb
     share_in_window = ((bin_end - bins["from_years"]) / (bins["to_years"] - bins["from_years"])).clip(lower=0)
     people = bins["people"] * share_in_window
     years = float(people @ (bins["from_years"] + bin_end) / 2) * (1 - share_positive / 2)
-    require(years > 0, tr("No test falls within `lookback_years`."))
+    require(years > 0, tr("No test falls within `lookback_years`."), settings=["lookback_years"])
     return incidence_estimate(
         share_positive * people.sum() / years,
         None,
@@ -165,6 +165,7 @@ def adjusted_mdri(
     require(
         min(regular_share, random_share) >= 0 and regular_share + random_share <= 1 + 1e-12,
         tr("`regular_share` and `random_share` must add up to 1 or less."),
+        settings=["regular_share", "random_share"],
     )
     require(
         min(mdri_days, test_interval_days, shape) > 0 and suppression_days >= 0,

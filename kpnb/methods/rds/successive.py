@@ -44,6 +44,7 @@ def successive_weights(network_size: ArrayLike, population_size: float) -> Array
             population=population_size,
             sample=len(degree),
         ),
+        settings=["population_size"],
     )
     if population_size == len(degree):
         return np.ones(len(degree))

@@ -172,7 +172,11 @@ def _design_without_sizes(
 ) -> RdsDesign:
     """A design whose weights are given, or equal."""
     linked = "parent" in survey and (survey["parent"] >= 0).any()
-    require(linked or not drop_seeds, tr("`drop_seeds` needs the columns that say who recruited whom."))
+    require(
+        linked or not drop_seeds,
+        tr("`drop_seeds` needs the columns that say who recruited whom."),
+        settings=["drop_seeds"],
+    )
     forest = Forest.from_parents(survey["parent"] if linked else np.full(len(survey), -1))
     w = np.asarray(survey["weight"] if weights == "given" else np.ones(len(survey)), float)
     w = given_weights(np.where(drop_seeds & (forest.parent < 0), 0, w))
@@ -196,6 +200,7 @@ def population_of(site: str, sizes: PopulationSize, sample: int) -> float:
         )
         if site
         else tr("`population_size` gives no size for: the survey, which has no sites."),
+        settings=["population_size"],
     )
     require(
         sizes[site] >= sample,
@@ -213,6 +218,7 @@ def population_of(site: str, sizes: PopulationSize, sample: int) -> float:
             population=sizes[site],
             sample=sample,
         ),
+        settings=["population_size"],
     )
     return float(sizes[site])
 
@@ -261,15 +267,22 @@ def rds_design(
     treat each `chain` as a cluster and each site as a stratum. In a survey at venues, `chain` is the venue,
     and `design_stratum` numbers the strata within sites.
     """
-    require(weights in NAMES, tr("`weights` must be rds-ii, gile-ss, given or none."))
+    require(weights in NAMES, tr("`weights` must be rds-ii, gile-ss, given or none."), settings=["weights"])
     require(
         weights != "gile-ss" or population_size is not None,
         tr("Successive sampling needs `population_size`: a number, or one for each site."),
+        settings=["population_size"],
     )
     require(
-        bootstrap in ("tree", "recruitment", "gile"), tr("`bootstrap` must be tree, recruitment or gile.")
+        bootstrap in ("tree", "recruitment", "gile"),
+        tr("`bootstrap` must be tree, recruitment or gile."),
+        settings=["bootstrap"],
     )
-    require(bootstrap != "gile" or weights == "gile-ss", tr("`bootstrap: gile` needs `weights: gile-ss`."))
+    require(
+        bootstrap != "gile" or weights == "gile-ss",
+        tr("`bootstrap: gile` needs `weights: gile-ss`."),
+        settings=["bootstrap", "weights"],
+    )
     by_tree = bootstrap == "tree"
     if weights in ("given", "none"):
         return _design_without_sizes(survey, weights, population_size, drop_seeds=drop_seeds, by_tree=by_tree)
