@@ -32,8 +32,8 @@ def _progress(step: str) -> None:
     typer.echo(f"{step}...", err=True)
 
 
-def _speak(given: str | None) -> str | None:
-    """Turn to a language at once, so that every later message is in it."""
+def _set_language(given: str | None) -> str | None:
+    """Apply `--language` at once, so that every later message is in that language."""
     if given and not code_of(given):
         raise typer.BadParameter(tr("It must be one of {choices}.", choices=", ".join(LANGUAGES)))
     choose(given)
@@ -44,13 +44,13 @@ Language = Annotated[
     str | None,
     typer.Option(
         metavar="en|fr",
-        callback=_speak,
+        callback=_set_language,
         help="The French was made by a language model, and no French-speaking epidemiologist has reviewed it.",
     ),
 ]
 
 
-def _version(wanted: bool) -> None:
+def _print_version(wanted: bool) -> None:
     if wanted:
         typer.echo(__version__)
         raise typer.Exit
@@ -59,7 +59,7 @@ def _version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """Options that come before the command."""
@@ -135,7 +135,7 @@ def run(
         pairs.append(f"language={language}")
     typed = {name.replace("-", "_"): value for name, _, value in (pair.partition("=") for pair in pairs)}
     choose(typed.get("language"))
-    chosen = chapter(name)
+    chosen_chapter = chapter(name)
     if len(typed) < len(pairs):
         raise Refusal(
             tr(
@@ -143,17 +143,17 @@ def run(
             )
         )
     given = (read_parameter_file(file) if file else {}) | anchor_paths(typed, Path.cwd())
-    if wanted := language_in(given):
-        choose(given.setdefault("language", wanted))
-    out = out or Path(f"kpnb-{chosen.name}")
-    record = run_chapter(chosen, given, out, progress=_progress)
+    if asked_language := language_in(given):
+        choose(given.setdefault("language", asked_language))
+    out = out or Path(f"kpnb-{chosen_chapter.name}")
+    record = run_chapter(chosen_chapter, given, out, progress=_progress)
     for finding in record["findings"]:
         typer.echo(f"- {finding}")
     for concern in record["concerns"]:
         typer.echo(tr("Caution: {caution}", caution=concern))
-    for read in record["inputs"]:
-        if read["matched"]:
-            typer.echo(f"{read['file']}: {read['matched']}")
+    for entry in record["inputs"]:
+        if entry["matched"]:
+            typer.echo(f"{entry['file']}: {entry['matched']}")
     if rows := len({(row["file"], row["row"]) for row in private.read(out)}):
         typer.echo(
             tr(
@@ -162,7 +162,7 @@ def run(
                 file=out / private.ROWS,
             )
         )
-    for file_name in chosen.also_writes:
+    for file_name in chosen_chapter.also_writes:
         typer.echo(tr("For the director: {file}", file=out / file_name))
     typer.echo(tr("Open {page}, or {word} in Word.", page=out / "report.html", word=out / "report.docx"))
     typer.echo(tr("To send: {file}, which holds all that may be sent.", file=out / outputs.ARCHIVE))
@@ -197,16 +197,18 @@ def list_chapters(
         for listed in chapters().values():
             table.add_row(listed.question.name, listed.name, lookup(listed.title))
     else:
-        chosen = chapter(name)
+        chosen_chapter = chapter(name)
         table = Table(
             Column(tr("Parameter"), no_wrap=True),
             Column(tr("Default"), no_wrap=True),
             tr("Meaning"),
             box=None,
         )
-        for parameter in chosen.question.offered:
+        for parameter in chosen_chapter.question.offered:
             table.add_row(
-                parameter, parameter_text(chosen.defaults[parameter]), lookup(chosen.meanings[parameter])
+                parameter,
+                parameter_text(chosen_chapter.defaults[parameter]),
+                lookup(chosen_chapter.meanings[parameter]),
             )
     Console(markup=False, emoji=False).print(table)
 
@@ -223,17 +225,17 @@ def template(
     from kpnb.publish.catalogue import chapter
     from kpnb.publish.workspace import PARAMETER_FILE, SHORT_FILE, WORKBOOK, write_template
 
-    chosen = chapter(name)
-    out = out or Path(f"kpnb-template-{chosen.name}")
-    write_template(chosen, out)
-    first = WORKBOOK if chosen.question.template.workbook else PARAMETER_FILE
-    steps = {first: tr("Put your data in {file}, then run:", file=out / WORKBOOK)}
-    if chosen.question.template.short:
+    chosen_chapter = chapter(name)
+    out = out or Path(f"kpnb-template-{chosen_chapter.name}")
+    write_template(chosen_chapter, out)
+    file_to_run = WORKBOOK if chosen_chapter.question.template.workbook else PARAMETER_FILE
+    steps = {file_to_run: tr("Put your data in {file}, then run:", file=out / WORKBOOK)}
+    if chosen_chapter.question.template.short:
         steps[SHORT_FILE] = tr(
             "Or, more simply, put your six numbers in {file}, then run:", file=out / SHORT_FILE
         )
     for file, step in steps.items():
-        typer.echo(step + f'\nkpnb run {chosen.name} -f "{out / file}"')
+        typer.echo(step + f'\nkpnb run {chosen_chapter.name} -f "{out / file}"')
 
 
 @app.command("app")
@@ -290,8 +292,8 @@ def lab(
         "--LabApp.default_url=/lab/tree/chapters/start.ipynb",
     ]
     command = [sys.executable, "-m", "jupyterlab", *start, *offline, *extra]
-    settings = [str(Path(__file__).with_name("app") / "lab"), os.environ.get("JUPYTER_CONFIG_PATH")]
-    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, settings))  # it hides that button
+    config_folders = [str(Path(__file__).with_name("app") / "lab"), os.environ.get("JUPYTER_CONFIG_PATH")]
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, config_folders))  # hides Voilà's button
     if all("127.0.0.1" in option for option in extra if option.startswith(("--ip", "--ServerApp.ip"))):
         os.environ[OWN_COMPUTER] = "1"
     if os.name == "posix":

@@ -1,4 +1,4 @@
-"""Every message for a user passes through gettext here, as a whole sentence with named values.
+"""Translation of messages and numbers. Each message passes through gettext as a whole sentence with named values.
 
 Names of parameters and results, and all that `results.csv` holds, are the same in every language.
 """
@@ -28,28 +28,28 @@ def tr(message: str, /, **values: object) -> str:
     >>> tr("{site} has {women:,} women.", site="North", women=1200)
     'North has 1,200 women.'
     """
-    return _filled(catalogue().gettext(message), values)
+    return _interpolate(catalogue().gettext(message), values)
 
 
 def trn(singular: str, plural: str, n: int, /, **values: object) -> str:
-    """The same for a message whose form depends on a number, which is its value `n`.
+    """A message in the reader's language, singular or plural according to `n`, which fills its `{n}`.
 
     >>> trn("{n} site", "{n} sites", 2)
     '2 sites'
     """
-    return _filled(catalogue().ngettext(singular, plural, n), values | {"n": n})
+    return _interpolate(catalogue().ngettext(singular, plural, n), values | {"n": n})
 
 
-def _filled(message: str, values: dict[str, Any]) -> str:
-    """Numbers take the language's own marks, unless they stand between backticks, to be typed."""
+def _interpolate(message: str, values: dict[str, Any]) -> str:
+    """A message with its values filled in. Numbers take the language's separators, except between backticks."""
     if catalogue() is _ENGLISH:
         return message.format(**values)
-    parts, is_typed = [], False
-    for words, name, spec, _ in Formatter().parse(message):
-        parts.append(words)
-        is_typed ^= bool(words.count("`") % 2)
+    parts, in_backticks = [], False
+    for literal, name, spec, _ in Formatter().parse(message):
+        parts.append(literal)
+        in_backticks ^= bool(literal.count("`") % 2)
         if name is not None:
-            is_number = isinstance(values[name], Real) and not is_typed
+            is_number = isinstance(values[name], Real) and not in_backticks
             parts.append((numeral if is_number else format)(values[name], spec or ""))
     return "".join(parts)
 
@@ -96,12 +96,12 @@ def long_date(day: date) -> str:
 
 
 def catalogue() -> NullTranslations:
-    """The catalogue in force."""
+    """The gettext catalogue in force."""
     return _catalogue.get() or _chosen[0]
 
 
 def spoken() -> str:
-    """The code of its language."""
+    """The code of the language in force, such as `fr`."""
     return catalogue().info().get("language", "en")
 
 
@@ -111,21 +111,21 @@ def _load(language: str) -> NullTranslations:
 
 
 def code_of(given: object) -> str | None:
-    """The language that a user means by `FR`, `fr_SN`, `French` or `français`, if it is one of ours."""
+    """The code of the language meant by `FR`, `fr_SN`, `French` or `français`; `None` if it is not offered."""
     word = re.split(r"[-_]", str(given).strip().lower())[0].replace("ç", "c")
-    found = {"english": "en", "anglais": "en", "french": "fr", "francais": "fr"}.get(word, word)
-    return found if found in LANGUAGES else None
+    code = {"english": "en", "anglais": "en", "french": "fr", "francais": "fr"}.get(word, word)
+    return code if code in LANGUAGES else None
 
 
 def choose(language: object) -> None:
-    """Speak this language in the whole process from now on. One that is not ours changes nothing."""
+    """Set the language of the whole process. A language that is not offered changes nothing."""
     if code := code_of(language):
         _chosen[0] = _load(code)
 
 
 @contextmanager
 def using(translations: NullTranslations) -> Iterator[None]:
-    """Word the messages that are made inside this block from a catalogue."""
+    """Translate the messages made inside this block with the given catalogue."""
     token = _catalogue.set(translations)
     try:
         yield
@@ -135,13 +135,13 @@ def using(translations: NullTranslations) -> Iterator[None]:
 
 @contextmanager
 def speaking(language: object) -> Iterator[None]:
-    """The same, for a language by its name. One that is not ours changes nothing."""
+    """Translate the messages made inside this block into a language. One that is not offered changes nothing."""
     with using(_load(code) if (code := code_of(language)) else catalogue()):
         yield
 
 
 def unreviewed() -> str:
-    """What a reader must know wherever French is offered."""
+    """The notice that the French was made by a language model and is unreviewed, shown wherever it is offered."""
     return tr(
         "The French translation was made by a language model, and has not been reviewed by a French-speaking epidemiologist."
     )

@@ -24,10 +24,10 @@ NO_ROOM = 2**20  # a disk with fewer bytes free is full
 def sweep(within: Path | None = None, prefixes: tuple[str, ...] = (PREFIX, APP_PREFIX)) -> None:
     """Delete the folders of processes that were killed before they could do so."""
     for prefix in prefixes:
-        for left in Path(within or tempfile.gettempdir()).glob(f"{prefix}*-*"):
-            owner = left.name.removeprefix(prefix).partition("-")[0]
-            if owner.isdigit() and not psutil.pid_exists(int(owner)):
-                shutil.rmtree(left, ignore_errors=True)
+        for leftover in Path(within or tempfile.gettempdir()).glob(f"{prefix}*-*"):
+            pid = leftover.name.removeprefix(prefix).partition("-")[0]
+            if pid.isdigit() and not psutil.pid_exists(int(pid)):
+                shutil.rmtree(leftover, ignore_errors=True)
 
 
 def exit_on_sigterm() -> None:
@@ -51,8 +51,8 @@ def watching_disk(place: Path) -> Iterator[None]:
     except Refusal:
         raise
     except Exception as error:
-        told = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
-        if not told and not (place.exists() and shutil.disk_usage(place).free < NO_ROOM):
+        reported_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+        if not reported_full and not (place.exists() and shutil.disk_usage(place).free < NO_ROOM):
             raise
         message = tr("The disk that holds {folder} is full. Free some space, and try again.", folder=place)
         raise Refusal(message) from None
@@ -60,12 +60,12 @@ def watching_disk(place: Path) -> Iterator[None]:
 
 @contextmanager
 def folder(within: Path | None = None) -> Iterator[Path]:
-    """A folder that only this user can read. It goes with the block, or else when kpnb next starts."""
+    """A temporary folder that only this user can read. It is deleted after the block, or else when kpnb next starts."""
     place = Path(within or tempfile.gettempdir())
     sweep(place)
     with watching_disk(place):
-        made = tempfile.TemporaryDirectory(
+        temporary = tempfile.TemporaryDirectory(
             prefix=f"{PREFIX}{os.getpid()}-", dir=place, ignore_cleanup_errors=True
         )
-    with made as name, watching_disk(place):  # the disk is looked at before the folder is deleted
+    with temporary as name, watching_disk(place):  # the disk is looked at before the folder is deleted
         yield Path(name)

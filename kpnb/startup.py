@@ -10,7 +10,7 @@ import unicodedata
 QUICK_START = "__import__('kpnb.startup').startup.quicken()"  # a kernel's first line
 # For a Python process whose words come back through a pipe. On Windows it would otherwise use a code page.
 UTF8 = {"PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8"}
-_SIGNS = {
+_ASCII_SIGNS = {
     "−": "-",
     "–": "-",
     "—": "-",
@@ -26,28 +26,32 @@ _SIGNS = {
 M_MMAP_THRESHOLD = -3  # from glibc's malloc.h
 
 
-def _stand_in(error: UnicodeError) -> tuple[str, int]:
-    """For a character that cannot be printed: a like sign, the letter without its accent, or else its code."""
+def _ascii_substitute(error: UnicodeError) -> tuple[str, int]:
+    """What to print for a character that cannot be encoded: a like sign, the unaccented letter, or its code."""
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
     parts = (
-        unicodedata.normalize("NFD", character) if character.isalpha() else _SIGNS.get(character, character)
+        unicodedata.normalize("NFD", character)
+        if character.isalpha()
+        else _ASCII_SIGNS.get(character, character)
     )
     bare = "".join(part for part in parts if not unicodedata.combining(part))
     return bare if bare and bare.isascii() else ascii(character)[1:-1], error.start + 1
 
 
 def print_anything() -> None:
-    """Let no character stop a message. A file or a pipe gets UTF-8, unless the user has chosen otherwise."""
-    codecs.register_error("kpnb-stand-in", _stand_in)
+    """Make stdout and stderr accept any character. A file or pipe gets UTF-8, unless the user chose otherwise."""
+    codecs.register_error("kpnb-stand-in", _ascii_substitute)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            fixed = stream.isatty() or os.environ.get("PYTHONIOENCODING")
-            stream.reconfigure(encoding=stream.encoding if fixed else "utf-8", errors="kpnb-stand-in")
+            keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(
+                encoding=stream.encoding if keeps_encoding else "utf-8", errors="kpnb-stand-in"
+            )
 
 
 def quicken() -> None:
-    """Call before NumPy and Jupyter's libraries are imported."""
+    """Shorten the process's start. Call it before NumPy and Jupyter's libraries are imported."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only slow them
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     # jsonschema imports this optional checker of web addresses if it can. That takes over a

@@ -28,6 +28,7 @@ from .upload import Source
 
 
 def _try_reading(question: Question, source: Input, path: Any, reading: Reading, **given: Any) -> Table:
+    """Read one input by itself, with the settings that its reader uses."""
     assert source.read
     return source.read(path, reading, **question.settings.of(given).named(*source.uses))
 
@@ -61,7 +62,7 @@ def practice(chapter: Chapter) -> dict[str, Any]:
 def answer_here(
     question: Question, given: Mapping[str, Any], out: Path, answered: Callable[[Analysis, Record], None]
 ) -> Record:
-    """Analyse in this process, call `answered`, and then write the files into the empty folder `out`."""
+    """Analyse in this process, call `answered` with the result, then write the files into the empty folder `out`."""
     with speaking(given.get("language")), Printer(out) as printer:  # it warms up during the analysis
         result = jobs.answer(jobs.start(question, given))
         return write_files(result, printer, partial(answered, result))
@@ -78,10 +79,10 @@ def panel(
         return record["findings"], record["concerns"] + record["cautions"] + private.for_the_screen(out)
 
     def analyst(
-        parameters: dict[str, Any], out: Path, answered: Callable[[Analysis, Record], None]
+        parameters: dict[str, Any], out: Path, on_answer: Callable[[Analysis, Record], None]
     ) -> tuple[list[str], list[str]]:
         if question.is_own(parameters):
-            record = answer_here(question, parameters, out, answered)
+            record = answer_here(question, parameters, out, on_answer)
             return record["findings"], record["cautions"] + private.for_the_screen(out)
         if base is None or any(map(is_file, parameters)):
             raise Refusal(tr("Some of your data are still needed.") + " " + tr(question.needs))

@@ -1,4 +1,4 @@
-"""The upload page: a list of questions, and the steps of the one that is chosen.
+"""The upload page: a list of questions, and the controls of the one that is chosen.
 
 The library takes seconds to load. It does so while the browser draws the list, so nothing here imports it.
 """
@@ -32,14 +32,14 @@ def _other_language() -> str:
 
 
 class Page:
-    """As the last line of a cell, it shows itself. Each question keeps its own files and choices."""
+    """The upload page, which shows itself as a cell's last line. Each question keeps its files and choices."""
 
     def __init__(self) -> None:
         choose(os.environ.get(PAGE_LANGUAGE))
-        self._steps: dict[str, Steps] = {}
-        self._earlier: dict[str, Steps] = {}  # those that were made in the other language
+        self._question_pages: dict[str, Steps] = {}  # by chapter
+        self._other_language_pages: dict[str, Steps] = {}  # the pages that were made in the other language
         self.language = widgets.Button()
-        self.language.on_click(self._switch)
+        self.language.on_click(self._switch_language)
         self._head, self._body = widgets.HTML(), _box("body")
         self.box = _box("page", _box("head", self._head, self.language), self._body)
         self.box.add_class("kpnb-panel").add_class("mathjax_ignore")
@@ -49,43 +49,48 @@ class Page:
     def _draw(self) -> None:
         options = [(tr(question.asks), question.chapter) for question in every_question()]
         self.question = widgets.RadioButtons(options=options, value=None)
-        self.question.observe(self._show, "value")
+        self.question.observe(self._show_question, "value")
         style = "".join((Path(__file__).parents[1] / name).read_text("utf-8") for name in STYLES)
-        title, first = tr("HIV surveillance among female sex workers"), tr("1. Choose your question")
-        then = tr(
+        title = tr("HIV surveillance among female sex workers")
+        list_heading = tr("1. Choose your question")
+        hint = tr(
             "Then upload your files, or try the practice data. You get the answer, and its report in Word."
         )
-        self._hint = widgets.HTML(f'<p class="kpnb-hint" role="status">{escape(then)}</p>')
+        self._hint = widgets.HTML(f'<p class="kpnb-hint" role="status">{escape(hint)}</p>')
         self._right, self._below = _box("inputs", self._hint), _box("below")
-        left = _box("questions", widgets.HTML(f"<h2>{escape(first)}</h2>"), self.question)
+        left = _box("questions", widgets.HTML(f"<h2>{escape(list_heading)}</h2>"), self.question)
         self._body.children = [_box("steps", left, self._right), self._below]
-        made_by = f"<p>{escape(unreviewed())}</p>" if spoken() == "fr" else ""
+        translation_notice = f"<p>{escape(unreviewed())}</p>" if spoken() == "fr" else ""
         heading = f'<h1 lang="{spoken()}">{escape(title)}</h1>'
-        self._head.value = f"<style>{style}</style>{heading}{notice()}{made_by}"
+        self._head.value = f"<style>{style}</style>{heading}{notice()}{translation_notice}"
         self.language.description = LANGUAGES[_other_language()]
 
     def _ipython_display_(self) -> None:
         display(self.box)
 
     def choose(self, name: str) -> "Steps":
-        """Turn to a question, by its own name or its chapter's."""
+        """Show a question, given its name or its chapter's, and return its part of the page."""
         self.question.value = name = find(name).chapter
-        return self._steps[name]
+        return self._question_pages[name]
 
-    def _switch(self, _: Any) -> None:
-        """Turn to the other language. Her files and choices stay."""
+    def _switch_language(self, _: Any) -> None:
+        """Redraw the page in the other language, keeping the user's files and choices."""
         choose(_other_language())
-        self._earlier, self._steps, asked = self._earlier | self._steps, {}, self.question.value
+        chosen = self.question.value
+        self._other_language_pages, self._question_pages = (
+            self._other_language_pages | self._question_pages,
+            {},
+        )
         self._draw()
-        self.question.value = asked
+        self.question.value = chosen
 
-    def _show(self, _: Any) -> None:
-        if (name := self.question.value) not in self._steps:
+    def _show_question(self, _: Any) -> None:
+        if (name := self.question.value) not in self._question_pages:
             self._hint.value = f'<p class="kpnb-hint" role="status">{escape(tr("One moment..."))}</p>'
-            self._steps[name] = self._library.result().Steps(name, self.choose)
-            if earlier := self._earlier.pop(name, None):
-                self._steps[name].panel.take_over(earlier.panel)
-        steps = self._steps.pop(name)
-        steps.offer_files(reversed(self._steps.values()))
-        self._steps[name] = steps  # the last question that she turned to comes last
-        self._right.children, self._below.children = [steps.box], [steps.panel.outputs]
+            self._question_pages[name] = self._library.result().Steps(name, self.choose)
+            if earlier := self._other_language_pages.pop(name, None):
+                self._question_pages[name].panel.take_over(earlier.panel)
+        question_page = self._question_pages.pop(name)
+        question_page.offer_files(reversed(self._question_pages.values()))
+        self._question_pages[name] = question_page  # the most recently shown question comes last
+        self._right.children, self._below.children = [question_page.box], [question_page.panel.outputs]

@@ -23,45 +23,46 @@ from .panel import Panel
 
 
 class Steps:
-    """`choose` turns the page to another question, and returns its steps."""
+    """One question's part of the page. `choose` shows another question, and returns that one's part."""
 
     def __init__(self, name: str, choose: Callable[[str], "Steps"]) -> None:
         self.chapter, self._choose = chapters()[name], choose
         self.panel = chapter_panel.panel(self.chapter)
         self.panel.loader.take = lambda files: self.load_choices(files[0])
-        about = widgets.HTML(
+        introduction = widgets.HTML(
             element("h2", tr("2. Give your data")) + element("p", tr(self.chapter.question.needs))
         )
         template = Saver(tr("Download the template"), WORKBOOK, self.template)
-        offers = box("row", button(tr("Try the practice data"), self.practise), template, self.panel.loader)
+        buttons = box("row", button(tr("Try the practice data"), self.practise), template, self.panel.loader)
         self._reuse = box("row")
         detours = [
-            button(tr(words), partial(choose, other))
-            for other, words in self.chapter.question.detours.items()
+            button(tr(label), partial(choose, other))
+            for other, label in self.chapter.question.detours.items()
         ]
         self.box = box(
             "column",
-            about,
+            introduction,
             *[box("row", detour) for detour in detours],
-            offers,
+            buttons,
             self._reuse,
             self.panel.inputs,
         )
 
     def offer_files(self, others: Iterable["Steps"]) -> None:
-        """If she has given no file here, offer those that she gave for the first of the other questions to have any."""
+        """If this question has no files, offer those of the first of the `others` whose files it can use."""
         offers = ((other.panel, names) for other in others if (names := self.panel.can_borrow(other.panel)))
         self._reuse.children = ()
-        if not self.panel.choices.files and (first := next(offers, None)):
-            label = tr("Use the same files here: {files}", files=listing(first[1], 3))
-            self._reuse.children = [button(label, partial(self._borrow, first[0]))]
+        if not self.panel.choices.files and (offer := next(offers, None)):
+            lender, file_names = offer
+            label = tr("Use the same files here: {files}", files=listing(file_names, 3))
+            self._reuse.children = [button(label, partial(self._borrow, lender))]
 
     def _borrow(self, other: Panel) -> None:
         self._reuse.children = ()
         self.panel.borrow(other)
 
     def template(self) -> bytes:
-        """The workbook to fill in."""
+        """The bytes of the template workbook."""
         with scratch.folder() as folder:
             write_template(self.chapter, folder)
             return Path(folder, WORKBOOK).read_bytes()
@@ -71,8 +72,9 @@ class Steps:
         self.panel.practise(check_given(chapter_panel.practice(self.chapter), self.chapter.defaults))
 
     def load_choices(self, file: File) -> None:
-        """Take a parameter file, under the question for which it was saved."""
-        self.panel.news.value, name = "", chapter_of(file)
-        known = [word for question in every_question() for word in (question.name, question.chapter)]
-        page = self._choose(name) if name and name in known else self
+        """Load a parameter file into the panel of the question for which it was saved."""
+        self.panel.news.value = ""
+        name = chapter_of(file)
+        question_names = [word for question in every_question() for word in (question.name, question.chapter)]
+        page = self._choose(name) if name and name in question_names else self
         page.panel.load_choices(file)

@@ -39,7 +39,7 @@ HEADERS = {
 }
 
 
-class _ThisPython(KernelSpecManager):
+class _SamePythonKernel(KernelSpecManager):
     """The page runs in kpnb's own Python, whatever other kernels the computer has."""
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
@@ -47,28 +47,28 @@ class _ThisPython(KernelSpecManager):
         return KernelSpec(**get_kernel_dict([*options, "--log-level=CRITICAL"]))
 
 
-class _Refused(web.RequestHandler):
+class _Forbidden(web.RequestHandler):
     def prepare(self) -> None:
         self.set_status(403)
         self.set_header("Content-Type", "text/plain; charset=utf-8")
         self.finish(tr("Open the whole address that kpnb printed, with its token."))
 
 
-class _Gate(routing.Router):
+class _TokenGate(routing.Router):
     """Voilà serves its scripts, and some files, to anyone. Nothing gets past here without the token."""
 
     def __init__(self, inner: web.Application, token: str, cookie: str) -> None:
         self._inner, self._token, self._cookie = inner, token, cookie
-        self._outside = web.Application(default_handler_class=_Refused)
+        self._outside = web.Application(default_handler_class=_Forbidden)
 
     def find_handler(self, request: httputil.HTTPServerRequest, **_: Any) -> Any:
-        typed = request.query_arguments.get("token", [b""])[0]
-        kept = request.cookies[self._cookie].value if self._cookie in request.cookies else None
-        known = hmac.compare_digest(typed, self._token.encode()) or web.decode_signed_value(
-            self._inner.settings["cookie_secret"], self._cookie, kept
+        query_token = request.query_arguments.get("token", [b""])[0]
+        cookie = request.cookies[self._cookie].value if self._cookie in request.cookies else None
+        has_token = hmac.compare_digest(query_token, self._token.encode()) or web.decode_signed_value(
+            self._inner.settings["cookie_secret"], self._cookie, cookie
         )
-        is_ours = request.host_name in (HOST, "localhost")
-        return (self._inner if known and is_ours else self._outside).find_handler(request)
+        is_local_host = request.host_name in (HOST, "localhost")
+        return (self._inner if has_token and is_local_host else self._outside).find_handler(request)
 
 
 class _Server(Voila):
@@ -80,12 +80,12 @@ class _Server(Voila):
         self.template_paths.insert(0, str(Path(__file__).parent))  # for index.html.j2
 
     def init_handlers(self) -> list[Any]:
-        """Voilà's own, but for its files; and the page at one address only."""
-        *others, (_, *page) = super().init_handlers()
-        return [*(own for own in others if "/voila/files/" not in own[0]), ("/()", *page)]
+        """Voilà's handlers, without the one that serves files, and with the page at one address only."""
+        *handlers, (_, *page) = super().init_handlers()
+        return [*(handler for handler in handlers if "/voila/files/" not in handler[0]), ("/()", *page)]
 
     def listen(self) -> None:
-        gate = _Gate(self.app, self.token, self.identity_provider.cookie_name)
+        gate = _TokenGate(self.app, self.token, self.identity_provider.cookie_name)
         httpserver.HTTPServer(gate).add_sockets(self.sockets)
         self.ioloop = ioloop.IOLoop.current()
         loop = asyncio.get_event_loop()
@@ -101,6 +101,7 @@ class _Server(Voila):
 
 
 def _bind(port: int | None) -> list[Any]:
+    """Listening sockets on `port`. By default, on the usual port, or any free one if that is taken."""
     try:
         return netutil.bind_sockets(USUAL_PORT if port is None else port, HOST)
     except OSError as error:
@@ -116,18 +117,18 @@ def _bind(port: int | None) -> list[Any]:
         ) from None
 
 
-def _open(address: str) -> None:
+def _open_browser(address: str) -> None:
     with suppress(webbrowser.Error):
         webbrowser.open(address)
 
 
 def serve(port: int | None, *, browser: bool, announce: Callable[[str], None]) -> None:
-    """Serve the page until stopped. Every temporary file of the page is in one folder, which goes with it."""
+    """Serve the page until stopped. Its temporary files are all in one folder, which is then deleted."""
 
     def started(address: str) -> None:
         announce(address)
         if browser:
-            threading.Thread(target=_open, args=[address], daemon=True).start()
+            threading.Thread(target=_open_browser, args=[address], daemon=True).start()
 
     sweep()
     sockets = _bind(port)
@@ -135,7 +136,7 @@ def serve(port: int | None, *, browser: bool, announce: Callable[[str], None]) -
         (page := Path(folder, "page")).mkdir()
         notebook = shutil.copyfile(root() / "chapters/app.ipynb", page / "kpnb.ipynb")
         port, config = sockets[0].getsockname()[1], Config()
-        config.VoilaConfiguration.kernel_spec_manager_class = _ThisPython
+        config.VoilaConfiguration.kernel_spec_manager_class = _SamePythonKernel
         config.VoilaConfiguration.file_allowlist = []
         config.VoilaConfiguration.extension_allowlist = WIDGETS
         config.IdentityProvider.cookie_name = f"kpnb-{port}"

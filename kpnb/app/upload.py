@@ -67,34 +67,39 @@ class Upload:
     ) -> None:
         self.source, self.folder, self.changed, self._settings = source, folder, changed, settings
         self.choices = choices or Choices({}, self.check)
-        self.read, self._basis = Read(), list[Any]()
-        self.lacking: str | None = None  # why a file that she chose is not here; empty while it comes
-        self._named: list[str] = []  # the settings that a refusal of these files has named
+        self.read = Read()
+        self._read_with: list[Any] = []  # the files and choices with which `read` was made
+        self.lacking: str | None = None  # why a chosen file did not arrive; empty while it is on its way
+        self._settings_to_mend: list[str] = []  # the settings that a refusal of these files has named
         self._matching = Matching(source.name, self.choices)
         several, name = RULES.get(source.name) is FILES, lookup(source.label) or source.name
-        self.button = Picker(tr("Upload {name}", name=name), self._give, self._lack, several=several)
-        self._add = [
-            Picker(tr("Add a file"), self._give_more, self._lack_more, several=True) for _ in range(several)
-        ]
-        self._remove = button(tr("Remove"), self.remove, tooltip=tr("Remove {name}", name=name))
-        self._about, self.messages = widgets.HTML(), widgets.HTML()
+        self.button = Picker(
+            tr("Upload {name}", name=name), self._set_files, self._await_replacement, several=several
+        )
+        self._add_buttons: list[Picker] = []
+        if several:
+            self._add_buttons.append(
+                Picker(tr("Add a file"), self._add_files, self._await_files, several=True)
+            )
+        self._remove_button = button(tr("Remove"), self.remove, tooltip=tr("Remove {name}", name=name))
+        self._caption, self.messages = widgets.HTML(), widgets.HTML()
         self._row = box("row")
         self.box = box("column", self._row, self.messages, self._matching.asked)
         self.update()
 
     @property
     def files(self) -> list[File]:
-        """Its files."""
+        """The files given for this input."""
         return self.choices.files.get(self.source.name, [])
 
     @property
     def is_empty(self) -> bool:
-        """Whether she has neither given a file here, nor tried to."""
+        """Whether the user has neither given a file here, nor tried to."""
         return not self.files and self.lacking is None
 
     @property
     def ready(self) -> bool:
-        """Whether its files have come, were read, and leave nothing that must be asked."""
+        """Whether the files have arrived, were read, and leave nothing that must be asked."""
         return (
             bool(self.files)
             and self.lacking is None
@@ -103,62 +108,63 @@ class Upload:
 
     @property
     def matches(self) -> dict[str, widgets.Dropdown]:
-        """The list for each of our columns."""
+        """The drop-down list that chooses the file's header, for each declared column."""
         return self._matching.matches
 
     @property
     def meanings(self) -> dict[tuple[str, str], widgets.Dropdown]:
-        """The list for each column and code."""
+        """The drop-down list that chooses a code's meaning, by column and code."""
         return self._matching.meanings
 
     @property
     def missing_in(self) -> dict[str, widgets.Text]:
-        """Each column's own box for the values that mean missing."""
+        """The text box for the values that mean missing, for each column."""
         return self._matching.missing
 
     @property
     def missing(self) -> widgets.Text:
-        """That box for one column: the first whose numbers look like codes, or else the first of numbers."""
+        """The missing-values box of the numeric column whose values look like codes, or else of the first."""
         names = [name for name in self.missing_in if self.read.columns[name].kind in NUMERIC]
         return self.missing_in[max(names, key=lambda name: bool(self.read.doubts.get(name)))]
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """The parameters that read its files as the lists now say."""
+        """The parameters that read the files as the drop-down lists now say."""
         given: dict[str, Any] = {"columns": {}, "codes": {}, "sheet": {}} | self.choices.parameters
         names = self.source.name, "columns", "codes", "sheet", self.source.group_parameter
         return {name: given[name] for name in names if name and name in given} if self.files else {}
 
     def load(self, name: str, content: bytes) -> None:
-        """Take a file in place of any other. Her choices stay."""
-        self._give([File.uploaded(name, content)])
+        """Replace this input's files with one upload, keeping the user's choices."""
+        self._set_files([File.uploaded(name, content)])
 
     def remove(self, _: Any = None) -> None:
-        """Forget its files."""
+        """Remove this input's files."""
         self.lacking = None
         self.choices.files.pop(self.source.name, None)
         self.choices.changed()
 
-    def _give(self, files: list[File]) -> None:
+    def _set_files(self, files: list[File]) -> None:
         self.lacking = None
         self.choices.give(self.source.name, files)
         self.choices.changed()
 
-    def _give_more(self, files: list[File]) -> None:
-        self._give([*self.files, *files])
+    def _add_files(self, files: list[File]) -> None:
+        self._set_files([*self.files, *files])
 
-    def _lack(self, reason: str) -> None:
-        """The earlier file goes at once, so that no report can be of it."""
+    def _await_replacement(self, reason: str) -> None:
+        """Drop the earlier files as soon as others are chosen, so that no report can be made from them."""
         self.choices.give(self.source.name, [])
-        self._lack_more(reason)
+        self._await_files(reason)
 
-    def _lack_more(self, reason: str) -> None:
+    def _await_files(self, reason: str) -> None:
+        """Note why the chosen files did not arrive, or that they are on their way if `reason` is empty."""
         self.choices.stop_practising()
         self.lacking = reason
         self.choices.changed()
 
     def ask(self, refusal: Refusal | str) -> list[widgets.Dropdown]:
-        """The lists for the columns that a later step lacked, if its refusal is about these files."""
+        """Drop-down lists for the columns that a refusal names, if it is about one of these files."""
         if isinstance(refusal, Refusal) and refusal.file in (Path(file.name).name for file in self.files):
             return self._matching.ask(refusal.columns)
         return []
@@ -170,37 +176,43 @@ class Upload:
 
     def update(self) -> None:
         """Show the present choices. The files are read again only if something that bears on them has changed."""
-        role, given = self.source.name, self.choices
-        files = [given.files.get(name, []) for name in (role, *self.source.uses)]
-        basis: list[Any] = [
+        role, choices = self.source.name, self.choices
+        files = [choices.files.get(name, []) for name in (role, *self.source.uses)]
+        read_with: list[Any] = [
             files,
-            *(given.entries_for(option, role) for option in ("columns", "codes")),
+            *(choices.entries_for(option, role) for option in ("columns", "codes")),
         ]
-        basis += [given.sheet(role), given.sheet("join"), *map(given.values.get, self._parameters)]
-        if basis != self._basis:
-            if self._basis[:1] != basis[:1]:
+        read_with += [
+            choices.sheet(role),
+            choices.sheet("join"),
+            *map(choices.values.get, self._reader_parameters),
+        ]
+        if read_with != self._read_with:
+            if self._read_with[:1] != read_with[:1]:
                 self._matching.forget()
-                self._named = []
-            self._basis, self.read = basis, self._try() if self.files and self.source.read else Read()
-            given.idle[role] = self.read.unused
-            if given.forget_sheets(self.read.absent_sheets):  # they were another file's
+                self._settings_to_mend = []
+            self.read = self._try_reading() if self.files and self.source.read else Read()
+            self._read_with = read_with
+            choices.idle[role] = self.read.unused
+            if choices.forget_sheets(self.read.absent_sheets):  # they were another file's
                 return self.update()
         self._show()
 
     @property
-    def _parameters(self) -> list[str]:
+    def _reader_parameters(self) -> list[str]:
         return [*self.source.uses, "encoding", *filter(None, [self.source.group_parameter])]
 
-    def _try(self) -> Read:
-        source, given = self.source, self.choices
+    def _try_reading(self) -> Read:
+        """Send the files through the input's reader, with the present choices."""
+        source, choices = self.source, self.choices
         assert source.read
         self.messages.value = working(
-            tr("Reading {file}...", file=listing(Path(f.name).name for f in self.files))
+            tr("Reading {file}...", file=listing(Path(file.name).name for file in self.files))
         )
-        reading = Reading(given.entries("columns"), given.entries("codes"), given.values.get("sheet"))
+        reading = Reading(choices.entries("columns"), choices.entries("codes"), choices.values.get("sheet"))
         try:
-            with given.on_disk([source.name, *source.uses], self.folder) as paths:
-                options = given.settings(self._parameters) | paths
+            with choices.on_disk([source.name, *source.uses], self.folder) as paths:
+                options = choices.settings(self._reader_parameters) | paths
                 reading.encoding = options.pop("encoding", None)
                 if source.group_parameter in options:
                     options["groups"] = options.pop(source.group_parameter)
@@ -214,42 +226,51 @@ class Upload:
     def _show(self) -> None:
         read = self.read
         if self._settings:
-            self._named = self._settings.with_controls([*self._named, *read.settings_to_mend])
+            self._settings_to_mend = self._settings.with_controls(
+                [*self._settings_to_mend, *read.settings_to_mend]
+            )
         self._matching.show(
             read,
-            [*read.columns_to_match, *self._unfound],
-            self._settings.controls(self._named) if self._settings else [],
+            [*read.columns_to_match, *self._absent_recency_columns],
+            self._settings.controls(self._settings_to_mend) if self._settings else [],
         )
         names = listing(Path(file.name).name for file in self.files)
-        self._about.value = element("span", names or self.source.meaning)
-        more = [] if self.is_empty else [*self._add, self._remove]
-        self._row.children = [self.button, self._about, *more]
-        self.box.children = [*self.box.children[:3], *[self._matching.fold.box] * bool(read.columns)]
+        self._caption.value = element("span", names or self.source.meaning)
+        buttons = [] if self.is_empty else [*self._add_buttons, self._remove_button]
+        self._row.children = [self.button, self._caption, *buttons]
+        parts = [self._row, self.messages, self._matching.asked]
+        if read.columns:
+            parts.append(self._matching.fold.box)
+        self.box.children = parts
         self.messages.value = self._message()
 
     @property
-    def _unfound(self) -> Sequence[str]:
-        lacks = self.source.of_recency and self.read.title and not {"odn", "recent"} & set(self.read.matched)
-        return ("odn", "viral_load", "recent") if lacks else ()
+    def _absent_recency_columns(self) -> Sequence[str]:
+        """The columns to ask for, if the question needs recency results and the files have none."""
+        if self.source.of_recency and self.read.title and not {"odn", "recent"} & set(self.read.matched):
+            return "odn", "viral_load", "recent"
+        return ()
 
-    def _ways_on(self) -> list[str]:
+    def _how_to_mend(self) -> list[str]:
+        """The sentences that follow a refusal, and say what to do next."""
         lines = []
         if "join" in self.source.uses and "hiv" in self.read.columns_to_match:
             lines.append(tr("If the results are in another file, upload it as laboratory results."))
         if self._matching.asked.children:
-            return [
-                *lines,
-                tr("Choose below, or correct the file and upload it again. Your choices are kept."),
-            ]
-        return [*lines, tr("Correct the file, and upload it again. Your choices are kept.")]
+            lines.append(tr("Choose below, or correct the file and upload it again. Your choices are kept."))
+        else:
+            lines.append(tr("Correct the file, and upload it again. Your choices are kept."))
+        return lines
 
     def _message(self) -> str:
+        """The HTML under the upload button: its progress, its refusal, or what was read."""
         read = self.read
         if self.lacking == "":
             return working(tr("The file is on its way..."))
         if refusal := self.lacking or read.refusal:
             lines = [for_the_page(line) for line in refusal.splitlines()]
-            lines += [] if self.lacking else self._ways_on()
+            if not self.lacking:
+                lines += self._how_to_mend()
             return announced(
                 callout(tr("This file cannot be used yet"), filter(None, lines), "caution").html, "alert"
             )
@@ -260,29 +281,31 @@ class Upload:
             html += folded(title, callout("", notes, "caution")).html
         elif notes:
             html += callout("", notes, "caution").html
-        if self._unfound:
-            why = tr(
+        if self._absent_recency_columns:
+            explanation = tr(
                 "Choose their columns below, or upload the laboratory's file. Without them, a weaker method is used."
             )
-            html += callout(tr("No recency results were found"), [why], "caution").html
+            html += callout(tr("No recency results were found"), [explanation], "caution").html
         if self._matching.needs_site:
-            why = (
-                tr("This looks like the site: {columns}.", columns=listing(dict.fromkeys(read.like_sites)))
-                if read.like_sites
-                else tr("The column that you chose for the site is not in this file.")
-                if self.choices.header(self.source.name, "site")
-                else tr("These files have no column of sites.")
-            )
+            if read.like_sites:
+                explanation = tr(
+                    "This looks like the site: {columns}.", columns=listing(dict.fromkeys(read.like_sites))
+                )
+            elif self.choices.header(self.source.name, "site"):
+                explanation = tr("The column that you chose for the site is not in this file.")
+            else:
+                explanation = tr("These files have no column of sites.")
             html += callout(
-                tr("Say which column is the site, so that sites are not mixed"), [why], "caution"
+                tr("Say which column is the site, so that sites are not mixed"), [explanation], "caution"
             ).html
         if self._matching.needs_round:
-            why = (
-                tr("This looks like the round: {columns}.", columns=listing(dict.fromkeys(read.like_rounds)))
-                if read.like_rounds
-                else tr("Each of these files may be a round of its own.")
-            )
+            if read.like_rounds:
+                explanation = tr(
+                    "This looks like the round: {columns}.", columns=listing(dict.fromkeys(read.like_rounds))
+                )
+            else:
+                explanation = tr("Each of these files may be a round of its own.")
             html += callout(
-                tr("Say what tells the rounds apart, so that years are not mixed"), [why], "caution"
+                tr("Say what tells the rounds apart, so that years are not mixed"), [explanation], "caution"
             ).html
         return announced(html)

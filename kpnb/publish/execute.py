@@ -16,7 +16,7 @@ EARLY = "__import__('kpnb.notebook')"  # every chapter needs it
 
 
 class _Manager(KernelManager):
-    """It keeps its one client, which papermill leaves open when it did not start the kernel itself."""
+    """A kernel manager that keeps its client, which papermill leaves open when it did not start the kernel."""
 
     opened: Any = None
 
@@ -59,10 +59,11 @@ def execute(
         notebook = nbformat.read(path, as_version=4)
         tagged = [(cell, set(cell.metadata.get("tags", []))) for cell in notebook.cells]
         notebook.cells = [cell for cell, tags in tagged if LIVE not in tags and not leave_out(tags)]
-        notebook.cells += [nbformat.v4.new_code_cell(then)] if then else []
+        if then:
+            notebook.cells.append(nbformat.v4.new_code_cell(then))
         logging.getLogger("papermill").setLevel(logging.ERROR)
         try:
-            done = papermill.execute_notebook(
+            executed = papermill.execute_notebook(
                 notebook,
                 None,
                 dict(parameters),
@@ -75,8 +76,8 @@ def execute(
             if error.ename in ("Refusal", "NoAnswer", "InputError"):
                 raise Refusal(error.evalue) from None
             raise
-    done.metadata.pop("papermill", None)
-    for cell in done.cells:
+    executed.metadata.pop("papermill", None)
+    for cell in executed.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
-    return done
+    return executed

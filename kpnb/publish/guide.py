@@ -60,7 +60,7 @@ _SHEETS = {
 
 
 def complete(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: str) -> Sheets:
-    """The whole workbook, from the sheets that hold `examples` and the settings' `values`."""
+    """Every sheet of a template workbook: the guide, the settings with their `values`, and the `examples`."""
     layout = chapter.question.template.workbook
     assert layout
     steps = [
@@ -74,7 +74,7 @@ def complete(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: s
     guide = [
         [tr("Sheet or step"), tr("What goes there"), tr("Columns"), tr("Without it")],
         *([tr("Step {number}", number=number), step] for number, step in enumerate(steps, 1)),
-        *([sheet_name(name), *map(tr, words)] for name, words in _SHEETS.items()),
+        *([sheet_name(name), *map(tr, texts)] for name, texts in _SHEETS.items()),
     ]
     if spoken() == "fr":
         guide.append([tr("Note"), unreviewed()])

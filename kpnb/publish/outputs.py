@@ -31,7 +31,7 @@ So do not send this whole folder.
 
 
 def write_tables(record: Record, handed: Mapping[str, str], out: Path) -> None:
-    """Write the results, both workbooks and the rows to check."""
+    """Write `results.csv`, both workbooks and the rows to check. `handed` holds their contents as JSON."""
     write_csv(record, out / "results.csv")
     write_workbook(result_sheets(record, json.loads(handed["sheets"])), out / "results.xlsx")
     write_workbook(json.loads(handed["tables"]), out / TABLES)

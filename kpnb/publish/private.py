@@ -23,8 +23,8 @@ Keep this folder as safely as the survey itself.
 """)
 
 
-def _as_text(cell: Any) -> Any:
-    """A file's or column's name, which a spreadsheet must not take for a formula."""
+def _escape_formula(cell: Any) -> Any:
+    """A cell with an apostrophe in front, if a spreadsheet would otherwise take it for a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
 
 
@@ -33,7 +33,7 @@ def write(found: Iterable[Sequence[Any]], out: Path) -> None:
     (out / ROWS).parent.mkdir(exist_ok=True)
     (out / NOTE).write_text(tr(WARNING), "utf-8")
     with (out / ROWS).open("w", encoding="utf-8", newline="") as stream:
-        table = [["file", "row", "column", "reason"], *(map(_as_text, row) for row in found)]
+        table = [["file", "row", "column", "reason"], *(map(_escape_formula, row) for row in found)]
         csv.writer(stream, lineterminator="\n").writerows(table)
 
 
@@ -44,7 +44,7 @@ def read(out: Path) -> list[dict[str, str]]:
 
 
 def for_the_screen(out: Path) -> list[str]:
-    """The same as a few lines, for a panel, which keeps no folder."""
+    """A run's rows to check, as one line for each file and reason. A panel shows these, since it keeps no folder."""
     grouped: dict[tuple[str, str], list[int]] = {}
     for row in read(out):
         grouped.setdefault((row["file"], row["reason"]), []).append(int(row["row"]))
@@ -52,8 +52,8 @@ def for_the_screen(out: Path) -> list[str]:
         tr(
             "For you only, and not in the report. {file}, {rows}: {reason}",
             file=file,
-            rows=rows(own, CAUTION_ROWS),
+            rows=rows(row_numbers, CAUTION_ROWS),
             reason=reason,
         )
-        for (file, reason), own in grouped.items()
+        for (file, reason), row_numbers in grouped.items()
     ]

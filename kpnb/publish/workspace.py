@@ -23,10 +23,10 @@ SHORT_FILE = "six-numbers.yml"  # for a chapter that can also start without the 
 def copy_book(folder: Path) -> int:
     """Copy the chapters, manual and data that `folder` does not have yet. Returns how many."""
     files = [
-        p
-        for part in ("chapters/*", "chapters/pictures/*", "docs/*", "data/README.md", "data/*/*.csv")
-        for p in root().glob(part)
-        if p.is_file()
+        source
+        for pattern in ("chapters/*", "chapters/pictures/*", "docs/*", "data/README.md", "data/*/*.csv")
+        for source in root().glob(pattern)
+        if source.is_file()
     ]
     absent = [(path, target) for path in files if not (target := folder / path.relative_to(root())).exists()]
     for path, target in absent:
@@ -35,24 +35,28 @@ def copy_book(folder: Path) -> int:
     return len(absent)
 
 
-def _typed(cell: str) -> Any:
+def _template_cell(cell: str) -> Any:
+    """An example's cell as a template holds it: a number where it is one, and never marked as published."""
     try:
         return float(cell)
     except ValueError:
         return "assumed" if cell == "published" else cell  # published for the case study, not for her country
 
 
-def _in_her_words(sheet: list[list[Any]]) -> list[list[Any]]:
+def _translated_sheet(sheet: list[list[Any]]) -> list[list[Any]]:
     """A sheet with its headings, methods and priced items in the reader's language."""
     head, *rows = sheet
-    worded = [at for at, name in enumerate(head) if name in ("method", "item")]
-    body = [[choice(cell) if at in worded else cell for at, cell in enumerate(row)] for row in rows]
+    choice_columns = [position for position, name in enumerate(head) if name in ("method", "item")]
+    body = [
+        [choice(cell) if position in choice_columns else cell for position, cell in enumerate(row)]
+        for row in rows
+    ]
     return [list(map(heading, head)), *body]
 
 
 def _example_sheet(example: str) -> list[list[Any]]:
     with data_file(example).open(encoding="utf-8", newline="") as stream:
-        return [[_typed(cell) for cell in row] for row in csv.reader(stream)]
+        return [[_template_cell(cell) for cell in row] for row in csv.reader(stream)]
 
 
 def write_template(chapter: Chapter, out: Path) -> None:
@@ -86,15 +90,16 @@ def write_template(chapter: Chapter, out: Path) -> None:
     if template.short:
         texts[SHORT_FILE] = _parameter_file(chapter, SHORT_FILE, title | dict(template.short), [])
     with scratch.folder() as folder:
-        named = {sheet_name(name): _in_her_words(rows) for name, rows in sheets.items()}
+        translated = {sheet_name(name): _translated_sheet(rows) for name, rows in sheets.items()}
         wrapped = [sheet_name(name) for name in sheets if name not in files | spare]
-        write_workbook(named, Path(folder, WORKBOOK), wrapped=wrapped)
+        write_workbook(translated, Path(folder, WORKBOOK), wrapped=wrapped)
         for name, text in texts.items():
             Path(folder, name).write_text(text, "utf-8")
         deliver(folder, out, f"template-{chapter.name}")
 
 
 def _parameter_file(chapter: Chapter, file: str, given: dict[str, Any], notes: list[str]) -> str:
+    """The text of a template's parameter file: the `given` settings, then the others commented out."""
     lines = [
         "# " + tr("Run this file with: {command}", command=f"kpnb run {chapter.question.name} -f {file}"),
         "# " + tr("To set a parameter, remove the # in front of its name."),

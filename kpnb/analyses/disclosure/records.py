@@ -1,4 +1,4 @@
-"""What is said of the files that were read: counts for a report, and row numbers for `private/`."""
+"""Disclosure control for the files that were read: counts for a report, and row numbers for `private/`."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
@@ -55,19 +55,21 @@ def remove_rare_names(table: Table, *, public: Collection[str], renamed: dict[st
 
 def working_copy(table: Table, *, public: Collection[str] = ()) -> tuple[Table, dict[str, str]]:
     """A copy for an analysis to mark, without rare names; and the new name of each site that lost its own."""
-    own = {
+    copies = {
         name: copy(getattr(table, name)) for name in ("frame", "left_out", "cautions", "blamed", "unlisted")
     }
-    table, renamed = replace(table, **own), dict[str, str]()
+    table, renamed = replace(table, **copies), dict[str, str]()
     if not table.discreet:
         remove_rare_names(table, public=public, renamed=renamed)
     return table, renamed
 
 
 def for_sites(given: Any, renamed: Mapping[str, str]) -> Any:
-    """A number as it is, or a mapping under the names that its sites now have."""
+    """A per-site setting with its sites renamed as in `renamed`. A single number is returned as it is."""
     return (
-        {renamed.get(site, site): own for site, own in given.items()} if isinstance(given, Mapping) else given
+        {renamed.get(site, site): value for site, value in given.items()}
+        if isinstance(given, Mapping)
+        else given
     )
 
 
@@ -86,36 +88,38 @@ def shown_parameters(parameters: Mapping[str, Any], reading: Reading) -> dict[st
         if kind not in ("id", "label", "category", "multiple"):
             return True
         rare = [pair for pair in codes.items() if used.get(cells.code_text(pair[0]), 0) < SMALL]
-        said = [cells.code_text(word) for pair in rare for word in pair if word is not None]
-        return kind != "id" and all(word in _PLAIN_WORDS or cells.is_number(word) for word in said)
+        words = [cells.code_text(word) for pair in rare for word in pair if word is not None]
+        return kind != "id" and all(word in _PLAIN_WORDS or cells.is_number(word) for word in words)
 
-    shown = dict(parameters)
+    redacted = dict(parameters)
     counts = [
         name
         for name in ("n_tested", "n_positive", "n_recency_tested", "n_recent")
-        if shown.get(name) is not None
+        if redacted.get(name) is not None
     ]
     if len(counts) == 4:
-        shown |= zip(counts, _four_counts([shown[name] for name in counts]), strict=True)
-    if shown.get("second_survey"):
-        shown["second_survey"] = _four_counts(shown["second_survey"])
-    if shown.get("codes"):
-        shown["codes"] = {
-            name: codes if is_safe(name, codes) else HIDDEN for name, codes in shown["codes"].items()
+        redacted |= zip(counts, _shown_recency_counts([redacted[name] for name in counts]), strict=True)
+    if redacted.get("second_survey"):
+        redacted["second_survey"] = _shown_recency_counts(redacted["second_survey"])
+    if redacted.get("codes"):
+        redacted["codes"] = {
+            name: codes if is_safe(name, codes) else HIDDEN for name, codes in redacted["codes"].items()
         }
-    return shown
+    return redacted
 
 
-def _four_counts(counts: list[int]) -> list[Any]:
+def _shown_recency_counts(counts: list[int]) -> list[Any]:
+    """The numbers tested, positive, tested for recency and recent, with any that may not be shown as text."""
     tested, positive, recency_tested, recent = counts
     texts = [
         disclosure.count(*pair)
         for pair in ((tested,), (positive, tested), (recency_tested, tested), (recent, recency_tested))
     ]
-    return [n if text[0].isdigit() else text for n, text in zip(counts, texts, strict=True)]
+    return [count if text[0].isdigit() else text for count, text in zip(counts, texts, strict=True)]
 
 
-def _how_many(rows: int, table: Table, *, secret: bool = False) -> str:
+def _shown_count(rows: int, table: Table, *, secret: bool = False) -> str:
+    """A count of a table's rows as a report may give it. A `secret` count is of those who skipped a question."""
     if table.holds is not Holds.PARTICIPANTS:
         return numeral(rows, ",")
     return Withheld.short if secret and _hides_skips(table) else disclosure.count(rows)
@@ -127,12 +131,13 @@ def _hides_skips(table: Table) -> bool:
     return table.skips_withheld or len(table.frame.index.difference(list(unused))) < SMALL_GROUP
 
 
-def _parts(table: Table) -> list[Table]:
+def _with_parts(table: Table) -> list[Table]:
+    """A table, with the files that were stacked to make it and those that were joined to it."""
     return [*table.stacked, table, *table.joined]
 
 
-def _counted(note: Note, how_many: str) -> str:
-    where = (
+def _note_with_count(note: Note, how_many: str) -> str:
+    rows_text = (
         tr("some rows")
         if how_many == Withheld.short
         else trn(
@@ -140,11 +145,13 @@ def _counted(note: Note, how_many: str) -> str:
         )
     )
     if note.column:
-        return tr("Column {column}, in {rows}: {reason}", column=note.column, rows=where, reason=note.reason)
-    return tr("In {rows}: {reason}", rows=where, reason=note.reason)
+        return tr(
+            "Column {column}, in {rows}: {reason}", column=note.column, rows=rows_text, reason=note.reason
+        )
+    return tr("In {rows}: {reason}", rows=rows_text, reason=note.reason)
 
 
-def _about(role: str, files: int, note: str) -> str:
+def _note_on_input(role: str, files: int, note: str) -> str:
     return trn("The {role} file. {note}", "The {role} files. {note}", files, role=sheet_name(role), note=note)
 
 
@@ -155,74 +162,83 @@ def cautions(table: Table) -> list[str]:
     """
     lines: list[str] = []
     skips: dict[tuple[str, str], list[Note]] = {}
-    for part in _parts(table):
-        alike = table.joined if part.role == "join" else table.stacked
-        number = next((n for n, other in enumerate(alike, 1) if other is part and len(alike) > 1), 0)
+    for part in _with_parts(table):
+        siblings = table.joined if part.role == "join" else table.stacked
+        number = next(
+            (position for position, other in enumerate(siblings, 1) if other is part and len(siblings) > 1), 0
+        )
         for note in part.cautions:
             if isinstance(note, Note) and not note.listed:
                 skips.setdefault((note.column, note.reason), []).append(note)
                 continue
-            text = _counted(note, _how_many(len(note.rows), part)) if isinstance(note, Note) else note
-            lines.append(
-                tr(
-                    "{role} file {number}. {note}",
-                    role=sheet_name(part.role).capitalize(),
-                    number=number,
-                    note=text,
-                )
-                if number
-                else _about(part.role, len(part.stacked) or 1, text)
+            text = (
+                _note_with_count(note, _shown_count(len(note.rows), part)) if isinstance(note, Note) else note
             )
+            if number:
+                role = sheet_name(part.role).capitalize()
+                lines.append(tr("{role} file {number}. {note}", role=role, number=number, note=text))
+            else:
+                lines.append(_note_on_input(part.role, len(part.stacked) or 1, text))
     for notes in skips.values():
-        how_many = _how_many(sum(len(note.rows) for note in notes), table, secret=True)
-        lines.append(_about(table.role, len(_parts(table)), _counted(notes[0], how_many)))
+        how_many = _shown_count(sum(len(note.rows) for note in notes), table, secret=True)
+        lines.append(
+            _note_on_input(table.role, len(_with_parts(table)), _note_with_count(notes[0], how_many))
+        )
     return lines
 
 
 def concerns(tables: Iterable[Table]) -> list[Caution]:
     """The files' own weighty cautions, and one that stands for all their other notes."""
-    notes = [note for table in tables for part in _parts(table) for note in part.cautions]
-    keyed = [note for note in notes if isinstance(note, Caution)]
-    others = FILE_NOTES()
-    return keyed + [others] * (len(notes) > len(keyed))
+    notes = [note for table in tables for part in _with_parts(table) for note in part.cautions]
+    declared = [note for note in notes if isinstance(note, Caution)]
+    if len(notes) > len(declared):
+        declared.append(FILE_NOTES())
+    return declared
 
 
-def _left_out(table: Table) -> dict[str, str]:
+def _left_out_counts(table: Table) -> dict[str, str]:
+    """How many rows were left out for each reason, as a report may give it."""
     return {
         lookup(reason): numeral(len(rows), ",")
         if reason in (*NOT_RECORDS, "Seed")
-        else _how_many(len(rows), table, secret=reason in table.unlisted)
+        else _shown_count(len(rows), table, secret=reason in table.unlisted)
         for reason, rows in table.left_out.items()
         if len(rows) or (reason in table.unlisted and _hides_skips(table))
     }
 
 
-def _is_of_some_women(joined: Table) -> bool:
+def _implies_hiv_status(joined: Table) -> bool:
     """Whether a joined file holds only what some women are asked, such as viral loads, or only positive results."""
-    mixed = "hiv" in joined.frame and joined.frame["hiv"].nunique() > 1
-    read = [c for c in joined.columns if c.name in joined.headers and c.kind not in ("id", "label")]
-    return not mixed and all(c.skippable or c.name == "hiv" for c in read)
+    has_both_results = "hiv" in joined.frame and joined.frame["hiv"].nunique() > 1
+    read_columns = [
+        column
+        for column in joined.columns
+        if column.name in joined.headers and column.kind not in ("id", "label")
+    ]
+    return not has_both_results and all(column.skippable or column.name == "hiv" for column in read_columns)
 
 
-def _matched(joined: Table, survey: Table) -> tuple[str, str]:
+def _join_summary(joined: Table, survey: Table) -> tuple[str, str]:
     """The rows of a joined file that were used, and a sentence on the match.
 
     To be in a file of viral loads is to have HIV. Several such files may be one a site, and a small
     one is then withheld with the rest.
     """
-    alike = [len(other.frame) for other in survey.joined if _is_of_some_women(other)]
-    if _is_of_some_women(joined) and (_hides_skips(survey) or (len(alike) > 1 and min(alike) < SMALL_GROUP)):
+    sensitive_sizes = [len(other.frame) for other in survey.joined if _implies_hiv_status(other)]
+    if _implies_hiv_status(joined) and (
+        _hides_skips(survey) or (len(sensitive_sizes) > 1 and min(sensitive_sizes) < SMALL_GROUP)
+    ):
         return (
             Withheld.short,
             tr("The number matched is withheld, since it could show how many in a small group have HIV."),
         )
     used, people = disclosure.count(len(joined.frame)), disclosure.count(joined.joined_to)
-    whole = disclosure.count(len(joined.frame) + len(joined.left_out.get(UNMATCHED, [])))
+    file_rows = disclosure.count(len(joined.frame) + len(joined.left_out.get(UNMATCHED, [])))
     return used, tr(
         "Participants matched: {used} of {people}. Rows of this file matched: {used} of {rows}.",
         used=used,
         people=people,
-        rows=whole,
+        rows=file_rows,
     )
 
 
@@ -232,15 +248,16 @@ def small_files(tables: Iterable[Table]) -> set[Path]:
 
 
 def checksums(tables: Iterable[Table]) -> list[tuple[str, str, str]]:
-    """The role, name and SHA-256 of every file. This is never to be sent."""
+    """The role, name and SHA-256 of every file. These are never to be sent."""
     parts = (part for table in tables for part in (*(table.stacked or [table]), *table.joined))
     return [(part.role, part.path.name, part.checksum) for part in parts]
 
 
 def _public_checksum(part: Table) -> str:
-    """A reader can hash every file that some women's results could make, and so find the true one.
+    """A file's checksum if it may be published, which is only for a plain text table that is about nobody.
 
-    A workbook or an archive may hold them beside the table that was read.
+    A reader can hash every file that some women's results could make, and so find the true one.
+    A workbook or an archive may hold such results beside the table that was read.
     """
     is_plain = part.path.suffix.lower() in (".csv", ".tsv", ".txt")
     return part.checksum if part.holds is Holds.NOBODY and is_plain else ""
@@ -253,17 +270,18 @@ def files_read(table: Table) -> Iterator[dict[str, Any]]:
     where it is private.
     """
     for part in (*(table.stacked or [table]), *table.joined):
-        read, matched = (
-            _matched(part, table) if part.role == "join" else (_how_many(len(part.frame), part), "")
-        )
+        if part.role == "join":
+            rows_text, match_sentence = _join_summary(part, table)
+        else:
+            rows_text, match_sentence = _shown_count(len(part.frame), part), ""
         yield {
             "role": part.role,
             "file": part.path,
             "sha256": _public_checksum(part),
-            "rows": len(part.frame) if read[0].isdigit() else read,
-            "left_out": _left_out(part),
-            "of_all": _left_out(table) if table.stacked and part is table.stacked[-1] else {},
-            "matched": matched,
+            "rows": len(part.frame) if rows_text[0].isdigit() else rows_text,
+            "left_out": _left_out_counts(part),
+            "of_all": _left_out_counts(table) if table.stacked and part is table.stacked[-1] else {},
+            "matched": match_sentence,
             "encoding": part.encoding,
         }
 
@@ -274,19 +292,19 @@ def rows_to_check(tables: Iterable[Table]) -> list[tuple[str, int, str, str]]:
     Rows that may have skipped a question by design are not listed even here: they would be a list of
     who does not have HIV.
     """
-    found = []
+    checks = []
     for table in tables:
-        for part in _parts(table):
-            about = [
+        for part in _with_parts(table):
+            flagged = [
                 (rows, part.blamed.get(reason, ""), lookup(reason))
                 for reason, rows in part.left_out.items()
                 if reason not in (BLANK, *part.unlisted)
             ]
-            about += [
-                (n.rows, n.column, n.reason[0].upper() + n.reason[1:])
-                for n in part.cautions
-                if isinstance(n, Note) and n.listed
+            flagged += [
+                (note.rows, note.column, note.reason[0].upper() + note.reason[1:])
+                for note in part.cautions
+                if isinstance(note, Note) and note.listed
             ]
-            for rows, column, reason in about:
-                found += [(path.name, row, column, reason) for path, row in map(part.locate, rows)]
-    return sorted(set(found))
+            for rows, column, reason in flagged:
+                checks += [(path.name, row, column, reason) for path, row in map(part.locate, rows)]
+    return sorted(set(checks))

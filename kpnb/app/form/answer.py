@@ -30,17 +30,17 @@ DOWNLOADS = TO_SEND | FOR_THE_ANALYST
 CHECKS = "private/checks.html"
 
 
-def _links(out: Path, files: Mapping[str, str], about: str, kind: str) -> str:
+def _download_links(out: Path, files: Mapping[str, str], caption: str, css_class: str) -> str:
     links = "".join(
-        link(name, (out / name).read_bytes(), tr("{what} ({name})", what=tr(what), name=name))
-        for name, what in files.items()
+        link(name, (out / name).read_bytes(), tr("{what} ({name})", what=tr(label), name=name))
+        for name, label in files.items()
         if (out / name).exists()
     )
-    return f'<div class="kpnb-downloads {kind}">{element("p", about)}{links}</div>' if links else ""
+    return f'<div class="kpnb-downloads {css_class}">{element("p", caption)}{links}</div>' if links else ""
 
 
-def _checks(out: Path) -> str:
-    """The private checks, on her screen. They are no download, so that they cannot be sent by mistake."""
+def _private_checks(out: Path) -> str:
+    """The private checks in a folded frame. They have no download link, so that they cannot be sent by mistake."""
     if not (out / CHECKS).exists():
         return ""
     title, page = tr("Checks for you only"), escape((out / CHECKS).read_text("utf-8"))
@@ -80,31 +80,38 @@ class Answer:
     def refuse(self, lines: Sequence[str]) -> None:
         """Say why there is no answer."""
         self.clear()
-        said = filter(None, map(for_the_page, lines))
-        self._show(callout(tr("No report was made"), said, "caution").html, role="alert", jump=True)
+        reasons = filter(None, map(for_the_page, lines))
+        self._show(callout(tr("No report was made"), reasons, "caution").html, role="alert", jump=True)
 
     def show(self, result: Analysis, record: Mapping[str, Any]) -> None:
         """Show the first screen of the report, while its files are being made."""
-        found = reports.answer(result)
-        warnings = reports.Report(found, reports.concerns(result), Section(), Section()).warnings
-        self._above = element("h2", record["title"]) + paragraphs(found.data).html
+        answer = reports.answer(result)
+        warnings = reports.Report(answer, reports.concerns(result), Section(), Section()).warnings
+        self._above = element("h2", record["title"]) + paragraphs(answer.data).html
         self._above += f'<div class="kpnb-lead">{paragraphs(" ".join(record["findings"])).html}</div>'
-        more = tr("This is the report's first page. Every site, group and mean is in the report itself.")
-        self._below = paragraphs(more, found.sureness).html + "".join(part.html for part in warnings.parts)
-        self._below += found.table.html if found.table else ""
+        pointer = tr("This is the report's first page. Every site, group and mean is in the report itself.")
+        self._below = paragraphs(pointer, answer.sureness).html + "".join(
+            part.html for part in warnings.parts
+        )
+        if answer.table:
+            self._below += answer.table.html
         self._show(self._above + working(tr("Making the downloads...")) + self._below, jump=True)
-        if found.chart:
-            data = found.chart._repr_mimebundle_()
+        if answer.chart:
+            data = answer.chart._repr_mimebundle_()
             self.chart.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)
 
     def offer(self, out: Path, findings: Sequence[str], notes: Sequence[str]) -> None:
-        """Add the files in `out`, and the notes. `findings` stand for an answer that was not shown."""
+        """Add links to the files in `out`, and the notes. `findings` are shown if no answer has been."""
         above = self._above or callout(tr("Findings"), findings).html
-        said = callout("", filter(None, map(for_the_page, notes)), "plain")
-        below = self._below + folded(tr("Notes for the analyst"), said).html * bool(notes)
-        to_send = _links(out, TO_SEND, tr("You may send these. Their results are rounded."), "kpnb-to-send")
+        below = self._below
+        if notes:
+            note_list = callout("", filter(None, map(for_the_page, notes)), "plain")
+            below += folded(tr("Notes for the analyst"), note_list).html
+        to_send = _download_links(
+            out, TO_SEND, tr("You may send these. Their results are rounded."), "kpnb-to-send"
+        )
         warning = tr(
             "Do not send these. Exact results can reveal who has HIV: keep them as safely as the survey."
         )
-        to_keep = _links(out, FOR_THE_ANALYST, warning, "kpnb-to-keep")
-        self._show(above + to_send + to_keep + below + _checks(out))
+        to_keep = _download_links(out, FOR_THE_ANALYST, warning, "kpnb-to-keep")
+        self._show(above + to_send + to_keep + below + _private_checks(out))

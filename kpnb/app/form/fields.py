@@ -1,6 +1,7 @@
 """Labelled controls that are made once and then kept in step, so that the keyboard never loses its place."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -16,7 +17,7 @@ def element(tag: str, text: str) -> str:
 
 def announced(html: str, role: str = "status") -> str:
     """HTML that a screen reader reads out when it appears."""
-    return f'<div class="kpnb" role="{role}">{html}</div>' * bool(html)
+    return f'<div class="kpnb" role="{role}">{html}</div>' if html else ""
 
 
 def working(step: str) -> str:
@@ -33,9 +34,9 @@ def box(kind: str, *children: widgets.Widget) -> widgets.Box:
 
 def button(label: str, press: Callable[[], object], **options: Any) -> widgets.Button:
     """A button as wide as its label."""
-    made = widgets.Button(description=label, **options)
-    made.on_click(lambda _: press())
-    return made
+    control = widgets.Button(description=label, **options)
+    control.on_click(lambda _: press())
+    return control
 
 
 def arrange(into: widgets.Box, wanted: Sequence[widgets.Widget]) -> None:
@@ -45,30 +46,34 @@ def arrange(into: widgets.Box, wanted: Sequence[widgets.Widget]) -> None:
 
 
 class Fields:
-    """Each method gives the control for a `key`, showing this value. `take` is told only of her changes."""
+    """Controls that are kept by `key`. Each method returns one at a value, and `take` hears only the user's changes."""
 
     def __init__(self) -> None:
-        self._made: dict[Hashable, Any] = {}
-        self._takers: dict[Hashable, Callable[[Any], None]] = {}
-        self._layout, self._showing = widgets.Layout(), False
+        self._controls: dict[Hashable, Any] = {}
+        self._callbacks: dict[Hashable, Callable[[Any], None]] = {}
+        self._layout, self._is_redrawing = widgets.Layout(), False
 
-    def _field(self, key: Hashable, kind: Any, take: Callable[[Any], None], **shown: Any) -> Any:
-        self._takers[key], self._showing = take, True
-        if key not in self._made:
-            self._made[key] = kind(layout=self._layout, **shown).add_class("kpnb-field")
-            self._made[key].observe(lambda change: self._showing or self._takers[key](change.new), "value")
-        with self._made[key].hold_sync():
-            for name, value in shown.items():
-                if getattr(self._made[key], name) != value:
-                    setattr(self._made[key], name, value)
-        self._showing = False
-        return self._made[key]
+    def _on_change(self, key: Hashable, change: Any) -> None:
+        if not self._is_redrawing:
+            self._callbacks[key](change.new)
+
+    def _field(self, key: Hashable, widget_class: Any, take: Callable[[Any], None], **traits: Any) -> Any:
+        self._callbacks[key], self._is_redrawing = take, True
+        if key not in self._controls:
+            self._controls[key] = widget_class(layout=self._layout, **traits).add_class("kpnb-field")
+            self._controls[key].observe(partial(self._on_change, key), "value")
+        with self._controls[key].hold_sync():
+            for name, value in traits.items():
+                if getattr(self._controls[key], name) != value:
+                    setattr(self._controls[key], name, value)
+        self._is_redrawing = False
+        return self._controls[key]
 
     def pick(
         self, key: Hashable, label: str, options: Options, value: Any, take: Callable[[Any], None]
     ) -> widgets.Dropdown:
         """A drop-down list. A value that is not among the options shows as the first."""
-        index = next((at for at, (_, own) in enumerate(options) if own == value), 0)
+        index = next((position for position, (_, option) in enumerate(options) if option == value), 0)
         return self._field(
             key, widgets.Dropdown, take, description=label, options=tuple(options), index=index
         )
@@ -77,8 +82,8 @@ class Fields:
         self, key: Hashable, label: str, value: str, take: Callable[[str], None], hint: str = ""
     ) -> widgets.Text:
         """A box to type in."""
-        shown = {"description": label, "value": value, "placeholder": hint, "continuous_update": False}
-        return self._field(key, widgets.Text, take, **shown)
+        traits = {"description": label, "value": value, "placeholder": hint, "continuous_update": False}
+        return self._field(key, widgets.Text, take, **traits)
 
 
 class Fold:
@@ -92,12 +97,12 @@ class Fold:
         self.show()
 
     def unfold(self, wanted: bool = True) -> None:
-        """Open it, or shut it."""
+        """Open the fold, or shut it if `wanted` is false."""
         self.is_open = wanted
         self.show()
 
     def show(self, label: str = "") -> None:
-        """Bring it up to date."""
+        """Redraw the button and the contents, under a new `label` if one is given."""
         self._label = label or self._label
         self.button.description = ("\u25be " if self.is_open else "\u25b8 ") + self._label
         self._inside.children = self.contents() if self.is_open else ()

@@ -1,4 +1,4 @@
-"""What a trial reading of one input found, and how a page says it."""
+"""The summary of a trial reading of one input, as the page shows it."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -19,13 +19,13 @@ from .wording import what
 WORTH_MISSING = "recruiter_id network_size hiv age age_first_sold aware on_art odn viral_load used_service got_object".split()  # noqa: SIM905
 
 
-def _called(header: str) -> str:
+def _header_label(header: str) -> str:
     return tr("the file's name") if header == FILE_NAME else header
 
 
 @dataclass
 class Read:
-    """An input's files taken together. It keeps none of their rows."""
+    """What a trial reading of one input's files found: columns, notes or a refusal, but none of the rows."""
 
     refusal: str = ""
     title: str = ""
@@ -38,47 +38,48 @@ class Read:
     like_sites: list[str] = field(default_factory=list)
     like_rounds: list[str] = field(default_factory=list)
     files_may_be_rounds: bool = False
-    absent_sheets: list[str] = field(
-        default_factory=list
-    )  # the inputs whose chosen sheet is not in their file
-    sheets: dict[str, tuple[list[str], str]] = field(
-        default_factory=dict
-    )  # those to choose from, and that read
+    # The inputs whose chosen sheet is not in their file.
+    absent_sheets: list[str] = field(default_factory=list)
+    # By input, the sheets to choose from, and the one that was read.
+    sheets: dict[str, tuple[list[str], str]] = field(default_factory=dict)
     is_stack: bool = False
     unused: Collection[Entry] = ()
-    columns_to_match: list[str] = field(default_factory=list)  # those that its refusal or its notes ask for
-    settings_to_mend: Sequence[str] = ()  # those that its refusal names
+    columns_to_match: list[str] = field(default_factory=list)  # named by the refusal or the notes
+    settings_to_mend: Sequence[str] = ()  # named by the refusal
 
     @classmethod
     def of(cls, reading: Reading, outcome: Table | Refusal | str, offered: Sequence[Column]) -> "Read":
-        """From a table, or from the refusal that ended its reading. `offered` are further columns to offer."""
-        found = cls(is_stack=sum(own == "survey" for _, own in reading.seen) > 1)
-        for (_, own), seen in reading.seen.items():
-            found.header += [
-                header for header in dict.fromkeys(seen.header) if header and header not in found.header
+        """Summarise a table, or the refusal that ended its reading. `offered` are further columns to offer."""
+        read = cls(is_stack=sum(role == "survey" for _, role in reading.seen) > 1)
+        for (_, role), inspection in reading.seen.items():
+            read.header += [
+                header for header in dict.fromkeys(inspection.header) if header and header not in read.header
             ]
-            found.columns |= seen.columns
-            found.matched = seen.matched | found.matched
-            found.like_sites += seen.like_sites
-            found.like_rounds += seen.like_rounds * (own == "survey")
-            found.files_may_be_rounds |= seen.may_be_a_round
-            found.absent_sheets += [own] * bool(seen.sheets and not seen.sheet)
-            for name, values in seen.doubts.items():
-                found.doubts[name] = list(dict.fromkeys([*found.doubts.get(name, []), *values]))
-            if len(seen.sheets) > 1 or (seen.sheets and not seen.sheet):
-                found.sheets[own] = seen.sheets, seen.sheet
-        if found.header:
-            found.columns |= {column.name: column for column in offered if column.name not in found.columns}
+            read.columns |= inspection.columns
+            read.matched = inspection.matched | read.matched
+            read.like_sites += inspection.like_sites
+            if role == "survey":
+                read.like_rounds += inspection.like_rounds
+            read.files_may_be_rounds |= inspection.may_be_a_round
+            if inspection.sheets and not inspection.sheet:
+                read.absent_sheets.append(role)
+            for name, values in inspection.doubts.items():
+                read.doubts[name] = list(dict.fromkeys([*read.doubts.get(name, []), *values]))
+            if len(inspection.sheets) > 1 or (inspection.sheets and not inspection.sheet):
+                read.sheets[role] = inspection.sheets, inspection.sheet
+        if read.header:
+            read.columns |= {column.name: column for column in offered if column.name not in read.columns}
         if isinstance(outcome, Refusal):
-            found.columns_to_match, found.settings_to_mend = list(outcome.columns), outcome.settings
+            read.columns_to_match, read.settings_to_mend = list(outcome.columns), outcome.settings
         if isinstance(outcome, Refusal | str):
-            found.refusal = str(outcome)
+            read.refusal = str(outcome)
         else:
-            found.unused = reading.unused
-            found._describe(outcome)
-        return found
+            read.unused = reading.unused
+            read._describe(outcome)
+        return read
 
     def _describe(self, table: Table) -> None:
+        """Fill in the title, facts and notes of a table that was read."""
         files = listing(part.path.name for part in table.stacked or [table])
         self.title = trn("{file}: {n:,} row read", "{file}: {n:,} rows read", len(table.frame), file=files)
         if "site" in table.frame:
@@ -88,19 +89,21 @@ class Read:
             )
         elif "site" in self.columns:
             self.facts.append(tr("No column of sites, so all the rows are of one site."))
-        for other in table.joined:
-            rows = {"file": other.path.name, "matched": len(other.frame), "rows": other.joined_to}
+        for joined in table.joined:
+            rows = {"file": joined.path.name, "matched": len(joined.frame), "rows": joined.joined_to}
             self.facts.append(tr("{file} was joined to {matched:,} of the {rows:,} women.", **rows))
-        named = [
+        matches = [
             header
             if key(header) in (key(name), key(heading(name)))
-            else tr("{header} (as {name})", header=_called(header), name=heading(name))
+            else tr("{header} (as {name})", header=_header_label(header), name=heading(name))
             for name, header in table.headers.items()
         ]
-        self.facts.append(tr("Columns matched: {columns}.", columns=", ".join(named)))
+        self.facts.append(tr("Columns matched: {columns}.", columns=", ".join(matches)))
         lacking = set(self.columns) - set(self.matched)
-        lacking -= {"recruiter_id"} if "parent" in table.frame else set()  # coupons serve too
-        lacking -= {"odn", "viral_load"} if "recent" in table.frame else set()
+        if "parent" in table.frame:  # coupons serve too
+            lacking -= {"recruiter_id"}
+        if "recent" in table.frame:
+            lacking -= {"odn", "viral_load"}
         if absent := [what(name) for name in WORTH_MISSING if name in lacking]:
             self.facts.append(
                 tr(

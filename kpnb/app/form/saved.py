@@ -29,8 +29,8 @@ def parameter_file(chapter: str, parameters: Mapping[str, Any]) -> str:
 
 def chapter_of(file: File) -> str | None:
     """The chapter for which a parameter file was written, if it says."""
-    found = re.search(rb"kpnb run ([a-z-]+) -f", file.content or b"")
-    return found[1].decode() if found else None
+    command = re.search(rb"kpnb run ([a-z-]+) -f", file.content or b"")
+    return command[1].decode() if command else None
 
 
 def _settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
@@ -38,13 +38,15 @@ def _settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str
 
 
 def load_parameters(file: File, choices: Choices, defaults: Mapping[str, Any]) -> list[str]:
-    """Take a parameter file's choices in place of the present ones, and say so. It opens no file that it names."""
+    """Replace the present choices with a parameter file's, and return lines that say so. No file that it names is opened."""
     given = parse_parameters(decode(file.content or b"", file.name)[0], file.name)
     values = _settings(given, defaults)
     choices.stop_practising()
     choices.values = values
     lines = [tr("The choices in {file} are now in use.", file=file.name)]
-    if absent := [name for name, own in given.items() if own and is_file(name) and name not in choices.files]:
+    if absent := [
+        name for name, value in given.items() if value and is_file(name) and name not in choices.files
+    ]:
         lines.append(
             tr(
                 "They were made with these inputs, which you have yet to upload: {inputs}.",
@@ -59,54 +61,60 @@ class Workbook:
 
     def __init__(self, choices: Choices, defaults: Mapping[str, Any]) -> None:
         self._choices, self._defaults = choices, {"workbook": None, **defaults}
-        self._name, self._brought = "", dict[str, Any]()
+        self._file_name, self._loaded_settings = "", dict[str, Any]()
 
     def take_over(self, other: "Workbook") -> None:
-        """Remember what another's workbook gave."""
-        self._name, self._brought = other._name, other._brought
+        """Adopt another `Workbook`'s record of the file and settings that it loaded."""
+        self._file_name, self._loaded_settings = other._file_name, other._loaded_settings
 
     def withdraw(self) -> None:
-        """Take back all that the last workbook gave. What she chose on the page stays."""
-        given = self._choices
-        given.stop_practising()
-        given.files = {role: own for role, own in given.files.items() if own[0].name != self._name}
-        for name, value in self._brought.items():
-            if given.values.get(name) == value:
-                del given.values[name]
-        self._name, self._brought = "", {}
+        """Remove the files and settings that the last workbook gave. Choices made on the page stay."""
+        choices = self._choices
+        choices.stop_practising()
+        choices.files = {
+            role: files for role, files in choices.files.items() if files[0].name != self._file_name
+        }
+        for name, value in self._loaded_settings.items():
+            if choices.values.get(name) == value:
+                del choices.values[name]
+        self._file_name, self._loaded_settings = "", {}
 
     def load(self, file: File) -> list[str]:
-        """Take a workbook in place of the last, and say what it held."""
+        """Load a workbook in place of the last, and return lines that say what it held."""
         self.withdraw()
         with scratch.folder() as folder:
             (path := Path(folder, file.name)).write_bytes(file.content or b"")
             try:
-                found, unread = unpack({"workbook": str(path)}, self._defaults)
+                parameters, unread = unpack({"workbook": str(path)}, self._defaults)
             except Refusal as refusal:
                 other_way = tr(
                     "You can also upload it under each input's own button, and choose the sheet there."
                 )
-                raise Refusal(f"{refusal}\n{other_way}") from None
-        roles = [name for name in found if is_file(name)]
-        if others := [name for name in roles if found[name] != str(path)]:
+                raise refusal.reworded(f"{refusal}\n{other_way}") from None
+        roles = [name for name in parameters if is_file(name)]
+        if in_other_files := [name for name in roles if parameters[name] != str(path)]:
             raise Refusal(
                 tr(
                     "The settings of {file} name other files, for: {inputs}. Delete those rows, and upload each file here.",
                     file=file.name,
-                    inputs=listing(others),
+                    inputs=listing(in_other_files),
                 )
             )
-        self._name, self._brought = file.name, _settings(found, self._defaults)
+        self._file_name, self._loaded_settings = file.name, _settings(parameters, self._defaults)
         for role in roles:
             self._choices.give(role, [file])
-        for name, value in self._brought.items():
-            kept = self._choices.entries(name) if name in ("columns", "codes") else None
-            self._choices.values[name] = value if kept is None else kept | value
+        for name, value in self._loaded_settings.items():
+            if name in ("columns", "codes"):
+                self._choices.values[name] = self._choices.entries(name) | value
+            else:
+                self._choices.values[name] = value
         lines = [
             tr("{file} has sheets for: {inputs}.", file=file.name, inputs=listing(map(sheet_name, roles)))
         ]
-        if self._brought:
-            lines.append(tr("Its settings are now in use: {names}.", names=listing(self._brought, 20)))
+        if self._loaded_settings:
+            lines.append(
+                tr("Its settings are now in use: {names}.", names=listing(self._loaded_settings, 20))
+            )
         if unread:
             lines.append(
                 tr(

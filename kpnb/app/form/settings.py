@@ -33,16 +33,16 @@ class Settings:
 
     @property
     def mistake(self) -> str:
-        """What was wrong with a text that could not be kept, until she changes something."""
+        """Why the last text that was typed was refused. Empty once any choice has changed."""
         message, values = self._mistake
         return message if values == self._choices.values else ""
 
     def elsewhere(self) -> "Settings":
-        """The same controls for another place."""
+        """A second set of controls on the same choices, for another place on the page."""
         return Settings(self._choices, self.defaults, self._meanings, self._headers)
 
     def with_controls(self, names: Iterable[str]) -> list[str]:
-        """Those of these settings that the question has, apart from those with lists of their own."""
+        """The `names` that are settings of this question, apart from `columns`, `codes` and `sheet`."""
         return [name for name in dict.fromkeys(names) if name in self.defaults and name not in STRUCTURED]
 
     def controls(self, names: Iterable[str]) -> list[widgets.Widget]:
@@ -54,9 +54,9 @@ class Settings:
         label = tr("{meaning} [{name}]", meaning=lookup(self._meanings.get(name, "")), name=name)
         value = self._choices.values.get(name)
         if rule.control == "columns":
-            return self._lists(name, label, value or (rule.convert(default) if default else []))
+            return self._column_lists(name, label, value or (rule.convert(default) if default else []))
         if rule.control == "text":
-            enter = partial(self._enter, name)
+            enter = partial(self._enter_text, name)
             return [self._fields.text(name, label, parameter_text(value), enter, parameter_text(default))]
         options: list[tuple[str, Any]] = [(lookup(words), word) for word, words in rule.options.items()]
         if rule.control == "flag":
@@ -64,36 +64,41 @@ class Settings:
         if default is None:
             options.insert(0, (tr("(automatic)"), None))
         shown = default if value is None else value
-        return [self._fields.pick(name, label, options, shown, lambda v: take(None if v == default else v))]
+        return [
+            self._fields.pick(
+                name, label, options, shown, lambda picked: take(None if picked == default else picked)
+            )
+        ]
 
-    def _enter(self, name: str, text: str) -> None:
+    def _enter_text(self, name: str, text: str) -> None:
         if name not in STRUCTURED:
             return self._choices.set(name, text.strip())
         try:
             value = check_given({name: text}, self.defaults).get(name)
         except Refusal as refusal:
-            value, self._mistake = self._choices.values.get(name), (str(refusal), dict(self._choices.values))
+            value = self._choices.values.get(name)
+            self._mistake = str(refusal), dict(self._choices.values)
         self._choices.set(name, value)
 
-    def _lists(self, name: str, label: str, chosen: list[str]) -> list[widgets.Widget]:
-        """One list for each column that she has named, and one for the next."""
+    def _column_lists(self, name: str, label: str, chosen: list[str]) -> list[widgets.Widget]:
+        """One drop-down list for each column that the user has named, and one for the next."""
 
-        def take(at: int, column: str | None) -> None:
-            names = list(dict.fromkeys(filter(None, [*chosen[:at], column, *chosen[at + 1 :]])))
+        def take(position: int, column: str | None) -> None:
+            names = list(dict.fromkeys(filter(None, [*chosen[:position], column, *chosen[position + 1 :]])))
             self._choices.set(name, None if names == [self.defaults[name]] else names)
 
-        known = dict.fromkeys([*RULES[name].options, *self._headers(), *chosen])
+        offered = dict.fromkeys([*RULES[name].options, *self._headers(), *chosen])
         options = [
             (tr("(none)"), None),
-            *((column if column in self._headers() else column_name(column), column) for column in known),
+            *((column if column in self._headers() else column_name(column), column) for column in offered),
         ]
         return [
             self._fields.pick(
-                (name, at),
-                tr("And also [{name} {number}]", name=name, number=at + 1) if at else label,
+                (name, position),
+                tr("And also [{name} {number}]", name=name, number=position + 1) if position else label,
                 options,
                 column,
-                partial(take, at),
+                partial(take, position),
             )
-            for at, column in enumerate([*chosen, None])
+            for position, column in enumerate([*chosen, None])
         ]

@@ -15,42 +15,42 @@ from .fields import Fold, element
 
 
 class Sliders:
-    """A slider that is moved sets its parameter among the `choices`, and calls `moved`."""
+    """The fold that holds a panel's sliders. Moving one sets its parameter in `choices`, and calls `moved`."""
 
     def __init__(self, choices: Choices, moved: Callable[[], None]) -> None:
-        self._choices, self._moved = choices, moved
+        self._choices, self._on_move = choices, moved
         self.fold = Fold(tr("What if? Move the inputs"), self._contents)
         self.show([])
 
     def show(self, explorers: Sequence[Explorer]) -> None:
-        """Take explorers that start at the present choices."""
-        self._explorers, self._are_current, self._before = explorers, True, dict(self._choices.values)
+        """Offer the sliders of these explorers, which start at the present choices."""
+        self._explorers, self._are_current, self._initial_values = explorers, True, dict(self._choices.values)
         self._controls: list[Controls] | None = None
         self.fold.box.layout.display = None if explorers else "none"
         self.fold.show()
 
     def withdraw(self) -> None:
-        """Take their charts out of sight."""
+        """Hide the sliders and their charts, which no longer match the files and choices."""
         self._are_current = False
         self.fold.show()
 
     @property
     def controls(self) -> list[Controls]:
-        """Those of each explorer, which are made when they are first needed."""
+        """The controls of each explorer, made when they are first needed."""
         if self._controls is None:
             self._controls = [Controls(explorer) for explorer in self._explorers]
-            for own in self._controls:
-                for name, slider in own.sliders.items():
-                    slider.observe(partial(self._slid, own, name), "value")
+            for controls in self._controls:
+                for name, slider in controls.sliders.items():
+                    slider.observe(partial(self._on_slide, controls, name), "value")
         return self._controls
 
     def _contents(self) -> list[widgets.Widget]:
         if self._are_current:
-            return [own.box for own in self.controls]
+            return [controls.box for controls in self.controls]
         return [widgets.HTML(element("p", tr("Get the answer, and these charts will be of your own data.")))]
 
-    def _slid(self, controls: Controls, name: str, _: Any) -> None:
+    def _on_slide(self, controls: Controls, name: str, _: Any) -> None:
         self._choices.values.pop(name, None)
-        if (value := controls.moved.get(name, self._before.get(name))) is not None:
+        if (value := controls.moved.get(name, self._initial_values.get(name))) is not None:
             self._choices.values[name] = value
-        self._moved()
+        self._on_move()

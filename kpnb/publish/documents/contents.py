@@ -20,20 +20,21 @@ from kpnb.questions.running.parameters import parameter_text
 from .record import KEPT_PRIVATE, RESULT_COLUMNS, Part, Record
 
 
-def _translated() -> str:
+def _translation_notice() -> str:
     return unreviewed() if spoken() == "fr" else ""
 
 
 def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
+    """A report's last section: the files read, the rows left out and the parameters."""
     inputs = record["inputs"]
     left_out = [
         [file, reason, lookup(how_many) if isinstance(how_many, str) else text.count(len(how_many))]
-        for i in inputs
-        for file, part in (
-            (i["file"], "left_out"),
-            (tr("All {role} files", role=sheet_name(i["role"])), "of_all"),
+        for entry in inputs
+        for file, field in (
+            (entry["file"], "left_out"),
+            (tr("All {role} files", role=sheet_name(entry["role"])), "of_all"),
         )
-        for reason, how_many in i.get(part, {}).items()
+        for reason, how_many in entry.get(field, {}).items()
     ]
     tables = [
         (
@@ -41,19 +42,19 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
             [tr("Input"), tr("File"), tr("Rows read"), tr("Encoding"), "SHA-256"],
             [
                 [
-                    sheet_name(i["role"]),
-                    i["file"],
-                    i["rows"],
-                    i.get("encoding", ""),
-                    i["sha256"] or tr(KEPT_PRIVATE),
+                    sheet_name(entry["role"]),
+                    entry["file"],
+                    entry["rows"],
+                    entry.get("encoding", ""),
+                    entry["sha256"] or tr(KEPT_PRIVATE),
                 ]
-                for i in inputs
+                for entry in inputs
             ],
         ),
         (
             tr("Files joined to the survey"),
             [tr("File"), tr("Match on id")],
-            [[i["file"], i["matched"]] for i in inputs if i.get("matched")],
+            [[entry["file"], entry["matched"]] for entry in inputs if entry.get("matched")],
         ),
         (tr("Rows left out"), [tr("File"), tr("Reason"), tr("How many")], left_out),
         (
@@ -65,14 +66,16 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
             ],
         ),
     ]
-    made = tr(
+    provenance = tr(
         "Made with kpnb {version}, seed {seed}. The tables are in full in tables.xlsx. The analyst keeps the exact results.",
         version=record["version"],
         seed=record["parameters"]["seed"],
     )
     return [
         text.heading(tr("The record"), 2),
-        text.paragraphs(made, tr("No row was left out.") if inputs and not left_out else "", _translated()),
+        text.paragraphs(
+            provenance, tr("No row was left out.") if inputs and not left_out else "", _translation_notice()
+        ),
         *(
             text.table_block(pd.DataFrame(rows, columns=head), title, fold=False)
             for title, head, rows in tables
@@ -87,16 +90,17 @@ def from_findings(record: Record) -> Report:
         pd.DataFrame(record["results"], columns=list(map(tr, RESULT_COLUMNS))), tr("Every result"), digits=2
     )
     answer = Answer(record["title"], "", record["findings"], "", None, None)
-    cautions = Section(
-        [text.callout(tr("Cautions"), record["cautions"], "caution")] * bool(record["cautions"])
-    )
-    return Report(answer, None, cautions + Section([results]), Section())
+    body = Section([results])
+    if record["cautions"]:
+        body = Section([text.callout(tr("Cautions"), record["cautions"], "caution")]) + body
+    return Report(answer, None, body, Section())
 
 
-def _head(record: Record, found: Answer) -> list[text.Block]:
+def _head(record: Record, answer: Answer) -> list[text.Block]:
+    """A report's title, and the line with its date and data."""
     basis = lookup(record["basis"])
     example = tr("This is the book's example ({basis}).", basis=basis) if basis else ""
-    lines = [tr("Report of {date}.", date=long_date(date.today())), example, found.data]
+    lines = [tr("Report of {date}.", date=long_date(date.today())), example, answer.data]
     return [text.heading(record["title"], 1), text.paragraphs(" ".join(filter(None, lines)))]
 
 
@@ -105,13 +109,13 @@ def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[te
 
     Each part has its `kind`, its `place` on the page, and its text; or for a chart, its `spec`.
     """
-    found = report.answer
+    answer = report.answer
     places: dict[str, list[Any]] = {
-        "head": [*_head(record, found), text.heading(tr("The answer"), 2)],
-        "answer": [text.paragraphs(str(found))],
-        "sureness": [text.paragraphs(found.sureness)] * bool(found.sureness),
-        "chart": [found.chart],
-        "table": [found.table],
+        "head": [*_head(record, answer), text.heading(tr("The answer"), 2)],
+        "answer": [text.paragraphs(str(answer))],
+        "sureness": [text.paragraphs(answer.sureness)] if answer.sureness else [],
+        "chart": [answer.chart],
+        "table": [answer.table],
         "concerns": report.warnings.parts,
         "rest": [*report.results.parts, *report.methods.parts, *more],
         "record": _record_parts(record, chapter),
@@ -121,9 +125,12 @@ def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[te
 
 def two_pages(result: CountryBrief, record: Record) -> list[Part]:
     """The parts of the director's brief."""
-    first, second = reports.two_pages(result)
-    second += Section([text.paragraphs(_translated())] * bool(_translated()))
-    return _as_parts({"head": [*_head(record, reports.answer(result)), *first.parts], "rest": second.parts})
+    first_page, second_page = reports.two_pages(result)
+    if notice := _translation_notice():
+        second_page += Section([text.paragraphs(notice)])
+    return _as_parts(
+        {"head": [*_head(record, reports.answer(result)), *first_page.parts], "rest": second_page.parts}
+    )
 
 
 def private_checks(checks: Section, checksums: Sequence[Sequence[str]], record: Record) -> list[Part]:
@@ -145,18 +152,25 @@ def private_checks(checks: Section, checksums: Sequence[Sequence[str]], record: 
 
 
 def _as_parts(places: Mapping[str, Sequence[Any]]) -> list[Part]:
+    """The blocks and figures of each place as plain data, with the figures numbered."""
     parts: list[Part] = []
-    for place, own in places.items():
-        for part in filter(None, own):
-            if isinstance(part, Figure):
+    for place, blocks in places.items():
+        for block in filter(None, blocks):
+            if isinstance(block, Figure):
                 number = 1 + sum(earlier["kind"] == "figure" for earlier in parts)
-                still = tr("(At this run's values. The sliders are in report.html.)") * (
-                    "params" in part.spec
-                )
-                title = tr("Figure {number}. {title}", number=number, title=part.spec["title"])
+                print_note = ""
+                if "params" in block.spec:
+                    print_note = tr("(At this run's values. The sliders are in report.html.)")
+                title = tr("Figure {number}. {title}", number=number, title=block.spec["title"])
                 parts.append(
-                    {"kind": "figure", "place": place, "title": title, "spec": part.spec, "on_paper": still}
+                    {
+                        "kind": "figure",
+                        "place": place,
+                        "title": title,
+                        "spec": block.spec,
+                        "on_paper": print_note,
+                    }
                 )
             else:
-                parts.append(part.source | {"place": place, "html": part.html})
+                parts.append(block.source | {"place": place, "html": block.html})
     return parts

@@ -15,7 +15,7 @@ NOT_IN_REPORTS = {"title", "summary", "finish"}  # the report's own opening and 
 
 
 def page(parts: list[Part], pictures: Mapping[str, str]) -> str:
-    """The page. `pictures` holds each chart's SVG, by its title."""
+    """A report's HTML. `pictures` holds each chart's SVG, by its title."""
     places: dict[str, str] = {}
     for part in parts:
         html = part.get("html")
@@ -40,6 +40,8 @@ def render(notebook: Any, record: Record, chapter: Chapter) -> str:
     from .contents import contents, from_findings
 
     cells = (cell for cell in notebook.cells if not NOT_IN_REPORTS & set(cell.metadata.get("tags", [])))
-    shown = (output.get("data", {}).get("text/html") for cell in cells for output in cell.get("outputs", []))
-    more = [Block(html, "", {"kind": "html"}) for html in shown if html]
-    return page(contents(from_findings(record), record, chapter, more), {})
+    html_outputs = (
+        output.get("data", {}).get("text/html") for cell in cells for output in cell.get("outputs", [])
+    )
+    blocks = [Block(html, "", {"kind": "html"}) for html in html_outputs if html]
+    return page(contents(from_findings(record), record, chapter, blocks), {})

@@ -28,6 +28,7 @@ DONE = "done"
 
 @cache
 def _draw(spec: str) -> tuple[str, bytes]:
+    """A chart's SVG and PNG, from its Vega-Lite specification as JSON."""
     from . import figures
 
     picture = figures.svg(json.loads(spec))
@@ -35,6 +36,7 @@ def _draw(spec: str) -> tuple[str, bytes]:
 
 
 def _pictures(parts: Sequence[Part]) -> dict[str, tuple[str, bytes]]:
+    """The SVG and PNG of each figure among `parts`, by its title."""
     from .figures import bare
 
     charts = (part for part in parts if part["kind"] == "figure")
@@ -78,7 +80,7 @@ def write_checks(parts: list[Part], path: Path) -> None:
 
 
 def serve() -> None:
-    """Do each job that comes as a line of JSON, and say when it is done."""
+    """The subprocess's loop: do each job that comes as a line of JSON, and print `DONE` after it."""
     from . import figures, html, word  # noqa: F401  (loaded now, while there is time)
 
     if hasattr(os, "nice"):
@@ -97,7 +99,7 @@ def serve() -> None:
 
 
 class Printer:
-    """That process. It writes into `out`, and lives for as long as a `with` block."""
+    """The subprocess that renders charts and writes reports into `out`. It lives as long as a `with` block."""
 
     def __init__(self, out: Path) -> None:
         self.out = out
@@ -116,7 +118,7 @@ class Printer:
         )
         self._queue = ThreadPoolExecutor(1)
         self._jobs: list[Future[None]] = []
-        self._last_words = ""
+        self._error_output = ""
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -125,30 +127,31 @@ class Printer:
         with suppress(OSError):
             self._process.__exit__(None, None, None)
 
-    def _do(self, job: dict[str, Any]) -> None:
+    def _run_job(self, job: dict[str, Any]) -> None:
+        """Send a job to the subprocess, and wait until it is done."""
         assert self._process.stdin and self._process.stdout
-        with suppress(OSError):  # if the process has died, its last words are read below
+        with suppress(OSError):  # if the process has died, its error is read below
             print(json.dumps(job), file=self._process.stdin, flush=True)
         for line in self._process.stdout:
             if line == DONE + "\n":
                 return
-            self._last_words += line
-        raise RuntimeError(f"The report could not be drawn:\n{self._last_words[-3000:]}")
+            self._error_output += line
+        raise RuntimeError(f"The report could not be drawn:\n{self._error_output[-3000:]}")
 
     def look_at(self, cell: Any, **_: Any) -> None:
-        """Start on the charts of a cell that has just run; or on the reports, if it hands over their parts."""
+        """Queue the charts of a cell that has just run, or the reports if the cell holds their parts."""
         for data in (output.get("data", {}) for output in cell.get("outputs", [])):
             if CHART_MIME in data:
-                self._jobs.append(self._queue.submit(self._do, {"spec": data[CHART_MIME]}))
+                self._jobs.append(self._queue.submit(self._run_job, {"spec": data[CHART_MIME]}))
             elif PRIVATE_MIME in data:
                 self.write_reports(data[PRIVATE_MIME])
 
     def write_reports(self, file_contents: Mapping[str, str]) -> None:
-        """Start on the reports, the brief and the private checks."""
+        """Queue the writing of the reports, the brief and the private checks."""
         for job in self._jobs:  # the report may not hold those charts
             job.cancel()
         parts = {name: file_contents[name] for name in ("language", "report", "brief", "checks")}
-        self._jobs.append(self._queue.submit(self._do, parts | {"out": str(self.out)}))
+        self._jobs.append(self._queue.submit(self._run_job, parts | {"out": str(self.out)}))
 
     def wait(self) -> None:
         """Return once the reports are written."""

@@ -15,7 +15,7 @@ PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = [mark("quantity"), mark("site"), mark("group"), mark("estimate"), mark("lower"), mark("upper"), mark("unit"), mark("method")]  # fmt: skip
 KEPT_PRIVATE = mark("kept by the analyst")  # in the place of a checksum
 LONGEST_SHEET_NAME = 31
-WIDEST, WIDEST_WRAPPED = 70, 52  # a column's letters
+WIDEST, WIDEST_WRAPPED = 70, 52  # column widths, in characters
 
 Record = dict[str, Any]
 Sheets = dict[str, list[list[Any]]]
@@ -29,10 +29,10 @@ def find_record(notebook: Any) -> Record:
 
 
 def write_csv(record: Record, path: Path) -> None:
-    """Write the results in UTF-8, unrounded."""
+    """Write a record's results as a CSV file in UTF-8, unrounded."""
     with path.open("w", encoding="utf-8", newline="") as stream:
         rows = (
-            [int(c) if isinstance(c, float) and c.is_integer() else c for c in row]
+            [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row]
             for row in record["results"]
         )
         csv.writer(stream, lineterminator="\n").writerows([RESULT_COLUMNS, *rows])
@@ -52,18 +52,22 @@ def write_workbook(sheets: Sheets, path: Path, *, wrapped: Collection[str] = ())
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
-        for r, row in enumerate(rows, 1):
-            for c, value in enumerate(row, 1):
+        for row_number, row in enumerate(rows, 1):
+            for column_number, value in enumerate(row, 1):
                 if isinstance(value, str) and value:
-                    sheet.cell(r, c, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)).data_type = "s"
+                    sheet.cell(
+                        row_number, column_number, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
+                    ).data_type = "s"
                 elif value != "":
-                    sheet.cell(r, c, value)
+                    sheet.cell(row_number, column_number, value)
         for column in sheet.iter_cols(max_row=min(len(rows), 200)):
             column[0].font = Font(bold=True)
             sheet.column_dimensions[column[0].column_letter].width = min(
-                max(len(str(c.value or "")) for c in column) + 2, WIDEST
+                max(len(str(cell.value or "")) for cell in column) + 2, WIDEST
             )
-        for cell in (cell for row in sheet.iter_rows() for cell in row) if name in wrapped else ():
+        if name not in wrapped:
+            continue
+        for cell in (cell for row in sheet.iter_rows() for cell in row):
             cell.alignment = Alignment(wrap_text=True, vertical="top")
             sheet.column_dimensions[cell.column_letter].width = min(
                 sheet.column_dimensions[cell.column_letter].width, WIDEST_WRAPPED
@@ -71,8 +75,10 @@ def write_workbook(sheets: Sheets, path: Path, *, wrapped: Collection[str] = ())
     book.save(path)
 
 
-def _results(rows: Iterable[list[Any]]) -> Sheets:
-    return {tr("results"): [list(map(tr, RESULT_COLUMNS)), *([*r[:6], lookup(r[6]), r[7]] for r in rows)]}
+def _results_sheet(rows: Iterable[list[Any]]) -> Sheets:
+    return {
+        tr("results"): [list(map(tr, RESULT_COLUMNS)), *([*row[:6], lookup(row[6]), row[7]] for row in rows)]
+    }
 
 
 def _cautions_by_result(record: Record) -> Sheets:
@@ -97,13 +103,15 @@ def sheets_to_send(record: Record, parts: Iterable[Part], tables: Sheets) -> She
 
     A chapter's own `tables` hold the report's in full, and so take their place.
     """
-    return (tables or _printed_tables(parts)) | _results(record["results"]) | _cautions_by_result(record)
+    return (
+        (tables or _printed_tables(parts)) | _results_sheet(record["results"]) | _cautions_by_result(record)
+    )
 
 
 def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
     """The sheets of `results.xlsx`. A chapter's own `tables` follow its results."""
     return {
-        **_results(record["results"]),
+        **_results_sheet(record["results"]),
         **(tables or {}),
         tr("findings"): [[tr("finding")], *([line] for line in record["findings"])],
         tr("what could change it"): [[tr("caution")], *([line] for line in record.get("concerns", []))],
@@ -112,20 +120,20 @@ def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
         tr("parameters"): [
             [tr("name"), tr("value")],
             [tr("kpnb version"), record["version"]],
-            *([k, parameter_text(v)] for k, v in record["parameters"].items()),
+            *([name, parameter_text(value)] for name, value in record["parameters"].items()),
         ],
         tr("inputs"): [
             [tr("input"), tr("file"), tr("rows read"), "sha256", tr("matched"), tr("encoding")],
             *(
                 [
-                    sheet_name(i["role"]),
-                    i["file"],
-                    i["rows"],
-                    i["sha256"] or "private/checks.html",
-                    i.get("matched", ""),
-                    i.get("encoding", ""),
+                    sheet_name(entry["role"]),
+                    entry["file"],
+                    entry["rows"],
+                    entry["sha256"] or "private/checks.html",
+                    entry.get("matched", ""),
+                    entry.get("encoding", ""),
                 ]
-                for i in record["inputs"]
+                for entry in record["inputs"]
             ),
         ],
     }

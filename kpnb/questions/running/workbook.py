@@ -17,11 +17,11 @@ from .parameters import anchor_paths, check_given, is_file
 
 GridReader = Callable[[Path], dict[str, Grid]]
 GUIDE, SETTINGS = "start here", "settings"
-_HEADS = {key(word): name for name in ("name", "value") for word in (name, *aliases(name))}
-_TELLING = {key(word) for name in ("id", "site", "item", "value") for word in (name, *aliases(name))}
+_SETTINGS_HEADINGS = {key(word): name for name in ("name", "value") for word in (name, *aliases(name))}
+_DATA_HEADINGS = {key(word) for name in ("id", "site", "item", "value") for word in (name, *aliases(name))}
 
 
-def _filled(grid: Grid) -> list[list[Any]]:
+def _filled_rows(grid: Grid) -> list[list[Any]]:
     if grid.refusal:
         raise grid.refusal
     return [row for row in grid.rows if any(map(text, row))]
@@ -31,37 +31,41 @@ def _is_number(cell: Any) -> bool:
     return bool(re.fullmatch(r"[-+]?[\d.,][\d., ]*%?", text(cell)))
 
 
-def _refuse_strays(grids: Mapping[str, Grid], path: Path, roles: list[str]) -> None:
-    """A sheet that looks like an input is never passed over, unless it is hidden or its name says so."""
-    strays = [
+def _refuse_misnamed_sheets(grids: Mapping[str, Grid], path: Path, roles: list[str]) -> None:
+    """Refuse an unread sheet that looks like data, unless it is hidden or its name starts with `#`."""
+    misnamed = [
         f"`{visible(name)}`"
         for name, grid in grids.items()
-        if _TELLING & {key(text(cell)) for row in grid.rows[:TITLE_ROWS] for cell in row}
+        if _DATA_HEADINGS & {key(text(cell)) for row in grid.rows[:TITLE_ROWS] for cell in row}
         and not (grid.hidden or name.startswith("#"))
     ]
-    if strays:
+    if misnamed:
         raise InputError(
             trn(
                 "{file} has a sheet {sheets} that looks like data, but is not named after an input: {roles}. Rename it, or put # in front of its name to leave it out.",
                 "{file} has sheets {sheets} that look like data, but are not named after an input: {roles}. Rename each, or put # in front of its name to leave it out.",
-                len(strays),
+                len(misnamed),
                 file=path.name,
-                sheets=listing(strays),
+                sheets=listing(misnamed),
                 roles=listing(map(sheet_name, [*roles, SETTINGS])),
             )
         )
 
 
-def _pairs(grid: Grid) -> list[tuple[str, Any]]:
-    """Each name that has a value, from under those two headings."""
-    rows = [dict(enumerate(row)) for row in _filled(grid)]
-    heads = [{_HEADS.get(key(text(cell))): at for at, cell in row.items()} for row in rows]
-    top = next((n for n, own in enumerate(heads) if {"name", "value"} <= set(own)), None)
-    if top is None:
+def _setting_pairs(grid: Grid) -> list[tuple[str, Any]]:
+    """The name and value of each setting that has a value, from under the headings `name` and `value`."""
+    rows = [dict(enumerate(row)) for row in _filled_rows(grid)]
+    heading_columns = [
+        {_SETTINGS_HEADINGS.get(key(text(cell))): position for position, cell in row.items()} for row in rows
+    ]
+    header_row = next(
+        (index for index, headings in enumerate(heading_columns) if {"name", "value"} <= set(headings)), None
+    )
+    if header_row is None:
         raise InputError(tr("it needs the columns `name` and `value`."))
-    found = []
-    for row in rows[top + 1 :]:
-        name, value = (row.pop(heads[top][column], "") for column in ("name", "value"))
+    pairs = []
+    for row in rows[header_row + 1 :]:
+        name, value = (row.pop(heading_columns[header_row][column], "") for column in ("name", "value"))
         if any(map(_is_number, row.values())) or (_is_number(value) and not text(name)):
             raise InputError(
                 tr(
@@ -70,19 +74,21 @@ def _pairs(grid: Grid) -> list[tuple[str, Any]]:
                 )
             )
         if text(name) and text(value):
-            found.append((text(name), value))
-    return found
+            pairs.append((text(name), value))
+    return pairs
 
 
 def _settings(grid: Grid, path: Path, defaults: Mapping[str, Any]) -> dict[str, Any]:
-    ours, found = {key(name): name for name in defaults}, {}
+    """The checked parameters of a workbook's sheet of settings, with paths relative to the workbook resolved."""
+    names_by_key = {key(name): name for name in defaults}
+    settings = {}
     try:
-        for theirs, value in _pairs(grid):
-            if (name := ours.get(key(theirs), theirs)) in found:
+        for typed_name, value in _setting_pairs(grid):
+            if (name := names_by_key.get(key(typed_name), typed_name)) in settings:
                 raise InputError(tr("`{name}` is given twice. Keep one.", name=name))
-            found[name] = value if isinstance(value, float) and value % 1 else text(value)
-        found = anchor_paths(found, path.parent)
-        check_given(found, defaults)
+            settings[name] = value if isinstance(value, float) and value % 1 else text(value)
+        settings = anchor_paths(settings, path.parent)
+        check_given(settings, defaults)
     except InputError as error:
         raise error.reworded(
             tr(
@@ -92,32 +98,39 @@ def _settings(grid: Grid, path: Path, defaults: Mapping[str, Any]) -> dict[str, 
                 problem=error,
             )
         ) from None
-    return found
+    return settings
 
 
-def _by_key(grids: Mapping[str, Grid], path: Path) -> dict[str, str]:
-    """The sheets that have rows. Two names for one input are refused, since either could be meant."""
-    found: dict[str, str] = {}
-    for name in (name for name, grid in grids.items() if len(_filled(grid)) > 1):
-        own = sheet_key(name)
-        if key(other := found.get(own, name)) != key(name):
+def _sheet_names_by_key(grids: Mapping[str, Grid], path: Path) -> dict[str, str]:
+    """The name of each sheet with rows, by its key. Two sheets for one input are refused, since either could be meant."""
+    names: dict[str, str] = {}
+    for name in (name for name, grid in grids.items() if len(_filled_rows(grid)) > 1):
+        input_key = sheet_key(name)
+        if key(earlier := names.get(input_key, name)) != key(name):
             raise InputError(
                 tr(
                     "{file} has two sheets for one input: {sheets}. Put # in front of the name of one, to leave it out.",
                     file=path.name,
-                    sheets=listing([other, name]),
+                    sheets=listing([earlier, name]),
                 )
             )
-        found[own] = name
-    return found
+        names[input_key] = name
+    return names
 
 
 def setting(file: Any, name: str, *, read: GridReader = read_grids) -> str | None:
     """One of a workbook's settings, as text. Whatever is wrong with the workbook is left for `unpack` to say."""
     with suppress(InputError):
         grids = read(path := Path(str(file)))
-        if sheet := _by_key(grids, path).get(SETTINGS):
-            return next((text(value) for own, value in _pairs(grids[sheet]) if key(own) == key(name)), None)
+        if sheet := _sheet_names_by_key(grids, path).get(SETTINGS):
+            return next(
+                (
+                    text(value)
+                    for typed_name, value in _setting_pairs(grids[sheet])
+                    if key(typed_name) == key(name)
+                ),
+                None,
+            )
     return None
 
 
@@ -126,20 +139,21 @@ def unpack(
 ) -> tuple[dict[str, Any], list[str]]:
     """The parameters that `workbook` stands for, and its sheets with rows that none of them names.
 
-    What is `given` wins over it. A sheet with headings alone is an input that she does not have.
+    What is `given` wins over the workbook. A sheet with headings alone is an input that the user does not have.
     """
-    rest = {name: value for name, value in given.items() if name != "workbook"}
+    overrides = {name: value for name, value in given.items() if name != "workbook"}
     if not (file := check_given({"workbook": given["workbook"]}, defaults).get("workbook")):
-        return rest, []
+        return overrides, []
     grids = read(path := Path(file))
-    sheets = _by_key(grids, path)
-    found = _settings(grids[sheets.pop(SETTINGS)], path, defaults) if SETTINGS in sheets else {}
+    sheets = _sheet_names_by_key(grids, path)
+    settings = _settings(grids[sheets.pop(SETTINGS)], path, defaults) if SETTINGS in sheets else {}
     roles = [name for name in defaults if is_file(name) and name != "workbook"]
     files = {role: file for role in roles if sheets.pop(key(role), None) is not None}
-    chosen = check_given({"sheet": (found | rest).get("sheet")}, defaults).get("sheet")
-    for role, name in chosen.items() if isinstance(chosen, Mapping) else ():
-        if sheets.pop(sheet_key(name), None) and role in roles:
-            files[role] = file
+    chosen = check_given({"sheet": (settings | overrides).get("sheet")}, defaults).get("sheet")
+    if isinstance(chosen, Mapping):
+        for role, name in chosen.items():
+            if sheets.pop(sheet_key(name), None) and role in roles:
+                files[role] = file
     if not files:
         raise InputError(
             tr(
@@ -148,6 +162,6 @@ def unpack(
                 roles=listing(map(sheet_name, roles)),
             )
         )
-    unread = [name for own, name in sheets.items() if own != key(GUIDE)]
-    _refuse_strays({name: grids[name] for name in unread}, path, roles)
-    return files | found | rest, unread
+    unread = [name for input_key, name in sheets.items() if input_key != key(GUIDE)]
+    _refuse_misnamed_sheets({name: grids[name] for name in unread}, path, roles)
+    return files | settings | overrides, unread
