@@ -1,6 +1,8 @@
 """Executing a notebook headless, with papermill."""
 
+import json
 import logging
+from ast import literal_eval
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,6 +41,20 @@ def _kernel() -> Iterator[KernelManager]:
         manager.shutdown_kernel(now=True)  # a graceful stop sometimes prints a traceback as its sockets close
 
 
+def _refusal_fields(kernel: KernelManager) -> dict[str, Any]:
+    """The file, columns and settings of the refusal that the kernel last raised. Papermill gives only its text."""
+    fields = "__import__('json').dumps(vars(__import__('sys').last_value))"
+    client = kernel.blocking_client()
+    client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+    try:
+        reply = client.execute("", silent=True, user_expressions={"fields": fields}, reply=True, timeout=60)
+    finally:
+        client.stop_channels()
+    return dict(
+        json.loads(literal_eval(reply["content"]["user_expressions"]["fields"]["data"]["text/plain"]))
+    )
+
+
 def execute(
     path: Path,
     parameters: Mapping[str, Any],
@@ -74,7 +90,7 @@ def execute(
             )
         except papermill.PapermillExecutionError as error:
             if error.ename in ("Refusal", "NoAnswer", "InputError"):
-                raise Refusal(error.evalue) from None
+                raise Refusal(error.evalue, **_refusal_fields(kernel)) from None
             raise
     executed.metadata.pop("papermill", None)
     for cell in executed.cells:
