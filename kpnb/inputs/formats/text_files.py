@@ -16,8 +16,8 @@ from .grid import TITLE_ROWS, Grid, check_cells, check_rows
 
 LINE_BREAKS = mark("a cell in quotation marks holds a line break, so the file has more lines than rows.")
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
-# With DOS and Mac code pages among these, chardet misreads some Windows tables, which are far more common.
-_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_CODE_PAGES = ("cp1252", "cp850", "mac-roman")  # Western Windows, DOS and Mac
 
 
 def _not_a_table(name: str) -> InputError:
@@ -42,21 +42,37 @@ def _refuse_mixed_encodings(data: bytes, name: str) -> None:
         )
 
 
-def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, str]:
-    """The text, its codec, and a caution if that is a guess."""
+def _likeliest_encoding(data: bytes) -> str:
+    """chardet's first choice. A tie goes to Windows text, which is by far the commonest."""
     import chardet  # this waits, so that a file can be checked without it
 
-    detected = chardet.detect(
-        data, include_encodings=_ENCODINGS, max_bytes=len(data) + 1, compat_names=False
-    )["encoding"]
+    candidates = chardet.detect_all(
+        data,
+        ignore_threshold=True,
+        include_encodings=_UNICODE + _CODE_PAGES,
+        max_bytes=len(data) + 1,
+        compat_names=False,
+    )
+    codec = max(candidates, key=lambda guess: (guess["confidence"], guess["encoding"] == "cp1252"))[
+        "encoding"
+    ]
+    return "utf-8" if codec in (None, "ascii") else str(codec)
+
+
+def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, str]:
+    """The text, its codec, and a caution if that is a guess."""
     if data.startswith(_BYTE_ORDER_MARKS):
         encoding = None
-    codec = encoding or ("utf-8" if detected in (None, "ascii") else str(detected))  # padding gives None
-    is_guess = codec == "cp1252" and not encoding
-    if is_guess:
+    codec, note = encoding or _likeliest_encoding(data), ""
+    if not encoding and (codec in _CODE_PAGES or data.startswith(codecs.BOM_UTF8)):
         _refuse_mixed_encodings(data, name)
+    if not encoding and codec in _CODE_PAGES:
+        note = tr(
+            "The file is not UTF-8, and was read as {encoding}. If names look wrong, set `encoding` or save it as CSV UTF-8.",
+            encoding=codec,
+        )
     try:
-        text = data.decode(codec)
+        return data.decode(codec), codec, note
     except LookupError:
         raise InputError(
             tr("`encoding` is {encoding}, which is not known. Try cp1252 or utf-8.", encoding=encoding),
@@ -64,34 +80,13 @@ def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, st
             settings=["encoding"],
         ) from None
     except UnicodeError:
-        if encoding or codec not in ("utf-8", "cp1252"):
-            raise InputError(
-                tr(
-                    "{file} is not valid {encoding} text. Save it again as CSV UTF-8.",
-                    file=name,
-                    encoding=codec,
-                ),
-                file=name,
-                settings=["encoding"] if encoding else [],
-            ) from None
-        if detected is None:
+        if codec == "utf-8" and not encoding:  # chardet took it for no text at all
             raise _not_a_table(name) from None
-        _refuse_mixed_encodings(data, name)
         raise InputError(
-            tr(
-                "{file} is neither UTF-8 nor Western Windows text. Set `encoding`, such as cp850 for DOS or mac_roman for a Mac, or save it as CSV UTF-8.",
-                file=name,
-            ),
+            tr("{file} is not valid {encoding} text. Save it again as CSV UTF-8.", file=name, encoding=codec),
             file=name,
             settings=["encoding"],
         ) from None
-    if not is_guess:
-        return text, codec, ""
-    note = tr(
-        "The file is not UTF-8, and was read as {encoding}. If names look wrong, set `encoding` or save it as CSV UTF-8.",
-        encoding=codec,
-    )
-    return text, codec, note
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
