@@ -165,13 +165,10 @@ def from_sites(assay, **options):
 
 
 @pytest.mark.parametrize("analyse", [from_counts, from_survey, from_sites])
-def test_an_mdri_of_145_is_shortened_if_it_was_given_and_refused_if_it_was_not(analyse):
+def test_an_mdri_of_145_is_shortened_like_any_other(analyse):
     assay, testing = methods.Assay(145, 0.005), analyses.Testing(**TESTING)
     result = analyse(assay, testing=testing, borrowed=["frr"])
     assert result.rows["mdri_adjusted", "", ""].value == approx(simulated_mdri(145), abs=0.5)
-    with pytest.raises(Refusal, match="145 days, is already shortened") as refusal:
-        analyse(assay, testing=testing, borrowed=["mdri_days"])
-    assert refusal.value.settings == ("mdri_days",)
 
 
 def test_too_short_an_mdri_names_the_settings_that_mend_it():

@@ -66,7 +66,7 @@ def test_every_chapter_is_a_question_and_every_parameter_has_a_control():
     for name, chapter in chapters().items():
         page, panel = opened(name)
         choose(page.box, {"More settings": None})
-        for parameter in set(chapter.defaults) - {"workbook"}:
+        for parameter in set(chapter.question.offered) - {"workbook"}:
             assert parameter in panel.uploads or f"[{parameter}]" in " ".join(labels(page.box)), parameter
 
 

@@ -61,7 +61,6 @@ def test_a_byte_order_mark_outranks_an_encoding_meant_for_another_file():
     [
         (b"id\n1\n", "klingon", "klingon, which is not known", ("encoding",)),
         ("site\nBouaké\n".encode("cp1252"), "utf-8", "not valid utf-8", ("encoding",)),
-        ("site\nÉvora\n".encode("cp850"), None, "Set `encoding`", ("encoding",)),
         (b"\xef\xbb\xbfsite\nBouak\xe9\n", None, "line 2 has a letter in another encoding", ()),
         (b"%PDF-1.4\n\xe2\xe3\0\0", None, "not a table", ()),
     ],
@@ -70,3 +69,10 @@ def test_text_that_cannot_be_decoded_is_refused(data, encoding, message, setting
     with pytest.raises(InputError, match=message) as refusal:
         decode(data, "s.csv", encoding)
     assert refusal.value.settings == settings
+
+
+@pytest.mark.parametrize("codec", ["cp1252", "cp850", "mac_roman"])
+def test_a_french_table_needs_no_setting_in_any_western_code_page(codec):
+    text = "numéro;taille du réseau;âge;ville;vih\n1;5;22;Ségou;négatif\n2;8;31;Thiès;positif\n"
+    decoded, note = decode(text.encode(codec), "s.csv")
+    assert decoded == text and "is not UTF-8" in note

@@ -51,7 +51,7 @@ def test_a_file_is_named_without_its_folder_or_member(write, tmp_path):
     assert mends(inputs.read_sites, tmp_path / "absent.csv") == ("absent.csv", (), ())
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr("survey.csv", "id,site\n1,Évora\n".encode("cp850"))
+        archive.writestr("survey.csv", "id,site\n1,Évora\n".encode("utf-16")[:-1])
         archive.writestr("notes.txt", "Round two")
     assert mends(inputs.read_survey, write(packed.getvalue(), "all.zip")) == ("all.zip", (), ("encoding",))
 

@@ -12,7 +12,8 @@ from kpnb.book import data_file, root
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapter
 from kpnb.publish.workspace import write_template
-from kpnb.questions import every_question
+from kpnb.questions import every_question, find
+from kpnb.questions.running import jobs
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import quick, run_cells
 from tests.panels import labels
@@ -113,6 +114,13 @@ def test_a_true_mdri_of_145_days_is_taken_by_every_route(in_the_notebook):
     assert not [caution for caution in out.record["cautions"] if "mdri_days = 145" in caution]
     with pytest.raises(Refusal, match="`mdri_days` was not given"):
         run_cells("incidence-recency", every_cell=in_the_notebook, **COUNTS, **HABITS)
+
+
+@pytest.mark.parametrize("question", ["incidence-recency", "brief"])
+def test_the_books_mdri_is_never_shortened_twice_even_in_its_own_example(question):
+    with pytest.raises(Refusal, match="`mdri_days` was not given") as refusal:
+        jobs.start(find(question), HABITS)
+    assert refusal.value.settings == ("mdri_days",)
 
 
 def test_the_template_does_not_pass_the_books_assay_off_as_hers(tmp_path):

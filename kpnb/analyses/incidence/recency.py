@@ -120,23 +120,10 @@ class Testing:
         return replace(assay, mdri_days=days)
 
 
-def as_used(
-    assay: Assay, testing: Testing | None, ledger: Ledger, borrowed: Collection[str] = ()
-) -> Callable[[Assay], Assay]:
-    """The function that turns a stated assay into the one that Method 3 uses. It records any adjusted MDRI.
-
-    The book's example MDRI already allows for frequent testing, so one that is `borrowed` is not shortened again.
-    """
+def as_used(assay: Assay, testing: Testing | None, ledger: Ledger) -> Callable[[Assay], Assay]:
+    """The function that turns a stated assay into the one that Method 3 uses. It records any adjusted MDRI."""
     if not testing:
         return lambda stated: stated
-    if "mdri_days" in borrowed:
-        raise InputError(
-            tr(
-                "`mdri_days` was not given. The book's example, {days:g} days, is already shortened for frequent testing. Give your assay's unadjusted MDRI.",
-                days=assay.mdri_days,
-            ),
-            settings=["mdri_days"],
-        )
     days = testing.shorten(assay).mdri_days
     ledger.add("mdri_adjusted", Estimate(days, unit="days", method="MDRI adjusted for testing and treatment"))
     return testing.shorten
@@ -371,8 +358,7 @@ def incidence_from_counts(
         Habits of HIV testing, by which the assay's unadjusted MDRI is shortened.
     borrowed : collection of str
         The names of the settings that the user did not give, and that are only the book's example values. They
-        draw a caution. With `testing`, a borrowed ``"mdri_days"`` is refused, since the example is already
-        shortened.
+        draw a caution.
 
     Returns
     -------
@@ -397,7 +383,7 @@ def incidence_from_counts(
     recent_share = conceal(
         methods.proportion(recent, recency_tested, design_effect=design_effects[1]), secret
     )
-    adjust = as_used(assay, testing, ledger, borrowed)
+    adjust = as_used(assay, testing, ledger)
 
     def with_assay(stated: Assay, interval: str = "score") -> Estimate:
         return methods.recency_incidence(counts, adjust(stated), interval=interval)

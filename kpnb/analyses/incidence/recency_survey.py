@@ -227,8 +227,7 @@ def incidence_from_recency(
         Habits of HIV testing, by which the assay's unadjusted MDRI is shortened.
     borrowed : collection of str
         The names of the settings that the user did not give, and that are only the book's example values. They
-        draw a caution. With `testing`, a borrowed ``"mdri_days"`` is refused, since the example is already
-        shortened.
+        draw a caution.
     required : bool
         Whether to refuse a survey that allows none of the methods.
     n_boot : int
@@ -263,7 +262,7 @@ def incidence_from_recency(
     needed_columns.check(survey, "recency", weights, by)
     table, renamed = records.working_copy(survey)
     women, ledger, settings = table.frame, Ledger(), ages or AgeSettings()
-    adjust = as_used(assay, testing, ledger, borrowed)
+    adjust = as_used(assay, testing, ledger)
     if not weights:
         has_network_sizes = "network_size" in women and women["network_size"].notna().any()
         weights = "rds-ii" if has_network_sizes else "none"

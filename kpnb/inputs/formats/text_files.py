@@ -17,7 +17,9 @@ from .grid import TITLE_ROWS, Grid, check_cells, check_rows
 LINE_BREAKS = mark("a cell in quotation marks holds a line break, so the file has more lines than rows.")
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-_CODE_PAGES = ("cp1252", "cp850", "mac-roman")  # Western Windows, DOS and Mac
+# Western Windows, DOS and Mac text, each with a weight. The last two are far rarer than Windows text or Unicode.
+_CODE_PAGES = {"cp1252": 3, "cp850": 1, "mac-roman": 1}
+_ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
 
 
 def _not_a_table(name: str) -> InputError:
@@ -43,20 +45,20 @@ def _refuse_mixed_encodings(data: bytes, name: str) -> None:
 
 
 def _likeliest_encoding(data: bytes) -> str:
-    """chardet's first choice. A tie goes to Windows text, which is by far the commonest."""
+    """chardet's choice, from the words that have an accent: a table's ids and numbers would only mislead it."""
     import chardet  # this waits, so that a file can be checked without it
 
-    candidates = chardet.detect_all(
+    if not data.isascii() and b"\0" not in data:  # UTF-16 is known by its null bytes, so it stays whole
+        data = b" ".join(dict.fromkeys(_ACCENTED_WORD.findall(data)))
+    guesses = chardet.detect_all(
         data,
         ignore_threshold=True,
-        include_encodings=_UNICODE + _CODE_PAGES,
+        include_encodings=[*_UNICODE, *_CODE_PAGES],
         max_bytes=len(data) + 1,
         compat_names=False,
     )
-    codec = max(candidates, key=lambda guess: (guess["confidence"], guess["encoding"] == "cp1252"))[
-        "encoding"
-    ]
-    return "utf-8" if codec in (None, "ascii") else str(codec)
+    best = max(guesses, key=lambda guess: guess["confidence"] * _CODE_PAGES.get(str(guess["encoding"]), 3))
+    return "utf-8" if best["encoding"] in (None, "ascii") else str(best["encoding"])
 
 
 def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, str]:
@@ -64,7 +66,7 @@ def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, st
     if data.startswith(_BYTE_ORDER_MARKS):
         encoding = None
     codec, note = encoding or _likeliest_encoding(data), ""
-    if not encoding and (codec in _CODE_PAGES or data.startswith(codecs.BOM_UTF8)):
+    if not encoding and not codec.startswith(("utf-16", "utf-32")):
         _refuse_mixed_encodings(data, name)
     if not encoding and codec in _CODE_PAGES:
         note = tr(

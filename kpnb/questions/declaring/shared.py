@@ -155,6 +155,14 @@ class RecencyTest(SettingsGroup):
     def check_together(self) -> None:
         super().check_together()
         require_together(self._habits, self._habits)
+        if self.regular_share is not None and "mdri_days" not in self.given:
+            raise InputError(
+                tr(
+                    "`mdri_days` was not given. The book's example, {days:g} days, is already shortened for frequent testing. Give your assay's unadjusted MDRI.",
+                    days=self.mdri_days,
+                ),
+                settings=["mdri_days"],
+            )
         if self.regular_share is not None and self.viral_load_threshold == 0:
             raise InputError(
                 tr(
