@@ -185,7 +185,8 @@ class AgeCurve:
     def refit(self, age: Array, positive: Array, tested: Array) -> "AgeCurve":
         """The same polynomial fitted to many replicates (replicates x ages) at once.
 
-        A bootstrap has too many for one `GLM` each, so Newton's method is written here, and tested against statsmodels.
+        A bootstrap has too many replicates for one `GLM` each. So Newton's method is written here, and is
+        tested against statsmodels.
         """
         x = polynomial.polyvander((age - self.centre) / 10, self.degree)
         pairs = (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)

@@ -32,8 +32,8 @@ def test_groups():
 
 
 def test_description_by_hand():
-    found = {name: e and e.value for name, e in methods.describe_enumeration(WOMEN).items()}
-    assert found == approx(
+    figures = {name: e and e.value for name, e in methods.describe_enumeration(WOMEN).items()}
+    assert figures == approx(
         {
             "enumerated": 3,
             "hiv_prevalence": 50,

@@ -101,17 +101,17 @@ def test_times_met_are_as_expected_only_with_equal_chances():
 
 
 def test_one_size_is_the_weighted_mean_of_the_close_models_and_spans_them():
-    found = methods.close_models(*by_times(600, 150, 100))
-    weights = np.exp([-(fit.aic - found.models[0].aic) / 2 for fit in found.models])
-    assert {fit.form for fit in found.models} >= {"Chao", "Darroch"} and weights.min() >= np.exp(-1.0001)
-    assert found.estimate.value == approx(stats.gmean(sizes(found.models), weights=weights))
-    assert found.estimate.lower < 850 + 600**2 / 450 and found.estimate.upper > 850 + 100 * 4**3
+    close = methods.close_models(*by_times(600, 150, 100))
+    weights = np.exp([-(fit.aic - close.models[0].aic) / 2 for fit in close.models])
+    assert {fit.form for fit in close.models} >= {"Chao", "Darroch"} and weights.min() >= np.exp(-1.0001)
+    assert close.estimate.value == approx(stats.gmean(sizes(close.models), weights=weights))
+    assert close.estimate.lower < 850 + 600**2 / 450 and close.estimate.upper > 850 + 100 * 4**3
 
 
 @pytest.mark.parametrize(("gap", "holds"), [(1, True), (3, True), (5, True), (30, False)])
 def test_the_range_allows_for_two_kinds_up_to_its_stated_gap(gap, holds):
-    found = methods.close_models(*simulate.typical_lists(100_000, easy=0.45, gap=gap)).estimate
-    assert (found.lower < 100_000 < found.upper) == holds
+    estimate = methods.close_models(*simulate.typical_lists(100_000, easy=0.45, gap=gap)).estimate
+    assert (estimate.lower < 100_000 < estimate.upper) == holds
 
 
 def test_lists_that_all_hold_everyone_have_no_size():
@@ -131,8 +131,8 @@ def test_latent_classes_are_the_posterior_by_importance_sampling():
     size = 15 + rng.negative_binomial(15, np.minimum(met, 1))
     weights = np.exp(counts @ np.log(cells / met)) * (size <= 21 * 15)
     expected = np.quantile(size, [0.5, 0.025, 0.975], weights=weights, method="inverted_cdf")
-    found = methods.latent_class(ROWS, counts, enough=10_000, rng=1).estimate
-    assert [found.value, *found.interval] == approx(expected, abs=1)
+    estimate = methods.latent_class(ROWS, counts, enough=10_000, rng=1).estimate
+    assert [estimate.value, *estimate.interval] == approx(expected, abs=1)
 
 
 def test_chains_that_run_out_of_work_say_so(monkeypatch):
@@ -144,8 +144,8 @@ def test_chains_that_run_out_of_work_say_so(monkeypatch):
 
 def test_latent_classes_give_no_upper_limit_at_their_cap(monkeypatch):
     monkeypatch.setattr(latent, "MOST_WORK", 1)
-    found = methods.latent_class(ROWS, [300, 300, 1, 300, 1, 1, 0], rng=1).estimate
-    assert found.upper is None and "at_cap" in [caution.key for caution in found.cautions]
+    estimate = methods.latent_class(ROWS, [300, 300, 1, 300, 1, 1, 0], rng=1).estimate
+    assert estimate.upper is None and "at_cap" in [caution.key for caution in estimate.cautions]
 
 
 @pytest.mark.parametrize("memory", [0, 0.5, 0.9])

@@ -20,11 +20,11 @@ SIZES = [
 
 
 def test_extrapolation_by_hand():
-    found = methods.extrapolate(SIZES, FRAME)
+    extrapolation = methods.extrapolate(SIZES, FRAME)
     # D takes its stratum's median, 5% (4% to 6%). F has no measured neighbour and takes all sites': 7.5% (4.5% to 13%).
-    unmeasured = {site: (e.value, *e.interval) for site, e in found.unmeasured().items()}
+    unmeasured = {site: (e.value, *e.interval) for site, e in extrapolation.unmeasured().items()}
     assert unmeasured == {"D": approx((500, 400, 600)), "F": approx((300, 180, 520))}
-    total = found.hotspot_total
+    total = extrapolation.hotspot_total
     assert (total.value, *total.interval) == approx((1120, 780, 1610))
     assert any("Stratum z has no measured site" in c for c in total.cautions)
     assert methods.beyond_hotspots(total, 0.8).value == approx(1400)

@@ -31,8 +31,8 @@ def test_the_consensus_is_the_posterior_summed_over_a_grid(studies):
         density = density * stats.norm.pdf(np.log(value), level, np.hypot(error, spread))
     chance = density.sum(axis=0) / density.sum()
     expected = np.exp(np.interp([0.5, 0.025, 0.975], chance.cumsum() - chance / 2, level))
-    found = methods.consensus([study("A", "other", *pair) for pair in studies.items()])
-    assert [found.value, *found.interval] == approx(expected, rel=1e-3)
+    estimate = methods.consensus([study("A", "other", *pair) for pair in studies.items()])
+    assert [estimate.value, *estimate.interval] == approx(expected, rel=1e-3)
 
 
 def test_the_consensus_heeds_confidence():
@@ -50,15 +50,17 @@ def test_the_national_model_is_the_posterior_of_its_dense_covariance():
     women, stratum = np.log(frame["population"].to_numpy()), frame["stratum"].to_numpy()
     y, x = np.log([g[2] for g in given]) - women[at], women - women[at].mean()
     chances, means, variances = [], [], []
-    for strata, sites, own in product(*[np.arange(0.05, 2.6, 0.1)] * 2, np.arange(0.05, 1.2, 0.1)):
+    for strata, sites, method_spread in product(*[np.arange(0.05, 2.6, 0.1)] * 2, np.arange(0.05, 1.2, 0.1)):
         prior = 9 + 0.4**2 * np.outer(x, x) + strata**2 * (stratum[:, None] == stratum) + sites**2 * np.eye(6)
-        seen = prior[at][:, at] + 0.4**2 * (method[:, None] == method) + (0.1**2 + own**2) * np.eye(4)
+        seen = (
+            prior[at][:, at] + 0.4**2 * (method[:, None] == method) + (0.1**2 + method_spread**2) * np.eye(4)
+        )
         inverse, gap = np.linalg.inv(seen), y - y.mean()
         misfit = (
             gap @ inverse @ gap
             + np.linalg.slogdet(seen)[1]
             + (strata**2 + sites**2) / 0.7**2
-            + (own / 0.3) ** 2
+            + (method_spread / 0.3) ** 2
         )
         chances.append(np.exp(-misfit / 2))
         means.append(y.mean() + prior[:, at] @ inverse @ gap)
@@ -85,8 +87,8 @@ def test_more_sites_do_not_shrink_a_shared_error_and_more_methods_do():
 
 
 def test_the_share_outside_the_hotspots_adds_its_own_doubt():
-    found = agreeing(200, ["service", "object"], shared_bias=0, hotspot_share=0.8)
-    assert found.upper / found.lower == approx(
+    estimate = agreeing(200, ["service", "object"], shared_bias=0, hotspot_share=0.8)
+    assert estimate.upper / estimate.lower == approx(
         (1 + 0.5) / (1 + 0.125), rel=0.02
     )  # odds of 1/4, halved and doubled
 
@@ -96,8 +98,8 @@ def test_the_slope_carries_the_largest_towns_to_the_smallest():
         slope=-0.4, chosen="most women", stratum_spread=0, site_spread=0, stated_error=0.01
     )
     frame, sizes = simulate.nation(exact, rng=1)
-    found = methods.modelled_national_size(sizes, frame, hotspot_share=1, shared_bias=0, rng=1).national
-    assert found.value == approx(frame["true_size"].sum(), rel=0.05)
+    national = methods.modelled_national_size(sizes, frame, hotspot_share=1, shared_bias=0, rng=1).national
+    assert national.value == approx(frame["true_size"].sum(), rel=0.05)
     assert methods.extrapolate(sizes, frame).hotspot_total.value != approx(frame["true_size"].sum(), rel=0.05)
 
 
@@ -105,8 +107,8 @@ def test_a_populous_stratum_without_a_site_widens_the_interval():
     sizes = [study(site, "service", value) for site, value in zip("ABCD", (150, 200, 260, 180), strict=True)]
     frame = pd.DataFrame({"site": list("ABCDE"), "population": [1e4] * 4 + [2e5], "stratum": "town"})
     alike, apart = (
-        methods.modelled_national_size(sizes, own, hotspot_share=1, shared_bias=0, rng=1).national
-        for own in (frame, frame.assign(stratum=["town"] * 4 + ["city"]))
+        methods.modelled_national_size(sizes, hotspots, hotspot_share=1, shared_bias=0, rng=1).national
+        for hotspots in (frame, frame.assign(stratum=["town"] * 4 + ["city"]))
     )
     assert log_width(apart) > log_width(alike) > np.log(10)
     assert "stratum_unmeasured" in [caution.key for caution in apart.cautions]
@@ -124,9 +126,11 @@ def test_a_consensus_with_one_survey_is_the_posterior_of_a_shared_error(sharing)
         density += stats.halfnorm.pdf(spread, scale=0.5) * misses
     chance = density / density.sum()
     sizes = [study("A", "other", *pair) for pair in zip(values, errors, strict=True)]
-    found = methods.consensus([replace(s, source="survey" * (at < sharing)) for at, s in enumerate(sizes)])
+    estimate = methods.consensus(
+        [replace(s, source="survey" if at < sharing else "") for at, s in enumerate(sizes)]
+    )
     expected = np.exp(np.interp([0.5, 0.025, 0.975], chance.cumsum() - chance / 2, level))
-    assert [found.value, *found.interval] == approx(expected, rel=1e-3)
+    assert [estimate.value, *estimate.interval] == approx(expected, rel=1e-3)
 
 
 def test_two_methods_that_lean_on_one_survey_shrink_the_shared_error_less():
@@ -136,5 +140,5 @@ def test_two_methods_that_lean_on_one_survey_shrink_the_shared_error_less():
         for site in frame["site"]
         for method in ("service", "object")
     ]
-    found = methods.modelled_national_size(sizes, frame, hotspot_share=1, rng=1).national
-    assert log_width(found) == approx(2 * Z * 0.4 * 0.75**0.5, rel=0.06)  # 0.5**0.5, were they independent
+    national = methods.modelled_national_size(sizes, frame, hotspot_share=1, rng=1).national
+    assert log_width(national) == approx(2 * Z * 0.4 * 0.75**0.5, rel=0.06)  # 0.5**0.5, were they independent

@@ -33,9 +33,11 @@ def test_multiplier_by_hand():
 
 @given(st.integers(1, 10_000), st.floats(0.001, 1), st.floats(0, 0.3), st.sampled_from(["delta", "inverted"]))
 def test_a_multiplier_interval_holds_its_estimate_and_never_falls_below_m(m, p, se, interval):
-    found = methods.multiplier(m, p, p_se=se, interval=interval)
-    assert m <= found.lower * (1 + 1e-12) and found.lower <= found.value <= (found.upper or math.inf)
-    assert found.upper is not None or found.cautions
+    estimate = methods.multiplier(m, p, p_se=se, interval=interval)
+    assert m <= estimate.lower * (1 + 1e-12) and estimate.lower <= estimate.value <= (
+        estimate.upper or math.inf
+    )
+    assert estimate.upper is not None or estimate.cautions
 
 
 def test_the_planned_sample_size_gives_the_planned_precision():
@@ -44,8 +46,8 @@ def test_the_planned_sample_size_gives_the_planned_precision():
 
 
 def test_schnabel_gives_the_printed_site_4():
-    found = methods.schnabel([175, 81, 94], [20, 36])
-    assert [round(x) for x in (found.value, *found.interval)] == [649, 515, 880]
+    estimate = methods.schnabel([175, 81, 94], [20, 36])
+    assert [round(x) for x in (estimate.value, *estimate.interval)] == [649, 515, 880]
 
 
 def test_schnabel_with_one_recapture_has_poisson_limits():
@@ -54,27 +56,27 @@ def test_schnabel_with_one_recapture_has_poisson_limits():
 
 def test_chapman_gives_the_guides_figures():
     for counts, printed in (((36, 22, 13), [60, 45, 75]), ((31, 17, 11), [47, 35, 59])):
-        found = methods.chapman(*counts, interval="seber")
-        assert [round(x) for x in (found.value, *found.interval)] == printed
+        estimate = methods.chapman(*counts, interval="seber")
+        assert [round(x) for x in (estimate.value, *estimate.interval)] == printed
 
 
 def test_the_bounded_interval_is_the_hypergeometric_likelihoods():
     sizes = np.arange(45, 400)
     likelihood = hypergeom.logpmf(13, sizes, 36, 22)
     inside = sizes[2 * (likelihood.max() - likelihood) <= 3.8415]
-    found = methods.chapman(36, 22, 13)
-    assert (math.ceil(found.lower), math.floor(found.upper)) == (inside.min(), inside.max())
+    estimate = methods.chapman(36, 22, 13)
+    assert (math.ceil(estimate.lower), math.floor(estimate.upper)) == (inside.min(), inside.max())
 
 
 @given(st.integers(1, 500), st.integers(1, 500), st.floats(0, 1))
 def test_the_bounded_interval_never_falls_below_the_number_seen(n1, n2, share):
     m = round(share * min(n1, n2))
-    for found, seen in (
+    for estimate, seen in (
         (methods.chapman(n1, n2, m), n1 + n2 - m),
         (methods.stratified_chapman([(n1, n2, m)] * 2), 2 * (n1 + n2 - m)),
     ):
-        assert seen - 1e-6 <= found.lower <= found.value <= (found.upper or math.inf)
-        assert m or (found.upper is None and found.cautions)
+        assert seen - 1e-6 <= estimate.lower <= estimate.value <= (estimate.upper or math.inf)
+        assert m or (estimate.upper is None and estimate.cautions)
 
 
 def test_two_round_sizes_by_residence_and_area():
@@ -82,8 +84,8 @@ def test_two_round_sizes_by_residence_and_area():
         [("A", 1, 1, 1, 4), ("A", 1, 0, 1, 5), ("A", 0, 1, 1, 5), ("B", 1, 1, 0, 1), ("B", 1, 0, 1, 2)],
         columns=["site", "capture_1", "capture_2", "resident", "count"],
     )
-    found = methods.two_round_sizes(histories)
-    values = {(s.site, s.group): s.seber.value for s in found.sizes}
+    two_rounds = methods.two_round_sizes(histories)
+    values = {(s.site, s.group): s.seber.value for s in two_rounds.sizes}
     assert values == approx(
         {
             ("", "de facto"): 13 * 11 / 6 - 1,
@@ -94,7 +96,7 @@ def test_two_round_sizes_by_residence_and_area():
             ("A", "de jure"): 19,
         }
     )
-    assert found.gaps[0].startswith("B, de jure")
+    assert two_rounds.gaps[0].startswith("B, de jure")
 
 
 @pytest.mark.parametrize("lists", [3, 5])
