@@ -76,3 +76,12 @@ def test_a_french_table_needs_no_setting_in_any_western_code_page(codec):
     text = "numéro;taille du réseau;âge;ville;vih\n1;5;22;Ségou;négatif\n2;8;31;Thiès;positif\n"
     decoded, note = decode(text.encode(codec), "s.csv")
     assert decoded == text and "is not UTF-8" in note
+
+
+@pytest.mark.parametrize("rows", [1, 3, 300])
+@pytest.mark.parametrize(
+    "cell", ["Évora", "1\u00a0200", "N\u2019Djamena", "25\u201339", "n°", "THIÈS", "5 €", "à"]
+)
+def test_windows_text_with_one_unusual_character_is_not_taken_for_dos_or_mac(cell, rows):
+    text = "ID,NETWORK_SIZE,HIV,NOTE\n" + "".join(f"{row},5,1,{cell}\n" for row in range(rows))
+    assert decode(text.encode("cp1252"), "s.csv")[0] == text

@@ -66,7 +66,10 @@ def test_any_way_of_saving(write, encoding, separator, newline, marks, words, ca
     csv.writer(text, delimiter=separator, lineterminator=newline).writerows(
         [padding + cell + padding for cell in row] for row in rows
     )
-    check(inputs.read_survey(write(text.getvalue().encode(encoding)), needs=USES))
+    reading = Reading(
+        encoding="cp850" if encoding == "cp850" else None
+    )  # one accent is too few to tell DOS by
+    check(inputs.read_survey(write(text.getvalue().encode(encoding)), reading, needs=USES))
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=300)

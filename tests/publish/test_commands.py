@@ -3,8 +3,9 @@ from pathlib import Path
 import pytest
 
 from kpnb.errors import Refusal
-from kpnb.publish.catalogue import chapters
+from kpnb.publish.catalogue import chapter, chapters
 from kpnb.publish.delivery import deliver
+from kpnb.publish.execute import execute
 from kpnb.publish.website import build
 from kpnb.publish.workspace import copy_book
 from tests.support import kpnb
@@ -111,3 +112,9 @@ def test_launch_buttons_follow_the_remote(monkeypatch, remote):
 def test_no_address_means_no_button(monkeypatch, remote):
     monkeypatch.setattr(build, "_git", lambda *arguments: remote)
     assert build.launch_settings(None, None) == {}
+
+
+def test_a_refusal_keeps_what_mends_it_on_its_way_out_of_a_kernel():
+    with pytest.raises(Refusal, match="`frr` is 5") as refusal:
+        execute(chapter("incidence-recency").path, {"frr": "5"})
+    assert refusal.value.settings == ("frr",)

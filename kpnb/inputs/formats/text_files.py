@@ -49,7 +49,8 @@ def _likeliest_encoding(data: bytes) -> str:
     import chardet  # this waits, so that a file can be checked without it
 
     if not data.isascii() and b"\0" not in data:  # UTF-16 is known by its null bytes, so it stays whole
-        data = b" ".join(dict.fromkeys(_ACCENTED_WORD.findall(data)))
+        words = [word for word in dict.fromkeys(_ACCENTED_WORD.findall(data)) if len(word) > 1]
+        data = b"".join(word + b" " for word in words) or data
     guesses = chardet.detect_all(
         data,
         ignore_threshold=True,
@@ -82,7 +83,7 @@ def _decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str, st
             settings=["encoding"],
         ) from None
     except UnicodeError:
-        if codec == "utf-8" and not encoding:  # chardet took it for no text at all
+        if codec == "utf-8" and not encoding and b"\0" in data:
             raise _not_a_table(name) from None
         raise InputError(
             tr("{file} is not valid {encoding} text. Save it again as CSV UTF-8.", file=name, encoding=codec),
