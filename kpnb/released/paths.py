@@ -20,7 +20,7 @@ MODULES = {
     "analyses.next_studies": "analyses.brief.next_studies",
     "analyses.ordered": "analyses.size.sspse",
     "analyses.outcomes": "analyses.survey.outcomes",
-    "analyses.participants": "analyses.survey.participants",
+    "analyses.participants": "analyses.survey.outcomes",
     "analyses.recency": "analyses.incidence.recency",
     "analyses.recency_survey": "analyses.incidence.recency_survey",
     "analyses.reconstruction": "analyses.programme.reconstruction",
@@ -163,23 +163,18 @@ PACKAGES = {
 # By today's module: a released name that it no longer holds, and where that is, as `module`, or `module:name`.
 # A name that is still in the same module is written `:name`.
 NAMES = {
-    "analyses.incidence.recency": {"ALREADY_ADJUSTED": "released.constants:ALREADY_ADJUSTED"},
-    "released.constants": {"forward": "released:forward"},
     "analyses.disclosure.records": {
         "OF_NOBODY": "released.constants:OF_NOBODY",
         "OF_PEOPLE": "released.constants:OF_PEOPLE",
     },
+    "analyses.incidence.recency": {"ALREADY_ADJUSTED": "released.constants:ALREADY_ADJUSTED"},
+    "analyses.survey.tables": {
+        "EVERYONE": "analyses.disclosure.outcomes:EVERYONE",
+        "has_skips": "analyses.disclosure.outcomes:has_skips",
+    },
     "app.form.wording": {
         "columns_in": "released.wording:columns_in",
         "settings_in": "released.wording:settings_in",
-    },
-    "inputs": {"require_together": "questions.declaring.settings:require_together"},
-    "publish.runner": {"write_tables": "publish.outputs:write_tables"},
-    "questions.running.parameters": {
-        "check_combination": "released.parameters:check_combination",
-        "check_parameters": "released.parameters:check_parameters",
-        "require_together": "questions.declaring.settings:require_together",
-        **{name: f"inputs.typed.rules:{name}" for name in ("FILE", "FLAG", "MAX_BOOT", "NAMES", "Rule")},
     },
     "display": {
         "district": "display.size.local_study",
@@ -187,8 +182,58 @@ NAMES = {
         "ordered": "display.size.sspse",
         "plan": "display.programme.key_findings",
     },
+    "inputs": {"require_together": "questions.declaring.settings:require_together"},
+    "inputs.readers.costs": {"COSTS": "inputs.tables.programme:COSTS_COLUMNS"},
+    "inputs.readers.households": {
+        "HOUSEHOLD": "inputs.tables.households:HOUSEHOLD_COLUMNS",
+        "KNOWN_GROUPS": "inputs.tables.households:KNOWN_GROUPS_COLUMNS",
+    },
+    "inputs.readers.model": {
+        "ASSUMPTIONS": "inputs.tables.programme:ASSUMPTIONS_COLUMNS",
+        "SCENARIOS": "inputs.tables.programme:SCENARIOS_COLUMNS",
+        "STARTING_STATES": "inputs.tables.programme:POPULATIONS_COLUMNS",
+        "TARGETS": "inputs.tables.programme:TARGETS_COLUMNS",
+    },
+    "inputs.readers.prevalence": {"PREVALENCE": "inputs.tables.prevalence:PREVALENCE_COLUMNS"},
+    "inputs.readers.sizes": {
+        "AREA": "inputs.tables.sizes:AREA",
+        "CAPTURES": "inputs.tables.sizes:CAPTURES_COLUMNS",
+        "FRAME": "inputs.tables.sizes:FRAME_COLUMNS",
+        "LIST_NAMES": "inputs.tables.sizes:LIST_NAMES",
+        "MAX_ROUNDS": "inputs.tables.sizes:MAX_ROUNDS",
+        "METHOD_KEYWORDS": "inputs.tables.sizes:METHOD_KEYWORDS",
+        "NAMED_SITE": "inputs.tables.sizes:NAMED_SITE",
+        "SITES": "inputs.tables.sizes:SITES_COLUMNS",
+    },
+    "inputs.readers.survey.design": {
+        "CLUSTER": "inputs.tables.survey:CLUSTER",
+        "STRATUM": "inputs.tables.survey:STRATUM",
+    },
+    "inputs.readers.survey.participants": {
+        "ID": "inputs.tables.survey:ID",
+        "PREVALENCE": "inputs.tables.prevalence:PREVALENCE_COLUMNS",
+        "SITE": "inputs.tables.survey:SITE",
+        "read_prevalence": "inputs.readers.prevalence:read_prevalence",
+    },
+    "inputs.readers.venues": {"VENUES": "inputs.tables.sizes:VENUES_COLUMNS"},
+    "inputs.tables.survey": {
+        "group_columns": "inputs.readers.survey.named_columns:group_columns",
+        "measure_column": "inputs.readers.survey.named_columns:measure_column",
+    },
     "methods.incidence.recency": {"recency_difference": "methods:recency_difference"},
     "methods.incidence.recency_survey": {"compare_groups": "methods:compare_groups"},
     "methods.size.enumeration": {"network_scale_up": "methods:network_scale_up"},
     "methods.size.site_sizes": {"consensus": "methods:consensus"},
+    "publish.runner": {"write_tables": "publish.outputs:write_tables"},
+    "questions.running.parameters": {
+        "FILE": "inputs.typed.rules:FILE",
+        "FLAG": "inputs.typed.rules:FLAG",
+        "MAX_BOOT": "inputs.typed.rules:MAX_BOOT",
+        "NAMES": "inputs.typed.rules:NAMES",
+        "Rule": "inputs.typed.rules:Rule",
+        "check_combination": "released.parameters:check_combination",
+        "check_parameters": "released.parameters:check_parameters",
+        "require_together": "questions.declaring.settings:require_together",
+    },
+    "released.constants": {"forward": "released:forward"},
 }
