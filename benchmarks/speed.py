@@ -283,7 +283,7 @@ def table_rows():
 def control_rows():
     slowest = 0
     for chapter in chapters().values():
-        result = kpnb.analyse(chapter.name, **chapter_panel.practice(chapter))
+        result = kpnb.analyse(chapter.name, **chapter_panel.practice_parameters(chapter))
         for explorer in reports.explorers(result):
             slowest = max(slowest, seconds(Controls(explorer).redraw))
     yield row("The slowest control, computing and making its chart", 1000 * slowest, 100, "ms")

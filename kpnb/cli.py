@@ -14,7 +14,7 @@ from kpnb import __version__
 from kpnb.errors import Refusal
 from kpnb.hosting import OWN_COMPUTER
 from kpnb.language import LANGUAGES, choose, code_of, lookup, tr
-from kpnb.startup import print_anything, quicken
+from kpnb.startup import make_output_safe, quicken
 
 app = typer.Typer(
     help="Population size, HIV incidence and programme effects among female sex workers.",
@@ -304,7 +304,7 @@ def lab(
 def main() -> None:
     """Run a command. A refusal ends it with a few lines and exit status 2."""
     quicken()
-    print_anything()
+    make_output_safe()
     try:
         app(windows_expand_args=False)  # or [a.csv, b.csv] and 5% could be taken for patterns
     except Refusal as refusal:

@@ -39,7 +39,7 @@ def _ascii_substitute(error: UnicodeError) -> tuple[str, int]:
     return bare if bare and bare.isascii() else ascii(character)[1:-1], error.start + 1
 
 
-def print_anything() -> None:
+def make_output_safe() -> None:
     """Make stdout and stderr accept any character. A file or pipe gets UTF-8, unless the user chose otherwise."""
     codecs.register_error("kpnb-stand-in", _ascii_substitute)
     for stream in (sys.stdout, sys.stderr):

@@ -115,7 +115,7 @@ def _exact_sections(result, record, language):
         return [*(part._repr_mimebundle_() for part in shown), {MIME: record}]
 
 
-def run_cells(name, *, every_cell=False, **given):
+def run_question(name, *, every_cell=False, **given):
     """A run's outputs. Only the book's example, or `every_cell`, needs the notebook."""
     given = {
         parameter: str(value) if isinstance(value, Path) else value for parameter, value in given.items()
@@ -149,4 +149,4 @@ def quick(name):
 
 @cache
 def quick_run(name):
-    return run_cells(name, **quick(name))
+    return run_question(name, **quick(name))

@@ -11,7 +11,7 @@ from kpnb import analyses, inputs, methods
 from kpnb.book import data_file
 from kpnb.methods import Layout, Place, Replicates, Shares, nation, resampling, ties
 from kpnb.methods.markov import calibration
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 
 QUICK = {"n_boot": 200}
 CHAPTERS = {
@@ -46,7 +46,7 @@ def assert_same(one, other):
 @pytest.fixture
 def disturb_the_sums(monkeypatch):
     def disturb():
-        rng, by_level, by_batch = np.random.default_rng(1), Replicates._totals, resampling.in_proportion
+        rng, by_level, by_batch = np.random.default_rng(1), Replicates._totals, resampling.systematic_resample
 
         def totals(*given):
             return {
@@ -54,11 +54,11 @@ def disturb_the_sums(monkeypatch):
                 for level, own in by_level(*given).items()
             }
 
-        def in_proportion(weight, along, stream):
+        def systematic_resample(weight, along, stream):
             return by_batch(disturbed(weight, rng), disturbed(along, rng), stream)
 
         monkeypatch.setattr(Replicates, "_totals", totals)
-        monkeypatch.setattr(resampling, "in_proportion", in_proportion)
+        monkeypatch.setattr(resampling, "systematic_resample", systematic_resample)
 
     return disturb
 
@@ -68,19 +68,19 @@ def disturb_the_sums(monkeypatch):
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_chapter_does_not_depend_on_the_last_digits_of_its_sums(chapter, weights, disturb_the_sums):
     given = template(chapter) | CHAPTERS[chapter] | {"weights": weights}
-    before = run_cells(chapter, **given).results
+    before = run_question(chapter, **given).results
     disturb_the_sums()
-    assert_same(before, run_cells(chapter, **given).results)
+    assert_same(before, run_question(chapter, **given).results)
 
 
 @pytest.mark.slow
 def test_a_brief_does_not_depend_on_the_order_of_adding(monkeypatch):
     given = template("country-brief") | CHAPTERS["country-brief"]
-    before, forwards = run_cells("country-brief", **given).results, resampling.weighted_sums
+    before, forwards = run_question("country-brief", **given).results, resampling.weighted_sums
     monkeypatch.setattr(
         resampling, "weighted_sums", lambda values, counts: forwards(values[:, ::-1].copy(), counts[:, ::-1])
     )
-    assert_same(before, run_cells("country-brief", **given).results)
+    assert_same(before, run_question("country-brief", **given).results)
 
 
 def test_replicates_are_summed_in_double_precision():
@@ -115,14 +115,14 @@ def test_tied_replicates_are_paired_alike():
 
 def test_a_draw_on_the_edge_between_two_replicates_takes_the_first():
     weight, rng = np.tile([0.1, 0.3], 50), np.random.default_rng(1)
-    drawn = resampling.in_proportion(disturbed(weight, rng), np.arange(100.0), rng)
+    drawn = resampling.systematic_resample(disturbed(weight, rng), np.arange(100.0), rng)
     assert sorted(drawn) == list(range(100))
 
 
 def test_rounding_error_is_not_stretched_into_a_limit():
     errors = np.r_[np.full(900, -1e-17), np.linspace(0.01, 0.1, 100)]
-    assert methods.stretched(errors, -0.05, 0.2).min() == 0
-    assert set(methods.stretched(errors * 1e-15, -0.05, 0.2)) == {-0.05, 0.2}
+    assert methods.errors_scaled_to_limits(errors, -0.05, 0.2).min() == 0
+    assert set(methods.errors_scaled_to_limits(errors * 1e-15, -0.05, 0.2)) == {-0.05, 0.2}
 
 
 def test_a_share_with_few_values_has_the_same_replicates_in_any_order_of_adding(disturb_the_sums):

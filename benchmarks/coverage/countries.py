@@ -13,14 +13,14 @@ from scipy.special import expit, logit
 from kpnb.methods.estimate import DAYS_PER_YEAR, Z
 from kpnb.simulate import Care, Conditions, Epidemic, capture_lists, interviewed, town
 from kpnb.simulate.conditions import BEFORE, SELLING
-from kpnb.simulate.survey import examined
+from kpnb.simulate.survey import survey_measurements
 
 # Assumed: each stratum's number of hotspots, and its median number of women aged 15 to 49.
 STRATA = {"City": (3, 150_000), "Town": (8, 50_000), "Mine": (9, 28_000), "Farm": (10, 18_000)}
 SMALLEST_SAMPLE, WORKERS_PER_RECRUIT = 100, 3  # assumed; no hotspot has fewer sex workers than their product
 CEILING = 0.9  # assumed: no study implies that more than this share of a hotspot's women sell sex
 LARGEST_NETWORK = 2500  # for speed: a surveyed site's further women count at their expectation
-DAYS_SINCE_TEST = 180  # the mean that `examined` assumes
+DAYS_SINCE_TEST = 180  # the mean that `survey_measurements` assumes
 COLUMNS = ["network_size", "age", "age_first_sold", "hiv", "odn", "viral_load"]
 COLUMNS += ["used_service", "got_object", "aware", "on_art", "arv_detected"]
 TYPICAL = Conditions(incidence=0.056, incidence_before=0.014, network_ratio=1.3)
@@ -148,7 +148,7 @@ def _simulated(s, place, rng):
     hiv = women["hiv"] == 1
     # `town` has one level of suppression, so long-standing infections get results drawn at this place's.
     old = hiv & ((women["odn"] > 1.5) | (women["viral_load"] < 1000))
-    pool = examined(np.full(2000, np.inf), Epidemic(frr=0), rng)[results].to_numpy()
+    pool = survey_measurements(np.full(2000, np.inf), Epidemic(frr=0), rng)[results].to_numpy()
     low = pool[:, 1] < 1000
     chances = np.where(low, place.suppression / low.sum(), (1 - place.suppression) / (~low).sum())
     women.loc[old, results] = rng.choice(pool, old.sum(), p=chances)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from kpnb import methods, simulate
 from kpnb.analyses.survey.weighting import by_population
-from kpnb.methods.resampling import by_total_weight
+from kpnb.methods.resampling import resample_by_total_weight
 from kpnb.simulate import Conditions
 
 N_BOOT = 500
@@ -170,7 +170,7 @@ def recency(found, rng):
     drawn = methods.resample_survey(design, by=["group"], lookback_years=[1])
     plain = methods.resample_survey(replace(design, survey=survey.assign(weight=1.0))).everyone
     totals = drawn.everyone.totals
-    as_trees = np.vstack([totals[0], by_total_weight(totals[1:], totals[1:, 0], rng)])
+    as_trees = np.vstack([totals[0], resample_by_total_weight(totals[1:], totals[1:, 0], rng)])
     groups, curves = list(drawn.groups["group"].values()), methods.age_curves(design)
     gap = methods.compare_groups(groups, assay)[0][0] if all(g.usable for g in groups) else None
     fourth = methods.mahiane_incidence(

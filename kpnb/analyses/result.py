@@ -66,7 +66,7 @@ class Ledger:
         }
 
 
-def numbers(result: Estimate | Withheld) -> list[Any]:
+def result_columns(result: Estimate | Withheld) -> list[Any]:
     """The estimate, lower and upper limits, unit and method: the last five columns of `results.csv`."""
     if not result:
         return [None, None, None, result.unit, result.method]
@@ -190,7 +190,9 @@ class Analysis:
             One row for each result, with the columns ``quantity``, ``site``, ``group``, ``estimate``, ``lower``,
             ``upper``, ``unit`` and ``method``. A withheld result has no numbers, and its reason as its method.
         """
-        return pd.DataFrame([[*name, *numbers(row)] for name, row in self.rows.items()], columns=COLUMNS)
+        return pd.DataFrame(
+            [[*name, *result_columns(row)] for name, row in self.rows.items()], columns=COLUMNS
+        )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self.rows):,} results>"

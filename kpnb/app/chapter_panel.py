@@ -50,7 +50,7 @@ def sources(chapter: Chapter) -> list[Source]:
     ]
 
 
-def practice(chapter: Chapter) -> dict[str, Any]:
+def practice_parameters(chapter: Chapter) -> dict[str, Any]:
     """The parameters of a run on invented data, under a title that says so."""
     template = chapter.question.template
     given = {name: str(data_file(file)) for name, file in template.files.items()} | dict(template.parameters)
@@ -59,7 +59,7 @@ def practice(chapter: Chapter) -> dict[str, Any]:
     return given | {"title": tr("Practice data: invented, and not real results")}
 
 
-def answer_here(
+def analyse_in_process(
     question: Question, given: Mapping[str, Any], out: Path, answered: Callable[[Analysis, Record], None]
 ) -> Record:
     """Analyse in this process, call `answered` with the result, then write the files into the empty folder `out`."""
@@ -76,14 +76,14 @@ def panel(
 
     def reporter(parameters: dict[str, Any], out: Path) -> tuple[list[str], list[str]]:
         record = run_chapter(chapter, parameters, out)
-        return record["findings"], record["concerns"] + record["cautions"] + private.for_the_screen(out)
+        return record["findings"], record["concerns"] + record["cautions"] + private.rows_to_check_lines(out)
 
     def analyst(
         parameters: dict[str, Any], out: Path, on_answer: Callable[[Analysis, Record], None]
     ) -> tuple[list[str], list[str]]:
         if question.is_own(parameters):
-            record = answer_here(question, parameters, out, on_answer)
-            return record["findings"], record["cautions"] + private.for_the_screen(out)
+            record = analyse_in_process(question, parameters, out, on_answer)
+            return record["findings"], record["cautions"] + private.rows_to_check_lines(out)
         if base is None or any(map(is_file, parameters)):
             raise Refusal(tr("Some of your data are still needed.") + " " + tr(question.needs))
         return reporter(parameters, out)

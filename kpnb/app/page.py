@@ -18,7 +18,7 @@ from kpnb.language import LANGUAGES, choose, spoken, tr, unreviewed
 from kpnb.questions import every_question, find
 
 if TYPE_CHECKING:
-    from .question_page import Steps
+    from .question_page import QuestionPage
 
 STYLES = ("app/form/form.css", "app/page.css")
 
@@ -36,8 +36,10 @@ class Page:
 
     def __init__(self) -> None:
         choose(os.environ.get(PAGE_LANGUAGE))
-        self._question_pages: dict[str, Steps] = {}  # by chapter
-        self._other_language_pages: dict[str, Steps] = {}  # the pages that were made in the other language
+        self._question_pages: dict[str, QuestionPage] = {}  # by chapter
+        self._other_language_pages: dict[
+            str, QuestionPage
+        ] = {}  # the pages that were made in the other language
         self.language = widgets.Button()
         self.language.on_click(self._switch_language)
         self._head, self._body = widgets.HTML(), _box("body")
@@ -68,7 +70,7 @@ class Page:
     def _ipython_display_(self) -> None:
         display(self.box)
 
-    def choose(self, name: str) -> "Steps":
+    def choose(self, name: str) -> "QuestionPage":
         """Show a question, given its name or its chapter's, and return its part of the page."""
         self.question.value = name = find(name).chapter
         return self._question_pages[name]
@@ -87,7 +89,7 @@ class Page:
     def _show_question(self, _: Any) -> None:
         if (name := self.question.value) not in self._question_pages:
             self._hint.value = f'<p class="kpnb-hint" role="status">{escape(tr("One moment..."))}</p>'
-            self._question_pages[name] = self._library.result().Steps(name, self.choose)
+            self._question_pages[name] = self._library.result().QuestionPage(name, self.choose)
             if earlier := self._other_language_pages.pop(name, None):
                 self._question_pages[name].panel.take_over(earlier.panel)
         question_page = self._question_pages.pop(name)

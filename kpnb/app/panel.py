@@ -26,13 +26,13 @@ from kpnb.inputs.messages import listing
 from kpnb.language import tr
 
 from .form import saved
-from .form.answer import Answer
+from .form.answer import AnswerView
 from .form.choices import STRUCTURED, Choices, File
-from .form.fields import Fold, announced, box, button, element, working
-from .form.settings import Settings
+from .form.fields import Fold, box, button, element, live_region, progress_html
+from .form.settings import SettingControls
 from .form.sliders import Sliders
-from .form.transfer import Picker, link
-from .form.wording import for_the_page
+from .form.transfer import UploadButton, link
+from .form.wording import without_typing_advice
 from .upload import Source, Upload
 
 # Runs the chapter with some parameters into a folder, and returns its findings and cautions.
@@ -79,7 +79,7 @@ class Panel:
         )
         apart = len({source.name for source in sources} - {"join", "prevalence"}) > 1
         self.choices = Choices(base, self._changed, apart=apart)
-        self.settings = Settings(self.choices, form.defaults, form.meanings, self._survey_headers)
+        self.settings = SettingControls(self.choices, form.defaults, form.meanings, self._survey_headers)
         self.uploads = {
             source.name: Upload(
                 source, None, self._changed, choices=self.choices, settings=self.settings.elsewhere()
@@ -88,7 +88,7 @@ class Panel:
         }
         self._workbook = saved.Workbook(self.choices, form.defaults)
         self._workbook_unread = False
-        self._answer = Answer()
+        self._answer = AnswerView()
         self._mend_controls = self.settings.elsewhere()
         self._settings_to_mend: list[str] = []  # the settings that the last refusal named
         self.result, self.parameter_file = self._answer.text, widgets.HTML()
@@ -99,12 +99,12 @@ class Panel:
         self._more_settings = Fold("", lambda: self.settings.controls(self._other_settings))
         self._sliders = Sliders(self.choices, self.refresh)
         self.button = button(tr("Get the answer"), self.make_report, button_style="primary")
-        self.loader = Picker(
+        self.loader = UploadButton(
             tr("Load saved choices"), lambda files: self.load_choices(files[0]), self._show_transfer
         )
         self._workbook_row = box(
             "row",
-            Picker(
+            UploadButton(
                 tr("Upload one workbook"),
                 lambda files: self.load_workbook(files[0]),
                 self._show_workbook_transfer,
@@ -118,7 +118,7 @@ class Panel:
         )
         self._practice_row = box(
             "row",
-            widgets.HTML(announced(callout("", [practice_note], "caution").html)),
+            widgets.HTML(live_region(callout("", [practice_note], "caution").html)),
             button(tr("Leave the practice data"), self._leave_practice),
         )
         parts = [self.news, self._practice_row, self._unfolded_box]
@@ -194,16 +194,19 @@ class Panel:
         try:
             html, loaded = callout("", load()).html, True
         except Refusal as refusal:
-            html, loaded = callout(title, map(for_the_page, str(refusal).splitlines()), "caution").html, False
-        self.news.value = announced(html, "status" if loaded else "alert")
+            html, loaded = (
+                callout(title, map(without_typing_advice, str(refusal).splitlines()), "caution").html,
+                False,
+            )
+        self.news.value = live_region(html, "status" if loaded else "alert")
         self._files_at_news = dict(self.choices.files)
         return loaded
 
     def _show_transfer(self, reason: str) -> None:
         """Show why a file was refused, or that it is on its way if `reason` is empty."""
         self._files_at_news = dict(self.choices.files)
-        refused = announced(callout(tr("This file cannot be used"), [reason], "caution").html, "alert")
-        self.news.value = refused if reason else working(tr("The file is on its way..."))
+        refused = live_region(callout(tr("This file cannot be used"), [reason], "caution").html, "alert")
+        self.news.value = refused if reason else progress_html(tr("The file is on its way..."))
 
     def _show_workbook_transfer(self, reason: str) -> None:
         self._workbook.withdraw()
@@ -294,7 +297,7 @@ class Panel:
             html += paragraphs(
                 tr("These files do not need your earlier choices for: {names}.", names=listing(unneeded))
             ).html
-        self._problems.value = announced(html)
+        self._problems.value = live_region(html)
 
     def _check_ready(self) -> None:
         """Refuse to analyse while an upload is unread, or has a question unanswered."""

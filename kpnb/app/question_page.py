@@ -18,21 +18,21 @@ from . import chapter_panel
 from .form.choices import File
 from .form.fields import box, button, element
 from .form.saved import chapter_of
-from .form.transfer import Saver
+from .form.transfer import DownloadButton
 from .panel import Panel
 
 
-class Steps:
+class QuestionPage:
     """One question's part of the page. `choose` shows another question, and returns that one's part."""
 
-    def __init__(self, name: str, choose: Callable[[str], "Steps"]) -> None:
+    def __init__(self, name: str, choose: Callable[[str], "QuestionPage"]) -> None:
         self.chapter, self._choose = chapters()[name], choose
         self.panel = chapter_panel.panel(self.chapter)
         self.panel.loader.take = lambda files: self.load_choices(files[0])
         introduction = widgets.HTML(
             element("h2", tr("2. Give your data")) + element("p", tr(self.chapter.question.needs))
         )
-        template = Saver(tr("Download the template"), WORKBOOK, self.template)
+        template = DownloadButton(tr("Download the template"), WORKBOOK, self.template)
         buttons = box("row", button(tr("Try the practice data"), self.practise), template, self.panel.loader)
         self._reuse = box("row")
         detours = [
@@ -48,7 +48,7 @@ class Steps:
             self.panel.inputs,
         )
 
-    def offer_files(self, others: Iterable["Steps"]) -> None:
+    def offer_files(self, others: Iterable["QuestionPage"]) -> None:
         """If this question has no files, offer those of the first of the `others` whose files it can use."""
         offers = ((other.panel, names) for other in others if (names := self.panel.can_borrow(other.panel)))
         self._reuse.children = ()
@@ -69,7 +69,9 @@ class Steps:
 
     def practise(self) -> None:
         """Put the practice data in the panel."""
-        self.panel.practise(check_given(chapter_panel.practice(self.chapter), self.chapter.defaults))
+        self.panel.practise(
+            check_given(chapter_panel.practice_parameters(self.chapter), self.chapter.defaults)
+        )
 
     def load_choices(self, file: File) -> None:
         """Load a parameter file into the panel of the question for which it was saved."""

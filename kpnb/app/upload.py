@@ -16,12 +16,12 @@ from kpnb.language import lookup, tr
 from kpnb.questions.running.parameters import FILES, RULES
 
 from .form.choices import Choices, File
-from .form.fields import announced, box, button, element, working
+from .form.fields import box, button, element, live_region, progress_html
 from .form.matching import Matching
-from .form.reading import Read
-from .form.settings import Settings
-from .form.transfer import Picker
-from .form.wording import for_the_page
+from .form.reading import TrialReading
+from .form.settings import SettingControls
+from .form.transfer import UploadButton
+from .form.wording import without_typing_advice
 
 OPEN_NOTES = 3  # more notes than this are folded
 
@@ -63,23 +63,23 @@ class Upload:
         changed: Callable[[], None],
         *,
         choices: Choices | None = None,
-        settings: Settings | None = None,
+        settings: SettingControls | None = None,
     ) -> None:
         self.source, self.folder, self.changed, self._settings = source, folder, changed, settings
         self.choices = choices or Choices({}, self.check)
-        self.read = Read()
+        self.read = TrialReading()
         self._read_with: list[Any] = []  # the files and choices with which `read` was made
         self.lacking: str | None = None  # why a chosen file did not arrive; empty while it is on its way
         self._settings_to_mend: list[str] = []  # the settings that a refusal of these files has named
         self._matching = Matching(source.name, self.choices)
         several, name = RULES.get(source.name) is FILES, lookup(source.label) or source.name
-        self.button = Picker(
+        self.button = UploadButton(
             tr("Upload {name}", name=name), self._set_files, self._await_replacement, several=several
         )
-        self._add_buttons: list[Picker] = []
+        self._add_buttons: list[UploadButton] = []
         if several:
             self._add_buttons.append(
-                Picker(tr("Add a file"), self._add_files, self._await_files, several=True)
+                UploadButton(tr("Add a file"), self._add_files, self._await_files, several=True)
             )
         self._remove_button = button(tr("Remove"), self.remove, tooltip=tr("Remove {name}", name=name))
         self._caption, self.messages = widgets.HTML(), widgets.HTML()
@@ -191,7 +191,7 @@ class Upload:
             if self._read_with[:1] != read_with[:1]:
                 self._matching.forget()
                 self._settings_to_mend = []
-            self.read = self._try_reading() if self.files and self.source.read else Read()
+            self.read = self._try_reading() if self.files and self.source.read else TrialReading()
             self._read_with = read_with
             choices.idle[role] = self.read.unused
             if choices.forget_sheets(self.read.absent_sheets):  # they were another file's
@@ -202,11 +202,11 @@ class Upload:
     def _reader_parameters(self) -> list[str]:
         return [*self.source.uses, "encoding", *filter(None, [self.source.group_parameter])]
 
-    def _try_reading(self) -> Read:
+    def _try_reading(self) -> TrialReading:
         """Send the files through the input's reader, with the present choices."""
         source, choices = self.source, self.choices
         assert source.read
-        self.messages.value = working(
+        self.messages.value = progress_html(
             tr("Reading {file}...", file=listing(Path(file.name).name for file in self.files))
         )
         reading = Reading(choices.entries("columns"), choices.entries("codes"), choices.values.get("sheet"))
@@ -221,7 +221,7 @@ class Upload:
             outcome = refusal
         except Exception as error:  # a widget would swallow it, and leave the earlier reading on show
             outcome = tr("kpnb failed to read it, which is a fault in kpnb: {error}", error=repr(error))
-        return Read.of(reading, outcome, source.columns)
+        return TrialReading.of(reading, outcome, source.columns)
 
     def _show(self) -> None:
         read = self.read
@@ -266,16 +266,16 @@ class Upload:
         """The HTML under the upload button: its progress, its refusal, or what was read."""
         read = self.read
         if self.lacking == "":
-            return working(tr("The file is on its way..."))
+            return progress_html(tr("The file is on its way..."))
         if refusal := self.lacking or read.refusal:
-            lines = [for_the_page(line) for line in refusal.splitlines()]
+            lines = [without_typing_advice(line) for line in refusal.splitlines()]
             if not self.lacking:
                 lines += self._how_to_mend()
-            return announced(
+            return live_region(
                 callout(tr("This file cannot be used yet"), filter(None, lines), "caution").html, "alert"
             )
         html = callout(read.title, read.facts).html if read.title else ""
-        notes = [for_the_page(note) for note in read.notes]
+        notes = [without_typing_advice(note) for note in read.notes]
         if len(notes) > OPEN_NOTES:
             title = tr("{notes} notes on how it was read", notes=len(notes))
             html += folded(title, callout("", notes, "caution")).html
@@ -308,4 +308,4 @@ class Upload:
             html += callout(
                 tr("Say what tells the rounds apart, so that years are not mixed"), [explanation], "caution"
             ).html
-        return announced(html)
+        return live_region(html)

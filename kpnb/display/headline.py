@@ -41,14 +41,14 @@ class Answer:
         return " ".join(self.sentences)
 
 
-def likely() -> str:
+def interval_meaning() -> str:
     """What a 95% interval means."""
     return tr(
         "The numbers in brackets are the likely range: if the method's assumptions hold, we are 95% sure that the true value is inside it."
     )
 
 
-def likely_in_country() -> str:
+def national_interval_meaning() -> str:
     """What the 95% interval of a national figure means."""
     return tr(
         "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if the places studied are like the rest."

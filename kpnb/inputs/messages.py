@@ -114,7 +114,7 @@ def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", plain(name))
 
 
-def nearest(name: str, candidates: Iterable[str]) -> str:
+def did_you_mean(name: str, candidates: Iterable[str]) -> str:
     """A sentence, with a leading space, that suggests every close candidate; or nothing.
 
     Names that hold the given one, as `mdri_days` holds `mdri`, come first.

@@ -6,7 +6,7 @@ Proportions go in as fractions, and come out in per cent. The Markov model is `k
 from .cascade import cascade_steps
 from .estimate import Estimate
 from .incidence.age_incidence import (
-    THIN,
+    MAX_EXPECTED_BIAS,
     allow_for_exit,
     band_incidence,
     constant_hazard,
@@ -62,7 +62,7 @@ from .rds.diagnostics import (
 from .rds.layout import Contrast, Layout, Place
 from .rds.replicates import Replicates
 from .rds.successive import successive_weights
-from .rds.tables import Numbers, Shares, stretched, weighted_quantile
+from .rds.tables import Numbers, Shares, errors_scaled_to_limits, weighted_quantile
 from .rds.weighting import given_weights
 from .recruitment import Forest
 from .regression import AgeCurve, age_curve, odds_ratio, weighted_logistic
@@ -130,7 +130,7 @@ __all__ = [
     "Shares",
     "SiteSize",
     "SuccessiveSize",
-    "THIN",
+    "MAX_EXPECTED_BIAS",
     "TwoClocks",
     "acts_per_client",
     "adjusted_mdri",
@@ -214,7 +214,7 @@ __all__ = [
     "site_sizes",
     "sspse",
     "stratified_chapman",
-    "stretched",
+    "errors_scaled_to_limits",
     "successive_weights",
     "times_met",
     "tree_layout",

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from .thresholds import side_of
+from .thresholds import side_of_threshold
 
 STEPS = ("aware", "on_art", "suppressed")
 COLUMNS = ["hiv", "aware", "on_art", "arv_detected", "viral_load", "viral_load_sign"]
@@ -17,7 +17,7 @@ def load_under(survey: pd.DataFrame, copies: float) -> pd.Series:
     >>> load_under(loads, 200).tolist()
     [0.0, 1.0, nan, 1.0]
     """
-    side = side_of(survey, "viral_load", copies)
+    side = side_of_threshold(survey, "viral_load", copies)
     return (side < 0).astype(float).where(side.notna())
 
 

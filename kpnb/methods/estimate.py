@@ -15,7 +15,7 @@ Array = NDArray[np.float64]
 Rng = np.random.Generator | int | None
 
 Z = 1.959963984540054  # the normal quantile of a two-sided 95% interval
-BY_CHANCE = 0.05  # a p-value below this is not put down to chance
+SIGNIFICANCE_LEVEL = 0.05  # a p-value below this is not put down to chance
 DAYS_PER_YEAR = 365.25
 PER_CENT = "%"
 PER_100 = mark("per 100 person-years")

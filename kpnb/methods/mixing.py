@@ -19,7 +19,7 @@ def _normal_scores(draws: Array) -> tuple[Array, float, float]:
     return scores, float(scores.var(axis=0, ddof=1).mean()) + 1e-12, float(total) + 1e-12
 
 
-def agreement(draws: Array) -> float:
+def rhat(draws: Array) -> float:
     """The split R-hat of the draws' ranks: the root of their whole variance over that within a chain."""
     _, within, total = _normal_scores(draws)
     return math.sqrt(total / within)

@@ -12,7 +12,7 @@ from .estimate import require
 Index = NDArray[np.intp]
 
 
-def trace(parent: ArrayLike) -> tuple[Index, Index]:
+def seeds_and_waves(parent: ArrayLike) -> tuple[Index, Index]:
     """Each person's seed and wave. The wave is -1 for anyone in or below a recruitment loop."""
     parents = np.asarray(parent, np.intp)
     is_seed = parents < 0
@@ -49,7 +49,7 @@ class Forest:
     @classmethod
     def from_parents(cls, parent: ArrayLike) -> "Forest":
         """Trace the trees, and refuse a loop."""
-        seed, wave = trace(parent)
+        seed, wave = seeds_and_waves(parent)
         require((wave >= 0).all(), tr("The recruitment has a loop: someone recruited her own recruiter."))
         return cls(np.asarray(parent, np.intp), seed, wave)
 

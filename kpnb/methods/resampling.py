@@ -239,7 +239,7 @@ def bootstrap_totals(
     return totals
 
 
-def in_proportion(weight: Array, along: Array, rng: np.random.Generator) -> Index:
+def systematic_resample(weight: Array, along: Array, rng: np.random.Generator) -> Index:
     """A systematic resample of positions in proportion to `weight`, taken in the order of `along`.
 
     The result is as long as `weight`, and is shuffled.
@@ -250,19 +250,19 @@ def in_proportion(weight: Array, along: Array, rng: np.random.Generator) -> Inde
     return rng.permutation(order[np.searchsorted(ends, points * (1 - ties.ROUNDING))])
 
 
-def by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> Array:
+def resample_by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> Array:
     """Replicates drawn again in proportion to their `weight`, and each scaled to a weight of 1.
 
     A tree bootstrap's replicates differ in size, and a small one says little. Plain percentiles of the
     result are the weighted ones of the R package RDStreeboot. The draw is systematic, so it adds little
     noise to them, and its order is random, so that sites can be added up.
 
-    >>> sorted(by_total_weight(np.array([[0.0], [1], [6]]), np.array([0.0, 2, 4]), np.random.default_rng(1))[:, 0].tolist())
+    >>> sorted(resample_by_total_weight(np.array([[0.0], [1], [6]]), np.array([0.0, 2, 4]), np.random.default_rng(1))[:, 0].tolist())
     [0.5, 1.5, 1.5]
     """
     if not weight.any():
         return np.full(totals.shape, np.nan)
-    drawn = in_proportion(weight, ratio(totals[:, 0], weight), rng)
+    drawn = systematic_resample(weight, ratio(totals[:, 0], weight), rng)
     return np.asarray(totals[drawn] / weight[drawn, None])
 
 

@@ -14,7 +14,7 @@ from kpnb.errors import Refusal
 from kpnb.startup import QUICK_START
 
 LIVE = "skip-execution"  # the tag of cells that need a person at the controls
-EARLY = "__import__('kpnb.notebook')"  # every chapter needs it
+PRELOAD = "__import__('kpnb.notebook')"  # every chapter needs it
 
 
 class _Manager(KernelManager):
@@ -31,7 +31,7 @@ class _Manager(KernelManager):
 def _kernel() -> Iterator[KernelManager]:
     """A kernel that is already loading the library."""
     manager = _Manager(kernel_name="python3", client_class="jupyter_client.asynchronous.AsyncKernelClient")
-    lines = [f"--IPKernelApp.exec_lines={line}" for line in (QUICK_START, EARLY)]
+    lines = [f"--IPKernelApp.exec_lines={line}" for line in (QUICK_START, PRELOAD)]
     manager.start_kernel(extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL", *lines])
     try:
         yield manager

@@ -59,7 +59,7 @@ _SHEETS = {
 }
 
 
-def complete(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: str) -> Sheets:
+def template_sheets(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: str) -> Sheets:
     """Every sheet of a template workbook: the guide, the settings with their `values`, and the `examples`."""
     layout = chapter.question.template.workbook
     assert layout

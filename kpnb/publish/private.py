@@ -43,7 +43,7 @@ def read(out: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(stream))
 
 
-def for_the_screen(out: Path) -> list[str]:
+def rows_to_check_lines(out: Path) -> list[str]:
     """A run's rows to check, as one line for each file and reason. A panel shows these, since it keeps no folder."""
     grouped: dict[tuple[str, str], list[int]] = {}
     for row in read(out):

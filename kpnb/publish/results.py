@@ -9,7 +9,7 @@ from kpnb.analyses import Analysis
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.disclosure import Result, records, run_record
 from kpnb.analyses.disclosure.views.to_send import numbers_to_send
-from kpnb.analyses.result import Ledger, numbers
+from kpnb.analyses.result import Ledger, result_columns
 from kpnb.display import reports, text
 from kpnb.display.notes import caution_lines
 from kpnb.display.section import Section
@@ -17,7 +17,7 @@ from kpnb.language import lookup, spoken, tr
 from kpnb.questions.declaring.job import Job
 
 from . import catalogue
-from .documents.contents import contents, from_findings, private_checks, two_pages
+from .documents.contents import contents, private_checks, report_from_findings, two_pages
 from .documents.record import Record, sheets_to_send
 
 
@@ -64,7 +64,7 @@ class Results:
     @property
     def rows(self) -> list[list[Any]]:
         """The rows of `results.csv`."""
-        return [[*name, *numbers(row)] for name, row in self.ledger.rows.items()]
+        return [[*name, *result_columns(row)] for name, row in self.ledger.rows.items()]
 
     def _parameters(self) -> dict[str, Any]:
         job, rules = self.job, self.job.settings.rules()
@@ -119,7 +119,7 @@ class Results:
             report, checks = reports.report(view), reports.private_checks(self.analysis)
             rounded_sheets, exact_sheets = reports.sheets(view), reports.sheets(self.analysis)
         else:  # a learner's notebook may record its own results one by one
-            view, report, checks = None, from_findings(record), Section()
+            view, report, checks = None, report_from_findings(record), Section()
             rounded_sheets, exact_sheets = {}, {}
         parts = contents(report, record, catalogue.chapter(self.job.question.name), self.beside_the_paper)
         tables = self.job.tables.values()

@@ -79,9 +79,9 @@ def write_template(chapter: Chapter, out: Path) -> None:
         title["language"] = spoken()
     values = title | dict.fromkeys(files, WORKBOOK) | dict(template.parameters)
     if template.workbook:
-        from .guide import complete  # it loads the readers
+        from .guide import template_sheets  # it loads the readers
 
-        sheets = complete(chapter, sheets, title | template.practice_settings, WORKBOOK)
+        sheets = template_sheets(chapter, sheets, title | template.practice_settings, WORKBOOK)
         values = {"workbook": WORKBOOK}
         notes = [
             tr("You need not open this file: the workbook holds the settings. One that you set here wins.")

@@ -9,7 +9,7 @@ from importlib import import_module
 
 from kpnb.book import notebooks
 from kpnb.errors import Refusal
-from kpnb.inputs.messages import nearest
+from kpnb.inputs.messages import did_you_mean
 from kpnb.language import tr
 
 from .declaring.question import Question
@@ -39,7 +39,7 @@ def find(name: str) -> Question:
         tr(
             "There is no question or chapter `{name}`.{suggestion} The questions are: {questions}.",
             name=name,
-            suggestion=nearest(name, by_name | by_chapter),
+            suggestion=did_you_mean(name, by_name | by_chapter),
             questions=", ".join(by_name),
         )
     )

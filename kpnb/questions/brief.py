@@ -113,7 +113,7 @@ def five_answers(job: Job[Settings]) -> CountryBrief:
 def _what_is_missing(result: CountryBrief) -> str:
     from kpnb.display.brief import country
 
-    return country.missing(result)
+    return country.missing_inputs_sentence(result)
 
 
 _INPUTS = [

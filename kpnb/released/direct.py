@@ -32,7 +32,7 @@ def run_here(
     chapter: Chapter, given: Mapping[str, Any], out: Path, answered: Callable[[Analysis, Record], None]
 ) -> Record:
     """Write a run's files, but for its notebook, into an empty folder. `answered` is called first."""
-    return chapter_panel.answer_here(chapter.question, given, out, answered)
+    return chapter_panel.analyse_in_process(chapter.question, given, out, answered)
 
 
 def unfilled(chapter: Chapter, table: Table, read: Callable[..., Table], reading: Reading) -> list[Caution]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from kpnb.app.form.choices import STRUCTURED
-from kpnb.app.form.wording import for_the_page
+from kpnb.app.form.wording import without_typing_advice
 
 
 def columns_in(messages: Iterable[str]) -> list[str]:
@@ -14,5 +14,7 @@ def columns_in(messages: Iterable[str]) -> list[str]:
 
 def settings_in(messages: Iterable[str], known: Collection[str]) -> list[str]:
     """The parameters that these messages name, apart from those with lists of their own."""
-    named = (name for message in messages for name in re.findall(r"`(\w+)[`:]", for_the_page(message)))
+    named = (
+        name for message in messages for name in re.findall(r"`(\w+)[`:]", without_typing_advice(message))
+    )
     return [name for name in dict.fromkeys(named) if name in known and name not in STRUCTURED]

@@ -6,7 +6,7 @@ import numpy as np
 
 from kpnb.methods.estimate import DAYS_PER_YEAR, Rng
 
-from .survey import Epidemic, Network, examined
+from .survey import Epidemic, Network, survey_measurements
 
 DEBUT = 15
 BEFORE, SELLING = (2, 3.5), (1.4, 4)  # the gamma shape and scale of her years before sex work, and in it
@@ -88,7 +88,7 @@ def town(size: int, conditions: Conditions, *, rng: Rng = None) -> Network:
         mdri_days=conditions.mdri_days, frr=conditions.frr, network_ratio=conditions.network_ratio
     )
     recalled = np.minimum(before + generator.normal(0, conditions.recall_error, n), before + selling)
-    women = examined(DAYS_PER_YEAR * years_infected, truth, generator).assign(
+    women = survey_measurements(DAYS_PER_YEAR * years_infected, truth, generator).assign(
         age=np.floor(DEBUT + before + selling),
         age_first_sold=np.floor(DEBUT + recalled),
         used_service=generator.binomial(1, np.array(conditions.service)[community]),

@@ -61,13 +61,15 @@ def women(n: int, epidemic: Epidemic | None = None, *, rng: Rng = None) -> pd.Da
     first_sold = 16 + np.floor(generator.gamma(2, 3, n))
     age = first_sold + np.floor(np.minimum(generator.gamma(1.3, 5.5, n), 35))
     days_infected = DAYS_PER_YEAR * (age - truth.debut_age - generator.exponential(1 / truth.incidence, n))
-    population = examined(days_infected, truth, generator)
+    population = survey_measurements(days_infected, truth, generator)
     population.insert(1, "age", age)
     population.insert(2, "age_first_sold", first_sold)
     return population
 
 
-def examined(days_infected: Array, truth: Epidemic, generator: np.random.Generator) -> pd.DataFrame:
+def survey_measurements(
+    days_infected: Array, truth: Epidemic, generator: np.random.Generator
+) -> pd.DataFrame:
     """Network sizes, test results and testing histories. Days are negative for a woman without HIV."""
     n, hiv = len(days_infected), days_infected > 0
     # She tests recent for the MDRI after infection, and with the false recent rate after the cut-off.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from kpnb.errors import Refusal
 from kpnb.language import LANGUAGES, choose, tr
-from kpnb.startup import print_anything
+from kpnb.startup import make_output_safe
 
 from .pack import SYSTEMS, make
 from .wheels import pythons
@@ -14,7 +14,7 @@ from .wheels import pythons
 
 def main() -> None:
     """Read the options, and make the kit."""
-    print_anything()
+    make_output_safe()
     parser = argparse.ArgumentParser(prog="python -m scripts.kit", description=__doc__)
     parser.add_argument("--system", choices=SYSTEMS, default="windows", help="the laptop's, on an x64 chip")
     parser.add_argument("--python", choices=pythons(), default="3.13", help="the laptop's; by default 3.13")

@@ -12,7 +12,7 @@ from pytest import approx
 from kpnb import analyses, inputs, methods
 from kpnb.book import data_file, practice_truth
 from kpnb.errors import Refusal
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 from tests.support import JARGON, practice
 
 CHAPTER, QUICK = "country-brief", {"n_boot": 200, "n_draws": 100}
@@ -35,7 +35,7 @@ def saved(write):
 
 
 def brief(**changes):
-    return run_cells(CHAPTER, **FILES | QUICK | changes)
+    return run_question(CHAPTER, **FILES | QUICK | changes)
 
 
 def sites_only(**changes):
@@ -55,11 +55,13 @@ def national(out):
 
 def test_sizes_shares_and_rates_are_those_of_their_chapters():
     ours, survey = whole().results, {"survey": FILES["survey"]} | SAME
-    sizes = run_cells("national-pse", sites=FILES["sites"], frame=FILES["frame"], hotspot_share=0.9, **survey)
+    sizes = run_question(
+        "national-pse", sites=FILES["sites"], frame=FILES["frame"], hotspot_share=0.9, **survey
+    )
     assert len(sizes.results) > 100 and {name: ours[name] for name in sizes.results} == sizes.results
     shares, rates = (
-        run_cells("rds-survey", **survey),
-        run_cells("south-africa-incidence", by="site", **survey),
+        run_question("rds-survey", **survey),
+        run_question("south-africa-incidence", by="site", **survey),
     )
     for site in SITES:
         assert ours["hiv_prevalence", site, ""] == shares.results["proportion", site, "hiv=positive"]
@@ -78,7 +80,7 @@ def test_sizes_shares_and_rates_are_those_of_their_chapters():
 def test_without_the_test_a_site_has_the_rate_of_the_chapter_on_age(saved, without, method, row):
     women = practice("survey").drop(columns=without)
     out = brief(survey=saved(women), start_year=None)
-    alone = run_cells(
+    alone = run_question(
         "zimbabwe-incidence", survey=saved(women[women["site"] == "Calenox"], "one"), n_boot=200
     )
     assert out.results["incidence", "Calenox", ""][:3] == approx(alone.results[row][:3])
@@ -187,7 +189,7 @@ def test_the_programme_is_that_of_the_models_own_chapter():
         "fsw_incidence": [n / 100 for n in ours["incidence", "", ""][:3]],
     }
     adults = {name: FILES[name] for name in ("adult_population", "adult_prevalence", "start_year")}
-    theirs = run_cells("rwanda-markov", **ranged, **adults, n_simulations=0, n_ensemble=0).results
+    theirs = run_question("rwanda-markov", **ranged, **adults, n_simulations=0, n_ensemble=0).results
     for quantity in ("infections_averted", "cost", "cost_per_infection_averted"):
         assert ours[quantity, "", "all prep"][0] == approx(theirs[quantity, "", "all prep"][0], rel=0.1)
 
@@ -224,7 +226,7 @@ def test_it_does_what_it_can_and_names_what_is_missing(lacking, absent, said):
 
 def test_prices_alone_do_not_get_the_practice_country():
     with pytest.raises(Refusal, match="A brief needs `survey`"):
-        run_cells(CHAPTER, costs=FILES["costs"])
+        run_question(CHAPTER, costs=FILES["costs"])
 
 
 def test_the_brief_is_for_a_director_and_labels_what_is_borrowed():
@@ -273,7 +275,7 @@ def test_a_large_city_with_few_new_infections_is_not_pulled_towards_the_small_to
     )
     sizes = pd.DataFrame({"site": list(sites), "estimate": [own[0] for own in sites.values()]})
     frame = sizes.assign(stratum="All", population=20 * sizes["estimate"])
-    out = run_cells(
+    out = run_question(
         CHAPTER,
         survey=saved(women),
         sites=saved(sizes.assign(method="census"), "sites"),

@@ -10,7 +10,7 @@ from pytest import approx
 from kpnb import analyses, inputs, methods
 from kpnb.book import data_file
 from kpnb.errors import Refusal
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.support import practice
 
 RECENCY = "south-africa-incidence"
@@ -33,7 +33,7 @@ PRINTED = {
 
 def test_every_single_year_of_the_papers_tables():
     """Two prevalences, each rounded or cut to a tenth, can move an incidence by 0.2 over the share at risk."""
-    results = run_cells("zimbabwe-incidence", n_boot=50).results
+    results = run_question("zimbabwe-incidence", n_boot=50).results
     for clock, (first, at_risk, rates) in PRINTED.items():
         for year, (share, rate) in enumerate(
             zip(map(float, at_risk.split()), map(float, rates.split()), strict=True), first
@@ -57,7 +57,9 @@ def test_a_single_years_interval_covers(tested):
 
 def test_a_withheld_year_takes_its_neighbours_incidence_with_it(write):
     table = "age,positive,tested\n18,20,100\n19,1,8\n20,9,30\n21,40,100\n22,46,100\n24,50,100\n"
-    results = run_cells("zimbabwe-incidence", prevalence=write(table), age_bands="18-24", n_boot=50).results
+    results = run_question(
+        "zimbabwe-incidence", prevalence=write(table), age_bands="18-24", n_boot=50
+    ).results
     secret = {
         int(year)
         for (name, _, year), row in results.items()
@@ -73,7 +75,7 @@ def test_each_survey_is_drawn_by_both_clocks(write):
     women = practice("survey").assign(
         weight=1, survey=lambda frame: np.where(frame.index < 1200, "2021", "2024")
     )
-    out = run_cells(
+    out = run_question(
         "zimbabwe-incidence",
         survey=write(women.drop(columns="recruiter_id").to_csv(index=False)),
         weights="given",
@@ -101,7 +103,7 @@ def simulated_mdri(days):
 
 
 def test_testing_shortens_the_mdri_of_counts():
-    out = run_cells(RECENCY, **COUNTS, **TESTING, mdri_days=180, frr=0)
+    out = run_question(RECENCY, **COUNTS, **TESTING, mdri_days=180, frr=0)
     days = out.results["mdri_adjusted", "", ""][0]
     assert days == approx(simulated_mdri(180), abs=0.5)
     assert out.results["incidence_recency", "", ""][0] == approx(100 * 16 / 1200 / (days / 365.25))
@@ -117,9 +119,9 @@ def test_testing_shortens_the_mdri_of_counts():
     ids=["counts", "survey"],
 )
 def test_every_result_uses_the_adjusted_mdri(data):
-    adjusted = run_cells(RECENCY, **data, **TESTING, mdri_days=180, mdri_rse=0.1).results
+    adjusted = run_question(RECENCY, **data, **TESTING, mdri_days=180, mdri_rse=0.1).results
     days = adjusted.pop(("mdri_adjusted", "", ""))[0]
-    given = run_cells(RECENCY, **data, mdri_days=days, mdri_rse=0.1).results
+    given = run_question(RECENCY, **data, mdri_days=days, mdri_rse=0.1).results
     for name in (name for name in given if not name[2].startswith("mdri_days")):
         assert adjusted[name] == given[name]
 
@@ -147,7 +149,7 @@ def test_every_result_uses_the_adjusted_mdri(data):
 )
 def test_an_adjustment_that_cannot_be_right_is_refused(given, message):
     with pytest.raises(Refusal, match=message):
-        run_cells(RECENCY, **COUNTS, **given)
+        run_question(RECENCY, **COUNTS, **given)
 
 
 def from_counts(assay, **options):
@@ -191,7 +193,7 @@ def aged():
     ("cuts", "recent"), [(25, {"<25": 20, "25+": 7.5}), ("35,25", {"<25": 20, "25-34": 10, "35+": 5})]
 )
 def test_method_3_by_age_group(write, cuts, recent):
-    out = run_cells(
+    out = run_question(
         RECENCY,
         survey=write(aged().to_csv(index=False)),
         by="age_group",
@@ -217,15 +219,15 @@ def test_a_files_own_age_group_stands_unless_cuts_are_given(write):
         .to_csv(index=False)
     )
     for cuts, group in ((None, "young"), (30, "<30")):
-        results = run_cells(RECENCY, survey=survey, by="age_group", age_cuts=cuts, n_boot=50).results
+        results = run_question(RECENCY, survey=survey, by="age_group", age_cuts=cuts, n_boot=50).results
         assert ("incidence_recency", "", f"age_group={group}") in results
     with pytest.raises(Refusal, match="no column `age`"):
-        run_cells(RECENCY, survey=write(aged().drop(columns="age").to_csv(index=False)), by="age_group")
+        run_question(RECENCY, survey=write(aged().drop(columns="age").to_csv(index=False)), by="age_group")
 
 
 def test_a_small_band_of_recency_is_withheld_with_another_of_its_age_group(write):
     few = pd.DataFrame({"age": 18, "hiv": [1] * 8 + [0] * 30, "recent": [1] + [0] * 7 + [None] * 30})
-    results = run_cells(
+    results = run_question(
         RECENCY, survey=write(pd.concat([aged(), few]).to_csv(index=False)), by="age_group", n_boot=50
     ).results
     assert [results["recent_prevalence", "", band][0] for band in ("15-19", "20-24")] == [None, None]
@@ -234,5 +236,5 @@ def test_a_small_band_of_recency_is_withheld_with_another_of_its_age_group(write
 @pytest.mark.parametrize(("age", "cautioned"), [(20, False), (30, False), (35, True)])
 def test_method_4_is_cautioned_outside_the_papers_ages(age, cautioned):
     path = data_file("practice/recency-survey.csv")
-    run = run_cells("south-africa-incidence", survey=path, reference_age=age, n_boot=50)
+    run = run_question("south-africa-incidence", survey=path, reference_age=age, n_boot=50)
     assert ("kept it to ages 20 to 30" in run.sent) == cautioned

@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from kpnb.analyses import disclosure
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.support import all_text, kpnb, results
 
 SECRETS = re.compile("ZQX|informer|Hamlet", re.IGNORECASE)
@@ -64,7 +64,7 @@ def run_twice(write, chapter, women, role="survey", **parameters):
     """Run on a file, and check that nothing sendable changes when every row's number does."""
     header, rows = women.to_csv(index=False).split("\n", 1)
     runs = [
-        run_cells(chapter, **{role: write(text)}, n_boot=40, **parameters)
+        run_question(chapter, **{role: write(text)}, n_boot=40, **parameters)
         for text in (f"{header}\n{rows}" + "\n" * 300, header + "\n" * 301 + rows)
     ]
     texts = [re.sub(r"[0-9a-f]{64}", "", out.text) for out in runs]
@@ -249,7 +249,7 @@ def test_a_small_count_cannot_be_read_from_an_areas_limits(write):
         for area, area_counts in {"A": (60, 50, 20), "B": (40, 30, 12), "C": (6, 3, 2)}.items()
         for h, n in zip(("1,0", "0,1", "1,1"), area_counts, strict=True)
     )
-    out = run_cells("manicaland-guidelines", captures=write("area,c1,c2,count\n" + rows))
+    out = run_question("manicaland-guidelines", captures=write("area,c1,c2,count\n" + rows))
     assert (
         standing(out, "size_chapman_bounded", "de facto")
         == standing(out, "size_chapman", "de facto")
@@ -260,14 +260,14 @@ def test_a_small_count_cannot_be_read_from_an_areas_limits(write):
 
 
 def test_four_counts(write):
-    stands = run_cells(
+    stands = run_question(
         "south-africa-incidence", n_tested=1000, n_positive=400, n_recency_tested=400, n_recent=4
     )
     assert (
         stands.results["recent_prevalence", "", ""][0] == 1
         and stands.record["parameters"]["n_recent"] == "<5"
     )
-    small = run_cells(
+    small = run_question(
         "south-africa-incidence",
         n_tested=60,
         n_positive=20,
@@ -281,7 +281,7 @@ def test_four_counts(write):
 def test_a_multiplier_whose_p_is_from_a_small_group(write):
     women = survey([90, 12], 3).assign(used_service=[1, 0, 0] * 30 + [1] + [0] * 11)
     sites = write("site,method,m\nTown A,service,300\nTown B,service,40\n", "sites.csv")
-    out = run_cells("national-pse", sites=sites, survey=write(women.to_csv(index=False)), n_boot=50)
+    out = run_question("national-pse", sites=sites, survey=write(women.to_csv(index=False)), n_boot=50)
     assert {site for (_, site, _), row in out.results.items() if row[0] is not None} == {"Town A"}
     assert ("size_service", "Town B", "") in out.results
 
@@ -302,7 +302,7 @@ def test_skips_are_not_counted_file_by_file(write):
     files = [
         str(write(at_site.to_csv(index=False), f"{site}.csv")) for site, at_site in women.groupby("site")
     ]
-    out = run_cells("rds-survey", survey=files, outcome="treated", n_boot=40)
+    out = run_question("rds-survey", survey=files, outcome="treated", n_boot=40)
     counted = [line for line in out.record["cautions"] if "Column treated" in line]
     assert len(counted) == 1 and "in 41 rows" in counted[0]
     assert [list((read["left_out"] | read["of_all"]).values()) for read in out.record["inputs"]] == [
@@ -320,8 +320,8 @@ def test_a_tiny_survey_does_not_say_in_another_way_how_many_have_hiv(write, with
     lab = write(women.loc[hiv, ["id", "hiv", "recent"]].to_csv(index=False), "lab.csv")
     files = {"survey": write(women.drop(columns="recent").to_csv(index=False)), "join": lab, "n_boot": 40}
     rds, recency = (
-        run_cells("rds-survey", outcome="hiv,treated", **files),
-        run_cells("south-africa-incidence", **files),
+        run_question("rds-survey", outcome="hiv,treated", **files),
+        run_question("south-africa-incidence", **files),
     )
     assert {name[2] for name in rds.results if name[0] == "proportion"} == {
         "hiv=positive",
@@ -346,7 +346,7 @@ def test_a_share_does_not_give_back_how_many_were_asked(write):
     women = survey([90, 60, 20], 1).assign(
         hiv=hiv * 1, treated=np.where(hiv, ["yes", "yes", "no", "no"] * 42 + ["no"] * 2, "")
     )
-    out = run_cells(
+    out = run_question(
         "rds-survey",
         survey=write(women.to_csv(index=False)),
         outcome="hiv,treated",
@@ -367,7 +367,7 @@ def test_a_withheld_band_looks_the_same_whoever_has_hiv(write):
     def run(with_hiv):
         rows = "".join(f"{age},{10 + age},200\n" for age in range(17, 25))
         rows += "".join(f"{age},{n},2\n" for age, n in zip((41, 42, 43), with_hiv, strict=True))
-        out = run_cells(
+        out = run_question(
             "zimbabwe-incidence", prevalence=write("age,positive,tested\n" + rows), age_bands="18-24,41-43"
         )
         return {name: row for name, row in out.results.items() if name[2] == "41-43"}
@@ -382,12 +382,12 @@ def test_a_withheld_recency_report_looks_the_same_whoever_has_hiv(write):
             {"hiv": hiv * 1, "odn": np.where(hiv, 3, None), "viral_load": np.where(hiv, 5000, None)}
         )
         path = write(women.assign(job=["bar", "street"] * 10).to_csv(index=False))
-        return run_cells("south-africa-incidence", survey=path, by="job", n_boot=40)
+        return run_question("south-africa-incidence", survey=path, by="job", n_boot=40)
 
     assert alike(map(run, (0, 2, 18, 20)))
 
 
 def test_a_small_survey_does_not_say_that_nobody_skipped_a_question(write):
     women = survey([20], 1).assign(network_size=5, treated="yes")
-    out = run_cells("rds-survey", survey=write(women.to_csv(index=False)), outcome="treated", n_boot=40)
+    out = run_question("rds-survey", survey=write(women.to_csv(index=False)), outcome="treated", n_boot=40)
     assert list(out.record["inputs"][0]["left_out"].values()) == ["withheld"]

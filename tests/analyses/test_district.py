@@ -10,7 +10,7 @@ from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.workspace import write_template
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 from tests.support import practice
 
 CHAPTER = "manicaland-guidelines"
@@ -28,22 +28,22 @@ EVERY = template(CHAPTER) | {"venues_per_woman": 1.5, "share_at_venues": 0.3, "v
     ],
 )
 def test_which_size_leads(without, leader):
-    out = run_cells(CHAPTER, **{name: value for name, value in EVERY.items() if name not in without})
+    out = run_question(CHAPTER, **{name: value for name, value in EVERY.items() if name not in without})
     (drawn,) = [part["spec"]["datasets"]["rows"] for part in out.report if part["place"] == "chart"]
     assert drawn[0]["value"] == out.sent_results[leader, "", ""][0]
 
 
 def test_a_method_that_finds_far_more_reaches_the_first_screen():
     without = {name: value for name, value in EVERY.items() if name not in ("enumeration", "captures")}
-    assert "over twice as many" not in run_cells(CHAPTER, **without).at("concerns")
-    assert "over twice as many" in run_cells(CHAPTER, **without | {"share_at_venues": 1}).at("concerns")
+    assert "over twice as many" not in run_question(CHAPTER, **without).at("concerns")
+    assert "over twice as many" in run_question(CHAPTER, **without | {"share_at_venues": 1}).at("concerns")
 
 
 def test_the_reports_rows_enter_a_sites_consensus(write):
-    out = run_cells(CHAPTER, **EVERY)
+    out = run_question(CHAPTER, **EVERY)
     (table,) = [part for part in out.report if part.get("head") == ["method", "estimate", "lower", "upper"]]
     rows = pd.DataFrame(table["body"], columns=table["head"]).assign(site="Here")
-    found = run_cells("national-pse", sites=write(rows.to_csv(index=False))).results
+    found = run_question("national-pse", sites=write(rows.to_csv(index=False))).results
     for ours, theirs in (("size_venues", "size_mapping"), ("size_scale_up",) * 2, ("size_household",) * 2):
         assert found[theirs, "Here", ""][:3] == approx(out.sent_results[ours, "", ""][:3], abs=0.5)
     assert found["size_household", "Here", ""][0] < found["size_consensus", "Here", ""][0]
@@ -52,11 +52,11 @@ def test_the_reports_rows_enter_a_sites_consensus(write):
 def test_a_sheet_that_was_left_unfilled_is_flagged(tmp_path):
     write_template(chapters()[CHAPTER], tmp_path)
     given = read_parameter_file(tmp_path / "parameters.yml")
-    assert "invented example" in run_cells(CHAPTER, **given).at("concerns")
+    assert "invented example" in run_question(CHAPTER, **given).at("concerns")
     practice("venues").assign(count=lambda own: own["count"] + 1).to_excel(
         tmp_path / "mine.xlsx", index=False
     )
-    assert "invented example" not in run_cells(CHAPTER, venues=tmp_path / "mine.xlsx").at("concerns")
+    assert "invented example" not in run_question(CHAPTER, venues=tmp_path / "mine.xlsx").at("concerns")
 
 
 def histories(**areas):
@@ -69,7 +69,7 @@ def histories(**areas):
 
 
 def test_catchability_by_area(write):
-    out = run_cells(CHAPTER, captures=write(histories(North=(70, 20, 30), South=(43, 20, 57))))
+    out = run_question(CHAPTER, captures=write(histories(North=(70, 20, 30), South=(43, 20, 57))))
     assert [out.results["catchability", area, "de facto"][0] for area in ("", "North", "South")] == approx(
         [56.5, 70, 43]
     )
@@ -78,14 +78,14 @@ def test_catchability_by_area(write):
 
 
 def test_a_small_areas_catchability_is_withheld_with_a_second(write):
-    out = run_cells(CHAPTER, captures=write(histories(A=(2, 20, 9), B=(10, 20, 20), C=(40, 20, 40))))
+    out = run_question(CHAPTER, captures=write(histories(A=(2, 20, 9), B=(10, 20, 20), C=(40, 20, 40))))
     assert [out.results["catchability", area, "de facto"][0] for area in "ABC"] == [None, None, 50]
 
 
 @pytest.mark.parametrize(("listed", "said"), [(54, "inside"), (30, "below"), (150, "above")])
 def test_the_count_at_venues_stands_beside_the_residents_estimate(write, listed, said):
     women = write("place,snowball\n" + "1,0\n" * listed + "0,1\n" * 10)
-    out = run_cells(CHAPTER, captures=data_file("manicaland-2012/histories.csv"), enumeration=women)
+    out = run_question(CHAPTER, captures=data_file("manicaland-2012/histories.csv"), enumeration=women)
     assert [round(row["value"]) for row in out.charts("beside capture-recapture")[0]] == [listed, 47]
     assert f"The count is {said} the estimate" in out.text
 
@@ -94,10 +94,10 @@ def test_each_area_has_its_share_of_women(write):
     """The guidelines' Table 8: 9.64%, 7.00% and 8.31%."""
     women = write("area,place,snowball\n" + "Chitanga,1,0\n" * 216 + "Dombara,0,1\n" * 160)
     given = {"enumeration": women, "female_population": "{chitanga: 2241, Dombara: 2286}"}
-    found = run_cells(CHAPTER, **given).results
+    found = run_question(CHAPTER, **given).results
     shares = [found["share_of_women", area, ""][0] for area in ("Chitanga", "Dombara", "")]
     assert shares == approx([9.64, 7.00, 8.31], abs=0.005)
-    hidden = run_cells(CHAPTER, **given, hide_site_names=True)
+    hidden = run_question(CHAPTER, **given, hide_site_names=True)
     assert hidden.results["share_of_women", "Site 2", ""] == found["share_of_women", "Dombara", ""]
     assert "hitanga" not in hidden.text
     for wrong, said in (
@@ -105,7 +105,7 @@ def test_each_area_has_its_share_of_women(write):
         ("{Chitanga: 9000, Dombra: 9000}", "`female_population` names the site Dombra"),
     ):
         with pytest.raises(Refusal, match=said):
-            run_cells(CHAPTER, enumeration=women, female_population=wrong)
+            run_question(CHAPTER, enumeration=women, female_population=wrong)
 
 
 def test_the_areas_back_solved_women_give_every_printed_share():
@@ -121,7 +121,7 @@ def test_the_areas_back_solved_women_give_every_printed_share():
 
 def test_rounds_in_one_area_do_not_speak_for_a_map_of_two(write):
     rounds = write(histories(North=(20, 20, 20)), "rounds.csv")
-    both = run_cells(CHAPTER, captures=rounds, venues=write("area,count\nNorth,70\nSouth,50\n"))
+    both = run_question(CHAPTER, captures=rounds, venues=write("area,count\nNorth,70\nSouth,50\n"))
     assert "About 120 women" in both.at("answer")
-    apart = run_cells(CHAPTER, captures=rounds, venues=write("area,count\nSouth,50\n"))
+    apart = run_question(CHAPTER, captures=rounds, venues=write("area,count\nSouth,50\n"))
     assert "another part of the study covered: South" in apart.at("concerns")

@@ -10,7 +10,7 @@ from pytest import approx
 from kpnb import simulate
 from kpnb.errors import Refusal
 from kpnb.simulate import Conditions
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 
 SIZES = {"City": 20_000, "Town": 2000}
 COLUMNS = ["id", "recruiter_id", "network_size", "hiv", "age", "age_first_sold", "odn", "viral_load"]
@@ -30,7 +30,7 @@ def late():
 @pytest.fixture
 def run(write):
     def with_survey(chapter, women, **parameters):
-        return run_cells(chapter, survey=write(women.to_csv(index=False)), n_boot=50, **parameters)
+        return run_question(chapter, survey=write(women.to_csv(index=False)), n_boot=50, **parameters)
 
     return with_survey
 
@@ -64,7 +64,7 @@ def test_a_hazard_outside_its_bands_is_explained_beside_it(write):
     hazard = 0.1 + 0.03 * (ages - 17) + 0.4 * (ages > 24)
     counts = pd.DataFrame({"age": ages, "tested": 200, "positive": np.rint(-200 * np.expm1(-hazard))})
     table = write(counts.to_csv(index=False))
-    text = run_cells("zimbabwe-incidence", prevalence=table, age_bands="18-24,30-39", n_boot=50).at("rest")
+    text = run_question("zimbabwe-incidence", prevalence=table, age_bands="18-24,30-39", n_boot=50).at("rest")
     letter = re.search(r"\[(\w)\] The constant hazard for all bands lies outside", text)[1]
     assert re.findall(rf'\["([\d-]+)", "[^"]*", "[^"]* \[[\w,]*{letter}[\w,]*\]"', text) == ["18-39"]
 
@@ -224,7 +224,9 @@ def test_a_narrow_bootstrap_is_cautioned_and_never_recommended(run, two_sites):
 
 
 def test_the_report_says_how_much_of_the_range_is_the_shared_error():
-    usual, without = (run_cells("national-pse", **template("national-pse"), shared_bias=b) for b in (0.4, 0))
+    usual, without = (
+        run_question("national-pse", **template("national-pse"), shared_bias=b) for b in (0.4, 0)
+    )
     wide, narrow = (
         np.diff(np.log(out.results["national_size_modelled", "", ""][1:3]))[0] for out in (usual, without)
     )
@@ -235,4 +237,6 @@ def test_the_report_says_how_much_of_the_range_is_the_shared_error():
 @pytest.mark.parametrize(("counted", "cautioned"), [(200, False), (900, True)])
 def test_a_size_below_a_count_made_there_is_cautioned(write, counted, cautioned):
     rows = f"site,method,estimate,lower,upper\nA,census,{counted},,\nA,mapping,400,350,450\nA,sspse,380,300,480\n"
-    assert ("counted one by one" in run_cells("national-pse", sites=write(rows)).at("concerns")) == cautioned
+    assert (
+        "counted one by one" in run_question("national-pse", sites=write(rows)).at("concerns")
+    ) == cautioned

@@ -10,7 +10,7 @@ from pytest import approx
 from kpnb import analyses, inputs, methods
 from kpnb.book import data_file, practice_truth
 from kpnb.errors import Refusal
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.support import reference
 
 CHAPTER = "manicaland-guidelines"
@@ -21,7 +21,7 @@ GROUPS = "group,size\nteachers,1000\nnurses,500\n"
 def run(write):
     def on(people, groups=None, **parameters):
         files = {"known_groups": write(groups, "groups.csv")} if groups else {}
-        return run_cells(CHAPTER, household=write(people.to_csv(index=False)), **files, **parameters)
+        return run_question(CHAPTER, household=write(people.to_csv(index=False)), **files, **parameters)
 
     return on
 
@@ -35,12 +35,12 @@ def test_the_reference_survey_meets_r():
     """R's `survey` 4.1 gives 32,219, with a standard error of 3,204; and 36,785 without weights."""
     files = {"household": reference("scale_up_survey.csv"), "known_groups": reference("scale_up_groups.csv")}
     names = {"known_sex_workers": "sex.workers", "stratum": "region"}
-    out = run_cells(CHAPTER, **files, columns=names)
+    out = run_question(CHAPTER, **files, columns=names)
     value, lower, upper = out.results["size_scale_up", "", ""][:3]
     assert value == approx(32_219, abs=0.5)
     assert value * math.log(upper / lower) / (2 * 1.96) == approx(3204, rel=0.1)
     assert "22 groups of known size" in out.at("concerns") and len(out.private) == 1
-    unweighted = run_cells(CHAPTER, **files, columns=names | {"weight": "none"})
+    unweighted = run_question(CHAPTER, **files, columns=names | {"weight": "none"})
     assert unweighted.results["size_scale_up", "", ""][0] == approx(36_785, abs=0.5)
     assert "how many people each respondent stands for" in unweighted.at("concerns")
 

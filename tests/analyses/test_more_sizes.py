@@ -10,7 +10,7 @@ from pytest import approx
 from kpnb import analyses, inputs, methods, simulate
 from kpnb.book import data_file
 from kpnb.errors import Refusal
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.support import JARGON, practice
 
 LISTS = ["capture_1", "capture_2", "capture_3"]
@@ -50,7 +50,9 @@ def from_order(tmp_path, frame, prior=800, site="North"):
 
 
 def test_the_report_leads_with_size_captures_and_gives_every_model(tmp_path):
-    found = run_cells("manicaland-guidelines", captures=saved(tmp_path, lists([60, 60, 20, 60, 20, 20, 20])))
+    found = run_question(
+        "manicaland-guidelines", captures=saved(tmp_path, lists([60, 60, 20, 60, 20, 20, 20]))
+    )
     results = found.results
     assert [
         results["size_heterogeneity", "", name][0] for name in ("Mh Chao", "Mth Chao", "Mth Darroch")
@@ -62,8 +64,10 @@ def test_the_report_leads_with_size_captures_and_gives_every_model(tmp_path):
 
 
 def test_a_range_too_wide_to_plan_on_is_the_answer_itself(tmp_path):
-    wide = run_cells("manicaland-guidelines", captures=saved(tmp_path, lists([300, 300, 12, 300, 12, 12, 3])))
-    narrow = run_cells("manicaland-guidelines", captures=saved(tmp_path, lists([500] * 7)))
+    wide = run_question(
+        "manicaland-guidelines", captures=saved(tmp_path, lists([300, 300, 12, 300, 12, 12, 3]))
+    )
+    narrow = run_question("manicaland-guidelines", captures=saved(tmp_path, lists([500] * 7)))
     assert (
         "too wide a range to plan on" in wide.record["findings"][0]
         and "About" not in wide.record["findings"][0]
@@ -75,21 +79,21 @@ def test_a_range_too_wide_to_plan_on_is_the_answer_itself(tmp_path):
 @pytest.mark.parametrize("chapter", ["manicaland-guidelines", "national-pse"])
 @pytest.mark.parametrize("gap", [1, 4])
 def test_unequal_chances_are_said_to_make_the_size_low(tmp_path, chapter, gap):
-    found = run_cells(
+    found = run_question(
         chapter, captures=saved(tmp_path, lists(simulate.typical_lists(4000, easy=0.5, gap=gap)[1]))
     )
     assert any("easier to meet" in concern for concern in found.record["concerns"]) == (gap > 1)
 
 
 def test_with_two_lists_chapman_leads(tmp_path):
-    results = run_cells(
+    results = run_question(
         "manicaland-guidelines", captures=saved(tmp_path, lists([50] * 7).drop(columns="capture_3"))
     ).results
     assert results["size_captures", "", ""][0] == approx(201 * 201 / 101 - 1)
 
 
 def test_a_small_count_of_times_met_is_not_drawn(tmp_path):
-    found = run_cells(
+    found = run_question(
         "manicaland-guidelines", captures=saved(tmp_path, lists([100, 100, 20, 100, 20, 20, 3]))
     )
     assert [row["label"] for row in found.charts("equally easy to meet")[0]] == ["Met once"]
@@ -97,9 +101,9 @@ def test_a_small_count_of_times_met_is_not_drawn(tmp_path):
 
 def test_a_site_has_one_size_by_every_route(tmp_path):
     path, every = data_file("practice/site-captures.csv"), practice("site-captures")
-    national = run_cells("national-pse", captures=path).results
-    local = run_cells("manicaland-guidelines", captures=path).results
-    alone = run_cells(
+    national = run_question("national-pse", captures=path).results
+    local = run_question("manicaland-guidelines", captures=path).results
+    alone = run_question(
         "manicaland-guidelines", captures=saved(tmp_path, every[every["site"] == "Rilvado"])
     ).results
     name = "size_captures", "Rilvado", ""
@@ -111,7 +115,7 @@ def test_sites_may_have_made_different_lists(tmp_path):
     two = lists([50] * 7, "Two").assign(capture_3=None)
     none_again = lists([40, 40, 0, 40, 0, 0, 0], "Apart")
     tiny = lists([3, 3, 1, 3, 1, 1, 1], "Tiny")
-    found = run_cells(
+    found = run_question(
         "national-pse", captures=saved(tmp_path, pd.concat([lists([50] * 7), two, none_again, tiny]))
     )
     sizes = {site: row[0] for (name, site, _), row in found.results.items() if name == "size_captures"}
@@ -127,19 +131,19 @@ def test_a_gap_in_a_list_that_was_made_is_refused(tmp_path):
     frame = lists([50] * 7).astype({"capture_3": object})
     frame.loc[2, "capture_3"] = None
     with pytest.raises(Refusal, match="row 4"):
-        run_cells("national-pse", captures=saved(tmp_path, frame))
+        run_question("national-pse", captures=saved(tmp_path, frame))
 
 
 def test_lists_without_a_site_need_one_site_elsewhere(tmp_path):
     path = saved(tmp_path, lists([50] * 7).drop(columns="site"))
     one = saved(tmp_path, pd.DataFrame({"site": ["North"], "method": "census", "estimate": 370}), "sites")
-    results = run_cells("national-pse", sites=one, captures=path).results
+    results = run_question("national-pse", sites=one, captures=path).results
     assert (
         results["size_captures", "North", ""][0] == approx(400)
         and results["women_counted", "North", ""][0] == 370
     )
     with pytest.raises(Refusal, match="no column `site`"):
-        run_cells("national-pse", sites=data_file("fearon-2020/sites.csv"), captures=path)
+        run_question("national-pse", sites=data_file("fearon-2020/sites.csv"), captures=path)
 
 
 def test_a_study_that_is_both_typed_and_given_is_not_counted_twice(tmp_path):
@@ -148,13 +152,13 @@ def test_a_study_that_is_both_typed_and_given_is_not_counted_twice(tmp_path):
         "captures": saved(tmp_path, lists([50] * 7)),
         "sites": saved(tmp_path, pd.DataFrame(row), "sites"),
     }
-    twice = run_cells("national-pse", **both)
+    twice = run_question("national-pse", **both)
     saved(tmp_path, pd.DataFrame(row | {"method": "other"}), "sites")
     assert twice.results["size_capture_recapture", "North", ""][:3] == [400, 380, 440]
     assert twice.results["size_capture_recapture", "North", "from the lists"][0] == approx(400)
     assert (
         twice.results["size_consensus", "North", ""][2]
-        > run_cells("national-pse", **both).results["size_consensus", "North", ""][2]
+        > run_question("national-pse", **both).results["size_consensus", "North", ""][2]
     )
     assert "If they are one study, delete the row" in twice.text
 
@@ -205,7 +209,7 @@ def test_a_french_heading_and_a_hyphen_are_understood(tmp_path):
         "survey": saved(tmp_path, women),
         "captures": saved(tmp_path, lists([65] * 7, "Port Bouet"), "lists"),
     }
-    results = run_cells("national-pse", **given, prior_size={"port-bouet": 800}).results
+    results = run_question("national-pse", **given, prior_size={"port-bouet": 800}).results
     assert {site for _, site, _ in results} == {"Port Bouet", ""}
     assert "interview date" in results["size_sspse", "Port Bouet", ""][4]
 
@@ -227,7 +231,7 @@ def test_unevenly_covered_areas_are_added_up(tmp_path, columns):
 
 
 def test_a_lone_wide_range_keeps_its_upper_limit_and_is_named(tmp_path):
-    found = run_cells("national-pse", captures=saved(tmp_path, lists([100, 100, 5, 100, 5, 5, 2])))
+    found = run_question("national-pse", captures=saved(tmp_path, lists([100, 100, 5, 100, 5, 5, 2])))
     assert found.results["size_consensus", "North", ""][2] >= found.results["size_captures", "North", ""][2]
     assert "too wide to plan on: North" in found.record["concerns"][0]
 
@@ -258,7 +262,7 @@ def test_the_latest_round_gives_the_size_in_both_chapters(tmp_path, hide):
     latest = survey().assign(survey="2024")
     path = saved(tmp_path, pd.concat([latest, survey(5000).assign(survey="2021")]))
     given = {"survey": path, "prior_size": {"North": 800}, "hide_site_names": hide, "n_boot": 50}
-    runs = [run_cells(chapter, **given) for chapter in ("rds-survey", "national-pse")]
+    runs = [run_question(chapter, **given) for chapter in ("rds-survey", "national-pse")]
     name = "size_sspse", "Site 1" if hide else "North", ""
     assert runs[0].results[name] == runs[1].results[name]
     assert runs[0].results[name][0] == from_order(tmp_path, latest)[1].size.value
@@ -269,7 +273,7 @@ def test_the_latest_round_gives_the_size_in_both_chapters(tmp_path, hide):
 def test_a_prior_is_not_passed_off_as_a_finding(tmp_path):
     path = saved(tmp_path, pd.concat([survey(), survey(50_000, site="City")]))
     given = {"survey": path, "prior_size": {"North": 800, "City": 20_000}, "n_boot": 50}
-    local, national = (run_cells(chapter, **given) for chapter in ("rds-survey", "national-pse"))
+    local, national = (run_question(chapter, **given) for chapter in ("rds-survey", "national-pse"))
     for found in (local, national):
         assert "not a finding" in found.results["size_sspse", "City", ""][4]
         assert "not a finding" not in found.results["size_sspse", "North", ""][4]
@@ -287,13 +291,13 @@ def test_a_prior_is_not_passed_off_as_a_finding(tmp_path):
         and "could not improve on a guess: City" in second
     )
     with pytest.raises(Refusal, match="adds too little"):
-        run_cells("national-pse", **given | {"prior_size": {"City": 20_000}})
+        run_question("national-pse", **given | {"prior_size": {"City": 20_000}})
 
 
 def test_estimates_from_one_survey_widen_the_consensus_and_each_site_is_drawn(tmp_path):
     women = survey().assign(used_service=np.arange(400) % 2, got_object=np.arange(400) % 4 == 0)
     rows = pd.DataFrame({"site": "North", "method": ["service", "object"], "m": [260, 130]})
-    found = run_cells(
+    found = run_question(
         "national-pse", sites=saved(tmp_path, rows, "sites"), survey=saved(tmp_path, women), prior_size=800
     )
     typed = pd.DataFrame(
@@ -301,7 +305,7 @@ def test_estimates_from_one_survey_widen_the_consensus_and_each_site_is_drawn(tm
         columns=["site", "method", "estimate", "lower", "upper"],
     )
     apart, marked = (
-        run_cells("national-pse", sites=saved(tmp_path, own, "typed"))
+        run_question("national-pse", sites=saved(tmp_path, own, "typed"))
         for own in (typed, typed.assign(same_survey="oui"))
     )
     name = "size_consensus", "North", ""
@@ -344,4 +348,4 @@ def test_a_prior_needs_a_survey_that_was_read_for_it():
     with pytest.raises(Refusal, match="ordered=True"):
         analyses.size_at_sites(None, table, prior_size=3000)
     with pytest.raises(Refusal, match="needs `survey` too"):
-        run_cells("national-pse", prior_size=3000)
+        run_question("national-pse", prior_size=3000)

@@ -8,7 +8,7 @@ from pytest import approx
 from kpnb import analyses, inputs
 from kpnb.display.advice import advice
 from kpnb.errors import Refusal
-from tests.chapters import run_cells
+from tests.chapters import run_question
 
 
 def town(site=None):
@@ -26,7 +26,7 @@ def town(site=None):
 
 
 def run(write, women, **given):
-    return run_cells("national-pse", survey=write(women.to_csv(index=False)), n_boot=200, **given)
+    return run_question("national-pse", survey=write(women.to_csv(index=False)), n_boot=200, **given)
 
 
 @pytest.mark.parametrize(("site", "name"), [("Port Nord", "Port Nord"), (None, "the site surveyed")])
@@ -64,7 +64,7 @@ def test_each_of_several_towns_takes_its_own_count_and_can_be_hidden(write):
 
 def test_what_is_missing_is_named(write):
     with pytest.raises(Refusal, match="`service_count` needs `survey`"):
-        run_cells("national-pse", service_count=300)
+        run_question("national-pse", service_count=300)
     with pytest.raises(Refusal, match="no column `used_service`"):
         run(write, town().drop(columns="used_service"), service_count=300)
 

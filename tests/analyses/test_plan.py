@@ -18,7 +18,7 @@ from kpnb.publish.catalogue import chapters
 from kpnb.publish.workspace import write_template
 from kpnb.questions import programme as steps
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import in_kernel, run_cells, template
+from tests.chapters import in_kernel, run_question, template
 from tests.panels import choose, words
 
 CHAPTER = "rwanda-markov"
@@ -46,7 +46,7 @@ def tables(**changed):
 
 @cache
 def default_run():
-    return run_cells(CHAPTER, n_simulations=0)
+    return run_question(CHAPTER, n_simulations=0)
 
 
 COUNTRIES = [
@@ -92,7 +92,7 @@ def test_a_year_of_prep_averts_what_a_hand_calculation_gives():
 
 
 def test_her_run_has_her_years_and_limits_on_everything():
-    out = run_cells(CHAPTER, **SIX, **QUICK, condom_change_sex_work=0.1)
+    out = run_question(CHAPTER, **SIX, **QUICK, condom_change_sex_work=0.1)
     assert {int(year) for _, _, group in out.results for year in re.findall(r"\b20\d\d\b", group)} == set(
         range(2031, 2042)
     )
@@ -149,7 +149,7 @@ def test_a_range_on_her_incidence_widens_the_answer_and_its_lack_is_said():
 
 
 def test_numbers_that_no_setting_can_hold_give_a_reason_and_no_result():
-    out = run_cells(
+    out = run_question(
         CHAPTER, **SIX | {"fsw_prevalence": 0.01, "fsw_incidence": 0.3, "adult_prevalence": 0.0001}, **QUICK
     )
     assert (
@@ -179,7 +179,7 @@ def test_numbers_that_no_setting_can_hold_give_a_reason_and_no_result():
 )
 def test_bad_numbers_are_refused(changes, said):
     with pytest.raises(Refusal, match=said):
-        run_cells(CHAPTER, **SIX | changes, **QUICK)
+        run_question(CHAPTER, **SIX | changes, **QUICK)
 
 
 def test_her_own_row_replaces_a_borrowed_range(write):
@@ -276,12 +276,14 @@ def test_the_default_run_keeps_the_reconstruction_and_says_what_it_rests_on():
 
 
 def test_the_same_tables_as_her_own_give_the_sourced_answer_and_name_their_targets(write):
-    out = run_cells(CHAPTER, **template(CHAPTER), n_simulations=0)
+    out = run_question(CHAPTER, **template(CHAPTER), n_simulations=0)
     sourced = default_run().results["sourced_infections_averted", "", "all prep"]
     assert out.results["infections_averted", "", "all prep"][:3] == sourced[:3]
     assert "the book's example" in out.record["concerns"][0]
     start = pd.read_csv(data_file("nsanzimana-2020/populations.csv"), index_col=0)
-    near = run_cells(CHAPTER, **template(CHAPTER) | {"populations": write((start * 1.01).to_csv())}, **QUICK)
+    near = run_question(
+        CHAPTER, **template(CHAPTER) | {"populations": write((start * 1.01).to_csv())}, **QUICK
+    )
     assert "no answer to plan on" in near.at("answer") and "the book's example" in near.at("concerns")
 
 
@@ -291,7 +293,7 @@ def test_the_notebook_the_panel_and_a_program_give_one_answer(tmp_path):
         "prep_final_coverage": 0.35,
         "n_simulations": 0,
     }
-    chapter = run_cells(CHAPTER, **given)
+    chapter = run_question(CHAPTER, **given)
     fit = analyses.simple_start(**{name: chapter.record["parameters"][name] for name in markov.SIX}, rng=1)
     program = planned(fit, prep_final_coverage=0.35)
     assert display.answer(program).sentences == chapter.record["findings"]
@@ -308,7 +310,7 @@ def test_the_notebook_the_panel_and_a_program_give_one_answer(tmp_path):
     assert f"about {display.plain(averted).split()[0]} infections." in panel.controls[0].headline.value
     (shown,) = panel.controls[0].explorer.compute(**panel.controls[0].values).values()
     assert [shown.value, *shown.interval] == approx([averted.value, *averted.interval])
-    assert run_cells(CHAPTER, **panel.parameters).record["findings"] == chapter.record["findings"]
+    assert run_question(CHAPTER, **panel.parameters).record["findings"] == chapter.record["findings"]
 
 
 def test_the_templates_dollars_never_pass_for_her_currency(write):

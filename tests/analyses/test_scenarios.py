@@ -12,7 +12,7 @@ from kpnb.book import data_file
 from kpnb.display import charts
 from kpnb.errors import Refusal
 from kpnb.methods import markov
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 
 CHAPTER, QUICK = "rwanda-markov", {"n_ensemble": 0, "n_simulations": 0}
 OWN = {name: path for name, path in template(CHAPTER).items() if name != "scenarios"}
@@ -22,8 +22,8 @@ HEAD = "scenario,lever,best,worst"
 @pytest.mark.parametrize("files", [OWN, {}], ids=["own model", "the book's model"])
 def test_a_users_scenario_is_its_levers_moved(write, files):
     cases = write(f"{HEAD}\nOutreach,fsw_testing_factor,3,0.5\nOutreach,prep_final_coverage,10%,-0.1\n")
-    out = run_cells(CHAPTER, **files, **QUICK, scenarios=cases, every_cell=True)
-    moved = run_cells(CHAPTER, **files, **QUICK, fsw_testing_factor=3, prep_final_coverage=0.75).results
+    out = run_question(CHAPTER, **files, **QUICK, scenarios=cases, every_cell=True)
+    moved = run_question(CHAPTER, **files, **QUICK, fsw_testing_factor=3, prep_final_coverage=0.75).results
     assert out.results["infections_averted", "", "all Outreach best"][0] == approx(
         moved["infections_averted", "", "all levers"][0]
     )
@@ -34,13 +34,15 @@ def test_a_users_scenario_is_its_levers_moved(write, files):
 
 
 def test_without_them_the_books_are_labelled_as_borrowed():
-    out = run_cells(CHAPTER, **OWN, **QUICK)
+    out = run_question(CHAPTER, **OWN, **QUICK)
     assert "borrowed" in out.results["prevalence_change", "", "fsw PrEP best"][4]
     assert "The scenarios, borrowed" in out.at("rest") and "borrowed" in out.methods
 
 
 def test_a_share_that_has_no_room_to_move_is_said_to_stop(write):
-    out = run_cells(CHAPTER, **OWN, **QUICK, scenarios=write(f"{HEAD}\nPrEP,prep_final_coverage,0.8,-0.2\n"))
+    out = run_question(
+        CHAPTER, **OWN, **QUICK, scenarios=write(f"{HEAD}\nPrEP,prep_final_coverage,0.8,-0.2\n")
+    )
     assert "only +35 points of the +80 asked" in out.at("rest") and "-20 asked" not in out.at("rest")
 
 
@@ -76,7 +78,7 @@ def test_sex_workers_testing_multiplies_their_own_rate_alone():
 
 
 def test_the_states_start_from_the_file_and_add_up_to_those_with_hiv():
-    out = run_cells(CHAPTER, **QUICK)
+    out = run_question(CHAPTER, **QUICK)
     start = pd.read_csv(data_file("nsanzimana-2020/populations.csv"), index_col="population").loc["fsw"]
 
     def people(year, states):

@@ -9,8 +9,8 @@ from pytest import approx
 
 from kpnb.book import data_file, practice_truth
 from kpnb.errors import Refusal
-from kpnb.inputs.readers.survey.rounds import in_time
-from tests.chapters import run_cells
+from kpnb.inputs.readers.survey.rounds import chronological_order
+from tests.chapters import run_question
 from tests.support import JARGON, practice, reference, run
 
 ROUNDS = [str(data_file(f"practice/{name}.csv")) for name in ("survey", "second-survey")]
@@ -20,7 +20,7 @@ FRONT = ("head", "answer", "sureness", "chart", "table", "concerns")
 @pytest.fixture
 def tables(write):
     def go(women, **parameters):
-        return run_cells(
+        return run_question(
             "rds-survey", survey=write(women.to_csv(index=False)), **{"n_boot": 200} | parameters
         )
 
@@ -52,7 +52,7 @@ def cascade_file():
 @pytest.mark.parametrize(("rule", "mean"), [("max", 43.13), ("median", 43.83)])
 def test_the_jazz_survey_has_rs_answers(rule, mean):
     names = {"outcome": "Union.yn.", "by": "Gender.MF.", "measures": "Age", "missing_network_size": rule}
-    out = run_cells("rds-survey", survey=reference("nyjazz.csv"), **names)
+    out = run_question("rds-survey", survey=reference("nyjazz.csv"), **names)
     assert value(out, "mean", "Age") == approx(mean, abs=0.005)
     if rule == "max":
         assert [value(out, q, "Age") for q in ("quartile_1", "median", "quartile_3")] == [32, 44, 52]
@@ -263,7 +263,7 @@ def test_another_mix_of_sites_is_not_taken_for_a_fall(tables, later, warned):
 
 def test_a_round_has_the_estimates_of_its_own_file():
     both, alone = (
-        run_cells("rds-survey", survey=files, weights="gile-ss", population_size=9000, n_boot=50)
+        run_question("rds-survey", survey=files, weights="gile-ss", population_size=9000, n_boot=50)
         for files in (ROUNDS, ROUNDS[1])
     )
     for quantity, group in (
@@ -294,8 +294,11 @@ def test_surveys_that_are_no_rounds_are_not_compared(tables, sites, message):
 
 
 def test_the_order_of_rounds(tables):
-    assert in_time(["ibbs 2019 wave 2", "ibbs 2019 wave 1"]) == ["ibbs 2019 wave 1", "ibbs 2019 wave 2"]
-    assert in_time(["endline", "midline", "baseline"]) == ["baseline", "midline", "endline"]
+    assert chronological_order(["ibbs 2019 wave 2", "ibbs 2019 wave 1"]) == [
+        "ibbs 2019 wave 1",
+        "ibbs 2019 wave 2",
+    ]
+    assert chronological_order(["endline", "midline", "baseline"]) == ["baseline", "midline", "endline"]
     out = tables(two_rounds(("N", "wet", 50, 20), ("N", "dry", 50, 30)), weights="none")
     assert "do not show which came first" in out.at("concerns")
     assert value(out, "difference", "hiv=positive; survey=dry vs wet") == approx(20)

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from scipy.linalg import null_space
 
-from tests.chapters import run_cells
+from tests.chapters import run_question
 
 COLUMNS = ["site", "survey", "age_group", "region", "job"]
 
@@ -65,7 +65,7 @@ def found_out(shown, candidates, y):
 def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
     women = survey(sizes, seed)
     file = write(women.to_csv(index=False))
-    out = run_cells(
+    out = run_question(
         "rds-survey", survey=file, weights="none", by="age_group,region,job", age_cuts=cut, n_boot=20
     )
     left_out = re.search("took part at these sites: (.*?)\\. ", out.sent)
@@ -101,7 +101,7 @@ def test_a_region_does_not_give_back_its_small_site(write):
     women = towns(A=28, B=100, C=60, D=200)
     women.loc[:27, "hiv"] = (np.arange(28) < 3) * 1
     women["region"] = women["site"].map({"A": "East", "B": "East", "C": "West", "D": "West"})
-    results = run_cells(
+    results = run_question(
         "rds-survey", survey=write(women.to_csv(index=False)), weights="given", by="region"
     ).sent_results
     shown = {site: results["proportion", site, "hiv=positive"][0] is not None for site in "ABCD"}
@@ -120,7 +120,7 @@ def test_counts_by_age_do_not_give_back_the_one_woman_without_an_age(write, stat
     women = women.assign(
         aware=np.where(women["hiv"], women.index % 3 > 0, np.nan), on_art=women["hiv"].replace(0, np.nan)
     )
-    out = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="given", by="age_group")
+    out = run_question("rds-survey", survey=write(women.to_csv(index=False)), weights="given", by="age_group")
     sheets = {name: pd.DataFrame(body, columns=head) for name, (head, *body) in out.sheets.items()}
     monitoring, first, every = sheets["Global AIDS Monitoring"], sheets["who took part"], sheets["tables"]
     prevalence = monitoring.query("Indicator == 'HIV prevalence'")
@@ -146,7 +146,7 @@ def test_a_small_site_looks_the_same_however_many_have_hiv(write, with_hiv):
         condom=women.index % 3 > 0,
     )
     file, sizes = write(women.to_csv(index=False)), {"A": 100, "B": 500, "C": 1000}
-    out = run_cells(
+    out = run_question(
         "rds-survey",
         survey=file,
         weights="given",
@@ -172,14 +172,16 @@ def test_a_small_site_looks_the_same_however_many_have_hiv(write, with_hiv):
 
 def test_a_like_for_like_change_does_not_give_back_a_dropped_site(write):
     women = pd.concat([towns(A=8, B=100, C=200).assign(survey=2021), towns(B=100, C=200).assign(survey=2024)])
-    results = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="none").results
+    results = run_question("rds-survey", survey=write(women.to_csv(index=False)), weights="none").results
     assert results["proportion", "", "hiv=positive; survey=2021"][0] == pytest.approx(50)
     assert results["difference", "", "hiv=positive; survey=2024 vs 2021"][0] is None
 
 
 def test_the_numbers_of_a_small_group_are_withheld(write):
     women = towns(A=4, B=16, C=100, D=200).assign(clients=lambda frame: frame.index % 8)
-    out = run_cells("rds-survey", survey=write(women.to_csv(index=False)), weights="none", measures="clients")
+    out = run_question(
+        "rds-survey", survey=write(women.to_csv(index=False)), weights="none", measures="clients"
+    )
     shown = {
         name[:2] for name, row in out.sent_results.items() if name[2] == "clients" and row[0] is not None
     }
@@ -193,7 +195,7 @@ def test_an_answer_by_status_does_not_give_the_status_of_the_one_woman_who_gave_
     )
     women.loc[[1, *range(200, 230), *range(400, 460)], "job"] = "street"
     file = write(women.to_csv(index=False))
-    results = run_cells(
+    results = run_question(
         "rds-survey", survey=file, weights="given", outcome="job", by=column, n_boot=20
     ).results
     shown = {

@@ -11,7 +11,7 @@ from scipy import stats
 from kpnb import analyses, inputs
 from kpnb.book import data_file, practice_truth
 from kpnb.errors import Refusal
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.support import practice, reference
 
 CHAPTER = "manicaland-guidelines"
@@ -107,7 +107,7 @@ def test_the_practice_map_holds_its_truth_once_it_is_corrected():
 
 
 def test_a_report_names_no_venue_and_says_whom_it_leaves_out(write):
-    out = run_cells(CHAPTER, venues=write(BY_HAND.to_csv(index=False)))
+    out = run_question(CHAPTER, venues=write(BY_HAND.to_csv(index=False)))
     assert out.results["size_venues", "", ""][0] == 180 and "Secret place" not in out.text
     assert "About 180 (" in out.at("answer") and "at the area's venues" in out.at("answer")
     assert "go to no venue" in out.at("concerns") and "several venues" in out.at("concerns")
@@ -122,7 +122,9 @@ def test_an_area_under_five_is_withheld(size):
 def test_a_count_may_be_mapped_in_one_file_of_two(write):
     histories = write("c1,c2,n\n1,1,10\n1,0,40\n0,1,30\n", "rounds.csv")
     venues = write("Zone,Femmes\nN,10\nN,\nS,5\n")
-    out = run_cells(CHAPTER, captures=histories, venues=venues, columns={"count": "Femmes", "area": "Zone"})
+    out = run_question(
+        CHAPTER, captures=histories, venues=venues, columns={"count": "Femmes", "area": "Zone"}
+    )
     assert out.results["size_venues", "N", ""][0] == 20
     assert out.results["size_chapman", "", "de facto"][0] == approx(51 * 41 / 11 - 1)
 
@@ -132,7 +134,7 @@ def test_a_survey_at_venues_meets_r_and_has_no_recruitment_checks(write):
     people = pd.read_csv(reference("scale_up_survey.csv"))
     people = people.assign(knows=(people["sex.workers"] > 0) * 1, stratum=people["region"])
     people["cluster"] = people.groupby("region")["cluster"].rank("dense").astype(int)  # names start again
-    out = run_cells(
+    out = run_question(
         "rds-survey",
         survey=write(people.to_csv(index=False)),
         weights="given",
@@ -175,7 +177,7 @@ def test_a_survey_at_venues_gives_a_multiplier_its_share(write):
     women = practice("venue-survey").rename(columns={"hiv": "used_service"})
     sites = write("site,method,m\nTown,service,400\n", "sites.csv")
     told, untold = (
-        run_cells(
+        run_question(
             "national-pse", sites=sites, survey=write(own.to_csv(index=False)), weights="given"
         ).results["size_service", "Town", ""]
         for own in (women, women.drop(columns=["cluster", "stratum"]))

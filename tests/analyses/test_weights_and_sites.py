@@ -12,7 +12,7 @@ from kpnb import methods, simulate
 from kpnb.analyses.survey.weighting import with_ranges
 from kpnb.errors import Refusal
 from kpnb.methods.estimate import Z
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.support import practice, reference
 
 
@@ -67,17 +67,19 @@ def test_every_chapter_takes_ready_made_weights(weighted, write, weights):
         return np.average(rows[column], weights=rows["weight"])
 
     options = {"survey": path, "weights": weights, "n_boot": 100}
-    rds = run_cells("rds-survey", **options)
+    rds = run_question("rds-survey", **options)
     assert rds.results["proportion", "", "hiv=positive"][0] == approx(100 * mean(women))
     assert "chains, but leave out the likeness" in rds.text and not rds.charts("Recruitment trees")
     assert ([7, "weight"] in [row[1:3] for row in rds.private]) == (weights == "given")
-    recency = run_cells("south-africa-incidence", use_weights=True, **options)
+    recency = run_question("south-africa-incidence", use_weights=True, **options)
     assert recency.results["hiv_prevalence", "", ""][0] == approx(100 * mean(women))
-    by_age = run_cells("zimbabwe-incidence", max_years_selling=60, **options)
+    by_age = run_question("zimbabwe-incidence", max_years_selling=60, **options)
     assert by_age.results["prevalence_by_age", "", "25-39"][0] == approx(
         100 * mean(women[women["age"].between(25, 39)])
     )
-    sizes = run_cells("national-pse", sites=write("site,method,m\nAvelith,service,700\n", "s.csv"), **options)
+    sizes = run_question(
+        "national-pse", sites=write("site,method,m\nAvelith,service,700\n", "s.csv"), **options
+    )
     assert sizes.results["size_service", "Avelith", ""][0] == approx(
         700 / mean(women[women["site"] == "Avelith"], "used_service")
     )
@@ -86,9 +88,11 @@ def test_every_chapter_takes_ready_made_weights(weighted, write, weights):
 def test_the_laboratory_results_win_over_a_recent_column(write):
     women = practice("recency-survey").head(900)
     women["viral_load"] = pd.to_numeric(women["viral_load"], errors="coerce")
-    expected = run_cells("south-africa-incidence", survey=write(women.to_csv(index=False)), n_boot=50).results
+    expected = run_question(
+        "south-africa-incidence", survey=write(women.to_csv(index=False)), n_boot=50
+    ).results
     assert (
-        run_cells(
+        run_question(
             "south-africa-incidence", survey=write(women.assign(recent="?!").to_csv(index=False)), n_boot=50
         ).results
         == expected
@@ -98,14 +102,14 @@ def test_the_laboratory_results_win_over_a_recent_column(write):
     )
     only = women.drop(columns=["odn", "viral_load"]).assign(recent=recent)
     assert (
-        run_cells("south-africa-incidence", survey=write(only.to_csv(index=False)), n_boot=50).results
+        run_question("south-africa-incidence", survey=write(only.to_csv(index=False)), n_boot=50).results
         == expected
     )
 
 
 def test_each_estimate_by_one_method_has_a_row(write):
     text = "site,method,estimate,label\nA,service,100,Clinic\nA,service,300,Outreach\nA,SS-PSE,900,\nB,mapping,50,\nB,mapping,70,\n"
-    results = {name: row[0] for name, row in run_cells("national-pse", sites=write(text)).results.items()}
+    results = {name: row[0] for name, row in run_question("national-pse", sites=write(text)).results.items()}
     assert [results["size_service", "A", label] for label in ("Clinic", "Outreach")] == [100, 300]
     assert [
         results["size_mapping", "B", "2"],
@@ -121,7 +125,7 @@ def test_each_estimate_by_one_method_has_a_row(write):
 
 def test_a_row_without_an_answer_stops_nothing_but_a_wrong_one_does(write):
     header = "site,method,m,p,c1,c2,r2\n"
-    out = run_cells(
+    out = run_question(
         "national-pse", sites=write(header + "A,object,100,0.25,,,\nB,object,100,0,,,\nC,service,,,,,\n")
     )
     assert {site for _, site, _ in out.results} == {"A"} and "B has no object estimate. P is zero" in out.text
@@ -130,7 +134,7 @@ def test_a_row_without_an_answer_stops_nothing_but_a_wrong_one_does(write):
         ("B,object,100,0,,,\n", "No site has an estimate"),
     ):
         with pytest.raises(Refusal, match=message):
-            run_cells("national-pse", sites=write(header + rows))
+            run_question("national-pse", sites=write(header + rows))
 
 
 def test_a_lower_limit_of_zero_leaves_the_upper_one_to_give_the_error():

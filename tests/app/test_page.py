@@ -11,7 +11,7 @@ import yaml
 from threadpoolctl import threadpool_limits
 
 import kpnb
-from kpnb.analyses.result import numbers
+from kpnb.analyses.result import result_columns
 from kpnb.app import chapter_panel
 from kpnb.app.form.choices import File
 from kpnb.app.page import Page
@@ -21,7 +21,7 @@ from kpnb.hosting import OWN_COMPUTER
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.questions import QUESTIONS
 from kpnb.questions.running.parameters import RULES, check_given, is_file, paths_in, read_parameter_file
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.panels import choose, download, file, give, labels, words
 from tests.support import practice
 
@@ -36,7 +36,7 @@ MENDS = {
 
 @pytest.fixture(autouse=True)
 def one_thread(monkeypatch):
-    """As under `kpnb run`, so that `run_cells` has its last digits."""
+    """As under `kpnb run`, so that `run_question` has its last digits."""
     monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
     with threadpool_limits(1):
         yield
@@ -51,7 +51,7 @@ def results(panel):
     """What its button would find, without the reports."""
     with panel.choices.on_disk(panel.choices.files) as paths:
         result = kpnb.analyse(panel.chapter, **panel.parameters | paths)
-    return {name: numbers(row) for name, row in result.rows.items()}
+    return {name: result_columns(row) for name, row in result.rows.items()}
 
 
 def workbook(**sheets):
@@ -76,7 +76,7 @@ def test_the_practice_data_give_the_chapters_own_results_under_a_title_that_says
     choose(page.box, {"Try the practice data": None})
     assert all(own.ready or own.is_empty for own in panel.uploads.values())
     assert "invented" in panel.parameters["title"] and "which are invented" in words(page.box)
-    assert results(panel) == run_cells(name, **chapter_panel.practice(chapters()[name])).results
+    assert results(panel) == run_question(name, **chapter_panel.practice_parameters(chapters()[name])).results
 
 
 def test_nothing_invented_outlasts_an_upload():
@@ -175,7 +175,7 @@ def test_each_file_can_be_a_site_though_its_ids_start_again(write):
     choose(page.box, {"holds the site?": "None: each file is a site, named as the file is"})
     assert (
         len(files) == 2
-        and results(panel) == run_cells("rds-survey", survey=write(two.to_csv(index=False))).results
+        and results(panel) == run_question("rds-survey", survey=write(two.to_csv(index=False))).results
     )
 
 
@@ -196,7 +196,7 @@ def test_each_file_has_its_own_name_for_the_site(write):
         give(panel, role, write(frame.to_csv(index=False), f"{role}.csv"))
         choose(panel.uploads[role].box, {"holds the site?": header})
     files = {role: data_file(f"practice/{role}.csv") for role in ("sites", "frame", "survey")}
-    assert results(panel) == run_cells("national-pse", **files).results
+    assert results(panel) == run_question("national-pse", **files).results
 
 
 def test_a_column_that_only_the_analysis_lacks_is_asked_for_beside_its_refusal(write):
@@ -236,7 +236,7 @@ def test_an_optional_column_in_codes_is_asked_about_and_then_used(write):
     )
     without = results(panel)
     choose(page.box, {"In aware, 1 means": "yes", "In aware, 2 means": "no"})
-    whole = run_cells("rds-survey", survey=data_file("practice/survey.csv")).results
+    whole = run_question("rds-survey", survey=data_file("practice/survey.csv")).results
     assert results(panel) == whole != without
 
 

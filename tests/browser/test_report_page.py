@@ -5,7 +5,7 @@ from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents import figures, html
 from tests.browser.charts import check_charts
 from tests.browser.clipped import PHONE, check_nothing_is_clipped
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 from tests.support import practice, run
 
 
@@ -32,7 +32,9 @@ def test_a_report(page, tmp_path):
 
 @pytest.mark.parametrize("name", chapters())
 def test_the_first_screen_of_a_report_holds_the_answer_and_the_first_caution(page, tmp_path, name):
-    parts = [part for part in run_cells(name, **template(name), n_boot=100).report if part["place"] != "rest"]
+    parts = [
+        part for part in run_question(name, **template(name), n_boot=100).report if part["place"] != "rest"
+    ]
     pictures = {part["title"]: figures.svg(part["spec"]) for part in parts if part["kind"] == "figure"}
     (tmp_path / "report.html").write_text(html.page(parts, pictures), "utf-8")
     page.set_viewport_size({"width": 1366, "height": 768})

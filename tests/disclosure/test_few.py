@@ -9,7 +9,7 @@ from scipy.stats import binomtest
 
 from benchmarks.disclosure.surveys import towns
 from kpnb.book import data_file
-from tests.chapters import quick, run_cells
+from tests.chapters import quick, run_question
 from tests.support import practice
 
 OF_HIV = ["odn", "viral_load", "aware", "on_art", "arv_detected"]
@@ -31,7 +31,7 @@ def few_recent(women, seed, how_many):
 
 
 def run(write, chapter, women, **given):
-    return run_cells(chapter, survey=write(women.to_csv(index=False)), **({"n_boot": 50} | given))
+    return run_question(chapter, survey=write(women.to_csv(index=False)), **({"n_boot": 50} | given))
 
 
 def assert_alike(runs):
@@ -178,7 +178,7 @@ def test_a_brief_with_few_recent_infections(write):
 def test_few_with_hiv_in_an_enumeration(write):
     women = towns([90, 60], 1)[["site"]].assign(place=np.arange(150) % 3 > 0, snowball=np.arange(150) % 3 < 2)
     files = [women.assign(hiv=women.index.isin(case) * 1).to_csv(index=False) for case in ([0], [7, 140], [])]
-    assert_alike([run_cells("manicaland-guidelines", enumeration=write(case)) for case in files])
+    assert_alike([run_question("manicaland-guidelines", enumeration=write(case)) for case in files])
 
 
 def test_a_multiplier_whose_p_is_of_few_women(write):

@@ -14,14 +14,14 @@ import pytest
 
 from benchmarks.disclosure import reader
 from benchmarks.disclosure.surveys import towns
-from tests.chapters import run_cells
+from tests.chapters import run_question
 
 LISTED = ["id", "recruiter_id", "site", "network_size", "age", "age_first_sold", "schooling"]
 each_survey = pytest.mark.parametrize("seed", range(3))
 
 
 def run(write, women, chapter="rds-survey", **given):
-    return run_cells(chapter, survey=write(women.to_csv(index=False)), n_boot=50, **given)
+    return run_question(chapter, survey=write(women.to_csv(index=False)), n_boot=50, **given)
 
 
 def charts(parts, *, title="", slider=None):
@@ -58,11 +58,11 @@ def test_a_checksum(write, seed):
 def test_only_a_plain_file_of_no_person_has_its_checksum_in_the_report(write, tmp_path):
     sites = pd.DataFrame({"site": ["A"], "method": "service", "m": 300, "p": 0.3, "p_se": 0.03})
     plain = write(sites.to_csv(index=False))
-    assert hashlib.sha256(plain.read_bytes()).hexdigest() in run_cells("national-pse", sites=plain).sent
+    assert hashlib.sha256(plain.read_bytes()).hexdigest() in run_question("national-pse", sites=plain).sent
     with pd.ExcelWriter(book := tmp_path / "all.xlsx") as writer:
         sites.to_excel(writer, sheet_name="sites", index=False)
         towns([30], 0).to_excel(writer, sheet_name="survey", index=False)
-    assert not re.search("[0-9a-f]{64}", run_cells("national-pse", sites=book).sent)
+    assert not re.search("[0-9a-f]{64}", run_question("national-pse", sites=book).sent)
 
 
 def by_slider(parts):

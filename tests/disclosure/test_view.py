@@ -16,7 +16,7 @@ from kpnb.analyses.disclosure.views.rounding import rounded
 from kpnb.analyses.disclosure.views.to_send import to_send
 from kpnb.display.survey.cells import unsigned
 from kpnb.methods import Estimate
-from tests.chapters import quick, quick_run, run_cells
+from tests.chapters import quick, quick_run, run_question
 
 OF_PARTICIPANTS = [
     "rds-survey",
@@ -29,7 +29,7 @@ OF_PARTICIPANTS = [
 
 
 def run(write, women, **given):
-    return run_cells("rds-survey", survey=write(women.to_csv(index=False)), **({"n_boot": 200} | given))
+    return run_question("rds-survey", survey=write(women.to_csv(index=False)), **({"n_boot": 200} | given))
 
 
 @pytest.mark.parametrize("chapter", OF_PARTICIPANTS)
@@ -107,7 +107,7 @@ def test_a_small_site_is_left_out_and_costs_a_large_one_nothing(write):
 
 def test_a_recency_report_does_not_give_back_the_site_that_the_survey_report_leaves_out(write):
     women = towns([600, 15], 1)
-    out = run_cells("south-africa-incidence", survey=write(women.to_csv(index=False)), n_boot=50)
+    out = run_question("south-africa-incidence", survey=write(women.to_csv(index=False)), n_boot=50)
     name = "hiv_prevalence", "", ""
     assert out.sent_results[name][0] == round(out.results[name][0])
     assert f"Of the {women['hiv'].sum()} with HIV" in json.dumps(out.shown)
@@ -192,5 +192,5 @@ def test_a_finished_run_leaves_no_result_in_memory(name):
         return {thing for thing in gc.get_objects() if issubclass(type(thing), analyses.Analysis)}
 
     earlier = results()
-    run_cells(name, **quick(name))
+    run_question(name, **quick(name))
     assert results() - earlier == set()

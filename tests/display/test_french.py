@@ -6,7 +6,7 @@ from string import Formatter
 
 import pytest
 
-from kpnb.app.form.wording import for_the_page
+from kpnb.app.form.wording import without_typing_advice
 from kpnb.book import root
 from kpnb.cautions import Caution, Weight
 from kpnb.display import headline, rounding, text
@@ -17,7 +17,7 @@ from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents.record import result_sheets
 from scripts import translations
 from scripts.translations import forms
-from tests.chapters import quick, quick_run, run_cells
+from tests.chapters import quick, quick_run, run_question
 from tests.french import english_in, said_by, texts
 
 CATALOGUE = translations.read("fr")
@@ -56,7 +56,7 @@ def test_each_translation_keeps_the_placeholders_and_what_is_to_be_typed():
 
 def test_the_page_leaves_out_only_the_sentences_that_it_leaves_out_in_english():
     def left(message):
-        return bool(for_the_page(message.replace("{{", "{")))
+        return bool(without_typing_advice(message.replace("{{", "{")))
 
     typed = [pair for pair in PAIRS if re.search("`(columns|codes|sheet): {|`kpnb |`-p ", pair[0])]
     assert len(typed) > 10 and [english for english, french in typed if left(english) != left(french)] == []
@@ -94,7 +94,7 @@ def test_the_search_for_english_finds_it():
 
 @pytest.mark.parametrize("name", chapters())
 def test_a_report_is_french_throughout_and_has_the_same_results(name):
-    english, out = quick_run(name), run_cells(name, **quick(name), language="fr")
+    english, out = quick_run(name), run_question(name, **quick(name), language="fr")
     assert out.record["results"] == english.record["results"]
     with speaking("fr"):
         names = list(result_sheets(out.record, out.sheets))

@@ -13,7 +13,7 @@ from kpnb.cautions import Caution, Weight
 from kpnb.cautions.catalogue import KINDS
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapters
-from tests.chapters import quick, quick_run, run_cells
+from tests.chapters import quick, quick_run, run_question
 
 # The position of the message among each call's arguments.
 TRANSLATORS = {"tr": 0, "trn": 1, "mark": 0, "Caution": 2}
@@ -87,7 +87,7 @@ def untranslated(text):
 def test_a_catalogue_reaches_every_sentence_of_a_report_and_no_result(name):
     english = quick_run(name)
     with language.using(Marked()):
-        out = run_cells(name, **quick(name))
+        out = run_question(name, **quick(name))
     assert out.record["results"] == english.record["results"]
     said = [part.get("title", "") for part in out.report]
     said += [str(item) for part in out.report for item in part.get("items", [])]
@@ -98,6 +98,6 @@ def test_a_refusal_and_a_caution_are_translated_with_their_values(write):
     with language.using(Marked()):
         caution = Caution("few", Weight.NOTE, "Only {women} at {site}.", women=3, site="{x}")
         with pytest.raises(Refusal) as refusal:
-            run_cells("rds-survey", survey=write("id,recruiter_id,network_size,hiv\n1,,5,1\n2,1,5,2\n"))
+            run_question("rds-survey", survey=write("id,recruiter_id,network_size,hiv\n1,,5,1\n2,1,5,2\n"))
     assert caution == "«Only 3 at {x}.»" and caution.values == {"women": 3, "site": "{x}"}
     assert "data.csv" in str(refusal.value) and untranslated(str(refusal.value)) == []

@@ -17,11 +17,11 @@ from kpnb.display.survey import cascade
 from kpnb.errors import Refusal
 from kpnb.methods import Estimate
 from kpnb.publish.catalogue import chapters
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 from tests.support import JARGON, practice
 
 FRONT = ("head", "answer", "sureness", "chart", "table", "concerns")
-run_template = cache(lambda name: run_cells(name, **template(name), n_boot=100))
+run_template = cache(lambda name: run_question(name, **template(name), n_boot=100))
 
 
 def table_of(write, women):
@@ -52,18 +52,18 @@ def test_rounding_to_what_the_interval_supports(numbers, unit, text):
 def at_sites(write, *sites):
     """The report on some of the practice sites."""
     women = practice("survey")
-    return run_cells("rds-survey", survey=table_of(write, women[women["site"].isin(sites)]), n_boot=200)
+    return run_question("rds-survey", survey=table_of(write, women[women["site"].isin(sites)]), n_boot=200)
 
 
 def test_the_main_doubt_gives_way_to_a_fault_that_was_found(write):
     assert "The main doubt" in at_sites(write, "Avelith").at("concerns")
     assert "The main doubt" not in at_sites(write, "Rilvado").at("concerns")
-    assert "The main doubt" not in run_cells("zimbabwe-incidence").at("concerns")
+    assert "The main doubt" not in run_question("zimbabwe-incidence").at("concerns")
 
 
 def test_a_model_of_example_risks_stays_off_the_first_screen():
     own = {"client_prevalence": 0.3, "client_sti": 0.2, "risk_per_act": 0.002, "sti_factor": 3}
-    chosen = run_cells("manicaland-guidelines", **template("manicaland-guidelines"), **own)
+    chosen = run_question("manicaland-guidelines", **template("manicaland-guidelines"), **own)
     assert "get HIV each year" in chosen.at("answer")
     assert "get HIV each year" not in run_template("manicaland-guidelines").at(*FRONT)
 
@@ -75,7 +75,7 @@ def test_a_count_is_not_rounded():
 @pytest.mark.parametrize("own", [True, False], ids=["template", "default"])
 @pytest.mark.parametrize("name", chapters())
 def test_the_first_screen(name, own):
-    out = run_template(name) if own else run_cells(name, n_boot=100)
+    out = run_template(name) if own else run_question(name, n_boot=100)
     places = [part["place"] for part in out.report]
     assert list(dict.fromkeys(places)) == [*FRONT, "rest", "record"]
     assert places.count("chart") == places.count("table") == 1
@@ -215,7 +215,7 @@ def test_sites_that_differ_are_not_said_to_be_alike(write):
     women = practice("survey").head(800)
     women["hiv"] = np.random.default_rng(1).random(800) < np.where(women["site"] == "Avelith", 0.2, 0.6)
     assert "may not really differ" in at_sites(write, "Avelith", "Kestuvi").at("answer")
-    assert "may not really" not in run_cells("rds-survey", survey=table_of(write, women), n_boot=50).at(
+    assert "may not really" not in run_question("rds-survey", survey=table_of(write, women), n_boot=50).at(
         "answer"
     )
 
@@ -275,15 +275,15 @@ def test_sites_that_differ_are_not_said_to_be_alike(write):
     ],
 )
 def test_the_methods_paragraph_is_true_of_its_run(name, parameters, true, untrue):
-    paragraph = run_cells(name, **template(name) | parameters, n_boot=50).methods
+    paragraph = run_question(name, **template(name) | parameters, n_boot=50).methods
     assert [words for words in true if words not in paragraph] == []
     assert [words for words in untrue if words in paragraph] == []
 
 
 def test_women_counted_one_by_one_outrank_a_lower_estimate(write):
     captures = write("c1,c2,count\n1,1,13\n1,0,23\n0,1,9\n")  # 37 x 23 / 14 - 1 = 60
-    alone = run_cells("manicaland-guidelines", captures=captures)
-    both = run_cells(
+    alone = run_question("manicaland-guidelines", captures=captures)
+    both = run_question(
         "manicaland-guidelines", captures=captures, enumeration=data_file("practice/enumeration.csv")
     )
     assert "About 60 (" in alone.at("answer")
@@ -294,13 +294,13 @@ def test_women_counted_one_by_one_outrank_a_lower_estimate(write):
 
 
 def test_no_size_is_offered_when_nobody_was_met_twice(write):
-    out = run_cells("manicaland-guidelines", captures=write("c1,c2,count\n1,0,20\n0,1,20\n"))
+    out = run_question("manicaland-guidelines", captures=write("c1,c2,count\n1,0,20\n0,1,20\n"))
     assert "At least 40 women" in out.at("answer") and "440" not in out.at(*FRONT)
 
 
 def test_a_model_that_was_not_fitted_gives_no_answer_to_plan_on():
     start = data_file("nsanzimana-2020/populations.csv")
-    out = run_cells("rwanda-markov", populations=start, n_ensemble=0, n_simulations=0)
+    out = run_question("rwanda-markov", populations=start, n_ensemble=0, n_simulations=0)
     assert (
         not re.search(r"\d", out.at("answer"))
         and "not adjusted to any local figures" in out.record["concerns"][0]
@@ -346,7 +346,7 @@ def test_the_range_of_sites_is_qualified_when_one_is_withheld(write):
     women = practice("survey").head(1630)
     women.loc[1600:, "hiv"] = 1
     assert "The share with HIV runs from" in run_template("rds-survey").at("answer")
-    out = run_cells("rds-survey", survey=table_of(write, women), n_boot=50)
+    out = run_question("rds-survey", survey=table_of(write, women), n_boot=50)
     assert "At the sites that can be shown" in out.at("answer") and "Some sites are withheld" in out.at(
         "chart"
     )
@@ -355,7 +355,7 @@ def test_the_range_of_sites_is_qualified_when_one_is_withheld(write):
 def test_the_data_line_tells_the_surveyed_from_the_analysed(write):
     women = practice("recency-survey").head(900)
     women.loc[:299, ["hiv", "odn", "viral_load"]] = np.nan
-    head = run_cells("south-africa-incidence", survey=table_of(write, women), n_boot=50).at("head")
+    head = run_question("south-africa-incidence", survey=table_of(write, women), n_boot=50).at("head")
     assert "had 900 sex workers" in head and "600 were analysed" in head
 
 

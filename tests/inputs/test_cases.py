@@ -12,7 +12,7 @@ import yaml
 
 from kpnb.errors import Refusal
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.support import all_text, kpnb, prose, results
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -22,7 +22,7 @@ CASES = Path(__file__).parents[1] / "cases"
 def test_case(folder):
     expected = yaml.safe_load((folder / "expected.yml").read_text("utf-8"))
     try:
-        out = run_cells(expected["chapter"], **read_parameter_file(folder / "parameters.yml"))
+        out = run_question(expected["chapter"], **read_parameter_file(folder / "parameters.yml"))
     except Refusal as refusal:
         pattern = expected.get("refusal") or expected.get("or_refusal")
         assert pattern and re.search(pattern, " ".join(str(refusal).split()), re.IGNORECASE), refusal

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from kpnb import methods
-from tests.chapters import run_cells
+from tests.chapters import run_question
 
 AGES, BAND = np.arange(17, 40), (18, 39)
 
@@ -98,7 +98,7 @@ def test_thin_tables_give_a_rate_within_its_interval_or_none(rows):
 )
 def test_the_first_screen_says_when_its_rate_is_an_average(write, before, after, words):
     path = write(as_counts(exact_table(before, after, 200)).to_csv(index=False))
-    run = run_cells("zimbabwe-incidence", prevalence=path, n_boot=50)
+    run = run_question("zimbabwe-incidence", prevalence=path, n_boot=50)
     lead = run.record["findings"][0]
     assert words in lead and ("on average" in lead) == bool(words)
     assert ("two hazards" in run.results["incidence_by_age_smooth", "", "18-39"][-1]) == bool(words)

@@ -136,14 +136,14 @@ def test_latent_classes_are_the_posterior_by_importance_sampling():
 
 
 def test_chains_that_run_out_of_work_say_so(monkeypatch):
-    monkeypatch.setattr(latent, "MOST_WORK", 1)
+    monkeypatch.setattr(latent, "MAX_WORK", 1)
     fit = methods.latent_class(*by_times(300, 90, 30), enough=50_000, rng=1)
     assert not fit.converged and "not converged" in fit.estimate.method
     assert [caution.key for caution in fit.estimate.cautions] == ["not_converged"]
 
 
 def test_latent_classes_give_no_upper_limit_at_their_cap(monkeypatch):
-    monkeypatch.setattr(latent, "MOST_WORK", 1)
+    monkeypatch.setattr(latent, "MAX_WORK", 1)
     estimate = methods.latent_class(ROWS, [300, 300, 1, 300, 1, 1, 0], rng=1).estimate
     assert estimate.upper is None and "at_cap" in [caution.key for caution in estimate.cautions]
 
@@ -152,9 +152,9 @@ def test_latent_classes_give_no_upper_limit_at_their_cap(monkeypatch):
 def test_the_effective_size_of_an_autoregression(memory):
     draws = signal.lfilter([1], [1, -memory], np.random.default_rng(1).normal(size=(5000, 32)), axis=0)
     assert mixing.effective_size(draws) == approx(draws.size * (1 - memory) / (1 + memory), rel=0.1)
-    assert mixing.agreement(draws) == approx(1, abs=0.01)
+    assert mixing.rhat(draws) == approx(1, abs=0.01)
 
 
 def test_chains_that_sit_apart_disagree():
     draws = np.random.default_rng(1).normal(size=(500, 8)) + [0, 0, 0, 0, 3, 3, 3, 3]
-    assert mixing.agreement(draws) > 1.5 and mixing.effective_size(draws) < 30
+    assert mixing.rhat(draws) > 1.5 and mixing.effective_size(draws) < 30

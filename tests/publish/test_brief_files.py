@@ -11,7 +11,7 @@ from kpnb.publish.documents.printer import write_brief
 from kpnb.publish.workspace import write_template
 from kpnb.questions.running.workbook import unpack
 from scripts import brief_pictures
-from tests.chapters import in_kernel, run_cells, template
+from tests.chapters import in_kernel, run_question, template
 from tests.support import all_text, kpnb, pages, practice, results
 
 CHAPTER = chapters()["country-brief"]
@@ -48,7 +48,7 @@ def test_one_workbook_and_one_command_give_two_pages(workbook, tmp_path):
     assert "brief.docx" in done.stdout and len(document.inline_shapes) == 3
     assert "template's invented example" in said and "invented value of: adult_population" in all_text(out)
     assert not [site for site in practice("frame")["site"] if site in all_text(out)]
-    apart = run_cells(CHAPTER.name, **template(CHAPTER.name), n_boot=200).results
+    apart = run_question(CHAPTER.name, **template(CHAPTER.name), n_boot=200).results
     for quantity in ("national_size_modelled", "untreated", "new_infections"):
         assert results(out).at[(quantity, "", ""), "estimate"] == pytest.approx(apart[quantity, "", ""][0])
     assert pages(out / "brief.docx") == 2
@@ -75,7 +75,7 @@ def test_long_names_large_sums_and_every_lever_still_fit_two_pages(write, tmp_pa
     levers = {name: 1.5 for name in CHAPTER.defaults if name.endswith(("testing_factor", "treatment_factor"))}
     levers |= {"condom_change_sex_work": 0.05, "condom_change_general": 0.02, "prep_initial_coverage": 0.1}
     more = {"title": "A national survey of sex workers " * 6, "currency": "shillings", "hotspot_share": None}
-    out = run_cells(CHAPTER.name, **given | levers | more, n_boot=100, n_draws=50)
+    out = run_question(CHAPTER.name, **given | levers | more, n_boot=100, n_draws=50)
     write_brief(out.brief, tmp_path / "brief.docx")
     assert len(out.record["concerns"]) == 5 and pages(tmp_path / "brief.docx") == 2
 
@@ -139,13 +139,13 @@ def test_invented_rows_left_below_her_own_are_never_counted_in_silence(tmp_path)
         for name in ("survey", "sites", "frame"):
             practice(name).replace(hers).to_excel(book, sheet_name=name, index=False)
     with pytest.raises(Refusal, match="invented sites are still in these sheets: frame"):
-        run_cells(CHAPTER.name, workbook=file)
-    sizes = run_cells("national-pse", **dict.fromkeys(("survey", "sites", "frame"), file), n_boot=50)
+        run_question(CHAPTER.name, workbook=file)
+    sizes = run_question("national-pse", **dict.fromkeys(("survey", "sites", "frame"), file), n_boot=50)
     assert "still holds the invented example" in sizes.at("concerns")
 
 
 def test_the_notebook_takes_the_workbook_too(workbook):
-    out = run_cells(
+    out = run_question(
         CHAPTER.name, workbook=workbook(costs=None), adult_prevalence=0.07, n_boot=100, n_draws=50
     )
     used = out.record["parameters"]
@@ -169,4 +169,4 @@ def test_invented_rows_of_the_first_releases_template_are_known_too(tmp_path):
         frame.to_excel(book, sheet_name="frame", index=False)
         practice("sites").replace(hers).to_excel(book, sheet_name="sites", index=False)
     with pytest.raises(Refusal, match="invented sites are still in these sheets: frame"):
-        run_cells(CHAPTER.name, workbook=file)
+        run_question(CHAPTER.name, workbook=file)

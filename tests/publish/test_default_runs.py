@@ -15,7 +15,7 @@ from kpnb.book import root
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents.record import find_record, write_csv
 from kpnb.publish.website.reproduction import comparison, page_sections
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.released.checks import assert_results_as_stored
 from tests.support import prose, run
 
@@ -64,7 +64,7 @@ def test_the_default_run_gives_the_papers_numbers(name, tmp_path):
 
 @pytest.mark.parametrize("name", [name for name in chapters() if name not in set(EXPECTED["chapter"])])
 def test_a_chapter_without_a_paper_gives_the_stored_results_by_default(name, tmp_path):
-    write_csv(run_cells(name).record, tmp_path / "results.csv")
+    write_csv(run_question(name).record, tmp_path / "results.csv")
     assert_results_as_stored(tmp_path / "results.csv", f"{name}-default")
 
 

@@ -8,7 +8,7 @@ from kpnb.language import speaking
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.workspace import write_template
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import run_cells
+from tests.chapters import run_question
 from tests.french import english_in
 from tests.support import kpnb, pages
 
@@ -65,7 +65,7 @@ def test_a_french_template_is_read_as_the_english_one_is(name, tmp_path):
         given = read_parameter_file(tmp_path / language / "parameters.yml")
         fewer = {"n_boot": 20, "n_ensemble": 0, "n_simulations": 0, "n_draws": 20}
         given |= {n: v for n, v in fewer.items() if n in chapters()[name].defaults}
-        found.append(run_cells(name, **given).record)
+        found.append(run_question(name, **given).record)
     assert found[1]["parameters"]["language"] == "fr" and found[0]["results"] == found[1]["results"]
     assert len(found[0]["cautions"]) == len(found[1]["cautions"])
 

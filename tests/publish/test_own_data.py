@@ -11,7 +11,7 @@ from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents.record import write_csv
 from kpnb.publish.workspace import write_template
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import run_cells, template
+from tests.chapters import run_question, template
 from tests.released.checks import assert_results_as_stored
 from tests.support import all_text, kpnb, practice, prose, reference, results, run
 
@@ -38,7 +38,7 @@ def test_a_template_runs_as_it_is_and_its_report_is_the_users_own(name, tmp_path
 
 def test_the_templates_six_numbers_give_the_stored_results(tmp_path):
     write_template(chapters()["rwanda-markov"], tmp_path / "mine")
-    outputs = run_cells("rwanda-markov", **read_parameter_file(tmp_path / "mine/six-numbers.yml"))
+    outputs = run_question("rwanda-markov", **read_parameter_file(tmp_path / "mine/six-numbers.yml"))
     write_csv(outputs.record, tmp_path / "results.csv")
     assert_results_as_stored(tmp_path / "results.csv", "rwanda-markov-six-numbers")
 
@@ -129,7 +129,7 @@ def test_a_tiny_site_is_withheld(tmp_path):
 
 def test_a_thin_survey_leads_with_the_constant_hazard(write):
     survey = write(practice("survey").head(400)[["age", "hiv"]].to_csv(index=False))
-    out = run_cells("zimbabwe-incidence", survey=survey, age_bands="18-39,60-69")
+    out = run_question("zimbabwe-incidence", survey=survey, age_bands="18-39,60-69")
     value, lower, upper, *_ = out.results["incidence_by_age_smooth", "", "18-69"]
     assert lower < value < upper and f"about {value:.1f} ({lower:.1f} to {upper:.1f})" in out.at("answer")
     assert "The constant-hazard fit leads" in out.text and "each year holds few women" in out.text
@@ -141,7 +141,7 @@ def test_a_thin_survey_leads_with_the_constant_hazard(write):
 def test_recency_from_counts_alone():
     counts = {"n_tested": 5000, "n_positive": 1000, "n_recency_tested": 1000, "n_recent": 100}
     assay = {"mdri_days": 200, "frr": 0.01, "cutoff_days": 730, "mdri_rse": 0.05, "frr_rse": 0.2}
-    out = run_cells(
+    out = run_question(
         "south-africa-incidence",
         **counts,
         **assay,
@@ -156,7 +156,7 @@ def test_recency_from_counts_alone():
 def test_methods_that_cannot_run_are_named(write):
     survey = practice("recency-survey")
     path = write(survey[["hiv", "days_since_negative_test"]].to_csv(index=False))
-    out = run_cells("south-africa-incidence", survey=path, n_boot=200)
+    out = run_question("south-africa-incidence", survey=path, n_boot=200)
     cohort = survey[survey["days_since_negative_test"] <= 5 * 365.25]
     years = (cohort["days_since_negative_test"] * np.where(cohort["hiv"], 0.5, 1)).sum() / 365.25
     assert out.results["incidence_testing_history", "", ""][0] == approx(100 * cohort["hiv"].sum() / years)
@@ -165,10 +165,10 @@ def test_methods_that_cannot_run_are_named(write):
 
 
 def test_sites_without_a_frame_and_captures_without_recaptures(write):
-    out = run_cells("national-pse", sites=write("site,method,estimate\nNorth,census,120\n"))
+    out = run_question("national-pse", sites=write("site,method,estimate\nNorth,census,120\n"))
     assert ("national_size", "", "") not in out.results
     assert "About 120 (36 to 400) women sell sex at North" in out.at("answer")
-    out = run_cells("manicaland-guidelines", captures=write("c1,c2,count\n1,0,9\n0,1,9\n"))
+    out = run_question("manicaland-guidelines", captures=write("c1,c2,count\n1,0,9\n0,1,9\n"))
     assert out.results["size_chapman", "", "de facto"][:3] == [99, None, None]
     assert "Nobody was recaptured" in out.at("rest")
 
@@ -181,25 +181,25 @@ def test_another_country_with_its_own_years(write):
         "parameter,value\nstart_year,2025\nend_year,2032\nchange_year,2027\nprep_start_year,2027\n", "a.csv"
     )
     targets = write("quantity,population,year,value\nincidence,fsw,2025,20\n", "t.csv")
-    out = run_cells("rwanda-markov", populations=start, assumptions=years, targets=targets, n_ensemble=20)
+    out = run_question("rwanda-markov", populations=start, assumptions=years, targets=targets, n_ensemble=20)
     found = {(quantity, group): row[0] for (quantity, _, group), row in out.results.items()}
     assert found["prevalence", "fsw 2025"] == approx(20) and found["incidence", "fsw 2025"] == approx(
         20, rel=0.07
     )
     assert found["incidence", "fsw 2032 prep"] < found["incidence", "fsw 2032 no-prep"]
     assert "meets 1 of 1 targets" in out.methods and "from 2027 to 2032" in out.at("answer")
-    out = run_cells("rwanda-markov", populations=start, n_ensemble=20)
+    out = run_question("rwanda-markov", populations=start, n_ensemble=20)
     assert "was not fitted" in out.methods and "42.59" not in out.at("rest")
 
 
 def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(write):
     survey = practice("survey").head(14).assign(survey=["2019"] * 12 + ["2023"] * 2, odn=3.0)
     options = {"survey": write(survey.to_csv(index=False)), "n_boot": 100}
-    concerns = run_cells("rds-survey", **options).at("concerns")
+    concerns = run_question("rds-survey", **options).at("concerns")
     assert "too small to check" in concerns and "holds 2 surveys" in concerns
-    assert "infections is withheld" in run_cells("south-africa-incidence", **options).at("answer")
+    assert "infections is withheld" in run_question("south-africa-incidence", **options).at("answer")
     write(practice("survey").head(100).assign(odn=3.0).to_csv(index=False))
-    assert "infections is not measurable" in run_cells("south-africa-incidence", **options).at("answer")
+    assert "infections is not measurable" in run_question("south-africa-incidence", **options).at("answer")
 
 
 @pytest.mark.parametrize(
@@ -218,5 +218,5 @@ def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(write):
 def test_the_case_study_adds_nothing_when_every_cell_runs(name, given):
     """Plain papermill and JupyterLab skip no cell."""
     own = {role: template(name)[role] for role in given} | {"n_boot": 50}
-    whole, short = (run_cells(name, every_cell=every, **own) for every in (True, False))
+    whole, short = (run_question(name, every_cell=every, **own) for every in (True, False))
     assert whole.record == short.record and whole.report == short.report

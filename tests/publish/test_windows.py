@@ -15,7 +15,7 @@ from kpnb.inputs.formats.files import check_file, read_grids
 from kpnb.publish.delivery import check_free, deliver
 from kpnb.publish.documents.record import write_workbook
 from kpnb.questions.running.parameters import read_parameter_file
-from kpnb.startup import print_anything
+from kpnb.startup import make_output_safe
 
 
 @pytest.fixture
@@ -137,7 +137,7 @@ def test_messages_that_are_saved_to_a_file_lose_nothing(monkeypatch):
     monkeypatch.delenv("PYTHONIOENCODING", raising=False)
     for name in ("stdout", "stderr"):
         monkeypatch.setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "cp1252"))
-    print_anything()
+    make_output_safe()
     for stream in (sys.stdout, sys.stderr):
         print("≥ Ọyọ \udce9", end="", file=stream, flush=True)
         assert stream.buffer.getvalue().decode() == "≥ Ọyọ \\udce9"

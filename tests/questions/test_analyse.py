@@ -15,7 +15,7 @@ from kpnb.publish.workspace import write_template
 from kpnb.questions import every_question, find
 from kpnb.questions.running import jobs
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import quick, run_cells
+from tests.chapters import quick, run_question
 from tests.panels import labels
 from tests.released.checks import assert_results_as_stored
 from tests.support import practice
@@ -108,12 +108,12 @@ def test_a_true_share_of_95_per_cent_is_not_called_the_books():
 
 @pytest.mark.parametrize("in_the_notebook", [False, True])
 def test_a_true_mdri_of_145_days_is_taken_by_every_route(in_the_notebook):
-    out = run_cells(
+    out = run_question(
         "incidence-recency", every_cell=in_the_notebook, **COUNTS, **HABITS, mdri_days=145, frr=0.005
     )
     assert not [caution for caution in out.record["cautions"] if "mdri_days = 145" in caution]
     with pytest.raises(Refusal, match="`mdri_days` was not given"):
-        run_cells("incidence-recency", every_cell=in_the_notebook, **COUNTS, **HABITS)
+        run_question("incidence-recency", every_cell=in_the_notebook, **COUNTS, **HABITS)
 
 
 @pytest.mark.parametrize("question", ["incidence-recency", "brief"])
@@ -146,5 +146,5 @@ def test_a_setting_that_does_nothing_has_no_control_and_gets_a_note():
     panel._more.unfold()
     shown = " ".join(labels(panel.box))
     assert "[n_draws]" in shown and "[n_boot]" not in shown
-    out = run_cells("programme", **quick("rwanda-markov") | {"n_draws": 20, "n_boot": 50})
+    out = run_question("programme", **quick("rwanda-markov") | {"n_draws": 20, "n_boot": 50})
     assert "`n_boot` has no effect in this question. Remove it." in out.record["cautions"]

@@ -14,7 +14,7 @@ from kpnb.publish.documents.record import find_record
 from kpnb.publish.execute import execute
 from kpnb.publish.run import Run
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import in_kernel, run_cells
+from tests.chapters import in_kernel, run_question
 from tests.released.checks import broken_names, checksum, result_names
 
 FILES = Path(__file__).with_name("files")
@@ -42,7 +42,7 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     changed = {"use_weights": False} if name == "south-africa-incidence" else {}
     assert has_sliders and parameters == changed
     then = results.set_index(["quantity", "site", "group"])["estimate"]
-    now = run_cells(name, **changed).results
+    now = run_question(name, **changed).results
     assert set(then.index) <= set(now)
     standing = [key for key in then.index if now[key][0] is not None]
     assert len(standing) > 0.9 * len(then)
@@ -88,5 +88,5 @@ def test_a_copy_runs_in_a_kernel_and_its_record_makes_a_page():
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_filled_in_template_gives_every_result_that_it_gave(name):
     folder = FILES / "templates" / name
-    results = run_cells(name, **read_parameter_file(folder / "parameters.yml"), n_boot=100).results
+    results = run_question(name, **read_parameter_file(folder / "parameters.yml"), n_boot=100).results
     assert result_names(folder / "names.csv") - set(results) == set()

@@ -10,7 +10,7 @@ import pytest
 
 from kpnb.app.page import Page
 from kpnb.questions.running.parameters import read_parameter_file
-from tests.chapters import in_kernel, run_cells
+from tests.chapters import in_kernel, run_question
 from tests.panels import file, give, words
 from tests.released.checks import broken_names, checksum, read_results, result_names
 
@@ -50,7 +50,7 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     changed = {"n_draws": 500} if name in ("rwanda-markov", "country-brief") else {}
     assert parameters == changed
     from_copy = results.set_index(["quantity", "site", "group"])["estimate"]
-    today = run_cells(name, **changed).results
+    today = run_question(name, **changed).results
     assert set(from_copy.index) - set(today) == set()
     shown = {key: today[key][0] for key in from_copy.index if today[key][0] is not None}
     assert len(shown) > 0.9 * len(from_copy)
@@ -80,7 +80,7 @@ def test_a_copy_of_the_upload_pages_notebook_runs():
 )
 def test_a_filled_in_template_gives_every_result_that_it_gave(folder, start, names):
     parameters = read_parameter_file(TEMPLATES / folder / start) | {"n_boot": 100}
-    results = run_cells(folder.removesuffix("-fr"), **parameters).results
+    results = run_question(folder.removesuffix("-fr"), **parameters).results
     assert result_names(TEMPLATES / folder / names) - set(results) == set()
 
 
@@ -102,7 +102,7 @@ def assert_estimates_as_released(results, name):
 @pytest.mark.parametrize("name", CHOICES)
 def test_saved_choices_give_the_same_estimates_from_the_file(name):
     parameters = read_parameter_file(FILES / "choices" / name / "parameters.yml")
-    assert_estimates_as_released(run_cells(name, **parameters).results, name)
+    assert_estimates_as_released(run_question(name, **parameters).results, name)
 
 
 @pytest.mark.parametrize("name", CHOICES)
@@ -116,5 +116,5 @@ def test_saved_choices_open_their_question_on_the_page_and_give_the_same_estimat
             give(panel, path.stem, path)
     assert all(upload.ready or upload.is_empty for upload in panel.uploads.values()), words(page.box)
     with panel.choices.on_disk(panel.choices.files) as paths:
-        results = run_cells(name, **panel.parameters | paths).results
+        results = run_question(name, **panel.parameters | paths).results
     assert_estimates_as_released(results, name)

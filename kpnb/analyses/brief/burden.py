@@ -13,20 +13,20 @@ from kpnb import methods
 from kpnb.analyses.disclosure import NotGiven, Result, Withheld
 from kpnb.analyses.result import Name
 from kpnb.analyses.size.sites import SiteSizes
-from kpnb.inputs.messages import InputError, nearest
+from kpnb.inputs.messages import InputError, did_you_mean
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate, nation
 from kpnb.methods.cascade import STEPS
 from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_100, PER_CENT, Array, percentile_limits
 from kpnb.methods.markov.draws import summarise
-from kpnb.methods.rds.replicates import stray
+from kpnb.methods.rds.replicates import size_error_factor
 from kpnb.methods.recruitment import Index
 from kpnb.methods.size.consensus import consensus_weights
 from kpnb.methods.size.national import SizeDraws
 from kpnb.methods.size.site_sizes import SURVEY
 
 from .site_hiv import HIV, INCIDENCE, Measure, SiteHiv
-from .site_incidence import about
+from .site_incidence import replicates_with_limits
 
 NOT_MEASURABLE = mark("not measurable")
 JOINT = "joint draws, median and middle 95%"
@@ -59,7 +59,7 @@ def _site_products(site: str, hiv: SiteHiv) -> Iterator[tuple[str, str, list[Res
     if (rate := shown.get(INCIDENCE)) is not None:
         rates = drawn[INCIDENCE]
         if rate:  # the site's own interval holds the test's errors too
-            rates = np.append(rate.value, about(rate, rates[1:] - rates[0])).clip(0) / 100
+            rates = np.append(rate.value, replicates_with_limits(rate, rates[1:] - rates[0])).clip(0) / 100
         yield "new_infections", A_YEAR, [shown[HIV], rate], (1 - drawn[HIV]) * rates
 
 
@@ -70,7 +70,7 @@ def at_sites(sizes: SiteSizes, hiv: SiteHiv, rng: np.random.Generator) -> dict[N
         if site not in sizes.best:
             continue
         if size := sizes.best[site]:
-            women = size.value * stray(size, rng.standard_normal(SITE_DRAWS))
+            women = size.value * size_error_factor(size, rng.standard_normal(SITE_DRAWS))
             replicate = 1 + nation.paired(np.log(women), _log_size_shifts(site, sizes, hiv), rng)
         for quantity, unit, parts, share in _site_products(site, hiv):
             if not size or not all(parts):
@@ -157,7 +157,7 @@ def national_draws(
             problem = tr(
                 "Site {site} is in the survey but not in the frame. Add it, or match its spelling.", site=site
             )
-            raise InputError(problem + nearest(site, listed))
+            raise InputError(problem + did_you_mean(site, listed))
         logs = np.log(size.people[:, listed.get_loc(site)])
         replicate[site] = nation.paired(logs, _log_size_shifts(site, sizes, hiv), rng)
     people = np.column_stack([size.people, np.maximum(size.national - size.people.sum(axis=1), 0)])

@@ -9,7 +9,7 @@ from kpnb.analyses.size.national import Hotspots
 from kpnb.methods import Estimate, nation
 from kpnb.methods.estimate import PER_CENT, Array
 from kpnb.methods.size.consensus import ASSUMED_ERROR
-from kpnb.methods.size.hierarchy import own_spread
+from kpnb.methods.size.hierarchy import site_method_spread
 
 from .burden import NationalDraws
 from .site_hiv import HIV, INCIDENCE
@@ -80,7 +80,7 @@ def next_studies(draws: NationalDraws, places: Hotspots, rng: np.random.Generato
     result, inputs, size = np.log(draws.new_infections), _inputs(draws), draws.size
     rate, names, studied = draws.spreads[INCIDENCE], size.hotspots.index, inputs["size_at_studied_sites"]
     typical = np.median(size.people, axis=0)
-    one_study = math.hypot(own_spread(places.shared_bias), ASSUMED_ERROR)
+    one_study = math.hypot(site_method_spread(places.shared_bias), ASSUMED_ERROR)
     parts = typical[size.hotspots["measured"]] / typical[size.hotspots["measured"]].sum()
     largest = np.argsort(-typical, kind="stable")
     unsurveyed = [at for at in largest if at not in rate.at][:NEW_SITES]

@@ -26,7 +26,7 @@ from kpnb.cautions.recency import NO_RECENCY_AT_SITES
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import listing
-from kpnb.inputs.readers.survey.rounds import some_women
+from kpnb.inputs.readers.survey.rounds import subset_participants
 from kpnb.language import mark, tr
 from kpnb.methods import Assay, Estimate, Place, Replicates, Shares, ties
 from kpnb.methods.estimate import PER_100, Array, Rng
@@ -103,7 +103,7 @@ def _from_age(method: str, survey: Table, replicates: Replicates, options: Mappi
     women, by_site = survey.frame, dict[str, Result]()
     influence = pd.Series(0.0, women.index)
     for site, site_rows in women.groupby("site", sort=False):
-        alone = replace(survey, frame=some_women(women, women["site"] == site))
+        alone = replace(survey, frame=subset_participants(women, women["site"] == site))
         try:
             fit = incidence_by_age(alone, **options)
         except Refusal:  # nobody there has all that it needs
@@ -122,14 +122,14 @@ def _from_age(method: str, survey: Table, replicates: Replicates, options: Mappi
             site_moves = moved[replicates.layout.places[Place(site)], 0]
             errors = ties.without_rounding(site_moves[1:] - site_moves[0])
             errors /= np.nanstd(errors) or 1
-            drawn[site] = np.append(rate.value, about(rate, errors)) / 100
+            drawn[site] = np.append(rate.value, replicates_with_limits(rate, errors)) / 100
     return Rates(by_site, drawn, disclosure.tally(women["site"], women["hiv"]))
 
 
-def about(rate: Estimate, errors: Array) -> Array:
+def replicates_with_limits(rate: Estimate, errors: Array) -> Array:
     """Replicates of a rate that have its own limits. With no upper limit, it reaches as far up as it is high."""
     down, up = (rate.lower or 0) - rate.value, rate.value if rate.upper is None else rate.upper - rate.value
-    return rate.value + methods.stretched(np.nan_to_num(errors), down, up)
+    return rate.value + methods.errors_scaled_to_limits(np.nan_to_num(errors), down, up)
 
 
 def _apart(one: Estimate, other: Estimate) -> bool:

@@ -50,7 +50,7 @@ def history(women: pd.DataFrame, estimates: Mapping[float, Estimate | None]) -> 
 
 
 @dataclass(frozen=True)
-class Years:
+class SecretYears:
     """What is withheld of prevalence by single year, and of its bands."""
 
     years: set[int]
@@ -83,7 +83,9 @@ def count_table(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def secret_years(counts: pd.DataFrame, bands: Sequence[Band] = (), also: Collection[float] = ()) -> Years:
+def secret_years(
+    counts: pd.DataFrame, bands: Sequence[Band] = (), also: Collection[float] = ()
+) -> SecretYears:
     """The years and bands to withhold, given the counts of `count_table` and the bands that are reported.
 
     A band's prevalence is a total over its years, and its incidence one over those and the year before.
@@ -107,17 +109,17 @@ def secret_years(counts: pd.DataFrame, bands: Sequence[Band] = (), also: Collect
     years = disclosure.withheld(
         counts, [list(counts.index), *shown, other_years, *with_year_before], also=also
     )
-    return Years({int(year) for year in years}, exposed_bands, exposed_bands | by_complement)
+    return SecretYears({int(year) for year in years}, exposed_bands, exposed_bands | by_complement)
 
 
-def of_women(women: pd.DataFrame, clock: str, bands: Sequence[Band] = ()) -> Years:
+def secret_years_of_women(women: pd.DataFrame, clock: str, bands: Sequence[Band] = ()) -> SecretYears:
     """The years and bands to withhold, from participants. `clock` is the column that holds each woman's year."""
     year, weight = np.floor(women[clock].to_numpy(float)), women["weight"]
     counts = disclosure.tally(year, women["hiv"].where(weight > 0))
     return secret_years(counts, bands, disclosure.dominated(year, women["stratum"], weight))
 
 
-def by_survey(women: pd.DataFrame, overall: Years, clock: str) -> dict[str, dict[int, Result]]:
+def by_survey(women: pd.DataFrame, overall: SecretYears, clock: str) -> dict[str, dict[int, Result]]:
     """Prevalence in each year of a clock, in each survey. The surveys of one year add up to its overall prevalence."""
     women = women.dropna(subset=clock)
     cell = pd.Series(list(zip(women[clock], women["survey"].astype(str), strict=True)))

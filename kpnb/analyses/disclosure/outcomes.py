@@ -15,7 +15,7 @@ from kpnb.methods.estimate import PER_CENT, POINTS
 from kpnb.methods.recruitment import Index
 
 from . import SMALL, SMALL_GROUP, Withheld
-from .tables import NONE, Guard, Rule, wider
+from .tables import NO_LEVEL, Guard, Rule, enclosing_totals
 from .views import rules
 from .views.rounding import rounded, with_coarse_limits
 
@@ -125,7 +125,9 @@ class Protection:
             rule = Rule.TRACEABLE if to_send and name in self.telling else Rule.SMALL_GROUPS
             self._unsplit |= self._undivided(name, True, skips=skips, rule=rule)
         women = self.guard.counts(np.zeros(len(self.layout.stratum), np.intp), 1)
-        lacking = {place: counts[1] for place, counts in women.items() if place.level == NONE and counts[1]}
+        lacking = {
+            place: counts[1] for place, counts in women.items() if place.level == NO_LEVEL and counts[1]
+        }
         self._lacking = bool(lacking)
         # The groupings in which so few women have no value that the levels and their total could show them.
         self.ungrouped = {place.by for place, n in lacking.items() if n < SMALL_GROUP and not place.site}
@@ -213,7 +215,9 @@ class Protection:
         if rule == Rule.SMALL_GROUPS or width > 2:
             return secrecy
         # A bound is not split.
-        widest = [place for place in shares - unbounded - totals if shares.isdisjoint(wider(place))]
+        widest = [
+            place for place in shares - unbounded - totals if shares.isdisjoint(enclosing_totals(place))
+        ]
         return replace(secrecy, bounds={place: self._bounds(code, place, counts[place]) for place in widest})
 
     def _nearly_hiv(self, code: Index) -> set[Place]:

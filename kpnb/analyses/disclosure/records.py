@@ -64,7 +64,7 @@ def working_copy(table: Table, *, public: Collection[str] = ()) -> tuple[Table, 
     return table, renamed
 
 
-def for_sites(given: Any, renamed: Mapping[str, str]) -> Any:
+def with_sites_renamed(given: Any, renamed: Mapping[str, str]) -> Any:
     """A per-site setting with its sites renamed as in `renamed`. A single number is returned as it is."""
     return (
         {renamed.get(site, site): value for site, value in given.items()}
@@ -73,7 +73,7 @@ def for_sites(given: Any, renamed: Mapping[str, str]) -> Any:
     )
 
 
-def skipped(table: Table, where: pd.Series, reason: str, *, column: str = "") -> None:
+def record_skips(table: Table, where: pd.Series, reason: str, *, column: str = "") -> None:
     """Count the rows that may have skipped a question by design. In a small sample even a count of none is withheld."""
     table.not_used(where, reason, column=column, listed=False)
     table.left_out.setdefault(reason, [])

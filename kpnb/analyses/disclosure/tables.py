@@ -19,7 +19,7 @@ from kpnb.methods.recruitment import Index
 from . import SMALL, SMALL_GROUP
 from .views import rules
 
-NONE = "\0"  # the level of the women who have no value for a grouping
+NO_LEVEL = "\0"  # the level of the women who have no value for a grouping
 _ZERO = 1e-7
 
 
@@ -34,7 +34,7 @@ class Rule(Enum):
     )
 
 
-def wider(place: Place) -> list[Place]:
+def enclosing_totals(place: Place) -> list[Place]:
     """The totals in which a cell is counted, one field at a time."""
     totals = [place._replace(site=""), place._replace(round=""), place._replace(by="", level="")]
     return [total for total in totals if total != place]
@@ -75,14 +75,14 @@ class Guard:
             codes[self._used], axis=0, return_index=True, return_inverse=True
         )
         levels = {name: in_level[self._used][first] for name, in_level in layout.levels.items()}
-        levels |= {(by, NONE): atoms[:, 1 + g] < 0 for g, by in enumerate(layout.groups)}
+        levels |= {(by, NO_LEVEL): atoms[:, 1 + g] < 0 for g, by in enumerate(layout.groups)}
         areas = {area: inside[atoms[:, 0]] for area, inside in layout.areas.items()}
         self.places = [Place(*area, *level) for area in areas for level in levels]
         self._cells = np.array([area * level for area in areas.values() for level in levels.values()])
         self._women = np.bincount(self._atom)
         self._lines: dict[tuple[Place, int, str], list[int]] = {}
         for index, place in enumerate(self.places):
-            for total in wider(place):
+            for total in enclosing_totals(place):
                 field = next(n for n in range(4) if total[n] != place[n])
                 self._lines.setdefault((total, field, place.by), []).append(index)
         self._overlapping = np.array(self._overlaps(atoms, areas.values())).reshape(-1, len(atoms))
@@ -177,7 +177,7 @@ class Guard:
 
         few = exposed(self._cells)
         unknown = np.array(
-            [place.level == NONE and not (counted or place.by in self.weighed) for place in self.places]
+            [place.level == NO_LEVEL and not (counted or place.by in self.weighed) for place in self.places]
         )
         primary = few & ~unknown
         if not primary.any() and not also and not exposed(self._overlapping).any():
@@ -195,8 +195,8 @@ class Guard:
             place = self.places[index]
             return (
                 bool(place.by),
-                place.level != NONE,
-                len(wider(place)),
+                place.level != NO_LEVEL,
+                len(enclosing_totals(place)),
                 not place.site,
                 -size[index],
                 -index,
@@ -204,11 +204,14 @@ class Guard:
 
         for index in sorted(range(len(few)), key=priority):
             place = self.places[index]
-            if place.level == NONE:
+            if place.level == NO_LEVEL:
                 if few[index] and unknown[index]:  # so few women hide nobody else
                     known.learn(index, anyway=True)
             elif (
-                primary[index] or place in also or secret.intersection(wider(place)) or not known.learn(index)
+                primary[index]
+                or place in also
+                or secret.intersection(enclosing_totals(place))
+                or not known.learn(index)
             ):
                 secret.add(place)
         return secret

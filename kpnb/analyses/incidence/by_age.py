@@ -28,9 +28,14 @@ from . import one_clock
 from .one_clock import ByBand, Clock
 from .two_clocks import InSexWork, in_sex_work
 
-ODDS = "odds ratio"
+ODDS_RATIO = "odds ratio"
 FEW_FOR_ODDS = 10  # the fewest women in a band for an odds ratio
-LACKING = ("No HIV result", "No network size", "No weight", "No age")  # the exclusions that are missing data
+MISSING_DATA_REASONS = (
+    "No HIV result",
+    "No network size",
+    "No weight",
+    "No age",
+)  # the exclusions that are missing data
 
 
 @dataclass(frozen=True)
@@ -206,7 +211,7 @@ def incidence_from_table(
     ratios = {
         label: methods.band_odds_ratio(estimates.table, band) for label, band in estimates.bands.items()
     }
-    estimates = replace(estimates, odds={"": estimates.secret.by_band(ratios, ODDS)})
+    estimates = replace(estimates, odds={"": estimates.secret.by_band(ratios, ODDS_RATIO)})
     for band, ratio in estimates.odds[""].items():
         ledger.add(f"odds_ratio_{clock}", ratio, group=band)
     tested = disclosure.count(estimates.table["tested"].sum())
@@ -237,13 +242,13 @@ def _with_odds(clock: Clock, women: pd.DataFrame, others: list[str], by_type: bo
             if len(rows) >= FEW_FOR_ODDS:
                 predictors, clusters = rows[[clock.name, *columns]], weighting.clusters_of(rows)
                 ratio = methods.odds_ratio(rows["hiv"], predictors, rows["weight"], clusters=clusters)
-            odds[suffix][label] = conceal(ratio, label in clock.secret.bands, ODDS)
+            odds[suffix][label] = conceal(ratio, label in clock.secret.bands, ODDS_RATIO)
             ledger.add(f"odds_ratio_{clock.name}{suffix}", odds[suffix][label], group=label)
     return replace(clock, odds=odds)
 
 
 def _check_design(women: pd.DataFrame, weights: str | None, ledger: Ledger) -> None:
-    ledger.checks += weighting.what_intervals_leave_out(women, weights)
+    ledger.checks += weighting.design_cautions(women, weights)
     if weights not in READY_MADE and "network_size" not in women:
         ledger.checks.append(UNWEIGHTED_BY_AGE())
     if weights not in READY_MADE and "parent" not in women:
@@ -339,7 +344,7 @@ def incidence_by_age(
     analysed = women[women["weight"] > 0]
     ledger.add("participants", methods.head_count(len(analysed)))
     _check_design(women, weights, ledger)
-    lacking = sum(len(removed.get(reason, ())) for reason in LACKING)
+    lacking = sum(len(removed.get(reason, ())) for reason in MISSING_DATA_REASONS)
 
     def clock_of(name: str, bands: Sequence[Band]) -> Clock:
         ready_made = weights in READY_MADE

@@ -35,7 +35,7 @@ class Clock:
     by_tree: ByBand  # year-on-year again, with an interval that follows recruitment
     resampling: str
     table: pd.DataFrame
-    secret: incidence.Years
+    secret: incidence.SecretYears
     by_survey: dict[str, dict[int, Result]] = field(default_factory=dict)  # if there are several
     odds: dict[str, ByBand] = field(default_factory=dict)  # by the suffix of the quantity's name
     women: pd.DataFrame = field(default_factory=pd.DataFrame)  # each one's `year`, `hiv` and `weight`
@@ -86,7 +86,7 @@ def _clock(
     name: str,
     table: pd.DataFrame,
     bands: Sequence[Band],
-    secret: incidence.Years,
+    secret: incidence.SecretYears,
     ledger: Ledger,
     *,
     replicates: Array,
@@ -201,7 +201,7 @@ def from_women(
         name,
         methods.prevalence_by_year(year, hiv, weights, clusters=clusters),
         bands,
-        incidence.of_women(women, name, bands),
+        incidence.secret_years_of_women(women, name, bands),
         ledger,
         replicates=replicates(analysed, scheme, analysed["stratum"] if ready_made else None),
         resampling="chain bootstrap" if by_chain else "participant bootstrap",

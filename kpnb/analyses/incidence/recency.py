@@ -28,7 +28,7 @@ from kpnb.cautions.recency import (
 from kpnb.inputs.messages import InputError
 from kpnb.language import tr
 from kpnb.methods import Assay, Estimate, RecencyCounts
-from kpnb.methods.estimate import BY_CHANCE, PER_100
+from kpnb.methods.estimate import PER_100, SIGNIFICANCE_LEVEL
 
 # The recency test measures today's rate. The slope by age needs a steady epidemic, and self-report is
 # the least trusted. The long-term mean, which is of the past, runs only beside the slope and never leads.
@@ -120,7 +120,7 @@ class Testing:
         return replace(assay, mdri_days=days)
 
 
-def as_used(assay: Assay, testing: Testing | None, ledger: Ledger) -> Callable[[Assay], Assay]:
+def assay_adjustment(assay: Assay, testing: Testing | None, ledger: Ledger) -> Callable[[Assay], Assay]:
     """The function that turns a stated assay into the one that Method 3 uses. It records any adjusted MDRI."""
     if not testing:
         return lambda stated: stated
@@ -179,7 +179,7 @@ class Grouping:
     @property
     def differs(self) -> bool:
         """Whether the groups differ by more than chance."""
-        return self.p is not None and self.p < BY_CHANCE
+        return self.p is not None and self.p < SIGNIFICANCE_LEVEL
 
 
 @dataclass(frozen=True)
@@ -232,7 +232,7 @@ class RecencyIncidence(Analysis):
     @property
     def lead(self) -> int:
         """The number of the method that leads."""
-        return leader(self.by_method)
+        return leading_method(self.by_method)
 
     @property
     def leading(self) -> list[Result]:
@@ -247,15 +247,15 @@ class RecencyIncidence(Analysis):
     @property
     def surveys_differ(self) -> bool:
         """Whether this survey and the second differ by more than chance."""
-        return bool(self.p_value and self.p_value.value < BY_CHANCE)
+        return bool(self.p_value and self.p_value.value < SIGNIFICANCE_LEVEL)
 
 
-def leader(available: Collection[int]) -> int:
+def leading_method(available: Collection[int]) -> int:
     """The number of the most trusted method among those that are `available`."""
     return next(number for number in PREFERENCE if number in available)
 
 
-def vary(
+def sensitivity_analyses(
     assay: Assay,
     with_assay: Callable[[Assay], Estimate] | None,
     at_age: AtAge | None,
@@ -304,7 +304,7 @@ def check_inputs(
     found: dict[int, Result], assay: Assay, at_age: AtAge | None, borrowed: Collection[str], ledger: Ledger
 ) -> None:
     """Add the cautions about assumed inputs, and about methods that disagree. `found` is the incidence by method."""
-    lead = leader(found)
+    lead = leading_method(found)
     if by_recency := found.get(3):
         ledger.at_example_values(BORROWED_ASSAY, borrowed, mdri_days=assay.mdri_days, frr=assay.frr)
         if not (assay.mdri_rse or assay.frr_rse):
@@ -383,7 +383,7 @@ def incidence_from_counts(
     recent_share = conceal(
         methods.proportion(recent, recency_tested, design_effect=design_effects[1]), secret
     )
-    adjust = as_used(assay, testing, ledger)
+    adjust = assay_adjustment(assay, testing, ledger)
 
     def with_assay(stated: Assay, interval: str = "score") -> Estimate:
         return methods.recency_incidence(counts, adjust(stated), interval=interval)
@@ -402,7 +402,7 @@ def incidence_from_counts(
     ledger.add("incidence_long_term", by_method.get(1), group=age)
     ledger.add("incidence_testing_history", history)
     ledger.add("incidence_mahiane", by_method.get(4), group=age)
-    variants = vary(assay, with_assay, at_age, ledger, secret=secret)
+    variants = sensitivity_analyses(assay, with_assay, at_age, ledger, secret=secret)
     check_inputs(by_method, assay, at_age, borrowed, ledger)
     if design_effects == [1, 1]:
         ledger.checks.append(NO_DESIGN_EFFECT())
@@ -435,7 +435,7 @@ def incidence_from_counts(
         by_method=dict(sorted(by_method.items())),
         prevalence=conceal(prevalence, hiv_secret),
         recent=recent_share,
-        counts=printable(tested, positive, recency_tested, recent, secret=secret),
+        counts=masked_counts(tested, positive, recency_tested, recent, secret=secret),
         assay=assay,
         testing=testing,
         with_assay=None if secret else with_assay,
@@ -451,7 +451,7 @@ def incidence_from_counts(
     )
 
 
-def printable(
+def masked_counts(
     tested: float, positive: float, recency_tested: float, recent: float, *, secret: bool
 ) -> dict[str, str]:
     """The counts as text, with small ones masked. If the share that is recent is `secret`, only `tested` is given."""

@@ -28,13 +28,13 @@ from .recency import (
     Grouping,
     RecencyIncidence,
     Testing,
-    as_used,
+    assay_adjustment,
     check_inputs,
-    printable,
-    vary,
+    masked_counts,
+    sensitivity_analyses,
 )
 
-NEEDS = {
+METHOD_REQUIREMENTS = {
     3: mark(
         "Method 3 needs women without HIV, and the column recent, or odn and viral_load (or viral_load_threshold 0)."
     ),
@@ -52,7 +52,7 @@ def _check_design(table: Table, weights: str, ledger: Ledger) -> None:
     weighting.note_gaps(table, weights)
     ledger.missing(women["hiv"].isna().mean())
     if weights == "given" or "at_venue" in women:
-        ledger.checks += weighting.what_intervals_leave_out(women, weights)
+        ledger.checks += weighting.design_cautions(women, weights)
         return
     if weights == "none":
         ledger.checks.append(weighting.unweighted())
@@ -98,7 +98,7 @@ def _by_age(
         women["weight"],
         clusters=weighting.clusters_of(women),
     )
-    observed = incidence.of_women(women, "age").by_year(by_year)
+    observed = incidence.secret_years_of_women(women, "age").by_year(by_year)
     ages = range(min(observed), max(observed) + 1) if observed else range(0)
     hiv_curve = curves["hiv"]
     rates: dict[int, dict[int, Result]] = {3: {}, 4: {}}
@@ -262,7 +262,7 @@ def incidence_from_recency(
     needed_columns.check(survey, "recency", weights, by)
     table, renamed = records.working_copy(survey)
     women, ledger, settings = table.frame, Ledger(), ages or AgeSettings()
-    adjust = as_used(assay, testing, ledger)
+    adjust = assay_adjustment(assay, testing, ledger)
     if not weights:
         has_network_sizes = "network_size" in women and women["network_size"].notna().any()
         weights = "rds-ii" if has_network_sizes else "none"
@@ -325,7 +325,7 @@ def incidence_from_recency(
         ledger.add("incidence_long_term", by_method[1], group=f"{age:g}")
         ledger.add("incidence_mahiane", by_method[4], group=f"{age:g}")
 
-    not_run = {number: tr(needs) for number, needs in NEEDS.items() if number not in by_method}
+    not_run = {number: tr(needs) for number, needs in METHOD_REQUIREMENTS.items() if number not in by_method}
     if required and not by_method:
         raise InputError(
             tr(
@@ -338,7 +338,7 @@ def incidence_from_recency(
     for number, reason in not_run.items():
         kind = NO_RECENCY if number == 3 else NOT_RUN
         ledger.checks.append(kind(reason=reason))
-    variants = vary(assay, with_assay, at_age, ledger, secret=secret and 3 in by_method)
+    variants = sensitivity_analyses(assay, with_assay, at_age, ledger, secret=secret and 3 in by_method)
     if by_method:
         check_inputs(by_method, assay, at_age, borrowed, ledger)
     ledger.checks += design_ledger.checks  # after the cautions about the test
@@ -348,14 +348,14 @@ def incidence_from_recency(
     groupings = []
     for name, totals in zip(by, resampled.groups.values(), strict=True):
         reason = tr("No value for {column} (left out of that comparison only)", column=name)
-        records.skipped(table, women[f"group:{name}"].isna(), reason)
+        records.record_skips(table, women[f"group:{name}"].isna(), reason)
         hidden = incidence.secret_groups(totals, everyone=secret) if 3 in by_method else set()
         groupings.append(_grouping(name, totals, hidden, adjust(assay), ledger))
     return RecencyIncidence(
         by_method=dict(sorted(by_method.items())),
         prevalence=prevalence,
         recent=recent,
-        counts=printable(*everyone.counts, secret=secret or not with_assay)
+        counts=masked_counts(*everyone.counts, secret=secret or not with_assay)
         | {"surveyed": disclosure.count(len(women))},
         assay=assay,
         testing=testing,

@@ -27,7 +27,7 @@ from kpnb.methods.markov.parameters import EVERYONE, NO_PREP
 
 from .model_fit import USUAL_COVERAGE
 
-DOLLARS, HER_CURRENCY, DALYS = mark("US dollars"), mark("in your currency"), "DALYs"
+DOLLARS, USER_CURRENCY, DALYS = mark("US dollars"), mark("in your currency"), "DALYs"
 USUAL_THRESHOLD = 500  # US dollars for a DALY
 OTHER_CURRENCY = 10  # times the example prices, above which the user's are not taken to be in dollars
 MORE_CONDOMS, MORE_CARE = 0.1, 2.0  # the packages' sizes, unless the levers raise them
@@ -93,7 +93,7 @@ def price(
         table.assign(example=unchanged),
         markov.Accounts(draws.parameters, prices, rate),
         example,
-        DOLLARS if example else currency or HER_CURRENCY,
+        DOLLARS if example else currency or USER_CURRENCY,
         USUAL_THRESHOLD if example and threshold is None else threshold,
     )
 

@@ -23,7 +23,7 @@ from kpnb.methods.markov.draws import DRAWN, Batches, influence, summarise
 from kpnb.methods.markov.economics import Gain
 from kpnb.methods.markov.parameters import EVERYONE, NO_PREP
 from kpnb.methods.markov.prep import PRODUCTS, prep_terms
-from kpnb.methods.markov.scenarios import effects_against, shifted
+from kpnb.methods.markov.scenarios import effects_against, shifted_levers
 
 from . import cost_effectiveness, reconstruction
 from .model_fit import ModelFit, example
@@ -35,7 +35,7 @@ CHANGES = {
 }
 # The rise in incidence, with no programme, above which six numbers do not describe a steady epidemic.
 UNSTEADY = 1.5
-MOVES = 5  # the per cent of the spread from which an input is said to move the answer
+INFLUENTIAL_SHARE = 5  # the per cent of the spread from which an input is said to move the answer
 NO_FIT = mark("the model cannot match the six numbers")
 Course = dict[tuple[str, str, str], dict[int, Estimate]]
 
@@ -355,7 +355,7 @@ def programme_effect(
     first, last = int(draws.parameters["start_year"]), int(draws.parameters["end_year"])
     against = {"prep": replace(levers, prep_final_coverage=0), "levers": Levers()}
     case_levers = {
-        case: shifted(levers, draws.parameters, changes)
+        case: shifted_levers(levers, draws.parameters, changes)
         for case, changes in markov.with_combined(cases).items()
     }
     package_levers = cost_effectiveness.usual_packages(

@@ -25,7 +25,7 @@ from kpnb.methods.estimate import Rng
 from kpnb.methods.markov import Levers
 from kpnb.methods.markov.calibration import is_forecast
 from kpnb.methods.markov.draws import summarise
-from kpnb.methods.markov.parameters import FURTHER, OF_THE_START, UNIDENTIFIED
+from kpnb.methods.markov.parameters import PLAN_PARAMETERS, START_PARAMETERS, UNIDENTIFIED
 
 NUMBERS = ["value", "lower", "upper"]
 USUAL_COVERAGE = 0.5
@@ -107,9 +107,9 @@ def _ranges_of_tables(assumed: pd.DataFrame) -> pd.DataFrame:
     changed = ~np.isclose(assumed[NUMBERS].astype(float), in_book[NUMBERS].astype(float), equal_nan=True).all(
         axis=1
     )
-    ranges = assumed.assign(source="", own=changed).drop(list(OF_THE_START), errors="ignore")
+    ranges = assumed.assign(source="", own=changed).drop(list(START_PARAMETERS), errors="ignore")
     published = sourced.index[sourced["basis"] == "published"]
-    taken = [name for name in (*published, *FURTHER) if name not in ranges.index[ranges["own"]]]
+    taken = [name for name in (*published, *PLAN_PARAMETERS) if name not in ranges.index[ranges["own"]]]
     return pd.concat([ranges.drop(taken, errors="ignore"), sourced.loc[taken].assign(own=False)])
 
 
@@ -118,7 +118,7 @@ def _example_cautions(populations: Table, assumptions: Table, targets: Table | N
     cautions: list[str] = []
     if assumptions.example and not populations.example:
         cautions.append(EXAMPLE_ASSUMPTIONS())
-    if unread := assumptions.frame.index.intersection(list(OF_THE_START)).tolist():
+    if unread := assumptions.frame.index.intersection(list(START_PARAMETERS)).tolist():
         cautions.append(
             tr(
                 "These are only for a start from six numbers, and were not used: {names}.",
@@ -163,7 +163,7 @@ def against_targets(draws: markov.Draws, targets: pd.DataFrame) -> pd.DataFrame:
     return targets.assign(modelled=modelled, miss=lambda t: 100 * (t["modelled"] / t["value"] - 1))
 
 
-def few_draws(kept: int, tried: int) -> list[str]:
+def few_draws_cautions(kept: int, tried: int) -> list[str]:
     """A caution, if too few draws were kept."""
     if kept < FEW_DRAWS:
         return [FEW_DRAWS_KEPT(kept=kept, tried=tried)]
@@ -218,7 +218,7 @@ def fit_model(
     draws, fit = markov.refit(populations.frame, ranges, target_rows, size=n_draws, rng=rng)
     forecasts = against_targets(draws, target_rows[is_forecast(target_rows, assumed["value"].to_dict())])
     ranges = ranges.assign(fitted=fit.table["fitted"])
-    ledger.checks += [*fit.cautions, *few_draws(len(draws), n_draws)]
+    ledger.checks += [*fit.cautions, *few_draws_cautions(len(draws), n_draws)]
     if rebuilt := bool(targets) and all(table.example for table in files):
         fit = markov.calibrate(populations.frame, assumed, target_rows)
         fit.table.loc[list(UNIDENTIFIED), ["fitted", "basis"]] = False, TUNED

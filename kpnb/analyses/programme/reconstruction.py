@@ -28,7 +28,7 @@ def as_draws(fit: ModelFit) -> markov.Draws:
     return markov.Draws.of(fit.start.to_numpy(float), fit.calibration.parameters, 1)
 
 
-def beside(fit: ModelFit, rebuilt: Estimate, sourced: Estimate) -> Estimate:
+def with_sourced_limits(fit: ModelFit, rebuilt: Estimate, sourced: Estimate) -> Estimate:
     """The reconstruction's value. Its limits are the draws', widened if need be to hold it and any of its own."""
     ends = [end for end in (rebuilt.value, *rebuilt.interval, *sourced.interval) if end is not None]
     efficacy = fit.calibration.table.at["prep_efficacy", "value"]
@@ -64,7 +64,9 @@ def record(
         sourced = ledger.rows[quantity, "", group]
         assert sourced
         ledger.add(
-            quantity, beside(fit, Estimate(value, unit=sourced.unit, method=method), sourced), group=group
+            quantity,
+            with_sourced_limits(fit, Estimate(value, unit=sourced.unit, method=method), sourced),
+            group=group,
         )
         ledger.add(f"sourced_{quantity}", sourced, group=group)
     ledger.checks.append(BEST_PREP(efficacy=fit.calibration.table.at["prep_efficacy", "value"]))

@@ -112,5 +112,5 @@ def across_parameters(
             for name, rebuilt in _rows(programme, effects, incidence)[1].items():
                 sourced = ledger.rows[name]
                 assert rebuilt and sourced
-                ledger.rows[name] = reconstruction.beside(fit, rebuilt, sourced)
+                ledger.rows[name] = reconstruction.with_sourced_limits(fit, rebuilt, sourced)
     return Robustness(programme=programme, rankings=rankings, **ledger.close(parts=[programme]))

@@ -26,7 +26,15 @@ from kpnb.methods.markov.draws import sample
 from kpnb.methods.markov.parameters import YEARS
 from kpnb.methods.markov.simple import HIGHEST_RISK, SIX, SOLVED
 
-from .model_fit import N_DRAWS, NUMBERS, ModelFit, against_targets, borrowed_ranges, few_draws, record_fit
+from .model_fit import (
+    N_DRAWS,
+    NUMBERS,
+    ModelFit,
+    against_targets,
+    borrowed_ranges,
+    few_draws_cautions,
+    record_fit,
+)
 
 HIGHEST_INCIDENCE = 0.2  # above this, a per cent may have been typed as a fraction
 Ranged = float | Sequence[float]  # a number, or a number with its lower and upper limits
@@ -176,7 +184,7 @@ def simple_start(
     ledger.checks += _six_cautions(six, met.mean(), float(np.median(reached)))
     if 0.5 <= met.mean() < 1:
         draws = draws.take(np.flatnonzero(met))
-    ledger.checks += few_draws(len(draws), n_draws)
+    ledger.checks += few_draws_cautions(len(draws), n_draws)
     values = [100 * six.at["fsw_prevalence", "value"], 1000 * six.at["fsw_incidence", "value"]]
     targets = pd.DataFrame({"quantity": ["prevalence", "incidence"], "value": values}).assign(
         population="fsw", year=start_year, scenario="no-prep", tolerance=DEFAULT_TOLERANCE

@@ -15,7 +15,7 @@ from kpnb.errors import NoAnswer
 from kpnb.inputs.matching.table import Table
 from kpnb.language import tr
 from kpnb.methods import CloseModels, Estimate, LatentClassFit, LogLinearFit
-from kpnb.methods.estimate import BY_CHANCE, PEOPLE, Rng, require_answer
+from kpnb.methods.estimate import PEOPLE, SIGNIFICANCE_LEVEL, Rng, require_answer
 from kpnb.methods.proportions import poisson_limits
 
 TOO_WIDE = 3  # the upper limit over the lower, beyond which no one budget fits the range
@@ -26,12 +26,12 @@ def is_too_wide(size: Estimate) -> bool:
     return size.upper is None or size.upper > TOO_WIDE * (size.lower or 0)
 
 
-def with_width(size: Estimate) -> Estimate:
+def with_width_caution(size: Estimate) -> Estimate:
     """The size, with a caution if its range is too wide to plan on."""
     return size.with_cautions(RANGE_TOO_WIDE(times=TOO_WIDE)) if is_too_wide(size) else size
 
 
-def is_small(histories: pd.DataFrame) -> bool:
+def has_small_counts(histories: pd.DataFrame) -> bool:
     """Whether so few women were met that a size and its limits could give back a count of one to four."""
     counts = histories.groupby(list(histories.filter(like="capture_")))["count"].sum()
     return bool(has_few(counts.sum(), counts))
@@ -48,15 +48,15 @@ def leading_size(histories: pd.DataFrame) -> tuple[Estimate, CloseModels | None]
     )
     if len(numbers) == 2:
         pair = lists.set_axis(["capture_1", "capture_2"], axis=1).assign(count=count)
-        return with_width(methods.chapman(*methods.two_rounds(pair))), None
+        return with_width_caution(methods.chapman(*methods.two_rounds(pair))), None
     close = methods.close_models(lists, count, numbers=numbers)
     heterogeneity_weight = sum(
         weight for fit, weight in zip(close.models, close.weights, strict=True) if fit.form
     )
-    size = with_width(close.estimate)
+    size = with_width_caution(close.estimate)
     if (
         heterogeneity_weight > 0.5
-        and methods.times_met(lists, count)[1] < BY_CHANCE
+        and methods.times_met(lists, count)[1] < SIGNIFICANCE_LEVEL
         and not is_too_wide(size)
     ):
         size = size.with_cautions(UNEQUAL_CHANCES())
@@ -116,7 +116,7 @@ class Catchability:
     @property
     def differs(self) -> bool:
         """Whether they differ by more than chance."""
-        return self.p is not None and self.p < BY_CHANCE
+        return self.p is not None and self.p < SIGNIFICANCE_LEVEL
 
 
 def _areas(histories: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -158,7 +158,7 @@ class ManyLists:
     @property
     def overlap_is_high(self) -> bool:
         """Whether more women were met often than chance explains."""
-        return self.p < BY_CHANCE
+        return self.p < SIGNIFICANCE_LEVEL
 
 
 def _times_met(table: pd.DataFrame) -> dict[int, Result]:
@@ -194,7 +194,7 @@ def _by_area(histories: pd.DataFrame, two_rounds: list[Recapture], ledger: Ledge
     sizes: dict[str, Result] = {}
     for site, area_rows in _areas(histories).items():
         with suppress(NoAnswer):
-            secret = site in hidden or "" in hidden or is_small(area_rows)
+            secret = site in hidden or "" in hidden or has_small_counts(area_rows)
             sizes[site] = Withheld(PEOPLE) if secret else leading_size(area_rows)[0]
             ledger.add("size_captures", sizes[site], site=site)
     return sizes
@@ -212,7 +212,7 @@ def _unevenly_covered(histories: pd.DataFrame) -> bool:
     again = count * (caught.sum(axis=1) > 1)
     p = methods.same_share(pd.DataFrame({"again": again, "once": count - again}).groupby(large["site"]).sum())
     lacks = (caught.mul(count, axis=0).groupby(large["site"]).sum() == 0).to_numpy().any()
-    return bool(large["site"].nunique() > 1 and (lacks or (p is not None and p < BY_CHANCE)))
+    return bool(large["site"].nunique() > 1 and (lacks or (p is not None and p < SIGNIFICANCE_LEVEL)))
 
 
 def _added_up(areas: list[Estimate], two_rounds: list[Recapture], pairs_only: bool) -> Result:
@@ -315,13 +315,13 @@ def capture_size(captures: Table, *, rng: Rng = 1) -> CaptureSize:
         size, many = _many_lists(histories, rng)
         _record(many, models, secret, ledger)
     elif size and measured:
-        size = with_width(size)
+        size = with_width_caution(size)
     by_area, total = _by_area(histories, two_rounds, ledger), None
     if size and measured and _unevenly_covered(histories):
         shown = [area_size for area_size in by_area.values() if area_size]
         if len(shown) == histories["site"].nunique():
             total = _added_up(shown, two_rounds, not models)
-        size = with_width(total) if total else size.with_cautions(AREAS_UNEQUAL())
+        size = with_width_caution(total) if total else size.with_cautions(AREAS_UNEQUAL())
     size = conceal(size, secret)
     ledger.add("size_captures", size)
     return CaptureSize(

@@ -187,7 +187,7 @@ def enumerated(
         The figures, `by_method` and `by_area`.
     """
     table, renamed = records.working_copy(enumeration)
-    female_population = records.for_sites(female_population, renamed)
+    female_population = records.with_sites_renamed(female_population, renamed)
     return from_figures(*disclosed_figures(table.frame), female_population=female_population, table=table)
 
 

@@ -135,7 +135,7 @@ def _share(table: Table, clusters: Clusters) -> Result:
     people = table.frame
     women = people["sex"].eq("female") if "sex" in people else pd.Series(True, people.index)
     used = women & people["sold_sex"].notna()
-    records.skipped(
+    records.record_skips(
         table, ~used, mark("Not a woman who said whether she sold sex (left out of that share only)")
     )
     if not used.any():

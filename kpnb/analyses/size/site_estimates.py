@@ -82,7 +82,7 @@ def with_service_count(
 
 
 @dataclass
-class Gathered:
+class SiteEstimates:
     """The sites' estimates, as they are collected from each source.
 
     `sizes` are combined, and withhold nothing. `rows` are shown. `why` says why the first source to give no estimate
@@ -154,7 +154,7 @@ class Gathered:
         for site, site_rows in histories.groupby("site", sort=False):
             row = self._row(site, "capture-recapture", LISTS)
             try:
-                if captures.is_small(site_rows):
+                if captures.has_small_counts(site_rows):
                     self.rows.append(row)
                     self.ledger.add("size_captures", row.estimate, site=site)
                     raise NoAnswer(tr("Its lists hold so few women that the size is withheld."))
@@ -170,7 +170,7 @@ class Gathered:
                 )
             )
 
-    def add_ordered(self, found: dict[str, sspse.OrderedSize]) -> None:
+    def add_ordered(self, found: dict[str, sspse.SspseSize]) -> None:
         """Each site's SS-PSE. It is used only where it is more than its prior."""
         for site, ordered in found.items():
             row = self._row(site, "sspse", SURVEY)

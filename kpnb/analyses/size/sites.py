@@ -24,12 +24,12 @@ from kpnb.inputs.readers.survey import needed_columns
 from kpnb.language import tr
 from kpnb.methods import Estimate, SiteSize
 from kpnb.methods.estimate import Rng
-from kpnb.methods.size.consensus import sharing
+from kpnb.methods.size.consensus import shared_source_matrix
 from kpnb.methods.size.site_sizes import SURVEY
 
 from . import captures as capture_lists
 from . import sspse
-from .site_estimates import LISTS, Gathered, with_service_count
+from .site_estimates import LISTS, SiteEstimates, with_service_count
 from .site_estimates import SiteRow as SiteRow
 
 MULTIPLIERS = ("service", "object", "event")
@@ -52,7 +52,7 @@ class SiteSizes(Analysis):
     best: dict[str, Result]
     medians: dict[str, Result]
     floors: dict[str, Result]  # the most women whom one study counted one by one
-    from_order: dict[str, sspse.OrderedSize]
+    from_order: dict[str, sspse.SspseSize]
     shared: bool  # some site's estimates have one source
     typed_pairs: bool  # some site has several multipliers of which that is not known
     estimates: list[SiteRow]
@@ -138,14 +138,14 @@ def _with_site(table: Table, others: list[str], prior_size: sspse.PriorSize = No
     return table.frame.assign(site=named[0])
 
 
-def is_below(size: Estimate, counted: float) -> bool:
+def is_below_count(size: Estimate, counted: float) -> bool:
     """Whether a size, as a whole number, is less than the women who were counted."""
     return size.value + 0.5 < counted
 
 
 def _check_counts(consensus: dict[str, Result], floors: dict[str, float], ledger: Ledger) -> None:
     """Name the sites whose consensus is below a count of women made there."""
-    low = [site for site, size in consensus.items() if size and is_below(size, floors.get(site, 0))]
+    low = [site for site, size in consensus.items() if size and is_below_count(size, floors.get(site, 0))]
     if low:
         ledger.checks.append(SITE_BELOW_COUNT(sites=listing(low, 4)))
 
@@ -213,7 +213,7 @@ def size_at_sites(
     """
     table = sites.frame if sites else pd.DataFrame(columns=["site", "method"])
     files, ledger, named_sites = [sites] if sites else [], Ledger(), list(table["site"])
-    gathered, people = Gathered(ledger), None
+    gathered, people = SiteEstimates(ledger), None
     if service_count is not None and not survey:
         raise InputError(
             tr("`service_count` needs `survey` too, for the share of women who used that service."),
@@ -224,14 +224,14 @@ def size_at_sites(
         survey, renamed = records.working_copy(survey, public=set(named_sites))
         files.append(survey)
         weighting.note_gaps(survey, weights)
-        people, prior_size = survey.frame, records.for_sites(prior_size, renamed)
+        people, prior_size = survey.frame, records.with_sites_renamed(prior_size, renamed)
         if service_count is not None:
-            table = with_service_count(table, survey, records.for_sites(service_count, renamed))
+            table = with_service_count(table, survey, records.with_sites_renamed(service_count, renamed))
             named_sites = list(table["site"])
         table = methods.fill_p_from_survey(table, people, weights=weights, n_boot=n_boot, rng=rng)
     survey_gave_shares = "asked" in table and table["asked"].notna().any()
     if survey and survey_gave_shares:
-        ledger.checks += weighting.what_intervals_leave_out(survey.frame, weights, of_size=True)
+        ledger.checks += weighting.design_cautions(survey.frame, weights, of_size=True)
     elif survey and prior_size is not None:  # SS-PSE does not pool the rounds
         survey.cautions = without(survey.cautions, "surveys_pooled")
     gathered.add_table(table, multiplier_interval)
@@ -306,7 +306,7 @@ def size_at_sites(
             sum(s.method in MULTIPLIERS and not s.source for s in site_sizes) > 1
             for site_sizes in sizes_by_site.values()
         ),
-        shared=bool(sharing(sizes).any()),
+        shared=bool(shared_source_matrix(sizes).any()),
         estimates=rows,
         comparison=comparison,
         methods_used=site_methods.groupby(1, sort=False)[0].nunique().to_dict(),

@@ -25,7 +25,7 @@ MOST_MISSING = 0.2  # and whose network sizes may be
 
 
 @dataclass(frozen=True)
-class OrderedSize:
+class SspseSize:
     """One site's SS-PSE. `fit` is `None` where its group is too small to show.
 
     The order is `known` if it is by date, or if the file's rows bear out the order of the waves.
@@ -98,13 +98,13 @@ def _rows_follow_waves(recruits: pd.DataFrame) -> bool:
     return bool((recruits["wave"] < recruits["wave"].cummax()).mean() <= MOST_FAULTS and not is_sorted)
 
 
-def site_size(women: pd.DataFrame, prior: float) -> OrderedSize:
+def site_size(women: pd.DataFrame, prior: float) -> SspseSize:
     """One site's SS-PSE, from its women's `network_size`, `wave` and `day`, and whether that day is `faulty`."""
     recruits = women[women["wave"] > 0]
     by_date = bool(women["faulty"].mean() <= MOST_FAULTS and women["day"].nunique() > 1)
     known = by_date or _rows_follow_waves(recruits)
     if len(recruits) < SMALL_GROUP:
-        return OrderedSize(None, by_date, known)
+        return SspseSize(None, by_date, known)
     recruits = recruits.sort_values(
         ["day", "wave"] if by_date else ["wave"], kind="stable", na_position="first"
     )
@@ -118,12 +118,12 @@ def site_size(women: pd.DataFrame, prior: float) -> OrderedSize:
     elif not known:
         method += "; order unknown, not a finding"
         cautions = (ORDER_UNKNOWN(),)
-    return OrderedSize(
+    return SspseSize(
         replace(fit, estimate=replace(fit.estimate, method=method, cautions=cautions)), by_date, known
     )
 
 
-def sizes_from_order(table: Table, prior_size: PriorSize, ledger: Ledger) -> dict[str, OrderedSize]:
+def sizes_from_order(table: Table, prior_size: PriorSize, ledger: Ledger) -> dict[str, SspseSize]:
     """SS-PSE at each site that has a prior, from its latest round. A survey without sites has the site `""`.
 
     A site is in order of date, unless too many of its dates are faulty. Otherwise, and within a date, it
@@ -163,7 +163,7 @@ def sizes_from_order(table: Table, prior_size: PriorSize, ledger: Ledger) -> dic
     return sizes
 
 
-def record(found: OrderedSize, site: str, ledger: Ledger) -> None:
+def record(found: SspseSize, site: str, ledger: Ledger) -> None:
     """Keep a site's prior, and what the data added to it."""
     fit, method = found.fit, "of the prior's interval, on the log scale"
     ledger.add("size_sspse_prior", fit.prior if fit else Withheld(PEOPLE), site=site)

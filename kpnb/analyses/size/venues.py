@@ -18,7 +18,7 @@ from kpnb.methods import Estimate
 
 
 @dataclass(frozen=True)
-class Mapped:
+class MappedArea:
     """The venues of one area, or of all. `seen` is the sum of their counts, as it may be printed."""
 
     mapped: int
@@ -31,7 +31,7 @@ class Mapped:
 class VenueSize(Analysis):
     """`areas` starts with the whole map, under an empty name. No single venue or type is ever shown."""
 
-    areas: dict[str, Mapped]
+    areas: dict[str, MappedArea]
     total: Result  # before the corrections
     corrections: dict[str, float]
     women_asked: float | None
@@ -115,7 +115,7 @@ def venue_size(
         seen = area_strata["seen"].sum()
         secret = is_few(size.value) or is_few(seen) and not area_strata["unseen"].any()
         shown = conceal(size, secret)
-        areas[area] = Mapped(
+        areas[area] = MappedArea(
             int(area_strata["mapped"].sum()), int(area_strata["visited"].sum()), disclosure.count(seen), shown
         )
         ledger.add("size_venues", shown, site=area)

@@ -270,7 +270,7 @@ def outcome(
     reason = tr("No value for {column} (left out of that estimate only)", column=heading(name))
     if f"choices:{name}" in people:
         chosen = people[f"choices:{name}"]
-        records.skipped(table, chosen.isna(), reason)
+        records.record_skips(table, chosen.isna(), reason)
         return _multiple_choice(name, chosen, tables, n_boot, rng)
     column = people[f"group:{name}"]
     levels = list(column.cat.categories)
@@ -285,7 +285,7 @@ def outcome(
     if is_hiv:
         table.not_used(column.isna(), reason, column="hiv")
     else:
-        records.skipped(table, column.isna(), reason, column=name)
+        records.record_skips(table, column.isna(), reason, column=name)
     names = {category: category for category in (["positive"] if is_hiv else levels)}
     by_category, secrecy = _shares(
         column, names, "hiv" if is_hiv else name, tables, _site_intervals(column, tables, n_boot, rng)

@@ -24,14 +24,14 @@ from kpnb.cautions.recruitment import (
 from kpnb.inputs.messages import listing
 from kpnb.language import tr
 from kpnb.methods import RdsDesign
-from kpnb.methods.estimate import BY_CHANCE, Rng
+from kpnb.methods.estimate import SIGNIFICANCE_LEVEL, Rng
 
 from .outcomes import Outcome
 
-SETTLED = 2  # the points by which an estimate may move over the last quarter of recruitment
-STRONG = 1.3  # homophily above this slows the mixing of groups
-DEEP = 4  # from this wave on, a woman is far from her seed
-HEAVY = 0.35  # the share of all weight that the heaviest tenth of the sample may carry
+CONVERGENCE_TOLERANCE = 2  # the points by which an estimate may move over the last quarter of recruitment
+STRONG_HOMOPHILY = 1.3  # homophily above this slows the mixing of groups
+DEEP_WAVE = 4  # from this wave on, a woman is far from her seed
+HEAVIEST_TENTH_LIMIT = 0.35  # the share of all weight that the heaviest tenth of the sample may carry
 MOST_DRAWN = 3000  # women, in the chart of recruitment trees
 
 
@@ -57,7 +57,7 @@ def trees(design: RdsDesign) -> Trees:
         for (site, rows), fit in zip(design.sites.items(), fits, strict=True)
         if fit and len(rows) >= SMALL
     }
-    return Trees(layouts, bool(fits.all()), float((design.forest.wave >= DEEP).mean()))
+    return Trees(layouts, bool(fits.all()), float((design.forest.wave >= DEEP_WAVE).mean()))
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Checks:
     @property
     def strong(self) -> bool:
         """Whether women mostly recruit others like themselves."""
-        return bool(self.homophily and self.homophily.value > STRONG)
+        return bool(self.homophily and self.homophily.value > STRONG_HOMOPHILY)
 
 
 def checks(found: Outcome, design: RdsDesign, *, to_send: bool = False, rng: Rng = None) -> Checks:
@@ -119,8 +119,8 @@ def checks(found: Outcome, design: RdsDesign, *, to_send: bool = False, rng: Rng
     exact = Checks(
         running=running[running.duplicated("site", keep=False)],  # one point makes no line
         trees=by_size.drop(columns="order"),  # the order of the trees would follow that of the file
-        unsettled=list(drift.index[drift > SETTLED]) if len(drift) else None,
-        split={site: p for site, p in p_values.items() if p < BY_CHANCE} if p_values else None,
+        unsettled=list(drift.index[drift > CONVERGENCE_TOLERANCE]) if len(drift) else None,
+        split={site: p for site, p in p_values.items() if p < SIGNIFICANCE_LEVEL} if p_values else None,
         homophily=conceal(methods.homophily(found.column, design), "" in secret),
     )
     if not to_send:
@@ -169,7 +169,7 @@ class Networks:
     @property
     def uneven(self) -> bool:
         """Whether a few women drive the estimates."""
-        return self.heaviest > HEAVY
+        return self.heaviest > HEAVIEST_TENTH_LIMIT
 
 
 def networks(people: pd.DataFrame, design: RdsDesign) -> Networks:

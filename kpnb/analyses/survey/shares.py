@@ -32,8 +32,12 @@ from .outcomes import Outcome, measure
 from .tables import Statistic, Tables
 from .weighting import Sizes
 
-THIN = {"few_people", "few_seeds", "flat_bootstrap"}  # the keys of the cautions about a thin sample
-SITES_DIFFER = 10  # the points between sites at which their balance in the total starts to matter
+THIN_SAMPLE_KEYS = {
+    "few_people",
+    "few_seeds",
+    "flat_bootstrap",
+}  # the keys of the cautions about a thin sample
+SITE_GAP_POINTS = 10  # the points between sites at which their balance in the total starts to matter
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ class SurveyShares(Analysis):
     by_outcome: dict[str, recruitment.Checks]  # empty without recruiters
     networks: recruitment.Networks | None
     what_if: WhatIf | None
-    from_order: dict[str, sspse.OrderedSize]  # by site; empty without a prior
+    from_order: dict[str, sspse.SspseSize]  # by site; empty without a prior
     weights: str
     by_tree: bool
     by_population: bool  # several sites count by their populations
@@ -136,7 +140,7 @@ class SurveyShares(Analysis):
             for site, share in self.outcomes[0].by_site.items()
             if site and share
         }
-        at_some_sites = THIN - set.intersection(THIN, *keys_by_site.values())
+        at_some_sites = THIN_SAMPLE_KEYS - set.intersection(THIN_SAMPLE_KEYS, *keys_by_site.values())
         if not (sites := [site for site, keys in keys_by_site.items() if keys & at_some_sites]):
             return cautions
         others = [caution for caution in cautions if caution.key not in at_some_sites]
@@ -187,7 +191,7 @@ def _reweighted(
 def _balance_matters(first: Outcome) -> bool:
     """Whether the sites differ so much that their weights in the total matter."""
     values = [share.value for site, share in first.by_site.items() if site and share]
-    return bool(values) and max(values) - min(values) > SITES_DIFFER
+    return bool(values) and max(values) - min(values) > SITE_GAP_POINTS
 
 
 def _names(columns: str | Sequence[str] | None) -> list[str]:
@@ -205,7 +209,7 @@ def _cautions(estimated: list[Outcome], tables: Tables) -> list[str]:
         any(outcome.secret and any(outcome.by_site.values()) for outcome in estimated)
         and tables.guard.magnified
     ):
-        ledger.checks.append(weighting.magnified())
+        ledger.checks.append(weighting.small_site_caution())
     if tables.sample_average and _balance_matters(first):
         ledger.checks.append(POOLED_BY_SAMPLE())
     if tables.ungrouped:
@@ -321,8 +325,8 @@ def survey_shares(
     table, renamed = records.working_copy(survey)
     ledger = Ledger()
     population_size, prior_size = (
-        records.for_sites(population_size, renamed),
-        records.for_sites(prior_size, renamed),
+        records.with_sites_renamed(population_size, renamed),
+        records.with_sites_renamed(prior_size, renamed),
     )
     sizes, ranges = weighting.with_ranges(population_size)
     sample_average = weighting.is_sample_average(table.frame, weights, sizes)
@@ -335,7 +339,7 @@ def survey_shares(
     people, design = stratified.people, layout.design
     table.not_used(pd.Series(drop_seeds & (design.forest.parent < 0), people.index), mark("Seed"))
     weighting.note_gaps(table, weights, missing_network_size)
-    ledger.checks += weighting.what_intervals_leave_out(people, weights)
+    ledger.checks += weighting.design_cautions(people, weights)
     sample = _sample(layout, "", ledger)
     by_round = {when: _sample(layout, when, ledger) for when in layout.rounds}
     strata.compare_sites(layout, ledger)
@@ -367,7 +371,7 @@ def survey_shares(
     numbers = {name: measure(name, people[f"measure:{name}"], tables) for name in numeric}
     for name, statistics in numbers.items():
         reason = tr("No value for {column} (left out of that estimate only)", column=name)
-        records.skipped(table, people[f"measure:{name}"].isna(), reason, column=name)
+        records.record_skips(table, people[f"measure:{name}"].isna(), reason, column=name)
         for statistic in statistics:
             tables.record(ledger, statistic)
     care_cascade = cascade(

@@ -220,6 +220,6 @@ def among_asked(statistic: Statistic, not_asked: Mapping[Place, list[float]], se
     return replace(statistic, cells=cells)
 
 
-def is_clear(gap: Result) -> bool:
+def excludes_zero(gap: Result) -> bool:
     """Whether a difference's interval excludes zero."""
     return bool(gap and gap.lower is not None and gap.upper is not None and gap.lower * gap.upper > 0)

@@ -120,15 +120,15 @@ def usable_sizes(
         if sizes and _several_sites(survey):
             ledger.checks.append(ONE_SIZE())
         return None
-    named: dict[str, float] = records.for_sites(sizes, renamed)
+    named: dict[str, float] = records.with_sites_renamed(sizes, renamed)
     weighted = by_population(survey, weights, named)
     if _several_sites(survey) and disclosure.magnified(survey["site"], weighted):
-        ledger.checks.append(magnified())
+        ledger.checks.append(small_site_caution())
         return None
     return named
 
 
-def magnified() -> Caution:
+def small_site_caution() -> Caution:
     """The caution for a total that cannot follow the sites' populations."""
     return SMALL_SITE_MAGNIFIED()
 
@@ -169,9 +169,7 @@ def unweighted(*, of_size: bool = False) -> Caution:
     return kind()
 
 
-def what_intervals_leave_out(
-    survey: pd.DataFrame, weights: str | None, *, of_size: bool = False
-) -> list[str]:
+def design_cautions(survey: pd.DataFrame, weights: str | None, *, of_size: bool = False) -> list[str]:
     """The cautions about weighting and clustering, where `weights` is `given` or `none`."""
     if weights not in READY_MADE:
         return []

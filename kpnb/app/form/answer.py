@@ -14,9 +14,9 @@ from kpnb.display.section import Section
 from kpnb.display.text import Block, callout, folded, paragraphs
 from kpnb.language import mark, tr
 
-from .fields import announced, box, element, working
+from .fields import box, element, live_region, progress_html
 from .transfer import link
-from .wording import for_the_page
+from .wording import without_typing_advice
 
 TO_SEND = {
     "to-send.zip": mark("Everything that may be sent"),
@@ -52,7 +52,7 @@ class _Keyboard(AnyWidget):
     _esm = Path(__file__).with_name("keyboard.js").read_text("utf-8")
 
 
-class Answer:
+class AnswerView:
     """One run's place on the page: its progress, then its answer or refusal, and then its downloads."""
 
     def __init__(self) -> None:
@@ -62,7 +62,7 @@ class Answer:
         self._above = self._below = ""
 
     def _show(self, html: str, *, role: str = "status", jump: bool = False) -> None:
-        self.text.value = announced(html, role)
+        self.text.value = live_region(html, role)
         if jump:
             self._keyboard.send({})
 
@@ -75,12 +75,12 @@ class Answer:
     def wait(self, step: str) -> None:
         """Show that work has begun."""
         self.clear()
-        self._show(working(step), jump=True)
+        self._show(progress_html(step), jump=True)
 
     def refuse(self, lines: Sequence[str]) -> None:
         """Say why there is no answer."""
         self.clear()
-        reasons = filter(None, map(for_the_page, lines))
+        reasons = filter(None, map(without_typing_advice, lines))
         self._show(callout(tr("No report was made"), reasons, "caution").html, role="alert", jump=True)
 
     def show(self, result: Analysis, record: Mapping[str, Any]) -> None:
@@ -95,7 +95,7 @@ class Answer:
         )
         if answer.table:
             self._below += answer.table.html
-        self._show(self._above + working(tr("Making the downloads...")) + self._below, jump=True)
+        self._show(self._above + progress_html(tr("Making the downloads...")) + self._below, jump=True)
         if answer.chart:
             data = answer.chart._repr_mimebundle_()
             self.chart.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)
@@ -105,7 +105,7 @@ class Answer:
         above = self._above or callout(tr("Findings"), findings).html
         below = self._below
         if notes:
-            note_list = callout("", filter(None, map(for_the_page, notes)), "plain")
+            note_list = callout("", filter(None, map(without_typing_advice, notes)), "plain")
             below += folded(tr("Notes for the analyst"), note_list).html
         to_send = _download_links(
             out, TO_SEND, tr("You may send these. Their results are rounded."), "kpnb-to-send"

@@ -15,14 +15,14 @@ def element(tag: str, text: str) -> str:
     return f"<{tag}>{escape(text, quote=False)}</{tag}>"
 
 
-def announced(html: str, role: str = "status") -> str:
+def live_region(html: str, role: str = "status") -> str:
     """HTML that a screen reader reads out when it appears."""
     return f'<div class="kpnb" role="{role}">{html}</div>' if html else ""
 
 
-def working(step: str) -> str:
+def progress_html(step: str) -> str:
     """A moving bar, and what is being done."""
-    return announced(
+    return live_region(
         f'<p class="kpnb-working"><progress aria-label="{escape(step)}"></progress> {escape(step)}</p>'
     )
 

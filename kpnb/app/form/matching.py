@@ -15,7 +15,7 @@ from kpnb.language import tr
 
 from .choices import Choices
 from .fields import Fields, Fold, arrange, box
-from .reading import Read
+from .reading import TrialReading
 from .wording import meanings, what
 
 MOST_CODES = 12  # a column with more unclear values than this is the wrong column, or needs correcting
@@ -25,7 +25,7 @@ class Matching:
     """`asked` holds what must be settled, and `fold` everything that can be. A question stays once it is answered."""
 
     def __init__(self, role: str, choices: Choices) -> None:
-        self._role, self._choices, self._fields, self._read = role, choices, Fields(), Read()
+        self._role, self._choices, self._fields, self._read = role, choices, Fields(), TrialReading()
         self.matches: dict[str, widgets.Dropdown] = {}
         self.missing: dict[str, widgets.Text] = {}
         self.meanings: dict[tuple[str, str], widgets.Dropdown] = {}
@@ -55,7 +55,7 @@ class Matching:
         is_unsettled = "survey" not in read.matched and self._choices.header(self._role, "survey") != "none"
         return is_unsettled and bool(read.like_rounds or read.files_may_be_rounds)
 
-    def show(self, read: Read, columns: Sequence[str], more: Sequence[widgets.Widget]) -> None:
+    def show(self, read: TrialReading, columns: Sequence[str], more: Sequence[widgets.Widget]) -> None:
         """Ask what this reading calls for, and about these `columns`. `more` are settings to offer too."""
         self._read = read
         lacking = [

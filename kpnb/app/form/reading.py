@@ -16,7 +16,7 @@ from .choices import Entry
 from .wording import what
 
 # Optional columns without which the answer is another, or a smaller one.
-WORTH_MISSING = "recruiter_id network_size hiv age age_first_sold aware on_art odn viral_load used_service got_object".split()  # noqa: SIM905
+NOTED_IF_ABSENT = "recruiter_id network_size hiv age age_first_sold aware on_art odn viral_load used_service got_object".split()  # noqa: SIM905
 
 
 def _header_label(header: str) -> str:
@@ -24,7 +24,7 @@ def _header_label(header: str) -> str:
 
 
 @dataclass
-class Read:
+class TrialReading:
     """What a trial reading of one input's files found: columns, notes or a refusal, but none of the rows."""
 
     refusal: str = ""
@@ -48,7 +48,9 @@ class Read:
     settings_to_mend: Sequence[str] = ()  # named by the refusal
 
     @classmethod
-    def of(cls, reading: Reading, outcome: Table | Refusal | str, offered: Sequence[Column]) -> "Read":
+    def of(
+        cls, reading: Reading, outcome: Table | Refusal | str, offered: Sequence[Column]
+    ) -> "TrialReading":
         """Summarise a table, or the refusal that ended its reading. `offered` are further columns to offer."""
         read = cls(is_stack=sum(role == "survey" for _, role in reading.seen) > 1)
         for (_, role), inspection in reading.seen.items():
@@ -104,7 +106,7 @@ class Read:
             lacking -= {"recruiter_id"}
         if "recent" in table.frame:
             lacking -= {"odn", "viral_load"}
-        if absent := [what(name) for name in WORTH_MISSING if name in lacking]:
+        if absent := [what(name) for name in NOTED_IF_ABSENT if name in lacking]:
             self.facts.append(
                 tr(
                     'Not found, and so not used: {columns}. If one has another name, choose it under "Change the columns".',

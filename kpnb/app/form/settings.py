@@ -15,7 +15,7 @@ from .choices import STRUCTURED, Choices
 from .fields import Fields
 
 
-class Settings:
+class SettingControls:
     """The controls for one place on the page. `headers` gives the columns that a list may name."""
 
     def __init__(
@@ -37,9 +37,9 @@ class Settings:
         message, values = self._mistake
         return message if values == self._choices.values else ""
 
-    def elsewhere(self) -> "Settings":
+    def elsewhere(self) -> "SettingControls":
         """A second set of controls on the same choices, for another place on the page."""
-        return Settings(self._choices, self.defaults, self._meanings, self._headers)
+        return SettingControls(self._choices, self.defaults, self._meanings, self._headers)
 
     def with_controls(self, names: Iterable[str]) -> list[str]:
         """The `names` that are settings of this question, apart from `columns`, `codes` and `sheet`."""

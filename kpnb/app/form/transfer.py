@@ -39,7 +39,7 @@ class _Button(AnyWidget):
         super().__init__(label=label, waiting=no_reply, **options)
 
 
-class Picker(_Button):
+class UploadButton(_Button):
     """A button that asks for files, and gives them to `take`.
 
     `lack` is called with an empty text as soon as a file is chosen, and with the reason if it cannot arrive.
@@ -93,7 +93,7 @@ class Picker(_Button):
             )
 
 
-class Saver(_Button):
+class DownloadButton(_Button):
     """A button that downloads a file, which is made only when the button is pressed."""
 
     def __init__(self, label: str, name: str, make: Callable[[], bytes]) -> None:

@@ -11,10 +11,10 @@ _TO_TYPE = r"`(?:(?:columns|codes|sheet): \{|kpnb |-p )[^`]*`"
 _LABELS = {column.name: column.label for table in tables.ALL for column in table.columns if column.label}
 
 
-def for_the_page(message: str) -> str:
+def without_typing_advice(message: str) -> str:
     """A message without the sentences that say what to type in a parameter file or a terminal.
 
-    >>> for_the_page("Codes 1 and 2 are unclear. Say which, with `codes: {hiv: {1: yes}}`. Or mend them.")
+    >>> without_typing_advice("Codes 1 and 2 are unclear. Say which, with `codes: {hiv: {1: yes}}`. Or mend them.")
     'Codes 1 and 2 are unclear. Or mend them.'
     """
     marked = re.sub(_TO_TYPE, "\0", message)

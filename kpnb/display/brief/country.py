@@ -21,7 +21,7 @@ from kpnb.language import mark, tr, trn
 from kpnb.methods.nation.places import SITE_SPREAD, SLOPE, STRATUM_SPREAD
 
 from . import five_answers
-from .five_answers import named
+from .five_answers import under_site_names
 
 _TOTALS = {
     "national_size_modelled": mark("Sex workers"),
@@ -82,10 +82,10 @@ def _data(result: CountryBrief) -> str:
 
 def sureness(result: CountryBrief) -> str:
     """What the ranges mean."""
-    return headline.likely_in_country() if result.country else headline.likely()
+    return headline.national_interval_meaning() if result.country else headline.interval_meaning()
 
 
-def missing(result: CountryBrief) -> str:
+def missing_inputs_sentence(result: CountryBrief) -> str:
     """The inputs that were not given, by name, for whoever ran the chapter."""
     model_settings = [name for name in result.missing if name in _FOR_THE_MODEL]
     cautions = result.checks_of(*(f"without_{name}" for name in result.missing if name not in model_settings))
@@ -94,7 +94,7 @@ def missing(result: CountryBrief) -> str:
     return " ".join([*cautions, model] if model_settings else cautions)
 
 
-def about(topic: str, caution: Advice) -> Advice:
+def with_topic(topic: str, caution: Advice) -> Advice:
     """A caution, under the name of the answer that it bears on."""
     return replace(caution, problem=tr(_TOPICS[topic], problem=caution.problem)) if topic else caution
 
@@ -132,7 +132,7 @@ def answer(result: CountryBrief) -> Answer:
             else ("hiv_prevalence", tr("The share of sex workers with HIV"), tr("Per cent"))
         )
         chart = headline.chart(
-            headline.extremes(named(result.by_site(quantity)), headline.MOST_POINTS)[0],
+            headline.extremes(under_site_names(result.by_site(quantity)), headline.MOST_POINTS)[0],
             title=title,
             axis=axis,
         )
@@ -140,7 +140,7 @@ def answer(result: CountryBrief) -> Answer:
         label = mark("With HIV: {site}") if shares else mark("Sex workers: {site}")
         figures = {
             tr(label, site=site): estimate
-            for site, estimate in named(shares or result.by_site(quantity)).items()
+            for site, estimate in under_site_names(shares or result.by_site(quantity)).items()
         }
     doubt = (
         tr(
@@ -256,7 +256,7 @@ def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
         )
         sections += [
             (tr("The programmes in full"), effects.averted(model) + costs),
-            (tr("What was assumed"), model_inputs.weighty(model) + model_inputs.assumed(model)),
+            (tr("What was assumed"), model_inputs.influential_inputs(model) + model_inputs.assumed(model)),
         ]
     if result.country:
         sections += [
@@ -308,9 +308,9 @@ def _survey_methods(result: CountryBrief) -> list[str]:
         *cascade_methods(hiv.survey.cascade),
     ]
     if hiv.incidence.recency and hiv.incidence.lead == RECENCY:
-        lines += recency.of_the_test(hiv.incidence.recency)
+        lines += recency.assay_methods(hiv.incidence.recency)
     elif hiv.incidence.by_age and hiv.incidence.lead:
-        describe = two_clocks.methods if hiv.incidence.lead == TWO_CLOCKS else by_age.along_one_clock
+        describe = two_clocks.methods if hiv.incidence.lead == TWO_CLOCKS else by_age.one_clock_methods
         lines += [*describe(hiv.incidence.by_age), tr("Each site was fitted alone.")]
     return lines
 
@@ -343,13 +343,13 @@ def methods(result: CountryBrief) -> list[str]:
             )
         )
     if (model := result.programme) and model.usable:
-        lines += effects.of_the_model(model)
+        lines += effects.model_methods(model)
     return list(dict.fromkeys(lines))
 
 
 def concerns(result: CountryBrief) -> list[Advice]:
     """The main cautions. The brief has several answers, so each caution says which one it is about."""
-    return [about(result.topic(caution), advice(caution)) for caution in result.concerns]
+    return [with_topic(result.topic(caution), advice(caution)) for caution in result.concerns]
 
 
 REPORT = ReportParts(

@@ -9,7 +9,7 @@ from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.site_incidence import AGE, HISTORY, NAMES, RECENCY
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.views.rules import Bound
-from kpnb.analyses.programme.cost_effectiveness import HER_CURRENCY
+from kpnb.analyses.programme.cost_effectiveness import USER_CURRENCY
 from kpnb.analyses.programme.effects import Programme
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.programme import key_findings
@@ -66,13 +66,13 @@ _TO_COLLECT = {
 }
 
 
-def short(site: str) -> str:
+def short_site_name(site: str) -> str:
     """A site's name, cut to fit a line."""
     name = headline.place(site)
     return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}\u2026"
 
 
-def named(results: Mapping[str, Result]) -> dict[str, Result]:
+def under_site_names(results: Mapping[str, Result]) -> dict[str, Result]:
     """Results by site, under the names that a director reads."""
     return {headline.place(site): result for site, result in results.items()}
 
@@ -99,7 +99,7 @@ def _across(results: Mapping[str, Result], one: str, several: str) -> str:
     if not ranked:
         return ""
     (top, high), (bottom, low) = (
-        (short(site), rounding.plain(estimate)) for site, estimate in (ranked[0], ranked[-1])
+        (short_site_name(site), rounding.plain(estimate)) for site, estimate in (ranked[0], ranked[-1])
     )
     return tr(several if len(ranked) > 1 else one, top=top, high=high, bottom=bottom, low=low)
 
@@ -169,7 +169,7 @@ def infections_sentence(result: CountryBrief) -> str:
 @section
 def how_many(result: CountryBrief) -> None:
     """The national size, and the largest places."""
-    lines, places = [size_sentence(result)], named(result.by_site("size_consensus"))
+    lines, places = [size_sentence(result)], under_site_names(result.by_site("size_consensus"))
     if (country := result.country) and country.hotspots:
         if share := country.share_of_women(country.size):
             lines.append(tr("That is {share} of its women.", share=rounding.plain(share)))
@@ -186,7 +186,7 @@ def how_many(result: CountryBrief) -> None:
                 outside=round(100 - 100 * country.hotspot_share, 6),
             )
         )
-        extrapolated = named(result.by_site("size_extrapolated"))
+        extrapolated = under_site_names(result.by_site("size_extrapolated"))
         places |= {
             site: replace(size, lower=None, upper=None) if size else size
             for site, size in extrapolated.items()
@@ -247,7 +247,7 @@ def with_hiv(result: CountryBrief) -> None:
         )
     text.lead(*lines)
     room = MOST_PLACES - 1 if share else MOST_PLACES
-    shown, cut = headline.extremes(named(result.by_site("hiv_prevalence")), room)
+    shown, cut = headline.extremes(under_site_names(result.by_site("hiv_prevalence")), room)
     if shown or share:
         charts.ranges(
             {tr("The whole country"): share} | shown,
@@ -368,7 +368,7 @@ def programmes(result: CountryBrief) -> None:
         title = tr(
             "{title}; costs {unit}",
             title=title,
-            unit=money if model.money.currency == HER_CURRENCY else tr("in {currency}", currency=money),
+            unit=money if model.money.currency == USER_CURRENCY else tr("in {currency}", currency=money),
         )
         if model.of("treatment_cost_saved"):
             lines.append(
@@ -416,7 +416,7 @@ def next_steps(result: CountryBrief) -> None:
     steps = [
         tr(
             mark("{study}: about {gain:.0f}%.") if study.gain.value >= 1 else mark("{study}: under 1%."),
-            study=tr(STUDIES[study.name], sites=listing(map(short, study.sites))),
+            study=tr(STUDIES[study.name], sites=listing(map(short_site_name, study.sites))),
             gain=study.gain.value,
         )
         for study in next_studies.best
@@ -444,7 +444,7 @@ def main_sites(result: CountryBrief) -> None:
     surveyed = result.by_site("hiv_prevalence")
     ranked = sorted(dict.fromkeys([*sizes, *surveyed]), key=lambda site: site not in surveyed)
     title = tr("Each site") if len(ranked) <= MOST_SITES else tr("The first sites; the report has them all")
-    display(text.table_block(table_of(columns, ranked[:MOST_SITES], short), title))
+    display(text.table_block(table_of(columns, ranked[:MOST_SITES], short_site_name), title))
 
 
 def in_order(result: CountryBrief) -> list[tuple[str, Section]]:

@@ -136,7 +136,7 @@ def answer(result: AgeIncidence) -> Answer:
         tr("New HIV infections among sex workers"),
         _data(result),
         sentences[: headline.MOST_SENTENCES],
-        headline.likely() if measured else "",
+        headline.interval_meaning() if measured else "",
         headline.chart(
             {label: rate for label, rate in rates.items() if rate and rate.value > 0},
             title=tr("New HIV infections each year"),
@@ -443,7 +443,7 @@ def private_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
     ]
 
 
-def along_one_clock(result: AgeIncidence) -> list[str]:
+def one_clock_methods(result: AgeIncidence) -> list[str]:
     """The methods paragraph's sentences on a fit by age alone."""
     clock, lines = result.clocks[0], []
     bands = ", ".join(_words(clock, "band", band=band).lower() for band in clock.bands)
@@ -502,7 +502,7 @@ def methods(result: AgeIncidence) -> list[str]:
         ]
     return [
         *lines,
-        *(two_clocks.methods(result) if result.by_two_clocks else along_one_clock(result)),
+        *(two_clocks.methods(result) if result.by_two_clocks else one_clock_methods(result)),
         tr("The main estimates make no allowance for extra deaths or exits among women with HIV."),
     ]
 

@@ -98,7 +98,9 @@ def answer(result: RecencyIncidence) -> Answer:
             tr("{column}: {value}", column=_column(grouping), value=label(group)): group_rate
             for group, group_rate in groups.items()
         }
-    meaning = headline.likely() if rate and rate.lower is not None else tr("This method gives no range.")
+    meaning = (
+        headline.interval_meaning() if rate and rate.lower is not None else tr("This method gives no range.")
+    )
     figures: dict[str, Result | str] = {
         tr("New infections a year, in 100 women without HIV"): headline.rate(rate),
         tr("Have HIV"): result.prevalence,
@@ -471,7 +473,7 @@ def private_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
     return [(tr("By age"), by_age(result))]
 
 
-def of_the_test(result: RecencyIncidence) -> list[str]:
+def assay_methods(result: RecencyIncidence) -> list[str]:
     """The methods paragraph's sentences on the test for recent infection."""
     lines = [
         tr(
@@ -509,7 +511,7 @@ def methods(result: RecencyIncidence) -> list[str]:
     """The sentences of the methods paragraph."""
     lines = [_data(result)]
     if 3 in result.by_method:
-        lines += of_the_test(result)
+        lines += assay_methods(result)
     if result.at_age:
         lines.append(
             tr(

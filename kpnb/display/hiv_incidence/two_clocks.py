@@ -44,7 +44,7 @@ def answer(result: AgeIncidence, fit: InSexWork, data: str) -> Answer:
         tr("New HIV infections among sex workers"),
         data,
         [refusal] if refusal else sentences,
-        "" if refusal else headline.likely(),
+        "" if refusal else headline.interval_meaning(),
         headline.chart(
             {label: rate for label, rate in _rates(fit).items() if rate and rate.value > 0},
             title=tr("New HIV infections each year"),

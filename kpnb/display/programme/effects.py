@@ -193,7 +193,7 @@ def what_if(result: Programme) -> None:
 
 
 @section
-def another(result: Programme) -> None:
+def other_programme_sliders(result: Programme) -> None:
     """The infections averted under other PrEP and condom use."""
     explorer = key_findings.explorer(result)
     (prep, use), (condoms, change) = list(explorer.dials.items())[:2]
@@ -221,11 +221,11 @@ def in_full(whole: Robustness) -> list[tuple[str, Section]]:
     return [
         (tr("What is averted"), averted(result)),
         (tr("What it costs"), packages.costs(result)),
-        (tr("Other packages"), packages.compared(result) + packages.best(result)),
-        (tr("Another programme"), another(result) if result.usable else Section()),
+        (tr("Other packages"), packages.compared(result) + packages.acceptability_curves(result)),
+        (tr("Another programme"), other_programme_sliders(result) if result.usable else Section()),
         (
             tr("What was assumed"),
-            model_inputs.weighty(result) + model_inputs.assumed(result) + packages.prices(result),
+            model_inputs.influential_inputs(result) + model_inputs.assumed(result) + packages.prices(result),
         ),
         (
             tr("The course of the epidemic"),
@@ -287,7 +287,7 @@ def all_checks(result: Robustness) -> list[tuple[str, Section]]:
 def methods(whole: Robustness) -> list[str]:
     """The sentences of the methods paragraph."""
     result = whole.programme
-    lines = of_the_model(result)
+    lines = model_methods(result)
     if result.scenarios_borrowed:
         lines.append(tr("The best and worst cases were borrowed from the book's example."))
     if result.n_simulations:
@@ -297,7 +297,7 @@ def methods(whole: Robustness) -> list[str]:
     return lines
 
 
-def of_the_model(result: Programme) -> list[str]:
+def model_methods(result: Programme) -> list[str]:
     """The methods paragraph's sentences on the model, the plan and any costs."""
     fit, priced = result.fit, not result.money.table.empty
     n_targets, efficacy = len(fit.targets) - len(fit.forecasts), summarise(result.terms["prep_efficacy"])

@@ -1,6 +1,6 @@
 """What a programme model starts from, assumes and fits: the words and tables."""
 
-from kpnb.analyses.programme.effects import MOVES, Programme
+from kpnb.analyses.programme.effects import INFLUENTIAL_SHARE, Programme
 from kpnb.analyses.programme.model_fit import ModelFit
 from kpnb.display import text
 from kpnb.display.section import section
@@ -94,7 +94,7 @@ def _meaning(name: str) -> str:
     return tr(_SIX.get(name) or ITEMS.get(name) or EVERY_PARAMETER[name][1])
 
 
-def named(name: str, result: Programme) -> str:
+def input_label(name: str, result: Programme) -> str:
     """What an input means. A user's own run adds its name, which she needs to give her own value."""
     if result.fit.kind == "reconstruction":
         return _meaning(name)
@@ -102,10 +102,10 @@ def named(name: str, result: Programme) -> str:
 
 
 @section
-def weighty(result: Programme) -> None:
+def influential_inputs(result: Programme) -> None:
     """The inputs that move the answer."""
     shares = result.influence.fillna(0)
-    shares = shares[(shares >= MOVES).any(axis=1)].sort_values(list(shares), ascending=False)
+    shares = shares[(shares >= INFLUENTIAL_SHARE).any(axis=1)].sort_values(list(shares), ascending=False)
     rows = []
     for name, influence in shares.iterrows():
         row = {
@@ -120,7 +120,7 @@ def weighty(result: Programme) -> None:
         text.say(
             tr(
                 "A local figure for one of these would narrow the range most. Each other input has under {least}%.",
-                least=MOVES,
+                least=INFLUENTIAL_SHARE,
             )
         )
 
@@ -158,7 +158,7 @@ def assumed(result: Programme) -> None:
         source = "" if parameter["fitted"] or basis == tr("yours") else lookup(parameter["source"])
         rows.append(
             {
-                tr("Input"): named(name, result),
+                tr("Input"): input_label(name, result),
                 tr("Value and range"): f"{number} ({span})" if span else number,
                 tr("Basis and source"): ". ".join(filter(None, [basis, source])),
             }

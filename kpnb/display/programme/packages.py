@@ -87,7 +87,7 @@ def prices(result: Programme) -> None:
     """The price of each item."""
     rows = [
         {
-            tr("What is bought"): model_inputs.named(item, result),
+            tr("What is bought"): model_inputs.input_label(item, result),
             tr("Price"): numeral(price["cost"], ",.10g"),
             tr("Range"): tr("{lower:,.10g} to {upper:,.10g}", **price)
             if price["lower"] < price["upper"]
@@ -248,7 +248,7 @@ def _thresholds(result: Programme) -> list[float]:
 
 
 @section
-def best(result: Programme) -> None:
+def acceptability_curves(result: Programme) -> None:
     """The chance that each package is best, at her threshold and at others."""
     packages, threshold = result.packages, result.money.threshold
     if len(packages.costs["plan"]) < 2:

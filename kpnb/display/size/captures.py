@@ -4,8 +4,8 @@ from kpnb.analyses.size.captures import CaptureSize
 from kpnb.display import charts, headline, text
 from kpnb.display.section import section
 from kpnb.language import mark, tr
-from kpnb.methods.size.close_models import MOST_ODDS
-from kpnb.methods.size.loglinear import ALL_MODELS
+from kpnb.methods.size.close_models import MAX_ODDS_RATIO
+from kpnb.methods.size.loglinear import MAX_LISTS_FOR_ALL_MODELS
 
 _POPULATIONS = {
     "de facto": mark("Everyone present"),
@@ -61,7 +61,7 @@ def models(result: CaptureSize, *, truth: float | None = None) -> None:
         tr("A lower AIC is a better fit. Models within 2 of the best are about as good."),
         (
             tr("With six lists or more, dependences are added one at a time, for as long as the AIC falls.")
-            if result.lists > ALL_MODELS
+            if result.lists > MAX_LISTS_FOR_ALL_MODELS
             else ""
         ),
     )
@@ -144,5 +144,5 @@ def several_lists() -> str:
     """The rule for three lists or more, for a methods paragraph."""
     return tr(
         "From three lists or more, size was estimated by log-linear capture-recapture models with pairwise dependences, each without heterogeneity and with Chao's and Darroch's. The estimate is the geometric mean, by Akaike weights, of the models within 2 of the lowest AIC. Its limits span their 95% profile likelihood intervals, and that of a two-class mixture whose odds of capture differ up to {odds}-fold.",
-        odds=MOST_ODDS,
+        odds=MAX_ODDS_RATIO,
     )

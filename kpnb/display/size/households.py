@@ -10,7 +10,7 @@ from kpnb.language import mark, tr
 _DESIGN = {"weight": mark("weights"), "cluster": mark("clusters"), "stratum": mark("strata")}
 
 
-def data(result: HouseholdSize) -> str:
+def data_sentence(result: HouseholdSize) -> str:
     """The survey, in a sentence."""
     return tr("A household survey asked {people} people.", people=result.respondents)
 

@@ -6,7 +6,7 @@ from kpnb.display import charts, rounding, text
 from kpnb.display.section import section
 from kpnb.language import mark, tr, trn
 from kpnb.methods import Estimate, LogLinearFit
-from kpnb.methods.size.close_models import MOST_ODDS
+from kpnb.methods.size.close_models import MAX_ODDS_RATIO
 
 from .captures import links
 
@@ -65,7 +65,7 @@ def _form(fit: LogLinearFit) -> str:
 
 
 @section
-def behind(result: CaptureSize) -> None:
+def models_that_fit(result: CaptureSize) -> None:
     """The rule for the leading size, the models in it, and each area's size by that rule."""
     if not (many := result.many):
         return
@@ -76,7 +76,7 @@ def behind(result: CaptureSize) -> None:
         (
             tr(
                 "The upper limit is higher still, because the lists also fit two kinds of women, of whom one has up to {odds} times the odds of being met. That limit on the gap is assumed.",
-                odds=MOST_ODDS,
+                odds=MAX_ODDS_RATIO,
             )
             if many.close.two_kinds
             else ""

@@ -75,9 +75,9 @@ def _sources(result: LocalStudy) -> dict[str, str]:
             lists=result.captures.lists,
         )
     if result.venues:
-        lines["mapping"] = venues.data(result.venues)
+        lines["mapping"] = venues.data_sentence(result.venues)
     if result.households:
-        lines["scale-up"] = lines["household"] = households.data(result.households)
+        lines["scale-up"] = lines["household"] = households.data_sentence(result.households)
     if result.enumeration:
         census = result.sizes["census"]
         count = disclosure.count(census.value) if census else f"<{disclosure.SMALL}"
@@ -130,7 +130,7 @@ def answer(result: LocalStudy) -> Answer:
     if estimated and result.size and result.size.lower is None:
         sureness.append(tr("The size has no range, but counts on other nights would differ."))
     if ranged:
-        sureness.append(headline.likely())
+        sureness.append(headline.interval_meaning())
     if infections:
         sureness.append(tr("New infections come from a model, and are only a rough guide."))
     doubt = tr(
@@ -281,7 +281,7 @@ def in_full(result: LocalStudy) -> list[tuple[str, Section]]:
             ),
         ]
         sections += [
-            (tr("One size from the lists"), lists.one_size(rounds) + lists.behind(rounds)),
+            (tr("One size from the lists"), lists.one_size(rounds) + lists.models_that_fit(rounds)),
             (tr("Are some women easier to meet?"), lists.unequal(rounds) + lists.latent(rounds)),
             (tr("Do the lists depend on each other?"), captures.models(rounds)),
             (tr("Two rounds"), Section([text.paragraphs(*why)]) + captures.two_rounds(rounds)),

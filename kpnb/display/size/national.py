@@ -39,13 +39,13 @@ def answer(result: NationalSize) -> Answer:
             share=round(100 * result.hotspot_share, 6),
         )
     )
-    data = sites.studied(result.at_sites)
+    data = sites.studies_sentence(result.at_sites)
     if places:
         data += " " + tr("The country has {listed} known hotspots.", listed=places.listed)
-    ranked = headline.highest_first(sites.named(result.at_sites))
+    ranked = headline.highest_first(sites.sizes_by_site_name(result.at_sites))
     largest = dict(list(ranked.items())[: headline.MOST_POINTS - 2])
     meaning = (
-        headline.likely_in_country()
+        headline.national_interval_meaning()
         if result.modelled
         else tr(
             "The range in brackets takes every study's lowest limit, and then its highest; no probability goes with it."
@@ -165,7 +165,7 @@ def next_study(result: NationalSize) -> None:
 
 
 @section
-def leaning(result: NationalSize) -> None:
+def leave_one_out_chart(result: NationalSize) -> None:
     """How the extrapolated total changes without one method or one site."""
     if result.hotspots and len(result.hotspots.changes):
         rows = [
@@ -250,7 +250,7 @@ def in_full(result: NationalSize) -> list[tuple[str, Section]]:
 
 def all_checks(result: NationalSize) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
-    return [(tr("What the total leans on"), leaning(result)), *sites.all_checks(result.at_sites)]
+    return [(tr("What the total leans on"), leave_one_out_chart(result)), *sites.all_checks(result.at_sites)]
 
 
 def methods(result: NationalSize) -> list[str]:

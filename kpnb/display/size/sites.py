@@ -3,7 +3,7 @@
 from collections import Counter
 
 from kpnb.analyses.disclosure import Result
-from kpnb.analyses.size.sites import SiteSizes, is_below
+from kpnb.analyses.size.sites import SiteSizes, is_below_count
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.headline import Answer
 from kpnb.display.report_parts import ReportParts
@@ -13,7 +13,7 @@ from kpnb.inputs.messages import listing
 from kpnb.inputs.values.french import choice
 from kpnb.language import mark, tr, trn
 from kpnb.methods import Estimate
-from kpnb.methods.size.consensus import METHOD_SPREAD, SHARED
+from kpnb.methods.size.consensus import METHOD_SPREAD, SHARED_VARIANCE
 
 from . import captures, sspse
 
@@ -30,23 +30,23 @@ def method_name(method: str) -> str:
     return tr(_METHODS[method]) if method in _METHODS else choice(method).capitalize()
 
 
-def named(result: SiteSizes) -> dict[str, Result]:
+def sizes_by_site_name(result: SiteSizes) -> dict[str, Result]:
     """Each site's size, under the name that a first screen gives it."""
     return {headline.place(site): size for site, size in result.best.items()}
 
 
-def studied(result: SiteSizes) -> str:
+def studies_sentence(result: SiteSizes) -> str:
     """How many studies there are, and where."""
     return trn(
         "Size estimates: {estimates}, from one site: {sites}.",
         "There are {estimates} size estimates, from {n} sites: {sites}.",
         len(result.best),
         estimates=sum(row.used for row in result.estimates),
-        sites=listing(named(result), 3),
+        sites=listing(sizes_by_site_name(result), 3),
     )
 
 
-def planned(result: SiteSizes) -> list[str]:
+def planned_study_sentences(result: SiteSizes) -> list[str]:
     """The sentence on a planned study, if there is one."""
     if not (plan := result.plan):
         return []
@@ -62,7 +62,10 @@ def planned(result: SiteSizes) -> list[str]:
 
 def how_many(result: SiteSizes) -> str:
     """The sites' sizes, in a sentence."""
-    sizes = [(site, rounding.plain(size)) for site, size in headline.highest_first(named(result)).items()]
+    sizes = [
+        (site, rounding.plain(size))
+        for site, size in headline.highest_first(sizes_by_site_name(result)).items()
+    ]
     if len(sizes) > 1:
         return tr(
             "At the sites that can be shown, the number of women who sell sex runs from about {low} at {bottom} to about {high} at {top}.",
@@ -78,17 +81,17 @@ def how_many(result: SiteSizes) -> str:
 
 def answer(result: SiteSizes) -> Answer:
     """Each site's one size. There is no national figure."""
-    ranked = headline.highest_first(named(result))
-    drawn, cut = headline.extremes(named(result), headline.MOST_POINTS)
+    ranked = headline.highest_first(sizes_by_site_name(result))
+    drawn, cut = headline.extremes(sizes_by_site_name(result), headline.MOST_POINTS)
     return Answer(
         tr("The number of sex workers at each site"),
-        studied(result),
+        studies_sentence(result),
         [
             how_many(result),
             tr("There is no national figure, because no list of the country's hotspots was given.")
             if len(result.best) > 1
             else "",
-            *planned(result),
+            *planned_study_sentences(result),
         ],
         (
             tr(
@@ -104,7 +107,7 @@ def answer(result: SiteSizes) -> Answer:
             else tr("Sex workers at each site"),
             axis=tr("Women"),
         ),
-        headline.table({**ranked, **named(result)}),
+        headline.table({**ranked, **sizes_by_site_name(result)}),
         tr(
             "The main doubt is that studies at venues and services miss women who stay hidden. So these numbers may be too low: plan for more."
         ),
@@ -175,7 +178,7 @@ def _against_floor(size: Estimate, floor: Result) -> str:
     plain = tr("The consensus is {size}.", size=rounding.plain(size))
     if not floor:
         return plain
-    if is_below(size, floor.value):
+    if is_below_count(size, floor.value):
         return f"{plain} {tr('It is below the count, so check both.')}"
     below = (size.lower or 0) < floor.value
     return (
@@ -264,7 +267,7 @@ def _leading(result: SiteSizes) -> None:
 def plan(result: SiteSizes) -> None:
     """The size of a planned study."""
     if result.plan:
-        text.say(*planned(result), tr("That assumes a design effect of 2."))
+        text.say(*planned_study_sentences(result), tr("That assumes a design effect of 2."))
         text.cautions([result.plan.sample])
 
 
@@ -316,7 +319,7 @@ def methods(result: SiteSizes) -> list[str]:
     """The sentences of the methods paragraph."""
     estimators = {size.estimate.method for size in result.sizes}
     lines = [
-        studied(result),
+        studies_sentence(result),
         tr(
             "The methods were: {methods}.",
             methods=", ".join(map(choice, result.methods_used)).replace("sspse", "SS-PSE"),
@@ -354,7 +357,7 @@ def methods(result: SiteSizes) -> list[str]:
         lines.append(
             tr(
                 "Estimates from one survey were assumed to share {share:.0%} of their error variance.",
-                share=SHARED,
+                share=SHARED_VARIANCE,
             )
         )
     return lines

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from kpnb.analyses.size.sites import SiteSizes
-from kpnb.analyses.size.sspse import OrderedSize
+from kpnb.analyses.size.sspse import SspseSize
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.section import section
 from kpnb.language import mark, tr
 from kpnb.methods import SuccessiveSize
-from kpnb.methods.size.sspse import CAP, NARROWED
+from kpnb.methods.size.sspse import INFORMATIVE_NARROWING, NETWORK_SIZE_CAP
 
 MOST_CHARTS = 12
 
@@ -29,7 +29,7 @@ def _verdict(fit: SuccessiveSize, known: bool) -> str:
         message = mark(
             "The survey suggests that your guess is too low, but cannot say by how much. The result is no finding."
         )
-    elif fit.narrowing >= NARROWED:
+    elif fit.narrowing >= INFORMATIVE_NARROWING:
         message = mark(
             "The survey sets no upper limit by itself. So the result leans on your guess, and is no finding."
         )
@@ -42,7 +42,7 @@ def _verdict(fit: SuccessiveSize, known: bool) -> str:
     return tr(message, narrowing=fit.narrowing, size=rounding.plain(fit.estimate))
 
 
-def chart(size: OrderedSize, title: str, *, truth: float | None = None) -> None:
+def chart(size: SspseSize, title: str, *, truth: float | None = None) -> None:
     """The prior beside the posterior. `truth` draws a dashed line."""
     if not (fit := size.fit):
         return
@@ -73,7 +73,7 @@ def sizes(result: SurveyShares | SiteSizes) -> None:
         ),
         tr(
             "The result counts as a finding only if the survey narrows the guess by {narrowed}% or more, and sets an upper limit by itself. Sites that pass: {passed} of {sites}.",
-            narrowed=NARROWED,
+            narrowed=INFORMATIVE_NARROWING,
             passed=sum(size.informative for size in by_site.values()),
             sites=len(by_site),
         ),
@@ -112,7 +112,7 @@ def sizes(result: SurveyShares | SiteSizes) -> None:
         text.say(tr("Only the first {most} sites are drawn.", most=MOST_CHARTS))
 
 
-def _order(by_site: Mapping[str, OrderedSize]) -> str:
+def _order(by_site: Mapping[str, SspseSize]) -> str:
     """The sentence on how the women were put in order."""
     dated = {size.by_date for size in by_site.values() if size.fit}
     if dated == {True}:
@@ -126,18 +126,18 @@ def _order(by_site: Mapping[str, OrderedSize]) -> str:
     return ""
 
 
-def methods(found: Mapping[str, OrderedSize]) -> list[str]:
+def methods(found: Mapping[str, SspseSize]) -> list[str]:
     """The sentences of the methods paragraph."""
     if not any(size.fit for size in found.values()):
         return []
     return [
         tr(
             "Size was estimated by successive sampling (SS-PSE) in each site's latest round, from the likelihood of the recruits' order given their network sizes. Those were capped at {cap} times the median, which also stood for any that were missing.",
-            cap=CAP,
+            cap=NETWORK_SIZE_CAP,
         ),
         _order(found),
         tr(
             "The prior on the number not surveyed was log-normal about the stated median, with a standard deviation of at least 1. A result was taken as a finding if its 95% interval was at least {narrowed}% shorter than the prior's on the log scale, the likelihood ruled out an infinite population, and dates or the order of the records supported the order used.",
-            narrowed=NARROWED,
+            narrowed=INFORMATIVE_NARROWING,
         ),
     ]

@@ -16,7 +16,7 @@ _ALIKE = {
 }
 
 
-def data(result: VenueSize) -> str:
+def data_sentence(result: VenueSize) -> str:
     """The map, in a sentence."""
     return tr("Teams visited {visited:,} of {mapped:,} mapped venues.", **vars(result.areas[""]))
 

@@ -1,6 +1,6 @@
 """Whether a survey's recruitment went well: the words and charts."""
 
-from kpnb.analyses.survey.recruitment import MOST_DRAWN, SETTLED, Checks
+from kpnb.analyses.survey.recruitment import CONVERGENCE_TOLERANCE, MOST_DRAWN, Checks
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.display import charts, text
 from kpnb.display.section import section
@@ -44,7 +44,11 @@ def _settled(checks: Checks) -> str:
             "The estimate moved by {points} points or less over the last quarter of recruitment, so it had settled."
         )
     )
-    return tr(message, points=SETTLED, sites=", ".join(site or tr("the survey") for site in checks.unsettled))
+    return tr(
+        message,
+        points=CONVERGENCE_TOLERANCE,
+        sites=", ".join(site or tr("the survey") for site in checks.unsettled),
+    )
 
 
 def _convergence(outcome: str, checks: Checks) -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from kpnb.analyses.survey.shares import SurveyShares
-from kpnb.analyses.survey.tables import Statistic, is_clear
+from kpnb.analyses.survey.tables import Statistic, excludes_zero
 from kpnb.display import charts, rounding, text
 from kpnb.display.section import section
 from kpnb.language import tr
@@ -30,7 +30,7 @@ def sentence(result: SurveyShares) -> str:
         else tr("At the sites also surveyed in {round}", round=before)
     )
     size = rounding.plain(cells.unsigned(gap), tr("points"))
-    if not is_clear(gap):
+    if not excludes_zero(gap):
         return tr(
             "{since}, there is no clear change: the difference is {gap}.",
             since=since,

@@ -193,7 +193,7 @@ def answer(result: SurveyShares) -> Answer:
         tr("Results of a survey of sex workers"),
         f"{data} {tr('Most were invited by other sex workers.')}" if result.trees else data,
         sentences[: headline.MOST_SENTENCES],
-        headline.likely() if any(first.by_site.values()) else "",
+        headline.interval_meaning() if any(first.by_site.values()) else "",
         headline.chart(
             drawn,
             title=". ".join(filter(None, [cells.of_round(result, tr(title, subject=subject)), hidden])),

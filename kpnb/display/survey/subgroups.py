@@ -4,7 +4,7 @@ from typing import Any
 
 from kpnb.analyses.labels import label
 from kpnb.analyses.survey.shares import SurveyShares
-from kpnb.analyses.survey.tables import Statistic, is_clear
+from kpnb.analyses.survey.tables import Statistic, excludes_zero
 from kpnb.display import charts, rounding, text
 from kpnb.display.section import section
 from kpnb.language import lookup, tr
@@ -33,7 +33,7 @@ def _rows(first: dict[str, str], statistic: Statistic, places: list[Place]) -> l
 def _point(statistic: Statistic, places: list[Place]) -> str:
     """The sentence on the largest clear difference from the first subgroup."""
     gaps = {p.level: statistic.gap(Contrast(p, places[0])) for p in places[1:]}
-    clear = [(level, gap) for level, gap in gaps.items() if gap and is_clear(gap)]
+    clear = [(level, gap) for level, gap in gaps.items() if gap and excludes_zero(gap)]
     if not clear:
         unclear = tr(
             'No group differs clearly from "{first}", though a real gap may be hidden by chance.',

@@ -8,7 +8,7 @@ from kpnb.inputs.values.declaration import Column
 
 
 @dataclass
-class Seen:
+class FileInspection:
     """What a reader met in one file: sheets, headers and doubtful values. It quotes cells, so is never sent."""
 
     sheets: list[str] = field(default_factory=list)
@@ -22,11 +22,11 @@ class Seen:
     may_be_a_round: bool = False  # the file itself, among others
 
 
-class Files(dict[tuple[Path, str], Seen]):
+class FileInspections(dict[tuple[Path, str], FileInspection]):
     """Each file, by its path and input. Every trial of a reading adds to the one record."""
 
-    def __missing__(self, key: tuple[Path, str]) -> Seen:
-        return self.setdefault(key, Seen())
+    def __missing__(self, key: tuple[Path, str]) -> FileInspection:
+        return self.setdefault(key, FileInspection())
 
-    def __deepcopy__(self, _: Any) -> "Files":
+    def __deepcopy__(self, _: Any) -> "FileInspections":
         return self

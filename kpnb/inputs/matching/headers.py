@@ -7,7 +7,7 @@ from functools import cache
 
 import pandas as pd
 
-from kpnb.inputs.messages import InputError, key, listing, nearest, plain
+from kpnb.inputs.messages import InputError, did_you_mean, key, listing, plain
 from kpnb.inputs.values.cells import identifier, loose_id
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import tr
@@ -22,7 +22,7 @@ _SERVER_IDS = {"key", "instanceid", "metainstanceid", "uuid", "responseid", "rec
 _ROW_COUNTERS = {"", "index", "row", "unnamed0"}
 
 
-def bare(header: str) -> str:
+def key_without_unit(header: str) -> str:
     """A header's key without a unit: `P (%)` and `age (years)` are `p` and `age`."""
     return key(re.sub(r"[(\[].*?[)\]]|[ _](per ?cent|pct)$", "", header, flags=re.IGNORECASE))
 
@@ -35,7 +35,7 @@ def without_groups(header: str, known: Collection[str]) -> tuple[str, str] | Non
     """
     for mark in re.finditer(r"[/:.-]|__", header) if len(header) < 200 else []:
         prefix, rest = header[: mark.start()], header[mark.end() :]
-        if ending := next((form for form in (key(rest), bare(rest)) if form in known), None):
+        if ending := next((form for form in (key(rest), key_without_unit(rest)) if form in known), None):
             return (prefix, ending) if key(prefix) and " " not in prefix.strip() else None
     return None
 
@@ -44,7 +44,11 @@ def _by_ending(header: Sequence[str], known: set[str]) -> dict[str, list[int]]:
     """The positions of the headers that end in each known name, after a form's groups."""
     whole, grouped = set(header), []
     for at, name in enumerate(header):
-        if key(name) not in known and bare(name) not in known and (parts := without_groups(name, known)):
+        if (
+            key(name) not in known
+            and key_without_unit(name) not in known
+            and (parts := without_groups(name, known))
+        ):
             is_choice = parts[0] in whole  # `services/hiv` is one answer to the question `services`
             if not is_choice and not _ABOUT_OTHERS.search(plain(re.split(r"[/:.-]|__", parts[0])[-1])):
                 grouped.append((parts[1], at))
@@ -74,7 +78,9 @@ def match_columns(
     indexes: list[dict[str, list[int]]] = [{}, {}, {}]
     for at, name in enumerate(header):
         served = name.startswith("_")
-        for index, form in [(indexes[2], key)] if served else [(indexes[0], key), (indexes[1], bare)]:
+        for index, form in (
+            [(indexes[2], key)] if served else [(indexes[0], key), (indexes[1], key_without_unit)]
+        ):
             index.setdefault(form(name), []).append(at)
     known = {key(n) for c in columns for n in (c.name, *c.aliases)} | taken
     endings, matches = _by_ending(header, known), {}
@@ -101,7 +107,7 @@ def missing_column(name: str, file: str, header: Iterable[str], mapped: str | No
     header = [h for h in header if h]
     lines = [
         tr("{file} has no column `{column}`.", file=file, column=mapped or name)
-        + nearest(mapped or name, header),
+        + did_you_mean(mapped or name, header),
         tr("Its columns are: {columns}.", columns=listing(header, 20)),
         tr("Rename the column, or say which it is with `columns: {{{column}: YOUR_NAME}}`.", column=name),
     ]

@@ -12,11 +12,11 @@ from kpnb.inputs import tables
 from kpnb.inputs.formats.files import ParsedFiles
 from kpnb.inputs.formats.frames import frame_grid
 from kpnb.inputs.formats.grid import Grid
-from kpnb.inputs.messages import InputError, key, nearest
+from kpnb.inputs.messages import InputError, did_you_mean, key
 from kpnb.inputs.values.cells import label_key, text
 from kpnb.language import tr
 
-from .file_inspection import Files
+from .file_inspection import FileInspections
 
 # Labels that name a place, or often do, and the word that replaces them under `hide_site_names`.
 PLACE_LABELS = {"site": "Site", "stratum": "Stratum", "survey": "Survey", "label": "Source"}
@@ -96,7 +96,7 @@ class Reading:
     offered: set[str] = field(default_factory=set)
     opened: set[tuple[Path, str]] = field(default_factory=set)
     recoded: dict[str, tuple[str, dict[str, int]]] = field(default_factory=dict)
-    seen: Files = field(default_factory=Files, repr=False)
+    seen: FileInspections = field(default_factory=FileInspections, repr=False)
     parsed: ParsedFiles = field(default_factory=ParsedFiles, repr=False, compare=False, kw_only=True)
     _given: dict[str, Mapping[str, Any]] = field(default_factory=dict, init=False, repr=False)
     _input: str = field(default="", init=False, repr=False)
@@ -209,7 +209,7 @@ class Reading:
                         parameter=parameter,
                         site=name,
                     )
-                    + nearest(name, known),
+                    + did_you_mean(name, known),
                     settings=[parameter],
                 )
             if site in site_sizes:
@@ -233,7 +233,7 @@ class Reading:
                     option=option,
                     name=wrong,
                 )
-                + nearest(str(wrong), self.offered - {wrong, name})
+                + did_you_mean(str(wrong), self.offered - {wrong, name})
                 + " "
                 + tr("Correct the entry, or remove it.")
             )

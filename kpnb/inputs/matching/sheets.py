@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from kpnb.inputs.formats.grid import Grid
-from kpnb.inputs.messages import InputError, key, listing, nearest
+from kpnb.inputs.messages import InputError, did_you_mean, key, listing
 from kpnb.inputs.values.declaration import Column
 from kpnb.inputs.values.french import sheet_key, sheet_name
 from kpnb.language import tr
 
-from .headers import bare, without_groups
+from .headers import key_without_unit, without_groups
 from .layout import Sheet, find_header, find_table
 from .reading import Reading
 
@@ -40,7 +40,11 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
     }
 
     def is_known(header: str) -> bool:
-        return key(header) in known or bare(header) in known or without_groups(header, known) is not None
+        return (
+            key(header) in known
+            or key_without_unit(header) in known
+            or without_groups(header, known) is not None
+        )
 
     if not grids:
         raise InputError(tr("{file} has no sheet with anything on it.", file=path.name), file=path.name)
@@ -55,7 +59,7 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
         if not chosen:
             raise InputError(
                 tr("{file} has no sheet `{sheet}`.", file=path.name, sheet=wanted)
-                + nearest(wanted, grids)
+                + did_you_mean(wanted, grids)
                 + " "
                 + tr("Its sheets are: {sheets}.", sheets=listing(grids)),
                 file=path.name,

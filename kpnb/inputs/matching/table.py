@@ -15,8 +15,8 @@ from kpnb.inputs.values.declaration import NUMERIC, Column
 from kpnb.language import mark, tr
 
 from . import unused_rounds, unused_sites
-from .file_inspection import Seen
-from .headers import bare, match_columns, missing_column
+from .file_inspection import FileInspection
+from .headers import key_without_unit, match_columns, missing_column
 from .layout import Sheet
 from .reading import PLACE_LABELS, Reading
 from .sheets import open_sheet
@@ -227,7 +227,7 @@ def _read_column(
     table: Table, sheet: Sheet, column: Column, at: int, reading: Reading, marks: set[str]
 ) -> dict[str, pd.Series]:
     table.headers[column.name] = header = sheet.header[at]
-    forms = (key(header), bare(header))
+    forms = (key(header), key_without_unit(header))
     reading.used |= {
         ("columns", target)
         for target, source in reading.columns.items()
@@ -266,7 +266,7 @@ def _read_column(
 
 
 def _note_seen(
-    seen: Seen, sheet: Sheet, columns: Sequence[Column], matches: Matches, reading: Reading
+    seen: FileInspection, sheet: Sheet, columns: Sequence[Column], matches: Matches, reading: Reading
 ) -> None:
     seen.columns |= {column.name: column for column in columns}
     seen.matched |= {name: sheet.header[at[0]] for name, at in matches.items()}
@@ -320,7 +320,7 @@ def read_table(
     if sheet.note:
         cautions.insert(0, sheet.note)
     if role not in ("survey", "join"):  # a survey's sites may yet come from another of its files
-        cautions += unused_sites.pooled(seen.like_sites)
+        cautions += unused_sites.unread_site_cautions(seen.like_sites)
     table = Table(
         pd.DataFrame(),
         path,

@@ -48,7 +48,7 @@ def are_rounds(files: Sequence[tuple[Path, pd.DataFrame]]) -> bool:
     return len({year[0] for path, _ in files if (year := _YEAR.search(path.stem))}) > 1
 
 
-def pooled(headers: list[str], *, files: bool) -> list[Caution]:
+def unread_round_cautions(headers: list[str], *, files: bool) -> list[Caution]:
     """The caution for a survey without rounds, if one of its columns looks like them, or its `files` do."""
     if headers:
         return [ROUND_UNREAD(columns=listing(headers))]

@@ -70,7 +70,7 @@ def like_sites(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection
     return [sheet.header[at] for at in positions]
 
 
-def pooled(headers: list[str]) -> list[Caution]:
+def unread_site_cautions(headers: list[str]) -> list[Caution]:
     """The caution for a table without sites, if any of its columns looks like them."""
     if not headers:
         return []

@@ -16,7 +16,7 @@ from ..estimate import PER_100, Array, Estimate, Z, caution_if, incidence_estima
 from ..resampling import ratio
 from .age_prevalence import Band, band_prevalence, in_band
 
-THIN = 0.5  # the expected bias, per 100 person-years, above which data count as thin
+MAX_EXPECTED_BIAS = 0.5  # the expected bias, per 100 person-years, above which data count as thin
 MAX_HAZARD = 12.0  # a cumulative hazard at which practically nobody is still negative
 ALL_POSITIVE = incidence_cautions.ALL_POSITIVE.message
 
@@ -181,8 +181,8 @@ def band_incidence(
             resampled += value - np.median(resampled)
         lower, upper = percentile_limits(resampled)
     cautions, bias = [], expected_bias(table, band)
-    if bias > THIN:
-        cautions.append(incidence_cautions.THIN_YEARS(bias=THIN))
+    if bias > MAX_EXPECTED_BIAS:
+        cautions.append(incidence_cautions.THIN_YEARS(bias=MAX_EXPECTED_BIAS))
     if lower is not None and upper is not None and bias > 0.2 * (upper - lower) / (2 * Z):
         cautions.append(incidence_cautions.BIASED_INTERVAL())
     if years[0] >= band[0]:
@@ -204,7 +204,7 @@ def _minimum(function: Callable[[float], float], low: float, high: float) -> tup
     return fit.x, fit.fun
 
 
-def vague(lower: float, upper: float | None) -> tuple[str, ...]:
+def wide_interval_cautions(lower: float, upper: float | None) -> tuple[str, ...]:
     """A caution, if the limits of a yearly rate are too far apart to be of use."""
     return caution_if(upper is None or upper - lower > 0.1, incidence_cautions.VERY_WIDE())
 
@@ -271,7 +271,11 @@ def constant_hazard(table: pd.DataFrame, band: Band, *, interval: bool = True) -
     lower, upper = profile_limit(-max_rate) or 0.0, profile_limit(max_rate)
     rate = 0.0 if abs(rate) < 1e-6 else rate
     return incidence_estimate(
-        rate, lower, upper, "constant-hazard fit, profile likelihood interval", vague(lower, upper)
+        rate,
+        lower,
+        upper,
+        "constant-hazard fit, profile likelihood interval",
+        wide_interval_cautions(lower, upper),
     )
 
 

@@ -9,11 +9,13 @@ from scipy.optimize import minimize
 from kpnb.cautions.incidence import HAZARD_CHANGES
 
 from ..estimate import Array, Estimate, Z, incidence_estimate
-from .age_incidence import MAX_HAZARD, constant_hazard, vague
+from .age_incidence import MAX_HAZARD, constant_hazard, wide_interval_cautions
 from .age_prevalence import Band, in_band
 
-SHORTEST = 4  # the fewest years on each side of a change
-FEWEST = 10  # the fewest people without HIV on each side of a change, and with HIV in the band
+FEWEST_YEARS_EACH_SIDE = 4  # the fewest years on each side of a change
+FEWEST_PEOPLE_EACH_SIDE = (
+    10  # the fewest people without HIV on each side of a change, and with HIV in the band
+)
 AIC_PENALTY = 4  # two for the second hazard, and two for the year in which it begins
 AIC_CLOSE = 2  # a model within this of the best fits about as well
 TWO_HAZARDS = "mean of two hazards, approximate profile likelihood interval"
@@ -96,8 +98,10 @@ def _candidates(years: Array, negative: Array) -> Array:
     The oldest few women often all have HIV, and the hazard that fits them best is infinite.
     """
     up_to = np.cumsum(negative)
-    enough = (up_to >= FEWEST) & (negative.sum() - up_to >= FEWEST)
-    return years[SHORTEST:-SHORTEST][enough[SHORTEST:-SHORTEST]]
+    enough = (up_to >= FEWEST_PEOPLE_EACH_SIDE) & (negative.sum() - up_to >= FEWEST_PEOPLE_EACH_SIDE)
+    return years[FEWEST_YEARS_EACH_SIDE:-FEWEST_YEARS_EACH_SIDE][
+        enough[FEWEST_YEARS_EACH_SIDE:-FEWEST_YEARS_EACH_SIDE]
+    ]
 
 
 def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
@@ -135,7 +139,7 @@ def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
     rows = in_band(table, band, year_before=True)
     years, size, prevalence = (rows[name].to_numpy() for name in ("year", "effective", "prevalence"))
     candidates = _candidates(years, size * (1 - prevalence))
-    if not len(candidates) or size @ prevalence < FEWEST:
+    if not len(candidates) or size @ prevalence < FEWEST_PEOPLE_EACH_SIDE:
         return None
     fits = [_two_hazards(rows, band[0], year) for year in candidates]
     deviances, rates, errors = (np.array(part) for part in zip(*fits, strict=True))
@@ -146,7 +150,7 @@ def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
     margins = errors[plausible] * np.sqrt(slack[plausible, None])
     lowest, highest = (rates[plausible] - margins).min(axis=0), (rates[plausible] + margins).max(axis=0)
     before, after, mean = (
-        incidence_estimate(round(rate, 6), lower, upper, TWO_HAZARDS, vague(lower, upper))
+        incidence_estimate(round(rate, 6), lower, upper, TWO_HAZARDS, wide_interval_cautions(lower, upper))
         for rate, lower, upper in zip(rates[best], lowest, highest, strict=True)
     )
     straight = np.column_stack([np.ones(len(years)), years - years[0]])

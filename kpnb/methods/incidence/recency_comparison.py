@@ -12,7 +12,7 @@ from ..estimate import PER_100, Array, Estimate, Z, percentile_limits, require
 from .recency import MANY_RECENT, Assay, RecencyCounts, sampling_errors
 from .recency_survey import RecencyTotals
 
-FURTHEST = 8.0  # standard errors, beyond which a p-value is not told from zero
+MAX_Z = 8.0  # standard errors, beyond which a p-value is not told from zero
 
 
 def _difference(first: RecencyCounts, second: RecencyCounts, assay: Assay, z: float, *, exact: bool) -> Array:
@@ -47,7 +47,7 @@ def _p_value(first: RecencyCounts, second: RecencyCounts, assay: Assay, *, exact
 
     if clear_of_zero(0) <= 0:
         return 1.0
-    z = FURTHEST if clear_of_zero(FURTHEST) > 0 else brentq(clear_of_zero, 0, FURTHEST)
+    z = MAX_Z if clear_of_zero(MAX_Z) > 0 else brentq(clear_of_zero, 0, MAX_Z)
     return float(2 * ndtr(-z))
 
 

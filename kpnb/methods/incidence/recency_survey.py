@@ -24,7 +24,7 @@ from ..estimate import (
 from ..proportions import wilson_limits
 from ..regression import AgeCurve, age_curve
 from ..resampling import bootstrap_totals, chains, ratio
-from ..thresholds import side_of
+from ..thresholds import side_of_threshold
 from .age_prevalence import year_cells
 from .recency import FEW_RECENT, METHOD, Assay, RecencyCounts, recency_incidence
 from .testing import history_cells, history_incidence
@@ -81,9 +81,9 @@ def classify_recent(
     if "viral_load_log" in survey and 0 < viral_load_threshold < LOG_LOADS:  # it is on the file's own scale
         viral_load_threshold = 10**viral_load_threshold
 
-    odn = side_of(lab, "odn", odn_threshold)
+    odn = side_of_threshold(lab, "odn", odn_threshold)
     if viral_load_threshold:
-        load = side_of(lab, "viral_load", viral_load_threshold)
+        load = side_of_threshold(lab, "viral_load", viral_load_threshold)
     else:
         load = pd.Series(1.0, survey.index)
     positive, known = survey["hiv"] == 1, odn.notna() & load.notna()

@@ -14,11 +14,11 @@ from kpnb.language import tr
 
 from ..estimate import Array, Estimate, Z, incidence_estimate, require
 from ..tree_errors import Clusters
-from .age_incidence import vague
+from .age_incidence import wide_interval_cautions
 from .age_prevalence import Band, band_name
 
 DEBUT = 15  # the age at which the first clock starts
-HIGHEST = 2.0  # a yearly rate that only a group in which everyone has HIV can reach
+MAX_YEARLY_RATE = 2.0  # a yearly rate that only a group in which everyone has HIV can reach
 STEP = 1e-7  # the step of a numerical derivative, and the lowest rate that is tried
 
 
@@ -91,7 +91,11 @@ def _fit(
 
     options = {"ftol": 1e-14, "gtol": 1e-9}
     rates = minimize(
-        deviance, np.full(periods, 0.05), jac=True, bounds=[(STEP, HIGHEST)] * periods, options=options
+        deviance,
+        np.full(periods, 0.05),
+        jac=True,
+        bounds=[(STEP, MAX_YEARLY_RATE)] * periods,
+        options=options,
     ).x
     hazard, slopes = (values[cell.ravel()] for values in curve(rates))
     # A fitted prevalence under one woman's worth would claim more than these data can show.
@@ -99,7 +103,7 @@ def _fit(
     odds_negative = (1 - prevalence) / prevalence
     information = slopes.T @ (slopes * (w * odds_negative)[:, None])
     inverse = np.linalg.pinv(information, rcond=1e-9, hermitian=True)
-    identified = np.isclose(np.diag(inverse @ information), 1) & (rates < 0.99 * HIGHEST)
+    identified = np.isclose(np.diag(inverse @ information), 1) & (rates < 0.99 * MAX_YEARLY_RATE)
     method = "two-clock fit, sandwich interval"
     if excess_exit:
         method += f", allowing for an excess exit of {100 * excess_exit:g}% a year"
@@ -112,7 +116,9 @@ def _fit(
         if rate <= 2 * STEP:
             rate = 0.0
         limits = rate - margin, rate + margin
-        estimates.append(incidence_estimate(rate, *limits, method, vague(*limits)) if determined else None)
+        estimates.append(
+            incidence_estimate(rate, *limits, method, wide_interval_cautions(*limits)) if determined else None
+        )
     return estimates, slopes @ inverse[-1] * (y / prevalence - 1)
 
 

@@ -15,7 +15,7 @@ from kpnb.language import tr
 
 from ..estimate import Array, Rng, require
 from .parameters import POPULATIONS, YEARS, Levers, check_parameters
-from .prep import coverage_curve, prep_terms, still_on
+from .prep import coverage_curve, prep_retention, prep_terms
 from .prep import prep_coverage as prep_coverage  # released under this module
 
 CYCLES_PER_YEAR = 4
@@ -386,7 +386,7 @@ def _project(
     resizes = np.any(levers.sex_worker_factor != 1)
     infections, deaths, births = np.zeros((3, runs)), np.zeros((3, runs)), np.zeros(runs)
     lived, prep_years, starts, staying = np.zeros_like(people), np.zeros(runs), np.zeros(runs), None
-    retention = still_on(p) ** (1 / CYCLES_PER_YEAR)
+    retention = prep_retention(p) ** (1 / CYCLES_PER_YEAR)
     yearly: list[Array] = []  # filled year by year, since stacking at the end would need twice the memory
     for cycle in range((len(years) - 1) * CYCLES_PER_YEAR + 1):
         time = first_year + cycle / CYCLES_PER_YEAR

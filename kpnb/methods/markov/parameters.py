@@ -55,7 +55,7 @@ PARAMETERS: dict[str, tuple[tuple[float, float], str]] = {
     "entry_odds_clients": ((0.01, math.inf), mark("How much more often men with HIV become clients")),
 }
 # The parameters of a plan, beyond the paper's model. A run that does not use one may leave it out.
-FURTHER: dict[str, tuple[tuple[float, float], str]] = {
+PLAN_PARAMETERS: dict[str, tuple[tuple[float, float], str]] = {
     "injectable_efficacy": (_CHANCE, mark("Fall in risk on injectable PrEP")),
     "oral_continuation": (_CHANCE, mark("Share still on oral PrEP after a year")),
     "injectable_continuation": (_CHANCE, mark("Share still on injectable PrEP after a year")),
@@ -64,7 +64,7 @@ FURTHER: dict[str, tuple[tuple[float, float], str]] = {
     "years_lost": ((0.0, 100.0), mark("Years of life lost by a death from HIV")),
 }
 # The parameters that turn six numbers into a start.
-OF_THE_START: dict[str, tuple[tuple[float, float], str]] = {
+START_PARAMETERS: dict[str, tuple[tuple[float, float], str]] = {
     "clients_per_sex_worker": ((0.1, 1000.0), mark("Men who buy sex, for each sex worker")),
     "risk_ratio_men": ((0.0, 5.0), mark("A client's risk in one act, over a sex worker's")),
     "share_aware": ((0.01, 0.99), mark("Share of other adults with HIV who know it")),
@@ -73,7 +73,7 @@ OF_THE_START: dict[str, tuple[tuple[float, float], str]] = {
     "early_infectiousness": ((1.0, 50.0), mark("Times as infectious in the first three months")),
     "risk_trend": (_GROWTH, mark("Yearly change in everyone's risk, with no programme")),
 }
-EVERY_PARAMETER = PARAMETERS | FURTHER | OF_THE_START
+EVERY_PARAMETER = PARAMETERS | PLAN_PARAMETERS | START_PARAMETERS
 # The model holds these only in products with a risk or a coverage, so no target can tell them apart.
 UNIDENTIFIED = (
     "prep_efficacy",

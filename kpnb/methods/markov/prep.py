@@ -37,7 +37,7 @@ def prep_terms(parameters: Mapping[str, Any], levers: Levers) -> dict[str, Any]:
     return {name: parameter if lever is None else lever for name, (lever, parameter) in terms.items()}
 
 
-def still_on(p: Mapping[str, Any]) -> Array:
+def prep_retention(p: Mapping[str, Any]) -> Array:
     """The share of the women on PrEP who, a year later, still take it and still sell sex."""
     return np.asarray(p["prep_continuation"] * np.exp(-1 / p["years_in_sex_work"]))
 
@@ -63,7 +63,9 @@ def coverage_curve(p: Mapping[str, Any]) -> Callable[[float], Array]:
     uptake = p.get("prep_uptake", np.nan)
     if np.isnan(uptake).all():
         return planned
-    starting, stopping = (-np.log(np.maximum(share, NEARLY_NONE)) for share in (1 - uptake, still_on(p)))
+    starting, stopping = (
+        -np.log(np.maximum(share, NEARLY_NONE)) for share in (1 - uptake, prep_retention(p))
+    )
     turnover = np.maximum(starting + stopping, NEARLY_NONE)
 
     def from_uptake(time: float) -> Array:

@@ -89,7 +89,7 @@ def yearly_states(run: Projection, population: str) -> dict[str, dict[int, Estim
     }
 
 
-def shifted(base: Levers, parameters: Mapping[str, Any], changes: Mapping[str, float]) -> Levers:
+def shifted_levers(base: Levers, parameters: Mapping[str, Any], changes: Mapping[str, float]) -> Levers:
     """The base levers, with each factor multiplied and each share added to."""
     moved: dict[str, Any] = {}
     for name, change in changes.items():
@@ -130,7 +130,7 @@ def scenario_effects(
         change. ``infections_averted`` and ``deaths_averted`` are totals over all the years.
     """
     base = base or Levers()
-    moved = [shifted(base, parameters, changes) for changes in scenarios.values()]
+    moved = [shifted_levers(base, parameters, changes) for changes in scenarios.values()]
     reference, *runs = project_each(start, parameters, [base, *moved])
     return effects_against(reference, dict(zip(scenarios, runs, strict=True)))
 

@@ -50,7 +50,7 @@ class _Stratum(NamedTuple):
     scale: Array
 
 
-def stray(size: Estimate, normal: Array) -> Array:
+def size_error_factor(size: Estimate, normal: Array) -> Array:
     """The factor by which a population size is in error, for each standard normal draw.
 
     The error is log-normal on each side of the estimate, with the estimate's 95% limits.
@@ -106,7 +106,7 @@ class Replicates:
         for (site, size), normal in zip(self.sizes.items(), self._normal, strict=False):
             for (stratum_site, _), (_, scale) in zip(layout.strata, self._strata, strict=True):
                 if stratum_site == site and size.lower is not None:
-                    scale *= stray(size, normal)
+                    scale *= size_error_factor(size, normal)
         self._cell_factors = np.array([factors for _, factors in layout.cells])
         self.widening = np.ones(len(self._cell_factors))
         if design.cluster is not None:
@@ -129,7 +129,7 @@ class Replicates:
         weight, weight_of_zeros = resampling.weighted_sums(np.array([w, w * leading_is_zero]), counts)
         if not weight.any():
             return _Stratum(counts, np.zeros(self.n_boot))
-        redrawn = resampling.in_proportion(weight, ratio(weight_of_zeros, weight), rng)
+        redrawn = resampling.systematic_resample(weight, ratio(weight_of_zeros, weight), rng)
         return _Stratum(counts[redrawn], w.sum() / weight[redrawn])  # the site keeps its weight
 
     def _degrees_of_freedom(self, rows: Index) -> float:
@@ -149,7 +149,11 @@ class Replicates:
         """
         sizes = [size for site, size in self.sizes.items() if sites is None or site in sites]
         normal = np.append(0.0, self._normal[-1])
-        return np.sum([size.value * stray(size, normal) for size in sizes], axis=0) if sizes else None
+        return (
+            np.sum([size.value * size_error_factor(size, normal) for size in sizes], axis=0)
+            if sizes
+            else None
+        )
 
     def _totals(self, parts: Array, rows: Index, stratum: _Stratum) -> dict[Level, _Totals]:
         """One stratum's totals for each level that it holds, from one product of matrices."""

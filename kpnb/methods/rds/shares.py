@@ -14,9 +14,9 @@ from kpnb.language import tr
 from ..estimate import PER_CENT, Array, Estimate, Rng, caution_if, percentile_limits, require
 from ..proportions import clustered_proportion, effective_size, wilson_limits
 from ..recruitment import Index
-from ..resampling import bootstrap_totals, by_total_weight, ratio, trees
+from ..resampling import bootstrap_totals, ratio, resample_by_total_weight, trees
 from .successive import successive_totals
-from .weighting import NAMES, RdsDesign
+from .weighting import WEIGHTING_NAMES, RdsDesign
 
 FEW_SEEDS = 5
 FEW_PEOPLE = 30
@@ -75,7 +75,7 @@ def _site_totals(
     if design.by_tree:
         drawn = bootstrap_totals(values[rows], trees(design.forest.subset(rows)), n_boot=n_boot, rng=rng)
         site_weight = values[rows].sum()  # the site keeps its weight in every replicate
-        return site_weight * by_total_weight(drawn, drawn.sum(axis=1), rng) if site_weight else drawn
+        return site_weight * resample_by_total_weight(drawn, drawn.sum(axis=1), rng) if site_weight else drawn
     totals = np.zeros((n_boot, values.shape[1] + 1))  # the last column takes missing outcomes
     rows = rows[design.weights[rows] > 0]
     if len(rows):
@@ -97,13 +97,16 @@ def _share(
     variance = float(np.nanvar(replicates)) if np.isfinite(replicates).any() else 0.0
     varies = 0 < p < 1 and variance > 1e-20
     if design.by_tree:
-        method, (lower, upper) = f"{NAMES[design.weighting]}, tree bootstrap", percentile_limits(replicates)
+        method, (lower, upper) = (
+            f"{WEIGHTING_NAMES[design.weighting]}, tree bootstrap",
+            percentile_limits(replicates),
+        )
         cautions.append(tree_caution(seeds))
     else:
         method = (
             "successive sampling, finite-population bootstrap"
             if design.population
-            else f"{NAMES[design.weighting]}, recruitment bootstrap"
+            else f"{WEIGHTING_NAMES[design.weighting]}, recruitment bootstrap"
         )
         cautions.append(recruitment_cautions.IGNORES_TREES())
         if n < FEW_FOR_MIXING:
@@ -128,7 +131,9 @@ def _clustered_share(y: Array, used: Index, design: RdsDesign) -> tuple[Estimate
     cautions = caution_if(len(used) < FEW_PEOPLE, few_people())
     if design.strata is not None:
         cautions += clusters.cautions()
-    return replace(share, method=f"{NAMES[design.weighting]}, linearised interval", cautions=cautions), effect
+    return replace(
+        share, method=f"{WEIGHTING_NAMES[design.weighting]}, linearised interval", cautions=cautions
+    ), effect
 
 
 def rds_proportions(

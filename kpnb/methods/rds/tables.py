@@ -16,7 +16,7 @@ from ..resampling import ratio
 from .layout import Contrast, Place
 from .replicates import Ratios, Replicates
 from .shares import FEW_PEOPLE, few_people, flat_bootstrap, tree_caution
-from .weighting import NAMES
+from .weighting import WEIGHTING_NAMES
 
 FLAT = 1e-6  # replicates that differ by less differ by rounding alone
 GRID = (0.05, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 0.95)
@@ -37,7 +37,7 @@ def _percentiles(replicates: Array) -> Array:
     return np.moveaxis(below + (above - below) * (at % 1), -1, 0)
 
 
-def stretched(errors: Array, down: float, up: float, *, flat: bool = False) -> Array:
+def errors_scaled_to_limits(errors: Array, down: float, up: float, *, flat: bool = False) -> Array:
     """Bootstrap errors, rescaled on each side of zero to have given 95% limits.
 
     Parameters
@@ -89,7 +89,7 @@ class Table:
         self.lower = np.clip(np.fmin(self.value + low, floor[0]), *self.bounds)
         self.upper = np.clip(np.fmax(self.value + high, floor[1]), *self.bounds)
         by_tree = design.cluster is None
-        self.method = f"{NAMES[design.weighting]}, {'tree' if by_tree else 'cluster'} bootstrap"
+        self.method = f"{WEIGHTING_NAMES[design.weighting]}, {'tree' if by_tree else 'cluster'} bootstrap"
         seeds = np.bincount(self.layout.stratum, design.forest.parent < 0)
         self._cautions = []
         for _, factors in self.layout.cells:
@@ -206,7 +206,9 @@ class Shares(Table):
         """A cell's fraction and its replicates, stretched on each side to the cell's limits."""
         at = (self.layout.places[place], column)
         drawn, value = self.ratios.drawn[at][1:] - self.value[at], self.value[at]
-        errors = stretched(drawn, self.lower[at] - value, self.upper[at] - value, flat=self._flat[at])
+        errors = errors_scaled_to_limits(
+            drawn, self.lower[at] - value, self.upper[at] - value, flat=self._flat[at]
+        )
         return np.asarray(np.clip(value + np.append(0, errors), 0, 1))
 
     def women(self, sites: Collection[str] | None, fraction: Array) -> Estimate | None:

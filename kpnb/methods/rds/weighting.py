@@ -17,7 +17,12 @@ from ..tree_errors import Clusters
 from .successive import successive_weights
 
 PopulationSize = float | Mapping[str, float] | None
-NAMES = {"rds-ii": "RDS-II", "gile-ss": "successive sampling", "given": "given weights", "none": "no weights"}
+WEIGHTING_NAMES = {
+    "rds-ii": "RDS-II",
+    "gile-ss": "successive sampling",
+    "given": "given weights",
+    "none": "no weights",
+}
 
 
 def fill_network_sizes(
@@ -267,7 +272,11 @@ def rds_design(
     treat each `chain` as a cluster and each site as a stratum. In a survey at venues, `chain` is the venue,
     and `design_stratum` numbers the strata within sites.
     """
-    require(weights in NAMES, tr("`weights` must be rds-ii, gile-ss, given or none."), settings=["weights"])
+    require(
+        weights in WEIGHTING_NAMES,
+        tr("`weights` must be rds-ii, gile-ss, given or none."),
+        settings=["weights"],
+    )
     require(
         weights != "gile-ss" or population_size is not None,
         tr("Successive sampling needs `population_size`: a number, or one for each site."),

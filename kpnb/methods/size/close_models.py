@@ -15,14 +15,14 @@ from .. import ties
 from ..estimate import PEOPLE, Array, Estimate, Z, require_answer
 from ..recruitment import Index
 from . import poisson
-from .heterogeneity import bends_of, upward
+from .heterogeneity import heterogeneity_terms, with_positive_terms
 from .histories import tabulate
 from .loglinear import lists_apart, span
-from .poisson import CLOSE, Fit, LogLinearFit, Pairs
+from .poisson import CLOSE_AIC, Fit, LogLinearFit, Pairs
 
-MOST_ODDS = 10  # assumed: one kind of woman has at most this many times the other's odds of being met
-MOST_MODELS = 24
-_ODDS_RATIO, _LOG_ODDS_HARD = np.meshgrid(np.geomspace(1, MOST_ODDS, 15), np.arange(-2, 8, 0.25))
+MAX_ODDS_RATIO = 10  # assumed: one kind of woman has at most this many times the other's odds of being met
+MAX_MODELS_WITH_LIMITS = 24
+_ODDS_RATIO, _LOG_ODDS_HARD = np.meshgrid(np.geomspace(1, MAX_ODDS_RATIO, 15), np.arange(-2, 8, 0.25))
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,12 @@ def _model(cells: Array, fitter: poisson.Fitter, form: str, pairs: Pairs) -> Fit
     homogeneous = poisson.design(cells, pairs)
     if not form:
         return fitter.fit(homogeneous, pairs)
-    bends = bends_of(cells, form)
+    bends = heterogeneity_terms(cells, form)
     x = np.hstack([homogeneous, bends])
     if np.linalg.matrix_rank(x[1:].T @ x[1:], hermitian=True) < x.shape[1]:
         return None
     if form == "Chao":
-        x = upward(homogeneous, bends, fitter.counts)
+        x = with_positive_terms(homogeneous, bends, fitter.counts)
     return fitter.fit(x, pairs, "" if x.shape == homogeneous.shape else form)
 
 
@@ -153,10 +153,10 @@ def close_models(
             distinct.setdefault((round(fit.aic, 4), round(math.log(fit.size), 4)), fit)
     require_answer(distinct, tr("No log-linear model gives a finite estimate from these lists."))
     fits = sorted(distinct.values(), key=lambda fit: round(fit.aic, 6))
-    close = [fit for fit in fits if fit.aic <= fits[0].aic + CLOSE + 1e-6]
+    close = [fit for fit in fits if fit.aic <= fits[0].aic + CLOSE_AIC + 1e-6]
     weights = softmax([-fit.aic / 2 for fit in close])
     # With many lists, close models can be hundreds. The best, and those that reach furthest, get limits.
-    shown = set(range(len(close))[:MOST_MODELS])
+    shown = set(range(len(close))[:MAX_MODELS_WITH_LIMITS])
     for sign in (-1, 1):
         shown |= set(ties.order([-sign * fit.size - Z * fit.se for fit in close])[:3].tolist())
     models = [close[at].with_limits(poisson.name(close[at].pairs, lists)) for at in sorted(shown)]

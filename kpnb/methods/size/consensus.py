@@ -15,7 +15,9 @@ from .site_sizes import SiteSize
 # The scale of a half-normal prior on the spread between methods, which is 0.47 in real studies.
 METHOD_SPREAD = 0.5
 ASSUMED_ERROR = 0.3  # the standard error, on the log scale, of an estimate without limits
-SHARED = 0.5  # assumed: the part of their errors' variance that estimates with one source have in common
+SHARED_VARIANCE = (
+    0.5  # assumed: the part of their errors' variance that estimates with one source have in common
+)
 
 
 def _stated_error(estimate: Estimate, assumed: float) -> float:
@@ -36,7 +38,7 @@ def log_errors(sizes: Sequence[SiteSize], assumed: float = ASSUMED_ERROR) -> Arr
     return np.array([(_stated_error(s.estimate, assumed) or assumed) / s.confidence for s in sizes])
 
 
-def sharing(sizes: Sequence[SiteSize]) -> Array:
+def shared_source_matrix(sizes: Sequence[SiteSize]) -> Array:
     """A matrix that is 1 for two different estimates of one site with one source, and else 0."""
     keys: dict[tuple[str, str], int] = {}
     group = np.array([keys.setdefault((s.site, s.source), len(keys)) if s.source else -1 for s in sizes])
@@ -48,9 +50,9 @@ def error_precision(sizes: Sequence[SiteSize], errors: Array, spread: Array) -> 
 
     Estimates with one source share half the variance of the most precise among them. So no weight is negative.
     """
-    shared, variance = sharing(sizes), errors**2 + spread[:, None] ** 2
+    shared, variance = shared_source_matrix(sizes), errors**2 + spread[:, None] ** 2
     least = np.where(shared + np.eye(len(sizes)), errors, np.inf).min(axis=1) ** 2 + spread[:, None] ** 2
-    covariance = variance[:, :, None] * np.eye(len(sizes)) + SHARED * least[:, :, None] * shared
+    covariance = variance[:, :, None] * np.eye(len(sizes)) + SHARED_VARIANCE * least[:, :, None] * shared
     return np.linalg.inv(covariance), -np.linalg.slogdet(covariance)[1]
 
 

@@ -15,7 +15,7 @@ from .histories import tabulate
 from .poisson import LogLinearFit
 
 
-def bends_of(cells: Array, form: str) -> Array:
+def heterogeneity_terms(cells: Array, form: str) -> Array:
     """The columns by which the log of a history's count may curve upward with its number of captures, k.
 
     Darroch's is `k^2 / 2`. Chao's allow any convex curve, but none between k = 0 and k = 2.
@@ -24,7 +24,7 @@ def bends_of(cells: Array, form: str) -> Array:
     return k**2 / 2 if form == "Darroch" else np.maximum(k - np.arange(2, cells.shape[1]), 0)
 
 
-def upward(x: Array, bends: Array, counts: Array) -> Array:
+def with_positive_terms(x: Array, bends: Array, counts: Array) -> Array:
     """`x` with those of the bends that keep a positive coefficient. Unequal chances cannot give a negative one."""
     while bends.shape[1]:
         slopes = poisson.regress(np.hstack([x, bends])[1:], counts)[0][x.shape[1] :]
@@ -63,11 +63,11 @@ def heterogeneity(histories: ArrayLike, count: ArrayLike | None = None) -> list[
     """
     cells, counts = tabulate(histories, count)
     by_list, equal_lists = poisson.design(cells), poisson.design(cells.sum(axis=1, keepdims=True))
-    chao = partial(upward, bends=bends_of(cells, "Chao"), counts=counts)
+    chao = partial(with_positive_terms, bends=heterogeneity_terms(cells, "Chao"), counts=counts)
     designs = {
         "Mh Chao": chao(equal_lists),
         "Mth Chao": chao(by_list),
-        "Mth Darroch": np.hstack([by_list, bends_of(cells, "Darroch")]),
+        "Mth Darroch": np.hstack([by_list, heterogeneity_terms(cells, "Darroch")]),
     }
     fits = {name: poisson.fit(x, counts, form=name.split()[1]) for name, x in designs.items()}
     return [fit.with_limits(name) for name, fit in fits.items() if fit]
@@ -93,7 +93,7 @@ def times_met(histories: ArrayLike, count: ArrayLike | None = None) -> tuple[pd.
     cells, counts = tabulate(histories, count)
     x = poisson.design(cells)[1:]
     _, expected = poisson.regress(x, counts)
-    beta, curved = poisson.regress(np.hstack([x, bends_of(cells[1:], "Darroch")]), counts)
+    beta, curved = poisson.regress(np.hstack([x, heterogeneity_terms(cells[1:], "Darroch")]), counts)
     likelihood_ratio = 2 * (counts @ np.log(curved / expected) - curved.sum() + expected.sum())
     table = pd.DataFrame({"seen": counts, "expected": expected}).groupby(cells[1:].sum(axis=1).astype(int))
     return table.sum(), float(ndtr(-math.copysign(math.sqrt(max(likelihood_ratio, 0)), beta[-1])))

@@ -14,23 +14,25 @@ import pandas as pd
 from scipy.special import softmax
 
 from ..estimate import Array
-from .consensus import METHOD_SPREAD, SHARED, error_precision, log_errors, sharing
+from .consensus import METHOD_SPREAD, SHARED_VARIANCE, error_precision, log_errors, shared_source_matrix
 from .site_sizes import SURVEY, SiteSize
 
 SHARED_BIAS = 0.4  # in real studies, the error that one method makes at all of a study's sites
-SLOPE = 0.4  # the standard deviation of the slope's prior; real studies run from -1.0 to 0.4
-LEVEL = 3.0  # the standard deviation of the national level's prior, about the mean of the data
+SLOPE_PRIOR_SD = 0.4  # the standard deviation of the slope's prior; real studies run from -1.0 to 0.4
+LEVEL_PRIOR_SD = 3.0  # the standard deviation of the national level's prior, about the mean of the data
 PLACE_SPREAD = 0.7  # the scale of the half-normal priors on the spreads of strata and of sites
-PLACES = np.linspace(0.08, 2.48, 16)  # the midpoints of equal steps from zero
-IN_SCALES = np.linspace(0.2, 3.8, 10)  # the grid of the methods' spread, in units of its prior's scale
+PLACE_SPREAD_GRID = np.linspace(0.08, 2.48, 16)  # the midpoints of equal steps from zero
+METHOD_SPREAD_GRID = np.linspace(
+    0.2, 3.8, 10
+)  # the grid of the methods' spread, in units of its prior's scale
 
 
-def own_spread(shared_bias: float) -> float:
+def site_method_spread(shared_bias: float) -> float:
     """The prior scale of a method's error at one site, less the part that all its sites share.
 
     A larger shared error than real studies show does not take any more away.
 
-    >>> round(own_spread(0), 2), round(own_spread(0.4), 2), round(own_spread(0.8), 2)
+    >>> round(site_method_spread(0), 2), round(own_spread(0.4), 2), round(own_spread(0.8), 2)
     (0.5, 0.3, 0.3)
     """
     return math.sqrt(METHOD_SPREAD**2 - min(shared_bias, SHARED_BIAS) ** 2)
@@ -57,25 +59,29 @@ def log_share_draws(
     # Columns are scaled by their prior's standard deviation, except the strata's, whose spread is unknown.
     places = np.column_stack(
         [
-            np.full(len(stratum), LEVEL),
-            SLOPE * (log_women - log_women[site_of].mean()),
+            np.full(len(stratum), LEVEL_PRIOR_SD),
+            SLOPE_PRIOR_SD * (log_women - log_women[site_of].mean()),
             stratum[:, None] == studied,
         ]
     )
     # Methods that lean on one survey at a site share part of the error that they make everywhere, too.
-    uses_survey = np.bincount(method, sharing(sizes).sum(axis=1) * [s.source == SURVEY for s in sizes]) > 0
-    bias_correlation = np.maximum(SHARED * np.outer(uses_survey, uses_survey), np.eye(len(uses_survey)))
+    uses_survey = (
+        np.bincount(method, shared_source_matrix(sizes).sum(axis=1) * [s.source == SURVEY for s in sizes]) > 0
+    )
+    bias_correlation = np.maximum(
+        SHARED_VARIANCE * np.outer(uses_survey, uses_survey), np.eye(len(uses_survey))
+    )
     x = np.column_stack(
         [places[site_of], shared_bias * np.linalg.cholesky(bias_correlation)[method], y - centre]
     )
     weighted_by_spread = {}
-    for method_spread in IN_SCALES:
+    for method_spread in METHOD_SPREAD_GRID:
         (w,), (log_determinant,) = error_precision(
-            sizes, errors, np.array([method_spread * own_spread(shared_bias)])
+            sizes, errors, np.array([method_spread * site_method_spread(shared_bias)])
         )
         weighted_by_spread[method_spread] = w @ x, w.sum(axis=1), log_determinant
-    prior = np.ones((len(PLACES), x.shape[1] - 1))
-    prior[:, 2 : places.shape[1]] = PLACES[:, None] ** -2
+    prior = np.ones((len(PLACE_SPREAD_GRID), x.shape[1] - 1))
+    prior[:, 2 : places.shape[1]] = PLACE_SPREAD_GRID[:, None] ** -2
 
     def solve(method_spread: float, site_spread: float) -> tuple[Array, Array, Array, Array, Array]:
         """For each spread of strata: the log posterior, and the normal law of the effects that sites share."""
@@ -98,14 +104,14 @@ def log_share_draws(
         )
         deviance -= (2 * np.log(root.diagonal(axis1=1, axis2=2)) + np.log(prior)).sum(axis=1)
         return (
-            -(deviance + method_spread**2 + (PLACES**2 + site_spread**2) / PLACE_SPREAD**2) / 2,
+            -(deviance + method_spread**2 + (PLACE_SPREAD_GRID**2 + site_spread**2) / PLACE_SPREAD**2) / 2,
             root,
             scaled,
             sums,
             site_variance,
         )
 
-    grid = list(product(IN_SCALES, PLACES))
+    grid = list(product(METHOD_SPREAD_GRID, PLACE_SPREAD_GRID))
     posterior = softmax(np.concatenate([solve(*point)[0] for point in grid]))
     draws = []
     for point, counts in zip(grid, rng.multinomial(n, posterior).reshape(len(grid), -1), strict=True):
@@ -119,7 +125,7 @@ def log_share_draws(
             (sums[:, -1] - coefficients @ sums[:, :-1].T) * site_variance, np.sqrt(site_variance)
         )
         unstudied_strata = rng.normal(
-            0, np.repeat(PLACES, counts)[:, None], (len(coefficients), stratum.max() + 1)
+            0, np.repeat(PLACE_SPREAD_GRID, counts)[:, None], (len(coefficients), stratum.max() + 1)
         )
         unstudied_strata[:, studied] = 0
         effects, biases = np.hsplit(coefficients, [places.shape[1]])

@@ -18,19 +18,19 @@ from scipy.special import gammaln
 from kpnb.cautions.size import AT_CAP, NOT_CONVERGED
 
 from ..estimate import PEOPLE, Array, Estimate, Rng
-from ..mixing import agreement, effective_size
+from ..mixing import effective_size, rhat
 from .histories import tabulate
 from .latent_gradient import Gradient
 
 CLASSES = 5
 SHAPE = RATE = 0.25
-MOST_UNSEEN = 20  # times the women seen
+MAX_UNSEEN_PER_SEEN = 20  # times the women seen
 CHAINS = 32
-ENOUGH = 1000  # effective draws
-AGREED = 1.05  # the highest R-hat of chains that have converged
+MIN_EFFECTIVE_DRAWS = 1000  # effective draws
+MAX_RHAT = 1.05  # the highest R-hat of chains that have converged
 WARM_UP = 50  # sweeps that tune the step size, and are never kept
 ORDERS = 16  # of the classes, among which a sweep chooses
-MOST_WORK = 8e6  # leapfrog steps times (histories + 50), which is what they cost
+MAX_WORK = 8e6  # leapfrog steps times (histories + 50), which is what they cost
 _LATER = np.triu(np.ones((CLASSES, CLASSES)), 1)  # a row for each class, which marks the classes after it
 
 
@@ -158,7 +158,7 @@ class _Chains:
         # Where `met` rounds to 0, the log posterior is infinite by rounding alone.
         accepted = (-rng.exponential(size=CHAINS) < log_ratio) & (met > 0)
         unseen = rng.negative_binomial(self.seen, np.where(accepted, np.clip(met, 1e-6, 1), 0.5))
-        keep = accepted & (unseen <= MOST_UNSEEN * self.seen)
+        keep = accepted & (unseen <= MAX_UNSEEN_PER_SEEN * self.seen)
         self.logits, self.unseen = np.where(keep, proposal, self.logits), np.where(keep, unseen, self.unseen)
         return float(accepted.mean())
 
@@ -176,7 +176,11 @@ class _Chains:
 
 
 def latent_class(
-    histories: ArrayLike, count: ArrayLike | None = None, *, enough: float = ENOUGH, rng: Rng = None
+    histories: ArrayLike,
+    count: ArrayLike | None = None,
+    *,
+    enough: float = MIN_EFFECTIVE_DRAWS,
+    rng: Rng = None,
 ) -> LatentClassFit:
     """A population size from three lists or more, by a Bayesian latent class model.
 
@@ -213,12 +217,12 @@ def latent_class(
     400.0
     """
     chains = _Chains(*tabulate(histories, count), np.random.default_rng(rng))
-    max_sweeps = MOST_WORK / ((chains.leapfrog_steps + 20) * (len(chains.design) + 50))
+    max_sweeps = MAX_WORK / ((chains.leapfrog_steps + 20) * (len(chains.design) + 50))
     sizes = np.vstack([chains.run(WARM_UP, tune=True), chains.run(2 * WARM_UP)])
     while True:
         kept = sizes[max(len(sizes) // 4, WARM_UP) :]
-        effective, r_hat = effective_size(kept), agreement(kept)
-        converged = effective >= enough and r_hat < AGREED
+        effective, r_hat = effective_size(kept), rhat(kept)
+        converged = effective >= enough and r_hat < MAX_RHAT
         if converged or len(sizes) >= max_sweeps:
             break
         sizes = np.vstack([sizes, chains.run(len(sizes) // 3)])
@@ -227,8 +231,8 @@ def latent_class(
     if not converged:
         method += "; not converged"
         cautions.append(NOT_CONVERGED(enough=enough))
-    if upper > 0.85 * (MOST_UNSEEN + 1) * chains.seen:
+    if upper > 0.85 * (MAX_UNSEEN_PER_SEEN + 1) * chains.seen:
         upper = None
-        cautions.append(AT_CAP(times=MOST_UNSEEN))
+        cautions.append(AT_CAP(times=MAX_UNSEEN_PER_SEEN))
     estimate = Estimate(value, lower, upper, PEOPLE, method, tuple(cautions))
     return LatentClassFit(estimate, CHAINS, effective, r_hat, converged)

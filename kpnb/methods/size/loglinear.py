@@ -17,8 +17,7 @@ from ..estimate import Array, Estimate, require_answer
 from . import poisson
 from .histories import MAX_LISTS as MAX_LISTS
 from .histories import overlaps, tabulate
-from .poisson import ALL_MODELS as ALL_MODELS
-from .poisson import CLOSE
+from .poisson import CLOSE_AIC, MAX_LISTS_FOR_ALL_MODELS
 from .poisson import LogLinearFit as LogLinearFit
 from .poisson import Pairs as Pairs
 
@@ -48,7 +47,7 @@ def allowing_for_model_choice(fits: list[LogLinearFit]) -> Estimate:
     Estimate
         The size in people.
     """
-    lower, upper = span(fit for fit in fits if fit.aic <= fits[0].aic + CLOSE)
+    lower, upper = span(fit for fit in fits if fit.aic <= fits[0].aic + CLOSE_AIC)
     method = "best log-linear model, with the intervals of all close models"
     return replace(fits[0].estimate, lower=lower, upper=upper, method=method)
 
@@ -105,11 +104,12 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
     fits = [stable[at] for at in np.argsort(aic_ranks, kind="stable")]
     if lost := len(tried) - len(fits):
         cautions.append(MODELS_LEFT_OUT(lost=lost))
-    close = [fit.size for fit in fits if fit.aic <= fits[0].aic + CLOSE]
+    close = [fit.size for fit in fits if fit.aic <= fits[0].aic + CLOSE_AIC]
     if max(close) > 1.5 * min(close):
         cautions.append(MODELS_DISAGREE(lowest=min(close), highest=max(close)))
     return [
         fit.with_limits(poisson.name(fit.pairs, lists), *cautions)
         for rank, fit in enumerate(fits)
-        if rank < (MAX_REPORTED if lists <= ALL_MODELS else MAX_REPORTED_BY_STEPS) or not fit.pairs
+        if rank < (MAX_REPORTED if lists <= MAX_LISTS_FOR_ALL_MODELS else MAX_REPORTED_BY_STEPS)
+        or not fit.pairs
     ]

@@ -20,8 +20,8 @@ from ..estimate import PEOPLE, Array, Estimate
 from .capture import profile_limits
 
 Pairs = tuple[tuple[int, int], ...]
-ALL_MODELS = 5  # with more lists than this, models are too many to fit them all
-CLOSE = 2  # models whose AIC is within this of the best fit about as well
+MAX_LISTS_FOR_ALL_MODELS = 5  # with more lists than this, models are too many to fit them all
+CLOSE_AIC = 2  # models whose AIC is within this of the best fit about as well
 MAX_ITERATIONS = 40
 STALE_FACTOR = 0.2  # the change in a log count after which the information matrix is computed again
 
@@ -102,7 +102,7 @@ def regress(x: Array, counts: Array, start: Array | None = None) -> tuple[Array,
 
     `start` is the fitted counts of a similar model. Only a table of more than five lists uses it.
     """
-    if len(counts) > 2**ALL_MODELS:
+    if len(counts) > 2**MAX_LISTS_FOR_ALL_MODELS:
         solution = _by_cholesky(x, counts, counts + 0.5 if start is None else np.maximum(start, 1e-6))
         if solution is not None:
             return solution
@@ -202,7 +202,7 @@ def search(lists: int, model: Callable[[Pairs], Fit | None]) -> list[Fit | None]
     With many lists, start from none, and add the pair that lowers the AIC most, for as long as one does.
     """
     all_pairs = list(combinations(range(lists), 2))
-    if lists <= ALL_MODELS:
+    if lists <= MAX_LISTS_FOR_ALL_MODELS:
         return [model(pairs) for k in range(len(all_pairs) + 1) for pairs in combinations(all_pairs, k)]
     best = model(())
     tried = [best]

@@ -14,7 +14,9 @@ from ..resampling import bootstrap_totals, people, ratio
 from ..tree_errors import Clusters
 
 FEW_KNOW = 10  # respondents who know a sex worker
-ONE_VOICE = 0.2  # the share of all reported sex workers above which one respondent drives the estimate
+DOMINANT_RESPONDENT_SHARE = (
+    0.2  # the share of all reported sex workers above which one respondent drives the estimate
+)
 
 
 def _scaled(hidden: Array, known: Array, weights: Array, clusters: Clusters, size: float) -> Estimate:
@@ -34,7 +36,7 @@ def _cautions(reported: Array, visibility: float, incomplete: int) -> tuple[str,
     cautions = []
     if visibility == 1:
         cautions.append(LOW_VISIBILITY())
-    if np.count_nonzero(reported) < FEW_KNOW or reported.max() > ONE_VOICE * reported.sum():
+    if np.count_nonzero(reported) < FEW_KNOW or reported.max() > DOMINANT_RESPONDENT_SHARE * reported.sum():
         cautions.append(FEW_INFORMANTS(few=FEW_KNOW))
     if incomplete:
         cautions.append(INCOMPLETE())

@@ -20,10 +20,12 @@ from kpnb.language import tr
 
 from ..estimate import PEOPLE, Array, Estimate, Z, require
 
-CAP = 5  # times the median network size, so that one wild answer cannot decide
+NETWORK_SIZE_CAP = 5  # times the median network size, so that one wild answer cannot decide
 PRIOR_SPREAD = 1.0  # on the log scale; about how far a real site's estimate is from its country's line
 PRIOR_REACH = 3  # times its median, which the prior's upper limit always reaches
-NARROWED = 30  # the per cent at which the data weigh as much as the prior, since 0.7 squared is a half
+INFORMATIVE_NARROWING = (
+    30  # the per cent at which the data weigh as much as the prior, since 0.7 squared is a half
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class SuccessiveSize:
     @property
     def informative(self) -> bool:
         """Whether the estimate is more than its prior."""
-        return self.bounded and self.narrowing >= NARROWED
+        return self.bounded and self.narrowing >= INFORMATIVE_NARROWING
 
 
 def order_likelihood(network_sizes: ArrayLike, totals: Array) -> tuple[Array, Array]:
@@ -129,7 +131,7 @@ def sspse(
     require(
         len(d) > 1 and (d > 0).all(), tr("SS-PSE needs two women or more, each with a network size above 0.")
     )
-    d, surveyed = np.minimum(d, CAP * np.median(d)), len(d) + seeds
+    d, surveyed = np.minimum(d, NETWORK_SIZE_CAP * np.median(d)), len(d) + seeds
     if not callable(prior):
         require(
             prior > surveyed,

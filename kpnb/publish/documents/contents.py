@@ -84,7 +84,7 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
     ]
 
 
-def from_findings(record: Record) -> Report:
+def report_from_findings(record: Record) -> Report:
     """A report for a notebook that recorded its own findings and results, and gave no analysis."""
     results = text.table_block(
         pd.DataFrame(record["results"], columns=list(map(tr, RESULT_COLUMNS))), tr("Every result"), digits=2

@@ -55,7 +55,7 @@ def printable(value: Any) -> Any:
     return _NOT_XML.sub("\ufffd", value) if isinstance(value, str) else value
 
 
-def bare(spec: dict[str, Any]) -> dict[str, Any]:
+def spec_without_text(spec: dict[str, Any]) -> dict[str, Any]:
     """A chart's specification without its title and metadata, which the page writes around it."""
     return {name: printable(v) for name, v in spec.items() if name not in ("title", "usermeta", "$schema")}
 
@@ -66,7 +66,7 @@ def _title(spec: dict[str, Any]) -> str:
 
 def svg(spec: dict[str, Any]) -> str:
     """A chart as SVG, without its title. Every other format is made from this one."""
-    return vl_convert.vegalite_to_svg(bare(spec), allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(spec_without_text(spec), allowed_base_urls=[])
 
 
 def png(picture: str) -> bytes:
@@ -98,7 +98,7 @@ def figure_html(spec: dict[str, Any], picture: str | None = None, *, papers: boo
     With `papers`, its sliders mark the publication's values.
     """
     image, metadata = base64.b64encode((picture or svg(spec)).encode()).decode(), spec.get("usermeta", {})
-    payload = {"spec": bare(spec), "sentences": metadata.get("sentences")}
+    payload = {"spec": spec_without_text(spec), "sentences": metadata.get("sentences")}
     data = json.dumps(payload, separators=(",", ":")).replace("<", "\\u003c")
     point = f' <span class="kpnb-point">{escape(metadata["point"])}</span>' if metadata.get("point") else ""
     before, after = sliders.controls(spec, papers=papers)

@@ -37,11 +37,11 @@ def render(notebook: Any, record: Record, chapter: Chapter) -> str:
     """The page for any executed notebook whose charts are already HTML: its findings, and all that it showed."""
     from kpnb.display.text import Block  # these load the whole library, which `page` does without
 
-    from .contents import contents, from_findings
+    from .contents import contents, report_from_findings
 
     cells = (cell for cell in notebook.cells if not NOT_IN_REPORTS & set(cell.metadata.get("tags", [])))
     html_outputs = (
         output.get("data", {}).get("text/html") for cell in cells for output in cell.get("outputs", [])
     )
     blocks = [Block(html, "", {"kind": "html"}) for html in html_outputs if html]
-    return page(contents(from_findings(record), record, chapter, blocks), {})
+    return page(contents(report_from_findings(record), record, chapter, blocks), {})

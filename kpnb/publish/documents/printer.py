@@ -37,10 +37,12 @@ def _draw(spec: str) -> tuple[str, bytes]:
 
 def _pictures(parts: Sequence[Part]) -> dict[str, tuple[str, bytes]]:
     """The SVG and PNG of each figure among `parts`, by its title."""
-    from .figures import bare
+    from .figures import spec_without_text
 
     charts = (part for part in parts if part["kind"] == "figure")
-    return {part["title"]: _draw(json.dumps(bare(part["spec"]), sort_keys=True)) for part in charts}
+    return {
+        part["title"]: _draw(json.dumps(spec_without_text(part["spec"]), sort_keys=True)) for part in charts
+    }
 
 
 def write_brief(parts: list[Part], path: Path) -> None:
@@ -88,7 +90,7 @@ def serve() -> None:
     figures.warm_up()
     for job in map(json.loads, sys.stdin):
         if "spec" in job:
-            _draw(json.dumps(figures.bare(job["spec"]), sort_keys=True))
+            _draw(json.dumps(figures.spec_without_text(job["spec"]), sort_keys=True))
         else:
             choose(json.loads(job["language"]))
             write_reports(json.loads(job["report"]), Path(job["out"]))

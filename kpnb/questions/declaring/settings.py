@@ -6,7 +6,7 @@ from typing import Any, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from kpnb import defaults
-from kpnb.inputs.messages import InputError, listing, nearest
+from kpnb.inputs.messages import InputError, did_you_mean, listing
 from kpnb.inputs.typed.rules import Codes, ColumnNames, Count, Flag, Language, Replicates, Rule, Sheet, Text
 from kpnb.language import mark, tr
 
@@ -38,7 +38,7 @@ def refuse_unknown(name: str, known: Collection[str]) -> None:
         )
     raise InputError(
         tr("There is no parameter `{name}` in this chapter.", name=name)
-        + nearest(name, known)
+        + did_you_mean(name, known)
         + " "
         + tr("`kpnb list CHAPTER` shows them all.")
     )

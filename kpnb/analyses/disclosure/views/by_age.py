@@ -8,7 +8,7 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.analyses.disclosure import SMALL, SMALL_GROUP, Withheld, tally, withheld
-from kpnb.analyses.incidence.by_age import ODDS, AgeIncidence, Participants, late_entry
+from kpnb.analyses.incidence.by_age import ODDS_RATIO, AgeIncidence, Participants, late_entry
 from kpnb.analyses.incidence.one_clock import ByBand, Clock
 from kpnb.analyses.incidence.two_clocks import InSexWork
 from kpnb.analyses.result import Rows
@@ -83,7 +83,7 @@ def _without_bands(clock: Clock, secret: set[str], view: View) -> Clock:
         year_on_year=without(clock.year_on_year, PER_100),
         constant_hazard=without(clock.constant_hazard, PER_100),
         by_tree=without(clock.by_tree, PER_100),
-        odds={model: without(ratios, ODDS) for model, ratios in clock.odds.items()},
+        odds={model: without(ratios, ODDS_RATIO) for model, ratios in clock.odds.items()},
         by_survey={},
         secret=replace(clock.secret, prevalences=clock.secret.prevalences | secret),
     )

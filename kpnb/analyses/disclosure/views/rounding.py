@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from kpnb.language import numeral
 from kpnb.methods import ties
-from kpnb.methods.estimate import A_YEAR, BY_CHANCE, PEOPLE, PER_100, PER_CENT, POINTS, Estimate
+from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_100, PER_CENT, POINTS, SIGNIFICANCE_LEVEL, Estimate
 
 COARSE = 5
 
@@ -120,6 +120,6 @@ def rounded_p_value(p: Estimate, decimals: int = 3) -> Estimate:
     elif p.value < 0.1:
         decimals = max(decimals, 2)
     value = round(p.value, decimals)
-    if p.value < BY_CHANCE <= value:
-        value = round(BY_CHANCE - 10.0**-decimals, decimals)
+    if p.value < SIGNIFICANCE_LEVEL <= value:
+        value = round(SIGNIFICANCE_LEVEL - 10.0**-decimals, decimals)
     return Rounded(value, None, None, p.unit, p.method, p.cautions, decimals)

@@ -9,7 +9,7 @@ from kpnb.analyses.disclosure import Withheld
 from kpnb.analyses.incidence.by_age import AgeIncidence
 from kpnb.analyses.incidence.recency import RecencyIncidence
 from kpnb.analyses.programme.robustness import Robustness
-from kpnb.analyses.result import Analysis, numbers
+from kpnb.analyses.result import Analysis, result_columns
 from kpnb.analyses.size.local_study import LocalStudy
 from kpnb.analyses.size.national import NationalSize
 from kpnb.analyses.size.sites import SiteSizes
@@ -64,7 +64,7 @@ def numbers_to_send(result: Estimate | Withheld) -> list[Any]:
     if isinstance(result, Bound):
         limits = [result.limit, None] if result.over else [None, result.limit]
         return [None, *limits, result.unit, result.method]
-    row = numbers(result)
+    row = result_columns(result)
     if result and not isinstance(result, Rounded):  # it owes nothing to a participant, and is only made short
         decimals = {PEOPLE: 0, PER_CENT: 1}.get(result.unit, 2)
         row[:3] = (x and (round(x, decimals) if abs(x) >= 1 else float(f"{x:.2g}")) for x in row[:3])

@@ -11,7 +11,7 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import plain
 from kpnb.inputs.values.cells import loose_id
 from kpnb.language import tr
-from kpnb.methods.recruitment import trace
+from kpnb.methods.recruitment import seeds_and_waves
 
 MANY_APART = 10  # recruits whose recruiters are elsewhere: fewer may be visitors, or slips of the pen
 MAX_WAVES = 1000  # real surveys stay far below it, and bootstraps work wave by wave
@@ -95,7 +95,7 @@ def link(table: Table, issued: list[str]) -> np.ndarray:
             "most women of this site and round were recruited by women of another. A site may be spelt in two ways, or the round may be wrong or empty. Correct those cells."
         ),
     )
-    top, wave = trace(parent)
+    top, wave = seeds_and_waves(parent)
     in_loop = np.isin(np.arange(len(frame)), top[wave < 0])
     table.refuse(
         marked(in_loop),

@@ -21,14 +21,14 @@ from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES
 from kpnb.inputs.tables.survey import HIV as HIV
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr, trn
-from kpnb.methods.recruitment import trace
+from kpnb.methods.recruitment import seeds_and_waves
 
 from . import combine, needed_columns
 from .design import AGE_CUTS, age_groups, number_clusters
 from .links import check_ids, link
 from .named_columns import group_columns, measure_column
 from .optional_columns import read_with_extras
-from .rounds import add_rounds, keep_latest, mark_latest, pooled
+from .rounds import add_rounds, keep_latest, mark_latest, surveys_pooled_caution
 
 MAX_CATEGORIES = 20
 MAX_CHOICES = 50
@@ -62,7 +62,7 @@ def _note_rounds(table: Table, paths: list[Path], reading: Reading) -> None:
     for inspection in seen:
         inspection.may_be_a_round = by_file
     alike = dict.fromkeys(header for inspection in seen for header in inspection.like_rounds)
-    table.cautions += unused_rounds.pooled(list(alike), files=by_file)
+    table.cautions += unused_rounds.unread_round_cautions(list(alike), files=by_file)
 
 
 def _read_files(files: Files, join: Files | None, columns: list[Column], reading: Reading) -> Table:
@@ -238,7 +238,7 @@ def read_survey(
         frame["site"] = frame["site"].fillna(NO_SITE)
     if "site" not in frame:
         alike = (header for file in _paths(path) for header in reading.seen[file, "survey"].like_sites)
-        table.cautions += unused_sites.pooled(list(dict.fromkeys(alike)))
+        table.cautions += unused_sites.unread_site_cautions(list(dict.fromkeys(alike)))
     if by_age and (by_age not in frame or tuple(age_cuts) != AGE_CUTS):
         if "age" not in frame:
             raise missing_column("age", table.path.name, table.header, reading.columns.get("age"))
@@ -259,7 +259,7 @@ def read_survey(
     strata = [name for name in ("site", "survey") if name in frame]
     frame["stratum"] = frame.groupby(strata, sort=False, dropna=False).ngroup() if strata else 0
     if "survey" in frame and frame["survey"].nunique() > 1:
-        table.cautions.append(pooled(frame["survey"].nunique()))
+        table.cautions.append(surveys_pooled_caution(frame["survey"].nunique()))
     if "id" in frame:
         check_ids(table)
     _check_measures(table)
@@ -367,7 +367,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
             columns=["recruiter_id"],
             settings=["weights"],
         )
-    chain = trace(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
+    chain = seeds_and_waves(frame["parent"])[0] if "parent" in frame else np.arange(len(frame))
     if "chain" in frame:
         table.caution(
             frame["chain"].isna(),

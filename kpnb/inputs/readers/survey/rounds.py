@@ -21,10 +21,10 @@ _STAGES = (
 )
 
 
-def in_time(names: Sequence[str]) -> list[str] | None:
+def chronological_order(names: Sequence[str]) -> list[str] | None:
     """The names of rounds from first to last, by their years, their numbers or such words as baseline. Else `None`.
 
-    >>> in_time(["jan 2024", "march 2021"]), in_time(["r10", "r9"]), in_time(["endline", "baseline"])
+    >>> chronological_order(["jan 2024", "march 2021"]), in_time(["r10", "r9"]), in_time(["endline", "baseline"])
     (['march 2021', 'jan 2024'], ['r9', 'r10'], ['baseline', 'endline'])
     """
     years = [[int(n) for n in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name)][:1] for name in names]
@@ -37,7 +37,7 @@ def in_time(names: Sequence[str]) -> list[str] | None:
     return None
 
 
-def pooled(surveys: int) -> Caution:
+def surveys_pooled_caution(surveys: int) -> Caution:
     """The caution for estimates that mix several surveys."""
     return SURVEYS_POOLED(surveys=surveys)
 
@@ -60,7 +60,7 @@ def add_rounds(table: Table, reading: Reading) -> None:
         return
     held = list(frame["survey"].unique())
     labels = {name: label for name, label in reading.names["survey"].items() if label in held}
-    order = in_time(list(labels))
+    order = chronological_order(list(labels))
     table.cautions = without(table.cautions, "surveys_pooled")
     if not order:
         table.cautions.append(ROUNDS_UNORDERED())
@@ -76,13 +76,13 @@ def mark_latest(table: Table, reading: Reading) -> None:
         for name, label in reading.names.get("survey", {}).items()
         if label in set(frame["survey"])
     }
-    order = [labels[name] for name in in_time(list(labels)) or labels]
+    order = [labels[name] for name in chronological_order(list(labels)) or labels]
     when = frame["survey"].map({label: at for at, label in enumerate(order)}).fillna(-1)
     when = when.where(frame.groupby(["site", "survey"])["site"].transform("size") >= FEWEST, -2)
     table.frame["latest"] = when == when.groupby(frame["site"]).transform("max")
 
 
-def some_women(frame: pd.DataFrame, kept: pd.Series) -> pd.DataFrame:
+def subset_participants(frame: pd.DataFrame, kept: pd.Series) -> pd.DataFrame:
     """The rows marked in `kept`, with their recruiters' new positions."""
     if "parent" not in frame:
         return frame[kept]
@@ -96,8 +96,8 @@ def keep_latest(table: Table, reading: Reading) -> None:
     mark_latest(table, reading)
     latest = table.frame["latest"]
     table.not_used(~latest, mark("Not in the site's latest round"), column="survey", listed=False)
-    table.frame = some_women(table.frame, latest).drop(columns="round")
+    table.frame = subset_participants(table.frame, latest).drop(columns="round")
     kept = list(table.frame["survey"].unique())
     table.cautions.append(EARLIER_ROUNDS(rounds=kept))
     if len(kept) > 1:
-        table.cautions.append(pooled(len(kept)))
+        table.cautions.append(surveys_pooled_caution(len(kept)))
