@@ -10,9 +10,11 @@ import kpnb
 from kpnb.app import chapter_panel
 from kpnb.book import data_file, root
 from kpnb.errors import Refusal
+from kpnb.inputs.formats import workbooks
+from kpnb.language import speaking
 from kpnb.publish.catalogue import chapter
 from kpnb.publish.workspace import write_template
-from kpnb.questions import every_question, find
+from kpnb.questions import brief, every_question, find
 from kpnb.questions.running import jobs
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import quick, run_question
@@ -41,6 +43,20 @@ def test_a_frame_stands_for_any_file(question):
     from_frames = kpnb.analyse(question.name, **given | frames).to_frame()
     pd.testing.assert_frame_equal(from_frames, kpnb.analyse(question.name, **given).to_frame())
     assert all(frames[name].equals(untouched[name]) for name in frames)
+
+
+def test_a_briefs_workbook_has_each_sheet_parsed_once_but_for_its_settings(tmp_path, monkeypatch):
+    with speaking("fr"):
+        write_template(chapter("brief"), tmp_path)
+    parsed, as_shown = [], workbooks._as_shown
+    monkeypatch.setattr(
+        workbooks, "_as_shown", lambda sheet, marks: parsed.append(sheet.name) or as_shown(sheet, marks)
+    )
+    job = jobs.start(find("brief"), {"workbook": tmp_path / "data.xlsx"})
+    with speaking(job.settings.language):
+        assert all(brief.files(job)[name] for name in ("survey", "sites", "frame", "costs"))
+    assert job.settings.language == "fr" and parsed[0] == "paramètres"
+    assert sorted(parsed[1:]) == sorted(pd.ExcelFile(tmp_path / "data.xlsx").sheet_names)
 
 
 def test_frames_and_files_can_be_stacked_and_joined(write):

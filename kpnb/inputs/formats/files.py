@@ -17,7 +17,18 @@ from typing import Any, BinaryIO
 from kpnb.inputs.messages import InputError
 from kpnb.language import spoken, tr
 
-from .grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, TITLE_ROWS, Grid, Labelled, check_bytes, check_rows
+from .grid import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_ROWS,
+    TITLE_ROWS,
+    Grid,
+    Labelled,
+    SheetFilter,
+    check_bytes,
+    check_rows,
+    every_sheet,
+)
 from .rdsat import is_rdsat, rdsat_grid
 from .statistical import is_statistical, statistical_grid
 from .text_files import decode, text_grid
@@ -146,7 +157,9 @@ def _archive(archive: zipfile.ZipFile, name: str, encoding: str | None) -> dict[
     return grids
 
 
-def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False) -> dict[str, Grid]:
+def _grids(
+    data: bytes, name: str, encoding: str | None, *, packed: bool = False, wanted: SheetFilter = every_sheet
+) -> dict[str, Grid]:
     """The format is told from the first bytes, since file names are often wrong."""
     check_bytes(name, len(data))
     codec = next((codec for start, codec in _PACKED.items() if data.startswith(start)), None)
@@ -154,7 +167,7 @@ def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False
     if archive:
         check_bytes(name, _unpacked_size(archive))
     if is_workbook(data, archive):
-        return workbook_grids(data, archive, name)
+        return workbook_grids(data, archive, name, wanted)
     if packed and (codec or archive):
         raise InputError(tr("{file} is compressed twice. Unpack it first.", file=name), file=name)
     if codec:
@@ -165,9 +178,11 @@ def _grids(data: bytes, name: str, encoding: str | None, *, packed: bool = False
     return {"": statistical_grid(data, name) if is_statistical(data) else text_grid(data, name, encoding)}
 
 
-def _parse(data: bytes, name: str, encoding: str | None) -> dict[str, Grid]:
+def _parse(
+    data: bytes, name: str, encoding: str | None, wanted: SheetFilter = every_sheet
+) -> dict[str, Grid]:
     try:
-        grids = _grids(data, name, encoding)
+        grids = _grids(data, name, encoding, wanted=wanted)
     except InputError as refusal:
         refusal.file = name  # its message may also name a sheet, or a member of an archive
         raise
@@ -213,6 +228,14 @@ class ParsedFiles:
             grids = _parse(data, path.name, encoding)
             self._files[path] = version, {sheet: replace(g, checksum=checksum) for sheet, g in grids.items()}
         return dict(self._files[path][1])
+
+
+def read_some_grids(path: Path, wanted: SheetFilter) -> dict[str, Grid]:
+    """The sheets of a file whose names are wanted. A workbook's others are not parsed."""
+    check_file(path)
+    with opened(path) as stream:
+        grids = _parse(stream.read(), path.name, None, wanted)
+    return {name: grid for name, grid in grids.items() if wanted(name)}
 
 
 def read_grids(path: Path, encoding: str | None = None) -> dict[str, Grid]:

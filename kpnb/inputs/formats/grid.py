@@ -1,5 +1,6 @@
 """A sheet's cells as the file holds them, and the limits on its size."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,13 @@ MAX_BYTES = 200_000_000
 MAX_ROWS = 1_000_000
 MAX_CELLS = 20_000_000
 TITLE_ROWS = 50  # how far down a header is looked for
+
+SheetFilter = Callable[[str], bool]  # whether the sheet of this name is to be loaded
+
+
+def every_sheet(name: str) -> bool:
+    """The filter that leaves no sheet out."""
+    return True
 
 
 class Labelled(str):

@@ -15,6 +15,8 @@ from xml.parsers import expat
 
 from kpnb.language import tr
 
+from .grid import SheetFilter, every_sheet
+
 UNCOMPUTED = "#FORMULA!"  # stands for a formula whose result was never saved
 
 
@@ -107,8 +109,8 @@ def _xlsx_sheet(stream: IO[bytes], per_cent: set[str]) -> Marks:
     return marks
 
 
-def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    """The marks of each sheet of an Excel workbook."""
+def xlsx_marks(archive: zipfile.ZipFile, wanted: SheetFilter = every_sheet) -> dict[str, Marks]:
+    """The marks of each wanted sheet of an Excel workbook."""
     links = _elements(archive, "xl/_rels/workbook.xml.rels")
     parts = {
         given["Id"]: given["Target"].lstrip("/").removeprefix("xl/")
@@ -119,7 +121,7 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
     return {
         given["name"]: _xlsx_sheet(archive.open(f"xl/{parts[given['id']]}"), per_cent)
         for tag, given in _elements(archive, "xl/workbook.xml")
-        if tag == "sheet" and given.get("id") in parts
+        if tag == "sheet" and given.get("id") in parts and wanted(given["name"])
     }
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from kpnb.inputs.messages import InputError
 from kpnb.language import mark, tr
 
-from .grid import Grid, check_cells
+from .grid import Grid, SheetFilter, check_cells, every_sheet
 from .sheet_marks import Marks, ods_marks, xls_marks, xlsx_marks
 
 MAX_SPARSE_CELLS = 5_000_000  # the limit for a sheet that is nearly all empty
@@ -25,13 +25,13 @@ def is_workbook(data: bytes, archive: zipfile.ZipFile | None) -> bool:
     )
 
 
-def _marks(data: bytes, archive: zipfile.ZipFile | None) -> dict[str, Marks]:
+def _marks(data: bytes, archive: zipfile.ZipFile | None, wanted: SheetFilter) -> dict[str, Marks]:
     if archive is None:
         try:
             return xls_marks(data)
         except Exception:  # xlrd is stricter than calamine, which may still read the values
             return {}
-    return ods_marks(archive) if "content.xml" in archive.namelist() else xlsx_marks(archive)
+    return ods_marks(archive) if "content.xml" in archive.namelist() else xlsx_marks(archive, wanted)
 
 
 def _check_size(marks: Marks, name: str) -> None:
@@ -71,11 +71,13 @@ def _as_shown(sheet: Any, marks: Marks) -> list[list[Any]]:
     return rows
 
 
-def workbook_grids(data: bytes, archive: zipfile.ZipFile | None, name: str) -> dict[str, Grid]:
-    """Each sheet that holds anything. One that is over a limit is not loaded, and holds its refusal."""
+def workbook_grids(
+    data: bytes, archive: zipfile.ZipFile | None, name: str, wanted: SheetFilter = every_sheet
+) -> dict[str, Grid]:
+    """Each wanted sheet that holds anything. One that is over a limit is not loaded, and holds its refusal."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    scanned, refusals = _marks(data, archive), {}
+    scanned, refusals = _marks(data, archive, wanted), {}
     for sheet, marks in scanned.items():
         try:
             _check_size(marks, tr("{file}, sheet `{sheet}`,", file=name, sheet=sheet))
@@ -87,6 +89,8 @@ def workbook_grids(data: bytes, archive: zipfile.ZipFile | None, name: str) -> d
             refusals[sheet] = refusal
     book, grids = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
     for about in book.sheets_metadata:
+        if not wanted(about.name):
+            continue
         hidden, marks = about.visible != SheetVisibleEnum.Visible, scanned.get(about.name, Marks())
         if about.name in refusals:
             grids[about.name] = Grid([], hidden=hidden, refusal=refusals[about.name])

@@ -43,7 +43,7 @@ def start(question: Question, parameters: Mapping[str, Any]) -> Job[Any]:
     given, held = _with_paths(parameters, reading)
     language = given.get("language")
     if given.get("workbook") and not language:
-        language = workbook.setting(given["workbook"], "language", read=reading.grids)
+        language = workbook.setting(given["workbook"], "language")
     with speaking(language):
         settings, unread = question.settings.of(given), list[str]()
         if "workbook" in settings.given:

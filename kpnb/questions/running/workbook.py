@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from kpnb.inputs.formats.files import read_grids
+from kpnb.inputs.formats.files import read_grids, read_some_grids
 from kpnb.inputs.formats.grid import TITLE_ROWS, Grid
 from kpnb.inputs.messages import InputError, key, listing, visible
 from kpnb.inputs.values.cells import text
@@ -118,10 +118,11 @@ def _sheet_names_by_key(grids: Mapping[str, Grid], path: Path) -> dict[str, str]
     return names
 
 
-def setting(file: Any, name: str, *, read: GridReader = read_grids) -> str | None:
+def setting(file: Any, name: str) -> str | None:
     """One of a workbook's settings, as text. Whatever is wrong with the workbook is left for `unpack` to say."""
     with suppress(InputError):
-        grids = read(path := Path(str(file)))
+        path = Path(str(file))
+        grids = read_some_grids(path, lambda sheet: sheet_key(sheet) == SETTINGS)
         if sheet := _sheet_names_by_key(grids, path).get(SETTINGS):
             return next(
                 (
