@@ -55,7 +55,7 @@ def test_a_briefs_workbook_has_each_sheet_parsed_once_but_for_its_settings(tmp_p
     job = jobs.start(find("brief"), {"workbook": tmp_path / "data.xlsx"})
     with speaking(job.settings.language):
         assert all(brief.files(job)[name] for name in ("survey", "sites", "frame", "costs"))
-    assert job.settings.language == "fr" and parsed[0] == "paramètres"
+    assert job.settings.language == "fr" and parsed[0] == "réglages"
     assert sorted(parsed[1:]) == sorted(pd.ExcelFile(tmp_path / "data.xlsx").sheet_names)
 
 
