@@ -125,7 +125,7 @@ def run(
     language: Language = None,
 ) -> None:
     """Run one chapter, on its example or on your files, and write its report."""
-    from kpnb.publish import outputs, private
+    from kpnb.publish import output_kinds, private
     from kpnb.publish.catalogue import chapter
     from kpnb.publish.runner import language_in, run_chapter
     from kpnb.questions.running.parameters import anchor_paths, read_parameter_file
@@ -165,7 +165,7 @@ def run(
     for file_name in chosen_chapter.also_writes:
         typer.echo(tr("For the director: {file}", file=out / file_name))
     typer.echo(tr("Open {page}, or {word} in Word.", page=out / "report.html", word=out / "report.docx"))
-    typer.echo(tr("To send: {file}, which holds all that may be sent.", file=out / outputs.ARCHIVE))
+    typer.echo(tr("To send: {file}, which holds all that may be sent.", file=out / output_kinds.ARCHIVE))
     typer.echo(
         tr(
             "Do not send: results.csv, results.xlsx and the notebook, which are the analyst's, or the folder private. They can reveal who has HIV."
@@ -223,14 +223,16 @@ def template(
 ) -> None:
     """Write an example workbook and parameter file, to fill with your own data."""
     from kpnb.publish.catalogue import chapter
-    from kpnb.publish.workspace import PARAMETER_FILE, SHORT_FILE, WORKBOOK, write_template
+    from kpnb.publish.templates import PARAMETER_FILE, SHORT_FILE, WORKBOOK, write_template
 
     chosen_chapter = chapter(name)
     out = out or Path(f"kpnb-template-{chosen_chapter.name}")
     write_template(chosen_chapter, out)
-    file_to_run = WORKBOOK if chosen_chapter.question.template.workbook else PARAMETER_FILE
-    steps = {file_to_run: tr("Put your data in {file}, then run:", file=out / WORKBOOK)}
-    if chosen_chapter.question.template.short:
+    declared = chosen_chapter.question.template
+    file_to_run = WORKBOOK if declared.workbook else PARAMETER_FILE
+    file_to_fill = WORKBOOK if declared.files else PARAMETER_FILE
+    steps = {file_to_run: tr("Put your data in {file}, then run:", file=out / file_to_fill)}
+    if declared.short:
         steps[SHORT_FILE] = tr(
             "Or, more simply, put your six numbers in {file}, then run:", file=out / SHORT_FILE
         )
@@ -265,7 +267,7 @@ def lab(
 
     Options after the folder, such as --no-browser, go to JupyterLab.
     """
-    from kpnb.publish.workspace import copy_book
+    from kpnb.publish.working_copy import copy_book
 
     extra = list(context.args)
     if str(folder).startswith("-"):

@@ -15,7 +15,7 @@ from kpnb.display.section import Section, gathered
 from kpnb.language import choose, spoken, tr
 from kpnb.publish import catalogue
 from kpnb.publish.documents.record import MIME, PRIVATE_MIME, RESULT_COLUMNS, Record
-from kpnb.publish.results import Results
+from kpnb.publish.job_results import Results
 from kpnb.publish.website.reproduction import comparison, tally
 from kpnb.questions.running import jobs
 

@@ -1,8 +1,9 @@
 """Write each chapter's parameter cell, run every notebook, store its plain-text outputs, and rewrite the reproduction page.
 
-Run: python -m scripts.refresh_notebooks
+Run: python -m scripts.refresh_notebooks [QUESTION]. With a question, only its chapter is refreshed.
 """
 
+import sys
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import nbformat
 
 from kpnb.book import root
+from kpnb.publish import catalogue
 from kpnb.publish.catalogue import Chapter, chapters, notebooks
 from kpnb.publish.execute import execute
 from kpnb.publish.website.reproduction import write_page
@@ -54,12 +56,21 @@ def refresh(path: Path) -> Any:
     return executed
 
 
-if __name__ == "__main__":
+def refresh_all() -> None:
+    """Refresh every notebook, and the page that sets their results beside the papers'."""
     for chapter in chapters().values():
         write_parameter_cell(chapter)
     runs = {}
-    for notebook_path in notebooks():
-        runs[notebook_path.stem] = refresh(notebook_path)
-        print(f"Refreshed {notebook_path.name}")
+    for path in notebooks():
+        runs[path.stem] = refresh(path)
+        print(f"Refreshed {path.name}")
     write_page(root() / "chapters/reproduction.md", runs)
     print("Refreshed reproduction.md")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        write_parameter_cell(only := catalogue.chapter(sys.argv[1]))
+        refresh(only.path)
+    else:
+        refresh_all()

@@ -16,7 +16,7 @@ from kpnb.language import speaking
 from kpnb.publish.catalogue import chapter
 from kpnb.publish.documents.record import MIME, PRIVATE_MIME
 from kpnb.publish.execute import LIVE, execute
-from kpnb.publish.results import Results
+from kpnb.publish.job_results import Results
 from kpnb.publish.runner import unwanted_tags
 from kpnb.questions import find
 from kpnb.questions.running import jobs

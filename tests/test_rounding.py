@@ -9,7 +9,7 @@ from pytest import approx
 
 from kpnb import analyses, inputs, methods
 from kpnb.book import data_file
-from kpnb.methods import Layout, Place, Replicates, Shares, nation, resampling, ties
+from kpnb.methods import Layout, Place, Replicates, Shares, nation, resampling, stable_order
 from kpnb.methods.markov import calibration
 from tests.chapters import run_question, template
 
@@ -100,8 +100,8 @@ def test_sums_in_batches_are_the_whole_product(monkeypatch):
 
 def test_ties_keep_their_order_and_real_differences_do_not():
     values = [0.1 + 0.2, np.nan, 0.3, np.inf, 0.3 - 1e-8, 3e12 + 1e-3, 3e12, np.inf, -1e-17, 0, -2e-17]
-    assert ties.order(values).tolist() == [8, 9, 10, 4, 0, 2, 5, 6, 3, 7, 1]
-    assert ties.order([]).tolist() == []
+    assert stable_order.order(values).tolist() == [8, 9, 10, 4, 0, 2, 5, 6, 3, 7, 1]
+    assert stable_order.order([]).tolist() == []
 
 
 def test_tied_replicates_are_paired_alike():

@@ -15,7 +15,7 @@ from kpnb.inputs.readers.survey.participants import MEASURES
 from kpnb.language import lookup, speaking, tr
 from kpnb.publish import private
 from kpnb.publish.catalogue import Chapter
-from kpnb.publish.documents.printer import Printer
+from kpnb.publish.documents.drawing_process import Printer
 from kpnb.publish.documents.record import Record
 from kpnb.publish.runner import run_chapter
 from kpnb.publish.saving import write_files

@@ -10,7 +10,7 @@ from kpnb import scratch
 from kpnb.inputs.messages import listing
 from kpnb.language import tr
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.workspace import WORKBOOK, write_template
+from kpnb.publish.templates import WORKBOOK, write_template
 from kpnb.questions import every_question
 from kpnb.questions.running.parameters import check_given
 
@@ -32,8 +32,10 @@ class QuestionPage:
         introduction = widgets.HTML(
             element("h2", tr("2. Give your data")) + element("p", tr(self.chapter.question.needs))
         )
-        template = DownloadButton(tr("Download the template"), WORKBOOK, self.template)
-        buttons = box("row", button(tr("Try the practice data"), self.practise), template, self.panel.loader)
+        offers = [button(tr("Try the practice data"), self.practise)]
+        if self.chapter.question.template.files:
+            offers.append(DownloadButton(tr("Download the template"), WORKBOOK, self.template))
+        buttons = box("row", *offers, self.panel.loader)
         self._reuse = box("row")
         detours = [
             button(tr(label), partial(choose, other))

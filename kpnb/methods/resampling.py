@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from kpnb.defaults import N_BOOT
 from kpnb.language import tr
 
-from . import ties
+from . import stable_order
 from .estimate import Array, Rng, require
 from .recruitment import Forest, Index
 
@@ -244,10 +244,10 @@ def systematic_resample(weight: Array, along: Array, rng: np.random.Generator) -
 
     The result is as long as `weight`, and is shuffled.
     """
-    order = ties.order(along)
+    order = stable_order.order(along)
     ends = np.cumsum(weight[order])
     points = (np.arange(len(ends)) + 0.5) / len(ends) * ends[-1]
-    return rng.permutation(order[np.searchsorted(ends, points * (1 - ties.ROUNDING))])
+    return rng.permutation(order[np.searchsorted(ends, points * (1 - stable_order.ROUNDING))])
 
 
 def resample_by_total_weight(totals: Array, weight: Array, rng: np.random.Generator) -> Array:

@@ -9,12 +9,12 @@ from kpnb.inputs.messages import visible
 from kpnb.language import speaking, tr
 from kpnb.questions.running.parameters import check_given
 
-from . import outputs, private
+from . import output_kinds, private
 from .catalogue import Chapter
-from .delivery import check_free, deliver
-from .documents.printer import Printer
+from .documents.drawing_process import Printer
 from .documents.record import PRIVATE_MIME, Record, find_record
 from .execute import execute
+from .output_folder import check_free, deliver
 
 
 def unwanted_tags(chapter: Chapter, parameters: dict[str, Any]) -> set[str]:
@@ -56,7 +56,7 @@ def run_chapter(
 def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callable[[str], None]) -> Record:
     parameters = check_given(given, chapter.defaults)
     written = ["report.html", "report.docx", "results.csv", "results.xlsx", f"{chapter.name}.ipynb"]
-    written += [outputs.ARCHIVE, outputs.TABLES, outputs.NOTE, private.ROWS, private.CHECKS]
+    written += [output_kinds.ARCHIVE, output_kinds.TABLES, output_kinds.NOTE, private.ROWS, private.CHECKS]
     check_free(out, "run", [*written, *chapter.also_writes])
     unwanted = unwanted_tags(chapter, parameters)
     progress(tr("Running the chapter"))
@@ -82,8 +82,8 @@ def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callab
         import nbformat  # not sooner, so that the kernel starts first
 
         nbformat.write(notebook, staged / f"{chapter.name}.ipynb")
-        outputs.write_tables(record, contents, staged)
+        output_kinds.write_tables(record, contents, staged)
         printer.wait()
-        outputs.pack(staged)
+        output_kinds.pack(staged)
         deliver(staged, out, "run")
     return record

@@ -8,11 +8,11 @@ from kpnb.analyses import Analysis
 from kpnb.language import speaking
 from kpnb.questions.declaring.job import Job
 
-from . import outputs
-from .delivery import deliver
-from .documents.printer import Printer
+from . import output_kinds
+from .documents.drawing_process import Printer
 from .documents.record import Record
-from .results import Results
+from .job_results import Results
+from .output_folder import deliver
 
 
 def write_files(
@@ -26,9 +26,9 @@ def write_files(
         recorded(record)
     file_contents = results.file_contents(record)
     printer.write_reports(file_contents)
-    outputs.write_tables(record, file_contents, printer.out)
+    output_kinds.write_tables(record, file_contents, printer.out)
     printer.wait()
-    outputs.pack(printer.out)
+    output_kinds.pack(printer.out)
     return record
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from kpnb import analyses, defaults, inputs
 from kpnb.inputs import tables
-from kpnb.inputs.typed.rules import File, Fraction, NonNegative, Year
+from kpnb.inputs.settings.rules import File, Fraction, NonNegative, Year
 from kpnb.language import mark
 
 from .declaring import shared

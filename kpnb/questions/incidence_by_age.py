@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from kpnb import analyses, defaults, inputs
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.typed.rules import Bands, Count, File, Fraction, YearlyRate
+from kpnb.inputs.settings.rules import Bands, Count, File, Fraction, YearlyRate
 from kpnb.language import mark, tr
 
 from .declaring import shared

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from kpnb import analyses, defaults, inputs
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.typed import parsing
-from kpnb.inputs.typed.rules import (
+from kpnb.inputs.settings import parsing
+from kpnb.inputs.settings.rules import (
     AgeCuts,
     Count,
     Flag,

@@ -9,7 +9,15 @@ from kpnb import analyses, defaults, inputs
 from kpnb.errors import Refusal
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.typed.rules import Change, File, Fraction, Multiple, People, PeopleBySite, PositiveFraction
+from kpnb.inputs.settings.rules import (
+    Change,
+    File,
+    Fraction,
+    Multiple,
+    People,
+    PeopleBySite,
+    PositiveFraction,
+)
 from kpnb.language import mark, tr
 
 from .declaring.job import Job, step

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from kpnb import analyses, defaults, inputs
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.typed.rules import Files, People, PeopleBySite, PositiveFraction, Ratio
+from kpnb.inputs.settings.rules import Files, People, PeopleBySite, PositiveFraction, Ratio
 from kpnb.language import mark, tr
 
 from .declaring import shared

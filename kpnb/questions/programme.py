@@ -8,8 +8,8 @@ from kpnb import analyses, defaults, inputs
 from kpnb.book import data_file
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.typed import parsing
-from kpnb.inputs.typed.rules import FRACTION, PEOPLE, File, Replicates, Rule, number
+from kpnb.inputs.settings import parsing
+from kpnb.inputs.settings.rules import FRACTION, PEOPLE, File, Replicates, Rule, number
 from kpnb.language import mark, tr
 
 from .declaring import shared

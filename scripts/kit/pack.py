@@ -12,7 +12,7 @@ from pathlib import Path
 from kpnb.book import root
 from kpnb.errors import Refusal
 from kpnb.language import lookup, mark, spoken, tr, unreviewed
-from kpnb.publish.delivery import check_free, deliver
+from kpnb.publish.output_folder import check_free, deliver
 
 from .start import checksum
 from .wheels import download, pythons, resolve, tool

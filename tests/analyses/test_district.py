@@ -8,7 +8,7 @@ from scipy import stats
 from kpnb.book import data_file
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.workspace import write_template
+from kpnb.publish.templates import write_template
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import run_question, template
 from tests.support import practice

@@ -15,7 +15,7 @@ from kpnb.methods import markov
 from kpnb.methods.markov import Levers
 from kpnb.notebook import ChapterRun
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.workspace import write_template
+from kpnb.publish.templates import write_template
 from kpnb.questions import programme as steps
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import in_kernel, run_question, template

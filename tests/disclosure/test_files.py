@@ -15,7 +15,7 @@ import pytest
 from benchmarks.disclosure.surveys import towns
 from kpnb import scratch
 from kpnb.errors import Refusal
-from kpnb.publish import delivery
+from kpnb.publish import output_folder
 from tests.support import kpnb, results
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
@@ -78,7 +78,7 @@ def stopped(tmp_path, how):
     """Stop a run once its private files are written. Returns its exit status and the temporary directory."""
     towns([100], 1).to_csv(tmp_path / "s.csv", index=False)
     (temporary := tmp_path / "tmp").mkdir()
-    waits = "import time, kpnb.publish.outputs as o, kpnb.cli; o.pack = lambda out: time.sleep(600); kpnb.cli.main()"
+    waits = "import time, kpnb.publish.output_kinds as o, kpnb.cli; o.pack = lambda out: time.sleep(600); kpnb.cli.main()"
     command = [
         sys.executable,
         "-c",
@@ -138,6 +138,6 @@ def test_a_full_disk_gets_one_plain_line(tmp_path, monkeypatch):
 
     (staged := tmp_path / "staged").mkdir()
     (staged / "report.html").write_text("new", "utf-8")
-    monkeypatch.setattr(delivery.shutil, "copyfile", full)
+    monkeypatch.setattr(output_folder.shutil, "copyfile", full)
     with pytest.raises(Refusal, match="^The disk that holds .* is full. Free some space, and try again.$"):
-        delivery.deliver(staged, tmp_path / "out", "run")
+        output_folder.deliver(staged, tmp_path / "out", "run")

@@ -10,7 +10,7 @@ from scipy import optimize, signal, special, stats
 
 from kpnb import methods, simulate
 from kpnb.errors import NoAnswer
-from kpnb.methods import mixing
+from kpnb.methods import mcmc_diagnostics
 from kpnb.methods.size import latent, latent_gradient, poisson
 from kpnb.methods.size.histories import tabulate
 
@@ -151,10 +151,10 @@ def test_latent_classes_give_no_upper_limit_at_their_cap(monkeypatch):
 @pytest.mark.parametrize("memory", [0, 0.5, 0.9])
 def test_the_effective_size_of_an_autoregression(memory):
     draws = signal.lfilter([1], [1, -memory], np.random.default_rng(1).normal(size=(5000, 32)), axis=0)
-    assert mixing.effective_size(draws) == approx(draws.size * (1 - memory) / (1 + memory), rel=0.1)
-    assert mixing.rhat(draws) == approx(1, abs=0.01)
+    assert mcmc_diagnostics.effective_size(draws) == approx(draws.size * (1 - memory) / (1 + memory), rel=0.1)
+    assert mcmc_diagnostics.rhat(draws) == approx(1, abs=0.01)
 
 
 def test_chains_that_sit_apart_disagree():
     draws = np.random.default_rng(1).normal(size=(500, 8)) + [0, 0, 0, 0, 3, 3, 3, 3]
-    assert mixing.rhat(draws) > 1.5 and mixing.effective_size(draws) < 30
+    assert mcmc_diagnostics.rhat(draws) > 1.5 and mcmc_diagnostics.effective_size(draws) < 30

@@ -7,8 +7,8 @@ import pytest
 
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.documents.printer import write_brief
-from kpnb.publish.workspace import write_template
+from kpnb.publish.documents.drawing_process import write_brief
+from kpnb.publish.templates import write_template
 from kpnb.questions.running.workbook import unpack
 from scripts import brief_pictures
 from tests.chapters import in_kernel, run_question, template

@@ -4,10 +4,10 @@ import pytest
 
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapter, chapters
-from kpnb.publish.delivery import deliver
 from kpnb.publish.execute import execute
+from kpnb.publish.output_folder import deliver
 from kpnb.publish.website import build
-from kpnb.publish.workspace import copy_book
+from kpnb.publish.working_copy import copy_book
 from tests.support import kpnb
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from kpnb.language import speaking
 from kpnb.publish.catalogue import chapters
-from kpnb.publish.workspace import write_template
+from kpnb.publish.templates import write_template
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import run_question
 from tests.french import english_in

@@ -9,7 +9,7 @@ import pytest
 
 from kpnb.book import root
 from kpnb.publish.catalogue import chapters, notebooks
-from kpnb.publish.workspace import copy_book
+from kpnb.publish.working_copy import copy_book
 from kpnb.startup import UTF8
 
 

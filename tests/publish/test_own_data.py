@@ -9,7 +9,7 @@ from pytest import approx
 
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents.record import write_csv
-from kpnb.publish.workspace import write_template
+from kpnb.publish.templates import write_template
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import run_question, template
 from tests.released.checks import assert_results_as_stored

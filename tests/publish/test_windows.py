@@ -12,8 +12,8 @@ import pytest
 
 from kpnb.errors import Refusal
 from kpnb.inputs.formats.files import check_file, read_grids
-from kpnb.publish.delivery import check_free, deliver
 from kpnb.publish.documents.record import write_workbook
+from kpnb.publish.output_folder import check_free, deliver
 from kpnb.questions.running.parameters import read_parameter_file
 from kpnb.startup import make_output_safe
 

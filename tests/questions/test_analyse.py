@@ -13,7 +13,7 @@ from kpnb.errors import Refusal
 from kpnb.inputs.formats import workbooks
 from kpnb.language import speaking
 from kpnb.publish.catalogue import chapter
-from kpnb.publish.workspace import write_template
+from kpnb.publish.templates import write_template
 from kpnb.questions import brief, every_question, find
 from kpnb.questions.running import jobs
 from kpnb.questions.running.parameters import read_parameter_file

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from graphlib import TopologicalSorter
 
 import grimp
@@ -11,8 +12,11 @@ import pytest
 from kpnb.book import data_file
 from kpnb.errors import Refusal
 from kpnb.inputs import tables
-from kpnb.publish.catalogue import chapter
+from kpnb.publish.catalogue import Chapter, chapter
+from kpnb.publish.templates import write_template
 from kpnb.questions import every_question, find
+from kpnb.questions.declaring.question import Template
+from kpnb.questions.running.parameters import read_parameter_file
 from scripts.refresh_notebooks import parameter_cell
 
 each_question = pytest.mark.parametrize("question", every_question(), ids=lambda question: question.name)
@@ -60,6 +64,14 @@ def test_a_declaration_names_only_what_it_has(question):
     examples = [*question.template.files.values(), *(source.example for source in question.inputs)]
     assert all(data_file(example).is_file() for example in examples if example)
     assert all(question.meanings.values())
+
+
+def test_a_question_with_no_files_has_a_template_with_no_workbook(tmp_path, monkeypatch):
+    typed_only = replace(find("incidence-recency"), template=Template({}, {"n_tested": 900}))
+    monkeypatch.setattr(Chapter, "question", typed_only)
+    write_template(chapter("incidence-recency"), tmp_path)
+    assert read_parameter_file(tmp_path / "parameters.yml")["n_tested"] == "900"
+    assert not (tmp_path / "data.xlsx").exists()
 
 
 def test_an_input_is_of_participants_unless_it_is_declared_otherwise():

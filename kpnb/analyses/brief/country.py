@@ -20,7 +20,7 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.language import tr
-from kpnb.methods import Estimate, markov, ties
+from kpnb.methods import Estimate, markov, stable_order
 from kpnb.methods.estimate import PER_CENT, Rng
 
 from . import burden
@@ -147,7 +147,7 @@ def _model_start(draws: NationalDraws, ledger: Ledger, n_draws: int, rng: Rng, *
             ),
             settings=["adult_population", "adult_prevalence"],
         )
-    order = ties.order(draws.new_infections)
+    order = stable_order.order(draws.new_infections)
     taken = order[((np.arange(n_draws) + 0.5) / n_draws * len(order)).astype(int)]
     joint = {"sex_workers": draws.size.national, "fsw_prevalence": draws.whole[HIV]}
     joint["fsw_incidence"] = draws.whole[INCIDENCE]

@@ -28,7 +28,7 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import listing
 from kpnb.inputs.readers.survey.rounds import subset_participants
 from kpnb.language import mark, tr
-from kpnb.methods import Assay, Estimate, Place, Replicates, Shares, ties
+from kpnb.methods import Assay, Estimate, Place, Replicates, Shares, stable_order
 from kpnb.methods.estimate import PER_100, Array, Rng
 
 # In the order of trust. The test measures today's rate. The two clocks need a steady epidemic, and age alone
@@ -120,7 +120,7 @@ def _from_age(method: str, survey: Table, replicates: Replicates, options: Mappi
     for site, rate in by_site.items():
         if rate:
             site_moves = moved[replicates.layout.places[Place(site)], 0]
-            errors = ties.without_rounding(site_moves[1:] - site_moves[0])
+            errors = stable_order.without_rounding(site_moves[1:] - site_moves[0])
             errors /= np.nanstd(errors) or 1
             drawn[site] = np.append(rate.value, replicates_with_limits(rate, errors)) / 100
     return Rates(by_site, drawn, disclosure.tally(women["site"], women["hiv"]))

@@ -19,7 +19,7 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import listing
 from kpnb.inputs.readers.survey import needed_columns
 from kpnb.inputs.readers.survey.needed_columns import READY_MADE
-from kpnb.inputs.typed.rules import BANDS
+from kpnb.inputs.settings.rules import BANDS
 from kpnb.language import mark, numeral
 from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band

@@ -24,7 +24,7 @@ from kpnb.methods import markov
 from kpnb.methods.estimate import Array, Rng
 from kpnb.methods.markov.draws import sample
 from kpnb.methods.markov.parameters import YEARS
-from kpnb.methods.markov.simple import HIGHEST_RISK, SIX, SOLVED
+from kpnb.methods.markov.six_numbers import HIGHEST_RISK, SIX, SOLVED
 
 from .model_fit import (
     N_DRAWS,

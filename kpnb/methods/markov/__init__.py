@@ -6,7 +6,7 @@ from .economics import Accounts
 from .model import Projection, project, project_each
 from .parameters import PARAMETERS, POPULATIONS, STATES, Levers
 from .scenarios import robustness, scenario_effects, with_combined, yearly_estimates, yearly_states
-from .simple import SIX, steady_start
+from .six_numbers import SIX, steady_start
 
 __all__ = [
     "PARAMETERS",

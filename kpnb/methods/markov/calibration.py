@@ -12,10 +12,10 @@ from scipy.optimize import least_squares
 from kpnb import defaults
 from kpnb.cautions.programme import NOT_FITTED, ON_BOUND, TARGETS_MISSED
 from kpnb.language import tr
+from kpnb.methods.stable_order import ROUNDING
 
 from ..estimate import Array, Rng, require
 from ..recruitment import Index
-from ..ties import ROUNDING
 from .draws import Draws, sample
 from .model import project_each
 from .parameters import NO_PREP, PARAMETERS, UNIDENTIFIED, YEARS, Levers, check_parameters

@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit, ndtri
 
-from .. import ties
+from kpnb.methods import stable_order
+
 from ..estimate import Array, Estimate, Rng, Z
 from ..recruitment import Index
 from .model import Projection, project_each
@@ -78,7 +79,7 @@ def _ranks(name: str, places: Index, seed: int) -> Index:
 
 def _in_bands(columns: Sequence[ArrayLike]) -> Index:
     """An order that keeps neighbours close: in bands of the first column, and within each along the second."""
-    first, *rest = map(ties.ranks, columns[:2])
+    first, *rest = map(stable_order.ranks, columns[:2])
     return np.lexsort((first, *rest, first * int(2 * len(first) ** 0.5) // len(first)))
 
 
@@ -265,9 +266,9 @@ def influence(inputs: Mapping[str, Any], result: Array) -> pd.Series:
     Fitted inputs move together, so these need not add up to 100.
     """
     varied = pd.DataFrame(
-        {name: ties.levels(values, least=0) for name, values in inputs.items() if np.ptp(values) > 0}
+        {name: stable_order.levels(values, least=0) for name, values in inputs.items() if np.ptp(values) > 0}
     )
-    levels = pd.Series(ties.levels(result, least=0))
+    levels = pd.Series(stable_order.levels(result, least=0))
     if varied.empty or np.isnan(result).any() or not levels.any():
         return pd.Series(dtype=float)
     varied = varied.loc[:, varied.any()]

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import betaincinv, gammaincinv
 
-from .. import ties
+from kpnb.methods import stable_order
+
 from ..estimate import Array
 from ..recruitment import Index
 
@@ -12,7 +13,7 @@ NEUTRAL = 1 / 3  # added to a gamma's or a beta's shapes, it puts the median whe
 
 def _levels(draws: Array) -> Array:
     """Each draw's quantile level: its rank, scaled to lie between 0 and 1."""
-    return (ties.ranks(draws) + 0.5) / len(draws)
+    return (stable_order.ranks(draws) + 0.5) / len(draws)
 
 
 def paired(log_sizes: Array, moves: Array, rng: np.random.Generator) -> Index:
@@ -43,7 +44,7 @@ def paired(log_sizes: Array, moves: Array, rng: np.random.Generator) -> Index:
     correlation = min(moves.std() / log_sizes.std(), 1)
     guide = correlation * (log_sizes - log_sizes.mean()) / log_sizes.std()
     guide += np.sqrt(1 - correlation**2) * rng.standard_normal(len(guide))
-    return np.asarray(ties.order(moves)[(_levels(guide) * len(moves)).astype(int)])
+    return np.asarray(stable_order.order(moves)[(_levels(guide) * len(moves)).astype(int)])
 
 
 def as_share(draws: Array) -> Array:

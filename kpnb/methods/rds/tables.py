@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtrit
 
-from .. import ties
+from kpnb.methods import stable_order
+
 from ..estimate import PEOPLE, PER_CENT, POINTS, Array, Estimate, Z, percentile_limits
 from ..proportions import wilson_limits
 from ..resampling import ratio
@@ -56,8 +57,8 @@ def errors_scaled_to_limits(errors: Array, down: float, up: float, *, flat: bool
     numpy.ndarray
         The rescaled errors, in the same order.
     """
-    errors = ties.without_rounding(errors)
-    if flat or not np.nanstd(errors) > ties.ROUNDING:
+    errors = stable_order.without_rounding(errors)
+    if flat or not np.nanstd(errors) > stable_order.ROUNDING:
         errors = np.resize([-1.0, 1.0], len(errors))
     stretch = np.nan_to_num(ratio([down, up], _percentiles(errors)), nan=1)
     return np.asarray(errors * np.where(errors < 0, *stretch))
@@ -293,7 +294,7 @@ class Numbers(Table):
         at, below = self.layout.places[place], self._below
         p, size = below.value[at], self.ratios.effective[at][0]
         if (inside := (p > FLAT) & (p < 1 - FLAT)).any():
-            cut = ties.order(np.where(inside, np.abs(p - share), np.inf))[0]
+            cut = stable_order.order(np.where(inside, np.abs(p - share), np.inf))[0]
             size = min(size, p[cut] * (1 - p[cut]) * (2 * Z / (below.upper[at] - below.lower[at])[cut]) ** 2)
         margin = Z * math.sqrt(share * (1 - share) / size)
         rows = self.layout.rows(place) & self._known

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax, xlogy
 
 from kpnb.language import tr
+from kpnb.methods import stable_order
 
-from .. import ties
 from ..estimate import PEOPLE, Array, Estimate, Z, require_answer
 from ..recruitment import Index
 from . import poisson
@@ -158,7 +158,7 @@ def close_models(
     # With many lists, close models can be hundreds. The best, and those that reach furthest, get limits.
     shown = set(range(len(close))[:MAX_MODELS_WITH_LIMITS])
     for sign in (-1, 1):
-        shown |= set(ties.order([-sign * fit.size - Z * fit.se for fit in close])[:3].tolist())
+        shown |= set(stable_order.order([-sign * fit.size - Z * fit.se for fit in close])[:3].tolist())
     models = [close[at].with_limits(poisson.name(close[at].pairs, lists)) for at in sorted(shown)]
     lower, upper = span(models)
     close_pairs = list(dict.fromkeys(fit.pairs for fit in close))[:8]

@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from .. import ties
+from kpnb.methods import stable_order
+
 from ..estimate import Array
 from . import poisson
 from .histories import tabulate
@@ -30,7 +31,7 @@ def with_positive_terms(x: Array, bends: Array, counts: Array) -> Array:
         slopes = poisson.regress(np.hstack([x, bends])[1:], counts)[0][x.shape[1] :]
         if slopes.min() > 1e-7:
             break
-        bends = np.delete(bends, ties.order(slopes)[0], axis=1)
+        bends = np.delete(bends, stable_order.order(slopes)[0], axis=1)
     return np.hstack([x, bends])
 
 

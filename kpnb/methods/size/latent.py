@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from kpnb.cautions.size import AT_CAP, NOT_CONVERGED
+from kpnb.methods.mcmc_diagnostics import effective_size, rhat
 
 from ..estimate import PEOPLE, Array, Estimate, Rng
-from ..mixing import effective_size, rhat
 from .histories import tabulate
 from .latent_gradient import Gradient
 

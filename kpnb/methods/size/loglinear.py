@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from kpnb.cautions import Caution
 from kpnb.cautions.size import LISTS_APART, MODELS_DISAGREE, MODELS_LEFT_OUT
 from kpnb.language import tr
+from kpnb.methods import stable_order
 
-from .. import ties
 from ..estimate import Array, Estimate, require_answer
 from . import poisson
 from .histories import MAX_LISTS as MAX_LISTS
@@ -100,7 +100,7 @@ def loglinear(histories: ArrayLike, count: ArrayLike | None = None) -> list[LogL
     stable = [fit for fit in tried if fit]
     require_answer(stable, tr("No log-linear model gives a finite estimate from these lists."))
     # Where an overlap is empty, the fit stops short of its limit, and equal models differ by about 1e-9.
-    aic_ranks = ties.levels([fit.aic for fit in stable], least=1e-7)
+    aic_ranks = stable_order.levels([fit.aic for fit in stable], least=1e-7)
     fits = [stable[at] for at in np.argsort(aic_ranks, kind="stable")]
     if lost := len(tried) - len(fits):
         cautions.append(MODELS_LEFT_OUT(lost=lost))

@@ -18,10 +18,10 @@ from kpnb.book import root
 from kpnb.errors import Refusal
 from kpnb.language import tr
 from kpnb.publish import catalogue
-from kpnb.publish.delivery import check_free, deliver
 from kpnb.publish.documents import figures
 from kpnb.publish.execute import execute
-from kpnb.publish.workspace import copy_book
+from kpnb.publish.output_folder import check_free, deliver
+from kpnb.publish.working_copy import copy_book
 from kpnb.startup import UTF8
 
 from . import folds, reproduction

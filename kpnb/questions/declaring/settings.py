@@ -7,7 +7,17 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from kpnb import defaults
 from kpnb.inputs.messages import InputError, did_you_mean, listing
-from kpnb.inputs.typed.rules import Codes, ColumnNames, Count, Flag, Language, Replicates, Rule, Sheet, Text
+from kpnb.inputs.settings.rules import (
+    Codes,
+    ColumnNames,
+    Count,
+    Flag,
+    Language,
+    Replicates,
+    Rule,
+    Sheet,
+    Text,
+)
 from kpnb.language import mark, tr
 
 _RETIRED = {"retired": True}

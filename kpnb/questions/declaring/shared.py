@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from kpnb import analyses, defaults, inputs
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.typed.rules import (
+from kpnb.inputs.settings.rules import (
     Change,
     File,
     Files,

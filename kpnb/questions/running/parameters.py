@@ -11,8 +11,8 @@ import yaml
 
 from kpnb.inputs.formats.files import check_file, decode
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.typed.parsing import TextLoader
-from kpnb.inputs.typed.rules import EMPTY, FILES
+from kpnb.inputs.settings.parsing import TextLoader
+from kpnb.inputs.settings.rules import EMPTY, FILES
 from kpnb.language import tr
 from kpnb.questions import every_question
 from kpnb.questions.declaring.settings import refuse_unknown

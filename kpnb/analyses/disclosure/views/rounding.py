@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from kpnb.language import numeral
-from kpnb.methods import ties
+from kpnb.methods import stable_order
 from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_100, PER_CENT, POINTS, SIGNIFICANCE_LEVEL, Estimate
 
 COARSE = 5
@@ -54,7 +54,7 @@ def _at_place(number: float, place: int, *, keep_sign: bool) -> float:
     """A number rounded at a power of ten, but to two digits at least. With `keep_sign` it never becomes zero."""
     place = min(place, max(first_place(number) - 1, 0))
     nearest = round(round(number, 9), -place)  # or rounding error would decide a tie
-    if keep_sign and nearest == 0 and abs(number) > ties.ROUNDING:
+    if keep_sign and nearest == 0 and abs(number) > stable_order.ROUNDING:
         return math.copysign(10.0**place, number)
     return nearest + 0.0
 

@@ -49,6 +49,8 @@ def to_send(result: A) -> A:
     """
     if result.is_to_send:
         return result
+    if type(result) not in _VIEWS:
+        raise TypeError(f"{result!r} cannot be sent, since {__name__} has no view of it.")
     key = to_send, catalogue()  # its cautions are worded as it is made
     if key not in result.made_from_it:
         shown = _VIEWS[type(result)](result, View())

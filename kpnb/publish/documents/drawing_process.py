@@ -107,7 +107,7 @@ class Printer:
         self.out = out
 
     def __enter__(self) -> "Printer":
-        code = f"import sys; sys.path[:] = {sys.path!r}; from kpnb.publish.documents.printer import serve; serve()"
+        code = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; serve()"
         pipe = subprocess.PIPE
         self._process = subprocess.Popen(
             [sys.executable, "-c", code],

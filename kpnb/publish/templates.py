@@ -1,38 +1,22 @@
-"""Working copies for users: the chapters for `kpnb lab`, and example files for `kpnb template`."""
+"""What `kpnb template` writes: a workbook of examples, and a parameter file that runs it."""
 
 import csv
-import shutil
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from kpnb import scratch
-from kpnb.book import data_file, root
+from kpnb.book import data_file
 from kpnb.inputs.values.french import choice, heading, sheet_name
 from kpnb.language import lookup, spoken, tr, unreviewed
 
 from .catalogue import Chapter
-from .delivery import deliver
 from .documents.record import write_workbook
+from .output_folder import deliver
 
 WORKBOOK, PARAMETER_FILE = "data.xlsx", "parameters.yml"
 SHORT_FILE = "six-numbers.yml"  # for a chapter that can also start without the workbook
-
-
-def copy_book(folder: Path) -> int:
-    """Copy the chapters, manual and data that `folder` does not have yet. Returns how many."""
-    files = [
-        source
-        for pattern in ("chapters/*", "chapters/pictures/*", "docs/*", "data/README.md", "data/*/*.csv")
-        for source in root().glob(pattern)
-        if source.is_file()
-    ]
-    absent = [(path, target) for path in files if not (target := folder / path.relative_to(root())).exists()]
-    for path, target in absent:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, target)
-    return len(absent)
 
 
 def _template_cell(cell: str) -> Any:
@@ -79,7 +63,7 @@ def write_template(chapter: Chapter, out: Path) -> None:
         title["language"] = spoken()
     values = title | dict.fromkeys(files, WORKBOOK) | dict(template.parameters)
     if template.workbook:
-        from .guide import template_sheets  # it loads the readers
+        from .template_sheets import template_sheets  # it loads the readers
 
         sheets = template_sheets(chapter, sheets, title | template.practice_settings, WORKBOOK)
         values = {"workbook": WORKBOOK}
@@ -92,7 +76,8 @@ def write_template(chapter: Chapter, out: Path) -> None:
     with scratch.folder() as folder:
         translated = {sheet_name(name): _translated_sheet(rows) for name, rows in sheets.items()}
         wrapped = [sheet_name(name) for name in sheets if name not in files | spare]
-        write_workbook(translated, Path(folder, WORKBOOK), wrapped=wrapped)
+        if sheets:
+            write_workbook(translated, Path(folder, WORKBOOK), wrapped=wrapped)
         for name, text in texts.items():
             Path(folder, name).write_text(text, "utf-8")
         deliver(folder, out, f"template-{chapter.name}")
