@@ -48,11 +48,21 @@ def faults(exported):
     return "; ".join(f"{fault} {', '.join(names)}" for fault, names in names_by_fault.items() if names)
 
 
+def exports(package):
+    """What the library reference shows: its `__all__`, or else the public names that it defines."""
+    if hasattr(package, "__all__"):
+        return package.__all__
+    defined = (
+        name for name, value in vars(package).items() if getattr(value, "__module__", "") == package.__name__
+    )
+    return [name for name in defined if not name.startswith("_")]
+
+
 @pytest.mark.parametrize("name", PACKAGES)
 def test_parameters_name_exactly_the_arguments(name):
     package = importlib.import_module(name)
     offenders = []
-    for export in package.__all__:
+    for export in exports(package):
         exported = getattr(package, export)
         if takes_arguments(exported) and (fault := faults(exported)):
             offenders.append(f"{name}.{export}: {fault}")

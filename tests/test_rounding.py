@@ -50,8 +50,8 @@ def disturb_the_sums(monkeypatch):
 
         def totals(*given):
             return {
-                level: own._replace(drawn=disturbed(own.drawn, rng))
-                for level, own in by_level(*given).items()
+                level: sums._replace(replicated=disturbed(sums.replicated, rng))
+                for level, sums in by_level(*given).items()
             }
 
         def systematic_resample(weight, along, stream):

@@ -70,6 +70,7 @@ def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
     )
     left_out = re.search("took part at these sites: (.*?)\\. ", out.sent)
     women = women[~women["site"].isin(left_out[1].split(", ") if left_out else [])]
+    is_bound = out.sent_results["indicator", "", "hiv_prevalence"][0] is None
     for names, column in (
         ({("proportion", "hiv=positive"), ("indicator", "hiv_prevalence")}, "hiv"),
         ({("cascade", "aware")}, "aware"),
@@ -83,7 +84,9 @@ def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
         shown = [cell for cell, share in cells if share is not None]
         candidates = [cell for cell, _ in cells] + list(np.eye(asked.sum(), dtype=bool))
         candidates += [a & ~b for a in shown[:12] for b in shown[:40] if not (b & ~a).any()]
-        assert cells and found_out(shown, candidates, women[column].to_numpy()[asked]) == []
+        # No cascade is sent where prevalence itself is only a bound.
+        assert cells or (column == "aware" and is_bound), "The test must have something to look at."
+        assert found_out(shown, candidates, women[column].to_numpy()[asked]) == []
 
 
 def test_that_reader_does_find_a_group_that_is_left_open():

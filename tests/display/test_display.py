@@ -137,7 +137,8 @@ def test_a_log_axis_has_no_tick_outside_its_range(shown):
 
 def test_a_report_that_a_new_module_declares_is_found(tmp_path, monkeypatch):
     (tmp_path / "toy.py").write_text(
-        "from kpnb.display import ReportParts\nREPORT = ReportParts(int, answer=str, in_full=list, methods=list)"
+        "from kpnb.display import ReportParts\nREPORT = ReportParts(int, answer=str, in_full=list, methods=list)",
+        "utf-8",
     )
     monkeypatch.setattr(show.size, "__path__", [*show.size.__path__, str(tmp_path)])
     assert reports._declared_reports.__wrapped__()[int].answer is str

@@ -310,10 +310,12 @@ def test_a_model_that_was_not_fitted_gives_no_answer_to_plan_on():
 
 
 def test_the_worked_example_of_the_manual_runs(monkeypatch, tmp_path, capsys):
-    code = re.search(r"```python\n(.*?)```", (root() / "docs/api.md").read_text("utf-8"), re.DOTALL)[1]
+    examples = re.findall(r"```python\n(.*?)```", (root() / "docs/api.md").read_text("utf-8"), re.DOTALL)
     monkeypatch.chdir(tmp_path)
-    exec(code, {})
-    assert len(code.splitlines()) < 20 and "have HIV" in capsys.readouterr().out
+    for code in examples:
+        exec(code, {})
+        assert len(code.splitlines()) < 20 and "have HIV" in capsys.readouterr().out
+    assert (tmp_path / "hiv-report/to-send.zip").exists()
     assert "national_size_modelled" in (tmp_path / "size.csv").read_text("utf-8")
 
 

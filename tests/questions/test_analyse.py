@@ -18,7 +18,7 @@ from kpnb.questions import brief, every_question, find
 from kpnb.questions.running import jobs
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import quick, run_question
-from tests.panels import labels
+from tests.panels import choose, labels
 from tests.released.checks import assert_results_as_stored
 from tests.support import practice
 
@@ -56,7 +56,7 @@ def test_a_briefs_workbook_has_each_sheet_parsed_once_but_for_its_settings(tmp_p
     with speaking(job.settings.language):
         assert all(brief.files(job)[name] for name in ("survey", "sites", "frame", "costs"))
     assert job.settings.language == "fr" and parsed[0] == "réglages"
-    assert sorted(parsed[1:]) == sorted(pd.ExcelFile(tmp_path / "data.xlsx").sheet_names)
+    assert sorted(parsed[1:]) == sorted(pd.ExcelFile(tmp_path / "data.xlsx", engine="calamine").sheet_names)
 
 
 def test_frames_and_files_can_be_stacked_and_joined(write):
@@ -159,7 +159,7 @@ def test_nor_does_the_template_of_an_earlier_release(release, write):
 
 def test_a_setting_that_does_nothing_has_no_control_and_gets_a_note():
     panel = chapter_panel.panel(chapter("programme"))
-    panel._more.unfold()
+    choose(panel.box, {"More settings": None})
     shown = " ".join(labels(panel.box))
     assert "[n_draws]" in shown and "[n_boot]" not in shown
     out = run_question("programme", **quick("rwanda-markov") | {"n_draws": 20, "n_boot": 50})

@@ -32,7 +32,7 @@ def site_method_spread(shared_bias: float) -> float:
 
     A larger shared error than real studies show does not take any more away.
 
-    >>> round(site_method_spread(0), 2), round(own_spread(0.4), 2), round(own_spread(0.8), 2)
+    >>> round(site_method_spread(0), 2), round(site_method_spread(0.4), 2), round(site_method_spread(0.8), 2)
     (0.5, 0.3, 0.3)
     """
     return math.sqrt(METHOD_SPREAD**2 - min(shared_bias, SHARED_BIAS) ** 2)

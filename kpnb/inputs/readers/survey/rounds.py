@@ -24,8 +24,8 @@ _STAGES = (
 def chronological_order(names: Sequence[str]) -> list[str] | None:
     """The names of rounds from first to last, by their years, their numbers or such words as baseline. Else `None`.
 
-    >>> chronological_order(["jan 2024", "march 2021"]), in_time(["r10", "r9"]), in_time(["endline", "baseline"])
-    (['march 2021', 'jan 2024'], ['r9', 'r10'], ['baseline', 'endline'])
+    >>> [chronological_order(names) for names in (["jan 2024", "march 2021"], ["r10", "r9"], ["endline", "baseline"])]
+    [['march 2021', 'jan 2024'], ['r9', 'r10'], ['baseline', 'endline']]
     """
     years = [[int(n) for n in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name)][:1] for name in names]
     stages = [[n for n, words in enumerate(_STAGES) if re.search(words, name)][:1] for name in names]
