@@ -125,6 +125,15 @@ def run(
     language: Language = None,
 ) -> None:
     """Run one chapter, on its example or on your files, and write its report."""
+    from kpnb.publish.execute import started_kernel
+
+    with started_kernel() as kernel:  # first, so that it loads the library while the parameters are checked
+        _run(name, pairs, file, out, language, kernel)
+
+
+def _run(
+    name: str, pairs: list[str] | None, file: Path | None, out: Path | None, language: str | None, kernel: Any
+) -> None:
     from kpnb.publish import output_kinds, private
     from kpnb.publish.catalogue import chapter
     from kpnb.publish.runner import language_in, run_chapter
@@ -146,7 +155,7 @@ def run(
     if asked_language := language_in(given):
         choose(given.setdefault("language", asked_language))
     out = out or Path(f"kpnb-{chosen_chapter.name}")
-    record = run_chapter(chosen_chapter, given, out, progress=_progress)
+    record = run_chapter(chosen_chapter, given, out, progress=_progress, kernel=kernel)
     for finding in record["findings"]:
         typer.echo(f"- {finding}")
     for concern in record["concerns"]:

@@ -4,7 +4,7 @@ import json
 import logging
 from ast import literal_eval
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,7 @@ class _Manager(KernelManager):
 
 
 @contextmanager
-def _kernel() -> Iterator[KernelManager]:
+def started_kernel() -> Iterator[KernelManager]:
     """A kernel that is already loading the library."""
     manager = _Manager(kernel_name="python3", client_class="jupyter_client.asynchronous.AsyncKernelClient")
     lines = [f"--IPKernelApp.exec_lines={line}" for line in (QUICK_START, PRELOAD)]
@@ -36,8 +36,14 @@ def _kernel() -> Iterator[KernelManager]:
     try:
         yield manager
     finally:
-        if manager.opened:
-            manager.opened.stop_channels()
+        _stop(manager)
+
+
+def _stop(manager: KernelManager) -> None:
+    if isinstance(manager, _Manager) and manager.opened:
+        manager.opened.stop_channels()
+        manager.opened = None
+    if manager.has_kernel:
         manager.shutdown_kernel(now=True)  # a graceful stop sometimes prints a traceback as its sockets close
 
 
@@ -62,13 +68,15 @@ def execute(
     leave_out: Callable[[set[str]], bool] = lambda tags: False,
     then: str = "",
     after_cell: Callable[..., None] | None = None,
+    kernel: KernelManager | None = None,
 ) -> Any:
     """The executed notebook, without its live cells or those whose tags `leave_out` accepts.
 
     A refusal inside the notebook is raised again here, without its traceback. `then` is code
-    for one more cell at the end, and `after_cell` is given each `cell` once it has run.
+    for one more cell at the end, and `after_cell` is given each `cell` once it has run. A `kernel`
+    from `started_kernel` takes the place of a new one, and is stopped too.
     """
-    with _kernel() as kernel:
+    with nullcontext(kernel) if kernel else started_kernel() as manager:
         import nbformat  # these load while the kernel does
         import papermill
 
@@ -85,13 +93,14 @@ def execute(
                 dict(parameters),
                 kernel_name="python3",
                 progress_bar=False,
-                km=kernel,
+                km=manager,
                 on_cell_executed=after_cell,
             )
         except papermill.PapermillExecutionError as error:
             if error.ename in ("Refusal", "NoAnswer", "InputError"):
-                raise Refusal(error.evalue, **_refusal_fields(kernel)) from None
+                raise Refusal(error.evalue, **_refusal_fields(manager)) from None
             raise
+        _stop(manager)  # now, to free its memory and its core
     executed.metadata.pop("papermill", None)
     for cell in executed.cells:
         cell.metadata.pop("papermill", None)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from jupyter_client.manager import KernelManager
+
 from kpnb import scratch
 from kpnb.inputs.messages import visible
 from kpnb.language import speaking, tr
@@ -47,13 +49,23 @@ def run_chapter(
     out: Path,
     *,
     progress: Callable[[str], None] = lambda step: None,
+    kernel: KernelManager | None = None,
 ) -> Record:
-    """Run a chapter and write its outputs. Nothing in `out` changes unless the run succeeds."""
+    """Run a chapter, in a `kernel` if one is already started, and write its outputs.
+
+    Nothing in `out` changes unless the run succeeds.
+    """
     with speaking(language_in(given) or chapter.defaults["language"]):
-        return _run(chapter, given, out, progress)
+        return _run(chapter, given, out, progress, kernel)
 
 
-def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callable[[str], None]) -> Record:
+def _run(
+    chapter: Chapter,
+    given: Mapping[str, Any],
+    out: Path,
+    progress: Callable[[str], None],
+    kernel: KernelManager | None,
+) -> Record:
     parameters = check_given(given, chapter.defaults)
     written = ["report.html", "report.docx", "results.csv", "results.xlsx", f"{chapter.name}.ipynb"]
     written += [output_kinds.ARCHIVE, output_kinds.TABLES, output_kinds.NOTE, private.ROWS, private.CHECKS]
@@ -67,6 +79,7 @@ def _run(chapter: Chapter, given: Mapping[str, Any], out: Path, progress: Callab
             leave_out=lambda tags: bool(tags & unwanted),
             then="run.hand_over()",
             after_cell=printer.look_at,
+            kernel=kernel,
         )
         contents, record = notebook.cells.pop().outputs[0]["data"][PRIVATE_MIME], find_record(notebook)
         for sheet in contents["unread_sheets"]:

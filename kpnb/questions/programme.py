@@ -125,7 +125,9 @@ def fitted_model(job: Job[Settings]) -> ModelFit:
             n_draws=settings.n_draws,
             rng=settings.seed,
         )
-    usual = inputs.read_assumptions(data_file(_EXAMPLES["assumptions"])).frame
+    usual = None
+    if settings.assumptions:  # the book's fill any gaps in hers
+        usual = inputs.read_assumptions(data_file(_EXAMPLES["assumptions"])).frame
     return analyses.fit_model(
         job.read("populations"),
         job.read("assumptions", defaults=usual),

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from kpnb import analyses, inputs
 from kpnb.book import data_file, practice_truth
 from kpnb.errors import Refusal
 from kpnb.inputs.readers.survey.rounds import chronological_order
@@ -419,3 +420,13 @@ def test_the_practice_rounds_find_their_truths_in_every_output(tmp_path):
         "Indicators",
     )
     assert [title for title in titles if title not in word] == []
+
+
+def test_the_tables_to_send_are_the_same_whether_their_replicates_are_kept_or_drawn_again():
+    survey = inputs.read_survey(
+        data_file("practice/survey.csv"), question="shares", groups=["hiv", "schooling"]
+    )
+    options = {"by": "schooling", "n_boot": 100, "rng": 1}
+    kept = analyses.survey_shares(survey, **options).under_sending_rules()
+    drawn_again = analyses.survey_shares(survey, **options, to_send=True)
+    pd.testing.assert_frame_equal(kept.to_frame(), drawn_again.to_frame(), check_exact=True)

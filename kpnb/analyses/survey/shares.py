@@ -237,6 +237,7 @@ def survey_shares(
     n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
     to_send: bool = False,
+    _exact: Tables | None = None,
 ) -> SurveyShares:
     """Estimate a survey's proportions by site, round and subgroup, and check its recruitment.
 
@@ -351,9 +352,17 @@ def survey_shares(
         ranges = {layout.sites[0]: ranges[""]}
     hiv = people.get("hiv")
     draw = partial(methods.Replicates, layout, sizes=ranges, n_boot=n_boot)
+    if _exact and not small_sites and isinstance(rng, int):  # that seed would only give the same draws again
+        replicates, hiv_replicates = (
+            _exact.replicates.regrouped(layout),
+            _exact.hiv_replicates.regrouped(layout),
+        )
+    else:
+        replicates = draw(rng=deepcopy(rng))
+        hiv_replicates = replicates if hiv is None else draw(leading=hiv, rng=rng)
     tables = Tables(
-        draw(rng=deepcopy(rng)),
-        hiv_replicates=None if hiv is None else draw(leading=hiv, rng=rng),
+        replicates,
+        hiv_replicates=hiv_replicates,
         hiv=hiv,
         by=asked,
         age=age,
@@ -454,7 +463,7 @@ def survey_shares(
         left_out=tables.left_out,
         hides_hiv=any(not place.by for secrecy in tables.hiv for place in secrecy.hidden),
         order_checks=order_ledger.checks,
-        under_sending_rules=lambda: rerun(rng=deepcopy(initial_rng)),
+        under_sending_rules=lambda: rerun(rng=deepcopy(initial_rng), _exact=tables),
         **options,
         **ledger.close(table),
     )

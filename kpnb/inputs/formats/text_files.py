@@ -46,11 +46,13 @@ def _refuse_mixed_encodings(data: bytes, name: str) -> None:
 
 def _likeliest_encoding(data: bytes) -> str:
     """chardet's choice, from the words that have an accent: a table's ids and numbers would only mislead it."""
-    import chardet  # this waits, so that a file can be checked without it
-
-    if not data.isascii() and b"\0" not in data:  # UTF-16 is known by its null bytes, so it stays whole
+    if b"\0" not in data:  # UTF-16 is known by its null bytes, so it stays whole
+        if data.isascii():
+            return "utf-8"
         words = [word for word in dict.fromkeys(_ACCENTED_WORD.findall(data)) if len(word) > 1]
         data = b"".join(word + b" " for word in words) or data
+    import chardet  # it takes a tenth of a second, which plain text is spared
+
     guesses = chardet.detect_all(
         data,
         ignore_threshold=True,

@@ -1,6 +1,7 @@
 """One resampling of a survey, which then serves every question and every cell of its tables."""
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -107,6 +108,10 @@ class Replicates:
             for (stratum_site, _), (_, scale) in zip(layout.strata, self._strata, strict=True):
                 if stratum_site == site and size.lower is not None:
                     scale *= size_error_factor(size, normal)
+        self._lay_out(layout)
+
+    def _lay_out(self, layout: Layout) -> None:
+        self.layout, design = layout, layout.design
         self._cell_factors = np.array([factors for _, factors in layout.cells])
         self.widening = np.ones(len(self._cell_factors))
         if design.cluster is not None:
@@ -114,6 +119,12 @@ class Replicates:
                 [self._degrees_of_freedom(rows) for rows in design.sites.values()]
             )
             self.widening = stdtrit(np.maximum(degrees_of_freedom, 1), 0.975) / Z
+
+    def regrouped(self, layout: Layout) -> "Replicates":
+        """The same draws, for a layout that has the same participants and weights in other subgroups."""
+        regrouped = copy(self)
+        regrouped._lay_out(layout)
+        return regrouped
 
     def _draw(self, rows: Index, leading_is_zero: np.ndarray, rng: np.random.Generator) -> _Stratum:
         """Resample the participants of one stratum."""

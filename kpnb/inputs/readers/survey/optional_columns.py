@@ -62,19 +62,32 @@ def read_with_extras(
         matches = match_columns(table.header, [known[name] for name in names], reading.columns)
         return [name for name in names if name in matches or name in reading.columns]
 
-    others = [name for name in OTHERS if name not in grouped]
-    try:
-        last = attempt(others)
-    except InputError:
-        last = attempt([])
-        last = one_by_one(offered(others, last[0]), last)
-    if {"hiv", "aware", "on_art"} <= set(last[0].frame) and (
-        laboratory := offered([name for name in LABORATORY if name not in grouped], last[0])
-    ):
+    def has_cascade(table: Table) -> bool:
+        return {"hiv", "aware", "on_art"} <= set(table.frame)
+
+    def in_stages() -> tuple[Table, Reading]:
+        kept.clear()
         try:
-            last = attempt(laboratory)
+            last = attempt(others)
         except InputError:
-            last = one_by_one(laboratory, last)
+            last = attempt([])
+            last = one_by_one(offered(others, last[0]), last)
+        if has_cascade(last[0]) and (present := offered(laboratory, last[0])):
+            try:
+                last = attempt(present)
+            except InputError:
+                last = one_by_one(present, last)
+        return last
+
+    others = [name for name in OTHERS if name not in grouped]
+    laboratory = [name for name in LABORATORY if name not in grouped]
+    try:
+        last = attempt([*others, *laboratory])  # most surveys need no second reading
+    except InputError:
+        last = in_stages()
+    else:
+        if not has_cascade(last[0]) and offered(laboratory, last[0]):
+            last = in_stages()
     table, trial = last
     vars(reading).update(vars(trial))
     failed += [name for name in grouped if name in (*OTHERS, *LABORATORY) and name not in table.frame]
