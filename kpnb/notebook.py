@@ -166,6 +166,7 @@ class ChapterRun:
     def finish(self) -> None:
         """Fill in the answer, and leave the record from which `kpnb run` writes its files."""
         self.job.reading.check_used()
+        self.job.reading.parsed.forget()
         self._note_other_variables()
         self.finished = self._results.record()
         self._fill_in_the_opening()

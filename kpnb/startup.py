@@ -53,7 +53,7 @@ def make_output_safe() -> None:
 def quicken() -> None:
     """Shorten the process's start. Call it before NumPy and Jupyter's libraries are imported."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only slow them
-    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     # jsonschema imports this optional checker of web addresses if it can. That takes over a
     # second, and nothing here uses it.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

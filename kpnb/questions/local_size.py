@@ -17,6 +17,7 @@ from kpnb.inputs.settings.rules import (
     People,
     PeopleBySite,
     PositiveFraction,
+    Replicates,
 )
 from kpnb.language import mark, tr
 
@@ -74,6 +75,9 @@ class Settings(Common):
     tag_loss: Fraction = setting(0.0, mark("For the simulator only: the share of recaptures not recognised"))
     trap_avoidance: Change = setting(
         0.0, mark("For the simulator only: how much a tagged woman's chance of capture falls")
+    )
+    n_boot: Replicates = setting(
+        defaults.N_BOOT, mark("For the chapter's simulated scale-up only: the number of bootstrap replicates")
     )
     unequal_catchability: Fraction = setting(
         0.0, mark("For the simulator only: how unequal the chances of capture are")

@@ -211,6 +211,10 @@ class ParsedFiles:
     def __deepcopy__(self, _: Any) -> "ParsedFiles":
         return self
 
+    def forget(self) -> None:
+        """Free the cells of the files on disk. One that is asked for again is parsed again."""
+        self._files.clear()
+
     def hold(self, path: Path, grid: Grid) -> None:
         """Let a grid stand for the file at `path`, whether or not there is one."""
         self._held[path] = grid

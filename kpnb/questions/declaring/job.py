@@ -102,6 +102,7 @@ class Job(Generic[S]):
         else:
             table = reader(data_file(example), self._example_reading, **options)
             table.example = example
+            self._example_reading.parsed.forget()
         records.remove_rare_names(table, public=self._public_sites(table), renamed=self.renamed)
         template = self.question.template
         if path:

@@ -70,6 +70,7 @@ def answer(job: Job[Any]) -> Analysis:
     with threadpool_limits(int(os.environ.get("OPENBLAS_NUM_THREADS") or 1), "blas"):
         result = job.question.analyse(job)
     job.reading.check_used()
+    job.reading.parsed.forget()  # the result keeps its job, and should not keep every cell of her files
     result.made_from_it[Job] = job
     return result
 
