@@ -125,6 +125,7 @@ def estimates(job: Job[Settings]) -> SurveyShares:
         smallest_network_size=settings.smallest_network_size,
         n_boot=settings.n_boot,
         rng=settings.seed,
+        keep_replicates=True,
     )
 
 

@@ -427,6 +427,6 @@ def test_the_tables_to_send_are_the_same_whether_their_replicates_are_kept_or_dr
         data_file("practice/survey.csv"), question="shares", groups=["hiv", "schooling"]
     )
     options = {"by": "schooling", "n_boot": 100, "rng": 1}
-    kept = analyses.survey_shares(survey, **options).under_sending_rules()
+    kept = analyses.survey_shares(survey, **options, keep_replicates=True).under_sending_rules()
     drawn_again = analyses.survey_shares(survey, **options, to_send=True)
     pd.testing.assert_frame_equal(kept.to_frame(), drawn_again.to_frame(), check_exact=True)

@@ -237,6 +237,7 @@ def survey_shares(
     n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
     to_send: bool = False,
+    keep_replicates: bool = False,
     _exact: Tables | None = None,
 ) -> SurveyShares:
     """Estimate a survey's proportions by site, round and subgroup, and check its recruitment.
@@ -287,6 +288,8 @@ def survey_shares(
         The seed, or the generator, of the random numbers.
     to_send : bool
         Whether to apply the stricter disclosure rules for what may be sent. A report does that by itself.
+    keep_replicates : bool
+        Hold the replicates in memory until the tables to send are made, which then need not draw them again.
 
     Returns
     -------
@@ -429,6 +432,7 @@ def survey_shares(
                 rds_ii,
                 _point(first, design, np.ones(len(people)), "unweighted"),
             )
+    kept = [tables] if keep_replicates else []
     order_ledger = Ledger()
     from_order = sspse.sizes_from_order(table, prior_size, order_ledger)
     ledger.checks += order_ledger.checks
@@ -463,7 +467,7 @@ def survey_shares(
         left_out=tables.left_out,
         hides_hiv=any(not place.by for secrecy in tables.hiv for place in secrecy.hidden),
         order_checks=order_ledger.checks,
-        under_sending_rules=lambda: rerun(rng=deepcopy(initial_rng), _exact=tables),
+        under_sending_rules=lambda: rerun(rng=deepcopy(initial_rng), _exact=kept.pop() if kept else None),
         **options,
         **ledger.close(table),
     )
