@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import time
 import unicodedata
 
 QUICK_START = "__import__('kpnb.startup').startup.quicken()"  # a kernel's first line
@@ -23,6 +24,7 @@ _ASCII_SIGNS = {
     "”": '"',
 }
 
+LONG_CELL_SECONDS = 0.2
 M_MMAP_THRESHOLD = -3  # from glibc's malloc.h
 
 
@@ -54,9 +56,10 @@ def quicken() -> None:
     """Shorten the process's start. Call it before NumPy and Jupyter's libraries are imported."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only slow them
     gc.set_threshold(50_000)  # imports make many objects and no garbage
-    # jsonschema imports this optional checker of web addresses if it can. That takes over a
-    # second, and nothing here uses it.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    # jsonschema imports these optional checkers of web addresses and durations if it can. That takes over a
+    # second, and nothing here uses them.
+    for checker in ("rfc3987_syntax", "isoduration"):
+        sys.modules.setdefault(checker, None)  # type: ignore[arg-type]
 
 
 def hand_back_memory() -> None:
@@ -68,4 +71,17 @@ def hand_back_memory() -> None:
     if sys.platform == "linux" and (shell := get_ipython()) and hasattr(ctypes.CDLL(None), "malloc_trim"):
         # glibc otherwise raises this threshold as it goes, and large arrays then leave holes that it cannot return.
         ctypes.CDLL(None).mallopt(M_MMAP_THRESHOLD, 128 * 1024)
-        shell.events.register("post_run_cell", lambda _: ctypes.CDLL(None).malloc_trim(0))
+        started = [0.0]
+
+        def before_cell(_: object) -> None:
+            started[0] = time.monotonic()
+
+        def after_cell(_: object) -> None:
+            if (
+                time.monotonic() - started[0] > LONG_CELL_SECONDS
+            ):  # such a cell may leave arrays in dead cycles
+                gc.collect()
+            ctypes.CDLL(None).malloc_trim(0)
+
+        shell.events.register("pre_run_cell", before_cell)
+        shell.events.register("post_run_cell", after_cell)

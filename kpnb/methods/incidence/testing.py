@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pandas as pd
+import scipy  # its `integrate` loads on first use, which few runs reach
 from numpy.typing import ArrayLike
-from scipy.integrate import quad
 
 from kpnb.cautions import recency as recency_cautions
 from kpnb.defaults import CUTOFF_DAYS
@@ -179,5 +179,5 @@ def adjusted_mdri(
         return math.exp(-((t / scale) ** shape)) * (1 - suppressed)
 
     kinks = [t for t in (suppression_days, suppression_days + test_interval_days) if 0 < t < cutoff_days]
-    days = quad(still_recent, 0, cutoff_days, points=kinks or None)[0]
+    days = scipy.integrate.quad(still_recent, 0, cutoff_days, points=kinks or None)[0]
     return Estimate(days, unit=mark("days"), method="MDRI adjusted for testing and treatment")
