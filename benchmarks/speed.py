@@ -212,6 +212,11 @@ def size_rows():
     for lists in (5, 10):
         many = simulate.capture_lists(2000, [0.2] * lists, variation=0.65, rng=1)
         yield row(f"From {lists} lists", seconds(partial(methods.close_models, many), repeats=3), 5)
+    with tempfile.TemporaryDirectory() as folder:
+        histories = many.astype(int).set_axis([f"capture_{n}" for n in range(1, 11)], axis="columns")
+        histories.to_csv(path := Path(folder, "lists.csv"), index=False)
+        whole = partial(kpnb.analyse, "local-size", captures=path)
+        yield row("`kpnb.analyse` on those ten lists, with every model", seconds(whole, repeats=3), 5)
     for women in (500, 5000):
         peers = simulate.ordered_sizes(2 * women, women, rng=1)
         yield row(f"SS-PSE, a site of {women:,} women", seconds(partial(methods.sspse, peers, 2 * women)), 2)
