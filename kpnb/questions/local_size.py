@@ -77,7 +77,7 @@ class Settings(Common):
         0.0, mark("For the simulator only: how much a tagged woman's chance of capture falls")
     )
     n_boot: Replicates = setting(
-        defaults.N_BOOT, mark("For the chapter's simulated scale-up only: the number of bootstrap replicates")
+        defaults.N_BOOT, mark("For the chapter's own example only: the number of bootstrap replicates")
     )
     unequal_catchability: Fraction = setting(
         0.0, mark("For the simulator only: how unequal the chances of capture are")

@@ -259,6 +259,7 @@ def test_a_forecast_under_prep_never_moves_a_draw(write):
     assert np.ptp(one.draws.parameters["condom_use_sex_work"]) > 0.5 and one.calibration.targets["met"].all()
 
 
+@pytest.mark.slow
 def test_the_default_run_keeps_the_reconstruction_and_says_what_it_rests_on():
     out = default_run()
     start, known, goals = (table.frame for table in tables())
@@ -365,6 +366,7 @@ def test_one_currency_may_be_written_in_the_cells(write, form):
     assert costs.frame["cost"].tolist() == [70, 90.5, 12000]
 
 
+@pytest.mark.slow
 def test_the_chapters_sliders_start_from_the_plans_own_range_and_name_the_best_buy():
     unwanted = {"skip-execution", "case-study", "finish"}
     fewer = {"n_draws": 100, "n_ensemble": 0, "n_simulations": 0}

@@ -19,6 +19,7 @@ OWN = {name: path for name, path in template(CHAPTER).items() if name != "scenar
 HEAD = "scenario,lever,best,worst"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("files", [OWN, {}], ids=["own model", "the book's model"])
 def test_a_users_scenario_is_its_levers_moved(write, files):
     cases = write(f"{HEAD}\nOutreach,fsw_testing_factor,3,0.5\nOutreach,prep_final_coverage,10%,-0.1\n")

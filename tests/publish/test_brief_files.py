@@ -152,6 +152,7 @@ def test_the_notebook_takes_the_workbook_too(workbook):
     assert (used["start_year"], used["adult_prevalence"], used["costs"]) == (2027, 0.07, None)
 
 
+@pytest.mark.slow
 def test_no_value_of_the_practice_country_reaches_an_upload():
     given, wanted = (
         {"n_boot": 100, "n_draws": 50},

@@ -202,6 +202,7 @@ def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(write):
     assert "infections is not measurable" in run_question("south-africa-incidence", **options).at("answer")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "given"),
     [
