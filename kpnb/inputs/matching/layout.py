@@ -44,6 +44,9 @@ class Sheet:
     column_notes: dict[int, str] = field(default_factory=dict)
     encoding: str = ""
     checksum: str = ""
+    # Columns that were used without being matched: by header, our column that each fills, or else its
+    # purpose, marked for translation.
+    also_used: dict[str, str] = field(default_factory=dict)
 
 
 def _trim(cell: Any) -> Any:

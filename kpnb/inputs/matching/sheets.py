@@ -31,9 +31,11 @@ def _candidates(grids: dict[str, Grid], role: str, is_known: Callable[[str], boo
     return [name for name in names if 2 * scores[name] > best] or names or list(grids)
 
 
-def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Reading) -> Sheet:
+def open_sheet(
+    path: Path, role: str, columns: Sequence[Column], reading: Reading, *, name: str | None = None
+) -> Sheet:
     """The table in a file. In a workbook it is on the chosen sheet, the visible sheet named after
-    the input, or the only visible sheet that holds its columns."""
+    the input, or the only visible sheet that holds its columns. A caller that reads several gives each `name`."""
     grids = reading.grids(path)
     known = {key(n) for c in columns for n in (c.name, *c.aliases)} | {
         key(n) for n in reading.columns.values()
@@ -49,11 +51,12 @@ def open_sheet(path: Path, role: str, columns: Sequence[Column], reading: Readin
     if not grids:
         raise InputError(tr("{file} has no sheet with anything on it.", file=path.name), file=path.name)
     seen = reading.seen[path, role]
-    seen.sheets = [name for name in grids if name]
+    seen.sheets = [sheet_title for sheet_title in grids if sheet_title]
     wanted = reading.sheet.get(role) if isinstance(reading.sheet, Mapping) else reading.sheet
     if role == "join":  # a bare `sheet` is the survey's, and one workbook may hold both
         grids = {name: grid for name, grid in grids.items() if (path, name) not in reading.opened} or grids
         wanted = None if isinstance(reading.sheet, str) and key(wanted) not in map(key, grids) else wanted
+    wanted = name or wanted
     if wanted is not None and "" not in grids:
         chosen = [name for form in (key, sheet_key) for name in grids if form(name) == key(wanted)][:1]
         if not chosen:

@@ -287,15 +287,17 @@ def read_table(
     adjust: Callable[[Sheet, Matches], None] | None = None,
     whole: bool = True,
     keep_empty: bool = False,
+    sheet: Sheet | None = None,
 ) -> Table:
     """Read the listed columns of a file. Other columns are never looked at.
 
     `adjust` may change the matches of columns once it has seen the cells. A file that is not the
     `whole` input may lack columns, and the caller then checks them with `Table.require`. With
-    `keep_empty`, a row is a record even if it has nothing in these columns.
+    `keep_empty`, a row is a record even if it has nothing in these columns. A caller that has opened or
+    rearranged the file's table itself gives it as `sheet`.
     """
     path, reading = Path(path), (reading or Reading()).of(role)
-    sheet = open_sheet(path, role, columns, reading)
+    sheet = sheet or open_sheet(path, role, columns, reading)
     matches = match_columns(sheet.header, columns, reading.columns)
     try:
         if adjust:
