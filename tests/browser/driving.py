@@ -6,6 +6,9 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+from playwright.sync_api import expect
+
+MINUTES = 180_000
 WINDOW = {"width": 1366, "height": 768}
 
 
@@ -42,3 +45,11 @@ def fetch(page, label, role="link"):
     with page.expect_download() as download:
         page.get_by_role(role, name=label).click()
     return download.value.path().read_bytes()
+
+
+def answer(app, words):
+    press(app, "Get the answer")
+    expect(app.locator(".kpnb-lead")).to_contain_text(words, timeout=MINUTES)
+    expect(app.locator(".kpnb-lead")).to_be_in_viewport()
+    expect(app.locator(".kpnb-answer canvas, .kpnb-answer svg.marks")).to_be_visible(timeout=MINUTES)
+    app.shows("The report in Word")

@@ -2,11 +2,8 @@
 
 import hashlib
 import io
-import os
 import time
 import zipfile
-from itertools import count
-from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
@@ -19,53 +16,16 @@ from playwright.sync_api import expect
 
 from kpnb.book import data_file
 from kpnb.publish.catalogue import chapters
-from tests.browser.driving import WINDOW, fetch, pick, press, serving, upload
+from tests.browser.driving import MINUTES, answer, fetch, pick, press, serving, upload
 from tests.french import english_in
 from tests.support import kpnb, practice
 
-MINUTES = 180_000
 MESSY = {
     "holds her network size?": "Q107",
     "In Statut VIH, 1 means": "positive",
     "In Statut VIH, 2 means": "negative",
     "In Q107, 999 means": "missing",
 }
-
-
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("app")) as (_, found):
-        yield found
-
-
-@pytest.fixture
-def app(page, address, request):
-    """The open page. `app.shows(text)` waits for a step, and takes its picture."""
-    folder, number = os.environ.get("KPNB_SCREENSHOTS"), count(1)
-
-    def shows(text):
-        expect(page.get_by_text(text).first).to_be_visible(timeout=MINUTES)
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        if folder:
-            page.wait_for_timeout(800)
-            page.screenshot(path=Path(folder, f"{request.node.name[:40]}-{next(number)}.png"))
-
-    page.shows = shows
-    page.set_default_timeout(MINUTES)
-    page.set_viewport_size(WINDOW)
-    page.on("console", lambda line: "Content Security" in line.text and page.problems.append(line.text))
-    page.goto(address)
-    yield page
-    assert page.problems == []
-    page.goto("about:blank")  # this ends its kernel
-
-
-def answer(app, words):
-    press(app, "Get the answer")
-    expect(app.locator(".kpnb-lead")).to_contain_text(words, timeout=MINUTES)
-    expect(app.locator(".kpnb-lead")).to_be_in_viewport()
-    expect(app.locator(".kpnb-answer canvas, .kpnb-answer svg.marks")).to_be_visible(timeout=MINUTES)
-    app.shows("The report in Word")
 
 
 def check_downloads(app, chapter, folder):
