@@ -250,7 +250,7 @@ def small_files(tables: Iterable[Table]) -> set[Path]:
 def checksums(tables: Iterable[Table]) -> list[tuple[str, str, str]]:
     """The role, name and SHA-256 of every file. These are never to be sent."""
     parts = (part for table in tables for part in (*(table.stacked or [table]), *table.joined))
-    return [(part.role, part.path.name, part.checksum) for part in parts]
+    return [(part.role, part.name, part.checksum) for part in parts]
 
 
 def _public_checksum(part: Table) -> str:
@@ -306,5 +306,5 @@ def rows_to_check(tables: Iterable[Table]) -> list[tuple[str, int, str, str]]:
                 if isinstance(note, Note) and note.listed
             ]
             for rows, column, reason in flagged:
-                checks += [(path.name, row, column, reason) for path, row in map(part.locate, rows)]
+                checks += [(file.name, row, column, reason) for file, row in map(part.source, rows)]
     return sorted(set(checks))

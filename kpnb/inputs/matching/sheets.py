@@ -13,6 +13,8 @@ from .headers import key_without_unit, without_groups
 from .layout import Sheet, find_header, find_table
 from .reading import Reading
 
+ALL_SHEETS = "all"  # in place of a sheet's name, where each sheet of a survey is a site or a round
+
 
 def _candidates(grids: dict[str, Grid], role: str, is_known: Callable[[str], bool]) -> list[str]:
     """The sheet named after the input, or those that hold its columns. Hidden sheets come last."""

@@ -77,6 +77,8 @@ class Table:
         The SHA-256 of the file when it was read, or of a held frame's CSV text.
     encoding : str
         The codec that a text file was decoded with. It is empty for other formats.
+    sheet : str
+        The sheet's name, if it is one of several that are read from a workbook. It may be a site's name.
     """
 
     frame: pd.DataFrame
@@ -99,25 +101,38 @@ class Table:
     skips_withheld: bool = False
     checksum: str = field(default="", repr=False)
     encoding: str = ""
+    sheet: str = ""
+
+    @property
+    def name(self) -> str:
+        """What the screen and `private/` call it: its file's name, and its sheet's if that is one of several."""
+        if self.sheet and not self.stacked:
+            return tr("{file} (sheet {sheet})", file=self.path.name, sheet=self.sheet)
+        return self.path.name
 
     @property
     def holds(self) -> tables.Holds:
         """What its rows owe to individuals."""
         return tables.holds(self.role)
 
+    def source(self, index: int) -> tuple["Table", int]:
+        """The table of the file or sheet behind an entry of the frame's index, and its row there."""
+        part, row = divmod(int(index), FILE_STEP)
+        return (self.stacked[part] if self.stacked else self), row
+
     def locate(self, index: int) -> tuple[Path, int]:
         """The file and the row behind an entry of the frame's index."""
-        part, row = divmod(int(index), FILE_STEP)
-        return (self.stacked[part] if self.stacked else self).path, row
+        part, row = self.source(index)
+        return part.path, row
 
     def _place(self, index: Iterable[int], at_most: int) -> str:
-        files: dict[Path, list[int]] = {}
-        for path, row in map(self.locate, index):
-            files.setdefault(path, []).append(row)
-        places = {path: rows(numbers, at_most) for path, numbers in files.items()}
+        files: dict[tuple[Path, str], list[int]] = {}
+        for part, row in map(self.source, index):
+            files.setdefault((part.path, part.name), []).append(row)
+        places = {file: rows(numbers, at_most) for file, numbers in files.items()}
         return all_of(
-            tr("{rows} of {file}", rows=place, file=path.name) if self.stacked else place
-            for path, place in places.items()
+            tr("{rows} of {file}", rows=place, file=name) if self.stacked else place
+            for (_, name), place in places.items()
         )
 
     def refuse(self, where: pd.Series, column: str, message: str) -> None:
@@ -127,7 +142,7 @@ class Table:
             if "site" in self.frame and self.role in ("sites", "frame"):
                 sites = listing(self.frame.loc[where, "site"].unique(), 4)
                 place = tr("{rows} (site {sites})", rows=place, sites=sites)
-            name = tr("The survey") if self.stacked else self.path.name
+            name = tr("The survey") if self.stacked else self.name
             refusal = column_error(name, self.headers.get(column, column), place, message)
             paths = {self.locate(index)[0] for index in where.index[where]}
             refusal.file = paths.pop().name if len(paths) == 1 else ""

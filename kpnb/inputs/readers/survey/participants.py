@@ -3,28 +3,26 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from kpnb.cautions import without
 from kpnb.cautions.files import CLUSTERS_UNUSED, UNREAD_NETWORK_SIZES
 from kpnb.cautions.recruitment import FEW_RECRUITERS
-from kpnb.inputs.matching import form_exports, unused_rounds, unused_sites
-from kpnb.inputs.matching.headers import id_keys, missing_column
-from kpnb.inputs.matching.layout import Sheet
-from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.matching import unused_sites
+from kpnb.inputs.matching.headers import missing_column
+from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES
 from kpnb.inputs.tables.survey import HIV as HIV
-from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import seeds_and_waves
 
-from . import combine, needed_columns
+from . import needed_columns
 from .design import AGE_CUTS, age_groups, number_clusters
+from .files import FILE_NAME as FILE_NAME
+from .files import Files, file_paths, read_files
 from .links import check_ids, link
 from .named_columns import group_columns, measure_column
 from .optional_columns import read_with_extras
@@ -33,9 +31,6 @@ from .rounds import add_rounds, keep_latest, mark_latest, surveys_pooled_caution
 MAX_CATEGORIES = 20
 MAX_CHOICES = 50
 NO_SITE = mark("(no site)")
-FILE_NAME = "file name"  # in place of a column of sites or rounds, where each file is one
-
-Files = str | Path | Sequence[str | Path]
 
 
 def _numbers(table: Table, name: str) -> pd.Series:
@@ -50,59 +45,6 @@ def _numbers(table: Table, name: str) -> pd.Series:
             settings=["measures"],
         )
     return table.frame[name]
-
-
-def _paths(files: Files | None) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files or []]
-
-
-def _note_rounds(table: Table, paths: list[Path], reading: Reading) -> None:
-    seen = [reading.seen[path, "survey"] for path in paths]
-    by_file = unused_rounds.are_rounds([(part.path, part.frame) for part in table.stacked])
-    for inspection in seen:
-        inspection.may_be_a_round = by_file
-    alike = dict.fromkeys(header for inspection in seen for header in inspection.like_rounds)
-    table.cautions += unused_rounds.unread_round_cautions(list(alike), files=by_file)
-
-
-def _read_files(files: Files, join: Files | None, columns: list[Column], reading: Reading) -> Table:
-    """Read each file by itself, then stack the surveys and join the others."""
-
-    def read(path: Path, role: str, ids: set[str] | None = None) -> Table:
-        def adjust(sheet: Sheet, matches: Matches) -> None:
-            form_exports.settle_id(
-                sheet,
-                matches,
-                columns,
-                reading,
-                ids or form_exports.recruiters_named(sheet, matches),
-                path.name,
-            )
-            form_exports.gather_tick_boxes(sheet, matches, columns)
-            form_exports.set_aside_repeats(sheet, matches)
-
-        part = read_table(path, role, columns, reading, adjust=adjust, whole=len(paths) == 1 and not join)
-        for name in ("site", "survey"):
-            if role == "survey" and name not in part.frame and reading.columns.get(name) == FILE_NAME:
-                part.frame[name] = reading.label(name, path.stem)
-                part.headers[name] = reading.seen[path, role].matched[name] = FILE_NAME
-                reading.used |= {("columns", name)}
-        return part
-
-    paths = _paths(files)
-    if not paths:
-        raise InputError(tr("`survey` names no file."))
-    table = combine.stack([read(path, "survey") for path in paths])
-    if "survey" not in table.frame and key(reading.columns.get("survey", "")) != "none":
-        _note_rounds(table, paths, reading)
-    ids = id_keys(table.frame["id"].dropna()) if join and "id" in table.frame else set()
-    combine.join(table, [read(path, "join", ids) for path in _paths(join)])
-    if "survey" in table.frame:  # perhaps from a joined file
-        table.cautions = without(table.cautions, "round_unread")
-    table.require(columns, reading)
-    if table.stacked or table.joined:
-        combine.match_spellings(table)
-    return table
 
 
 def read_survey(
@@ -225,7 +167,7 @@ def read_survey(
     reading.used |= {
         (option, name) for option in ("columns", "codes") for name in MEASURES if name not in wanted
     }
-    table = _read_files(path, join, list(wanted.values()), reading)
+    table = read_files(path, join, list(wanted.values()), reading)
     frame = table.frame
     if "site" in frame and frame["site"].isna().all() and all(c.name != "site" for c in grouped.values()):
         del frame["site"]
@@ -237,7 +179,7 @@ def read_survey(
         )
         frame["site"] = frame["site"].fillna(NO_SITE)
     if "site" not in frame:
-        alike = (header for file in _paths(path) for header in reading.seen[file, "survey"].like_sites)
+        alike = (header for file in file_paths(path) for header in reading.seen[file, "survey"].like_sites)
         table.cautions += unused_sites.unread_site_cautions(list(dict.fromkeys(alike)))
     if by_age and (by_age not in frame or tuple(age_cuts) != AGE_CUTS):
         if "age" not in frame:
