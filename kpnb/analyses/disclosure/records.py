@@ -1,5 +1,6 @@
 """Disclosure control for the files that were read: counts for a report, and row numbers for `private/`."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
@@ -242,9 +243,28 @@ def _join_summary(joined: Table, survey: Table) -> tuple[str, str]:
     )
 
 
+def _shown_path(part: Table) -> Path:
+    """A file's path, with the sheet in its name if that is one of several."""
+    return part.path.parent / part.name
+
+
 def small_files(tables: Iterable[Table]) -> set[Path]:
-    """The files of a stack that hold too few people to be named, since a file may be named after its site."""
-    return {part.path for table in tables for part in table.stacked if len(part.frame) < SMALL}
+    """The files and sheets that may not be named, since each may be named after a site with too few people.
+
+    Where there is such a site, several joined files all lose their names: their own sizes could tell of HIV.
+    """
+    small: set[Path] = set()
+    for table in tables:
+        people: Counter[Path] = Counter()
+        for part in table.stacked:
+            people.update(dict.fromkeys({part.path, _shown_path(part)}, len(part.frame)))
+        few = {path for path, count in people.items() if count < SMALL}
+        small |= few
+        if len(table.joined) > 1 and (
+            few or ("site" in table.frame and table.frame["site"].value_counts().min() < SMALL)
+        ):
+            small |= {path for part in table.joined for path in (part.path, _shown_path(part))}
+    return small
 
 
 def checksums(tables: Iterable[Table]) -> list[tuple[str, str, str]]:
@@ -276,7 +296,7 @@ def files_read(table: Table) -> Iterator[dict[str, Any]]:
             rows_text, match_sentence = _shown_count(len(part.frame), part), ""
         yield {
             "role": part.role,
-            "file": part.path,
+            "file": _shown_path(part),
             "sha256": _public_checksum(part),
             "rows": len(part.frame) if rows_text[0].isdigit() else rows_text,
             "left_out": _left_out_counts(part),

@@ -1,19 +1,37 @@
 """Choosing the sheet of a workbook, or the file in an archive, that holds an input."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+from kpnb.inputs import tables
 from kpnb.inputs.formats.grid import Grid
 from kpnb.inputs.messages import InputError, did_you_mean, key, listing
 from kpnb.inputs.values.declaration import Column
 from kpnb.inputs.values.french import sheet_key, sheet_name
-from kpnb.language import tr
+from kpnb.language import tr, trn
 
 from .headers import key_without_unit, without_groups
 from .layout import Sheet, find_header, find_table
 from .reading import Reading
 
 ALL_SHEETS = "all"  # in place of a sheet's name, where each sheet of a survey is a site or a round
+
+
+def _recogniser(columns: Sequence[Column], reading: Reading) -> Callable[[str], bool]:
+    """The test of whether a header names one of these columns."""
+    known = {key(n) for c in columns for n in (c.name, *c.aliases)} | {
+        key(n) for n in reading.columns.values()
+    }
+
+    def is_known(header: str) -> bool:
+        return (
+            key(header) in known
+            or key_without_unit(header) in known
+            or without_groups(header, known) is not None
+        )
+
+    return is_known
 
 
 def _candidates(grids: dict[str, Grid], role: str, is_known: Callable[[str], bool]) -> list[str]:
@@ -33,33 +51,96 @@ def _candidates(grids: dict[str, Grid], role: str, is_known: Callable[[str], boo
     return [name for name in names if 2 * scores[name] > best] or names or list(grids)
 
 
+def _offered(path: Path, role: str, reading: Reading) -> tuple[dict[str, Grid], str | None]:
+    """The sheets that could hold an input, and the user's choice among them, if she made one."""
+    grids = reading.grids(path)
+    wanted = reading.sheet.get(role) if isinstance(reading.sheet, Mapping) else reading.sheet
+    if role == "join":  # a bare `sheet` is the survey's, and one workbook may hold both
+        grids = {name: grid for name, grid in grids.items() if (path, name) not in reading.opened} or grids
+        if isinstance(reading.sheet, str) and key(wanted) not in (*map(key, grids), ALL_SHEETS):
+            wanted = None
+    return grids, wanted
+
+
+def _means_all(wanted: str | None, grids: Mapping[str, Grid]) -> bool:
+    return key(wanted) == ALL_SHEETS and ALL_SHEETS not in map(key, grids)
+
+
+def open_sheets(
+    path: Path,
+    role: str,
+    columns: Sequence[Column],
+    reading: Reading,
+    *,
+    by_default: bool = False,
+    telling: Sequence[Column] = (),
+) -> dict[str, Sheet]:
+    """Every visible sheet that holds an input's columns, by name, if the user chose them all.
+
+    Otherwise it is the one table of `open_sheet`, under an empty name. With `by_default`, to choose no sheet
+    is to choose them all. If some sheets have one of the `telling` columns, the rest are another input's.
+    """
+    grids, wanted = _offered(path, role, reading)
+    is_known = _recogniser(columns, reading)
+    by_default = by_default and wanted is None and len(_candidates(grids, role, is_known)) > 1
+    if not grids or not (by_default or _means_all(wanted, grids)):
+        return {"": open_sheet(path, role, columns, reading)}
+    choices = reading.sheet if isinstance(reading.sheet, Mapping) else {}
+    of_others = {key(name) for other, name in choices.items() if other != role}
+    of_others |= {key(table.name) for table in tables.ALL if table.name != role}
+    free = {
+        name: grid for name, grid in grids.items() if not {key(name), sheet_key(name)} & of_others
+    } or grids
+    if telling:
+        is_telling = _recogniser(
+            telling, Reading({c.name: reading.columns.get(c.name, c.name) for c in telling})
+        )
+        free = {name: grid for name, grid in free.items() if find_header(grid, is_telling)[1]} or free
+    names = _candidates(free, ALL_SHEETS, is_known)
+    sheets = {}
+    for name in names:
+        with naming_sheet(path, name if len(names) > 1 else ""):
+            sheets[name if len(names) > 1 else ""] = open_sheet(path, role, columns, reading, name=name)
+    if len(names) > 1:
+        reading.seen[path, role].sheet = ALL_SHEETS
+    if unread := len(free) - len(names):
+        next(iter(sheets.values())).cautions.append(
+            trn(
+                "{n} sheet of the workbook is hidden or lacks these columns, and was not read.",
+                "{n} sheets of the workbook are hidden or lack these columns, and were not read.",
+                unread,
+            )
+        )
+    return sheets
+
+
+@contextmanager
+def naming_sheet(path: Path, name: str) -> Iterator[None]:
+    """Have a refusal say which of a workbook's sheets it is about, unless `name` is empty."""
+    try:
+        yield
+    except InputError as refusal:
+        if not name:
+            raise
+        place = tr("{file} (sheet {sheet})", file=path.name, sheet=name)
+        raise refusal.reworded(str(refusal).replace(path.name, place, 1)) from None
+
+
 def open_sheet(
     path: Path, role: str, columns: Sequence[Column], reading: Reading, *, name: str | None = None
 ) -> Sheet:
     """The table in a file. In a workbook it is on the chosen sheet, the visible sheet named after
     the input, or the only visible sheet that holds its columns. A caller that reads several gives each `name`."""
-    grids = reading.grids(path)
-    known = {key(n) for c in columns for n in (c.name, *c.aliases)} | {
-        key(n) for n in reading.columns.values()
-    }
-
-    def is_known(header: str) -> bool:
-        return (
-            key(header) in known
-            or key_without_unit(header) in known
-            or without_groups(header, known) is not None
-        )
-
+    grids, wanted = _offered(path, role, reading)
+    is_known = _recogniser(columns, reading)
     if not grids:
         raise InputError(tr("{file} has no sheet with anything on it.", file=path.name), file=path.name)
     seen = reading.seen[path, role]
-    seen.sheets = [sheet_title for sheet_title in grids if sheet_title]
-    wanted = reading.sheet.get(role) if isinstance(reading.sheet, Mapping) else reading.sheet
-    if role == "join":  # a bare `sheet` is the survey's, and one workbook may hold both
-        grids = {name: grid for name, grid in grids.items() if (path, name) not in reading.opened} or grids
-        wanted = None if isinstance(reading.sheet, str) and key(wanted) not in map(key, grids) else wanted
-    wanted = name or wanted
-    if wanted is not None and "" not in grids:
+    seen.sheets = [sheet_title for sheet_title in reading.grids(path) if sheet_title]
+    wanted = name or (None if _means_all(wanted, grids) else wanted)
+    if name is not None and name in grids:
+        chosen = [name]
+    elif wanted is not None and "" not in grids:
         chosen = [name for form in (key, sheet_key) for name in grids if form(name) == key(wanted)][:1]
         if not chosen:
             raise InputError(
@@ -79,9 +160,10 @@ def open_sheet(
             input=sheet_name(role),
             sheets=listing(chosen),
         )
-        if role == "survey":
+        if role in ("survey", "join"):
             problem += " " + tr(
-                "To use them all, save each as a file, and give all those files as the survey."
+                "If each is a site or a round, and none is a pilot or an old copy, use them all with `sheet: {{{role}: all}}`.",
+                role=role,
             )
         raise InputError(problem, file=path.name)
     grid = grids[chosen[0]]

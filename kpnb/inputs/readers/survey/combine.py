@@ -1,39 +1,67 @@
 """One survey from several files: stacking those of the sites, and joining the laboratory's."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from kpnb.inputs.matching.headers import missing_column
-from kpnb.inputs.matching.table import FILE_STEP, Table
-from kpnb.inputs.messages import InputError, Note, plain
-from kpnb.inputs.values.cells import label_key, loose_id
+from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.table import FILE_STEP, Reading, Table
+from kpnb.inputs.messages import InputError, Note
+from kpnb.inputs.values.cells import label_key
 from kpnb.inputs.values.columns import ColumnReader
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr
 
+from .joined_rows import find_rows
+from .pairing import Groups, Joined
+
 OF_THOSE_WITH_HIV = {"odn", "viral_load", "recent", "arv_detected", "aware", "on_art"}
+FEWEST_COPIED = 20  # assumed: fewer rows of ids and results may be alike by chance
 UNMATCHED = mark("Its id is not in the survey")
+
+
+def repeats(first: Sheet, second: Sheet, *, share: float) -> bool:
+    """Whether a `share` of the shorter table's rows are in the other too, alike in every column that both have."""
+    shared = [name for name in dict.fromkeys(first.header) if name and name in second.header]
+    if 2 * len(shared) <= min(len(first.header), len(second.header)) or len(shared) < 2:
+        return False
+    first_rows, second_rows = (
+        set(map(tuple, sheet.cells[[sheet.header.index(name) for name in shared]].to_numpy()))
+        for sheet in (first, second)
+    )
+    fewest = min(len(first_rows), len(second_rows))
+    return fewest >= FEWEST_COPIED and len(first_rows & second_rows) >= share * fewest
+
+
+def same_data(first: Table, second: Table) -> InputError:
+    """The refusal of two files or sheets of which one repeats the other."""
+    if first.path == second.path and first.sheet != second.sheet:
+        message = tr(
+            "{first} and {second} hold the same data. Hide or delete the sheet that is a copy.",
+            first=first.name,
+            second=second.name,
+        )
+    else:
+        message = tr(
+            "{first} and {second} hold the same data. List each file once.",
+            first=first.name,
+            second=second.name,
+        )
+    return InputError(message, file=second.path.name)
 
 
 def stack(parts: Sequence[Table]) -> Table:
     """The rows of several files as one table. Each file was read by its own rules."""
     if len(parts) == 1:
         return parts[0]
-    seen: dict[str, Table] = {}
+    seen: dict[tuple[str, str], Table] = {}
     for part in parts:
-        if (first := seen.setdefault(part.checksum, part)) is not part:
-            raise InputError(
-                tr(
-                    "{first} and {second} hold the same data. List each file once.",
-                    first=first.path.name,
-                    second=part.path.name,
-                ),
-                file=part.path.name,
-            )
+        if (first := seen.setdefault((part.checksum, part.sheet), part)) is not part:
+            raise same_data(first, part)
     headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
     frame = pd.concat([part.frame.set_axis(part.frame.index + i * FILE_STEP) for i, part in enumerate(parts)])
     table = replace(parts[0], frame=frame, headers=headers, left_out={}, cautions=[], stacked=list(parts))
@@ -41,7 +69,9 @@ def stack(parts: Sequence[Table]) -> Table:
     for column in (c for c in table.columns if c.name in headers):
         for part in (part for part in parts if column.name not in part.headers):
             if column.required or column.name in links:
-                raise missing_column(column.name, part.path.name, part.header)
+                refusal = missing_column(column.name, part.name, part.header)
+                refusal.file = part.path.name
+                raise refusal
             if column.kind != "id":
                 part.cautions.append(
                     tr(
@@ -79,65 +109,20 @@ def match_spellings(table: Table) -> None:
             table.caution(where, note.reason, column=column.name, listed=note.listed)
 
 
-def _typed_id(token: str) -> str:
-    return plain(token).replace(" ", "")
-
-
-def _keys(frame: pd.DataFrame, scope: list[str], form: Callable[[str], str]) -> list[tuple[str, ...] | None]:
-    return [
-        (form(token), *map(str, place)) if isinstance(token, str) else None
-        for token, *place in frame[["id", *scope]].itertuples(index=False)
-    ]
-
-
-def _repeated(table: Table, scope: list[str]) -> pd.Series:
-    keys = _keys(table.frame, scope, _typed_id)
-    counts = Counter(keys)
-    return pd.Series([key is not None and counts[key] > 1 for key in keys], table.frame.index)
-
-
-def _positions(survey: Table, other: Table) -> np.ndarray:
-    """For each participant, the position of her row in the other file, or -1."""
-    scope: list[str] = []
-    for name in ("site", "survey"):
-        if (
-            name in survey.frame
-            and name in other.frame
-            and any(_repeated(t, scope).any() for t in (survey, other))
-        ):
-            scope.append(name)
-    other.refuse(
-        _repeated(other, scope),
-        "id",
-        tr(
-            "the same id stands in more than one row. A joined file needs one row a participant: keep her final result."
-        ),
-    )
-    survey.refuse(
-        _repeated(survey, scope),
-        "id",
-        tr(
-            "the same id stands in more than one row, so {file} cannot be matched to it. "
-            "If ids start again in each site, give both files a column `site`.",
-            file=other.path.name,
-        ),
-    )
-    at = np.full(len(survey.frame), -1)
-    for form in (_typed_id, loose_id):  # the looser form must be unique on both sides
-        survey_keys, joined_keys = _keys(survey.frame, scope, form), _keys(other.frame, scope, form)
-        counts = Counter(survey_keys) | Counter(joined_keys)
-        rows = {key: row for row, key in enumerate(joined_keys) if key and counts[key] == 1}
-        at = np.where(at >= 0, at, [rows.get(key, -1) if key else -1 for key in survey_keys])
-    return at
-
-
-def join(survey: Table, others: Sequence[Table]) -> None:
+def join(survey: Table, others: Sequence[Joined], reading: Reading) -> None:
     """Add other files' columns to the survey, by id. Every participant stays, with or without a match."""
     if not others:
         return
     survey_columns, matched = set(survey.frame), pd.Series(False, survey.frame.index)
+    groups, coverage = Groups(survey, reading), []
     for other in others:
-        matched |= _join_one(survey, other)
+        at, covered = find_rows(survey, other, groups)
+        _join_one(survey, other, at, groups)
+        matched |= at >= 0
+        coverage.append(covered)
+    for (first, first_women), (second, second_women) in combinations(zip(others, coverage, strict=True), 2):
+        if not (first_women & second_women).any() and repeats(first.sheet, second.sheet, share=1):
+            raise same_data(first.table, second.table)
     added = [c for c in survey.columns if c.name in survey.frame and c.name not in survey_columns]
     # A file of viral loads has only the women with HIV, so those who are not in it are no fault.
     if "hiv" in survey_columns and {c.name for c in added} <= OF_THOSE_WITH_HIV:
@@ -148,24 +133,23 @@ def join(survey: Table, others: Sequence[Table]) -> None:
         column="id",
         listed=not all(c.skippable for c in added),
     )
-    if "hiv" in {c.name for c in added} and (~matched).sum() >= 5 and survey.frame["hiv"].min() == 1:
-        raise InputError(
-            tr(
-                "{file} gives only positive results, so prevalence would be 100%. "
-                "Add the women who tested negative, or give the survey its own column `hiv`.",
-                file=others[0].path.name,
-            ),
-            file=others[0].path.name,
-        )
+    if "hiv" in {c.name for c in added}:
+        for other, covered in zip(others, coverage, strict=True):
+            results = survey.frame.loc[covered, "hiv"]
+            if "hiv" in other.table.frame and (~matched[covered]).sum() >= 5 and results.min() == 1:
+                raise InputError(
+                    tr(
+                        "{file} gives only positive results, so prevalence would be 100%. "
+                        "Add the women who tested negative, or give the survey its own column `hiv`.",
+                        file=other.table.name,
+                    ),
+                    file=other.table.path.name,
+                )
 
 
-def _join_one(survey: Table, other: Table) -> pd.Series:
-    """Join one file, and say which participants it has."""
-    frame, name = survey.frame, other.path.name
-    for table in (survey, other):
-        if "id" not in table.frame:
-            raise missing_column("id", table.path.name, table.header)
-    at = _positions(survey, other)
+def _join_one(survey: Table, joined: Joined, at: np.ndarray, groups: Groups) -> None:
+    """Join one file, in which each participant's row is `at` a position, or -1."""
+    frame, other, name = survey.frame, joined.table, joined.table.name
     matched = pd.Series(at >= 0, frame.index)
     if not matched.any():
         raise InputError(
@@ -174,11 +158,15 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
                 file=name,
                 column=other.headers["id"],
             ),
-            file=name,
+            file=other.path.name,
+            columns=["id"],
         )
     values = other.frame.reset_index(drop=True).reindex(at).set_axis(frame.index)
     if "site" in frame and "site" in values:
         differs = matched & (values["site"] != frame["site"]) & values["site"].notna() & frame["site"].notna()
+        sites = joined.places["site"].to_numpy()[at]
+        for site in set(sites[differs]):  # `Aval` is no other site than `survey-aval`
+            differs &= ~((sites == site) & groups.of_value("site", site))
         survey.caution(
             differs,
             tr("the joined file gives another site for this id. The survey's site was kept."),
@@ -205,7 +193,6 @@ def _join_one(survey: Table, other: Table) -> pd.Series:
     other.joined_to = len(frame)
     survey.joined.append(other)
     survey.header = [*survey.header, *other.header]
-    return matched
 
 
 def _add(survey: Table, column: Column, values: pd.DataFrame, file: str) -> None:

@@ -1,72 +1,216 @@
-"""Reading each file of a survey, and those that are joined to it."""
+"""Reading each file or sheet of a survey, and those that are joined to it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 
+import pandas as pd
+
 from kpnb.cautions import without
+from kpnb.cautions.files import SITE_UNREAD
 from kpnb.inputs.matching import form_exports, unused_rounds
-from kpnb.inputs.matching.headers import id_keys
 from kpnb.inputs.matching.layout import Sheet
-from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.matching.sheets import naming_sheet, open_sheets
+from kpnb.inputs.matching.split_questions import join_split_questions
+from kpnb.inputs.matching.table import FILE_STEP, Matches, Reading, Table, read_table
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.values.declaration import Column
-from kpnb.language import tr
+from kpnb.language import mark, tr
 
-from . import combine
+from . import combine, shared_ids
+from .joined_rows import MANY_ALIKE
+from .pairing import PLACES, Joined, unmatched_places
 
-FILE_NAME = "file name"  # in place of a column of sites or rounds, where each file is one
+# In place of a column of sites or rounds, where each file or sheet is one.
+FILE_NAME, SHEET_NAME = "file name", "sheet name"
+MOSTLY_COPIED = 0.9  # assumed: the share of a sheet's rows that an old copy, or a sheet of all sites, repeats
+NOT_OF_A_LABORATORY = ("recruiter_id", "coupon_1", "network_size", "weight", "age")
+SHEETS_POOLED = replace(
+    SITE_UNREAD,
+    message=mark(
+        "The sheets were read as one site and one round. If each is a site, say so with `columns: {{site: sheet name}}`. If each is a round, say so with `columns: {{survey: sheet name}}`. If neither, say so with `columns: {{site: none}}`."
+    ),
+)
 
 Files = str | Path | Sequence[str | Path]
 
 
 def file_paths(files: Files | None) -> list[Path]:
+    """One file, several or none, as a list."""
     return [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files or []]
+
+
+@dataclass
+class _Source:
+    """A table that has been opened. `name` is its sheet's, if that is one of several."""
+
+    path: Path
+    name: str
+    sheet: Sheet
+
+
+@dataclass
+class _SurveyFiles:
+    """The files of one survey, with what is to be read from them."""
+
+    paths: list[Path]
+    joined_paths: list[Path]
+    columns: list[Column]
+    reading: Reading
+
+    @cached_property
+    def named_places(self) -> dict[str, str]:
+        """Of the site and the round, those that a file's or a sheet's name gives, and which was asked for."""
+        choices = {name: self.reading.columns.get(name, "") for name in PLACES}
+        return {name: choice for name, choice in choices.items() if choice in (FILE_NAME, SHEET_NAME)}
+
+    def open(self, role: str) -> list[_Source]:
+        paths = self.paths if role == "survey" else self.joined_paths
+        choices = self.named_places.values()
+        by_default = SHEET_NAME in choices or (FILE_NAME in choices and len(paths) == 1)
+        sources = []
+        for path in paths:
+            holds_both = role == "survey" and path in self.joined_paths
+            telling = [c for c in self.columns if holds_both and c.name in NOT_OF_A_LABORATORY]
+            sheets = open_sheets(
+                path, role, self.columns, self.reading, by_default=by_default, telling=telling
+            )
+            sources += [_Source(path, name, sheet) for name, sheet in sheets.items()]
+        return sources
+
+    @cached_property
+    def joined_sheets(self) -> list[Sheet]:
+        """A first look at the joined files. One that cannot be opened is refused in its turn."""
+        with suppress(InputError):
+            return [source.sheet for source in self.open("join")]
+        return []
+
+    def read_survey(self) -> Table:
+        sources = self.open("survey")
+        sheet_names = [source.name for source in sources if source.name]
+        # A sheet's name stands for its file's, unless it is spoken for or several workbooks have the same sheets.
+        by_sheet = SHEET_NAME not in self.named_places.values() and len(set(sheet_names)) == len(sheet_names)
+        whole = len(sources) == 1 and not self.joined_paths and not self.named_places
+        parts = [self._read_part(source, whole=whole) for source in sources]
+        for (first, first_part), (second, second_part) in combinations(zip(sources, parts, strict=True), 2):
+            if (first.name or second.name) and _is_copy(first.sheet, second.sheet):
+                raise combine.same_data(first_part, second_part)
+        for part in parts:
+            for name, choice in self.named_places.items():
+                if name not in part.frame:
+                    sheet = part.sheet if by_sheet or choice == SHEET_NAME else ""
+                    if choice == SHEET_NAME and not sheet:
+                        sheet = self.reading.seen[part.path, "survey"].sheet
+                    part.frame[name] = self.reading.label(name, sheet or part.path.stem)
+                    part.headers[name] = self.reading.seen[part.path, "survey"].matched[name] = choice
+                    self.reading.used |= {("columns", name)}
+        return combine.stack(parts)
+
+    def _read_part(self, source: _Source, *, whole: bool) -> Table:
+        columns, reading, file = self.columns, self.reading, source.path.name
+
+        def adjust(sheet: Sheet, matches: Matches) -> None:
+            join_split_questions(sheet, matches, columns)
+            recruiters = form_exports.recruiters_named(sheet, matches)
+            form_exports.settle_id(sheet, matches, columns, reading, recruiters, file)
+            if self.joined_paths and not (recruiters and "id" in matches):
+                shared_ids.settle_survey_id(sheet, matches, columns, reading, self.joined_sheets, file)
+            form_exports.gather_tick_boxes(sheet, matches, columns)
+            form_exports.set_aside_repeats(sheet, matches)
+
+        with naming_sheet(source.path, source.name):
+            part = read_table(
+                source.path, "survey", columns, reading, adjust=adjust, whole=whole, sheet=source.sheet
+            )
+        part.sheet = source.name
+        return part
+
+    def read_joined(self, survey: Table) -> list[Joined]:
+        sources = self.open("join")
+        if not sources:
+            return []
+        frame = survey.frame
+        if "id" not in frame:
+            raise shared_ids.no_shared_id(survey.path.name, survey.header, "id")
+        parts = pd.Series(frame.index // FILE_STEP, frame.index)
+        ids = shared_ids.SurveyIds.of(
+            frame["id"], [parts, *(frame[name] for name in PLACES if name in frame)]
+        )
+        return [self._read_joined(source, ids) for source in sources]
+
+    def _read_joined(self, source: _Source, ids: shared_ids.SurveyIds) -> Joined:
+        columns, reading = [replace(column, required=False) for column in self.columns], self.reading
+        places: dict[str, int] = {}
+
+        def adjust(sheet: Sheet, matches: Matches) -> None:
+            join_split_questions(sheet, matches, columns)
+            shared_ids.settle_joined_id(sheet, matches, columns, reading, ids, source.path.name)
+            form_exports.gather_tick_boxes(sheet, matches, columns)
+            form_exports.set_aside_repeats(sheet, matches)
+            places.update(unmatched_places(sheet, matches, reading))
+
+        with naming_sheet(source.path, source.name):
+            table = read_table(
+                source.path, "join", columns, reading, adjust=adjust, whole=False, sheet=source.sheet
+            )
+        table.sheet = source.name
+        return Joined.of(table, source.sheet, places, reading)
+
+
+def _is_copy(first: Sheet, second: Sheet) -> bool:
+    return first.cells.equals(second.cells) or combine.repeats(first, second, share=MOSTLY_COPIED)
 
 
 def _note_rounds(table: Table, paths: list[Path], reading: Reading) -> None:
     seen = [reading.seen[path, "survey"] for path in paths]
-    by_file = unused_rounds.are_rounds([(part.path, part.frame) for part in table.stacked])
+    by_file = unused_rounds.are_rounds(
+        [(Path(f"{part.sheet} {part.path.name}"), part.frame) for part in table.stacked]
+    )
     for inspection in seen:
         inspection.may_be_a_round = by_file
     alike = dict.fromkeys(header for inspection in seen for header in inspection.like_rounds)
     table.cautions += unused_rounds.unread_round_cautions(list(alike), files=by_file)
 
 
+def _refuse_ids_that_start_again(table: Table) -> None:
+    """Refuse files that use the same ids, when nothing says that they are different sites or rounds."""
+    frame = table.frame.filter(["id", *PLACES]).dropna(subset="id")
+    in_one_file = frame.assign(part=frame.index // FILE_STEP).duplicated()
+    if frame.duplicated().sum() >= MANY_ALIKE and not in_one_file.any():
+        repeated = frame[frame.duplicated(keep=False)].sort_values(list(frame), kind="stable")
+        first, second = (table.source(at)[0] for at in repeated.index[:2])
+        raise InputError(
+            tr(
+                "{first} and {second} use the same ids. If they hold the same women, keep one. "
+                "If each is a round, say so with `columns: {{survey: file name}}`. "
+                "If each is a site, say so with `columns: {{site: file name}}`.",
+                first=first.name,
+                second=second.name,
+            ),
+            columns=PLACES,
+        )
+
+
 def read_files(files: Files, join: Files | None, columns: list[Column], reading: Reading) -> Table:
-    """Read each file by itself, then stack the surveys and join the others."""
-
-    def read(path: Path, role: str, ids: set[str] | None = None) -> Table:
-        def adjust(sheet: Sheet, matches: Matches) -> None:
-            form_exports.settle_id(
-                sheet,
-                matches,
-                columns,
-                reading,
-                ids or form_exports.recruiters_named(sheet, matches),
-                path.name,
-            )
-            form_exports.gather_tick_boxes(sheet, matches, columns)
-            form_exports.set_aside_repeats(sheet, matches)
-
-        part = read_table(path, role, columns, reading, adjust=adjust, whole=len(paths) == 1 and not join)
-        for name in ("site", "survey"):
-            if role == "survey" and name not in part.frame and reading.columns.get(name) == FILE_NAME:
-                part.frame[name] = reading.label(name, path.stem)
-                part.headers[name] = reading.seen[path, role].matched[name] = FILE_NAME
-                reading.used |= {("columns", name)}
-        return part
-
+    """Read each file or sheet by itself, then stack the surveys and join the others."""
     paths = file_paths(files)
     if not paths:
         raise InputError(tr("`survey` names no file."))
-    table = combine.stack([read(path, "survey") for path in paths])
+    survey_files = _SurveyFiles(paths, file_paths(join), columns, reading)
+    table = survey_files.read_survey()
     if "survey" not in table.frame and key(reading.columns.get("survey", "")) != "none":
         _note_rounds(table, paths, reading)
-    ids = id_keys(table.frame["id"].dropna()) if join and "id" in table.frame else set()
-    combine.join(table, [read(path, "join", ids) for path in file_paths(join)])
+    combine.join(table, survey_files.read_joined(table), reading)
     if "survey" in table.frame:  # perhaps from a joined file
         table.cautions = without(table.cautions, "round_unread")
     table.require(columns, reading)
+    if table.stacked and "id" in table.frame:
+        _refuse_ids_that_start_again(table)
+    if any(part.sheet for part in table.stacked) and not set(PLACES) & {*table.frame, *reading.columns}:
+        table.cautions.append(SHEETS_POOLED())
     if table.stacked or table.joined:
         combine.match_spellings(table)
     return table
