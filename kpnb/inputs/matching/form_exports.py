@@ -1,4 +1,4 @@
-"""What data-collection software adds to an export: its own ids, repeated forms and tick boxes."""
+"""What data-collection software adds to an export: its own ids, rows that are no participants, and tick boxes."""
 
 import re
 from collections.abc import Sequence
@@ -8,9 +8,11 @@ from kpnb.inputs.values import cells
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr
 
+from .events import join_events
 from .headers import choose_id, id_keys, match_columns
 from .layout import Sheet
 from .reading import Reading
+from .rejected import set_aside_rejected
 from .table import Matches, blank_rows
 
 SEED_WORDS = {"seed", "seeds", "graine", "germe", "semente", "semilla", "none", "0", "-1"}
@@ -49,6 +51,13 @@ def recruiters_named(sheet: Sheet, matches: Matches) -> set[str]:
 
 
 def set_aside_repeats(sheet: Sheet, matches: Matches) -> None:
+    """Leave one row for each participant: none that was rejected, and one for all her forms and events."""
+    set_aside_rejected(sheet, matches)
+    _set_aside_unread_forms(sheet, matches)
+    join_events(sheet, matches)
+
+
+def _set_aside_unread_forms(sheet: Sheet, matches: Matches) -> None:
     """REDCap adds a row for each repeat of a form. One that holds nothing that is read is no participant."""
     if "redcap_repeat_instance" in sheet.header:
         answers = [
@@ -58,8 +67,7 @@ def set_aside_repeats(sheet: Sheet, matches: Matches) -> None:
             blank_rows(sheet, [sheet.header.index("redcap_repeat_instance")])
         )
         if 0 < len(repeats) < len(sheet.cells):
-            sheet.left_out[mark("A repeat of a form that is not read")] = list(repeats)
-            sheet.cells = sheet.cells.drop(repeats)
+            sheet.leave_out(repeats, mark("A repeat of a form that is not read"))
 
 
 def gather_tick_boxes(sheet: Sheet, matches: Matches, columns: Sequence[Column]) -> None:

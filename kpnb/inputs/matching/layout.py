@@ -2,7 +2,7 @@
 
 import re
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -47,6 +47,13 @@ class Sheet:
     # Columns that were used without being matched: by header, our column that each fills, or else its
     # purpose, marked for translation.
     also_used: dict[str, str] = field(default_factory=dict)
+    file: str = ""  # the name by which messages call it
+
+    def leave_out(self, numbers: Iterable[int], reason: str) -> None:
+        """Remove these rows, if any, and keep the reason."""
+        if numbers := list(numbers):
+            self.left_out[reason] = sorted([*self.left_out.get(reason, []), *numbers])
+            self.cells = self.cells.drop(numbers)
 
 
 def _trim(cell: Any) -> Any:
@@ -75,7 +82,8 @@ def find_header(grid: Grid, is_known: Callable[[str], bool]) -> tuple[int, int]:
     return next((i for i, row in enumerate(top) if 2 * len(row) > widest), 0), 0
 
 
-def _shape(word: str) -> str:
+def shape(word: str) -> str:
+    """A word with `a` for each run of letters, and `9` for each run of digits."""
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", word))
 
 
@@ -83,7 +91,7 @@ def _could_be_a_value(word: str, others: set[str]) -> bool:
     """Whether a cell is an answer, a result, or like the ids and values that stand under it."""
     known = word in others or word in cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | cells.UNKNOWN
     worded = words.is_no_answer(word) or words.is_no_result(word) or words.is_undetected(word)
-    like_an_id = "9" in _shape(word) and _shape(word) in set(map(_shape, others))
+    like_an_id = "9" in shape(word) and shape(word) in set(map(shape, others))
     return known or worded or like_an_id or cells.is_number(split_sign(word)[1])
 
 
@@ -102,9 +110,15 @@ def _is_question_row(row: list[Any], below: list[list[Any]]) -> bool:
         others = {cells.code_text(other[at]) for other in below if len(other) > at} - cells.BLANK
         if _could_be_a_value(word, others):
             return False
-        digits = 2 * sum("9" in _shape(other) for other in others) > len(others)
+        digits = 2 * sum("9" in shape(other) for other in others) > len(others)
         unlike += digits or word.endswith(("?", "}")) or 0 < len(others) <= len(below) / 4
     return unlike >= 2
+
+
+def _is_a_tick(cell: Any, data: Rows) -> bool:
+    """Whether a cell that stands alone in its row is a mark that also stands in full rows above."""
+    is_mark = isinstance(cell, str) and len(cell) <= 2 and not cell.isascii()
+    return is_mark and any(cell in row and len(_filled(row)) > 1 for row in data.values())
 
 
 def _trailing(data: Rows, header: list[str]) -> tuple[str, list[int]] | None:
@@ -113,6 +127,8 @@ def _trailing(data: Rows, header: list[str]) -> tuple[str, list[int]] | None:
     last_cells, named = _filled(data[last]), len(_filled(header))
     if isinstance(last_cells[0], str) and TOTAL.fullmatch(plain(last_cells[0])):
         return TOTALS, [last]
+    if len(last_cells) == 1 and last - 1 in data and _is_a_tick(last_cells[0], data):
+        return None
     if len(last_cells) == 1 < named and re.search(r"\w\W* \W*\w.*[ .]|^#|: |^\W+$", str(last_cells[0])):
         return NOTE, [last]
     usual = statistics.median(len(_filled(row)) for row in islice(data.values(), 200))
@@ -208,4 +224,5 @@ def find_table(grid: Grid, name: str, is_known: Callable[[str], bool]) -> Sheet:
         dict(grid.column_notes),
         grid.encoding,
         grid.checksum,
+        file=name,
     )

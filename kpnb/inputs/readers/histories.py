@@ -1,16 +1,24 @@
-"""Telling a table of capture histories, with their counts, from a list of one woman a row."""
+"""Finding the capture histories in a file: a table with their counts, one woman a row, or lists of ids."""
 
 import re
+from pathlib import Path
 
 import pandas as pd
 
+from kpnb.inputs import tables
+from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.reading import Reading
-from kpnb.inputs.matching.table import Matches
+from kpnb.inputs.matching.subtotals import set_aside_subtotals
+from kpnb.inputs.matching.table import Matches, Table, read_table
 from kpnb.inputs.messages import InputError, MatchingNote, key, listing, plain
 from kpnb.inputs.values import cells
-from kpnb.language import tr
+from kpnb.language import mark, tr
 
+from . import id_lists
+from .ticks import CROSSES, TICKS, read_ticks
+
+_MET = cells.YES | TICKS | CROSSES | {"1"}
 _COUNT_NAME = re.compile(
     r"\b(n|nb|num|number|counts?|freq\w*|total|tally|women|people|persons|cases|obs\w*|nombre|effectifs?|femmes|numero|contagem|mulheres|mujeres|casos)\b"
 )
@@ -43,7 +51,7 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
         return
     known = [positions[0] for name, positions in matches.items() if name != "id"]
     table = sheet.cells.map(cells.code_text) if sheet.cells.size < 1e6 else sheet.cells
-    caught = sheet.cells[lists].map(lambda cell: cells.code_text(cell) in cells.YES | {"1"})
+    caught = sheet.cells[lists].map(lambda cell: cells.code_text(cell) in _MET)
     others = [at for at in table if at not in known and at not in matches.get("id", [])]
     numbers = {at: digits for at in others if (digits := _whole_numbers(table[at])) is not None}
     candidates = [at for at, digits in numbers.items() if not _only_describes(digits, caught)]
@@ -86,3 +94,39 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
             file=file,
             columns=["count"],
         )
+
+
+def _set_aside_unseen(sheet: Sheet, matches: Matches, lists: list[str]) -> None:
+    """A full table has a row for the women on no list. It has no count, since that is what is estimated."""
+    words = sheet.cells[[matches[name][0] for name in lists]].map(cells.code_text)
+    missed = words.isin(cells.NO | cells.NEGATIVE | {"0"})
+    unseen = (missed | words.isin(cells.BLANK)).all(axis=1) & missed.any(axis=1)
+    counts = sheet.cells.loc[unseen, matches["count"][0]]
+    unknown = [number for number, cell in counts.items() if not cells.code_text(cell).isdigit()]
+    if len(unknown) < len(sheet.cells):
+        sheet.leave_out(unknown, mark("The history of those on no list, whose number is unknown"))
+
+
+def read_histories(path: Path, reading: Reading) -> Table:
+    """A file of captures in any of its layouts, with a yes-or-no column for each list."""
+    gathered, positions = id_lists.gather_sheets(path, reading) or (None, {})
+
+    def adjust(sheet: Sheet, matches: Matches) -> None:
+        if gathered:
+            matches.clear()
+            matches |= {name: at for name, at in positions.items() if sheet.header[at[0]]}
+            return
+        set_aside_repeats(sheet, matches)
+        if id_lists.gather_columns(sheet, matches, reading=reading, path=path):
+            return
+        lists = [name for name in matches if name.startswith("capture_")]
+        if len(lists) < 2:
+            return
+        find_counts(sheet, matches, reading=reading, file=path.name)
+        amounts, groups = (["count"], ["site", *lists]) if "count" in matches else (lists, ["site"])
+        set_aside_subtotals(sheet, matches, amounts=amounts, name="id", groups=groups, by_place=False)
+        read_ticks(sheet, matches, reading)
+        if "count" in matches:
+            _set_aside_unseen(sheet, matches, lists)
+
+    return read_table(path, "captures", tables.CAPTURES.columns, reading, adjust=adjust, sheet=gathered)

@@ -1,12 +1,15 @@
 """A household survey, and the groups of known size that it asked about."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from kpnb.inputs import tables
+from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.reading import PLACE_LABELS
+from kpnb.inputs.matching.subtotals import set_aside_subtotals
 from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.tables.households import KNOWN
@@ -33,7 +36,8 @@ def read_known_groups(path: str | Path, reading: Reading | None = None) -> Table
     Table
         Its frame has one row for each group.
     """
-    table = read_table(path, "known_groups", tables.KNOWN_GROUPS.columns, reading)
+    adjust = partial(set_aside_subtotals, amounts=["size"], name="group")
+    table = read_table(path, "known_groups", tables.KNOWN_GROUPS.columns, reading, adjust=adjust)
     names = table.frame["group"].map(key)
     table.refuse(names.duplicated(keep=False), "group", tr("these rows repeat the same group. Keep one."))
     reserved = {
@@ -81,6 +85,7 @@ def read_household(
         if "sold_sex" not in matches and "sex" in matches:
             del matches["sex"]
             reading.used |= {("columns", "sex"), ("codes", "sex")}
+        set_aside_repeats(sheet, matches)
 
     table = read_table(path, "household", columns, reading, adjust=adjust)
     frame, table.columns = table.frame, tables.HOUSEHOLD.columns

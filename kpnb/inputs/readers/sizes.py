@@ -6,21 +6,17 @@ from pathlib import Path
 import pandas as pd
 
 from kpnb.inputs import tables
+from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.headers import missing_column
-from kpnb.inputs.matching.layout import TOTAL
+from kpnb.inputs.matching.subtotals import set_aside_subtotals
 from kpnb.inputs.matching.table import Reading, Table, read_table
-from kpnb.inputs.messages import InputError, key, plain
+from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.tables.sizes import ENUMERATION_COLUMNS as ENUMERATION
 from kpnb.language import mark, tr
 from kpnb.methods.size.histories import MAX_LISTS
 
-from .histories import find_counts
+from .histories import read_histories
 from .survey.links import check_ids
-
-
-def _refuse_totals(table: Table) -> None:
-    totals = table.frame["site"].map(lambda name: bool(TOTAL.fullmatch(plain(name))))
-    table.refuse(totals, "site", tr("a total among the sites would be counted twice. Delete the row."))
 
 
 def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
@@ -40,9 +36,9 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
     Table
         Its frame has one row for each study, with proportions as fractions.
     """
-    table = read_table(path, "sites", tables.SITES.columns, reading)
+    adjust = partial(set_aside_subtotals, amounts=["estimate", "m", "c1"], name="site", groups=["method"])
+    table = read_table(path, "sites", tables.SITES.columns, reading, adjust=adjust)
     frame = table.frame
-    _refuse_totals(table)
     if frame["method"].isin(["service", "object", "event"]).any() and not {"m", "estimate"} & set(frame):
         raise missing_column("m", table.path.name, table.header)
     table.refuse(
@@ -120,8 +116,8 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
     Table
         Its frame has those three columns.
     """
-    table = read_table(path, "frame", tables.FRAME.columns, reading := reading or Reading())
-    _refuse_totals(table)
+    adjust = partial(set_aside_subtotals, amounts=["population"], name="site", groups=["stratum"])
+    table = read_table(path, "frame", tables.FRAME.columns, reading := reading or Reading(), adjust=adjust)
     table.unique(["site"])
     spelt = {label: key(name) for name, label in reading.names["site"].items()}
     table.caution(
@@ -147,6 +143,7 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
     path : str or pathlib.Path
         A file with a yes-or-no column for each of 2 to 10 lists: ``capture_1``, ``capture_2`` and so on. A
         row is one woman, or one history with its ``count``. It may have ``id``, ``area`` and ``resident``.
+        A list may be ticks and empty cells. Or each list is a column, or a sheet, of the ids of those met.
     reading : Reading, optional
         The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
     by_site : bool
@@ -160,13 +157,7 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
         are on no list are left out.
     """
     reading = (reading or Reading()).of("captures").area_is_site()
-    table = read_table(
-        path,
-        "captures",
-        tables.CAPTURES.columns,
-        reading,
-        adjust=partial(find_counts, reading=reading, file=Path(path).name),
-    )
+    table = read_histories(Path(path), reading)
     lists = [name for name in table.frame if name.startswith("capture_")]
     if lists != [f"capture_{t + 1}" for t in range(min(len(lists), MAX_LISTS))]:
         raise InputError(
@@ -224,7 +215,7 @@ def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
         Women whom neither method found are left out.
     """
     reading = (reading or Reading()).of("enumeration").area_is_site()
-    table = read_table(path, "enumeration", tables.ENUMERATION.columns, reading)
+    table = read_table(path, "enumeration", tables.ENUMERATION.columns, reading, adjust=set_aside_repeats)
     if "id" in table.frame:
         check_ids(table)
     frame = table.frame.drop(columns="id", errors="ignore")

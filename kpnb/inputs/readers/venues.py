@@ -7,9 +7,11 @@ import pandas as pd
 
 from kpnb.inputs import tables
 from kpnb.inputs.matching.headers import missing_column
-from kpnb.inputs.matching.layout import BLANK, NOTE, TOTAL, Sheet
+from kpnb.inputs.matching.layout import BLANK, NOTE, Sheet
+from kpnb.inputs.matching.rejected import set_aside_rejected
+from kpnb.inputs.matching.subtotals import set_aside_subtotals
 from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
-from kpnb.inputs.messages import InputError, Note, plain, rows
+from kpnb.inputs.messages import InputError, Note
 from kpnb.inputs.tables.sizes import COUNTS
 from kpnb.language import mark, tr
 
@@ -41,16 +43,6 @@ def _find_venues(sheet: Sheet, matches: Matches, *, reading: Reading, file: str)
         sheet.cells = sheet.cells.drop(lines)
         message = tr("no word or number stands here, so it was left out. If it is a venue, give it a number.")
         sheet.cautions.append(Note.about(message, lines))
-    words = sheet.cells.map(lambda cell: isinstance(cell, str) and bool(TOTAL.fullmatch(plain(cell))))
-    if (totals := words.any(axis=1)).any():
-        raise InputError(
-            tr(
-                "{file}, {rows}: a total among the venues would be counted twice. Delete the row.",
-                file=file,
-                rows=rows(totals.index[totals]),
-            ),
-            file=file,
-        )
     if not {"type", "site"} & set(matches):  # a long name that stands alone then looks like a note
         named = []
         while (below := sheet.cells.index[-1] + 1) in sheet.left_out.get(NOTE, []):
@@ -62,6 +54,8 @@ def _find_venues(sheet: Sheet, matches: Matches, *, reading: Reading, file: str)
                 "only a few words stand here. They were read as a venue that was not visited: delete them if they are a note."
             )
             sheet.cautions.append(Note.about(message, named))
+    set_aside_rejected(sheet, matches)
+    set_aside_subtotals(sheet, matches, amounts=["count", "high"], groups=["site", "type"])
 
 
 def _set_apart_undrawn(table: Table) -> None:
