@@ -74,7 +74,7 @@ def join_split_questions(sheet: Sheet, matches: dict[str, list[int]], columns: S
         versions = [at for at in _versions(sheet.header, column, first) if at not in taken]
         if not versions:
             continue
-        answers, filled, used = _answers(sheet.cells[first], column), sheet.cells[first].copy(), []
+        answers, filled, used = _answers(sheet.cells[first], column), sheet.cells[first].copy(), list[int]()
         for at in versions:
             more = _answers(sheet.cells[at], column)
             if not _agree(answers, more, column):

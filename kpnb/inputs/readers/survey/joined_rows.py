@@ -112,6 +112,29 @@ def _description(survey: Table, groups: Groups, women: np.ndarray) -> str:
     return all_of(tr("survey file {number}", number=part + 1) for part in places["part"].unique())
 
 
+def _note_pairing(joined: Joined, groups: Groups, scope: list[str]) -> None:
+    """Note a name that casts doubt on a file, and the columns by which its rows were paired without being alike."""
+    other = joined.table
+    if groups.lack_round_of(f"{other.sheet} {other.path.stem}"):
+        other.cautions.append(
+            tr(
+                "Its name has another year or round than the survey's. Check that it holds these women's results."
+            )
+        )
+    joined.note_used(scope)
+    if inferred := [
+        joined.headers[name]
+        for name in scope
+        if name not in other.frame or not joined.places[name].isin(groups.places.get(name, [])).any()
+    ]:
+        other.cautions.append(
+            tr(
+                "Ids start again, so its rows were paired with the survey's sites, rounds or files by the values of {columns}.",
+                columns=all_of(inferred),
+            )
+        )
+
+
 def find_rows(survey: Table, joined: Joined, groups: Groups) -> tuple[np.ndarray, np.ndarray]:
     """For each participant, the position of her row in the joined file or -1, and whether it could have been there."""
     other, ids, joined_ids = joined.table, _Ids(survey), _Ids(joined.table)
@@ -131,11 +154,16 @@ def find_rows(survey: Table, joined: Joined, groups: Groups) -> tuple[np.ndarray
             "the same id stands in more than one row, so {file} cannot be matched to it. "
             "If ids start again in each site, give both files a column `site`.",
             file=other.name,
+        )
+        + " "
+        + tr(
+            "If they start again in each round, say which column is the round with `columns: {{survey: YOUR_NAME}}`."
         ),
     )
     named = _named_women(other, groups) if scope or needs_name else None
     places = pd.DataFrame({name: joined.places[name] for name in scope}, other.frame.index).assign(file="")
-    at, covered, by_columns = np.full(len(survey.frame), -1), *np.zeros((2, len(survey.frame)), bool)
+    at = np.full(len(survey.frame), -1)
+    covered, by_columns = np.zeros((2, len(at)), bool)
     by_name, astray = False, 0
     for _, unit in places.groupby(list(places), sort=False):
         rows, women = places.index.isin(unit.index), np.ones(len(at), bool)
@@ -173,30 +201,12 @@ def find_rows(survey: Table, joined: Joined, groups: Groups) -> tuple[np.ndarray
                 file=other.name,
             ),
         )
-    if by_name:
-        assert named is not None
+    if by_name and named is not None:
         other.cautions.append(
             tr(
                 "Ids start again in the survey, so this file was paired by its name with: {group}. Check that this is right.",
                 group=_description(survey, groups, named),
             )
         )
-    if groups.lack_round_of(f"{other.sheet} {other.path.stem}"):
-        other.cautions.append(
-            tr(
-                "Its name has another year or round than the survey's. Check that it holds these women's results."
-            )
-        )
-    joined.note_used(scope)
-    if inferred := [
-        joined.headers[name]
-        for name in scope
-        if name not in other.frame or not joined.places[name].isin(groups.places.get(name, [])).any()
-    ]:
-        other.cautions.append(
-            tr(
-                "Ids start again, so its rows were paired with the survey's sites, rounds or files by the values of {columns}.",
-                columns=all_of(inferred),
-            )
-        )
+    _note_pairing(joined, groups, scope)
     return at, covered
