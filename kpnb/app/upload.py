@@ -1,6 +1,7 @@
 """One input's place in a panel: its files, what was read from them, and what must be asked."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,11 @@ import ipywidgets as widgets
 
 from kpnb.display.text import callout, folded
 from kpnb.errors import Refusal
-from kpnb.inputs.matching.table import Reading, Table
+from kpnb.inputs.matching.table import Reading, Table, read_table
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.language import lookup, tr
-from kpnb.questions.running.parameters import FILES, RULES
+from kpnb.questions.running.parameters import FILES, RULES, paths_in
 
 from .form.choices import Choices, File
 from .form.fields import box, button, element, live_region, progress_html
@@ -47,6 +48,16 @@ class Source:
 def dropdown(label: str, options: list[Any], value: Any = None) -> widgets.Dropdown:
     """A drop-down list with room for its label."""
     return widgets.Dropdown(description=label, options=options, value=value).add_class("kpnb-field")
+
+
+def _inspect_the_rest(paths: dict[str, Any], role: str, reading: Reading) -> None:
+    """After one file's refusal, look at the stacked and joined files that the reader did not reach."""
+    columns = {name: column for seen in reading.seen.values() for name, column in seen.columns.items()}
+    for name in (role, "join"):
+        for path in map(Path, paths_in(name, paths.get(name))):
+            if columns and (path, name) not in reading.seen:
+                with suppress(Refusal):
+                    read_table(path, name, list(columns.values()), reading, whole=False)
 
 
 class Upload:
@@ -100,11 +111,14 @@ class Upload:
     @property
     def ready(self) -> bool:
         """Whether the files have arrived, were read, and leave nothing that must be asked."""
-        return (
-            bool(self.files)
-            and self.lacking is None
-            and not (self.read.refusal or self._matching.needs_site or self._matching.needs_round)
-        )
+        matching = self._matching
+        has_questions = bool(matching.needs_site or matching.needs_round or matching.unsettled)
+        return bool(self.files) and self.lacking is None and not (self.read.refusal or has_questions)
+
+    @property
+    def joined_tables(self) -> widgets.Box:
+        """The tables of the files that are joined to these, to stand under their own button."""
+        return self._matching.tables.joined
 
     @property
     def matches(self) -> dict[str, widgets.Dropdown]:
@@ -131,7 +145,7 @@ class Upload:
     def parameters(self) -> dict[str, Any]:
         """The parameters that read the files as the drop-down lists now say."""
         given: dict[str, Any] = {"columns": {}, "codes": {}, "sheet": {}} | self.choices.parameters
-        names = self.source.name, "columns", "codes", "sheet", self.source.group_parameter
+        names = self.source.name, "columns", "unused_columns", "codes", "sheet", self.source.group_parameter
         return {name: given[name] for name in names if name and name in given} if self.files else {}
 
     def load(self, name: str, content: bytes) -> None:
@@ -200,7 +214,7 @@ class Upload:
 
     @property
     def _reader_parameters(self) -> list[str]:
-        return [*self.source.uses, "encoding", *filter(None, [self.source.group_parameter])]
+        return [*self.source.uses, "encoding", "unused_columns", *filter(None, [self.source.group_parameter])]
 
     def _try_reading(self) -> TrialReading:
         """Send the files through the input's reader, with the present choices."""
@@ -209,14 +223,24 @@ class Upload:
         self.messages.value = progress_html(
             tr("Reading {file}...", file=listing(Path(file.name).name for file in self.files))
         )
-        reading = Reading(choices.entries("columns"), choices.entries("codes"), choices.values.get("sheet"))
+        reading = Reading(
+            choices.entries("columns"),
+            choices.entries("codes"),
+            choices.values.get("sheet"),
+            for_the_page=True,
+        )
         try:
             with choices.on_disk([source.name, *source.uses], self.folder) as paths:
                 options = choices.settings(self._reader_parameters) | paths
                 reading.encoding = options.pop("encoding", None)
+                reading.unused_columns = options.pop("unused_columns", ())
                 if source.group_parameter in options:
                     options["groups"] = options.pop(source.group_parameter)
-                outcome: Table | Refusal | str = source.read(options.pop(source.name), reading, **options)
+                try:
+                    outcome: Table | Refusal | str = source.read(options.pop(source.name), reading, **options)
+                except Refusal:
+                    _inspect_the_rest(paths, source.name, reading)
+                    raise
         except Refusal as refusal:
             outcome = refusal
         except Exception as error:  # a widget would swallow it, and leave the earlier reading on show
@@ -231,7 +255,7 @@ class Upload:
             )
         self._matching.show(
             read,
-            [*read.columns_to_match, *self._absent_recency_columns],
+            read.columns_to_match,
             self._settings.controls(self._settings_to_mend) if self._settings else [],
         )
         names = listing(Path(file.name).name for file in self.files)
@@ -240,22 +264,27 @@ class Upload:
         self._row.children = [self.button, self._caption, *buttons]
         parts = [self._row, self.messages, self._matching.asked]
         if read.columns:
-            parts.append(self._matching.fold.box)
+            parts += [self._matching.optional, self._matching.tables.box, self._matching.fold.box]
         self.box.children = parts
         self.messages.value = self._message()
 
     @property
-    def _absent_recency_columns(self) -> Sequence[str]:
-        """The columns to ask for, if the question needs recency results and the files have none."""
-        if self.source.of_recency and self.read.title and not {"odn", "recent"} & set(self.read.matched):
-            return "odn", "viral_load", "recent"
-        return ()
+    def _lacks_recency_results(self) -> bool:
+        return self.source.of_recency and not {"odn", "recent"} & set(self.read.matched)
 
     def _how_to_mend(self) -> list[str]:
         """The sentences that follow a refusal, and say what to do next."""
         lines = []
         if "join" in self.source.uses and "hiv" in self.read.columns_to_match:
             lines.append(tr("If the results are in another file, upload it as laboratory results."))
+        if not {"recruiter_id", "coupon_1"} & set(self.read.matched) and any(
+            column.name == "recruiter_id" and column.asked for column in self.read.columns.values()
+        ):
+            lines.append(
+                tr(
+                    "To show who recruited whom, choose each woman's id and her recruiter's; or else the coupon that she came with and those that she was given."
+                )
+            )
         if self._matching.asked.children:
             lines.append(tr("Choose below, or correct the file and upload it again. Your choices are kept."))
         else:
@@ -281,7 +310,7 @@ class Upload:
             html += folded(title, callout("", notes, "caution")).html
         elif notes:
             html += callout("", notes, "caution").html
-        if self._absent_recency_columns:
+        if read.title and self._lacks_recency_results:
             explanation = tr(
                 "Choose their columns below, or upload the laboratory's file. Without them, a weaker method is used."
             )
@@ -307,5 +336,14 @@ class Upload:
                 explanation = tr("Each of these files may be a round of its own.")
             html += callout(
                 tr("Say what tells the rounds apart, so that years are not mixed"), [explanation], "caution"
+            ).html
+        unsettled = [
+            tr("{header} may be {what}.", header=listing([header]), what=read.columns[name].description)
+            for header, name in self._matching.unsettled.items()
+            if name not in ("site", "survey")
+        ]
+        if unsettled:
+            html += callout(
+                tr("Say what these columns hold, since they could change the answer"), unsettled, "caution"
             ).html
         return live_region(html)

@@ -149,6 +149,29 @@ SITE_UNREAD = CautionKind(
     columns=("site",),
 )
 
+COLUMN_UNUSED = CautionKind(
+    "column_unused",
+    Weight.BIAS,
+    mark(
+        "These columns were not used, although each may hold something that the answer needs: {columns}. Say what one holds, as in `columns: {{{name}: {header}}}`, or set it aside with `unused_columns: [{header}]`."
+    ),
+    Advice(
+        mark("A column that may belong in the analysis was not used: {headers}."),
+        EITHER_WAY,
+        mark("Say what it holds, or that it is not needed, and make the report again."),
+    ),
+    settings=("columns", "unused_columns"),
+)
+COLUMN_UNUSED_FOR_MORE = replace(
+    COLUMN_UNUSED,
+    key="column_unused_for_more",
+    weight=Weight.NOTE,
+    advice=None,
+    message=mark(
+        "These columns were not used, although each may give further results: {columns}. Say what one holds, as in `columns: {{{name}: {header}}}`, or set it aside with `unused_columns: [{header}]`."
+    ),
+)
+
 UNFILLED_SHEET = CautionKind(
     "unfilled_sheet",
     Weight.BIAS,

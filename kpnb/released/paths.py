@@ -216,13 +216,14 @@ NAMES = {
     "app.chapter_panel": {"practice": ":practice_parameters"},
     "app.form.answer": {"Answer": ":AnswerView"},
     "app.form.fields": {"announced": ":live_region", "working": ":progress_html"},
-    "app.form.reading": {"Read": ":TrialReading", "WORTH_MISSING": ":NOTED_IF_ABSENT"},
+    "app.form.reading": {"Read": ":TrialReading", "WORTH_MISSING": "released.wording:WORTH_MISSING"},
     "app.form.settings": {"Settings": ":SettingControls"},
     "app.form.transfer": {"Picker": ":UploadButton", "Saver": ":DownloadButton"},
     "app.form.wording": {
         "columns_in": "released.wording:columns_in",
         "for_the_page": ":without_typing_advice",
         "settings_in": "released.wording:settings_in",
+        "what": "released.wording:what",
     },
     "app.question_page": {"Steps": ":QuestionPage"},
     "display": {

@@ -70,13 +70,33 @@ class Fields:
         return self._controls[key]
 
     def pick(
-        self, key: Hashable, label: str, options: Options, value: Any, take: Callable[[Any], None]
+        self,
+        key: Hashable,
+        label: str,
+        options: Options,
+        value: Any,
+        take: Callable[[Any], None],
+        *,
+        is_html: bool = False,
     ) -> widgets.Dropdown:
         """A drop-down list. A value that is not among the options shows as the first."""
         index = next((position for position, (_, option) in enumerate(options) if option == value), 0)
         return self._field(
-            key, widgets.Dropdown, take, description=label, options=tuple(options), index=index
+            key,
+            widgets.Dropdown,
+            take,
+            description=label,
+            description_allow_html=is_html,
+            options=tuple(options),
+            index=index,
         )
+
+    def html(self, key: Hashable, content: str) -> widgets.HTML:
+        """Words that stand among the controls."""
+        if key not in self._controls:
+            self._controls[key] = widgets.HTML(layout=self._layout)
+        self._controls[key].value = content
+        return self._controls[key]
 
     def text(
         self, key: Hashable, label: str, value: str, take: Callable[[str], None], hint: str = ""

@@ -1,95 +1,157 @@
-"""The questions that one input's files raise, and the lists that match their columns and codes."""
+"""The questions that one input's files raise, from the account of their columns, and the lists that explain codes."""
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import ipywidgets as widgets
 
+from kpnb.inputs.matching.table import FILE_NAME
 from kpnb.inputs.messages import key
-from kpnb.inputs.readers.survey.participants import FILE_NAME
 from kpnb.inputs.values.cells import code_text
 from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.inputs.values.french import sheet_key
 from kpnb.language import tr
 
 from .choices import Choices
-from .fields import Fields, Fold, arrange, box
+from .column_choices import ColumnChoices
+from .column_table import ColumnTables
+from .fields import Fields, Fold, arrange, box, element
 from .reading import TrialReading
-from .wording import meanings, what
+from .wording import meanings
 
 MOST_CODES = 12  # a column with more unclear values than this is the wrong column, or needs correcting
+ASKED_OF_A_SERIES = 3  # further coupons or rounds are asked about only if a column looks like one
+_NO_COLUMN = ("none", FILE_NAME)
+
+
+@dataclass(frozen=True)
+class _Question:
+    """Which header is one of our columns: in all of an input's files, or in one of several."""
+
+    name: str
+    file: str = ""
 
 
 class Matching:
-    """`asked` holds what must be settled, and `fold` everything that can be. A question stays once it is answered."""
+    """`asked` holds what must be settled, `optional` what else the question can use, and `tables` every column.
+
+    A question stays once it is answered.
+    """
 
     def __init__(self, role: str, choices: Choices) -> None:
         self._role, self._choices, self._fields, self._read = role, choices, Fields(), TrialReading()
-        self.matches: dict[str, widgets.Dropdown] = {}
         self.missing: dict[str, widgets.Text] = {}
         self.meanings: dict[tuple[str, str], widgets.Dropdown] = {}
         self.sheets: dict[str, widgets.Dropdown] = {}
-        self._asked_columns: list[str] = []
-        self._asked_codes: dict[tuple[str, str], list[str]] = {}
-        self.asked, self.fold = (
-            box("column"),
-            Fold(tr("Change the columns and missing values"), self._folded_controls),
+        self.asked, self.optional, self.tables = box("column"), box("column"), ColumnTables()
+        self.fold = Fold(
+            tr("Values that mean missing"), lambda: [*self.sheets.values(), *self.missing.values()]
         )
+        self.forget()
 
     def forget(self) -> None:
-        """Forget which columns and codes were asked about, since a new file raises its own questions."""
-        self._asked_columns, self._asked_codes = [], {}
+        """Forget what was asked and answered, since a new file raises its own questions."""
+        self._questions: dict[_Question, bool] = {}  # whether each stands in `asked`
+        self._answered: set[str] = set()
+        self._asked_codes: dict[tuple[str, str], list[str]] = {}
+
+    @property
+    def _columns(self) -> ColumnChoices:
+        return ColumnChoices(self._role, self._choices, self._read)
+
+    @property
+    def matches(self) -> dict[str, widgets.Dropdown]:
+        """For each declared column, a drop-down list that chooses its header."""
+        return {name: self._control(_Question(name)) for name in self._read.columns}
 
     @property
     def needs_site(self) -> bool:
         """Whether the files may hold several sites, and the user has yet to say which column tells them apart."""
-        read, chosen = self._read, self._choices.header(self._role, "site")
+        read, chosen = self._read, self._columns.chosen("site")
         is_unsettled = "site" in read.columns and "site" not in read.matched and chosen != "none"
-        return is_unsettled and bool(read.like_sites or chosen or read.is_stack)
+        return "site" in read.suspects.values() or (is_unsettled and bool(chosen or read.is_stack))
 
     @property
     def needs_round(self) -> bool:
-        """Whether the files may hold several survey rounds, and the user has yet to say what tells them apart."""
+        """Whether the files may hold several survey rounds, and the user has yet to say what tells them apart.
+
+        What she said of earlier files does not settle it.
+        """
         read = self._read
-        is_unsettled = "survey" not in read.matched and self._choices.header(self._role, "survey") != "none"
-        return is_unsettled and bool(read.like_rounds or read.files_may_be_rounds)
+        is_unsettled = "survey" not in read.matched and "survey" not in self._answered
+        return "survey" in read.suspects.values() or (is_unsettled and read.files_may_be_rounds)
+
+    @property
+    def unsettled(self) -> dict[str, str]:
+        """The unused headers that could change the answer, each with our column that it may be."""
+        read = self._read
+        return {
+            header: name
+            for header, name in read.suspects.items()
+            if name in read.matched or not read.columns[name].only_adds
+        }
+
+    def _open_questions(self, columns: Sequence[str]) -> dict[_Question, bool]:
+        """The questions that the files raise now, and whether each must be settled."""
+        read, questions = self._read, {}
+        pressing = set(self.unsettled.values())
+        if self.needs_site:
+            pressing.add("site")
+        if self.needs_round:
+            pressing.add("survey")
+        is_one_of_several = len(read.files) > 1 and read.refused_file in [file.name for file in read.files]
+        for name, column in read.columns.items():
+            is_absent = name not in read.matched
+            if name in columns and is_one_of_several and (name == "id" or not is_absent):
+                questions[_Question(name, read.refused_file)] = True
+            elif name in pressing or name in columns or (column.required and is_absent):
+                questions[_Question(name)] = True
+            elif name in ("site", "survey") and self._columns.chosen(name) in _NO_COLUMN:
+                questions[_Question(name)] = True  # it may have been said of other files
+            elif name in read.suspects.values() or (is_absent and self._is_asked(column)):
+                questions[_Question(name)] = bool(read.refusal) and column.kind == "id"
+        return questions
+
+    def _is_asked(self, column: Column) -> bool:
+        is_early = (column.number or 0) <= ASKED_OF_A_SERIES
+        return is_early and column.asked is not None and column.asked.holds(self._read.matched)
 
     def show(self, read: TrialReading, columns: Sequence[str], more: Sequence[widgets.Widget]) -> None:
         """Ask what this reading calls for, and about these `columns`. `more` are settings to offer too."""
         self._read = read
-        lacking = [
-            name for name, column in read.columns.items() if column.required and name not in read.matched
+        answered = {
+            question: is_needed
+            for question, is_needed in self._questions.items()
+            if question.name in self._answered and question.name in read.columns
+        }
+        self._questions = self._open_questions(columns) | answered
+        self.missing, self.meanings = {}, {}
+        for name, header in read.matched.items():
+            if read.columns[name].kind != "id" and header != FILE_NAME:
+                self._add_code_controls(read.columns[name], header)
+        needed = [self._control(question) for question, is_needed in self._questions.items() if is_needed]
+        optional = [
+            self._control(question) for question, is_needed in self._questions.items() if not is_needed
         ]
-        wanted = [*self._asked_columns, *lacking, *columns]
-        if self.needs_site:
-            wanted.append("site")
-        if self.needs_round:
-            wanted.append("survey")
-        self._asked_columns = [name for name in dict.fromkeys(wanted) if name in read.columns]
-        self.matches, self.missing, self.meanings = {}, {}, {}
-        for name, column in read.columns.items():
-            if name in read.matched or not re.search(r"[4-9]|\d\d", name):  # only the first coupons or rounds
-                self.matches[name] = self._header_list(column)
-            if name in read.matched and column.kind != "id":
-                self._add_code_controls(column, read.matched[name])
-        questions = [self._column_question(read.columns[name]) for name in self._asked_columns]
-        arrange(self.asked, [*self._sheet_questions(), *questions, *self.meanings.values(), *more])
+        arrange(self.asked, [*self._sheet_questions(), *needed, *self.meanings.values(), *more])
+        if optional:
+            heading = element("p", tr("These were not found by name. Choose any that your files hold:"))
+            optional.insert(0, self._fields.html("optional", heading))
+        arrange(self.optional, optional)
+        self.tables.show(read, self._columns)
         self.fold.show()
 
     def ask(self, columns: Sequence[str]) -> list[widgets.Dropdown]:
-        """Drop-down lists for those of these columns that are unmatched. After the next change they join `asked`."""
+        """Drop-down lists for those of these columns that are unmatched. Once answered, they join `asked`."""
         unmatched = [
-            name for name in columns if name in self._read.columns and name not in self._read.matched
+            _Question(name)
+            for name in columns
+            if name in self._read.columns and name not in self._read.matched
         ]
-        self._asked_columns += unmatched
-        return [self._column_question(self._read.columns[name]) for name in unmatched]
-
-    def _folded_controls(self) -> list[widgets.Widget]:
-        controls = (
-            by_column.get(name) for name in self.matches for by_column in (self.matches, self.missing)
-        )
-        return [*self.sheets.values(), *filter(None, controls)]
+        self._questions = dict.fromkeys(unmatched, True) | self._questions
+        return [self._control(question) for question in unmatched]
 
     def _sheet_questions(self) -> list[widgets.Widget]:
         self.sheets, asked = {}, []
@@ -107,41 +169,52 @@ class Matching:
                 self.sheets[role] = control
         return asked
 
-    def _choose_header(self, name: str, header: str | None) -> None:
-        self._choices.match(self._role, name, header, was=self._read.matched.get(name))
+    def _answer(self, question: _Question, header: str | None) -> None:
+        read, name = self._read, question.name
+        if header:
+            self._answered.add(name)
+        else:
+            self._answered.discard(name)
+        passed_over = []
+        if header in _NO_COLUMN or (header and name in read.matched):
+            label = read.columns[name].label  # which a series shares
+            passed_over = [
+                h for h, guess in read.suspects.items() if read.columns[guess].label == label and h != header
+            ]
+        files = [file for file in read.files if file.name == question.file]
+        self._columns.match(name, header, files, instead_of=passed_over)
 
-    def _header_list(self, column: Column) -> widgets.Dropdown:
-        name = column.name
-        options = [(tr("(none)"), None), *((header, header) for header in self._read.header)]
-        label = tr("Column for {what}", what=what(name))
-        shown = self._read.matched.get(name) or self._choices.header(self._role, name)
-        return self._fields.pick(
-            name, label, options, shown, lambda header: self._choose_header(name, header or "none")
-        )
-
-    def _column_question(self, column: Column) -> widgets.Dropdown:
-        name, read = column.name, self._read
-        likely, none_label, by_file_label = {
+    def _control(self, question: _Question) -> widgets.Dropdown:
+        read, name = self._read, question.name
+        column = read.columns[name]
+        file = next((file for file in read.files if file.name == question.file), None)
+        none_label, by_file_label = {
             "site": (
-                read.like_sites,
                 tr("None: these are all one site"),
                 tr("None: each file is a site, named as the file is"),
             ),
             "survey": (
-                read.like_rounds,
                 tr("None: these are all one round"),
                 tr("None: each file is a round, named as the file is"),
             ),
-        }.get(name, ([], tr("None of them"), ""))
+        }.get(name, (tr("None of them"), ""))
         options: list[tuple[str, str | None]] = [(tr("(choose)"), None)]
         if not column.required:
             options.append((none_label, "none"))
         if by_file_label and (read.is_stack or read.matched.get(name) == FILE_NAME):
             options.append((by_file_label, FILE_NAME))
-        options += [(header, header) for header in dict.fromkeys([*likely, *self._read.header])]
-        label = tr("Which column holds {what}?", what=what(name))
-        chosen = self._choices.header(self._role, name)
-        return self._fields.pick(("asked", name), label, options, chosen, partial(self._choose_header, name))
+        likely = [header for header, guess in read.suspects.items() if guess == name]
+        options += [
+            (header, header) for header in dict.fromkeys([*likely, *(file.uses if file else read.header)])
+        ]
+        if file:
+            label = tr("Which column of {file} holds {what}?", file=file.name, what=column.description)
+        else:
+            label = tr("Which column holds {what}?", what=column.description)
+        chosen = self._columns.chosen(name, file)
+        if likely or (name == "survey" and self.needs_round):
+            chosen = None
+        return self._fields.pick(question, label, options, chosen, partial(self._answer, question))
 
     def _add_code_controls(self, column: Column, header: str) -> None:
         """Make a matched column's box for missing values, and a drop-down list for each unclear code."""

@@ -3,24 +3,46 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from kpnb.cautions import key_of
 from kpnb.errors import Refusal
+from kpnb.inputs.matching.account import suspects
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import in_turn, key, listing
-from kpnb.inputs.readers.survey.participants import FILE_NAME
+from kpnb.inputs.messages import in_turn, listing
 from kpnb.inputs.values.columns import Column
-from kpnb.inputs.values.french import heading
 from kpnb.language import lookup, tr, trn
 
 from .choices import Entry
-from .wording import what
 
-# Optional columns without which the answer is another, or a smaller one.
-NOTED_IF_ABSENT = "recruiter_id network_size hiv age age_first_sold aware on_art odn viral_load used_service got_object".split()  # noqa: SIM905
+# The page asks about these in words of its own.
+_ASKED_INSTEAD = ("site_unread", "round_unread", "column_unused", "column_unused_for_more")
 
 
-def _header_label(header: str) -> str:
-    return tr("the file's name") if header == FILE_NAME else header
+@dataclass(eq=False)
+class FileAccount:
+    """One file's columns, by header: what each is used as, some of its values, and what an unused one may be."""
+
+    name: str
+    role: str
+    uses: dict[str, str]
+    samples: dict[str, list[str]]
+    suspects: dict[str, str]
+
+    def header_of(self, name: str) -> str | None:
+        """The header that is used as one of our columns."""
+        return next((header for header, used_as in self.uses.items() if used_as == name), None)
+
+
+def _file_accounts(reading: Reading, columns: dict[str, Column]) -> list[FileAccount]:
+    accounts = []
+    for (path, role), inspection in reading.seen.items():
+        others = [other for (_, other_role), other in reading.seen.items() if "join" in (role, other_role)]
+        elsewhere = {use.used_as for other in others for use in other.account.values()}
+        uses = {header: use.used_as for header, use in inspection.account.items()}
+        guesses = suspects(list(inspection.account.values()), columns, elsewhere)
+        if uses:
+            accounts.append(FileAccount(path.name, role, uses, inspection.samples, guesses))
+    return accounts
 
 
 @dataclass
@@ -46,6 +68,30 @@ class TrialReading:
     unused: Collection[Entry] = ()
     columns_to_match: list[str] = field(default_factory=list)  # named by the refusal or the notes
     settings_to_mend: Sequence[str] = ()  # named by the refusal
+    refused_file: str = ""
+    files: list[FileAccount] = field(default_factory=list)
+
+    @property
+    def suspects(self) -> dict[str, str]:
+        """The unused headers of all the files that must be asked about, each with our column that it may be."""
+        return {header: name for file in self.files for header, name in file.suspects.items()}
+
+    @property
+    def offered(self) -> list[Column]:
+        """The columns that a header can be used as. A series goes only a little further than the file does."""
+        reached = {
+            self.columns[name].label: self.columns[name].number or 0
+            for name in sorted(
+                {*self.matched, *self.suspects.values()}, key=lambda name: self.columns[name].number or 0
+            )
+        }
+        return [
+            column
+            for column in self.columns.values()
+            if (column.label or column.required)
+            and column.kind not in ("category", "multiple")
+            and (column.number or 0) <= max(3, reached.get(column.label, 0) + 1)
+        ]
 
     @classmethod
     def of(
@@ -71,7 +117,9 @@ class TrialReading:
                 read.sheets[role] = inspection.sheets, inspection.sheet
         if read.header:
             read.columns |= {column.name: column for column in offered if column.name not in read.columns}
+        read.files = _file_accounts(reading, read.columns)
         if isinstance(outcome, Refusal):
+            read.refused_file = outcome.file
             read.columns_to_match, read.settings_to_mend = list(outcome.columns), outcome.settings
         if isinstance(outcome, Refusal | str):
             read.refusal = str(outcome)
@@ -94,23 +142,11 @@ class TrialReading:
         for joined in table.joined:
             rows = {"file": joined.path.name, "matched": len(joined.frame), "rows": joined.joined_to}
             self.facts.append(tr("{file} was joined to {matched:,} of the {rows:,} women.", **rows))
-        matches = [
-            header
-            if key(header) in (key(name), key(heading(name)))
-            else tr("{header} (as {name})", header=_header_label(header), name=heading(name))
-            for name, header in table.headers.items()
-        ]
-        self.facts.append(tr("Columns matched: {columns}.", columns=", ".join(matches)))
-        lacking = set(self.columns) - set(self.matched)
-        if "parent" in table.frame:  # coupons serve too
-            lacking -= {"recruiter_id"}
-        if "recent" in table.frame:
-            lacking -= {"odn", "viral_load"}
-        if absent := [what(name) for name in NOTED_IF_ABSENT if name in lacking]:
+        if idle := [name for name in self.matched if name not in table.headers and self.columns[name].label]:
             self.facts.append(
                 tr(
-                    'Not found, and so not used: {columns}. If one has another name, choose it under "Change the columns".',
-                    columns=in_turn(absent),
+                    "Found, but not used for this answer: {columns}.",
+                    columns=in_turn(self.columns[name].description for name in idle),
                 )
             )
         parts = [*table.stacked, table, *table.joined]
@@ -120,9 +156,8 @@ class TrialReading:
                 for reason, rows in part.left_out.items()
             ]
             for caution in part.cautions:
-                columns = getattr(caution, "columns", ())
-                self.columns_to_match += columns
-                if not {"site", "survey"} & set(columns):  # the page has its own words for these two
+                if key_of(caution) not in _ASKED_INSTEAD:
+                    self.columns_to_match += getattr(caution, "columns", ())
                     notes.append(caution)
             if len(parts) > 1 and not (part is table and table.stacked):
                 notes = [f"{part.path.name}. {note}" for note in notes]

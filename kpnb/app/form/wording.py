@@ -2,13 +2,11 @@
 
 import re
 
-from kpnb.inputs import tables
 from kpnb.inputs.values.columns import Column
-from kpnb.inputs.values.french import choice, heading
-from kpnb.language import lookup, mark, tr
+from kpnb.inputs.values.french import choice
+from kpnb.language import lookup, mark
 
-_TO_TYPE = r"`(?:(?:columns|codes|sheet): \{|kpnb |-p )[^`]*`"
-_LABELS = {column.name: column.label for table in tables.ALL for column in table.columns if column.label}
+_TO_TYPE = r"`(?:(?:columns|codes|sheet): \{|unused_columns: \[|kpnb |-p )[^`]*`"
 
 
 def without_typing_advice(message: str) -> str:
@@ -20,15 +18,6 @@ def without_typing_advice(message: str) -> str:
     marked = re.sub(_TO_TYPE, "\0", message)
     sentences = re.split(r"(?<=[.?])\s+(?=[A-Z\u00c0-\u00dd(`\0])", marked)
     return " ".join(sentence for sentence in sentences if "\0" not in sentence)
-
-
-def what(column: str) -> str:
-    """The label of a declared column, or its heading if it has no label."""
-    if numbered := re.fullmatch(r"capture_(\d+)", column):
-        return tr("round or list {number}", number=numbered[1])
-    if numbered := re.fullmatch(r"coupon_(\d+)", column):
-        return tr("coupon {number} of those that she was given to hand out", number=numbered[1])
-    return tr(_LABELS[column]) if column in _LABELS else heading(column)
 
 
 def meanings(column: Column) -> list[tuple[str, str]]:

@@ -1,7 +1,8 @@
 """`Reading`: how a user's files are to be read, and what is remembered from one file to the next."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,19 @@ def for_input(entries: Mapping[str, Any], role: str) -> dict[str, Any]:
     }
 
 
+def for_file(entry: str, path: Path, role: str) -> str | None:
+    """The column in an entry that is confined to this file, by its name or as a joined one; or `None`.
+
+    >>> [for_file(entry, Path("lab.csv"), "join") for entry in ("id in join", "hiv in Lab.csv", "id")]
+    ['id', 'hiv', None]
+    """
+    places = [path.name, "join"] if role == "join" else [path.name]
+    for ending in (f" in {place}" for place in places):
+        if entry.lower().endswith(ending.lower()):
+            return entry[: -len(ending)]
+    return None
+
+
 def _site_key(name: object) -> str:
     """One town may be written with a hyphen or a space between its words."""
     return re.sub(r"(?<=[a-z])( ?- ?|_)(?=[a-z])", " ", label_key(name))
@@ -59,7 +73,7 @@ class Reading:
     ----------
     columns : mapping of str to str
         For each of our column names, the file's, or ``"none"`` to leave that column unread. A key such as
-        ``"site in frame"`` holds for that input alone.
+        ``"site in frame"`` holds for that input alone, and ``"hiv in south.csv"`` for that file.
     codes : mapping of str to mapping
         For each column, what the file's values mean, as in ``{"hiv": {1: "positive", 2: "negative"}}``.
     sheet : str or mapping of str to str, optional
@@ -84,6 +98,11 @@ class Reading:
     parsed : ParsedFiles
         The files that have been parsed, and the frames that are held. Give another reading's to share them.
         A deep copy of a reading shares them too.
+    unused_columns : sequence of str
+        The user's choice of headers that are neither used nor asked about. They can be confined as the keys
+        of `columns` can.
+    for_the_page : bool
+        Whether `seen` is also to hold a few values of each column, and every doubtful code of a refused file.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -98,6 +117,8 @@ class Reading:
     recoded: dict[str, tuple[str, dict[str, int]]] = field(default_factory=dict)
     seen: FileInspections = field(default_factory=FileInspections, repr=False)
     parsed: ParsedFiles = field(default_factory=ParsedFiles, repr=False, compare=False, kw_only=True)
+    unused_columns: Sequence[str] = field(default=(), kw_only=True)
+    for_the_page: bool = field(default=False, kw_only=True)
     _given: dict[str, Mapping[str, Any]] = field(default_factory=dict, init=False, repr=False)
     _input: str = field(default="", init=False, repr=False)
     _used_before: set[tuple[str, str]] = field(default_factory=set, init=False, repr=False)
@@ -145,6 +166,44 @@ class Reading:
                 for option_entries in (given["columns"], given["codes"])
             )
         return self
+
+    @contextmanager
+    def of_file(self, path: Path, role: str) -> Iterator[None]:
+        """While one file is read, let the entries of `columns` that are confined to it come before the others."""
+        shared = self.columns
+        confined = {entry: name for entry in shared if (name := for_file(entry, path, role))}
+        self.columns = {**shared, **{name: shared[entry] for entry, name in confined.items()}}
+        try:
+            yield
+        finally:
+            self.columns = shared
+            inspection = self.seen[path, role]
+            known = {*inspection.columns, *(column.name for column in tables.SURVEY.columns)}
+            headers = {"none", *map(key, inspection.header)}
+            self.used |= {
+                ("columns", entry)
+                for entry, name in confined.items()
+                if name in known and key(shared[entry]) in headers
+            }
+
+    def mentions(self, name: str) -> bool:
+        """Whether `columns` has an entry for one of our columns, for all files or for some."""
+        return any(entry == name or entry.startswith(f"{name} in ") for entry in self.columns)
+
+    def says_none(self, name: str) -> bool:
+        """Whether the user has said that no column at all is this one of ours.
+
+        With `unused_columns` she has listed those that she has seen, so a new file's others are still asked about.
+        """
+        return key(self.columns.get(name, "")) == "none" and not self.unused_columns
+
+    def unused_in(self, path: Path, role: str) -> Collection[str]:
+        """The keys of the headers that the user has set aside in one file."""
+        input_name = "survey" if role == "join" else role
+        return {
+            key(for_file(entry, path, role) or entry.removesuffix(f" in {input_name}"))
+            for entry in self.unused_columns
+        }
 
     @property
     def _entries(self) -> dict[str, Mapping[str, Any]]:

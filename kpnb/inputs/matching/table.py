@@ -1,7 +1,8 @@
 """`Table`, a checked frame with its notes, and `read_table`, which makes one from a file and its columns."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,8 +15,9 @@ from kpnb.inputs.values.columns import ColumnReader, proven_marks
 from kpnb.inputs.values.declaration import NUMERIC, Column
 from kpnb.language import mark, tr
 
-from . import unused_rounds, unused_sites
-from .file_inspection import FileInspection
+from . import unused_columns
+from .account import ColumnUse, suspects
+from .file_inspection import sample_values
 from .headers import key_without_unit, match_columns, missing_column
 from .layout import Sheet
 from .reading import PLACE_LABELS, Reading
@@ -25,6 +27,7 @@ __all__ = ["PLACE_LABELS", "Reading", "Table", "match_columns", "missing_column"
 
 FILE_STEP = 10_000_000  # in a stack of files, the index is a row's number plus this for each earlier file
 SHARED = ("site", "id", "count")  # the mapping of one of these may be meant for another file of the run
+FILE_NAME = "file name"  # in place of a column of sites or rounds, where each file is one
 Matches = dict[str, list[int]]
 
 
@@ -79,6 +82,8 @@ class Table:
         The codec that a text file was decoded with. It is empty for other formats.
     sheet : str
         The sheet's name, if it is one of several that are read from a workbook. It may be a site's name.
+    account : sequence of ColumnUse
+        What became of each column of the file. Each file of a stack, and each joined one, has its own.
     """
 
     frame: pd.DataFrame
@@ -102,6 +107,7 @@ class Table:
     checksum: str = field(default="", repr=False)
     encoding: str = ""
     sheet: str = ""
+    account: Sequence[ColumnUse] = field(default=(), repr=False)
 
     @property
     def name(self) -> str:
@@ -181,12 +187,32 @@ class Table:
             tr("these rows repeat the same {columns}. Keep one.", columns=all_of(names)),
         )
 
+    def suspects(self, reading: Reading) -> dict[str, str]:
+        """The unused headers that could change the answer, each with our column that it may be."""
+        columns, surveys, guesses = (
+            {c.name: c for c in self.columns},
+            self.stacked or [self],
+            dict[str, str](),
+        )
+        for part in (*surveys, *self.joined):
+            others = [*surveys, *self.joined] if part.role == "join" else self.joined
+            elsewhere = {use.used_as for other in others for use in other.account}
+            guesses |= suspects(part.account, columns, elsewhere)
+        return {header: name for header, name in guesses.items() if not reading.says_none(name)}
+
+    def note_unused_columns(self, reading: Reading) -> None:
+        """Add the cautions about its `suspects`."""
+        columns = {column.name: column for column in self.columns}
+        self.cautions += unused_columns.cautions(self.suspects(reading), columns, self.headers)
+
     def require(self, columns: Iterable[Column], reading: Reading) -> None:
         """Refuse a table that lacks a required column, or one to which `columns` points."""
         for column in columns:
             mapped = reading.columns.get(column.name)
             dangling = (
-                bool(mapped) and ("columns", column.name) not in reading.used and column.name not in SHARED
+                mapped not in (None, "", FILE_NAME)
+                and ("columns", column.name) not in reading.used
+                and column.name not in SHARED
             )
             if column.name not in self.headers and (column.required or dangling):
                 raise missing_column(column.name, self.path.name, self.header, mapped)
@@ -238,6 +264,23 @@ def _set_aside_empty_rows(sheet: Sheet, positions: list[int], name: str) -> None
         sheet.cells = sheet.cells.drop(empty)
 
 
+def _code_entries(column: Column, header: str, reading: Reading) -> list[str]:
+    """The entries of `codes` for one column, which may be under our name or the file's."""
+    names = key(column.name), key(header), key(reading.columns.get(column.name, column.name))
+    return [name for name in reading.codes if key(name) in names]
+
+
+def _column_reader(
+    path: Path, role: str, sheet: Sheet, column: Column, at: int, reading: Reading
+) -> ColumnReader:
+    """A column's reader, under the user's codes. The file's inspection gets its doubts."""
+    entries = _code_entries(column, sheet.header[at], reading)
+    codes = {source: target for name in entries for source, target in reading.codes[name].items()}
+    reader = ColumnReader(column, sheet.cells[at], file=path.name, header=sheet.header[at], codes=codes)
+    reading.seen[path, role].doubts[column.name] = reader.doubts
+    return reader
+
+
 def _read_column(
     table: Table, sheet: Sheet, column: Column, at: int, reading: Reading, marks: set[str]
 ) -> dict[str, pd.Series]:
@@ -248,15 +291,9 @@ def _read_column(
         for target, source in reading.columns.items()
         if key(target) == key(column.name) and any(form.endswith(key(source)) for form in forms)
     }
-    entries = [
-        name
-        for name in reading.codes
-        if key(name) in (key(column.name), key(header), key(reading.columns.get(column.name, column.name)))
-    ]
+    entries = _code_entries(column, header, reading)
     reading.used |= {("codes", name) for name in entries}
-    codes = {source: target for name in entries for source, target in reading.codes[name].items()}
-    reader = ColumnReader(column, sheet.cells[at], file=table.path.name, header=header, codes=codes)
-    reading.seen[table.path, table.role].doubts[column.name] = reader.doubts
+    reader = _column_reader(table.path, table.role, sheet, column, at, reading)
     values = reader.read(file_marks=marks, separator=sheet.separator)
     for name in entries:
         reading.recoded[name] = column.kind, reader.recoded + Counter(reading.recoded.get(name, ("", {}))[1])
@@ -280,17 +317,45 @@ def _read_column(
     return values
 
 
-def _note_seen(
-    seen: FileInspection, sheet: Sheet, columns: Sequence[Column], matches: Matches, reading: Reading
+def _blank_unused(
+    sheet: Sheet, columns: Sequence[Column], set_aside: Collection[str], reading: Reading
 ) -> None:
+    """Take the names off the columns that the user has set aside, unless she has also asked for one by name."""
+    named = {
+        *map(key, reading.columns.values()),
+        *(key(column.name) for column in columns if not column.label),
+    }
+    sheet.header = [name if key(name) not in set_aside or key(name) in named else "" for name in sheet.header]
+
+
+def _inspect(
+    path: Path, role: str, sheet: Sheet, columns: Sequence[Column], matches: Matches, reading: Reading
+) -> list[ColumnUse]:
+    """Draw up the account of a sheet's columns, and keep it for the page in case the file is then refused."""
+    account = unused_columns.draw_up(
+        sheet,
+        columns,
+        matches,
+        chosen=reading.columns,
+        set_aside=reading.unused_in(path, role),
+        is_joined=role == "join",
+    )
+    seen = reading.seen[path, role]
     seen.columns |= {column.name: column for column in columns}
     seen.matched |= {name: sheet.header[at[0]] for name, at in matches.items()}
-    taken = {at for c in columns if c.kind != "category" for at in matches.get(c.name, [])}
-    unsaid = {
-        name for name in seen.columns if name not in matches and key(reading.columns.get(name, "")) != "none"
-    }
-    seen.like_sites = unused_sites.like_sites(sheet, matches, taken) if "site" in unsaid else []
-    seen.like_rounds = unused_rounds.like_rounds(sheet, taken) if "survey" in unsaid else []
+    seen.like_sites = [use.header for use in account if "site" in use.resembles]
+    seen.like_rounds = [use.header for use in account if "survey" in use.resembles]
+    for use in account:  # a later trial may look for fewer columns
+        earlier = seen.account.get(use.header)
+        if earlier is None or not earlier.used_as and (use.used_as or not earlier.resembles):
+            seen.account[use.header] = use
+    if reading.for_the_page:
+        is_private = tables.holds(role) is not tables.Holds.NOBODY
+        ids = {at for column in columns if column.kind == "id" for at in matches.get(column.name, [])}
+        for at, header in enumerate(sheet.header):
+            if header not in seen.samples:
+                seen.samples[header] = sample_values(sheet.cells[at], private=is_private, is_id=at in ids)
+    return account
 
 
 def read_table(
@@ -304,7 +369,7 @@ def read_table(
     keep_empty: bool = False,
     sheet: Sheet | None = None,
 ) -> Table:
-    """Read the listed columns of a file. Other columns are never looked at.
+    """Read the listed columns of a file, and give an account of the others.
 
     `adjust` may change the matches of columns once it has seen the cells. A file that is not the
     `whole` input may lack columns, and the caller then checks them with `Table.require`. With
@@ -312,13 +377,56 @@ def read_table(
     rearranged the file's table itself gives it as `sheet`.
     """
     path, reading = Path(path), (reading or Reading()).of(role)
-    sheet = sheet or open_sheet(path, role, columns, reading)
-    matches = match_columns(sheet.header, columns, reading.columns)
-    try:
-        if adjust:
-            adjust(sheet, matches)
-    finally:
-        _note_seen(seen := reading.seen[path, role], sheet, columns, matches, reading)
+    with reading.of_file(path, role):
+        sheet = sheet or open_sheet(path, role, columns, reading)
+        header = sheet.header
+        _blank_unused(sheet, columns, reading.unused_in(path, role), reading)
+        blanked = {at: name for at, name in enumerate(header) if name != sheet.header[at]}
+        matches = match_columns(sheet.header, columns, reading.columns)
+        try:
+            if adjust:
+                adjust(sheet, matches)
+        finally:
+            sheet.header = [name or blanked.get(at, "") for at, name in enumerate(sheet.header)]
+            account = _inspect(path, role, sheet, columns, matches, reading)
+        try:
+            table = _read_matched(
+                path, role, sheet, columns, matches, reading, whole=whole, keep_empty=keep_empty
+            )
+        except InputError:
+            if reading.for_the_page:
+                _gather_doubts(path, role, sheet, columns, matches, reading)
+            raise
+        declared = {column.name for column in columns} - set(table.headers)
+        table.account = [ColumnUse(use.header) if use.used_as in declared else use for use in account]
+        if role not in ("survey", "join"):  # a survey's columns may yet come from another of its files
+            table.note_unused_columns(reading)
+        return table
+
+
+def _gather_doubts(
+    path: Path, role: str, sheet: Sheet, columns: Sequence[Column], matches: Matches, reading: Reading
+) -> None:
+    """Try every matched column of a refused file, so that the page can ask about all its codes at once."""
+    for column in columns:
+        if column.name in matches and column.name not in reading.seen[path, role].doubts:
+            reader = _column_reader(path, role, sheet, column, matches[column.name][0], reading)
+            with suppress(InputError):
+                reader.read(file_marks=set(), separator=sheet.separator)
+
+
+def _read_matched(
+    path: Path,
+    role: str,
+    sheet: Sheet,
+    columns: Sequence[Column],
+    matches: Matches,
+    reading: Reading,
+    *,
+    whole: bool,
+    keep_empty: bool,
+) -> Table:
+    """Read and check the values of the matched columns."""
     reading.offered |= {c.name for c in columns} | set(filter(None, sheet.header))
     reading.used |= {("columns", c.name) for c in columns if key(reading.columns.get(c.name, "")) == "none"}
     for column in columns:
@@ -336,8 +444,6 @@ def read_table(
     cautions = list(sheet.cautions)
     if sheet.note:
         cautions.insert(0, sheet.note)
-    if role not in ("survey", "join"):  # a survey's sites may yet come from another of its files
-        cautions += unused_sites.unread_site_cautions(seen.like_sites)
     table = Table(
         pd.DataFrame(),
         path,

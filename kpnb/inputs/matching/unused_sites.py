@@ -8,25 +8,25 @@ import pandas as pd
 
 from kpnb.cautions import Caution
 from kpnb.cautions.files import SITE_UNREAD
-from kpnb.inputs.messages import listing, plain
+from kpnb.inputs.messages import listing
 from kpnb.inputs.values.cells import BLANK, code_text
 
 from .layout import Sheet
+from .resemblance import header_words
 
 _PLACE = re.compile(
     r"\b(sites?(id|code|name)?|studysite|towns?|city|cities|villes?|villages?|location|lieu|localit(y|e)|localidad(e)?|"
     r"regi(on|ao)|provinc(e|ia)|county|districts?|distrito|zon(e|a)|area|commune|depart[ea]?mento?|prefecture|"
-    r"municip\w+|cidade|ciudad|sitio|local|hotspot|state|lga|cent(re|er|ro))\b"
+    r"municip\w+|cidade|ciudad|sitio|hotspot|lga|cent(re|er|ro))\b"
+    # These have other meanings, as in `ReviewState` and `local_language`, so they count only by themselves.
+    r"|^((q|study|survey|interview|name|code|nome|of|do) )*(state|estado|etat|local)"
+    r"( (name|code|id|of|de|da|do|residence|interview|survey|entrevista))*$"
 )
 _NOT_THE_SITE = re.compile(
     r"\b(types?|tipo|kind|birth|born|origine?|naissance|nascimento|previous|last|clients?|sex|tests?|tested|years?|months?)\b"
 )
 MOST_SITES = 200
 FEWEST_LINKS, MOST_LINKS = 30, 2000
-
-
-def _words(header: str) -> str:
-    return re.sub(r"[\W_\d]+", " ", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
 
 
 def _divides(column: pd.Series) -> int:
@@ -62,9 +62,11 @@ def like_sites(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection
     unused = [
         at
         for at, header in enumerate(sheet.header)
-        if header and at not in taken and not _NOT_THE_SITE.search(_words(header))
+        if header and at not in taken and not _NOT_THE_SITE.search(header_words(header))
     ]
-    positions = [at for at in unused if _PLACE.search(_words(sheet.header[at])) and _divides(sheet.cells[at])]
+    positions = [
+        at for at in unused if _PLACE.search(header_words(sheet.header[at])) and _divides(sheet.cells[at])
+    ]
     if not positions and {"id", "recruiter_id"} <= set(matches):
         positions = _shared_by_chains(sheet, unused, matches["id"][0], matches["recruiter_id"][0])
     return [sheet.header[at] for at in positions]

@@ -120,6 +120,7 @@ Language = Annotated[
     ),
 ]
 Columns = Annotated[list[str], NAMES]
+Headers = Annotated[list[str], Rule(NAMES.expected, NAMES.convert)]
 Groups = Annotated[
     list[str], Rule(NAMES.expected, NAMES.convert, control="columns", options={"age_group": "age_group"})
 ]

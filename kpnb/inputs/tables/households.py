@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from kpnb.inputs.values.declaration import Column
+from kpnb.inputs.values.declaration import Column, When
 from kpnb.language import mark
 
 from .declaration import DeclaredTable, Holds
@@ -15,20 +15,35 @@ KNOWN_GROUPS_COLUMNS = [
         ("known_group", "known_popn", "known_population", "groupe", "grupo"),
         required=True,
         filled=True,
+        label=mark("the known group"),
     ),
-    Column("size", "size", ("taille", "tamanho"), required=True, filled=True, low=1),
+    Column(
+        "size",
+        "size",
+        ("taille", "tamanho"),
+        required=True,
+        filled=True,
+        low=1,
+        label=mark("the size of the group"),
+    ),
 ]
 KNOWN_GROUPS = DeclaredTable(
     "known_groups", mark("the known groups"), holds=Holds.NOBODY, columns=tuple(KNOWN_GROUPS_COLUMNS)
 )
 
-KNOWN = Column("known_sex_workers", "number", answers=True)
+KNOWN = Column(
+    "known_sex_workers",
+    "number",
+    answers=True,
+    label=mark("the number of sex workers whom the respondent knows"),
+    asked=When(),
+)
 HOUSEHOLD_COLUMNS = [
-    replace(MEASURES["weight"], aliases=(*MEASURES["weight"].aliases, "indweight", "poids")),
-    CLUSTER,
+    replace(MEASURES["weight"], aliases=(*MEASURES["weight"].aliases, "indweight", "poids"), asked=When()),
+    replace(CLUSTER, label=mark("the cluster"), asked=When()),
     STRATUM,
     KNOWN,
-    Column("sold_sex", "binary", skippable=True),
+    Column("sold_sex", "binary", skippable=True, label=mark("whether she has sold sex"), asked=When()),
     Column(
         "sex",
         "choice",
@@ -37,6 +52,8 @@ HOUSEHOLD_COLUMNS = [
             "female": ("f", "woman", "women", "femme", "feminin", "feminino", "femenino", "mulher", "mujer"),
             "male": ("m", "man", "men", "homme", "masculin", "masculino", "homem", "hombre"),
         },
+        label=mark("the respondent's sex"),
+        asked=When(has=("sold_sex",)),
     ),
 ]
 HOUSEHOLD = DeclaredTable("household", mark("the household survey"), columns=tuple(HOUSEHOLD_COLUMNS))

@@ -9,9 +9,16 @@ from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark
 
 from .declaration import DeclaredTable, Holds
+from .sizes import LOWER_HINTS, UPPER_HINTS
 
 _Choices = Mapping[str, tuple[str, ...]]
-_STATES = ("negative", "undiagnosed", "diagnosed", "suppressed", "unsuppressed")
+_STATES = {
+    "negative": mark("the number without HIV"),
+    "undiagnosed": mark("the number with undiagnosed HIV"),
+    "diagnosed": mark("the number diagnosed, but not treated"),
+    "suppressed": mark("the number treated, with a suppressed viral load"),
+    "unsuppressed": mark("the number treated, without a suppressed viral load"),
+}
 _GROUPS = {
     "fsw": ("sex workers", "female sex workers"),
     "clients": ("sex clients",),
@@ -67,20 +74,31 @@ def _priced_items() -> _Choices:
 
 POPULATIONS_COLUMNS = [
     Column("population", "choice", required=True, filled=True, choices=_GROUPS, label=mark("the population")),
-    *(Column(state, "size", required=True, filled=True) for state in _STATES),
-    Column("total", "size"),
+    *(Column(state, "size", required=True, filled=True, label=label) for state, label in _STATES.items()),
+    Column("total", "size", label=mark("the total")),
 ]
 POPULATIONS = DeclaredTable(
     "populations", mark("the populations"), holds=Holds.NOBODY, columns=tuple(POPULATIONS_COLUMNS)
 )
 
 ASSUMPTIONS_COLUMNS = [
-    Column("parameter", "choice", required=True, filled=True, choices=_ModelChoices(_parameters)),
-    *(
-        Column(name, "fraction", required=name == "value", filled=name == "value", low=-1)
-        for name in ("value", "lower", "upper")
+    Column(
+        "parameter",
+        "choice",
+        required=True,
+        filled=True,
+        choices=_ModelChoices(_parameters),
+        label=mark("the parameter"),
     ),
-    Column("basis", "choice", choices={"published": (), "assumed": (), "derived": ()}),
+    Column("value", "fraction", required=True, filled=True, low=-1, label=mark("the value")),
+    Column("lower", "fraction", low=-1, label=mark("the lower limit"), hints=LOWER_HINTS),
+    Column("upper", "fraction", low=-1, label=mark("the upper limit"), hints=UPPER_HINTS),
+    Column(
+        "basis",
+        "choice",
+        choices={"published": (), "assumed": (), "derived": ()},
+        label=mark("whether it is published, assumed or derived"),
+    ),
 ]
 ASSUMPTIONS = DeclaredTable(
     "assumptions", mark("assumptions"), holds=Holds.NOBODY, columns=tuple(ASSUMPTIONS_COLUMNS)
@@ -93,6 +111,7 @@ TARGETS_COLUMNS = [
         required=True,
         filled=True,
         choices={"incidence": (), "prevalence": (), "living_with_hiv": ("plhiv",)},
+        label=mark("the indicator"),
     ),
     Column(
         "population",
@@ -102,25 +121,29 @@ TARGETS_COLUMNS = [
         choices=_GROUPS | {"all": ()},
         label=mark("the population"),
     ),
-    Column("year", "count", required=True, filled=True, low=1900, high=2200),
-    Column("scenario", "choice", choices={"prep": (), "no-prep": ()}),
-    Column("value", "fraction", required=True, filled=True, low=1e-9),
-    Column("tolerance", "fraction", low=0.001, high=1),
+    Column("year", "count", required=True, filled=True, low=1900, high=2200, label=mark("the year")),
+    Column("scenario", "choice", choices={"prep": (), "no-prep": ()}, label=mark("the scenario")),
+    Column("value", "fraction", required=True, filled=True, low=1e-9, label=mark("the value")),
+    Column("tolerance", "fraction", low=0.001, high=1, label=mark("how far from it the model may be")),
 ]
 TARGETS = DeclaredTable("targets", mark("targets"), holds=Holds.NOBODY, columns=tuple(TARGETS_COLUMNS))
 
 SCENARIOS_COLUMNS = [
-    Column("scenario", "label", required=True, filled=True),
+    Column("scenario", "label", required=True, filled=True, label=mark("the scenario")),
     Column(
         "lever",
         "choice",
         required=True,
         filled=True,
         choices=_ModelChoices(_levers),
+        label=mark("the lever"),
     ),
-    *(Column(case, "fraction", required=True, filled=True, low=-100, high=100) for case in ("best", "worst")),
-    Column("combine", "binary"),
-    Column("group", "label"),
+    *(
+        Column(case, "fraction", required=True, filled=True, low=-100, high=100, label=label)
+        for case, label in (("best", mark("the best case")), ("worst", mark("the worst case")))
+    ),
+    Column("combine", "binary", label=mark("whether it is part of the combined scenario")),
+    Column("group", "label", label=mark("the group of scenarios")),
 ]
 SCENARIOS = DeclaredTable(
     "scenarios", mark("scenarios"), holds=Holds.NOBODY, columns=tuple(SCENARIOS_COLUMNS)
@@ -133,10 +156,11 @@ COSTS_COLUMNS = [
         required=True,
         filled=True,
         choices=_ModelChoices(_priced_items),
+        label=mark("the item"),
     ),
-    Column("cost", "size", ("price", "unit cost"), required=True, filled=True),
-    Column("lower", "size", ("low",)),
-    Column("upper", "size", ("high",)),
-    Column("unit", "label"),
+    Column("cost", "size", ("price", "unit cost"), required=True, filled=True, label=mark("the price")),
+    Column("lower", "size", ("low",), label=mark("the lower limit"), hints=LOWER_HINTS),
+    Column("upper", "size", ("high",), label=mark("the upper limit"), hints=UPPER_HINTS),
+    Column("unit", "label", label=mark("the unit")),
 ]
 COSTS = DeclaredTable("costs", mark("prices"), holds=Holds.NOBODY, columns=tuple(COSTS_COLUMNS))

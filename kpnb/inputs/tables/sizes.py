@@ -3,13 +3,16 @@
 import math
 from dataclasses import replace
 
-from kpnb.inputs.values.declaration import Column
+from kpnb.inputs.values.declaration import ANY_NAME, Column, When
 from kpnb.language import mark
 
 from .declaration import DeclaredTable, Holds
 from .survey import HIV, ID, SITE
 
 MAX_ROUNDS = 30
+LOWER_HINTS = r"\b(low|lower|min|minimum|inf|inferieure?|inferior|lb|ll|lcl|lci|basse?)\b"
+UPPER_HINTS = r"\b(high|upper|max|maximum|sup|superieure?|superior|ub|ul|ucl|uci|haute?)\b"
+_SHARE = r"(?=.*(\bp\b|prop|share|per ?cent|pct|pourcent))"
 NAMED_SITE = replace(
     SITE,
     required=True,
@@ -52,25 +55,112 @@ SITES_COLUMNS = [
         keywords=METHOD_KEYWORDS,
         label=mark("the method"),
     ),
-    Column("label", "label", ("source", "data_source")),
-    Column("m", "count", label=mark("the number of women whom the service or the object reached (m)")),
-    Column("p", "fraction", high=100, label=mark("the share of women whom it reached (p)")),
-    *(Column(name, "fraction", high=100) for name in ("p_se", "p_lower", "p_upper")),
-    Column("estimate", "size", label=mark("the estimate")),
-    Column("lower", "size", low=-math.inf),
-    Column("upper", "size"),
-    Column("confidence", "fraction", low=0.001, high=1),
-    Column("same_survey", "binary"),
-    Column("interval", "choice", choices={"delta": (), "inverted": ()}),
-    *(Column(f"c{t}", "count") for t in range(1, MAX_ROUNDS + 1)),
-    *(Column(f"r{t}", "count") for t in range(2, MAX_ROUNDS + 1)),
+    Column("label", "label", ("source", "data_source"), label=mark("the name of the study or its source")),
+    Column(
+        "m",
+        "count",
+        label=mark("the number of women whom the service or the object reached (m)"),
+        asked=When(lacks=("estimate", "c1")),
+        hints=r"count|reached|registered|attend|distributed|benchmark",
+    ),
+    Column(
+        "p",
+        "fraction",
+        high=100,
+        label=mark("the share of women whom it reached (p)"),
+        asked=When(has=("m",)),
+        hints=rf"{_SHARE}(?!.*({LOWER_HINTS}|{UPPER_HINTS}|\b(se|error)\b))",
+    ),
+    Column(
+        "p_se",
+        "fraction",
+        high=100,
+        label=mark("the standard error of that share"),
+        asked=When(has=("p",), lacks=("p_lower",)),
+        hints=r"\b(se|std ?err\w*|standard error|erreur type)\b",
+    ),
+    Column(
+        "p_lower",
+        "fraction",
+        high=100,
+        label=mark("the lower limit of that share"),
+        asked=When(has=("p",), lacks=("p_se",)),
+        hints=LOWER_HINTS,
+    ),
+    Column(
+        "p_upper",
+        "fraction",
+        high=100,
+        label=mark("the upper limit of that share"),
+        asked=When(has=("p",), lacks=("p_se",)),
+        hints=UPPER_HINTS,
+    ),
+    Column(
+        "estimate",
+        "size",
+        label=mark("the estimate"),
+        asked=When(lacks=("m", "c1")),
+        hints=rf"^(?!.*({LOWER_HINTS}|{UPPER_HINTS})).*(estimat|\bpse\b)",
+    ),
+    Column(
+        "lower",
+        "size",
+        low=-math.inf,
+        label=mark("the lower limit of the estimate"),
+        asked=When(has=("estimate",), lacks=("p",)),
+        hints=LOWER_HINTS,
+    ),
+    Column(
+        "upper",
+        "size",
+        label=mark("the upper limit of the estimate"),
+        asked=When(has=("estimate",), lacks=("p",)),
+        hints=UPPER_HINTS,
+    ),
+    Column(
+        "confidence",
+        "fraction",
+        low=0.001,
+        high=1,
+        label=mark("the confidence that you have in the study"),
+        hints=rf"^(?!.*({LOWER_HINTS}|{UPPER_HINTS}|interval|limit)).*(confiden|confian|quality|qualite|score|rating|weight)",
+    ),
+    Column(
+        "same_survey", "binary", label=mark("whether its share is from the same survey as the site's others")
+    ),
+    Column(
+        "interval",
+        "choice",
+        choices={"delta": (), "inverted": ()},
+        label=mark("the method of the multiplier's interval"),
+    ),
+    *(
+        Column(f"c{t}", "count", label=mark("the number met in round {number}"))
+        for t in range(1, MAX_ROUNDS + 1)
+    ),
+    *(
+        Column(
+            f"r{t}",
+            "count",
+            label=mark("the number in round {number} who had been met before"),
+            asked=When(has=(f"c{t}",)),
+        )
+        for t in range(2, MAX_ROUNDS + 1)
+    ),
 ]
 SITES = DeclaredTable("sites", mark("the sites' studies"), holds=Holds.NOBODY, columns=tuple(SITES_COLUMNS))
 
 FRAME_COLUMNS = [
     NAMED_SITE,
     Column("stratum", "label", required=True, filled=True, label=mark("the stratum")),
-    Column("population", "size", required=True, filled=True, low=1, label=mark("the population")),
+    Column(
+        "population",
+        "size",
+        required=True,
+        filled=True,
+        low=1,
+        label=mark("the number of women who live there"),
+    ),
 ]
 FRAME = DeclaredTable("frame", mark("the hotspots"), holds=Holds.NOBODY, columns=tuple(FRAME_COLUMNS))
 
@@ -85,40 +175,97 @@ CAPTURES_COLUMNS = [
             tuple(f"{name}{t}" for name in LIST_NAMES),
             required=t <= 2,
             filled=t <= 2,
+            label=mark("round or list {number}"),
+            hints=ANY_NAME,
         )
         for t in range(1, MAX_ROUNDS + 1)
     ),
     Column("count", "count", ("freq", "frequency"), filled=True, label=mark("the number of women")),
     AREA,
-    Column("resident", "binary", ("de_jure",)),
+    Column(
+        "resident",
+        "binary",
+        ("de_jure",),
+        label=mark("whether she lives there"),
+        hints=r"resid|\blives\b|habite",
+        only_adds=True,
+    ),
 ]
 CAPTURES = DeclaredTable("captures", mark("capture histories"), columns=tuple(CAPTURES_COLUMNS))
 
+_BEHAVIOUR = {
+    "new_clients": mark("her number of new clients"),
+    "regular_clients": mark("her number of regular clients"),
+    "acts_new": mark("her acts with each new client"),
+    "acts_regular": mark("her acts with each regular client"),
+    "acts": mark("the number of acts that she reported on"),
+    "protected_acts": mark("how many of those acts were with a condom"),
+}
 ENUMERATION_COLUMNS = [
     ID,
-    Column("place", "binary", required=True, filled=True),
-    Column("snowball", "binary", required=True, filled=True),
-    AREA,
-    HIV,
-    Column("sti", "binary"),
-    *(
-        Column(name, "number", answers=True)
-        for name in ("new_clients", "regular_clients", "acts_new", "acts_regular", "acts", "protected_acts")
+    Column(
+        "place", "binary", required=True, filled=True, label=mark("whether she was found at a venue (PLACE)")
     ),
+    Column(
+        "snowball",
+        "binary",
+        required=True,
+        filled=True,
+        label=mark("whether she was found by referral (snowball)"),
+    ),
+    AREA,
+    replace(HIV, asked=When(), only_adds=True),
+    Column(
+        "sti",
+        "binary",
+        label=mark("whether she has a sexually transmitted infection"),
+        hints=r"\b(stis?|stds?|ist|its)\b",
+    ),
+    *(Column(name, "number", answers=True, label=label) for name, label in _BEHAVIOUR.items()),
 ]
 ENUMERATION = DeclaredTable("enumeration", mark("the enumeration"), columns=tuple(ENUMERATION_COLUMNS))
 
 COUNTS = [
     Column(
-        "count", "size", ("sex_workers", "fsw", "fsw_count", "effectif"), label=mark("the number of women")
+        "count",
+        "size",
+        ("sex_workers", "fsw", "fsw_count", "effectif"),
+        label=mark("the number of women"),
+        asked=When(lacks=("low",)),
     ),
-    Column("low", "size", ("min", "minimum")),
-    Column("high", "size", ("max", "maximum")),
+    Column(
+        "low",
+        "size",
+        ("min", "minimum"),
+        label=mark("the fewest women reported there"),
+        asked=When(lacks=("count",)),
+        hints=LOWER_HINTS,
+    ),
+    Column(
+        "high",
+        "size",
+        ("max", "maximum"),
+        label=mark("the most women reported there"),
+        asked=When(lacks=("count",)),
+        hints=UPPER_HINTS,
+    ),
 ]
 VENUES_COLUMNS = [
     *COUNTS,
-    Column("type", "label", ("venue_type", "type_of_venue", "typology", "type_de_lieu", "tipo")),
+    Column(
+        "type",
+        "label",
+        ("venue_type", "type_of_venue", "typology", "type_de_lieu", "tipo"),
+        label=mark("the type of venue"),
+        hints=r"\b(type|kind|categor\w+|tipo)\b",
+    ),
     replace(AREA, aliases=(*AREA.aliases, "zona"), filled=False),
-    Column("drawn", "binary", ("drawn_for_a_visit", "sampled", "selected", "visited")),
+    Column(
+        "drawn",
+        "binary",
+        ("drawn_for_a_visit", "sampled", "selected", "visited"),
+        label=mark("whether the venue was drawn for a visit"),
+        hints=r"drawn|sampl|select|visit|\btire",
+    ),
 ]
 VENUES = DeclaredTable("venues", mark("the venues"), holds=Holds.COUNTS, columns=tuple(VENUES_COLUMNS))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from kpnb.inputs.values.declaration import Column
+from kpnb.inputs.values.declaration import Column, When
 from kpnb.language import mark
 
 from .declaration import DeclaredTable
@@ -23,14 +23,36 @@ ID = Column(
     label=mark("each woman's id"),
 )
 SITE = Column("site", "label", ("site_name", "district"), label=mark("the site"))
-HIV = Column("hiv", "binary", ("hiv_status", "hiv_result", "vih"), label=mark("the HIV result"))
-ISSUED = [Column(f"coupon_{i}", "id") for i in range(1, 21)]
+HIV = Column(
+    "hiv",
+    "binary",
+    ("hiv_status", "hiv_result", "vih"),
+    label=mark("the HIV result"),
+    hints=r"^(?!.*\b(ever|tested|know|knew|heard|partner|self|last|previous|recent)).*\b(hiv|vih|serolog|serostat)",
+)
+_COUPON_HINTS = r"coupon|voucher|\bcupo[mn]"
+ISSUED = [
+    Column(
+        f"coupon_{i}",
+        "id",
+        label=mark("coupon {number} of those that she was given to hand out"),
+        asked=When(has=(f"coupon_{i - 1}" if i > 1 else "coupon",), lacks=("recruiter_id",)),
+        hints=_COUPON_HINTS,
+    )
+    for i in range(1, 21)
+]
 DESIGN = [
     ID,
     SITE,
     Column("survey", "label", label=mark("the round of the survey")),
-    Column("recruiter_id", "id", ("recruiter",), label=mark("her recruiter's id")),
-    Column("coupon", "id", ("own_coupon",), label=mark("the coupon that she came with")),
+    Column(
+        "recruiter_id",
+        "id",
+        ("recruiter",),
+        label=mark("her recruiter's id"),
+        hints=r"recruit|recrut|referr|parrain",
+    ),
+    Column("coupon", "id", ("own_coupon",), label=mark("the coupon that she came with"), hints=_COUPON_HINTS),
     *ISSUED,
 ]
 LOADS = (
@@ -66,8 +88,20 @@ RECENT = {
         "antiga",
     ),
 }
-CLUSTER = Column("cluster", "id", ("cluster_id", "psu", "venue_id", "grappe"))
-STRATUM = Column("stratum", "label", ("strata", "strate", "estrato"), label=mark("the stratum"))
+CLUSTER = Column(
+    "cluster",
+    "id",
+    ("cluster_id", "psu", "venue_id", "grappe"),
+    label=mark("the cluster or venue at which she was sampled"),
+    hints=r"cluster|grappe|conglomerado|enumeration area|\b(psu|ea|zd)\b",
+)
+STRATUM = Column(
+    "stratum",
+    "label",
+    ("strata", "strate", "estrato"),
+    label=mark("the stratum"),
+    hints=r"\be?strat(a|e|o|um)\b",
+)
 _ASKED_OF_SOME = Column("", "binary", skippable=True, skips_expected=True)
 CARE = (
     replace(
@@ -75,12 +109,18 @@ CARE = (
         name="aware",
         aliases=("known_positive", "aware_of_status"),
         label=mark("whether she knew of her HIV"),
+        asked=When(has=("hiv",)),
+        hints=r"^(?!.*\b(prep|pep|partner|client)).*(aware|\b(knew|knows?|known|connai\w+|conhec\w+)\b.*(hiv|vih|stat|pos))",
+        only_adds=True,
     ),
     replace(
         _ASKED_OF_SOME,
         name="on_art",
         aliases=("on_arv", "on_treatment", "currently_on_art"),
         label=mark("whether she is on treatment"),
+        asked=When(has=("hiv",)),
+        hints=r"^(?!.*\b(ever|heard|know|partner|detect|blood)).*(\b(art|arvs?|tarv|haart)\b|antiretro)",
+        only_adds=True,
     ),
     replace(
         _ASKED_OF_SOME,
@@ -88,10 +128,25 @@ CARE = (
         aliases=("art_detected",),
         choices={"yes": ("detected", "detectable"), "no": ("not detected", "undetected", "undetectable")},
         label=mark("whether treatment was found in her blood"),
+        hints=r"(\b(art|arvs?)\b|antiretro).*(detect|blood|metabol)",
     ),
-    replace(_ASKED_OF_SOME, name="tested_last_year"),
-    Column("condom_last_client", "binary", skippable=True),
-    Column("prevention_services", "count", high=20, answers=True, skippable=True),
+    replace(
+        _ASKED_OF_SOME, name="tested_last_year", label=mark("whether she tested for HIV in the last year")
+    ),
+    Column(
+        "condom_last_client",
+        "binary",
+        skippable=True,
+        label=mark("whether she used a condom with her last client"),
+    ),
+    Column(
+        "prevention_services",
+        "count",
+        high=20,
+        answers=True,
+        skippable=True,
+        label=mark("the number of prevention services that she received"),
+    ),
 )
 MEASURES = {
     c.name: c
@@ -102,12 +157,23 @@ MEASURES = {
             ("degree", "network_size_variable"),
             answers=True,
             label=mark("her network size"),
+            asked=When(lacks=("weight",)),
+            hints=r"network|\bnet ?size|reseau|\brede\b|\bdegree\b",
         ),
         Column("chain", "id", ("seed_id",), label=mark("her chain of recruitment")),
         CLUSTER,
         STRATUM,
-        Column("site_type", "label"),
-        Column("age", "number", low=5, high=110, answers=True, label=mark("her age")),
+        Column("site_type", "label", label=mark("the type of site")),
+        Column(
+            "age",
+            "number",
+            low=5,
+            high=110,
+            answers=True,
+            label=mark("her age"),
+            only_adds=True,
+            hints=r"^(q |participant |respondent |current |her )*(age|idade|edad)( (in|en|em|years|yrs|ans|anos|completed|revolues?|annees))*$",
+        ),
         Column(
             "age_first_sold",
             "number",
@@ -115,6 +181,8 @@ MEASURES = {
             high=110,
             answers=True,
             label=mark("her age when she first sold sex"),
+            asked=When(has=("age",)),
+            hints=r"\b(age|idade|edad)\b.*(sold|sell|sex work|paid|\bsw\b|commerc|tarif|payant|entry)",
         ),
         HIV,
         Column(
@@ -126,6 +194,7 @@ MEASURES = {
             answers=True,
             skippable=True,
             label=mark("the ODn of the recency test"),
+            hints=r"\b(l ?ag|o ?dn?|don|avidit\w+)\b",
         ),
         Column(
             "viral_load",
@@ -135,6 +204,8 @@ MEASURES = {
             skippable=True,
             skips_expected=True,
             label=mark("the viral load"),
+            asked=When(has=("on_art",)),
+            hints=r"^(?!.*\b(date|ever|know|last|self)).*(viral|\b(vl|cv|rna|arn|copies)\b)",
         ),
         Column(
             "recent",
@@ -144,6 +215,8 @@ MEASURES = {
             skippable=True,
             unless=("odn", "viral_load"),
             label=mark("whether the infection is recent"),
+            asked=When(lacks=("odn",)),
+            hints=r"recency|recence|recent\w* infect|infect\w* recent|\b(rita|rtri|asante)\b",
         ),
         Column(
             "days_since_negative_test",
@@ -151,19 +224,31 @@ MEASURES = {
             answers=True,
             skippable=True,
             label=mark("the days since her last negative test"),
+            hints=r"\b(days|jours|dias)\b.*neg",
+            only_adds=True,
         ),
         Column(
             "weight",
             "number",
             ("weights", "sampling_weight", "survey_weight", "rds_weight", "wt"),
             label=mark("the survey weight"),
+            hints=r"^(?!.*\b(kg|body)).*(weight|\bwgt|ponder)",
         ),
-        Column("used_service", "binary", label=mark("whether she used the service")),
-        Column("got_object", "binary", label=mark("whether she got the object")),
+        Column("used_service", "binary", label=mark("whether she used the service"), asked=When()),
+        Column("got_object", "binary", label=mark("whether she got the object"), asked=When()),
         Column("interview_date", "date", DATES, label=mark("the date of her interview")),
         *CARE,
     )
 }
+# When the page asks for each of these, in a question that needs to know who recruited whom.
+RECRUITMENT_ASKED = {
+    "id": When(lacks=("coupon_1",)),
+    "recruiter_id": When(lacks=("coupon_1",)),
+    "coupon": When(lacks=("recruiter_id",)),
+    "coupon_1": When(lacks=("recruiter_id",)),
+}
+# Likewise, in one that reads a recency test.
+RECENCY_ASKED = {"odn": When(lacks=("recent",)), "viral_load": When(lacks=("recent",))}
 # Each question's required columns and its optional ones, apart from those that the weights need.
 COLUMNS_BY_QUESTION: dict[str, tuple[list[str], list[str]]] = {
     "shares": ([], []),

@@ -1,9 +1,12 @@
 """How a column is declared. Importing this loads no pandas."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
+
+from kpnb.language import tr
 
 from . import french
 
@@ -23,6 +26,20 @@ Kind = Literal[
 ]
 # A size is a number of people that need not be whole.
 NUMERIC = ("number", "count", "size", "fraction", "lab")
+
+ANY_NAME = "^"  # as `hints`: the values alone tell
+
+
+@dataclass(frozen=True)
+class When:
+    """A condition on a file's columns: it `has` all of some, and `lacks` all of others. `When()` always holds."""
+
+    has: tuple[str, ...] = ()
+    lacks: tuple[str, ...] = ()
+
+    def holds(self, matched: Collection[str]) -> bool:
+        """Whether it is true of a file in which these columns were matched."""
+        return set(self.has) <= set(matched) and set(self.lacks).isdisjoint(matched)
 
 
 @dataclass(frozen=True)
@@ -44,6 +61,20 @@ class Column:
     averaged: bool = False  # one code for missing, left among its values, would spoil their mean
     unless: tuple[str, ...] = ()  # not read where all of these columns have values
     label: str = ""  # what it holds, in plain words and marked for translation; if empty, its heading serves
+    asked: When | None = None  # when the page asks for it, although the file can be read without
+    hints: str = ""  # a pattern for the lower-case words of an unused header that may be this column
+    only_adds: bool = False  # without it there are fewer results, but no other answer
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "aliases", tuple(dict.fromkeys([*self.aliases, *french.aliases(self.name)])))
+
+    @property
+    def number(self) -> int | None:
+        """Its place in a series of columns, such as 3 for `capture_3`."""
+        numbered = re.search(r"\d+$", self.name)
+        return int(numbered[0]) if numbered and "{number}" in self.label else None
+
+    @property
+    def description(self) -> str:
+        """What it holds, in the reader's language."""
+        return tr(self.label, number=self.number) if self.label else french.heading(self.name)

@@ -12,6 +12,7 @@ from kpnb.inputs.settings.rules import (
     ColumnNames,
     Count,
     Flag,
+    Headers,
     Language,
     Replicates,
     Rule,
@@ -136,6 +137,9 @@ class Common(SettingsGroup):
     hide_site_names: Flag = setting(False, mark("Replace site names with numbers in every output"))
     columns: ColumnNames | None = setting(
         None, mark("Our column names with yours, such as {network_size: Q107}")
+    )
+    unused_columns: Headers | None = setting(
+        None, mark("Your columns that are neither to be used nor asked about")
     )
     codes: Codes | None = setting(
         None, mark("Your values with ours, such as {hiv: {1: positive, 2: negative}}")

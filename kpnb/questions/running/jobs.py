@@ -56,7 +56,7 @@ def start(question: Question, parameters: Mapping[str, Any]) -> Job[Any]:
         settings.check_together()
     reading.columns, reading.codes = settings.columns or {}, settings.codes or {}
     reading.sheet, reading.encoding = settings.sheet, settings.encoding
-    reading.hide_site_names = settings.hide_site_names
+    reading.hide_site_names, reading.unused_columns = settings.hide_site_names, settings.unused_columns or ()
     job = Job(question, settings, reading)
     job.unread_sheets = unread
     return job
