@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from kpnb.inputs.matching.reading import Reading
+from kpnb.inputs.matching.reading import Reading, for_file
 from kpnb.inputs.matching.table import Table
 from kpnb.language import tr
 
-from . import records
+from . import headers, records
 
 
 def file_name(path: str | Path, tables: Iterable[Table], reading: Reading) -> str:
@@ -20,11 +20,24 @@ def file_name(path: str | Path, tables: Iterable[Table], reading: Reading) -> st
 
 def files_read(tables: Collection[Table], reading: Reading) -> list[dict[str, Any]]:
     """What may be said of each file behind these tables."""
-    return [
-        entry | {"file": file_name(entry["file"], tables, reading)}
-        for table in tables
-        for entry in records.files_read(table)
-    ]
+    entries = []
+    for table in tables:
+        parts = [*(table.stacked or [table]), *table.joined]
+        for part, entry in zip(parts, records.files_read(table), strict=True):
+            entry["file"] = file_name(entry["file"], tables, reading)
+            entry["columns"] = headers.shown_account(part, hide_site_names=reading.hide_site_names)
+            entries.append(entry)
+    return entries
+
+
+def _without_hidden_file(
+    entry: str, paths: Iterable[str], tables: Collection[Table], reading: Reading
+) -> str:
+    """An entry of `columns` that may be confined to a file, with that file under the name that is shown."""
+    for path in paths:
+        if name := for_file(entry, Path(path), ""):
+            return f"{name} in {file_name(path, tables, reading)}"
+    return entry
 
 
 def parameters(
@@ -46,6 +59,18 @@ def parameters(
             shown[name] = names if len(names) > 1 else names[0]
     if isinstance(shown.get("female_population"), Mapping) and (reading.hide_site_names or sites_renamed):
         shown["female_population"] = sum(shown["female_population"].values())
+    every_path = [path for files in paths.values() for path in files]
+    if shown.get("columns"):
+        shown["columns"] = {
+            _without_hidden_file(entry, every_path, tables, reading): header
+            for entry, header in shown["columns"].items()
+        }
+    if shown.get("unused_columns"):
+        shown["unused_columns"] = [
+            _without_hidden_file(entry, every_path, tables, reading) for entry in shown["unused_columns"]
+        ]
     if reading.hide_site_names:
-        shown |= {name: tr(records.HIDDEN) for name in ("sheet", "codes") if shown[name]}
+        shown |= {
+            name: tr(records.HIDDEN) for name in ("sheet", "codes", "unused_columns") if shown.get(name)
+        }
     return shown

@@ -12,20 +12,38 @@ from kpnb.display.figure import Figure
 from kpnb.display.headline import Answer
 from kpnb.display.reports import Report
 from kpnb.display.section import Section
+from kpnb.inputs.messages import in_turn, listing
 from kpnb.inputs.values.french import sheet_name
-from kpnb.language import long_date, lookup, spoken, tr, unreviewed
+from kpnb.language import long_date, lookup, spoken, tr, trn, unreviewed
 from kpnb.publish.catalogue import Chapter
 from kpnb.questions.running.parameters import parameter_text
 
 from .record import KEPT_PRIVATE, RESULT_COLUMNS, Part, Record
+
+MOST_UNUSED = 30  # the unused columns of a file that a report names
 
 
 def _translation_notice() -> str:
     return unreviewed() if spoken() == "fr" else ""
 
 
+def _how_many_columns(count: int) -> str:
+    return trn("{n:,} column", "{n:,} columns", count) if count else tr("None")
+
+
+def _column_rows(inputs: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """Each file's used and unused columns. Files with the same share a row, and the workbook has them in full."""
+    files: dict[tuple[str, str], list[str]] = {}
+    for entry in (entry for entry in inputs if "columns" in entry):
+        account = entry["columns"]
+        used = in_turn(tr("{header}: {what}", header=header, what=use) for header, use in account["used"])
+        unused = listing(account["unused"], MOST_UNUSED) or _how_many_columns(account["unused_count"])
+        files.setdefault((used, unused), []).append(entry["file"])
+    return [[listing(dict.fromkeys(names), 4), *uses] for uses, names in files.items()]
+
+
 def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
-    """A report's last section: the files read, the rows left out and the parameters."""
+    """A report's last section: the files read, their columns, the rows left out and the parameters."""
     inputs = record["inputs"]
     left_out = [
         [file, reason, lookup(how_many) if isinstance(how_many, str) else text.count(len(how_many))]
@@ -56,6 +74,7 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
             [tr("File"), tr("Match on id")],
             [[entry["file"], entry["matched"]] for entry in inputs if entry.get("matched")],
         ),
+        (tr("Columns"), [tr("File"), tr("Used as"), tr("Not used")], _column_rows(inputs)),
         (tr("Rows left out"), [tr("File"), tr("Reason"), tr("How many")], left_out),
         (
             tr("Parameters"),

@@ -87,6 +87,14 @@ def _cautions_by_result(record: Record) -> Sheets:
     return {tr("cautions by result"): [head, *([*row[:3], notes] for row, notes in noted if notes)]}
 
 
+def _columns_sheet(record: Record) -> Sheets:
+    rows = [[tr("file"), tr("column"), tr("used as")]]
+    for entry in (entry for entry in record["inputs"] if "columns" in entry):
+        rows += [[entry["file"], header, use] for header, use in entry["columns"]["used"]]
+        rows += [[entry["file"], header, tr("not used")] for header in entry["columns"]["unused"]]
+    return {tr("columns"): rows}
+
+
 def _printed_tables(parts: Iterable[Part]) -> Sheets:
     """Each table of a report's results and checks as it is printed, after a list of their titles."""
     tables = [part for part in parts if part["kind"] == "table" and part["place"] in ("table", "rest")]
@@ -136,4 +144,5 @@ def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
                 for entry in record["inputs"]
             ),
         ],
+        **_columns_sheet(record),
     }
