@@ -22,6 +22,7 @@ from kpnb.publish.catalogue import chapters
 from kpnb.publish.questions import QUESTIONS
 from kpnb.questions.running.parameters import RULES, check_given, is_file, paths_in, read_parameter_file
 from tests.chapters import run_question
+from tests.column_tables import questions, use, uses
 from tests.panels import choose, download, file, give, labels, words
 from tests.support import practice
 
@@ -127,8 +128,8 @@ def test_a_field_file_gives_its_right_answer_and_no_message_names_what_is_not_th
 def test_it_asks_only_what_it_must():
     page, panel = opened("rds-survey")
     give(panel, "survey", data_file("practice/survey.csv"))
-    assert re.search("2,400 rows read 6 sites: .* Columns matched: id, site,", words(page.box))
-    assert labels(panel.uploads["survey"].box) == ["Remove", "\u25b8 Change the columns and missing values"]
+    assert "2,400 rows read 6 sites: " in words(page.box)
+    assert panel.uploads["survey"].ready and questions(page.box) == []
 
 
 def test_a_number_that_means_missing_is_missing_in_its_own_column_alone(write):
@@ -137,12 +138,12 @@ def test_a_number_that_means_missing_is_missing_in_its_own_column_alone(write):
     give(panel, "survey", write(survey.to_csv(index=False)))
     choose(page.box, {"In network_size, 999 means": "missing"})
     assert panel.parameters["codes"] == {"network_size": {"999": "missing"}}
-    choose(page.box, {"Change the columns": None, "mean missing in age": "77, 88"})
+    choose(page.box, {"Values that mean missing": None, "mean missing in age": "77, 88"})
     assert panel.parameters["codes"] == {
         "network_size": {"999": "missing"},
         "age": dict.fromkeys(["77", "88"], "missing"),
     }
-    choose(page.box, {"Column for her network size": "(none)"})
+    use(page.box, "network_size", "not used")
     assert list(panel.parameters["codes"]) == ["age"]
 
 
@@ -186,7 +187,9 @@ def test_recency_results_under_other_names_are_asked_for(write):
     )
     assert "No recency results were found" in words(page.box)
     choose(page.box, {"holds the ODn": "LAg"})
-    assert "LAg (as odn)" in words(page.box) and "No recency results" not in words(page.box)
+    assert uses(page.box)["LAg"] == "the ODn of the recency test" and "No recency results" not in words(
+        page.box
+    )
 
 
 def test_each_file_has_its_own_name_for_the_site(write):
@@ -244,10 +247,7 @@ def test_a_corrected_file_keeps_her_choices_and_next_round_loads_them(write):
     page, panel = opened("zimbabwe-incidence")
     give(panel, "survey", MESSY)
     choose(page.box, {label: value for label, value in MENDS.items() if "VIH" in label + value})
-    assert "Not found, and so not used: her network size." in words(page.box)
-    choose(
-        page.box, {"Change the columns": None, "Column for her network size": "Q107", "999 means": "missing"}
-    )
+    choose(page.box, {"holds her network size?": "Q107", "999 means": "missing"})
     first, saved = results(panel), download(panel.parameter_file.value, "parameters.yml")
 
     give(panel, "survey", write(MESSY.read_bytes().replace(b"Q107", b"degree"), "mended.csv"))

@@ -28,9 +28,10 @@ def test_a_table_names_each_column_once(table):
     assert names and len(set(names)) == len(names)
 
 
-def test_a_column_may_have_a_label_in_plain_words():
-    labels = {column.name: column.label for column in tables.SURVEY.columns}
-    assert (labels["network_size"], labels["cluster"]) == ("her network size", "")
+@pytest.mark.parametrize("table", tables.ALL, ids=lambda table: table.name)
+def test_every_column_has_a_label_of_its_own_in_plain_words(table):
+    assert [column.name for column in table.columns if not column.label or "_" in column.label] == []
+    assert len({column.description for column in table.columns}) == len(table.columns)
 
 
 def test_the_tables_of_the_model_follow_the_model():

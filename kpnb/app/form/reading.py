@@ -105,9 +105,6 @@ class TrialReading:
             ]
             read.columns |= inspection.columns
             read.matched = inspection.matched | read.matched
-            read.like_sites += inspection.like_sites
-            if role == "survey":
-                read.like_rounds += inspection.like_rounds
             read.files_may_be_rounds |= inspection.may_be_a_round
             if inspection.sheets and not inspection.sheet:
                 read.absent_sheets.append(role)
@@ -118,6 +115,8 @@ class TrialReading:
         if read.header:
             read.columns |= {column.name: column for column in offered if column.name not in read.columns}
         read.files = _file_accounts(reading, read.columns)
+        read.like_sites = [header for header, name in read.suspects.items() if name == "site"]
+        read.like_rounds = [header for header, name in read.suspects.items() if name == "survey"]
         if isinstance(outcome, Refusal):
             read.refused_file = outcome.file
             read.columns_to_match, read.settings_to_mend = list(outcome.columns), outcome.settings

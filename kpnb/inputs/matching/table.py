@@ -343,8 +343,12 @@ def _inspect(
     seen = reading.seen[path, role]
     seen.columns |= {column.name: column for column in columns}
     seen.matched |= {name: sheet.header[at[0]] for name, at in matches.items()}
-    seen.like_sites = [use.header for use in account if "site" in use.resembles]
-    seen.like_rounds = [use.header for use in account if "survey" in use.resembles]
+    seen.like_sites = [
+        use.header for use in account if "site" in use.resembles and not reading.says_none("site")
+    ]
+    seen.like_rounds = [
+        use.header for use in account if "survey" in use.resembles and not reading.says_none("survey")
+    ]
     for use in account:  # a later trial may look for fewer columns
         earlier = seen.account.get(use.header)
         if earlier is None or not earlier.used_as and (use.used_as or not earlier.resembles):
