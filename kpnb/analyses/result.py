@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from kpnb.cautions import Caution, CautionKind, Weight, key_of, weight_of
+from kpnb.cautions.brief import is_about_unusable
 from kpnb.cautions.files import EXAMPLE_VALUES, MANY_WITHOUT_ANSWER
+from kpnb.cautions.sites import STUDIES_LEFT_OUT, STUDIES_WITHOUT_SHARE
 from kpnb.inputs.matching.table import Table
 from kpnb.language import numeral
 from kpnb.methods import Estimate
@@ -26,6 +28,12 @@ Rows = dict[Name, Estimate | Withheld]
 
 def _listed(names: Collection[str], values: dict[str, float]) -> str:
     return ", ".join(f"{name} = {numeral(value, 'g')}" for name, value in values.items() if name in names)
+
+
+def _precedence(caution: str) -> tuple[Weight, bool]:
+    """Its weight, and then whether it says that some of the user's data are not in the answer."""
+    about_studies = key_of(caution) in (STUDIES_WITHOUT_SHARE.key, STUDIES_LEFT_OUT.key)
+    return weight_of(caution), about_studies or is_about_unusable(caution)
 
 
 class Ledger:
@@ -140,7 +148,7 @@ class Analysis:
         of_estimates = [caution for result in self.leading if result for caution in result.cautions]
         by_key: dict[str, Caution] = {}
         for caution in sorted(
-            [*of_estimates, *self.checks, *records.concerns(self.files)], key=weight_of, reverse=True
+            [*of_estimates, *self.checks, *records.concerns(self.files)], key=_precedence, reverse=True
         ):
             if isinstance(caution, Caution):
                 by_key.setdefault(caution.key, caution)

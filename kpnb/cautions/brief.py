@@ -5,8 +5,14 @@ from dataclasses import replace
 from kpnb.language import mark
 
 from .common_advice import RANGE_TOO_NARROW
-from .kinds import Advice, CautionKind, Weight
+from .kinds import Advice, CautionKind, Weight, key_of
 from .recency import NO_RECENCY_AT_SITES
+
+_INCOMPLETE = mark("The figures that need it are left out, so nothing shows whether they are high or low.")
+_NAME_THE_COLUMN = mark(
+    "Say which column holds that, or have the analyst choose another way to weight the survey."
+)
+_SEE_THE_NOTES = mark('See why in "Notes for the analyst" in the report, and mend it if you can.')
 
 WITHOUT_SITES = CautionKind(
     "without_sites",
@@ -28,10 +34,115 @@ WITHOUT_SURVEY = CautionKind(
     "without_survey", Weight.NOTE, mark("Nothing is said of HIV, for want of `survey`."), settings=("survey",)
 )
 
+# The key of an input that was given, but cannot be used, starts with "unusable_" and its name.
+SURVEY_WITHOUT_HIV = CautionKind(
+    "unusable_survey_hiv",
+    Weight.BIAS,
+    mark(
+        "Nothing is said of HIV, because the survey has no results in a column `hiv`. Say which column has them with `columns: {{hiv: YOUR_NAME}}`."
+    ),
+    Advice(
+        mark("Nothing is known of HIV among them, because no HIV results were found in the survey."),
+        _INCOMPLETE,
+        mark("Say which column holds the results, or add the laboratory's file."),
+    ),
+    settings=("columns",),
+    columns=("hiv",),
+)
+
+SURVEY_WITHOUT_NETWORK_SIZES = CautionKind(
+    "unusable_survey_network_sizes",
+    Weight.BIAS,
+    mark(
+        "The survey was not used, because it has no network sizes to weight it by. Say which column has them with `columns: {{network_size: YOUR_NAME}}`. Or set `weights` to `given`, for a column `weight`, or to `none`, for unweighted figures."
+    ),
+    Advice(
+        mark(
+            "The survey was not used, because it does not say how many other sex workers each woman knows, and so cannot be weighted."
+        ),
+        _INCOMPLETE,
+        _NAME_THE_COLUMN,
+    ),
+    settings=("weights", "columns"),
+    columns=("network_size",),
+)
+
+SURVEY_WITHOUT_RECRUITERS = CautionKind(
+    "unusable_survey_recruiters",
+    Weight.BIAS,
+    mark(
+        "The survey was not used, because it does not say who recruited whom. Say which column does with `columns: {{recruiter_id: YOUR_NAME}}`. Or set `weights` to `given`, for a column `weight`, or to `none`, for unweighted figures."
+    ),
+    Advice(
+        mark("The survey was not used, because it does not say who recruited whom, which its ranges need."),
+        _INCOMPLETE,
+        _NAME_THE_COLUMN,
+    ),
+    settings=("weights", "columns"),
+    columns=("recruiter_id",),
+)
+
+SURVEY_WITHOUT_WEIGHTS = CautionKind(
+    "unusable_survey_weights",
+    Weight.BIAS,
+    mark(
+        "The survey was not used, because `weights` is `given` and it has no weights. Say which column has them with `columns: {{weight: YOUR_NAME}}`. Or change `weights`."
+    ),
+    Advice(
+        mark("The survey was not used, because the weights that it was said to hold were not found."),
+        _INCOMPLETE,
+        _NAME_THE_COLUMN,
+    ),
+    settings=("weights", "columns"),
+    columns=("weight",),
+)
+
+SURVEY_WITHOUT_SITES = CautionKind(
+    "unusable_site_column",
+    Weight.BIAS,
+    mark(
+        "No national figure on HIV is given, because the survey has no column `site`, and so belongs to no one hotspot. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`."
+    ),
+    Advice(
+        mark(
+            "There is no national figure on HIV, because the survey does not say where each woman took part."
+        ),
+        mark("Its figures are for the women surveyed, and the country's may be higher or lower."),
+        mark("Add each woman's site to the survey, or say which column holds it."),
+    ),
+    settings=("columns",),
+    columns=("site",),
+)
+
+NO_USABLE_STUDY = CautionKind(
+    "unusable_sites",
+    Weight.BIAS,
+    mark("{text}"),
+    Advice(
+        mark("The number of sex workers is not known, because none of the size studies could be used."),
+        _INCOMPLETE,
+        _SEE_THE_NOTES,
+    ),
+)
+
+TOO_FEW_SITES_LEFT = CautionKind(
+    "unusable_frame",
+    Weight.BIAS,
+    mark("{text}"),
+    Advice(
+        mark("There is no national figure, because most of the studied sites have no usable study."),
+        mark(
+            "The numbers in the rest of the country may be higher or lower than at the sites that are left."
+        ),
+        _SEE_THE_NOTES,
+    ),
+)
+
 WITHOUT_CASCADE = CautionKind(
     "without_cascade",
     Weight.NOTE,
     mark("Nothing is said of treatment. The survey needs the columns `aware` and `on_art`."),
+    columns=("aware", "on_art"),
 )
 
 WITHOUT_INCIDENCE = CautionKind(
@@ -40,6 +151,7 @@ WITHOUT_INCIDENCE = CautionKind(
     mark(
         "No incidence is given. The survey needs `recent`, or `odn` and `viral_load`; or else `age`, best with `age_first_sold`. They must give a rate above zero."
     ),
+    columns=("recent", "odn", "viral_load", "age", "age_first_sold"),
 )
 
 WITHOUT_ADULT_POPULATION = CautionKind(
@@ -173,3 +285,8 @@ WITHOUT = {
     "start_year": WITHOUT_START_YEAR,
     "costs": WITHOUT_COSTS,
 }
+
+
+def is_about_unusable(caution: str, name: str = "") -> bool:
+    """Whether a caution says that an input, or the input of this name, was given but cannot be used."""
+    return key_of(caution).startswith(f"unusable_{name}")

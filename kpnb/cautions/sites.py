@@ -37,14 +37,39 @@ DATES_UNUSED = CautionKind(
     ),
 )
 
-NO_ESTIMATE = CautionKind(
+STUDIES_LEFT_OUT = CautionKind(
     "no_estimate",
     Weight.RANGE,
-    mark("{site} has no {method} estimate. {reason} The other estimates go on without it."),
+    mark("The answer leaves out {number} of the {studies} size studies, at: {sites}."),
     Advice(
-        mark("A study at {site} gave no usable number, and was left out."),
+        mark(
+            "The answer leaves out {number} of the {studies} size studies, for want of a usable number, at: {sites}."
+        ),
         EITHER_WAY,
         mark('See why in "Notes for the analyst" in the report, and mend it if you can.'),
+    ),
+)
+
+NO_ESTIMATE = CautionKind(
+    "study_left_out",
+    Weight.NOTE,
+    mark("{site} has no {method} estimate. {reason} The other estimates go on without it."),
+)
+
+STUDIES_WITHOUT_SHARE = CautionKind(
+    "no_share",
+    Weight.BIAS,
+    mark(
+        "The answer leaves out {number} of the {studies} size studies, which are multipliers with no share P, at: {sites}. {reasons}"
+    ),
+    Advice(
+        mark(
+            "The answer leaves out {number} of the {studies} size studies, for want of the share of women whom the service or the tokens reached, at: {sites}."
+        ),
+        EITHER_WAY,
+        mark(
+            "Type each share in the table of size studies, or give a survey that asked the women at those sites."
+        ),
     ),
 )
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from kpnb import analyses, defaults, inputs
+from kpnb.errors import NoAnswer
 from kpnb.inputs import tables
 from kpnb.inputs.settings.rules import File, Fraction, NonNegative, Year
 from kpnb.language import mark
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from kpnb.analyses.brief.site_hiv import SiteHiv
     from kpnb.analyses.size.national import NationalSize
     from kpnb.analyses.size.sites import SiteSizes
+    from kpnb.cautions import Caution
 
 
 class Settings(Common, shared.Plan, shared.Cascade, shared.RecencyTest, shared.NationalSize):
@@ -43,8 +45,10 @@ class Settings(Common, shared.Plan, shared.Cascade, shared.RecencyTest, shared.N
     )
 
 
-def _read_survey(path: Any, reading: inputs.Reading, *, prior_size: Any, **options: Any) -> inputs.Table:
-    return inputs.read_survey(path, reading, question="brief", ordered=prior_size is not None, **options)
+def _read_survey(path: Any, reading: inputs.Reading, **options: Any) -> inputs.Table:
+    from kpnb.inputs.readers.brief_survey import read_brief_survey
+
+    return read_brief_survey(path, reading, **options)
 
 
 @step
@@ -54,20 +58,34 @@ def files(job: Job[Settings]) -> dict[str, inputs.Table | None]:
 
 
 @step
-def sizes(job: Job[Settings]) -> SiteSizes | NationalSize | None:
-    """The country's size; without a frame of hotspots, the sites'; or without any study, nothing."""
+def _site_sizes(job: Job[Settings]) -> SiteSizes | NoAnswer | None:
+    """The sites' sizes; or why no study gives one; or without any study, nothing."""
+    from kpnb.inputs.readers.brief_survey import can_be_weighted
+
     settings, read = job.settings, files(job)
+    survey = read["survey"] if read["survey"] and can_be_weighted(read["survey"]) else None
     if not (read["sites"] or read["captures"] or settings.prior_size):
         return None
-    at_sites = analyses.size_at_sites(
-        read["sites"],
-        read["survey"],
-        captures=read["captures"],
-        prior_size=job.by_site("prior_size"),
-        **settings.named("weights", "multiplier_interval", "n_boot"),
-        rng=settings.seed,
-    )
-    if read["frame"] is None:
+    try:
+        return analyses.size_at_sites(
+            read["sites"],
+            survey,
+            captures=read["captures"],
+            prior_size=job.by_site("prior_size"),
+            **settings.named("weights", "multiplier_interval", "n_boot"),
+            rng=settings.seed,
+        )
+    except NoAnswer as refusal:
+        return refusal
+
+
+@step
+def sizes(job: Job[Settings]) -> SiteSizes | NationalSize | None:
+    """The country's size; without a frame of hotspots or enough sites, the sites'; or without any, nothing."""
+    settings, read, at_sites = job.settings, files(job), _site_sizes(job)
+    if at_sites is None or isinstance(at_sites, NoAnswer):
+        return None
+    if read["frame"] is None or at_sites.why_not_national:
         return at_sites
     return analyses.national_size(
         at_sites,
@@ -81,8 +99,10 @@ def sizes(job: Job[Settings]) -> SiteSizes | NationalSize | None:
 @step
 def hiv_at_sites(job: Job[Settings]) -> SiteHiv | None:
     """Prevalence, the cascade and incidence at each surveyed site."""
+    from kpnb.inputs.readers.brief_survey import why_no_hiv
+
     settings, survey = job.settings, files(job)["survey"]
-    if survey is None:
+    if survey is None or why_no_hiv(survey):
         return None
     return analyses.hiv_at_sites(
         survey,
@@ -95,6 +115,13 @@ def hiv_at_sites(job: Job[Settings]) -> SiteHiv | None:
     )
 
 
+def _unusable(job: Job[Settings]) -> list[Caution]:
+    """A caution for each input that was given but cannot be used. If that leaves no answer, it is refused."""
+    from kpnb.analyses.brief.unusable import unusable_inputs
+
+    return unusable_inputs(_site_sizes(job), files(job)["survey"], national=files(job)["frame"] is not None)
+
+
 @step
 def five_answers(job: Job[Settings]) -> CountryBrief:
     """The sizes times the shares, the programme model that starts from them, and what to measure next."""
@@ -104,6 +131,7 @@ def five_answers(job: Job[Settings]) -> CountryBrief:
         hiv_at_sites(job),
         settings.levers,
         costs=files(job)["costs"],
+        unusable=_unusable(job),
         **settings.named("adult_population", "adult_prevalence", "start_year", "horizon_years"),
         **settings.named("currency", "discount_rate", "daly_threshold", "n_draws"),
         rng=settings.seed,

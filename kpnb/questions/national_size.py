@@ -89,6 +89,8 @@ def site_sizes(job: Job[Settings]) -> SiteSizes:
 def national_total(job: Job[Settings], at_sites: SiteSizes) -> NationalSize:
     """The size at every hotspot of the frame, and in the country."""
     settings = job.settings
+    if refusal := at_sites.why_not_national:
+        raise refusal
     return analyses.national_size(
         at_sites,
         job.read("frame"),

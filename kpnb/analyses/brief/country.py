@@ -15,7 +15,7 @@ from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.size.national import NationalSize
 from kpnb.analyses.size.sites import SiteSizes
 from kpnb.cautions import Caution, key_of
-from kpnb.cautions.brief import FEW_SURVEYED, RARELY_SEEN, WITHOUT
+from kpnb.cautions.brief import FEW_SURVEYED, RARELY_SEEN, SURVEY_WITHOUT_SITES, WITHOUT, is_about_unusable
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.readers.survey.participants import NO_SITE
@@ -84,8 +84,14 @@ class CountryBrief(Analysis):
             for name in caution.values["rounds"]
         ]
 
+    def why_unusable(self, name: str) -> Caution | None:
+        """The caution about an input that was given but cannot be used: `survey`, `sites`, `frame` or `site_column`."""
+        return next((caution for caution in self.cautions if is_about_unusable(caution, name)), None)
+
     def topic(self, caution: Caution) -> str:
         """What a caution bears on: `size`, `hiv`, `incidence` or `programme`. One on the files has none."""
+        if is_about_unusable(caution):
+            return ""
         sizes = self.country or self.at_sites
         by_topic: dict[str, Sequence[str]] = {
             "": records.concerns(self.files),
@@ -109,20 +115,9 @@ class CountryBrief(Analysis):
         return all(table.example for table in self.files)
 
 
-def _at_the_only_site(hiv: SiteHiv, sizes: SiteSizes, *, national: bool) -> SiteHiv:
-    """The survey under the name of the only site that has a size, if it has no column `site`."""
-    if list(hiv.measures[HIV].drawn) != [NO_SITE] or (len(sizes.best) > 1 and not national):
-        return hiv
-    if len(sizes.best) > 1:
-        raise InputError(
-            tr(
-                "{file} has no column `site`, so it belongs to no one hotspot. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`.",
-                file=hiv.files[0].path.name,
-            ),
-            file=hiv.files[0].path.name,
-            columns=["site"],
-        )
-    return hiv.at(next(iter(sizes.best)))
+def _has_no_sites(hiv: SiteHiv) -> bool:
+    """Whether the survey has no column `site`."""
+    return list(hiv.measures[HIV].drawn) == [NO_SITE]
 
 
 def _with_limits(result: Result, scale: float = 1) -> list[float]:
@@ -206,6 +201,7 @@ def country_brief(
     daly_threshold: float | None = None,
     n_draws: int = defaults.N_DRAWS_IN_BRIEF,
     rng: Rng = None,
+    unusable: Sequence[Caution] = (),
 ) -> CountryBrief:
     """Join the sizes and the survey, and give as many of a country's five answers as they allow.
 
@@ -241,6 +237,9 @@ def country_brief(
         The number of draws of the programme model.
     rng : numpy.random.Generator or int, optional
         The source of random numbers, or its seed.
+    unusable : sequence of Caution, optional
+        For each input that was given but cannot be used, the caution that says why. It takes the place of the note
+        that the input is missing.
 
     Returns
     -------
@@ -259,8 +258,11 @@ def country_brief(
     at_sites = sizes.at_sites if isinstance(sizes, NationalSize) else sizes
     ledger, streams, draws = Ledger(), np.random.default_rng(rng).spawn(3), None
     if hiv and at_sites:
-        hiv = _at_the_only_site(hiv, at_sites, national=bool(country))
-        if country and country.hotspots and country.hotspots.draws:
+        if _has_no_sites(hiv) and len(at_sites.best) == 1:
+            hiv = hiv.at(next(iter(at_sites.best)))
+        if country and _has_no_sites(hiv):
+            unusable = [*unusable, SURVEY_WITHOUT_SITES()]
+        elif country and country.hotspots and country.hotspots.draws:
             draws = burden.national_draws(country.hotspots.draws, at_sites, hiv, streams[0])
     figures = burden.in_country(draws, hiv) if draws and hiv else {}
     if at_sites and hiv:
@@ -312,7 +314,8 @@ def country_brief(
     missing = [
         name for name, value in (given | adults | {"costs": costs}).items() if value is None or value is False
     ]
-    ledger.checks += [WITHOUT[name]() for name in missing]
+    absent = [name for name in missing if not any(is_about_unusable(caution, name) for caution in unusable)]
+    ledger.checks += [*unusable, *(WITHOUT[name]() for name in absent)]
     files = {table.role: table for part in filter(None, (sizes, hiv)) for table in part.files}
     if costs and plan:
         files[costs.role] = costs

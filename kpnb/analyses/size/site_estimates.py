@@ -9,7 +9,7 @@ from kpnb import methods
 from kpnb.analyses.disclosure import SMALL, Result, Withheld, conceal, exposed
 from kpnb.analyses.labels import SURVEYED
 from kpnb.analyses.result import Ledger
-from kpnb.cautions.sites import NO_ESTIMATE, TYPED_AND_COMPUTED
+from kpnb.cautions.sites import TYPED_AND_COMPUTED
 from kpnb.errors import NoAnswer
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError
@@ -17,9 +17,10 @@ from kpnb.inputs.values.french import choice
 from kpnb.language import tr
 from kpnb.methods import SiteSize
 from kpnb.methods.estimate import PEOPLE
-from kpnb.methods.size.site_sizes import SURVEY
+from kpnb.methods.size.site_sizes import SURVEY, SURVEY_COLUMNS, why_no_share
 
 from . import captures, sspse
+from .left_out import LeftOut
 
 LISTS = "lists"  # the source of a size from capture histories
 
@@ -81,35 +82,38 @@ def with_service_count(
     return pd.concat([sites, typed], ignore_index=True) if len(sites) else typed
 
 
+def _blaming_the_survey(refusal: NoAnswer, method: str, survey: Table | None) -> NoAnswer:
+    """A study's refusal, which names the survey's column if that is why a multiplier has no share."""
+    if survey is None or refusal.columns != ("p",) or method not in SURVEY_COLUMNS:
+        return refusal
+    if reason := why_no_share(survey.frame, method):
+        return NoAnswer(reason, file=survey.path.name, columns=[SURVEY_COLUMNS[method], "p"])
+    return refusal
+
+
 @dataclass
 class SiteEstimates:
     """The sites' estimates, as they are collected from each source.
 
-    `sizes` are combined, and withhold nothing. `rows` are shown. `why` says why the first source to give no estimate
-    gave none, and `settings` are those that could mend it.
+    `sizes` are combined, and withhold nothing. `rows` are shown. `left_out` are the studies that gave none.
     """
 
     ledger: Ledger
     sizes: list[SiteSize] = field(default_factory=list)
     rows: list[SiteRow] = field(default_factory=list)
-    why: str = ""
-    settings: tuple[str, ...] = ()
-
-    def _keep_first_reason(self, why: str, settings: tuple[str, ...]) -> None:
-        if not self.why:
-            self.why, self.settings = why, settings
+    left_out: list[LeftOut] = field(default_factory=list)
 
     def _no_estimate(self, row: SiteRow, refusal: NoAnswer) -> None:
-        self._keep_first_reason(str(refusal), refusal.settings)
-        self.ledger.checks.append(
-            NO_ESTIMATE(site=row.place, method=choice(row.method), reason=str(refusal.__cause__ or refusal))
-        )
+        self.left_out.append(LeftOut(row.site, row.place, row.method, refusal))
 
-    def add_table(self, table: pd.DataFrame, interval: str) -> None:
+    def add_table(
+        self, table: pd.DataFrame, interval: str, *, file: str = "", survey: Table | None = None
+    ) -> None:
         """The estimate of each row. One that has no answer does not stop the others; one that is wrong does.
 
         An estimate under five is withheld, and counts in totals. One whose P is a share in a small group
-        of the survey is withheld and not used, since a total would give that share back.
+        of the survey is withheld and not used, since a total would give that share back. The table is from `file`,
+        and `survey` has given it what shares it could.
         """
         for number, label in _labels(table).items():
             row = table.loc[number]
@@ -123,7 +127,8 @@ class SiteEstimates:
                     )
                 size = replace(methods.site_sizes(table.loc[[number]], interval=interval)[0], label=label)
             except NoAnswer as refusal:
-                self._no_estimate(empty, refusal)
+                refusal.file = file
+                self._no_estimate(empty, _blaming_the_survey(refusal, row["method"], survey))
                 continue
             tiny = size.estimate.value < SMALL
             self.sizes.append(size)
@@ -180,7 +185,3 @@ class SiteEstimates:
                 self.sizes.append(
                     SiteSize(site, row.method, ordered.fit.estimate, label=row.label, source=SURVEY)
                 )
-            why = tr(
-                "SS-PSE gave no finding: the survey adds too little to `prior_size`, or needs `interview_date`. `rds-survey` shows which."
-            )
-            self._keep_first_reason(why, ("prior_size",))

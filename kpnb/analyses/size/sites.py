@@ -17,7 +17,7 @@ from kpnb.cautions.sites import (
     SITE_BELOW_COUNT,
     TOO_WIDE_AT,
 )
-from kpnb.errors import Refusal
+from kpnb.errors import NoAnswer
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError, listing
 from kpnb.inputs.readers.survey import needed_columns
@@ -28,7 +28,7 @@ from kpnb.methods.size.consensus import shared_source_matrix
 from kpnb.methods.size.site_sizes import SURVEY
 
 from . import captures as capture_lists
-from . import sspse
+from . import left_out, sspse
 from .site_estimates import LISTS, SiteEstimates, with_service_count
 from .site_estimates import SiteRow as SiteRow
 
@@ -62,11 +62,17 @@ class SiteSizes(Analysis):
     secret: set[str]
     weights: str | None  # those of the survey, if one gave the multipliers their shares
     plan: Plan | None
+    studies_left_out: tuple[left_out.LeftOut, ...] = ()
 
     @property
     def leading(self) -> list[Result]:
         """Each site's size."""
         return list(self.best.values())
+
+    @property
+    def why_not_national(self) -> NoAnswer | None:
+        """The refusal of a national figure, if too many of the studied sites were left out."""
+        return left_out.no_national_figure(self.studies_left_out, self.best)
 
 
 def _compare(sizes: list[SiteSize], ledger: Ledger) -> pd.DataFrame:
@@ -228,13 +234,15 @@ def size_at_sites(
         if service_count is not None:
             table = with_service_count(table, survey, records.with_sites_renamed(service_count, renamed))
             named_sites = list(table["site"])
-        table = methods.fill_p_from_survey(table, people, weights=weights, n_boot=n_boot, rng=rng)
+        table = methods.fill_p_from_survey(
+            table, people, weights=weights, n_boot=n_boot, rng=rng, required=False
+        )
     survey_gave_shares = "asked" in table and table["asked"].notna().any()
     if survey and survey_gave_shares:
         ledger.checks += weighting.design_cautions(survey.frame, weights, of_size=True)
     elif survey and prior_size is not None:  # SS-PSE does not pool the rounds
         survey.cautions = without(survey.cautions, "surveys_pooled")
-    gathered.add_table(table, multiplier_interval)
+    gathered.add_table(table, multiplier_interval, file=sites.path.name if sites else "", survey=survey)
     if captures:
         captures, _ = records.working_copy(captures, public=set(named_sites))
         files.append(captures)
@@ -245,10 +253,17 @@ def size_at_sites(
         from_order = {site or people["site"].iloc[0]: ordered for site, ordered in from_order.items()}
     gathered.add_ordered(from_order)
     sizes, rows = gathered.sizes, gathered.rows
+    if not sizes and gathered.left_out:
+        raise left_out.no_site_figure(gathered.left_out)
     if not sizes:
-        raise Refusal(
-            tr("No site has an estimate. {reason}", reason=gathered.why), settings=gathered.settings
+        reason = tr(
+            "SS-PSE gave no finding: the survey adds too little to `prior_size`, or needs `interview_date`. `rds-survey` shows which."
         )
+        raise NoAnswer(
+            tr("No site has an estimate. {reason}", reason=reason if from_order else ""),
+            settings=["prior_size"] if from_order else [],
+        )
+    ledger.checks += left_out.cautions(gathered.left_out, studies=len(sizes) + len(gathered.left_out))
     secret, sizes_by_site = {s.site for s in sizes if s.estimate.value < SMALL}, methods.by_site(sizes)
 
     def shown(values: dict[str, Estimate]) -> dict[str, Result]:
@@ -283,12 +298,7 @@ def size_at_sites(
     }
     for site, floor in floors.items():
         ledger.add("women_counted", floor, site=site)
-    site_methods = pd.DataFrame(
-        [
-            *table[["site", "method"]].to_numpy().tolist(),
-            *([row.site, row.method] for row in rows if row.used),
-        ]
-    )
+    site_methods = pd.DataFrame([row.site, row.method] for row in rows if row.used)
     plan = None
     if planned_count and planned_size:
         sample = methods.multiplier_sample_size(
@@ -314,5 +324,6 @@ def size_at_sites(
         secret=secret,
         weights=weights if survey_gave_shares else None,
         plan=plan,
+        studies_left_out=tuple(gathered.left_out),
         **ledger.close(*files),
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.site_incidence import NAMES, RECENCY, TWO_CLOCKS
 from kpnb.analyses.disclosure import Result
+from kpnb.cautions.brief import is_about_unusable
 from kpnb.display import charts, headline, text
 from kpnb.display.advice import Advice, advice
 from kpnb.display.explorer import Explorer
@@ -89,6 +90,7 @@ def missing_inputs_sentence(result: CountryBrief) -> str:
     """The inputs that were not given, by name, for whoever ran the chapter."""
     model_settings = [name for name in result.missing if name in _FOR_THE_MODEL]
     cautions = result.checks_of(*(f"without_{name}" for name in result.missing if name not in model_settings))
+    cautions = [*filter(is_about_unusable, result.checks), *cautions]
     wanted = in_turn(f"{tr(_FOR_THE_MODEL[name])} (`{name}`)" for name in model_settings)
     model = tr("To model a programme, give: {numbers}.", numbers=wanted)
     return " ".join([*cautions, model] if model_settings else cautions)

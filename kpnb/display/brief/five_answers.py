@@ -12,6 +12,7 @@ from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.programme.cost_effectiveness import USER_CURRENCY
 from kpnb.analyses.programme.effects import Programme
 from kpnb.display import charts, headline, rounding, text
+from kpnb.display.advice import advice
 from kpnb.display.programme import key_findings
 from kpnb.display.section import Section, display, section
 from kpnb.display.size import national, sites
@@ -104,20 +105,30 @@ def _across(results: Mapping[str, Result], one: str, several: str) -> str:
     return tr(several if len(ranked) > 1 else one, top=top, high=high, bottom=bottom, low=low)
 
 
+def why_unusable(result: CountryBrief, name: str) -> str:
+    """The sentence on an input that was given but cannot be used, or nothing."""
+    caution = result.why_unusable(name)
+    return advice(caution).problem if caution else ""
+
+
 def size_sentence(result: CountryBrief) -> str:
     """How many women sell sex."""
     if result.country:
         return national.how_many(result.country)
     if result.at_sites:
         return sites.how_many(result.at_sites)
-    return tr("The number of sex workers is not known, because no size study was given.")
+    return why_unusable(result, "sites") or tr(
+        "The number of sex workers is not known, because no size study was given."
+    )
 
 
 def hiv_sentence(result: CountryBrief) -> str:
     """How many have HIV, and are not treated."""
     with_hiv, untreated = result.of("living_with_hiv"), result.of("untreated")
     if not result.hiv:
-        return tr("Nothing is known of HIV among them, because no survey was given.")
+        return why_unusable(result, "survey") or tr(
+            "Nothing is known of HIV among them, because no survey was given."
+        )
     if with_hiv:
         message = (
             mark("About {with_hiv} of them have HIV, and {untreated} of those are not treated.")
@@ -137,6 +148,8 @@ def hiv_sentence(result: CountryBrief) -> str:
 def infections_sentence(result: CountryBrief) -> str:
     """How many acquire HIV each year, or how fast."""
     if not result.hiv:
+        if result.why_unusable("survey"):
+            return tr("That needs HIV results from the survey too.")
         return tr("That needs a survey too.")
     if new_infections := result.of("new_infections"):
         message = (
@@ -192,7 +205,10 @@ def how_many(result: CountryBrief) -> None:
             for site, size in extrapolated.items()
         }
     elif result.at_sites:
-        lines.append(tr("There is no national figure, because no list of the country's hotspots was given."))
+        lines.append(
+            why_unusable(result, "frame")
+            or tr("There is no national figure, because no list of the country's hotspots was given.")
+        )
     text.lead(*lines)
     ranked = list(headline.highest_first(places).items())
     if ranked:
@@ -245,6 +261,8 @@ def with_hiv(result: CountryBrief) -> None:
                 share=surveyed.value,
             )
         )
+    if unplaced := why_unusable(result, "site_column"):
+        lines.append(unplaced)
     text.lead(*lines)
     room = MOST_PLACES - 1 if share else MOST_PLACES
     shown, cut = headline.extremes(under_site_names(result.by_site("hiv_prevalence")), room)
@@ -397,7 +415,12 @@ def programmes(result: CountryBrief) -> None:
 def next_steps(result: CountryBrief) -> None:
     """Where the uncertainty comes from, and the studies that would cut it most. Without a national figure, what it needs."""
     if not (next_studies := result.next_studies):
-        needed = [tr(words) for name, words in _TO_COLLECT.items() if name in result.missing]
+        needed = []
+        for name in (*_TO_COLLECT, "site_column"):
+            if caution := result.why_unusable(name):
+                needed.append(advice(caution).action)
+            elif name in result.missing:
+                needed.append(tr(_TO_COLLECT[name]))
         text.lead(tr("First collect what a national figure for new infections needs."))
         display(text.callout("", needed or [tr("Survey more women, at more places.")], "plain"))
         return

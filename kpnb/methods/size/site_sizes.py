@@ -12,7 +12,7 @@ import pandas as pd
 
 from kpnb.cautions.sites import METHODS_DIFFER, SURVEY_SHARE
 from kpnb.cautions.size import NO_UPPER_LIMIT_OF_CONSENSUS
-from kpnb.errors import Refusal
+from kpnb.errors import NoAnswer, Refusal
 from kpnb.language import tr
 
 from ..estimate import PEOPLE, Estimate, Rng, Z, require, require_answer
@@ -70,8 +70,30 @@ class SiteSize:
     source: str = ""
 
 
+def why_no_share(survey: pd.DataFrame, method: str) -> str:
+    """Why a survey gives this kind of multiplier no share at any site; or nothing, if it can give one."""
+    column = SURVEY_COLUMNS[method]
+    if column not in survey:
+        return tr(
+            "The survey has no column `{column}`, so the multiplier has no share. Add it to the survey, or type the share in the column `p` of the table of sites.",
+            column=column,
+        )
+    if survey[column].isna().all():
+        return tr(
+            "Nobody in the survey has an answer in {column}, so the multiplier has no share. Fill it in, or choose another column.",
+            column=column,
+        )
+    return ""
+
+
 def fill_p_from_survey(
-    sites: pd.DataFrame, survey: pd.DataFrame, *, weights: str = "rds-ii", n_boot: int = 2000, rng: Rng = None
+    sites: pd.DataFrame,
+    survey: pd.DataFrame,
+    *,
+    weights: str = "rds-ii",
+    n_boot: int = 2000,
+    rng: Rng = None,
+    required: bool = True,
 ) -> pd.DataFrame:
     """Give multiplier rows that lack ``p`` the survey's weighted proportion, with its error and limits.
 
@@ -87,6 +109,8 @@ def fill_p_from_survey(
         The number of bootstrap replicates.
     rng : numpy.random.Generator or int, optional
         The source of random numbers, or a seed.
+    required : bool
+        Whether to refuse a survey that has no answers for a kind of multiplier. Otherwise its ``p`` stays empty.
 
     Returns
     -------
@@ -105,21 +129,10 @@ def fill_p_from_survey(
         lacking_p = filled[(filled["method"] == method) & filled["p"].isna() & filled["estimate"].isna()]
         if lacking_p.empty:
             continue
-        require(
-            column in survey,
-            tr(
-                "Site {site} has no `p`, and the survey has no column {column}.",
-                site=lacking_p["site"].iloc[0],
-                column=column,
-            ),
-        )
-        require(
-            survey[column].notna().any(),
-            tr(
-                "Nobody in the survey has an answer in {column}, so the multiplier has no share. Fill it in, or choose another column.",
-                column=column,
-            ),
-        )
+        if reason := why_no_share(survey, method):
+            if required:
+                raise Refusal(reason, columns=[column])
+            continue
         require(
             not lacking_p["site"].duplicated().any(),
             tr(
@@ -165,15 +178,16 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
             row["estimate"], lower, upper, PEOPLE, "count" if method == "census" else "estimate as given"
         )
     if method in (*SURVEY_COLUMNS, "event") or (method == "other" and "p" in row):
-        require_answer(
-            row.get("asked") != 0,
-            tr("It has no `p`, and the survey has no answers from a site of that name."),
-        )
-        require_answer(
-            "m" in row and "p" in row,
-            tr("A multiplier needs `m` and `p`, or `m` and a `survey`, or an `estimate`."),
-            settings=["survey"],
-        )
+        if row.get("asked") == 0:
+            raise NoAnswer(
+                tr("It has no `p`, and the survey has no answers from a site of that name."), columns=["p"]
+            )
+        if absent := [name for name in ("m", "p") if name not in row]:
+            raise NoAnswer(
+                tr("A multiplier needs `m` and `p`, or `m` and a `survey`, or an `estimate`."),
+                columns=absent,
+                settings=["survey"],
+            )
         require(
             ("p_lower" in row) == ("p_upper" in row), tr("Give both `p_lower` and `p_upper`, or neither.")
         )
@@ -181,13 +195,15 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
         return multiplier(row["m"], row["p"], p_se=row.get("p_se"), p_limits=limits, interval=interval)
     if method == "census" and "m" in row:
         return _row_estimate({"estimate": row["m"]}, method, interval)
-    require_answer(method == "capture-recapture", tr("This row needs its number in the column `estimate`."))
+    if method != "capture-recapture":
+        raise NoAnswer(tr("This row needs its number in the column `estimate`."), columns=["estimate"])
     rounds = max((int(name[1:]) for name in row if name[0] in "cr" and name[1:].isdigit()), default=2)
     catches, recaptures = [f"c{t + 1}" for t in range(rounds)], [f"r{t + 1}" for t in range(1, rounds)]
-    absent = [name for name in catches + recaptures if name not in row]
-    require_answer(
-        not absent, tr("Capture-recapture needs {columns} too, or an `estimate`.", columns=", ".join(absent))
-    )
+    if absent := [name for name in catches + recaptures if name not in row]:
+        raise NoAnswer(
+            tr("Capture-recapture needs {columns} too, or an `estimate`.", columns=", ".join(absent)),
+            columns=absent,
+        )
     return schnabel(
         [row[c] for c in catches],
         [row[r] for r in recaptures],
