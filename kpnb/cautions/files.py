@@ -113,7 +113,7 @@ ROUND_UNREAD = CautionKind(
     "round_unread",
     Weight.BIAS,
     mark(
-        "All its rows were read as one round, although this looks like a column of rounds: {columns}. Say which column is the round with `columns: {{survey: YOUR_NAME}}`, or that none is with `columns: {{survey: none}}`."
+        "All its rows were read as one round, although this looks like a column of rounds: {columns}. Say which column is the round with `columns: {{survey: YOUR_NAME}}`, or list it in `unused_columns`."
     ),
     Advice(
         mark("The data may hold more than one round of the survey, and the answer would then mix them."),
@@ -136,7 +136,7 @@ SITE_UNREAD = CautionKind(
     "site_unread",
     Weight.BIAS,
     mark(
-        "All its rows were read as one site, although this looks like a column of sites: {columns}. Say which column is the site with `columns: {{site: YOUR_NAME}}`, or that none is with `columns: {{site: none}}`."
+        "All its rows were read as one site, although this looks like a column of sites: {columns}. Say which column is the site with `columns: {{site: YOUR_NAME}}`, or list it in `unused_columns`."
     ),
     Advice(
         mark(
@@ -147,6 +147,12 @@ SITE_UNREAD = CautionKind(
     ),
     settings=("columns",),
     columns=("site",),
+)
+SHEETS_POOLED = replace(
+    SITE_UNREAD,
+    message=mark(
+        "The sheets were read as one site and one round. If each is a site, say so with `columns: {{site: sheet name}}`. If each is a round, say so with `columns: {{survey: sheet name}}`. If neither, say so with `columns: {{site: none}}`."
+    ),
 )
 
 COLUMN_UNUSED = CautionKind(

@@ -7,12 +7,13 @@ from functools import partial
 
 import ipywidgets as widgets
 
-from kpnb.inputs.matching.table import FILE_NAME
+from kpnb.inputs.matching.sheets import ALL_SHEETS
+from kpnb.inputs.matching.table import FILE_NAME, SHEET_NAME
 from kpnb.inputs.messages import key
 from kpnb.inputs.values.cells import code_text
 from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.inputs.values.french import sheet_key
-from kpnb.language import tr
+from kpnb.language import mark, tr
 
 from .choices import Choices
 from .column_choices import ColumnChoices
@@ -23,7 +24,14 @@ from .wording import meanings
 
 MOST_CODES = 12  # a column with more unclear values than this is the wrong column, or needs correcting
 ASKED_OF_A_SERIES = 3  # further coupons or rounds are asked about only if a column looks like one
-_NO_COLUMN = ("none", FILE_NAME)
+_NO_COLUMN = ("none", FILE_NAME, SHEET_NAME)
+_NONE = {"site": mark("None: these are all one site"), "survey": mark("None: these are all one round")}
+_NAMED_BY = {
+    ("site", FILE_NAME): mark("None: each file is a site, named as the file is"),
+    ("site", SHEET_NAME): mark("None: each sheet is a site, named as the sheet is"),
+    ("survey", FILE_NAME): mark("None: each file is a round, named as the file is"),
+    ("survey", SHEET_NAME): mark("None: each sheet is a round, named as the sheet is"),
+}
 
 
 @dataclass(frozen=True)
@@ -71,6 +79,10 @@ class Matching:
         """Whether the files may hold several sites, and the user has yet to say which column tells them apart."""
         read, chosen = self._read, self._columns.chosen("site")
         is_unsettled = "site" in read.columns and "site" not in read.matched and chosen != "none"
+        if (
+            read.matched.get("survey") in _NO_COLUMN and not chosen
+        ):  # the files are rounds, so they are not sites
+            is_unsettled = False
         return "site" in read.suspects.values() or (is_unsettled and bool(chosen or read.is_stack))
 
     @property
@@ -129,7 +141,7 @@ class Matching:
         self._questions = self._open_questions(columns) | answered
         self.missing, self.meanings = {}, {}
         for name, header in read.matched.items():
-            if read.columns[name].kind != "id" and header != FILE_NAME:
+            if read.columns[name].kind != "id" and header not in _NO_COLUMN:
                 self._add_code_controls(read.columns[name], header)
         needed = [self._control(question) for question, is_needed in self._questions.items() if is_needed]
         optional = [
@@ -161,6 +173,8 @@ class Matching:
                 (tr("(automatic)") if used else tr("(choose)"), None),
                 *((sheet, sheet) for sheet in sheets),
             ]
+            if role in ("survey", "join") and ALL_SHEETS not in map(key, sheets):
+                options.append((tr("All of them: each is a site or a round"), ALL_SHEETS))
             chosen, take = self._choices.sheet(role), partial(self._choices.choose_sheet, role)
             control = self._fields.pick(("sheet", role), label, options, chosen, take)
             if chosen or sheet_key(used) != key(role):
@@ -188,21 +202,14 @@ class Matching:
         read, name = self._read, question.name
         column = read.columns[name]
         file = next((file for file in read.files if file.name == question.file), None)
-        none_label, by_file_label = {
-            "site": (
-                tr("None: these are all one site"),
-                tr("None: each file is a site, named as the file is"),
-            ),
-            "survey": (
-                tr("None: these are all one round"),
-                tr("None: each file is a round, named as the file is"),
-            ),
-        }.get(name, (tr("None of them"), ""))
         options: list[tuple[str, str | None]] = [(tr("(choose)"), None)]
         if not column.required:
-            options.append((none_label, "none"))
-        if by_file_label and (read.is_stack or read.matched.get(name) == FILE_NAME):
-            options.append((by_file_label, FILE_NAME))
+            options.append((tr(_NONE.get(name, mark("None of them"))), "none"))
+        in_sheets = any(used == ALL_SHEETS for _, used in read.sheets.values())
+        in_files = sum(other.role == "survey" for other in read.files) > 1
+        for source, applies in ((FILE_NAME, in_files), (SHEET_NAME, in_sheets)):
+            if (name, source) in _NAMED_BY and (applies or read.matched.get(name) == source):
+                options.append((tr(_NAMED_BY[name, source]), source))
         likely = [header for header, guess in read.suspects.items() if guess == name]
         options += [
             (header, header) for header in dict.fromkeys([*likely, *(file.uses if file else read.header)])

@@ -7,6 +7,7 @@ from kpnb.cautions import key_of
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.account import suspects
 from kpnb.inputs.matching.reading import Reading
+from kpnb.inputs.matching.sheets import ALL_SHEETS
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import in_turn, listing
 from kpnb.inputs.values.columns import Column
@@ -98,7 +99,13 @@ class TrialReading:
         cls, reading: Reading, outcome: Table | Refusal | str, offered: Sequence[Column]
     ) -> "TrialReading":
         """Summarise a table, or the refusal that ended its reading. `offered` are further columns to offer."""
-        read = cls(is_stack=sum(role == "survey" for _, role in reading.seen) > 1)
+        surveys = [inspection for (_, role), inspection in reading.seen.items() if role == "survey"]
+        read = cls(is_stack=len(surveys) > 1 or any(inspection.sheet == ALL_SHEETS for inspection in surveys))
+        if isinstance(outcome, Table):
+            for joined in outcome.joined:  # a column that pairs its rows is known only after the join
+                reading.seen[joined.path, "join"].account |= {
+                    use.header: use for use in joined.account if use.used_as
+                }
         for (_, role), inspection in reading.seen.items():
             read.header += [
                 header for header in dict.fromkeys(inspection.header) if header and header not in read.header
@@ -129,7 +136,7 @@ class TrialReading:
 
     def _describe(self, table: Table) -> None:
         """Fill in the title, facts and notes of a table that was read."""
-        files = listing(part.path.name for part in table.stacked or [table])
+        files = listing(part.name for part in table.stacked or [table])
         self.title = trn("{file}: {n:,} row read", "{file}: {n:,} rows read", len(table.frame), file=files)
         if "site" in table.frame:
             sites = table.frame["site"].dropna().unique()
@@ -139,7 +146,7 @@ class TrialReading:
         elif "site" in self.columns:
             self.facts.append(tr("No column of sites, so all the rows are of one site."))
         for joined in table.joined:
-            rows = {"file": joined.path.name, "matched": len(joined.frame), "rows": joined.joined_to}
+            rows = {"file": joined.name, "matched": len(joined.frame), "rows": joined.joined_to}
             self.facts.append(tr("{file} was joined to {matched:,} of the {rows:,} women.", **rows))
         if idle := [name for name in self.matched if name not in table.headers and self.columns[name].label]:
             self.facts.append(
@@ -159,5 +166,5 @@ class TrialReading:
                     self.columns_to_match += getattr(caution, "columns", ())
                     notes.append(caution)
             if len(parts) > 1 and not (part is table and table.stacked):
-                notes = [f"{part.path.name}. {note}" for note in notes]
+                notes = [f"{part.name}. {note}" for note in notes]
             self.notes += notes

@@ -22,12 +22,14 @@ from .headers import key_without_unit, match_columns, missing_column
 from .layout import Sheet
 from .reading import PLACE_LABELS, Reading
 from .sheets import open_sheet
+from .split_questions import join_split_questions
 
 __all__ = ["PLACE_LABELS", "Reading", "Table", "match_columns", "missing_column", "open_sheet", "read_table"]
 
 FILE_STEP = 10_000_000  # in a stack of files, the index is a row's number plus this for each earlier file
 SHARED = ("site", "id", "count")  # the mapping of one of these may be meant for another file of the run
-FILE_NAME = "file name"  # in place of a column of sites or rounds, where each file is one
+# In place of a column of sites or rounds, where each file or sheet is one.
+FILE_NAME, SHEET_NAME = "file name", "sheet name"
 Matches = dict[str, list[int]]
 
 
@@ -210,7 +212,7 @@ class Table:
         for column in columns:
             mapped = reading.columns.get(column.name)
             dangling = (
-                mapped not in (None, "", FILE_NAME)
+                mapped not in (None, "", FILE_NAME, SHEET_NAME)
                 and ("columns", column.name) not in reading.used
                 and column.name not in SHARED
             )
@@ -388,6 +390,8 @@ def read_table(
         blanked = {at: name for at, name in enumerate(header) if name != sheet.header[at]}
         matches = match_columns(sheet.header, columns, reading.columns)
         try:
+            if tables.holds(role) is tables.Holds.PARTICIPANTS:
+                join_split_questions(sheet, matches, columns)
             if adjust:
                 adjust(sheet, matches)
         finally:

@@ -38,6 +38,11 @@ def like_rounds(sheet: Sheet, taken: Collection[int]) -> list[str]:
     ]
 
 
+def without_years(name: str) -> str:
+    """A file's name without any year in it."""
+    return _YEAR.sub("", name)
+
+
 def are_rounds(files: Sequence[tuple[Path, pd.DataFrame]]) -> bool:
     """Whether stacked files may be rounds: they share a site, or have no sites and different years in their names."""
     if all("site" in frame for _, frame in files):

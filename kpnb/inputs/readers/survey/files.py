@@ -10,30 +10,21 @@ from pathlib import Path
 import pandas as pd
 
 from kpnb.cautions import without
-from kpnb.cautions.files import SITE_UNREAD
+from kpnb.cautions.files import SHEETS_POOLED
 from kpnb.inputs.matching import form_exports, unused_rounds
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.sheets import naming_sheet, open_sheets
-from kpnb.inputs.matching.split_questions import join_split_questions
-from kpnb.inputs.matching.table import FILE_STEP, Matches, Reading, Table, read_table
+from kpnb.inputs.matching.table import FILE_NAME, FILE_STEP, SHEET_NAME, Matches, Reading, Table, read_table
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.values.declaration import Column
-from kpnb.language import mark, tr
+from kpnb.language import tr
 
 from . import combine, shared_ids
 from .joined_rows import MANY_ALIKE
 from .pairing import PLACES, Joined, unmatched_places
 
-# In place of a column of sites or rounds, where each file or sheet is one.
-FILE_NAME, SHEET_NAME = "file name", "sheet name"
 MOSTLY_COPIED = 0.9  # assumed: the share of a sheet's rows that an old copy, or a sheet of all sites, repeats
 NOT_OF_A_LABORATORY = ("recruiter_id", "coupon_1", "network_size", "weight", "age")
-SHEETS_POOLED = replace(
-    SITE_UNREAD,
-    message=mark(
-        "The sheets were read as one site and one round. If each is a site, say so with `columns: {{site: sheet name}}`. If each is a round, say so with `columns: {{survey: sheet name}}`. If neither, say so with `columns: {{site: none}}`."
-    ),
-)
 
 Files = str | Path | Sequence[str | Path]
 
@@ -113,7 +104,6 @@ class _SurveyFiles:
         columns, reading, file = self.columns, self.reading, source.path.name
 
         def adjust(sheet: Sheet, matches: Matches) -> None:
-            join_split_questions(sheet, matches, columns)
             recruiters = form_exports.recruiters_named(sheet, matches)
             form_exports.settle_id(sheet, matches, columns, reading, recruiters, file)
             if self.joined_paths and not (recruiters and "id" in matches):
@@ -146,7 +136,6 @@ class _SurveyFiles:
         places: dict[str, int] = {}
 
         def adjust(sheet: Sheet, matches: Matches) -> None:
-            join_split_questions(sheet, matches, columns)
             shared_ids.settle_joined_id(sheet, matches, columns, reading, ids, source.path.name)
             form_exports.gather_tick_boxes(sheet, matches, columns)
             form_exports.set_aside_repeats(sheet, matches)
@@ -164,15 +153,23 @@ def _is_copy(first: Sheet, second: Sheet) -> bool:
     return first.cells.equals(second.cells) or combine.repeats(first, second, share=MOSTLY_COPIED)
 
 
-def _note_rounds(table: Table, paths: list[Path], reading: Reading) -> None:
-    seen = [reading.seen[path, "survey"] for path in paths]
-    by_file = unused_rounds.are_rounds(
-        [(Path(f"{part.sheet} {part.path.name}"), part.frame) for part in table.stacked]
-    )
-    for inspection in seen:
-        inspection.may_be_a_round = by_file
-    alike = dict.fromkeys(header for inspection in seen for header in inspection.like_rounds)
-    table.cautions += unused_rounds.unread_round_cautions(list(alike), files=by_file)
+def _note_files_as_rounds(table: Table, reading: Reading) -> None:
+    """Caution about stacked files that may be rounds, unless a column that looks like them is cautioned about."""
+    files = []
+    for part in table.stacked:
+        name = Path(f"{part.sheet} {part.path.name}")
+        if part.headers.get("site") in (FILE_NAME, SHEET_NAME):  # `aval-2021` and `aval-2024` are one site
+            files.append((name, part.frame.assign(site=unused_rounds.without_years(name.stem))))
+        else:
+            files.append((name, part.frame))
+    if unused_rounds.are_rounds(files):
+        for part in table.stacked:
+            reading.seen[part.path, "survey"].may_be_a_round = True
+        if (
+            key(reading.columns.get("survey", "")) != "none"
+            and "survey" not in table.suspects(reading).values()
+        ):
+            table.cautions += unused_rounds.unread_round_cautions([], files=True)
 
 
 def _refuse_ids_that_start_again(table: Table) -> None:
@@ -201,12 +198,13 @@ def read_files(files: Files, join: Files | None, columns: list[Column], reading:
         raise InputError(tr("`survey` names no file."))
     survey_files = _SurveyFiles(paths, file_paths(join), columns, reading)
     table = survey_files.read_survey()
-    if "survey" not in table.frame and key(reading.columns.get("survey", "")) != "none":
-        _note_rounds(table, paths, reading)
+    if table.stacked and "survey" not in table.frame:
+        _note_files_as_rounds(table, reading)
     combine.join(table, survey_files.read_joined(table), reading)
     if "survey" in table.frame:  # perhaps from a joined file
         table.cautions = without(table.cautions, "round_unread")
     table.require(columns, reading)
+    table.note_unused_columns(reading)
     if table.stacked and "id" in table.frame:
         _refuse_ids_that_start_again(table)
     if any(part.sheet for part in table.stacked) and not set(PLACES) & {*table.frame, *reading.columns}:

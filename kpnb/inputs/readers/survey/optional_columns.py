@@ -60,7 +60,7 @@ def read_with_extras(
 
     def offered(names: Sequence[str], table: Table) -> list[str]:
         matches = match_columns(table.header, [known[name] for name in names], reading.columns)
-        return [name for name in names if name in matches or name in reading.columns]
+        return [name for name in names if name in matches or reading.mentions(name)]
 
     def has_cascade(table: Table) -> bool:
         return {"hiv", "aware", "on_art"} <= set(table.frame)

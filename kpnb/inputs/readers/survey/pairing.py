@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from kpnb.inputs.matching.account import ColumnUse
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.table import FILE_STEP, Matches, Reading, Table
 from kpnb.inputs.messages import key, plain
@@ -107,7 +108,6 @@ class Joined:
     table: Table
     places: dict[str, pd.Series]
     headers: dict[str, str]
-    sheet: Sheet
 
     @classmethod
     def of(cls, table: Table, sheet: Sheet, unmatched: dict[str, int], reading: Reading) -> "Joined":
@@ -121,11 +121,15 @@ class Joined:
                 sheet.cells.loc[table.frame.index, at].map(label_key),
                 sheet.header[at],
             )
-        return cls(table, places, headers, sheet)
+        return cls(table, places, headers)
 
     def note_used(self, names: Iterable[str]) -> None:
         """Record the columns of sites or rounds that served to pair the rows, although they were not matched."""
-        self.sheet.also_used |= {self.headers[name]: name for name in names if name not in self.table.frame}
+        used_as = {self.headers[name]: name for name in names if name not in self.table.frame}
+        self.table.account = [
+            ColumnUse(use.header, used_as[use.header]) if use.header in used_as else use
+            for use in self.table.account
+        ]
 
 
 class Groups:

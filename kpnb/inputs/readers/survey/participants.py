@@ -10,19 +10,18 @@ import pandas as pd
 
 from kpnb.cautions.files import CLUSTERS_UNUSED, UNREAD_NETWORK_SIZES
 from kpnb.cautions.recruitment import FEW_RECRUITERS
-from kpnb.inputs.matching import unused_sites
 from kpnb.inputs.matching.headers import missing_column
+from kpnb.inputs.matching.table import FILE_NAME as FILE_NAME
 from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import InputError, key
-from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES
+from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES, RECENCY_ASKED, RECRUITMENT_ASKED
 from kpnb.inputs.tables.survey import HIV as HIV
 from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import seeds_and_waves
 
 from . import needed_columns
 from .design import AGE_CUTS, age_groups, number_clusters
-from .files import FILE_NAME as FILE_NAME
-from .files import Files, file_paths, read_files
+from .files import Files, read_files
 from .links import check_ids, link
 from .named_columns import group_columns, measure_column
 from .optional_columns import read_with_extras
@@ -145,6 +144,11 @@ def read_survey(
         uses = [*uses, "age"]
     known = [replace(MEASURES[n], required=n in needs) for n in (*needs, *uses) if n != "recruitment"]
     wanted = {c.name: c for c in (*DESIGN, *known)}
+    for needed, asked in (("recruitment" in needs, RECRUITMENT_ASKED), ("odn" in wanted, RECENCY_ASKED)):
+        if needed:
+            wanted |= {
+                name: replace(wanted[name], asked=when) for name, when in asked.items() if name in wanted
+            }
     numeric = {name: measure_column(name, reading, wanted) for name in measures}
     wanted |= {column.name: column for column in numeric.values()}
     if "cluster" in wanted and weights == "given" and "venue" not in map(key, (*groups, *multiple_choice)):
@@ -178,9 +182,6 @@ def read_survey(
             column="site",
         )
         frame["site"] = frame["site"].fillna(NO_SITE)
-    if "site" not in frame:
-        alike = (header for file in file_paths(path) for header in reading.seen[file, "survey"].like_sites)
-        table.cautions += unused_sites.unread_site_cautions(list(dict.fromkeys(alike)))
     if by_age and (by_age not in frame or tuple(age_cuts) != AGE_CUTS):
         if "age" not in frame:
             raise missing_column("age", table.path.name, table.header, reading.columns.get("age"))
