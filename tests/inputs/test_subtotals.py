@@ -161,3 +161,38 @@ def test_totals_of_capture_histories(write, totals):
 def test_column_sums_under_women(write):
     text = "id,c1,c2\na1,1,0\na2,1,1\na3,0,1\na4,1,1\nEnsemble,3,3\n"
     assert len(inputs.read_captures(write(text)).frame) == 4
+
+
+def test_a_district_that_is_called_after_its_town_keeps_the_town(write):
+    body = "Oru,Oru,9000\nLodu,Oru,800\nBren,Oru,300\nOru,Oru,10100\nVel,Vel,5000\nVel,Vel,5000\n"
+    assert list(inputs.read_frame(write(FRAME + body)).frame["population"]) == [9000, 800, 300, 5000]
+
+
+def test_three_levels_of_totals(write):
+    body = "Zandia,k,2000\nNorth,n,1500\nd1,x,700\nA,x,400\nB,x,300\nd2,y,800\nC,y,450\nD,y,350\n"
+    body += "South,s,500\nd3,z,500\nE,z,220\nF,z,280\n"
+    assert list(inputs.read_frame(write(FRAME + body)).frame["site"]) == list("ABCDEF")
+
+
+@pytest.mark.parametrize("labels", [("All sites", "All sites"), ("Total Nord", "Total Sud")])
+def test_a_subtotal_that_is_out_of_date_is_refused(write, labels):
+    with pytest.raises(InputError, match="row 9.*counted twice"):
+        inputs.read_frame(write(f"{FRAME}{CITIES}{labels[0]},city,87000\n{TOWNS}{labels[1]},town,25000\n"))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [f"East,,\n{EAST}West,,\n{WEST}N1,North,\n", f"{EAST},East,40\n{WEST},West,17\nN1,North,\n,North,0\n"],
+)
+def test_a_heading_or_a_total_of_nothing_is_no_venue(write, body):
+    assert len(inputs.read_venues(write("venue,area,count\n" + body)).frame) == 9
+
+
+def test_a_town_called_soma_and_a_column_about_something_else(write):
+    text = "site,stratum,population,ages\nSoma,x,900,15-49\nB,x,4000,Total\nC,x,700,15-49\nD,y,650,15-49\n"
+    assert len(inputs.read_frame(write(text)).frame) == 4
+
+
+def test_a_hotspot_as_large_as_the_rest_is_no_grand_total(write):
+    body = "A,x,5000\nB,x,3000\nTotal Nord,x,8000\nC,y,2000\nTotal Sud,y,2000\n"
+    assert list(inputs.read_frame(write(FRAME + body)).frame["site"]) == list("ABC")

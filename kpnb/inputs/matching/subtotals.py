@@ -22,10 +22,10 @@ from kpnb.language import tr
 from .layout import TOTAL, TOTALS, Sheet
 from .table import Matches
 
-_TOTAL_WORD = re.compile(r"\b((sub|sous) ?)?(totals?|totaux|totais|totale|sum|somme|soma|suma)\b")
+_TOTAL_WORD = re.compile(r"\b((sub|sous) ?)?(totals?|totaux|totais|totale|sum|somme)\b")
 _ALL_WORD = re.compile(
     r"\b(all|both|any|overall|combined|whole|entire|national|nacional|country|ensemble|tous|toutes|tout|pays|"
-    r"cumul|global|tod[oa]s|conjunto|geral|pais|jumla)\b"
+    r"cumul|global|tod[oa]s|conjunto|geral|pais|jumla|soma|suma)\b"
 )
 _FILLER = re.compile(
     r"\b(of|for|in|the|de|du|des|d|l|la|le|les|pour|d[oa]s?|[oa]s|grand|general|"
@@ -34,7 +34,7 @@ _FILLER = re.compile(
 MOST_LABELLED = 2000  # more rows than this with one kind of label are records
 ROUNDING_UNITS, ROUNDING_SHARE = 2, 0.002  # a sum of rounded numbers may be out by the lesser of these
 FEWEST_PARTS_UNLABELLED = 4
-LEAST_ODDS_UNLABELLED = 100  # against chance, taken as the product of the sums in units of their rounding
+LEAST_ODDS = 100  # against chance, taken as the product of the sums in units of their rounding
 
 
 class Label(Enum):
@@ -84,7 +84,7 @@ def _labels(texts: pd.DataFrame, names: list[int], groups: list[int], grouping: 
     telling = [at for at in dict.fromkeys([*names, *groups]) if texts[at].nunique() > 1]
     for at in telling:
         filled, numbered = texts[at].ne(""), texts[at].str.fullmatch(r"[\d ]+")
-        if filled.mean() >= 0.5:
+        if filled.mean() >= 0.5 and texts[at][filled].nunique() > 1:
             labels[~filled | (~numbered & (numbered.mean() >= 0.6))] = Label.MISSING
     ranks = {label: rank for rank, label in enumerate(Label)}
     for at in texts:
@@ -95,6 +95,7 @@ def _labels(texts: pd.DataFrame, names: list[int], groups: list[int], grouping: 
         said = texts[at].map(kinds).dropna()
         if at not in telling:  # a column that is not read may say "all" or "total" of something else
             said = said[said.eq(Label.TOTAL) & (at in names or 2 * len(said) <= len(texts))]
+            said = said if at in names else said.map(lambda _: Label.ALL)
         stronger = said.map(ranks) < labels[said.index].map(ranks).fillna(len(ranks))
         labels[said.index[stronger]] = said[stronger]
     return labels.dropna()
@@ -165,9 +166,9 @@ def _labelled_sums(table: _Rows, label: Label) -> Sums:
         if len(kept) > 1:  # a margin of a table with several ways
             yield np.all(kept, axis=0)
 
-    sums = {}
+    sums, is_sum = {}, np.zeros(len(numbers), bool)
     for row in candidates[amounts[candidates] > 0]:
-        others = (np.arange(len(numbers)) != row) & (amounts > 0)
+        others = (np.arange(len(numbers)) != row) & (amounts > 0) & ~is_sum
         parts = [
             int(members.sum())
             for group in group_rows(row)
@@ -176,10 +177,10 @@ def _labelled_sums(table: _Rows, label: Label) -> Sums:
         ]
         before, after = np.flatnonzero(edges[:row]), row + 2 + np.flatnonzero(edges[row + 2 :])
         for start, end in [*((edge, row) for edge in before[-1:]), *((row + 1, edge) for edge in after[:1])]:
-            if table.equal(amounts[row], running[end] - running[start]):
+            if table.equal(amounts[row], running[end] - running[start]) and not is_sum[start:end].any():
                 parts.append(int(counted[end] - counted[start]))
         if parts:
-            sums[int(numbers[row])] = max(parts)
+            sums[int(numbers[row])], is_sum[row] = max(parts), True
     return sums
 
 
@@ -230,13 +231,27 @@ def _parts(sums: Sums) -> int:
     return sum(parts for parts in sums.values() if parts > 1)
 
 
+def _is_grand_total(table: _Rows, sums: Sums) -> bool:
+    """Whether one row adds up all the others, and is in no group with them."""
+    if list(sums.values()) != [(table.amounts > 0).sum() - 1]:
+        return False
+    groups = table.texts[table.groups]
+    alone = groups.eq(groups.loc[next(iter(sums))]).sum().eq(1).all()
+    return bool(alone) and _parts(sums) >= (2 if table.groups else 3)
+
+
 def _next_level(table: _Rows, proven: set[Label | None], by_place: bool) -> tuple[Sums, set[int]]:
     """The sums that can be told now, and the rows that may be sums. `proven` gains the label that told them."""
     doubtful: set[int] = set()
     for label in Label:
         sums = _labelled_sums(table, label)
-        usual = 2 * len(sums) >= table.labels.eq(label).sum()
-        enough = _parts(sums) >= (2 if proven else FEWEST_PARTS[label])
+        alike = table.texts.loc[table.labels.index[table.labels.eq(label)]]
+        usual = 2 * len(sums) >= len(alike.drop_duplicates() if label is Label.GROUP else alike)
+        if label is Label.WITH_WORD:  # as a venue's name it stands beside a small number
+            enough = _parts(sums) >= FEWEST_PARTS[label] or table.amounts[list(sums)].max() >= LEAST_ODDS
+        else:
+            enough = sum(sums.values()) >= FEWEST_PARTS[label]
+        enough = _parts(sums) > 0 and (enough or bool(proven))
         if sums and (label in proven or enough and (usual or label is Label.TOTAL)):
             proven.add(label)
             return sums, set()
@@ -246,14 +261,30 @@ def _next_level(table: _Rows, proven: set[Label | None], by_place: bool) -> tupl
         return sums, set()
     for sums, share in _placed_sums(table) if by_place else []:
         odds = sum(math.log(table.amounts[n] / table.unit) for n, parts in sums.items() if parts > 1)
-        unlikely = _parts(sums) >= FEWEST_PARTS_UNLABELLED and odds >= math.log(LEAST_ODDS_UNLABELLED)
-        is_grand_total = bool(proven) and list(sums.values()) == [(table.amounts > 0).sum() - 1]
-        if (share > 0.5 and unlikely) or (is_grand_total and _parts(sums)):
+        unlikely = _parts(sums) >= FEWEST_PARTS_UNLABELLED and odds >= math.log(LEAST_ODDS)
+        if (share > 0.5 and unlikely) or (proven and _is_grand_total(table, sums)):
             proven.add(None)
             return sums, set()
         if share >= 0.25 and _parts(sums) > 2:
             doubtful |= set(sums)
     return {}, doubtful
+
+
+def _unexplained(table: _Rows, proven: set[Label | None]) -> tuple[pd.Index, pd.Index, pd.Index]:
+    """Of the labelled rows that are no sums: the totals of nothing, those that must be totals, and those that may be."""
+    labels, amounts = table.labels, table.amounts[table.labels.index]
+    told = labels.isin(list(proven))
+    others = table.amounts.mask(table.amounts.index.isin(labels.index), 0)
+    group = table.texts[table.groups[0]] if table.groups else pd.Series("", others.index)
+    largest = others.groupby(group).transform("max")[labels.index]
+    ungrouped = group[labels.index].eq("") & group.ne("").any()
+    heading = labels.eq(Label.GROUP) & ungrouped
+    worded = labels.isin([Label.TOTAL, Label.ALL])
+    empty = amounts.eq(0) & (heading | told & (worded | largest.eq(0)))
+    outsized = amounts > largest.mask(largest.eq(0), others.max() if not proven else others.median())
+    mistaken = labels.eq(Label.TOTAL) | (told & outsized & (worded | labels.eq(Label.WITH_WORD)))
+    maybe = outsized & (told | worded) & others.any()
+    return labels.index[empty], labels.index[mistaken & ~empty], labels.index[maybe]
 
 
 def _rounding_unit(amounts: pd.Series) -> float:
@@ -320,25 +351,21 @@ def set_aside_subtotals(
             if not sums:
                 break
             table = table.without(list(sums))
-    labels, sizes = table.labels, largest[table.labels.index]
-    told = labels.isin(list(proven))
-    empty = told & sizes.eq(0) & labels.isin([Label.TOTAL, Label.ALL, Label.GROUP])  # nothing to add up
-    if (called_total := labels.eq(Label.TOTAL) & ~empty).any():
+    empty, mistaken, outsized = _unexplained(replace(table, amounts=largest[table.amounts.index]), proven)
+    if len(mistaken):
         raise InputError(
             tr(
                 "{file}, {rows}: a total among the other rows would be counted twice. Delete the row, or rename it if it is no total.",
                 file=sheet.file,
-                rows=rows(labels.index[called_total]),
+                rows=rows(mistaken),
             ),
             file=sheet.file,
         )
-    kept = table.amounts.index.difference(labels.index[empty])
-    above_all = sizes > largest[kept.difference(labels.index)].max()
-    doubtful |= set(labels.index[above_all & (told | labels.eq(Label.ALL))])
+    kept = table.amounts.index.difference(empty)
     if totals := list(sheet.cells.index.difference(kept)):
         sheet.leave_out(totals, TOTALS)
         message = tr("this is a total of other rows. It was left out, so that nothing is counted twice.")
         sheet.cautions.append(Note.about(message, totals))
-    if doubtful := doubtful & set(kept):
+    if doubtful := (doubtful | set(outsized)) & set(kept):
         message = tr("this may be a total of other rows, but was kept. If it is one, delete the row.")
         sheet.cautions.append(Note.about(message, sorted(doubtful)))

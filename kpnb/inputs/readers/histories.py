@@ -96,6 +96,16 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
         )
 
 
+def _set_aside_totals(sheet: Sheet, matches: Matches, lists: list[str]) -> None:
+    """A table's totals add up its counts. Under women, they add up the ones in each list."""
+    if "count" in matches:
+        set_aside_subtotals(sheet, matches, amounts=["count"], groups=["site", *lists], by_place=False)
+        return
+    words = {cells.code_text(cell) for name in lists for cell in set(sheet.cells[matches[name][0]])}
+    if any(word.isdecimal() and int(word) > 2 for word in words):
+        set_aside_subtotals(sheet, matches, amounts=lists, name="id", groups=["site"], by_place=False)
+
+
 def _set_aside_unseen(sheet: Sheet, matches: Matches, lists: list[str]) -> None:
     """A full table has a row for the women on no list. It has no count, since that is what is estimated."""
     words = sheet.cells[[matches[name][0] for name in lists]].map(cells.code_text)
@@ -123,8 +133,7 @@ def read_histories(path: Path, reading: Reading) -> Table:
         if len(lists) < 2:
             return
         find_counts(sheet, matches, reading=reading, file=path.name)
-        amounts, groups = (["count"], ["site", *lists]) if "count" in matches else (lists, ["site"])
-        set_aside_subtotals(sheet, matches, amounts=amounts, name="id", groups=groups, by_place=False)
+        _set_aside_totals(sheet, matches, lists)
         read_ticks(sheet, matches, reading)
         if "count" in matches:
             _set_aside_unseen(sheet, matches, lists)

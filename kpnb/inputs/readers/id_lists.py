@@ -59,13 +59,18 @@ def _id_key(cell: object) -> str:
 
 
 def _filled(column: pd.Series) -> pd.Series:
-    return column[~column.map(cells.code_text).isin(cells.BLANK)]
+    return column[~column.isin([cell for cell in set(column) if cells.code_text(cell) in cells.BLANK])]
 
 
-def _holds_ids(column: pd.Series) -> bool:
+def _holds_ids(column: pd.Series, fewest: int = FEWEST_IDS) -> bool:
+    if (
+        column.nunique() < fewest
+        or {cells.code_text(cell) for cell in set(column)} <= _YES_OR_NO | cells.BLANK
+    ):
+        return False
     filled = _filled(column).map(cells.code_text)
     dated = filled.str.fullmatch(r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{2,4}.*") if len(filled) else filled
-    return filled.nunique() >= max(FEWEST_IDS, len(filled) / 3) and not dated.any()
+    return filled.nunique() >= max(fewest, len(filled) / 3) and not dated.any()
 
 
 def _numbers_the_rows(column: pd.Series) -> bool:
@@ -222,7 +227,7 @@ def gather_columns(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pa
     if not names and not any(name.startswith("capture_") for name in reading.columns):
         positions = _unnamed_lists(sheet, matches)
         names = [f"capture_{number}" for number in range(1, len(positions) + 1)]
-    elif not all(map(_holds_ids, columns)):
+    elif not (all(_holds_ids(column, 1) for column in columns) and any(map(_holds_ids, columns))):
         return False
     elif not (_lettered(columns) or _differ_in_length(columns) or len(columns) == len(sheet.header)):
         return False  # perhaps the numbers caught at each site

@@ -41,7 +41,9 @@ def read_ticks(sheet: Sheet, matches: Matches, reading: Reading) -> None:
         if name.startswith("capture_")
     }
     sites = sheet.cells[matches["site"][0]].map(cells.label_key) if "site" in matches else None
-    gaps, marked, crossed_out = {}, [], []
+    gaps: dict[int, pd.Series] = {}
+    marked: list[int] = []
+    crossed_out: list[int] = []
     for at, (words, coded) in lists.items():
         empty = words.isin(cells.BLANK) & ~coded
         ticked, crossed = words.isin(TICKS), words.isin(CROSSES)
