@@ -90,5 +90,12 @@ def panel(
 
     fields = question.settings.model_fields
     labels = {name: fields[name].title or question.meanings[name] for name in question.offered}
-    form = Form(question.defaults, labels, question.first, analyst, retired=question.settings.retired_names())
+    form = Form(
+        question.defaults,
+        labels,
+        question.first,
+        analyst,
+        retired=question.settings.retired_names(),
+        own_data=question.own_data,
+    )
     return Panel(chapter.name, explorers, sources(chapter), base or {}, reporter, form=form)

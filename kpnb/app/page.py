@@ -77,6 +77,8 @@ class Page:
 
     def _switch_language(self, _: Any) -> None:
         """Redraw the page in the other language, keeping the user's files and choices."""
+        for question_page in self._question_pages.values():
+            question_page.panel.cancel()
         choose(_other_language())
         chosen = self.question.value
         self._other_language_pages, self._question_pages = (

@@ -25,9 +25,10 @@ from kpnb.hosting import notice
 from kpnb.inputs.messages import listing
 from kpnb.language import tr
 
-from .form import saved
+from .background import Task, in_kernel
+from .form import borrowing, notices, saved
 from .form.answer import AnswerView
-from .form.choices import STRUCTURED, Choices, File
+from .form.choices import OF_THE_FILES, Choices, File
 from .form.fields import Fold, box, button, element, live_region, progress_html
 from .form.settings import SettingControls
 from .form.sliders import Sliders
@@ -52,6 +53,7 @@ class Form:
     first: Sequence[str] = ()
     analyst: Analyst | None = None
     retired: Sequence[str] = ()  # saved choices may hold these, but they have no control
+    own_data: Sequence[str] = ()  # a value for one of these ends the book's example, as a file does
 
 
 class Panel:
@@ -78,7 +80,7 @@ class Panel:
             first=[*groups, *(source.name for source in sources)],
         )
         apart = len({source.name for source in sources} - {"join", "prevalence"}) > 1
-        self.choices = Choices(base, self._changed, apart=apart)
+        self.choices = Choices(base, self._changed, apart=apart, own_data=form.own_data)
         self.settings = SettingControls(self.choices, form.defaults, form.meanings, self._survey_headers)
         self.uploads = {
             source.name: Upload(
@@ -88,7 +90,9 @@ class Panel:
         }
         self._workbook = saved.Workbook(self.choices, form.defaults)
         self._workbook_unread = False
-        self._answer = AnswerView()
+        self._answer = AnswerView(self.cancel)
+        self._task: Task | None = None
+        self._why_stopped = ""  # it stands in the answer's place until the next analysis
         self._mend_controls = self.settings.elsewhere()
         self._settings_to_mend: list[str] = []  # the settings that the last refusal named
         self.result, self.parameter_file = self._answer.text, widgets.HTML()
@@ -98,7 +102,7 @@ class Panel:
         self._more_files = Fold(tr("More files"), lambda: [upload.box for upload in self._folded_uploads])
         self._more_settings = Fold("", lambda: self.settings.controls(self._other_settings))
         self._sliders = Sliders(self.choices, self.refresh)
-        self.button = button(tr("Get the answer"), self.make_report, button_style="primary")
+        self.button = button(tr("Get the answer"), self._start_report, button_style="primary")
         self.loader = UploadButton(
             tr("Load saved choices"), lambda files: self.load_choices(files[0]), self._show_transfer
         )
@@ -177,6 +181,7 @@ class Panel:
 
     def _changed(self) -> None:
         """Reread and redraw after a change of files or choices, hiding any chart of the earlier ones."""
+        self._stop_for_a_change()
         self._sliders.withdraw()
         if self._files_at_news not in (None, self.choices.files):
             self.news.value, self._files_at_news = "", None
@@ -252,11 +257,11 @@ class Panel:
         )
 
     def borrow(self, other: "Panel") -> None:
-        """Take the files of another question's panel that this one can use, with the choices on how to read them."""
-        self.choices.borrow(other.choices, self.uploads)
-        for name in ("encoding", "weights", "hide_site_names"):
-            if name in other.choices.values and name in self.settings.defaults:
-                self.choices.values[name] = other.choices.values[name]
+        """Take the files of another question's panel that this one can use, with the settings that both have."""
+        settings = [name for name in self.settings.defaults if name not in self._form.retired]
+        lines = borrowing.borrow(self.choices, other.choices, self.uploads, settings)
+        self.choices.news += lines
+        self._workbook.take_over(other._workbook)
         self._changed()
 
     def _leave_practice(self) -> None:
@@ -267,7 +272,8 @@ class Panel:
 
     def refresh(self, _: Any = None) -> None:
         """Rewrite the parameter file, and withdraw a report that no longer matches the controls."""
-        self._answer.clear()
+        self._stop_for_a_change()
+        self._answer.clear(self._why_stopped)
         defaults = self.settings.defaults
         self._practice_row.layout.display = None if self.choices.practising else "none"
         controls = {"workbook": [self._workbook_row]} | {
@@ -279,7 +285,7 @@ class Panel:
         if not all(upload.is_empty for upload in self._folded_uploads):
             self._more_files.unfold()
         changed = [
-            name for name in self._other_settings if name in self.choices.values and name not in STRUCTURED
+            name for name in self._other_settings if name in self.choices.values and name not in OF_THE_FILES
         ]
         self._more_settings.show(
             tr("More settings (set: {names})", names=listing(changed, 5)) if changed else tr("More settings")
@@ -297,7 +303,12 @@ class Panel:
             html += paragraphs(
                 tr("These files do not need your earlier choices for: {names}.", names=listing(unneeded))
             ).html
-        self._problems.value = live_region(html)
+        self._problems.value = live_region(
+            html + notices.unasked_changes(self.choices) + self._changed_settings()
+        )
+
+    def _changed_settings(self) -> str:
+        return notices.changed_settings(self.choices, self.settings, self._other_settings)
 
     def _check_ready(self) -> None:
         """Refuse to analyse while an upload is unread, or has a question unanswered."""
@@ -310,37 +321,70 @@ class Panel:
                 )
 
     def _show_answer(self, result: Analysis, record: Any) -> None:
-        self._answer.show(result, record)
+        self._answer.show(result, record, self._changed_settings())
         self._sliders.show(reports.explorers(result))
+        self.choices.news.clear()  # it stays in sight until her next change
+
+    def _show_refusal(self, refusal: Refusal) -> None:
+        self._answer.refuse(str(refusal).splitlines())
+        self._settings_to_mend = self.settings.with_controls(refusal.settings)
+        column_questions = [dropdown for upload in self.uploads.values() for dropdown in upload.ask(refusal)]
+        self._mend_box.children = [*column_questions, *self._mend_controls.controls(self._settings_to_mend)]
 
     def make_report(self, _: Any = None) -> None:
-        """Analyse the uploaded files, show the answer, and offer the report."""
+        """Analyse the uploaded files, show the answer, and offer the report. It returns when all that is done."""
+        if task := self._new_task():
+            task.run()
+
+    def _start_report(self) -> None:
+        """Make the report. In a kernel this returns at once, so that the page can hear Cancel."""
+        if not in_kernel():
+            self.make_report()
+        elif task := self._new_task():
+            task.start()
+
+    def _new_task(self) -> Task | None:
+        """The analysis of the present files and choices, in place of any other; or `None` if they are refused."""
+        self._stop("")
         self._answer.wait(tr("Analysing. A large survey or a programme model can take a minute..."))
-        self._settings_to_mend, self._mend_box.children = [], ()
+        self._why_stopped, self._settings_to_mend, self._mend_box.children = "", [], ()
         try:
             self._check_ready()
-            with (
-                self.choices.on_disk(self.choices.files) as paths,
-                scratch.folder() as out,
-            ):
-                parameters = self.parameters | paths
-                if self._form.analyst:
-                    findings, notes = self._form.analyst(parameters, out, self._show_answer)
-                else:
-                    findings, notes = self.reporter(parameters, out)
-                self._answer.offer(out, findings, notes)
+            self._task = Task(partial(self._analyse, self.choices.snapshot(), self.parameters))
         except Refusal as refusal:
-            self._answer.refuse(str(refusal).splitlines())
-            self._settings_to_mend = self.settings.with_controls(refusal.settings)
-            column_questions = [
-                dropdown for upload in self.uploads.values() for dropdown in upload.ask(refusal)
-            ]
-            self._mend_box.children = [
-                *column_questions,
-                *self._mend_controls.controls(self._settings_to_mend),
-            ]
+            self._show_refusal(refusal)
+        return self._task
+
+    def _analyse(self, choices: Choices, parameters: dict[str, Any], task: Task) -> None:
+        show = task.unless_cancelled
+        try:
+            with choices.on_disk(choices.files) as paths, scratch.folder() as out:
+                if self._form.analyst:
+                    findings, notes = self._form.analyst(
+                        parameters | paths, out, partial(show, self._show_answer)
+                    )
+                else:
+                    findings, notes = self.reporter(parameters | paths, out)
+                show(self._answer.offer, out, findings, notes)
+        except Refusal as refusal:
+            show(self._show_refusal, refusal)
         except Exception as error:  # a widget would swallow it, and leave the moving bar on show
-            self._answer.refuse(
-                [tr("This is a fault in kpnb, and not in your files: {error}", error=repr(error))]
-            )
+            fault = tr("This is a fault in kpnb, and not in your files: {error}", error=repr(error))
+            show(self._answer.refuse, [fault])
             raise
+
+    def _stop(self, why: str) -> None:
+        """Cancel the analysis, if one is under way, and say `why` in its place."""
+        if self._task:
+            self._task.cancel()
+            self._task = None
+        if self._answer.is_waiting:
+            self._why_stopped = why
+            self._answer.clear(why)
+
+    def _stop_for_a_change(self) -> None:
+        self._stop(tr("The analysis was stopped, because a file or a setting changed. Get the answer again."))
+
+    def cancel(self) -> None:
+        """Stop the analysis that is under way. The files and choices stay."""
+        self._stop(tr("The analysis was cancelled. Your files and choices are as you left them."))

@@ -34,7 +34,8 @@ class QuestionPage:
         )
         offers = [button(tr("Try the practice data"), self.practise)]
         if self.chapter.question.template.files:
-            offers.append(DownloadButton(tr("Download the template"), WORKBOOK, self.template))
+            file_name = f"{self.chapter.question.name}-template.xlsx"
+            offers.append(DownloadButton(tr("Download the template"), file_name, self.template))
         buttons = box("row", *offers, self.panel.loader)
         self._reuse = box("row")
         detours = [

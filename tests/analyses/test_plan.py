@@ -306,6 +306,8 @@ def test_the_notebook_the_panel_and_a_program_give_one_answer(tmp_path):
     for name in markov.SIX:
         choose(panel.box, {f"[{name}]": given[name]})
         assert "This averts" not in words(panel.box)  # the paper's number does not stay on show
+    assert "prep_final_coverage" not in panel.parameters  # nor does a slider that was moved on the example
+    choose(panel.box, {"[prep_final_coverage]": "0.35"})
     panel.make_report()
     assert chapter.record["findings"][0] in words(panel.result)
     assert f"about {display.plain(averted).split()[0]} infections." in panel.controls[0].headline.value

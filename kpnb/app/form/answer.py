@@ -1,6 +1,6 @@
 """The answer as a panel shows it, with the files to download."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from kpnb.display.section import Section
 from kpnb.display.text import Block, callout, folded, paragraphs
 from kpnb.language import mark, tr
 
-from .fields import box, element, live_region, progress_html
+from .fields import box, button, element, live_region, progress_html
 from .transfer import link
 from .wording import without_typing_advice
 
@@ -55,11 +55,24 @@ class _Keyboard(AnyWidget):
 class AnswerView:
     """One run's place on the page: its progress, then its answer or refusal, and then its downloads."""
 
-    def __init__(self) -> None:
+    def __init__(self, cancel: Callable[[], None]) -> None:
         self.text, self.chart = widgets.HTML(), widgets.Output()
-        self._keyboard = _Keyboard()
-        self.box = box("answer", self.text, self.chart, self._keyboard)
+        self._keyboard, self._progress = _Keyboard(), widgets.HTML(layout={"flex": "0 1 auto"})
+        self._cancel = button(tr("Cancel"), cancel, layout={"align_self": "center"})
+        self._working = box("row", self._progress, self._cancel)
+        self._working.layout = {"flex": "0 0 100%", "display": "none"}
+        self.box = box("answer", self._working, self.text, self.chart, self._keyboard)
         self._above = self._below = ""
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether work is shown to be going on."""
+        return bool(self._progress.value)
+
+    def _show_progress(self, step: str) -> None:
+        """Show the moving bar and the button that cancels, or hide them if `step` is empty."""
+        self._progress.value = progress_html(step) if step else ""
+        self._working.layout.display = None if step else "none"
 
     def _show(self, html: str, *, role: str = "status", jump: bool = False) -> None:
         self.text.value = live_region(html, role)
@@ -70,12 +83,14 @@ class AnswerView:
         """Withdraw what is shown."""
         self._above = self._below = ""
         self.chart.outputs = ()
+        self._show_progress("")
         self._show(paragraphs(note).html)
 
     def wait(self, step: str) -> None:
         """Show that work has begun."""
         self.clear()
-        self._show(progress_html(step), jump=True)
+        self._show_progress(step)
+        self._show("", jump=True)
 
     def refuse(self, lines: Sequence[str]) -> None:
         """Say why there is no answer."""
@@ -83,19 +98,21 @@ class AnswerView:
         reasons = filter(None, map(without_typing_advice, lines))
         self._show(callout(tr("No report was made"), reasons, "caution").html, role="alert", jump=True)
 
-    def show(self, result: Analysis, record: Mapping[str, Any]) -> None:
-        """Show the first screen of the report, while its files are being made."""
+    def show(self, result: Analysis, record: Mapping[str, Any], changed_settings: str = "") -> None:
+        """Show the first screen of the report, while its files are being made. `changed_settings` is HTML."""
         answer = reports.answer(result)
         warnings = reports.Report(answer, reports.concerns(result), Section(), Section()).warnings
         self._above = element("h2", record["title"]) + paragraphs(answer.data).html
         self._above += f'<div class="kpnb-lead">{paragraphs(" ".join(record["findings"])).html}</div>'
+        self._above += changed_settings
         pointer = tr("This is the report's first page. Every site, group and mean is in the report itself.")
         self._below = paragraphs(pointer, answer.sureness).html + "".join(
             part.html for part in warnings.parts
         )
         if answer.table:
             self._below += answer.table.html
-        self._show(self._above + progress_html(tr("Making the downloads...")) + self._below, jump=True)
+        self._show_progress(tr("Making the downloads..."))
+        self._show(self._above + self._below, jump=True)
         if answer.chart:
             data = answer.chart._repr_mimebundle_()
             self.chart.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)
@@ -115,3 +132,4 @@ class AnswerView:
         )
         to_keep = _download_links(out, FOR_THE_ANALYST, warning, "kpnb-to-keep")
         self._show(above + to_send + to_keep + below + _private_checks(out))
+        self._show_progress("")

@@ -16,7 +16,7 @@ from kpnb.language import tr
 from kpnb.questions.running.parameters import check_given, is_file, parse_parameters
 from kpnb.questions.running.workbook import unpack
 
-from .choices import Choices, File
+from .choices import OF_THE_FILES, Choices, File, as_typed
 
 PARAMETER_FILE = "parameters.yml"
 
@@ -42,8 +42,11 @@ def load_parameters(file: File, choices: Choices, defaults: Mapping[str, Any]) -
     given = parse_parameters(decode(file.content or b"", file.name)[0], file.name)
     values = _settings(given, defaults)
     choices.stop_practising()
-    choices.values = values
+    dropped = {name: value for name, value in choices.values.items() if name not in (*values, *OF_THE_FILES)}
+    choices.values, choices.before_sliders, choices.news = values, {}, []
     lines = [tr("The choices in {file} are now in use.", file=file.name)]
+    if dropped:
+        lines.append(tr("These earlier settings are no longer used: {settings}.", settings=as_typed(dropped)))
     if absent := [
         name for name, value in given.items() if value and is_file(name) and name not in choices.files
     ]:
@@ -61,23 +64,25 @@ class Workbook:
 
     def __init__(self, choices: Choices, defaults: Mapping[str, Any]) -> None:
         self._choices, self._defaults = choices, {"workbook": None, **defaults}
-        self._file_name, self._loaded_settings = "", dict[str, Any]()
+        self._loaded_settings: dict[str, Any] = {}
 
     def take_over(self, other: "Workbook") -> None:
         """Adopt another `Workbook`'s record of the file and settings that it loaded."""
-        self._file_name, self._loaded_settings = other._file_name, other._loaded_settings
+        self._choices.workbook, self._loaded_settings = other._choices.workbook, other._loaded_settings
 
     def withdraw(self) -> None:
         """Remove the files and settings that the last workbook gave. Choices made on the page stay."""
         choices = self._choices
         choices.stop_practising()
-        choices.files = {
-            role: files for role, files in choices.files.items() if files[0].name != self._file_name
+        remaining = {
+            role: [file for file in files if file is not choices.workbook]
+            for role, files in choices.files.items()
         }
+        choices.files = {role: files for role, files in remaining.items() if files}
         for name, value in self._loaded_settings.items():
             if choices.values.get(name) == value:
                 del choices.values[name]
-        self._file_name, self._loaded_settings = "", {}
+        choices.workbook, self._loaded_settings = None, {}
 
     def load(self, file: File) -> list[str]:
         """Load a workbook in place of the last, and return lines that say what it held."""
@@ -100,10 +105,15 @@ class Workbook:
                     inputs=listing(in_other_files),
                 )
             )
-        self._file_name, self._loaded_settings = file.name, _settings(parameters, self._defaults)
+        self._loaded_settings = _settings(parameters, self._defaults)
+        self._choices.files = {
+            role: files for role, files in self._choices.files.items() if role not in roles
+        }
         for role in roles:
             self._choices.give(role, [file])
+        self._choices.workbook = self._choices.files[roles[0]][0]
         for name, value in self._loaded_settings.items():
+            self._choices.before_sliders.pop(name, None)
             if name in ("columns", "codes"):
                 self._choices.values[name] = self._choices.entries(name) | value
             else:

@@ -49,10 +49,23 @@ class SettingControls:
         """The controls of these parameters, at their present values."""
         return [control for name in names for control in self._controls(name)]
 
+    def _label(self, name: str) -> str:
+        return tr("{meaning} [{name}]", meaning=lookup(self._meanings.get(name, "")), name=name)
+
+    def changes(self, names: Iterable[str]) -> list[str]:
+        """A line for each of these settings that is not at its default, with its value."""
+        lines = []
+        for name in names:
+            value = parameter_text(self._choices.values.get(name))
+            if value and value != parameter_text(self.defaults[name]):
+                if RULES[name].control == "flag":
+                    value = tr("yes") if self._choices.values[name] else tr("no")
+                lines.append(tr("{setting}: {value}", setting=self._label(name), value=value))
+        return lines
+
     def _controls(self, name: str) -> list[widgets.Widget]:
         rule, default, take = RULES[name], self.defaults[name], partial(self._choices.set, name)
-        label = tr("{meaning} [{name}]", meaning=lookup(self._meanings.get(name, "")), name=name)
-        value = self._choices.values.get(name)
+        label, value = self._label(name), self._choices.values.get(name)
         if rule.control == "columns":
             return self._column_lists(name, label, value or (rule.convert(default) if default else []))
         if rule.control == "text":

@@ -50,7 +50,5 @@ class Sliders:
         return [widgets.HTML(element("p", tr("Get the answer, and these charts will be of your own data.")))]
 
     def _on_slide(self, controls: Controls, name: str, _: Any) -> None:
-        self._choices.values.pop(name, None)
-        if (value := controls.moved.get(name, self._initial_values.get(name))) is not None:
-            self._choices.values[name] = value
+        self._choices.slide(name, controls.moved.get(name, self._initial_values.get(name)))
         self._on_move()

@@ -9,7 +9,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -157,4 +157,6 @@ class Printer:
 
     def wait(self) -> None:
         """Return once the reports are written."""
+        while not wait(self._jobs[-1:], timeout=0.1).done:
+            pass  # a thread cannot be interrupted while it waits, so no wait is long
         self._jobs[-1].result()
