@@ -8,7 +8,6 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from kpnb.display.text import callout, folded
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Reading, Table, read_table
 from kpnb.inputs.messages import listing
@@ -16,15 +15,14 @@ from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.language import lookup, tr
 from kpnb.questions.running.parameters import FILES, RULES, paths_in
 
+from .form import messages
 from .form.choices import Choices, File
-from .form.fields import box, button, element, live_region, progress_html
+from .form.fields import box, button, element, progress_html
 from .form.matching import Matching
 from .form.reading import TrialReading
 from .form.settings import SettingControls
 from .form.transfer import UploadButton
 from .form.wording import without_typing_advice
-
-OPEN_NOTES = 3  # more notes than this are folded
 
 
 @dataclass(frozen=True)
@@ -268,82 +266,13 @@ class Upload:
         self.box.children = parts
         self.messages.value = self._message()
 
-    @property
-    def _lacks_recency_results(self) -> bool:
-        return self.source.of_recency and not {"odn", "recent"} & set(self.read.matched)
-
-    def _how_to_mend(self) -> list[str]:
-        """The sentences that follow a refusal, and say what to do next."""
-        lines = []
-        if "join" in self.source.uses and "hiv" in self.read.columns_to_match:
-            lines.append(tr("If the results are in another file, upload it as laboratory results."))
-        if not {"recruiter_id", "coupon_1"} & set(self.read.matched) and any(
-            column.name == "recruiter_id" and column.asked for column in self.read.columns.values()
-        ):
-            lines.append(
-                tr(
-                    "To show who recruited whom, choose each woman's id and her recruiter's; or else the coupon that she came with and those that she was given."
-                )
-            )
-        if self._matching.asked.children:
-            lines.append(tr("Choose below, or correct the file and upload it again. Your choices are kept."))
-        else:
-            lines.append(tr("Correct the file, and upload it again. Your choices are kept."))
-        return lines
-
     def _message(self) -> str:
         """The HTML under the upload button: its progress, its refusal, or what was read."""
-        read = self.read
         if self.lacking == "":
             return progress_html(tr("The file is on its way..."))
-        if refusal := self.lacking or read.refusal:
-            lines = [without_typing_advice(line) for line in refusal.splitlines()]
-            if not self.lacking:
-                lines += self._how_to_mend()
-            return live_region(
-                callout(tr("This file cannot be used yet"), filter(None, lines), "caution").html, "alert"
-            )
-        html = callout(read.title, read.facts).html if read.title else ""
-        notes = [without_typing_advice(note) for note in read.notes]
-        if len(notes) > OPEN_NOTES:
-            title = tr("{notes} notes on how it was read", notes=len(notes))
-            html += folded(title, callout("", notes, "caution")).html
-        elif notes:
-            html += callout("", notes, "caution").html
-        if read.title and self._lacks_recency_results:
-            explanation = tr(
-                "Choose their columns below, or upload the laboratory's file. Without them, a weaker method is used."
-            )
-            html += callout(tr("No recency results were found"), [explanation], "caution").html
-        if self._matching.needs_site:
-            if read.like_sites:
-                explanation = tr(
-                    "This looks like the site: {columns}.", columns=listing(dict.fromkeys(read.like_sites))
-                )
-            elif self.choices.header(self.source.name, "site"):
-                explanation = tr("The column that you chose for the site is not in this file.")
-            else:
-                explanation = tr("These files have no column of sites.")
-            html += callout(
-                tr("Say which column is the site, so that sites are not mixed"), [explanation], "caution"
-            ).html
-        if self._matching.needs_round:
-            if read.like_rounds:
-                explanation = tr(
-                    "This looks like the round: {columns}.", columns=listing(dict.fromkeys(read.like_rounds))
-                )
-            else:
-                explanation = tr("Each of these files may be a round of its own.")
-            html += callout(
-                tr("Say what tells the rounds apart, so that years are not mixed"), [explanation], "caution"
-            ).html
-        unsettled = [
-            tr("{header} may be {what}.", header=listing([header]), what=read.columns[name].description)
-            for header, name in self._matching.unsettled.items()
-            if name not in ("site", "survey")
-        ]
-        if unsettled:
-            html += callout(
-                tr("Say what these columns hold, since they could change the answer"), unsettled, "caution"
-            ).html
-        return live_region(html)
+        if self.lacking:
+            return messages.refusal(map(without_typing_advice, self.lacking.splitlines()))
+        if self.read.refusal:
+            can_join = "join" in self.source.uses
+            return messages.refusal(messages.why_refused(self.read, self._matching, can_join=can_join))
+        return messages.summary(self.read, self._matching, of_recency=self.source.of_recency)

@@ -26,6 +26,10 @@ class InputError(Refusal):
     """
 
 
+class MissingColumn(InputError):
+    """A file lacks one of its `columns`, or has it under another name. The page says so in words of its own."""
+
+
 CAUTION_ROWS = 100  # a caution lists more rows than an error, since the run goes on without them mended
 
 

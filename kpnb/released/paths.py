@@ -226,6 +226,7 @@ NAMES = {
         "what": "released.wording:what",
     },
     "app.question_page": {"Steps": ":QuestionPage"},
+    "app.upload": {"OPEN_NOTES": "app.form.messages:OPEN_NOTES"},
     "display": {
         "district": "display.size.local_study",
         "entry": "display.hiv_incidence.two_clocks",

@@ -69,6 +69,10 @@ class Matching:
     def _columns(self) -> ColumnChoices:
         return ColumnChoices(self._role, self._choices, self._read)
 
+    def chosen(self, name: str) -> str | None:
+        """The header that the user has chosen for one of our columns, if any."""
+        return self._columns.chosen(name)
+
     @property
     def matches(self) -> dict[str, widgets.Dropdown]:
         """For each declared column, a drop-down list that chooses its header."""

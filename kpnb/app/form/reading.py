@@ -9,7 +9,8 @@ from kpnb.inputs.matching.account import suspects
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.sheets import ALL_SHEETS
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import in_turn, listing
+from kpnb.inputs.messages import MissingColumn, in_turn, listing
+from kpnb.inputs.readers.survey.optional_columns import CASCADE, LABORATORY
 from kpnb.inputs.values.columns import Column
 from kpnb.language import lookup, tr, trn
 
@@ -70,6 +71,7 @@ class TrialReading:
     columns_to_match: list[str] = field(default_factory=list)  # named by the refusal or the notes
     settings_to_mend: Sequence[str] = ()  # named by the refusal
     refused_file: str = ""
+    lacks_columns: bool = False  # the refusal is only for want of a column
     files: list[FileAccount] = field(default_factory=list)
 
     @property
@@ -125,7 +127,7 @@ class TrialReading:
         read.like_sites = [header for header, name in read.suspects.items() if name == "site"]
         read.like_rounds = [header for header, name in read.suspects.items() if name == "survey"]
         if isinstance(outcome, Refusal):
-            read.refused_file = outcome.file
+            read.refused_file, read.lacks_columns = outcome.file, isinstance(outcome, MissingColumn)
             read.columns_to_match, read.settings_to_mend = list(outcome.columns), outcome.settings
         if isinstance(outcome, Refusal | str):
             read.refusal = str(outcome)
@@ -153,6 +155,15 @@ class TrialReading:
                 tr(
                     "Found, but not used for this answer: {columns}.",
                     columns=in_turn(self.columns[name].description for name in idle),
+                )
+            )
+        if set(idle) & set(LABORATORY) and (
+            lacking := [name for name in CASCADE if name not in table.headers and name in self.columns]
+        ):
+            self.facts.append(
+                tr(
+                    "The treatment cascade also needs: {columns}.",
+                    columns=in_turn(self.columns[name].description for name in lacking),
                 )
             )
         parts = [*table.stacked, table, *table.joined]

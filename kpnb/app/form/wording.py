@@ -1,6 +1,7 @@
 """Messages, columns and codes in the words of a page, which has controls in the place of lines to type."""
 
 import re
+from collections.abc import Collection, Mapping
 
 from kpnb.inputs.values.columns import Column
 from kpnb.inputs.values.french import choice
@@ -18,6 +19,27 @@ def without_typing_advice(message: str) -> str:
     marked = re.sub(_TO_TYPE, "\0", message)
     sentences = re.split(r"(?<=[.?])\s+(?=[A-Z\u00c0-\u00dd(`\0])", marked)
     return " ".join(sentence for sentence in sentences if "\0" not in sentence)
+
+
+def with_her_names(
+    message: str, columns: Mapping[str, Column], matched: Mapping[str, str], header: Collection[str]
+) -> str:
+    """A message with the file's header, or else a label, in the place of each of our names for a column.
+
+    >>> columns = {"p_se": Column("p_se", "fraction", label="its error"), "p": Column("p", "fraction")}
+    >>> with_her_names("`p` needs `p_se`.", columns, {"p": "Share"}, ["Share"])
+    '`Share` needs `its error`.'
+    """
+
+    def reworded(quoted: re.Match[str]) -> str:
+        name = quoted[1]
+        if name in header or name not in columns:
+            return quoted[0]
+        if matched.get(name) in header:
+            return f"`{matched[name]}`"
+        return f"`{columns[name].description}`" if "_" in name else quoted[0]
+
+    return re.sub(r"`(\w+)`", reworded, message)
 
 
 def meanings(column: Column) -> list[tuple[str, str]]:

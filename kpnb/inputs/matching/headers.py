@@ -7,7 +7,7 @@ from functools import cache
 
 import pandas as pd
 
-from kpnb.inputs.messages import InputError, did_you_mean, key, listing, plain
+from kpnb.inputs.messages import InputError, MissingColumn, did_you_mean, key, listing, plain
 from kpnb.inputs.values.cells import identifier, loose_id
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import tr
@@ -117,7 +117,7 @@ def missing_column(name: str, file: str, header: Iterable[str], mapped: str | No
         lines[-1] += " " + tr(
             "If the survey has no network sizes, set `weights` to `given`, for a column `weight`, or to `none`."
         )
-    return InputError("\n".join(lines), file=file, columns=[name], settings=settings)
+    return MissingColumn("\n".join(lines), file=file, columns=[name], settings=settings)
 
 
 def id_keys(column: Iterable[object]) -> set[str]:

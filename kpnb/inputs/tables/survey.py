@@ -145,7 +145,7 @@ CARE = (
         high=20,
         answers=True,
         skippable=True,
-        label=mark("the number of prevention services that she received"),
+        label=mark("the number of prevention services received"),
     ),
 )
 MEASURES = {

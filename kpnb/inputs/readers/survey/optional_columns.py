@@ -12,6 +12,7 @@ from kpnb.inputs.messages import InputError
 from kpnb.inputs.tables.survey import CARE
 from kpnb.inputs.values.declaration import Column
 
+CASCADE = ("hiv", "aware", "on_art")
 LABORATORY = ("arv_detected", "viral_load")  # read only where there is a cascade to correct
 OTHERS = ("hiv", "age", "days_since_negative_test", *(c.name for c in CARE if c.name not in LABORATORY))
 _YES_OR_NO = {"yes": 1.0, "positive": 1.0, "1": 1.0, "no": 0.0, "negative": 0.0, "0": 0.0}
@@ -63,7 +64,7 @@ def read_with_extras(
         return [name for name in names if name in matches or reading.mentions(name)]
 
     def has_cascade(table: Table) -> bool:
-        return {"hiv", "aware", "on_art"} <= set(table.frame)
+        return set(CASCADE) <= set(table.frame)
 
     def in_stages() -> tuple[Table, Reading]:
         kept.clear()

@@ -13,7 +13,7 @@ from kpnb.cautions.recruitment import FEW_RECRUITERS
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.table import FILE_NAME as FILE_NAME
 from kpnb.inputs.matching.table import Reading, Table
-from kpnb.inputs.messages import InputError, key
+from kpnb.inputs.messages import InputError, MissingColumn, key
 from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES, RECENCY_ASKED, RECRUITMENT_ASKED
 from kpnb.inputs.tables.survey import HIV as HIV
 from kpnb.language import mark, tr, trn
@@ -275,7 +275,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
     issued = [c.name for c in ISSUED if c.name in frame]
     if "recruiter_id" in frame and ("id" not in frame or (issued and frame["recruiter_id"].isna().all())):
         if not (issued and "coupon" in frame):
-            raise InputError(
+            raise MissingColumn(
                 tr(
                     "{file} has recruiter ids but no column `id`. Say which it is with `columns: {{id: YOUR_NAME}}`.",
                     file=table.path.name,
@@ -289,7 +289,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
         if (frame["parent"] < 0).mean() > 0.5:
             table.cautions.append(FEW_RECRUITERS())
     elif required and "coupon" in frame:
-        raise InputError(
+        raise MissingColumn(
             tr(
                 "{file} has the coupon that each woman came with, but not those that she was given to hand out. "
                 "Name their columns with `columns: {{coupon_1: YOUR_NAME}}`, `columns: {{coupon_2: YOUR_NAME}}` and `columns: {{coupon_3: YOUR_NAME}}`, or her recruiter's with `columns: {{recruiter_id: YOUR_NAME}}`.",
@@ -299,7 +299,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
             columns=["coupon_1", "coupon_2", "coupon_3", "recruiter_id"],
         )
     elif required:
-        raise InputError(
+        raise MissingColumn(
             tr(
                 "{file} does not say who recruited whom. "
                 "It needs `id` and `recruiter_id`, or `coupon` with `coupon_1`, `coupon_2`... Rename the columns, or map them: `columns: {{recruiter_id: YOUR_NAME}}`. "
