@@ -29,6 +29,8 @@ from kpnb.language import spoken, tr
 from kpnb.scratch import APP_PREFIX, sweep
 from kpnb.startup import QUICK_START
 
+from .kernels import PageKernels
+
 HOST, USUAL_PORT = "127.0.0.1", 8866
 PREFIX = APP_PREFIX
 WIDGETS = ["@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8", "anywidget"]
@@ -137,6 +139,7 @@ def serve(port: int | None, *, browser: bool, announce: Callable[[str], None]) -
         notebook = shutil.copyfile(root() / "chapters/app.ipynb", page / "kpnb.ipynb")
         port, config = sockets[0].getsockname()[1], Config()
         config.VoilaConfiguration.kernel_spec_manager_class = _SamePythonKernel
+        config.VoilaConfiguration.multi_kernel_manager_class = PageKernels
         config.VoilaConfiguration.file_allowlist = []
         config.VoilaConfiguration.extension_allowlist = WIDGETS
         config.IdentityProvider.cookie_name = f"kpnb-{port}"
