@@ -132,6 +132,25 @@ VERY_HIGH_INCIDENCE = CautionKind(
     settings=("fsw_incidence",),
 )
 
+VERY_LOW_INCIDENCE = CautionKind(
+    "very_low_incidence",
+    Weight.BIAS,
+    mark(
+        "`fsw_incidence` was read as {rate:.2g} per 100 person-years, which is very low for a prevalence of {prevalence:.0f}%. Even {years} years in sex work, at {fall} times that rate, would not give it. Check both: they are fractions."
+    ),
+    Advice(
+        mark(
+            "The model was told that {rate:.2g} in 100 sex workers without HIV get it each year, which is very low for a prevalence of {prevalence:.0f}%."
+        ),
+        mark(
+            "If that was a slip, the infections averted are far too low, and the cost of each far too high."
+        ),
+        mark("Check it: 4 in 100 is typed as 0.04."),
+    ),
+    settings=("fsw_incidence", "fsw_prevalence"),
+)
+VERY_LOW_INCIDENCE_GRAVE = replace(VERY_LOW_INCIDENCE, weight=Weight.GRAVE)
+
 ADULTS_ABOVE_WOMEN = CautionKind(
     "adults_above_women",
     Weight.BIAS,

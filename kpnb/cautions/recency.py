@@ -55,6 +55,20 @@ NO_RECENCY_AT_SITES = replace(
     settings=("frr",),
 )
 
+IMPOSSIBLE_RATE = CautionKind(
+    "impossible_rate",
+    Weight.GRAVE,
+    mark(
+        "The test for recent infection gives 100 or more new infections a year in every 100 women, so no rate is given. Check that the women without HIV are all counted, that old infections were not read as recent, and `mdri_days`."
+    ),
+    Advice(
+        mark("The laboratory results give more new infections a year than there are women without HIV."),
+        mark("That is far too high. Women without HIV may be missing, or old infections read as recent."),
+        mark("Have the data checked, and make the report again."),
+    ),
+    settings=("mdri_days",),
+)
+
 NOT_RUN = CautionKind("not_run", Weight.NOTE, NO_RECENCY.message)
 
 EXACT_ASSAY = CautionKind(

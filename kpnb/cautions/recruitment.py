@@ -116,6 +116,24 @@ FEW_SEEDS = CautionKind(
     mark("Fewer than {seeds} seeds: the tree bootstrap may give too narrow an interval."),
     Advice(mark("Recruitment started from fewer than five women."), RANGE_TOO_NARROW, WIDEN_THE_RANGE),
 )
+ONE_SEED = replace(
+    FEW_SEEDS,
+    weight=Weight.BIAS,
+    message=mark(
+        "Every woman at a site descends from one seed, so the answer may describe only that seed's community, and no interval can allow for others. Compare it with another source."
+    ),
+)
+
+FEW_SEEDS_AT_SITES = CautionKind(
+    "few_seeds_at_sites",
+    Weight.RANGE,
+    mark("Fewer than {seeds} seeds at these sites, whose intervals may be too narrow: {sites}."),
+    Advice(
+        mark("Recruitment started from fewer than five women at these sites: {sites}."),
+        RANGE_TOO_NARROW,
+        WIDEN_THE_RANGE,
+    ),
+)
 
 TREE_CONSERVATIVE = CautionKind(
     "tree_conservative",

@@ -38,6 +38,33 @@ BELOW_COUNT = CautionKind(
     ),
 )
 
+BELOW_LISTS = CautionKind(
+    "below_lists",
+    Weight.BIAS,
+    mark("A method gave a size below the {met:,.0f} different women on the lists, so it does not lead."),
+    Advice(
+        mark("One method gave fewer women than the {met:,.0f} who were met one by one, so it was set aside."),
+        mark("That method's number is too low, unless the lists hold some women twice."),
+        mark("Check how women were matched, and that the methods cover the same area."),
+    ),
+)
+
+CHAPMAN_BELOW_MET = CautionKind(
+    "chapman_below_met",
+    Weight.NOTE,
+    mark(
+        "Chapman's estimate from lists 1 and 2 is below the {met:,.0f} women on all the lists, so it is withheld. Those two lists overlap too much to be independent: use the size from all the lists."
+    ),
+)
+
+RANGE_BELOW_MET = CautionKind(
+    "range_below_met",
+    Weight.NOTE,
+    mark(
+        "This interval uses lists 1 and 2 alone, and starts below the number of women on all the lists. Use the size from all the lists."
+    ),
+)
+
 AREAS_DIFFER = CautionKind(
     "areas_differ",
     Weight.BIAS,

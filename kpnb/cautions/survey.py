@@ -39,6 +39,36 @@ NO_CASCADE = CautionKind(
 )
 NO_CASCADE_NOTE = replace(NO_CASCADE, weight=Weight.NOTE)
 
+NEARLY_ALL_POSITIVE = CautionKind(
+    "nearly_all_positive",
+    Weight.BIAS,
+    mark(
+        "Nearly all the women tested have HIV. Check that the data hold the women without HIV too, and that results were not read the wrong way round."
+    ),
+    Advice(
+        mark("Nearly all the women tested have HIV, as in a laboratory's list of positive samples."),
+        mark(
+            "If women without HIV were left out, the share with HIV and any rate of new infections are far too high."
+        ),
+        mark("Check that the data hold every woman who was tested."),
+    ),
+)
+
+# These two are for the analyst alone.
+NOBODY_POSITIVE = CautionKind(
+    "one_hiv_status",
+    Weight.NOTE,
+    mark(
+        "No woman in the survey has HIV, so there is no treatment cascade and no rate of new infections. If some have, check how their results were read."
+    ),
+)
+EVERYONE_POSITIVE = replace(
+    NOBODY_POSITIVE,
+    message=mark(
+        "Every woman with a result has HIV, so nobody is at risk and there is no rate of new infections. Add the women who tested negative."
+    ),
+)
+
 AWARE_OF_ANY_STATUS = CautionKind(
     "aware_of_any_status",
     Weight.BIAS,

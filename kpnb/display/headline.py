@@ -7,6 +7,7 @@ import pandas as pd
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.views.rules import Bound
+from kpnb.analyses.incidence.plausibility import FEW_WITH_HIV, FEW_WITHOUT_HIV, IMPOSSIBLE_RATE, TOO_HIGH
 from kpnb.analyses.labels import label
 from kpnb.inputs.messages import listing
 from kpnb.language import lookup, numeral, tr, trn
@@ -157,11 +158,21 @@ def no_rate(result: Result) -> str:
             "Fewer than five women were found recently infected, so the rate of new HIV infections is given only as a bound: probably {bound} in every 100 women a year.",
             bound=result.short,
         )
+    if result == TOO_HIGH:
+        return tr(
+            "No rate of new HIV infections is given, because these data give one that cannot be true: more infections a year than there are women without HIV."
+        )
+    if result == FEW_WITHOUT_HIV:
+        return tr("No rate of new HIV infections can be given, because nearly all the women tested have HIV.")
+    if result == FEW_WITH_HIV:
+        return tr(
+            "No rate of new HIV infections can be given, because few or none of the women tested have HIV."
+        )
     if not result:
         return tr("The rate of new HIV infections is withheld, to protect a small group of women.")
     if result.value > 0:
         return ""
-    if not result.upper or result.upper <= 0:
+    if result.upper is None or not 0 < result.upper < IMPOSSIBLE_RATE:
         return tr("The rate of new HIV infections is not measurable from these data.")
     upper = numeral(result.upper, ".2g" if result.upper < 10 else ".0f")
     return tr(

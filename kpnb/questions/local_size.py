@@ -151,12 +151,15 @@ def study(job: Job[Settings]) -> LocalStudy:
     settings = job.settings
     recaptured = capture_recapture(job) if settings.captures else None
     counted = enumeration(job) if settings.enumeration else None
+    mapped = venue_mapping(job) if settings.venues else None
+    has_areas = counted or (recaptured and recaptured.by_area) or (mapped and "site" in mapped.by)
     return analyses.local_study(
         recaptured,
         counted,
         new_infections(job, counted) if counted else None,
-        venues=venue_mapping(job) if settings.venues else None,
+        venues=mapped,
         households=household_survey(job) if settings.household else None,
+        female_population=job.by_site("female_population") if has_areas else settings.female_population,
     )
 
 

@@ -13,12 +13,15 @@ from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld, conceal, incidence
 from kpnb.analyses.result import Analysis, Ledger
+from kpnb.analyses.survey.sample_checks import prevalence_cautions
+from kpnb.cautions.brief import RARELY_SEEN
 from kpnb.cautions.incidence import LATE_ENTRY_METHOD_4
 from kpnb.cautions.recency import (
     BORROWED_ASSAY,
     BORROWED_TRENDS,
     BORROWED_TRENDS_NOTE,
     EXACT_ASSAY,
+    IMPOSSIBLE_RATE,
     METHOD_4_AGE,
     METHOD_4_AGE_NOTE,
     NO_DESIGN_EFFECT,
@@ -29,6 +32,8 @@ from kpnb.inputs.messages import InputError
 from kpnb.language import tr
 from kpnb.methods import Assay, Estimate, RecencyCounts
 from kpnb.methods.estimate import PER_100, SIGNIFICANCE_LEVEL
+
+from .plausibility import RARE_RATE, TOO_HIGH, possible_rate
 
 # The recency test measures today's rate. The slope by age needs a steady epidemic, and self-report is
 # the least trusted. The long-term mean, which is of the past, runs only beside the slope and never leads.
@@ -267,6 +272,7 @@ def sensitivity_analyses(
     variants = []
 
     def add(method: int, quantity: str, group: str, result: Result, changed: dict[str, float]) -> None:
+        result = possible_rate(result)
         ledger.add(quantity, result, group=group)
         variants.append(Variant(method, changed, result))
 
@@ -305,7 +311,11 @@ def check_inputs(
 ) -> None:
     """Add the cautions about assumed inputs, and about methods that disagree. `found` is the incidence by method."""
     lead = leading_method(found)
+    if found.get(3) == TOO_HIGH:
+        ledger.checks.append(IMPOSSIBLE_RATE())
     if by_recency := found.get(3):
+        if by_recency.value > RARE_RATE:
+            ledger.checks.append(RARELY_SEEN(rate=by_recency.value))
         ledger.at_example_values(BORROWED_ASSAY, borrowed, mdri_days=assay.mdri_days, frr=assay.frr)
         if not (assay.mdri_rse or assay.frr_rse):
             ledger.checks.append(EXACT_ASSAY())
@@ -389,7 +399,10 @@ def incidence_from_counts(
         return methods.recency_incidence(counts, adjust(stated), interval=interval)
 
     rate, delta = with_assay(assay), conceal(with_assay(assay, interval="delta"), secret)
-    by_method = {3: conceal(rate, secret)}
+    by_method = {3: possible_rate(conceal(rate, secret))}
+    if too_high := by_method[3] == TOO_HIGH:
+        delta = TOO_HIGH
+    ledger.checks += prevalence_cautions(conceal(prevalence, hiv_secret))
     ledger.add("hiv_prevalence", conceal(prevalence, hiv_secret))
     ledger.add("recent_prevalence", recent_share)
     ledger.add("incidence_recency", by_method[3])
@@ -402,24 +415,25 @@ def incidence_from_counts(
     ledger.add("incidence_long_term", by_method.get(1), group=age)
     ledger.add("incidence_testing_history", history)
     ledger.add("incidence_mahiane", by_method.get(4), group=age)
-    variants = sensitivity_analyses(assay, with_assay, at_age, ledger, secret=secret)
+    variants = sensitivity_analyses(assay, None if too_high else with_assay, at_age, ledger, secret=secret)
     check_inputs(by_method, assay, at_age, borrowed, ledger)
     if design_effects == [1, 1]:
         ledger.checks.append(NO_DESIGN_EFFECT())
 
     difference = p_value = planned = None
     if second_survey:
-        rate_difference, p = methods.recency_difference(
-            counts, RecencyCounts(*second_survey, *design_effects), adjust(assay)
-        )
+        second = RecencyCounts(*second_survey, *design_effects)
+        rate_difference, p = methods.recency_difference(counts, second, adjust(assay))
         either_secret = secret or incidence.secret_shares(*second_survey)[1]
         difference = conceal(rate_difference, either_secret)
         p_value = conceal(Estimate(p, unit="probability", method=rate_difference.method), either_secret)
+        if difference and (too_high or not possible_rate(methods.recency_incidence(second, adjust(assay)))):
+            difference, p_value = TOO_HIGH, None
         ledger.add("incidence_difference", difference, group="first minus second")
         ledger.add("p_value", p_value, group="first minus second")
     if planned_relative_error and secret:
         ledger.add("sample_size", Withheld("people"))
-    elif planned_relative_error:
+    elif planned_relative_error and not too_high:
         needed = methods.recency_sample_size(
             adjust(assay),
             incidence=rate.value / 100,
@@ -438,7 +452,7 @@ def incidence_from_counts(
         counts=masked_counts(tested, positive, recency_tested, recent, secret=secret),
         assay=assay,
         testing=testing,
-        with_assay=None if secret else with_assay,
+        with_assay=None if secret or too_high else with_assay,
         at_age=at_age,
         variants=variants,
         exact_counts=(tested, positive, recency_tested, recent),

@@ -9,7 +9,7 @@ from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, Result, Withheld, conceal, incidence, records
 from kpnb.analyses.result import MANY_MISSING, Ledger
-from kpnb.analyses.survey import weighting
+from kpnb.analyses.survey import sample_checks, weighting
 from kpnb.cautions.recency import FEW_FOR_CURVE, GROUP_WITHOUT_ESTIMATE, NO_RECENCY, NOT_RUN, PARTLY_WEIGHTED
 from kpnb.cautions.recruitment import NO_RECRUITMENT_FOR_RECENCY
 from kpnb.inputs.matching.table import Table
@@ -20,6 +20,7 @@ from kpnb.methods import AgeCurve, Assay, Estimate, RecencyTotals
 from kpnb.methods.estimate import PER_100, Rng, caution_if
 from kpnb.methods.incidence.recency import MANY_RECENT
 
+from .plausibility import FEW_WITH_HIV, FEW_WITHOUT_HIV, possible_rate
 from .recency import (
     METHOD_4_AGES,
     AgeSettings,
@@ -51,6 +52,7 @@ def _check_design(table: Table, weights: str, ledger: Ledger) -> None:
     table.not_used(women["hiv"].isna(), mark("No HIV result"), column="hiv")
     weighting.note_gaps(table, weights)
     ledger.missing(women["hiv"].isna().mean())
+    ledger.checks += sample_checks.seed_cautions(women)
     if weights == "given" or "at_venue" in women:
         ledger.checks += weighting.design_cautions(women, weights)
         return
@@ -108,15 +110,16 @@ def _by_age(
     )
     for age in (age for age in ages if 20 <= age <= OLDEST[3] and "recent" in curves):
         rate = methods.recency_incidence_at_age(curves, assay, age).with_cautions(*cautions)
-        rates[3][age] = conceal(rate, secret)
+        rates[3][age] = possible_rate(conceal(rate, secret))
         ledger.add("incidence_recency", rates[3][age], group=age)
     for age in (age for age in ages if 20 <= age <= OLDEST[4]):
-        rates[4][age] = methods.mahiane_incidence(
+        rate = methods.mahiane_incidence(
             hiv_curve.value(age),
             hiv_curve.slope(age),
             trend=settings.prevalence_trend,
             excess_attrition=settings.excess_attrition,
         )
+        rates[4][age] = possible_rate(rate)
         ledger.add("incidence_mahiane", rates[4][age], group=age)
     degrees = {name: curve.degree for name, curve in curves.items() if name == "hiv" or not secret}
     recent = {} if secret else _recent_by_age(women)
@@ -139,6 +142,12 @@ def _by_age(
     )
 
 
+def _recency_rate(totals: RecencyTotals, assay: Assay) -> Result:
+    """Method 3 in one group, unless it is too high to be true."""
+    tested, positive, _, recent = totals.counts
+    return possible_rate(totals.incidence(assay), tested - positive, recent)
+
+
 def _grouping(
     name: str, totals: Mapping[str, RecencyTotals], hidden: set[str], assay: Assay, ledger: Ledger
 ) -> Grouping:
@@ -149,7 +158,7 @@ def _grouping(
     listed = [group for group in totals if group not in without_estimate]
     withheld = Withheld(PER_100)
     rates: dict[str, Result] = {
-        group: usable[group].incidence(assay) if group in usable else withheld for group in listed
+        group: _recency_rate(usable[group], assay) if group in usable else withheld for group in listed
     }
     for group, rate in rates.items():
         ledger.add("incidence_recency", rate, group=f"{name}={group}")
@@ -157,6 +166,7 @@ def _grouping(
         return Grouping(name, rates, None, bool(hidden))
 
     reference, *others = listed
+    usable = {group: total for group, total in usable.items() if rates[group]}
     differences, p = {}, None
     test: Result = Withheld("probability")
     if len(usable) > 1:
@@ -175,7 +185,7 @@ def _grouping(
             group=f"{name}={group} minus {reference}",
         )
     ledger.add("p_value", test, group=name)
-    return Grouping(name, rates, p, bool(hidden))
+    return Grouping(name, rates, p, bool(hidden) or not all(rates.values()))
 
 
 def incidence_from_recency(
@@ -291,18 +301,23 @@ def incidence_from_recency(
 
     by_method: dict[int, Result] = {}
     with_assay = (lambda stated: everyone.incidence(adjust(stated))) if everyone.usable else None
+    one_status = sample_checks.one_status_cautions(women["hiv"].where(women["weight"] > 0))
+    ledger.checks += [*one_status, *sample_checks.prevalence_cautions(prevalence)]
     if with_assay:
-        by_method[3], recent = (
-            conceal(with_assay(assay), secret),
-            conceal(everyone.recent_prevalence(), secret),
-        )
+        by_method[3] = conceal(_recency_rate(everyone, adjust(assay)), secret)
+        recent = conceal(everyone.recent_prevalence(), secret)
+        if not (by_method[3] or secret):  # nothing else that rests on the test can be true either
+            with_assay = None
+            curves.pop("recent", None)
+    elif one_status:
+        by_method[3] = FEW_WITHOUT_HIV if everyone.counts[1] else FEW_WITH_HIV
     elif hiv_secret:  # to say why it cannot run would tell who has HIV
         by_method[3], recent = Withheld(PER_100), Withheld("%")
     ledger.add("recent_prevalence", recent)
     ledger.add("incidence_recency", by_method.get(3))
 
     history = {
-        window: conceal(estimate, hiv_secret, PER_100)
+        window: possible_rate(conceal(estimate, hiv_secret, PER_100))
         for window, estimate in incidence.history(women, resampled.history).items()
     }
     for window, result in history.items():
@@ -317,7 +332,7 @@ def incidence_from_recency(
         curve, prevalence_at_age = curves["hiv"], methods.curve_prevalence(curves["hiv"], age)
         limits = (prevalence_at_age.lower or 0) / 100, (prevalence_at_age.upper or 0) / 100
         at_age = AtAge(settings, prevalence_at_age.value / 100, limits, (curve.value(age), curve.slope(age)))
-        by_method |= {1: at_age.long_term(), 4: at_age.by_slope()}
+        by_method |= {1: possible_rate(at_age.long_term()), 4: possible_rate(at_age.by_slope())}
     elif hiv_secret and "age" in women:
         by_method |= dict.fromkeys((1, 4), Withheld(PER_100))
     if 1 in by_method:
@@ -326,6 +341,8 @@ def incidence_from_recency(
         ledger.add("incidence_mahiane", by_method[4], group=f"{age:g}")
 
     not_run = {number: tr(needs) for number, needs in METHOD_REQUIREMENTS.items() if number not in by_method}
+    if one_status:  # no column would help
+        not_run = {}
     if required and not by_method:
         raise InputError(
             tr(
@@ -355,7 +372,7 @@ def incidence_from_recency(
         by_method=dict(sorted(by_method.items())),
         prevalence=prevalence,
         recent=recent,
-        counts=masked_counts(*everyone.counts, secret=secret or not with_assay)
+        counts=masked_counts(*everyone.counts, secret=secret or not everyone.usable)
         | {"surveyed": disclosure.count(len(women))},
         assay=assay,
         testing=testing,

@@ -32,6 +32,7 @@ USUAL_THRESHOLD = 500  # US dollars for a DALY
 OTHER_CURRENCY = 10  # times the example prices, above which the user's are not taken to be in dollars
 MORE_CONDOMS, MORE_CARE = 0.1, 2.0  # the packages' sizes, unless the levers raise them
 SAVES, NO_GAIN, NO_PRICE = mark("probably saves money"), mark("no clear gain"), mark("no price")
+NO_COST = mark("no cost at these prices")
 NOTHING = "nothing"
 Figure = Estimate | NotGiven
 
@@ -126,8 +127,10 @@ def ratio(cost: Array, effect: Array, money: Money) -> Figure:
     ratios = choice.cost_per_effect(cost, effect)
     lower, upper = np.quantile(ratios, [0.025, 0.975], method="nearest")
     value = np.median(ratios)
-    if not 0 < value < np.inf:
-        return NotGiven(money.currency, SAVES if value == 0 else NO_GAIN)
+    if value == np.inf:
+        return NotGiven(money.currency, NO_GAIN)
+    if value == 0:
+        return NotGiven(money.currency, SAVES if np.median(cost) < -choice.NEGLIGIBLE else NO_COST)
     return Estimate(value, lower, upper if upper < np.inf else None, money.currency, money.method)
 
 

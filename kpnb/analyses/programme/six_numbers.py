@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from kpnb import defaults, inputs
+from kpnb.analyses.incidence.plausibility import LARGEST_FALL, LONGEST_CAREER, RARE_RATE, lowest_incidence
 from kpnb.analyses.result import Ledger
 from kpnb.cautions.programme import (
     ADULTS_ABOVE_WOMEN,
@@ -15,6 +16,8 @@ from kpnb.cautions.programme import (
     SHORT_CAREERS,
     UNREACHABLE,
     VERY_HIGH_INCIDENCE,
+    VERY_LOW_INCIDENCE,
+    VERY_LOW_INCIDENCE_GRAVE,
 )
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
@@ -36,7 +39,7 @@ from .model_fit import (
     record_fit,
 )
 
-HIGHEST_INCIDENCE = 0.2  # above this, a per cent may have been typed as a fraction
+HIGHEST_INCIDENCE = RARE_RATE / 100  # above this, a per cent may have been typed as a fraction
 Ranged = float | Sequence[float]  # a number, or a number with its lower and upper limits
 
 
@@ -96,6 +99,17 @@ def _ranges_of_six(six: pd.DataFrame, horizon_years: int, assumptions: Table | N
     )
 
 
+def _low_incidence_cautions(six: pd.DataFrame) -> list[str]:
+    """A caution if the incidence is too low to give the prevalence. It is grave if twice its upper limit is too."""
+    rate, prevalence = six.at["fsw_incidence", "value"], six.at["fsw_prevalence", "value"]
+    lowest = lowest_incidence(prevalence, at_entry=six.at["adult_prevalence", "value"])
+    if rate >= lowest:
+        return []
+    highest_given = six.loc["fsw_incidence", NUMBERS].dropna().max()
+    kind = VERY_LOW_INCIDENCE_GRAVE if 2 * highest_given < lowest else VERY_LOW_INCIDENCE
+    return [kind(rate=100 * rate, prevalence=100 * prevalence, years=LONGEST_CAREER, fall=LARGEST_FALL)]
+
+
 def _six_cautions(six: pd.DataFrame, met: float, reached: float) -> list[str]:
     """The cautions about six numbers. `met` is the share of draws with the given incidence, and `reached` their median one."""
     cautions: list[str] = []
@@ -107,6 +121,7 @@ def _six_cautions(six: pd.DataFrame, met: float, reached: float) -> list[str]:
         )
     if six.at["fsw_incidence", "value"] > HIGHEST_INCIDENCE:
         cautions.append(VERY_HIGH_INCIDENCE(rate=100 * six.at["fsw_incidence", "value"]))
+    cautions += _low_incidence_cautions(six)
     if (adults := six.at["adult_prevalence", "value"]) > (women := six.at["fsw_prevalence", "value"]):
         kind = ADULTS_ABOVE_WOMEN_GRAVE if adults > 2 * women else ADULTS_ABOVE_WOMEN
         cautions.append(kind(adults=100 * adults, women=100 * women))

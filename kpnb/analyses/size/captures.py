@@ -1,23 +1,32 @@
 """Capture-recapture: the leading size from rounds or lists, overall and by area, and the other models beside it."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from kpnb import methods
 from kpnb.analyses import disclosure
-from kpnb.analyses.disclosure import SMALL, SMALL_GROUP, Result, Withheld, conceal, has_few, records
+from kpnb.analyses.disclosure import SMALL, SMALL_GROUP, NotGiven, Result, Withheld, conceal, has_few, records
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.cautions import without
-from kpnb.cautions.size import AREAS_UNEQUAL, RANGE_TOO_WIDE, UNEQUAL_CHANCES
+from kpnb.cautions.size import (
+    AREAS_UNEQUAL,
+    CHAPMAN_BELOW_MET,
+    RANGE_BELOW_MET,
+    RANGE_TOO_WIDE,
+    UNEQUAL_CHANCES,
+)
 from kpnb.errors import NoAnswer
 from kpnb.inputs.matching.table import Table
-from kpnb.language import tr
+from kpnb.language import mark, tr
 from kpnb.methods import CloseModels, Estimate, LatentClassFit, LogLinearFit
 from kpnb.methods.estimate import PEOPLE, SIGNIFICANCE_LEVEL, Rng, require_answer
 from kpnb.methods.proportions import poisson_limits
 
+from .limits import is_below_count
+
+BELOW_MET = NotGiven(PEOPLE, mark("below the number of women met"))
 TOO_WIDE = 3  # the upper limit over the lower, beyond which no one budget fits the range
 
 
@@ -104,6 +113,21 @@ def _recaptures(histories: pd.DataFrame) -> tuple[list[Recapture], list[str]]:
             )
         )
     return rows, chapman.gaps
+
+
+def _against_all_lists(pair: Recapture, histories: pd.DataFrame, ledger: Ledger) -> Recapture:
+    """Chapman's estimate knows only lists 1 and 2, so it is withheld if all the lists together hold more women."""
+    rows = methods.populations(histories)[pair.group.removesuffix(" stratified")]
+    met = (rows[rows["site"] == pair.site] if pair.site else rows)["count"].sum()
+    if not pair.bounded:
+        return pair
+    if is_below_count(pair.bounded, met):
+        if (pair.site, pair.group) == ("", "de facto"):
+            ledger.checks.append(CHAPMAN_BELOW_MET(met=met))
+        return replace(pair, seber=BELOW_MET, bounded=BELOW_MET)
+    if (pair.bounded.lower or 0) + 0.5 < met:
+        return replace(pair, bounded=pair.bounded.with_cautions(RANGE_BELOW_MET()))
+    return pair
 
 
 @dataclass(frozen=True)
@@ -248,6 +272,7 @@ class CaptureSize(Analysis):
     lists: int
     seen: str  # the different women met, as that may be printed
     measured: bool  # someone was met twice, without which the size means nothing
+    met: float = 0  # the number behind `seen`, or 0 if that is withheld
 
     @property
     def leading(self) -> list[Result]:
@@ -301,7 +326,8 @@ def capture_size(captures: Table, *, rng: Rng = 1) -> CaptureSize:
     models = methods.loglinear(caught, histories["count"]) if caught.shape[1] > 2 else []
     two_rounds, gaps = _recaptures(histories)
     ledger.checks += gaps
-    for pair in two_rounds:
+    possible = [_against_all_lists(pair, histories, ledger) for pair in two_rounds] if models else two_rounds
+    for pair in possible:
         ledger.add("size_chapman", pair.seber, site=pair.site, group=pair.group)
         ledger.add("size_chapman_bounded", pair.bounded, site=pair.site, group=pair.group)
     catchability = _catchability(histories, two_rounds)
@@ -326,7 +352,7 @@ def capture_size(captures: Table, *, rng: Rng = 1) -> CaptureSize:
     ledger.add("size_captures", size)
     return CaptureSize(
         size=size,
-        two_rounds=two_rounds,
+        two_rounds=possible,
         catchability=catchability,
         models=[] if secret else models,
         many=None if secret else many,
@@ -335,5 +361,6 @@ def capture_size(captures: Table, *, rng: Rng = 1) -> CaptureSize:
         lists=caught.shape[1],
         seen=Withheld.short if secret else disclosure.count(histories["count"].sum()),
         measured=measured,
+        met=0 if secret else float(histories["count"].sum()),
         **ledger.close(table),
     )

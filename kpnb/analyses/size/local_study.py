@@ -1,15 +1,18 @@
 """How many sex workers does one district have, by all that a local study found?"""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.result import Analysis, Ledger
-from kpnb.cautions.size import AREAS_DIFFER, BELOW_COUNT, OTHER_FAR_HIGHER
+from kpnb.cautions.size import AREAS_DIFFER, BELOW_COUNT, BELOW_LISTS, OTHER_FAR_HIGHER
 from kpnb.inputs.messages import listing
+from kpnb.language import tr
 
 from .captures import CaptureSize
 from .enumeration import Enumeration, Infections
 from .households import HouseholdSize
+from .limits import is_below_count, refuse_above_women, with_possible_limits
 from .venues import VenueSize
 
 FAR_APART = 2  # times the leading size
@@ -20,6 +23,7 @@ class LocalStudy(Analysis):
     """`sizes` holds each method's estimate, the most trusted first, under its name in a `sites` table.
 
     `lead` names the one that is `size`. It is `census` where more women than that were counted one by one.
+    The interval of `size` stops at the women counted, and at all the women who live there.
     """
 
     captures: CaptureSize | None
@@ -40,8 +44,8 @@ class LocalStudy(Analysis):
     @property
     def floor(self) -> Result:
         """The women counted one by one, if they are more than the estimate's lower limit."""
-        count = self.sizes.get("census")
-        if count and self.size and not self.is_count and count.value > (self.size.lower or 0):
+        count, estimate = self.sizes.get("census"), self.sizes.get(self.lead)
+        if count and estimate and not self.is_count and count.value > (estimate.lower or 0):
             return count
         return None
 
@@ -51,11 +55,44 @@ class LocalStudy(Analysis):
         return [self.size, *(r for part in (self.enumeration, self.infections) if part for r in part.leading)]
 
 
-def _lead(sizes: dict[str, Result], areas: dict[str, list[str]], ledger: Ledger) -> str | None:
-    """The first method that found anyone, unless the map covers more areas or the count is higher."""
-    values = {name: size.value for name, size in sizes.items() if size and size.value > 0}
-    if "mapping" in values and set() < set(areas.get("capture-recapture", [])) < set(areas["mapping"]):
-        values.pop("capture-recapture", None)
+def _women_in(areas: list[str], female_population: float | Mapping[str, float] | None) -> float | None:
+    """All the women of a study's areas, or `None` if one of those has no number."""
+    if not isinstance(female_population, Mapping):
+        return female_population
+    if set(areas) <= set(female_population):
+        return sum(female_population[area] for area in areas or female_population)
+    return None
+
+
+def _check_population(
+    size: Result,
+    by_area: Mapping[str, Result],
+    female_population: float | Mapping[str, float] | None,
+    name: str,
+) -> None:
+    """Refuse a size above all the women of its areas. `name` is the input that gave it."""
+    source = f"`{name}`"
+    if size:
+        women = _women_in(list(by_area), female_population)
+        refuse_above_women(size, women, source=source, setting="female_population")
+    for area, area_size in by_area.items():
+        if area_size and isinstance(female_population, Mapping):
+            at_area = tr("{source} at {site}", source=source, site=area)
+            refuse_above_women(
+                area_size, female_population.get(area), source=at_area, setting="female_population"
+            )
+
+
+def _lead(sizes: dict[str, Result], areas: dict[str, list[str]], met: float, ledger: Ledger) -> str | None:
+    """The first method that found as many women as the lists `met`, unless the map or the count is wider."""
+    estimates = {name: size for name, size in sizes.items() if size and size.value > 0}
+    values = {name: size.value for name, size in estimates.items() if not is_below_count(size, met)}
+    if "mapping" in estimates and set() < set(areas.get("capture-recapture", [])) < set(areas["mapping"]):
+        estimates.pop("capture-recapture", None)
+        if "mapping" in values:
+            values.pop("capture-recapture", None)
+    if estimates and next(iter(estimates)) not in values:
+        ledger.checks.append(BELOW_LISTS(met=met))
     lead = next(iter(values), None)
     if lead and values.get("census", 0) > values[lead]:
         ledger.checks.append(BELOW_COUNT())
@@ -81,12 +118,14 @@ def local_study(
     *,
     venues: VenueSize | None = None,
     households: HouseholdSize | None = None,
+    female_population: float | Mapping[str, float] | None = None,
 ) -> LocalStudy:
     """Choose one size for a district, from all the methods that a local study used.
 
     The order of trust is capture-recapture, mapped venues, network scale-up, a household survey's direct question,
     and the enumeration's count. The first that found anyone leads, unless the map covers more areas than the
-    captures do, or more women than that were enumerated. Give at least one method.
+    captures do, or more women than that were enumerated. A size below the women on the lists never leads. Give at
+    least one method.
 
     Parameters
     ----------
@@ -100,6 +139,8 @@ def local_study(
         From `venue_size`.
     households : HouseholdSize, optional
         From `household_size`.
+    female_population : float or mapping of str to float, optional
+        The number of women who live there, or one for each area. A size above it is refused.
 
     Returns
     -------
@@ -121,7 +162,22 @@ def local_study(
         "mapping": list(venues.areas) if venues else [],
     }
     areas = {name: list(dict.fromkeys(filter(None, names))) for name, names in named_areas.items()}
-    lead = _lead(sizes, areas, ledger) or ("capture-recapture" if captures else next(iter(sizes)))
+    if captures and captures.measured:
+        by_area = dict.fromkeys(areas["capture-recapture"]) | captures.by_area
+        _check_population(captures.size, by_area, female_population, "captures")
+    if venues:
+        by_area = {area: venues.areas[area].size for area in areas["mapping"]}
+        _check_population(venues.size, by_area, female_population, "venues")
+    met = captures.met if captures else 0
+    lead = _lead(sizes, areas, met, ledger) or ("capture-recapture" if captures else next(iter(sizes)))
+    size = captures.size if captures and lead == "capture-recapture" else sizes[lead]
+    if size:
+        count = sizes.get("census")
+        size = with_possible_limits(
+            size,
+            counted=max(met, count.value if count else 0),
+            women=_women_in(areas.get(lead, []), female_population),
+        )
     return LocalStudy(
         captures=captures,
         enumeration=enumeration,
@@ -131,7 +187,7 @@ def local_study(
         sizes=sizes,
         areas=list(dict.fromkeys(area for names in areas.values() for area in names)),
         lead=lead,
-        size=captures.size if captures and lead == "capture-recapture" else sizes[lead],
+        size=size,
         **ledger.close(
             parts=[part for part in (captures, enumeration, infections, venues, households) if part]
         ),

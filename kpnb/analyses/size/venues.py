@@ -14,7 +14,11 @@ from kpnb.cautions.venues import (
     VENUES_UNSORTED_NOTE,
 )
 from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import InputError
+from kpnb.language import tr
 from kpnb.methods import Estimate
+
+from .limits import is_below_count
 
 
 @dataclass(frozen=True)
@@ -110,6 +114,14 @@ def venue_size(
         size = methods.women_from_venues(
             methods.venue_total(area_strata), **corrections, women_asked=women_asked
         )
+        if not area and is_below_count(size, table.frame["count"].max()):
+            raise InputError(
+                tr(
+                    "With `venues_per_woman` at {venues:g}, the size is below the number of women counted at one venue alone. Check it: it counts only the venues on your map.",
+                    venues=venues_per_woman,
+                ),
+                settings=["venues_per_woman"],
+            )
         if size.value:
             size = size.with_cautions(*cautions)
         seen = area_strata["seen"].sum()

@@ -57,6 +57,8 @@ def _is_possible(table: Table, ledger: Ledger) -> bool:
     """Whether the survey allows a cascade. If it has only some of the columns, a caution names the others."""
     women = table.frame
     lacking = [name for name in NEEDED if name not in women or women[name].isna().all()]
+    if "hiv" not in lacking and not (women["hiv"] == 1).any() and set(NEEDED) <= set(women):
+        return not lacking and len(women) < SMALL_GROUP  # with nobody to ask, the columns are rightly empty
     if lacking and {"aware", "on_art"} & {*women, *table.unread}:
         kind = NO_CASCADE if table.unread & set(NEEDED) else NO_CASCADE_NOTE
         ledger.checks.append(kind(columns=listing(f"`{name}`" for name in lacking)))

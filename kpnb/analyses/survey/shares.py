@@ -25,7 +25,7 @@ from kpnb.language import mark, tr
 from kpnb.methods import Estimate, Layout, RdsDesign
 from kpnb.methods.estimate import Rng
 
-from . import outcomes, recruitment, strata, weighting
+from . import outcomes, recruitment, sample_checks, strata, weighting
 from .cascade import Cascade, cascade
 from .indicators import indicators
 from .outcomes import Outcome, measure
@@ -396,6 +396,11 @@ def survey_shares(
     background = outcomes.background(people, tables, without=[*names, *numeric], groups=groups)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
     ledger.checks += _cautions(estimated, tables)
+    ledger.checks += sample_checks.seed_cautions(table.frame, name_sites=False)
+    if first.is_hiv:
+        ledger.checks += sample_checks.prevalence_cautions(first.by_site.get(""))
+    if hiv is not None and not to_send:
+        ledger.checks += sample_checks.one_status_cautions(hiv)
 
     trees, checks = None, {}
     if design.cluster is None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from kpnb.analyses.disclosure import Result
+from kpnb.analyses.incidence.plausibility import TOO_HIGH
 from kpnb.analyses.incidence.recency import Grouping, RecencyIncidence, Variant
 from kpnb.analyses.labels import label
 from kpnb.display import charts, headline, rounding, text
@@ -55,6 +56,8 @@ def _data(result: RecencyIncidence) -> str:
 def _difference(result: RecencyIncidence) -> str:
     """The sentence on the comparison with a second survey."""
     gap = result.difference
+    if gap == TOO_HIGH:
+        return tr("The surveys are not compared, because one gives a rate that is too high to be true.")
     if not (gap and result.p_value):
         return tr("The comparison with the second survey is withheld, to protect a small group.")
     if not result.surveys_differ:

@@ -355,7 +355,13 @@ def model_methods(result: Programme) -> list[str]:
     if priced:
         lines.append(
             tr(
-                "Costs were net of treatment saved. They, the DALYs, and the infections in a cost per infection were discounted at {rate:g}% a year.",
+                mark(
+                    "Costs were net of treatment saved. They, the DALYs, and the infections in a cost per infection were discounted at {rate:g}% a year."
+                )
+                if "treatment" in result.money.table.index
+                else mark(
+                    "Treatment had no price, so no saving on it was counted. Costs, DALYs, and the infections in a cost per infection were discounted at {rate:g}% a year."
+                ),
                 rate=round(100 * result.money.accounts.rate, 6),
             )
         )

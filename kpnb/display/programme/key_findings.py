@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kpnb.analyses.programme.cost_effectiveness import NO_PRICE, SAVES
+from kpnb.analyses.programme.cost_effectiveness import NO_COST, NO_PRICE, SAVES
 from kpnb.analyses.programme.effects import Programme
 from kpnb.analyses.programme.robustness import Robustness
 from kpnb.display import charts, headline, rounding
@@ -101,9 +101,17 @@ def opening(result: Programme) -> str:
             )
         )
     else:
+        saved = result.of("treatment_cost_saved")
         message = {
             SAVES: mark(
                 "{programme} would avert about {infections} HIV infections by {last}, and probably save more on treatment than it costs."
+            )
+            if saved and saved.value > 0
+            else mark(
+                "{programme} would avert about {infections} HIV infections by {last}, and probably cost less than the present plan."
+            ),
+            NO_COST: mark(
+                "{programme} would avert about {infections} HIV infections by {last}, and cost nothing at the prices that you gave."
             ),
             NO_PRICE: mark(
                 "{programme} would avert about {infections} HIV infections by {last}, at a cost that is not known, since a price is missing."

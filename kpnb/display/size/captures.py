@@ -47,6 +47,7 @@ def two_rounds(result: CaptureSize, *, truth: float | None = None) -> None:
         for size in result.two_rounds
     ]
     text.table(rows, title)
+    text.warn(result.checks_of("chapman_below_met"))
 
 
 @section

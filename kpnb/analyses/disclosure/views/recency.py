@@ -9,7 +9,9 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.analyses.disclosure import SMALL, SMALL_GROUP, Result, Withheld, tally, withheld
+from kpnb.analyses.incidence.plausibility import FEW_WITH_HIV, FEW_WITHOUT_HIV, TOO_HIGH
 from kpnb.analyses.incidence.recency import AtAge, ByAge, Grouping, RecencyIncidence
+from kpnb.analyses.survey.sample_checks import prevalence_cautions
 from kpnb.cautions import key_of
 from kpnb.methods import Assay, Estimate
 from kpnb.methods.estimate import PER_100, PER_CENT
@@ -28,6 +30,13 @@ def recency_bound(women: pd.DataFrame, assay: Assay) -> Withheld:
     prevalence = math.ceil(100 * np.average(women["hiv"], weights=women["weight"])) / 100
     limit = 100 * float(assay.rate(prevalence, recent.limit / 100))
     return Bound(PER_100, math.ceil(limit)) if 0 < limit < 100 else Withheld(PER_100)
+
+
+def rate_beside_bound(prevalence: Result) -> Withheld:
+    """What stands for an incidence where HIV prevalence is withheld. Its reason is only what a bound has said."""
+    if not isinstance(prevalence, Bound):
+        return Withheld(PER_100)
+    return FEW_WITHOUT_HIV if prevalence.over else FEW_WITH_HIV
 
 
 def _could_locate_recent(women: pd.DataFrame) -> bool:
@@ -49,6 +58,8 @@ def _groups(grouping: Grouping, women: pd.DataFrame, assay: Assay, view: View, *
     secret = set(groups) if no_split else secret | withheld(counts, also=secret, rule=is_sensitive)
     rates = {name: grouping.rates.get(name) for name in dict.fromkeys([*groups, *grouping.rates])}
     for name in secret & set(groups):
+        if rates[name] == TOO_HIGH and not (no_split or _could_locate_recent(groups[name])):
+            continue
         stand_in = Withheld(PER_100) if no_split else recency_bound(groups[name], assay)
         view.put(rates[name], stand_in)
         rates[name] = stand_in
@@ -136,7 +147,8 @@ def _has_small_sites(women: pd.DataFrame) -> bool:
 def _prevalence_alone(result: RecencyIncidence, women: pd.DataFrame, view: View) -> RecencyIncidence:
     """Only a bound on HIV prevalence. With so few on a side, even which methods ran could say who they are."""
     view.hide(*result.rows.values())
-    prevalence, rate = bound(women["hiv"], women["weight"]), Withheld(PER_100)
+    prevalence = bound(women["hiv"], women["weight"])
+    rate = rate_beside_bound(prevalence)
     return RecencyIncidence(
         by_method={3: rate},
         prevalence=prevalence,
@@ -156,7 +168,7 @@ def _prevalence_alone(result: RecencyIncidence, women: pd.DataFrame, view: View)
         in_chains=result.in_chains,
         n_boot=result.n_boot,
         own_rows={("hiv_prevalence", "", ""): prevalence, ("incidence_recency", "", ""): rate},
-        own_checks=(),
+        own_checks=(*prevalence_cautions(prevalence), *result.checks_of("few_seeds", "few_seeds_at_sites")),
         own_files=without_skip_counts(result.own_files),
         parts=(),
     )
@@ -200,7 +212,12 @@ def recency_to_send(result: RecencyIncidence, view: View) -> RecencyIncidence:
         view.hide(*(variant.result for variant in result.variants if variant.method == 3))
         view.put(by_recency, recency_bound(women, result.assay_used))
         view.put(result.recent, bound(women["recent"], women["weight"]))
-        revealing |= {"slope_higher", "slope_lower"}
+        revealing |= {"slope_higher", "slope_lower", "rarely_seen", "impossible_rate"}
+        if by_recency == TOO_HIGH:
+            by_recency = Withheld(PER_100)
+            result = replace(
+                result, by_method=result.by_method | {3: by_recency}, delta=None, difference=None
+            )
     else:
         view.share(result.recent, women["recent"].count())
     rate, prevalence = view.of(by_recency), view.of(result.prevalence)
