@@ -26,7 +26,8 @@ def _column(values: Any, labels: dict[Any, str], lettered: list[str], ranges: li
             for span in ranges
         )
         if declared or value in labels:
-            return Labelled.of(labels.get(value, ""), value, declared_missing=declared)
+            unlabelled = f".{value}" if value in lettered else ""
+            return Labelled.of(labels.get(value, unlabelled), value, declared_missing=declared)
         return value
 
     codes, different = pd.factorize(values)

@@ -19,10 +19,19 @@ UNKNOWN = {
 }  # fmt: skip
 YES = {"yes", "y", "true", "oui", "vrai", "sim", "verdadeiro", "si", "verdadero", "ndiyo", "ndio", "checked"}
 NO = {"no", "n", "false", "non", "faux", "nao", "falso", "hapana", "unchecked"}
+_VIRUS = (
+    "",
+    "'",
+    "hiv",
+    "hiv ",
+)  # before +ve or -ve; an apostrophe keeps a spreadsheet from seeing a formula
 POSITIVE = {"positive", "pos", "+", "hiv+", "hiv positive", "hiv-positive", "reactive", "positif", "vih+", "reactif",
-            "positivo", "positiva", "reagente", "seropositive", "seropositif", "reactivo", "vih positif"}  # fmt: skip
+            "positivo", "positiva", "reagente", "seropositive", "seropositif", "reactivo", "vih positif", "reativo",
+            *(f"{virus}+{gap}ve" for virus in _VIRUS for gap in ("", " "))}  # fmt: skip
 NEGATIVE = {"negative", "neg", "hiv-", "hiv negative", "hiv-negative", "non-reactive", "nonreactive", "non reactive", "negatif",
-            "vih-", "non reactif", "negativo", "negativa", "nao reagente", "seronegative", "seronegatif", "no reactivo", "vih negatif"}  # fmt: skip
+            "vih-", "non reactif", "negativo", "negativa", "nao reagente", "seronegative", "seronegatif", "no reactivo", "vih negatif",
+            "non-reactif", "nao reativo", "nao reactivo", "nao-reagente",
+            *(f"{virus}{dash}{gap}ve" for virus in _VIRUS for dash in "-\u2013\u2212" for gap in ("", " "))}  # fmt: skip
 UNDETECTED = {"tnd", "target not detected", "not detected", "undetectable", "undetected", "ldl", "<ldl", "< ldl", "<lod", "bdl",
               "indetectable", "non detecte", "indetectavel", "nao detectado", "nao detetado"}  # fmt: skip
 MISSING_CODES = {-1, -7, -8, -9, -77, -88, -98, -99, -999, -9999, 88, 97, 98, 99, 777, 888, 997, 998, 999, 8888, 9998, 9999, 99999,
@@ -56,6 +65,11 @@ def code_text(cell: Any) -> str:
     if re.fullmatch(r"-?\d(\.\d+)?e[+-]\d\d?", word):
         return text(float(word))
     return re.sub(r"^(-?\d+)[.,](0{1,2}|0{4,})$", r"\1", word)
+
+
+def without_number(word: str) -> str:
+    """An answer without the code that some forms write beside it, as in `1. yes` or `yes (1)`."""
+    return re.sub(r"^\d+ ?[-.)=:,]? ?(?=[a-z])|(?<=[a-z]) ?\(\d+\)$|(?<=[a-z])\.$", "", word)
 
 
 def label_key(cell: Any) -> str:

@@ -11,7 +11,7 @@ from kpnb.inputs.formats.grid import Labelled
 from kpnb.inputs.messages import Note, column_error, listing, rows
 from kpnb.language import tr
 
-from . import cells, words
+from . import cells, lettered_codes, words
 from .declaration import Column
 
 
@@ -100,13 +100,36 @@ class ColumnCells:
         """An entry of `codes` that turns any word of the user's into `ours`, to show in a message."""
         return self.example(tr("THEIRS: {ours}", ours=ours))
 
-    def _empty(self) -> pd.Series:
-        """Cells that hold nothing, or a spreadsheet's error."""
+    def _lettered_codes(self, keep: pd.Series | None) -> pd.Series:
+        """Cells that hold a lettered code for missing, apart from those to `keep` and those that `codes` explains."""
+        missing, doubtful = lettered_codes.find(self.column, self._different)
+        unexplained = pd.Series(~self.raw.index.isin(self._coded.index), self.raw.index)
+        if keep is not None:
+            unexplained &= ~keep
+        coded = self.where(missing.__contains__) & unexplained
+        self.read_as_missing(
+            coded,
+            tr(
+                "a lettered code for a missing answer, such as REDCap's NASK or Stata's .a, was read as missing."
+            ),
+        )
+        self.caution(
+            self.where(doubtful.__contains__) & unexplained,
+            tr(
+                "this looks like a code for missing, but was kept as a category. If it is one, add {example}.",
+                example=self.example_for("missing"),
+            ),
+            listed=False,
+        )
+        return coded
+
+    def _empty(self, keep: pd.Series | None = None) -> pd.Series:
+        """Cells that hold nothing, a spreadsheet's error, or a lettered code for missing."""
         errors = self.where(lambda cell: isinstance(cell, str) and words.is_error(cell))
         self.read_as_missing(
             errors, tr("a spreadsheet's error value, such as #N/A or #REF!, was read as missing.")
         )
-        return errors | self.words.isin(cells.BLANK)
+        return errors | self._lettered_codes(keep) | self.words.isin(cells.BLANK)
 
     def missing(self, *, results: bool = True, keep: pd.Series | None = None) -> pd.Series:
         """Cells without an answer, apart from those to `keep`. With `results`, also tests that gave none."""
@@ -118,7 +141,7 @@ class ColumnCells:
             no_result = results and (cells.code_text(cell) in cells.UNKNOWN or words.is_no_result(cell))
             return declared or no_result or words.is_no_answer(cell) or words.is_skip(cell)
 
-        empty, unknown = self._empty(), self.where(unanswered)
+        empty, unknown = self._empty(keep), self.where(unanswered)
         if self.column.skips_expected:
             empty |= self.where(lambda cell: isinstance(cell, str) and words.is_skip(cell))
         if keep is not None:

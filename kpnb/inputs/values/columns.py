@@ -1,6 +1,5 @@
 """Reading one column's cells as the kind of value that it is declared to hold."""
 
-import re
 from collections import Counter
 from typing import Any
 
@@ -95,8 +94,18 @@ class ColumnReader(ColumnCells):
             ),
         )
 
+    def _ask_about_no_result(self, where: pd.Series, negative: str) -> None:
+        self.refuse(
+            where,
+            tr(
+                "NR could mean a negative result, or no result. Say which, with {negative} or {missing}.",
+                negative=self.example(f"NR: {negative}"),
+                missing=self.example("NR: missing"),
+            ),
+        )
+
     def _categories(self) -> pd.Series:
-        bare_words = self.words.map(_without_number)
+        bare_words = self.words.map(cells.without_number)
         no_result = self.where(lambda c: isinstance(c, str) and words.is_no_result(c)) | bare_words.isin(
             cells.UNKNOWN - {"none", "never"}
         )
@@ -131,6 +140,8 @@ class ColumnReader(ColumnCells):
             ),
             listed=False,
         )
+        if known.isin(cells.POSITIVE).any() and known.isin(cells.NEGATIVE).any():
+            self._ask_about_no_result(bare_words.eq("nr"), "negative")
         if known.isin(cells.YES).any() and known.isin(cells.NO).any():
             self.caution(
                 ~missing & ~bare_words.isin(cells.YES | cells.NO),
@@ -180,7 +191,7 @@ class ColumnReader(ColumnCells):
             ),
         )
         self.refuse(
-            values.isna() & ~self._empty(),
+            values.isna() & ~self._empty(keep=values.notna()),
             tr(
                 "Expected one of: {choices}. Translate other words with {example}.",
                 choices=listing(map(french.choice, choices), 40),
@@ -189,6 +200,34 @@ class ColumnReader(ColumnCells):
         )
         return values
 
+    def _with_initials(self, values: pd.Series) -> pd.Series:
+        """A test's results, with R and NR read where no other word has their meaning.
+
+        Beside "negative", NR may be "no result"; and beside "positive", R may be "refused".
+        """
+        if self.column.name not in ("hiv", "recent"):
+            return values
+        initials = self.words.str.replace(r"[./ -]", "", regex=True).map({"r": 1.0, "nr": 0.0})
+        read = values.fillna(initials.mask(initials.isin(values.dropna())))
+        if (
+            initials.isna().all()
+            or read.nunique() < 2
+            or (self.column.name == "hiv" and values.notna().any())
+        ):
+            read = values
+        elif self.column.name == "hiv":
+            self.cautions.append(
+                tr("Column {column}: R was read as reactive, and NR as non-reactive.", column=self.header)
+            )
+        else:
+            self.cautions.append(
+                tr("Column {column}: R was read as recent, and any NR as not recent.", column=self.header)
+            )
+        self._ask_about_no_result(
+            initials.eq(0) & read.isna(), "negative" if self.column.name == "hiv" else "no"
+        )
+        return read
+
     def _binary(self) -> pd.Series:
         meaning = dict.fromkeys(cells.YES | cells.POSITIVE | {"1"}, 1.0) | dict.fromkeys(
             cells.NO | cells.NEGATIVE | {"0"}, 0.0
@@ -196,14 +235,14 @@ class ColumnReader(ColumnCells):
         for answer, value in (("yes", 1.0), ("no", 0.0)):
             meaning |= {key(word): value for word in (self.column.choices or {}).get(answer, ())}
         missing = self.missing()
-        bare_words = {word: _without_number(word) for word in set(self.words)}
+        bare_words = {word: cells.without_number(word) for word in set(self.words)}
         values = self.words.map(
             {
                 word: meaning.get(bare, meaning.get(key(bare)) if bare[:1].isalpha() else None)
                 for word, bare in bare_words.items()
             }
         )
-        values = values.astype(float).mask(missing)
+        values = self._with_initials(values.astype(float).mask(missing))
         yes, no = ("positive", "negative") if self.column.name == "hiv" else ("yes", "no")
         self.refuse(
             self.words.isin({"1", "2"}) & (self.words.eq("2") & ~missing).any(),
@@ -245,11 +284,6 @@ class ColumnReader(ColumnCells):
             ),
         )
         return values
-
-
-def _without_number(word: str) -> str:
-    """An answer without the code that some forms write beside it, as in `1. yes` or `yes (1)`."""
-    return re.sub(r"^\d+ ?[-.)=:,]? ?(?=[a-z])|(?<=[a-z]) ?\(\d+\)$|(?<=[a-z])\.$", "", word)
 
 
 def _commonest_spellings(counts: Counter[str]) -> dict[str, str]:

@@ -9,21 +9,11 @@ import pandas as pd
 from kpnb.inputs.messages import plain
 from kpnb.language import tr
 
-from . import cells, words
+from . import analyser_text, cells
 from .column_cells import ColumnCells
 
 MAX_LOG = 9  # no log10 load is higher, and no assay counts so few copies
 SUPPRESSED = 1000  # copies: the World Health Organization's limit
-_SIGNS = {
-    -1: r"<(?!=)|less than|lower than|below|under|inf(erieure?|erior)?\.?( a)?|moins de|menos de|menor (que|de|a)|abaixo de",
-    1: r">(?!=)|(more|greater|higher) than|above|over|sup(erieure?|erior)?\.?( a)?|plus de|mais de|(maior|mayor) (que|de|a)|acima de",
-    0: r"[<>]?=|[\u2264\u2265]",
-}
-_DETECTED = r"^(target )?detect(ed|e|ee|able|ado)\b[ ,:(]*|[ ,(]*\bdetect(ed|e|ee|ado)\)?$"
-_UNIT = r" ?(log ?(10)? ?)?((copies|copias|cps?|c|iu|ui)( ?(/|per|par|por) ?ml)?)?\)?$"
-_ABOVE_RANGE = re.compile(
-    r"(> ?|above )(the )?(ulo?[dq]|udl|titer max|(upper |maximum )(detection )?limit.*)"
-)
 
 
 def split_sign(cell: Any) -> tuple[int, str]:
@@ -32,11 +22,7 @@ def split_sign(cell: Any) -> tuple[int, str]:
     >>> split_sign("Detected, < 40 copies/mL"), split_sign("4.2 log10")
     ((-1, '40'), (0, '4.2'))
     """
-    word = re.sub(_UNIT, "", re.sub(_DETECTED, "", plain(cell)), count=1)
-    for sign, pattern in _SIGNS.items():
-        if match := re.match(rf"({pattern}) ?(?=[\d.,])", word):
-            return sign, word[match.end() :]
-    return 0, word
+    return analyser_text.measure(cell)[:2]
 
 
 def results_in_words(reader: ColumnCells) -> pd.DataFrame:
@@ -44,11 +30,13 @@ def results_in_words(reader: ColumnCells) -> pd.DataFrame:
 
     def read(cell: Any) -> tuple[float, float]:
         word = plain(cell)
-        if words.is_undetected(word) or word in cells.UNDETECTED or word in ("nd", "n.d."):
+        if cells.is_number(word):
+            return math.nan, math.nan
+        if analyser_text.is_below_range(word) or word in ("nd", "n.d."):
             return 0, 0
         if re.fullmatch(r"(virally )?suppressed|supprimee?|suprimid[oa]", word):
             return SUPPRESSED, -1
-        return (1e6, 1) if _ABOVE_RANGE.fullmatch(word) else (math.nan, math.nan)
+        return (1e6, 1) if analyser_text.is_above_range(word) else (math.nan, math.nan)
 
     if reader.column.name != "viral_load":
         return pd.DataFrame(math.nan, reader.raw.index, ["value", "sign"])
@@ -72,6 +60,42 @@ def results_in_words(reader: ColumnCells) -> pd.DataFrame:
     return pd.DataFrame(reader.each(read).tolist(), reader.raw.index, ["value", "sign"], dtype=float)
 
 
+def minus_ones(reader: ColumnCells, values: pd.Series, in_words: pd.Series) -> pd.Series:
+    """The loads of -1, which are missing only where "not detected" is written in another way."""
+    minus_one = values.eq(-1)
+    examples = {
+        "undetectable": reader.example("-1: undetectable"),
+        "missing": reader.example("-1: missing"),
+    }
+    reader.refuse(
+        minus_one & (not (values.eq(0) | in_words.eq(0)).any()),
+        tr(
+            "Here -1 could mean not detected, as some laboratory systems write it, or missing. Say which, with {undetectable} or {missing}.",
+            **examples,
+        ),
+    )
+    reader.read_as_missing(
+        minus_one,
+        tr(
+            "-1 was read as missing, but some laboratory systems write it for not detected. If yours does, viral suppression is too low: add {example}.",
+            example=examples["undetectable"],
+        ),
+    )
+    return minus_one
+
+
+def note_international_units(reader: ColumnCells) -> None:
+    """Say that loads in IU were not converted, since each assay has its own factor."""
+    in_header = re.search(r"(?<![a-z])(iu|ui)[ /_]*ml", plain(reader.header))
+    if in_header or reader.where(lambda cell: analyser_text.measure(cell).in_iu).any():
+        reader.cautions.append(
+            tr(
+                "Column {column}: loads in IU per mL were read as copies per mL. A load near a threshold may be on the wrong side of it. To be exact, convert them with your assay's factor.",
+                column=reader.header,
+            )
+        )
+
+
 def _named_as_logs(reader: ColumnCells) -> bool:
     return bool(re.search(r"(?<![a-z])log(?![a-z])|log ?10|^log|(vl|cv|load)log", plain(reader.header)))
 
@@ -84,13 +108,18 @@ def written_as_logs(reader: ColumnCells, numerals: pd.Series) -> bool:
 
 
 def from_logs(reader: ColumnCells, values: pd.Series, sign: pd.Series) -> pd.Series | None:
-    """Loads in copies, if the column holds their logarithms; or else `None`."""
+    """Loads in copies, if the column holds their logarithms or some cells say that they do; or else `None`."""
     limit = (sign != 0) & (values > MAX_LOG)  # a laboratory may write `<40` among logarithms
     coded = values.isin(cells.MISSING_CODES)
     measured = (values > 0) & ~limit & ~coded
     small = measured & (values <= MAX_LOG)
-    fractional = small & (values % 1 > 0)
-    if not (measured & ~small).any() and small.any() and (fractional.any() or _named_as_logs(reader)):
+    stated = small & reader.where(lambda cell: analyser_text.measure(cell).is_log)
+    fractional = small & ~stated & (values % 1 > 0)
+    if (
+        not (measured & ~small).any()
+        and small.any()
+        and ((fractional | stated).any() or _named_as_logs(reader))
+    ):
         reader.cautions.append(
             tr(
                 "Column {column} holds the viral load as log10 copies. It was converted, so that 3 is 1,000 copies.",
@@ -111,4 +140,9 @@ def from_logs(reader: ColumnCells, values: pd.Series, sign: pd.Series) -> pd.Ser
         fractional & (fractional.sum() >= max(3, 0.1 * measured.sum())),
         tr("These look like log10 values, but other rows are in copies. Write every load in the same way."),
     )
-    return None
+    if not stated.any():
+        return None
+    reader.caution(
+        stated, tr("a load in log10 copies was converted, so that 3 is 1,000 copies."), listed=False
+    )
+    return values.mask(stated, (10 ** values.where(stated)).round(6))

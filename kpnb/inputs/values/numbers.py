@@ -12,7 +12,7 @@ from kpnb.inputs.formats.grid import Labelled
 from kpnb.inputs.messages import plain
 from kpnb.language import mark, tr
 
-from . import cells, laboratory, words
+from . import analyser_text, cells, laboratory, words
 from .column_cells import ColumnCells
 
 BANDS = mark(
@@ -24,6 +24,11 @@ def _numeral(cell: Any) -> str:
     return cells.numeral(laboratory.split_sign(cell)[1])
 
 
+def _has_decimals(cell: Any) -> bool:
+    """Whether a cell's unit shows that its one mark is a decimal mark."""
+    return isinstance(cell, str) and ("%" in cell or analyser_text.measure(cell).is_log)
+
+
 def proven_marks(values: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove."""
     return cells.decimal_marks(_numeral(v) for v in set(values) if isinstance(v, str))
@@ -31,7 +36,9 @@ def proven_marks(values: Iterable[Any]) -> set[str]:
 
 def _decimal_mark(reader: ColumnCells, file_marks: set[str], separator: str) -> str | None:
     """How to read 1,234 or 1.234 in this column. `None` means that the mark is a decimal one."""
-    numerals = reader.each(lambda cell: _numeral(cell) if isinstance(cell, str) and "%" not in cell else "")
+    numerals = reader.each(
+        lambda cell: _numeral(cell) if isinstance(cell, str) and not _has_decimals(cell) else ""
+    )
     ambiguous, kind = numerals.map(cells.is_ambiguous).astype(bool), reader.column.kind
     if not ambiguous.any() or reader.column.high < 1000 or laboratory.written_as_logs(reader, numerals):
         return None
@@ -129,7 +136,9 @@ def read_numbers(reader: ColumnCells, file_marks: set[str], separator: str) -> d
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell) if math.isfinite(cell) else math.nan
         word = _numeral(cell) if column.kind == "lab" else cells.numeral(plain(cell))
-        marks = (word[-4] if mark is None or "%" in str(cell) else mark) if cells.is_ambiguous(word) else ".,"
+        marks = (
+            (word[-4] if mark is None or _has_decimals(cell) else mark) if cells.is_ambiguous(word) else ".,"
+        )
         return next((x for m in marks if (x := cells.to_number(word, m)) is not None), math.nan)
 
     in_words = laboratory.results_in_words(reader)
@@ -152,7 +161,10 @@ def read_numbers(reader: ColumnCells, file_marks: set[str], separator: str) -> d
     if column.kind == "lab":
         sign = reader.each(lambda cell: laboratory.split_sign(cell)[0]).astype(float)
         companions[f"{column.name}_sign"] = sign.mask(worded, in_words["sign"])
-        if column.name == "viral_load" and (copies := laboratory.from_logs(reader, values, sign)) is not None:
+    if column.name == "viral_load":
+        values = values.mask(laboratory.minus_ones(reader, values, in_words["value"]))
+        laboratory.note_international_units(reader)
+        if (copies := laboratory.from_logs(reader, values, sign)) is not None:
             values, companions["viral_load_log"] = copies, copies.notna()
     if column.answers:
         values = _without_codes(reader, values)

@@ -34,6 +34,7 @@ _SKIPPED = re.compile(
 _NO_RESULT = re.compile(
     r"not (tested|done|available|collected|run|visited|counted)|no (result|sample|specimen)|indeterminate|inconclusive|discordant|equivocal|invalid"
     r"|(result )?pending|(test |sample )?(failed|rejected)|(insufficient|inadequate)( (sample|specimen|volume))?|sample insufficient|qns"
+    r"|aborted|err(or|eur|o) \d+|(pas de|aucun) resultat|(sem|sin) resultado"
     r"|indetermine|invalide|non (teste|fait|realise|disponible|visite)e?|en attente|echantillon insuffisant"
     r"|indeterminad[oa]|invalid[oa]|inconclusivo|(nao|no) (testad|realizad|feit|visitad)[oa]|pendente|pendiente"
 )
