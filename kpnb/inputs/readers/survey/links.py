@@ -13,6 +13,8 @@ from kpnb.inputs.values.cells import loose_id
 from kpnb.language import tr
 from kpnb.methods.recruitment import seeds_and_waves
 
+from .seed_coupons import seed_coupons
+
 MANY_APART = 10  # recruits whose recruiters are elsewhere: fewer may be visitors, or slips of the pen
 MAX_WAVES = 1000  # real surveys stay far below it, and bootstraps work wave by wave
 
@@ -55,6 +57,19 @@ def check_ids(table: Table) -> None:
         table.cautions.append(
             tr("The same ids are used in different sites or surveys. They were taken to be different people.")
         )
+
+
+def _with_seed_coupon(frame: pd.DataFrame, issued: list[str], parent: np.ndarray) -> np.ndarray:
+    """Whether each person came with a seed's own coupon."""
+    is_seed = np.zeros(len(frame), bool)
+    coupons = [c if isinstance(c, str) and plain(c) not in SEED_WORDS else None for c in frame["coupon"]]
+    handed_out = [[c for c in row if isinstance(c, str) and c != "0"] for row in frame[issued].to_numpy()]
+    for people in frame.groupby("stratum").indices.values():
+        seeds = seed_coupons(
+            [coupons[p] for p in people], [handed_out[p] for p in people], (parent[people] >= 0).tolist()
+        )
+        is_seed[people] = [coupons[p] in seeds for p in people]
+    return is_seed
 
 
 def link(table: Table, issued: list[str]) -> np.ndarray:
@@ -112,6 +127,8 @@ def link(table: Table, issued: list[str]) -> np.ndarray:
             limit=MAX_WAVES,
         ),
     )
+    if by_coupon and unmatched.any():
+        unmatched &= ~_with_seed_coupon(frame, issued, parent)
     table.caution(
         marked(unmatched),
         tr("the coupon matches none that was issued. Each of these people is treated as a seed.")
