@@ -17,6 +17,7 @@ from kpnb.book import data_file
 from kpnb.cautions.programme import EXAMPLE_COSTS, NO_TREATMENT_COST, SOME_EXAMPLE_COSTS, UNPRICED_ITEMS
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
+from kpnb.inputs.messages import plain
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate, markov
 from kpnb.methods.estimate import PEOPLE, PER_CENT, Array, Rng
@@ -30,6 +31,9 @@ from .model_fit import USUAL_COVERAGE
 DOLLARS, USER_CURRENCY, DALYS = mark("US dollars"), mark("in your currency"), "DALYs"
 USUAL_THRESHOLD = 500  # US dollars for a DALY
 OTHER_CURRENCY = 10  # times the example prices, above which the user's are not taken to be in dollars
+_US_DOLLARS = re.compile(
+    r"(?<![a-z])(usd?|u\.s|americ[a-z]+|united states|etats.unis|eua)(?![a-z])|^[\W\d]*(dollars?|dolar(es)?|\$)[\W\d]*$"
+)
 MORE_CONDOMS, MORE_CARE = 0.1, 2.0  # the packages' sizes, unless the levers raise them
 SAVES, NO_GAIN, NO_PRICE = mark("probably saves money"), mark("no clear gain"), mark("no price")
 NO_COST = mark("no cost at these prices")
@@ -81,13 +85,15 @@ def price(
         table = example_prices[:0]
     unchanged = (table == example_prices.loc[table.index]).all(axis=1)
     other_scale = (table["cost"] / example_prices["cost"])[table.index[~unchanged]].median() > OTHER_CURRENCY
-    if unchanged.any() and (other_scale or not re.search(r"us|dollar|\$", currency or "$", re.IGNORECASE)):
-        raise Refusal(
-            tr(
-                "`costs` seems to be in another currency, but these rows still hold the template's prices in US dollars: {items}. Replace or delete them.",
-                items=", ".join(table.index[unchanged]),
-            )
+    other_currency = not _US_DOLLARS.search(plain(currency)) if currency else other_scale
+    if unchanged.any() and other_currency:
+        message = tr(
+            "`costs` seems to be in another currency, but these rows still hold the template's prices in US dollars: {items}. Replace or delete them.",
+            items=", ".join(table.index[unchanged]),
         )
+        if not currency:
+            message += " " + tr("If every price is in US dollars, say so in `currency`.")
+        raise Refusal(message, settings=["currency"])
     example = bool(unchanged.all())
     prices = sample(table.rename(columns={"cost": "value"}), len(draws), rng, places=draws.places)
     return Money(
