@@ -72,6 +72,40 @@ SHORT_DATA = CautionKind(
     ),
 )
 
+GROUPED_AGES = CautionKind(
+    "grouped_ages",
+    Weight.NOTE,
+    mark(
+        "The table's rows are bands, so the ages within each are inferred. If the youngest women are all near the top of theirs, the estimate is too low: write the ages that they really have, as in 18-19."
+    ),
+)
+WIDE_ROWS = CautionKind(
+    "wide_rows",
+    Weight.BIAS,
+    mark(
+        "A row of the table spans over {years} years, so its women's ages are known only roughly. The estimate then tends to run low, by more than its interval allows. Use narrower rows."
+    ),
+    Advice(
+        mark("The table's age groups are wide, so the women's ages are known only roughly."),
+        mark("The answer is probably too low."),
+        mark("Make the report again from single years of age, or from five-year groups."),
+    ),
+)
+
+BANDS_MOVED = CautionKind(
+    "bands_moved",
+    Weight.NOTE,
+    mark("A row of the table cannot be split, so the bands were moved to fit its rows: {bands}."),
+)
+
+ONE_ROW = CautionKind(
+    "one_row",
+    Weight.NOTE,
+    mark(
+        "These bands hold one row of the table each, and an incidence needs the rise between two: {bands}. Choose wider bands."
+    ),
+)
+
 JUMP_AT_ENTRY = CautionKind(
     "jump_at_entry",
     Weight.BIAS,

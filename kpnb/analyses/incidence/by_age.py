@@ -23,8 +23,9 @@ from kpnb.inputs.settings.rules import BANDS
 from kpnb.language import mark, numeral
 from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band
+from kpnb.methods.rds.shares import FEW_SEEDS, tree_caution
 
-from . import one_clock
+from . import grouped_ages, one_clock
 from .one_clock import ByBand, Clock
 from .two_clocks import InSexWork, in_sex_work
 
@@ -170,7 +171,7 @@ def incidence_from_table(
     n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
 ) -> AgeIncidence:
-    """Estimate HIV incidence from a table of the women tested, and positive, in each single year.
+    """Estimate HIV incidence from a table of the women tested, and positive, in each year or band of years.
 
     Parameters
     ----------
@@ -200,13 +201,21 @@ def incidence_from_table(
     band, and is preferred unless every year-on-year estimate is free of cautions. Both assume that prevalence at
     each age is steady over time. The allowance for exits adds ``excess_exit * P`` to the constant hazard.
 
+    If the table's rows are bands, `bands` are moved to their edges, and only the constant hazard is fitted. Its
+    prevalence is averaged over each row's years.
+
     References
     ----------
     Ali MS, de Wit M, Chabata ST, et al. (2022). Estimation of HIV incidence from analysis of HIV prevalence
     patterns among female sex workers in Zimbabwe. AIDS 36: 1141-1150.
     """
     ledger = Ledger()
-    estimates = one_clock.from_table(clock, prevalence.frame, _bands(bands), ledger, n_boot=n_boot, rng=rng)
+    counts, bands = prevalence.frame, _bands(bands)
+    if grouped_ages.is_grouped(counts, bands):
+        estimates = grouped_ages.from_table(clock, counts, bands, ledger)
+    else:
+        counts = grouped_ages.single_years(counts)
+        estimates = one_clock.from_table(clock, counts, bands, ledger, n_boot=n_boot, rng=rng)
     one_clock.record(estimates, ledger)
     ratios = {
         label: methods.band_odds_ratio(estimates.table, band) for label, band in estimates.bands.items()
@@ -253,6 +262,8 @@ def _check_design(women: pd.DataFrame, weights: str | None, ledger: Ledger) -> N
         ledger.checks.append(UNWEIGHTED_BY_AGE())
     if weights not in READY_MADE and "parent" not in women:
         ledger.checks.append(NO_RECRUITMENT_BY_AGE())
+    if "parent" in women and (seeds := int((women["parent"] < 0).sum())) < FEW_SEEDS:
+        ledger.checks.append(tree_caution(seeds))
 
 
 def _check_sites(women: pd.DataFrame, used: pd.DataFrame, ledger: Ledger) -> None:

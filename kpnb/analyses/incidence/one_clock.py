@@ -41,6 +41,11 @@ class Clock:
     women: pd.DataFrame = field(default_factory=pd.DataFrame)  # each one's `year`, `hiv` and `weight`
 
     @property
+    def grouped(self) -> bool:
+        """Whether the table's rows are bands, so that there is no result for a single year."""
+        return "width" in self.table
+
+    @property
     def weighted(self) -> bool:
         """Whether the women's weights differ."""
         return not np.allclose(self.women["weight"], self.women["weight"].mean())
@@ -74,7 +79,7 @@ def lies_outside(whole: Result, bands: Iterable[Result]) -> bool:
     return bool(whole and len(values) > 1 and not min(values) <= whole.value <= max(values))
 
 
-def _noting_apart(fits: ByBand) -> ByBand:
+def noting_apart(fits: ByBand) -> ByBand:
     """The fits, with a caution on the last, which spans the others, if it lies outside them."""
     *bands, (label, whole) = fits.items()
     if not whole or not lies_outside(whole, dict(bands).values()):
@@ -116,7 +121,7 @@ def _clock(
         bands={methods.band_name(band): band for band in bands},
         by_year=secret.by_year(table),
         year_on_year=in_each_band(methods.band_incidence, replicates=replicates, resampling=resampling),
-        constant_hazard=_noting_apart(in_each_band(hazard)),
+        constant_hazard=noting_apart(in_each_band(hazard)),
         prevalence=in_each_band(prevalence, PER_CENT),
         by_tree={}
         if by_tree is None
@@ -169,9 +174,14 @@ def from_table(
         replicates=methods.resample_table(table, n_boot=n_boot, rng=rng),
         resampling="resampled at effective sample sizes",
     )
+    return replace(clock, women=women_of_table(counts))
+
+
+def women_of_table(counts: pd.DataFrame) -> pd.DataFrame:
+    """One row for each woman whom a table counts, with her `year`, `hiv` and `weight`."""
     by_status = incidence.count_table(counts).set_axis([0, 1], axis=1).stack().round().astype(int)
     women = by_status.index.repeat(by_status).to_frame(index=False, name=["year", "hiv"])
-    return replace(clock, women=women.assign(weight=1.0))
+    return women.assign(weight=1.0)
 
 
 def from_women(

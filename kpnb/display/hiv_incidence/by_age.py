@@ -84,6 +84,10 @@ def _words(clock: Clock, name: str, **values: object) -> str:
 
 
 def _data(result: AgeIncidence) -> str:
+    if result.clocks[0].grouped:
+        return tr(
+            "A table gives the HIV results of {women} sex workers, in bands of years.", women=result.tested
+        )
     if not (women := result.women):
         return tr("A table gives the HIV results of {women} sex workers, year by year.", women=result.tested)
     analysed = tr("Of these, {women} met the rules for this analysis.", women=women.analysed)
@@ -189,6 +193,12 @@ def _gap(clock: Clock) -> str:
 @section
 def prevalence(result: AgeIncidence) -> None:
     """HIV prevalence in each year of each clock. A year that is withheld is not drawn."""
+    if result.clocks[0].grouped:
+        clock = result.clocks[0]
+        text.estimates(
+            {tr("Prevalence"): clock.prevalence}, _words(clock, "prevalence"), rows=_words(clock, "heading")
+        )
+        return
     for clock in result.clocks:
         charts.lines(
             {"": clock.by_year},
@@ -210,6 +220,9 @@ def _by_year(columns: Mapping[str, Mapping[int, Result]], clock: Clock, caption:
 @section
 def single_years(result: AgeIncidence) -> None:
     """Each year's share at risk, prevalence and incidence."""
+    if result.clocks[0].grouped:
+        text.say(tr("The table's rows are bands, so there are no results for single years."))
+        return
     if result.is_to_send and not any(any(clock.by_year.values()) for clock in result.clocks):
         text.say(
             tr(
@@ -256,6 +269,8 @@ def rates(result: AgeIncidence) -> None:
             tr("Year-on-year"): clock.year_on_year,
             tr("Constant hazard"): clock.constant_hazard,
         }
+        if clock.grouped:
+            del columns[tr("Year-on-year")]
         if clock.by_tree:
             columns[tr("Year-on-year, by tree")] = clock.by_tree
         if not result.by_two_clocks:
@@ -369,6 +384,12 @@ def _why(result: AgeIncidence) -> list[str]:
     """Which estimate leads, and why the others do not."""
     if all(isinstance(rate, Withheld) for rate in result.leading):
         return []
+    if result.clocks[0].grouped:
+        return [
+            tr(
+                "The constant-hazard fit leads. The year-on-year estimator needs single years, and the table has bands."
+            )
+        ]
     if result.by_two_clocks:
         return [
             tr(
@@ -447,12 +468,15 @@ def one_clock_methods(result: AgeIncidence) -> list[str]:
     """The methods paragraph's sentences on a fit by age alone."""
     clock, lines = result.clocks[0], []
     bands = ", ".join(_words(clock, "band", band=band).lower() for band in clock.bands)
-    lines.append(
-        tr(
-            "HIV incidence was estimated from the rise in prevalence by single year, in each band and in all together ({bands}).",
-            bands=bands,
+    if clock.grouped:
+        source = mark(
+            "HIV incidence was estimated from the rise in prevalence between the table's rows, in each band and in all together ({bands}). The fitted prevalence was averaged over each row's years, with ages interpolated from the numbers tested."
         )
-    )
+    else:
+        source = mark(
+            "HIV incidence was estimated from the rise in prevalence by single year, in each band and in all together ({bands})."
+        )
+    lines.append(tr(source, bands=bands))
     if result.by_hazard:
         lines.append(
             tr(

@@ -30,14 +30,18 @@ _TIME = re.compile(r"[t ,]+(\d\d?)[:h](\d\d)(?::(\d\d))?[\d.]* ?([ap]m)? ?(z|utc
 _FIRST_SERIAL, _LAST_SERIAL, _DAY_OF_STUDY = 20_000, 80_000, 2000
 
 
+def month_number(word: str) -> int | None:
+    """The number of the month whose name begins a word."""
+    return next((n for n, start in enumerate(_MONTHS, 1) if re.match(start, word)), None)
+
+
 def _fields(word: str, *, day_first: bool) -> list[int]:
     """The year, month and day."""
     parts = re.findall(r"\d+|[a-z]{3,}", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", word))
     if named := [part for part in parts if part.isalpha()]:
-        month = [n for n, start in enumerate(_MONTHS, 1) if re.match(start, named[-1])]
         first, last = (part for part in parts if part.isdigit())
         year, day = (first, last) if len(first) == 4 else (last, first)
-        return [int(year), *month, int(day)]
+        return [int(year), month_number(named[-1]) or 0, int(day)]
     one, two, three = map(int, parts)
     return [one, two, three] if len(parts[0]) == 4 else [three, two, one] if day_first else [three, one, two]
 

@@ -14,7 +14,7 @@ from kpnb.language import tr
 
 from ..estimate import PER_100, Array, Estimate, Z, caution_if, incidence_estimate, percentile_limits, require
 from ..resampling import ratio
-from .age_prevalence import Band, band_prevalence, in_band
+from .age_prevalence import Band, band_prevalence, in_band, years_from_mean
 
 MAX_EXPECTED_BIAS = 0.5  # the expected bias, per 100 person-years, above which data count as thin
 MAX_HAZARD = 12.0  # a cumulative hazard at which practically nobody is still negative
@@ -230,7 +230,8 @@ def constant_hazard(table: pd.DataFrame, band: Band, *, interval: bool = True) -
     Notes
     -----
     The model is ``1 - P(a) = (1 - P0) * exp(-L * (a - a0))``, with hazard L. It is fitted by binomial
-    likelihood at the effective sizes, from the year before the band.
+    likelihood at the effective sizes, from the year before the band. Where a row is a band, the model's
+    prevalence is averaged over its years, by their `shares`.
 
     Examples
     --------
@@ -247,12 +248,20 @@ def constant_hazard(table: pd.DataFrame, band: Band, *, interval: bool = True) -
     negative = rows["effective"].to_numpy() - positive
     max_rate = MAX_HAZARD / t[-1]
 
+    offsets = [years_from_mean(shares) for shares in rows.get("shares", [])]
+
     def deviance(rate: float) -> float:
+        rise = rate * t
+        if offsets:  # the share still negative over a row's years, against that at its mean age
+            rise -= np.log(
+                [s @ np.exp(-rate * offset) for s, offset in zip(rows["shares"], offsets, strict=True)]
+            )
+
         def deviance_from(start: float) -> float:
-            hazard = start + rate * t
+            hazard = start + rise
             return float(2 * (negative @ hazard - positive @ np.log(-np.expm1(-hazard))))
 
-        floor = max(0.0, -rate * t[-1]) + 1e-9
+        floor = max(0.0, -rise.min()) + 1e-9
         return _minimum(deviance_from, floor, floor + MAX_HAZARD)[1]
 
     rate, least_deviance = _minimum(deviance, -max_rate, max_rate)

@@ -2,7 +2,8 @@
 
 The tables made here have one row a year: `year`, `tested`, `prevalence` (a fraction), its
 `lower` and `upper` limits, and `effective`, the size of a simple random sample that holds as
-much information.
+much information. Where the rows are bands, each also has its `width` in years and the
+`shares` of its women in each of them, and `year` is their mean age.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,6 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
 
 from kpnb.defaults import N_BOOT
 from kpnb.language import mark, tr
@@ -57,6 +59,20 @@ def with_overall(bands: Sequence[Band]) -> list[Band]:
     return list(dict.fromkeys([*map(tuple, bands), (min(b[0] for b in bands), max(b[1] for b in bands))]))
 
 
+def _shares_by_year(width: Array, tested: Array) -> list[Array]:
+    """For each band, the share of its women in each of its years. More are on the side of a fuller neighbour."""
+    edges = np.append(0, np.cumsum(width))
+    cumulative = PchipInterpolator(edges, np.append(0, np.cumsum(tested)))
+    by_year = np.diff(cumulative(np.arange(edges[-1] + 1)))
+    return [women / women.sum() for women in np.split(by_year, edges[1:-1])]
+
+
+def years_from_mean(shares: Array) -> Array:
+    """How far each year of a band is from its women's mean age, given their share in each."""
+    years = np.arange(len(shares))
+    return np.asarray(years - shares @ years)
+
+
 def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
     """A table of prevalence by single year, from counts.
 
@@ -64,18 +80,21 @@ def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
     ----------
     counts : pandas.DataFrame
         One row a year: `age`, `positive` and `tested`. It may also give a weighted `prevalence`, with its
-        `lower` and `upper` 95% limits, as fractions.
+        `lower` and `upper` 95% limits, as fractions. With a `last_age`, each row is a band that begins at `age`.
 
     Returns
     -------
     pandas.DataFrame
         One row for each year in which anyone was tested: `year`, `tested`, `prevalence` (a fraction),
-        Wilson's `lower` and `upper` limits, and the `effective` sample size.
+        Wilson's `lower` and `upper` limits, and the `effective` sample size. A band has its `width`, the
+        `shares` of its women in each of its years, and their mean `year`.
 
     Notes
     -----
     Given limits imply the effective size ``P * (1 - P) / SE^2``, which is capped at the number tested.
     Without them it is the number tested.
+
+    The shares within bands come from a monotone cubic curve through the cumulative numbers tested.
     """
     rows = (
         counts[counts["tested"] > 0]
@@ -89,6 +108,11 @@ def prevalence_table(counts: pd.DataFrame) -> pd.DataFrame:
     effective = np.fmin(np.where(implied > 0, implied, np.nan), rows["tested"].to_numpy(float))
     lower, upper = wilson_limits(p, effective)
     table = {"year": rows["age"].to_numpy(int), "tested": rows["tested"].to_numpy(float), "prevalence": p}
+    if "last_age" in counts:
+        width = counts.loc[rows.index, "last_age"].to_numpy(int) - table["year"] + 1
+        shares = _shares_by_year(width, table["tested"])
+        mean_age = table["year"] + [share @ np.arange(len(share)) for share in shares]
+        table |= {"year": mean_age, "width": width, "shares": pd.Series(shares, dtype=object)}
     return pd.DataFrame(table | {"lower": lower, "upper": upper, "effective": effective})
 
 

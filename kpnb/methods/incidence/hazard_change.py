@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 from scipy.optimize import minimize
+from scipy.special import logsumexp
 
 from kpnb.cautions.incidence import HAZARD_CHANGES
 
 from ..estimate import Array, Estimate, Z, incidence_estimate
 from .age_incidence import MAX_HAZARD, constant_hazard, wide_interval_cautions
-from .age_prevalence import Band, in_band
+from .age_prevalence import Band, in_band, years_from_mean
 
 FEWEST_YEARS_EACH_SIDE = 4  # the fewest years on each side of a change
 FEWEST_PEOPLE_EACH_SIDE = (
@@ -51,14 +53,34 @@ class HazardChange:
         return self.gain > AIC_PENALTY
 
 
-def _fit(terms: Array, positive: Array, negative: Array) -> tuple[Array, float]:
+def _single_years(rows: pd.DataFrame) -> tuple[Array, Array | None]:
+    """Every year of the rows; and if they are bands, each row's share of its women in each year."""
+    if "shares" not in rows:
+        return rows["year"].to_numpy(), None
+    years = [
+        year + years_from_mean(shares) for year, shares in zip(rows["year"], rows["shares"], strict=True)
+    ]
+    return np.concatenate(years).round(), block_diag(*rows["shares"])
+
+
+def _by_row(terms: Array, coefficients: Array, shares: Array | None) -> tuple[Array, Array]:
+    """Each row's cumulative hazard, and its derivatives by the coefficients."""
+    hazard = terms @ coefficients
+    if shares is None:
+        return hazard, terms
+    exponents = np.where(shares > 0, -hazard, -np.inf)
+    pooled = -logsumexp(exponents, b=shares, axis=1)
+    return pooled, (shares * np.exp(exponents + pooled[:, None])) @ terms
+
+
+def _fit(terms: Array, positive: Array, negative: Array, shares: Array | None) -> tuple[Array, float]:
     """The coefficients, all above zero, and the deviance of a cumulative hazard that is linear in `terms`."""
     total = positive.sum() + negative.sum()
 
     def loss(coefficients: Array) -> tuple[float, Array]:
-        hazard = terms @ coefficients
+        hazard, slopes = _by_row(terms, coefficients, shares)
         prevalence = -np.expm1(-hazard)
-        gradient = (negative + positive * (1 - 1 / prevalence)) @ terms
+        gradient = (negative + positive * (1 - 1 / prevalence)) @ slopes
         return (negative @ hazard - positive @ np.log(prevalence)) / total, gradient / total
 
     count = terms.shape[1]
@@ -67,21 +89,24 @@ def _fit(terms: Array, positive: Array, negative: Array) -> tuple[Array, float]:
     return optimum.x, 2 * total * optimum.fun
 
 
-def _two_hazards(rows: pd.DataFrame, first: int, change: int) -> tuple[float, Array, Array]:
+def _two_hazards(rows: pd.DataFrame, first: int, change: float) -> tuple[float, Array, Array]:
     """The deviance, three rates and their standard errors, if the hazard changes in the year `change`.
 
     The rates are the hazard before, the hazard after, and their mean from the year `first`.
     """
-    years, size = rows["year"].to_numpy(), rows["effective"].to_numpy()
+    (years, shares), size = _single_years(rows), rows["effective"].to_numpy()
     positive = size * rows["prevalence"].to_numpy()
     terms = np.column_stack(
         [np.ones(len(years)), np.minimum(years, change) - years[0], np.maximum(years - change, 0)]
     )
-    coefficients, deviance = _fit(terms, positive, size - positive)
-    at_risk = size * np.exp(-terms @ coefficients)
+    coefficients, deviance = _fit(terms, positive, size - positive, shares)
+    hazard, slopes = _by_row(terms, coefficients, shares)
+    at_risk = size * np.exp(-hazard)
     # A fitted prevalence under one person's worth would claim more than these data can show.
     prevalence = np.maximum(1 - at_risk / size, 1 / (size.sum() + 1))
-    covariance = np.linalg.pinv((terms.T * at_risk / prevalence) @ terms)
+    covariance = np.linalg.pinv((slopes.T * at_risk / prevalence) @ slopes)
+    if shares is not None:
+        at_risk = size @ shares * np.exp(-terms @ coefficients)
     # The year of the change counts half to each side.
     share_after = np.average(np.heaviside(years - change, 0.5), weights=at_risk * (years >= first))
     contrasts = np.array([[0, 1, 0], [0, 0, 1], [0, 1 - share_after, share_after]])
@@ -92,16 +117,16 @@ def _two_hazards(rows: pd.DataFrame, first: int, change: int) -> tuple[float, Ar
     return deviance, np.array([before, after, mean]), np.sqrt(variances)
 
 
-def _candidates(years: Array, negative: Array) -> Array:
+def _candidates(years: Array, negative: Array, width: Array) -> Array:
     """The years that leave enough on each side to fit a hazard to.
 
     The oldest few women often all have HIV, and the hazard that fits them best is infinite.
     """
     up_to = np.cumsum(negative)
     enough = (up_to >= FEWEST_PEOPLE_EACH_SIDE) & (negative.sum() - up_to >= FEWEST_PEOPLE_EACH_SIDE)
-    return years[FEWEST_YEARS_EACH_SIDE:-FEWEST_YEARS_EACH_SIDE][
-        enough[FEWEST_YEARS_EACH_SIDE:-FEWEST_YEARS_EACH_SIDE]
-    ]
+    years_up_to = np.cumsum(width)
+    shorter_side = np.minimum(years_up_to - width, width.sum() - years_up_to)
+    return years[enough & (shorter_side >= FEWEST_YEARS_EACH_SIDE)]
 
 
 def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
@@ -125,7 +150,7 @@ def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
     The model for a change in year c is ``-log(1 - P(a)) = H0 + L1 * (min(a, c) - a0) + L2 * max(a - c, 0)``.
     It is fitted by binomial likelihood at the effective sizes. Every year is tried that has four years, and
     ten people without HIV, on each side. The intervals profile the likelihood over c, and take it as
-    quadratic in the hazards.
+    quadratic in the hazards. Where a row is a band, the model's prevalence is averaged over its years.
 
     Examples
     --------
@@ -138,7 +163,11 @@ def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
     """
     rows = in_band(table, band, year_before=True)
     years, size, prevalence = (rows[name].to_numpy() for name in ("year", "effective", "prevalence"))
-    candidates = _candidates(years, size * (1 - prevalence))
+    width = rows["width"].to_numpy() if "width" in rows else np.ones(len(rows))
+    candidates = _candidates(years, size * (1 - prevalence), width)
+    if "shares" in rows and len(candidates):  # the change may also fall where two of those rows meet
+        edges = _single_years(rows)[0][np.cumsum(width) - 1] + 0.5
+        candidates = np.union1d(candidates, edges[(edges > candidates[0]) & (edges < candidates[-1])])
     if not len(candidates) or size @ prevalence < FEWEST_PEOPLE_EACH_SIDE:
         return None
     fits = [_two_hazards(rows, band[0], year) for year in candidates]
@@ -153,8 +182,9 @@ def hazard_change(table: pd.DataFrame, band: Band) -> HazardChange | None:
         incidence_estimate(round(rate, 6), lower, upper, TWO_HAZARDS, wide_interval_cautions(lower, upper))
         for rate, lower, upper in zip(rates[best], lowest, highest, strict=True)
     )
+    years, shares = _single_years(rows)
     straight = np.column_stack([np.ones(len(years)), years - years[0]])
-    _, one_hazard = _fit(straight, size * prevalence, size * (1 - prevalence))
+    _, one_hazard = _fit(straight, size * prevalence, size * (1 - prevalence), shares)
     return HazardChange(int(candidates[best]), before, after, mean, one_hazard - deviances[best])
 
 

@@ -19,6 +19,7 @@ from .rules import bound, is_sensitive, is_traceable
 from .view import View, rounded_share, without_skip_counts
 
 THIN_YEAR = 2 * SMALL  # in a year with fewer women, one of them can show through the year-on-year estimator
+FEW_ROWS = 3  # a band's prevalence, hazard and odds ratio can be solved for the prevalences of so many rows
 
 
 def _sensitive_groups(groups: Mapping[object, pd.DataFrame]) -> set[object]:
@@ -115,6 +116,16 @@ def _thin_years(clock: Clock, view: View) -> None:
             view.hide(clock.year_on_year[name], clock.by_tree.get(name))
 
 
+def _few_rows(clock: Clock, view: View) -> None:
+    """Withhold the fits to a few rows of a table if one row is sensitive, since they would give it back."""
+    counts = tally(clock.women["year"], clock.women["hiv"])
+    for band in methods.with_overall(list(clock.bands.values())):
+        rows = counts.loc[band[0] : band[1]].to_numpy()
+        if len(rows) <= FEW_ROWS and any(map(is_sensitive, rows)):
+            name = methods.band_name(band)
+            view.hide(clock.constant_hazard[name], *(ratios.get(name) for ratios in clock.odds.values()))
+
+
 def _is_one_sided(women: pd.DataFrame) -> bool:
     """Whether fewer than five of the women have HIV, or fewer than five do not."""
     return bool(min((women["hiv"] == side).sum() for side in (0, 1)) < SMALL)
@@ -150,6 +161,8 @@ def by_age_to_send(result: AgeIncidence, view: View) -> AgeIncidence:
         _years(clock, view, no_split=no_prevalence or bool(secret[clock.name]))
         if result.by_hazard or clock is not first:  # otherwise it leads, and so has no thin year
             _thin_years(clock, view)
+        if clock.grouped:
+            _few_rows(clock, view)
         clocks.append(_without_bands(clock, secret[clock.name], view))
         if no_prevalence:
             view.hide(*clock.prevalence.values())
