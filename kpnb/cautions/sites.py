@@ -121,12 +121,20 @@ ORDER_NO_FINDING = CautionKind(
 SITE_BELOW_COUNT = CautionKind(
     "site_below_count",
     Weight.BIAS,
-    mark("The consensus is below a count of women made there, at: {sites}."),
+    mark("The consensus was below a count of women made there, and was raised to that count, at: {sites}."),
     Advice(
-        mark("More women were counted one by one than the estimate gives, at these sites: {sites}."),
-        mark("The number there is too low, unless the count took in other places or periods."),
+        mark(
+            "The estimate was below the women counted one by one, so that count is given, at these sites: {sites}."
+        ),
+        mark("The number there is still too low, unless the count took in other places or periods."),
         mark("Check the count, and plan for at least that many if it is right."),
     ),
+)
+
+ESTIMATE_BELOW_COUNT = CautionKind(
+    "estimate_below_count",
+    Weight.NOTE,
+    mark("This estimate is below the number of women counted at its site. Do not quote it by itself."),
 )
 
 # This marks one site's median, which never leads. A report's advice is that of METHODS_DIFFER_AT_SITES.

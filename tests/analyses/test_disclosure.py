@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
+from kpnb import defaults
 from kpnb.analyses import disclosure
 from tests.chapters import run_question
 from tests.support import all_text, kpnb, results
@@ -167,11 +168,13 @@ def test_recent_infection(write, sizes, seed):
     out = run_twice(write, "south-africa-incidence", women, by="job,site")
     positive, recent = women["hiv"].sum(), women["recent"].sum()
     secret = too_few(positive, len(women) - positive) or too_few(recent, positive - recent)
-    assert (
-        (out.results["incidence_recency", "", ""][0] is None)
-        == secret
-        == (out.results["recent_prevalence", "", ""][0] is None)
+    hiv_share, recent_share = (out.results[f"{name}_prevalence", "", ""][0] for name in ("hiv", "recent"))
+    assert (recent_share is None) == secret
+    window = (defaults.MDRI_DAYS - defaults.FRR * defaults.CUTOFF_DAYS) / 365.25
+    too_high = (
+        not secret and (recent_share / 100 - defaults.FRR) / window * hiv_share / (100 - hiv_share) >= 1
     )
+    assert (out.results["incidence_recency", "", ""][0] is None) == (secret or too_high)
     shown = standing(out, "incidence_recency")
     assert not (secret and (shown or out.charts("Method 3")))
     for name in ("job", "site"):

@@ -284,7 +284,8 @@ def test_a_prior_is_not_passed_off_as_a_finding(tmp_path):
         }
     assert [site for name, site, _ in national.results if name == "size_consensus"] == ["North"]
     assert "City" not in " ".join(national.record["findings"])
-    first, second = national.record["concerns"][:2]
+    seeds, first, second = national.record["concerns"][:3]
+    assert "Recruitment started from fewer than five" in seeds
     assert (
         "rests only on a guess" in first
         and "North" in first
@@ -309,8 +310,9 @@ def test_estimates_from_one_survey_widen_the_consensus_and_each_site_is_drawn(tm
         for own in (typed, typed.assign(same_survey="oui"))
     )
     name = "size_consensus", "North", ""
-    assert found.results[name][:3] == approx(marked.results[name][:3])
-    assert apart.results[name][1] > found.results[name][1] and apart.results[name][2] < found.results[name][2]
+    value, lower, upper = marked.results[name][:3]
+    assert found.results[name][:3] == approx([value, max(lower, len(women)), upper])
+    assert apart.results[name][1] > lower and apart.results[name][2] < found.results[name][2]
     assert "`same_survey`" in apart.text and "`same_survey`" not in marked.text
     drawn = found.charts("North; the dashed line is the 400 women counted")[0]
     assert [row["label"] for row in drawn] == [

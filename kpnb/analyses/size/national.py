@@ -18,6 +18,7 @@ from kpnb.methods import Estimate, Extrapolation
 from kpnb.methods.estimate import Rng
 from kpnb.methods.size.national import SizeDraws
 
+from .limits import with_possible_limits
 from .sites import SiteSizes
 
 # The share of sex workers who are in hotspots, as the workshop of Fearon et al. 2020 judged it.
@@ -90,7 +91,7 @@ def _per_cent(size: Estimate, women: float) -> Estimate:
             ),
             settings=["national_population"],
         )
-    lower, upper = (None if x is None else 100 * x / women for x in size.interval)
+    lower, upper = (None if x is None else 100 * min(x, women) / women for x in size.interval)
     return Estimate(100 * size.value / women, lower, upper, "%", size.method)
 
 
@@ -194,8 +195,9 @@ def national_size(
     Fearon E, Chabata ST, Magutshwa S, et al. (2020). Estimating the population size of female sex workers in
     Zimbabwe. Journal of Acquired Immune Deficiency Syndromes 85: 30-38.
     """
-    sizes, ledger = at_sites.sizes, Ledger()
+    sizes, ledger = at_sites.for_totals, Ledger()
     country = methods.extrapolate(sizes, frame.frame)
+    at_sites = at_sites.within(country.sites["population"].to_dict())
     simple = from_total(
         at_sites,
         country.hotspot_total,
@@ -204,15 +206,19 @@ def national_size(
         national_population=national_population,
     )
     options: dict[str, Any] = {"hotspot_share": hotspot_share, "outside_factor": outside_factor, "rng": rng}
+    options["counted"] = sum(floor.value for floor in at_sites.floors.values() if floor)
     model = methods.modelled_national_size(sizes, frame.frame, shared_bias=shared_bias, **options)
     unshared = (
         methods.modelled_national_size(sizes, frame.frame, shared_bias=0, **options) if shared_bias else model
     )
+    modelled = with_possible_limits(model.national, women=national_population)
+    if national_population:
+        _per_cent(modelled, national_population)  # refuses a size above all the women
     without_shared = replace(unshared.national, cautions=())
     shared_share = _width_added(model.national, unshared.national)
     ledger.add("hotspot_total", country.hotspot_total)
     ledger.add("national_size", simple.extrapolated)
-    ledger.add("national_size_modelled", model.national)
+    ledger.add("national_size_modelled", modelled)
     ledger.add("national_size_without_shared_bias", without_shared)
     ledger.add("shared_bias_share", shared_share)
     secret_sites, secret_strata = _secret_places(country, at_sites.secret)
@@ -251,6 +257,4 @@ def national_size(
         shared_share,
         model.draws,
     )
-    return replace(
-        simple, modelled=model.national, hotspots=hotspots, **ledger.close(frame, parts=[at_sites])
-    )
+    return replace(simple, modelled=modelled, hotspots=hotspots, **ledger.close(frame, parts=[at_sites]))

@@ -8,9 +8,10 @@ import pandas as pd
 from kpnb import defaults, methods
 from kpnb.analyses.disclosure import SMALL, Result, Withheld, conceal, records
 from kpnb.analyses.result import Analysis, Ledger
-from kpnb.analyses.survey import weighting
+from kpnb.analyses.survey import sample_checks, weighting
 from kpnb.cautions import key_of, without
 from kpnb.cautions.sites import (
+    ESTIMATE_BELOW_COUNT,
     METHODS_DIFFER_AT_SITES,
     ORDER_ALONE,
     ORDER_NO_FINDING,
@@ -24,11 +25,13 @@ from kpnb.inputs.readers.survey import needed_columns
 from kpnb.language import tr
 from kpnb.methods import Estimate, SiteSize
 from kpnb.methods.estimate import Rng
-from kpnb.methods.size.consensus import shared_source_matrix
+from kpnb.methods.size.consensus import RAISED_TO_COUNT, shared_source_matrix
 from kpnb.methods.size.site_sizes import SURVEY
 
 from . import captures as capture_lists
 from . import left_out, sspse
+from .limits import is_below_count as is_below_count
+from .limits import refuse_above_women, with_possible_limits
 from .site_estimates import LISTS, SiteEstimates, with_service_count
 from .site_estimates import SiteRow as SiteRow
 
@@ -70,6 +73,25 @@ class SiteSizes(Analysis):
         return list(self.best.values())
 
     @property
+    def for_totals(self) -> list[SiteSize]:
+        """The estimates behind a national size. A consensus that was raised to a count stands for its site's."""
+        sizes = []
+        for site, site_sizes in methods.by_site(self.sizes).items():
+            if (best := self.best[site]) and best.method == RAISED_TO_COUNT:
+                sizes.append(SiteSize(site, site_sizes[0].method, best, counted=best.value))
+        raised = {size.site for size in sizes}
+        return [size for size in self.sizes if size.site not in raised] + sizes
+
+    def within(self, women: Mapping[str, float]) -> "SiteSizes":
+        """A copy in which no site's interval reaches above all its `women`."""
+        best = {
+            site: with_possible_limits(size, women=women.get(site)) if size else size
+            for site, size in self.best.items()
+        }
+        rows = {("size_consensus", site, ""): size for site, size in best.items() if size}
+        return replace(self, best=best, own_rows=self.own_rows | rows)
+
+    @property
     def why_not_national(self) -> NoAnswer | None:
         """The refusal of a national figure, if too many of the studied sites were left out."""
         return left_out.no_national_figure(self.studies_left_out, self.best)
@@ -89,9 +111,9 @@ def _compare(sizes: list[SiteSize], ledger: Ledger) -> pd.DataFrame:
     return comparison
 
 
-def _consensus(site_sizes: list[SiteSize]) -> Estimate:
+def _consensus(site_sizes: list[SiteSize], counted: float) -> Estimate:
     """A site's consensus. A lone estimate passes its cautions on; and from lists, its lopsided upper limit too."""
-    size = methods.consensus(site_sizes)
+    size = methods.consensus(site_sizes, counted=counted)
     if len(site_sizes) > 1:
         return size
     only = site_sizes[0].bounded or site_sizes[0].estimate
@@ -144,15 +166,16 @@ def _with_site(table: Table, others: list[str], prior_size: sspse.PriorSize = No
     return table.frame.assign(site=named[0])
 
 
-def is_below_count(size: Estimate, counted: float) -> bool:
-    """Whether a size, as a whole number, is less than the women who were counted."""
-    return size.value + 0.5 < counted
+def _against_count(row: SiteRow, counted: float) -> SiteRow:
+    """One method's estimate, with a caution if more women than that were counted at its site."""
+    if row.estimate and is_below_count(row.estimate, counted):
+        return replace(row, estimate=row.estimate.with_cautions(ESTIMATE_BELOW_COUNT()))
+    return row
 
 
-def _check_counts(consensus: dict[str, Result], floors: dict[str, float], ledger: Ledger) -> None:
-    """Name the sites whose consensus is below a count of women made there."""
-    low = [site for site, size in consensus.items() if size and is_below_count(size, floors.get(site, 0))]
-    if low:
+def _check_counts(consensus: dict[str, Result], ledger: Ledger) -> None:
+    """Name the sites whose consensus was below a count of women made there."""
+    if low := [site for site, size in consensus.items() if size and size.method == RAISED_TO_COUNT]:
         ledger.checks.append(SITE_BELOW_COUNT(sites=listing(low, 4)))
 
 
@@ -165,6 +188,7 @@ def size_at_sites(
     prior_size: sspse.PriorSize = None,
     weights: str = "rds-ii",
     multiplier_interval: str = "delta",
+    national_population: float | None = None,
     planned_count: float | None = None,
     planned_size: float | None = None,
     planned_precision: float = defaults.PLANNED_PRECISION,
@@ -191,6 +215,8 @@ def size_at_sites(
         How the survey is weighted: ``rds-ii``; ``given``, for its column ``weight``; or ``none``.
     multiplier_interval : {"delta", "inverted"}, default "delta"
         A multiplier's interval: by the delta method, or M over the limits of P.
+    national_population : float, optional
+        The number of women in the country. A site's size above it is refused.
     planned_count : float, optional
         To plan a multiplier study: the number of women whom it will reach (M).
     planned_size : float, optional
@@ -210,7 +236,7 @@ def size_at_sites(
     Notes
     -----
     A multiplier's estimate is ``M / P``. A site's consensus is the random-effects mean of its estimates on the log
-    scale, as `consensus` gives it.
+    scale, as `consensus` gives it. Neither it nor its lower limit is below the women counted there.
 
     References
     ----------
@@ -242,6 +268,8 @@ def size_at_sites(
         ledger.checks += weighting.design_cautions(survey.frame, weights, of_size=True)
     elif survey and prior_size is not None:  # SS-PSE does not pool the rounds
         survey.cautions = without(survey.cautions, "surveys_pooled")
+    if survey and (survey_gave_shares or prior_size is not None):
+        ledger.checks += sample_checks.seed_cautions(survey.frame)
     gathered.add_table(table, multiplier_interval, file=sites.path.name if sites else "", survey=survey)
     if captures:
         captures, _ = records.working_copy(captures, public=set(named_sites))
@@ -264,6 +292,8 @@ def size_at_sites(
             settings=["prior_size"] if from_order else [],
         )
     ledger.checks += left_out.cautions(gathered.left_out, studies=len(sizes) + len(gathered.left_out))
+    counted = _floors(sizes, people)
+    rows = [_against_count(row, counted.get(row.site, 0)) for row in rows]
     secret, sizes_by_site = {s.site for s in sizes if s.estimate.value < SMALL}, methods.by_site(sizes)
 
     def shown(values: dict[str, Estimate]) -> dict[str, Result]:
@@ -276,7 +306,9 @@ def size_at_sites(
         }
 
     medians = shown(methods.site_medians(sizes))
-    consensus = shown({site: _consensus(site_sizes) for site, site_sizes in sizes_by_site.items()})
+    consensus = shown(
+        {site: _consensus(site_sizes, counted.get(site, 0)) for site, site_sizes in sizes_by_site.items()}
+    )
     _check_sources(sizes_by_site, rows, ledger)
     for row in rows:
         ledger.add(f"size_{row.method.replace('-', '_')}", row.estimate, site=row.site, group=row.label)
@@ -291,8 +323,15 @@ def size_at_sites(
         if median and any(key_of(caution) == "methods_differ" for caution in median.cautions)
     ]:
         ledger.checks.append(METHODS_DIFFER_AT_SITES(sites=listing(disagreeing, 4)))
-    counted = _floors(sizes, people)
-    _check_counts(consensus, counted, ledger)
+    _check_counts(consensus, ledger)
+    for site, size in consensus.items():
+        if size:
+            refuse_above_women(
+                size,
+                national_population,
+                source=tr("the studies at {site}", site=site),
+                setting="national_population",
+            )
     floors = {
         site: conceal(methods.head_count(n), site in secret or n < SMALL) for site, n in counted.items()
     }

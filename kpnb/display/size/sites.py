@@ -3,7 +3,7 @@
 from collections import Counter
 
 from kpnb.analyses.disclosure import Result
-from kpnb.analyses.size.sites import SiteSizes, is_below_count
+from kpnb.analyses.size.sites import SiteSizes
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.headline import Answer
 from kpnb.display.report_parts import ReportParts
@@ -13,7 +13,7 @@ from kpnb.inputs.messages import listing
 from kpnb.inputs.values.french import choice
 from kpnb.language import mark, tr, trn
 from kpnb.methods import Estimate
-from kpnb.methods.size.consensus import METHOD_SPREAD, SHARED_VARIANCE
+from kpnb.methods.size.consensus import METHOD_SPREAD, RAISED_TO_COUNT, SHARED_VARIANCE
 
 from . import captures, sspse
 
@@ -173,19 +173,12 @@ def estimates(result: SiteSizes) -> None:
     )
 
 
-def _against_floor(size: Estimate, floor: Result) -> str:
+def _against_floor(size: Estimate) -> str:
     """The sentence on a site's consensus, beside the number of women counted there."""
     plain = tr("The consensus is {size}.", size=rounding.plain(size))
-    if not floor:
-        return plain
-    if is_below_count(size, floor.value):
-        return f"{plain} {tr('It is below the count, so check both.')}"
-    below = (size.lower or 0) < floor.value
-    return (
-        f"{plain} {tr('If the count is right, the part of its range left of the line is impossible.')}"
-        if below
-        else plain
-    )
+    if size.method == RAISED_TO_COUNT:
+        return f"{plain} {tr('It was below the count, and was raised to it, so check both.')}"
+    return plain
 
 
 @section
@@ -208,7 +201,7 @@ def each_site(result: SiteSizes, *, only: str | None = None) -> None:
             else title,
             axis=tr("Sex workers (log scale)"),
             reference=floor.value if floor else None,
-            point=_against_floor(size, floor),
+            point=_against_floor(size),
             rounded=True,
             log=True,
         )

@@ -18,6 +18,7 @@ ASSUMED_ERROR = 0.3  # the standard error, on the log scale, of an estimate with
 SHARED_VARIANCE = (
     0.5  # assumed: the part of their errors' variance that estimates with one source have in common
 )
+RAISED_TO_COUNT = "random-effects consensus, log scale, raised to the women counted"
 
 
 def _stated_error(estimate: Estimate, assumed: float) -> float:
@@ -62,7 +63,9 @@ def consensus_weights(sizes: Sequence[SiteSize]) -> Array:
     return np.asarray(weights / weights.sum())
 
 
-def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERROR) -> Estimate:
+def consensus(
+    sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERROR, counted: float = 0
+) -> Estimate:
     """One size for a site: a Bayesian random-effects mean of its estimates, on the log scale.
 
     Parameters
@@ -71,6 +74,8 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERRO
         The estimates of one site.
     assumed_log_se : float
         The standard error, on the log scale, of an estimate without limits.
+    counted : float
+        The number of different women who are known to be there. Neither the size nor its lower limit is below it.
 
     Returns
     -------
@@ -83,6 +88,8 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERRO
     ``s_i`` comes from its limits, and is divided by its confidence. The spread ``tau`` of methods' errors has a
     half-normal prior of scale 0.5, and is integrated out, so even one estimate has it. Estimates with one
     ``source`` have half their error in common.
+
+    A median below `counted` is raised to it. The upper limit is then that of the posterior above `counted`.
 
     Examples
     --------
@@ -99,18 +106,26 @@ def consensus(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERRO
     posterior = softmax(-(deviance + (spread / METHOD_SPREAD) ** 2) / 2)
     reach = np.abs(y).max() + 5 / math.sqrt(precision.min())
 
-    def quantile(level: float) -> float:
-        log_ratio = brentq(lambda x: posterior @ ndtr((x - mean) * np.sqrt(precision)) - level, -reach, reach)
+    def size_at(log_ratio: float) -> float:
         return sizes[0].estimate.value * math.exp(min(round(log_ratio, 10), 100))
+
+    def quantile(level: float) -> float:
+        return size_at(
+            brentq(lambda x: posterior @ ndtr((x - mean) * np.sqrt(precision)) - level, -reach, reach)
+        )
+
+    def chance_above(log_ratio: float) -> float:
+        return float(posterior @ ndtr((mean - log_ratio) * np.sqrt(precision)))
+
+    value, upper, method = quantile(0.5), quantile(0.975), "random-effects consensus, log scale"
+    if value + 0.5 < counted:
+        floor = math.log(counted / sizes[0].estimate.value)
+        upper = size_at(
+            brentq(lambda x: chance_above(x) / chance_above(floor) - 0.025, floor, floor + 2 * reach)
+        )
+        value, method = counted, RAISED_TO_COUNT
 
     cautions = []
     if not all(_stated_error(s.estimate, assumed_log_se) for s in sizes):
         cautions.append(ASSUMED_ERROR_CAUTION(error=assumed_log_se))
-    return Estimate(
-        quantile(0.5),
-        quantile(0.025),
-        quantile(0.975),
-        PEOPLE,
-        "random-effects consensus, log scale",
-        tuple(cautions),
-    )
+    return Estimate(value, max(quantile(0.025), min(counted, value)), upper, PEOPLE, method, tuple(cautions))

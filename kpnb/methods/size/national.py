@@ -274,6 +274,7 @@ def modelled_national_size(
     hotspot_share: float,
     outside_factor: float = 2.0,
     shared_bias: float = SHARED_BIAS,
+    counted: float = 0,
     n_draws: int = 4000,
     rng: Rng = None,
 ) -> ModelledSize:
@@ -291,6 +292,8 @@ def modelled_national_size(
         The odds of working outside the hotspots lie, with 95% probability, within this factor of their stated value.
     shared_bias : float
         The standard deviation, on the log scale, of the error that a method makes at all its sites.
+    counted : float
+        The number of women who were counted one by one, at all the sites. A draw below it is scaled up to it.
     n_draws : int
         The number of posterior draws.
     rng : numpy.random.Generator or int, optional
@@ -321,6 +324,7 @@ def modelled_national_size(
     logs, biases = log_share_draws(sizes, hotspots, shared_bias, n_draws, generator)
     people = np.exp(np.minimum(logs, 0)) * population
     share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
+    people *= np.maximum(counted * share / people.sum(axis=1), 1)[:, None]
     national = people.sum(axis=1) / share
     cautions = [TYPICAL_SITES()]
     if set(hotspots["stratum"]) - set(hotspots.loc[list(measured), "stratum"]):
