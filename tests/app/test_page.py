@@ -119,8 +119,10 @@ def test_a_field_file_gives_its_right_answer_and_no_message_names_what_is_not_th
     except Refusal:
         assert "results" not in expected or "or_refusal" in expected
         return
-    assert all(own.ready or own.is_empty for own in panel.uploads.values()), said
-    for row in expected["results"]:
+    asked = [header for own in panel.uploads.values() for header in own.read.suspects]
+    assert asked == expected.get("asks", [])
+    assert asked or all(own.ready or own.is_empty for own in panel.uploads.values()), said
+    for row in expected.get("results", []):
         estimate = found[row["quantity"], row["site"], row["group"]][0]
         assert estimate == pytest.approx(row["estimate"], abs=row["tolerance"])
 

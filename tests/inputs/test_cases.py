@@ -4,6 +4,7 @@
 `or_refusal` will do instead.
 """
 
+import html
 import re
 from pathlib import Path
 
@@ -28,11 +29,11 @@ def test_case(folder):
         assert pattern and re.search(pattern, " ".join(str(refusal).split()), re.IGNORECASE), refusal
         return
     assert "refusal" not in expected
-    for row in expected["results"]:
+    for row in expected.get("results", []):
         estimate = out.results[row["quantity"], row["site"], row["group"]][0]
         assert estimate == pytest.approx(row["estimate"], abs=row["tolerance"]), row
-    notes = " ".join([*out.record["cautions"], *(read["matched"] for read in out.record["inputs"])])
-    assert re.search(expected.get("says", ""), notes, re.IGNORECASE)
+    report = html.unescape(re.sub(r"<[^>]*>", " ", " ".join(part.get("html", "") for part in out.report)))
+    assert re.search(expected.get("says", ""), " ".join(report.split()), re.IGNORECASE)
 
 
 @pytest.mark.slow

@@ -1,0 +1,200 @@
+"""The account of a file's columns: which unused ones are asked about, and which are left in peace."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import kpnb
+from kpnb import inputs
+from kpnb.errors import Refusal
+from kpnb.inputs import Reading
+from tests.chapters import run_question
+from tests.support import practice
+
+
+def one_site(**renamed):
+    survey = practice("survey", dtype=str)
+    return survey[survey["site"] == survey["site"][0]].rename(columns=renamed)
+
+
+def suspects(frame, reader=inputs.read_survey, reading=None, **options):
+    reading = reading or Reading()
+    return reader(reading.hold("file", frame), reading, **options).suspects(reading)
+
+
+def with_coupons(survey):
+    """The same recruitment, as the coupon that each woman came with and three that she was given."""
+    given = {woman: [f"C{3 * n + k:04}" for k in range(3)] for n, woman in enumerate(survey["id"])}
+    turn = survey.groupby("recruiter_id").cumcount()
+    came_with = [
+        given[recruiter][int(k)] if isinstance(recruiter, str) else f"S{n}"
+        for n, (recruiter, k) in enumerate(zip(survey["recruiter_id"], turn, strict=True))
+    ]
+    issued = {f"coupon_{k + 1}": [given[woman][k] for woman in survey["id"]] for k in range(3)}
+    return survey.drop(columns=["id", "recruiter_id"]).assign(coupon=came_with, **issued)
+
+
+def test_every_column_is_accounted_for_once_in_the_files_order():
+    survey = one_site(network_size="Q107").assign(remarks="none")
+    reading = Reading({"network_size": "Q107"})
+    table = inputs.read_survey(reading.hold("file", survey), reading, question="age")
+    assert [use.header for use in table.account] == list(survey)
+    used = {use.header: use.used_as for use in table.account if use.used_as}
+    assert used == {"Q107": "network_size"} | {
+        name: name
+        for name in ["id", "site", "survey", "site_type", "recruiter_id", "age", "age_first_sold", "hiv"]
+    }
+
+
+@pytest.mark.parametrize("question", ["shares", "age", "recency", "size", "brief"])
+def test_the_practice_survey_raises_no_question(question):
+    assert suspects(practice("survey"), question=question) == {}
+
+
+@pytest.mark.parametrize(
+    ("question", "ours", "header"),
+    [
+        ("age", "network_size", "Personal network (Q12)"),
+        ("age", "network_size", "TailleReseau"),
+        ("age", "age_first_sold", "Age started sex work"),
+        ("age", "recruiter_id", "Q2"),
+        ("recency", "odn", "LAg ODn final"),
+        ("recency", "viral_load", "lab/HIV-1 RNA"),
+        ("shares", "viral_load", "CV copies"),
+        ("shares", "on_art", "Currently taking ARVs"),
+        ("shares", "aware", "Knew HIV status"),
+    ],
+)
+def test_a_column_under_another_name_is_asked_about(question, ours, header):
+    assert suspects(one_site(**{ours: header}), question=question) == {header: ours}
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("ReviewState", ["approved", "hasIssues"]),
+        ("marital_state", ["single", "married"]),
+        ("local_language", ["a", "b"]),
+        ("mobile network", ["Orange", "MTN"]),
+        ("uses social network", [1, 2]),
+        ("Ever heard of ARVs", [0, 1]),
+        ("VL date", ["2024-01-02", "2024-02-03"]),
+        ("age of partner", range(20, 60)),
+        ("hiv_2", [None]),
+    ],
+)
+def test_a_column_that_only_sounds_like_ours_is_not(header, values):
+    survey = one_site().drop(columns=["site", "network_size", "age", "on_art", "viral_load"])
+    survey[header] = np.resize(list(values), len(survey))
+    assert suspects(survey, question="shares", weights="none", uses=["network_size"]) == {}
+
+
+def test_ages_are_not_taken_for_recruiters_where_ids_are_numbers():
+    survey = one_site().drop(columns="recruiter_id").rename(columns={"age": "Q1"})
+    survey = survey.assign(id=range(1, len(survey) + 1), Q1=survey["Q1"].mask(survey.index % 50 == 0))
+    assert suspects(survey, question="recency") == {}
+
+
+def test_a_further_coupon_is_known_by_its_values():
+    survey = with_coupons(one_site()).rename(columns={"coupon_3": "Q9"})
+    assert suspects(survey, question="shares") == {"Q9": "coupon_3"}
+
+
+def test_a_second_result_that_changes_some_answers_is_asked_about_and_a_copy_is_not():
+    survey = one_site()
+    confirmed = survey["hiv"].mask(survey.index < 30, "0")
+    assert suspects(survey.assign(hiv_final=confirmed), question="age") == {"hiv_final": "hiv"}
+    assert suspects(survey.assign(hiv_status=confirmed), question="age") == {"hiv_status": "hiv"}
+    assert suspects(survey.assign(hiv_final=survey["hiv"]), question="age") == {}
+    chosen = Reading({"hiv": "hiv_status"})
+    assert suspects(survey.assign(hiv_status=confirmed), reading=chosen, question="age") == {}
+
+
+def test_a_column_that_the_laboratory_supplies_is_not_sought_in_the_survey():
+    survey, reading = one_site(), Reading()
+    laboratory = reading.hold("lab", survey[["id", "hiv"]])
+    assert (
+        suspects(
+            survey.rename(columns={"hiv": "HIV rapid"}), reading=reading, question="age", join=laboratory
+        )
+        == {}
+    )
+
+
+def test_the_first_page_names_it_until_it_is_used_or_set_aside():
+    survey = one_site(network_size="Network Q12")
+    assert "was not used: Network Q12" in run_question("incidence-by-age", survey=survey).at("concerns")
+    for said in ({"unused_columns": "network q12"}, {"columns": {"network_size": "Network Q12"}}):
+        assert not kpnb.analyse("incidence-by-age", survey=survey, n_boot=50, **said).has("column_unused")
+
+
+def test_last_rounds_choices_do_not_cover_a_new_column():
+    survey = practice("survey").rename(columns={"site": "Ville"})
+    choices = {"columns": {"site": "none"}, "n_boot": 50}
+    assert not kpnb.analyse("survey", survey=survey, **choices).has("site_unread")
+    assert kpnb.analyse("survey", survey=survey, unused_columns=["Town"], **choices).has("site_unread")
+    years = one_site().drop(columns="survey").assign(Year=[2021, 2024] * 200)
+    assert kpnb.analyse("survey", survey=years, columns={"survey": "file name"}, n_boot=50).has(
+        "column_unused"
+    )
+
+
+def test_a_column_that_is_set_aside_is_not_read_unless_results_are_asked_for_by_it():
+    survey = one_site()
+    result = kpnb.analyse(
+        "survey", survey=survey, unused_columns=["aware", "schooling"], by="schooling", n_boot=50
+    )
+    used = {use.header for use in result.files[0].account if use.used_as}
+    assert "schooling" in used and "aware" not in used and "on_art" in used
+
+
+def test_each_file_of_a_stack_and_the_laboratorys_can_have_its_own_names(write):
+    survey = practice("survey", dtype=str)[:800][["id", "site", "recruiter_id", "network_size", "hiv"]]
+    interviews = survey.drop(columns="hiv")
+    files = [
+        write(interviews[:400].rename(columns={"network_size": "Q7"}).to_csv(index=False), "north.csv"),
+        write(
+            interviews[400:].rename(columns={"network_size": "Q9"}).assign(Q7=1).to_csv(index=False),
+            "Data in south.csv",
+        ),
+    ]
+    laboratory = survey[["id", "hiv"]].set_axis(["Tube", "Outcome"], axis=1).assign(id=range(800))
+    names = {
+        "network_size": "Q7",
+        "network_size in Data in south.csv": "Q9",
+        "id in join": "Tube",
+        "hiv in join": "Outcome",
+    }
+    options = {"survey": files, "join": laboratory, "n_boot": 50}
+    whole = kpnb.analyse("survey", survey=survey, n_boot=50)
+    assert kpnb.analyse("survey", columns=names, **options).leading[0].value == whole.leading[0].value
+    assert "south" not in run_question("survey", columns=names, hide_site_names=True, **options).sent
+    with pytest.raises(Refusal, match="`age in east.csv`"):
+        kpnb.analyse("survey", columns=names | {"age in east.csv": "Q1"}, **options)
+
+
+def test_a_multipliers_share_and_its_limits_are_told_from_an_estimates():
+    studies = pd.DataFrame({"site": ["A", "B"], "method": "service", "m": [300, 500]})
+    studies = studies.assign(**{"Proportion": 0.3, "CI low": 0.2, "CI high": 0.4})
+    assert suspects(studies, inputs.read_sites) == {
+        "Proportion": "p",
+        "CI low": "p_lower",
+        "CI high": "p_upper",
+    }
+    finished = studies.drop(columns=["m", "Proportion"]).assign(
+        estimate=900, **{"CI low": 700, "CI high": 1200}
+    )
+    assert suspects(finished, inputs.read_sites) == {"CI low": "lower", "CI high": "upper"}
+
+
+def test_the_report_repeats_the_account_without_naming_a_choice_or_a_hidden_site():
+    survey = one_site(network_size="Q107").assign(
+        **{"venue/Blue Bar": 0, "venue/street": 1, "Avelith clinic": 1}
+    )
+    options = {"survey": survey, "columns": {"network_size": "Q107"}, "n_boot": 50}
+    out = run_question("survey", **options)
+    assert "Q107: her network size" in out.at("record") and "schooling, venue/…, Avelith clinic" in out.at(
+        "record"
+    )
+    assert "Blue Bar" not in out.sent
+    assert "Avelith" not in run_question("survey", hide_site_names=True, **options).sent
