@@ -278,6 +278,7 @@ NAMES = {
         "NAMED_SITE": "inputs.tables.sizes:NAMED_SITE",
         "SITES": "inputs.tables.sizes:SITES_COLUMNS",
     },
+    "inputs.readers.survey.combine": {"join": "released.joining:join"},
     "inputs.readers.survey.design": {
         "CLUSTER": "inputs.tables.survey:CLUSTER",
         "STRATUM": "inputs.tables.survey:STRATUM",

@@ -108,9 +108,9 @@ def test_a_third_list_is_asked_about_from_the_start(saved):
     use(page.box, "Bracelet", "round or list 3")
     assert panel.uploads["captures"].ready and "unused_columns" not in panel.parameters
     assert panel.parameters["columns"] == {
-        "capture_1": "Outreach",
-        "capture_2": "Clinic",
-        "capture_3": "Bracelet",
+        "capture_1 in captures": "Outreach",
+        "capture_2 in captures": "Clinic",
+        "capture_3 in captures": "Bracelet",
     }
 
 

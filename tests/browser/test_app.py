@@ -116,9 +116,8 @@ def test_ages_from_a_messy_file_and_then_from_saved_choices(app, address, write,
     upload(app, "Upload the survey", survey := copy(write, "messy-survey.csv"))
     app.shows("cannot be used yet")
     pick(app, {label: option for label, option in MESSY.items() if "VIH" in label + option})
-    press(app, "Change the columns")
-    pick(app, {"Column for her network size": "Q107", "In Q107, 999 means": "missing"})
-    app.shows("Q107 (as network_size)")
+    pick(app, {"holds her network size?": "Q107", "In Q107, 999 means": "missing"})
+    app.shows("400 rows read")
     answer(app, "HIV")
     check_downloads(app, "zimbabwe-incidence", tmp_path)
 
@@ -213,7 +212,7 @@ def test_by_keyboard_alone_with_a_name_for_every_control(app):
         app.keyboard.press("Enter")
     assert download.value.suggested_filename == "report.docx"
 
-    for fold in ("Change the columns", "More settings", "What if?"):
+    for fold in ("Values that mean missing", "More settings", "What if?"):
         press(app, fold)
     expect(app.get_by_role("slider", name="Share of the population")).to_be_visible(timeout=MINUTES)
     tree = app.context.new_cdp_session(app).send("Accessibility.getFullAXTree")["nodes"]

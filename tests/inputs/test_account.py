@@ -55,7 +55,7 @@ def test_the_practice_survey_raises_no_question(question):
     ("question", "ours", "header"),
     [
         ("age", "network_size", "Personal network (Q12)"),
-        ("age", "network_size", "TailleReseau"),
+        ("age", "network_size", "ReseauQ12"),
         ("age", "age_first_sold", "Age started sex work"),
         ("age", "recruiter_id", "Q2"),
         ("recency", "odn", "LAg ODn final"),
@@ -198,3 +198,50 @@ def test_the_report_repeats_the_account_without_naming_a_choice_or_a_hidden_site
     )
     assert "Blue Bar" not in out.sent
     assert "Avelith" not in run_question("survey", hide_site_names=True, **options).sent
+
+
+def test_a_third_list_is_never_left_out_in_silence():
+    met = np.random.default_rng(1).random((2000, 3)) < 0.3
+    lists = pd.DataFrame(met[met.any(axis=1)].astype(int), columns=["Clinic", "Outreach", "Bracelet"])
+    two = {"capture_1": "Clinic", "capture_2": "Outreach"}
+    with pytest.raises(Refusal, match="`Bracelet` looks like another list"):
+        kpnb.analyse("local-size", captures=lists, columns=two)
+    on_either = lists[lists["Clinic"] + lists["Outreach"] > 0]
+    assert kpnb.analyse("local-size", captures=on_either, columns=two).has("column_unused")
+    for said in (
+        {"columns": two, "unused_columns": "Bracelet"},
+        {"columns": two | {"capture_3": "Bracelet"}},
+    ):
+        result = kpnb.analyse("local-size", captures=lists, **said)
+        low, high = result.leading[0].interval
+        assert low < 2000 < high and not result.has("column_unused")
+    assert (
+        suspects(
+            on_either.drop(columns="Bracelet").assign(
+                hiv=[0, 1] * (len(on_either) // 2) + [0] * (len(on_either) % 2), met=1
+            ),
+            inputs.read_captures,
+            Reading(two),
+        )
+        == {}
+    )
+
+
+def scored(*scores):
+    studies = pd.DataFrame(
+        {"site": "A", "method": ["service", "object", "census"], "estimate": [900, 1500, 700]}
+    )
+    reading = Reading()
+    return inputs.read_sites(reading.hold("sites", studies.assign(**{"Design Confidence": scores})), reading)
+
+
+@pytest.mark.parametrize("scores", [(90, 15, 0), (0.9, 0.15, 0), ("90%", "15%", "0%")])
+def test_a_workshops_confidence_is_a_fraction_and_zero_leaves_a_study_out(scores):
+    table = scored(*scores)
+    assert list(table.frame["confidence"]) == [0.9, 0.15] and table.left_out == {"A confidence of 0": [4]}
+
+
+@pytest.mark.parametrize("scores", [(5, 3, 1), (90, 0.5, 20), ("150%", "10%", "10%"), (0, 0, 0)])
+def test_confidence_on_no_clear_scale_is_refused(scores):
+    with pytest.raises(Refusal, match="Design Confidence"):
+        scored(*scores)

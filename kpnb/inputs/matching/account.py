@@ -41,7 +41,7 @@ def description(used_as: str, columns: Mapping[str, Column]) -> str:
         return column.description
     if column.kind in ("category", "multiple"):
         return tr("an outcome or a subgroup")
-    return tr("a number that was asked for by name")
+    return tr("the numbers of {name}", name=column.name)
 
 
 def suspects(

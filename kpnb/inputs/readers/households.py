@@ -76,7 +76,7 @@ def read_household(
     reading = (reading or Reading()).of("household")
     groups = list(known_groups.frame["group"]) if known_groups else []
     columns = [replace(c, required=bool(groups)) if c is KNOWN else c for c in tables.HOUSEHOLD.columns]
-    columns += [replace(KNOWN, name=group, required=True) for group in groups]
+    columns += [replace(KNOWN, name=group, required=True, label="") for group in groups]
 
     def adjust(sheet: Sheet, matches: Matches) -> None:
         if not {KNOWN.name, "sold_sex"} & set(matches):

@@ -10,6 +10,7 @@ from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
 from kpnb.inputs.matching.table import Reading, Table, read_table
+from kpnb.inputs.matching.unused_rounds import FEWEST
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.tables.sizes import ENUMERATION_COLUMNS as ENUMERATION
 from kpnb.language import mark, tr
@@ -17,6 +18,51 @@ from kpnb.methods.size.histories import MAX_LISTS
 
 from .histories import read_histories
 from .survey.links import check_ids
+
+TOP_OF_A_SHORT_SCALE = 10  # scores that never pass this may be out of 5 or 10, and not out of 100
+
+
+def _scale_confidence(table: Table) -> None:
+    """Turn a workshop's scores from 0 to 100 into fractions, and leave out the studies that it scored 0."""
+    scores, marked = table.frame["confidence"], table.frame["confidence_marked"]
+    unmarked = scores.mask(marked)
+    table.refuse(marked & (scores > 1), "confidence", tr("a confidence cannot be above 100%."))
+    if unmarked.max() > 1:
+        table.refuse(
+            (unmarked > 1) & (unmarked.max() <= TOP_OF_A_SHORT_SCALE) | unmarked.between(0, 1, "neither"),
+            "confidence",
+            tr("the scale of these scores is not clear. Write them all from 0 to 100, or all from 0 to 1."),
+        )
+        table.frame["confidence"] = scores.where(marked, scores / 100)
+        table.cautions.append(
+            tr(
+                "Column {column} was read as confidence in each study, from 0 to 100. A score of 50 doubles its standard error in the consensus.",
+                column=table.headers["confidence"],
+            )
+        )
+    table.refuse(
+        (scores == 0) & (scores == 0).all(),
+        "confidence",
+        tr("every study has a confidence of 0, so none is left."),
+    )
+    table.leave_out(scores == 0, mark("A confidence of 0"))
+
+
+def _refuse_unnamed_list(table: Table, unseen: pd.Series, reading: Reading) -> None:
+    """Women who are on none of the lists that were read were met somehow, so a spare column of 0 and 1 is a list."""
+    for header, name in table.suspects(reading).items():
+        if name.startswith("capture_") and table.frame.loc[unseen, "count"].sum() >= FEWEST:
+            raise InputError(
+                tr(
+                    "{file} has women who are on none of the lists that were read, so its column `{column}` looks like another list. "
+                    "Say so with `columns: {{{name}: {column}}}`, or set it aside with `unused_columns: [{column}]`.",
+                    file=table.path.name,
+                    column=header,
+                    name=name,
+                ),
+                file=table.path.name,
+                columns=[name],
+            )
 
 
 def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
@@ -38,6 +84,8 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
     """
     adjust = partial(set_aside_subtotals, amounts=["estimate", "m", "c1"], name="site", groups=["method"])
     table = read_table(path, "sites", tables.SITES.columns, reading, adjust=adjust)
+    if "confidence" in table.frame:
+        _scale_confidence(table)
     frame = table.frame
     if frame["method"].isin(["service", "object", "event"]).any() and not {"m", "estimate"} & set(frame):
         raise missing_column("m", table.path.name, table.header)
@@ -192,7 +240,9 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
             tr("residence is unknown, so these people count in the de facto estimate only."),
             column="resident",
         )
-    table.leave_out(table.frame[lists].sum(axis=1) == 0, mark("Not caught in any round"))
+    unseen = table.frame[lists].sum(axis=1) == 0
+    _refuse_unnamed_list(table, unseen, reading)
+    table.leave_out(unseen, mark("Not caught in any round"))
     return table
 
 

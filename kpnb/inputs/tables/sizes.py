@@ -120,8 +120,8 @@ SITES_COLUMNS = [
     Column(
         "confidence",
         "fraction",
-        low=0.001,
-        high=1,
+        ("design_confidence", "study_confidence", "confidence_score", "confiance", "score de confiance"),
+        high=100,
         label=mark("the confidence that you have in the study"),
         hints=rf"^(?!.*({LOWER_HINTS}|{UPPER_HINTS}|interval|limit)).*(confiden|confian|quality|qualite|score|rating|weight)",
     ),

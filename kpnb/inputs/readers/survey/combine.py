@@ -109,7 +109,7 @@ def match_spellings(table: Table) -> None:
             table.caution(where, note.reason, column=column.name, listed=note.listed)
 
 
-def join(survey: Table, others: Sequence[Joined], reading: Reading) -> None:
+def join_files(survey: Table, others: Sequence[Joined], reading: Reading) -> None:
     """Add other files' columns to the survey, by id. Every participant stays, with or without a match."""
     if not others:
         return

@@ -200,7 +200,7 @@ def read_files(files: Files, join: Files | None, columns: list[Column], reading:
     table = survey_files.read_survey()
     if table.stacked and "survey" not in table.frame:
         _note_files_as_rounds(table, reading)
-    combine.join(table, survey_files.read_joined(table), reading)
+    combine.join_files(table, survey_files.read_joined(table), reading)
     if "survey" in table.frame:  # perhaps from a joined file
         table.cautions = without(table.cautions, "round_unread")
     table.require(columns, reading)

@@ -108,6 +108,7 @@ class Joined:
     table: Table
     places: dict[str, pd.Series]
     headers: dict[str, str]
+    sheet: Sheet
 
     @classmethod
     def of(cls, table: Table, sheet: Sheet, unmatched: dict[str, int], reading: Reading) -> "Joined":
@@ -121,7 +122,7 @@ class Joined:
                 sheet.cells.loc[table.frame.index, at].map(label_key),
                 sheet.header[at],
             )
-        return cls(table, places, headers)
+        return cls(table, places, headers, sheet)
 
     def note_used(self, names: Iterable[str]) -> None:
         """Record the columns of sites or rounds that served to pair the rows, although they were not matched."""
