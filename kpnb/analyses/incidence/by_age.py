@@ -10,7 +10,7 @@ from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld, conceal, records
 from kpnb.analyses.result import Analysis, Ledger
-from kpnb.analyses.survey import weighting
+from kpnb.analyses.survey import sample_checks, weighting
 from kpnb.cautions import Caution
 from kpnb.cautions.incidence import LATE_ENTRY, LATE_ENTRY_NOTE, NO_YEARS_SELLING, SITE_LEFT_OUT
 from kpnb.cautions.recruitment import NO_RECRUITMENT_BY_AGE
@@ -23,7 +23,6 @@ from kpnb.inputs.settings.rules import BANDS
 from kpnb.language import mark, numeral
 from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band
-from kpnb.methods.rds.shares import FEW_SEEDS, tree_caution
 
 from . import grouped_ages, one_clock
 from .one_clock import ByBand, Clock
@@ -262,8 +261,7 @@ def _check_design(women: pd.DataFrame, weights: str | None, ledger: Ledger) -> N
         ledger.checks.append(UNWEIGHTED_BY_AGE())
     if weights not in READY_MADE and "parent" not in women:
         ledger.checks.append(NO_RECRUITMENT_BY_AGE())
-    if "parent" in women and (seeds := int((women["parent"] < 0).sum())) < FEW_SEEDS:
-        ledger.checks.append(tree_caution(seeds))
+    ledger.checks += sample_checks.seed_cautions(women)
 
 
 def _check_sites(women: pd.DataFrame, used: pd.DataFrame, ledger: Ledger) -> None:
