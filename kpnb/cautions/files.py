@@ -30,6 +30,14 @@ UNREAD_NUMBERS = replace(
     settings=("measures",),
 )
 
+UNREAD_MINUS_ONE = replace(
+    UNREAD_ANSWERS,
+    message=mark(
+        "Its column for `{name}` holds -1, which may mean not detected or missing, so no table uses it. Say which, with `codes: {{{name}: {{-1: undetectable}}}}` or `codes: {{{name}: {{-1: missing}}}}`."
+    ),
+    settings=("codes",),
+)
+
 FILE_NOTES = CautionKind(
     "file_notes",
     Weight.RANGE,
@@ -162,7 +170,7 @@ COLUMN_UNUSED = CautionKind(
         "These columns were not used, although each may hold something that the answer needs: {columns}. Say what one holds, as in `columns: {{{name}: {header}}}`, or set it aside with `unused_columns: [{header}]`."
     ),
     Advice(
-        mark("A column that may belong in the analysis was not used: {headers}."),
+        mark("A column that may belong in the analysis was not used: {columns}."),
         EITHER_WAY,
         mark("Say what it holds, or that it is not needed, and make the report again."),
     ),

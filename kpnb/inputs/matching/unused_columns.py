@@ -80,7 +80,6 @@ def cautions(
             first = next(iter(of_kind))
             caution = kind(
                 columns=in_turn(f"{listing([h])} ({column.description})" for h, column in of_kind.items()),
-                headers=listing(of_kind, 4),
                 name=of_kind[first].name,
                 header=listing([first]),
             )

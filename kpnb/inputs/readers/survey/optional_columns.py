@@ -5,11 +5,12 @@ from copy import deepcopy
 from dataclasses import replace
 
 from kpnb.cautions import Caution
-from kpnb.cautions.files import UNREAD_ANSWERS, UNREAD_NUMBERS
+from kpnb.cautions.files import UNREAD_ANSWERS, UNREAD_MINUS_ONE, UNREAD_NUMBERS
 from kpnb.inputs.matching.headers import match_columns
 from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.tables.survey import CARE
+from kpnb.inputs.values.cells import code_text
 from kpnb.inputs.values.declaration import Column
 
 CASCADE = ("hiv", "aware", "on_art")
@@ -18,8 +19,13 @@ OTHERS = ("hiv", "age", "days_since_negative_test", *(c.name for c in CARE if c.
 _YES_OR_NO = {"yes": 1.0, "positive": 1.0, "1": 1.0, "no": 0.0, "negative": 0.0, "0": 0.0}
 
 
-def _unread(column: Column) -> Caution:
+def _unread(column: Column, reading: Reading) -> Caution:
     kind = UNREAD_ANSWERS if column.kind == "binary" else UNREAD_NUMBERS
+    doubts = {
+        code_text(value) for seen in reading.seen.values() for value in seen.doubts.get(column.name, [])
+    }
+    if column.name == "viral_load" and any(value.split()[0] == "-1" for value in doubts if value):
+        kind = UNREAD_MINUS_ONE
     return replace(kind, key=f"unread_{column.name}")(name=column.name)
 
 
@@ -93,5 +99,5 @@ def read_with_extras(
     vars(reading).update(vars(trial))
     failed += [name for name in grouped if name in (*OTHERS, *LABORATORY) and name not in table.frame]
     table.unasked, table.unread = set(kept), set(failed)
-    table.cautions += [_unread(known[name]) for name in failed if name not in grouped]
+    table.cautions += [_unread(known[name], reading) for name in failed if name not in grouped]
     return table
