@@ -205,6 +205,34 @@ RARELY_SEEN = CautionKind(
     ),
 )
 
+LOW_FOR_PREVALENCE = CautionKind(
+    "low_for_prevalence",
+    Weight.BIAS,
+    mark(
+        "An incidence of {rate:.2g} per 100 person-years is very low for a prevalence of {prevalence:.0f}%. Check the results behind it, and the test's MDRI and FRR."
+    ),
+    Advice(
+        mark(
+            "A rate of {rate:.2g} new infections a year in 100 women is very low for a prevalence of {prevalence:.0f}%."
+        ),
+        mark("Unless the rate has fallen steeply, the new infections and those averted are far too low."),
+        mark("Have the results checked before you quote them."),
+    ),
+)
+
+IMPOSSIBLE_AT_SITES = CautionKind(
+    "impossible_at_sites",
+    Weight.BIAS,
+    mark(
+        "At some site the data give 100 or more new infections a year in every 100 women, so no figure uses that rate. Check that its women without HIV are all in the file."
+    ),
+    Advice(
+        mark("At some site the rate of new infections is too high to be true, and was left out."),
+        mark("If its women without HIV are missing, the share with HIV is too high as well."),
+        mark("Check that the data hold every woman who was tested."),
+    ),
+)
+
 SITES_TOO_SMALL = CautionKind(
     "sites_too_small",
     Weight.RANGE,

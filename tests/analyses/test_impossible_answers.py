@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kpnb import analyse
+from kpnb import analyse, analyses, inputs, methods
 from kpnb.analyses.incidence.plausibility import TOO_HIGH
 from kpnb.book import data_file
 from kpnb.display import reports
@@ -169,7 +169,7 @@ def test_a_survey_never_gives_a_rate_of_hundreds():
     assert "Nearly all" in first_screen(result)
 
 
-@pytest.mark.parametrize("question", ["survey", "incidence-recency"])
+@pytest.mark.parametrize("question", ["survey", "incidence-recency", "brief"])
 @pytest.mark.parametrize("everyone", [False, True])
 def test_one_hiv_status_is_named_to_the_analyst_alone(question, everyone):
     whole = len(town())
@@ -183,7 +183,7 @@ def test_one_hiv_status_is_named_to_the_analyst_alone(question, everyone):
     assert "to protect" not in first_screen(alike) and "Survey more" not in first_screen(alike)
 
 
-@pytest.mark.parametrize("question", ["survey", "incidence-recency"])
+@pytest.mark.parametrize("question", ["survey", "incidence-recency", "national-size", "brief"])
 @pytest.mark.parametrize(("seeds", "cautioned"), [(1, True), (4, True), (5, False)])
 def test_few_seeds_are_on_the_first_screen(question, seeds, cautioned):
     more = {"service_count": 776} if question == "national-size" else {}
@@ -195,3 +195,69 @@ def test_a_column_of_chains_counts_as_seeds():
     women = town().drop(columns="recruiter_id")
     assert analyse("incidence-recency", survey=women.assign(chain=1), n_boot=100).has("few_seeds")
     assert not analyse("incidence-recency", survey=women, n_boot=100).has("few_seeds")
+
+
+def test_a_consensus_is_raised_to_the_women_surveyed():
+    women = town()
+    frame = pd.DataFrame({"site": ["Avelith"], "stratum": "Town", "population": 500})
+    result = analyse(
+        "national-size", survey=women, service_count=40, frame=frame, hotspot_share=1, n_boot=100
+    )
+    size = result.at_sites.best["Avelith"]
+    assert (size.value, size.lower, size.upper) == (len(women), len(women), 500)
+    assert result.rows["size_consensus", "Avelith", ""] == size
+    assert len(women) <= result.size.lower <= result.size.upper <= 500
+    assert "so that count is given" in first_screen(result)
+
+
+def test_only_the_lower_limit_moves_where_the_consensus_is_above_the_count():
+    sites = pd.DataFrame({"site": ["North"], "method": "service", "m": 600, "p": 0.5, "p_se": 0.03})
+    result = analyse("national-size", sites=sites)
+    assert (result.best["North"].value, result.best["North"].lower) == (pytest.approx(1200), 600)
+    assert not result.has("site_below_count")
+
+
+def test_a_raised_consensus_has_the_upper_limit_of_the_truncated_posterior():
+    rng = np.random.default_rng(1)
+    draws = 100 * np.exp(rng.normal(0, np.hypot(0.3, rng.normal(0, 0.5, 2_000_000))))
+    size = methods.consensus([methods.SiteSize("A", "other", methods.Estimate(100))], counted=200)
+    assert size.upper == pytest.approx(np.quantile(draws[draws > 200], 0.975), rel=0.02)
+
+
+def test_a_site_above_the_countrys_women_is_refused():
+    sites = inputs.read_sites(data_file("fearon-2020/sites.csv"))
+    with pytest.raises(Refusal, match="above all the women"):
+        analyses.size_at_sites(sites, national_population=10_000)
+
+
+def national_brief(women):
+    places = [*women["site"].unique(), "Elsewhere"]
+    sites = pd.DataFrame({"site": places[:-1], "method": "other", "estimate": 2000})
+    frame = pd.DataFrame({"site": places, "stratum": "Town", "population": 100_000})
+    adults = {name: SIX[name] for name in ("adult_population", "adult_prevalence", "start_year")}
+    options = {"weights": "none", "frr": 0, "mdri_days": 365.25 / 2, "n_boot": 100, "n_draws": 100}
+    return analyse("brief", survey=women, sites=sites, frame=frame, hotspot_share=0.9, **adults, **options)
+
+
+def counted(site, negative, old, recent):
+    results = np.repeat([[0, np.nan], [1, 0], [1, 1]], [negative, old, recent], axis=0)
+    women = pd.DataFrame(results, columns=["hiv", "recent"])
+    return women.assign(site=site, id=[f"{site}{n}" for n in women.index])
+
+
+def test_a_brief_gives_no_rate_of_hundreds():
+    result = national_brief(counted("North", 10, 270, 20))
+    assert not (result.of("incidence") or result.programme) and "incidence" not in result.missing
+    assert "cannot be true" in first_screen(result) and "Nearly all" in first_screen(result)
+
+
+def test_one_sites_impossible_rate_stays_out_of_the_national_one():
+    result = national_brief(pd.concat([counted("North", 10, 270, 20), counted("South", 600, 385, 15)]))
+    assert result.of("incidence", "North") == TOO_HIGH
+    assert list(result.hiv.measures["incidence"].pooled) == ["South"]
+    assert "too high to be true" in first_screen(result)
+
+
+def test_a_brief_says_when_its_rate_is_very_low_for_its_prevalence():
+    result = national_brief(counted("North", 3000, 2995, 5))  # 2 * 5 / 3000 is 0.33 per 100 person-years
+    assert "very low for a prevalence" in first_screen(result)

@@ -11,6 +11,7 @@ import numpy as np
 
 from kpnb import methods
 from kpnb.analyses.disclosure import NotGiven, Result, Withheld
+from kpnb.analyses.incidence.plausibility import TOO_HIGH
 from kpnb.analyses.result import Name
 from kpnb.analyses.size.sites import SiteSizes
 from kpnb.inputs.messages import InputError, did_you_mean
@@ -73,7 +74,9 @@ def at_sites(sizes: SiteSizes, hiv: SiteHiv, rng: np.random.Generator) -> dict[N
             women = size.value * size_error_factor(size, rng.standard_normal(SITE_DRAWS))
             replicate = 1 + nation.paired(np.log(women), _log_size_shifts(site, sizes, hiv), rng)
         for quantity, unit, parts, share in _site_products(site, hiv):
-            if not size or not all(parts):
+            if TOO_HIGH in parts:
+                figures[quantity, site, ""] = NotGiven(unit, TOO_HIGH.reason)
+            elif not size or not all(parts):
                 figures[quantity, site, ""] = Withheld(unit)
             elif unit == A_YEAR and not share[0] > 0:
                 figures[quantity, site, ""] = NotGiven(unit, NOT_MEASURABLE)

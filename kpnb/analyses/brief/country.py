@@ -8,14 +8,22 @@ import numpy as np
 
 from kpnb import defaults
 from kpnb.analyses.disclosure import Result, records
+from kpnb.analyses.incidence.plausibility import RARE_RATE, TOO_HIGH, lowest_incidence
 from kpnb.analyses.programme.effects import Programme, programme_effect
 from kpnb.analyses.programme.model_fit import ModelFit, example
-from kpnb.analyses.programme.six_numbers import HIGHEST_INCIDENCE, simple_start
+from kpnb.analyses.programme.six_numbers import simple_start
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.size.national import NationalSize
 from kpnb.analyses.size.sites import SiteSizes
-from kpnb.cautions import Caution, key_of
-from kpnb.cautions.brief import FEW_SURVEYED, RARELY_SEEN, SURVEY_WITHOUT_SITES, WITHOUT, is_about_unusable
+from kpnb.cautions import Caution, key_of, without
+from kpnb.cautions.brief import (
+    FEW_SURVEYED,
+    LOW_FOR_PREVALENCE,
+    RARELY_SEEN,
+    SURVEY_WITHOUT_SITES,
+    WITHOUT,
+    is_about_unusable,
+)
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.readers.survey.participants import NO_SITE
@@ -38,6 +46,13 @@ _UNPRICED = {
     "women_on_prep",
     "prep_coverage",
     "parameter",
+}
+_FAULTY_DATA = {
+    "nearly_all_positive",
+    "impossible_at_sites",
+    "rarely_seen",
+    "low_for_prevalence",
+    "few_seeds",
 }
 _OF_THE_COURSE = {"incidence", "prevalence", "living_with_hiv", "people_in_state", "target_miss"}
 
@@ -71,8 +86,15 @@ class CountryBrief(Analysis):
 
     @property
     def cautions(self) -> list[Caution]:
-        """Invented data outrank every other fault."""
-        return sorted(super().cautions, key=lambda caution: caution.key != "unfilled_sheet")
+        """Invented data outrank every other fault. Signs of faulty data come first among those of one weight."""
+        return sorted(
+            super().cautions,
+            key=lambda caution: (
+                caution.key != "unfilled_sheet",
+                -caution.weight,
+                caution.key not in _FAULTY_DATA,
+            ),
+        )
 
     @property
     def latest_rounds(self) -> list[str]:
@@ -95,7 +117,10 @@ class CountryBrief(Analysis):
         sizes = self.country or self.at_sites
         by_topic: dict[str, Sequence[str]] = {
             "": records.concerns(self.files),
-            "incidence": [*(self.hiv.incidence.cautions if self.hiv else []), *self.checks_of("rarely_seen")],
+            "incidence": [
+                *(self.hiv.incidence.cautions if self.hiv else []),
+                *self.checks_of("rarely_seen", "low_for_prevalence"),
+            ],
             "size": sizes.cautions if sizes else [],
             "programme": self.programme.cautions if self.programme else [],
         }
@@ -163,10 +188,24 @@ def _record_plan(plan: Programme, ledger: Ledger, *, priced: bool) -> None:
         wanted = quantity not in _OF_THE_COURSE and not group.endswith((" best", " worst"))
         if wanted and (priced or quantity in _UNPRICED):
             ledger.add(quantity, row, group=group)
-    unwanted = {"borrowed_scenarios", "very_high_incidence"}
+    unwanted = {"borrowed_scenarios", "very_high_incidence", "very_low_incidence"}
     if not priced:
         unwanted |= {"no_price", "no_treatment_cost"}
     ledger.checks += [caution for caution in plan.checks if key_of(caution) not in unwanted]
+
+
+def _check_rate(rate: Result, prevalence: Result, adult_prevalence: float | None, ledger: Ledger) -> None:
+    """Caution about a national incidence that is rarely seen, or is very low for the prevalence.
+
+    Without `adult_prevalence`, women are assumed to enter sex work with half the prevalence of those in it.
+    """
+    if not (rate and prevalence):
+        return
+    share = prevalence.value / 100
+    if rate.value > RARE_RATE:
+        ledger.checks = [RARELY_SEEN(rate=rate.value), *without(ledger.checks, "rarely_seen")]
+    elif share < 1 and rate.value < 100 * lowest_incidence(share, at_entry=adult_prevalence or share / 2):
+        ledger.checks.insert(0, LOW_FOR_PREVALENCE(rate=rate.value, prevalence=prevalence.value))
 
 
 def _record_places(country: NationalSize, draws: NationalDraws | None, ledger: Ledger) -> None:
@@ -274,8 +313,9 @@ def country_brief(
     for part in filter(None, (hiv, sizes)):
         ledger.rows |= part.rows
         ledger.checks += part.checks
-    if (rate := figures.get((INCIDENCE, "", ""))) and rate.value > 100 * HIGHEST_INCIDENCE:
-        ledger.checks.insert(0, RARELY_SEEN(rate=rate.value))
+    _check_rate(
+        figures.get((INCIDENCE, "", "")), figures.get(("hiv_prevalence", "", "")), adult_prevalence, ledger
+    )
     if country:
         _record_places(country, draws, ledger)
 
@@ -311,6 +351,12 @@ def country_brief(
 
     given: dict[str, object] = {"sites": at_sites, "frame": country or not at_sites, "survey": hiv}
     given |= {"cascade": not hiv or hiv.survey.cascade, "incidence": not hiv or hiv.incidence.lead}
+    if hiv and hiv.has("one_hiv_status"):  # no column would help
+        given["incidence"] = True
+        if not hiv.survey.has("no_cascade") and not hiv.files[0].frame[HIV].any():
+            given["cascade"] = True
+    elif hiv and TOO_HIGH in hiv.incidence.pooled.values():
+        given["incidence"] = True
     missing = [
         name for name, value in (given | adults | {"costs": costs}).items() if value is None or value is False
     ]

@@ -11,6 +11,7 @@ from kpnb import methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL_GROUP, Result, conceal
 from kpnb.analyses.incidence.by_age import AgeIncidence, incidence_by_age
+from kpnb.analyses.incidence.plausibility import IMPOSSIBLE_RATE, TOO_HIGH, possible_rate
 from kpnb.analyses.incidence.recency import RecencyIncidence
 from kpnb.analyses.incidence.recency_survey import incidence_from_recency
 from kpnb.cautions import key_of
@@ -19,6 +20,7 @@ from kpnb.cautions.brief import (
     CHECK_HIGHER_NOTE,
     CHECK_LOWER,
     CHECK_LOWER_NOTE,
+    IMPOSSIBLE_AT_SITES,
     SITES_WITHOUT_RATE,
     TEST_PASSED_OVER,
 )
@@ -43,6 +45,7 @@ NAMES = {
 # The cautions of the two analyses that are about estimates which are not given here.
 _ELSEWHERE = {"not_run", "no_recency", "slope_higher", "slope_lower", "borrowed_trends", "empty_band"}
 _ELSEWHERE |= {"short_data", "no_years_selling", "group_without_estimate", "site_left_out"}
+_ELSEWHERE |= {"nearly_all_positive", "few_seeds", "few_seeds_at_sites"}  # the survey gives these
 
 
 @dataclass(frozen=True, repr=False)
@@ -183,6 +186,16 @@ def _with_sites_free_of_hiv(rates: Rates, women: pd.DataFrame, replicates: Repli
     )
 
 
+def _possible(rates: Rates) -> Rates:
+    """The rates, without any that is too high to be true. Such a site counts in no national figure."""
+    counts = rates.counts.reindex(list(rates.by_site), fill_value=0)
+    return replace(
+        rates,
+        by_site={site: possible_rate(rate, *counts.loc[site]) for site, rate in rates.by_site.items()},
+        drawn={site: drawn for site, drawn in rates.drawn.items() if not 100 * drawn[0] >= IMPOSSIBLE_RATE},
+    )
+
+
 def site_incidence(
     survey: Table,
     replicates: Replicates,
@@ -217,13 +230,18 @@ def site_incidence(
         at_sites[AGE] = lambda: _from_age(AGE, survey, replicates, options)
     if recency:
         pooled[HISTORY] = recency.by_method.get(2)
-    pooled = {name: rate for name, rate in pooled.items() if rate is not None}
+    pooled = {name: possible_rate(rate) for name, rate in pooled.items() if rate is not None}
 
+    impossible: list[str] = []
     lead, rates, tested = None, Rates(), women["hiv"].groupby(women["site"], sort=False).count()
     for name, rate in pooled.items():
         if name == HISTORY or (rate and rate.value <= 0):
             continue
-        site_rates = _with_sites_free_of_hiv(at_sites[name](), women, replicates)
+        if rate == TOO_HIGH:  # the data are at fault, so a weaker method would be no better
+            break
+        measured = at_sites[name]()
+        site_rates = _with_sites_free_of_hiv(_possible(measured), women, replicates)
+        impossible = [site for site in measured.drawn if site not in site_rates.drawn]
         if women["site"].isin(site_rates.by_site).mean() >= 0.5:
             # A hidden site is treated alike whether or not it has a rate, since that could show who has HIV.
             counts = site_rates.counts.reindex(
@@ -246,6 +264,10 @@ def site_incidence(
         cautions += [
             caution for caution in (*rate_cautions, *source.checks) if key_of(caution) not in _ELSEWHERE
         ]
+        if any(tested[site] >= SMALL_GROUP for site in impossible):
+            cautions.append(IMPOSSIBLE_AT_SITES())
+    elif recency:
+        cautions = recency.checks_of("impossible_rate")
     # A total over all the women, beside one over the larger sites, would give a small site back.
     small = tested.between(1, SMALL_GROUP - 1).any()
     pooled = {name: conceal(rate, small) for name, rate in pooled.items()}

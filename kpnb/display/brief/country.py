@@ -91,6 +91,7 @@ def missing_inputs_sentence(result: CountryBrief) -> str:
     model_settings = [name for name in result.missing if name in _FOR_THE_MODEL]
     cautions = result.checks_of(*(f"without_{name}" for name in result.missing if name not in model_settings))
     cautions = [*filter(is_about_unusable, result.checks), *cautions]
+    cautions = [*result.checks_of("one_hiv_status", "impossible_rate"), *cautions]
     wanted = in_turn(f"{tr(_FOR_THE_MODEL[name])} (`{name}`)" for name in model_settings)
     model = tr("To model a programme, give: {numbers}.", numbers=wanted)
     return " ".join([*cautions, model] if model_settings else cautions)

@@ -9,6 +9,7 @@ from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.site_incidence import AGE, HISTORY, NAMES, RECENCY
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.views.rules import Bound
+from kpnb.analyses.incidence.plausibility import FEW_WITH_HIV, FEW_WITHOUT_HIV, TOO_HIGH
 from kpnb.analyses.programme.cost_effectiveness import USER_CURRENCY
 from kpnb.analyses.programme.effects import Programme
 from kpnb.display import charts, headline, rounding, text
@@ -136,6 +137,8 @@ def hiv_sentence(result: CountryBrief) -> str:
             else mark("About {with_hiv} of them have HIV.")
         )
         return tr(message, with_hiv=rounding.plain(with_hiv), untreated=rounding.plain(untreated))
+    if few := headline.few_with_hiv(result.hiv.survey.outcomes[0].by_site.get("")):
+        return few
     return _across(
         result.by_site("hiv_prevalence"),
         mark("At {top}, {high} of sex workers have HIV."),
@@ -421,6 +424,11 @@ def next_steps(result: CountryBrief) -> None:
                 needed.append(advice(caution).action)
             elif name in result.missing:
                 needed.append(tr(_TO_COLLECT[name]))
+        rates = result.hiv.incidence.pooled.values() if result.hiv else ()
+        if any(rate in (FEW_WITH_HIV, FEW_WITHOUT_HIV, TOO_HIGH) for rate in rates):
+            needed.insert(
+                0, tr("Check that the survey holds every woman who was tested, with her right results.")
+            )
         text.lead(tr("First collect what a national figure for new infections needs."))
         display(text.callout("", needed or [tr("Survey more women, at more places.")], "plain"))
         return

@@ -10,10 +10,10 @@ from kpnb.analyses.result import Rows
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.cautions import key_of
 from kpnb.methods.cascade import STEPS
-from kpnb.methods.estimate import PER_100, Estimate
+from kpnb.methods.estimate import Estimate
 
 from .by_age import by_age_to_send
-from .recency import recency_bound, recency_to_send
+from .recency import rate_beside_bound, recency_bound, recency_to_send
 from .rounding import rounded
 from .rules import is_sensitive
 from .sizes import national_to_send, sites_to_send
@@ -95,14 +95,18 @@ def _without_rate(result: CountryBrief) -> CountryBrief:
     checks = [
         check
         for check in result.own_checks
-        if key_of(check) != "rarely_seen" and not (programme and check in programme.checks)
+        if key_of(check) not in ("rarely_seen", "low_for_prevalence")
+        and not (programme and check in programme.checks)
     ]
     return replace(result, programme=None, next_studies=None, own_rows=rows, own_checks=tuple(checks))
 
 
 def _without_verdicts(result: CountryBrief, hiv: SiteHiv, lead: Estimate) -> CountryBrief:
     """A brief that does not say how a withheld rate compares with zero, or with the other methods'."""
-    verdicts = {*lead.cautions, *result.checks_of("check_higher", "check_lower")}
+    verdicts = {
+        *lead.cautions,
+        *result.checks_of("check_higher", "check_lower", "rarely_seen", "impossible_at_sites"),
+    }
     return replace(
         result,
         hiv=replace(hiv, incidence=replace(hiv.incidence, gaps={})),
@@ -110,12 +114,12 @@ def _without_verdicts(result: CountryBrief, hiv: SiteHiv, lead: Estimate) -> Cou
     )
 
 
-def _without_incidence(result: CountryBrief, hiv: SiteHiv) -> CountryBrief:
+def _without_incidence(result: CountryBrief, hiv: SiteHiv, prevalence: Result) -> CountryBrief:
     """A brief without incidence or cascade. Where HIV prevalence is withheld, even the method could reveal it."""
     rates = (INCIDENCE, "new_infections", "incidence_check", "cascade", "cascade_overall", "untreated")
     rows = {name: row for name, row in result.own_rows.items() if name[0] not in rates}
     revealing = {*hiv.incidence.cautions, *result.checks_of("without_incidence", "without_cascade")}
-    nothing = SiteIncidence(None, Rates(), {RECENCY: Withheld(PER_100)}, {}, [], None, None)
+    nothing = SiteIncidence(None, Rates(), {RECENCY: rate_beside_bound(prevalence)}, {}, [], None, None)
     shown = _without_rate(replace(result, own_rows=rows))
     return replace(
         shown,
@@ -147,8 +151,8 @@ def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
         view.put(check, replace(shown, method=check.method) if shown and check else shown)
 
     rate, lead = result.of(INCIDENCE), hiv.incidence.pooled.get(hiv.incidence.lead or "")
-    if not survey.rows["proportion", "", "hiv=positive"]:
-        brief = _without_incidence(brief, hiv)
+    if not (prevalence := survey.rows["proportion", "", "hiv=positive"]):
+        brief = _without_incidence(brief, hiv, prevalence)
     else:
         if rate and not view.of(rate):
             brief = _without_rate(brief)
