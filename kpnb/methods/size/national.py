@@ -324,8 +324,9 @@ def modelled_national_size(
     logs, biases = log_share_draws(sizes, hotspots, shared_bias, n_draws, generator)
     people = np.exp(np.minimum(logs, 0)) * population
     share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
-    people *= np.maximum(counted * share / people.sum(axis=1), 1)[:, None]
-    national = people.sum(axis=1) / share
+    unbounded = people.sum(axis=1) / share
+    national = np.maximum(unbounded, counted)
+    people *= (national / unbounded)[:, None]
     cautions = [TYPICAL_SITES()]
     if set(hotspots["stratum"]) - set(hotspots.loc[list(measured), "stratum"]):
         cautions.append(STRATUM_UNMEASURED_IN_MODEL())
