@@ -15,6 +15,7 @@ from kpnb.display.notes import caution_lines
 from kpnb.display.section import Section
 from kpnb.language import lookup, spoken, tr
 from kpnb.questions.declaring.job import Job
+from kpnb.questions.running.accounting import job_cautions, with_job_cautions
 
 from . import catalogue
 from .documents.contents import contents, private_checks, report_from_findings, two_pages
@@ -29,11 +30,7 @@ class Results:
         self.analysis: Analysis | None = None  # the one that the report is of
         self.findings: dict[str, str] = {}  # sentences to follow its answer
         self.beside_the_paper: list[text.Block] = []
-        for name in job.settings.retired_names():
-            if name in job.given:
-                self.ledger.checks.append(
-                    tr("`{name}` has no effect in this question. Remove it.", name=name)
-                )
+        self.ledger.checks += job_cautions(job)
 
     def add(
         self, quantity: str, estimate: Result, *, site: str = "", group: object = "", basis: str | None = None
@@ -50,7 +47,7 @@ class Results:
 
     def keep(self, analysis: Analysis) -> None:
         """Keep the analysis that the report is of, with what it left out of each file."""
-        self.analysis = analysis
+        self.analysis = analysis = with_job_cautions(analysis, self.job)
         for (quantity, site, group), row in analysis.rows.items():
             self.add(quantity, row, site=site, group=group)
         self.ledger.checks += analysis.checks
@@ -85,6 +82,13 @@ class Results:
             answer = reports.answer(self.analysis)
             title, sentences = answer.title, list(answer.sentences)
             concerns = [str(advice) for advice in reports.concerns(self.analysis)]
+        cautions = caution_lines(job.tables.values(), rows, self.ledger.checks)
+        if not all(part.isascii() for name in rows for part in name):
+            cautions.append(
+                tr(
+                    "Excel garbles the accents of results.csv, which is for scripts. Open results.xlsx, which has the same rows."
+                )
+            )
         return {
             "title": job.settings.title or title,
             "basis": None if job.own_data else job.question.basis,
@@ -93,7 +97,7 @@ class Results:
             "inputs": run_record.files_read(job.tables.values(), job.reading),
             "findings": [*sentences, *self.findings.values()],
             "concerns": concerns,
-            "cautions": caution_lines(job.tables.values(), rows, self.ledger.checks),
+            "cautions": cautions,
             "results": self.rows,
             "result_cautions": [" ".join(row.cautions) if row else "" for row in rows.values()],
         }

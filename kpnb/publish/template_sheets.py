@@ -1,5 +1,6 @@
 """The sheets that make a template's workbook complete in itself: what goes where, and the settings."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from kpnb.inputs.values.french import sheet_name
@@ -31,7 +32,7 @@ _SHEETS = {
     "sites": (
         mark("Your size studies, with one row for each method at each site."),
         mark(
-            "site and method. For a service or an object: m, the women reached. For capture-recapture: c1, c2 and r2, the women met in each round and met again. For any other: estimate, with lower and upper."
+            "site and method. For a service or an object: m, the women reached; and p, the share of a survey's women who were reached, such as 0.25 or 25%, with its 95% interval in p_lower and p_upper. Leave those three empty if the survey is in this workbook. For capture-recapture: c1, c2 and r2, the women met in each round and met again. For any other: estimate, with lower and upper."
         ),
         mark("No number of women is given, unless captures has rows."),
     ),
@@ -59,10 +60,22 @@ _SHEETS = {
 }
 
 
-def template_sheets(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: str) -> Sheets:
-    """Every sheet of a template workbook: the guide, the settings with their `values`, and the `examples`."""
-    layout = chapter.question.template.workbook
-    assert layout
+# The same, where the sizes are all that is asked for.
+_SIZE_SHEETS = {
+    "frame": _SHEETS["frame"],
+    "sites": (*_SHEETS["sites"][:2], mark("No number of women is given.")),
+    "survey": (
+        _SHEETS["survey"][0],
+        mark(
+            "Needed: id, recruiter_id, network_size, site; and used_service or got_object. The other columns are not needed."
+        ),
+        mark("A service or an object needs its own p in the sheet sites."),
+    ),
+}
+
+
+def _guide(chapter: Chapter, explained: Mapping[str, Sequence[str]], file: str) -> Sheets:
+    """The sheet that says what goes in each of the others. `file` is the one to run."""
     steps = [
         tr("Every number in this workbook is invented. Replace the rows of each sheet with your own."),
         tr("If you have nothing for a sheet, delete its rows, or the whole sheet. Keep the sheets' names."),
@@ -74,10 +87,22 @@ def template_sheets(chapter: Chapter, examples: Sheets, values: dict[str, Any], 
     guide = [
         [tr("Sheet or step"), tr("What goes there"), tr("Columns"), tr("Without it")],
         *([tr("Step {number}", number=number), step] for number, step in enumerate(steps, 1)),
-        *([sheet_name(name), *map(tr, texts)] for name, texts in _SHEETS.items()),
+        *([sheet_name(name), *map(tr, texts)] for name, texts in explained.items()),
     ]
     if spoken() == "fr":
         guide.append([tr("Note"), unreviewed()])
+    return {GUIDE: guide}
+
+
+def size_guide(chapter: Chapter, file: str) -> Sheets:
+    """The guide to a template of size studies, whose settings are in the parameter `file`."""
+    return _guide(chapter, _SIZE_SHEETS, file)
+
+
+def template_sheets(chapter: Chapter, examples: Sheets, values: dict[str, Any], file: str) -> Sheets:
+    """Every sheet of a template workbook: the guide, the settings with their `values`, and the `examples`."""
+    layout = chapter.question.template.workbook
+    assert layout
     settings = [
         ["name", "value", tr("Meaning")],
         *(
@@ -88,4 +113,4 @@ def template_sheets(chapter: Chapter, examples: Sheets, values: dict[str, Any], 
     sheets = (
         examples | {name: [list(columns)] for name, columns in layout.empty.items()} | {SETTINGS: settings}
     )
-    return {GUIDE: guide} | {name: sheets[name] for name in _SHEETS}
+    return _guide(chapter, _SHEETS, file) | {name: sheets[name] for name in _SHEETS}

@@ -1,6 +1,7 @@
 """What `kpnb template` writes: a workbook of examples, and a parameter file that runs it."""
 
 import csv
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,16 +39,22 @@ def _translated_sheet(sheet: list[list[Any]]) -> list[list[Any]]:
     return [list(map(heading, head)), *body]
 
 
-def _example_sheet(example: str) -> list[list[Any]]:
+def _example_sheet(example: str, empty_columns: Mapping[str, Sequence[str]]) -> list[list[Any]]:
+    """An example's rows, with the `empty_columns` that follow each of its own."""
     with data_file(example).open(encoding="utf-8", newline="") as stream:
-        return [[_template_cell(cell) for cell in row] for row in csv.reader(stream)]
+        reader = csv.DictReader(stream)
+        head = [name for given in reader.fieldnames or [] for name in (given, *empty_columns.get(given, ()))]
+        return [head, *([_template_cell(row.get(name, "")) for name in head] for row in reader)]
 
 
 def write_template(chapter: Chapter, out: Path) -> None:
     """Write a workbook with one filled-in sheet for each input, and a parameter file that runs it."""
     template = chapter.question.template
     files, spare = dict(sorted(template.files.items())), dict(template.spare)
-    sheets = {name: _example_sheet(example) for name, example in (files | spare).items()}
+    sheets = {
+        name: _example_sheet(example, template.empty_columns.get(name, {}))
+        for name, example in (files | spare).items()
+    }
     notes = []
     if len(files) > 1:
         notes.append(tr("Put a # in front of each file that you do not have."))
@@ -62,8 +69,12 @@ def write_template(chapter: Chapter, out: Path) -> None:
     if spoken() != "en":
         title["language"] = spoken()
     values = title | dict.fromkeys(files, WORKBOOK) | dict(template.parameters)
+    if template.empty_columns and not template.workbook:
+        from .template_sheets import size_guide  # it loads the readers
+
+        sheets = size_guide(chapter, PARAMETER_FILE) | sheets
     if template.workbook:
-        from .template_sheets import template_sheets  # it loads the readers
+        from .template_sheets import template_sheets
 
         sheets = template_sheets(chapter, sheets, title | template.practice_settings, WORKBOOK)
         values = {"workbook": WORKBOOK}

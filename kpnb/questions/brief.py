@@ -13,7 +13,7 @@ from kpnb.language import mark
 
 from .declaring import shared
 from .declaring.job import Job, step
-from .declaring.question import Input, Question, Template, WorkbookLayout
+from .declaring.question import SHARES_AND_LIMITS, Input, Question, Template, WorkbookLayout
 from .declaring.settings import Common, setting
 
 if TYPE_CHECKING:
@@ -191,6 +191,7 @@ QUESTION = Question(
             "national_population": 2410000,
             "start_year": 2027,
         },
+        empty_columns=SHARES_AND_LIMITS,
         workbook=WorkbookLayout(
             empty={"captures": ["site", "capture_1", "capture_2", "capture_3"], "join": ["id"]},
             settings=[

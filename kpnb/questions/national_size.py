@@ -13,7 +13,7 @@ from kpnb.language import mark, tr
 
 from .declaring import shared
 from .declaring.job import Job, step
-from .declaring.question import Input, Question, Template
+from .declaring.question import SHARES_AND_LIMITS, Input, Question, Template
 from .declaring.settings import Common, require_together, setting
 
 if TYPE_CHECKING:
@@ -134,6 +134,7 @@ QUESTION = Question(
     template=Template(
         {"frame": "practice/frame.csv", "sites": "practice/sites.csv", "survey": "practice/survey.csv"},
         {"hotspot_share": 0.9, "national_population": 2500000},
+        empty_columns=SHARES_AND_LIMITS,
     ),
     study="fearon-2020",
     basis=mark("from published tables"),

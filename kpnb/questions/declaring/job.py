@@ -57,6 +57,7 @@ class Job(Generic[S]):
         self.renamed: dict[str, str] = {}  # the new name of each site that is too small to be named
         self.finished_steps: dict[Any, Any] = {}
         self.unread_sheets: list[str] = []  # those of a whole workbook that are not named after an input
+        self.invented: set[str] = set()  # the settings that a template filled in, and that are as they were
         self._example_reading = inputs.Reading(hide_site_names=settings.hide_site_names)
 
     @property

@@ -45,6 +45,10 @@ class WorkbookLayout:
     settings: Sequence[str]  # those that are listed with no value
 
 
+# The practice studies take their shares from the survey, and have no estimate with limits. Hers may.
+SHARES_AND_LIMITS = {"sites": {"m": ("p", "p_lower", "p_upper"), "estimate": ("lower", "upper")}}
+
+
 @dataclass(frozen=True)
 class Template:
     """What `kpnb template` writes, and the upload page's practice data."""
@@ -55,6 +59,8 @@ class Template:
     spare: Mapping[str, str] = field(default_factory=dict)  # more sheets, which the parameters do not name
     short: Mapping[str, Any] = field(default_factory=dict)  # a second parameter file, for a simpler start
     workbook: WorkbookLayout | None = None
+    # By sheet, the empty columns that follow each column of its file: those that the example does without.
+    empty_columns: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
 
     @property
     def practice_settings(self) -> dict[str, Any]:

@@ -39,6 +39,11 @@ def _at_practice_sites(table: Table, reading: Reading) -> pd.Series:
     return table.frame["site"].isin([label for name, label in known.items() if name in _practice_sites()])
 
 
+def _numbers(table: Table) -> pd.DataFrame:
+    """A table's numbers, without the columns that a template leaves empty."""
+    return table.frame.select_dtypes("number").dropna(axis="columns", how="all")
+
+
 def unfilled(template: Template, table: Table, read: Callable[..., Table], reading: Reading) -> list[Caution]:
     """A caution if this is one of several sheets of a template, and still has its invented numbers or some of its rows."""
     sheets = template.files
@@ -47,8 +52,8 @@ def unfilled(template: Template, table: Table, read: Callable[..., Table], readi
         return []
     still_invented = _at_practice_sites(table, reading).nunique() > 1
     with suppress(Refusal):  # the example may not fit the user's other files
-        invented_numbers = read(data_file(example)).frame.select_dtypes("number")
-        if invented_numbers.equals(table.frame.select_dtypes("number")):
+        invented_numbers = _numbers(read(data_file(example)))
+        if invented_numbers.equals(_numbers(table)):
             still_invented = True
     if still_invented:
         return [UNFILLED_SHEET(input=sheet_name(table.role))]

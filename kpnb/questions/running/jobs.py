@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,7 +17,8 @@ from kpnb.questions import find
 from kpnb.questions.declaring.job import Job
 from kpnb.questions.declaring.question import Question
 
-from . import workbook
+from . import invented, workbook
+from .accounting import with_job_cautions
 from .parameters import RULES, is_file, paths_in
 
 
@@ -40,7 +42,7 @@ def _with_paths(parameters: Mapping[str, Any], reading: Reading) -> tuple[dict[s
 def start(question: Question, parameters: Mapping[str, Any]) -> Job[Any]:
     """Check the parameters, as text or as Python values, and make the job. An empty one counts as not given."""
     reading = Reading()
-    given, held = _with_paths(parameters, reading)
+    given, held = _with_paths(invented.unmarked(parameters), reading)
     language = given.get("language")
     if given.get("workbook") and not language:
         language = workbook.setting(given["workbook"], "language")
@@ -54,11 +56,16 @@ def start(question: Question, parameters: Mapping[str, Any]) -> Job[Any]:
                 if path not in held:
                     rule.check_files(path)
         settings.check_together()
+        left_as_invented = {name for name, value in parameters.items() if invented.is_marked(value)}
+        for path in {path for name, value in settings.given.items() for path in paths_in(name, value)} - held:
+            if path.lower().endswith(".xlsx"):  # the page gives a workbook's sheets and settings one by one
+                left_as_invented |= workbook.invented_settings(Path(path), settings.given, read=reading.grids)
     reading.columns, reading.codes = settings.columns or {}, settings.codes or {}
     reading.sheet, reading.encoding = settings.sheet, settings.encoding
     reading.hide_site_names, reading.unused_columns = settings.hide_site_names, settings.unused_columns or ()
     job = Job(question, settings, reading)
     job.unread_sheets = unread
+    job.invented = left_as_invented
     return job
 
 
@@ -68,7 +75,7 @@ def answer(job: Job[Any]) -> Analysis:
         raise Refusal(tr("Some of your data are still needed.") + " " + tr(job.question.needs))
     # As in the kernel of `kpnb run`. Threads add in another order, which changes the last digits of results.
     with threadpool_limits(int(os.environ.get("OPENBLAS_NUM_THREADS") or 1), "blas"):
-        result = job.question.analyse(job)
+        result = with_job_cautions(job.question.analyse(job), job)
     job.reading.check_used()
     job.reading.parsed.forget()  # the result keeps its job, and should not keep every cell of her files
     result.made_from_it[Job] = job

@@ -17,6 +17,8 @@ from kpnb.language import tr
 from kpnb.questions import every_question
 from kpnb.questions.declaring.settings import refuse_unknown
 
+from . import invented
+
 # A name has one rule in every question, so that saved choices and workbooks can pass between them.
 RULES = {name: rule for question in every_question() for name, rule in question.settings.rules().items()}
 _EARLIER_ASSAY = [("mdri_days", "145"), ("frr", "0.005")]
@@ -27,7 +29,9 @@ def check_given(given: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str,
     checked = {}
     for name, value in given.items():
         refuse_unknown(name, known)
-        if not RULES[name].is_empty(value):
+        if invented.is_marked(value):
+            checked[name] = value
+        elif not RULES[name].is_empty(value):
             checked[name] = RULES[name].check(name, value)
             RULES[name].check_files(checked[name])
     return checked
@@ -108,4 +112,5 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
     check_file(path)
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
         return {"workbook": str(path.absolute())}
-    return anchor_paths(parse_parameters(decode(path.read_bytes(), path.name)[0], path.name), path.parent)
+    text = decode(path.read_bytes(), path.name)[0]
+    return anchor_paths(invented.marked(parse_parameters(text, path.name), text), path.parent)

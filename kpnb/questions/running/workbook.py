@@ -13,7 +13,8 @@ from kpnb.inputs.values.cells import text
 from kpnb.inputs.values.french import aliases, sheet_key, sheet_name
 from kpnb.language import tr, trn
 
-from .parameters import anchor_paths, check_given, is_file
+from . import invented
+from .parameters import RULES, anchor_paths, check_given, is_file
 
 GridReader = Callable[[Path], dict[str, Grid]]
 GUIDE, SETTINGS = "start here", "settings"
@@ -118,21 +119,31 @@ def _sheet_names_by_key(grids: Mapping[str, Grid], path: Path) -> dict[str, str]
     return names
 
 
-def setting(file: Any, name: str) -> str | None:
-    """One of a workbook's settings, as text. Whatever is wrong with the workbook is left for `unpack` to say."""
+def _settings_as_text(path: Path, read: GridReader) -> dict[str, str]:
+    """A workbook's settings, by the keys of their names. Whatever is wrong with it is left for `unpack` to say."""
     with suppress(InputError):
-        path = Path(str(file))
-        grids = read_some_grids(path, lambda sheet: sheet_key(sheet) == SETTINGS)
+        grids = {name: grid for name, grid in read(path).items() if sheet_key(name) == SETTINGS}
         if sheet := _sheet_names_by_key(grids, path).get(SETTINGS):
-            return next(
-                (
-                    text(value)
-                    for typed_name, value in _setting_pairs(grids[sheet])
-                    if key(typed_name) == key(name)
-                ),
-                None,
-            )
-    return None
+            return {key(name): text(value) for name, value in reversed(_setting_pairs(grids[sheet]))}
+    return {}
+
+
+def _read_settings_sheet(path: Path) -> dict[str, Grid]:
+    return read_some_grids(path, lambda sheet: sheet_key(sheet) == SETTINGS)
+
+
+def setting(file: Any, name: str) -> str | None:
+    """One of a workbook's settings, as text."""
+    return _settings_as_text(Path(str(file)), _read_settings_sheet).get(key(name))
+
+
+def invented_settings(path: Path, given: Mapping[str, Any], *, read: GridReader) -> set[str]:
+    """Those of a run's settings that have the template's value, and have it in this workbook too."""
+    alike = {
+        name: value for name, value in invented.VALUES if given.get(name) == RULES[name].check(name, value)
+    }
+    in_sheet = _settings_as_text(path, read) if alike else {}
+    return {name for name, value in alike.items() if in_sheet.get(key(name)) == value}
 
 
 def unpack(

@@ -1,0 +1,48 @@
+"""The settings that apply only with some input. A name means the same in every question, so each is here once."""
+
+from .shared import Cascade
+
+# For some inputs, the settings that do nothing unless one of them is given. A question that offers none of those
+# inputs always uses the settings.
+ONLY_WITH: dict[tuple[str, ...], tuple[str, ...]] = {
+    ("survey",): (
+        *Cascade.model_fields,
+        "weights",
+        "use_weights",
+        "population_size",
+        "by",
+        "age_cuts",
+        "odn_threshold",
+        "viral_load_threshold",
+        "reflex_testing",
+        "reference_age",
+        "debut_age",
+        "excess_mortality",
+        "lookback_years",
+        "prevalence_trend",
+        "excess_attrition",
+        "years_selling_bands",
+        "max_age",
+        "max_years_selling",
+        "general_prevalence",
+    ),
+    ("survey", "n_tested"): (
+        "mdri_days",
+        "frr",
+        "mdri_rse",
+        "frr_rse",
+        "cutoff_days",
+        "regular_share",
+        "random_share",
+        "test_interval_days",
+        "suppression_days",
+    ),
+    ("n_tested",): ("design_effect", "recency_design_effect"),
+    ("frame",): ("hotspot_share", "outside_factor", "shared_bias", "national_population", "size_correction"),
+    ("sites", "service_count"): ("multiplier_interval",),
+    ("planned_count",): ("planned_precision",),
+    ("enumeration",): ("client_prevalence", "client_sti", "risk_per_act", "sti_factor"),
+    ("venues",): ("venues_per_woman", "share_at_venues", "women_asked"),
+    ("known_groups",): ("visibility",),
+    ("enumeration", "household"): ("female_population",),
+}
