@@ -130,7 +130,7 @@ ROUND_UNREAD = CautionKind(
         ),
         mark("Say what tells the rounds apart, or that there is only one, and make the report again."),
     ),
-    settings=("columns",),
+    settings=("columns", "unused_columns"),
     columns=("survey",),
 )
 ROUND_UNREAD_IN_FILES = replace(
@@ -153,7 +153,7 @@ SITE_UNREAD = CautionKind(
         EITHER_WAY,
         mark("Say which column is the site, or that none is, and make the report again."),
     ),
-    settings=("columns",),
+    settings=("columns", "unused_columns"),
     columns=("site",),
 )
 SHEETS_POOLED = replace(

@@ -9,6 +9,8 @@ from kpnb.analyses.incidence.plausibility import TOO_HIGH
 from kpnb.book import data_file
 from kpnb.display import reports
 from kpnb.errors import Refusal
+from tests.chapters import run_question
+from tests.support import practice
 
 LABORATORY = ["odn", "viral_load", "aware", "on_art", "arv_detected"]
 SIX = {"sex_workers": 20_000, "adult_population": 5e6, "adult_prevalence": 0.05, "start_year": 2027}
@@ -261,3 +263,27 @@ def test_one_sites_impossible_rate_stays_out_of_the_national_one():
 def test_a_brief_says_when_its_rate_is_very_low_for_its_prevalence():
     result = national_brief(counted("North", 3000, 2995, 5))  # 2 * 5 / 3000 is 0.33 per 100 person-years
     assert "very low for a prevalence" in first_screen(result)
+
+
+@pytest.mark.parametrize(
+    ("share", "words"),
+    [
+        (0, "few or none of the women tested have HIV"),
+        (0.98, "Nearly all the women tested have HIV"),
+        (1, "nearly all the women tested have HIV"),
+    ],
+)
+def test_incidence_by_age_names_a_one_sided_status_as_the_cause(share, words):
+    survey = practice("survey")
+    survey["hiv"] = (np.random.default_rng(1).random(len(survey)) < share).astype(int)
+    assert words in run_question("incidence-by-age", survey=survey, n_boot=50).at("answer", "concerns")
+
+
+def test_incidence_by_age_withholds_a_rate_above_one_a_woman():
+    ages = np.arange(18, 22)
+    table = pd.DataFrame(
+        {"age": ages, "tested": 100_000, "positive": (100_000 * (1 - np.exp(-1.5 * (ages - 17.5)))).round()}
+    )
+    assert "cannot be true" in run_question(
+        "incidence-by-age", prevalence=table, age_bands="18-21", n_boot=50
+    ).at("answer")

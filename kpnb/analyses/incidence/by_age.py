@@ -156,6 +156,7 @@ def _finish(result: AgeIncidence) -> AgeIncidence:
     for band, estimate in result.with_exit(result.excess_exit).items():
         ledger.add(f"incidence_by_{clock.name}_with_exit", estimate, group=band)
     ledger.checks += late_entry(result)
+    ledger.checks += sample_checks.prevalence_cautions(list(clock.prevalence.values())[-1])
     return replace(
         result, own_rows=result.own_rows | ledger.rows, own_checks=(*result.own_checks, *ledger.checks)
     )

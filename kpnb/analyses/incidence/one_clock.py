@@ -10,6 +10,7 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.analyses.disclosure import Result, conceal, incidence
+from kpnb.analyses.incidence.plausibility import possible_rate
 from kpnb.analyses.result import Ledger
 from kpnb.analyses.survey import weighting
 from kpnb.cautions.incidence import EMPTY_BAND, OUTSIDE_BANDS, SHORT_DATA
@@ -108,7 +109,10 @@ def _clock(
 
     def in_each_band(estimator: Any, unit: str = PER_100, **options: Any) -> ByBand:
         estimates = {label: estimator(table, band, **options) for label, band in all_bands.items()}
-        return secret.by_band(estimates, unit)
+        results = secret.by_band(estimates, unit)
+        if unit == PER_100:
+            return {label: possible_rate(rate) for label, rate in results.items()}
+        return results
 
     def hazard(table: pd.DataFrame, band: Band) -> Estimate | None:
         return methods.mean_hazard(for_band(table, band, slope=True), band)

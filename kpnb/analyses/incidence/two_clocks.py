@@ -9,6 +9,7 @@ import pandas as pd
 
 from kpnb import methods
 from kpnb.analyses.disclosure import Result, conceal, count, exposed, tally
+from kpnb.analyses.incidence.plausibility import possible_rate
 from kpnb.analyses.result import Ledger
 from kpnb.analyses.survey import weighting
 from kpnb.cautions.incidence import JUMP_AT_ENTRY
@@ -64,11 +65,14 @@ def in_sex_work(
     )
     bands_secret = secret or selling.secret.bands or any(map(exposed, tally(band_index, hiv).to_numpy()))
     unless_secret = partial(conceal, secret=secret, unit=PER_100)
-    rate = unless_secret(fit.in_sex_work)
+    rate = possible_rate(unless_secret(fit.in_sex_work))
     incidence = InSexWork(
         rate=rate,
         before=unless_secret(fit.before),
-        by_band={band: conceal(estimate, bands_secret, PER_100) for band, estimate in fit.by_band.items()},
+        by_band={
+            band: possible_rate(conceal(estimate, bands_secret, PER_100))
+            for band, estimate in fit.by_band.items()
+        },
         after_entry=unless_secret(fit.after_entry),
         women=count(len(known)),
         leads=bool(rate) and established.sum() >= min(FEW_PEOPLE, len(analysed) / 2),

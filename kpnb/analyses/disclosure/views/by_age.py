@@ -12,9 +12,11 @@ from kpnb.analyses.incidence.by_age import ODDS_RATIO, AgeIncidence, Participant
 from kpnb.analyses.incidence.one_clock import ByBand, Clock
 from kpnb.analyses.incidence.two_clocks import InSexWork
 from kpnb.analyses.result import Rows
+from kpnb.analyses.survey.sample_checks import prevalence_cautions
 from kpnb.cautions import key_of
 from kpnb.methods.estimate import PER_100, PER_CENT
 
+from .recency import rate_beside_bound
 from .rules import bound, is_sensitive, is_traceable
 from .view import View, rounded_share, without_skip_counts
 
@@ -78,11 +80,14 @@ def _without_bands(clock: Clock, secret: set[str], view: View) -> Clock:
     def without(results: ByBand, unit: str) -> ByBand:
         return {name: Withheld(unit) if name in secret else of_band for name, of_band in results.items()}
 
+    hazards = without(clock.constant_hazard, PER_100)
+    if whole in secret:
+        hazards[whole] = rate_beside_bound(prevalence[whole])
     return replace(
         clock,
         prevalence=prevalence,
         year_on_year=without(clock.year_on_year, PER_100),
-        constant_hazard=without(clock.constant_hazard, PER_100),
+        constant_hazard=hazards,
         by_tree=without(clock.by_tree, PER_100),
         odds={model: without(ratios, ODDS_RATIO) for model, ratios in clock.odds.items()},
         by_survey={},
@@ -174,7 +179,10 @@ def by_age_to_send(result: AgeIncidence, view: View) -> AgeIncidence:
             women=_entrants(result.women, others[0], secret=no_split),
         )
     if any(secret.values()):  # these say what a fit found
-        checks = [check for check in result.own_checks if key_of(check) != "empty_band"]
+        checks = [
+            check for check in result.own_checks if key_of(check) not in ("empty_band", "nearly_all_positive")
+        ]
+        checks += prevalence_cautions(list(clocks[0].prevalence.values())[-1])
         if result.by_two_clocks is None or checked.by_two_clocks is None:
             checks = [check for check in checks if key_of(check) not in ("jump_at_entry", "late_entry")]
             if any(checked.leading):
