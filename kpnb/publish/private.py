@@ -9,6 +9,7 @@ from kpnb.inputs.messages import CAUTION_ROWS, rows
 from kpnb.language import mark, tr
 
 ROWS = "private/rows-to-check.csv"
+ENCODING = "utf-8-sig"  # without the byte-order mark, Excel garbles accents
 CHECKS = "private/checks.html"
 NOTE = "private/DO-NOT-SEND.txt"
 WARNING = mark("""Do not send this folder to anyone.
@@ -32,14 +33,14 @@ def write(found: Iterable[Sequence[Any]], out: Path) -> None:
     """Write the rows to check, even if there are none, and the note beside them."""
     (out / ROWS).parent.mkdir(exist_ok=True)
     (out / NOTE).write_text(tr(WARNING), "utf-8")
-    with (out / ROWS).open("w", encoding="utf-8", newline="") as stream:
+    with (out / ROWS).open("w", encoding=ENCODING, newline="") as stream:
         table = [["file", "row", "column", "reason"], *(map(_escape_formula, row) for row in found)]
         csv.writer(stream, lineterminator="\n").writerows(table)
 
 
 def read(out: Path) -> list[dict[str, str]]:
     """The rows to check of a finished run."""
-    with (out / ROWS).open(encoding="utf-8", newline="") as stream:
+    with (out / ROWS).open(encoding=ENCODING, newline="") as stream:
         return list(csv.DictReader(stream))
 
 
