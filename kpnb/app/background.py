@@ -20,6 +20,9 @@ from kpnb.language import catalogue, using
 
 # An exception inside one of these would leave an import half done or a resource not released, or would be ignored.
 UNINTERRUPTIBLE = {"_find_and_load", "__enter__", "__exit__", "__del__"}
+# The same for a pool's threads and locks. While a thread starts, Python may give it the exception that was meant
+# for its parent, which then waits for it for ever.
+UNINTERRUPTIBLE |= {"submit", "_release_save", "_acquire_restore"}
 RETRY_SECONDS = 0.02
 
 

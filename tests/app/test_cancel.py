@@ -3,6 +3,7 @@
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -135,3 +136,16 @@ def test_endless_work_is_stopped_but_not_while_it_takes_or_releases_a_resource()
     task.unless_cancelled(events.append, "shown")
     finish()
     assert events == ["taken", "released"]
+
+
+def test_work_that_is_starting_threads_is_stopped_too():
+    def work(_):
+        while True:
+            with ThreadPoolExecutor(2) as pool:
+                list(pool.map(time.sleep, [0] * 4))
+
+    for delay in range(200):
+        (task := Task(work)).start()
+        time.sleep(delay / 100_000)
+        task.cancel()
+        finish()
