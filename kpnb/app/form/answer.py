@@ -55,7 +55,7 @@ class _Keyboard(AnyWidget):
 class AnswerView:
     """One run's place on the page: its progress, then its answer or refusal, and then its downloads."""
 
-    def __init__(self, cancel: Callable[[], None]) -> None:
+    def __init__(self, cancel: Callable[[], None] = lambda: None) -> None:
         self.text, self.chart = widgets.HTML(), widgets.Output()
         self._keyboard, self._progress = _Keyboard(), widgets.HTML(layout={"flex": "0 1 auto"})
         self._cancel = button(tr("Cancel"), cancel, layout={"align_self": "center"})
