@@ -151,7 +151,7 @@ def _run(
                 "A parameter is given twice with -p. Give it once; for several outcomes write -p outcome first,second."
             )
         )
-    given = (read_parameter_file(file) if file else {}) | anchor_paths(typed, Path.cwd())
+    given = (read_parameter_file(file, mark_invented=True) if file else {}) | anchor_paths(typed, Path.cwd())
     if asked_language := language_in(given):
         choose(given.setdefault("language", asked_language))
     out = out or Path(f"kpnb-{chosen_chapter.name}")

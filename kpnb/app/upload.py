@@ -9,7 +9,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from kpnb.errors import Refusal
-from kpnb.inputs.matching.table import Reading, Table, read_table
+from kpnb.inputs.matching.read_table import read_table
+from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.language import lookup, tr

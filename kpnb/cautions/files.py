@@ -161,6 +161,7 @@ SHEETS_POOLED = replace(
     message=mark(
         "The sheets were read as one site and one round. If each is a site, say so with `columns: {{site: sheet name}}`. If each is a round, say so with `columns: {{survey: sheet name}}`. If neither, say so with `columns: {{site: none}}`."
     ),
+    columns=("site", "survey"),
 )
 
 COLUMN_UNUSED = CautionKind(

@@ -32,11 +32,11 @@ STRATUM_UNMEASURED = CautionKind(
     Weight.BIAS,
     mark("Stratum {stratum} has no measured site. It was given the median prevalence of all measured sites."),
     Advice(
-        mark("One kind of place was not studied at all, and was judged from the others."),
+        mark("At least one kind of place was not studied at all, and was judged from the others."),
         mark(
             "The total is too high if fewer of its women sell sex than they suggest, and too low if more do."
         ),
-        mark("Study one place of that kind."),
+        mark("Study one place of each such kind."),
     ),
 )
 STRATUM_UNMEASURED_IN_MODEL = replace(

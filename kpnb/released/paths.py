@@ -253,6 +253,12 @@ NAMES = {
     "inputs": {"require_together": "questions.declaring.settings:require_together"},
     "inputs.matching.file_inspection": {"Files": ":FileInspections", "Seen": ":FileInspection"},
     "inputs.matching.headers": {"bare": ":key_without_unit"},
+    "inputs.matching.table": {
+        "blank_rows": "inputs.matching.read_table:blank_rows",
+        "match_columns": "inputs.matching.headers:match_columns",
+        "open_sheet": "inputs.matching.sheets:open_sheet",
+        "read_table": "inputs.matching.read_table:read_table",
+    },
     "inputs.matching.unused_rounds": {"pooled": ":unread_round_cautions"},
     "inputs.matching.unused_sites": {"pooled": ":unread_site_cautions"},
     "inputs.messages": {"nearest": ":did_you_mean"},

@@ -65,7 +65,7 @@ def fill(sheet, rows):
 def test_every_invented_number_of_a_template_is_cautioned_about(question, file, left, language, tmp_path):
     with speaking(language):
         write_template(chapter(question), tmp_path)
-    given = check_given(read_parameter_file(tmp_path / file), find(question).defaults)
+    given = check_given(read_parameter_file(tmp_path / file, mark_invented=True), find(question).defaults)
     assert set(cautions(question, **given)["template_values"].settings) == left
 
 
@@ -91,11 +91,16 @@ def test_the_same_number_is_hers_where_she_types_it(tmp_path):
     assert not cautions("national-size", sites=SITES, frame=FRAME, hotspot_share=0.9)
     (tmp_path / "saved.yml").write_text("# kpnb run national-pse -f parameters.yml\nhotspot_share: 0.9\n")
     assert not cautions(
-        "national-size", sites=SITES, frame=FRAME, **read_parameter_file(tmp_path / "saved.yml")
+        "national-size",
+        sites=SITES,
+        frame=FRAME,
+        **read_parameter_file(tmp_path / "saved.yml", mark_invented=True),
     )
     write_template(chapter("national-size"), tmp_path)
     rewrite(tmp_path / "parameters.yml", hotspot_share="90%", national_population=90000)
-    assert not cautions("national-size", **read_parameter_file(tmp_path / "parameters.yml"))
+    assert not cautions(
+        "national-size", **read_parameter_file(tmp_path / "parameters.yml", mark_invented=True)
+    )
 
 
 def test_a_workbooks_invented_share_is_cautioned_about_however_it_is_given(tmp_path):

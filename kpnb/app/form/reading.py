@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from kpnb.cautions import key_of
+from kpnb.cautions import Caution, Weight, key_of, weight_of
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.account import suspects
 from kpnb.inputs.matching.reading import Reading
@@ -69,7 +69,7 @@ class TrialReading:
     is_stack: bool = False
     unused: Collection[Entry] = ()
     columns_to_match: list[str] = field(default_factory=list)  # named by the refusal or the notes
-    settings_to_mend: Sequence[str] = ()  # named by the refusal
+    settings_to_mend: Sequence[str] = ()  # named by the refusal, or by a weighty caution
     refused_file: str = ""
     lacks_columns: bool = False  # the refusal is only for want of a column
     files: list[FileAccount] = field(default_factory=list)
@@ -175,6 +175,8 @@ class TrialReading:
             for caution in part.cautions:
                 if key_of(caution) not in _ASKED_INSTEAD:
                     self.columns_to_match += getattr(caution, "columns", ())
+                    if weight_of(caution) > Weight.NOTE and isinstance(caution, Caution):
+                        self.settings_to_mend = [*self.settings_to_mend, *caution.settings]
                     notes.append(caution)
             if len(parts) > 1 and not (part is table and table.stacked):
                 notes = [f"{part.name}. {note}" for note in notes]

@@ -11,9 +11,10 @@ from kpnb.language import mark, tr
 from .events import join_events
 from .headers import choose_id, id_keys, match_columns
 from .layout import Sheet
+from .read_table import blank_rows
 from .reading import Reading
 from .rejected import set_aside_rejected
-from .table import Matches, blank_rows
+from .table import Matches
 
 SEED_WORDS = {"seed", "seeds", "graine", "germe", "semente", "semilla", "none", "0", "-1"}
 

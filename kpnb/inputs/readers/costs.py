@@ -5,7 +5,8 @@ from pathlib import Path
 
 from kpnb.inputs import tables
 from kpnb.inputs.matching.layout import Sheet
-from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.matching.read_table import read_table
+from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import plain
 from kpnb.language import tr
 

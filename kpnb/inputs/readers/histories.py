@@ -8,9 +8,10 @@ import pandas as pd
 from kpnb.inputs import tables
 from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
-from kpnb.inputs.matching.table import Matches, Table, read_table
+from kpnb.inputs.matching.table import Matches, Table
 from kpnb.inputs.messages import InputError, MatchingNote, key, listing, plain
 from kpnb.inputs.values import cells
 from kpnb.language import mark, tr

@@ -8,9 +8,10 @@ from kpnb.inputs import tables
 from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.reading import PLACE_LABELS
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
-from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.tables.households import KNOWN
 from kpnb.language import mark, tr

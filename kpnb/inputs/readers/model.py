@@ -6,7 +6,8 @@ import pandas as pd
 
 from kpnb.cautions.programme import EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS
 from kpnb.inputs import tables
-from kpnb.inputs.matching.table import Reading, Table, read_table
+from kpnb.inputs.matching.read_table import read_table
+from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import InputError, listing
 from kpnb.language import numeral, tr
 from kpnb.methods.markov.parameters import EVERY_PARAMETER, PARAMETERS, POPULATIONS, STATES, YEARS

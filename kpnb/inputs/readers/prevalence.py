@@ -6,7 +6,8 @@ import pandas as pd
 
 from kpnb.inputs import tables
 from kpnb.inputs.matching.layout import Sheet
-from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.matching.read_table import read_table
+from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import InputError
 from kpnb.language import mark, tr
 

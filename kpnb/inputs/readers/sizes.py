@@ -8,8 +8,9 @@ import pandas as pd
 from kpnb.inputs import tables
 from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.headers import missing_column
+from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
-from kpnb.inputs.matching.table import Reading, Table, read_table
+from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.matching.unused_rounds import FEWEST
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.tables.sizes import ENUMERATION_COLUMNS as ENUMERATION

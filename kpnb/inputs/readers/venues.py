@@ -8,9 +8,10 @@ import pandas as pd
 from kpnb.inputs import tables
 from kpnb.inputs.matching.headers import missing_column
 from kpnb.inputs.matching.layout import BLANK, NOTE, Sheet
+from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.rejected import set_aside_rejected
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
-from kpnb.inputs.matching.table import Matches, Reading, Table, read_table
+from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import InputError, Note
 from kpnb.inputs.tables.sizes import COUNTS
 from kpnb.language import mark, tr

@@ -131,7 +131,7 @@ CARE = (
         hints=r"(\b(art|arvs?)\b|antiretro).*(detect|blood|metabol)",
     ),
     replace(
-        _ASKED_OF_SOME, name="tested_last_year", label=mark("whether she tested for HIV in the last year")
+        _ASKED_OF_SOME, name="tested_last_year", label=mark("whether she tested negative in the last year")
     ),
     Column(
         "condom_last_client",

@@ -107,10 +107,14 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
     return _without_an_earlier_templates_assay(given, text)
 
 
-def read_parameter_file(path: Path) -> dict[str, Any]:
-    """Read a YAML file of parameters. Its paths are taken from its own folder. A workbook stands for itself."""
+def read_parameter_file(path: Path, *, mark_invented: bool = False) -> dict[str, Any]:
+    """Read a YAML file of parameters. Its paths are taken from its own folder. A workbook stands for itself.
+
+    With `mark_invented`, each number that is still a template's carries a mark, which the run cautions about.
+    """
     check_file(path)
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
         return {"workbook": str(path.absolute())}
     text = decode(path.read_bytes(), path.name)[0]
-    return anchor_paths(invented.marked(parse_parameters(text, path.name), text), path.parent)
+    given = parse_parameters(text, path.name)
+    return anchor_paths(invented.marked(given, text) if mark_invented else given, path.parent)

@@ -13,8 +13,9 @@ from kpnb.cautions import without
 from kpnb.cautions.files import SHEETS_POOLED
 from kpnb.inputs.matching import form_exports, unused_rounds
 from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.sheets import naming_sheet, open_sheets
-from kpnb.inputs.matching.table import FILE_NAME, FILE_STEP, SHEET_NAME, Matches, Reading, Table, read_table
+from kpnb.inputs.matching.table import FILE_NAME, FILE_STEP, SHEET_NAME, Matches, Reading, Table
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import tr

@@ -8,7 +8,8 @@ import pandas as pd
 
 from kpnb.inputs.matching.headers import id_keys, match_columns
 from kpnb.inputs.matching.layout import Sheet
-from kpnb.inputs.matching.table import Matches, Reading, blank_rows
+from kpnb.inputs.matching.read_table import blank_rows
+from kpnb.inputs.matching.table import Matches, Reading
 from kpnb.inputs.messages import InputError, key, listing, plain
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import tr
