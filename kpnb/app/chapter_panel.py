@@ -10,8 +10,6 @@ from kpnb.book import data_file
 from kpnb.display.explorer import Explorer
 from kpnb.errors import Refusal
 from kpnb.inputs import Reading, Table
-from kpnb.inputs.readers.survey.optional_columns import LABORATORY
-from kpnb.inputs.readers.survey.participants import MEASURES
 from kpnb.language import lookup, speaking, tr
 from kpnb.publish import private
 from kpnb.publish.catalogue import Chapter
@@ -40,11 +38,12 @@ def sources(chapter: Chapter) -> list[Source]:
         Source(
             source.name,
             partial(_try_reading, question, source) if source.read else None,
-            [MEASURES[name] for name in LABORATORY] if source.with_cascade else [],
+            [],
             uses=source.uses,
             label=source.table.label,
             meaning=lookup(question.meanings[source.name]).split(";")[0].strip(),
             of_recency=source.of_recency,
+            settings_for=source.settings_for,
         )
         for source in question.inputs
     ]

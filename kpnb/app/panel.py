@@ -125,9 +125,7 @@ class Panel:
             widgets.HTML(live_region(callout("", [practice_note], "caution").html)),
             button(tr("Leave the practice data"), self._leave_practice),
         )
-        parts = [self.news, self._practice_row, self._unfolded_box]
-        if self._folded_uploads:
-            parts.append(self._more_files.box)
+        parts = [self.news, self._practice_row, self._unfolded_box, self._more_files.box]
         parts += [self._more_settings.box, self._sliders.fold.box, self._problems]
         self.inputs = box("column", *parts, box("row", self.button, self.parameter_file))
         self.outputs = box("column", self._answer.box, self._mend_box)
@@ -152,7 +150,17 @@ class Panel:
 
     @property
     def _folded_uploads(self) -> list[Upload]:
-        return [upload for name, upload in self.uploads.items() if name not in self._form.first]
+        return [upload for name, upload in self.uploads.items() if name not in self._in_sight]
+
+    @property
+    def _in_sight(self) -> list[str]:
+        """The inputs and settings outside the folds. A file that goes with another follows it, once that is given."""
+        names = []
+        for name in self._form.first:
+            names.append(name)
+            if name in self.uploads and self.uploads[name].files:
+                names += [other for other in self.uploads[name].source.uses if other in self.uploads]
+        return list(dict.fromkeys(names))
 
     @property
     def _other_settings(self) -> list[str]:
@@ -279,8 +287,12 @@ class Panel:
         controls = {"workbook": [self._workbook_row]} | {
             name: [upload.box] for name, upload in self.uploads.items()
         }
+        if "join" in controls:
+            controls["join"].append(self.uploads["survey"].joined_tables)
         controls |= {name: self.settings.controls([name]) for name in self._form.first if name in defaults}
-        self._unfolded_box.children = [control for name in self._form.first for control in controls[name]]
+        self._unfolded_box.children = [control for name in self._in_sight for control in controls[name]]
+        self._more_files.show()
+        self._more_files.box.layout.display = None if self._folded_uploads else "none"
         self._mend_box.children = self._mend_controls.controls(self._settings_to_mend)
         if not all(upload.is_empty for upload in self._folded_uploads):
             self._more_files.unfold()

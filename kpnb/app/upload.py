@@ -1,6 +1,6 @@
 """One input's place in a panel: its files, what was read from them, and what must be asked."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,6 +42,8 @@ class Source:
     label: str = field(default="", kw_only=True)
     meaning: str = field(default="", kw_only=True)
     of_recency: bool = field(default=False, kw_only=True)  # the question is about a recency test
+    # By column, the settings that come into sight once a file has it.
+    settings_for: Mapping[str, Sequence[str]] = field(default_factory=dict, kw_only=True, hash=False)
 
 
 def dropdown(label: str, options: list[Any], value: Any = None) -> widgets.Dropdown:
@@ -80,7 +82,9 @@ class Upload:
         self.read = TrialReading()
         self._read_with: list[Any] = []  # the files and choices with which `read` was made
         self.lacking: str | None = None  # why a chosen file did not arrive; empty while it is on its way
-        self._settings_to_mend: list[str] = []  # the settings that a refusal of these files has named
+        self._settings_to_mend: list[
+            str
+        ] = []  # the settings that these files, or a refusal of them, call for
         self._matching = Matching(source.name, self.choices)
         several, name = RULES.get(source.name) is FILES, lookup(source.label) or source.name
         self.button = UploadButton(
@@ -249,8 +253,11 @@ class Upload:
     def _show(self) -> None:
         read = self.read
         if self._settings:
+            called_for = [
+                name for column in read.matched for name in self.source.settings_for.get(column, ())
+            ]
             self._settings_to_mend = self._settings.with_controls(
-                [*self._settings_to_mend, *read.settings_to_mend]
+                [*self._settings_to_mend, *read.settings_to_mend, *called_for]
             )
         self._matching.show(
             read,

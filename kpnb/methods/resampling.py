@@ -7,6 +7,7 @@ resampled independently, and their totals add up.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -233,9 +234,8 @@ def bootstrap_totals(
         for rows in site_rows(site, len(matrix)).values():
             order, sample = scheme(rows)
             part = matrix[order]
-            jobs = [pool.submit(fill, sample, part, *job) for job in _batches(totals, len(rows), generator)]
-            for job in jobs:
-                job.result()
+            outs, streams = zip(*_batches(totals, len(rows), generator), strict=True)
+            list(pool.map(partial(fill, sample, part), outs, streams))  # an interruption cancels the rest
     return totals
 
 

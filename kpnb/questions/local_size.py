@@ -175,9 +175,21 @@ _INPUTS = [
         example="practice/enumeration.csv",
     ),
     Input(
-        tables.VENUES, lambda path, reading: inputs.read_venues(path, reading), example="practice/venues.csv"
+        tables.VENUES,
+        lambda path, reading: inputs.read_venues(path, reading),
+        example="practice/venues.csv",
+        settings_for=dict.fromkeys(["count", "low"], ("venues_per_woman", "share_at_venues")),
     ),
-    Input(tables.HOUSEHOLD, _read_household, uses=["known_groups"], example="practice/household.csv"),
+    Input(
+        tables.HOUSEHOLD,
+        _read_household,
+        uses=["known_groups"],
+        example="practice/household.csv",
+        settings_for={
+            "sold_sex": ["female_population"],
+            "known_sex_workers": ["female_population", "visibility"],
+        },
+    ),
     Input(
         tables.KNOWN_GROUPS,
         lambda path, reading: inputs.read_known_groups(path, reading),

@@ -154,7 +154,6 @@ QUESTION = Question(
                 "prior_size",
             ],
             example="practice/survey.csv",
-            with_cascade=True,
         ),
         shared.LABORATORY,
     ],

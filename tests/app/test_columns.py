@@ -7,12 +7,15 @@ import pandas as pd
 import pytest
 
 from kpnb.app.form.choices import File
+from kpnb.app.form.transfer import UploadButton
 from kpnb.inputs import tables
+from kpnb.publish.catalogue import chapters
+from kpnb.publish.templates import write_template
 from tests.app.test_page import one_thread, opened, results, workbook  # noqa: F401
 from tests.chapters import run_question
 from tests.column_tables import questions, table_rows, use, uses
 from tests.inputs.test_account import one_site, with_coupons
-from tests.panels import choose, give, in_sight, words
+from tests.panels import choose, give, in_sight, labels, words
 from tests.support import practice
 
 PREVALENCE = "proportion", "", "hiv=positive"
@@ -21,6 +24,10 @@ PREVALENCE = "proportion", "", "hiv=positive"
 @pytest.fixture
 def saved(write):
     return lambda frame, name="survey.csv": write(frame.to_csv(index=False), name)
+
+
+def buttons(widget):
+    return [control.label for control in in_sight(widget) if isinstance(control, UploadButton)]
 
 
 def load(panel, choices):
@@ -189,3 +196,23 @@ def test_a_multipliers_share_is_asked_for(saved):
     give(panel, "sites", saved(studies))
     choose(page.box, {"holds the share of women": "V1", "holds the standard error": "V2"})
     assert 300 / 0.25 in [row[0] for row in results(panel).values()]
+
+
+def test_what_goes_with_a_file_comes_into_sight_with_it(saved):
+    page, panel = opened("country-brief")
+    assert "Upload laboratory results" not in buttons(page.box)
+    give(panel, "survey", saved(one_site()))
+    assert "Upload laboratory results" in buttons(page.box) and "[mdri_days]" in " ".join(labels(page.box))
+    page, panel = opened("manicaland-guidelines")
+    give(panel, "household", saved(practice("household")))
+    assert "Upload the known groups" in buttons(page.box) and "[female_population]" in " ".join(
+        labels(page.box)
+    )
+
+
+def test_a_templates_invented_settings_are_not_loaded_as_hers(tmp_path):
+    write_template(chapters()["national-pse"], tmp_path)
+    page, panel = opened("national-pse")
+    load(panel, (tmp_path / "parameters.yml").read_text("utf-8").replace("2500000", "1800000"))
+    assert panel.parameters == {"national_population": 1_800_000}
+    assert "were not taken. Type your own: hotspot_share" in words(page.box)

@@ -101,10 +101,12 @@ class SiteEstimates:
     ledger: Ledger
     sizes: list[SiteSize] = field(default_factory=list)
     rows: list[SiteRow] = field(default_factory=list)
+    why: str = ""  # the reason of the first that gave none
     left_out: list[LeftOut] = field(default_factory=list)
 
     def _no_estimate(self, row: SiteRow, refusal: NoAnswer) -> None:
         self.left_out.append(LeftOut(row.site, row.place, row.method, refusal))
+        self.why = self.why or str(refusal)
 
     def add_table(
         self, table: pd.DataFrame, interval: str, *, file: str = "", survey: Table | None = None

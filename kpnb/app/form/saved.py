@@ -13,6 +13,7 @@ from kpnb.inputs.formats.files import decode
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import tr
+from kpnb.questions.running import invented
 from kpnb.questions.running.parameters import check_given, is_file, parse_parameters
 from kpnb.questions.running.workbook import unpack
 
@@ -39,12 +40,22 @@ def _settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str
 
 def load_parameters(file: File, choices: Choices, defaults: Mapping[str, Any]) -> list[str]:
     """Replace the present choices with a parameter file's, and return lines that say so. No file that it names is opened."""
-    given = parse_parameters(decode(file.content or b"", file.name)[0], file.name)
+    text = decode(file.content or b"", file.name)[0]
+    given = invented.marked(parse_parameters(text, file.name), text)
+    of_template = [name for name, value in given.items() if invented.is_marked(value)]
+    given = {name: value for name, value in given.items() if name not in of_template}
     values = _settings(given, defaults)
     choices.stop_practising()
     dropped = {name: value for name, value in choices.values.items() if name not in (*values, *OF_THE_FILES)}
     choices.values, choices.before_sliders, choices.news = values, {}, []
     lines = [tr("The choices in {file} are now in use.", file=file.name)]
+    if of_template:
+        lines.append(
+            tr(
+                "These still have the template's invented values, and were not taken. Type your own: {names}.",
+                names=listing(of_template),
+            )
+        )
     if dropped:
         lines.append(tr("These earlier settings are no longer used: {settings}.", settings=as_typed(dropped)))
     if absent := [

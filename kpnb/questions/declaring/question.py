@@ -28,7 +28,8 @@ class Input:
     _: KW_ONLY
     uses: Sequence[str] = ()
     example: str = ""  # the file in `data/` that stands in for the user's
-    with_cascade: bool = False  # the page offers the cascade's columns, though the reader does without them
+    # By column, the settings that the page brings into sight once a file has that column.
+    settings_for: Mapping[str, Sequence[str]] = field(default_factory=dict)
     of_recency: bool = False  # the page asks for recency results if it finds none
 
     @property

@@ -288,5 +288,8 @@ SITE_CAPTURES = Input(
     tables.CAPTURES, lambda path, reading: inputs.read_captures(path, reading, by_site=True)
 )
 COSTS = Input(
-    tables.COSTS, lambda path, reading: inputs.read_costs(path, reading), example="planning/costs.csv"
+    tables.COSTS,
+    lambda path, reading: inputs.read_costs(path, reading),
+    example="planning/costs.csv",
+    settings_for={"cost": ["currency"]},
 )
