@@ -54,7 +54,11 @@ def test_a_caution_keeps_its_definition_when_copied():
     caution = SITE_UNREAD(**dict.fromkeys(fields(SITE_UNREAD.message), "town"))
     for twin in (pickle.loads(pickle.dumps(caution)), copy.deepcopy(caution)):
         assert twin == caution and vars(twin) == vars(caution)
-        assert (twin.advice, twin.settings, twin.columns) == (SITE_UNREAD.advice, ("columns", "unused_columns"), ("site",))
+        assert (twin.advice, twin.settings, twin.columns) == (
+            SITE_UNREAD.advice,
+            ("columns", "unused_columns"),
+            ("site",),
+        )
 
 
 def test_a_caution_made_without_a_kind_takes_the_advice_of_its_key():
