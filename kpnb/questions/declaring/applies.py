@@ -44,5 +44,4 @@ ONLY_WITH: dict[tuple[str, ...], tuple[str, ...]] = {
     ("enumeration",): ("client_prevalence", "client_sti", "risk_per_act", "sti_factor"),
     ("venues",): ("venues_per_woman", "share_at_venues", "women_asked"),
     ("known_groups",): ("visibility",),
-    ("enumeration", "household"): ("female_population",),
 }
