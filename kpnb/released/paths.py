@@ -284,7 +284,10 @@ NAMES = {
         "NAMED_SITE": "inputs.tables.sizes:NAMED_SITE",
         "SITES": "inputs.tables.sizes:SITES_COLUMNS",
     },
-    "inputs.readers.survey.combine": {"join": "released.joining:join"},
+    "inputs.readers.survey.combine": {
+        "join": "released.joining:join",
+        "stack": "inputs.matching.stacking:stack",
+    },
     "inputs.readers.survey.design": {
         "CLUSTER": "inputs.tables.survey:CLUSTER",
         "STRATUM": "inputs.tables.survey:STRATUM",

@@ -139,3 +139,45 @@ def test_a_sheet_for_each_site_is_no_list(tmp_path):
     site = {"id": FIRST, "Clinic": [1, 0] * 5, "Outreach": [1] * 10}
     with pytest.raises(InputError):
         inputs.read_captures(workbook(tmp_path / "sites.xlsx", {"East": site, "West": site}))
+
+
+def events(names, *lists):
+    return "".join(f"{code},{name}\n" for name, codes in zip(names, lists, strict=True) for code in codes)
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("id,list", ["Clinic", "Outreach", "Bracelet"]),
+        ("UIC,Capture round", [1, 2, 3]),
+        ("Woman,Passage", ["P1", "P2", "P10"]),
+    ],
+)
+def test_a_row_for_each_capture(write, header, names):
+    table = inputs.read_captures(write(f"{header}\n" + events(names, FIRST, SECOND, THIRD)))
+    assert histories(table) == THREE and any("read as one capture" in note for note in table.cautions)
+    assert all(use.used_as for use in table.account)
+
+
+def test_numbered_rounds_of_captures_are_put_in_order_and_a_repeat_counts_once(write):
+    table = inputs.read_captures(write("id,round\n" + events([2, 1], SECOND, [*FIRST, "k011"])))
+    assert histories(table) == TWO and any("counted once" in note for note in table.cautions)
+
+
+@pytest.mark.parametrize(
+    "choice",
+    [{"unused_columns": ["C"]}, {"columns": {"capture_1": "A", "capture_2": "B", "capture_3": "none"}}],
+)
+def test_a_list_of_single_captures_can_be_set_aside(write, choice):
+    file = write("id,list\n" + events("ABC", FIRST, SECOND, THIRD))
+    assert histories(inputs.read_captures(file, Reading(**choice))) == TWO
+
+
+def test_a_capture_with_no_list_is_refused(write):
+    with pytest.raises(InputError, match="row 27.*name of its list"):
+        inputs.read_captures(write("id,list\n" + events(["A", "B", ""], FIRST, SECOND, ["K099"])))
+
+
+def test_towns_whose_ids_start_again_are_not_lists(write):
+    with pytest.raises(InputError, match="has no column `capture_1`"):
+        inputs.read_captures(write("id,Town\n" + events(["Aval", "Brenna"], FIRST, SECOND)))

@@ -37,6 +37,20 @@ def test_the_rejection_of_something_else_is_left_alone(write, header):
     assert len(survey(write(f"id,hiv,{header}\na1,1,none\na2,1,rejected\na3,0,\n")).frame) == 3
 
 
+@pytest.mark.parametrize(
+    ("header", "yes", "no"),
+    [("Eligible", "yes", "no"), ("consent", "1", "0"), ("Consentement", "Oui", "Non")],
+)
+def test_a_woman_who_may_not_have_been_enrolled_is_counted_with_a_note(write, header, yes, no):
+    table = survey(write(f"id,hiv,{header}\na1,1,{yes}\na2,1,{no}\na3,0,\n"))
+    assert len(table.frame) == 3
+    assert [note.rows for note in table.cautions if "not enrolled" in note] == [[3]]
+
+
+def test_consent_to_something_else_has_no_note(write):
+    assert survey(write("id,hiv,consent_storage\na1,1,yes\na2,1,no\n")).cautions == []
+
+
 def test_recruits_follow_the_approved_copy_or_start_a_chain(write):
     text = "id,recruiter_id,hiv,ReviewState\na1,,1,rejected\na1,,0,approved\na2,a1,1,rejected\na3,a1,0,\na4,a2,1,\n"
     table = survey(write(text))

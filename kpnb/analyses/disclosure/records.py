@@ -254,7 +254,7 @@ def small_files(tables: Iterable[Table]) -> set[Path]:
     Where there is such a site, several joined files all lose their names: their own sizes could tell of HIV.
     """
     small: set[Path] = set()
-    for table in tables:
+    for table in (table for table in tables if table.holds is not Holds.NOBODY):
         people: Counter[Path] = Counter()
         for part in table.stacked:
             people.update(dict.fromkeys({part.path, _shown_path(part)}, len(part.frame)))

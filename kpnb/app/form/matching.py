@@ -10,6 +10,7 @@ import ipywidgets as widgets
 from kpnb.inputs.matching.sheets import ALL_SHEETS
 from kpnb.inputs.matching.table import FILE_NAME, SHEET_NAME
 from kpnb.inputs.messages import key
+from kpnb.inputs.tables import SHEET_PER_SITE
 from kpnb.inputs.values.cells import code_text
 from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.inputs.values.french import sheet_key
@@ -31,6 +32,10 @@ _NAMED_BY = {
     ("site", SHEET_NAME): mark("None: each sheet is a site, named as the sheet is"),
     ("survey", FILE_NAME): mark("None: each file is a round, named as the file is"),
     ("survey", SHEET_NAME): mark("None: each sheet is a round, named as the sheet is"),
+}
+_ALL_OF_THEM = {
+    **dict.fromkeys(("survey", "join"), mark("All of them: each is a site or a round")),
+    **dict.fromkeys(SHEET_PER_SITE, mark("All of them: each is a site")),
 }
 
 
@@ -177,8 +182,8 @@ class Matching:
                 (tr("(automatic)") if used else tr("(choose)"), None),
                 *((sheet, sheet) for sheet in sheets),
             ]
-            if role in ("survey", "join") and ALL_SHEETS not in map(key, sheets):
-                options.append((tr("All of them: each is a site or a round"), ALL_SHEETS))
+            if role in _ALL_OF_THEM and ALL_SHEETS not in map(key, sheets):
+                options.append((tr(_ALL_OF_THEM[role]), ALL_SHEETS))
             chosen, take = self._choices.sheet(role), partial(self._choices.choose_sheet, role)
             control = self._fields.pick(("sheet", role), label, options, chosen, take)
             if chosen or sheet_key(used) != key(role):

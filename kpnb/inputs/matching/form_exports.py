@@ -13,7 +13,7 @@ from .headers import choose_id, id_keys, match_columns
 from .layout import Sheet
 from .read_table import blank_rows
 from .reading import Reading
-from .rejected import set_aside_rejected
+from .rejected import note_not_enrolled, set_aside_rejected
 from .table import Matches
 
 SEED_WORDS = {"seed", "seeds", "graine", "germe", "semente", "semilla", "none", "0", "-1"}
@@ -56,6 +56,7 @@ def set_aside_repeats(sheet: Sheet, matches: Matches) -> None:
     set_aside_rejected(sheet, matches)
     _set_aside_unread_forms(sheet, matches)
     join_events(sheet, matches)
+    note_not_enrolled(sheet, matches)
 
 
 def _set_aside_unread_forms(sheet: Sheet, matches: Matches) -> None:

@@ -48,6 +48,7 @@ class Sheet:
     # purpose, marked for translation.
     also_used: dict[str, str] = field(default_factory=dict)
     file: str = ""  # the name by which messages call it
+    title: str = ""  # its name in a workbook
 
     def leave_out(self, numbers: Iterable[int], reason: str) -> None:
         """Remove these rows, if any, and keep the reason."""

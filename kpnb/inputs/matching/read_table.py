@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -20,9 +21,10 @@ from .file_inspection import sample_values
 from .headers import key_without_unit, match_columns, missing_column
 from .layout import Sheet
 from .reading import PLACE_LABELS, Reading
-from .sheets import open_sheet
+from .sheets import open_sheet, open_sheets
 from .split_questions import join_split_questions
-from .table import Matches, Table
+from .stacking import stack_sites
+from .table import SHEET_NAME, Matches, Table
 
 
 def blank_rows(sheet: Sheet, positions: Iterable[int]) -> pd.Index:
@@ -185,9 +187,19 @@ def read_table(
     `adjust` may change the matches of columns once it has seen the cells. A file that is not the
     `whole` input may lack columns, and the caller then checks them with `Table.require`. With
     `keep_empty`, a row is a record even if it has nothing in these columns. A caller that has opened or
-    rearranged the file's table itself gives it as `sheet`.
+    rearranged the file's table itself gives it as `sheet`. Sheets that are each a site's are stacked.
     """
     path, reading = Path(path), (reading or Reading()).of(role)
+    if sheet is None and role in tables.SHEET_PER_SITE:
+        with reading.of_file(path, role):
+            by_default = reading.columns.get("site") == SHEET_NAME
+            sheets = open_sheets(path, role, columns, reading, by_default=by_default)
+        if len(sheets) > 1:
+            read = partial(
+                read_table, path, role, columns, reading, adjust=adjust, whole=False, keep_empty=keep_empty
+            )
+            return stack_sites(path, sheets, read, reading)
+        (sheet,) = sheets.values()
     with reading.of_file(path, role):
         sheet = sheet or open_sheet(path, role, columns, reading)
         header = sheet.header

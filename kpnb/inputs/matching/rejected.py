@@ -29,6 +29,10 @@ _REJECTED = re.compile(
 )
 _APPROVED = re.compile(r"approved.*|approuvee?|validee?|apro[vb]ad[oa]|accepted|acceptee?")
 _SURVEY_SOLUTIONS_CODES = {"65", "125"}  # RejectedBySupervisor and RejectedByHeadquarters
+_ENROLLED_HEADER = re.compile(
+    r"(informed|gave)?consent(ed|given|ement|imento)?|(is)?(eligible|eligibility|elegivel)"
+)
+_NOT_ENROLLED = cells.NO | {"0", "ineligible", "not eligible", "refused", "declined"}
 
 
 def _rejected_in(header: str, column: pd.Series) -> pd.Series | None:
@@ -64,6 +68,17 @@ def _recruits_of(sheet: Sheet, matches: Matches, rejected: pd.Series) -> pd.Seri
         {token for name in held for token in tokens(name)[where].dropna()} for where in (rejected, ~rejected)
     )
     return tokens(link).isin(lost - kept) & ~rejected
+
+
+def note_not_enrolled(sheet: Sheet, matches: Matches) -> None:
+    """Note the rows with no consent or eligibility. They stay, since either may be for one test or one service."""
+    read = {at for positions in matches.values() for at in positions}
+    for at, header in enumerate(sheet.header):
+        if at not in read and _ENROLLED_HEADER.fullmatch(key(header)):
+            says_no = sheet.cells[at].map(cells.code_text).isin(_NOT_ENROLLED)
+            if says_no.any():
+                message = tr("this says no, but the row was counted. If she was not enrolled, delete it.")
+                sheet.cautions.append(Note.about(message, says_no.index[says_no], column=header))
 
 
 def set_aside_rejected(sheet: Sheet, matches: Matches) -> None:

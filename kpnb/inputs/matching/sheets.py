@@ -15,7 +15,7 @@ from .headers import key_without_unit, without_groups
 from .layout import Sheet, find_header, find_table
 from .reading import Reading
 
-ALL_SHEETS = "all"  # in place of a sheet's name, where each sheet of a survey is a site or a round
+ALL_SHEETS = "all"  # in place of a sheet's name, where each sheet is a site, or a survey's round
 
 
 def _recogniser(columns: Sequence[Column], reading: Reading) -> Callable[[str], bool]:
@@ -49,6 +49,20 @@ def _candidates(grids: dict[str, Grid], role: str, is_known: Callable[[str], boo
         return too_large[:1]
     best = max((scores[name] for name in names), default=0)
     return [name for name in names if 2 * scores[name] > best] or names or list(grids)
+
+
+def _of_sites(grids: dict[str, Grid], role: str, columns: Sequence[Column], reading: Reading) -> list[str]:
+    """The visible sheets that may each be a site's. They need not have the same columns, as methods differ."""
+    if role not in tables.SHEET_PER_SITE:
+        return []
+    measured = [column for column in columns if column.name not in ("site", "id", "label")]
+    mapped = {c.name: reading.columns[c.name] for c in measured if c.name in reading.columns}
+    is_measured, of_inputs = _recogniser(measured, Reading(mapped)), {key(table.name) for table in tables.ALL}
+    return [
+        name
+        for name, grid in grids.items()
+        if not grid.hidden and sheet_key(name) not in of_inputs and find_header(grid, is_measured)[1]
+    ]
 
 
 def _offered(path: Path, role: str, reading: Reading) -> tuple[dict[str, Grid], str | None]:
@@ -96,7 +110,8 @@ def open_sheets(
             telling, Reading({c.name: reading.columns.get(c.name, c.name) for c in telling})
         )
         free = {name: grid for name, grid in free.items() if find_header(grid, is_telling)[1]} or free
-    names = _candidates(free, ALL_SHEETS, is_known)
+    holding = {*_candidates(free, ALL_SHEETS, is_known), *_of_sites(free, role, columns, reading)}
+    names = [name for name in free if name in holding]
     sheets = {}
     for name in names:
         with naming_sheet(path, name if len(names) > 1 else ""):
@@ -124,6 +139,10 @@ def naming_sheet(path: Path, name: str) -> Iterator[None]:
             raise
         place = tr("{file} (sheet {sheet})", file=path.name, sheet=name)
         raise refusal.reworded(str(refusal).replace(path.name, place, 1)) from None
+
+
+def _use_all_sites(role: str) -> str:
+    return tr("If each is a site, use them all with `sheet: {{{role}: all}}`.", role=role)
 
 
 def open_sheet(
@@ -165,11 +184,14 @@ def open_sheet(
                 "If each is a site or a round, and none is a pilot or an old copy, use them all with `sheet: {{{role}: all}}`.",
                 role=role,
             )
+        elif role in tables.SHEET_PER_SITE:
+            problem += " " + _use_all_sites(role)
         raise InputError(problem, file=path.name)
     grid = grids[chosen[0]]
     if grid.refusal:
         raise grid.refusal.reworded(str(grid.refusal))  # a copy, since the grid is shared
     sheet = find_table(grid, path.name, is_known)
+    sheet.title = chosen[0]
     seen.sheet, seen.header = chosen[0], list(sheet.header)
     if role != "join":
         reading.opened.add((path, chosen[0]))
@@ -180,5 +202,13 @@ def open_sheet(
     elif wanted is None and any(g.hidden and find_header(g, is_known)[1] > 1 for g in grids.values()):
         sheet.cautions.append(
             tr("A hidden sheet has columns like these, and was not read. To read it, name it in `sheet`.")
+        )
+    if (
+        wanted is None
+        and sheet_key(sheet.title) != key(role)
+        and set(_of_sites(grids, role, columns, reading)) - {sheet.title}
+    ):
+        sheet.cautions.append(
+            tr("Another sheet has columns like these, and was not read.") + " " + _use_all_sites(role)
         )
     return sheet

@@ -51,7 +51,7 @@ class Table:
     header : sequence of str
         The name of every column in the file.
     stacked : list of Table
-        Each file of a survey that was stacked from several.
+        Each file or sheet of a table that was stacked from several.
     joined : list of Table
         Each file that was joined to a survey by id.
     blamed : dict of str to str
@@ -142,7 +142,7 @@ class Table:
             if "site" in self.frame and self.role in ("sites", "frame"):
                 sites = listing(self.frame.loc[where, "site"].unique(), 4)
                 place = tr("{rows} (site {sites})", rows=place, sites=sites)
-            name = tr("The survey") if self.stacked else self.name
+            name = tr("The survey") if self.stacked and self.role == "survey" else self.name
             refusal = column_error(name, self.headers.get(column, column), place, message)
             paths = {self.locate(index)[0] for index in where.index[where]}
             refusal.file = paths.pop().name if len(paths) == 1 else ""

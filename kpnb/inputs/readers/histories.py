@@ -17,6 +17,7 @@ from kpnb.inputs.values import cells
 from kpnb.language import mark, tr
 
 from . import id_lists
+from .capture_events import gather_events
 from .ticks import CROSSES, TICKS, read_ticks
 
 _MET = cells.YES | TICKS | CROSSES | {"1"}
@@ -129,6 +130,8 @@ def read_histories(path: Path, reading: Reading) -> Table:
             return
         set_aside_repeats(sheet, matches)
         if id_lists.gather_columns(sheet, matches, reading=reading, path=path):
+            return
+        if gather_events(sheet, matches, reading=reading, path=path):
             return
         lists = [name for name in matches if name.startswith("capture_")]
         if len(lists) < 2:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -16,70 +16,27 @@ from kpnb.inputs.matching.reading import INPUTS, Reading
 from kpnb.inputs.matching.rejected import set_aside_rejected
 from kpnb.inputs.matching.sheets import open_sheet
 from kpnb.inputs.matching.table import Matches
-from kpnb.inputs.messages import InputError, Note, column_error, key, listing, plain, rows
-from kpnb.inputs.values import cells, words
+from kpnb.inputs.messages import InputError, Note, key, listing
+from kpnb.inputs.values import cells
 from kpnb.inputs.values.french import sheet_key
 from kpnb.language import tr
 
-FEWEST_IDS = 5  # assumed: a column with fewer different values may hold codes for yes, no and missing
-_ID_NAMES = (
-    "code",
-    "codes",
-    "ids",
-    "uic",
-    "unique_id",
-    "unique_code",
-    "identifiant",
-    "code_unique",
-    "codigo",
+from .id_matching import (
+    ID_NAMES,
+    IdList,
+    filled_cells,
+    has_histories,
+    holds_ids,
+    match_by_id,
+    numbers_the_rows,
+    row_numbers_error,
+    share_ids,
 )
+
 _COLUMNS = [
-    replace(column, aliases=(*column.aliases, *_ID_NAMES)) if column.name == "id" else column
+    replace(column, aliases=(*column.aliases, *ID_NAMES)) if column.name == "id" else column
     for column in tables.CAPTURES.columns
 ]
-_YES_OR_NO = cells.YES | cells.NO | {"0", "1", "2", "x"}
-
-
-@dataclass
-class _List:
-    """One list: its name, and for each row of the file that holds an id, that id and what stands beside it."""
-
-    name: str
-    cells: pd.Series
-    beside: pd.DataFrame
-
-    @property
-    def ids(self) -> pd.Series:
-        return self.cells.map(_id_key)
-
-
-def _id_key(cell: object) -> str:
-    """An id without its case, spaces, or the marks and zeros that people and spreadsheets drop."""
-    return cells.loose_id(re.sub(r"\s|(?<=[a-z])[\W_]+(?=[a-z])", "", plain(cells.text(cell))))
-
-
-def _filled(column: pd.Series) -> pd.Series:
-    return column[~column.isin([cell for cell in set(column) if cells.code_text(cell) in cells.BLANK])]
-
-
-def _holds_ids(column: pd.Series, fewest: int = FEWEST_IDS) -> bool:
-    if (
-        column.nunique() < fewest
-        or {cells.code_text(cell) for cell in set(column)} <= _YES_OR_NO | cells.BLANK
-    ):
-        return False
-    filled = _filled(column).map(cells.code_text)
-    dated = filled.str.fullmatch(r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{2,4}.*") if len(filled) else filled
-    return filled.nunique() >= max(fewest, len(filled) / 3) and not dated.any()
-
-
-def _numbers_the_rows(column: pd.Series) -> bool:
-    filled = list(_filled(column).map(cells.code_text))
-    return any(filled == [str(first + n) for n in range(len(filled))] for first in (0, 1))
-
-
-def _share_ids(first: pd.Series, second: pd.Series) -> bool:
-    return not set(_filled(first).map(_id_key)).isdisjoint(_filled(second).map(_id_key))
 
 
 def _is_an_id(header: str, column: pd.Series) -> bool:
@@ -88,13 +45,13 @@ def _is_an_id(header: str, column: pd.Series) -> bool:
     def form(cell: object) -> str:
         return re.sub(r"\d", "9", re.sub(r"[^\W\d]", "a", cells.code_text(cell)))
 
-    forms = _filled(column).map(form)
+    forms = filled_cells(column).map(form)
     return "9" in form(header) and bool(forms.eq(form(header)).mean() >= 0.5)
 
 
 def _whole_column(sheet: Sheet, grid: Grid, at: int, *, headed: bool) -> pd.Series:
     """A column, with the ids that were taken for a header or for notes because they stand alone."""
-    column = _filled(sheet.cells[at]).copy()
+    column = filled_cells(sheet.cells[at]).copy()
     shapes = {shape(cells.code_text(cell)) for cell in column}
     for reason in (NOTE, STRAY, QUESTIONS):
         for number in list(sheet.left_out.get(reason, [])):
@@ -106,96 +63,26 @@ def _whole_column(sheet: Sheet, grid: Grid, at: int, *, headed: bool) -> pd.Seri
     return column.sort_index()
 
 
-def _clean(listed: _List, sheet: Sheet) -> _List:
-    """A list without the cells that are no ids, such as a total or "refused"."""
-    lost = listed.cells.map(_has_lost_digits).astype(bool)
-    if lost.any():
-        problem = tr(
-            "A spreadsheet has rounded these long ids. Format the column as text, and enter them again."
-        )
-        raise column_error(sheet.file, listed.name, rows(lost.index[lost]), problem)
-    texts = listed.cells.map(cells.code_text)
-    numbered = texts.str.contains(r"\d")
-    other = (
-        (~numbered & (numbered.mean() >= 0.9))
-        | texts.isin(cells.UNKNOWN)
-        | texts.str.match(r"(sous-|sub-?)?total\b|n ?[=:]")
-        | listed.cells.map(lambda c: isinstance(c, str) and (words.is_error(c) or words.is_no_answer(c)))
-    )
-    if texts.iloc[-1] == str((~other).sum() - 1) and not texts.iloc[:-1].str.isdigit().any():
-        other.iloc[-1] = True  # how many ids stand above
-    if other.any():
-        message = tr("this is no id, and was left out. If it stands for a woman, give her an id.")
-        sheet.cautions.append(Note.about(message, other.index[other], column=listed.name))
-    return replace(listed, cells=listed.cells[~other])
-
-
-def _has_lost_digits(cell: object) -> bool:
-    try:
-        cells.identifier(cell)
-    except ValueError:
-        return True
-    return False
-
-
-def _histories(lists: Sequence[_List], sheet: Sheet) -> pd.DataFrame:
-    """One row for each woman, with no id: a 0 or 1 under each list's position, and what stood beside her id."""
-    entries = pd.concat(
-        [
-            listed.beside.reindex(listed.cells.index, fill_value="").assign(
-                id=listed.ids, written=listed.cells.map(cells.text), list=number
-            )
-            for number, listed in enumerate(_clean(listed, sheet) for listed in lists)
-        ]
-    )
-    entries = entries.rename_axis("row").reset_index()
-    entries["place"] = entries["site"].fillna("").map(cells.label_key) if "site" in entries else ""
-    # Ids start again in each area if one list has many of them in two areas.
-    restarts = (entries.groupby(["list", "id"])["place"].transform("nunique") > 1).mean() >= 0.2
-    if restarts:
-        sheet.cautions.append(
-            tr("The same ids are used in different sites or surveys. They were taken to be different people.")
-        )
-    entries["woman"] = entries.groupby(["id", "place"] if restarts else "id", sort=False).ngroup()
-    women = entries.groupby("woman")
-    notes = {
-        tr("this id is already in the list, and was counted once."): entries.duplicated(["woman", "list"]),
-        tr(
-            "this id is written elsewhere with other capitals, spaces, marks or leading zeros. Both were taken to be one woman."
-        ): entries["written"] != women["written"].transform("first"),
-        tr("this id was first met in another area, and was counted there."): entries["place"]
-        != women["place"].transform("first"),
-    }
-    for message, where in notes.items():
-        for number, noted in entries[where].groupby("list"):
-            sheet.cautions.append(Note.about(message, noted["row"], column=lists[number].name))
-    met = pd.crosstab(entries["woman"], entries["list"]).reindex(columns=range(len(lists)), fill_value=0)
-    histories = met.map(lambda times: "yes" if times else "no")
-    for name in {"site", "resident"} & set(entries):
-        histories[name] = entries[name].mask(entries[name].eq("")).groupby(entries["woman"]).first()
-    return histories.astype(object).fillna("")
-
-
 def _unnamed_lists(sheet: Sheet, matches: Matches) -> list[int]:
     """The columns of a file that plainly holds lists of ids and nothing else, or none."""
-    filled = [at for at in sheet.cells if len(_filled(sheet.cells[at])) and sheet.header[at]]
-    positions = [at for at in filled if not _numbers_the_rows(sheet.cells[at])]
+    filled = [at for at in sheet.cells if len(filled_cells(sheet.cells[at])) and sheet.header[at]]
+    positions = [at for at in filled if not numbers_the_rows(sheet.cells[at])]
     columns = [sheet.cells[at] for at in positions]
     if any(name == "id" and at[0] in positions for name, at in matches.items()) or len(columns) < 2:
         return []
     linked = all(
-        _holds_ids(column) and any(_share_ids(column, other) for other in columns if other is not column)
+        holds_ids(column) and any(share_ids(column, other) for other in columns if other is not column)
         for column in columns
     )
     return positions if linked and (_differ_in_length(columns) or _lettered(columns)) else []
 
 
 def _differ_in_length(columns: Sequence[pd.Series]) -> bool:
-    return len({_filled(column).index[-1] for column in columns}) > 1
+    return len({filled_cells(column).index[-1] for column in columns}) > 1
 
 
 def _lettered(columns: Sequence[pd.Series]) -> bool:
-    return all(_filled(column).map(cells.is_number).mean() < 0.5 for column in columns)
+    return all(filled_cells(column).map(cells.is_number).mean() < 0.5 for column in columns)
 
 
 def _refuse_unnamed_list(sheet: Sheet, matches: Matches, positions: list[int], reading: Reading) -> None:
@@ -204,8 +91,8 @@ def _refuse_unnamed_list(sheet: Sheet, matches: Matches, positions: list[int], r
     for at, column in sheet.cells.items():
         if at in read or not sheet.header[at] or key(reading.columns.get(following, "")) == "none":
             continue
-        is_list = _holds_ids(column) and not _numbers_the_rows(column)
-        if is_list and any(_share_ids(column, sheet.cells[other]) for other in positions):
+        is_list = holds_ids(column) and not numbers_the_rows(column)
+        if is_list and any(share_ids(column, sheet.cells[other]) for other in positions):
             raise InputError(
                 tr(
                     "{file}, column `{column}` holds ids that are in the other lists, so it may be a list too. "
@@ -227,33 +114,33 @@ def gather_columns(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pa
     if not names and not any(name.startswith("capture_") for name in reading.columns):
         positions = _unnamed_lists(sheet, matches)
         names = [f"capture_{number}" for number in range(1, len(positions) + 1)]
-    elif not (all(_holds_ids(column, 1) for column in columns) and any(map(_holds_ids, columns))):
+    elif not (all(holds_ids(column, 1) for column in columns) and any(map(holds_ids, columns))):
         return False
     elif not (_lettered(columns) or _differ_in_length(columns) or len(columns) == len(sheet.header)):
         return False  # perhaps the numbers caught at each site
     if len(positions) < 2:
         return False
-    if sum(_numbers_the_rows(sheet.cells[at]) for at in positions) > 1:
-        raise _row_numbers_error(sheet.file)
+    if sum(numbers_the_rows(sheet.cells[at]) for at in positions) > 1:
+        raise row_numbers_error(sheet.file)
     headed = bool(columns) or not any(_is_an_id(sheet.header[at], sheet.cells[at]) for at in positions)
     matches |= {name: [at] for name, at in zip(names, positions, strict=True)}
     _refuse_unnamed_list(sheet, matches, positions, reading)
-    inspection = reading.seen[path, "captures"]
-    grid = reading.grids(path)[inspection.sheet]
+    grid = reading.grids(path)[sheet.title]
     beside = pd.DataFrame({"site": sheet.cells[matches["site"][0]]} if "site" in matches else {})
     lists = [
-        _List(sheet.header[at] if headed else name, _whole_column(sheet, grid, at, headed=headed), beside)
+        IdList(sheet.header[at] if headed else name, _whole_column(sheet, grid, at, headed=headed), beside)
         for name, at in zip(names, positions, strict=True)
     ]
     for at, listed in zip(positions, lists, strict=True):
-        sheet.header[at] = inspection.header[at] = listed.name
+        sheet.header[at] = listed.name
+    reading.seen[path, "captures"].header = list(sheet.header)
     restored = {number for listed in lists for number in listed.cells.index}
     for reason in set(sheet.left_out) & {NOTE, STRAY, QUESTIONS}:
         sheet.left_out[reason] = [number for number in sheet.left_out[reason] if number not in restored]
     for name in set(matches) - {*names, "site"}:  # a row is no woman, so nothing else in it is hers
         del matches[name]
     places = dict(enumerate(positions)) | {name: at[0] for name, at in matches.items() if name == "site"}
-    histories = _histories(lists, sheet).rename(columns=places)
+    histories = match_by_id(lists, sheet).reset_index(drop=True).rename(columns=places)
     sheet.cells = histories.reindex(columns=sheet.cells.columns, fill_value="").astype(object)
     sheet.cautions.append(
         tr(
@@ -264,20 +151,10 @@ def gather_columns(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pa
     return True
 
 
-def _row_numbers_error(file: str) -> InputError:
-    return InputError(
-        tr(
-            "{file}: the lists only number their rows, so women cannot be matched. Give each woman the same id in every list.",
-            file=file,
-        ),
-        file=file,
-    )
-
-
 def _id_column(sheet: Sheet, matches: Matches, others: Sequence[Sheet]) -> int | None:
     """The column that is called the id, or else the only one that shares ids with another sheet."""
-    holding = [at for at in sheet.cells if _holds_ids(sheet.cells[at])]
-    ids = [at for at in holding if not _numbers_the_rows(sheet.cells[at])] or holding
+    holding = [at for at in sheet.cells if holds_ids(sheet.cells[at])]
+    ids = [at for at in holding if not numbers_the_rows(sheet.cells[at])] or holding
     if called := [at for at in matches.get("id", []) if at in ids]:
         return called[0]
     if len(sheet.header) > 1:
@@ -285,17 +162,11 @@ def _id_column(sheet: Sheet, matches: Matches, others: Sequence[Sheet]) -> int |
             at
             for at in ids
             if any(
-                _share_ids(sheet.cells[at], column) for other in others for _, column in other.cells.items()
+                share_ids(sheet.cells[at], column) for other in others for _, column in other.cells.items()
             )
         ]
         ids = [at for at in ids if _lettered([sheet.cells[at]])] or ids
     return ids[0] if len(ids) == 1 else None
-
-
-def _has_histories(sheet: Sheet) -> bool:
-    """Whether a sheet has yes-or-no columns that could be lists, as when each sheet is a site."""
-    answers = (set(_filled(column).map(cells.code_text)) for _, column in sheet.cells.items())
-    return sum(bool(values) and values <= _YES_OR_NO for values in answers) >= 2
 
 
 def gather_sheets(path: Path, reading: Reading) -> tuple[Sheet, Matches] | None:
@@ -325,7 +196,7 @@ def gather_sheets(path: Path, reading: Reading) -> tuple[Sheet, Matches] | None:
         title: match_columns(sheet.header, _COLUMNS, reading.columns) for title, sheet in sheets.items()
     }
     if len(named) < 2 and any(
-        "capture_2" in matched[title] and "capture_1" in matched[title] or _has_histories(sheet)
+        "capture_2" in matched[title] and "capture_1" in matched[title] or has_histories(sheet)
         for title, sheet in sheets.items()
     ):
         return None
@@ -340,15 +211,15 @@ def gather_sheets(path: Path, reading: Reading) -> tuple[Sheet, Matches] | None:
             name: sheet.cells[at[0]] for name, at in matched[title].items() if name in ("site", "resident")
         }
         lists.append(
-            _List(title, _whole_column(sheet, grids[title], at, headed=headed), pd.DataFrame(beside))
+            IdList(title, _whole_column(sheet, grids[title], at, headed=headed), pd.DataFrame(beside))
         )
         used.append(sheet)
     if len(lists) < max(2, len(named)):
         return None
-    if sum(_numbers_the_rows(listed.cells) for listed in lists) > 1:
-        raise _row_numbers_error(path.name)
+    if sum(numbers_the_rows(listed.cells) for listed in lists) > 1:
+        raise row_numbers_error(path.name)
     if len(named) < 2 and not all(
-        any(_share_ids(listed.cells, other.cells) for other in lists if other is not listed)
+        any(share_ids(listed.cells, other.cells) for other in lists if other is not listed)
         for listed in lists
     ):
         raise InputError(
@@ -364,7 +235,7 @@ def gather_sheets(path: Path, reading: Reading) -> tuple[Sheet, Matches] | None:
 
 
 def _as_one_sheet(
-    lists: list[_List], sheets: list[Sheet], shown: list[str], path: Path, reading: Reading
+    lists: list[IdList], sheets: list[Sheet], shown: list[str], path: Path, reading: Reading
 ) -> tuple[Sheet, Matches]:
     names = [listed.name for listed in lists]
     notes = [
@@ -378,7 +249,7 @@ def _as_one_sheet(
     if not all("site" in listed.beside for listed in lists) and any("site" in each.beside for each in lists):
         lists = [replace(each, beside=each.beside.drop(columns="site", errors="ignore")) for each in lists]
         gathered.cautions.append(tr("Only some of the sheets give an area, so no area was read."))
-    histories = _histories(lists, gathered)
+    histories = match_by_id(lists, gathered).reset_index(drop=True)
     gathered.header = [*names, *(reading.columns.get(name, name) for name in histories.columns[len(names) :])]
     gathered.cells = histories.set_axis(range(histories.shape[1]), axis=1)
     inspection = reading.seen[path, "captures"]

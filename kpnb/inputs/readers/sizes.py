@@ -193,6 +193,7 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
         A file with a yes-or-no column for each of 2 to 10 lists: ``capture_1``, ``capture_2`` and so on. A
         row is one woman, or one history with its ``count``. It may have ``id``, ``area`` and ``resident``.
         A list may be ticks and empty cells. Or each list is a column, or a sheet, of the ids of those met.
+        Or each row is one capture, with an id and the name of its list.
     reading : Reading, optional
         The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
     by_site : bool

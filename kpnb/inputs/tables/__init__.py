@@ -25,6 +25,7 @@ ALL = (
     SCENARIOS,
     COSTS,
 )
+SHEET_PER_SITE = {table.name for table in ALL if table.sheet_per_site}
 
 
 def holds(name: str) -> Holds:

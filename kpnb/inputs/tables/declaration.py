@@ -22,3 +22,4 @@ class DeclaredTable:
     label: str  # marked for translation, to follow "Upload"
     holds: Holds = Holds.PARTICIPANTS
     columns: tuple[Column, ...] = field(default=(), repr=False, hash=False)
+    sheet_per_site: bool = False  # whether a workbook may give each site a sheet of its own

@@ -148,7 +148,9 @@ SITES_COLUMNS = [
         for t in range(2, MAX_ROUNDS + 1)
     ),
 ]
-SITES = DeclaredTable("sites", mark("the sites' studies"), holds=Holds.NOBODY, columns=tuple(SITES_COLUMNS))
+SITES = DeclaredTable(
+    "sites", mark("the sites' studies"), holds=Holds.NOBODY, columns=tuple(SITES_COLUMNS), sheet_per_site=True
+)
 
 FRAME_COLUMNS = [
     NAMED_SITE,
@@ -191,7 +193,9 @@ CAPTURES_COLUMNS = [
         only_adds=True,
     ),
 ]
-CAPTURES = DeclaredTable("captures", mark("capture histories"), columns=tuple(CAPTURES_COLUMNS))
+CAPTURES = DeclaredTable(
+    "captures", mark("capture histories"), columns=tuple(CAPTURES_COLUMNS), sheet_per_site=True
+)
 
 _BEHAVIOUR = {
     "new_clients": mark("her number of new clients"),
@@ -223,7 +227,9 @@ ENUMERATION_COLUMNS = [
     ),
     *(Column(name, "number", answers=True, label=label) for name, label in _BEHAVIOUR.items()),
 ]
-ENUMERATION = DeclaredTable("enumeration", mark("the enumeration"), columns=tuple(ENUMERATION_COLUMNS))
+ENUMERATION = DeclaredTable(
+    "enumeration", mark("the enumeration"), columns=tuple(ENUMERATION_COLUMNS), sheet_per_site=True
+)
 
 COUNTS = [
     Column(
@@ -268,4 +274,6 @@ VENUES_COLUMNS = [
         hints=r"drawn|sampl|select|visit|\btire",
     ),
 ]
-VENUES = DeclaredTable("venues", mark("the venues"), holds=Holds.COUNTS, columns=tuple(VENUES_COLUMNS))
+VENUES = DeclaredTable(
+    "venues", mark("the venues"), holds=Holds.COUNTS, columns=tuple(VENUES_COLUMNS), sheet_per_site=True
+)

@@ -1,15 +1,13 @@
-"""One survey from several files: stacking those of the sites, and joining the laboratory's."""
+"""One survey from several files: joining the laboratory's, and spelling each answer in one way."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from kpnb.inputs.matching.headers import missing_column
-from kpnb.inputs.matching.layout import Sheet
-from kpnb.inputs.matching.table import FILE_STEP, Reading, Table
+from kpnb.inputs.matching.stacking import repeats, same_data
+from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import InputError, Note
 from kpnb.inputs.values.cells import label_key
 from kpnb.inputs.values.columns import ColumnReader
@@ -20,66 +18,7 @@ from .joined_rows import find_rows
 from .pairing import Groups, Joined
 
 OF_THOSE_WITH_HIV = {"odn", "viral_load", "recent", "arv_detected", "aware", "on_art"}
-FEWEST_COPIED = 20  # assumed: fewer rows of ids and results may be alike by chance
 UNMATCHED = mark("Its id is not in the survey")
-
-
-def repeats(first: Sheet, second: Sheet, *, share: float) -> bool:
-    """Whether a `share` of the shorter table's rows are in the other too, alike in every column that both have."""
-    shared = [name for name in dict.fromkeys(first.header) if name and name in second.header]
-    if 2 * len(shared) <= min(len(first.header), len(second.header)) or len(shared) < 2:
-        return False
-    first_rows, second_rows = (
-        set(map(tuple, sheet.cells[[sheet.header.index(name) for name in shared]].to_numpy()))
-        for sheet in (first, second)
-    )
-    fewest = min(len(first_rows), len(second_rows))
-    return fewest >= FEWEST_COPIED and len(first_rows & second_rows) >= share * fewest
-
-
-def same_data(first: Table, second: Table) -> InputError:
-    """The refusal of two files or sheets of which one repeats the other."""
-    if first.path == second.path and first.sheet != second.sheet:
-        message = tr(
-            "{first} and {second} hold the same data. Hide or delete the sheet that is a copy.",
-            first=first.name,
-            second=second.name,
-        )
-    else:
-        message = tr(
-            "{first} and {second} hold the same data. List each file once.",
-            first=first.name,
-            second=second.name,
-        )
-    return InputError(message, file=second.path.name)
-
-
-def stack(parts: Sequence[Table]) -> Table:
-    """The rows of several files as one table. Each file was read by its own rules."""
-    if len(parts) == 1:
-        return parts[0]
-    seen: dict[tuple[str, str], Table] = {}
-    for part in parts:
-        if (first := seen.setdefault((part.checksum, part.sheet), part)) is not part:
-            raise same_data(first, part)
-    headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
-    frame = pd.concat([part.frame.set_axis(part.frame.index + i * FILE_STEP) for i, part in enumerate(parts)])
-    table = replace(parts[0], frame=frame, headers=headers, left_out={}, cautions=[], stacked=list(parts))
-    links = {"id", "recruiter_id"} if "recruiter_id" in headers else {"coupon", "coupon_1"} & set(headers)
-    for column in (c for c in table.columns if c.name in headers):
-        for part in (part for part in parts if column.name not in part.headers):
-            if column.required or column.name in links:
-                refusal = missing_column(column.name, part.name, part.header)
-                refusal.file = part.path.name
-                raise refusal
-            if column.kind != "id":
-                part.cautions.append(
-                    tr(
-                        "It has no column `{column}`, which another file has. Its rows count as missing there.",
-                        column=column.name,
-                    )
-                )
-    return table
 
 
 def match_spellings(table: Table) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from kpnb.cautions import without
 from kpnb.cautions.files import SHEETS_POOLED
-from kpnb.inputs.matching import form_exports, unused_rounds
+from kpnb.inputs.matching import form_exports, stacking, unused_rounds
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.sheets import naming_sheet, open_sheets
@@ -24,7 +24,6 @@ from . import combine, shared_ids
 from .joined_rows import MANY_ALIKE
 from .pairing import PLACES, Joined, unmatched_places
 
-MOSTLY_COPIED = 0.9  # assumed: the share of a sheet's rows that an old copy, or a sheet of all sites, repeats
 NOT_OF_A_LABORATORY = ("recruiter_id", "coupon_1", "network_size", "weight", "age")
 
 Files = str | Path | Sequence[str | Path]
@@ -88,8 +87,8 @@ class _SurveyFiles:
         whole = len(sources) == 1 and not self.joined_paths and not self.named_places
         parts = [self._read_part(source, whole=whole) for source in sources]
         for (first, first_part), (second, second_part) in combinations(zip(sources, parts, strict=True), 2):
-            if (first.name or second.name) and _is_copy(first.sheet, second.sheet):
-                raise combine.same_data(first_part, second_part)
+            if (first.name or second.name) and stacking.is_copy(first.sheet, second.sheet):
+                raise stacking.same_data(first_part, second_part)
         for part in parts:
             for name, choice in self.named_places.items():
                 if name not in part.frame:
@@ -99,7 +98,7 @@ class _SurveyFiles:
                     part.frame[name] = self.reading.label(name, sheet or part.path.stem)
                     part.headers[name] = self.reading.seen[part.path, "survey"].matched[name] = choice
                     self.reading.used |= {("columns", name)}
-        return combine.stack(parts)
+        return stacking.stack(parts)
 
     def _read_part(self, source: _Source, *, whole: bool) -> Table:
         columns, reading, file = self.columns, self.reading, source.path.name
@@ -148,10 +147,6 @@ class _SurveyFiles:
             )
         table.sheet = source.name
         return Joined.of(table, source.sheet, places, reading)
-
-
-def _is_copy(first: Sheet, second: Sheet) -> bool:
-    return first.cells.equals(second.cells) or combine.repeats(first, second, share=MOSTLY_COPIED)
 
 
 def _note_files_as_rounds(table: Table, reading: Reading) -> None:

@@ -1,0 +1,104 @@
+"""One table from several files or sheets, none of which may repeat another."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+
+import pandas as pd
+
+from kpnb.inputs.messages import InputError
+from kpnb.language import tr
+
+from .headers import missing_column
+from .layout import Sheet
+from .reading import Reading
+from .sheets import naming_sheet
+from .table import FILE_STEP, SHEET_NAME, Table
+
+FEWEST_COPIED = 20  # assumed: fewer rows of ids and results may be alike by chance
+MOSTLY_COPIED = 0.9  # assumed: the share of a sheet's rows that an old copy, or a sheet of all sites, repeats
+
+
+def repeats(first: Sheet, second: Sheet, *, share: float) -> bool:
+    """Whether a `share` of the shorter table's rows are in the other too, alike in every column that both have."""
+    shared = [name for name in dict.fromkeys(first.header) if name and name in second.header]
+    if 2 * len(shared) <= min(len(first.header), len(second.header)) or len(shared) < 2:
+        return False
+    first_rows, second_rows = (
+        set(map(tuple, sheet.cells[[sheet.header.index(name) for name in shared]].to_numpy()))
+        for sheet in (first, second)
+    )
+    fewest = min(len(first_rows), len(second_rows))
+    return fewest >= FEWEST_COPIED and len(first_rows & second_rows) >= share * fewest
+
+
+def is_copy(first: Sheet, second: Sheet) -> bool:
+    """Whether one sheet is the other again, or nearly."""
+    return first.cells.equals(second.cells) or repeats(first, second, share=MOSTLY_COPIED)
+
+
+def same_data(first: Table, second: Table) -> InputError:
+    """The refusal of two files or sheets of which one repeats the other."""
+    if first.path == second.path and first.sheet != second.sheet:
+        message = tr(
+            "{first} and {second} hold the same data. Hide or delete the sheet that is a copy.",
+            first=first.name,
+            second=second.name,
+        )
+    else:
+        message = tr(
+            "{first} and {second} hold the same data. List each file once.",
+            first=first.name,
+            second=second.name,
+        )
+    return InputError(message, file=second.path.name)
+
+
+def stack(parts: Sequence[Table]) -> Table:
+    """The rows of several files as one table. Each file was read by its own rules."""
+    if len(parts) == 1:
+        return parts[0]
+    seen: dict[tuple[str, str], Table] = {}
+    for part in parts:
+        if (first := seen.setdefault((part.checksum, part.sheet), part)) is not part:
+            raise same_data(first, part)
+    headers = {name: header for part in reversed(parts) for name, header in part.headers.items()}
+    frame = pd.concat([part.frame.set_axis(part.frame.index + i * FILE_STEP) for i, part in enumerate(parts)])
+    table = replace(parts[0], frame=frame, headers=headers, left_out={}, cautions=[], stacked=list(parts))
+    links = {"id", "recruiter_id"} if "recruiter_id" in headers else {"coupon", "coupon_1"} & set(headers)
+    for column in (c for c in table.columns if c.name in headers):
+        for part in (part for part in parts if column.name not in part.headers):
+            if column.required or column.name in links:
+                refusal = missing_column(column.name, part.name, part.header)
+                refusal.file = part.path.name
+                raise refusal
+            if column.kind != "id":
+                part.cautions.append(
+                    tr(
+                        "It has no column `{column}`, which another file has. Its rows count as missing there.",
+                        column=column.name,
+                    )
+                )
+    return table
+
+
+def stack_sites(
+    path: Path, sheets: Mapping[str, Sheet], read: Callable[..., Table], reading: Reading
+) -> Table:
+    """One table from a sheet for each site. A sheet with no column of sites gives its own name to its rows."""
+    parts = []
+    for name, sheet in sheets.items():
+        with naming_sheet(path, name):
+            part = read(sheet=sheet)
+            part.sheet = name
+            if "site" not in part.frame:
+                part.frame["site"] = reading.label("site", name)
+                part.headers["site"] = reading.seen[path, part.role].matched["site"] = SHEET_NAME
+                reading.used |= {("columns", "site")}
+            part.require(part.columns, reading)
+        parts.append(part)
+    for first, second in combinations(parts, 2):
+        if is_copy(sheets[first.sheet], sheets[second.sheet]):
+            raise same_data(first, second)
+    return stack(parts)
