@@ -26,7 +26,7 @@ from kpnb.inputs.messages import listing
 from kpnb.language import tr
 
 from .background import Task, in_kernel
-from .form import borrowing, notices, saved
+from .form import borrowing, messages, notices, saved
 from .form.answer import AnswerView
 from .form.choices import OF_THE_FILES, Choices, File
 from .form.fields import Fold, box, button, element, live_region, progress_html
@@ -338,7 +338,11 @@ class Panel:
         self.choices.news.clear()  # it stays in sight until her next change
 
     def _show_refusal(self, refusal: Refusal) -> None:
-        self._answer.refuse(str(refusal).splitlines())
+        lines = str(refusal).splitlines()
+        for read in (upload.read for upload in self.uploads.values()):
+            if refusal.file in [file.name for file in read.files]:
+                lines = [messages.for_the_page(line, read) for line in lines]
+        self._answer.refuse(lines)
         self._settings_to_mend = self.settings.with_controls(refusal.settings)
         column_questions = [dropdown for upload in self.uploads.values() for dropdown in upload.ask(refusal)]
         self._mend_box.children = [*column_questions, *self._mend_controls.controls(self._settings_to_mend)]

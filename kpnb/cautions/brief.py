@@ -18,7 +18,7 @@ WITHOUT_SITES = CautionKind(
     "without_sites",
     Weight.NOTE,
     mark(
-        "No size is given, for want of `sites`, `captures` or `prior_size`. A national one needs `frame` too."
+        "No size is given, for want of size studies (`sites`), capture histories (`captures`) or a prior size (`prior_size`). A national one needs the list of hotspots (`frame`) too."
     ),
     settings=("sites", "captures", "prior_size", "frame"),
 )
@@ -26,12 +26,15 @@ WITHOUT_SITES = CautionKind(
 WITHOUT_FRAME = CautionKind(
     "without_frame",
     Weight.NOTE,
-    mark("No national figure is given, for want of `frame`: the list of hotspots."),
+    mark("No national figure is given, for want of the list of hotspots (`frame`)."),
     settings=("frame",),
 )
 
 WITHOUT_SURVEY = CautionKind(
-    "without_survey", Weight.NOTE, mark("Nothing is said of HIV, for want of `survey`."), settings=("survey",)
+    "without_survey",
+    Weight.NOTE,
+    mark("Nothing is said of HIV, for want of a survey (`survey`)."),
+    settings=("survey",),
 )
 
 # The key of an input that was given, but cannot be used, starts with "unusable_" and its name.
@@ -39,7 +42,7 @@ SURVEY_WITHOUT_HIV = CautionKind(
     "unusable_survey_hiv",
     Weight.BIAS,
     mark(
-        "Nothing is said of HIV, because the survey has no results in a column `hiv`. Say which column has them with `columns: {{hiv: YOUR_NAME}}`."
+        "Nothing is said of HIV, because the survey has no column of HIV results (`hiv`). Say which column has them with `columns: {{hiv: YOUR_NAME}}`."
     ),
     Advice(
         mark("Nothing is known of HIV among them, because no HIV results were found in the survey."),
@@ -101,7 +104,7 @@ SURVEY_WITHOUT_SITES = CautionKind(
     "unusable_site_column",
     Weight.BIAS,
     mark(
-        "No national figure on HIV is given, because the survey has no column `site`, and so belongs to no one hotspot. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`."
+        "No national figure on HIV is given, because the survey has no column of sites (`site`), and so belongs to no one hotspot. Add the column, or say which it is with `columns: {{site: YOUR_NAME}}`."
     ),
     Advice(
         mark(
@@ -141,7 +144,9 @@ TOO_FEW_SITES_LEFT = CautionKind(
 WITHOUT_CASCADE = CautionKind(
     "without_cascade",
     Weight.NOTE,
-    mark("Nothing is said of treatment. The survey needs the columns `aware` and `on_art`."),
+    mark(
+        "Nothing is said of treatment. The survey must say whether each woman knew of her HIV (`aware`), and whether she is treated (`on_art`)."
+    ),
     columns=("aware", "on_art"),
 )
 
@@ -149,7 +154,7 @@ WITHOUT_INCIDENCE = CautionKind(
     "without_incidence",
     Weight.NOTE,
     mark(
-        "No incidence is given. The survey needs `recent`, or `odn` and `viral_load`; or else `age`, best with `age_first_sold`. They must give a rate above zero."
+        "No incidence is given. The survey needs a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`); or else age (`age`), best with the age at first selling sex (`age_first_sold`). They must give a rate above zero."
     ),
     columns=("recent", "odn", "viral_load", "age", "age_first_sold"),
 )
@@ -176,7 +181,7 @@ WITHOUT_START_YEAR = CautionKind(
 )
 
 WITHOUT_COSTS = CautionKind(
-    "without_costs", Weight.NOTE, mark("No cost is given, for want of `costs`."), settings=("costs",)
+    "without_costs", Weight.NOTE, mark("No cost is given, for want of prices (`costs`)."), settings=("costs",)
 )
 
 FEW_SURVEYED = CautionKind(

@@ -64,6 +64,10 @@ class Note(str):
         return note
 
 
+class LayoutNote(str):
+    """A plain note that says how a file is laid out. It leaves nothing in doubt, so the first screen is spared it."""
+
+
 class MatchingNote(str):
     """A plain note that asks the user to match some of our `columns` with her own."""
 

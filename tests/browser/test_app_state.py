@@ -50,7 +50,6 @@ def test_prices_and_a_survey_of_one_name_are_both_kept(app, write):
     assert download.value.suggested_filename == "brief-template.xlsx"
     upload(app, "Upload the survey", write(workbook(survey=practice("survey")[:400]), "data.xlsx"))
     app.shows("data.xlsx: 400 rows read")
-    press(app, "More files")
     upload(app, "Upload prices", write(workbook(costs=COSTS), "data.xlsx"))
     in_sight(app, "is called data (2).xlsx here", "namesakes")
     app.shows("data.xlsx: 400 rows read")

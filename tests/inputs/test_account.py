@@ -245,3 +245,62 @@ def test_a_workshops_confidence_is_a_fraction_and_zero_leaves_a_study_out(scores
 def test_confidence_on_no_clear_scale_is_refused(scores):
     with pytest.raises(Refusal, match="Design Confidence"):
         scored(*scores)
+
+
+def two_samples(header, first, second):
+    """Two coupon surveys, with a column that says which is which."""
+    survey = practice("survey", dtype=str)[:800][["id", "recruiter_id", "network_size", "hiv"]]
+    return with_coupons(survey).assign(**{header: [first] * 400 + [second] * 400})
+
+
+@pytest.mark.parametrize(
+    "values", [(2022, 2026), ("IBBS 2022", "IBBS 2026"), ("2021/22", "2025/26"), ("Baseline", "Endline")]
+)
+def test_rounds_are_known_by_their_values(values):
+    survey = two_samples("Wave", *values)
+    assert suspects(survey, question="shares") == {"Wave": "survey"}
+    assert suspects(survey[["hiv", "Wave"]], question="shares", weights="none") == {"Wave": "survey"}
+
+
+def test_samples_that_no_coupon_crosses_are_asked_about():
+    survey = two_samples("Q2", 1, 2)
+    assert suspects(survey, question="shares") == {"Q2": "site"}
+    assert suspects(survey.assign(site="Aval"), question="shares") == {"Q2": "survey"}
+    assert suspects(survey.assign(site=survey["Q2"]), question="shares") == {}
+
+
+def test_a_column_in_which_ids_start_again_is_asked_about():
+    reading = Reading()
+    survey = two_samples("Q2", 1, 2)[["hiv", "Q2"]].assign(id=[*range(1, 401)] * 2)
+    path = reading.hold("file", survey)
+    with pytest.raises(inputs.InputError, match="start again in each site or round"):
+        inputs.read_survey(path, reading, question="shares", weights="none")
+    assert reading.seen[path, "survey"].like_sites == ["Q2"]
+
+
+def test_a_wave_of_recruitment_and_a_seeds_number_are_no_rounds():
+    survey, wave, seed = practice("survey", dtype=str), {}, {}
+    for woman, recruiter in zip(survey["id"], survey["recruiter_id"], strict=True):
+        wave[woman], seed[woman] = wave.get(recruiter, -1) + 1, seed.get(recruiter, woman)
+    numbers = survey["id"].map(seed).groupby(survey["site"]).rank("dense")
+    survey = survey.drop(columns="survey").assign(Wave=survey["id"].map(wave), Seed=numbers)
+    assert suspects(survey, question="shares") == {}
+
+
+@pytest.mark.parametrize("header", ["% positive", "Positive (%)", "positive_pct", "Positive (per cent)"])
+def test_a_percentage_is_never_taken_for_a_count(write, header):
+    file = write(f"age,tested,Reactive,{header}\n20,400,80,20\n21,400,100,25\n")
+    with pytest.raises(inputs.InputError, match="has no column `positive`"):
+        inputs.read_prevalence(file)
+    beside_its_count = write(f"age,tested,{header},Positive\n20,400,20,80\n21,400,25,100\n")
+    assert list(inputs.read_prevalence(beside_its_count).frame["positive"]) == [80, 100]
+
+
+def test_a_95_per_cent_limit_is_still_a_size(write):
+    file = write("site,method,estimate,Lower (95% CI),Upper (95 %)\nAval,other,500,400,650\n")
+    assert list(inputs.read_sites(file).frame.loc[2, ["lower", "upper"]]) == [400, 650]
+
+
+def test_a_few_different_viral_loads_are_not_taken_for_codes():
+    survey = one_site().drop(columns="viral_load").assign(**{"Copies per ml": np.resize([20, 12000], 400)})
+    assert suspects(survey, question="recency") == {"Copies per ml": "viral_load"}

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from kpnb import inputs
+from kpnb.analyses.disclosure import records
 from kpnb.inputs import InputError, Reading
 
 FIRST, SECOND, THIRD = (
@@ -181,3 +182,14 @@ def test_a_capture_with_no_list_is_refused(write):
 def test_towns_whose_ids_start_again_are_not_lists(write):
     with pytest.raises(InputError, match="has no column `capture_1`"):
         inputs.read_captures(write("id,Town\n" + events(["Aval", "Brenna"], FIRST, SECOND)))
+
+
+def test_one_list_by_itself_is_refused_with_what_to_do(write):
+    with pytest.raises(InputError, match="ids of one list. Put all the lists in one workbook"):
+        inputs.read_captures(write("Client code,Date\n" + events(["2026-03-03"], SECOND)))
+
+
+@pytest.mark.parametrize(("second", "is_cautioned"), [(SECOND, False), ([*SECOND, "K017"], True)])
+def test_a_layout_alone_is_no_unclear_entry(write, second, is_cautioned):
+    table = inputs.read_captures(write(columns("Clinic,Outreach\n", FIRST, second)))
+    assert ("file_notes" in [caution.key for caution in records.concerns([table])]) == is_cautioned

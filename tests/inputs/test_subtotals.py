@@ -196,3 +196,30 @@ def test_a_town_called_soma_and_a_column_about_something_else(write):
 def test_a_hotspot_as_large_as_the_rest_is_no_grand_total(write):
     body = "A,x,5000\nB,x,3000\nTotal Nord,x,8000\nC,y,2000\nTotal Sud,y,2000\n"
     assert list(inputs.read_frame(write(FRAME + body)).frame["site"]) == list("ABC")
+
+
+DISTRICTS = """Province,District name,Women,Size,From,To
+North,Aval,26000,400,300,500
+North,Brenna,49000,700,600,900
+North,Corvo,64000,,,
+North,Sub-total North,139000,1100,,
+Lake,Dessa,97000,1500,1200,1900
+Lake,Elmo,89000,1200,1000,1600
+Lake,Sub-total Lake,186000,2700,,
+"""
+
+
+def test_one_table_of_all_districts_gives_both_the_studies_and_the_frame(write):
+    file, names = write(DISTRICTS), {"site": "District name"}
+    with pytest.raises(InputError, match="has no column `stratum`"):  # and the subtotals are not to blame
+        inputs.read_frame(file, inputs.Reading(names))
+    frame = inputs.read_frame(file, inputs.Reading(names | {"stratum": "Province", "population": "Women"}))
+    assert frame.frame["population"].sum() == 139000 + 186000
+    names |= {"estimate": "Size", "lower": "From", "upper": "To"}
+    with pytest.raises(InputError, match="has no column `method`"):
+        inputs.read_sites(file, inputs.Reading(names))
+    studies = inputs.read_sites(file, inputs.Reading(names | {"method": "none"}))
+    assert list(studies.frame["estimate"]) == [400, 700, 1500, 1200] and set(studies.frame["method"]) == {
+        "other"
+    }
+    assert studies.left_out == {"Total row": [5, 8], "A place with no study": [4]}

@@ -4,6 +4,7 @@
 public names with their arguments. Never edit them.
 """
 
+import re
 from pathlib import Path
 
 import pytest
@@ -47,8 +48,11 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     standing = [key for key in then.index if now[key][0] is not None]
     assert len(standing) > 0.9 * len(then)
     # A copy's own cells fit one hazard, where today's chapter may find that two fit better.
+    # Nor do they hold a consensus to the women counted.
     differing = [key for key in standing if then[key] != pytest.approx(now[key][0])]
-    assert differing == [key for key in standing if "two hazards" in now[key][-1]]
+    assert differing == [
+        key for key in standing if re.search("two hazards|raised to the women counted", now[key][-1])
+    ]
 
 
 @pytest.mark.slow

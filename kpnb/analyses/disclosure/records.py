@@ -15,7 +15,7 @@ from kpnb.cautions.files import FILE_NOTES
 from kpnb.inputs.matching.layout import BLANK, NOT_RECORDS
 from kpnb.inputs.matching.reading import Reading, scope
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import Note
+from kpnb.inputs.messages import LayoutNote, Note
 from kpnb.inputs.readers.survey.combine import UNMATCHED
 from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.inputs.tables import Holds
@@ -192,7 +192,7 @@ def concerns(tables: Iterable[Table]) -> list[Caution]:
     """The files' own weighty cautions, and one that stands for all their other notes."""
     notes = [note for table in tables for part in _with_parts(table) for note in part.cautions]
     declared = [note for note in notes if isinstance(note, Caution)]
-    if len(notes) > len(declared):
+    if not all(isinstance(note, Caution | LayoutNote) for note in notes):
         declared.append(FILE_NOTES())
     return declared
 

@@ -37,10 +37,14 @@ from .recency import (
 
 METHOD_REQUIREMENTS = {
     3: mark(
-        "Method 3 needs women without HIV, and the column recent, or odn and viral_load (or viral_load_threshold 0)."
+        "Method 3 needs women without HIV, and a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`). If no viral load was measured, set its threshold (`viral_load_threshold`) to 0."
     ),
-    2: mark("Method 2 needs the column days_since_negative_test, with tests inside the look-back window."),
-    1: mark("Methods 1 and 4 need the column age, with women with and without HIV around reference_age."),
+    2: mark(
+        "Method 2 needs the days since each woman's last negative test (`days_since_negative_test`), with tests inside the look-back window."
+    ),
+    1: mark(
+        "Methods 1 and 4 need each woman's age (`age`), and women with and without HIV around the reference age (`reference_age`)."
+    ),
 }
 OLDEST = {3: 40, 4: METHOD_4_AGES[1]}  # each method is drawn from age 20 to this age
 
@@ -351,6 +355,8 @@ def incidence_from_recency(
                 reasons=" ".join(not_run.values()),
             ),
             file=table.path.name,
+            columns=["viral_load"] if "odn" in women else ["recent", "odn", "viral_load", "age"],
+            settings=["viral_load_threshold"] if "odn" in women else [],
         )
     for number, reason in not_run.items():
         kind = NO_RECENCY if number == 3 else NOT_RUN

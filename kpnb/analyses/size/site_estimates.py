@@ -62,7 +62,7 @@ def with_service_count(
     if "used_service" not in survey.frame:
         raise InputError(
             tr(
-                "{file} has no column `used_service`, which says whether each woman used the service that was counted. Say which it is with `columns: {{used_service: YOUR_NAME}}`.",
+                "{file} has no column that says whether each woman used the service that was counted. Say which it is with `columns: {{used_service: YOUR_NAME}}`.",
                 file=survey.path.name,
             ),
             file=survey.path.name,

@@ -103,7 +103,12 @@ class AnswerView:
         answer = reports.answer(result)
         warnings = reports.Report(answer, reports.concerns(result), Section(), Section()).warnings
         self._above = element("h2", record["title"]) + paragraphs(answer.data).html
-        self._above += f'<div class="kpnb-lead">{paragraphs(" ".join(record["findings"])).html}</div>'
+        lead, lacking = (
+            record["findings"][: len(answer.sentences)],
+            record["findings"][len(answer.sentences) :],
+        )
+        self._above += f'<div class="kpnb-lead">{paragraphs(" ".join(lead)).html}</div>'
+        self._above += paragraphs(*map(without_typing_advice, lacking)).html
         self._above += changed_settings
         pointer = tr("This is the report's first page. Every site, group and mean is in the report itself.")
         self._below = paragraphs(pointer, answer.sureness).html + "".join(

@@ -261,7 +261,8 @@ class Matching:
         given_spellings = {code_text(value): value for value in given}
         for value in self._asked_codes[name, header]:
             entry = given_spellings.get(code_text(value), value)
-            placeholder = tr("(choose)") if column.kind in ("binary", "choice") else tr("a real value")
+            may_be_real = column.kind not in ("binary", "choice") and not value.startswith("-")
+            placeholder = tr("a real value") if may_be_real else tr("(choose)")
             options = [(placeholder, None), *meanings(column)]
             if given.get(entry) not in [meaning for _, meaning in options]:
                 options.append((str(given[entry]), given[entry]))

@@ -15,7 +15,8 @@ OPEN_NOTES = 3  # more notes than this are folded
 _RECRUITMENT = ("id", "recruiter_id", "coupon", "coupon_1", "coupon_2", "coupon_3")
 
 
-def _for_the_page(message: str, read: TrialReading) -> str:
+def for_the_page(message: str, read: TrialReading) -> str:
+    """A message about these files, in her names for their columns and with nothing to type."""
     return with_her_names(without_typing_advice(message), read.columns, read.matched, read.header)
 
 
@@ -72,7 +73,7 @@ def _missing_columns(read: TrialReading, matching: Matching) -> list[str]:
 def why_refused(read: TrialReading, matching: Matching, *, can_join: bool) -> list[str]:
     """The reader's refusal in the page's words, and what to do next."""
     lines = _missing_columns(read, matching) if read.lacks_columns else []
-    lines = lines or [_for_the_page(line, read) for line in read.refusal.splitlines()]
+    lines = lines or [for_the_page(line, read) for line in read.refusal.splitlines()]
     lacks_hiv = "hiv" in read.columns and read.columns["hiv"].required and "hiv" not in read.matched
     if can_join and lacks_hiv:
         lines.append(tr("If the results are in another file, upload it as laboratory results."))
@@ -102,7 +103,7 @@ def summary(read: TrialReading, matching: Matching, *, of_recency: bool) -> str:
     if not read.title:
         return ""
     html = callout(read.title, read.facts).html
-    notes = [_for_the_page(note, read) for note in read.notes]
+    notes = [for_the_page(note, read) for note in read.notes]
     if len(notes) > OPEN_NOTES:
         html += folded(
             tr("{notes} notes on how it was read", notes=len(notes)), callout("", notes, "caution")

@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping
 
 from kpnb.inputs.values.columns import Column
 from kpnb.inputs.values.french import choice
-from kpnb.language import lookup, mark
+from kpnb.language import lookup, mark, tr
+from kpnb.methods.markov.economics import ITEMS
 
 _TO_TYPE = r"`(?:(?:columns|codes|sheet): \{|unused_columns: \[|kpnb |-p )[^`]*`"
 
@@ -15,8 +16,13 @@ def without_typing_advice(message: str) -> str:
 
     >>> without_typing_advice("Codes 1 and 2 are unclear. Say which, with `codes: {hiv: {1: yes}}`. Or mend them.")
     'Codes 1 and 2 are unclear. Or mend them.'
+
+    A name to type that follows its meaning in brackets goes too.
+
+    >>> without_typing_advice("It needs the viral load (`viral_load`).")
+    'It needs the viral load.'
     """
-    marked = re.sub(_TO_TYPE, "\0", message)
+    marked = re.sub(_TO_TYPE, "\0", re.sub(r" \(`\w+`\)", "", message))
     sentences = re.split(r"(?<=[.?])\s+(?=[A-Z\u00c0-\u00dd(`\0])", marked)
     return " ".join(sentence for sentence in sentences if "\0" not in sentence)
 
@@ -44,6 +50,8 @@ def with_her_names(
 
 def meanings(column: Column) -> list[tuple[str, str]]:
     """What a code in this column could stand for, as a drop-down list's labels and values."""
+    if column.name == "item":  # a price means nothing without its unit
+        return [(tr(unit), item) for item, unit in ITEMS.items()]
     words = list(column.choices or {}) if column.kind == "choice" else []
     if column.kind in ("binary", "category"):
         words = [mark("positive"), mark("negative")] if column.name == "hiv" else [mark("yes"), mark("no")]

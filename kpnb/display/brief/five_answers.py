@@ -10,6 +10,7 @@ from kpnb.analyses.brief.site_incidence import AGE, HISTORY, NAMES, RECENCY
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.incidence.plausibility import FEW_WITH_HIV, FEW_WITHOUT_HIV, TOO_HIGH
+from kpnb.analyses.labels import SURVEYED
 from kpnb.analyses.programme.cost_effectiveness import USER_CURRENCY
 from kpnb.analyses.programme.effects import Programme
 from kpnb.display import charts, headline, rounding, text
@@ -18,6 +19,7 @@ from kpnb.display.programme import key_findings
 from kpnb.display.section import Section, display, section
 from kpnb.display.size import national, sites
 from kpnb.inputs.messages import all_of, listing
+from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.language import lookup, mark, tr
 from kpnb.methods import Estimate
 from kpnb.methods.estimate import PEOPLE, PER_100
@@ -74,9 +76,14 @@ def short_site_name(site: str) -> str:
     return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}\u2026"
 
 
+def _with_lone_site_named(results: Mapping[str, Result]) -> Mapping[str, Result]:
+    """A survey with no column of sites is of "the site surveyed"."""
+    return {SURVEYED: results[NO_SITE]} if list(results) == [NO_SITE] else results
+
+
 def under_site_names(results: Mapping[str, Result]) -> dict[str, Result]:
     """Results by site, under the names that a director reads."""
-    return {headline.place(site): result for site, result in results.items()}
+    return {headline.place(site): result for site, result in _with_lone_site_named(results).items()}
 
 
 def table_of(
@@ -97,7 +104,7 @@ def table_of(
 
 def _across(results: Mapping[str, Result], one: str, several: str) -> str:
     """One result at the sites: its value, or where it runs from and to."""
-    ranked = list(headline.highest_first(results).items())
+    ranked = list(headline.highest_first(_with_lone_site_named(results)).items())
     if not ranked:
         return ""
     (top, high), (bottom, low) = (

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from kpnb.inputs.messages import InputError, key, listing, rows
+from kpnb.inputs.messages import InputError, LayoutNote, key, listing, rows
 from kpnb.inputs.values import cells
 from kpnb.language import mark, tr
 
@@ -95,8 +95,10 @@ def join_events(sheet: Sheet, matches: Matches) -> None:
     sheet.cells = pd.DataFrame(joined, dtype=object)
     sheet.also_used |= {sheet.header[at]: PURPOSE for at in (*record, *positions) if at not in read}
     sheet.cautions.append(
-        tr(
-            "Column {column} shows a row for each event. Each woman's rows were joined into one.",
-            column=header,
+        LayoutNote(
+            tr(
+                "Column {column} shows a row for each event. Each woman's rows were joined into one.",
+                column=header,
+            )
         )
     )

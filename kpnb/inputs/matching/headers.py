@@ -18,6 +18,9 @@ from .layout import Sheet
 _ABOUT_OTHERS = re.compile(
     r"partner|partenaire|parceir|pareja|client|husband|spouse|child|enfant|recruit|recrut|interviewer|self|reported|previous|prior|last"
 )
+_OF_A_SHARE = re.compile(
+    r"(?<!\d)(?<!\d )(%|per ?cent|pour ?cent|pct)", re.IGNORECASE
+)  # and not of a 95% limit
 _SERVER_IDS = {"key", "instanceid", "metainstanceid", "uuid", "responseid", "recordid"}
 _ROW_COUNTERS = {"", "index", "row", "unnamed0"}
 
@@ -97,6 +100,8 @@ def match_columns(
         for keys in ([] if mapped is None else [key(mapped)], [key(name) for name in names]):
             tries += [index.get(k, []) for k in keys if k for index in indexes[:2]]
             tries += [index.get(k, []) for index in (endings, indexes[2]) for k in keys if k]
+        if mapped is None and column.kind in ("count", "size"):  # `% positive` is not the number positive
+            tries = [[at for at in positions if not _OF_A_SHARE.search(header[at])] for positions in tries]
         if hits := [positions for positions in tries if positions]:
             matches[column.name] = list(dict.fromkeys(at for hit in hits for at in hit)) if every else hits[0]
     return matches

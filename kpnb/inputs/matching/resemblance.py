@@ -16,6 +16,7 @@ ROWS_SAMPLED = 2000
 MOST_ANSWERS = 5  # in a yes-or-no column, with its codes for no answer
 MOST_RECRUITS = 6  # of one recruiter, on average
 _YES_OR_NO = cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | {"0", "1", "2", "x"}
+_CODE = re.compile(r"-?(\d\d?|[789]+)(\.0)?")  # such as 1 for yes, 2 for no and 999 for no answer
 _SECOND_NAME = re.compile(r"v?\d{1,3}|b|bis|new|old|final\w*|confirm\w*|correc\w*|retest|repeat|rev\w*")
 # Columns of 0 and 1 that describe a woman, and say nothing of where she was met.
 _TRAITS = re.compile(
@@ -73,7 +74,9 @@ class _Values:
             return cells.is_number(word)
 
         numbers = self._counts[[is_number(word) for word in self._counts.index]]
-        is_coded = column.answers and len(numbers) <= MOST_ANSWERS  # such as 1 for yes and 2 for no
+        is_coded = (
+            column.answers and len(numbers) <= MOST_ANSWERS and all(map(_CODE.fullmatch, numbers.index))
+        )
         return bool(2 * numbers.sum() > self._counts.sum() and not is_coded)
 
 

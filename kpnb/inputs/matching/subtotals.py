@@ -338,6 +338,8 @@ def set_aside_subtotals(
     by_place : bool
         Whether a row whose label says nothing can be a total.
     """
+    if not any(column in matches for column in amounts):
+        return  # the user has yet to say which column holds them
     table = _describe(sheet, matches, name, groups)
     proven: set[Label | None] = set()
     doubtful: set[int] = set()

@@ -37,8 +37,8 @@ def draw_up(
     sought = [c for c in columns if not (is_joined and c.name.startswith(_OF_THE_SURVEY))]
     lacking = {column.name for column in sought} - set(matches)
     groupings = {
+        "survey": unused_rounds.like_rounds(sheet, matches, taken) if "survey" in lacking else [],
         "site": unused_sites.like_sites(sheet, matches, taken) if "site" in lacking else [],
-        "survey": unused_rounds.like_rounds(sheet, taken) if "survey" in lacking else [],
     }
     resemblance = Resemblance(sheet, sought, matches)
     account: dict[str, ColumnUse] = {}

@@ -1,7 +1,8 @@
 """Noticing rounds that nothing tells apart, so that two years are never pooled in silence."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,10 +13,18 @@ from kpnb.inputs.messages import listing, plain
 from kpnb.inputs.values.cells import BLANK, code_text
 
 from .layout import Sheet
+from .unused_sites import separate_samples
 
 _OF = r"(survey|study|data|collection|interview|enquete|etude|collecte|entretien|of|the|de|d|l|la|du|do|da|no|number)"
 _ROUND = re.compile(rf"({_OF} )*(year|round|annee|an|ano|ronda|rodada|phase|periode?)( {_OF})*")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_ROUND_NAME = re.compile(
+    r"([a-z]+[ _-]?){0,2}20[0-4]\d([/-](20)?[12]\d)?|(base|mid|end)[ -]?line|(round|phase|ronda|rodada)[ _-]?\d"
+)
+_OF_HER_LIFE = re.compile(
+    r"\b(birth|born|naissance|first|last|since|start\w*|began|test\w*|diagnos\w*|art|version|amount|price|fee|paid)\b"
+)
+ROWS_SEARCHED = 5000
 FEWEST, MOST_ROUNDS = 5, 10  # a round with fewer women is more likely a slip of the pen, and may not be named
 
 
@@ -27,15 +36,41 @@ def _has_rounds(column: pd.Series) -> bool:
     return 2 <= (counts >= FEWEST).sum() <= MOST_ROUNDS
 
 
-def like_rounds(sheet: Sheet, taken: Collection[int]) -> list[str]:
-    """The headers that look like the round's. The columns in `taken` are read as something else."""
+def _names_rounds(header: str, column: pd.Series) -> bool:
+    """Whether every value is a round's name, as `2022` and `endline` are, whatever the column is called."""
+    values = column.unique()
+    if not 2 <= len(values) <= MOST_ROUNDS or _OF_HER_LIFE.search(header):
+        return False
+    return all(_ROUND_NAME.fullmatch(code_text(value)) for value in values)
+
+
+def _divide_a_site(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection[int]) -> list[str]:
+    """The headers of the columns that divide the largest site into separate samples."""
+    sites = sheet.cells[matches["site"][0]]
+    largest = replace(sheet, cells=sheet.cells[sites.eq(sites.value_counts().index[0])].head(ROWS_SEARCHED))
+    unused = [at for at, header in enumerate(sheet.header) if header and at not in taken]
     return [
-        header
-        for at, header in enumerate(sheet.header)
-        if at not in taken
-        and _ROUND.fullmatch(re.sub(r"[\W_]+", " ", plain(header)).strip())
-        and _has_rounds(sheet.cells[at])
+        sheet.header[at]
+        for at in separate_samples(largest, matches, unused)
+        if _has_rounds(largest.cells[at])
     ]
+
+
+def like_rounds(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection[int]) -> list[str]:
+    """The headers that look like the round's. The columns in `taken` are read as something else."""
+    headers = []
+    for at, header in enumerate(sheet.header):
+        words, column = re.sub(r"[\W_]+", " ", plain(header)).strip(), sheet.cells[at]
+        if (
+            header
+            and at not in taken
+            and (_ROUND.fullmatch(words) or _names_rounds(words, column))
+            and _has_rounds(column)
+        ):
+            headers.append(header)
+    if not headers and "site" in matches and len(sheet.cells):
+        return _divide_a_site(sheet, matches, taken)
+    return headers
 
 
 def without_years(name: str) -> str:

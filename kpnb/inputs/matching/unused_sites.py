@@ -38,16 +38,28 @@ def _divides(column: pd.Series) -> int:
     return len(counts) if 2 <= len(counts) <= len(column) / 3 and 2 * counts.sum() > len(column) else 0
 
 
-def _shared_by_chains(sheet: Sheet, unused: list[int], ids: int, recruiters: int) -> list[int]:
+def _recruiters(sheet: Sheet, matches: Mapping[str, list[int]]) -> np.ndarray:
+    """The position of each row's recruiter, by ids or by coupons; or -1 where that is not one known row."""
+    if {"id", "recruiter_id"} <= set(matches):
+        link, held = "recruiter_id", ["id"]
+    else:
+        link, held = "coupon", [name for name in matches if name.startswith("coupon_")]
+    if link not in matches or not held:
+        return np.full(len(sheet.cells), -1)
+    columns = {
+        name: sheet.cells[matches[name][0]].map(code_text).reset_index(drop=True) for name in (link, *held)
+    }
+    tokens = pd.concat([columns[name] for name in held]).drop_duplicates(keep=False)
+    holders = pd.Series(tokens.index, tokens.to_numpy()).drop(list(BLANK), errors="ignore")
+    return columns[link].map(holders).fillna(-1).to_numpy(int)
+
+
+def _shared_by_chains(sheet: Sheet, unused: list[int], parent: np.ndarray) -> list[int]:
     """The columns in which a recruit has her recruiter's value, as she has her site, whatever they are called."""
-    participant_ids, recruiter_ids = (sheet.cells[at].map(code_text) for at in (ids, recruiters))
-    if participant_ids.duplicated().any():
-        return []
-    parent = pd.Index(participant_ids).get_indexer(recruiter_ids)
     recruits = np.flatnonzero(parent >= 0)
     if len(recruits) < FEWEST_LINKS:
         return []
-    sample, seeds = recruits[:: len(recruits) // MOST_LINKS + 1], len(participant_ids) - len(recruits)
+    sample, seeds = recruits[:: len(recruits) // MOST_LINKS + 1], len(parent) - len(recruits)
     return [
         at
         for at, values in ((at, sheet.cells[at].to_numpy()) for at in unused)
@@ -55,6 +67,30 @@ def _shared_by_chains(sheet: Sheet, unused: list[int], ids: int, recruiters: int
         and sheet.cells[at].value_counts(normalize=True).max() < 0.9
         and 0 < _divides(sheet.cells[at]) <= seeds / 2  # one value for each seed is a chain's number
     ]
+
+
+def _starts_again_in(sheet: Sheet, unused: list[int], numbering: int) -> list[int]:
+    """The columns within whose values a numbering is unique, although much of it is repeated in the file."""
+    numbers = sheet.cells[numbering]
+    numbers = numbers[numbers.ne("")]
+    if numbers.duplicated().sum() < max(FEWEST_LINKS, len(numbers) / 10):
+        return []
+    groups = {at: _divides(sheet.cells[at]) for at in unused}
+    return [
+        at
+        for at, count in groups.items()
+        if 0 < count <= 2 * numbers.value_counts().max()
+        and not sheet.cells.loc[numbers.index, [numbering, at]].duplicated().any()
+    ]
+
+
+def separate_samples(sheet: Sheet, matches: Mapping[str, list[int]], unused: list[int]) -> list[int]:
+    """The columns that divide the rows into samples that were recruited, or numbered, apart."""
+    positions = _shared_by_chains(sheet, unused, _recruiters(sheet, matches))
+    for name in ("id", "coupon"):
+        if not positions and name in matches:
+            positions = _starts_again_in(sheet, unused, matches[name][0])
+    return positions
 
 
 def like_sites(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection[int]) -> list[str]:
@@ -67,9 +103,7 @@ def like_sites(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection
     positions = [
         at for at in unused if _PLACE.search(header_words(sheet.header[at])) and _divides(sheet.cells[at])
     ]
-    if not positions and {"id", "recruiter_id"} <= set(matches):
-        positions = _shared_by_chains(sheet, unused, matches["id"][0], matches["recruiter_id"][0])
-    return [sheet.header[at] for at in positions]
+    return [sheet.header[at] for at in positions or separate_samples(sheet, matches, unused)]
 
 
 def unread_site_cautions(headers: list[str]) -> list[Caution]:

@@ -11,7 +11,7 @@ from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.resemblance import header_words
 from kpnb.inputs.matching.table import Matches
-from kpnb.inputs.messages import column_error, key, listing, rows
+from kpnb.inputs.messages import LayoutNote, column_error, key, listing, rows
 from kpnb.inputs.values import cells
 from kpnb.language import mark, tr
 from kpnb.methods.size.histories import MAX_LISTS
@@ -101,10 +101,12 @@ def gather_events(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pat
         added = [at for at in range(first_added, len(sheet.header)) if key(sheet.header[at]) not in set_aside]
         matches |= {column.name: [at] for column, at in zip(_LISTS, added, strict=False)}
     sheet.cautions.append(
-        tr(
-            "Each row was read as one capture, and women were matched by column {column}. The lists are: {names}.",
-            column=sheet.header[id_at],
-            names=listing((listed.name for listed in lists), 30),
+        LayoutNote(
+            tr(
+                "Each row was read as one capture, and women were matched by column {column}. The lists are: {names}.",
+                column=sheet.header[id_at],
+                names=listing((listed.name for listed in lists), 30),
+            )
         )
     )
     return True

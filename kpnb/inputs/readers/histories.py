@@ -134,6 +134,8 @@ def read_histories(path: Path, reading: Reading) -> Table:
         if gather_events(sheet, matches, reading=reading, path=path):
             return
         lists = [name for name in matches if name.startswith("capture_")]
+        if not lists:
+            id_lists.refuse_single_list(sheet)
         if len(lists) < 2:
             return
         find_counts(sheet, matches, reading=reading, file=path.name)

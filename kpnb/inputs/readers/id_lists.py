@@ -14,9 +14,9 @@ from kpnb.inputs.matching.headers import match_columns
 from kpnb.inputs.matching.layout import NOTE, QUESTIONS, STRAY, Sheet, shape
 from kpnb.inputs.matching.reading import INPUTS, Reading
 from kpnb.inputs.matching.rejected import set_aside_rejected
-from kpnb.inputs.matching.sheets import open_sheet
+from kpnb.inputs.matching.sheets import ALL_SHEETS, open_sheet
 from kpnb.inputs.matching.table import Matches
-from kpnb.inputs.messages import InputError, Note, key, listing
+from kpnb.inputs.messages import InputError, LayoutNote, Note, key, listing
 from kpnb.inputs.values import cells
 from kpnb.inputs.values.french import sheet_key
 from kpnb.language import tr
@@ -143,12 +143,28 @@ def gather_columns(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pa
     histories = match_by_id(lists, sheet).reset_index(drop=True).rename(columns=places)
     sheet.cells = histories.reindex(columns=sheet.cells.columns, fill_value="").astype(object)
     sheet.cautions.append(
-        tr(
-            "These columns were read as lists of the ids of those met, and matched by id: {names}.",
-            names=listing((listed.name for listed in lists), 30),
+        LayoutNote(
+            tr(
+                "These columns were read as lists of the ids of those met, and matched by id: {names}.",
+                names=listing((listed.name for listed in lists), 30),
+            )
         )
     )
     return True
+
+
+def refuse_single_list(sheet: Sheet) -> None:
+    """Refuse a file that holds the ids of one list, and no two columns that could be lists."""
+    answers = [filled_cells(column).map(cells.code_text).nunique() for _, column in sheet.cells.items()]
+    holding = [at for at in sheet.cells if holds_ids(sheet.cells[at]) and sheet.cells[at].is_unique]
+    if len(holding) == 1 and sum(count in (1, 2) for count in answers) < 2:
+        raise InputError(
+            tr(
+                "{file} seems to hold the ids of one list. Put all the lists in one workbook, each on its own sheet or in its own column.",
+                file=sheet.file,
+            ),
+            file=sheet.file,
+        )
 
 
 def _id_column(sheet: Sheet, matches: Matches, others: Sequence[Sheet]) -> int | None:
@@ -253,12 +269,14 @@ def _as_one_sheet(
     gathered.header = [*names, *(reading.columns.get(name, name) for name in histories.columns[len(names) :])]
     gathered.cells = histories.set_axis(range(histories.shape[1]), axis=1)
     inspection = reading.seen[path, "captures"]
-    inspection.sheet, inspection.header = "", list(gathered.header)
+    inspection.sheet, inspection.header = ALL_SHEETS, list(gathered.header)
     reading.used |= {("columns", "id")}
     gathered.cautions.append(
-        tr(
-            "These sheets were read as lists of the ids of those met, and matched by id: {names}.",
-            names=listing(names, 30),
+        LayoutNote(
+            tr(
+                "These sheets were read as lists of the ids of those met, and matched by id: {names}.",
+                names=listing(names, 30),
+            )
         )
     )
     if unread := [title for title in shown if title not in names]:

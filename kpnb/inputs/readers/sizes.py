@@ -8,9 +8,10 @@ import pandas as pd
 from kpnb.inputs import tables
 from kpnb.inputs.matching.form_exports import set_aside_repeats
 from kpnb.inputs.matching.headers import missing_column
-from kpnb.inputs.matching.read_table import read_table
+from kpnb.inputs.matching.layout import Sheet
+from kpnb.inputs.matching.read_table import blank_rows, read_table
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
-from kpnb.inputs.matching.table import Reading, Table
+from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.matching.unused_rounds import FEWEST
 from kpnb.inputs.messages import InputError, key
 from kpnb.inputs.tables.sizes import ENUMERATION_COLUMNS as ENUMERATION
@@ -49,6 +50,28 @@ def _scale_confidence(table: Table) -> None:
     table.leave_out(scores == 0, mark("A confidence of 0"))
 
 
+def _find_studies(sheet: Sheet, matches: Matches) -> None:
+    """A table of all districts has subtotals, and rows for the places that were not studied."""
+    set_aside_subtotals(sheet, matches, amounts=["estimate", "m", "c1"], name="site", groups=["method"])
+    if "estimate" not in matches:
+        return
+    unstudied = blank_rows(sheet, [at[0] for name, at in matches.items() if name not in ("site", "label")])
+    if 0 < len(unstudied) < len(sheet.cells):
+        sheet.leave_out(unstudied, mark("A place with no study"))
+
+
+def _settle_method(table: Table, reading: Reading) -> None:
+    """Only finished estimates can do without a method, and only if the user says that there is none."""
+    frame, chosen = table.frame, reading.columns.get("method", "")
+    if "method" not in frame:
+        if key(chosen) != "none":
+            raise missing_column("method", table.path.name, table.header, chosen)
+        if "estimate" not in frame:
+            raise missing_column("estimate", table.path.name, table.header)
+        frame["method"] = "other"
+    table.refuse(frame["method"].isna(), "method", tr("every study needs its method."))
+
+
 def _refuse_unnamed_list(table: Table, unseen: pd.Series, reading: Reading) -> None:
     """Women who are on none of the lists that were read were met somehow, so a spare column of 0 and 1 is a list."""
     for header, name in table.suspects(reading).items():
@@ -83,8 +106,9 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
     Table
         Its frame has one row for each study, with proportions as fractions.
     """
-    adjust = partial(set_aside_subtotals, amounts=["estimate", "m", "c1"], name="site", groups=["method"])
-    table = read_table(path, "sites", tables.SITES.columns, reading, adjust=adjust)
+    reading = reading or Reading()
+    table = read_table(path, "sites", tables.SITES.columns, reading, adjust=_find_studies)
+    _settle_method(table, reading)
     if "confidence" in table.frame:
         _scale_confidence(table)
     frame = table.frame

@@ -5,7 +5,7 @@ import pandas as pd
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.table import Matches
-from kpnb.inputs.messages import key, listing
+from kpnb.inputs.messages import LayoutNote, key, listing
 from kpnb.inputs.values import cells
 from kpnb.language import tr
 
@@ -68,8 +68,10 @@ def read_ticks(sheet: Sheet, matches: Matches, reading: Reading) -> None:
         )
         sheet.cautions.append(message)
     if crossed_out:
-        message = tr(
-            "In these columns a tick was read as met, and a cross as not met: {names}.",
-            names=listing((sheet.header[at] for at in crossed_out), 30),
+        message = LayoutNote(
+            tr(
+                "In these columns a tick was read as met, and a cross as not met: {names}.",
+                names=listing((sheet.header[at] for at in crossed_out), 30),
+            )
         )
         sheet.cautions.append(message)

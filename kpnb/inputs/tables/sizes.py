@@ -38,7 +38,6 @@ SITES_COLUMNS = [
         "method",
         "choice",
         ("methode", "metodo"),
-        required=True,
         filled=True,
         choices={
             "service": ("service multiplier", "smm"),
@@ -54,6 +53,7 @@ SITES_COLUMNS = [
         },
         keywords=METHOD_KEYWORDS,
         label=mark("the method"),
+        asked=When(),
     ),
     Column("label", "label", ("source", "data_source"), label=mark("the name of the study or its source")),
     Column(

@@ -171,8 +171,9 @@ MEASURES = {
             high=110,
             answers=True,
             label=mark("her age"),
+            asked=When(),
             only_adds=True,
-            hints=r"^(q |participant |respondent |current |her )*(age|idade|edad)( (in|en|em|years|yrs|ans|anos|completed|revolues?|annees))*$",
+            hints=r"^(q )?how old( are you)?$|^(q |participant |respondent |current |her )*(age|idade|edad)( (in|en|em|years|yrs|ans|anos|completed|revolues?|annees))*$",
         ),
         Column(
             "age_first_sold",

@@ -28,7 +28,7 @@ def _translation_notice() -> str:
 
 
 def _how_many_columns(count: int) -> str:
-    return trn("{n:,} column", "{n:,} columns", count) if count else tr("None")
+    return trn("{n:,} column", "{n:,} columns", count) if count else tr("(none)")
 
 
 def _column_rows(inputs: Sequence[Mapping[str, Any]]) -> list[list[str]]:

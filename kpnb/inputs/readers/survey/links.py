@@ -52,6 +52,8 @@ def check_ids(table: Table) -> None:
     )
     if table.stacked:
         problem += " " + tr("If ids start again in each file, give each file a column `site`.")
+    elif twice.sum() >= MANY_APART:
+        problem += " " + tr("If ids start again in each site or round, say which column tells those apart.")
     table.refuse(twice, "id", problem)
     if repeated.any():
         table.cautions.append(
