@@ -71,6 +71,16 @@ IMPOSSIBLE_RATE = CautionKind(
 
 NOT_RUN = CautionKind("not_run", Weight.NOTE, NO_RECENCY.message)
 
+# It is given whether or not any result changed, since that could tell of one woman.
+RECENT_BY_LOAD = CautionKind(
+    "recent_by_load",
+    Weight.NOTE,
+    mark(
+        "An infection that the file marks as recent was counted as long-term if its viral load is below the threshold. If the marks already allow for viral load in another way, set that threshold (`viral_load_threshold`) to 0."
+    ),
+    settings=("viral_load_threshold",),
+)
+
 EXACT_ASSAY = CautionKind(
     "exact_assay",
     Weight.RANGE,

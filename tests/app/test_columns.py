@@ -214,5 +214,36 @@ def test_a_templates_invented_settings_are_not_loaded_as_hers(tmp_path):
     write_template(chapters()["national-pse"], tmp_path)
     page, panel = opened("national-pse")
     load(panel, (tmp_path / "parameters.yml").read_text("utf-8").replace("2500000", "1800000"))
-    assert panel.parameters == {"national_population": 1_800_000}
+    assert panel.parameters["national_population"] == 1_800_000 and "hotspot_share" not in panel.parameters
     assert "were not taken. Type your own: hotspot_share" in words(page.box)
+
+
+def test_a_price_is_chosen_by_its_unit(write):
+    page, panel = opened("rwanda-markov")
+    give(panel, "costs", write("Item,Unit cost\nPills for a year,90\n"))
+    choose(page.box, {"Pills for a year means": "A year of oral PrEP, with its visits"})
+    assert panel.parameters["codes"] == {"item in costs": {"Pills for a year": "oral_prep"}}
+
+
+def test_minus_one_is_not_called_a_real_value(saved):
+    page, panel = opened("rds-survey")
+    survey = one_site()
+    loads = survey["viral_load"].dropna().index
+    survey.loc[loads[:2], "viral_load"] = ["-1", "TND"]
+    give(panel, "survey", saved(survey))
+    assert panel.uploads["survey"].meanings["viral_load", "-1"].label == "(choose)"
+
+
+@pytest.mark.parametrize(
+    ("chapter", "columns", "said"),
+    [
+        ("south-africa-incidence", ["hiv", "odn"], "the ODn and the viral load"),
+        ("country-brief", ["id", "recruiter_id", "network_size", "hiv"], "At the site surveyed"),
+    ],
+)
+def test_what_an_answer_lacks_is_said_in_words(chapter, columns, said, saved):
+    page, panel = opened(chapter)
+    give(panel, "survey", saved(one_site()[columns]))
+    choose(page.box, {"Get the answer": None})
+    shown = words(panel.result).split("Notes for the analyst")[0]
+    assert said in shown and not re.search(r"[a-z]_[a-z]|\(no site\)", shown)

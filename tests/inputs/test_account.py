@@ -290,7 +290,7 @@ def test_a_wave_of_recruitment_and_a_seeds_number_are_no_rounds():
 @pytest.mark.parametrize("header", ["% positive", "Positive (%)", "positive_pct", "Positive (per cent)"])
 def test_a_percentage_is_never_taken_for_a_count(write, header):
     file = write(f"age,tested,Reactive,{header}\n20,400,80,20\n21,400,100,25\n")
-    with pytest.raises(inputs.InputError, match="has no column `positive`"):
+    with pytest.raises(inputs.InputError, match="has no column `positive`.\nIts columns"):
         inputs.read_prevalence(file)
     beside_its_count = write(f"age,tested,{header},Positive\n20,400,20,80\n21,400,25,100\n")
     assert list(inputs.read_prevalence(beside_its_count).frame["positive"]) == [80, 100]
@@ -304,3 +304,13 @@ def test_a_95_per_cent_limit_is_still_a_size(write):
 def test_a_few_different_viral_loads_are_not_taken_for_codes():
     survey = one_site().drop(columns="viral_load").assign(**{"Copies per ml": np.resize([20, 12000], 400)})
     assert suspects(survey, question="recency") == {"Copies per ml": "viral_load"}
+
+
+@pytest.mark.parametrize(
+    "rows", ["A,NEG,\nB,POS,Recent\nC,POS,Recent\n", "1,NEG,\n2,POS,Recent\n3,POS,Long-term\n"]
+)
+@pytest.mark.parametrize("title", ["", "Laboratory export\n\n"])
+def test_an_answer_that_is_a_columns_name_does_not_make_its_row_the_header(write, title, rows):
+    reading, file = Reading(), write(f"{title}Barcode,Result,LAg\n{rows}")
+    with pytest.raises(inputs.InputError, match="Its columns are: Barcode, Result, LAg"):
+        inputs.read_survey(file, reading, question="recency")

@@ -168,3 +168,11 @@ def test_adjusted_mdri_against_a_direct_simulation():
         180, regular_share=0.4, random_share=0.3, test_interval_days=120, suppression_days=45
     )
     assert mdri.value == approx(simulated, abs=0.3)
+
+
+def test_a_low_viral_load_makes_a_result_of_recent_long_term():
+    survey = pd.DataFrame(
+        {"hiv": 1, "recent": [1, 1, 1, 0, np.nan], "viral_load": [20, 1000, np.nan, 5000, 20]}
+    )
+    assert methods.classify_recent(survey).tolist() == approx([0, 1, 1, 0, np.nan], nan_ok=True)
+    assert methods.classify_recent(survey, viral_load_threshold=0).sum() == 3

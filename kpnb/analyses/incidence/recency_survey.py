@@ -10,7 +10,14 @@ from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, Result, Withheld, conceal, incidence, records
 from kpnb.analyses.result import MANY_MISSING, Ledger
 from kpnb.analyses.survey import sample_checks, weighting
-from kpnb.cautions.recency import FEW_FOR_CURVE, GROUP_WITHOUT_ESTIMATE, NO_RECENCY, NOT_RUN, PARTLY_WEIGHTED
+from kpnb.cautions.recency import (
+    FEW_FOR_CURVE,
+    GROUP_WITHOUT_ESTIMATE,
+    NO_RECENCY,
+    NOT_RUN,
+    PARTLY_WEIGHTED,
+    RECENT_BY_LOAD,
+)
 from kpnb.cautions.recruitment import NO_RECRUITMENT_FOR_RECENCY
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError, key
@@ -282,6 +289,8 @@ def incidence_from_recency(
         weights = "rds-ii" if has_network_sizes else "none"
     lab_results = women.reindex(columns=["odn", "viral_load"] if viral_load_threshold else ["odn"])
     by_thresholds = "recent" not in women or lab_results.notna().any().all()
+    if not by_thresholds and viral_load_threshold and lab_results["viral_load"].notna().any():
+        ledger.checks.append(RECENT_BY_LOAD())
     women["recent"] = methods.classify_recent(
         women,
         odn_threshold=odn_threshold,

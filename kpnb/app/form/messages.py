@@ -75,7 +75,7 @@ def why_refused(read: TrialReading, matching: Matching, *, can_join: bool) -> li
     lines = _missing_columns(read, matching) if read.lacks_columns else []
     lines = lines or [for_the_page(line, read) for line in read.refusal.splitlines()]
     lacks_hiv = "hiv" in read.columns and read.columns["hiv"].required and "hiv" not in read.matched
-    if can_join and lacks_hiv:
+    if can_join and lacks_hiv and all(file.role != "join" for file in read.files):
         lines.append(tr("If the results are in another file, upload it as laboratory results."))
     if matching.asked.children:
         lines.append(tr("Choose below, or correct the file and upload it again. Your choices are kept."))

@@ -135,7 +135,7 @@ def answer(result: AgeIncidence) -> Answer:
         figures[tr("{band}: new infections a year, in 100 women without HIV", band=label)] = headline.rate(
             best[band]
         )
-        figures[tr("{band}: have HIV", band=label)] = clock.prevalence[band]
+        figures[tr("{band}: have HIV, of the women analysed", band=label)] = clock.prevalence[band]
     return Answer(
         tr("New HIV infections among sex workers"),
         _data(result),

@@ -112,7 +112,7 @@ def missing_column(name: str, file: str, header: Iterable[str], mapped: str | No
     header = [h for h in header if h]
     lines = [
         tr("{file} has no column `{column}`.", file=file, column=mapped or name)
-        + did_you_mean(mapped or name, header),
+        + did_you_mean(mapped or name, [h for h in header if mapped or not _OF_A_SHARE.search(h)]),
         tr("Its columns are: {columns}.", columns=listing(header, 20)),
         tr("Rename the column, or say which it is with `columns: {{{column}: YOUR_NAME}}`.", column=name),
     ]

@@ -27,6 +27,7 @@ NOTE = mark("Note under the table")
 STRAY = mark("Stray cell outside the table")
 NOT_RECORDS = {BLANK, TITLE, REPEATED, QUESTIONS, TOTALS, NOTE, STRAY}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
+ROWS_COMPARED = 200  # below a row that may be the header
 
 Rows = dict[int, list[Any]]
 
@@ -74,13 +75,27 @@ def find_header(grid: Grid, is_known: Callable[[str], bool]) -> tuple[int, int]:
     """
     top = [_filled([_trim(cell) for cell in row]) for row in grid.rows[:TITLE_ROWS]]
     widest = max(map(len, top), default=0)
-    scores = [
-        len({c for c in set(row) if isinstance(c, str) and is_known(c)}) if 2 * len(row) > widest else 0
-        for row in top
-    ]
-    if any(scores):
-        return scores.index(max(scores)), max(scores)
-    return next((i for i, row in enumerate(top) if 2 * len(row) > widest), 0), 0
+    wide = [i for i, row in enumerate(top) if 2 * len(row) > widest]
+    best, best_score = (wide or [0])[0], 0
+    for i in wide:
+        names = {cell for cell in set(top[i]) if isinstance(cell, str) and is_known(cell)}
+        if len(names) > best_score and (i == wide[0] or not _are_answers(names, i, grid)):
+            best, best_score = i, len(names)
+    return best, best_score
+
+
+def _are_answers(names: set[str], position: int, grid: Grid) -> bool:
+    """Whether a row's known names are a record's values, as "Recent" may be.
+
+    They are if each is in its column again, in a different row; or if there is only one, beside a number.
+    """
+    rows = [[_trim(cell) for cell in row] for row in grid.rows[: position + ROWS_COMPARED]]
+    row = rows[position]
+    places = [at for at, cell in enumerate(row) if cell in names]
+    if all(any(other[at : at + 1] == [row[at]] and other != row for other in rows) for at in places):
+        return True
+    has_number = any(cells.is_number(cells.code_text(cell)) for cell in _filled(row))
+    return len(names) == 1 and has_number
 
 
 def shape(word: str) -> str:

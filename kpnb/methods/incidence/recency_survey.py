@@ -50,8 +50,8 @@ def classify_recent(
     ----------
     survey : pandas.DataFrame
         One row a participant, with `hiv`, `odn` and `viral_load`. `odn_sign` and `viral_load_sign` are -1 or
-        1 for a result given as below or above its number. Without the laboratory's results, a 0/1 column
-        `recent` is taken as it is.
+        1 for a result given as below or above its number. Without both results, a 0/1 column
+        `recent` is taken as it is, except that a viral load below the threshold makes an infection older.
     odn_threshold : float
         The highest normalised optical density (ODn) that counts as recent.
     viral_load_threshold : float
@@ -75,17 +75,18 @@ def classify_recent(
     """
     lab = survey.reindex(columns=["odn", "odn_sign", "viral_load", "viral_load_sign"])
 
-    needed = ["odn", "viral_load"] if viral_load_threshold else ["odn"]
-    if "recent" in survey and not lab[needed].notna().any().all():
-        return survey["recent"].where(survey["hiv"] == 1)
     if "viral_load_log" in survey and 0 < viral_load_threshold < LOG_LOADS:  # it is on the file's own scale
         viral_load_threshold = 10**viral_load_threshold
-
-    odn = side_of_threshold(lab, "odn", odn_threshold)
     if viral_load_threshold:
         load = side_of_threshold(lab, "viral_load", viral_load_threshold)
     else:
         load = pd.Series(1.0, survey.index)
+
+    needed = ["odn", "viral_load"] if viral_load_threshold else ["odn"]
+    if "recent" in survey and not lab[needed].notna().any().all():
+        return survey["recent"].mask(survey["recent"].eq(1) & (load < 0), 0.0).where(survey["hiv"] == 1)
+
+    odn = side_of_threshold(lab, "odn", odn_threshold)
     positive, known = survey["hiv"] == 1, odn.notna() & load.notna()
     for points_to_recent, rules_out in ((odn <= 0, odn > 0), (load >= 0, load < 0)):
         completed = [known[positive & first].mean() for first in (points_to_recent, rules_out)]

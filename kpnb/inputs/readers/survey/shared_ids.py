@@ -10,7 +10,7 @@ from kpnb.inputs.matching.headers import id_keys, match_columns
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.read_table import blank_rows
 from kpnb.inputs.matching.table import Matches, Reading
-from kpnb.inputs.messages import InputError, key, listing, plain
+from kpnb.inputs.messages import InputError, LayoutNote, key, listing, plain
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import tr
 
@@ -124,9 +124,11 @@ def _take(sheet: Sheet, matches: Matches, fitting: list[int], file: str, entry: 
     if fitting and fitting[:1] != matches.get("id"):
         matches["id"] = fitting[:1]
         sheet.cautions.append(
-            tr(
-                "Column {column} was taken as the id, since the ids named elsewhere are in it.",
-                column=sheet.header[fitting[0]],
+            LayoutNote(
+                tr(
+                    "Column {column} was taken as the id, since the ids named elsewhere are in it.",
+                    column=sheet.header[fitting[0]],
+                )
             )
         )
 
