@@ -37,6 +37,8 @@ def said_by(parts):
     for part in parts:
         body = part.get("body", [])
         body = [row[2:] for row in body] if part.get("title") == "Paramètres" else body
+        if part.get("title") == "Colonnes":  # what each is used as, without her own names for them
+            body = [[use.split(":", 1)[1] for use in row[1].split(";")] for row in body]
         yield from texts([part.get("title"), part.get("items"), part.get("head"), body])
         spec = part.get("spec", {})
         yield from texts([spec.get("description"), spec.get("datasets"), spec.get("usermeta")])

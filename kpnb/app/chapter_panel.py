@@ -92,7 +92,7 @@ def panel(
     form = Form(
         question.defaults,
         labels,
-        question.first,
+        question.in_sight,
         analyst,
         retired=question.settings.retired_names(),
         own_data=question.own_data,

@@ -122,16 +122,8 @@ QUESTION = Question(
         "For one town, upload its survey and type the clinic's count. For a country, upload the sites' studies and the list of all hotspots."
     ),
     settings=Settings,
-    first=[
-        "workbook",
-        "survey",
-        "service_count",
-        "sites",
-        "frame",
-        "captures",
-        "hotspot_share",
-        "hide_site_names",
-    ],
+    first=["workbook", "survey", "service_count", "sites", "frame", "hotspot_share", "hide_site_names"],
+    files_in_sight=["captures"],
     inputs=[
         replace(shared.SITES, example="fearon-2020/sites.csv"),
         replace(shared.FRAME, example="practice/frame.csv"),

@@ -33,7 +33,7 @@ def server(tmp_path):
     """The server's process, with its `address`."""
     folders = os.environ | {"TMPDIR": str(tmp_path)}
     with psutil.Popen(
-        [sys.executable, "-c", SERVE], stdout=subprocess.PIPE, text=True, env=folders
+        [sys.executable, "-c", SERVE], stdout=subprocess.PIPE, encoding="utf-8", env=folders
     ) as process:
         process.address = process.stdout.readline().strip()
         try:

@@ -89,7 +89,9 @@ def test_one_invented_number_beside_her_own_files_reaches_the_report(tmp_path):
 
 def test_the_same_number_is_hers_where_she_types_it(tmp_path):
     assert not cautions("national-size", sites=SITES, frame=FRAME, hotspot_share=0.9)
-    (tmp_path / "saved.yml").write_text("# kpnb run national-pse -f parameters.yml\nhotspot_share: 0.9\n")
+    (tmp_path / "saved.yml").write_text(
+        "# kpnb run national-pse -f parameters.yml\nhotspot_share: 0.9\n", "utf-8"
+    )
     assert not cautions(
         "national-size",
         sites=SITES,

@@ -58,7 +58,7 @@ def test_a_declaration_names_only_what_it_has(question):
     rules = question.settings.rules()
     files = {name for name, rule in rules.items() if rule.is_file} - {"workbook"}
     assert {source.name for source in question.inputs} == files
-    named = [*question.first, *question.own_data, *question.template.parameters, *question.template.short]
+    named = [*question.in_sight, *question.own_data, *question.template.parameters, *question.template.short]
     named += [name for source in question.inputs for name in source.uses]
     assert set(named) - {"workbook"} <= set(rules)
     examples = [*question.template.files.values(), *(source.example for source in question.inputs)]

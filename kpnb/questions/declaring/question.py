@@ -90,6 +90,14 @@ class Question:
     detours: Mapping[str, str] = field(default_factory=dict)  # buttons that lead to other chapters
     closing_finding: Callable[[Any], str] | None = None  # a sentence on the result, for whoever ran it
     also_writes: Sequence[str] = ()  # besides the files of every run
+    files_in_sight: Sequence[str] = ()  # inputs that few need, but whose buttons must not be in a fold
+
+    @property
+    def in_sight(self) -> list[str]:
+        """What the page shows outside its folds: `first`, with `files_in_sight` after its last input."""
+        inputs = {source.name for source in self.inputs}
+        end = max((at for at, name in enumerate(self.first, 1) if name in inputs), default=0)
+        return [*self.first[:end], *self.files_in_sight, *self.first[end:]]
 
     @property
     def offered(self) -> list[str]:

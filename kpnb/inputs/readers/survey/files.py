@@ -58,7 +58,7 @@ class _SurveyFiles:
         choices = {name: self.reading.columns.get(name, "") for name in PLACES}
         return {name: choice for name, choice in choices.items() if choice in (FILE_NAME, SHEET_NAME)}
 
-    def open(self, role: str) -> list[_Source]:
+    def sources(self, role: str) -> list[_Source]:
         paths = self.paths if role == "survey" else self.joined_paths
         choices = self.named_places.values()
         by_default = SHEET_NAME in choices or (FILE_NAME in choices and len(paths) == 1)
@@ -76,11 +76,11 @@ class _SurveyFiles:
     def joined_sheets(self) -> list[Sheet]:
         """A first look at the joined files. One that cannot be opened is refused in its turn."""
         with suppress(InputError):
-            return [source.sheet for source in self.open("join")]
+            return [source.sheet for source in self.sources("join")]
         return []
 
     def read_survey(self) -> Table:
-        sources = self.open("survey")
+        sources = self.sources("survey")
         sheet_names = [source.name for source in sources if source.name]
         # A sheet's name stands for its file's, unless it is spoken for or several workbooks have the same sheets.
         by_sheet = SHEET_NAME not in self.named_places.values() and len(set(sheet_names)) == len(sheet_names)
@@ -119,7 +119,7 @@ class _SurveyFiles:
         return part
 
     def read_joined(self, survey: Table) -> list[Joined]:
-        sources = self.open("join")
+        sources = self.sources("join")
         if not sources:
             return []
         frame = survey.frame
