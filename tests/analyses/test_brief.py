@@ -337,7 +337,9 @@ def test_a_survey_with_no_site_belongs_to_the_only_one_with_a_size(saved):
     size, share = (out.results[name, "Avelith", ""][0] for name in ("size_consensus", "hiv_prevalence"))
     assert out.results["living_with_hiv", "Avelith", ""][0] == approx(size * share / 100)
     unplaced = brief(survey=women)
-    assert "no column `site`" in unplaced.text and ("living_with_hiv", "", "") not in unplaced.results
+    assert (
+        "no column of sites (`site`)" in unplaced.text and ("living_with_hiv", "", "") not in unplaced.results
+    )
 
 
 def test_what_cannot_be_is_refused(saved):

@@ -65,7 +65,9 @@ def test_each_of_several_towns_takes_its_own_count_and_can_be_hidden(write):
 def test_what_is_missing_is_named(write):
     with pytest.raises(Refusal, match="`service_count` needs `survey`"):
         run_question("national-pse", service_count=300)
-    with pytest.raises(Refusal, match="no column `used_service`"):
+    with pytest.raises(
+        Refusal, match="no column that says whether each woman used the service.*used_service"
+    ):
         run(write, town().drop(columns="used_service"), service_count=300)
 
 

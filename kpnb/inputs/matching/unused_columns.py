@@ -36,10 +36,12 @@ def draw_up(
     taken = {at for at, name in used_as.items() if name not in categories}
     sought = [c for c in columns if not (is_joined and c.name.startswith(_OF_THE_SURVEY))]
     lacking = {column.name for column in sought} - set(matches)
-    groupings = {
-        "survey": unused_rounds.like_rounds(sheet, matches, taken) if "survey" in lacking else [],
-        "site": unused_sites.like_sites(sheet, matches, taken) if "site" in lacking else [],
-    }
+    groupings = {}
+    if "survey" in lacking:
+        named = unused_rounds.like_rounds(sheet, taken)
+        groupings["survey"] = named or unused_rounds.dividing_a_site(sheet, matches, taken)
+    if "site" in lacking:
+        groupings["site"] = unused_sites.like_sites(sheet, matches, taken)
     resemblance = Resemblance(sheet, sought, matches)
     account: dict[str, ColumnUse] = {}
     for at, header in enumerate(sheet.header):

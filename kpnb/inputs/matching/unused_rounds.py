@@ -44,8 +44,10 @@ def _names_rounds(header: str, column: pd.Series) -> bool:
     return all(_ROUND_NAME.fullmatch(code_text(value)) for value in values)
 
 
-def _divide_a_site(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection[int]) -> list[str]:
-    """The headers of the columns that divide the largest site into separate samples."""
+def dividing_a_site(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection[int]) -> list[str]:
+    """The headers of the columns that divide the largest site into separate samples, as rounds do."""
+    if "site" not in matches or sheet.cells.empty:
+        return []
     sites = sheet.cells[matches["site"][0]]
     largest = replace(sheet, cells=sheet.cells[sites.eq(sites.value_counts().index[0])].head(ROWS_SEARCHED))
     unused = [at for at, header in enumerate(sheet.header) if header and at not in taken]
@@ -56,7 +58,7 @@ def _divide_a_site(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collec
     ]
 
 
-def like_rounds(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collection[int]) -> list[str]:
+def like_rounds(sheet: Sheet, taken: Collection[int]) -> list[str]:
     """The headers that look like the round's. The columns in `taken` are read as something else."""
     headers = []
     for at, header in enumerate(sheet.header):
@@ -68,8 +70,6 @@ def like_rounds(sheet: Sheet, matches: Mapping[str, list[int]], taken: Collectio
             and _has_rounds(column)
         ):
             headers.append(header)
-    if not headers and "site" in matches and len(sheet.cells):
-        return _divide_a_site(sheet, matches, taken)
     return headers
 
 
