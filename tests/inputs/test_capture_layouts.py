@@ -179,6 +179,11 @@ def test_a_capture_with_no_list_is_refused(write):
         inputs.read_captures(write("id,list\n" + events(["A", "B", ""], FIRST, SECOND, ["K099"])))
 
 
+def test_a_misspelt_list_is_refused(write):
+    with pytest.raises(InputError, match="row 27: hardly any other row names this list"):
+        inputs.read_captures(write("id,list\n" + events(["Clinic", "Bar", "Clinc"], FIRST, SECOND, ["K099"])))
+
+
 def test_towns_whose_ids_start_again_are_not_lists(write):
     with pytest.raises(InputError, match="has no column `capture_1`"):
         inputs.read_captures(write("id,Town\n" + events(["Aval", "Brenna"], FIRST, SECOND)))

@@ -357,7 +357,7 @@ def set_aside_subtotals(
     if len(mistaken):
         raise InputError(
             tr(
-                "{file}, {rows}: a total among the other rows would be counted twice. Delete the row, or rename it if it is no total.",
+                "{file}, {rows}: a total among the other rows would be counted twice. It is not the sum of the others, so check their numbers. Then delete the row, or rename it if it is no total.",
                 file=sheet.file,
                 rows=rows(mistaken),
             ),

@@ -17,6 +17,7 @@ from kpnb.language import mark, tr
 from kpnb.methods.size.histories import MAX_LISTS
 
 from .id_matching import (
+    FEWEST_IDS,
     ID_NAMES,
     IdList,
     filled_cells,
@@ -66,6 +67,9 @@ def _lists(sheet: Sheet, matches: Matches, id_at: int, list_at: int) -> list[IdL
     )
     lists = []
     for _, captures in sheet.cells.groupby(sheet.cells[list_at].map(cells.label_key), sort=False):
+        if len(captures) < FEWEST_IDS:
+            problem = tr("hardly any other row names this list. Correct its spelling, or delete the row.")
+            raise column_error(sheet.file, sheet.header[list_at], rows(captures.index), problem)
         name = cells.text(captures[list_at].iloc[0])
         if cells.is_number(name):
             name = f"{sheet.header[list_at]} {name}"
