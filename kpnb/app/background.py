@@ -10,6 +10,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import closing, suppress
+from contextvars import copy_context
 from threading import RLock, Thread
 from typing import Any, ClassVar
 
@@ -41,6 +42,8 @@ class Task:
 
     def __init__(self, work: Callable[["Task"], None]) -> None:
         self._work, self._catalogue = work, catalogue()
+        # Some kernels keep the message that a widget answers in a context variable, which a new thread lacks.
+        self._page_context = copy_context()
         self._thread: Thread | None = None
         self._page_lock = RLock()
         self._is_cancelled = self._is_finished = False
@@ -76,9 +79,15 @@ class Task:
 
     def unless_cancelled(self, show: Callable[..., None], *arguments: Any) -> None:
         """Call `show` with these arguments. Once `cancel` has returned, nothing more is shown."""
+        translations = catalogue()
+
+        def show_translated() -> None:
+            with using(translations):
+                show(*arguments)
+
         with self._page_lock:
             if not self._is_cancelled:
-                show(*arguments)
+                self._page_context.copy().run(show_translated)
 
     def cancel(self) -> None:
         """Stop the work, without waiting for it to clear up. Call it once."""

@@ -164,6 +164,20 @@ SHEETS_POOLED = replace(
     columns=("site", "survey"),
 )
 
+YEARS_POOLED = CautionKind(
+    "years_pooled",
+    Weight.BIAS,
+    mark(
+        "Its rows were combined as if they were of one time, although column {column} dates them years apart. Keep only the rows that still hold."
+    ),
+    Advice(
+        mark("Studies from different years were combined as if they were of one time."),
+        EITHER_WAY,
+        mark("Delete the rows that are out of date, and make the report again."),
+    ),
+    settings=("unused_columns",),
+)
+
 COLUMN_UNUSED = CautionKind(
     "column_unused",
     Weight.BIAS,

@@ -314,3 +314,46 @@ def test_an_answer_that_is_a_columns_name_does_not_make_its_row_the_header(write
     reading, file = Reading(), write(f"{title}Barcode,Result,LAg\n{rows}")
     with pytest.raises(inputs.InputError, match="Its columns are: Barcode, Result, LAg"):
         inputs.read_survey(file, reading, question="recency")
+
+
+@pytest.mark.parametrize("question", ["recency", "brief"])
+def test_a_viral_load_beside_a_result_of_recent_is_asked_about(question):
+    survey = one_site(viral_load="VL copies").drop(columns=["odn", "aware", "on_art"]).assign(recent="no")
+    assert suspects(survey, question=question) == {"VL copies": "viral_load"}
+
+
+def test_known_positives_who_were_not_retested_are_not_left_out_of_prevalence():
+    survey = one_site()
+    knew = survey["aware"].astype(float) == 1
+    with pytest.raises(inputs.InputError, match="most women who knew of their HIV.*write positive"):
+        suspects(survey.assign(hiv=survey["hiv"].mask(knew)), question="shares")
+    assert suspects(survey.assign(hiv=survey["hiv"].mask(survey.index % 5 == 0)), question="shares") == {}
+
+
+@pytest.mark.parametrize(
+    ("first", "unused", "is_cautioned"), [(2012, [], True), (2024, [], False), (2012, ["IBBS"], False)]
+)
+def test_studies_from_years_apart_are_cautioned_about(write, first, unused, is_cautioned):
+    file = write(f"site,method,estimate,IBBS\nAval,other,2010,{first}\nAval,other,2040,2025\n")
+    table = inputs.read_sites(file, Reading(unused_columns=unused))
+    assert any("years apart" in caution for caution in table.cautions) == is_cautioned
+
+
+def test_a_column_of_women_beside_the_population_is_asked_about():
+    frame = pd.DataFrame(
+        {"site": ["A", "B"], "stratum": "x", "Population": [8000, 4000], "Women 15-49": [2000, 900]}
+    )
+    assert suspects(frame, inputs.read_frame) == {"Women 15-49": "population"}
+    assert suspects(frame, inputs.read_frame, Reading({"population": "Women 15-49"})) == {}
+    assert suspects(frame.rename(columns={"Women 15-49": "Female sex workers"}), inputs.read_frame) == {}
+
+
+def test_pse_is_the_estimate_and_no_standard_error():
+    studies = pd.DataFrame({"site": ["A", "B"], "method": "other", "PSE": [800, 400]})
+    assert suspects(studies, inputs.read_sites) == {"PSE": "estimate"}
+
+
+def test_a_price_of_something_else_can_be_left_out(write):
+    reading = Reading(codes={"item": {"Fuel": "missing"}})
+    table = inputs.read_costs(write("item,cost\noral_prep,90\nFuel,5\n"), reading)
+    assert table.frame["cost"].to_dict() == {"oral_prep": 90} and table.left_out == {"No item": [3]}

@@ -179,6 +179,11 @@ def test_a_capture_with_no_list_is_refused(write):
         inputs.read_captures(write("id,list\n" + events(["A", "B", ""], FIRST, SECOND, ["K099"])))
 
 
+def test_a_column_that_is_chosen_as_the_first_list_may_name_them_all(write):
+    file, reading = write("id,Q2\n" + events("ABC", FIRST, SECOND, THIRD)), Reading({"capture_1": "Q2"})
+    assert histories(inputs.read_captures(file, reading)) == THREE and reading.unused == []
+
+
 def test_a_misspelt_list_is_refused(write):
     with pytest.raises(InputError, match="row 27: hardly any other row names this list"):
         inputs.read_captures(write("id,list\n" + events(["Clinic", "Bar", "Clinc"], FIRST, SECOND, ["K099"])))

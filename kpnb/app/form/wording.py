@@ -51,7 +51,7 @@ def with_her_names(
 def meanings(column: Column) -> list[tuple[str, str]]:
     """What a code in this column could stand for, as a drop-down list's labels and values."""
     if column.name == "item":  # a price means nothing without its unit
-        return [(tr(unit), item) for item, unit in ITEMS.items()]
+        return [*((tr(unit), item) for item, unit in ITEMS.items()), (tr("None of them"), "missing")]
     words = list(column.choices or {}) if column.kind == "choice" else []
     if column.kind in ("binary", "category"):
         words = [mark("positive"), mark("negative")] if column.name == "hiv" else [mark("yes"), mark("no")]

@@ -171,6 +171,13 @@ def estimates(result: SiteSizes) -> None:
         tr("The methods combined"),
         rows=tr("Site"),
     )
+    if raised := [site for site, size in result.best.items() if size and size.method == RAISED_TO_COUNT]:
+        text.say(
+            tr(
+                "The consensus was below a count of women made there, and was raised to that count, at: {sites}.",
+                sites=listing(raised),
+            )
+        )
 
 
 def _against_floor(size: Estimate) -> str:

@@ -15,7 +15,7 @@ from kpnb.inputs.values.columns import ColumnReader, proven_marks
 from kpnb.inputs.values.declaration import NUMERIC, Column
 from kpnb.language import mark, tr
 
-from . import unused_columns
+from . import unused_columns, unused_rounds
 from .account import ColumnUse
 from .file_inspection import sample_values
 from .headers import key_without_unit, match_columns, missing_column
@@ -222,6 +222,10 @@ def read_table(
             if reading.for_the_page:
                 _gather_doubts(path, role, sheet, columns, matches, reading)
             raise
+        if role in tables.SHEET_PER_SITE:  # the size studies, which have no rounds
+            used = {at for at, name in enumerate(sheet.header) if at in blanked or name in sheet.also_used}
+            used.update(*matches.values())
+            table.cautions += unused_rounds.several_years(sheet, used)
         declared = {column.name for column in columns} - set(table.headers)
         table.account = [ColumnUse(use.header) if use.used_as in declared else use for use in account]
         if role not in ("survey", "join"):  # a survey's columns may yet come from another of its files

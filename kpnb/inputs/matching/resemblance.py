@@ -144,18 +144,29 @@ class Resemblance:
     def rival_of(self, at: int, chosen: Mapping[str, str]) -> str:
         """Our column to which the one at this position gives other answers, as a retest does; or nothing.
 
-        It has that column's header with an ending; or another of its usual names, unless the user has `chosen`.
+        It has that column's header with an ending; or another or a likelier name, unless the user has `chosen`.
         """
         name = key(self._sheet.header[at])
         for column_name, read_at in self._matched.items():
             column, stem = self._columns[column_name], key(self._sheet.header[read_at])
             if column.kind not in ("binary", "category", *NUMERIC) or column.number or len(stem) < 3:
                 continue
+            if column_name not in chosen and self._is_likelier(column, at, read_at):
+                return column_name
             is_second = name.startswith(stem) and _SECOND_NAME.fullmatch(name.removeprefix(stem))
             is_alias = column_name not in chosen and name in map(key, (column_name, *column.aliases))
             if (is_second or is_alias) and self._answers_differ(at, read_at):
                 return column_name
         return ""
+
+    def _is_likelier(self, column: Column, at: int, read_at: int) -> bool:
+        """Whether a header says more than the one that was read, as `Women 15-49` does beside `Population`."""
+        if not column.likelier:
+            return False
+        fits, read_fits = (
+            re.search(column.likelier, header_words(self._sheet.header[i])) for i in (at, read_at)
+        )
+        return bool(fits and not read_fits and self._values[at].could_hold(column))
 
     def _answers_differ(self, at: int, read_at: int) -> bool:
         """Whether one column mostly agrees with another, but changes or adds some answers."""

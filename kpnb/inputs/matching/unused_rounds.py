@@ -8,11 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from kpnb.cautions import Caution
-from kpnb.cautions.files import ROUND_UNREAD, ROUND_UNREAD_IN_FILES
+from kpnb.cautions.files import ROUND_UNREAD, ROUND_UNREAD_IN_FILES, YEARS_POOLED
 from kpnb.inputs.messages import listing, plain
 from kpnb.inputs.values.cells import BLANK, code_text
 
 from .layout import Sheet
+from .resemblance import header_words
 from .unused_sites import separate_samples
 
 _OF = r"(survey|study|data|collection|interview|enquete|etude|collecte|entretien|of|the|de|d|l|la|du|do|da|no|number)"
@@ -22,8 +23,9 @@ _ROUND_NAME = re.compile(
     r"([a-z]+[ _-]?){0,2}20[0-4]\d([/-](20)?[12]\d)?|(base|mid|end)[ -]?line|(round|phase|ronda|rodada)[ _-]?\d"
 )
 _OF_HER_LIFE = re.compile(
-    r"\b(birth|born|naissance|first|last|since|start\w*|began|test\w*|diagnos\w*|art|version|amount|price|fee|paid)\b"
+    r"\b(birth|born|naissance|first|last|since|start\w*|began|test\w*|diagnos\w*|art|opened|version|amount|price|fee|paid)\b"
 )
+YEARS_APART = 2  # assumed: one study may run over the turn of a year
 ROWS_SEARCHED = 5000
 FEWEST, MOST_ROUNDS = 5, 10  # a round with fewer women is more likely a slip of the pen, and may not be named
 
@@ -71,6 +73,19 @@ def like_rounds(sheet: Sheet, taken: Collection[int]) -> list[str]:
         ):
             headers.append(header)
     return headers
+
+
+def several_years(sheet: Sheet, taken: Collection[int]) -> list[Caution]:
+    """The caution for a table that has no rounds, if an unused column dates its rows years apart."""
+    for at, header in enumerate(sheet.header):
+        if not header or at in taken or _OF_HER_LIFE.search(header_words(header)):
+            continue
+        values = set(map(code_text, sheet.cells[at].unique())) - BLANK
+        if all(_ROUND_NAME.fullmatch(value) for value in values):
+            years = [int(year[0]) for value in values if (year := _YEAR.search(value))]
+            if years and max(years) - min(years) >= YEARS_APART:
+                return [YEARS_POOLED(column=header)]
+    return []
 
 
 def without_years(name: str) -> str:

@@ -28,7 +28,9 @@ from .id_matching import (
     row_numbers_error,
 )
 
-_LIST_HEADER = re.compile(r"\b(lists?|listes?|listas?|rounds?|captures?|captura|sources?|occasion|passage)\b")
+_LIST_HEADER = re.compile(
+    r"\b(lists?|listes?|listas?|rounds?|captures?|captura|sources?|occasion|passage|exercise|activity)\b"
+)
 _LISTS = [column for column in tables.CAPTURES.columns if column.name.startswith("capture_")]
 
 
@@ -36,11 +38,11 @@ def _id_and_list_columns(sheet: Sheet, matches: Matches) -> tuple[int, int] | No
     """The position of the one column of ids, and of the one that names the lists, if some id is in two lists."""
     read = {at for positions in matches.values() for at in positions}
     unread = [at for at in sheet.cells if sheet.header[at] and at not in read]
+    named = [at for at in unread if _LIST_HEADER.search(header_words(sheet.header[at]))]
     naming = [
         at
-        for at in unread
-        if _LIST_HEADER.search(header_words(sheet.header[at]))
-        and 2 <= filled_cells(sheet.cells[at]).map(cells.label_key).nunique() <= MAX_LISTS
+        for at in matches.get("capture_1", named)  # she may have chosen it as the first list
+        if 2 <= filled_cells(sheet.cells[at]).map(cells.label_key).nunique() <= MAX_LISTS
     ]
     called_id = [at for at in unread if key(sheet.header[at]) in map(key, ID_NAMES)]
     holding = [
@@ -84,7 +86,7 @@ def _lists(sheet: Sheet, matches: Matches, id_at: int, list_at: int) -> list[IdL
 
 def gather_events(sheet: Sheet, matches: Matches, *, reading: Reading, path: Path) -> bool:
     """Keep each woman's first row, and add a yes-or-no column for each list. Say whether the file was of that kind."""
-    if any(name.startswith("capture_") for name in matches) or "count" in matches:
+    if "count" in matches or any(column.name in matches for column in _LISTS[1:]):
         return False
     if not (positions := _id_and_list_columns(sheet, matches)):
         return False
@@ -98,7 +100,10 @@ def gather_events(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pat
     reading.seen[path, "captures"].header = list(sheet.header)
     matches["id"] = [id_at]
     sheet.also_used[sheet.header[list_at]] = mark("the name of each list")
-    if any(column.name in reading.columns for column in _LISTS):
+    names_the_lists = matches.pop("capture_1", None)
+    if names_the_lists:
+        reading.used |= {("columns", "capture_1")}
+    if not names_the_lists and any(column.name in reading.columns for column in _LISTS):
         matches |= match_columns(sheet.header, _LISTS, reading.columns)
     else:
         set_aside = reading.unused_in(path, "captures")

@@ -8,7 +8,7 @@ from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import plain
-from kpnb.language import tr
+from kpnb.language import mark, tr
 
 _SIGN = r"(?:US\$|[$€£₦]|[A-Z]{3,4})"
 _CURRENCY = re.compile(rf"^{_SIGN}(?=\s*\d)|(?:(?<=\d)|(?<=\d\s)){_SIGN}$")
@@ -51,6 +51,10 @@ def read_costs(path: str | Path, reading: Reading | None = None) -> Table:
         Its frame is indexed by item, with the columns ``cost``, ``lower`` and ``upper``.
     """
     table = read_table(path, "costs", tables.COSTS.columns, reading, adjust=_without_currency)
+    unnamed = table.frame["item"].isna()
+    table.refuse(unnamed & unnamed.all(), "item", tr("no row names an item that the model can price."))
+    table.caution(unnamed, tr("this names no item, so its price was not used."), column="item")
+    table.leave_out(unnamed, mark("No item"))
     table.unique(["item"])
     frame = table.frame.reindex(columns=[column.name for column in tables.COSTS.columns])
     table.refuse(

@@ -66,7 +66,13 @@ def read_prevalence(path: str | Path, reading: Reading | None = None) -> Table:
 
     table = read_table(path, "prevalence", tables.PREVALENCE.columns, reading, adjust=read_bands)
     frame = table.frame
-    table.unique(["age"])
+    table.refuse(
+        frame.duplicated("age", keep=False),
+        "age",
+        tr(
+            "these rows repeat the same age. Keep one. If they are of different sites or rounds, analyse each in a file of its own."
+        ),
+    )
     if last_ages:
         _add_last_ages(table, last_ages)
     table.refuse(

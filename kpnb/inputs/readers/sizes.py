@@ -52,6 +52,8 @@ def _scale_confidence(table: Table) -> None:
 
 def _find_studies(sheet: Sheet, matches: Matches) -> None:
     """A table of all districts has subtotals, and rows for the places that were not studied."""
+    if "p" not in matches and "p_se" in matches and sheet.header[matches["p_se"][0]].upper() == "PSE":
+        del matches["p_se"]  # a population size estimate
     set_aside_subtotals(sheet, matches, amounts=["estimate", "m", "c1"], name="site", groups=["method"])
     if "estimate" not in matches:
         return

@@ -154,7 +154,6 @@ COSTS_COLUMNS = [
         "item",
         "choice",
         required=True,
-        filled=True,
         choices=_ModelChoices(_priced_items),
         label=mark("the item"),
     ),

@@ -162,6 +162,7 @@ FRAME_COLUMNS = [
         filled=True,
         low=1,
         label=mark("the number of women who live there"),
+        likelier=r"^(?!.*\b(sex|sexe|sexo)\b).*\b(women|females?|femmes|mulheres|mujeres)\b",
     ),
 ]
 FRAME = DeclaredTable("frame", mark("the hotspots"), holds=Holds.NOBODY, columns=tuple(FRAME_COLUMNS))

@@ -249,7 +249,7 @@ RECRUITMENT_ASKED = {
     "coupon_1": When(lacks=("recruiter_id",)),
 }
 # Likewise, in one that reads a recency test.
-RECENCY_ASKED = {"odn": When(lacks=("recent",)), "viral_load": When(lacks=("recent",))}
+RECENCY_ASKED = {"odn": When(lacks=("recent",)), "viral_load": When()}
 # Each question's required columns and its optional ones, apart from those that the weights need.
 COLUMNS_BY_QUESTION: dict[str, tuple[list[str], list[str]]] = {
     "shares": ([], []),

@@ -64,6 +64,7 @@ class Column:
     asked: When | None = None  # when the page asks for it, although the file can be read without
     hints: str = ""  # a pattern for the lower-case words of an unused header that may be this column
     only_adds: bool = False  # without it there are fewer results, but no other answer
+    likelier: str = ""  # a pattern like `hints`, for a header that is likelier than the one that has our name
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "aliases", tuple(dict.fromkeys([*self.aliases, *french.aliases(self.name)])))

@@ -38,7 +38,7 @@ def _column_rows(inputs: Sequence[Mapping[str, Any]]) -> list[list[str]]:
         account = entry["columns"]
         used = in_turn(tr("{header}: {what}", header=header, what=use) for header, use in account["used"])
         unused = listing(account["unused"], MOST_UNUSED) or _how_many_columns(account["unused_count"])
-        files.setdefault((used, unused), []).append(entry["file"])
+        files.setdefault((used, unused), []).append(f"{entry['file']} ({sheet_name(entry['role'])})")
     return [[listing(dict.fromkeys(names), 4), *uses] for uses, names in files.items()]
 
 

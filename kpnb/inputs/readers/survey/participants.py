@@ -29,6 +29,7 @@ from .rounds import add_rounds, keep_latest, mark_latest, surveys_pooled_caution
 
 MAX_CATEGORIES = 20
 MAX_CHOICES = 50
+FEWEST_UNTESTED = 5  # assumed: fewer may have declined the test
 NO_SITE = mark("(no site)")
 
 
@@ -135,6 +136,7 @@ def read_survey(
             MEASURES,
             [*categories, *multiple_choice],
         )
+        _refuse_untested_known_positives(table)
         add_rounds(table, reading)
         return table
     several = {key(name) for name in multiple_choice}
@@ -268,6 +270,26 @@ def _check_measures(table: Table) -> None:
                 ),
                 file=table.path.name,
             )
+
+
+def _refuse_untested_known_positives(table: Table) -> None:
+    """Some surveys do not retest a woman who knows of her HIV. To leave those out would make prevalence far too low."""
+    frame = table.frame
+    if not {"hiv", "aware"} <= set(frame):
+        return
+    untested = frame["hiv"].isna()
+    aware = frame["aware"].eq(1)
+    if (untested & aware).sum() >= FEWEST_UNTESTED and untested[aware].mean() > 0.5 > untested[~aware].mean():
+        raise InputError(
+            tr(
+                "{file}: most women who knew of their HIV (column `{aware}`) have no result in column `{hiv}`, so prevalence would be far too low. "
+                "If they were not tested again, write positive for them.",
+                file=table.path.name,
+                aware=table.headers["aware"],
+                hiv=table.headers["hiv"],
+            ),
+            file=table.path.name,
+        )
 
 
 def _add_recruitment(table: Table, *, required: bool) -> None:
