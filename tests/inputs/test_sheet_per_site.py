@@ -1,5 +1,6 @@
 """A workbook with a sheet for each site gives what one table with a column of sites gives."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -65,6 +66,13 @@ def test_a_site_with_other_columns_is_never_passed_over_in_silence(tmp_path):
     frame = inputs.read_venues(book, Reading(sheet="all")).frame
     assert frame.groupby("site")["count"].sum().to_dict() == {"Aval": 25, "Brenna": 9}
     assert any("Another sheet" in note for note in inputs.read_venues(book).cautions)
+
+
+def test_two_sites_that_have_every_history_are_no_copies(tmp_path):
+    rng, lists = np.random.default_rng(1), [f"c{number}" for number in range(1, 6)]
+    sheets = {site: pd.DataFrame(rng.integers(0, 2, (300, 5)), columns=lists) for site in ("Aval", "Brenna")}
+    table = inputs.read_captures(workbook(tmp_path / "lists.xlsx", sheets), Reading(sheet="all"))
+    assert set(table.frame["site"]) == set(sheets)
 
 
 def test_a_copied_sheet_is_refused(tmp_path):

@@ -18,9 +18,8 @@ from .layout import Sheet
 _ABOUT_OTHERS = re.compile(
     r"partner|partenaire|parceir|pareja|client|husband|spouse|child|enfant|recruit|recrut|interviewer|self|reported|previous|prior|last"
 )
-_OF_A_SHARE = re.compile(
-    r"(?<!\d)(?<!\d )(%|per ?cent|pour ?cent|pct)", re.IGNORECASE
-)  # and not of a 95% limit
+# The header of a percentage, but not of a 95% limit.
+_OF_A_SHARE = re.compile(r"(?<!\d)(?<!\d )(%|per ?cent|pour ?cent|pct)", re.IGNORECASE)
 _SERVER_IDS = {"key", "instanceid", "metainstanceid", "uuid", "responseid", "recordid"}
 _ROW_COUNTERS = {"", "index", "row", "unnamed0"}
 

@@ -27,6 +27,7 @@ NOTE = mark("Note under the table")
 STRAY = mark("Stray cell outside the table")
 NOT_RECORDS = {BLANK, TITLE, REPEATED, QUESTIONS, TOTALS, NOTE, STRAY}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
+MOST_LIKE_NAMES = 2  # assumed: the answers in one record that are also names of our columns
 ROWS_COMPARED = 200  # below a row that may be the header
 
 Rows = dict[int, list[Any]]
@@ -89,6 +90,8 @@ def _are_answers(names: set[str], position: int, grid: Grid) -> bool:
 
     They are if each is in its column again, in a different row; or if there is only one, beside a number.
     """
+    if len(names) > MOST_LIKE_NAMES:
+        return False
     rows = [[_trim(cell) for cell in row] for row in grid.rows[: position + ROWS_COMPARED]]
     row = rows[position]
     places = [at for at, cell in enumerate(row) if cell in names]

@@ -29,6 +29,8 @@ def repeats(first: Sheet, second: Sheet, *, share: float) -> bool:
         set(map(tuple, sheet.cells[[sheet.header.index(name) for name in shared]].to_numpy()))
         for sheet in (first, second)
     )
+    if 2 * len(first_rows) < len(first.cells) and 2 * len(second_rows) < len(second.cells):
+        return False  # with no id and few columns, any two sites have the same rows
     fewest = min(len(first_rows), len(second_rows))
     return fewest >= FEWEST_COPIED and len(first_rows & second_rows) >= share * fewest
 
