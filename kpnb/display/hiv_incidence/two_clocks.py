@@ -32,12 +32,11 @@ def answer(result: AgeIncidence, fit: InSexWork, data: str) -> Answer:
         *weights.average(bool(result.women and result.women.sample_average)),
     ]
     first, last = result.span(band)
+    prevalence = result.clocks[0].prevalence[band]
     figures: dict[str, Result | str] = {
         tr("New infections a year, in 100 sex workers without HIV"): headline.rate(fit.rate),
         tr("The same, before they began selling sex"): headline.rate(fit.before),
-        tr("Ages {first}-{last}: have HIV, of the women analysed", first=first, last=last): result.clocks[
-            0
-        ].prevalence[band],
+        tr("Ages {first}-{last}: have HIV, of the women analysed", first=first, last=last): prevalence,
     }
     doubt = tr(
         "The main doubt is that this is an average over past years. It is too high for today if the rate has fallen, or if many women got HIV just as they began. It is too low if women with HIV leave sex work sooner, or if many misremember when they began. Compare it with a laboratory test for recent infection."

@@ -4,6 +4,7 @@ from collections import Counter
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.size.sites import SiteSizes
+from kpnb.cautions.sites import SITE_BELOW_COUNT
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.headline import Answer
 from kpnb.display.report_parts import ReportParts
@@ -172,12 +173,7 @@ def estimates(result: SiteSizes) -> None:
         rows=tr("Site"),
     )
     if raised := [site for site, size in result.best.items() if size and size.method == RAISED_TO_COUNT]:
-        text.say(
-            tr(
-                "The consensus was below a count of women made there, and was raised to that count, at: {sites}.",
-                sites=listing(raised),
-            )
-        )
+        text.say(SITE_BELOW_COUNT(sites=listing(raised)))
 
 
 def _against_floor(size: Estimate) -> str:

@@ -8,6 +8,7 @@ from kpnb.inputs.messages import InputError, LayoutNote, key, listing, rows
 from kpnb.inputs.values import cells
 from kpnb.language import mark, tr
 
+from .headers import matched_positions
 from .layout import Sheet
 from .table import Matches
 
@@ -66,7 +67,7 @@ def join_events(sheet: Sheet, matches: Matches) -> None:
 
     The rows are not counted in any note, since some events are only for women with HIV.
     """
-    read = {at for positions in matches.values() for at in positions}
+    read = matched_positions(matches)
     redcap = [at for at, header in enumerate(sheet.header) if _REDCAP.fullmatch(key(header))]
     positions = redcap or [
         at for at, header in enumerate(sheet.header) if _EVENT.fullmatch(key(header)) and at not in read

@@ -106,6 +106,18 @@ def match_columns(
     return matches
 
 
+def matched_positions(matches: Mapping[str, list[int]]) -> set[int]:
+    """The positions of all the columns that are read."""
+    return {at for positions in matches.values() for at in positions}
+
+
+def recruitment_columns(matches: Collection[str]) -> tuple[str, list[str]]:
+    """Our column that points to a woman's recruiter, and those of the recruiter's that it is looked up in."""
+    if {"id", "recruiter_id"} <= set(matches):
+        return "recruiter_id", ["id"]
+    return "coupon", [name for name in matches if name.startswith("coupon_")]
+
+
 def missing_column(name: str, file: str, header: Iterable[str], mapped: str | None = None) -> InputError:
     """The error for a column that is needed and absent."""
     header = [h for h in header if h]

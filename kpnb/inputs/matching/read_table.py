@@ -18,7 +18,7 @@ from kpnb.language import mark, tr
 from . import unused_columns, unused_rounds
 from .account import ColumnUse
 from .file_inspection import sample_values
-from .headers import key_without_unit, match_columns, missing_column
+from .headers import key_without_unit, match_columns, matched_positions, missing_column
 from .layout import Sheet
 from .reading import PLACE_LABELS, Reading
 from .sheets import open_sheet, open_sheets
@@ -224,8 +224,7 @@ def read_table(
             raise
         if role in tables.SHEET_PER_SITE:  # the size studies, which have no rounds
             used = {at for at, name in enumerate(sheet.header) if at in blanked or name in sheet.also_used}
-            used.update(*matches.values())
-            table.cautions += unused_rounds.several_years(sheet, used)
+            table.cautions += unused_rounds.several_years(sheet, used | matched_positions(matches))
         declared = {column.name for column in columns} - set(table.headers)
         table.account = [ColumnUse(use.header) if use.used_as in declared else use for use in account]
         if role not in ("survey", "join"):  # a survey's columns may yet come from another of its files

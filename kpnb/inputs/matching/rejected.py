@@ -9,6 +9,7 @@ from kpnb.inputs.messages import InputError, Note, key
 from kpnb.inputs.values import cells
 from kpnb.language import mark, tr
 
+from .headers import matched_positions, recruitment_columns
 from .layout import Sheet
 from .table import Matches
 
@@ -52,10 +53,7 @@ def _rejected_in(header: str, column: pd.Series) -> pd.Series | None:
 
 def _recruits_of(sheet: Sheet, matches: Matches, rejected: pd.Series) -> pd.Series:
     """The rows whose recruiter has a rejected submission, and no other."""
-    if {"id", "recruiter_id"} <= set(matches):
-        link, held = "recruiter_id", ["id"]
-    else:
-        link, held = "coupon", [name for name in matches if name.startswith("coupon_")]
+    link, held = recruitment_columns(matches)
     if link not in matches:
         return rejected & False
 
@@ -72,7 +70,7 @@ def _recruits_of(sheet: Sheet, matches: Matches, rejected: pd.Series) -> pd.Seri
 
 def note_not_enrolled(sheet: Sheet, matches: Matches) -> None:
     """Note the rows with no consent or eligibility. They stay, since either may be for one test or one service."""
-    read = {at for positions in matches.values() for at in positions}
+    read = matched_positions(matches)
     for at, header in enumerate(sheet.header):
         if at not in read and _ENROLLED_HEADER.fullmatch(key(header)):
             says_no = sheet.cells[at].map(cells.code_text).isin(_NOT_ENROLLED)

@@ -1,6 +1,6 @@
 """One table from several files or sheets, none of which may repeat another."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -35,11 +35,6 @@ def repeats(first: Sheet, second: Sheet, *, share: float) -> bool:
     return fewest >= FEWEST_COPIED and len(first_rows & second_rows) >= share * fewest
 
 
-def is_copy(first: Sheet, second: Sheet) -> bool:
-    """Whether one sheet is the other again, or nearly."""
-    return first.cells.equals(second.cells) or repeats(first, second, share=MOSTLY_COPIED)
-
-
 def same_data(first: Table, second: Table) -> InputError:
     """The refusal of two files or sheets of which one repeats the other."""
     if first.path == second.path and first.sheet != second.sheet:
@@ -55,6 +50,15 @@ def same_data(first: Table, second: Table) -> InputError:
             second=second.name,
         )
     return InputError(message, file=second.path.name)
+
+
+def refuse_copied_sheets(sheets: Iterable[Sheet], parts: Iterable[Table]) -> None:
+    """Refuse a sheet that is another sheet or file again, or nearly. `parts` are the tables read from `sheets`."""
+    for (first, first_part), (second, second_part) in combinations(zip(sheets, parts, strict=True), 2):
+        if not (first_part.sheet or second_part.sheet):
+            continue
+        if first.cells.equals(second.cells) or repeats(first, second, share=MOSTLY_COPIED):
+            raise same_data(first_part, second_part)
 
 
 def stack(parts: Sequence[Table]) -> Table:
@@ -100,7 +104,5 @@ def stack_sites(
                 reading.used |= {("columns", "site")}
             part.require(part.columns, reading)
         parts.append(part)
-    for first, second in combinations(parts, 2):
-        if is_copy(sheets[first.sheet], sheets[second.sheet]):
-            raise same_data(first, second)
+    refuse_copied_sheets(sheets.values(), parts)
     return stack(parts)

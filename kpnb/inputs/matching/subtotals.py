@@ -19,6 +19,7 @@ from kpnb.inputs.messages import InputError, Note, rows
 from kpnb.inputs.values import cells
 from kpnb.language import tr
 
+from .headers import matched_positions
 from .layout import TOTAL, TOTALS, Sheet
 from .table import Matches
 
@@ -295,7 +296,7 @@ def _describe(sheet: Sheet, matches: Matches, name: str | None, groups: Sequence
     """The columns that name and group a sheet's rows, and the rows' labels."""
     grouped = [matches[column][0] for column in groups if column in matches]
     names = [matches[name][0]] if name in matches else []
-    read = {at for positions in matches.values() for at in positions}
+    read = matched_positions(matches)
     unread = [at for at in sheet.cells if at not in read]
     texts = pd.DataFrame({at: _each(sheet.cells[at], _words) for at in [*names, *grouped, *unread]})
     texts = texts.reindex(sheet.cells.index)

@@ -11,6 +11,7 @@ from kpnb.cautions.files import SITE_UNREAD
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values.cells import BLANK, code_text
 
+from .headers import recruitment_columns
 from .layout import Sheet
 from .resemblance import header_words
 
@@ -40,10 +41,7 @@ def _divides(column: pd.Series) -> int:
 
 def _recruiters(sheet: Sheet, matches: Mapping[str, list[int]]) -> np.ndarray:
     """The position of each row's recruiter, by ids or by coupons; or -1 where that is not one known row."""
-    if {"id", "recruiter_id"} <= set(matches):
-        link, held = "recruiter_id", ["id"]
-    else:
-        link, held = "coupon", [name for name in matches if name.startswith("coupon_")]
+    link, held = recruitment_columns(matches)
     if link not in matches or not held:
         return np.full(len(sheet.cells), -1)
     columns = {

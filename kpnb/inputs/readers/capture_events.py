@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from kpnb.inputs import tables
-from kpnb.inputs.matching.headers import match_columns
+from kpnb.inputs.matching.headers import match_columns, matched_positions
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.resemblance import header_words
@@ -25,7 +25,7 @@ from .id_matching import (
     holds_ids,
     match_by_id,
     numbers_the_rows,
-    row_numbers_error,
+    refuse_row_numbers,
 )
 
 _LIST_HEADER = re.compile(
@@ -36,7 +36,7 @@ _LISTS = [column for column in tables.CAPTURES.columns if column.name.startswith
 
 def _id_and_list_columns(sheet: Sheet, matches: Matches) -> tuple[int, int] | None:
     """The position of the one column of ids, and of the one that names the lists, if some id is in two lists."""
-    read = {at for positions in matches.values() for at in positions}
+    read = matched_positions(matches)
     unread = [at for at in sheet.cells if sheet.header[at] and at not in read]
     named = [at for at in unread if _LIST_HEADER.search(header_words(sheet.header[at]))]
     naming = [
@@ -79,8 +79,7 @@ def _lists(sheet: Sheet, matches: Matches, id_at: int, list_at: int) -> list[IdL
     numbers = {listed.name: re.findall(r"\d+", listed.name) for listed in lists}
     if all(numbers.values()):
         lists.sort(key=lambda listed: list(map(int, numbers[listed.name])))
-    if sum(numbers_the_rows(listed.cells) for listed in lists) > 1:
-        raise row_numbers_error(sheet.file)
+    refuse_row_numbers((listed.cells for listed in lists), sheet.file)
     return lists
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from kpnb.inputs import tables
 from kpnb.inputs.formats.grid import Grid
-from kpnb.inputs.matching.headers import match_columns
+from kpnb.inputs.matching.headers import match_columns, matched_positions
 from kpnb.inputs.matching.layout import NOTE, QUESTIONS, STRAY, Sheet, shape
 from kpnb.inputs.matching.reading import INPUTS, Reading
 from kpnb.inputs.matching.rejected import set_aside_rejected
@@ -29,7 +29,7 @@ from .id_matching import (
     holds_ids,
     match_by_id,
     numbers_the_rows,
-    row_numbers_error,
+    refuse_row_numbers,
     share_ids,
 )
 
@@ -87,7 +87,7 @@ def _lettered(columns: Sequence[pd.Series]) -> bool:
 
 def _refuse_unnamed_list(sheet: Sheet, matches: Matches, positions: list[int], reading: Reading) -> None:
     following = f"capture_{len(positions) + 1}"
-    read = {at for taken in matches.values() for at in taken}
+    read = matched_positions(matches)
     for at, column in sheet.cells.items():
         if at in read or not sheet.header[at] or key(reading.columns.get(following, "")) == "none":
             continue
@@ -120,8 +120,7 @@ def gather_columns(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pa
         return False  # perhaps the numbers caught at each site
     if len(positions) < 2:
         return False
-    if sum(numbers_the_rows(sheet.cells[at]) for at in positions) > 1:
-        raise row_numbers_error(sheet.file)
+    refuse_row_numbers((sheet.cells[at] for at in positions), sheet.file)
     headed = bool(columns) or not any(_is_an_id(sheet.header[at], sheet.cells[at]) for at in positions)
     matches |= {name: [at] for name, at in zip(names, positions, strict=True)}
     _refuse_unnamed_list(sheet, matches, positions, reading)
@@ -232,8 +231,7 @@ def gather_sheets(path: Path, reading: Reading) -> tuple[Sheet, Matches] | None:
         used.append(sheet)
     if len(lists) < max(2, len(named)):
         return None
-    if sum(numbers_the_rows(listed.cells) for listed in lists) > 1:
-        raise row_numbers_error(path.name)
+    refuse_row_numbers((listed.cells for listed in lists), path.name)
     if len(named) < 2 and not all(
         any(share_ids(listed.cells, other.cells) for other in lists if other is not listed)
         for listed in lists

@@ -1,7 +1,7 @@
 """Matching lists of the ids of those met into capture histories, whichever layout the lists came from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -79,15 +79,16 @@ def has_histories(sheet: Sheet) -> bool:
     return sum(bool(values) and values <= _YES_OR_NO for values in answers) >= 2
 
 
-def row_numbers_error(file: str) -> InputError:
-    """The refusal of lists whose ids are their row numbers."""
-    return InputError(
-        tr(
-            "{file}: the lists only number their rows, so women cannot be matched. Give each woman the same id in every list.",
+def refuse_row_numbers(lists: Iterable[pd.Series], file: str) -> None:
+    """Refuse lists whose ids are only their row numbers."""
+    if sum(map(numbers_the_rows, lists)) > 1:
+        raise InputError(
+            tr(
+                "{file}: the lists only number their rows, so women cannot be matched. Give each woman the same id in every list.",
+                file=file,
+            ),
             file=file,
-        ),
-        file=file,
-    )
+        )
 
 
 def _clean(listed: IdList, sheet: Sheet) -> IdList:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
 from pathlib import Path
 
 import pandas as pd
@@ -86,9 +85,7 @@ class _SurveyFiles:
         by_sheet = SHEET_NAME not in self.named_places.values() and len(set(sheet_names)) == len(sheet_names)
         whole = len(sources) == 1 and not self.joined_paths and not self.named_places
         parts = [self._read_part(source, whole=whole) for source in sources]
-        for (first, first_part), (second, second_part) in combinations(zip(sources, parts, strict=True), 2):
-            if (first.name or second.name) and stacking.is_copy(first.sheet, second.sheet):
-                raise stacking.same_data(first_part, second_part)
+        stacking.refuse_copied_sheets((source.sheet for source in sources), parts)
         for part in parts:
             for name, choice in self.named_places.items():
                 if name not in part.frame:
