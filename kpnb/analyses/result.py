@@ -14,6 +14,7 @@ from kpnb.cautions.sites import STUDIES_LEFT_OUT, STUDIES_WITHOUT_SHARE
 from kpnb.inputs.matching.table import Table
 from kpnb.language import numeral
 from kpnb.methods import Estimate
+from kpnb.populations import FSW, KeyPopulation
 
 from . import disclosure
 from .disclosure import Result, Withheld, records
@@ -65,12 +66,15 @@ class Ledger:
             self.checks.append(MANY_WITHOUT_ANSWER())
 
     def close(self, *files: Table, parts: Iterable["Analysis"] = ()) -> dict[str, Any]:
-        """The keyword arguments that every `Analysis` needs: its rows, cautions, files and parts."""
+        """The keyword arguments that every `Analysis` needs: its population, rows, cautions, files and parts."""
+        parts = tuple(parts)
+        populations = [table.key_population for table in files] + [part.key_population for part in parts]
         return {
+            "key_population": next((population for population in populations if population != FSW), FSW),
             "own_rows": self.rows,
             "own_checks": tuple(self.checks),
             "own_files": files,
-            "parts": tuple(parts),
+            "parts": parts,
         }
 
 
@@ -102,6 +106,8 @@ class Analysis:
         The earlier analyses on which this one builds.
     is_to_send : bool
         Whether this is the rounded and checked view, and not the exact result.
+    key_population : KeyPopulation
+        Whom it is of.
     """
 
     own_rows: Rows
@@ -109,6 +115,7 @@ class Analysis:
     own_files: tuple[Table, ...]
     parts: tuple["Analysis", ...]
     is_to_send: bool = False
+    key_population: KeyPopulation = FSW
 
     @cached_property
     def made_from_it(self) -> dict[Any, Any]:

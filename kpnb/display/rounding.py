@@ -84,3 +84,19 @@ def plain(result: Result, of: str = "") -> str:
         return "" if result is None else lookup(result.short)
     text = f"{value(result)} {of}".strip()
     return f"{text} ({limits(result)})" if limits(result) else text
+
+
+def with_ci(result: Result, of: str = "") -> str:
+    """An estimate as a report's key finding gives it. The word `of` follows the estimate.
+
+    >>> with_ci(Estimate(9.2, 6.1, 13.3, PER_CENT))
+    '9% (95% CI 6 to 13)'
+    """
+    if not result or result.lower is None or result.upper is None:
+        return plain(result, of)
+    return tr(
+        "{estimate} (95% CI {lower} to {upper})",
+        estimate=f"{value(result)} {of}".strip(),
+        lower=figure(result, result.lower),
+        upper=figure(result, result.upper),
+    )

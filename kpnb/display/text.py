@@ -19,6 +19,7 @@ from .page import Page
 from .section import display, titled
 
 SMALL = disclosure.SMALL
+INDENT = "\u2003"  # it starts the name of a level, under its variable's label
 LONG = 16  # tables with more rows than this are folded
 
 
@@ -253,15 +254,25 @@ def _data_cell(text: str) -> str:
     return f'<td class="kpnb-long">{html}</td>' if len(text) > 32 else f"<td>{html}</td>"
 
 
-def table_block(frame: pd.DataFrame, caption: str, *, digits: int = 1, fold: bool = True) -> Block:
-    """A frame as a table, without its index. A long one is folded, unless `fold` is false."""
+def indented(level: str) -> str:
+    """The first cell of a row that stands under a variable's label."""
+    return INDENT + level
+
+
+def table_block(
+    frame: pd.DataFrame, caption: str, *, digits: int = 1, fold: bool = True, notes: Iterable[str] = ()
+) -> Block:
+    """A frame as a table, without its index, over its `notes`. A long one is folded, unless `fold` is false."""
+    notes = [note for note in notes if note]
     head = [str(name) for name in frame.columns]
     body = [[_cell(value, digits) for value in row] for row in frame.astype(object).to_numpy()]
     rows = "".join("<tr>" + "".join(_data_cell(cell) for cell in row) + "</tr>" for row in body)
     header = "".join(f'<th scope="col">{escape(name)}</th>' for name in head)
     html = f'<div class="kpnb-table" tabindex="0"><table><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table></div>'
-    source = {"kind": "table", "title": caption, "head": head, "body": body}
-    block = Block(html, "\n".join(" | ".join(row) for row in [head, *body]), source)
+    if notes:
+        html += f'<p class="kpnb-note">{escape(" ".join(notes))}</p>'
+    source = {"kind": "table", "title": caption, "head": head, "body": body, "notes": notes}
+    block = Block(html, "\n".join([*(" | ".join(row) for row in [head, *body]), *notes]), source)
     if fold and len(body) > LONG:
         return folded(tr("{caption} ({rows:,} rows)", caption=caption, rows=len(body)), block)
     return Block(f'<p class="kpnb-caption">{escape(caption)}</p>{html}', f"{caption}\n{block.text}", source)
@@ -298,7 +309,8 @@ class Cautioned:
             ]
             for pair in zip(table.source["body"], self.notes, strict=True)
         ]
-        return table_block(pd.DataFrame(body, columns=table.source["head"]), table.source["title"])
+        frame = pd.DataFrame(body, columns=table.source["head"])
+        return table_block(frame, table.source["title"], notes=table.source["notes"])
 
     def on_page(self, page: Page) -> list[Block]:
         """The table, the cautions that the page has not yet given, and where to find the others."""
@@ -340,7 +352,9 @@ def reworded(caution: str, message: str, **values: str) -> str:
     return tr(message, caution=caution, **values)
 
 
-def table(frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: int = 1) -> None:
+def table(
+    frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: int = 1, notes: Iterable[str] = ()
+) -> None:
     """Show a table, unless it has no rows. A long one is folded.
 
     Parameters
@@ -352,11 +366,13 @@ def table(frame: pd.DataFrame | list[dict[str, Any]], caption: str, *, digits: i
         The table's title.
     digits : int, default 1
         The decimal places of plain numbers that are not integers.
+    notes : iterable of str, optional
+        Sentences to stand under the table, in small type. Empty ones are left out.
     """
     frame = frame if isinstance(frame, pd.DataFrame) else pd.DataFrame(frame, dtype=object)
     if len(frame):
-        notes = [[getattr(cell, "cautions", ()) for cell in row] for row in frame.astype(object).to_numpy()]
-        display(Cautioned(notes, table_block(frame, titled(caption), digits=digits)))
+        carried = [[getattr(cell, "cautions", ()) for cell in row] for row in frame.astype(object).to_numpy()]
+        display(Cautioned(carried, table_block(frame, titled(caption), digits=digits, notes=notes)))
 
 
 def estimates(columns: Mapping[str, Mapping[str, Result]], caption: str, *, rows: str = "") -> None:

@@ -97,7 +97,13 @@ def _read_household(
         return inputs.read_household(path, reading, known_groups=known_groups)
     groups = None
     with suppress(Refusal):  # that file's own place on the page says what is wrong with it
-        apart = inputs.Reading(reading.columns, reading.codes, reading.sheet, reading.encoding)
+        apart = inputs.Reading(
+            reading.columns,
+            reading.codes,
+            reading.sheet,
+            reading.encoding,
+            key_population=reading.key_population,
+        )
         groups = inputs.read_known_groups(known_groups, apart)
     return inputs.read_household(path, reading, known_groups=groups)
 

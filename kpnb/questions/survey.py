@@ -11,6 +11,7 @@ from kpnb.inputs.settings.rules import (
     Columns,
     Flag,
     Groups,
+    Labels,
     People,
     PeopleBySite,
     PeopleWithRangeBySite,
@@ -52,6 +53,9 @@ class Settings(Common, shared.Cascade, shared.SurveyFiles):
         None,
         mark("Columns of numbers, each of which gets its mean, median and quartiles"),
         label=mark("Give the mean and median of"),
+    )
+    labels: Labels | None = setting(
+        None, mark("The words to print for your columns, such as {on_prep: Current PrEP use}")
     )
     weights: Weights = setting(
         "rds-ii",

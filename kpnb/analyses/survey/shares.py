@@ -98,6 +98,11 @@ class SurveyShares(Analysis):
     under_sending_rules: Callable[[], "SurveyShares"] | None = None  # runs the analysis again, with `to_send`
 
     @property
+    def labels(self) -> Mapping[str, str]:
+        """The words to print for a column, by the name that the results give it."""
+        return self.own_files[0].labels
+
+    @property
     def latest(self) -> str:
         """The last round, or an empty string if there is only one."""
         return next(reversed(self.by_round), "")

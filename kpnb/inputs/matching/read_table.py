@@ -283,6 +283,8 @@ def _read_matched(
         sheet.header,
         checksum=sheet.checksum,
         encoding=sheet.encoding,
+        key_population=reading.key_population,
+        labels=reading.labels,
     )
     values: dict[str, pd.Series] = {}
     for column, at in present:

@@ -16,6 +16,7 @@ from kpnb.inputs.formats.grid import Grid
 from kpnb.inputs.messages import InputError, did_you_mean, key
 from kpnb.inputs.values.cells import label_key, text
 from kpnb.language import tr
+from kpnb.populations import FSW, KeyPopulation
 
 from .file_inspection import FileInspections
 
@@ -103,6 +104,10 @@ class Reading:
         of `columns` can.
     for_the_page : bool
         Whether `seen` is also to hold a few values of each column, and every doubtful code of a refused file.
+    key_population : KeyPopulation
+        Whom the files are of.
+    labels : mapping of str to str
+        The user's words for some columns, by the file's name or ours. They replace a file's own variable labels.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -119,6 +124,8 @@ class Reading:
     parsed: ParsedFiles = field(default_factory=ParsedFiles, repr=False, compare=False, kw_only=True)
     unused_columns: Sequence[str] = field(default=(), kw_only=True)
     for_the_page: bool = field(default=False, kw_only=True)
+    key_population: KeyPopulation = field(default=FSW, kw_only=True)
+    labels: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     _given: dict[str, Mapping[str, Any]] = field(default_factory=dict, init=False, repr=False)
     _input: str = field(default="", init=False, repr=False)
     _used_before: set[tuple[str, str]] = field(default_factory=set, init=False, repr=False)

@@ -1,6 +1,6 @@
 """`Table`, a checked frame with its notes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from kpnb.inputs import tables
 from kpnb.inputs.messages import CAUTION_ROWS, Note, all_of, column_error, listing, rows
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import tr
+from kpnb.populations import FSW, KeyPopulation
 
 from . import unused_columns
 from .account import ColumnUse, suspects
@@ -78,6 +79,10 @@ class Table:
         The sheet's name, if it is one of several that are read from a workbook. It may be a site's name.
     account : sequence of ColumnUse
         What became of each column of the file. Each file of a stack, and each joined one, has its own.
+    key_population : KeyPopulation
+        Whom it is of.
+    labels : mapping of str to str
+        The words to print for a column, by the name that the results give it.
     """
 
     frame: pd.DataFrame
@@ -102,6 +107,8 @@ class Table:
     encoding: str = ""
     sheet: str = ""
     account: Sequence[ColumnUse] = field(default=(), repr=False)
+    key_population: KeyPopulation = field(default=FSW, repr=False)
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def name(self) -> str:

@@ -14,6 +14,7 @@ from kpnb.defaults import STEEPEST_TREND
 from kpnb.inputs.formats.files import check_file
 from kpnb.inputs.messages import InputError, listing, plain
 from kpnb.language import LANGUAGES, mark, tr
+from kpnb.populations import KEY_POPULATIONS
 
 from . import parsing
 
@@ -128,7 +129,18 @@ Language = Annotated[
         options=LANGUAGES,
     ),
 ]
+PopulationCode = Annotated[
+    str,
+    choice(*KEY_POPULATIONS, labels={code: known.marked_name for code, known in KEY_POPULATIONS.items()}),
+]
 Columns = Annotated[list[str], NAMES]
+Labels = Annotated[
+    dict[str, str],
+    Rule(
+        mark("It must be columns with the words to print for them, such as {{on_prep: Current PrEP use}}."),
+        parsing.mapping(parsing.text),
+    ),
+]
 Headers = Annotated[list[str], Rule(NAMES.expected, NAMES.convert)]
 Groups = Annotated[
     list[str], Rule(NAMES.expected, NAMES.convert, control="columns", options={"age_group": "age_group"})

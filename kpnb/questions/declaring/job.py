@@ -58,7 +58,9 @@ class Job(Generic[S]):
         self.finished_steps: dict[Any, Any] = {}
         self.unread_sheets: list[str] = []  # those of a whole workbook that are not named after an input
         self.invented: set[str] = set()  # the settings that a template filled in, and that are as they were
-        self._example_reading = inputs.Reading(hide_site_names=settings.hide_site_names)
+        self._example_reading = inputs.Reading(
+            hide_site_names=settings.hide_site_names, labels=reading.labels
+        )
 
     @property
     def borrowed(self) -> set[str]:

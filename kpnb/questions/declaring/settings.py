@@ -14,6 +14,7 @@ from kpnb.inputs.settings.rules import (
     Flag,
     Headers,
     Language,
+    PopulationCode,
     Replicates,
     Rule,
     Sheet,
@@ -125,6 +126,11 @@ class Common(SettingsGroup):
     """The settings of every question."""
 
     title: Text | None = setting(None, mark("The title of the report"))
+    key_population: PopulationCode = setting(
+        "fsw",
+        mark("Whom the data are of: fsw, msm, pwid or transgender"),
+        label=mark("The key population"),
+    )
     language: Language = setting(
         "en",
         mark("The language of the report: en or fr"),

@@ -81,7 +81,9 @@ def job_cautions(job: Job[Any]) -> list[Caution]:
 
 
 def with_job_cautions(result: A, job: Job[Any]) -> A:
-    """An analysis with its job's cautions. One that has them already is returned as it is."""
+    """An analysis with its job's cautions and population. One that has them already is returned as it is."""
+    if job.own_data and result.key_population != job.reading.key_population:  # it read no file
+        result = replace(result, key_population=job.reading.key_population)
     if added := [caution for caution in job_cautions(job) if caution not in result.own_checks]:
         return replace(result, own_checks=(*added, *result.own_checks))
     return result

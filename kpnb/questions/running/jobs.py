@@ -13,6 +13,7 @@ from kpnb.analyses import Analysis
 from kpnb.errors import Refusal
 from kpnb.inputs import Reading
 from kpnb.language import speaking, tr
+from kpnb.populations import KEY_POPULATIONS
 from kpnb.questions import find
 from kpnb.questions.declaring.job import Job
 from kpnb.questions.declaring.question import Question
@@ -63,6 +64,8 @@ def start(question: Question, parameters: Mapping[str, Any]) -> Job[Any]:
     reading.columns, reading.codes = settings.columns or {}, settings.codes or {}
     reading.sheet, reading.encoding = settings.sheet, settings.encoding
     reading.hide_site_names, reading.unused_columns = settings.hide_site_names, settings.unused_columns or ()
+    reading.key_population = KEY_POPULATIONS[settings.key_population]
+    reading.labels = getattr(settings, "labels", None) or {}
     job = Job(question, settings, reading)
     job.unread_sheets = unread
     job.invented = left_as_invented

@@ -61,7 +61,7 @@ def to_send(result: A) -> A:
         shown = _VIEWS[type(result)](result, View())
         if shown is result:
             return result
-        result.made_from_it[key] = replace(shown, is_to_send=True)
+        result.made_from_it[key] = replace(shown, is_to_send=True, key_population=result.key_population)
     cached: A = result.made_from_it[key]
     return cached
 
