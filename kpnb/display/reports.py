@@ -10,14 +10,12 @@ from typing import Any
 
 from kpnb import __version__
 from kpnb.analyses import Analysis
-from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.disclosure.views.to_send import to_send as disclosure_view
 from kpnb.cautions import Weight, weight_of
 from kpnb.language import tr
 
 from . import text
 from .advice import Advice, advice
-from .brief import country, five_answers
 from .explorer import Explorer
 from .headline import Answer
 from .notes import caution_lines
@@ -183,19 +181,6 @@ class Report:
 
     def __str__(self) -> str:
         return str(self.front + self.results + self.methods)
-
-
-def two_pages(result: CountryBrief) -> tuple[Section, Section]:
-    """A country's brief, below its title: the first three answers; and the last two, with what could change them."""
-    result = disclosure_view(result)
-    answers = [
-        Section([text.heading(question, 2)]) + section for question, section in five_answers.in_order(result)
-    ]
-    warnings = Report(answer(result), concerns(result), Section(), Section()).warnings
-    more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
-    first = sum(answers[:3], Section([text.paragraphs(f"{country.sureness(result)} {more}")]))
-    by_site = Section([text.heading(tr("Site by site"), 2)]) + five_answers.main_sites(result)
-    return first, sum(answers[3:], Section() if result.draws else by_site) + warnings
 
 
 def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> list[Any]:

@@ -252,6 +252,7 @@ NAMES = {
         "planned": ":planned_study_sentences",
         "studied": ":studies_sentence",
     },
+    "display.reports": {"two_pages": "display.brief.two_pages"},
     "display.size.venues": {"data": "display.size.households:data_sentence"},
     "inputs": {"require_together": "questions.declaring.settings:require_together"},
     "inputs.matching.file_inspection": {"Files": ":FileInspections", "Seen": ":FileInspection"},

@@ -13,6 +13,7 @@ import kpnb
 from kpnb import simulate
 from kpnb.book import practice_truth
 from kpnb.display import reports
+from kpnb.display.brief import two_pages as director
 from kpnb.errors import Refusal
 from tests.chapters import run_question, template
 from tests.support import JARGON, practice
@@ -29,7 +30,7 @@ usual = cache(brief)
 
 
 def two_pages(result):
-    return " ".join(" ".join(map(str, reports.two_pages(result))).split())
+    return " ".join(" ".join(map(str, director.two_pages(result))).split())
 
 
 def fold(rate):

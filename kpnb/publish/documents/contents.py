@@ -8,6 +8,7 @@ import pandas as pd
 
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.display import reports, text
+from kpnb.display.brief import two_pages as director
 from kpnb.display.figure import Figure
 from kpnb.display.headline import Answer
 from kpnb.display.reports import Report
@@ -144,7 +145,7 @@ def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[te
 
 def two_pages(result: CountryBrief, record: Record) -> list[Part]:
     """The parts of the director's brief."""
-    first_page, second_page = reports.two_pages(result)
+    first_page, second_page = director.two_pages(result)
     if notice := _translation_notice():
         second_page += Section([text.paragraphs(notice)])
     return _as_parts(
