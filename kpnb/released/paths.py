@@ -253,6 +253,7 @@ NAMES = {
         "studied": ":studies_sentence",
     },
     "display.reports": {"two_pages": "display.brief.two_pages"},
+    "display.survey.participants": {"indicators": "display.survey.indicators:indicators"},
     "display.size.venues": {"data": "display.size.households:data_sentence"},
     "inputs": {"require_together": "questions.declaring.settings:require_together"},
     "inputs.matching.file_inspection": {"Files": ":FileInspections", "Seen": ":FileInspection"},

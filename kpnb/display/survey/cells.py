@@ -14,27 +14,11 @@ from kpnb.display import headline, text
 from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods import Contrast, Estimate
 
+from . import indicator_names
+
 IN_FULL = 3  # the outcomes that get charts of their own; the workbook has the rest by site
 MOST_ROWS = 40  # of one table in a report; the workbook has them all
 MARKS = ("", "†", "*")
-_NAMES = {
-    ("cascade", "aware"): mark("Know that they have HIV"),
-    ("cascade", "on_art"): mark("Treated, of those who know"),
-    ("cascade", "suppressed"): mark("Suppressed, of those treated"),
-    ("cascade_overall", "aware"): mark("Know, of all with HIV"),
-    ("cascade_overall", "on_art"): mark("Treated, of all with HIV"),
-    ("cascade_overall", "suppressed"): mark("Treated and suppressed, of all with HIV"),
-    ("cascade_reported", "aware"): mark("Say that they know, of all with HIV"),
-    ("cascade_reported", "on_art"): mark("Say that they are treated, of those who say that they know"),
-    ("cascade_reported", "suppressed"): mark("Suppressed, of those who say that they are treated"),
-    ("viral_suppression", ""): mark("Suppressed, of all with HIV and a viral load"),
-    ("indicator", "hiv_prevalence"): mark("HIV prevalence"),
-    ("indicator", "knows_status"): mark("Know their HIV status"),
-    ("indicator", "on_art"): mark("Treated, of all with HIV"),
-    ("indicator", "viral_suppression"): mark("Suppressed, of all with HIV and a viral load"),
-    ("indicator", "condom_use"): mark("Used a condom with the last client"),
-    ("indicator", "prevention"): mark("Had two or more prevention services in three months"),
-}
 _NUMBERS = {
     "mean": mark("mean"),
     "median": mark("median"),
@@ -50,8 +34,8 @@ def column(name: str) -> str:
 
 def statistic_name(statistic: Statistic) -> str:
     """What a statistic is of."""
-    if name := _NAMES.get((statistic.quantity, statistic.answer)):
-        return tr(name)
+    if name := indicator_names.name_of(statistic):
+        return name
     if statistic.group == "hiv=positive":
         return tr("Have HIV")
     answer = tr(_NUMBERS[statistic.quantity]) if statistic.quantity in _NUMBERS else label(statistic.answer)

@@ -1,4 +1,4 @@
-"""The table of who took part, and the indicators for Global AIDS Monitoring."""
+"""The table of who took part."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -107,27 +107,3 @@ def first_table(result: SurveyShares) -> None:
         )
         cells.table(_first_table(result, when), caption)
     text.say(tr("Missing answers have a row of their own, wherever there are any."))
-
-
-@section
-def indicators(result: SurveyShares) -> None:
-    """Each indicator that the file supports, by age group."""
-    rows = [
-        {
-            tr("Indicator"): cells.statistic_name(indicator),
-            tr("Age group"): name,
-            tr("Numerator"): lookup(cell.count),
-            tr("Denominator"): lookup(cell.answers),
-            tr("Weighted share") if result.weights != "none" else tr("Share"): cells.marked(cell),
-        }
-        for indicator in result.indicators.values()
-        for name, place in age_groups(result, result.latest).items()
-        if (cell := indicator.cells.get(place))
-    ]
-    cells.table(rows, cells.of_round(result, tr("Indicators for Global AIDS Monitoring")))
-    if rows:
-        text.say(
-            tr(
-                "Numerators and denominators are plain counts of women, so their ratio is not the weighted share. The workbook adds each site. Check the definitions against this year's guidance."
-            )
-        )

@@ -17,7 +17,7 @@ from kpnb.inputs.readers.survey.needed_columns import READY_MADE
 from kpnb.language import lookup, mark, tr, trn
 from kpnb.methods import Place
 
-from . import cells, intervals, participants, rounds, subgroups, weights
+from . import cells, indicators, intervals, participants, rounds, subgroups, weights
 from .cascade import cascade, treated
 from .cascade import methods as cascade_methods
 from .cascade import sentence as cascade_sentence
@@ -347,7 +347,7 @@ def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
         (tr("Subgroups"), subgroups.subgroups(result)),
         (tr("Numbers"), subgroups.numbers(result)),
         (tr("The treatment cascade"), cascade(result)),
-        (tr("Global AIDS Monitoring"), participants.indicators(result)),
+        (tr("Global AIDS Monitoring"), indicators.indicators(result)),
         (tr("The size of the population"), sspse.sizes(result)),
     ]
 

@@ -1,38 +1,14 @@
 """A survey's tables in full, as sheets of the workbook. Numbers stay numbers."""
 
-from typing import Any
-
-from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.analyses.disclosure import Withheld
 from kpnb.analyses.labels import label
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Cell
 from kpnb.language import lookup, tr
 from kpnb.methods import Place
 
-from . import cells, participants
-
-Sheet = list[list[Any]]
-
-
-def _count(printed: str) -> int | str:
-    """A printed count as a number, unless it is hidden."""
-    return int("".join(filter(str.isdigit, printed))) if printed[0].isdigit() else lookup(printed)
-
-
-def _numbers(result: Result) -> list[Any]:
-    """An estimate and its limits, as three cells."""
-    if not result:
-        return [lookup(Withheld.short) if result is None else lookup(result.short), "", ""]
-    return [
-        "" if x is None else round(x, max(cells.decimals(result), 2))
-        for x in (result.value, *result.interval)
-    ]
-
-
-def _estimate(cell: Cell) -> list[Any]:
-    """A cell's estimate, limits and note on few women."""
-    notes = ("", tr("25 to 49 women: quote it with care"), tr("Under 25 women: do not quote it"))
-    return [*_numbers(cell.result), notes[cell.thin]]
+from . import cells, indicators, participants, sheet_cells
+from .sheet_cells import Sheet
 
 
 def _unweighted(cell: Cell) -> float | str:
@@ -58,11 +34,13 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             when,
             name,
             cells.statistic_name(statistic),
-            _count(cell.answers),
-            _count(cell.unanswered),
-            "" if statistic.quantity not in ("proportion", "cascade_reported") else _count(cell.count),
+            sheet_cells.count(cell.answers),
+            sheet_cells.count(cell.unanswered),
+            ""
+            if statistic.quantity not in ("proportion", "cascade_reported")
+            else sheet_cells.count(cell.count),
             _unweighted(cell),
-            *_estimate(cell),
+            *sheet_cells.estimate(cell),
         ]
         for when in rounds
         for name, place in participants.age_groups(result, when).items()
@@ -76,8 +54,8 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             *where(place),
             cells.column(place.by),
             label(place.level),
-            _count(cell.answers),
-            *_estimate(cell),
+            sheet_cells.count(cell.answers),
+            *sheet_cells.estimate(cell),
         ]
         for statistic in statistics
         for place, cell in statistic.cells.items()
@@ -90,48 +68,22 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             cells.column(one.by),
             label(one.level),
             label(other.level) or other.round,
-            *_numbers(gap),
+            *sheet_cells.numbers(gap),
             float(f"{p_value.value:.3g}") if p_value else "",
         ]
         for statistic in (*statistics, *result.indicators.values())
         for (one, other), (gap, p_value) in statistic.differences.items()
         if is_requested(one) and (statistic.quantity != "indicator" or not one.by)
     ]
-    separate_sites = result.sites if len(result.sites) > 1 else []
-    monitoring = [
-        [
-            cells.statistic_name(statistic),
-            *where(place),
-            name,
-            _count(cell.count),
-            _count(cell.answers),
-            *_estimate(cell),
-        ]
-        for when in reversed(rounds)
-        for statistic in result.indicators.values()
-        for name, place in (
-            *participants.age_groups(result, when).items(),
-            *((tr("All ages"), Place(site, when)) for site in separate_sites),
-        )
-        if (cell := statistic.cells.get(place))
-    ]
     what, site, when, note = tr("What"), tr("Site"), tr("Round"), tr("Note")
     groups, age = [tr("Divided by"), tr("Group")], tr("Age group")
     counts = [tr("Women who answered"), tr("No answer"), tr("Women with this answer"), tr("Unweighted")]
-    fraction = [
-        tr("Numerator"),
-        tr("Denominator"),
-        tr("Per cent") if result.weights == "none" else tr("Weighted per cent"),
-    ]
     compared = [tr("Compared with"), tr("Difference"), *limits, tr("p-value")]
     by_name: dict[str, tuple[list[str], Sheet]] = {
         tr("who took part"): ([when, age, what, *counts, tr("Estimate"), *limits, note], took_part),
         tr("tables"): ([what, site, when, *groups, tr("Women"), tr("Estimate"), *limits, note], estimates),
         tr("differences"): ([what, site, when, *groups, *compared], differences),
-        tr("Global AIDS Monitoring"): (
-            [tr("Indicator"), site, when, age, *fraction, *limits, note],
-            monitoring,
-        ),
+        tr("Global AIDS Monitoring"): indicators.sheet(result),
     }
     return {name: _filled(head, rows) for name, (head, rows) in by_name.items() if rows}
 
