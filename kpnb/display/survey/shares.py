@@ -141,7 +141,7 @@ def answer(result: SurveyShares) -> Answer:
     later_sentences = list(filter(None, later_sentences))
     if len(at_sites) > 1:
         sites = [_by_site(first, at_sites)]
-        if one_outcome and all(first.by_site.values()) and result.sites_overlap:
+        if all(first.by_site.values()) and result.sites_overlap:
             sites = [
                 tr(
                     "{sentence}, but the ranges overlap, so the sites may not really differ.",
