@@ -1,7 +1,9 @@
 """Translation of the labels in a result. The book's are put in the reader's language, and the user's are kept."""
 
 import re
+from collections.abc import Mapping
 
+from kpnb.inputs.messages import key
 from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.inputs.readers.venues import NO_TYPE
 from kpnb.language import lookup, mark, tr
@@ -25,6 +27,58 @@ _SCENARIOS = {  # those that the book supplies
     mark("Testing and treatment"),
     mark("Condoms and PrEP"),
 }
+_COLUMNS = {
+    "hiv": mark("HIV status"),
+    "age": mark("Age"),
+    "age_group": mark("Age group"),
+    "age_first_sold": mark("Age at first selling sex"),
+    "site_type": mark("Type of site"),
+    "survey": mark("Round"),
+    "network_size": mark("Network size"),
+    "viral_load": mark("Viral load"),
+    "aware": mark("Self-reported HIV-positive status"),
+    "on_art": mark("Self-reported ART use"),
+    "arv_detected": mark("Antiretroviral drugs detected"),
+    "tested_last_year": mark("Negative HIV test in the past year"),
+    "condom_last_client": mark("Condom use with the last client"),
+    "prevention_services": mark("Number of prevention services received"),
+}
+_ABBREVIATIONS = {
+    word.lower(): word
+    for word in "HIV VIH AIDS ART ARV ARVs TAR TARV PrEP PEP STI STIs IST TB HBV HCV HPV HBsAg RPR CD4 GBV VBG OAT NGO".split()  # noqa: SIM905
+}
+_NAMES_A_TEST = re.compile(r"r[eé]sult|statu|test|s[eé]rolog", re.IGNORECASE)
+
+
+def capitalised(words: str) -> str:
+    """Words with a first capital, unless the first has one elsewhere, as "mHealth" has."""
+    return words[0].upper() + words[1:] if words.partition(" ")[0].islower() else words
+
+
+def column_label(name: str, labels: Mapping[str, str]) -> str:
+    """The words to print for a column: the user's, or else a standard label, or else its header made readable.
+
+    >>> column_label("on_prep", {}), column_label("hiv", {}), column_label("rpr", {"rpr": "Active syphilis"})
+    ('On PrEP', 'HIV status', 'Active syphilis')
+    """
+    name = name.strip()
+    if given := labels.get(name):
+        return given
+    if standard := next((words for column, words in _COLUMNS.items() if key(column) == key(name)), ""):
+        return lookup(standard)
+    words = name.replace("_", " ").split()
+    return capitalised(" ".join(_ABBREVIATIONS.get(word.lower(), word) for word in words)) or name
+
+
+def answer_label(question: str, answer: str) -> str:
+    """The name of the share who gave an answer. A "yes" goes without saying, and so does a disease's "positive".
+
+    >>> answer_label("Syphilis", "positive"), answer_label("RPR result", "positive"), answer_label("On PrEP", "no")
+    ('Syphilis', 'RPR result, positive', 'On PrEP, no')
+    """
+    if answer == "yes" or (answer == "positive" and not _NAMES_A_TEST.search(question)):
+        return question
+    return f"{question}, {label(answer)}"
 
 
 def label(name: str) -> str:

@@ -57,7 +57,7 @@ MODULES = {
     "display.questions.by_age": "display.hiv_incidence.by_age",
     "display.questions.captures": "display.size.captures",
     "display.questions.cascade": "display.survey.cascade",
-    "display.questions.cells": "display.survey.cells",
+    "display.questions.cells": "released.survey_cells",
     "display.questions.district": "display.size.local_study",
     "display.questions.entry": "display.hiv_incidence.two_clocks",
     "display.questions.enumeration": "display.size.enumeration",

@@ -1,7 +1,7 @@
 """The statistics of a survey's columns: shares of outcomes, means and quartiles of measures, and who took part."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from kpnb.analyses.disclosure.outcomes import EVERYONE, Secrecy, code_of, has_sk
 from kpnb.analyses.disclosure.tables import Rule
 from kpnb.analyses.disclosure.views.rounding import Rounded
 from kpnb.analyses.disclosure.views.rules import Bound
-from kpnb.analyses.labels import label
+from kpnb.analyses.labels import answer_label, column_label
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import in_sentence
 from kpnb.inputs.values.french import heading
@@ -58,6 +58,7 @@ class Outcome:
     several: bool  # a woman may be in several categories
     statistics: list[Statistic]  # each category, in every cell
     effects: dict[tuple[str, str], Result]  # the design effect over all rounds, by site and group
+    labels: Mapping[str, str] = field(default_factory=dict)  # the user's words for her columns
 
     @property
     def label(self) -> str:
@@ -65,13 +66,16 @@ class Outcome:
         return f"{self.name} = {self.category}"
 
     @property
-    def words(self) -> str:
-        """The name of the share in focus, as it stands in a sentence."""
+    def title(self) -> str:
+        """The name of the share in focus, as a heading."""
         if self.is_hiv:
-            return in_sentence(tr("HIV prevalence"))
-        return tr(
-            'the share who answer "{answer}" to "{question}"', answer=label(self.category), question=self.name
-        )
+            return tr("HIV prevalence")
+        return answer_label(column_label(self.name, self.labels), self.category)
+
+    @property
+    def words(self) -> str:
+        """The name of the share in focus, as it stands in a sentence. A label may be any phrase, so it is quoted."""
+        return in_sentence(self.title) if self.is_hiv else tr('"{label}"', label=self.title)
 
     @property
     def by_site(self) -> dict[str, Result]:
@@ -271,7 +275,7 @@ def outcome(
     if f"choices:{name}" in people:
         chosen = people[f"choices:{name}"]
         records.record_skips(table, chosen.isna(), reason)
-        return _multiple_choice(name, chosen, tables, n_boot, rng)
+        return replace(_multiple_choice(name, chosen, tables, n_boot, rng), labels=table.labels)
     column = people[f"group:{name}"]
     levels = list(column.cat.categories)
     is_hiv = (
@@ -295,9 +299,10 @@ def outcome(
     shown = (
         focus if focus in {statistic.answer for statistic, _ in by_category} else by_category[-1][0].answer
     )
-    return _outcome(
+    estimated = _outcome(
         name, by_category, tables, is_hiv=is_hiv, column=column, focus=focus, category=shown, secrecy=secrecy
     )
+    return replace(estimated, labels=table.labels)
 
 
 def _halves(values: pd.Series) -> pd.Series:

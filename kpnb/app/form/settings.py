@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from kpnb.display.survey.cells import column as column_name
+from kpnb.analyses.labels import column_label
 from kpnb.errors import Refusal
 from kpnb.language import lookup, spoken, tr
 from kpnb.questions.running.parameters import RULES, check_given, is_file, parameter_text
@@ -103,7 +103,10 @@ class SettingControls:
         offered = dict.fromkeys([*RULES[name].options, *self._headers(), *chosen])
         options = [
             (tr("(none)"), None),
-            *((column if column in self._headers() else column_name(column), column) for column in offered),
+            *(
+                (column if column in self._headers() else column_label(column, {}), column)
+                for column in offered
+            ),
         ]
         return [
             self._fields.pick(

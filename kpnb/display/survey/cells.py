@@ -6,7 +6,7 @@ from typing import Any
 
 from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.analyses.disclosure.views.rounding import Rounded
-from kpnb.analyses.labels import label
+from kpnb.analyses.labels import answer_label, column_label
 from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Cell, Statistic
@@ -27,19 +27,20 @@ _NUMBERS = {
 }
 
 
-def column(name: str) -> str:
-    """A column's name. The user's own stand as they are."""
-    return {"hiv": tr("HIV"), "age": tr("Age"), "age_group": tr("Age group")}.get(name.strip(), name)
+def column(result: SurveyShares, name: str) -> str:
+    """A column's label."""
+    return column_label(name, result.labels)
 
 
-def statistic_name(statistic: Statistic) -> str:
-    """What a statistic is of."""
+def statistic_name(result: SurveyShares, statistic: Statistic) -> str:
+    """What a statistic is of, as a noun phrase with a first capital."""
     if name := indicator_names.name_of(statistic):
         return name
     if statistic.group == "hiv=positive":
-        return tr("Have HIV")
-    answer = tr(_NUMBERS[statistic.quantity]) if statistic.quantity in _NUMBERS else label(statistic.answer)
-    return tr("{question}: {answer}", question=column(statistic.question), answer=answer)
+        return tr("HIV prevalence")
+    if statistic.quantity in _NUMBERS:
+        return f"{column(result, statistic.question)}, {tr(_NUMBERS[statistic.quantity])}"
+    return answer_label(column(result, statistic.question), statistic.answer)
 
 
 def site_name(result: SurveyShares, site: str) -> str:

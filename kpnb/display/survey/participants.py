@@ -90,7 +90,7 @@ def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
                 name: _pair(statistic.cells.get(place) if place else None, is_share)
                 for name, place in places.items()
             }
-            rows.append(row(cells.statistic_name(statistic), pairs))
+            rows.append(row(cells.statistic_name(result, statistic), pairs))
         lacking = {name: (lookup(cell.unanswered) if cell else "", "") for name, cell in first_cells.items()}
         if {count for count, _ in lacking.values()} - {"0", ""}:
             skips = first.quantity == "cascade_reported" or first.question == "hiv"

@@ -57,7 +57,7 @@ def change(result: SurveyShares) -> None:
         return
     first, (later, earlier) = result.outcomes[0].main, _last(result)
     sites = result.row_sites
-    values = {"what": cells.statistic_name(first), "later": later.round, "earlier": earlier.round}
+    values = {"what": cells.statistic_name(result, first), "later": later.round, "earlier": earlier.round}
     gaps = {site: first.gap(_last(result, site)) for site in sites}
     charts.forest(
         {"": {cells.site_name(result, site) if site else tr("Overall"): gap for site, gap in gaps.items()}},
@@ -76,7 +76,8 @@ def change(result: SurveyShares) -> None:
     if result.cascade and result.has("tests_differ"):
         others += result.cascade.reported.values()
     rows = [
-        _row({tr("What"): cells.statistic_name(statistic)}, statistic, "", result) for statistic in others
+        _row({tr("What"): cells.statistic_name(result, statistic)}, statistic, "", result)
+        for statistic in others
     ]
     cells.table(rows, tr("Everyone, by round; the difference is {later} less {earlier}", **values))
     text.warn(result.checks_of("sites_differ"))

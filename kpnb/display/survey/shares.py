@@ -266,7 +266,7 @@ def estimates(result: SurveyShares) -> None:
     others = [statistic for outcome in result.outcomes[IN_FULL:] for statistic in cells.answers(outcome)]
     rows = [
         {
-            tr("What"): cells.statistic_name(statistic),
+            tr("What"): cells.statistic_name(result, statistic),
             tr("Answers"): lookup(cell.answers),
             whole: cells.marked(cell),
         }

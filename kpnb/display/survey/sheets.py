@@ -33,7 +33,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
         [
             when,
             name,
-            cells.statistic_name(statistic),
+            cells.statistic_name(result, statistic),
             sheet_cells.count(cell.answers),
             sheet_cells.count(cell.unanswered),
             ""
@@ -50,9 +50,9 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
     ]
     estimates = [
         [
-            cells.statistic_name(statistic),
+            cells.statistic_name(result, statistic),
             *where(place),
-            cells.column(place.by),
+            cells.column(result, place.by),
             label(place.level),
             sheet_cells.count(cell.answers),
             *sheet_cells.estimate(cell),
@@ -63,9 +63,9 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
     ]
     differences = [
         [
-            cells.statistic_name(statistic),
+            cells.statistic_name(result, statistic),
             *where(one),
-            cells.column(one.by),
+            cells.column(result, one.by),
             label(one.level),
             label(other.level) or other.round,
             *sheet_cells.numbers(gap),

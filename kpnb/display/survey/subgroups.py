@@ -59,8 +59,8 @@ def subgroups(result: SurveyShares) -> None:
         sites = result.row_sites
         places = {site: [Place(site, result.latest, by, level) for level in levels] for site in sites}
         values = {
-            "what": cells.statistic_name(first),
-            "by": cells.column(by).lower() if by == "age_group" else by,
+            "what": cells.statistic_name(result, first),
+            "by": cells.column(result, by).lower() if by == "age_group" else by,
         }
         title, axis = cells.of_round(result, tr("{what}, by {by}", **values)), tr("Per cent")
         at_sites = [site for site in sites[1:] if any(place in first.cells for place in places[site])]
@@ -77,7 +77,7 @@ def subgroups(result: SurveyShares) -> None:
         rows = [
             row
             for statistic in cells.main_statistics(result)
-            for row in _rows({tr("What"): cells.statistic_name(statistic)}, statistic, places[""])
+            for row in _rows({tr("What"): cells.statistic_name(result, statistic)}, statistic, places[""])
         ]
         caption = tr(
             'Everyone, by {by}; each difference is from "{first}"', by=values["by"], first=label(levels[0])
@@ -97,7 +97,7 @@ def numbers(result: SurveyShares) -> None:
     heads = (tr("Mean"), tr("Median"), tr("Lower quartile"), tr("Upper quartile"))
     rows = [
         {
-            tr("What"): cells.column(name),
+            tr("What"): cells.column(result, name),
             tr("Site"): cells.site_name(result, site),
             tr("Women"): lookup(mean.answers),
         }
