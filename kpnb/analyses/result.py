@@ -37,6 +37,24 @@ def _precedence(caution: str) -> tuple[Weight, bool]:
     return weight_of(caution), about_studies or is_about_unusable(caution)
 
 
+def _under_round_keys(rows: Rows, files: Iterable[Table]) -> Rows:
+    """The rows, in whose groups a round that is called by its year has its file's name again."""
+    keys = {year: name for table in files for year, name in table.round_keys.items()}
+    if not keys:
+        return rows
+
+    def renamed(part: str) -> str:
+        column, _, rounds = part.partition("=")
+        if column != "survey":
+            return part
+        return "survey=" + " vs ".join(keys.get(name, name) for name in rounds.split(" vs "))
+
+    return {
+        (quantity, site, "; ".join(map(renamed, group.split("; ")))): row
+        for (quantity, site, group), row in rows.items()
+    }
+
+
 class Ledger:
     """The results and cautions of an analysis, while it runs."""
 
@@ -71,7 +89,7 @@ class Ledger:
         populations = [table.key_population for table in files] + [part.key_population for part in parts]
         return {
             "key_population": next((population for population in populations if population != FSW), FSW),
-            "own_rows": self.rows,
+            "own_rows": _under_round_keys(self.rows, files),
             "own_checks": tuple(self.checks),
             "own_files": files,
             "parts": parts,

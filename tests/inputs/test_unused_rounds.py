@@ -57,7 +57,7 @@ def test_files_that_share_a_site_may_be_rounds(read):
     assert warns(read({name: frame.drop(columns="site") for name, frame in files.items()}))
     assert not warns(read({"north": chain("North", 2025, 10), "south": chain("South", 2025, 5)}))
     shares = read(files, survey="file name").frame.groupby("round")["hiv"].mean()
-    assert list(shares.items()) == [("earlier 2022", 0.25), ("latest 2025", 0.5)]
+    assert list(shares.items()) == [("2022", 0.25), ("2025", 0.5)]
 
 
 def test_a_site_spelt_in_two_ways_is_refused_and_a_few_visitors_are_not(read):

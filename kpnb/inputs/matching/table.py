@@ -15,6 +15,7 @@ from kpnb.populations import FSW, KeyPopulation
 from . import unused_columns
 from .account import ColumnUse, suspects
 from .headers import missing_column
+from .periods import period_of_interviews
 from .reading import PLACE_LABELS, Reading
 
 __all__ = ["PLACE_LABELS", "Reading", "Table"]
@@ -83,6 +84,8 @@ class Table:
         Whom it is of.
     labels : mapping of str to str
         The words to print for a column, by the name that the results give it.
+    round_keys : mapping of str to str
+        For each round that is called by its year, its name in the groups of ``results.csv``.
     """
 
     frame: pd.DataFrame
@@ -109,6 +112,15 @@ class Table:
     account: Sequence[ColumnUse] = field(default=(), repr=False)
     key_population: KeyPopulation = field(default=FSW, repr=False)
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
+    round_keys: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def period(self) -> str:
+        """The year or years of a survey's interviews, in its latest round. It is empty unless their dates tell."""
+        rows = self.frame
+        if "round" in rows:
+            rows = rows[rows["round"] == rows["round"].cat.categories[-1]]
+        return period_of_interviews(rows)
 
     @property
     def name(self) -> str:

@@ -22,6 +22,7 @@ from kpnb.language import tr
 from . import combine, shared_ids
 from .joined_rows import MANY_ALIKE
 from .pairing import PLACES, Joined, unmatched_places
+from .years import interview_years
 
 NOT_OF_A_LABORATORY = ("recruiter_id", "coupon_1", "network_size", "weight", "age")
 
@@ -99,6 +100,7 @@ class _SurveyFiles:
 
     def _read_part(self, source: _Source, *, whole: bool) -> Table:
         columns, reading, file = self.columns, self.reading, source.path.name
+        dated: dict[str, pd.Series] = {}
 
         def adjust(sheet: Sheet, matches: Matches) -> None:
             recruiters = form_exports.recruiters_named(sheet, matches)
@@ -107,11 +109,13 @@ class _SurveyFiles:
                 shared_ids.settle_survey_id(sheet, matches, columns, reading, self.joined_sheets, file)
             form_exports.gather_tick_boxes(sheet, matches, columns)
             form_exports.set_aside_repeats(sheet, matches)
+            dated.update(interview_years(sheet, matches, reading))
 
         with naming_sheet(source.path, source.name):
             part = read_table(
                 source.path, "survey", columns, reading, adjust=adjust, whole=whole, sheet=source.sheet
             )
+        part.frame = part.frame.assign(**dated)
         part.sheet = source.name
         return part
 

@@ -13,6 +13,8 @@ from kpnb.inputs.matching.unused_rounds import FEWEST
 from kpnb.language import mark, tr
 from kpnb.methods import Forest
 
+from .years import call_by_years, round_periods
+
 _STAGES = (
     r"\b(base|pre\b|before|avant|first|premi|initial)",
     r"\b(mid|mi\W|second|deuxi)",
@@ -37,6 +39,19 @@ def chronological_order(names: Sequence[str]) -> list[str] | None:
     return None
 
 
+def _name_and_order(table: Table, reading: Reading) -> tuple[list[str], bool]:
+    """Call the rounds by their years where they may be. Returns them from first to last, and whether that is known."""
+    held = list(table.frame["survey"].dropna().unique())
+    labels = {name: label for name, label in reading.names["survey"].items() if label in held}
+    periods = round_periods(table, labels)
+    if all(periods.values()) and len(set(periods.values())) == len(held):
+        order = sorted(held, key=periods.__getitem__)
+    else:
+        order = [labels[name] for name in chronological_order(list(labels)) or []]
+    years = call_by_years(table, periods, reading)
+    return [years.get(label, label) for label in order or held], bool(order)
+
+
 def surveys_pooled_caution(surveys: int) -> Caution:
     """The caution for estimates that mix several surveys."""
     return SURVEYS_POOLED(surveys=surveys)
@@ -58,25 +73,28 @@ def add_rounds(table: Table, reading: Reading) -> None:
     if "site" in frame and frame.groupby("site")["survey"].nunique().max() < 2:
         table.cautions.append(NO_SITE_TWICE())
         return
-    held = list(frame["survey"].unique())
-    labels = {name: label for name, label in reading.names["survey"].items() if label in held}
-    order = chronological_order(list(labels))
     table.cautions = without(table.cautions, "surveys_pooled")
-    if not order:
+    repeated = [
+        name
+        for name in frame
+        if name.startswith("group:") and frame[name].astype(object).equals(frame["survey"].astype(object))
+    ]
+    rounds, is_ordered = _name_and_order(table, reading)
+    for name in repeated:  # the rounds are subgroups too
+        frame[name] = frame[name].cat.rename_categories({old: new for new, old in table.round_keys.items()})
+    if not is_ordered:
         table.cautions.append(ROUNDS_UNORDERED())
-    rounds = [labels[name] for name in order] if order else held
     frame["round"] = frame["survey"].astype(pd.CategoricalDtype(rounds, ordered=True))
 
 
 def mark_latest(table: Table, reading: Reading) -> None:
-    """Add the column `latest`: whether a woman is in her site's last survey. Stray rows are in none."""
+    """Add the column `latest`: whether a participant is in the site's last survey. Stray rows are in none."""
+    order: list[str] = []
+    if "round" in table.frame:
+        order = list(table.frame["round"].cat.categories)
+    elif "survey" in table.frame and table.frame["survey"].notna().any():
+        order = _name_and_order(table, reading)[0]
     frame = table.frame.reindex(columns=["site", "survey"]).astype(object).fillna("")
-    labels = {
-        name: label
-        for name, label in reading.names.get("survey", {}).items()
-        if label in set(frame["survey"])
-    }
-    order = [labels[name] for name in chronological_order(list(labels)) or labels]
     when = frame["survey"].map({label: at for at, label in enumerate(order)}).fillna(-1)
     when = when.where(frame.groupby(["site", "survey"])["site"].transform("size") >= FEWEST, -2)
     table.frame["latest"] = when == when.groupby(frame["site"]).transform("max")
