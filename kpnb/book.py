@@ -6,6 +6,7 @@ from pathlib import Path
 import yaml
 
 CHART_MIME = "application/vnd.vegalite.v5+json"  # the newest type that JupyterLab draws by itself
+INDENT = "\u2003"  # in a table, it starts the name of a level that stands under its variable's label
 
 
 def root() -> Path:

@@ -154,7 +154,7 @@ class ChapterRun:
         if self._summary is not None:
             boxes = {tr("The answer"): sentences}
             if answer and self.own_data:
-                boxes[tr("What could change it")] = self.finished["concerns"]
+                boxes[tr("Main limitations")] = self.finished["concerns"]
                 boxes[tr("Notes for the analyst")] = self.finished["cautions"]
             self._summary.update(text.boxes(boxes))
         if self._chart is not None:

@@ -1,6 +1,6 @@
 """The first screen of a report: the data in a line, the answer, and one chart and one table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,9 +9,11 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.incidence.plausibility import FEW_WITH_HIV, FEW_WITHOUT_HIV, IMPOSSIBLE_RATE, TOO_HIGH
 from kpnb.analyses.labels import label
-from kpnb.inputs.messages import listing
+from kpnb.inputs.messages import all_of, listing
 from kpnb.language import lookup, numeral, tr, trn
 from kpnb.methods import Estimate
+from kpnb.methods.size.national import BOUNDS
+from kpnb.populations import FSW, KeyPopulation
 
 from . import rounding
 from .charts import readout, tidy_rounded
@@ -21,6 +23,7 @@ from .text import Block, table_block
 MOST_SENTENCES = 3
 MOST_ROWS = 5
 MOST_POINTS = 7
+MOST_SITES = 6  # that the line on the data names
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,14 @@ class Answer:
 
 
 def interval_meaning() -> str:
-    """What a 95% interval means."""
-    return tr(
-        "The numbers in brackets are the likely range: if the method's assumptions hold, we are 95% sure that the true value is inside it."
-    )
+    """What the ranges of a report's first page are."""
+    return tr("Ranges in brackets are 95% confidence intervals (CI).")
 
 
 def national_interval_meaning() -> str:
-    """What the 95% interval of a national figure means."""
+    """What the ranges of a national figure are."""
     return tr(
-        "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if the places studied are like the rest."
+        "Ranges in brackets are 95% credible intervals (CI). They assume that the places studied are like the rest."
     )
 
 
@@ -61,16 +62,17 @@ def place(site: str) -> str:
     return tr("Site {number}", number=site) if site.isdecimal() else label(site)
 
 
-def surveyed(women: str, sites: Sequence[str]) -> str:
-    """Who took part in a survey, and where."""
+def surveyed(women: str, sites: Sequence[str], population: KeyPopulation = FSW) -> str:
+    """Who took part in a survey, and where. `women` is the number of participants, as it may be printed."""
     if not sites:
-        return tr("The survey had {women} sex workers.", women=women)
+        return tr("The survey enrolled {number} {population}.", number=women, population=population.name)
     return trn(
-        "The survey had {women} sex workers at one site: {sites}.",
-        "The survey had {women} sex workers at {n} sites: {sites}.",
+        "The survey enrolled {number} {population} at one site, {sites}.",
+        "The survey enrolled {number} {population} at {n} sites: {sites}.",
         len(sites),
-        women=women,
-        sites=listing(map(place, sites), 3 if len(sites) > 4 else 4),
+        number=women,
+        population=population.name,
+        sites=all_of(map(place, sites)) if len(sites) <= MOST_SITES else listing(map(place, sites), 3),
     )
 
 
@@ -111,23 +113,28 @@ def chart(results: Mapping[str, Result], *, title: str, axis: str, log: bool = F
     return readout(tidy_rounded(shown), title=title, axis=axis, log=log) if shown else None
 
 
-def table(results: Mapping[str, Result | str]) -> Block:
-    """The main numbers, rounded. A text stands as it is."""
-    rows = [
-        [name, rounding.value(result), rounding.limits(result)]
-        if isinstance(result, Estimate)
-        else [name, result if isinstance(result, str) else lookup(result.short), ""]
-        for name, result in results.items()
-        if result is not None
-    ]
-    frame = pd.DataFrame(rows[:MOST_ROWS], columns=[tr("What"), tr("Number"), tr("Likely range")])
-    ranges = any(isinstance(result, Estimate) and result.lower is not None for result in results.values())
-    caption = (
-        tr("The main numbers")
-        if len(rows) <= MOST_ROWS
-        else tr("The first numbers; the rest are in the full results")
-    )
-    return table_block(frame if ranges else frame.iloc[:, :2], caption)
+def table(
+    results: Mapping[str, Result | str], *, n: Mapping[str, str] | None = None, notes: Iterable[str] = ()
+) -> Block:
+    """The key indicators, rounded. A text stands as it is, and `n` has the number of participants behind each."""
+    shown = {name: result for name, result in results.items() if result is not None}
+    estimates = [result for result in shown.values() if isinstance(result, Estimate)]
+    are_bounds = any(BOUNDS in estimate.method for estimate in estimates)
+    interval = tr("Range") if are_bounds else tr("95% CI")
+    rows = []
+    for name, result in list(shown.items())[:MOST_ROWS]:
+        row = {tr("Indicator"): name}
+        if n:
+            row[tr("N")] = n.get(name, "")
+        if isinstance(result, Estimate):
+            row[tr("Estimate")] = rounding.value(result)
+            if limits := rounding.limits(result):
+                row[interval] = limits
+        else:
+            row[tr("Estimate")] = result if isinstance(result, str) else lookup(result.short)
+        rows.append(row)
+    more = tr("The other indicators are in the results.") if len(shown) > MOST_ROWS else ""
+    return table_block(pd.DataFrame(rows), tr("Key indicators"), notes=[*notes, more])
 
 
 def rate(result: Result) -> Result | str:
@@ -141,41 +148,38 @@ def few_with_hiv(share: Result) -> str:
         return ""
     if share.over:
         return tr(
-            "Fewer than five of the women tested do not have HIV: its prevalence is probably {bound}.",
-            bound=share.short,
+            "Fewer than five participants tested negative: HIV prevalence is probably {bound}.", bound=share.short
         )
     return tr(
-        "Fewer than five of the women tested have HIV: its prevalence is probably {bound}.", bound=share.short
+        "Fewer than five participants tested positive: HIV prevalence is probably {bound}.", bound=share.short
     )
 
 
 def no_rate(result: Result) -> str:
     """Why no incidence can be given, or an empty string if it can."""
     if result is None:
-        return tr("These data give no estimate of how fast women are getting HIV.")
+        return tr("These data give no estimate of HIV incidence.")
     if isinstance(result, Bound):
         return tr(
-            "Fewer than five women were found recently infected, so the rate of new HIV infections is given only as a bound: probably {bound} in every 100 women a year.",
+            "Fewer than five recent infections were found, so HIV incidence is given only as a bound: probably {bound} per 100 person-years.",
             bound=result.short,
         )
     if result == TOO_HIGH:
         return tr(
-            "No rate of new HIV infections is given, because these data give one that cannot be true: more infections a year than there are women without HIV."
+            "HIV incidence is not reported, because these data give a rate that cannot be true: 100 or more per 100 person-years."
         )
     if result == FEW_WITHOUT_HIV:
-        return tr("No rate of new HIV infections can be given, because nearly all the women tested have HIV.")
+        return tr("HIV incidence cannot be estimated, because nearly all participants tested positive.")
     if result == FEW_WITH_HIV:
-        return tr(
-            "No rate of new HIV infections can be given, because few or none of the women tested have HIV."
-        )
+        return tr("HIV incidence cannot be estimated, because few or no participants tested positive.")
     if not result:
-        return tr("The rate of new HIV infections is withheld, to protect a small group of women.")
+        return tr("HIV incidence is withheld, to protect a small group of participants.")
     if result.value > 0:
         return ""
     if result.upper is None or not 0 < result.upper < IMPOSSIBLE_RATE:
-        return tr("The rate of new HIV infections is not measurable from these data.")
+        return tr("HIV incidence is not measurable from these data.")
     upper = numeral(result.upper, ".2g" if result.upper < 10 else ".0f")
     return tr(
-        "The rate of new HIV infections is not measurable from these data: it could be as high as {upper} in every 100 women a year.",
+        "HIV incidence is not measurable from these data: it could be as high as {upper} per 100 person-years.",
         upper=upper,
     )

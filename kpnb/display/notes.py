@@ -13,9 +13,24 @@ from kpnb.inputs.messages import in_turn, listing
 from kpnb.language import mark, spoken, tr, trn
 
 from . import headline
+from .page import without_tasks
 from .text import reworded
 
 MOST_NAMED = 60  # results that carry one caution
+
+
+def _why_withheld(to_send: bool) -> str:
+    if to_send:
+        return tr(
+            "Some results are withheld to protect participants: those of a small group, those that rest on one heavily weighted participant, and those from which either could be worked out. Where fewer than {few} participants are on one side of a proportion, only a bound is given, such as \"under 5%\". It is at least the upper 95% limit for four participants.",
+            few=disclosure.SMALL,
+        )
+    return tr(
+        "Some results are withheld. In a group under {group}, a proportion with fewer than {few} participants on either side could "
+        "reveal their answers. A second group is withheld where the total would give the first away. Those participants still count in totals and models.",
+        group=disclosure.SMALL_GROUP,
+        few=disclosure.SMALL,
+    )
 
 
 def caution_lines(
@@ -23,20 +38,8 @@ def caution_lines(
 ) -> list[str]:
     """What was withheld, the notes on the files, and the cautions. Routine ones belong to the methods."""
     lines = [line for table in files for line in records.cautions(table)]
-    if to_send and any(row.method in (disclosure.REASON, Bound.method) for row in rows.values()):
-        explanation = tr(
-            "Some results are withheld, since they could reveal one woman's answers: those of a small group, those that lean on one heavily weighted woman, and those that would give either back with a total, or with too many other subgroups. Where fewer than {few} women are on one side, there is at most a bound, such as \"under 5%\", and no split. The bound is at least the upper 95% limit for four women. The analyst's results.xlsx has more.",
-            few=disclosure.SMALL,
-        )
-        lines.insert(0, explanation)
-    elif any(row.method == disclosure.REASON for row in rows.values()):
-        explanation = tr(
-            "Some results are withheld. In a group under {group}, a share with fewer than {few} women on either side could "
-            "reveal their answers. A second group is withheld where the total would give the first away. Those women still count in totals and models.",
-            group=disclosure.SMALL_GROUP,
-            few=disclosure.SMALL,
-        )
-        lines.insert(0, explanation)
+    if any(row.method in (disclosure.REASON, Bound.method) for row in rows.values()):
+        lines.insert(0, _why_withheld(to_send))
     carriers: dict[str, dict[str, list[str]]] = {note: {} for note in checks}
     sites: dict[str, list[str]] = {}
     for (quantity, site, group), result in rows.items():
@@ -56,7 +59,7 @@ def caution_lines(
             )
             for name, places in quantities.items()
         ]
-        results, in_words = sum(map(len, quantities.values())), spoken() == "en"  # their names are English
+        results, in_words = sum(map(len, quantities.values())), spoken() == "en" and not to_send  # their names are English, and for scripts
         if results > (MOST_NAMED if in_words else 0):
             places = listing(map(headline.place, filter(None, dict.fromkeys(sites[note]))), 4)
             listed = trn(
@@ -67,8 +70,11 @@ def caution_lines(
             named = [places, listed] if places and not in_words else [listed]
         if weight_of(note) > Weight.ROUTINE:
             message = mark("{caution} (Applies to {results}.)")
-            lines.append(reworded(note, message, results=in_turn(named)) if named else note)
-    if not to_send and any(re.match(r"[=+@-]", part) for name in rows for part in name):
+            worded = without_tasks(note) if to_send else note
+            lines.append(reworded(worded, message, results=in_turn(named)) if named else worded)
+    if to_send:
+        return list(dict.fromkeys(map(without_tasks, lines)))
+    if any(re.match(r"[=+@-]", part) for name in rows for part in name):
         lines.append(
             tr(
                 "A name starts with a sign that spreadsheets take for a formula. Open results.xlsx, which keeps it as text, and not results.csv."

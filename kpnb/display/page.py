@@ -1,10 +1,25 @@
 """What one page has shown so far, so that its figures are numbered and no caution is given twice."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from kpnb.cautions import Caution
 from kpnb.language import tr
+
+
+def without_tasks(caution: str) -> str:
+    """A caution without its later sentences that name a parameter. Those are the analyst's, and are not sent.
+
+    >>> without_tasks("The sites differ. Give each its `population_size`. The total may be too high.")
+    'The sites differ. The total may be too high.'
+    """
+    first, *later = re.split(r"(?<=[.?])\s+(?=[A-Z\u00c0-\u00dd(`])(?=[^`]*(?:`[^`]*`[^`]*)*$)", caution)
+    kept = " ".join([first, *(sentence for sentence in later if "`" not in sentence)])
+    if isinstance(caution, Caution):
+        return caution.within("{kept}", kept=kept)
+    return kept
 
 
 @dataclass
@@ -20,6 +35,7 @@ class Page:
     _figures: dict[str, int] = field(default_factory=dict)
     _cautions: dict[str, tuple[str, str]] = field(default_factory=dict)
     _limits: dict[str, str] = field(default_factory=dict)
+    tasks: bool = True  # whether a caution says which parameter mends it
 
     def figure(self, title: str) -> str:
         """A figure's title, after its number."""
@@ -38,6 +54,10 @@ class Page:
         """A caution's letter, and where it is given."""
         rounds, letter = divmod(len(self._cautions), 26)
         return self._cautions.setdefault(text, (chr(ord("a") + letter) * (rounds + 1), self.here))
+
+    def worded(self, caution: str) -> str:
+        """A caution as this page gives it."""
+        return caution if self.tasks else without_tasks(caution)
 
     def first_time(self, text: str) -> bool:
         """Whether a routine caution belongs here: only under the first chart or table that has it."""

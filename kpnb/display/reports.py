@@ -2,8 +2,8 @@
 
 import importlib
 import pkgutil
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,9 +17,10 @@ from kpnb.language import tr
 from . import text
 from .advice import Advice, advice
 from .explorer import Explorer
+from .figure import Figure
 from .headline import Answer
 from .notes import caution_lines
-from .page import Page
+from .page import Page, without_tasks
 from .report_parts import ReportParts
 from .section import Section
 from .section import section as as_section
@@ -78,12 +79,10 @@ def answer(result: Analysis) -> Answer:
     result = to_send(result)
     first_screen = _parts_of(result).answer(result)
     if result.is_to_send and not any(result.leading) and not first_screen.doubt:
-        doubt = tr("Some checks are withheld with the exact answer. Ask the analyst what they found.")
+        doubt = tr("Some checks are withheld together with the estimate, to protect participants.")
         first_screen = replace(first_screen, doubt=doubt)
     if any(caution.weight >= Weight.BIAS for caution in result.concerns):
-        warning = tr(
-            "The first caution below could move the answer further: read it before you quote a number."
-        )
+        warning = tr("They do not allow for the limitations below, which could move the estimates further.")
         sureness = f"{first_screen.sureness} {warning}" if first_screen.sureness else ""
         return replace(
             first_screen, sureness=sureness, doubt=""
@@ -137,6 +136,22 @@ def concerns(result: Analysis) -> list[Advice]:
     return [advice(caution) for caution in result.concerns]
 
 
+def limitations(main_concerns: Sequence[Advice], doubt: str, *, tasks: bool = False) -> Section:
+    """The main limitations, under their heading. With `tasks`, each ends with what the analyst can do."""
+    parts = [text.heading(tr("Main limitations"), 2)]
+    if doubt:
+        parts.append(text.paragraphs(doubt))
+    elif not main_concerns:
+        parts.append(text.paragraphs(tr("The checks of these data found no major limitation.")))
+    items = [
+        (concern.problem, f"{concern.direction} {concern.action}" if tasks else concern.direction)
+        for concern in main_concerns
+    ]
+    if items:
+        parts.append(text.numbered(items))
+    return Section(parts)
+
+
 @dataclass(frozen=True)
 class Report:
     """All of a report but its record. In a notebook it shows itself, and printed it is plain text."""
@@ -145,42 +160,33 @@ class Report:
     concerns: list[Advice] | None  # `None` if nothing was checked
     results: Section
     methods: Section
+    sliders: Section = field(default_factory=Section)  # for a page, and not for paper
 
     @property
     def warnings(self) -> Section:
-        """What could change the answer."""
+        """The main limitations."""
         if self.concerns is None:
             return Section()
-        listed = text.numbered(
-            [(concern.problem, f"{concern.direction} {concern.action}") for concern in self.concerns]
-        )
-        parts = [text.heading(tr("What could change it"), 2)]
-        if self.answer.doubt:
-            parts.append(text.paragraphs(self.answer.doubt))
-        elif not self.concerns:
-            parts.append(text.paragraphs(tr("The checks of these data found no fault.")))
-        if self.concerns:
-            parts.append(listed)
-        return Section(parts)
+        return limitations(self.concerns, self.answer.doubt)
 
     @property
     def front(self) -> Section:
-        """The answer, and what could change it."""
+        """The key findings and the main limitations."""
         first_screen = self.answer
         parts = [
             text.heading(first_screen.title, 1),
             text.paragraphs(first_screen.data),
-            text.heading(tr("The answer"), 2),
+            text.heading(tr("Key findings"), 2),
             text.paragraphs(str(first_screen), first_screen.sureness),
             *filter(None, [first_screen.chart, first_screen.table]),
         ]
         return Section(parts) + self.warnings
 
     def _ipython_display_(self) -> None:
-        (self.front + self.results + self.methods)._ipython_display_()
+        (self.front + self.results + self.methods + self.sliders)._ipython_display_()
 
     def __str__(self) -> str:
-        return str(self.front + self.results + self.methods)
+        return str(self.front + self.results + self.methods + self.sliders)
 
 
 def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> list[Any]:
@@ -194,17 +200,21 @@ def _under(title: str, groups: Iterable[tuple[str, Section]], page: Page) -> lis
     return parts
 
 
+def _has_sliders(part: Any) -> bool:
+    return isinstance(part, Figure) and "params" in part.spec
+
+
 def _bullets(lines: Collection[str]) -> Section:
     """A plain list, or an empty section if there are no lines."""
     return Section([text.callout("", lines, "plain")]) if lines else Section()
 
 
 def private_checks(result: Analysis) -> Section:
-    """The charts and tables that follow individual women, from the exact result. They must never be sent."""
+    """The charts and tables that follow individuals, from the exact result. They must never be sent."""
     if type(result) not in _declared_reports():
         return Section()
     groups = _parts_of(result).private_checks(result)
-    parts = _under(tr("Checks that follow individual women"), groups, Page(routine=False))
+    parts = _under(tr("Checks that follow individuals"), groups, Page(routine=False))
     return Section(parts if len(parts) > 1 else [])
 
 
@@ -221,7 +231,7 @@ def report(result: Analysis) -> Report:
     Returns
     -------
     Report
-        The answer, what could change it, the results in full, and the methods. In a notebook it shows
+        The key findings, the main limitations, the results and the methods. In a notebook it shows
         itself, and printed it is plain text.
 
     Raises
@@ -231,8 +241,13 @@ def report(result: Analysis) -> Report:
     """
     result = to_send(result)
     question = _parts_of(result)
-    page = Page(routine=False)  # those cautions go to the methods
-    results = _under(tr("Results in full"), question.in_full(result), page)
+    page = Page(routine=False, tasks=False)  # routine cautions go to the methods
+    in_full = question.in_full(result)
+    sliders = [part for _, section in in_full for part in section.parts if _has_sliders(part)]
+    on_paper = [
+        (name, Section([part for part in section.parts if not _has_sliders(part)])) for name, section in in_full
+    ]
+    results = _under(tr("Results"), on_paper, page)
     checks = [(name, Section(page.place(section.parts))) for name, section in question.all_checks(result)]
     already_shown = {
         getattr(item, "key", item)
@@ -250,14 +265,15 @@ def report(result: Analysis) -> Report:
     sentences = [*question.methods(result), tr("The analysis used kpnb {version}.", version=__version__)]
     paragraph = [text.paragraphs(" ".join(filter(None, sentences)))]
     groups = [
-        (tr("A paragraph for your own report"), Section(paragraph)),
-        (tr("Limits of the method"), _bullets(routine)),
+        (tr("Data and analysis"), Section(paragraph)),
+        (tr("Limitations of the method"), _bullets(list(map(without_tasks, routine)))),
         *checks,
-        (tr("Notes for the analyst"), _bullets(notes)),
+        (tr("Notes on data quality"), _bullets(notes)),
     ]
     return Report(
         answer(result),
         concerns(result),
         Section(results),
-        Section(_under(tr("Methods and checks"), groups, page)),
+        Section(_under(tr("Methods"), groups, page)),
+        Section([text.heading(tr("Sensitivity to assumptions"), 2), *sliders] if sliders else []),
     )

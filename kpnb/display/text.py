@@ -11,6 +11,7 @@ import pandas as pd
 
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld
+from kpnb.book import INDENT
 from kpnb.cautions import Caution, Weight, weight_of
 from kpnb.language import lookup, numeral, tr
 from kpnb.methods.estimate import PER_CENT, Estimate
@@ -19,7 +20,6 @@ from .page import Page
 from .section import display, titled
 
 SMALL = disclosure.SMALL
-INDENT = "\u2003"  # it starts the name of a level, under its variable's label
 LONG = 16  # tables with more rows than this are folded
 
 
@@ -59,7 +59,7 @@ def heading(title: str, level: int) -> Block:
 
 def _with_code(line: str) -> str:
     """Escaped text, in which a parameter between backticks is set as code."""
-    return re.sub(r"`([a-z_0-9]+(: [^`]+)?)`", r"<code>\1</code>", escape(line))
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(line))
 
 
 def _box(kind: str, colour: str, html: str) -> str:
@@ -254,6 +254,16 @@ def _data_cell(text: str) -> str:
     return f'<td class="kpnb-long">{html}</td>' if len(text) > 32 else f"<td>{html}</td>"
 
 
+def _row(cells: list[str], next_name: str) -> str:
+    """A table's row. A variable's label spans the table, and its levels are set in under it."""
+    if cells[0].startswith(INDENT):
+        cells = [cells[0].removeprefix(INDENT), *cells[1:]]
+        return f'<tr class="kpnb-level">{"".join(map(_data_cell, cells))}</tr>'
+    if next_name.startswith(INDENT) and not any(cells[1:]):
+        return f'<tr class="kpnb-variable"><td colspan="{len(cells)}">{escape(cells[0])}</td></tr>'
+    return f"<tr>{''.join(map(_data_cell, cells))}</tr>"
+
+
 def indented(level: str) -> str:
     """The first cell of a row that stands under a variable's label."""
     return INDENT + level
@@ -266,12 +276,12 @@ def table_block(
     notes = [note for note in notes if note]
     head = [str(name) for name in frame.columns]
     body = [[_cell(value, digits) for value in row] for row in frame.astype(object).to_numpy()]
-    rows = "".join("<tr>" + "".join(_data_cell(cell) for cell in row) + "</tr>" for row in body)
+    rows = "".join(_row(row, below[0]) for row, below in zip(body, [*body[1:], [""]], strict=False))
     header = "".join(f'<th scope="col">{escape(name)}</th>' for name in head)
     html = f'<div class="kpnb-table" tabindex="0"><table><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table></div>'
     if notes:
         html += f'<p class="kpnb-note">{escape(" ".join(notes))}</p>'
-    source = {"kind": "table", "title": caption, "head": head, "body": body, "notes": notes}
+    source = {"kind": "table", "title": caption, "head": head, "body": body, "notes": notes, "fold": fold}
     block = Block(html, "\n".join([*(" | ".join(row) for row in [head, *body]), *notes]), source)
     if fold and len(body) > LONG:
         return folded(tr("{caption} ({rows:,} rows)", caption=caption, rows=len(body)), block)
@@ -323,7 +333,7 @@ class Cautioned:
         new = []
         for note, (letter, where) in given.items():
             if where == page.here:
-                new.append(reworded(note, "[{letter}] {caution}", letter=letter))
+                new.append(reworded(page.worded(note), "[{letter}] {caution}", letter=letter))
             else:
                 earlier.setdefault(where, []).append(f"[{letter}]")
         lines = [

@@ -15,7 +15,7 @@ TO_SEND = ("brief.docx", "report.docx", "report.html", TABLES, "figures")
 ABOUT = mark("""SEND: to-send.zip
 
 It holds the report, tables.xlsx, the figures and any brief. They are also in this folder, and each may be
-sent by itself. Their results are rounded, and checked so as not to show any one woman's answers.
+sent by itself. Their results are rounded, and checked so as not to show any one person's answers.
 
 DO NOT SEND: results.csv, results.xlsx and the notebook (.ipynb)
 
@@ -24,7 +24,7 @@ HIV. Keep them as safely as the survey itself.
 
 NEVER SEND: the folder private
 
-It holds row numbers, the checksums of your files, and checks that follow individual women.
+It holds row numbers, the checksums of your files, and checks that follow individuals.
 
 So do not send this whole folder.
 """)

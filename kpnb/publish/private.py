@@ -15,10 +15,10 @@ NOTE = "private/DO-NOT-SEND.txt"
 WARNING = mark("""Do not send this folder to anyone.
 
 rows-to-check.csv gives the rows of your files that were left out or need a look, numbered as your
-spreadsheet shows them. With the list of participants, a row number can reveal a woman's results.
+spreadsheet shows them. With the list of participants, a row number can reveal a person's results.
 
-checks.html has the checks that follow individual women, and the checksums of your files. They can
-reveal her results too.
+checks.html has the checks that follow individuals, and the checksums of your files. They can
+reveal a person's results too.
 
 Keep this folder as safely as the survey itself.
 """)

@@ -20,7 +20,7 @@ SMALL = (
 )
 SMALL_GROUP = 25
 RARE = mark("(rare answers)")
-REASON = mark("withheld: it could reveal the answers of a small group of women")
+REASON = mark("withheld: it could reveal the answers of a small group of people")
 UNNAMED = mark("(withheld)")
 _YES_OR_NO = (("no", "yes"), ("negative", "positive"), ("0", "1"), ("1", "2"))
 

@@ -10,7 +10,6 @@ from anywidget import AnyWidget
 
 from kpnb.analyses import Analysis
 from kpnb.display import reports
-from kpnb.display.section import Section
 from kpnb.display.text import Block, callout, folded, paragraphs
 from kpnb.language import mark, tr
 
@@ -101,7 +100,7 @@ class AnswerView:
     def show(self, result: Analysis, record: Mapping[str, Any], changed_settings: str = "") -> None:
         """Show the first screen of the report, while its files are being made. `changed_settings` is HTML."""
         answer = reports.answer(result)
-        warnings = reports.Report(answer, reports.concerns(result), Section(), Section()).warnings
+        warnings = reports.limitations(reports.concerns(result), answer.doubt, tasks=True)
         self._above = element("h2", record["title"]) + paragraphs(answer.data).html
         lead, lacking = (
             record["findings"][: len(answer.sentences)],

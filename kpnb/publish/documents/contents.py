@@ -37,14 +37,17 @@ def _column_rows(inputs: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     files: dict[tuple[str, str], list[str]] = {}
     for entry in (entry for entry in inputs if "columns" in entry):
         account = entry["columns"]
-        used = in_turn(tr("{header}: {what}", header=header, what=use) for header, use in account["used"])
+        used = in_turn(
+            tr("{header}: {what}", header=header, what=use) if header in account["matched"] else header
+            for header, use in account["used"]
+        )
         unused = listing(account["unused"], MOST_UNUSED) or _how_many_columns(account["unused_count"])
         files.setdefault((used, unused), []).append(f"{entry['file']} ({sheet_name(entry['role'])})")
     return [[listing(dict.fromkeys(names), 4), *uses] for uses, names in files.items()]
 
 
-def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
-    """A report's last section: the files read, their columns, the rows left out and the parameters."""
+def _record_parts(record: Record) -> list[text.Block]:
+    """A report's annex: the files read, their columns and the rows left out. The workbook has the parameters."""
     inputs = record["inputs"]
     left_out = [
         [file, reason, lookup(how_many) if isinstance(how_many, str) else text.count(len(how_many))]
@@ -54,37 +57,6 @@ def _record_parts(record: Record, chapter: Chapter) -> list[text.Block]:
             (tr("All {role} files", role=sheet_name(entry["role"])), "of_all"),
         )
         for reason, how_many in entry.get(field, {}).items()
-    ]
-    tables = [
-        (
-            tr("Files read"),
-            [tr("Input"), tr("File"), tr("Rows read"), tr("Encoding"), "SHA-256"],
-            [
-                [
-                    sheet_name(entry["role"]),
-                    entry["file"],
-                    entry["rows"],
-                    entry.get("encoding", ""),
-                    entry["sha256"] or tr(KEPT_PRIVATE),
-                ]
-                for entry in inputs
-            ],
-        ),
-        (
-            tr("Files joined to the survey"),
-            [tr("File"), tr("Match on id")],
-            [[entry["file"], entry["matched"]] for entry in inputs if entry.get("matched")],
-        ),
-        (tr("Columns"), [tr("File"), tr("Used as"), tr("Not used")], _column_rows(inputs)),
-        (tr("Rows left out"), [tr("File"), tr("Reason"), tr("How many")], left_out),
-        (
-            tr("Parameters"),
-            [tr("Name"), tr("Value"), tr("Meaning")],
-            [
-                [name, parameter_text(value), lookup(chapter.meanings[name])]
-                for name, value in record["parameters"].items()
-            ],
-        ),
     ]
     provenance = tr(
         "Made with kpnb {version}, seed {seed}. The tables are in full in tables.xlsx. The analyst keeps the exact results.",

@@ -13,13 +13,17 @@ from kpnb.questions.running.parameters import parameter_text
 MIME = "application/vnd.kpnb.record+json"
 PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = [mark("quantity"), mark("site"), mark("group"), mark("estimate"), mark("lower"), mark("upper"), mark("unit"), mark("method")]  # fmt: skip
-KEPT_PRIVATE = mark("kept by the analyst")  # in the place of a checksum
 LONGEST_SHEET_NAME = 31
 WIDEST, WIDEST_WRAPPED = 70, 52  # column widths, in characters
 
 Record = dict[str, Any]
 Sheets = dict[str, list[list[Any]]]
 Part = dict[str, Any]  # one heading, text, list, table or chart of a report
+
+
+def caption(part: Part) -> str:
+    """The title of a heading or a table, after its number if it has one."""
+    return str(part.get("numbered", part["title"]))
 
 
 def find_record(notebook: Any) -> Record:
@@ -87,44 +91,13 @@ def _cautions_by_result(record: Record) -> Sheets:
     return {tr("cautions by result"): [head, *([*row[:3], notes] for row, notes in noted if notes)]}
 
 
-def _columns_sheet(record: Record) -> Sheets:
+def _run_sheets(record: Record) -> Sheets:
+    """The parameters, the files read, and what each column was used as."""
     rows = [[tr("file"), tr("column"), tr("used as")]]
     for entry in (entry for entry in record["inputs"] if "columns" in entry):
         rows += [[entry["file"], header, use] for header, use in entry["columns"]["used"]]
         rows += [[entry["file"], header, tr("not used")] for header in entry["columns"]["unused"]]
-    return {tr("columns"): rows}
-
-
-def _printed_tables(parts: Iterable[Part]) -> Sheets:
-    """Each table of a report's results and checks as it is printed, after a list of their titles."""
-    tables = [part for part in parts if part["kind"] == "table" and part["place"] in ("table", "rest")]
-    sheets: Sheets = {tr("contents"): [[tr("sheet"), tr("table")]]}
-    for number, table in enumerate(tables, 1):
-        name = re.sub(r"[^\w,()%-]+", " ", f"{number} {table['title']}")[:LONGEST_SHEET_NAME].strip()
-        sheets[tr("contents")].append([name, table["title"]])
-        sheets[name] = [table["head"], *table["body"]]
-    return sheets
-
-
-def sheets_to_send(record: Record, parts: Iterable[Part], tables: Sheets) -> Sheets:
-    """The sheets of `tables.xlsx`, from the record and the report that may be sent.
-
-    A chapter's own `tables` hold the report's in full, and so take their place.
-    """
-    return (
-        (tables or _printed_tables(parts)) | _results_sheet(record["results"]) | _cautions_by_result(record)
-    )
-
-
-def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
-    """The sheets of `results.xlsx`. A chapter's own `tables` follow its results."""
     return {
-        **_results_sheet(record["results"]),
-        **(tables or {}),
-        tr("findings"): [[tr("finding")], *([line] for line in record["findings"])],
-        tr("what could change it"): [[tr("caution")], *([line] for line in record.get("concerns", []))],
-        tr("cautions"): [[tr("caution")], *([line] for line in record["cautions"])],
-        **_cautions_by_result(record),
         tr("parameters"): [
             [tr("name"), tr("value")],
             [tr("kpnb version"), record["version"]],
@@ -144,5 +117,43 @@ def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
                 for entry in record["inputs"]
             ),
         ],
-        **_columns_sheet(record),
+        tr("columns"): rows,
+    }
+
+
+def _printed_tables(parts: Iterable[Part]) -> Sheets:
+    """Each table of a report's results and checks as it is printed, under its number, after a list of their titles."""
+    tables = [part for part in parts if part["kind"] == "table" and part["place"] in ("table", "rest")]
+    sheets: Sheets = {tr("contents"): [[tr("sheet"), tr("table")]]}
+    for number, table in enumerate(tables, 1):
+        name = re.sub(r"[^\w,()%-]+", " ", f"{number} {table['title']}")[:LONGEST_SHEET_NAME].strip()
+        sheets[tr("contents")].append([name, table["title"]])
+        sheets[name] = [table["head"], *table["body"], *([note] for note in table.get("notes", []))]
+    return sheets
+
+
+def sheets_to_send(record: Record, parts: Iterable[Part], tables: Sheets) -> Sheets:
+    """The sheets of `tables.xlsx`, from the record and the report that may be sent.
+
+    A chapter's own `tables`, which are too long for a report, come first.
+    """
+    return {
+        **tables,
+        **_printed_tables(parts),
+        **_results_sheet(record["results"]),
+        **_cautions_by_result(record),
+        **_run_sheets(record),
+    }
+
+
+def result_sheets(record: Record, tables: Sheets | None = None) -> Sheets:
+    """The sheets of `results.xlsx`. A chapter's own `tables` follow its results."""
+    return {
+        **_results_sheet(record["results"]),
+        **(tables or {}),
+        tr("findings"): [[tr("finding")], *([line] for line in record["findings"])],
+        tr("what could change it"): [[tr("caution")], *([line] for line in record.get("concerns", []))],
+        tr("cautions"): [[tr("caution")], *([line] for line in record["cautions"])],
+        **_cautions_by_result(record),
+        **_run_sheets(record),
     }

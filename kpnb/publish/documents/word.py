@@ -2,118 +2,45 @@
 
 import io
 from collections.abc import Mapping
-from copy import deepcopy
-from datetime import UTC, datetime
 from math import ceil
 from pathlib import Path
 from typing import Any
 
-import docx
-from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import OxmlElement
-from docx.oxml.ns import qn
-from docx.shared import Cm, Pt, RGBColor
-
-from kpnb.language import spoken
+from docx.shared import Cm
 
 from .figures import printable
-from .record import Part
+from .record import Part, caption
+from .word_styles import MARGIN, PAGE, WIDTH, element, styled_document, type_scale
+from .word_tables import add_table, lines_of_rows
 
-PAGE, MARGIN = (Cm(21), Cm(29.7)), Cm(2)
-WIDTH = PAGE[0] - 2 * MARGIN
-LETTER, PADDING = Cm(0.185), Cm(0.6)  # the room for one letter of a table, and for a cell's margins
-MEAN_LETTER = Cm(0.15)
 TALLEST = Cm(22)
 LINE, LINE_LETTERS = Cm(0.426), 97  # the height of a line of text, and the letters that it holds
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
+STYLES = {"answer": "Key Findings", "sureness": "Note"}  # of the paragraphs at these places
 
 
-def _element(name: str, **attributes: str) -> Any:
-    return OxmlElement(name, {qn(f"w:{key}"): value for key, value in attributes.items()})
+def _add_heading(document: Any, part: Part) -> Any:
+    """Add a heading, with a bookmark if the contents list it."""
+    heading = document.add_heading(printable(caption(part)), part["level"] - 1)
+    if anchor := part.get("anchor"):
+        identity = anchor.rpartition("_")[2]
+        heading.runs[0]._r.addprevious(element("w:bookmarkStart", id=identity, name=anchor))
+        heading._p.append(element("w:bookmarkEnd", id=identity))
+    return heading
 
 
-def _type_scale() -> float:
-    """The factor on font sizes. French takes a fifth more letters, so smaller type keeps it to its pages."""
-    return 0.9 if spoken() == "fr" else 1
-
-
-def _styled_document(title: str) -> Any:
-    """An empty A4 document with the report's styles, page numbers and properties."""
-    document = docx.Document()
-    page = document.sections[0]
-    page.page_width, page.page_height = PAGE
-    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = MARGIN
-    styles = document.styles
-    normal = styles["Normal"]
-    normal.font.name, normal.font.size = "Arial", Pt(10 * _type_scale())
-    normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(6), 1.05
-    styles["Title"].font.size, styles["Title"].paragraph_format.space_after = Pt(20 * _type_scale()), Pt(6)
-    styles["Heading 1"].paragraph_format.space_before = Pt(12)
-    styles["Heading 1"].font.size = Pt(int(14 * _type_scale()))
-    caption = styles["Caption"]
-    caption.font.size, caption.font.color.rgb = Pt(10 * _type_scale()), RGBColor(0x22, 0x22, 0x22)
-    caption.paragraph_format.space_before, caption.paragraph_format.space_after = Pt(8), Pt(3)
-    caption.paragraph_format.keep_with_next = True
-    for name, bold in (("Table Text", False), ("Table Heading", True)):
-        style = styles.add_style(name, 1)
-        style.base_style, style.font.size, style.font.bold = normal, Pt(9), bold
-        style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
-        style.paragraph_format.keep_with_next = bold
-    footer = page.footer.paragraphs[0]
-    footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-    footer._p.append(number := _element("w:fldSimple", instr="PAGE"))
-    number.append(_element("w:r"))
-    properties = document.core_properties
-    if spoken() != "en":  # or Word would underline every word as a misspelling
-        properties.language = spoken()
-        styles.element.xpath("w:docDefaults//w:lang")[0].set(qn("w:val"), f"{spoken()}-{spoken().upper()}")
-    properties.title, properties.comments = printable(title)[:255], ""
-    properties.author = properties.last_modified_by = "kpnb"
-    properties.created = properties.modified = datetime.now(UTC)
-    return document
-
-
-def _column_widths(rows: list[list[str]]) -> list[int]:
-    """Each column gets room for its longest word, and what is left goes to those with long cells."""
-    columns = list(zip(*rows, strict=True))
-    longest_words = [max(len(word) for cell in column for word in cell.split(" ")) for column in columns]
-    minimum_widths = [PADDING + LETTER * min(n, 24) for n in longest_words]
-    extra_widths = [
-        max(PADDING + LETTER * max(map(len, column)) - width, 0)
-        for column, width in zip(columns, minimum_widths, strict=True)
-    ]
-    spare, squeeze = max(WIDTH - sum(minimum_widths), 0), min(WIDTH / sum(minimum_widths), 1)
-    return [
-        int(width * squeeze + extra * min(spare / (sum(extra_widths) or 1), 1))
-        for width, extra in zip(minimum_widths, extra_widths, strict=True)
-    ]
-
-
-def _add_table(document: Any, part: Part) -> None:
-    document.add_paragraph(printable(part["title"]), "Caption")
-    table = document.add_table(2, len(part["head"]), "Table Grid")
-    table.autofit = False
-    for column, width in zip(table.columns, _column_widths([part["head"], *part["body"]]), strict=True):
-        column.width = width
-        for cell, style in zip(column.cells, ("Table Heading", "Table Text"), strict=True):
-            cell.width, cell.paragraphs[0].style = width, style
-            cell.paragraphs[0].add_run()
-        column.cells[0]._tc.get_or_add_tcPr().append(_element("w:shd", val="clear", fill="E3F0F7"))
-    head, blank = (row._tr for row in table.rows)
-    blank.get_or_add_trPr().append(_element("w:cantSplit"))
-    head.get_or_add_trPr().append(_element("w:tblHeader"))  # it repeats on each page
-    rows = [deepcopy(blank) for _ in part["body"]]  # far quicker than adding rows one by one
-    table._tbl.remove(blank)
-    table._tbl.extend(rows)
-    for row, texts in zip([head, *rows], [part["head"], *part["body"]], strict=True):
-        for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
-            run.text = printable(text)
-    document.add_paragraph(style="Table Text")
+def _add_contents(document: Any, parts: list[Part]) -> None:
+    """Add a link to each numbered heading. A field would give pages too, but Word fills it only after a warning."""
+    for part in parts:
+        if "anchor" in part:
+            entry = document.add_paragraph(style=f"toc {part['level'] - 1}")
+            link = element("w:hyperlink", anchor=part["anchor"])
+            link.append(entry.add_run(printable(caption(part)))._r)
+            entry._p.append(link)
 
 
 def _add_figure(document: Any, part: Part, png: bytes, scale: float) -> None:
-    caption = document.add_paragraph(printable(f"{part['title']} {part['on_paper']}".strip()), "Caption")
-    caption.paragraph_format.keep_with_next = True
+    document.add_paragraph(printable(part["title"]), "Caption")
     if point := part["spec"].get("usermeta", {}).get("point"):
         document.add_paragraph(printable(point)).paragraph_format.keep_with_next = True
     holder = document.add_paragraph()
@@ -129,13 +56,12 @@ def _height_in_lines(part: Part) -> float:
     if part["kind"] == "figure":
         return 6.5 + part["spec"]["height"] / DOTS_PER_CM * Cm(1) / LINE
     if part["kind"] == "heading":
-        return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(len(part["title"]) / 38)
+        return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(len(part["title"]) / 46)
     if part["kind"] == "table":
-        rows = [part["head"], *part["body"]]
-        room = [(width - PADDING) / MEAN_LETTER + 2 for width in _column_widths(rows)]
-        return 3.5 + sum(0.2 + max(ceil(len(c) / n) for c, n in zip(row, room, strict=True)) for row in rows)
+        note = ceil(len(" ".join(part.get("notes", []))) / (1.25 * LINE_LETTERS))
+        return 2.7 + max(note, 1) + sum(0.2 + 0.92 * lines for lines in lines_of_rows(part))
     texts = [item if isinstance(item, str) else " ".join(item) for item in part["items"]]
-    return 0.5 + _type_scale() * sum(ceil(_type_scale() * len(text) / LINE_LETTERS) for text in texts)
+    return 0.5 + type_scale() * sum(ceil(type_scale() * len(text) / LINE_LETTERS) for text in texts)
 
 
 def on_two_pages(parts: list[Part]) -> list[Part]:
@@ -157,18 +83,21 @@ def on_two_pages(parts: list[Part]) -> list[Part]:
 def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:
     """Write a report's parts to a Word file.
 
-    `pictures` holds each chart's PNG, drawn at `scale`, by its title.
+    `pictures` holds each chart's PNG, drawn at `scale`, by its title. Sliders are for the page alone.
     """
-    document = _styled_document(parts[0]["title"])
-    first_of_rest = next((part for part in parts if part["place"] == "rest"), None)
+    parts = [part for part in parts if part["place"] != "sliders"]
+    document = styled_document(parts[0]["title"])
+    first_of_rest = next((part for part in parts if part["place"] in ("contents", "rest")), None)
     for part in parts:
         kind = part["kind"]
         if kind == "heading":
-            heading = document.add_heading(printable(part["title"]), part["level"] - 1)
-            if part is first_of_rest:  # the director's page stands alone
+            heading = _add_heading(document, part)
+            if part is first_of_rest:  # the first page stands alone
                 heading.paragraph_format.page_break_before = True
+        elif kind == "contents":
+            _add_contents(document, parts)
         elif kind == "table":
-            _add_table(document, part)
+            add_table(document, part)
         elif kind == "figure":
             _add_figure(document, part, pictures[part["title"]], scale)
         elif kind in ("advice", "lead"):
@@ -179,9 +108,7 @@ def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale
         else:
             if part.get("title"):
                 document.add_paragraph(printable(part["title"]), "Caption")
+            style = STYLES.get(part["place"], "Normal") if kind == "paragraphs" else "List Bullet"
             for item in part["items"]:
-                paragraph = document.add_paragraph(style="Normal" if kind == "paragraphs" else "List Bullet")
-                run = paragraph.add_run(printable(item))
-                if part["place"] == "answer":
-                    run.bold = True
+                document.add_paragraph(printable(item).replace("`", ""), style)
     document.save(str(path))

@@ -31,7 +31,7 @@ class Bound(Withheld):
 
     limit: float = 100
     over: bool = False
-    method = mark("withheld: fewer than five women are on one side, so only a bound is given")
+    method = mark("withheld: fewer than five people are on one side, so only a bound is given")
 
     @property
     def short(self) -> str:  # type: ignore[override]

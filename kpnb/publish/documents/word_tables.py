@@ -1,0 +1,172 @@
+"""A report's table in Word: rules above and below, no grid, and no interval split over two lines."""
+
+import re
+from copy import deepcopy
+from math import ceil
+from typing import Any
+
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.shared import Cm, Pt
+from docx.text.paragraph import Paragraph
+
+from kpnb.book import INDENT
+
+from .figures import printable
+from .record import Part, caption
+from .word_styles import TABLE_POINTS, WIDTH, element
+
+CELL_MARGIN = Cm(0.12)
+SMALLEST_POINTS = 7  # to which a table's type shrinks, if its words would not fit side by side
+LONGEST_WORD = Cm(4.4)  # a longer one, such as a checksum, may be broken
+KEPT_WHOLE = 22  # a table of up to so many rows stays on one page
+NO_BREAK = "\u00a0"
+_NUMBER = r"-?\d(?:[\d.,\u202f]*\d)?(?:[\u202f\u00a0]?%)?"
+_INTERVAL = re.compile(rf"(?<![\w.-]){_NUMBER} (?:to|à) {_NUMBER}")
+_MARK = re.compile(r" (?=[†*]$|\[[a-z,]+\]$)")
+_STARTS_AS_NUMBER = re.compile(r"[<>(−-]?\d")
+# The widths of Arial's letters, in ems. Any other is taken to be as wide as a digit, or as a capital.
+_EMS = dict.fromkeys(" \u00a0\u202f.,:;'’!/ijlftI", 0.28) | dict.fromkeys("()[]-r*", 0.34)
+_EMS |= dict.fromkeys("mMW%", 0.9) | dict.fromkeys("w\u2003", 0.75)
+
+
+def unbroken(cell: str) -> str:
+    """A cell's text, in which no line can end within an interval or before a note's mark.
+
+    >>> unbroken("1.2 (-0.4 to 2.8)").split(" ")
+    ['1.2', '(−0.4\\xa0to\\xa02.8)']
+    """
+    cell = _INTERVAL.sub(lambda interval: interval[0].replace(" ", NO_BREAK).replace("-", "−"), cell)
+    if _STARTS_AS_NUMBER.match(cell.removeprefix("-")):
+        cell = re.sub(r"^-", "−", cell)
+    return _MARK.sub(NO_BREAK, cell)
+
+
+def _width(text: str, *, bold: bool = False) -> float:
+    """The room that a text needs in a cell, margins included. It errs on the wide side."""
+    ems = sum(_EMS.get(letter, 0.72 if letter.isupper() else 0.56) for letter in text)
+    return ems * Pt(TABLE_POINTS) * (1.12 if bold else 1.03) + 2 * CELL_MARGIN
+
+
+def _is_label_row(row: list[str]) -> bool:
+    """Whether a row only names a variable, over its levels. It then spans the table."""
+    return len(row) > 1 and not any(row[1:])
+
+
+def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
+    """The columns' widths, and the factor on the size of their type.
+
+    Each column gets its longest word first. Then numbers get a whole line, then words, and last the headings.
+    """
+    rows = [row for row in body if not _is_label_row(row)] or body
+    columns = [[row[at] for row in rows] for at in range(len(head))]
+    words = [
+        max(
+            *(_width(word, bold=True) for word in name.split(" ")),
+            *(min(_width(word), LONGEST_WORD) for cell in set(column) for word in cell.split(" ")),
+            0,
+        )
+        for name, column in zip(head, columns, strict=True)
+    ]
+    lines = [max(map(_width, column), default=0) for column in columns]
+    readable = [min(line, Cm(3.6)) for line in lines]
+    numbers = [line if _holds_numbers(column) else 0 for line, column in zip(lines, columns, strict=True)]
+    headings = [_width(name, bold=True) for name in head]
+    if sum(words) > WIDTH:
+        shrink = WIDTH / sum(words)
+        return [int(width * shrink) for width in words], max(shrink, SMALLEST_POINTS / TABLE_POINTS)
+    widths = words
+    for wanted in (readable, numbers, lines, headings, [WIDTH] * len(head)):
+        extra = [max(wish - width, 0) for wish, width in zip(wanted, widths, strict=True)]
+        granted = min((WIDTH - sum(widths)) / (sum(extra) or 1), 1)
+        widths = [width + granted * more for width, more in zip(widths, extra, strict=True)]
+    return [int(width) for width in widths], 1
+
+
+def _holds_numbers(column: list[str]) -> bool:
+    filled = [cell for cell in column if cell]
+    return 2 * sum(bool(_STARTS_AS_NUMBER.match(cell)) for cell in filled) >= max(len(filled), 1)
+
+
+def _cells(part: Part) -> tuple[list[str], list[list[str]]]:
+    head = [name.replace("95% CI", f"95%{NO_BREAK}CI") for name in printable(part["head"])]
+    return head, [[unbroken(cell) for cell in row] for row in printable(part["body"])]
+
+
+def lines_of_rows(part: Part) -> list[int]:
+    """The lines of text in each row of a table, its heading first."""
+    head, body = _cells(part)
+    widths, _ = _layout(head, body)
+    return [
+        max(ceil(_width(cell, bold=row is head) / width) for cell, width in zip(row, widths, strict=True))
+        for row in (head, *body)
+    ]
+
+
+def _rules(name: str, *sides: str, size: str) -> Any:
+    borders = element(name)
+    borders.extend(element(f"w:{side}", val="single", sz=size, space="0", color="17365D") for side in sides)
+    return borders
+
+
+def _empty_table(document: Any, widths: list[int], on_the_right: list[bool]) -> Any:
+    """A ruled table with a heading row that repeats on each page, and one blank row to copy."""
+    table = document.add_table(2, len(widths))
+    table.autofit = False
+    margins = element("w:tblCellMar")
+    margins.extend(element(f"w:{side}", w=str(CELL_MARGIN.twips), type="dxa") for side in ("left", "right"))
+    layout = table._tbl.tblPr.xpath("w:tblLayout")[0]  # Word needs these three in this order
+    layout.addprevious(_rules("w:tblBorders", "top", "bottom", size="8"))
+    layout.addnext(margins)
+    for column, width, right in zip(table.columns, widths, on_the_right, strict=True):
+        column.width = width
+        for cell, style in zip(column.cells, ("Table Heading", "Table Text"), strict=True):
+            cell.width, cell.paragraphs[0].style = width, style
+            if right:
+                cell.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
+            cell.paragraphs[0].add_run()
+        column.cells[0]._tc.get_or_add_tcPr().extend(
+            [_rules("w:tcBorders", "bottom", size="4"), element("w:vAlign", val="bottom")]
+        )
+    for row in table.rows:
+        row._tr.get_or_add_trPr().append(element("w:cantSplit"))
+    table.rows[0]._tr.trPr.append(element("w:tblHeader"))
+    return table
+
+
+def add_table(document: Any, part: Part) -> None:
+    """Add a table, under its caption and over its notes."""
+    document.add_paragraph(printable(caption(part)), "Caption")
+    head, body = _cells(part)
+    widths, shrink = _layout(head, body)
+    on_the_right = [at > 0 and _holds_numbers([row[at] for row in body]) for at in range(len(head))]
+    table = _empty_table(document, widths, on_the_right)
+    head_row, blank = (row._tr for row in table.rows)
+    if shrink < 1:
+        for run in table._tbl.xpath(".//w:r"):
+            run.get_or_add_rPr().sz_val = Pt(int(2 * TABLE_POINTS * shrink) / 2)
+    rows = [deepcopy(blank) for _ in body]  # far quicker than adding rows one by one
+    table._tbl.remove(blank)
+    table._tbl.extend(rows)
+    notes, level_style = part.get("notes", []), document.styles["Table Level"].style_id
+    for run, name in zip(head_row.xpath(".//w:r"), head, strict=True):
+        run.text = name
+    for number, (row, texts) in enumerate(zip(rows, body, strict=True), 1):
+        for run, text in zip(row.xpath(".//w:r"), texts, strict=True):
+            run.text = text.removeprefix(INDENT)
+        first = row.tc_lst[0]
+        if texts[0].startswith(INDENT):
+            first.p_lst[0].style = level_style
+        has_levels = number < len(body) and body[number][0].startswith(INDENT) and _is_label_row(texts)
+        if has_levels:
+            for cell in row.tc_lst[1:]:
+                row.remove(cell)
+            first.grid_span, first.width = len(widths), sum(widths)
+            Paragraph(first.p_lst[0], table).runs[0].bold = True
+        is_last = number == len(body)
+        if has_levels or (is_last and notes) or (not is_last and (len(body) <= KEPT_WHOLE or number < 3)):
+            for paragraph in row.xpath(".//w:p"):
+                paragraph.get_or_add_pPr().keepNext_val = True
+    if notes:
+        document.add_paragraph(printable(" ".join(notes)), "Note")
+    else:
+        document.add_paragraph(style="Table Text")
