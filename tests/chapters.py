@@ -67,7 +67,7 @@ class Outputs:
     @property
     def methods(self):
         titles = [part.get("title") for part in self.report]
-        return self.report[titles.index("A paragraph for your own report") + 1]["items"][0]
+        return self.report[titles.index("Data and analysis") + 1]["items"][0]
 
     def charts(self, title):
         specs = (

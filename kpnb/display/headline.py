@@ -62,6 +62,14 @@ def place(site: str) -> str:
     return tr("Site {number}", number=site) if site.isdecimal() else label(site)
 
 
+def site_names(sites: Sequence[str]) -> str:
+    """The names of a few sites in a sentence; or of the first of many, with the number of the rest."""
+    *earlier, last = names = [place(site) for site in sites]
+    if len(names) > MOST_SITES:
+        return listing(names, 3)
+    return all_of([", ".join(earlier), last]) if earlier else last
+
+
 def surveyed(women: str, sites: Sequence[str], population: KeyPopulation = FSW) -> str:
     """Who took part in a survey, and where. `women` is the number of participants, as it may be printed."""
     if not sites:
@@ -72,7 +80,7 @@ def surveyed(women: str, sites: Sequence[str], population: KeyPopulation = FSW) 
         len(sites),
         number=women,
         population=population.name,
-        sites=all_of(map(place, sites)) if len(sites) <= MOST_SITES else listing(map(place, sites), 3),
+        sites=site_names(sites),
     )
 
 
@@ -148,7 +156,8 @@ def few_with_hiv(share: Result) -> str:
         return ""
     if share.over:
         return tr(
-            "Fewer than five participants tested negative: HIV prevalence is probably {bound}.", bound=share.short
+            "Fewer than five participants tested negative: HIV prevalence is probably {bound}.",
+            bound=share.short,
         )
     return tr(
         "Fewer than five participants tested positive: HIV prevalence is probably {bound}.", bound=share.short

@@ -22,7 +22,7 @@ MOST_NAMED = 60  # results that carry one caution
 def _why_withheld(to_send: bool) -> str:
     if to_send:
         return tr(
-            "Some results are withheld to protect participants: those of a small group, those that rest on one heavily weighted participant, and those from which either could be worked out. Where fewer than {few} participants are on one side of a proportion, only a bound is given, such as \"under 5%\". It is at least the upper 95% limit for four participants.",
+            'Some results are withheld to protect participants: those of a small group, those that rest on one heavily weighted participant, and those from which either could be worked out. Where fewer than {few} participants are on one side of a proportion, only a bound is given, such as "under 5%". It is at least the upper 95% limit for four participants.',
             few=disclosure.SMALL,
         )
     return tr(
@@ -59,7 +59,10 @@ def caution_lines(
             )
             for name, places in quantities.items()
         ]
-        results, in_words = sum(map(len, quantities.values())), spoken() == "en" and not to_send  # their names are English, and for scripts
+        results, in_words = (
+            sum(map(len, quantities.values())),
+            spoken() == "en" and not to_send,
+        )  # their names are English, and for scripts
         if results > (MOST_NAMED if in_words else 0):
             places = listing(map(headline.place, filter(None, dict.fromkeys(sites[note]))), 4)
             listed = trn(

@@ -82,7 +82,7 @@ def answer(result: Analysis) -> Answer:
         doubt = tr("Some checks are withheld together with the estimate, to protect participants.")
         first_screen = replace(first_screen, doubt=doubt)
     if any(caution.weight >= Weight.BIAS for caution in result.concerns):
-        warning = tr("They do not allow for the limitations below, which could move the estimates further.")
+        warning = tr("They do not allow for the limitations below.")
         sureness = f"{first_screen.sureness} {warning}" if first_screen.sureness else ""
         return replace(
             first_screen, sureness=sureness, doubt=""
@@ -245,7 +245,8 @@ def report(result: Analysis) -> Report:
     in_full = question.in_full(result)
     sliders = [part for _, section in in_full for part in section.parts if _has_sliders(part)]
     on_paper = [
-        (name, Section([part for part in section.parts if not _has_sliders(part)])) for name, section in in_full
+        (name, Section([part for part in section.parts if not _has_sliders(part)]))
+        for name, section in in_full
     ]
     results = _under(tr("Results"), on_paper, page)
     checks = [(name, Section(page.place(section.parts))) for name, section in question.all_checks(result)]

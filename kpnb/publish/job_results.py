@@ -17,7 +17,6 @@ from kpnb.language import lookup, spoken, tr
 from kpnb.questions.declaring.job import Job
 from kpnb.questions.running.accounting import job_cautions, with_job_cautions
 
-from . import catalogue
 from .documents.contents import contents, private_checks, report_from_findings, two_pages
 from .documents.record import Record, sheets_to_send
 
@@ -125,7 +124,7 @@ class Results:
         else:  # a learner's notebook may record its own results one by one
             view, report, checks = None, report_from_findings(record), Section()
             rounded_sheets, exact_sheets = {}, {}
-        parts = contents(report, record, catalogue.chapter(self.job.question.name), self.beside_the_paper)
+        parts = contents(report, record, more=self.beside_the_paper)
         tables = self.job.tables.values()
         files = {
             "language": spoken(),

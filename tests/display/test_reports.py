@@ -91,11 +91,12 @@ def test_the_first_screen(name, own):
     ] == []
     headings = [part["title"] for part in out.report if part.get("level") == 2]
     assert headings == [
-        "The answer",
-        "What could change it",
-        "Results in full",
-        "Methods and checks",
-        "The record",
+        "Key findings",
+        "Main limitations",
+        "Contents",
+        "Results",
+        "Methods",
+        "Data files",
     ]
 
 
@@ -207,7 +208,7 @@ def test_five_cautions_at_most_and_the_weightiest_first(write):
 def test_a_caution_of_every_run_is_a_line_in_the_methods(write):
     out = at_sites(write, "Avelith")
     said = [part for part in out.report if "one that no tree reached" in str(part.get("items"))]
-    assert [out.report[out.report.index(part) - 1]["title"] for part in said] == ["Limits of the method"]
+    assert [out.report[out.report.index(part) - 1]["title"] for part in said] == ["Limitations of the method"]
     assert out.record["concerns"] == out.record["cautions"] == []
 
 

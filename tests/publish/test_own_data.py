@@ -28,7 +28,7 @@ def test_a_template_runs_as_it_is_and_its_report_is_the_users_own(name, tmp_path
     out, page = tmp_path / "out", prose(tmp_path / "out")
     assert_results_as_stored(out / "results.csv", f"{name}-template")
     assert CASE_STUDIES.findall(page) == []
-    assert page.index("The answer") < page.index("What could change it") < page.index("Results in full")
+    assert page.index("Key findings") < page.index("Main limitations") < page.index("1. Results")
     checksum = hashlib.sha256((tmp_path / "mine/data.xlsx").read_bytes()).hexdigest()
     assert checksum in (out / "private/checks.html").read_text("utf-8") and checksum not in all_text(out)
     assert not re.search(r"\$|\bnan\b|\binf\b|\bNone\b(?! of| were)", page)

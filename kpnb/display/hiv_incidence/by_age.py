@@ -105,7 +105,7 @@ def _data(result: AgeIncidence) -> str:
         analysed = tr(
             "Of these, {women} met the rules and said when they began selling sex.", women=fit.women
         )
-    return f"{headline.surveyed(women.in_file, women.sites)} {analysed}"
+    return f"{headline.surveyed(women.in_file, women.sites, result.key_population)} {analysed}"
 
 
 def _label(result: AgeIncidence, band: str) -> str:

@@ -47,7 +47,9 @@ def _column(grouping: Grouping) -> str:
 def _data(result: RecencyIncidence) -> str:
     """The line on who was surveyed and tested."""
     counts = result.counts
-    first = headline.surveyed(surveyed := counts.get("surveyed", counts["tested"]), result.sites)
+    first = headline.surveyed(
+        surveyed := counts.get("surveyed", counts["tested"]), result.sites, result.key_population
+    )
     if surveyed != counts["tested"]:
         first += " " + tr("Of these, {tested} were analysed.", **counts)
     if "recent" not in counts:

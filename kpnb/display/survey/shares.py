@@ -111,7 +111,7 @@ def _by_site(outcome: Outcome, at_sites: dict[str, Result]) -> str:
 def _who(result: SurveyShares) -> list[str]:
     """The sentences on who took part, and where."""
     sample = result.latest_sample
-    lines = [headline.surveyed(sample[""].women, [site for site in sample if site])]
+    lines = [headline.surveyed(sample[""].women, [site for site in sample if site], result.key_population)]
     if result.left_out:
         sites = listing(map(headline.place, result.left_out), 3)
         lines.append(tr("The results leave out {sites}, where too few took part.", sites=sites))

@@ -9,7 +9,6 @@ import pandas as pd
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.display import reports, text
 from kpnb.display.brief import two_pages as director
-from kpnb.display.figure import Figure
 from kpnb.display.headline import Answer
 from kpnb.display.reports import Report
 from kpnb.display.section import Section
@@ -17,9 +16,9 @@ from kpnb.inputs.messages import in_turn, listing
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import long_date, lookup, spoken, tr, trn, unreviewed
 from kpnb.publish.catalogue import Chapter
-from kpnb.questions.running.parameters import parameter_text
 
-from .record import KEPT_PRIVATE, RESULT_COLUMNS, Part, Record
+from .numbering import numbered_parts, with_contents
+from .record import RESULT_COLUMNS, Part, Record
 
 MOST_UNUSED = 30  # the unused columns of a file that a report names
 
@@ -46,6 +45,15 @@ def _column_rows(inputs: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     return [[listing(dict.fromkeys(names), 4), *uses] for uses, names in files.items()]
 
 
+def _file_note(entry: Mapping[str, Any]) -> str:
+    """How a joined file matched, and any encoding that is not the usual one."""
+    encoding = entry.get("encoding", "")
+    notes = [entry.get("matched", "")]
+    if encoding and not encoding.startswith("utf-8"):
+        notes.append(tr("Read as {encoding}.", encoding=encoding))
+    return " ".join(filter(None, notes))
+
+
 def _record_parts(record: Record) -> list[text.Block]:
     """A report's annex: the files read, their columns and the rows left out. The workbook has the parameters."""
     inputs = record["inputs"]
@@ -58,13 +66,22 @@ def _record_parts(record: Record) -> list[text.Block]:
         )
         for reason, how_many in entry.get(field, {}).items()
     ]
+    files = [[sheet_name(entry["role"]), entry["file"], entry["rows"], _file_note(entry)] for entry in inputs]
+    file_head = [tr("Input"), tr("File"), tr("Rows read"), tr("Note")]
+    if not any(row[-1] for row in files):
+        files, file_head = [row[:-1] for row in files], file_head[:-1]
+    tables = [
+        (tr("Files read"), file_head, files),
+        (tr("Variables"), [tr("File"), tr("Used"), tr("Not used")], _column_rows(inputs)),
+        (tr("Rows left out"), [tr("File"), tr("Reason"), tr("N")], left_out),
+    ]
     provenance = tr(
-        "Made with kpnb {version}, seed {seed}. The tables are in full in tables.xlsx. The analyst keeps the exact results.",
+        "This report was made with kpnb {version} (random seed {seed}). The workbook tables.xlsx has the full tables and every parameter.",
         version=record["version"],
         seed=record["parameters"]["seed"],
     )
     return [
-        text.heading(tr("The record"), 2),
+        text.heading(tr("Data files"), 2),
         text.paragraphs(
             provenance, tr("No row was left out.") if inputs and not left_out else "", _translation_notice()
         ),
@@ -96,23 +113,26 @@ def _head(record: Record, answer: Answer) -> list[text.Block]:
     return [text.heading(record["title"], 1), text.paragraphs(" ".join(filter(None, lines)))]
 
 
-def contents(report: Report, record: Record, chapter: Chapter, more: Sequence[text.Block] = ()) -> list[Part]:
-    """The parts of a report, in order. `more` stands before the record.
+def contents(
+    report: Report, record: Record, chapter: Chapter | None = None, more: Sequence[text.Block] = ()
+) -> list[Part]:
+    """The parts of a report, in order. `more` stands before the record, and `chapter` has no effect.
 
     Each part has its `kind`, its `place` on the page, and its text; or for a chart, its `spec`.
     """
     answer = report.answer
     places: dict[str, list[Any]] = {
-        "head": [*_head(record, answer), text.heading(tr("The answer"), 2)],
+        "head": [*_head(record, answer), text.heading(tr("Key findings"), 2)],
         "answer": [text.paragraphs(str(answer))],
         "sureness": [text.paragraphs(answer.sureness)] if answer.sureness else [],
         "chart": [answer.chart],
         "table": [answer.table],
         "concerns": report.warnings.parts,
         "rest": [*report.results.parts, *report.methods.parts, *more],
-        "record": _record_parts(record, chapter),
+        "record": _record_parts(record),
+        "sliders": report.sliders.parts,
     }
-    return _as_parts(places)
+    return with_contents(numbered_parts(places))
 
 
 def two_pages(result: CountryBrief, record: Record) -> list[Part]:
@@ -120,7 +140,7 @@ def two_pages(result: CountryBrief, record: Record) -> list[Part]:
     first_page, second_page = director.two_pages(result)
     if notice := _translation_notice():
         second_page += Section([text.paragraphs(notice)])
-    return _as_parts(
+    return numbered_parts(
         {"head": [*_head(record, reports.answer(result)), *first_page.parts], "rest": second_page.parts}
     )
 
@@ -140,29 +160,4 @@ def private_checks(checks: Section, checksums: Sequence[Sequence[str]], record: 
             pd.DataFrame(rows, columns=[tr("Input"), tr("File"), "SHA-256"]), tr("Files read"), fold=False
         ),
     ]
-    return _as_parts({"head": head, "rest": checks.parts, "record": files if rows else []})
-
-
-def _as_parts(places: Mapping[str, Sequence[Any]]) -> list[Part]:
-    """The blocks and figures of each place as plain data, with the figures numbered."""
-    parts: list[Part] = []
-    for place, blocks in places.items():
-        for block in filter(None, blocks):
-            if isinstance(block, Figure):
-                number = 1 + sum(earlier["kind"] == "figure" for earlier in parts)
-                print_note = ""
-                if "params" in block.spec:
-                    print_note = tr("(At this run's values. The sliders are in report.html.)")
-                title = tr("Figure {number}. {title}", number=number, title=block.spec["title"])
-                parts.append(
-                    {
-                        "kind": "figure",
-                        "place": place,
-                        "title": title,
-                        "spec": block.spec,
-                        "on_paper": print_note,
-                    }
-                )
-            else:
-                parts.append(block.source | {"place": place, "html": block.html})
-    return parts
+    return numbered_parts({"head": head, "rest": checks.parts, "record": files if rows else []})

@@ -22,9 +22,9 @@ LOCALES = {"en": "en-GB", "fr": "fr-FR"}
 WORD_2013 = "15"  # any lower, and Word opens the file in compatibility mode
 
 
-def element(name: str, **attributes: str) -> Any:
+def element(tag: str, /, **attributes: str) -> Any:
     """An element of Word's XML, for what python-docx has no call for."""
-    return OxmlElement(name, {qn(f"w:{key}"): value for key, value in attributes.items()})
+    return OxmlElement(tag, {qn(f"w:{key}"): value for key, value in attributes.items()})
 
 
 def type_scale() -> float:
@@ -32,7 +32,9 @@ def type_scale() -> float:
     return 0.9 if spoken() == "fr" else 1
 
 
-def _style(document: Any, name: str, points: float, *, before: float, after: float, colour: Any = None) -> Any:
+def _style(
+    document: Any, name: str, points: float, *, before: float, after: float, colour: Any = None
+) -> Any:
     """Set a paragraph style's type and spacing. One that Word's template lacks is added."""
     styles = document.styles
     if name not in styles:
@@ -52,7 +54,9 @@ def _set_styles(document: Any) -> None:
     _style(document, "Heading 1", 13 * scale, before=12, after=3, colour=NAVY)
     _style(document, "Heading 2", 11.5 * scale, before=14, after=3, colour=NAVY)
     _style(document, "Key Findings", 11 * scale, before=0, after=6)
-    _style(document, "Caption", 10 * scale, before=8, after=3, colour=INK).paragraph_format.keep_with_next = True
+    _style(
+        document, "Caption", 10 * scale, before=8, after=3, colour=INK
+    ).paragraph_format.keep_with_next = True
     _style(document, "Table Text", TABLE_POINTS, before=1, after=1)
     _style(document, "Table Heading", TABLE_POINTS, before=2, after=2).font.bold = True
     document.styles["Table Heading"].paragraph_format.keep_with_next = True
