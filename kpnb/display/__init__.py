@@ -16,7 +16,7 @@ from .report_parts import ReportParts
 from .reports import answer, concerns, report
 from .rounding import plain
 from .size import captures, enumeration, households, lists, local_study, national, sites, sspse, venues
-from .survey import cascade, indicators, participants, rounds, shares, subgroups
+from .survey import cascade, indicators, participants, risk_factors, rounds, shares, subgroups
 from .text import SMALL, cautions, check, count, estimates, incidence, p_value, say, solution, table
 
 __all__ = [
@@ -58,6 +58,7 @@ __all__ = [
     "recency",
     "repeat_tests",
     "report",
+    "risk_factors",
     "rounds",
     "say",
     "scenarios",

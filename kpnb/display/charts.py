@@ -87,7 +87,7 @@ def _scale(rows: pd.DataFrame, *extra: float | None, log: bool = False) -> alt.S
 def _axis(scale: alt.Scale, *, log: bool) -> alt.Axis:
     """Only ticks within the scale: a clamped one would be drawn at its end, under a false number."""
     low, high = scale["domain"]
-    steps = [tick for n in range(9) for tick in (10**n, 2 * 10**n, 5 * 10**n) if low <= tick <= high]
+    steps = [tick for n in range(-3, 9) for tick in (10**n, 2 * 10**n, 5 * 10**n) if low <= tick <= high]
     ticks: dict[str, Any] = {"values": steps} if log and len(steps) > 1 else {"tickCount": 5}
     return alt.Axis(format=",~r", labelOverlap="greedy", labelSeparation=6, **ticks)
 

@@ -21,16 +21,21 @@ if TYPE_CHECKING:
 SEPARATED = 30  # log odds beyond which a fit has run off to 0% or 100%
 
 
-def _binomial_fit(x: Array, share: Array, weights: Array) -> "GLMResults | None":
-    """A logistic regression, or `None` where the data do not determine its coefficients."""
-    from statsmodels.genmod.families import Binomial  # slow to import, and seldom needed
+def glm(x: Array, share: Array, weights: Array, *, poisson: bool = False) -> "GLMResults":
+    """A weighted logistic or Poisson regression. The caller must check it for separation and convergence."""
+    from statsmodels.genmod.families import Binomial, Poisson  # slow to import, and seldom needed
     from statsmodels.genmod.generalized_linear_model import GLM
 
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return GLM(share, x, family=Poisson() if poisson else Binomial(), var_weights=weights).fit(tol=1e-10)
+
+
+def _binomial_fit(x: Array, share: Array, weights: Array) -> "GLMResults | None":
+    """A logistic regression, or `None` where the data do not determine its coefficients."""
     if len(x) < x.shape[1] or np.linalg.matrix_rank(x) < x.shape[1] or share.max() == 0 or share.min() == 1:
         return None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # separation is detected below
-        fit = GLM(share, x, family=Binomial(), var_weights=weights).fit(tol=1e-10)
+    fit = glm(x, share, weights)
     return fit if fit.converged and np.abs(x @ fit.params).max() < SEPARATED else None
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated, Any
 
 from kpnb import analyses, defaults, inputs
+from kpnb.errors import Refusal
 from kpnb.inputs import tables
 from kpnb.inputs.settings.rules import (
     AgeCuts,
@@ -19,7 +20,7 @@ from kpnb.inputs.settings.rules import (
     Weights,
     choice,
 )
-from kpnb.language import mark
+from kpnb.language import mark, tr
 
 from .declaring import shared
 from .declaring.job import Job, step
@@ -53,6 +54,11 @@ class Settings(Common, shared.Cascade, shared.SurveyFiles):
         None,
         mark("Columns of numbers, each of which gets its mean, median and quartiles"),
         label=mark("Give the mean and median of"),
+    )
+    risk_factors: Groups | None = setting(
+        None,
+        mark("Columns to set against each yes-or-no outcome, for prevalence ratios and odds ratios"),
+        label=mark("Risk factors"),
     )
     labels: Labels | None = setting(
         None, mark("The words to print for your columns, such as {on_prep: Current PrEP use}")
@@ -95,15 +101,21 @@ def _read_survey(
     outcome: list[str],
     by: list[str] | None,
     measures: list[str] | None,
+    risk_factors: list[str] | None,
     multiple_choice: list[str] | None,
     prior_size: Any,
     **options: Any,
 ) -> inputs.Table:
+    if "age" in map(str.lower, risk_factors or []):
+        raise Refusal(
+            tr("`risk_factors` takes categories, not numbers. For age, name age_group, and set `age_cuts`."),
+            settings=["risk_factors", "age_cuts"],
+        )
     return inputs.read_survey(
         path,
         reading,
         question="shares",
-        groups=[*outcome, *(by or [])],
+        groups=[*outcome, *(by or []), *(risk_factors or [])],
         measures=measures or [],
         multiple_choice=multiple_choice or [],
         ordered=prior_size is not None,
@@ -121,6 +133,7 @@ def estimates(job: Job[Settings]) -> SurveyShares:
         multiple_choice=settings.multiple_choice,
         by=settings.by,
         measures=settings.measures,
+        risk_factors=settings.risk_factors,
         undetectable_load=settings.undetectable_load,
         suppressed_load=settings.suppressed_load,
         weights=settings.weights,
@@ -158,6 +171,7 @@ QUESTION = Question(
                 "by",
                 "multiple_choice",
                 "measures",
+                "risk_factors",
                 "age_cuts",
                 "weights",
                 "prior_size",

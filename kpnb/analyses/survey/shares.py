@@ -29,6 +29,7 @@ from . import outcomes, recruitment, sample_checks, strata, weighting
 from .cascade import Cascade, cascade
 from .indicators import indicators
 from .outcomes import Outcome, measure
+from .risk_factors import RiskFactors, check_factors, risk_tables
 from .tables import Statistic, Tables
 from .weighting import Sizes
 
@@ -96,6 +97,7 @@ class SurveyShares(Analysis):
     hides_hiv: bool = False  # HIV prevalence is withheld in some whole site or round
     order_checks: Sequence[str] = ()  # the cautions of `from_order`
     under_sending_rules: Callable[[], "SurveyShares"] | None = None  # runs the analysis again, with `to_send`
+    risk_factors: Sequence[RiskFactors] = ()  # of each yes-or-no outcome
 
     @property
     def labels(self) -> Mapping[str, str]:
@@ -230,6 +232,7 @@ def survey_shares(
     multiple_choice: Sequence[str] | None = None,
     by: str | Sequence[str] | None = None,
     measures: str | Sequence[str] | None = None,
+    risk_factors: str | Sequence[str] | None = None,
     undetectable_load: float = defaults.UNDETECTABLE_LOAD,
     suppressed_load: float = defaults.SUPPRESSED_LOAD,
     weights: str = "rds-ii",
@@ -265,6 +268,8 @@ def survey_shares(
         The columns that divide the women into subgroups.
     measures : str or sequence of str, optional
         The numeric columns to summarise.
+    risk_factors : str or sequence of str, optional
+        The columns to set against each yes-or-no outcome, in the latest round. Read them among the ``groups`` too.
     undetectable_load : float
         In the cascade, a viral load under this, in copies per mL, shows that a woman is treated. With 0, none does.
     suppressed_load : float
@@ -323,6 +328,7 @@ def survey_shares(
         multiple_choice=multiple_choice,
         by=by,
         measures=measures,
+        risk_factors=risk_factors,
         undetectable_load=undetectable_load,
         suppressed_load=suppressed_load,
         weights=weights,
@@ -335,7 +341,9 @@ def survey_shares(
         to_send=True,
     )
     names, numeric = _names([*_names(outcome), *_names(multiple_choice)]), _names(measures)
-    needed_columns.check(survey, "shares", weights, [*names, *_names(by)], numeric)
+    factors = _names(risk_factors)
+    needed_columns.check(survey, "shares", weights, [*names, *_names(by), *factors], numeric)
+    check_factors(survey, factors)
     table, renamed = records.working_copy(survey)
     ledger = Ledger()
     population_size, prior_size = (
@@ -346,7 +354,12 @@ def survey_shares(
     sample_average = weighting.is_sample_average(table.frame, weights, sizes)
     options: dict[str, Any] = {"missing_network_size": missing_network_size, "drop_seeds": drop_seeds}
     stratified = strata.strata(table.frame, sizes, weights)
-    groups, asked, age = strata.groupings(table, _names(by))
+    groups, asked, age = strata.groupings(table, _names([*_names(by), *factors]))
+    asked = [name for name in asked if name in _names(by)]
+    only_factors = set(groups) - {
+        *asked,
+        age,
+    }  # groupings too, so that one set of disclosure rules covers them
     layout = strata.layout_of(
         stratified,
         groups,
@@ -365,7 +378,9 @@ def survey_shares(
     strata.compare_sites(layout, ledger)
     small_sites = strata.small_sites(layout)
     if to_send:
-        layout = strata.for_sending(layout, small_sites, ledger, by_sample=sample_average)
+        layout = strata.for_sending(
+            layout, small_sites, ledger, by_sample=sample_average, overall=only_factors
+        )
 
     if len(layout.sites) == 1 and "" in ranges:
         ranges = {layout.sites[0]: ranges[""]}
@@ -409,7 +424,8 @@ def survey_shares(
         (estimated_outcome.main for estimated_outcome in estimated if estimated_outcome.is_hiv), None
     )
     monitoring_indicators = indicators(people, tables, ledger, hiv=prevalence, cascade=care_cascade)
-    background = outcomes.background(people, tables, without=[*names, *numeric], groups=groups)
+    background = outcomes.background(people, tables, without=[*names, *numeric, *only_factors], groups=groups)
+    associations = risk_tables(table, estimated, factors, tables, ledger)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
     ledger.checks += _cautions(estimated, tables)
     ledger.checks += sample_checks.seed_cautions(table.frame, name_sites=False)
@@ -469,6 +485,7 @@ def survey_shares(
         cascade=care_cascade,
         indicators=monitoring_indicators,
         background=background,
+        risk_factors=associations,
         levels={name: list(layout.groups[name].cat.categories) for name in asked},
         age={age: list(layout.groups[age].cat.categories)} if age else {},
         sample=sample,

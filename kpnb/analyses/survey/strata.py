@@ -90,16 +90,21 @@ def small_sites(layout: Layout) -> list[str]:
     return rules.sites_to_leave_out(dict(zip(layout.strata, map(int, women), strict=True)))
 
 
-def for_sending(layout: Layout, small: Collection[str], ledger: Ledger, *, by_sample: bool) -> Layout:
+def for_sending(
+    layout: Layout, small: Collection[str], ledger: Ledger, *, by_sample: bool, overall: Collection[str] = ()
+) -> Layout:
     """The layout in which these sites have no weight, and a few women who lack a value join the largest group.
 
-    The total less its groups would otherwise give those women's answers.
+    The total less its groups would otherwise give those women's answers. The groupings in `overall` are not
+    shown by site, so it is a whole round that must have few.
     """
     left_out = np.isin([site for site, _ in layout.strata], list(small))[layout.stratum]
     design = replace(layout.design, weights=np.where(left_out, 0, layout.design.weights))
     groups, merged = dict(layout.groups), []
     for by, column in layout.groups.items():
         lacking = np.bincount(layout.stratum, column.isna() & (design.weights > 0))
+        if by in overall:
+            lacking = np.array([layout.areas["", when] @ lacking for when in layout.rounds or [""]])
         if ((lacking > 0) & (lacking < SMALL_GROUP)).any() and column.isna().mean() < MANY_MISSING:
             largest = column.value_counts().idxmax()
             name = tr("{group}, or no value", group=label(largest))

@@ -17,7 +17,7 @@ from kpnb.inputs.readers.survey.needed_columns import READY_MADE
 from kpnb.language import lookup, mark, tr, trn
 from kpnb.methods import Place
 
-from . import cells, indicators, intervals, participants, rounds, subgroups, weights
+from . import cells, indicators, intervals, participants, risk_factors, rounds, subgroups, weights
 from .cascade import cascade, treated
 from .cascade import methods as cascade_methods
 from .cascade import sentence as cascade_sentence
@@ -345,6 +345,7 @@ def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
         (tr("The estimates"), Section([text.paragraphs(meaning)]) + estimates(result)),
         (tr("Change between rounds"), rounds.change(result)),
         (tr("Subgroups"), subgroups.subgroups(result)),
+        (tr("Risk factors"), risk_factors.risk_factors(result)),
         (tr("Numbers"), subgroups.numbers(result)),
         (tr("The treatment cascade"), cascade(result)),
         (tr("Global AIDS Monitoring"), indicators.indicators(result)),
@@ -405,9 +406,8 @@ def methods(result: SurveyShares) -> list[str]:
                 "Those populations were taken as exact, and the totals stand for the surveyed sites only."
             )
         )
-    return (
-        lines + intervals.methods(result) + cascade_methods(result.cascade) + sspse.methods(result.from_order)
-    )
+    lines += intervals.methods(result) + risk_factors.methods(result)
+    return lines + cascade_methods(result.cascade) + sspse.methods(result.from_order)
 
 
 REPORT = ReportParts(

@@ -7,7 +7,7 @@ from kpnb.analyses.survey.tables import Cell
 from kpnb.language import lookup, tr
 from kpnb.methods import Place
 
-from . import cells, indicators, participants, sheet_cells
+from . import cells, indicators, participants, risk_factors, sheet_cells
 from .sheet_cells import Sheet
 
 
@@ -84,6 +84,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
         tr("tables"): ([what, site, when, *groups, tr("Women"), tr("Estimate"), *limits, note], estimates),
         tr("differences"): ([what, site, when, *groups, *compared], differences),
         tr("Global AIDS Monitoring"): indicators.sheet(result),
+        tr("Risk factors"): risk_factors.sheet(result),
     }
     return {name: _filled(head, rows) for name, (head, rows) in by_name.items() if rows}
 
