@@ -102,3 +102,11 @@ def pages(path):
     if not shutil.which("soffice"):
         unavailable("LibreOffice is not installed")
     return len(re.findall(rb"/Type\s*/Page\b", brief_pictures.as_pdf(path).read_bytes()))
+
+
+def printed_pages(path):
+    """The text of each page of a Word file, line by line as it is printed."""
+    if not (shutil.which("soffice") and shutil.which("pdftotext")):
+        unavailable("LibreOffice or pdftotext is not installed")
+    text = subprocess.check_output(["pdftotext", "-raw", brief_pictures.as_pdf(path), "-"], encoding="utf-8")
+    return text.split("\f")[:-1]

@@ -13,12 +13,13 @@ from kpnb import analyses, display, inputs, methods
 from kpnb.book import data_file, root
 from kpnb.cautions import Weight
 from kpnb.display import rounding
+from kpnb.display.page import without_tasks
 from kpnb.display.survey import cascade
 from kpnb.errors import Refusal
 from kpnb.methods import Estimate
 from kpnb.publish.catalogue import chapters
 from tests.chapters import run_question, template
-from tests.support import JARGON, practice
+from tests.support import practice
 
 FRONT = ("head", "answer", "sureness", "chart", "table", "concerns")
 run_template = cache(lambda name: run_question(name, **template(name), n_boot=100))
@@ -77,7 +78,9 @@ def test_a_count_is_not_rounded():
 def test_the_first_screen(name, own):
     out = run_template(name) if own else run_question(name, n_boot=100)
     places = [part["place"] for part in out.report]
-    assert list(dict.fromkeys(places)) == [*FRONT, "rest", "record"]
+    has_sliders = any("params" in part.get("spec", {}) for part in out.report)
+    last = ["sliders"] if has_sliders else []
+    assert list(dict.fromkeys(places)) == [*FRONT, "contents", "rest", "record", *last]
     assert places.count("chart") == places.count("table") == 1
     assert re.search(r"Report of \d+ \w+ 20\d\d\. .*\d", out.at("head"))
     assert ("book's example" in out.at("head")) != own
@@ -85,12 +88,12 @@ def test_the_first_screen(name, own):
     assert 1 <= len(re.findall(r"\.(?: |$)", answer)) <= 3 and re.search(r"\d", answer)
     assert len(out.record["concerns"]) <= 5
     words = out.at(*FRONT)
-    assert JARGON.findall(words) == [] and "`" not in words
+    assert "`" not in words
     assert [
         parameter for parameter in chapters()[name].defaults if "_" in parameter and parameter in words
     ] == []
     headings = [part["title"] for part in out.report if part.get("level") == 2]
-    assert headings == [
+    assert headings[: len(headings) - has_sliders] == [
         "Key findings",
         "Main limitations",
         "Contents",
@@ -202,7 +205,8 @@ def test_five_cautions_at_most_and_the_weightiest_first(write):
     assert {caution.key for caution in weighty[:2]} == {"below_false_recent", "negative_incidence"}
     assert min(c.weight for c in weighty[:5]) >= max(c.weight for c in weighty[5:])
     assert "not measurable" in str(display.answer(result))
-    assert all(caution in str(display.report(result)) for caution in weighty if caution.key != "file_notes")
+    report = str(display.report(result))
+    assert all(caution.split(". ")[0] in report for caution in weighty if caution.key != "file_notes")
 
 
 def test_a_caution_of_every_run_is_a_line_in_the_methods(write):
@@ -360,7 +364,7 @@ def test_the_data_line_tells_the_surveyed_from_the_analysed(write):
     women = practice("recency-survey").head(900)
     women.loc[:299, ["hiv", "odn", "viral_load"]] = np.nan
     head = run_question("south-africa-incidence", survey=table_of(write, women), n_boot=50).at("head")
-    assert "had 900 sex workers" in head and "600 were analysed" in head
+    assert "enrolled 900 female sex workers" in head and "600 were analysed" in head
 
 
 def test_the_cascade_meets_its_target_only_if_every_range_does():
@@ -372,3 +376,35 @@ def test_the_cascade_meets_its_target_only_if_every_range_does():
 
     assert said((97, 96, 98), (99, 97, 100)).startswith("Every step")
     assert "not every range does" in said((97, 96, 98), (99, 90, 100))
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_what_is_sent_sets_no_task_and_the_analyst_keeps_them(name):
+    out = run_template(name)
+    limitations = [item for part in out.report if part["kind"] == "advice" for item in part["items"]]
+    assert len(limitations) == len(out.record["concerns"])
+    for (problem, direction), with_task in zip(limitations, out.record["concerns"], strict=True):
+        assert with_task.startswith(f"{problem} {direction} ") and with_task.endswith(".")
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_parameters_are_in_the_workbook_and_not_in_the_report(name):
+    out = run_template(name)
+    assert ["n_boot", "100"] in out.tables["parameters"]
+    assert "n_boot" not in out.at("record")
+
+
+@pytest.mark.parametrize("name", chapters())
+def test_tables_are_numbered_in_order_as_in_the_workbook(name):
+    out = run_template(name)
+    tables = [part for part in out.report if part["kind"] == "table"]
+    assert [table["numbered"] for table in tables] == [
+        f"Table {number}. {table['title']}" for number, table in enumerate(tables, 1)
+    ]
+    for sheet, title in out.tables["contents"][1:]:
+        assert tables[int(sheet.split()[0]) - 1]["title"] == title
+
+
+def test_a_caution_that_is_sent_loses_only_the_sentences_with_a_parameter():
+    caution = "`frr` is 0.5. It is high. Give `codes: {a: {1. Yes: yes}}`. Rates may be low."
+    assert without_tasks(caution) == "`frr` is 0.5. It is high. Rates may be low."

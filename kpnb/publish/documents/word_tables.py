@@ -16,7 +16,7 @@ from .record import Part, caption
 from .word_styles import TABLE_POINTS, WIDTH, element
 
 CELL_MARGIN = Cm(0.12)
-SMALLEST_POINTS = 7  # to which a table's type shrinks, if its words would not fit side by side
+SMALLEST_POINTS = 6  # to which a table's type shrinks, if its words would not fit side by side
 LONGEST_WORD = Cm(4.4)  # a longer one, such as a checksum, may be broken
 KEPT_WHOLE = 22  # a table of up to so many rows stays on one page
 NO_BREAK = "\u00a0"
@@ -72,8 +72,10 @@ def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
     numbers = [line if _holds_numbers(column) else 0 for line, column in zip(lines, columns, strict=True)]
     headings = [_width(name, bold=True) for name in head]
     if sum(words) > WIDTH:
-        shrink = WIDTH / sum(words)
-        return [int(width * shrink) for width in words], max(shrink, SMALLEST_POINTS / TABLE_POINTS)
+        margins = 2 * CELL_MARGIN
+        shrink = (WIDTH - margins * len(words)) / (sum(words) - margins * len(words))
+        narrowed = [int(margins + (width - margins) * shrink) for width in words]
+        return narrowed, max(shrink, SMALLEST_POINTS / TABLE_POINTS)
     widths = words
     for wanted in (readable, numbers, lines, headings, [WIDTH] * len(head)):
         extra = [max(wish - width, 0) for wish, width in zip(wanted, widths, strict=True)]
