@@ -11,14 +11,14 @@ NO_RECRUITMENT = CautionKind(
     "no_recruitment",
     Weight.RANGE,
     mark(
-        "The file does not say who recruited whom. The intervals leave out the likeness between a woman and her recruiter, and any other clustering. They may be too narrow. Add the recruitment columns, or a column `chain`, if you have them; for a survey at venues, add `cluster`."
+        "The file does not say who recruited whom, so the intervals ignore clustering and may be too narrow. Add the recruitment columns, or a column `chain`; for a survey at venues, add `cluster`."
     ),
     Advice(
-        mark("The file does not say who brought whom into the survey, and friends tend to be alike."),
-        RANGE_TOO_NARROW,
         mark(
-            "Add the recruitment records, or the venue where each woman was met; otherwise treat the range as wider."
+            "Recruitment links were not available, so the analysis does not allow for similarity between recruiters and their recruits."
         ),
+        RANGE_TOO_NARROW,
+        mark("Add the recruitment records, or the venue at which each participant was sampled."),
     ),
 )
 NO_RECRUITMENT_BY_AGE = replace(
@@ -34,68 +34,82 @@ NO_RECRUITMENT_FOR_RECENCY = replace(
 NO_RECRUITMENT_WITHIN_CHAINS = replace(
     NO_RECRUITMENT,
     message=mark(
-        "The file does not say who recruited whom. The intervals allow for chains, but leave out the likeness between a woman and her recruiter. They may be too narrow. Add the recruitment columns if you have them."
+        "The file does not say who recruited whom. The intervals allow for chains, but not for similarity between recruiter and recruit, and may be too narrow. Add the recruitment columns if you have them."
     ),
 )
 
+_BOTTLENECK = mark(
+    "In {sites}, {outcome} differed between recruitment chains by more than chance, which suggests separate social groups (a bottleneck)."
+)
 BOTTLENECK = CautionKind(
     "bottleneck",
     Weight.BIAS,
-    mark("The trees disagree on {outcome} in {sites}."),
+    _BOTTLENECK,
     Advice(
-        mark("Recruitment seems to have reached separate groups of women who differ, in: {sites}."),
-        mark(
-            "The answer is too high if it reached mostly the group with the higher figure, and too low otherwise."
-        ),
+        _BOTTLENECK,
+        mark("The estimate may be too high or too low, depending on which groups were over-represented."),
         mark("Ask the field team which groups these are, and plan for each."),
     ),
 )
 BOTTLENECK_NOTE = replace(BOTTLENECK, weight=Weight.NOTE)
 
+_UNSETTLED = mark(
+    "In {sites}, the estimate of {outcome} was still changing when recruitment ended (no convergence)."
+)
+_RECRUIT_FOR_LONGER = mark(
+    "Compare the estimate with another source, and let the next survey recruit for longer."
+)
 UNSETTLED = CautionKind(
     "unsettled",
     Weight.BIAS,
-    mark("The estimate of {outcome} had not settled in {sites}."),
+    _UNSETTLED,
     Advice(
-        mark("The figure was still moving when recruitment stopped, in: {sites}."),
-        mark("There, it may be too high or too low."),
-        mark("Compare it with another source, and let the next survey recruit for longer."),
+        _UNSETTLED,
+        EITHER_WAY,
+        _RECRUIT_FOR_LONGER,
     ),
 )
 UNSETTLED_NOTE = replace(UNSETTLED, weight=Weight.NOTE)
 
+_HOMOPHILY = mark(
+    "In {sites}, participants tended to recruit peers like themselves (homophily), which affects {outcome}."
+)
 HOMOPHILY = CautionKind(
     "homophily",
     Weight.RANGE,
-    mark("Homophily on {outcome} is strong."),
-    Advice(
-        mark("Women mostly recruited others who gave the same answer."), RANGE_TOO_NARROW, WIDEN_THE_RANGE
-    ),
+    _HOMOPHILY,
+    Advice(_HOMOPHILY, RANGE_TOO_NARROW, WIDEN_THE_RANGE),
 )
 HOMOPHILY_NOTE = replace(HOMOPHILY, weight=Weight.NOTE)
 
+_UNCHECKED = mark(
+    "In {sites}, the sample was too small to check {outcome} for both convergence and bottlenecks."
+)
 UNCHECKED = CautionKind(
     "unchecked",
     Weight.RANGE,
-    mark("The sample is too small to check both bottlenecks and convergence."),
+    _UNCHECKED,
     Advice(
-        mark("The survey is too small to check that recruitment went well."),
+        _UNCHECKED,
         EITHER_WAY,
-        mark("Compare it with another source before you plan on it."),
+        _RECRUIT_FOR_LONGER,
     ),
 )
 UNCHECKED_NOTE = replace(UNCHECKED, weight=Weight.NOTE)
 
+_SHALLOW = mark(
+    "Recruitment chains were short: most participants were within three waves of the initial participants (seeds)."
+)
 SHALLOW = CautionKind(
     "shallow",
     Weight.BIAS,
-    mark("Most participants are within three waves of a seed."),
+    _SHALLOW,
     Advice(
-        mark("Most women were recruited within three steps of those whom the team chose first."),
+        _SHALLOW,
         mark(
-            "The answer leans towards those first women: too high if their figure is high, and too low if it is low."
+            "The estimates may be too high or too low, because they still reflect the choice of those first participants."
         ),
-        mark("Compare it with another source, and let the next survey recruit for longer."),
+        _RECRUIT_FOR_LONGER,
     ),
 )
 
@@ -104,9 +118,9 @@ FEW_RECRUITERS = CautionKind(
     Weight.BIAS,
     mark("Over half of the participants have no recruiter. Check the recruitment columns."),
     Advice(
-        mark("For over half of the women, the file does not say who recruited them."),
+        mark("No recruiter was recorded for over half of the participants."),
         RANGE_TOO_NARROW,
-        mark("Check the recruitment records, and make the report again."),
+        mark("Check the recruitment records, and run the analysis again."),
     ),
 )
 
@@ -117,9 +131,9 @@ FEW_RECRUITERS_AT_SITES = CautionKind(
         "Over half of the participants have no recruiter at these sites, so their intervals leave out recruitment and may be far too narrow: {sites}. Check the recruitment columns."
     ),
     Advice(
-        mark("For over half of the women at these sites, the file does not say who recruited them: {sites}."),
+        mark("No recruiter was recorded for over half of the participants in {sites}."),
         RANGE_TOO_NARROW,
-        mark("Check the recruitment records, and make the report again."),
+        mark("Check the recruitment records, and run the analysis again."),
     ),
 )
 
@@ -127,22 +141,29 @@ FEW_SEEDS = CautionKind(
     "few_seeds",
     Weight.RANGE,
     mark("Fewer than {seeds} seeds: the interval may be too narrow."),
-    Advice(mark("Recruitment started from fewer than five women."), RANGE_TOO_NARROW, WIDEN_THE_RANGE),
+    Advice(
+        mark("Recruitment started from fewer than five initial participants (seeds)."),
+        RANGE_TOO_NARROW,
+        WIDEN_THE_RANGE,
+    ),
 )
 ONE_SEED = replace(
     FEW_SEEDS,
     weight=Weight.BIAS,
     message=mark(
-        "Every woman at a site descends from one seed, so the answer may describe only that seed's community, and no interval can allow for others. Compare it with another source."
+        "All participants at a site descend from one seed, so the estimate may describe only that seed's community, and no interval can allow for others. Compare it with another source."
     ),
 )
 
+_FEW_SEEDS_AT_SITES = mark(
+    "Recruitment started from fewer than five initial participants (seeds) in {sites}."
+)
 FEW_SEEDS_AT_SITES = CautionKind(
     "few_seeds_at_sites",
     Weight.RANGE,
-    mark("Fewer than {seeds} seeds at these sites, whose intervals may be too narrow: {sites}."),
+    _FEW_SEEDS_AT_SITES,
     Advice(
-        mark("Recruitment started from fewer than five women at these sites: {sites}."),
+        _FEW_SEEDS_AT_SITES,
         RANGE_TOO_NARROW,
         WIDEN_THE_RANGE,
     ),
@@ -152,7 +173,7 @@ TREE_CONSERVATIVE = CautionKind(
     "tree_conservative",
     Weight.ROUTINE,
     mark(
-        "The intervals allow for trees that reached separate communities, which a survey can seldom rule out. Where all reached the same one, the intervals and design effects are larger than they need to be."
+        "The intervals allow for recruitment chains that reached separate communities. Where all chains reached the same one, the intervals and design effects are conservative."
     ),
 )
 
@@ -160,7 +181,7 @@ UNREACHED_COMMUNITY = CautionKind(
     "unreached_community",
     Weight.ROUTINE,
     mark(
-        "The intervals allow for the separate communities that the trees show, but not for one that no tree reached."
+        "The intervals allow for differences between the communities that recruitment reached, but not for a community that it missed."
     ),
 )
 
@@ -171,7 +192,7 @@ FLAT_BOOTSTRAP = CautionKind(
         "The bootstrap does not vary, so the interval is Wilson's. It allows for the weights but not for recruitment, and may be too narrow."
     ),
     Advice(
-        mark("The answers vary too little to show how much recruitment by friends matters."),
+        mark("The results varied too little to estimate the effect of peer recruitment on precision."),
         RANGE_TOO_NARROW,
         WIDEN_THE_RANGE,
     ),
@@ -188,19 +209,19 @@ FEW_PEOPLE = CautionKind(
     "few_people",
     Weight.RANGE,
     mark("Fewer than 30 people: the estimate is unstable."),
-    Advice(mark("The answer rests on fewer than 30 women."), EITHER_WAY, CHECK_OR_COLLECT_MORE),
+    Advice(mark("The estimate is based on fewer than 30 participants."), EITHER_WAY, CHECK_OR_COLLECT_MORE),
 )
 
 IGNORES_TREES = CautionKind(
     "ignores_trees",
     Weight.RANGE,
     mark(
-        "This bootstrap does not allow for differences between the seeds' trees, and is far too narrow where women form separate communities. Remove `bootstrap`."
+        "This bootstrap does not allow for differences between the seeds' trees, and is far too narrow where the population forms separate communities. Remove `bootstrap`."
     ),
     Advice(
-        mark("The range does not allow for recruitment having reached separate communities."),
+        mark("The intervals do not allow for recruitment chains that reached separate communities."),
         RANGE_TOO_NARROW,
-        mark("Have the analyst use the usual range, which does."),
+        mark("Use the default interval, which does."),
     ),
     settings=("bootstrap",),
 )
@@ -211,11 +232,12 @@ FEW_FOR_MIXING = CautionKind(
     mark("With under {people} people, this bootstrap's interval can be a little too narrow."),
 )
 
+_ONE_CLUSTER = mark(
+    "All participants came from one cluster, so the interval does not allow for differences between clusters."
+)
 ONE_CLUSTER = CautionKind(
     "one_cluster",
     Weight.RANGE,
-    mark(
-        "Everyone comes from one cluster, so the interval cannot allow for how clusters differ. Treat it as wider."
-    ),
-    Advice(mark("Everyone was surveyed in one place, and places differ."), RANGE_TOO_NARROW, WIDEN_THE_RANGE),
+    _ONE_CLUSTER,
+    Advice(_ONE_CLUSTER, RANGE_TOO_NARROW, WIDEN_THE_RANGE),
 )

@@ -4,36 +4,41 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
+from .common_advice import RANGE_TOO_NARROW
 from .kinds import Advice, CautionKind, Weight
 
 UNWEIGHTED = CautionKind(
     "unweighted",
     Weight.BIAS,
     mark(
-        "Nobody is weighted, so the results describe the women surveyed. They may not hold for the population."
+        "The results are unweighted, so they describe the participants and may not hold for the population."
     ),
     Advice(
-        mark("Surveys reach women with many friends more easily, and the answer is not corrected for that."),
-        mark("If those women have more HIV, the numbers on HIV are too high; if less, too low."),
-        mark("Ask the analyst to correct it, using how many sex workers each woman knows."),
+        mark(
+            "The estimates are unweighted, although people with large social networks are more likely to be recruited."
+        ),
+        mark(
+            "The estimates are too high if the outcome is more common among such people, and too low if it is less common."
+        ),
+        mark("Weight the survey by each participant's network size."),
     ),
 )
 UNWEIGHTED_BY_AGE = replace(
-    UNWEIGHTED, message=mark("The file has no network_size column, so nobody is weighted.")
+    UNWEIGHTED, message=mark("The file has no network_size column, so the results are unweighted.")
 )
 
 NO_CASCADE = CautionKind(
     "no_cascade",
     Weight.RANGE,
     mark(
-        "No treatment cascade was made, for want of yes-or-no answers in: {columns}. Add them, or name yours in `columns` and `codes`."
+        "The treatment cascade was not estimated, because these columns lack yes-or-no answers: {columns}. Add them, or name yours in `columns` and `codes`."
     ),
     Advice(
         mark(
-            "The answers on knowing about HIV or on treatment could not be read, so this report says nothing of treatment."
+            "The treatment cascade was not estimated, because the data on awareness of HIV status or on treatment could not be read."
         ),
-        mark("The share who are treated may be higher or lower than you expect."),
-        mark('Have the analyst say which code means yes: see "Notes for the analyst" in the report.'),
+        mark("These results do not show whether treatment coverage is high or low."),
+        mark("Say which code means yes, and run the analysis again."),
     ),
     settings=("columns", "codes"),
 )
@@ -43,14 +48,14 @@ NEARLY_ALL_POSITIVE = CautionKind(
     "nearly_all_positive",
     Weight.BIAS,
     mark(
-        "Nearly all the women tested have HIV. Check that the data hold the women without HIV too, and that results were not read the wrong way round."
+        "Nearly all participants tested were HIV-positive. Check that the data include the negative results, and that the codes were not reversed."
     ),
     Advice(
-        mark("Nearly all the women tested have HIV, as in a laboratory's list of positive samples."),
         mark(
-            "If women without HIV were left out, the share with HIV and any rate of new infections are far too high."
+            "Nearly all participants tested were HIV-positive, which suggests that negative results are missing from the data."
         ),
-        mark("Check that the data hold every woman who was tested."),
+        mark("If so, the proportion living with HIV and any rate of new infections are far too high."),
+        mark("Check that the data include everyone who was tested."),
     ),
 )
 
@@ -59,13 +64,13 @@ NOBODY_POSITIVE = CautionKind(
     "one_hiv_status",
     Weight.NOTE,
     mark(
-        "No woman in the survey has HIV, so there is no treatment cascade and no rate of new infections. If some have, check how their results were read."
+        "No participant was HIV-positive, so there is no treatment cascade and no rate of new infections. If some were, check how their results were read."
     ),
 )
 EVERYONE_POSITIVE = replace(
     NOBODY_POSITIVE,
     message=mark(
-        "Every woman with a result has HIV, so nobody is at risk and there is no rate of new infections. Add the women who tested negative."
+        "Every participant with a result was HIV-positive, so nobody is at risk and there is no rate of new infections. Add those who tested negative."
     ),
 )
 
@@ -73,14 +78,14 @@ AWARE_OF_ANY_STATUS = CautionKind(
     "aware_of_any_status",
     Weight.BIAS,
     mark(
-        "Many women without HIV have yes under `aware`. It must mean that she knew that she had HIV, not that she knew her result."
+        "Many HIV-negative participants have yes under `aware`. It must mean knowing that one has HIV, not knowing one's last result."
     ),
     Advice(
         mark(
-            'Many women without HIV are marked as "aware", so that answer may only mean that she had been tested.'
+            "Many HIV-negative participants were recorded as aware of their status, so that answer may mean only that they had been tested."
         ),
-        mark("If so, the share who know that they have HIV is too high."),
-        mark("Use the question on whether she knew that she had HIV, and make the report again."),
+        mark("If so, the estimated awareness of HIV-positive status is too high."),
+        mark("Use the question on knowing that one has HIV, and run the analysis again."),
     ),
 )
 
@@ -88,7 +93,7 @@ FEW_LOADS = CautionKind(
     "few_loads",
     Weight.NOTE,
     mark(
-        "Viral suppression among all women with HIV is not given: over half of them, or all the untreated, have no viral load."
+        "Viral load suppression among all people living with HIV is not given: over half of them, or all those not on ART, have no viral load result."
     ),
 )
 
@@ -96,7 +101,7 @@ CASCADE_LOPSIDED = CautionKind(
     "cascade_lopsided",
     Weight.NOTE,
     mark(
-        "The corrected cascade is left out where many women gave no answer. Blood can fill in only a yes, so it would be too high."
+        "The biomarker-adjusted cascade is not given where many participants did not answer. Biomarkers can fill in only a yes, so it would be too high."
     ),
 )
 
@@ -104,19 +109,20 @@ TESTS_DIFFER = CautionKind(
     "tests_differ",
     Weight.NOTE,
     mark(
-        "Drugs or viral load were tested in some rounds only, so the corrected cascade is not compared between rounds. Compare the reported one."
+        "Antiretroviral drugs or viral load were tested in some rounds only, so only the self-reported cascade is compared between rounds."
     ),
 )
 
+_CASCADE_GAPS = mark(
+    "Over 10% of HIV-positive participants lacked an answer or a laboratory result at one step of the treatment cascade."
+)
 CASCADE_GAPS = CautionKind(
     "cascade_gaps",
     Weight.RANGE,
-    mark(
-        "At a step of the cascade, over a tenth of the women have no answer or result. They are taken to be like the rest."
-    ),
+    _CASCADE_GAPS,
     Advice(
-        mark("Over a tenth of the women with HIV lack an answer or a blood result about their treatment."),
-        mark("If those women are less often treated, the figures on treatment are too high."),
+        _CASCADE_GAPS,
+        mark("If they are less often on treatment than the others, the treatment estimates are too high."),
         mark("Find out why these are missing, and fill in what you can."),
     ),
 )
@@ -124,32 +130,38 @@ CASCADE_GAPS = CautionKind(
 CASCADE_UNCORRECTED = CautionKind(
     "cascade_uncorrected",
     Weight.RANGE,
-    mark("The cascade rests on the women's own word, for want of a readable `arv_detected` or `viral_load`."),
+    mark("The cascade is self-reported, because there is no readable `arv_detected` or `viral_load`."),
     Advice(
-        mark("The figures on treatment rest on what women said, and some do not say that they have HIV."),
-        mark("So the shares who know and are treated are probably too low."),
-        mark("Add the blood results for drugs or for the amount of virus, if you have them."),
+        mark(
+            "Awareness of HIV status and treatment were self-reported, and some people do not disclose that they have HIV."
+        ),
+        mark("Both estimates are therefore probably too low."),
+        mark("Add the results for antiretroviral drugs or viral load, if there are any."),
     ),
 )
 
+_THIN_SITES = mark("There were few participants, or few recruitment chains, in {sites}.")
 THIN_SITES = CautionKind(
     "thin_sites",
     Weight.RANGE,
-    mark("These sites have few women or few seeds: {sites}."),
+    _THIN_SITES,
     Advice(
-        mark("At some sites, few women took part, or recruitment started from very few: {sites}."),
-        mark("Their figures may be too high or too low, by more than their ranges show."),
+        _THIN_SITES,
+        RANGE_TOO_NARROW,
         mark("Do not rank those sites against the others."),
     ),
 )
 
+_SOME_ANSWERED = mark("Over 10% of participants had no answer for {outcome}.")
 SOME_ANSWERED = CautionKind(
     "some_answered",
     Weight.RANGE,
-    mark("Over a tenth of the women have no answer to {outcome}."),
+    _SOME_ANSWERED,
     Advice(
-        mark("Over a tenth of the women did not answer this question, or were not asked it."),
-        mark("For all women the figure may be higher or lower: it holds only for those who answered."),
+        _SOME_ANSWERED,
+        mark(
+            "The estimate applies only to those who answered, and may be too high or too low for the whole population."
+        ),
         mark("Check that the others were meant to skip the question."),
     ),
 )
@@ -157,13 +169,15 @@ SOME_ANSWERED = CautionKind(
 POOLED_BY_SAMPLE = CautionKind(
     "pooled_by_sample",
     Weight.RANGE,
-    mark("The sites differ, and count in proportion to their samples. Give each its `population_size`."),
+    mark("The sites differ, and are pooled by their sample sizes. Give each its `population_size`."),
     Advice(
-        mark("The sites differ, so the sample's average is not the figure for all their sex workers."),
         mark(
-            "It is too high if the larger towns have the lower figures, and too low if they have the higher."
+            "The sites differ, and the pooled estimate weights them by sample size, not by population size."
         ),
-        mark("Look at each site by itself, or give the analyst each site's number of sex workers."),
+        mark(
+            "It is too high if sites with larger populations have lower values, and too low if they have higher values."
+        ),
+        mark("Quote each site by itself, or give each site's population size."),
     ),
     settings=("population_size",),
 )
@@ -172,18 +186,21 @@ UNGROUPED = CautionKind(
     "ungrouped",
     Weight.NOTE,
     mark(
-        "A few women have no value for {columns}. The groups and their total could give those women's answers away, so some counts or shares are withheld. Fill the values in to see them."
+        "A few participants have no value for {columns}. The groups and their total could reveal their answers, so some results are withheld. Fill in the values to see them."
     ),
 )
 
+_UNEVEN_WEIGHTS = mark(
+    "A few participants who reported very small networks carry a large share of the weight."
+)
 UNEVEN_WEIGHTS = CautionKind(
     "uneven_weights",
     Weight.RANGE,
-    mark("A few people drive the estimates: check their answers."),
+    _UNEVEN_WEIGHTS,
     Advice(
-        mark("A few women who say that they know very few others count for a large part of the answer."),
-        mark("If they know more than they said, it may be too high or too low."),
-        mark("Check their forms."),
+        _UNEVEN_WEIGHTS,
+        mark("If their network sizes were under-reported, the estimates may be too high or too low."),
+        mark("Check the smallest network sizes against the questionnaires."),
     ),
 )
 
@@ -191,7 +208,7 @@ MERGED_UNGROUPED = CautionKind(
     "merged_ungrouped",
     Weight.NOTE,
     mark(
-        "A few women have no value for {columns}. They are counted with the largest group, since the groups and their total would otherwise give their answers away."
+        "A few participants have no value for {columns}. They are counted with the largest group, since the groups and their total would otherwise reveal their answers."
     ),
 )
 
@@ -199,32 +216,36 @@ SMALL_SITES_LEFT_OUT = CautionKind(
     "small_sites_left_out",
     Weight.NOTE,
     mark(
-        "Under {women} women took part at these sites: {sites}. They are left out of every result here, so that no larger site has to be withheld. The totals in results.csv include them."
+        "These sites had fewer than {women} participants: {sites}. They are left out of every result here, so that no larger site has to be withheld. The totals in results.csv include them."
     ),
 )
 
+_LARGE_PLACE_LEFT_OUT = mark(
+    "A site with a large population was excluded, because it had too few participants."
+)
 LARGE_PLACE_LEFT_OUT = CautionKind(
     "large_place_left_out",
     Weight.BIAS,
-    mark(
-        "A site that is left out stands for a large population, so the totals describe only the other sites."
-    ),
+    _LARGE_PLACE_LEFT_OUT,
     Advice(
-        mark("A place with many sex workers is left out, because too few of them took part."),
-        mark("The totals hold only for the other places, and may be too high or too low for the whole."),
-        mark("Survey more women there."),
+        _LARGE_PLACE_LEFT_OUT,
+        mark(
+            "The pooled estimates apply only to the other sites, and may be too high or too low for the whole population."
+        ),
+        mark("Recruit more participants there."),
     ),
 )
 
+_SITES_DIFFER = mark("Some sites were not surveyed in every round: {sites}.")
 SITES_DIFFER = CautionKind(
     "sites_differ",
     Weight.RANGE,
-    mark(
-        "The sites differ between rounds. These were not in every round: {sites}. The overall change is that at the sites which both rounds surveyed."
-    ),
+    _SITES_DIFFER,
     Advice(
-        mark("Some sites were not surveyed in every round: {sites}."),
-        mark("One round's total may be higher or lower than another's for that reason alone."),
+        _SITES_DIFFER,
+        mark(
+            "One round's pooled estimate may be higher or lower for that reason alone, so change is estimated only at the sites common to both rounds."
+        ),
         mark("Quote the change that this report gives, which compares the same sites."),
     ),
 )
@@ -232,7 +253,7 @@ SITES_DIFFER = CautionKind(
 EXACT_SIZES = CautionKind(
     "exact_sizes",
     Weight.NOTE,
-    mark("This chapter does not use the ranges in `population_size`."),
+    mark("This analysis does not use the ranges in `population_size`."),
     settings=("population_size",),
 )
 
@@ -247,41 +268,42 @@ SMALL_SITE_MAGNIFIED = CautionKind(
     "small_site_magnified",
     Weight.BIAS,
     mark(
-        "A site with under 25 women stands for a large population, so no total weighted by population is given."
+        "A site with fewer than 25 participants has a large population, so a total weighted by population is withheld."
     ),
     Advice(
         mark(
-            "A site with very few women surveyed has a large population, and weighting by it could reveal their results."
+            "No estimate weighted by population size is given, because it could reveal the results of the few participants at one site."
         ),
-        mark("So no figure here stands for all the sites' sex workers: theirs may be higher or lower."),
-        mark("Join that site to a similar one, or leave it out, and make the report again."),
+        mark("The value for all sites together may be higher or lower than those shown."),
+        mark("Merge that site with a similar one, or leave it out, and run the analysis again."),
     ),
 )
+SMALL_SITE_MAGNIFIED_NOTE = replace(SMALL_SITE_MAGNIFIED, weight=Weight.NOTE)
 
 UNWEIGHTED_SIZE = CautionKind(
     "unweighted_size",
     Weight.BIAS,
     UNWEIGHTED.message,
     Advice(
-        mark("Surveys reach women with many friends more easily, and the answer is not corrected for that."),
-        mark("If services also reach those women more easily, the number of sex workers is too low."),
-        mark("Ask the analyst to correct it, using how many sex workers each woman knows."),
+        mark(
+            "The estimates are unweighted, although people with large social networks are more likely to be recruited."
+        ),
+        mark("If services also reach such people more easily, the population size estimate is too low."),
+        mark("Weight the survey by each participant's network size."),
     ),
 )
 
 GIVEN_WEIGHTS = CautionKind(
     "given_weights",
     Weight.ROUTINE,
-    mark(
-        "The weights were taken from the file as they stand. The intervals leave out any error in the weights themselves."
-    ),
+    mark("The intervals do not allow for error in the weights supplied with the data."),
 )
 
 AT_VENUES = CautionKind(
     "at_venues",
     Weight.ROUTINE,
     mark(
-        "The survey was made at venues, so it speaks only for women who go to them. Every interval takes each venue as a cluster, in the place of a recruitment chain."
+        "Participants were sampled at venues, so the results apply only to people who attend them. The intervals treat each venue as a cluster."
     ),
 )
 
@@ -301,12 +323,12 @@ LARGE_FRACTION = CautionKind(
     ),
     Advice(
         mark(
-            "At some site the survey reached over a fifth of all sex workers, which this weighting does not allow for."
+            "At one or more sites the sample was over a fifth of the population, which the weights do not allow for."
         ),
         mark(
-            "The answer is too low if well-connected women have the higher figure, and too high if they have the lower."
+            "The estimate is too low if the outcome is more common among people with large networks, and too high if it is less common."
         ),
-        mark("Have the analyst use the weighting that allows for the population's size."),
+        mark("Use the weights that allow for the population size."),
     ),
     settings=("weights",),
 )

@@ -23,6 +23,11 @@ def seeds_and_waves(parent: ArrayLike) -> tuple[Index, Index]:
     return ancestor, np.where(is_seed[ancestor], wave, -1)
 
 
+def mostly_unlinked(parent: ArrayLike) -> bool:
+    """Whether over half of these people have no recruiter, which is too many for them all to be seeds."""
+    return bool((np.asarray(parent) < 0).mean() > 0.5)
+
+
 @dataclass(frozen=True)
 class Forest:
     """A survey's recruitment trees. Make one with `Forest.from_parents`.
@@ -50,7 +55,7 @@ class Forest:
     def from_parents(cls, parent: ArrayLike) -> "Forest":
         """Trace the trees, and refuse a loop."""
         seed, wave = seeds_and_waves(parent)
-        require((wave >= 0).all(), tr("The recruitment has a loop: someone recruited her own recruiter."))
+        require((wave >= 0).all(), tr("The recruitment has a loop: someone recruited their own recruiter."))
         return cls(np.asarray(parent, np.intp), seed, wave)
 
     def subset(self, keep: ArrayLike) -> "Forest":

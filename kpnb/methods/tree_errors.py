@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
 from kpnb.cautions.recruitment import ONE_CLUSTER
@@ -16,8 +16,13 @@ from .resampling import ratio
 from .tree_correlation import RecruitmentTrees
 
 # Assumed. With fewer clusters, a variance may be too small by chance, so an interval is never narrower than for
-# independent women. With this many, it is known to within about a quarter, which Student's t allows for.
+# independent participants. With this many, it is known to within about a quarter, which Student's t allows for.
 MANY_CLUSTERS = 30
+
+
+def are_many_clusters(total: ArrayLike, squares: ArrayLike) -> NDArray[np.bool_]:
+    """Whether clusters whose weights have this sum, and this sum of squares, are as good as `MANY_CLUSTERS` equal ones."""
+    return ratio(np.square(total), squares) >= MANY_CLUSTERS
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ class Clusters:
     def are_many(self, weights: Array) -> bool:
         """Whether these weights are spread over `MANY_CLUSTERS`, where unequal clusters count as fewer."""
         totals = np.bincount(self.units(), weights)
-        return bool(totals.any() and totals.sum() ** 2 >= MANY_CLUSTERS * (totals @ totals))
+        return bool(are_many_clusters(totals.sum(), totals @ totals))
 
     def collapsed(self) -> "Clusters":
         """A copy in which the strata that hold a single cluster are merged, so that they give a variance.

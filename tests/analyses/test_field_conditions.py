@@ -165,8 +165,8 @@ def test_a_total_that_would_show_a_small_site_is_withheld(run, two_sites):
     total, what_if = (("proportion", "", "hiv=positive"), ("proportion_what_if", "", "hiv=positive"))
     assert large.results[total][0] is large.results[what_if][0] is None
     assert large.sent_results[total][0] == round((6000 + 1400) / 220, 1)  # that of the other two sites
-    assert "leave out Hamlet" in large.at("head") and "hold only for the other places" in large.at("concerns")
-    assert "hold only for the other places" not in small.at("concerns")
+    assert "leave out Hamlet" in large.at("head") and "apply only to the other sites" in large.at("concerns")
+    assert "apply only to the other sites" not in small.at("concerns")
     # The what-if pools as the total does, so it is no second equation for the sites that are withheld.
     assert small.results[total][0] == approx((6000 + 1400 + 100) / 221) == small.results[what_if][0]
 
@@ -175,7 +175,7 @@ def test_a_total_that_would_show_a_small_site_is_withheld(run, two_sites):
 def test_a_small_site_is_not_magnified_in_an_incidence(run, two_sites, chapter):
     women = with_a_hamlet(two_sites, 12, 1)
     out = run(chapter, women, population_size=SIZES | {"Hamlet": 20_000})
-    assert out.results == run(chapter, women).results and "could reveal their results" in out.at("concerns")
+    assert out.results == run(chapter, women).results and "could reveal the results" in out.at("concerns")
 
 
 def test_an_age_in_which_one_woman_outweighs_the_rest_is_withheld(run, two_sites):

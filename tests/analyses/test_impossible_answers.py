@@ -269,7 +269,7 @@ def test_a_brief_says_when_its_rate_is_very_low_for_its_prevalence():
     ("share", "words"),
     [
         (0, "few or none of the women tested have HIV"),
-        (0.98, "Nearly all the women tested have HIV"),
+        (0.98, "Nearly all participants tested were HIV-positive"),
         (1, "nearly all the women tested have HIV"),
     ],
 )

@@ -123,7 +123,7 @@ def test_a_skip_is_neither_a_no_nor_a_fault(tables):
     women.loc[200:239, "viral_load"] = ""
     out = tables(women, weights="none")
     assert value(out, "cascade", "on_art") == approx(100 * 150 / 165) and out.private == []
-    assert "lack an answer or a blood result" in out.at("concerns")
+    assert "lacked an answer or a laboratory result" in out.at("concerns")
     assert any(
         row[1].startswith("Say that they are treated") and row[2:5] == [145, 5, 120]
         for row in out.sheets["who took part"]
@@ -150,7 +150,7 @@ def test_an_empty_round_or_grouping_is_not_called_a_secret(tables):
     women = two_rounds(("N", 2021, 50, 20), ("N", 2024, 50, 30)).assign(age="")
     women["hiv"] = women["hiv"].where(women["survey"] == 2021)
     assert 'In 2024, no woman has an answer to "hiv"' in tables(women, weights="none").at("answer")
-    with pytest.raises(Refusal, match="No woman has a value for `age_group`") as refusal:
+    with pytest.raises(Refusal, match="No participant has a value for `age_group`") as refusal:
         tables(women, weights="none", by="age_group")
     assert refusal.value.settings == ("by",)
 
@@ -171,7 +171,7 @@ def test_aware_of_a_negative_result_is_not_taken_for_200_faults(tables):
     women = cascade_file()
     women.loc[:149, "aware"] = "yes"
     out = tables(women, weights="none")
-    assert out.private == [] and "may only mean that she had been tested" in out.at("concerns")
+    assert out.private == [] and "may mean only that they had been tested" in out.at("concerns")
 
 
 @pytest.mark.parametrize(
@@ -186,7 +186,7 @@ def test_a_table_that_nobody_asked_for_never_stops_a_run(tables, column, cells, 
     out = tables(cascade_file().assign(**{column: cells * 200}), weights="none")
     assert value(out, "proportion", "hiv=positive") == approx(50)
     assert f"`{column}` could not be read" in str(out.record["cautions"])
-    assert ("says nothing of treatment" in out.at("concerns")) == (column == "aware")
+    assert ("cascade was not estimated" in out.at("concerns")) == (column == "aware")
     assert not any(lost in quantity + group.partition(";")[2] for quantity, _, group in out.results)
 
 
@@ -215,7 +215,7 @@ def test_loads_of_the_treated_alone_do_not_stand_for_everyone(tables):
     women = cascade_file()
     women.loc[320:, ["viral_load", "arv_detected"]] = ""
     out = tables(women, weights="none")
-    assert ("viral_suppression", "", "") not in out.results and "all the untreated" in out.at("rest")
+    assert ("viral_suppression", "", "") not in out.results and "all those not on ART" in out.at("rest")
     assert value(out, "cascade_overall", "suppressed") == approx(50)
 
 
@@ -355,7 +355,9 @@ def test_a_region_has_no_cells_within_a_site_and_a_thin_site_is_named(tables):
     )
     assert value(out, "proportion", "hiv=positive; region=Hills") == approx(100 * 90 / 226)
     assert [name for name in out.results if name[1] and "region" in name[2]] == []
-    assert "from very few: W." in out.at("concerns") and "rests on fewer than 30" not in out.at("concerns")
+    assert "few recruitment chains, in W." in out.at("concerns") and "based on fewer than 30" not in out.at(
+        "concerns"
+    )
 
 
 def test_a_code_for_missing_is_not_averaged(tables):

@@ -68,7 +68,7 @@ def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
     out = run_question(
         "rds-survey", survey=file, weights="none", by="age_group,region,job", age_cuts=cut, n_boot=20
     )
-    left_out = re.search("took part at these sites: (.*?)\\. ", out.sent)
+    left_out = re.search("fewer than 25 participants: (.*?)\\. ", out.sent)
     women = women[~women["site"].isin(left_out[1].split(", ") if left_out else [])]
     is_bound = out.sent_results["indicator", "", "hiv_prevalence"][0] is None
     for names, column in (
@@ -134,7 +134,7 @@ def test_counts_by_age_do_not_give_back_the_one_woman_without_an_age(write, stat
     )
     assert every.query("What == 'Know that they have HIV' and Group == '<25'")["Women"].eq("withheld").all()
     assert first[first["What"].str.startswith("Age group")]["Estimate"].eq("withheld").all()
-    assert "Fill the values in to see them" in out.text
+    assert "Fill in the values to see them" in out.text
 
 
 @pytest.mark.parametrize("with_hiv", [0, 2, 20])

@@ -145,7 +145,9 @@ def test_a_survey_at_venues_meets_r_and_has_no_recruitment_checks(write):
     assert value == approx(12.076, abs=0.01) and limits == approx([10.44, 13.93], abs=0.3)
     assert {name for name, _, _ in out.results} == {"participants", "proportion", "design_effect"}
     assert "130 venues" in out.at("head") and "venues as clusters" in out.methods
-    assert not any(word in out.at("rest", "concerns") for word in ("Recruitment trees", "who recruited"))
+    assert not any(
+        word in out.at("rest", "concerns") for word in ("Recruitment diagnostics for", "who recruited")
+    )
 
 
 def at_venues(write, women):

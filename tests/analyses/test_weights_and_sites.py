@@ -102,7 +102,8 @@ def test_every_chapter_takes_ready_made_weights(weighted, write, weights):
     options = {"survey": path, "weights": weights, "n_boot": 100}
     rds = run_question("rds-survey", **options)
     assert rds.results["proportion", "", "hiv=positive"][0] == approx(100 * mean(women))
-    assert "chains, but leave out the likeness" in rds.text and not rds.charts("Recruitment trees")
+    assert "chains, but not for similarity" in rds.text
+    assert "Recruitment diagnostics for" not in rds.text
     assert ([7, "weight"] in [row[1:3] for row in rds.private]) == (weights == "given")
     recency = run_question("south-africa-incidence", use_weights=True, **options)
     assert recency.results["hiv_prevalence", "", ""][0] == approx(100 * mean(women))

@@ -42,7 +42,7 @@ def answer(app):
 def test_the_closing_exercise(app):
     practise(app, "How many have HIV, or are treated?")
     seen = answer(app)
-    assert "who differ, in: Rilvado" in seen
+    assert "In Rilvado, HIV prevalence differed" in seen
     app.get_by_text("Checks for you only").click()
     checks = app.frame_locator("iframe.kpnb-checks").locator("body")
     expect(checks).to_contain_text("Each large tree's estimate", timeout=MINUTES)

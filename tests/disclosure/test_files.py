@@ -70,7 +70,7 @@ def test_the_charts_that_follow_individuals_are_private_and_the_report_keeps_the
     checks, report = ((out / name).read_text("utf-8") for name in ("private/checks.html", "report.html"))
     for title in ("Running estimate of", "Each large tree", "Smallest network size allowed"):
         assert title in checks and title not in report
-    for verdict in ("last quarter of recruitment", "The trees differ"):
+    for verdict in ("Convergence reached", "Bottleneck detected"):
         assert verdict in checks and verdict in report
 
 

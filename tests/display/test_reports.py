@@ -211,7 +211,7 @@ def test_five_cautions_at_most_and_the_weightiest_first(write):
 
 def test_a_caution_of_every_run_is_a_line_in_the_methods(write):
     out = at_sites(write, "Avelith")
-    said = [part for part in out.report if "one that no tree reached" in str(part.get("items"))]
+    said = [part for part in out.report if "a community that it missed" in str(part.get("items"))]
     assert [out.report[out.report.index(part) - 1]["title"] for part in said] == ["Limitations of the method"]
     assert out.record["concerns"] == out.record["cautions"] == []
 
@@ -231,7 +231,7 @@ def test_sites_that_differ_are_not_said_to_be_alike(write):
         (
             "rds-survey",
             {},
-            ["RDS-II", "correlation along each site's trees", "Seeds were included", "median"],
+            ["RDS-II", "correlation along each site's recruitment chains", "Seeds were included", "median"],
             ["successive", "bootstrap", "replicates"],
         ),
         ("rds-survey", {"interval": "bootstrap"}, ["tree bootstrap with 50 "], ["correlation along"]),
@@ -249,7 +249,7 @@ def test_sites_that_differ_are_not_said_to_be_alike(write):
         (
             "rds-survey",
             {"weights": "gile-ss", "population_size": 9000, "bootstrap": "gile"},
-            ["recruits new samples"],
+            ["simulates recruitment"],
             ["tree bootstrap"],
         ),
         ("rds-survey", {"weights": "none"}, ["not weighted"], ["network size"]),

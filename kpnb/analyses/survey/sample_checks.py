@@ -6,10 +6,12 @@ from kpnb.analyses.disclosure import SMALL_GROUP, Result
 from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.cautions.recruitment import FEW_RECRUITERS_AT_SITES, FEW_SEEDS, FEW_SEEDS_AT_SITES, ONE_SEED
 from kpnb.cautions.survey import EVERYONE_POSITIVE, NEARLY_ALL_POSITIVE, NOBODY_POSITIVE
-from kpnb.inputs.messages import listing
 from kpnb.methods import rds
+from kpnb.methods.recruitment import mostly_unlinked
 
-HIGHEST_PREVALENCE = 90  # assumed: above this per cent, a file probably lacks its women without HIV
+from .recruitment import named_sites
+
+HIGHEST_PREVALENCE = 90  # assumed: above this per cent, a file probably lacks its participants without HIV
 
 
 def seed_cautions(survey: pd.DataFrame, *, name_sites: bool = True) -> list[str]:
@@ -27,23 +29,23 @@ def seed_cautions(survey: pd.DataFrame, *, name_sites: bool = True) -> list[str]
         return [FEW_SEEDS(seeds=rds.FEW_SEEDS)]
     has_few = (seeds < rds.FEW_SEEDS) & (strata.transform("size") >= SMALL_GROUP)
     if name_sites and "site" in survey and has_few.any():
-        return [FEW_SEEDS_AT_SITES(seeds=rds.FEW_SEEDS, sites=listing(survey["site"][has_few].unique(), 4))]
+        return [FEW_SEEDS_AT_SITES(sites=named_sites(survey["site"][has_few].unique()))]
     return []
 
 
 def recruiter_cautions(survey: pd.DataFrame) -> list[str]:
-    """A caution for the sites where most women have no recruiter. The reader gives one if that is so of the whole."""
-    if "parent" not in survey or "site" not in survey or (survey["parent"] < 0).mean() > 0.5:
+    """A caution for the sites where most participants have no recruiter. The reader gives one if that is so of the whole."""
+    if "parent" not in survey or "site" not in survey or mostly_unlinked(survey["parent"]):
         return []
-    unlinked = (survey["parent"] < 0).groupby(survey["stratum"])
-    lacking = (unlinked.transform("mean") > 0.5) & (unlinked.transform("size") >= SMALL_GROUP)
+    parents = survey["parent"].groupby(survey["stratum"])
+    lacking = parents.transform(mostly_unlinked).astype(bool) & (parents.transform("size") >= SMALL_GROUP)
     if not lacking.any():
         return []
-    return [FEW_RECRUITERS_AT_SITES(sites=listing(survey["site"][lacking].unique(), 4))]
+    return [FEW_RECRUITERS_AT_SITES(sites=named_sites(survey["site"][lacking].unique()))]
 
 
 def prevalence_cautions(prevalence: Result) -> list[str]:
-    """A caution if nearly every woman has HIV. It says no more than the `prevalence` or its bound does."""
+    """A caution if nearly every participant has HIV. It says no more than the `prevalence` or its bound does."""
     if isinstance(prevalence, Bound):
         nearly_all = prevalence.over
     else:
@@ -52,7 +54,7 @@ def prevalence_cautions(prevalence: Result) -> list[str]:
 
 
 def one_status_cautions(hiv: pd.Series) -> list[str]:
-    """A note if all the women tested have one HIV status. It is true of each of them, so it must never be sent."""
+    """A note if all the participants tested have one HIV status. It is true of each of them, so it must never be sent."""
     if hiv.nunique() != 1 or hiv.count() < SMALL_GROUP:
         return []
     return [EVERYONE_POSITIVE() if hiv.max() else NOBODY_POSITIVE()]

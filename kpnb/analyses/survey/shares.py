@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -12,11 +12,18 @@ import pandas as pd
 from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, Result, records
+from kpnb.analyses.disclosure.outcomes import has_skips
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.size import sspse
 from kpnb.cautions import Caution, key_of, weight_of
-from kpnb.cautions.recruitment import SHALLOW
-from kpnb.cautions.survey import POOLED_BY_SAMPLE, SOME_ANSWERED, THIN_SITES, UNEVEN_WEIGHTS, UNGROUPED
+from kpnb.cautions.survey import (
+    POOLED_BY_SAMPLE,
+    SMALL_SITE_MAGNIFIED,
+    SMALL_SITE_MAGNIFIED_NOTE,
+    SOME_ANSWERED,
+    THIN_SITES,
+    UNGROUPED,
+)
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import key, listing
 from kpnb.inputs.readers.survey import needed_columns
@@ -25,8 +32,9 @@ from kpnb.language import mark, tr
 from kpnb.methods import Estimate, Layout, RdsDesign
 from kpnb.methods.estimate import Rng
 
-from . import outcomes, recruitment, sample_checks, strata, weighting
+from . import diagnostics, outcomes, recruitment, sample_checks, strata, weighting
 from .cascade import Cascade, cascade
+from .diagnostics import Diagnostics
 from .indicators import indicators
 from .outcomes import Outcome, measure
 from .risk_factors import RiskFactors, check_factors, risk_tables
@@ -65,7 +73,8 @@ class WhatIf:
 class SurveyShares(Analysis):
     """A survey's tables and recruitment checks.
 
-    The first outcome leads, in the latest round. A site whose name is empty is the whole sample.
+    The first outcome leads, in the latest round, which `trees`, `by_outcome` and `networks` are of. A site whose name
+    is empty is the whole sample.
     """
 
     outcomes: list[Outcome]
@@ -95,6 +104,7 @@ class SurveyShares(Analysis):
     modelled: bool = False  # the intervals come from the correlation along the trees
     left_out: Sequence[str] = ()  # the small sites that count in nothing that is sent
     hides_hiv: bool = False  # HIV prevalence is withheld in some whole site or round
+    diagnostics: Mapping[str, Diagnostics] = field(default_factory=dict)  # by round, the latest first
     order_checks: Sequence[str] = ()  # the cautions of `from_order`
     under_sending_rules: Callable[[], "SurveyShares"] | None = None  # runs the analysis again, with `to_send`
     risk_factors: Sequence[RiskFactors] = ()  # of each yes-or-no outcome
@@ -152,7 +162,9 @@ class SurveyShares(Analysis):
         if not (sites := [site for site, keys in keys_by_site.items() if keys & at_some_sites]):
             return cautions
         others = [caution for caution in cautions if caution.key not in at_some_sites]
-        return sorted([THIN_SITES(sites=listing(sites, 4)), *others], key=weight_of, reverse=True)
+        return sorted(
+            [THIN_SITES(sites=recruitment.named_sites(sites)), *others], key=weight_of, reverse=True
+        )
 
 
 def _sample(layout: Layout, when: str, ledger: Ledger) -> dict[str, Sample]:
@@ -207,17 +219,19 @@ def _names(columns: str | Sequence[str] | None) -> list[str]:
 
 
 def _cautions(estimated: list[Outcome], tables: Tables) -> list[str]:
-    """The cautions about the first outcome's missing answers, and about the totals over sites and subgroups."""
+    """The cautions about the latest round's HIV results and first outcome, and about the totals over sites and subgroups."""
     first, ledger = estimated[0], Ledger()
-    if first.by_site.get("") and first.is_hiv:
-        ledger.missing(first.column.isna().mean())
-    elif first.by_site.get("") and first.skipped:
-        ledger.checks.append(SOME_ANSWERED(outcome=first.name))
-    if (
-        any(outcome.secret and any(outcome.by_site.values()) for outcome in estimated)
-        and tables.guard.magnified
-    ):
-        ledger.checks.append(weighting.small_site_caution())
+    rows = tables.layout.round_rows(tables.latest)
+    for outcome in estimated:
+        share, missing = outcome.by_site.get(""), outcome.column.iloc[rows].isna().mean()
+        if outcome.is_hiv:
+            ledger.checks += sample_checks.prevalence_cautions(share)
+        if share and outcome.is_hiv:
+            ledger.missing(missing)
+        elif share and outcome is first and has_skips(outcome.column.cat.codes.to_numpy(np.intp)[rows]):
+            ledger.checks.append(SOME_ANSWERED(outcome=outcome.words))
+        if outcome.secret and any(outcome.by_site.values()) and tables.guard.magnified:
+            ledger.checks.append(SMALL_SITE_MAGNIFIED() if outcome is first else SMALL_SITE_MAGNIFIED_NOTE())
     if tables.sample_average and _balance_matters(first):
         ledger.checks.append(POOLED_BY_SAMPLE())
     if tables.ungrouped:
@@ -428,34 +442,18 @@ def survey_shares(
     associations = risk_tables(table, estimated, factors, tables, ledger)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
     ledger.checks += _cautions(estimated, tables)
-    ledger.checks += sample_checks.seed_cautions(table.frame, name_sites=False)
-    ledger.checks += sample_checks.recruiter_cautions(table.frame)
-    if first.is_hiv:
-        ledger.checks += sample_checks.prevalence_cautions(first.by_site.get(""))
+    ledger.checks += sample_checks.seed_cautions(
+        people.iloc[layout.round_rows(tables.latest)], name_sites=False
+    )
+    ledger.checks += sample_checks.recruiter_cautions(people)
     if hiv is not None and not to_send:
         ledger.checks += sample_checks.one_status_cautions(hiv)
 
-    trees, checks = None, {}
-    if design.cluster is None:
-        trees = recruitment.trees(design)
-        if to_send:
-            trees = replace(trees, layouts={}, complete=True)
-        if trees.shallow:
-            ledger.checks.append(SHALLOW())
-        for estimated_outcome in estimated:
-            checks[estimated_outcome.name] = recruitment.checks(
-                estimated_outcome, design, to_send=to_send, rng=rng
-            )
-            ledger.add("homophily", checks[estimated_outcome.name].homophily, group=estimated_outcome.name)
-            ledger.checks += recruitment.failures(
-                estimated_outcome, checks[estimated_outcome.name], leads=estimated_outcome is first
-            )
+    checks_by_round = diagnostics.by_round(estimated, layout, people, ledger, to_send=to_send)
+    latest = checks_by_round[tables.latest]
+    diagnostics.record_homophily(estimated, layout, latest, ledger, to_send=to_send)
 
-    networks = what_if = None
-    if weights not in READY_MADE:
-        networks = recruitment.networks(people, design) if len(people) >= SMALL else None
-        if networks and networks.uneven:
-            ledger.checks.append(UNEVEN_WEIGHTS())
+    what_if = None
     if weights not in READY_MADE and not to_send:
         compute = partial(_reweighted, first, design, people, options)
         reweighted = compute(sampling_fraction=sampling_fraction, smallest_network_size=smallest_network_size)
@@ -490,10 +488,11 @@ def survey_shares(
         age={age: list(layout.groups[age].cat.categories)} if age else {},
         sample=sample,
         by_round=by_round,
-        trees=trees,
+        trees=latest.trees,
         venues=people.groupby(["stratum", "chain"]).ngroups if "at_venue" in people else None,
-        by_outcome=checks,
-        networks=networks,
+        by_outcome=latest.by_outcome,
+        networks=latest.networks,
+        diagnostics=checks_by_round,
         what_if=what_if,
         from_order=from_order,
         weights=weights,

@@ -28,7 +28,7 @@ AGE = "age_group"
 
 @dataclass(frozen=True)
 class Strata:
-    """The women, with each round at a site as a `site` of its own, since it is weighted and resampled alone."""
+    """The participants, with each round at a site as a `site` of its own, since it is weighted and resampled alone."""
 
     people: pd.DataFrame
     sizes: PopulationSize
@@ -54,12 +54,12 @@ def strata(people: pd.DataFrame, sizes: PopulationSize, weights: str) -> Strata:
 
 
 def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], list[str], str]:
-    """Every column that divides the women, the names of those in `by`, and the name of the one that cuts age at 25."""
+    """Every column that divides the participants, the names of those in `by`, and the name of the one that cuts age at 25."""
     people = table.frame
     if several := [name for name in by if f"group:{name}" not in people]:
         raise InputError(
             tr(
-                "`by` names {columns}, in which a woman may have several answers. Choose a column with one.",
+                "`by` names {columns}, in which a participant may have several answers. Choose a column with one.",
                 columns=listing(f"`{name}`" for name in several),
             ),
             settings=["by"],
@@ -67,7 +67,8 @@ def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], li
     columns = {name: people[f"group:{name}"] for name in by}
     if empty := [name for name, column in columns.items() if column.isna().all()]:
         raise InputError(
-            tr("No woman has a value for `{name}`. Remove it from `by`.", name=empty[0]), settings=["by"]
+            tr("No participant has a value for `{name}`. Remove it from `by`.", name=empty[0]),
+            settings=["by"],
         )
     if "round" in people:  # rounds are compared in any case
         rounds = people["round"].astype(object)
@@ -86,16 +87,16 @@ def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], li
 
 def small_sites(layout: Layout) -> list[str]:
     """The sites that are left out of what is sent."""
-    women = np.bincount(layout.stratum, layout.design.weights > 0)
-    return rules.sites_to_leave_out(dict(zip(layout.strata, map(int, women), strict=True)))
+    counts = np.bincount(layout.stratum, layout.design.weights > 0)
+    return rules.sites_to_leave_out(dict(zip(layout.strata, map(int, counts), strict=True)))
 
 
 def for_sending(
     layout: Layout, small: Collection[str], ledger: Ledger, *, by_sample: bool, overall: Collection[str] = ()
 ) -> Layout:
-    """The layout in which these sites have no weight, and a few women who lack a value join the largest group.
+    """The layout in which these sites have no weight, and a few participants who lack a value join the largest group.
 
-    The total less its groups would otherwise give those women's answers. The groupings in `overall` are not
+    The total less its groups would otherwise give those participants' answers. The groupings in `overall` are not
     shown by site, so it is a whole round that must have few.
     """
     left_out = np.isin([site for site, _ in layout.strata], list(small))[layout.stratum]

@@ -29,9 +29,11 @@ from kpnb.methods.estimate import Estimate
 from kpnb.methods.rds.weighting import PopulationSize, population_of
 from kpnb.methods.resampling import site_rows
 
-Size = float | Sequence[float]  # a number of women; or that, and its lower and upper limits
+Size = float | Sequence[float]  # a number of people; or that, and its lower and upper limits
 Sizes = Size | Mapping[str, Size] | None
-SAME_MEAN = 1.1  # weights that were scaled within sites differ by less, even once some women are left out
+SAME_MEAN = (
+    1.1  # weights that were scaled within sites differ by less, even once some participants are left out
+)
 
 
 def has_recruiters(survey: pd.DataFrame) -> bool:
@@ -40,7 +42,7 @@ def has_recruiters(survey: pd.DataFrame) -> bool:
 
 
 def note_gaps(table: Table, weights: str | None, missing_network_size: str = "median") -> None:
-    """Record in the table the women who lack the weight, or the network size, that the weighting needs."""
+    """Record in the table the participants who lack the weight, or the network size, that the weighting needs."""
     frame = table.frame
     if weights == "given":
         table.not_used(~(frame["weight"] > 0), mark("No weight"), column="weight")
@@ -50,13 +52,13 @@ def note_gaps(table: Table, weights: str | None, missing_network_size: str = "me
         reason = (
             tr("the network size is missing, and was set to the site's median.")
             if missing_network_size == "median"
-            else tr("the network size is missing, and was set to the site's max.")
+            else tr("the network size is missing, and was set to the site's maximum.")
         )
         table.caution(frame["network_size"].isna(), reason, column="network_size")
 
 
 def person_weights(survey: pd.DataFrame, weights: str) -> np.ndarray:
-    """Each woman's weight, with a mean of 1."""
+    """Each participant's weight, with a mean of 1."""
     if weights == "rds-ii":
         filled = methods.fill_network_sizes(survey["network_size"], site=survey["stratum"])
         return methods.rds_weights(filled, site=survey["stratum"])
@@ -153,26 +155,26 @@ def is_sample_average(survey: pd.DataFrame, weights: str | None, sizes: Populati
 
 
 def _has_chains_without_recruiters(survey: pd.DataFrame) -> bool:
-    """Whether some site knows only its chains. The model of trees would take its women to be independent."""
+    """Whether some site knows only its chains. The model of trees would take its participants to be independent."""
     unlinked = survey[(survey["parent"] < 0).groupby(survey["stratum"]).transform("all")]
     return bool(unlinked.duplicated(["stratum", "chain"]).any())
 
 
 def clusters_of(survey: pd.DataFrame, whole: pd.DataFrame | None = None) -> methods.Clusters:
-    """Some women's chains or venues, within their strata; or their trees, if the `whole` survey has recruiters."""
+    """Some participants' chains or venues, within their strata; or their trees, if the `whole` survey has recruiters."""
     if whole is None or not has_recruiters(whole) or _has_chains_without_recruiters(whole):
         return methods.Clusters.of(survey["chain"], survey["stratum"])
     return methods.Clusters.along(whole["parent"], whole["stratum"])[whole.index.get_indexer(survey.index)]
 
 
 def has_chains(survey: pd.DataFrame) -> bool:
-    """Whether some site has several chains, of which one holds more than one woman."""
+    """Whether some site has several chains, of which one holds more than one participant."""
     several = survey.groupby("stratum")["chain"].transform("nunique") > 1
     return bool((several & survey.duplicated(["stratum", "chain"])).any())
 
 
 def unweighted(*, of_size: bool = False) -> Caution:
-    """The caution for results in which every woman counts alike."""
+    """The caution for results in which every participant counts alike."""
     kind = UNWEIGHTED_SIZE if of_size else UNWEIGHTED
     return kind()
 

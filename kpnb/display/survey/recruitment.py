@@ -1,92 +1,186 @@
-"""Whether a survey's recruitment went well: the words and charts."""
+"""A survey's recruitment diagnostics: the report's table, and the charts for the analyst."""
 
-from kpnb.analyses.survey.recruitment import CONVERGENCE_TOLERANCE, MOST_DRAWN, Checks
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.survey.diagnostics import Diagnostics
+from kpnb.analyses.survey.outcomes import Outcome
+from kpnb.analyses.survey.recruitment import (
+    CONVERGENCE_TOLERANCE,
+    MOST_DRAWN,
+    STRONG_HOMOPHILY,
+    Checks,
+    Networks,
+    Trees,
+    named_sites,
+)
 from kpnb.analyses.survey.shares import SurveyShares
-from kpnb.display import charts, text
-from kpnb.display.section import section
-from kpnb.language import mark, tr
+from kpnb.display import charts, headline, text
+from kpnb.display.section import Section, section
+from kpnb.inputs.messages import in_sentence
+from kpnb.language import lookup, mark, numeral, tr
 
-from .cells import IN_FULL
+MOST_CHARTED = 3  # outcomes; the rest have only their tables
+NOT_ASSESSED = mark("Not assessed")
+
+
+def _round(result: SurveyShares, when: str) -> tuple[str, Diagnostics]:
+    """A round and its diagnostics. An empty name is the latest."""
+    when = when or result.latest
+    return when, result.diagnostics[when]
+
+
+def _titled(title: str, when: str) -> str:
+    return tr("{title} ({round})", title=title, round=when) if when else title
+
+
+def _depth(summary: Trees) -> str:
+    return tr("{deep:.0%} of participants were recruited in wave 4 or later.", deep=summary.deep)
+
+
+def _weights(networks: Networks) -> str:
+    return tr(
+        "The median network size was {median:g}. The 10% of participants with the largest weights carried {share:.0%} of the total weight.",
+        median=networks.median,
+        share=networks.heaviest,
+    )
+
+
+def _verdict(answer: bool | None) -> str:
+    if answer is None:
+        return tr(NOT_ASSESSED)
+    return tr("Yes") if answer else tr("No")
+
+
+def _homophily(ratio: Result) -> str:
+    if ratio is None:
+        return tr(NOT_ASSESSED)
+    return numeral(ratio.value, ".2f") if ratio else lookup(ratio.short)
+
+
+def _rows(result: SurveyShares, outcome: Outcome, when: str) -> list[dict[str, object]]:
+    """One round's rows: each site, and then all of them if there are several."""
+    checks, samples = (
+        result.diagnostics[when].by_outcome[outcome.name],
+        result.by_round.get(when, result.sample),
+    )
+    cells = {
+        site: (_verdict(at_site.converged), _verdict(at_site.bottleneck), at_site.homophily)
+        for site, at_site in checks.by_site.items()
+    }
+    if len(cells) > 1:
+        cells[""] = ("", "", checks.homophily)
+    return [
+        {
+            **({tr("Round"): when} if when else {}),
+            tr("Site"): headline.place(site) if site else tr("All"),
+            tr("Seeds"): samples[site].seeds,
+            tr("Waves"): samples[site].last_wave,
+            tr("Convergence reached"): converged,
+            tr("Bottleneck detected"): bottleneck,
+            tr("Homophily"): _homophily(homophily),
+        }
+        for site, (converged, bottleneck, homophily) in cells.items()
+    ]
+
+
+def _table(result: SurveyShares, outcome: Outcome, *, with_notes: bool = True) -> None:
+    """Show one outcome's diagnostics at each site, the latest round first."""
+    notes = tr(
+        "Convergence: the estimate moved by {points} percentage points or less over the last quarter of recruitment. Bottleneck: the seeds' recruitment chains differ by more than chance (p < 0.05). Homophily: pairs of recruiter and recruit with the same result, observed over expected; above {strong:g} is strong. A site with too few participants, or with fewer than five on either side of the result, is not assessed.",
+        points=CONVERGENCE_TOLERANCE,
+        strong=STRONG_HOMOPHILY,
+    )
+    text.table(
+        [row for when in result.diagnostics for row in _rows(result, outcome, when)],
+        tr("Recruitment diagnostics for {outcome}, by site", outcome=outcome.words),
+        notes=[notes] if with_notes else [],
+    )
 
 
 @section
-def trees(result: SurveyShares) -> None:
-    """The recruitment trees, and how deep they go."""
-    if not (summary := result.trees):
+def summary(result: SurveyShares) -> None:
+    """The report's diagnostics: the latest round's waves and weights, and one table for the first outcome."""
+    facts = [_depth(result.trees)] if result.trees else []
+    if result.networks:
+        facts.append(_weights(result.networks))
+    if facts and result.latest:
+        text.say(tr("In {round}, {sentence}", round=result.latest, sentence=in_sentence(" ".join(facts))))
+    elif facts:
+        text.say(" ".join(facts))
+    if result.by_outcome:
+        _table(result, result.outcomes[0])
+
+
+@section
+def tables(result: SurveyShares) -> None:
+    """A table of diagnostics for every outcome."""
+    if result.by_outcome:
+        for outcome in result.outcomes:
+            _table(result, outcome, with_notes=outcome is result.outcomes[0])
+
+
+@section
+def trees(result: SurveyShares, when: str = "") -> None:
+    """The recruitment trees of the round `when`, or of the latest, and how deep they go."""
+    when, diagnostics = _round(result, when)
+    if not (forest := diagnostics.trees):
         return
-    depth = (
-        mark(
-            "{deep:.0%} of participants are in wave 4 or later. Most women are close to a seed, so the choice of seeds may still shape the estimates."
-        )
-        if summary.shallow
-        else mark(
-            "{deep:.0%} of participants are in wave 4 or later. Most of the sample is therefore far from the seeds."
-        )
-    )
-    if summary.layouts:
-        charts.trees(summary.layouts, title=tr("Recruitment trees"), point=tr(depth, deep=summary.deep))
+    if forest.layouts:
+        charts.trees(forest.layouts, title=_titled(tr("Recruitment trees"), when), point=_depth(forest))
     else:
-        text.say(tr(depth, deep=summary.deep))
-    if not summary.complete:
+        text.say(_depth(forest))
+    if not forest.complete:
         text.say(tr("Only the sites that fit within {most:,} participants are drawn.", most=MOST_DRAWN))
 
 
-def _settled(checks: Checks) -> str:
-    """The verdict on convergence."""
-    if checks.unsettled is None:
-        return tr("The sample is too small to judge convergence.")
-    message = (
-        mark(
-            "Over the last quarter of recruitment, the estimate moved by more than {points} points in {sites}. More waves might have changed it."
-        )
-        if checks.unsettled
-        else mark(
-            "The estimate moved by {points} points or less over the last quarter of recruitment, so it had settled."
-        )
-    )
-    return tr(
-        message,
-        points=CONVERGENCE_TOLERANCE,
-        sites=", ".join(site or tr("the survey") for site in checks.unsettled),
-    )
-
-
-def _convergence(outcome: str, checks: Checks) -> None:
+def _convergence(outcome: str, checks: Checks, when: str) -> None:
     """Show the running estimate, with its verdict."""
+    if checks.unsettled is None:
+        verdict = tr("Convergence could not be assessed.")
+    elif checks.unsettled:
+        verdict = tr(
+            "The estimate did not converge in {sites}: it moved by more than {points} points over the last quarter of recruitment.",
+            points=CONVERGENCE_TOLERANCE,
+            sites=named_sites(checks.unsettled),
+        )
+    else:
+        verdict = tr(
+            "The estimate converged: it moved by {points} points or less over the last quarter of recruitment.",
+            points=CONVERGENCE_TOLERANCE,
+        )
     if checks.running.empty:
-        text.say(_settled(checks))
+        text.say(verdict)
     charts.lines(
         checks.running.set_axis(["series", "label", "value"], axis=1),
-        title=tr("Running estimate of {outcome}", outcome=outcome),
+        title=_titled(tr("Running estimate of {outcome}", outcome=outcome), when),
         x=tr("Participants so far, wave by wave"),
         axis=tr("Per cent"),
-        point=_settled(checks),
+        point=verdict,
     )
 
 
-def _bottlenecks(outcome: str, checks: Checks) -> None:
+def _bottlenecks(outcome: str, checks: Checks, when: str) -> None:
     """Show each large tree's estimate, with the verdict on bottlenecks."""
     if checks.split is None:
-        verdict = tr("There are too few large trees to look for a bottleneck.")
+        verdict = tr("Bottlenecks could not be assessed.")
     elif checks.split:
         sites = ", ".join(
-            (site or tr("the survey")) + ("" if p is None else f" ({text.p_value(p)})")
+            named_sites([site]) + ("" if p is None else f" ({text.p_value(p)})")
             for site, p in checks.split.items()
         )
         verdict = tr(
-            "The trees differ by more than chance in {sites}. The network may hold separate groups, so the choice of seeds matters.",
-            sites=sites,
+            "The trees differ by more than chance in {sites}, which suggests a bottleneck.", sites=sites
         )
     else:
         verdict = tr(
             "The trees differ no more than chance would explain, so there is no sign of a bottleneck."
         )
     if len(checks.trees):
+        title = tr(
+            "Each large tree's estimate of {outcome}; larger circles are larger trees", outcome=outcome
+        )
         charts.spread(
             checks.trees.set_axis(["label", "people", "value"], axis=1).replace({"label": {"": tr("All")}}),
-            title=tr(
-                "Each large tree's estimate of {outcome}; larger circles are larger trees", outcome=outcome
-            ),
+            title=_titled(title, when),
             axis=tr("Per cent"),
             point=verdict,
         )
@@ -95,60 +189,49 @@ def _bottlenecks(outcome: str, checks: Checks) -> None:
 
 
 @section
-def recruitment(result: SurveyShares) -> None:
-    """Convergence, bottlenecks and homophily, for the first outcomes. Any other's failure is among the notes."""
-    if not result.by_outcome:
+def recruitment(result: SurveyShares, when: str = "") -> None:
+    """Convergence, bottlenecks and homophily of the first outcomes, in the round `when` or the latest."""
+    when, diagnostics = _round(result, when)
+    if not diagnostics.by_outcome:
         return
-    for outcome in result.outcomes[:IN_FULL]:
-        checks = result.by_outcome[outcome.name]
-        if result.is_to_send and len(result.outcomes) > 1:  # no chart's title says what the verdicts are of
-            text.lead(tr("Checks of {outcome}.", outcome=outcome.words))
-        if checks.withheld:
-            text.say(tr("The verdicts are withheld."))
-            continue
-        _convergence(outcome.words, checks)
-        _bottlenecks(outcome.words, checks)
+    for outcome in result.outcomes[:MOST_CHARTED]:
+        checks = diagnostics.by_outcome[outcome.name]
+        _convergence(outcome.words, checks, when)
+        _bottlenecks(outcome.words, checks, when)
         if checks.homophily:
-            alike = (
-                mark(
-                    "Recruiter and recruit have the same HIV status {times:.2f} times as often as chance would give."
+            text.say(
+                tr(
+                    "Homophily for {outcome} is {times:.2f}: recruiter and recruit have the same result that many times as often as by chance. Above {strong:g} is strong.",
+                    outcome=outcome.words,
+                    times=checks.homophily.value,
+                    strong=STRONG_HOMOPHILY,
                 )
-                if outcome.is_hiv
-                else mark(
-                    'Recruiter and recruit give the same answer to "{name}" {times:.2f} times as often as chance would give.'
-                )
             )
-            verdict = (
-                tr("That is strong homophily: long chains are needed, and intervals are wide.")
-                if checks.strong
-                else tr("That is little enough for recruitment to mix the groups.")
-            )
-            text.say(f"{tr(alike, name=outcome.name, times=checks.homophily.value)} {verdict}")
-    if result.is_to_send:
-        text.say(
-            tr(
-                "A site with fewer than five women on one side is not judged here. The charts behind these checks follow individual women, so the analyst keeps them, in private/checks.html."
-            )
-        )
 
 
 @section
-def network_sizes(result: SurveyShares) -> None:
-    """The reported network sizes, and whether a few women carry the estimates."""
-    if networks := result.networks:
-        facts = tr(
-            "The median network size is {median:g}. The tenth of the sample with the largest weights carries {share:.0%} of all weight.",
-            median=networks.median,
-            share=networks.heaviest,
-        )
-        verdict = (
-            tr("A few people drive the estimates: check their answers.")
-            if networks.uneven
-            else tr("No small group dominates the estimates.")
-        )
-        point = f"{facts} {verdict}"
-        charts.bars(
-            networks.classes, title=tr("Reported network sizes"), axis=tr("Participants"), point=point
-        )
+def network_sizes(result: SurveyShares, when: str = "") -> None:
+    """The network sizes reported in the round `when`, or the latest, and how uneven their weights are."""
+    when, diagnostics = _round(result, when)
+    if networks := diagnostics.networks:
+        title = _titled(tr("Reported network sizes"), when)
+        charts.bars(networks.classes, title=title, axis=tr("Participants"), point=_weights(networks))
         if networks.classes.empty:
-            text.say(point)
+            text.say(_weights(networks))
+
+
+def for_report(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The report's section of diagnostics, with its heading."""
+    return [(tr("Recruitment diagnostics"), summary(result))]
+
+
+def for_analyst(result: SurveyShares) -> list[tuple[str, Section]]:
+    """The sections of the private page: every outcome's table, and then each round's charts, the latest first."""
+    sections = [(tr("Recruitment diagnostics"), tables(result))]
+    for when in result.diagnostics:
+        sections += [
+            (_titled(tr("Recruitment trees"), when), trees(result, when)),
+            (_titled(tr("Convergence, bottlenecks and homophily"), when), recruitment(result, when)),
+            (_titled(tr("Reported network sizes"), when), network_sizes(result, when)),
+        ]
+    return sections

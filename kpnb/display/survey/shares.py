@@ -22,7 +22,10 @@ from .cascade import cascade, treated
 from .cascade import methods as cascade_methods
 from .cascade import sentence as cascade_sentence
 from .cells import IN_FULL
-from .recruitment import network_sizes, recruitment, trees
+from .recruitment import for_analyst, for_report
+from .recruitment import network_sizes as network_sizes
+from .recruitment import recruitment as recruitment
+from .recruitment import trees as trees
 from .sheets import sheets
 
 
@@ -355,18 +358,13 @@ def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
 
 def all_checks(result: SurveyShares) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
-    return [
-        (tr("Recruitment trees"), trees(result)),
-        (tr("Convergence, bottlenecks and homophily"), recruitment(result)),
-        (tr("Network sizes"), network_sizes(result)),
-    ]
+    return for_report(result)
 
 
 def private_checks(result: SurveyShares) -> list[tuple[str, Section]]:
     """The charts that follow individual women. The report has only their verdicts."""
     return [
-        (tr("Recruitment trees"), trees(result)),
-        (tr("Convergence, bottlenecks and homophily"), recruitment(result)),
+        *for_analyst(result),
         (tr("Under other weights"), what_if(result)),
     ]
 

@@ -4,13 +4,13 @@ from kpnb.language import mark, tr
 
 _SENTENCES = {
     "rds-ii": mark(
-        "Each woman was weighted by the inverse of her reported network size (RDS-II), scaled within her site."
+        "Participants were weighted by the inverse of their reported network size (the RDS-II estimator), within each site."
     ),
     "gile-ss": mark(
-        "Women were weighted by successive sampling, from their reported network sizes and the stated size of the population."
+        "Participants were weighted with Gile's successive sampling estimator, from their reported network sizes and the stated population size."
     ),
-    "given": mark("Women were weighted by the weights supplied with the data."),
-    "none": mark("Women were not weighted."),
+    "given": mark("Estimates were weighted with the survey weights supplied with the data."),
+    "none": mark("Estimates were not weighted."),
 }
 
 
@@ -23,7 +23,7 @@ def average(by_sample: bool) -> list[str]:
     """The sentence that a figure needs if its sites count by their samples."""
     if not by_sample:
         return []
-    return [tr("It is the sample's average: each site counts by the women surveyed there, not by its size.")]
+    return [tr("Sites are pooled by sample size, not by population size.")]
 
 
 def pooling(by_sample: bool, by_population: bool) -> list[str]:

@@ -103,9 +103,7 @@ def bottlenecks(
     compared with chi-squared on one degree of freedom fewer than the trees.
     """
     y, w = _outcome_and_weights(outcome, design)
-    stratum = np.zeros(len(y), np.intp)
-    for number, rows in enumerate(design.sites.values()):
-        stratum[rows] = number
+    stratum = design.site_number
     trees, seed = RecruitmentTrees(design.forest.parent, stratum), design.forest.seed
     fit = trees.fit(np.where(w > 0, y, np.nan), most_persistence=MIXING)
     variance = fit.noise[stratum] * w**2

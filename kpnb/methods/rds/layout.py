@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimate import Array
+from ..recruitment import Index
 from .weighting import RdsDesign
 
 Level = tuple[str, str]  # a grouping and one of its categories; both are empty for everyone
@@ -92,9 +93,7 @@ class Layout:
             for round_name in ("", *self.rounds)
         }
         self.areas = {area: inside for area, inside in membership.items() if inside.any()}
-        self.stratum = np.zeros(len(design.weights), np.intp)
-        for number, rows in enumerate(design.sites.values()):
-            self.stratum[rows] = number
+        self.stratum = design.site_number
         self.levels = {("", ""): np.ones(len(self.stratum), bool)} | {
             (by, level): (column == level).to_numpy()
             for by, column in self.groups.items()
@@ -153,8 +152,12 @@ class Layout:
             factor[strata] = np.mean(balance, axis=0) / np.where(share > 0, share, np.inf) if shifted else 1
         return factors
 
+    def round_rows(self, round_name: str) -> Index:
+        """The positions of one round's participants, or of everyone if its name is empty."""
+        return np.flatnonzero(self.areas["", round_name][self.stratum])
+
     def rows(self, place: Place) -> np.ndarray:
-        """Whether each woman is in a cell, and has a weight."""
+        """Whether each participant is in a cell, and has a weight."""
         inside = self.areas[place.site, place.round][self.stratum] > 0
         return np.asarray(inside & self.levels[place.by, place.level] & (self.design.weights > 0))
 

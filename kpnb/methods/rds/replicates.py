@@ -20,7 +20,7 @@ from ..proportions import effective_size
 from ..recruitment import Index
 from ..resampling import ratio
 from ..tree_correlation import RecruitmentTrees, adding
-from ..tree_errors import MANY_CLUSTERS
+from ..tree_errors import are_many_clusters
 from .layout import Layout, Level
 from .weighting import RdsDesign
 
@@ -227,10 +227,9 @@ class Replicates:
         for level, member in self.layout.levels.items():
             totals = by_unit @ (weights * member[:, None])
             sums[level] = in_stratum.T @ totals, in_stratum.T @ totals**2
-        effective = [
-            ratio((f @ sums[level][0]) ** 2, f**2 @ sums[level][1]) for level, f in self.layout.cells
-        ]
-        return np.array(effective) >= MANY_CLUSTERS
+        return np.array(
+            [are_many_clusters(f @ sums[level][0], f**2 @ sums[level][1]) for level, f in self.layout.cells]
+        )
 
     def population(self, sites: Collection[str] | None) -> Array | None:
         """The total size of these sites, or of all, followed by its replicates.

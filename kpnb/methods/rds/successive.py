@@ -39,7 +39,7 @@ def successive_weights(network_size: ArrayLike, population_size: float) -> Array
     require(
         population_size >= len(degree),
         tr(
-            "The population size ({population:,.0f}) is below the sample size ({sample:,}). "
+            "The population size ({population:,.0f}) is below its sample size ({sample:,}). "
             "Give a larger `population_size`.",
             population=population_size,
             sample=len(degree),

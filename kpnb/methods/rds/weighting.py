@@ -167,12 +167,18 @@ class RdsDesign:
         """Whether intervals come from the model of correlation along the recruitment trees."""
         return self.interval == "tree-correlation" and self.cluster is None
 
+    @property
+    def site_number(self) -> Index:
+        """The position of each participant's site in `sites`."""
+        numbers = np.zeros(len(self.weights), np.intp)
+        for number, rows in enumerate(self.sites.values()):
+            numbers[rows] = number
+        return numbers
+
     def clusters(self, rows: Index) -> Clusters:
-        """The clusters of some women, within their sites and any strata."""
+        """The clusters of some participants, within their sites and any strata."""
         assert self.cluster is not None
-        site_number = np.zeros(len(self.weights), int)
-        for number, members in enumerate(self.sites.values()):
-            site_number[members] = number
+        site_number = self.site_number
         if self.strata is None:
             return Clusters.of(self.cluster[rows], site_number[rows])
         return Clusters.of(

@@ -17,7 +17,7 @@ from kpnb.inputs.messages import InputError, MissingColumn, key
 from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES, RECENCY_ASKED, RECRUITMENT_ASKED
 from kpnb.inputs.tables.survey import HIV as HIV
 from kpnb.language import mark, tr, trn
-from kpnb.methods.recruitment import seeds_and_waves
+from kpnb.methods.recruitment import mostly_unlinked, seeds_and_waves
 
 from . import needed_columns
 from .design import AGE_CUTS, age_groups, number_clusters
@@ -319,7 +319,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
         del frame["recruiter_id"]
     if "recruiter_id" in frame or (issued and "coupon" in frame):
         frame["parent"] = link(table, issued)
-        if (frame["parent"] < 0).mean() > 0.5:
+        if mostly_unlinked(frame["parent"]):
             table.cautions.append(FEW_RECRUITERS())
     elif required and "coupon" in frame:
         raise MissingColumn(
