@@ -24,12 +24,35 @@ LATE_ENTRY = CautionKind(
     ),
 )
 LATE_ENTRY_NOTE = replace(LATE_ENTRY, weight=Weight.NOTE)
-LATE_ENTRY_METHOD_4 = replace(
+LATE_ENTRY_ANY_POPULATION = replace(
     LATE_ENTRY,
     message=mark(
-        "Method 4 mixes years in sex work with years before it, so it runs low if risk was lower before. With the column age_first_sold, zimbabwe-incidence can tell the two apart."
+        "Estimates from prevalence by age include the years before participants entered the key population, so they run low if risk was lower then."
     ),
 )
+
+TWO_CLOCKS_LEFT_OUT = CautionKind(
+    "two_clocks_left_out",
+    Weight.ROUTINE,
+    mark("The two-clock fit was not used, because it is a model of the years that women spend in sex work."),
+)
+
+BORROWED_AGES = CautionKind(
+    "borrowed_ages",
+    Weight.BIAS,
+    mark(
+        "Participants older than {age} were left out. That limit is borrowed from a study of female sex workers. To include them, widen `age_bands`."
+    ),
+    Advice(
+        mark(
+            "Participants older than {age} were excluded, by an age limit borrowed from a study of female sex workers."
+        ),
+        mark("If incidence is lower at older ages, the estimate is too high for the whole population."),
+        mark("Widen the age bands, and make the report again."),
+    ),
+    settings=("age_bands",),
+)
+BORROWED_AGES_NOTE = replace(BORROWED_AGES, weight=Weight.NOTE)
 
 SITE_LEFT_OUT = CautionKind(
     "site_left_out",

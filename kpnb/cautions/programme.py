@@ -7,6 +7,10 @@ from kpnb.language import mark
 from .common_advice import EITHER_WAY, RANGE_TOO_NARROW
 from .kinds import Advice, CautionKind, Weight
 
+ONLY_SEX_WORK = mark(
+    "The programme model is of female sex workers and their clients, and does not apply to other key populations."
+)
+
 EXAMPLE_ASSUMPTIONS = CautionKind(
     "example_assumptions",
     Weight.BIAS,

@@ -5,13 +5,14 @@ from dataclasses import replace
 from kpnb.language import mark
 
 from .common_advice import CHECK_OR_COLLECT_MORE, EITHER_WAY, RANGE_TOO_NARROW
-from .files import EXAMPLE_VALUES
 from .kinds import Advice, CautionKind, Weight
 
 BORROWED_ASSAY = CautionKind(
     "borrowed_assay",
     Weight.BIAS,
-    EXAMPLE_VALUES.message,
+    mark(
+        "These inputs are example values, borrowed from a study of female sex workers: {inputs}. Check that they hold where you work."
+    ),
     Advice(
         mark(
             "Two facts about the laboratory test are example values: how long an infection counts as recent, and how often the test is wrong."
@@ -24,7 +25,7 @@ BORROWED_ASSAY = CautionKind(
 BORROWED_TRENDS = CautionKind(
     "borrowed_trends",
     Weight.BIAS,
-    EXAMPLE_VALUES.message,
+    BORROWED_ASSAY.message,
     Advice(
         mark(
             "The calculation uses example values for the epidemic's history, and for deaths and departures with HIV."

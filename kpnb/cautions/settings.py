@@ -29,6 +29,19 @@ TEMPLATE_YEAR = CautionKind(
 
 RETIRED = CautionKind("retired", Weight.NOTE, mark("`{name}` has no effect in this question. Remove it."))
 
+EXAMPLE_POPULATION = CautionKind(
+    "example_population",
+    Weight.NOTE,
+    mark("`key_population` applies only to your own data. The book's example is of female sex workers."),
+    settings=("key_population",),
+)
+
+ONLY_FOR_SEX_WORK = CautionKind(
+    "only_for_sex_work",
+    Weight.NOTE,
+    mark("These were not used, because they apply only to female sex workers: {names}."),
+)
+
 WITHOUT_ITS_INPUT = CautionKind(
     "setting_unused",
     Weight.NOTE,

@@ -1,4 +1,4 @@
-"""`incidence-by-age`: how fast sex workers acquire HIV, from the rise in prevalence with age."""
+"""`incidence-by-age`: HIV incidence, from the rise in prevalence with age."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`incidence-recency`: how fast sex workers acquire HIV, by a test for recent infection and three other methods."""
+"""`incidence-recency`: HIV incidence, by a test for recent infection and three other methods."""
 
 from __future__ import annotations
 
@@ -148,7 +148,7 @@ def counts(job: Job[Settings]) -> RecencyCounts:
 def from_counts(job: Job[Settings], **other_methods: Any) -> RecencyIncidence:
     """Method 3, from four counts. The case study adds what the `other_methods` need."""
     settings = job.settings
-    return analyses.incidence_from_counts(
+    result = analyses.incidence_from_counts(
         counts(job),
         settings.assay,
         second_survey=settings.second_survey,
@@ -157,6 +157,7 @@ def from_counts(job: Job[Settings], **other_methods: Any) -> RecencyIncidence:
         borrowed=job.borrowed,
         **other_methods,
     )
+    return replace(result, key_population=job.reading.key_population) if job.own_data else result
 
 
 @step
@@ -187,7 +188,7 @@ def from_survey(job: Job[Settings]) -> RecencyIncidence:
 
 @step
 def from_repeat_tests(job: Job[Settings]) -> RepeatTestIncidence:
-    """The rate among women who test again, overall and by year, site and age."""
+    """The rate among people who test again, overall and by year, site and age."""
     return analyses.incidence_from_repeat_tests(job.read("repeat_tests"), age_cuts=job.settings.age_cuts)
 
 

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from kpnb import analyses, defaults, inputs
 from kpnb.book import data_file
+from kpnb.cautions.programme import ONLY_SEX_WORK
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.settings import parsing
 from kpnb.inputs.settings.rules import FRACTION, PEOPLE, File, Replicates, Rule, number
 from kpnb.language import mark, tr
+from kpnb.populations import FSW
 
 from .declaring import shared
 from .declaring.job import Job, step
@@ -85,6 +87,8 @@ class Settings(Common, shared.Plan, shared.Trend):
     n_boot: Replicates = retired(defaults.N_BOOT)
 
     def check_together(self) -> None:
+        if self.key_population != FSW.code:
+            raise InputError(tr(ONLY_SEX_WORK), settings=["key_population"])
         super().check_together()
         require_together(dict(self), SIX_NUMBERS)
         if self.sex_workers and (self.populations or self.targets):

@@ -9,16 +9,20 @@ import pandas as pd
 from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld, conceal, records
-from kpnb.analyses.result import Analysis, Ledger
+from kpnb.analyses.result import MANY_MISSING, Analysis, Ledger
 from kpnb.analyses.survey import sample_checks, weighting
 from kpnb.cautions import Caution
 from kpnb.cautions.incidence import (
+    BORROWED_AGES,
+    BORROWED_AGES_NOTE,
     EXACT_TREND,
     LATE_ENTRY,
+    LATE_ENTRY_ANY_POPULATION,
     LATE_ENTRY_NOTE,
     NO_YEARS_SELLING,
     SITE_LEFT_OUT,
     STEEP_TREND,
+    TWO_CLOCKS_LEFT_OUT,
 )
 from kpnb.cautions.recruitment import NO_RECRUITMENT_BY_AGE
 from kpnb.cautions.survey import UNWEIGHTED_BY_AGE
@@ -30,6 +34,7 @@ from kpnb.inputs.settings.rules import BANDS
 from kpnb.language import mark, numeral
 from kpnb.methods.estimate import PER_100, Rng
 from kpnb.methods.incidence.age_prevalence import Band
+from kpnb.populations import FSW
 
 from . import grouped_ages, one_clock
 from .one_clock import ByBand, Clock
@@ -165,9 +170,11 @@ def _bands(bands: Sequence[Band]) -> Sequence[Band]:
 
 
 def late_entry(result: AgeIncidence) -> list[str]:
-    """The caution that estimates by age mix in the years before sex work; only a note if the two-clock fit leads."""
+    """The caution that estimates by age mix in the years of lower risk; only a note if the two-clock fit leads."""
     if result.clocks[0].name != "age":
         return []
+    if result.key_population != FSW:
+        return [LATE_ENTRY_ANY_POPULATION()]
     return [LATE_ENTRY_NOTE() if result.by_two_clocks else LATE_ENTRY()]
 
 
@@ -226,7 +233,7 @@ def incidence_from_table(
     n_boot: int = defaults.N_BOOT,
     rng: Rng = None,
 ) -> AgeIncidence:
-    """Estimate HIV incidence from a table of the women tested, and positive, in each year or band of years.
+    """Estimate HIV incidence from a table of the people tested, and positive, in each year or band of years.
 
     Parameters
     ----------
@@ -237,7 +244,7 @@ def incidence_from_table(
     clock : {"age", "years_selling"}
         What the table's years measure: age, or the years since first selling sex.
     excess_exit : float
-        The extra rate at which women with HIV die or leave sex work, per person-year. It changes only the results
+        The extra rate at which people with HIV die or leave the population, per person-year. It changes only the results
         whose names end in ``_with_exit``.
     incidence_trend : float or sequence of float, optional
         The yearly change in incidence, as a fraction: -0.05 is a fall of 5% a year. The fitted rates are then
@@ -335,6 +342,14 @@ def _check_sites(women: pd.DataFrame, used: pd.DataFrame, ledger: Ledger) -> Non
         ledger.checks.append(SITE_LEFT_OUT(sites=listing(named, 4)))
 
 
+def _check_age_limit(ages: pd.Series, limit: int, ledger: Ledger) -> None:
+    """Caution about those whom the default limit leaves out, since it was chosen for female sex workers."""
+    older = (ages >= limit + 1).mean()
+    if limit == defaults.MAX_AGE and older:
+        kind = BORROWED_AGES if older > MANY_MISSING else BORROWED_AGES_NOTE
+        ledger.checks.append(kind(age=limit))
+
+
 def incidence_by_age(
     survey: Table,
     age_bands: Sequence[Band] = ((18, 24), (25, 39)),
@@ -356,7 +371,8 @@ def incidence_by_age(
     ----------
     survey : Table
         From `kpnb.inputs.read_survey`, with ``question="age"``. The estimates by years of selling sex, and the
-        two-clock fit, need the column ``age_first_sold``.
+        two-clock fit, need the column ``age_first_sold``. They are made only if the table's key population is
+        female sex workers.
     age_bands : sequence of (int, int)
         The first and last year of each band, or the same as text: ``"18-24,25-39"``.
     years_selling_bands : sequence of (int, int)
@@ -365,16 +381,16 @@ def incidence_by_age(
         The weighting within sites; ``"given"`` takes the column ``weight``. By default it is RDS-II if the survey
         has network sizes, and otherwise none.
     population_size : mapping of str to float, optional
-        The number of sex workers at each site, by which the sites are then weighted. One number for all the
+        The population's size at each site, by which the sites are then weighted. One number for all the
         sites, and any limits, are not used.
     max_age : int
-        Older women are left out, unless a band reaches further.
+        Older participants are left out, unless a band reaches further.
     max_years_selling : int
         Women who have sold sex for more years are left out, unless a band reaches further.
     general_prevalence : float, optional
         HIV prevalence among other women of the entrants' age, as a fraction. It gives the incidence at entry.
     excess_exit : float
-        The extra rate at which women with HIV die or leave sex work, per person-year. It changes only the results
+        The extra rate at which people with HIV die or leave the population, per person-year. It changes only the results
         whose names end in ``_with_exit``.
     incidence_trend : float or sequence of float, optional
         The yearly change in incidence, as a fraction: -0.05 is a fall of 5% a year. The fitted rates are then
@@ -406,10 +422,15 @@ def incidence_by_age(
     age_bands, years_selling_bands = _bands(age_bands), _bands(years_selling_bands)
     table, renamed = records.working_copy(survey)
     ledger, trend = Ledger(), Trend.of(incidence_trend)
+    frame, max_age = table.frame, max(max_age, age_bands[-1][1])
+    if table.key_population != FSW:
+        frame = frame.drop(columns="age_first_sold", errors="ignore")
+        ledger.checks.append(TWO_CLOCKS_LEFT_OUT())
+        _check_age_limit(frame["age"], max_age, ledger)
     select = partial(
         methods.select_participants,
-        table.frame,
-        max_age=max(max_age, age_bands[-1][1]),
+        frame,
+        max_age=max_age,
         max_years_selling=max(max_years_selling, years_selling_bands[-1][1]),
         weights=weights or "rds-ii",
     )
@@ -449,7 +470,7 @@ def incidence_by_age(
                 methods.incidence_at_entry(entrants, general_prevalence) if entrants else Withheld(PER_100)
             )
             ledger.add("incidence_at_entry", entry)
-    else:
+    elif table.key_population == FSW:
         ledger.checks.append(NO_YEARS_SELLING())
 
     ledger.missing(lacking / len(women))

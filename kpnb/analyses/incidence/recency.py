@@ -15,7 +15,7 @@ from kpnb.analyses.disclosure import Result, Withheld, conceal, incidence
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.survey.sample_checks import prevalence_cautions
 from kpnb.cautions.brief import RARELY_SEEN
-from kpnb.cautions.incidence import LATE_ENTRY_METHOD_4
+from kpnb.cautions.incidence import LATE_ENTRY_ANY_POPULATION
 from kpnb.cautions.recency import (
     BORROWED_ASSAY,
     BORROWED_TRENDS,
@@ -56,7 +56,7 @@ class AgeSettings:
     prevalence_trend : float
         Method 4: the yearly change in prevalence at a fixed age, as a fraction.
     excess_attrition : float
-        Method 4: the extra rate at which women with HIV die or leave sex work, per person-year.
+        Method 4: the extra rate at which people with HIV die or leave the population, per person-year.
 
     References
     ----------
@@ -73,19 +73,19 @@ class AgeSettings:
 
 @dataclass(frozen=True)
 class Testing:
-    """How often women test for HIV, and how soon treatment then suppresses it.
+    """How often people test for HIV, and how soon treatment then suppresses it.
 
-    A woman whose viral load is suppressed no longer tests recent, so frequent testing shortens the mean duration
+    A person whose viral load is suppressed no longer tests recent, so frequent testing shortens the mean duration
     of recent infection (MDRI). `kpnb.methods.adjusted_mdri` has the formula.
 
     Parameters
     ----------
     regular_share : float
-        The fraction of women who test at regular intervals.
+        The fraction of people who test at regular intervals.
     random_share : float
         The fraction who test at random times. The rest never test.
     test_interval_days : float
-        The mean number of days between one woman's tests.
+        The mean number of days between one person's tests.
     suppression_days : float
         The number of days from a positive test to a suppressed viral load.
     """
@@ -328,7 +328,7 @@ def check_inputs(
                 kind = SLOPE_HIGHER if by_slope.value > by_recency.value else SLOPE_LOWER
                 ledger.checks.append(kind())
     if lead == 4:
-        ledger.checks.append(LATE_ENTRY_METHOD_4())
+        ledger.checks.append(LATE_ENTRY_ANY_POPULATION())
     if at_age and not METHOD_4_AGES[0] <= at_age.settings.reference_age <= METHOD_4_AGES[1]:
         kind = METHOD_4_AGE if lead == 4 else METHOD_4_AGE_NOTE
         ledger.checks.append(kind(first=METHOD_4_AGES[0], last=METHOD_4_AGES[1]))
@@ -354,7 +354,7 @@ def incidence_from_counts(
     Parameters
     ----------
     counts : RecencyCounts
-        The women tested for HIV, positive, tested for recency, and recent; and the two design effects.
+        The participants tested for HIV, positive, tested for recency, and recent; and the two design effects.
     assay : Assay
         The test's mean duration of recent infection (MDRI), false recent rate (FRR) and cut-off time (T).
     second_survey : collection of float, optional

@@ -47,3 +47,6 @@ ONLY_WITH: dict[tuple[str, ...], tuple[str, ...]] = {
     ("venues",): ("venues_per_woman", "share_at_venues", "women_asked"),
     ("known_groups",): ("visibility",),
 }
+
+# The column and the settings of the estimates by years of selling sex, which other key populations do not get.
+OF_YEARS_SELLING = ("age_first_sold", "years_selling_bands", "max_years_selling", "general_prevalence")

@@ -6,8 +6,10 @@ from typing import Any, TypeVar
 from kpnb.analyses import Analysis
 from kpnb.cautions import Caution
 from kpnb.cautions.settings import (
+    EXAMPLE_POPULATION,
     NO_AGE_GROUPS,
     NO_SITES_TO_WEIGHT,
+    ONLY_FOR_SEX_WORK,
     RETIRED,
     SHEETS_UNREAD,
     TEMPLATE_VALUES,
@@ -15,7 +17,8 @@ from kpnb.cautions.settings import (
     WITHOUT_ITS_INPUT,
 )
 from kpnb.inputs.messages import key, listing
-from kpnb.questions.declaring.applies import ONLY_WITH
+from kpnb.populations import FSW
+from kpnb.questions.declaring.applies import OF_YEARS_SELLING, ONLY_WITH
 from kpnb.questions.declaring.job import Job
 from kpnb.questions.declaring.shared import WeightsIfPossible
 
@@ -48,6 +51,9 @@ def _unused_by_survey(job: Job[Any]) -> list[Caution]:
         and ("site" not in survey or survey["site"].nunique() < 2)
     ):
         notes.append(NO_SITES_TO_WEIGHT())
+    of_sex_work = [name for name in OF_YEARS_SELLING if name in job.given or name in survey]
+    if of_sex_work and job.reading.key_population != FSW:
+        notes.append(ONLY_FOR_SEX_WORK(names=listing(of_sex_work, 4)))
     return notes
 
 
@@ -65,6 +71,8 @@ def job_cautions(job: Job[Any]) -> list[Caution]:
     """The cautions about a job's settings and sheets. Those about its tables are the tables' own."""
     cautions = [RETIRED(name=name) for name in job.settings.retired_names() if name in job.given]
     if not job.own_data:
+        if job.reading.key_population != FSW:
+            cautions.append(EXAMPLE_POPULATION())
         return cautions
     unused = _unused(job)
     cautions += _invented(job, job.invented.difference(*unused.values()))
