@@ -14,12 +14,12 @@ LATE_ENTRY = CautionKind(
         "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. The two-clock fit, from a survey's column age_first_sold, tells the two apart."
     ),
     Advice(
-        mark("The answer mixes women's years in sex work with their years before it."),
         mark(
-            "If their risk was lower before, it is too low for women who sell sex now, perhaps by half or more."
+            "Incidence derived from prevalence by age includes the years before participants entered the key population."
         ),
+        mark("If risk was lower in those years, the estimate is too low, perhaps by half or more."),
         mark(
-            "Unless the rate has fallen, treat it as a minimum. A better figure needs each woman's age when she first sold sex, from enough women."
+            "Unless incidence has fallen, treat it as a minimum. Compare it with a test for recent infection."
         ),
     ),
 )
@@ -57,9 +57,9 @@ BORROWED_AGES_NOTE = replace(BORROWED_AGES, weight=Weight.NOTE)
 SITE_LEFT_OUT = CautionKind(
     "site_left_out",
     Weight.BIAS,
-    mark("No woman of these sites has all that the main estimate needs: {sites}."),
+    mark("No participant at these sites has all the data that the main estimate needs: {sites}."),
     Advice(
-        mark("The answer leaves out these sites, where the women lack an answer that it needs: {sites}."),
+        mark("The estimate excludes these sites, which lack data that it needs: {sites}."),
         EITHER_WAY,
         mark("Fill in what is missing, or quote the answer for the other sites only."),
     ),
@@ -72,9 +72,9 @@ EXACT_TREND = CautionKind(
         "The trend in incidence was taken as exact. A range follows its number, as in `incidence_trend: -0.05 (-0.08 to -0.02)`."
     ),
     Advice(
-        mark("The yearly change in the rate of new infections was taken as exact."),
+        mark("The assumed trend in incidence was treated as exact."),
         RANGE_TOO_NARROW,
-        mark("Give that change with its range, and make the report again."),
+        mark("Give each with its range, and make the report again."),
     ),
     settings=("incidence_trend",),
 )
@@ -92,9 +92,11 @@ STEEP_TREND = CautionKind(
         "With this trend, the hazard comes to zero in these bands: {bands}. Prevalence rises less there than the trend alone would make it. Check that `incidence_trend` is the mean change over the past 15 years, and compare the results that allow for `excess_exit`."
     ),
     Advice(
-        mark("The assumed fall leaves no new infections at all in some of the women, which is unlikely."),
         mark(
-            "If the fall began only lately, or if women with HIV leave sex work sooner, the answer is too low."
+            "The assumed fall in incidence implies no new infections in some age groups, which is unlikely."
+        ),
+        mark(
+            "If the fall began only recently, or if people with HIV leave the population sooner, the estimate is too low."
         ),
         mark(
             "Check the yearly change against the past 15 years, and compare with a test for recent infection."
@@ -121,7 +123,7 @@ EMPTY_BAND = CautionKind(
     "empty_band",
     Weight.NOTE,
     mark(
-        "{clock} {band}: there is no incidence estimate. The band has too few women or years, or nobody at risk."
+        "{clock} {band}: there is no incidence estimate. The band has too few participants or years, or nobody at risk."
     ),
 )
 
@@ -137,18 +139,18 @@ GROUPED_AGES = CautionKind(
     "grouped_ages",
     Weight.NOTE,
     mark(
-        "The table's rows are bands, so the ages within each are inferred. If the youngest women are all near the top of theirs, the estimate is too low: write the ages that they really have, as in 18-19."
+        "The table's rows are bands, so the ages within each are inferred. If the youngest participants are all near the top of theirs, the estimate is too low: write the ages that they really have, as in 18-19."
     ),
 )
 WIDE_ROWS = CautionKind(
     "wide_rows",
     Weight.BIAS,
     mark(
-        "A row of the table spans over {years} years, so its women's ages are known only roughly. The estimate then tends to run low, by more than its interval allows. Use narrower rows."
+        "A row of the table spans over {years} years, so ages are known only roughly. The estimate then tends to run low, by more than its interval allows. Use narrower rows."
     ),
     Advice(
-        mark("The table's age groups are wide, so the women's ages are known only roughly."),
-        mark("The answer is probably too low."),
+        mark("The age groups are wide, so ages are known only roughly."),
+        mark("The estimate is probably too low."),
         mark("Make the report again from single years of age, or from five-year groups."),
     ),
 )
@@ -174,11 +176,9 @@ JUMP_AT_ENTRY = CautionKind(
         "Women who have just begun have more HIV than the two-clock fit expects. Compare the rate after entry."
     ),
     Advice(
-        mark(
-            "Women who have only just begun selling sex already have more HIV than the calculation expects."
-        ),
-        mark("So the answer is probably too high for those who have sold sex for longer."),
-        mark('For them, use the rate after entry under "Results in full", and reach new sex workers early.'),
+        mark("HIV prevalence among women who have just begun selling sex is higher than the model expects."),
+        mark("The estimate is probably too high for those who have sold sex for longer."),
+        mark("For them, use the rate after entry, which is in the results."),
     ),
 )
 
@@ -189,8 +189,8 @@ NEGATIVE_INCIDENCE = CautionKind(
         "The formula gives a negative incidence, shown as zero. The data or the inputs do not support an estimate: do not read it as no infections."
     ),
     Advice(
-        mark("The calculation gave a rate below zero, which is impossible."),
-        mark("The true rate is higher: this does not mean that nobody is getting HIV."),
+        mark("The estimate of incidence was negative, which is impossible."),
+        mark("True incidence is higher: this does not mean that there are no new infections."),
         mark("Do not quote it. Check the data, or use a larger survey."),
     ),
 )
@@ -236,7 +236,9 @@ VERY_WIDE = CautionKind(
     Weight.RANGE,
     mark("The interval is very wide: these data say little about this incidence."),
     Advice(
-        mark("There are too few women, or too few recruitment chains, to measure the rate well."),
+        mark(
+            "There are too few participants, or too few recruitment chains, to estimate incidence precisely."
+        ),
         EITHER_WAY,
         CHECK_OR_COLLECT_MORE,
     ),
@@ -254,7 +256,7 @@ STIFF_CURVE = CautionKind(
     "stiff_curve",
     Weight.NOTE,
     mark(
-        "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does in young women. It runs low near age 20, and can run high from 25 to 30. It runs low at every age if women begin sex work late. Use it only as a check."
+        "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does at young ages. It runs low near age 20, and can run high from 25 to 30. It runs low at every age if people enter the key population late. Use it only as a check."
     ),
 )
 
@@ -262,6 +264,6 @@ HAZARD_CHANGES = CautionKind(
     "hazard_changes",
     Weight.NOTE,
     mark(
-        "Two hazards fit these years better than one, so this is their mean over the women without HIV. Do not quote it for a part of the band: choose narrower bands for that."
+        "Two hazards fit these years better than one, so this is their mean over HIV-negative participants. Do not quote it for a part of the band: choose narrower bands for that."
     ),
 )

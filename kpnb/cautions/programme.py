@@ -18,7 +18,7 @@ EXAMPLE_ASSUMPTIONS = CautionKind(
         "No assumptions file was given. The years and every parameter are the book's example values, which may not fit your country."
     ),
     Advice(
-        mark("The model uses another country's example values where you gave none."),
+        mark("The model uses another country's example values where no local value was given."),
         EITHER_WAY,
         mark("Replace them with local values, starting with clients, condoms and treatment."),
     ),
@@ -35,8 +35,8 @@ EXAMPLE_TARGETS = CautionKind(
         "The targets are still those of the book's example, and the model was fitted to them. Replace `targets` with your own, or start from six numbers."
     ),
     Advice(
-        mark("The model was matched to the HIV figures of the book's example, which are another country's."),
-        mark("Its numbers may be far too high or too low."),
+        mark("The model was calibrated to another country's HIV data."),
+        mark("The results may be far too high or too low."),
         mark("Replace them with local figures, or start the model from your own six numbers."),
     ),
     settings=("targets",),
@@ -50,7 +50,7 @@ FEW_DRAWS_KEPT = CautionKind(
         "The ranges rest on {kept} draws of the {tried} that were tried. Raise `n_draws`, or check the targets and bounds."
     ),
     Advice(
-        mark("The ranges rest on only {kept} runs of the model."),
+        mark("The uncertainty intervals rest on only {kept} runs of the model."),
         RANGE_TOO_NARROW,
         mark("Have the analyst make more before you choose between programmes."),
     ),
@@ -73,9 +73,9 @@ UNSTEADY_START = CautionKind(
     ),
     Advice(
         mark(
-            "With so many new infections and so few old ones, the model's epidemic grows fast even with no programme."
+            "Incidence is so high for this prevalence that the modelled epidemic grows fast, even with no programme."
         ),
-        mark("If yours is not growing so, the infections averted are too high."),
+        mark("If the real epidemic is not growing, the infections averted are too high."),
         mark("Check the rate of new infections against the share of sex workers with HIV."),
     ),
 )
@@ -94,7 +94,7 @@ SIMPLE_MODEL = CautionKind(
     "simple_model",
     Weight.ROUTINE,
     mark(
-        "This is a simple model, and meeting its targets does not validate it. Its ranges carry the doubt about its inputs, and not about its structure."
+        "This is a simple model, and meeting its targets does not validate it. Its intervals reflect uncertainty in its parameters, and not in its structure."
     ),
 )
 
@@ -114,10 +114,10 @@ UNREACHABLE = CautionKind(
     ),
     Advice(
         mark(
-            "The model cannot infect {wanted:.3g} in 100 women a year, when so few adults have HIV to pass on."
+            "The model cannot reach an incidence of {wanted:.3g}% a year with so low an HIV prevalence among adults."
         ),
-        mark("That rate may be too high, or the share of adults with HIV too low."),
-        mark("Check the numbers, and that each share was typed as a fraction."),
+        mark("That incidence may be too high, or the adult prevalence too low."),
+        mark("Check the numbers. Each is a fraction: 4% is typed as 0.04, and 0.5% as 0.005."),
     ),
     settings=("fsw_incidence", "fsw_prevalence", "adult_prevalence"),
 )
@@ -127,11 +127,9 @@ VERY_HIGH_INCIDENCE = CautionKind(
     Weight.BIAS,
     mark("`fsw_incidence` is a fraction, so it was read as {rate:g} per 100 person-years."),
     Advice(
-        mark(
-            "The model was told that {rate:g} in 100 sex workers without HIV get it each year, which is rarely seen."
-        ),
-        mark("If that was a slip, the infections averted are far too high."),
-        mark("Check it: 4 in 100 is typed as 0.04."),
+        mark("The incidence given for sex workers, {rate:g}% a year, is rarely seen."),
+        mark("If it is an error, the infections averted are far too high."),
+        mark("Check the numbers. Each is a fraction: 4% is typed as 0.04, and 0.5% as 0.005."),
     ),
     settings=("fsw_incidence",),
 )
@@ -144,12 +142,12 @@ VERY_LOW_INCIDENCE = CautionKind(
     ),
     Advice(
         mark(
-            "The model was told that {rate:.2g} in 100 sex workers without HIV get it each year, which is very low for a prevalence of {prevalence:.0f}%."
+            "The incidence given for sex workers, {rate:.2g}% a year, is very low for a prevalence of {prevalence:.0f}%."
         ),
         mark(
-            "If that was a slip, the infections averted are far too low, and the cost of each far too high."
+            "If it is an error, the infections averted are far too low, and the cost per infection averted far too high."
         ),
-        mark("Check it: 4 in 100 is typed as 0.04."),
+        mark("Check the numbers. Each is a fraction: 4% is typed as 0.04, and 0.5% as 0.005."),
     ),
     settings=("fsw_incidence", "fsw_prevalence"),
 )
@@ -163,10 +161,10 @@ ADULTS_ABOVE_WOMEN = CautionKind(
     ),
     Advice(
         mark(
-            "The model was told that {adults:.3g}% of all adults have HIV, but only {women:.3g}% of sex workers."
+            "The HIV prevalence given for all adults, {adults:.3g}%, is above that for sex workers, {women:.3g}%, which is rarely so."
         ),
-        mark("That is hardly ever so. If it was a slip, the answer may be far too high or too low."),
-        mark("Check both: half of one per cent is typed as 0.005."),
+        mark("The results may be far too high or too low."),
+        mark("Check the numbers. Each is a fraction: 4% is typed as 0.04, and 0.5% as 0.005."),
     ),
     settings=("adult_prevalence", "fsw_prevalence"),
 )
@@ -179,7 +177,7 @@ EXACT_START = CautionKind(
         "These were taken as exact: {names}. A range follows its number, as in `fsw_incidence: 0.04 (0.03 to 0.055)`."
     ),
     Advice(
-        mark("The number of sex workers, or their rate of new infections, was taken as exact."),
+        mark("The number of sex workers, or their HIV incidence, was treated as exact."),
         RANGE_TOO_NARROW,
         mark("Give each with its range, and make the report again."),
     ),
@@ -206,8 +204,8 @@ EXAMPLE_COSTS = CautionKind(
     Weight.RANGE,
     mark("The costs are the book's assumed examples, in US dollars. Give your own as `costs`."),
     Advice(
-        mark("The prices are assumed examples, and not yours."),
-        mark("The budget and each cost may be far too high or too low."),
+        mark("The unit costs are assumed examples, and not local prices."),
+        mark("The costs may be far too high or too low."),
         mark("Give your own prices before you set a budget."),
     ),
     settings=("costs",),
@@ -218,9 +216,9 @@ SOME_EXAMPLE_COSTS = CautionKind(
     Weight.BIAS,
     mark("These rows of `costs` still hold the template's assumed prices, in US dollars: {items}."),
     Advice(
-        mark("Some prices are still the assumed examples, in US dollars, and not yours."),
-        mark("Costs that use them may be far too high or too low."),
-        mark("Replace or delete those rows before you set a budget."),
+        mark("Some unit costs are assumed examples in US dollars, and not local prices."),
+        mark("The costs may be far too high or too low."),
+        mark("Give your own prices before you set a budget."),
     ),
     settings=("costs",),
 )
@@ -242,8 +240,8 @@ NOT_FITTED = CautionKind(
     Weight.GRAVE,
     mark("No targets were given, so the model was not fitted. Its results only illustrate the assumptions."),
     Advice(
-        mark("The model was not adjusted to any local figures on HIV."),
-        mark("Its numbers may be far too high or too low."),
+        mark("The model was not calibrated to local HIV data."),
+        mark("The results may be far too high or too low."),
         mark("Do not plan on them. Supply local figures for it to match."),
     ),
 )
@@ -253,8 +251,8 @@ TARGETS_MISSED = CautionKind(
     Weight.GRAVE,
     mark("The fit misses {missed} of {targets} targets. Do not plan from it until you know why."),
     Advice(
-        mark("The model cannot match {missed} of the {targets} figures that it was given."),
-        mark("Its numbers may be far too high or too low."),
+        mark("The model misses {missed} of its {targets} calibration targets."),
+        mark("The results may be far too high or too low."),
         mark("Do not plan on them until the analyst knows why."),
     ),
 )
@@ -267,7 +265,7 @@ ON_BOUND = CautionKind(
     ),
     Advice(
         mark(
-            "To match the known figures on HIV, the model needed the highest or lowest allowed value of some inputs."
+            "To meet its calibration targets, the model needed the highest or lowest allowed value of some parameters."
         ),
         EITHER_WAY,
         mark("Have the analyst check those inputs, and the figures that it had to match."),

@@ -15,10 +15,10 @@ BORROWED_ASSAY = CautionKind(
     ),
     Advice(
         mark(
-            "Two facts about the laboratory test are example values: how long an infection counts as recent, and how often the test is wrong."
+            "The test's mean duration of recent infection or false recent rate is an example value, borrowed from a study of female sex workers."
         ),
-        mark("If yours are larger, the answer is too high; if smaller, too low."),
-        mark("Get both from your laboratory, and make the report again."),
+        mark("If the true values are larger, the estimate is too high; if smaller, too low."),
+        mark("Get the test's properties from the laboratory, with their margins of error."),
     ),
 )
 
@@ -28,10 +28,10 @@ BORROWED_TRENDS = CautionKind(
     BORROWED_ASSAY.message,
     Advice(
         mark(
-            "The calculation uses example values for the epidemic's history, and for deaths and departures with HIV."
+            "The trend in prevalence, and deaths and exits among people with HIV, are example values, borrowed from a study of female sex workers."
         ),
         mark(
-            "The rate is too low if more women with HIV die or leave, and too high if HIV is becoming rarer."
+            "The estimate is too low if more people with HIV die or leave, and too high if prevalence is falling."
         ),
         mark("Supply local values, and make the report again."),
     ),
@@ -43,8 +43,10 @@ NO_RECENCY = CautionKind(
     Weight.BIAS,
     mark("Not run: {reason}"),
     Advice(
-        mark("There are no usable results of a test for recent infection, so a weaker method leads."),
-        mark("The answer is too high for today if the rate has been falling."),
+        mark(
+            "There were no usable results of a test for recent infection, so a less reliable method was used."
+        ),
+        mark("The estimate is too high for today if incidence has been falling."),
         mark("Add the laboratory results if they exist."),
     ),
 )
@@ -52,11 +54,13 @@ IMPOSSIBLE_RATE = CautionKind(
     "impossible_rate",
     Weight.GRAVE,
     mark(
-        "The test for recent infection gives 100 or more new infections a year in every 100 women, so no rate is given. Check that the women without HIV are all counted, that old infections were not read as recent, and `mdri_days`."
+        "The test for recent infection gives an incidence of 100 or more per 100 person-years, so no rate is given. Check that all HIV-negative participants are counted, that old infections were not read as recent, and `mdri_days`."
     ),
     Advice(
-        mark("The laboratory results give more new infections a year than there are women without HIV."),
-        mark("That is far too high. Women without HIV may be missing, or old infections read as recent."),
+        mark("The laboratory results imply more new infections a year than there are HIV-negative people."),
+        mark(
+            "That is far too high. HIV-negative participants may be missing, or long-term infections classed as recent."
+        ),
         mark("Have the data checked, and make the report again."),
     ),
     settings=("mdri_days",),
@@ -81,8 +85,8 @@ RECENT_WITH_DRUGS = CautionKind(
         "Some results that count as recent had antiretroviral drugs in the blood. Treatment can make an old infection test recent. To count them as long-term, set `exclude_arv: true`."
     ),
     Advice(
-        mark("Some women counted as newly infected had HIV medicine in their blood."),
-        mark("Theirs may be old infections, so the rate may be too high."),
+        mark("Antiretroviral drugs were detected in some participants classed as recently infected."),
+        mark("These may be long-term infections, so the estimate may be too high."),
         mark("Ask the laboratory how to count them."),
     ),
     settings=("exclude_arv",),
@@ -92,7 +96,7 @@ DRUGS_EXCLUDED = CautionKind(
     "drugs_excluded",
     Weight.NOTE,
     mark(
-        "Drugs in the blood ruled out a recent infection, and a recent result with no test for drugs stayed recent. That rule lowers the FRR, and shortens the MDRI where women start treatment early. Check that `mdri_days` and `frr` allow for it."
+        "Drugs in the blood ruled out a recent infection, and a recent result with no test for drugs stayed recent. That rule lowers the FRR, and shortens the MDRI where people start treatment early. Check that `mdri_days` and `frr` allow for it."
     ),
     settings=("mdri_days", "frr"),
 )
@@ -104,9 +108,11 @@ EXACT_ASSAY = CautionKind(
         "The intervals treat the MDRI and the FRR as known exactly. Set mdri_rse and frr_rse to allow for their uncertainty."
     ),
     Advice(
-        mark("The range leaves out any doubt about how well the laboratory test works."),
+        mark(
+            "The confidence interval does not include uncertainty in the properties of the test for recent infection."
+        ),
         RANGE_TOO_NARROW,
-        mark("Have the analyst ask the laboratory for its margins of error."),
+        mark("Get the test's properties from the laboratory, with their margins of error."),
     ),
     settings=("mdri_rse", "frr_rse"),
 )
@@ -116,9 +122,11 @@ SLOPE_HIGHER = CautionKind(
     Weight.BIAS,
     mark("Methods 3 and 4 disagree by more than their intervals."),
     Advice(
-        mark("The rise in HIV with age suggests a clearly higher rate than the laboratory test does."),
-        mark("The answer may be too low, unless the rate has fallen lately."),
-        mark("Check the test's properties with the laboratory."),
+        mark(
+            "Prevalence by age suggests a clearly higher incidence than the test for recent infection does."
+        ),
+        mark("The estimate may be too low, unless incidence has fallen recently."),
+        mark("Get the test's properties from the laboratory, with their margins of error."),
     ),
 )
 
@@ -127,9 +135,9 @@ SLOPE_LOWER = CautionKind(
     Weight.BIAS,
     SLOPE_HIGHER.message,
     Advice(
-        mark("The rise in HIV with age suggests a clearly lower rate than the laboratory test does."),
-        mark("The answer may be too high, unless many women began selling sex as adults."),
-        mark("Check the test's properties with the laboratory."),
+        mark("Prevalence by age suggests a clearly lower incidence than the test for recent infection does."),
+        mark("The estimate may be too high, unless many participants entered the key population as adults."),
+        mark("Get the test's properties from the laboratory, with their margins of error."),
     ),
 )
 
@@ -140,7 +148,7 @@ METHOD_4_AGE = CautionKind(
         "Method 4's authors kept it to ages {first} to {last}, because its trend and attrition are so uncertain. Set `reference_age` within those ages."
     ),
     Advice(
-        mark("The answer is for an age at which its method has not been tried."),
+        mark("The estimate is for an age at which its method has not been tested."),
         EITHER_WAY,
         mark("Choose an age from {first} to {last}, and make the report again."),
     ),
@@ -155,7 +163,7 @@ NO_DESIGN_EFFECT = CautionKind(
         "Both design effects are 1, as for a simple random sample. For an RDS survey the interval is then too narrow."
     ),
     Advice(
-        mark("The range assumes that women were chosen at random, which such surveys seldom do."),
+        mark("The confidence interval assumes a simple random sample, which such surveys seldom are."),
         RANGE_TOO_NARROW,
         mark("Make the report from the participants' own records, or treat the range as wider."),
     ),
@@ -164,10 +172,10 @@ NO_DESIGN_EFFECT = CautionKind(
 PARTLY_WEIGHTED = CautionKind(
     "partly_weighted",
     Weight.BIAS,
-    mark("Over a tenth of the women have no network size, so the weights correct only part of the bias."),
+    mark("Over a tenth of participants have no network size, so the weights correct only part of the bias."),
     Advice(
-        mark("Over a tenth of the women did not say how many sex workers they know."),
-        mark("So if women with many friends have more HIV, the answer is still too high."),
+        mark("Network size is missing for over a tenth of participants."),
+        mark("If HIV is more common in people with large networks, the estimate is still too high."),
         mark("Fill in what you can, and make the report again."),
     ),
 )
@@ -190,7 +198,7 @@ FEW_RECENT = CautionKind(
     "few_recent",
     Weight.RANGE,
     mark("Fewer than {recent} recent infections: the interval is very wide."),
-    Advice(mark("Fewer than ten women had a recent infection."), EITHER_WAY, CHECK_OR_COLLECT_MORE),
+    Advice(mark("There were fewer than ten recent infections."), EITHER_WAY, CHECK_OR_COLLECT_MORE),
 )
 
 BELOW_FALSE_RECENT = CautionKind(
@@ -198,8 +206,8 @@ BELOW_FALSE_RECENT = CautionKind(
     Weight.GRAVE,
     mark("The share of recent infections is below the false recent rate. Check `frr`."),
     Advice(
-        mark("Fewer women tested recent than the test's own errors would explain."),
-        mark("The true rate is higher than the calculation gives."),
+        mark("Fewer participants tested recent than the test's false recent rate would explain."),
+        mark("True incidence is higher: this does not mean that there are no new infections."),
         mark("Do not quote it. Ask the laboratory how often the test wrongly says recent."),
     ),
     settings=("frr",),
@@ -209,11 +217,11 @@ RECENCY_MISSING = CautionKind(
     "recency_missing",
     Weight.RANGE,
     mark(
-        "Under 95% of women with HIV have a recency result. The estimate assumes that the others are like them. Find out why their results are missing."
+        "Under 95% of HIV-positive participants have a recency result. The estimate assumes that the others are like them. Find out why their results are missing."
     ),
     Advice(
-        mark("Over 5% of the women with HIV have no result for recent infection."),
-        mark("The rate is too low if more of them were recently infected, and too high if fewer were."),
+        mark("Over 5% of HIV-positive participants have no result for recent infection."),
+        mark("The estimate is too low if more of them were recently infected, and too high if fewer were."),
         mark("Ask the laboratory for the missing results."),
     ),
 )
@@ -241,7 +249,7 @@ RECALL = CautionKind(
         "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high. Do not plan on it alone."
     ),
     Advice(
-        mark("The answer rests on what women remember of an earlier negative test."),
+        mark("The estimate rests on self-reported earlier negative tests."),
         mark("It may be far too high."),
         mark("Do not set a budget by it alone."),
     ),

@@ -34,7 +34,7 @@ class Settings(Common, shared.Trend, shared.WeightsIfPossible, shared.SurveyFile
         None, mark("HIV prevalence among other women of the entrants' age, as a fraction")
     )
     excess_exit: YearlyRate = setting(
-        0.0, mark("The extra yearly rate at which women with HIV die or leave sex work")
+        0.0, mark("The extra yearly rate at which people with HIV die or leave the population")
     )
 
     def check_together(self) -> None:
@@ -87,7 +87,7 @@ QUESTION = Question(
     chapter="zimbabwe-incidence",
     title=mark("HIV incidence from prevalence by age"),
     asks=mark("How fast are they acquiring HIV? From ages"),
-    needs=mark("From a survey with each woman's age and HIV result, or a table of prevalence by age."),
+    needs=mark("From a survey with each participant's age and HIV result, or a table of prevalence by age."),
     settings=Settings,
     first=["survey", "join", "prevalence"],
     inputs=[

@@ -44,10 +44,10 @@ COUNTS = ["n_tested", "n_positive", "n_recency_tested", "n_recent"]
 
 
 class Settings(Common, shared.WeightsIfPossible, shared.RecencyTest, shared.RepeatTests, shared.SurveyFiles):
-    n_tested: Count | None = setting(None, mark("Or four counts. First, the women with an HIV result"))
-    n_positive: Count | None = setting(None, mark("Of those, the women with HIV"))
-    n_recency_tested: Count | None = setting(None, mark("Of those, the women with a recency result"))
-    n_recent: Count | None = setting(None, mark("Of those, the women with a recent infection"))
+    n_tested: Count | None = setting(None, mark("Or four counts. First, the participants with an HIV result"))
+    n_positive: Count | None = setting(None, mark("Of those, the number with HIV"))
+    n_recency_tested: Count | None = setting(None, mark("Of those, the number with a recency result"))
+    n_recent: Count | None = setting(None, mark("Of those, the number with a recent infection"))
     design_effect: Ratio = setting(1.0, mark("For counts: the design effect of HIV prevalence"))
     recency_design_effect: Ratio = setting(
         1.0, mark("For counts: the design effect of the share that is recent")
@@ -84,7 +84,7 @@ class Settings(Common, shared.WeightsIfPossible, shared.RecencyTest, shared.Repe
     )
     excess_attrition: YearlyRate = setting(
         defaults.EXCESS_ATTRITION,
-        mark("Method 4: the extra yearly rate at which women with HIV die or leave"),
+        mark("Method 4: the extra yearly rate at which people with HIV die or leave"),
     )
     n_boot: Replicates = setting(50_000, mark("The number of bootstrap replicates, up to 200,000"))
 

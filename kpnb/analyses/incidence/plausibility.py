@@ -11,8 +11,8 @@ LONGEST_CAREER = 25
 LARGEST_FALL = 4  # how many times higher the incidence may have been when today's women were infected
 
 TOO_HIGH = NotGiven(PER_100, mark("too high to be true"))
-FEW_WITH_HIV = NotGiven(PER_100, mark("too few women with HIV"))
-FEW_WITHOUT_HIV = NotGiven(PER_100, mark("too few women without HIV"))
+FEW_WITH_HIV = NotGiven(PER_100, mark("too few HIV-positive participants"))
+FEW_WITHOUT_HIV = NotGiven(PER_100, mark("too few HIV-negative participants"))
 
 
 def possible_rate(rate: Result, *women: float) -> Result:

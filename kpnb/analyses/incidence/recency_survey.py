@@ -47,13 +47,13 @@ from .recency import (
 
 METHOD_REQUIREMENTS = {
     3: mark(
-        "Method 3 needs women without HIV, and a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`). If no viral load was measured, set its threshold (`viral_load_threshold`) to 0."
+        "Method 3 needs HIV-negative participants, and a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`). If no viral load was measured, set its threshold (`viral_load_threshold`) to 0."
     ),
     2: mark(
-        "Method 2 needs the days since each woman's last negative test (`days_since_negative_test`), with tests inside the look-back window."
+        "Method 2 needs the days since each participant's last negative test (`days_since_negative_test`), with tests inside the look-back window."
     ),
     1: mark(
-        "Methods 1 and 4 need each woman's age (`age`), and women with and without HIV around the reference age (`reference_age`)."
+        "Methods 1 and 4 need each participant's age (`age`), and people with and without HIV around the reference age (`reference_age`)."
     ),
 }
 OLDEST = {3: 40, 4: METHOD_4_AGES[1]}  # each method is drawn from age 20 to this age

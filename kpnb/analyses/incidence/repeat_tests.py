@@ -37,7 +37,7 @@ LATEST_YEARS = 2
 MANY_SEROCONVERSIONS = 25
 
 ONCE_OR_POSITIVE = mark("Tested only once, or positive at the first test")
-NOT_BACK_YET = NotGiven(PER_100, mark("too few women are back yet"))
+NOT_BACK_YET = NotGiven(PER_100, mark("too few people have returned yet"))
 TOO_FAR_APART = NotGiven(PER_100, mark("the tests are too far apart"))
 TOO_LITTLE = NotGiven(PER_100, mark("too little follow-up"))
 

@@ -5,14 +5,29 @@ from kpnb.analyses.incidence.trend import USUAL_FALL
 from kpnb.display import rounding, text, trend
 from kpnb.display.section import section
 from kpnb.language import tr
+from kpnb.populations import FSW
 
 
 def after_usual_fall(result: AgeIncidence) -> dict[str, object]:
-    """The `fall`, in per cent, and the `rate` of a key finding on a usual fall. It is empty unless that gives one rate."""
+    """The `fall`, in per cent, and the `rate` of a key finding on a usual fall. It is empty unless that gives one rate.
+
+    That fall was seen in women, so it is no key finding for other key populations.
+    """
+    if result.key_population != FSW:
+        return {}
     rates = list(result.with_fall.values())
     if len(result.leading) != 1 or len(rates) != 1 or not (rate := rates[0]) or rate.value <= 0:
         return {}
     return {"fall": -100 * USUAL_FALL.value, "rate": rounding.value(rate)}
+
+
+def limitation(result: AgeIncidence) -> str:
+    """What is assumed of the trend, and which way the estimate errs if that fails."""
+    if result.trend:
+        return tr(
+            "The trend in incidence is assumed: the estimate is too high if incidence fell faster, and too low if it fell less."
+        )
+    return tr("Incidence is assumed to be stable: if it has fallen, the estimate is too high for today.")
 
 
 @section
@@ -20,11 +35,7 @@ def usual_fall(result: AgeIncidence) -> None:
     """The leading fit under a usual fall, if the user assumed no trend."""
     if result.trend or not any(result.leading):
         return
-    text.say(
-        tr(
-            "These rates take incidence as steady. If it has been falling, older women met more risk than women do now, and the rates are too high for today."
-        )
-    )
+    text.say(limitation(result))
     fall = trend.in_words(USUAL_FALL)
     for band, rate in result.with_fall.items():
         steady = result.clocks[0].constant_hazard[band] if band else result.leading[0]
@@ -44,7 +55,7 @@ def usual_fall(result: AgeIncidence) -> None:
         text.say(sentence)
     text.say(
         tr(
-            "A usual fall is assumed to be {change:g}% a year, and yours may differ. Take the mean yearly change in women's incidence over the past 15 years from your national estimates, and give it as `incidence_trend`.",
+            "The fall of {change:g}% a year is assumed, and borrowed from studies of women. A local trend (the mean yearly change over the past 15 years) can be given as `incidence_trend`.",
             change=-100 * USUAL_FALL.value,
         )
     )
@@ -54,12 +65,12 @@ def assumption(result: AgeIncidence) -> tuple[str, str]:
     """The row on the trend, for the table of assumptions."""
     if not result.trend:
         return (
-            tr("Incidence has been steady over the years"),
+            tr("Incidence has been stable over time"),
             tr("If it has fallen, the estimate is too high for today"),
         )
     return (
         tr(
-            "Incidence has shown {trend} since the oldest women were 15, in sex work and outside it",
+            "Incidence has shown {trend} since the oldest participants were 15",
             trend=trend.in_words(result.trend),
         ),
         tr("If it fell faster, the estimate is too high; if it fell less, or only lately, too low"),

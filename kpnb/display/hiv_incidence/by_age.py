@@ -8,7 +8,7 @@ from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.analyses.incidence.by_age import AgeIncidence
 from kpnb.analyses.incidence.one_clock import Clock
 from kpnb.analyses.incidence.trend import Trend
-from kpnb.display import charts, headline, rounding, text, trend
+from kpnb.display import appendix, charts, headline, rounding, text, trend
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
@@ -18,21 +18,19 @@ from kpnb.display.survey import weights
 from kpnb.inputs.messages import in_sentence, in_turn
 from kpnb.language import lookup, mark, tr
 
-from . import assumed_trend, two_clocks
-from .two_clocks import AXIS
+from . import assumed_trend, first_page, two_clocks
+from .first_page import AXIS
 
 _WORDS = {
     "age": {
         "heading": mark("Age"),
         "source": mark(
-            "This comes from comparing ages, which mixes in years outside sex work, so it may run low. But if incidence has been falling, it can be too high for today."
+            "It is derived from the rise in prevalence with age, and is an average over past years."
         ),
         "with_fall": mark(
-            "This comes from comparing ages, which mixes in years outside sex work, so it may run low. But if it has been falling by {fall:g}% a year, today's rate is about {rate}."
+            "It is an average over past years, from prevalence by age: if incidence fell by {fall:g}% a year, the current rate is about {rate}."
         ),
-        "with_trend": mark(
-            "That is today's rate, assuming {trend}, but it may run low, because comparing ages mixes in years outside sex work."
-        ),
+        "with_trend": mark("This is the current rate, from prevalence by age, assuming {trend}."),
         "band": mark("Ages {band}"),
         "x": mark("Age (years)"),
         "prevalence": mark("HIV prevalence by age"),
@@ -40,51 +38,36 @@ _WORDS = {
             "Prevalence goes from {low} at age {first} to {high} at {last}. The steeper the climb, the higher the incidence."
         ),
         "chart": mark("HIV incidence by age"),
-        "table": mark("Incidence and prevalence by age"),
         "odds": mark("Odds ratio of HIV for each year of age"),
-        "years": mark("Each year of age"),
-        "surveys": mark("Prevalence at each age, in each survey"),
-        "answer": mark(
-            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year."
-        ),
+        "answer": mark("At ages {first} to {last}, HIV incidence among {population} is estimated at {rate}."),
         "falls": mark(
-            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year, on average: the rate seems to fall with age."
+            "At ages {first} to {last}, mean HIV incidence among {population} is estimated at {rate}; it appears to fall with age."
         ),
         "rises": mark(
-            "At ages {first} to {last}, about {rate} in every 100 sex workers without HIV get it each year, on average: the rate seems to rise with age."
+            "At ages {first} to {last}, mean HIV incidence among {population} is estimated at {rate}; it appears to rise with age."
         ),
     },
     "years_selling": {
         "heading": mark("Years of selling sex"),
-        "source": mark(
-            "This comes from comparing HIV among women who have sold sex for fewer and for more years."
-        ),
+        "source": mark("It is derived from the rise in prevalence with years of selling sex."),
         "with_fall": two_clocks.WITH_FALL,
         "with_trend": two_clocks.WITH_TREND,
         "band": mark("Years {band} of selling sex"),
-        "x": mark("Years since first selling sex"),
+        "x": mark("Years of selling sex"),
         "prevalence": mark("HIV prevalence by years of selling sex"),
         "rise": mark("Prevalence goes from {low} in year {first} of selling sex to {high} in year {last}."),
         "chart": mark("HIV incidence by years of selling sex"),
-        "table": mark("Incidence and prevalence by years of selling sex"),
         "odds": mark("Odds ratio of HIV for each year of selling sex"),
-        "years": mark("Each year of selling sex"),
-        "surveys": mark("Prevalence in each year of selling sex, in each survey"),
-        "answer": mark(
-            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year."
-        ),
-        "falls": mark(
-            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year, on average: the rate seems to fall with time."
-        ),
-        "rises": mark(
-            "In years {first} to {last} of selling sex, about {rate} in every 100 women without HIV get it each year, on average: the rate seems to rise with time."
+        **dict.fromkeys(
+            ("answer", "falls", "rises"),
+            mark("In years {first} to {last} of selling sex, mean HIV incidence is estimated at {rate}."),
         ),
     },
 }
 _MODELS = {
     "": mark("Crude odds ratio"),
     "_site_adjusted": mark("Adjusted for site type"),
-    "_adjusted": mark("Adjusted for the other clock, and any site type"),
+    "_adjusted": mark("Adjusted for age, years of selling sex and any site type"),
 }
 
 
@@ -94,17 +77,14 @@ def _words(clock: Clock, name: str, **values: object) -> str:
 
 
 def _data(result: AgeIncidence) -> str:
-    if result.clocks[0].grouped:
-        return tr(
-            "A table gives the HIV results of {women} sex workers, in bands of years.", women=result.tested
-        )
     if not (women := result.women):
-        return tr("A table gives the HIV results of {women} sex workers, year by year.", women=result.tested)
-    analysed = tr("Of these, {women} met the rules for this analysis.", women=women.analysed)
-    if (fit := result.by_two_clocks) and fit.women != women.analysed:
-        analysed = tr(
-            "Of these, {women} met the rules and said when they began selling sex.", women=fit.women
+        return tr(
+            "The data are a table of the HIV results of {number} {population}.",
+            number=result.tested,
+            population=result.key_population.name,
         )
+    fit = result.by_two_clocks
+    analysed = tr("Of these, {tested} were analysed.", tested=fit.women if fit else women.analysed)
     return f"{headline.surveyed(women.in_file, women.sites, result.key_population)} {analysed}"
 
 
@@ -135,7 +115,8 @@ def answer(result: AgeIncidence) -> Answer:
             )
         else:
             wording = result.hazard_trend(band) or "answer"
-            sentences.append(_words(clock, wording, first=first, last=last, rate=rounding.plain(best[band])))
+            rate, population = first_page.with_unit(best[band]), result.key_population.name
+            sentences.append(_words(clock, wording, first=first, last=last, rate=rate, population=population))
     measured = any(rate and rate.value > 0 for rate in result.leading)
     if few := headline.few_with_hiv(clock.prevalence[result.headline[0]]):
         sentences.append(tr("{band}: {sentence}", band=_label(result, result.headline[0]), sentence=few))
@@ -145,42 +126,34 @@ def answer(result: AgeIncidence) -> Answer:
         sentences += [_source(result), *weights.average(bool(result.women and result.women.sample_average))]
     elif result.trend and any(result.leading):
         sentences.append(tr("This assumes {trend}.", trend=trend.in_words(result.trend)))
-    doubt = tr(
-        "The main doubt is that women with HIV may leave sex work sooner. The answer is then too low. Compare it with a laboratory test for recent infection."
-    )
+    exits = tr("If people with HIV die or leave the population sooner than others, the estimate is too low.")
     shown = dict.fromkeys([*result.headline, *([] if result.apart else clock.bands)])
     rates = {_label(result, band): best[band] for band in shown}
     figures: dict[str, Result | str] = {}
     for band in result.headline:
         label = _label(result, band)
-        figures[tr("{band}: new infections a year, in 100 women without HIV", band=label)] = headline.rate(
-            best[band]
-        )
-        figures[tr("{band}: have HIV, of the women analysed", band=label)] = clock.prevalence[band]
+        figures[first_page.incidence_in(label)] = headline.rate(best[band])
+        figures[first_page.prevalence_in(label)] = clock.prevalence[band]
     return Answer(
-        tr("New HIV infections among sex workers"),
+        first_page.title(result),
         _data(result),
         sentences[: headline.MOST_SENTENCES],
         headline.interval_meaning() if measured else "",
-        headline.chart(
-            {label: rate for label, rate in rates.items() if rate and rate.value > 0},
-            title=tr("New HIV infections each year"),
-            axis=tr("In every 100 women without HIV"),
-        ),
+        first_page.chart(rates),
         headline.table(figures),
-        doubt if measured else "",
+        f"{assumed_trend.limitation(result)} {exits}" if measured else "",
     )
 
 
 @section
 def flow(result: AgeIncidence) -> None:
-    """The table of women in the file, left out for each reason, and analysed."""
+    """The table of participants in the file, left out for each reason, and analysed."""
     if women := result.women:
-        left_out = {tr("Left out: {reason}", reason=lookup(why)): n for why, n in women.left_out.items()}
+        left_out = {tr("Excluded: {reason}", reason=lookup(why)): n for why, n in women.left_out.items()}
         steps = {tr("In the file"): women.in_file, **left_out, tr("Analysed"): women.analysed}
         text.table(
-            [{tr("Step"): step, tr("Women"): n} for step, n in steps.items()],
-            tr("From the file to the analysis"),
+            [{tr("Step"): step, tr("Participants"): n} for step, n in steps.items()],
+            tr("Participants included and excluded"),
         )
 
 
@@ -235,7 +208,7 @@ def _by_year(columns: Mapping[str, Mapping[int, Result]], clock: Clock, caption:
     named = {
         name: {str(year): by_year.get(year) for year in clock.by_year} for name, by_year in columns.items()
     }
-    text.estimates(named, _words(clock, caption), rows=_words(clock, "heading"))
+    text.estimates(named, caption, rows=_words(clock, "heading"))
 
 
 @section
@@ -244,13 +217,6 @@ def single_years(result: AgeIncidence) -> None:
     if result.clocks[0].grouped:
         text.say(tr("The table's rows are bands, so there are no results for single years."))
         return
-    if result.is_to_send and not any(any(clock.by_year.values()) for clock in result.clocks):
-        text.say(
-            tr(
-                "Results for single years could reveal one woman's answers, so the analyst keeps them, in private/checks.html."
-            )
-        )
-        return
     text.say(
         tr(
             "One year's incidence is mostly noise, and can be below zero. Do not quote it: it shows how a band's rate is made."
@@ -258,11 +224,11 @@ def single_years(result: AgeIncidence) -> None:
     )
     for clock in result.clocks:
         columns = {
-            tr("At risk as the year begins"): clock.at_risk,
+            tr("At risk at the start of the year"): clock.at_risk,
             tr("Prevalence"): clock.by_year,
             tr("Incidence"): clock.single_years,
         }
-        _by_year(columns, clock, "years")
+        _by_year(columns, clock, _words(clock, "chart"))
 
 
 @section
@@ -270,16 +236,17 @@ def by_survey(result: AgeIncidence) -> None:
     """Prevalence by both clocks in each survey, if there are several."""
     for clock in (clock for clock in result.clocks if clock.by_survey):
         surveys = {tr("Survey {name}", name=name): by_year for name, by_year in clock.by_survey.items()}
+        title = tr("{subject}, in each survey", subject=_words(clock, "prevalence"))
         charts.lines(
             charts.tidy(surveys).assign(lower=None, upper=None),
-            title=tr("{subject}, in each survey", subject=_words(clock, "prevalence")),
+            title=title,
             x=_words(clock, "x"),
             axis=tr("HIV prevalence (%)"),
             point=tr(
                 "Pool the surveys only if their lines climb alike. Single years are noisy: the table has their intervals."
             ),
         )
-        _by_year(surveys, clock, "surveys")
+        _by_year(surveys, clock, title)
 
 
 @section
@@ -303,7 +270,7 @@ def rates(result: AgeIncidence) -> None:
                 )
             charts.forest(drawn, title=_words(clock, "chart"), axis=tr(AXIS), point=point)
         columns[tr("Prevalence")] = clock.prevalence
-        text.estimates(columns, _words(clock, "table"), rows=_words(clock, "heading"))
+        text.estimates(columns, _words(clock, "chart"), rows=_words(clock, "heading"))
     if not (women := result.women) or len(result.clocks) == 1:
         return
     if women.entry:
@@ -316,13 +283,13 @@ def rates(result: AgeIncidence) -> None:
         )
         text.cautions([women.entry])
     elif women.entry is not None:
-        text.say(tr("The gap at entry is withheld, to protect a small group."))
+        text.say(tr("Incidence at entry is withheld, to protect a small group."))
     elif 0 not in result.clocks[1].by_year:
-        text.say(tr("The gap at entry is not estimated. It needs five or more women in their first year."))
+        text.say(tr("Incidence at entry is not estimated. It needs five or more women in their first year."))
     else:
         text.say(
             tr(
-                "The gap at entry is not estimated. It needs the HIV prevalence of other women of the same age."
+                "Incidence at entry is not estimated. It needs the HIV prevalence of other women of the same age."
             ),
             (tr("Give that prevalence as `general_prevalence`.") if not result.simulated else ""),
         )
@@ -347,7 +314,9 @@ def odds_ratios(result: AgeIncidence) -> None:
         for ratio in ratios.values()
     ):
         text.say(
-            tr("Some odds ratios are missing, because the band has too few women or too little variation.")
+            tr(
+                "Some odds ratios are missing, because the band has too few participants or too little variation."
+            )
         )
 
 
@@ -365,7 +334,7 @@ def _exit_dial(result: AgeIncidence, step: float) -> Dial:
 
 
 def explorers(result: AgeIncidence) -> list[Explorer]:
-    """The leading rates, with sliders for the trend in incidence, and for extra exits among women with HIV."""
+    """The leading rates, with sliders for the trend in incidence, and for extra exits among people with HIV."""
 
     def rates(incidence_trend: float, excess_exit: float) -> dict[str, Result]:
         # A trend that is moved replaces the user's, range and all, as it would in her report.
@@ -380,7 +349,7 @@ def explorers(result: AgeIncidence) -> list[Explorer]:
     explorer = Explorer(
         rates,
         dials,
-        title=tr("Today's incidence, allowing for a trend and for extra exits among women with HIV"),
+        title=tr("Current incidence, allowing for a trend and for extra exits among people with HIV"),
         axis=tr(AXIS),
         point=tr(
             "A fall lowers today's rate, and extra exits raise it. Zero means that the values do not fit the data."
@@ -406,10 +375,10 @@ def what_if(result: AgeIncidence) -> None:
     Explorer(
         with_exit,
         {"excess_exit": _exit_dial(result, 0.005)},
-        title=tr("Incidence, allowing for extra exits among women with HIV"),
+        title=tr("Incidence, allowing for extra exits among people with HIV"),
         axis=tr(AXIS),
-        point=tr("If women with HIV leave sooner, the true rate is higher than it looks."),
-        question=tr("How fast must women with HIV leave before the top rate in the chart rises by a fifth?"),
+        point=tr("If people with HIV leave sooner, the true rate is higher than it looks."),
+        question=tr("How fast must people with HIV leave before the top rate in the chart rises by a fifth?"),
         sentence=mark(
             "{name}: with extra exits of {excess_exit:g}% a year, incidence is {first} per 100 person-years."
         ),
@@ -437,37 +406,37 @@ def _why(result: AgeIncidence) -> list[str]:
     if result.clocks[0].grouped:
         return [
             tr(
-                "The constant-hazard fit leads. The year-on-year estimator needs single years, and the table has bands."
+                "The main estimate is the constant-hazard fit. The year-on-year estimator needs single years, and the table has bands."
             )
         ]
     if result.by_two_clocks:
         return [
             tr(
-                "The two-clock fit leads. The estimates by age do not, because they mix in years outside sex work, and run low if risk was lower then. Those by years of selling sex do not, because they mix women who started at different ages."
+                "The main estimate is the two-clock fit. Estimates by age include years outside sex work, and run low if risk was lower then. Estimates by years of selling sex mix women who started at different ages."
             )
         ]
     if result.trend:
         leads = mark(
-            "The constant-hazard fit leads, because the year-on-year estimator cannot allow for the trend."
+            "The main estimate is the constant-hazard fit, because the year-on-year estimator cannot allow for the trend."
         )
     elif result.by_hazard:
         leads = mark(
-            "The constant-hazard fit leads. The year-on-year estimator does not, because it carries a caution in these data: it runs low where each year holds few women."
+            "The main estimate is the constant-hazard fit. The year-on-year estimator carries a caution in these data: it runs low where each year has few participants."
         )
     else:
         leads = mark(
-            "The year-on-year estimator leads, since it carries no caution in these data. The constant-hazard fit is a check."
+            "The main estimate is the year-on-year estimator, which carries no caution in these data. The constant-hazard fit is a check."
         )
     return [
         tr(leads),
         (
-            tr("The estimate for all bands together has no value, so the single bands lead.")
+            tr("There is no estimate for all bands together, so each band is reported.")
             if len(result.headline) > 1
             else ""
         ),
         (
             tr(
-                "The estimates that need the age at first selling sex do not lead, because too few women gave it, or their answers vary too little."
+                "The two-clock fit is not the main estimate, because too few women gave their age at first selling sex, or their answers vary too little."
             )
             if result.two_clocks and not isinstance(result.two_clocks.rate, Withheld)
             else ""
@@ -480,11 +449,9 @@ def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
     why = Section([text.paragraphs(*_why(result))])
     return [
         (tr("Incidence"), why + two_clocks.two_clocks(result) + rates(result)),
-        (tr("If incidence has been falling"), assumed_trend.usual_fall(result)),
+        (tr("Sensitivity to a fall in incidence"), assumed_trend.usual_fall(result)),
         (tr("Prevalence"), flow(result) + prevalence(result) + by_survey(result)),
-        (tr("Year by year"), single_years(result)),
-        (tr("Odds ratios"), odds_ratios(result)),
-        (tr("If women with HIV die or leave sooner"), what_if(result)),
+        (tr("Sensitivity to deaths and exits among people with HIV"), what_if(result)),
     ]
 
 
@@ -493,8 +460,8 @@ def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
     rows = [
         assumed_trend.assumption(result),
         (
-            tr("Women with HIV die or leave sex work no faster than others"),
-            tr("If they go faster, the estimate is too low"),
+            tr("People with HIV die or leave the population no faster than others"),
+            tr("If not, the estimate is too low"),
         ),
         (
             tr("Risk does not jump just as a woman begins, and is otherwise the same for all"),
@@ -502,7 +469,7 @@ def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
         )
         if result.by_two_clocks
         else (
-            tr("Women who start selling sex are like those of their age who already do"),
+            tr("People who enter the population have as much HIV as members of the same age"),
             tr("If entrants have less HIV, the estimate is too low"),
         ),
         (tr("Ages and years are recalled correctly"), tr("Errors add noise, and lower the estimate")),
@@ -514,7 +481,7 @@ def private_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
     """The results for single years, each of which may rest on a few women."""
     return [
         (tr("Prevalence"), prevalence(result) + by_survey(result)),
-        (tr("Year by year"), single_years(result)),
+        (tr("Results by single year"), single_years(result)),
     ]
 
 
@@ -539,7 +506,7 @@ def one_clock_methods(result: AgeIncidence) -> list[str]:
         )
         lines.append(
             tr(
-                "Where Akaike's criterion preferred a hazard that changes once, the mean of the two hazards over women without HIV was given instead."
+                "Where Akaike's criterion preferred a hazard that changes once, the mean of the two hazards over HIV-negative participants was given instead."
             )
         )
         if result.women and result.women.in_trees:
@@ -549,7 +516,9 @@ def one_clock_methods(result: AgeIncidence) -> list[str]:
             "participant bootstrap": mark(
                 "The 95% intervals come from resampling participants {replicates:,} times."
             ),
-            "chain bootstrap": mark("The 95% intervals come from resampling chains {replicates:,} times."),
+            "chain bootstrap": mark(
+                "The 95% intervals come from resampling recruitment chains {replicates:,} times."
+            ),
         }.get(
             clock.resampling,
             mark(
@@ -575,7 +544,7 @@ def methods(result: AgeIncidence) -> list[str]:
     if women := result.women:
         reasons = in_turn(f"{in_sentence(lookup(why))} ({n})" for why, n in women.left_out.items())
         if reasons:
-            lines.append(tr("Women were left out as follows: {reasons}.", reasons=reasons))
+            lines.append(tr("Participants were excluded as follows: {reasons}.", reasons=reasons))
         lines += [
             weights.sentence(women.weights),
             *weights.pooling(women.sample_average, women.by_population),
@@ -584,7 +553,7 @@ def methods(result: AgeIncidence) -> list[str]:
         *lines,
         *(two_clocks.methods(result) if result.by_two_clocks else one_clock_methods(result)),
         *assumed_trend.methods(result),
-        tr("The main estimates make no allowance for extra deaths or exits among women with HIV."),
+        tr("The main estimates make no allowance for extra deaths or exits among people with HIV."),
     ]
 
 
@@ -595,5 +564,6 @@ REPORT = ReportParts(
     methods=methods,
     all_checks=all_checks,
     explorers=explorers,
+    sheets=lambda result: appendix.sheets(odds_ratios(result)),
     private_checks=private_checks,
 )

@@ -1,12 +1,13 @@
 """Incidence from recent infection, and the three methods beside it: the words and charts."""
 
 from dataclasses import replace
+from typing import Any
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.incidence.plausibility import TOO_HIGH
 from kpnb.analyses.incidence.recency import Grouping, RecencyIncidence, Variant
 from kpnb.analyses.labels import label
-from kpnb.display import charts, headline, rounding, text
+from kpnb.display import appendix, charts, headline, rounding, text
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
@@ -18,24 +19,27 @@ from kpnb.language import mark, numeral, tr
 from kpnb.methods.incidence.recency_survey import MAX_CURVE_REPLICATES
 from kpnb.methods.incidence.recent_infection import LOG_LOADS
 
-from .two_clocks import AXIS
+from . import first_page
+from .first_page import AXIS
 
 NAMES = {
-    1: mark("Method 1, long-term mean"),
-    2: mark("Method 2, testing history"),
-    3: mark("Method 3, recent infection"),
-    4: mark("Method 4, age and time"),
+    1: mark("Long-term mean (Method 1)"),
+    2: mark("Testing history (Method 2)"),
+    3: mark("Recent infection (Method 3)"),
+    4: mark("Prevalence by age (Method 4)"),
 }
 _SOURCES = {
-    2: mark("This comes from the women who say that they had a negative test earlier."),
-    3: mark("This comes from a laboratory test that shows who was infected in the last few months."),
-    4: mark("This is the rate at age {age:g}, from how fast HIV becomes more common with age."),
+    2: mark("The estimate is based on self-reported earlier negative tests."),
+    3: mark("The estimate is based on a laboratory test for recent infection."),
+    4: mark("This is the rate at age {age:g}, derived from the rise in prevalence with age."),
 }
 _WHY_NOT = {
-    1: mark("Method 1 does not lead, because it is an average since risk began, and has no interval."),
-    2: mark("Method 2 does not lead, because women may misreport an earlier negative test."),
+    1: mark(
+        "Method 1 is not the main estimate, because it is an average since risk began, and has no interval."
+    ),
+    2: mark("Method 2 is not the main estimate, because earlier negative tests may be misreported."),
     4: mark(
-        "Method 4 does not lead, because it needs the trend in prevalence and the rate of leaving, which are assumed."
+        "Method 4 is not the main estimate, because it needs the trend in prevalence and the rate of leaving, which are assumed."
     ),
 }
 
@@ -54,7 +58,9 @@ def _data(result: RecencyIncidence) -> str:
         first += " " + tr("Of these, {tested} were analysed.", **counts)
     if "recent" not in counts:
         return first
-    return f"{first} " + tr("Of those with HIV, {recency_tested} were tested for recent infection.", **counts)
+    return f"{first} " + tr(
+        "Of those who were HIV-positive, {recency_tested} were tested for recent infection.", **counts
+    )
 
 
 def _difference(result: RecencyIncidence) -> str:
@@ -65,10 +71,10 @@ def _difference(result: RecencyIncidence) -> str:
     if not (gap and result.p_value):
         return tr("The comparison with the second survey is withheld, to protect a small group.")
     if not result.surveys_differ:
-        return tr("Chance could explain the difference from the second survey.")
+        return tr("The difference from the second survey is not statistically significant.")
     if gap.value > 0:
-        return tr("The rate is higher than in the second survey, by more than chance would explain.")
-    return tr("The rate is lower than in the second survey, by more than chance would explain.")
+        return tr("Incidence is significantly higher than in the second survey.")
+    return tr("Incidence is significantly lower than in the second survey.")
 
 
 def answer(result: RecencyIncidence) -> Answer:
@@ -79,10 +85,7 @@ def answer(result: RecencyIncidence) -> Answer:
         [refusal]
         if refusal
         else [
-            tr(
-                "About {rate} in every 100 sex workers without HIV get it each year.",
-                rate=rounding.plain(rate),
-            ),
+            first_page.finding(result, rate),
             tr(_SOURCES[result.lead], age=age),
         ]
     )
@@ -91,46 +94,44 @@ def answer(result: RecencyIncidence) -> Answer:
     elif result.sample_average and not refusal:
         sentences += weights.average(True)
     elif result.prevalence:
-        sentences.append(tr("About {share} already have HIV.", share=rounding.plain(result.prevalence)))
+        sentences.append(tr("HIV prevalence is {share}.", share=rounding.with_ci(result.prevalence)))
     elif few := headline.few_with_hiv(result.prevalence):
         sentences.append(few)
-    drawn: dict[str, Result] = {tr("All women surveyed"): rate}
-    title = tr("New HIV infections each year")
+    drawn: dict[str, Result] = {tr("All participants"): rate}
+    title = ""
     if result.lead == 3 and result.groupings:
         grouping = result.groupings[0]
         if grouping.p is not None and not grouping.differs:
-            title = tr("New HIV infections each year. These data cannot tell the groups apart.")
+            title = tr("HIV incidence (no significant difference between groups)")
         groups, _ = headline.extremes(grouping.rates, headline.MOST_POINTS - 1)
         drawn |= {
             tr("{column}: {value}", column=_column(grouping), value=label(group)): group_rate
             for group, group_rate in groups.items()
         }
     meaning = (
-        headline.interval_meaning() if rate and rate.lower is not None else tr("This method gives no range.")
+        headline.interval_meaning()
+        if rate and rate.lower is not None
+        else tr("This method gives no confidence interval.")
     )
     figures: dict[str, Result | str] = {
-        tr("New infections a year, in 100 women without HIV"): headline.rate(rate),
-        tr("Have HIV"): result.prevalence,
-        tr("Number of women found recently infected"): result.counts.get("recent"),
-        tr("This survey's rate minus the second's"): result.difference,
+        tr(AXIS): headline.rate(rate),
+        tr("HIV prevalence"): result.prevalence,
+        tr("Recent infections (number)"): result.counts.get("recent"),
+        tr("Difference in incidence from the second survey"): result.difference,
     }
     if result.planned:
-        figures[tr("Women needed in the planned survey")] = numeral(result.planned[1].value, ",.0f")
+        figures[tr("Sample size for the planned survey")] = numeral(result.planned[1].value, ",.0f")
     return Answer(
-        tr("New HIV infections among sex workers"),
+        first_page.title(result),
         _data(result),
         sentences,
         "" if refusal else meaning,
-        headline.chart(
-            {name: group_rate for name, group_rate in drawn.items() if group_rate and group_rate.value > 0},
-            title=title,
-            axis=tr("In every 100 women without HIV"),
-        ),
+        first_page.chart(drawn, title),
         headline.table(figures),
         ""
         if refusal or result.lead != 3
         else tr(
-            "The main doubt is the laboratory test. If early treatment hides new infections, the answer is too low; if old ones often pass as recent, it is too high. Ask the laboratory about both."
+            "The estimate depends on the performance of the test for recent infection. It is too low if early treatment hides new infections, and too high if long-term infections often test recent."
         ),
     )
 
@@ -141,14 +142,14 @@ def from_counts(result: RecencyIncidence) -> None:
     rate = result.by_method[3]
     charts.points(
         {tr("Score interval"): rate, tr("Delta interval"): result.delta},
-        title=tr("Incidence from recent infection (Method 3)"),
+        title=tr("Recent infection (Method 3)"),
         axis=tr(AXIS),
-        point=tr("One estimate, with two kinds of interval. Report the score interval."),
+        point=tr("The two intervals are of the same estimate. The score interval is the one reported."),
     )
     if rate:
         text.say(
             tr(
-                "HIV prevalence is {prevalence}, and {recent} of women with HIV test recent. Incidence is {rate}.",
+                "HIV prevalence is {prevalence}, and {recent} of HIV-positive participants test recent. Incidence is {rate}.",
                 prevalence=result.prevalence,
                 recent=result.recent,
                 rate=text.incidence(rate),
@@ -190,7 +191,7 @@ def side_by_side(result: RecencyIncidence, *, truth: float | None = None) -> Non
     rates = {tr(NAMES[number]): rate for number, rate in result.by_method.items()}
     charts.points(
         rates,
-        title=text.with_truth(tr("The methods side by side"), truth),
+        title=text.with_truth(tr("HIV incidence by method"), truth),
         axis=tr(AXIS),
         reference=truth,
         point=headline.highest_and_lowest(rates),
@@ -198,15 +199,18 @@ def side_by_side(result: RecencyIncidence, *, truth: float | None = None) -> Non
     counts = result.counts
     text.say(
         tr(
-            "{tested} women have an HIV result, and prevalence is {prevalence}.",
+            "{tested} participants have an HIV result, and prevalence is {prevalence}.",
             prevalence=result.prevalence,
             **counts,
         ),
-        tr("Of the {recency_tested} with HIV and a recency result, {recent} are recent.", **counts)
+        tr(
+            "Of the {recency_tested} HIV-positive participants with a recency result, {recent} had a recent infection.",
+            **counts,
+        )
         if "recent" in counts
         else "",
         drugs_sentence(result),
-        tr("Women with HIV but no usable recency result: {lacking}.", **counts)
+        tr("HIV-positive participants with no usable recency result: {lacking}.", **counts)
         if counts.get("lacking", "0") != "0"
         else "",
         tr("Methods 1 and 4 are read at age {age:g}.", age=result.at_age.settings.reference_age)
@@ -231,17 +235,20 @@ def _change(variant: Variant) -> str:
 
 
 @section
-def sensitivity(result: RecencyIncidence) -> None:
-    """Each method with other inputs, and Method 2 for each look-back window."""
+def sensitivity(result: RecencyIncidence, *, only: int | None = None) -> None:
+    """Each method with other inputs, and Method 2 for each look-back window; or `only` one method's."""
     rows = [
         {
             tr("Method"): variant.method,
-            tr("Input changed"): _change(variant),
-            tr("Incidence per 100 person-years"): variant.result,
+            tr("Parameter changed"): _change(variant),
+            tr(AXIS): variant.result,
         }
         for variant in result.variants
+        if only in (None, variant.method)
     ]
-    text.table(rows, tr("Sensitivity to the inputs"))
+    text.table(rows, tr("Sensitivity analysis"))
+    if only not in (None, 2):
+        return
     windows = {numeral(years, "g"): rate for years, rate in result.windows.items()}
     text.estimates(
         {tr("Method {number}", number=2): windows}, tr("Method 2 by look-back window"), rows=tr("Years")
@@ -254,22 +261,22 @@ def by_age(result: RecencyIncidence) -> None:
     if not (curves := result.by_age):
         return
     charts.lines(
-        {tr("Fitted curve"): curves.fitted, tr("Each age"): curves.seen},
+        {tr("Fitted curve"): curves.fitted, tr("Observed"): curves.seen},
         title=tr("HIV prevalence by age"),
         x=tr("Age (years)"),
         axis=tr("HIV prevalence (%)"),
-        dots=(tr("Each age"),),
+        dots=(tr("Observed"),),
         point=tr("Method 1 reads the height of this curve at one age, and Method 4 its slope."),
     )
     bands = {(first + last) // 2: share for (first, last), share in curves.recent.items()}
     charts.lines(
-        {tr("Fitted curve"): curves.recent_fitted, tr("Each band of ages"): bands},
-        title=tr("Recent infection by age, among women with HIV"),
+        {tr("Fitted curve"): curves.recent_fitted, tr("Observed"): bands},
+        title=tr("Recent infection by age, among HIV-positive participants"),
         x=tr("Age (years)"),
-        axis=tr("Test recent (%)"),
-        dots=(tr("Each band of ages"),),
+        axis=tr("Recent infection (%)"),
+        dots=(tr("Observed"),),
         point=tr(
-            "Older women have had more years to acquire HIV, so this share can fall with age even where incidence does not."
+            "Older people have had more years to acquire HIV, so this share can fall with age even where incidence does not."
         ),
     )
     chosen = {
@@ -279,10 +286,10 @@ def by_age(result: RecencyIncidence) -> None:
     text.say(" ".join(tr(chosen[name], degree=degree) for name, degree in curves.degrees.items()))
     charts.lines(
         {tr("Method {number}", number=number): rates for number, rates in curves.rates.items()},
-        title=tr("Incidence by age; Method 4 stops at 30"),
+        title=tr("HIV incidence by age"),
         x=tr("Age (years)"),
         axis=tr(AXIS),
-        point=tr("Read a trend with age only where it is larger than the shaded intervals."),
+        point=tr("Differences that are smaller than the shaded intervals may be due to chance."),
     )
     text.cautions(rate for rates in curves.rates.values() for rate in rates.values())
 
@@ -292,7 +299,7 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
     """Method 3 in each group, and whether they differ."""
     for grouping in result.groupings:
         rates = {
-            tr("{column} ({value})", column=_column(grouping), value=label(group)): rate
+            tr("{column}: {value}", column=_column(grouping), value=label(group)): rate
             for group, rate in grouping.rates.items()
         }
         point = headline.highest_and_lowest(rates)
@@ -303,12 +310,12 @@ def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
                 else mark("The test of a difference by {column} gives {p}.")
             )
             verdict = (
-                tr("The groups differ by more than chance.")
+                tr("The difference is statistically significant.")
                 if grouping.differs
-                else tr("Chance could explain the difference.")
+                else tr("The difference is not statistically significant.")
             )
             point = f"{tr(test, column=_column(grouping), p=text.p_value(grouping.p))} {verdict}"
-        title = text.with_truth(tr("Method 3 by {column}", column=_column(grouping)), truth)
+        title = text.with_truth(tr("HIV incidence by {column} (Method 3)", column=_column(grouping)), truth)
         charts.points(rates, title=title, axis=tr(AXIS), reference=truth, point=point)
         if result.is_to_send and not all(rates.values()):  # a chart has no place for a bound
             text.estimates({tr("Method {number}", number=3): rates}, title, rows=tr("Group"))
@@ -329,7 +336,7 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
         explorer = Explorer(
             lambda **moved: {tr(NAMES[3]): with_assay(replace(assay, **moved))},
             dials,
-            tr("Method 3 and the recency test"),
+            tr("Recent infection (Method 3)"),
             tr(AXIS),
             point=tr("A longer MDRI or a higher FRR lowers the estimate. Neither comes from the survey."),
             question=tr("Raise the FRR to 1%. How much of the estimate is left?"),
@@ -413,7 +420,7 @@ def _adjustment(result: RecencyIncidence) -> str:
     if not (testing := result.testing):
         return ""
     return tr(
-        "Early treatment shortens the mean duration of recent infection from {stated:g} to {days:.0f} days, if {regular_share:.0%} of women test every {test_interval_days:g} days, {random_share:.0%} test at random as often, and suppression takes {suppression_days:g} days (after Kassanjee et al. 2022, with an assumed Weibull shape of 2).",
+        "Early treatment shortens the mean duration of recent infection from {stated:g} to {days:.0f} days, if {regular_share:.0%} of people test every {test_interval_days:g} days, {random_share:.0%} test at random as often, and suppression takes {suppression_days:g} days (after Kassanjee et al. 2022, with an assumed Weibull shape of 2).",
         stated=result.assay.mdri_days,
         days=testing.shorten(result.assay).mdri_days,
         **vars(testing),
@@ -428,19 +435,23 @@ def in_full(result: RecencyIncidence) -> list[tuple[str, Section]]:
         given = tr(
             "Method 3 uses the shorter one everywhere. Below, an MDRI that is varied is the one before this adjustment."
         )
-        sections.append((tr("Frequent testing"), Section([text.paragraphs(_adjustment(result), given)])))
+        sections.append(
+            (tr("Adjustment for frequent testing"), Section([text.paragraphs(_adjustment(result), given)]))
+        )
     if result.design_effects:
         note = tr(
-            "The score interval leads. The delta interval does not, because it fails when recent infections are few."
+            "The score interval is reported, because the delta interval fails when recent infections are few."
         )
-        sections.append((tr("From the counts"), Section([text.paragraphs(note)]) + from_counts(result)))
+        sections.append((tr("Incidence"), Section([text.paragraphs(note)]) + from_counts(result)))
     if why or not result.design_effects:
-        sections.append((tr("Each method's answer"), side_by_side(result) + Section([text.paragraphs(*why)])))
+        sections.append(
+            (tr("HIV incidence by method"), side_by_side(result) + Section([text.paragraphs(*why)]))
+        )
     return [
         *sections,
-        (tr("By group"), by_group(result)),
-        (tr("By age"), by_age(result)),
-        (tr("Under other assumptions"), sensitivity(result) + what_if(result)),
+        (tr("HIV incidence by subgroup"), by_group(result)),
+        (tr("Results by age"), by_age(result)),
+        (tr("Sensitivity analysis"), sensitivity(result, only=result.lead) + what_if(result)),
     ]
 
 
@@ -464,7 +475,7 @@ def all_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
         ),
         (
             2,
-            tr("Method 2: women report their last result truthfully"),
+            tr("Method 2: participants report their last result correctly"),
             tr("If not, the estimate is too high"),
         ),
         (
@@ -491,9 +502,14 @@ def all_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
     ]
 
 
+def sheets(result: RecencyIncidence) -> dict[str, list[list[Any]]]:
+    """The sensitivity analyses of every method, where the report has only those of the leading one."""
+    return appendix.sheets(sensitivity(result)) if len(result.by_method) > 1 else {}
+
+
 def private_checks(result: RecencyIncidence) -> list[tuple[str, Section]]:
     """The results by single years of age, each of which may rest on a few women."""
-    return [(tr("By age"), by_age(result))]
+    return [(tr("Results by age"), by_age(result))]
 
 
 def assay_methods(result: RecencyIncidence) -> list[str]:
@@ -546,7 +562,9 @@ def methods(result: RecencyIncidence) -> list[str]:
         )
     if 2 in result.by_method:
         lines.append(
-            tr("Self-reported earlier negative tests gave an estimate by treating those women as a cohort.")
+            tr(
+                "Self-reported earlier negative tests gave an estimate by treating those participants as a cohort."
+            )
         )
     if result.design_effects:
         interval = tr(
@@ -558,11 +576,9 @@ def methods(result: RecencyIncidence) -> list[str]:
     if result.modelled:
         interval = TREE_CORRELATION
     elif result.in_chains:
-        interval = mark(
-            "The 95% intervals come from resampling recruitment chains, and women within them, {replicates:,} times."
-        )
+        interval = mark("The 95% intervals come from resampling recruitment chains {replicates:,} times.")
     else:
-        interval = mark("The 95% intervals come from resampling women {replicates:,} times.")
+        interval = mark("The 95% intervals come from resampling participants {replicates:,} times.")
     lines.append(weights.sentence(result.weights))
     if result.weights == "rds-ii":
         lines.append(tr("Any missing network size was set to the site's median."))
@@ -598,5 +614,6 @@ REPORT = ReportParts(
     methods=methods,
     all_checks=all_checks,
     explorers=explorers,
+    sheets=sheets,
     private_checks=private_checks,
 )

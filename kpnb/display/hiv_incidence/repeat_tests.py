@@ -17,7 +17,8 @@ from kpnb.display.section import Section, section
 from kpnb.inputs.readers.repeat_tests import FOLLOWED
 from kpnb.language import lookup, numeral, spoken, tr
 
-from .two_clocks import AXIS
+from . import first_page
+from .first_page import AXIS
 
 
 def _month(date: pd.Timestamp) -> str:
@@ -60,7 +61,7 @@ def _table(groups: Mapping[str, FollowUp], heading: str, caption: str) -> None:
             heading: name,
             tr("Seroconversions"): _seroconversions(group) if group.women else "",
             tr("Person-years"): _person_years(group) if group.women else "",
-            tr("Incidence per 100 person-years"): group.rate,
+            tr(AXIS): group.rate,
         }
         for name, group in groups.items()
     ]
@@ -78,9 +79,10 @@ def data_line(result: RepeatTestIncidence) -> str:
     if not result.overall.rate and not isinstance(result.overall.rate, Bound):
         return tr("The programme's tests are from {period}.", period=span(result.period))
     return tr(
-        "The programme's tests are from {period}. In them, {women} women tested negative, and were tested again.",
+        "The programme's tests are from {period}. In that time, {number} {population} tested negative and were tested again.",
         period=span(result.period),
-        women=result.women[FOLLOWED],
+        number=result.women[FOLLOWED],
+        population=result.key_population.name,
     )
 
 
@@ -89,14 +91,15 @@ def finding(result: RepeatTestIncidence) -> str:
     rate = result.overall.rate
     if isinstance(rate, Bound):
         return tr(
-            "Fewer than five women acquired HIV between two tests, so that rate is given only as a bound: probably {bound} in every 100 women a year.",
+            "There were fewer than five seroconversions, so incidence from repeat tests is given only as a bound: probably {bound} per 100 person-years.",
             bound=rate.short,
         )
     if not rate:
         return tr("The repeat tests give no rate: {reason}.", reason=str(rate))
     return tr(
-        "Among women without HIV who came back for another test, about {rate} in every 100 got it each year.",
-        rate=rounding.plain(rate),
+        "Among {population} who returned for another test, HIV incidence was {rate}.",
+        population=result.key_population.name,
+        rate=first_page.with_unit(rate),
     )
 
 
@@ -104,29 +107,25 @@ def answer(result: RepeatTestIncidence) -> Answer:
     """The rate over all the years, and that of the latest."""
     overall, latest = result.overall, result.latest
     sentences = [finding(result)]
-    figures: dict[str, Result | str] = {tr("New infections a year, in 100 women without HIV"): overall.rate}
+    figures: dict[str, Result | str] = {tr(AXIS): overall.rate}
     if latest and latest.rate:
         period = span(result.latest_period)
         sentences.append(
             tr(
-                "In the latest years, {period}, it was about {rate}.",
+                "In the latest years, {period}, it was {rate}.",
                 period=period,
-                rate=rounding.plain(latest.rate),
+                rate=rounding.with_ci(latest.rate),
             )
         )
-        figures[tr("The same, {period}", period=period)] = latest.rate
-    figures[tr("Number of women who acquired HIV between two tests")] = _seroconversions(overall)
+        figures[first_page.incidence_in(period[:1].upper() + period[1:])] = latest.rate
+    figures[tr("Seroconversions")] = _seroconversions(overall)
     years = [(name, group.rate) for name, group in _years(result).items() if group.rate]
     return Answer(
-        tr("New HIV infections among sex workers"),
+        first_page.title(result),
         data_line(result),
         sentences,
         headline.interval_meaning() if overall.rate else "",
-        headline.chart(
-            {tr("All the years"): overall.rate, **dict(years[1 - headline.MOST_POINTS :])},
-            title=tr("New HIV infections each year"),
-            axis=tr("In every 100 women without HIV"),
-        ),
+        first_page.chart({tr("All years"): overall.rate, **dict(years[1 - headline.MOST_POINTS :])}),
         headline.table(figures),
     )
 
@@ -137,16 +136,18 @@ def by_year(result: RepeatTestIncidence) -> None:
     years = _years(result)
     charts.lines(
         {tr("Repeat tests"): {year: group.rate for year, group in result.by_year.items()}},
-        title=tr("Incidence from repeat tests, by year"),
+        title=tr("HIV incidence from repeat tests, by year"),
         x=tr("Year"),
         axis=tr(AXIS),
-        point=tr("Read a change between years only where it is larger than the shaded intervals."),
+        point=tr("Differences that are smaller than the shaded intervals may be due to chance."),
     )
-    _table({tr("All the years"): result.overall, **years}, tr("Year"), tr("Repeat tests by year"))
+    _table(
+        {tr("All years"): result.overall, **years}, tr("Year"), tr("HIV incidence from repeat tests, by year")
+    )
     if years:
         text.say(
             tr(
-                "The rates by year stop in {month}. Many women tested since then are not back yet, and those who come back soonest may be those who were exposed.",
+                "The rates by year stop in {month}. Many people tested since then are not back yet, and those who come back soonest may be those who were exposed.",
                 month=_month(result.complete_until),
             )
             if result.complete_until < result.period[1]
@@ -161,21 +162,21 @@ def by_year(result: RepeatTestIncidence) -> None:
 def by_group(result: RepeatTestIncidence) -> None:
     """The rate at each site, and in each age group."""
     sites = {headline.place(site): group for site, group in result.by_site.items()}
-    _table(sites, tr("Site"), tr("Repeat tests by site"))
-    _table(result.by_age, tr("Age (years)"), tr("Repeat tests by age"))
+    _table(sites, tr("Site"), tr("HIV incidence from repeat tests, by site"))
+    _table(result.by_age, tr("Age (years)"), tr("HIV incidence from repeat tests, by age"))
 
 
 @section
 def who_counts(result: RepeatTestIncidence) -> None:
-    """The women who are in the rate, and those who are left out."""
+    """The people who are in the rate, and those who are left out."""
     rows = [
-        {tr("Her tests"): lookup(status), tr("Women"): women, tr("In the rate"): status == FOLLOWED}
+        {tr("Testing history"): lookup(status), tr("Participants"): women, tr("Included"): status == FOLLOWED}
         for status, women in result.women.items()
     ]
-    text.table(rows, tr("Who is counted, and who is left out"))
+    text.table(rows, tr("Participants included and excluded"))
     text.say(
         tr(
-            "A woman who never came back adds nothing to the rate. Nor does one who had HIV at her first test, however recently she acquired it."
+            "People who never returned, or who were positive at their first test, do not contribute to the estimate."
         )
     )
 
@@ -183,9 +184,9 @@ def who_counts(result: RepeatTestIncidence) -> None:
 def in_full(result: RepeatTestIncidence) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     return [
-        (tr("Repeat tests by year"), by_year(result)),
-        (tr("Repeat tests by site and age"), by_group(result)),
-        (tr("Whose repeat tests count"), who_counts(result)),
+        (tr("HIV incidence from repeat tests, by year"), by_year(result)),
+        (tr("HIV incidence by subgroup"), by_group(result)),
+        (tr("Participants included and excluded"), who_counts(result)),
     ]
 
 
@@ -193,15 +194,15 @@ def all_checks(result: RepeatTestIncidence) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
     rows = [
         (
-            tr("When a woman comes back does not depend on whether she was infected"),
-            tr("If exposure or illness brings her back, the estimate is too high"),
+            tr("The time of a return visit does not depend on infection"),
+            tr("If exposure or illness prompts a return, the estimate is too high"),
         ),
         (
-            tr("Women who come back have the same risk as those who do not"),
+            tr("People who return have the same risk as those who do not"),
             tr("If those at most risk stay away, the estimate is too low"),
         ),
         (
-            tr("Each woman has one id, and no other woman has it"),
+            tr("Each person has one id, which nobody else has"),
             tr("Shared ids make the estimate too high; a new id after infection makes it too low"),
         ),
     ]
@@ -213,10 +214,10 @@ def methods(result: RepeatTestIncidence) -> list[str]:
     lines = [
         data_line(result),
         tr(
-            "Each was followed from her first negative test to her last, or to her first positive one. Incidence was estimated by maximum likelihood, with each seroconversion interval-censored between two tests, and 95% profile-likelihood intervals."
+            "Follow-up ran from the first negative test to the last, or to the first positive test. Incidence was estimated by maximum likelihood, with each seroconversion interval-censored between two tests, and 95% profile-likelihood intervals."
         ),
         tr(
-            "Tests of one day counted once, with the result of most of them; a tie gave none. Women with a negative test after a positive one, or with ages that did not fit their dates, were excluded."
+            "Tests of one day counted once, with the result of most of them; a tie gave none. People with a negative test after a positive one, or with ages that did not fit their dates, were excluded."
         ),
     ]
     if result.median_gap_days:
@@ -226,7 +227,7 @@ def methods(result: RepeatTestIncidence) -> list[str]:
     elif result.by_year:
         lines.append(
             tr(
-                "Rates by calendar year were piecewise constant. They stop in {month}, after which under {share:.0%} of the women expected to return had done so, by the Kaplan-Meier curve of the time to the next test.",
+                "Rates by calendar year were piecewise constant. They stop in {month}, after which under {share:.0%} of the people expected to return had done so, by the Kaplan-Meier curve of the time to the next test.",
                 share=RETURNED,
                 month=_month(result.complete_until),
             )

@@ -10,14 +10,14 @@ from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import section
 from kpnb.language import tr
 
-from . import recency, repeat_tests
-from .two_clocks import AXIS
+from . import first_page, recency, repeat_tests
+from .first_page import AXIS
 
 
 def _rates(result: SurveyAndRepeatTests) -> dict[str, Result]:
     """The survey's rate, and those of the repeat tests, under their labels."""
     tests = result.repeat_tests
-    rates = {tr("The survey"): result.survey.leading[0]}
+    rates = {tr("Survey"): result.survey.leading[0]}
     for group, period in ((tests.overall, tests.period), (tests.latest, tests.latest_period)):
         if group:
             rates[tr("Repeat tests, {period}", period=repeat_tests.span(period))] = group.rate
@@ -31,26 +31,19 @@ def answer(result: SurveyAndRepeatTests) -> Answer:
     if result.survey_leads:
         first, sentences = of_survey, [*of_survey.sentences[:2], of_tests.sentences[0]]
     elif rate and rate.value > 0:
-        beside = tr("The survey gives about {rate}, by a weaker method.", rate=rounding.plain(rate))
+        beside = tr("The survey gives {rate}, by a less reliable method.", rate=rounding.with_ci(rate))
         first, sentences = of_tests, [*of_tests.sentences, beside]
     else:
-        first, sentences = of_tests, [*of_tests.sentences, tr("The survey gives no rate to set beside it.")]
+        first, sentences = of_tests, [*of_tests.sentences, tr("The survey gives no estimate for comparison.")]
     rates = _rates(result)
     return replace(
         first,
         data=f"{of_survey.data} {of_tests.data}",
         sentences=sentences,
-        chart=headline.chart(
-            {name: rate for name, rate in rates.items() if rate and rate.value > 0},
-            title=tr("New HIV infections each year"),
-            axis=tr("In every 100 women without HIV"),
-        ),
+        chart=first_page.chart(rates),
         table=headline.table(
-            {
-                tr("{source}: new infections a year, in 100 women", source=name): headline.rate(rate)
-                for name, rate in rates.items()
-            }
-            | {tr("Have HIV"): result.survey.prevalence}
+            {first_page.incidence_in(name): headline.rate(rate) for name, rate in rates.items()}
+            | {tr("HIV prevalence"): result.survey.prevalence}
         ),
     )
 
@@ -61,20 +54,20 @@ def side_by_side(result: SurveyAndRepeatTests) -> None:
     rates = _rates(result)
     charts.points(
         rates,
-        title=tr("The survey beside the repeat tests"),
+        title=tr("HIV incidence by data source"),
         axis=tr(AXIS),
         point=headline.highest_and_lowest(rates),
     )
     if not result.survey_leads:
         text.say(
             tr(
-                "The repeat tests lead, because the survey has no rate from a test for recent infection. They count infections, which its other methods only infer."
+                "The main estimate is from repeat tests, because the survey has none from a test for recent infection. They count infections, which its other methods only infer."
             )
         )
     elif result.repeat_tests.overall.rate:
         text.say(
             tr(
-                "The survey leads, because its test for recent infection measures the last few months, also among women who do not come back to the programme."
+                "The main estimate is from the survey, because its test for recent infection measures the last few months, also among people who do not return to the programme."
             )
         )
 
@@ -83,7 +76,7 @@ REPORT = ReportParts(
     SurveyAndRepeatTests,
     answer=answer,
     in_full=lambda result: [
-        (tr("The survey beside the repeat tests"), side_by_side(result)),
+        (tr("HIV incidence by data source"), side_by_side(result)),
         *recency.in_full(result.survey),
         *repeat_tests.in_full(result.repeat_tests),
     ],
@@ -93,5 +86,6 @@ REPORT = ReportParts(
         *repeat_tests.all_checks(result.repeat_tests),
     ],
     explorers=lambda result: recency.explorers(result.survey),
+    sheets=lambda result: recency.sheets(result.survey),
     private_checks=lambda result: recency.private_checks(result.survey),
 )

@@ -3,20 +3,22 @@
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.incidence.by_age import AgeIncidence
 from kpnb.analyses.incidence.two_clocks import InSexWork
-from kpnb.display import charts, headline, rounding, text, trend
+from kpnb.display import charts, headline, text, trend
 from kpnb.display.headline import Answer
 from kpnb.display.section import section
 from kpnb.display.survey import weights
 from kpnb.inputs.messages import in_turn
 from kpnb.language import mark, tr
 
-from . import assumed_trend
+from . import assumed_trend, first_page
+from .first_page import AXIS
 
-AXIS = mark("Infections per 100 person-years")
 SELLING = mark("While selling sex")
-WITH_TREND = mark("That is today's rate, from how HIV rises with years of selling sex, assuming {trend}.")
+WITH_TREND = mark(
+    "This is the current rate, from the rise in prevalence with years of selling sex, assuming {trend}."
+)
 WITH_FALL = mark(
-    "That averages past years of selling sex: if it fell {fall:g}% a year, today's rate is about {rate}."
+    "It is an average over past years of selling sex: if incidence fell by {fall:g}% a year, the current rate is about {rate}."
 )
 
 
@@ -32,46 +34,35 @@ def _source(result: AgeIncidence) -> str:
         return tr(WITH_TREND, trend=trend.in_words(result.trend))
     if today := assumed_trend.after_usual_fall(result):
         return tr(WITH_FALL, **today)
-    return tr("This comes from how HIV rises with years of selling sex, allowing for the years before.")
+    return tr("It is derived from the rise in prevalence with years of selling sex.")
 
 
 def answer(result: AgeIncidence, fit: InSexWork, data: str) -> Answer:
     """The rate in sex work, beside that before it."""
     refusal, band = headline.no_rate(fit.rate), result.headline[0]
     sentences = [
-        tr(
-            "About {rate} in every 100 sex workers without HIV get it each year.",
-            rate=rounding.plain(fit.rate),
-        ),
+        first_page.finding(result, fit.rate),
         _source(result),
         *weights.average(bool(result.women and result.women.sample_average)),
     ]
     first, last = result.span(band)
     prevalence = result.clocks[0].prevalence[band]
     figures: dict[str, Result | str] = {
-        tr("New infections a year, in 100 sex workers without HIV"): headline.rate(fit.rate),
-        tr("The same, before they began selling sex"): headline.rate(fit.before),
-        tr("Ages {first}-{last}: have HIV, of the women analysed", first=first, last=last): prevalence,
+        first_page.incidence_in(tr(SELLING)): headline.rate(fit.rate),
+        first_page.incidence_in(tr("Before selling sex")): headline.rate(fit.before),
+        first_page.prevalence_in(tr("Ages {band}", band=f"{first}-{last}")): prevalence,
     }
     doubt = tr(
-        "The main doubt is that this is an average over past years. It is too high for today if the rate has fallen, or if many women got HIV just as they began. It is too low if women with HIV leave sex work sooner, or if many misremember when they began. Compare it with a laboratory test for recent infection."
+        "The estimate is too high if many women acquired HIV just as they began selling sex. It is too low if women with HIV leave sex work sooner, or if many misreport when they began."
     )
-    if result.trend:
-        doubt = tr(
-            "The main doubt is the assumed trend. The answer is too high if the rate has fallen faster, or if many women got HIV just as they began. It is too low if the rate has fallen less, if women with HIV leave sex work sooner, or if many misremember when they began. Compare it with a laboratory test for recent infection."
-        )
     return Answer(
-        tr("New HIV infections among sex workers"),
+        first_page.title(result),
         data,
         [refusal] if refusal else sentences,
         "" if refusal else headline.interval_meaning(),
-        headline.chart(
-            {label: rate for label, rate in _rates(fit).items() if rate and rate.value > 0},
-            title=tr("New HIV infections each year"),
-            axis=tr("In every 100 women without HIV"),
-        ),
+        first_page.chart(_rates(fit)),
         headline.table(figures),
-        "" if refusal else doubt,
+        "" if refusal else f"{assumed_trend.limitation(result)} {doubt}",
     )
 
 
@@ -83,10 +74,7 @@ def two_clocks(result: AgeIncidence, *, truth: float | None = None) -> None:
     rates = _rates(fit)
     if any(rates.values()):
         title = text.with_truth(tr("HIV incidence by the two-clock fit"), truth)
-        point = headline.no_rate(fit.rate) or tr(
-            "While they sell sex, about {rate} in every 100 women without HIV get it each year.",
-            rate=rounding.plain(fit.rate),
-        )
+        point = headline.no_rate(fit.rate) or first_page.finding(result, fit.rate)
         charts.points(rates, title=title, axis=tr(AXIS), reference=truth, point=point)
     if fit.after_entry:
         text.say(

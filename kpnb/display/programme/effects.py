@@ -6,7 +6,7 @@ from typing import Any
 from kpnb.analyses import across_parameters
 from kpnb.analyses.programme.effects import Programme
 from kpnb.analyses.programme.robustness import Robustness
-from kpnb.display import charts, rounding, text, trend
+from kpnb.display import appendix, charts, rounding, text, trend
 from kpnb.display.explorer import Explorer
 from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
@@ -21,11 +21,11 @@ from .scenarios import NAMES
 RATE = mark("Infections per 1,000 person-years")
 _PLANS = {"prep": mark("{who}, PrEP"), "no-prep": mark("{who}, no PrEP")}
 _STATES = {
-    "negative": mark("Without HIV"),
-    "undiagnosed": mark("Not diagnosed"),
-    "diagnosed": mark("Diagnosed, not treated"),
-    "suppressed": mark("Treated, suppressed"),
-    "unsuppressed": mark("Treated, not suppressed"),
+    "negative": mark("HIV-negative"),
+    "undiagnosed": mark("Undiagnosed"),
+    "diagnosed": mark("Diagnosed, not on ART"),
+    "suppressed": mark("On ART, suppressed"),
+    "unsuppressed": mark("On ART, not suppressed"),
     "dead": mark("Died since the start"),
 }
 
@@ -36,12 +36,14 @@ def _with_and_without(result: Programme, quantity: str, populations: list[str], 
         "incidence": (
             RATE,
             mark(
-                "{who}: in {last}, {with_prep:.3g} in 1,000 get HIV with PrEP, against {without:.3g} without it."
+                "{who}: in {last}, incidence per 1,000 person-years is {with_prep:.3g} with PrEP, and {without:.3g} without it."
             ),
         ),
         "prevalence": (
             mark("HIV prevalence (%)"),
-            mark("{who}: in {last}, {with_prep:.1f}% have HIV with PrEP, against {without:.1f}% without it."),
+            mark(
+                "{who}: in {last}, HIV prevalence is {with_prep:.1f}% with PrEP, and {without:.1f}% without it."
+            ),
         ),
         "living_with_hiv": (
             mark("People with HIV"),
@@ -121,8 +123,8 @@ def averted(result: Programme) -> None:
     }
     if result.cause == "levers":
         headings |= {
-            ("infections", "levers"): tr("Infections averted by the changes"),
-            ("deaths", "levers"): tr("Deaths averted by the changes"),
+            ("infections", "levers"): tr("Infections averted by the package"),
+            ("deaths", "levers"): tr("Deaths averted by the package"),
         }
     rows = [
         {tr("Population"): tr(name)}
@@ -137,10 +139,11 @@ def averted(result: Programme) -> None:
             rebuilt = result.rows["infections_averted", "", f"{who} {result.cause}"]
             row[tr("Infections, in the reconstruction")] = numeral(rebuilt.value, ",.0f") if rebuilt else ""
     text.table(
-        rows, tr("Averted by {last}, as modelled (a negative number is an increase)", last=result.years[1])
+        rows,
+        tr("Infections and deaths averted by {last}", last=result.years[1]),
+        notes=[tr("Each figure is a median, so the rows need not add up."), tr(scenarios.INCREASE)],
     )
     text.say(
-        tr("Each figure is the middle of its own range, so the rows need not add up."),
         (
             tr(
                 "In {last}, about {women} women are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
@@ -170,13 +173,11 @@ def what_if(result: Programme) -> None:
             for incidence in result.what_if_each(settings)
         ]
 
-    dials = key_findings.dials(result)
+    dials, title = key_findings.dials(result), tr("Modelled HIV incidence under your programme")
     Explorer(
         lambda **moved: incidence_at([moved])[0],
         dials,
-        tr("Incidence under your programme, in the reconstruction")
-        if result.rebuilt
-        else tr("Modelled HIV incidence under your programme"),
+        tr("{title}, in the reconstruction", title=title) if result.rebuilt else title,
         tr(RATE),
         x=tr("Year"),
         at_once=incidence_at,
@@ -205,43 +206,50 @@ def in_full(whole: Robustness) -> list[tuple[str, Section]]:
     result = whole.programme
     if result.has_no_fit:
         return []
-    has_full_inputs = result.fit.kind != "six numbers"  # those say too little of states and of other people
     bands = (
         tr(
-            "These lines are the reconstruction's. Any bands show chance alone, and not the doubt about the inputs."
+            "The lines are those of the reconstruction. Any bands show chance variation, and not uncertainty in the parameters."
         )
         if result.rebuilt
         else tr(
-            "The bands hold 95% of the model's answers. The lines move together, so their gap is surer than either."
+            "The bands are 95% uncertainty intervals. The lines move together, so their difference is more certain than either."
         )
     )
     moves = tr(
-        "Each scenario is a further change, of an assumed size, on top of the programme above. So its numbers are not the answer's, and a ranking does not compare equal budgets."
+        "Each scenario is a further change, of an assumed size, added to the programme above. The scenarios do not have equal budgets."
     )
     return [
-        (tr("What is averted"), averted(result)),
-        (tr("What it costs"), packages.costs(result)),
-        (tr("Other packages"), packages.compared(result) + packages.acceptability_curves(result)),
-        (tr("Another programme"), other_programme_sliders(result) if result.usable else Section()),
+        (tr("Infections and deaths averted"), averted(result)),
+        (tr("Costs and cost-effectiveness"), packages.costs(result)),
         (
-            tr("What was assumed"),
-            model_inputs.influential_inputs(result) + model_inputs.assumed(result) + packages.prices(result),
+            tr("Comparison of intervention packages"),
+            packages.compared(result) + packages.acceptability_curves(result),
+        ),
+        (tr("Sensitivity to coverage"), other_programme_sliders(result) if result.usable else Section()),
+        (
+            tr("Influential parameters and unit costs"),
+            model_inputs.influential_inputs(result) + packages.prices(result),
         ),
         (
-            tr("The course of the epidemic"),
-            Section([text.paragraphs(bands)])
-            + course(result)
-            + (living_with_hiv(result) + states(result) if has_full_inputs else Section()),
+            tr("Projected incidence and prevalence"),
+            Section([text.paragraphs(bands)]) + course(result),
         ),
         (
-            tr("Best and worst cases"),
+            tr("Scenario analysis"),
             Section([text.paragraphs(moves)])
             + scenarios.definitions(result)
-            + scenarios.infections(result, "best")
-            + scenarios.infections(result, "worst")
-            + (scenarios.tornadoes(result) if has_full_inputs else Section()),
+            + scenarios.infections(result, "best"),
         ),
     ]
+
+
+def sheets(whole: Robustness) -> dict[str, list[list[Any]]]:
+    """Every input, the starting states and the worst cases."""
+    result = whole.programme
+    tables = model_inputs.start(result.fit)
+    if not result.has_no_fit:
+        tables = model_inputs.assumed(result) + tables + scenarios.infections(result, "worst")
+    return appendix.sheets(tables)
 
 
 def all_checks(result: Robustness) -> list[tuple[str, Section]]:
@@ -285,8 +293,8 @@ def all_checks(result: Robustness) -> list[tuple[str, Section]]:
             )
         )
     return [
-        (tr("The start and the fit"), model_inputs.start(fit) + model_inputs.calibration(fit)),
-        (tr("Which conclusions hold?"), scenarios.robustness(result)),
+        (tr("Model calibration"), model_inputs.calibration(fit)),
+        (tr("Robustness of the ranking"), scenarios.robustness(result)),
         (tr("Assumptions"), Section([text.assumptions(rows)])),
     ]
 
@@ -391,5 +399,6 @@ REPORT = ReportParts(
     methods=methods,
     all_checks=all_checks,
     explorers=lambda result: explorers(result.programme),
+    sheets=sheets,
     from_partial={Programme: lambda programme: across_parameters(programme, n_ensemble=0)},
 )

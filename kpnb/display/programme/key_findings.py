@@ -191,14 +191,14 @@ def _data(result: Programme) -> str:
     first, last = result.years
     if result.fit.kind != "six numbers":
         return tr(
-            "A computer model follows {fsw:,.0f} sex workers, {clients:,.0f} clients and {general:,.0f} other people from {first} to {last}.",
+            "The model follows {fsw:,.0f} female sex workers, {clients:,.0f} clients and {general:,.0f} other people from {first} to {last}.",
             first=first,
             last=last,
             **result.fit.start.sum(axis=1),
         )
     given = result.fit.ranges["value"]
     return tr(
-        "A computer model starts in {first} from {women:,.0f} sex workers, of whom {prevalence:.3g}% have HIV and {incidence:.3g}% of the rest get it each year; and {adults:,.0f} adults, of whom {share:.3g}% have it.",
+        "The model starts in {first} from {women:,.0f} female sex workers (HIV prevalence {prevalence:.3g}%, incidence {incidence:.3g} per 100 person-years) and {adults:,.0f} adults (HIV prevalence {share:.3g}%).",
         adults=given["adult_population"],
         share=100 * given["adult_prevalence"],
         first=first,
@@ -211,55 +211,49 @@ def _data(result: Programme) -> str:
 def _no_answer(result: Programme, title: str) -> Answer:
     """The first screen when the model does not match its targets."""
     met = result.fit.calibration.targets["met"]
-    if result.fit.kind == "six numbers":
-        sentences = [
-            tr(
-                "There is no answer to plan on, because no believable setting of the model holds all of your numbers."
-            )
-        ]
-    else:
-        sentences = [
-            tr(
-                "There is no answer to plan on, because the model has not been shown to match local figures on HIV."
-            )
-        ]
+    sentences = [
+        tr(
+            "There is no estimate to plan on, because the model has not been shown to fit the local data on HIV."
+        )
+    ]
     if not result.has_no_fit:
-        sentences.append(tr('What it gives all the same is under "Results in full", for the analyst.'))
-    matched = {tr("Figures that it had to match"): str(len(met)), tr("Of those, matched"): str(met.sum())}
+        sentences.append(tr("The results that follow are for checking the model only."))
+    matched = {tr("Calibration targets"): str(len(met)), tr("Targets met"): str(met.sum())}
     return Answer(title, _data(result), sentences, "", None, headline.table(matched))
 
 
 def answer(whole: Robustness) -> Answer:
     """The infections that PrEP, or all the levers, would avert, and what each costs."""
-    result, title = whole.programme, tr("What an HIV programme for sex workers would change")
+    result, title = (
+        whole.programme,
+        tr("Projected impact and cost of an HIV programme for female sex workers"),
+    )
     if not result.usable:
         return _no_answer(result, title)
     last, currency = result.years[1], lookup(result.money.currency)
     figures: dict[str, Any] = {
-        tr("Infections averted by {last}, in everyone", last=last): result.of("infections_averted"),
-        tr("Among sex workers"): result.of("infections_averted", "fsw"),
+        tr("Infections averted by {last}, whole population", last=last): result.of("infections_averted"),
+        tr("Infections averted among sex workers"): result.of("infections_averted", "fsw"),
         tr("Deaths averted by {last}", last=last): result.of("deaths_averted"),
-        tr("Budget in an average year ({currency})", currency=currency): result.of("yearly_budget"),
-        tr("Cost of a healthy year of life ({currency})", currency=currency): result.of(
-            "cost_per_daly_averted"
-        ),
+        tr("Mean annual budget ({currency})", currency=currency): result.of("yearly_budget"),
+        tr("Cost per DALY averted ({currency})", currency=currency): result.of("cost_per_daly_averted"),
     }
     return Answer(
         title,
         _data(result),
         [opening(result), _terms(result), reconstructed(result) or _scope(result)],
         tr(
-            "These numbers come from a model, and were not measured. The brackets hold 95% of its answers when its uncertain inputs are varied."
+            "These figures are modelled, not measured. Ranges in brackets are 95% uncertainty intervals. A DALY is a disability-adjusted life year."
         ),
         charts.curves(
             charts.tidy({"": result.by_year}),
-            title=tr("Infections averted so far, as modelled, with their range"),
+            title=tr("Cumulative infections averted, as modelled"),
             x=tr("Year"),
-            axis=tr("Infections averted, in everyone"),
+            axis=tr("Infections averted, whole population"),
         ),
         headline.table(figures),
         tr(
-            'The main doubt is the values borrowed from elsewhere: see "What was assumed" in the report. The effect here is too high if fewer women are reached than planned, if they use a service less well than women did in trials, or if infections are falling fast anyway.'
+            "Many parameters are borrowed from other settings. The impact is too high if coverage is lower than planned, if adherence is lower than in trials, or if incidence is already falling fast."
         ),
     )
 
@@ -313,10 +307,10 @@ def explorer(result: Programme) -> Explorer:
         lambda **moved: averted_at([moved])[0],
         dials(result),
         tr("Infections that your programme would avert by {last}, as modelled", last=result.years[1]),
-        tr("Infections averted, in everyone"),
+        tr("Infections averted, whole population"),
         at_once=averted_at,
         rounded=True,
-        point=tr("Each bar holds 95% of the model's answers. The grey ring stays where you began."),
+        point=tr("Each bar is a 95% uncertainty interval. The grey ring stays where you began."),
         sentence=mark("This averts about {first} infections.")
         if from_six_numbers
         else mark("This averts about {first} infections, or {second} more than the present plan."),

@@ -12,18 +12,18 @@ from kpnb.methods.markov.parameters import EVERY_PARAMETER, PRODUCTS, YEARS
 from .scenarios import NAMES
 
 _STATES = {
-    "negative": mark("Negative"),
+    "negative": mark("HIV-negative"),
     "undiagnosed": mark("Undiagnosed"),
-    "diagnosed": mark("Diagnosed"),
-    "suppressed": mark("Suppressed"),
-    "unsuppressed": mark("Unsuppressed"),
+    "diagnosed": mark("Diagnosed, not on ART"),
+    "suppressed": mark("On ART, suppressed"),
+    "unsuppressed": mark("On ART, not suppressed"),
 }
 _SIX = {
     "sex_workers": mark("Number of sex workers"),
-    "fsw_prevalence": mark("Share of sex workers with HIV"),
+    "fsw_prevalence": mark("HIV prevalence among sex workers"),
     "fsw_incidence": mark("Yearly incidence among sex workers"),
     "adult_population": mark("Number of adults"),
-    "adult_prevalence": mark("Share of adults with HIV"),
+    "adult_prevalence": mark("HIV prevalence among adults"),
     "incidence_trend": mark("Yearly change in sex workers' incidence, with no programme"),
 }
 
@@ -43,34 +43,34 @@ def start(fit: ModelFit) -> None:
     """The people in each state at the start."""
     names = {name: tr(words) for name, words in NAMES.items()}
     people = fit.start.round().astype(int).rename(index=names, columns=lambda state: tr(_STATES[state]))
-    text.table(people.rename_axis(tr("Population")).reset_index(), tr("People at the start"))
+    text.table(people.rename_axis(tr("Population")).reset_index(), tr("Population at baseline, by HIV state"))
 
 
 @section
 def calibration(fit: ModelFit) -> None:
     """How well the fit meets its targets, and the reconstruction's every parameter."""
     quantities = {
-        "living_with_hiv": (tr("living with HIV"), ",.0f"),
-        "incidence": (tr("incidence"), ".2f"),
-        "prevalence": (tr("prevalence"), ".2f"),
+        "living_with_hiv": (tr("People with HIV"), ",.0f"),
+        "incidence": (tr("Incidence"), ".2f"),
+        "prevalence": (tr("Prevalence"), ".2f"),
     }
     rows = [
         {
-            tr("Quantity"): quantities[target.quantity][0],
-            tr("Among"): tr(NAMES[target.population]),
+            tr("Indicator"): quantities[target.quantity][0],
+            tr("Population"): tr(NAMES[target.population]),
             tr("Year"): str(int(target.year))
             if target.scenario == "prep" or fit.kind == "six numbers"
             else tr("{year}, no PrEP", year=int(target.year)),
             tr("Target"): numeral(target.value, quantities[target.quantity][1]),
             tr("Model"): numeral(target.modelled, quantities[target.quantity][1]),
-            tr("Miss (%)"): target.miss,
+            tr("Difference (%)"): target.miss,
             tr("Within tolerance"): target.met,
         }
         for target in fit.calibration.targets.itertuples()
     ]
     text.table(
         rows,
-        tr("How well the fit meets its targets (incidence per 1,000 person-years; prevalence in per cent)"),
+        tr("Fit to the calibration targets (incidence per 1,000 person-years; prevalence in per cent)"),
     )
     text.warn(fit.calibration.cautions)
     if fit.kind != "reconstruction":
@@ -78,7 +78,7 @@ def calibration(fit: ModelFit) -> None:
         return
     rows = [
         {
-            tr("Meaning"): tr(EVERY_PARAMETER[name][1]),
+            tr("Parameter"): tr(EVERY_PARAMETER[name][1]),
             tr("Value"): numeral(
                 parameter["value"], ".2g" if parameter["lower"] < parameter["upper"] else "g"
             ),
@@ -88,7 +88,7 @@ def calibration(fit: ModelFit) -> None:
         }
         for name, parameter in fit.calibration.table.iterrows()
     ]
-    text.table(rows, tr("Every parameter of the reconstruction"))
+    text.table(rows, tr("Parameters of the reconstruction"))
 
 
 def _meaning(name: str) -> str:
@@ -110,17 +110,17 @@ def influential_inputs(result: Programme) -> None:
     rows = []
     for name, influence in shares.iterrows():
         row = {
-            tr("Input"): _meaning(name),
+            tr("Parameter"): _meaning(name),
             tr("Infections averted (%)"): "" if name in ITEMS else influence["infections"],
         }
         if result.of("cost_per_infection_averted"):
-            row[tr("Cost of each (%)")] = influence["cost"]
+            row[tr("Cost per infection averted (%)")] = influence["cost"]
         rows.append(row)
-    text.table(rows, tr("The inputs that move the answer, by their share of its spread"), digits=0)
+    text.table(rows, tr("Share of the uncertainty due to each influential parameter"), digits=0)
     if rows:
         text.say(
             tr(
-                "A local figure for one of these would narrow the range most. Each other input has under {least}%.",
+                "Local data on these would narrow the interval most. Each other parameter accounts for under {least}%. The workbook lists all parameters, with their sources.",
                 least=INFLUENTIAL_SHARE,
             )
         )
@@ -150,18 +150,18 @@ def assumed(result: Programme) -> None:
         if parameter["fitted"]:
             basis = tr("fitted")
         elif parameter["own"]:
-            basis = tr("yours")
+            basis = tr("supplied")
         else:
             basis = tr("borrowed: {basis}", basis=lookup(parameter["basis"]))
         if replaced.get(name) is not None:
-            value, limits, basis = replaced[name], (None, None), tr("yours")
+            value, limits, basis = replaced[name], (None, None), tr("supplied")
         number, span = f"{value:.0f}" if name in YEARS else _number(value), _span(*limits)
-        source = "" if parameter["fitted"] or basis == tr("yours") else lookup(parameter["source"])
+        source = "" if parameter["fitted"] or basis == tr("supplied") else lookup(parameter["source"])
         rows.append(
             {
-                tr("Input"): input_label(name, result),
+                tr("Parameter"): input_label(name, result),
                 tr("Value and range"): f"{number} ({span})" if span else number,
                 tr("Basis and source"): ". ".join(filter(None, [basis, source])),
             }
         )
-    text.table(rows, tr("Every input, with its range and source"))
+    text.table(rows, tr("Model parameters, with ranges and sources"))

@@ -43,27 +43,27 @@ def _in(title: str, result: Programme, **values: Any) -> str:
 def costs(result: Programme) -> None:
     """The plan's budget, savings and cost-effectiveness."""
     figures = {
-        tr("Spent on the programme"): "programme_cost",
-        tr("Saved on treatment"): "treatment_cost_saved",
+        tr("Programme cost"): "programme_cost",
+        tr("Treatment costs saved"): "treatment_cost_saved",
         tr("Net cost"): "cost",
-        tr("For each infection averted"): "cost_per_infection_averted",
-        tr("For each DALY averted"): "cost_per_daly_averted",
+        tr("Cost per infection averted"): "cost_per_infection_averted",
+        tr("Cost per DALY averted"): "cost_per_daly_averted",
     }
     text.table(
         [
-            {tr("What"): name, tr("Amount"): rounding.plain(result.of(quantity))}
+            {tr("Indicator"): name, tr("Amount"): rounding.plain(result.of(quantity))}
             for name, quantity in figures.items()
         ],
         _in(mark("Costs to {last}, discounted"), result),
     )
     text.say(
         tr(
-            "It averts about {dalys} DALYs, discounted. A DALY is a year of healthy life lost, to illness or to an early death.",
+            "It averts about {dalys} disability-adjusted life years (DALYs), discounted.",
             dalys=rounding.plain(result.of("dalys_averted")),
         ),
         (
             tr(
-                "Like costs, later infections count for less. So the net cost is divided by {infections} infections, and not by all those averted.",
+                "Infections are discounted like costs, so the net cost is divided by {infections} infections.",
                 infections=rounding.plain(result.of("discounted_infections_averted")),
             )
             if result.money.accounts.rate and result.of("cost_per_infection_averted")
@@ -78,7 +78,7 @@ def costs(result: Programme) -> None:
                 for year, budget in result.budget.items()
                 if budget and budget.upper != 0
             ],
-            _in(mark("Each year's budget, before savings and not discounted"), result),
+            _in(mark("Annual budget, before savings and undiscounted"), result),
         )
 
 
@@ -87,16 +87,20 @@ def prices(result: Programme) -> None:
     """The price of each item."""
     rows = [
         {
-            tr("What is bought"): model_inputs.input_label(item, result),
-            tr("Price"): numeral(price["cost"], ",.10g"),
-            tr("Range"): tr("{lower:,.10g} to {upper:,.10g}", **price)
+            tr("Item"): model_inputs.input_label(item, result),
+            tr("Unit cost"): numeral(price["cost"], ",.10g"),
+            tr("Range"): tr(
+                "{lower} to {upper}",
+                lower=numeral(price["lower"], ",.10g"),
+                upper=numeral(price["upper"], ",.10g"),
+            )
             if price["lower"] < price["upper"]
             else "",
-            tr("Basis"): tr("assumed example") if price["example"] else tr("yours"),
+            tr("Basis"): tr("assumed example") if price["example"] else tr("supplied"),
         }
         for item, price in result.money.table.iterrows()
     ]
-    text.table(rows, _in(mark("Prices"), result))
+    text.table(rows, _in(mark("Unit costs"), result))
 
 
 def _letter(name: str) -> str:
@@ -147,9 +151,9 @@ def _plane(result: Programme) -> None:
             text=alt.Text("letter:N")
         ),
     ]
-    title = _in(mark("What each package costs and averts by {last}, as modelled"), result)
+    title = _in(mark("Net cost and DALYs averted by {last}, by intervention"), result)
     point = tr(
-        "Dots on the line are worth buying at some budget. A cross is dominated: another package, or a mix of two, averts more DALYs for the same money. It may still be worth adding to that one. The table above has the letters, and the ranges."
+        "Dots on the line form the efficient frontier. A cross is dominated: another package, or a mix of two, averts more DALYs for the same cost. It may still be worth adding to that one. The letters are those of the table above."
     )
     best = ", ".join(tr(NAMES[name]) for name in packages.efficient)
     alt_text = tr("{title}. On the line, cheapest first: {packages}.", title=title, packages=best)
@@ -193,17 +197,17 @@ def compared(result: Programme) -> None:
     )
     columns = {
         tr("Infections averted"): "infections_averted",
-        tr("Budget a year"): "yearly_budget",
-        tr("For each infection"): "cost_per_infection_averted",
-        tr("For each DALY"): "cost_per_daly_averted",
+        tr("Annual budget"): "yearly_budget",
+        tr("Cost per infection averted"): "cost_per_infection_averted",
+        tr("Cost per DALY averted"): "cost_per_daly_averted",
     }
     text.table(
         [
-            {tr("Package"): _label(result, name)}
+            {tr("Intervention"): _label(result, name)}
             | {head: rounding.plain(outcomes[quantity]) for head, quantity in columns.items()}
             for name, outcomes in packages.results.items()
         ],
-        _in(mark("Each package against doing nothing more, to {last}"), result),
+        _in(mark("Impact and cost of each intervention to {last}, against no added services"), result),
     )
     if len(packages.costs["plan"]) > 1:
         _plane(result)
@@ -219,12 +223,12 @@ def compared(result: Programme) -> None:
     if steps:
         text.say(
             tr(
-                "Each step along the line buys its extra DALYs at this cost each. {steps}.",
+                "Incremental cost per DALY averted along the frontier. {steps}.",
                 steps=in_turn(steps),
             )
         )
     if len(packages.costs["plan"]) < len(packages.levers):
-        text.say(tr("A package with no price is left out of the charts, and cannot be the best buy."))
+        text.say(tr("A package with no price is left out of the charts and of the ranking."))
     if (price := packages.matching_price) and price.value > 0:
         text.say(
             tr(
@@ -259,15 +263,13 @@ def acceptability_curves(result: Programme) -> None:
         for name in packages.costs["plan"]
     }
     if threshold is None:
-        point = tr(
-            "Find what a DALY is worth to you along the bottom. The highest line there is the likeliest best buy."
-        )
+        point = tr("At each threshold, the highest line is the package most likely to be cost-effective.")
     else:
         (now, chance), (later, later_chance) = (
             packages.likeliest(threshold, horizon) for horizon in ("plan", "lifetime")
         )
         point = tr(
-            'If a DALY is worth {threshold:,.10g}, the likeliest best buy is "{now}" ({chance:.0f}% of draws). With {years} more years of illness and treatment counted, it is "{later}" ({later_chance:.0f}%).',
+            'At a threshold of {threshold:,.10g} per DALY, the package most likely to be cost-effective is "{now}" ({chance:.0f}% of draws). With {years} more years of illness and treatment counted, it is "{later}" ({later_chance:.0f}%).',
             threshold=threshold,
             now=tr(NAMES[now]),
             chance=chance.value,
@@ -281,8 +283,8 @@ def acceptability_curves(result: Programme) -> None:
             for name, curve in series.items()
             if max(chance.value for chance in curve.values()) >= SELDOM
         },
-        title=tr("The chance that each package is the best buy, to {last}", last=result.years[1]),
-        x=_in(mark("What a DALY is worth"), result),
+        title=tr("Cost-effectiveness acceptability curves, to {last}", last=result.years[1]),
+        x=_in(mark("Threshold per DALY averted"), result),
         axis=tr("Per cent of draws"),
         point=point,
     )
@@ -292,22 +294,24 @@ def acceptability_curves(result: Programme) -> None:
         else {}
     )
     heads = {
-        "plan": tr("Chance best, to {last} (%)", last=result.years[1]),
-        "lifetime": tr("Chance best, with later years (%)"),
+        "plan": tr("Probability of being optimal, to {last} (%)", last=result.years[1]),
+        "lifetime": tr("Probability of being optimal, with later years (%)"),
     }
     text.table(
         [
-            {tr("Package"): tr(NAMES[name])}
+            {tr("Intervention"): tr(NAMES[name])}
             | {heads[horizon]: by_package[name].value for horizon, by_package in chances.items()}
             | {
-                tr("For each DALY, with later years"): rounding.plain(
+                tr("Cost per DALY averted, with later years"): rounding.plain(
                     packages.results.get(name, {}).get("lifetime_cost_per_daly_averted")
                 )
             }
             for name in packages.costs["plan"]
         ],
         _in(
-            mark("Counting {years} more years of illness and treatment, but no more infections"),
+            mark(
+                "Cost-effectiveness with {years} more years of illness and treatment, but no more infections"
+            ),
             result,
             years=YEARS_AFTER,
         ),

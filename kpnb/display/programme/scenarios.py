@@ -13,9 +13,10 @@ from kpnb.methods import markov
 NAMES = {
     "fsw": mark("Sex workers"),
     "clients": mark("Clients"),
-    "general": mark("Everyone else"),
+    "general": mark("General population"),
     "all": mark("Whole population"),
 }
+INCREASE = mark("A negative number is an increase.")
 _MULTIPLIED = {
     "testing_factor": mark("tests"),
     "fsw_testing_factor": mark("tests of sex workers"),
@@ -67,15 +68,10 @@ def definitions(result: Programme) -> None:
     """What each scenario moves, and where a share has no room to move so far."""
     best, worst = _moves(result, "best"), _moves(result, "worst")
     rows = [
-        {tr("Scenario"): scenario(name), tr("Best"): move, tr("Worst"): worst[name]}
+        {tr("Scenario"): scenario(name), tr("Best case"): move, tr("Worst case"): worst[name]}
         for name, move in best.items()
     ]
-    text.table(
-        rows,
-        tr("The scenarios, borrowed from the book's example")
-        if result.scenarios_borrowed
-        else tr("The scenarios"),
-    )
+    text.table(rows, tr("Scenarios"))
     if cut_short := result.cut_short:
         text.say(
             *(
@@ -117,21 +113,19 @@ def infections(result: Programme, case: str) -> None:
         rows.append(
             {
                 tr("Scenario"): names.get(name, scenario(name)),
-                tr("Infections, in sex workers"): rounding.plain(women),
-                tr("In everyone"): rounding.plain(everyone),
-                tr("Deaths, in everyone"): rounding.plain(deaths),
+                tr("Infections averted among sex workers"): rounding.plain(women),
+                tr("Infections averted, whole population"): rounding.plain(everyone),
+                tr("Deaths averted, whole population"): rounding.plain(deaths),
             }
         )
         if result.rebuilt and (rebuilt := result.rows["infections_averted", "", f"all {name} {case}"]):
-            rows[-1][tr("Infections in everyone, in the reconstruction")] = round(rebuilt.value)
+            rows[-1][tr("Infections, in the reconstruction")] = round(rebuilt.value)
     caption = (
-        mark(
-            "Averted by {last} in each best case, on top of the programme above (a negative number is a rise)"
-        )
+        mark("Infections and deaths averted by {last} in each best case")
         if case == "best"
-        else mark("Averted by {last} in each worst case, as modelled (a negative number is a rise)")
+        else mark("Infections and deaths averted by {last} in each worst case")
     )
-    text.table(rows, tr(caption, last=result.years[1]))
+    text.table(rows, tr(caption, last=result.years[1]), notes=[tr(INCREASE)])
 
 
 @section

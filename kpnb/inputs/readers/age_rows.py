@@ -73,7 +73,7 @@ def take_bands(sheet: Sheet, at: int) -> dict[int, float]:
     _set_aside(sheet, too_wide, TOO_WIDE)
     if too_wide:
         remark = tr(
-            "a band that is open, such as 50+ or <20, or wider than {years} years, was left out, since its women's ages are unknown. To use it, split it, or write its first and last age, as in 18-19.",
+            "a band that is open, such as 50+ or <20, or wider than {years} years, was left out, since its ages are unknown. To use it, split it, or write its first and last age, as in 18-19.",
             years=WIDEST,
         )
         sheet.cautions.append(Note.about(remark, too_wide, column=sheet.header[at]))

@@ -85,7 +85,7 @@ def _statuses(table: Table, end_unknown: int) -> pd.Series:
     doubtful = pairs[pairs["reverts"] | (pairs["misfit"] == 1)].drop_duplicates("woman")
     table.not_used(
         pd.Series(tests.index.isin(doubtful.index), tests.index),
-        mark("Her results or ages contradict each other, so all her tests are left out"),
+        mark("The person's results or ages contradict each other, so all their tests are left out"),
     )
     seroconversions = (pairs["converts"] & (status[pairs.index] == FOLLOWED)).sum()
     if len(doubtful) >= max(FEWEST, MANY_DOUBTFUL * seroconversions):
@@ -127,7 +127,7 @@ def read_repeat_tests(path: str | Path, reading: Reading | None = None) -> Table
     if not (frame["woman"].duplicated()).any():
         raise InputError(
             tr(
-                "{file}, column `{column}`: no id has tests on two days. Each woman needs the same id at every test.",
+                "{file}, column `{column}`: no id has tests on two days. Each person needs the same id at every test.",
                 file=table.path.name,
                 column=table.headers["id"],
             ),

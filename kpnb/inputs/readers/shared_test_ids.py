@@ -84,7 +84,7 @@ def number_women(table: Table) -> pd.Series:
     woman = pd.factorize(pd.Index([loose_id(token) for token in spellings]))[0][ids]
     table.caution(
         pd.Series(ids, frame.index).groupby(woman).transform("first") != ids,
-        tr("ids that differ only in case, punctuation or leading zeros were read as one woman's."),
+        tr("ids that differ only in case, punctuation or leading zeros were read as one person's."),
         column="id",
     )
     year = pd.to_datetime(frame["date"], unit="D", origin=EPOCH).dt.year
@@ -111,7 +111,7 @@ def number_women(table: Table) -> pd.Series:
         )
     raise InputError(
         tr(
-            "{file}, column `{column}`: the same id seems to be given to different women, so their tests cannot be linked. Give each woman one id of her own. If ids start again at each site, add a column `site`.",
+            "{file}, column `{column}`: the same id seems to be given to different people, so their tests cannot be linked. Give each person one unique id. If ids start again at each site, add a column `site`.",
             file=table.path.name,
             column=table.headers["id"],
         )

@@ -152,11 +152,12 @@ class RecencyCounts:
             tr("Nobody is HIV-negative, so nobody is at risk and incidence has no value."),
         )
         require(
-            self.positive > 0, tr("No woman has HIV, so the test for recent infection can give no incidence.")
+            self.positive > 0,
+            tr("No participant is HIV-positive, so the test for recent infection can give no incidence."),
         )
         require(
             self.recency_tested > 0,
-            tr("No woman with HIV has a recency result, so incidence cannot be estimated."),
+            tr("No HIV-positive participant has a recency result, so incidence cannot be estimated."),
         )
 
     @property

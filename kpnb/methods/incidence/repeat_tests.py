@@ -118,7 +118,7 @@ class PiecewiseRates:
             Incidence per 100 person-years.
         """
         require_answer(
-            self.negative_years[piece] > 0, tr("No woman had two negative tests, so the rate has no limit.")
+            self.negative_years[piece] > 0, tr("Nobody had two negative tests, so the rate has no limit.")
         )
         rate, least = float(self._best[0][piece]), self._best[1]
 
