@@ -25,7 +25,7 @@ _WORDS = {
     "age": {
         "heading": mark("Age"),
         "source": mark(
-            "It is derived from the rise in prevalence with age, and is an average over past years."
+            "It is an average over past years, from prevalence by age, and is too high for today if incidence has fallen."
         ),
         "with_fall": mark(
             "It is an average over past years, from prevalence by age: if incidence fell by {fall:g}% a year, the current rate is about {rate}."
@@ -149,7 +149,9 @@ def answer(result: AgeIncidence) -> Answer:
 def flow(result: AgeIncidence) -> None:
     """The table of participants in the file, left out for each reason, and analysed."""
     if women := result.women:
-        left_out = {tr("Excluded: {reason}", reason=lookup(why)): n for why, n in women.left_out.items()}
+        left_out = {
+            tr("Excluded: {reason}", reason=in_sentence(lookup(why))): n for why, n in women.left_out.items()
+        }
         steps = {tr("In the file"): women.in_file, **left_out, tr("Analysed"): women.analysed}
         text.table(
             [{tr("Step"): step, tr("Participants"): n} for step, n in steps.items()],

@@ -23,10 +23,10 @@ from . import first_page
 from .first_page import AXIS
 
 NAMES = {
-    1: mark("Long-term mean (Method 1)"),
-    2: mark("Testing history (Method 2)"),
-    3: mark("Recent infection (Method 3)"),
-    4: mark("Prevalence by age (Method 4)"),
+    1: mark("Method 1, long-term mean"),
+    2: mark("Method 2, testing history"),
+    3: mark("Method 3, recent infection"),
+    4: mark("Method 4, age and time"),
 }
 _SOURCES = {
     2: mark("The estimate is based on self-reported earlier negative tests."),
@@ -142,7 +142,7 @@ def from_counts(result: RecencyIncidence) -> None:
     rate = result.by_method[3]
     charts.points(
         {tr("Score interval"): rate, tr("Delta interval"): result.delta},
-        title=tr("Recent infection (Method 3)"),
+        title=tr("Method 3, recent infection"),
         axis=tr(AXIS),
         point=tr("The two intervals are of the same estimate. The score interval is the one reported."),
     )
@@ -336,7 +336,7 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
         explorer = Explorer(
             lambda **moved: {tr(NAMES[3]): with_assay(replace(assay, **moved))},
             dials,
-            tr("Recent infection (Method 3)"),
+            tr("Method 3, recent infection"),
             tr(AXIS),
             point=tr("A longer MDRI or a higher FRR lowers the estimate. Neither comes from the survey."),
             question=tr("Raise the FRR to 1%. How much of the estimate is left?"),

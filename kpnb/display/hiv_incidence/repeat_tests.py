@@ -185,7 +185,7 @@ def in_full(result: RepeatTestIncidence) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     return [
         (tr("HIV incidence from repeat tests, by year"), by_year(result)),
-        (tr("HIV incidence by subgroup"), by_group(result)),
+        (tr("Repeat tests by site and age"), by_group(result)),
         (tr("Participants included and excluded"), who_counts(result)),
     ]
 
