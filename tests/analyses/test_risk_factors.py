@@ -18,7 +18,9 @@ def analyse(survey, factors, **given):
 
 
 def ratios(result):
-    return {(quantity, group): row for (quantity, _, group), row in result.rows.items() if quantity in QUANTITIES}
+    return {
+        (quantity, group): row for (quantity, _, group), row in result.rows.items() if quantity in QUANTITIES
+    }
 
 
 def counted(*cells):
@@ -36,12 +38,16 @@ def test_a_household_survey_meets_r():
     for (factor, model), answers in FROM_R.items():
         for quantity, answer in zip(("prevalence_ratio", "odds_ratio"), answers, strict=True):
             name = quantity if model == "crude" else f"adjusted_{quantity}"
-            (ratio,) = (row for (q, group), row in found.items() if q == name and group.endswith(terms[factor]))
+            (ratio,) = (
+                row for (q, group), row in found.items() if q == name and group.endswith(terms[factor])
+            )
             assert (ratio.value, *ratio.interval) == pytest.approx(answer, abs=5e-4)
 
 
 def test_the_adjusted_model_removes_confounding_by_site():
-    survey = counted((16, 64, "A", "bar"), (8, 32, "A", "street"), (24, 16, "B", "bar"), (48, 32, "B", "street"))
+    survey = counted(
+        (16, 64, "A", "bar"), (8, 32, "A", "street"), (24, 16, "B", "bar"), (48, 32, "B", "street")
+    )
     found = ratios(analyse(survey, "typology", weights="none"))
     values = [found[quantity, "hiv=positive; typology=street vs bar"].value for quantity in QUANTITIES]
     assert values == pytest.approx([56 / 40, 1, 56 / 64 * 2, 1])

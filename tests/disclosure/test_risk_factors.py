@@ -8,7 +8,9 @@ from tests.disclosure.test_few import assert_alike, few_with_hiv, run
 
 
 def ratios(results):
-    return {(name[0], name[2].partition("; ")[2]): row[:3] for name, row in results.items() if "_ratio" in name[0]}
+    return {
+        (name[0], name[2].partition("; ")[2]): row[:3] for name, row in results.items() if "_ratio" in name[0]
+    }
 
 
 def survey_of(*cells):
@@ -35,7 +37,7 @@ def test_adjusted_ratios_do_not_tell_how_many_cases_a_withheld_level_has(write):
         people = survey_of(
             *((30, 70, "A", "bar", "no"), (50, 50, "A", "bar", "yes")),
             *((40, 60, "A", "street", "no"), (55, 45, "A", "street", "yes")),
-            *((at_home, 45 - at_home, "A", "home", "no"), (0, 10, "A", "home", "yes")),
+            *((at_home, 20 - at_home, "A", "home", "no"), (0, 4, "A", "home", "yes")),
             *((10 - at_home, 5 + at_home, "A", "lodge", "no"), (20, 25, "A", "lodge", "yes")),
         )
         return run(write, "rds-survey", people, weights="none", risk_factors="typology,drinks")
@@ -45,7 +47,9 @@ def test_adjusted_ratios_do_not_tell_how_many_cases_a_withheld_level_has(write):
     exact, sent = [ratios(out.results) for out in runs], ratios(runs[0].sent_results)
     name = "adjusted_odds_ratio", "drinks=yes vs no"
     assert len({round(rows[name][0], 2) for rows in exact}) == 3 and sent[name][0]
-    assert sent["odds_ratio", "typology=street vs bar"][0] and not sent["odds_ratio", "typology=lodge vs bar"][0]
+    assert (
+        sent["odds_ratio", "typology=street vs bar"][0] and not sent["odds_ratio", "typology=lodge vs bar"][0]
+    )
 
 
 def test_nor_how_many_a_withheld_site_has(write):
@@ -57,9 +61,11 @@ def test_nor_how_many_a_withheld_site_has(write):
         )
         return run(write, "rds-survey", people, weights="none", risk_factors="typology")
 
-    runs = [with_cases(n) for n in (1, 4)]
-    assert_alike(runs)
-    assert ratios(runs[0].sent_results)["adjusted_odds_ratio", "typology=street vs bar"][0]
+    runs, name = [with_cases(n) for n in (1, 4)], ("adjusted_odds_ratio", "typology=street vs bar")
+    exact, sent = (
+        [ratios(getattr(out, kind))[name][0] for out in runs] for kind in ("results", "sent_results")
+    )
+    assert abs(exact[0] - exact[1]) > 0.05 and sent[0] == sent[1] > 1
 
 
 def test_a_few_without_a_value_cannot_be_had_from_the_total(write):

@@ -73,7 +73,12 @@ def test_separation_by_two_factors_together():
 
 
 def test_collinear_factors_leave_the_others_their_ratios():
-    cells = [(10, 40, "n", "n", "n"), (20, 30, "n", "n", "y"), (15, 35, "y", "y", "n"), (30, 20, "y", "y", "y")]
+    cells = [
+        (10, 40, "n", "n", "n"),
+        (20, 30, "n", "n", "y"),
+        (15, 35, "y", "y", "n"),
+        (30, 20, "y", "y", "y"),
+    ]
     found = ratios(*cells)
     assert found["a", "y"] is found["b", "y"] is Inestimable.COLLINEAR
     assert found["c", "y"].value == pytest.approx(2)
@@ -88,4 +93,7 @@ def test_an_adjusted_model_needs_five_cases_a_slope():
 
 def test_a_level_at_one_venue_has_no_variance_to_show():
     venues = Clusters.of(np.r_[np.arange(100) % 10, [10] * 100])
-    assert ratios((20, 80, "bar"), (40, 60, "street"), clusters=venues)["a", "street"] is Inestimable.FEW_CLUSTERS
+    assert (
+        ratios((20, 80, "bar"), (40, 60, "street"), clusters=venues)["a", "street"]
+        is Inestimable.FEW_CLUSTERS
+    )

@@ -62,7 +62,9 @@ def _adjustment(result: SurveyShares, table: RiskFactors) -> str:
         factors=in_turn(cells.column(result, name) for name in table.adjusted_for),
     )
     if table.pooled:
-        pooled = tr("To protect small groups, that model combines the categories or sites that are withheld.")
+        pooled = tr(
+            "To protect small groups, that model combines or omits the categories and sites that are withheld."
+        )
         return f"{sentence} {pooled}"
     return sentence
 
