@@ -85,5 +85,5 @@ def test_a_rare_category_is_not_named_and_a_small_one_has_coarse_limits(write):
     name = "prevalence_ratio", "typology=street vs bar"
     assert np.round(ratios(out.results)[name], 2).tolist() == [1.67, 1.14, 2.43]  # Katz's limits
     assert ratios(out.sent_results)[name] == [1.7, 1.0, 2.5]
-    drawn = [row for row in out.charts("Factors associated")[-1]]
+    drawn = out.charts("Factors associated")[-1]
     assert [(row["value"], row["lower"], row["upper"]) for row in drawn] == [(1.7, 1.0, 2.5)]
