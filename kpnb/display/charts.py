@@ -87,7 +87,10 @@ def _scale(rows: pd.DataFrame, *extra: float | None, log: bool = False) -> alt.S
 def _axis(scale: alt.Scale, *, log: bool) -> alt.Axis:
     """Only ticks within the scale: a clamped one would be drawn at its end, under a false number."""
     low, high = scale["domain"]
-    steps = [tick for n in range(-3, 9) for tick in (10**n, 2 * 10**n, 5 * 10**n) if low <= tick <= high]
+    digits = (1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 5, 7)
+    steps = [
+        tick for n in range(-3, 9) for digit in digits if low <= (tick := round(digit * 10**n, 4)) <= high
+    ]
     ticks: dict[str, Any] = {"values": steps} if log and len(steps) > 1 else {"tickCount": 5}
     return alt.Axis(format=",~r", labelOverlap="greedy", labelSeparation=6, **ticks)
 
@@ -252,7 +255,7 @@ def forest(
         sort=None,
         title=None,
         scale=alt.Scale(domain=rows["label"].unique().tolist(), paddingInner=0.3),
-        axis=alt.Axis(grid=True, tickBand="extent", ticks=False, labelPadding=6),
+        axis=alt.Axis(grid=True, tickBand="extent", ticks=False, labelPadding=6, labelLimit=NARROW),
     )
     base = chart().encode(
         y=y, yOffset=alt.YOffset("series:N", scale=_series(rows)["scale"]), color=_colour(rows)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from kpnb.analyses.disclosure import NotGiven, Result, Withheld
-from kpnb.analyses.labels import label
+from kpnb.analyses.labels import capitalised, label
 from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.risk_factors import Level, RiskFactors
 from kpnb.analyses.survey.shares import SurveyShares
@@ -117,7 +117,7 @@ def _forest(result: SurveyShares, table: RiskFactors, title: str) -> None:
             order=order,
             reference=1,
             point=tr(
-                "A ratio above 1 means a higher prevalence than in the reference category. An association does not show a cause."
+                "A ratio above 1 means a higher prevalence than in the reference category. It does not show a cause."
             ),
         )
 
@@ -135,7 +135,7 @@ def risk_factors(result: SurveyShares) -> None:
         rows.append({first: cells.column(result, factor)})
         rows += [
             {
-                first: text.indented(label(level.name)),
+                first: text.indented(capitalised(label(level.name))),
                 tr("N"): lookup(level.prevalence.answers),
                 tr("Prevalence (%)"): _prevalence(level),
             }
