@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import key
 from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.inputs.readers.venues import NO_TYPE
@@ -68,6 +69,12 @@ def column_label(name: str, labels: Mapping[str, str]) -> str:
         return lookup(standard)
     words = name.replace("_", " ").split()
     return capitalised(" ".join(_ABBREVIATIONS.get(word.lower(), word) for word in words)) or name
+
+
+def with_standard_labels(survey: Table) -> dict[str, str]:
+    """A survey's labels, and the standard one for each of our columns that the user named by its header."""
+    renamed = {name: ours for name, ours in survey.our_names.items() if key(name) != key(ours)}
+    return {name: column_label(ours, {}) for name, ours in renamed.items()} | dict(survey.labels)
 
 
 def answer_label(question: str, answer: str) -> str:

@@ -30,6 +30,7 @@ from .form import borrowing, messages, notices, saved
 from .form.answer import AnswerView
 from .form.choices import OF_THE_FILES, Choices, File
 from .form.fields import Fold, box, button, element, live_region, progress_html
+from .form.reading import TrialReading
 from .form.settings import SettingControls
 from .form.sliders import Sliders
 from .form.transfer import UploadButton, link
@@ -81,7 +82,7 @@ class Panel:
         )
         apart = len({source.name for source in sources} - {"join", "prevalence"}) > 1
         self.choices = Choices(base, self._changed, apart=apart, own_data=form.own_data)
-        self.settings = SettingControls(self.choices, form.defaults, form.meanings, self._survey_headers)
+        self.settings = SettingControls(self.choices, form.defaults, form.meanings, self._survey_reading)
         self.uploads = {
             source.name: Upload(
                 source, None, self._changed, choices=self.choices, settings=self.settings.elsewhere()
@@ -101,6 +102,7 @@ class Panel:
         self._unfolded_box, self._mend_box = box("column"), box("column")
         self._more_files = Fold(tr("More files"), lambda: [upload.box for upload in self._folded_uploads])
         self._more_settings = Fold("", lambda: self.settings.controls(self._other_settings))
+        self._labels = Fold(tr("Labels in the report"), lambda: self.settings.controls(["labels"]))
         self._sliders = Sliders(self.choices, self.refresh)
         self.button = button(tr("Get the answer"), self._start_report, button_style="primary")
         self.loader = UploadButton(
@@ -125,7 +127,7 @@ class Panel:
             widgets.HTML(live_region(callout("", [practice_note], "caution").html)),
             button(tr("Leave the practice data"), self._leave_practice),
         )
-        parts = [self.news, self._practice_row, self._unfolded_box, self._more_files.box]
+        parts = [self.news, self._practice_row, self._unfolded_box, self._labels.box, self._more_files.box]
         parts += [self._more_settings.box, self._sliders.fold.box, self._problems]
         self.inputs = box("column", *parts, box("row", self.button, self.parameter_file))
         self.outputs = box("column", self._answer.box, self._mend_box)
@@ -165,16 +167,13 @@ class Panel:
     @property
     def _other_settings(self) -> list[str]:
         return [
-            name for name in self.settings.defaults if name not in (*self._form.first, *self._form.retired)
+            name
+            for name in self.settings.defaults
+            if name not in (*self._form.first, *self._form.retired, "labels")
         ]
 
-    def _survey_headers(self) -> list[str]:
-        """The uploaded survey's headers, apart from those of ids."""
-        read = self.uploads["survey"].read if "survey" in self.uploads else None
-        if read is None:
-            return []
-        ids = [header for name, header in read.matched.items() if read.columns[name].kind == "id"]
-        return [header for header in read.header if header not in ids]
+    def _survey_reading(self) -> TrialReading:
+        return self.uploads["survey"].read if "survey" in self.uploads else TrialReading()
 
     @property
     def _state(self) -> Any:
@@ -289,8 +288,15 @@ class Panel:
         }
         if "join" in controls:
             controls["join"].append(self.uploads["survey"].joined_tables)
-        controls |= {name: self.settings.controls([name]) for name in self._form.first if name in defaults}
+        controls |= {
+            name: self.settings.controls([name], in_sight=True)
+            for name in self._form.first
+            if name in defaults
+        }
         self._unfolded_box.children = [control for name in self._in_sight for control in controls[name]]
+        self._labels.show()
+        has_labels = "labels" in defaults and (self.choices.files or "labels" in self.choices.values)
+        self._labels.box.layout.display = None if has_labels else "none"
         self._more_files.show()
         self._more_files.box.layout.display = None if self._folded_uploads else "none"
         self._mend_box.children = self._mend_controls.controls(self._settings_to_mend)

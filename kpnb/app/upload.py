@@ -14,6 +14,7 @@ from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values.columns import NUMERIC, Column
 from kpnb.language import lookup, tr
+from kpnb.populations import FSW, KEY_POPULATIONS
 from kpnb.questions.running.parameters import FILES, RULES, paths_in
 
 from .form import messages
@@ -217,7 +218,13 @@ class Upload:
 
     @property
     def _reader_parameters(self) -> list[str]:
-        return [*self.source.uses, "encoding", "unused_columns", *filter(None, [self.source.group_parameter])]
+        return [
+            *self.source.uses,
+            "encoding",
+            "unused_columns",
+            "key_population",
+            *filter(None, [self.source.group_parameter]),
+        ]
 
     def _try_reading(self) -> TrialReading:
         """Send the files through the input's reader, with the present choices."""
@@ -237,6 +244,7 @@ class Upload:
                 options = choices.settings(self._reader_parameters) | paths
                 reading.encoding = options.pop("encoding", None)
                 reading.unused_columns = options.pop("unused_columns", ())
+                reading.key_population = KEY_POPULATIONS[options.pop("key_population", FSW.code)]
                 if source.group_parameter in options:
                     options["groups"] = options.pop(source.group_parameter)
                 try:

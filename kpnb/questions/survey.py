@@ -37,7 +37,7 @@ Bootstrap = Annotated[str, choice("tree", "recruitment", "gile")]
 
 class Settings(Common, shared.Cascade, shared.SurveyFiles):
     outcome: Columns = setting(
-        "hiv", mark("The column to estimate, or a list of columns"), label=mark("What to estimate")
+        "hiv", mark("The column to estimate, or a list of columns"), label=mark("Outcome")
     )
     multiple_choice: Columns | None = setting(
         None, mark("Columns to estimate whose cells hold several answers")

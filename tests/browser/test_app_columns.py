@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 
 from tests.browser.driving import MINUTES, answer, fetch, pick, press, upload
 from tests.inputs.test_account import one_site, with_coupons
+from tests.inputs.test_labels import labelled
+from tests.inputs.test_labels import survey as survey_to_label
 from tests.support import practice
 
 PREVALENCE = "proportion", "", "hiv=positive"
@@ -158,3 +160,21 @@ def test_a_multipliers_share_is_asked_for(app, saved):
     pick(app, {"holds the share of women": "V1", "holds the standard error": "V2"})
     shows_use(app, "V2", "the standard error of that share")
     answer(app, "1,200")
+
+
+def test_she_chooses_the_population_and_edits_a_label_of_her_stata_file(app, tmp_path):
+    path = labelled(tmp_path / "men.dta", survey_to_label(), q7="Q7. Ever arrested")
+    app.get_by_label("How many have HIV").check()
+    pick(app, {"Key population": "men who have sex with men"})
+    upload(app, "Upload the survey", path)
+    app.shows("120 rows read")
+    app.get_by_label("Outcome", exact=True).select_option(label="q7")
+    press(app, "Labels in the report")
+    label = app.get_by_label("Label for q7")
+    expect(label).to_have_value("Ever arrested", timeout=MINUTES)
+    app.shows("Label for q7")
+    label.fill("Arrested: ever, by police")
+    label.press("Enter")
+    answer(app, "rrested: ever, by police")
+    saved_choices = fetch(app, "Save your choices").decode()
+    assert "key_population: msm" in saved_choices and "Arrested: ever, by police" in saved_choices

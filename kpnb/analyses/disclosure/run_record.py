@@ -71,6 +71,8 @@ def parameters(
         ]
     if reading.hide_site_names:
         shown |= {
-            name: tr(records.HIDDEN) for name in ("sheet", "codes", "unused_columns") if shown.get(name)
+            name: tr(records.HIDDEN)
+            for name in ("sheet", "codes", "unused_columns", "labels")
+            if shown.get(name)
         }
     return shown

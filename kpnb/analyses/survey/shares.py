@@ -13,6 +13,7 @@ from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, Result, records
 from kpnb.analyses.disclosure.outcomes import has_skips
+from kpnb.analyses.labels import with_standard_labels
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.size import sspse
 from kpnb.cautions import Caution, key_of, weight_of
@@ -359,6 +360,7 @@ def survey_shares(
     needed_columns.check(survey, "shares", weights, [*names, *_names(by), *factors], numeric)
     check_factors(survey, factors)
     table, renamed = records.working_copy(survey)
+    table.labels = with_standard_labels(table)
     ledger = Ledger()
     population_size, prior_size = (
         records.with_sites_renamed(population_size, renamed),

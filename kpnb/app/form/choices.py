@@ -199,7 +199,7 @@ class Choices:
         if name in self._own_data and not self.practising:
             self.stop_practising()
         self._store(name, value)
-        if self.practising and name not in OF_THE_FILES and RULES[name].control != "columns":
+        if self.practising and name not in OF_THE_FILES and RULES[name].control not in ("columns", "labels"):
             self._typed_in_practice.pop(name, None)
             if name in self.values:
                 self._typed_in_practice[name] = value
@@ -213,7 +213,7 @@ class Choices:
         self._store(name, value)
 
     def entries(self, option: str) -> dict[str, Any]:
-        """A copy of the parameter `option`, which is `columns` or `codes`."""
+        """A copy of the parameter `option`, which is `columns`, `codes` or `labels`."""
         return deepcopy(self.values.get(option, {}))
 
     def entries_for(self, option: str, role: str) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The summary of a trial reading of one input, as the page shows it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from kpnb.cautions import Caution, Weight, key_of, weight_of
@@ -73,6 +73,9 @@ class TrialReading:
     refused_file: str = ""
     lacks_columns: bool = False  # the refusal is only for want of a column
     files: list[FileAccount] = field(default_factory=list)
+    file_labels: Mapping[str, str] = field(
+        default_factory=dict
+    )  # of the chosen columns, as a report takes them
 
     @property
     def suspects(self) -> dict[str, str]:
@@ -132,7 +135,7 @@ class TrialReading:
         if isinstance(outcome, Refusal | str):
             read.refusal = str(outcome)
         else:
-            read.unused = reading.unused
+            read.unused, read.file_labels = reading.unused, outcome.labels
             read._describe(outcome)
         return read
 

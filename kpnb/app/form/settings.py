@@ -1,6 +1,6 @@
 """A control for each of a chapter's parameters."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,19 +13,21 @@ from kpnb.questions.running.parameters import RULES, check_given, is_file, param
 
 from .choices import STRUCTURED, Choices
 from .fields import Fields
+from .labels import label_boxes
+from .reading import TrialReading
 
 
 class SettingControls:
-    """The controls for one place on the page. `headers` gives the columns that a list may name."""
+    """The controls for one place on the page. `survey` gives what was read of the uploaded survey."""
 
     def __init__(
         self,
         choices: Choices,
         defaults: Mapping[str, Any],
         meanings: Mapping[str, str],
-        headers: Callable[[], Sequence[str]],
+        survey: Callable[[], TrialReading],
     ) -> None:
-        self._choices, self._meanings, self._headers, self._fields = choices, meanings, headers, Fields()
+        self._choices, self._meanings, self._survey, self._fields = choices, meanings, survey, Fields()
         self.defaults = {name: value for name, value in defaults.items() if not is_file(name)}
         if "language" in defaults:
             self.defaults["language"] = spoken()
@@ -39,15 +41,34 @@ class SettingControls:
 
     def elsewhere(self) -> "SettingControls":
         """A second set of controls on the same choices, for another place on the page."""
-        return SettingControls(self._choices, self.defaults, self._meanings, self._headers)
+        return SettingControls(self._choices, self.defaults, self._meanings, self._survey)
 
     def with_controls(self, names: Iterable[str]) -> list[str]:
         """The `names` that are settings of this question, apart from `columns`, `codes` and `sheet`."""
         return [name for name in dict.fromkeys(names) if name in self.defaults and name not in STRUCTURED]
 
-    def controls(self, names: Iterable[str]) -> list[widgets.Widget]:
-        """The controls of these parameters, at their present values."""
-        return [control for name in names for control in self._controls(name)]
+    def controls(self, names: Iterable[str], *, in_sight: bool = False) -> list[widgets.Widget]:
+        """The controls of these parameters, at their present values.
+
+        Each shows its parameter's name, by which messages call it, but for the drop-down lists that are `in_sight`.
+        """
+        controls = []
+        for name in names:
+            label = self._label(name)
+            if in_sight and RULES[name].control != "text" and name in self._meanings:
+                label = lookup(self._meanings[name])
+            controls += self._controls(name, label)
+        return controls
+
+    def _headers(self) -> list[str]:
+        """The uploaded survey's headers, apart from those of ids."""
+        read = self._survey()
+        ids = [header for name, header in read.matched.items() if read.columns[name].kind == "id"]
+        return [header for header in read.header if header not in ids]
+
+    def _chosen_columns(self, name: str) -> list[str]:
+        value = self._choices.values.get(name) or self.defaults[name]
+        return RULES[name].convert(value) if value else []
 
     def _label(self, name: str) -> str:
         return tr("{meaning} [{name}]", meaning=lookup(self._meanings.get(name, "")), name=name)
@@ -63,11 +84,15 @@ class SettingControls:
                 lines.append(tr("{setting}: {value}", setting=self._label(name), value=value))
         return lines
 
-    def _controls(self, name: str) -> list[widgets.Widget]:
+    def _controls(self, name: str, label: str) -> list[widgets.Widget]:
         rule, default, take = RULES[name], self.defaults[name], partial(self._choices.set, name)
-        label, value = self._label(name), self._choices.values.get(name)
+        value = self._choices.values.get(name)
         if rule.control == "columns":
-            return self._column_lists(name, label, value or (rule.convert(default) if default else []))
+            return self._column_lists(name, label, self._chosen_columns(name))
+        if rule.control == "labels":
+            lists = [other for other in self.defaults if RULES[other].control == "columns"]
+            columns = [column for other in lists for column in self._chosen_columns(other)]
+            return label_boxes(columns, self._choices, self._survey(), self._fields)
         if rule.control == "text":
             enter = partial(self._enter_text, name)
             return [self._fields.text(name, label, parameter_text(value), enter, parameter_text(default))]
@@ -111,7 +136,7 @@ class SettingControls:
         return [
             self._fields.pick(
                 (name, position),
-                tr("And also [{name} {number}]", name=name, number=position + 1) if position else label,
+                f"{label} ({position + 1})" if position else label,
                 options,
                 column,
                 partial(take, position),

@@ -51,6 +51,7 @@ class Grid:
     refusal: InputError | None = None  # why the sheet was not loaded
     encoding: str = ""  # the codec that a text file was decoded with
     checksum: str = ""  # the SHA-256 of the whole file
+    variable_labels: dict[str, str] = field(default_factory=dict)  # by header, in a Stata or SPSS file
 
 
 def check_rows(name: str, count: int) -> None:

@@ -1,17 +1,35 @@
-"""Stata and SPSS files, with their value labels and declared missing codes."""
+"""Stata and SPSS files, with their variable labels, value labels and declared missing codes."""
 
 import io
 import re
 from typing import Any
 
+from kpnb.inputs.messages import key
+
 from .grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, Grid, Labelled, check_bytes, check_cells
 
 _SPSS = (b"$FL2", b"$FL3")
+# Q401, A12. or 4.2) before the words. CD4 and P24 are words themselves.
+_QUESTION_NUMBER = re.compile(r"([A-Z])?\d+[a-z]?([._]\d+[a-z]?)*([.):]| -)? +(?=[^\W\d])", re.IGNORECASE)
 
 
 def is_statistical(data: bytes) -> bool:
     """Whether these bytes start as a Stata or SPSS file does."""
     return data.startswith((*_SPSS, b"<stata_dta>")) or bool(re.match(rb"[f-s][\x00-\x02]\x01\x00", data))
+
+
+def variable_label(name: str, label: str | None) -> str:
+    """A variable's label without its question's number. It is empty if it only repeats the name.
+
+    >>> [variable_label("q7", label) for label in ("Q7 Ever arrested", "4.2. Ever arrested", "12 month recall", "Q7")]
+    ['Ever arrested', 'Ever arrested', '12 month recall', '']
+    """
+    label = " ".join((label or "").split())
+    if number := _QUESTION_NUMBER.match(label):
+        letter, ending = (number[1] or "").upper(), number[3]
+        if ending in (".", ")") or (letter == "Q" and (ending or key(number[0]) == key(name))):
+            label = label[number.end() :]
+    return "" if label.casefold() == name.casefold() else label
 
 
 def _column(values: Any, labels: dict[Any, str], lettered: list[str], ranges: list[dict[str, Any]]) -> Any:
@@ -59,4 +77,5 @@ def statistical_grid(data: bytes, name: str) -> Grid:
             meta.missing_user_values.get(variable, []),
             meta.missing_ranges.get(variable, []),
         )
-    return Grid([list(frame.columns), *cells.tolist()], first_row=0)
+    labels = {column: variable_label(column, label) for column, label in meta.column_names_to_labels.items()}
+    return Grid([list(frame.columns), *cells.tolist()], first_row=0, variable_labels=labels)

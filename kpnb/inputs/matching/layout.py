@@ -51,6 +51,7 @@ class Sheet:
     also_used: dict[str, str] = field(default_factory=dict)
     file: str = ""  # the name by which messages call it
     title: str = ""  # its name in a workbook
+    variable_labels: dict[str, str] = field(default_factory=dict)  # by header
 
     def leave_out(self, numbers: Iterable[int], reason: str) -> None:
         """Remove these rows, if any, and keep the reason."""
@@ -244,4 +245,5 @@ def find_table(grid: Grid, name: str, is_known: Callable[[str], bool]) -> Sheet:
         grid.encoding,
         grid.checksum,
         file=name,
+        variable_labels=grid.variable_labels,
     )

@@ -284,7 +284,7 @@ def _read_matched(
         checksum=sheet.checksum,
         encoding=sheet.encoding,
         key_population=reading.key_population,
-        labels=reading.labels,
+        variable_labels=sheet.variable_labels,
     )
     values: dict[str, pd.Series] = {}
     for column, at in present:

@@ -84,6 +84,10 @@ class Table:
         Whom it is of.
     labels : mapping of str to str
         The words to print for a column, by the name that the results give it.
+    variable_labels : mapping of str to str
+        The labels in a Stata or SPSS file, by header.
+    our_names : mapping of str to str
+        Our name for each of a survey's columns that has one, by the name that the results give it.
     round_keys : mapping of str to str
         For each round that is called by its year, its name in the groups of ``results.csv``.
     """
@@ -112,6 +116,8 @@ class Table:
     account: Sequence[ColumnUse] = field(default=(), repr=False)
     key_population: KeyPopulation = field(default=FSW, repr=False)
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
+    variable_labels: Mapping[str, str] = field(default_factory=dict, repr=False)
+    our_names: Mapping[str, str] = field(default_factory=dict, repr=False)
     round_keys: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property

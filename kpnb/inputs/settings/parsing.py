@@ -18,7 +18,7 @@ Parser = Callable[[Any], Any]
 class GivenTwice(yaml.MarkedYAMLError):
     """A key that stands twice in one mapping."""
 
-    def __init__(self, name: str, place: yaml.Mark) -> None:
+    def __init__(self, name: str, place: yaml.Mark | None = None) -> None:
         super().__init__(problem=tr("`{name}` is given twice", name=name), problem_mark=place)
         self.name = name
 
@@ -129,6 +129,31 @@ def age_cuts(value: Any) -> list[int]:
 def mapping(parse_value: Parser) -> Parser:
     """A parser for a mapping from names to values."""
     return lambda value: {cells.text(name): parse_value(entry) for name, entry in _structure(value).items()}
+
+
+def labels(value: Any) -> dict[str, str]:
+    """Columns with their labels. In typed text, a label may hold a comma, a colon or an apostrophe without quotes.
+
+    >>> labels("{sti: Discharge, or ulcer, prep: PrEP: current use}")
+    {'sti': 'Discharge, or ulcer', 'prep': 'PrEP: current use'}
+    """
+    if isinstance(value, str):
+        value = _typed_labels(value.strip())
+    return {cells.text(name): text(label).strip() for name, label in value.items() if label is not None}
+
+
+def _typed_labels(typed: str) -> Any:
+    """A comma starts another entry only if a name and a colon follow it. Text with quoted parts is read as YAML."""
+    braced = typed if typed.startswith("{") else f"{{{typed}}}"
+    if not braced.endswith("}") or re.search(r"([{,]|:) *['\"]", braced) or not braced[1:-1].strip():
+        return yaml.load(braced, TextLoader)
+    entries: dict[str, str] = {}
+    for entry in re.split(r"(?:,|\n)(?=[^,:\n]+: )", braced[1:-1].strip().rstrip(",")):
+        name, label = (part.strip() for part in entry.split(":", 1))
+        if name in entries:
+            raise GivenTwice(name)
+        entries[name] = label
+    return entries
 
 
 def one_or_each(parse_one: Parser) -> Parser:

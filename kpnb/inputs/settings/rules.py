@@ -29,7 +29,7 @@ class Rule:
     expected: str  # a sentence for `tr`, whose names take the `values`
     convert: parsing.Parser
     values: Mapping[str, object] = field(default_factory=dict, hash=False)
-    control: Literal["text", "flag", "choice", "columns", "file", "files"] = "text"
+    control: Literal["text", "flag", "choice", "columns", "labels", "file", "files"] = "text"
     # For a choice: each value, and its words on a page. For columns: those offered besides the file's.
     options: Mapping[str, str] = field(default_factory=dict, hash=False)
     by_site: bool = False  # it may be a mapping whose keys are the names of sites
@@ -138,7 +138,8 @@ Labels = Annotated[
     dict[str, str],
     Rule(
         mark("It must be columns with the words to print for them, such as {{on_prep: Current PrEP use}}."),
-        parsing.mapping(parsing.text),
+        parsing.labels,
+        control="labels",
     ),
 ]
 Headers = Annotated[list[str], Rule(NAMES.expected, NAMES.convert)]

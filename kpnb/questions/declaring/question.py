@@ -94,10 +94,10 @@ class Question:
 
     @property
     def in_sight(self) -> list[str]:
-        """What the page shows outside its folds: `first`, with `files_in_sight` after its last input."""
+        """What the page shows outside its folds: the key population, then `first`, with `files_in_sight` after its last input."""
         inputs = {source.name for source in self.inputs}
         end = max((at for at, name in enumerate(self.first, 1) if name in inputs), default=0)
-        return [*self.first[:end], *self.files_in_sight, *self.first[end:]]
+        return ["key_population", *self.first[:end], *self.files_in_sight, *self.first[end:]]
 
     @property
     def offered(self) -> list[str]:

@@ -129,7 +129,7 @@ class Common(SettingsGroup):
     key_population: PopulationCode = setting(
         "fsw",
         mark("Whom the data are of: fsw, msm, pwid or transgender"),
-        label=mark("The key population"),
+        label=mark("Key population"),
     )
     language: Language = setting(
         "en",

@@ -22,6 +22,7 @@ from kpnb.methods.recruitment import mostly_unlinked, seeds_and_waves
 from . import needed_columns
 from .design import AGE_CUTS, age_groups, number_clusters
 from .files import Files, read_files
+from .labels import add_labels
 from .links import check_ids, link
 from .named_columns import group_columns, measure_column
 from .optional_columns import read_with_extras
@@ -144,6 +145,7 @@ def read_survey(
         )
         _refuse_untested_known_positives(table)
         add_rounds(table, reading)
+        add_labels(table, [*groups, *multiple_choice], measures, reading)
         return table
     several = {key(name) for name in multiple_choice}
     grouped = group_columns([name for name in groups if key(name) not in several], reading)
