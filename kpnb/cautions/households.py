@@ -4,6 +4,11 @@ from kpnb.language import mark
 
 from .common_advice import EITHER_WAY, RANGE_TOO_NARROW
 from .kinds import Advice, CautionKind, Weight
+from .size_advice import (
+    COMPARE_METHODS,
+    PROBABLY_TOO_LOW,
+    limitation,
+)
 
 HOUSEHOLD_UNWEIGHTED = CautionKind(
     "household_unweighted",
@@ -12,8 +17,8 @@ HOUSEHOLD_UNWEIGHTED = CautionKind(
         "The household file has no column `weight`, so everyone counts alike. If it has weights under another name, map it in `columns`."
     ),
     Advice(
-        mark("The household file does not say how many people each respondent stands for."),
-        mark("If towns were surveyed more than villages, the answer is probably too high."),
+        mark("The household survey was analysed without sampling weights."),
+        mark("If urban areas were oversampled, the estimate is probably too high."),
         mark("Ask the survey's team for its weights, and make the report again."),
     ),
     settings=("columns",),
@@ -26,57 +31,53 @@ HOUSEHOLD_UNCLUSTERED = CautionKind(
         "The household file has no column `cluster`, so the interval treats respondents as independent. Add it if they were drawn in clusters."
     ),
     Advice(
-        mark("The household file does not say who lives near whom, and neighbours tend to be alike."),
+        mark("The household survey was analysed without allowing for clustering."),
         RANGE_TOO_NARROW,
-        mark("Ask the survey's team for each respondent's neighbourhood, and make the report again."),
+        mark("Ask the survey's team for each respondent's cluster, and make the report again."),
     ),
 )
 
-HOUSEHOLD_MISSING = CautionKind(
+HOUSEHOLD_MISSING = limitation(
     "household_missing",
     Weight.BIAS,
-    mark("Over a tenth of the respondents lack an answer that this estimate needs."),
     Advice(
-        mark("Over a tenth of the people surveyed were left out for want of an answer."),
-        mark("The answer is too high if an empty cell meant none, and too low if it hid sex work."),
+        mark("Over a tenth of household respondents were excluded because of missing answers."),
+        mark(
+            "The estimate is too high if a missing answer meant none, and too low if it concealed a positive answer."
+        ),
         mark("Find out why these are missing, and write 0 or no where that is meant."),
     ),
 )
 
-ONE_KNOWN_GROUP = CautionKind(
+ONE_KNOWN_GROUP = limitation(
     "one_known_group",
     Weight.RANGE,
-    mark("With one known group, nothing checks how well people count their contacts. Ask about ten or more."),
     Advice(
-        mark("Nothing checks how well people counted their acquaintances."),
+        mark("Network scale-up used only one group of known size, so its accuracy could not be checked."),
         RANGE_TOO_NARROW,
         mark("Ask about ten or more groups of known size next time."),
     ),
 )
 
-KNOWN_GROUPS_MISSED = CautionKind(
+KNOWN_GROUPS_MISSED = limitation(
     "known_groups_missed",
     Weight.BIAS,
-    mark(
-        "The answers miss the size of {missed} of the {groups} known groups by over {far:g} times. The interval leaves out such errors: compare with another method."
-    ),
     Advice(
         mark(
-            "As a test, the same questions were used to count {groups} groups of known size, and were far out for {missed}."
+            "Network scale-up missed the size of {missed} of the {groups} known groups by a factor of over {far:g}."
         ),
-        mark("So the answer may be too high or too low, by much more than its range."),
-        mark("Compare it with another kind of study before you plan on it."),
+        mark("The estimate may be too high or too low, by much more than its interval shows."),
+        COMPARE_METHODS,
     ),
 )
 
-FEW_REPORT_SELLING_SEX = CautionKind(
+FEW_REPORT_SELLING_SEX = limitation(
     "few_told",
     Weight.RANGE,
-    mark("Under {few} women said that they sold sex. Do not plan on this figure alone."),
     Advice(
-        mark("Fewer than {few} women in the survey said that they sold sex."),
+        mark("Fewer than {few} household respondents reported belonging to the key population."),
         EITHER_WAY,
-        mark("Use another kind of study."),
+        COMPARE_METHODS,
     ),
 )
 
@@ -84,7 +85,7 @@ HOUSEHOLD_LOW = CautionKind(
     "household_low",
     Weight.ROUTINE,
     mark(
-        "Sex workers are often away from home, and many do not tell. So a household survey's own answer is far too low: treat it as a minimum."
+        "Members of key populations are often absent from households or do not disclose, so the estimate from the direct question is a minimum."
     ),
 )
 
@@ -92,41 +93,37 @@ NO_SEX = CautionKind(
     "no_sex",
     Weight.BIAS,
     mark(
-        "The household file has no column `sex`, so all who said whether they sold sex were taken to be women. Add it, or map it in `columns`."
+        "The household file has no column `sex`, so all who answered the direct question were taken to be of the denominator's sex. Add it, or map it in `columns`."
     ),
     Advice(
-        mark("The household file does not say who is a woman."),
-        mark("If men answered too, the number is too low, by about half."),
+        mark("The sex of household respondents was not available."),
+        mark("If both sexes answered the question, the estimate is too low by about half."),
         mark("Add each respondent's sex, and make the report again."),
     ),
     settings=("columns",),
 )
 
-LOW_VISIBILITY = CautionKind(
+LOW_VISIBILITY = limitation(
     "low_visibility",
     Weight.BIAS,
-    mark(
-        "Respondents often do not know who sells sex, which makes this estimate too low. Treat it as a minimum."
-    ),
     Advice(
         mark(
-            "People often do not know that an acquaintance sells sex, and the answer does not allow for that."
+            "Respondents may not know which of their contacts belong to the key population, and no adjustment was made for this."
         ),
-        mark("So it is probably too low."),
-        mark("Treat it as a minimum, or ask sex workers how many of their acquaintances know."),
+        PROBABLY_TOO_LOW,
+        mark("Treat it as a minimum, or ask members of the key population how many of their contacts know."),
     ),
 )
 
-FEW_INFORMANTS = CautionKind(
+FEW_INFORMANTS = limitation(
     "few_informants",
     Weight.BIAS,
-    mark(
-        "Under {few} respondents know a sex worker, or one of them gave over a fifth of the total. Check those answers, and compare with another method."
-    ),
     Advice(
-        mark("The answer rests on the few people who said that they know sex workers."),
+        mark(
+            "Fewer than {few} respondents knew a member of the key population, or one respondent reported over a fifth of all such contacts."
+        ),
         EITHER_WAY,
-        mark("Check their forms, and compare it with another kind of study."),
+        mark("Check their forms, and compare the estimate with another method."),
     ),
 )
 

@@ -7,14 +7,21 @@ from kpnb.language import mark
 from .common_advice import RANGE_TOO_NARROW
 from .files import EXAMPLE_VALUES
 from .kinds import Advice, CautionKind, Weight
+from .size_advice import (
+    limitation,
+)
 
 BORROWED_HOTSPOT_SHARE = CautionKind(
     "borrowed_hotspot_share",
     Weight.BIAS,
     EXAMPLE_VALUES.message,
     Advice(
-        mark("The share of sex workers who work outside the listed places is an example value, not yours."),
-        mark("The total is too low if more of them work elsewhere, and too high if fewer do."),
+        mark(
+            "The share of the population in the listed hotspots was not measured: it is borrowed from a study of female sex workers in Zimbabwe."
+        ),
+        mark(
+            "The national estimate is too low if more people are outside the hotspots, and too high if fewer are."
+        ),
         mark("Agree this share with people who know the country, and make the report again."),
     ),
 )
@@ -23,7 +30,7 @@ EXPERT_OPINION = CautionKind(
     "expert_opinion",
     Weight.ROUTINE,
     mark(
-        "The list of hotspots, their strata and the share of sex workers in them are expert opinion, and were not measured."
+        "The list of hotspots, their strata and the share of the population in them are expert opinion, and were not measured."
     ),
 )
 
@@ -32,17 +39,19 @@ STRATUM_UNMEASURED = CautionKind(
     Weight.BIAS,
     mark("Stratum {stratum} has no measured site. It was given the median prevalence of all measured sites."),
     Advice(
-        mark("At least one kind of place was not studied at all, and was judged from the others."),
         mark(
-            "The total is too high if fewer of its women sell sex than they suggest, and too low if more do."
+            "At least one stratum had no site with a size estimate, so its size was inferred from the other strata."
         ),
-        mark("Study one place of each such kind."),
+        mark(
+            "The national estimate is too high if the key population is less common there, and too low if it is more common."
+        ),
+        mark("Study one site in each such stratum."),
     ),
 )
 STRATUM_UNMEASURED_IN_MODEL = replace(
     STRATUM_UNMEASURED,
     message=mark(
-        "A stratum has no measured site, so the model infers it from the others and from its towns' sizes."
+        "At least one stratum had no site with a size estimate, so its size was inferred from the other strata."
     ),
 )
 
@@ -51,15 +60,15 @@ MOSTLY_UNMEASURED = CautionKind(
     Weight.BIAS,
     mark("Over half of the total comes from hotspots that were not measured."),
     Advice(
-        mark("Much of the total comes from places that were not studied."),
-        mark("If the busiest places were chosen for study, it is too high."),
+        mark("Much of the national estimate comes from hotspots that were not studied."),
+        mark("If sites were chosen for their large key populations, the estimate is too high."),
         mark('Study the places under "Where to study next" in the report.'),
     ),
 )
 MOSTLY_UNMEASURED_IN_MODEL = replace(
     MOSTLY_UNMEASURED,
     message=mark(
-        "Under half of the hotspots were measured. If they were chosen for having many sex workers, the modelled size runs high. Next time, choose some at random."
+        "Under half of the hotspots were measured. If they were chosen for their large key populations, the modelled size runs high. Next time, choose some at random."
     ),
 )
 
@@ -71,12 +80,11 @@ TYPICAL_SITES = CautionKind(
     ),
 )
 
-FEW_SITES = CautionKind(
+FEW_SITES = limitation(
     "few_sites",
     Weight.RANGE,
-    mark("Fewer than 5 sites were measured, so the interval rests mostly on the model's priors."),
     Advice(
-        mark("Fewer than five places were studied, so the range rests mostly on assumptions."),
+        mark("Fewer than 5 sites were measured, so the interval depends mostly on the model's assumptions."),
         RANGE_TOO_NARROW,
         mark("Study more places before you set a national budget by it."),
     ),

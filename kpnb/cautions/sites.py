@@ -4,14 +4,21 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
-from .common_advice import EITHER_WAY, RANGE_TOO_NARROW
+from .common_advice import EITHER_WAY, RANGE_TOO_NARROW, WIDEN_THE_RANGE
 from .kinds import Advice, CautionKind, Weight
+from .size_advice import (
+    ABOVE_UPPER_LIMIT,
+    CHECK_COVERAGE,
+    COMPARE_METHODS,
+    FAR_EITHER_WAY,
+    limitation,
+)
 
 MOSTLY_PRIOR = CautionKind(
     "mostly_prior",
     Weight.NOTE,
     mark(
-        "The survey added little to your guess, so this number leans on that guess. Do not report it as a finding."
+        "The survey added little to the prior, so this estimate depends on that prior. Do not report it as a finding."
     ),
 )
 
@@ -26,7 +33,7 @@ ORDER_UNKNOWN = CautionKind(
 NO_ORDER_SIZE = CautionKind(
     "no_order_size",
     Weight.NOTE,
-    mark("Over a fifth of the women have no network size, so SS-PSE gives no size at {site}."),
+    mark("Over a fifth of the participants have no network size, so SS-PSE gives no size at {site}."),
 )
 
 DATES_UNUSED = CautionKind(
@@ -37,13 +44,12 @@ DATES_UNUSED = CautionKind(
     ),
 )
 
-STUDIES_LEFT_OUT = CautionKind(
+STUDIES_LEFT_OUT = limitation(
     "no_estimate",
     Weight.RANGE,
-    mark("The answer leaves out {number} of the {studies} size studies, at: {sites}."),
     Advice(
         mark(
-            "The answer leaves out {number} of the {studies} size studies, for want of a usable number, at: {sites}."
+            "The results leave out {number} of the {studies} size studies, which gave no usable estimate, at: {sites}."
         ),
         EITHER_WAY,
         mark('See why in "Notes for the analyst" in the report, and mend it if you can.'),
@@ -60,15 +66,15 @@ STUDIES_WITHOUT_SHARE = CautionKind(
     "no_share",
     Weight.BIAS,
     mark(
-        "The answer leaves out {number} of the {studies} size studies, which are multipliers with no share P, at: {sites}. {reasons}"
+        "The results leave out {number} of the {studies} size studies, which are multipliers with no share P, at: {sites}. {reasons}"
     ),
     Advice(
         mark(
-            "The answer leaves out {number} of the {studies} size studies, for want of the share of women whom the service or the tokens reached, at: {sites}."
+            "The results leave out {number} of the {studies} size studies, because the proportion reached by the service or the unique object was not available, at: {sites}."
         ),
         EITHER_WAY,
         mark(
-            "Type each share in the table of size studies, or give a survey that asked the women at those sites."
+            "Type each share in the table of size studies, or give a survey that asked the participants at those sites."
         ),
     ),
 )
@@ -81,52 +87,48 @@ TYPED_AND_COMPUTED = CautionKind(
     ),
 )
 
-TOO_WIDE_AT = CautionKind(
+TOO_WIDE_AT = limitation(
     "too_wide_at",
     Weight.BIAS,
-    mark("The only estimate is from lists whose range is too wide to plan on, at: {sites}."),
     Advice(
-        mark("At these sites, the lists allow a range that is too wide to plan on: {sites}."),
-        mark("The true number there may be far higher or lower than the middle figure."),
-        mark("Add another kind of study there before you set a budget."),
+        mark(
+            "The only estimate is from capture-recapture, with an interval too wide for planning, at: {sites}."
+        ),
+        FAR_EITHER_WAY,
+        COMPARE_METHODS,
     ),
 )
 
-ORDER_ALONE = CautionKind(
+ORDER_ALONE = limitation(
     "order_alone",
     Weight.BIAS,
-    mark("The only estimate is from the order of the survey and your guess, at: {sites}."),
     Advice(
         mark(
-            "At these sites, the number rests only on a guess and on the order in which women joined a survey: {sites}."
+            "The only estimate is from successive sampling, which depends on a prior size and on the order of recruitment, at: {sites}."
         ),
-        mark("It may be far too high or too low. Chance alone can make a wrong guess look confirmed."),
-        mark("Check it with another kind of study before you set a budget."),
+        FAR_EITHER_WAY,
+        COMPARE_METHODS,
     ),
 )
 
-ORDER_NO_FINDING = CautionKind(
+ORDER_NO_FINDING = limitation(
     "order_no_finding",
     Weight.RANGE,
-    mark("SS-PSE gave no finding, and there is no other estimate, at: {sites}."),
     Advice(
-        mark(
-            "These sites have no number of their own, because their survey could not improve on a guess: {sites}."
-        ),
-        mark("The true number there may be far higher or lower than that guess."),
+        mark("Successive sampling was inconclusive, and there is no other estimate, at: {sites}."),
+        mark("The true size there may be far higher or lower than the prior size."),
         mark("Make another kind of study there."),
     ),
 )
 
-SITE_BELOW_COUNT = CautionKind(
+SITE_BELOW_COUNT = limitation(
     "site_below_count",
     Weight.BIAS,
-    mark("The consensus was below a count of women made there, and was raised to that count, at: {sites}."),
     Advice(
         mark(
-            "The estimate was below the women counted one by one, so that count is given, at these sites: {sites}."
+            "The consensus estimate was below the number of people counted, and was raised to that count, at: {sites}."
         ),
-        mark("The number there is still too low, unless the count took in other places or periods."),
+        mark("The size there is still too low, unless the count covered other places or periods."),
         mark("Check the count, and plan for at least that many if it is right."),
     ),
 )
@@ -134,7 +136,7 @@ SITE_BELOW_COUNT = CautionKind(
 ESTIMATE_BELOW_COUNT = CautionKind(
     "estimate_below_count",
     Weight.NOTE,
-    mark("This estimate is below the number of women counted at its site. Do not quote it by itself."),
+    mark("This estimate is below the number of people counted at its site. Do not quote it by itself."),
 )
 
 # This marks one site's median, which never leads. A report's advice is that of METHODS_DIFFER_AT_SITES.
@@ -145,13 +147,25 @@ METHODS_DIFFER = CautionKind(
         "The site's methods differ more than threefold. Check each one's inputs, and plan for the whole range."
     ),
     Advice(
-        mark("One study found over three times as many women as another, at these sites: {sites}."),
-        mark("The number there may be far too high or too low."),
-        mark("Check that the studies covered the same area, period and women."),
+        mark("Estimates from different methods differ more than threefold at: {sites}."),
+        FAR_EITHER_WAY,
+        CHECK_COVERAGE,
     ),
 )
 METHODS_DIFFER_AT_SITES = replace(
-    METHODS_DIFFER, message=mark("The methods differ more than threefold at: {sites}.")
+    METHODS_DIFFER, message=mark("Estimates from different methods differ more than threefold at: {sites}.")
+)
+
+BORROWED_SPREADS = limitation(
+    "borrowed_spreads",
+    Weight.RANGE,
+    Advice(
+        mark(
+            "The assumed variation between methods and between sites is borrowed from studies of female sex workers."
+        ),
+        RANGE_TOO_NARROW,
+        WIDEN_THE_RANGE,
+    ),
 )
 
 ASSUMED_ERROR = CautionKind(
@@ -161,7 +175,7 @@ ASSUMED_ERROR = CautionKind(
         "An estimate without limits was assumed to have a standard error of {error:g} on the log scale. Give its limits if you have them."
     ),
     Advice(
-        mark("An estimate came with no range of its own."),
+        mark("At least one estimate had no confidence interval, so its precision was assumed."),
         RANGE_TOO_NARROW,
         mark("Add its range if the study gave one."),
     ),
@@ -175,8 +189,10 @@ EVERYONE_REACHED = CautionKind(
     Weight.BIAS,
     mark("P is 100%, so the estimate is only the count M. Check that the survey was independent of it."),
     Advice(
-        mark("Every woman in a survey had been reached by the service or the tokens that were counted."),
-        mark("That site's number is probably too low."),
+        mark(
+            "In one survey, every participant had been reached by the service or unique object used as a multiplier."
+        ),
+        mark("That site's estimate is probably too low."),
         mark("Check that the survey did not recruit through that service."),
     ),
 )
@@ -188,8 +204,10 @@ DELTA_TOO_SHORT = CautionKind(
         "P is so uncertain that the delta interval's upper limit is too low. Set `multiplier_interval: inverted`."
     ),
     Advice(
-        mark("Very few women in a survey had been reached by the service or the tokens that were counted."),
-        mark("That site's true number may be above the top of its range."),
+        mark(
+            "In one survey, very few participants had been reached by the service or unique object used as a multiplier."
+        ),
+        ABOVE_UPPER_LIMIT,
         mark("Treat that range as open at the top, or add another kind of study there."),
     ),
     settings=("multiplier_interval",),

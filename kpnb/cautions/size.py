@@ -7,45 +7,44 @@ from kpnb.language import mark
 from .common_advice import EITHER_WAY
 from .files import EXAMPLE_VALUES
 from .kinds import Advice, CautionKind, Weight
+from .size_advice import (
+    CHECK_COVERAGE,
+    FAR_EITHER_WAY,
+    PROBABLY_TOO_LOW,
+    limitation,
+)
 
 BORROWED_RISKS = CautionKind("borrowed_risks", Weight.NOTE, EXAMPLE_VALUES.message)
 
-AREAS_UNEQUAL = CautionKind(
+AREAS_UNEQUAL = limitation(
     "areas_unequal",
     Weight.BIAS,
-    mark(
-        "The areas were unevenly covered, and not all have a size of their own. The pooled size is too low."
-    ),
     Advice(
-        mark(
-            "Women were much easier to meet in some areas than in others, and some area has no number of its own."
-        ),
-        mark("The number for all areas together is then too low."),
+        mark("The areas were unevenly covered, and not all could be estimated separately."),
+        mark("The pooled estimate is too low."),
         mark("Plan above it, and visit the poorly covered areas again."),
     ),
 )
 
-BELOW_COUNT = CautionKind(
+BELOW_COUNT = limitation(
     "below_count",
     Weight.BIAS,
-    mark("The estimate that would lead is below the number of women enumerated, so the count leads."),
     Advice(
-        mark(
-            "More women were found one by one than the estimate suggests, so its method missed part of the population."
-        ),
-        mark("Even the count is too low, since it leaves out women whom nobody found."),
-        mark("Plan for more women than were counted, and reach beyond the venues."),
+        mark("The estimate was below the number of people enumerated, so that count is reported."),
+        mark("The count is itself too low, since it excludes people who were not found."),
+        mark("Plan for more people than were counted, and reach beyond the venues."),
     ),
 )
 
-BELOW_LISTS = CautionKind(
+BELOW_LISTS = limitation(
     "below_lists",
     Weight.BIAS,
-    mark("A method gave a size below the {met:,.0f} different women on the lists, so it does not lead."),
     Advice(
-        mark("One method gave fewer women than the {met:,.0f} who were met one by one, so it was set aside."),
-        mark("That method's number is too low, unless the lists hold some women twice."),
-        mark("Check how women were matched, and that the methods cover the same area."),
+        mark(
+            "One method gave a size below the {met:,.0f} different people on the lists, so it was set aside."
+        ),
+        mark("That method's estimate is too low, unless the lists hold duplicates."),
+        mark("Check how people were matched, and that the methods cover the same area."),
     ),
 )
 
@@ -53,7 +52,7 @@ CHAPMAN_BELOW_MET = CautionKind(
     "chapman_below_met",
     Weight.NOTE,
     mark(
-        "Chapman's estimate from lists 1 and 2 is below the {met:,.0f} women on all the lists, so it is withheld. Those two lists overlap too much to be independent: use the size from all the lists."
+        "Chapman's estimate from lists 1 and 2 is below the {met:,.0f} people on all the lists, so it is withheld. Those two lists overlap too much to be independent: use the size from all the lists."
     ),
 )
 
@@ -61,31 +60,27 @@ RANGE_BELOW_MET = CautionKind(
     "range_below_met",
     Weight.NOTE,
     mark(
-        "This interval uses lists 1 and 2 alone, and starts below the number of women on all the lists. Use the size from all the lists."
+        "This interval uses lists 1 and 2 alone, and starts below the number of people on all the lists. Use the size from all the lists."
     ),
 )
 
-AREAS_DIFFER = CautionKind(
+AREAS_DIFFER = limitation(
     "areas_differ",
     Weight.BIAS,
-    mark("The leading size leaves out these areas of the other files: {areas}. Check their spelling."),
     Advice(
-        mark("The answer leaves out areas that another part of the study covered: {areas}."),
+        mark("The estimate leaves out areas that another part of the study covered: {areas}."),
         mark("For the whole district it is too low."),
         mark("Quote it for its own areas only, or check how the areas are spelt in each file."),
     ),
 )
 
-OTHER_FAR_HIGHER = CautionKind(
+OTHER_FAR_HIGHER = limitation(
     "other_far_higher",
     Weight.BIAS,
-    mark(
-        "Another method's whole range is over twice the leading size. Check that both cover the same area and women."
-    ),
     Advice(
-        mark("Another method in this study found over twice as many women."),
-        mark("The answer is too low if its own method misses many women."),
-        mark('Compare them under "Results in full", and check that they cover the same area and women.'),
+        mark("Another method in this study gave more than twice the reported size."),
+        mark("The reported size is too low if its method misses many people."),
+        CHECK_COVERAGE,
     ),
 )
 
@@ -97,6 +92,20 @@ NOT_MODELLED = CautionKind(
     ),
 )
 
+NOT_SEX_WORK = CautionKind(
+    "not_sex_work",
+    Weight.ROUTINE,
+    mark(
+        "New infections were not modelled, because the Modes of Transmission equation used here describes sex work."
+    ),
+)
+
+RISKS_UNUSED = CautionKind(
+    "risks_unused",
+    Weight.NOTE,
+    mark("New infections were not modelled, so these settings were not used: {names}."),
+)
+
 RANGE_TOO_WIDE = CautionKind(
     "too_wide",
     Weight.BIAS,
@@ -104,22 +113,19 @@ RANGE_TOO_WIDE = CautionKind(
         "The upper limit from the lists is over {times} times their lower limit, or absent. That is too wide to plan on: add another kind of study."
     ),
     Advice(
-        mark("The overlap between the lists allows a range that is too wide to plan on."),
-        mark("The true number may be far higher or lower than the middle figure."),
+        mark("The capture-recapture interval is too wide for planning."),
+        FAR_EITHER_WAY,
         mark("Use the lower limit as a minimum, and add another kind of study before you set a budget."),
     ),
 )
 
-UNEQUAL_CHANCES = CautionKind(
+UNEQUAL_CHANCES = limitation(
     "unequal_chances",
     Weight.BIAS,
-    mark(
-        "Some women seem much easier to meet than others. The size then tends to be too low, so plan above it."
-    ),
     Advice(
-        mark("Some women seem much easier to meet than others."),
-        mark("The number then tends to be too low, because the hardest to meet leave little trace."),
-        mark("Plan above the middle figure, and look for women away from the usual places."),
+        mark("Capture probabilities appear to differ widely between individuals."),
+        PROBABLY_TOO_LOW,
+        mark("Plan above the estimate, and look for people away from the usual places."),
     ),
 )
 
@@ -128,9 +134,9 @@ NO_RECAPTURES = CautionKind(
     Weight.GRAVE,
     mark("Nobody was recaptured. The estimate is only a rough floor, and the data set no upper limit."),
     Advice(
-        mark("No woman was met twice."),
-        mark("The true number may be far higher than any figure here."),
-        mark("Do not plan on an estimate from these visits. Repeat them, and meet more women."),
+        mark("There were no recaptures."),
+        mark("The true size may be far higher than any figure given."),
+        mark("Do not plan on an estimate from these rounds. Repeat them, and reach more people."),
     ),
 )
 NO_RECAPTURES_IN_STRATUM = replace(
@@ -145,8 +151,8 @@ FEW_RECAPTURES = CautionKind(
     Weight.BIAS,
     mark("Fewer than {recaptures} recaptures: the estimate tends to be too low."),
     Advice(
-        mark("An estimate rests on fewer than seven women who were met twice."),
-        mark("Such estimates tend to be too low."),
+        mark("An estimate is based on fewer than seven recaptures."),
+        PROBABLY_TOO_LOW,
         mark("Plan towards the top of the range, or add a visit."),
     ),
 )
@@ -226,9 +232,9 @@ LISTS_APART = CautionKind(
         "Lists {first} and {second} share nobody. That may be chance, yet it favours models that link them, which give lower sizes."
     ),
     Advice(
-        mark("Two of the lists have no woman in common."),
-        mark("The number is too high if matches were missed, and may be too low if it is only chance."),
-        mark("Check how women were matched between the lists."),
+        mark("Two of the lists have nobody in common."),
+        mark("The estimate is too high if matches were missed, and may be too low if this is due to chance."),
+        mark("Check how people were matched, and that the methods cover the same area."),
     ),
 )
 
@@ -245,19 +251,18 @@ MODELS_DISAGREE = CautionKind(
         "Models that fit about equally well give sizes from {lowest:,.0f} to {highest:,.0f}. One model's interval understates the uncertainty."
     ),
     Advice(
-        mark("Different ways of reading the overlap between the lists fit equally well, and disagree."),
+        mark("Capture-recapture models that fit equally well give different sizes."),
         EITHER_WAY,
         mark("Plan with the whole range, and compare it with another kind of study."),
     ),
 )
 
-NO_UPPER_LIMIT = CautionKind(
+NO_UPPER_LIMIT = limitation(
     "no_upper_limit",
     Weight.RANGE,
-    mark("The data set no upper limit under this model."),
     Advice(
         mark("The data set no upper limit on an estimate."),
-        mark("The true number may be far higher."),
+        mark("The true size may be far higher than any figure given."),
         mark("Treat the lower limit as a minimum, and study that place again."),
     ),
 )

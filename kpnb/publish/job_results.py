@@ -66,7 +66,7 @@ class Results:
         job, rules = self.job, self.job.settings.rules()
         values = job.settings.named(*dict.fromkeys([*job.question.offered, *job.given]))
         for name in values:
-            if rules[name].by_site and name != "female_population":
+            if rules[name].by_site and name not in run_record.DENOMINATORS:
                 values[name] = job.by_site(name)
         paths = {name: rules[name].paths(value) for name, value in values.items()}
         return run_record.parameters(

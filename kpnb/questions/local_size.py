@@ -1,9 +1,9 @@
-"""`local-size`: how many sex workers one district has, from lists, an enumeration, a map or a household survey."""
+"""`local-size`: a key population's size in one district, from lists, an enumeration, a map or a household survey."""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kpnb import analyses, defaults, inputs
 from kpnb.errors import Refusal
@@ -20,6 +20,7 @@ from kpnb.inputs.settings.rules import (
     Replicates,
 )
 from kpnb.language import mark, tr
+from kpnb.populations import FSW, KEY_POPULATIONS
 
 from .declaring.job import Job, step
 from .declaring.question import Input, Question, Template
@@ -33,11 +34,18 @@ if TYPE_CHECKING:
     from kpnb.analyses.size.venues import VenueSize
 
 
+_NEUTRAL_NAMES = {
+    "female_population": "reference_population",
+    "venues_per_woman": "venues_per_person",
+    "women_asked": "people_asked",
+}
+
+
 class Settings(Common):
     captures: File | None = setting(
         None, mark("Your capture histories, with a 0/1 column for each round or list")
     )
-    enumeration: File | None = setting(None, mark("Your enumeration, with one row a woman"))
+    enumeration: File | None = setting(None, mark("Your enumeration, with one row a person"))
     venues: File | None = setting(
         None, mark("Your map, with one row a venue, and a count at those that were visited")
     )
@@ -45,18 +53,26 @@ class Settings(Common):
     known_groups: File | None = setting(
         None, mark("For network scale-up: your table of each known group and its size")
     )
-    female_population: PeopleBySite | None = setting(
-        None, mark("The number of women who live there, or one for each area such as {North: 3000}")
+    reference_population: PeopleBySite | None = setting(
+        None,
+        mark(
+            "The women (fsw), men (msm) or adults aged 15 to 49 who live there, or a number for each area such as {North: 3000}"
+        ),
     )
-    venues_per_woman: Multiple = setting(
-        1.0, mark("The mean number of venues at which a woman who goes to them is counted")
+    venues_per_person: Multiple = setting(
+        1.0, mark("The mean number of venues at which a person who attends venues is counted")
     )
-    share_at_venues: PositiveFraction = setting(1.0, mark("The share of all sex workers who go to venues"))
-    women_asked: People | None = setting(
-        None, mark("The number of women whose answers gave those two, so that the interval allows for it")
+    share_at_venues: PositiveFraction = setting(
+        1.0, mark("The share of the key population who attend venues")
+    )
+    people_asked: People | None = setting(
+        None, mark("The number of people whose answers gave those two, so that the interval allows for it")
     )
     visibility: PositiveFraction = setting(
-        1.0, mark("For network scale-up: the share of contacts who sell sex whom people know to do so")
+        1.0,
+        mark(
+            "For network scale-up: the share of their contacts in the key population whom respondents know to be in it"
+        ),
     )
     client_prevalence: Fraction = setting(
         defaults.CLIENT_PREVALENCE, mark("Assumed HIV prevalence among clients, as a fraction")
@@ -74,7 +90,7 @@ class Settings(Common):
     mobility: Fraction = setting(0.0, mark("For the simulator only: the share who leave between rounds"))
     tag_loss: Fraction = setting(0.0, mark("For the simulator only: the share of recaptures not recognised"))
     trap_avoidance: Change = setting(
-        0.0, mark("For the simulator only: how much a tagged woman's chance of capture falls")
+        0.0, mark("For the simulator only: how much a tagged person's chance of capture falls")
     )
     n_boot: Replicates = setting(
         defaults.N_BOOT, mark("For the chapter's own example only: the number of bootstrap replicates")
@@ -82,9 +98,37 @@ class Settings(Common):
     unequal_catchability: Fraction = setting(
         0.0, mark("For the simulator only: how unequal the chances of capture are")
     )
+    female_population: PeopleBySite | None = setting(
+        None, mark("For fsw, another name for reference_population")
+    )
+    venues_per_woman: Multiple = setting(1.0, mark("Another name for venues_per_person"))
+    women_asked: People | None = setting(None, mark("Another name for people_asked"))
+
+    def name_in_use(self, name: str) -> str:
+        """A setting that has two names, under the one that was given."""
+        return name if name in self.given else _NEUTRAL_NAMES[name]
+
+    def either(self, name: str) -> Any:
+        """The value of a setting that has two names."""
+        return getattr(self, self.name_in_use(name))
 
     def check_together(self) -> None:
         super().check_together()
+        for names in _NEUTRAL_NAMES.items():
+            if set(names) <= set(self.given) and getattr(self, names[0]) != getattr(self, names[1]):
+                raise InputError(
+                    tr("`{one}` and `{other}` are one setting. Give only one.", one=names[0], other=names[1]),
+                    settings=names,
+                )
+        if self.female_population and self.key_population != FSW.code:
+            raise InputError(
+                tr(
+                    "With `key_population: {code}`, give the number of {denominator} as `reference_population`, and remove `female_population`.",
+                    code=self.key_population,
+                    denominator=KEY_POPULATIONS[self.key_population].denominator,
+                ),
+                settings=["female_population", "reference_population"],
+            )
         if self.known_groups and not self.household:
             raise InputError(tr("`known_groups` describes a household survey, so it needs `household` too."))
 
@@ -116,9 +160,11 @@ def capture_recapture(job: Job[Settings]) -> CaptureSize:
 
 @step
 def enumeration(job: Job[Settings]) -> Enumeration:
-    """The number, HIV prevalence and behaviour of the women who were listed."""
-    women = job.read("enumeration")
-    return analyses.enumerated(women, female_population=job.by_site("female_population"))
+    """The number, HIV prevalence and behaviour of the people who were listed."""
+    people = job.read("enumeration")
+    return analyses.enumerated(
+        people, female_population=job.by_site(job.settings.name_in_use("female_population"))
+    )
 
 
 @step
@@ -131,13 +177,17 @@ def new_infections(job: Job[Settings], counted: Enumeration) -> Infections:
 @step
 def venue_mapping(job: Job[Settings]) -> VenueSize:
     """The size from counts at a sample of the mapped venues."""
-    adjustments = job.settings.named("venues_per_woman", "share_at_venues", "women_asked")
-    return analyses.venue_size(job.read("venues"), **adjustments)
+    return analyses.venue_size(
+        job.read("venues"),
+        venues_per_woman=job.settings.either("venues_per_woman"),
+        share_at_venues=job.settings.share_at_venues,
+        women_asked=job.settings.either("women_asked"),
+    )
 
 
 @step
 def household_survey(job: Job[Settings]) -> HouseholdSize:
-    """The sizes by network scale-up, and from women's own answers."""
+    """The sizes by network scale-up, and from a direct question."""
     settings, known_groups = job.settings, None
     if (
         settings.known_groups or not settings.household
@@ -146,7 +196,7 @@ def household_survey(job: Job[Settings]) -> HouseholdSize:
     return analyses.household_size(
         job.read("household", known_groups=known_groups),
         known_groups,
-        female_population=settings.female_population,
+        female_population=settings.either("female_population"),
         visibility=settings.visibility,
     )
 
@@ -159,13 +209,14 @@ def study(job: Job[Settings]) -> LocalStudy:
     counted = enumeration(job) if settings.enumeration else None
     mapped = venue_mapping(job) if settings.venues else None
     has_areas = counted or (recaptured and recaptured.by_area) or (mapped and "site" in mapped.by)
+    denominator = settings.name_in_use("female_population")
     return analyses.local_study(
         recaptured,
         counted,
         new_infections(job, counted) if counted else None,
         venues=mapped,
         households=household_survey(job) if settings.household else None,
-        female_population=job.by_site("female_population") if has_areas else settings.female_population,
+        female_population=job.by_site(denominator) if has_areas else getattr(settings, denominator),
     )
 
 
@@ -184,7 +235,7 @@ _INPUTS = [
         tables.VENUES,
         lambda path, reading: inputs.read_venues(path, reading),
         example="practice/venues.csv",
-        settings_for=dict.fromkeys(["count", "low"], ("venues_per_woman", "share_at_venues")),
+        settings_for=dict.fromkeys(["count", "low"], ("venues_per_person", "share_at_venues")),
     ),
     Input(
         tables.HOUSEHOLD,
@@ -192,8 +243,8 @@ _INPUTS = [
         uses=["known_groups"],
         example="practice/household.csv",
         settings_for={
-            "sold_sex": ["female_population"],
-            "known_sex_workers": ["female_population", "visibility"],
+            **dict.fromkeys(["sold_sex", "is_member"], ("reference_population",)),
+            **dict.fromkeys(["known_sex_workers", "known_members"], ("reference_population", "visibility")),
         },
     ),
     Input(
@@ -205,10 +256,10 @@ _INPUTS = [
 QUESTION = Question(
     name="local-size",
     chapter="manicaland-guidelines",
-    title=mark("A local study of sex workers: size, HIV and behaviour"),
-    asks=mark("How many women are there in one place? From lists or a map"),
+    title=mark("A local study of a key population: size, HIV and behaviour"),
+    asks=mark("How many people are there in one place? From lists or a map"),
     needs=mark(
-        "From lists of women met, an enumeration, a map of venues or a household survey. One is enough."
+        "From lists of people met, an enumeration, a map of venues or a household survey. One is enough."
     ),
     detours={"national-pse": mark("I have a clinic's count and a survey")},
     settings=Settings,

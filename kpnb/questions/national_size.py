@@ -1,4 +1,4 @@
-"""`national-size`: how many sex workers each studied site has, and the whole country."""
+"""`national-size`: a key population's size at each studied site, and in the whole country."""
 
 from __future__ import annotations
 
@@ -30,13 +30,13 @@ class Settings(Common, shared.NationalSize):
         None, mark("A file of more columns for the survey, matched on id; or a list")
     )
     service_count: PeopleBySite | None = setting(
-        None, mark("With a survey: the number of different women whom the clinic saw")
+        None, mark("With a survey: the number of different people whom the clinic saw")
     )
     size_correction: Ratio = setting(
         1.0, mark("For the what-if check only: multiplies every site's estimate")
     )
     planned_count: People | None = setting(
-        None, mark("To plan a multiplier study: the number of women whom it will reach (M)")
+        None, mark("To plan a multiplier study: the number of people whom it will reach (M)")
     )
     planned_size: People | None = setting(
         None, mark("To plan a multiplier study: the population size that you expect")
@@ -116,7 +116,7 @@ _BACK_SOLVED = "from published tables; errors and recaptures back-solved"
 QUESTION = Question(
     name="national-size",
     chapter="national-pse",
-    title=mark("Population size of female sex workers: sites and nation"),
+    title=mark("Population size estimates: sites and nation"),
     asks=mark("How many are there in the country? Or in one town, from a clinic's count"),
     needs=mark(
         "For one town, upload its survey and type the clinic's count. For a country, upload the sites' studies and the list of all hotspots."

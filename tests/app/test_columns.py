@@ -205,7 +205,7 @@ def test_what_goes_with_a_file_comes_into_sight_with_it(saved):
     assert "Upload laboratory results" in buttons(page.box) and "[mdri_days]" in " ".join(labels(page.box))
     page, panel = opened("manicaland-guidelines")
     give(panel, "household", saved(practice("household")))
-    assert "Upload the known groups" in buttons(page.box) and "[female_population]" in " ".join(
+    assert "Upload the known groups" in buttons(page.box) and "[reference_population]" in " ".join(
         labels(page.box)
     )
 

@@ -10,6 +10,8 @@ from kpnb.language import tr
 
 from . import headers, records
 
+DENOMINATORS = ("female_population", "reference_population")  # two names of one setting
+
 
 def file_name(path: str | Path, tables: Iterable[Table], reading: Reading) -> str:
     """A file's name without its folder, or a word in its place if it could name a site."""
@@ -51,14 +53,15 @@ def parameters(
     """The parameters without folders, small counts, rare answers, or anything that could name a hidden site.
 
     `paths` holds the files that each names. In `values`, sites already have the names that results use, but for
-    those of `female_population`, which need not be in any file.
+    those of `DENOMINATORS`, which need not be in any file.
     """
     shown = records.shown_parameters(values, reading)
     for name, files in paths.items():
         if names := [file_name(path, tables, reading) for path in files]:
             shown[name] = names if len(names) > 1 else names[0]
-    if isinstance(shown.get("female_population"), Mapping) and (reading.hide_site_names or sites_renamed):
-        shown["female_population"] = sum(shown["female_population"].values())
+    for name in DENOMINATORS:
+        if isinstance(shown.get(name), Mapping) and (reading.hide_site_names or sites_renamed):
+            shown[name] = sum(shown[name].values())
     every_path = [path for files in paths.values() for path in files]
     if shown.get("columns"):
         shown["columns"] = {

@@ -26,7 +26,7 @@ from kpnb.methods.proportions import poisson_limits
 
 from .limits import is_below_count
 
-BELOW_MET = NotGiven(PEOPLE, mark("below the number of women met"))
+BELOW_MET = NotGiven(PEOPLE, mark("below the number of people captured"))
 TOO_WIDE = 3  # the upper limit over the lower, beyond which no one budget fits the range
 
 

@@ -12,12 +12,15 @@ from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld, conceal, records
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.cautions import key_of
-from kpnb.cautions.size import BORROWED_RISKS, NOT_MODELLED
+from kpnb.cautions.size import BORROWED_RISKS, NOT_MODELLED, NOT_SEX_WORK, RISKS_UNUSED
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError, listing
 from kpnb.language import tr
 from kpnb.methods import Estimate
 from kpnb.methods.estimate import A_YEAR, PER_100
+from kpnb.populations import FSW
+
+from .limits import denominator_setting
 
 Figures = dict[str, Result]
 _SETS = {
@@ -62,23 +65,25 @@ def _answers(women: pd.DataFrame) -> dict[str, pd.Series]:
     return {"hiv_prevalence": women["hiv"], "sti_prevalence": women["sti"]} | means
 
 
-def _populations(by_area: Mapping[str, Figures], women: Mapping[str, float]) -> float:
+def _populations(by_area: Mapping[str, Figures], women: Mapping[str, float], setting: str) -> float:
     """All the areas' women, once each area is known to have a number."""
     if absent := [area for area in by_area if area not in women]:
         raise InputError(
             tr(
-                "`female_population` gives no number for: {areas}. It needs one for every area of the enumeration, however small.",
+                "`{setting}` gives no number for: {areas}. It needs one for every area of the enumeration, however small.",
                 areas=listing(absent),
+                setting=setting,
             ),
-            settings=["female_population"],
+            settings=[setting],
         )
     if extra := [area for area in women if area not in by_area]:
         raise InputError(
             tr(
-                "`female_population` names areas in which nobody was enumerated: {areas}. Remove them, or give one total.",
+                "`{setting}` names areas in which nobody was enumerated: {areas}. Remove them, or give one total.",
                 areas=listing(extra),
+                setting=setting,
             ),
-            settings=["female_population"],
+            settings=[setting],
         )
     return sum(women.values())
 
@@ -117,18 +122,19 @@ def disclosed_figures(
     return by_method, by_area
 
 
-def _share_of_women(women: Result, female_population: float) -> Result:
+def _share_of_women(women: Result, female_population: float, setting: str) -> Result:
     """The enumerated women as a per cent of the women who live there."""
     if not women:
         return Withheld("%")
     if women.value > female_population:
         raise InputError(
             tr(
-                "`female_population` ({population:,.0f}) is below the {women:,.0f} women enumerated. Check it.",
-                population=female_population,
-                women=women.value,
+                "`{setting}` ({total:,.0f}) is below the {people:,.0f} people enumerated. Check it.",
+                setting=setting,
+                total=female_population,
+                people=women.value,
             ),
-            settings=["female_population"],
+            settings=[setting],
         )
     return Estimate(100 * women.value / female_population, unit="%", method="enumerated over resident women")
 
@@ -143,13 +149,19 @@ def from_figures(
     """An enumeration from figures that may already be disclosed, such as those of a published table."""
     groups, ledger = {name: dict(figures) for name, figures in by_method.items()}, Ledger()
     areas = {name: dict(figures) for name, figures in (by_area or {}).items()}
+    setting = denominator_setting(table.key_population if table else FSW)
     if isinstance(female_population, Mapping):
-        area_populations, female_population = female_population, _populations(areas, female_population)
+        area_populations, female_population = (
+            female_population,
+            _populations(areas, female_population, setting),
+        )
         for name, figures in areas.items():
-            figures["share_of_women"] = _share_of_women(figures["enumerated"], area_populations[name])
+            figures["share_of_women"] = _share_of_women(
+                figures["enumerated"], area_populations[name], setting
+            )
     for name, figures in groups.items():
         if female_population:
-            figures["share_of_women"] = _share_of_women(figures["enumerated"], female_population)
+            figures["share_of_women"] = _share_of_women(figures["enumerated"], female_population, setting)
         for quantity, result in figures.items():
             ledger.add(quantity, result, group=name)
     for name, figures in areas.items():
@@ -178,8 +190,8 @@ def enumerated(
     enumeration : Table
         One row a woman, from `read_enumeration`.
     female_population : float or mapping of str to float, optional
-        The number of women who live there, or one for each area. With it, the count is also given as a per cent of
-        them.
+        The women, men or adults aged 15 to 49 who live there, or one number for each area. With it, the count is
+        also given as a per cent of them.
 
     Returns
     -------
@@ -249,7 +261,7 @@ def new_infections(
     -------
     Infections
         The `number` of new infections in a year, and their `rate` per 100 person-years. Both are `None` if the
-        enumeration lacks an input.
+        enumeration lacks an input, or is not of sex workers.
 
     Notes
     -----
@@ -267,7 +279,11 @@ def new_infections(
     needed, behaviour = [figures.get(name) for name in _BEHAVIOUR], {}
     number: Result = None
     rate: Result = None
-    if all(needed):
+    if women.key_population != FSW:
+        ledger.checks.append(NOT_SEX_WORK())
+        if given := [name for name in assumed if name not in borrowed]:
+            ledger.checks.append(RISKS_UNUSED(names=listing(given)))
+    elif all(needed):
         known = {name: result.value for name, result in figures.items() if result}
         behaviour = {
             "susceptible": known["enumerated"] * (1 - known["hiv_prevalence"] / 100),

@@ -1,4 +1,4 @@
-"""Population size from a household survey: by network scale-up, and by asking women whether they sold sex."""
+"""Population size from a household survey: by network scale-up, and by a direct question."""
 
 import math
 from collections.abc import Mapping
@@ -23,9 +23,12 @@ from kpnb.cautions.households import (
 )
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError
+from kpnb.inputs.readers.denominators import denominator_sex
 from kpnb.language import mark, tr
 from kpnb.methods import Clusters, Estimate
 from kpnb.methods.estimate import PEOPLE
+
+from .limits import denominator_setting
 
 FAR = 1.5  # a known group is missed if its size is outside its interval, and this many times off
 MANY_MISSED = 0.25
@@ -108,7 +111,7 @@ def _scale_up(
     if not used.any():
         raise InputError(
             tr(
-                "No row of {file} has a count for sex workers and for every known group. Write 0 for none.",
+                "No row of {file} has a count for the key population and for every known group. Write 0 for none.",
                 file=table.path.name,
             ),
             file=table.path.name,
@@ -131,12 +134,14 @@ def _scale_up(
 
 
 def _share(table: Table, clusters: Clusters) -> Result:
-    """The weighted per cent of women who say that they sold sex."""
-    people = table.frame
-    women = people["sex"].eq("female") if "sex" in people else pd.Series(True, people.index)
-    used = women & people["sold_sex"].notna()
+    """The weighted per cent of the denominator's respondents who say that they are in the key population."""
+    people, sex = table.frame, denominator_sex(table.key_population)
+    eligible = people["sex"].eq(sex) if sex and "sex" in people else pd.Series(True, people.index)
+    used = eligible & people["sold_sex"].notna()
     records.record_skips(
-        table, ~used, mark("Not a woman who said whether she sold sex (left out of that share only)")
+        table,
+        ~used,
+        mark("Not in the denominator, or no answer to the direct question (left out of that share only)"),
     )
     if not used.any():
         return None
@@ -144,11 +149,11 @@ def _share(table: Table, clusters: Clusters) -> Result:
     cautions: list[str] = [HOUSEHOLD_LOW()]
     if sold_sex.sum() < FEW_TOLD:
         cautions.append(FEW_REPORT_SELLING_SEX(few=FEW_TOLD))
-    if "sex" in people:
-        answered = used[women].mean()
+    if "sex" in people or not sex:
+        answered = used[eligible].mean()
     else:
         cautions.append(NO_SEX())
-        answered = 2 * used.mean()  # half of the cells may be the men's, and rightly empty
+        answered = 2 * used.mean()  # half of the cells may be the other sex's, and rightly empty
     cautions += [*_design_cautions(table, 1 - answered), *used_clusters.cautions()]
     share = methods.clustered_proportion(sold_sex, people["weight"][used], used_clusters).with_cautions(
         *cautions
@@ -177,7 +182,8 @@ def household_size(
         The groups of known size with which the survey was read, from `read_known_groups`. Network scale-up needs
         them.
     female_population : float or mapping of str to float, optional
-        The number of women who live there, or one for each area. The direct question needs it.
+        The denominator: the women, men or adults aged 15 to 49 who live there, or one for each area. The
+        direct question needs it.
     visibility : float, default 1
         The share of their contacts who sell sex whom respondents know to do so, as a fraction.
 
@@ -192,31 +198,40 @@ def household_size(
     The direct question gives the weighted share of women who say that they sold sex, times `female_population`.
     """
     table, _ = records.working_copy(household)
-    people, ledger = table.frame, Ledger()
-    women = sum(female_population.values()) if isinstance(female_population, Mapping) else female_population
+    people, ledger, setting = table.frame, Ledger(), denominator_setting(table.key_population)
+    denominator = (
+        sum(female_population.values()) if isinstance(female_population, Mapping) else female_population
+    )
     people["weight"] = people.get("weight", 1.0)
     clusters = Clusters.of(people.get("cluster", np.arange(len(people))), people.get("stratum"))
     scale_up, known = _scale_up(table, known_groups, clusters, visibility) if known_groups else (None, {})
-    if women and scale_up and scale_up.value > women:
+    if denominator and scale_up and scale_up.value > denominator:
         raise InputError(
             tr(
-                "Network scale-up gives {size:,.0f} sex workers, which is above `female_population` ({women:,.0f}). Check that the sizes in `known_groups` are those of the same area.",
+                "Network scale-up gives {size:,.0f} people, which is above `{setting}` ({total:,.0f}). Check that the sizes in `known_groups` are those of the same area.",
+                setting=setting,
                 size=scale_up.value,
-                women=women,
+                total=denominator,
             ),
-            settings=["female_population"],
+            settings=[setting],
         )
     share = _share(table, clusters) if "sold_sex" in people else None
     direct_size: Result = None
-    if women and share is not None:
-        direct_size = share.times(women / 100, PEOPLE) if share else None
+    if denominator and share is not None:
+        direct_size = share.times(denominator / 100, PEOPLE) if share else None
         direct_size = conceal(direct_size, not direct_size or is_few(direct_size.value), PEOPLE)
     needs, settings = [], []
     if "known_sex_workers" in people and scale_up is None:
         needs.append(tr("Network scale-up needs `known_groups` too."))
     if "sold_sex" in people and direct_size is None:
-        needs.append(tr("A size from `sold_sex` needs women who answered it, and `female_population`."))
-        settings.append("female_population")
+        needs.append(
+            tr(
+                "A size from `{column}` needs respondents who answered it, and `{setting}`.",
+                column=table.headers["sold_sex"],
+                setting=setting,
+            )
+        )
+        settings.append(setting)
     if scale_up is None and direct_size is None:
         problem = tr("{file} gives no size.", file=table.path.name)
         raise InputError(" ".join([problem, *needs]), file=table.path.name, settings=settings)

@@ -1,4 +1,4 @@
-"""A population size lies between the women who were counted and all the women who live there."""
+"""A population size lies between the people who were counted and its denominator."""
 
 import math
 from dataclasses import replace
@@ -6,6 +6,12 @@ from dataclasses import replace
 from kpnb.inputs.messages import InputError
 from kpnb.language import tr
 from kpnb.methods import Estimate
+from kpnb.populations import FSW, KeyPopulation
+
+
+def denominator_setting(population: KeyPopulation) -> str:
+    """The name that a message gives to the setting of a local study's denominator."""
+    return "female_population" if population == FSW else "reference_population"
 
 
 def is_below_count(size: Estimate, counted: float) -> bool:
@@ -37,11 +43,11 @@ def refuse_above_women(size: Estimate, women: float | None, *, source: str, sett
     if women and size.value > women:
         raise InputError(
             tr(
-                "The size from {source} is {size:,.0f} sex workers, which is above all the women who live there: `{setting}` is {women:,.0f}. Check both numbers, and that they are for the same area.",
+                "The size from {source} is {size:,.0f} people, which is above the whole reference population: `{setting}` is {total:,.0f}. Check both numbers, and that they are for the same area.",
                 source=source,
                 size=size.value,
                 setting=setting,
-                women=women,
+                total=women,
             ),
             settings=[setting],
         )

@@ -1,4 +1,4 @@
-"""How many sex workers does one district have, by all that a local study found?"""
+"""A key population's size in one district, from all the methods of a local study."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from kpnb.language import tr
 from .captures import CaptureSize
 from .enumeration import Enumeration, Infections
 from .households import HouseholdSize
-from .limits import is_below_count, refuse_above_women, with_possible_limits
+from .limits import denominator_setting, is_below_count, refuse_above_women, with_possible_limits
 from .venues import VenueSize
 
 FAR_APART = 2  # times the leading size
@@ -69,18 +69,17 @@ def _check_population(
     by_area: Mapping[str, Result],
     female_population: float | Mapping[str, float] | None,
     name: str,
+    setting: str,
 ) -> None:
     """Refuse a size above all the women of its areas. `name` is the input that gave it."""
     source = f"`{name}`"
     if size:
         women = _women_in(list(by_area), female_population)
-        refuse_above_women(size, women, source=source, setting="female_population")
+        refuse_above_women(size, women, source=source, setting=setting)
     for area, area_size in by_area.items():
         if area_size and isinstance(female_population, Mapping):
             at_area = tr("{source} at {site}", source=source, site=area)
-            refuse_above_women(
-                area_size, female_population.get(area), source=at_area, setting="female_population"
-            )
+            refuse_above_women(area_size, female_population.get(area), source=at_area, setting=setting)
 
 
 def _lead(sizes: dict[str, Result], areas: dict[str, list[str]], met: float, ledger: Ledger) -> str | None:
@@ -140,7 +139,7 @@ def local_study(
     households : HouseholdSize, optional
         From `household_size`.
     female_population : float or mapping of str to float, optional
-        The number of women who live there, or one for each area. A size above it is refused.
+        The women, men or adults aged 15 to 49 who live there, or one number for each area. A size above it is refused.
 
     Returns
     -------
@@ -164,10 +163,18 @@ def local_study(
     areas = {name: list(dict.fromkeys(filter(None, names))) for name, names in named_areas.items()}
     if captures and captures.measured:
         by_area = dict.fromkeys(areas["capture-recapture"]) | captures.by_area
-        _check_population(captures.size, by_area, female_population, "captures")
+        _check_population(
+            captures.size,
+            by_area,
+            female_population,
+            "captures",
+            denominator_setting(captures.key_population),
+        )
     if venues:
         by_area = {area: venues.areas[area].size for area in areas["mapping"]}
-        _check_population(venues.size, by_area, female_population, "venues")
+        _check_population(
+            venues.size, by_area, female_population, "venues", denominator_setting(venues.key_population)
+        )
     met = captures.met if captures else 0
     lead = _lead(sizes, areas, met, ledger) or ("capture-recapture" if captures else next(iter(sizes)))
     size = captures.size if captures and lead == "capture-recapture" else sizes[lead]

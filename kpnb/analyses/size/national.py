@@ -1,4 +1,4 @@
-"""How many sex workers does the country have, when only some of its hotspots were studied?"""
+"""A key population's national size, when only some of the country's hotspots were studied."""
 
 import math
 from collections.abc import Collection
@@ -67,7 +67,7 @@ class NationalSize(Analysis):
         return [self.size]
 
     def share_of_women(self, size: Estimate) -> Estimate | None:
-        """A size as a per cent of the country's women, if their number is known."""
+        """A size as a per cent of `national_population`, if that is known."""
         return _per_cent(size, self.national_population) if self.national_population else None
 
     def what_if(self, hotspot_share: float, size_correction: float) -> Estimate:
@@ -81,11 +81,11 @@ def _corrected(total: Estimate, hotspot_share: float, factor: float) -> Estimate
 
 
 def _per_cent(size: Estimate, women: float) -> Estimate:
-    """A size as a per cent of the country's women."""
+    """A size as a per cent of `national_population`."""
     if size.value > women:
         raise InputError(
             tr(
-                "`national_population` ({population:,.0f}) is below the national estimate ({size:,.0f}). Give it as a number of women.",
+                "`national_population` ({population:,.0f}) is below the national estimate ({size:,.0f}). Give it as a number of people.",
                 population=women,
                 size=size.value,
             ),
@@ -172,7 +172,7 @@ def national_size(
     size_correction : float, default 1
         Multiplies every site's estimate, in the what-if result only.
     national_population : float, optional
-        The number of women in the country. With it, the size is also given as a per cent of them.
+        The country's women, men or adults aged 15 to 49. With it, the size is also given as a per cent of them.
     borrowed : collection of str, optional
         The names of the settings that are only the book's example values. A caution lists them.
     rng : numpy.random.Generator or int, optional

@@ -62,7 +62,7 @@ def with_service_count(
     if "used_service" not in survey.frame:
         raise InputError(
             tr(
-                "{file} has no column that says whether each woman used the service that was counted. Say which it is with `columns: {{used_service: YOUR_NAME}}`.",
+                "{file} has no column that says whether each participant used the service that was counted. Say which it is with `columns: {{used_service: YOUR_NAME}}`.",
                 file=survey.path.name,
             ),
             file=survey.path.name,
@@ -164,7 +164,7 @@ class SiteEstimates:
                 if captures.has_small_counts(site_rows):
                     self.rows.append(row)
                     self.ledger.add("size_captures", row.estimate, site=site)
-                    raise NoAnswer(tr("Its lists hold so few women that the size is withheld."))
+                    raise NoAnswer(tr("Its lists hold so few people that the size is withheld."))
                 size = captures.leading_size(site_rows)[0]
             except NoAnswer as refusal:
                 self._no_estimate(row, refusal)

@@ -1,4 +1,4 @@
-"""How many sex workers are there at each site that was studied?"""
+"""A key population's size at each site that was studied."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.survey import sample_checks, weighting
 from kpnb.cautions import key_of, without
 from kpnb.cautions.sites import (
+    BORROWED_SPREADS,
     ESTIMATE_BELOW_COUNT,
     METHODS_DIFFER_AT_SITES,
     ORDER_ALONE,
@@ -27,6 +28,7 @@ from kpnb.methods import Estimate, SiteSize
 from kpnb.methods.estimate import Rng
 from kpnb.methods.size.consensus import RAISED_TO_COUNT, shared_source_matrix
 from kpnb.methods.size.site_sizes import SURVEY
+from kpnb.populations import FSW
 
 from . import captures as capture_lists
 from . import left_out, sspse
@@ -216,7 +218,7 @@ def size_at_sites(
     multiplier_interval : {"delta", "inverted"}, default "delta"
         A multiplier's interval: by the delta method, or M over the limits of P.
     national_population : float, optional
-        The number of women in the country. A site's size above it is refused.
+        The country's women, men or adults aged 15 to 49. A site's size above it is refused.
     planned_count : float, optional
         To plan a multiplier study: the number of women whom it will reach (M).
     planned_size : float, optional
@@ -248,7 +250,7 @@ def size_at_sites(
     gathered, people = SiteEstimates(ledger), None
     if service_count is not None and not survey:
         raise InputError(
-            tr("`service_count` needs `survey` too, for the share of women who used that service."),
+            tr("`service_count` needs `survey` too, for the share of participants who used that service."),
             settings=["service_count"],
         )
     if survey:
@@ -324,6 +326,8 @@ def size_at_sites(
     ]:
         ledger.checks.append(METHODS_DIFFER_AT_SITES(sites=listing(disagreeing, 4)))
     _check_counts(consensus, ledger)
+    if any(file.key_population != FSW for file in files):
+        ledger.checks.append(BORROWED_SPREADS())
     for site, size in consensus.items():
         if size:
             refuse_above_women(

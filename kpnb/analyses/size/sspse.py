@@ -62,7 +62,7 @@ def _check_survey(table: Table) -> None:
     if "at_venue" in frame or not has_recruiters(frame):
         raise InputError(
             tr(
-                "`prior_size` needs a survey in which women recruited each other, and {file} does not say who recruited whom. Add the recruitment columns, or remove `prior_size`.",
+                "`prior_size` needs a survey in which participants recruited each other, and {file} does not say who recruited whom. Add the recruitment columns, or remove `prior_size`.",
                 file=name,
             ),
             file=name,
@@ -81,7 +81,7 @@ def _times(table: Table, forest: methods.Forest) -> tuple[pd.Series, pd.Series]:
         table.caution(
             given.isna() | early,
             tr(
-                "the date is empty, or before her recruiter's. For the size, she is placed after her recruiter."
+                "the date is empty, or before the recruiter's. For the size, the participant is placed after the recruiter."
             ),
             column="interview_date",
         )

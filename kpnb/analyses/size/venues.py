@@ -1,4 +1,4 @@
-"""How many sex workers are there, by counts at mapped venues?"""
+"""A key population's size, from counts at mapped venues."""
 
 from dataclasses import dataclass
 
@@ -117,7 +117,7 @@ def venue_size(
         if not area and is_below_count(size, table.frame["count"].max()):
             raise InputError(
                 tr(
-                    "With `venues_per_woman` at {venues:g}, the size is below the number of women counted at one venue alone. Check it: it counts only the venues on your map.",
+                    "With {venues:g} venues per person, the size is below the number of people counted at one venue alone. Check that setting: it counts only the venues on your map.",
                     venues=venues_per_woman,
                 ),
                 settings=["venues_per_woman"],

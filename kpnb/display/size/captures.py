@@ -10,17 +10,17 @@ from kpnb.methods.size.loglinear import MAX_LISTS_FOR_ALL_MODELS
 _POPULATIONS = {
     "de facto": mark("Everyone present"),
     "de jure": mark("Residents"),
-    "de facto stratified": mark("Everyone present, area by area"),
-    "de jure stratified": mark("Residents, area by area"),
+    "de facto stratified": mark("Everyone present, stratified by area"),
+    "de jure stratified": mark("Residents, stratified by area"),
 }
-_COUNTS = {"n1": mark("Round 1"), "n2": mark("Round 2"), "m": mark("Both")}
+_COUNTS = {"n1": mark("Round 1"), "n2": mark("Round 2"), "m": mark("Recaptured")}
 
 
 def links(model: str) -> str:
     """A log-linear model, in words."""
     terms = [term.split("&") if "&" in term else list(term) for term in model.split(",") if term != "10"]
     pairs = [tr("{one} with {other}", one=term[0], other=term[1]) for term in terms if len(term) == 2]
-    return tr("Linked: {pairs}", pairs=", ".join(pairs)) if pairs else tr("No lists linked")
+    return tr("Interactions: {pairs}", pairs=", ".join(pairs)) if pairs else tr("Independent lists")
 
 
 @section
@@ -34,15 +34,15 @@ def two_rounds(result: CaptureSize, *, truth: float | None = None) -> None:
         if truth is None
         else tr("{title}; the dashed line is the truth for everyone present", title=title)
     )
-    charts.points(pooled, title=drawn, axis=tr("Women"), reference=truth, point=point)
+    charts.points(pooled, title=drawn, axis=tr("Population size"), reference=truth, point=point)
     areas = any(size.site for size in result.two_rounds)
     rows = [
         {
             **({tr("Area"): size.site or tr("All")} if areas else {}),
             tr("Population"): tr(_POPULATIONS[size.group]),
-            tr("Bounded interval"): size.bounded,
+            tr("Estimate (bounded 95% CI)"): size.bounded,
             **{tr(_COUNTS[name]): women for name, women in size.counts.items()},
-            tr("Seber interval"): size.seber,
+            tr("Estimate (Seber 95% CI)"): size.seber,
         }
         for size in result.two_rounds
     ]
@@ -57,7 +57,7 @@ def models(result: CaptureSize, *, truth: float | None = None) -> None:
         return
     text.say(
         tr(
-            "With three or more lists, log-linear models can allow for lists that depend on each other. Two lists are linked if being on one changes a woman's chance of being on the other."
+            "With three or more lists, log-linear models can allow for dependence between lists. Two lists interact if being on one changes a person's chance of being on the other."
         ),
         tr("A lower AIC is a better fit. Models within 2 of the best are about as good."),
         (
@@ -69,14 +69,16 @@ def models(result: CaptureSize, *, truth: float | None = None) -> None:
     charts.points(
         {links(fit.model): fit.estimate for fit in result.models[:8]},
         title=text.with_truth(tr("Log-linear models, best first, with profile intervals"), truth),
-        axis=tr("Women"),
+        axis=tr("Population size"),
         reference=truth,
-        point=tr("These models take all women to be equally easy to meet, so none of them leads."),
+        point=tr(
+            "These models assume equal capture probabilities, so none of them is the reported estimate."
+        ),
     )
     rows = [
         {
             tr("Model"): links(fit.model),
-            tr("Size"): fit.estimate,
+            tr("Population size estimate"): fit.estimate,
             tr("Deviance"): fit.deviance,
             tr("AIC"): fit.aic,
         }
@@ -104,7 +106,7 @@ def catchability(result: CaptureSize) -> None:
         )
         point = tr(verdict, p=text.p_value(first.p))
     series = {tr(_POPULATIONS[group]): population.shares for group, population in by_population.items()}
-    title = tr("Catchability: the share of round 2 who had the tag")
+    title = tr("Capture probability: percentage of round 2 already captured in round 1")
     charts.forest(series, title=title, axis=tr("Per cent"), point=point)
     text.estimates(series, title, rows=tr("Area"))
 
@@ -112,13 +114,16 @@ def catchability(result: CaptureSize) -> None:
 def assumptions() -> list[tuple[str, str]]:
     """What the method assumes, and what happens if that fails."""
     return [
-        (tr("Nobody comes or goes between rounds"), tr("If women move in and out, the estimate is too high")),
+        (
+            tr("The population is closed between rounds"),
+            tr("If people move in and out, the estimate is too high"),
+        ),
         (tr("Tags are recognised"), tr("Forgotten tags make it too high, and wrongly claimed ones too low")),
         (
             tr("The rounds are independent"),
-            tr("It is too high if tagged women avoid the team, and too low if they seek it out"),
+            tr("It is too high if tagged people avoid the team, and too low if they seek it out"),
         ),
-        (tr("All are equally easy to meet"), tr("If some are rarely at venues, it is too low")),
+        (tr("Everyone has the same capture probability"), tr("If some are rarely at venues, it is too low")),
     ]
 
 

@@ -11,25 +11,27 @@ from kpnb.display.explorer import Explorer
 from kpnb.display.section import section
 from kpnb.language import mark, tr
 
+from . import words
+
 _NUMBERS = {
-    "enumerated": mark("Women"),
-    "share_of_women": mark("Share of all women"),
-    "hiv_prevalence": mark("HIV"),
-    "sti_prevalence": mark("STI"),
+    "enumerated": mark("N"),
+    "share_of_women": mark("Percentage of {denominator}"),
+    "hiv_prevalence": mark("HIV prevalence"),
+    "sti_prevalence": mark("STI prevalence"),
 }
 _BEHAVIOUR = {
-    "clients_per_year": mark("Clients a year"),
-    "acts_per_client": mark("Acts a client"),
+    "clients_per_year": mark("Clients per year"),
+    "acts_per_client": mark("Acts per client"),
     "acts_per_client_as_printed": mark("Acts, Equation 2 as printed"),
-    "acts_per_client_pooled": mark("All acts over all clients"),
-    "acts_protected": mark("Acts protected"),
+    "acts_per_client_pooled": mark("Acts per client, pooled"),
+    "acts_protected": mark("Acts with a condom"),
 }
 _FOUND = {
     "": mark("All"),
     "place": mark("At venues"),
     "snowball": mark("By referral"),
     "place only": mark("At venues only"),
-    "both": mark("Both ways"),
+    "both": mark("At venues and by referral"),
     "snowball only": mark("By referral only"),
 }
 
@@ -42,7 +44,7 @@ def found_by(result: Enumeration, quantity: str) -> dict[str, Result]:
     }
 
 
-def _tabulate(groups: Mapping[str, Figures], first: str, captions: tuple[str, str]) -> None:
+def _tabulate(groups: Mapping[str, Figures], first: str, captions: tuple[str, str], denominator: str) -> None:
     """Show two tables of some groups: their numbers and prevalence, and their behaviour."""
     for headings, caption in zip((_NUMBERS, _BEHAVIOUR), captions, strict=True):
         if used := [
@@ -53,7 +55,7 @@ def _tabulate(groups: Mapping[str, Figures], first: str, captions: tuple[str, st
             rows = [
                 {first: name}
                 | {
-                    tr(headings[quantity]): f"<{disclosure.SMALL}"
+                    tr(headings[quantity], denominator=denominator): f"<{disclosure.SMALL}"
                     if quantity == "enumerated" and not figures[quantity]
                     else figures.get(quantity)
                     for quantity in used
@@ -69,13 +71,20 @@ def _by_method(result: Enumeration) -> dict[str, Figures]:
 
 @section
 def tables(result: Enumeration) -> None:
-    """An enumeration's figures, by the method that found her and by area."""
+    """An enumeration's figures, by the method that found each person and by area."""
+    denominator = result.key_population.denominator
     _tabulate(
         _by_method(result),
-        tr("Found"),
-        (tr("By method: numbers and prevalence"), tr("By method: behaviour")),
+        tr("Source"),
+        (tr("Number enumerated and prevalence, by source"), tr("Sexual behaviour, by source")),
+        denominator,
     )
-    _tabulate(result.by_area, tr("Area"), (tr("By area: numbers and prevalence"), tr("By area: behaviour")))
+    _tabulate(
+        result.by_area,
+        tr("Area"),
+        (tr("Number enumerated and prevalence, by area"), tr("Sexual behaviour, by area")),
+        denominator,
+    )
 
 
 @section
@@ -85,8 +94,11 @@ def share_of_women(result: Enumeration) -> None:
     if any(shares.values()):
         charts.points(
             {tr("All"): result.everyone["share_of_women"]} | shares,
-            title=tr("The women counted, as a share of all women who live there"),
-            axis=tr("Per cent of women"),
+            title=tr(
+                "Number enumerated, as a percentage of {denominator}",
+                denominator=result.key_population.denominator,
+            ),
+            axis=words.share_heading(result.key_population),
             point=headline.highest_and_lowest(shares),
         )
 
@@ -101,21 +113,25 @@ def prevalence(result: Enumeration) -> None:
         tr(_NUMBERS[quantity]): {name: figures.get(quantity) for name, figures in groups.items()}
         for quantity in ("hiv_prevalence", "sti_prevalence")
     }
-    ranked = headline.highest_first(series[tr("HIV")])
+    ranked = headline.highest_first(series[tr(_NUMBERS["hiv_prevalence"])])
     sentences = (
-        tr('Of the groups shown, "{group}" has most HIV: {share}.', group=group, share=rounding.plain(share))
+        tr(
+            'Of the groups shown, HIV prevalence is highest in "{group}": {share}.',
+            group=group,
+            share=rounding.with_ci(share),
+        )
         for group, share in ranked.items()
     )
     charts.forest(
         series,
-        title=tr("HIV and STI prevalence, by method and by area"),
-        axis=tr("Per cent of women"),
+        title=tr("HIV and STI prevalence, by source and by area"),
+        axis=tr("Per cent"),
         point=next(sentences, ""),
     )
     if result.files:
         text.say(
             tr(
-                "Each figure uses the women who answered that question. The intervals treat them as a random sample, which an enumeration is not."
+                "Each figure is based on the participants who answered that question. The intervals treat them as a random sample, which an enumeration is not."
             )
         )
 
@@ -168,10 +184,12 @@ def infections(result: Infections) -> None:
 
 def methods(result: Enumeration, infections: Infections | None) -> list[str]:
     """The sentences of the methods paragraph."""
-    lines = [tr("Each woman found at a venue or by referral was counted once, and that count is a minimum.")]
+    lines = [tr("Each person found at a venue or by referral was counted once, and that count is a minimum.")]
     if result.files:
         lines.append(
-            tr("Prevalences are unweighted, among the women with a result, and have 95% Wilson intervals.")
+            tr(
+                "Prevalences are unweighted, among the participants with a result, and have 95% Wilson intervals."
+            )
         )
     if infections and infections.number:
         lines.append(

@@ -7,12 +7,14 @@ from kpnb.display.explorer import Explorer
 from kpnb.display.section import section
 from kpnb.language import mark, tr
 
+from . import words
+
 _DESIGN = {"weight": mark("weights"), "cluster": mark("clusters"), "stratum": mark("strata")}
 
 
 def data_sentence(result: HouseholdSize) -> str:
     """The survey, in a sentence."""
-    return tr("A household survey asked {people} people.", people=result.respondents)
+    return tr("The household survey had {people} respondents.", people=result.respondents)
 
 
 @section
@@ -21,8 +23,8 @@ def scale_up(result: HouseholdSize) -> None:
     if result.scale_up is None:
         return
     text.table(
-        [{tr("Method"): tr("Network scale-up"), tr("Sex workers"): result.scale_up}],
-        tr("The size from whom people know"),
+        [{tr("Method"): tr("Network scale-up"), tr("Population size estimate"): result.scale_up}],
+        tr("Network scale-up estimate"),
     )
     known = dict(sorted(result.known.items(), key=lambda pair: pair[1].size))
     charts.forest(
@@ -31,46 +33,42 @@ def scale_up(result: HouseholdSize) -> None:
         axis=tr("Predicted size, as a per cent of the true one"),
         reference=100,
         point=tr(
-            "Groups that are clearly missed: {missed} of {groups}. The estimate for sex workers could be as far out as these are.",
+            "The size of {missed} of the {groups} known groups is clearly missed. The estimate for the key population could have a similar error.",
             groups=len(known),
             missed=sum(group.missed for group in known.values()),
         ),
     )
     rows = [
-        {tr("Group"): name, tr("True size"): round(group.size), tr("Predicted"): group.predicted}
+        {tr("Group"): name, tr("Known size"): round(group.size), tr("Predicted size"): group.predicted}
         for name, group in known.items()
     ]
-    text.table(rows, tr("The known groups"))
+    text.table(rows, tr("Known and predicted sizes of the reference groups"))
 
 
 @section
 def own_answer(result: HouseholdSize) -> None:
-    """The women who say that they sold sex."""
+    """The respondents who say that they are in the key population."""
     if result.share is not None:
-        row = {tr("Share of women"): result.share}
+        row = {words.share_heading(result.key_population): result.share}
         if result.own is not None:
-            row[tr("Sex workers")] = result.own
-        text.table([row], tr("Women who say at home that they sold sex"))
+            row[tr("Population size estimate")] = result.own
+        text.table([row], tr("Self-reported membership of the key population in the household survey"))
 
 
 def explorers(result: HouseholdSize, *, truth: float | None = None) -> list[Explorer]:
     """The scaled-up size under another visibility. `truth` draws a dashed line."""
     explorer = Explorer(
-        lambda visibility: {tr("Sex workers"): result.what_if(visibility)},
-        {
-            "visibility": Dial(
-                tr("Contacts whose sex work is known (%)"), result.visibility, 0.2, 1, 0.1, percent=True
-            )
-        },
-        text.with_truth(tr("Network scale-up, if people do not always know who sells sex"), truth),
-        tr("Women"),
+        lambda visibility: {tr("Population size"): result.what_if(visibility)},
+        {"visibility": Dial(tr("Visibility to contacts (%)"), result.visibility, 0.2, 1, 0.1, percent=True)},
+        text.with_truth(tr("Network scale-up estimate, by assumed visibility"), truth),
+        tr("Population size"),
         reference=truth,
         point=tr(
             "People cannot report what they do not know, so the estimate is too low until it allows for that."
         ),
-        question=tr("How much larger is the size if only half of their contacts' sex work is known?"),
+        question=tr("How much larger is the size if visibility is only 50%?"),
         sentence=mark(
-            "If people know of {visibility:g}% of the sex workers among their contacts, there are about {first}."
+            "If respondents know of {visibility:g}% of the key population among their contacts, its size is about {first}."
         ),
     )
     return [explorer] if result.scale_up and result.scale_up.value else []
@@ -88,7 +86,10 @@ def assumptions(result: HouseholdSize) -> list[tuple[str, str]]:
     rows = []
     if result.scale_up is not None:
         rows += [
-            (tr("People know who among their contacts sells sex"), tr("If not, network scale-up is too low")),
+            (
+                tr("Respondents know which contacts belong to the key population"),
+                tr("If not, network scale-up is too low"),
+            ),
             (
                 tr("They count contacts equally well in every group"),
                 tr("Small groups tend to be overcounted, and large ones undercounted"),
@@ -97,8 +98,8 @@ def assumptions(result: HouseholdSize) -> list[tuple[str, str]]:
     if result.share is not None:
         rows += [
             (
-                tr("Sex workers are at home, and tell"),
-                tr("If not, the household survey's own answer is too low"),
+                tr("Members of the key population are at home, and disclose"),
+                tr("If not, the estimate from the direct question is too low"),
             )
         ]
     return rows
@@ -110,13 +111,16 @@ def methods(result: HouseholdSize) -> list[str]:
     if result.scale_up is not None:
         lines.append(
             tr(
-                "Network scale-up multiplied the ratio of sex workers known to contacts in groups of known size by those groups' total size, and assumed that {visibility:.0%} of sex work among contacts is known. Each group was checked against its prediction from the others.",
+                "Network scale-up multiplied the ratio of contacts in the key population to contacts in groups of known size by those groups' total size, and assumed a visibility of {visibility:.0%}. Each group was checked against its prediction from the others.",
                 visibility=result.visibility,
             )
         )
     if result.own is not None:
         lines.append(
-            tr("The share of women who said that they sold sex was multiplied by the number of women.")
+            tr(
+                "The proportion who reported belonging to the key population was multiplied by the number of {denominator}.",
+                denominator=result.key_population.denominator,
+            )
         )
     if result.design:
         lines.append(

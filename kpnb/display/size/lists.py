@@ -7,6 +7,7 @@ from kpnb.display.section import section
 from kpnb.language import mark, tr, trn
 from kpnb.methods import Estimate, LogLinearFit
 from kpnb.methods.size.close_models import MAX_ODDS_RATIO
+from kpnb.populations import FSW, KeyPopulation
 
 from .captures import links
 
@@ -17,17 +18,19 @@ _UNEQUAL = {
 }
 
 
-def too_wide(size: Estimate, floor: Result = None) -> str:
+def too_wide(size: Estimate, floor: Result = None, population: KeyPopulation = FSW) -> str:
     """The answer, where its range is too wide to plan on. `floor` is a count that is above its lower limit."""
     least = rounding.plain(floor) if floor else rounding.figure(size, size.lower or 0)
     if size.upper is None:
         return tr(
-            "At least {least} women sell sex in the area, but the lists set no upper limit to plan on.",
+            "There are at least {least} {population} in the area, but the data set no upper limit.",
             least=least,
+            population=population.name,
         )
     return tr(
-        "Between {least} and {most} women sell sex in the area, which is too wide a range to plan on.",
+        "The estimated number of {population} in the area is between {least} and {most}, which is too wide a range for planning.",
         least=least,
+        population=population.name,
         most=rounding.figure(size, size.upper),
     )
 
@@ -38,23 +41,23 @@ def one_size(result: CaptureSize, *, truth: float | None = None) -> None:
     if not ((many := result.many) and result.size):
         return
     verdict = (
-        mark("The models that fit allow {limits} women. That is too wide to plan on.")
+        mark("The best-fitting models allow {limits} people. That is too wide for planning.")
         if result.has("too_wide")
-        else mark("Report {size}. Its range spans the models that these lists cannot tell apart.")
+        else mark("The estimate is {size}. Its interval spans all the best-fitting models.")
     )
     charts.points(
         {
-            tr("The areas, added up"): result.size if result.added_up else None,
-            tr("All models that fit"): many.close.estimate,
+            tr("Sum of the areas"): result.size if result.added_up else None,
+            tr("Model average"): many.close.estimate,
             tr("Chapman, rounds 1 and 2"): result.two_rounds[0].bounded,
-            tr("Best model of linked lists"): result.models[0].estimate,
+            tr("Best model with interactions"): result.models[0].estimate,
             **{tr(_UNEQUAL[fit.model]): fit.estimate for fit in many.unequal if fit.model != "Mh Chao"},
-            tr("Latent classes"): many.latent.estimate if many.latent.converged else None,
+            tr("Latent class model"): many.latent.estimate if many.latent.converged else None,
         },
-        title=text.with_truth(tr("One size, and each method's own"), truth),
-        axis=tr("Women (log scale)"),
+        title=text.with_truth(tr("Capture-recapture estimates by model"), truth),
+        axis=tr("Population size (log scale)"),
         reference=truth,
-        point=tr(verdict, size=rounding.plain(result.size), limits=rounding.limits(result.size)),
+        point=tr(verdict, size=rounding.with_ci(result.size), limits=rounding.limits(result.size)),
         rounded=True,
         log=True,
     )
@@ -71,11 +74,11 @@ def models_that_fit(result: CaptureSize) -> None:
         return
     text.say(
         tr(
-            "Every way of linking the lists in pairs was tried, with equal and with unequal chances of being met. The models within 2 of the lowest AIC fit about equally well. The size is their weighted mean, and its range spans all their intervals."
+            "Every set of pairwise interactions between lists was fitted, with equal and with unequal capture probabilities. The estimate is the weighted mean of the models within 2 of the lowest AIC, and its interval spans all their intervals."
         ),
         (
             tr(
-                "The upper limit is higher still, because the lists also fit two kinds of women, of whom one has up to {odds} times the odds of being met. That limit on the gap is assumed.",
+                "The upper limit is higher still, because the lists also fit two classes of people whose odds of capture differ up to {odds}-fold. That limit is assumed.",
                 odds=MAX_ODDS_RATIO,
             )
             if many.close.two_kinds
@@ -83,7 +86,7 @@ def models_that_fit(result: CaptureSize) -> None:
         ),
         (
             tr(
-                "The areas were unevenly covered, so pooling them would give too low a size. The rule was applied to each, and their sizes and limits were added up."
+                "The areas were unevenly covered, so each was estimated by itself, and the results were summed."
             )
             if result.added_up
             else ""
@@ -92,17 +95,19 @@ def models_that_fit(result: CaptureSize) -> None:
     rows = [
         {
             tr("Lists"): links(fit.model),
-            tr("Chances"): _form(fit),
-            tr("Size"): fit.estimate,
+            tr("Capture probabilities"): _form(fit),
+            tr("Population size estimate"): fit.estimate,
             tr("AIC"): fit.aic,
             tr("Weight (%)"): 100 * weight,
         }
         for fit, weight in zip(many.close.models, many.close.weights, strict=True)
     ]
-    text.table(rows, tr("The models that fit"))
+    text.table(rows, tr("Best-fitting models"))
     if len(result.by_area) > 1:
         text.estimates(
-            {tr("Size"): result.by_area}, tr("Each area by itself, by the same rule"), rows=tr("Area")
+            {tr("Population size estimate"): result.by_area},
+            tr("Capture-recapture estimates by area"),
+            rows=tr("Area"),
         )
 
 
@@ -113,16 +118,16 @@ def unequal(result: CaptureSize) -> None:
         return
     verdict = (
         mark(
-            "More women were met often than equal chances would give ({p}). Some are easier to meet, or some lists are linked."
+            "More people were captured repeatedly than equal probabilities would give ({p}). Capture probabilities differ, or the lists are dependent."
         )
         if many.overlap_is_high
         else mark(
-            "Equal chances could give this ({p}). That does not prove them equal: women who are hardly ever met leave no trace."
+            "The data are consistent with equal capture probabilities ({p}). That does not prove them equal: people who are rarely captured leave no trace."
         )
     )
     charts.points(
-        {trn("Met once", "Met {n} times", times): ratio for times, ratio in many.times_met.items()},
-        title=tr("Women met, against those expected if all were equally easy to meet"),
+        {trn("Captured once", "Captured {n} times", times): ratio for times, ratio in many.times_met.items()},
+        title=tr("Observed and expected capture frequencies, under equal probabilities"),
         axis=tr("Per cent of the number expected (log scale); the dashed line is 100"),
         reference=100,
         point=tr(verdict, p=text.p_value(many.p)),
@@ -134,16 +139,16 @@ def unequal(result: CaptureSize) -> None:
     rows = [
         {
             tr("Model"): tr(_UNEQUAL[fit.model]),
-            tr("Size"): fit.estimate,
+            tr("Population size estimate"): fit.estimate,
             tr("Standard error"): fit.se,
             tr("AIC"): fit.aic,
         }
         for fit in many.unequal
     ]
-    text.table(rows, tr("Models of unequal chances, with profile intervals"))
+    text.table(rows, tr("Heterogeneity models, with profile likelihood intervals"))
     text.say(
         tr(
-            "None of these leads by itself. Chao's are lower bounds. Darroch's assumes one shape for the differences between women, and the AIC cannot choose among such shapes."
+            "None of these is reported alone. Chao's are lower bounds. Darroch's assumes one form of heterogeneity, and the AIC cannot choose among such forms."
         ),
         (tr("A model that is not listed gave no stable size.") if len(many.unequal) < len(_UNEQUAL) else ""),
     )
@@ -156,14 +161,14 @@ def latent(result: CaptureSize) -> None:
         return
     fit = many.latent
     row = {
-        tr("Size"): fit.estimate,
+        tr("Population size estimate"): fit.estimate,
         tr("Chains"): fit.chains,
         tr("Effective draws"): round(fit.effective_size),
-        tr("Agreement (R-hat; 1 is best)"): fit.agreement,
+        tr("R-hat"): fit.agreement,
     }
-    text.table([row], tr("The latent class model"), digits=3)
+    text.table([row], tr("Latent class model"), digits=3)
     text.say(
         tr(
-            "This model sorts the women into up to five unseen kinds. It does not lead, because the lists say little about the kind that is hardest to meet. Its prior fills that gap, and its interval is then often too low."
+            "This model allows up to five latent classes. It is not the reported estimate, because the lists say little about the class that is hardest to capture. Its prior fills that gap, and its interval is then often too low."
         )
     )

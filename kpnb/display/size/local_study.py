@@ -18,52 +18,50 @@ from kpnb.inputs.messages import listing
 from kpnb.inputs.values import french
 from kpnb.language import mark, tr, trn
 
-from . import captures, enumeration, households, lists, venues
+from . import captures, enumeration, households, lists, venues, words
 
 _METHODS = {
     "capture-recapture": mark("Capture-recapture"),
-    "mapping": mark("Counts at mapped venues"),
+    "mapping": mark("Venue mapping"),
     "scale-up": mark("Network scale-up"),
-    "household": mark("Household survey's own answer"),
+    "household": mark("Household survey, direct question"),
     "census": mark("Enumeration"),
 }
 
 
 def _size_sentence(result: LocalStudy) -> str:
     """The key finding on the size, worded for the leading method and its cautions."""
-    recaptures, size = result.captures, rounding.plain(result.size)
+    recaptures, population = result.captures, result.key_population.name
+    at_least = mark(
+        "The study counted {count} {population} in the area. This is a minimum, and not an estimate of the total."
+    )
     if not result.size:
-        return tr("The number of sex workers is withheld, to protect a small group of women.")
+        return words.withheld()
     if result.is_count:
-        return tr("At least {size} women sell sex in the area: the teams counted that many.", size=size)
+        return tr(at_least, count=rounding.plain(result.size), population=population)
     if recaptures and result.lead not in result.sizes:
-        return tr(
-            "At least {seen} women sell sex in the area, but these visits cannot say how many more.",
-            seen=recaptures.seen,
-        )
+        return tr(at_least, count=recaptures.seen, population=population)
     if not result.size.value:
-        return tr("The study found no sex workers, so it cannot say how many there are.")
-    if result.lead == "household":
         return tr(
-            "About {size} women in the area would say at home that they sell sex; the true number is higher.",
-            size=size,
+            "The study found no {population}, so their number cannot be estimated.", population=population
         )
-    if result.has("too_wide"):
-        return lists.too_wide(result.size, result.floor)
-    if result.floor:
-        return tr(
-            "About {size} women sell sex in the area, and no fewer than the {count} whom the teams counted.",
-            size=size,
-            count=rounding.plain(result.floor),
+    if result.lead != "household" and result.has("too_wide"):
+        return lists.too_wide(result.size, result.floor, result.key_population)
+    if result.lead == "household" or result.has("low_visibility") and not result.floor:
+        message = mark(
+            "The estimated number of {population} in the area is {size}, which is probably an underestimate."
         )
-    if result.has("venues_only"):
-        return tr("About {size} women sell sex at the area's venues.", size=size)
-    if result.has("low_visibility"):
-        return tr(
-            "About {size} women in the area are known to their acquaintances to sell sex; the true number is probably higher.",
-            size=size,
+    elif result.floor:
+        message = mark(
+            "The estimated number of {population} in the area is {size}, and no less than the {count} counted."
         )
-    return tr("About {size} women sell sex in the area.", size=size)
+    elif result.has("venues_only"):
+        message = mark("The estimated number of {population} at the area's venues is {size}.")
+    else:
+        message = mark("The estimated number of {population} in the area is {size}.")
+    return tr(
+        message, population=population, size=rounding.with_ci(result.size), count=rounding.plain(result.floor)
+    )
 
 
 def _sources(result: LocalStudy) -> dict[str, str]:
@@ -71,7 +69,7 @@ def _sources(result: LocalStudy) -> dict[str, str]:
     lines = {}
     if result.captures:
         lines["capture-recapture"] = tr(
-            "The study compared {lists} lists of women, from repeat visits or services.",
+            "Capture-recapture used {lists} lists, from repeat visits or services.",
             lists=result.captures.lists,
         )
     if result.venues:
@@ -82,7 +80,7 @@ def _sources(result: LocalStudy) -> dict[str, str]:
         census = result.sizes["census"]
         count = disclosure.count(census.value) if census else f"<{disclosure.SMALL}"
         lines["census"] = tr(
-            "Teams counted {women} sex workers, at venues and through other women.", women=count
+            "The enumeration counted {people} people, at venues and by peer referral.", people=count
         )
     return lines
 
@@ -104,68 +102,66 @@ def answer(result: LocalStudy) -> Answer:
     )
     sentences = [_size_sentence(result)]
     if hiv:
-        sentences.append(tr("Of the women counted and tested, {share} have HIV.", share=rounding.plain(hiv)))
+        sentences.append(
+            tr("HIV prevalence among those enumerated and tested was {share}.", share=rounding.with_ci(hiv))
+        )
     elif few := headline.few_with_hiv(hiv):
         sentences.append(few)
     elif hiv is not None:
-        sentences.append(tr("Their HIV results are withheld, to protect a small group."))
+        sentences.append(tr("HIV results are withheld to protect confidentiality."))
     if infections:
         sentences.append(
             tr(
-                "A simple model suggests that about {number} of the women counted get HIV each year.",
+                "A simple transmission model gives about {number} new HIV infections a year among those enumerated.",
                 number=rounding.plain(infections),
             )
         )
-    label = (
-        tr("Sex workers, by their own word at home")
-        if result.lead == "household"
-        else tr("Sex workers, estimated")
-    )
-    sizes: dict[str, Result] = {label: result.size} if estimated else {}
-    sizes[tr("Counted by the teams")] = figures.get("enumerated")
+    sizes: dict[str, Result] = {tr("Population size estimate"): result.size} if estimated else {}
+    sizes[tr("Number enumerated")] = figures.get("enumerated")
     ranged = any(r and r.lower is not None for r in (hiv, *sizes.values()))
     sureness = []
-    if result.size and result.size.value and not estimated:
-        sureness.append(tr("The count is a minimum, and has no range."))
     if estimated and result.size and result.size.lower is None:
-        sureness.append(tr("The size has no range, but counts on other nights would differ."))
+        sureness.append(
+            tr("The estimate has no confidence interval, but counts on other nights would differ.")
+        )
     if ranged:
         sureness.append(headline.interval_meaning())
     if infections:
         sureness.append(tr("New infections come from a model, and are only a rough guide."))
-    doubt = tr(
-        "The main doubt is that some women stay hidden from every team and service. So the true number is probably higher: plan for more."
-    )
+    doubt = words.hidden_doubt()
     if result.lead == "scale-up":
         doubt = tr(
-            "The main doubt is how much people know of their acquaintances. If they know of less sex work than was assumed, the answer is too low. Compare it with another kind of study."
+            "Network scale-up depends on what respondents know of their contacts. If they know less than was assumed, the estimate is too low."
         )
     if result.lead == "household":
         doubt = tr(
-            "The main doubt is that sex workers are often away, and many do not tell. The true number may be three times as high, or more: do not set a budget by this one."
+            "Members of key populations are often absent from households or do not disclose. The true size may be several times higher, so this estimate should not be used for budgeting."
         )
     if estimated or not result.enumeration:
-        chart = headline.chart(sizes, title=tr("Sex workers in the area"), axis=tr("Women"))
+        chart = headline.chart(sizes, title=tr("Population size estimate"), axis=tr("Population size"))
     else:
         counts = {tr("All"): figures["enumerated"]} | enumeration.found_by(result.enumeration, "enumerated")
-        chart = headline.chart(counts, title=tr("How the women were found"), axis=tr("Women"))
+        chart = headline.chart(counts, title=tr("Number enumerated, by source"), axis=tr("Population size"))
     others: dict[str, Result | str] = {
-        tr("Those counted, among all women who live there"): figures.get("share_of_women"),
-        tr("Have HIV"): hiv,
-        tr("Women who get HIV each year, by a model"): infections,
+        tr(
+            "Number enumerated, as a percentage of {denominator}",
+            denominator=result.key_population.denominator,
+        ): figures.get("share_of_women"),
+        tr("HIV prevalence"): hiv,
+        tr("New HIV infections per year (modelled)"): infections,
     }
     if result.lead == "capture-recapture" and result.captures and not result.enumeration:
-        others[tr("Different women met")] = result.captures.seen
+        others[tr("Individuals captured")] = result.captures.seen
     elif result.lead == "mapping" and result.venues:
         others[tr("Venues visited")] = tr("{visited:,} of {mapped:,}", **vars(result.venues.areas[""]))
     elif result.lead in ("scale-up", "household") and result.households:
-        others[tr("People asked")] = result.households.respondents
+        others[tr("Household respondents")] = result.households.respondents
     sources = _sources(result)
     main_sources = dict.fromkeys(
         line for name, line in sources.items() if name in (result.lead, "capture-recapture", "census")
     )
     return Answer(
-        tr("A local study of sex workers"),
+        words.title(result.key_population),
         " ".join([*main_sources, *_areas(result)]),
         sentences,
         " ".join(sureness),
@@ -175,22 +171,38 @@ def answer(result: LocalStudy) -> Answer:
     )
 
 
-@section
-def side_by_side(result: LocalStudy, *, truth: float | None = None) -> None:
-    """Each method's size, drawn and as the rows of a `sites` table. `truth` draws a dashed line."""
+def _by_method(result: LocalStudy, truth: float | None) -> None:
+    """The chart of each method's size, if there are several."""
     if len(result.sizes) > 1:
         charts.points(
             {tr(_METHODS[name]): size for name, size in result.sizes.items()},
-            title=text.with_truth(tr("Each method's size"), truth),
-            axis=tr("Women"),
+            title=text.with_truth(tr("Population size estimates by method"), truth),
+            axis=tr("Population size"),
             reference=truth,
-            point=tr("The enumeration leads, because no estimate that is trusted more is above its count.")
+            point=tr("The enumeration is reported, because no more reliable estimate is above its count.")
             if result.is_count
             else tr(
-                "The answer comes from the most trusted method that covers the area: {method}.",
+                "The reported estimate is from the most reliable method that covers the area: {method}.",
                 method=tr(_METHODS[result.lead]).lower(),
             ),
         )
+
+
+@section
+def _estimates(result: LocalStudy) -> None:
+    """Each method's size, in a report."""
+    _by_method(result, None)
+    rows = [
+        {tr("Method"): tr(_METHODS[name]), tr("Population size estimate"): size}
+        for name, size in result.sizes.items()
+    ]
+    text.table(rows, tr("Population size estimates by method"))
+
+
+@section
+def side_by_side(result: LocalStudy, *, truth: float | None = None) -> None:
+    """Each method's size, drawn and as the rows of a `sites` table. `truth` draws a dashed line."""
+    _by_method(result, truth)
     rows = [
         {
             french.heading("method"): french.choice(name),
@@ -215,21 +227,21 @@ def place_check(at_venues: Result, recaptured: Result, *, residents: bool) -> No
         return
     if at_venues.value < (recaptured.lower or 0):
         point = tr(
-            "The count is below the estimate's interval, so the visits to venues missed some women whom the rounds could reach."
+            "The count is below the estimate's interval, so the visits to venues missed some people whom the rounds could reach."
         )
     elif recaptured.upper and at_venues.value > recaptured.upper:
         point = tr(
-            "The count is above the estimate's interval. It may cover more weeks or venues, or hold some women twice."
+            "The count is above the estimate's interval. It may cover more weeks or venues, or hold duplicates."
         )
     else:
         point = tr(
-            "The count is inside the estimate's interval, so the visits probably found most of the women at those venues."
+            "The count is inside the estimate's interval, so the visits probably found most of the people at those venues."
         )
     label = tr("Capture-recapture, residents") if residents else tr("Capture-recapture")
     charts.points(
         {tr("Listed at venues"): at_venues, label: recaptured},
-        title=tr("The count at venues, beside capture-recapture"),
-        axis=tr("Women"),
+        title=tr("Venue count compared with capture-recapture"),
+        axis=tr("Population size"),
         point=point,
     )
 
@@ -253,45 +265,47 @@ def _count_at_venues(result: LocalStudy) -> None:
 
 def in_full(result: LocalStudy) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
-    sections = [(tr("The methods side by side"), side_by_side(result))]
+    sections = [(tr("Population size estimates by method"), _estimates(result))]
     if rounds := result.captures:
         why = [
-            tr(
-                "Everyone present is the de facto population, and the residents are the de jure one. A total made area by area is called stratified."
-            ),
             (
                 tr(
-                    "Chapman's estimate does not lead, because it uses two lists only and assumes that they are independent."
+                    "Chapman's estimate is not the reported one, because it uses two lists only and assumes that they are independent."
                 )
                 if rounds.models
                 else ""
             ),
             (
                 tr(
-                    "Two lists cannot show whether they depend on each other, or whether some women are easier to meet. A third list can."
+                    "Two lists cannot show dependence between lists, or unequal capture probabilities. A third list can."
                 )
                 if rounds.lists == 2
                 else ""
             ),
-            tr("Seber's interval does not lead, because it can fall below the number of women seen."),
+            tr(
+                "The bounded interval is preferred, because Seber's can fall below the number of people captured."
+            ),
             (
-                tr("These estimates do not lead, because more women than that were found one by one.")
+                tr("The estimate was below the number of people enumerated, so that count is reported.")
                 if result.has("below_count")
                 else ""
             ),
         ]
         sections += [
-            (tr("One size from the lists"), lists.one_size(rounds) + lists.models_that_fit(rounds)),
-            (tr("Are some women easier to meet?"), lists.unequal(rounds) + lists.latent(rounds)),
-            (tr("Do the lists depend on each other?"), captures.models(rounds)),
-            (tr("Two rounds"), Section([text.paragraphs(*why)]) + captures.two_rounds(rounds)),
+            (tr("Multiple-source capture-recapture"), lists.one_size(rounds) + lists.models_that_fit(rounds)),
+            (tr("Heterogeneity in capture probability"), lists.unequal(rounds) + lists.latent(rounds)),
+            (tr("Dependence between lists"), captures.models(rounds)),
+            (
+                tr("Two-source capture-recapture"),
+                Section([text.paragraphs(*why)]) + captures.two_rounds(rounds),
+            ),
         ]
     if result.venues:
-        sections.append((tr("Mapped venues"), venues.totals(result.venues) + venues.what_if(result.venues)))
+        sections.append((tr("Venue mapping"), venues.totals(result.venues) + venues.what_if(result.venues)))
     if survey := result.households:
         sections.append(
             (
-                tr("The household survey"),
+                tr("Household survey"),
                 households.scale_up(survey) + households.what_if(survey) + households.own_answer(survey),
             )
         )
@@ -302,8 +316,10 @@ def in_full(result: LocalStudy) -> list[tuple[str, Section]]:
                 enumeration.tables(women) + enumeration.share_of_women(women) + enumeration.prevalence(women),
             )
         )
-    if result.infections:
-        sections.append((tr("New infections in a year"), enumeration.infections(result.infections)))
+    if result.infections and result.infections.number is not None:
+        sections.append(
+            (tr("New HIV infections per year (modelled)"), enumeration.infections(result.infections))
+        )
     return sections
 
 
@@ -318,10 +334,10 @@ def all_checks(result: LocalStudy) -> list[tuple[str, Section]]:
         rows += households.assumptions(result.households)
     return [
         (
-            tr("Were the areas equally well covered?"),
+            tr("Capture probability by area"),
             captures.catchability(result.captures) if result.captures else Section(),
         ),
-        (tr("Did the visits to venues find everyone there?"), _count_at_venues(result)),
+        (tr("Venue count compared with capture-recapture"), _count_at_venues(result)),
         (tr("Assumptions"), Section([text.assumptions(rows)] if rows else [])),
     ]
 
@@ -338,7 +354,12 @@ def methods(result: LocalStudy) -> list[str]:
     if result.enumeration:
         lines += enumeration.methods(result.enumeration, result.infections)
     if len(result.sizes) > 1:
-        lines.append(tr("The size reported is from: {method}.", method=tr(_METHODS[result.lead]).lower()))
+        lines.append(
+            tr(
+                "The reported estimate is from the most reliable method that covers the area: {method}.",
+                method=tr(_METHODS[result.lead]).lower(),
+            )
+        )
     return lines
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from kpnb.analyses.size.national import NationalSize
+from kpnb.analyses.size.national import Hotspots, NationalSize
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
@@ -10,15 +10,25 @@ from kpnb.display.headline import Answer
 from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.language import mark, tr
+from kpnb.methods import Estimate
 
-from . import sites
+from . import sites, words
 
 MOST_BARS = 60
 
 
+def _written(result: NationalSize, estimate: Estimate) -> str:
+    """An estimate with its limits, which are a 95% interval only if it was modelled."""
+    return rounding.with_ci(estimate) if result.modelled else rounding.plain(estimate)
+
+
 def how_many(result: NationalSize) -> str:
     """The national total, in a sentence."""
-    return tr("About {size} women sell sex in the country.", size=rounding.plain(result.size))
+    return tr(
+        "The estimated number of {population} in the country is {size}.",
+        population=result.key_population.name,
+        size=_written(result, result.size),
+    )
 
 
 def answer(result: NationalSize) -> Answer:
@@ -28,68 +38,85 @@ def answer(result: NationalSize) -> Answer:
     if share:
         sentences.append(
             tr(
-                "That is {share} of its {women:,.0f} women.",
-                share=rounding.plain(share),
-                women=result.national_population,
+                "This is {share} of the country's {total:,.0f} {denominator}.",
+                share=_written(result, share),
+                total=result.national_population,
+                denominator=result.key_population.denominator,
             )
         )
     sentences.append(
         tr(
-            "We assumed, and did not measure, that {share:g}% of sex workers work in the known hotspots, the places where sex work is common.",
+            "The estimate assumes that {share:g}% of this population is in the listed hotspots.",
             share=round(100 * result.hotspot_share, 6),
         )
     )
     data = sites.studies_sentence(result.at_sites)
     if places:
-        data += " " + tr("The country has {listed} known hotspots.", listed=places.listed)
+        data += " " + tr("The national list has {listed} hotspots.", listed=places.listed)
     ranked = headline.highest_first(sites.sizes_by_site_name(result.at_sites))
     largest = dict(list(ranked.items())[: headline.MOST_POINTS - 2])
     meaning = (
-        headline.national_interval_meaning()
-        if result.modelled
-        else tr(
-            "The range in brackets takes every study's lowest limit, and then its highest; no probability goes with it."
-        )
-    )
-    shared = (
         tr(
-            "About {share:.0f}% of its width comes from assuming that each method errs the same way everywhere.",
-            share=places.shared_share.value,
+            "Each 95% CI is a Bayesian credible interval. It assumes that the sites studied are typical of other hotspots."
         )
-        if places and places.shared_bias
-        else tr("It leaves out any error that a method makes everywhere, so the real doubt is larger.")
+        if result.modelled
+        else tr("The bounds are the sites' extreme limits, and not a 95% interval.")
     )
-    doubt = tr(
-        "The main doubt is that the studies may all miss women who stay hidden, which makes the total too low. Counting a woman in two towns makes it too high. Compare it with another kind of study."
-    )
-    figures = {tr("Sex workers in the country"): size, tr("As a share of all women"): share}
+    if not (places and places.shared_bias):
+        meaning += " " + tr(
+            "No allowance is made for a bias common to all sites, so the true uncertainty is larger."
+        )
+    doubt = words.hidden_doubt() + " " + tr("People counted in two towns would make the estimate too high.")
+    figures = {tr("National size estimate"): size, words.share_heading(result.key_population): share}
     coverage = (
         {tr("Hotspots studied"): tr("{some} of {all}", some=places.measured, all=places.listed)}
         if places
         else {tr("Sites studied"): str(len(result.at_sites.best))}
     )
     return Answer(
-        tr("The number of sex workers in the country"),
+        words.title(result.key_population),
         data,
         sentences,
-        f"{meaning} {shared}",
+        meaning,
         headline.chart(
-            {tr("The whole country"): size} | largest,
-            title=tr("Sex workers in the country, and at the largest sites studied"),
-            axis=tr("Women"),
+            {tr("National"): size} | largest,
+            title=tr("Population size estimates: national and largest sites studied"),
+            axis=tr("Population size"),
         ),
         headline.table({**figures, **coverage}),
         doubt,
     )
 
 
+def _shared_bias(places: Hotspots) -> str:
+    """How much of the interval is due to the bias that a method has at all its sites."""
+    return tr(
+        "About {share:.0f}% of the interval's width on the log scale comes from an assumed bias of each method that is common to all sites. Adding a method would reduce this; adding sites would not.",
+        share=places.shared_share.value,
+    )
+
+
+@section
+def estimate(result: NationalSize) -> None:
+    """The one national size that a report gives."""
+    row = {tr("Population size estimate"): result.size}
+    if share := result.share_of_women(result.size):
+        row[words.share_heading(result.key_population)] = share
+    text.table([row], tr("National size estimate"))
+    if (places := result.hotspots) and places.shared_bias:
+        text.say(_shared_bias(places))
+
+
 @section
 def totals(result: NationalSize, *, truth: float | None = None) -> None:
-    """The modelled and the extrapolated total. `truth` draws a dashed line."""
+    """The modelled and the extrapolated total, for the chapter. `truth` draws a dashed line."""
     charts.points(
-        {tr("Modelled, 95% interval"): result.modelled, tr("Extrapolated, with bounds"): result.extrapolated},
-        title=text.with_truth(tr("National size"), truth),
-        axis=tr("Sex workers"),
+        {
+            tr("Modelled, 95% credible interval"): result.modelled,
+            tr("Extrapolated, with bounds"): result.extrapolated,
+        },
+        title=text.with_truth(tr("National size estimate"), truth),
+        axis=tr("Population size"),
         reference=truth,
         point=tr(
             "Report the modelled size, about {size}: it alone has a 95% interval.",
@@ -100,33 +127,25 @@ def totals(result: NationalSize, *, truth: float | None = None) -> None:
     )
     if (places := result.hotspots) and places.shared_bias:
         text.say(
-            tr(
-                "The model assumes that each method makes one error at all its sites, with a standard deviation of {bias:g} on the log scale. That is {share:.0f}% of the interval's width on that scale: without it, the size would be {size}. More sites do not shrink this error, but another method does.",
-                bias=places.shared_bias,
-                share=places.shared_share.value,
-                size=places.without_shared.short,
-            )
+            _shared_bias(places),
+            tr("Without it, the size would be {size}.", size=places.without_shared.short),
         )
-        if not result.simulated:
-            text.say(tr("The parameter `shared_bias` sets that error."))
     text.cautions([result.modelled, result.extrapolated])
 
 
 @section
-def hotspots(result: NationalSize) -> None:
-    """The extrapolation, by hotspot and by stratum."""
+def hotspots(result: NationalSize, *, with_sizes: bool = True) -> None:
+    """The extrapolation, by hotspot and by stratum. The strata's sizes add up to a second total, so a report omits them."""
     if not (places := result.hotspots):
         return
     ranked = places.sizes.sort_values("size", ascending=False).head(MOST_BARS)
     series = ranked["measured"].map({True: tr("Measured"), False: tr("Extrapolated")})
     charts.bars(
         pd.DataFrame({"label": ranked.index, "value": ranked["size"], "series": series}),
-        title=tr("Sex workers in the {most} largest hotspots, by extrapolation", most=MOST_BARS)
-        if places.listed > MOST_BARS
-        else tr("Sex workers in each hotspot, by extrapolation"),
-        axis=tr("Sex workers"),
+        title=tr("Population size in the {most} largest hotspots", most=len(ranked)),
+        axis=tr("Population size"),
         point=tr(
-            "Of the {listed} hotspots, {measured} were measured. The others borrow the share of women who sell sex from their stratum.",
+            "Of the {listed} hotspots, {measured} were measured. Each of the others was given the median percentage of its stratum. These sizes compare hotspots, and do not add up to the national estimate.",
             listed=places.listed,
             measured=places.measured,
         ),
@@ -135,16 +154,14 @@ def hotspots(result: NationalSize) -> None:
         "stratum": tr("Stratum"),
         "hotspots": tr("Hotspots"),
         "measured": tr("Measured"),
-        "population": tr("Women"),
-        "prevalence": tr("Sell sex (%)"),
-        "size": tr("Sex workers"),
+        "population": tr("Reference population"),
+        "prevalence": words.share_heading(result.key_population),
     }
-    whole = (
-        places.strata.reset_index()
-        .round({"population": 0, "size": 0})
-        .astype({"population": int, "size": int})
-    )
-    text.table(whole[list(names)].rename(columns=names), tr("The strata"), digits=2)
+    strata = places.strata.reset_index().round({"population": 0}).astype({"population": int})
+    if with_sizes:
+        names["size"] = tr("Population size")
+        strata["size"] = strata["size"].round().astype(int)
+    text.table(strata[list(names)].rename(columns=names), tr("Hotspots by stratum"), digits=2)
 
 
 @section
@@ -154,10 +171,10 @@ def next_study(result: NationalSize) -> None:
         gains = result.hotspots.narrowing.head(8)
         charts.bars(
             pd.DataFrame({"label": gains.index, "value": gains.to_numpy()}),
-            title=tr("The unmeasured hotspots that matter most"),
-            axis=tr("Shortening of the interval (%)"),
+            title=tr("Priority hotspots for further size estimation"),
+            axis=tr("Reduction in interval width (%)"),
             point=tr(
-                "Study {site} next, or another near the top. Knowing its size exactly would shorten the national interval by {gain:.0f}%, but a real study gains far less.",
+                "A study at {site} would add most. Knowing its size exactly would narrow the national interval by {gain:.0f}%, but a real study gains far less.",
                 site=headline.place(gains.index[0]),
                 gain=gains.iloc[0],
             ),
@@ -178,10 +195,10 @@ def leave_one_out_chart(result: NationalSize) -> None:
         changes = changes.sort_values("value", key=abs, ascending=False).head(12)
         charts.bars(
             changes,
-            title=tr("Leaving one out: the largest changes"),
+            title=tr("Change in the total when one site or method is omitted"),
             axis=tr("Change in the extrapolated total (%)"),
             point=tr(
-                "The total leans most on this: {label}. Without it, the total changes by {value:+.0f}%.",
+                "The total is most sensitive to: {label}. Without it, the total changes by {value:+.0f}%.",
                 **changes.iloc[0],
             ),
         )
@@ -191,7 +208,7 @@ def explorers(result: NationalSize) -> list[Explorer]:
     """The extrapolated total, under another share in hotspots and a bias at every site."""
     dials = {
         "hotspot_share": Dial(
-            tr("Sex workers who are in hotspots (%)"),
+            tr("Share of the population in hotspots (%)"),
             result.hotspot_share,
             0.6,
             1,
@@ -207,17 +224,13 @@ def explorers(result: NationalSize) -> list[Explorer]:
         lambda **values: {tr("Extrapolated size"): result.what_if(**values)},
         dials,
         title=tr("National size, with plausibility bounds"),
-        axis=tr("Sex workers"),
+        axis=tr("Population size"),
         point=tr("The bounds leave out both of these doubts, so the real doubt is wider than they are."),
         question=tr(
-            "Note the upper bound. Now suppose that every study missed half the women, so that the true size is 2 times the estimate. Did that bound allow for it?"
+            "Note the upper bound. Now suppose that every study missed half the population, so that the true size is 2 times the estimate. Did that bound allow for it?"
         ),
         sentence=mark(
-            "If {hotspot_share:g}% are in hotspots, and each site's estimate is multiplied by {size_correction:g}, plain extrapolation gives about {first} sex workers. This is a check: the leading figure comes from a model."
-        )
-        if result.modelled
-        else mark(
-            "If {hotspot_share:g}% are in hotspots, and each site's estimate is multiplied by {size_correction:g}, the country has about {first} sex workers."
+            "If {hotspot_share:g}% are in hotspots, and each site's estimate is multiplied by {size_correction:g}, plain extrapolation gives about {first} people."
         ),
     )
     return [explorer]
@@ -231,26 +244,16 @@ def what_if(result: NationalSize) -> None:
 
 def in_full(result: NationalSize) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
-    share = result.share_of_women(result.extrapolated)
-    why = [
-        tr(
-            "The modelled total leads. The extrapolated one gives each unmeasured hotspot the median share of its stratum. It does not lead, because its bounds are the sites' extreme limits and not a 95% interval."
-        )
-        if result.modelled
-        else tr("The hotspots hold {total:,.0f} sex workers.", total=result.hotspot_total.value),
-        tr("The extrapolated total is {share} of the country's women.", share=share) if share else "",
-    ]
     return [
-        (tr("The country"), Section([text.paragraphs(*why)]) + totals(result) + hotspots(result)),
-        (tr("Under other assumptions"), what_if(result)),
-        (tr("Where to study next"), next_study(result)),
+        (tr("National size estimate"), estimate(result) + hotspots(result, with_sizes=False)),
         *sites.in_full(result.at_sites),
+        (tr("Where to study next"), next_study(result)),
     ]
 
 
 def all_checks(result: NationalSize) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
-    return [(tr("What the total leans on"), leave_one_out_chart(result)), *sites.all_checks(result.at_sites)]
+    return [(tr("Sensitivity analysis"), leave_one_out_chart(result)), *sites.all_checks(result.at_sites)]
 
 
 def methods(result: NationalSize) -> list[str]:
@@ -258,12 +261,13 @@ def methods(result: NationalSize) -> list[str]:
     share, places = round(100 * result.hotspot_share, 6), result.hotspots
     if not places:
         given = tr(
-            "The hotspots' total was taken as given, with approximate plausibility bounds, and they were assumed to hold {share:g}% of all sex workers.",
+            "The hotspots' total was taken as given, with approximate plausibility bounds, and they were assumed to hold {share:g}% of the population.",
             share=share,
         )
         return [*sites.methods(result.at_sites), given]
     model = tr(
-        "The national size was estimated with a Bayesian hierarchical model of the log share of women who sell sex, with a slope on log population, and stratum and site effects. It was fitted to the measured hotspots ({measured}), and summed over all those listed ({listed}; strata: {strata}).",
+        "The national size was estimated with a Bayesian hierarchical model of the key population's log share of {denominator}, with a slope on log population, and stratum and site effects. It was fitted to the measured hotspots ({measured}), and summed over all those listed ({listed}; strata: {strata}).",
+        denominator=result.key_population.denominator,
         measured=places.measured,
         listed=places.listed,
         strata=places.n_strata,
@@ -273,7 +277,7 @@ def methods(result: NationalSize) -> list[str]:
         bias=places.shared_bias,
     )
     outside = tr(
-        "The hotspots and their strata were taken as given. They were assumed to hold {share:g}% of all sex workers, with the odds of being elsewhere known to within a factor of {factor:g}. The posterior median is given, with a 95% credible interval.",
+        "The hotspots and their strata were taken as given. They were assumed to hold {share:g}% of the population, with the odds of being elsewhere known to within a factor of {factor:g}. The posterior median is given, with a 95% credible interval.",
         share=share,
         factor=places.outside_factor,
     )

@@ -13,15 +13,14 @@ from kpnb.display.survey import weights
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values.french import choice
 from kpnb.language import mark, tr, trn
-from kpnb.methods import Estimate
 from kpnb.methods.size.consensus import METHOD_SPREAD, RAISED_TO_COUNT, SHARED_VARIANCE
 
-from . import captures, sspse
+from . import captures, sspse, words
 
 MOST_SITES = 30
 _METHODS = {
     "service": mark("Service multiplier"),
-    "object": mark("Object multiplier"),
+    "object": mark("Unique object multiplier"),
     "sspse": mark("Successive sampling (SS-PSE)"),
 }
 
@@ -52,7 +51,7 @@ def planned_study_sentences(result: SiteSizes) -> list[str]:
     if not (plan := result.plan):
         return []
     sentence = tr(
-        "A new study that reaches {count:,.0f} of {size:,.0f} women needs a survey of {sample:,.0f}, for a margin of {precision:.0%}.",
+        "A new study that reaches {count:,.0f} of {size:,.0f} people needs a survey of {sample:,.0f}, for a margin of {precision:.0%}.",
         count=plan.count,
         size=plan.size,
         sample=plan.sample.value,
@@ -64,20 +63,27 @@ def planned_study_sentences(result: SiteSizes) -> list[str]:
 def how_many(result: SiteSizes) -> str:
     """The sites' sizes, in a sentence."""
     sizes = [
-        (site, rounding.plain(size))
+        (site, rounding.with_ci(size))
         for site, size in headline.highest_first(sizes_by_site_name(result)).items()
     ]
+    population = result.key_population.name
     if len(sizes) > 1:
         return tr(
-            "At the sites that can be shown, the number of women who sell sex runs from about {low} at {bottom} to about {high} at {top}.",
+            "The estimated number of {population} ranges from {low} at {bottom} to {high} at {top}.",
+            population=population,
             low=sizes[-1][1],
             bottom=sizes[-1][0],
             high=sizes[0][1],
             top=sizes[0][0],
         )
     if sizes:
-        return tr("About {size} women sell sex at {site}.", size=sizes[0][1], site=sizes[0][0])
-    return tr("The number of sex workers is withheld, to protect a small group of women.")
+        return tr(
+            "The estimated number of {population} at {site} is {size}.",
+            population=population,
+            size=sizes[0][1],
+            site=sizes[0][0],
+        )
+    return words.withheld()
 
 
 def answer(result: SiteSizes) -> Answer:
@@ -85,33 +91,31 @@ def answer(result: SiteSizes) -> Answer:
     ranked = headline.highest_first(sizes_by_site_name(result))
     drawn, cut = headline.extremes(sizes_by_site_name(result), headline.MOST_POINTS)
     return Answer(
-        tr("The number of sex workers at each site"),
+        words.title(result.key_population),
         studies_sentence(result),
         [
             how_many(result),
-            tr("There is no national figure, because no list of the country's hotspots was given.")
+            tr("No national estimate is given, because no national list of hotspots was available.")
             if len(result.best) > 1
             else "",
             *planned_study_sentences(result),
         ],
         (
             tr(
-                "The numbers in brackets are the likely range: we are 95% sure that the true number is inside it, if methods differ no more than in other studies."
+                "Each 95% CI is a Bayesian credible interval. It assumes that methods differ no more than in other studies."
             )
             if ranked
             else ""
         ),
         headline.chart(
             drawn,
-            title=tr("Sex workers at the largest and smallest sites")
+            title=tr("Population size estimates at the largest and smallest sites")
             if cut
-            else tr("Sex workers at each site"),
-            axis=tr("Women"),
+            else tr("Population size estimates by site"),
+            axis=tr("Population size"),
         ),
         headline.table({**ranked, **sizes_by_site_name(result)}),
-        tr(
-            "The main doubt is that studies at venues and services miss women who stay hidden. So these numbers may be too low: plan for more."
-        ),
+        words.hidden_doubt(),
     )
 
 
@@ -144,8 +148,8 @@ def _highest_method(result: SiteSizes) -> str:
 
 
 @section
-def estimates(result: SiteSizes) -> None:
-    """Each method's estimate, and one for each site."""
+def estimates(result: SiteSizes, *, medians: bool = True) -> None:
+    """Each method's estimate; and with `medians`, each site's median beside its consensus."""
     by_method: dict[str, dict[str, Result]] = {}
     used = [row for row in result.estimates if row.used]
     for row in used:
@@ -153,8 +157,8 @@ def estimates(result: SiteSizes) -> None:
     places = list(dict.fromkeys(row.place for site in result.best for row in used if row.site == site))
     charts.forest(
         by_method,
-        title=tr("Size estimates at each site, with 95% intervals"),
-        axis=tr("Sex workers (log scale)"),
+        title=tr("Population size estimates by site and method"),
+        axis=tr("Population size (log scale)"),
         log=True,
         order=places,
         point=_highest_method(result),
@@ -166,22 +170,15 @@ def estimates(result: SiteSizes) -> None:
         row.place: row.bounded for row in result.estimates if row.bounded is not None
     }
     columns[tr("Capture-recapture, bounded interval")] = bounded
-    text.estimates(columns, tr("Each method's estimate"), rows=tr("Site"))
-    text.estimates(
-        {tr("Median, with extreme limits"): result.medians, tr("Consensus"): result.best},
-        tr("The methods combined"),
-        rows=tr("Site"),
-    )
+    text.estimates(columns, tr("Population size estimates by site and method"), rows=tr("Site"))
+    if medians:
+        text.estimates(
+            {tr("Median, with extreme limits"): result.medians, tr("Consensus"): result.best},
+            tr("Median and consensus estimates by site"),
+            rows=tr("Site"),
+        )
     if raised := [site for site, size in result.best.items() if size and size.method == RAISED_TO_COUNT]:
         text.say(SITE_BELOW_COUNT(sites=listing(raised)))
-
-
-def _against_floor(size: Estimate) -> str:
-    """The sentence on a site's consensus, beside the number of women counted there."""
-    plain = tr("The consensus is {size}.", size=rounding.plain(size))
-    if size.method == RAISED_TO_COUNT:
-        return f"{plain} {tr('It was below the count, and was raised to it, so check both.')}"
-    return plain
 
 
 @section
@@ -192,19 +189,21 @@ def each_site(result: SiteSizes, *, only: str | None = None) -> None:
         drawn: dict[str, Result] = {}
         for row in (row for row in result.estimates if row.site == site):
             name = f"{method_name(row.method)}, {row.label}" if row.label else method_name(row.method)
-            drawn[name if row.used else tr("SS-PSE, left out as no finding")] = row.estimate
+            drawn[name if row.used else tr("SS-PSE (inconclusive, not used)")] = row.estimate
         size, floor, title = result.best[site], result.floors.get(site), headline.place(site)
         assert size
         charts.points(
             drawn | {tr("Consensus"): size},
             title=tr(
-                "{site}; the dashed line is the {women:,.0f} women counted", site=title, women=floor.value
+                "{site}; the dashed line is the {people:,.0f} people counted", site=title, people=floor.value
             )
             if floor
             else title,
-            axis=tr("Sex workers (log scale)"),
+            axis=tr("Population size (log scale)"),
             reference=floor.value if floor else None,
-            point=_against_floor(size),
+            point=SITE_BELOW_COUNT(sites=title)
+            if size.method == RAISED_TO_COUNT
+            else tr("The consensus estimate is {size}.", size=rounding.with_ci(size)),
             rounded=True,
             log=True,
         )
@@ -221,7 +220,7 @@ def agreement(result: SiteSizes) -> None:
             tr("Sites"): pair.sites,
             tr("Mean (%)"): pair.mean,
             tr("Median (%)"): pair.median,
-            tr("Mean, ignoring the sign (%)"): pair.mean_absolute,
+            tr("Mean absolute (%)"): pair.mean_absolute,
             tr("Intervals overlap"): tr("{some} of {all}", some=pair.overlapping, all=pair.with_intervals)
             if pair.with_intervals
             else "",
@@ -229,18 +228,20 @@ def agreement(result: SiteSizes) -> None:
         for pair in result.comparison.itertuples()
     ]
     if rows:
-        text.table(rows, tr("The first method minus the second"))
+        text.table(rows, tr("Differences between methods within sites (first minus second)"))
     else:
-        text.say(tr("No site has two methods, so they cannot be compared."))
+        text.say(tr("No site shown has two methods, so nothing here checks one method against another."))
 
 
 @section
 def _leading(result: SiteSizes) -> None:
     """The table of each site's consensus, and why it leads."""
-    text.estimates({tr("Sex workers"): result.best}, tr("One size for each site"), rows=tr("Site"))
+    text.estimates(
+        {tr("Population size estimate"): result.best}, tr("Consensus estimates by site"), rows=tr("Site")
+    )
     text.say(
         tr(
-            "Each site's consensus leads: a mean that gives precise estimates more weight. Its interval allows for how far methods differ, even where only one was used. It can reach below a count, since a count may take in visitors, or a woman twice. The median does not lead, because its limits are the methods' extremes and not a 95% interval."
+            "Each site's consensus estimate is a mean that gives precise estimates more weight. Its 95% credible interval allows for differences between methods, even where only one was used. It can reach below a count, since a count may include visitors or duplicates."
         ),
         (
             tr(
@@ -251,7 +252,7 @@ def _leading(result: SiteSizes) -> None:
         ),
         (
             tr(
-                "Multipliers whose shares you typed count as independent. If those of a site came from one survey, write yes for them in a column `same_survey`."
+                "Multipliers whose proportions were given in the table of sites were treated as independent. If those of a site came from one survey, its column `same_survey` should say so."
             )
             if result.typed_pairs
             else ""
@@ -270,10 +271,10 @@ def plan(result: SiteSizes) -> None:
 def in_full(result: SiteSizes) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     return [
-        (tr("The sites"), _leading(result) + estimates(result)),
-        (tr("Site by site"), each_site(result)),
-        (tr("Sizes from the order of the survey"), sspse.sizes(result)),
-        (tr("A planned study"), plan(result)),
+        (tr("Population size estimates by site"), _leading(result) + estimates(result, medians=False)),
+        (tr("Estimates at each site"), each_site(result)),
+        (tr("Successive sampling (SS-PSE)"), sspse.sizes(result)),
+        (tr("Sample size for a planned study"), plan(result)),
     ]
 
 
@@ -284,29 +285,31 @@ def all_checks(result: SiteSizes) -> list[tuple[str, Section]]:
             tr("A multiplier's survey is independent of the service or the object"),
             tr("If those reached join the survey more often, the size is too low"),
         ),
-        (tr("A multiplier counts each woman once"), tr("Double counting gives too high a size")),
+        (tr("A multiplier counts each person once"), tr("Double counting gives too high a size")),
         (
             tr("Everyone can be met at the venues"),
             tr("Capture-recapture and a census miss the hidden, and run low"),
         ),
         (
-            tr("Women who sell sex see themselves as sex workers"),
+            tr("People identify as members of the key population"),
             tr("The others seldom join a survey or use a service, so the size is too low"),
         ),
         (
             tr("The count and the survey cover the same ages"),
-            tr("If only the count takes in girls under 18, the number of adults is too high"),
+            tr("If only the count includes people under 18, the number of adults is too high"),
         ),
     ]
     if result.from_order:
         rows.append(
             (
-                tr("For SS-PSE, network sizes are right, and fall only because well-known women run out"),
+                tr(
+                    "For SS-PSE, network sizes are accurate, and fall only because well-connected people are recruited first"
+                ),
                 tr("Rough answers make the size too high. Any other fall makes it too low"),
             )
         )
     return [
-        (tr("Do the methods agree?"), agreement(result)),
+        (tr("Agreement between methods"), agreement(result)),
         (tr("Assumptions"), Section([text.assumptions(rows)])),
     ]
 
@@ -323,7 +326,9 @@ def methods(result: SiteSizes) -> list[str]:
     ]
     if any(method.startswith("multiplier") for method in estimators):
         lines.append(
-            tr("A multiplier divided the number of women reached by the share of a survey that was reached.")
+            tr(
+                "Multiplier estimates divided the number of people reached by the proportion of survey participants who were reached."
+            )
         )
     if "multiplier, delta interval" in estimators:
         lines.append(tr("Multipliers' 95% intervals were by the delta method."))

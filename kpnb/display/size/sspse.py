@@ -21,25 +21,27 @@ def _verdict(fit: SuccessiveSize, known: bool) -> str:
     """How much the survey added to the guess."""
     if not known and fit.informative:
         message = mark(
-            "Without interview dates, the order of this survey is too uncertain. The result is no finding."
+            "Without interview dates, the order of recruitment is too uncertain. The result is inconclusive."
         )
     elif fit.informative:
-        message = mark("The survey narrowed the range of your guess by {narrowing:.0f}%, to {size} women.")
+        message = mark(
+            "The survey narrowed the prior interval by {narrowing:.0f}%, and gives a size of {size}."
+        )
     elif (fit.estimate.lower or 0) > fit.prior.value:
         message = mark(
-            "The survey suggests that your guess is too low, but cannot say by how much. The result is no finding."
+            "The survey suggests that the prior is too low, but cannot say by how much. The result is inconclusive."
         )
     elif fit.narrowing >= INFORMATIVE_NARROWING:
         message = mark(
-            "The survey sets no upper limit by itself. So the result leans on your guess, and is no finding."
+            "The survey sets no upper limit by itself, so the result depends on the prior and is inconclusive."
         )
     elif fit.narrowing >= 0.5:
         message = mark(
-            "The survey narrowed the range of your guess by only {narrowing:.0f}%. The result leans on that guess, and is no finding."
+            "The survey narrowed the prior interval by only {narrowing:.0f}%, so the result is inconclusive."
         )
     else:
-        message = mark("The survey did not narrow your guess, so the result is no finding.")
-    return tr(message, narrowing=fit.narrowing, size=rounding.plain(fit.estimate))
+        message = mark("The survey did not narrow the prior interval, so the result is inconclusive.")
+    return tr(message, narrowing=fit.narrowing, size=rounding.with_ci(fit.estimate))
 
 
 def chart(size: SspseSize, title: str, *, truth: float | None = None) -> None:
@@ -50,12 +52,12 @@ def chart(size: SspseSize, title: str, *, truth: float | None = None) -> None:
     grid = np.geomspace(fit.sizes[0], top, 90)
     rows = pd.concat(
         pd.DataFrame({"series": name, "value": grid, "height": np.interp(grid, fit.sizes, density)})
-        for name, density in ((tr("Your guess (prior)"), fit.before), (tr("After the survey"), fit.after))
+        for name, density in ((tr("Prior"), fit.before), (tr("Posterior"), fit.after))
     )
     charts.densities(
         rows,
         title=title if truth is None else tr("{title}; the upright line is the truth", title=title),
-        axis=tr("Sex workers (log scale)"),
+        axis=tr("Population size (log scale)"),
         reference=truth,
         point=_verdict(fit, size.known),
     )
@@ -66,20 +68,20 @@ def sizes(result: SurveyShares | SiteSizes) -> None:
     """Each site's guess and result, in a table and then drawn."""
     if not result.from_order:
         return
-    by_site = {headline.place(site) or tr("The site"): size for site, size in result.from_order.items()}
+    by_site = {headline.place(site) or tr("Survey site"): size for site, size in result.from_order.items()}
     text.say(
         tr(
-            "Well-known women join a survey first, and they run out sooner where the population is small. Successive sampling (SS-PSE) uses that to improve on your guess of the size."
+            "Well-connected people tend to be recruited first, and are exhausted sooner in a small population. Successive sampling (SS-PSE) uses this to update a prior estimate of the size."
         ),
         tr(
-            "The result counts as a finding only if the survey narrows the guess by {narrowed}% or more, and sets an upper limit by itself. Sites that pass: {passed} of {sites}.",
+            "A result is conclusive only if the survey narrows the prior interval by {narrowed}% or more, and sets an upper limit by itself. Sites that pass: {passed} of {sites}.",
             narrowed=INFORMATIVE_NARROWING,
             passed=sum(size.informative for size in by_site.values()),
             sites=len(by_site),
         ),
         (
             tr(
-                "Even then, check it against another method. It is too high if women give their network sizes only roughly, and too low if their answers shrank during the survey for another reason."
+                "Even then, it should be checked against another method. It is too high if network sizes are reported only roughly, and too low if they fell during the survey for another reason."
             )
             if any(size.informative for size in by_site.values())
             else ""
@@ -87,7 +89,7 @@ def sizes(result: SurveyShares | SiteSizes) -> None:
         _order(result.from_order),
         (
             tr(
-                "Waves often overlap in time, which makes the size too high. So a result without dates counts only if the file's rows follow the waves. Give a column `interview_date` if you can."
+                "Waves often overlap in time, which makes the size too high. So a result without interview dates counts only if the order of the records follows the waves."
             )
             if any(size.fit is not None and not size.by_date for size in by_site.values())
             else ""
@@ -97,17 +99,17 @@ def sizes(result: SurveyShares | SiteSizes) -> None:
         {
             tr("Site"): site,
             **({tr("Round"): size.round} if size.round else {}),
-            tr("Your guess"): size.fit.prior if size.fit else size.size,
-            tr("After the survey"): size.size,
-            tr("Narrowed by (%)"): size.fit.narrowing if size.fit else None,
-            tr("A finding?"): size.informative,
+            tr("Prior"): size.fit.prior if size.fit else size.size,
+            tr("Posterior"): size.size,
+            tr("Reduction in interval width (%)"): size.fit.narrowing if size.fit else None,
+            tr("Conclusive"): size.informative,
         }
         for site, size in by_site.items()
     ]
-    text.table(rows, tr("The size by successive sampling"), digits=0)
+    text.table(rows, tr("Population size estimates by successive sampling"), digits=0)
     fits = [(site, size) for site, size in by_site.items() if size.fit]
     for site, size in fits[:MOST_CHARTS]:
-        chart(size, tr("{site}: the size before and after the survey", site=site))
+        chart(size, tr("{site}: prior and posterior population size", site=site))
     if len(fits) > MOST_CHARTS:
         text.say(tr("Only the first {most} sites are drawn.", most=MOST_CHARTS))
 
@@ -116,13 +118,15 @@ def _order(by_site: Mapping[str, SspseSize]) -> str:
     """The sentence on how the women were put in order."""
     dated = {size.by_date for size in by_site.values() if size.fit}
     if dated == {True}:
-        return tr("Women were ordered by their interview dates.")
+        return tr("Participants were ordered by their interview dates.")
     if True in dated:
         return tr(
-            "Women were ordered by their interview dates; or, at sites without usable dates, by wave and then by row."
+            "Participants were ordered by their interview dates; or, at sites without usable dates, by wave and then by row."
         )
     if dated:
-        return tr("There were no usable interview dates, so women were ordered by wave and then by row.")
+        return tr(
+            "There were no usable interview dates, so participants were ordered by wave and then by row."
+        )
     return ""
 
 

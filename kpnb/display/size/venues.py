@@ -27,39 +27,37 @@ def totals(result: VenueSize) -> None:
     rows = [
         {
             tr("Area"): label(area) or tr("All"),
-            tr("Sex workers"): total.size,
+            tr("Population size estimate"): total.size,
             tr("Venues mapped"): total.mapped,
-            tr("Visited"): total.visited,
-            tr("Women counted there"): lookup(total.seen),
+            tr("Venues visited"): total.visited,
+            tr("People counted"): lookup(total.seen),
         }
         for area, total in result.areas.items()
     ]
-    text.table(rows, tr("Sex workers, from counts at venues"))
+    text.table(rows, tr("Population size estimates from venue mapping"))
 
 
 def explorers(result: VenueSize, *, truth: float | None = None) -> list[Explorer]:
     """The size under other corrections. `truth` draws a dashed line."""
     given = result.corrections
     dials = {
-        "venues_per_woman": Dial(
-            tr("Venues at which a woman is counted"), given["venues_per_woman"], 1, 3, 0.25
-        ),
+        "venues_per_woman": Dial(tr("Venues per person"), given["venues_per_woman"], 1, 3, 0.25),
         "share_at_venues": Dial(
-            tr("Sex workers who go to venues (%)"), given["share_at_venues"], 0.2, 1, 0.1, percent=True
+            tr("Share who attend venues (%)"), given["share_at_venues"], 0.2, 1, 0.1, percent=True
         ),
     }
     explorer = Explorer(
-        lambda **moved: {tr("Sex workers"): result.what_if(**moved)},
+        lambda **moved: {tr("Population size"): result.what_if(**moved)},
         dials,
-        text.with_truth(tr("The venue total, under other corrections"), truth),
-        tr("Women"),
+        text.with_truth(tr("Venue-based estimate under other adjustments"), truth),
+        tr("Population size"),
         reference=truth,
         point=tr(
             "The counts cannot tell us either correction, and each can move the size further than its interval."
         ),
         question=tr("Which correction raises the size, and which lowers it? When do they cancel?"),
         sentence=mark(
-            "If {share_at_venues:g}% go to venues, and the mean number that each uses is {venues_per_woman:g}, there are about {first} sex workers."
+            "If {share_at_venues:g}% attend venues, and the mean number that each uses is {venues_per_woman:g}, the population size is about {first}."
         ),
     )
     return [explorer] if result.size and result.size.value else []
@@ -105,15 +103,15 @@ def methods(result: VenueSize) -> list[str]:
         )
     lines.append(
         tr(
-            "The total was divided by the mean number of venues for each woman ({venues_per_woman:g}), and by the share of sex workers who go to venues ({share_at_venues:.0%}).",
+            "The total was divided by the mean number of venues per person ({venues_per_woman:g}), and by the share of the population who attend venues ({share_at_venues:.0%}).",
             **result.corrections,
         )
     )
     if result.women_asked:
         lines.append(
             tr(
-                "The interval allows for those two having come from {women:,.0f} women's answers.",
-                women=result.women_asked,
+                "The interval allows for those two having been estimated from {people:,.0f} respondents.",
+                people=result.women_asked,
             )
         )
     return lines

@@ -111,7 +111,7 @@ def gather_events(sheet: Sheet, matches: Matches, *, reading: Reading, path: Pat
     sheet.cautions.append(
         LayoutNote(
             tr(
-                "Each row was read as one capture, and women were matched by column {column}. The lists are: {names}.",
+                "Each row was read as one capture, and people were matched by column {column}. The lists are: {names}.",
                 column=sheet.header[id_at],
                 names=listing((listed.name for listed in lists), 30),
             )

@@ -79,8 +79,7 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
     if len(positions) == 1:
         matches["count"] = positions
         message = tr(
-            "Each capture history stands once, so column {column} was read as its number of women. "
-            "If each row is one woman, add `columns: {{count: none}}`.",
+            "Each capture history stands once, so column {column} was read as its number of people. If each row is one person, add `columns: {{count: none}}`.",
             column=sheet.header[positions[0]],
         )
         sheet.cautions.append(MatchingNote.about(message, ["count"]))
@@ -88,8 +87,7 @@ def find_counts(sheet: Sheet, matches: Matches, *, reading: Reading, file: str) 
         names = listing(f"`{sheet.header[at]}`" for at in positions or doubtful)
         raise InputError(
             tr(
-                "{file} may be a table of capture histories, with the number of women in one of these columns: {names}. "
-                "Say which, with `columns: {{count: YOUR_NAME}}`. If each row is one woman, write `columns: {{count: none}}`.",
+                "{file} may be a table of capture histories, with the number of people in one of these columns: {names}. Say which, with `columns: {{count: YOUR_NAME}}`. If each row is one person, write `columns: {{count: none}}`.",
                 file=file,
                 names=names,
             ),

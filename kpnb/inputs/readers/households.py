@@ -13,9 +13,12 @@ from kpnb.inputs.matching.reading import PLACE_LABELS
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
 from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import InputError, key
-from kpnb.inputs.tables.households import KNOWN
+from kpnb.inputs.tables.households import KNOWN, NEUTRAL_NAMES
+from kpnb.inputs.values.declaration import Column, When
 from kpnb.language import mark, tr
+from kpnb.populations import FSW
 
+from .denominators import denominator_sex
 from .survey.design import number_clusters
 
 NOT_A_COUNT = (97, 98, 99, 888, 997, 998, 999, 9998, 9999)  # nobody counts just so many acquaintances
@@ -43,13 +46,24 @@ def read_known_groups(path: str | Path, reading: Reading | None = None) -> Table
     table.refuse(names.duplicated(keep=False), "group", tr("these rows repeat the same group. Keep one."))
     reserved = {
         key(name) for column in tables.HOUSEHOLD.columns for name in (column.name, *column.aliases)
-    } | set(PLACE_LABELS)
+    } | {*PLACE_LABELS, *map(key, NEUTRAL_NAMES.values())}
     table.refuse(
         names.isin(reserved),
         "group",
         tr("this column has another meaning in a household survey. Rename it in both files."),
     )
     return table
+
+
+def _for_population(column: Column, reading: Reading) -> Column:
+    """A column under its names for this key population. One survey may ask about several populations."""
+    if column.name not in NEUTRAL_NAMES:
+        return column
+    neutral, code = NEUTRAL_NAMES[column.name], reading.key_population.code
+    own = neutral.replace("members", code).replace("member", code)
+    if reading.key_population == FSW and neutral not in {*reading.columns, *reading.codes}:
+        return replace(column, aliases=(neutral, own))
+    return replace(column, name=neutral, aliases=(own,))
 
 
 def read_household(
@@ -60,12 +74,13 @@ def read_household(
     Parameters
     ----------
     path : str or pathlib.Path
-        A file with one row for each respondent, and ``known_sex_workers`` or ``sold_sex``. It may have
-        ``sex``, ``weight``, ``cluster`` and ``stratum``.
+        A file with one row for each respondent, and ``known_members`` or ``is_member``. For female sex
+        workers, those may be called ``known_sex_workers`` and ``sold_sex``, as they always are in the frame. It may
+        have ``sex``, ``weight``, ``cluster`` and ``stratum``.
     reading : Reading, optional
         The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
     known_groups : Table, optional
-        The result of `read_known_groups`. The file then needs ``known_sex_workers``, and a column for each
+        The result of `read_known_groups`. The file then needs ``known_members``, and a column for each
         group with the number of its members whom the respondent knows.
 
     Returns
@@ -76,20 +91,27 @@ def read_household(
     """
     reading = (reading or Reading()).of("household")
     groups = list(known_groups.frame["group"]) if known_groups else []
-    columns = [replace(c, required=bool(groups)) if c is KNOWN else c for c in tables.HOUSEHOLD.columns]
-    columns += [replace(KNOWN, name=group, required=True, label="") for group in groups]
+    declared = {column.name: _for_population(column, reading) for column in tables.HOUSEHOLD.columns}
+    known, member = declared[KNOWN.name].name, declared["sold_sex"].name
+    declared[KNOWN.name] = replace(declared[KNOWN.name], required=bool(groups))
+    needs_sex = bool(denominator_sex(reading.key_population))
+    declared["sex"] = replace(declared["sex"], asked=When(has=(member,)) if needs_sex else None)
+    columns = [*declared.values(), *(replace(KNOWN, name=group, required=True, label="") for group in groups)]
 
     def adjust(sheet: Sheet, matches: Matches) -> None:
-        if not {KNOWN.name, "sold_sex"} & set(matches):
-            lacking = KNOWN.name if groups or KNOWN.name in reading.columns else "sold_sex"
+        if not {known, member} & set(matches):
+            lacking = known if groups or known in reading.columns else member
             raise missing_column(lacking, Path(path).name, sheet.header, reading.columns.get(lacking))
-        if "sold_sex" not in matches and "sex" in matches:
+        if not (member in matches and needs_sex) and "sex" in matches:
             del matches["sex"]
             reading.used |= {("columns", "sex"), ("codes", "sex")}
         set_aside_repeats(sheet, matches)
 
     table = read_table(path, "household", columns, reading, adjust=adjust)
-    frame, table.columns = table.frame, tables.HOUSEHOLD.columns
+    in_frame = {known: KNOWN.name, member: "sold_sex"}
+    table.headers = {in_frame.get(name, name): header for name, header in table.headers.items()}
+    table.frame = frame = table.frame.rename(columns=in_frame)
+    table.columns = tables.HOUSEHOLD.columns
     for name in (name for name in (KNOWN.name, *groups) if name in frame):
         coded = frame[name].isin(NOT_A_COUNT)
         table.caution(coded, tr("a likely code for missing, such as 99, was read as missing."), column=name)
@@ -97,7 +119,7 @@ def read_household(
     if "sold_sex" in frame and frame["sold_sex"].min() == 1:
         raise InputError(
             tr(
-                "{file}, column `{column}`: nobody says no. Write no for each woman who answered no, and leave the cell empty only where there is no answer.",
+                "{file}, column `{column}`: nobody says no. Write no for each respondent who answered no, and leave the cell empty only where there is no answer.",
                 file=table.path.name,
                 column=table.headers["sold_sex"],
             ),

@@ -84,7 +84,7 @@ def refuse_row_numbers(lists: Iterable[pd.Series], file: str) -> None:
     if sum(map(numbers_the_rows, lists)) > 1:
         raise InputError(
             tr(
-                "{file}: the lists only number their rows, so women cannot be matched. Give each woman the same id in every list.",
+                "{file}: the lists only number their rows, so people cannot be matched. Give each person the same id in every list.",
                 file=file,
             ),
             file=file,
@@ -110,7 +110,7 @@ def _clean(listed: IdList, sheet: Sheet) -> IdList:
     if texts.iloc[-1] == str((~other).sum() - 1) and not texts.iloc[:-1].str.isdigit().any():
         other.iloc[-1] = True  # how many ids stand above
     if other.any():
-        message = tr("this is no id, and was left out. If it stands for a woman, give her an id.")
+        message = tr("this is no id, and was left out. If it stands for a person, give that person an id.")
         sheet.cautions.append(Note.about(message, other.index[other], column=listed.name))
     return replace(listed, cells=listed.cells[~other])
 
@@ -149,7 +149,7 @@ def match_by_id(lists: Sequence[IdList], sheet: Sheet) -> pd.DataFrame:
     notes = {
         tr("this id is already in the list, and was counted once."): entries.duplicated(["woman", "list"]),
         tr(
-            "this id is written elsewhere with other capitals, spaces, marks or leading zeros. Both were taken to be one woman."
+            "this id is written elsewhere with other capitals, spaces, marks or leading zeros. Both were taken to be one person."
         ): entries["written"] != women["written"].transform("first"),
         tr("this id was first met in another area, and was counted there."): entries["place"]
         != women["place"].transform("first"),

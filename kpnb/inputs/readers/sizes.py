@@ -18,6 +18,7 @@ from kpnb.inputs.tables.sizes import ENUMERATION_COLUMNS as ENUMERATION
 from kpnb.language import mark, tr
 from kpnb.methods.size.histories import MAX_LISTS
 
+from .denominators import check_denominator, denominator_column
 from .histories import read_histories
 from .survey.links import check_ids
 
@@ -80,8 +81,7 @@ def _refuse_unnamed_list(table: Table, unseen: pd.Series, reading: Reading) -> N
         if name.startswith("capture_") and table.frame.loc[unseen, "count"].sum() >= FEWEST:
             raise InputError(
                 tr(
-                    "{file} has women who are on none of the lists that were read, so its column `{column}` looks like another list. "
-                    "Say so with `columns: {{{name}: {column}}}`, or set it aside with `unused_columns: [{column}]`.",
+                    "{file} has people who are on none of the lists that were read, so its column `{column}` looks like another list. Say so with `columns: {{{name}: {column}}}`, or set it aside with `unused_columns: [{column}]`.",
                     file=table.path.name,
                     column=header,
                     name=name,
@@ -182,7 +182,8 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
     Parameters
     ----------
     path : str or pathlib.Path
-        A file with one row for each hotspot: its ``site``, its ``stratum`` and its ``population`` of women.
+        A file with one row for each hotspot: its ``site``, its ``stratum`` and its ``population``: the women,
+        men or adults aged 15 to 49, as the key population needs.
     reading : Reading, optional
         The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
 
@@ -192,7 +193,13 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
         Its frame has those three columns.
     """
     adjust = partial(set_aside_subtotals, amounts=["population"], name="site", groups=["stratum"])
-    table = read_table(path, "frame", tables.FRAME.columns, reading := reading or Reading(), adjust=adjust)
+    reading = reading or Reading()
+    columns = [
+        denominator_column(column, reading.key_population) if column.name == "population" else column
+        for column in tables.FRAME.columns
+    ]
+    table = read_table(path, "frame", columns, reading, adjust=adjust)
+    check_denominator(table, "population")
     table.unique(["site"])
     spelt = {label: key(name) for name, label in reading.names["site"].items()}
     table.caution(
@@ -309,7 +316,7 @@ def read_enumeration(path: str | Path, reading: Reading | None = None) -> Table:
     table.refuse(
         unseen & unseen.all(),
         "place",
-        tr("no woman was found by either method. Write yes or 1 under the one that found her."),
+        tr("nobody was found by either method. Write yes or 1 under the one that found each person."),
     )
     for clients, acts in (("new_clients", "acts_new"), ("regular_clients", "acts_regular")):
         guessed: pd.Series = (frame[clients] > 0) & frame[acts].isna()

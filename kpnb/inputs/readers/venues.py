@@ -1,5 +1,6 @@
 """A map of venues: one row each, with a count at those that were visited."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import InputError, Note
 from kpnb.inputs.tables.sizes import COUNTS
 from kpnb.language import mark, tr
+from kpnb.populations import FSW
 
 from .survey.participants import NO_SITE
 
@@ -95,7 +97,11 @@ def read_venues(path: str | Path, reading: Reading | None = None) -> Table:
     """
     reading = (reading or Reading()).of("venues").area_is_site()
     adjust = partial(_find_venues, reading=reading, file=Path(path).name)
-    table = read_table(path, "venues", tables.VENUES.columns, reading, adjust=adjust, keep_empty=True)
+    columns = list(tables.VENUES.columns)
+    if reading.key_population != FSW:  # one map may count several populations
+        code = reading.key_population.code
+        columns = [replace(c, aliases=(code, f"{code}_count")) if c.name == "count" else c for c in columns]
+    table = read_table(path, "venues", columns, reading, adjust=adjust, keep_empty=True)
     table.frame = frame = table.frame.reindex(
         columns=list(dict.fromkeys([*table.frame, "count", "low", "high"]))
     )

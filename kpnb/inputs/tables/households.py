@@ -35,15 +35,23 @@ KNOWN = Column(
     "known_sex_workers",
     "number",
     answers=True,
-    label=mark("the number of sex workers whom the respondent knows"),
+    label=mark("the number of members of the key population whom the respondent knows"),
     asked=When(),
 )
+# The names, for any key population, of the two columns that are named for sex work.
+NEUTRAL_NAMES = {"known_sex_workers": "known_members", "sold_sex": "is_member"}
 HOUSEHOLD_COLUMNS = [
     replace(MEASURES["weight"], aliases=(*MEASURES["weight"].aliases, "indweight", "poids"), asked=When()),
     replace(CLUSTER, label=mark("the cluster"), asked=When()),
     STRATUM,
     KNOWN,
-    Column("sold_sex", "binary", skippable=True, label=mark("whether she has sold sex"), asked=When()),
+    Column(
+        "sold_sex",
+        "binary",
+        skippable=True,
+        label=mark("whether the respondent reports belonging to the key population"),
+        asked=When(),
+    ),
     Column(
         "sex",
         "choice",

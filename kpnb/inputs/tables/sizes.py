@@ -59,7 +59,7 @@ SITES_COLUMNS = [
     Column(
         "m",
         "count",
-        label=mark("the number of women whom the service or the object reached (m)"),
+        label=mark("the number of people whom the service or the object reached (m)"),
         asked=When(lacks=("estimate", "c1")),
         hints=r"count|reached|registered|attend|distributed|benchmark",
     ),
@@ -67,7 +67,7 @@ SITES_COLUMNS = [
         "p",
         "fraction",
         high=100,
-        label=mark("the share of women whom it reached (p)"),
+        label=mark("the share of participants whom it reached (p)"),
         asked=When(has=("m",)),
         hints=rf"{_SHARE}(?!.*({LOWER_HINTS}|{UPPER_HINTS}|\b(se|error)\b))",
     ),
@@ -161,8 +161,7 @@ FRAME_COLUMNS = [
         required=True,
         filled=True,
         low=1,
-        label=mark("the number of women who live there"),
-        likelier=r"^(?!.*\b(sex|sexe|sexo)\b).*\b(women|females?|femmes|mulheres|mujeres)\b",
+        label=mark("the reference population aged 15 to 49"),
     ),
 ]
 FRAME = DeclaredTable("frame", mark("the hotspots"), holds=Holds.NOBODY, columns=tuple(FRAME_COLUMNS))
@@ -183,13 +182,13 @@ CAPTURES_COLUMNS = [
         )
         for t in range(1, MAX_ROUNDS + 1)
     ),
-    Column("count", "count", ("freq", "frequency"), filled=True, label=mark("the number of women")),
+    Column("count", "count", ("freq", "frequency"), filled=True, label=mark("the number of people")),
     AREA,
     Column(
         "resident",
         "binary",
         ("de_jure",),
-        label=mark("whether she lives there"),
+        label=mark("whether the person lives there"),
         hints=r"resid|\blives\b|habite",
         only_adds=True,
     ),
@@ -199,31 +198,35 @@ CAPTURES = DeclaredTable(
 )
 
 _BEHAVIOUR = {
-    "new_clients": mark("her number of new clients"),
-    "regular_clients": mark("her number of regular clients"),
-    "acts_new": mark("her acts with each new client"),
-    "acts_regular": mark("her acts with each regular client"),
-    "acts": mark("the number of acts that she reported on"),
+    "new_clients": mark("the number of new clients"),
+    "regular_clients": mark("the number of regular clients"),
+    "acts_new": mark("the acts with each new client"),
+    "acts_regular": mark("the acts with each regular client"),
+    "acts": mark("the number of acts reported on"),
     "protected_acts": mark("how many of those acts were with a condom"),
 }
 ENUMERATION_COLUMNS = [
     ID,
     Column(
-        "place", "binary", required=True, filled=True, label=mark("whether she was found at a venue (PLACE)")
+        "place",
+        "binary",
+        required=True,
+        filled=True,
+        label=mark("whether the person was found at a venue (PLACE)"),
     ),
     Column(
         "snowball",
         "binary",
         required=True,
         filled=True,
-        label=mark("whether she was found by referral (snowball)"),
+        label=mark("whether the person was found by referral (snowball)"),
     ),
     AREA,
     replace(HIV, asked=When(), only_adds=True),
     Column(
         "sti",
         "binary",
-        label=mark("whether she has a sexually transmitted infection"),
+        label=mark("whether the person has a sexually transmitted infection"),
         hints=r"\b(stis?|stds?|ist|its)\b",
     ),
     *(Column(name, "number", answers=True, label=label) for name, label in _BEHAVIOUR.items()),
@@ -237,14 +240,14 @@ COUNTS = [
         "count",
         "size",
         ("sex_workers", "fsw", "fsw_count", "effectif"),
-        label=mark("the number of women"),
+        label=mark("the number of people"),
         asked=When(lacks=("low",)),
     ),
     Column(
         "low",
         "size",
         ("min", "minimum"),
-        label=mark("the fewest women reported there"),
+        label=mark("the fewest people reported there"),
         asked=When(lacks=("count",)),
         hints=LOWER_HINTS,
     ),
@@ -252,7 +255,7 @@ COUNTS = [
         "high",
         "size",
         ("max", "maximum"),
-        label=mark("the most women reported there"),
+        label=mark("the most people reported there"),
         asked=When(lacks=("count",)),
         hints=UPPER_HINTS,
     ),

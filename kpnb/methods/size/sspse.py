@@ -129,16 +129,17 @@ def sspse(
     """
     d = np.asarray(network_sizes, float)
     require(
-        len(d) > 1 and (d > 0).all(), tr("SS-PSE needs two women or more, each with a network size above 0.")
+        len(d) > 1 and (d > 0).all(),
+        tr("SS-PSE needs two participants or more, each with a network size above 0."),
     )
     d, surveyed = np.minimum(d, NETWORK_SIZE_CAP * np.median(d)), len(d) + seeds
     if not callable(prior):
         require(
             prior > surveyed,
             tr(
-                "`prior_size` ({prior:,.0f}) must be above the number of women surveyed ({women:,}).",
+                "`prior_size` ({prior:,.0f}) must be above the number of people surveyed ({people:,}).",
                 prior=prior,
-                women=surveyed,
+                people=surveyed,
             ),
             settings=["prior_size"],
         )

@@ -210,7 +210,7 @@ class NationalSize(SurveyFiles):
         "rds-ii", mark("For the survey: rds-ii; given, for the column weight; or none"), label=WEIGHTS_LABEL
     )
     hotspot_share: PositiveFraction = setting(
-        defaults.HOTSPOT_SHARE, mark("The share of all sex workers who are in the frame's hotspots")
+        defaults.HOTSPOT_SHARE, mark("The share of the key population who are in the frame's hotspots")
     )
     outside_factor: Multiple = setting(
         defaults.OUTSIDE_FACTOR,
@@ -221,7 +221,7 @@ class NationalSize(SurveyFiles):
         mark("The standard deviation, on the log scale, of the error that a method makes at all sites"),
     )
     national_population: People | None = setting(
-        None, mark("The number of women, usually aged 15 to 49, in the whole country")
+        None, mark("The country's women (fsw), men (msm) or adults aged 15 to 49")
     )
     multiplier_interval: MultiplierInterval = setting(
         "delta", mark("delta, or inverted for M over the limits of P")

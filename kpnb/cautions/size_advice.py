@@ -1,0 +1,16 @@
+"""What the cautions about population sizes share."""
+
+from kpnb.language import mark
+
+from .kinds import Advice, CautionKind, Weight
+
+FAR_EITHER_WAY = mark("The true size may be far higher or lower than the estimate.")
+PROBABLY_TOO_LOW = mark("The estimate is probably too low.")
+ABOVE_UPPER_LIMIT = mark("The true size may be above the upper limit of the interval.")
+COMPARE_METHODS = mark("Compare it with another method before you plan on it.")
+CHECK_COVERAGE = mark("Check that the studies covered the same area, period and population.")
+
+
+def limitation(key: str, weight: Weight, advice: Advice, *, settings: tuple[str, ...] = ()) -> CautionKind:
+    """A kind of caution whose message is the problem that its advice states."""
+    return CautionKind(key, weight, advice.problem, advice, settings=settings)
