@@ -62,13 +62,13 @@ MOSTLY_UNMEASURED = CautionKind(
     Advice(
         mark("Much of the national estimate comes from hotspots that were not studied."),
         mark("If sites were chosen for their large key populations, the estimate is too high."),
-        mark('Study the places under "Where to study next" in the report.'),
+        mark("Study the priority hotspots that the report lists."),
     ),
 )
 MOSTLY_UNMEASURED_IN_MODEL = replace(
     MOSTLY_UNMEASURED,
     message=mark(
-        "Under half of the hotspots were measured. If they were chosen for their large key populations, the modelled size runs high. Next time, choose some at random."
+        "Under half of the hotspots were measured. If they were chosen for their large key populations, the estimate is too high."
     ),
 )
 

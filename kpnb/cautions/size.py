@@ -221,7 +221,7 @@ AT_CAP = CautionKind(
     "at_cap",
     Weight.NOTE,
     mark(
-        "The latent class model allows at most {times} women unseen for each one seen, and these lists allow more. Read its size as a minimum."
+        "The latent class model allows at most {times} people unseen for each one seen, and these lists allow more. Read its size as a minimum."
     ),
 )
 

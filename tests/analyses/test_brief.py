@@ -232,7 +232,7 @@ def test_the_brief_is_for_a_director_and_labels_what_is_borrowed():
     assert [part["kind"] for part in out.brief].count("figure") == 3
     assert (
         "borrowed values for how well the blood test works" in said
-        and "is an example value, not yours" in said
+        and "borrowed from a study of female sex workers" in said
     )
     assert all(sentence in said for sentence in out.record["findings"])
     assert "borrowed values" not in words(sites_only(mdri_days=130, frr=0.002))

@@ -35,8 +35,8 @@ def test_which_size_leads(without, leader):
 
 def test_a_method_that_finds_far_more_reaches_the_first_screen():
     without = {name: value for name, value in EVERY.items() if name not in ("enumeration", "captures")}
-    assert "over twice as many" not in run_question(CHAPTER, **without).at("concerns")
-    assert "over twice as many" in run_question(CHAPTER, **without | {"share_at_venues": 1}).at("concerns")
+    assert "more than twice the" not in run_question(CHAPTER, **without).at("concerns")
+    assert "more than twice the" in run_question(CHAPTER, **without | {"share_at_venues": 1}).at("concerns")
 
 
 def test_the_reports_rows_enter_a_sites_consensus(write):
@@ -86,7 +86,7 @@ def test_a_small_areas_catchability_is_withheld_with_a_second(write):
 def test_the_count_at_venues_stands_beside_the_residents_estimate(write, listed, said):
     women = write("place,snowball\n" + "1,0\n" * listed + "0,1\n" * 10)
     out = run_question(CHAPTER, captures=data_file("manicaland-2012/histories.csv"), enumeration=women)
-    assert [round(row["value"]) for row in out.charts("beside capture-recapture")[0]] == [listed, 47]
+    assert [round(row["value"]) for row in out.charts("compared with capture-recapture")[0]] == [listed, 47]
     assert f"The count is {said} the estimate" in out.text
 
 

@@ -230,13 +230,13 @@ def test_the_report_says_how_much_of_the_range_is_the_shared_error():
     wide, narrow = (
         np.diff(np.log(out.results["national_size_modelled", "", ""][1:3]))[0] for out in (usual, without)
     )
-    assert f"About {100 * (1 - narrow / wide):.0f}% of its width" in usual.at("sureness")
-    assert "leaves out any error that a method makes everywhere" in without.at("sureness")
+    assert f"About {100 * (1 - narrow / wide):.0f}% of the interval" in usual.at("results")
+    assert "No allowance is made for a bias common to all sites" in without.at("sureness")
 
 
 @pytest.mark.parametrize(("counted", "cautioned"), [(200, False), (900, True)])
 def test_a_size_below_a_count_made_there_is_cautioned(write, counted, cautioned):
     rows = f"site,method,estimate,lower,upper\nA,census,{counted},,\nA,mapping,400,350,450\nA,sspse,380,300,480\n"
     assert (
-        "counted one by one" in run_question("national-pse", sites=write(rows)).at("concerns")
+        "raised to that count" in run_question("national-pse", sites=write(rows)).at("concerns")
     ) == cautioned

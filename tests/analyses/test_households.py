@@ -42,20 +42,20 @@ def test_the_reference_survey_meets_r():
     assert "22 groups of known size" in out.at("concerns") and len(out.private) == 1
     unweighted = run_question(CHAPTER, **files, columns=names | {"weight": "none"})
     assert unweighted.results["size_scale_up", "", ""][0] == approx(36_785, abs=0.5)
-    assert "how many people each respondent stands for" in unweighted.at("concerns")
+    assert "without sampling weights" in unweighted.at("concerns")
 
 
 def test_scale_up_by_hand(run):
     out = run(forty(), GROUPS, visibility=0.5)
     assert out.results["size_scale_up", "", ""][0] == approx(1.5 / 6 * 1500 / 0.5)
     assert [out.results["known_group_predicted", "", g][0] for g in ("teachers", "nurses")] == [1000, 500]
-    assert "far out" not in out.at("concerns") and "do not know that" not in out.at("concerns")
+    assert "missed the size" not in out.at("concerns") and "may not know which" not in out.at("concerns")
 
 
 def test_known_groups_that_are_missed_reach_the_first_screen(run):
     out = run(forty().assign(nurses=8), GROUPS)
     assert out.results["known_group_predicted", "", "nurses"][0] == approx(2000)
-    assert "were far out for 2" in out.at("concerns") and "probably higher" in out.at("answer")
+    assert "missed the size of 2" in out.at("concerns") and "probably an underestimate" in out.at("answer")
 
 
 @pytest.mark.parametrize("cell", ["", "don't know", "99", "998"])
@@ -73,7 +73,7 @@ def test_the_function_does_without_a_respondent_with_an_empty_cell():
 
 def test_nobody_known_is_no_size(run):
     out = run(forty().assign(known_sex_workers=0), GROUPS)
-    assert "cannot say how many" in out.at("answer") and out.results["size_scale_up", "", ""][2] > 0
+    assert "cannot be estimated" in out.at("answer") and out.results["size_scale_up", "", ""][2] > 0
 
 
 def at_home(women=400, yes=20):
@@ -87,7 +87,7 @@ def test_the_surveys_own_answer_is_of_women_and_is_called_too_low(run, populatio
     out = run(at_home(), female_population=population)
     wilson = methods.proportion(20, 400).interval
     assert out.results["size_household", "", ""][:3] == approx([500, *(100 * x for x in wilson)], rel=0.01)
-    assert "the true number is higher" in out.at("answer") and out.private == []
+    assert "probably an underestimate" in out.at("answer") and out.private == []
 
 
 def test_a_small_group_is_withheld(run):
@@ -138,4 +138,6 @@ def test_a_size_above_all_women_is_refused(run):
 
 
 def test_a_file_that_may_hold_men_says_so_first(run):
-    assert "who is a woman" in run(at_home().drop(columns="sex"), female_population=10_000).at("concerns")
+    assert "sex of household respondents" in run(at_home().drop(columns="sex"), female_population=10_000).at(
+        "concerns"
+    )

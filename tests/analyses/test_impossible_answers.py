@@ -57,7 +57,7 @@ def with_positives(number):
 def test_chapman_is_withheld_below_the_women_on_all_lists():
     result = analyse("local-size", captures=three_lists(305))
     for quantity in ("size_chapman", "size_chapman_bounded"):
-        assert "below the number of women met" in result.rows[quantity, "", "de facto"].method
+        assert "below the number of people captured" in result.rows[quantity, "", "de facto"].method
     assert "458" in result.checks_of("chapman_below_met")[0]
     assert result.size.lower >= 458
 
@@ -78,7 +78,7 @@ def test_chapman_stands_just_above_the_women_on_all_lists():
     ],
 )
 def test_a_size_above_all_women_is_refused(data, women):
-    with pytest.raises(Refusal, match="above all the women") as refusal:
+    with pytest.raises(Refusal, match="above the whole reference population") as refusal:
         analyse("local-size", female_population=women, **data)
     assert "female_population" in refusal.value.settings
 
@@ -95,7 +95,7 @@ def test_a_range_stops_at_all_women():
 
 def test_a_map_below_the_women_on_the_lists_does_not_lead():
     result = analyse("local-size", captures=two_lists(100, 100, 0), venues=venues(50, 60))
-    assert "At least 200 women" in first_screen(result) and result.has("below_lists")
+    assert "counted 200 female sex workers" in first_screen(result) and result.has("below_lists")
     assert analyse("local-size", captures=two_lists(100, 100, 0), venues=venues(150, 60)).size.value == 210
 
 
@@ -209,7 +209,7 @@ def test_a_consensus_is_raised_to_the_women_surveyed():
     assert (size.value, size.lower, size.upper) == (len(women), len(women), 500)
     assert result.rows["size_consensus", "Avelith", ""] == size
     assert len(women) <= result.size.lower <= result.size.upper <= 500
-    assert "so that count is given" in first_screen(result)
+    assert "raised to that count" in first_screen(result)
 
 
 def test_only_the_lower_limit_moves_where_the_consensus_is_above_the_count():
@@ -228,7 +228,7 @@ def test_a_raised_consensus_has_the_upper_limit_of_the_truncated_posterior():
 
 def test_a_site_above_the_countrys_women_is_refused():
     sites = inputs.read_sites(data_file("fearon-2020/sites.csv"))
-    with pytest.raises(Refusal, match="above all the women"):
+    with pytest.raises(Refusal, match="above the whole reference population"):
         analyses.size_at_sites(sites, national_population=10_000)
 
 

@@ -60,7 +60,7 @@ def test_the_report_leads_with_size_captures_and_gives_every_model(tmp_path):
     size, lower, upper = results["size_captures", "", ""][:3]
     assert lower < 440 < size < 800 < upper and lower < results["size_latent_class", "", ""][0] < upper
     assert results["latent_class_effective_size", "", ""][0] >= 1000
-    assert "Chao's and Darroch's" in found.methods and found.charts("equally easy to meet")
+    assert "Chao's and Darroch's" in found.methods and found.charts("expected capture frequencies")
 
 
 def test_a_range_too_wide_to_plan_on_is_the_answer_itself(tmp_path):
@@ -69,7 +69,7 @@ def test_a_range_too_wide_to_plan_on_is_the_answer_itself(tmp_path):
     )
     narrow = run_question("manicaland-guidelines", captures=saved(tmp_path, lists([500] * 7)))
     assert (
-        "too wide a range to plan on" in wide.record["findings"][0]
+        "too wide a range for planning" in wide.record["findings"][0]
         and "About" not in wide.record["findings"][0]
     )
     assert not JARGON.search(" ".join(wide.record["findings"] + wide.record["concerns"]))
@@ -82,7 +82,9 @@ def test_unequal_chances_are_said_to_make_the_size_low(tmp_path, chapter, gap):
     found = run_question(
         chapter, captures=saved(tmp_path, lists(simulate.typical_lists(4000, easy=0.5, gap=gap)[1]))
     )
-    assert any("easier to meet" in concern for concern in found.record["concerns"]) == (gap > 1)
+    assert any(
+        "Capture probabilities appear to differ" in concern for concern in found.record["concerns"]
+    ) == (gap > 1)
 
 
 def test_with_two_lists_chapman_leads(tmp_path):
@@ -96,7 +98,7 @@ def test_a_small_count_of_times_met_is_not_drawn(tmp_path):
     found = run_question(
         "manicaland-guidelines", captures=saved(tmp_path, lists([100, 100, 20, 100, 20, 20, 3]))
     )
-    assert [row["label"] for row in found.charts("equally easy to meet")[0]] == ["Met once"]
+    assert [row["label"] for row in found.charts("expected capture frequencies")[0]] == ["Captured once"]
 
 
 def test_a_site_has_one_size_by_every_route(tmp_path):
@@ -248,7 +250,7 @@ def test_a_few_bad_dates_are_mended_and_many_are_not_used(tmp_path):
     few.loc[[100, 300], "interview_date"] = None, "01/01/2020"
     result, found = from_order(tmp_path, few)
     assert found.size == from_order(tmp_path, women)[1].size
-    assert [note.rows for note in result.files[0].cautions if "after her recruiter" in note] == [[102, 302]]
+    assert [note.rows for note in result.files[0].cautions if "after the recruiter" in note] == [[102, 302]]
     result, found = from_order(
         tmp_path, women.assign(interview_date=women["interview_date"][::-1].to_numpy())
     )
@@ -278,19 +280,15 @@ def test_a_prior_is_not_passed_off_as_a_finding(tmp_path):
         assert "not a finding" in found.results["size_sspse", "City", ""][4]
         assert "not a finding" not in found.results["size_sspse", "North", ""][4]
         assert "Sites that pass: 1 of 2" in found.text
-        assert {row["series"] for row in found.charts("City: the size before")[0]} == {
-            "Your guess (prior)",
-            "After the survey",
+        assert {row["series"] for row in found.charts("City: prior and posterior")[0]} == {
+            "Prior",
+            "Posterior",
         }
     assert [site for name, site, _ in national.results if name == "size_consensus"] == ["North"]
     assert "City" not in " ".join(national.record["findings"])
     seeds, first, second = national.record["concerns"][:3]
     assert "Recruitment started from fewer than five" in seeds
-    assert (
-        "rests only on a guess" in first
-        and "North" in first
-        and "could not improve on a guess: City" in second
-    )
+    assert "depends on a prior size" in first and "North" in first and "no other estimate, at: City" in second
     with pytest.raises(Refusal, match="adds too little"):
         run_question("national-pse", **given | {"prior_size": {"City": 20_000}})
 
@@ -317,7 +315,7 @@ def test_estimates_from_one_survey_widen_the_consensus_and_each_site_is_drawn(tm
     drawn = found.charts("North; the dashed line is the 400 women counted")[0]
     assert [row["label"] for row in drawn] == [
         "Service multiplier",
-        "Object multiplier",
+        "Unique object multiplier",
         "Successive sampling (SS-PSE)",
         "Consensus",
     ]

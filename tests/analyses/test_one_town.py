@@ -33,7 +33,7 @@ def run(write, women, **given):
 def test_the_size_is_the_count_over_the_share(write, site, name):
     typed = run(write, town(site), service_count="300")
     assert typed.results["size_consensus", name, ""][0] == approx(300 / 0.25)
-    assert f"women sell sex at {name}" in typed.record["findings"][0]
+    assert f"female sex workers at {name} is" in typed.record["findings"][0]
     assert "no list of the country" not in typed.sent
 
 

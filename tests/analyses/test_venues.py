@@ -110,7 +110,7 @@ def test_a_report_names_no_venue_and_says_whom_it_leaves_out(write):
     out = run_question(CHAPTER, venues=write(BY_HAND.to_csv(index=False)))
     assert out.results["size_venues", "", ""][0] == 180 and "Secret place" not in out.text
     assert "About 180 (" in out.at("answer") and "at the area's venues" in out.at("answer")
-    assert "go to no venue" in out.at("concerns") and "several venues" in out.at("concerns")
+    assert "do not attend venues" in out.at("concerns") and "more than one venue" in out.at("concerns")
 
 
 def test_an_area_under_five_is_withheld(size):

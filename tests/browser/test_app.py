@@ -89,7 +89,7 @@ def test_one_town_from_a_clinics_count_and_a_survey(app, write, tmp_path):
     press(app, "Get the answer")
     app.shows("No report was made")
     app.get_by_label("used the service").last.select_option(label="Q31 clinic")  # the one under the refusal
-    answer(app, "women sell sex at the site surveyed")
+    answer(app, "female sex workers at the site surveyed is")
     check_downloads(app, "national-pse", tmp_path)
 
 
@@ -106,7 +106,7 @@ def test_the_country_from_a_refused_file_and_then_its_correction(app, write, tmp
     answer(app, "90%")
     check_downloads(app, "national-pse", tmp_path)
     press(app, "What if?")
-    app.get_by_role("slider", name="Sex workers who are in hotspots").press("End")
+    app.get_by_role("slider", name="Share of the population in hotspots").press("End")
     app.shows("If 100% are in hotspots")
     expect(app.locator(".kpnb-lead")).to_have_count(0)
 

@@ -30,5 +30,5 @@ def test_a_brief_whose_survey_lacks_a_column_answers_the_rest(app, write):
     give(app, write, "the sites' studies", "sites", practice("sites"))
     give(app, write, "the survey", "survey", practice("survey").drop(columns=["hiv", "got_object"]))
     answer(app, "no HIV results were found in the survey")
-    expect(app.locator(".kpnb-lead")).to_contain_text("women who sell sex runs from")
+    expect(app.locator(".kpnb-lead")).to_contain_text("female sex workers ranges from")
     expect(app.locator(".kpnb-answer")).to_contain_text("6 of the 19 size studies")

@@ -66,8 +66,8 @@ def test_the_closing_exercise(app):
 def test_the_first_report_and_the_beans(app, write):
     practise(app, "How many are there in the country?")
     assert "Main limitations" in answer(app) and fetch(app, "The report in Word")
-    app.get_by_label("How many women are there in one place?").check()
-    app.get_by_text("From lists of women met").wait_for()
+    app.get_by_label("How many people are there in one place?").check()
+    app.get_by_text("From lists of people met").wait_for()
     upload(app, "Upload capture histories", write("capture_1,capture_2,count\n1,1,11\n1,0,49\n0,1,44\n"))
     app.get_by_text("3 rows read").wait_for()
     assert "About 280 (200 to 520) women" in answer(app)

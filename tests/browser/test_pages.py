@@ -114,7 +114,7 @@ def test_on_a_phone_words_stack_and_numbers_scroll_by_keyboard(page, site):
 def test_a_slider_keeps_its_place_when_the_phone_is_turned(page, site):
     page.goto((site / "chapters/national-pse.html").as_uri())
     figure = page.locator(".kpnb-figure", has_text="National size, with plausibility bounds")
-    figure.get_by_role("slider", name="Sex workers who are in hotspots (%)").fill("80")
+    figure.get_by_role("slider", name="Share of the population in hotspots (%)").fill("80")
     page.set_viewport_size(PHONE)
     check_nothing_is_clipped(page)
     expect(figure.locator("svg")).to_contain_text(f"{38465 / 0.8:,.0f}")
@@ -203,7 +203,7 @@ def test_the_front_door_and_a_sliders_number(page, site):
     page.locator("article").get_by_role("link", name="3. Count a country: Zimbabwe").click()
     figure = page.locator(".kpnb-figure", has_text="National size, with plausibility bounds")
     expect(figure.locator(".kpnb-mark").first).to_have_text("paper: 95")
-    figure.get_by_role("slider", name="Sex workers who are in hotspots (%)").fill("80")
+    figure.get_by_role("slider", name="Share of the population in hotspots (%)").fill("80")
     figure.get_by_role("slider").last.fill("1.5")
     expect(figure.locator("svg")).to_contain_text(f"{38465 / 0.8 * 1.5:,.0f}")
     expect(figure.locator(".kpnb-sentence")).to_contain_text(

@@ -65,8 +65,8 @@ def test_the_main_doubt_gives_way_to_a_fault_that_was_found(write):
 def test_a_model_of_example_risks_stays_off_the_first_screen():
     own = {"client_prevalence": 0.3, "client_sti": 0.2, "risk_per_act": 0.002, "sti_factor": 3}
     chosen = run_question("manicaland-guidelines", **template("manicaland-guidelines"), **own)
-    assert "get HIV each year" in chosen.at("answer")
-    assert "get HIV each year" not in run_template("manicaland-guidelines").at(*FRONT)
+    assert "new HIV infections a year" in chosen.at("answer")
+    assert "new HIV infections a year" not in run_template("manicaland-guidelines").at(*FRONT)
 
 
 def test_a_count_is_not_rounded():
@@ -296,12 +296,12 @@ def test_women_counted_one_by_one_outrank_a_lower_estimate(write):
     assert f"At least {len(practice('enumeration'))} women" in both.at(
         "answer"
     ) and "About 60" not in both.at("answer")
-    assert both.record["concerns"][0].startswith("More women were found one by one")
+    assert both.record["concerns"][0].startswith("The estimate was below the number of people enumerated")
 
 
 def test_no_size_is_offered_when_nobody_was_met_twice(write):
     out = run_question("manicaland-guidelines", captures=write("c1,c2,count\n1,0,20\n0,1,20\n"))
-    assert "At least 40 women" in out.at("answer") and "440" not in out.at(*FRONT)
+    assert "counted 40 female sex workers" in out.at("answer") and "440" not in out.at(*FRONT)
 
 
 def test_a_model_that_was_not_fitted_gives_no_answer_to_plan_on():

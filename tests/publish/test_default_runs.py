@@ -75,7 +75,7 @@ def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):
     page = prose(tmp_path / "out")
     assert (
         "About 48,000 (" in page
-        and "that 80% of sex workers" in page
+        and "that 80% of this population" in page
         and "40,489" not in page.split("Beside the pub")[0]
     )
 

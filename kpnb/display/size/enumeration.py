@@ -44,25 +44,26 @@ def found_by(result: Enumeration, quantity: str) -> dict[str, Result]:
     }
 
 
-def _tabulate(groups: Mapping[str, Figures], first: str, captions: tuple[str, str], denominator: str) -> None:
-    """Show two tables of some groups: their numbers and prevalence, and their behaviour."""
-    for headings, caption in zip((_NUMBERS, _BEHAVIOUR), captions, strict=True):
-        if used := [
-            quantity
-            for quantity in headings
-            if any(figures.get(quantity) is not None for figures in groups.values())
-        ]:
-            rows = [
-                {first: name}
-                | {
-                    tr(headings[quantity], denominator=denominator): f"<{disclosure.SMALL}"
-                    if quantity == "enumerated" and not figures[quantity]
-                    else figures.get(quantity)
-                    for quantity in used
-                }
-                for name, figures in groups.items()
-            ]
-            text.table(rows, caption)
+def _tabulate(groups: Mapping[str, Figures], first: str, headings: Mapping[str, str], caption: str) -> None:
+    """Show a table of some groups, with those of the `headings` that any group has a figure for."""
+    used = [
+        quantity
+        for quantity in headings
+        if any(figures.get(quantity) is not None for figures in groups.values())
+    ]
+    if not used:
+        return
+    rows = [
+        {first: name}
+        | {
+            headings[quantity]: f"<{disclosure.SMALL}"
+            if quantity == "enumerated" and not figures[quantity]
+            else figures.get(quantity)
+            for quantity in used
+        }
+        for name, figures in groups.items()
+    ]
+    text.table(rows, caption)
 
 
 def _by_method(result: Enumeration) -> dict[str, Figures]:
@@ -70,21 +71,29 @@ def _by_method(result: Enumeration) -> dict[str, Figures]:
 
 
 @section
-def tables(result: Enumeration) -> None:
-    """An enumeration's figures, by the method that found each person and by area."""
-    denominator = result.key_population.denominator
-    _tabulate(
-        _by_method(result),
-        tr("Source"),
-        (tr("Number enumerated and prevalence, by source"), tr("Sexual behaviour, by source")),
-        denominator,
-    )
-    _tabulate(
-        result.by_area,
-        tr("Area"),
-        (tr("Number enumerated and prevalence, by area"), tr("Sexual behaviour, by area")),
-        denominator,
-    )
+def tables(result: Enumeration, *, as_printed: bool = True) -> None:
+    """An enumeration's figures, by source and by area. `as_printed` adds the guidelines' own Equation 2."""
+    behaviour = {
+        name: heading for name, heading in _BEHAVIOUR.items() if as_printed or not name.endswith("as_printed")
+    }
+    for groups, first, captions in (
+        (
+            _by_method(result),
+            tr("Source"),
+            (tr("Number enumerated and prevalence, by source"), tr("Sexual behaviour, by source")),
+        ),
+        (
+            result.by_area,
+            tr("Area"),
+            (tr("Number enumerated and prevalence, by area"), tr("Sexual behaviour, by area")),
+        ),
+    ):
+        for headings, caption in zip((_NUMBERS, behaviour), captions, strict=True):
+            named = {
+                name: tr(heading, denominator=result.key_population.denominator)
+                for name, heading in headings.items()
+            }
+            _tabulate(groups, first, named, caption)
 
 
 @section

@@ -23,7 +23,7 @@ def scale_up(result: HouseholdSize) -> None:
     if result.scale_up is None:
         return
     text.table(
-        [{tr("Method"): tr("Network scale-up"), tr("Population size estimate"): result.scale_up}],
+        [{tr("Method"): tr("Network scale-up"), tr("Estimate (95% CI)"): result.scale_up}],
         tr("Network scale-up estimate"),
     )
     known = dict(sorted(result.known.items(), key=lambda pair: pair[1].size))

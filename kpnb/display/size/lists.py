@@ -43,7 +43,7 @@ def one_size(result: CaptureSize, *, truth: float | None = None) -> None:
     verdict = (
         mark("The best-fitting models allow {limits} people. That is too wide for planning.")
         if result.has("too_wide")
-        else mark("The estimate is {size}. Its interval spans all the best-fitting models.")
+        else mark("The model average is {size}. Its interval spans all the best-fitting models.")
     )
     charts.points(
         {

@@ -171,11 +171,11 @@ def answer(result: LocalStudy) -> Answer:
     )
 
 
-def _by_method(result: LocalStudy, truth: float | None) -> None:
+def _by_method(result: LocalStudy, sizes: dict[str, Result], truth: float | None) -> None:
     """The chart of each method's size, if there are several."""
-    if len(result.sizes) > 1:
+    if len(sizes) > 1:
         charts.points(
-            {tr(_METHODS[name]): size for name, size in result.sizes.items()},
+            {tr(_METHODS[name]): size for name, size in sizes.items()},
             title=text.with_truth(tr("Population size estimates by method"), truth),
             axis=tr("Population size"),
             reference=truth,
@@ -190,19 +190,17 @@ def _by_method(result: LocalStudy, truth: float | None) -> None:
 
 @section
 def _estimates(result: LocalStudy) -> None:
-    """Each method's size, in a report."""
-    _by_method(result, None)
-    rows = [
-        {tr("Method"): tr(_METHODS[name]), tr("Population size estimate"): size}
-        for name, size in result.sizes.items()
-    ]
+    """Each method's size, in a report. The leading one has the limits that the key findings give it."""
+    sizes = {name: result.size if name == result.lead else size for name, size in result.sizes.items()}
+    _by_method(result, sizes, None)
+    rows = [{tr("Method"): tr(_METHODS[name]), tr("Estimate (95% CI)"): size} for name, size in sizes.items()]
     text.table(rows, tr("Population size estimates by method"))
 
 
 @section
 def side_by_side(result: LocalStudy, *, truth: float | None = None) -> None:
     """Each method's size, drawn and as the rows of a `sites` table. `truth` draws a dashed line."""
-    _by_method(result, truth)
+    _by_method(result, result.sizes, truth)
     rows = [
         {
             french.heading("method"): french.choice(name),
@@ -309,11 +307,13 @@ def in_full(result: LocalStudy) -> list[tuple[str, Section]]:
                 households.scale_up(survey) + households.what_if(survey) + households.own_answer(survey),
             )
         )
-    if women := result.enumeration:
+    if people := result.enumeration:
         sections.append(
             (
                 tr("Enumeration"),
-                enumeration.tables(women) + enumeration.share_of_women(women) + enumeration.prevalence(women),
+                enumeration.tables(people, as_printed=False)
+                + enumeration.share_of_women(people)
+                + enumeration.prevalence(people),
             )
         )
     if result.infections and result.infections.number is not None:

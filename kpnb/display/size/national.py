@@ -99,12 +99,9 @@ def _shared_bias(places: Hotspots) -> str:
 @section
 def estimate(result: NationalSize) -> None:
     """The one national size that a report gives."""
-    row = {tr("Population size estimate"): result.size}
-    if share := result.share_of_women(result.size):
-        row[words.share_heading(result.key_population)] = share
-    text.table([row], tr("National size estimate"))
-    if (places := result.hotspots) and places.shared_bias:
-        text.say(_shared_bias(places))
+    places = result.hotspots
+    text.say(how_many(result), _shared_bias(places) if places and places.shared_bias else "")
+    text.cautions([result.size])
 
 
 @section
@@ -247,7 +244,7 @@ def in_full(result: NationalSize) -> list[tuple[str, Section]]:
     return [
         (tr("National size estimate"), estimate(result) + hotspots(result, with_sizes=False)),
         *sites.in_full(result.at_sites),
-        (tr("Where to study next"), next_study(result)),
+        (tr("Priority hotspots for further size estimation"), next_study(result)),
     ]
 
 

@@ -236,9 +236,8 @@ def agreement(result: SiteSizes) -> None:
 @section
 def _leading(result: SiteSizes) -> None:
     """The table of each site's consensus, and why it leads."""
-    text.estimates(
-        {tr("Population size estimate"): result.best}, tr("Consensus estimates by site"), rows=tr("Site")
-    )
+    rows = [{tr("Site"): site, tr("Estimate (95% CI)"): size} for site, size in result.best.items()]
+    text.table(rows, tr("Consensus estimates by site"))
     text.say(
         tr(
             "Each site's consensus estimate is a mean that gives precise estimates more weight. Its 95% credible interval allows for differences between methods, even where only one was used. It can reach below a count, since a count may include visitors or duplicates."
@@ -321,7 +320,7 @@ def methods(result: SiteSizes) -> list[str]:
         studies_sentence(result),
         tr(
             "The methods were: {methods}.",
-            methods=", ".join(map(choice, result.methods_used)).replace("sspse", "SS-PSE"),
+            methods=", ".join(name[0].lower() + name[1:] for name in map(method_name, result.methods_used)),
         ),
     ]
     if any(method.startswith("multiplier") for method in estimators):

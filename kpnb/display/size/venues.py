@@ -27,7 +27,7 @@ def totals(result: VenueSize) -> None:
     rows = [
         {
             tr("Area"): label(area) or tr("All"),
-            tr("Population size estimate"): total.size,
+            tr("Estimate (95% CI)"): total.size,
             tr("Venues mapped"): total.mapped,
             tr("Venues visited"): total.visited,
             tr("People counted"): lookup(total.seen),
