@@ -5,7 +5,9 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+import kpnb
 from kpnb.book import data_file
+from kpnb.display import reports
 from kpnb.errors import Refusal
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.templates import write_template
@@ -39,10 +41,10 @@ def test_a_method_that_finds_far_more_reaches_the_first_screen():
     assert "more than twice the" in run_question(CHAPTER, **without | {"share_at_venues": 1}).at("concerns")
 
 
-def test_the_reports_rows_enter_a_sites_consensus(write):
+def test_the_workbooks_rows_enter_a_sites_consensus(write):
     out = run_question(CHAPTER, **EVERY)
-    (table,) = [part for part in out.report if part.get("head") == ["method", "estimate", "lower", "upper"]]
-    rows = pd.DataFrame(table["body"], columns=table["head"]).assign(site="Here")
+    head, *body = reports.sheets(reports.to_send(kpnb.analyse(CHAPTER, **EVERY)))["Sizes by method"]
+    rows = pd.DataFrame(body, columns=head).assign(site="Here")
     found = run_question("national-pse", sites=write(rows.to_csv(index=False))).results
     for ours, theirs in (("size_venues", "size_mapping"), ("size_scale_up",) * 2, ("size_household",) * 2):
         assert found[theirs, "Here", ""][:3] == approx(out.sent_results[ours, "", ""][:3], abs=0.5)
@@ -122,6 +124,6 @@ def test_the_areas_back_solved_women_give_every_printed_share():
 def test_rounds_in_one_area_do_not_speak_for_a_map_of_two(write):
     rounds = write(histories(North=(20, 20, 20)), "rounds.csv")
     both = run_question(CHAPTER, captures=rounds, venues=write("area,count\nNorth,70\nSouth,50\n"))
-    assert "About 120 women" in both.at("answer")
+    assert "venues is 120." in both.at("answer")
     apart = run_question(CHAPTER, captures=rounds, venues=write("area,count\nSouth,50\n"))
     assert "another part of the study covered: South" in apart.at("concerns")

@@ -230,7 +230,7 @@ def test_the_report_says_how_much_of_the_range_is_the_shared_error():
     wide, narrow = (
         np.diff(np.log(out.results["national_size_modelled", "", ""][1:3]))[0] for out in (usual, without)
     )
-    assert f"About {100 * (1 - narrow / wide):.0f}% of the interval" in usual.at("results")
+    assert f"About {100 * (1 - narrow / wide):.0f}% of the interval" in usual.text
     assert "No allowance is made for a bias common to all sites" in without.at("sureness")
 
 

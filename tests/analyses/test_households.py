@@ -39,7 +39,7 @@ def test_the_reference_survey_meets_r():
     value, lower, upper = out.results["size_scale_up", "", ""][:3]
     assert value == approx(32_219, abs=0.5)
     assert value * math.log(upper / lower) / (2 * 1.96) == approx(3204, rel=0.1)
-    assert "22 groups of known size" in out.at("concerns") and len(out.private) == 1
+    assert "22 known groups" in out.at("concerns") and len(out.private) == 1
     unweighted = run_question(CHAPTER, **files, columns=names | {"weight": "none"})
     assert unweighted.results["size_scale_up", "", ""][0] == approx(36_785, abs=0.5)
     assert "without sampling weights" in unweighted.at("concerns")
@@ -133,7 +133,7 @@ def test_a_few_women_whose_weights_would_name_them_are_withheld(run):
 
 
 def test_a_size_above_all_women_is_refused(run):
-    with pytest.raises(Refusal, match="375 sex workers.*same area"):
+    with pytest.raises(Refusal, match="375 people.*same area"):
         run(forty(), GROUPS, female_population=300)
 
 

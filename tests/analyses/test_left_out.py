@@ -51,7 +51,7 @@ def test_studies_left_out_for_other_reasons_are_counted_apart():
         {"site": list("ABCD"), "method": "service", "m": [300, 300, 300, 300], "p": [0, 0, None, 0.3]}
     )
     cautions = {caution.key: caution for caution in kpnb.analyse("national-size", sites=sites).concerns}
-    assert "2 of the 4 size studies, at: A, B." in cautions["no_estimate"]
+    assert "2 of the 4 size studies, which gave no usable estimate, at: A, B." in cautions["no_estimate"]
     assert "1 of the 4 size studies" in cautions["no_share"] and "at: C." in cautions["no_share"]
 
 

@@ -73,7 +73,7 @@ def test_a_range_too_wide_to_plan_on_is_the_answer_itself(tmp_path):
         and "About" not in wide.record["findings"][0]
     )
     assert not JARGON.search(" ".join(wide.record["findings"] + wide.record["concerns"]))
-    assert narrow.record["findings"][0].startswith("About 4,000") and "too wide" not in narrow.text
+    assert "is 4,000 (" in narrow.record["findings"][0] and "too wide" not in narrow.text
 
 
 @pytest.mark.parametrize("chapter", ["manicaland-guidelines", "national-pse"])
@@ -235,7 +235,7 @@ def test_unevenly_covered_areas_are_added_up(tmp_path, columns):
 def test_a_lone_wide_range_keeps_its_upper_limit_and_is_named(tmp_path):
     found = run_question("national-pse", captures=saved(tmp_path, lists([100, 100, 5, 100, 5, 5, 2])))
     assert found.results["size_consensus", "North", ""][2] >= found.results["size_captures", "North", ""][2]
-    assert "too wide to plan on: North" in found.record["concerns"][0]
+    assert "too wide for planning, at: North" in found.record["concerns"][0]
 
 
 def test_an_area_that_lacks_a_list_is_told_what_to_do(tmp_path):
@@ -312,7 +312,7 @@ def test_estimates_from_one_survey_widen_the_consensus_and_each_site_is_drawn(tm
     assert found.results[name][:3] == approx([value, max(lower, len(women)), upper])
     assert apart.results[name][1] > lower and apart.results[name][2] < found.results[name][2]
     assert "`same_survey`" in apart.text and "`same_survey`" not in marked.text
-    drawn = found.charts("North; the dashed line is the 400 women counted")[0]
+    drawn = found.charts("North; the dashed line is the 400 people counted")[0]
     assert [row["label"] for row in drawn] == [
         "Service multiplier",
         "Unique object multiplier",
@@ -332,7 +332,7 @@ def test_a_small_site_has_no_size_from_its_order(tmp_path):
         (
             lambda w: w,
             300,
-            "North by SS-PSE: `prior_size` (300) must be above the number of women surveyed (400)",
+            "North by SS-PSE: `prior_size` (300) must be above the number of people surveyed (400)",
         ),
         (lambda w: w, {"South": 800}, "not in the survey: South"),
         (lambda w: w.assign(recruiter_id=0), 800, "does not say who recruited whom"),

@@ -66,7 +66,7 @@ def test_what_is_missing_is_named(write):
     with pytest.raises(Refusal, match="`service_count` needs `survey`"):
         run_question("national-pse", service_count=300)
     with pytest.raises(
-        Refusal, match="no column that says whether each woman used the service.*used_service"
+        Refusal, match="no column that says whether each participant used the service.*used_service"
     ):
         run(write, town().drop(columns="used_service"), service_count=300)
 
@@ -99,4 +99,4 @@ def test_methods_that_differ_are_one_concern_that_names_the_site(write):
     frame = inputs.read_frame(write("site,stratum,population\nNorth,town,50000\nSouth,town,30000\n"))
     for result in (at_sites, analyses.national_size(at_sites, frame, hotspot_share=0.9, rng=1)):
         (differ,) = (caution for caution in result.concerns if caution.key == "methods_differ")
-        assert advice(differ).problem.endswith("at these sites: North.")
+        assert advice(differ).problem.endswith("threefold at: North.")

@@ -109,7 +109,7 @@ def test_the_practice_map_holds_its_truth_once_it_is_corrected():
 def test_a_report_names_no_venue_and_says_whom_it_leaves_out(write):
     out = run_question(CHAPTER, venues=write(BY_HAND.to_csv(index=False)))
     assert out.results["size_venues", "", ""][0] == 180 and "Secret place" not in out.text
-    assert "About 180 (" in out.at("answer") and "at the area's venues" in out.at("answer")
+    assert "is 180 (95% CI" in out.at("answer") and "at the area's venues" in out.at("answer")
     assert "do not attend venues" in out.at("concerns") and "more than one venue" in out.at("concerns")
 
 

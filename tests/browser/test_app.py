@@ -73,7 +73,7 @@ def test_one_place_from_a_messy_file(app, write, tmp_path):
     app.shows("cannot be used yet")
     pick(app, {"holds round or list 1?": "Vendredi", "holds round or list 2?": "Samedi"})
     app.shows("rows read")
-    answer(app, "sell sex")
+    answer(app, "female sex workers")
     check_downloads(app, "manicaland-guidelines", tmp_path)
 
 
@@ -170,7 +170,7 @@ def test_the_brief_from_its_template_in_four_actions(app, write, tmp_path):
     app.shows("Upload one workbook")
     upload(app, "Upload one workbook", write(fetch(app, "Download the template", "button"), "data.xlsx"))
     app.shows("has sheets for: survey, sites, frame, costs")
-    answer(app, "sell sex")
+    answer(app, "female sex workers")
     assert len(docx.Document(io.BytesIO(fetch(app, "Two pages for the director"))).inline_shapes) >= 2
     expect(app.get_by_text("still holds the invented example")).to_be_visible()
     check_downloads(app, "country-brief", tmp_path)

@@ -61,7 +61,7 @@ def test_a_third_list_is_asked_about_and_gives_the_true_size(app, saved):
     app.shows("No report was made")
     row(app, "Bracelet").select_option(label="round or list 3")
     app.shows("rows read")
-    answer(app, "sell sex")
+    answer(app, "female sex workers")
     size = int(app.locator(".kpnb-lead").inner_text().split()[1].replace(",", ""))
     assert size == pytest.approx(2000, rel=0.1)
     assert "Bracelet: round or list 3" in fetch(app, "report.html").decode()

@@ -71,7 +71,7 @@ def test_six_numbers_typed_over_the_practice_ones_outlast_her_prices(app):
 
 def test_one_workbook_gives_one_size_in_two_questions(app, write):
     def size():
-        answer(app, "sell sex")
+        answer(app, "female sex workers")
         return re.search(r"^national_size,,,([\d.]+)", fetch(app, "results.csv").decode(), re.MULTILINE)[1]
 
     app.get_by_label("the country brief").check()

@@ -70,4 +70,4 @@ def test_the_first_report_and_the_beans(app, write):
     app.get_by_text("From lists of people met").wait_for()
     upload(app, "Upload capture histories", write("capture_1,capture_2,count\n1,1,11\n1,0,49\n0,1,44\n"))
     app.get_by_text("3 rows read").wait_for()
-    assert "About 280 (200 to 520) women" in answer(app)
+    assert "is 280 (95% CI 200 to 520)" in answer(app)

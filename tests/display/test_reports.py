@@ -109,10 +109,9 @@ def test_one_national_total_leads():
         out.results[name, "", ""][0] for name in ("national_size_modelled", "national_size")
     )
     assert round(modelled, -3) != round(extrapolated, -3)
-    assert f"About {round(modelled, -3):,.0f} (" in out.at("answer")
-    assert f"{round(extrapolated, -3):,.0f}" not in out.at(*FRONT) and "It does not lead, because" in out.at(
-        "rest"
-    )
+    assert f"is {round(modelled, -3):,.0f} (" in out.at("answer")
+    assert f"{round(extrapolated, -3):,.0f}" not in out.at(*FRONT, "rest")
+    assert out.sent_results["national_size", "", ""][0] == pytest.approx(extrapolated, rel=0.02)
 
 
 def direct(name):
@@ -292,10 +291,10 @@ def test_women_counted_one_by_one_outrank_a_lower_estimate(write):
     both = run_question(
         "manicaland-guidelines", captures=captures, enumeration=data_file("practice/enumeration.csv")
     )
-    assert "About 60 (" in alone.at("answer")
-    assert f"At least {len(practice('enumeration'))} women" in both.at(
+    assert "is 60 (" in alone.at("answer")
+    assert f"At least {len(practice('enumeration'))} women" in both.at("answer") and "is 60" not in both.at(
         "answer"
-    ) and "About 60" not in both.at("answer")
+    )
     assert both.record["concerns"][0].startswith("The estimate was below the number of people enumerated")
 
 

@@ -74,7 +74,7 @@ def test_a_parameter_changes_the_result_and_the_sentence(tmp_path):
     assert found.at[("national_size", "", ""), "estimate"] == pytest.approx(38465 / 0.8)
     page = prose(tmp_path / "out")
     assert (
-        "About 48,000 (" in page
+        "is 48,000 (" in page
         and "that 80% of this population" in page
         and "40,489" not in page.split("Beside the pub")[0]
     )

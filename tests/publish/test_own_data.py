@@ -167,7 +167,7 @@ def test_methods_that_cannot_run_are_named(write):
 def test_sites_without_a_frame_and_captures_without_recaptures(write):
     out = run_question("national-pse", sites=write("site,method,estimate\nNorth,census,120\n"))
     assert ("national_size", "", "") not in out.results
-    assert "About 120 (120 to 400) women sell sex at North" in out.at("answer")  # a census is a floor
+    assert "at North is 120 (95% CI 120 to 400)" in out.at("answer")  # a census is a floor
     out = run_question("manicaland-guidelines", captures=write("c1,c2,count\n1,0,9\n0,1,9\n"))
     assert out.results["size_chapman", "", "de facto"][:3] == [99, None, None]
     assert "Nobody was recaptured" in out.at("rest")

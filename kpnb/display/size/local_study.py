@@ -1,5 +1,7 @@
 """A local study: one answer from its several methods, and the order of its report."""
 
+from typing import Any
+
 from kpnb import analyses
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result
@@ -197,11 +199,9 @@ def _estimates(result: LocalStudy) -> None:
     text.table(rows, tr("Population size estimates by method"))
 
 
-@section
-def side_by_side(result: LocalStudy, *, truth: float | None = None) -> None:
-    """Each method's size, drawn and as the rows of a `sites` table. `truth` draws a dashed line."""
-    _by_method(result, result.sizes, truth)
-    rows = [
+def _site_rows(result: LocalStudy) -> list[dict[str, Any]]:
+    """Each method's size, as a row of a national study's table of sites."""
+    return [
         {
             french.heading("method"): french.choice(name),
             **{
@@ -214,8 +214,23 @@ def side_by_side(result: LocalStudy, *, truth: float | None = None) -> None:
         for name, size in result.sizes.items()
         if size and size.value > 0
     ]
+
+
+def sheets(result: LocalStudy) -> dict[str, list[list[Any]]]:
+    """The workbook's sheet of sizes, whose rows can be copied into a table of sites."""
+    rows = _site_rows(result)
+    if not rows:
+        return {}
+    return {tr("Sizes by method"): [list(rows[0]), *(list(row.values()) for row in rows)]}
+
+
+@section
+def side_by_side(result: LocalStudy, *, truth: float | None = None) -> None:
+    """Each method's size, drawn and as the rows of a `sites` table. `truth` draws a dashed line."""
+    _by_method(result, result.sizes, truth)
     text.table(
-        rows, tr("To combine these in a site's consensus, copy them into a national study's table of sites")
+        _site_rows(result),
+        tr("To combine these in a site's consensus, copy them into a national study's table of sites"),
     )
 
 
@@ -382,6 +397,7 @@ REPORT = ReportParts(
     methods=methods,
     all_checks=all_checks,
     explorers=explorers,
+    sheets=sheets,
     from_partial={
         CaptureSize: analyses.local_study,
         Enumeration: lambda part: analyses.local_study(enumeration=part),
