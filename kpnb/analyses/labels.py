@@ -1,7 +1,7 @@
 """Translation of the labels in a result. The book's are put in the reader's language, and the user's are kept."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import key
@@ -48,6 +48,7 @@ _ABBREVIATIONS = {
     word.lower(): word
     for word in "HIV VIH AIDS ART ARV ARVs TAR TARV PrEP PEP STI STIs IST TB HBV HCV HPV HBsAg RPR CD4 GBV VBG OAT NGO".split()  # noqa: SIM905
 }
+CODES = {"0": "no", "1": "yes"}  # of a column that holds these two alone
 _NAMES_A_TEST = re.compile(r"r[eé]sult|statu|test|s[eé]rolog", re.IGNORECASE)
 
 
@@ -77,13 +78,18 @@ def with_standard_labels(survey: Table) -> dict[str, str]:
     return {name: column_label(ours, {}) for name, ours in renamed.items()} | dict(survey.labels)
 
 
+def is_coded(answers: Iterable[str]) -> bool:
+    """Whether a column's answers are the codes of no and yes."""
+    return set(answers) == CODES.keys()
+
+
 def answer_label(question: str, answer: str) -> str:
     """The name of the share who gave an answer. A "yes" goes without saying, and so does a disease's "positive".
 
     >>> answer_label("Syphilis", "positive"), answer_label("RPR result", "positive"), answer_label("On PrEP", "no")
     ('Syphilis', 'RPR result, positive', 'On PrEP, no')
     """
-    if answer == "yes" or (answer == "positive" and not _NAMES_A_TEST.search(question)):
+    if answer in ("yes", UNNAMED) or (answer == "positive" and not _NAMES_A_TEST.search(question)):
         return question
     return f"{question}, {label(answer)}"
 

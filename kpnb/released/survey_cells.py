@@ -1,13 +1,17 @@
 """The released names of a survey's cells. A name now depends on the result, which holds the user's labels."""
 
+from collections.abc import Iterator
+from itertools import chain
 from types import SimpleNamespace
 from typing import Any, cast
 
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Statistic
 from kpnb.display.survey import cells
+from kpnb.language import tr
+from kpnb.populations import FSW
 
-_UNLABELLED = cast(SurveyShares, SimpleNamespace(labels={}))
+_UNLABELLED = cast(SurveyShares, SimpleNamespace(labels={}, coded=[], key_population=FSW))
 
 
 def column(name: str) -> str:
@@ -18,6 +22,16 @@ def column(name: str) -> str:
 def statistic_name(statistic: Statistic) -> str:
     """What a statistic is of, under its column's standard label."""
     return cells.statistic_name(_UNLABELLED, statistic)
+
+
+def main_statistics(result: SurveyShares) -> Iterator[Statistic]:
+    """The outcomes, means, medians and the cascade's steps."""
+    return chain.from_iterable(cells.main_questions(result))
+
+
+def legend() -> str:
+    """What the marks of small denominators mean."""
+    return " ".join(f"{cells.MARKS[thin]} {tr(cells.THIN_NOTES[thin])}" for thin in (2, 1))
 
 
 def __getattr__(name: str) -> Any:

@@ -14,7 +14,7 @@ from kpnb.analyses.disclosure.outcomes import EVERYONE, Secrecy, code_of, has_sk
 from kpnb.analyses.disclosure.tables import Rule
 from kpnb.analyses.disclosure.views.rounding import Rounded
 from kpnb.analyses.disclosure.views.rules import Bound
-from kpnb.analyses.labels import answer_label, column_label
+from kpnb.analyses.labels import CODES, answer_label, column_label, is_coded
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import in_sentence
 from kpnb.inputs.values.french import heading
@@ -66,11 +66,17 @@ class Outcome:
         return f"{self.name} = {self.category}"
 
     @property
+    def coded(self) -> bool:
+        """Whether it is a yes-or-no column in the codes 0 and 1."""
+        return not self.several and is_coded(statistic.answer for statistic in self.statistics)
+
+    @property
     def title(self) -> str:
         """The name of the share in focus, as a heading."""
         if self.is_hiv:
             return tr("HIV prevalence")
-        return answer_label(column_label(self.name, self.labels), self.category)
+        answer = CODES[self.category] if self.coded else self.category
+        return answer_label(column_label(self.name, self.labels), answer)
 
     @property
     def words(self) -> str:

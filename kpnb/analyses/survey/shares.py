@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, Result, records
 from kpnb.analyses.disclosure.outcomes import has_skips
-from kpnb.analyses.labels import with_standard_labels
+from kpnb.analyses.labels import is_coded, with_standard_labels
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.size import sspse
 from kpnb.cautions import Caution, key_of, weight_of
@@ -25,6 +25,7 @@ from kpnb.cautions.survey import (
     THIN_SITES,
     UNGROUPED,
 )
+from kpnb.inputs.matching.periods import period_in_name
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import key, listing
 from kpnb.inputs.readers.survey import needed_columns
@@ -114,6 +115,28 @@ class SurveyShares(Analysis):
     def labels(self) -> Mapping[str, str]:
         """The words to print for a column, by the name that the results give it."""
         return self.own_files[0].labels
+
+    @cached_property
+    def coded(self) -> list[str]:
+        """The yes-or-no columns that are in the codes 0 and 1."""
+        groupings = [name.strip() for name, levels in self.levels.items() if is_coded(levels)]
+        return list(
+            dict.fromkeys([*(outcome.name for outcome in self.outcomes if outcome.coded), *groupings])
+        )
+
+    @property
+    def period(self) -> str:
+        """The name of the latest round, or the years of the only one. It is empty if the file does not tell."""
+        survey = self.own_files[0]
+        names = survey.frame["survey"].dropna().unique() if "survey" in survey.frame else []
+        return self.latest or survey.period or (period_in_name(names[0]) if len(names) == 1 else "")
+
+    @property
+    def first_groupings(self) -> dict[str, list[str]]:
+        """The levels of each column in `by`, unless that column is the first outcome itself."""
+        first = self.outcomes[0]
+        itself = {key(first.name), key(first.main.question)}
+        return {by: levels for by, levels in self.levels.items() if key(by) not in itself}
 
     @property
     def latest(self) -> str:

@@ -1,24 +1,29 @@
 """How the cells of a survey's tables are named and printed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.analyses.disclosure.views.rounding import Rounded
-from kpnb.analyses.labels import answer_label, column_label
+from kpnb.analyses.labels import CODES, answer_label, capitalised, column_label, label
 from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Cell, Statistic
-from kpnb.display import headline, text
+from kpnb.display import headline, rounding, text
 from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods import Contrast, Estimate
 
 from . import indicator_names
 
-IN_FULL = 3  # the outcomes that get charts of their own; the workbook has the rest by site
+IN_FULL = 3  # the outcomes that a report gives by site; the workbook has them all
 MOST_ROWS = 40  # of one table in a report; the workbook has them all
 MARKS = ("", "†", "*")
+THIN_NOTES = (
+    "",
+    mark("Based on 25 to 49 participants: interpret with caution."),
+    mark("Based on fewer than 25 participants: not reliable."),
+)
 _NUMBERS = {
     "mean": mark("mean"),
     "median": mark("median"),
@@ -27,9 +32,28 @@ _NUMBERS = {
 }
 
 
+Row = dict[str, Any]
+
+
+class _Printed(str):
+    """A cell's text. A table gives the letters of its `cautions`."""
+
+    cautions: Iterable[str] = ()
+
+
 def column(result: SurveyShares, name: str) -> str:
     """A column's label."""
     return column_label(name, result.labels)
+
+
+def _answer(result: SurveyShares, question: str, answer: str) -> str:
+    """An answer, with a word for a code."""
+    return CODES.get(answer, answer) if question.strip() in result.coded else answer
+
+
+def level(result: SurveyShares, question: str, answer: str) -> str:
+    """An answer or a subgroup, as it stands under its column's label."""
+    return capitalised(label(_answer(result, question, answer)))
 
 
 def statistic_name(result: SurveyShares, statistic: Statistic) -> str:
@@ -38,21 +62,29 @@ def statistic_name(result: SurveyShares, statistic: Statistic) -> str:
         return name
     if statistic.group == "hiv=positive":
         return tr("HIV prevalence")
+    question = column(result, statistic.question)
     if statistic.quantity in _NUMBERS:
-        return f"{column(result, statistic.question)}, {tr(_NUMBERS[statistic.quantity])}"
-    return answer_label(column(result, statistic.question), statistic.answer)
+        return f"{question}, {tr(_NUMBERS[statistic.quantity])}"
+    return answer_label(question, _answer(result, statistic.question, statistic.answer))
 
 
 def site_name(result: SurveyShares, site: str) -> str:
     """A site, or what the total is."""
     if site:
         return headline.place(site)
-    return tr("Sample's average") if result.sample_average else tr("All")
+    if result.sample_average:
+        return tr("Sample average")
+    return tr("All sites") if len(result.sites) > 1 else tr("All")
+
+
+def total_last(result: SurveyShares) -> list[str]:
+    """The sites of a table's rows, and then the whole sample."""
+    return [*result.row_sites[1:], ""]
 
 
 def of_round(result: SurveyShares, title: str) -> str:
     """A title, with the round that it is of if there are several."""
-    return tr("{title} ({round})", title=title, round=result.latest) if result.latest else title
+    return f"{title}, {result.latest}" if result.latest else title
 
 
 def short(result: Result) -> str:
@@ -71,8 +103,45 @@ def decimals(result: Result) -> int:
 
 
 def marked(cell: Cell | None) -> str:
-    """A cell's estimate and interval, with a mark if it rests on few women."""
+    """A cell's estimate and interval, with a mark if it rests on few participants."""
     return f"{short(cell.result)} {MARKS[cell.thin]}".strip() if cell else ""
+
+
+def estimate(cell: Cell | None, *, cautioned: bool = False) -> Row:
+    """The two columns of an estimate: its N, and itself. If `cautioned`, the table gives its cautions too."""
+    printed = _Printed(marked(cell))
+    if cautioned and cell and cell.result:
+        printed.cautions = cell.result.cautions
+    return {tr("N"): lookup(cell.answers) if cell else "", tr("Estimate (95% CI)"): printed}
+
+
+def headed(group: str, heading: str) -> str:
+    """A column's heading, after the round or the subgroup that it is of, if there is one."""
+    return tr("{group}: {heading}", group=group, heading=heading) if group else heading
+
+
+def side_by_side(by_group: Mapping[str, Cell | None]) -> Row:
+    """The N and the estimate of each round or subgroup."""
+    return {
+        headed(group, heading): value
+        for group, cell in by_group.items()
+        for heading, value in estimate(cell).items()
+    }
+
+
+def points(gap: Estimate) -> str:
+    """A difference between two shares, as it stands in a sentence."""
+    return rounding.with_ci(gap, tr("percentage points"))
+
+
+def fraction(cell: Cell, *, per_cent: bool = True) -> str:
+    """A share's plain counts, as "n/N (%)". Where n is withheld, only N is given."""
+    if cell.unweighted is None:
+        return tr("N = {n}", n=cell.answers) if cell.answers != Withheld.short else lookup(cell.answers)
+    counts = f"{cell.count}/{cell.answers}"
+    if not per_cent or not cell.count[0].isdigit():
+        return counts
+    return f"{counts} ({tr('{number}%', number=numeral(cell.unweighted, f'.{decimals(cell.result)}f'))})"
 
 
 def change(statistic: Statistic, contrast: Contrast) -> dict[str, str]:
@@ -80,7 +149,7 @@ def change(statistic: Statistic, contrast: Contrast) -> dict[str, str]:
     gap, p = statistic.differences.get(contrast, (None, None))
     digits = p.decimals if isinstance(p, Rounded) else 3
     chance = text.p_value(p.value, digits).replace(" ", "").lstrip("p=") if p else ""
-    return {tr("Difference"): short(gap), tr("p-value"): chance}
+    return {tr("Difference (95% CI)"): short(gap), tr("p-value"): chance}
 
 
 def unsigned(gap: Estimate) -> Estimate:
@@ -94,27 +163,67 @@ def unsigned(gap: Estimate) -> Estimate:
     return replace(gap, value=-gap.value, lower=upper, upper=lower)
 
 
-def legend() -> str:
-    """What the marks mean."""
-    return tr("* Under 25 women: do not quote it. † 25 to 49 women: quote it with care.")
-
-
-def table(rows: list[dict[str, Any]], caption: str) -> None:
-    """Show the first rows of a table, and say where the rest are and what its marks mean."""
-    shown = rows[:MOST_ROWS]
-    if any(value not in ("", lookup(Withheld.short)) for row in shown for value in list(row.values())[1:]):
-        text.table(shown, caption)
-        has_marks = any(str(value).endswith(MARKS[1:]) for row in shown for value in row.values())
-        rest = tr(
-            "These are the first {shown} of {rows:,} rows. The workbook has them all.",
-            shown=MOST_ROWS,
-            rows=len(rows),
+def basis(result: SurveyShares) -> list[str]:
+    """The notes on what a table's estimates, its N and its totals are."""
+    notes = [
+        tr("Estimates are unweighted.") if result.weights == "none" else tr("Estimates are weighted."),
+        tr("N is the number of participants with an answer or a test result."),
+    ]
+    if result.sample_average:
+        notes.append(
+            tr("Totals are sample averages: each site counts by its sample size, not its population.")
         )
-        lines = [legend()] if has_marks else []
-        if len(rows) > MOST_ROWS:
-            lines.append(rest)
-        if lines:
-            text.say(" ".join(lines))
+    return notes
+
+
+def variable(head: str, name: str, levels: Mapping[str, Row]) -> list[Row]:
+    """A variable's label in the column `head`, and then a row for each of its levels, indented."""
+    rows = [{head: text.indented(level)} | row for level, row in levels.items()]
+    return [{head: name}, *rows] if rows else []
+
+
+def question_rows(
+    result: SurveyShares, head: str, statistics: list[Statistic], columns: Callable[[Statistic], Row]
+) -> list[Row]:
+    """The rows of one question's statistics, each with its `columns`. A single one needs no row for the label."""
+    if len(statistics) == 1:
+        return [{head: statistic_name(result, statistics[0])} | columns(statistics[0])]
+    question = statistics[0].question
+    levels = {
+        capitalised(tr(_NUMBERS[statistic.quantity]))
+        if statistic.quantity in _NUMBERS
+        else level(result, question, statistic.answer): columns(statistic)
+        for statistic in statistics
+    }
+    return variable(head, column(result, question), levels)
+
+
+def table(rows: list[Row], caption: str, notes: Iterable[str] = ()) -> None:
+    """Show the first rows of a table over its `notes`, and say what its marks mean and where the rest are."""
+    shown = rows[:MOST_ROWS]
+    if len(rows) > MOST_ROWS and len(shown[-1]) == 1:  # a label whose levels are cut off
+        shown.pop()
+    values = [str(value) for row in shown for value in list(row.values())[1:] if value is not None]
+    withheld = lookup(Withheld.short)
+    if set(values) <= {"", withheld}:
+        return
+    notes = list(notes)
+    notes += [
+        f"{MARKS[thin]} {tr(THIN_NOTES[thin])}"
+        for thin in (2, 1)
+        if any(MARKS[thin] in value for value in values)
+    ]
+    if withheld in values:
+        notes.append(tr("Some results are withheld, to protect small groups of participants."))
+    if len(rows) > MOST_ROWS:
+        notes.append(
+            tr(
+                "These are the first {shown} of {rows:,} rows. The workbook has them all.",
+                shown=len(shown),
+                rows=len(rows),
+            )
+        )
+    text.table(shown, caption, notes=notes)
 
 
 def answers(outcome: Outcome) -> list[Statistic]:
@@ -122,14 +231,14 @@ def answers(outcome: Outcome) -> list[Statistic]:
     return [outcome.main] if len(outcome.statistics) == 2 and not outcome.several else outcome.statistics
 
 
-def main_statistics(result: SurveyShares) -> Iterator[Statistic]:
-    """The statistics that are compared between groups: outcomes, means, medians and the cascade's steps."""
+def main_questions(result: SurveyShares) -> Iterator[list[Statistic]]:
+    """The statistics that are compared, question by question: outcomes, means, medians and the cascade's steps."""
     for outcome in result.outcomes:
-        yield from answers(outcome)
+        yield answers(outcome)
     for statistics in result.measures.values():
-        yield from statistics[:2]
+        yield statistics[:2]
     if result.cascade:
-        yield from result.cascade.steps.values()
+        yield from ([step] for step in result.cascade.steps.values())
 
 
 def all_statistics(result: SurveyShares) -> Iterable[Statistic]:

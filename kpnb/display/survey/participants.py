@@ -1,17 +1,17 @@
-"""The table of who took part."""
+"""The tables of a survey's sample: its size at each site, and its characteristics."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from kpnb.analyses.disclosure import Withheld
 from kpnb.analyses.survey.shares import SurveyShares
-from kpnb.analyses.survey.tables import Cell, Statistic
-from kpnb.display import text
+from kpnb.analyses.survey.tables import Statistic
+from kpnb.display import headline, text
 from kpnb.display.section import section
 from kpnb.language import lookup, numeral, tr
 from kpnb.methods import Place
 
 from . import cells
+
+MOST_ROUNDS = 4  # in the table of the sample's size
 
 
 def age_groups(result: SurveyShares, when: str) -> dict[str, Place]:
@@ -37,73 +37,66 @@ def questions(result: SurveyShares) -> Iterator[list[Statistic]]:
         )
 
 
-def _pair(cell: Cell | None, is_share: bool) -> tuple[str, str]:
-    """A cell's unweighted and weighted text."""
-    if cell is None:
-        return "", ""
-
-    def number(value: float) -> str:
-        digits = numeral(value, f",.{cells.decimals(cell.result)}f")
-        return tr("{number}%", number=digits) if is_share else digits
-
-    unweighted = lookup(Withheld.short)
-    if cell.unweighted is not None:
-        unweighted = cell.count if is_share else number(cell.unweighted)
-        if is_share and cell.count[0].isdigit():
-            unweighted += f" ({number(cell.unweighted)})"
-    if not cell.result:
-        return unweighted, cells.short(cell.result)
-    return unweighted, f"{number(cell.result.value)} {cells.MARKS[cell.thin]}".strip()
+@section
+def sample(result: SurveyShares) -> None:
+    """The participants at each site, round beside round, with the seeds and waves of the last two."""
+    rounds = list((result.by_round or {"": result.sample}).items())[-MOST_ROUNDS:]
+    rows = []
+    for site in cells.total_last(result):
+        row: cells.Row = {tr("Site"): headline.place(site) or tr("Total")}
+        for when, sites in rounds:
+            at_site = sites.get(site)
+            row[cells.headed(when, tr("Participants"))] = at_site and at_site.women
+            if result.trees and (len(rounds) <= 2 or when == result.latest):
+                row[cells.headed(when, tr("Seeds"))] = at_site and at_site.seeds
+                row[cells.headed(when, tr("Last wave"))] = at_site and at_site.last_wave
+        rows.append(row)
+    text.table(rows, tr("Sample size by site") if len(rows) > 1 else tr("Sample size"))
 
 
-def _first_table(result: SurveyShares, when: str) -> list[dict[str, Any]]:
-    """The rows of one round's table of participants."""
-    groups, rows = age_groups(result, when), []
-    heads = {
-        name: (tr("{group}: in the sample", group=name), tr("{group}: weighted", group=name))
-        for name in groups
-    }
+def _characteristics(result: SurveyShares) -> Iterator[list[Statistic]]:
+    """The mean and median age, and each grouping's levels. A yes-or-no answer has one row."""
+    by_question: dict[tuple[str, bool], list[Statistic]] = {}
+    for statistic in (*result.measures.get("age", ()), *result.background):
+        by_question.setdefault((statistic.question, statistic.quantity == "proportion"), []).append(statistic)
+    for (question, is_share), statistics in by_question.items():
+        if not is_share:
+            yield statistics[:2]
+        elif question in result.coded or [share.answer for share in statistics] == ["no", "yes"]:
+            yield statistics[1:]
+        else:
+            yield statistics
 
-    def row(name: str, pairs: dict[str, tuple[str, str]]) -> dict[str, str]:
-        both = {
-            head: value
-            for group, pair in pairs.items()
-            for head, value in zip(heads[group], pair, strict=True)
-        }
-        # A cell without a count may still have a share, or a bound.
-        unweighted = {
-            plain: both[plain] if both[plain] != lookup(Withheld.short) else both[weighted] or both[plain]
-            for plain, weighted in heads.values()
-        }
-        return {tr("What"): name} | (unweighted if result.weights == "none" else both)
 
-    for statistics in questions(result):
-        first, is_share = statistics[0], statistics[0].quantity != "mean"
-        # An age group by age group says nothing.
-        is_age_group = first.question in (by.strip() for by in result.age)
-        places = {name: None if is_age_group and place.by else place for name, place in groups.items()}
-        first_cells = {name: first.cells.get(place) if place else None for name, place in places.items()}
-        if not any(first_cells.values()):
-            continue
-        for statistic in statistics if is_share else statistics[:2]:
-            pairs = {
-                name: _pair(statistic.cells.get(place) if place else None, is_share)
-                for name, place in places.items()
-            }
-            rows.append(row(cells.statistic_name(result, statistic), pairs))
-        lacking = {name: (lookup(cell.unanswered) if cell else "", "") for name, cell in first_cells.items()}
-        if {count for count, _ in lacking.values()} - {"0", ""}:
-            skips = first.quantity == "cascade_reported" or first.question == "hiv"
-            rows.append(row(tr("(no answer)") if skips else tr("(no answer, or not asked)"), lacking))
-    return rows
+def _columns(result: SurveyShares, statistic: Statistic) -> cells.Row:
+    """A characteristic in each of the last two rounds: as it is in the sample, and as it is estimated."""
+    weighted, row = result.weights != "none", {}
+    heads = (tr("n/N"), tr("Estimate (95% CI)"))
+    if weighted:
+        heads = (tr("Unweighted, n/N (%)"), tr("Weighted (95% CI)"))
+    for when in list(result.by_round)[-2:] or [""]:
+        cell = statistic.cells.get(Place("", when))
+        if cell is None:
+            plain = ""
+        elif statistic.quantity == "proportion" or cell.unweighted is None:
+            plain = cells.fraction(cell, per_cent=weighted)
+        else:
+            plain = tr("N = {n}", n=lookup(cell.answers))
+            if weighted:
+                digits = min(cells.decimals(cell.result), 1) if cell.unweighted % 1 else 0
+                plain = f"{numeral(cell.unweighted, f',.{digits}f')} ({plain})"
+        row |= {cells.headed(when, heads[0]): plain, cells.headed(when, heads[1]): cells.marked(cell)}
+    return row
 
 
 @section
 def first_table(result: SurveyShares) -> None:
-    """The women of the last two rounds, by age group: as they are in the sample, and weighted."""
-    for when in list(result.by_round)[-2:] or [""]:
-        caption = (
-            tr("Who took part in {round}", round=when) if when else tr("Who took part, question by question")
+    """The participants' age and groupings, in the last two rounds side by side."""
+    rows = [
+        row
+        for statistics in _characteristics(result)
+        for row in cells.question_rows(
+            result, tr("Characteristic"), statistics, lambda statistic: _columns(result, statistic)
         )
-        cells.table(_first_table(result, when), caption)
-    text.say(tr("Missing answers have a row of their own, wherever there are any."))
+    ]
+    cells.table(rows, tr("Characteristics of participants"), cells.basis(result)[1:])

@@ -27,6 +27,5 @@ def numbers(result: Result) -> list[Any]:
 
 
 def estimate(cell: Cell) -> list[Any]:
-    """A cell's estimate, limits and note on few women."""
-    notes = ("", tr("25 to 49 women: quote it with care"), tr("Under 25 women: do not quote it"))
-    return [*numbers(cell.result), notes[cell.thin]]
+    """A cell's estimate, limits and note on few participants."""
+    return [*numbers(cell.result), tr(cells.THIN_NOTES[cell.thin]) if cell.thin else ""]

@@ -1,7 +1,6 @@
 """A survey's tables in full, as sheets of the workbook. Numbers stay numbers."""
 
 from kpnb.analyses.disclosure import Withheld
-from kpnb.analyses.labels import label
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Cell
 from kpnb.language import lookup, tr
@@ -53,7 +52,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             cells.statistic_name(result, statistic),
             *where(place),
             cells.column(result, place.by),
-            label(place.level),
+            cells.level(result, place.by, place.level),
             sheet_cells.count(cell.answers),
             *sheet_cells.estimate(cell),
         ]
@@ -66,8 +65,8 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             cells.statistic_name(result, statistic),
             *where(one),
             cells.column(result, one.by),
-            label(one.level),
-            label(other.level) or other.round,
+            cells.level(result, one.by, one.level),
+            cells.level(result, other.by, other.level) or other.round,
             *sheet_cells.numbers(gap),
             float(f"{p_value.value:.3g}") if p_value else "",
         ]
@@ -75,13 +74,13 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
         for (one, other), (gap, p_value) in statistic.differences.items()
         if is_requested(one) and (statistic.quantity != "indicator" or not one.by)
     ]
-    what, site, when, note = tr("What"), tr("Site"), tr("Round"), tr("Note")
-    groups, age = [tr("Divided by"), tr("Group")], tr("Age group")
-    counts = [tr("Women who answered"), tr("No answer"), tr("Women with this answer"), tr("Unweighted")]
+    what, site, when, note = tr("Indicator"), tr("Site"), tr("Round"), tr("Note")
+    groups, age = [tr("Characteristic"), tr("Group")], tr("Age group")
+    counts = [tr("N"), tr("Missing"), tr("Numerator"), tr("Unweighted")]
     compared = [tr("Compared with"), tr("Difference"), *limits, tr("p-value")]
     by_name: dict[str, tuple[list[str], Sheet]] = {
-        tr("who took part"): ([when, age, what, *counts, tr("Estimate"), *limits, note], took_part),
-        tr("tables"): ([what, site, when, *groups, tr("Women"), tr("Estimate"), *limits, note], estimates),
+        tr("participants"): ([when, age, what, *counts, tr("Estimate"), *limits, note], took_part),
+        tr("tables"): ([what, site, when, *groups, tr("N"), tr("Estimate"), *limits, note], estimates),
         tr("differences"): ([what, site, when, *groups, *compared], differences),
         tr("Global AIDS Monitoring"): indicators.sheet(result),
         tr("Risk factors"): risk_factors.sheet(result),

@@ -1,114 +1,134 @@
-"""A survey's subgroups, and its means and medians: the words and charts."""
+"""A survey's first outcome by subgroup, and its means and medians: the words and charts."""
 
-from typing import Any
-
-from kpnb.analyses.labels import label
+from kpnb.analyses.disclosure import Withheld
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Statistic, excludes_zero
-from kpnb.display import charts, rounding, text
+from kpnb.display import charts, text
 from kpnb.display.section import section
-from kpnb.language import lookup, tr
+from kpnb.inputs.messages import in_sentence
+from kpnb.language import lookup, numeral, tr
 from kpnb.methods import Contrast, Place
 
-from . import cells
+from . import cells, key_findings
 
-MOST_DRAWN = 4  # levels in a chart by site
-
-
-def _rows(first: dict[str, str], statistic: Statistic, places: list[Place]) -> list[dict[str, Any]]:
-    """A table's row for each subgroup: the cells in `first`, its estimate, and its gap from the first subgroup."""
-    return [
-        first
-        | {
-            tr("Group"): label(place.level),
-            tr("Of how many"): lookup(cell.answers),
-            tr("Estimate"): cells.marked(cell),
-        }
-        | cells.change(statistic, Contrast(place, places[0]))
-        for place in places
-        if (cell := statistic.cells.get(place))
-    ]
+MOST_DRAWN = 3  # the levels of a grouping that is given by site
 
 
-def _point(statistic: Statistic, places: list[Place]) -> str:
+def _places(result: SurveyShares, by: str, site: str = "") -> dict[str, Place]:
+    """The subgroups of a column in the latest round, under their names. The first is the reference."""
+    return {
+        cells.level(result, by, level): Place(site, result.latest, by, level) for level in result.levels[by]
+    }
+
+
+def _point(statistic: Statistic, places: dict[str, Place]) -> str:
     """The sentence on the largest clear difference from the first subgroup."""
-    gaps = {p.level: statistic.gap(Contrast(p, places[0])) for p in places[1:]}
+    (first, reference), *others = places.items()
+    gaps = {level: statistic.gap(Contrast(place, reference)) for level, place in others}
     clear = [(level, gap) for level, gap in gaps.items() if gap and excludes_zero(gap)]
     if not clear:
         unclear = tr(
-            'No group differs clearly from "{first}", though a real gap may be hidden by chance.',
-            first=label(places[0].level),
+            'No group differed significantly from "{first}", which does not rule out a difference.',
+            first=first,
         )
         return unclear if any(gaps.values()) else tr("No two groups can be compared.")
     level, gap = max(clear, key=lambda pair: abs(pair[1].value))
-    values = {
-        "level": label(level),
-        "first": label(places[0].level),
-        "gap": rounding.plain(cells.unsigned(gap), tr("points")),
-    }
+    values = {"level": level, "first": first, "gap": cells.points(cells.unsigned(gap))}
     if gap.value > 0:
-        return tr('Overall, the group "{level}" is {gap} above "{first}".', **values)
-    return tr('Overall, the group "{level}" is {gap} below "{first}".', **values)
+        return tr('Overall, the estimate for "{level}" was {gap} higher than for "{first}".', **values)
+    return tr('Overall, the estimate for "{level}" was {gap} lower than for "{first}".', **values)
+
+
+def _rows(result: SurveyShares, statistic: Statistic, by: str) -> list[cells.Row]:
+    """A grouping's rows: each subgroup's estimate, and its difference from the first."""
+    places = _places(result, by)
+    reference = next(iter(places.values()))
+    levels = {}
+    for level, place in places.items():
+        if cell := statistic.cells.get(place):
+            levels[level] = cells.estimate(cell) | cells.change(statistic, Contrast(place, reference))
+            if place == reference:
+                levels[level][tr("Difference (95% CI)")] = tr("Reference")
+    return cells.variable(tr("Characteristic"), cells.column(result, by), levels)
 
 
 @section
 def subgroups(result: SurveyShares) -> None:
-    """For each column in `by`: the first outcome at each site, and everything else overall."""
-    first = result.outcomes[0].main
-    for by, levels in result.levels.items():
-        sites = result.row_sites
-        places = {site: [Place(site, result.latest, by, level) for level in levels] for site in sites}
-        values = {
-            "what": cells.statistic_name(result, first),
-            "by": cells.column(result, by).lower() if by == "age_group" else by,
+    """The first outcome by each column in `by`, and by the first of them at each site."""
+    if not result.first_groupings:
+        return
+    first, by = result.outcomes[0], next(iter(result.first_groupings))
+    overall, axis = _places(result, by), key_findings.axis(result, first)
+    values = {"indicator": first.title, "by": in_sentence(cells.column(result, by))}
+    by_site = {
+        cells.site_name(result, site): {
+            level: first.main.cells.get(place) for level, place in _places(result, by, site).items()
         }
-        title, axis = cells.of_round(result, tr("{what}, by {by}", **values)), tr("Per cent")
-        at_sites = [site for site in sites[1:] if any(place in first.cells for place in places[site])]
-        if at_sites and len(levels) <= MOST_DRAWN:
-            series = {
-                label(level): {cells.site_name(result, site): first.at(places[site][k]) for site in sites}
-                for k, level in enumerate(levels)
-            }
-            order = [cells.site_name(result, site) for site in sites]
-            charts.forest(series, title=title, axis=axis, order=order, point=_point(first, places[""]))
-        else:
-            shares = {label(place.level): first.at(place) for place in places[""]}
-            charts.points(shares, title=title, axis=axis, point=_point(first, places[""]))
-        rows = [
-            row
-            for statistic in cells.main_statistics(result)
-            for row in _rows({tr("What"): cells.statistic_name(result, statistic)}, statistic, places[""])
-        ]
-        caption = tr(
-            'Everyone, by {by}; each difference is from "{first}"', by=values["by"], first=label(levels[0])
-        )
-        cells.table(rows, cells.of_round(result, caption))
-        rows = [
-            row
-            for site in at_sites
-            for row in _rows({tr("Site"): cells.site_name(result, site)}, first, places[site])
-        ]
-        cells.table(rows, cells.of_round(result, tr("{what}, by site and {by}", **values)))
+        for site in result.row_sites[1:]
+    }
+    by_site = {
+        site: levels for site, levels in by_site.items() if any(levels.values()) and len(levels) <= MOST_DRAWN
+    }
+    at_sites = cells.of_round(result, tr("{indicator} by site and {by}", **values))
+    if by_site:
+        series = {
+            level: {site: cell.result for site, levels in by_site.items() if (cell := levels[level])}
+            | {cells.site_name(result, ""): first.main.at(place)}
+            for level, place in overall.items()
+        }
+        order = [*by_site, cells.site_name(result, "")]
+        charts.forest(series, title=at_sites, axis=axis, order=order, point=_point(first.main, overall))
+    else:
+        shares = {level: first.main.at(place) for level, place in overall.items()}
+        title = cells.of_round(result, tr("{indicator} by {by}", **values))
+        charts.points(shares, title=title, axis=axis, point=_point(first.main, overall))
+    notes = [
+        *cells.basis(result),
+        tr("Differences are in percentage points, and are not adjusted for other characteristics."),
+        tr("The workbook has every indicator, by site and by subgroup."),
+    ]
+    rows = [row for name in result.first_groupings for row in _rows(result, first.main, name)]
+    cells.table(rows, cells.of_round(result, heading(result)), notes)
+    rows = [{tr("Site"): site} | cells.side_by_side(levels) for site, levels in by_site.items()]
+    cells.table(rows, at_sites, cells.basis(result)[:2])
+
+
+def heading(result: SurveyShares) -> str:
+    """The heading of the subgroups' section, and the caption of its table."""
+    return tr("{indicator} by {by}", indicator=result.outcomes[0].title, by=tr("subgroup"))
+
+
+def _summary(statistics: list[Statistic], place: Place) -> cells.Row:
+    """The columns of a measure: its N, mean, median and quartiles."""
+    mean, median, *quartiles = statistics
+    lower, upper = (quartile.at(place) for quartile in quartiles)
+    spread = lookup(Withheld.short)
+    if lower and upper:
+        digits = 1 if lower.value % 1 or upper.value % 1 else 0
+        limits = {"lower": lower.value, "upper": upper.value}
+        spread = tr("{lower} to {upper}", **{name: numeral(x, f",.{digits}f") for name, x in limits.items()})
+    return {
+        tr("N"): lookup(mean.cells[place].answers),
+        tr("Mean (95% CI)"): cells.marked(mean.cells[place]),
+        tr("Median (95% CI)"): cells.marked(median.cells.get(place)),
+        tr("Interquartile range"): spread,
+    }
 
 
 @section
 def numbers(result: SurveyShares) -> None:
-    """The mean and quartiles of each measure: overall first, and then by site."""
-    heads = (tr("Mean"), tr("Median"), tr("Lower quartile"), tr("Upper quartile"))
-    rows = [
-        {
-            tr("What"): cells.column(result, name),
-            tr("Site"): cells.site_name(result, site),
-            tr("Women"): lookup(mean.answers),
+    """The mean, median and quartiles of each measure, by site if there are several."""
+    rows: list[cells.Row] = []
+    for name, statistics in result.measures.items():
+        by_site = {
+            cells.site_name(result, site): _summary(statistics, place)
+            for site in cells.total_last(result)
+            if (place := Place(site, result.latest)) in statistics[0].cells
         }
-        | {
-            head: cells.marked(statistic.cells.get(place))
-            for head, statistic in zip(heads, statistics, strict=True)
-        }
-        for site in result.row_sites
-        for name, statistics in result.measures.items()
-        if (mean := statistics[0].cells.get(place := Place(site, result.latest)))
-    ]
-    cells.table(rows, cells.of_round(result, tr("Means, medians and quartiles")))
+        if len(result.sites) > 1:
+            rows += cells.variable(tr("Indicator"), cells.column(result, name), by_site)
+        else:
+            rows += [{tr("Indicator"): cells.column(result, name)} | row for row in by_site.values()]
+    cells.table(rows, cells.of_round(result, tr("Means and medians")), cells.basis(result))
     if rows and not any(summaries[0].at(Place("", result.latest)) for summaries in result.measures.values()):
-        text.say(tr("The means and medians are withheld, to protect a small group of women."))
+        text.say(tr("The means and medians are withheld, to protect a small group of participants."))
