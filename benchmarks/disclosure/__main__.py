@@ -47,9 +47,9 @@ def withheld(sizes):
     hidden = cells["Estimate"].map(lambda own: isinstance(own, str))
     by_age = cells["Group"] != ""
     kinds = [
-        cells["What"] == "Have HIV",
-        by_age & (cells["What"] == "Suppressed, of all with HIV and a viral load"),
-        cells["What"] != "",
+        cells["Indicator"] == "HIV prevalence",
+        by_age & (cells["Indicator"] == "Suppressed, of all with HIV and a viral load"),
+        cells["Indicator"] != "",
     ]
     bounds = hidden & (cells["Estimate"] != "withheld")
     return [*(f"{hidden[kind].mean():.0%}" for kind in kinds), f"{bounds.mean():.0%}"]

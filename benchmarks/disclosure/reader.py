@@ -20,9 +20,11 @@ def rds_weights(women):
 
 def prevalences(sheets, women):
     """Each group whose HIV prevalence is printed: who is in it, the per cent, and half its last digit."""
-    table = frame(sheets["tables"]).query("What == 'Have HIV'")
-    table = table.reindex(columns=["Site", "Divided by", "Group", "Women", "Estimate"], fill_value="")
+    table = frame(sheets["tables"]).query("Indicator == 'HIV prevalence'")
+    table = table.reindex(columns=["Site", "Characteristic", "Group", "N", "Estimate"], fill_value="")
     listed = women.assign(**{"Age group": np.where(women["age"] < 25, "<25", "25+")})
+    if "schooling" in women:
+        listed["Schooling"] = women["schooling"].str.capitalize()
     for site, by, group, tested, estimate in table.itertuples(index=False):
         if not isinstance(estimate, str):
             inside = np.ones(len(women), bool) if site not in set(women["site"]) else women["site"] == site

@@ -8,7 +8,6 @@ from typing import Any, cast
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Statistic
 from kpnb.display.survey import cells
-from kpnb.language import tr
 from kpnb.populations import FSW
 
 _UNLABELLED = cast(SurveyShares, SimpleNamespace(labels={}, coded=[], key_population=FSW))
@@ -27,11 +26,6 @@ def statistic_name(statistic: Statistic) -> str:
 def main_statistics(result: SurveyShares) -> Iterator[Statistic]:
     """The outcomes, means, medians and the cascade's steps."""
     return chain.from_iterable(cells.main_questions(result))
-
-
-def legend() -> str:
-    """What the marks of small denominators mean."""
-    return " ".join(f"{cells.MARKS[thin]} {tr(cells.THIN_NOTES[thin])}" for thin in (2, 1))
 
 
 def __getattr__(name: str) -> Any:

@@ -126,7 +126,7 @@ def test_a_skip_is_neither_a_no_nor_a_fault(tables):
     assert "lacked an answer or a laboratory result" in out.at("concerns")
     assert any(
         row[1].startswith("Say that they are treated") and row[2:5] == [145, 5, 120]
-        for row in out.sheets["who took part"]
+        for row in out.sheets["participants"]
     )
 
 
@@ -149,7 +149,7 @@ def test_a_round_that_asked_nobody_is_not_all_treated(tables):
 def test_an_empty_round_or_grouping_is_not_called_a_secret(tables):
     women = two_rounds(("N", 2021, 50, 20), ("N", 2024, 50, 30)).assign(age="")
     women["hiv"] = women["hiv"].where(women["survey"] == 2021)
-    assert 'In 2024, no woman has an answer to "hiv"' in tables(women, weights="none").at("answer")
+    assert "HIV prevalence, 2024: no participant has an answer" in tables(women, weights="none").at("answer")
     with pytest.raises(Refusal, match="No participant has a value for `age_group`") as refusal:
         tables(women, weights="none", by="age_group")
     assert refusal.value.settings == ("by",)
@@ -237,7 +237,10 @@ def test_the_latest_round_leads_whatever_the_order_of_the_file(tables):
     )
     for site in ("", "N", "S"):
         assert value(out, "difference", "hiv=positive; survey=2024 vs 2021", site) == approx(-20)
-    assert "In 2024, about 25%" in out.at("answer") and "has fallen by 20 points" in out.at("answer")
+    assert "In 2024, HIV prevalence among female sex workers in the survey area was 25% (95% CI" in out.at(
+        "answer"
+    )
+    assert "HIV prevalence fell by 20 percentage points (95% CI" in out.at("answer")
     assert (
         "mixes them" not in out.text
         and JARGON.findall(out.at(*FRONT)) == []
@@ -324,7 +327,12 @@ def test_the_indicators_by_hand(tables):
     head, *body = out.sheets["Global AIDS Monitoring"]
     sheet = pd.DataFrame(body, columns=head).set_index(["Indicator", "Age group"])
     by_indicator = sheet[["Numerator", "Denominator", "Weighted per cent", "Note"]].T.to_dict("list")
-    assert by_indicator["HIV prevalence", "<25"] == [10, 30, 20, "25 to 49 women: quote it with care"]
+    assert by_indicator["HIV prevalence", "<25"] == [
+        10,
+        30,
+        20,
+        "Based on 25 to 49 participants: interpret with caution.",
+    ]
     assert by_indicator["Know their HIV status", "All ages"] == [30, 100, 41.67, ""]
     assert by_indicator["Used a condom with the last client", "All ages"] == [50, 70, 55.56, ""]
     assert by_indicator["Had two or more prevention services in three months", "25+"] == [40, 70, 57.14, ""]
@@ -334,8 +342,8 @@ def test_the_indicators_by_hand(tables):
     out = tables(
         women.assign(age=women["age"] + np.tile([0, 0, 0.1, 0.2], 25), weight=[1, 2] * 50), weights="given"
     )
-    assert '["Have HIV", "50 (50.0%)", "50.0%", "withheld", "33% †"' in out.at("rest")
-    assert '["(no answer, or not asked)"' not in out.at("rest")
+    assert '["HIV prevalence", "100", "50.0% (' in out.at("rest")
+    assert "The unweighted total is 50/100 (50.0%)." in out.text
 
 
 def test_one_busy_woman_does_not_turn_the_code_99_into_clients(tables):
@@ -364,7 +372,8 @@ def test_a_code_for_missing_is_not_averaged(tables):
     women = pd.DataFrame({"hiv": [0, 1] * 20, "clients": [2, 4, 6, 8] * 9 + [99, 999, "refused", ""]})
     out = tables(women, weights="none", measures="clients")
     assert value(out, "mean", "clients") == approx(5) and "likely a code for missing" in out.text
-    assert '["(no answer, or not asked)", "<5"]' in out.at("rest")
+    assert '["Clients", "36", "5' in out.at("rest")
+    assert ["Clients, mean", 36, "<5"] in [row[1:4] for row in out.tables["participants"]]
 
 
 @pytest.mark.parametrize(
@@ -390,7 +399,7 @@ def test_thirty_outcomes_leave_the_report_short(tables):
     out = tables(women, outcome=["hiv", *names], by="age_group,schooling", n_boot=50)
     assert sum(part["kind"] == "figure" for part in out.report) <= 16
     assert max(len(part.get("body", "")) for part in out.report) <= 40
-    assert len(out.sheets["tables"]) > 59 * 7 * 6 and "The workbook has them all" in out.at("rest")
+    assert len(out.sheets["tables"]) > 59 * 7 * 6 and "The workbook has every indicator" in out.text
 
 
 @pytest.mark.slow
@@ -411,14 +420,14 @@ def test_the_practice_rounds_find_their_truths_in_every_output(tmp_path):
         row = results.loc[quantity, "", f"{group}survey=Round 2"]
         assert row["lower"] <= truth[f"surveyed_round_2_{name}"] <= row["upper"], name
     sheets = openpyxl.load_workbook(tmp_path / "out/results.xlsx").sheetnames
-    assert sheets[:5] == ["results", "who took part", "tables", "differences", "Global AIDS Monitoring"]
+    assert sheets[:5] == ["results", "participants", "tables", "differences", "Global AIDS Monitoring"]
     word = " ".join(paragraph.text for paragraph in docx.Document(tmp_path / "out/report.docx").paragraphs)
     titles = (
-        "Who took part in Round 2",
+        "Characteristics of participants",
         "by site and age group",
         "medians",
         "cascade, by site",
-        "by round",
+        "by survey round",
         "Indicators",
     )
     assert [title for title in titles if title not in word] == []

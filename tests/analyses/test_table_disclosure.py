@@ -125,15 +125,15 @@ def test_counts_by_age_do_not_give_back_the_one_woman_without_an_age(write, stat
     )
     out = run_question("rds-survey", survey=write(women.to_csv(index=False)), weights="given", by="age_group")
     sheets = {name: pd.DataFrame(body, columns=head) for name, (head, *body) in out.sheets.items()}
-    monitoring, first, every = sheets["Global AIDS Monitoring"], sheets["who took part"], sheets["tables"]
+    monitoring, first, every = sheets["Global AIDS Monitoring"], sheets["participants"], sheets["tables"]
     prevalence = monitoring.query("Indicator == 'HIV prevalence'")
     assert prevalence["Numerator"].tolist() == [200 + status, "withheld", 100]
     assert prevalence["Weighted per cent"].between(40, 60).all()
     assert (
         monitoring.query("Indicator == 'Treated, of all with HIV'")["Denominator"].tolist()[1] == "withheld"
     )
-    assert every.query("What == 'Know that they have HIV' and Group == '<25'")["Women"].eq("withheld").all()
-    assert first[first["What"].str.startswith("Age group")]["Estimate"].eq("withheld").all()
+    assert every.query("Indicator == 'Know that they have HIV' and Group == '<25'")["N"].eq("withheld").all()
+    assert first[first["Indicator"].str.startswith("Age group")]["Estimate"].eq("withheld").all()
     assert "Fill in the values to see them" in out.text
 
 

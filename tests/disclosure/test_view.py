@@ -61,9 +61,9 @@ def test_no_chart_holds_more_digits_than_it_can_show(chapter):
 def test_a_share_has_one_decimal_and_none_in_a_group_under_50(write):
     women = pd.DataFrame({"site": ["A"] * 49 + ["B"] * 51, "hiv": np.arange(100) % 3 == 0})
     out = run(write, women, weights="none")
-    table = next(part for part in out.report if part.get("title") == "Estimates of HIV prevalence")
-    assert [row[2].split()[0] for row in table["body"]] == ["34.0%", "35%", "33.3%"]  # 17 of 49, and 17 of 51
-    assert [bool(row[3]) for row in table["body"]] == [True, False, True]  # the design effect
+    table = next(part for part in out.report if "Design effect" in part.get("head", ""))
+    assert [row[2].split()[0] for row in table["body"]] == ["35%", "33.3%", "34.0%"]  # 17 of 49, and 17 of 51
+    assert [bool(row[3]) for row in table["body"]] == [False, True, True]  # the design effect
     assert out.results["proportion", "A", "hiv=positive"][0] == pytest.approx(100 * 17 / 49, abs=1e-9)
 
 
@@ -158,7 +158,7 @@ def test_a_woman_without_an_age_joins_the_largest_group(write):
     women = towns([400], 1)
     women.loc[7, "age"] = np.nan
     out = run(write, women, by="age_group")
-    table = reader.frame(out.tables["tables"]).query("What == 'Have HIV'").set_index("Group")["Women"]
+    table = reader.frame(out.tables["tables"]).query("Indicator == 'HIV prevalence'").set_index("Group")["N"]
     young = (women["age"] < 25).sum()
     assert table.to_dict() == {"": 400, "<25": young, "25+, or no value": 400 - young}
     assert "They are counted with the largest group" in out.sent

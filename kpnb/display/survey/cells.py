@@ -163,6 +163,11 @@ def unsigned(gap: Estimate) -> Estimate:
     return replace(gap, value=-gap.value, lower=upper, upper=lower)
 
 
+def legend() -> str:
+    """What the marks of small denominators mean."""
+    return " ".join(f"{MARKS[thin]} {tr(THIN_NOTES[thin])}" for thin in (2, 1))
+
+
 def basis(result: SurveyShares) -> list[str]:
     """The notes on what a table's estimates, its N and its totals are."""
     notes = [
@@ -173,6 +178,8 @@ def basis(result: SurveyShares) -> list[str]:
         notes.append(
             tr("Totals are sample averages: each site counts by its sample size, not its population.")
         )
+    elif result.by_population:
+        notes.append(tr("Sites were pooled in proportion to their populations."))
     return notes
 
 
@@ -208,11 +215,8 @@ def table(rows: list[Row], caption: str, notes: Iterable[str] = ()) -> None:
     if set(values) <= {"", withheld}:
         return
     notes = list(notes)
-    notes += [
-        f"{MARKS[thin]} {tr(THIN_NOTES[thin])}"
-        for thin in (2, 1)
-        if any(MARKS[thin] in value for value in values)
-    ]
+    if any(sign in value for sign in MARKS[1:] for value in values):
+        notes.append(legend())
     if withheld in values:
         notes.append(tr("Some results are withheld, to protect small groups of participants."))
     if len(rows) > MOST_ROWS:

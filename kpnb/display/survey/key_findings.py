@@ -19,7 +19,7 @@ from . import cascade, cells, rounds
 
 def _people(result: SurveyShares) -> str:
     """Whom the estimates stand for. In French it follows "les" or "des"."""
-    if result.weights == "none":
+    if result.weights == "none" and not result.by_population:
         return tr("participants")
     if result.venues:
         return tr("{population} who attend venues", population=result.key_population.name)
@@ -71,7 +71,7 @@ def site_range(result: SurveyShares, outcome: Outcome, *, leads: bool = False) -
     if outcome.is_hiv and leads:
         message = mark("HIV prevalence among {people} ranged from {low} in {bottom} to {high} in {top}.")
     elif outcome.is_hiv:
-        message = mark("HIV prevalence ranged from {low} in {bottom} to {high} in {top}.")
+        message = mark("By site, HIV prevalence ranged from {low} in {bottom} to {high} in {top}.")
     else:
         message = mark("{indicator}: from {low} in {bottom} to {high} in {top}.")
     sentence = tr(
@@ -111,7 +111,7 @@ def _sentences(result: SurveyShares) -> list[str]:
     elif not others:
         sentences.append(sites)
     leading, *rest = filter(None, sentences)
-    if result.latest and leading.startswith(_name(first)) and not first.is_hiv:
+    if result.latest and leading.startswith((f"{_name(first)}:", f"{_name(first)}\u00a0:")):
         leading = cells.of_round(result, _name(first)) + leading.removeprefix(_name(first))
     elif result.latest:
         leading = tr("In {round}, {sentence}", round=result.latest, sentence=in_sentence(leading))
