@@ -88,14 +88,14 @@ def test_recency_is_weighted_unless_the_user_says_otherwise(run, late, parameter
     out = run("south-africa-incidence", late, **parameters)
     weights = 1 / late["network_size"] if weighted else np.ones(len(late))
     assert out.results["incidence_recency", "", ""][0] == approx(by_hand(late, weights))
-    assert ("women with many friends" in out.at("concerns")) != weighted
+    assert ("large social networks" in out.at("concerns")) != weighted
 
 
 @pytest.mark.parametrize("sizes", [np.nan, "5-10"])
 def test_recency_runs_unweighted_without_usable_network_sizes(run, late, sizes):
     out = run("south-africa-incidence", late.assign(network_size=sizes))
     assert out.results["incidence_recency", "", ""][0] == approx(by_hand(late, np.ones(len(late))))
-    assert "women with many friends" in out.at("concerns")
+    assert "large social networks" in out.at("concerns")
     assert ("could not be read" in out.text) == (sizes == "5-10")
 
 
@@ -125,7 +125,7 @@ def test_sites_lead_and_their_total_is_the_samples_average(run, two_sites):
     value, *_, method = out.results["proportion", "", "hiv=positive"]
     assert value == approx(50) and method.endswith("the sample's average")
     assert 0 < out.at("answer").index("at City") < out.at("answer").index("On average over the sample")
-    assert "sample's average" in out.at("table") and "sample's average" in out.at("concerns")
+    assert "sample's average" in out.at("table") and "by sample size, not by population" in out.at("concerns")
 
 
 @pytest.mark.parametrize(

@@ -182,7 +182,7 @@ def test_one_hiv_status_is_named_to_the_analyst_alone(question, everyone):
     assert alike.has("one_hiv_status") and not reports.to_send(alike).has("one_hiv_status")
     assert not alike.checks_of("no_cascade", "no_recency", "not_run", "without_incidence", "without_cascade")
     assert first_screen(alike) == first_screen(nearly)
-    assert "to protect" not in first_screen(alike) and "Survey more" not in first_screen(alike)
+    assert "to protect" not in first_screen(alike) and "Recruit more" not in first_screen(alike)
 
 
 @pytest.mark.parametrize("question", ["survey", "incidence-recency", "national-size", "brief"])

@@ -21,9 +21,7 @@ def sentence(weights: str) -> str:
 
 def average(by_sample: bool) -> list[str]:
     """The sentence that a figure needs if its sites count by their samples."""
-    if not by_sample:
-        return []
-    return [tr("Sites are pooled by sample size, not by population size.")]
+    return pooling(by_sample, by_population=False)
 
 
 def pooling(by_sample: bool, by_population: bool) -> list[str]:
@@ -31,5 +29,5 @@ def pooling(by_sample: bool, by_population: bool) -> list[str]:
     if by_population:
         return [tr("Sites were pooled in proportion to their populations.")]
     if by_sample:
-        return [tr("Sites were pooled in proportion to their sample sizes.")]
+        return [tr("Sites were pooled in proportion to their sample sizes, not their populations.")]
     return []
