@@ -19,7 +19,7 @@ from scripts import brief_pictures
 # A term of RDS may stand in brackets, after its plain words.
 JARGON = re.compile(
     "\\bRDS|bootstrap|Chapman|Schnabel|Seber|log-linear|multiplier|hazard|year-on-year|Method [1-4]|MDRI|FRR|Markov"
-    "|(?<!\\()(?:homophily|seeds?\\b)|design effect|strat(um|a)|consensus|person-years|ensemble|p-value",
+    "|(?<!\\()(?:homophily|seeds?\\b)|design effect|strat(um|a)|consensus|ensemble|p-value",
     re.IGNORECASE,
 )
 

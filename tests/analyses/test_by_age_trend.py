@@ -59,9 +59,9 @@ def test_the_report_names_the_trend_or_says_what_a_usual_fall_would_do(given):
     told, steady = (run_question(CHAPTER, **given, incidence_trend=trend) for trend in (RANGE, None))
     assert "assuming a fall of 5% a year" in told.at("answer")
     assert "a fall of 5% a year (95% range of the change: -8% to -2%)" in told.sent
-    assert "usual fall" not in told.sent
-    today = float(steady.at("answer").partition("5% a year, today's rate is about ")[2][:3])
-    assert today == approx(3, rel=0.07) and "usual fall is assumed" in steady.sent
+    assert "borrowed from studies of women" not in told.sent
+    today = float(steady.at("answer").partition("5% a year, the current rate is about ")[2][:3])
+    assert today == approx(3, rel=0.07) and "borrowed from studies of women" in steady.sent
 
 
 def test_no_trend_is_the_same_as_a_trend_of_zero():
@@ -109,4 +109,4 @@ def test_one_more_fit_is_not_sent_where_it_would_give_back_a_row(write, positive
     result = analyses.incidence_from_table(inputs.read_prevalence(write(rows)), "20-39")
     name = "incidence_by_age_with_fall", "", "20-39"
     assert result.rows[name] and to_send(result).leading[0]
-    assert (name in to_send(result).rows) == is_sent == ("today's rate is" in str(display.answer(result)))
+    assert (name in to_send(result).rows) == is_sent == ("the current rate is" in str(display.answer(result)))

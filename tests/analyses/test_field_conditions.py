@@ -39,7 +39,7 @@ def test_the_two_clock_fit_leads_where_the_age_at_entry_is_known(run, late):
     out = run("zimbabwe-incidence", late, excess_exit=0.05)
     value, lower, upper, *_ = out.results["incidence_in_sex_work", "", ""]
     assert out.results["incidence_by_age_smooth", "", "18-39"][2] < lower < 7 < upper
-    assert f"About {value:.1f} (" in out.at("answer") and "mixes" not in out.at("answer", "concerns")
+    assert f"at {value:.1f} per 100" in out.at("answer") and "by age" not in out.at("answer", "concerns")
     assert {("incidence_in_sex_work", "", band) for band in ("1-5", "6-15")} <= set(out.results)
     assert out.results["incidence_before_sex_work", "", ""][0] == approx(1, abs=0.5)
     assert out.results["incidence_in_sex_work_with_exit", "", ""][0] > 1.1 * value
@@ -49,13 +49,13 @@ def test_the_two_clock_fit_leads_where_the_age_at_entry_is_known(run, late):
 @pytest.mark.parametrize("known", [0, 10])
 def test_without_it_the_first_screen_says_that_the_figure_may_run_low(run, late, known):
     out = run("zimbabwe-incidence", late.assign(age_first_sold=late["age_first_sold"].head(known)))
-    assert "years outside sex work, so it may run low" in out.at("answer")
-    assert "age when she first sold sex" in out.at("concerns") and "The main doubt" not in out.at("concerns")
+    assert "from prevalence by age, and may be too low" in out.at("answer")
+    assert "years before participants entered" in out.at("concerns") and "sooner" not in out.at("concerns")
 
 
 def test_infection_at_entry_reaches_the_first_screen(run):
     out = run("zimbabwe-incidence", surveyed(incidence_before=0.01, infected_at_entry=0.3))
-    assert "only just begun" in out.at("concerns")
+    assert "just begun selling sex" in out.at("concerns")
 
 
 def test_a_hazard_outside_its_bands_is_explained_beside_it(write):
@@ -200,15 +200,17 @@ def test_the_other_bands_do_not_give_back_a_withheld_one(run, late):
     assert found["incidence_in_sex_work", "", ""][0] > 0
     women["age_first_sold"] = women["age"].mask(women.index == 599, 23)
     alone = run("zimbabwe-incidence", women)
-    assert alone.results["incidence_after_entry", "", ""][0] is None and "may run low" in alone.at("answer")
+    assert alone.results["incidence_after_entry", "", ""][0] is None and "may be too low" in alone.at(
+        "answer"
+    )
 
 
 def test_a_site_that_the_answer_leaves_out_is_named(run, two_sites):
     women = two_sites.assign(age_first_sold=two_sites["age_first_sold"].where(two_sites["site"] == "Town"))
     out = run("zimbabwe-incidence", women, population_size=SIZES)
-    assert "lack an answer that it needs: City" in out.at("concerns") and "said when they began" in out.at(
-        "head"
-    )
+    assert "lack data that it needs: City" in out.at(
+        "concerns"
+    ) and "gave their age at first selling sex" in out.at("head")
 
 
 def test_weights_that_most_women_lack_are_cautioned(run, late):

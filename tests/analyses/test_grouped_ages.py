@@ -118,7 +118,10 @@ def test_bands_move_to_whole_rows_and_single_years_are_withheld(write):
     assert result.rows["incidence_by_age", "", "15-39"].method == "withheld: needs single years"
     assert not any("single" in quantity for quantity, _, _ in result.rows)
     report = str(display.report(result))
-    assert "At ages 15 to 39, about 5" in report and "needs single years" in report
+    assert (
+        "At ages 15 to 39, HIV incidence among female sex workers is estimated at 5" in report
+        and "needs single years" in report
+    )
 
 
 def test_wide_rows_and_lone_rows_are_cautioned_about(write):

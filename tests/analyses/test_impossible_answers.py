@@ -150,7 +150,7 @@ def test_counts_never_give_a_rate_of_hundreds(positive, recent):
     result = from_counts(positive, recent, second_survey=[500, 250, 250, 10], planned_relative_error=0.3)
     rows = result.to_frame()
     assert rows[rows["quantity"].str.startswith("incidence")]["estimate"].isna().all()
-    assert first_screen(result).startswith("No rate")
+    assert first_screen(result).startswith(("HIV incidence is not reported", "HIV incidence cannot be"))
     assert ("Nearly all" in first_screen(result)) == (positive > 450)
     assert "to protect" not in first_screen(result)
 
@@ -268,9 +268,9 @@ def test_a_brief_says_when_its_rate_is_very_low_for_its_prevalence():
 @pytest.mark.parametrize(
     ("share", "words"),
     [
-        (0, "few or none of the women tested have HIV"),
+        (0, "few or no participants tested positive"),
         (0.98, "Nearly all participants tested were HIV-positive"),
-        (1, "nearly all the women tested have HIV"),
+        (1, "nearly all participants tested positive"),
     ],
 )
 def test_incidence_by_age_names_a_one_sided_status_as_the_cause(share, words):

@@ -111,7 +111,7 @@ def test_her_run_has_her_years_and_limits_on_everything():
         r"Reaching about [\d,]+ sex workers .* avert about [\d,]+ \([\d,]+ to [\d,]+\) HIV infections by 2041, at about [\d,]+ .* each",
         out.record["findings"][0],
     )
-    assert all(name in out.at("rest") for name in pd.read_csv(data_file("planning/ranges.csv"))["parameter"])
+    assert all(name in str(out.tables) for name in pd.read_csv(data_file("planning/ranges.csv"))["parameter"])
 
 
 def test_no_coverage_averts_nothing_and_more_never_averts_less():
@@ -153,7 +153,8 @@ def test_numbers_that_no_setting_can_hold_give_a_reason_and_no_result():
         CHAPTER, **SIX | {"fsw_prevalence": 0.01, "fsw_incidence": 0.3, "adult_prevalence": 0.0001}, **QUICK
     )
     assert (
-        "no answer to plan on" in out.at("answer") and "so few adults have HIV" in out.record["concerns"][0]
+        "no answer to plan on" in out.at("answer")
+        and "so low an HIV prevalence among adults" in out.record["concerns"][0]
     )
     assert {
         row[0] for (name, _, _), row in out.results.items() if name not in ("parameter", "target_miss")
@@ -280,7 +281,7 @@ def test_the_same_tables_as_her_own_give_the_sourced_answer_and_name_their_targe
     out = run_question(CHAPTER, **template(CHAPTER), n_simulations=0)
     sourced = default_run().results["sourced_infections_averted", "", "all prep"]
     assert out.results["infections_averted", "", "all prep"][:3] == sourced[:3]
-    assert "the book's example" in out.record["concerns"][0]
+    assert "another country's HIV data" in out.record["concerns"][0]
     start = pd.read_csv(data_file("nsanzimana-2020/populations.csv"), index_col=0)
     near = run_question(
         CHAPTER, **template(CHAPTER) | {"populations": write((start * 1.01).to_csv())}, **QUICK
@@ -357,7 +358,7 @@ def test_a_report_says_what_was_run_and_not_what_was_asked(write):
 
 def test_a_per_cent_typed_for_the_adults_fraction_gives_no_answer():
     result = planned(started(fsw_prevalence=0.05, fsw_incidence=0.008, adult_prevalence=0.4))
-    assert not result.usable and "40% of all adults" in str(display.concerns(result)[0])
+    assert not result.usable and "for all adults, 40%" in str(display.concerns(result)[0])
     with pytest.raises(Refusal, match="read as 40%"):  # nor does the panel
         display.key_findings.explorer(result).compute()
 

@@ -76,7 +76,7 @@ def test_a_year_whose_women_are_not_back_yet_has_no_rate():
     tests = simulate.clinic_tests(simulate.Clinic(gap_years=1.2, prompted=0.5), rng=1)
     result = analyse(tests)
     assert result.by_year[2023].rate == NOT_BACK_YET and result.by_year[2021].rate
-    assert "too few women are back yet" in str(display.report(result))
+    assert "too few people have returned yet" in str(display.report(result))
     mistyped = analyse(tests.assign(date=tests["date"].mask(tests.index == 9, "2025-06-01")))
     assert mistyped.by_year[2023].rate == NOT_BACK_YET
 
@@ -93,7 +93,7 @@ def test_a_recency_test_leads_and_nothing_weaker_does(survey, survey_leads):
     assert both.rows == apart.rows | alone.rows
     assert both.leading[0] == (apart if survey_leads else alone).leading[0]
     report = str(display.report(both))
-    assert ("The survey leads" in report) == survey_leads != ("The repeat tests lead" in report)
+    assert ("is from the survey" in report) == survey_leads != ("is from repeat tests" in report)
     assert display.answer(alone).sentences[0] in display.answer(both).sentences
 
 
@@ -105,7 +105,7 @@ def test_sources_that_disagree_are_cautioned():
 @pytest.mark.parametrize(("women", "converted"), [(3, 1), (30, 30), (30, 0), (60, 50), (1, 0)])
 def test_tests_that_give_no_rate_still_have_a_report(women, converted):
     result = analyse(two_tests(women, converted, "2019-01-20", "2020-01-20"))
-    assert "got it each year" not in str(display.report(result))
+    assert "another test, HIV incidence was" not in str(display.report(result))
 
 
 def test_women_who_all_began_positive_give_no_rate():

@@ -158,7 +158,7 @@ def test_few_recent_infections(write):
     assert_alike(runs)
     name = "incidence_recency", "", ""
     bound = runs[0].sent_results[name][2]
-    assert f"probably under {bound} in every 100" in runs[0].at("answer")
+    assert f"probably under {bound} per 100" in runs[0].at("answer")
     assert all(out.results[name][0] < bound for out in runs)
 
 

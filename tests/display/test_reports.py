@@ -308,7 +308,7 @@ def test_a_model_that_was_not_fitted_gives_no_answer_to_plan_on():
     out = run_question("rwanda-markov", populations=start, n_ensemble=0, n_simulations=0)
     assert (
         not re.search(r"\d", out.at("answer"))
-        and "not adjusted to any local figures" in out.record["concerns"][0]
+        and "not calibrated to local HIV data" in out.record["concerns"][0]
     )
     averted = methods.Estimate(*out.results["infections_averted", "", "all prep"][:4])
     assert display.plain(averted) in out.at("rest")

@@ -94,7 +94,7 @@ def test_ids_that_restart_each_year_are_linked_only_within_it(read, columns):
 
 @pytest.mark.parametrize(("columns", "sign"), [(["age"], "ages that do not fit"), ([], "follows a positive")])
 def test_ids_shared_with_nothing_to_part_them_are_refused(read, columns, sign):
-    with pytest.raises(Refusal, match=f"given to different women.*{sign}"):
+    with pytest.raises(Refusal, match=f"given to different people.*{sign}"):
         read(TESTS.assign(id=numbered_within("site"))[["id", "date", "hiv", *columns]])
 
 

@@ -131,8 +131,14 @@ def test_a_thin_survey_leads_with_the_constant_hazard(write):
     survey = write(practice("survey").head(400)[["age", "hiv"]].to_csv(index=False))
     out = run_question("zimbabwe-incidence", survey=survey, age_bands="18-39,60-69")
     value, lower, upper, *_ = out.results["incidence_by_age_smooth", "", "18-69"]
-    assert lower < value < upper and f"about {value:.1f} ({lower:.1f} to {upper:.1f})" in out.at("answer")
-    assert "The constant-hazard fit leads" in out.text and "each year holds few women" in out.text
+    assert (
+        lower < value < upper
+        and f"{value:.1f} per 100 person-years (95% CI {lower:.1f} to {upper:.1f})" in out.at("answer")
+    )
+    assert (
+        "main estimate is the constant-hazard fit" in out.text
+        and "each year has few participants" in out.text
+    )
     assert "At ages 18 to " in out.at("answer") and "69" not in out.at(
         "answer", "table"
     )  # nobody is that old

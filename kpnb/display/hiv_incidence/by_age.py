@@ -25,12 +25,14 @@ _WORDS = {
     "age": {
         "heading": mark("Age"),
         "source": mark(
-            "It is an average over past years, from prevalence by age, and is too high for today if incidence has fallen."
+            "The estimate is derived from prevalence by age, and may be too low; but if incidence has fallen, it may be too high for today."
         ),
         "with_fall": mark(
-            "It is an average over past years, from prevalence by age: if incidence fell by {fall:g}% a year, the current rate is about {rate}."
+            "The estimate is derived from prevalence by age, and may be too low; but if incidence fell by {fall:g}% a year, the current rate is about {rate}."
         ),
-        "with_trend": mark("This is the current rate, from prevalence by age, assuming {trend}."),
+        "with_trend": mark(
+            "This is the current rate, assuming {trend}; it is derived from prevalence by age, and may be too low."
+        ),
         "band": mark("Ages {band}"),
         "x": mark("Age (years)"),
         "prevalence": mark("HIV prevalence by age"),
@@ -83,8 +85,11 @@ def _data(result: AgeIncidence) -> str:
             number=result.tested,
             population=result.key_population.name,
         )
-    fit = result.by_two_clocks
-    analysed = tr("Of these, {tested} were analysed.", tested=fit.women if fit else women.analysed)
+    analysed = tr("Of these, {tested} were analysed.", tested=women.analysed)
+    if (fit := result.by_two_clocks) and fit.women != women.analysed:
+        analysed = tr(
+            "Of these, {tested} were eligible and gave their age at first selling sex.", tested=fit.women
+        )
     return f"{headline.surveyed(women.in_file, women.sites, result.key_population)} {analysed}"
 
 
