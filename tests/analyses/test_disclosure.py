@@ -312,7 +312,7 @@ def test_skips_are_not_counted_file_by_file(write):
         [],
         ["41"],
     ]
-    assert "Town B | yes | withheld | withheld" in out.text and "of those who answered" in out.at("answer")
+    assert "Town B | withheld | withheld" in out.text and "of those who answered" in out.at("answer")
     assert "in 41 rows" not in out.sent  # less Town A's 30, that would be Town B's
 
 

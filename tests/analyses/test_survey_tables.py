@@ -244,7 +244,7 @@ def test_the_latest_round_leads_whatever_the_order_of_the_file(tables):
     assert (
         "mixes them" not in out.text
         and JARGON.findall(out.at(*FRONT)) == []
-        and out.charts("the change from")
+        and out.charts("change from 2021 to 2024")
     )
     hidden = tables(women, weights="none", hide_site_names=True)
     assert value(hidden, "difference", "hiv=positive; survey=Survey 1 vs Survey 2") == approx(-20)

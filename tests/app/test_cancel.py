@@ -63,7 +63,7 @@ def test_cancel_leaves_her_choices_and_no_file_process_or_answer(survey, stage, 
     choose(panel.outputs, {"Cancel": None})
     finish()
     assert words(panel.outputs).startswith("The analysis was cancelled") and labels(panel.outputs) == []
-    assert "have HIV" not in words(panel.outputs) and panel.parameters == parameters
+    assert "95% CI" not in words(panel.outputs) and panel.parameters == parameters
     assert list(tmp_path.iterdir()) == [] and children() == processes
     assert blas_threads().items() >= threads.items()
 
@@ -85,7 +85,7 @@ def test_turning_to_french_stops_the_analysis(survey):
     for _ in range(2):
         page.language.click()
     finish()
-    assert "have HIV" not in words(panel.outputs)
+    assert "95% CI" not in words(panel.outputs)
 
 
 def test_cancel_ends_the_kernel_that_runs_the_books_example(tmp_path, monkeypatch):

@@ -63,7 +63,7 @@ def test_shares_from_two_files_and_a_laboratory_file_with_a_town(app, write, tmp
     app.shows("This looks like the site: Town")
     pick(app, {"holds the site?": "Town", "Compare groups by": "Age group"})
     app.shows("6 sites")
-    answer(app, "have HIV")
+    answer(app, "HIV prevalence")
     check_downloads(app, "rds-survey", tmp_path)
 
 
@@ -233,7 +233,7 @@ def test_thirty_megabytes_arrive_and_a_file_over_the_limit_is_refused_aloud(app,
     app.shows("which are invented")
     upload(app, "Upload the survey", large)
     app.shows("large.csv: 2,400 rows read")
-    answer(app, "have HIV")
+    answer(app, "HIV prevalence")
     checksum = hashlib.sha256(large.read_bytes()).hexdigest()
     app.get_by_text("Checks for you only").click()
     expect(app.frame_locator(".kpnb-checks").get_by_text(checksum)).to_be_visible()

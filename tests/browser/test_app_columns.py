@@ -81,7 +81,7 @@ def test_a_laboratorys_own_id_with_no_recruiters_and_a_viral_load_that_is_there(
     app.shows("The treatment cascade also needs: whether she knew of her HIV")
     pick(app, {"holds whether she knew": "Q40"})
     expect(app.get_by_text("also needs")).to_have_count(0, timeout=MINUTES)
-    answer(app, "have HIV")
+    answer(app, "HIV prevalence")
     loads = laboratory["viral_load"].astype(float)[survey["hiv"].astype(float) == 1]
     assert estimates(app)["viral_suppression", "", ""] == pytest.approx(100 * (loads < 1000).mean())
 
@@ -149,7 +149,7 @@ def test_a_coupon_survey_on_a_phone(app, saved):
         expect(row(app, header).locator("option:checked")).not_to_have_text(["not used"], timeout=MINUTES)
     shows_use(app, "Q6", "coupon 3 of those that she was given to hand out")
     app.shows("400 rows read")
-    answer(app, "have HIV")
+    answer(app, "HIV prevalence")
     assert estimates(app)[PREVALENCE] == pytest.approx(weighted_prevalence(plain))
 
 

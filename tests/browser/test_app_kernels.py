@@ -119,5 +119,5 @@ def test_a_frozen_background_tab_and_a_sleep_lose_no_work(server, page):
         server.resume()
     page.wait_for_function("sockets.length > 1 && sockets.at(-1).readyState == WebSocket.OPEN")
     press(page, "Get the answer")
-    expect(page.locator(".kpnb-lead")).to_contain_text("have HIV", timeout=MINUTES)
+    expect(page.locator(".kpnb-lead")).to_contain_text("HIV prevalence", timeout=MINUTES)
     assert is_alive(kernel)

@@ -57,8 +57,8 @@ def at_sites(write, *sites):
 
 
 def test_the_main_doubt_gives_way_to_a_fault_that_was_found(write):
-    assert "The main doubt" in at_sites(write, "Avelith").at("concerns")
-    assert "The main doubt" not in at_sites(write, "Rilvado").at("concerns")
+    assert "sampling misses people" in at_sites(write, "Avelith").at("concerns")
+    assert "sampling misses people" not in at_sites(write, "Rilvado").at("concerns")
     assert "The main doubt" not in run_question("zimbabwe-incidence").at("concerns")
 
 
@@ -242,7 +242,7 @@ def test_sites_that_differ_are_not_said_to_be_alike(write):
                 "drop_seeds": True,
                 "missing_network_size": "drop",
             },
-            ["successive sampling", "Seeds were left out", "without a network size", "correlation along"],
+            ["successive sampling", "Seeds were excluded", "without a network size", "correlation along"],
             ["RDS-II", "median"],
         ),
         (
@@ -319,7 +319,7 @@ def test_the_worked_example_of_the_manual_runs(monkeypatch, tmp_path, capsys):
     monkeypatch.chdir(tmp_path)
     for code in examples:
         exec(code, {})
-        assert len(code.splitlines()) < 20 and "have HIV" in capsys.readouterr().out
+        assert len(code.splitlines()) < 20 and "HIV prevalence" in capsys.readouterr().out
     assert (tmp_path / "hiv-report/to-send.zip").exists()
     assert "national_size_modelled" in (tmp_path / "size.csv").read_text("utf-8")
 
@@ -352,9 +352,9 @@ def test_a_wrong_call_is_refused_with_the_right_one(write, read, analyse, messag
 def test_the_range_of_sites_is_qualified_when_one_is_withheld(write):
     women = practice("survey").head(1630)
     women.loc[1600:, "hiv"] = 1
-    assert "The share with HIV runs from" in run_template("rds-survey").at("answer")
+    assert "HIV prevalence among female sex workers ranged from" in run_template("rds-survey").at("answer")
     out = run_question("rds-survey", survey=table_of(write, women), n_boot=50)
-    assert "At the sites that can be shown" in out.at("answer") and "Some sites are withheld" in out.at(
+    assert "among the sites that can be shown" in out.at("answer") and "some sites are withheld" in out.at(
         "chart"
     )
 

@@ -207,7 +207,7 @@ def _doubt(result: SurveyShares) -> str:
     elif _is_rds(result):
         missed = tr("Respondent-driven sampling misses people who are not connected to a network of peers.")
     else:
-        missed = tr("The survey may have missed parts of the population.")
+        missed = tr("The survey may have missed some groups of people.")
     direction = tr(
         "An estimate is too high if the indicator is lower among them, and too low if it is higher. The survey cannot show which."
     )

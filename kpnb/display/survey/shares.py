@@ -147,7 +147,7 @@ def methods(result: SurveyShares) -> list[str]:
         )
     lines.append(tr("Missing answers were excluded from each denominator."))
     if result.coded:
-        columns = all_of(f'"{cells.column(result, name)}"' for name in result.coded)
+        columns = all_of(tr('"{label}"', label=cells.column(result, name)) for name in result.coded)
         lines.append(tr("For {columns}, the code 1 was read as yes, and 0 as no.", columns=columns))
     lines += weights.pooling(result.sample_average, result.by_population)
     if result.by_population:
