@@ -48,7 +48,7 @@ def withheld(sizes):
     by_age = cells["Group"] != ""
     kinds = [
         cells["Indicator"] == "HIV prevalence",
-        by_age & (cells["Indicator"] == "Suppressed, of all with HIV and a viral load"),
+        by_age & (cells["Indicator"] == "Viral load suppression, among those with HIV"),
         cells["Indicator"] != "",
     ]
     bounds = hidden & (cells["Estimate"] != "withheld")

@@ -7,6 +7,8 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import key
 from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.inputs.readers.venues import NO_TYPE
+from kpnb.inputs.tables.indicators import INDICATORS
+from kpnb.inputs.tables.survey import INDICATOR_COLUMNS
 from kpnb.language import lookup, mark, tr
 from kpnb.methods.markov.scenarios import TOGETHER
 
@@ -41,7 +43,11 @@ _COLUMNS = {
     "on_art": mark("Self-reported ART use"),
     "arv_detected": mark("Antiretroviral drugs detected"),
     "tested_last_year": mark("Negative HIV test in the past year"),
-    "condom_last_client": mark("Condom use with the last client"),
+    **{
+        indicator.columns[0]: indicator.label
+        for indicator in INDICATORS
+        if indicator.columns[0] in INDICATOR_COLUMNS
+    },
     "prevention_services": mark("Number of prevention services received"),
 }
 _ABBREVIATIONS = {

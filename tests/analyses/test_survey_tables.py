@@ -102,7 +102,8 @@ def test_the_cascade_by_hand(tables):
     assert (value(out, "viral_suppression"), value(out, "living_with_hiv")) == approx((65, 2000))
     untreated, lower, upper = out.results["untreated", "", ""][:3]
     assert untreated == approx(500) and 200 < lower < 290 and 900 < upper < 1250
-    assert "about 75% (" in out.at("answer") and "500 women" in out.at("answer")
+    assert "ART coverage was 75% (" in out.at("answer") and "an estimated 500 (" in out.at("answer")
+    assert '"200", "75% (69 to 81)", "0"]' in out.at("rest")  # those without HIV are not missing
     assert out.charts("95-95-95") and out.private == []
 
 
@@ -125,7 +126,7 @@ def test_a_skip_is_neither_a_no_nor_a_fault(tables):
     assert value(out, "cascade", "on_art") == approx(100 * 150 / 165) and out.private == []
     assert "lacked an answer or a laboratory result" in out.at("concerns")
     assert any(
-        row[1].startswith("Say that they are treated") and row[2:5] == [145, 5, 120]
+        row[1].startswith("On ART, among those aware (self") and row[2:5] == [145, 5, 120]
         for row in out.sheets["participants"]
     )
 
@@ -333,9 +334,9 @@ def test_the_indicators_by_hand(tables):
         20,
         "Based on 25 to 49 participants: interpret with caution.",
     ]
-    assert by_indicator["Know their HIV status", "All ages"] == [30, 100, 41.67, ""]
-    assert by_indicator["Used a condom with the last client", "All ages"] == [50, 70, 55.56, ""]
-    assert by_indicator["Had two or more prevention services in three months", "25+"] == [40, 70, 57.14, ""]
+    assert by_indicator["Knowledge of HIV status", "All ages"] == [30, 100, 41.67, ""]
+    assert by_indicator["Condom use with the last client", "All ages"] == [50, 70, 55.56, ""]
+    assert by_indicator["Coverage of HIV prevention", "25+"] == [40, 70, 57.14, ""]
     assert len(sheet) == 12 and value(out, "indicator", "hiv_prevalence; age_group=<25") == approx(20)
     # Those shares show that no woman of weight 2 has HIV, so they are not sent. With mixed weights, they are.
     assert out.sent_results["indicator", "", "hiv_prevalence"][0] is None

@@ -130,9 +130,14 @@ def test_counts_by_age_do_not_give_back_the_one_woman_without_an_age(write, stat
     assert prevalence["Numerator"].tolist() == [200 + status, "withheld", 100]
     assert prevalence["Weighted per cent"].between(40, 60).all()
     assert (
-        monitoring.query("Indicator == 'Treated, of all with HIV'")["Denominator"].tolist()[1] == "withheld"
+        monitoring.query("Indicator == 'ART coverage, self-reported'")["Denominator"].tolist()[1]
+        == "withheld"
     )
-    assert every.query("Indicator == 'Know that they have HIV' and Group == '<25'")["N"].eq("withheld").all()
+    assert (
+        every.query("Indicator == 'Aware of HIV status, among those with HIV' and Group == '<25'")["N"]
+        .eq("withheld")
+        .all()
+    )
     assert first[first["Indicator"].str.startswith("Age group")]["Estimate"].eq("withheld").all()
     assert "Fill in the values to see them" in out.text
 

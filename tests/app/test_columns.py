@@ -51,8 +51,8 @@ def test_a_wide_file_has_a_short_table_and_any_column_can_join_it(saved):
     give(panel, "survey", saved(survey.assign(**{f"V{n}": 1 for n in range(60)})))
     assert list(uses(page.box)) == ["id", "recruiter_id", "network_size", "hiv"]
     choose(page.box, {"61 more are not used: Q77, V0": "Q77"})
-    use(page.box, "Q77", "her age")
-    assert panel.parameters["columns"] == {"age": "Q77"} and uses(page.box)["Q77"] == "her age"
+    use(page.box, "Q77", "the age")
+    assert panel.parameters["columns"] == {"age": "Q77"} and uses(page.box)["Q77"] == "the age"
 
 
 def test_a_row_can_be_set_aside_given_another_use_and_given_back(saved):
@@ -60,7 +60,7 @@ def test_a_row_can_be_set_aside_given_another_use_and_given_back(saved):
     give(panel, "survey", saved(one_site()))
     first = results(panel)
     use(page.box, "aware", "not used")
-    assert "The treatment cascade also needs: whether she knew of her HIV" in words(page.box)
+    assert "The treatment cascade also needs: self-reported HIV-positive status" in words(page.box)
     assert uses(page.box)["viral_load"] == "the viral load" and results(panel) != first
     use(page.box, "aware", "(let kpnb decide)")
     assert results(panel) == first and panel.parameters == {"survey": "survey.csv"}
@@ -89,14 +89,14 @@ def test_everything_is_asked_at_once_and_coupons_serve_as_well_as_recruiters(sav
     plain = one_site()[["id", "recruiter_id", "network_size", "hiv"]]
     survey = with_coupons(plain.assign(hiv=2 - plain["hiv"].astype(float)))
     give(panel, "survey", saved(survey.set_axis(["Q1", "hiv", "Q3", "Q4", "Q5", "Q6"], axis=1)))
-    assert {"her recruiter's id", "the coupon that she came with", "her network size"} < set(
+    assert {"the recruiter's id", "the participant's own coupon", "the network size"} < set(
         questions(page.box)
     )
     choose(
-        page.box, {"In hiv, 1 means": "positive", "In hiv, 2 means": "negative", "her network size?": "Q1"}
+        page.box, {"In hiv, 1 means": "positive", "In hiv, 2 means": "negative", "the network size?": "Q1"}
     )
-    choose(page.box, {"that she came with?": "Q3", "holds coupon 1": "Q4"})
-    assert not panel.uploads["survey"].ready and "her recruiter's id" not in questions(page.box)
+    choose(page.box, {"own coupon?": "Q3", "holds coupon 1": "Q4"})
+    assert not panel.uploads["survey"].ready and "the recruiter's id" not in questions(page.box)
     choose(page.box, {"holds coupon 2": "Q5", "holds coupon 3": "Q6"})
     assert panel.uploads["survey"].ready
     assert results(panel)[PREVALENCE] == run_question("survey", survey=plain).results[PREVALENCE]
@@ -126,7 +126,7 @@ def test_the_laboratorys_table_has_its_own_id_and_result(saved):
     survey = one_site()[["id", "recruiter_id", "network_size", "hiv"]]
     give(panel, "survey", saved(survey.assign(hiv="0")))
     give(panel, "join", saved(survey[["id", "hiv"]].set_axis(["Specimen", "Outcome"], axis=1), "lab.csv"))
-    assert uses(page.box)["Specimen"] == "each woman's id"
+    assert uses(page.box)["Specimen"] == "the participant's id"
     use(page.box, "Outcome", "the HIV result")
     assert "gives a different value" in words(page.box)
     use(page.box, "hiv", "not used")
@@ -142,8 +142,8 @@ def test_two_sites_files_may_name_a_column_differently(saved):
         survey[400:].rename(columns={"network_size": "Q9"}),
     )
     give(panel, "survey", saved(north, "north.csv"), saved(south, "south.csv"))
-    choose(page.box, {"her network size?": "Q7"})
-    choose(page.box, {"Which column of south.csv holds her network size?": "Q9"})
+    choose(page.box, {"the network size?": "Q7"})
+    choose(page.box, {"Which column of south.csv holds the network size?": "Q9"})
     assert results(panel) == run_question("survey", survey=survey).results
 
 

@@ -29,7 +29,7 @@ from tests.support import practice
 CASES = Path(__file__).parents[1] / "cases"
 MESSY = data_file("practice/messy-survey.csv")
 MENDS = {
-    "holds her network size?": "Q107",
+    "holds the network size?": "Q107",
     "Statut VIH, 1 means": "positive",
     "Statut VIH, 2 means": "negative",
 }
@@ -249,12 +249,12 @@ def test_a_corrected_file_keeps_her_choices_and_next_round_loads_them(write):
     page, panel = opened("zimbabwe-incidence")
     give(panel, "survey", MESSY)
     choose(page.box, {label: value for label, value in MENDS.items() if "VIH" in label + value})
-    choose(page.box, {"holds her network size?": "Q107", "999 means": "missing"})
+    choose(page.box, {"holds the network size?": "Q107", "999 means": "missing"})
     first, saved = results(panel), download(panel.parameter_file.value, "parameters.yml")
 
     give(panel, "survey", write(MESSY.read_bytes().replace(b"Q107", b"degree"), "mended.csv"))
     assert "has no column `Q107`" in words(page.box)
-    choose(page.box, {"holds her network size?": "degree", "999 means": "missing"})
+    choose(page.box, {"holds the network size?": "degree", "999 means": "missing"})
     assert results(panel) == first
 
     page = Page()
@@ -377,7 +377,7 @@ def test_files_that_may_be_rounds_are_asked_about_and_serve_another_question(tmp
         one[one["site"] == practice("second-survey")["site"][0]].to_csv(tmp_path / f"{year}.csv", index=False)
     page, panel = opened("rds-survey")
     give(panel, "survey", tmp_path / "2022.csv", tmp_path / "2025.csv")
-    choose(panel.inputs, {"holds her network size?": "Q7"})
+    choose(panel.inputs, {"holds the network size?": "Q7"})
     assert "so that years are not mixed" in words(panel.inputs) and not panel.uploads["survey"].ready
     choose(panel.inputs, {"holds the round": "None: each file is a round, named as the file is"})
     assert ("difference", "", "hiv=positive; survey=2025 vs 2022") in {

@@ -21,7 +21,7 @@ from tests.french import english_in
 from tests.support import kpnb, practice
 
 MESSY = {
-    "holds her network size?": "Q107",
+    "holds the network size?": "Q107",
     "In Statut VIH, 1 means": "positive",
     "In Statut VIH, 2 means": "negative",
     "In Q107, 999 means": "missing",
@@ -116,7 +116,7 @@ def test_ages_from_a_messy_file_and_then_from_saved_choices(app, address, write,
     upload(app, "Upload the survey", survey := copy(write, "messy-survey.csv"))
     app.shows("cannot be used yet")
     pick(app, {label: option for label, option in MESSY.items() if "VIH" in label + option})
-    pick(app, {"holds her network size?": "Q107", "In Q107, 999 means": "missing"})
+    pick(app, {"holds the network size?": "Q107", "In Q107, 999 means": "missing"})
     app.shows("400 rows read")
     answer(app, "HIV")
     check_downloads(app, "zimbabwe-incidence", tmp_path)
@@ -315,7 +315,7 @@ def test_in_french_from_a_refused_file_to_word(page, tmp_path):
         upload(page, "Importer l’enquête", data_file("practice/messy-survey.csv"))
         expect(page.get_by_role("alert")).to_contain_text("pas encore utilisable", timeout=MINUTES)
         expect(page.locator(".kpnb-head")).to_contain_text("n’a pas été relue")
-        pick(page, {"taille de son réseau": "Q107"})
+        pick(page, {"taille du réseau": "Q107"})
         expect(page.get_by_label("Statut VIH, 1")).to_be_visible(timeout=MINUTES)
         pick(page, {"Statut VIH, 1": "positif", "Statut VIH, 2": "négatif"})
         press(page, "Obtenir la réponse")

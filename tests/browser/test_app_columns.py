@@ -76,9 +76,9 @@ def test_a_laboratorys_own_id_with_no_recruiters_and_a_viral_load_that_is_there(
     app.shows("400 rows read")
     upload(app, "Upload laboratory results", saved(laboratory, "lab.csv"))
     app.shows("The columns of lab.csv")
-    shows_use(app, "Specimen", "each woman's id")
+    shows_use(app, "Specimen", "the participant's id")
     shows_use(app, "viral_load", "the viral load")
-    app.shows("The treatment cascade also needs: whether she knew of her HIV")
+    app.shows("The treatment cascade also needs: self-reported HIV-positive status")
     pick(app, {"holds whether she knew": "Q40"})
     expect(app.get_by_text("also needs")).to_have_count(0, timeout=MINUTES)
     answer(app, "HIV prevalence")
@@ -138,8 +138,8 @@ def test_a_coupon_survey_on_a_phone(app, saved):
     )
     app.shows("the coupon that she came with and those that she was given")
     answers = {
-        "her network size?": "Q1",
-        "that she came with?": "Q3",
+        "the network size?": "Q1",
+        "own coupon?": "Q3",
         "holds coupon 1": "Q4",
         "holds coupon 2": "Q5",
         "holds coupon 3": "Q6",
@@ -147,7 +147,7 @@ def test_a_coupon_survey_on_a_phone(app, saved):
     for question, header in answers.items():
         pick(app, {question: header})
         expect(row(app, header).locator("option:checked")).not_to_have_text(["not used"], timeout=MINUTES)
-    shows_use(app, "Q6", "coupon 3 of those that she was given to hand out")
+    shows_use(app, "Q6", "coupon 3 given to hand out")
     app.shows("400 rows read")
     answer(app, "HIV prevalence")
     assert estimates(app)[PREVALENCE] == pytest.approx(weighted_prevalence(plain))

@@ -256,6 +256,6 @@ def test_a_small_sites_count_and_limits_are_no_further_equations(write):
         assert sent == [5 * np.floor(exact[0] / 5), 5 * np.ceil(exact[1] / 5)] and counts[site] == "withheld"
     assert counts["Town C"] == women.query("site == 'Town C'")["hiv"].sum()
     asked = reader.frame(out.tables["tables"]).query(
-        "Indicator == 'Know that they have HIV' and Site in ['Town A', 'Town B']"
+        "Indicator == 'Aware of HIV status, among those with HIV' and Site in ['Town A', 'Town B']"
     )
     assert set(asked["Women"]) == {"withheld"}

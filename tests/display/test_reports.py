@@ -374,7 +374,7 @@ def test_the_cascade_meets_its_target_only_if_every_range_does():
         )
 
     assert said((97, 96, 98), (99, 97, 100)).startswith("Every step")
-    assert "not every range does" in said((97, 96, 98), (99, 90, 100))
+    assert "cannot tell whether every step meets" in said((97, 96, 98), (99, 90, 100))
 
 
 @pytest.mark.parametrize("name", chapters())

@@ -193,7 +193,7 @@ def test_the_report_repeats_the_account_without_naming_a_choice_or_a_hidden_site
     )
     options = {"survey": survey, "columns": {"network_size": "Q107"}, "n_boot": 50}
     out = run_question("survey", **options)
-    assert "Q107: her network size" in out.at("record") and "schooling, venue/…, Avelith clinic" in out.at(
+    assert "Q107: the network size" in out.at("record") and "schooling, venue/…, Avelith clinic" in out.at(
         "record"
     )
     assert "Blue Bar" not in out.sent
@@ -325,7 +325,9 @@ def test_a_viral_load_beside_a_result_of_recent_is_asked_about(question):
 def test_known_positives_who_were_not_retested_are_not_left_out_of_prevalence():
     survey = one_site()
     knew = survey["aware"].astype(float) == 1
-    with pytest.raises(inputs.InputError, match="most women who knew of their HIV.*write positive"):
+    with pytest.raises(
+        inputs.InputError, match="most participants who reported being HIV-positive.*write positive"
+    ):
         suspects(survey.assign(hiv=survey["hiv"].mask(knew)), question="shares")
     assert suspects(survey.assign(hiv=survey["hiv"].mask(survey.index % 5 == 0)), question="shares") == {}
 

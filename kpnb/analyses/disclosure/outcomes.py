@@ -220,6 +220,14 @@ class Protection:
         ]
         return replace(secrecy, bounds={place: self._bounds(code, place, counts[place]) for place in widest})
 
+    def beside(self, one: ArrayLike, other: ArrayLike) -> Secrecy:
+        """What a share must come `after` if another is published, and their numerators differ by a few people."""
+        places = set[Place]()
+        if self.to_send:
+            differs = (code_of(one) == 1) != (code_of(other) == 1)
+            places = self.guard.secrets(differs.astype(np.intp), 2, rule=Rule.FEW)
+        return Secrecy({}, places, set(), places, set())
+
     def _nearly_hiv(self, code: Index) -> set[Place]:
         """The cells in which an answer follows HIV status in all but a few women, whom the two shares would show.
 

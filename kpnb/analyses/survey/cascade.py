@@ -1,4 +1,4 @@
-"""The treatment cascade: the shares of women with HIV who know it, are treated, and are virally suppressed."""
+"""The treatment cascade: the shares of people with HIV who know it, are treated, and are virally suppressed."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -38,7 +38,7 @@ MOST_BIAS = 0.05  # the most that missing answers may add to a step that is show
 class Cascade:
     """Each step as a share of the step before (`steps`), of all with HIV (`overall`), and by self-report (`reported`).
 
-    `living_with_hiv` and `untreated` are numbers of women in the latest round, by site, where sizes are known.
+    `living_with_hiv` and `untreated` are numbers of people in the latest round, by site, where sizes are known.
     """
 
     steps: dict[str, Statistic]
@@ -51,45 +51,51 @@ class Cascade:
     by_load: bool  # an undetectable viral load counts as treatment
     undetectable_load: float
     suppressed_load: float
+    reported_coverage: Statistic | None = None  # on ART by self-report, of all with HIV
+
+    @property
+    def is_adjusted(self) -> bool:
+        """Whether some blood test corrects the answers."""
+        return self.by_drugs or self.by_load
 
 
 def _is_possible(table: Table, ledger: Ledger) -> bool:
     """Whether the survey allows a cascade. If it has only some of the columns, a caution names the others."""
-    women = table.frame
-    lacking = [name for name in NEEDED if name not in women or women[name].isna().all()]
-    if "hiv" not in lacking and not (women["hiv"] == 1).any() and set(NEEDED) <= set(women):
-        return not lacking and len(women) < SMALL_GROUP  # with nobody to ask, the columns are rightly empty
-    if lacking and {"aware", "on_art"} & {*women, *table.unread}:
+    people = table.frame
+    lacking = [name for name in NEEDED if name not in people or people[name].isna().all()]
+    if "hiv" not in lacking and not (people["hiv"] == 1).any() and set(NEEDED) <= set(people):
+        return not lacking and len(people) < SMALL_GROUP  # with nobody to ask, the columns are rightly empty
+    if lacking and {"aware", "on_art"} & {*people, *table.unread}:
         kind = NO_CASCADE if table.unread & set(NEEDED) else NO_CASCADE_NOTE
         ledger.checks.append(kind(columns=listing(f"`{name}`" for name in lacking)))
-    return not lacking and bool((women["hiv"] == 1).any() or len(women) < SMALL_GROUP)
+    return not lacking and bool((people["hiv"] == 1).any() or len(people) < SMALL_GROUP)
 
 
 def _note_contradictions(table: Table, ledger: Ledger) -> None:
     """Flag the answers that cannot all be true, in one wording: in a small survey the kind would show a status."""
-    women = table.frame
-    negative = women["hiv"] == 0
-    aware_without_hiv = negative & (women["aware"] == 1)
+    people = table.frame
+    negative = people["hiv"] == 0
+    aware_without_hiv = negative & (people["aware"] == 1)
     if aware_without_hiv.sum() >= max(SMALL_GROUP, 0.25 * negative.sum()):
         aware_without_hiv = pd.Series(
-            False, women.index
+            False, people.index
         )  # the whole column is in doubt, so no row is flagged for it
         ledger.checks.append(AWARE_OF_ANY_STATUS())
     table.caution(
-        aware_without_hiv | ((women["on_art"] == 1) & (negative | (women["aware"] == 0))),
+        aware_without_hiv | ((people["on_art"] == 1) & (negative | (people["aware"] == 0))),
         tr(
-            "the answers cannot all be true: she is treated but not aware, or is aware or treated without HIV. The test result was believed first, and then her answer on being aware."
+            "the answers cannot all be true: on ART but not aware, or aware or on ART but HIV-negative. The test result was believed first, and then the answer on awareness."
         ),
         column="on_art",
     )
 
 
 def _usable_loads(
-    women: pd.DataFrame, steps: pd.DataFrame, suppressed: pd.Series, ledger: Ledger
+    people: pd.DataFrame, steps: pd.DataFrame, suppressed: pd.Series, ledger: Ledger
 ) -> pd.Series:
     """1 for a suppressed load and 0 for another; or all NaN, if those measured cannot stand for all with HIV."""
     with_hiv, untreated = (
-        suppressed[women["hiv"] == 1],
+        suppressed[people["hiv"] == 1],
         suppressed[(steps["aware"] == 0) | (steps["on_art"] == 0)],
     )
     if with_hiv.notna().any() and (
@@ -97,22 +103,22 @@ def _usable_loads(
     ):
         ledger.checks.append(FEW_LOADS())
         return suppressed * np.nan
-    return suppressed.where(women["hiv"] == 1)
+    return suppressed.where(people["hiv"] == 1)
 
 
-def _differs_by_round(women: pd.DataFrame) -> bool:
+def _differs_by_round(people: pd.DataFrame) -> bool:
     """Whether a laboratory test that corrects the answers was run in some rounds only."""
-    if "round" not in women:
+    if "round" not in people:
         return False
-    tests = women[women["hiv"] == 1].filter(items=["arv_detected", "viral_load"]).notna()
-    done = tests.groupby(women["round"], observed=True).mean()
+    tests = people[people["hiv"] == 1].filter(items=["arv_detected", "viral_load"]).notna()
+    done = tests.groupby(people["round"], observed=True).mean()
     return bool((done.max() - done.min() > 0.5).any())
 
 
 def _lopsided(corrected: pd.DataFrame, by_blood: pd.Series, hiv: pd.Series, tables: Tables) -> set[Place]:
     """The cells in which so many gave no answer that a step would be too high: blood fills in only a yes.
 
-    The step is set against one in which those women are like the others without such blood, or else are a no.
+    The step is set against one in which those people are like the others without such blood, or else are a no.
     """
     biased = set()
     for step, reached in (("aware", hiv == 1), ("on_art", corrected["aware"] == 1)):
@@ -131,15 +137,25 @@ def _secrecies(
 ) -> dict[tuple[str, str], Secrecy]:
     """What is withheld of each share, judged by its own counts.
 
-    So a few treated women with a high load do not cause viral suppression to be withheld.
-    Two shares may differ by a few women, so none is sent with a decimal. Where one is withheld, the others lose
-    the counts that would give it back.
+    So a few treated people with a high load do not cause viral suppression to be withheld.
+    Two shares may differ by a few people, so none is sent with a decimal. Where one is withheld, the others lose
+    the counts that would give it back. A self-reported share is not sent where blood corrects only a few answers.
     """
     secrecies = {name: tables.secrecy(code_of(values), 2, skips=True) for name, values in shares.items()}
     hidden = set().union(*(secrecy.hidden for secrecy in secrecies.values()))
+    few_corrected = []
+    for step in STEPS:  # each step's numerator is the next one's denominator
+        few_corrected.append(tables.beside(shares["cascade_reported", step], shares["cascade", step]))
+        for quantity, after in (
+            ("cascade_reported", few_corrected),
+            ("reported_overall", few_corrected[-1:]),
+        ):
+            if (quantity, step) in shares and any(few.shares for few in after):
+                code = code_of(shares[quantity, step])
+                secrecies[quantity, step] = tables.secrecy(code, 2, skips=True, after=after)
     for (quantity, step), secrecy in secrecies.items():
         if tables.to_send:
-            of_all_with_hiv = step in ("", "aware") or quantity == "cascade_overall"
+            of_all_with_hiv = step in ("", "aware") or quantity.endswith("overall")
             secrecy = replace(secrecy.blurred(hidden, quiet=not of_all_with_hiv), whole=tables.layout.places)
         if quantity in ("cascade", "cascade_overall"):
             secrecy = replace(secrecy, untrusted=untrusted)
@@ -169,7 +185,7 @@ def _steps(
 def _numbers(
     hiv: pd.Series, chained: Shares, secrecy: Secrecy, tables: Tables, total_only: bool
 ) -> tuple[dict[str, Result], dict[str, Result]]:
-    """The women with HIV at each site whose size is known, and those of them who are not treated."""
+    """The people with HIV at each site whose size is known, and those of them who are not treated."""
     living: dict[str, Result] = {}
     untreated: dict[str, Result] = {}
     surveyed = [site for site in tables.layout.sites_in(tables.latest) if site not in tables.left_out]
@@ -196,37 +212,46 @@ def cascade(
     """The cascade, with its rows in the ledger. `None` if the file lacks what it needs."""
     if tables.hiv_is_one_sided or not _is_possible(table, ledger):  # its columns are empty if nobody has HIV
         return None
-    women, notes = table.frame, Ledger()
-    hiv, suppressed = women["hiv"], load_under(women, suppressed_load)
+    people, notes = table.frame, Ledger()
+    hiv, suppressed = people["hiv"], load_under(people, suppressed_load)
     corrected, self_reported = (
-        methods.cascade_steps(women, undetectable_load=load, suppressed_load=suppressed_load)
+        methods.cascade_steps(people, undetectable_load=load, suppressed_load=suppressed_load)
         for load in (undetectable_load, None)
     )
     _note_contradictions(table, ledger)
-    untrusted = _lopsided(corrected, shown_treated(women, undetectable_load), hiv, tables)
+    untrusted = _lopsided(corrected, shown_treated(people, undetectable_load), hiv, tables)
     load_notes = Ledger()
-    loads = _usable_loads(women, corrected, suppressed, load_notes)
+    loads = _usable_loads(people, corrected, suppressed, load_notes)
     values = {("viral_suppression", ""): loads}
     for j, step in enumerate(STEPS):
         values["cascade", step], values["cascade_reported", step] = corrected[step], self_reported[step]
         values["cascade_overall", step] = corrected[step].mask((corrected.iloc[:, :j] == 0).any(axis=1), 0)
+    coverage = "reported_overall", "on_art"
+    values[coverage] = self_reported["on_art"].mask(self_reported["aware"] == 0, 0)
     secrecies = _secrecies(values, tables, untrusted)
     steps, shares = _steps("cascade", corrected, hiv, tables, secrecies)
     if any(not place.by for place in untrusted - secrecies["cascade", "aware"].hidden):
         notes.checks.append(CASCADE_LOPSIDED())
     notes.checks += load_notes.checks
-    reported = _steps("cascade_reported", self_reported, hiv, tables, secrecies)[0]
+    reported, reported_shares = _steps("cascade_reported", self_reported, hiv, tables, secrecies)
+    without_hiv = tables.guard.counts(code_of(hiv.where(hiv == 1)), 2)
+
+    def of_all_with_hiv(table: Shares, column: int, name: tuple[str, str]) -> Statistic:
+        statistic = tables.statistic(table, column, secrecies[name], (*name, *name))
+        return among_asked(statistic, without_hiv, secrecies[name])
+
+    reported_coverage = (
+        of_all_with_hiv(reported_shares.chained(), 1, coverage) if "on_art" in reported else None
+    )
     chained, overall = shares.chained(), {}
     for j, step in enumerate(STEPS):
         if step in steps:
-            name = "cascade_overall", step
-            overall[step] = tables.statistic(chained, j, secrecies[name], (*name, *name))
+            overall[step] = of_all_with_hiv(chained, j, ("cascade_overall", step))
     suppression = None
     if loads.notna().any():
-        name = "viral_suppression", ""
         measured = Shares.of(tables.hiv_replicates, loads.to_numpy(float)[:, None])
-        suppression = tables.statistic(measured, 0, secrecies[name], (*name, *name))
-    if _differs_by_round(women):
+        suppression = of_all_with_hiv(measured, 0, ("viral_suppression", ""))
+    if _differs_by_round(people):
         for statistic in (*steps.values(), *overall.values()):
             for contrast in [
                 pair for pair in statistic.differences if pair.one.round != pair.reference.round
@@ -245,7 +270,7 @@ def cascade(
         for site, number in numbers.items():
             ledger.add(quantity, number, site=site, group=latest_round)
     by_drugs, by_load = (
-        name in women and women[name].notna().any() for name in ("arv_detected", "viral_load")
+        name in people and people[name].notna().any() for name in ("arv_detected", "viral_load")
     )
     reached = zip(steps, (hiv == 1, corrected["aware"] == 1, corrected["on_art"] == 1), strict=False)
     if any(corrected.loc[rows, step].isna().mean() > MANY_MISSING for step, rows in reached):
@@ -265,4 +290,5 @@ def cascade(
         by_load=bool(by_load and undetectable_load),
         undetectable_load=undetectable_load,
         suppressed_load=suppressed_load,
+        reported_coverage=reported_coverage,
     )

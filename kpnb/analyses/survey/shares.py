@@ -462,7 +462,9 @@ def survey_shares(
     prevalence = next(
         (estimated_outcome.main for estimated_outcome in estimated if estimated_outcome.is_hiv), None
     )
-    monitoring_indicators = indicators(people, tables, ledger, hiv=prevalence, cascade=care_cascade)
+    monitoring_indicators = indicators(
+        people, tables, ledger, hiv=prevalence, cascade=care_cascade, population=table.key_population
+    )
     background = outcomes.background(people, tables, without=[*names, *numeric, *only_factors], groups=groups)
     associations = risk_tables(table, estimated, factors, tables, ledger)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)

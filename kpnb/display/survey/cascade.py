@@ -1,54 +1,127 @@
 """The treatment cascade: the words and charts."""
 
+from collections.abc import Iterable
+
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.survey.cascade import TARGET, Cascade
 from kpnb.analyses.survey.shares import SurveyShares
+from kpnb.analyses.survey.tables import Statistic
 from kpnb.display import charts, rounding, text
 from kpnb.display.section import section
-from kpnb.language import lookup, mark, tr
+from kpnb.language import lookup, tr
 from kpnb.methods import Place
 
 from . import cells
-
-_STEPS = {"aware": mark("1. Know"), "on_art": mark("2. Treated"), "suppressed": mark("3. Suppressed")}
+from .indicator_names import STEPS, plain_name
 
 
 def treated(result: SurveyShares) -> Result:
-    """The share treated of all with HIV, in the latest round."""
+    """The share on ART of all with HIV, in the latest round."""
     care = result.cascade
     return care.overall["on_art"].at(Place("", result.latest)) if care and "on_art" in care.overall else None
 
 
+def key_statistics(result: SurveyShares) -> list[Statistic]:
+    """ART coverage and viral load suppression among all with HIV, for a report's first table."""
+    if not (care := result.cascade):
+        return []
+    statistics = [
+        result.indicators.get("on_art" if care.is_adjusted else "on_art_reported"),
+        care.suppression,
+    ]
+    return [statistic for statistic in statistics if statistic and statistic.at(Place("", result.latest))]
+
+
+def _basis(care: Cascade) -> str:
+    return tr("Biomarker-adjusted") if care.is_adjusted else tr("Self-reported")
+
+
 def sentence(result: SurveyShares) -> str:
-    """How many of those with HIV are treated, or an empty string."""
+    """How many of those with HIV are on ART, or an empty string."""
     if not (care := result.cascade) or not (share := treated(result)):
         return ""
+    values = {"share": rounding.with_ci(share), "basis": _basis(care).lower()}
     if number := care.untreated.get(""):
         return tr(
-            "Of those with HIV, about {share} are treated, which leaves about {women} untreated.",
-            share=rounding.plain(share),
-            women=rounding.plain(number, tr("women")),
+            "Among those living with HIV, {basis} ART coverage was {share}, and an estimated {people} were not on ART.",
+            people=rounding.with_ci(number),
+            **values,
         )
-    return tr("Of those with HIV, about {share} are treated.", share=rounding.plain(share))
+    return tr("Among those living with HIV, {basis} ART coverage was {share}.", **values)
 
 
 def _point(care: Cascade, whole: Place) -> str:
     """The sentence on the cascade's lowest step, against the target."""
     shares = {step: share for step, statistic in care.steps.items() if (share := statistic.at(whole))}
     if not shares:
-        return ""
+        return tr("Only self-reported estimates can be shown.")
     step, lowest = min(shares.items(), key=lambda pair: pair[1].value)
-    values = {"step": tr(_STEPS[step]), "share": rounding.plain(lowest), "target": TARGET}
+    values = {"step": tr(STEPS[step]), "share": rounding.with_ci(lowest), "target": TARGET}
     if (lowest.upper or 100) < TARGET:
-        return tr('The lowest step shown is "{step}", at {share}. That is short of {target}%.', **values)
+        return tr('The lowest step shown is "{step}", at {share}, below the {target}% target.', **values)
     if all((share.lower or 0) >= TARGET for share in shares.values()):
         return tr("Every step shown meets the target of {target}%.", **values)
-    if (lowest.lower or 0) >= TARGET:
-        return tr("The estimates meet the target of {target}%, but not every range does.", **values)
     return tr(
-        'The lowest step shown is "{step}", at {share}. The survey cannot tell whether it meets {target}%.',
+        'The lowest step shown is "{step}", at {share}. The survey cannot tell whether every step meets the {target}% target.',
         **values,
     )
+
+
+def _rows(heading: str, statistics: Iterable[Statistic], whole: Place) -> list[cells.Row]:
+    """A heading's row, and under it a row for each statistic that has a cell."""
+    levels = {
+        plain_name(statistic): cells.estimate(cell) | {tr("Missing"): lookup(cell.unanswered)}
+        for statistic in statistics
+        if (cell := statistic.cells.get(whole))
+    }
+    return cells.variable(tr("Indicator"), heading, levels)
+
+
+def _conditional(basis: str) -> str:
+    return tr("{basis}, conditional", basis=basis)
+
+
+def _steps_table(result: SurveyShares, care: Cascade) -> None:
+    whole = Place("", result.latest)
+    overall = [statistic for step, statistic in care.overall.items() if step != "aware"]
+    rows = _rows(_conditional(_basis(care)), care.steps.values(), whole)
+    rows += _rows(tr("{basis}, unconditional", basis=_basis(care)), overall, whole)
+    notes = [*cells.basis(result), tr("Unconditional estimates are products of the conditional steps.")]
+    if care.is_adjusted:
+        rows += _rows(_conditional(tr("Self-reported")), care.reported.values(), whole)
+        notes.append(
+            tr(
+                "Blood tests cannot identify people who know their status, do not disclose it and are not on ART. So awareness may be too low, and ART use among those aware too high. The unconditional estimates are more reliable."
+            )
+        )
+    if care.suppression:
+        rows += _rows(tr("Regardless of ART use"), [care.suppression], whole)
+        notes.append(_suppression_threshold(care))
+    cells.table(rows, cells.of_round(result, tr("HIV treatment cascade")), notes)
+
+
+def _site_tables(result: SurveyShares, care: Cascade) -> None:
+    """Each site's steps; and its numbers of people, where population sizes are known."""
+    places = {site: Place(site, result.latest) for site in cells.total_last(result)}
+    if len(result.sites) > 1:
+        rows = [
+            {tr("Site"): cells.site_name(result, site)}
+            | cells.side_by_side({tr(STEPS[step]): one.cells.get(place) for step, one in care.steps.items()})
+            for site, place in places.items()
+            if place in care.steps["aware"].cells
+        ]
+        caption = tr("{indicator}, by site", indicator=tr("HIV treatment cascade"))
+        cells.table(rows, cells.of_round(result, caption), [f"{_conditional(_basis(care))}."])
+    rows = [
+        {
+            tr("Site"): cells.site_name(result, site),
+            tr("Living with HIV (95% CI)"): rounding.plain(care.living_with_hiv[site]),
+            tr("Not on ART (95% CI)"): rounding.plain(care.untreated[site]),
+        }
+        for site in places
+        if site in care.untreated
+    ]
+    cells.table(rows, cells.of_round(result, tr("Estimated number of people living with HIV")))
 
 
 @section
@@ -57,93 +130,51 @@ def cascade(result: SurveyShares) -> None:
     if not (care := result.cascade):
         text.warn(result.checks_of("no_cascade"))
         return
-    whole, corrected = Place("", result.latest), care.by_drugs or care.by_load
-    notes = result.checks_of("few_loads", "tests_differ", "cascade_lopsided")
+    whole = Place("", result.latest)
+    cautions = result.checks_of("few_loads", "tests_differ", "cascade_lopsided")
     if not any(statistic.at(whole) for statistic in (*care.steps.values(), *care.reported.values())):
         text.say(tr("The cascade is withheld, or has too few answers."))
-        text.warn(notes)
+        text.warn(cautions)
         return
-    versions = {tr("Corrected by blood tests"): care.steps} if corrected else {}
-    versions[tr("By her own word")] = care.reported
+    versions = {_basis(care): care.steps} | {tr("Self-reported"): care.reported}
     charts.forest(
         {
-            name: {tr(_STEPS[step]): statistic.at(whole) for step, statistic in steps.items()}
+            name: {tr(STEPS[step]): statistic.at(whole) for step, statistic in steps.items()}
             for name, steps in versions.items()
         },
-        title=cells.of_round(result, tr("The treatment cascade; the dashed line is the 95-95-95 target")),
-        axis=tr("Per cent of the step before"),
+        title=cells.of_round(result, tr("Progress towards the 95-95-95 targets (dashed line)")),
+        axis=tr("Per cent of the previous step"),
         reference=TARGET,
-        point=_point(care, whole) or tr("Only the women's own word can be shown."),
+        point=_point(care, whole),
     )
-    columns = {tr("Of the step before"): care.steps, tr("Of all with HIV"): care.overall}
-    if corrected:
-        columns[tr("By her own word, of the step before")] = care.reported
-    rows = [
-        {
-            tr("Step"): tr(_STEPS[step]),
-            tr("Of how many"): lookup(cell.answers),
-            tr("No answer or result"): lookup(cell.unanswered),
-        }
-        | {
-            name: cells.marked(steps[step].cells.get(whole)) if step in steps else ""
-            for name, steps in columns.items()
-        }
-        for step, statistic in care.steps.items()
-        if (cell := statistic.cells.get(whole))
-    ]
-    cells.table(rows, cells.of_round(result, tr("The cascade, step by step and overall")))
-    if corrected:
-        text.say(
-            tr(
-                "Blood cannot find a woman who knows, keeps silent and is not treated. So step 1 may be too low and step 2 too high, beyond their ranges. The share treated of all with HIV is the safer figure."
-            )
-        )
-    if care.suppression and (share := care.suppression.at(whole)):
-        suppression = tr(
-            "Of all women with HIV and a viral load, treated or not, {share} are under {copies:,g} copies per mL.",
-            share=rounding.plain(share),
-            copies=care.suppressed_load,
-        )
-        text.say(suppression)
-    if len(result.sites) > 1 or care.untreated:
-        counted = {tr("Women with HIV"): care.living_with_hiv, tr("Women not treated"): care.untreated}
-        rows = [
-            {tr("Site"): cells.site_name(result, site)}
-            | {
-                tr(_STEPS[step]): cells.marked(statistic.cells.get(place))
-                for step, statistic in care.steps.items()
-            }
-            | {name: rounding.plain(by_site.get(site)) for name, by_site in counted.items() if by_site}
-            for site in result.row_sites
-            if (place := Place(site, result.latest)) in care.steps["aware"].cells
-        ]
-        cells.table(rows, cells.of_round(result, tr("The cascade, by site")))
-    if not care.living_with_hiv:
-        text.say(
-            tr(
-                "With the number of sex workers at each site, the report would also say how many are not treated."
-            )
-        )
-    text.warn(notes)
+    _steps_table(result, care)
+    _site_tables(result, care)
+    text.warn(cautions)
+
+
+def _suppression_threshold(care: Cascade) -> str:
+    return tr(
+        "Viral load suppression was defined as under {copies:,g} copies per mL.", copies=care.suppressed_load
+    )
 
 
 def methods(care: Cascade | None) -> list[str]:
     """The cascade's sentences in the methods paragraph."""
     if not care:
         return []
-    lines = [tr("In the cascade, a woman with HIV who was not aware of it counted as not treated.")]
+    lines = [
+        tr("In the cascade, participants who were unaware of their HIV infection were counted as not on ART.")
+    ]
     if care.by_drugs:
-        lines.append(tr("One in whom antiretroviral drugs were detected counted as aware and treated."))
+        lines.append(tr("Those with detectable antiretroviral drugs were counted as aware and on ART."))
     if care.by_load:
         lines.append(
             tr(
-                "One with a viral load under {copies:,g} copies per mL counted as aware and treated.",
+                "Those with a viral load under {copies:,g} copies per mL were counted as aware and on ART.",
                 copies=care.undetectable_load,
             )
         )
     if "suppressed" in care.steps:
-        lines.append(
-            tr("Suppression was a load under {copies:,g} copies per mL.", copies=care.suppressed_load)
-        )
-    lines.append(tr("Shares of all women with HIV are products of the steps."))
+        lines.append(_suppression_threshold(care))
+    lines.append(tr("Unconditional estimates are products of the conditional steps."))
     return lines

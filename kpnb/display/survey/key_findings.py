@@ -189,8 +189,8 @@ def _table(result: SurveyShares) -> Block:
     statistics: list[Statistic] = [outcome.main for outcome in result.outcomes]
     if len(statistics) == 1:
         statistics = list(cells.answers(first))
-    if first.is_hiv and result.cascade and cascade.treated(result) and len(statistics) < headline.MOST_ROWS:
-        statistics.append(result.cascade.overall["on_art"])
+    if first.is_hiv:
+        statistics += cascade.key_statistics(result)[: max(headline.MOST_ROWS - len(statistics), 0)]
     named = {cells.statistic_name(result, statistic): statistic.cells.get(whole) for statistic in statistics}
     shown = {name: cell for name, cell in named.items() if cell}
     return headline.table(

@@ -83,6 +83,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
         tr("tables"): ([what, site, when, *groups, tr("N"), tr("Estimate"), *limits, note], estimates),
         tr("differences"): ([what, site, when, *groups, *compared], differences),
         tr("Global AIDS Monitoring"): indicators.sheet(result),
+        tr("indicator definitions"): indicators.definitions(result),
         tr("Risk factors"): risk_factors.sheet(result),
     }
     return {name: _filled(head, rows) for name, (head, rows) in by_name.items() if rows}

@@ -21,6 +21,7 @@ from .file_inspection import sample_values
 from .headers import key_without_unit, match_columns, matched_positions, missing_column
 from .layout import Sheet
 from .reading import PLACE_LABELS, Reading
+from .sex_columns import rows_by_sex
 from .sheets import open_sheet, open_sheets
 from .split_questions import join_split_questions
 from .stacking import stack_sites
@@ -211,6 +212,7 @@ def read_table(
                 join_split_questions(sheet, matches, columns)
             if adjust:
                 adjust(sheet, matches)
+            sexes = rows_by_sex(sheet, matches, reading) if role in ("survey", "repeat_tests") else {}
         finally:
             sheet.header = [name or blanked.get(at, "") for at, name in enumerate(sheet.header)]
             account = _inspect(path, role, sheet, columns, matches, reading)
@@ -225,6 +227,7 @@ def read_table(
         if role in tables.SHEET_PER_SITE:  # the size studies, which have no rounds
             used = {at for at, name in enumerate(sheet.header) if at in blanked or name in sheet.also_used}
             table.cautions += unused_rounds.several_years(sheet, used | matched_positions(matches))
+        table.rows_by_sex = sexes
         declared = {column.name for column in columns} - set(table.headers)
         table.account = [ColumnUse(use.header) if use.used_as in declared else use for use in account]
         if role not in ("survey", "join"):  # a survey's columns may yet come from another of its files

@@ -1,5 +1,6 @@
 """`Table`, a checked frame with its notes."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,6 +81,8 @@ class Table:
         The sheet's name, if it is one of several that are read from a workbook. It may be a site's name.
     account : sequence of ColumnUse
         What became of each column of the file. Each file of a stack, and each joined one, has its own.
+    rows_by_sex : mapping of str to collections.Counter
+        For each of the file's columns of sex, the rows that are female, male and neither.
     key_population : KeyPopulation
         Whom it is of.
     labels : mapping of str to str
@@ -114,6 +117,7 @@ class Table:
     encoding: str = ""
     sheet: str = ""
     account: Sequence[ColumnUse] = field(default=(), repr=False)
+    rows_by_sex: Mapping[str, Counter[str]] = field(default_factory=dict, repr=False, kw_only=True)
     key_population: KeyPopulation = field(default=FSW, repr=False)
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
     variable_labels: Mapping[str, str] = field(default_factory=dict, repr=False)

@@ -20,7 +20,7 @@ ID = Column(
         "id_participant",
         "record_id",
     ),
-    label=mark("each woman's id"),
+    label=mark("the participant's id"),
 )
 SITE = Column("site", "label", ("site_name", "district"), label=mark("the site"))
 HIV = Column(
@@ -35,7 +35,7 @@ ISSUED = [
     Column(
         f"coupon_{i}",
         "id",
-        label=mark("coupon {number} of those that she was given to hand out"),
+        label=mark("coupon {number} given to hand out"),
         asked=When(has=(f"coupon_{i - 1}" if i > 1 else "coupon",), lacks=("recruiter_id",)),
         hints=_COUPON_HINTS,
     )
@@ -49,10 +49,10 @@ DESIGN = [
         "recruiter_id",
         "id",
         ("recruiter",),
-        label=mark("her recruiter's id"),
+        label=mark("the recruiter's id"),
         hints=r"recruit|recrut|referr|parrain",
     ),
-    Column("coupon", "id", ("own_coupon",), label=mark("the coupon that she came with"), hints=_COUPON_HINTS),
+    Column("coupon", "id", ("own_coupon",), label=mark("the participant's own coupon"), hints=_COUPON_HINTS),
     *ISSUED,
 ]
 LOADS = (
@@ -92,7 +92,7 @@ CLUSTER = Column(
     "cluster",
     "id",
     ("cluster_id", "psu", "venue_id", "grappe"),
-    label=mark("the cluster or venue at which she was sampled"),
+    label=mark("the sampling cluster or venue"),
     hints=r"cluster|grappe|conglomerado|enumeration area|\b(psu|ea|zd)\b",
 )
 STRATUM = Column(
@@ -108,7 +108,7 @@ CARE = (
         _ASKED_OF_SOME,
         name="aware",
         aliases=("known_positive", "aware_of_status"),
-        label=mark("whether she knew of her HIV"),
+        label=mark("self-reported HIV-positive status"),
         asked=When(has=("hiv",)),
         hints=r"^(?!.*\b(prep|pep|partner|client)).*(aware|\b(knew|knows?|known|connai\w+|conhec\w+)\b.*(hiv|vih|stat|pos))",
         only_adds=True,
@@ -117,7 +117,7 @@ CARE = (
         _ASKED_OF_SOME,
         name="on_art",
         aliases=("on_arv", "on_treatment", "currently_on_art"),
-        label=mark("whether she is on treatment"),
+        label=mark("self-reported ART use"),
         asked=When(has=("hiv",)),
         hints=r"^(?!.*\b(ever|heard|know|partner|detect|blood)).*(\b(art|arvs?|tarv|haart)\b|antiretro)",
         only_adds=True,
@@ -127,18 +127,10 @@ CARE = (
         name="arv_detected",
         aliases=("art_detected",),
         choices={"yes": ("detected", "detectable"), "no": ("not detected", "undetected", "undetectable")},
-        label=mark("whether treatment was found in her blood"),
+        label=mark("the test for antiretroviral drugs"),
         hints=r"(\b(art|arvs?)\b|antiretro).*(detect|blood|metabol)",
     ),
-    replace(
-        _ASKED_OF_SOME, name="tested_last_year", label=mark("whether she tested negative in the last year")
-    ),
-    Column(
-        "condom_last_client",
-        "binary",
-        skippable=True,
-        label=mark("whether she used a condom with her last client"),
-    ),
+    replace(_ASKED_OF_SOME, name="tested_last_year", label=mark("a negative HIV test in the past 12 months")),
     Column(
         "prevention_services",
         "count",
@@ -148,6 +140,63 @@ CARE = (
         label=mark("the number of prevention services received"),
     ),
 )
+_YES_OR_NO = Column("", "binary", skippable=True, only_adds=True)
+# Each is read only for the key populations whose indicator it fills. A name states its definition: a column that is
+# called just `syphilis` or `violence` may mean something else, so `hints` ask about it, and it is not read.
+INDICATOR_COLUMNS = {
+    name: replace(_YES_OR_NO, name=name, aliases=aliases, label=label, hints=hints)
+    for name, aliases, label, hints in (
+        ("condom_last_client", (), mark("condom use with the last client"), ""),
+        (
+            "condom_last_anal_sex",
+            ("condom_last_anal",),
+            mark("condom use at last anal sex"),
+            r"(condom|preservati).*\banal\b",
+        ),
+        (
+            "condom_last_sex",
+            (),
+            mark("condom use at last sex"),
+            r"^(?!.*\b(anal|client)).*(condom|preservati).*\b(last|dernier|ultim)",
+        ),
+        (
+            "sterile_last_injection",
+            (),
+            mark("sterile equipment at last injection"),
+            r"\be?steril.*(inje|needle|syringe|seringue|equip|materiel)|(needle|syringe|seringue).*steril",
+        ),
+        (
+            "active_syphilis",
+            ("syphilis_active",),
+            mark("active syphilis, by a treponemal and a non-treponemal test"),
+            r"^(?!.*\b(ever|heard|tested|treat|self)).*\b(syph|sifilis)",
+        ),
+        (
+            "hcv_antibody",
+            ("anti_hcv",),
+            mark("the hepatitis C antibody result"),
+            r"^(?!.*\b(ever|heard|tested|treat|self|rna)).*\b(hcv|vhc|hep\w* c)\b",
+        ),
+        (
+            "violence_12_months",
+            (),
+            mark("physical or sexual violence in the past 12 months"),
+            r"^(?!.*\b(ever|life)).*\bviolenc",
+        ),
+        (
+            "stigma_6_months",
+            (),
+            mark("stigma or discrimination in the past 6 months"),
+            r"^(?!.*\b(ever|life|avoid|evit)).*\b(e?stigma|discrimin)",
+        ),
+        (
+            "avoided_care_stigma",
+            (),
+            mark("avoidance of health care because of stigma"),
+            r"\b(avoid|evit).*\b(care|health|clinic|soins|sante|saude|salud)",
+        ),
+    )
+}
 MEASURES = {
     c.name: c
     for c in (
@@ -156,11 +205,11 @@ MEASURES = {
             "number",
             ("degree", "network_size_variable"),
             answers=True,
-            label=mark("her network size"),
+            label=mark("the network size"),
             asked=When(lacks=("weight",)),
             hints=r"network|\bnet ?size|reseau|\brede\b|\bdegree\b",
         ),
-        Column("chain", "id", ("seed_id",), label=mark("her chain of recruitment")),
+        Column("chain", "id", ("seed_id",), label=mark("the recruitment chain")),
         CLUSTER,
         STRATUM,
         Column("site_type", "label", label=mark("the type of site")),
@@ -170,7 +219,7 @@ MEASURES = {
             low=5,
             high=110,
             answers=True,
-            label=mark("her age"),
+            label=mark("the age"),
             asked=When(),
             only_adds=True,
             hints=r"^(q )?how old( are you)?$|^(q |participant |respondent |current |her )*(age|idade|edad)( (in|en|em|years|yrs|ans|anos|completed|revolues?|annees))*$",
@@ -181,7 +230,7 @@ MEASURES = {
             low=1,
             high=110,
             answers=True,
-            label=mark("her age when she first sold sex"),
+            label=mark("the age at first selling sex"),
             asked=When(has=("age",)),
             hints=r"\b(age|idade|edad)\b.*(sold|sell|sex work|paid|\bsw\b|commerc|tarif|payant|entry)",
         ),
@@ -224,7 +273,7 @@ MEASURES = {
             "number",
             answers=True,
             skippable=True,
-            label=mark("the days since her last negative test"),
+            label=mark("the days since the last negative test"),
             hints=r"\b(days|jours|dias)\b.*neg",
             only_adds=True,
         ),
@@ -235,10 +284,11 @@ MEASURES = {
             label=mark("the survey weight"),
             hints=r"^(?!.*\b(kg|body)).*(weight|\bwgt|ponder)",
         ),
-        Column("used_service", "binary", label=mark("whether she used the service"), asked=When()),
-        Column("got_object", "binary", label=mark("whether she got the object"), asked=When()),
-        Column("interview_date", "date", DATES, label=mark("the date of her interview")),
+        Column("used_service", "binary", label=mark("use of the service"), asked=When()),
+        Column("got_object", "binary", label=mark("receipt of the unique object"), asked=When()),
+        Column("interview_date", "date", DATES, label=mark("the interview date")),
         *CARE,
+        *INDICATOR_COLUMNS.values(),
     )
 }
 # When the page asks for each of these, in a question that needs to know who recruited whom.

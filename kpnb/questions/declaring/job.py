@@ -96,7 +96,8 @@ class Job(Generic[S]):
 
         Sites and categories that too few people hold lose their names here, before anything can show them.
         """
-        from kpnb.analyses.disclosure import records  # these two load pandas
+        from kpnb.analyses.disclosure import records  # these load pandas
+        from kpnb.analyses.population_check import sex_cautions
 
         from . import template_rows
 
@@ -106,6 +107,7 @@ class Job(Generic[S]):
             table = reader(data_file(example), self._example_reading, **options)
             table.example = example
             self._example_reading.parsed.forget()
+        table.cautions += sex_cautions(table, is_given="key_population" in self.given)
         records.remove_rare_names(table, public=self._public_sites(table), renamed=self.renamed)
         template = self.question.template
         if path:

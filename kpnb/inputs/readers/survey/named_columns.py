@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.messages import InputError, key
-from kpnb.inputs.tables.survey import DESIGN, HIV, MEASURES
+from kpnb.inputs.tables.survey import DESIGN, HIV, INDICATOR_COLUMNS, MEASURES
 from kpnb.inputs.values.declaration import NUMERIC, Column
 from kpnb.language import tr
 
@@ -40,7 +40,7 @@ def measure_column(name: str, reading: Reading, wanted: Mapping[str, Column]) ->
         (mapped for mapped, header in reading.columns.items() if key(header) == key(name)), name
     )
     known = next((c for c in (*DESIGN, *MEASURES.values()) if key(c.name) == key(column_name)), None)
-    if known is None:
+    if known is None or known.name in INDICATOR_COLUMNS:  # the user's may hold titres or scores
         return Column(name, "number", required=True, answers=True, skippable=True, averaged=True)
     if known.kind not in NUMERIC:
         raise InputError(

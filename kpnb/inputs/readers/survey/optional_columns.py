@@ -9,14 +9,22 @@ from kpnb.cautions.files import UNREAD_ANSWERS, UNREAD_MINUS_ONE, UNREAD_NUMBERS
 from kpnb.inputs.matching.headers import match_columns
 from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import InputError
-from kpnb.inputs.tables.survey import CARE
+from kpnb.inputs.tables.indicators import indicators_for
+from kpnb.inputs.tables.survey import CARE, INDICATOR_COLUMNS
 from kpnb.inputs.values.cells import code_text
 from kpnb.inputs.values.declaration import Column
+from kpnb.populations import KeyPopulation
 
 CASCADE = ("hiv", "aware", "on_art")
 LABORATORY = ("arv_detected", "viral_load")  # read only where there is a cascade or a recency test to correct
 OTHERS = ("hiv", "age", "days_since_negative_test", *(c.name for c in CARE if c.name not in LABORATORY))
 _YES_OR_NO = {"yes": 1.0, "positive": 1.0, "1": 1.0, "no": 0.0, "negative": 0.0, "0": 0.0}
+
+
+def indicator_columns(population: KeyPopulation) -> list[str]:
+    """The columns that are read only to fill this key population's indicators."""
+    names = (name for indicator in indicators_for(population) for name in indicator.columns)
+    return [name for name in names if name in INDICATOR_COLUMNS]
 
 
 def _unread(column: Column, reading: Reading) -> Caution:
@@ -41,10 +49,11 @@ def read_with_extras(
     reading: Reading,
     known: dict[str, Column],
     grouped: Collection[str],
+    further: Sequence[str] = (),
 ) -> Table:
     """Read a survey with all the extra columns that it has and that can be read. `read` takes their names.
 
-    The columns in `grouped` are read as categories anyway.
+    The columns in `grouped` are read as categories anyway. `further` names extra ones beyond the usual.
     """
     kept: list[str] = []
     failed: list[str] = []
@@ -53,7 +62,7 @@ def read_with_extras(
         trial = deepcopy(reading)  # a reading remembers what it has met
         table = read(trial, [*kept, *names])
         kept.extend(names)
-        for name in {*OTHERS, *LABORATORY} & set(grouped) - set(table.frame):
+        for name in {*OTHERS, *further, *LABORATORY} & set(grouped) - set(table.frame):
             _from_categories(table, known[name])
         return table, trial
 
@@ -86,7 +95,7 @@ def read_with_extras(
                 last = one_by_one(present, last)
         return last
 
-    others = [name for name in OTHERS if name not in grouped]
+    others = [name for name in (*OTHERS, *further) if name not in grouped]
     laboratory = [name for name in LABORATORY if name not in grouped]
     try:
         last = attempt([*others, *laboratory])  # most surveys need no second reading
@@ -97,7 +106,9 @@ def read_with_extras(
             last = in_stages()
     table, trial = last
     vars(reading).update(vars(trial))
-    failed += [name for name in grouped if name in (*OTHERS, *LABORATORY) and name not in table.frame]
+    failed += [
+        name for name in grouped if name in (*OTHERS, *further, *LABORATORY) and name not in table.frame
+    ]
     table.unasked, table.unread = set(kept), set(failed)
     table.cautions += [_unread(known[name], reading) for name in failed if name not in grouped]
     return table

@@ -18,6 +18,7 @@ from kpnb.inputs.tables.survey import CLUSTER, DESIGN, ISSUED, MEASURES, RECENCY
 from kpnb.inputs.tables.survey import HIV as HIV
 from kpnb.language import mark, tr, trn
 from kpnb.methods.recruitment import mostly_unlinked, seeds_and_waves
+from kpnb.populations import FSW
 
 from . import needed_columns
 from .design import AGE_CUTS, age_groups, number_clusters
@@ -25,7 +26,7 @@ from .files import Files, read_files
 from .labels import add_labels
 from .links import check_ids, link
 from .named_columns import group_columns, measure_column
-from .optional_columns import read_with_extras
+from .optional_columns import indicator_columns, read_with_extras
 from .rounds import add_rounds, keep_latest, mark_latest, surveys_pooled_caution
 
 MAX_CATEGORIES = 20
@@ -62,6 +63,7 @@ def read_survey(
     age_cuts: Sequence[int] = AGE_CUTS,
     measures: Sequence[str] = (),
     ordered: bool = False,
+    indicators: bool = True,
 ) -> Table:
     """Read a survey with one row for each participant.
 
@@ -97,13 +99,15 @@ def read_survey(
     ordered : bool
         Whether to read for SS-PSE: network sizes, any ``interview_date``, and a column ``latest`` that
         marks each site's latest round.
+    indicators : bool
+        Whether ``"shares"`` also reads the columns that only the key population's indicators need.
 
     Returns
     -------
     Table
         Its frame holds no id or coupon. It gains ``stratum``, which numbers each site and round; ``chain``;
-        and, if recruitment is recorded, ``parent``: the position of each woman's recruiter, or -1 for a
-        seed.
+        and, if recruitment is recorded, ``parent``: the position of each participant's recruiter, or -1
+        for a seed.
     """
     reading = (reading or Reading()).of("survey")
     options: dict[str, Any] = {
@@ -112,6 +116,7 @@ def read_survey(
         "join": join,
         "age_cuts": age_cuts,
         "measures": measures,
+        "indicators": indicators,
     }
     if ordered:
         options |= {"needs": [*needs, "network_size"], "uses": [*uses, "interview_date"]}
@@ -119,7 +124,11 @@ def read_survey(
         mark_latest(table, reading)
         return table
     if question == "brief":
-        options |= {"groups": ["hiv", *groups], "uses": [*uses, *needed_columns.optional(weights)]}
+        options |= {
+            "groups": ["hiv", *groups],
+            "uses": [*uses, *needed_columns.optional(weights)],
+            "indicators": False,
+        }
         table = read_survey(path, reading, needs=needs, question="shares", weights=weights, **options)
         keep_latest(table, reading)
         return table
@@ -137,11 +146,13 @@ def read_survey(
     if question == "shares":
         read = partial(read_survey, path, needs=needs, weights=weights, **options)
         categories = [c.name for c in group_columns(groups, reading).values() if c.kind == "category"]
+        further = indicator_columns(reading.key_population) if indicators else []
         table = read_with_extras(
             lambda trial, extras: read(reading=trial, uses=[*uses, *extras]),
             reading,
             MEASURES,
             [*categories, *multiple_choice],
+            [name for name in further if name not in measures],
         )
         _refuse_untested_known_positives(table)
         add_rounds(table, reading)
@@ -161,6 +172,8 @@ def read_survey(
             }
     if "odn" in wanted and "arv_detected" in set(wanted) - set(needs) and "aware" not in wanted:
         wanted["arv_detected"] = replace(wanted["arv_detected"], only_adds=True)
+    if "age_first_sold" in wanted and reading.key_population != FSW:
+        wanted["age_first_sold"] = replace(wanted["age_first_sold"], asked=None, hints="")
     numeric = {name: measure_column(name, reading, wanted) for name in measures}
     wanted |= {column.name: column for column in numeric.values()}
     if "cluster" in wanted and weights == "given" and "venue" not in map(key, (*groups, *multiple_choice)):
@@ -173,7 +186,7 @@ def read_survey(
         if column.kind != "category" or name in wanted:
             raise InputError(
                 tr(
-                    "`multiple_choice` names `{name}`, which holds one value for each woman. Remove it from the list.",
+                    "`multiple_choice` names `{name}`, which holds one value for each participant. Remove it from the list.",
                     name=name,
                 ),
                 settings=["multiple_choice"],
@@ -208,7 +221,7 @@ def read_survey(
     for name, column in numeric.items():
         frame[f"measure:{name}"] = _numbers(table, column.name)
     user_columns = {c.name for c in wanted.values() if c.kind in ("category", "multiple")}
-    for name in user_columns | ({c.name for c in numeric.values()} - set(MEASURES)):
+    for name in user_columns | {c.name for c in numeric.values() if not c.label}:
         del frame[name]  # its name, such as `parent`, could be taken for one of the columns added below
     clustered = number_clusters(table) if {"cluster", "stratum"} & set(frame) else None
     strata = [name for name in ("site", "survey") if name in frame]
@@ -269,14 +282,14 @@ def _check_measures(table: Table) -> None:
     if {"recent", "hiv"} <= set(frame):
         table.caution(
             (frame["hiv"] == 0) & (frame["recent"] == 1),
-            tr("a woman without HIV is marked as recent. The mark was not used."),
+            tr("an HIV-negative participant is marked as recent. The mark was not used."),
             column="recent",
         )
         answers = frame.loc[frame["hiv"] == 1, "recent"]
         if answers.min() == 1 and answers.isna().any():
             raise InputError(
                 tr(
-                    "{file}, column `{column}`: no woman with HIV is marked as not recent. "
+                    "{file}, column `{column}`: no HIV-positive participant is marked as not recent. "
                     "Write no for each older infection, and leave the cell empty only where there is no result.",
                     file=table.path.name,
                     column=table.headers["recent"],
@@ -286,7 +299,7 @@ def _check_measures(table: Table) -> None:
 
 
 def _refuse_untested_known_positives(table: Table) -> None:
-    """Some surveys do not retest a woman who knows of her HIV. To leave those out would make prevalence far too low."""
+    """Some surveys do not retest those who report HIV. To leave those out would make prevalence far too low."""
     frame = table.frame
     if not {"hiv", "aware"} <= set(frame):
         return
@@ -295,7 +308,7 @@ def _refuse_untested_known_positives(table: Table) -> None:
     if (untested & aware).sum() >= FEWEST_UNTESTED and untested[aware].mean() > 0.5 > untested[~aware].mean():
         raise InputError(
             tr(
-                "{file}: most women who knew of their HIV (column `{aware}`) have no result in column `{hiv}`, so prevalence would be far too low. "
+                "{file}: most participants who reported being HIV-positive (column `{aware}`) have no result in column `{hiv}`, so prevalence would be far too low. "
                 "If they were not tested again, write positive for them.",
                 file=table.path.name,
                 aware=table.headers["aware"],
@@ -326,8 +339,8 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
     elif required and "coupon" in frame:
         raise MissingColumn(
             tr(
-                "{file} has the coupon that each woman came with, but not those that she was given to hand out. "
-                "Name their columns with `columns: {{coupon_1: YOUR_NAME}}`, `columns: {{coupon_2: YOUR_NAME}}` and `columns: {{coupon_3: YOUR_NAME}}`, or her recruiter's with `columns: {{recruiter_id: YOUR_NAME}}`.",
+                "{file} has each participant's own coupon, but not the coupons given to hand out. "
+                "Name their columns with `columns: {{coupon_1: YOUR_NAME}}`, `columns: {{coupon_2: YOUR_NAME}}` and `columns: {{coupon_3: YOUR_NAME}}`, or the recruiter's id with `columns: {{recruiter_id: YOUR_NAME}}`.",
                 file=table.path.name,
             ),
             file=table.path.name,
@@ -350,7 +363,7 @@ def _add_recruitment(table: Table, *, required: bool) -> None:
         table.caution(
             frame["chain"].isna(),
             tr(
-                "the chain is empty. These people are grouped by recruiter if that is known, or else stand alone."
+                "the chain is empty. These participants are grouped by recruiter if that is known, or else stand alone."
             ),
             column="chain",
         )
@@ -408,7 +421,7 @@ def _choices(table: Table, name: str) -> pd.Series:
                 limit=MAX_CHOICES,
             )
             + " "
-            + tr("Put a space, comma or semicolon between one woman's choices."),
+            + tr("Put a space, comma or semicolon between one participant's choices."),
             file=table.path.name,
         )
     return values
