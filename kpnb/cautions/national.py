@@ -40,18 +40,18 @@ STRATUM_UNMEASURED = CautionKind(
     mark("Stratum {stratum} has no measured site. It was given the median prevalence of all measured sites."),
     Advice(
         mark(
-            "At least one stratum had no site with a size estimate, so its size was inferred from the other strata."
+            "At least one type of hotspot had no site with a size estimate, so its size was inferred from the other types."
         ),
         mark(
             "The national estimate is too high if the key population is less common there, and too low if it is more common."
         ),
-        mark("Study one site in each such stratum."),
+        mark("Study one site of each such type."),
     ),
 )
 STRATUM_UNMEASURED_IN_MODEL = replace(
     STRATUM_UNMEASURED,
     message=mark(
-        "At least one stratum had no site with a size estimate, so its size was inferred from the other strata."
+        "At least one type of hotspot had no site with a size estimate, so its size was inferred from the other types."
     ),
 )
 

@@ -126,7 +126,7 @@ SITE_BELOW_COUNT = limitation(
     Weight.BIAS,
     Advice(
         mark(
-            "The consensus estimate was below the number of people counted, and was raised to that count, at: {sites}."
+            "The estimate was below the number of people counted, and was raised to that count, at: {sites}."
         ),
         mark("The size there is still too low, unless the count covered other places or periods."),
         mark("Check the count, and plan for at least that many if it is right."),
@@ -190,7 +190,7 @@ EVERYONE_REACHED = CautionKind(
     mark("P is 100%, so the estimate is only the count M. Check that the survey was independent of it."),
     Advice(
         mark(
-            "In one survey, every participant had been reached by the service or unique object used as a multiplier."
+            "In one survey, every participant had been reached by the service or unique object that was counted."
         ),
         mark("That site's estimate is probably too low."),
         mark("Check that the survey did not recruit through that service."),
@@ -205,7 +205,7 @@ DELTA_TOO_SHORT = CautionKind(
     ),
     Advice(
         mark(
-            "In one survey, very few participants had been reached by the service or unique object used as a multiplier."
+            "In one survey, very few participants had been reached by the service or unique object that was counted."
         ),
         ABOVE_UPPER_LIMIT,
         mark("Treat that range as open at the top, or add another kind of study there."),

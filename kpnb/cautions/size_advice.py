@@ -6,7 +6,7 @@ from .kinds import Advice, CautionKind, Weight
 
 FAR_EITHER_WAY = mark("The true size may be far higher or lower than the estimate.")
 PROBABLY_TOO_LOW = mark("The estimate is probably too low.")
-ABOVE_UPPER_LIMIT = mark("The true size may be above the upper limit of the interval.")
+ABOVE_UPPER_LIMIT = mark("The true size may be higher than the upper limit of the interval.")
 COMPARE_METHODS = mark("Compare it with another method before you plan on it.")
 CHECK_COVERAGE = mark("Check that the studies covered the same area, period and population.")
 

@@ -26,7 +26,7 @@ VENUES_ONLY = limitation(
     Weight.BIAS,
     Advice(
         mark("No adjustment was made for people who do not attend venues."),
-        mark("The whole population is larger than the estimate, and may be several times larger."),
+        mark("The estimate is too low for the whole population, possibly by several times."),
         mark("Find the share who attend venues from a survey that follows peer referrals."),
     ),
 )

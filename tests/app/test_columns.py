@@ -194,7 +194,7 @@ def test_a_multipliers_share_is_asked_for(saved):
     page, panel = opened("national-pse")
     studies = pd.DataFrame({"site": ["A"], "method": "service", "m": 300, "V1": 0.25, "V2": 0.02})
     give(panel, "sites", saved(studies))
-    choose(page.box, {"holds the share of women": "V1", "holds the standard error": "V2"})
+    choose(page.box, {"holds the share of participants": "V1", "holds the standard error": "V2"})
     assert 300 / 0.25 in [row[0] for row in results(panel).values()]
 
 

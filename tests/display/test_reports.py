@@ -292,7 +292,7 @@ def test_women_counted_one_by_one_outrank_a_lower_estimate(write):
         "manicaland-guidelines", captures=captures, enumeration=data_file("practice/enumeration.csv")
     )
     assert "is 60 (" in alone.at("answer")
-    assert f"At least {len(practice('enumeration'))} women" in both.at("answer") and "is 60" not in both.at(
+    assert f"counted {len(practice('enumeration'))} female" in both.at("answer") and "is 60" not in both.at(
         "answer"
     )
     assert both.record["concerns"][0].startswith("The estimate was below the number of people enumerated")

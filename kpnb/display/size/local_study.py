@@ -35,7 +35,7 @@ def _size_sentence(result: LocalStudy) -> str:
     """The key finding on the size, worded for the leading method and its cautions."""
     recaptures, population = result.captures, result.key_population.name
     at_least = mark(
-        "The study counted {count} {population} in the area. This is a minimum, and not an estimate of the total."
+        "The study counted {count} {population} in the area, which is a minimum and not an estimate of the total."
     )
     if not result.size:
         return words.withheld()

@@ -57,7 +57,7 @@ def answer(result: NationalSize) -> Answer:
     largest = dict(list(ranked.items())[: headline.MOST_POINTS - 2])
     meaning = (
         tr(
-            "Each 95% CI is a Bayesian credible interval. It assumes that the sites studied are typical of other hotspots."
+            "The 95% CIs are Bayesian credible intervals. They assume that the sites studied are typical of other hotspots."
         )
         if result.modelled
         else tr("The bounds are the sites' extreme limits, and not a 95% interval.")

@@ -102,7 +102,7 @@ def answer(result: SiteSizes) -> Answer:
         ],
         (
             tr(
-                "Each 95% CI is a Bayesian credible interval. It assumes that methods differ no more than in other studies."
+                "The 95% CIs are Bayesian credible intervals. They assume that methods differ no more than in other studies."
             )
             if ranked
             else ""
