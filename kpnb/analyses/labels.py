@@ -93,11 +93,11 @@ def answer_label(question: str, answer: str) -> str:
     """The name of the share who gave an answer. A "yes" goes without saying, and so does a disease's "positive".
 
     >>> answer_label("Syphilis", "positive"), answer_label("RPR result", "positive"), answer_label("On PrEP", "no")
-    ('Syphilis', 'RPR result, positive', 'On PrEP, no')
+    ('Syphilis', 'RPR result (positive)', 'On PrEP (no)')
     """
     if answer in ("yes", UNNAMED) or (answer == "positive" and not _NAMES_A_TEST.search(question)):
         return question
-    return f"{question}, {label(answer)}"
+    return f"{question} ({label(answer)})"
 
 
 def label(name: str) -> str:

@@ -117,6 +117,11 @@ def test_only_the_first_outcome_is_split_and_never_by_itself(analyse):
     ]
 
 
+def test_a_table_that_is_wholly_withheld_says_so(analyse):
+    few = participants().assign(rare=["yes"] * 3 + ["no"] * 197)
+    assert "Rare by subgroup: withheld" in str(show.report(analyse(few, outcome="rare", by="age_group")))
+
+
 @pytest.mark.parametrize("years", [(2019, 2023), (2015, 2017, 2019, 2021, 2023)])
 def test_rounds_stand_side_by_side_in_order_with_their_n(analyse, years):
     frames = [

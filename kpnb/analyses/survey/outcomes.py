@@ -55,7 +55,7 @@ class Outcome:
     category: str  # the name under which the focus is shown
     skipped: bool  # so many gave no answer that the shares describe only those who did
     secret: set[str]  # the design's sites at which the focus is withheld; empty is the whole sample
-    several: bool  # a woman may be in several categories
+    several: bool  # a participant may be in several categories
     statistics: list[Statistic]  # each category, in every cell
     effects: dict[tuple[str, str], Result]  # the design effect over all rounds, by site and group
     labels: Mapping[str, str] = field(default_factory=dict)  # the user's words for her columns
@@ -95,7 +95,7 @@ class Outcome:
 
     @property
     def in_focus(self) -> pd.Series:
-        """1 for a woman in the category in focus, 0 for another, and NaN without an answer."""
+        """1 for a participant in the category in focus, 0 for another, and NaN without an answer."""
         return (self.column == self.focus).astype(float).where(self.column.notna())
 
 
@@ -147,7 +147,7 @@ def _shares(
 ) -> tuple[list[_WithEffects], Secrecy]:
     """The shares of the categories in `names`, under those names, with their design effects.
 
-    If even the whole sample's are withheld, the names must not show which categories the women hold.
+    If even the whole sample's are withheld, the names must not show which categories participants hold.
     """
     code, levels = column.cat.codes.to_numpy(np.intp), list(column.cat.categories)
     skips = has_skips(code) and question != "hiv"
@@ -243,7 +243,7 @@ def _outcome(
 
 
 def _multiple_choice(name: str, chosen: pd.Series, tables: Tables, n_boot: int, rng: Rng) -> Outcome:
-    """The share who made each choice, from each woman's tuple of choices. The commonest is in focus."""
+    """The share who made each choice, from each participant's tuple of choices. The commonest is in focus."""
     commonest_first = chosen.explode().value_counts().sort_index().sort_values(ascending=False, kind="stable")
     by_choice = []
     for choice in commonest_first.index:
@@ -275,7 +275,7 @@ def _multiple_choice(name: str, chosen: pd.Series, tables: Tables, n_boot: int, 
 def outcome(
     table: Table, name: str, tables: Tables, *, n_boot: int = defaults.N_BOOT, rng: Rng = None
 ) -> Outcome:
-    """The share of each category of a column. Where women could choose several, each choice has its own."""
+    """The share of each category of a column. Where participants could choose several, each choice has its own."""
     people = table.frame
     reason = tr("No value for {column} (left out of that estimate only)", column=heading(name))
     if f"choices:{name}" in people:
@@ -319,13 +319,13 @@ def _halves(values: pd.Series) -> pd.Series:
 
 
 def measure(name: str, values: pd.Series, tables: Tables) -> list[Statistic]:
-    """The mean, the median and the quartiles of a numeric column. A quartile needs five women beyond it."""
+    """The mean, the median and the quartiles of a numeric column. A quartile needs five people beyond it."""
     numbers, code = methods.Numbers(tables.replicates, values), code_of(_halves(values))
     is_share = values.nunique() <= 2 or any(map(is_few, np.bincount(code[code >= 0])))
     rule = Rule.TRACEABLE if is_share else Rule.SMALL_GROUPS
     secrecy = tables.secrecy(code, 2, skips=has_skips(code), rule=rule)
     few = {place for place, counts in secrecy.counts.items() if 0 < sum(counts[1:]) < 4 * SMALL}
-    # A quantile or its limit is some woman's own value, which the reader may know. It would then give her status.
+    # A quantile or its limit is somebody's own value, which the reader may know. It would then give that person's status.
     by_status = {place for place in secrecy.counts if tables.to_send and place.by in tables.telling}
     statistics = []
     for quantity, probability in ({"mean": None} | QUANTILES).items():
@@ -354,7 +354,7 @@ def _unweighted(values: pd.Series, place: Place, probability: float | None, tabl
 
 
 def _without_weights(statistic: Statistic, by: str, tables: Tables) -> Statistic:
-    """A grouping's shares, without the weighted ones if those would reveal the few women who are in no level."""
+    """A grouping's shares, without the weighted ones if those would reveal the few people who are in no level."""
     if by not in tables.ungrouped - tables.guard.weighed:
         return statistic
     return replace(
@@ -364,7 +364,7 @@ def _without_weights(statistic: Statistic, by: str, tables: Tables) -> Statistic
 
 
 def background(
-    women: pd.DataFrame,
+    people: pd.DataFrame,
     tables: Tables,
     *,
     without: Collection[str],
@@ -372,11 +372,11 @@ def background(
 ) -> list[Statistic]:
     """Who took part: age and each grouping, unless it is among the outcomes or measures in `without`.
 
-    `groups` has those columns as they were answered, if the tables divide the women in another way.
+    `groups` has those columns as they were answered, if the tables divide the participants in another way.
     """
     statistics = []
-    if "age" in women and women["age"].notna().any() and "age" not in without:
-        statistics += measure("age", women["age"], tables)
+    if "age" in people and people["age"].notna().any() and "age" not in without:
+        statistics += measure("age", people["age"], tables)
     for by, column in (groups or tables.layout.groups).items():
         if by not in without and (by in tables.by or by.strip() not in tables.by):
             statistics += [_without_weights(share, by, tables) for share in categories(by, column, tables)]

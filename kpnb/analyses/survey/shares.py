@@ -89,7 +89,7 @@ class SurveyShares(Analysis):
     sample: dict[str, Sample]
     by_round: dict[str, dict[str, Sample]]  # in order of time; empty unless rounds are compared
     trees: recruitment.Trees | None
-    venues: int | None  # how many, if the women were sampled at venues
+    venues: int | None  # how many, if participants were sampled at venues
     by_outcome: dict[str, recruitment.Checks]  # empty without recruiters
     networks: recruitment.Networks | None
     what_if: WhatIf | None
@@ -303,26 +303,26 @@ def survey_shares(
     multiple_choice : sequence of str, optional
         More columns to estimate, whose cells may hold several answers.
     by : str or sequence of str, optional
-        The columns that divide the women into subgroups.
+        The columns that divide the participants into subgroups.
     measures : str or sequence of str, optional
         The numeric columns to summarise.
     risk_factors : str or sequence of str, optional
         The columns to set against each yes-or-no outcome, in the latest round. Read them among the ``groups`` too.
     undetectable_load : float
-        In the cascade, a viral load under this, in copies per mL, shows that a woman is treated. With 0, none does.
+        In the cascade, a viral load under this, in copies per mL, is taken to show ART use. With 0, none does.
     suppressed_load : float
         A viral load under this, in copies per mL, is suppressed.
     weights : {"rds-ii", "gile-ss", "given", "none"}
         The weighting within sites: RDS-II, Gile's successive sampling (which needs `population_size`), the column
         ``weight``, or none.
     population_size : float, sequence of float, or mapping, optional
-        The number of sex workers in all, or a mapping from each site to its own, by which the sites are then
+        The size of the population in all, or a mapping from each site to its own, by which the sites are then
         weighted. Any size may be three numbers: the estimate, and its lower and upper limits.
     prior_size : float or mapping of str to float, optional
-        A best guess at the number of sex workers, or one for each site. With it, the size is estimated from the
+        A best guess at the size of the population, or one for each site. With it, the size is estimated from the
         order of recruitment (SS-PSE).
     missing_network_size : {"median", "max", "drop"}
-        Give a missing network size its site's median or maximum, or leave that woman out.
+        Give a missing network size its site's median or maximum, or leave that participant out.
     drop_seeds : bool
         Whether to leave the seeds out of the estimates.
     bootstrap : {"tree", "recruitment", "gile"}, optional
@@ -351,8 +351,8 @@ def survey_shares(
 
     Notes
     -----
-    A share is ``sum(w * y) / sum(w)``, where ``y`` is 1 for a woman in the category and 0 for another. Under RDS-II,
-    her weight ``w`` is one over her network size, scaled within her site. A total over sites weights each by its
+    A share is ``sum(w * y) / sum(w)``, where ``y`` is 1 for a participant in the category and 0 for another. Under RDS-II,
+    the weight ``w`` is one over the network size, scaled within each site. A total over sites weights each by its
     population if `population_size` gives one for each. Otherwise each counts by its sample size, or by the sum of
     its given weights.
     """

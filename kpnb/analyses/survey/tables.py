@@ -18,7 +18,7 @@ from kpnb.methods import Contrast, Place, Replicates
 from kpnb.methods.estimate import POINTS
 from kpnb.methods.rds.tables import Table
 
-FEW_ANSWERS = 50  # a share of fewer women is marked, as the Demographic and Health Surveys do
+FEW_ANSWERS = 50  # a share of fewer participants is marked, as the Demographic and Health Surveys do
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Tables(Protection):
     def cells(
         self, estimate: Callable[[Place], Result], unit: str, secrecy: Secrecy, category: int | None = None
     ) -> dict[Place, Cell]:
-        """The cells that have an estimate, or are withheld. `category` is the one whose women are counted."""
+        """The cells that have an estimate, or are withheld. `category` is the one whose members are counted."""
         cells = {}
         for place in self.layout.places:
             result: Result = Withheld(unit)
@@ -174,7 +174,7 @@ class Tables(Protection):
     def share(
         self, values: ArrayLike, names: Sequence[str], *, skips: bool, after: Sequence[Secrecy] = ()
     ) -> Statistic:
-        """The share with a 1, from each woman's 0, 1 or NaN. `names` are the first four fields of the statistic."""
+        """The share with a 1, from each participant's 0, 1 or NaN. `names` are the first four fields of the statistic."""
         is_hiv = self._status is not None and np.array_equal(code_of(values), self._status)
         replicates = self.hiv_replicates if is_hiv else self.replicates
         table = methods.Shares.of(replicates, np.asarray(values, float)[:, None])
@@ -210,7 +210,7 @@ class Tables(Protection):
 
 
 def among_asked(statistic: Statistic, not_asked: Mapping[Place, list[float]], secrecy: Secrecy) -> Statistic:
-    """The statistic, in which a woman who was not asked no longer counts as one who did not answer."""
+    """The statistic, in which a participant who was not asked no longer counts as one who did not answer."""
     cells = {
         place: cell
         if cell.unanswered == Withheld.short

@@ -134,10 +134,15 @@ def points(gap: Estimate) -> str:
     return rounding.with_ci(gap, tr("percentage points"))
 
 
+def denominator(cell: Cell) -> str:
+    """A cell's N, for a column that is not headed so."""
+    return lookup(cell.answers) if cell.answers == Withheld.short else tr("N = {n}", n=cell.answers)
+
+
 def fraction(cell: Cell, *, per_cent: bool = True) -> str:
     """A share's plain counts, as "n/N (%)". Where n is withheld, only N is given."""
     if cell.unweighted is None:
-        return tr("N = {n}", n=cell.answers) if cell.answers != Withheld.short else lookup(cell.answers)
+        return denominator(cell)
     counts = f"{cell.count}/{cell.answers}"
     if not per_cent or not cell.count[0].isdigit():
         return counts
@@ -213,6 +218,8 @@ def table(rows: list[Row], caption: str, notes: Iterable[str] = ()) -> None:
     values = [str(value) for row in shown for value in list(row.values())[1:] if value is not None]
     withheld = lookup(Withheld.short)
     if set(values) <= {"", withheld}:
+        if withheld in values:
+            text.say(tr("{caption}: withheld, to protect small groups of participants.", caption=caption))
         return
     notes = list(notes)
     if any(sign in value for sign in MARKS[1:] for value in values):

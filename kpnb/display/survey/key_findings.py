@@ -22,7 +22,7 @@ def _people(result: SurveyShares) -> str:
     if result.weights == "none" and not result.by_population:
         return tr("participants")
     if result.venues:
-        return tr("{population} who attend venues", population=result.key_population.name)
+        return tr("venue-attending {population}", population=result.key_population.name)
     return tr("{population} in the survey area", population=result.key_population.name)
 
 
@@ -166,6 +166,11 @@ def totals(result: SurveyShares, outcome: Outcome) -> tuple[str, dict[str, Resul
     return cells.column(result, outcome.name), shares
 
 
+def among(result: SurveyShares, indicator: str) -> str:
+    """The title of a chart or table of the whole sample."""
+    return tr("{indicator} among {people}", indicator=indicator, people=_people(result))
+
+
 def _chart(result: SurveyShares) -> Figure | None:
     """The first outcome by site; or, with one site, its answers."""
     first = result.outcomes[0]
@@ -176,6 +181,8 @@ def _chart(result: SurveyShares) -> Figure | None:
         drawn = sites | {cells.site_name(result, ""): first.by_site.get("")}
     else:
         title, drawn = totals(result, first)
+        if not result.sample_average:
+            title = among(result, title)
     title = cells.of_round(result, title)
     counted = [share for site, share in first.by_site.items() if site not in result.left_out]
     if len(result.sites) > 1 and not all(counted):

@@ -72,6 +72,7 @@ def first_outcome(result: SurveyShares) -> None:
             else:
                 rows += [{tr("Site"): site} | columns for site, columns in by_site.items()]
     else:
+        title = key_findings.among(result, title)
         point = key_findings.finding(result, first, leads=True)
         charts.points(totals, title=cells.of_round(result, title), axis=axis, point=point)
         rows = _totals(result, first)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from kpnb.analyses.disclosure import Withheld
 from kpnb.analyses.survey.shares import SurveyShares
-from kpnb.analyses.survey.tables import Statistic
+from kpnb.analyses.survey.tables import Cell, Statistic
 from kpnb.display import headline, text
 from kpnb.display.section import section
-from kpnb.language import lookup, numeral, tr
+from kpnb.language import numeral, tr
 from kpnb.methods import Place
 
 from . import cells
@@ -41,9 +42,10 @@ def questions(result: SurveyShares) -> Iterator[list[Statistic]]:
 def sample(result: SurveyShares) -> None:
     """The participants at each site, round beside round, with the seeds and waves of the last two."""
     rounds = list((result.by_round or {"": result.sample}).items())[-MOST_ROUNDS:]
+    only_site = result.sites[0] if len(result.sites) == 1 else ""
     rows = []
     for site in cells.total_last(result):
-        row: cells.Row = {tr("Site"): headline.place(site) or tr("Total")}
+        row: cells.Row = {tr("Site"): headline.place(site or only_site) or tr("Total")}
         for when, sites in rounds:
             at_site = sites.get(site)
             row[cells.headed(when, tr("Participants"))] = at_site and at_site.women
@@ -68,23 +70,27 @@ def _characteristics(result: SurveyShares) -> Iterator[list[Statistic]]:
             yield statistics
 
 
+def _unweighted(statistic: Statistic, cell: Cell, *, weighted: bool) -> str:
+    """A characteristic as it is in the sample. Without weights, the estimate says that, so only counts are given."""
+    if statistic.quantity == "proportion":
+        return cells.fraction(cell, per_cent=weighted)
+    if not weighted or cell.unweighted is None:
+        return cells.denominator(cell)
+    has_decimal = statistic.quantity == "mean" or cell.unweighted % 1
+    number = numeral(cell.unweighted, f",.{min(cells.decimals(cell.result), 1) if has_decimal else 0}f")
+    return number if cell.answers == Withheld.short else f"{number} ({cells.denominator(cell)})"
+
+
 def _columns(result: SurveyShares, statistic: Statistic) -> cells.Row:
     """A characteristic in each of the last two rounds: as it is in the sample, and as it is estimated."""
-    weighted, row = result.weights != "none", {}
+    weighted = result.weights != "none"
+    row: cells.Row = {}
     heads = (tr("n/N"), tr("Estimate (95% CI)"))
     if weighted:
         heads = (tr("Unweighted, n/N (%)"), tr("Weighted (95% CI)"))
     for when in list(result.by_round)[-2:] or [""]:
         cell = statistic.cells.get(Place("", when))
-        if cell is None:
-            plain = ""
-        elif statistic.quantity == "proportion" or cell.unweighted is None:
-            plain = cells.fraction(cell, per_cent=weighted)
-        else:
-            plain = tr("N = {n}", n=lookup(cell.answers))
-            if weighted:
-                digits = min(cells.decimals(cell.result), 1) if cell.unweighted % 1 else 0
-                plain = f"{numeral(cell.unweighted, f',.{digits}f')} ({plain})"
+        plain = _unweighted(statistic, cell, weighted=weighted) if cell else ""
         row |= {cells.headed(when, heads[0]): plain, cells.headed(when, heads[1]): cells.marked(cell)}
     return row
 

@@ -4,7 +4,7 @@ from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Statistic, excludes_zero
 from kpnb.display import charts, text
 from kpnb.display.section import section
-from kpnb.language import lookup, mark, tr
+from kpnb.language import mark, tr
 from kpnb.methods import Contrast, Place
 
 from . import cells
@@ -46,7 +46,7 @@ def _columns(result: SurveyShares, statistic: Statistic, site: str = "") -> cell
     if len(by_round) > 2:
         columns = {
             cells.headed(when, tr("Estimate (95% CI)")): (
-                f"{cells.marked(cell)}, {tr('N = {n}', n=lookup(cell.answers))}"
+                f"{cells.marked(cell)}, {cells.denominator(cell)}"
                 if cell and cell.result
                 else cells.marked(cell)
             )

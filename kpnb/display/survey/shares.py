@@ -98,7 +98,7 @@ def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     return [
         (tr("Sample characteristics"), sample(result) + participants.first_table(result)),
-        (result.outcomes[0].title, outcomes.first_outcome(result)),
+        (key_findings.totals(result, result.outcomes[0])[0], outcomes.first_outcome(result)),
         (subgroups.heading(result), subgroups.subgroups(result)),
         (tr("Risk factors"), risk_factors.risk_factors(result)),
         (tr("Other indicators"), outcomes.other_outcomes(result) + subgroups.numbers(result)),

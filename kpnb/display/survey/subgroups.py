@@ -3,7 +3,7 @@
 from kpnb.analyses.disclosure import Withheld
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Statistic, excludes_zero
-from kpnb.display import charts, text
+from kpnb.display import charts
 from kpnb.display.section import section
 from kpnb.inputs.messages import in_sentence
 from kpnb.language import lookup, numeral, tr
@@ -47,7 +47,7 @@ def _rows(result: SurveyShares, statistic: Statistic, by: str) -> list[cells.Row
     for level, place in places.items():
         if cell := statistic.cells.get(place):
             levels[level] = cells.estimate(cell) | cells.change(statistic, Contrast(place, reference))
-            if place == reference:
+            if place == reference and cell.result:
                 levels[level][tr("Difference (95% CI)")] = tr("Reference")
     return cells.variable(tr("Characteristic"), cells.column(result, by), levels)
 
@@ -130,5 +130,3 @@ def numbers(result: SurveyShares) -> None:
         else:
             rows += [{tr("Indicator"): cells.column(result, name)} | row for row in by_site.values()]
     cells.table(rows, cells.of_round(result, tr("Means and medians")), cells.basis(result))
-    if rows and not any(summaries[0].at(Place("", result.latest)) for summaries in result.measures.values()):
-        text.say(tr("The means and medians are withheld, to protect a small group of participants."))
