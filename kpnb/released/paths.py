@@ -364,6 +364,9 @@ NAMES = {
     "methods.thresholds": {"side_of": ":side_of_threshold"},
     "publish.documents.contents": {"from_findings": ":report_from_findings"},
     "publish.documents.figures": {"bare": ":spec_without_text"},
+    "publish.documents.word": {
+        name: f"released.constants:{name}" for name in ("LETTER", "MEAN_LETTER", "PADDING")
+    },
     "publish.execute": {"EARLY": ":PRELOAD"},
     "publish.private": {"for_the_screen": ":rows_to_check_lines"},
     "publish.runner": {"write_tables": "publish.output_kinds:write_tables"},
