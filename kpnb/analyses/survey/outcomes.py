@@ -364,7 +364,7 @@ def _without_weights(statistic: Statistic, by: str, tables: Tables) -> Statistic
 
 
 def background(
-    people: pd.DataFrame,
+    women: pd.DataFrame,
     tables: Tables,
     *,
     without: Collection[str],
@@ -375,8 +375,8 @@ def background(
     `groups` has those columns as they were answered, if the tables divide the participants in another way.
     """
     statistics = []
-    if "age" in people and people["age"].notna().any() and "age" not in without:
-        statistics += measure("age", people["age"], tables)
+    if "age" in women and women["age"].notna().any() and "age" not in without:
+        statistics += measure("age", women["age"], tables)
     for by, column in (groups or tables.layout.groups).items():
         if by not in without and (by in tables.by or by.strip() not in tables.by):
             statistics += [_without_weights(share, by, tables) for share in categories(by, column, tables)]
