@@ -153,7 +153,7 @@ def test_numbers_that_no_setting_can_hold_give_a_reason_and_no_result():
         CHAPTER, **SIX | {"fsw_prevalence": 0.01, "fsw_incidence": 0.3, "adult_prevalence": 0.0001}, **QUICK
     )
     assert (
-        "no answer to plan on" in out.at("answer")
+        "no estimate to plan on" in out.at("answer")
         and "so low an HIV prevalence among adults" in out.record["concerns"][0]
     )
     assert {
@@ -286,7 +286,7 @@ def test_the_same_tables_as_her_own_give_the_sourced_answer_and_name_their_targe
     near = run_question(
         CHAPTER, **template(CHAPTER) | {"populations": write((start * 1.01).to_csv())}, **QUICK
     )
-    assert "no answer to plan on" in near.at("answer") and "the book's example" in near.at("concerns")
+    assert "no estimate to plan on" in near.at("answer") and "the book's example" in near.at("concerns")
 
 
 def test_the_notebook_the_panel_and_a_program_give_one_answer(tmp_path):
