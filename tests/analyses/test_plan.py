@@ -286,7 +286,9 @@ def test_the_same_tables_as_her_own_give_the_sourced_answer_and_name_their_targe
     near = run_question(
         CHAPTER, **template(CHAPTER) | {"populations": write((start * 1.01).to_csv())}, **QUICK
     )
-    assert "no estimate to plan on" in near.at("answer") and "the book's example" in near.at("concerns")
+    assert "no estimate to plan on" in near.at("answer") and "another country's HIV data" in near.at(
+        "concerns"
+    )
 
 
 def test_the_notebook_the_panel_and_a_program_give_one_answer(tmp_path):

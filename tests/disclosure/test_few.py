@@ -57,7 +57,7 @@ def test_few_with_hiv(write, chapter, given):
         run(write, chapter, few_with_hiv(women, seed, n), **given) for seed, n in enumerate((1, 1, 2, 4, 4))
     ]
     assert_alike(runs)
-    assert re.search(r"Fewer than five of the women tested have HIV: .* under \d+%", runs[0].at("answer"))
+    assert re.search(r"Fewer than five participants tested positive: .* under \d+%", runs[0].at("answer"))
 
 
 def test_the_limits_of_what_the_reader_knows_are_no_checksum_of_who_has_hiv(write):

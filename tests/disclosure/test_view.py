@@ -110,7 +110,7 @@ def test_a_recency_report_does_not_give_back_the_site_that_the_survey_report_lea
     out = run_question("south-africa-incidence", survey=write(women.to_csv(index=False)), n_boot=50)
     name = "hiv_prevalence", "", ""
     assert out.sent_results[name][0] == round(out.results[name][0])
-    assert f"Of the {women['hiv'].sum()} with HIV" in json.dumps(out.shown)
+    assert f"Of the {women['hiv'].sum()} HIV-positive" in json.dumps(out.shown)
     assert not re.search(rf"\b{women['hiv'].sum()}\b", out.at("head", "table", "rest", "record"))
 
 

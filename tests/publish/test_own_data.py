@@ -156,7 +156,10 @@ def test_recency_from_counts_alone():
     )
     assert out.results["incidence_recency_delta", "", ""][:3] == approx([4.265, 3.232, 5.298], abs=5e-4)
     assert out.results["p_value", "", "first minus second"][0] == approx(0.118, abs=5e-4)
-    assert "Chance could explain" in out.at("answer") and CASE_STUDIES.findall(out.at("head", "rest")) == []
+    assert (
+        "not statistically significant" in out.at("answer")
+        and CASE_STUDIES.findall(out.at("head", "rest")) == []
+    )
 
 
 def test_methods_that_cannot_run_are_named(write):
@@ -167,7 +170,7 @@ def test_methods_that_cannot_run_are_named(write):
     years = (cohort["days_since_negative_test"] * np.where(cohort["hiv"], 0.5, 1)).sum() / 365.25
     assert out.results["incidence_testing_history", "", ""][0] == approx(100 * cohort["hiv"].sum() / years)
     assert "Not run: Method 3" in out.at("rest") and "Not run: Methods 1 and 4" in out.at("rest")
-    assert "what women remember" in out.record["concerns"][0]
+    assert "self-reported earlier negative tests" in out.record["concerns"][0]
 
 
 def test_sites_without_a_frame_and_captures_without_recaptures(write):
