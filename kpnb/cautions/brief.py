@@ -4,14 +4,21 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
-from .common_advice import RANGE_TOO_NARROW
+from .common_advice import RANGE_TOO_NARROW, WIDEN_THE_RANGE
 from .kinds import Advice, CautionKind, Weight, key_of
 
-_INCOMPLETE = mark("The figures that need it are left out, so nothing shows whether they are high or low.")
+_INCOMPLETE = mark("The estimates that need it are not given.")
 _NAME_THE_COLUMN = mark(
     "Say which column holds that, or have the analyst choose another way to weight the survey."
 )
-_SEE_THE_NOTES = mark('See why in "Notes for the analyst" in the report, and mend it if you can.')
+_SEE_THE_NOTES = mark("See why in the analyst's notes, and mend it if you can.")
+_UNWEIGHTED = mark("The survey was not used, because it lacks what is needed to weight it.")
+_NOT_NATIONAL = mark("National values may be higher or lower than those at the sites.")
+_EITHER_WAY = mark("The estimate may be too high or too low.")
+_MISSING_ROWS = mark("Check that no rows or results are missing there.")
+_FIND_OUT_WHY = mark("Find out why the methods disagree, before a budget is set.")
+_OTHER_TREND = mark("The estimate is too low if the rate fell more slowly than assumed, and too high if it fell faster.")
+_CHECK_THE_LABORATORY = mark("Have the laboratory results checked before you quote them.")
 
 WITHOUT_SITES = CautionKind(
     "without_sites",
@@ -44,7 +51,7 @@ SURVEY_WITHOUT_HIV = CautionKind(
         "Nothing is said of HIV, because the survey has no column of HIV results (`hiv`). Say which column has them with `columns: {{hiv: YOUR_NAME}}`."
     ),
     Advice(
-        mark("Nothing is known of HIV among them, because no HIV results were found in the survey."),
+        mark("There are no HIV estimates, because no HIV results were found in the survey."),
         _INCOMPLETE,
         mark("Say which column holds the results, or add the laboratory's file."),
     ),
@@ -59,9 +66,7 @@ SURVEY_WITHOUT_NETWORK_SIZES = CautionKind(
         "The survey was not used, because it has no network sizes to weight it by. Say which column has them with `columns: {{network_size: YOUR_NAME}}`. Or set `weights` to `given`, for a column `weight`, or to `none`, for unweighted figures."
     ),
     Advice(
-        mark(
-            "The survey was not used, because it does not say how many other sex workers each woman knows, and so cannot be weighted."
-        ),
+        _UNWEIGHTED,
         _INCOMPLETE,
         _NAME_THE_COLUMN,
     ),
@@ -76,7 +81,7 @@ SURVEY_WITHOUT_RECRUITERS = CautionKind(
         "The survey was not used, because it does not say who recruited whom. Say which column does with `columns: {{recruiter_id: YOUR_NAME}}`. Or set `weights` to `given`, for a column `weight`, or to `none`, for unweighted figures."
     ),
     Advice(
-        mark("The survey was not used, because it does not say who recruited whom, which its ranges need."),
+        mark("The survey was not used, because it does not record who recruited whom."),
         _INCOMPLETE,
         _NAME_THE_COLUMN,
     ),
@@ -91,7 +96,7 @@ SURVEY_WITHOUT_WEIGHTS = CautionKind(
         "The survey was not used, because `weights` is `given` and it has no weights. Say which column has them with `columns: {{weight: YOUR_NAME}}`. Or change `weights`."
     ),
     Advice(
-        mark("The survey was not used, because the weights that it was said to hold were not found."),
+        _UNWEIGHTED,
         _INCOMPLETE,
         _NAME_THE_COLUMN,
     ),
@@ -107,10 +112,10 @@ SURVEY_WITHOUT_SITES = CautionKind(
     ),
     Advice(
         mark(
-            "There is no national figure on HIV, because the survey does not say where each woman took part."
+            "There are no national HIV estimates, because the survey does not record each participant's site."
         ),
-        mark("Its figures are for the women surveyed, and the country's may be higher or lower."),
-        mark("Add each woman's site to the survey, or say which column holds it."),
+        _NOT_NATIONAL,
+        mark("Add each participant's site to the survey, or say which column holds it."),
     ),
     settings=("columns",),
     columns=("site",),
@@ -121,7 +126,7 @@ NO_USABLE_STUDY = CautionKind(
     Weight.BIAS,
     mark("{text}"),
     Advice(
-        mark("The number of sex workers is not known, because none of the size studies could be used."),
+        mark("There is no population size estimate, because none of the size studies could be used."),
         _INCOMPLETE,
         _SEE_THE_NOTES,
     ),
@@ -132,10 +137,8 @@ TOO_FEW_SITES_LEFT = CautionKind(
     Weight.BIAS,
     mark("{text}"),
     Advice(
-        mark("There is no national figure, because most of the studied sites have no usable study."),
-        mark(
-            "The numbers in the rest of the country may be higher or lower than at the sites that are left."
-        ),
+        mark("There is no national estimate, because most of the studied sites have no usable study."),
+        _NOT_NATIONAL,
         _SEE_THE_NOTES,
     ),
 )
@@ -144,7 +147,7 @@ WITHOUT_CASCADE = CautionKind(
     "without_cascade",
     Weight.NOTE,
     mark(
-        "Nothing is said of treatment. The survey must say whether each woman knew of her HIV (`aware`), and whether she is treated (`on_art`)."
+        "Nothing is said of treatment. The survey must say whether participants knew their HIV status (`aware`), and whether they are on ART (`on_art`)."
     ),
     columns=("aware", "on_art"),
 )
@@ -153,9 +156,9 @@ WITHOUT_INCIDENCE = CautionKind(
     "without_incidence",
     Weight.NOTE,
     mark(
-        "No incidence is given. The survey needs a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`); or else age (`age`), best with the age at first selling sex (`age_first_sold`). They must give a rate above zero."
+        "No incidence is given. The survey needs a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`); or else age (`age`). They must give a rate above zero."
     ),
-    columns=("recent", "odn", "viral_load", "age", "age_first_sold"),
+    columns=("recent", "odn", "viral_load", "age"),
 )
 
 WITHOUT_ADULT_POPULATION = CautionKind(
@@ -191,7 +194,7 @@ FEW_SURVEYED = CautionKind(
     ),
     Advice(
         mark(
-            "Fewer than five places have a usable survey, so the national figures rest mostly on assumptions."
+            "Fewer than five sites have a usable survey, so the national estimates rest mostly on assumptions."
         ),
         RANGE_TOO_NARROW,
         mark("Survey more places before you set a national budget by them."),
@@ -203,9 +206,9 @@ RARELY_SEEN = CautionKind(
     Weight.BIAS,
     mark("An incidence of {rate:.0f} per 100 person-years is rarely seen. Check the laboratory results."),
     Advice(
-        mark("A rate of {rate:.0f} new infections a year in 100 women is rarely seen."),
-        mark("If old infections were read as recent, the new infections and those averted are far too high."),
-        mark("Have the laboratory results checked before you quote them."),
+        mark("A rate of {rate:.0f} new infections per 100 people a year is rarely seen."),
+        mark("If old infections were read as recent, the estimate is far too high."),
+        _CHECK_THE_LABORATORY,
     ),
 )
 
@@ -217,10 +220,10 @@ LOW_FOR_PREVALENCE = CautionKind(
     ),
     Advice(
         mark(
-            "A rate of {rate:.2g} new infections a year in 100 women is very low for a prevalence of {prevalence:.0f}%."
+            "A rate of {rate:.2g} new infections per 100 people a year is very low for a prevalence of {prevalence:.0f}%."
         ),
-        mark("Unless the rate has fallen steeply, the new infections and those averted are far too low."),
-        mark("Have the results checked before you quote them."),
+        mark("Unless the rate has fallen steeply, the estimate is far too low."),
+        _CHECK_THE_LABORATORY,
     ),
 )
 
@@ -228,12 +231,12 @@ IMPOSSIBLE_AT_SITES = CautionKind(
     "impossible_at_sites",
     Weight.BIAS,
     mark(
-        "At some site the data give 100 or more new infections a year in every 100 women, so no figure uses that rate. Check that its women without HIV are all in the file."
+        "At some site the data give an incidence of 100 or more per 100 person-years, so no estimate uses it. Check that its HIV-negative participants are all in the file."
     ),
     Advice(
-        mark("At some site the rate of new infections is too high to be true, and was left out."),
-        mark("If its women without HIV are missing, the share with HIV is too high as well."),
-        mark("Check that the data hold every woman who was tested."),
+        mark("At one site or more, the rate of new infections is too high to be true, and was left out."),
+        mark("If HIV-negative participants are missing from the data, HIV prevalence is also too high."),
+        _MISSING_ROWS,
     ),
 )
 
@@ -241,12 +244,12 @@ SITES_TOO_SMALL = CautionKind(
     "sites_too_small",
     Weight.RANGE,
     mark(
-        "Under {women} women have an HIV result at these sites, so a national figure treats them as not surveyed: {sites}."
+        "Under {people} participants have an HIV result at these sites, so a national figure treats them as not surveyed: {sites}."
     ),
     Advice(
-        mark("So few women were tested at these sites that no national figure uses them: {sites}."),
-        mark("Their true figures may be higher or lower than those of the other sites."),
-        mark("Check that no rows or results are missing there."),
+        mark("These sites had too few participants to be used in the national estimates: {sites}."),
+        _NOT_NATIONAL,
+        _MISSING_ROWS,
     ),
 )
 
@@ -258,12 +261,10 @@ SITES_WITHOUT_RATE = CautionKind(
     ),
     Advice(
         mark(
-            "These surveyed sites lack what is needed to measure them, and were judged from the others: {sites}."
+            "These sites lack the data needed, and were estimated from the other sites: {sites}."
         ),
-        mark(
-            "A national figure is too high if their rate is lower than the others', and too low if it is higher."
-        ),
-        mark("Add their missing results or answers, and make the report again."),
+        _EITHER_WAY,
+        _MISSING_ROWS,
     ),
 )
 
@@ -274,9 +275,9 @@ CHECK_HIGHER = CautionKind(
         "The incidence from {lead} and that from {check}, {rate} per 100 person-years, disagree by more than their intervals."
     ),
     Advice(
-        mark("A check by {check} gives a clearly higher rate: {rate} new infections a year in 100 women."),
-        mark("The answer may be too low, unless the rate has fallen lately."),
-        mark("Have the analyst find out why, and until then check that your plan holds at {rate}."),
+        mark("A check from {check} gives a clearly higher rate: {rate} per 100 people a year."),
+        mark("The estimate may be too low, unless the rate has fallen recently."),
+        _FIND_OUT_WHY,
     ),
 )
 CHECK_HIGHER_NOTE = replace(CHECK_HIGHER, weight=Weight.NOTE)
@@ -286,9 +287,9 @@ CHECK_LOWER = CautionKind(
     Weight.BIAS,
     CHECK_HIGHER.message,
     Advice(
-        mark("A check by {check} gives a clearly lower rate: {rate} new infections a year in 100 women."),
-        mark("The answer may be too high, unless the rate has risen lately, or was lower before sex work."),
-        mark("Have the analyst find out why before you set a budget by it."),
+        mark("A check from {check} gives a clearly lower rate: {rate} per 100 people a year."),
+        mark("The estimate may be too high, unless the rate has risen recently."),
+        _FIND_OUT_WHY,
     ),
 )
 CHECK_LOWER_NOTE = replace(CHECK_LOWER, weight=Weight.NOTE)
@@ -300,9 +301,9 @@ METHODS_CONFLICT = CautionKind(
         "The methods disagree by more than their errors and allowances. Per 100 person-years, incidence is {rates}. Find out which has failed, and choose another with `incidence_method`."
     ),
     Advice(
-        mark("The ways of measuring disagree. In 100 women, those infected each year are {rates}."),
-        mark("One of them is wrong, so the truth may be near the low end of the range, or the high one."),
-        mark("Check that your plan holds over the whole range, and have the analyst find out why."),
+        mark("The methods disagree. Per 100 people a year, the rate is {rates}."),
+        mark("The true value may be near either end of the range."),
+        _FIND_OUT_WHY,
     ),
     settings=("incidence_method",),
 )
@@ -314,9 +315,9 @@ ONE_METHOD = CautionKind(
         "Incidence comes from {method} alone, with no allowance for that method's own bias. Leave `incidence_method` at `combined` to have one."
     ),
     Advice(
-        mark("Only {method} was used, and it was taken to have no fault of its own."),
+        mark("Only {method} was used, with no allowance for its bias."),
         RANGE_TOO_NARROW,
-        mark("Ask the analyst for the figure from all the methods together."),
+        mark("Compare it with the estimate from the combined methods."),
     ),
     settings=("incidence_method",),
 )
@@ -328,8 +329,8 @@ RESTS_ON_THE_PAST = CautionKind(
         "No test for recent infection and no repeat tests were used, so today's incidence rests on past years and an assumed trend. Give your country's as `incidence_trend`."
     ),
     Advice(
-        mark("The rate comes from infections of past years, and we assumed that it has been falling."),
-        mark("The answer is too low if the rate has been steady, and too high if it fell fast."),
+        mark("The rate is based on infections in past years, and is assumed to have been falling."),
+        _OTHER_TREND,
         mark("Give the yearly change from your national estimates, or test for recent infection."),
     ),
     settings=("incidence_trend",),
@@ -339,11 +340,11 @@ RESTS_ON_THE_TREND = CautionKind(
     "rests_on_the_trend",
     Weight.RANGE,
     mark(
-        "No test for recent infection and no repeat tests were used, so today's incidence rests on past years and on `incidence_trend`. Check that it holds for sex workers."
+        "No test for recent infection and no repeat tests were used, so today's incidence rests on past years and on `incidence_trend`. Check that it holds for this population."
     ),
     Advice(
-        mark("The rate comes from infections of past years, and from the yearly change that was given."),
-        mark("The answer is too high if the rate fell faster than that, and too low if more slowly."),
+        mark("The rate is based on infections in past years, and on an assumed yearly change."),
+        _OTHER_TREND,
         mark("Check it with a test for recent infection, or with clinics' repeat tests."),
     ),
     settings=("incidence_trend",),
@@ -364,10 +365,8 @@ CLINICS_ELSEWHERE = CautionKind(
         "No site of the repeat tests is a surveyed site, so they count only as other places of the same country. Give the tests a column `site`, spelt as in the survey."
     ),
     Advice(
-        mark("The clinics' tests could not be matched to any surveyed place, so they count for little."),
-        mark(
-            "The answer is too low if their rate holds everywhere and is the higher, and too high if it is the lower."
-        ),
+        mark("The clinics' tests could not be matched to any survey site, so they count for little."),
+        _EITHER_WAY,
         mark("Name each test's place as the survey does."),
     ),
     columns=("site",),
@@ -380,8 +379,8 @@ CLINICS_UNMATCHED = CautionKind(
         "These sites of the repeat tests are not surveyed sites, and count as other places: {clinics}. These surveyed sites have no repeat tests: {sites}. If any is the same place, spell it alike in both files."
     ),
     Advice(
-        mark("Some clinics' tests could not be matched to a surveyed place: {clinics}."),
-        mark("If one is a surveyed place under another name, that place's rate may be too high or too low."),
+        mark("Some clinics' tests could not be matched to a survey site: {clinics}."),
+        _EITHER_WAY,
         mark("Name each test's place as the survey does."),
     ),
 )
@@ -392,7 +391,7 @@ OLD_CLINIC_TESTS = CautionKind(
     mark("The repeat tests end in {year}, and say little of today. Add the later years' tests."),
     Advice(
         mark("The clinics' tests end in {year}."),
-        mark("The answer may be too high if the rate has fallen fast since then."),
+        mark("The estimate may be too high if the rate has fallen fast since then."),
         mark("Ask the programme for the later years' tests."),
     ),
 )
@@ -401,7 +400,7 @@ CLINICS_NOT_USED = CautionKind(
     "clinics_not_used",
     Weight.BIAS,
     mark(
-        "The repeat tests were not used. They need a survey with HIV results beside them, and enough women who tested again to give a rate. The question `incidence-recency` takes them alone."
+        "The repeat tests were not used. They need a survey with HIV results beside them, and enough people who tested again to give a rate. The question `incidence-recency` takes them alone."
     ),
     Advice(
         mark("The clinics' repeat tests were not used."),
@@ -409,6 +408,30 @@ CLINICS_NOT_USED = CautionKind(
         _SEE_THE_NOTES,
     ),
 )
+
+BORROWED_FROM_SEX_WORK = CautionKind(
+    "borrowed_from_sex_work",
+    Weight.RANGE,
+    mark(
+        "These assumptions are borrowed from work on another key population: the spread between sites, each method's bias, and the trend in incidence unless `incidence_trend` is given."
+    ),
+    Advice(
+        mark(
+            "Assumptions on how much sites and methods differ are borrowed from studies of another key population."
+        ),
+        RANGE_TOO_NARROW,
+        WIDEN_THE_RANGE,
+    ),
+    settings=("incidence_trend",),
+)
+
+PROGRAMME_SETTINGS_UNUSED = CautionKind(
+    "programme_settings_unused",
+    Weight.NOTE,
+    mark("These settings were not used, because no programme is modelled for this key population: {names}."),
+)
+
+NO_TREND = CautionKind("no_trend", Weight.NOTE, mark("The rounds could not be compared. {reason}"))
 
 # The note for each input that the brief can lack.
 WITHOUT = {

@@ -99,7 +99,7 @@ ROUNDS_UNORDERED = CautionKind(
 )
 
 EARLIER_ROUNDS = CautionKind(
-    "earlier_rounds", Weight.NOTE, mark("Only the latest round at each site was used.")
+    "earlier_rounds", Weight.NOTE, mark("Estimates are from the latest round at each site.")
 )
 
 CLUSTERS_UNUSED = CautionKind(

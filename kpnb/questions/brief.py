@@ -6,10 +6,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from kpnb import analyses, defaults, inputs
+from kpnb.cautions.brief import PROGRAMME_SETTINGS_UNUSED
 from kpnb.errors import NoAnswer
 from kpnb.inputs import tables
 from kpnb.inputs.settings.rules import File, Fraction, NonNegative, Year, choice
+from kpnb.inputs.messages import listing
 from kpnb.language import mark
+from kpnb.populations import FSW
 
 from .declaring import shared
 from .declaring.job import Job, step
@@ -145,6 +148,18 @@ def _unusable(job: Job[Settings]) -> list[Caution]:
     )
 
 
+def _unused_by_population(job: Job[Settings]) -> list[Caution]:
+    """The note on the programme's settings, if they were given for a population that has no model."""
+    if not job.own_data or job.reading.key_population == FSW:
+        return []
+    names = [name for name in shared.Plan.model_fields if name in job.given]
+    if job.settings.repeat_tests and "start_year" in names:  # it says how old those tests are
+        names.remove("start_year")
+    if not names:
+        return []
+    return [replace(PROGRAMME_SETTINGS_UNUSED, settings=tuple(names))(names=listing(names, 20))]
+
+
 @step
 def five_answers(job: Job[Settings]) -> CountryBrief:
     """The sizes times the shares, the programme model that starts from them, and what to measure next."""
@@ -154,7 +169,7 @@ def five_answers(job: Job[Settings]) -> CountryBrief:
         hiv_at_sites(job),
         settings.levers,
         costs=files(job)["costs"],
-        unusable=_unusable(job),
+        unusable=[*_unusable(job), *_unused_by_population(job)],
         **settings.named("adult_population", "adult_prevalence", "start_year", "horizon_years"),
         **settings.named("currency", "discount_rate", "daly_threshold", "n_draws"),
         rng=settings.seed,

@@ -27,7 +27,6 @@ from kpnb.cautions.brief import (
 )
 from kpnb.cautions.incidence import EXACT_TREND
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import listing
 from kpnb.inputs.readers.survey.rounds import subset_participants
 from kpnb.language import tr
 from kpnb.methods import Evidence, Replicates, stable_order
@@ -49,6 +48,7 @@ from .incidence_methods import (
     rates_by_age,
     rates_by_recency,
 )
+from .site_names import site_listing
 
 RECENT_YEARS = 3  # assumed: repeat tests that end earlier than this are old
 # The methods' own cautions about what the combination allows for.
@@ -119,14 +119,14 @@ def _cautions(
     has = has.loc[sites]
     if has.any(axis=None) and (lacking := list(has.index[~has.any(axis=1)])):
         lead = COMBINED if len(evidence) > 1 else next(iter(evidence))
-        cautions.append(SITES_WITHOUT_RATE(lead=tr(NAMES[lead]), sites=listing(lacking, 4)))
+        cautions.append(SITES_WITHOUT_RATE(lead=tr(NAMES[lead]), sites=site_listing(lacking)))
     if usable.recency and RECENCY in evidence:
         by_site = usable.recency.files[0].frame.groupby("site").agg({"hiv": "sum", "recent": "count"})
         untested = [
             site for site in sites if by_site.at[site, "hiv"] >= SMALL and not by_site.at[site, "recent"]
         ]
         if untested and len(evidence) > 1:
-            cautions.append(UNTESTED_SITES(sites=listing(untested, 4)))
+            cautions.append(UNTESTED_SITES(sites=site_listing(untested)))
         if rate := usable.pooled[RECENCY]:
             cautions += [caution for caution in rate.cautions if key_of(caution) == "recency_missing"]
         cautions += usable.recency.checks
@@ -139,7 +139,7 @@ def _cautions(
         if without == list(sites):
             cautions.append(CLINICS_ELSEWHERE())
         elif without and others:
-            cautions.append(CLINICS_UNMATCHED(clinics=listing(others, 4), sites=listing(without, 4)))
+            cautions.append(CLINICS_UNMATCHED(clinics=site_listing(others), sites=site_listing(without)))
         if (year := usable.clinics.period[1].year) < (start_year or date.today().year) - RECENT_YEARS:
             cautions.append(OLD_CLINIC_TESTS(year=year))
     if usable.trend is not None and list(evidence) != [RECENCY] and not Trend.of(usable.trend).limits:

@@ -1,4 +1,4 @@
-"""A country's five answers: how many women, how many with HIV, how many newly, what would help, and what next."""
+"""A country's five answers: population size, HIV burden, new infections, programme options and further studies."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from kpnb.analyses.size.national import NationalSize
 from kpnb.analyses.size.sites import SiteSizes
 from kpnb.cautions import Caution, key_of, without
 from kpnb.cautions.brief import (
+    BORROWED_FROM_SEX_WORK,
     FEW_SURVEYED,
     LOW_FOR_PREVALENCE,
     RARELY_SEEN,
@@ -30,6 +31,7 @@ from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.language import tr
 from kpnb.methods import Estimate, markov, stable_order
 from kpnb.methods.estimate import PER_CENT, Rng
+from kpnb.populations import FSW
 
 from . import burden
 from .burden import NationalDraws
@@ -78,6 +80,11 @@ class CountryBrief(Analysis):
         rows = self.own_rows.items()
         return {name[1]: row for name, row in rows if name[1] and (name[0], name[2]) == (quantity, group)}
 
+    def site_rates(self, quantity: str = INCIDENCE) -> dict[str, Result]:
+        """`incidence` or `new_infections` at the sites whose own data support a rate."""
+        unsupported = self.hiv.unsupported if self.hiv else ()
+        return {site: rate for site, rate in self.by_site(quantity).items() if site not in unsupported}
+
     @property
     def leading(self) -> list[Result]:
         """The size, and the figures on HIV."""
@@ -112,7 +119,7 @@ class CountryBrief(Analysis):
 
     def topic(self, caution: Caution) -> str:
         """What a caution bears on: `size`, `hiv`, `incidence` or `programme`. One on the files has none."""
-        if is_about_unusable(caution):
+        if is_about_unusable(caution) or caution.key == BORROWED_FROM_SEX_WORK.key:
             return ""
         sizes = self.country or self.at_sites
         by_topic: dict[str, Sequence[str]] = {
@@ -197,19 +204,21 @@ def _record_plan(plan: Programme, ledger: Ledger, *, priced: bool) -> None:
 def _check_rate(rate: Result, prevalence: Result, adult_prevalence: float | None, ledger: Ledger) -> None:
     """Caution about a national incidence that is rarely seen, or is very low for the prevalence.
 
-    Without `adult_prevalence`, women are assumed to enter sex work with half the prevalence of those in it.
+    Without `adult_prevalence`, women are assumed to enter sex work with half the prevalence of those in it. The
+    lower limit rests on the length of sex work, so for another population give no `prevalence`.
     """
-    if not (rate and prevalence):
+    if not rate:
         return
-    share = prevalence.value / 100
     if rate.value > RARE_RATE:
         ledger.checks = [RARELY_SEEN(rate=rate.value), *without(ledger.checks, "rarely_seen")]
-    elif share < 1 and rate.value < 100 * lowest_incidence(share, at_entry=adult_prevalence or share / 2):
-        ledger.checks.insert(0, LOW_FOR_PREVALENCE(rate=rate.value, prevalence=prevalence.value))
+    elif prevalence and (share := prevalence.value / 100) < 1:
+        lowest = 100 * lowest_incidence(share, at_entry=adult_prevalence or share / 2)
+        if rate.value < lowest:
+            ledger.checks.insert(0, LOW_FOR_PREVALENCE(rate=rate.value, prevalence=prevalence.value))
 
 
 def _record_places(country: NationalSize, draws: NationalDraws | None, ledger: Ledger) -> None:
-    """Record the share of the country's women who are at the studied sites, and at the surveyed ones."""
+    """Record the share of the population that is at the studied sites, and at the surveyed ones."""
     assert country.hotspots and country.hotspots.draws
     size = country.hotspots.draws
     where = {"studied": size.hotspots["measured"].to_numpy()}
@@ -244,9 +253,10 @@ def country_brief(
 ) -> CountryBrief:
     """Join the sizes and the survey, and give as many of a country's five answers as they allow.
 
-    The answers are the number of sex workers, those with HIV, their new infections, what a programme would avert,
-    and which study to make next. No example value stands in for an input that is missing. The programme needs a
-    national size and incidence, `adult_population`, `adult_prevalence` and `start_year`.
+    The answers are the population's size, those with HIV, their new infections, what a programme would avert,
+    and which study to make next. No example value stands in for an input that is missing. The programme is modelled
+    for female sex workers only, and needs a national size and incidence, `adult_population`, `adult_prevalence` and
+    `start_year`.
 
     Parameters
     ----------
@@ -288,7 +298,7 @@ def country_brief(
 
     Notes
     -----
-    In each joint draw, the women with HIV are ``size * prevalence``, and the new infections in a year are
+    In each joint draw, the people with HIV are ``size * prevalence``, and the new infections in a year are
     ``size * (1 - prevalence) * incidence``. A national figure is the median and middle 95% of the draws.
     """
     if not (sizes or hiv):
@@ -313,9 +323,11 @@ def country_brief(
     for part in filter(None, (hiv, sizes)):
         ledger.rows |= part.rows
         ledger.checks += part.checks
-    _check_rate(
-        figures.get((INCIDENCE, "", "")), figures.get(("hiv_prevalence", "", "")), adult_prevalence, ledger
-    )
+    population = next(part.key_population for part in (hiv, sizes) if part)
+    prevalence = figures.get(("hiv_prevalence", "", "")) if population == FSW else None
+    _check_rate(figures.get((INCIDENCE, "", "")), prevalence, adult_prevalence, ledger)
+    if population != FSW and hiv and (draws or hiv.incidence.combination):
+        ledger.checks = [*without(ledger.checks, "borrowed_spreads"), BORROWED_FROM_SEX_WORK()]
     if country:
         _record_places(country, draws, ledger)
 
@@ -326,12 +338,12 @@ def country_brief(
     }
     plan = studies = None
     if hiv and draws and INCIDENCE in draws.whole and country and country.hotspots:
-        studies = next_studies(draws, country.hotspots, streams[2], hiv.incidence)
+        studies = next_studies(draws, country.hotspots, streams[2], hiv.incidence, population)
         for name, share in studies.shares.items():
             ledger.add("variance_share", share, group=name)
         for study in studies.studies:
             ledger.add("study_gain", study.gain, group=study.name)
-        if None not in adults.values():
+        if population == FSW and None not in adults.values():
             # A brief shows no scenario, and each takes time and memory.
             one_scenario = example("scenarios").head(1).assign(group=None, combine=0)
             plan = programme_effect(
@@ -365,9 +377,9 @@ def country_brief(
             given["cascade"] = True
     elif hiv and TOO_HIGH in hiv.incidence.pooled.values():
         given["incidence"] = True
-    missing = [
-        name for name, value in (given | adults | {"costs": costs}).items() if value is None or value is False
-    ]
+    if population == FSW:
+        given |= adults | {"costs": costs}
+    missing = [name for name, value in given.items() if value is None or value is False]
     absent = [name for name in missing if not any(is_about_unusable(caution, name) for caution in unusable)]
     ledger.checks += [*unusable, *(WITHOUT[name]() for name in absent)]
     files = {table.role: table for part in filter(None, (sizes, hiv)) for table in part.files}

@@ -32,22 +32,22 @@ GivenTrend = float | Sequence[float] | None  # the yearly change in incidence, a
 RECENCY, TWO_CLOCKS, AGE, HISTORY = "recency", "two_clocks", "age", "testing_history"
 REPEAT_TESTS, COMBINED = "repeat_tests", "combined"
 NAMES = {
-    RECENCY: mark("the blood test for recent infection"),
-    TWO_CLOCKS: mark("the rise in HIV with years of selling sex"),
-    AGE: mark("the rise in HIV with age"),
-    HISTORY: mark("what women recall of an earlier negative test"),
-    REPEAT_TESTS: mark("the repeat testing of women at clinics"),
-    COMBINED: mark("the methods together"),
+    RECENCY: mark("the test for recent infection"),
+    TWO_CLOCKS: mark("the rise in HIV prevalence with years in sex work"),
+    AGE: mark("the rise in HIV prevalence with age"),
+    HISTORY: mark("self-reported testing history"),
+    REPEAT_TESTS: mark("repeat testing at clinics"),
+    COMBINED: mark("the combined methods"),
 }
 _NEEDS = {
     RECENCY: mark(
-        "It needs `recent`, or `odn` and `viral_load`, at sites that hold half the women; and more recent results than `frr` explains."
+        "It needs `recent`, or `odn` and `viral_load`, at sites that hold half the participants; and more recent results than `frr` explains."
     ),
     TWO_CLOCKS: mark(
         "It needs `age` and `age_first_sold`, at sites that hold half the women; and HIV that rises with the years of selling sex."
     ),
     REPEAT_TESTS: mark(
-        "It needs the file `repeat_tests`, in which 25 women or more tested again after a negative result, and five or more acquired HIV."
+        "It needs the file `repeat_tests`, in which 25 people or more tested again after a negative result, and five or more acquired HIV."
     ),
 }
 # The cautions of the two analyses that are about estimates which are not given here.
@@ -105,6 +105,11 @@ class SiteIncidence:
         if self.combination:
             return list(self.combination.evidence)
         return [self.lead] if self.lead else []
+
+    @property
+    def overall(self) -> Result:
+        """The leading rate in all the participants."""
+        return self.combination.surveyed if self.combination else self.pooled.get(self.lead or "")
 
     @property
     def beside_each_other(self) -> dict[str, Result]:

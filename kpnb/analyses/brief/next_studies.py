@@ -11,6 +11,7 @@ from kpnb.methods.estimate import PER_CENT, Array
 from kpnb.methods.incidence.combined import LOCAL_BIAS
 from kpnb.methods.size.consensus import ASSUMED_ERROR
 from kpnb.methods.size.hierarchy import site_method_spread
+from kpnb.populations import FSW, KeyPopulation
 
 from .burden import NationalDraws
 from .incidence_evidence import ALLOWANCES
@@ -19,7 +20,7 @@ from .site_hiv import HIV, INCIDENCE
 
 NEW_SITES = 3  # the hotspots that a study of new places visits
 HALVING = 1 / math.sqrt(3)  # a study with this part of an input's present error leaves half of it
-MOST_STUDIES, LEAST_GAIN = 3, 2  # a third study is named only if it would cut the range by this per cent
+MOST_STUDIES, LEAST_GAIN = 3, 5  # assumed: a study is advised only if it would cut the range by this per cent
 NEW_METHOD_ERROR = (
     0.25  # assumed: a method that is added is planned for this relative error, over all the sites
 )
@@ -47,11 +48,14 @@ class NextStudies:
     studies: list[Study]
 
     @property
+    def worthwhile(self) -> list[Study]:
+        """The studies that would gain enough to be advised. There may be none."""
+        return [study for study in self.studies if study.gain.value >= LEAST_GAIN]
+
+    @property
     def best(self) -> list[Study]:
-        """The two or three that would help most."""
-        if self.studies[MOST_STUDIES - 1].gain.value < LEAST_GAIN:
-            return self.studies[: MOST_STUDIES - 1]
-        return self.studies[:MOST_STUDIES]
+        """The three of those that would help most."""
+        return self.worthwhile[:MOST_STUDIES]
 
 
 def _two_means(values: Array, draws: NationalDraws, variance: Array) -> Array:
@@ -128,7 +132,11 @@ def _of_combination(
 
 
 def next_studies(
-    draws: NationalDraws, places: Hotspots, rng: np.random.Generator, incidence: SiteIncidence | None = None
+    draws: NationalDraws,
+    places: Hotspots,
+    rng: np.random.Generator,
+    incidence: SiteIncidence | None = None,
+    population: KeyPopulation = FSW,
 ) -> NextStudies:
     """The sources of uncertainty in new infections, and the studies that would narrow their range.
 
@@ -148,6 +156,8 @@ def next_studies(
         of_rate, trials = _of_combination(draws, unsurveyed, rng, incidence)
     else:
         of_rate, trials = _of_one_method(draws, unsurveyed, rng)
+    if population != FSW:  # only sex workers' trend is known to follow that of the general population
+        trials.pop("incidence_trend", None)
     # Each input holds those before it in part, so it is credited only with what it adds.
     inputs = {
         "size_methods": size.biases,

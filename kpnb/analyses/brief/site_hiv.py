@@ -18,16 +18,20 @@ from kpnb.analyses.survey.tables import Statistic
 from kpnb.cautions import Caution
 from kpnb.cautions.brief import SITES_TOO_SMALL
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.messages import InputError
 from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.inputs.settings.rules import TREND, choice
 from kpnb.language import lookup, tr
 from kpnb.methods import Assay, Place, Shares
 from kpnb.methods.estimate import Array, Rng
 from kpnb.methods.size.site_sizes import SURVEY_COLUMNS
+from kpnb.populations import FSW
 
-from .incidence_methods import COMBINED, GivenTrend, SiteIncidence
+from .incidence_methods import COMBINED, TWO_CLOCKS, GivenTrend, SiteIncidence
+from .rounds import RoundChange, round_change
 from .site_incidence import site_incidence
+from .site_names import site_listing
+from .site_support import unsupported_sites
 
 HIV, INCIDENCE = "hiv", "incidence"
 # A national rate's limits follow the variance of the sites' rates. Their replicates have a long upper tail, so
@@ -52,13 +56,16 @@ class Measure:
 class SiteHiv(Analysis):
     """`measures` holds `hiv`, and whichever of `incidence` and the cascade's steps the survey has.
 
-    `reached` holds the replicates of each multiplier's P, by method and site.
+    `reached` holds the replicates of each multiplier's P, by method and site. `change` is that between the last two
+    rounds, and `unsupported` lists the sites whose incidence a report does not give.
     """
 
     survey: SurveyShares
     incidence: SiteIncidence
     measures: dict[str, Measure]
     reached: dict[str, dict[str, Array]]
+    change: RoundChange | None = None
+    unsupported: Collection[str] = ()
 
     @property
     def leading(self) -> list[Result]:
@@ -155,8 +162,10 @@ def hiv_at_sites(
     """Estimate each surveyed site's HIV prevalence, treatment cascade and incidence.
 
     Incidence combines the methods that the data allow: the test for recent infection; the rise in HIV with years of
-    selling sex, or else with age; and repeat tests. Each has an allowance for its own bias, and sites borrow from
-    each other. One set of bootstrap replicates stands behind all the shares, so that `country_brief` can join them.
+    selling sex (for sex workers only), or else with age; and repeat tests. Each has an allowance for its own bias,
+    and sites borrow from each other.
+
+    One set of bootstrap replicates stands behind all the shares, so that `country_brief` can join them.
 
     Parameters
     ----------
@@ -165,7 +174,7 @@ def hiv_at_sites(
     assay : Assay
         The recency test's mean duration of recent infection (MDRI) and false recent rate.
     testing : Testing, optional
-        How often the women test for HIV, to shorten an MDRI that does not yet allow for that.
+        How often participants test for HIV, to shorten an MDRI that does not yet allow for that.
     odn_threshold : float, default 1.5
         A recent infection has a normalised optical density (ODn) at or below this.
     viral_load_threshold : float, default 1000
@@ -184,7 +193,7 @@ def hiv_at_sites(
     start_year : int, optional
         The year in which a programme would start. Repeat tests that end over a year before it count as old.
     undetectable_load : float, default 200
-        In the cascade, a viral load under this, in copies per mL, shows that a woman is treated. With 0, none does.
+        In the cascade, a viral load under this, in copies per mL, shows that a participant is treated. With 0, none does.
     suppressed_load : float, default 1000
         A viral load under this, in copies per mL, is suppressed.
     weights : str, default "rds-ii"
@@ -199,9 +208,16 @@ def hiv_at_sites(
     Returns
     -------
     SiteHiv
-        Each measure at each site, with its replicates.
+        Each measure at each site, with its replicates; and the change between the last two rounds.
     """
     incidence_method = INCIDENCE_METHOD.check("incidence_method", incidence_method)
+    if incidence_method == TWO_CLOCKS and survey.key_population != FSW:
+        raise InputError(
+            tr(
+                "`incidence_method` is `two_clocks`, which needs the years in sex work, and does not apply to this key population. Leave it at `combined`."
+            ),
+            settings=["incidence_method"],
+        )
     if incidence_trend is not None:
         incidence_trend = TREND.check("incidence_trend", incidence_trend)
     table, ledger = records.working_copy(survey)[0], Ledger()
@@ -210,9 +226,9 @@ def hiv_at_sites(
     if women[HIV].count() < SMALL_GROUP:  # even which methods can run could show who has HIV
         raise InputError(
             tr(
-                "{file} has under {women} women with an HIV result, which is too few for a brief.",
+                "{file} has under {people} participants with an HIV result, which is too few for a brief.",
                 file=table.path.name,
-                women=SMALL_GROUP,
+                people=SMALL_GROUP,
             ),
             file=table.path.name,
         )
@@ -272,11 +288,14 @@ def hiv_at_sites(
     ledger.checks += incidence.cautions
     ledger.checks += cautions_of(shares)
     if small := list(tested.index.difference(large, sort=False)):
-        ledger.checks.append(SITES_TOO_SMALL(women=SMALL_GROUP, sites=listing(small, 4)))
+        ledger.checks.append(SITES_TOO_SMALL(people=SMALL_GROUP, sites=site_listing(small)))
+    change = round_change(table, ledger, weights=weights, n_boot=n_boot, rng=rng, **loads)
     return SiteHiv(
         survey=shares,
         incidence=incidence,
         measures=measures,
+        change=change,
+        unsupported=unsupported_sites(incidence),
         reached={
             method: _replicated(replicates, women[column])
             for method, column in SURVEY_COLUMNS.items()

@@ -20,7 +20,6 @@ from kpnb.cautions.brief import (
     SITES_WITHOUT_RATE,
 )
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import listing
 from kpnb.language import tr
 from kpnb.methods import Assay, Estimate, Replicates
 from kpnb.methods.estimate import PER_100, Rng
@@ -44,6 +43,7 @@ from .incidence_methods import (
     rates_by_age,
     rates_by_recency,
 )
+from .site_names import site_listing
 
 
 def _with_sites_free_of_hiv(rates: Rates, women: pd.DataFrame, replicates: Replicates) -> Rates:
@@ -105,7 +105,7 @@ def _by_one_method(
         }
         cautions = [c for c in (*(rate.cautions if rate else ()), *checks) if key_of(c) not in ELSEWHERE]
         if lacking := [site for site in tested.index[tested >= SMALL_GROUP] if site not in shown]:
-            cautions.insert(0, SITES_WITHOUT_RATE(lead=tr(NAMES[name]), sites=listing(lacking, 4)))
+            cautions.insert(0, SITES_WITHOUT_RATE(lead=tr(NAMES[name]), sites=site_listing(lacking)))
         if any(tested[site] >= SMALL_GROUP for site in measured.drawn if site not in rates.drawn):
             cautions.append(IMPOSSIBLE_AT_SITES())
         return replace(
@@ -163,13 +163,13 @@ def site_incidence(
     if method != COMBINED and found.lead != method and whole.pooled.get(method) != TOO_HIGH:
         raise cannot_use(method)
 
-    cautions, combination = list(found.cautions), found.combination
+    cautions = list(found.cautions)
     if method != COMBINED and found.lead:
         cautions.append(ONE_METHOD(method=tr(NAMES[method])))
     elif clinics and REPEAT_TESTS not in found.used:
         cautions.append(CLINICS_NOT_USED())
-    rate = combination.surveyed if combination else whole.pooled.get(found.lead or "")
-    gaps = gaps_from(rate, {name: check for name, check in whole.pooled.items() if name not in found.used})
+    unused = {name: check for name, check in whole.pooled.items() if name not in found.used}
+    gaps = gaps_from(found.overall, unused)
     # A total over all the women, beside one over the larger sites, would give a small site back.
     small = women["hiv"].groupby(women["site"]).count().between(1, SMALL_GROUP - 1).any()
     pooled = {name: conceal(rate, small and name != REPEAT_TESTS) for name, rate in whole.pooled.items()}

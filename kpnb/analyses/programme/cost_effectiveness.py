@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -221,6 +221,7 @@ class Packages:
     efficient: list[str]
     beaten: dict[str, str]
     matching_price: Figure  # of a year of injectable PrEP, for the same cost per infection as oral
+    per_infection: dict[str, Array] = field(default_factory=dict)  # the draws of each priced package's ratio
 
     def chances(self, threshold: float, horizon: str = "plan") -> dict[str, Estimate]:
         """The chance that each priced package has the highest net benefit, if a DALY is worth this much."""
@@ -257,7 +258,7 @@ def compare(
     later_dalys, later_treatment = money.accounts.afterwards()
     costs: dict[str, dict[str, Array]] = {"plan": {}, "lifetime": {}}
     dalys: dict[str, dict[str, Array]] = {"plan": {}, "lifetime": {}}
-    results = {}
+    results, per_infection = {}, {}
     for name, package in levers.items():
         gain = money.accounts.gain(runs, package, NO_PREP)
         cost = gain.cost[-1] - (gain.living * later_treatment).sum(axis=0)
@@ -265,6 +266,7 @@ def compare(
         if not gain.unpriced:  # a copy lets go of the other populations
             costs["plan"][name], costs["lifetime"][name] = gain.cost[-1].copy(), cost
             dalys["plan"][name], dalys["lifetime"][name] = gain.dalys[-1].copy(), health
+            per_infection[name] = choice.cost_per_effect(gain.cost[-1], gain.discounted_infections[-1])
         if name != NOTHING:
             results[name] = figures(gain, "all", money) | budget(gain, money)
             results[name]["lifetime_cost_per_daly_averted"] = ratio(cost, health, money)
@@ -280,6 +282,7 @@ def compare(
         medians,
         *choice.frontier(medians),
         _matching_price(runs, levers, money),
+        per_infection,
     )
     for before, name in pairwise(packages.efficient):
         if name != NOTHING:

@@ -93,6 +93,8 @@ class Table:
         Our name for each of a survey's columns that has one, by the name that the results give it.
     round_keys : mapping of str to str
         For each round that is called by its year, its name in the groups of ``results.csv``.
+    all_rounds : pandas.DataFrame, optional
+        The frame as it was read, if `frame` holds only the latest round of each site.
     """
 
     frame: pd.DataFrame
@@ -123,6 +125,7 @@ class Table:
     variable_labels: Mapping[str, str] = field(default_factory=dict, repr=False)
     our_names: Mapping[str, str] = field(default_factory=dict, repr=False)
     round_keys: Mapping[str, str] = field(default_factory=dict, repr=False)
+    all_rounds: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def period(self) -> str:

@@ -5,14 +5,16 @@ from dataclasses import replace
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.incidence_checks import VERDICTS, verdicts
 from kpnb.analyses.brief.incidence_methods import RECENCY, REPEAT_TESTS, Rates, SiteIncidence
+from kpnb.analyses.brief.rounds import RoundChange
 from kpnb.analyses.brief.site_hiv import HIV, INCIDENCE, SiteHiv, cautions_of
+from kpnb.analyses.brief.site_support import too_few_data
 from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.analyses.incidence.repeat_tests import QUANTITY
 from kpnb.analyses.result import Rows
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.cautions import key_of
 from kpnb.methods.cascade import STEPS
-from kpnb.methods.estimate import PER_100
+from kpnb.methods.estimate import PER_100, POINTS
 
 from .by_age import by_age_to_send
 from .recency import rate_beside_bound, recency_bound, recency_to_send
@@ -93,6 +95,28 @@ def _products(result: CountryBrief, view: View) -> None:
             view.hide(row)
 
 
+def _unsupported_rates(result: CountryBrief, hiv: SiteHiv, view: View) -> None:
+    """Leave out each site's rate that its own data do not support, and its new infections."""
+    for site in hiv.unsupported:
+        if view.of(result.of("hiv_prevalence", site)):  # or else they are withheld already
+            for row in filter(None, (result.of(INCIDENCE, site), result.of("new_infections", site))):
+                view.put(row, too_few_data(row.unit))
+
+
+def _change(change: RoundChange, survey: SurveyShares, view: View) -> None:
+    """Put the change between rounds in the view, as a survey's report has it. Neither round's own total is given."""
+    assert change.under_sending_rules
+    shown = RoundChange.of(change.under_sending_rules())
+    if not survey.outcomes[0].by_site.get(""):
+        shown = replace(shown, differences={})
+    differences = {
+        name: view.of(shown.differences.get(name)) or Withheld(POINTS) for name in change.differences
+    }
+    for name, difference in change.differences.items():
+        view.put(difference, differences[name])
+    view.put(change, replace(shown, differences={name: gap for name, gap in differences.items() if gap}))
+
+
 def _without_rate(result: CountryBrief) -> CountryBrief:
     """A brief without all that follows from a national incidence."""
     programme = result.programme
@@ -139,13 +163,13 @@ def _without_incidence(result: CountryBrief, hiv: SiteHiv, prevalence: Result) -
         "untreated",
         QUANTITY,
     )
-    rows = {name: row for name, row in result.own_rows.items() if name[0] not in rates}
+    rows = {name: row for name, row in result.own_rows.items() if name[0] not in (*rates, "difference")}
     revealing = {*hiv.incidence.cautions, *result.checks_of("without_incidence", "without_cascade")}
     nothing = SiteIncidence(None, Rates(), {RECENCY: rate_beside_bound(prevalence)}, {}, [], None, None)
     shown = _without_rate(replace(result, own_rows=rows))
     return replace(
         shown,
-        hiv=replace(hiv, incidence=nothing),
+        hiv=replace(hiv, incidence=nothing, unsupported=()),
         missing=[name for name in result.missing if name not in ("incidence", "cascade")],
         own_checks=tuple(check for check in shown.own_checks if check not in revealing),
     )
@@ -168,6 +192,9 @@ def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
     survey = _sites(hiv, view)
     _country(result, hiv, survey.rows, view)
     _products(result, view)
+    _unsupported_rates(result, hiv, view)
+    if hiv.change:
+        _change(hiv.change, survey, view)
     for name, rate in hiv.incidence.beside_each_other.items():
         shown, check = view.of(rate), result.of("incidence_check", group=name)
         view.put(check, replace(shown, method=check.method) if shown and check else shown)

@@ -114,6 +114,7 @@ def keep_latest(table: Table, reading: Reading) -> None:
     mark_latest(table, reading)
     latest = table.frame["latest"]
     table.not_used(~latest, mark("Not in the site's latest round"), column="survey", listed=False)
+    table.all_rounds = table.frame
     table.frame = subset_participants(table.frame, latest).drop(columns="round")
     kept = list(table.frame["survey"].unique())
     table.cautions.append(EARLIER_ROUNDS(rounds=kept))
