@@ -17,7 +17,9 @@ _NOT_NATIONAL = mark("National values may be higher or lower than those at the s
 _EITHER_WAY = mark("The estimate may be too high or too low.")
 _MISSING_ROWS = mark("Check that no rows or results are missing there.")
 _FIND_OUT_WHY = mark("Find out why the methods disagree, before a budget is set.")
-_OTHER_TREND = mark("The estimate is too low if the rate fell more slowly than assumed, and too high if it fell faster.")
+_OTHER_TREND = mark(
+    "The estimate is too low if the rate fell more slowly than assumed, and too high if it fell faster."
+)
 _CHECK_THE_LABORATORY = mark("Have the laboratory results checked before you quote them.")
 
 WITHOUT_SITES = CautionKind(
@@ -260,9 +262,7 @@ SITES_WITHOUT_RATE = CautionKind(
         "These sites have no incidence from {lead}, so a national figure treats them as not surveyed for it: {sites}."
     ),
     Advice(
-        mark(
-            "These sites lack the data needed, and were estimated from the other sites: {sites}."
-        ),
+        mark("These sites lack the data needed, and were estimated from the other sites: {sites}."),
         _EITHER_WAY,
         _MISSING_ROWS,
     ),

@@ -47,7 +47,7 @@ def verdicts(incidence: SiteIncidence) -> list[str]:
     cautions: list[str] = []
     if incidence.combination and incidence.combination.draws.disagree:
         rates = [
-            tr("{rate} by {method}", rate=_in_two_digits(incidence.pooled[name]), method=tr(NAMES[name]))
+            tr("{rate} from {method}", rate=_in_two_digits(incidence.pooled[name]), method=tr(NAMES[name]))
             for name in incidence.used
         ]
         cautions.append(METHODS_CONFLICT(rates=in_turn(rates)))

@@ -1,78 +1,90 @@
 """The full report behind a country's brief: its first screen, its tables and its methods."""
 
 from dataclasses import replace
+from typing import Any
 
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.disclosure import Result
-from kpnb.cautions.brief import is_about_unusable
-from kpnb.display import headline, text
+from kpnb.cautions.brief import BORROWED_FROM_SEX_WORK, is_about_unusable
+from kpnb.display import headline, rounding, text
 from kpnb.display.advice import Advice, advice
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
 from kpnb.display.programme import effects, key_findings, model_inputs, packages
 from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
-from kpnb.display.size import national, sites
+from kpnb.display.size import national, sites, words
 from kpnb.display.survey import weights
 from kpnb.display.survey.cascade import methods as cascade_methods
 from kpnb.inputs.messages import in_turn, listing
 from kpnb.language import mark, tr, trn
 from kpnb.methods.nation.places import BY_PREVALENCE, SITE_SPREAD, SLOPE, STRATUM_SPREAD
 
-from . import five_answers, incidence
-from .five_answers import under_site_names
+from . import findings, five_answers, further_studies, incidence, trend
+from .five_answers import without_lead
+from .further_studies import studies
 from .incidence import incidence_methods
+from .places import real_sites, table_of, under_site_names
+from .programme_options import ADULTS, programmes, usable_model
 
 _TOTALS = {
-    "national_size_modelled": mark("Sex workers"),
-    "living_with_hiv": mark("With HIV"),
-    "untreated": mark("With HIV, and not treated"),
-    "new_infections": mark("Newly infected each year"),
-}
-_FOR_THE_MODEL = {
-    "adult_population": mark("the number of adults"),
-    "adult_prevalence": mark("the share of adults with HIV"),
-    "start_year": mark("the year in which it would start"),
+    "national_size_modelled": mark("Population size"),
+    "living_with_hiv": mark("Living with HIV"),
+    "untreated": mark("Not on treatment"),
+    "new_infections": mark("New infections per year"),
 }
 _TOPICS = {
-    "size": mark("Number of women: {problem}"),
-    "hiv": mark("Figures on HIV: {problem}"),
-    "incidence": mark("New infections: {problem}"),
-    "programme": mark("Programmes: {problem}"),
+    "size": mark("Population size"),
+    "hiv": mark("HIV prevalence and treatment"),
+    "incidence": mark("New HIV infections"),
+    "programme": mark("Programme options"),
 }
 _STEPS = {
-    "aware": mark("Aware"),
-    "on_art": mark("Treated, of the aware"),
-    "suppressed": mark("Suppressed, of the treated"),
+    "aware": mark("Know their status"),
+    "on_art": mark("On ART"),
+    "suppressed": mark("Viral load suppression"),
 }
+
+
+def _survey_data(result: CountryBrief) -> list[str]:
+    """Who was surveyed, where and when."""
+    if not result.hiv:
+        return []
+    survey = result.hiv.survey
+    lines = [
+        trn(
+            "The survey enrolled {number} {population} at one site.",
+            "The survey enrolled {number} {population} at {n} sites.",
+            len(real_sites(dict.fromkeys(survey.sites))),
+            number=survey.sample[""].women,
+            population=result.key_population.name,
+        )
+    ]
+    if rounds := result.latest_rounds:
+        lines.append(
+            tr("Estimates are from the latest round at each site ({rounds}).", rounds=listing(rounds, 3))
+        )
+    elif period := survey.own_files[0].period:
+        lines.append(tr("Interviews took place in {period}.", period=period))
+    return lines
 
 
 def _data(result: CountryBrief) -> str:
-    lines = []
-    if result.hiv:
-        lines.append(
-            trn(
-                "The survey had {women} sex workers at one site.",
-                "The survey had {women} sex workers at {n} sites.",
-                len(result.hiv.survey.sites),
-                women=result.hiv.survey.sample[""].women,
-            )
-        )
-        if rounds := result.latest_rounds:
-            lines.append(tr("Only the latest round was used: {rounds}.", rounds=listing(rounds, 3)))
-    if result.at_sites:
-        lines.append(
-            trn(
-                "The size was studied at one site.",
-                "Sizes were studied at {n} sites.",
-                len(result.at_sites.best),
-            )
-        )
+    lines = _survey_data(result)
     if result.country and result.country.hotspots:
         lines.append(
             tr(
-                "The country has {listed} known hotspots, the places where sex work is common.",
+                "Population size was studied at {studied} of the country's {listed} known hotspots.",
+                studied=result.country.hotspots.measured,
                 listed=result.country.hotspots.listed,
+            )
+        )
+    elif result.at_sites:
+        lines.append(
+            trn(
+                "Population size was studied at one site.",
+                "Population size was studied at {n} sites.",
+                len(result.at_sites.best),
             )
         )
     if result.has("unfilled_sheet"):
@@ -87,51 +99,63 @@ def sureness(result: CountryBrief) -> str:
 
 def missing_inputs_sentence(result: CountryBrief) -> str:
     """The inputs that were not given, by name, for whoever ran the chapter."""
-    model_settings = [name for name in result.missing if name in _FOR_THE_MODEL]
+    model_settings = [name for name in result.missing if name in ADULTS]
     cautions = result.checks_of(*(f"without_{name}" for name in result.missing if name not in model_settings))
     cautions = [*filter(is_about_unusable, result.checks), *cautions]
     cautions = [*result.checks_of("one_hiv_status", "impossible_rate"), *cautions]
-    wanted = in_turn(f"{tr(_FOR_THE_MODEL[name])} (`{name}`)" for name in model_settings)
+    wanted = in_turn(f"{tr(ADULTS[name])} (`{name}`)" for name in model_settings)
     model = tr("To model a programme, give: {numbers}.", numbers=wanted)
     return " ".join([*cautions, model] if model_settings else cautions)
 
 
 def with_topic(topic: str, caution: Advice) -> Advice:
     """A caution, under the name of the answer that it bears on."""
-    return replace(caution, problem=tr(_TOPICS[topic], problem=caution.problem)) if topic else caution
+    if not topic:
+        return caution
+    return replace(caution, problem=tr("{header}: {what}", header=tr(_TOPICS[topic]), what=caution.problem))
 
 
 def totals(result: CountryBrief) -> dict[str, Result]:
-    """The country's four numbers of women."""
+    """The country's four numbers of people."""
     return {tr(label): result.of(quantity) for quantity, label in _TOTALS.items()}
+
+
+def main_doubt(result: CountryBrief) -> str:
+    """The limitation that no check of the data can rule out."""
+    doubts = [words.hidden_doubt()] if result.at_sites else []
+    if not result.country:
+        doubts.append(tr("The estimates apply only to the sites studied, and are not national estimates."))
+    return " ".join(doubts)
 
 
 def answer(result: CountryBrief) -> Answer:
     """The first three answers, in a sentence each."""
-    sentences = [five_answers.size_sentence(result), five_answers.hiv_sentence(result)]
+    writers = [findings.size_sentence, findings.hiv_sentence]
     if result.hiv:
-        sentences.append(five_answers.infections_sentence(result))
+        writers.append(findings.infections_sentence)
     figures: dict[str, Result | str]
     if result.country:
-        chart = headline.chart(totals(result), title=tr("Sex workers in the country"), axis=tr("Women"))
+        chart = headline.chart(
+            totals(result), title=tr("National population size and HIV burden"), axis=tr("Number of people")
+        )
         figures = {
-            tr("Sex workers"): result.country.size,
-            tr("Share with HIV"): result.of("hiv_prevalence"),
-            tr("Of those, treated"): result.of("cascade_overall", group="on_art"),
-            tr("Infected each year, of 100 without HIV"): result.of("incidence"),
+            tr("Population size"): result.country.size,
+            tr("HIV prevalence"): result.of("hiv_prevalence"),
+            tr("On ART, among people living with HIV"): result.of("cascade_overall", group="on_art"),
+            tr("HIV incidence per 100 person-years"): result.of("incidence"),
         }
-        if (model := result.programme) and model.usable:
+        if model := usable_model(result):
             label = (
-                mark("Infections that PrEP would avert by {last}")
+                mark("Infections averted by PrEP by {last} (modelled)")
                 if model.cause == "prep"
-                else mark("Infections that your plan would avert by {last}")
+                else mark("Infections averted by the proposed plan by {last} (modelled)")
             )
             figures[tr(label, last=model.years[1])] = model.of("infections_averted")
     else:
         quantity, title, axis = (
-            ("size_consensus", tr("Sex workers at each site"), tr("Women"))
+            ("size_consensus", tr("Population size by site"), tr("Number of people"))
             if result.at_sites
-            else ("hiv_prevalence", tr("The share of sex workers with HIV"), tr("Per cent"))
+            else ("hiv_prevalence", tr("HIV prevalence by site"), tr("HIV prevalence (%)"))
         )
         chart = headline.chart(
             headline.extremes(under_site_names(result.by_site(quantity)), headline.MOST_POINTS)[0],
@@ -139,144 +163,154 @@ def answer(result: CountryBrief) -> Answer:
             axis=axis,
         )
         shares = result.by_site("hiv_prevalence")
-        label = mark("With HIV: {site}") if shares else mark("Sex workers: {site}")
+        indicator = tr("HIV prevalence") if shares else tr("Population size")
         figures = {
-            tr(label, site=site): estimate
+            tr("{header}: {what}", header=indicator, what=site): estimate
             for site, estimate in under_site_names(shares or result.by_site(quantity)).items()
         }
-    doubt = (
-        tr(
-            "The main doubt is that studies miss women who stay hidden, and that the places studied may not be like the rest. The numbers are too low if the hidden are many. Compare them with another kind of study."
-        )
-        if result.country
-        else tr(
-            "The main doubt is that studies miss women who stay hidden. These figures hold for their own sites only: do not add them up and call that the country."
-        )
-    )
     return Answer(
-        tr("Sex workers and HIV: a country brief"),
+        tr("HIV among {population}: country brief", population=result.key_population.name),
         _data(result),
-        sentences,
+        [sentence(result, rounding.with_ci) for sentence in writers],
         sureness(result),
         chart,
         headline.table(figures),
-        doubt,
+        main_doubt(result),
+    )
+
+
+def _site_table(
+    result: CountryBrief, title: str, columns: dict[str, tuple[str, str]], notes: list[str]
+) -> None:
+    """A table of each heading's quantity and group, in the country and at each surveyed site that has any."""
+    cells = {}
+    for head, (quantity, group) in columns.items():
+        if quantity in ("incidence", "new_infections"):
+            at_sites = real_sites(result.site_rates(quantity))
+        else:
+            at_sites = real_sites(result.by_site(quantity, group))
+        whole = result.of(quantity, group=group)
+        cells[head] = at_sites if whole is None else {tr("National"): whole, **at_sites}
+    places = dict.fromkeys(place for by_place in cells.values() for place in by_place)
+    text.table(table_of(cells, places, headline.place), title, notes=notes)
+
+
+@section
+def hiv_by_site(result: CountryBrief) -> None:
+    """Prevalence, the cascade and the numbers of people, for the country and at each site."""
+    shares = {tr("HIV prevalence"): ("hiv_prevalence", "")}
+    shares |= {tr(label): ("cascade", step) for step, label in _STEPS.items()}
+    note = tr("Each step of the cascade is a percentage of the step before.")
+    notes = [note] if result.by_site("cascade", "aware") else []
+    _site_table(result, tr("HIV prevalence and treatment cascade by site (95% CI)"), shares, notes)
+    numbers = {tr(_TOTALS[quantity]): (quantity, "") for quantity in ("living_with_hiv", "untreated")}
+    note = tr("The national estimates include places that were not surveyed, so the rows do not add up.")
+    _site_table(
+        result, tr("People living with HIV by site (95% CI)"), numbers, [note] if result.draws else []
     )
 
 
 @section
-def by_site(result: CountryBrief) -> None:
-    """Every figure, for the country and at each site."""
-
-    def column(quantity: str, group: str = "", of_sites: str = "") -> dict[str, Result]:
-        whole = result.of(quantity, group=group)
-        at_sites = result.by_site(of_sites or quantity, group)
-        return at_sites if whole is None else {tr("The whole country"): whole, **at_sites}
-
-    tables = {
-        tr("Numbers of women"): {
-            tr(label): column(quantity, of_sites="size_consensus" if quantity.startswith("national") else "")
-            for quantity, label in _TOTALS.items()
-        },
-        tr("Shares, and the yearly rate of new infections"): {
-            tr("With HIV"): column("hiv_prevalence"),
-            **{tr(label): column("cascade", step) for step, label in _STEPS.items()},
-            tr("Newly infected, of 100 without HIV"): column("incidence"),
-        },
+def incidence_by_site(result: CountryBrief) -> None:
+    """Incidence and new infections, for the country and at each site whose own data support them."""
+    if not result.hiv:
+        return
+    notes = []
+    if result.hiv.unsupported:
+        notes.append(
+            tr(
+                "A site's incidence is not given if it rests on few infections, or mostly on data from the other sites."
+            )
+        )
+    if not (result.of("incidence") or any(result.site_rates().values())):
+        if notes:
+            text.say(*notes)
+        return
+    columns = {
+        tr("HIV incidence per 100 person-years"): ("incidence", ""),
+        tr(_TOTALS["new_infections"]): ("new_infections", ""),
     }
-    for title, columns in tables.items():
-        places = dict.fromkeys(place for by_place in columns.values() for place in by_place)
-        text.table(five_answers.table_of(columns, places, headline.place), title)
-    if result.draws:
-        text.say(
-            tr(
-                "Each site has its own studies' figures. The country's also cover the other hotspots, and weight each place by its size in the national model. So the rows do not add up."
-            )
-        )
-    if result.hiv and result.hiv.incidence.combination:
-        text.say(
-            tr(
-                "A site's rate of new infections borrows from the other sites', the more so the less it has of its own."
-            )
-        )
+    _site_table(result, tr("HIV incidence and new infections (95% CI)"), columns, notes)
 
 
-@section
-def studies(result: CountryBrief) -> None:
-    """Every study that was tried."""
-    if next_studies := result.next_studies:
-        rows = [
-            {
-                tr("Study"): tr(
-                    five_answers.STUDIES[study.name], sites=listing(map(headline.place, study.sites))
-                ),
-                tr("Narrower by (%)"): study.gain.value,
-            }
-            for study in next_studies.studies
-        ]
-        text.table(rows, tr("What each study would do to the range for new infections"), digits=0)
-        text.say(
-            tr(
-                "A range is measured by how many times its top is above its bottom, on the log scale. Each study is taken to be as precise as those already made. Its cost is not counted."
-            )
-        )
+def by_site(result: CountryBrief) -> Section:
+    """Every figure on HIV, for the country and at each site."""
+    return hiv_by_site(result) + incidence_by_site(result)
 
 
 def explorers(result: CountryBrief) -> list[Explorer]:
     """The programme's levers, if there is a model."""
-    return [key_findings.explorer(result.programme)] if result.programme and result.programme.usable else []
+    model = usable_model(result)
+    return [key_findings.explorer(model)] if model else []
+
+
+def _size_results(result: CountryBrief) -> Section:
+    """The one national size, and the studies behind it."""
+    found = Section()
+    if result.country:
+        found += national.estimate(result.country) + national.hotspots(result.country)
+    if result.at_sites:
+        found += sites.estimates(result.at_sites, medians=False)
+    return found
+
+
+def _programme_results(result: CountryBrief) -> Section:
+    """The programmes side by side, and then the plan's effects, costs and inputs."""
+    found = programmes(result)
+    if model := usable_model(result):
+        found += effects.averted(model)
+        if result.priced:
+            found += packages.costs(model) + packages.compared(model) + packages.prices(model)
+        found += model_inputs.influential_inputs(model)
+    return found
 
 
 def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
-    sections = [*five_answers.in_order(result), (tr("Site by site"), by_site(result))]
-    if (model := result.programme) and model.usable:
-        costs = (
-            packages.costs(model) + packages.compared(model) + packages.prices(model)
-            if result.priced
-            else Section()
-        )
-        sections += [
-            (tr("The programmes in full"), effects.averted(model) + costs),
-            (tr("What was assumed"), model_inputs.influential_inputs(model) + model_inputs.assumed(model)),
-        ]
-    if result.country:
-        sections += [
-            (
-                tr("Where to study next"),
-                studies(result) if result.next_studies else national.next_study(result.country),
-            ),
-            (tr("The national size"), national.totals(result.country) + national.hotspots(result.country)),
-        ]
-    if result.at_sites:
-        sections.append((tr("The size studies"), sites.estimates(result.at_sites)))
-    return sections
+    further = five_answers.next_steps(result) + further_studies.uncertainty(result) + studies(result)
+    if result.country and not result.next_studies:
+        further += national.next_study(result.country)
+    return [
+        (
+            tr("HIV prevalence and treatment"),
+            without_lead(five_answers.with_hiv(result)) + hiv_by_site(result),
+        ),
+        (tr("Trend"), trend.between_rounds(result)),
+        (tr("HIV incidence"), incidence_by_site(result) + incidence_methods(result)),
+        (tr("Population size"), _size_results(result)),
+        (tr("Programme options"), _programme_results(result)),
+        (tr("Priorities for further study"), further),
+    ]
 
 
 def all_checks(result: CountryBrief) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
     rows = [
         (
-            tr("The places surveyed are like the others of their kind and size"),
-            tr("If they were chosen for high risk, the national figures on HIV are too high"),
+            tr("The survey sites are typical of hotspots of their kind and size"),
+            tr("If they were chosen for high risk, the national HIV estimates are too high"),
         ),
         (
-            tr("Women outside the hotspots are like those of a small hotspot"),
-            tr("If they have less HIV, the national figures on it are too high"),
+            tr("People outside hotspots resemble those in a small hotspot"),
+            tr("If their risk is lower, the national HIV estimates are too high"),
         ),
         (
-            tr("The survey and the size studies cover the same women"),
-            tr("The numbers with HIV may be too high or too low"),
+            tr("The survey and the size studies cover the same population"),
+            tr("The number living with HIV may be too high or too low"),
         ),
     ]
     return [
-        (tr("Do the methods agree on incidence?"), incidence_methods(result)),
         (
-            tr("Do the methods agree on size?"),
+            tr("Agreement between size estimation methods"),
             sites.agreement(result.at_sites) if result.at_sites else Section(),
         ),
         (tr("Assumptions"), Section([text.assumptions(rows)]) if result.draws else Section()),
     ]
+
+
+def sheets(result: CountryBrief) -> dict[str, list[list[Any]]]:
+    """The workbook's long tables."""
+    return {}
 
 
 def _survey_methods(result: CountryBrief) -> list[str]:
@@ -289,6 +323,12 @@ def _survey_methods(result: CountryBrief) -> list[str]:
         ),
         *cascade_methods(hiv.survey.cascade),
     ]
+    if hiv.change:
+        lines.append(
+            tr(
+                "The change between rounds was estimated at the sites that both surveyed, with the same weight for a site in each round."
+            )
+        )
     return lines + incidence.methods(hiv.incidence)
 
 
@@ -303,7 +343,7 @@ def methods(result: CountryBrief) -> list[str]:
     if result.draws:
         lines += [
             tr(
-                "Prevalence, each step of the cascade and incidence were carried to every hotspot by a Bayesian linear model, with a slope on log population (normal prior, standard deviation {slope:g}) and stratum and site effects (half-normal priors of scale {stratum:g} and {site:g}), in logit or log units. Women outside the hotspots were one more stratum, and surveyed sites that are shown kept their own estimates.",
+                "Prevalence, each step of the cascade and incidence were carried to every hotspot by a Bayesian linear model, with a slope on log population (normal prior, standard deviation {slope:g}) and stratum and site effects (half-normal priors of scale {stratum:g} and {site:g}), in logit or log units. People outside the hotspots were one more stratum, and surveyed sites that are shown kept their own estimates.",
                 slope=SLOPE,
                 stratum=STRATUM_SPREAD,
                 site=SITE_SPREAD,
@@ -327,7 +367,13 @@ def methods(result: CountryBrief) -> list[str]:
                 "Each input's share of the variance of log new infections, and the gain from each further study, came from linear regressions on those draws."
             )
         )
-    if (model := result.programme) and model.usable:
+    if result.has(BORROWED_FROM_SEX_WORK.key):
+        lines.append(
+            tr(
+                "The priors on the spread between sites, each incidence method's bias and any assumed trend were chosen for sex work, and are borrowed for this population."
+            )
+        )
+    if model := usable_model(result):
         lines += effects.model_methods(model)
     return list(dict.fromkeys(lines))
 

@@ -33,9 +33,9 @@ def _rate_by(incidence: SiteIncidence, name: str) -> str:
     if name == REPEAT_TESTS and incidence.clinics:
         method += f" ({repeat_tests.span(clinic_period(incidence.clinics))})"
     if isinstance(rate, Withheld) and not isinstance(rate, Bound):
-        return tr("one by {method}, which is not shown", method=method)
+        return tr("one from {method}, which is not shown", method=method)
     return tr(
-        "{rate} by {method}", rate=rounding.value(rate) if rate else rounding.plain(rate), method=method
+        "{rate} from {method}", rate=rounding.value(rate) if rate else rounding.plain(rate), method=method
     )
 
 
@@ -45,23 +45,23 @@ def _checked(incidence: SiteIncidence) -> list[str]:
     first = {bool(gap): name for name, gap in reversed(list(gaps.items())) if gap or name != HISTORY}
     for name in (name for name in gaps if name in first.values()):
         message = (
-            mark("A check by {method} disagrees: it gives {rate}.")
+            mark("A check from {method} disagrees: it gives {rate}.")
             if gaps[name]
-            else mark("A check by {method} agrees.")
+            else mark("A check from {method} agrees.")
         )
         sentences.append(tr(message, method=tr(NAMES[name]), rate=rounding.plain(incidence.pooled[name])))
-    return sentences or [tr("No other good method could check it.")]
+    return sentences or [tr("No other method was available as a check.")]
 
 
 def _trend_taken(incidence: SiteIncidence) -> str:
     """The trend that moved the rate, in a director's words."""
     if incidence.trend is None:
         return tr(
-            "We assumed that the rate had been falling by about {fall:g}% a year, but may have been steady.",
+            "The rate is assumed to have been falling by about {fall:g}% a year, and the range allows for a steady rate.",
             fall=-100 * defaults.USUAL_TREND,
         )
     return tr(
-        "We took the rate to have been changing by {change:+g}% a year.",
+        "The rate is assumed to have been changing by {change:+g}% a year.",
         change=round(100 * Trend.of(incidence.trend).value, 6),
     )
 
@@ -71,13 +71,15 @@ def sources(incidence: SiteIncidence, *, borrowed_assay: bool) -> list[str]:
     used = incidence.used
     if len(used) > 1 and any(incidence.pooled[name] for name in used):
         rates = in_turn(_rate_by(incidence, name) for name in used)
-        lines = [tr("It combines these rates at the places studied: {rates}.", rates=rates)]
+        lines = [tr("The estimate combines these rates at the survey sites: {rates}.", rates=rates)]
     else:
-        lines = [tr("This comes from {method}.", method=tr(NAMES[COMBINED if len(used) > 1 else used[0]]))]
+        lines = [
+            tr("The estimate comes from {method}.", method=tr(NAMES[COMBINED if len(used) > 1 else used[0]]))
+        ]
     if used != [RECENCY] and (incidence.lead == COMBINED or incidence.trend is not None):
         lines.append(_trend_taken(incidence))
     if borrowed_assay:
-        lines.append(tr("We used borrowed values for how well the blood test works."))
+        lines.append(tr("The accuracy of the test is taken from another study."))
     if incidence.lead != COMBINED:
         lines += _checked(incidence)
     return lines
@@ -85,34 +87,34 @@ def sources(incidence: SiteIncidence, *, borrowed_assay: bool) -> list[str]:
 
 @section
 def incidence_methods(result: CountryBrief) -> None:
-    """Each method's rate in all its women, beside the figure that combines them."""
+    """Each method's rate in all its participants, beside the figure that combines them."""
     if not result.hiv or not (incidence := result.hiv.incidence).pooled:
         return
     if incidence.lead == COMBINED:
         text.say(
             tr(
-                "A method counts for more if it is precise, has few faults of its own, and looks back only a short way. Each is drawn as it was measured, with its sampling error alone. The combined rate is today's, and its range also allows for those faults and for the trend. The rise with age is used only without the years of selling sex. What women recall of an earlier test is never used, since it can run several times too high."
+                "A method has more weight if it is precise, has little bias and measures a recent period. Each method's interval shows sampling error only. The combined estimate is of current incidence, and its interval also allows for bias and for the trend. Self-reported testing history is never combined, because it can overestimate incidence several times over."
             ),
             _trend_taken(incidence) if incidence.used != [RECENCY] else "",
         )
     rates = {}
     for name, rate in incidence.beside_each_other.items():
         if name == COMBINED:
-            label = mark("Combined, for today")
+            label = mark("Combined estimate")
         elif name in incidence.used:
-            label = mark("By {method}")
+            label = mark("From {method}")
         else:
             label = (
-                mark("A check that disagrees, by {method}")
+                mark("Check that disagrees, from {method}")
                 if incidence.gaps.get(name)
-                else mark("A check, by {method}")
+                else mark("Check, from {method}")
             )
         rates[tr(label, method=tr(NAMES[name]))] = rate
     charts.points(
         rates,
-        title=tr("The rate of new infections by each method, at the places studied"),
-        axis=tr("New infections a year, in 100 women without HIV"),
-        point=tr("Here each site counts by its sample, so none of these is the country's rate."),
+        title=tr("HIV incidence at the survey sites, by method"),
+        axis=tr("HIV incidence per 100 person-years"),
+        point=tr("Sites are weighted by sample size, so these are not national estimates."),
         rounded=True,
     )
 
@@ -167,7 +169,7 @@ def _allowances(combination: Combination) -> list[str]:
         if not math.isclose(ratio := evidence.allowance.usual_ratio, 1):
             lines.append(
                 tr(
-                    "The rate from {method} was assumed to be {ratio:g} times that in sex work.",
+                    "The rate from {method} was assumed to be {ratio:g} times the true rate.",
                     method=tr(NAMES[name]),
                     ratio=ratio,
                 )
@@ -208,7 +210,7 @@ def methods(incidence: SiteIncidence) -> list[str]:
     if incidence.combination:
         lines.append(
             tr(
-                "Today's incidence at each site came from a Bayesian model with a quasi-Poisson likelihood for each method, in which a count under five was censored. Sites' log rates followed a t distribution with {freedom} degrees of freedom and a half-normal prior of {scale:g} on its scale, and each method had an error of {local:g} at each site.",
+                "Current incidence at each site came from a Bayesian model with a quasi-Poisson likelihood for each method, in which a count under five was censored. Sites' log rates followed a t distribution with {freedom} degrees of freedom and a half-normal prior of {scale:g} on its scale, and each method had an error of {local:g} at each site.",
                 freedom=combined.SITES_FREEDOM,
                 scale=combined.SITES_SPREAD,
                 local=combined.LOCAL_BIAS,

@@ -1,23 +1,53 @@
-"""The director's two pages."""
+"""The director's two pages: key messages, a short section on each answer, and the main limitations."""
+
+from collections.abc import Iterable
 
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.disclosure.views.to_send import to_send
-from kpnb.display import text
+from kpnb.cautions import Weight
+from kpnb.display import reports, text
 from kpnb.display.section import Section
 from kpnb.language import tr
 
-from . import country, five_answers
+from . import country, findings, five_answers, trend
+from .five_answers import without_lead
+from .programme_options import programme_sentence, usable_model
+
+
+def key_messages(result: CountryBrief) -> list[str]:
+    """Three or four messages: size, HIV, any trend, new infections, and any programme."""
+    size, hiv = findings.size_sentence(result), findings.hiv_sentence(result)
+    rest = [trend.trend_sentence(result), findings.infections_sentence(result)]
+    if usable_model(result):
+        rest.append(programme_sentence(result))
+    rest = list(filter(None, rest))
+    return [f"{size} {hiv}", *rest] if len(rest) > 2 else [size, hiv, *rest]
+
+
+def _page(answers: Iterable[tuple[str, Section]]) -> Section:
+    """The answers that hold anything, each under its heading."""
+    page = Section()
+    for title, answer in answers:
+        if answer.parts:
+            page += Section([text.heading(title, 2)]) + answer
+    return page
 
 
 def two_pages(result: CountryBrief) -> tuple[Section, Section]:
-    """A country's brief, below its title: the first three answers; and the last two, with the main limitations."""
+    """The two pages of a country's brief, below its title. No section repeats a key message."""
     result = to_send(result)
-    answers = [
-        Section([text.heading(question, 2)]) + section for question, section in five_answers.in_order(result)
-    ]
-    listed = text.numbered([(concern.problem, concern.direction) for concern in country.concerns(result)])
-    limitations = Section([text.heading(tr("Main limitations"), 2), listed])
-    more = tr("The full report, which comes with this brief, has every site, the methods and the checks.")
-    first = sum(answers[:3], Section([text.paragraphs(f"{country.sureness(result)} {more}")]))
-    by_site = Section([text.heading(tr("Site by site"), 2)]) + five_answers.main_sites(result)
-    return first, sum(answers[3:], Section() if result.draws else by_site) + limitations
+    *counts, (programme_title, programmes), next_steps = five_answers.in_order(result)
+    size, hiv, infections = ((title, without_lead(answer)) for title, answer in counts)
+    ranges = tr(
+        "Figures in brackets are 95% uncertainty ranges. The full report gives the methods and detailed results."
+    )
+    opening = Section([text.callout("", key_messages(result)), text.paragraphs(ranges)])
+    first = [(tr("Key messages"), opening), size, hiv]
+    second = [(tr("Trend"), without_lead(trend.between_rounds(result))), infections]
+    if usable_model(result):
+        second.append((programme_title, without_lead(programmes)))
+    else:
+        second += [(tr("Results by site"), five_answers.main_sites(result)), (programme_title, programmes)]
+    found_bias = any(caution.weight >= Weight.BIAS for caution in result.concerns)
+    doubt = "" if found_bias else country.main_doubt(result)
+    return _page(first), _page([*second, next_steps]) + reports.limitations(country.concerns(result), doubt)

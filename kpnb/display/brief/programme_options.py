@@ -1,0 +1,191 @@
+"""What each programme would avert and cost, led by the one that its table finds best."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from kpnb.analyses.brief.cheapest import SINGLE, cheapest, most_effective
+from kpnb.analyses.brief.country import CountryBrief
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.programme.cost_effectiveness import USER_CURRENCY
+from kpnb.analyses.programme.effects import Programme
+from kpnb.display import rounding, text
+from kpnb.display.programme import key_findings
+from kpnb.display.section import display, section
+from kpnb.inputs.messages import all_of, in_sentence, in_turn
+from kpnb.language import lookup, mark, tr
+from kpnb.methods import Estimate
+from kpnb.methods.estimate import PEOPLE
+from kpnb.populations import FSW
+
+ADULTS = {
+    "adult_population": mark("the number of adults"),
+    "adult_prevalence": mark("adult HIV prevalence"),
+    "start_year": mark("the start year"),
+}
+BUDGET, COST, TOGETHER = "yearly_budget", "cost_per_infection_averted", "oral+condoms+care"
+NAMES = {
+    "oral": mark("Oral PrEP"),
+    "injectable": mark("Injectable PrEP"),
+    "condoms": mark("Increased condom use"),
+    "care": mark("Faster testing and treatment"),
+    TOGETHER: mark("Combined package"),
+}
+_COLUMNS = {
+    "infections_averted": mark("Infections averted"),
+    BUDGET: mark("Annual budget"),
+    COST: mark("Cost per infection averted"),
+}
+
+
+def usable_model(result: CountryBrief) -> Programme | None:
+    """The programme model, if there is one to plan on."""
+    return result.programme if result.programme and result.programme.usable else None
+
+
+def _choices(model: Programme) -> dict[str, Mapping[str, Result]]:
+    """The results of the single services, of all together, and of the user's plan if it differs from these."""
+    choices: dict[str, Mapping[str, Result]] = {
+        tr(label): model.packages.results[name] for name, label in NAMES.items()
+    }
+    if model.levers in (model.packages.levers[name] for name in NAMES):
+        return choices
+    return {tr("Proposed plan"): {quantity: model.of(quantity) for quantity in _COLUMNS}} | choices
+
+
+def _amount(amount: Result, *, millions: bool = False) -> str:
+    """A rounded amount of money. It has no decimals, unless it is in millions or under one."""
+    if isinstance(amount, Estimate) and (millions or amount.value >= 1):
+        amount = amount.times(1e-6, "millions") if millions else replace(amount, unit=PEOPLE)
+    return rounding.plain(amount)
+
+
+def _currency(model: Programme) -> str:
+    currency = model.money.currency
+    return tr("local currency") if currency == USER_CURRENCY else lookup(currency)
+
+
+def _name(package: str) -> str:
+    return in_sentence(tr(NAMES[package]))
+
+
+def _why_no_model(result: CountryBrief) -> str:
+    """The sentence on why the brief has no figures for programmes."""
+    if result.key_population != FSW:
+        return tr("No programme was modelled, because the model describes HIV transmission in sex work only.")
+    if result.programme:
+        return tr(
+            "No programme results are given, because the model cannot be fitted to these HIV estimates."
+        )
+    needs = [] if result.next_studies else [tr("a national estimate of new infections")]
+    needs += [tr(words) for name, words in ADULTS.items() if name in result.missing]
+    return tr("No programme was modelled. That needs {inputs}.", inputs=all_of(needs))
+
+
+def programme_sentence(result: CountryBrief) -> str:
+    """The single programme that is the best value; or that the prices cannot tell, and which would avert the most."""
+    if not (model := usable_model(result)):
+        return _why_no_model(result)
+    best = cheapest(model.packages)
+    if len(best) == 1:
+        package, message = (
+            best[0],
+            mark(
+                "Of the four programmes modelled, {programme} has the lowest cost per infection averted. It would avert about {infections} infections by {last}."
+            ),
+        )
+    elif 1 < len(best) < len(SINGLE):
+        package, message = (
+            best[0],
+            mark(
+                "Of the four programmes modelled, these have the lowest cost per infection averted: {programmes}. The prices cannot tell them apart."
+            ),
+        )
+    else:
+        package, message = (
+            most_effective(model.packages),
+            mark(
+                "Of the four programmes modelled, {programme} would avert the most infections: about {infections} by {last}. The prices available cannot tell which is the best value."
+            ),
+        )
+    sentence = tr(
+        message,
+        programme=_name(package),
+        programmes=in_turn(map(_name, best)),
+        infections=rounding.plain(model.packages.results[package]["infections_averted"]),
+        last=model.years[1],
+    )
+    if result.priced and model.money.example:
+        return f"{sentence} {tr('The prices are examples, not local prices.')}"
+    return sentence
+
+
+def _definitions(result: CountryBrief, model: Programme, *, has_own_plan: bool) -> list[str]:
+    """The notes under the table: what each programme is, and what its costs hold."""
+    levers = model.packages.levers[TOGETHER]
+    if levers.prep_uptake is not None:
+        prep = tr(
+            "PrEP (medicine that prevents HIV) is started each year by {uptake:.0%} of those not on it.",
+            uptake=levers.prep_uptake,
+        )
+    else:
+        prep = tr(
+            "PrEP (medicine that prevents HIV) rises to cover {coverage:.0%} of those without HIV.",
+            coverage=model.coverage or levers.prep_final_coverage or 0,
+        )
+    notes = [
+        prep,
+        tr(
+            "Condom use with clients rises by {points:g} percentage points. Testing is {testing:g} times as frequent, and treatment starts {treatment:g} times as fast. The combined package is these two with oral PrEP.",
+            points=round(100 * levers.condom_change_sex_work, 6),
+            testing=levers.fsw_testing_factor,
+            treatment=levers.fsw_treatment_factor,
+        ),
+    ]
+    if has_own_plan:
+        notes.append(tr("In the proposed plan, {changes}.", changes=key_findings.changes(model)))
+    if not result.priced:
+        notes.append(tr("There are no costs, because no prices were given."))
+    elif model.of("treatment_cost_saved"):
+        notes.append(tr("Cost per infection averted is discounted, and net of treatment costs saved."))
+    return notes
+
+
+@section
+def programmes(result: CountryBrief) -> None:
+    """What each programme would avert, and its cost if there are prices."""
+    if not (model := usable_model(result)):
+        text.say(programme_sentence(result))
+        return
+    first, last = model.years
+    if result.hiv and result.hiv.incidence.trend:
+        trend = tr("It assumes that the yearly change in new infections continues.")
+    else:
+        trend = tr("The effects are overstated if infections are already falling.")
+    about_the_model = tr(
+        "A model compares each programme with current services, and counts infections averted in the whole population. Many of its inputs are from other countries."
+    )
+    text.lead(programme_sentence(result), about_the_model, trend)
+
+    choices, columns = _choices(model), dict(_COLUMNS if result.priced else [*_COLUMNS.items()][:1])
+    if in_millions := result.priced and any(
+        (budget := row[BUDGET]) and budget.value > 1e6 for row in choices.values()
+    ):
+        columns[BUDGET] = mark("Annual budget (millions)")
+    rows = [
+        {tr("Programme"): name}
+        | {
+            tr(head): _amount(outcomes[quantity], millions=in_millions and quantity == BUDGET)
+            for quantity, head in columns.items()
+        }
+        for name, outcomes in choices.items()
+    ]
+    title = (
+        mark("Modelled effect and cost of each programme, {first} to {last} ({currency})")
+        if result.priced
+        else mark("Modelled effect of each programme, {first} to {last}")
+    )
+    notes = _definitions(result, model, has_own_plan=len(choices) > len(NAMES))
+    caption = tr(title, first=first, last=last, currency=_currency(model))
+    display(text.table_block(pd.DataFrame(rows), caption, notes=notes))

@@ -1,0 +1,86 @@
+"""The change between a survey's last two rounds, in a brief and its report."""
+
+from kpnb.analyses.brief.country import CountryBrief
+from kpnb.analyses.brief.rounds import RoundChange
+from kpnb.analyses.survey.tables import excludes_zero
+from kpnb.display import rounding, text
+from kpnb.display.section import section
+from kpnb.inputs.messages import all_of
+from kpnb.language import mark, tr, trn
+from kpnb.methods import Estimate
+
+INDICATORS = {
+    "hiv": mark("HIV prevalence"),
+    "aware": mark("Knowledge of HIV status"),
+    "on_art": mark("Treatment coverage"),
+    "suppressed": mark("Viral load suppression"),
+}
+_SUBJECTS = {"hiv": mark("the prevalence of HIV"), "on_art": mark("treatment coverage")}
+
+
+def _change_of(result: CountryBrief) -> RoundChange | None:
+    return result.hiv.change if result.hiv else None
+
+
+def trend_sentence(result: CountryBrief) -> str:
+    """Which way HIV prevalence and treatment have moved, or an empty string without two rounds."""
+    if not (change := _change_of(result)):
+        return ""
+    clauses = []
+    for name, subject in _SUBJECTS.items():
+        if not (gap := change.differences.get(name)):
+            continue
+        if not excludes_zero(gap):
+            message = mark("{indicator} did not clearly change")
+        elif gap.value > 0:
+            message = mark("{indicator} rose by {points} percentage points")
+        else:
+            message = mark("{indicator} fell by {points} percentage points")
+        points = rounding.figure(gap, gap.value).lstrip("-\u2212")
+        clauses.append(tr(message, indicator=tr(subject), points=points))
+    if not clauses:
+        return ""
+    return tr(
+        "From {earlier} to {later}, {changes}.",
+        earlier=change.earlier,
+        later=change.later,
+        changes=all_of(clauses),
+    )
+
+
+@section
+def between_rounds(result: CountryBrief) -> None:
+    """The change in prevalence and in each step of the cascade, with its range."""
+    if not (change := _change_of(result)):
+        return
+    text.lead(trend_sentence(result) or tr("No overall change can be given."))
+    rows = [
+        {
+            tr("Indicator"): tr(INDICATORS[name]),
+            tr("Change (percentage points)"): rounding.plain(gap),
+            tr("Trend"): _direction(gap),
+        }
+        for name, gap in change.differences.items()
+        if gap
+    ]
+    notes = []
+    if change.sites:
+        notes.append(
+            trn(
+                "The change is at the one site surveyed in both rounds.",
+                "The change is at the {n} sites surveyed in both rounds, and is not a national estimate.",
+                len(change.sites),
+            )
+        )
+    if change.differences.get("on_art"):
+        notes.append(tr("Knowledge, treatment and suppression are among all people living with HIV."))
+    else:
+        notes.append(tr("Treatment coverage cannot be compared between these rounds."))
+    title = tr("Change from {earlier} to {later}", earlier=change.earlier, later=change.later)
+    text.table(rows, title, notes=notes)
+
+
+def _direction(gap: Estimate) -> str:
+    if not excludes_zero(gap):
+        return tr("No clear change")
+    return tr("Increase") if gap.value > 0 else tr("Decrease")
