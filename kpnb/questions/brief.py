@@ -9,8 +9,8 @@ from kpnb import analyses, defaults, inputs
 from kpnb.cautions.brief import PROGRAMME_SETTINGS_UNUSED
 from kpnb.errors import NoAnswer
 from kpnb.inputs import tables
-from kpnb.inputs.settings.rules import File, Fraction, NonNegative, Year, choice
 from kpnb.inputs.messages import listing
+from kpnb.inputs.settings.rules import File, Fraction, NonNegative, Year, choice
 from kpnb.language import mark
 from kpnb.populations import FSW
 

@@ -20,9 +20,9 @@ from kpnb.inputs.messages import in_turn, listing
 from kpnb.language import mark, tr, trn
 from kpnb.methods.nation.places import BY_PREVALENCE, SITE_SPREAD, SLOPE, STRATUM_SPREAD
 
-from . import findings, five_answers, further_studies, incidence, trend
+from . import findings, five_answers, incidence, trend
 from .five_answers import without_lead
-from .further_studies import studies
+from .further_studies import studies, uncertainty
 from .incidence import incidence_methods
 from .places import real_sites, table_of, under_site_names
 from .programme_options import ADULTS, programmes, usable_model
@@ -267,7 +267,7 @@ def _programme_results(result: CountryBrief) -> Section:
 
 def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
-    further = five_answers.next_steps(result) + further_studies.uncertainty(result) + studies(result)
+    further = five_answers.next_steps(result) + uncertainty(result) + studies(result)
     if result.country and not result.next_studies:
         further += national.next_study(result.country)
     return [
