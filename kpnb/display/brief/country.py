@@ -6,7 +6,7 @@ from typing import Any
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.disclosure import Result
 from kpnb.cautions.brief import BORROWED_FROM_SEX_WORK, is_about_unusable
-from kpnb.display import headline, rounding, text
+from kpnb.display import appendix, headline, rounding, text
 from kpnb.display.advice import Advice, advice
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
@@ -309,8 +309,9 @@ def all_checks(result: CountryBrief) -> list[tuple[str, Section]]:
 
 
 def sheets(result: CountryBrief) -> dict[str, list[list[Any]]]:
-    """The workbook's long tables."""
-    return {}
+    """Every input of the programme model."""
+    model = usable_model(result)
+    return appendix.sheets(model_inputs.assumed(model)) if model else {}
 
 
 def _survey_methods(result: CountryBrief) -> list[str]:
@@ -390,5 +391,6 @@ REPORT = ReportParts(
     methods=methods,
     all_checks=all_checks,
     explorers=explorers,
+    sheets=sheets,
     concerns=concerns,
 )
