@@ -78,7 +78,7 @@ def test_the_trend_is_the_survey_questions():
     for name in changes:
         sent = reports.to_send(theirs).rows[name]
         assert reports.to_send(ours).rows[name] == sent and rounding.plain(sent) in two_pages(ours)
-    assert len(key_messages(ours)) == 4 and key_messages(ours)[1].startswith("From 2021 to 2024")
+    assert len(key_messages(ours)) == 4 and key_messages(ours)[1].startswith("Between 2021 and 2024")
     assert "the 5 sites surveyed in both" in two_pages(ours) and "Trend" not in two_pages(usual())
 
 
@@ -88,7 +88,7 @@ def test_the_trend_is_like_for_like():
         {("North", 2021): (240, 160, 0), ("North", 2024): (320, 80, 0), ("South", 2024): (80, 320, 0)}
     )
     result = brief(survey=women.drop(columns="recent"), weights="none", **SURVEY_ONLY)
-    assert "From 2021 to 2024, the prevalence of HIV fell by 20 percentage points." in key_messages(result)
+    assert "Between 2021 and 2024, the surveys show that the prevalence of HIV fell by 20 percentage points." in key_messages(result)
 
 
 @pytest.mark.parametrize("year", [2021, 2024])
@@ -99,8 +99,8 @@ def test_no_trend_is_sent_where_a_round_has_few_with_hiv(year):
         result = brief(survey=women, weights="none", **SURVEY_ONLY)
         return reports.to_send(result).to_frame().to_csv(), two_pages(result)
 
-    assert sent(1) == sent(3) and "No overall change" not in sent(20)[1] and "From 2021" in sent(20)[1]
-    assert "From 2021" not in sent(1)[1]
+    assert sent(1) == sent(3) and "No overall change" not in sent(20)[1] and "Between 2021" in sent(20)[1]
+    assert "Between 2021" not in sent(1)[1]
 
 
 @pytest.mark.parametrize("method", ["combined", "recency"])

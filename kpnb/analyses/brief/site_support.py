@@ -7,7 +7,7 @@ from kpnb.language import mark
 from kpnb.methods.estimate import Array, Z
 from kpnb.methods.incidence.combined import LOCAL_BIAS
 
-from .incidence_methods import Combination, SiteIncidence
+from .incidence_methods import RECENCY, REPEAT_TESTS, Combination, SiteIncidence
 
 MOST_RELATIVE_ERROR = 0.3  # assumed: the relative standard error of a count of 11 infections
 TOO_FEW_DATA = mark("too few data")
@@ -28,6 +28,7 @@ def _stand_alone(combination: Combination) -> Array:
     """Whether each place's own data are precise, and count for more in its rate than the other places' do.
 
     A place's weight in its own rate is one half where its error variance equals the variance between places.
+    Precision is judged by the methods that count new infections, if any was used: a fit by age is of past years.
     """
     draws = combination.draws
     typical = np.median(draws.rates, axis=0)
@@ -37,7 +38,8 @@ def _stand_alone(combination: Combination) -> Array:
             for evidence, offsets in zip(combination.evidence.values(), draws.offsets.T, strict=True)
         ]
     )
-    is_precise = (errors**-2).sum(axis=0) >= MOST_RELATIVE_ERROR**-2
+    counted = [name in (RECENCY, REPEAT_TESTS) for name in combination.evidence]
+    is_precise = ((errors[counted] if any(counted) else errors) ** -2).sum(axis=0) >= MOST_RELATIVE_ERROR**-2
     own_precision = (1 / (errors**2 + LOCAL_BIAS**2)).sum(axis=0)
     between_places = np.log(draws.rates).var(axis=1, ddof=1).mean()
     return np.asarray(is_precise & (own_precision * between_places >= 1))

@@ -271,13 +271,13 @@ def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
     if result.country and not result.next_studies:
         further += national.next_study(result.country)
     return [
+        (tr("Population size"), _size_results(result)),
         (
             tr("HIV prevalence and treatment"),
             without_lead(five_answers.with_hiv(result)) + hiv_by_site(result),
         ),
         (tr("Trend"), trend.between_rounds(result)),
         (tr("HIV incidence"), incidence_by_site(result) + incidence_methods(result)),
-        (tr("Population size"), _size_results(result)),
         (tr("Programme options"), _programme_results(result)),
         (tr("Priorities for further study"), further),
     ]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.display import charts, headline, rounding, text
+from kpnb.display.advice import advice
 from kpnb.display.section import Section, display, section
 from kpnb.language import mark, tr
 
@@ -14,6 +15,7 @@ from .places import real_sites, short_site_name, table_of, under_site_names
 from .programme_options import programmes
 
 MOST_PLACES, MOST_SITES = 7, 10  # in a chart, and in a table
+_BORROWED = ("borrowed_assay", "borrowed_from_sex_work")
 
 
 @section
@@ -122,7 +124,10 @@ def newly_infected(result: CountryBrief) -> None:
             tr("Each year, {rate} of every 100 people without HIV acquire it.", rate=rounding.plain(rate))
         )
     if result.hiv and result.hiv.incidence.lead:
-        lines += incidence.sources(result.hiv.incidence, borrowed_assay=result.has("borrowed_assay"))
+        lines += incidence.sources(result.hiv.incidence)
+        # What is borrowed is always said: here, if it is not among the main limitations.
+        borrowed = (caution for caution in result.cautions if caution.key in _BORROWED)
+        lines += [advice(caution).problem for caution in borrowed if caution not in result.concerns]
     text.lead(*lines)
 
 
@@ -136,7 +141,7 @@ def main_sites(result: CountryBrief) -> None:
         tr("Living with HIV"): real_sites(result.by_site("living_with_hiv")),
         tr("Not on treatment"): real_sites(result.by_site("untreated")),
     }
-    if not sizes:
+    if not columns[tr("Not on treatment")]:
         columns[tr("Treatment coverage")] = real_sites(result.by_site("cascade_overall", "on_art"))
     ranked = [site for site in headline.highest_first(sizes) if site in surveyed or not surveyed]
     ranked += [site for site in surveyed if site not in ranked]

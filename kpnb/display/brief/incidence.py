@@ -66,7 +66,7 @@ def _trend_taken(incidence: SiteIncidence) -> str:
     )
 
 
-def sources(incidence: SiteIncidence, *, borrowed_assay: bool) -> list[str]:
+def sources(incidence: SiteIncidence) -> list[str]:
     """The methods behind the rate, with each one's own, for a director."""
     used = incidence.used
     if len(used) > 1 and any(incidence.pooled[name] for name in used):
@@ -78,8 +78,6 @@ def sources(incidence: SiteIncidence, *, borrowed_assay: bool) -> list[str]:
         ]
     if used != [RECENCY] and (incidence.lead == COMBINED or incidence.trend is not None):
         lines.append(_trend_taken(incidence))
-    if borrowed_assay:
-        lines.append(tr("The accuracy of the test is taken from another study."))
     if incidence.lead != COMBINED:
         lines += _checked(incidence)
     return lines

@@ -44,8 +44,10 @@ def table_of(
     def first_cell(place: str) -> str:
         return capitalised(name(place)) if place == SURVEYED else name(place)
 
+    places = list(places)
+    columns = {head: by_place for head, by_place in columns.items() if not set(by_place).isdisjoint(places)}
     return pd.DataFrame(
         {tr("Site"): first_cell(place)}
-        | {head: cell(by_place.get(place)) for head, by_place in columns.items() if by_place}
+        | {head: cell(by_place.get(place)) for head, by_place in columns.items()}
         for place in places
     )

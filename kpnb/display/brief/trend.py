@@ -41,7 +41,7 @@ def trend_sentence(result: CountryBrief) -> str:
     if not clauses:
         return ""
     return tr(
-        "From {earlier} to {later}, {changes}.",
+        "Between {earlier} and {later}, the surveys show that {changes}.",
         earlier=change.earlier,
         later=change.later,
         changes=all_of(clauses),
