@@ -248,9 +248,10 @@ def _size_results(result: CountryBrief) -> Section:
     """The one national size, and the studies behind it."""
     found = Section()
     if result.country:
-        found += national.estimate(result.country) + national.hotspots(result.country)
+        found += national.estimate(result.country) + national.hotspots(result.country, with_sizes=False)
     if result.at_sites:
-        found += sites.estimates(result.at_sites, medians=False)
+        (_, at_sites), *_ = sites.in_full(result.at_sites)
+        found += at_sites
     return found
 
 
