@@ -162,7 +162,8 @@ def in_sentence(label: str) -> str:
     >>> in_sentence("No HIV result"), in_sentence("HIV prevalence")
     ('no HIV result', 'HIV prevalence')
     """
-    return label if label[1:2].isupper() else label[:1].lower() + label[1:]
+    is_abbreviation = any(map(str.isupper, label.partition(" ")[0][1:]))
+    return label if is_abbreviation else label[:1].lower() + label[1:]
 
 
 def in_turn(clauses: Iterable[str]) -> str:
