@@ -417,7 +417,7 @@ BORROWED_FROM_SEX_WORK = CautionKind(
     ),
     Advice(
         mark(
-            "Assumptions on how much sites and methods differ are borrowed from studies of another key population."
+            "The assumed variation between methods and between sites is borrowed from studies of another key population."
         ),
         RANGE_TOO_NARROW,
         WIDEN_THE_RANGE,

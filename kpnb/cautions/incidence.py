@@ -45,7 +45,7 @@ BORROWED_AGES = CautionKind(
     ),
     Advice(
         mark(
-            "Participants older than {age} were excluded, by an age limit borrowed from a study of female sex workers."
+            "Participants older than {age} were excluded, by an age limit borrowed from a study of another key population."
         ),
         mark("If incidence is lower at older ages, the estimate is too high for the whole population."),
         mark("Widen the age bands, and make the report again."),

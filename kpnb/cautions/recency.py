@@ -15,7 +15,7 @@ BORROWED_ASSAY = CautionKind(
     ),
     Advice(
         mark(
-            "The test's mean duration of recent infection or false recent rate is an example value, borrowed from a study of female sex workers."
+            "The test's mean duration of recent infection or false recent rate is an example value, borrowed from another study."
         ),
         mark("If the true values are larger, the estimate is too high; if smaller, too low."),
         mark("Get the test's properties from the laboratory, with their margins of error."),

@@ -161,7 +161,7 @@ BORROWED_SPREADS = limitation(
     Weight.RANGE,
     Advice(
         mark(
-            "The assumed variation between methods and between sites is borrowed from studies of female sex workers."
+            "The assumed variation between methods and between sites is borrowed from studies of another key population."
         ),
         RANGE_TOO_NARROW,
         WIDEN_THE_RANGE,

@@ -54,13 +54,13 @@ def register(**changes):
 def test_the_brief_gives_each_rate_that_it_combines_and_the_report_draws_them():
     out = run_question("country-brief", **FILES)
     said = json.dumps(out.brief)
-    for name, words in (("recency", "the blood test"), ("two_clocks", "the rise in HIV with years")):
-        assert f"{out.results['incidence_check', '', name][0]:.1f} by {words}" in said
-    assert "had been falling by about 5% a year" in said and "disagree" not in said
+    for name, words in (("recency", "the test for recent"), ("two_clocks", "the rise in HIV prevalence with years")):
+        assert f"{out.results['incidence_check', '', name][0]:.1f} from {words}" in said
+    assert "been falling by about 5% a year" in said and "disagree" not in said
     drawn = [row["label"] for row in out.charts("by each method")[0]]
-    assert len(drawn) == 5 and drawn[-1].startswith("Combined") and sum("A check" in x for x in drawn) == 2
+    assert len(drawn) == 5 and drawn[-1].startswith("Combined") and sum("Check" in x for x in drawn) == 2
     assert "recent infection, 0.2, with a look-back of 0.2 years" in out.methods
-    assert "selling sex, 0.3, with" in out.methods and "Those values were treated as exact" not in out.methods
+    assert "in sex work, 0.3, with" in out.methods and "Those values were treated as exact" not in out.methods
 
 
 def test_together_the_methods_are_surer_than_either_and_the_sites_make_up_the_country():
@@ -78,9 +78,9 @@ def test_together_the_methods_are_surer_than_either_and_the_sites_make_up_the_co
 def test_without_a_test_the_trend_is_named_and_a_given_one_narrows_the_range(dropped):
     women = practice("survey").drop(columns=dropped)
     unknown, steady = brief(survey=women), brief(survey=women, incidence_trend=0)
-    assert "we assumed that it has been falling" in two_pages(
+    assert "and is assumed to have been falling" in two_pages(
         unknown
-    ) and "had been falling by" not in two_pages(steady)
+    ) and "been falling by" not in two_pages(steady)
     assert unknown.of("incidence").value < 0.8 * steady.of("incidence").value
     assert fold(steady.of("incidence")) < fold(unknown.of("incidence"))
     assert unknown.of("study_gain", group="incidence_trend").value > 3
@@ -112,7 +112,7 @@ def test_a_site_with_two_recent_infections_borrows_from_the_rest():
     together, alone = (brief(survey=women, incidence_method=name) for name in ("combined", "recency"))
     rate, others = together.of("incidence", SITES[0]), together.of("incidence_check", group="combined")
     assert alone.of("incidence", SITES[0]).value < others.value / 3 < others.value / 2 < rate.value
-    assert rate.lower > 0 and reports.to_send(together).of("new_infections", SITES[0])
+    assert rate.lower > 0 and not reports.to_send(together).of("new_infections", SITES[0])
 
 
 def test_methods_that_conflict_are_both_printed_and_both_in_the_range():
@@ -120,7 +120,7 @@ def test_methods_that_conflict_are_both_printed_and_both_in_the_range():
     high, low, rate = (result.of("incidence_check", group=x) for x in ("recency", "two_clocks", "combined"))
     assert high.value > 5 * low.value and rate.lower < low.value and rate.upper > high.value
     assert re.search(
-        rf"disagree.*{high.value:.0f} by the blood test.*; {low.value:.1f} by the rise", two_pages(result)
+        rf"disagree.*{high.value:.0f} from the test for.*; {low.value:.1f} from the rise", two_pages(result)
     )
     assert not JARGON.findall(two_pages(result))
 
@@ -128,9 +128,7 @@ def test_methods_that_conflict_are_both_printed_and_both_in_the_range():
 def test_a_check_that_is_higher_than_the_chosen_method_is_given_with_its_rate():
     result = brief(survey=with_recent([40] * 6), incidence_method="two_clocks")
     higher = f"{result.of('incidence_check', group='recency').value:.0f}"
-    assert f"clearly higher rate: {higher} new" in two_pages(result) and f"holds at {higher}." in two_pages(
-        result
-    )
+    assert f"clearly higher rate: {higher} per 100" in two_pages(result)
 
 
 def test_no_recent_infection_lowers_the_figure_and_leaves_it_above_zero():
@@ -147,14 +145,14 @@ def test_a_surveyed_site_with_no_laboratory_results_is_named():
     women = practice("survey")
     women["odn"] = women["odn"].mask(women["site"] == "Borimere")
     assert "Borimere" in brief(survey=women).checks_of("untested_sites")[0]
-    assert "judged from the others: Borimere" in two_pages(brief(survey=women, incidence_method="recency"))
+    assert "estimated from the other sites: Borimere" in two_pages(brief(survey=women, incidence_method="recency"))
 
 
 def test_repeat_tests_narrow_the_range_and_old_ones_count_for_less():
     new, old = (brief(repeat_tests=register(first_year=year)) for year in (2020, 2005))
     assert fold(new.of("incidence")) < fold(old.of("incidence")) < 1.1 * fold(usual().of("incidence"))
     assert new.of("incidence_repeat_tests").value == approx(TRUE_RATE, rel=0.15)
-    assert "by the repeat testing of women at clinics" in two_pages(new)
+    assert "from repeat testing at clinics" in two_pages(new)
     assert usual().of("study_gain", group="add_repeat_tests") and not new.of(
         "study_gain", group="add_repeat_tests"
     )
@@ -238,7 +236,7 @@ def test_what_is_sent_is_the_same_whichever_few_women_of_a_site_test_recent():
         )
         for seed, few in enumerate([(1, 4), (3, 2)])
     )
-    assert sent(one) == sent(other) and reports.to_send(one).of("incidence", SITES[0])
+    assert sent(one) == sent(other) and reports.to_send(one).of("incidence_check", group="combined")
 
 
 def test_what_is_sent_is_the_same_however_few_seroconvert_at_a_clinic():

@@ -146,7 +146,7 @@ def test_a_programme_is_cheapest_only_if_it_is_in_most_draws(condoms, expected):
 
 @pytest.mark.parametrize(("item", "named"), [("injectable_prep", "injectable PrEP"), ("oral_prep", "oral PrEP")])
 def test_the_programme_sentence_follows_the_prices(item, named):
-    costs = pd.read_csv(FILES["costs"], index_col=0).drop("treatment") * 50
+    costs = pd.read_csv(FILES["costs"], index_col=0).drop("treatment") * 50.0
     costs.loc[[item, "prep_start"]] /= 1e4
     result = brief(costs=costs.reset_index(), currency="shillings")
     assert f"{named} has the lowest cost per infection averted" in key_messages(result)[-1]

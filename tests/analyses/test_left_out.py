@@ -105,8 +105,8 @@ def test_a_survey_without_hiv_still_gives_the_multipliers_their_shares(emptied):
 @pytest.mark.parametrize(
     ("survey", "column", "why"),
     [
-        (lambda women: women.drop(columns="network_size"), "network_size", "cannot be weighted"),
-        (lambda women: women.assign(network_size=None), "network_size", "cannot be weighted"),
+        (lambda women: women.drop(columns="network_size"), "network_size", "needed to weight it"),
+        (lambda women: women.assign(network_size=None), "network_size", "needed to weight it"),
         (lambda women: women.drop(columns="recruiter_id"), "recruiter_id", "who recruited whom"),
         (lambda women: women.drop(columns=["id", "recruiter_id"]), "recruiter_id", "who recruited whom"),
     ],
@@ -130,7 +130,7 @@ def test_unweighted_figures_are_given_when_they_are_asked_for():
 def test_a_survey_without_sites_gives_no_national_figure_on_hiv():
     result = brief(survey=practice("survey").drop(columns="site"))
     assert result.of("national_size_modelled") and result.of("living_with_hiv") is None
-    assert "does not say where each woman took part" in first_screen(result)
+    assert "does not record each participant's site" in first_screen(result)
 
 
 def test_a_column_that_is_wrong_and_not_missing_is_still_refused():

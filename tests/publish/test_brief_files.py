@@ -45,7 +45,7 @@ def test_one_workbook_and_one_command_give_two_pages(workbook, tmp_path):
     out = tmp_path / "out"
     document = docx.Document(out / "brief.docx")
     said = " ".join(own.text for own in document.paragraphs)
-    assert "brief.docx" in done.stdout and len(document.inline_shapes) == 3
+    assert "brief.docx" in done.stdout and len(document.inline_shapes) == 2
     assert "template's invented example" in said and "invented value of: adult_population" in all_text(out)
     assert not [site for site in practice("frame")["site"] if site in all_text(out)]
     apart = run_question(CHAPTER.name, **template(CHAPTER.name), n_boot=200).results
