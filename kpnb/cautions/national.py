@@ -17,7 +17,7 @@ BORROWED_HOTSPOT_SHARE = CautionKind(
     EXAMPLE_VALUES.message,
     Advice(
         mark(
-            "The share of the population in the listed hotspots was not measured: it is borrowed from a study of female sex workers in another country."
+            "The share of the population in the listed hotspots was not measured: it is borrowed from a study in another setting."
         ),
         mark(
             "The national estimate is too low if more people are outside the hotspots, and too high if fewer are."

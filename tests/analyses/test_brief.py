@@ -46,7 +46,9 @@ whole = cache(lambda: brief(**SAME))
 
 
 def words(out):
-    return json.dumps([[p.get(k, "") for k in ("title", "items", "head", "body", "notes")] for p in out.brief])
+    return json.dumps(
+        [[p.get(k, "") for k in ("title", "items", "head", "body", "notes")] for p in out.brief]
+    )
 
 
 def national(out):
@@ -232,8 +234,7 @@ def test_the_brief_is_for_a_director_and_labels_what_is_borrowed():
     assert (len(headings), headings[0], headings[-1]) == (7, "Key messages", "Main limitations")
     assert [part["kind"] for part in out.brief].count("figure") == 2
     assert (
-        "false recent rate is an example value" in said
-        and "borrowed from a study in another setting" in said
+        "false recent rate is an example value" in said and "borrowed from a study in another setting" in said
     )
     assert re.findall(r"\d[\d,]*", out.record["findings"][0].replace("95% CI", "")) == re.findall(
         r"\d[\d,]*", next(part for part in out.brief if part["kind"] == "finding")["items"][0]

@@ -54,7 +54,10 @@ def register(**changes):
 def test_the_brief_gives_each_rate_that_it_combines_and_the_report_draws_them():
     out = run_question("country-brief", **FILES)
     said = json.dumps(out.brief)
-    for name, words in (("recency", "the test for recent"), ("two_clocks", "the rise in HIV prevalence with years")):
+    for name, words in (
+        ("recency", "the test for recent"),
+        ("two_clocks", "the rise in HIV prevalence with years"),
+    ):
         assert f"{out.results['incidence_check', '', name][0]:.1f} from {words}" in said
     assert "been falling by about 5% a year" in said and "disagree" not in said
     drawn = [row["label"] for row in out.charts("by each method")[0]]
@@ -78,9 +81,9 @@ def test_together_the_methods_are_surer_than_either_and_the_sites_make_up_the_co
 def test_without_a_test_the_trend_is_named_and_a_given_one_narrows_the_range(dropped):
     women = practice("survey").drop(columns=dropped)
     unknown, steady = brief(survey=women), brief(survey=women, incidence_trend=0)
-    assert "and is assumed to have been falling" in two_pages(
-        unknown
-    ) and "been falling by" not in two_pages(steady)
+    assert "and is assumed to have been falling" in two_pages(unknown) and "been falling by" not in two_pages(
+        steady
+    )
     assert unknown.of("incidence").value < 0.8 * steady.of("incidence").value
     assert fold(steady.of("incidence")) < fold(unknown.of("incidence"))
     assert unknown.of("study_gain", group="incidence_trend").value > 3
@@ -145,7 +148,9 @@ def test_a_surveyed_site_with_no_laboratory_results_is_named():
     women = practice("survey")
     women["odn"] = women["odn"].mask(women["site"] == "Borimere")
     assert "Borimere" in brief(survey=women).checks_of("untested_sites")[0]
-    assert "estimated from the other sites: Borimere" in two_pages(brief(survey=women, incidence_method="recency"))
+    assert "estimated from the other sites: Borimere" in two_pages(
+        brief(survey=women, incidence_method="recency")
+    )
 
 
 def test_repeat_tests_narrow_the_range_and_old_ones_count_for_less():

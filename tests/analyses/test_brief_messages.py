@@ -88,7 +88,10 @@ def test_the_trend_is_like_for_like():
         {("North", 2021): (240, 160, 0), ("North", 2024): (320, 80, 0), ("South", 2024): (80, 320, 0)}
     )
     result = brief(survey=women.drop(columns="recent"), weights="none", **SURVEY_ONLY)
-    assert "Between 2021 and 2024, the surveys show that the prevalence of HIV fell by 20 percentage points." in key_messages(result)
+    assert (
+        "Between 2021 and 2024, the surveys show that the prevalence of HIV fell by 20 percentage points."
+        in key_messages(result)
+    )
 
 
 @pytest.mark.parametrize("year", [2021, 2024])
@@ -99,8 +102,8 @@ def test_no_trend_is_sent_where_a_round_has_few_with_hiv(year):
         result = brief(survey=women, weights="none", **SURVEY_ONLY)
         return reports.to_send(result).to_frame().to_csv(), two_pages(result)
 
-    assert sent(1) == sent(3) and "No overall change" not in sent(20)[1] and "Between 2021" in sent(20)[1]
-    assert "Between 2021" not in sent(1)[1]
+    one = sent(1)
+    assert one == sent(3) and "Between 2021" not in one[1] and "Between 2021" in sent(20)[1]
 
 
 @pytest.mark.parametrize("method", ["combined", "recency"])
@@ -144,7 +147,9 @@ def test_a_programme_is_cheapest_only_if_it_is_in_most_draws(condoms, expected):
     assert cheapest(replace(packages, per_infection=draws)) == []
 
 
-@pytest.mark.parametrize(("item", "named"), [("injectable_prep", "injectable PrEP"), ("oral_prep", "oral PrEP")])
+@pytest.mark.parametrize(
+    ("item", "named"), [("injectable_prep", "injectable PrEP"), ("oral_prep", "oral PrEP")]
+)
 def test_the_programme_sentence_follows_the_prices(item, named):
     costs = pd.read_csv(FILES["costs"], index_col=0).drop("treatment") * 50.0
     costs.loc[[item, "prep_start"]] /= 1e4

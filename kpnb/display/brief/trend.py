@@ -1,10 +1,12 @@
 """The change between a survey's last two rounds, in a brief and its report."""
 
+import pandas as pd
+
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.rounds import RoundChange
 from kpnb.analyses.survey.tables import excludes_zero
 from kpnb.display import rounding, text
-from kpnb.display.section import section
+from kpnb.display.section import display, section
 from kpnb.inputs.messages import all_of
 from kpnb.language import mark, tr, trn
 from kpnb.methods import Estimate
@@ -53,7 +55,10 @@ def between_rounds(result: CountryBrief) -> None:
     """The change in prevalence and in each step of the cascade, with its range."""
     if not (change := _change_of(result)):
         return
-    text.lead(trend_sentence(result) or tr("No overall change can be given."))
+    if sentence := trend_sentence(result):
+        text.lead(sentence)
+    else:
+        text.say(tr("No overall change can be given."))
     rows = [
         {
             tr("Indicator"): tr(INDICATORS[name]),
@@ -77,7 +82,8 @@ def between_rounds(result: CountryBrief) -> None:
     else:
         notes.append(tr("Treatment coverage cannot be compared between these rounds."))
     title = tr("Change from {earlier} to {later}", earlier=change.earlier, later=change.later)
-    text.table(rows, title, notes=notes)
+    if rows:
+        display(text.table_block(pd.DataFrame(rows), title, notes=notes))
 
 
 def _direction(gap: Estimate) -> str:
