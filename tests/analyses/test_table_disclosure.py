@@ -68,7 +68,7 @@ def test_no_sum_or_difference_gives_back_a_small_group(write, sizes, seed, cut):
     out = run_question(
         "rds-survey", survey=file, weights="none", by="age_group,region,job", age_cuts=cut, n_boot=20
     )
-    left_out = re.search("fewer than 25 participants: (.*?)\\. ", out.sent)
+    left_out = re.search("had fewer than 25 participants: (.*?)\\. ", out.sent)
     women = women[~women["site"].isin(left_out[1].split(", ") if left_out else [])]
     is_bound = out.sent_results["indicator", "", "hiv_prevalence"][0] is None
     for names, column in (

@@ -258,4 +258,4 @@ def test_a_small_sites_count_and_limits_are_no_further_equations(write):
     asked = reader.frame(out.tables["tables"]).query(
         "Indicator == 'Aware of HIV status, among those with HIV' and Site in ['Town A', 'Town B']"
     )
-    assert set(asked["Women"]) == {"withheld"}
+    assert set(asked["N"]) == {"withheld"}
