@@ -15,7 +15,7 @@ from tests.app.test_page import one_thread, opened, results, workbook  # noqa: F
 from tests.chapters import run_question
 from tests.column_tables import questions, table_rows, use, uses
 from tests.inputs.test_account import one_site, with_coupons
-from tests.panels import choose, give, in_sight, labels, words
+from tests.panels import choose, control, give, in_sight, labels, words
 from tests.support import practice
 
 PREVALENCE = "proportion", "", "hiv=positive"
@@ -247,3 +247,13 @@ def test_what_an_answer_lacks_is_said_in_words(chapter, columns, said, saved):
     choose(page.box, {"Get the answer": None})
     shown = words(panel.result).split("Notes for the analyst")[0]
     assert said in shown and not re.search(r"[a-z]_[a-z]|\(no site\)", shown)
+
+
+def test_a_survey_of_men_is_asked_for_its_key_population(saved):
+    page, panel = opened("rds-survey")
+    give(panel, "survey", saved(one_site().assign(sex="male")))
+    assert uses(page.box)["sex"] == "a check of the key population"
+    panel.make_report()
+    assert "the sex is male in most rows" in words(page.box)
+    control(page.box, "Key population").value = "msm"
+    assert PREVALENCE in results(panel)
