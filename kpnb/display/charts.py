@@ -87,7 +87,7 @@ def _scale(rows: pd.DataFrame, *extra: float | None, log: bool = False) -> alt.S
 def _axis(scale: alt.Scale, *, log: bool) -> alt.Axis:
     """Only ticks within the scale: a clamped one would be drawn at its end, under a false number."""
     low, high = scale["domain"]
-    digits = (1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 5, 7)
+    digits = (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 5, 7)
     steps = [
         tick for n in range(-3, 9) for digit in digits if low <= (tick := round(digit * 10**n, 4)) <= high
     ]

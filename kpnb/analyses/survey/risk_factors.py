@@ -27,6 +27,7 @@ UNITS = {"prevalence_ratio": PREVALENCE_RATIO, "odds_ratio": ODDS_RATIO}
 AFTER_HIV = ("aware", "on_art", "arv_detected", "viral_load", "odn", "recent")  # they follow from having it
 SITE = "site"
 FEW_CLUSTERS = 15  # assumed: with fewer, the linearised variance is often too small
+OF_THE_MODEL = (Inestimable.COLLINEAR, Inestimable.FEW_CASES)  # pooling hides these, but mends neither
 
 Ratios = dict[Term, Estimate | Inestimable]
 
@@ -146,7 +147,7 @@ def _adjusted(
     shown: dict[str, Ratios] = {}
     for quantity, ratios in (_both_ratios(y, kept, sample) if pooled and kept else exact).items():
         shown[quantity] = {
-            (name, level): flaw if (flaw := exact[quantity][name, level]) is Inestimable.COLLINEAR else ratio
+            (name, level): flaw if (flaw := exact[quantity][name, level]) in OF_THE_MODEL else ratio
             for (name, level), ratio in ratios.items()
             if not {level, model[name].cat.categories[0]} & set(pools[name])
             and ratio is not Inestimable.SEPARATED  # some combination of levels has only one outcome
