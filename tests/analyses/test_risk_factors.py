@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import kpnb
+from kpnb import display
 from kpnb.errors import Refusal
 from tests.chapters import run_question
 from tests.methods.test_risk_ratios import FROM_R, households
@@ -51,6 +52,16 @@ def test_the_adjusted_model_removes_confounding_by_site():
     found = ratios(analyse(survey, "typology", weights="none"))
     values = [found[quantity, "hiv=positive; typology=street vs bar"].value for quantity in QUANTITIES]
     assert values == pytest.approx([56 / 40, 1, 56 / 64 * 2, 1])
+
+
+def test_an_rds_survey_is_unweighted_and_says_so():
+    survey = practice("survey").head(400)
+    result = analyse(survey, "age_group")
+    young, older = survey.groupby(survey["age"] >= 25)["hiv"].mean()
+    ratio = ratios(result)["prevalence_ratio", "hiv=positive; age_group=25+ vs <25"]
+    assert ratio.value == pytest.approx(older / young) and ratio.method.startswith("unweighted")
+    shown = str(display.risk_factors.risk_factors(result))
+    assert "Unweighted prevalence" in shown and f"| {100 * young:.1f} | Ref." in shown
 
 
 def test_the_latest_round_is_used_and_named():

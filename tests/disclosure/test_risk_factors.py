@@ -87,3 +87,14 @@ def test_a_rare_category_is_not_named_and_a_small_one_has_coarse_limits(write):
     assert ratios(out.sent_results)[name] == [1.7, 1.0, 2.5]
     drawn = out.charts("Factors associated")[-1]
     assert [(row["value"], row["lower"], row["upper"]) for row in drawn] == [(1.7, 1.0, 2.5)]
+
+
+def test_an_unweighted_ratio_is_not_sent_beside_a_small_groups_weighted_share(write):
+    """It would give the group's plain count."""
+    people = towns([400], 1).assign(typology=np.where(np.arange(400) % 9 == 0, "street", "bar"))
+    name = "prevalence_ratio", "typology=street vs bar"
+    alone = run(write, "rds-survey", people, risk_factors="typology")
+    beside = run(write, "rds-survey", people, risk_factors="typology", by="typology")
+    share = "proportion", "", "hiv=positive; typology=street"
+    assert ratios(alone.sent_results)[name][0] and share not in alone.sent_results
+    assert beside.sent_results[share][0] and not ratios(beside.sent_results)[name][0]

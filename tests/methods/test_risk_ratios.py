@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import t
 
+from benchmarks.coverage import risk_factors as study
 from kpnb.methods import Clusters, Estimate
 from kpnb.methods.risk_ratios import Inestimable, risk_ratios
 from tests.support import reference
@@ -97,3 +98,11 @@ def test_a_level_at_one_venue_has_no_variance_to_show():
         ratios((20, 80, "bar"), (40, 60, "street"), clusters=venues)["a", "street"]
         is Inestimable.FEW_CLUSTERS
     )
+
+
+@pytest.mark.slow
+def test_false_positives_stay_low_under_homophily():
+    """Intervals for independent people fail this, since the design effect is well above 1."""
+    name = "Homophily on both"
+    found = study.measure(name, study.NO_EFFECT[name], 300, [("unweighted", "PR")])
+    assert 0 < found["excludes_one"].item() < 5 + 2 * 100 * np.sqrt(0.05 * 0.95 / 300)

@@ -38,6 +38,16 @@ def follows_from(factor: pd.Series, outcome: Array) -> bool:
     )
 
 
+def crosses(factor: pd.Series, grouping: pd.Series) -> bool:
+    """Whether every level of a factor holds someone of every group, so that no sum of levels gives a group's count.
+
+    >>> place = pd.Series(["bar", "bar", "street", "street"])
+    >>> crosses(place, pd.Series(list("ABAB"))), crosses(place, pd.Series(list("AAAB")))
+    (True, False)
+    """
+    return bool(pd.crosstab(factor.to_numpy(), grouping.to_numpy()).all(axis=None))
+
+
 def levels_to_pool(factor: pd.Series, withheld: Collection[str], outcome: Array, weights: Array) -> list[str]:
     """The levels that count as one in an adjusted model that is sent.
 

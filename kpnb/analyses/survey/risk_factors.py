@@ -1,4 +1,8 @@
-"""The factors that go with each yes-or-no outcome of a survey: crude and adjusted ratios, in its latest round."""
+"""The factors that go with each yes-or-no outcome of a survey: crude and adjusted ratios, in its latest round.
+
+Where recruiters are known the ratios are unweighted, which `benchmarks.coverage.risk_factors` finds as valid as RDS-II
+weights, and more powerful. Any other survey keeps its weights.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +12,8 @@ import pandas as pd
 
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import NotGiven, Result, Withheld
-from kpnb.analyses.disclosure.risk_factors import follows_from, levels_to_pool, rounded_ratio
+from kpnb.analyses.disclosure.risk_factors import crosses, follows_from, levels_to_pool, rounded_ratio
+from kpnb.analyses.disclosure.views.rounding import Rounded, rounded
 from kpnb.analyses.labels import column_label
 from kpnb.analyses.result import Ledger
 from kpnb.cautions.risk_factors import FROM_OUTCOME, NOT_YES_OR_NO, ONE_LEVEL
@@ -16,7 +21,7 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError, key, listing
 from kpnb.language import tr
 from kpnb.methods import Clusters, Estimate, Place
-from kpnb.methods.estimate import Array
+from kpnb.methods.estimate import PER_CENT, Array
 from kpnb.methods.risk_ratios import ODDS_RATIO, PREVALENCE_RATIO, Inestimable, Term, risk_ratios
 
 from . import weighting
@@ -52,6 +57,7 @@ class RiskFactors:
     pooled: bool  # withheld categories or sites count as one in it, or are left out of it
     left_out: list[str]  # a note on each factor that is not in the table
     weighted: bool
+    weights_dropped: bool  # the survey has weights, but neither these ratios nor their prevalences use them
     along_trees: bool
     few_clusters: bool
 
@@ -64,6 +70,7 @@ class _Sample:
     weights: Array
     clusters: Clusters
     site: pd.Series
+    weights_dropped: bool
 
 
 def check_factors(survey: Table, names: Sequence[str]) -> None:
@@ -82,12 +89,43 @@ def _latest_round(people: pd.DataFrame, tables: Tables) -> _Sample:
     layout = tables.layout
     rows = np.flatnonzero(layout.areas["", tables.latest][layout.stratum])
     weights = layout.design.weights[rows]
+    dropped = layout.design.cluster is None and _are_unequal(weights)
     if layout.design.cluster is None:
-        clusters = weighting.clusters_of(people.iloc[rows], people)
+        weights, clusters = 1.0 * (weights > 0), weighting.clusters_of(people.iloc[rows], people)
     else:
         clusters = layout.design.clusters(rows)
     site = pd.Series([site for site, _ in layout.strata]).iloc[layout.stratum[rows]].reset_index(drop=True)
-    return _Sample(rows, weights, clusters, site.where(weights > 0).astype("category"))
+    return _Sample(rows, weights, clusters, site.where(weights > 0).astype("category"), dropped)
+
+
+def _are_unequal(weights: Array) -> bool:
+    return not np.allclose(weights[weights > 0], weights.max())
+
+
+def _is_shown(cell: Cell | None, *, with_count: bool) -> bool:
+    return cell is not None and bool(cell.result) and not (with_count and cell.count == Withheld.short)
+
+
+def _unweighted(
+    factor: pd.Series, cells: Mapping[str, Cell], y: Array, tables: Tables, sample: _Sample
+) -> dict[str, Cell]:
+    """A factor's cells with unweighted prevalences.
+
+    These give the plain counts, which may not be sent beside the weighted share of a small group. So a cell is
+    withheld with its count, unless no weighted share of such a group is sent.
+    """
+    published = [tables.layout.groups[by].iloc[sample.rows] for by in (*tables.by, tables.age) if by]
+    with_count = tables.to_send and not all(crosses(factor, other) for other in (sample.site, *published))
+    plain = dict(cells)
+    for level, cell in cells.items():
+        if _is_shown(cell, with_count=with_count):
+            share = Estimate(100 * np.nanmean(y[factor == level]), unit=PER_CENT)
+            if isinstance(cell.result, Rounded):
+                share = rounded(share, cell.result.decimals)
+            plain[level] = replace(cell, result=share)
+        elif cell.result:
+            plain[level] = replace(cell, result=Withheld(PER_CENT))
+    return plain
 
 
 def _follows_hiv(name: str, survey: Table) -> bool:
@@ -185,7 +223,10 @@ def _of_outcome(
         elif len(by_level) < 2:
             left_out.append(ONE_LEVEL(**labels))
         else:
-            model[name], cells[name] = factor.cat.set_categories(list(by_level)), by_level
+            model[name] = factor.cat.set_categories(list(by_level))
+            cells[name] = (
+                _unweighted(factor, by_level, y, tables, sample) if sample.weights_dropped else by_level
+            )
     crude = {name: _both_ratios(y, {name: factor}, sample) for name, factor in model.items()}
 
     withheld = {name: [level for level, cell in cells[name].items() if not cell.result] for name in cells}
@@ -195,7 +236,11 @@ def _of_outcome(
         if not site:
             site = f" {SITE}" if SITE in model else SITE
             model[site], sites = sample.site, sample.site.cat.categories
-            withheld[site] = [name for name in sites if not outcome.by_site.get(name)]
+            withheld[site] = [
+                name
+                for name in sites
+                if not _is_shown(all_cells.get(Place(name, tables.latest)), with_count=sample.weights_dropped)
+            ]
     adjusted, pooled = dict[str, Ratios](), False
     if model:
         adjusted, model, pooled = _adjusted(y, model, withheld, sample, site=site, to_send=tables.to_send)
@@ -223,7 +268,8 @@ def _of_outcome(
         complete=Withheld.short if is_secret else disclosure.count(complete.sum()),
         pooled=pooled,
         left_out=left_out,
-        weighted=not np.allclose(sample.weights[sample.weights > 0], sample.weights.max()),
+        weighted=_are_unequal(sample.weights),
+        weights_dropped=sample.weights_dropped,
         along_trees=bool(sample.clusters.trees),
         few_clusters=not sample.clusters.trees and len(set(sample.clusters.units())) < FEW_CLUSTERS,
     )

@@ -37,6 +37,12 @@ def _level_name(result: SurveyShares, factor: str, level: Level) -> str:
     return tr("{question}: {answer}", question=cells.column(result, factor), answer=label(level.name))
 
 
+def _prevalence_heading(result: SurveyShares) -> str:
+    if any(table.weights_dropped for table in result.risk_factors):
+        return tr("Unweighted prevalence (%)")
+    return tr("Prevalence (%)")
+
+
 def _prevalence(level: Level) -> str:
     share = level.prevalence.result
     if not share:
@@ -50,6 +56,10 @@ def _ratio(level: Level, quantity: str) -> str:
     if (ratio := level.ratios.get(quantity)) is None:
         return tr("Ref.")
     return tr("NE") if isinstance(ratio, NotGiven) else lookup(ratio.short)
+
+
+def _weighting(table: RiskFactors) -> str:
+    return tr("The ratios are weighted.") if table.weighted else tr("The ratios are unweighted.")
 
 
 def _adjustment(result: SurveyShares, table: RiskFactors) -> str:
@@ -77,7 +87,8 @@ def _notes(result: SurveyShares, table: RiskFactors) -> list[str]:
                 if isinstance(ratio, NotGiven):
                     lost.setdefault(str(ratio), {})[_level_name(result, factor, level)] = None
     notes = [
-        tr("PR: prevalence ratio. OR: odds ratio. Ref.: reference category. N is unweighted."),
+        tr("PR: prevalence ratio. OR: odds ratio. Ref.: reference category."),
+        _weighting(table),
         _adjustment(result, table),
         *(
             tr(
@@ -137,7 +148,7 @@ def risk_factors(result: SurveyShares) -> None:
             {
                 first: text.indented(capitalised(label(level.name))),
                 tr("N"): lookup(level.prevalence.answers),
-                tr("Prevalence (%)"): _prevalence(level),
+                _prevalence_heading(result): _prevalence(level),
             }
             | {
                 tr("{ratio} (95% CI)", ratio=heading): _ratio(level, quantity)
@@ -158,7 +169,7 @@ def _in_sheet(level: Level, quantity: str) -> list[Any]:
 
 def sheet(result: SurveyShares) -> tuple[list[str], Sheet]:
     """The headings and rows of the workbook's sheet, which has every outcome."""
-    head = [tr("Indicator"), tr("Characteristic"), tr("Category"), tr("N"), tr("Prevalence (%)")]
+    head = [tr("Indicator"), tr("Characteristic"), tr("Category"), tr("N"), _prevalence_heading(result)]
     for heading in HEADINGS.values():
         head += [tr(heading), tr("Lower limit"), tr("Upper limit")]
     rows = [
@@ -186,9 +197,11 @@ def methods(result: SurveyShares) -> list[str]:
         tr(
             "Prevalence ratios were estimated by Poisson regression and odds ratios by logistic regression, among participants with complete data."
         ),
-        tr("These models used the survey's weights.")
-        if table.weighted
-        else tr("These models were unweighted."),
+        tr(
+            "The ratios are unweighted, because in simulated RDS surveys that gave as few false positives as weighting, and more power."
+        )
+        if table.weights_dropped
+        else _weighting(table),
         tr("Their intervals allow for the correlation along the recruitment trees.")
         if table.along_trees
         else tr("Their intervals are from Taylor linearisation, with any clusters and strata."),
