@@ -120,6 +120,10 @@ class SurveyShares(Analysis):
     def coded(self) -> list[str]:
         """The yes-or-no columns that are in the codes 0 and 1."""
         groupings = [name.strip() for name, levels in self.levels.items() if is_coded(levels)]
+        for table in self.risk_factors:
+            groupings += [
+                name for name, levels in table.factors.items() if is_coded(one.name for one in levels)
+            ]
         return list(
             dict.fromkeys([*(outcome.name for outcome in self.outcomes if outcome.coded), *groupings])
         )

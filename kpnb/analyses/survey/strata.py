@@ -12,7 +12,7 @@ from kpnb import methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL_GROUP
 from kpnb.analyses.disclosure.views import rules
-from kpnb.analyses.labels import label
+from kpnb.analyses.labels import CODES, is_coded, label
 from kpnb.analyses.result import MANY_MISSING, Ledger
 from kpnb.cautions.survey import LARGE_PLACE_LEFT_OUT, MERGED_UNGROUPED, SITES_DIFFER, SMALL_SITES_LEFT_OUT
 from kpnb.inputs.matching.table import Table
@@ -107,6 +107,8 @@ def for_sending(
         if by in overall:
             lacking = np.array([layout.areas["", when] @ lacking for when in layout.rounds or [""]])
         if ((lacking > 0) & (lacking < SMALL_GROUP)).any() and column.isna().mean() < MANY_MISSING:
+            if is_coded(column.cat.categories):  # it would no longer be known for one
+                column = column.cat.rename_categories(CODES)
             largest = column.value_counts().idxmax()
             name = tr("{group}, or no value", group=label(largest))
             groups[by] = column.fillna(largest).cat.rename_categories({largest: name})

@@ -3,7 +3,6 @@
 from typing import Any
 
 from kpnb.analyses.disclosure import NotGiven, Result, Withheld
-from kpnb.analyses.labels import capitalised, label
 from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.risk_factors import Level, RiskFactors
 from kpnb.analyses.survey.shares import SurveyShares
@@ -34,7 +33,11 @@ def _outcome(result: SurveyShares, table: RiskFactors) -> Outcome:
 
 
 def _level_name(result: SurveyShares, factor: str, level: Level) -> str:
-    return tr("{question}: {answer}", question=cells.column(result, factor), answer=label(level.name))
+    return tr(
+        "{question}: {answer}",
+        question=cells.column(result, factor),
+        answer=cells.level(result, factor, level.name),
+    )
 
 
 def _prevalence_heading(result: SurveyShares) -> str:
@@ -56,10 +59,6 @@ def _ratio(level: Level, quantity: str) -> str:
     if (ratio := level.ratios.get(quantity)) is None:
         return tr("Ref.")
     return tr("NE") if isinstance(ratio, NotGiven) else lookup(ratio.short)
-
-
-def _weighting(table: RiskFactors) -> str:
-    return tr("The ratios are weighted.") if table.weighted else tr("The ratios are unweighted.")
 
 
 def _adjustment(result: SurveyShares, table: RiskFactors) -> str:
@@ -88,7 +87,7 @@ def _notes(result: SurveyShares, table: RiskFactors) -> list[str]:
                     lost.setdefault(str(ratio), {})[_level_name(result, factor, level)] = None
     notes = [
         tr("PR: prevalence ratio. OR: odds ratio. Ref.: reference category."),
-        _weighting(table),
+        tr("Estimates are weighted.") if table.weighted else tr("Estimates are unweighted."),
         _adjustment(result, table),
         *(
             tr(
@@ -104,6 +103,11 @@ def _notes(result: SurveyShares, table: RiskFactors) -> list[str]:
         notes.append(tr("There are few clusters, so the intervals may be too narrow."))
     if any(level.prevalence.thin for levels in table.factors.values() for level in levels):
         notes.append(cells.legend())
+    shown = (
+        ratio for levels in table.factors.values() for level in levels for ratio in level.ratios.values()
+    )
+    if any(not ratio and not isinstance(ratio, NotGiven) for ratio in shown):
+        notes.append(tr("Some results are withheld, to protect small groups of participants."))
     if len(result.risk_factors) > 1:
         notes.append(tr("The workbook gives the ratios for the other outcomes."))
     return notes
@@ -115,7 +119,13 @@ def _forest(result: SurveyShares, table: RiskFactors, title: str) -> None:
     for factor, (reference, *levels) in table.factors.items():
         for level in levels:
             name = _level_name(result, factor, level)
-            order.append(tr("{category} vs {reference}", category=name, reference=label(reference.name)))
+            order.append(
+                tr(
+                    "{category} vs {reference}",
+                    category=name,
+                    reference=cells.level(result, factor, reference.name),
+                )
+            )
             for quantity, heading in _headings(table).items():
                 if "prevalence" in quantity and level.ratios[quantity]:
                     series.setdefault(heading, {})[order[-1]] = level.ratios[quantity]
@@ -146,7 +156,7 @@ def risk_factors(result: SurveyShares) -> None:
         rows.append({first: cells.column(result, factor)})
         rows += [
             {
-                first: text.indented(capitalised(label(level.name))),
+                first: text.indented(cells.level(result, factor, level.name)),
                 tr("N"): lookup(level.prevalence.answers),
                 _prevalence_heading(result): _prevalence(level),
             }
@@ -176,7 +186,7 @@ def sheet(result: SurveyShares) -> tuple[list[str], Sheet]:
         [
             cells.of_round(result, _outcome(result, table).title),
             cells.column(result, factor),
-            label(level.name),
+            cells.level(result, factor, level.name),
             sheet_cells.count(level.prevalence.answers),
             sheet_cells.numbers(level.prevalence.result)[0],
             *(number for quantity in HEADINGS for number in _in_sheet(level, quantity)),
@@ -193,16 +203,21 @@ def methods(result: SurveyShares) -> list[str]:
     """The sentences of the methods paragraph."""
     if not (table := next((table for table in result.risk_factors if table.factors), None)):
         return []
-    return [
-        tr(
-            "Prevalence ratios were estimated by Poisson regression and odds ratios by logistic regression, among participants with complete data."
-        ),
-        tr(
-            "The ratios are unweighted, because in simulated RDS surveys that gave as few false positives as weighting, and more power."
-        )
-        if table.weights_dropped
-        else _weighting(table),
-        tr("Their intervals allow for the correlation along the recruitment trees.")
-        if table.along_trees
-        else tr("Their intervals are from Taylor linearisation, with any clusters and strata."),
+    lines = [
+        tr("Prevalence ratios were estimated by Poisson regression, and odds ratios by logistic regression.")
     ]
+    if table.weights_dropped:
+        lines.append(
+            tr(
+                "These models were unweighted: in simulated RDS surveys, weighting lowered power and did little to reduce false positives."
+            )
+        )
+    elif table.weighted:
+        lines.append(tr("These models used the survey weights."))
+    if table.along_trees:
+        lines.append(tr("Their intervals allow for the correlation along the recruitment chains."))
+    else:
+        lines.append(tr("Their intervals are from Taylor linearisation, with any clusters and strata."))
+    if adjustment := _adjustment(result, table):
+        lines.append(adjustment)
+    return lines
