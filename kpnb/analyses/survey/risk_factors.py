@@ -91,7 +91,7 @@ def _latest_round(people: pd.DataFrame, tables: Tables) -> _Sample:
     weights = layout.design.weights[rows]
     dropped = layout.design.cluster is None and _are_unequal(weights)
     if layout.design.cluster is None:
-        weights, clusters = 1.0 * (weights > 0), weighting.clusters_of(people.iloc[rows], people)
+        weights, clusters = (weights > 0).astype(float), weighting.clusters_of(people.iloc[rows], people)
     else:
         clusters = layout.design.clusters(rows)
     site = pd.Series([site for site, _ in layout.strata]).iloc[layout.stratum[rows]].reset_index(drop=True)
