@@ -302,9 +302,9 @@ def outcome(
     )
     named = [category for category in levels if category != disclosure.RARE] or levels
     focus = named[-1] if len(named) <= 2 else column[column.isin(named)].mode()[0]
-    shown = (
-        focus if focus in {statistic.answer for statistic, _ in by_category} else by_category[-1][0].answer
-    )
+    answers = [statistic.answer for statistic, _ in by_category]
+    # Where a pair is named although everybody gave one answer, the focus must not show which.
+    shown = focus if focus in answers and len(answers) <= len(levels) else answers[-1]
     estimated = _outcome(
         name, by_category, tables, is_hiv=is_hiv, column=column, focus=focus, category=shown, secrecy=secrecy
     )

@@ -62,16 +62,14 @@ def finding(result: SurveyShares, outcome: Outcome, *, leads: bool) -> str:
     return tr(message, **values)
 
 
-def site_range(result: SurveyShares, outcome: Outcome, *, leads: bool = False) -> str:
+def site_range(result: SurveyShares, outcome: Outcome) -> str:
     """The lowest and the highest site, or an empty string unless two can be shown. A withheld site could be either."""
     ranked = headline.highest_first(at_sites(outcome))
     if len(ranked) < 2:
         return ""
     (top, high), *_, (bottom, low) = ranked.items()
-    if outcome.is_hiv and leads:
+    if outcome.is_hiv:
         message = mark("HIV prevalence among {people} ranged from {low} in {bottom} to {high} in {top}.")
-    elif outcome.is_hiv:
-        message = mark("By site, HIV prevalence ranged from {low} in {bottom} to {high} in {top}.")
     else:
         message = mark("{indicator}: from {low} in {bottom} to {high} in {top}.")
     sentence = tr(
@@ -101,7 +99,7 @@ def at_sites(outcome: Outcome) -> dict[str, Result]:
 def _sentences(result: SurveyShares) -> list[str]:
     """The key findings, weightiest first. The sites lead if the total is only the sample's average."""
     first, *others = result.outcomes
-    sites = site_range(result, first, leads=result.sample_average)
+    sites = site_range(result, first)
     sentences = [finding(result, first, leads=True), rounds.sentence(result)]
     sentences += [finding(result, outcome, leads=False) for outcome in others]
     if first.is_hiv:

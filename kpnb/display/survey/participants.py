@@ -53,7 +53,8 @@ def sample(result: SurveyShares) -> None:
                 row[cells.headed(when, tr("Seeds"))] = at_site and at_site.seeds
                 row[cells.headed(when, tr("Last wave"))] = at_site and at_site.last_wave
         rows.append(row)
-    text.table(rows, tr("Sample size by site") if len(rows) > 1 else tr("Sample size"))
+    caption = tr("Sample size")
+    text.table(rows, tr("{indicator} by site", indicator=caption) if len(rows) > 1 else caption)
 
 
 def _characteristics(result: SurveyShares) -> Iterator[list[Statistic]]:
