@@ -32,7 +32,8 @@ UNITS = {"prevalence_ratio": PREVALENCE_RATIO, "odds_ratio": ODDS_RATIO}
 AFTER_HIV = ("aware", "on_art", "arv_detected", "viral_load", "odn", "recent")  # they follow from having it
 SITE = "site"
 FEW_CLUSTERS = 15  # assumed: with fewer, the linearised variance is often too small
-OF_THE_MODEL = (Inestimable.COLLINEAR, Inestimable.FEW_CASES)  # pooling hides these, but mends neither
+# Pooling levels would hide these faults of the full model, and mend none.
+OF_THE_MODEL = (Inestimable.COLLINEAR, Inestimable.FEW_CASES, Inestimable.FEW_CLUSTERS)
 
 Ratios = dict[Term, Estimate | Inestimable]
 
