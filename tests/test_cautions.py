@@ -63,5 +63,5 @@ def test_a_caution_keeps_its_definition_when_copied():
 
 def test_a_caution_made_without_a_kind_takes_the_advice_of_its_key():
     plain = advice(Caution("surveys_pooled", Weight.BIAS, "Pooled.", surveys=3))
-    assert plain.problem == "The file holds 3 surveys, and the answer mixes them."
+    assert plain.problem == "The estimate pools 3 survey rounds."
     assert astuple(plain)[1:] == astuple(SURVEYS_POOLED.advice)[1:]

@@ -53,7 +53,7 @@ class Page:
         self.question = widgets.RadioButtons(options=options, value=None)
         self.question.observe(self._show_question, "value")
         style = "".join((Path(__file__).parents[1] / name).read_text("utf-8") for name in STYLES)
-        title = tr("HIV surveillance among female sex workers")
+        title = tr("HIV surveillance among key populations")
         list_heading = tr("1. Choose your question")
         hint = tr(
             "Then upload your files, or try the practice data. You get the answer, and its report in Word."

@@ -217,7 +217,7 @@ class Panel:
     def _show_transfer(self, reason: str) -> None:
         """Show why a file was refused, or that it is on its way if `reason` is empty."""
         self._files_at_news = dict(self.choices.files)
-        refused = live_region(callout(tr("This file cannot be used"), [reason], "caution").html, "alert")
+        refused = live_region(callout(tr("This file cannot be used yet"), [reason], "caution").html, "alert")
         self.news.value = refused if reason else progress_html(tr("The file is on its way..."))
 
     def _show_workbook_transfer(self, reason: str) -> None:
@@ -229,7 +229,7 @@ class Panel:
     def load_workbook(self, file: File) -> None:
         """Load a workbook with a sheet for each input."""
         self._workbook_unread = not self._load_and_announce(
-            tr("This file cannot be used"), lambda: self._workbook.load(file)
+            tr("This file cannot be used yet"), lambda: self._workbook.load(file)
         )
         self._changed()
 

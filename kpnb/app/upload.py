@@ -255,7 +255,7 @@ class Upload:
         except Refusal as refusal:
             outcome = refusal
         except Exception as error:  # a widget would swallow it, and leave the earlier reading on show
-            outcome = tr("kpnb failed to read it, which is a fault in kpnb: {error}", error=repr(error))
+            outcome = tr("This is a fault in kpnb, and not in your files: {error}", error=repr(error))
         return TrialReading.of(reading, outcome, source.columns)
 
     def _show(self) -> None:

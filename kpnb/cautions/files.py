@@ -38,32 +38,35 @@ UNREAD_MINUS_ONE = replace(
     settings=("codes",),
 )
 
+_UNCLEAR_ENTRIES = mark("Some entries in the data were empty or unclear, and were handled by standard rules.")
 FILE_NOTES = CautionKind(
     "file_notes",
     Weight.RANGE,
-    mark("Some cells of the files needed a decision."),
+    _UNCLEAR_ENTRIES,
     Advice(
-        mark(
-            "Some entries in the files were empty or unclear, and the program had to decide how to read them."
-        ),
-        mark("If it decided wrongly, the answer may be too high or too low."),
-        mark('Have the data manager go through "Notes for the analyst" in the report.'),
+        _UNCLEAR_ENTRIES,
+        EITHER_WAY,
+        mark("Have the data manager check the notes on how the files were read."),
     ),
 )
 
+_MANY_MISSING = mark("Over 10% of participants were excluded from the main estimate because of missing data.")
 MANY_WITHOUT_ANSWER = CautionKind(
     "many_missing",
     Weight.BIAS,
-    mark("Over a tenth of the women lack a value that the main estimate needs."),
+    _MANY_MISSING,
     Advice(
-        mark("Over a tenth of the women were left out for want of an answer or a test result."),
+        _MANY_MISSING,
         mark(
-            "The answer is too low if their true figure is higher than the others', and too high if it is lower."
+            "The estimate is too low if the true value is higher among those excluded, and too high if it is lower."
         ),
         mark("Find out why these are missing, and fill in what you can."),
     ),
 )
 
+_NOT_CURRENT = mark(
+    "It is too high for today if the true value has fallen since the first round, and too low if it has risen."
+)
 SURVEYS_POOLED = CautionKind(
     "surveys_pooled",
     Weight.BIAS,
@@ -71,10 +74,8 @@ SURVEYS_POOLED = CautionKind(
         "It holds {surveys} surveys, and the estimates pool them. To see a change over time, run each from a file of its own."
     ),
     Advice(
-        mark("The file holds {surveys} surveys, and the answer mixes them."),
-        mark(
-            "It is too high for today if the figure has fallen since the first, and too low if it has risen."
-        ),
+        mark("The estimate pools {surveys} survey rounds."),
+        _NOT_CURRENT,
         mark("For today's figure, make the report from the latest survey alone."),
     ),
 )
@@ -90,9 +91,9 @@ ROUNDS_UNORDERED = CautionKind(
         "The names of its rounds do not show which came first, so the order of the file was taken. Put the year in each name."
     ),
     Advice(
-        mark("The names of the rounds do not show which came first, so the order in the file was taken."),
+        mark("The data do not show which round came first, so the order in the file was assumed."),
         mark(
-            "If that is wrong, the answer is an old figure, which may be too high or too low, and a rise is really a fall."
+            "If that is wrong, the estimate is from an earlier round and may be too high or too low, and the trend is reversed."
         ),
         mark("Put the year in each round's name, and make the report again."),
     ),
@@ -132,10 +133,8 @@ ROUND_UNREAD = CautionKind(
         "All its rows were read as one round, although this looks like a column of rounds: {columns}. Say which column is the round with `columns: {{survey: YOUR_NAME}}`, or list it in `unused_columns`."
     ),
     Advice(
-        mark("The data may hold more than one round of the survey, and the answer would then mix them."),
-        mark(
-            "It is too high for today if the figure has fallen since the first, and too low if it has risen."
-        ),
+        mark("The data may hold more than one survey round, which the estimate would then pool."),
+        _NOT_CURRENT,
         mark("Say what tells the rounds apart, or that there is only one, and make the report again."),
     ),
     settings=("columns", "unused_columns"),
@@ -155,9 +154,7 @@ SITE_UNREAD = CautionKind(
         "All its rows were read as one site, although this looks like a column of sites: {columns}. Say which column is the site with `columns: {{site: YOUR_NAME}}`, or list it in `unused_columns`."
     ),
     Advice(
-        mark(
-            "A column that looks like the site was not used, so all the women were taken to be of one site."
-        ),
+        mark("The data may cover several sites, but were analysed as one."),
         EITHER_WAY,
         mark("Say which column is the site, or that none is, and make the report again."),
     ),
@@ -179,7 +176,7 @@ YEARS_POOLED = CautionKind(
         "Its rows were combined as if they were of one time, although column {column} dates them years apart. Keep only the rows that still hold."
     ),
     Advice(
-        mark("Studies from different years were combined as if they were of one time."),
+        mark("Studies from different years were combined without adjustment."),
         EITHER_WAY,
         mark("Delete the rows that are out of date, and make the report again."),
     ),
@@ -190,7 +187,7 @@ COLUMN_UNUSED = CautionKind(
     "column_unused",
     Weight.BIAS,
     mark(
-        "These columns were not used, although each may hold something that the answer needs: {columns}. Say what one holds, as in `columns: {{{name}: {header}}}`, or set it aside with `unused_columns: [{header}]`."
+        "These columns were not used, although each may belong in the analysis: {columns}. Say what one holds, as in `columns: {{{name}: {header}}}`, or set it aside with `unused_columns: [{header}]`."
     ),
     Advice(
         mark("A column that may belong in the analysis was not used: {columns}."),
@@ -199,27 +196,18 @@ COLUMN_UNUSED = CautionKind(
     ),
     settings=("columns", "unused_columns"),
 )
-COLUMN_UNUSED_FOR_MORE = replace(
-    COLUMN_UNUSED,
-    key="column_unused_for_more",
-    weight=Weight.NOTE,
-    advice=None,
-    message=mark(
-        "These columns were not used, although each may give further results: {columns}. Say what one holds, as in `columns: {{{name}: {header}}}`, or set it aside with `unused_columns: [{header}]`."
-    ),
-)
+COLUMN_UNUSED_FOR_MORE = replace(COLUMN_UNUSED, key="column_unused_for_more", weight=Weight.NOTE, advice=None)
 
+STILL_INVENTED = Advice(
+    mark("Some inputs are still the template's invented example."),
+    mark("Results that depend on them are not real, and may be far too high or too low."),
+    mark("Replace or remove the invented values, and make the report again."),
+)
 UNFILLED_SHEET = CautionKind(
     "unfilled_sheet",
     Weight.BIAS,
     mark("It still holds the template's invented rows. Fill it in, or do without the input `{input}`."),
-    Advice(
-        mark("A sheet of the workbook still holds the invented example that came with it."),
-        mark("Whatever comes from that sheet is not your result, and may be far too high or too low."),
-        mark(
-            'See which under "Notes for the analyst" in the report. Fill it in or remove it, and make the report again.'
-        ),
-    ),
+    STILL_INVENTED,
 )
 UNFILLED_SHEET_OF_SETTINGS = replace(
     UNFILLED_SHEET,

@@ -2,22 +2,14 @@
 
 from kpnb.language import mark
 
-from .common_advice import EITHER_WAY
-from .kinds import Advice, CautionKind, Weight
+from .files import STILL_INVENTED
+from .kinds import CautionKind, Weight
 
 TEMPLATE_VALUES = CautionKind(
     "template_values",
     Weight.BIAS,
     mark("These settings still have the template's invented values: {names}. Replace each, or delete it."),
-    Advice(
-        mark(
-            "Some of the numbers behind the answer are still the invented ones that came with the template."
-        ),
-        EITHER_WAY,
-        mark(
-            'See which under "Notes for the analyst" in the report. Replace them, and make the report again.'
-        ),
-    ),
+    STILL_INVENTED,
 )
 
 TEMPLATE_YEAR = CautionKind(

@@ -18,35 +18,35 @@ _SHEETS = {
         mark("No programme is modelled without adult_population, adult_prevalence and start_year."),
     ),
     "survey": (
-        mark("Your survey, with one row for each woman."),
+        mark("Your survey, with one row for each participant."),
         mark(
             "Needed: id, recruiter_id, network_size, site, hiv. For treatment: aware, on_art, and if you have them arv_detected and viral_load. For new infections: odn and viral_load, or recent; and age and age_first_sold. For sizes: used_service, got_object. The other columns are not needed. Delete any that you lack."
         ),
         mark("Only sizes are given."),
     ),
     "join": (
-        mark("Laboratory results, if they are not in the survey's own sheet. One row for each woman."),
+        mark("Laboratory results, if they are not in the survey's own sheet. One row for each participant."),
         mark("id, as in the survey, and any of its other columns."),
         mark("Nothing is lost."),
     ),
     "sites": (
         mark("Your size studies, with one row for each method at each site."),
         mark(
-            "site and method. For a service or an object: m, the women reached; and p, the share of a survey's women who were reached, such as 0.25 or 25%, with its 95% interval in p_lower and p_upper. Leave those three empty if the survey is in this workbook. For capture-recapture: c1, c2 and r2, the women met in each round and met again. For any other: estimate, with lower and upper."
+            "site and method. For a service or an object: m, the people reached; and p, the share of a survey's participants who were reached, such as 0.25 or 25%, with its 95% interval in p_lower and p_upper. Leave those three empty if the survey is in this workbook. For capture-recapture: c1, c2 and r2, the people met in each round and met again. For any other: estimate, with lower and upper."
         ),
-        mark("No number of women is given, unless captures has rows."),
+        mark("No population size is estimated, unless captures has rows."),
     ),
     "captures": (
-        mark("Lists of women who were met in several rounds, if you have not typed their totals in sites."),
+        mark("Lists of people who were met in several rounds, if you have not typed their totals in sites."),
         mark(
-            "site, and a column for each round, with 1 if she was met and 0 if not. One row for each woman."
+            "site, and a column for each round, with 1 if the person was met and 0 if not. One row for each person."
         ),
         mark("Nothing is lost."),
     ),
     "frame": (
-        mark("Every hotspot in the country, studied or not: each town where sex work is common."),
+        mark("Every hotspot in the country, studied or not: each town where the key population gathers."),
         mark(
-            "site, spelt as in the other sheets; stratum, a name for a group of similar places; population, its women aged 15 to 49."
+            "site, spelt as in the other sheets; stratum, a name for a group of similar places; population, its people aged 15 to 49 (women for fsw, men for msm, otherwise all adults)."
         ),
         mark("Each site is given, but no national figure."),
     ),
@@ -63,7 +63,7 @@ _SHEETS = {
 # The same, where the sizes are all that is asked for.
 _SIZE_SHEETS = {
     "frame": _SHEETS["frame"],
-    "sites": (*_SHEETS["sites"][:2], mark("No number of women is given.")),
+    "sites": (*_SHEETS["sites"][:2], mark("No population size is estimated.")),
     "survey": (
         _SHEETS["survey"][0],
         mark(

@@ -10,7 +10,7 @@ from kpnb.cautions.programme import ONLY_SEX_WORK
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.settings import parsing
-from kpnb.inputs.settings.rules import FRACTION, PEOPLE, File, Replicates, Rule, number
+from kpnb.inputs.settings.rules import FRACTION, PEOPLE, WHOLE_BETWEEN, File, Replicates, Rule, number
 from kpnb.language import mark, tr
 from kpnb.populations import FSW
 
@@ -40,10 +40,8 @@ FractionWithRange = Annotated[
         parsing.with_range(FRACTION.convert),
     ),
 ]
-Simulations = Annotated[
-    int, number(mark("It must be a whole number from 0 to 20,000."), 0, 20_000, whole=True)
-]
-Fits = Annotated[int, number(mark("It must be a whole number from 0 to 1,000."), 0, 1000, whole=True)]
+Simulations = Annotated[int, number(WHOLE_BETWEEN, 0, 20_000, whole=True)]
+Fits = Annotated[int, number(WHOLE_BETWEEN, 0, 1000, whole=True)]
 SIX_NUMBERS = [
     "sex_workers",
     "fsw_prevalence",

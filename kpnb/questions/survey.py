@@ -1,4 +1,4 @@
-"""`survey`: how many sex workers have HIV, or are treated, by a survey of participants."""
+"""`survey`: how many of a key population have HIV, or are treated, by a survey of participants."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Settings(Common, shared.Cascade, shared.SurveyFiles):
     )
     by: Groups | None = setting(
         None,
-        mark("Columns that divide the women into subgroups; age_group is made from age"),
+        mark("Columns that divide participants into subgroups; age_group is made from age"),
         label=shared.BY_LABEL,
     )
     age_cuts: AgeCuts = setting(
@@ -69,7 +69,7 @@ class Settings(Common, shared.Cascade, shared.SurveyFiles):
         label=shared.WEIGHTS_LABEL,
     )
     population_size: PeopleWithRangeBySite | None = setting(
-        None, mark("The sex workers at each site, or in all, as 1200 or 1200 (900 to 1600)")
+        None, mark("The population size at each site, or in all, as 1200 or 1200 (900 to 1600)")
     )
     prior_size: PeopleBySite | None = setting(
         None, mark("To estimate the size from the survey: your best guess, or one for each site")
@@ -157,7 +157,7 @@ QUESTION = Question(
     title=mark("Results of a respondent-driven sampling survey"),
     asks=mark("How many have HIV, or are treated?"),
     needs=mark(
-        "From a survey with one row for each woman: shares by site and group, and the treatment cascade."
+        "From a survey with one row for each participant: prevalence by site and group, and the treatment cascade."
     ),
     settings=Settings,
     first=["survey", "join", "outcome", "by", "measures", "hide_site_names"],

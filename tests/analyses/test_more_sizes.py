@@ -268,7 +268,7 @@ def test_the_latest_round_gives_the_size_in_both_chapters(tmp_path, hide):
     name = "size_sspse", "Site 1" if hide else "North", ""
     assert runs[0].results[name] == runs[1].results[name]
     assert runs[0].results[name][0] == from_order(tmp_path, latest)[1].size.value
-    assert "mixes them" not in runs[1].text
+    assert "The estimate pools" not in runs[1].text
     assert all(("North" in run.text) != hide and "01/01/2024" not in run.text for run in runs)
 
 

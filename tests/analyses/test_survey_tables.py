@@ -243,7 +243,7 @@ def test_the_latest_round_leads_whatever_the_order_of_the_file(tables):
     )
     assert "HIV prevalence fell by 20 percentage points (95% CI" in out.at("answer")
     assert (
-        "mixes them" not in out.text
+        "The estimate pools" not in out.text
         and JARGON.findall(out.at(*FRONT)) == []
         and out.charts("change from 2021 to 2024")
     )
@@ -305,7 +305,7 @@ def test_the_order_of_rounds(tables):
     ]
     assert chronological_order(["endline", "midline", "baseline"]) == ["baseline", "midline", "endline"]
     out = tables(two_rounds(("N", "wet", 50, 20), ("N", "dry", 50, 30)), weights="none")
-    assert "do not show which came first" in out.at("concerns")
+    assert "do not show which round came first" in out.at("concerns")
     assert value(out, "difference", "hiv=positive; survey=dry vs wet") == approx(20)
 
 

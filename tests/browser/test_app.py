@@ -172,7 +172,7 @@ def test_the_brief_from_its_template_in_four_actions(app, write, tmp_path):
     app.shows("has sheets for: survey, sites, frame, costs")
     answer(app, "female sex workers")
     assert len(docx.Document(io.BytesIO(fetch(app, "Two pages for the director"))).inline_shapes) >= 2
-    expect(app.get_by_text("still holds the invented example")).to_be_visible()
+    expect(app.get_by_text("still the template's invented example")).to_be_visible()
     check_downloads(app, "country-brief", tmp_path)
 
 

@@ -72,7 +72,7 @@ def test_a_laboratorys_own_id_with_no_recruiters_and_a_viral_load_that_is_there(
     laboratory = survey[["Code", "viral_load"]].dropna().rename(columns={"Code": "Specimen"})
     app.get_by_label("How many have HIV").check()
     upload(app, "Upload the survey", saved(survey.drop(columns="viral_load")))
-    pick(app, {"How to weight the women": "No weights (none)"})
+    pick(app, {"Survey weights": "No weights (none)"})
     app.shows("400 rows read")
     upload(app, "Upload laboratory results", saved(laboratory, "lab.csv"))
     app.shows("The columns of lab.csv")

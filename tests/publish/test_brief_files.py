@@ -141,7 +141,7 @@ def test_invented_rows_left_below_her_own_are_never_counted_in_silence(tmp_path)
     with pytest.raises(Refusal, match="invented sites are still in these sheets: frame"):
         run_question(CHAPTER.name, workbook=file)
     sizes = run_question("national-pse", **dict.fromkeys(("survey", "sites", "frame"), file), n_boot=50)
-    assert "still holds the invented example" in sizes.at("concerns")
+    assert "still the template's invented example" in sizes.at("concerns")
 
 
 def test_the_notebook_takes_the_workbook_too(workbook):

@@ -83,7 +83,7 @@ def test_one_invented_number_beside_her_own_files_reaches_the_report(tmp_path):
     rewrite(tmp_path / "parameters.yml", **own)
     command("run", "national-size", "-f", "parameters.yml", "--out", "out", cwd=tmp_path)
     report = (tmp_path / "out/report.html").read_text("utf-8")
-    assert "invented values: hotspot_share." in report and "still the invented ones" in report
+    assert "invented values: hotspot_share." in report and "invented example" in report
     assert "from the template)" not in all_text(tmp_path / "out")
 
 

@@ -62,11 +62,11 @@ def _missing_columns(read: TrialReading, matching: Matching) -> list[str]:
     if _lacks_recruitment(read):
         lines.append(
             tr(
-                "To show who recruited whom, choose each woman's id and her recruiter's; or else the coupon that she came with and those that she was given."
+                "To show who recruited whom, choose the participant's id and the recruiter's id; or else the coupon redeemed and the coupons issued."
             )
         )
     if "weights" in read.settings_to_mend:
-        lines.append(tr("If the women were not recruited by one another, choose another way to weight them."))
+        lines.append(tr("If participants did not recruit one another, choose other weights."))
     return lines
 
 

@@ -152,7 +152,7 @@ class TrialReading:
             self.facts.append(tr("No column of sites, so all the rows are of one site."))
         for joined in table.joined:
             rows = {"file": joined.name, "matched": len(joined.frame), "rows": joined.joined_to}
-            self.facts.append(tr("{file} was joined to {matched:,} of the {rows:,} women.", **rows))
+            self.facts.append(tr("{file} was joined to {matched:,} of the {rows:,} participants.", **rows))
         if idle := [name for name in self.matched if name not in table.headers and self.columns[name].label]:
             self.facts.append(
                 tr(

@@ -24,7 +24,7 @@ _ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xf
 
 def _not_a_table(name: str) -> InputError:
     return InputError(
-        tr("{file} is not a table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name),
+        tr("{file} holds no table that can be read. Use CSV, Excel, Stata, SPSS or RDSAT.", file=name),
         file=name,
     )
 

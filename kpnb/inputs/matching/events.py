@@ -12,7 +12,7 @@ from .headers import matched_positions
 from .layout import Sheet
 from .table import Matches
 
-PURPOSE = mark("joining each woman's rows")
+PURPOSE = mark("joining each participant's rows")
 
 _REDCAP = re.compile(r"(redcap)?(eventname|repeatinstrument|repeatinstance)")  # as names, or as labels
 _EVENT = re.compile(
@@ -49,7 +49,7 @@ def _refuse_conflicts(
         if conflict.any():
             raise InputError(
                 tr(
-                    "{file} has a row for each event, and column `{column}` differs between one woman's events: {events} ({rows}). "
+                    "{file} has a row for each event, and column `{column}` differs between one participant's events: {events} ({rows}). "
                     "Export only the events to be analysed, or keep that column's value at just one of them. "
                     "If the events are rounds of a survey, say so with `columns: {{survey: {header}}}`.",
                     file=sheet.file,
@@ -98,7 +98,7 @@ def join_events(sheet: Sheet, matches: Matches) -> None:
     sheet.cautions.append(
         LayoutNote(
             tr(
-                "Column {column} shows a row for each event. Each woman's rows were joined into one.",
+                "Column {column} shows a row for each event. Each participant's rows were joined into one.",
                 column=header,
             )
         )

@@ -177,8 +177,9 @@ def choose_id(
         names = listing(f"`{sheet.header[at]}`" for at in holding_ids)
         raise InputError(
             tr(
-                "{file} has several columns that could be the id: {names}. Say which, with `columns: {{id: YOUR_NAME}}`.",
+                "{file} has several columns that could be the id: {names}. Say which, with `columns: {{{entry}: YOUR_NAME}}`.",
                 file=file,
+                entry="id",
                 names=names,
             ),
             file=file,

@@ -13,7 +13,7 @@ from kpnb.inputs.formats.grid import TITLE_ROWS, Grid, check_cells, check_rows
 from kpnb.inputs.messages import InputError, Note, plain, rows
 from kpnb.inputs.values import cells, words
 from kpnb.inputs.values.laboratory import split_sign
-from kpnb.language import mark, tr
+from kpnb.language import lookup, mark, tr
 
 TOTAL = re.compile(
     r"(grand |sub-? ?|sous-)?(totals?|totaux|totais|sum|somme|soma)( (general|geral|all\b.*|\(.*\)))? ?:?"
@@ -228,10 +228,9 @@ def find_table(grid: Grid, name: str, is_known: Callable[[str], bool]) -> Sheet:
     ]:  # they may end at a skipped question
         remark = tr("there are fewer cells than the header has names. The last columns were read as empty.")
         cautions.append(Note.about(remark, short, listed=2 * max(len(data[n]) for n in short) <= width))
-    if QUESTIONS in left_out:
-        cautions.append(tr("Question text under the header: left out. Check that it is no record."))
-    if STRAY in left_out:
-        cautions.append(tr("Stray cell outside the table: left out. Check that it is no record."))
+    for reason in (QUESTIONS, STRAY):
+        if reason in left_out:
+            cautions.append(tr("{reason}: left out. Check that it is no record.", reason=lookup(reason)))
     padded = [row if len(row) == width else row[:width] + [""] * (width - len(row)) for row in data.values()]
     frame = pd.DataFrame(padded, index=list(data), dtype=object)
     return Sheet(

@@ -75,7 +75,9 @@ def note_not_enrolled(sheet: Sheet, matches: Matches) -> None:
         if at not in read and _ENROLLED_HEADER.fullmatch(key(header)):
             says_no = sheet.cells[at].map(cells.code_text).isin(_NOT_ENROLLED)
             if says_no.any():
-                message = tr("this says no, but the row was counted. If she was not enrolled, delete it.")
+                message = tr(
+                    "this says no, but the row was counted. If this person was not enrolled, delete it."
+                )
                 sheet.cautions.append(Note.about(message, says_no.index[says_no], column=header))
 
 
@@ -104,7 +106,7 @@ def set_aside_rejected(sheet: Sheet, matches: Matches) -> None:
         sheet.cautions.append(Note.about(message, rejected.index[rejected], column=header))
         if (recruits := _recruits_of(sheet, matches, rejected)).any():
             message = tr(
-                "the recruiter's submission was rejected. Her recruits were kept, and each starts a chain of her own."
+                "the recruiter's submission was rejected. The recruits were kept, and each starts a new chain."
             )
             sheet.cautions.append(Note.about(message, recruits.index[recruits]))
         sheet.leave_out(rejected.index[rejected], REJECTED)

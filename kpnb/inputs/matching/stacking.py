@@ -37,18 +37,9 @@ def repeats(first: Sheet, second: Sheet, *, share: float) -> bool:
 
 def same_data(first: Table, second: Table) -> InputError:
     """The refusal of two files or sheets of which one repeats the other."""
-    if first.path == second.path and first.sheet != second.sheet:
-        message = tr(
-            "{first} and {second} hold the same data. Hide or delete the sheet that is a copy.",
-            first=first.name,
-            second=second.name,
-        )
-    else:
-        message = tr(
-            "{first} and {second} hold the same data. List each file once.",
-            first=first.name,
-            second=second.name,
-        )
+    message = tr(
+        "{first} and {second} hold the same data. Remove the copy.", first=first.name, second=second.name
+    )
     return InputError(message, file=second.path.name)
 
 

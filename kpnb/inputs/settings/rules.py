@@ -58,7 +58,7 @@ class Rule:
         except (ValueError, TypeError, AttributeError, yaml.YAMLError) as error:
             sentences = [tr("The parameter `{name}` is {value}.", name=name, value=listing([value]))]
             if isinstance(error, parsing.GivenTwice):
-                sentences.append(tr("In it, `{name}` is given twice.", name=error.name))
+                sentences.append(tr("`{name}` is given twice. Keep one.", name=error.name))
             sentences.append(tr(self.expected, **self.values))
             raise InputError(" ".join(sentences), settings=[name]) from None
 
@@ -78,7 +78,9 @@ def number(
 ) -> Rule:
     """The rule for a number between two limits. With `people`, 38.000 is refused as unclear."""
     return Rule(
-        expected, partial(parsing.number, low=low, high=high, whole=whole, people=people), {"high": high}
+        expected,
+        partial(parsing.number, low=low, high=high, whole=whole, people=people),
+        {"low": low, "high": high},
     )
 
 
@@ -94,6 +96,11 @@ def choice(*words: str, labels: Mapping[str, str] | None = None) -> Rule:
     )
 
 
+# What `number` expects, where its limits say it all.
+BETWEEN = mark("It must be a number from {low:,g} to {high:,g}.")
+WHOLE_BETWEEN = mark("It must be a whole number from {low:,g} to {high:,g}.")
+FRACTION_BETWEEN = mark("It must be a fraction from {low:g} to {high:g} (write 5% as 0.05).")
+
 FILE = Rule(mark("It must be the path of a file."), parsing.text, control="file")
 FILES = Rule(
     mark("It must be the path of a file, or a list such as [north.csv, south.xlsx]."),
@@ -102,7 +109,7 @@ FILES = Rule(
 )
 FLAG = Rule(mark("It must be true or false."), parsing.flag, control="flag")
 NAMES = Rule(mark("It must be a column's name, or a list of them."), parsing.names, control="columns")
-FRACTION = number(mark("It must be a fraction from 0 to 1 (write 5% as 0.05)."), 0, 1)
+FRACTION = number(FRACTION_BETWEEN, 0, 1)
 PEOPLE = number(mark("It must be a number of people, 1 or more, such as 38000."), 1, people=True)
 
 BANDS = Rule(mark("It must be bands that do not overlap, such as 18-24,25-39."), parsing.bands)
@@ -166,19 +173,15 @@ Fraction = Annotated[float, FRACTION]
 PositiveFraction = Annotated[
     float, number(mark("It must be a fraction above 0 and at most 1 (write 95% as 0.95)."), 1e-9, 1)
 ]
-Change = Annotated[float, number(mark("It must be a fraction from -1 to 1 (write 5% as 0.05)."), -1, 1)]
-YearlyRate = Annotated[
-    float, number(mark("It must be a yearly rate from -0.5 to 0.5 (write 5% as 0.05)."), -0.5, 0.5)
-]
+Change = Annotated[float, number(FRACTION_BETWEEN, -1, 1)]
+YearlyRate = Annotated[float, number(FRACTION_BETWEEN, -0.5, 0.5)]
 TrendWithRange = Annotated[float | list[float], TREND]
 Positive = Annotated[float, number(mark("It must be a number above 0."), 1e-9)]
 NonNegative = Annotated[float, number(mark("It must be a number, 0 or more."), 0)]
-Ratio = Annotated[float, number(mark("It must be a number from 0.01 to 100."), 0.01, 100)]
-Multiple = Annotated[float, number(mark("It must be a number from 1 to 100."), 1, 100)]
+Ratio = Annotated[float, number(BETWEEN, 0.01, 100)]
+Multiple = Annotated[float, number(BETWEEN, 1, 100)]
 Count = Annotated[int, number(mark("It must be a whole number, 0 or more."), 0, whole=True)]
-Replicates = Annotated[
-    int, number(mark("It must be a whole number from 1 to {high:,}."), 1, MAX_BOOT, whole=True)
-]
+Replicates = Annotated[int, number(WHOLE_BETWEEN, 1, MAX_BOOT, whole=True)]
 Year = Annotated[int, number(mark("It must be a year."), 1900, 2200, whole=True)]
 People = Annotated[float, PEOPLE]
 PeopleBySite = Annotated[

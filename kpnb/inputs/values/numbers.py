@@ -16,7 +16,7 @@ from . import analyser_text, cells, laboratory, words
 from .column_cells import ColumnCells
 
 BANDS = mark(
-    "These are bands or categories, and not numbers. Give each woman's own number, from the question that asked for it."
+    "These are bands or categories, and not numbers. Give each participant's own number, from the question that asked for it."
 )
 
 

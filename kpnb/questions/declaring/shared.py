@@ -8,6 +8,9 @@ from kpnb import analyses, defaults, inputs
 from kpnb.inputs import tables
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.settings.rules import (
+    BETWEEN,
+    FRACTION_BETWEEN,
+    WHOLE_BETWEEN,
     Change,
     File,
     Files,
@@ -37,20 +40,21 @@ if TYPE_CHECKING:
     from kpnb.methods import Assay
     from kpnb.methods.markov import Levers
 
-WEIGHTS_LABEL = mark("How to weight the women")
+WEIGHTS_LABEL = mark("Survey weights")
 BY_LABEL = mark("Compare groups by")
 
-Copies = Annotated[
-    float, number(mark("It must be a number of copies per mL, from 20 to 10,000."), 20, 10_000)
-]
-FewCopies = Annotated[float, number(mark("It must be a number of copies per mL, from 0 to 1,000."), 0, 1000)]
-Interval = Annotated[float, number(mark("It must be a number of days, from 14 to 3,650."), 14, 3650)]
-Days = Annotated[float, number(mark("It must be a number of days, from 0 to 3,650."), 0, 3650)]
-LogError = Annotated[float, number(mark("It must be a number from 0 to 2, such as 0.4."), 0, 2)]
+_COPIES = mark("It must be a number of copies per mL, from {low:,g} to {high:,g}.")
+_DAYS = mark("It must be a number of days, from {low:,g} to {high:,g}.")
+
+Copies = Annotated[float, number(_COPIES, 20, 10_000)]
+FewCopies = Annotated[float, number(_COPIES, 0, 1000)]
+Interval = Annotated[float, number(_DAYS, 14, 3650)]
+Days = Annotated[float, number(_DAYS, 0, 3650)]
+LogError = Annotated[float, number(BETWEEN, 0, 2)]
 Factor = Annotated[float, number(mark("It must be a factor from 0 to 100, where 1 is no change."), 0, 100)]
-Horizon = Annotated[int, number(mark("It must be a whole number of years, from 1 to 50."), 1, 50, whole=True)]
-Discount = Annotated[float, number(mark("It must be a fraction from 0 to 0.25 (write 3% as 0.03)."), 0, 0.25)]
-Draws = Annotated[int, number(mark("It must be a whole number from 10 to 5,000."), 10, 5000, whole=True)]
+Horizon = Annotated[int, number(WHOLE_BETWEEN, 1, 50, whole=True)]
+Discount = Annotated[float, number(FRACTION_BETWEEN, 0, 0.25)]
+Draws = Annotated[int, number(WHOLE_BETWEEN, 10, 5000, whole=True)]
 MultiplierInterval = Annotated[str, choice("delta", "inverted")]
 Product = Annotated[str, choice("oral", "injectable", labels={"oral": mark("oral")})]
 
@@ -80,7 +84,7 @@ class WeightsIfPossible(SettingsGroup):
         label=WEIGHTS_LABEL,
     )
     population_size: PeopleWithRangeBySite | None = setting(
-        None, mark("The number of sex workers at each site, by which the sites are then weighted")
+        None, mark("The population size at each site, by which the sites are then weighted")
     )
 
 
@@ -98,7 +102,7 @@ class Cascade(SettingsGroup):
 
     undetectable_load: FewCopies = setting(
         defaults.UNDETECTABLE_LOAD,
-        mark("In the cascade, a viral load under this shows that she is treated; 0 for never"),
+        mark("In the cascade, a viral load under this counts as being on ART; 0 for never"),
     )
     suppressed_load: Copies = setting(defaults.SUPPRESSED_LOAD, mark("A viral load under this is suppressed"))
 
@@ -129,7 +133,7 @@ class RecencyTest(SettingsGroup):
     random_share: Fraction | None = setting(
         None, mark("The share who test at random times; the rest never test")
     )
-    test_interval_days: Interval | None = setting(None, mark("The mean days between one woman's tests"))
+    test_interval_days: Interval | None = setting(None, mark("The mean days between one person's tests"))
     suppression_days: Days | None = setting(
         None, mark("The days from a positive test to a suppressed viral load")
     )

@@ -79,7 +79,7 @@ def join_files(survey: Table, others: Sequence[Joined], reading: Reading) -> Non
                 raise InputError(
                     tr(
                         "{file} gives only positive results, so prevalence would be 100%. "
-                        "Add the women who tested negative, or give the survey its own column `hiv`.",
+                        "Add the participants who tested negative, or give the survey its own column `hiv`.",
                         file=other.table.name,
                     ),
                     file=other.table.path.name,

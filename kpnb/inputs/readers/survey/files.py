@@ -178,7 +178,7 @@ def _refuse_ids_that_start_again(table: Table) -> None:
         first, second = (table.source(at)[0] for at in repeated.index[:2])
         raise InputError(
             tr(
-                "{first} and {second} use the same ids. If they hold the same women, keep one. "
+                "{first} and {second} use the same ids. If they hold the same participants, keep one. "
                 "If each is a round, say so with `columns: {{survey: file name}}`. "
                 "If each is a site, say so with `columns: {{site: file name}}`.",
                 first=first.name,

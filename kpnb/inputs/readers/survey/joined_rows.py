@@ -118,7 +118,7 @@ def _note_pairing(joined: Joined, groups: Groups, scope: list[str]) -> None:
     if groups.lack_round_of(f"{other.sheet} {other.path.stem}"):
         other.cautions.append(
             tr(
-                "Its name has another year or round than the survey's. Check that it holds these women's results."
+                "Its name has another year or round than the survey's. Check that it holds these participants' results."
             )
         )
     joined.note_used(scope)
@@ -140,7 +140,7 @@ def find_rows(survey: Table, joined: Joined, groups: Groups) -> tuple[np.ndarray
     other, ids, joined_ids = joined.table, _Ids(survey), _Ids(joined.table)
     scope, needs_name = _scope(ids, joined_ids, joined, groups)
     twice = tr(
-        "the same id stands in more than one row. A joined file needs one row a participant: keep her final result."
+        "the same id stands in more than one row. A joined file needs one row a participant: keep the final result."
     )
     if needs_name:
         twice += " " + tr(

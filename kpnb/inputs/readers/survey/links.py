@@ -48,7 +48,7 @@ def check_ids(table: Table) -> None:
     )
     twice = known & frame.duplicated(["stratum", "id"], keep=False) if restarts else repeated
     problem = tr(
-        "the same id stands in more than one row. Give each participant her own, or delete the duplicate."
+        "the same id stands in more than one row. Give each participant a different id, or delete the duplicate."
     )
     if table.stacked:
         problem += " " + tr("If ids start again in each file, give each file a column `site`.")
@@ -113,7 +113,7 @@ def link(table: Table, issued: list[str]) -> np.ndarray:
         marked(elsewhere) & (apart.transform("mean") > 0.5) & (apart.transform("sum") >= MANY_APART),
         column,
         tr(
-            "most women of this site and round were recruited by women of another. A site may be spelt in two ways, or the round may be wrong or empty. Correct those cells."
+            "most participants of this site and round have a recruiter in another. A site may be spelt in two ways, or the round may be wrong or empty. Correct those cells."
         ),
     )
     top, wave = seeds_and_waves(parent)
@@ -129,7 +129,7 @@ def link(table: Table, issued: list[str]) -> np.ndarray:
         marked(wave == MAX_WAVES + 1),
         column,
         tr(
-            "a chain is over the limit of {limit:,} waves. Check that this column names each woman's recruiter, and not the row above.",
+            "a chain is over the limit of {limit:,} waves. Check that this column names each participant's recruiter, and not the row above.",
             limit=MAX_WAVES,
         ),
     )

@@ -65,7 +65,9 @@ def add_rounds(table: Table, reading: Reading) -> None:
     stray = ~(frame.groupby("survey")["survey"].transform("size") >= FEWEST)
     table.caution(
         stray,
-        tr("the round is empty, or has under five women. No rounds are compared until that is mended."),
+        tr(
+            "the round is empty, or has under five participants. No rounds are compared until that is mended."
+        ),
         column="survey",
     )
     if stray.any():
