@@ -62,7 +62,7 @@ def test_a_byte_order_mark_outranks_an_encoding_meant_for_another_file():
         (b"id\n1\n", "klingon", "klingon, which is not known", ("encoding",)),
         ("site\nBouaké\n".encode("cp1252"), "utf-8", "not valid utf-8", ("encoding",)),
         (b"\xef\xbb\xbfsite\nBouak\xe9\n", None, "line 2 has a letter in another encoding", ()),
-        (b"%PDF-1.4\n\xe2\xe3\0\0", None, "not a table", ()),
+        (b"%PDF-1.4\n\xe2\xe3\0\0", None, "holds no table", ()),
     ],
 )
 def test_text_that_cannot_be_decoded_is_refused(data, encoding, message, settings):
