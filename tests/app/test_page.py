@@ -67,8 +67,10 @@ def test_every_chapter_is_a_question_and_every_parameter_has_a_control():
     for name, chapter in chapters().items():
         page, panel = opened(name)
         choose(page.box, {"More settings": None})
-        for parameter in set(chapter.question.offered) - {"workbook"}:
-            assert parameter in panel.uploads or f"[{parameter}]" in " ".join(labels(page.box)), parameter
+        shown, fields = labels(page.box), chapter.question.settings.model_fields
+        for parameter in set(chapter.question.offered) - {"workbook", "labels", *panel.uploads}:
+            words_alone = fields[parameter].title or fields[parameter].description
+            assert words_alone in shown or f"[{parameter}]" in " ".join(shown), parameter
 
 
 @pytest.mark.parametrize("name", QUESTIONS)

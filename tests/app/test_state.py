@@ -161,7 +161,7 @@ def test_a_slider_moved_on_her_own_data_stays_and_is_in_sight(chapter):
     assert chapter.parameters["hotspot_share"] == 1
     for place in (chapter.inputs, chapter.outputs):
         assert (
-            "Changed settings The share of all sex workers who are in the frame's hotspots [hotspot_share]: 1"
+            "Changed settings The share of the key population who are in the frame's hotspots [hotspot_share]: 1"
             in words(place)
         )
 
