@@ -8,6 +8,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from kpnb.analyses.population_check import sex_cautions
 from kpnb.errors import Refusal
 from kpnb.inputs.matching.read_table import read_table
 from kpnb.inputs.matching.table import Reading, Table
@@ -248,10 +249,12 @@ class Upload:
                 if source.group_parameter in options:
                     options["groups"] = options.pop(source.group_parameter)
                 try:
-                    outcome: Table | Refusal | str = source.read(options.pop(source.name), reading, **options)
+                    table = source.read(options.pop(source.name), reading, **options)
                 except Refusal:
                     _inspect_the_rest(paths, source.name, reading)
                     raise
+            table.cautions += sex_cautions(table, is_given="key_population" in choices.values)
+            outcome: Table | Refusal | str = table
         except Refusal as refusal:
             outcome = refusal
         except Exception as error:  # a widget would swallow it, and leave the earlier reading on show

@@ -63,3 +63,12 @@ def test_the_key_population_is_in_sight_by_its_name(question):
     choose(page.box, {"Key population": "men who have sex with men"})
     assert panel.parameters == {"key_population": "msm"}
     assert "Key population" in labels(page.box)
+
+
+def test_a_file_of_men_is_refused_until_she_chooses_their_population(write):
+    page, panel = opened("rds-survey")
+    give(panel, "survey", write(survey().assign(sex="male").to_csv(index=False), "men.csv"))
+    upload = panel.uploads["survey"]
+    assert not upload.ready and "cannot be used yet" in words(upload.messages)
+    choose(upload.box, {"Key population": "men who have sex with men"})
+    assert upload.ready and control(page.box, "Key population").value == "msm"

@@ -136,7 +136,7 @@ def test_a_coupon_survey_on_a_phone(app, saved):
         "Upload the survey",
         saved(with_coupons(plain).set_axis(["Q1", "hiv", "Q3", "Q4", "Q5", "Q6"], axis=1)),
     )
-    app.shows("the coupon that she came with and those that she was given")
+    app.shows("the coupon redeemed and the coupons issued")
     answers = {
         "the network size?": "Q1",
         "own coupon?": "Q3",

@@ -15,7 +15,7 @@ _COLUMNS = {
     "site": "site; nom du site; site de l'enquête; site d'enquête; site d'étude; site de l'étude",
     "survey": "édition; édition de l'enquête",
     "site_type": "type de site",
-    "recruiter_id": "recruteuse; recruteur; id de la recruteuse; id du recruteur; identifiant de la recruteuse; identifiant du recruteur; code de la recruteuse; code du recruteur; recrutée par; recruté par",
+    "recruiter_id": "recruteur; recruteuse; id de la recruteuse; id du recruteur; identifiant de la recruteuse; identifiant du recruteur; code de la recruteuse; code du recruteur; recrutée par; recruté par",
     "coupon": "coupon; coupon reçu; numéro du coupon; numéro de coupon",
     "network_size": "taille du réseau; taille de réseau; taille du réseau personnel; taille du réseau social; degré",
     "chain": "chaîne; chaîne de recrutement",
