@@ -35,7 +35,7 @@ _TOTALS = {
 }
 _TOPICS = {
     "size": mark("Population size"),
-    "hiv": mark("HIV prevalence and treatment"),
+    "hiv": mark("Survey"),
     "incidence": mark("New HIV infections"),
     "programme": mark("Programme options"),
 }
@@ -61,9 +61,9 @@ def _survey_data(result: CountryBrief) -> list[str]:
         )
     ]
     if rounds := result.latest_rounds:
-        lines.append(
-            tr("Estimates are from the latest round at each site ({rounds}).", rounds=listing(rounds, 3))
-        )
+        *others, last = rounds
+        either = tr("{first} or {second}", first=listing(others, 3), second=last) if others else last
+        lines.append(tr("Estimates are from the latest round at each site ({rounds}).", rounds=either))
     elif period := survey.own_files[0].period:
         lines.append(tr("Interviews took place in {period}.", period=period))
     return lines

@@ -57,11 +57,11 @@ def _trend_taken(incidence: SiteIncidence) -> str:
     """The trend that moved the rate, in a director's words."""
     if incidence.trend is None:
         return tr(
-            "The rate is assumed to have been falling by about {fall:g}% a year, and the range allows for a steady rate.",
+            "The rate is adjusted for an assumed fall of about {fall:g}% a year, and its range allows for no fall.",
             fall=-100 * defaults.USUAL_TREND,
         )
     return tr(
-        "The rate is assumed to have been changing by {change:+g}% a year.",
+        "The rate is adjusted for an assumed change of {change:+g}% a year.",
         change=round(100 * Trend.of(incidence.trend).value, 6),
     )
 
@@ -71,7 +71,7 @@ def sources(incidence: SiteIncidence) -> list[str]:
     used = incidence.used
     if len(used) > 1 and any(incidence.pooled[name] for name in used):
         rates = in_turn(_rate_by(incidence, name) for name in used)
-        lines = [tr("The estimate combines these rates at the survey sites: {rates}.", rates=rates)]
+        lines = [tr("The estimate is modelled from these rates at the survey sites: {rates}.", rates=rates)]
     else:
         lines = [
             tr("The estimate comes from {method}.", method=tr(NAMES[COMBINED if len(used) > 1 else used[0]]))

@@ -162,7 +162,7 @@ def programmes(result: CountryBrief) -> None:
     if result.hiv and result.hiv.incidence.trend:
         trend = tr("It assumes that the yearly change in new infections continues.")
     else:
-        trend = tr("The effects are overstated if infections are already falling.")
+        trend = tr("The effects are overstated if infections would fall anyway.")
     about_the_model = tr(
         "A model compares each programme with current services, and counts infections averted in the whole population. Many of its inputs are from other countries."
     )

@@ -62,8 +62,8 @@ def between_rounds(result: CountryBrief) -> None:
     rows = [
         {
             tr("Indicator"): tr(INDICATORS[name]),
-            tr("Change (percentage points)"): rounding.plain(gap),
             tr("Trend"): _direction(gap),
+            tr("Change (percentage points)"): rounding.plain(gap),
         }
         for name, gap in change.differences.items()
         if gap

@@ -67,7 +67,7 @@ def _height_in_lines(part: Part) -> float:
 def on_two_pages(parts: list[Part]) -> list[Part]:
     """A brief's parts, without the last charts of a page that would run over.
 
-    If the second page still would, no chart stays, and it follows straight on from the first.
+    If the second page still would, it follows straight on from the first, with only the charts that leave room.
     """
     room = (PAGE[1] - 2 * MARGIN) / LINE
     pages = [[part for part in parts if part["place"] == place] for place in ("head", "rest")]
@@ -76,7 +76,12 @@ def on_two_pages(parts: list[Part]) -> list[Part]:
             if sum(map(_height_in_lines, page)) > room:
                 page.remove(chart)
     if sum(map(_height_in_lines, pages[1])) > room:
-        return [part | {"place": "head"} for part in parts if part["kind"] != "figure"]
+        flowing = [part | {"place": "head"} for part in pages[0] + pages[1]]
+        gap = max(map(_height_in_lines, flowing))  # a part that does not fit goes whole to the next page
+        for chart in reversed([part for part in flowing if part["kind"] == "figure"]):
+            if sum(map(_height_in_lines, flowing)) + gap > 2 * room:
+                flowing.remove(chart)
+        return flowing
     return pages[0] + pages[1]
 
 
