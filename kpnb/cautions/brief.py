@@ -21,6 +21,7 @@ _OTHER_TREND = mark(
     "The estimate is too low if the rate fell more slowly than assumed, and too high if it fell faster."
 )
 _CHECK_THE_LABORATORY = mark("Have the laboratory results checked before you quote them.")
+_FROM_THE_PAST = mark("The rate is based on infections in past years, and on an assumed yearly change.")
 
 WITHOUT_SITES = CautionKind(
     "without_sites",
@@ -83,7 +84,7 @@ SURVEY_WITHOUT_RECRUITERS = CautionKind(
         "The survey was not used, because it does not say who recruited whom. Say which column does with `columns: {{recruiter_id: YOUR_NAME}}`. Or set `weights` to `given`, for a column `weight`, or to `none`, for unweighted figures."
     ),
     Advice(
-        mark("The survey was not used, because it does not record who recruited whom."),
+        _UNWEIGHTED,
         _INCOMPLETE,
         _NAME_THE_COLUMN,
     ),
@@ -329,7 +330,7 @@ RESTS_ON_THE_PAST = CautionKind(
         "No test for recent infection and no repeat tests were used, so today's incidence rests on past years and an assumed trend. Give your country's as `incidence_trend`."
     ),
     Advice(
-        mark("The rate is based on infections in past years, and is assumed to have been falling."),
+        _FROM_THE_PAST,
         _OTHER_TREND,
         mark("Give the yearly change from your national estimates, or test for recent infection."),
     ),
@@ -343,7 +344,7 @@ RESTS_ON_THE_TREND = CautionKind(
         "No test for recent infection and no repeat tests were used, so today's incidence rests on past years and on `incidence_trend`. Check that it holds for this population."
     ),
     Advice(
-        mark("The rate is based on infections in past years, and on an assumed yearly change."),
+        _FROM_THE_PAST,
         _OTHER_TREND,
         mark("Check it with a test for recent infection, or with clinics' repeat tests."),
     ),

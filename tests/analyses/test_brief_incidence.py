@@ -60,7 +60,7 @@ def test_the_brief_gives_each_rate_that_it_combines_and_the_report_draws_them():
     ):
         assert f"{out.results['incidence_check', '', name][0]:.1f} from {words}" in said
     assert "an assumed fall of about 5% a year" in said and "disagree" not in said
-    drawn = [row["label"] for row in out.charts("by each method")[0]]
+    drawn = [row["label"] for row in out.charts("by method")[0]]
     assert len(drawn) == 5 and drawn[-1].startswith("Combined") and sum("Check" in x for x in drawn) == 2
     assert "recent infection, 0.2, with a look-back of 0.2 years" in out.methods
     assert "in sex work, 0.3, with" in out.methods and "Those values were treated as exact" not in out.methods
@@ -81,7 +81,7 @@ def test_together_the_methods_are_surer_than_either_and_the_sites_make_up_the_co
 def test_without_a_test_the_trend_is_named_and_a_given_one_narrows_the_range(dropped):
     women = practice("survey").drop(columns=dropped)
     unknown, steady = brief(survey=women), brief(survey=women, incidence_trend=0)
-    assert "and is assumed to have been falling" in two_pages(
+    assert "based on infections in past years" in two_pages(
         unknown
     ) and "an assumed fall of" not in two_pages(steady)
     assert unknown.of("incidence").value < 0.8 * steady.of("incidence").value

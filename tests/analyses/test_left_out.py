@@ -107,8 +107,8 @@ def test_a_survey_without_hiv_still_gives_the_multipliers_their_shares(emptied):
     [
         (lambda women: women.drop(columns="network_size"), "network_size", "needed to weight it"),
         (lambda women: women.assign(network_size=None), "network_size", "needed to weight it"),
-        (lambda women: women.drop(columns="recruiter_id"), "recruiter_id", "who recruited whom"),
-        (lambda women: women.drop(columns=["id", "recruiter_id"]), "recruiter_id", "who recruited whom"),
+        (lambda women: women.drop(columns="recruiter_id"), "recruiter_id", "needed to weight it"),
+        (lambda women: women.drop(columns=["id", "recruiter_id"]), "recruiter_id", "needed to weight it"),
     ],
 )
 def test_a_survey_that_cannot_be_weighted_gives_no_figure(survey, column, why):

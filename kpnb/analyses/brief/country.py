@@ -327,6 +327,7 @@ def country_brief(
     prevalence = figures.get(("hiv_prevalence", "", "")) if population == FSW else None
     _check_rate(figures.get((INCIDENCE, "", "")), prevalence, adult_prevalence, ledger)
     if population != FSW and hiv and (draws or hiv.incidence.combination):
+        # It says all that the sizes' own caution does.
         ledger.checks = [*without(ledger.checks, "borrowed_spreads"), BORROWED_FROM_SEX_WORK()]
     if country:
         _record_places(country, draws, ledger)

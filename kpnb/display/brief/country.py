@@ -302,7 +302,7 @@ def all_checks(result: CountryBrief) -> list[tuple[str, Section]]:
     ]
     return [
         (
-            tr("Agreement between size estimation methods"),
+            tr("Agreement between methods"),
             sites.agreement(result.at_sites) if result.at_sites else Section(),
         ),
         (tr("Assumptions"), Section([text.assumptions(rows)]) if result.draws else Section()),

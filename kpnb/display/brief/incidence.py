@@ -8,7 +8,6 @@ from kpnb.analyses.brief.incidence_evidence import clinic_period
 from kpnb.analyses.brief.incidence_methods import (
     AGE,
     COMBINED,
-    HISTORY,
     NAMES,
     RECENCY,
     REPEAT_TESTS,
@@ -39,20 +38,6 @@ def _rate_by(incidence: SiteIncidence, name: str) -> str:
     )
 
 
-def _checked(incidence: SiteIncidence) -> list[str]:
-    """The sentences on the most trusted method that agrees with the lead, and the most trusted that does not."""
-    gaps, sentences = incidence.gaps, []
-    first = {bool(gap): name for name, gap in reversed(list(gaps.items())) if gap or name != HISTORY}
-    for name in (name for name in gaps if name in first.values()):
-        message = (
-            mark("A check from {method} disagrees: it gives {rate}.")
-            if gaps[name]
-            else mark("A check from {method} agrees.")
-        )
-        sentences.append(tr(message, method=tr(NAMES[name]), rate=rounding.plain(incidence.pooled[name])))
-    return sentences or [tr("No other method was available as a check.")]
-
-
 def _trend_taken(incidence: SiteIncidence) -> str:
     """The trend that moved the rate, in a director's words."""
     if incidence.trend is None:
@@ -78,8 +63,6 @@ def sources(incidence: SiteIncidence) -> list[str]:
         ]
     if used != [RECENCY] and (incidence.lead == COMBINED or incidence.trend is not None):
         lines.append(_trend_taken(incidence))
-    if incidence.lead != COMBINED:
-        lines += _checked(incidence)
     return lines
 
 
