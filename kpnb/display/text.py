@@ -11,13 +11,14 @@ import pandas as pd
 
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import Result, Withheld
-from kpnb.book import INDENT
 from kpnb.cautions import Caution, Weight, weight_of
 from kpnb.language import lookup, numeral, tr
 from kpnb.methods.estimate import PER_CENT, Estimate
 
 from .page import Page
 from .section import display, titled
+from .table_layout import Spanned, table_html
+from .table_layout import indented as indented
 
 SMALL = disclosure.SMALL
 LONG = 16  # tables with more rows than this are folded
@@ -246,46 +247,30 @@ def _cell(value: Any, digits: int) -> str:
     return str(value)
 
 
-def _data_cell(text: str) -> str:
-    """An interval stays on one line, and a long text gets room."""
-    html = re.sub(
-        r"\([-\d.,\u202f]+ \w+ [-\d.,\u202f]+\)", r'<span class="kpnb-interval">\g<0></span>', escape(text)
-    )
-    return f'<td class="kpnb-long">{html}</td>' if len(text) > 32 else f"<td>{html}</td>"
-
-
-def _row(cells: list[str], next_name: str) -> str:
-    """A table's row. A variable's label spans the table, and its levels are set in under it."""
-    if cells[0].startswith(INDENT):
-        cells = [cells[0].removeprefix(INDENT), *cells[1:]]
-        return f'<tr class="kpnb-level">{"".join(map(_data_cell, cells))}</tr>'
-    if next_name.startswith(INDENT) and not any(cells[1:]):
-        return f'<tr class="kpnb-variable"><td colspan="{len(cells)}">{escape(cells[0])}</td></tr>'
-    return f"<tr>{''.join(map(_data_cell, cells))}</tr>"
-
-
-def indented(level: str) -> str:
-    """The first cell of a row that stands under a variable's label."""
-    return INDENT + level
-
-
 def table_block(
     frame: pd.DataFrame, caption: str, *, digits: int = 1, fold: bool = True, notes: Iterable[str] = ()
 ) -> Block:
     """A frame as a table, without its index, over its `notes`. A long one is folded, unless `fold` is false."""
-    notes = [note for note in notes if note]
-    head = [str(name) for name in frame.columns]
-    body = [[_cell(value, digits) for value in row] for row in frame.astype(object).to_numpy()]
-    rows = "".join(_row(row, below[0]) for row, below in zip(body, [*body[1:], [""]], strict=False))
-    header = "".join(f'<th scope="col">{escape(name)}</th>' for name in head)
-    html = f'<div class="kpnb-table" tabindex="0"><table><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table></div>'
-    if notes:
-        html += f'<p class="kpnb-note">{escape(" ".join(notes))}</p>'
-    source = {"kind": "table", "title": caption, "head": head, "body": body, "notes": notes, "fold": fold}
-    block = Block(html, "\n".join([*(" | ".join(row) for row in [head, *body]), *notes]), source)
-    if fold and len(body) > LONG:
-        return folded(tr("{caption} ({rows:,} rows)", caption=caption, rows=len(body)), block)
-    return Block(f'<p class="kpnb-caption">{escape(caption)}</p>{html}', f"{caption}\n{block.text}", source)
+    source = {
+        "kind": "table",
+        "title": caption,
+        "head": [str(name) for name in frame.columns],
+        "spans": [name.parts if isinstance(name, Spanned) else ["", str(name)] for name in frame.columns],
+        "body": [[_cell(value, digits) for value in row] for row in frame.astype(object).to_numpy()],
+        "notes": [note for note in notes if note],
+        "fold": fold,
+    }
+    return table_from(source, caption)
+
+
+def table_from(source: dict[str, Any], caption: str) -> Block:
+    """The table that a block's `source` describes, under this caption."""
+    body, html = source["body"], table_html(source)
+    plain = "\n".join([*(" | ".join(row) for row in [source["head"], *body]), *source["notes"]])
+    if source["fold"] and len(body) > LONG:
+        summary = tr("{caption} ({rows:,} rows)", caption=caption, rows=len(body))
+        return folded(summary, Block(html, plain, source))
+    return Block(f'<p class="kpnb-caption">{escape(caption)}</p>{html}', f"{caption}\n{plain}", source)
 
 
 def assumptions(rows: Iterable[tuple[str, str]]) -> Block:
@@ -319,8 +304,7 @@ class Cautioned:
             ]
             for pair in zip(table.source["body"], self.notes, strict=True)
         ]
-        frame = pd.DataFrame(body, columns=table.source["head"])
-        return table_block(frame, table.source["title"], notes=table.source["notes"])
+        return table_from(table.source | {"body": body}, table.source["title"])
 
     def on_page(self, page: Page) -> list[Block]:
         """The table, the cautions that the page has not yet given, and where to find the others."""
@@ -379,7 +363,9 @@ def table(
     notes : iterable of str, optional
         Sentences to stand under the table, in small type. Empty ones are left out.
     """
-    frame = frame if isinstance(frame, pd.DataFrame) else pd.DataFrame(frame, dtype=object)
+    if not isinstance(frame, pd.DataFrame):  # as objects, its headings keep their `Spanned` parts
+        headings = pd.Index(list(dict.fromkeys(name for row in frame for name in row)), dtype=object)
+        frame = pd.DataFrame(frame, dtype=object).set_axis(headings, axis=1)
     if len(frame):
         carried = [[getattr(cell, "cautions", ()) for cell in row] for row in frame.astype(object).to_numpy()]
         display(Cautioned(carried, table_block(frame, titled(caption), digits=digits, notes=notes)))

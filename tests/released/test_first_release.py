@@ -53,7 +53,7 @@ def test_a_learners_copy_runs_whole_and_agrees_with_todays_chapter(name):
     # Nor do they hold a consensus to the women counted.
     differing = [key for key in standing if then[key] != pytest.approx(now[key][0])]
     assert differing == [
-        key for key in standing if re.search("two hazards|raised to the women counted", now[key][-1])
+        key for key in standing if re.search("two hazards|raised to the people counted", now[key][-1])
     ]
 
 

@@ -136,7 +136,7 @@ def _share_of_women(women: Result, female_population: float, setting: str) -> Re
             ),
             settings=[setting],
         )
-    return Estimate(100 * women.value / female_population, unit="%", method="enumerated over resident women")
+    return Estimate(100 * women.value / female_population, unit="%", method="enumerated over residents")
 
 
 def from_figures(

@@ -469,7 +469,7 @@ def survey_shares(
     monitoring_indicators = indicators(
         people, tables, ledger, hiv=prevalence, cascade=care_cascade, population=table.key_population
     )
-    background = outcomes.background(people, tables, without=[*names, *numeric, *only_factors], groups=groups)
+    background = outcomes.background(people, tables, without=[*names, *numeric], groups=groups)
     associations = risk_tables(table, estimated, factors, tables, ledger)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
     ledger.checks += _cautions(estimated, tables)

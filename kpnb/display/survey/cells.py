@@ -11,6 +11,7 @@ from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Cell, Statistic
 from kpnb.display import headline, rounding, text
+from kpnb.display.table_layout import Spanned
 from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods import Contrast, Estimate
 
@@ -117,7 +118,7 @@ def estimate(cell: Cell | None, *, cautioned: bool = False) -> Row:
 
 def headed(group: str, heading: str) -> str:
     """A column's heading, after the round or the subgroup that it is of, if there is one."""
-    return tr("{group}: {heading}", group=group, heading=heading) if group else heading
+    return Spanned(group, heading) if group else heading
 
 
 def side_by_side(by_group: Mapping[str, Cell | None]) -> Row:

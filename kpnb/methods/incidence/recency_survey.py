@@ -166,7 +166,7 @@ class RecencyTotals:
 
     def recent_prevalence(self) -> Estimate:
         """The per cent with a recent infection, among women with HIV who have a recency result."""
-        return self._share(2, "recent infection among women with HIV")
+        return self._share(2, "recent infection among people with HIV")
 
     def rates(self, assay: Assay) -> Array:
         """The yearly rate in the survey and in each replicate, not floored at zero."""

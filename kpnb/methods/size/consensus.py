@@ -18,7 +18,7 @@ ASSUMED_ERROR = 0.3  # the standard error, on the log scale, of an estimate with
 SHARED_VARIANCE = (
     0.5  # assumed: the part of their errors' variance that estimates with one source have in common
 )
-RAISED_TO_COUNT = "random-effects consensus, log scale, raised to the women counted"
+RAISED_TO_COUNT = "random-effects consensus, log scale, raised to the people counted"
 
 
 def _stated_error(estimate: Estimate, assumed: float) -> float:

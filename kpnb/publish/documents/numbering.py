@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-import pandas as pd
-
 from kpnb.display import text
 from kpnb.display.figure import Figure
 from kpnb.language import tr
@@ -18,9 +16,7 @@ LISTED = ("rest", "record")  # the places whose headings are in the contents
 
 def _numbered_table(table: Part, number: int) -> Part:
     numbered = tr("Table {number}. {title}", number=number, title=table["title"])
-    frame = pd.DataFrame(table["body"], columns=table["head"])
-    block = text.table_block(frame, numbered, fold=table["fold"], notes=table["notes"])
-    return table | {"numbered": numbered, "html": block.html}
+    return table | {"numbered": numbered, "html": text.table_from(table, numbered).html}
 
 
 def numbered_parts(places: Mapping[str, Sequence[Any]]) -> list[Part]:

@@ -2,6 +2,7 @@
 
 import re
 from copy import deepcopy
+from itertools import groupby
 from math import ceil
 from typing import Any
 
@@ -18,7 +19,8 @@ from .word_styles import TABLE_POINTS, WIDTH, element
 CELL_MARGIN = Cm(0.12)
 SMALLEST_POINTS = 6  # to which a table's type shrinks, if its words would not fit side by side
 LONGEST_WORD = Cm(4.4)  # a longer one, such as a checksum, may be broken
-KEPT_WHOLE = 22  # a table of up to so many rows stays on one page
+SHORT_CELL = 20  # in letters. Among numbers, a column of such cells is set to the right too
+KEPT_WHOLE = 14  # a table of up to so many rows stays on one page
 NO_BREAK = "\u00a0"
 _NUMBER = r"-?\d(?:[\d.,\u202f]*\d)?(?:[\u202f\u00a0]?%)?"
 _INTERVAL = re.compile(rf"(?<![\w.-]){_NUMBER} (?:to|à) {_NUMBER}")
@@ -89,8 +91,12 @@ def _holds_numbers(column: list[str]) -> bool:
     return 2 * sum(bool(_STARTS_AS_NUMBER.match(cell)) for cell in filled) >= max(len(filled), 1)
 
 
+def _holds_short_words(column: list[str]) -> bool:
+    return all(len(cell) <= SHORT_CELL for cell in column)
+
+
 def _cells(part: Part) -> tuple[list[str], list[list[str]]]:
-    head = [name.replace("95% CI", f"95%{NO_BREAK}CI") for name in printable(part["head"])]
+    head = [name.replace("95% CI", f"95%{NO_BREAK}CI") for _, name in printable(part["spans"])]
     return head, [[unbroken(cell) for cell in row] for row in printable(part["body"])]
 
 
@@ -98,7 +104,8 @@ def lines_of_rows(part: Part) -> list[int]:
     """The lines of text in each row of a table, its heading first."""
     head, body = _cells(part)
     widths, _ = _layout(head, body)
-    return [
+    groups = [1] if any(group for group, _ in part["spans"]) else []
+    return groups + [
         max(ceil(_width(cell, bold=row is head) / width) for cell, width in zip(row, widths, strict=True))
         for row in (head, *body)
     ]
@@ -135,12 +142,40 @@ def _empty_table(document: Any, widths: list[int], on_the_right: list[bool]) -> 
     return table
 
 
+def _span(row: Any, start: int, widths: list[int]) -> Any:
+    """Let the cell at `start` take the place of those that follow it, which have these widths with it."""
+    cell, *covered = row.tc_lst[start : start + len(widths)]
+    for other in covered:
+        row.remove(other)
+    cell.grid_span, cell.width = len(widths), sum(widths)
+    return cell
+
+
+def _add_groups(head_row: Any, groups: list[str], widths: list[int]) -> None:
+    """Put a row above the headings, in which each group's name spans its columns."""
+    head_row.addprevious(row := deepcopy(head_row))
+    column = 0
+    for at, (group, columns) in enumerate(groupby(groups)):
+        count = len(list(columns))
+        cell = _span(row, at, widths[column : column + count])
+        cell.xpath(".//w:r")[0].text = printable(group)
+        cell.p_lst[0].alignment = WD_ALIGN_PARAGRAPH.CENTER
+        borders = cell.xpath(".//w:tcBorders")[0]
+        if group:  # a white rule between groups shows which columns each one has
+            borders.insert(0, element("w:left", val="single", sz="48", space="0", color="FFFFFF"))
+        else:
+            borders.getparent().remove(borders)
+        column += count
+
+
 def add_table(document: Any, part: Part) -> None:
     """Add a table, under its caption and over its notes."""
     document.add_paragraph(printable(caption(part)), "Caption")
     head, body = _cells(part)
     widths, shrink = _layout(head, body)
-    on_the_right = [at > 0 and _holds_numbers([row[at] for row in body]) for at in range(len(head))]
+    on_the_right = [False]
+    for column in ([row[at] for row in body] for at in range(1, len(head))):
+        on_the_right.append(_holds_numbers(column) or (on_the_right[-1] and _holds_short_words(column)))
     table = _empty_table(document, widths, on_the_right)
     head_row, blank = (row._tr for row in table.rows)
     if shrink < 1:
@@ -152,6 +187,8 @@ def add_table(document: Any, part: Part) -> None:
     notes, level_style = part.get("notes", []), document.styles["Table Level"].style_id
     for run, name in zip(head_row.xpath(".//w:r"), head, strict=True):
         run.text = name
+    if any(groups := [group for group, _ in part["spans"]]):
+        _add_groups(head_row, groups, widths)
     for number, (row, texts) in enumerate(zip(rows, body, strict=True), 1):
         for run, text in zip(row.xpath(".//w:r"), texts, strict=True):
             run.text = text.removeprefix(INDENT)
@@ -160,10 +197,7 @@ def add_table(document: Any, part: Part) -> None:
             first.p_lst[0].style = level_style
         has_levels = number < len(body) and body[number][0].startswith(INDENT) and _is_label_row(texts)
         if has_levels:
-            for cell in row.tc_lst[1:]:
-                row.remove(cell)
-            first.grid_span, first.width = len(widths), sum(widths)
-            Paragraph(first.p_lst[0], table).runs[0].bold = True
+            Paragraph(_span(row, 0, widths).p_lst[0], table).runs[0].bold = True
         is_last = number == len(body)
         if has_levels or (is_last and notes) or (not is_last and (len(body) <= KEPT_WHOLE or number < 3)):
             for paragraph in row.xpath(".//w:p"):

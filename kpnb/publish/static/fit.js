@@ -37,8 +37,9 @@
     const suits = phrases.length > 0 || (table.rows.length - 1 <= FEW_ROWS && blanks.length < cells.length / 2);
     if (box.clientWidth > NARROW || !cramped || !suits) return;
     for (const cell of cells) {
-      const heading = table.tHead?.rows[0].cells[cell.cellIndex]?.textContent.trim();
-      if (heading) cell.dataset.heading = heading;
+      const above = table.tHead?.lastElementChild.cells[cell.cellIndex];
+      const heading = above?.abbr || above?.textContent.trim();
+      if (heading && cell.colSpan === 1) cell.dataset.heading = heading;
     }
     blanks.forEach((cell) => cell.classList.add("kpnb-empty"));
     table.classList.add("kpnb-stacked");
