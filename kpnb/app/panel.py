@@ -82,7 +82,9 @@ class Panel:
         )
         apart = len({source.name for source in sources} - {"join", "prevalence"}) > 1
         self.choices = Choices(base, self._changed, apart=apart, own_data=form.own_data)
-        self.settings = SettingControls(self.choices, form.defaults, form.meanings, self._survey_reading)
+        self.settings = SettingControls(
+            self.choices, form.defaults, form.meanings, self._survey_headers, self._survey_reading
+        )
         self.uploads = {
             source.name: Upload(
                 source, None, self._changed, choices=self.choices, settings=self.settings.elsewhere()
@@ -171,6 +173,12 @@ class Panel:
             for name in self.settings.defaults
             if name not in (*self._form.first, *self._form.retired, "labels")
         ]
+
+    def _survey_headers(self) -> list[str]:
+        """The uploaded survey's headers, apart from those of ids."""
+        read = self._survey_reading()
+        ids = [header for name, header in read.matched.items() if read.columns[name].kind == "id"]
+        return [header for header in read.header if header not in ids]
 
     def _survey_reading(self) -> TrialReading:
         return self.uploads["survey"].read if "survey" in self.uploads else TrialReading()

@@ -159,7 +159,7 @@ WITHOUT_INCIDENCE = CautionKind(
     "without_incidence",
     Weight.NOTE,
     mark(
-        "No incidence is given. The survey needs a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`); or else age (`age`). They must give a rate above zero."
+        "No incidence is given, because no method gives a rate above zero. The survey needs a recency result (`recent`), or the ODn (`odn`) and the viral load (`viral_load`); or else age (`age`)."
     ),
     columns=("recent", "odn", "viral_load", "age"),
 )

@@ -38,14 +38,16 @@ UNREAD_MINUS_ONE = replace(
     settings=("codes",),
 )
 
-_UNCLEAR_ENTRIES = mark("Some entries in the data were empty or unclear, and were handled by standard rules.")
+_UNCLEAR_ENTRIES = mark(
+    "Some values in the data files were missing, implausible or unclear (see the notes on data quality)."
+)
 FILE_NOTES = CautionKind(
     "file_notes",
     Weight.RANGE,
     _UNCLEAR_ENTRIES,
     Advice(
         _UNCLEAR_ENTRIES,
-        EITHER_WAY,
+        mark("Estimates that use them may be too high or too low."),
         mark("Have the data manager check the notes on how the files were read."),
     ),
 )

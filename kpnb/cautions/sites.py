@@ -52,7 +52,7 @@ STUDIES_LEFT_OUT = limitation(
             "The results leave out {number} of the {studies} size studies, which gave no usable estimate, at: {sites}."
         ),
         EITHER_WAY,
-        mark('See why in "Notes for the analyst" in the report, and mend it if you can.'),
+        mark("Have the data manager check the notes on how the files were read."),
     ),
 )
 

@@ -17,6 +17,7 @@ def without_tasks(caution: str) -> str:
     """
     first, *later = re.split(r"(?<=[.?])\s+(?=[A-Z\u00c0-\u00dd(`])(?=[^`]*(?:`[^`]*`[^`]*)*$)", caution)
     kept = " ".join([first, *(sentence for sentence in later if "`" not in sentence)])
+    kept = re.sub(r" \(`\w+`\)", "", kept)  # a name to type, after its meaning
     if isinstance(caution, Caution):
         return caution.within("{kept}", kept=kept)
     return kept
@@ -35,7 +36,8 @@ class Page:
     _figures: dict[str, int] = field(default_factory=dict)
     _cautions: dict[str, tuple[str, str]] = field(default_factory=dict)
     _limits: dict[str, str] = field(default_factory=dict)
-    tasks: bool = True  # whether a caution says which parameter mends it
+    to_send: bool = False  # if so, no caution says which parameter mends it
+    _unlettered: set[str] = field(default_factory=set)
 
     def figure(self, title: str) -> str:
         """A figure's title, after its number."""
@@ -57,7 +59,13 @@ class Page:
 
     def worded(self, caution: str) -> str:
         """A caution as this page gives it."""
-        return caution if self.tasks else without_tasks(caution)
+        return without_tasks(caution) if self.to_send else caution
+
+    def is_unsaid(self, caution: str) -> bool:
+        """Whether the page has yet to give a caution. It then counts as given, without a letter."""
+        is_new = caution not in self._cautions and caution not in self._unlettered
+        self._unlettered.add(caution)
+        return is_new
 
     def first_time(self, text: str) -> bool:
         """Whether a routine caution belongs here: only under the first chart or table that has it."""

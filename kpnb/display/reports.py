@@ -241,7 +241,7 @@ def report(result: Analysis) -> Report:
     """
     result = to_send(result)
     question = _parts_of(result)
-    page = Page(routine=False, tasks=False)  # routine cautions go to the methods
+    page = Page(routine=False, to_send=True)  # routine cautions go to the methods
     in_full = question.in_full(result)
     sliders = [part for _, section in in_full for part in section.parts if _has_sliders(part)]
     on_paper = [

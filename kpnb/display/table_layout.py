@@ -47,7 +47,7 @@ def _row(cells: list[str], next_name: str) -> str:
         cells = [cells[0].removeprefix(INDENT), *cells[1:]]
         return f'<tr class="kpnb-level">{"".join(map(_data_cell, cells))}</tr>'
     if next_name.startswith(INDENT) and not any(cells[1:]):
-        return f'<tr class="kpnb-variable"><td colspan="{len(cells)}">{escape(cells[0])}</td></tr>'
+        return f'<tr><td colspan="{len(cells)}">{escape(cells[0])}</td></tr>'
     return f"<tr>{''.join(map(_data_cell, cells))}</tr>"
 
 
@@ -72,7 +72,8 @@ def table_html(table: Mapping[str, Any]) -> str:
     body = table["body"]
     rows = "".join(_row(row, below[0]) for row, below in zip(body, [*body[1:], [""]], strict=False))
     header = _header(table["head"], table["spans"])
-    html = f'<div class="kpnb-table" tabindex="0"><table><thead>{header}</thead><tbody>{rows}</tbody></table></div>'
+    nested = ' class="kpnb-nested"' if any(row[0].startswith(INDENT) for row in body) else ""
+    html = f'<div class="kpnb-table" tabindex="0"><table{nested}><thead>{header}</thead><tbody>{rows}</tbody></table></div>'
     if table["notes"]:
         html += f'<p class="kpnb-note">{escape(" ".join(table["notes"]))}</p>'
     return html

@@ -312,7 +312,11 @@ class Cautioned:
             page.under(self.table.source["title"])
         all_cautions = dict.fromkeys(note for row in self.notes for cell in row for note in cell)
         routine = [note for note in all_cautions if weight_of(note) == Weight.ROUTINE]
-        given = {note: page.caution(note) for note in all_cautions if note not in routine}
+        weighty = [note for note in all_cautions if note not in routine]
+        if page.to_send and not self.table:  # no cell would carry a letter
+            unsaid = [page.worded(note) for note in weighty if page.is_unsaid(note)]
+            return [callout(tr("Caution"), unsaid, "caution")] if unsaid else []
+        given = {note: page.caution(note) for note in weighty}
         earlier: dict[str, list[str]] = {}
         new = []
         for note, (letter, where) in given.items():

@@ -125,7 +125,9 @@ def test_sites_lead_and_their_total_is_the_samples_average(run, two_sites):
     value, *_, method = out.results["proportion", "", "hiv=positive"]
     assert value == approx(50) and method.endswith("the sample's average")
     assert 0 < out.at("answer").index("in City") < out.at("answer").index("as a sample average")
-    assert "Totals are sample averages" in out.text and "by sample size, not by population" in out.at("concerns")
+    assert "Totals are sample averages" in out.text and "by sample size, not by population" in out.at(
+        "concerns"
+    )
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,9 @@ def test_from_a_messy_upload_to_a_report_that_the_parameter_file_repeats(tmp_pat
     upload.missing.value = "999"
     panel.controls[0].sliders["sampling_fraction"].value = 50
     panel.make_report()
-    assert "HIV prevalence" in panel.result.value and download(panel.result.value, "report.docx").startswith(b"PK")
+    assert "HIV prevalence" in panel.result.value and download(panel.result.value, "report.docx").startswith(
+        b"PK"
+    )
     assert b"The survey had 400 sex workers" in download(panel.result.value, "report.html")
 
     parameters = download(panel.parameter_file.value, "parameters.yml")

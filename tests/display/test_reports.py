@@ -407,3 +407,16 @@ def test_tables_are_numbered_in_order_as_in_the_workbook(name):
 def test_a_caution_that_is_sent_loses_only_the_sentences_with_a_parameter():
     caution = "`frr` is 0.5. It is high. Give `codes: {a: {1. Yes: yes}}`. Rates may be low."
     assert without_tasks(caution) == "`frr` is 0.5. It is high. Rates may be low."
+
+
+@pytest.mark.parametrize(
+    ("people", "unreadable", "is_limitation"), [(1200, 4, False), (1200, 5, True), (800, 4, True)]
+)
+def test_a_few_bad_cells_of_a_large_survey_are_a_note_and_no_limitation(
+    write, people, unreadable, is_limitation
+):
+    survey = practice("survey").head(people)[["id", "recruiter_id", "network_size", "hiv", "age"]]
+    survey.loc[: unreadable - 1, "age"] = 999
+    out = run_question("rds-survey", survey=table_of(write, survey))
+    assert ("implausible" in out.at("concerns")) == is_limitation
+    assert "Column age" in out.at("rest")

@@ -78,9 +78,7 @@ def test_other_columns_are_not_taken_for_it(write):
 
 def test_the_report_warns_of_it_and_so_does_a_table_of_captures(write):
     path = write(practice("survey").rename(columns={"site": "Town"}).to_csv(index=False))
-    assert "may cover several sites" in run_question("rds-survey", survey=path, n_boot=50).at(
-        "concerns"
-    )
+    assert "may cover several sites" in run_question("rds-survey", survey=path, n_boot=50).at("concerns")
     captures = write("Town,c1,c2\n" + "A,1,0\nA,1,1\nB,0,1\nB,1,1\n" * 5)
     assert pooled(inputs.read_captures(captures)) == ["Town"]
 

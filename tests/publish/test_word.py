@@ -46,7 +46,7 @@ def test_real_headings_tables_and_pictures(out):
     assert styled[0] == ("Title", "Enquête\ufffd <2026>")
     assert [text for style, text in styled if style == "Heading 1"] == re.findall("<h2[^>]*>(.*?)</h2>", page)
     assert [style for style, _ in styled].count("List Number") == page.count("<li><strong>") > 0
-    assert len(document.tables) == page.count("<table>")
+    assert len(document.tables) == len(re.findall("<table[ >]", page))
     captions = [text for style, text in styled if style == "Caption" and text.startswith("Figure")]
     assert (
         len(document.inline_shapes)

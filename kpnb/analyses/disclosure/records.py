@@ -25,6 +25,7 @@ from kpnb.language import lookup, mark, numeral, tr, trn
 
 from . import SMALL, SMALL_GROUP, Withheld
 
+LARGE_SURVEY = 1000  # assumed: four rows are then under half a per cent
 HIDDEN = mark("(hidden)")
 _PLAIN_WORDS = cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | cells.BLANK
 
@@ -188,11 +189,20 @@ def cautions(table: Table) -> list[str]:
     return lines
 
 
+def _is_slight(note: str, table: Table) -> bool:
+    """Whether a note is about under five rows of a large survey, which are too few to move an estimate.
+
+    The report gives that count as "<5" anyway, unless it hides such counts.
+    """
+    is_large_survey = table.role == "survey" and len(table.frame) >= LARGE_SURVEY and not _hides_skips(table)
+    return is_large_survey and isinstance(note, Note) and len(note.rows) < disclosure.SMALL
+
+
 def concerns(tables: Iterable[Table]) -> list[Caution]:
-    """The files' own weighty cautions, and one that stands for all their other notes."""
-    notes = [note for table in tables for part in _with_parts(table) for note in part.cautions]
-    declared = [note for note in notes if isinstance(note, Caution)]
-    if not all(isinstance(note, Caution | LayoutNote) for note in notes):
+    """The files' own weighty cautions, and one that stands for their other notes, unless all those are slight."""
+    notes = [(note, table) for table in tables for part in _with_parts(table) for note in part.cautions]
+    declared = [note for note, _ in notes if isinstance(note, Caution)]
+    if not all(isinstance(note, Caution | LayoutNote) or _is_slight(note, table) for note, table in notes):
         declared.append(FILE_NOTES())
     return declared
 

@@ -1,6 +1,6 @@
 """A control for each of a chapter's parameters."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -18,16 +18,21 @@ from .reading import TrialReading
 
 
 class SettingControls:
-    """The controls for one place on the page. `survey` gives what was read of the uploaded survey."""
+    """The controls for one place on the page.
+
+    `headers` gives the columns that a list may name, and `survey` what was read of the uploaded survey.
+    """
 
     def __init__(
         self,
         choices: Choices,
         defaults: Mapping[str, Any],
         meanings: Mapping[str, str],
-        survey: Callable[[], TrialReading],
+        headers: Callable[[], Sequence[str]],
+        survey: Callable[[], TrialReading] = TrialReading,
     ) -> None:
-        self._choices, self._meanings, self._survey, self._fields = choices, meanings, survey, Fields()
+        self._choices, self._meanings, self._fields = choices, meanings, Fields()
+        self._headers, self._survey = headers, survey
         self.defaults = {name: value for name, value in defaults.items() if not is_file(name)}
         if "language" in defaults:
             self.defaults["language"] = spoken()
@@ -41,7 +46,7 @@ class SettingControls:
 
     def elsewhere(self) -> "SettingControls":
         """A second set of controls on the same choices, for another place on the page."""
-        return SettingControls(self._choices, self.defaults, self._meanings, self._survey)
+        return SettingControls(self._choices, self.defaults, self._meanings, self._headers, self._survey)
 
     def with_controls(self, names: Iterable[str]) -> list[str]:
         """The `names` that are settings of this question, apart from `columns`, `codes` and `sheet`."""
@@ -59,12 +64,6 @@ class SettingControls:
                 label = lookup(self._meanings[name])
             controls += self._controls(name, label)
         return controls
-
-    def _headers(self) -> list[str]:
-        """The uploaded survey's headers, apart from those of ids."""
-        read = self._survey()
-        ids = [header for name, header in read.matched.items() if read.columns[name].kind == "id"]
-        return [header for header in read.header if header not in ids]
 
     def _chosen_columns(self, name: str) -> list[str]:
         value = self._choices.values.get(name) or self.defaults[name]

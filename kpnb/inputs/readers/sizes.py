@@ -169,7 +169,7 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
         both = frame["estimate"].notna() & frame.reindex(columns=["p", "r2"]).notna().any(axis=1)
         table.caution(
             both,
-            tr("there is an `estimate` as well as the numbers to work one out. The `estimate` was used."),
+            tr("there is an estimate as well as the numbers to work one out. The estimate was used."),
             column="estimate",
         )
     table.frame = frame.drop(columns=[name for name in frame if name.endswith(("_marked", "_signed"))])

@@ -77,7 +77,7 @@ def minus_ones(reader: ColumnCells, values: pd.Series, in_words: pd.Series) -> p
     reader.read_as_missing(
         minus_one,
         tr(
-            "-1 was read as missing, but some laboratory systems write it for not detected. If yours does, viral suppression is too low: add {example}.",
+            "-1 was read as missing, but some laboratory systems write it for not detected. If this one does, viral suppression is too low. In that case add {example}.",
             example=examples["undetectable"],
         ),
     )

@@ -11,7 +11,7 @@ from docx.shared import Cm
 from .figures import printable
 from .record import Part, caption
 from .word_styles import MARGIN, PAGE, WIDTH, element, styled_document, type_scale
-from .word_tables import add_table, lines_of_rows
+from .word_tables import add_table, lines_of_rows, note_text
 
 TALLEST = Cm(22)
 LINE, LINE_LETTERS = Cm(0.426), 97  # the height of a line of text, and the letters that it holds
@@ -58,7 +58,7 @@ def _height_in_lines(part: Part) -> float:
     if part["kind"] == "heading":
         return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(len(part["title"]) / 46)
     if part["kind"] == "table":
-        note = ceil(len(" ".join(part.get("notes", []))) / (1.25 * LINE_LETTERS))
+        note = sum(ceil(len(line) / (1.25 * LINE_LETTERS)) for line in note_text(part["notes"]).split("\n"))
         return 2.7 + max(note, 1) + sum(0.2 + 0.92 * lines for lines in lines_of_rows(part))
     texts = [item if isinstance(item, str) else " ".join(item) for item in part["items"]]
     return 0.5 + type_scale() * sum(ceil(type_scale() * len(text) / LINE_LETTERS) for text in texts)

@@ -16,9 +16,10 @@ from .figures import printable
 from .record import Part, caption
 from .word_styles import TABLE_POINTS, WIDTH, element
 
-CELL_MARGIN = Cm(0.12)
+CELL_MARGIN = Cm(0.14)
 SMALLEST_POINTS = 6  # to which a table's type shrinks, if its words would not fit side by side
 LONGEST_WORD = Cm(4.4)  # a longer one, such as a checksum, may be broken
+LONGEST_NOTE = 500  # in letters: four lines
 SHORT_CELL = 20  # in letters. Among numbers, a column of such cells is set to the right too
 KEPT_WHOLE = 14  # a table of up to so many rows stays on one page
 NO_BREAK = "\u00a0"
@@ -70,6 +71,8 @@ def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
         for name, column in zip(head, columns, strict=True)
     ]
     lines = [max(map(_width, column), default=0) for column in columns]
+    if any(row[0].startswith(INDENT) for row in rows):  # the variables' labels are bold
+        lines[0] = max(_width(cell, bold=not cell.startswith(INDENT)) for cell in columns[0])
     readable = [min(line, Cm(3.6)) for line in lines]
     numbers = [line if _holds_numbers(column) else 0 for line, column in zip(lines, columns, strict=True)]
     headings = [_width(name, bold=True) for name in head]
@@ -168,6 +171,12 @@ def _add_groups(head_row: Any, groups: list[str], widths: list[int]) -> None:
         column += count
 
 
+def note_text(notes: list[str]) -> str:
+    """A table's notes in one run of text; or, if that would be a wall of it, one to a line."""
+    run_on = " ".join(notes)
+    return run_on if len(run_on) <= LONGEST_NOTE else "\n".join(notes)
+
+
 def add_table(document: Any, part: Part) -> None:
     """Add a table, under its caption and over its notes."""
     document.add_paragraph(printable(caption(part)), "Caption")
@@ -189,6 +198,7 @@ def add_table(document: Any, part: Part) -> None:
         run.text = name
     if any(groups := [group for group, _ in part["spans"]]):
         _add_groups(head_row, groups, widths)
+    is_nested = any(texts[0].startswith(INDENT) for texts in body)
     for number, (row, texts) in enumerate(zip(rows, body, strict=True), 1):
         for run, text in zip(row.xpath(".//w:r"), texts, strict=True):
             run.text = text.removeprefix(INDENT)
@@ -197,12 +207,15 @@ def add_table(document: Any, part: Part) -> None:
             first.p_lst[0].style = level_style
         has_levels = number < len(body) and body[number][0].startswith(INDENT) and _is_label_row(texts)
         if has_levels:
-            Paragraph(_span(row, 0, widths).p_lst[0], table).runs[0].bold = True
+            _span(row, 0, widths)
+        if is_nested and not texts[0].startswith(INDENT):
+            Paragraph(first.p_lst[0], table).runs[0].bold = True
         is_last = number == len(body)
         if has_levels or (is_last and notes) or (not is_last and (len(body) <= KEPT_WHOLE or number < 3)):
             for paragraph in row.xpath(".//w:p"):
                 paragraph.get_or_add_pPr().keepNext_val = True
     if notes:
-        document.add_paragraph(printable(" ".join(notes)), "Note")
+        note = document.add_paragraph(printable(note_text(notes)).replace("`", ""), "Note")
+        note.paragraph_format.keep_together = True
     else:
         document.add_paragraph(style="Table Text")
