@@ -37,7 +37,7 @@ def caution_lines(
     files: Iterable[Table], rows: Rows, checks: Iterable[str], *, to_send: bool = False
 ) -> list[str]:
     """What was withheld, the notes on the files, and the cautions. Routine ones belong to the methods."""
-    lines = [line for table in files for line in records.cautions(table)]
+    lines = [line for table in files for line in records.cautions(table, without_tasks if to_send else str)]
     if any(row.method in (disclosure.REASON, Bound.method) for row in rows.values()):
         lines.insert(0, _why_withheld(to_send))
     carriers: dict[str, dict[str, list[str]]] = {note: {} for note in checks}
@@ -73,11 +73,9 @@ def caution_lines(
             named = [places, listed] if places and not in_words else [listed]
         if weight_of(note) > Weight.ROUTINE:
             message = mark("{caution} (Applies to {results}.)")
-            worded = without_tasks(note) if to_send else note
-            lines.append(reworded(worded, message, results=in_turn(named)) if named else worded)
-    if to_send:
-        return list(dict.fromkeys(map(without_tasks, lines)))
-    if any(re.match(r"[=+@-]", part) for name in rows for part in name):
+            said = without_tasks(note) if to_send else note
+            lines.append(reworded(said, message, results=in_turn(named)) if named else said)
+    if not to_send and any(re.match(r"[=+@-]", part) for name in rows for part in name):
         lines.append(
             tr(
                 "A name starts with a sign that spreadsheets take for a formula. Open results.xlsx, which keeps it as text, and not results.csv."

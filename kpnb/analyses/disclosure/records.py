@@ -1,7 +1,7 @@
 """Disclosure control for the files that were read: counts for a report, and row numbers for `private/`."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -157,8 +157,8 @@ def _note_on_input(role: str, files: int, note: str) -> str:
     return trn("The {role} file. {note}", "The {role} files. {note}", files, role=sheet_name(role), note=note)
 
 
-def cautions(table: Table) -> list[str]:
-    """A table's cautions as a report may give them: with counts, and no row numbers.
+def cautions(table: Table, worded: Callable[[str], str] = str) -> list[str]:
+    """A table's cautions as a report may give them: with counts, and no row numbers. Each passes through `worded`.
 
     Rows that may be skips are counted over all files together, since one file may be one small site.
     """
@@ -173,7 +173,7 @@ def cautions(table: Table) -> list[str]:
             if isinstance(note, Note) and not note.listed:
                 skips.setdefault((note.column, note.reason), []).append(note)
                 continue
-            text = (
+            text = worded(
                 _note_with_count(note, _shown_count(len(note.rows), part)) if isinstance(note, Note) else note
             )
             if number:
@@ -184,7 +184,7 @@ def cautions(table: Table) -> list[str]:
     for notes in skips.values():
         how_many = _shown_count(sum(len(note.rows) for note in notes), table, secret=True)
         lines.append(
-            _note_on_input(table.role, len(_with_parts(table)), _note_with_count(notes[0], how_many))
+            _note_on_input(table.role, len(_with_parts(table)), worded(_note_with_count(notes[0], how_many)))
         )
     return lines
 
