@@ -32,7 +32,7 @@ _SCENARIOS = {  # those that the book supplies
 }
 _COLUMNS = {
     "hiv": mark("HIV status"),
-    "age": mark("Age"),
+    "age": mark("Age (years)"),
     "age_group": mark("Age group"),
     "age_first_sold": mark("Age at first selling sex"),
     "site_type": mark("Type of site"),
@@ -54,6 +54,8 @@ _ABBREVIATIONS = {
     word.lower(): word
     for word in "HIV VIH AIDS ART ARV ARVs TAR TARV PrEP PEP STI STIs IST TB HBV HCV HPV HBsAg RPR CD4 GBV VBG OAT NGO".split()  # noqa: SIM905
 }
+# These English labels can stand in a sentence as they are. French ones would need an article, so they are quoted.
+NOUN_PHRASES = {indicator.label for indicator in INDICATORS if "," not in indicator.label}
 CODES = {"0": "no", "1": "yes"}  # of a column that holds these two alone
 _NAMES_A_TEST = re.compile(r"r[eé]sult|statu|test|s[eé]rolog", re.IGNORECASE)
 

@@ -169,11 +169,9 @@ SOME_ANSWERED = CautionKind(
 POOLED_BY_SAMPLE = CautionKind(
     "pooled_by_sample",
     Weight.RANGE,
-    mark("The sites differ, and are pooled by their sample sizes. Give each its `population_size`."),
+    mark("Sites are pooled by their sample sizes. Give each its `population_size`."),
     Advice(
-        mark(
-            "The sites differ, and the pooled estimate weights them by sample size, not by population size."
-        ),
+        mark("The pooled estimate weights sites by sample size, not by population size."),
         mark(
             "It is too high if sites with larger populations have lower values, and too low if they have higher values."
         ),
@@ -236,16 +234,14 @@ LARGE_PLACE_LEFT_OUT = CautionKind(
     ),
 )
 
-_SITES_DIFFER = mark("Some sites were not surveyed in every round: {sites}.")
+_SITES_DIFFER = mark("{surveyed} Change is estimated at the sites surveyed in both rounds.")
 SITES_DIFFER = CautionKind(
     "sites_differ",
     Weight.RANGE,
     _SITES_DIFFER,
     Advice(
         _SITES_DIFFER,
-        mark(
-            "One round's pooled estimate may be higher or lower for that reason alone, so change is estimated only at the sites common to both rounds."
-        ),
+        mark("A total for all sites may be higher or lower in one round because its sites differ."),
         mark("Quote the change that this report gives, which compares the same sites."),
     ),
 )
@@ -297,6 +293,22 @@ GIVEN_WEIGHTS = CautionKind(
     "given_weights",
     Weight.ROUTINE,
     mark("The intervals do not allow for error in the weights supplied with the data."),
+)
+
+RDS_ASSUMPTIONS = CautionKind(
+    "rds_assumptions",
+    Weight.ROUTINE,
+    mark(
+        "Respondent-driven sampling assumes that participants form one connected network, report their network sizes accurately, and recruit their peers at random. These assumptions cannot be fully checked."
+    ),
+)
+
+SELF_REPORT = CautionKind(
+    "self_report",
+    Weight.ROUTINE,
+    mark(
+        "Self-reported answers are subject to recall and social desirability bias. Stigmatised behaviours may be under-reported, and protective ones over-reported."
+    ),
 )
 
 AT_VENUES = CautionKind(

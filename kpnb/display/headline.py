@@ -70,16 +70,17 @@ def site_names(sites: Sequence[str]) -> str:
     return all_of([", ".join(earlier), last]) if earlier else last
 
 
-def surveyed(women: str, sites: Sequence[str], population: KeyPopulation = FSW) -> str:
+def surveyed(women: str, sites: Sequence[str], population: KeyPopulation | None = FSW) -> str:
     """Who took part in a survey, and where. `women` is the number of participants, as it may be printed."""
+    people = population.name if population else tr("participants")
     if not sites:
-        return tr("The survey enrolled {number} {population}.", number=women, population=population.name)
+        return tr("The survey enrolled {number} {population}.", number=women, population=people)
     return trn(
         "The survey enrolled {number} {population} at one site, {sites}.",
         "The survey enrolled {number} {population} at {n} sites: {sites}.",
         len(sites),
         number=women,
-        population=population.name,
+        population=people,
         sites=site_names(sites),
     )
 
@@ -122,7 +123,11 @@ def chart(results: Mapping[str, Result], *, title: str, axis: str, log: bool = F
 
 
 def table(
-    results: Mapping[str, Result | str], *, n: Mapping[str, str] | None = None, notes: Iterable[str] = ()
+    results: Mapping[str, Result | str],
+    *,
+    n: Mapping[str, str] | None = None,
+    notes: Iterable[str] = (),
+    caption: str = "",
 ) -> Block:
     """The key indicators, rounded. A text stands as it is, and `n` has the number of participants behind each."""
     shown = {name: result for name, result in results.items() if result is not None}
@@ -142,7 +147,7 @@ def table(
             row[tr("Estimate")] = result if isinstance(result, str) else lookup(result.short)
         rows.append(row)
     more = tr("The other indicators are in the results.") if len(shown) > MOST_ROWS else ""
-    return table_block(pd.DataFrame(rows), tr("Key indicators"), notes=[*notes, more])
+    return table_block(pd.DataFrame(rows), caption or tr("Key indicators"), notes=[*notes, more])
 
 
 def rate(result: Result) -> Result | str:

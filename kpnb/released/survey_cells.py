@@ -10,7 +10,7 @@ from kpnb.analyses.survey.tables import Statistic
 from kpnb.display.survey import cells
 from kpnb.populations import FSW
 
-_UNLABELLED = cast(SurveyShares, SimpleNamespace(labels={}, coded=[], key_population=FSW))
+_UNLABELLED = cast(SurveyShares, SimpleNamespace(labels={}, coded=[], outcomes=[], key_population=FSW))
 
 
 def column(name: str) -> str:

@@ -113,9 +113,9 @@ def test_more_outcomes_change_no_warning_about_the_first(sites):
     assert reports.concerns(more) == reports.concerns(one)
     assert reports.answer(more).doubt == reports.answer(one).doubt
     assert (
-        ("overlap" in str(reports.answer(more)))
-        == ("overlap" in str(reports.answer(one)))
-        == one.sites_overlap
+        ("due to chance" in str(reports.answer(more)))
+        == ("due to chance" in str(reports.answer(one)))
+        == (one.sites_p_value >= 0.05)
     )
 
 

@@ -312,7 +312,7 @@ def test_skips_are_not_counted_file_by_file(write):
         [],
         ["41"],
     ]
-    assert "Town B | withheld | withheld" in out.text and "of those who answered" in out.at("answer")
+    assert "Town B | withheld | withheld" in out.text and "among those who answered" in out.at("answer")
     assert "in 41 rows" not in out.sent  # less Town A's 30, that would be Town B's
 
 
@@ -331,7 +331,7 @@ def test_a_tiny_survey_does_not_say_in_another_way_how_many_have_hiv(write, with
         "treated=no",
         "treated=yes",
     }
-    assert "Treated: the total is withheld" in rds.at("answer") and "Treated (no)" not in rds.at(
+    assert 'The total for \\"Treated\\" is withheld' in rds.at("answer") and "Treated (no)" not in rds.at(
         "answer", "table", "rest"
     )
     for out in (rds, recency):

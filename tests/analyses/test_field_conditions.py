@@ -120,12 +120,16 @@ def two_sites():
     )
 
 
-def test_sites_lead_and_their_total_is_the_samples_average(run, two_sites):
+def test_sites_lead_and_their_total_is_pooled(run, two_sites):
     out = run("rds-survey", two_sites)
     value, *_, method = out.results["proportion", "", "hiv=positive"]
     assert value == approx(50) and method.endswith("the sample's average")
-    assert 0 < out.at("answer").index("in City") < out.at("answer").index("as a sample average")
-    assert "Totals are sample averages" in out.text and "by sample size, not by population" in out.at(
+    assert (
+        0
+        < out.at("answer").index("in City")
+        < out.at("answer").index("Pooled HIV prevalence across the 2 sites")
+    )
+    assert "Sites are pooled by sample size" in out.text and "by sample size, not by population" in out.at(
         "concerns"
     )
 
@@ -146,7 +150,10 @@ def test_sites_lead_and_their_total_is_the_samples_average(run, two_sites):
 def test_every_chapter_weights_sites_by_the_sizes_given(run, two_sites, chapter, row, parameters):
     out = run(chapter, two_sites, population_size=SIZES, **parameters)
     assert out.results[row][0] == approx((30 * 20 + 70 * 2) / 22, abs=0.3)
-    assert "sample average" not in out.text.lower() and "in proportion to their populations" in out.methods
+    assert (
+        "pooled by sample size" not in out.text.lower()
+        and "in proportion to their populations" in out.methods
+    )
     assert "in proportion to their sample sizes" in run(chapter, two_sites, **parameters).methods
     with pytest.raises(Refusal, match="gives no size for"):
         run(chapter, two_sites, population_size={"City": 20_000}, **parameters)

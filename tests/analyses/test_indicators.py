@@ -54,7 +54,9 @@ def test_art_coverage_is_self_reported_with_the_adjusted_share_beside_it(survey)
     assert art.loc[SELF_REPORTED].tolist() == [100, 200, 50, ""]
     assert art.loc[ADJUSTED].tolist() == [130, 200, 65, "For comparison only"]
     assert shares(out.sent_results)["on_art_reported"] == 50
-    assert ADJUSTED in out.at("table") and SELF_REPORTED not in out.at("table")
+    assert '(self-report or blood test)", "200", "65%"' in out.at("table") and "(self-report)" not in out.at(
+        "table"
+    )
 
 
 def test_without_blood_tests_one_art_coverage_is_shown(survey):
@@ -88,7 +90,9 @@ def test_someone_who_reports_hiv_and_declines_the_test_knows_their_status(survey
         (10, "", "yes", "yes", "no"),
         (10, "", "no", "", "no"),
     )
-    assert sheet(survey(people)).loc["Knowledge of HIV status", ["Numerator", "Denominator"]].tolist() == [
+    assert sheet(survey(people)).loc[
+        "HIV test in past 12 months, or known HIV-positive", ["Numerator", "Denominator"]
+    ].tolist() == [
         110,
         200,
     ]
@@ -172,4 +176,4 @@ def test_an_rds_survey_of_men_is_weighted_and_split_at_25(survey):
     young = men.query("age < 25 and condom_last_anal_sex != ''")
     expected = 100 * young["weight"][young["condom_last_anal_sex"] == "yes"].sum() / young["weight"].sum()
     assert out.results["indicator", "", "condom_last_anal_sex; age_group=<25"][0] == approx(expected)
-    assert "(column needed): Avoidance of health care because of stigma (avoided_care_stigma)." in out.text
+    assert "(no data): Avoidance of health care because of stigma (avoided_care_stigma)." in out.text

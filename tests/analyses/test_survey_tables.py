@@ -103,7 +103,8 @@ def test_the_cascade_by_hand(tables):
     untreated, lower, upper = out.results["untreated", "", ""][:3]
     assert untreated == approx(500) and 200 < lower < 290 and 900 < upper < 1250
     assert "ART coverage was 75% (" in out.at("answer") and "an estimated 500 (" in out.at("answer")
-    assert '"200", "75% (69 to 81)", "0"]' in out.at("rest")  # those without HIV are not missing
+    assert '"200", "75% (69 to 81)"]' in out.at("rest")
+    assert "200 | 75.0% (68.6 to 80.5) | 0" in out.text  # those without HIV are not missing
     assert out.charts("95-95-95") and out.private == []
 
 
@@ -150,7 +151,7 @@ def test_a_round_that_asked_nobody_is_not_all_treated(tables):
 def test_an_empty_round_or_grouping_is_not_called_a_secret(tables):
     women = two_rounds(("N", 2021, 50, 20), ("N", 2024, 50, 30)).assign(age="")
     women["hiv"] = women["hiv"].where(women["survey"] == 2021)
-    assert "HIV prevalence, 2024: no participant has an answer" in tables(women, weights="none").at("answer")
+    assert "In 2024, no participant has an answer" in tables(women, weights="none").at("answer")
     with pytest.raises(Refusal, match="No participant has a value for `age_group`") as refusal:
         tables(women, weights="none", by="age_group")
     assert refusal.value.settings == ("by",)
@@ -263,7 +264,7 @@ def test_another_mix_of_sites_is_not_taken_for_a_fall(tables, later, warned):
         < value(out, "proportion", "hiv=positive; survey=2021")
     )
     assert value(out, "difference", "hiv=positive; survey=2024 vs 2021") == approx(5)
-    assert ("not surveyed in every round: S" in out.at("concerns")) == warned
+    assert ("S was surveyed in" in out.at("concerns")) == warned
 
 
 def test_a_round_has_the_estimates_of_its_own_file():
@@ -334,7 +335,12 @@ def test_the_indicators_by_hand(tables):
         20,
         "Based on 25 to 49 participants: interpret with caution.",
     ]
-    assert by_indicator["Knowledge of HIV status", "All ages"] == [30, 100, 41.67, ""]
+    assert by_indicator["HIV test in past 12 months, or known HIV-positive", "All ages"] == [
+        30,
+        100,
+        41.67,
+        "",
+    ]
     assert by_indicator["Condom use with the last client", "All ages"] == [50, 70, 55.56, ""]
     assert by_indicator["Coverage of HIV prevention", "25+"] == [40, 70, 57.14, ""]
     assert len(sheet) == 12 and value(out, "indicator", "hiv_prevalence; age_group=<25") == approx(20)

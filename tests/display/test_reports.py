@@ -354,7 +354,7 @@ def test_the_range_of_sites_is_qualified_when_one_is_withheld(write):
     women.loc[1600:, "hiv"] = 1
     assert "HIV prevalence among female sex workers ranged from" in run_template("rds-survey").at("answer")
     out = run_question("rds-survey", survey=table_of(write, women), n_boot=50)
-    assert "among the sites that can be shown" in out.at("answer") and "some sites are withheld" in out.at(
+    assert "at the sites that can be shown" in out.at("answer") and "some sites are withheld" in out.at(
         "chart"
     )
 
@@ -373,7 +373,7 @@ def test_the_cascade_meets_its_target_only_if_every_range_does():
             SimpleNamespace(steps=dict(zip(("aware", "on_art"), shares, strict=True))), None
         )
 
-    assert said((97, 96, 98), (99, 97, 100)).startswith("Every step")
+    assert said((97, 96, 98), (99, 97, 100)).startswith("Every self-reported step")
     assert "cannot tell whether every step meets" in said((97, 96, 98), (99, 90, 100))
 
 

@@ -70,16 +70,16 @@ def test_the_key_findings_name_the_population_the_year_and_the_labels(analyse):
         participants(), outcome="hiv,rpr,violence", labels={"rpr": "Active syphilis"}, key_population="msm"
     )
     answer = show.answer(result)
-    assert answer.title == "HIV survey among men who have sex with men, 2023"
+    assert answer.title == "HIV bio-behavioural survey among men who have sex with men, 2023"
     assert [without_limits(sentence) for sentence in answer.sentences] == [
         "HIV prevalence among men who have sex with men in the survey area was 40%.",
-        "Active syphilis: 10%.",
-        "Violence: 50% of those who answered.",
+        "The estimate for active syphilis was 10%.",
+        'The estimate for "Violence" was 50%, among those who answered.',
     ]
     assert cells(answer.table.source, 0, 1) == [
         ["HIV prevalence", "200"],
         ["Active syphilis", "200"],
-        ["Violence", "160"],
+        ["Violence, among those who answered", "160"],
     ]
 
 
@@ -87,7 +87,7 @@ def test_a_survey_of_something_else_is_no_hiv_survey_and_says_how_it_read_the_co
     result = analyse(participants(), outcome="on_prep", weights="none")
     answer = show.answer(result)
     assert answer.title == "Survey among female sex workers, 2023"
-    assert without_limits(str(answer)) == "On PrEP: 25% of participants."
+    assert without_limits(str(answer)) == 'The estimate for "On PrEP" was 25%, among participants.'
     assert 'For "On PrEP", the code 1 was read as yes' in str(show.report(result))
     assert ("proportion", "", "on_prep=1") in result.rows
 
@@ -112,7 +112,7 @@ def test_only_the_first_outcome_is_split_and_never_by_itself(analyse):
         [indented("25+"), "100", "25.0%", "0.0"],
     ]
     assert ("mean", "", "age; age_group=<25") in result.rows
-    assert ["Age, mean", "All", "Age group", "<25", 100, 22] in [
+    assert ["Age (years), mean", "All", "Age group", "<25", 100, 22] in [
         row[:6] for row in reports.sheets(result)["tables"]
     ]
 
@@ -132,7 +132,80 @@ def test_rounds_stand_side_by_side_in_order_with_their_n(analyse, years):
     by_title = tables(analyse(*frames, outcome="hiv,on_prep"))
     table = by_title["HIV prevalence by site and survey round"]
     assert list(dict.fromkeys(re.findall(r"\d{4}", str(table["head"])))) == [str(year) for year in years[-4:]]
-    north = without_limits(" ".join(table["body"][0]))
+    north = without_limits(" ".join(table["body"][0])).replace("\u00a0", " ")
     assert "200 40.0% 100 20.0% -20.0" in north or "40.0%, N = 200 20.0%, N = 100 -20.0" in north
     assert "HIV prevalence" not in [row[0] for row in by_title["Indicators by survey round"]["body"]]
     assert max(len(table["head"]) for table in by_title.values()) <= 7
+
+
+@pytest.mark.parametrize(("with_hiv", "by_chance"), [(96, True), (104, False)])
+def test_sites_are_compared_by_a_test_and_not_by_overlap(analyse, with_hiv, by_chance):
+    """Against 80 of 200, Woolf's test gives p = 0.11 for 96 and p = 0.016 for 104. Both intervals overlap the first."""
+    result = analyse(participants(), participants("South", with_hiv=with_hiv), outcome="hiv,rpr")
+    by_site = result.outcomes[0].by_site
+    assert by_site["South"].lower < by_site["North"].upper
+    assert ("could be due to chance" in show.answer(result).sentences[0]) == by_chance
+    charts = [
+        part for part in show.report(result).results.parts if "Chart: HIV prevalence by site" in str(part)
+    ]
+    assert not charts and "HIV prevalence by site" in str(show.answer(result).chart)
+
+
+@pytest.mark.parametrize(
+    ("status", "strays", "among"),
+    [(0, 0, "HIV-negative participants"), (1, 0, "HIV-positive participants"), (0, 1, "those who answered")],
+)
+def test_a_question_for_one_hiv_status_says_so(analyse, status, strays, among):
+    people = participants()
+    not_asked = people.index[people["hiv"] != status][strays:]
+    people["on_prep"] = people["on_prep"].astype("Int64").mask(people.index.isin(not_asked))
+    result = analyse(people, outcome="on_prep,hiv")
+    assert cells(show.answer(result).table.source, 0)[0] == [f"On PrEP, among {among}"]
+    assert bool(result.checks_of("some_answered")) == bool(strays)
+
+
+def test_a_label_does_not_give_the_status_of_a_few_who_answered(analyse):
+    people = participants(with_hiv=20)
+    people["on_prep"] = people["on_prep"].astype("Int64").where(people["hiv"] == 1)
+    assert "HIV-positive participants" not in str(show.report(analyse(people, outcome="hiv,on_prep")))
+
+
+def with_a_site_dropped(analyse, with_hiv):
+    earlier = [
+        participants(site, 2019, with_hiv=k)
+        for site, k in (("North", 80), ("South", 100), ("East", with_hiv))
+    ]
+    later = [
+        participants(site, with_hiv=k).assign(on_prep=[0, 1] * 100)
+        for site, k in (("North", 40), ("South", 60))
+    ]
+    return analyse(*earlier, *later, outcome="hiv,on_prep,rpr")
+
+
+def test_the_totals_beside_a_difference_are_those_that_it_compares(analyse):
+    result = with_a_site_dropped(analyse, 180)
+    by_title = tables(result)
+    assert cells(by_title["HIV prevalence by site and survey round"], 0, 1, 2, 4, 5)[-3:] == [
+        ["East", "200", "90.0%", "Not surveyed", ""],
+        ["All sites (pooled)", "600", "60.0%", "25.0%", ""],
+        ["Sites in both rounds", "400", "45.0%", "25.0%", "-20.0"],
+    ]
+    others = by_title["Indicators by survey round, at the sites surveyed in both rounds"]
+    assert cells(others, 0, 1)[0] == ["On PrEP", "25.0%, N\u00a0=\u00a0400"]
+    report = str(show.report(result))
+    assert "from 45.0% in 2019 to 25.0% in 2023" in report and "East was surveyed in 2019 only." in report
+    assert "These indicators changed significantly: On PrEP (up 25.0 points)." in report
+
+
+def test_no_second_total_gives_back_a_withheld_site(analyse):
+    result = with_a_site_dropped(analyse, 2)
+    assert result.outcomes[0].main.like_for_like
+    assert not reports.to_send(result).outcomes[0].main.like_for_like
+    assert "45.0%" not in str(show.report(result))
+
+
+def test_the_limitations_of_the_method_are_those_that_apply(analyse):
+    assert not analyse(participants()).checks_of("self_report", "rds_assumptions")
+    assert analyse(participants(), outcome="on_prep").checks_of("self_report")
+    practice = kpnb.analyse("survey", survey="data/practice/survey.csv", n_boot=100)
+    assert "Respondent-driven sampling assumes" in str(show.report(practice))

@@ -228,6 +228,23 @@ class Protection:
             places = self.guard.secrets(differs.astype(np.intp), 2, rule=Rule.FEW)
         return Secrecy({}, places, set(), places, set())
 
+    def only_status(self, answered: ArrayLike) -> int | None:
+        """The HIV status, 0 or 1, that all who answered a question share, if that may be said.
+
+        It makes the question's N a count of that status. So the question must be one that skips, whose cells are
+        withheld with HIV's, unless nothing of HIV is withheld.
+        """
+        if self._status is None or EVERYONE in self.hiv[0].hidden:
+            return None
+        answered, counted = np.asarray(answered, bool), self.layout.design.weights > 0
+        if (self.hiv[0].hidden | self.hiv[0].uncounted) - self._unused and not has_skips(answered - 1):
+            return None
+        for status in (0, 1):
+            of_answers, of_others = self._status[answered & counted], self._status[counted] == 1 - status
+            if (of_answers == status).all() and min(len(of_answers), of_others.sum()) >= SMALL_GROUP:
+                return status
+        return None
+
     def _nearly_hiv(self, code: Index) -> set[Place]:
         """The cells in which an answer follows HIV status in all but a few women, whom the two shares would show.
 

@@ -14,7 +14,7 @@ from kpnb.analyses.disclosure.outcomes import EVERYONE, Secrecy, code_of, has_sk
 from kpnb.analyses.disclosure.tables import Rule
 from kpnb.analyses.disclosure.views.rounding import Rounded
 from kpnb.analyses.disclosure.views.rules import Bound
-from kpnb.analyses.labels import CODES, answer_label, column_label, is_coded
+from kpnb.analyses.labels import CODES, NOUN_PHRASES, answer_label, column_label, is_coded
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import in_sentence
 from kpnb.inputs.values.french import heading
@@ -59,6 +59,16 @@ class Outcome:
     statistics: list[Statistic]  # each category, in every cell
     effects: dict[tuple[str, str], Result]  # the design effect over all rounds, by site and group
     labels: Mapping[str, str] = field(default_factory=dict)  # the user's words for her columns
+    only_status: int | None = (
+        None  # the HIV status of all who answered, if they share one and that may be said
+    )
+
+    @property
+    def among(self) -> str:
+        """Whom the shares are of, or an empty string if that is everyone."""
+        if self.only_status is not None:
+            return _of_status(self.only_status)
+        return tr("those who answered") if self.skipped and not self.is_hiv else ""
 
     @property
     def label(self) -> str:
@@ -80,8 +90,10 @@ class Outcome:
 
     @property
     def words(self) -> str:
-        """The name of the share in focus, as it stands in a sentence. A label may be any phrase, so it is quoted."""
-        return in_sentence(self.title) if self.is_hiv else tr('"{label}"', label=self.title)
+        """The name of the share in focus, as it stands in a sentence. Only a known noun phrase needs no quotes."""
+        if self.is_hiv or self.title in NOUN_PHRASES:
+            return in_sentence(self.title)
+        return tr('"{label}"', label=self.title)
 
     @property
     def by_site(self) -> dict[str, Result]:
@@ -97,6 +109,21 @@ class Outcome:
     def in_focus(self) -> pd.Series:
         """1 for a participant in the category in focus, 0 for another, and NaN without an answer."""
         return (self.column == self.focus).astype(float).where(self.column.notna())
+
+
+def _of_status(status: int) -> str:
+    return tr("HIV-positive participants") if status else tr("HIV-negative participants")
+
+
+def no_value(column: str, only_status: int | None = None) -> str:
+    """The record's reason for leaving rows out of one estimate."""
+    if only_status is None:
+        return tr("No value for {column} (left out of that estimate only)", column=column)
+    return tr(
+        "Not in the denominator of {column}, which only {people} answered",
+        column=column,
+        people=_of_status(only_status),
+    )
 
 
 def _site_intervals(column: pd.Series, tables: Tables, n_boot: int, rng: Rng) -> Intervals:
@@ -190,7 +217,10 @@ def _shares(
             for place, cell in cells.items()
             if not place.by
         }
-        return Statistic("proportion", f"{question}={name}", question, name, cells, differences), effects
+        totals = tables.like_for_like(table, j, protection)
+        return Statistic(
+            "proportion", f"{question}={name}", question, name, cells, differences, totals
+        ), effects
 
     return [of_category(j, *pair) for j, pair in enumerate(names.items())], secrecy
 
@@ -277,12 +307,13 @@ def outcome(
 ) -> Outcome:
     """The share of each category of a column. Where participants could choose several, each choice has its own."""
     people = table.frame
-    reason = tr("No value for {column} (left out of that estimate only)", column=heading(name))
+    column = people[f"choices:{name}" if f"choices:{name}" in people else f"group:{name}"]
+    status = tables.only_status(column.notna())
+    reason = no_value(heading(name), status)
     if f"choices:{name}" in people:
-        chosen = people[f"choices:{name}"]
-        records.record_skips(table, chosen.isna(), reason)
-        return replace(_multiple_choice(name, chosen, tables, n_boot, rng), labels=table.labels)
-    column = people[f"group:{name}"]
+        records.record_skips(table, column.isna(), reason)
+        chosen = _multiple_choice(name, column, tables, n_boot, rng)
+        return replace(chosen, labels=table.labels, only_status=status)
     levels = list(column.cat.categories)
     is_hiv = (
         "hiv" in people
@@ -308,7 +339,7 @@ def outcome(
     estimated = _outcome(
         name, by_category, tables, is_hiv=is_hiv, column=column, focus=focus, category=shown, secrecy=secrecy
     )
-    return replace(estimated, labels=table.labels)
+    return replace(estimated, labels=table.labels, only_status=status)
 
 
 def _halves(values: pd.Series) -> pd.Series:
@@ -341,7 +372,8 @@ def measure(name: str, values: pd.Series, tables: Tables) -> list[Statistic]:
                     unweighted = round(unweighted, cell.result.decimals)
                 cells[place] = replace(cell, unweighted=unweighted)
         differences = tables.differences(numbers, 0, secrecy) if probability is None else {}
-        statistics.append(Statistic(quantity, name, name, quantity, cells, differences))
+        totals = tables.like_for_like(numbers, 0, secrecy) if probability is None else {}
+        statistics.append(Statistic(quantity, name, name, quantity, cells, differences, totals))
     return statistics
 
 

@@ -19,6 +19,8 @@ from kpnb.analyses.size import sspse
 from kpnb.cautions import Caution, key_of, weight_of
 from kpnb.cautions.survey import (
     POOLED_BY_SAMPLE,
+    RDS_ASSUMPTIONS,
+    SELF_REPORT,
     SMALL_SITE_MAGNIFIED,
     SMALL_SITE_MAGNIFIED_NOTE,
     SOME_ANSWERED,
@@ -30,9 +32,10 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import key, listing
 from kpnb.inputs.readers.survey import needed_columns
 from kpnb.inputs.readers.survey.needed_columns import READY_MADE
-from kpnb.language import mark, tr
+from kpnb.language import mark
 from kpnb.methods import Estimate, Layout, RdsDesign
 from kpnb.methods.estimate import Rng
+from kpnb.methods.heterogeneity import heterogeneity_p_value
 
 from . import diagnostics, outcomes, recruitment, sample_checks, strata, weighting
 from .cascade import Cascade, cascade
@@ -163,10 +166,11 @@ class SurveyShares(Analysis):
         return ["", *self.sites] if len(self.sites) > 1 else [""]
 
     @property
-    def sites_overlap(self) -> bool:
-        """Whether some one value of the first outcome lies in the interval of every site that is shown."""
-        shares = [share for site, share in self.outcomes[0].by_site.items() if site and share]
-        return all((a.lower or 0) <= (b.upper or 100) for a in shares for b in shares)
+    def sites_p_value(self) -> float | None:
+        """The p-value for differences in the first outcome between the sites that are shown."""
+        return heterogeneity_p_value(
+            [share for site, share in self.outcomes[0].by_site.items() if site and share]
+        )
 
     @property
     def leading(self) -> list[Result]:
@@ -246,17 +250,19 @@ def _names(columns: str | Sequence[str] | None) -> list[str]:
     return list(dict.fromkeys([columns] if isinstance(columns, str) else columns or []))
 
 
-def _cautions(estimated: list[Outcome], tables: Tables) -> list[str]:
+def _cautions(estimated: list[Outcome], tables: Tables, hiv: pd.Series | None) -> list[str]:
     """The cautions about the latest round's HIV results and first outcome, and about the totals over sites and subgroups."""
     first, ledger = estimated[0], Ledger()
-    rows = tables.layout.round_rows(tables.latest)
+    rows = asked = tables.layout.round_rows(tables.latest)
+    if hiv is not None and first.only_status is not None:
+        asked = rows[hiv.to_numpy(float)[rows] == first.only_status]
     for outcome in estimated:
         share, missing = outcome.by_site.get(""), outcome.column.iloc[rows].isna().mean()
         if outcome.is_hiv:
             ledger.checks += sample_checks.prevalence_cautions(share)
         if share and outcome.is_hiv:
             ledger.missing(missing)
-        elif share and outcome is first and has_skips(outcome.column.cat.codes.to_numpy(np.intp)[rows]):
+        elif share and outcome is first and has_skips(outcome.column.cat.codes.to_numpy(np.intp)[asked]):
             ledger.checks.append(SOME_ANSWERED(outcome=outcome.words))
         if outcome.secret and any(outcome.by_site.values()) and tables.guard.magnified:
             ledger.checks.append(SMALL_SITE_MAGNIFIED() if outcome is first else SMALL_SITE_MAGNIFIED_NOTE())
@@ -456,8 +462,7 @@ def survey_shares(
             ledger.add("design_effect", effect, site=site, group=group)
     numbers = {name: measure(name, people[f"measure:{name}"], tables) for name in numeric}
     for name, statistics in numbers.items():
-        reason = tr("No value for {column} (left out of that estimate only)", column=name)
-        records.record_skips(table, people[f"measure:{name}"].isna(), reason, column=name)
+        records.record_skips(table, people[f"measure:{name}"].isna(), outcomes.no_value(name), column=name)
         for statistic in statistics:
             tables.record(ledger, statistic)
     care_cascade = cascade(
@@ -472,7 +477,17 @@ def survey_shares(
     background = outcomes.background(people, tables, without=[*names, *numeric], groups=groups)
     associations = risk_tables(table, estimated, factors, tables, ledger)
     first, by_population = estimated[0], weighting.is_by_population(table.frame, sizes)
-    ledger.checks += _cautions(estimated, tables)
+    ledger.checks += _cautions(estimated, tables, hiv)
+    if weights not in READY_MADE:
+        ledger.checks.append(RDS_ASSUMPTIONS())
+    if (
+        care_cascade
+        or numbers
+        or factors
+        or not all(one.is_hiv for one in estimated)
+        or monitoring_indicators.keys() - {"hiv_prevalence"}
+    ):
+        ledger.checks.append(SELF_REPORT())
     ledger.checks += sample_checks.seed_cautions(
         people.iloc[layout.round_rows(tables.latest)], name_sites=False
     )

@@ -12,16 +12,18 @@ from kpnb import methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL_GROUP
 from kpnb.analyses.disclosure.views import rules
-from kpnb.analyses.labels import CODES, is_coded, label
+from kpnb.analyses.labels import CODES, capitalised, is_coded, label
 from kpnb.analyses.result import MANY_MISSING, Ledger
 from kpnb.cautions.survey import LARGE_PLACE_LEFT_OUT, MERGED_UNGROUPED, SITES_DIFFER, SMALL_SITES_LEFT_OUT
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import InputError, key, listing
+from kpnb.inputs.messages import InputError, all_of, key, listing
 from kpnb.inputs.readers.survey.design import AGE_CUTS, age_groups
 from kpnb.inputs.readers.survey.needed_columns import READY_MADE
-from kpnb.language import tr
+from kpnb.language import tr, trn
 from kpnb.methods import Layout
 from kpnb.methods.rds.weighting import PopulationSize, population_of
+
+from .recruitment import named_sites
 
 AGE = "age_group"
 
@@ -124,9 +126,23 @@ def for_sending(
 
 def compare_sites(layout: Layout, ledger: Ledger) -> None:
     """Add a caution if the rounds were not all made at the same sites."""
-    always = layout.sites_in(*layout.rounds)
-    if layout.rounds and (others := [site for site in layout.sites if site not in always]):
-        ledger.checks.append(SITES_DIFFER(sites=listing(others, 6)))
+    by_rounds: dict[tuple[str, ...], list[str]] = {}
+    for site in layout.sites:
+        rounds = tuple(when for when in layout.rounds if (site, when) in layout.areas)
+        if len(rounds) < len(layout.rounds):
+            by_rounds.setdefault(rounds, []).append(site)
+    sentences = [
+        trn(
+            "{sites} was surveyed in {rounds} only.",
+            "{sites} were surveyed in {rounds} only.",
+            len(sites),
+            sites=named_sites(sites),
+            rounds=all_of(rounds),
+        )
+        for rounds, sites in by_rounds.items()
+    ]
+    if sentences:
+        ledger.checks.append(SITES_DIFFER(surveyed=" ".join(map(capitalised, sentences))))
 
 
 def layout_of(found: Strata, groups: Mapping[str, pd.Series], *, by_sample: bool, **options: Any) -> Layout:

@@ -1,7 +1,7 @@
 """A statistic in every cell of a survey's tables, as it may be disclosed."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -43,6 +43,7 @@ class Statistic:
     answer: str
     cells: dict[Place, Cell]
     differences: dict[Contrast, tuple[Result, Result]]  # with the p-value
+    like_for_like: dict[Place, Cell] = field(default_factory=dict)  # see `Tables.like_for_like`
 
     def at(self, place: Place) -> Result:
         """A cell's estimate. It is `None` where nobody answered."""
@@ -51,6 +52,12 @@ class Statistic:
     def gap(self, contrast: Contrast) -> Result:
         """A difference, without its p-value. It is `None` where the two cannot be compared."""
         return self.differences[contrast][0] if contrast in self.differences else None
+
+
+def _thinness(answers: float) -> int:
+    if answers < SMALL_GROUP:
+        return 2
+    return 1 if answers < FEW_ANSWERS else 0
 
 
 def _part(name: str, value: str, reference: str) -> str:
@@ -101,10 +108,7 @@ class Tables(Protection):
     def _cell(self, result: Result, place: Place, secrecy: Secrecy, category: int | None) -> Cell:
         unanswered, *by_category = secrecy.counts[place]
         answers = sum(by_category)
-        thin = 0
-        if result and answers < FEW_ANSWERS:
-            thin = 2 if answers < SMALL_GROUP else 1
-        cell = Cell(result, thin=thin)
+        cell = Cell(result, thin=_thinness(answers) if result else 0)
         if place in secrecy.quiet or (place.by and not result):
             return cell
         cell = replace(cell, answers=disclosure.count(answers), unanswered=disclosure.count(unanswered))
@@ -163,13 +167,40 @@ class Tables(Protection):
                     differences[contrast] = gap, rounded_p_value(difference.p_value, decimals)
         return differences
 
+    def like_for_like(self, table: Table, column: int, secrecy: Secrecy) -> dict[Place, Cell]:
+        """The last two rounds' totals at the sites that both surveyed, where their own totals are not comparable.
+
+        Beside a round's own total, a second could give back a site. So there are none if any site is withheld, and
+        each is rounded as coarsely as any site of its round.
+        """
+        rounds = self.layout.rounds[:-3:-1]
+        in_rounds = {Place(*area) for area in self.layout.areas if area[1] in rounds} - self._unused
+        if len(rounds) < 2 or in_rounds & {*secrecy.hidden, *secrecy.untrusted}:
+            return {}
+        cells = {}
+        for total, estimate in table.like_for_like(
+            Contrast(*(Place("", when) for when in rounds)), column
+        ).items():
+            if not estimate:
+                return {}
+            places = [place for place in in_rounds if place.round == total.round]
+            common = [place for place in places if place.site in self.layout.sites_in(*rounds)]
+            answers = sum(sum(secrecy.counts[place][1:]) for place in common)
+            cells[total] = Cell(
+                self._rounded(estimate, secrecy, *places) if self.to_send else estimate,
+                disclosure.count(answers) if secrecy.quiet.isdisjoint(places) else Withheld.short,
+                thin=_thinness(answers),
+            )
+        return cells
+
     def statistic(
         self, table: methods.Shares, column: int, secrecy: Secrecy, names: Sequence[str]
     ) -> Statistic:
         """The share with a 1 in one column of a table. `names` are the first four fields of the statistic."""
         quantity, group, question, answer = names
         cells = self.cells(partial(table.estimate, column=column), table.unit, secrecy, 1)
-        return Statistic(quantity, group, question, answer, cells, self.differences(table, column, secrecy))
+        compared = self.differences(table, column, secrecy), self.like_for_like(table, column, secrecy)
+        return Statistic(quantity, group, question, answer, cells, *compared)
 
     def share(
         self, values: ArrayLike, names: Sequence[str], *, skips: bool, after: Sequence[Secrecy] = ()

@@ -1,6 +1,7 @@
 """The treatment cascade: the words and charts."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.survey.cascade import TARGET, Cascade
@@ -56,23 +57,31 @@ def _point(care: Cascade, whole: Place) -> str:
     if not shares:
         return tr("Only self-reported estimates can be shown.")
     step, lowest = min(shares.items(), key=lambda pair: pair[1].value)
-    values = {"step": tr(STEPS[step]), "share": rounding.with_ci(lowest), "target": TARGET}
+    values = {
+        "step": tr(STEPS[step]),
+        "share": rounding.with_ci(lowest),
+        "target": TARGET,
+        "basis": _basis(care).lower(),
+    }
     if (lowest.upper or 100) < TARGET:
-        return tr('The lowest step shown is "{step}", at {share}, below the {target}% target.', **values)
+        return tr(
+            'The lowest {basis} step shown is "{step}", at {share}, below the {target}% target.', **values
+        )
     if all((share.lower or 0) >= TARGET for share in shares.values()):
-        return tr("Every step shown meets the target of {target}%.", **values)
+        return tr("Every {basis} step shown meets the target of {target}%.", **values)
     return tr(
-        'The lowest step shown is "{step}", at {share}. The survey cannot tell whether every step meets the {target}% target.',
+        'The lowest {basis} step shown is "{step}", at {share}. The survey cannot tell whether every step meets the {target}% target.',
         **values,
     )
 
 
-def _rows(heading: str, statistics: Iterable[Statistic], whole: Place) -> list[cells.Row]:
-    """A heading's row, and under it a row for each statistic that has a cell."""
+def _rows(result: SurveyShares, heading: str, statistics: Iterable[Statistic]) -> list[cells.Row]:
+    """A heading's row, and under it a row for each statistic that has a cell. Only the analyst gets the missing."""
     levels = {
-        plain_name(statistic): cells.estimate(cell) | {tr("Missing"): lookup(cell.unanswered)}
+        plain_name(statistic): cells.estimate(cell)
+        | ({} if result.is_to_send else {tr("Missing"): lookup(cell.unanswered)})
         for statistic in statistics
-        if (cell := statistic.cells.get(whole))
+        if (cell := statistic.cells.get(Place("", result.latest)))
     }
     return cells.variable(tr("Indicator"), heading, levels)
 
@@ -82,20 +91,22 @@ def _conditional(basis: str) -> str:
 
 
 def _steps_table(result: SurveyShares, care: Cascade) -> None:
-    whole = Place("", result.latest)
+    steps = list(care.steps.values())
+    if not care.is_adjusted:
+        steps = [replace(step, quantity="cascade_reported") for step in steps]
     overall = [statistic for step, statistic in care.overall.items() if step != "aware"]
-    rows = _rows(_conditional(_basis(care)), care.steps.values(), whole)
-    rows += _rows(tr("{basis}, unconditional", basis=_basis(care)), overall, whole)
+    rows = _rows(result, _conditional(_basis(care)), steps)
+    rows += _rows(result, tr("{basis}, unconditional", basis=_basis(care)), overall)
     notes = [*cells.basis(result), tr("Unconditional estimates are products of the conditional steps.")]
     if care.is_adjusted:
-        rows += _rows(_conditional(tr("Self-reported")), care.reported.values(), whole)
+        rows += _rows(result, _conditional(tr("Self-reported")), care.reported.values())
         notes.append(
             tr(
                 "Blood tests cannot identify people who know their status, do not disclose it and are not on ART. So awareness may be too low, and ART use among those aware too high. The unconditional estimates are more reliable."
             )
         )
     if care.suppression:
-        rows += _rows(tr("Regardless of ART use"), [care.suppression], whole)
+        rows += _rows(result, tr("Regardless of ART use"), [care.suppression])
         notes.append(_suppression_threshold(care))
     cells.table(rows, cells.of_round(result, tr("HIV treatment cascade")), notes)
 
@@ -138,6 +149,11 @@ def cascade(result: SurveyShares) -> None:
         text.warn(cautions)
         return
     versions = {_basis(care): care.steps} | {tr("Self-reported"): care.reported}
+    point = _point(care, whole)
+    if "suppressed" in care.reported and care.reported["suppressed"].at(whole):
+        point += " " + tr(
+            "In the self-reported cascade, viral load suppression is among those reporting ART."
+        )
     charts.forest(
         {
             name: {tr(STEPS[step]): statistic.at(whole) for step, statistic in steps.items()}
@@ -146,7 +162,7 @@ def cascade(result: SurveyShares) -> None:
         title=cells.of_round(result, tr("Progress towards the 95-95-95 targets (dashed line)")),
         axis=tr("Per cent of the previous step"),
         reference=TARGET,
-        point=_point(care, whole),
+        point=point,
     )
     _steps_table(result, care)
     _site_tables(result, care)

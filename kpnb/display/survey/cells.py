@@ -1,17 +1,20 @@
 """How the cells of a survey's tables are named and printed."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.analyses.disclosure.views.rounding import Rounded
+from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.labels import CODES, answer_label, capitalised, column_label, label
 from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Cell, Statistic
 from kpnb.display import headline, rounding, text
 from kpnb.display.table_layout import Spanned
+from kpnb.inputs.readers.survey.needed_columns import READY_MADE
 from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods import Contrast, Estimate
 
@@ -24,6 +27,11 @@ THIN_NOTES = (
     "",
     mark("Based on 25 to 49 participants: interpret with caution."),
     mark("Based on fewer than 25 participants: not reliable."),
+)
+_ABBREVIATIONS = (
+    mark("ART: antiretroviral therapy."),
+    mark("PrEP: pre-exposure prophylaxis."),
+    mark("RDS: respondent-driven sampling."),
 )
 _NUMBERS = {
     "mean": mark("mean"),
@@ -40,6 +48,7 @@ class _Printed(str):
     """A cell's text. A table gives the letters of its `cautions`."""
 
     cautions: Iterable[str] = ()
+    is_bound = False
 
 
 def column(result: SurveyShares, name: str) -> str:
@@ -57,6 +66,12 @@ def level(result: SurveyShares, question: str, answer: str) -> str:
     return capitalised(label(_answer(result, question, answer)))
 
 
+def with_denominator(result: SurveyShares, question: str, name: str) -> str:
+    """A name, and whom its question was put to if that is not everyone."""
+    among = next((outcome.among for outcome in result.outcomes if outcome.name == question), "")
+    return tr("{subject}, among {people}", subject=name, people=among) if among else name
+
+
 def statistic_name(result: SurveyShares, statistic: Statistic) -> str:
     """What a statistic is of, as a noun phrase with a first capital."""
     if name := indicator_names.name_of(statistic):
@@ -66,7 +81,8 @@ def statistic_name(result: SurveyShares, statistic: Statistic) -> str:
     question = column(result, statistic.question)
     if statistic.quantity in _NUMBERS:
         return f"{question}, {tr(_NUMBERS[statistic.quantity])}"
-    return answer_label(question, _answer(result, statistic.question, statistic.answer))
+    name = answer_label(question, _answer(result, statistic.question, statistic.answer))
+    return with_denominator(result, statistic.question, name)
 
 
 def site_name(result: SurveyShares, site: str) -> str:
@@ -74,7 +90,7 @@ def site_name(result: SurveyShares, site: str) -> str:
     if site:
         return headline.place(site)
     if result.sample_average:
-        return tr("Sample average")
+        return tr("All sites (pooled)")
     return tr("All sites") if len(result.sites) > 1 else tr("All")
 
 
@@ -111,6 +127,7 @@ def marked(cell: Cell | None) -> str:
 def estimate(cell: Cell | None, *, cautioned: bool = False) -> Row:
     """The two columns of an estimate: its N, and itself. If `cautioned`, the table gives its cautions too."""
     printed = _Printed(marked(cell))
+    printed.is_bound = bool(cell and isinstance(cell.result, Bound))
     if cautioned and cell and cell.result:
         printed.cautions = cell.result.cautions
     return {tr("N"): lookup(cell.answers) if cell else "", tr("Estimate (95% CI)"): printed}
@@ -174,19 +191,34 @@ def legend() -> str:
     return " ".join(f"{MARKS[thin]} {tr(THIN_NOTES[thin])}" for thin in (2, 1))
 
 
-def basis(result: SurveyShares) -> list[str]:
-    """The notes on what a table's estimates, its N and its totals are."""
-    notes = [
-        tr("Estimates are unweighted.") if result.weights == "none" else tr("Estimates are weighted."),
+def pooling(result: SurveyShares) -> str:
+    """The note on what the totals over sites are, unless given weights decided it."""
+    if result.sample_average:
+        return tr("Sites are pooled by sample size; the totals are not national estimates.")
+    if result.by_population:
+        return tr("Sites are pooled by population size; the totals apply only to the sites surveyed.")
+    return ""
+
+
+def basis(result: SurveyShares, *, totals: bool = True) -> list[str]:
+    """The notes on what a table's estimates and `totals` are, and on its N."""
+    if result.weights == "none":
+        weighting = tr("Estimates are unweighted.")
+    elif result.weights in READY_MADE:
+        weighting = tr("Estimates are weighted.")
+    else:
+        weighting = tr("Estimates are RDS-weighted.")
+    return [
+        f"{weighting} {pooling(result) if totals else ''}".strip(),
         tr("N is the number of participants with an answer or a test result."),
     ]
-    if result.sample_average:
-        notes.append(
-            tr("Totals are sample averages: each site counts by its sample size, not its population.")
-        )
-    elif result.by_population:
-        notes.append(tr("Sites were pooled in proportion to their populations."))
-    return notes
+
+
+def abbreviations(texts: Iterable[str]) -> str:
+    """The note that spells out the abbreviations in these texts."""
+    words = set(re.findall(r"\w+", " ".join(texts)))
+    notes = (tr(note) for note in _ABBREVIATIONS)
+    return " ".join(note for note in notes if re.split(r"\W", note)[0] in words)
 
 
 def variable(head: str, name: str, levels: Mapping[str, Row]) -> list[Row]:
@@ -208,7 +240,7 @@ def question_rows(
         else level(result, question, statistic.answer): columns(statistic)
         for statistic in statistics
     }
-    return variable(head, column(result, question), levels)
+    return variable(head, with_denominator(result, question, column(result, question)), levels)
 
 
 def table(rows: list[Row], caption: str, notes: Iterable[str] = ()) -> None:
@@ -227,6 +259,15 @@ def table(rows: list[Row], caption: str, notes: Iterable[str] = ()) -> None:
         notes.append(legend())
     if withheld in values:
         notes.append(tr("Some results are withheld, to protect small groups of participants."))
+    if any(value == withheld and name.endswith(tr("N")) for row in shown for name, value in row.items()):
+        notes[-1] += " " + tr("So is any N from which they could be worked out.")
+    if any(getattr(value, "is_bound", False) for row in shown for value in row.values()):
+        notes.append(
+            tr(
+                '"Under" or "over" marks a bound, given where fewer than five participants differ from the rest.'
+            )
+        )
+    notes.append(abbreviations(str(words) for row in shown for pair in row.items() for words in pair))
     if len(rows) > MOST_ROWS:
         notes.append(
             tr(

@@ -25,6 +25,9 @@ _NAMES = {
     ("cascade_overall", "suppressed"): mark("On ART and virally suppressed, among those with HIV"),
     ("viral_suppression", ""): mark("Viral load suppression, among those with HIV"),
     **{("indicator", indicator.name): indicator.label for indicator in INDICATORS},
+    ("indicator", "on_art"): mark("On ART, among those with HIV (self-report or blood test)"),
+    ("indicator", "on_art_reported"): mark("On ART, among those with HIV (self-report)"),
+    ("cascade_reported", "suppressed"): mark("Viral load suppression, among those reporting ART"),
 }
 
 
@@ -36,6 +39,6 @@ def plain_name(statistic: Statistic) -> str:
 
 def name_of(statistic: Statistic) -> str:
     """The same, for a table whose headings do not say that a step is self-reported."""
-    if statistic.quantity == "cascade_reported":
+    if statistic.quantity == "cascade_reported" and statistic.answer != "suppressed":
         return tr("{indicator} (self-reported)", indicator=plain_name(statistic))
     return plain_name(statistic)

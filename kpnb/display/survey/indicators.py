@@ -1,8 +1,10 @@
 """The indicators for Global AIDS Monitoring: the report's table and the workbook's sheets."""
 
+from kpnb.analyses.labels import capitalised
 from kpnb.analyses.survey.indicators import columns_of, lacking_columns
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Statistic
+from kpnb.display import text
 from kpnb.display.section import section
 from kpnb.inputs.messages import in_turn, key
 from kpnb.inputs.tables.indicators import Indicator, indicators_for
@@ -45,26 +47,25 @@ def _listed(heading: str, names: list[str]) -> str:
 
 
 def _notes(result: SurveyShares) -> list[str]:
-    """The definitions, any column that was read under another name, and what is not the registry's or not estimated."""
+    """What is not the registry's, or not estimated. Only the analyst is told the columns, as the workbook is."""
     estimated, headers = _estimated(result), result.own_files[0].headers
-    notes = [
-        cells.headed(tr(indicator.label), tr(indicator.definition))
-        for indicator in estimated
-        if indicator.definition
-    ]
+    notes = []
     renamed = [
         f"{tr(indicator.label)} ({headers[name]})"
         for indicator in estimated
         for name in indicator.columns
         if name in INDICATOR_COLUMNS and key(headers[name]) != key(french.heading(name))
     ]
-    if renamed:
+    if renamed and not result.is_to_send:
         notes.append(_listed(tr("Columns used"), renamed))
-    notes.append(tr("Definitions follow the UNAIDS Indicator Registry."))
     if additional := [tr(indicator.label) for indicator in estimated if not indicator.in_registry]:
         notes.append(_listed(tr("For comparison only"), additional))
-    if lacking := [f"{tr(indicator.label)} ({names})" for indicator, names in _lacking(result).items()]:
-        notes.append(_listed(tr("Not estimated (column needed)"), lacking))
+    lacking = [
+        tr(indicator.label) if result.is_to_send else f"{tr(indicator.label)} ({names})"
+        for indicator, names in _lacking(result).items()
+    ]
+    if lacking:
+        notes.append(_listed(tr("Not estimated (no data)"), lacking))
     return notes
 
 
@@ -82,6 +83,13 @@ def indicators(result: SurveyShares) -> None:
     ]
     caption = cells.of_round(result, tr("Indicators for Global AIDS Monitoring"))
     cells.table(rows, caption, [*cells.basis(result), *_notes(result)])
+    defined = [
+        {tr("Indicator"): tr(indicator.label), tr("Definition"): tr(indicator.definition)}
+        for indicator in _estimated(result)
+        if indicator.definition
+    ]
+    source = tr("Definitions follow the UNAIDS Indicator Registry.")
+    text.table(defined, capitalised(tr("indicator definitions")), notes=[source])
 
 
 def sheet(result: SurveyShares) -> tuple[list[str], Sheet]:

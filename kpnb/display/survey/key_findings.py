@@ -16,6 +16,8 @@ from kpnb.methods import Place
 
 from . import cascade, cells, rounds
 
+SIGNIFICANCE = 0.05
+
 
 def _people(result: SurveyShares) -> str:
     """Whom the estimates stand for. In French it follows "les" or "des"."""
@@ -26,40 +28,43 @@ def _people(result: SurveyShares) -> str:
     return tr("{population} in the survey area", population=result.key_population.name)
 
 
-def _name(outcome: Outcome) -> str:
-    """An outcome's label, as it stands before a colon."""
-    return outcome.title.rstrip(" .:")
-
-
 def finding(result: SurveyShares, outcome: Outcome, *, leads: bool) -> str:
     """The key finding on an outcome's total. The one that `leads` says whom it stands for."""
     share = outcome.by_site.get("")
-    values = {"indicator": _name(outcome), "estimate": rounding.with_ci(share), "people": _people(result)}
+    sites = [site for site in outcome.by_site if site and site not in result.left_out]
+    is_pooled = result.sample_average and len(sites) > 1
     if outcome.is_hiv and isinstance(share, Bound):
         return headline.few_with_hiv(share)
     if share is None:
-        message = mark("{indicator}: no participant has an answer or a result.")
+        message = mark("No participant has an answer or a result for {indicator}.")
     elif isinstance(share, Bound):
         message = mark(
-            "{indicator}: probably {estimate}. Only a bound is given, because fewer than five participants differ from the rest."
+            "The value for {indicator} is probably {estimate}. Only a bound is given, because fewer than five participants differ from the rest."
         )
     elif not share:
-        message = mark("{indicator}: the total is withheld, to protect a small group of participants.")
-    elif result.sample_average and outcome.is_hiv:
-        message = mark("Overall HIV prevalence, as a sample average, was {estimate}.")
-    elif result.sample_average and outcome.skipped:
-        message = mark("{indicator}: {estimate} of those who answered, as a sample average.")
-    elif result.sample_average:
-        message = mark("{indicator}: {estimate}, as a sample average.")
+        message = mark("The total for {indicator} is withheld, to protect a small group of participants.")
+    elif is_pooled and outcome.is_hiv:
+        message = mark("Pooled HIV prevalence across the {sites} sites was {estimate}.")
+    elif is_pooled:
+        message = mark("The pooled estimate for {indicator} was {estimate}.")
     elif outcome.is_hiv:
         message = mark("HIV prevalence among {people} was {estimate}.")
-    elif outcome.skipped:
-        message = mark("{indicator}: {estimate} of those who answered.")
-    elif leads:
-        message = mark("{indicator}: {estimate} of {people}.")
     else:
-        message = mark("{indicator}: {estimate}.")
-    return tr(message, **values)
+        message = mark("The estimate for {indicator} was {estimate}.")
+    people = _people(result)
+    sentence = tr(
+        message, indicator=outcome.words, estimate=rounding.with_ci(share), people=people, sites=len(sites)
+    )
+    if not share:
+        return sentence
+    return _of(sentence, outcome.among or (people if leads and not is_pooled and not outcome.is_hiv else ""))
+
+
+def _of(sentence: str, people: str) -> str:
+    """A sentence, and whom it is about if that needs saying."""
+    if not people:
+        return sentence
+    return tr("{subject}, among {people}", subject=sentence.removesuffix("."), people=people) + "."
 
 
 def site_range(result: SurveyShares, outcome: Outcome) -> str:
@@ -71,21 +76,22 @@ def site_range(result: SurveyShares, outcome: Outcome) -> str:
     if outcome.is_hiv:
         message = mark("HIV prevalence among {people} ranged from {low} in {bottom} to {high} in {top}.")
     else:
-        message = mark("{indicator}: from {low} in {bottom} to {high} in {top}.")
+        message = mark("The estimate for {indicator} ranged from {low} in {bottom} to {high} in {top}.")
     sentence = tr(
         message,
-        indicator=_name(outcome),
+        indicator=outcome.words,
         people=_people(result) if result.venues or result.weights == "none" else result.key_population.name,
         low=rounding.with_ci(low),
         bottom=bottom,
         high=rounding.with_ci(high),
         top=top,
     )
+    sentence = _of(sentence, outcome.among)
     if not all(outcome.by_site.values()):
-        return tr("{sentence}, among the sites that can be shown.", sentence=sentence.removesuffix("."))
-    if result.sites_overlap:
+        sentence = tr("{sentence}, at the sites that can be shown.", sentence=sentence.removesuffix("."))
+    if (p_value := result.sites_p_value) is not None and p_value >= SIGNIFICANCE:
         return tr(
-            "{sentence}, but the intervals overlap, so the sites may not differ.",
+            "{sentence}; the differences between sites could be due to chance.",
             sentence=sentence.removesuffix("."),
         )
     return sentence
@@ -97,7 +103,7 @@ def at_sites(outcome: Outcome) -> dict[str, Result]:
 
 
 def _sentences(result: SurveyShares) -> list[str]:
-    """The key findings, weightiest first. The sites lead if the total is only the sample's average."""
+    """The key findings, weightiest first. The sites lead if the total is pooled by sample size."""
     first, *others = result.outcomes
     sites = site_range(result, first)
     sentences = [finding(result, first, leads=True), rounds.sentence(result)]
@@ -109,18 +115,26 @@ def _sentences(result: SurveyShares) -> list[str]:
     elif not others:
         sentences.append(sites)
     leading, *rest = filter(None, sentences)
-    if result.latest and leading.startswith((f"{_name(first)}:", f"{_name(first)}\u00a0:")):
-        leading = cells.of_round(result, _name(first)) + leading.removeprefix(_name(first))
-    elif result.latest:
+    if result.latest:
         leading = tr("In {round}, {sentence}", round=result.latest, sentence=in_sentence(leading))
     return [leading, *rest][: headline.MOST_SENTENCES]
 
 
-def who(result: SurveyShares) -> list[str]:
-    """The sentences on who took part, where, and how they were sampled."""
+def _round(name: str) -> str:
+    """A round in a sentence. A bare year needs the word."""
+    return (
+        tr("the {year} round", year=name)
+        if name[:1].isdecimal() and not any(map(str.isalpha, name))
+        else name
+    )
+
+
+def who(result: SurveyShares, *, under_title: bool = False) -> list[str]:
+    """The sentences on who took part, where, and how they were sampled. A title has the population and the round."""
     sample = result.latest_sample
-    surveyed = headline.surveyed(sample[""].women, [site for site in sample if site], result.key_population)
-    if result.latest:
+    population = None if under_title else result.key_population
+    surveyed = headline.surveyed(sample[""].women, [site for site in sample if site], population)
+    if result.latest and not under_title:
         surveyed = tr("In {round}, {sentence}", round=result.latest, sentence=in_sentence(surveyed))
     lines = [surveyed]
     if result.venues and result.latest:
@@ -136,7 +150,12 @@ def who(result: SurveyShares) -> list[str]:
     elif _is_rds(result):
         lines.append(tr("Participants were recruited by respondent-driven sampling."))
     if result.latest:
-        lines.append(tr("Results are compared with {earlier}.", earlier=all_of(list(result.by_round)[:-1])))
+        lines.append(
+            tr(
+                "Results are compared with {earlier}.",
+                earlier=all_of(map(_round, list(result.by_round)[:-1])),
+            )
+        )
     if result.left_out:
         sites = listing(map(headline.place, result.left_out), 3)
         lines.append(tr("The results leave out {sites}, where too few took part.", sites=sites))
@@ -150,7 +169,7 @@ def _is_rds(result: SurveyShares) -> bool:
 
 def axis(result: SurveyShares, outcome: Outcome) -> str:
     """The title of the axis of an outcome's shares."""
-    if outcome.skipped:
+    if outcome.skipped or outcome.among:
         return tr("Per cent of those who answered")
     return tr("Per cent (unweighted)") if result.weights == "none" else tr("Per cent (weighted)")
 
@@ -167,6 +186,13 @@ def totals(result: SurveyShares, outcome: Outcome) -> tuple[str, dict[str, Resul
 def among(result: SurveyShares, indicator: str) -> str:
     """The title of a chart or table of the whole sample."""
     return tr("{indicator} among {people}", indicator=indicator, people=_people(result))
+
+
+def draws_every_site(result: SurveyShares) -> bool:
+    """Whether the first page's chart has all that a chart of the first outcome by site would."""
+    first = result.outcomes[0]
+    sites, cut = headline.extremes(at_sites(first), headline.MOST_POINTS - 1)
+    return len(sites) > 1 and not cut and len(cells.answers(first)) == 1
 
 
 def _chart(result: SurveyShares) -> Figure | None:
@@ -198,10 +224,17 @@ def _table(result: SurveyShares) -> Block:
         statistics += cascade.key_statistics(result)[: max(headline.MOST_ROWS - len(statistics), 0)]
     named = {cells.statistic_name(result, statistic): statistic.cells.get(whole) for statistic in statistics}
     shown = {name: cell for name, cell in named.items() if cell}
+    notes = cells.basis(result)
+    caption = (
+        tr("Key indicators, all sites")
+        if len(result.latest_sample) > 2 and not result.left_out
+        else tr("Key indicators")
+    )
     return headline.table(
         {name: cell.result for name, cell in shown.items()},
         n={name: lookup(cell.answers) for name, cell in shown.items()},
-        notes=cells.basis(result),
+        notes=[*notes, cells.abbreviations([*list(shown)[: headline.MOST_ROWS], *notes])],
+        caption=f"{caption}, {result.period}" if result.period else caption,
     )
 
 
@@ -224,12 +257,14 @@ def answer(result: SurveyShares) -> Answer:
     first = result.outcomes[0]
     is_of_hiv = any(outcome.is_hiv for outcome in result.outcomes)
     title = tr(
-        mark("HIV survey among {population}") if is_of_hiv else mark("Survey among {population}"),
+        mark("HIV bio-behavioural survey among {population}")
+        if is_of_hiv
+        else mark("Survey among {population}"),
         population=result.key_population.name,
     )
     return Answer(
         f"{title}, {result.period}" if result.period else title,
-        " ".join(who(result)),
+        " ".join(who(result, under_title=True)),
         _sentences(result),
         headline.interval_meaning() if any(first.by_site.values()) else "",
         _chart(result),

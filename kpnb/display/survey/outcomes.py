@@ -3,7 +3,7 @@
 from kpnb.analyses.survey.outcomes import Outcome
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Statistic
-from kpnb.display import charts, headline
+from kpnb.display import charts, headline, text
 from kpnb.display.section import Section, section
 from kpnb.language import tr
 from kpnb.methods import Place
@@ -49,8 +49,8 @@ def _notes(result: SurveyShares, outcomes: list[Outcome]) -> list[str]:
 
 
 @section
-def first_outcome(result: SurveyShares) -> None:
-    """A chart and a table of the first outcome, by site if there are several."""
+def first_outcome(result: SurveyShares, *, chart: bool = True) -> None:
+    """A `chart` and a table of the first outcome, by site if there are several."""
     first = result.outcomes[0]
     statistics, axis = cells.answers(first), key_findings.axis(result, first)
     title, totals = key_findings.totals(result, first)
@@ -63,7 +63,10 @@ def first_outcome(result: SurveyShares) -> None:
         point = key_findings.site_range(result, first) or headline.highest_and_lowest(
             key_findings.at_sites(first)
         )
-        charts.forest(series, title=cells.of_round(result, title), axis=axis, point=point)
+        if chart:
+            charts.forest(series, title=cells.of_round(result, title), axis=axis, point=point)
+        else:
+            text.say(point)
         rows: list[cells.Row] = []
         for name, statistic in zip(totals, statistics, strict=True):
             by_site = _by_site(result, first, statistic, sites)
@@ -85,7 +88,8 @@ def first_outcome(result: SurveyShares) -> None:
     whole = first.main.cells.get(Place("", result.latest))
     if result.weights != "none" and len(statistics) == 1 and whole and whole.unweighted is not None:
         notes.append(tr("The unweighted total is {fraction}.", fraction=cells.fraction(whole)))
-    cells.table(rows, cells.of_round(result, title), notes)
+    caption = cells.with_denominator(result, first.name, title) if len(result.sites) > 1 else title
+    cells.table(rows, cells.of_round(result, caption), notes)
 
 
 @section
@@ -98,10 +102,12 @@ def other_outcomes(result: SurveyShares) -> None:
         row
         for outcome in result.outcomes[1 : cells.IN_FULL]
         for row in cells.variable(
-            tr("Indicator"), outcome.title, _by_site(result, outcome, outcome.main, result.row_sites[1:])
+            tr("Indicator"),
+            cells.statistic_name(result, outcome.main),
+            _by_site(result, outcome, outcome.main, result.row_sites[1:]),
         )
     ]
-    notes = cells.basis(result)[:2]
+    notes = cells.basis(result, totals=False)
     if len(result.outcomes) > cells.IN_FULL:
         notes.append(tr("The workbook has every indicator, by site and by subgroup."))
     caption = tr("{indicator} by site", indicator=tr("Other indicators"))

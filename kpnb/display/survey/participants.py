@@ -48,10 +48,10 @@ def sample(result: SurveyShares) -> None:
         row: cells.Row = {tr("Site"): headline.place(site or only_site) or tr("Total")}
         for when, sites in rounds:
             at_site = sites.get(site)
-            row[cells.headed(when, tr("Participants"))] = at_site and at_site.women
+            row[cells.headed(when, tr("Participants"))] = at_site.women if at_site else tr("Not surveyed")
             if result.trees and (len(rounds) <= 2 or when == result.latest):
-                row[cells.headed(when, tr("Seeds"))] = at_site and at_site.seeds
-                row[cells.headed(when, tr("Last wave"))] = at_site and at_site.last_wave
+                row[cells.headed(when, tr("Seeds"))] = at_site.seeds if at_site else "–"
+                row[cells.headed(when, tr("Longest chain (waves)"))] = at_site.last_wave if at_site else "–"
         rows.append(row)
     caption = tr("Sample size")
     text.table(rows, tr("{indicator} by site", indicator=caption) if len(rows) > 1 else caption)
@@ -86,9 +86,9 @@ def _columns(result: SurveyShares, statistic: Statistic) -> cells.Row:
     """A characteristic in each of the last two rounds: as it is in the sample, and as it is estimated."""
     weighted = result.weights != "none"
     row: cells.Row = {}
-    heads = (tr("n/N"), tr("Estimate (95% CI)"))
+    heads = (tr("Participants"), tr("Estimate (95% CI)"))
     if weighted:
-        heads = (tr("Unweighted, n/N (%)"), tr("Weighted (95% CI)"))
+        heads = (tr("Unweighted"), tr("Weighted (95% CI)"))
     for when in list(result.by_round)[-2:] or [""]:
         cell = statistic.cells.get(Place("", when))
         plain = _unweighted(statistic, cell, weighted=weighted) if cell else ""
@@ -106,4 +106,5 @@ def first_table(result: SurveyShares) -> None:
             result, tr("Characteristic"), statistics, lambda statistic: _columns(result, statistic)
         )
     ]
-    cells.table(rows, tr("Characteristics of participants"), cells.basis(result)[1:])
+    notes = [tr("Counts are given as n/N."), cells.basis(result)[1]]
+    cells.table(rows, tr("Characteristics of participants"), [" ".join(notes), cells.pooling(result)])

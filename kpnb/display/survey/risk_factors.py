@@ -143,6 +143,15 @@ def _forest(result: SurveyShares, table: RiskFactors, title: str) -> None:
         )
 
 
+def heading(result: SurveyShares) -> str:
+    """The heading of the section, and the caption of its table and figure."""
+    table = next((table for table in result.risk_factors if table.factors), None)
+    outcome = _outcome(result, table) if table else result.outcomes[0]
+    return tr(
+        "Factors associated with {outcome}", outcome=tr("HIV infection") if outcome.is_hiv else outcome.words
+    )
+
+
 @section
 def risk_factors(result: SurveyShares) -> None:
     """The table and forest plot of the first yes-or-no outcome that has any factor."""
@@ -161,14 +170,12 @@ def risk_factors(result: SurveyShares) -> None:
                 _prevalence_heading(result): _prevalence(level),
             }
             | {
-                tr("{ratio} (95% CI)", ratio=heading): _ratio(level, quantity)
-                for quantity, heading in _headings(table).items()
+                tr("{ratio} (95% CI)", ratio=ratio): _ratio(level, quantity)
+                for quantity, ratio in _headings(table).items()
             }
             for level in levels
         ]
-    title = cells.of_round(
-        result, tr("Factors associated with {outcome}", outcome=_outcome(result, table).words)
-    )
+    title = cells.of_round(result, heading(result))
     text.table(rows, title, notes=_notes(result, table))
     _forest(result, table, title)
 

@@ -98,12 +98,15 @@ def in_full(result: SurveyShares) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     return [
         (tr("Sample characteristics"), sample(result) + participants.first_table(result)),
-        (key_findings.totals(result, result.outcomes[0])[0], outcomes.first_outcome(result)),
+        (
+            key_findings.totals(result, result.outcomes[0])[0],
+            outcomes.first_outcome(result, chart=not key_findings.draws_every_site(result)),
+        ),
         (subgroups.heading(result), subgroups.subgroups(result)),
-        (tr("Risk factors"), risk_factors.risk_factors(result)),
+        (risk_factors.heading(result), risk_factors.risk_factors(result)),
         (tr("Other indicators"), outcomes.other_outcomes(result) + subgroups.numbers(result)),
         (tr("HIV treatment cascade"), cascade(result)),
-        (tr("Trends between rounds"), rounds.change(result)),
+        (tr("Change between rounds"), rounds.change(result)),
         (tr("Indicators for Global AIDS Monitoring"), indicators.indicators(result)),
         (tr("Population size estimate"), sspse.sizes(result)),
     ]
@@ -160,6 +163,8 @@ def methods(result: SurveyShares) -> list[str]:
                 "Those populations were taken as exact, and the totals stand for the surveyed sites only."
             )
         )
+    if result.sites_p_value is not None:
+        lines.append(tr("Sites were compared by Cochran's Q test on the logit scale."))
     lines += intervals.methods(result) + risk_factors.methods(result)
     return lines + cascade_methods(result.cascade) + sspse.methods(result.from_order)
 

@@ -34,7 +34,9 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
             name,
             cells.statistic_name(result, statistic),
             sheet_cells.count(cell.answers),
-            sheet_cells.count(cell.unanswered),
+            ""
+            if result.is_to_send and statistic.quantity == "cascade_reported"
+            else sheet_cells.count(cell.unanswered),
             ""
             if statistic.quantity not in ("proportion", "cascade_reported")
             else sheet_cells.count(cell.count),

@@ -90,7 +90,7 @@ def subgroups(result: SurveyShares) -> None:
     rows = [row for name in result.first_groupings for row in _rows(result, first.main, name)]
     cells.table(rows, cells.of_round(result, heading(result)), notes)
     rows = [{tr("Site"): site} | cells.side_by_side(levels) for site, levels in by_site.items()]
-    cells.table(rows, at_sites, cells.basis(result)[:2])
+    cells.table(rows, at_sites, cells.basis(result, totals=False))
 
 
 def heading(result: SurveyShares) -> str:

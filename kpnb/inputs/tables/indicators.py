@@ -26,9 +26,11 @@ INDICATORS = (
     Indicator("hiv_prevalence", mark("HIV prevalence"), ("hiv",)),
     Indicator(
         "knows_status",
-        mark("Knowledge of HIV status"),
+        mark("HIV test in past 12 months, or known HIV-positive"),
         ("hiv", "aware", "tested_last_year"),
-        mark("Reported being HIV-positive, or a negative test in the past 12 months."),
+        mark(
+            "Reported being HIV-positive, or a negative test in the past 12 months. The registry calls this knowledge of HIV status."
+        ),
     ),
     Indicator(
         "on_art_reported",
@@ -40,7 +42,7 @@ INDICATORS = (
         "on_art",
         mark("ART coverage, biomarker-adjusted"),
         _CASCADE,
-        mark("Also counts those whose blood tests show ART use."),
+        mark("On ART by self-report or blood test, among participants who tested HIV-positive."),
         in_registry=False,
     ),
     Indicator(

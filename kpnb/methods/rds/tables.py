@@ -127,7 +127,17 @@ class Table:
 
     def estimate(self, place: Place, column: int = 0) -> Estimate | None:
         """A cell's estimate, or `None` if nobody in it has a value."""
-        at = (self.layout.places[place], column)
+        return self._estimate((self.layout.places[place], column))
+
+    def like_for_like(self, contrast: Contrast, column: int = 0) -> dict[Place, Estimate | None]:
+        """The two totals that `difference` compares in the place of two rounds' own. Empty if it needs none."""
+        pair = (contrast.one.round, contrast.reference.round)
+        if contrast.one.site or pair not in self.layout.matched:
+            return {}
+        cells = zip(contrast, self.layout.matched[pair], strict=True)
+        return {place: self._estimate((cell, column)) for place, cell in cells}
+
+    def _estimate(self, at: tuple[int, int]) -> Estimate | None:
         if np.isnan(self.value[at]):
             return None
         cautions = self._cautions[at[0]]
