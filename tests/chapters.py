@@ -67,7 +67,7 @@ class Outputs:
     @property
     def methods(self):
         titles = [part.get("title") for part in self.report]
-        return self.report[titles.index("Data and analysis") + 1]["items"][0]
+        return " ".join(self.report[titles.index("Data and analysis") + 1]["items"])
 
     def charts(self, title):
         specs = (

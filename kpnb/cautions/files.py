@@ -10,7 +10,9 @@ from .kinds import Advice, CautionKind, Weight
 EXAMPLE_VALUES = CautionKind(
     "example_values",
     Weight.NOTE,
-    mark("These inputs are at the book's example values: {inputs}. Check that they hold where you work."),
+    mark(
+        "These inputs are example values, and not local data: {inputs}. Check that they hold where you work."
+    ),
 )
 
 # A reader adds the column's name to the key.
@@ -79,6 +81,12 @@ SURVEYS_POOLED = CautionKind(
         mark("The estimate pools {surveys} survey rounds."),
         _NOT_CURRENT,
         mark("For today's figure, make the report from the latest survey alone."),
+    ),
+)
+LATEST_ROUNDS_DIFFER = replace(
+    SURVEYS_POOLED,
+    message=mark(
+        "The latest round is not the same at every site, so totals over sites mix {surveys} rounds."
     ),
 )
 

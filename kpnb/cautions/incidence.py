@@ -11,7 +11,7 @@ LATE_ENTRY = CautionKind(
     "late_entry",
     Weight.BIAS,
     mark(
-        "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. The two-clock fit, from a survey's column age_first_sold, tells the two apart."
+        "The estimates by age mix years in sex work with years before it, so they run low if risk was lower before. The two-clock fit, from a survey's column `age_first_sold`, tells the two apart."
     ),
     Advice(
         mark(
@@ -34,7 +34,9 @@ LATE_ENTRY_ANY_POPULATION = replace(
 TWO_CLOCKS_LEFT_OUT = CautionKind(
     "two_clocks_left_out",
     Weight.ROUTINE,
-    mark("The two-clock fit was not used, because it is a model of the years that women spend in sex work."),
+    mark(
+        "Incidence was not estimated from years of selling sex, because that model applies only to female sex workers."
+    ),
 )
 
 BORROWED_AGES = CautionKind(
@@ -115,7 +117,7 @@ OUTSIDE_BANDS = CautionKind(
     "outside_bands",
     Weight.NOTE,
     mark(
-        "The constant hazard for all bands lies outside those of the single bands. Each band's curve has its own starting prevalence, so a step in prevalence from one band to the next counts only in the fit to all. Quote that fit or the bands, and do not compare them."
+        "The incidence fitted to all bands together lies outside the rates of the single bands. A step in prevalence from one band to the next counts only in the fit to all, so the two are not comparable."
     ),
 )
 
@@ -173,7 +175,7 @@ JUMP_AT_ENTRY = CautionKind(
     "jump_at_entry",
     Weight.BIAS,
     mark(
-        "Women who have just begun have more HIV than the two-clock fit expects. Compare the rate after entry."
+        "Women who have just begun to sell sex have more HIV than the model expects. Compare the rate after entry."
     ),
     Advice(
         mark("HIV prevalence among women who have just begun selling sex is higher than the model expects."),
@@ -186,7 +188,7 @@ NEGATIVE_INCIDENCE = CautionKind(
     "negative_incidence",
     Weight.GRAVE,
     mark(
-        "The formula gives a negative incidence, shown as zero. The data or the inputs do not support an estimate: do not read it as no infections."
+        "The formula gives a negative incidence, shown as zero. The data or the inputs do not support an estimate, and zero does not mean that there are no infections."
     ),
     Advice(
         mark("The estimate of incidence was negative, which is impossible."),
@@ -211,7 +213,7 @@ BIASED_INTERVAL = CautionKind(
     "biased_interval",
     Weight.NOTE,
     mark(
-        "The year-on-year interval shares the estimator's bias, and too often lies below the truth. Do not read its upper limit as a ceiling."
+        "The year-on-year interval shares the estimator's bias, and too often lies below the truth. Its upper limit is not a ceiling."
     ),
 )
 
@@ -248,7 +250,7 @@ ENTRANTS_ASSUMED = CautionKind(
     "entrants_assumed",
     Weight.NOTE,
     mark(
-        "This assumes that entrants had the general prevalence one year before. If theirs was higher, the estimate is too high. Treat it as a maximum."
+        "This assumes that entrants had the general prevalence one year before. If theirs was higher, the estimate is too high. It is thus a maximum."
     ),
 )
 
@@ -256,7 +258,7 @@ STIFF_CURVE = CautionKind(
     "stiff_curve",
     Weight.NOTE,
     mark(
-        "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does at young ages. It runs low near age 20, and can run high from 25 to 30. It runs low at every age if people enter the key population late. Use it only as a check."
+        "Method 4 reads a slope from a smooth curve, which cannot bend as fast as prevalence does at young ages. It runs low near age 20, and can run high from 25 to 30. It runs low at every age if people enter the key population late. It serves only as a check."
     ),
 )
 
@@ -264,6 +266,6 @@ HAZARD_CHANGES = CautionKind(
     "hazard_changes",
     Weight.NOTE,
     mark(
-        "Two hazards fit these years better than one, so this is their mean over HIV-negative participants. Do not quote it for a part of the band: choose narrower bands for that."
+        "Two hazards fit these years better than one, so this is their mean over HIV-negative participants. It does not hold for a part of the band. Choose narrower bands for that."
     ),
 )

@@ -15,7 +15,7 @@ EXAMPLE_ASSUMPTIONS = CautionKind(
     "example_assumptions",
     Weight.BIAS,
     mark(
-        "No assumptions file was given. The years and every parameter are the book's example values, which may not fit your country."
+        "No assumptions file was given. The years and every parameter are example values, which may not fit this country."
     ),
     Advice(
         mark("The model uses another country's example values where no local value was given."),
@@ -25,14 +25,14 @@ EXAMPLE_ASSUMPTIONS = CautionKind(
 )
 EXAMPLE_ASSUMPTIONS_FOR_MISSING_ROWS = replace(
     EXAMPLE_ASSUMPTIONS,
-    message=mark("These parameters have no row, and take the book's example values: {parameters}."),
+    message=mark("These parameters have no row, and take example values: {parameters}."),
 )
 
 EXAMPLE_TARGETS = CautionKind(
     "example_targets",
     Weight.BIAS,
     mark(
-        "The targets are still those of the book's example, and the model was fitted to them. Replace `targets` with your own, or start from six numbers."
+        "The model was fitted to example targets, from another country. Replace `targets` with your own, or start from six numbers."
     ),
     Advice(
         mark("The model was calibrated to another country's HIV data."),
@@ -85,7 +85,7 @@ BORROWED_SCENARIOS = CautionKind(
     "borrowed_scenarios",
     Weight.NOTE,
     mark(
-        "The best and worst cases are borrowed from the book's example, and may not be realistic where you work. Give your own as `scenarios`."
+        "The best and worst cases are examples, and may not be realistic in this country. Give your own as `scenarios`."
     ),
     settings=("scenarios",),
 )
@@ -202,7 +202,7 @@ UNPRICED_ITEMS = CautionKind(
 EXAMPLE_COSTS = CautionKind(
     "example_costs",
     Weight.RANGE,
-    mark("The costs are the book's assumed examples, in US dollars. Give your own as `costs`."),
+    mark("The unit costs are assumed examples, in US dollars. Give your own as `costs`."),
     Advice(
         mark("The unit costs are assumed examples, and not local prices."),
         mark("The costs may be far too high or too low."),
@@ -249,7 +249,7 @@ NOT_FITTED = CautionKind(
 TARGETS_MISSED = CautionKind(
     "targets_missed",
     Weight.GRAVE,
-    mark("The fit misses {missed} of {targets} targets. Do not plan from it until you know why."),
+    mark("The fit misses {missed} of {targets} targets. It is not a sound basis for planning."),
     Advice(
         mark("The model misses {missed} of its {targets} calibration targets."),
         mark("The results may be far too high or too low."),

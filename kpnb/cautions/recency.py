@@ -246,7 +246,7 @@ RECALL = CautionKind(
     "recall",
     Weight.BIAS,
     mark(
-        "Method 2 trusts self-report. Negative tests that are misreported, or dated too recently, can push it far too high. Do not plan on it alone."
+        "The estimate from testing history relies on self-report. Negative tests that are misreported, or dated too recently, can make it far too high, so it serves only as a check."
     ),
     Advice(
         mark("The estimate rests on self-reported earlier negative tests."),

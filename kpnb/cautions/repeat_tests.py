@@ -50,7 +50,7 @@ RATE_CHANGED = CautionKind(
     "rate_changed",
     Weight.BIAS,
     mark(
-        "By repeat tests, the rate of the latest years differs from that of the earlier ones by more than chance. Use the latest years for today."
+        "By repeat tests, the rate of the latest years differs from that of the earlier ones by more than chance. The latest years are the better guide to current incidence."
     ),
     Advice(
         mark("Incidence from repeat tests has changed over the years."),

@@ -18,7 +18,7 @@ MOSTLY_PRIOR = CautionKind(
     "mostly_prior",
     Weight.NOTE,
     mark(
-        "The survey added little to the prior, so this estimate depends on that prior. Do not report it as a finding."
+        "The survey added little to the prior, so this estimate depends on that prior. It is not a finding of the survey."
     ),
 )
 
@@ -136,7 +136,7 @@ SITE_BELOW_COUNT = limitation(
 ESTIMATE_BELOW_COUNT = CautionKind(
     "estimate_below_count",
     Weight.NOTE,
-    mark("This estimate is below the number of people counted at its site. Do not quote it by itself."),
+    mark("This estimate is below the number of people counted at its site, so it is too low."),
 )
 
 # This marks one site's median, which never leads. A report's advice is that of METHODS_DIFFER_AT_SITES.

@@ -52,7 +52,7 @@ CHAPMAN_BELOW_MET = CautionKind(
     "chapman_below_met",
     Weight.NOTE,
     mark(
-        "Chapman's estimate from lists 1 and 2 is below the {met:,.0f} people on all the lists, so it is withheld. Those two lists overlap too much to be independent: use the size from all the lists."
+        "Chapman's estimate from lists 1 and 2 is below the {met:,.0f} people on all the lists, so it is withheld. Those two lists overlap too much to be independent. Use the size from all the lists."
     ),
 )
 
@@ -110,7 +110,7 @@ RANGE_TOO_WIDE = CautionKind(
     "too_wide",
     Weight.BIAS,
     mark(
-        "The upper limit from the lists is over {times} times their lower limit, or absent. That is too wide to plan on: add another kind of study."
+        "The upper limit from the lists is over {times} times their lower limit, or absent. That is too wide to plan on. Add another kind of study."
     ),
     Advice(
         mark("The capture-recapture interval is too wide for planning."),
@@ -213,7 +213,7 @@ NOT_CONVERGED = CautionKind(
     "not_converged",
     Weight.NOTE,
     mark(
-        "The latent class chains did not reach {enough:,.0f} effective draws on which they agree, so do not quote their size."
+        "The latent class chains did not reach {enough:,.0f} effective draws on which they agree, so their size is unreliable."
     ),
 )
 
@@ -221,7 +221,7 @@ AT_CAP = CautionKind(
     "at_cap",
     Weight.NOTE,
     mark(
-        "The latent class model allows at most {times} people unseen for each one seen, and these lists allow more. Read its size as a minimum."
+        "The latent class model allows at most {times} people unseen for each one seen, and these lists allow more. Its size is thus a minimum."
     ),
 )
 

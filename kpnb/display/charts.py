@@ -20,6 +20,7 @@ from .figure import COLOURS, Figure, as_drawn, chart
 Estimates = Mapping[Any, Result]
 GREY = "#555555"
 MANY_ROWS = 12  # above this, a chart's rows are set closer
+LONG_LABEL = 260  # the most pixels for the name of a bar or of a series
 NARROW = 400  # the width of a chart that has words on both sides
 
 
@@ -62,7 +63,10 @@ def _beside(label: object, text: str) -> str:
 def _series(rows: pd.DataFrame) -> dict[str, Any]:
     """The scale and legend of the series. Colour and shape share them, and so share one legend."""
     names = rows["series"].unique().tolist()
-    return {"scale": alt.Scale(domain=names), "legend": alt.Legend() if 1 < len(names) <= 12 else None}
+    return {
+        "scale": alt.Scale(domain=names),
+        "legend": alt.Legend(labelLimit=LONG_LABEL) if 1 < len(names) <= 12 else None,
+    }
 
 
 def _colour(rows: pd.DataFrame) -> Any:
@@ -461,7 +465,7 @@ def bars(rows: pd.DataFrame, *, title: str, axis: str, point: str = "", close: b
         .mark_bar(opacity=0.85)
         .encode(
             x=alt.X("value:Q", title=axis, stack=None, axis=alt.Axis(tickCount=5)),
-            y=alt.Y("label:N", sort=None, title=None),
+            y=alt.Y("label:N", sort=None, title=None, axis=alt.Axis(labelLimit=LONG_LABEL)),
             color=_colour(rows),
             tooltip=[alt.Tooltip("label:N"), alt.Tooltip("series:N"), alt.Tooltip("value:Q", format=",.3~f")],
         )

@@ -53,7 +53,7 @@ def interval_meaning() -> str:
 def national_interval_meaning() -> str:
     """What the ranges of a national figure are."""
     return tr(
-        "Ranges in brackets are 95% credible intervals (CI). They assume that the places studied are like the rest."
+        "Ranges in brackets are 95% credible intervals (CI). They allow for differences between places, but assume that the sites studied are typical."
     )
 
 

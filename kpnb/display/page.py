@@ -8,15 +8,22 @@ from typing import Any
 from kpnb.cautions import Caution
 from kpnb.language import tr
 
+# A task names a parameter, or begins with an order. A warning that a reader needs is worded as a statement.
+_TASK = re.compile(
+    "`|^(Add|Check|Choose|Compare|Fill|Give|Keep|Prefer|Put|Replace|Report|Set|To see|Use"
+    "|Ajoutez|Choisissez|Comparez|Complétez|Donnez|Mettez|Ne gardez|Pour voir|Préférez|Présentez|Remplacez"
+    "|Renseignez|Utilisez|Vérifiez)[ -][a-zà-ÿ]"
+)
+
 
 def without_tasks(caution: str) -> str:
-    """A caution without its later sentences that name a parameter. Those are the analyst's, and are not sent.
+    """A caution without its later sentences that set a task. Those are the analyst's, and are not sent.
 
     >>> without_tasks("The sites differ. Give each its `population_size`. The total may be too high.")
     'The sites differ. The total may be too high.'
     """
     first, *later = re.split(r"(?<=[.?])\s+(?=[A-Z\u00c0-\u00dd(`])(?=[^`]*(?:`[^`]*`[^`]*)*$)", caution)
-    kept = " ".join([first, *(sentence for sentence in later if "`" not in sentence)])
+    kept = " ".join([first, *(sentence for sentence in later if not _TASK.search(sentence))])
     kept = re.sub(r" \(`\w+`\)", "", kept)  # a name to type, after its meaning
     if isinstance(caution, Caution):
         return caution.within("{kept}", kept=kept)

@@ -13,6 +13,8 @@ from .section import Section
 
 R = TypeVar("R", bound=Analysis)
 
+NEW_PARAGRAPH = "\n"  # among the sentences of the methods, where the subject changes
+
 
 @dataclass(frozen=True)
 class ReportParts(Generic[R]):
@@ -34,7 +36,7 @@ class ReportParts(Generic[R]):
     in_full : callable
         Returns the results, as a list of pairs of a heading and its `Section`.
     methods : callable
-        Returns the sentences of the methods paragraph. Empty ones are left out.
+        Returns the sentences of the methods. Empty ones are left out, and `NEW_PARAGRAPH` starts a paragraph.
     all_checks : callable, optional
         Returns the checks that follow the methods, as pairs of a heading and its `Section`.
     explorers : callable, optional

@@ -2,9 +2,11 @@
 
 import importlib
 import pkgutil
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +23,7 @@ from .figure import Figure
 from .headline import Answer
 from .notes import caution_lines
 from .page import Page, without_tasks
-from .report_parts import ReportParts
+from .report_parts import NEW_PARAGRAPH, ReportParts
 from .section import Section
 from .section import section as as_section
 
@@ -204,6 +206,21 @@ def _has_sliders(part: Any) -> bool:
     return isinstance(part, Figure) and "params" in part.spec
 
 
+def _as_sent(part: Any) -> Any:
+    """A part of the results. Its paragraphs lose the later sentences that name a parameter."""
+    if getattr(part, "source", {}).get("kind") != "paragraphs":
+        return part
+    lines = part.source["items"]
+    sent = [without_tasks(line) if re.search("`[a-z_]+`", line) else line for line in lines]
+    return part if sent == lines else text.paragraphs(*sent)
+
+
+def _in_paragraphs(sentences: Iterable[str]) -> text.Block:
+    """The methods, with a new paragraph at each `NEW_PARAGRAPH`."""
+    runs = groupby(filter(None, sentences), lambda sentence: sentence == NEW_PARAGRAPH)
+    return text.paragraphs(*(" ".join(run) for is_break, run in runs if not is_break))
+
+
 def _bullets(lines: Collection[str]) -> Section:
     """A plain list, or an empty section if there are no lines."""
     return Section([text.callout("", lines, "plain")]) if lines else Section()
@@ -245,7 +262,7 @@ def report(result: Analysis) -> Report:
     in_full = question.in_full(result)
     sliders = [part for _, section in in_full for part in section.parts if _has_sliders(part)]
     on_paper = [
-        (name, Section([part for part in section.parts if not _has_sliders(part)]))
+        (name, Section([_as_sent(part) for part in section.parts if not _has_sliders(part)]))
         for name, section in in_full
     ]
     results = _under(tr("Results"), on_paper, page)
@@ -258,15 +275,14 @@ def report(result: Analysis) -> Report:
     }
     notes = [
         note
-        for note in caution_lines(result.files, result.rows, result.checks, to_send=result.is_to_send)
+        for note in caution_lines(result.files, result.rows, result.checks, to_send=True)
         if getattr(note, "key", note) not in already_shown
     ]
     carried = [*(caution for row in result.rows.values() if row for caution in row.cautions), *result.checks]
     routine = dict.fromkeys(caution for caution in carried if weight_of(caution) == Weight.ROUTINE)
     sentences = [*question.methods(result), tr("The analysis used kpnb {version}.", version=__version__)]
-    paragraph = [text.paragraphs(" ".join(filter(None, sentences)))]
     groups = [
-        (tr("Data and analysis"), Section(paragraph)),
+        (tr("Data and analysis"), Section([_in_paragraphs(sentences)])),
         (tr("Limitations of the method"), _bullets(list(map(without_tasks, routine)))),
         *checks,
         (tr("Notes on data quality"), _bullets(notes)),

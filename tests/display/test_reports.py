@@ -83,7 +83,7 @@ def test_the_first_screen(name, own):
     assert list(dict.fromkeys(places)) == [*FRONT, "contents", "rest", "record", *last]
     assert places.count("chart") == places.count("table") == 1
     assert re.search(r"Report of \d+ \w+ 20\d\d\. .*\d", out.at("head"))
-    assert ("book's example" in out.at("head")) != own
+    assert ("worked example" in out.at("head")) != own
     answer = out.report[places.index("answer")]["items"][0]
     assert 1 <= len(re.findall(r"\.(?: |$)", answer)) <= 3 and re.search(r"\d", answer)
     assert len(out.record["concerns"]) <= 5

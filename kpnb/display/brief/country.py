@@ -11,7 +11,7 @@ from kpnb.display.advice import Advice, advice
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
 from kpnb.display.programme import effects, key_findings, model_inputs, packages
-from kpnb.display.report_parts import ReportParts
+from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.size import national, sites, words
 from kpnb.display.survey import weights
@@ -40,9 +40,9 @@ _TOPICS = {
     "programme": mark("Programme options"),
 }
 _STEPS = {
-    "aware": mark("Know their status"),
-    "on_art": mark("On ART"),
-    "suppressed": mark("Viral load suppression"),
+    "aware": mark("Know their status, among those with HIV"),
+    "on_art": mark("On ART, among those aware"),
+    "suppressed": mark("Viral load suppression, among those on ART"),
 }
 
 
@@ -145,12 +145,12 @@ def answer(result: CountryBrief) -> Answer:
             tr("HIV incidence per 100 person-years"): result.of("incidence"),
         }
         if model := usable_model(result):
-            label = (
-                mark("Infections averted by PrEP by {last} (modelled)")
-                if model.cause == "prep"
-                else mark("Infections averted by the proposed plan by {last} (modelled)")
+            label = tr(
+                "Infections averted by {programme} by {last} (modelled)",
+                programme=key_findings.plan_name(model),
+                last=model.years[1],
             )
-            figures[tr(label, last=model.years[1])] = model.of("infections_averted")
+            figures[label] = model.of("infections_averted")
     else:
         quantity, title, axis = (
             ("size_consensus", tr("Population size by site"), tr("Number of people"))
@@ -169,7 +169,7 @@ def answer(result: CountryBrief) -> Answer:
             for site, estimate in under_site_names(shares or result.by_site(quantity)).items()
         }
     return Answer(
-        tr("HIV among {population}: country brief", population=result.key_population.name),
+        tr("HIV among {population}: full report", population=result.key_population.name),
         _data(result),
         [sentence(result, rounding.with_ci) for sentence in writers],
         sureness(result),
@@ -200,9 +200,7 @@ def hiv_by_site(result: CountryBrief) -> None:
     """Prevalence, the cascade and the numbers of people, for the country and at each site."""
     shares = {tr("HIV prevalence"): ("hiv_prevalence", "")}
     shares |= {tr(label): ("cascade", step) for step, label in _STEPS.items()}
-    note = tr("Each step of the cascade is a percentage of the step before.")
-    notes = [note] if result.by_site("cascade", "aware") else []
-    _site_table(result, tr("HIV prevalence and treatment cascade by site (95% CI)"), shares, notes)
+    _site_table(result, tr("HIV prevalence and treatment cascade by site (95% CI)"), shares, [])
     numbers = {tr(_TOTALS[quantity]): (quantity, "") for quantity in ("living_with_hiv", "untreated")}
     note = tr("The national estimates include places that were not surveyed, so the rows do not add up.")
     _site_table(
@@ -261,7 +259,9 @@ def _programme_results(result: CountryBrief) -> Section:
     if model := usable_model(result):
         found += effects.averted(model)
         if result.priced:
-            found += packages.costs(model) + packages.compared(model) + packages.prices(model)
+            found += (
+                packages.costs(model) + packages.compared(model) + packages.prices(model, with_names=False)
+            )
         found += model_inputs.influential_inputs(model)
     return found
 
@@ -331,17 +331,17 @@ def _survey_methods(result: CountryBrief) -> list[str]:
                 "The change between rounds was estimated at the sites that both surveyed, with the same weight for a site in each round."
             )
         )
-    return lines + incidence.methods(hiv.incidence)
+    return [*lines, NEW_PARAGRAPH, *incidence.methods(hiv.incidence)]
 
 
 def methods(result: CountryBrief) -> list[str]:
     """The sentences of the methods paragraph."""
-    lines = [_data(result)]
+    lines = [_data(result), NEW_PARAGRAPH]
     if result.country:
         lines += national.methods(result.country)[1:]
     elif result.at_sites:
         lines += sites.methods(result.at_sites)[1:]
-    lines += _survey_methods(result)
+    lines += [NEW_PARAGRAPH, *_survey_methods(result), NEW_PARAGRAPH]
     if result.draws:
         lines += [
             tr(
@@ -376,8 +376,8 @@ def methods(result: CountryBrief) -> list[str]:
             )
         )
     if model := usable_model(result):
-        lines += effects.model_methods(model)
-    return list(dict.fromkeys(lines))
+        lines += [NEW_PARAGRAPH, *effects.model_methods(model)]
+    return [line for at, line in enumerate(lines) if line == NEW_PARAGRAPH or line not in lines[:at]]
 
 
 def concerns(result: CountryBrief) -> list[Advice]:

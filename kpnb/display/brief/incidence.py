@@ -20,6 +20,7 @@ from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.incidence.trend import Trend
 from kpnb.display import charts, rounding, text
 from kpnb.display.hiv_incidence import assumed_trend, by_age, recency, repeat_tests, two_clocks
+from kpnb.display.report_parts import NEW_PARAGRAPH
 from kpnb.display.section import section
 from kpnb.inputs.messages import in_turn
 from kpnb.language import mark, tr
@@ -74,14 +75,14 @@ def incidence_methods(result: CountryBrief) -> None:
     if incidence.lead == COMBINED:
         text.say(
             tr(
-                "A method has more weight if it is precise, has little bias and measures a recent period. Each method's interval shows sampling error only. The combined estimate is of current incidence, and its interval also allows for bias and for the trend. Self-reported testing history is never combined, because it can overestimate incidence several times over."
+                "A method has more weight if it is precise, has little bias and measures a recent period. Each method's interval shows sampling error only. The combined estimate is of current incidence. It adjusts each method for the assumed trend and for any assumed bias, and draws the sites' rates towards their mean, so it can lie outside the methods' own estimates. Its interval also allows for bias and for the trend. Self-reported testing history is never combined, because it can overestimate incidence several times over."
             ),
             _trend_taken(incidence) if incidence.used != [RECENCY] else "",
         )
     rates = {}
     for name, rate in incidence.beside_each_other.items():
         if name == COMBINED:
-            label = mark("Combined estimate")
+            label = mark("Combined estimate, adjusted for the assumed trend")
         elif name in incidence.used:
             label = mark("From {method}")
         else:
@@ -189,6 +190,7 @@ def methods(incidence: SiteIncidence) -> list[str]:
             )
         )
     if incidence.combination:
+        lines.append(NEW_PARAGRAPH)
         lines.append(
             tr(
                 "Current incidence at each site came from a Bayesian model with a quasi-Poisson likelihood for each method, in which a count under five was censored. Sites' log rates followed a t distribution with {freedom} degrees of freedom and a half-normal prior of {scale:g} on its scale, and each method had an error of {local:g} at each site.",

@@ -294,12 +294,10 @@ def rates(result: AgeIncidence) -> None:
     elif 0 not in result.clocks[1].by_year:
         text.say(tr("Incidence at entry is not estimated. It needs five or more women in their first year."))
     else:
-        text.say(
-            tr(
-                "Incidence at entry is not estimated. It needs the HIV prevalence of other women of the same age."
-            ),
-            (tr("Give that prevalence as `general_prevalence`.") if not result.simulated else ""),
+        why = tr(
+            "Incidence at entry is not estimated. It needs the HIV prevalence of other women of the same age."
         )
+        text.say(why if result.simulated else f"{why} {tr('Give that prevalence as `general_prevalence`.')}")
 
 
 @section
@@ -419,7 +417,7 @@ def _why(result: AgeIncidence) -> list[str]:
     if result.by_two_clocks:
         return [
             tr(
-                "The main estimate is the two-clock fit. Estimates by age include years outside sex work, and run low if risk was lower then. Estimates by years of selling sex mix women who started at different ages."
+                "The main estimate is from a model with one rate before selling sex and another since (the two-clock fit). Estimates by age include years outside sex work, and run low if risk was lower then. Estimates by years of selling sex mix women who started at different ages."
             )
         ]
     if result.trend:

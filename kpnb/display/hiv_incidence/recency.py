@@ -11,7 +11,7 @@ from kpnb.display import appendix, charts, headline, rounding, text
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
-from kpnb.display.report_parts import ReportParts
+from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.survey import weights
 from kpnb.display.survey.intervals import TREE_CORRELATION
@@ -579,7 +579,7 @@ def methods(result: RecencyIncidence) -> list[str]:
         interval = mark("The 95% intervals come from resampling recruitment chains {replicates:,} times.")
     else:
         interval = mark("The 95% intervals come from resampling participants {replicates:,} times.")
-    lines.append(weights.sentence(result.weights))
+    lines += [NEW_PARAGRAPH, weights.sentence(result.weights)]
     if result.weights == "rds-ii":
         lines.append(tr("Any missing network size was set to the site's median."))
     lines += weights.pooling(result.sample_average, result.by_population)

@@ -117,15 +117,12 @@ def states(result: Programme) -> None:
 @section
 def averted(result: Programme) -> None:
     """The infections and deaths averted by PrEP, and by any other changes."""
-    headings = {
-        ("infections", "prep"): tr("Infections averted by PrEP"),
-        ("deaths", "prep"): tr("Deaths averted by PrEP"),
-    }
-    if result.cause == "levers":
-        headings |= {
-            ("infections", "levers"): tr("Infections averted by the package"),
-            ("deaths", "levers"): tr("Deaths averted by the package"),
-        }
+    causes = {"prep": tr(key_findings.PRODUCTS[result.levers.prep_product])}
+    causes[result.cause] = key_findings.plan_name(result)
+    headings = {}
+    for cause, name in causes.items():
+        headings["infections", cause] = tr("Infections averted by {programme}", programme=name)
+        headings["deaths", cause] = tr("Deaths averted by {programme}", programme=name)
     rows = [
         {tr("Population"): tr(name)}
         | {
@@ -146,8 +143,9 @@ def averted(result: Programme) -> None:
     text.say(
         (
             tr(
-                "In {last}, about {women} women are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
+                "In the model, the number of sex workers changes by {growth:+.1f}% a year with no programme. In {last}, about {women} women are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
                 last=result.years[1],
+                growth=100 * result.fit.draws.medians["sex_work_growth"],
                 women=rounding.plain(result.reach["women_on_prep"]),
                 starts=rounding.plain(result.reach["prep_starts"]),
             )
@@ -228,7 +226,7 @@ def in_full(whole: Robustness) -> list[tuple[str, Section]]:
         (tr("Sensitivity to coverage"), other_programme_sliders(result) if result.usable else Section()),
         (
             tr("Influential parameters and unit costs"),
-            model_inputs.influential_inputs(result) + packages.prices(result),
+            model_inputs.influential_inputs(result) + packages.prices(result, with_names=False),
         ),
         (
             tr("Projected incidence and prevalence"),
@@ -304,7 +302,7 @@ def methods(whole: Robustness) -> list[str]:
     result = whole.programme
     lines = model_methods(result)
     if result.scenarios_borrowed:
-        lines.append(tr("The best and worst cases were borrowed from the book's example."))
+        lines.append(tr("The best and worst cases were assumed examples."))
     if result.n_simulations:
         lines.append(
             tr("The yearly bands include chance, from {runs:,} stochastic runs.", runs=result.n_simulations)

@@ -35,6 +35,16 @@ _LEVERS = {
 }
 
 
+def plan_name(result: Programme) -> str:
+    """What the main results are of: a kind of PrEP alone, or a plan with other changes."""
+    return tr(PRODUCTS[result.levers.prep_product]) if result.cause == "prep" else tr("the proposed plan")
+
+
+def about_the_plan(title: str, result: Programme) -> str:
+    """A table's title, with the programme that it is of."""
+    return tr("{header}: {what}", header=title, what=plan_name(result))
+
+
 def changes(result: Programme) -> str:
     """The levers that were moved, in words. A share of acts with a condom stops at 0 and 1."""
     levers = result.levers
@@ -306,7 +316,7 @@ def explorer(result: Programme) -> Explorer:
     return Explorer(
         lambda **moved: averted_at([moved])[0],
         dials(result),
-        tr("Infections that your programme would avert by {last}, as modelled", last=result.years[1]),
+        tr("Infections that the programme would avert by {last}, as modelled", last=result.years[1]),
         tr("Infections averted, whole population"),
         at_once=averted_at,
         rounded=True,

@@ -9,6 +9,7 @@ from kpnb.methods.markov.draws import summarise
 from kpnb.methods.markov.economics import ITEMS
 from kpnb.methods.markov.parameters import EVERY_PARAMETER, PRODUCTS, YEARS
 
+from .key_findings import about_the_plan
 from .scenarios import NAMES
 
 _STATES = {
@@ -91,15 +92,16 @@ def calibration(fit: ModelFit) -> None:
     text.table(rows, tr("Parameters of the reconstruction"))
 
 
-def _meaning(name: str) -> str:
+def meaning(name: str) -> str:
+    """An input, in words."""
     return tr(_SIX.get(name) or ITEMS.get(name) or EVERY_PARAMETER[name][1])
 
 
 def input_label(name: str, result: Programme) -> str:
     """What an input means. A user's own run adds its name, which she needs to give her own value."""
     if result.fit.kind == "reconstruction":
-        return _meaning(name)
-    return f"{_meaning(name)} ({name})"
+        return meaning(name)
+    return f"{meaning(name)} ({name})"
 
 
 @section
@@ -110,13 +112,14 @@ def influential_inputs(result: Programme) -> None:
     rows = []
     for name, influence in shares.iterrows():
         row = {
-            tr("Parameter"): _meaning(name),
+            tr("Parameter"): meaning(name),
             tr("Infections averted (%)"): "" if name in ITEMS else influence["infections"],
         }
         if result.of("cost_per_infection_averted"):
             row[tr("Cost per infection averted (%)")] = influence["cost"]
         rows.append(row)
-    text.table(rows, tr("Share of the uncertainty due to each influential parameter"), digits=0)
+    title = tr("Share of the uncertainty due to each influential parameter")
+    text.table(rows, about_the_plan(title, result), digits=0)
     if rows:
         text.say(
             tr(

@@ -16,27 +16,29 @@ from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods.markov.economics import YEARS_AFTER
 
 from . import model_inputs
+from .key_findings import about_the_plan
 
 NAMES = {
-    NOTHING: mark("Nothing more"),
+    NOTHING: mark("Current services"),
     "oral": mark("A. Oral PrEP"),
     "injectable": mark("B. Injectable PrEP"),
-    "condoms": mark("C. Condoms"),
-    "care": mark("D. Care: test and treat"),
-    "condoms+care": mark("E. Condoms and care"),
+    "condoms": mark("C. Increased condom use"),
+    "care": mark("D. Faster testing and treatment"),
+    "condoms+care": mark("E. Condoms, testing and treatment"),
     "oral+condoms": mark("F. Oral PrEP and condoms"),
-    "injectable+condoms": mark("G. Injectable and condoms"),
-    "oral+condoms+care": mark("H. All, with oral PrEP"),
-    "injectable+condoms+care": mark("I. All, with injectable"),
+    "injectable+condoms": mark("G. Injectable PrEP and condoms"),
+    "oral+condoms+care": mark("H. Combined package"),
+    "injectable+condoms+care": mark("I. Combined package, injectable PrEP"),
 }
 SELDOM = 5  # a package that is never best in this per cent of draws gets no line
 
 
-def _in(title: str, result: Programme, **values: Any) -> str:
-    """A title with the currency, which says so if the prices are examples."""
+def _in(title: str, result: Programme, *, of_plan: bool = False, **values: Any) -> str:
+    """A title with the currency, which says so if the prices are examples. `of_plan` names the programme."""
+    title = tr(title, last=result.years[1], **values)
     currency = lookup(result.money.currency)
     unit = tr("{currency}, example prices", currency=currency) if result.money.example else currency
-    return tr("{title} ({unit})", title=tr(title, last=result.years[1], **values), unit=unit)
+    return tr("{title} ({unit})", title=about_the_plan(title, result) if of_plan else title, unit=unit)
 
 
 @section
@@ -54,11 +56,11 @@ def costs(result: Programme) -> None:
             {tr("Indicator"): name, tr("Amount"): rounding.plain(result.of(quantity))}
             for name, quantity in figures.items()
         ],
-        _in(mark("Costs to {last}, discounted"), result),
+        _in(mark("Costs to {last}, discounted"), result, of_plan=True),
     )
     text.say(
         tr(
-            "It averts about {dalys} disability-adjusted life years (DALYs), discounted.",
+            "The programme averts about {dalys} disability-adjusted life years (DALYs), discounted.",
             dalys=rounding.plain(result.of("dalys_averted")),
         ),
         (
@@ -78,16 +80,16 @@ def costs(result: Programme) -> None:
                 for year, budget in result.budget.items()
                 if budget and budget.upper != 0
             ],
-            _in(mark("Annual budget, before savings and undiscounted"), result),
+            _in(mark("Annual budget, before savings and undiscounted"), result, of_plan=True),
         )
 
 
 @section
-def prices(result: Programme) -> None:
-    """The price of each item."""
+def prices(result: Programme, *, with_names: bool = True) -> None:
+    """The price of each item. `with_names` adds what a costs file calls it."""
     rows = [
         {
-            tr("Item"): model_inputs.input_label(item, result),
+            tr("Item"): model_inputs.input_label(item, result) if with_names else model_inputs.meaning(item),
             tr("Unit cost"): numeral(price["cost"], ",.10g"),
             tr("Range"): tr(
                 "{lower} to {upper}",
@@ -108,13 +110,14 @@ def _letter(name: str) -> str:
     return tr(NAMES[name]).split(".")[0]
 
 
-def _label(result: Programme, name: str) -> str:
-    """A package's name, with what dominates it."""
-    beaten = result.packages.beaten
-    if name not in beaten:
-        return tr(NAMES[name])
-    by = _letter(beaten[name]) if beaten[name] else tr("a mix")
-    return tr("{package} (dominated by {by})", package=tr(NAMES[name]), by=by)
+def _dominated(result: Programme) -> list[str]:
+    """The note on which packages are dominated, and by what."""
+    each = in_turn(
+        tr("{package} (by {by})", package=_letter(name), by=_letter(by) if by else tr("a mix"))
+        for name in NAMES
+        if (by := result.packages.beaten.get(name, name)) != name
+    )
+    return [tr("Dominated, for DALYs averted: {packages}.", packages=each)] if each else []
 
 
 def _plane(result: Programme) -> None:
@@ -190,24 +193,33 @@ def compared(result: Programme) -> None:
             else ""
         ),
         (
-            tr("The example prices of condoms, testing and support are little more than guesses.")
+            tr("The example prices of condoms, testing and support are rough assumptions.")
             if result.money.example
             else ""
         ),
     )
-    columns = {
-        tr("Infections averted"): "infections_averted",
-        tr("Annual budget"): "yearly_budget",
-        tr("Cost per infection averted"): "cost_per_infection_averted",
-        tr("Cost per DALY averted"): "cost_per_daly_averted",
-    }
+    in_millions = any(
+        (budget := outcomes["yearly_budget"]) and budget.value > 1e6 for outcomes in packages.results.values()
+    )
+    rows = []
+    for name, outcomes in packages.results.items():
+        budget = outcomes["yearly_budget"]
+        if in_millions and budget:
+            budget = budget.times(1e-6, "millions")
+        cells = {
+            tr("Infections averted"): outcomes["infections_averted"],
+            tr("Annual budget (millions)") if in_millions else tr("Annual budget"): budget,
+            tr("Cost per infection averted"): outcomes["cost_per_infection_averted"],
+            tr("Cost per DALY averted"): outcomes["cost_per_daly_averted"],
+        }
+        rows.append(
+            {tr("Intervention"): tr(NAMES[name])}
+            | {head: rounding.plain(cell) for head, cell in cells.items()}
+        )
     text.table(
-        [
-            {tr("Intervention"): _label(result, name)}
-            | {head: rounding.plain(outcomes[quantity]) for head, quantity in columns.items()}
-            for name, outcomes in packages.results.items()
-        ],
-        _in(mark("Impact and cost of each intervention to {last}, against no added services"), result),
+        rows,
+        _in(mark("Impact and cost of each intervention to {last}, against current services"), result),
+        notes=_dominated(result),
     )
     if len(packages.costs["plan"]) > 1:
         _plane(result)
@@ -232,7 +244,7 @@ def compared(result: Programme) -> None:
     if (price := packages.matching_price) and price.value > 0:
         text.say(
             tr(
-                "Injectable PrEP averts an infection for the same cost as oral PrEP when a year of it, with its visits, costs about {price} {currency}. Below that, it is the better buy.",
+                "Injectable PrEP averts an infection for the same cost as oral PrEP when a year of it, with its visits, costs about {price} {currency}. Below that price, it is the more cost-effective.",
                 price=rounding.plain(price),
                 currency=lookup(result.money.currency),
             )

@@ -14,7 +14,7 @@ from kpnb.analyses.size.venues import VenueSize
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
-from kpnb.display.report_parts import ReportParts
+from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values import french
@@ -361,13 +361,13 @@ def methods(result: LocalStudy) -> list[str]:
     """The sentences of the methods paragraph."""
     lines = [*dict.fromkeys(_sources(result).values()), *_areas(result)]
     if result.captures:
-        lines += captures.methods(result.captures)
+        lines += [NEW_PARAGRAPH, *captures.methods(result.captures)]
     if result.venues:
-        lines += venues.methods(result.venues)
+        lines += [NEW_PARAGRAPH, *venues.methods(result.venues)]
     if result.households:
-        lines += households.methods(result.households)
+        lines += [NEW_PARAGRAPH, *households.methods(result.households)]
     if result.enumeration:
-        lines += enumeration.methods(result.enumeration, result.infections)
+        lines += [NEW_PARAGRAPH, *enumeration.methods(result.enumeration, result.infections)]
     if len(result.sizes) > 1:
         lines.append(
             tr(

@@ -7,7 +7,7 @@ from kpnb.display import charts, headline, rounding, text
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
-from kpnb.display.report_parts import ReportParts
+from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate
@@ -132,10 +132,18 @@ def totals(result: NationalSize, *, truth: float | None = None) -> None:
 
 @section
 def hotspots(result: NationalSize, *, with_sizes: bool = True) -> None:
-    """The extrapolation, by hotspot and by stratum. The strata's sizes add up to a second total, so a report omits them."""
+    """The extrapolation, by hotspot and by stratum.
+
+    A report has one national size, and one size for each site. So without `with_sizes`, a measured hotspot has its
+    consensus, and the strata have no sizes or percentages, which would add up to a second total.
+    """
     if not (places := result.hotspots):
         return
-    ranked = places.sizes.sort_values("size", ascending=False).head(MOST_BARS)
+    sizes = places.sizes
+    if not with_sizes:
+        consensus = {site: size.value for site, size in result.at_sites.best.items() if size}
+        sizes = sizes.assign(size=[consensus.get(site, size) for site, size in sizes["size"].items()])
+    ranked = sizes.sort_values("size", ascending=False).head(MOST_BARS)
     series = ranked["measured"].map({True: tr("Measured"), False: tr("Extrapolated")})
     charts.bars(
         pd.DataFrame({"label": ranked.index, "value": ranked["size"], "series": series}),
@@ -151,11 +159,13 @@ def hotspots(result: NationalSize, *, with_sizes: bool = True) -> None:
         "stratum": tr("Stratum"),
         "hotspots": tr("Hotspots"),
         "measured": tr("Measured"),
-        "population": tr("Reference population"),
-        "prevalence": words.share_heading(result.key_population),
+        "population": tr(
+            "{title} ({unit})", title=tr("Reference population"), unit=result.key_population.denominator
+        ),
     }
     strata = places.strata.reset_index().round({"population": 0}).astype({"population": int})
     if with_sizes:
+        names["prevalence"] = words.share_heading(result.key_population)
         names["size"] = tr("Population size")
         strata["size"] = strata["size"].round().astype(int)
     text.table(strata[list(names)].rename(columns=names), tr("Hotspots by stratum"), digits=2)
@@ -278,7 +288,7 @@ def methods(result: NationalSize) -> list[str]:
         share=share,
         factor=places.outside_factor,
     )
-    return [*sites.methods(result.at_sites), model, shared, outside]
+    return [*sites.methods(result.at_sites), NEW_PARAGRAPH, model, shared, outside]
 
 
 REPORT = ReportParts(

@@ -149,7 +149,7 @@ def _highest_method(result: SiteSizes) -> str:
 
 @section
 def estimates(result: SiteSizes, *, medians: bool = True) -> None:
-    """Each method's estimate; and with `medians`, each site's median beside its consensus."""
+    """Each method's estimate; and with `medians`, the alternatives that a report omits: bounded intervals and medians."""
     by_method: dict[str, dict[str, Result]] = {}
     used = [row for row in result.estimates if row.used]
     for row in used:
@@ -166,10 +166,10 @@ def estimates(result: SiteSizes, *, medians: bool = True) -> None:
     columns = {
         method: {place: by_place.get(place) for place in places} for method, by_place in by_method.items()
     }
-    bounded: dict[str, Result] = {
-        row.place: row.bounded for row in result.estimates if row.bounded is not None
-    }
-    columns[tr("Capture-recapture, bounded interval")] = bounded
+    if medians:
+        columns[tr("Capture-recapture, bounded interval")] = {
+            row.place: row.bounded for row in result.estimates if row.bounded is not None
+        }
     text.estimates(columns, tr("Population size estimates by site and method"), rows=tr("Site"))
     if medians:
         text.estimates(
@@ -240,7 +240,7 @@ def _leading(result: SiteSizes) -> None:
     text.table(rows, tr("Consensus estimates by site"))
     text.say(
         tr(
-            "Each site's consensus estimate is a mean that gives precise estimates more weight. Its 95% credible interval allows for differences between methods, even where only one was used. It can reach below a count, since a count may include visitors or duplicates."
+            "Each site's consensus estimate is a mean that gives precise estimates more weight. Its 95% credible interval allows for differences between methods, even where only one was used. The lower limit is never below the number of people counted one by one at the site, so it can equal the estimate."
         ),
         (
             tr(

@@ -4,7 +4,7 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
-from kpnb.display.report_parts import ReportParts
+from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.size import sspse
 from kpnb.inputs.messages import all_of
@@ -165,8 +165,8 @@ def methods(result: SurveyShares) -> list[str]:
         )
     if result.sites_p_value is not None:
         lines.append(tr("Sites were compared by Cochran's Q test on the logit scale."))
-    lines += intervals.methods(result) + risk_factors.methods(result)
-    return lines + cascade_methods(result.cascade) + sspse.methods(result.from_order)
+    lines += [NEW_PARAGRAPH, *intervals.methods(result), NEW_PARAGRAPH, *risk_factors.methods(result)]
+    return [*lines, NEW_PARAGRAPH, *cascade_methods(result.cascade), *sspse.methods(result.from_order)]
 
 
 REPORT = ReportParts(

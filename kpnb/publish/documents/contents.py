@@ -108,7 +108,7 @@ def report_from_findings(record: Record) -> Report:
 def _head(record: Record, answer: Answer) -> list[text.Block]:
     """A report's title, and the line with its date and data."""
     basis = lookup(record["basis"])
-    example = tr("This is the book's example ({basis}).", basis=basis) if basis else ""
+    example = tr("This is a worked example ({basis}).", basis=basis) if basis else ""
     lines = [tr("Report of {date}.", date=long_date(date.today())), example, answer.data]
     return [text.heading(record["title"], 1), text.paragraphs(" ".join(filter(None, lines)))]
 
@@ -140,9 +140,11 @@ def two_pages(result: CountryBrief, record: Record) -> list[Part]:
     first_page, second_page = director.two_pages(result)
     if notice := _translation_notice():
         second_page += Section([text.paragraphs(notice)])
-    return numbered_parts(
-        {"head": [*_head(record, reports.answer(result)), *first_page.parts], "rest": second_page.parts}
-    )
+    answer = reports.answer(result)
+    if record["title"] == answer.title:  # the user gave none
+        title = tr("HIV among {population}: country brief", population=result.key_population.name)
+        record = {**record, "title": title}
+    return numbered_parts({"head": [*_head(record, answer), *first_page.parts], "rest": second_page.parts})
 
 
 def private_checks(checks: Section, checksums: Sequence[Sequence[str]], record: Record) -> list[Part]:

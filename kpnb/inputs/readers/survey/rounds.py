@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from kpnb.cautions import Caution, without
-from kpnb.cautions.files import EARLIER_ROUNDS, NO_SITE_TWICE, ROUNDS_UNORDERED, SURVEYS_POOLED
+from kpnb.cautions.files import (
+    EARLIER_ROUNDS,
+    LATEST_ROUNDS_DIFFER,
+    NO_SITE_TWICE,
+    ROUNDS_UNORDERED,
+    SURVEYS_POOLED,
+)
 from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.matching.unused_rounds import FEWEST
 from kpnb.language import mark, tr
@@ -121,4 +127,4 @@ def keep_latest(table: Table, reading: Reading) -> None:
     kept = list(table.frame["survey"].unique())
     table.cautions.append(EARLIER_ROUNDS(rounds=kept))
     if len(kept) > 1:
-        table.cautions.append(surveys_pooled_caution(len(kept)))
+        table.cautions.append(LATEST_ROUNDS_DIFFER(surveys=len(kept)))
