@@ -94,7 +94,7 @@ SIMPLE_MODEL = CautionKind(
     "simple_model",
     Weight.ROUTINE,
     mark(
-        "This is a simple model, and meeting its targets does not validate it. Its intervals reflect uncertainty in its parameters, and not in its structure."
+        "The programme model is simple, and meeting its targets does not validate it. Its intervals reflect uncertainty in its parameters, and not in its structure."
     ),
 )
 

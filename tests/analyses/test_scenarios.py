@@ -37,7 +37,7 @@ def test_a_users_scenario_is_its_levers_moved(write, files):
 def test_without_them_the_books_are_labelled_as_borrowed():
     out = run_question(CHAPTER, **OWN, **QUICK)
     assert "borrowed" in out.results["prevalence_change", "", "fsw PrEP best"][4]
-    assert "The best and worst cases were borrowed" in out.methods
+    assert "The best and worst cases were assumed examples" in out.methods
 
 
 def test_a_share_that_has_no_room_to_move_is_said_to_stop(write):

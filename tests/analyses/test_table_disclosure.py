@@ -139,7 +139,8 @@ def test_counts_by_age_do_not_give_back_the_one_woman_without_an_age(write, stat
         .all()
     )
     assert first[first["Indicator"].str.startswith("Age group")]["Estimate"].eq("withheld").all()
-    assert "Fill in the values to see them" in out.text
+    assert "A few participants have no value for" in out.text
+    assert "Fill in the values to see them" in " ".join(out.record["cautions"])
 
 
 @pytest.mark.parametrize("with_hiv", [0, 2, 20])

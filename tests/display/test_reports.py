@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kpnb import analyses, display, inputs, methods
+from kpnb import analyse, analyses, display, inputs, methods
 from kpnb.book import data_file, root
 from kpnb.cautions import Weight
 from kpnb.display import rounding
@@ -407,6 +407,20 @@ def test_tables_are_numbered_in_order_as_in_the_workbook(name):
 def test_a_caution_that_is_sent_loses_only_the_sentences_with_a_parameter():
     caution = "`frr` is 0.5. It is high. Give `codes: {a: {1. Yes: yes}}`. Rates may be low."
     assert without_tasks(caution) == "`frr` is 0.5. It is high. Rates may be low."
+
+
+def test_a_caution_that_is_sent_loses_its_orders_in_either_language():
+    assert (
+        without_tasks("It has no limits. Give them if you can. Users vary.")
+        == "It has no limits. Users vary."
+    )
+    assert without_tasks("Il est haut. Comparez-le à une enquête. Vérifiez les codes.") == "Il est haut."
+
+
+@pytest.mark.parametrize("question", ["national-size", "incidence-by-age", "programme"])
+def test_a_report_sets_its_reader_no_task(question):
+    sent = str(display.report(analyse(question, **template(question))))
+    assert not re.findall(r"\byour?\b|the book|`|\. (?:Give|Check|Report|Prefer|Do not) ", sent)
 
 
 @pytest.mark.parametrize(

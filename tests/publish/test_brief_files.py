@@ -80,6 +80,21 @@ def test_long_names_large_sums_and_every_lever_still_fit_two_pages(write, tmp_pa
     assert len(out.record["concerns"]) == 5 and pages(tmp_path / "brief.docx") == 2
 
 
+def test_the_full_report_says_what_it_and_its_tables_are_of():
+    out = run_question(CHAPTER.name, **template(CHAPTER.name), n_boot=50, n_draws=50)
+    assert out.report[0]["title"].endswith(": full report")
+    assert out.brief[0]["title"].endswith(": country brief")
+    titles = [part.get("title", "") for part in out.report]
+    for start in ("Costs to", "Annual budget", "Share of the uncertainty"):
+        assert ": oral PrEP" in next(title for title in titles if title.startswith(start))
+    paragraphs = out.report[titles.index("Data and analysis") + 1]["items"]
+    assert paragraphs[-1].startswith("A Markov model")
+
+    bars = {row["label"]: row["value"] for row in out.charts("largest hotspots")[0]}
+    consensus = dict(out.report[titles.index("Consensus estimates by site")]["body"])
+    assert consensus["Borimere"].startswith(f"{bars['Borimere']:,.0f} (")
+
+
 def test_a_sheet_that_is_empty_or_gone_is_an_input_that_she_lacks(workbook):
     file = workbook(frame=None, costs="#prices")
     found, unread = unpack({"workbook": file}, CHAPTER.defaults)

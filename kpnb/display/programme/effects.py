@@ -143,9 +143,11 @@ def averted(result: Programme) -> None:
     text.say(
         (
             tr(
-                "In the model, the number of sex workers changes by {growth:+.1f}% a year with no programme. In {last}, about {women} women are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
+                "In the model, the number of sex workers changes by {growth:+.1f}% a year with no programme. With the programme, there are about {people} in {last}, of whom {prevalence:.0f}% have HIV and about {women} are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
                 last=result.years[1],
                 growth=100 * result.fit.draws.medians["sex_work_growth"],
+                people=rounding.value(result.reach["sex_workers"]),
+                prevalence=result.course["prevalence", "fsw", "prep"][result.years[1]].value,
                 women=rounding.plain(result.reach["women_on_prep"]),
                 starts=rounding.plain(result.reach["prep_starts"]),
             )

@@ -253,7 +253,7 @@ def answer(whole: Robustness) -> Answer:
         _data(result),
         [opening(result), _terms(result), reconstructed(result) or _scope(result)],
         tr(
-            "These figures are modelled, not measured. Ranges in brackets are 95% uncertainty intervals. A DALY is a disability-adjusted life year."
+            "These figures are modelled, not measured. A DALY is a disability-adjusted life year. Ranges in brackets are 95% uncertainty intervals."
         ),
         charts.curves(
             charts.tidy({"": result.by_year}),

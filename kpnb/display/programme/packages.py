@@ -156,7 +156,7 @@ def _plane(result: Programme) -> None:
     ]
     title = _in(mark("Net cost and DALYs averted by {last}, by intervention"), result)
     point = tr(
-        "Dots on the line form the efficient frontier. A cross is dominated: another package, or a mix of two, averts more DALYs for the same cost. It may still be worth adding to that one. The letters are those of the table above."
+        "Dots on the line form the efficient frontier. A cross is dominated: another package, or a mix of two, averts more DALYs for the same cost. It may still be worth adding to the package that dominates it. The letters are those of the table above."
     )
     best = ", ".join(tr(NAMES[name]) for name in packages.efficient)
     alt_text = tr("{title}. On the line, cheapest first: {packages}.", title=title, packages=best)
