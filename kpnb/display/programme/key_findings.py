@@ -320,7 +320,7 @@ def explorer(result: Programme) -> Explorer:
         tr("Infections averted, whole population"),
         at_once=averted_at,
         rounded=True,
-        point=tr("Each bar is a 95% uncertainty interval. The grey ring stays where you began."),
+        point=tr("Each bar is a 95% uncertainty interval. The grey ring marks the present plan."),
         sentence=mark("This averts about {first} infections.")
         if from_six_numbers
         else mark("This averts about {first} infections, or {second} more than the present plan."),
