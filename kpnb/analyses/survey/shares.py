@@ -34,8 +34,8 @@ from kpnb.inputs.readers.survey import needed_columns
 from kpnb.inputs.readers.survey.needed_columns import READY_MADE
 from kpnb.language import mark
 from kpnb.methods import Estimate, Layout, RdsDesign
+from kpnb.methods.cochran_q import heterogeneity_p_value
 from kpnb.methods.estimate import Rng
-from kpnb.methods.heterogeneity import heterogeneity_p_value
 
 from . import diagnostics, outcomes, recruitment, sample_checks, strata, weighting
 from .cascade import Cascade, cascade

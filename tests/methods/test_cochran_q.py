@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.special import expit
 
 from kpnb.methods import Estimate
-from kpnb.methods.heterogeneity import heterogeneity_p_value
+from kpnb.methods.cochran_q import heterogeneity_p_value
 
 
 def share(logit, error=0.2):
