@@ -331,7 +331,7 @@ def test_a_tiny_survey_does_not_say_in_another_way_how_many_have_hiv(write, with
         "treated=no",
         "treated=yes",
     }
-    assert 'The total for \\"Treated\\" is withheld' in rds.at("answer") and "Treated (no)" not in rds.at(
+    assert 'The total for "Treated" is withheld' in rds.at("answer") and "Treated (no)" not in rds.at(
         "answer", "table", "rest"
     )
     for out in (rds, recency):

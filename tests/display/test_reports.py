@@ -370,7 +370,8 @@ def test_the_cascade_meets_its_target_only_if_every_range_does():
     def said(*steps):
         shares = [SimpleNamespace(at=lambda _, own=own: Estimate(*own, "%")) for own in steps]
         return cascade._point(
-            SimpleNamespace(steps=dict(zip(("aware", "on_art"), shares, strict=True))), None
+            SimpleNamespace(steps=dict(zip(("aware", "on_art"), shares, strict=True)), is_adjusted=False),
+            None,
         )
 
     assert said((97, 96, 98), (99, 97, 100)).startswith("Every self-reported step")
