@@ -20,7 +20,7 @@ class Weight(IntEnum):
 
 @dataclass(frozen=True)
 class Advice:
-    """A caution in a director's words, which name no parameter or method.
+    """A caution as a report's limitation, which names no parameter. `plain.PLAIN` rewords it for a director.
 
     Parameters
     ----------
@@ -30,14 +30,17 @@ class Advice:
         Which way the answer may be wrong.
     action : str
         What to do.
+    topic : str, optional
+        The answer that it bears on, in a report that has several.
     """
 
     problem: str
     direction: str
     action: str
+    topic: str = ""
 
     def __str__(self) -> str:
-        return f"{self.problem} {self.direction} {self.action}"
+        return f"{self.topic} {self.problem} {self.direction} {self.action}".lstrip()
 
 
 class Caution(str):
@@ -86,7 +89,7 @@ class CautionKind:
     message : str
         The analyst's wording, marked for translation, with a ``{name}`` for each value.
     advice : Advice, optional
-        The director's wording, marked for translation. Required if the weight is above ``NOTE``.
+        A report's wording, marked for translation. Required if the weight is above ``NOTE``.
     settings : tuple of str
         The notebook parameters that mend it.
     columns : tuple of str

@@ -145,10 +145,11 @@ def limitations(main_concerns: Sequence[Advice], doubt: str, *, tasks: bool = Fa
         parts.append(text.paragraphs(doubt))
     elif not main_concerns:
         parts.append(text.paragraphs(tr("The checks of these data found no major limitation.")))
-    items = [
-        (concern.problem, f"{concern.direction} {concern.action}" if tasks else concern.direction)
-        for concern in main_concerns
-    ]
+    items = []
+    for concern in main_concerns:
+        sentences = [concern.topic, concern.problem, concern.direction, concern.action if tasks else ""]
+        first, *rest = filter(None, sentences)
+        items.append((first, " ".join(rest)))
     if items:
         parts.append(text.numbered(items))
     return Section(parts)

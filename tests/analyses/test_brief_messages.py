@@ -12,6 +12,7 @@ import kpnb
 from kpnb.analyses.brief.cheapest import cheapest
 from kpnb.analyses.brief.next_studies import NextStudies
 from kpnb.display import reports, rounding
+from kpnb.display.brief import country
 from kpnb.display.brief import two_pages as director
 from kpnb.errors import Refusal
 from kpnb.language import speaking
@@ -63,7 +64,7 @@ def test_it_opens_with_key_messages_and_sets_no_task():
     assert rounding.plain(shown.of("untreated")) in hiv
     assert rounding.plain(shown.of("new_infections")) in infections
     assert [said.count(message) for message in (size, hiv, infections, programme)] == [1] * 4
-    concerns = reports.concerns(result)
+    concerns = country.concerns(shown, plain=True)
     assert concerns and all(c.direction in said and c.action not in said for c in concerns)
     figure = "Sources of uncertainty in new infections"
     assert figure not in said and figure in str(reports.report(result))
@@ -78,8 +79,36 @@ def test_the_trend_is_the_survey_questions():
     for name in changes:
         sent = reports.to_send(theirs).rows[name]
         assert reports.to_send(ours).rows[name] == sent and rounding.plain(sent) in two_pages(ours)
-    assert len(key_messages(ours)) == 4 and key_messages(ours)[1].startswith("Between 2021 and 2024")
+    assert len(key_messages(ours)) == 4 and key_messages(ours)[1].startswith(
+        "At the 5 sites surveyed in both 2021 and 2024"
+    )
     assert "the 5 sites surveyed in both" in two_pages(ours) and "Trend" not in two_pages(usual())
+
+
+def test_a_site_from_an_older_round_is_named_with_its_year():
+    sites = {("North", 2021): (240, 160, 0), ("Old", 2021): (70, 30, 0)}
+    sites |= {("North", 2024): (320, 80, 0), ("South", 2024): (100, 100, 0)}
+    result = brief(survey=counted(sites).drop(columns="recent"), weights="none", **SURVEY_ONLY)
+    assert "700 female sex workers in all: 2 sites in 2024 and Old in 2021." in reports.answer(result).data
+    said = two_pages(result)
+    assert "Old (2021)" in said and "North (20" not in said and "South (20" not in said
+
+
+def test_the_programme_says_what_it_is_whose_infections_it_averts_and_at_what_prices():
+    message = key_messages(usual())[-1]
+    assert "up 10 percentage points" in message and "among sex workers, clients and other adults" in message
+    assert message.endswith("This ranking uses example prices.")
+    assert "(example prices, in US dollars)" in two_pages(usual())
+
+
+def test_only_the_directors_limitations_are_plain_and_only_their_topics_are_bold():
+    *_, limitations = director.two_pages(usual())[1].parts
+    items = limitations.source["items"]
+    assert (
+        "New HIV infections.",
+        "The test for recent infection uses settings from another study. The estimate may be too high or too low.",
+    ) in items
+    assert "false recent rate" in " ".join(map(str, reports.concerns(usual())))
 
 
 def test_the_trend_is_like_for_like():
@@ -89,7 +118,7 @@ def test_the_trend_is_like_for_like():
     )
     result = brief(survey=women.drop(columns="recent"), weights="none", **SURVEY_ONLY)
     assert (
-        "Between 2021 and 2024, the surveys show that the prevalence of HIV fell by 20 percentage points."
+        "At the one site surveyed in both 2021 and 2024, HIV prevalence fell by 20 percentage points."
         in key_messages(result)
     )
 
@@ -103,7 +132,7 @@ def test_no_trend_is_sent_where_a_round_has_few_with_hiv(year):
         return reports.to_send(result).to_frame().to_csv(), two_pages(result)
 
     one = sent(1)
-    assert one == sent(3) and "Between 2021" not in one[1] and "Between 2021" in sent(20)[1]
+    assert one == sent(3) and "both 2021" not in one[1] and "both 2021" in sent(20)[1]
 
 
 @pytest.mark.parametrize("method", ["combined", "recency"])
@@ -154,7 +183,10 @@ def test_the_programme_sentence_follows_the_prices(item, named):
     costs = pd.read_csv(FILES["costs"], index_col=0).drop("treatment") * 50.0
     costs.loc[[item, "prep_start"]] /= 1e4
     result = brief(costs=costs.reset_index(), currency="shillings")
-    assert f"{named} has the lowest cost per infection averted" in key_messages(result)[-1]
+    assert re.search(
+        rf"{named} \(medicine.*\) has the lowest cost per infection averted", key_messages(result)[-1]
+    )
+    assert "example prices" not in two_pages(result)
 
 
 def test_without_prices_it_says_that_they_cannot_tell():

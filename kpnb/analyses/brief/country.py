@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from kpnb import defaults
 from kpnb.analyses.disclosure import Result, records
@@ -112,6 +113,19 @@ class CountryBrief(Analysis):
             if caution.key == "earlier_rounds"
             for name in caution.values["rounds"]
         ]
+
+    @property
+    def sites_by_round(self) -> dict[str, list[str]]:
+        """The sites whose latest survey is each round, newest round first. Empty unless there were several rounds."""
+        if not self.hiv or (rows := self.hiv.survey.own_files[0].all_rounds) is None:
+            return {}
+        used = rows[rows["latest"]]
+        sites = used["site"] if "site" in used else pd.Series(NO_SITE, used.index)
+        latest = used["round"].groupby(sites, sort=False, observed=True).max()
+        shown = latest.drop(NO_SITE, errors="ignore") if len(latest) > 1 else latest
+        return {
+            name: list(shown.index[shown == name]) for name in shown.sort_values(ascending=False).unique()
+        }
 
     def why_unusable(self, name: str) -> Caution | None:
         """The caution about an input that was given but cannot be used: `survey`, `sites`, `frame` or `site_column`."""

@@ -16,7 +16,8 @@ from kpnb.display.section import Section, section
 from kpnb.display.size import national, sites, words
 from kpnb.display.survey import weights
 from kpnb.display.survey.cascade import methods as cascade_methods
-from kpnb.inputs.messages import in_turn, listing
+from kpnb.inputs.messages import all_of, in_turn
+from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.language import mark, tr, trn
 from kpnb.methods.nation.places import BY_PREVALENCE, SITE_SPREAD, SLOPE, STRATUM_SPREAD
 
@@ -24,7 +25,7 @@ from . import findings, five_answers, incidence, trend
 from .five_answers import without_lead
 from .further_studies import studies, uncertainty
 from .incidence import incidence_methods
-from .places import real_sites, table_of, under_site_names
+from .places import real_sites, short_site_name, table_of, under_site_names
 from .programme_options import ADULTS, programmes, usable_model
 
 _TOTALS = {
@@ -34,6 +35,7 @@ _TOTALS = {
     "new_infections": mark("New infections per year"),
 }
 _TOPICS = {
+    "": mark("General"),
     "size": mark("Population size"),
     "hiv": mark("Survey"),
     "incidence": mark("New HIV infections"),
@@ -46,25 +48,39 @@ _STEPS = {
 }
 
 
+def _round_and_sites(name: str, sites: list[str]) -> str:
+    """The sites whose latest survey is this round. A single one is named."""
+    if len(sites) == 1 and sites != [NO_SITE]:
+        return tr("{site} in {round}", site=short_site_name(sites[0]), round=name)
+    return trn("one site in {round}", "{n} sites in {round}", len(sites), round=name)
+
+
 def _survey_data(result: CountryBrief) -> list[str]:
     """Who was surveyed, where and when."""
     if not result.hiv:
         return []
-    survey = result.hiv.survey
+    survey, population = result.hiv.survey, result.key_population.name
+    number = survey.sample[""].women
+    if rounds := result.sites_by_round:
+        where = all_of(_round_and_sites(name, sites) for name, sites in rounds.items())
+        return [
+            tr(
+                "Estimates use the latest survey at each site, with {number} {population} in all: {where}.",
+                number=number,
+                population=population,
+                where=where,
+            )
+        ]
     lines = [
         trn(
             "The survey enrolled {number} {population} at one site.",
             "The survey enrolled {number} {population} at {n} sites.",
             len(real_sites(dict.fromkeys(survey.sites))),
-            number=survey.sample[""].women,
-            population=result.key_population.name,
+            number=number,
+            population=population,
         )
     ]
-    if rounds := result.latest_rounds:
-        *others, last = rounds
-        either = tr("{first} or {second}", first=listing(others, 3), second=last) if others else last
-        lines.append(tr("Estimates are from the latest round at each site ({rounds}).", rounds=either))
-    elif period := survey.own_files[0].period:
+    if period := survey.own_files[0].period:
         lines.append(tr("Interviews took place in {period}.", period=period))
     return lines
 
@@ -74,7 +90,7 @@ def _data(result: CountryBrief) -> str:
     if result.country and result.country.hotspots:
         lines.append(
             tr(
-                "Population size was studied at {studied} of the country's {listed} known hotspots.",
+                "Population size was studied at {studied} sites, among the country's {listed} known hotspots (places where this population gathers).",
                 studied=result.country.hotspots.measured,
                 listed=result.country.hotspots.listed,
             )
@@ -110,9 +126,7 @@ def missing_inputs_sentence(result: CountryBrief) -> str:
 
 def with_topic(topic: str, caution: Advice) -> Advice:
     """A caution, under the name of the answer that it bears on."""
-    if not topic:
-        return caution
-    return replace(caution, problem=tr("{header}: {what}", header=tr(_TOPICS[topic]), what=caution.problem))
+    return replace(caution, topic=f"{tr(_TOPICS[topic])}.")
 
 
 def totals(result: CountryBrief) -> dict[str, Result]:
@@ -380,9 +394,9 @@ def methods(result: CountryBrief) -> list[str]:
     return [line for at, line in enumerate(lines) if line == NEW_PARAGRAPH or line not in lines[:at]]
 
 
-def concerns(result: CountryBrief) -> list[Advice]:
+def concerns(result: CountryBrief, *, plain: bool = False) -> list[Advice]:
     """The main cautions. The brief has several answers, so each caution says which one it is about."""
-    return [with_topic(result.topic(caution), advice(caution)) for caution in result.concerns]
+    return [with_topic(result.topic(caution), advice(caution, plain=plain)) for caution in result.concerns]
 
 
 REPORT = ReportParts(

@@ -30,7 +30,7 @@ def across(results: Mapping[str, Result], one: str, several: str, write: Writer,
 def why_unusable(result: CountryBrief, name: str) -> str:
     """The sentence on an input that was given but cannot be used, or nothing."""
     caution = result.why_unusable(name)
-    return advice(caution).problem if caution else ""
+    return advice(caution, plain=True).problem if caution else ""
 
 
 def size_sentence(result: CountryBrief, write: Writer = rounding.plain) -> str:
@@ -89,7 +89,9 @@ def infections_sentence(result: CountryBrief, write: Writer = rounding.plain) ->
         return tr("New HIV infections cannot be estimated without a survey's HIV results.")
     if new_infections := result.of("new_infections"):
         return tr(
-            "There are about {new} new HIV infections a year in this population.", new=write(new_infections)
+            "There are about {new} new HIV infections a year among {population}.",
+            new=write(new_infections),
+            population=result.key_population.name,
         )
     if isinstance(rate := result.of("incidence"), Bound):
         return headline.no_rate(rate)

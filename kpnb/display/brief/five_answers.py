@@ -11,11 +11,11 @@ from kpnb.language import mark, tr
 from . import incidence
 from .findings import across, hiv_sentence, infections_sentence, size_sentence, why_unusable
 from .further_studies import next_steps
-from .places import real_sites, short_site_name, table_of, under_site_names
+from .places import dated, real_sites, short_site_name, table_of, under_dated_names, under_site_names
 from .programme_options import programmes
 
 MOST_PLACES, MOST_SITES = 7, 10  # in a chart, and in a table
-_BORROWED = ("borrowed_assay", "borrowed_from_sex_work")
+_ALWAYS_SAID = ("methods_conflict", "borrowed_assay", "borrowed_from_sex_work")
 
 
 @section
@@ -26,18 +26,15 @@ def how_many(result: CountryBrief) -> None:
         if share := country.share_of_women(country.size):
             lines.append(
                 tr(
-                    "This population makes up {share} of {denominator}.",
+                    "An estimated {share} of {denominator} are {population}.",
+                    population=result.key_population.name,
                     share=rounding.plain(share),
                     denominator=result.key_population.denominator,
                 )
             )
-        if studied := result.of("share_at_sites", group="studied"):
-            lines.append(
-                tr("About {share:.0f}% of the total are at the hotspots studied.", share=studied.value)
-            )
         lines.append(
             tr(
-                "Other hotspots are estimated from similar ones, and {outside:g}% of the total are assumed to be outside any hotspot.",
+                "Hotspots that were not studied are estimated from similar ones. It is assumed that {outside:g}% of the national total are outside any hotspot.",
                 outside=round(100 - 100 * country.hotspot_share, 6),
             )
         )
@@ -57,11 +54,15 @@ def how_many(result: CountryBrief) -> None:
         point = tr("Where ranges overlap, the order is uncertain.")
         if any(size and size.lower is None for _, size in ranked[:MOST_PLACES]):
             point += " " + tr("Open circles are hotspots that were not studied.")
+        if len(ranked) <= MOST_PLACES:
+            title = tr("Population size by site")
+        elif country:
+            title = tr("Population size at the largest hotspots")
+        else:
+            title = tr("Population size at the largest sites")
         charts.ranges(
             dict(ranked[:MOST_PLACES]),
-            title=tr("Population size at the largest sites")
-            if len(ranked) > MOST_PLACES
-            else tr("Population size by site"),
+            title=title,
             axis=tr("Number of people"),
             point=point,
         )
@@ -94,16 +95,11 @@ def _treatment(result: CountryBrief) -> str:
 def with_hiv(result: CountryBrief) -> None:
     """Prevalence and treatment, in the country and at the sites."""
     lines, share = [hiv_sentence(result), _treatment(result)], result.of("hiv_prevalence")
-    if surveyed := result.of("share_at_sites", group="surveyed"):
-        lines.append(
-            tr(
-                "The survey sites cover about {share:.0f}% of this population, and the national ranges allow for differences elsewhere.",
-                share=surveyed.value,
-            )
-        )
+    if share:
+        lines.append(tr("National estimates are modelled from the survey sites."))
     text.lead(*lines)
     room = MOST_PLACES - 1 if share else MOST_PLACES
-    shown, cut = headline.extremes(under_site_names(result.by_site("hiv_prevalence")), room)
+    shown, cut = headline.extremes(under_dated_names(result, result.by_site("hiv_prevalence")), room)
     if shown or share:
         charts.ranges(
             {tr("National"): share} | shown,
@@ -121,13 +117,17 @@ def newly_infected(result: CountryBrief) -> None:
     lines = [infections_sentence(result)]
     if rate := result.of("incidence"):
         lines.append(
-            tr("Each year, {rate} of every 100 people without HIV acquire it.", rate=rounding.plain(rate))
+            tr(
+                "Each year, {rate} of every 100 {population} without HIV acquire it.",
+                population=result.key_population.name,
+                rate=rounding.plain(rate),
+            )
         )
     if result.hiv and result.hiv.incidence.lead:
         lines += incidence.sources(result.hiv.incidence)
-        # What is borrowed is always said: here, if it is not among the main limitations.
-        borrowed = (caution for caution in result.cautions if caution.key in _BORROWED)
-        lines += [advice(caution).problem for caution in borrowed if caution not in result.concerns]
+        # A conflict, and what is borrowed, are said here if they are not among the main limitations.
+        unsaid = (caution for caution in result.cautions if caution not in result.concerns)
+        lines += [advice(caution, plain=True).problem for caution in unsaid if caution.key in _ALWAYS_SAID]
     text.lead(*lines)
 
 
@@ -149,7 +149,9 @@ def main_sites(result: CountryBrief) -> None:
     if len(ranked[:MOST_SITES]) < len({*sizes, *surveyed}):
         notes.append(tr("The full report has every site."))
     if ranked:
-        frame = table_of(columns, ranked[:MOST_SITES], short_site_name)
+        frame = table_of(
+            columns, ranked[:MOST_SITES], lambda site: dated(result, site, short_site_name(site))
+        )
         display(text.table_block(frame, tr("Main estimates by site"), notes=notes))
 
 

@@ -15,10 +15,8 @@ from kpnb.analyses.brief.incidence_methods import (
     Combination,
     SiteIncidence,
 )
-from kpnb.analyses.disclosure import Withheld
-from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.incidence.trend import Trend
-from kpnb.display import charts, rounding, text
+from kpnb.display import charts, text
 from kpnb.display.hiv_incidence import assumed_trend, by_age, recency, repeat_tests, two_clocks
 from kpnb.display.report_parts import NEW_PARAGRAPH
 from kpnb.display.section import section
@@ -27,41 +25,28 @@ from kpnb.language import mark, tr
 from kpnb.methods.incidence import combined
 
 
-def _rate_by(incidence: SiteIncidence, name: str) -> str:
-    rate = incidence.pooled[name]
-    method = tr(NAMES[name])
-    if name == REPEAT_TESTS and incidence.clinics:
-        method += f" ({repeat_tests.span(clinic_period(incidence.clinics))})"
-    if isinstance(rate, Withheld) and not isinstance(rate, Bound):
-        return tr("one from {method}, which is not shown", method=method)
-    return tr(
-        "{rate} from {method}", rate=rounding.value(rate) if rate else rounding.plain(rate), method=method
-    )
-
-
 def _trend_taken(incidence: SiteIncidence) -> str:
     """The trend that moved the rate, in a director's words."""
     if incidence.trend is None:
         return tr(
-            "The rate is adjusted for an assumed fall of about {fall:g}% a year, and its range allows for no fall.",
+            "The rate is assumed to have fallen by about {fall:g}% a year.",
             fall=-100 * defaults.USUAL_TREND,
         )
     return tr(
-        "The rate is adjusted for an assumed change of {change:+g}% a year.",
+        "The rate is assumed to have changed by {change:+g}% a year.",
         change=round(100 * Trend.of(incidence.trend).value, 6),
     )
 
 
 def sources(incidence: SiteIncidence) -> list[str]:
-    """The methods behind the rate, with each one's own, for a director."""
+    """The methods behind the rate, for a director. Their own rates are in the full report."""
     used = incidence.used
-    if len(used) > 1 and any(incidence.pooled[name] for name in used):
-        rates = in_turn(_rate_by(incidence, name) for name in used)
-        lines = [tr("The estimate is modelled from these rates at the survey sites: {rates}.", rates=rates)]
+    if len(used) == 1:
+        lines = [tr("The estimate comes from {method}.", method=tr(NAMES[used[0]]))]
+    elif len(used) == 2:
+        lines = [tr("This estimate combines two methods.")]
     else:
-        lines = [
-            tr("The estimate comes from {method}.", method=tr(NAMES[COMBINED if len(used) > 1 else used[0]]))
-        ]
+        lines = [tr("This estimate combines several methods.")]
     if used != [RECENCY] and (incidence.lead == COMBINED or incidence.trend is not None):
         lines.append(_trend_taken(incidence))
     return lines

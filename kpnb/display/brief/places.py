@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import pandas as pd
 
+from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.labels import SURVEYED, capitalised
 from kpnb.display import headline, rounding
@@ -30,6 +31,19 @@ def real_sites(results: Mapping[str, Result]) -> dict[str, Result]:
 def under_site_names(results: Mapping[str, Result]) -> dict[str, Result]:
     """Results by site, under the names that a director reads."""
     return {headline.place(site): result for site, result in real_sites(results).items()}
+
+
+def dated(result: CountryBrief, site: str, name: str) -> str:
+    """A site's `name`, followed by its round if that is older than the newest."""
+    for earlier, sites in list(result.sites_by_round.items())[1:]:
+        if site in sites:
+            return f"{name} ({earlier})"
+    return name
+
+
+def under_dated_names(result: CountryBrief, results: Mapping[str, Result]) -> dict[str, Result]:
+    """A survey's results by site, under names that show which are from an older round."""
+    return {dated(result, site, headline.place(site)): row for site, row in real_sites(results).items()}
 
 
 def table_of(

@@ -34,7 +34,7 @@ NAMES = {
 }
 _COLUMNS = {
     "infections_averted": mark("Infections averted"),
-    BUDGET: mark("Annual budget"),
+    BUDGET: mark("Average annual budget"),
     COST: mark("Cost per infection averted"),
 }
 
@@ -70,6 +70,31 @@ def _name(package: str) -> str:
     return in_sentence(tr(NAMES[package]))
 
 
+def _meaning(model: Programme, package: str) -> str:
+    """What a single programme changes."""
+    levers = model.packages.levers[package]
+    if package == "condoms":
+        return tr(
+            "up {points:g} percentage points in sex with clients",
+            points=round(100 * levers.condom_change_sex_work, 6),
+        )
+    if package == "care":
+        return tr(
+            "the testing rate multiplied by {testing:g}, and the rate of starting treatment by {treatment:g}",
+            testing=levers.fsw_testing_factor,
+            treatment=levers.fsw_treatment_factor,
+        )
+    if levers.prep_uptake is not None:
+        return tr(
+            "medicine that prevents HIV, started each year by {uptake:.0%} of sex workers not on it",
+            uptake=levers.prep_uptake,
+        )
+    return tr(
+        "medicine that prevents HIV, reaching {coverage:.0%} of sex workers without HIV",
+        coverage=model.coverage or levers.prep_final_coverage or 0,
+    )
+
+
 def _why_no_model(result: CountryBrief) -> str:
     """The sentence on why the brief has no figures for programmes."""
     if result.key_population != FSW:
@@ -88,67 +113,54 @@ def programme_sentence(result: CountryBrief) -> str:
     if not (model := usable_model(result)):
         return _why_no_model(result)
     best = cheapest(model.packages)
-    if len(best) == 1:
-        package, message = (
-            best[0],
-            mark(
-                "Of the four programmes modelled, {programme} has the lowest cost per infection averted. It would avert about {infections} infections by {last}."
-            ),
+    ranked_by_cost = 0 < len(best) < len(SINGLE)
+    package = best[0] if ranked_by_cost else most_effective(model.packages)
+    if not ranked_by_cost:
+        message = mark(
+            "Of the four single programmes modelled, {programme} ({meaning}) would avert the most infections: about {infections} from {first} to {last}, among sex workers, clients and other adults. The prices available cannot tell which is the best value."
         )
-    elif 1 < len(best) < len(SINGLE):
-        package, message = (
-            best[0],
-            mark(
-                "Of the four programmes modelled, these have the lowest cost per infection averted: {programmes}. The prices cannot tell them apart."
-            ),
+    elif len(best) == 1:
+        message = mark(
+            "Of the four single programmes modelled, {programme} ({meaning}) has the lowest cost per infection averted. From {first} to {last}, it would avert about {infections} infections among sex workers, clients and other adults."
         )
     else:
-        package, message = (
-            most_effective(model.packages),
-            mark(
-                "Of the four programmes modelled, {programme} would avert the most infections: about {infections} by {last}. The prices available cannot tell which is the best value."
-            ),
+        message = mark(
+            "Of the four single programmes modelled, these have the lowest cost per infection averted: {programmes}. The prices cannot tell them apart."
         )
     sentence = tr(
         message,
         programme=_name(package),
+        meaning=_meaning(model, package),
         programmes=in_turn(map(_name, best)),
         infections=rounding.plain(model.packages.results[package]["infections_averted"]),
+        first=model.years[0],
         last=model.years[1],
     )
-    if result.priced and model.money.example:
-        return f"{sentence} {tr('The prices are examples, not local prices.')}"
+    if ranked_by_cost and _has_example_prices(model):
+        return f"{sentence} {tr('This ranking uses example prices.')}"
     return sentence
+
+
+def _has_example_prices(model: Programme) -> bool:
+    return bool(model.money.table["example"].any())
 
 
 def _definitions(result: CountryBrief, model: Programme, *, has_own_plan: bool) -> list[str]:
     """The notes under the table: what each programme is, and what its costs hold."""
-    levers = model.packages.levers[TOGETHER]
-    if levers.prep_uptake is not None:
-        prep = tr(
-            "PrEP (medicine that prevents HIV) is started each year by {uptake:.0%} of those not on it.",
-            uptake=levers.prep_uptake,
-        )
-    else:
-        prep = tr(
-            "PrEP (medicine that prevents HIV) rises to cover {coverage:.0%} of those without HIV.",
-            coverage=model.coverage or levers.prep_final_coverage or 0,
-        )
-    notes = [
-        prep,
-        tr(
-            "Condom use with clients rises by {points:g} percentage points. Testing is {testing:g} times as frequent, and treatment starts {treatment:g} times as fast. The combined package is these two with oral PrEP.",
-            points=round(100 * levers.condom_change_sex_work, 6),
-            testing=levers.fsw_testing_factor,
-            treatment=levers.fsw_treatment_factor,
-        ),
-    ]
+    meanings = {tr("PrEP"): _meaning(model, "oral")}
+    meanings |= {tr(NAMES[package]): _meaning(model, package) for package in ("condoms", "care")}
+    meanings[tr(NAMES[TOGETHER])] = in_turn(map(_name, TOGETHER.split("+")))
+    notes = [tr("{header}: {what}", header=name, what=meaning) + "." for name, meaning in meanings.items()]
     if has_own_plan:
         notes.append(tr("In the proposed plan, {changes}.", changes=key_findings.changes(model)))
     if not result.priced:
-        notes.append(tr("There are no costs, because no prices were given."))
-    elif model.of("treatment_cost_saved"):
-        notes.append(tr("Cost per infection averted is discounted, and net of treatment costs saved."))
+        return [*notes, tr("There are no costs, because no prices were given.")]
+    if model.of("treatment_cost_saved"):
+        notes.append(
+            tr("Cost per infection averted subtracts treatment savings and gives later years less weight.")
+        )
+    if _has_example_prices(model) and not model.money.example:
+        notes.append(tr("Some prices are examples, not local prices."))
     return notes
 
 
@@ -164,7 +176,7 @@ def programmes(result: CountryBrief) -> None:
     else:
         trend = tr("The effects are overstated if infections would fall anyway.")
     about_the_model = tr(
-        "A model compares each programme with current services, and counts infections averted in the whole population. Many of its inputs are from other countries."
+        "A model compares each programme for sex workers with current services, and counts the infections averted among all adults. Many of its inputs are from other countries."
     )
     text.lead(programme_sentence(result), about_the_model, trend)
 
@@ -172,7 +184,7 @@ def programmes(result: CountryBrief) -> None:
     if in_millions := result.priced and any(
         (budget := row[BUDGET]) and budget.value > 1e6 for row in choices.values()
     ):
-        columns[BUDGET] = mark("Annual budget (millions)")
+        columns[BUDGET] = mark("Average annual budget (millions)")
     rows = [
         {tr("Programme"): name}
         | {
@@ -187,5 +199,8 @@ def programmes(result: CountryBrief) -> None:
         else mark("Modelled effect of each programme, {first} to {last}")
     )
     notes = _definitions(result, model, has_own_plan=len(choices) > len(NAMES))
-    caption = tr(title, first=first, last=last, currency=_currency(model))
+    currency = _currency(model)
+    if result.priced and model.money.example:
+        currency = tr("example prices, in {currency}", currency=currency)
+    caption = tr(title, first=first, last=last, currency=currency)
     display(text.table_block(pd.DataFrame(rows), caption, notes=notes))

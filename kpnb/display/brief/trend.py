@@ -17,7 +17,7 @@ INDICATORS = {
     "on_art": mark("Treatment coverage"),
     "suppressed": mark("Viral load suppression"),
 }
-_SUBJECTS = {"hiv": mark("the prevalence of HIV"), "on_art": mark("treatment coverage")}
+_CLAUSES = {"hiv": mark("HIV prevalence {moved}"), "on_art": mark("treatment coverage {moved}")}
 
 
 def _change_of(result: CountryBrief) -> RoundChange | None:
@@ -29,24 +29,27 @@ def trend_sentence(result: CountryBrief) -> str:
     if not (change := _change_of(result)):
         return ""
     clauses = []
-    for name, subject in _SUBJECTS.items():
+    for name, clause in _CLAUSES.items():
         if not (gap := change.differences.get(name)):
             continue
         if not excludes_zero(gap):
-            message = mark("{indicator} did not clearly change")
+            message = mark("did not clearly change")
         elif gap.value > 0:
-            message = mark("{indicator} rose by {points} percentage points")
+            message = mark("rose by {points} percentage points")
         else:
-            message = mark("{indicator} fell by {points} percentage points")
+            message = mark("fell by {points} percentage points")
         points = rounding.figure(gap, gap.value).lstrip("-\u2212")
-        clauses.append(tr(message, indicator=tr(subject), points=points))
+        clauses.append(tr(clause, moved=tr(message, points=points)))
     if not clauses:
         return ""
-    return tr(
-        "Between {earlier} and {later}, the surveys show that {changes}.",
-        earlier=change.earlier,
-        later=change.later,
-        changes=all_of(clauses),
+    values = {"earlier": change.earlier, "later": change.later, "changes": all_of(clauses)}
+    if not change.sites:
+        return tr("In the area surveyed in both {earlier} and {later}, {changes}.", **values)
+    return trn(
+        "At the one site surveyed in both {earlier} and {later}, {changes}.",
+        "At the {n} sites surveyed in both {earlier} and {later}, {changes}.",
+        len(change.sites),
+        **values,
     )
 
 
@@ -78,7 +81,12 @@ def between_rounds(result: CountryBrief) -> None:
             )
         )
     if change.differences.get("on_art"):
-        notes.append(tr("Knowledge, treatment and suppression are among all people living with HIV."))
+        notes.append(
+            tr(
+                "Knowledge, treatment and suppression are among {population} living with HIV.",
+                population=result.key_population.name,
+            )
+        )
     else:
         notes.append(tr("Treatment coverage cannot be compared between these rounds."))
     title = tr("Change from {earlier} to {later}", earlier=change.earlier, later=change.later)

@@ -50,4 +50,6 @@ def two_pages(result: CountryBrief) -> tuple[Section, Section]:
         second += [(tr("Results by site"), five_answers.main_sites(result)), (programme_title, programmes)]
     found_bias = any(caution.weight >= Weight.BIAS for caution in result.concerns)
     doubt = "" if found_bias else country.main_doubt(result)
-    return _page(first), _page([*second, next_steps]) + reports.limitations(country.concerns(result), doubt)
+    return _page(first), _page([*second, next_steps]) + reports.limitations(
+        country.concerns(result, plain=True), doubt
+    )
