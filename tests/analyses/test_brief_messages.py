@@ -96,7 +96,9 @@ def test_a_site_from_an_older_round_is_named_with_its_year():
 
 def test_the_programme_says_what_it_is_whose_infections_it_averts_and_at_what_prices():
     message = key_messages(usual())[-1]
-    assert "up 10 percentage points" in message and "among sex workers, clients and other adults" in message
+    assert (
+        "10 percentage points higher" in message and "among sex workers, clients and other adults" in message
+    )
     assert message.endswith("This ranking uses example prices.")
     assert "(example prices, in US dollars)" in two_pages(usual())
 

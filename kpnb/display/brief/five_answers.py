@@ -15,6 +15,7 @@ from .places import dated, real_sites, short_site_name, table_of, under_dated_na
 from .programme_options import programmes
 
 MOST_PLACES, MOST_SITES = 7, 10  # in a chart, and in a table
+MOST_HOTSPOTS = 5  # in a country's chart of sizes, which shares its page with every key message
 _ALWAYS_SAID = ("methods_conflict", "borrowed_assay", "borrowed_from_sex_work")
 
 
@@ -51,17 +52,18 @@ def how_many(result: CountryBrief) -> None:
     text.lead(*lines)
     ranked = list(headline.highest_first(places).items())
     if ranked:
+        room = MOST_HOTSPOTS if country else MOST_PLACES
         point = tr("Where ranges overlap, the order is uncertain.")
-        if any(size and size.lower is None for _, size in ranked[:MOST_PLACES]):
+        if any(size and size.lower is None for _, size in ranked[:room]):
             point += " " + tr("Open circles are hotspots that were not studied.")
-        if len(ranked) <= MOST_PLACES:
+        if len(ranked) <= room:
             title = tr("Population size by site")
         elif country:
             title = tr("Population size at the largest hotspots")
         else:
             title = tr("Population size at the largest sites")
         charts.ranges(
-            dict(ranked[:MOST_PLACES]),
+            dict(ranked[:room]),
             title=title,
             axis=tr("Number of people"),
             point=point,
@@ -118,7 +120,7 @@ def newly_infected(result: CountryBrief) -> None:
     if rate := result.of("incidence"):
         lines.append(
             tr(
-                "Each year, {rate} of every 100 {population} without HIV acquire it.",
+                "Each year, {rate} of every 100 HIV-negative {population} acquire HIV.",
                 population=result.key_population.name,
                 rate=rounding.plain(rate),
             )

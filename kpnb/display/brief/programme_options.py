@@ -75,7 +75,7 @@ def _meaning(model: Programme, package: str) -> str:
     levers = model.packages.levers[package]
     if package == "condoms":
         return tr(
-            "up {points:g} percentage points in sex with clients",
+            "{points:g} percentage points higher with clients",
             points=round(100 * levers.condom_change_sex_work, 6),
         )
     if package == "care":

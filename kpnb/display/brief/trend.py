@@ -83,7 +83,7 @@ def between_rounds(result: CountryBrief) -> None:
     if change.differences.get("on_art"):
         notes.append(
             tr(
-                "Knowledge, treatment and suppression are among {population} living with HIV.",
+                "Knowledge, treatment and suppression are among HIV-positive {population}.",
                 population=result.key_population.name,
             )
         )

@@ -38,9 +38,7 @@ def two_pages(result: CountryBrief) -> tuple[Section, Section]:
     result = to_send(result)
     *counts, (programme_title, programmes), next_steps = five_answers.in_order(result)
     size, hiv, infections = ((title, without_lead(answer)) for title, answer in counts)
-    ranges = tr(
-        "Figures in brackets are 95% uncertainty ranges. The full report gives the methods and detailed results."
-    )
+    ranges = tr("Numbers in brackets are 95% uncertainty ranges. The full report has the details.")
     opening = Section([text.callout("", key_messages(result)), text.paragraphs(ranges)])
     first = [(tr("Key messages"), opening), size, hiv]
     second = [(tr("Trend"), without_lead(trend.between_rounds(result))), infections]
