@@ -233,13 +233,11 @@ def test_the_brief_is_for_a_director_and_labels_what_is_borrowed():
     headings = [part["title"] for part in out.brief if part.get("level") == 2]
     assert (len(headings), headings[0], headings[-1]) == (7, "Key messages", "Main limitations")
     assert [part["kind"] for part in out.brief].count("figure") == 2
-    assert (
-        "false recent rate is an example value" in said and "borrowed from a study in another setting" in said
-    )
+    assert "uses settings from another study" in said and "borrowed from a study in another setting" in said
     assert re.findall(r"\d[\d,]*", out.record["findings"][0].replace("95% CI", "")) == re.findall(
         r"\d[\d,]*", next(part for part in out.brief if part["kind"] == "finding")["items"][0]
     )
-    assert "false recent rate" not in words(sites_only(mdri_days=130, frr=0.002))
+    assert "uses settings from" not in words(sites_only(mdri_days=130, frr=0.002))
 
 
 @pytest.mark.parametrize("method", ["recency", "combined"])

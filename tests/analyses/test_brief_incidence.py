@@ -51,15 +51,11 @@ def register(**changes):
     return simulate.clinic_tests(simulate.Clinic(**clinic | changes), rng=1)
 
 
-def test_the_brief_gives_each_rate_that_it_combines_and_the_report_draws_them():
+def test_the_brief_leaves_the_rates_that_it_combines_to_the_report():
     out = run_question("country-brief", **FILES)
     said = json.dumps(out.brief)
-    for name, words in (
-        ("recency", "the test for recent"),
-        ("two_clocks", "the rise in HIV prevalence with years"),
-    ):
-        assert f"{out.results['incidence_check', '', name][0]:.1f} from {words}" in said
-    assert "an assumed fall of about 5% a year" in said and "disagree" not in said
+    assert "combines two methods" in said and "from the test for recent" not in said
+    assert "assumed to have fallen by about 5% a year" in said and "disagree" not in said
     drawn = [row["label"] for row in out.charts("by method")[0]]
     assert len(drawn) == 5 and drawn[-1].startswith("Combined") and sum("Check" in x for x in drawn) == 2
     assert "recent infection, 0.2, with a look-back of 0.2 years" in out.methods
@@ -83,7 +79,7 @@ def test_without_a_test_the_trend_is_named_and_a_given_one_narrows_the_range(dro
     unknown, steady = brief(survey=women), brief(survey=women, incidence_trend=0)
     assert "based on infections in past years" in two_pages(
         unknown
-    ) and "an assumed fall of" not in two_pages(steady)
+    ) and "assumed to have fallen" not in two_pages(steady)
     assert unknown.of("incidence").value < 0.8 * steady.of("incidence").value
     assert fold(steady.of("incidence")) < fold(unknown.of("incidence"))
     assert unknown.of("study_gain", group="incidence_trend").value > 3
@@ -157,7 +153,7 @@ def test_repeat_tests_narrow_the_range_and_old_ones_count_for_less():
     new, old = (brief(repeat_tests=register(first_year=year)) for year in (2020, 2005))
     assert fold(new.of("incidence")) < fold(old.of("incidence")) < 1.1 * fold(usual().of("incidence"))
     assert new.of("incidence_repeat_tests").value == approx(TRUE_RATE, rel=0.15)
-    assert "from repeat testing at clinics" in two_pages(new)
+    assert "combines several methods" in two_pages(new)
     assert usual().of("study_gain", group="add_repeat_tests") and not new.of(
         "study_gain", group="add_repeat_tests"
     )
