@@ -208,11 +208,11 @@ def _has_sliders(part: Any) -> bool:
 
 
 def _as_sent(part: Any) -> Any:
-    """A part of the results. Its paragraphs lose the later sentences that name a parameter."""
+    """A part of the results. A paragraph that names a parameter is the analyst's, and is not sent."""
     if getattr(part, "source", {}).get("kind") != "paragraphs":
         return part
     lines = part.source["items"]
-    sent = [without_tasks(line) if re.search("`[a-z_]+`", line) else line for line in lines]
+    sent = [line for line in lines if not re.search("`[a-z_]+`", line)]
     return part if sent == lines else text.paragraphs(*sent)
 
 

@@ -55,9 +55,12 @@ def usual_fall(result: AgeIncidence) -> None:
         text.say(sentence)
     text.say(
         tr(
-            "The fall of {change:g}% a year is assumed, and borrowed from studies of women. A local trend (the mean yearly change over the past 15 years) can be given as `incidence_trend`.",
+            "The fall of {change:g}% a year is assumed, and borrowed from studies of women.",
             change=-100 * USUAL_FALL.value,
-        )
+        ),
+        tr(
+            "A local trend (the mean yearly change over the past 15 years) can be given as `incidence_trend`."
+        ),
     )
 
 

@@ -297,7 +297,7 @@ def rates(result: AgeIncidence) -> None:
         why = tr(
             "Incidence at entry is not estimated. It needs the HIV prevalence of other women of the same age."
         )
-        text.say(why if result.simulated else f"{why} {tr('Give that prevalence as `general_prevalence`.')}")
+        text.say(why, "" if result.simulated else tr("Give that prevalence as `general_prevalence`."))
 
 
 @section

@@ -249,14 +249,12 @@ def _leading(result: SiteSizes) -> None:
             if result.shared
             else ""
         ),
-        (
-            tr(
-                "Multipliers whose proportions were given in the table of sites were treated as independent. If those of a site came from one survey, its column `same_survey` should say so."
-            )
-            if result.typed_pairs
-            else ""
-        ),
     )
+    if result.typed_pairs:
+        text.say(
+            tr("Multipliers whose proportions were given in the table of sites were treated as independent."),
+            tr("If those of a site came from one survey, its column `same_survey` should say so."),
+        )
 
 
 @section
