@@ -28,7 +28,10 @@ def test_advice_is_plain_and_says_which_way():
         words = str(kind.advice)
         if kind is not METHODS_DIFFER:  # one site's: the advice is given for METHODS_DIFFER_AT_SITES
             assert fields(words) <= fields(kind.message), kind.key
-        assert re.search(r"high|low|fewer|outside the range|above the top", kind.advice.direction), kind.key
+        if not kind.key.startswith("unusable_"):  # which leave no estimate to be wrong
+            assert re.search(r"high|low|fewer|outside the range|above the top", kind.advice.direction), (
+                kind.key
+            )
         assert not JARGON.search(words) and not re.search("[`_]", words), kind.key
 
 

@@ -405,7 +405,7 @@ CLINICS_NOT_USED = CautionKind(
     ),
     Advice(
         mark("The clinics' repeat tests were not used."),
-        _INCOMPLETE,
+        mark("Without them, any estimate of new infections may be too high or too low."),
         _SEE_THE_NOTES,
     ),
 )

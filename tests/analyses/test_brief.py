@@ -215,7 +215,7 @@ def test_it_does_what_it_can_and_names_what_is_missing(lacking, absent, said):
     assert (
         said in words(out)
         and f"`{lacking}`" in out.record["findings"][-1]
-        and f"`{lacking}`" in out.at("rest")
+        and f"`{lacking}`" not in out.at("rest")
     )
     assert lacking not in [read["role"] for read in out.record["inputs"]] and "dollars" not in out.text
     assert (("living_with_hiv", "Avelith", "") in out.results) == (lacking not in ("sites", "survey"))
