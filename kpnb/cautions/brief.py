@@ -167,21 +167,21 @@ WITHOUT_INCIDENCE = CautionKind(
 WITHOUT_ADULT_POPULATION = CautionKind(
     "without_adult_population",
     Weight.NOTE,
-    mark("No programme is modelled, for want of `adult_population`."),
+    mark("No programme is modelled, for want of the number of adults (`adult_population`)."),
     settings=("adult_population",),
 )
 
 WITHOUT_ADULT_PREVALENCE = CautionKind(
     "without_adult_prevalence",
     Weight.NOTE,
-    mark("No programme is modelled, for want of `adult_prevalence`."),
+    mark("No programme is modelled, for want of adult HIV prevalence (`adult_prevalence`)."),
     settings=("adult_prevalence",),
 )
 
 WITHOUT_START_YEAR = CautionKind(
     "without_start_year",
     Weight.NOTE,
-    mark("No programme is modelled, for want of `start_year`."),
+    mark("No programme is modelled, for want of the start year (`start_year`)."),
     settings=("start_year",),
 )
 
@@ -303,7 +303,7 @@ METHODS_CONFLICT = CautionKind(
     ),
     Advice(
         mark("The methods disagree. Per 100 people a year, the rate is {rates}."),
-        mark("The true value may be near either end of the range."),
+        mark("The true value may be near the high or the low end of the range."),
         _FIND_OUT_WHY,
     ),
     settings=("incidence_method",),
