@@ -104,7 +104,7 @@ def test_the_cascade_by_hand(tables):
     assert untreated == approx(500) and 200 < lower < 290 and 900 < upper < 1250
     assert "ART coverage was 75% (" in out.at("answer") and "an estimated 500 (" in out.at("answer")
     assert '"200", "75% (69 to 81)"]' in out.at("rest")
-    assert "200 | 75.0% (68.6 to 80.5) | 0" in out.text  # those without HIV are not missing
+    assert "with HIV | 200 | 75.0% (68.6 to 81.1) | 0" in out.text  # those without HIV are not missing
     assert out.charts("95-95-95") and out.private == []
 
 

@@ -218,8 +218,8 @@ def test_a_caution_of_every_run_is_a_line_in_the_methods(write):
 def test_sites_that_differ_are_not_said_to_be_alike(write):
     women = practice("survey").head(800)
     women["hiv"] = np.random.default_rng(1).random(800) < np.where(women["site"] == "Avelith", 0.2, 0.6)
-    assert "may not really differ" in at_sites(write, "Avelith", "Kestuvi").at("answer")
-    assert "may not really" not in run_question("rds-survey", survey=table_of(write, women), n_boot=50).at(
+    assert "could be due to chance" in at_sites(write, "Avelith", "Kestuvi").at("answer")
+    assert "due to chance" not in run_question("rds-survey", survey=table_of(write, women), n_boot=50).at(
         "answer"
     )
 

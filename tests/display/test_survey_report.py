@@ -179,6 +179,7 @@ def with_a_site_dropped(analyse, with_hiv):
         participants(site, with_hiv=k).assign(on_prep=[0, 1] * 100)
         for site, k in (("North", 40), ("South", 60))
     ]
+    earlier[-1]["on_prep"] = [0, 1] * 100
     return analyse(*earlier, *later, outcome="hiv,on_prep,rpr")
 
 
@@ -191,7 +192,7 @@ def test_the_totals_beside_a_difference_are_those_that_it_compares(analyse):
         ["Sites in both rounds", "400", "45.0%", "25.0%", "-20.0"],
     ]
     others = by_title["Indicators by survey round, at the sites surveyed in both rounds"]
-    assert cells(others, 0, 1)[0] == ["On PrEP", "25.0%, N\u00a0=\u00a0400"]
+    assert cells(others, 0, 1)[0] == ["On PrEP", "25.0%"]
     report = str(show.report(result))
     assert "from 45.0% in 2019 to 25.0% in 2023" in report and "East was surveyed in 2019 only." in report
     assert "These indicators changed significantly: On PrEP (up 25.0 points)." in report

@@ -110,7 +110,7 @@ def _columns(result: SurveyShares, statistic: Statistic, *, like_for_like: bool 
     for when in _rounds(result):
         cell = _compared(statistic, place := Place("", when))
         is_other = like_for_like and cell and cell.result and place not in statistic.like_for_like
-        columns[cells.headed(when, tr("Estimate (95% CI)"))] = _with_n(cell) + (
+        columns[cells.headed(when, tr("Estimate (95% CI)"))] = cells.marked(cell) + (
             f" {ALL_SITES}" if is_other else ""
         )
     return columns | cells.change(statistic, _last(result))
@@ -118,7 +118,10 @@ def _columns(result: SurveyShares, statistic: Statistic, *, like_for_like: bool 
 
 def _questions(result: SurveyShares) -> list[list[Statistic]]:
     """Everything that is compared in the whole sample, once: an indicator that repeats an outcome is left out."""
-    questions = list(cells.main_questions(result))
+    questions = [
+        [statistic for statistic in question if statistic.quantity != "median"]  # it has no difference
+        for question in cells.main_questions(result)
+    ]
     if result.cascade and result.has("tests_differ"):
         questions += [[step] for step in result.cascade.reported.values()]
     given = [_columns(result, statistic) for question in questions for statistic in question]
@@ -166,10 +169,11 @@ def change(result: SurveyShares) -> None:
         reference=0,
         point=sentence(result) or tr("No overall change can be given."),
     )
-    notes = cells.basis(result)
-    notes.append(
-        tr("Differences are {later} minus {earlier}, in percentage points for proportions.", **values)
-    )
+    basis, meaning_of_n = cells.basis(result)
+    notes = [
+        basis,
+        tr("Differences are {later} minus {earlier}, in percentage points for proportions.", **values),
+    ]
     questions = _questions(result)
     statistics = [statistic for question in questions for statistic in question]
     like_for_like = any(statistic.like_for_like for statistic in (first.main, *statistics))
@@ -181,7 +185,7 @@ def change(result: SurveyShares) -> None:
         )
     if len(sites) > 1:
         caption = tr("{indicator} by site and {by}", by=tr("survey round"), **values)
-        cells.table(_site_rows(result, first.main), caption, notes)
+        cells.table(_site_rows(result, first.main), caption, [*notes, meaning_of_n])
     columns = partial(_columns, result, like_for_like=like_for_like)
     rows = [
         row
@@ -191,6 +195,7 @@ def change(result: SurveyShares) -> None:
     caption = tr("{indicator} by {by}", indicator=tr("Indicators"), by=tr("survey round"))
     if like_for_like:
         caption = tr("{sentence}, at the sites surveyed in both rounds.", sentence=caption).removesuffix(".")
+    notes.append(tr("The workbook gives the N of each indicator, by site and round."))
     if any(value.endswith(ALL_SITES) for row in rows for value in row.values()):
         notes.append(f"{ALL_SITES} {tr('All sites surveyed in that round.')}")
     if changes := _clear_changes(result, statistics):
