@@ -151,7 +151,7 @@ def test_the_counts_beside_a_withheld_step_do_not_give_it_back(write):
     assert 85 < out.sent_results["cascade", "", "suppressed"][1] < 97.5
     assert out.sent_results["viral_suppression", "", ""][0] == 78
     monitoring = reader.frame(out.tables["Global AIDS Monitoring"])
-    assert monitoring["Numerator"].tolist() == [100, "withheld", "withheld"]
+    assert monitoring["Numerator"].tolist() == [100, "withheld", "withheld", "withheld"]
 
 
 def test_a_woman_without_an_age_joins_the_largest_group(write):

@@ -145,10 +145,15 @@ def test_sites_are_compared_by_a_test_and_not_by_overlap(analyse, with_hiv, by_c
     by_site = result.outcomes[0].by_site
     assert by_site["South"].lower < by_site["North"].upper
     assert ("could be due to chance" in show.answer(result).sentences[0]) == by_chance
-    charts = [
-        part for part in show.report(result).results.parts if "Chart: HIV prevalence by site" in str(part)
-    ]
-    assert not charts and "HIV prevalence by site" in str(show.answer(result).chart)
+
+
+def test_the_figure_by_site_is_not_repeated_unless_the_first_leaves_sites_out(analyse):
+    def charts(sites):
+        report = show.report(analyse(*(participants(site) for site in sites)))
+        return re.findall(r"Chart: (?:Figure \d+\. )?HIV prevalence (by site|at the highest)", str(report))
+
+    assert charts("AB") == ["by site"]
+    assert charts("ABCDEFG") == ["at the highest", "by site"]
 
 
 @pytest.mark.parametrize(
