@@ -110,3 +110,26 @@ def test_the_french_page_names_real_controls_and_columns():
     assert len(named) > 8 and [own for own in named if not any(f.startswith(own) for _, f in PAIRS)] == []
     columns = re.findall(r"(?m)^\| (.+?) \|", steps)[1:]
     assert len(columns) == 11 and set(columns) <= {french.aliases(ours)[0] for ours in french._COLUMNS}
+
+
+# These hold the methods that are about sex work, or say why one is left out or what is borrowed from it.
+OF_SEX_WORK = re.compile(
+    r"programme|markov|two_clocks|^data/|^chapters/|populations|/labels|declaring/shared|template_sheets"
+    r"|analyses/(brief|incidence)/|cautions/(brief|incidence|recency|settings|size|sites|national)\b"
+    r"|display/brief/country|assumed_trend|by_age|age_prevalence|size/enumeration|local_size"
+    r"|tables/survey|survey/participants"
+)
+
+
+def test_no_shared_message_speaks_of_women_in_either_language():
+    gendered = re.compile(
+        r"\b(wom[ae]n|she|her|sex work\w*|femmes?|participantes?|professionnelles? du|recruteuses?)\b", re.I
+    )
+    shared = [
+        message
+        for message in list(translations.read("fr"))[1:]
+        if not any(OF_SEX_WORK.search(file) for file, _ in message.locations)
+    ]
+    assert len(shared) > 1500
+    texts = (text for m in shared for text in (*translations.forms(m.id), *translations.forms(m.string)))
+    assert [text for text in texts if gendered.search(re.sub(r"\{.*?\}|`.*?`", "", text))] == []
