@@ -33,13 +33,12 @@ def english_in(lines, *, hers=""):
 
 
 def said_by(parts):
-    """Every text of a report's parts, with those that its charts draw. Parameters' values are to be typed."""
+    """Every text of a report's parts, with those that its charts draw."""
     for part in parts:
         body = part.get("body", [])
-        body = [row[2:] for row in body] if part.get("title") == "Paramètres" else body
-        if part.get("title") == "Colonnes":  # what each is used as, without her own names for them
-            body = [[use.split(":", 1)[1] for use in row[1].split(";")] for row in body]
-        yield from texts([part.get("title"), part.get("items"), part.get("head"), body])
+        if part.get("title") == "Variables":  # what each is used as, without her own names for them
+            body = [[use.partition(":")[2] for use in row[1].split(";")] for row in body]
+        yield from texts([part.get(field) for field in ("title", "items", "head", "notes")] + [body])
         spec = part.get("spec", {})
         yield from texts([spec.get("description"), spec.get("datasets"), spec.get("usermeta")])
         yield from texts([param["bind"]["name"] for param in spec.get("params", [])])

@@ -238,7 +238,7 @@ def test_minus_one_is_not_called_a_real_value(saved):
     ("chapter", "columns", "said"),
     [
         ("south-africa-incidence", ["hiv", "odn"], "the ODn and the viral load"),
-        ("country-brief", ["id", "recruiter_id", "network_size", "hiv"], "At the site surveyed"),
+        ("country-brief", ["id", "recruiter_id", "network_size", "hiv"], "HIV prevalence: the site surveyed"),
     ],
 )
 def test_what_an_answer_lacks_is_said_in_words(chapter, columns, said, saved):

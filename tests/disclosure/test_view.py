@@ -166,7 +166,7 @@ def test_a_woman_without_an_age_joins_the_largest_group(write):
 
 def test_the_assays_sliders_are_made_from_rounded_numbers():
     out = quick_run("south-africa-incidence")
-    spec = next(p["spec"] for p in out.report if p["kind"] == "figure" and "the recency test" in p["title"])
+    spec = next(p["spec"] for p in out.report if p["kind"] == "figure" and "params" in p["spec"])
     rate, prevalence = (out.sent_results[name, "", ""][0] for name in ("incidence_recency", "hiv_prevalence"))
     odds = prevalence / (100 - prevalence)
     recent = rate / 100 * (145 - 0.005 * 730.5) / 365.25 / odds + 0.005

@@ -10,6 +10,8 @@ from kpnb.app.form.wording import without_typing_advice
 from kpnb.book import root
 from kpnb.cautions import Caution, Weight
 from kpnb.display import headline, rounding, text
+from kpnb.cautions.catalogue import KINDS
+from kpnb.display.page import without_tasks
 from kpnb.inputs.values import french
 from kpnb.language import long_date, lookup, speaking, tr, trn
 from kpnb.methods import Estimate
@@ -22,9 +24,8 @@ from tests.french import english_in, said_by, texts
 
 CATALOGUE = translations.read("fr")
 PAIRS = [pair for m in list(CATALOGUE)[1:] for pair in zip(forms(m.id), forms(m.string), strict=True)]
-IN_HER_FILES = (
-    "Round City Town Border Growth point fixed mobile Street Lodge teachers nurses widowers twins new mothers"
-)
+IN_HER_FILES = "Round City Town Border Growth point fixed mobile Street Lodge teachers nurses widowers twins new mothers violence"
+    " aware"  # a column that the workbook lists
 
 
 def test_every_message_has_its_french():
@@ -133,3 +134,10 @@ def test_no_shared_message_speaks_of_women_in_either_language():
     assert len(shared) > 1500
     texts = (text for m in shared for text in (*translations.forms(m.id), *translations.forms(m.string)))
     assert [text for text in texts if gendered.search(re.sub(r"\{.*?\}|`.*?`", "", text))] == []
+
+
+def test_a_caution_that_is_sent_loses_its_task_in_both_languages():
+    cautions = {kind.message for kind in KINDS.values()}
+    pairs = [(english, french) for english, french in PAIRS if english in cautions]
+    assert sum(without_tasks(english) != english for english, _ in pairs) > 50
+    assert [pair for pair in pairs if len({without_tasks(text) == text for text in pair}) > 1] == []

@@ -94,11 +94,11 @@ def test_thin_tables_give_a_rate_within_its_interval_or_none(rows):
 
 @pytest.mark.parametrize(
     ("before", "after", "words"),
-    [(0.10, 0.01, "seems to fall"), (0.02, 0.09, "seems to rise"), (0.06, 0.06, "")],
+    [(0.10, 0.01, "appears to fall"), (0.02, 0.09, "appears to rise"), (0.06, 0.06, "")],
 )
 def test_the_first_screen_says_when_its_rate_is_an_average(write, before, after, words):
     path = write(as_counts(exact_table(before, after, 200)).to_csv(index=False))
     run = run_question("zimbabwe-incidence", prevalence=path, n_boot=50)
     lead = run.record["findings"][0]
-    assert words in lead and ("on average" in lead) == bool(words)
+    assert words in lead and ("mean HIV incidence" in lead) == bool(words)
     assert ("two hazards" in run.results["incidence_by_age_smooth", "", "18-39"][-1]) == bool(words)

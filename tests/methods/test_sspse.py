@@ -57,5 +57,5 @@ def test_one_wild_answer_does_not_decide():
 
 
 def test_a_guess_must_be_above_the_sample():
-    with pytest.raises(Refusal, match=r"above the number of women surveyed \(110\)"):
+    with pytest.raises(Refusal, match=r"above the number of people surveyed \(110\)"):
         methods.sspse([5] * 100, 110, seeds=10)

@@ -39,4 +39,4 @@ def test_the_beans_by_hand_and_on_the_upload_page(row, write):
     a, b, c, estimate = map(int, row[1:5])
     assert estimate == round((a + 1) * (b + 1) / (c + 1) - 1)
     typed = write(f"capture_1,capture_2,count\n1,1,{c}\n1,0,{a - c}\n0,1,{b - c}\n")
-    assert f"{row[5]} women" in run_question("manicaland-guidelines", captures=typed).at("answer")
+    assert f"is {row[5]}" in run_question("manicaland-guidelines", captures=typed).at("answer")

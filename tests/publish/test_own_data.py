@@ -205,10 +205,10 @@ def test_a_report_does_not_claim_what_a_tiny_survey_cannot_show(write):
     survey = practice("survey").head(14).assign(survey=["2019"] * 12 + ["2023"] * 2, odn=3.0)
     options = {"survey": write(survey.to_csv(index=False)), "n_boot": 100}
     concerns = run_question("rds-survey", **options).at("concerns")
-    assert "too small to check" in concerns and "holds 2 surveys" in concerns
-    assert "infections is withheld" in run_question("south-africa-incidence", **options).at("answer")
+    assert "too small to check" in concerns and "pools 2 survey rounds" in concerns
+    assert "incidence is withheld" in run_question("south-africa-incidence", **options).at("answer")
     write(practice("survey").head(100).assign(odn=3.0).to_csv(index=False))
-    assert "infections is not measurable" in run_question("south-africa-incidence", **options).at("answer")
+    assert "incidence is not measurable" in run_question("south-africa-incidence", **options).at("answer")
 
 
 @pytest.mark.slow

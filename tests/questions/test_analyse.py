@@ -84,7 +84,7 @@ def test_save_writes_a_runs_files_even_once_the_survey_is_gone(tmp_path):
             "figures",
         }
     page = (out / "report.html").read_text("utf-8")
-    assert "Mon enquête" in page and 'lang="fr"' in page and "<td>utf-8</td>" in page
+    assert "Mon enquête" in page and 'lang="fr"' in page and "Fichiers lus" in page
     assert (out / "private/checks.html").exists() and not list(out.glob("*.ipynb"))
     assert (out / "notes.txt").read_text("utf-8") == "mine"
 
