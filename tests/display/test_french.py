@@ -9,8 +9,8 @@ import pytest
 from kpnb.app.form.wording import without_typing_advice
 from kpnb.book import root
 from kpnb.cautions import Caution, Weight
-from kpnb.display import headline, rounding, text
 from kpnb.cautions.catalogue import KINDS
+from kpnb.display import headline, rounding, text
 from kpnb.display.page import without_tasks
 from kpnb.inputs.values import french
 from kpnb.language import long_date, lookup, speaking, tr, trn
@@ -24,8 +24,7 @@ from tests.french import english_in, said_by, texts
 
 CATALOGUE = translations.read("fr")
 PAIRS = [pair for m in list(CATALOGUE)[1:] for pair in zip(forms(m.id), forms(m.string), strict=True)]
-IN_HER_FILES = "Round City Town Border Growth point fixed mobile Street Lodge teachers nurses widowers twins new mothers violence"
-    " aware"  # a column that the workbook lists
+IN_HER_FILES = "Round City Town Border Growth point fixed mobile Street Lodge teachers nurses widowers twins new mothers violence aware"
 
 
 def test_every_message_has_its_french():

@@ -13,7 +13,7 @@ from kpnb.methods import Estimate
 
 INDICATORS = {
     "hiv": mark("HIV prevalence"),
-    "aware": mark("Knowledge of HIV status"),
+    "aware": mark("Aware of HIV status"),
     "on_art": mark("Treatment coverage"),
     "suppressed": mark("Viral load suppression"),
 }
@@ -83,7 +83,7 @@ def between_rounds(result: CountryBrief) -> None:
     if change.differences.get("on_art"):
         notes.append(
             tr(
-                "Knowledge, treatment and suppression are among HIV-positive {population}.",
+                "Awareness, treatment and suppression are among HIV-positive {population}.",
                 population=result.key_population.name,
             )
         )
