@@ -39,7 +39,7 @@ NO_RECRUITMENT_WITHIN_CHAINS = replace(
 )
 
 _BOTTLENECK = mark(
-    "In {sites}, {outcome} differed between recruitment chains by more than chance, which suggests separate social groups (a bottleneck)."
+    "In {sites}, {outcome} differed between recruitment chains by more than expected by chance, which suggests separate social groups (a bottleneck)."
 )
 BOTTLENECK = CautionKind(
     "bottleneck",

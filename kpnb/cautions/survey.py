@@ -241,7 +241,9 @@ SITES_DIFFER = CautionKind(
     _SITES_DIFFER,
     Advice(
         _SITES_DIFFER,
-        mark("A total for all sites may be higher or lower in one round because its sites differ."),
+        mark(
+            "The rounds' all-site estimates are not directly comparable: either may be higher or lower because of its sites."
+        ),
         mark("Quote the change that this report gives, which compares the same sites."),
     ),
 )

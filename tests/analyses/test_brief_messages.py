@@ -75,7 +75,7 @@ def test_the_trend_is_the_survey_questions():
     women = two_rounds()
     ours, theirs = brief(survey=women), kpnb.analyse("survey", survey=women, n_boot=100)
     changes = {name: row for name, row in ours.rows.items() if name[0] == "difference"}
-    assert len(changes) == 4 and changes == {name: theirs.rows[name] for name in changes}
+    assert len(changes) == 5 and changes == {name: theirs.rows[name] for name in changes}
     for name in changes:
         sent = reports.to_send(theirs).rows[name]
         assert reports.to_send(ours).rows[name] == sent and rounding.plain(sent) in two_pages(ours)
@@ -83,6 +83,23 @@ def test_the_trend_is_the_survey_questions():
         "At the 5 sites surveyed in both 2021 and 2024"
     )
     assert "the 5 sites surveyed in both" in two_pages(ours) and "Trend" not in two_pages(usual())
+
+
+@pytest.mark.parametrize(("suppressed", "is_named"), [(240, True), (360, False)])
+def test_a_fall_in_suppression_on_treatment_is_a_key_message(suppressed, is_named):
+    """Of 400 on treatment, 360 were suppressed. With 240 that is a fall of 30 points."""
+    at = np.arange(1000)
+    rounds = [
+        pd.DataFrame({"hiv": at < 500, "aware": at < 450, "on_art": at < 400}).astype(int)
+        .assign(viral_load=np.where(at < number, 500, 50_000), survey=year)
+        for year, number in ((2021, 360), (2024, suppressed))
+    ]  # fmt: skip
+    survey = pd.concat(rounds, ignore_index=True)
+    survey.loc[survey["hiv"] == 0, ["aware", "on_art", "viral_load"]] = np.nan
+    messages = " ".join(key_messages(brief(survey=survey, weights="none", **SURVEY_ONLY)))
+    assert "treatment coverage did not clearly change" in messages
+    assert ("suppression among those on treatment fell by 30 percentage" in messages) == is_named
+    assert ("suppression" in messages) == is_named
 
 
 def test_a_site_from_an_older_round_is_named_with_its_year():
@@ -97,9 +114,10 @@ def test_a_site_from_an_older_round_is_named_with_its_year():
 def test_the_programme_says_what_it_is_whose_infections_it_averts_and_at_what_prices():
     message = key_messages(usual())[-1]
     assert (
-        "10 percentage points higher" in message and "among sex workers, clients and other adults" in message
+        "with clients by 10 percentage points" in message
+        and "among sex workers, clients and other adults" in message
     )
-    assert message.endswith("This ranking uses example prices.")
+    assert message.endswith("are not suitable for budgeting.")
     assert "(example prices, in US dollars)" in two_pages(usual())
 
 

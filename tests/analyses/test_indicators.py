@@ -54,9 +54,9 @@ def test_art_coverage_is_self_reported_with_the_adjusted_share_beside_it(survey)
     assert art.loc[SELF_REPORTED].tolist() == [100, 200, 50, ""]
     assert art.loc[ADJUSTED].tolist() == [130, 200, 65, "For comparison only"]
     assert shares(out.sent_results)["on_art_reported"] == 50
-    assert '(self-report or blood test)", "200", "65%"' in out.at("table") and "(self-report)" not in out.at(
+    assert '(self-report or blood test), among those with HIV", "200", "65%"' in out.at(
         "table"
-    )
+    ) and "(self-report)" not in out.at("table")
 
 
 def test_without_blood_tests_one_art_coverage_is_shown(survey):

@@ -12,12 +12,16 @@ from kpnb.errors import Refusal
 from kpnb.inputs.matching.table import Table
 from kpnb.methods import Contrast, Place
 
+SUPPRESSED_ON_ART = "suppressed_on_art"
+_GROUPS = {"hiv": "hiv=positive", SUPPRESSED_ON_ART: "cascade=suppressed"}
+
 
 @dataclass(frozen=True, repr=False)
 class RoundChange:
     """The later round less the earlier, in percentage points, at the `sites` that both surveyed.
 
     `differences` holds `hiv`, and each step of the cascade that can be compared, as a share of all with HIV.
+    It has suppression among those on treatment too, in which a rise in treatment could hide a fall.
     """
 
     earlier: str
@@ -30,7 +34,11 @@ class RoundChange:
     def of(cls, shares: SurveyShares) -> "RoundChange":
         """The change in a survey of several rounds, whose first outcome is HIV."""
         *_, earlier, later = shares.by_round
-        statistics = {"hiv": shares.outcomes[0].main} | (shares.cascade.overall if shares.cascade else {})
+        statistics = {"hiv": shares.outcomes[0].main}
+        if cascade := shares.cascade:
+            statistics |= cascade.overall
+            if "suppressed" in cascade.steps:
+                statistics[SUPPRESSED_ON_ART] = cascade.steps["suppressed"]
         contrast = Contrast(Place("", later), Place("", earlier))
         gaps = {name: statistic.gap(contrast) for name, statistic in statistics.items()}
         in_both = [site for site in shares.by_round[later] if site and site in shares.by_round[earlier]]
@@ -54,6 +62,6 @@ def round_change(survey: Table, ledger: Ledger, **options: Any) -> RoundChange |
         return None
     change = RoundChange.of(shares)
     for name, difference in change.differences.items():
-        indicator = "hiv=positive" if name == "hiv" else f"cascade_overall={name}"
+        indicator = _GROUPS.get(name, f"cascade_overall={name}")
         ledger.add("difference", difference, group=f"{indicator}; survey={change.later} vs {change.earlier}")
     return change

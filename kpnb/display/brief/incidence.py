@@ -29,11 +29,11 @@ def _trend_taken(incidence: SiteIncidence) -> str:
     """The trend that moved the rate, in a director's words."""
     if incidence.trend is None:
         return tr(
-            "The rate is assumed to have fallen by about {fall:g}% a year.",
+            "The estimate assumes a past fall of about {fall:g}% a year, which was not measured.",
             fall=-100 * defaults.USUAL_TREND,
         )
     return tr(
-        "The rate is assumed to have changed by {change:+g}% a year.",
+        "The estimate assumes a past change of {change:+g}% a year.",
         change=round(100 * Trend.of(incidence.trend).value, 6),
     )
 

@@ -75,12 +75,12 @@ def _meaning(model: Programme, package: str) -> str:
     levers = model.packages.levers[package]
     if package == "condoms":
         return tr(
-            "{points:g} percentage points higher with clients",
+            "raising use with clients by {points:g} percentage points",
             points=round(100 * levers.condom_change_sex_work, 6),
         )
     if package == "care":
         return tr(
-            "the testing rate multiplied by {testing:g}, and the rate of starting treatment by {treatment:g}",
+            "a {testing:g}-fold rate of testing and a {treatment:g}-fold rate of starting treatment",
             testing=levers.fsw_testing_factor,
             treatment=levers.fsw_treatment_factor,
         )
@@ -117,11 +117,11 @@ def programme_sentence(result: CountryBrief) -> str:
     package = best[0] if ranked_by_cost else most_effective(model.packages)
     if not ranked_by_cost:
         message = mark(
-            "Of the four single programmes modelled, {programme} ({meaning}) would avert the most infections: about {infections} from {first} to {last}, among sex workers, clients and other adults. The prices available cannot tell which is the best value."
+            "Of the four single programmes modelled, {programme} ({meaning}) would avert the most infections: about {infections} over {years} years, among sex workers, clients and other adults. The prices available cannot tell which is the best value."
         )
     elif len(best) == 1:
         message = mark(
-            "Of the four single programmes modelled, {programme} ({meaning}) has the lowest cost per infection averted. From {first} to {last}, it would avert about {infections} infections among sex workers, clients and other adults."
+            "Of the four single programmes modelled, {programme} ({meaning}) has the lowest cost per infection averted. Over {years} years, it would avert about {infections} infections among sex workers, clients and other adults."
         )
     else:
         message = mark(
@@ -133,11 +133,10 @@ def programme_sentence(result: CountryBrief) -> str:
         meaning=_meaning(model, package),
         programmes=in_turn(map(_name, best)),
         infections=rounding.plain(model.packages.results[package]["infections_averted"]),
-        first=model.years[0],
-        last=model.years[1],
+        years=model.years[1] - model.years[0],
     )
     if ranked_by_cost and _has_example_prices(model):
-        return f"{sentence} {tr('This ranking uses example prices.')}"
+        return f"{sentence} {tr('The prices are examples, and are not suitable for budgeting.')}"
     return sentence
 
 
@@ -174,7 +173,9 @@ def programmes(result: CountryBrief) -> None:
     if result.hiv and result.hiv.incidence.trend:
         trend = tr("It assumes that the yearly change in new infections continues.")
     else:
-        trend = tr("The effects are overstated if infections would fall anyway.")
+        trend = tr(
+            "It assumes a steady epidemic, so it overstates the effects if infections would fall anyway."
+        )
     about_the_model = tr(
         "A model compares each programme for sex workers with current services, and counts the infections averted among all adults. Many of its inputs are from other countries."
     )
@@ -194,13 +195,13 @@ def programmes(result: CountryBrief) -> None:
         for name, outcomes in choices.items()
     ]
     title = (
-        mark("Modelled effect and cost of each programme, {first} to {last} ({currency})")
+        mark("Modelled effect and cost over {years} years from {first} ({currency})")
         if result.priced
-        else mark("Modelled effect of each programme, {first} to {last}")
+        else mark("Modelled effect over {years} years from {first}")
     )
     notes = _definitions(result, model, has_own_plan=len(choices) > len(NAMES))
     currency = _currency(model)
     if result.priced and model.money.example:
         currency = tr("example prices, in {currency}", currency=currency)
-    caption = tr(title, first=first, last=last, currency=currency)
+    caption = tr(title, first=first, years=last - first, currency=currency)
     display(text.table_block(pd.DataFrame(rows), caption, notes=notes))

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from kpnb.analyses.brief.country import CountryBrief
-from kpnb.analyses.brief.rounds import RoundChange
+from kpnb.analyses.brief.rounds import SUPPRESSED_ON_ART, RoundChange
 from kpnb.analyses.survey.tables import excludes_zero
 from kpnb.display import rounding, text
 from kpnb.display.section import display, section
@@ -15,9 +15,14 @@ INDICATORS = {
     "hiv": mark("HIV prevalence"),
     "aware": mark("Aware of HIV status"),
     "on_art": mark("Treatment coverage"),
-    "suppressed": mark("Viral load suppression"),
+    "suppressed": mark("Viral load suppression, among all with HIV"),
+    SUPPRESSED_ON_ART: mark("Viral load suppression, among those on treatment"),
 }
-_CLAUSES = {"hiv": mark("HIV prevalence {moved}"), "on_art": mark("treatment coverage {moved}")}
+_CLAUSES = {
+    "hiv": mark("HIV prevalence {moved}"),
+    "on_art": mark("treatment coverage {moved}"),
+    SUPPRESSED_ON_ART: mark("viral load suppression among those on treatment {moved}"),
+}
 
 
 def _change_of(result: CountryBrief) -> RoundChange | None:
@@ -32,6 +37,8 @@ def trend_sentence(result: CountryBrief) -> str:
     for name, clause in _CLAUSES.items():
         if not (gap := change.differences.get(name)):
             continue
+        if name == SUPPRESSED_ON_ART and not (excludes_zero(gap) and gap.value < 0):
+            continue  # only a clear fall needs the director's attention
         if not excludes_zero(gap):
             message = mark("did not clearly change")
         elif gap.value > 0:
@@ -42,7 +49,9 @@ def trend_sentence(result: CountryBrief) -> str:
         clauses.append(tr(clause, moved=tr(message, points=points)))
     if not clauses:
         return ""
-    values = {"earlier": change.earlier, "later": change.later, "changes": all_of(clauses)}
+    *others, last = clauses
+    changes = all_of([", ".join(others), last]) if others else last
+    values = {"earlier": change.earlier, "later": change.later, "changes": changes}
     if not change.sites:
         return tr("In the area surveyed in both {earlier} and {later}, {changes}.", **values)
     return trn(
@@ -83,7 +92,7 @@ def between_rounds(result: CountryBrief) -> None:
     if change.differences.get("on_art"):
         notes.append(
             tr(
-                "Awareness, treatment and suppression are among HIV-positive {population}.",
+                "Awareness and treatment are among {population} with HIV.",
                 population=result.key_population.name,
             )
         )

@@ -210,7 +210,7 @@ def basis(result: SurveyShares, *, totals: bool = True) -> list[str]:
         weighting = tr("Estimates are RDS-weighted.")
     return [
         f"{weighting} {pooling(result) if totals else ''}".strip(),
-        tr("N is the number of participants with an answer or a test result."),
+        tr("N is the unweighted number of participants with an answer or a test result."),
     ]
 
 

@@ -25,8 +25,8 @@ _NAMES = {
     ("cascade_overall", "suppressed"): mark("On ART and virally suppressed, among those with HIV"),
     ("viral_suppression", ""): mark("Viral load suppression, among those with HIV"),
     **{("indicator", indicator.name): indicator.label for indicator in INDICATORS},
-    ("indicator", "on_art"): mark("On ART, among those with HIV (self-report or blood test)"),
-    ("indicator", "on_art_reported"): mark("On ART, among those with HIV (self-report)"),
+    ("indicator", "on_art"): mark("On ART (self-report or blood test), among those with HIV"),
+    ("indicator", "on_art_reported"): mark("On ART (self-report), among those with HIV"),
     ("cascade_reported", "suppressed"): mark("Viral load suppression, among those reporting ART"),
 }
 

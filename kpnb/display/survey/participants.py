@@ -7,7 +7,7 @@ from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.analyses.survey.tables import Cell, Statistic
 from kpnb.display import headline, text
 from kpnb.display.section import section
-from kpnb.language import numeral, tr
+from kpnb.language import numeral, tr, trn
 from kpnb.methods import Place
 
 from . import cells
@@ -82,6 +82,14 @@ def _unweighted(statistic: Statistic, cell: Cell, *, weighted: bool) -> str:
     return number if cell.answers == Withheld.short else f"{number} ({cells.denominator(cell)})"
 
 
+def _round_heading(result: SurveyShares, when: str) -> str:
+    """A round's name, with its number of sites if the rounds had different ones."""
+    sites = {name: sample.keys() - {"", *result.left_out} for name, sample in result.by_round.items()}
+    if all(of_round == sites[when] for of_round in sites.values()):
+        return when
+    return trn("{round} (one site)", "{round} ({n} sites)", len(sites[when]), round=when)
+
+
 def _columns(result: SurveyShares, statistic: Statistic) -> cells.Row:
     """A characteristic in each of the last two rounds: as it is in the sample, and as it is estimated."""
     weighted = result.weights != "none"
@@ -92,7 +100,8 @@ def _columns(result: SurveyShares, statistic: Statistic) -> cells.Row:
     for when in list(result.by_round)[-2:] or [""]:
         cell = statistic.cells.get(Place("", when))
         plain = _unweighted(statistic, cell, weighted=weighted) if cell else ""
-        row |= {cells.headed(when, heads[0]): plain, cells.headed(when, heads[1]): cells.marked(cell)}
+        group = _round_heading(result, when)
+        row |= {cells.headed(group, heads[0]): plain, cells.headed(group, heads[1]): cells.marked(cell)}
     return row
 
 
