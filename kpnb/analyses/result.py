@@ -12,7 +12,7 @@ from kpnb.cautions.brief import is_about_unusable
 from kpnb.cautions.files import EXAMPLE_VALUES, MANY_WITHOUT_ANSWER
 from kpnb.cautions.sites import STUDIES_LEFT_OUT, STUDIES_WITHOUT_SHARE
 from kpnb.inputs.matching.table import Table
-from kpnb.language import numeral
+from kpnb.language import numeral, tr
 from kpnb.methods import Estimate
 from kpnb.populations import FSW, KeyPopulation
 
@@ -27,8 +27,17 @@ Name = tuple[str, str, str]  # a result's quantity, site and group
 Rows = dict[Name, Estimate | Withheld]
 
 
+def _with_value(name: str, value: float) -> str:
+    """A setting and its value. A report that is sent drops a name in brackets."""
+    if name == "mdri_days":
+        return f"{tr('MDRI {days:g} days', days=value)} (`{name}`)"
+    if name == "frr":
+        return f"FRR {tr('{number}%', number=numeral(100 * value, 'g'))} (`{name}`)"
+    return f"{name} = {numeral(value, 'g')}"
+
+
 def _listed(names: Collection[str], values: dict[str, float]) -> str:
-    return ", ".join(f"{name} = {numeral(value, 'g')}" for name, value in values.items() if name in names)
+    return ", ".join(_with_value(name, value) for name, value in values.items() if name in names)
 
 
 def _precedence(caution: str) -> tuple[Weight, bool]:

@@ -117,7 +117,7 @@ OUTSIDE_BANDS = CautionKind(
     "outside_bands",
     Weight.NOTE,
     mark(
-        "The incidence fitted to all bands together lies outside the rates of the single bands. A step in prevalence from one band to the next counts only in the fit to all, so the two are not comparable."
+        "Overall incidence estimated from prevalence is outside the range of the estimates by age or duration group. Only the overall estimate uses the differences in prevalence between groups, so they are not comparable."
     ),
 )
 

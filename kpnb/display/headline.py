@@ -53,7 +53,7 @@ def interval_meaning() -> str:
 def national_interval_meaning() -> str:
     """What the ranges of a national figure are."""
     return tr(
-        "Ranges in brackets are 95% credible intervals (CI). They allow for differences between places, but assume that the sites studied are typical."
+        "Ranges in brackets (95% CI) are credible intervals for modelled estimates, and confidence intervals for a single survey or study. National estimates allow for differences between places, but assume that the sites studied are typical."
     )
 
 

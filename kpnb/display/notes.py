@@ -7,12 +7,13 @@ from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import records
 from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.result import Rows
-from kpnb.cautions import Weight, weight_of
+from kpnb.cautions import Caution, Weight, weight_of
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import in_turn, listing
 from kpnb.language import mark, spoken, tr, trn
 
 from . import headline
+from .advice import advice
 from .page import without_tasks
 from .text import reworded
 
@@ -33,6 +34,23 @@ def _why_withheld(to_send: bool) -> str:
     )
 
 
+def _may_be_subgroup(group: str) -> bool:
+    """Whether a result's group may be only some of a site's participants. A round is all of them.
+
+    >>> [_may_be_subgroup(group) for group in ("age_group=<25", "aware; age_group=<25", "hiv=positive; survey=2026")]
+    [True, True, False]
+    """
+    parts = group.removeprefix("hiv=positive").split("; ")
+    return any("=" in part and not part.startswith("survey=") for part in parts)
+
+
+def _as_sent(note: str) -> str:
+    """A caution without the analyst's tasks. One that lists settings as they are typed gives way to its advice's words."""
+    if isinstance(note, Caution) and note.advice and " = " in note.values.get("inputs", ""):
+        return note.within("{kept}", kept=advice(note).problem)
+    return without_tasks(note)
+
+
 def caution_lines(
     files: Iterable[Table], rows: Rows, checks: Iterable[str], *, to_send: bool = False
 ) -> list[str]:
@@ -44,7 +62,7 @@ def caution_lines(
     sites: dict[str, list[str]] = {}
     for (quantity, site, group), result in rows.items():
         for note in result.cautions if result else ():
-            sites.setdefault(note, []).append(site)
+            sites.setdefault(note, []).append("" if _may_be_subgroup(group) else site)
             carriers.setdefault(note, {}).setdefault(quantity.replace("_", " "), []).append(
                 f"{site} {group}".strip()
             )
@@ -73,7 +91,7 @@ def caution_lines(
             named = [places, listed] if places and not in_words else [listed]
         if weight_of(note) > Weight.ROUTINE:
             message = mark("{caution} (Applies to {results}.)")
-            said = without_tasks(note) if to_send else note
+            said = _as_sent(note) if to_send else note
             lines.append(reworded(said, message, results=in_turn(named)) if named else said)
     if not to_send and any(re.match(r"[=+@-]", part) for name in rows for part in name):
         lines.append(

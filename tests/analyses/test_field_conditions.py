@@ -65,7 +65,7 @@ def test_a_hazard_outside_its_bands_is_explained_beside_it(write):
     counts = pd.DataFrame({"age": ages, "tested": 200, "positive": np.rint(-200 * np.expm1(-hazard))})
     table = write(counts.to_csv(index=False))
     text = run_question("zimbabwe-incidence", prevalence=table, age_bands="18-24,30-39", n_boot=50).at("rest")
-    letter = re.search(r"\[(\w)\] The incidence fitted to all bands together lies outside", text)[1]
+    letter = re.search(r"\[(\w)\] Overall incidence estimated from prevalence is outside", text)[1]
     assert re.findall(rf'\["([\d-]+)", "[^"]*", "[^"]* \[[\w,]*{letter}[\w,]*\]"', text) == ["18-39"]
 
 

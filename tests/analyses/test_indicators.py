@@ -52,7 +52,12 @@ def test_art_coverage_is_self_reported_with_the_adjusted_share_beside_it(survey)
     assert shares(out.results) == approx({"hiv_prevalence": 50, "on_art_reported": 50, "on_art": 65})
     art = sheet(out)[["Numerator", "Denominator", "Per cent", "Reporting"]]
     assert art.loc[SELF_REPORTED].tolist() == [100, 200, 50, ""]
-    assert art.loc[ADJUSTED].tolist() == [130, 200, 65, "For comparison only"]
+    assert art.loc[ADJUSTED].tolist() == [
+        130,
+        200,
+        65,
+        "Not part of Global AIDS Monitoring, shown for comparison",
+    ]
     assert shares(out.sent_results)["on_art_reported"] == 50
     assert '(self-report or blood test), among those with HIV", "200", "65%"' in out.at(
         "table"

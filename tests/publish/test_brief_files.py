@@ -89,8 +89,10 @@ def test_the_full_report_says_what_it_and_its_tables_are_of():
         assert ": oral PrEP" in next(title for title in titles if title.startswith(start))
     paragraphs = out.report[titles.index("Data and analysis") + 1]["items"]
     assert paragraphs[-1].startswith("A Markov model")
+    assert "Condoms are assumed to be used in 68% of paid sex acts." in str(out.report)
+    assert "With oral PrEP, about" in str(out.report)
 
-    bars = {row["label"]: row["value"] for row in out.charts("largest hotspots")[0]}
+    bars = {row["label"]: row["value"] for row in out.charts("by hotspot")[0]}
     consensus = dict(out.report[titles.index("Consensus estimates by site")]["body"])
     assert consensus["Borimere"].startswith(f"{bars['Borimere']:,.0f} (")
 

@@ -127,7 +127,7 @@ def test_a_true_mdri_of_145_days_is_taken_by_every_route(in_the_notebook):
     out = run_question(
         "incidence-recency", every_cell=in_the_notebook, **COUNTS, **HABITS, mdri_days=145, frr=0.005
     )
-    assert not [caution for caution in out.record["cautions"] if "mdri_days = 145" in caution]
+    assert not [caution for caution in out.record["cautions"] if "MDRI 145 days" in caution]
     with pytest.raises(Refusal, match="`mdri_days` was not given"):
         run_question("incidence-recency", every_cell=in_the_notebook, **COUNTS, **HABITS)
 

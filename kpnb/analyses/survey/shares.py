@@ -167,10 +167,13 @@ class SurveyShares(Analysis):
 
     @property
     def sites_p_value(self) -> float | None:
-        """The p-value for differences in the first outcome between the sites that are shown."""
-        return heterogeneity_p_value(
-            [share for site, share in self.outcomes[0].by_site.items() if site and share]
-        )
+        """The p-value for differences in the first outcome between sites, from the digits that are shown."""
+        shown = []
+        for site, share in self.outcomes[0].by_site.items():
+            if site and share:
+                lower, upper = (None if limit is None else round(limit, 1) for limit in share.interval)
+                shown.append(Estimate(round(share.value, 1), lower, upper))
+        return heterogeneity_p_value(shown)
 
     @property
     def leading(self) -> list[Result]:

@@ -16,6 +16,7 @@ from kpnb.display.section import Section, section
 from kpnb.display.size import national, sites, words
 from kpnb.display.survey import weights
 from kpnb.display.survey.cascade import methods as cascade_methods
+from kpnb.display.survey.indicator_names import STEPS
 from kpnb.inputs.messages import all_of, in_turn
 from kpnb.inputs.readers.survey.participants import NO_SITE
 from kpnb.language import mark, tr, trn
@@ -25,7 +26,7 @@ from . import findings, five_answers, incidence, trend
 from .five_answers import without_lead
 from .further_studies import studies, uncertainty
 from .incidence import incidence_methods
-from .places import real_sites, short_site_name, table_of, under_site_names
+from .places import dated, real_sites, short_site_name, table_of, under_site_names
 from .programme_options import ADULTS, programmes, usable_model
 
 _TOTALS = {
@@ -40,11 +41,6 @@ _TOPICS = {
     "hiv": mark("Survey"),
     "incidence": mark("New HIV infections"),
     "programme": mark("Programme options"),
-}
-_STEPS = {
-    "aware": mark("Know their status, among those with HIV"),
-    "on_art": mark("On ART, among those aware"),
-    "suppressed": mark("Viral load suppression, among those on ART"),
 }
 
 
@@ -154,17 +150,11 @@ def answer(result: CountryBrief) -> Answer:
         )
         figures = {
             tr("Population size"): result.country.size,
+            words.share_heading(result.key_population): result.country.share_of_women(result.country.size),
             tr("HIV prevalence"): result.of("hiv_prevalence"),
             tr("On ART, among people living with HIV"): result.of("cascade_overall", group="on_art"),
             tr("HIV incidence per 100 person-years"): result.of("incidence"),
         }
-        if model := usable_model(result):
-            label = tr(
-                "Infections averted by {programme} by {last} (modelled)",
-                programme=key_findings.plan_name(model),
-                last=model.years[1],
-            )
-            figures[label] = model.of("infections_averted")
     else:
         quantity, title, axis = (
             ("size_consensus", tr("Population size by site"), tr("Number of people"))
@@ -206,14 +196,15 @@ def _site_table(
         whole = result.of(quantity, group=group)
         cells[head] = at_sites if whole is None else {tr("National"): whole, **at_sites}
     places = dict.fromkeys(place for by_place in cells.values() for place in by_place)
-    text.table(table_of(cells, places, headline.place), title, notes=notes)
+    frame = table_of(cells, places, lambda site: dated(result, site, headline.place(site)))
+    text.table(frame, title, notes=notes)
 
 
 @section
 def hiv_by_site(result: CountryBrief) -> None:
     """Prevalence, the cascade and the numbers of people, for the country and at each site."""
     shares = {tr("HIV prevalence"): ("hiv_prevalence", "")}
-    shares |= {tr(label): ("cascade", step) for step, label in _STEPS.items()}
+    shares |= {tr(label): ("cascade", step) for step, label in STEPS.items()}
     _site_table(result, tr("HIV prevalence and treatment cascade by site (95% CI)"), shares, [])
     numbers = {tr(_TOTALS[quantity]): (quantity, "") for quantity in ("living_with_hiv", "untreated")}
     note = tr("The national estimates include places that were not surveyed, so the rows do not add up.")
@@ -271,7 +262,11 @@ def _programme_results(result: CountryBrief) -> Section:
     """The programmes side by side, and then the plan's effects, costs and inputs."""
     found = programmes(result)
     if model := usable_model(result):
-        found += effects.averted(model)
+        baseline = tr(
+            "Current services in the model are not taken from the survey. Condoms are assumed to be used in {condoms:.0%} of paid sex acts. PrEP coverage starts from zero: any PrEP already in use is reflected only in current incidence.",
+            condoms=model.fit.draws.medians["condom_use_sex_work"],
+        )
+        found += Section([text.paragraphs(baseline)]) + effects.averted(model)
         if result.priced:
             found += (
                 packages.costs(model) + packages.compared(model) + packages.prices(model, with_names=False)

@@ -67,7 +67,7 @@ def incidence_methods(result: CountryBrief) -> None:
     rates = {}
     for name, rate in incidence.beside_each_other.items():
         if name == COMBINED:
-            label = mark("Combined estimate, adjusted for the assumed trend")
+            label = mark("Survey sites' combined estimate, adjusted for trend")
         elif name in incidence.used:
             label = mark("From {method}")
         else:
@@ -77,11 +77,14 @@ def incidence_methods(result: CountryBrief) -> None:
                 else mark("Check, from {method}")
             )
         rates[tr(label, method=tr(NAMES[name]))] = rate
+    point = tr("Sites are weighted by sample size, so these are not national estimates.")
+    if result.of("incidence"):
+        point += " " + tr("National estimates are modelled from the survey sites.")
     charts.points(
         rates,
         title=tr("HIV incidence at the survey sites, by method"),
         axis=tr("HIV incidence per 100 person-years"),
-        point=tr("Sites are weighted by sample size, so these are not national estimates."),
+        point=point,
         rounded=True,
     )
 

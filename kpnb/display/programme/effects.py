@@ -143,8 +143,9 @@ def averted(result: Programme) -> None:
     text.say(
         (
             tr(
-                "In the model, the number of sex workers changes by {growth:+.1f}% a year with no programme. With the programme, there are about {people} in {last}, of whom {prevalence:.0f}% have HIV and about {women} are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
+                "In the model, the number of sex workers changes by {growth:+.1f}% a year with no programme. With {programme}, there are about {people} in {last}, of whom {prevalence:.0f}% have HIV and about {women} are on PrEP. Since many stop, that takes about {starts} starts and restarts a year.",
                 last=result.years[1],
+                programme=key_findings.plan_name(result),
                 growth=100 * result.fit.draws.medians["sex_work_growth"],
                 people=rounding.value(result.reach["sex_workers"]),
                 prevalence=result.course["prevalence", "fsw", "prep"][result.years[1]].value,

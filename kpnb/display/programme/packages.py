@@ -1,11 +1,13 @@
 """What a programme costs, and which package is worth buying: the words and charts."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
+from kpnb.analyses.disclosure import Result
 from kpnb.analyses.programme.cost_effectiveness import NOTHING
 from kpnb.analyses.programme.effects import Programme
 from kpnb.display import charts, rounding, text
@@ -16,7 +18,7 @@ from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods.markov.economics import YEARS_AFTER
 
 from . import model_inputs
-from .key_findings import about_the_plan
+from .key_findings import about_the_plan, plan_name
 
 NAMES = {
     NOTHING: mark("Current services"),
@@ -30,6 +32,7 @@ NAMES = {
     "oral+condoms+care": mark("H. Combined package"),
     "injectable+condoms+care": mark("I. Combined package, injectable PrEP"),
 }
+_RATIOS = ("cost_per_infection_averted", "cost_per_daly_averted")
 SELDOM = 5  # a package that is never best in this per cent of draws gets no line
 
 
@@ -39,6 +42,13 @@ def _in(title: str, result: Programme, *, of_plan: bool = False, **values: Any) 
     currency = lookup(result.money.currency)
     unit = tr("{currency}, example prices", currency=currency) if result.money.example else currency
     return tr("{title} ({unit})", title=about_the_plan(title, result) if of_plan else title, unit=unit)
+
+
+def zero_limit(ratios: Iterable[Result]) -> list[str]:
+    """The note on a lower limit of zero, if one of these costs per infection or DALY has it."""
+    if any(ratio and ratio.lower == 0 for ratio in ratios):
+        return [tr("A lower limit of 0 means that the programme may be cost-saving.")]
+    return []
 
 
 @section
@@ -57,10 +67,12 @@ def costs(result: Programme) -> None:
             for name, quantity in figures.items()
         ],
         _in(mark("Costs to {last}, discounted"), result, of_plan=True),
+        notes=zero_limit(map(result.of, _RATIOS)),
     )
     text.say(
         tr(
-            "The programme averts about {dalys} disability-adjusted life years (DALYs), discounted.",
+            "With {programme}, about {dalys} disability-adjusted life years (DALYs) are averted, after discounting.",
+            programme=plan_name(result),
             dalys=rounding.plain(result.of("dalys_averted")),
         ),
         (
@@ -219,7 +231,8 @@ def compared(result: Programme) -> None:
     text.table(
         rows,
         _in(mark("Impact and cost of each intervention to {last}, against current services"), result),
-        notes=_dominated(result),
+        notes=_dominated(result)
+        + zero_limit(outcomes[ratio] for outcomes in packages.results.values() for ratio in _RATIOS),
     )
     if len(packages.costs["plan"]) > 1:
         _plane(result)

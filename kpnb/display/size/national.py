@@ -31,19 +31,24 @@ def how_many(result: NationalSize) -> str:
     )
 
 
+def _share_sentence(result: NationalSize) -> str:
+    """The national total as a share of its denominator, or an empty string."""
+    if not (share := result.share_of_women(result.size)):
+        return ""
+    return tr(
+        "This is {share} of the country's {total:,.0f} {denominator}.",
+        share=_written(result, share),
+        total=result.national_population,
+        denominator=result.key_population.denominator,
+    )
+
+
 def answer(result: NationalSize) -> Answer:
     """One national total, beside the largest sites that were measured."""
     size, share, places = result.size, result.share_of_women(result.size), result.hotspots
     sentences = [how_many(result)]
     if share:
-        sentences.append(
-            tr(
-                "This is {share} of the country's {total:,.0f} {denominator}.",
-                share=_written(result, share),
-                total=result.national_population,
-                denominator=result.key_population.denominator,
-            )
-        )
+        sentences.append(_share_sentence(result))
     sentences.append(
         tr(
             "The estimate assumes that {share:g}% of this population is in the listed hotspots.",
@@ -100,7 +105,8 @@ def _shared_bias(places: Hotspots) -> str:
 def estimate(result: NationalSize) -> None:
     """The one national size that a report gives."""
     places = result.hotspots
-    text.say(how_many(result), _shared_bias(places) if places and places.shared_bias else "")
+    total = f"{how_many(result)} {_share_sentence(result)}".strip()
+    text.say(total, _shared_bias(places) if places and places.shared_bias else "")
     text.cautions([result.size])
 
 
@@ -147,10 +153,12 @@ def hotspots(result: NationalSize, *, with_sizes: bool = True) -> None:
     series = ranked["measured"].map({True: tr("Measured"), False: tr("Extrapolated")})
     charts.bars(
         pd.DataFrame({"label": ranked.index, "value": ranked["size"], "series": series}),
-        title=tr("Population size in the {most} largest hotspots", most=len(ranked)),
+        title=tr("Population size at the largest hotspots")
+        if len(sizes) > MOST_BARS
+        else tr("Population size by hotspot"),
         axis=tr("Population size"),
         point=tr(
-            "Of the {listed} hotspots, {measured} were measured. Each of the others was given the median percentage of its stratum. These sizes compare hotspots, and do not add up to the national estimate.",
+            "Of the {listed} hotspots, {measured} were measured. Each of the others was given the median percentage of its stratum. The sum of these sizes can be above or below the national estimate, which is the median of a model that draws each measured size towards those of similar hotspots and adds any people outside hotspots.",
             listed=places.listed,
             measured=places.measured,
         ),

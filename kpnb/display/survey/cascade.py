@@ -121,9 +121,8 @@ def _site_tables(result: SurveyShares, care: Cascade) -> None:
             for site, place in places.items()
             if place in care.steps["aware"].cells
         ]
-        note = tr("{basis}. Each step is a percentage of the previous one.", basis=_basis(care))
         caption = tr("{indicator} by site", indicator=tr("HIV treatment cascade"))
-        cells.table(rows, cells.of_round(result, caption), [note])
+        cells.table(rows, cells.of_round(result, caption), [f"{_basis(care)}."])
     rows = [
         {
             tr("Site"): cells.site_name(result, site),

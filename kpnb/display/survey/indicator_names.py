@@ -5,22 +5,15 @@ from kpnb.inputs.tables.indicators import INDICATORS
 from kpnb.language import mark, tr
 
 STEPS = {
-    "aware": mark("Aware of HIV status"),
-    "on_art": mark("On ART"),
-    "suppressed": mark("Viral load suppression"),
-}
-_CONDITIONAL = {
     "aware": mark("Aware of HIV status, among those with HIV"),
     "on_art": mark("On ART, among those aware"),
     "suppressed": mark("Viral load suppression, among those on ART"),
 }
 _NAMES = {
     **{
-        (quantity, step): name
-        for quantity in ("cascade", "cascade_reported")
-        for step, name in _CONDITIONAL.items()
+        (quantity, step): name for quantity in ("cascade", "cascade_reported") for step, name in STEPS.items()
     },
-    ("cascade_overall", "aware"): _CONDITIONAL["aware"],
+    ("cascade_overall", "aware"): STEPS["aware"],
     ("cascade_overall", "on_art"): mark("On ART, among those with HIV"),
     ("cascade_overall", "suppressed"): mark("On ART and virally suppressed, among those with HIV"),
     ("viral_suppression", ""): mark("Viral load suppression, among those with HIV"),

@@ -10,11 +10,13 @@ from kpnb.inputs.messages import in_turn, key
 from kpnb.inputs.tables.indicators import Indicator, indicators_for
 from kpnb.inputs.tables.survey import INDICATOR_COLUMNS
 from kpnb.inputs.values import french
-from kpnb.language import tr
+from kpnb.language import mark, tr
 from kpnb.methods import Place
 
 from . import cells, sheet_cells
 from .sheet_cells import Sheet
+
+_ADDITIONAL = mark("Not part of Global AIDS Monitoring, shown for comparison")
 
 
 def _age_groups(result: SurveyShares, when: str) -> dict[str, Place]:
@@ -59,7 +61,7 @@ def _notes(result: SurveyShares) -> list[str]:
     if renamed and not result.is_to_send:
         notes.append(_listed(tr("Columns used"), renamed))
     if additional := [tr(indicator.label) for indicator in estimated if not indicator.in_registry]:
-        notes.append(_listed(tr("For comparison only"), additional))
+        notes.append(_listed(tr(_ADDITIONAL), additional))
     lacking = [
         tr(indicator.label) if result.is_to_send else f"{tr(indicator.label)} ({names})"
         for indicator, names in _lacking(result).items()
@@ -104,7 +106,7 @@ def sheet(result: SurveyShares) -> tuple[list[str], Sheet]:
             sheet_cells.count(cell.count),
             sheet_cells.count(cell.answers),
             *sheet_cells.estimate(cell),
-            "" if indicator.in_registry else tr("For comparison only"),
+            "" if indicator.in_registry else tr(_ADDITIONAL),
         ]
         for when in reversed(list(result.by_round) or [""])
         for indicator, statistic in _estimated(result).items()
@@ -126,7 +128,7 @@ def definitions(result: SurveyShares) -> tuple[list[str], Sheet]:
         [
             tr(indicator.label),
             tr(indicator.definition) if indicator.definition else "",
-            tr("UNAIDS Indicator Registry") if indicator.in_registry else tr("For comparison only"),
+            tr("UNAIDS Indicator Registry") if indicator.in_registry else tr(_ADDITIONAL),
             ", ".join(table.headers[name] for name in columns_of(indicator, table.frame))
             if indicator in estimated
             else "",

@@ -48,6 +48,19 @@ def _notes(result: SurveyShares, outcomes: list[Outcome]) -> list[str]:
     return notes
 
 
+def site_comparison(result: SurveyShares) -> list[str]:
+    """The sentence on the test of the first outcome between sites, if there is one."""
+    if (p_value := result.sites_p_value) is None:
+        return []
+    return [
+        tr(
+            "The sites shown were compared by Cochran's Q test on the logit scale ({indicator}, {p}).",
+            indicator=cells.statistic_name(result, result.outcomes[0].main),
+            p=text.p_value(p_value),
+        )
+    ]
+
+
 @section
 def first_outcome(result: SurveyShares, *, chart: bool = True) -> None:
     """A `chart` and a table of the first outcome, by site if there are several."""
@@ -79,7 +92,7 @@ def first_outcome(result: SurveyShares, *, chart: bool = True) -> None:
         point = key_findings.finding(result, first, leads=True)
         charts.points(totals, title=cells.of_round(result, title), axis=axis, point=point)
         rows = _totals(result, first)
-    notes = _notes(result, [first])
+    notes = _notes(result, [first]) + site_comparison(result)
     notes.append(
         tr(
             "A design effect of 2 means that the survey is as precise as a simple random sample of half its size."

@@ -122,6 +122,8 @@ def _questions(result: SurveyShares) -> list[list[Statistic]]:
         [statistic for statistic in question if statistic.quantity != "median"]  # it has no difference
         for question in cells.main_questions(result)
     ]
+    if result.cascade:  # awareness is the same in both forms of the cascade
+        questions += [[overall] for step, overall in result.cascade.overall.items() if step != "aware"]
     if result.cascade and result.has("tests_differ"):
         questions += [[step] for step in result.cascade.reported.values()]
     given = [_columns(result, statistic) for question in questions for statistic in question]

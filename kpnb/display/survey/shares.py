@@ -163,8 +163,7 @@ def methods(result: SurveyShares) -> list[str]:
                 "Those populations were taken as exact, and the totals stand for the surveyed sites only."
             )
         )
-    if result.sites_p_value is not None:
-        lines.append(tr("Sites were compared by Cochran's Q test on the logit scale."))
+    lines += outcomes.site_comparison(result)
     lines += [NEW_PARAGRAPH, *intervals.methods(result), NEW_PARAGRAPH, *risk_factors.methods(result)]
     return [*lines, NEW_PARAGRAPH, *cascade_methods(result.cascade), *sspse.methods(result.from_order)]
 

@@ -47,7 +47,7 @@ INDICATORS = (
     ),
     Indicator(
         "viral_suppression",
-        mark("Viral load suppression"),
+        mark("Viral load suppression, among those with HIV"),
         (*_CASCADE, "viral_load"),
         mark("Among HIV-positive participants with a viral load result, on ART or not."),
         in_registry=False,

@@ -22,11 +22,13 @@ ITEMS = {
     "prep_start": mark("Each start or restart of PrEP"),
     "treatment": mark("A year of treatment"),
     "condoms": mark("A year of condom use by one more sex worker"),
-    "testing": mark("A year of twice the testing, for a sex worker not known to have HIV"),
-    "support": mark("A year of twice as fast a start or return to treatment, for a diagnosed sex worker"),
+    "testing": mark("Doubling the HIV testing rate: yearly cost per sex worker not known to have HIV"),
+    "support": mark("Doubling the rate of starting or restarting ART: yearly cost per diagnosed sex worker"),
     "general_condoms": mark("A year of condom use by one more adult, outside sex work"),
-    "general_testing": mark("A year of twice the testing, for an adult not known to have HIV"),
-    "general_support": mark("A year of twice as fast a start, or half the failures, for a diagnosed adult"),
+    "general_testing": mark("Doubling the HIV testing rate: yearly cost per adult not known to have HIV"),
+    "general_support": mark(
+        "Doubling the rate of starting ART, or halving treatment failure: yearly cost per diagnosed adult"
+    ),
 }
 _BOUGHT_WITH = {
     "condom_change_sex_work": "condoms",

@@ -70,10 +70,17 @@ def _record_parts(record: Record) -> list[text.Block]:
     file_head = [tr("Input"), tr("File"), tr("Rows read"), tr("Note")]
     if not any(row[-1] for row in files):
         files, file_head = [row[:-1] for row in files], file_head[:-1]
+    left_out_notes = []
+    if any(entry["role"] == "survey" for entry in inputs):
+        left_out_notes.append(
+            tr(
+                "Missing answers to other questions are not listed. Each estimate leaves them out of its denominator (N)."
+            )
+        )
     tables = [
-        (tr("Files read"), file_head, files),
-        (tr("Variables"), [tr("File"), tr("Used"), tr("Not used")], _column_rows(inputs)),
-        (tr("Rows left out"), [tr("File"), tr("Reason"), tr("N")], left_out),
+        (tr("Files read"), file_head, files, []),
+        (tr("Variables"), [tr("File"), tr("Used"), tr("Not used")], _column_rows(inputs), []),
+        (tr("Rows left out"), [tr("File"), tr("Reason"), tr("N")], left_out, left_out_notes),
     ]
     provenance = tr(
         "This report was made with kpnb {version} (random seed {seed}). The workbook tables.xlsx has the full tables and every parameter.",
@@ -86,8 +93,8 @@ def _record_parts(record: Record) -> list[text.Block]:
             provenance, tr("No row was left out.") if inputs and not left_out else "", _translation_notice()
         ),
         *(
-            text.table_block(pd.DataFrame(rows, columns=head), title, fold=False)
-            for title, head, rows in tables
+            text.table_block(pd.DataFrame(rows, columns=head), title, fold=False, notes=notes)
+            for title, head, rows, notes in tables
             if rows
         ),
     ]

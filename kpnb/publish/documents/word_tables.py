@@ -17,6 +17,7 @@ from .record import Part, caption
 from .word_styles import TABLE_POINTS, WIDTH, element
 
 CELL_MARGIN = Cm(0.14)
+AFTER_INTERVAL = Cm(0.4)  # more room for numbers that follow a column of intervals
 SMALLEST_POINTS = 6  # to which a table's type shrinks, if its words would not fit side by side
 LONGEST_WORD = Cm(4.4)  # a longer one, such as a checksum, may be broken
 LONGEST_NOTE = 500  # in letters: four lines
@@ -58,7 +59,8 @@ def _is_label_row(row: list[str]) -> bool:
 def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
     """The columns' widths, and the factor on the size of their type.
 
-    Each column gets its longest word first. Then numbers get a whole line, then words, and last the headings.
+    Each column gets its longest word first. Then numbers get a whole line and a gap after intervals, then words
+    get a line, and last the headings.
     """
     rows = [row for row in body if not _is_label_row(row)] or body
     columns = [[row[at] for row in rows] for at in range(len(head))]
@@ -75,6 +77,13 @@ def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
         lines[0] = max(_width(cell, bold=not cell.startswith(INDENT)) for cell in columns[0])
     readable = [min(line, Cm(3.6)) for line in lines]
     numbers = [line if _holds_numbers(column) else 0 for line, column in zip(lines, columns, strict=True)]
+    follows_intervals = [
+        False,
+        *(any(_INTERVAL.search(cell.replace(NO_BREAK, " ")) for cell in column) for column in columns[:-1]),
+    ]
+    spaced = [
+        line + AFTER_INTERVAL * follows for line, follows in zip(numbers, follows_intervals, strict=True)
+    ]
     headings = [_width(name, bold=True) for name in head]
     if sum(words) > WIDTH:
         margins = 2 * CELL_MARGIN
@@ -82,7 +91,7 @@ def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
         narrowed = [int(margins + (width - margins) * shrink) for width in words]
         return narrowed, max(shrink, SMALLEST_POINTS / TABLE_POINTS)
     widths = words
-    for wanted in (readable, numbers, lines, headings, [WIDTH] * len(head)):
+    for wanted in (readable, numbers, spaced, lines, headings, [WIDTH] * len(head)):
         extra = [max(wish - width, 0) for wish, width in zip(wanted, widths, strict=True)]
         granted = min((WIDTH - sum(widths)) / (sum(extra) or 1), 1)
         widths = [width + granted * more for width, more in zip(widths, extra, strict=True)]
