@@ -14,7 +14,7 @@ from kpnb.display import rounding, text
 from kpnb.display.programme import key_findings
 from kpnb.display.section import display, section
 from kpnb.inputs.messages import all_of, in_sentence, in_turn
-from kpnb.language import lookup, mark, tr
+from kpnb.language import lookup, mark, tr, trn
 from kpnb.methods import Estimate
 from kpnb.methods.estimate import PEOPLE
 from kpnb.populations import FSW
@@ -64,6 +64,11 @@ def _amount(amount: Result, *, millions: bool = False) -> str:
 def _currency(model: Programme) -> str:
     currency = model.money.currency
     return tr("local currency") if currency == USER_CURRENCY else lookup(currency)
+
+
+def _period(model: Programme) -> str:
+    first, last = model.years
+    return trn("{n} year", "{n} years", last - first)
 
 
 def _name(package: str) -> str:
@@ -117,11 +122,11 @@ def programme_sentence(result: CountryBrief) -> str:
     package = best[0] if ranked_by_cost else most_effective(model.packages)
     if not ranked_by_cost:
         message = mark(
-            "Of the four single programmes modelled, {programme} ({meaning}) would avert the most infections: about {infections} over {years} years, among sex workers, clients and other adults. The prices available cannot tell which is the best value."
+            "Of the four single programmes modelled, {programme} ({meaning}) would avert the most infections: about {infections} over {period}, among sex workers, clients and other adults. The prices available cannot tell which is the best value."
         )
     elif len(best) == 1:
         message = mark(
-            "Of the four single programmes modelled, {programme} ({meaning}) has the lowest cost per infection averted. Over {years} years, it would avert about {infections} infections among sex workers, clients and other adults."
+            "Of the four single programmes modelled, {programme} ({meaning}) has the lowest cost per infection averted. Over {period}, it would avert about {infections} infections among sex workers, clients and other adults."
         )
     else:
         message = mark(
@@ -133,7 +138,7 @@ def programme_sentence(result: CountryBrief) -> str:
         meaning=_meaning(model, package),
         programmes=in_turn(map(_name, best)),
         infections=rounding.plain(model.packages.results[package]["infections_averted"]),
-        years=model.years[1] - model.years[0],
+        period=_period(model),
     )
     if ranked_by_cost and _has_example_prices(model):
         return f"{sentence} {tr('The prices are examples, and are not suitable for budgeting.')}"
@@ -169,7 +174,6 @@ def programmes(result: CountryBrief) -> None:
     if not (model := usable_model(result)):
         text.say(programme_sentence(result))
         return
-    first, last = model.years
     if result.hiv and result.hiv.incidence.trend:
         trend = tr("It assumes that the yearly change in new infections continues.")
     else:
@@ -195,13 +199,13 @@ def programmes(result: CountryBrief) -> None:
         for name, outcomes in choices.items()
     ]
     title = (
-        mark("Modelled effect and cost over {years} years from {first} ({currency})")
+        mark("Modelled effect and cost over {period} from {first} ({currency})")
         if result.priced
-        else mark("Modelled effect over {years} years from {first}")
+        else mark("Modelled effect over {period} from {first}")
     )
     notes = _definitions(result, model, has_own_plan=len(choices) > len(NAMES))
     currency = _currency(model)
     if result.priced and model.money.example:
         currency = tr("example prices, in {currency}", currency=currency)
-    caption = tr(title, first=first, years=last - first, currency=currency)
+    caption = tr(title, first=model.years[0], period=_period(model), currency=currency)
     display(text.table_block(pd.DataFrame(rows), caption, notes=notes))

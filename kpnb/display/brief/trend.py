@@ -90,12 +90,7 @@ def between_rounds(result: CountryBrief) -> None:
             )
         )
     if change.differences.get("on_art"):
-        notes.append(
-            tr(
-                "Awareness and treatment are among {population} with HIV.",
-                population=result.key_population.name,
-            )
-        )
+        notes.append(tr("Awareness and treatment are among participants with HIV."))
     else:
         notes.append(tr("Treatment coverage cannot be compared between these rounds."))
     title = tr("Change from {earlier} to {later}", earlier=change.earlier, later=change.later)

@@ -14,7 +14,7 @@ from .word_styles import MARGIN, PAGE, WIDTH, element, styled_document, type_sca
 from .word_tables import add_table, lines_of_rows, note_text
 
 TALLEST = Cm(22)
-LINE, LINE_LETTERS = Cm(0.426), 97  # the height of a line of text, and the letters that it holds
+LINE, LINE_LETTERS = Cm(0.426), 100  # the height of a line of text, and the letters that it holds
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
 STYLES = {"answer": "Key Findings", "sureness": "Note"}  # of the paragraphs at these places
 
@@ -56,10 +56,10 @@ def _height_in_lines(part: Part) -> float:
     if part["kind"] == "figure":
         return 6.5 + part["spec"]["height"] / DOTS_PER_CM * Cm(1) / LINE
     if part["kind"] == "heading":
-        return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(len(part["title"]) / 46)
+        return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(type_scale() * len(part["title"]) / 46)
     if part["kind"] == "table":
         note = sum(ceil(len(line) / (1.25 * LINE_LETTERS)) for line in note_text(part["notes"]).split("\n"))
-        return 2.7 + max(note, 1) + sum(0.2 + 0.92 * lines for lines in lines_of_rows(part))
+        return 2.2 + max(0.8 * note, 1) + sum(0.2 + 0.92 * lines for lines in lines_of_rows(part))
     texts = [item if isinstance(item, str) else " ".join(item) for item in part["items"]]
     return 0.5 + type_scale() * sum(ceil(type_scale() * len(text) / LINE_LETTERS) for text in texts)
 

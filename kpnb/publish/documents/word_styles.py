@@ -62,8 +62,8 @@ def _set_styles(document: Any) -> None:
     document.styles["Table Heading"].paragraph_format.keep_with_next = True
     _style(document, "Table Level", TABLE_POINTS, before=1, after=1).paragraph_format.left_indent = Cm(0.35)
     _style(document, "Note", 8, before=3, after=6, colour=GREY)
-    _style(document, "toc 1", 10 * scale, before=3, after=1).font.bold = True
-    _style(document, "toc 2", 10 * scale, before=0, after=1).paragraph_format.left_indent = Cm(0.5)
+    _style(document, "toc 1", 10 * scale, before=2, after=0).font.bold = True
+    _style(document, "toc 2", 9, before=0, after=0).paragraph_format.left_indent = Cm(0.5)
     _style(document, "Footer", 8, before=0, after=0, colour=GREY)
 
 
