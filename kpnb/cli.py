@@ -13,6 +13,7 @@ from typer.core import TyperCommand
 from kpnb import __version__
 from kpnb.errors import Refusal
 from kpnb.hosting import OWN_COMPUTER
+from kpnb.inputs.messages import labelled
 from kpnb.language import LANGUAGES, choose, code_of, lookup, tr
 from kpnb.startup import make_output_safe, quicken
 
@@ -159,7 +160,7 @@ def _run(
     for finding in record["findings"]:
         typer.echo(f"- {finding}")
     for concern in record["concerns"]:
-        typer.echo(tr("Caution: {caution}", caution=concern))
+        typer.echo(labelled(tr("Caution"), concern))
     for entry in record["inputs"]:
         if entry["matched"]:
             typer.echo(f"{entry['file']}: {entry['matched']}")

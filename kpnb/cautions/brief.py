@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
-from .common_advice import RANGE_TOO_NARROW, WIDEN_THE_RANGE
+from .common_advice import RANGE_TOO_NARROW, STUDY_MORE_PLACES, WIDEN_THE_RANGE
 from .kinds import Advice, CautionKind, Weight, key_of
 
 _INCOMPLETE = mark("The estimates that need it are not given.")
@@ -200,7 +200,7 @@ FEW_SURVEYED = CautionKind(
             "Fewer than five sites have a usable survey, so the national estimates rest mostly on assumptions."
         ),
         RANGE_TOO_NARROW,
-        mark("Survey more places before you set a national budget by them."),
+        STUDY_MORE_PLACES,
     ),
 )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
-from .common_advice import EITHER_WAY
+from .common_advice import EITHER_WAY, FILL_IN
 from .kinds import Advice, CautionKind, Weight
 
 EXAMPLE_VALUES = CautionKind(
@@ -64,7 +64,7 @@ MANY_WITHOUT_ANSWER = CautionKind(
         mark(
             "The estimate is too low if the true value is higher among those excluded, and too high if it is lower."
         ),
-        mark("Find out why these are missing, and fill in what you can."),
+        FILL_IN,
     ),
 )
 

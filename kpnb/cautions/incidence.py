@@ -6,6 +6,7 @@ from kpnb.language import mark
 
 from .common_advice import CHECK_OR_COLLECT_MORE, EITHER_WAY, RANGE_TOO_NARROW
 from .kinds import Advice, CautionKind, Weight
+from .size_advice import limitation
 
 LATE_ENTRY = CautionKind(
     "late_entry",
@@ -56,10 +57,9 @@ BORROWED_AGES = CautionKind(
 )
 BORROWED_AGES_NOTE = replace(BORROWED_AGES, weight=Weight.NOTE)
 
-SITE_LEFT_OUT = CautionKind(
+SITE_LEFT_OUT = limitation(
     "site_left_out",
     Weight.BIAS,
-    mark("No participant at these sites has all the data that the main estimate needs: {sites}."),
     Advice(
         mark("The estimate excludes these sites, which lack data that it needs: {sites}."),
         EITHER_WAY,

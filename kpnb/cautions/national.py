@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
-from .common_advice import RANGE_TOO_NARROW
+from .common_advice import RANGE_TOO_NARROW, STUDY_MORE_PLACES
 from .files import EXAMPLE_VALUES
 from .kinds import Advice, CautionKind, Weight
 from .size_advice import (
@@ -86,6 +86,6 @@ FEW_SITES = limitation(
     Advice(
         mark("Fewer than 5 sites were measured, so the interval depends mostly on the model's assumptions."),
         RANGE_TOO_NARROW,
-        mark("Study more places before you set a national budget by it."),
+        STUDY_MORE_PLACES,
     ),
 )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
-from .common_advice import CHECK_OR_COLLECT_MORE, EITHER_WAY, RANGE_TOO_NARROW
+from .common_advice import ASK_FOR_RESULTS, CHECK_OR_COLLECT_MORE, EITHER_WAY, FILL_IN, RANGE_TOO_NARROW
 from .kinds import Advice, CautionKind, Weight
 
 BORROWED_ASSAY = CautionKind(
@@ -47,7 +47,7 @@ NO_RECENCY = CautionKind(
             "There were no usable results of a test for recent infection, so a less reliable method was used."
         ),
         mark("The estimate is too high for today if incidence has been falling."),
-        mark("Add the laboratory results if they exist."),
+        ASK_FOR_RESULTS,
     ),
 )
 IMPOSSIBLE_RATE = CautionKind(
@@ -176,7 +176,7 @@ PARTLY_WEIGHTED = CautionKind(
     Advice(
         mark("Network size is missing for over a tenth of participants."),
         mark("If HIV is more common in people with large networks, the estimate is still too high."),
-        mark("Fill in what you can, and make the report again."),
+        FILL_IN,
     ),
 )
 
@@ -222,7 +222,7 @@ RECENCY_MISSING = CautionKind(
     Advice(
         mark("Over 5% of HIV-positive participants have no result for recent infection."),
         mark("The estimate is too low if more of them were recently infected, and too high if fewer were."),
-        mark("Ask the laboratory for the missing results."),
+        ASK_FOR_RESULTS,
     ),
 )
 
@@ -249,7 +249,7 @@ RECALL = CautionKind(
         "The estimate from testing history relies on self-report. Negative tests that are misreported, or dated too recently, can make it far too high, so it serves only as a check."
     ),
     Advice(
-        mark("The estimate rests on self-reported earlier negative tests."),
+        mark("The estimate is based on self-reported earlier negative tests."),
         mark("It may be far too high."),
         mark("Do not set a budget by it alone."),
     ),

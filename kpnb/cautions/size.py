@@ -10,7 +10,10 @@ from .kinds import Advice, CautionKind, Weight
 from .size_advice import (
     CHECK_COVERAGE,
     FAR_EITHER_WAY,
+    PLAN_ABOVE,
     PROBABLY_TOO_LOW,
+    USE_LOWER_LIMIT,
+    VISIT_MORE,
     limitation,
 )
 
@@ -32,7 +35,7 @@ BELOW_COUNT = limitation(
     Advice(
         mark("The estimate was below the number of people enumerated, so that count is reported."),
         mark("The count is itself too low, since it excludes people who were not found."),
-        mark("Plan for more people than were counted, and reach beyond the venues."),
+        PLAN_ABOVE,
     ),
 )
 
@@ -115,7 +118,7 @@ RANGE_TOO_WIDE = CautionKind(
     Advice(
         mark("The capture-recapture interval is too wide for planning."),
         FAR_EITHER_WAY,
-        mark("Use the lower limit as a minimum, and add another kind of study before you set a budget."),
+        USE_LOWER_LIMIT,
     ),
 )
 
@@ -125,7 +128,7 @@ UNEQUAL_CHANCES = limitation(
     Advice(
         mark("Capture probabilities appear to differ widely between individuals."),
         PROBABLY_TOO_LOW,
-        mark("Plan above the estimate, and look for people away from the usual places."),
+        PLAN_ABOVE,
     ),
 )
 
@@ -153,7 +156,7 @@ FEW_RECAPTURES = CautionKind(
     Advice(
         mark("An estimate is based on fewer than seven recaptures."),
         PROBABLY_TOO_LOW,
-        mark("Plan towards the top of the range, or add a visit."),
+        VISIT_MORE,
     ),
 )
 FEW_RECAPTURES_IN_STRATUM = replace(
@@ -263,7 +266,7 @@ NO_UPPER_LIMIT = limitation(
     Advice(
         mark("The data set no upper limit on an estimate."),
         mark("The true size may be far higher than any figure given."),
-        mark("Treat the lower limit as a minimum, and study that place again."),
+        USE_LOWER_LIMIT,
     ),
 )
 NO_UPPER_LIMIT_OF_MULTIPLIER = replace(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kpnb.language import mark
 
-from .common_advice import RANGE_TOO_NARROW
+from .common_advice import FILL_IN, RANGE_TOO_NARROW
 from .kinds import Advice, CautionKind, Weight
 
 UNWEIGHTED = CautionKind(
@@ -123,7 +123,7 @@ CASCADE_GAPS = CautionKind(
     Advice(
         _CASCADE_GAPS,
         mark("If they are less often on treatment than the others, the treatment estimates are too high."),
-        mark("Find out why these are missing, and fill in what you can."),
+        FILL_IN,
     ),
 )
 

@@ -8,6 +8,7 @@ from .common_advice import EITHER_WAY, RANGE_TOO_NARROW
 from .kinds import Advice, CautionKind, Weight
 from .size_advice import (
     ABOVE_UPPER_LIMIT,
+    VISIT_MORE,
     limitation,
 )
 
@@ -76,6 +77,6 @@ FEW_VENUES = limitation(
     Advice(
         mark("Fewer than {few} venues were visited, so a few very busy ones may have been missed."),
         ABOVE_UPPER_LIMIT,
-        mark("Visit more venues, or plan towards the top of the range."),
+        VISIT_MORE,
     ),
 )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.labels import scenario
-from kpnb.inputs.messages import in_turn
+from kpnb.inputs.messages import in_turn, labelled
 from kpnb.language import numeral, tr
 
 from . import rounding
@@ -57,7 +57,7 @@ def tidy_rounded(estimates: Estimates) -> pd.DataFrame:
 
 def _beside(label: object, text: str) -> str:
     """A label and its value, with the language's colon between them."""
-    return tr("{question}: {answer}", question=str(label), answer=text)
+    return labelled(str(label), text)
 
 
 def _series(rows: pd.DataFrame) -> dict[str, Any]:

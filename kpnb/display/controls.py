@@ -64,7 +64,7 @@ class Controls:
             self.sliders[name].observe(self.redraw, "value")
             low, high = dial.shown(dial.low), dial.shown(dial.high)
             span = (
-                tr("{low:g} to {high:g}", low=low, high=high)
+                tr("{lower} to {upper}", lower=numeral(low, "g"), upper=numeral(high, "g"))
                 if paper is None
                 else tr("{low:g} to {high:g}; paper: {paper:g}", low=low, high=high, paper=paper)
             )

@@ -13,6 +13,7 @@ import pandas as pd
 from kpnb.analyses.disclosure.views.view import View
 from kpnb.cautions import Weight, weight_of
 from kpnb.errors import Refusal
+from kpnb.inputs.messages import labelled
 from kpnb.language import mark, numeral, tr
 from kpnb.methods import Estimate
 
@@ -131,7 +132,7 @@ class Explorer:
             return tr("These values give no estimate.")
         row = rows[rows["series"] == rows["series"].iloc[0]].iloc[-1 if self.x else 0]
         name = ", ".join(str(part) for part in (row["series"], row["label"]) if part)
-        return tr("{question}: {answer}", question=name, answer=row["text"])
+        return labelled(name, row["text"])
 
     def _ends(self, results: Mapping[str, Any]) -> list[Any]:
         """Each estimate, or the last estimate of each line."""

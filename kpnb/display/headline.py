@@ -9,7 +9,7 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.views.rules import Bound
 from kpnb.analyses.incidence.plausibility import FEW_WITH_HIV, FEW_WITHOUT_HIV, IMPOSSIBLE_RATE, TOO_HIGH
 from kpnb.analyses.labels import label
-from kpnb.inputs.messages import all_of, listing
+from kpnb.inputs.messages import all_of, bracketed, listing
 from kpnb.language import lookup, numeral, tr, trn
 from kpnb.methods import Estimate
 from kpnb.methods.size.national import BOUNDS
@@ -104,11 +104,7 @@ def extremes(results: Mapping[str, Result], room: int) -> tuple[dict[str, Result
 def highest_and_lowest(results: Mapping[str, Result]) -> str:
     """The point of a chart of a few results: where they run from and to, among those that can be shown."""
     ranked = highest_first(results)
-    phrases = [
-        tr("{value} ({name})", name=name, value=rounding.value(estimate))
-        for name, estimate in ranked.items()
-        if estimate
-    ]
+    phrases = [bracketed(rounding.value(estimate), name) for name, estimate in ranked.items() if estimate]
     if len(phrases) > 1:
         return tr("The estimates shown run from {low} to {high}.", low=phrases[-1], high=phrases[0])
     return (

@@ -57,7 +57,7 @@ class Page:
 
     def under(self, title: str) -> None:
         """Note that what follows stands under a title with no number."""
-        self.here = tr('"{title}"', title=title)
+        self.here = tr('"{label}"', label=title)
 
     def caution(self, text: str) -> tuple[str, str]:
         """A caution's letter, and where it is given."""

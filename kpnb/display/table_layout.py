@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from kpnb.book import INDENT
-from kpnb.language import tr
+from kpnb.inputs.messages import labelled
 
 
 def indented(level: str) -> str:
@@ -25,7 +25,7 @@ class Spanned(str):
     parts: list[str]
 
     def __new__(cls, group: str, heading: str) -> "Spanned":
-        both = super().__new__(cls, tr("{group}: {heading}", group=group, heading=heading))
+        both = super().__new__(cls, labelled(group, heading))
         both.parts = [group, heading]
         return both
 

@@ -58,7 +58,7 @@ class Note(str):
         note = cls(
             tr("Column {column}, {rows}: {problem}", column=column, rows=where, problem=reason)
             if column
-            else tr("{place}: {problem}", place=where[0].upper() + where[1:], problem=reason)
+            else labelled(where[0].upper() + where[1:], reason)
         )
         note.reason, note.column, note.rows, note.listed = reason, column, row_numbers, listed
         return note
@@ -154,6 +154,16 @@ def listing(items: Iterable[object], at_most: int = 8) -> str:
 def all_of(items: Iterable[str]) -> str:
     """One item or more, with "and" between them."""
     return reduce(lambda first, second: tr("{first} and {second}", first=first, second=second), items)
+
+
+def labelled(label: object, what: object) -> str:
+    """A label, a colon and what follows it, spaced as the reader's language has it."""
+    return tr("{header}: {what}", header=label, what=what)
+
+
+def bracketed(text: object, note: object) -> str:
+    """A text with a note in brackets after it."""
+    return tr("{text} ({note})", text=text, note=note)
 
 
 def in_sentence(label: str) -> str:

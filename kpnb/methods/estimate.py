@@ -142,6 +142,15 @@ def require(condition: object, message: str, *, settings: Iterable[str] = ()) ->
         raise Refusal(message, settings=settings)
 
 
+def must_be_one_of(name: str, *choices: str) -> str:
+    """The message that refuses any other value of a parameter.
+
+    >>> must_be_one_of("interval", "score", "delta")
+    '`interval` must be one of: score, delta.'
+    """
+    return tr("`{name}` must be one of: {choices}.", name=name, choices=", ".join(choices))
+
+
 def require_answer(condition: object, message: str, *, settings: Iterable[str] = ()) -> None:
     """Raise `NoAnswer` unless the condition holds: the input is not wrong, but gives no answer.
 

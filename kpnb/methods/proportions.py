@@ -114,7 +114,7 @@ def weighted_proportion(outcome: ArrayLike, weights: ArrayLike | None = None) ->
     """
     y = np.asarray(outcome, float)
     known = ~np.isnan(y)
-    require(known.any(), tr("Nobody has a known outcome."))
+    require(known.any(), tr("Nobody in the analysis has a known outcome."))
     w = np.ones(known.sum()) if weights is None else np.asarray(weights, float)[known]
     n = effective_size(w)
     return proportion(float(np.average(y[known], weights=w)) * n, n)

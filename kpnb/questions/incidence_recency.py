@@ -64,7 +64,7 @@ class Settings(Common, shared.WeightsIfPossible, shared.RecencyTest, shared.Repe
         label=shared.BY_LABEL,
     )
     age_cuts: AgeCuts = setting(
-        defaults.AGE_CUT, mark("The ages at which each age_group begins, such as 25,35")
+        defaults.AGE_CUT, mark("The ages at which the groups of age_group begin, such as 25 or 25,35")
     )
     use_weights: Flag | None = setting(
         None, mark("true means weights: rds-ii, and false means none. weights wins over it")

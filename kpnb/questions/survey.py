@@ -72,7 +72,7 @@ class Settings(Common, shared.Cascade, shared.SurveyFiles):
         None, mark("The population size at each site, or in all, as 1200 or 1200 (900 to 1600)")
     )
     prior_size: PeopleBySite | None = setting(
-        None, mark("To estimate the size from the survey: your best guess, or one for each site")
+        None, mark("For a size from the order of the survey: your best guess, or one for each site")
     )
     missing_network_size: MissingSize = setting(
         "median", mark("Give missing sizes their site's median or max, or drop those people")

@@ -328,7 +328,7 @@ def test_the_indicators_by_hand(tables):
     out = tables(women, weights="given")
     head, *body = out.sheets["Global AIDS Monitoring"]
     sheet = pd.DataFrame(body, columns=head).set_index(["Indicator", "Age group"])
-    by_indicator = sheet[["Numerator", "Denominator", "Weighted per cent", "Note"]].T.to_dict("list")
+    by_indicator = sheet[["Numerator", "Denominator", "Per cent (weighted)", "Note"]].T.to_dict("list")
     assert by_indicator["HIV prevalence", "<25"] == [
         10,
         30,

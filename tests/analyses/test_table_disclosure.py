@@ -128,7 +128,7 @@ def test_counts_by_age_do_not_give_back_the_one_woman_without_an_age(write, stat
     monitoring, first, every = sheets["Global AIDS Monitoring"], sheets["participants"], sheets["tables"]
     prevalence = monitoring.query("Indicator == 'HIV prevalence'")
     assert prevalence["Numerator"].tolist() == [200 + status, "withheld", 100]
-    assert prevalence["Weighted per cent"].between(40, 60).all()
+    assert prevalence["Per cent (weighted)"].between(40, 60).all()
     assert (
         monitoring.query("Indicator == 'ART coverage, self-reported'")["Denominator"].tolist()[1]
         == "withheld"

@@ -62,7 +62,7 @@ def test_a_row_can_be_set_aside_given_another_use_and_given_back(saved):
     use(page.box, "aware", "not used")
     assert "The treatment cascade also needs: self-reported HIV-positive status" in words(page.box)
     assert uses(page.box)["viral_load"] == "the viral load" and results(panel) != first
-    use(page.box, "aware", "(let kpnb decide)")
+    use(page.box, "aware", "(automatic)")
     assert results(panel) == first and panel.parameters == {"survey": "survey.csv"}
     use(page.box, "used_service", "the HIV result")
     assert uses(page.box)["hiv"] == "not used"

@@ -219,7 +219,7 @@ def test_giving_a_bootstrap_chooses_it(options, method):
     [
         (STARS, {"interval": "tree-correlation", "bootstrap": "tree"}, "uses no bootstrap"),
         (STARS.assign(parent=-1), {"interval": "tree-correlation", "weights": "none"}, "who recruited whom"),
-        (STARS, {"interval": "wald"}, "must be tree-correlation or bootstrap"),
+        (STARS, {"interval": "wald"}, "must be one of: tree-correlation, bootstrap"),
     ],
 )
 def test_an_interval_that_cannot_be_made_is_refused(women, options, words):

@@ -53,8 +53,9 @@ def _check_survey(table: Table) -> None:
     if "latest" not in frame:
         raise InputError(
             tr(
-                "{file} was not read for `prior_size`. Read it with: read_survey(path, ordered=True).",
+                "{file} was not read for this analysis. Read it with: read_survey(path, {options}).",
                 file=name,
+                options="ordered=True",
             ),
             file=name,
             settings=["prior_size"],

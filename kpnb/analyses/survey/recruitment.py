@@ -22,7 +22,7 @@ from kpnb.cautions.recruitment import (
     UNSETTLED,
     UNSETTLED_NOTE,
 )
-from kpnb.inputs.messages import all_of, listing
+from kpnb.inputs.messages import all_of, bracketed, listing
 from kpnb.language import tr
 from kpnb.methods import RdsDesign
 from kpnb.methods.estimate import SIGNIFICANCE_LEVEL, Rng
@@ -185,7 +185,7 @@ def named_sites(sites: Iterable[str], when: str = "") -> str:
     names = (
         all_of([listing(labels[:-1]), listing(labels[-1:])]) if 1 < len(labels) <= 4 else listing(labels, 4)
     )
-    return tr("{title} ({round})", title=names, round=when) if when else names
+    return bracketed(names, when) if when else names
 
 
 def failures(found: Outcome, own: Checks, *, leads: bool, when: str = "") -> list[str]:

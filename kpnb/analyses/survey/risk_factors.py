@@ -79,7 +79,8 @@ def check_factors(survey: Table, names: Sequence[str]) -> None:
     if several := [name for name in names if f"group:{name}" not in survey.frame]:
         raise InputError(
             tr(
-                "`risk_factors` names {columns}, in which a participant may have several answers. Choose a column with one.",
+                "`{setting}` names {columns}, in which a participant may have several answers. Choose a column with one.",
+                setting="risk_factors",
                 columns=listing(f"`{name}`" for name in several),
             ),
             settings=["risk_factors"],

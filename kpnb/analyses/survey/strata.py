@@ -61,7 +61,8 @@ def groupings(table: Table, by: Sequence[str]) -> tuple[dict[str, pd.Series], li
     if several := [name for name in by if f"group:{name}" not in people]:
         raise InputError(
             tr(
-                "`by` names {columns}, in which a participant may have several answers. Choose a column with one.",
+                "`{setting}` names {columns}, in which a participant may have several answers. Choose a column with one.",
+                setting="by",
                 columns=listing(f"`{name}`" for name in several),
             ),
             settings=["by"],

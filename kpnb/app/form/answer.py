@@ -11,6 +11,7 @@ from anywidget import AnyWidget
 from kpnb.analyses import Analysis
 from kpnb.display import reports
 from kpnb.display.text import Block, callout, folded, paragraphs
+from kpnb.inputs.messages import bracketed
 from kpnb.language import mark, tr
 
 from .fields import box, button, element, live_region, progress_html
@@ -31,7 +32,7 @@ CHECKS = "private/checks.html"
 
 def _download_links(out: Path, files: Mapping[str, str], caption: str, css_class: str) -> str:
     links = "".join(
-        link(name, (out / name).read_bytes(), tr("{what} ({name})", what=tr(label), name=name))
+        link(name, (out / name).read_bytes(), bracketed(tr(label), name))
         for name, label in files.items()
         if (out / name).exists()
     )
@@ -123,7 +124,7 @@ class AnswerView:
 
     def offer(self, out: Path, findings: Sequence[str], notes: Sequence[str]) -> None:
         """Add links to the files in `out`, and the notes. `findings` are shown if no answer has been."""
-        above = self._above or callout(tr("Findings"), findings).html
+        above = self._above or callout(tr("Key findings"), findings).html
         below = self._below
         if notes:
             note_list = callout("", filter(None, map(without_typing_advice, notes)), "plain")

@@ -86,7 +86,7 @@ class ColumnTables:
         if guess := file.suspects.get(header):
             options.insert(0, (tr("(choose) perhaps {what}", what=read.columns[guess].description), None))
         if self._choices.is_set_aside(header, file):
-            options.append((tr("(let kpnb decide)"), AUTOMATIC))
+            options.append((tr("(automatic)"), AUTOMATIC))
         options += [(column.description, column.name) for column in read.offered]
         if used_as and used_as not in [value for _, value in options]:
             options.append((description(used_as, read.columns), used_as))

@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from kpnb.analyses.labels import column_label
 from kpnb.errors import Refusal
+from kpnb.inputs.messages import labelled
 from kpnb.language import lookup, spoken, tr
 from kpnb.questions.running.parameters import RULES, check_given, is_file, parameter_text
 
@@ -70,7 +71,7 @@ class SettingControls:
         return RULES[name].convert(value) if value else []
 
     def _label(self, name: str) -> str:
-        return tr("{meaning} [{name}]", meaning=lookup(self._meanings.get(name, "")), name=name)
+        return f"{lookup(self._meanings.get(name, ''))} [{name}]"
 
     def changes(self, names: Iterable[str]) -> list[str]:
         """A line for each of these settings that is not at its default, with its value."""
@@ -80,7 +81,7 @@ class SettingControls:
             if value and value != parameter_text(self.defaults[name]):
                 if RULES[name].control == "flag":
                     value = tr("yes") if self._choices.values[name] else tr("no")
-                lines.append(tr("{setting}: {value}", setting=self._label(name), value=value))
+                lines.append(labelled(self._label(name), value))
         return lines
 
     def _controls(self, name: str, label: str) -> list[widgets.Widget]:

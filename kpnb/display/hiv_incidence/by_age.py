@@ -15,7 +15,7 @@ from kpnb.display.headline import Answer
 from kpnb.display.report_parts import ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.survey import weights
-from kpnb.inputs.messages import in_sentence, in_turn
+from kpnb.inputs.messages import in_sentence, in_turn, labelled
 from kpnb.language import lookup, mark, tr
 
 from . import assumed_trend, first_page, two_clocks
@@ -115,16 +115,14 @@ def answer(result: AgeIncidence) -> Answer:
     for band in result.headline[: headline.MOST_SENTENCES]:
         first, last = result.span(band)
         if refusal := headline.no_rate(best[band]):
-            sentences.append(
-                tr("{band}: {sentence}", band=_words(clock, "band", band=band), sentence=refusal)
-            )
+            sentences.append(labelled(_words(clock, "band", band=band), refusal))
         else:
             wording = result.hazard_trend(band) or "answer"
             rate, population = first_page.with_unit(best[band]), result.key_population.name
             sentences.append(_words(clock, wording, first=first, last=last, rate=rate, population=population))
     measured = any(rate and rate.value > 0 for rate in result.leading)
     if few := headline.few_with_hiv(clock.prevalence[result.headline[0]]):
-        sentences.append(tr("{band}: {sentence}", band=_label(result, result.headline[0]), sentence=few))
+        sentences.append(labelled(_label(result, result.headline[0]), few))
     if result.trend:  # it must be named
         del sentences[headline.MOST_SENTENCES - 1 :]
     if measured:
@@ -197,7 +195,9 @@ def prevalence(result: AgeIncidence) -> None:
     if result.clocks[0].grouped:
         clock = result.clocks[0]
         text.estimates(
-            {tr("Prevalence"): clock.prevalence}, _words(clock, "prevalence"), rows=_words(clock, "heading")
+            {tr("HIV prevalence"): clock.prevalence},
+            _words(clock, "prevalence"),
+            rows=_words(clock, "heading"),
         )
         return
     for clock in result.clocks:
@@ -232,8 +232,8 @@ def single_years(result: AgeIncidence) -> None:
     for clock in result.clocks:
         columns = {
             tr("At risk at the start of the year"): clock.at_risk,
-            tr("Prevalence"): clock.by_year,
-            tr("Incidence"): clock.single_years,
+            tr("HIV prevalence"): clock.by_year,
+            tr("HIV incidence"): clock.single_years,
         }
         _by_year(columns, clock, _words(clock, "chart"))
 
@@ -276,7 +276,7 @@ def rates(result: AgeIncidence) -> None:
                     {band: rate for band, rate in clock.constant_hazard.items() if rate and rate.value > 0}
                 )
             charts.forest(drawn, title=_words(clock, "chart"), axis=tr(AXIS), point=point)
-        columns[tr("Prevalence")] = clock.prevalence
+        columns[tr("HIV prevalence")] = clock.prevalence
         text.estimates(columns, _words(clock, "chart"), rows=_words(clock, "heading"))
     if not (women := result.women) or len(result.clocks) == 1:
         return
@@ -453,9 +453,9 @@ def in_full(result: AgeIncidence) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     why = Section([text.paragraphs(*_why(result))])
     return [
-        (tr("Incidence"), why + two_clocks.two_clocks(result) + rates(result)),
+        (tr("HIV incidence"), why + two_clocks.two_clocks(result) + rates(result)),
         (tr("Sensitivity to a fall in incidence"), assumed_trend.usual_fall(result)),
-        (tr("Prevalence"), flow(result) + prevalence(result) + by_survey(result)),
+        (tr("HIV prevalence"), flow(result) + prevalence(result) + by_survey(result)),
         (tr("Sensitivity to deaths and exits among people with HIV"), what_if(result)),
     ]
 
@@ -485,7 +485,7 @@ def all_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
 def private_checks(result: AgeIncidence) -> list[tuple[str, Section]]:
     """The results for single years, each of which may rest on a few women."""
     return [
-        (tr("Prevalence"), prevalence(result) + by_survey(result)),
+        (tr("HIV prevalence"), prevalence(result) + by_survey(result)),
         (tr("Results by single year"), single_years(result)),
     ]
 

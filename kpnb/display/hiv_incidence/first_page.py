@@ -6,10 +6,11 @@ from kpnb.analyses import Analysis
 from kpnb.analyses.disclosure import Result
 from kpnb.display import headline, rounding
 from kpnb.display.figure import Figure
+from kpnb.inputs.messages import in_sentence, labelled
 from kpnb.language import lookup, mark, tr
 from kpnb.methods.estimate import PER_100
 
-AXIS = mark("Incidence per 100 person-years")
+AXIS = mark("HIV incidence per 100 person-years")
 
 
 def title(result: Analysis) -> str:
@@ -33,12 +34,12 @@ def finding(result: Analysis, rate: Result) -> str:
 
 def incidence_in(group: str) -> str:
     """The label of a group's rate, in the table of key indicators."""
-    return tr("{group}: incidence per 100 person-years", group=group)
+    return labelled(group, in_sentence(tr(AXIS)))
 
 
 def prevalence_in(group: str) -> str:
     """The label of a group's HIV prevalence, in the table of key indicators."""
-    return tr("{group}: HIV prevalence", group=group)
+    return labelled(group, in_sentence(tr("HIV prevalence")))
 
 
 def chart(rates: Mapping[str, Result], caption: str = "") -> Figure | None:

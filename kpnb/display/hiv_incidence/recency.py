@@ -15,6 +15,7 @@ from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
 from kpnb.display.survey import weights
 from kpnb.display.survey.intervals import TREE_CORRELATION
+from kpnb.inputs.messages import labelled
 from kpnb.language import mark, numeral, tr
 from kpnb.methods.incidence.recency_survey import MAX_CURVE_REPLICATES
 from kpnb.methods.incidence.recent_infection import LOG_LOADS
@@ -105,8 +106,7 @@ def answer(result: RecencyIncidence) -> Answer:
             title = tr("HIV incidence (no significant difference between groups)")
         groups, _ = headline.extremes(grouping.rates, headline.MOST_POINTS - 1)
         drawn |= {
-            tr("{column}: {value}", column=_column(grouping), value=label(group)): group_rate
-            for group, group_rate in groups.items()
+            labelled(_column(grouping), label(group)): group_rate for group, group_rate in groups.items()
         }
     meaning = (
         headline.interval_meaning()
@@ -120,7 +120,7 @@ def answer(result: RecencyIncidence) -> Answer:
         tr("Difference in incidence from the second survey"): result.difference,
     }
     if result.planned:
-        figures[tr("Sample size for the planned survey")] = numeral(result.planned[1].value, ",.0f")
+        figures[tr("Sample size for a planned study")] = numeral(result.planned[1].value, ",.0f")
     return Answer(
         first_page.title(result),
         _data(result),
@@ -298,10 +298,7 @@ def by_age(result: RecencyIncidence) -> None:
 def by_group(result: RecencyIncidence, *, truth: float | None = None) -> None:
     """Method 3 in each group, and whether they differ."""
     for grouping in result.groupings:
-        rates = {
-            tr("{column}: {value}", column=_column(grouping), value=label(group)): rate
-            for group, rate in grouping.rates.items()
-        }
+        rates = {labelled(_column(grouping), label(group)): rate for group, rate in grouping.rates.items()}
         point = headline.highest_and_lowest(rates)
         if grouping.p is not None:
             test = (
@@ -442,7 +439,7 @@ def in_full(result: RecencyIncidence) -> list[tuple[str, Section]]:
         note = tr(
             "The score interval is reported, because the delta interval fails when recent infections are few."
         )
-        sections.append((tr("Incidence"), Section([text.paragraphs(note)]) + from_counts(result)))
+        sections.append((tr("HIV incidence"), Section([text.paragraphs(note)]) + from_counts(result)))
     if why or not result.design_effects:
         sections.append(
             (tr("HIV incidence by method"), side_by_side(result) + Section([text.paragraphs(*why)]))

@@ -27,7 +27,7 @@ def _month(date: pd.Timestamp) -> str:
 
 def span(period: tuple[pd.Timestamp, pd.Timestamp]) -> str:
     """A period, by its first and last months."""
-    return tr("{first} to {last}", first=_month(period[0]), last=_month(period[1]))
+    return tr("{lower} to {upper}", lower=_month(period[0]), upper=_month(period[1]))
 
 
 def _years(result: RepeatTestIncidence) -> dict[str, FollowUp]:

@@ -13,7 +13,7 @@ from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
 from kpnb.errors import NoAnswer
-from kpnb.inputs.messages import in_turn
+from kpnb.inputs.messages import bracketed, in_turn, labelled
 from kpnb.language import lookup, mark, tr
 from kpnb.methods import Estimate, markov
 
@@ -42,7 +42,7 @@ def plan_name(result: Programme) -> str:
 
 def about_the_plan(title: str, result: Programme) -> str:
     """A table's title, with the programme that it is of."""
-    return tr("{header}: {what}", header=title, what=plan_name(result))
+    return labelled(title, plan_name(result))
 
 
 def changes(result: Programme) -> str:
@@ -245,8 +245,8 @@ def answer(whole: Robustness) -> Answer:
         tr("Infections averted by {last}, whole population", last=last): result.of("infections_averted"),
         tr("Infections averted among sex workers"): result.of("infections_averted", "fsw"),
         tr("Deaths averted by {last}", last=last): result.of("deaths_averted"),
-        tr("Mean annual budget ({currency})", currency=currency): result.of("yearly_budget"),
-        tr("Cost per DALY averted ({currency})", currency=currency): result.of("cost_per_daly_averted"),
+        bracketed(tr("Average annual budget"), currency): result.of("yearly_budget"),
+        bracketed(tr("Cost per DALY averted"), currency): result.of("cost_per_daly_averted"),
     }
     return Answer(
         title,

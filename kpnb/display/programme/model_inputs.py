@@ -4,6 +4,7 @@ from kpnb.analyses.programme.effects import INFLUENTIAL_SHARE, Programme
 from kpnb.analyses.programme.model_fit import ModelFit
 from kpnb.display import text
 from kpnb.display.section import section
+from kpnb.inputs.messages import bracketed
 from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods.markov.draws import summarise
 from kpnb.methods.markov.economics import ITEMS
@@ -52,8 +53,8 @@ def calibration(fit: ModelFit) -> None:
     """How well the fit meets its targets, and the reconstruction's every parameter."""
     quantities = {
         "living_with_hiv": (tr("People with HIV"), ",.0f"),
-        "incidence": (tr("Incidence"), ".2f"),
-        "prevalence": (tr("Prevalence"), ".2f"),
+        "incidence": (tr("HIV incidence"), ".2f"),
+        "prevalence": (tr("HIV prevalence"), ".2f"),
     }
     rows = [
         {
@@ -113,10 +114,10 @@ def influential_inputs(result: Programme) -> None:
     for name, influence in shares.iterrows():
         row = {
             tr("Parameter"): meaning(name),
-            tr("Infections averted (%)"): "" if name in ITEMS else influence["infections"],
+            bracketed(tr("Infections averted"), "%"): "" if name in ITEMS else influence["infections"],
         }
         if result.of("cost_per_infection_averted"):
-            row[tr("Cost per infection averted (%)")] = influence["cost"]
+            row[bracketed(tr("Cost per infection averted"), "%")] = influence["cost"]
         rows.append(row)
     title = tr("Share of the uncertainty due to each influential parameter")
     text.table(rows, about_the_plan(title, result), digits=0)

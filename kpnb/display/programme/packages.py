@@ -13,7 +13,7 @@ from kpnb.analyses.programme.effects import Programme
 from kpnb.display import charts, rounding, text
 from kpnb.display.figure import COLOURS, Figure, chart
 from kpnb.display.section import section
-from kpnb.inputs.messages import in_turn
+from kpnb.inputs.messages import bracketed, in_turn, labelled
 from kpnb.language import lookup, mark, numeral, tr
 from kpnb.methods.markov.economics import YEARS_AFTER
 
@@ -40,8 +40,8 @@ def _in(title: str, result: Programme, *, of_plan: bool = False, **values: Any) 
     """A title with the currency, which says so if the prices are examples. `of_plan` names the programme."""
     title = tr(title, last=result.years[1], **values)
     currency = lookup(result.money.currency)
-    unit = tr("{currency}, example prices", currency=currency) if result.money.example else currency
-    return tr("{title} ({unit})", title=about_the_plan(title, result) if of_plan else title, unit=unit)
+    unit = tr("example prices, in {currency}", currency=currency) if result.money.example else currency
+    return bracketed(about_the_plan(title, result) if of_plan else title, unit)
 
 
 def zero_limit(ratios: Iterable[Result]) -> list[str]:
@@ -63,7 +63,7 @@ def costs(result: Programme) -> None:
     }
     text.table(
         [
-            {tr("Indicator"): name, tr("Amount"): rounding.plain(result.of(quantity))}
+            {tr("Indicator"): name, tr("Estimate"): rounding.plain(result.of(quantity))}
             for name, quantity in figures.items()
         ],
         _in(mark("Costs to {last}, discounted"), result, of_plan=True),
@@ -237,11 +237,7 @@ def compared(result: Programme) -> None:
     if len(packages.costs["plan"]) > 1:
         _plane(result)
     steps = [
-        tr(
-            "{question}: {answer}",
-            question=tr(NAMES[name]),
-            answer=rounding.plain(step["incremental_cost_per_daly_averted"]),
-        )
+        labelled(tr(NAMES[name]), rounding.plain(step["incremental_cost_per_daly_averted"]))
         for name in packages.efficient
         if "incremental_cost_per_daly_averted" in (step := packages.results.get(name, {}))
     ]

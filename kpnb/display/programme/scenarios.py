@@ -7,6 +7,7 @@ from kpnb.analyses.programme.effects import Programme
 from kpnb.analyses.programme.robustness import SURE, Robustness
 from kpnb.display import charts, rounding, text
 from kpnb.display.section import section
+from kpnb.inputs.messages import bracketed
 from kpnb.language import mark, tr
 from kpnb.methods import markov
 
@@ -51,10 +52,7 @@ def _moves(result: Programme, case: str) -> dict[str, str]:
 
 def best_cases(result: Programme) -> dict[str, str]:
     """Each single scenario's name, with the size of its best case."""
-    return {
-        name: tr("{scenario} ({move})", scenario=scenario(name), move=move)
-        for name, move in _moves(result, "best").items()
-    }
+    return {name: bracketed(scenario(name), move) for name, move in _moves(result, "best").items()}
 
 
 def _widest(effects: pd.DataFrame, measure: str) -> str:

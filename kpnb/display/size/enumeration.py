@@ -9,6 +9,7 @@ from kpnb.display import charts, headline, rounding, text
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
 from kpnb.display.section import section
+from kpnb.inputs.messages import labelled
 from kpnb.language import mark, tr
 
 from . import words
@@ -116,7 +117,7 @@ def share_of_women(result: Enumeration) -> None:
 def prevalence(result: Enumeration) -> None:
     """The chart of HIV and STI prevalence."""
     groups = _by_method(result) | {
-        tr("Area: {name}", name=name): figures for name, figures in result.by_area.items()
+        labelled(tr("Area"), name): figures for name, figures in result.by_area.items()
     }
     series = {
         tr(_NUMBERS[quantity]): {name: figures.get(quantity) for name, figures in groups.items()}
@@ -159,10 +160,10 @@ def explorers(result: Infections) -> list[Explorer]:
         "sti_factor": Dial(tr("Times that an STI raises the risk"), given["sti_factor"], 1.4, 19.5, 1),
     }
     explorer = Explorer(
-        lambda **assumed: {tr("New infections"): result.what_if(**assumed)},
+        lambda **assumed: {tr("New HIV infections"): result.what_if(**assumed)},
         dials,
         title=tr("Modelled new infections among the enumerated women"),
-        axis=tr("Infections a year"),
+        axis=tr("New infections per year"),
         point=tr(
             "The answer is nearly proportional to these assumed values, so it is only as good as they are."
         ),

@@ -9,6 +9,7 @@ from kpnb.display.explorer import Explorer
 from kpnb.display.headline import Answer
 from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
+from kpnb.inputs.messages import bracketed
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate
 
@@ -167,9 +168,7 @@ def hotspots(result: NationalSize, *, with_sizes: bool = True) -> None:
         "stratum": tr("Stratum"),
         "hotspots": tr("Hotspots"),
         "measured": tr("Measured"),
-        "population": tr(
-            "{title} ({unit})", title=tr("Reference population"), unit=result.key_population.denominator
-        ),
+        "population": bracketed(tr("Reference population"), result.key_population.denominator),
     }
     strata = places.strata.reset_index().round({"population": 0}).astype({"population": int})
     if with_sizes:

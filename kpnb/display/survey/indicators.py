@@ -117,7 +117,7 @@ def sheet(result: SurveyShares) -> tuple[list[str], Sheet]:
         if (cell := statistic.cells.get(place))
     ]
     head = [tr("Indicator"), tr("Site"), tr("Round"), tr("Age group"), tr("Numerator"), tr("Denominator")]
-    head.append(tr("Per cent") if result.weights == "none" else tr("Weighted per cent"))
+    head.append(tr("Per cent") if result.weights == "none" else tr("Per cent (weighted)"))
     return [*head, tr("Lower limit"), tr("Upper limit"), tr("Note"), tr("Reporting")], rows
 
 

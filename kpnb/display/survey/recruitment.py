@@ -15,7 +15,7 @@ from kpnb.analyses.survey.recruitment import (
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.display import charts, headline, text
 from kpnb.display.section import Section, section
-from kpnb.inputs.messages import in_sentence
+from kpnb.inputs.messages import bracketed, in_sentence
 from kpnb.language import lookup, mark, numeral, tr
 
 MOST_CHARTED = 3  # outcomes; the rest have only their tables
@@ -29,7 +29,7 @@ def _round(result: SurveyShares, when: str) -> tuple[str, Diagnostics]:
 
 
 def _titled(title: str, when: str) -> str:
-    return tr("{title} ({round})", title=title, round=when) if when else title
+    return bracketed(title, when) if when else title
 
 
 def _depth(summary: Trees) -> str:

@@ -8,7 +8,7 @@ from kpnb.analyses.survey.risk_factors import Level, RiskFactors
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.display import charts, text
 from kpnb.display.section import section
-from kpnb.inputs.messages import in_turn, listing
+from kpnb.inputs.messages import bracketed, in_turn, labelled, listing
 from kpnb.language import lookup, mark, numeral, tr
 
 from . import cells, sheet_cells
@@ -33,11 +33,7 @@ def _outcome(result: SurveyShares, table: RiskFactors) -> Outcome:
 
 
 def _level_name(result: SurveyShares, factor: str, level: Level) -> str:
-    return tr(
-        "{question}: {answer}",
-        question=cells.column(result, factor),
-        answer=cells.level(result, factor, level.name),
-    )
+    return labelled(cells.column(result, factor), cells.level(result, factor, level.name))
 
 
 def _prevalence_heading(result: SurveyShares) -> str:
@@ -170,7 +166,7 @@ def risk_factors(result: SurveyShares) -> None:
                 _prevalence_heading(result): _prevalence(level),
             }
             | {
-                tr("{ratio} (95% CI)", ratio=ratio): _ratio(level, quantity)
+                bracketed(ratio, tr("95% CI")): _ratio(level, quantity)
                 for quantity, ratio in _headings(table).items()
             }
             for level in levels

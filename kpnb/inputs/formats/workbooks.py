@@ -80,7 +80,7 @@ def workbook_grids(
     scanned, refusals = _marks(data, archive, wanted), {}
     for sheet, marks in scanned.items():
         try:
-            _check_size(marks, tr("{file}, sheet `{sheet}`,", file=name, sheet=sheet))
+            _check_size(marks, tr("{file} (sheet {sheet})", file=name, sheet=sheet))
         except InputError as refusal:
             if (
                 archive is None or "content.xml" in archive.namelist()

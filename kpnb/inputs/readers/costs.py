@@ -65,12 +65,12 @@ def read_costs(path: str | Path, reading: Reading | None = None) -> Table:
     table.refuse(
         frame["lower"].isna() != frame["upper"].isna(),
         "lower",
-        tr("give both `lower` and `upper`, or neither."),
+        tr("give both `{lower}` and `{upper}`, or neither.", lower="lower", upper="upper"),
     )
     table.refuse(
         (frame["cost"] < frame["lower"]) | (frame["cost"] > frame["upper"]),
         "cost",
-        tr("a cost must lie between its `lower` and `upper`."),
+        tr("`{name}` must lie between its `lower` and `upper`.", name="cost"),
     )
     table.frame = frame.set_index("item")
     return table

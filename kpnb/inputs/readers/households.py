@@ -43,7 +43,11 @@ def read_known_groups(path: str | Path, reading: Reading | None = None) -> Table
     adjust = partial(set_aside_subtotals, amounts=["size"], name="group")
     table = read_table(path, "known_groups", tables.KNOWN_GROUPS.columns, reading, adjust=adjust)
     names = table.frame["group"].map(key)
-    table.refuse(names.duplicated(keep=False), "group", tr("these rows repeat the same group. Keep one."))
+    table.refuse(
+        names.duplicated(keep=False),
+        "group",
+        tr("these rows repeat the same {columns}. Keep one.", columns="group"),
+    )
     reserved = {
         key(name) for column in tables.HOUSEHOLD.columns for name in (column.name, *column.aliases)
     } | {*PLACE_LABELS, *map(key, NEUTRAL_NAMES.values())}
@@ -114,7 +118,9 @@ def read_household(
     table.columns = tables.HOUSEHOLD.columns
     for name in (name for name in (KNOWN.name, *groups) if name in frame):
         coded = frame[name].isin(NOT_A_COUNT)
-        table.caution(coded, tr("a likely code for missing, such as 99, was read as missing."), column=name)
+        table.caution(
+            coded, tr("a likely code for missing, such as {code}, was read as missing.", code=99), column=name
+        )
         frame[name] = frame[name].mask(coded)
     if "sold_sex" in frame and frame["sold_sex"].min() == 1:
         raise InputError(

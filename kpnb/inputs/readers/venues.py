@@ -107,10 +107,16 @@ def read_venues(path: str | Path, reading: Reading | None = None) -> Table:
     )
     for name in (column.name for column in COUNTS):
         coded = frame[name].isin(NOT_A_COUNT)
-        table.caution(coded, tr("a likely code for missing, such as 999, was read as missing."), column=name)
+        table.caution(
+            coded,
+            tr("a likely code for missing, such as {code}, was read as missing.", code=999),
+            column=name,
+        )
         frame[name] = frame[name].mask(coded)
     table.refuse(
-        frame["low"].isna() != frame["high"].isna(), "low", tr("give both `low` and `high`, or neither.")
+        frame["low"].isna() != frame["high"].isna(),
+        "low",
+        tr("give both `{lower}` and `{upper}`, or neither.", lower="low", upper="high"),
     )
     table.refuse(frame["low"] > frame["high"], "low", tr("`low` is above `high`."))
     table.refuse(

@@ -15,6 +15,7 @@ from scipy.interpolate import PchipInterpolator
 
 from kpnb.defaults import N_BOOT
 from kpnb.language import mark, tr
+from kpnb.methods.estimate import must_be_one_of
 
 from ..estimate import PER_CENT, Array, Estimate, Rng, Z, require
 from ..proportions import effective_size, wilson_limits
@@ -157,7 +158,7 @@ def select_participants(
     frame["years_selling"] = years.where(years >= 0)
     require(
         weights in ("rds-ii", "given", "none"),
-        tr("`weights` must be rds-ii, given or none."),
+        must_be_one_of("weights", "rds-ii", "given", "none"),
         settings=["weights"],
     )
     degree = pd.Series(frame.get("network_size", 1.0) if weights == "rds-ii" else 1.0, frame.index)

@@ -12,6 +12,7 @@ from kpnb.cautions import recency as recency_cautions
 from kpnb.defaults import CUTOFF_DAYS
 from kpnb.errors import Refusal
 from kpnb.language import tr
+from kpnb.methods.estimate import must_be_one_of
 
 from ..estimate import DAYS_PER_YEAR, PEOPLE, Array, Estimate, Z, incidence_estimate, require
 from ..proportions import wilson_limits
@@ -223,7 +224,7 @@ def recency_incidence(counts: RecencyCounts, assay: Assay, *, interval: str = "s
     >>> print(recency_incidence(RecencyCounts(5000, 1000, 1000, 100), Assay(200, 0.01, 730, 0.05, 0.2), interval="delta"))
     4.26 (3.23 to 5.30) per 100 person-years
     """
-    require(interval in ("score", "delta"), tr("The interval must be score or delta."))
+    require(interval in ("score", "delta"), must_be_one_of("interval", "score", "delta"))
     p, recent = counts.fractions
     rate = float(assay.rate(p, recent))
     by_prevalence, by_recency = Z * sampling_errors(counts.fractions, counts.sizes, assay)

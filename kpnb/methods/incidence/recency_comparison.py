@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betaincinv, chdtrc, ndtr
 
-from kpnb.language import tr
+from kpnb.methods.estimate import must_be_one_of
 
 from ..estimate import PER_100, Array, Estimate, Z, percentile_limits, require
 from .recency import MANY_RECENT, Assay, RecencyCounts, sampling_errors
@@ -87,7 +87,7 @@ def recency_difference(
     >>> round(recency_difference(few, none, Assay(145, 0))[1], 1)  # as Fisher's test
     0.4
     """
-    require(interval in (None, "delta", "exact"), tr("The interval must be delta or exact."))
+    require(interval in (None, "delta", "exact"), must_be_one_of("interval", "delta", "exact"))
     interval = interval or ("exact" if min(first.recent, second.recent) < MANY_RECENT else "delta")
     value, lower, upper = 100 * _difference(first, second, assay, Z, exact=interval == "exact")
     method = f"difference in recency incidence, {interval} interval"

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from kpnb.errors import Refusal
 from kpnb.language import mark, tr
+from kpnb.methods.estimate import must_be_one_of
 
 POPULATIONS = ("fsw", "clients", "general")
 EVERYONE = (*POPULATIONS, "all")
@@ -177,7 +178,7 @@ class Levers:
 
     def __post_init__(self) -> None:
         if self.prep_product not in PRODUCTS:
-            raise Refusal(tr("`prep_product` must be oral or injectable."), settings=["prep_product"])
+            raise Refusal(must_be_one_of("prep_product", *PRODUCTS), settings=["prep_product"])
         for name, value in vars(self).items():
             if name == "prep_product" or value is None:
                 continue

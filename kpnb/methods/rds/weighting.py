@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from kpnb.cautions.survey import LARGE_FRACTION, SHARED_POPULATION
 from kpnb.language import tr
+from kpnb.methods.estimate import must_be_one_of
 
 from ..estimate import Array, require
 from ..recruitment import Forest, Index
@@ -50,7 +51,7 @@ def fill_network_sizes(
     >>> fill_network_sizes([2, np.nan, 4, 9]).tolist()
     [2.0, 4.0, 4.0, 9.0]
     """
-    require(rule in ("median", "max", "drop"), tr("The rule must be median, max or drop."))
+    require(rule in ("median", "max", "drop"), must_be_one_of("rule", "median", "max", "drop"))
     degree = np.array(network_size, float)
     known = ~np.isnan(degree)
     require(known.any(), tr("No participant has a network size, so the survey cannot be weighted."))
@@ -338,7 +339,7 @@ def rds_design(
     """
     require(
         weights in WEIGHTING_NAMES,
-        tr("`weights` must be rds-ii, gile-ss, given or none."),
+        must_be_one_of("weights", "rds-ii", "gile-ss", "given", "none"),
         settings=["weights"],
     )
     require(
@@ -348,7 +349,7 @@ def rds_design(
     )
     require(
         bootstrap in (None, "tree", "recruitment", "gile"),
-        tr("`bootstrap` must be tree, recruitment or gile."),
+        must_be_one_of("bootstrap", "tree", "recruitment", "gile"),
         settings=["bootstrap"],
     )
     require(
@@ -358,7 +359,7 @@ def rds_design(
     )
     require(
         interval in (None, "tree-correlation", "bootstrap"),
-        tr("`interval` must be tree-correlation or bootstrap."),
+        must_be_one_of("interval", "tree-correlation", "bootstrap"),
         settings=["interval"],
     )
     require(

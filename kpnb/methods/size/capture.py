@@ -24,6 +24,7 @@ from kpnb.cautions.size import (
 )
 from kpnb.cautions.size import FEW_RECAPTURES as FEW_RECAPTURES_CAUTION
 from kpnb.language import tr
+from kpnb.methods.estimate import must_be_one_of
 
 from ..estimate import PEOPLE, Array, Estimate, Z, caution_if, require, require_answer
 from ..proportions import poisson_limits
@@ -136,7 +137,7 @@ def chapman(n1: float, n2: float, m: float, *, interval: str = "likelihood") -> 
     >>> print(chapman(36, 22, 13, interval="seber"))
     60 (45 to 75) people
     """
-    require(interval in ("likelihood", "seber"), tr("The interval must be likelihood or seber."))
+    require(interval in ("likelihood", "seber"), must_be_one_of("interval", "likelihood", "seber"))
     size, variance = _chapman(n1, n2, m)
     seen, cautions = n1 + n2 - m, _recapture_cautions(m)
     upper: float | None
@@ -173,7 +174,7 @@ def stratified_chapman(strata: Sequence[tuple[float, float, float]], *, interval
     The strata's sizes add, and so do their Seber variances ``V``. With ``U`` unseen, the log-normal limits are the
     number seen plus ``U / C`` and ``U C``, where ``C = exp(1.96 sqrt(log(1 + V / U^2)))``.
     """
-    require(interval in ("log", "seber"), tr("The interval must be log or seber."))
+    require(interval in ("log", "seber"), must_be_one_of("interval", "log", "seber"))
     size, variance = np.sum([_chapman(*s) for s in strata], axis=0)
     seen = sum(n1 + n2 - m for n1, n2, m in strata)
     fewest = min(m for _, _, m in strata)
@@ -350,7 +351,7 @@ def schnabel(catches: Sequence[float], recaptures: Sequence[float], *, interval:
             "Schnabel, likelihood interval",
             tuple(cautions),
         )
-    require(interval == "poisson", tr("The interval must be poisson or likelihood."))
+    require(interval == "poisson", must_be_one_of("interval", "poisson", "likelihood"))
     fewest, most = total - Z * math.sqrt(total), total + Z * math.sqrt(total)
     if total < FEW_RECAPTURES:
         fewest, most = poisson_limits(total)

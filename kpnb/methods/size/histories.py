@@ -34,7 +34,7 @@ def tabulate(histories: ArrayLike, count: ArrayLike | None = None) -> tuple[Arra
     )
     require_answer(
         np.triu(shared, 1).any(),
-        tr("The lists do not overlap at all, so the number unseen cannot be estimated."),
+        tr("Nobody is on two lists, so the number unseen cannot be estimated."),
     )
     return cells, counts
 

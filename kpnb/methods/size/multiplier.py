@@ -13,6 +13,7 @@ from kpnb.cautions.sites import (
 )
 from kpnb.cautions.size import NO_UPPER_LIMIT_OF_MULTIPLIER
 from kpnb.language import tr
+from kpnb.methods.estimate import must_be_one_of
 
 from ..estimate import PEOPLE, Estimate, Z, caution_if, require, require_answer
 
@@ -59,7 +60,7 @@ def multiplier(
     >>> print(multiplier(100, 0.25, p_limits=(0.2, 0.4), interval="inverted"))
     400 (250 to 500) people
     """
-    require(interval in ("delta", "inverted"), tr("The interval must be delta or inverted."))
+    require(interval in ("delta", "inverted"), must_be_one_of("interval", "delta", "inverted"))
     require_answer(m > 0, tr("M is zero: nobody was reached, so there is nothing to multiply."))
     require_answer(p > 0, tr("P is zero: nobody in the survey was reached, so M / P has no value."))
     require(p <= 1, tr("P must be a fraction between 0 and 1."))

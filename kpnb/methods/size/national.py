@@ -49,7 +49,7 @@ def beyond_hotspots(total: Estimate, hotspot_share: float) -> Estimate:
     """
     require(
         0 < hotspot_share <= 1,
-        tr("`hotspot_share` must be above 0 and at most 1."),
+        tr("`{name}` must be above 0 and at most 1.", name="hotspot_share"),
         settings=["hotspot_share"],
     )
     lower, upper = (None if x is None else x / hotspot_share for x in total.interval)
@@ -312,7 +312,9 @@ def modelled_national_size(
     spread is `shared_bias`: more sites do not shrink it, and a second method does.
     """
     require(
-        0 <= shared_bias <= 2, tr("`shared_bias` must be from 0 to 2, such as 0.4."), settings=["shared_bias"]
+        0 <= shared_bias <= 2,
+        tr("`{name}` must be between {low:g} and {high:g}.", name="shared_bias", low=0, high=2),
+        settings=["shared_bias"],
     )
     require(
         0 < hotspot_share <= 1 and outside_factor >= 1,

@@ -92,7 +92,11 @@ def network_scale_up(
     >>> round(network_scale_up([1, 1], [[10], [30]], [5000], weights=[3, 1]).value)  # 4 / 60 x 5,000
     333
     """
-    require(0 < visibility <= 1, tr("`visibility` must be above 0 and at most 1."), settings=["visibility"])
+    require(
+        0 < visibility <= 1,
+        tr("`{name}` must be above 0 and at most 1.", name="visibility"),
+        settings=["visibility"],
+    )
     answers = np.column_stack([hidden_contacts, np.asarray(known_contacts, float).sum(axis=1)])
     w = np.ones(len(answers)) if weights is None else np.asarray(weights, float)
     used = ~np.isnan(answers).any(axis=1) & (w > 0)

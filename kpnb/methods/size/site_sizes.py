@@ -169,10 +169,13 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
     if "estimate" in row:
         lower, upper = row.get("lower"), row.get("upper")
         require_answer(row["estimate"] > 0, tr("The estimate is zero, which cannot be combined with others."))
-        require((lower is None) == (upper is None), tr("Give both `lower` and `upper`, or neither."))
+        require(
+            (lower is None) == (upper is None),
+            tr("Give both `{lower}` and `{upper}`, or neither.", lower="lower", upper="upper"),
+        )
         require(
             (lower or 0) <= row["estimate"] <= (upper or math.inf),
-            tr("The estimate must lie between `lower` and `upper`."),
+            tr("`{name}` must lie between its `lower` and `upper`.", name="estimate"),
         )
         return Estimate(
             row["estimate"], lower, upper, PEOPLE, "count" if method == "census" else "estimate as given"
@@ -189,7 +192,8 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
                 settings=["survey"],
             )
         require(
-            ("p_lower" in row) == ("p_upper" in row), tr("Give both `p_lower` and `p_upper`, or neither.")
+            ("p_lower" in row) == ("p_upper" in row),
+            tr("Give both `{lower}` and `{upper}`, or neither.", lower="p_lower", upper="p_upper"),
         )
         limits = (row["p_lower"], row["p_upper"]) if "p_lower" in row else None
         return multiplier(row["m"], row["p"], p_se=row.get("p_se"), p_limits=limits, interval=interval)

@@ -159,10 +159,14 @@ def women_from_venues(
     >>> round(women_from_venues(Estimate(600), venues_per_woman=1.5, share_at_venues=0.8).value)
     500
     """
-    require(venues_per_woman >= 1, tr("`venues_per_woman` must be 1 or more."), settings=["venues_per_woman"])
+    require(
+        venues_per_woman >= 1,
+        tr("`{name}` must be at least {low:g}.", name="venues_per_woman", low=1),
+        settings=["venues_per_woman"],
+    )
     require(
         0 < share_at_venues <= 1,
-        tr("`share_at_venues` must be above 0 and at most 1."),
+        tr("`{name}` must be above 0 and at most 1.", name="share_at_venues"),
         settings=["share_at_venues"],
     )
     size = total.times(1 / venues_per_woman / share_at_venues)

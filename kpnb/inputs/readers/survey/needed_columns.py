@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import InputError, listing
+from kpnb.inputs.messages import InputError
 from kpnb.inputs.tables.survey import COLUMNS_BY_QUESTION
 from kpnb.language import tr
+from kpnb.methods.estimate import must_be_one_of
 
 READY_MADE = ("given", "none")  # these weights need neither network sizes nor recruiters
 
@@ -13,9 +14,11 @@ READY_MADE = ("given", "none")  # these weights need neither network sizes nor r
 def columns(question: str, weights: str | None) -> tuple[list[str], list[str]]:
     """The required and the optional columns. Without `weights`, they are those of the analysis's default."""
     if question not in COLUMNS_BY_QUESTION:
-        raise InputError(tr("`question` must be one of: {choices}.", choices=listing(COLUMNS_BY_QUESTION)))
+        raise InputError(must_be_one_of("question", *COLUMNS_BY_QUESTION))
     if weights not in (None, "rds-ii", "gile-ss", *READY_MADE):
-        raise InputError(tr("`weights` must be rds-ii, gile-ss, given or none."), settings=["weights"])
+        raise InputError(
+            must_be_one_of("weights", "rds-ii", "gile-ss", "given", "none"), settings=["weights"]
+        )
     if weights == "gile-ss" and question != "shares":
         raise InputError(
             tr(
