@@ -118,7 +118,7 @@ def test_two_lists_that_share_nobody_give_a_caution_and_finite_models():
     [
         (lambda: methods.chapman(10, 5, 6), "more recaptures"),
         (lambda: methods.schnabel([5, 20], [6]), "marked before"),
-        (lambda: methods.loglinear(np.eye(3)), "do not overlap"),
+        (lambda: methods.loglinear(np.eye(3)), "Nobody is on two lists"),
         (
             lambda: methods.multiplier_sample_size(m=10, expected_size=100, precision=0.1),
             "No survey is large enough",
