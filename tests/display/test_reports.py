@@ -205,7 +205,8 @@ def test_five_cautions_at_most_and_the_weightiest_first(write):
     assert min(c.weight for c in weighty[:5]) >= max(c.weight for c in weighty[5:])
     assert "not measurable" in str(display.answer(result))
     report = str(display.report(result))
-    assert all(caution.split(". ")[0] in report for caution in weighty if caution.key != "file_notes")
+    openings = [caution.split(". ")[0] for caution in weighty if caution.key != "file_notes"]
+    assert all(opening.removesuffix(" (`frr`)") in report for opening in openings)
 
 
 def test_a_caution_of_every_run_is_a_line_in_the_methods(write):

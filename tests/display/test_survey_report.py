@@ -145,6 +145,24 @@ def test_sites_are_compared_by_a_test_and_not_by_overlap(analyse, with_hiv, by_c
     by_site = result.outcomes[0].by_site
     assert by_site["South"].lower < by_site["North"].upper
     assert ("could be due to chance" in show.answer(result).sentences[0]) == by_chance
+    notes = " ".join(tables(result)["HIV prevalence by site"]["notes"])
+    p_value = float(re.search(r"Cochran's Q test .*, p = ([\d.]+)\)", notes)[1])
+    assert p_value == pytest.approx(0.11 if by_chance else 0.016, rel=0.15)
+
+
+def test_the_rounds_are_compared_on_art_among_all_with_hiv(analyse):
+    """Of those with HIV, half are aware; of those, half and then all are on ART."""
+    rounds = [
+        participants(year=year, n=400).assign(
+            hiv=[1] * 200 + [0] * 200, aware=[1, 0] * 200, on_art=on_art * 100
+        )
+        for year, on_art in ((2019, [1, 0, 0, 0]), (2023, [1, 0, 1, 0]))
+    ]
+    result = analyse(*rounds)
+    assert ["On ART, among those with HIV", "25%", "50%"] in cells(
+        tables(result)["Indicators by survey round"], 0, 1, 2
+    )
+    assert "On ART, among those with HIV (up 25 points)" in str(show.report(result))
 
 
 def test_the_figure_by_site_is_not_repeated_unless_the_first_leaves_sites_out(analyse):
