@@ -134,3 +134,13 @@ def test_on_paper_no_interval_is_split_and_headings_repeat(tmp_path, columns):
     printed = printed_pages(long_table(tmp_path / "t.docx", columns, "-12.5 (-18.4 to -10.2)"))
     assert len(printed) > 1 and all("Indicator" in page for page in printed if "level" in page)
     assert len(re.findall(r"\(−18\.4[ \xa0]to[ \xa0]−10\.2\)", "".join(printed))) == 70 * columns
+
+
+@pytest.mark.parametrize(("lines", "breaks"), [(10, True), (70, False)])
+def test_a_first_page_that_runs_over_leaves_no_page_nearly_empty(tmp_path, lines, breaks):
+    first_page = [text.heading("Title", 1), text.paragraphs(*["A line."] * lines)]
+    parts = numbered_parts({"head": first_page, "rest": [text.heading("Results", 2)]})
+    word.write(parts, {}, tmp_path / "t.docx", scale=1)
+    assert (
+        bool(docx.Document(tmp_path / "t.docx").paragraphs[-1].paragraph_format.page_break_before) == breaks
+    )

@@ -15,6 +15,7 @@ from .word_tables import add_table, lines_of_rows, note_text
 
 TALLEST = Cm(22)
 LINE, LINE_LETTERS = Cm(0.426), 100  # the height of a line of text, and the letters that it holds
+PAGE_LINES = (PAGE[1] - 2 * MARGIN) / LINE
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
 STYLES = {"answer": "Key Findings", "sureness": "Note"}  # of the paragraphs at these places
 
@@ -69,20 +70,27 @@ def on_two_pages(parts: list[Part]) -> list[Part]:
 
     If the second page still would, it follows straight on from the first, with only the charts that leave room.
     """
-    room = (PAGE[1] - 2 * MARGIN) / LINE
     pages = [[part for part in parts if part["place"] == place] for place in ("head", "rest")]
     for page in pages:
         for chart in reversed([part for part in page if part["kind"] == "figure"]):
-            if sum(map(_height_in_lines, page)) > room:
+            if sum(map(_height_in_lines, page)) > PAGE_LINES:
                 page.remove(chart)
-    if sum(map(_height_in_lines, pages[1])) > room:
+    if sum(map(_height_in_lines, pages[1])) > PAGE_LINES:
         flowing = [part | {"place": "head"} for part in pages[0] + pages[1]]
         gap = max(map(_height_in_lines, flowing))  # a part that does not fit goes whole to the next page
         for chart in reversed([part for part in flowing if part["kind"] == "figure"]):
-            if sum(map(_height_in_lines, flowing)) + gap > 2 * room:
+            if sum(map(_height_in_lines, flowing)) + gap > 2 * PAGE_LINES:
                 flowing.remove(chart)
         return flowing
     return pages[0] + pages[1]
+
+
+def _after_first_page(parts: list[Part]) -> Part | None:
+    """The part that starts the second page, so that the first stands alone. None does if the first runs over."""
+    for at, part in enumerate(parts):
+        if part["place"] in ("contents", "rest"):
+            return part if sum(map(_height_in_lines, parts[:at])) <= PAGE_LINES else None
+    return None
 
 
 def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale: float) -> None:
@@ -92,12 +100,12 @@ def write(parts: list[Part], pictures: Mapping[str, bytes], path: Path, *, scale
     """
     parts = [part for part in parts if part["place"] != "sliders"]
     document = styled_document(parts[0]["title"])
-    first_of_rest = next((part for part in parts if part["place"] in ("contents", "rest")), None)
+    starts_a_page = _after_first_page(parts)
     for part in parts:
         kind = part["kind"]
         if kind == "heading":
             heading = _add_heading(document, part)
-            if part is first_of_rest:  # the first page stands alone
+            if part is starts_a_page:
                 heading.paragraph_format.page_break_before = True
         elif kind == "contents":
             _add_contents(document, parts)
