@@ -321,7 +321,9 @@ def test_in_french_from_a_refused_file_to_word(page, tmp_path):
         press(page, "Obtenir la réponse")
         word = docx.Document(io.BytesIO(fetch(page, "report.docx")))
         lead = page.locator(".kpnb-lead").inner_text()
-        assert lead.startswith("Environ ") and lead in [paragraph.text for paragraph in word.paragraphs]
+        assert lead.startswith("La prévalence du VIH") and lead in [
+            paragraph.text for paragraph in word.paragraphs
+        ]
         assert b"language: fr" in fetch(page, "parameters.yml")
         hers = "id Q107 Statut " + " ".join(chapters()["rds-survey"].defaults)
         assert english_in(page.locator(".kpnb-page").inner_text().splitlines(), hers=hers) == []

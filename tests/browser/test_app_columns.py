@@ -1,6 +1,7 @@
 """The page's account of her columns, in Chromium."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ def test_a_third_list_is_asked_about_and_gives_the_true_size(app, saved):
     row(app, "Bracelet").select_option(label="round or list 3")
     app.shows("rows read")
     answer(app, "female sex workers")
-    size = int(app.locator(".kpnb-lead").inner_text().split()[1].replace(",", ""))
+    size = int(re.search(r"\d[\d,]+", app.locator(".kpnb-lead").inner_text())[0].replace(",", ""))
     assert size == pytest.approx(2000, rel=0.1)
     assert "Bracelet: round or list 3" in fetch(app, "report.html").decode()
 
@@ -79,7 +80,7 @@ def test_a_laboratorys_own_id_with_no_recruiters_and_a_viral_load_that_is_there(
     shows_use(app, "Specimen", "the participant's id")
     shows_use(app, "viral_load", "the viral load")
     app.shows("The treatment cascade also needs: self-reported HIV-positive status")
-    pick(app, {"holds whether she knew": "Q40"})
+    pick(app, {"holds self-reported HIV-positive": "Q40"})
     expect(app.get_by_text("also needs")).to_have_count(0, timeout=MINUTES)
     answer(app, "HIV prevalence")
     loads = laboratory["viral_load"].astype(float)[survey["hiv"].astype(float) == 1]
@@ -157,7 +158,7 @@ def test_a_multipliers_share_is_asked_for(app, saved):
     studies = pd.DataFrame({"site": ["Aval"], "method": "service", "m": 300, "V1": 0.25, "V2": 0.02})
     app.get_by_label("in the country").check()
     upload(app, "Upload the sites' studies", saved(studies, "studies.csv"))
-    pick(app, {"holds the share of women": "V1", "holds the standard error": "V2"})
+    pick(app, {"holds the share of participants": "V1", "holds the standard error": "V2"})
     shows_use(app, "V2", "the standard error of that share")
     answer(app, "1,200")
 

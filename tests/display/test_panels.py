@@ -136,7 +136,7 @@ def test_an_upload_takes_the_papers_number_off_the_sliders_and_the_answer_puts_h
 def test_with_no_file_a_chapters_panel_reports_on_the_books_example():
     panel = panel_of.__wrapped__("zimbabwe-incidence")
     panel.make_report()
-    assert b"This is the book&#x27;s example" in download(panel.result.value, "report.html")
+    assert b"This is a worked example" in download(panel.result.value, "report.html")
 
 
 def test_a_panel_and_an_upload_of_ones_own_making():

@@ -62,5 +62,5 @@ def test_an_installed_book_has_no_launch_button_until_it_is_given_an_address(ins
 def test_an_install_runs_a_chapter_in_french(installations, source, tmp_path):
     kpnb = installations[source].programs / "kpnb"
     call(kpnb, "run", "manicaland-guidelines", "--language", "fr", "--out", "out", cwd=tmp_path)
-    assert "Ce qui pourrait changer la réponse" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert "Principales limites" in (tmp_path / "out/report.html").read_text("utf-8")
     assert results(tmp_path / "out").at[("size_chapman", "", "de jure"), "estimate"] == 47
