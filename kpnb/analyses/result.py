@@ -190,8 +190,13 @@ class Analysis:
 
     @property
     def concerns(self) -> list[Caution]:
-        """The weightiest cautions, five at most, that could change a decision."""
-        return [caution for caution in self.cautions if caution.weight > Weight.NOTE][:MOST_CONCERNS]
+        """The weightiest cautions, five at most, that could change a decision. No two state the same problem."""
+        by_problem: dict[str, Caution] = {}
+        for caution in self.cautions:
+            if caution.weight > Weight.NOTE:
+                problem = caution.advice.problem.format(**caution.values) if caution.advice else caution.key
+                by_problem.setdefault(problem, caution)
+        return list(by_problem.values())[:MOST_CONCERNS]
 
     def has(self, key: str) -> bool:
         """Say whether a kind of caution bears on the answer.

@@ -242,7 +242,7 @@ SITES_DIFFER = CautionKind(
     Advice(
         _SITES_DIFFER,
         mark(
-            "The rounds' all-site estimates are not directly comparable: either may be higher or lower because of its sites."
+            "The rounds' pooled estimates are not directly comparable: other sites can give a higher or lower value."
         ),
         mark("Quote the change that this report gives, which compares the same sites."),
     ),

@@ -55,7 +55,7 @@ def test_the_brief_leaves_the_rates_that_it_combines_to_the_report():
     out = run_question("country-brief", **FILES)
     said = json.dumps(out.brief)
     assert "combines two methods" in said and "from the test for recent" not in said
-    assert "assumes a past fall of about 5% a year" in said and "disagree" not in said
+    assert "has been falling by about 5% a year" in said and "disagree" not in said
     drawn = [row["label"] for row in out.charts("by method")[0]]
     assert len(drawn) == 5 and drawn[-1].startswith("Combined") and sum("Check" in x for x in drawn) == 2
     assert "recent infection, 0.2, with a look-back of 0.2 years" in out.methods
@@ -77,9 +77,9 @@ def test_together_the_methods_are_surer_than_either_and_the_sites_make_up_the_co
 def test_without_a_test_the_trend_is_named_and_a_given_one_narrows_the_range(dropped):
     women = practice("survey").drop(columns=dropped)
     unknown, steady = brief(survey=women), brief(survey=women, incidence_trend=0)
-    assert "based on infections in past years" in two_pages(unknown) and "a past fall" not in two_pages(
-        steady
-    )
+    assert "based on infections in past years" in two_pages(
+        unknown
+    ) and "has been falling by about" not in two_pages(steady)
     assert unknown.of("incidence").value < 0.8 * steady.of("incidence").value
     assert fold(steady.of("incidence")) < fold(unknown.of("incidence"))
     assert unknown.of("study_gain", group="incidence_trend").value > 3

@@ -350,7 +350,7 @@ def test_the_indicators_by_hand(tables):
         women.assign(age=women["age"] + np.tile([0, 0, 0.1, 0.2], 25), weight=[1, 2] * 50), weights="given"
     )
     assert '["HIV prevalence", "100", "50.0% (' in out.at("rest")
-    assert "The unweighted total is 50/100 (50.0%)." in out.text
+    assert "The unweighted proportion was 50/100 (50.0%)." in out.text
 
 
 def test_one_busy_woman_does_not_turn_the_code_99_into_clients(tables):

@@ -88,7 +88,7 @@ def test_one_town_from_a_clinics_count_and_a_survey(app, write, tmp_path):
     app.get_by_label("[service_count]").fill("650")
     press(app, "Get the answer")
     app.shows("No report was made")
-    app.get_by_label("used the service").last.select_option(label="Q31 clinic")  # the one under the refusal
+    app.get_by_label("use of the service").last.select_option(label="Q31 clinic")  # the one under the refusal
     answer(app, "female sex workers at the site surveyed is")
     check_downloads(app, "national-pse", tmp_path)
 

@@ -128,7 +128,7 @@ def _one_record(shares: SurveyShares, incidence: SiteIncidence) -> Table:
     if incidence.by_age:
         for reason, rows in incidence.by_age.files[0].left_out.items():
             if reason not in table.left_out:
-                only = tr("{reason} (for incidence from age only)", reason=lookup(reason))
+                only = tr("{reason} (only for incidence from prevalence)", reason=lookup(reason))
                 table.not_used(pd.Series(True, rows), only, listed=False)
     return table
 

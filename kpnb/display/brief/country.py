@@ -262,11 +262,7 @@ def _programme_results(result: CountryBrief) -> Section:
     """The programmes side by side, and then the plan's effects, costs and inputs."""
     found = programmes(result)
     if model := usable_model(result):
-        baseline = tr(
-            "Current services in the model are not taken from the survey. Condoms are assumed to be used in {condoms:.0%} of paid sex acts. PrEP coverage starts from zero: any PrEP already in use is reflected only in current incidence.",
-            condoms=model.fit.draws.medians["condom_use_sex_work"],
-        )
-        found += Section([text.paragraphs(baseline)]) + effects.averted(model)
+        found += effects.averted(model)
         if result.priced:
             found += (
                 packages.costs(model) + packages.compared(model) + packages.prices(model, with_names=False)

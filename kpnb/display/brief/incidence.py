@@ -29,11 +29,11 @@ def _trend_taken(incidence: SiteIncidence) -> str:
     """The trend that moved the rate, in a director's words."""
     if incidence.trend is None:
         return tr(
-            "The estimate assumes a past fall of about {fall:g}% a year, which was not measured.",
+            "The estimate assumes that the rate of new infections has been falling by about {fall:g}% a year; this was not measured.",
             fall=-100 * defaults.USUAL_TREND,
         )
     return tr(
-        "The estimate assumes a past change of {change:+g}% a year.",
+        "The estimate assumes that the rate of new infections has been changing by {change:+g}% a year.",
         change=round(100 * Trend.of(incidence.trend).value, 6),
     )
 

@@ -11,7 +11,7 @@ from kpnb.analyses.disclosure import Result
 from kpnb.analyses.programme.cost_effectiveness import USER_CURRENCY
 from kpnb.analyses.programme.effects import Programme
 from kpnb.display import rounding, text
-from kpnb.display.programme import key_findings
+from kpnb.display.programme import key_findings, packages
 from kpnb.display.section import display, section
 from kpnb.inputs.messages import all_of, in_sentence, in_turn
 from kpnb.language import lookup, mark, tr, trn
@@ -141,7 +141,7 @@ def programme_sentence(result: CountryBrief) -> str:
         period=_period(model),
     )
     if ranked_by_cost and _has_example_prices(model):
-        return f"{sentence} {tr('The prices are examples, and are not suitable for budgeting.')}"
+        return f"{sentence} {tr('The costs are examples, not local prices: the ranking may change, and they are not suitable for budgeting.')}"
     return sentence
 
 
@@ -163,6 +163,7 @@ def _definitions(result: CountryBrief, model: Programme, *, has_own_plan: bool) 
         notes.append(
             tr("Cost per infection averted subtracts treatment savings and gives later years less weight.")
         )
+    notes += packages.zero_limit(outcomes[COST] for outcomes in _choices(model).values())
     if _has_example_prices(model) and not model.money.example:
         notes.append(tr("Some prices are examples, not local prices."))
     return notes
@@ -181,7 +182,8 @@ def programmes(result: CountryBrief) -> None:
             "It assumes a steady epidemic, so it overstates the effects if infections would fall anyway."
         )
     about_the_model = tr(
-        "A model compares each programme for sex workers with current services, and counts the infections averted among all adults. Many of its inputs are from other countries."
+        "A model compares each programme for sex workers with assumed current services (no PrEP, and condoms in {condoms:.0%} of paid sex), which are not taken from the survey. It counts the infections averted among all adults. Many of its inputs are from other countries.",
+        condoms=model.fit.draws.medians["condom_use_sex_work"],
     )
     text.lead(programme_sentence(result), about_the_model, trend)
 

@@ -15,7 +15,7 @@ INDICATORS = {
     "hiv": mark("HIV prevalence"),
     "aware": mark("Aware of HIV status"),
     "on_art": mark("Treatment coverage"),
-    "suppressed": mark("Viral load suppression, among all with HIV"),
+    "suppressed": mark("On treatment and virally suppressed"),
     SUPPRESSED_ON_ART: mark("Viral load suppression, among those on treatment"),
 }
 _CLAUSES = {
@@ -90,7 +90,9 @@ def between_rounds(result: CountryBrief) -> None:
             )
         )
     if change.differences.get("on_art"):
-        notes.append(tr("Awareness and treatment are among participants with HIV."))
+        notes.append(
+            tr("Unless stated, awareness, treatment and suppression are among participants with HIV.")
+        )
     else:
         notes.append(tr("Treatment coverage cannot be compared between these rounds."))
     title = tr("Change from {earlier} to {later}", earlier=change.earlier, later=change.later)

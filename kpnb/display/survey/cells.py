@@ -194,7 +194,7 @@ def legend() -> str:
 def pooling(result: SurveyShares) -> str:
     """The note on what the totals over sites are, unless given weights decided it."""
     if result.sample_average:
-        return tr("Sites are pooled by sample size; the totals are not national estimates.")
+        return tr("Sites are pooled by sample size; pooled estimates are not national estimates.")
     if result.by_population:
         return tr("Sites are pooled by population size; the totals apply only to the sites surveyed.")
     return ""

@@ -100,7 +100,7 @@ def first_outcome(result: SurveyShares, *, chart: bool = True) -> None:
     )
     whole = first.main.cells.get(Place("", result.latest))
     if result.weights != "none" and len(statistics) == 1 and whole and whole.unweighted is not None:
-        notes.append(tr("The unweighted total is {fraction}.", fraction=cells.fraction(whole)))
+        notes.append(tr("The unweighted proportion was {fraction}.", fraction=cells.fraction(whole)))
     caption = cells.with_denominator(result, first.name, title) if len(result.sites) > 1 else title
     cells.table(rows, cells.of_round(result, caption), notes)
 
