@@ -64,6 +64,13 @@ def _under_round_keys(rows: Rows, files: Iterable[Table]) -> Rows:
     }
 
 
+def _problem(caution: Caution) -> str:
+    """The sentence that states a caution's problem; or its key, if that sentence depends on its values."""
+    if caution.advice and "{" not in caution.advice.problem:
+        return caution.advice.problem
+    return caution.key
+
+
 class Ledger:
     """The results and cautions of an analysis, while it runs."""
 
@@ -194,8 +201,7 @@ class Analysis:
         by_problem: dict[str, Caution] = {}
         for caution in self.cautions:
             if caution.weight > Weight.NOTE:
-                problem = caution.advice.problem.format(**caution.values) if caution.advice else caution.key
-                by_problem.setdefault(problem, caution)
+                by_problem.setdefault(_problem(caution), caution)
         return list(by_problem.values())[:MOST_CONCERNS]
 
     def has(self, key: str) -> bool:
