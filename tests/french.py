@@ -29,7 +29,8 @@ def english_in(lines, *, hers=""):
     """The lines with an English word that is not among `hers`, or with a number in its English form."""
     foreign = only_english() - words(hers)
     number = re.compile(r"(?<![\d.])(?<!kpnb )\d+\.\d+(?!\.\d)|\d%|\b[1-9]\d{1,2},\d{3}\b")
-    return sorted({line for line in lines if words(line) & foreign or number.search(_CODE.sub(" ", line))})
+    lines = {re.sub(r"^\d\.\d+\. ", "", line) for line in lines}  # a section's number
+    return sorted(line for line in lines if words(line) & foreign or number.search(_CODE.sub(" ", line)))
 
 
 def said_by(parts):

@@ -128,7 +128,7 @@ def test_a_skip_is_neither_a_no_nor_a_fault(tables):
     assert "lacked an answer or a laboratory result" in out.at("concerns")
     assert any(
         row[1].startswith("On ART, among those aware (self") and row[2:5] == [145, 5, 120]
-        for row in out.sheets["participants"]
+        for row in out.sheets["who took part"]
     )
 
 
@@ -380,7 +380,7 @@ def test_a_code_for_missing_is_not_averaged(tables):
     out = tables(women, weights="none", measures="clients")
     assert value(out, "mean", "clients") == approx(5) and "likely a code for missing" in out.text
     assert '["Clients", "36", "5' in out.at("rest")
-    assert ["Clients, mean", 36, "<5"] in [row[1:4] for row in out.tables["participants"]]
+    assert ["Clients, mean", 36, "<5"] in [row[1:4] for row in out.tables["who took part"]]
 
 
 @pytest.mark.parametrize(
@@ -433,7 +433,7 @@ def test_the_practice_rounds_find_their_truths_in_every_output(tmp_path):
         "Characteristics of participants",
         "by site and age group",
         "medians",
-        "cascade, by site",
+        "cascade by site",
         "by survey round",
         "Indicators",
     )

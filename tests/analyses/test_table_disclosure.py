@@ -125,7 +125,7 @@ def test_counts_by_age_do_not_give_back_the_one_woman_without_an_age(write, stat
     )
     out = run_question("rds-survey", survey=write(women.to_csv(index=False)), weights="given", by="age_group")
     sheets = {name: pd.DataFrame(body, columns=head) for name, (head, *body) in out.sheets.items()}
-    monitoring, first, every = sheets["Global AIDS Monitoring"], sheets["participants"], sheets["tables"]
+    monitoring, first, every = sheets["Global AIDS Monitoring"], sheets["who took part"], sheets["tables"]
     prevalence = monitoring.query("Indicator == 'HIV prevalence'")
     assert prevalence["Numerator"].tolist() == [200 + status, "withheld", 100]
     assert prevalence["Per cent (weighted)"].between(40, 60).all()

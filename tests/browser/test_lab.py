@@ -81,7 +81,7 @@ def test_move_a_control_then_upload_a_file_and_download_its_report(page, lab, wr
     press(page, "Get the answer")
     expect(page.get_by_role("link", name="report.docx")).to_be_visible(timeout=180_000)
     report = fetch(page, "report.html").decode()
-    assert "large.csv" in report and "2,400 sex workers at 6 sites" in report
+    assert "large.csv" in report and "2,400 participants at 6 sites" in report
     expect(sliders).to_have_count(1)
     assert page.problems == []
 

@@ -207,7 +207,7 @@ def test_the_front_door_and_a_sliders_number(page, site):
     figure.get_by_role("slider").last.fill("1.5")
     expect(figure.locator("svg")).to_contain_text(f"{38465 / 0.8 * 1.5:,.0f}")
     expect(figure.locator(".kpnb-sentence")).to_contain_text(
-        "about 72,000 sex workers. Before you moved a slider, it was 40,000."
+        "about 72,000 people. Before you moved a slider, it was 40,000."
     )
 
 

@@ -33,7 +33,9 @@ def test_a_report(page, tmp_path):
 @pytest.mark.parametrize("name", chapters())
 def test_the_first_screen_of_a_report_holds_the_answer_and_the_first_caution(page, tmp_path, name):
     parts = [
-        part for part in run_question(name, **template(name), n_boot=100).report if part["place"] != "rest"
+        part
+        for part in run_question(name, **template(name), n_boot=100).report
+        if part["place"] not in ("rest", "sliders")
     ]
     pictures = {part["title"]: figures.svg(part["spec"]) for part in parts if part["kind"] == "figure"}
     (tmp_path / "report.html").write_text(html.page(parts, pictures), "utf-8")

@@ -141,7 +141,7 @@ def test_a_rare_answer_among_several_blurs_the_others_and_no_more(write):
     assert sent == {
         group: round(out.results["proportion", "", group][0]) for group in ("drug=alcohol", "drug=none")
     }
-    assert "132" not in json.dumps(out.tables["participants"])  # the women who said alcohol
+    assert "132" not in json.dumps(out.tables["who took part"])  # the women who said alcohol
 
 
 def test_an_answer_that_is_her_status_in_all_but_a_few_women(write):

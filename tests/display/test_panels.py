@@ -82,7 +82,7 @@ def test_from_a_messy_upload_to_a_report_that_the_parameter_file_repeats(tmp_pat
     assert "HIV prevalence" in panel.result.value and download(panel.result.value, "report.docx").startswith(
         b"PK"
     )
-    assert b"The survey had 400 sex workers" in download(panel.result.value, "report.html")
+    assert b"The survey enrolled 400 participants" in download(panel.result.value, "report.html")
 
     parameters = download(panel.parameter_file.value, "parameters.yml")
     assert yaml.safe_load(parameters)["sampling_fraction"] == 0.5

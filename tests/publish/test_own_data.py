@@ -64,7 +64,7 @@ def test_a_sites_name_stays_text(awkward, name, files):
         for row in openpyxl.load_workbook(out / "results.xlsx")["results"]
         for cell in row
     }
-    chart = html.unescape(sorted((out / "figures").glob("*estimates*site*"))[0].read_text("utf-8"))
+    chart = html.unescape(sorted((out / "figures").glob("*by-site*"))[0].read_text("utf-8"))
     for site in AWKWARD:
         assert site in found.index.get_level_values("site") and cells[site] == "s"
         assert f"<td>{html.escape(site)}</td>" in prose(out) and f">{site}<" in chart

@@ -333,7 +333,7 @@ def explorers(result: RecencyIncidence) -> list[Explorer]:
         explorer = Explorer(
             lambda **moved: {tr(NAMES[3]): with_assay(replace(assay, **moved))},
             dials,
-            tr("Method 3, recent infection"),
+            tr("Method 3, by MDRI and FRR"),
             tr(AXIS),
             point=tr("A longer MDRI or a higher FRR lowers the estimate. Neither comes from the survey."),
             question=tr("Raise the FRR to 1%. How much of the estimate is left?"),

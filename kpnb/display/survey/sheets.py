@@ -81,7 +81,7 @@ def sheets(result: SurveyShares) -> dict[str, Sheet]:
     counts = [tr("N"), tr("Missing"), tr("Numerator"), tr("Unweighted")]
     compared = [tr("Compared with"), tr("Difference"), *limits, tr("p-value")]
     by_name: dict[str, tuple[list[str], Sheet]] = {
-        tr("participants"): ([when, age, what, *counts, tr("Estimate"), *limits, note], took_part),
+        tr("who took part"): ([when, age, what, *counts, tr("Estimate"), *limits, note], took_part),
         tr("tables"): ([what, site, when, *groups, tr("N"), tr("Estimate"), *limits, note], estimates),
         tr("differences"): ([what, site, when, *groups, *compared], differences),
         tr("Global AIDS Monitoring"): indicators.sheet(result),
