@@ -57,7 +57,7 @@ def test_the_brief_leaves_the_rates_that_it_combines_to_the_report():
     assert "combines two methods" in said and "from the test for recent" not in said
     assert "has been falling by about 5% a year" in said and "disagree" not in said
     drawn = [row["label"] for row in out.charts("by method")[0]]
-    assert len(drawn) == 5 and drawn[-1].startswith("Combined") and sum("Check" in x for x in drawn) == 2
+    assert len(drawn) == 5 and "combined estimate" in drawn[-1] and sum("Check" in x for x in drawn) == 2
     assert "recent infection, 0.2, with a look-back of 0.2 years" in out.methods
     assert "in sex work, 0.3, with" in out.methods and "Those values were treated as exact" not in out.methods
 

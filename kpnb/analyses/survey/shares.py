@@ -176,6 +176,15 @@ class SurveyShares(Analysis):
         return heterogeneity_p_value(shown)
 
     @property
+    def sites_overlap(self) -> bool:
+        """Whether some one value of the first outcome lies in the interval of every site that is shown.
+
+        That is no test of whether the sites differ.
+        """
+        shares = [share for site, share in self.outcomes[0].by_site.items() if site and share]
+        return all((a.lower or 0) <= (b.upper or 100) for a in shares for b in shares)
+
+    @property
     def leading(self) -> list[Result]:
         """The first outcome's share in the whole sample; or at each site, if that is withheld or a mere average."""
         shares = self.outcomes[0].by_site
