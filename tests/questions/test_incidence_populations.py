@@ -20,7 +20,7 @@ OF_WOMEN = re.compile(
     re.IGNORECASE,
 )
 REASON_OR_LABEL = re.compile(
-    "borrowed from|was not used, because|only to female|emprunté|pas été utilisés?, car"
+    "borrowed from|was not used, because|only to female|emprunté|ne s’applique qu’aux|pas été utilisés?, car"
 )
 NAMES = {"en": "men who have sex with men", "fr": "hommes ayant des rapports sexuels avec des hommes"}
 COUNTS = {"n_tested": 4000, "n_positive": 900, "n_recency_tested": 880, "n_recent": 60}
