@@ -19,3 +19,10 @@ ONE_LEVEL = CautionKind(
     Weight.NOTE,
     mark('"{factor}" is not analysed as a risk factor for {outcome}, because it has only one category.'),
 )
+RARE_LEVEL = CautionKind(
+    "risk_factor_rare_level",
+    Weight.NOTE,
+    mark(
+        'For the risk factor "{factor}", an answer that fewer than five participants gave was treated as missing.'
+    ),
+)

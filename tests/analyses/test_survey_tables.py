@@ -427,7 +427,7 @@ def test_the_practice_rounds_find_their_truths_in_every_output(tmp_path):
         row = results.loc[quantity, "", f"{group}survey=Round 2"]
         assert row["lower"] <= truth[f"surveyed_round_2_{name}"] <= row["upper"], name
     sheets = openpyxl.load_workbook(tmp_path / "out/results.xlsx").sheetnames
-    assert sheets[:5] == ["results", "participants", "tables", "differences", "Global AIDS Monitoring"]
+    assert sheets[:5] == ["results", "who took part", "tables", "differences", "Global AIDS Monitoring"]
     word = " ".join(paragraph.text for paragraph in docx.Document(tmp_path / "out/report.docx").paragraphs)
     titles = (
         "Characteristics of participants",

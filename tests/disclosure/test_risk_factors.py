@@ -84,9 +84,9 @@ def test_a_rare_category_is_not_named_and_a_small_one_has_coarse_limits(write):
     assert "harbour" not in out.text
     name = "prevalence_ratio", "typology=street vs bar"
     assert np.round(ratios(out.results)[name], 2).tolist() == [1.67, 1.14, 2.43]  # Katz's limits
-    assert ratios(out.sent_results)[name] == [1.7, 1.0, 2.5]
+    assert ratios(out.sent_results)[name[0], f"{name[1]}, or no value"] == [1.7, 1.0, 2.5]
     drawn = out.charts("Factors associated")[-1]
-    assert [(row["value"], row["lower"], row["upper"]) for row in drawn] == [(1.7, 1.0, 2.5)]
+    assert [(row["value"], row["lower"], row["upper"]) for row in drawn] == [(1.1, 0.6, 2.0), (1.7, 1.0, 2.5)]
 
 
 def test_an_unweighted_ratio_is_not_sent_beside_a_small_groups_weighted_share(write):
@@ -98,3 +98,18 @@ def test_an_unweighted_ratio_is_not_sent_beside_a_small_groups_weighted_share(wr
     share = "proportion", "", "hiv=positive; typology=street"
     assert ratios(alone.sent_results)[name][0] and share not in alone.sent_results
     assert beside.sent_results[share][0] and not ratios(beside.sent_results)[name][0]
+
+
+def test_one_mistyped_answer_costs_a_factor_no_ratio_and_stays_secret(write):
+    def with_status(status):
+        people = survey_of((20, 80, "A", "bar", "no"), (60 - status, 90 + status, "A", "street", "no"))
+        people.loc[len(people)] = status, "A", "stret", "no"
+        return run(write, "rds-survey", people, weights="none", risk_factors="typology")
+
+    runs = [with_status(0), with_status(1)]
+    assert_alike(runs)
+    assert (
+        round(ratios(runs[0].results)["prevalence_ratio", "typology=street vs bar"][0], 6) == 2
+    )  # 40% / 20%
+    assert all(row[0] for row in ratios(runs[0].sent_results).values())
+    assert "treated as missing" in runs[0].sent and "stret" not in runs[0].text

@@ -97,10 +97,12 @@ class Protection:
         small_sites: Collection[str],
         *,
         to_send: bool,
+        without_shares: Collection[str] = (),
     ) -> None:
         self.layout, self.to_send = layout, to_send
-        # The reader of what is sent knows every weight.
-        self.guard = Guard(self.layout, self.layout.groups if to_send else weighed, small_sites)
+        if to_send:  # its reader knows every weight, and sees a risk factor's shares
+            weighed, without_shares = self.layout.groups, ()
+        self.guard = Guard(self.layout, weighed, small_sites, without_shares=without_shares)
         cluster = self.layout.design.cluster
         # With independent women of equal weight, a share's limits follow from its count alone.
         self._limits_tell_who = self.guard.is_weighted or cluster is None or len(set(cluster)) < len(cluster)

@@ -64,10 +64,18 @@ class Guard:
 
     Women with no value for a grouping are the total less its levels. That sum can be done only if the levels'
     weights are known: where all weights are equal, or for the groupings in `weighed`. Nothing is withheld on
-    behalf of the sites in `apart`, except their own cells.
+    behalf of the sites in `apart`, except their own cells. Nor is it on behalf of those with no value for a grouping
+    in `without_shares`, whose levels' shares are in no result.
     """
 
-    def __init__(self, layout: Layout, weighed: Collection[str] = (), apart: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        weighed: Collection[str] = (),
+        apart: Collection[str] = (),
+        *,
+        without_shares: Collection[str] = (),
+    ) -> None:
         weights, self.layout = layout.design.weights, layout
         self._used = weights > 0
         codes = np.column_stack([layout.stratum, *(column.cat.codes for column in layout.groups.values())])
@@ -90,7 +98,7 @@ class Guard:
         self._mean_weight = stratum_weights.mean()[atoms[:, 0]].to_numpy()
         self.magnified = disclosure.magnified(layout.stratum, weights)
         self.is_weighted = not np.allclose(stratum_weights.min(), stratum_weights.max())
-        self.weighed = set(weighed if self.is_weighted else layout.groups)
+        self.weighed = set(weighed if self.is_weighted else layout.groups) - set(without_shares)
         self._apart = np.isin([site for site, _ in layout.strata], list(apart))[atoms[:, 0]]
 
     def _overlaps(self, atoms: Index, areas: Collection[Array]) -> list[Array]:

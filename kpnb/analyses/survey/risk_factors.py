@@ -16,7 +16,7 @@ from kpnb.analyses.disclosure.risk_factors import crosses, follows_from, levels_
 from kpnb.analyses.disclosure.views.rounding import Rounded, rounded
 from kpnb.analyses.labels import column_label
 from kpnb.analyses.result import Ledger
-from kpnb.cautions.risk_factors import FROM_OUTCOME, NOT_YES_OR_NO, ONE_LEVEL
+from kpnb.cautions.risk_factors import FROM_OUTCOME, NOT_YES_OR_NO, ONE_LEVEL, RARE_LEVEL
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError, key, listing
 from kpnb.language import tr
@@ -85,6 +85,17 @@ def check_factors(survey: Table, names: Sequence[str]) -> None:
             ),
             settings=["risk_factors"],
         )
+
+
+def without_rare_level(factor: pd.Series, name: str, ledger: Ledger) -> pd.Series:
+    """A factor in which the answers that too few gave to be named are missing.
+
+    As a level they would be withheld, and a second level with them, which could be the reference of every ratio.
+    """
+    if disclosure.RARE not in factor.cat.categories or factor.nunique() < 2:
+        return factor
+    ledger.checks.append(RARE_LEVEL(factor=name))
+    return factor.cat.remove_categories([disclosure.RARE])
 
 
 def _latest_round(people: pd.DataFrame, tables: Tables) -> _Sample:

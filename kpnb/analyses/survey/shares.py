@@ -13,7 +13,7 @@ from kpnb import defaults, methods
 from kpnb.analyses import disclosure
 from kpnb.analyses.disclosure import SMALL, Result, records
 from kpnb.analyses.disclosure.outcomes import has_skips
-from kpnb.analyses.labels import is_coded, with_standard_labels
+from kpnb.analyses.labels import column_label, is_coded, with_standard_labels
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.size import sspse
 from kpnb.cautions import Caution, key_of, weight_of
@@ -42,7 +42,7 @@ from .cascade import Cascade, cascade
 from .diagnostics import Diagnostics
 from .indicators import indicators
 from .outcomes import Outcome, measure
-from .risk_factors import RiskFactors, check_factors, risk_tables
+from .risk_factors import RiskFactors, check_factors, risk_tables, without_rare_level
 from .tables import Statistic, Tables
 from .weighting import Sizes
 
@@ -417,10 +417,10 @@ def survey_shares(
     stratified = strata.strata(table.frame, sizes, weights)
     groups, asked, age = strata.groupings(table, _names([*_names(by), *factors]))
     asked = [name for name in asked if name in _names(by)]
-    only_factors = set(groups) - {
-        *asked,
-        age,
-    }  # groupings too, so that one set of disclosure rules covers them
+    # Risk factors are groupings too, so that one set of disclosure rules covers them.
+    only_factors = [name for name in groups if name not in (*asked, age)]
+    for name in only_factors:
+        groups[name] = without_rare_level(groups[name], column_label(name, table.labels), ledger)
     layout = strata.layout_of(
         stratified,
         groups,

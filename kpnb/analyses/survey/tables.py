@@ -95,7 +95,10 @@ class Tables(Protection):
         small_sites: Collection[str] = (),
         to_send: bool = False,
     ) -> None:
-        super().__init__(replicates.layout, hiv, weighed, small_sites, to_send=to_send)
+        only_factors = set(replicates.layout.groups) - {*by, age, *weighed}
+        super().__init__(
+            replicates.layout, hiv, weighed, small_sites, to_send=to_send, without_shares=only_factors
+        )
         self.replicates, self.hiv_replicates = replicates, hiv_replicates or replicates
         self.by, self.age, self.sample_average = list(by), age, sample_average
         self.latest = self.layout.rounds[-1] if self.layout.rounds else ""
