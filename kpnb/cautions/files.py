@@ -221,5 +221,5 @@ UNFILLED_SHEET = CautionKind(
 )
 UNFILLED_SHEET_OF_SETTINGS = replace(
     UNFILLED_SHEET,
-    message=mark("The sheet `settings` beside it still holds the template's invented value of: {names}."),
+    message=mark("The settings sheet beside it still holds the template's invented value of: {names}."),
 )

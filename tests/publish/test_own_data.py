@@ -67,7 +67,7 @@ def test_a_sites_name_stays_text(awkward, name, files):
     chart = html.unescape(sorted((out / "figures").glob("*by-site*"))[0].read_text("utf-8"))
     for site in AWKWARD:
         assert site in found.index.get_level_values("site") and cells[site] == "s"
-        assert f"<td>{html.escape(site)}</td>" in prose(out) and f">{site}<" in chart
+        assert f"<td>{html.escape(site)}</td>" in prose(out) and re.search(f">{re.escape(site)}[<:]", chart)
     assert "<b>x" not in (out / "report.html").read_text("utf-8")
 
 
