@@ -39,7 +39,10 @@ PLAIN = {
         mark("In {sites}, the survey reached separate groups with different HIV levels."),
         recruitment.BOTTLENECK,
     ),
-    **_problem(mark("In {sites}, the results had not settled when the survey ended."), recruitment.UNSETTLED),
+    **_problem(
+        mark("In {sites}, the estimate was still changing as the last participants joined."),
+        recruitment.UNSETTLED,
+    ),
     **_problem(
         mark("In {sites}, participants tended to invite people like themselves."), recruitment.HOMOPHILY
     ),

@@ -117,7 +117,7 @@ def test_the_programme_says_what_it_is_whose_infections_it_averts_and_at_what_pr
         "with clients by 10 percentage points" in message
         and "among sex workers, clients and other adults" in message
     )
-    assert message.endswith("are not suitable for budgeting.")
+    assert message.endswith("local prices may change the ranking.")
     assert "(example prices, in US dollars)" in two_pages(usual())
 
 

@@ -34,7 +34,7 @@ NAMES = {
 }
 _COLUMNS = {
     "infections_averted": mark("Infections averted"),
-    BUDGET: mark("Average annual budget"),
+    BUDGET: mark("Average annual cost"),
     COST: mark("Cost per infection averted"),
 }
 
@@ -141,7 +141,7 @@ def programme_sentence(result: CountryBrief) -> str:
         period=_period(model),
     )
     if ranked_by_cost and _has_example_prices(model):
-        return f"{sentence} {tr('The costs are examples, not local prices: the ranking may change, and they are not suitable for budgeting.')}"
+        return f"{sentence} {tr('The costs are examples, and are not suitable for budgeting; local prices may change the ranking.')}"
     return sentence
 
 
@@ -191,7 +191,7 @@ def programmes(result: CountryBrief) -> None:
     if in_millions := result.priced and any(
         (budget := row[BUDGET]) and budget.value > 1e6 for row in choices.values()
     ):
-        columns[BUDGET] = mark("Average annual budget (millions)")
+        columns[BUDGET] = mark("Average annual cost (millions)")
     rows = [
         {tr("Programme"): name}
         | {
