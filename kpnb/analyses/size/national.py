@@ -18,6 +18,7 @@ from kpnb.methods import Estimate, Extrapolation
 from kpnb.methods.estimate import Rng
 from kpnb.methods.size.national import SizeDraws
 
+from .area_map import AreaMap
 from .limits import with_possible_limits
 from .sites import SiteSizes
 
@@ -55,6 +56,7 @@ class NationalSize(Analysis):
     hotspot_share: float
     size_correction: float
     national_population: float | None
+    area_map: AreaMap | None = None
 
     @property
     def size(self) -> Estimate:
