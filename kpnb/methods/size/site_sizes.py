@@ -20,6 +20,7 @@ from ..rds import rds_design, rds_proportions
 from .capture import schnabel
 from .multiplier import multiplier
 
+EXPERT = "expert"  # an opinion, which is no study
 METHODS = (
     "object",
     "service",
@@ -30,6 +31,7 @@ METHODS = (
     "event",
     "scale-up",
     "household",
+    EXPERT,
     "other",
 )
 SURVEY_COLUMNS = {"service": "used_service", "object": "got_object"}
