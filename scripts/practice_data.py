@@ -1,5 +1,6 @@
 """Write the simulated files in data/practice. Run: python -m scripts.practice_data"""
 
+import json
 from itertools import cycle
 from pathlib import Path
 
@@ -164,6 +165,7 @@ def files() -> dict[str, bytes]:
         f"{name}.csv": frame.to_csv(index=False, float_format="%.10g", lineterminator="\n").encode()
         for name, frame in clean.items()
     }
+    written["boundaries.geojson"] = json.dumps(country.boundaries, separators=(",", ":")).encode() + b"\n"
 
     one_site = country.survey[country.survey["site"] == country.survey["site"][0]]
     survey = one_site[

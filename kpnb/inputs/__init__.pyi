@@ -1,6 +1,7 @@
 from .matching.table import Reading, Table
 from .messages import InputError
 from .readers.costs import read_costs
+from .readers.frame import read_frame
 from .readers.households import read_household, read_known_groups
 from .readers.model import (
     no_targets,
@@ -12,7 +13,7 @@ from .readers.model import (
 )
 from .readers.prevalence import read_prevalence
 from .readers.repeat_tests import read_repeat_tests
-from .readers.sizes import read_captures, read_enumeration, read_frame, read_sites
+from .readers.sizes import read_captures, read_enumeration, read_sites
 from .readers.survey.participants import read_survey
 from .readers.venues import read_venues
 

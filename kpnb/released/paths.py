@@ -296,6 +296,7 @@ NAMES = {
         "METHOD_KEYWORDS": "inputs.tables.sizes:METHOD_KEYWORDS",
         "NAMED_SITE": "inputs.tables.sizes:NAMED_SITE",
         "SITES": "inputs.tables.sizes:SITES_COLUMNS",
+        "read_frame": "inputs.readers.frame:read_frame",
     },
     "inputs.readers.survey.combine": {
         "join": "released.joining:join",

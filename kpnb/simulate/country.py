@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kpnb.methods.estimate import Rng
 
+from .areas import AREAS, areas_of, boundaries
 from .care import HIDDEN, LATER, Care, interviewed, true_values
 from .fieldwork import capture_lists
 from .survey import Epidemic, Network, women
@@ -19,6 +21,8 @@ STRATA = {
     "Mining town": (16_000, 0.07),
     "Farming centre": (7_000, 0.05),
 }
+COVERAGE = (0.23, 0.82)  # the least and the most that a programme reached, in Fearon et al. 2020, Table 1
+WITHOUT_PROGRAMME = 4  # hotspots; assumed
 
 
 def _name(i: int) -> str:
@@ -108,7 +112,7 @@ class Country:
     Parameters
     ----------
     frame : pandas.DataFrame
-        Every hotspot, with its `site`, `stratum` and `population`.
+        Every hotspot, with its `site`, `stratum`, `population`, `area` and the number `reached` by the programme.
     sites : pandas.DataFrame
         The size studies: one row for each site and method.
     survey : pandas.DataFrame
@@ -117,6 +121,8 @@ class Country:
         The true values: `quantity`, `site` and `value`. The site is empty for a total.
     second_survey : pandas.DataFrame
         A survey some years later, at all the surveyed sites but the smallest.
+    boundaries : dict
+        GeoJSON of the areas, each with its `name`. Two of them hold no hotspot.
     """
 
     frame: pd.DataFrame
@@ -124,6 +130,15 @@ class Country:
     survey: pd.DataFrame
     truth: pd.DataFrame
     second_survey: pd.DataFrame = field(default_factory=pd.DataFrame)
+    boundaries: dict[str, Any] = field(default_factory=dict)
+
+
+def _reached(frame: pd.DataFrame, studies: pd.DataFrame, rng: np.random.Generator) -> pd.Series:
+    """The women whom the programme reached in each hotspot. Where it gave a multiplier, this is that count."""
+    counted = frame["site"].map(studies[studies["method"] == "service"].set_index("site")["m"])
+    coverage = rng.uniform(*COVERAGE, len(frame))
+    coverage[rng.choice(np.flatnonzero(counted.isna()), WITHOUT_PROGRAMME, replace=False)] = 0
+    return counted.fillna(pd.Series(rng.binomial(frame["true_size"], coverage))).astype(int)
 
 
 def _capture_row(site: str, size: int, rng: np.random.Generator) -> dict[str, object]:
@@ -157,7 +172,8 @@ def country(
 
     The six largest hotspots are surveyed, with two multipliers in each. Capture-recapture is run in up to two
     more of each stratum, and the smallest hotspot is counted. The women outside the hotspots have the
-    hotspots' prevalence and incidence.
+    hotspots' prevalence and incidence. The programme reaches 40% of the women at the surveyed sites, none at
+    four others, and from 23% to 82% at the rest.
 
     Parameters
     ----------
@@ -238,10 +254,14 @@ def country(
         }
     )
     truths = pd.DataFrame(truth, columns=["quantity", "site", "value"])
+    studies = pd.DataFrame(size_studies)
+    area_rng, reach_rng, map_rng = generator.spawn(3)
+    frame = frame.assign(area=areas_of(len(frame), area_rng), reached=_reached(frame, studies, reach_rng))
     return Country(
         frame.drop(columns="true_size"),
-        pd.DataFrame(size_studies),
+        studies,
         pd.concat(samples, ignore_index=True),
         truths,
         pd.concat(later_samples, ignore_index=True),
+        boundaries(AREAS, map_rng),
     )

@@ -1,6 +1,5 @@
-"""The files behind size estimates: sites, the frame of hotspots, captures and an enumeration."""
+"""The files behind size estimates: sites, captures and an enumeration."""
 
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +17,6 @@ from kpnb.inputs.tables.sizes import ENUMERATION_COLUMNS as ENUMERATION
 from kpnb.language import mark, tr
 from kpnb.methods.size.histories import MAX_LISTS
 
-from .denominators import check_denominator, denominator_column
 from .histories import read_histories
 from .survey.links import check_ids
 
@@ -173,47 +171,6 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
             column="estimate",
         )
     table.frame = frame.drop(columns=[name for name in frame if name.endswith(("_marked", "_signed"))])
-    return table
-
-
-def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
-    """Read the sampling frame of hotspots, for a national size estimate.
-
-    Parameters
-    ----------
-    path : str or pathlib.Path
-        A file with one row for each hotspot: its ``site``, its ``stratum`` and its ``population``: the women,
-        men or adults aged 15 to 49, as the key population needs.
-    reading : Reading, optional
-        The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
-
-    Returns
-    -------
-    Table
-        Its frame has those three columns.
-    """
-    adjust = partial(set_aside_subtotals, amounts=["population"], name="site", groups=["stratum"])
-    reading = reading or Reading()
-    columns = [
-        denominator_column(column, reading.key_population) if column.name == "population" else column
-        for column in tables.FRAME.columns
-    ]
-    table = read_table(path, "frame", columns, reading, adjust=adjust)
-    check_denominator(table, "population")
-    table.unique(["site"])
-    spelt = {label: key(name) for name, label in reading.names["site"].items()}
-    table.caution(
-        table.frame["site"].map(spelt).duplicated(keep=False),
-        tr(
-            "these names differ only in spaces or marks, and were counted as different hotspots. If they are one, delete a row."
-        ),
-        column="site",
-    )
-    table.caution(
-        table.frame["population"] < table.frame["population"].median() / 50,
-        tr("the population is under a fiftieth of the median hotspot's. Check that it is not in thousands."),
-        column="population",
-    )
     return table
 
 

@@ -163,6 +163,8 @@ FRAME_COLUMNS = [
         low=1,
         label=mark("the reference population aged 15 to 49"),
     ),
+    Column("area", "label", label=mark("the district or province that holds the hotspot"), only_adds=True),
+    Column("reached", "size", label=mark("the number of people whom the programme reached in a year")),
 ]
 FRAME = DeclaredTable("frame", mark("the hotspots"), holds=Holds.NOBODY, columns=tuple(FRAME_COLUMNS))
 

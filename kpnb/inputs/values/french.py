@@ -48,6 +48,7 @@ _COLUMNS = {
     "cluster": "grappe",
     "stratum": "strate",
     "area": "zone",
+    "reached": "personnes atteintes; personnes touchées",
     "method": "méthode",
     "label": "libellé",
     "m": "m; femmes touchées; nombre de femmes touchées",
