@@ -223,6 +223,31 @@ def size_rows():
         yield row(f"SS-PSE, a site of {women:,} women", seconds(partial(methods.sspse, peers, 2 * women)), 2)
 
 
+def planning_rows():
+    """A country of 500 hotspots in 50 areas, with reach at each, and two estimates at 100 of them."""
+    setting = simulate.Nation(
+        hotspots=500, measured=100, site_spread=0.7, method_spread=0.25, outreach=simulate.Outreach()
+    )
+    frame, sizes = simulate.nation(setting, rng=1)
+    frame = frame[["site", "stratum", "population", "reached"]].round()
+    frame["area"] = [f"Area {n % 50 + 1}" for n in range(len(frame))]
+    sites = pd.DataFrame(
+        [(s.site, s.method, s.estimate.value, s.estimate.lower, s.estimate.upper) for s in sizes],
+        columns=["site", "method", "estimate", "lower", "upper"],
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        files = {name: Path(folder, f"{name}.csv") for name in ("sites", "frame")}
+        sites.round().to_csv(files["sites"], index=False)
+        frame.to_csv(files["frame"], index=False)
+        whole = partial(kpnb.analyse, "national-size", **files, hotspot_share=0.9)
+        assert len(whole().planning.of_areas("not_reached")) >= 50
+        yield row(
+            "`national-size` on 500 hotspots, 100 of them studied, with areas and reach",
+            seconds(whole, repeats=3),
+            10,
+        )
+
+
 def analysis_rows():
     """Each analysis on its template's data, with its default settings, from tables that are already read."""
 
@@ -435,6 +460,7 @@ PARTS = {
         chain_rows,
         markov_rows,
         size_rows,
+        planning_rows,
         analysis_rows,
         table_rows,
         repeat_test_rows,

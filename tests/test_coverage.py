@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from benchmarks.coverage import surveys
+from benchmarks.coverage import nations, surveys
 from benchmarks.coverage.study import HARD_COVERAGE, KIND_COVERAGE, LEADING, STUDIES, simulated, summarise
 from kpnb.analyses.size.captures import TOO_WIDE
 
@@ -87,6 +87,13 @@ def test_a_spoilt_interval_fails(spoil, fault):
     kind = (found["Two clocks"] for found in surveyed("surveys", "Kind", 100, surveys.by_age))
     spoilt = [{"Two clocks": (spoil(estimate), truth)} for estimate, truth in kind]
     assert faults(spoilt, KIND_COVERAGE[0]) == {("Two clocks", fault)}
+
+
+def test_hotspots_ranges_hold_whether_or_not_they_were_measured():
+    results = surveyed("reach", "Reach follows size, real errors", 60)
+    rows = summarise(results).set_index("estimator")
+    assert rows.loc[[nations.MEASURED, nations.UNMEASURED], "surveys"].tolist() == [60 * 12, 60 * 24]
+    assert faults(results, HARD_COVERAGE) == set()
 
 
 def test_a_briefs_ranges_hold_where_incidence_has_halved_unseen():

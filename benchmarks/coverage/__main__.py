@@ -20,6 +20,8 @@ def main():
     with ProcessPoolExecutor(2) as pool:
         results = pd.concat(pool.map(partial(measure, surveys=options.surveys), *zip(*jobs, strict=True)))
     print(page.tables(results))
+    if "reach" in options.only:
+        print(page.reach(results))
     if options.write:
         page.write(results)
 

@@ -9,7 +9,8 @@ import vl_convert
 from benchmarks.manual import markdown_table, write_measured
 from kpnb.book import root
 
-from .study import HARD_COVERAGE, LEADING, STUDIES, missed
+from . import nations
+from .study import HARD_COVERAGE, LEADING, MOST_BIAS, STUDIES, missed
 
 # The chart sets each leading estimate, and then the usual alternative, against the hard conditions.
 DRAWN = {
@@ -30,6 +31,8 @@ DRAWN = {
     "National size: modelled": "National size",
     "National size: no shared bias": "National size, no shared bias",
     "National size: extrapolated": "Extrapolation, with bounds",
+    "Planning size: measured hotspot": nations.MEASURED,
+    "Planning size: unmeasured hotspot": nations.UNMEASURED,
     "Infections averted by PrEP": "Averted, in everyone",
     "Brief: women with HIV": "Brief: women with HIV",
     "Brief: new infections": "Brief: new infections",
@@ -71,7 +74,7 @@ def chart(results):
     floor = alt.Chart(alt.InlineData(values=[{"covered": HARD_COVERAGE}])).mark_rule(strokeDash=[5, 4])
     whole = (
         (floor.encode(x="covered:Q") + dots)
-        .properties(width=400, height=480)
+        .properties(width=400, height=24 * len(DRAWN))
         .configure_axis(labelFontSize=13, titleFontSize=13, tickCount=5)
         .configure_legend(orient="top", title=None, labelFontSize=13)
     )
@@ -97,7 +100,7 @@ def misses(results):
 def tables(results):
     """One folded table for each study."""
     parts = []
-    for study, own in results.groupby("study", sort=False):
+    for study, own in results[results["fired"].isna()].groupby("study", sort=False):
         folds, absent = STUDIES[study].fold, bool(own["absent"].any())
         rows = [
             [
@@ -114,6 +117,49 @@ def tables(results):
         table = markdown_table(header + ["Upper over lower"] * folds + ["No estimate (%)"] * absent, rows)
         parts.append(f"<details><summary>{STUDIES[study].title}</summary>\n\n{table}\n\n</details>")
     return "\n\n".join(parts)
+
+
+def reach(results):
+    """What the programme's counts do to the national size, and how often they are queried."""
+    own = results[results["study"] == "reach"]
+    bias, covered, fired = (
+        own.pivot(index="condition", columns="estimator", values=measure).reindex(own["condition"].unique())
+        for measure in ("bias", "covered", "fired")
+    )
+    hotspots = covered.loc[list(nations.HARD_REACH), [nations.MEASURED, nations.UNMEASURED]].min()
+    lines = [
+        f"Each row is {min(own['surveys'].max(), STUDIES['reach'].most):,} simulated countries. Where targets apply, "
+        f"a measured hotspot's range covers at least {hotspots.iloc[0]:.1f}%, and an unmeasured one's {hotspots.iloc[1]:.1f}%.",
+        "",
+    ]
+    for condition in (nations.BUSIEST, nations.BUSIEST_REAL, nations.BY_EFFORT, nations.HARDEST):
+        before, after = bias.loc[condition, [nations.NO_REACH, nations.NATIONAL]]
+        line = f"- **{condition}.** The bias is {before:+.1f}% without reach, and {after:+.1f}% with it."
+        if abs(before) >= MOST_BIAS and abs(after) < abs(before):
+            line += f" Reach removes {1 - abs(after / before):.0%} of it."
+        lines.append(line)
+
+    def table(figures, columns, form):
+        cells = figures.reindex(columns=columns).map(
+            lambda x: "" if pd.isna(x) else format(round(x, 1) + 0, form)
+        )
+        return markdown_table(["Condition", *columns.values()], cells.reset_index().to_numpy().tolist())
+
+    uses = {
+        nations.NO_REACH: "Without reach",
+        nations.FLOOR_ONLY: "As a floor only",
+        nations.NATIONAL: "**As a floor and a predictor**",
+        nations.SET_ASIDE: "With queried counts set aside",
+    }
+    return "\n\n".join(
+        [
+            "\n".join(lines),
+            "The bias of the national size, in per cent, from the same countries:",
+            table(bias, uses, "+.1f"),
+            "The per cent of counts that are queried. Counts of zero are left out:",
+            table(fired, {name: name for name in nations.CHECKS}, ".1f"),
+        ]
+    )
 
 
 def _kept(results):
@@ -140,11 +186,14 @@ def _kept(results):
 
 
 def write(results):
+    if "reach" in set(results["study"]):
+        write_measured("coverage.md", reach(results), mark="reach")
     results = pd.concat([_kept(results), results])
     results = results.sort_values("study", key=lambda own: own.map(list(STUDIES).index), kind="stable")
     (root() / "docs" / "coverage.svg").write_text(chart(results), "utf-8")
     each = (
         f"Each row is {results['surveys'].max():,} simulated studies, or for a country brief {STUDIES['briefs'].most}. "
+        f"National sizes with reach have at most {STUDIES['reach'].most}. "
         "These leading estimates miss a target:"
     )
     write_measured("coverage.md", "\n\n".join([each, misses(results), tables(results)]))

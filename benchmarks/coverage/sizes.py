@@ -1,4 +1,4 @@
-"""Size studies under stated conditions: multipliers, capture rounds, a site's consensus and a nation's total."""
+"""Size studies under stated conditions: multipliers, capture rounds and a site's consensus."""
 
 import math
 from dataclasses import replace
@@ -9,8 +9,6 @@ from kpnb import methods, simulate
 from kpnb.methods.estimate import Z
 from kpnb.methods.size.loglinear import span
 from kpnb.simulate import Nation
-
-HOTSPOT_SHARE = 0.9
 
 
 def multipliers(setting, rng):
@@ -102,45 +100,6 @@ def consensus(setting, rng):
             "Median, with extreme limits": (methods.site_medians(sizes)["A"], size),
         }
 
-
-def national(setting, rng):
-    odds = 1 / HOTSPOT_SHARE - 1
-    while True:
-        frame, sizes = simulate.nation(setting, rng=rng)
-        # The odds of working outside the hotspots are as uncertain as the model is told.
-        truth = frame["true_size"].sum() * (1 + odds * rng.lognormal(0, math.log(2) / Z))
-        modelled, unshared = (
-            methods.modelled_national_size(sizes, frame, hotspot_share=HOTSPOT_SHARE, **options, rng=rng)
-            for options in ({}, {"shared_bias": 0})
-        )
-        total = methods.extrapolate(sizes, frame).hotspot_total
-        yield {
-            "National size": (modelled.national, truth),
-            "National size, no shared bias": (unshared.national, truth),
-            "Extrapolation, with bounds": (methods.beyond_hotspots(total, HOTSPOT_SHARE), truth),
-        }
-
-
-FALLING = Nation(slope=-0.4, chosen="most women")
-RISING = replace(FALLING, slope=0.3)
-SHARED = Nation(shared_bias=0.4, method_spread=0.25)
-KIND_NATIONS = {
-    "Kind, 6 sites": Nation(measured=6),
-    "Kind": Nation(),
-    "Kind, 30 sites": Nation(measured=30),
-}
-HARD_NATIONS = {
-    "Sites spread 0.7": Nation(site_spread=0.7),
-    "Share falls with size": FALLING,
-    "Share falls, spread 0.7": replace(FALLING, site_spread=0.7),
-    "Share rises with size": RISING,
-    "Share rises, spread 0.7": replace(RISING, site_spread=0.7),
-    "No city measured": Nation(slope=-0.4, chosen="no city"),
-    "Shared bias, 1 method": replace(SHARED, methods=1),
-    "Shared bias, 3 methods": replace(SHARED, methods=3),
-    "All together": replace(SHARED, slope=-0.4, chosen="most women", site_spread=0.7),
-}
-BEYOND_NATIONS = {"Busiest sites chosen": Nation(site_spread=0.7, chosen="most sex workers")}
 
 # A town like Zimbabwe's smaller sites; a larger one; and a city like Kampala, whose overlaps show a
 # variation of about 0.65, and a link of about 2 between its first two rounds.

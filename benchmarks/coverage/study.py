@@ -16,6 +16,7 @@ from . import (
     countries,
     counts,
     districts,
+    nations,
     order,
     plans,
     sizes,
@@ -26,7 +27,7 @@ from . import (
 
 SEED = 2026
 MOST_BIAS, KIND_COVERAGE, HARD_COVERAGE = 5, (93, 98), 90
-EVEN_WHEN_HARD = {"national": MOST_BIAS, "briefs": 10}  # the most bias
+EVEN_WHEN_HARD = {"national": MOST_BIAS, "reach": MOST_BIAS, "briefs": 10}  # the most bias
 # The estimates that can lead a report. Those marked true allow for hard conditions, and may pass 98% under kind ones.
 LEADING = {
     "RDS-II, tree correlation": True,
@@ -73,6 +74,7 @@ LEADING = {
     "Gap between like groups at venues": False,
     "Consensus": True,
     "National size": True,
+    **dict.fromkeys(nations.PLANNING, True),
     "Averted, in everyone": True,
     "Averted, in sex workers": True,
     **dict.fromkeys([*briefs.FIGURES, briefs.SITE], True),
@@ -83,7 +85,8 @@ LEADING = {
 class Study:
     """`run(setting, rng)` yields, survey after survey, `{estimator: (estimate, truth)}`.
 
-    Where the truth is zero, a third number gives the scale of the errors. No target is set for the
+    Where the truth is zero, a third number gives the scale of the errors. A list holds several results of one
+    survey, and `True` or `False` in place of a result says whether a check fired. No target is set for the
     conditions that are `beyond` what the methods allow for.
     """
 
@@ -105,8 +108,14 @@ STUDIES = {
     "tables": Study("A survey's tables", tables.study, tables.KIND, tables.HARD, tables.BEYOND),
     "ages": Study("Prevalence tables by age", ages.study, ages.KIND, ages.HARD),
     "trends": Study("Falling incidence", trends.study, trends.KIND, beyond=trends.BEYOND),
-    "national": Study(
-        "National sizes", sizes.national, sizes.KIND_NATIONS, sizes.HARD_NATIONS, sizes.BEYOND_NATIONS
+    "national": Study("National sizes", nations.study, nations.KIND, nations.HARD, nations.BEYOND),
+    "reach": Study(
+        "National sizes, with reach",
+        nations.with_reach,
+        {},
+        nations.HARD_REACH,
+        nations.BEYOND_REACH,
+        most=400,
     ),
     "consensus": Study(
         "A site's consensus",
@@ -190,25 +199,35 @@ STUDIES = {
 }
 
 
+def _scored(result):
+    if isinstance(result, bool):
+        return {"fired": result}
+    e, truth, *scale = result
+    if e is None:
+        return {}
+    unit, upper = (scale or [truth])[0] / 100, math.inf if e.upper is None else e.upper
+    return {
+        "error": (e.value - truth) / unit,
+        "covered": e.lower <= truth <= upper,
+        "width": (upper - e.lower) / unit,
+        "fold": upper / e.lower if e.lower > 0 else np.inf,
+    }
+
+
 def summarise(surveyed):
     """One row for each estimator. A survey that gave no estimate counts in `absent` alone.
 
     `width` is the median interval over the ideal one, which spans the middle 95% of the estimates' errors.
-    `fold` is the median of its upper limit over its lower.
+    `fold` is the median of its upper limit over its lower. A check's row has only `fired`, in per cent.
     """
-    rows = []
-    for found in surveyed:
-        for name, (e, truth, *scale) in found.items():
-            if e is None:
-                rows.append([name, np.nan, np.nan, np.nan, np.nan])
-                continue
-            unit, upper = (scale or [truth])[0] / 100, math.inf if e.upper is None else e.upper
-            error, width = (e.value - truth) / unit, (upper - e.lower) / unit
-            rows.append(
-                [name, error, e.lower <= truth <= upper, width, upper / e.lower if e.lower > 0 else np.inf]
-            )
-    own = pd.DataFrame(rows, columns=["estimator", "error", "covered", "width", "fold"])
-    own = own.astype({"covered": float}).groupby("estimator", sort=False)
+    rows = [
+        {"estimator": name} | _scored(result)
+        for found in surveyed
+        for name, results in found.items()
+        for result in (results if isinstance(results, list) else [results])
+    ]
+    own = pd.DataFrame(rows, columns=["estimator", "error", "covered", "width", "fold", "fired"])
+    own = own.astype({"covered": float, "fired": float}).groupby("estimator", sort=False)
     return pd.DataFrame(
         {
             "surveys": own.size(),
@@ -217,6 +236,7 @@ def summarise(surveyed):
             "covered": 100 * own["covered"].mean(),
             "width": own["width"].median() / (own["error"].quantile(0.975) - own["error"].quantile(0.025)),
             "fold": own["fold"].median(),
+            "fired": 100 * own["fired"].mean(),
         }
     ).reset_index()
 
@@ -237,6 +257,8 @@ def missed(row):
     study, covered = STUDIES[row.study], round(row.covered, 1)
     if row.estimator not in LEADING or row.condition in study.beyond:
         return []
+    if row.estimator in nations.PLANNING:  # means, so that they add up: their median error need not be zero
+        return ["covers too seldom"] if covered < HARD_COVERAGE else []
     kind = row.condition in study.kind
     checks = {
         "bias": abs(round(row.bias, 1)) >= EVEN_WHEN_HARD.get(row.study, MOST_BIAS if kind else math.inf),

@@ -14,7 +14,7 @@ from .fieldwork import (
     typical_lists,
 )
 from .households import Households, household_survey
-from .size_studies import Nation, nation
+from .size_studies import Nation, Outreach, nation
 from .survey import Epidemic, Network, prevalence_by_age, women
 from .venues import Venues, venue_map, venue_survey
 
@@ -28,6 +28,7 @@ __all__ = [
     "Households",
     "Nation",
     "Network",
+    "Outreach",
     "Place",
     "Venues",
     "capture_lists",
