@@ -219,6 +219,12 @@ UNFILLED_SHEET = CautionKind(
     mark("It still holds the template's invented rows. Fill it in, or do without the input `{input}`."),
     STILL_INVENTED,
 )
+UNFILLED_COLUMNS = replace(
+    UNFILLED_SHEET,
+    message=mark(
+        "These columns still hold the template's invented values: {columns}. Fill them in, or delete them."
+    ),
+)
 UNFILLED_SHEET_OF_SETTINGS = replace(
     UNFILLED_SHEET,
     message=mark("The settings sheet beside it still holds the template's invented value of: {names}."),

@@ -46,7 +46,7 @@ _SHEETS = {
     "frame": (
         mark("Every hotspot in the country, studied or not: each town where the key population gathers."),
         mark(
-            "site, spelt as in the other sheets; stratum, a name for a group of similar places; population, its people aged 15 to 49 (women for fsw, men for msm, otherwise all adults)."
+            "site, spelt as in the other sheets; stratum, a name for a group of similar places; population, its people aged 15 to 49 (women for fsw, men for msm, otherwise all adults). Optional: area, the district or province that holds it; reached, the distinct people whom the programme reached there in a year, with 0 where there is no programme. Delete either column if you lack it."
         ),
         mark("Each site is given, but no national figure."),
     ),

@@ -59,7 +59,7 @@ def for_file(entry: str, path: Path, role: str) -> str | None:
     return None
 
 
-def _site_key(name: object) -> str:
+def site_key(name: object) -> str:
     """One town may be written with a hyphen or a space between its words."""
     return re.sub(r"(?<=[a-z])( ?- ?|_)(?=[a-z])", " ", label_key(name))
 
@@ -83,7 +83,7 @@ class Reading:
     encoding : str, optional
         The codec of text files that have no byte-order mark. By default it is detected.
     hide_site_names : bool
-        Whether to number the sites, strata, surveys and sources in place of their names.
+        Whether to number the sites, areas, strata, surveys and sources in place of their names.
     names : dict
         For each column that names a place, the label that results use for each name met so far.
     used : set of (str, str)
@@ -246,7 +246,7 @@ class Reading:
         known = self.names.setdefault(column, {})
         hidden = f"{PLACE_LABELS[column]} {len(known) + 1}"
         return known.setdefault(
-            _site_key(name) if column == "site" else label_key(name),
+            site_key(name) if column == "site" else label_key(name),
             hidden if self.hide_site_names else text(name),
         )
 
@@ -266,7 +266,7 @@ class Reading:
         known = self.names.get("site", {})
         site_sizes = {}
         for name, size in sizes.items():
-            forms = _site_key(name), _site_key(name).lstrip("0")  # a spreadsheet turns 007 into 7
+            forms = site_key(name), site_key(name).lstrip("0")  # a spreadsheet turns 007 into 7
             site = next((known[form] for form in forms if form in known), None)
             if site is None:
                 raise InputError(

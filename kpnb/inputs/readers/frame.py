@@ -1,25 +1,61 @@
 """The frame of hotspots, for a national size."""
 
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from kpnb.inputs import tables
+from kpnb.inputs.matching.headers import match_columns, matched_positions
 from kpnb.inputs.matching.layout import Sheet
 from kpnb.inputs.matching.read_table import blank_rows, read_table
+from kpnb.inputs.matching.sheets import open_sheet
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
 from kpnb.inputs.matching.table import Matches, Reading, Table
 from kpnb.inputs.messages import key
+from kpnb.inputs.tables.sizes import HOTSPOT_AREA
+from kpnb.inputs.values.cells import code_text
+from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr
 
 from .denominators import check_denominator, denominator_column
+from .frame_areas import choose_area, fill_down, name_areas
+from .frame_reach import check_reached, choose_reached, read_small_counts
+
+OUTSIDE = "(outside hotspots)"  # the results' own row
 
 
-def _find_hotspots(sheet: Sheet, matches: Matches) -> None:
-    """Which rows are hotspots does not depend on the optional columns."""
-    needed = {name: at for name, at in matches.items() if name not in ("area", "reached")}
-    set_aside_subtotals(sheet, needed, amounts=["population"], name="site", groups=["stratum"])
-    headings = blank_rows(sheet, [at for positions in needed.values() for at in positions])
+def _find_hotspots(sheet: Sheet, matches: Matches, *, needed: Sequence[Column], reading: Reading) -> None:
+    """Find the `needed` columns and the hotspots' rows, which never depend on the optional columns. Then find those."""
+    chosen = {
+        name: matches[name] for name in ("area", "reached") if name in matches and name in reading.columns
+    }
+    matches.clear()
+    matches |= match_columns(sheet.header, needed, reading.columns)
+    if "area" in chosen:
+        matches.setdefault("site", chosen["area"])  # the hotspots are the districts
+    written = sheet.cells
+    set_aside_subtotals(sheet, matches, amounts=["population"], name="site", groups=["stratum"])
+    taken = matched_positions(matches)
+    headings = blank_rows(sheet, taken)
     if len(headings) < len(sheet.cells):
         sheet.leave_out(headings, mark("Nothing in the columns that are read"))
+    taken |= matched_positions(chosen)
+    free = [at for at in sheet.cells if at not in taken]
+    if "area" not in reading.columns:
+        named = match_columns(sheet.header, [HOTSPOT_AREA], {}, every=True).get("area", [])
+        chosen["area"] = choose_area(sheet, written[[at for at in named if at in free]])
+    if "reached" not in reading.columns:
+        chosen["reached"] = choose_reached(sheet, free, reading.key_population)
+    matches |= {name: positions for name, positions in chosen.items() if positions}
+    for at in matches.get("area", []):
+        if [at] not in (matches.get("site"), matches.get("stratum")):
+            fill_down(sheet, at, written[at])
+    for at in matches.get("reached", []):
+        names = {"reached", key(sheet.header[at])}
+        coded = {
+            code_text(code) for name, codes in reading.codes.items() if key(name) in names for code in codes
+        }
+        read_small_counts(sheet, at, coded)
 
 
 def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
@@ -29,23 +65,35 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
     ----------
     path : str or pathlib.Path
         A file with one row for each hotspot: its ``site``, its ``stratum`` and its ``population``: the women,
-        men or adults aged 15 to 49, as the key population needs.
+        men or adults aged 15 to 49, as the key population needs. It may also give the ``area`` that holds the
+        hotspot, and the number of distinct people whom the programme ``reached`` there in a year.
     reading : Reading, optional
         The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
 
     Returns
     -------
     Table
-        Its frame has those three columns.
+        Its frame has those columns. An ``area`` or a ``reached`` that is not known is NaN.
     """
-    reading = reading or Reading()
+    path, reading = Path(path), (reading or Reading()).of("frame")
     columns = [
         denominator_column(column, reading.key_population) if column.name == "population" else column
         for column in tables.FRAME.columns
     ]
-    table = read_table(path, "frame", columns, reading, adjust=_find_hotspots)
+    needed = [column for column in columns if column.required]
+    with reading.of_file(path, "frame"):
+        sheet = open_sheet(path, "frame", needed, reading)  # a list of districts is no rival sheet
+    adjust = partial(_find_hotspots, needed=needed, reading=reading)
+    table = read_table(path, "frame", columns, reading, adjust=adjust, sheet=sheet)
     check_denominator(table, "population")
     table.unique(["site"])
+    table.refuse(
+        table.frame["site"].eq(reading.names["site"].get(OUTSIDE)),
+        "site",
+        tr(
+            "this name is kept for the people outside the hotspots, whose number comes from `hotspot_share`. Delete the row, or rename it if it is a hotspot."
+        ),
+    )
     spelt = {label: key(name) for name, label in reading.names["site"].items()}
     table.caution(
         table.frame["site"].map(spelt).duplicated(keep=False),
@@ -59,4 +107,8 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
         tr("the population is under a fiftieth of the median hotspot's. Check that it is not in thousands."),
         column="population",
     )
+    if "area" in table.frame:
+        name_areas(table, reading)
+    if "reached" in table.frame:
+        check_reached(table, is_chosen=reading.mentions("reached"))
     return table

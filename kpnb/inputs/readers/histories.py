@@ -1,6 +1,7 @@
 """Finding the capture histories in a file: a table with their counts, one woman a row, or lists of ids."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +14,8 @@ from kpnb.inputs.matching.reading import Reading
 from kpnb.inputs.matching.subtotals import set_aside_subtotals
 from kpnb.inputs.matching.table import Matches, Table
 from kpnb.inputs.messages import InputError, MatchingNote, key, listing, plain
-from kpnb.inputs.values import cells
+from kpnb.inputs.tables.sizes import AREA
+from kpnb.inputs.values import cells, french
 from kpnb.language import mark, tr
 
 from . import id_lists
@@ -142,4 +144,11 @@ def read_histories(path: Path, reading: Reading) -> Table:
         if "count" in matches:
             _set_aside_unseen(sheet, matches, lists)
 
-    return read_table(path, "captures", tables.CAPTURES.columns, reading, adjust=adjust, sheet=gathered)
+    # An entry for `area` may be meant for the frame, so it gives way to a column that is called the site.
+    area = reading.columns.get("area", "")
+    site = replace(AREA, aliases=(*french.aliases("site"), area, *AREA.aliases)) if area else AREA
+    columns = [site if column is AREA else column for column in tables.CAPTURES.columns]
+    table = read_table(path, "captures", columns, reading, adjust=adjust, sheet=gathered)
+    if area and key(area) == key(table.headers.get("site", "")):
+        reading.used |= {("columns", "area")}
+    return table

@@ -196,7 +196,9 @@ def read_captures(path: str | Path, reading: Reading | None = None, *, by_site: 
         Its frame has the lists as 0 or 1, ``count``, and any area as ``site``. It holds no id. Rows that
         are on no list are left out.
     """
-    reading = (reading or Reading()).of("captures").area_is_site()
+    reading = (reading or Reading()).of("captures")
+    if not by_site or "area in captures" in reading.columns:
+        reading.area_is_site()
     table = read_histories(Path(path), reading)
     lists = [name for name in table.frame if name.startswith("capture_")]
     if lists != [f"capture_{t + 1}" for t in range(min(len(lists), MAX_LISTS))]:

@@ -152,6 +152,35 @@ SITES = DeclaredTable(
     "sites", mark("the sites' studies"), holds=Holds.NOBODY, columns=tuple(SITES_COLUMNS), sheet_per_site=True
 )
 
+_LEVELS = (
+    "district", "health district", "district sanitaire", "district de santé", "zone de santé", "health zone",
+    "province", "region", "région sanitaire", "county", "sub-county", "LGA", "local government area", "state",
+    "department", "département", "préfecture", "cercle", "commune", "municipality", "governorate", "woreda",
+    "distrito", "provincia", "departamento", "municipio", "admin 1", "admin 2", "adm1", "adm2", "SNU", "SNU1", "PSNU",
+    "administrative area", "area", "zone",
+)  # fmt: skip
+HOTSPOT_AREA = Column(
+    "area",
+    "label",
+    tuple(
+        form.format(level)
+        for form in ("{}", "{}s", "{} name", "name of {}", "nom {}", "nom du {}", "nom de la {}")
+        for level in _LEVELS
+        if form.format(level) != "area"
+    ),
+    label=mark("the district or province that holds the hotspot"),
+    hints=r"^(?!.*\b(pop\w*|code|p?code|id|km|size|type|capital)\b).*\b(district|provinc\w+|region|county|lga|departe?ment|prefecture|admin|adm|ward|council|division|arrondissement)\b",
+    only_adds=True,
+)
+REACHED = Column(
+    "reached",
+    "size",
+    ("KP_PREV", "unique clients", "clients uniques", "unique clients reached", "bénéficiaires uniques"),
+    label=mark("the number of people whom the programme reached in a year"),
+    hints=r"^(?!.*\b(contacts?|visite?s?|targets?|cibles?|objectifs?|per ?cent\w*|pct|pourcent\w*|coverage|couverture|rate|taux|proportion|share|not|non)\b)"
+    r".*\b(reach|kp ?prev|attein|touche|alcan[cz]|unique|beneficia|served|enrol|file active)",
+    dispensable=True,
+)
 FRAME_COLUMNS = [
     NAMED_SITE,
     Column("stratum", "label", required=True, filled=True, label=mark("the stratum")),
@@ -163,8 +192,8 @@ FRAME_COLUMNS = [
         low=1,
         label=mark("the reference population aged 15 to 49"),
     ),
-    Column("area", "label", label=mark("the district or province that holds the hotspot"), only_adds=True),
-    Column("reached", "size", label=mark("the number of people whom the programme reached in a year")),
+    HOTSPOT_AREA,
+    REACHED,
 ]
 FRAME = DeclaredTable("frame", mark("the hotspots"), holds=Holds.NOBODY, columns=tuple(FRAME_COLUMNS))
 

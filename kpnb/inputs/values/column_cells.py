@@ -80,6 +80,8 @@ class ColumnCells:
             examples = listing(dict.fromkeys(f'"{cells.text(c)}"' for c in self.raw[where]), 4)
             quoted = self.column.kind != "id" and examples != '""'
             problem = tr("found {cells}.", cells=examples) + " " + expected if quoted else expected
+            if self.column.dispensable:
+                problem += " " + self.column.how_to_set_aside
             raise column_error(self.file, self.header, rows(where.index[where]), problem)
 
     def caution(self, where: pd.Series, message: str, *, listed: bool = True) -> None:

@@ -66,6 +66,7 @@ class Column:
     hints: str = ""  # a pattern for the lower-case words of an unused header that may be this column
     only_adds: bool = False  # without it there are fewer results, but no other answer
     likelier: str = ""  # a pattern like `hints`, for a header that is likelier than the one that has our name
+    dispensable: bool = False  # a refusal of its values says how to do without it
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "aliases", tuple(dict.fromkeys([*self.aliases, *french.aliases(self.name)])))
@@ -75,6 +76,11 @@ class Column:
         """Its place in a series of columns, such as 3 for `capture_3`."""
         numbered = re.search(r"\d+$", self.name)
         return int(numbered[0]) if numbered and "{number}" in self.label else None
+
+    @property
+    def how_to_set_aside(self) -> str:
+        """The sentence that ends a refusal of a `dispensable` column."""
+        return tr("To do without this column, set `columns: {{{name}: none}}`.", name=self.name)
 
     @property
     def description(self) -> str:

@@ -202,7 +202,10 @@ class NationalSize(SurveyFiles):
 
     sites: File | None = setting(None, mark("Your table with one row for each estimate at a site"))
     frame: File | None = setting(
-        None, mark("Your table with one row for each hotspot: site, stratum, population")
+        None,
+        mark(
+            "Your table with one row for each hotspot: site, stratum, population; optionally area and reached"
+        ),
     )
     captures: File | None = setting(
         None, mark("Your capture histories, with a column site and a 0/1 column for each round or list")

@@ -9,8 +9,9 @@ import pandas as pd
 
 from kpnb.book import data_file
 from kpnb.cautions import Caution
-from kpnb.cautions.files import UNFILLED_SHEET, UNFILLED_SHEET_OF_SETTINGS
+from kpnb.cautions.files import UNFILLED_COLUMNS, UNFILLED_SHEET, UNFILLED_SHEET_OF_SETTINGS
 from kpnb.errors import Refusal
+from kpnb.inputs.matching.reading import site_key
 from kpnb.inputs.matching.table import Reading, Table
 from kpnb.inputs.messages import listing
 from kpnb.inputs.values.cells import label_key
@@ -44,6 +45,27 @@ def _numbers(table: Table) -> pd.DataFrame:
     return table.frame.select_dtypes("number").dropna(axis="columns", how="all")
 
 
+def _has_invented_numbers(table: Table, example: Table) -> bool:
+    """Whether the columns of numbers that both have are the same. An earlier release's template has fewer."""
+    numbers, invented = _numbers(table), _numbers(example)
+    shared = invented.columns.intersection(numbers.columns)
+    return len(shared) > 0 and invented[shared].equals(numbers[shared])
+
+
+def _invented_columns(table: Table, reading: Reading) -> list[str]:
+    """The headers of a frame's optional columns that still hold some of the practice country's values."""
+    practice = pd.read_csv(data_file("practice/frame.csv"))
+    left = []
+    if "area" in table.frame and set(map(site_key, practice["area"])) & set(reading.names["area"]):
+        left.append(table.headers["area"])
+    if "reached" in table.frame:
+        reached = table.frame["reached"]
+        invented = practice["reached"].set_axis(practice.index + 2).reindex(reached.index)  # by row number
+        if (reached.eq(invented) & reached.gt(0)).sum() > 1:  # one may be chance
+            left.append(table.headers["reached"])
+    return left
+
+
 def unfilled(template: Template, table: Table, read: Callable[..., Table], reading: Reading) -> list[Caution]:
     """A caution if this is one of several sheets of a template, and still has its invented numbers or some of its rows."""
     sheets = template.files
@@ -52,11 +74,12 @@ def unfilled(template: Template, table: Table, read: Callable[..., Table], readi
         return []
     still_invented = _at_practice_sites(table, reading).nunique() > 1
     with suppress(Refusal):  # the example may not fit the user's other files
-        invented_numbers = _numbers(read(data_file(example)))
-        if invented_numbers.equals(_numbers(table)):
+        if _has_invented_numbers(table, read(data_file(example))):
             still_invented = True
     if still_invented:
         return [UNFILLED_SHEET(input=sheet_name(table.role))]
+    if table.role == "frame" and (headers := _invented_columns(table, reading)):
+        return [UNFILLED_COLUMNS(columns=listing(headers))]
     return []
 
 
