@@ -11,12 +11,14 @@ from kpnb.inputs.tables.indicators import INDICATORS
 from kpnb.inputs.tables.survey import INDICATOR_COLUMNS
 from kpnb.language import lookup, mark, tr
 from kpnb.methods.markov.scenarios import TOGETHER
+from kpnb.methods.size.national import OUTSIDE_HOTSPOTS
 
 from .disclosure import RARE, UNNAMED
 from .disclosure.records import HIDDEN
+from .size.planning import NO_AREA
 
 SURVEYED = mark("the site surveyed")  # where no file names it
-_PLACEHOLDERS = {RARE, UNNAMED, HIDDEN, NO_SITE, NO_TYPE, SURVEYED}
+_PLACEHOLDERS = {RARE, UNNAMED, HIDDEN, NO_SITE, NO_TYPE, SURVEYED, NO_AREA, OUTSIDE_HOTSPOTS}
 # Reading a file turns `1`, `oui` and `Y` into these.
 _ANSWERS = {mark("yes"), mark("no"), mark("positive"), mark("negative")}
 _SCENARIOS = {  # those that the book supplies

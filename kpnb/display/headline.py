@@ -12,7 +12,7 @@ from kpnb.analyses.labels import label
 from kpnb.inputs.messages import all_of, bracketed, listing
 from kpnb.language import lookup, numeral, tr, trn
 from kpnb.methods import Estimate
-from kpnb.methods.size.national import BOUNDS
+from kpnb.methods.size.extrapolation import BOUNDS
 from kpnb.populations import FSW, KeyPopulation
 
 from . import rounding

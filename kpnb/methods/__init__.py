@@ -83,19 +83,12 @@ from .size.enumeration import (
     per_cent_protected,
     pooled_mean,
 )
+from .size.extrapolation import Extrapolation, approximate_bounds, beyond_hotspots, extrapolate, leave_one_out
 from .size.heterogeneity import heterogeneity, times_met
 from .size.latent import LatentClassFit, latent_class
 from .size.loglinear import LogLinearFit, allowing_for_model_choice, loglinear
 from .size.multiplier import multiplier, multiplier_sample_size
-from .size.national import (
-    Extrapolation,
-    ModelledSize,
-    approximate_bounds,
-    beyond_hotspots,
-    extrapolate,
-    leave_one_out,
-    modelled_national_size,
-)
+from .size.national import ModelledSize, modelled_national_size
 from .size.scale_up import network_scale_up, predict_known_groups
 from .size.site_sizes import (
     SiteSize,

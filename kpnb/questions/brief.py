@@ -109,6 +109,8 @@ def sizes(job: Job[Settings]) -> SiteSizes | NationalSize | None:
         at_sites,
         read["frame"],
         **settings.named("hotspot_share", "outside_factor", "shared_bias", "national_population"),
+        reach_set_aside=job.sites_named("reach_set_aside"),
+        reach_as_predictor=settings.reach_as_predictor,
         borrowed=job.borrowed,
         rng=settings.seed,
     )

@@ -100,6 +100,8 @@ def national_total(job: Job[Settings], at_sites: SiteSizes) -> NationalSize:
         shared_bias=settings.shared_bias,
         size_correction=settings.size_correction,
         national_population=settings.national_population,
+        reach_set_aside=job.sites_named("reach_set_aside"),
+        reach_as_predictor=settings.reach_as_predictor,
         borrowed=job.borrowed,
         rng=settings.seed,
     )

@@ -187,7 +187,7 @@ def national_draws(
             raise InputError(problem + did_you_mean(site, listed))
         logs = np.log(size.people[:, listed.get_loc(site)])
         replicate[site] = nation.paired(logs, _log_size_shifts(site, sizes, hiv), rng)
-    people = np.column_stack([size.people, np.maximum(size.national - size.people.sum(axis=1), 0)])
+    people = size.everywhere
     spreads = {
         name: spread
         for name, measure in hiv.measures.items()

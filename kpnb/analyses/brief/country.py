@@ -15,6 +15,7 @@ from kpnb.analyses.programme.model_fit import ModelFit, example
 from kpnb.analyses.programme.six_numbers import simple_start
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.analyses.size.national import NationalSize
+from kpnb.analyses.size.planning import Planning
 from kpnb.analyses.size.sites import SiteSizes
 from kpnb.cautions import Caution, key_of, without
 from kpnb.cautions.brief import (
@@ -37,6 +38,7 @@ from kpnb.populations import FSW
 from . import burden
 from .burden import NationalDraws
 from .next_studies import NextStudies, next_studies
+from .planning import with_burden
 from .site_hiv import HIV, INCIDENCE, SiteHiv
 
 FEW_SITES = 5
@@ -71,6 +73,7 @@ class CountryBrief(Analysis):
     programme: Programme | None
     next_studies: NextStudies | None
     missing: list[str]
+    planning: Planning | None = None  # the country's table, with the numbers of people with HIV
 
     def of(self, quantity: str, site: str = "", group: str = "") -> Result:
         """One result: the country's, unless a site is named."""
@@ -337,6 +340,10 @@ def country_brief(
     for part in filter(None, (hiv, sizes)):
         ledger.rows |= part.rows
         ledger.checks += part.checks
+    planning = country.planning if country else None
+    if planning and draws and hiv:
+        planning = with_burden(planning, draws, hiv)
+        ledger.rows |= planning.rows
     population = next(part.key_population for part in (hiv, sizes) if part)
     prevalence = figures.get(("hiv_prevalence", "", "")) if population == FSW else None
     _check_rate(figures.get((INCIDENCE, "", "")), prevalence, adult_prevalence, ledger)
@@ -408,5 +415,6 @@ def country_brief(
         programme=plan,
         next_studies=studies,
         missing=missing,
+        planning=planning,
         **ledger.close(*files.values()),
     )

@@ -75,7 +75,7 @@ def parameters(
     if reading.hide_site_names:
         shown |= {
             name: tr(records.HIDDEN)
-            for name in ("sheet", "codes", "unused_columns", "labels")
+            for name in ("sheet", "codes", "unused_columns", "labels", "reach_set_aside")
             if shown.get(name)
         }
     return shown

@@ -8,18 +8,20 @@ from typing import Any
 import pandas as pd
 
 from kpnb import defaults, methods
-from kpnb.analyses.disclosure import Result, conceal
+from kpnb.analyses.disclosure import Result, conceal, is_few
 from kpnb.analyses.result import Analysis, Ledger
 from kpnb.cautions.national import BORROWED_HOTSPOT_SHARE, EXPERT_OPINION
 from kpnb.inputs.matching.table import Table
-from kpnb.inputs.messages import InputError
+from kpnb.inputs.messages import InputError, listing
 from kpnb.language import tr
-from kpnb.methods import Estimate, Extrapolation
+from kpnb.methods import Estimate, Extrapolation, SiteSize
 from kpnb.methods.estimate import Rng
 from kpnb.methods.size.national import SizeDraws
 
 from .area_map import AreaMap
 from .limits import with_possible_limits
+from .planning import REACHED, SIZE, Planning, planning_table
+from .reach import reach_cautions
 from .sites import SiteSizes
 
 # The share of sex workers who are in hotspots, as the workshop of Fearon et al. 2020 judged it.
@@ -57,6 +59,7 @@ class NationalSize(Analysis):
     size_correction: float
     national_population: float | None
     area_map: AreaMap | None = None
+    planning: Planning | None = None
 
     @property
     def size(self) -> Estimate:
@@ -117,6 +120,33 @@ def _secret_places(country: Extrapolation, secret: set[str]) -> tuple[set[str], 
     return {site for site, stratum in sites["stratum"].items() if site in secret or stratum in strata}, strata
 
 
+def _with_floors(at_sites: SiteSizes) -> list[SiteSize]:
+    """The estimates behind a national size, each with the most people who were counted at its site."""
+    floors = {site: floor.value for site, floor in at_sites.floors.items() if floor}
+    return [replace(size, counted=floors.get(size.site, 0)) for size in at_sites.for_totals]
+
+
+def _without_small_counts(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The frame with zero for each count of one to four people reached, which no total may hold; and those hotspots."""
+    if REACHED not in frame:
+        return frame, []
+    is_small = frame[REACHED].map(is_few).astype(bool)
+    return frame.assign(reached=frame[REACHED].mask(is_small, 0)), list(frame.loc[is_small, "site"])
+
+
+def _check_set_aside(sites: Collection[str], frame: pd.DataFrame) -> None:
+    """Refuse to set aside a count that is not there."""
+    with_count = list(frame.loc[frame[REACHED].notna(), "site"]) if REACHED in frame else []
+    if unknown := [site for site in sites if site not in with_count]:
+        raise InputError(
+            tr(
+                "`reach_set_aside` names {sites}, for which the frame has no count in `reached`.",
+                sites=listing(unknown),
+            ),
+            settings=["reach_set_aside"],
+        )
+
+
 def from_total(
     at_sites: SiteSizes,
     total: Estimate,
@@ -154,6 +184,8 @@ def national_size(
     shared_bias: float = defaults.SHARED_BIAS,
     size_correction: float = 1.0,
     national_population: float | None = None,
+    reach_set_aside: Collection[str] = (),
+    reach_as_predictor: bool = True,
     borrowed: Collection[str] = (),
     rng: Rng = None,
 ) -> NationalSize:
@@ -175,6 +207,10 @@ def national_size(
         Multiplies every site's estimate, in the what-if result only.
     national_population : float, optional
         The country's women, men or adults aged 15 to 49. With it, the size is also given as a per cent of them.
+    reach_set_aside : collection of str, optional
+        The hotspots whose count in the frame's column ``reached`` is not to be used.
+    reach_as_predictor : bool, default True
+        Whether ``reached`` also predicts size, where every hotspot has one. It is a floor in any case.
     borrowed : collection of str, optional
         The names of the settings that are only the book's example values. A caution lists them.
     rng : numpy.random.Generator or int, optional
@@ -183,7 +219,7 @@ def national_size(
     Returns
     -------
     NationalSize
-        The `modelled` size, which leads, and the `extrapolated` one; what the total leans on; and the hotspots whose
+        The `modelled` size, which leads, and the `extrapolated` one; the `planning` table; what the total leans on; and the hotspots whose
         study would narrow it most.
 
     Notes
@@ -197,7 +233,8 @@ def national_size(
     Fearon E, Chabata ST, Magutshwa S, et al. (2020). Estimating the population size of female sex workers in
     Zimbabwe. Journal of Acquired Immune Deficiency Syndromes 85: 30-38.
     """
-    sizes, ledger = at_sites.for_totals, Ledger()
+    sizes, ledger = _with_floors(at_sites), Ledger()
+    _check_set_aside(reach_set_aside, frame.frame)
     country = methods.extrapolate(sizes, frame.frame)
     at_sites = at_sites.within(country.sites["population"].to_dict())
     simple = from_total(
@@ -208,10 +245,11 @@ def national_size(
         national_population=national_population,
     )
     options: dict[str, Any] = {"hotspot_share": hotspot_share, "outside_factor": outside_factor, "rng": rng}
-    options["counted"] = sum(floor.value for floor in at_sites.floors.values() if floor)
-    model = methods.modelled_national_size(sizes, frame.frame, shared_bias=shared_bias, **options)
+    options |= {"reach_set_aside": reach_set_aside, "reach_as_predictor": reach_as_predictor}
+    listed, few = _without_small_counts(frame.frame)
+    model = methods.modelled_national_size(sizes, listed, shared_bias=shared_bias, **options)
     unshared = (
-        methods.modelled_national_size(sizes, frame.frame, shared_bias=0, **options) if shared_bias else model
+        methods.modelled_national_size(sizes, listed, shared_bias=0, **options) if shared_bias else model
     )
     modelled = with_possible_limits(model.national, women=national_population)
     if national_population:
@@ -223,6 +261,11 @@ def national_size(
     ledger.add("national_size_modelled", modelled)
     ledger.add("national_size_without_shared_bias", without_shared)
     ledger.add("shared_bias_share", shared_share)
+    if model.reach:
+        ledger.add("national_size_without_reach", model.reach.without)
+    planning = planning_table(model, few=few, set_aside=list(reach_set_aside)).without(SIZE, at_sites.secret)
+    ledger.rows |= planning.rows
+    ledger.checks += reach_cautions(planning, modelled, as_predictor=reach_as_predictor)
     secret_sites, secret_strata = _secret_places(country, at_sites.secret)
     for site, estimate in country.unmeasured().items():
         ledger.add("size_extrapolated", conceal(estimate, site in secret_sites), site=site)
@@ -247,7 +290,7 @@ def national_size(
     ledger.at_example_values(BORROWED_HOTSPOT_SHARE, borrowed, hotspot_share=hotspot_share)
     hotspots = Hotspots(
         len(country.sites),
-        int(country.sites["measured"].sum()),
+        len(planning.studied),
         len(country.strata),
         country.sites.drop(list(secret_sites)),
         country.strata.drop(list(secret_strata)),
@@ -259,4 +302,10 @@ def national_size(
         shared_share,
         model.draws,
     )
-    return replace(simple, modelled=modelled, hotspots=hotspots, **ledger.close(frame, parts=[at_sites]))
+    return replace(
+        simple,
+        modelled=modelled,
+        hotspots=hotspots,
+        planning=planning,
+        **ledger.close(frame, parts=[at_sites]),
+    )

@@ -150,6 +150,7 @@ Labels = Annotated[
     ),
 ]
 Headers = Annotated[list[str], Rule(NAMES.expected, NAMES.convert)]
+SiteNames = Annotated[list[str], Rule(mark("It must be a site's name, or a list of them."), parsing.names)]
 Groups = Annotated[
     list[str], Rule(NAMES.expected, NAMES.convert, control="columns", options={"age_group": "age_group"})
 ]

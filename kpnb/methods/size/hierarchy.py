@@ -3,17 +3,21 @@
 An estimate's log share is a national level, a slope on log population, and normal effects of its stratum,
 its site and its method, with an error of its own, which others from its survey share in part. Given the
 three spreads that is a linear mixed model, which is solved exactly. The spreads are integrated over a grid.
+A site's effect is then truncated at its floor. Floors do not move the effects that sites share, so that one
+inflated count cannot raise the whole country.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import softmax
+from scipy.special import ndtr, ndtri, softmax
 
 from ..estimate import Array
+from ..recruitment import Index
 from .consensus import METHOD_SPREAD, SHARED_VARIANCE, error_precision, log_errors, shared_source_matrix
 from .site_sizes import SURVEY, SiteSize
 
@@ -25,6 +29,48 @@ PLACE_SPREAD_GRID = np.linspace(0.08, 2.48, 16)  # the midpoints of equal steps 
 METHOD_SPREAD_GRID = np.linspace(
     0.2, 3.8, 10
 )  # the grid of the methods' spread, in units of its prior's scale
+FARTHEST_FLOOR = (
+    2.0  # assumed: in standard deviations. A floor that is further off shows that the error was larger
+)
+UNKNOWN_SPREAD = 0.5  # assumed: the prior standard deviation of an effect of lacking the predictor
+
+
+@dataclass(frozen=True, repr=False)
+class Predictor:
+    """A further predictor of the log share: its `values` at the hotspots, which are NaN where it is unknown.
+
+    Its slope has a normal prior, and may differ by `spread_elsewhere` at the hotspots that have no estimate.
+    """
+
+    values: Array
+    slope: float
+    spread: float
+    spread_elsewhere: float
+
+    def terms(self, log_population: Array, site_of: Index) -> tuple[Array, Array, Array]:
+        """For each hotspot: the prior mean effect, the columns of its effects, and any added variance of its own.
+
+        An unknown value is filled in from the line on log population, and adds the variance about that line.
+        """
+        known = ~np.isnan(self.values)
+        line = np.column_stack([np.ones(len(known)), log_population - log_population[known].mean()])
+        fitted = line @ np.linalg.lstsq(line[known], self.values[known], rcond=None)[0]
+        values = np.where(known, self.values, fitted)
+        added = (self.slope**2 + self.spread**2) * np.var((values - fitted)[known]) * ~known
+        values = values - values[site_of].mean()
+        elsewhere = ~np.isin(np.arange(len(known)), site_of)
+        columns = [self.spread * values, self.spread_elsewhere * values * elsewhere, UNKNOWN_SPREAD * ~known]
+        return self.slope * values, np.column_stack(columns), added
+
+
+def above_floor(mean: Array, spread: Array, floor: Array, normal: Array) -> Array:
+    """Turn standard `normal` draws into those of a normal law that is truncated at `floor`, keeping their order.
+
+    >>> above_floor(np.array([0.0]), np.array([1.0]), np.array([0.0]), np.array([0.0])).round(3).tolist()
+    [0.674]
+    """
+    spread = np.maximum(spread, (floor - mean) / FARTHEST_FLOOR)
+    return np.asarray(mean - spread * ndtri(ndtr(-normal) * ndtr((mean - floor) / spread)))
 
 
 def site_method_spread(shared_bias: float) -> float:
@@ -39,12 +85,20 @@ def site_method_spread(shared_bias: float) -> float:
 
 
 def log_share_draws(
-    sizes: Sequence[SiteSize], hotspots: pd.DataFrame, shared_bias: float, n: int, rng: np.random.Generator
+    sizes: Sequence[SiteSize],
+    hotspots: pd.DataFrame,
+    shared_bias: float,
+    n: int,
+    rng: np.random.Generator,
+    *,
+    floors: Array | None = None,
+    predictor: Predictor | None = None,
 ) -> tuple[Array, Array]:
     """Posterior draws of the log share of women who sell sex, and of the methods' biases.
 
     The first is draws x hotspots. The second is draws x methods, of the standardised error that each method
-    makes at all its sites. `hotspots` is indexed by site, and has `stratum` and `population`.
+    makes at all its sites. `hotspots` is indexed by site, and has `stratum` and `population`. `floors` are
+    the fewest people that each can have.
     """
     site_of, log_women = (
         hotspots.index.get_indexer([s.site for s in sizes]),
@@ -56,11 +110,21 @@ def log_share_draws(
         pd.factorize(np.array([s.method for s in sizes]))[0],
     )
     studied, centre = np.unique(stratum[site_of]), y.mean()
+    offset, predictors, added_variance = (
+        np.zeros(len(stratum)),
+        np.empty((len(stratum), 0)),
+        np.zeros(len(stratum)),
+    )
+    if predictor:
+        offset, predictors, added_variance = predictor.terms(log_women, site_of)
+    with np.errstate(divide="ignore"):
+        lowest = np.log(np.zeros(len(stratum)) if floors is None else floors) - log_women
     # Columns are scaled by their prior's standard deviation, except the strata's, whose spread is unknown.
     places = np.column_stack(
         [
             np.full(len(stratum), LEVEL_PRIOR_SD),
             SLOPE_PRIOR_SD * (log_women - log_women[site_of].mean()),
+            predictors,
             stratum[:, None] == studied,
         ]
     )
@@ -72,7 +136,11 @@ def log_share_draws(
         SHARED_VARIANCE * np.outer(uses_survey, uses_survey), np.eye(len(uses_survey))
     )
     x = np.column_stack(
-        [places[site_of], shared_bias * np.linalg.cholesky(bias_correlation)[method], y - centre]
+        [
+            places[site_of],
+            shared_bias * np.linalg.cholesky(bias_correlation)[method],
+            y - centre - offset[site_of],
+        ]
     )
     weighted_by_spread = {}
     for method_spread in METHOD_SPREAD_GRID:
@@ -81,16 +149,15 @@ def log_share_draws(
         )
         weighted_by_spread[method_spread] = w @ x, w.sum(axis=1), log_determinant
     prior = np.ones((len(PLACE_SPREAD_GRID), x.shape[1] - 1))
-    prior[:, 2 : places.shape[1]] = PLACE_SPREAD_GRID[:, None] ** -2
+    prior[:, places.shape[1] - len(studied) : places.shape[1]] = PLACE_SPREAD_GRID[:, None] ** -2
 
     def solve(method_spread: float, site_spread: float) -> tuple[Array, Array, Array, Array, Array]:
         """For each spread of strata: the log posterior, and the normal law of the effects that sites share."""
         wx, w, log_determinant = weighted_by_spread[method_spread]
         sums = np.zeros((len(stratum), x.shape[1]))
         np.add.at(sums, site_of, wx)
-        site_variance = 1 / (
-            np.bincount(site_of, w, len(stratum)) + site_spread**-2
-        )  # each site's variance, given the rest
+        prior_variance = site_spread**2 + added_variance
+        site_variance = 1 / (np.bincount(site_of, w, len(stratum)) + 1 / prior_variance)  # given the rest
         moments = x.T @ wx - sums.T @ (sums * site_variance[:, None])
         root = np.linalg.inv(
             np.linalg.cholesky(moments[:-1, :-1] + prior[:, :, None] * np.eye(prior.shape[1]))
@@ -100,7 +167,7 @@ def log_share_draws(
             moments[-1, -1]
             - (scaled**2).sum(axis=1)
             - log_determinant
-            - np.log(site_variance / site_spread**2).sum()
+            - np.log(site_variance / prior_variance).sum()
         )
         deviance -= (2 * np.log(root.diagonal(axis1=1, axis2=2)) + np.log(prior)).sum(axis=1)
         return (
@@ -121,16 +188,14 @@ def log_share_draws(
         coefficients = np.vstack(
             [rng.normal(scaled[k], 1, (counts[k], scaled.shape[1])) @ root[k] for k in np.flatnonzero(counts)]
         )
-        site_effects = rng.normal(
-            (sums[:, -1] - coefficients @ sums[:, :-1].T) * site_variance, np.sqrt(site_variance)
-        )
+        site_means = (sums[:, -1] - coefficients @ sums[:, :-1].T) * site_variance
+        normal = rng.standard_normal(site_means.shape)
         unstudied_strata = rng.normal(
             0, np.repeat(PLACE_SPREAD_GRID, counts)[:, None], (len(coefficients), stratum.max() + 1)
         )
         unstudied_strata[:, studied] = 0
         effects, biases = np.hsplit(coefficients, [places.shape[1]])
-        draws.append(
-            np.hstack([centre + effects @ places.T + site_effects + unstudied_strata[:, stratum], biases])
-        )
+        means = centre + offset + effects @ places.T + site_means + unstudied_strata[:, stratum]
+        draws.append(np.hstack([above_floor(means, np.sqrt(site_variance), lowest, normal), biases]))
     logs, biases = np.hsplit(rng.permutation(np.vstack(draws)), [len(stratum)])
     return np.ascontiguousarray(logs), biases

@@ -134,6 +134,10 @@ class Job(Generic[S]):
         """A setting that is a number, or a mapping whose site names are now those that the results use."""
         return self.with_site_names(getattr(self.settings, name), name)
 
+    def sites_named(self, name: str) -> list[str]:
+        """A setting that lists sites, under the names that the results use."""
+        return list(self.with_site_names(dict.fromkeys(getattr(self.settings, name) or []), name))
+
     def with_site_names(self, value: Any, name: str) -> Any:
         """The same for any `value`. A refusal calls it `name`."""
         reading = self.reading if self.own_data else self._example_reading

@@ -24,6 +24,7 @@ from kpnb.inputs.settings.rules import (
     Positive,
     PositiveFraction,
     Ratio,
+    SiteNames,
     Text,
     TrendWithRange,
     Weights,
@@ -226,6 +227,12 @@ class NationalSize(SurveyFiles):
     shared_bias: LogError = setting(
         defaults.SHARED_BIAS,
         mark("The standard deviation, on the log scale, of the error that a method makes at all sites"),
+    )
+    reach_set_aside: SiteNames | None = setting(
+        None, mark("Hotspots whose count of people reached is not to be used")
+    )
+    reach_as_predictor: Flag = setting(
+        True, mark("false if the programme's counts show only where it works, and are no guide to size")
     )
     national_population: People | None = setting(
         None, mark("The country's women (fsw), men (msm) or adults aged 15 to 49")

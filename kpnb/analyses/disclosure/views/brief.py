@@ -5,18 +5,21 @@ from dataclasses import replace
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.incidence_checks import VERDICTS, verdicts
 from kpnb.analyses.brief.incidence_methods import RECENCY, REPEAT_TESTS, Rates, SiteIncidence
+from kpnb.analyses.brief.planning import TOTAL_OF, without_secret_sites
 from kpnb.analyses.brief.rounds import RoundChange
 from kpnb.analyses.brief.site_hiv import HIV, INCIDENCE, SiteHiv, cautions_of
 from kpnb.analyses.brief.site_support import too_few_data
 from kpnb.analyses.disclosure import Result, Withheld
 from kpnb.analyses.incidence.repeat_tests import QUANTITY
 from kpnb.analyses.result import Rows
+from kpnb.analyses.size.planning import SIZE, Planning
 from kpnb.analyses.survey.shares import SurveyShares
 from kpnb.cautions import key_of
 from kpnb.methods.cascade import STEPS
 from kpnb.methods.estimate import PER_100, POINTS
 
 from .by_age import by_age_to_send
+from .planning import planning_to_send, with_planning_rows
 from .recency import rate_beside_bound, recency_bound, recency_to_send
 from .repeat_tests import repeat_tests_to_send
 from .rounding import rounded
@@ -93,6 +96,37 @@ def _products(result: CountryBrief, view: View) -> None:
             parts.append(result.of("size_consensus", site))
         if any(part and not view.of(part) for part in parts):
             view.hide(row)
+
+
+def _planning(result: CountryBrief, exact: Planning, view: View) -> Planning:
+    """The planning table. It has a column only if the country's figure is sent, and no hotspot whose own is not."""
+    sizes = view.of(result.country)
+    assert sizes and sizes.planning
+    if not (hiv := result.hiv):
+        return sizes.planning
+    totals = {
+        name: column
+        for name, column in exact.totals.items()
+        if name == SIZE or view.of(result.of(TOTAL_OF[name]))
+    }
+
+    def is_shown(measure: str, site: str) -> Result:
+        if measure in STEPS:
+            return view.of(result.of("cascade_overall", site, "on_art"))
+        return view.of(hiv.measures[measure].by_site[site])
+
+    table = replace(exact, totals=totals).without(SIZE, sizes.at_sites.secret)
+    return replace(planning_to_send(without_secret_sites(table, hiv, is_shown)), reach=sizes.planning.reach)
+
+
+def _with_planning(
+    brief: CountryBrief, exact: Planning | None, shown: Planning | None, view: View
+) -> CountryBrief:
+    """The view's copy of a brief, with its planning table as it may be sent."""
+    brief = view.of(replace(brief, planning=None))
+    if not (exact and shown):
+        return brief
+    return replace(brief, planning=shown, own_rows=with_planning_rows(brief.own_rows, exact, shown))
 
 
 def _unsupported_rates(result: CountryBrief, hiv: SiteHiv, view: View) -> None:
@@ -188,10 +222,12 @@ def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
             brief, own_rows={name: row for name, row in result.own_rows.items() if name not in unsent}
         )
     if not (hiv := result.hiv):
-        return view.of(brief)
+        planning = result.planning and _planning(result, result.planning, view)
+        return _with_planning(brief, result.planning, planning, view)
     survey = _sites(hiv, view)
     _country(result, hiv, survey.rows, view)
     _products(result, view)
+    planning = result.planning and _planning(result, result.planning, view)
     _unsupported_rates(result, hiv, view)
     if hiv.change:
         _change(hiv.change, survey, view)
@@ -211,4 +247,6 @@ def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
     checks = [caution for caution in brief.own_checks if caution not in cautions_of(hiv.survey)]
     checks += [caution for caution in cautions_of(survey) if caution.key not in _OF_ITS_TABLES]
     files = without_skip_counts(result.own_files) if survey.hides_hiv else result.own_files
-    return view.of(replace(brief, own_checks=tuple(checks), own_files=files))
+    return _with_planning(
+        replace(brief, own_checks=tuple(checks), own_files=files), result.planning, planning, view
+    )

@@ -11,9 +11,11 @@ from kpnb.analyses.result import Rows
 from kpnb.analyses.size.enumeration import Enumeration, disclosed_figures
 from kpnb.analyses.size.local_study import LocalStudy
 from kpnb.analyses.size.national import NationalSize
+from kpnb.analyses.size.planning import SIZE
 from kpnb.analyses.size.sites import SiteSizes
 from kpnb.methods.size.site_sizes import SURVEY, SURVEY_COLUMNS
 
+from .planning import planning_to_send, with_planning_rows
 from .rounding import first_place, rounded
 from .rules import bound, has_few_on_a_side, is_sensitive
 from .view import View, without_skip_counts
@@ -65,9 +67,8 @@ def _two_digits(numbers: pd.Series) -> pd.Series:
     return numbers.map(lambda number: float(f"{number:.2g}"))
 
 
-def national_to_send(result: NationalSize, view: View) -> NationalSize:
-    """A national size as it may be sent. The totals are rounded if any site's size is."""
-    at_sites = sites_to_send(result.at_sites, view)
+def _totals_to_send(result: NationalSize, at_sites: SiteSizes, view: View) -> NationalSize:
+    """A national size, but for its planning table. The totals are rounded if any site's size is."""
     if at_sites is result.at_sites:
         view.keep(result, *result.rows.values())
         return result
@@ -80,9 +81,7 @@ def national_to_send(result: NationalSize, view: View) -> NationalSize:
         alone = [stratum for stratum, sites in measured.items() if secret & set(sites)]
         sizes = sizes[~sizes["stratum"].isin(alone) | (sizes["measured"] & ~sizes.index.isin(secret))]
         strata = strata.drop(alone)
-        view.hide(
-            *(row for (what, site, _), row in result.own_rows.items() if site and site not in sizes.index)
-        )
+        view.hide(*(row for (_, site, _), row in result.own_rows.items() if site and site not in sizes.index))
         changes = places.changes[~places.changes["name"].isin(secret)]
         places = replace(
             places,
@@ -91,10 +90,23 @@ def national_to_send(result: NationalSize, view: View) -> NationalSize:
             changes=changes.round(0),
         )
     for (quantity, _, _), row in result.own_rows.items():
-        if quantity == "size_extrapolated":
+        if quantity in ("size_extrapolated", "national_size_without_reach"):
             view.of(row)
-    shown = view.of(replace(result, hotspots=places, own_rows={}))
-    shown = replace(shown, own_rows=_rows(result.own_rows, view))
+    shown = view.of(replace(result, hotspots=places, planning=None, own_rows={}))
+    return replace(shown, own_rows=_rows(result.own_rows, view))
+
+
+def national_to_send(result: NationalSize, view: View) -> NationalSize:
+    """A national size as it may be sent."""
+    at_sites = sites_to_send(result.at_sites, view)
+    shown = _totals_to_send(result, at_sites, view)
+    if exact := result.planning:
+        planning = planning_to_send(exact.without(SIZE, at_sites.secret))
+        if exact.reach:
+            planning = replace(planning, reach=view.of(exact.reach))
+        shown = replace(
+            shown, planning=planning, own_rows=with_planning_rows(shown.own_rows, exact, planning)
+        )
     view.put(result, shown)
     return shown
 

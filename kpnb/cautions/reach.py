@@ -1,0 +1,73 @@
+"""Cautions about a programme's counts of people reached, as floors and predictors of population size."""
+
+from dataclasses import replace
+
+from kpnb.language import mark
+
+from .kinds import Advice, CautionKind, Weight
+from .size_advice import limitation
+
+_IF_INFLATED = mark("Those sizes are too high if the counts include visitors or people counted twice.")
+_CHECK_COUNTS = mark("Ask the programme how it removes repeat visits and visitors from its counts.")
+
+REACH_QUERIED = CautionKind(
+    "reach_queried",
+    Weight.BIAS,
+    mark(
+        "The programme reported reaching far more people than the size studies allow, and the size was raised to its count, at: {sites}. If a count includes visitors or people counted twice, name its site in `reach_set_aside`."
+    ),
+    Advice(
+        mark(
+            "The programme reported reaching far more people than the size studies allow, and the size was raised to its count, at: {sites}."
+        ),
+        _IF_INFLATED,
+        mark("Check each of these counts. Correct it or set it aside, and make the report again."),
+    ),
+    settings=("reach_set_aside",),
+)
+
+REACH_RAISED_SIZE = limitation(
+    "reach_raised_size",
+    Weight.RANGE,
+    Advice(
+        mark("The programme's own count raised the size, so high coverage is not a finding, at: {sites}."),
+        _IF_INFLATED,
+        _CHECK_COUNTS,
+    ),
+)
+
+REACH_RAISED_TOTAL = limitation(
+    "reach_moved_total",
+    Weight.BIAS,
+    Advice(
+        mark("The programme's counts of people reached raised the national size by {change:.0%}."),
+        mark("It is too high if the counts include visitors or people counted twice."),
+        _CHECK_COUNTS,
+    ),
+)
+REACH_LOWERED_TOTAL = replace(
+    REACH_RAISED_TOTAL,
+    message=mark(
+        "The programme's counts of people reached lowered the national size by {change:.0%}. If they show only where it works hardest, set `reach_as_predictor: false`."
+    ),
+    advice=Advice(
+        mark("The programme's counts of people reached lowered the national size by {change:.0%}."),
+        mark("It is too low if counts are low where the programme is weak, and not where people are few."),
+        mark("Ask the programme whether it works as hard at the hotspots that were not studied."),
+    ),
+    settings=("reach_as_predictor",),
+)
+
+REACH_SET_ASIDE = CautionKind(
+    "reach_set_aside",
+    Weight.NOTE,
+    mark("The programme's count was set aside, and was not used, at: {sites}."),
+)
+
+REACH_INCOMPLETE = CautionKind(
+    "reach_incomplete",
+    Weight.NOTE,
+    mark(
+        "The programme's counts were lower limits, but did not predict size, because there is no count at: {sites}. Write 0 where there is no programme."
+    ),
+)
