@@ -26,9 +26,8 @@ OUTSIDE = "(outside hotspots)"  # the results' own row
 
 def _find_hotspots(sheet: Sheet, matches: Matches, *, needed: Sequence[Column], reading: Reading) -> None:
     """Find the `needed` columns and the hotspots' rows, which never depend on the optional columns. Then find those."""
-    chosen = {
-        name: matches[name] for name in ("area", "reached") if name in matches and name in reading.columns
-    }
+    mapped = {"area", "reached"} & set(map(key, reading.columns))
+    chosen = {name: at for name, at in matches.items() if name in mapped}
     matches.clear()
     matches |= match_columns(sheet.header, needed, reading.columns)
     if "area" in chosen:
@@ -41,10 +40,10 @@ def _find_hotspots(sheet: Sheet, matches: Matches, *, needed: Sequence[Column], 
         sheet.leave_out(headings, mark("Nothing in the columns that are read"))
     taken |= matched_positions(chosen)
     free = [at for at in sheet.cells if at not in taken]
-    if "area" not in reading.columns:
+    if "area" not in mapped:
         named = match_columns(sheet.header, [HOTSPOT_AREA], {}, every=True).get("area", [])
         chosen["area"] = choose_area(sheet, written[[at for at in named if at in free]])
-    if "reached" not in reading.columns:
+    if "reached" not in mapped:
         chosen["reached"] = choose_reached(sheet, free, reading.key_population)
     matches |= {name: positions for name, positions in chosen.items() if positions}
     for at in matches.get("area", []):

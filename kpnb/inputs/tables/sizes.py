@@ -177,7 +177,7 @@ REACHED = Column(
     "size",
     ("KP_PREV", "unique clients", "clients uniques", "unique clients reached", "bénéficiaires uniques"),
     label=mark("the number of people whom the programme reached in a year"),
-    hints=r"^(?!.*\b(contacts?|visite?s?|targets?|cibles?|objectifs?|per ?cent\w*|pct|pourcent\w*|coverage|couverture|rate|taux|proportion|share|not|non)\b)"
+    hints=r"^(?!.*\b(contacts?|visite?s?|targets?|cibles?|objectifs?|per ?cent\w*|pct|pourcent\w*|coverage|couverture|rate|taux|proportion|share|not|non|du vih|par le vih)\b)"
     r".*\b(reach|kp ?prev|attein|touche|alcan[cz]|unique|beneficia|served|enrol|file active)",
     dispensable=True,
 )
