@@ -205,6 +205,19 @@ def test_two_years_and_look_alikes_are_asked_about(read, headers):
     assert values(read(columns, Reading({"reached": headers[-1]})), "reached") == columns[headers[-1]]
 
 
+def test_a_header_over_two_years_is_asked_about(write):
+    text = "site,stratum,population,Reached,\n,,,2023,2024\nA,x,61000,500,600\nB,x,23500,410,450\n"
+    table = inputs.read_frame(write(text))
+    assert "reached" not in table.frame and table.suspects(Reading()) == {"Reached": "reached"}
+
+
+def test_an_areas_count_on_each_of_its_hotspots_is_noticed(read):
+    with pytest.raises(InputError, match=r"rows 2-6.*a whole area's"):
+        read({"area": DISTRICTS, "reached": [900, 900, 260, 260, 260, 130]})
+    (note,) = read({"reached": [900, 900, 0, 0, 75, 130]}).cautions
+    assert note.rows == [2, 3] and "a whole area's" in note
+
+
 def test_empty_is_unknown_and_zero_is_zero(read):
     cells = {"reached": [900, "", 0, "-", "<5", "< 10"]}
     table = read(cells)

@@ -13,7 +13,7 @@ from kpnb.inputs.messages import Note, key, listing
 from kpnb.inputs.values import cells
 from kpnb.language import tr
 
-_KIND_OF_PLACE = re.compile(r"\b(semi|peri|sub)?(urba[ni]\w*|rura\w+)\b|^[ur]$")
+_KIND_OF_PLACE = re.compile(r"\b(semi|peri|sub)?(urba[ni]\w*|rura\w+)\b|^(u|r|(in)?active|open|closed)$")
 _TOTAL = r"\b(?:sub|sous)?tota(?:l|ux)"
 _DITTO = {'"', "''", "\u201d", "\u3003", "ditto", "idem"}
 

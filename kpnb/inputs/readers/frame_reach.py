@@ -30,6 +30,7 @@ _SHARE = re.compile(r"\b(percent\w*|per cent|pct|pourcent\w*|coverage|couverture
 _UNDER_A_LIMIT = re.compile(r"(?:<=?|\u2264|less than|under|moins de) ?(\d|1[01])")
 # Assumed: so many counts, none above 100, are doubted where one is of a place with so large a population.
 FEWEST_DOUBTED, LARGE_PLACE = 5, 50_000
+SMALL_COUNT = 20  # assumed: counts up to this are often equal by chance
 
 
 def _is_reach(header: str, population: KeyPopulation) -> bool:
@@ -75,6 +76,23 @@ def read_small_counts(sheet: Sheet, at: int, coded: Collection[str]) -> None:
         sheet.cautions.append(Note.about(message, limits.index, column=sheet.header[at]))
 
 
+def _check_repeats(table: Table, *, is_chosen: bool) -> None:
+    """A merged cell, or a look-up, gives a whole area's count to each of its hotspots. One repeat may be chance."""
+    reached = table.frame["reached"].where(lambda counts: counts > SMALL_COUNT)
+    repeats = reached.eq(reached.shift()) | reached.eq(reached.shift(-1))
+    message = tr(
+        "these hotspots have the same number reached, which may be a whole area's. Give each hotspot its own number."
+    )
+    if "area" in table.frame:
+        by_area = reached.groupby(table.frame["area"])
+        shared = reached.notna() & (by_area.transform("count") > 1)
+        same = shared & by_area.transform("nunique").eq(1)
+        if not is_chosen and same.equals(shared) and table.frame.loc[same, "area"].nunique() > 1:
+            table.refuse(same, "reached", f"{message} {REACHED.how_to_set_aside}")
+        repeats |= same
+    table.caution(repeats, message, column="reached")
+
+
 def check_reached(table: Table, *, is_chosen: bool) -> None:
     """Refuse shares, and counts above the population. A column that `is_chosen` by the user may be all small."""
     reached, population = table.frame["reached"], table.frame["population"]
@@ -109,6 +127,7 @@ def check_reached(table: Table, *, is_chosen: bool) -> None:
             )
             + set_aside,
         )
+    _check_repeats(table, is_chosen=is_chosen)
     table.caution(
         reached.isna(),
         tr("the number reached is not given, and was read as unknown. Write 0 where there is no programme."),
