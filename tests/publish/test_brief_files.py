@@ -47,7 +47,9 @@ def test_one_workbook_and_one_command_give_two_pages(workbook, tmp_path):
     said = " ".join(own.text for own in document.paragraphs)
     assert "brief.docx" in done.stdout and len(document.inline_shapes) == 2
     assert "template's invented example" in said and "invented value of: adult_population" in all_text(out)
-    assert not [site for site in practice("frame")["site"] if site in all_text(out)]
+    assert not [
+        site for site in {*practice("frame")["site"], *practice("frame")["area"]} if site in all_text(out)
+    ]
     apart = run_question(CHAPTER.name, **template(CHAPTER.name), n_boot=200).results
     for quantity in ("national_size_modelled", "untreated", "new_infections"):
         assert results(out).at[(quantity, "", ""), "estimate"] == pytest.approx(apart[quantity, "", ""][0])
@@ -182,7 +184,7 @@ def test_no_value_of_the_practice_country_reaches_an_upload():
 def test_invented_rows_of_the_first_releases_template_are_known_too(tmp_path):
     hers = {site: f"My {site}" for site in practice("frame")["site"]}
     frame = practice("frame").replace(hers)
-    frame.loc[len(frame)] = ["Hilolith", "City", 90_000]
+    frame.loc[len(frame)] = ["Hilolith", "City", 90_000, None, None]
     with pd.ExcelWriter(file := tmp_path / "data.xlsx") as book:
         frame.to_excel(book, sheet_name="frame", index=False)
         practice("sites").replace(hers).to_excel(book, sheet_name="sites", index=False)

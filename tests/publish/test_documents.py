@@ -39,7 +39,7 @@ def test_the_venue_log_is_a_venues_file(write):
 
 def test_the_worksheet_is_a_frame(write):
     typed = f"{headings('Workshop worksheet')}\nAvelith,East,Mining,320,yes,Mines,9000,Like its neighbour\n"
-    assert inputs.read_frame(write(typed)).frame.to_numpy().tolist() == [["Avelith", "Mines", 9000]]
+    assert inputs.read_frame(write(typed)).frame.to_numpy().tolist() == [["Avelith", "Mines", 9000, "East"]]
 
 
 def test_the_interview_gives_every_column_of_an_enumeration():

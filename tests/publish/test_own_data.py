@@ -73,7 +73,7 @@ def test_a_sites_name_stays_text(awkward, name, files):
 
 @pytest.mark.slow
 def test_hidden_site_names_reach_every_output(tmp_path):
-    sites = practice("frame")["site"]
+    sites = {*practice("frame")["site"], *practice("frame")["area"]}
     for name in ("survey", "sites", "frame"):
         practice(name).replace({"stratum": {"City": "Avelith"}}).to_csv(
             tmp_path / f"Avelith-{name}.csv", index=False

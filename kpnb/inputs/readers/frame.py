@@ -1,6 +1,6 @@
 """The frame of hotspots, for a national size."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -24,9 +24,7 @@ from .frame_reach import check_reached, choose_reached, read_small_counts
 OUTSIDE = "(outside hotspots)"  # the results' own row
 
 
-def _find_hotspots(
-    sheet: Sheet, matches: Matches, *, needed: Sequence[Column], unnamed: Collection[int], reading: Reading
-) -> None:
+def _find_hotspots(sheet: Sheet, matches: Matches, *, needed: Sequence[Column], reading: Reading) -> None:
     """Find the `needed` columns and the hotspots' rows, which never depend on the optional columns. Then find those."""
     mapped = {"area", "reached"} & set(map(key, reading.columns))
     chosen = {name: at for name, at in matches.items() if name in mapped}
@@ -46,11 +44,10 @@ def _find_hotspots(
         named = match_columns(sheet.header, [HOTSPOT_AREA], {}, every=True).get("area", [])
         chosen["area"] = choose_area(sheet, written[[at for at in named if at in free]])
     if "reached" not in mapped:
-        # A header that spans a column with no name may stand over two years, or a target and a result.
-        spanning = {at - 1 for at in unnamed if len(blank_rows(sheet, [at])) < len(sheet.cells)}
-        chosen["reached"] = choose_reached(
-            sheet, [at for at in free if at not in spanning], reading.key_population
-        )
+        # A second row of headings may give two years, or a target and a result, under one name.
+        top = written.index[0]
+        single = [at for at in free if top not in headings or written.at[top, at] == ""]
+        chosen["reached"] = choose_reached(sheet, single, reading.key_population)
     matches |= {name: positions for name, positions in chosen.items() if positions}
     for at in matches.get("area", []):
         if [at] not in (matches.get("site"), matches.get("stratum")):
@@ -88,8 +85,7 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
     needed = [column for column in columns if column.required]
     with reading.of_file(path, "frame"):
         sheet = open_sheet(path, "frame", needed, reading)  # a list of districts is no rival sheet
-    unnamed = [at for at, header in enumerate(sheet.header) if not header]
-    adjust = partial(_find_hotspots, needed=needed, unnamed=unnamed, reading=reading)
+    adjust = partial(_find_hotspots, needed=needed, reading=reading)
     table = read_table(path, "frame", columns, reading, adjust=adjust, sheet=sheet)
     check_denominator(table, "population")
     table.unique(["site"])
