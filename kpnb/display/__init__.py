@@ -15,7 +15,19 @@ from .programme import effects, key_findings, model_inputs, packages, scenarios
 from .report_parts import ReportParts
 from .reports import answer, concerns, report
 from .rounding import plain
-from .size import captures, enumeration, households, lists, local_study, national, sites, sspse, venues
+from .size import (
+    captures,
+    enumeration,
+    households,
+    lists,
+    local_study,
+    national,
+    planning,
+    reach,
+    sites,
+    sspse,
+    venues,
+)
 from .survey import cascade, indicators, participants, risk_factors, rounds, shares, subgroups
 from .text import SMALL, cautions, check, count, estimates, incidence, p_value, say, solution, table
 
@@ -54,7 +66,9 @@ __all__ = [
     "participants",
     "picture",
     "plain",
+    "planning",
     "points",
+    "reach",
     "recency",
     "repeat_tests",
     "report",

@@ -1,7 +1,7 @@
 """Numbers as a director reads them: no more digits than the interval supports."""
 
 from kpnb.analyses.disclosure import Result
-from kpnb.analyses.disclosure.views.rounding import Rounded, first_place
+from kpnb.analyses.disclosure.views.rounding import Apportioned, Rounded, first_place
 from kpnb.language import lookup, numeral, tr
 from kpnb.methods.estimate import A_YEAR, PEOPLE, PER_CENT, Estimate
 
@@ -17,6 +17,8 @@ def figure(estimate: Estimate, number: float) -> str:
     >>> [figure(size, n) for n in (size.value, *size.interval)]
     ['37,000', '29,000', '48,000']
     """
+    if isinstance(estimate, Apportioned):
+        return estimate.rounded(number)
     lower, upper = estimate.interval
     second = first_place(estimate.value) - 1
     useful = (

@@ -9,7 +9,7 @@ from kpnb.analyses.result import Rows
 from kpnb.analyses.size.planning import NATION, SIZE, Column, Place, Planning
 from kpnb.methods.estimate import PER_CENT
 
-from .rounding import Rounded, first_place, rounded
+from .rounding import Apportioned, first_place, rounded
 
 
 def _to_three_digits(people: float) -> int:
@@ -63,7 +63,7 @@ def _with_rounded_limits(result: Result, floor: float) -> Result:
     lower, upper = (round(float(f"{limit:.2g}")) for limit in result.interval)
     lower = max(lower, math.ceil(floor))
     limits = min(lower, result.value), max(upper, result.value)
-    return Rounded(result.value, *limits, result.unit, result.method, result.cautions, 0)
+    return Apportioned(result.value, *limits, result.unit, result.method, result.cautions, 0)
 
 
 def planning_to_send(table: Planning) -> Planning:

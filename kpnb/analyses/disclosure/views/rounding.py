@@ -30,6 +30,11 @@ class Rounded(Estimate):
         return plain.times(factor, unit)
 
 
+@dataclass(frozen=True)
+class Apportioned(Rounded):
+    """A number of people that was rounded so that its table adds up. It is never rounded again."""
+
+
 def first_place(number: float) -> int:
     """The power of ten of a number's first digit."""
     return math.floor(math.log10(abs(number))) if number else 0

@@ -1,0 +1,135 @@
+"""The table for planning, in which hotspots add up to areas and to the nation, and its chart."""
+
+from collections.abc import Collection
+
+from kpnb.analyses.brief.country import CountryBrief
+from kpnb.analyses.brief.planning import NEW_INFECTIONS, UNTREATED, WITH_HIV
+from kpnb.analyses.size.planning import NATION, OUTSIDE, SIZE, Place, Planning
+from kpnb.display import charts, text
+from kpnb.display.section import Section, section
+from kpnb.language import mark, tr
+
+from . import planning_rows
+from .planning_rows import LARGEST, MOST_ROWS, NOTHING, Planned, Row, name, ranked, rows_of, shown
+
+HEADINGS = {
+    SIZE: mark("Planning size"),
+    WITH_HIV: mark("Living with HIV"),
+    UNTREATED: mark("Not on treatment"),
+    NEW_INFECTIONS: mark("New infections per year"),
+}
+
+
+def _outline(plan: Planning) -> list[Row]:
+    """Areas over their hotspots, the people outside hotspots, and the nation. Many hotspots give way to their areas."""
+    hotspots, areas = planning_rows.hotspots(plan), planning_rows.areas(plan)
+    if areas and len(hotspots) <= MOST_ROWS:
+        rows = []
+        for area in ranked(plan, SIZE, areas):
+            within = ranked(plan, SIZE, map(Place, plan.members[area]))
+            rows += [*rows_of([area]), *(Row(text.indented(name(place)), [place]) for place in within)]
+    else:
+        rows = planning_rows.within_room(ranked(plan, SIZE, areas or hotspots))
+    return [*rows, *rows_of([OUTSIDE, NATION])]
+
+
+def _among(plan: Planning, row: Row, chosen: Collection[str]) -> str:
+    """Whether a hotspot is among the `chosen`, or how many of a larger place's hotspots are."""
+    sites = planning_rows.sites_in(plan, row)
+    if not sites:
+        return NOTHING
+    if row.places == [Place(sites[0])]:
+        return tr("yes") if sites[0] in chosen else tr("no")
+    return tr("{some} of {all}", some=sum(site in chosen for site in sites), all=len(sites))
+
+
+def _show(
+    plan: Planning,
+    caption: str,
+    quantities: list[str],
+    with_data: tuple[str, Collection[str]],
+    notes: list[str],
+) -> None:
+    """Show some columns of the table, after one that says which hotspots have data of their own."""
+    rows, (heading, sites) = _outline(plan), with_data
+    cells = [
+        {tr("Place"): row.name, heading: _among(plan, row, sites)}
+        | {tr(HEADINGS[quantity]): planning_rows.cell(plan, quantity, row) for quantity in quantities}
+        for row in rows
+    ]
+    if len(plan.hotspots) > MOST_ROWS:
+        notes = [*notes, planning_rows.in_workbook()]
+    text.table(cells, caption, notes=[*notes, planning_rows.withheld_note(plan, quantities)])
+
+
+@section
+def sizes(result: Planned) -> None:
+    """The planning size of every area and hotspot."""
+    if not (plan := shown(result)):
+        return
+    notes = [
+        tr("Use these sizes to set targets."),
+        tr(
+            "They add up, as medians would not: each is the place's mean over the middle half of the national draws, scaled to the national median. The limits do not add up."
+        ),
+        tr("The total is the national estimate, which the text rounds further."),
+        tr(
+            "A studied hotspot's consensus summarises its own studies alone. Its planning size can differ, because the model draws it towards similar hotspots, corrects for a method that runs high or low at all its sites, and keeps it above the people counted."
+        ),
+    ]
+    if plan.areas:
+        notes.append(tr("An area's size leaves out its people outside hotspots."))
+    _show(plan, tr("Population sizes for planning (95% CI)"), [SIZE], (tr("Studied"), plan.studied), notes)
+
+
+def surveyed(result: Planned) -> list[str]:
+    """The hotspots that have a survey of HIV."""
+    return list(result.by_site("hiv_prevalence")) if isinstance(result, CountryBrief) else []
+
+
+@section
+def burden(result: Planned) -> None:
+    """The people with HIV, untreated and newly infected in every area and hotspot, if the result has them."""
+    plan = shown(result)
+    if not plan or not (quantities := [quantity for quantity in plan.totals if quantity != SIZE]):
+        return
+    notes = [
+        tr("The numbers rest on the planning sizes, and add up in the same way."),
+        tr("At a place with no survey, they are modelled from the surveyed sites."),
+        tr("The total is the national estimate, which the text rounds further."),
+    ]
+    _show(plan, tr("HIV burden for planning (95% CI)"), quantities, (tr("Surveyed"), surveyed(result)), notes)
+
+
+def table(result: Planned) -> Section:
+    """The whole table for planning: the sizes, and in a brief the numbers with HIV."""
+    return sizes(result) + burden(result)
+
+
+@section
+def chart(result: Planned) -> None:
+    """The planning sizes of the largest hotspots, each with its range."""
+    if not (plan := shown(result)):
+        return
+    size = plan.column(SIZE)
+    drawn = [place for place in ranked(plan, SIZE, planning_rows.hotspots(plan))[:LARGEST] if size[place]]
+    charts.forest(
+        {
+            tr("Studied"): {name(place): size[place] for place in drawn if place.site in plan.studied},
+            tr("Not studied"): {
+                name(place): size[place] for place in drawn if place.site not in plan.studied
+            },
+        },
+        title=tr("Planning size at the largest hotspots (95% CI)")
+        if len(plan.hotspots) > LARGEST
+        else tr("Planning size by hotspot (95% CI)"),
+        axis=tr("Number of people"),
+        order=[name(place) for place in drawn],
+        point=tr(
+            "Of the {listed} hotspots, {measured} were studied. The others are modelled from them.",
+            listed=len(plan.hotspots),
+            measured=len(plan.studied),
+        )
+        + " "
+        + tr("Where ranges overlap, the order is uncertain."),
+    )
