@@ -18,6 +18,7 @@ from kpnb.publish.documents.record import Record
 from kpnb.publish.runner import run_chapter
 from kpnb.publish.saving import write_files
 from kpnb.questions.declaring.question import Input, Question
+from kpnb.questions.declaring.shared import BOUNDARIES
 from kpnb.questions.running import jobs
 from kpnb.questions.running.parameters import is_file
 
@@ -53,6 +54,10 @@ def practice_parameters(chapter: Chapter) -> dict[str, Any]:
     """The parameters of a run on invented data, under a title that says so."""
     template = chapter.question.template
     given = {name: str(data_file(file)) for name, file in template.files.items()} | dict(template.parameters)
+    if (
+        BOUNDARIES in chapter.question.inputs
+    ):  # no template holds them, so that they never meet a user's frame
+        given[BOUNDARIES.name] = str(data_file(BOUNDARIES.example))
     if template.short:
         given = {name: given.get(name, value) for name, value in template.short.items()}
     return given | {"title": tr("Practice data: invented, and not real results")}

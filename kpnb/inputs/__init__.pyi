@@ -1,5 +1,6 @@
 from .matching.table import Reading, Table
 from .messages import InputError
+from .readers.boundaries import read_boundaries
 from .readers.costs import read_costs
 from .readers.frame import read_frame
 from .readers.households import read_household, read_known_groups
@@ -23,6 +24,7 @@ __all__ = [
     "Table",
     "no_targets",
     "read_assumptions",
+    "read_boundaries",
     "read_captures",
     "read_costs",
     "read_enumeration",

@@ -72,6 +72,7 @@ def _read_survey(path: Any, reading: inputs.Reading, **options: Any) -> inputs.T
 def files(job: Job[Settings]) -> dict[str, inputs.Table | None]:
     """Every input. They are read first, so that a fault in the last is found before any long work."""
     read = {name: job.read_if_given(name) for name in ("sites", "captures", "survey", "frame", "costs")}
+    read["boundaries"] = job.read_if_given("boundaries", frame=read["frame"])
     return read | {"repeat_tests": job.read("repeat_tests") if job.settings.repeat_tests else None}
 
 
@@ -108,6 +109,7 @@ def sizes(job: Job[Settings]) -> SiteSizes | NationalSize | None:
     return analyses.national_size(
         at_sites,
         read["frame"],
+        boundaries=read["boundaries"],
         **settings.named("hotspot_share", "outside_factor", "shared_bias", "national_population"),
         reach_set_aside=job.sites_named("reach_set_aside"),
         reach_as_predictor=settings.reach_as_predictor,
@@ -218,7 +220,7 @@ QUESTION = Question(
         "start_year",
         "hide_site_names",
     ],
-    inputs=_INPUTS,
+    inputs=[*_INPUTS, shared.BOUNDARIES],
     files_in_sight=["captures", "costs"],
     own_data=["workbook", "survey", "sites", "frame", "captures", "costs", "repeat_tests"],
     analyse=five_answers,

@@ -92,9 +92,11 @@ def national_total(job: Job[Settings], at_sites: SiteSizes) -> NationalSize:
     settings = job.settings
     if refusal := at_sites.why_not_national:
         raise refusal
+    frame = job.read("frame")
     return analyses.national_size(
         at_sites,
-        job.read("frame"),
+        frame,
+        boundaries=job.read_if_given("boundaries", frame=frame),
         hotspot_share=settings.hotspot_share,
         outside_factor=settings.outside_factor,
         shared_bias=settings.shared_bias,
@@ -132,6 +134,7 @@ QUESTION = Question(
         Input(tables.SURVEY, _read_survey, uses=["join", "weights", "prior_size"]),
         shared.LABORATORY,
         shared.SITE_CAPTURES,
+        shared.BOUNDARIES,
     ],
     own_data=["sites", "frame", "survey", "captures"],
     analyse=sizes,

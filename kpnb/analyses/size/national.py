@@ -18,7 +18,7 @@ from kpnb.methods import Estimate, Extrapolation, SiteSize
 from kpnb.methods.estimate import Rng
 from kpnb.methods.size.national import SizeDraws
 
-from .area_map import AreaMap
+from .area_map import AreaMap, match_areas
 from .limits import with_possible_limits
 from .planning import REACHED, SIZE, Planning, planning_table
 from .reach import reach_cautions
@@ -186,6 +186,7 @@ def national_size(
     national_population: float | None = None,
     reach_set_aside: Collection[str] = (),
     reach_as_predictor: bool = True,
+    boundaries: Table | None = None,
     borrowed: Collection[str] = (),
     rng: Rng = None,
 ) -> NationalSize:
@@ -211,6 +212,8 @@ def national_size(
         The hotspots whose count in the frame's column ``reached`` is not to be used.
     reach_as_predictor : bool, default True
         Whether ``reached`` also predicts size, where every hotspot has one. It is a floor in any case.
+    boundaries : Table, optional
+        The outlines of the frame's areas, from `read_boundaries`. With them, the result has an `area_map`.
     borrowed : collection of str, optional
         The names of the settings that are only the book's example values. A caution lists them.
     rng : numpy.random.Generator or int, optional
@@ -302,10 +305,13 @@ def national_size(
         shared_share,
         model.draws,
     )
+    area_map, about_map = match_areas(frame, boundaries)
+    ledger.checks += about_map
     return replace(
         simple,
         modelled=modelled,
         hotspots=hotspots,
         planning=planning,
-        **ledger.close(frame, parts=[at_sites]),
+        area_map=area_map,
+        **ledger.close(*filter(None, [frame, boundaries]), parts=[at_sites]),
     )

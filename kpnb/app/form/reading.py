@@ -11,6 +11,7 @@ from kpnb.inputs.matching.sheets import ALL_SHEETS
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import MissingColumn, in_turn, listing
 from kpnb.inputs.readers.survey.optional_columns import CASCADE, LABORATORY
+from kpnb.inputs.tables import BOUNDARIES
 from kpnb.inputs.values.columns import Column
 from kpnb.language import lookup, tr, trn
 
@@ -143,6 +144,8 @@ class TrialReading:
         """Fill in the title, facts and notes of a table that was read."""
         files = listing(part.name for part in table.stacked or [table])
         self.title = trn("{file}: {n:,} row read", "{file}: {n:,} rows read", len(table.frame), file=files)
+        if table.role == BOUNDARIES.name:  # which of its areas count is known only beside the frame
+            self.title = tr("{file}: boundaries read", file=files)
         if "site" in table.frame:
             sites = table.frame["site"].dropna().unique()
             self.facts.append(

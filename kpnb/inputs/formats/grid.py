@@ -89,7 +89,7 @@ def check_bytes(name: str, size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(
             tr(
-                "{file} is over the limit of 200 MB, unpacked. Save a copy with only the columns that you need.",
+                "{file} is over the limit of 200 MB, unpacked. Save a copy with only the columns or layers that you need.",
                 file=name,
             ),
             file=name,

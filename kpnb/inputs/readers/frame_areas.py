@@ -85,7 +85,7 @@ def fill_down(sheet: Sheet, at: int, written: pd.Series) -> None:
         sheet.cautions.append(Note.about(message, above.index[filled], column=sheet.header[at]))
 
 
-def _area_key(name: str) -> str:
+def area_key(name: str) -> str:
     """As for a site, but a space between letters does not count at all."""
     return re.sub(r"(?<=[^\W\d])[ '\u2019]+|[ '\u2019]+(?=[^\W\d])", "", site_key(name))
 
@@ -100,10 +100,10 @@ def name_areas(table: Table, reading: Reading) -> None:
     table.caution(
         areas.isna(), tr("no area is given, so these hotspots are in no area's total."), column="area"
     )
-    keys = areas.map(_area_key, na_action="ignore")
+    keys = areas.map(area_key, na_action="ignore")
     names: dict[str, str] = {}
     for spelling, _ in Counter(areas.dropna()).most_common():
-        names.setdefault(_area_key(spelling), spelling)
+        names.setdefault(area_key(spelling), spelling)
     table.caution(
         areas.notna() & keys.map(names).ne(areas),
         tr("a spelling that differs only in spaces or hyphens was merged with the commonest one."),
@@ -113,5 +113,5 @@ def name_areas(table: Table, reading: Reading) -> None:
         seed = str(sorted(table.frame["population"]))
         shuffled = sorted(names, key=lambda name: hashlib.sha256(f"{seed}{name}".encode()).digest())
         names = {name: f"Area {number}" for number, name in enumerate(shuffled, 1)}
-    reading.names["area"] = {site_key(name): names[_area_key(name)] for name in areas.dropna()}
+    reading.names["area"] = {site_key(name): names[area_key(name)] for name in areas.dropna()}
     table.frame["area"] = keys.map(names).astype(object)

@@ -1,5 +1,6 @@
 """Every kind of input, declared once with its columns. Importing these loads neither pandas nor NumPy."""
 
+from .boundaries import BOUNDARIES
 from .declaration import DeclaredTable as DeclaredTable
 from .declaration import Holds
 from .households import HOUSEHOLD, KNOWN_GROUPS
@@ -16,6 +17,7 @@ ALL = (
     REPEAT_TESTS,
     SITES,
     FRAME,
+    BOUNDARIES,
     CAPTURES,
     ENUMERATION,
     VENUES,

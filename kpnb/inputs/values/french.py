@@ -131,6 +131,7 @@ _SHEETS = {
     "prevalence": "prévalence",
     "repeat_tests": "tests répétés",
     "frame": "points chauds; base de sondage",
+    "boundaries": "limites administratives",
     "enumeration": "dénombrement",
     "venues": "lieux",
     "household": "ménages",

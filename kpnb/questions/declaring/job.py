@@ -83,10 +83,10 @@ class Job(Generic[S]):
         options = self.settings.named(*source.uses) | options
         return self.read_file(source.read, getattr(self.settings, name), example=source.example, **options)
 
-    def read_if_given(self, name: str) -> Table | None:
+    def read_if_given(self, name: str, **options: Any) -> Table | None:
         """One input that the question can do without. Only the book's example run reads its example."""
         if getattr(self.settings, name) or (self.question.input(name).example and not self.own_data):
-            return self.read(name)
+            return self.read(name, **options)
         return None
 
     def read_file(

@@ -208,6 +208,10 @@ class NationalSize(SurveyFiles):
             "Your table with one row for each hotspot: site, stratum, population; optionally area and reached"
         ),
     )
+    boundaries: File | None = setting(
+        None,
+        mark("Optional, for a map: the boundaries of the frame's areas, as GeoJSON or a zipped shapefile"),
+    )
     captures: File | None = setting(
         None, mark("Your capture histories, with a column site and a 0/1 column for each round or list")
     )
@@ -247,6 +251,12 @@ class NationalSize(SurveyFiles):
             raise InputError(
                 tr("`prior_size` is for a size from the order of a survey, so it needs `survey` too."),
                 settings=["prior_size"],
+            )
+        if self.boundaries and not self.frame:
+            raise InputError(
+                tr(
+                    "`boundaries` is for a map of the hotspots' areas, so it needs `frame` too, with a column `area`."
+                )
             )
 
 
@@ -320,6 +330,11 @@ LABORATORY = Input(tables.LABORATORY, None)  # the survey's reader takes it
 REPEAT_TESTS = Input(tables.REPEAT_TESTS, lambda path, reading: inputs.read_repeat_tests(path, reading))
 SITES = Input(tables.SITES, lambda path, reading: inputs.read_sites(path, reading))
 FRAME = Input(tables.FRAME, lambda path, reading: inputs.read_frame(path, reading))
+BOUNDARIES = Input(
+    tables.BOUNDARIES,
+    lambda path, reading, frame=None: inputs.read_boundaries(path, reading, frame=frame),
+    example="practice/boundaries.geojson",
+)
 SITE_CAPTURES = Input(
     tables.CAPTURES, lambda path, reading: inputs.read_captures(path, reading, by_site=True)
 )

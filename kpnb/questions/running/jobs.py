@@ -20,7 +20,7 @@ from kpnb.questions.declaring.question import Question
 
 from . import invented, workbook
 from .accounting import with_job_cautions
-from .parameters import RULES, is_file, paths_in
+from .parameters import RULES, is_table, paths_in
 
 
 def _with_paths(parameters: Mapping[str, Any], reading: Reading) -> tuple[dict[str, Any], set[str]]:
@@ -30,7 +30,7 @@ def _with_paths(parameters: Mapping[str, Any], reading: Reading) -> tuple[dict[s
         files = list(value) if isinstance(value, list | tuple) else [value]
         if name not in RULES or not any(isinstance(file, pd.DataFrame) for file in files):
             continue
-        if name == "workbook" or not is_file(name):
+        if not is_table(name):
             raise Refusal(tr("`{name}` names no table, so it cannot be a data frame.", name=name))
         for at, file in enumerate(files):
             if isinstance(file, pd.DataFrame):

@@ -13,6 +13,7 @@ from kpnb.inputs.formats.files import check_file, decode
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.settings.parsing import TextLoader
 from kpnb.inputs.settings.rules import EMPTY, FILES
+from kpnb.inputs.tables import BOUNDARIES
 from kpnb.language import tr
 from kpnb.questions import every_question
 from kpnb.questions.declaring.settings import refuse_unknown
@@ -45,6 +46,11 @@ def parameter_text(value: Any) -> str:
 def is_file(name: str) -> bool:
     """Whether a parameter names a file."""
     return name in RULES and RULES[name].is_file
+
+
+def is_table(name: str) -> bool:
+    """Whether a parameter names a table, for which a workbook's sheet or a data frame can stand."""
+    return is_file(name) and name not in ("workbook", BOUNDARIES.name)
 
 
 def paths_in(name: str, value: Any) -> list[str]:

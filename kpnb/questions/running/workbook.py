@@ -14,7 +14,7 @@ from kpnb.inputs.values.french import aliases, sheet_key, sheet_name
 from kpnb.language import tr, trn
 
 from . import invented
-from .parameters import RULES, anchor_paths, check_given, is_file
+from .parameters import RULES, anchor_paths, check_given, is_table
 
 GridReader = Callable[[Path], dict[str, Grid]]
 GUIDE, SETTINGS = "start here", "settings"
@@ -159,7 +159,7 @@ def unpack(
     grids = read(path := Path(file))
     sheets = _sheet_names_by_key(grids, path)
     settings = _settings(grids[sheets.pop(SETTINGS)], path, defaults) if SETTINGS in sheets else {}
-    roles = [name for name in defaults if is_file(name) and name != "workbook"]
+    roles = [name for name in defaults if is_table(name)]
     files = {role: file for role in roles if sheets.pop(key(role), None) is not None}
     chosen = check_given({"sheet": (settings | overrides).get("sheet")}, defaults).get("sheet")
     if isinstance(chosen, Mapping):
