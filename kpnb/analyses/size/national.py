@@ -266,7 +266,8 @@ def national_size(
     ledger.add("shared_bias_share", shared_share)
     if model.reach:
         ledger.add("national_size_without_reach", model.reach.without)
-    planning = planning_table(model, few=few, set_aside=list(reach_set_aside)).without(SIZE, at_sites.secret)
+    planning = planning_table(replace(model, national=modelled), few=few, set_aside=list(reach_set_aside))
+    planning = planning.without(SIZE, at_sites.secret)
     ledger.rows |= planning.rows
     ledger.checks += reach_cautions(planning, modelled, as_predictor=reach_as_predictor)
     secret_sites, secret_strata = _secret_places(country, at_sites.secret)

@@ -180,4 +180,5 @@ def planning_table(model: ModelledSize, *, few: list[str], set_aside: list[str])
         set_aside=set_aside,
         reach=model.reach,
     )
-    return table.with_total(SIZE, model.draws.parts)
+    sizes = table.with_total(SIZE, model.draws.parts).totals[SIZE]
+    return table.with_column(SIZE, sizes | {NATION: replace(model.national, cautions=())})
