@@ -1,12 +1,19 @@
 """Where the book's chapters and data files are."""
 
 import csv
+import re
 from pathlib import Path
 
 import yaml
 
 CHART_MIME = "application/vnd.vegalite.v5+json"  # the newest type that JupyterLab draws by itself
 INDENT = "\u2003"  # in a table, it starts the name of a level that stands under its variable's label
+LONGEST_SHEET_NAME = 31
+
+
+def titled_sheet(title: str) -> str:
+    """The name of the sheet that holds a table: its title, in the characters and the length that Excel allows."""
+    return re.sub(r"[^\w,()%-]+", " ", title)[:LONGEST_SHEET_NAME].strip()
 
 
 def root() -> Path:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from kpnb.analyses.brief.country import CountryBrief
+from kpnb.analyses.brief.planning import TOTAL_OF
 from kpnb.analyses.disclosure import Result
 from kpnb.cautions.brief import BORROWED_FROM_SEX_WORK, is_about_unusable
 from kpnb.display import appendix, headline, rounding, text
@@ -13,7 +14,7 @@ from kpnb.display.headline import Answer
 from kpnb.display.programme import effects, key_findings, model_inputs, packages
 from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
-from kpnb.display.size import national, sites, words
+from kpnb.display.size import national, planning, planning_sheet, reach, sites, words
 from kpnb.display.survey import weights
 from kpnb.display.survey.cascade import methods as cascade_methods
 from kpnb.display.survey.indicator_names import STEPS
@@ -200,13 +201,20 @@ def _site_table(
     text.table(frame, title, notes=notes)
 
 
+def _unplanned(result: CountryBrief, *quantities: str) -> dict[str, tuple[str, str]]:
+    """The columns for those numbers of people that the planning table does not give. A site never has two."""
+    planned = {TOTAL_OF.get(name) for name in result.planning.totals} if result.planning else set()
+    return {tr(_TOTALS[quantity]): (quantity, "") for quantity in quantities if quantity not in planned}
+
+
 @section
 def hiv_by_site(result: CountryBrief) -> None:
     """Prevalence, the cascade and the numbers of people, for the country and at each site."""
     shares = {tr("HIV prevalence"): ("hiv_prevalence", "")}
     shares |= {tr(label): ("cascade", step) for step, label in STEPS.items()}
     _site_table(result, tr("HIV prevalence and treatment cascade by site (95% CI)"), shares, [])
-    numbers = {tr(_TOTALS[quantity]): (quantity, "") for quantity in ("living_with_hiv", "untreated")}
+    planning.burden(result).show()
+    numbers = _unplanned(result, "living_with_hiv", "untreated")
     note = tr("The national estimates include places that were not surveyed, so the rows do not add up.")
     _site_table(
         result, tr("People living with HIV by site (95% CI)"), numbers, [note] if result.draws else []
@@ -229,11 +237,11 @@ def incidence_by_site(result: CountryBrief) -> None:
         if notes:
             text.say(*notes)
         return
-    columns = {
-        tr("HIV incidence per 100 person-years"): ("incidence", ""),
-        tr(_TOTALS["new_infections"]): ("new_infections", ""),
-    }
-    _site_table(result, tr("HIV incidence and new infections (95% CI)"), columns, notes)
+    numbers = _unplanned(result, "new_infections")
+    title = (
+        tr("HIV incidence and new infections (95% CI)") if numbers else tr("HIV incidence by site (95% CI)")
+    )
+    _site_table(result, title, {tr("HIV incidence per 100 person-years"): ("incidence", "")} | numbers, notes)
 
 
 def by_site(result: CountryBrief) -> Section:
@@ -248,10 +256,11 @@ def explorers(result: CountryBrief) -> list[Explorer]:
 
 
 def _size_results(result: CountryBrief) -> Section:
-    """The one national size, and the studies behind it."""
+    """The one national size, its planning sizes, and the studies behind it."""
     found = Section()
     if result.country:
-        found += national.estimate(result.country) + national.hotspots(result.country, with_sizes=False)
+        found += national.estimate(result.country) + national.strata(result.country)
+        found += planning.chart(result) + planning.sizes(result)
     if result.at_sites:
         (_, at_sites), *_ = sites.in_full(result.at_sites)
         found += at_sites
@@ -278,6 +287,7 @@ def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
         further += national.next_study(result.country)
     return [
         (tr("Population size"), _size_results(result)),
+        (tr("Programme reach"), reach.gaps(result)),
         (
             tr("HIV prevalence and treatment"),
             without_lead(five_answers.with_hiv(result)) + hiv_by_site(result),
@@ -305,19 +315,20 @@ def all_checks(result: CountryBrief) -> list[tuple[str, Section]]:
             tr("The number living with HIV may be too high or too low"),
         ),
     ]
+    rows = [*(rows if result.draws else []), *reach.assumptions(result.planning)]
     return [
         (
             tr("Agreement between methods"),
             sites.agreement(result.at_sites) if result.at_sites else Section(),
         ),
-        (tr("Assumptions"), Section([text.assumptions(rows)]) if result.draws else Section()),
+        (tr("Assumptions"), Section([text.assumptions(rows)]) if rows else Section()),
     ]
 
 
 def sheets(result: CountryBrief) -> dict[str, list[list[Any]]]:
-    """Every input of the programme model."""
+    """The planning table, and every input of the programme model."""
     model = usable_model(result)
-    return appendix.sheets(model_inputs.assumed(model)) if model else {}
+    return planning_sheet.sheets(result) | (appendix.sheets(model_inputs.assumed(model)) if model else {})
 
 
 def _survey_methods(result: CountryBrief) -> list[str]:

@@ -3,9 +3,13 @@
 from dataclasses import replace
 
 from kpnb.analyses.brief.country import CountryBrief
+from kpnb.analyses.brief.planning import UNTREATED, WITH_HIV
+from kpnb.analyses.disclosure import Result
+from kpnb.analyses.size.planning import SIZE
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.advice import advice
 from kpnb.display.section import Section, display, section
+from kpnb.display.size import planning_rows
 from kpnb.language import mark, tr
 
 from . import incidence
@@ -136,12 +140,17 @@ def newly_infected(result: CountryBrief) -> None:
 @section
 def main_sites(result: CountryBrief) -> None:
     """The largest sites' main figures, for a brief that has room for them."""
-    sizes, surveyed = (real_sites(result.by_site(name)) for name in ("size_consensus", "hiv_prevalence"))
+    plan = planning_rows.shown(result)
+
+    def people(planned: str, otherwise: str) -> dict[str, Result]:
+        return (plan.of_hotspots(planned) if plan else {}) or real_sites(result.by_site(otherwise))
+
+    sizes, surveyed = people(SIZE, "size_consensus"), real_sites(result.by_site("hiv_prevalence"))
     columns = {
         tr("Population size"): sizes,
         tr("HIV prevalence"): surveyed,
-        tr("Living with HIV"): real_sites(result.by_site("living_with_hiv")),
-        tr("Not on treatment"): real_sites(result.by_site("untreated")),
+        tr("Living with HIV"): people(WITH_HIV, "living_with_hiv"),
+        tr("Not on treatment"): people(UNTREATED, "untreated"),
     }
     if not columns[tr("Not on treatment")]:
         columns[tr("Treatment coverage")] = real_sites(result.by_site("cascade_overall", "on_art"))

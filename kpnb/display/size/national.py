@@ -3,6 +3,7 @@
 import pandas as pd
 
 from kpnb.analyses.size.national import Hotspots, NationalSize
+from kpnb.analyses.size.planning import SIZE
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.dial import Dial
 from kpnb.display.explorer import Explorer
@@ -13,7 +14,7 @@ from kpnb.inputs.messages import bracketed
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate
 
-from . import sites, words
+from . import planning, planning_rows, planning_sheet, reach, sites, words
 
 MOST_BARS = 60
 
@@ -45,7 +46,7 @@ def _share_sentence(result: NationalSize) -> str:
 
 
 def answer(result: NationalSize) -> Answer:
-    """One national total, beside the largest sites that were measured."""
+    """One national total, beside the planning sizes of the largest hotspots."""
     size, share, places = result.size, result.share_of_women(result.size), result.hotspots
     sentences = [how_many(result)]
     if share:
@@ -59,7 +60,15 @@ def answer(result: NationalSize) -> Answer:
     data = sites.studies_sentence(result.at_sites)
     if places:
         data += " " + tr("The national list has {listed} hotspots.", listed=places.listed)
-    ranked = headline.highest_first(sites.sizes_by_site_name(result.at_sites))
+    if plan := result.planning:
+        sizes = {
+            planning_rows.name(place): plan.column(SIZE)[place] for place in planning_rows.hotspots(plan)
+        }
+        title = tr("National size estimate, and planning sizes of the largest hotspots")
+    else:
+        sizes = sites.sizes_by_site_name(result.at_sites)
+        title = tr("Population size estimates: national and largest sites studied")
+    ranked = headline.highest_first(sizes)
     largest = dict(list(ranked.items())[: headline.MOST_POINTS - 2])
     meaning = (
         tr(
@@ -86,7 +95,7 @@ def answer(result: NationalSize) -> Answer:
         meaning,
         headline.chart(
             {tr("National"): size} | largest,
-            title=tr("Population size estimates: national and largest sites studied"),
+            title=title,
             axis=tr("Population size"),
         ),
         headline.table({**figures, **coverage}),
@@ -137,19 +146,32 @@ def totals(result: NationalSize, *, truth: float | None = None) -> None:
     text.cautions([result.modelled, result.extrapolated])
 
 
-@section
-def hotspots(result: NationalSize, *, with_sizes: bool = True) -> None:
-    """The extrapolation, by hotspot and by stratum.
+def _strata(result: NationalSize, places: Hotspots, columns: dict[str, str]) -> None:
+    """The table of strata, with some more `columns` under their headings."""
+    names = {
+        "stratum": tr("Stratum"),
+        "hotspots": tr("Hotspots"),
+        "measured": tr("Measured"),
+        "population": bracketed(tr("Reference population"), result.key_population.denominator),
+    } | columns
+    whole = dict.fromkeys(("population", "size"), 0)
+    table = places.strata.reset_index().round(whole).astype(dict.fromkeys(whole, int))
+    text.table(table[list(names)].rename(columns=names), tr("Hotspots by stratum"), digits=2)
 
-    A report has one national size, and one size for each site. So without `with_sizes`, a measured hotspot has its
-    consensus, and the strata have no sizes or percentages, which would add up to a second total.
-    """
+
+@section
+def strata(result: NationalSize) -> None:
+    """The strata, for a report. They have no sizes or percentages, which would add up to a second total."""
+    if result.hotspots:
+        _strata(result, result.hotspots, {})
+
+
+@section
+def hotspots(result: NationalSize) -> None:
+    """The paper's extrapolation, by hotspot and by stratum, for the chapter."""
     if not (places := result.hotspots):
         return
     sizes = places.sizes
-    if not with_sizes:
-        consensus = {site: size.value for site, size in result.at_sites.best.items() if size}
-        sizes = sizes.assign(size=[consensus.get(site, size) for site, size in sizes["size"].items()])
     ranked = sizes.sort_values("size", ascending=False).head(MOST_BARS)
     series = ranked["measured"].map({True: tr("Measured"), False: tr("Extrapolated")})
     charts.bars(
@@ -164,18 +186,11 @@ def hotspots(result: NationalSize, *, with_sizes: bool = True) -> None:
             measured=places.measured,
         ),
     )
-    names = {
-        "stratum": tr("Stratum"),
-        "hotspots": tr("Hotspots"),
-        "measured": tr("Measured"),
-        "population": bracketed(tr("Reference population"), result.key_population.denominator),
-    }
-    strata = places.strata.reset_index().round({"population": 0}).astype({"population": int})
-    if with_sizes:
-        names["prevalence"] = words.share_heading(result.key_population)
-        names["size"] = tr("Population size")
-        strata["size"] = strata["size"].round().astype(int)
-    text.table(strata[list(names)].rename(columns=names), tr("Hotspots by stratum"), digits=2)
+    _strata(
+        result,
+        places,
+        {"prevalence": words.share_heading(result.key_population), "size": tr("Population size")},
+    )
 
 
 @section
@@ -259,7 +274,9 @@ def what_if(result: NationalSize) -> None:
 def in_full(result: NationalSize) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     return [
-        (tr("National size estimate"), estimate(result) + hotspots(result, with_sizes=False)),
+        (tr("National size estimate"), estimate(result) + strata(result)),
+        (tr("Sizes for planning"), planning.chart(result) + planning.table(result)),
+        (tr("Programme reach"), reach.gaps(result)),
         *sites.in_full(result.at_sites),
         (tr("Priority hotspots for further size estimation"), next_study(result)),
     ]
@@ -267,7 +284,10 @@ def in_full(result: NationalSize) -> list[tuple[str, Section]]:
 
 def all_checks(result: NationalSize) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
-    return [(tr("Sensitivity analysis"), leave_one_out_chart(result)), *sites.all_checks(result.at_sites)]
+    return [
+        (tr("Sensitivity analysis"), leave_one_out_chart(result)),
+        *sites.all_checks(result.at_sites, reach.assumptions(result.planning)),
+    ]
 
 
 def methods(result: NationalSize) -> list[str]:
@@ -295,9 +315,18 @@ def methods(result: NationalSize) -> list[str]:
         share=share,
         factor=places.outside_factor,
     )
-    return [*sites.methods(result.at_sites), NEW_PARAGRAPH, model, shared, outside]
+    lines = [*sites.methods(result.at_sites), NEW_PARAGRAPH, model, shared, outside]
+    if result.planning:
+        lines += [NEW_PARAGRAPH, *reach.methods(result.planning), planning.method()]
+    return lines
 
 
 REPORT = ReportParts(
-    NationalSize, answer=answer, in_full=in_full, methods=methods, all_checks=all_checks, explorers=explorers
+    NationalSize,
+    answer=answer,
+    in_full=in_full,
+    methods=methods,
+    all_checks=all_checks,
+    explorers=explorers,
+    sheets=planning_sheet.sheets,
 )

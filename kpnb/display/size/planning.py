@@ -33,7 +33,7 @@ def _outline(plan: Planning) -> list[Row]:
     return [*rows, *rows_of([OUTSIDE, NATION])]
 
 
-def _among(plan: Planning, row: Row, chosen: Collection[str]) -> str:
+def among(plan: Planning, row: Row, chosen: Collection[str]) -> str:
     """Whether a hotspot is among the `chosen`, or how many of a larger place's hotspots are."""
     sites = planning_rows.sites_in(plan, row)
     if not sites:
@@ -53,7 +53,7 @@ def _show(
     """Show some columns of the table, after one that says which hotspots have data of their own."""
     rows, (heading, sites) = _outline(plan), with_data
     cells = [
-        {tr("Place"): row.name, heading: _among(plan, row, sites)}
+        {tr("Place"): row.name, heading: among(plan, row, sites)}
         | {tr(HEADINGS[quantity]): planning_rows.cell(plan, quantity, row) for quantity in quantities}
         for row in rows
     ]
@@ -132,4 +132,11 @@ def chart(result: Planned) -> None:
         )
         + " "
         + tr("Where ranges overlap, the order is uncertain."),
+    )
+
+
+def method() -> str:
+    """The sentence of the methods on how the planning sizes were made to add up."""
+    return tr(
+        "Each place's planning size is its mean over the half of the draws whose national totals were nearest their median, scaled so that the places add up to that median. Its limits are the middle 95% of its own draws. The sizes were rounded so that they still add up."
     )

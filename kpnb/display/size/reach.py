@@ -23,6 +23,13 @@ from .planning_rows import MOST_ROWS, NOTHING, Planned, Row, cell, name, ranked,
 MOST_DRAWN, MOST_NAMED = 12, 2  # gaps in the chart, and in the director's sentence
 RESTS, QUERIED = "\u2020", "*"
 RAISED = mark("size raised by the count")
+RESTS_NOTE = mark(
+    "The programme's count raised the size of a hotspot in this row, so coverage may be too high and the gap too small."
+)
+QUERIED_NOTE = mark(
+    "A count in this row is queried: it is far above what the size studies allow, and may include visitors or people counted twice."
+)
+FEW_NOTE = mark("Counts of one to four people are shown as <5, and are left out of totals.")
 
 
 def with_gaps(plan: Planning, places: list[Place]) -> list[Place]:
@@ -88,23 +95,13 @@ def _notes(plan: Planning) -> list[str]:
     if plan.with_counts == NATION:
         notes.append(tr("Nobody outside hotspots is taken to be reached."))
     if plan.rests_on_count(NATION):
-        notes.append(
-            f"{RESTS} "
-            + tr(
-                "The programme's count raised the size of a hotspot in this row, so coverage may be too high and the gap too small."
-            )
-        )
+        notes.append(f"{RESTS} {tr(RESTS_NOTE)}")
     if is_queried(plan, plan.hotspots):
-        notes.append(
-            f"{QUERIED} "
-            + tr(
-                "A count in this row is queried: it is far above what the size studies allow, and may include visitors or people counted twice."
-            )
-        )
+        notes.append(f"{QUERIED} {tr(QUERIED_NOTE)}")
     if plan.set_aside:
         notes.append(tr("A count that was set aside is in no size and no total."))
     if plan.few:
-        notes.append(tr("Counts of one to four people are shown as <5, and are left out of totals."))
+        notes.append(tr(FEW_NOTE))
     return [*notes, planning_rows.withheld_note(plan, [SIZE])]
 
 

@@ -1,6 +1,7 @@
 """The size at each site: the words and charts."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.size.sites import SiteSizes
@@ -275,7 +276,9 @@ def in_full(result: SiteSizes) -> list[tuple[str, Section]]:
     ]
 
 
-def all_checks(result: SiteSizes) -> list[tuple[str, Section]]:
+def all_checks(
+    result: SiteSizes, more_assumptions: Iterable[tuple[str, str]] = ()
+) -> list[tuple[str, Section]]:
     """The sections of a report's checks."""
     rows = [
         (
@@ -307,7 +310,7 @@ def all_checks(result: SiteSizes) -> list[tuple[str, Section]]:
         )
     return [
         (tr("Agreement between methods"), agreement(result)),
-        (tr("Assumptions"), Section([text.assumptions(rows)])),
+        (tr("Assumptions"), Section([text.assumptions([*rows, *more_assumptions])])),
     ]
 
 

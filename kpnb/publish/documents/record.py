@@ -1,11 +1,11 @@
 """The record that a finished notebook leaves, and the CSV file and workbook made from it."""
 
 import csv
-import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
+from kpnb.book import titled_sheet
 from kpnb.inputs.values.french import sheet_name
 from kpnb.language import lookup, mark, tr
 from kpnb.questions.running.parameters import parameter_text
@@ -13,7 +13,6 @@ from kpnb.questions.running.parameters import parameter_text
 MIME = "application/vnd.kpnb.record+json"
 PRIVATE_MIME = "application/vnd.kpnb.private+json"
 RESULT_COLUMNS = [mark("quantity"), mark("site"), mark("group"), mark("estimate"), mark("lower"), mark("upper"), mark("unit"), mark("method")]  # fmt: skip
-LONGEST_SHEET_NAME = 31
 WIDEST, WIDEST_WRAPPED = 70, 52  # column widths, in characters
 
 Record = dict[str, Any]
@@ -126,7 +125,7 @@ def _printed_tables(parts: Iterable[Part]) -> Sheets:
     tables = [part for part in parts if part["kind"] == "table" and part["place"] in ("table", "rest")]
     sheets: Sheets = {tr("contents"): [[tr("sheet"), tr("table")]]}
     for number, table in enumerate(tables, 1):
-        name = re.sub(r"[^\w,()%-]+", " ", f"{number} {table['title']}")[:LONGEST_SHEET_NAME].strip()
+        name = titled_sheet(f"{number} {table['title']}")
         sheets[tr("contents")].append([name, table["title"]])
         sheets[name] = [table["head"], *table["body"], *([note] for note in table.get("notes", []))]
     return sheets
