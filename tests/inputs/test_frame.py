@@ -4,8 +4,10 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
+import kpnb
 from kpnb import inputs
 from kpnb.inputs import InputError, Reading
+from tests.support import practice
 
 SITES = ["Oru", "Brenna", "Lodu", "Makesh", "Tavi", "Sembe"]
 POPULATIONS = [61000, 23500, 9100, 17300, 5200, 12900]
@@ -260,3 +262,9 @@ def test_small_counts_can_be_confirmed_but_a_column_of_coverage_cannot(read):
 def test_no_hotspot_is_called_outside_hotspots(read, hide):
     with pytest.raises(InputError, match=r"row 7.*name is kept"):
         read({"site": [*SITES[:5], "(Outside hotspots)"]}, Reading(hide_site_names=hide))
+
+
+def test_results_list_hidden_areas_by_number_and_not_in_the_frames_order():
+    sites = practice("sites").query("method == 'capture-recapture'")
+    result = kpnb.analyse("national-size", sites=sites, frame=practice("frame"), hide_site_names=True)
+    assert list(result.planning.areas) == [f"Area {number}" for number in range(1, 12)]

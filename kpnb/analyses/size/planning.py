@@ -1,5 +1,7 @@
 """The table for planning: every hotspot, every area and the people outside hotspots, adding up to the nation."""
 
+import math
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -159,14 +161,21 @@ class Planning:
         }
 
 
+def _area_number(name: str) -> float:
+    """Hidden areas are listed by number, since the frame's order may be the alphabet's. Others keep that order."""
+    numbered = re.fullmatch(r"Area (\d+)", name)
+    return int(numbered[1]) if numbered else math.inf
+
+
 def planning_table(model: ModelledSize, *, few: list[str], set_aside: list[str]) -> Planning:
     """The sizes of a model's places, and their reach. The counts of the hotspots among the `few` are zero by now."""
     assert model.draws
     hotspots, places = model.draws.hotspots, model.draws.places
     members = {Place(name): [name] for name in places}
     if AREA in hotspots and hotspots[AREA].notna().any():
-        for area, sites in hotspots.groupby(hotspots[AREA].fillna(NO_AREA), sort=False):
-            members[Place(str(area), AREA)] = list(sites.index)
+        areas = hotspots[AREA].fillna(NO_AREA)
+        for area in sorted(areas.unique(), key=_area_number):
+            members[Place(str(area), AREA)] = list(hotspots.index[areas == area])
     members[NATION] = places
     counts = hotspots.reindex(columns=[REACHED])[REACHED].drop(set_aside).dropna()
     if 0 < len(counts) < len(hotspots):
