@@ -12,6 +12,7 @@ SAMPLING_FRACTION = 0.2
 HOTSPOT_SHARE = 0.95
 OUTSIDE_FACTOR = 2
 SHARED_BIAS = 0.4
+SIZE_DRIFT = 0.07  # assumed: a town grows by about 4% a year, and local changes add about 6% either way
 PLANNED_PRECISION = 0.25
 
 # New infections, by Modes of Transmission

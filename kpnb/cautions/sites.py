@@ -121,6 +121,36 @@ ORDER_NO_FINDING = limitation(
     ),
 )
 
+OPINION_ALONE = limitation(
+    "opinion_alone",
+    Weight.BIAS,
+    Advice(
+        mark("There is only expert opinion, and no size study, at: {sites}."),
+        FAR_EITHER_WAY,
+        mark("Make a size study there."),
+    ),
+)
+
+OLD_STUDIES_ALONE = limitation(
+    "old_studies_alone",
+    Weight.BIAS,
+    Advice(
+        mark("The latest size study is from {years} or more years before {year}, at: {sites}."),
+        mark("The size there is too low if the population has grown since, and too high if it has shrunk."),
+        mark("Make a size study there."),
+    ),
+)
+
+YEAR_ASSUMED = limitation(
+    "year_assumed",
+    Weight.BIAS,
+    Advice(
+        mark("Size estimates with no year were taken to be from {year}, at: {sites}."),
+        EITHER_WAY,
+        mark("Give each estimate its year in the table of size studies."),
+    ),
+)
+
 SITE_BELOW_COUNT = limitation(
     "site_below_count",
     Weight.BIAS,

@@ -91,7 +91,7 @@ def _site_sizes(job: Job[Settings]) -> SiteSizes | NoAnswer | None:
             survey,
             captures=read["captures"],
             prior_size=job.by_site("prior_size"),
-            **settings.named("weights", "multiplier_interval", "national_population", "n_boot"),
+            **settings.named("weights", "multiplier_interval", "size_drift", "national_population", "n_boot"),
             rng=settings.seed,
         )
     except NoAnswer as refusal:

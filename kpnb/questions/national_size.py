@@ -77,6 +77,7 @@ def site_sizes(job: Job[Settings]) -> SiteSizes:
         prior_size=job.by_site("prior_size"),
         weights=settings.weights,
         multiplier_interval=settings.multiplier_interval,
+        size_drift=settings.size_drift,
         national_population=settings.national_population,
         planned_count=settings.planned_count,
         planned_size=settings.planned_size,

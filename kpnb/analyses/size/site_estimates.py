@@ -15,9 +15,11 @@ from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import InputError
 from kpnb.inputs.values.french import choice
 from kpnb.language import tr
-from kpnb.methods import SiteSize
-from kpnb.methods.estimate import PEOPLE
+from kpnb.methods import Estimate, SiteSize
+from kpnb.methods.estimate import PEOPLE, PER_CENT
+from kpnb.methods.size.consensus import consensus_shares
 from kpnb.methods.size.site_sizes import SURVEY, SURVEY_COLUMNS, why_no_share
+from kpnb.methods.size.studies import with_ages
 
 from . import captures, sspse
 from .left_out import LeftOut
@@ -27,7 +29,10 @@ LISTS = "lists"  # the source of a size from capture histories
 
 @dataclass(frozen=True)
 class SiteRow:
-    """One estimate of a site, as it may be shown. An SS-PSE that is no finding is not `used`."""
+    """One estimate of a site, as it may be shown. An SS-PSE that is no finding is not `used`.
+
+    `share` is its weight in the site's consensus, in per cent. `is_old` says that it precedes the newest study.
+    """
 
     site: str
     method: str
@@ -35,6 +40,9 @@ class SiteRow:
     estimate: Result
     bounded: Result
     used: bool = True
+    year: int | None = None
+    is_old: bool = False
+    share: Result = None
 
     @property
     def place(self) -> str:
@@ -137,6 +145,7 @@ class SiteEstimates:
             self.rows.append(
                 replace(
                     empty,
+                    year=size.year,
                     estimate=conceal(size.estimate, tiny),
                     bounded=conceal(size.bounded, tiny and size.bounded is not None),
                 )
@@ -187,3 +196,14 @@ class SiteEstimates:
                 self.sizes.append(
                     SiteSize(site, row.method, ordered.fit.estimate, label=row.label, source=SURVEY)
                 )
+
+    def weigh(self, size_drift: float) -> None:
+        """Once all are collected, give each estimate its age, and its row its share of the site's consensus."""
+        self.sizes = with_ages(self.sizes, size_drift)
+        position = {(row.site, row.method, row.label): at for at, row in enumerate(self.rows)}
+        for site, sizes in methods.by_site(self.sizes).items():
+            is_secret = any(size.estimate.value < SMALL for size in sizes)
+            for size, weight in zip(sizes, consensus_shares(sizes), strict=True):
+                share = Estimate(100 * weight, unit=PER_CENT, method="posterior mean weight, log scale")
+                at = position[site, size.method, size.label]
+                self.rows[at] = replace(self.rows[at], is_old=size.is_old, share=conceal(share, is_secret))

@@ -28,10 +28,11 @@ from kpnb.methods import Estimate, SiteSize
 from kpnb.methods.estimate import Rng
 from kpnb.methods.size.consensus import RAISED_TO_COUNT, shared_source_matrix
 from kpnb.methods.size.site_sizes import SURVEY
+from kpnb.methods.size.studies import latest_studies, reference_year
 from kpnb.populations import FSW
 
 from . import captures as capture_lists
-from . import left_out, sspse
+from . import left_out, site_years, sspse
 from .limits import is_below_count as is_below_count
 from .limits import refuse_above_women, with_possible_limits
 from .site_estimates import LISTS, SiteEstimates, with_service_count
@@ -68,6 +69,12 @@ class SiteSizes(Analysis):
     weights: str | None  # those of the survey, if one gave the multipliers their shares
     plan: Plan | None
     studies_left_out: tuple[left_out.LeftOut, ...] = ()
+    size_drift: float = defaults.SIZE_DRIFT
+
+    @property
+    def year(self) -> int | None:
+        """The year to which the sizes refer, if any estimate has one."""
+        return reference_year(self.sizes)
 
     @property
     def leading(self) -> list[Result]:
@@ -80,7 +87,7 @@ class SiteSizes(Analysis):
         sizes = []
         for site, site_sizes in methods.by_site(self.sizes).items():
             if (best := self.best[site]) and best.method == RAISED_TO_COUNT:
-                sizes.append(SiteSize(site, site_sizes[0].method, best, counted=best.value))
+                sizes.append(SiteSize(site, latest_studies(site_sizes)[0].method, best, counted=best.value))
         raised = {size.site for size in sizes}
         return [size for size in self.sizes if size.site not in raised] + sizes
 
@@ -140,13 +147,17 @@ def _check_sources(sizes_by_site: dict[str, list[SiteSize]], rows: list[SiteRow]
 
 
 def _floors(sizes: list[SiteSize], survey: pd.DataFrame | None) -> dict[str, float]:
-    """The most women whom any one study of a site counted, a round of its survey included."""
+    """The most women whom any one study of a site counted, a round of its survey included.
+
+    An old study's count is no floor. A survey is old if the table dates all that rests on it as old.
+    """
     counted = {
         site: max(size.counted for size in site_sizes) for site, site_sizes in methods.by_site(sizes).items()
     }
     if survey is not None and "site" in survey:
         for site, women in survey.groupby(["site", "stratum"]).size().groupby("site").max().items():
-            if site in counted:
+            are_old = [size.is_old for size in sizes if size.site == site and size.source == SURVEY]
+            if site in counted and not (are_old and all(are_old)):
                 counted[site] = max(counted[site], women)
     return {site: women for site, women in counted.items() if women}
 
@@ -169,8 +180,8 @@ def _with_site(table: Table, others: list[str], prior_size: sspse.PriorSize = No
 
 
 def _against_count(row: SiteRow, counted: float) -> SiteRow:
-    """One method's estimate, with a caution if more women than that were counted at its site."""
-    if row.estimate and is_below_count(row.estimate, counted):
+    """One method's estimate, with a caution if more women than that were counted at its site in its time."""
+    if row.estimate and not row.is_old and is_below_count(row.estimate, counted):
         return replace(row, estimate=row.estimate.with_cautions(ESTIMATE_BELOW_COUNT()))
     return row
 
@@ -190,6 +201,7 @@ def size_at_sites(
     prior_size: sspse.PriorSize = None,
     weights: str = "rds-ii",
     multiplier_interval: str = "delta",
+    size_drift: float = defaults.SIZE_DRIFT,
     national_population: float | None = None,
     planned_count: float | None = None,
     planned_size: float | None = None,
@@ -217,6 +229,8 @@ def size_at_sites(
         How the survey is weighted: ``rds-ii``; ``given``, for its column ``weight``; or ``none``.
     multiplier_interval : {"delta", "inverted"}, default "delta"
         A multiplier's interval: by the delta method, or M over the limits of P.
+    size_drift : float, default 0.07
+        The error, on the log scale, that an estimate gains for each year by which it precedes the newest study.
     national_population : float, optional
         The country's women, men or adults aged 15 to 49. A site's size above it is refused.
     planned_count : float, optional
@@ -238,7 +252,8 @@ def size_at_sites(
     Notes
     -----
     A multiplier's estimate is ``M / P``. A site's consensus is the random-effects mean of its estimates on the log
-    scale, as `consensus` gives it. Neither it nor its lower limit is below the women counted there.
+    scale, as `consensus` gives it. Neither it nor its lower limit is below the women counted there. Old
+    studies and opinions count for less, and set no such floor.
 
     References
     ----------
@@ -282,6 +297,7 @@ def size_at_sites(
         people = _with_site(survey, [row.site for row in gathered.rows], prior_size)
         from_order = {site or people["site"].iloc[0]: ordered for site, ordered in from_order.items()}
     gathered.add_ordered(from_order)
+    gathered.weigh(size_drift)
     sizes, rows = gathered.sizes, gathered.rows
     if not sizes and gathered.left_out:
         raise left_out.no_site_figure(gathered.left_out)
@@ -312,9 +328,12 @@ def size_at_sites(
         {site: _consensus(site_sizes, counted.get(site, 0)) for site, site_sizes in sizes_by_site.items()}
     )
     _check_sources(sizes_by_site, rows, ledger)
+    ledger.checks += site_years.cautions(sizes)
     for row in rows:
         ledger.add(f"size_{row.method.replace('-', '_')}", row.estimate, site=row.site, group=row.label)
         ledger.add("size_capture_recapture_bounded", row.bounded, site=row.site, group=row.label)
+        estimate_name = f"{row.method}, {row.label}" if row.label else row.method
+        ledger.add("consensus_share", row.share, site=row.site, group=estimate_name)
     for site in medians:
         ledger.add("size_median", medians[site], site=site)
         ledger.add("size_consensus", consensus[site], site=site)
@@ -368,5 +387,6 @@ def size_at_sites(
         weights=weights if survey_gave_shares else None,
         plan=plan,
         studies_left_out=tuple(gathered.left_out),
+        size_drift=size_drift,
         **ledger.close(*files),
     )

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from kpnb.analyses.disclosure import Result
-from kpnb.analyses.size.sites import SiteSizes
+from kpnb.analyses.disclosure.views.rounding import rounded
+from kpnb.analyses.size.sites import SiteRow, SiteSizes
 from kpnb.cautions.sites import SITE_BELOW_COUNT
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.headline import Answer
@@ -15,14 +16,16 @@ from kpnb.inputs.messages import listing
 from kpnb.inputs.values.french import choice
 from kpnb.language import mark, tr, trn
 from kpnb.methods.size.consensus import METHOD_SPREAD, RAISED_TO_COUNT, SHARED_VARIANCE
+from kpnb.methods.size.studies import latest_studies
 
-from . import captures, sspse, words
+from . import captures, site_years, sspse, words
 
 MOST_SITES = 30
 _METHODS = {
     "service": mark("Service multiplier"),
     "object": mark("Unique object multiplier"),
     "sspse": mark("Successive sampling (SS-PSE)"),
+    "expert": mark("Expert opinion"),
 }
 
 
@@ -37,14 +40,15 @@ def sizes_by_site_name(result: SiteSizes) -> dict[str, Result]:
 
 
 def studies_sentence(result: SiteSizes) -> str:
-    """How many studies there are, and where."""
-    return trn(
+    """How many studies there are, where, and of which year."""
+    studies = trn(
         "Size estimates: {estimates}, from one site: {sites}.",
         "There are {estimates} size estimates, from {n} sites: {sites}.",
         len(result.best),
         estimates=sum(row.used for row in result.estimates),
         sites=listing(sizes_by_site_name(result), 3),
     )
+    return " ".join([studies, *site_years.year_sentences(result)])
 
 
 def planned_study_sentences(result: SiteSizes) -> list[str]:
@@ -132,8 +136,9 @@ def methods_used(result: SiteSizes) -> None:
 def _highest_method(result: SiteSizes) -> str:
     """The sentence on which method most often gives a site's highest estimate."""
     at_site: dict[str, dict[str, float]] = {}
+    compared = {(size.site, size.method, size.label) for size in latest_studies(result.sizes)}
     for row in result.estimates:
-        if row.estimate and row.used:
+        if row.estimate and (row.site, row.method, row.label) in compared:
             by_method = at_site.setdefault(row.site, {})
             by_method[row.method] = max(row.estimate.value, by_method.get(row.method, 0))
     highest = Counter(max(sizes, key=sizes.__getitem__) for sizes in at_site.values() if len(sizes) > 1)
@@ -148,9 +153,37 @@ def _highest_method(result: SiteSizes) -> str:
     )
 
 
+def _estimate_name(row: SiteRow) -> str:
+    """An estimate's method, with the label that tells it from another by that method at its site."""
+    return f"{method_name(row.method)}, {row.label}" if row.label else method_name(row.method)
+
+
+def _table_with_shares(result: SiteSizes) -> None:
+    """A row for each estimate, with its year and its share of its site's consensus."""
+    used = [row for site in result.best for row in result.estimates if row.site == site and row.used]
+    columns = {
+        tr("Site"): [row.site for row in used],
+        tr("Method"): [_estimate_name(row) for row in used],
+        tr("Year"): [str(row.year or "") for row in used],
+        tr("Estimate (95% CI)"): [row.estimate for row in used],
+        tr("Share of the consensus"): [rounded(row.share, 0) if row.share else row.share for row in used],
+    }
+    if not result.year:
+        del columns[tr("Year")]
+    text.table(
+        [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)],
+        tr("Population size estimates by site and method"),
+        notes=[
+            tr(
+                "A share is the estimate's weight in its site's consensus, on the log scale. A site's shares add up to 100%, apart from rounding."
+            )
+        ],
+    )
+
+
 @section
 def estimates(result: SiteSizes, *, medians: bool = True) -> None:
-    """Each method's estimate; and with `medians`, the alternatives that a report omits: bounded intervals and medians."""
+    """Each method's estimate, with its share of the consensus; or with `medians`, bounded intervals and medians."""
     by_method: dict[str, dict[str, Result]] = {}
     used = [row for row in result.estimates if row.used]
     for row in used:
@@ -164,20 +197,21 @@ def estimates(result: SiteSizes, *, medians: bool = True) -> None:
         order=places,
         point=_highest_method(result),
     )
-    columns = {
-        method: {place: by_place.get(place) for place in places} for method, by_place in by_method.items()
-    }
     if medians:
+        columns = {
+            method: {place: by_place.get(place) for place in places} for method, by_place in by_method.items()
+        }
         columns[tr("Capture-recapture, bounded interval")] = {
             row.place: row.bounded for row in result.estimates if row.bounded is not None
         }
-    text.estimates(columns, tr("Population size estimates by site and method"), rows=tr("Site"))
-    if medians:
+        text.estimates(columns, tr("Population size estimates by site and method"), rows=tr("Site"))
         text.estimates(
             {tr("Median, with extreme limits"): result.medians, tr("Consensus"): result.best},
             tr("Median and consensus estimates by site"),
             rows=tr("Site"),
         )
+    else:
+        _table_with_shares(result)
     if raised := [site for site, size in result.best.items() if size and size.method == RAISED_TO_COUNT]:
         text.say(SITE_BELOW_COUNT(sites=listing(raised)))
 
@@ -189,7 +223,7 @@ def each_site(result: SiteSizes, *, only: str | None = None) -> None:
     for site in [only] if only else [site for site in result.best if site in list(shown)[:MOST_SITES]]:
         drawn: dict[str, Result] = {}
         for row in (row for row in result.estimates if row.site == site):
-            name = f"{method_name(row.method)}, {row.label}" if row.label else method_name(row.method)
+            name = f"{_estimate_name(row)} ({row.year})" if row.year else _estimate_name(row)
             drawn[name if row.used else tr("SS-PSE (inconclusive, not used)")] = row.estimate
         size, floor, title = result.best[site], result.floors.get(site), headline.place(site)
         assert size
@@ -361,7 +395,7 @@ def methods(result: SiteSizes) -> list[str]:
                 share=SHARED_VARIANCE,
             )
         )
-    return lines
+    return lines + site_years.methods(result)
 
 
 REPORT = ReportParts(SiteSizes, answer=answer, in_full=in_full, methods=methods, all_checks=all_checks)

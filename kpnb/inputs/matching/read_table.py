@@ -224,7 +224,8 @@ def read_table(
             if reading.for_the_page:
                 _gather_doubts(path, role, sheet, columns, matches, reading)
             raise
-        if role in tables.SHEET_PER_SITE:  # the size studies, which have no rounds
+        reads_years = any(column.kind == "year" and not reading.says_none(column.name) for column in columns)
+        if role in tables.SHEET_PER_SITE and not reads_years:  # the size studies, which have no rounds
             used = {at for at, name in enumerate(sheet.header) if at in blanked or name in sheet.also_used}
             table.cautions += unused_rounds.several_years(sheet, used | matched_positions(matches))
         table.rows_by_sex = sexes

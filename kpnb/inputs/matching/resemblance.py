@@ -9,11 +9,13 @@ import pandas as pd
 from kpnb.inputs.messages import key, plain
 from kpnb.inputs.values import cells, words
 from kpnb.inputs.values.declaration import ANY_NAME, NUMERIC, Column
+from kpnb.inputs.values.years import year_in
 
 from .layout import Sheet
 
 ROWS_SAMPLED = 2000
 MOST_ANSWERS = 5  # in a yes-or-no column, with its codes for no answer
+LONGEST_YEAR = 25  # characters: a longer cell is a remark that mentions a year
 MOST_RECRUITS = 6  # of one recruiter, on average
 _YES_OR_NO = cells.YES | cells.NO | cells.POSITIVE | cells.NEGATIVE | {"0", "1", "2", "x"}
 _CODE = re.compile(r"-?(\d\d?|[789]+)(\.0)?")  # such as 1 for yes, 2 for no and 999 for no answer
@@ -51,6 +53,12 @@ class _Values:
         sample = self._column.iloc[:: len(self._column) // ROWS_SAMPLED + 1]
         return _Values(sample).filled.value_counts()
 
+    @cached_property
+    def years(self) -> pd.Series:
+        """The year in each filled cell, by row; or none, unless most of them hold one."""
+        years = self.filled[self.filled.map(len) <= LONGEST_YEAR].map(year_in).dropna()
+        return years if 2 * len(years) > len(self.filled) else years[:0]
+
     def could_hold(self, column: Column) -> bool:
         """Whether the values are of the kind that one of our columns takes."""
         counts = self._counts
@@ -59,6 +67,8 @@ class _Values:
         if column.hints == ANY_NAME:  # both answers must be there, or else a tick and blanks
             is_constant = len(counts) == 1 and len(self.filled) == len(self._column)
             return len(counts) <= 2 and set(counts.index) <= _YES_OR_NO and not is_constant
+        if column.kind == "year":
+            return self.years.nunique() > 1
         if column.kind == "binary":
             return len(counts) <= MOST_ANSWERS
         if column.kind in NUMERIC:
@@ -149,6 +159,12 @@ class Resemblance:
         name = key(self._sheet.header[at])
         for column_name, read_at in self._matched.items():
             column, stem = self._columns[column_name], key(self._sheet.header[read_at])
+            if (
+                column.kind == "year"
+                and column_name not in chosen
+                and self._years_differ(column, at, read_at)
+            ):
+                return column_name
             if column.kind not in ("binary", "category", *NUMERIC) or column.number or len(stem) < 3:
                 continue
             if column_name not in chosen and self._is_likelier(column, at, read_at):
@@ -167,6 +183,13 @@ class Resemblance:
             re.search(column.likelier, header_words(self._sheet.header[i])) for i in (at, read_at)
         )
         return bool(fits and not read_fits and self._values[at].could_hold(column))
+
+    def _years_differ(self, column: Column, at: int, read_at: int) -> bool:
+        """Whether a column dates the rows otherwise than the one that was read."""
+        second, first = self._values[at].years, self._values[read_at].years
+        if not re.search(column.hints, header_words(self._sheet.header[at])):
+            return False
+        return bool((second != first.reindex(second.index)).any())
 
     def _answers_differ(self, at: int, read_at: int) -> bool:
         """Whether one column mostly agrees with another, but changes or adds some answers."""

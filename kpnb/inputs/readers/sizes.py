@@ -56,7 +56,8 @@ def _find_studies(sheet: Sheet, matches: Matches) -> None:
     set_aside_subtotals(sheet, matches, amounts=["estimate", "m", "c1"], name="site", groups=["method"])
     if "estimate" not in matches:
         return
-    unstudied = blank_rows(sheet, [at[0] for name, at in matches.items() if name not in ("site", "label")])
+    of_a_study = [at[0] for name, at in matches.items() if name not in ("site", "label", "year")]
+    unstudied = blank_rows(sheet, of_a_study)
     if 0 < len(unstudied) < len(sheet.cells):
         sheet.leave_out(unstudied, mark("A place with no study"))
 
@@ -97,7 +98,7 @@ def read_sites(path: str | Path, reading: Reading | None = None) -> Table:
     path : str or pathlib.Path
         A file with one row for each ``site`` and ``method``. A row gives a multiplier's count ``m`` and
         proportion ``p``; or captures and recaptures, as ``c1``, ``c2``, ``r2`` and so on; or a finished
-        ``estimate``, with any ``lower`` and ``upper``.
+        ``estimate``, with any ``lower`` and ``upper``. It may have its ``year``.
     reading : Reading, optional
         The user's names, codes, sheet and encoding. Give the same one for every file of an analysis.
 

@@ -21,6 +21,9 @@ NAMED_SITE = replace(
 )
 # The order matters: "capture-recapture with objects" is no object multiplier.
 METHOD_KEYWORDS = {
+    # A mapping or a count is a study, even if informants or experts helped with it.
+    "expert": r"^(?!.*(?:mapp?ing|cartogra|mapeamento|mapeo|\bplace\b|census|enumera|recense|denombre|multipli|captur))"
+    r".*(?:wisdom|wot[cm]|\bwoc\b|sagesse|sabedoria|sabiduria|delph|expert|perito|informant|informat(?:eur|rice)|opini|\bavis\b|guess)",
     "sspse": r"ss\W?pse|suc+es+i[vf]",
     "scale-up": r"scale\W?up|nsum|amplifica|ampliac|mise a l'echelle",
     "capture-recapture": r"captur|crc|\bc\W?rc?\b|chapman|petersen|lincoln|schnabel|log\W?linear|multiple systems?",
@@ -30,7 +33,7 @@ METHOD_KEYWORDS = {
     "service": r"servic|clini|\bsm\b|(?:program|benchmark).*multipli|multipli.*program",
     "census": r"census|enumera|recense|denombre|\bcenso|head\W?count",
     "household": r"household|menage|domicili|hogar|agregado",
-    "other": r"wisdom|wot[cm]|\bwoc\b|sagesse|sabedoria|sabiduria|delphi|expert|consensus|literature|key informant|multipli|^(?:other|autre|outro|otro)",
+    "other": r"consensus|literature|multipli|^(?:other|autre|outro|otro)",
 }
 SITES_COLUMNS = [
     NAMED_SITE,
@@ -49,6 +52,7 @@ SITES_COLUMNS = [
             "event": ("event multiplier",),
             "scale-up": ("network scale-up", "nsum", "size_scale_up"),
             "household": ("household survey", "size_household"),
+            "expert": ("expert opinion", "opinion"),
             "other": (),
         },
         keywords=METHOD_KEYWORDS,
@@ -56,6 +60,17 @@ SITES_COLUMNS = [
         asked=When(),
     ),
     Column("label", "label", ("source", "data_source"), label=mark("the name of the study or its source")),
+    Column(
+        "year",
+        "year",
+        (
+            *("study_year", "year_of_study", "year_of_estimate", "estimate_year", "survey_year", "data_year"),
+            *("year_of_data_collection", "years", "yr", "année de l'étude", "année de l'estimation"),
+            *("année de l'enquête", "année de collecte", "ano", "date", "study_date", "date de l'étude"),
+        ),
+        label=mark("the year of the estimate"),
+        hints=r"^(?!.*\b(opened|version|amount|price|fee|paid)\b)",
+    ),
     Column(
         "m",
         "count",

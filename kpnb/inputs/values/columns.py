@@ -13,6 +13,7 @@ from .column_cells import ColumnCells
 from .dates import read_dates
 from .declaration import NUMERIC, Column, Kind
 from .numbers import proven_marks, read_numbers
+from .years import read_years
 
 __all__ = ["NUMERIC", "Column", "ColumnReader", "Kind", "proven_marks"]
 
@@ -37,6 +38,7 @@ class ColumnReader(ColumnCells):
                 "choice": self._choices,
                 "binary": self._binary,
                 "date": lambda: read_dates(self),
+                "year": lambda: read_years(self),
             }
             values = {name: readers[kind]()}
         if kind in ("binary", "category") and self.recoded:

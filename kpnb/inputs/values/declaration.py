@@ -23,6 +23,7 @@ Kind = Literal[
     "fraction",
     "lab",
     "date",
+    "year",
 ]
 # A size is a number of people that need not be whole.
 NUMERIC = ("number", "count", "size", "fraction", "lab")

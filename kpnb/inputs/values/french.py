@@ -103,6 +103,7 @@ _CHOICES = {
     "event": "événement",
     "scale-up": "amplification par les réseaux",
     "household": "enquête auprès des ménages",
+    "expert": "avis d'experts; avis d'expert",
     "other": "autre",
     "oral_prep": "PrEP orale",
     "injectable_prep": "PrEP injectable",

@@ -106,7 +106,7 @@ def find(column: Column, different: Collection[Any]) -> tuple[set[str], set[str]
     others = [cell for cell in different if cell not in coded]
     certain_of_redcap = any(not isinstance(cell, Labelled) and cell[0] != "." for cell in certain)
     doubtful: set[str] = set()
-    if not possible or column.kind in (*NUMERIC, "date", "choice"):
+    if not possible or column.kind in (*NUMERIC, "date", "year", "choice"):
         missing = possible
     elif column.kind == "id":  # a seed NP may have recruited NP1
         ids = [cells.text(cell) for cell in others if cells.code_text(cell) not in cells.BLANK]

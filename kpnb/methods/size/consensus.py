@@ -10,7 +10,7 @@ from scipy.special import ndtr, softmax
 from kpnb.cautions.sites import ASSUMED_ERROR as ASSUMED_ERROR_CAUTION
 
 from ..estimate import PEOPLE, Array, Estimate, Z
-from .site_sizes import SiteSize
+from .studies import SiteSize, by_site
 
 # The scale of a half-normal prior on the spread between methods, which is 0.47 in real studies.
 METHOD_SPREAD = 0.5
@@ -18,6 +18,7 @@ ASSUMED_ERROR = 0.3  # the standard error, on the log scale, of an estimate with
 SHARED_VARIANCE = (
     0.5  # assumed: the part of their errors' variance that estimates with one source have in common
 )
+OPINION_ERROR = 0.7  # assumed: the least error of opinion on the log scale, which is fourfold either way
 RAISED_TO_COUNT = "random-effects consensus, log scale, raised to the people counted"
 
 
@@ -35,8 +36,20 @@ def _stated_error(estimate: Estimate, assumed: float) -> float:
 
 
 def log_errors(sizes: Sequence[SiteSize], assumed: float = ASSUMED_ERROR) -> Array:
-    """Each estimate's own standard error on the log scale, divided by the confidence in it."""
-    return np.array([(_stated_error(s.estimate, assumed) or assumed) / s.confidence for s in sizes])
+    """Each estimate's standard error on the log scale, as a measure of its site's size in the newest study's year.
+
+    Its own error is divided by the confidence in it. The drift since its year is not, for that is no fault of the
+    study. A site's opinions have `OPINION_ERROR` in common, and its old estimates their drift. Each carries a common
+    variance once for every estimate that has it, so that averaging them does not lessen it.
+    """
+    at_site, errors = by_site(sizes), []
+    for size in sizes:
+        variance = (_stated_error(size.estimate, assumed) or assumed) ** 2
+        if size.is_opinion:
+            variance += OPINION_ERROR**2 * sum(other.is_opinion for other in at_site[size.site])
+        drift_variance = sum(min(size.drift, other.drift) ** 2 for other in at_site[size.site])
+        errors.append(math.sqrt(variance / size.confidence**2 + drift_variance))
+    return np.array(errors)
 
 
 def shared_source_matrix(sizes: Sequence[SiteSize]) -> Array:
@@ -63,6 +76,29 @@ def consensus_weights(sizes: Sequence[SiteSize]) -> Array:
     return np.asarray(weights / weights.sum())
 
 
+def _given_each_spread(sizes: Sequence[SiteSize], assumed: float) -> tuple[Array, Array, Array, Array]:
+    """The estimates' log ratios to the first; and for each spread of methods on a grid, three things.
+
+    They are its posterior probability, the estimates' weights in their mean, and the precision of that mean.
+    """
+    logs = np.log([s.estimate.value for s in sizes])
+    y, spread = logs - logs[0], METHOD_SPREAD * np.linspace(0.005, 7.995, 800)
+    w, log_determinant = error_precision(sizes, log_errors(sizes, assumed), spread)
+    precision = w.sum(axis=(1, 2))
+    weights = w.sum(axis=1) / precision[:, None]
+    deviance = w @ y @ y - precision * (weights @ y) ** 2 - log_determinant + np.log(precision)
+    return y, softmax(-(deviance + (spread / METHOD_SPREAD) ** 2) / 2), weights, precision
+
+
+def consensus_shares(sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERROR) -> Array:
+    """Each estimate's weight in its site's `consensus`, averaged over the posterior of the methods' spread.
+
+    They add up to 1. With these weights, the mean of the estimates' logs is the posterior mean of the log size.
+    """
+    _, posterior, weights, _ = _given_each_spread(sizes, assumed_log_se)
+    return np.asarray(posterior @ weights)
+
+
 def consensus(
     sizes: Sequence[SiteSize], *, assumed_log_se: float = ASSUMED_ERROR, counted: float = 0
 ) -> Estimate:
@@ -87,7 +123,8 @@ def consensus(
     ``log(estimate_i)`` is normal about ``log(N)``, with variance ``s_i^2 + tau^2``. An estimate's own error
     ``s_i`` comes from its limits, and is divided by its confidence. The spread ``tau`` of methods' errors has a
     half-normal prior of scale 0.5, and is integrated out, so even one estimate has it. Estimates with one
-    ``source`` have half their error in common.
+    ``source`` have half their error in common. An old estimate's ``drift`` is added to ``s_i`` in quadrature,
+    and so is 0.7 for an opinion, which makes that a weak prior. Neither shrinks when a site has several.
 
     A median below `counted` is raised to it. The upper limit is then that of the posterior above `counted`.
 
@@ -97,13 +134,8 @@ def consensus(
     >>> round(consensus(two).value)
     200
     """
-    logs = np.log([s.estimate.value for s in sizes])
-    y, spread = logs - logs[0], METHOD_SPREAD * np.linspace(0.005, 7.995, 800)
-    w, log_determinant = error_precision(sizes, log_errors(sizes, assumed_log_se), spread)
-    precision = w.sum(axis=(1, 2))
-    mean = w.sum(axis=1) @ y / precision
-    deviance = w @ y @ y - precision * mean**2 - log_determinant + np.log(precision)
-    posterior = softmax(-(deviance + (spread / METHOD_SPREAD) ** 2) / 2)
+    y, posterior, weights, precision = _given_each_spread(sizes, assumed_log_se)
+    mean = weights @ y
     reach = np.abs(y).max() + 5 / math.sqrt(precision.min())
 
     def size_at(log_ratio: float) -> float:

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
@@ -12,6 +11,7 @@ import pandas as pd
 
 from kpnb.cautions.sites import METHODS_DIFFER, SURVEY_SHARE
 from kpnb.cautions.size import NO_UPPER_LIMIT_OF_CONSENSUS
+from kpnb.defaults import SIZE_DRIFT
 from kpnb.errors import NoAnswer, Refusal
 from kpnb.language import tr
 
@@ -19,8 +19,11 @@ from ..estimate import PEOPLE, Estimate, Rng, Z, require, require_answer
 from ..rds import rds_design, rds_proportions
 from .capture import schnabel
 from .multiplier import multiplier
+from .studies import EXPERT as EXPERT
+from .studies import SiteSize as SiteSize
+from .studies import by_site as by_site
+from .studies import latest_studies, with_ages
 
-EXPERT = "expert"  # an opinion, which is no study
 METHODS = (
     "object",
     "service",
@@ -36,40 +39,6 @@ METHODS = (
 )
 SURVEY_COLUMNS = {"service": "used_service", "object": "got_object"}
 SURVEY = "survey"  # the source of all that rests on a site's survey
-
-
-@dataclass(frozen=True)
-class SiteSize:
-    """One method's size estimate for one site.
-
-    Parameters
-    ----------
-    site : str
-        The site's name.
-    method : str
-        The kind of study, such as ``census``, ``service`` or ``capture-recapture``.
-    estimate : Estimate
-        The size in people.
-    confidence : float
-        The analyst's confidence in the study, above 0 and up to 1. A consensus divides its standard error by this.
-    bounded : Estimate, optional
-        For capture-recapture, the same estimate with its likelihood interval.
-    label : str
-        What tells it from another estimate by the same method at this site.
-    counted : float
-        The number of different women whom the study counted one by one.
-    source : str
-        What it rests on, such as a survey. A site's estimates with one source are not independent.
-    """
-
-    site: str
-    method: str
-    estimate: Estimate
-    confidence: float = 1.0
-    bounded: Estimate | None = None
-    label: str = ""
-    counted: float = 0
-    source: str = ""
 
 
 def why_no_share(survey: pd.DataFrame, method: str) -> str:
@@ -218,7 +187,9 @@ def _row_estimate(row: Mapping[str, float], method: str, interval: str) -> Estim
 
 
 def _counted(row: Mapping[str, Any], estimate: Estimate) -> float:
-    """A census's count, a multiplier's M, or the women met in any round."""
+    """A census's count, a multiplier's M, or the women met in any round. An opinion counts nobody."""
+    if row["method"] == EXPERT:
+        return 0.0
     counts = [row.get("m", 0)]
     rounds = {name[1:] for name in row if re.fullmatch(r"c\d+", name)} - {"1"}
     if all(f"r{number}" in row for number in rounds):
@@ -230,7 +201,9 @@ def _counted(row: Mapping[str, Any], estimate: Estimate) -> float:
     return float(max(0, *counts))
 
 
-def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize]:
+def site_sizes(
+    sites: pd.DataFrame, *, interval: str = "delta", size_drift: float = SIZE_DRIFT
+) -> list[SiteSize]:
     """The size estimate of every row of a table of studies.
 
     Parameters
@@ -238,8 +211,11 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
     sites : pandas.DataFrame
         One row for each study, with ``site`` and ``method``. A row gives its ``estimate``; or ``m`` for a census;
         or ``m`` and ``p`` for a multiplier; or the catches ``c1``, ``c2``... and recaptures ``r2``...
+        It may give its ``year``.
     interval : str
         The multipliers' interval: ``"delta"`` or ``"inverted"``. A row's own ``interval`` wins over this.
+    size_drift : float
+        The error, on the log scale, that an estimate gains for each year by which it precedes the newest study.
 
     Returns
     -------
@@ -272,32 +248,16 @@ def site_sizes(sites: pd.DataFrame, *, interval: str = "delta") -> list[SiteSize
                 bounded,
                 counted=_counted(row, estimate),
                 source=SURVEY if row.get("asked") or row.get("same_survey") else "",
+                year=int(row["year"]) if "year" in row else None,
             )
         )
-    return sizes
-
-
-def by_site(sizes: Sequence[SiteSize]) -> dict[str, list[SiteSize]]:
-    """Group estimates by their site.
-
-    Parameters
-    ----------
-    sizes : sequence of SiteSize
-        The estimates of the measured sites.
-
-    Returns
-    -------
-    dict of str to list of SiteSize
-        The estimates of each site, with sites in order of first appearance.
-    """
-    sites: dict[str, list[SiteSize]] = {}
-    for size in sizes:
-        sites.setdefault(size.site, []).append(size)
-    return sites
+    return with_ages(sizes, size_drift)
 
 
 def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
     """Each site's median estimate, bounded by the lowest and highest limit of any of its methods.
+
+    A median has no weights, so it takes only a site's latest studies, and opinions only where there is no study.
 
     Parameters
     ----------
@@ -310,11 +270,11 @@ def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
         The size of each site in people. Its bounds are not a 95% interval.
     """
     medians = {}
-    for site, studies in by_site(sizes).items():
+    for site, studies in by_site(latest_studies(sizes)).items():
         values = [s.estimate.value for s in studies]
         limits = values + [x for s in studies for x in s.estimate.interval if x is not None]
         cautions = []
-        if max(values) > 3 * min(values):
+        if max(values) > 3 * min(values) and not studies[0].is_opinion:
             cautions.append(METHODS_DIFFER())
         if any(s.estimate.lower is not None and s.estimate.upper is None for s in studies):
             cautions.append(NO_UPPER_LIMIT_OF_CONSENSUS())
@@ -333,7 +293,8 @@ def site_medians(sizes: Sequence[SiteSize]) -> dict[str, Estimate]:
 def compare_methods(sizes: Sequence[SiteSize]) -> pd.DataFrame:
     """How far each pair of methods differs, at the sites that used both.
 
-    Several estimates by one method at a site count as their median.
+    Several estimates by one method at a site count as their median. Opinions are left out, and so are studies
+    two years or more before their site's newest.
 
     Parameters
     ----------
@@ -349,7 +310,7 @@ def compare_methods(sizes: Sequence[SiteSize]) -> pd.DataFrame:
     """
     medians, rows = site_medians(sizes), []
     by_site_and_method: dict[tuple[str, str], list[SiteSize]] = {}
-    for size in sizes:
+    for size in latest_studies(sizes):
         by_site_and_method.setdefault((size.site, size.method), []).append(size)
     estimates = {
         name: site_medians(studies)[name[0]] if len(studies) > 1 else studies[0].estimate

@@ -50,6 +50,7 @@ ONLY_WITH: dict[tuple[str, ...], tuple[str, ...]] = {
         "reach_as_predictor",
     ),
     ("sites", "service_count"): ("multiplier_interval",),
+    ("sites",): ("size_drift",),
     ("planned_count",): ("planned_precision",),
     ("enumeration",): ("client_prevalence", "client_sti", "risk_per_act", "sti_factor"),
     ("venues",): ("venues_per_person", "venues_per_woman", "share_at_venues", "people_asked", "women_asked"),

@@ -238,6 +238,10 @@ class NationalSize(SurveyFiles):
     reach_as_predictor: Flag = setting(
         True, mark("false if the programme's counts show only where it works, and are no guide to size")
     )
+    size_drift: Fraction = setting(
+        defaults.SIZE_DRIFT,
+        mark("The error, on the log scale, that a size estimate gains with each year of its age"),
+    )
     national_population: People | None = setting(
         None, mark("The country's women (fsw), men (msm) or adults aged 15 to 49")
     )

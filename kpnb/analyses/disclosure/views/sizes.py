@@ -37,6 +37,7 @@ def sites_to_send(result: SiteSizes, view: View) -> SiteSizes:
     """Sites' sizes as they may be sent.
 
     A multiplier's size would reveal its P, so it is rounded, or withheld with its site's. Other estimates stand.
+    The shares of a consensus depend on all its estimates, so they are whole numbers, or withheld with it.
     """
     if not result.weights:  # no share came from a survey
         view.keep(result, *result.rows.values())
@@ -45,6 +46,10 @@ def sites_to_send(result: SiteSizes, view: View) -> SiteSizes:
     if result.plan:
         view.keep(result.plan, result.plan.sample)
     for row in result.estimates:
+        if any(site == row.site for site, _ in secret):
+            view.hide(row.share)
+        elif row.share:
+            view.put(row.share, rounded(row.share, 0))
         if (row.site, row.method) in secret:
             view.hide(row.estimate, result.best[row.site], result.medians[row.site])
         elif (row.site, row.method) not in of_survey:
