@@ -17,6 +17,7 @@ from . import (
     counts,
     districts,
     nations,
+    old_studies,
     order,
     plans,
     sizes,
@@ -119,14 +120,15 @@ STUDIES = {
     ),
     "consensus": Study(
         "A site's consensus",
-        sizes.consensus,
+        old_studies.consensus,
         {"Kind, 2 estimates": (2, 0), "Kind": (3, 0)},
         {
             "Methods differ, 1 estimate": (1, 0.47),
             "Methods differ, 2 estimates": (2, 0.47),
             "Methods differ, 3 estimates": (3, 0.47),
+            **old_studies.HARD,
         },
-        {"Methods differ by 0.9": (2, 0.9)},
+        {"Methods differ by 0.9": (2, 0.9), **old_studies.BEYOND},
     ),
     "counts": Study(
         "Recent infection, from counts",

@@ -151,9 +151,9 @@ def test_an_opinion_counts_nobody(write):
 
 
 def test_a_missing_year_is_named_only_beside_others(at_sites):
-    assert at_sites(NEW + "Port,other,,500,400,600\n").checks == (
-        "Size estimates with no year were taken to be from 2026, at: Port.",
-    )
+    assert at_sites(NEW + "Port,other,,500,400,600\n").checks == [
+        "Size estimates with no year were taken to be from 2026, at: Port."
+    ]
     assert not at_sites(NEW.replace("2026", "")).checks
 
 

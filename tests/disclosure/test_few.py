@@ -184,6 +184,19 @@ def test_few_with_hiv_in_an_enumeration(write):
     assert_alike([run_question("manicaland-guidelines", enumeration=write(case)) for case in files])
 
 
+def test_no_share_of_a_consensus_is_sent_beside_a_withheld_multiplier(write):
+    women = towns([200, 200], 1)
+    women["used_service"] = np.r_[np.arange(200) % 3 == 0, np.arange(200) < 3] * 1
+    rows = "Town A,service,300,\nTown A,mapping,,700\nTown B,service,40,\nTown B,mapping,,900\n"
+    out = run(write, "national-pse", women, sites=write("site,method,m,estimate\n" + rows, "sites.csv"))
+    assert out.results["consensus_share", "Town B", "mapping"][0] > 0
+    sent = {
+        name[1:]: row[0] for name, row in out.sent_results.items() if name[0] == "consensus_share" and row[0]
+    }
+    assert set(sent) == {("Town A", "service"), ("Town A", "mapping")}
+    assert all(share == round(share) for share in sent.values())
+
+
 def test_a_multiplier_whose_p_is_of_few_women(write):
     women = towns([200, 200], 1)
     women["used_service"] = np.r_[np.arange(200) % 3 == 0, np.arange(200) < 3] * 1

@@ -337,7 +337,7 @@ def test_known_positives_who_were_not_retested_are_not_left_out_of_prevalence():
 )
 def test_studies_from_years_apart_are_cautioned_about(write, first, unused, is_cautioned):
     file = write(f"site,method,estimate,IBBS\nAval,other,2010,{first}\nAval,other,2040,2025\n")
-    table = inputs.read_sites(file, Reading(unused_columns=unused))
+    table = inputs.read_sites(file, Reading(columns={"year": "none"}, unused_columns=unused))
     assert any("years apart" in caution for caution in table.cautions) == is_cautioned
 
 

@@ -177,7 +177,7 @@ def test_two_columns_that_could_be_the_count_are_refused(write):
 @pytest.mark.parametrize(
     ("typed", "method"),
     [("SS-PSE", "sspse"), ("Programmatic mapping", "mapping"), ("3S-CRC with unique objects", "capture-recapture"), ("Unique event", "event"),
-     ("Multiplicateur de service", "service"), ("Objeto único", "object"), ("NSUM", "scale-up"), ("Wisdom of the crowds", "other")],
+     ("Multiplicateur de service", "service"), ("Objeto único", "object"), ("NSUM", "scale-up"), ("Wisdom of the crowds", "expert")],
 )  # fmt: skip
 def test_methods_as_people_type_them(write, typed, method):
     assert inputs.read_sites(write(f"site,method,estimate\nA,{typed},500\n")).frame["method"].tolist() == [
