@@ -108,6 +108,9 @@ def test_the_page_takes_boundaries_with_no_form_and_drops_the_practice_ones(name
     upload(panel, "boundaries", "mine.geojson", CONTENT)
     assert place.ready and not place.matches and "mine.geojson: boundaries read" in words(place.box)
     assert panel.parameters["boundaries"] == "mine.geojson"
+    panel.choices.set("sheet", "Sheet1")  # it is for her workbooks, and names no layer
+    panel.choices.choose_sheet("frame", None)
+    assert place.ready and not panel.parameters.get("sheet")
 
 
 @pytest.mark.slow

@@ -272,7 +272,7 @@ class Choices:
         given = self.values.get("sheet")
         if isinstance(given, Mapping):
             return given.get(role)
-        return None if role == "join" else given
+        return None if role in ("join", "boundaries") else given
 
     def choose_sheet(self, role: str, sheet: str | None) -> None:
         """Set the sheet from which an input is read. `None` leaves the choice to the reader."""

@@ -47,6 +47,7 @@ def _not_found(file: str, option: str, name: str, offered: Sequence[str]) -> Inp
             names=listing(dict.fromkeys(offered), 30),
         ),
         file=file,
+        settings=[option],
     )
 
 
@@ -187,7 +188,7 @@ def read_boundaries(path: str | Path, reading: Reading | None = None, *, frame: 
             file=path.name,
         )
     wanted = set(map(area_key, frame.frame["area"].dropna())) if frame and "area" in frame.frame else set()
-    layer, field = max(candidates, key=lambda pair: _fit(*pair, wanted))
+    layer, field = max(candidates, key=lambda pair: _fit(pair[0], pair[1], wanted))
     polygons = layer.polygons()
     if not (areas := _areas(layer, field, polygons)):
         raise _no_polygons(path.name)
