@@ -100,18 +100,18 @@ def test_every_form_of_file_gives_the_same_map(mapped, name):
     area_map, notes = mapped(FORMS[name], ["BELA", "mont-kori"], name)
     assert matches(area_map) == [("Bélà", "BELA"), ("Mont Kori", "mont-kori"), ("Tamo", "")]
     assert surfaces(area_map) == pytest.approx({"Bélà": 1, "Mont Kori": 1, "Tamo": 2})
-    assert area_map.in_degrees and area_map.without_shape == () and "property ADM2_FR" in notes
+    assert area_map.in_degrees and area_map.without_shape == () and 'property "ADM2_FR"' in notes
     assert list(area_map.shapes) == ["name", "area", "geometry"]
 
 
 @pytest.mark.parametrize(
     ("areas", "choices", "said"),
     [
-        (["Nord", "Sud"], {}, "layer adm1, named by its property ADM1_FR"),
-        (["Tamo", "Nord", "Bela"], {}, "layer adm2, named by its property ADM2_FR"),
-        (["X11"], {}, "layer adm2, named by its property ADM2_PCODE"),
-        (["Nord"], {"sheet": {"boundaries": "ADM2"}}, "layer adm2, named by its property ADM1_FR"),
-        (["Tamo", "Nord", "Bela"], {"columns": {"boundary_name": "adm1_fr"}}, "layer adm1"),
+        (["Nord", "Sud"], {}, 'layer "adm1", named by its property "ADM1_FR"'),
+        (["Tamo", "Nord", "Bela"], {}, 'layer "adm2", named by its property "ADM2_FR"'),
+        (["X11"], {}, 'layer "adm2", named by its property "ADM2_PCODE"'),
+        (["Nord"], {"sheet": {"boundaries": "ADM2"}}, 'layer "adm2", named by its property "ADM1_FR"'),
+        (["Tamo", "Nord", "Bela"], {"columns": {"boundary_name": "adm1_fr"}}, 'layer "adm1"'),
     ],
 )
 def test_the_layer_and_property_are_those_that_match_best_unless_she_chooses(mapped, areas, choices, said):

@@ -123,12 +123,12 @@ def _notes(layer: Layer, field: str, *, among_layers: bool, skipped: int, merged
     if among_layers:
         notes = [
             tr(
-                "The areas are those of the layer {layer}, named by its property {property}. No other layer or property was used.",
+                'The areas are those of the layer "{layer}", named by its property "{property}". No other layer or property was used.',
                 **names,
             )
         ]
     else:
-        notes = [tr("The areas are named by the property {property}. No other property was used.", **names)]
+        notes = [tr('The areas are named by the property "{property}". No other property was used.', **names)]
     if merged:
         notes.append(tr("Features with the same name were joined where they are parts of one area."))
     if skipped:
