@@ -17,11 +17,27 @@ const chartWords = (() => {
     return lines;
   };
 
+  // A map that is too wide shrinks to a zoom for which it has labels. Its legend and any list move below it.
+  const stacked = (spec, width) => {
+    const [map] = spec.datasets.layout;
+    const zoom = map.zooms.find((percent) => (map.width * percent) / 100 <= width - 10) ?? map.zooms.at(-1);
+    const top = Math.round((map.height * zoom) / 100) + LINE;
+    spec.projection.scale *= zoom / 100;
+    spec.height = top + map.panel;
+    for (const { encoding, transform } of spec.layer) {
+      if (transform) transform[0].filter.equal = zoom;
+      if (encoding.fill) Object.assign(encoding.fill.legend, { legendX: 0, legendY: top });
+      if (encoding.x) Object.assign(encoding, { x: { value: 0 }, y: { value: top + encoding.y.value } });
+    }
+    return spec;
+  };
+
   // A copy of a spec for a drawing that is `width` wide. Its rows grow taller where their words take more lines.
   const fitted = (original, width) => {
     const spec = structuredClone(original);
     const { axis, legend, text } = spec.config ?? {};
     if (!spec.layer || !axis || !legend || !text) return spec; // not in the book's theme
+    if (spec.datasets.layout) return width < spec.width ? stacked(spec, width) : spec;
     const column = (field) => [...new Set(spec.datasets.rows.map((row) => row[field]))];
     const mostLines = (field, room, size) => Math.max(...column(field).map((words) => wrap(words, room, size).length));
     const encodings = spec.layer.map((layer) => layer.encoding ?? {});
