@@ -199,7 +199,7 @@ def points(
 
 
 def ranges(estimates: Estimates, *, title: str, axis: str, point: str = "") -> None:
-    """Show a few estimates in little room: one line each, with its rounded number at the right. One without limits is hollow."""
+    """Show a few estimates in little room: one line each, with its rounded number at the right."""
     rows = tidy_rounded(estimates)
     labels = alt.Axis(ticks=False, domain=False, labelLimit=170, grid=True)
     base = chart().encode(
@@ -207,10 +207,7 @@ def ranges(estimates: Estimates, *, title: str, axis: str, point: str = "") -> N
     )
     layers = [
         base.mark_rule(strokeWidth=3, opacity=0.6).encode(x=alt.X("lower:Q"), x2=alt.X2("upper:Q")),
-        base.mark_point(size=70, opacity=1).encode(x=_values(rows, axis, log=False)),
-        base.transform_filter("isValid(datum.lower)")
-        .mark_circle(size=70, opacity=1)
-        .encode(x=alt.X("value:Q")),
+        base.mark_circle(size=70, opacity=1).encode(x=_values(rows, axis, log=False)),
         base.mark_text(align="left", dx=10, fontSize=11).encode(
             x=alt.XValue("width"), text=alt.Text("text:N")
         ),

@@ -12,6 +12,7 @@ import pandas as pd
 
 from kpnb.analyses.disclosure import Result
 from kpnb.analyses.disclosure.views.rounding import rounded
+from kpnb.analyses.labels import label
 from kpnb.analyses.size.area_map import AreaMap
 from kpnb.inputs.messages import in_turn, labelled
 from kpnb.language import numeral, tr
@@ -25,11 +26,11 @@ from .map_labels import FONT_SIZE, LINE
 BLUES = ("#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#2c7fb8", "#253494")
 BROWNS = ("#ffffd4", "#fee391", "#fec44f", "#fe9929", "#d95f0e", "#993404")
 MOST_BREAKS = 4
-FULL, COMPACT = (440, 400), (270, 170)  # the most pixels for the map itself
+FULL, COMPACT = (440, 400), (270, 172)  # the most pixels for the map itself
 GAP = 20  # between the map and its legend
 ZOOMS = (100, 75, 60)  # the sizes, in per cent, for which labels are placed
 TINY, MOST_DOTS = 30, 20  # an area under so many square pixels gets a dot, if it is among the first
-LIST_LINES, LIST_LETTERS = 5, 50
+LIST_LETTERS = 54  # in a line
 HATCHED_SQUARE = "M-1,-1H1V1H-1ZM-1,0L0,-1M-1,1L1,-1M0,1L1,0"
 
 
@@ -74,15 +75,18 @@ def _classes(values: Sequence[float], palette: Sequence[str]) -> dict[float, tup
     }
 
 
-def _list_of_largest(heading: str, entries: Sequence[str]) -> list[dict[str, Any]]:
-    """The lines of as many whole entries as there is room for, under a heading."""
+def _list_of_highest(heading: str, entries: Sequence[str], note: str, room: int) -> list[dict[str, Any]]:
+    """The lines of a heading, of as many whole entries as there is `room` for, and of a note."""
     lines: list[str] = []
+    last = textwrap.wrap(note, LIST_LETTERS)
     for entry in entries:
         wrapped = textwrap.wrap(entry, LIST_LETTERS)
-        if lines and len(lines) + len(wrapped) > LIST_LINES:
+        if lines and 1 + len(lines) + len(wrapped) + len(last) > room:
             break
         lines += wrapped
-    return [{"text": line, "line": at} for at, line in enumerate([heading, *lines])]
+    return [
+        {"text": line, "line": at, "is_note": at > len(lines)} for at, line in enumerate([heading, *lines, *last])
+    ]
 
 
 def _marks(drawn: Sequence[outlines.Outline], areas: pd.DataFrame, size: tuple[int, int]) -> dict[str, Any]:
@@ -93,8 +97,8 @@ def _marks(drawn: Sequence[outlines.Outline], areas: pd.DataFrame, size: tuple[i
     labels, dots = [], []
     for zoom in ZOOMS:
         placed = map_labels.placed(list(areas["name"]), spots, dots=tiny[:MOST_DOTS], size=size, zoom=zoom / 100)
-        labels += [shaded[rank] | label | {"zoom": zoom} for rank, label in placed.items()]
-        dotted = {*tiny[:MOST_DOTS], *(rank for rank, label in placed.items() if label["dy"])}
+        labels += [shaded[rank] | place | {"zoom": zoom} for rank, place in placed.items()]
+        dotted = {*tiny[:MOST_DOTS], *(rank for rank, place in placed.items() if place["dy"])}
         dots += [
             shaded[rank] | map_labels.position(spots[rank]) | {"zoom": zoom}
             for rank in sorted(dotted, reverse=True)
@@ -110,10 +114,12 @@ def choropleth(
     legend: str,
     palette: Sequence[str] = BLUES,
     list_heading: str = "",
+    list_note: str = "",
 ) -> Figure | None:
     """A map of the results, which are by the frame's areas. `None` if no area on it has a number.
 
-    An area without a number is hatched. With a `list_heading` the map is small, and the highest results are listed beside it.
+    An area without a number is hatched. With a `list_heading` the map is small, and the highest results are listed beside it,
+    above any `list_note`.
     """
     ranked = {area: rounded(result) for area, result in highest_first(results).items() if result}
     shapes = area_map.shapes.reset_index(drop=True)
@@ -151,14 +157,15 @@ def choropleth(
     datasets = _marks(drawn, areas, (width, height))
 
     columns = 2 if list_heading else 1
-    legend_height = 22 + 16 * -(-len(colours) // columns)
+    legend_height = 26 + 16 * -(-len(colours) // columns)
     layers = _layers(colours, no_estimate, legend, left=width + GAP, columns=columns)
-    entries = [labelled(area, rounding.plain(result)) for area, result in ranked.items()]
+    entries = [labelled(label(area), rounding.plain(result)) for area, result in ranked.items()]
     panel_height = legend_height
     if list_heading:
-        datasets["list"] = _list_of_largest(list_heading, entries)
-        layers.append(_list_layer(left=width + GAP, top=legend_height + 8))
-        panel_height += 8 + LINE * len(datasets["list"])
+        room = (COMPACT[1] - legend_height) // LINE
+        datasets["list"] = _list_of_highest(list_heading, entries, list_note, room)
+        layers.append(_list_layer(left=width + GAP, top=legend_height))
+        panel_height += LINE * len(datasets["list"])
     alt_text = tr("{title}. The highest values are {story}.", title=title, story=in_turn(entries[:5]))
     spec = Figure.of(
         layers, pd.DataFrame(rows), title=title, alt_text=alt_text, height=max(height, panel_height)
@@ -166,6 +173,11 @@ def choropleth(
     projection = {"type": "identity", "scale": 1 / outlines.STEPS, "translate": [0, 0]}
     datasets["layout"] = [{"width": width, "height": height, "panel": panel_height, "zooms": list(ZOOMS)}]
     return Figure(spec | {"projection": projection, "datasets": spec["datasets"] | datasets})
+
+
+def has_dots(figure: Figure) -> bool:
+    """Whether a map at its full size marks any small area with a dot."""
+    return any(dot["zoom"] == ZOOMS[0] for dot in figure.spec["datasets"]["dots"])
 
 
 def _layers(colours: Mapping[str, str], no_estimate: str, title: str, *, left: int, columns: int) -> list[Any]:
@@ -220,6 +232,7 @@ def _list_layer(*, left: int, top: int) -> Any:
             baseline="top",
             fontSize=FONT_SIZE,
             fontWeight=alt.ExprRef("datum.line ? 'normal' : 'bold'"),
+            fontStyle=alt.ExprRef("datum.is_note ? 'italic' : 'normal'"),
             dy=alt.ExprRef(f"{LINE} * datum.line"),
         )
         .encode(x=alt.XValue(left), y=alt.YValue(top), text=alt.Text("text:N"))

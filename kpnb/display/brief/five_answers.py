@@ -1,15 +1,16 @@
 """A country's five answers, in words for a director. The brief, its report and its chapter all show these."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.planning import UNTREATED, WITH_HIV
 from kpnb.analyses.disclosure import Result
+from kpnb.analyses.labels import label
 from kpnb.analyses.size.planning import SIZE
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.advice import advice
 from kpnb.display.section import Section, display, section
-from kpnb.display.size import planning_rows
+from kpnb.display.size import maps, planning_rows
 from kpnb.language import mark, tr
 
 from . import incidence
@@ -23,10 +24,37 @@ MOST_HOTSPOTS = 5  # in a country's chart of sizes, which shares its page with e
 _ALWAYS_SAID = ("methods_conflict", "borrowed_assay", "borrowed_from_sex_work")
 
 
+def _largest(sizes: Mapping[str, Result], room: int, title_of_all: str, title_of_some: str) -> None:
+    """Show the largest sizes that there is room for, with their ranges."""
+    if ranked := list(headline.highest_first(sizes).items()):
+        charts.ranges(
+            dict(ranked[:room]),
+            title=title_of_all if len(ranked) <= room else title_of_some,
+            axis=tr("Number of people"),
+            point=tr("Where ranges overlap, the order is uncertain."),
+        )
+
+
+def _where(result: CountryBrief) -> None:
+    """Show the map of sizes; or else the largest areas, hotspots or sites."""
+    country, by_site = result.country, tr("Population size by site")
+    if not (country and country.planning):
+        sizes = under_site_names(result.by_site("size_consensus"))
+        _largest(sizes, MOST_PLACES, by_site, tr("Population size at the largest sites"))
+    elif (on_map := maps.small_size_map(country)).parts:
+        on_map.show()
+    elif areas := country.planning.of_areas(SIZE):
+        sizes = {label(area): size for area, size in areas.items()}
+        _largest(sizes, MOST_HOTSPOTS, tr("Population size by area"), tr("Population size in the largest areas"))
+    else:
+        sizes = under_site_names(country.planning.of_hotspots(SIZE))
+        _largest(sizes, MOST_HOTSPOTS, by_site, tr("Population size at the largest hotspots"))
+
+
 @section
 def how_many(result: CountryBrief) -> None:
     """The national size, and the largest places."""
-    lines, places = [size_sentence(result)], under_site_names(result.by_site("size_consensus"))
+    lines = [size_sentence(result)]
     if (country := result.country) and country.hotspots:
         if share := country.share_of_women(country.size):
             lines.append(
@@ -43,35 +71,13 @@ def how_many(result: CountryBrief) -> None:
                 outside=round(100 - 100 * country.hotspot_share, 6),
             )
         )
-        extrapolated = under_site_names(result.by_site("size_extrapolated"))
-        places |= {
-            site: replace(size, lower=None, upper=None) if size else size
-            for site, size in extrapolated.items()
-        }
     elif result.at_sites:
         lines.append(
             why_unusable(result, "frame")
             or tr("There is no national estimate, because no list of the country's hotspots was given.")
         )
     text.lead(*lines)
-    ranked = list(headline.highest_first(places).items())
-    if ranked:
-        room = MOST_HOTSPOTS if country else MOST_PLACES
-        point = tr("Where ranges overlap, the order is uncertain.")
-        if any(size and size.lower is None for _, size in ranked[:room]):
-            point += " " + tr("Open circles are hotspots that were not studied.")
-        if len(ranked) <= room:
-            title = tr("Population size by site")
-        elif country:
-            title = tr("Population size at the largest hotspots")
-        else:
-            title = tr("Population size at the largest sites")
-        charts.ranges(
-            dict(ranked[:room]),
-            title=title,
-            axis=tr("Number of people"),
-            point=point,
-        )
+    _where(result)
 
 
 def _treatment(result: CountryBrief) -> str:

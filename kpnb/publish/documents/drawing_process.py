@@ -65,6 +65,8 @@ def write_reports(parts: list[Part], out: Path) -> None:
     for number, part in enumerate(charts, 1):
         title = part["spec"]["title"]
         slug = re.sub(r"[^a-z0-9]+", "-", plain(title))[:50].strip("-")
+        if "projection" in part["spec"] and not slug.startswith("map-"):  # in any language
+            slug = f"map-{slug}"
         titled = figures.with_title(drawn[part["title"]][0], title)
         (out / "figures" / f"{number:02}-{slug}.svg").write_text(titled, "utf-8")
     page = html.page(parts, {title: svg for title, (svg, _) in drawn.items()})

@@ -6,15 +6,16 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
-from docx.shared import Cm
+from docx.shared import Cm, Pt
 
 from .figures import printable
 from .record import Part, caption
 from .word_styles import MARGIN, PAGE, WIDTH, element, styled_document, type_scale
-from .word_tables import add_table, lines_of_rows, note_text
+from .word_tables import add_table, ems, lines_of_rows, note_text
 
 TALLEST = Cm(22)
 LINE, LINE_LETTERS = Cm(0.426), 100  # the height of a line of text, and the letters that it holds
+LIST_INDENT = Cm(1)  # with room for words in bold
 PAGE_LINES = (PAGE[1] - 2 * MARGIN) / LINE
 DOTS_PER_CM = 42  # of a chart as drawn, at which its lettering is the size of the tables'
 STYLES = {"answer": "Key Findings", "sureness": "Note"}  # of the paragraphs at these places
@@ -52,37 +53,58 @@ def _add_figure(document: Any, part: Part, png: bytes, scale: float) -> None:
     picture._inline.docPr.set("descr", printable(part["spec"]["description"]))
 
 
+def _lines_of(text: str, width: int = WIDTH) -> float:
+    """The room that a paragraph's words take when they are wrapped to a width, in lines of text."""
+    line = width / Pt(10 * type_scale())
+    lines, room = 0, 0.0
+    for word in text.split(" ") if text else []:
+        if ems(word) > room:
+            lines, room = lines + 1, line
+        room -= ems(f"{word} ")
+    return lines * type_scale()
+
+
 def _height_in_lines(part: Part) -> float:
     """The room that a part takes, in lines of text. It errs on the long side."""
     if part["kind"] == "figure":
-        return 6.5 + part["spec"]["height"] / DOTS_PER_CM * Cm(1) / LINE
+        spec = part["spec"]
+        point = spec.get("usermeta", {}).get("point")
+        axis = 0 if "projection" in spec else 2
+        return 3 + (0.5 + _lines_of(point) if point else 0) + axis + spec["height"] / DOTS_PER_CM * Cm(1) / LINE
     if part["kind"] == "heading":
         return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(type_scale() * len(part["title"]) / 46)
     if part["kind"] == "table":
         note = sum(ceil(len(line) / (1.25 * LINE_LETTERS)) for line in note_text(part["notes"]).split("\n"))
         return 2.2 + max(0.8 * note, 1) + sum(0.2 + 0.92 * lines for lines in lines_of_rows(part))
     texts = [item if isinstance(item, str) else " ".join(item) for item in part["items"]]
-    return 0.5 + type_scale() * sum(ceil(type_scale() * len(text) / LINE_LETTERS) for text in texts)
+    width = WIDTH if part["kind"] == "paragraphs" else WIDTH - LIST_INDENT
+    return 0.5 + sum(_lines_of(text, width) for text in texts)
+
+
+def _fit_on(pages: int, parts: list[Part]) -> bool:
+    """Whether parts fit on so many pages. One that does not fit goes whole to the next, with any heading above it."""
+    room, height = PAGE_LINES, 0.0
+    for part in parts:
+        height += _height_in_lines(part)
+        if part["kind"] != "heading":
+            if height > room:
+                pages, room = pages - 1, PAGE_LINES
+            room, height = room - height, 0
+    return pages > 0
 
 
 def on_two_pages(parts: list[Part]) -> list[Part]:
-    """A brief's parts, without the last charts of a page that would run over.
+    """A brief's parts, with as many of its first charts as leave it on two pages.
 
-    If the second page still would, it follows straight on from the first, with only the charts that leave room.
+    If either page would run over, the second follows straight on from the first.
     """
-    pages = [[part for part in parts if part["place"] == place] for place in ("head", "rest")]
-    for page in pages:
-        for chart in reversed([part for part in page if part["kind"] == "figure"]):
-            if sum(map(_height_in_lines, page)) > PAGE_LINES:
-                page.remove(chart)
-    if sum(map(_height_in_lines, pages[1])) > PAGE_LINES:
-        flowing = [part | {"place": "head"} for part in pages[0] + pages[1]]
-        gap = max(map(_height_in_lines, flowing))  # a part that does not fit goes whole to the next page
-        for chart in reversed([part for part in flowing if part["kind"] == "figure"]):
-            if sum(map(_height_in_lines, flowing)) + gap > 2 * PAGE_LINES:
-                flowing.remove(chart)
-        return flowing
-    return pages[0] + pages[1]
+    parts = list(parts)
+    while not all(_fit_on(1, [part for part in parts if part["place"] == page]) for page in ("head", "rest")):
+        charts = [part for part in parts if part["kind"] == "figure"]
+        if _fit_on(2, parts) or not charts:
+            return [part | {"place": "head"} for part in parts]
+        parts.remove(charts[-1])
+    return parts
 
 
 def _after_first_page(parts: list[Part]) -> Part | None:

@@ -45,10 +45,14 @@ def unbroken(cell: str) -> str:
     return _MARK.sub(NO_BREAK, cell)
 
 
+def ems(text: str) -> float:
+    """A text's width in Arial, as a multiple of its type size. It errs on the wide side."""
+    return sum(_EMS.get(letter, 0.72 if letter.isupper() else 0.56) for letter in text)
+
+
 def _width(text: str, *, bold: bool = False) -> float:
     """The room that a text needs in a cell, margins included. It errs on the wide side."""
-    ems = sum(_EMS.get(letter, 0.72 if letter.isupper() else 0.56) for letter in text)
-    return ems * Pt(TABLE_POINTS) * (1.12 if bold else 1.03) + 2 * CELL_MARGIN
+    return ems(text) * Pt(TABLE_POINTS) * (1.12 if bold else 1.03) + 2 * CELL_MARGIN
 
 
 def _is_label_row(row: list[str]) -> bool:
@@ -95,7 +99,7 @@ def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
         extra = [max(wish - width, 0) for wish, width in zip(wanted, widths, strict=True)]
         granted = min((WIDTH - sum(widths)) / (sum(extra) or 1), 1)
         widths = [width + granted * more for width, more in zip(widths, extra, strict=True)]
-    return [int(width) for width in widths], 1
+    return [ceil(width) for width in widths], 1  # rounded down, a column would seem too narrow for its longest cell
 
 
 def _holds_numbers(column: list[str]) -> bool:
