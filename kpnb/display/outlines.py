@@ -111,11 +111,8 @@ def fitted(
     rings = [ring for area in areas for polygon in area for ring in polygon]
     stretch = np.array([1.0, -1.0])
     if in_degrees:
-        longitude, latitude = np.vstack(rings).T
+        latitude = np.vstack(rings)[:, 1]
         stretch[0] = np.cos(np.radians((latitude.min() + latitude.max()) / 2))
-        if np.ptp(longitude) > 180 > np.ptp(longitude % 360):  # the country lies across the 180th meridian
-            for ring in rings:
-                ring[:, 0] %= 360
     points = np.vstack(rings) * stretch
     extent = np.maximum(np.ptp(points, axis=0), 1e-12)
     scale = (box / extent).min()
