@@ -85,7 +85,8 @@ def _list_of_highest(heading: str, entries: Sequence[str], note: str, room: int)
             break
         lines += wrapped
     return [
-        {"text": line, "line": at, "is_note": at > len(lines)} for at, line in enumerate([heading, *lines, *last])
+        {"text": line, "line": at, "is_note": at > len(lines)}
+        for at, line in enumerate([heading, *lines, *last])
     ]
 
 
@@ -96,7 +97,9 @@ def _marks(drawn: Sequence[outlines.Outline], areas: pd.DataFrame, size: tuple[i
     tiny = [rank for rank, at in enumerate(areas.index[areas["value"].notna()]) if drawn[at].size < TINY]
     labels, dots = [], []
     for zoom in ZOOMS:
-        placed = map_labels.placed(list(areas["name"]), spots, dots=tiny[:MOST_DOTS], size=size, zoom=zoom / 100)
+        placed = map_labels.placed(
+            list(areas["name"]), spots, dots=tiny[:MOST_DOTS], size=size, zoom=zoom / 100
+        )
         labels += [shaded[rank] | place | {"zoom": zoom} for rank, place in placed.items()]
         dotted = {*tiny[:MOST_DOTS], *(rank for rank, place in placed.items() if place["dy"])}
         dots += [
@@ -149,7 +152,7 @@ def choropleth(
         margin=25,
     )
     rows = []
-    for at in sorted(areas.index, key=lambda at: -drawn[at].size):  # a city is drawn over the area around it
+    for at in shapes.index:  # the largest come first, so a city is drawn over the area around it
         row = areas.loc[at, ["name", "text", "shade"]].to_dict()
         rows.append(row | {"outline": drawn[at].geometry()})
         if row["shade"] == no_estimate:
@@ -180,7 +183,9 @@ def has_dots(figure: Figure) -> bool:
     return any(dot["zoom"] == ZOOMS[0] for dot in figure.spec["datasets"]["dots"])
 
 
-def _layers(colours: Mapping[str, str], no_estimate: str, title: str, *, left: int, columns: int) -> list[Any]:
+def _layers(
+    colours: Mapping[str, str], no_estimate: str, title: str, *, left: int, columns: int
+) -> list[Any]:
     """The areas with their legend, then the dots, then the labels on a white halo."""
     hatched = list(colours).index(no_estimate) if no_estimate in colours else -1
     legend = alt.Legend(
@@ -212,7 +217,11 @@ def _layers(colours: Mapping[str, str], no_estimate: str, title: str, *, left: i
         return at_full_size.encode(longitude=alt.Longitude("x:Q"), latitude=alt.Latitude("y:Q"))
 
     labels = at_spots("labels").encode(text=alt.Text("name:N"))
-    font: dict[str, Any] = {"fontSize": FONT_SIZE, "dx": alt.ExprRef("datum.dx"), "dy": alt.ExprRef("datum.dy")}
+    font: dict[str, Any] = {
+        "fontSize": FONT_SIZE,
+        "dx": alt.ExprRef("datum.dx"),
+        "dy": alt.ExprRef("datum.dy"),
+    }
     return [
         chart()
         .mark_geoshape(stroke=stroke, strokeWidth=0.6, strokeJoin="round")

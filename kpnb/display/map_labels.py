@@ -24,7 +24,9 @@ def text_width(text: str) -> float:
     return FONT_SIZE * sum(map(ems, text))
 
 
-def placed(names: Sequence[str], spots: Sequence[Spot], *, dots: Sequence[int], size: tuple[int, int], zoom: float) -> dict[int, dict[str, Any]]:
+def placed(
+    names: Sequence[str], spots: Sequence[Spot], *, dots: Sequence[int], size: tuple[int, int], zoom: float
+) -> dict[int, dict[str, Any]]:
     """The labels that fit a map of this `size` when it is shrunk by `zoom`, by their places in `names`.
 
     Earlier names go first, and no label covers one of the `dots`, which are places in `spots`.
@@ -46,7 +48,10 @@ def placed(names: Sequence[str], spots: Sequence[Spot], *, dots: Sequence[int], 
             offsets += [-BESIDE, BESIDE]
         for dy in offsets:
             y = zoom * spot.y + dy
-            is_free = all(abs(x - x2) > half + across + 2 or abs(y - y2) >= LINE / 2 + down for x2, y2, across, down in taken)
+            is_free = all(
+                abs(x - x2) > half + across + 2 or abs(y - y2) >= LINE / 2 + down
+                for x2, y2, across, down in taken
+            )
             if is_free and LINE / 4 <= y <= height - LINE / 4:
                 taken.append((x, y, half, LINE / 2))
                 if dy:

@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from kpnb.book import data_file
 from kpnb.publish.catalogue import chapters
 from kpnb.publish.documents import figures, html
 from tests.browser.charts import check_charts
@@ -48,3 +49,23 @@ def test_the_first_screen_of_a_report_holds_the_answer_and_the_first_caution(pag
     check_charts(page)
     check_nothing_is_clipped(page)
     assert page.problems == []
+
+
+def test_maps_fit_a_phone_and_name_an_area_under_the_pointer(page, tmp_path):
+    given = {name: practice(name) for name in ("sites", "frame")}
+    out = run_question(
+        "country-brief", **given, boundaries=data_file("practice/boundaries.geojson"), n_boot=50
+    )
+    parts = [part for part in (*out.report, *out.brief) if "projection" in part.get("spec", {})]
+    pictures = {part["title"]: figures.svg(part["spec"]) for part in parts}
+    (tmp_path / "report.html").write_text(html.page(parts, pictures), "utf-8")
+    page.goto((tmp_path / "report.html").as_uri())
+    check_charts(page)
+    check_nothing_is_clipped(page)
+    label = parts[0]["spec"]["datasets"]["labels"][0]
+    page.locator(".kpnb-live").first.get_by_text(label["name"], exact=True).last.hover()
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(label["text"])
+    page.set_viewport_size(PHONE)
+    check_charts(page)
+    check_nothing_is_clipped(page)
+    assert len(parts) == 3 and page.problems == []

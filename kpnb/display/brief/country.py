@@ -14,7 +14,7 @@ from kpnb.display.headline import Answer
 from kpnb.display.programme import effects, key_findings, model_inputs, packages
 from kpnb.display.report_parts import NEW_PARAGRAPH, ReportParts
 from kpnb.display.section import Section, section
-from kpnb.display.size import national, planning, planning_sheet, reach, sites, words
+from kpnb.display.size import maps, national, planning, planning_sheet, reach, sites, words
 from kpnb.display.survey import weights
 from kpnb.display.survey.cascade import methods as cascade_methods
 from kpnb.display.survey.indicator_names import STEPS
@@ -260,7 +260,7 @@ def _size_results(result: CountryBrief) -> Section:
     found = Section()
     if result.country:
         found += national.estimate(result.country) + national.strata(result.country)
-        found += planning.chart(result) + planning.sizes(result)
+        found += planning.chart(result) + planning.sizes(result) + maps.size_map(result.country)
     if result.at_sites:
         (_, at_sites), *_ = sites.in_full(result.at_sites)
         found += at_sites
@@ -287,7 +287,10 @@ def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
         further += national.next_study(result.country)
     return [
         (tr("Population size"), _size_results(result)),
-        (tr("Programme reach"), reach.gaps(result)),
+        (
+            tr("Programme reach"),
+            reach.gaps(result) + (maps.gap_map(result.country) if result.country else Section()),
+        ),
         (
             tr("HIV prevalence and treatment"),
             without_lead(five_answers.with_hiv(result)) + hiv_by_site(result),

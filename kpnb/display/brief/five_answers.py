@@ -45,7 +45,9 @@ def _where(result: CountryBrief) -> None:
         on_map.show()
     elif areas := country.planning.of_areas(SIZE):
         sizes = {label(area): size for area, size in areas.items()}
-        _largest(sizes, MOST_HOTSPOTS, tr("Population size by area"), tr("Population size in the largest areas"))
+        _largest(
+            sizes, MOST_HOTSPOTS, tr("Population size by area"), tr("Population size in the largest areas")
+        )
     else:
         sizes = under_site_names(country.planning.of_hotspots(SIZE))
         _largest(sizes, MOST_HOTSPOTS, by_site, tr("Population size at the largest hotspots"))

@@ -41,7 +41,9 @@ def _left_off(result: NationalSize, most_named: int | None = None) -> list[str]:
     return lines
 
 
-def _show(result: NationalSize, values: Mapping[str, Result], *, title: str, legend: str, palette: Sequence[str]) -> None:
+def _show(
+    result: NationalSize, values: Mapping[str, Result], *, title: str, legend: str, palette: Sequence[str]
+) -> None:
     """Show a map, and say under it how to read it and what it leaves off."""
     if not result.area_map:
         return
@@ -51,7 +53,11 @@ def _show(result: NationalSize, values: Mapping[str, Result], *, title: str, leg
     figure.show(headline.highest_and_lowest(drawn))
     notes = [_outside(result), *_left_off(result)]
     if not all(drawn.values()):
-        notes.append(tr("A hatched area has no listed hotspot, or no estimate for its hotspots. This does not mean zero."))
+        notes.append(
+            tr(
+                "A hatched area has no listed hotspot, or no estimate for its hotspots. This does not mean zero."
+            )
+        )
     if has_dots(figure):
         notes.append(tr("A dot stands for a whole area."))
     text.say(" ".join(notes).strip())

@@ -14,7 +14,7 @@ from kpnb.inputs.messages import bracketed
 from kpnb.language import mark, tr
 from kpnb.methods import Estimate
 
-from . import planning, planning_rows, planning_sheet, reach, sites, words
+from . import maps, planning, planning_rows, planning_sheet, reach, sites, words
 
 MOST_BARS = 60
 
@@ -275,8 +275,8 @@ def in_full(result: NationalSize) -> list[tuple[str, Section]]:
     """The sections of a report's results."""
     return [
         (tr("National size estimate"), estimate(result) + strata(result)),
-        (tr("Sizes for planning"), planning.chart(result) + planning.table(result)),
-        (tr("Programme reach"), reach.gaps(result)),
+        (tr("Sizes for planning"), planning.chart(result) + planning.table(result) + maps.size_map(result)),
+        (tr("Programme reach"), reach.gaps(result) + maps.gap_map(result)),
         *sites.in_full(result.at_sites),
         (tr("Priority hotspots for further size estimation"), next_study(result)),
     ]

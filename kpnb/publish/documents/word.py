@@ -70,7 +70,9 @@ def _height_in_lines(part: Part) -> float:
         spec = part["spec"]
         point = spec.get("usermeta", {}).get("point")
         axis = 0 if "projection" in spec else 2
-        return 3 + (0.5 + _lines_of(point) if point else 0) + axis + spec["height"] / DOTS_PER_CM * Cm(1) / LINE
+        return (
+            3 + (0.5 + _lines_of(point) if point else 0) + axis + spec["height"] / DOTS_PER_CM * Cm(1) / LINE
+        )
     if part["kind"] == "heading":
         return 2.2 if part["level"] > 1 else 1.5 + 2 * ceil(type_scale() * len(part["title"]) / 46)
     if part["kind"] == "table":
