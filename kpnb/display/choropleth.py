@@ -216,11 +216,12 @@ def _layers(
         )
         return at_full_size.encode(longitude=alt.Longitude("x:Q"), latitude=alt.Latitude("y:Q"))
 
-    labels = at_spots("labels").encode(text=alt.Text("name:N"))
+    labels = at_spots("labels").encode(text=alt.Text("lines:N"))
     font: dict[str, Any] = {
         "fontSize": FONT_SIZE,
         "dx": alt.ExprRef("datum.dx"),
-        "dy": alt.ExprRef("datum.dy"),
+        "lineHeight": FONT_SIZE + 1,
+        "dy": alt.ExprRef(f"datum.dy - {FONT_SIZE // 2 + 1} * (length(datum.lines) - 1)"),
     }
     return [
         chart()

@@ -7,6 +7,7 @@ from unicodedata import east_asian_width
 from .outlines import STEPS, Spot
 
 FONT_SIZE, LINE = 11, 14
+PADDING = 4  # around a chart, into which a label may reach
 ALWAYS_NAMED = 5  # the first areas are labelled even where the name is wider than the area
 DOT, BESIDE = 4.0, 12  # a dot's radius, and the pixels from its middle to its label's
 
@@ -24,6 +25,12 @@ def text_width(text: str) -> float:
     return FONT_SIZE * sum(map(ems, text))
 
 
+def _in_two(name: str) -> list[str]:
+    """A name on two lines that are as short as can be, if it has a space."""
+    pairs = [[name[:at], name[at + 1 :]] for at, letter in enumerate(name) if letter == " "]
+    return min(pairs, key=lambda lines: max(map(text_width, lines)), default=[name])
+
+
 def placed(
     names: Sequence[str], spots: Sequence[Spot], *, dots: Sequence[int], size: tuple[int, int], zoom: float
 ) -> dict[int, dict[str, Any]]:
@@ -37,26 +44,24 @@ def placed(
     # The middle, half width and half height of each dot and label.
     taken = [(zoom * spots[at].x, zoom * spots[at].y, DOT, DOT) for at in dots]
     for at, (name, spot) in enumerate(zip(names, spots, strict=True)):
-        half = text_width(name) / 2
         is_roomy = zoom * spot.clearance >= LINE / 2
-        fits = is_roomy and 2 * half <= zoom * spot.width
-        if 2 * half > width or not (fits or at < ALWAYS_NAMED):
+        lines = _in_two(name) if is_roomy and text_width(name) > zoom * spot.width else [name]
+        across, down = max(map(text_width, lines)) / 2, LINE * len(lines) / 2
+        fits = across <= zoom * spot.width / 2 and down <= zoom * spot.clearance
+        if 2 * across > width or not (fits or at < ALWAYS_NAMED):
             continue
-        x = min(max(zoom * spot.x, half), width - half)
-        offsets = [0] if is_roomy else []
-        if at < ALWAYS_NAMED:
-            offsets += [-BESIDE, BESIDE]
-        for dy in offsets:
+        x = min(max(zoom * spot.x, across), width - across)
+        for dy in (0,) if is_roomy else (-BESIDE, BESIDE):
             y = zoom * spot.y + dy
             is_free = all(
-                abs(x - x2) > half + across + 2 or abs(y - y2) >= LINE / 2 + down
-                for x2, y2, across, down in taken
+                abs(x - x2) > across + across2 + 2 or abs(y - y2) >= down + down2
+                for x2, y2, across2, down2 in taken
             )
-            if is_free and LINE / 4 <= y <= height - LINE / 4:
-                taken.append((x, y, half, LINE / 2))
+            if is_free and down - PADDING <= y <= height - down + PADDING:
+                taken.append((x, y, across, down))
                 if dy:
                     taken.append((zoom * spot.x, zoom * spot.y, DOT, DOT))
-                labels[at] = {**position(spot), "dx": round(x - zoom * spot.x), "dy": dy}
+                labels[at] = {**position(spot), "lines": lines, "dx": round(x - zoom * spot.x), "dy": dy}
                 break
     return labels
 
