@@ -29,8 +29,8 @@ def test_a_map_has_the_planning_tables_numbers_and_says_what_it_leaves_off(show,
     frame = practice("frame")
     frame.loc[0, "area"] = "Nowhere"
     frame.loc[1, "area"] = None
-    result = to_send(analysed(frame=frame, boundaries=BOUNDARIES))
-    table = {area: rounding.plain(size) for area, size in result.planning.of_areas(quantity).items()}
+    result = analysed(frame=frame, boundaries=BOUNDARIES)
+    table = {area: rounding.plain(size) for area, size in to_send(result).planning.of_areas(quantity).items()}
     shown = {row["name"]: row["text"] for row in rows(show(result)) if row["shade"] != "No estimate"}
     assert shown == {area: size for area, size in table.items() if area not in ("Nowhere", "(no area)")}
     for words in (
@@ -56,7 +56,7 @@ def test_the_briefs_first_figure_is_the_map_or_else_planning_sizes_with_ranges()
         (practice("frame").drop(columns="area"), "of_hotspots"),
     ):
         result = analysed("brief", frame)
-        planned = getattr(result.country.planning, sizes)("size_planning")
+        planned = getattr(to_send(result).planning, sizes)("size_planning")
         largest = sorted(planned, key=lambda name: -planned[name].value)[:5]
         shown = rows(five_answers.how_many(result))
         assert [(row["label"], row["text"]) for row in shown] == [

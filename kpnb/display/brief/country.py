@@ -260,7 +260,7 @@ def _size_results(result: CountryBrief) -> Section:
     found = Section()
     if result.country:
         found += national.estimate(result.country) + national.strata(result.country)
-        found += planning.chart(result) + planning.sizes(result) + maps.size_map(result.country)
+        found += planning.chart(result) + planning.sizes(result) + maps.size_map(result)
     if result.at_sites:
         (_, at_sites), *_ = sites.in_full(result.at_sites)
         found += at_sites
@@ -287,10 +287,7 @@ def in_full(result: CountryBrief) -> list[tuple[str, Section]]:
         further += national.next_study(result.country)
     return [
         (tr("Population size"), _size_results(result)),
-        (
-            tr("Programme reach"),
-            reach.gaps(result) + (maps.gap_map(result.country) if result.country else Section()),
-        ),
+        (tr("Programme reach"), reach.gaps(result) + maps.gap_map(result)),
         (
             tr("HIV prevalence and treatment"),
             without_lead(five_answers.with_hiv(result)) + hiv_by_site(result),

@@ -37,19 +37,19 @@ def _largest(sizes: Mapping[str, Result], room: int, title_of_all: str, title_of
 
 def _where(result: CountryBrief) -> None:
     """Show the map of sizes; or else the largest areas, hotspots or sites."""
-    country, by_site = result.country, tr("Population size by site")
-    if not (country and country.planning):
+    plan, by_site = planning_rows.shown(result), tr("Population size by site")
+    if not plan:
         sizes = under_site_names(result.by_site("size_consensus"))
         _largest(sizes, MOST_PLACES, by_site, tr("Population size at the largest sites"))
-    elif (on_map := maps.small_size_map(country)).parts:
+    elif (on_map := maps.small_size_map(result)).parts:
         on_map.show()
-    elif areas := country.planning.of_areas(SIZE):
+    elif areas := plan.of_areas(SIZE):
         sizes = {label(area): size for area, size in areas.items()}
         _largest(
             sizes, MOST_HOTSPOTS, tr("Population size by area"), tr("Population size in the largest areas")
         )
     else:
-        sizes = under_site_names(country.planning.of_hotspots(SIZE))
+        sizes = under_site_names(plan.of_hotspots(SIZE))
         _largest(sizes, MOST_HOTSPOTS, by_site, tr("Population size at the largest hotspots"))
 
 
