@@ -50,7 +50,9 @@ def test_a_workbooks_date_gives_its_year(tmp_path):
     assert inputs.read_sites(tmp_path / "sites.xlsx").frame["year"].tolist() == [2019]
 
 
-@pytest.mark.parametrize("cell", ["219", "2206", "19", "20199", "recent", "14/03/19", "2012 and 2024", "2019/17"])
+@pytest.mark.parametrize(
+    "cell", ["219", "2206", "19", "20199", "recent", "14/03/19", "2012 and 2024", "2019/17"]
+)
 def test_a_slip_in_a_year_is_refused(write, cell):
     with pytest.raises(inputs.InputError, match=f'row 2.*"{cell}".*Expected a year from 1980 to 2049'):
         inputs.read_sites(write(f"{HEAD}A,other,{cell},500,,\n"))
@@ -130,6 +132,17 @@ def test_new_studies_outweigh_an_old_one_and_an_opinion(at_sites):
     assert result.medians["Town"].value == 6200
     assert result.comparison["pair"].tolist() == ["service vs capture-recapture"]
     assert not result.checks
+
+
+def test_the_national_model_gives_an_old_study_less_weight_too():
+    frame = pd.DataFrame({"site": list("ABCDEF"), "stratum": "all", "population": 50_000.0})
+    new = [size(2000, site=site, year=2026) for site in "ABC"]
+    old = [size(500, site=site, year=2006) for site in "DEF"]
+    without, discounted, in_full = (
+        methods.modelled_national_size(sizes, frame, hotspot_share=1, rng=1).national.value
+        for sizes in (new, with_ages(new + old), with_ages(new + old, 0))
+    )
+    assert abs(discounted - without) < abs(discounted - in_full)
 
 
 def test_old_studies_of_one_time_are_still_compared(at_sites):
