@@ -14,11 +14,11 @@ REACH_QUERIED = CautionKind(
     "reach_queried",
     Weight.BIAS,
     mark(
-        "The programme reported reaching far more people than the size studies allow, and the size was raised to its count, at: {sites}. If a count includes visitors or people counted twice, name its site in `reach_set_aside`."
+        "The programme reported reaching far more people than the size studies allow, and the size was raised to at least its count, at: {sites}. If a count includes visitors or people counted twice, name its site in `reach_set_aside`."
     ),
     Advice(
         mark(
-            "The programme reported reaching far more people than the size studies allow, and the size was raised to its count, at: {sites}."
+            "The programme reported reaching far more people than the size studies allow, and the size was raised to at least its count, at: {sites}."
         ),
         _IF_INFLATED,
         mark("Check each of these counts. Correct it or set it aside, and make the report again."),
@@ -30,7 +30,9 @@ REACH_RAISED_SIZE = limitation(
     "reach_raised_size",
     Weight.RANGE,
     Advice(
-        mark("The programme's own count raised the size, so high coverage is not a finding, at: {sites}."),
+        mark(
+            "The programme's own count raised the estimated size, so coverage cannot be judged, at: {sites}."
+        ),
         _IF_INFLATED,
         _CHECK_COUNTS,
     ),
@@ -68,6 +70,6 @@ REACH_INCOMPLETE = CautionKind(
     "reach_incomplete",
     Weight.NOTE,
     mark(
-        "The programme's counts were lower limits, but did not predict size, because there is no count at: {sites}. Write 0 where there is no programme."
+        "The programme's counts set a minimum for each size, but were not used to predict sizes, because there is no count at: {sites}. Write 0 where there is no programme."
     ),
 )

@@ -258,9 +258,9 @@ def forest(
         scale=alt.Scale(domain=rows["label"].unique().tolist(), paddingInner=0.3),
         axis=alt.Axis(grid=True, tickBand="extent", ticks=False, labelPadding=6, labelLimit=NARROW),
     )
-    base = chart().encode(
-        y=y, yOffset=alt.YOffset("series:N", scale=_series(rows)["scale"]), color=_colour(rows)
-    )
+    base = chart().encode(y=y, color=_colour(rows))
+    if not rows["label"].is_unique:
+        base = base.encode(yOffset=alt.YOffset("series:N", scale=_series(rows)["scale"]))
     x = _values(rows, axis, reference, log=log)
     shape = alt.Shape("series:N", **_series(rows))
     layers = [

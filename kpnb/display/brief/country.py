@@ -238,9 +238,7 @@ def incidence_by_site(result: CountryBrief) -> None:
             text.say(*notes)
         return
     numbers = _unplanned(result, "new_infections")
-    title = (
-        tr("HIV incidence and new infections (95% CI)") if numbers else tr("HIV incidence by site (95% CI)")
-    )
+    title = tr("HIV incidence and new infections (95% CI)") if numbers else tr("HIV incidence (95% CI)")
     _site_table(result, title, {tr("HIV incidence per 100 person-years"): ("incidence", "")} | numbers, notes)
 
 

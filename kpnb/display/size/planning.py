@@ -57,8 +57,9 @@ def _show(
         | {tr(HEADINGS[quantity]): planning_rows.cell(plan, quantity, row) for quantity in quantities}
         for row in rows
     ]
+    notes = [*notes, tr("The total is the national estimate, which the text rounds further.")]
     if len(plan.hotspots) > MOST_ROWS:
-        notes = [*notes, planning_rows.in_workbook()]
+        notes.append(planning_rows.in_workbook())
     text.table(cells, caption, notes=[*notes, planning_rows.withheld_note(plan, quantities)])
 
 
@@ -72,7 +73,6 @@ def sizes(result: Planned) -> None:
         tr(
             "They add up, as medians would not: each is the place's mean over the middle half of the national draws, scaled to the national median. The limits do not add up."
         ),
-        tr("The total is the national estimate, which the text rounds further."),
         tr(
             "A studied hotspot's consensus summarises its own studies alone. Its planning size can differ, because the model draws it towards similar hotspots, corrects for a method that runs high or low at all its sites, and keeps it above the people counted."
         ),
@@ -96,8 +96,14 @@ def burden(result: Planned) -> None:
     notes = [
         tr("The numbers rest on the planning sizes, and add up in the same way."),
         tr("At a place with no survey, they are modelled from the surveyed sites."),
-        tr("The total is the national estimate, which the text rounds further."),
     ]
+    if (
+        NEW_INFECTIONS in quantities
+        and isinstance(result, CountryBrief)
+        and result.hiv
+        and result.hiv.unsupported
+    ):
+        notes.append(tr("So are the new infections at a surveyed site that has too few data of its own."))
     _show(plan, tr("HIV burden for planning (95% CI)"), quantities, (tr("Surveyed"), surveyed(result)), notes)
 
 

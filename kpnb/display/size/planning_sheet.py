@@ -79,7 +79,7 @@ def _note(plan: Planning, place: Place, sites: list[str]) -> str:
     if not set(plan.few).isdisjoint(sites):
         notes.append(tr(reach.FEW_NOTE))
     if plan.reach and plan.reach.is_predictor and not set(sites) <= set(plan.studied):
-        notes.append(tr("Counts helped to predict the size, so coverage is no independent check."))
+        notes.append(tr(reach.PREDICTED_NOTE))
     if not all(column[place] for column in plan.totals.values()):
         notes.append(tr("A number is withheld, to protect a small group. The national total includes it."))
     return " ".join(notes)

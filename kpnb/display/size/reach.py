@@ -29,6 +29,7 @@ RESTS_NOTE = mark(
 QUERIED_NOTE = mark(
     "A count in this row is queried: it is far above what the size studies allow, and may include visitors or people counted twice."
 )
+PREDICTED_NOTE = mark("Counts helped to predict the sizes, so coverage is no independent check.")
 FEW_NOTE = mark("Counts of one to four people are shown as <5, and are left out of totals.")
 
 
@@ -94,6 +95,8 @@ def _notes(plan: Planning) -> list[str]:
     ]
     if plan.with_counts == NATION:
         notes.append(tr("Nobody outside hotspots is taken to be reached."))
+    if plan.reach and plan.reach.is_predictor:
+        notes.append(tr(PREDICTED_NOTE))
     if plan.rests_on_count(NATION):
         notes.append(f"{RESTS} {tr(RESTS_NOTE)}")
     if is_queried(plan, plan.hotspots):
@@ -120,17 +123,16 @@ def _table(plan: Planning, places: list[Place], caption: str, notes: list[str]) 
 
 def _coverage_sentence(plan: Planning) -> str:
     """The coverage of the whole, in a report's words."""
-    coverage, gap = (plan.column(quantity)[plan.with_counts] for quantity in (COVERAGE, NOT_REACHED))
-    if not (coverage and gap):
+    if not (coverage := plan.column(COVERAGE)[plan.with_counts]):
         return ""
     message = (
-        mark("National coverage is {coverage}, which leaves {gap} people not reached.")
+        mark("The programme reached {people:,.0f} people in a year, a national coverage of {coverage}.")
         if plan.with_counts == NATION
         else mark(
-            "At the hotspots with a count, coverage is {coverage}, which leaves {gap} people not reached."
+            "At the hotspots with a count, the programme reached {people:,.0f} people in a year, a coverage of {coverage}."
         )
     )
-    return tr(message, coverage=rounding.with_ci(coverage), gap=rounding.with_ci(gap))
+    return tr(message, people=sum(plan.counts.values()), coverage=rounding.with_ci(coverage))
 
 
 def _dependence(plan: Planning) -> list[str]:
@@ -145,7 +147,7 @@ def _dependence(plan: Planning) -> list[str]:
             )
         )
     if reach.raised:
-        lines.append(tr("Where a count raised a size, high coverage is not a finding."))
+        lines.append(tr("Where a count raised a size, coverage cannot be judged."))
     without = tr(
         "Without the counts, the national size would be {size}.", size=rounding.with_ci(reach.without)
     )
@@ -184,15 +186,15 @@ def sentence(result: Planned) -> str:
     if not places:
         return ""
     message = (
-        mark("The programme reaches {coverage}, with the largest gaps probably in {places}.")
+        mark("The programme reaches {coverage} of them; the largest gaps are probably in {places}.")
         if plan.with_counts == NATION
         else mark(
-            "Where it has counts, the programme reaches {coverage}, with the largest gaps probably in {places}."
+            "Where it has counts, the programme reaches {coverage} of them; the largest gaps are probably in {places}."
         )
     )
     words = tr(message, coverage=rounding.plain(coverage), places=all_of(places))
     if plan.reach and (plan.reach.is_predictor or plan.reach.raised):
-        words += " " + tr("Its own counts helped to set the sizes.")
+        words += " " + tr("Its own counts helped to estimate the sizes.")
     return words
 
 
