@@ -217,7 +217,7 @@ def test_both_workbooks_hold_numbers_that_sum_by_level_under_the_users_own_names
     names = {"Mill": "=1+1", "Dam": "007", "North": "<b>Nord & Sud</b>"}
     result = sizes(FRAME.replace(names), SITES.replace(names))
     kpnb.save(result, tmp_path)
-    assert "<b>Nord" not in (tmp_path / "report.html").read_text("utf-8").split("<script")[0]
+    assert "<td>&lt;b&gt;Nord &amp; Sud&lt;/b&gt;</td>" in (tmp_path / "report.html").read_text("utf-8")
     shown = number(printed(result, SIZES).at["National", "Planning size"])
     for file, position, national in ("tables", 0, shown), ("results", 1, result.size.value):
         page = openpyxl.load_workbook(tmp_path / f"{file}.xlsx").worksheets[position]

@@ -15,6 +15,7 @@ from kpnb.display import charts, rounding, text
 from kpnb.display.section import section
 from kpnb.inputs.messages import all_of
 from kpnb.language import mark, numeral, tr
+from kpnb.methods.size.hierarchy import FARTHEST_FLOOR, UNKNOWN_SPREAD
 from kpnb.methods.size.reach import HARDLY_THERE, REACH_SLOPE, SLOPE_ELSEWHERE
 
 from . import planning_rows
@@ -204,17 +205,19 @@ def methods(plan: Planning) -> list[str]:
     if any(plan.floors.values()):
         lines.append(
             tr(
-                "In every draw, a hotspot's own effect was truncated so that its size was no less than the people whom a study or the programme had counted there. These floors did not move the effects that hotspots share."
+                "In every draw, a hotspot's own effect was truncated so that its size was no less than the people whom a study or the programme had counted there. Where that floor was over {far:g} standard deviations away, the effect was assumed to be wider. These floors did not move the effects that hotspots share.",
+                far=FARTHEST_FLOOR,
             )
         )
     if plan.reach and plan.reach.is_predictor:
         lines.append(
             tr(
-                "The log of the number reached per head of the reference population was a predictor, whose slope had a normal prior (mean {mean:g}, standard deviation {spread:g}) and could differ at hotspots that were not studied (standard deviation {elsewhere:g}). A count that was queried, set aside, or under {least:.0%} of the median per head was not used to predict. All these values were assumed.",
+                "The log of the number reached per head of the reference population was a predictor, whose slope had a normal prior (mean {mean:g}, standard deviation {spread:g}) and could differ at hotspots that were not studied (standard deviation {elsewhere:g}). A count that was queried, set aside, or under {least:.0%} of the median per head was not used to predict, and such hotspots shared an effect of their own (standard deviation {unknown:g}). All these values were assumed.",
                 mean=REACH_SLOPE[0],
                 spread=REACH_SLOPE[1],
                 elsewhere=SLOPE_ELSEWHERE,
                 least=HARDLY_THERE,
+                unknown=UNKNOWN_SPREAD,
             )
         )
     return lines
