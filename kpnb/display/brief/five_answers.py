@@ -10,7 +10,7 @@ from kpnb.analyses.size.planning import SIZE
 from kpnb.display import charts, headline, rounding, text
 from kpnb.display.advice import advice
 from kpnb.display.section import Section, display, section
-from kpnb.display.size import maps, planning_rows
+from kpnb.display.size import maps, planning_rows, reach
 from kpnb.language import mark, tr
 
 from . import incidence
@@ -73,6 +73,7 @@ def how_many(result: CountryBrief) -> None:
                 outside=round(100 - 100 * country.hotspot_share, 6),
             )
         )
+        lines.append(reach.sentence(result))
     elif result.at_sites:
         lines.append(
             why_unusable(result, "frame")

@@ -12,6 +12,7 @@ from kpnb.analyses.size.planning import (
     Planning,
 )
 from kpnb.display import charts, rounding, text
+from kpnb.display.brief.places import short_site_name
 from kpnb.display.section import section
 from kpnb.inputs.messages import all_of
 from kpnb.language import mark, numeral, tr
@@ -183,14 +184,16 @@ def sentence(result: Planned) -> str:
     plan = shown(result)
     if not plan or not (coverage := plan.column(COVERAGE).get(plan.with_counts)):
         return ""
-    places = [name(place) for place in _largest_gaps(plan)[:MOST_NAMED]]
+    places = [short_site_name(name(place)) for place in _largest_gaps(plan)[:MOST_NAMED]]
     if not places:
         return ""
     message = (
-        mark("The programme reaches {coverage} of them; the largest gaps are probably in {places}.")
+        mark(
+            "The programme reaches {coverage} of this population; the largest gaps are probably in {places}."
+        )
         if plan.with_counts == NATION
         else mark(
-            "Where it has counts, the programme reaches {coverage} of them; the largest gaps are probably in {places}."
+            "Where it has counts, the programme reaches {coverage} of this population; the largest gaps are probably in {places}."
         )
     )
     words = tr(message, coverage=rounding.plain(coverage), places=all_of(places))
