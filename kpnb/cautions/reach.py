@@ -1,7 +1,5 @@
 """Cautions about a programme's counts of people reached, as floors and predictors of population size."""
 
-from dataclasses import replace
-
 from kpnb.language import mark
 
 from .kinds import Advice, CautionKind, Weight
@@ -38,21 +36,38 @@ REACH_RAISED_SIZE = limitation(
     ),
 )
 
+_IF_TOTAL_INFLATED = mark("It is too high if the counts include visitors or people counted twice.")
 REACH_RAISED_TOTAL = limitation(
-    "reach_moved_total",
+    "reach_raised_total",
     Weight.BIAS,
     Advice(
         mark("The programme's counts of people reached raised the national size by {change:.0%}."),
-        mark("It is too high if the counts include visitors or people counted twice."),
+        _IF_TOTAL_INFLATED,
         _CHECK_COUNTS,
     ),
 )
-REACH_LOWERED_TOTAL = replace(
-    REACH_RAISED_TOTAL,
-    message=mark(
+
+REACH_CONTRADICTS_STUDIES = limitation(
+    "reach_contradicts_studies",
+    Weight.GRAVE,
+    Advice(
+        mark(
+            "The national size should not be used until the programme's counts are checked: they raised it by {change:.0%}, to more than the size studies allow."
+        ),
+        _IF_TOTAL_INFLATED,
+        mark(
+            "Check that the counts are of people and not of visits. Correct them, or leave their column out."
+        ),
+    ),
+)
+
+REACH_LOWERED_TOTAL = CautionKind(
+    "reach_lowered_total",
+    Weight.BIAS,
+    mark(
         "The programme's counts of people reached lowered the national size by {change:.0%}. If they show only where it works hardest, set `reach_as_predictor: false`."
     ),
-    advice=Advice(
+    Advice(
         mark("The programme's counts of people reached lowered the national size by {change:.0%}."),
         mark("It is too low if counts are low where the programme is weak, and not where people are few."),
         mark("Ask the programme whether it works as hard at the hotspots that were not studied."),

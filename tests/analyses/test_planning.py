@@ -142,8 +142,25 @@ def test_an_unknown_count_gives_its_area_no_coverage_and_turns_off_the_predictor
 def test_counts_that_move_the_national_size_say_how_far():
     result = sizes(reached={"Dam": 20, "Pit": 40})
     change = 1 - result.size.value / result.rows["national_size_without_reach", "", ""].value
-    assert f"lowered the national size by {change:.0%}" in result.checks_of("reach_moved_total")[0]
-    assert not sizes(reached={"Dam": 20, "Pit": 40}, reach_as_predictor=False).has("reach_moved_total")
+    assert f"lowered the national size by {change:.0%}" in result.checks_of("reach_lowered_total")[0]
+    assert not sizes(reached={"Dam": 20, "Pit": 40}, reach_as_predictor=False).has("reach_lowered_total")
+
+
+def test_counts_of_visits_that_contradict_the_studies_are_the_first_limitation():
+    result = sizes(FRAME.assign(reached=6 * FRAME["reached"]))
+    assert (
+        result.concerns[0].key == "reach_contradicts_studies" and "should not be used" in result.concerns[0]
+    )
+
+
+def test_a_count_of_everybody_fixes_the_size():
+    assert column(sizes(reached={"Dam": 8000}), "size_planning").loc["Dam"].tolist() == approx([8000] * 3)
+
+
+def test_a_brief_can_rest_on_opinion_alone():
+    opinion = pd.DataFrame({"site": ["Avelith", "Kestuvi"], "method": "expert", "estimate": [2000, 1500]})
+    result = brief(sites=opinion)
+    assert result.has("opinion_alone") and not result.planning.studied and result.next_studies.studies
 
 
 def test_a_count_under_five_leaves_no_trace():

@@ -145,6 +145,8 @@ def next_studies(
     """
     result, size = np.log(draws.new_infections), draws.size
     names, measured = size.hotspots.index, size.hotspots["measured"]
+    if not measured.any():  # every size rests on opinion, so their errors are those of the whole
+        measured = ~measured
     studied, typical = np.log(size.people[:, measured].sum(axis=1)), np.median(size.people, axis=0)
     one_study = math.hypot(site_method_spread(places.shared_bias), ASSUMED_ERROR)
     parts = typical[measured] / typical[measured].sum()

@@ -1,7 +1,10 @@
 """What a reader must know about the programme's counts behind a national size."""
 
+import math
+
 from kpnb.cautions import Caution
 from kpnb.cautions.reach import (
+    REACH_CONTRADICTS_STUDIES,
     REACH_INCOMPLETE,
     REACH_LOWERED_TOTAL,
     REACH_QUERIED,
@@ -29,7 +32,9 @@ def reach_cautions(table: Planning, national: Estimate, *, as_predictor: bool) -
     if raised := [site for site in reach.raised if site not in reach.queried]:
         cautions.append(REACH_RAISED_SIZE(sites=listing(raised, 4)))
     change = national.value / reach.without.value - 1
-    if abs(change) > LARGE_CHANGE:
+    if national.value > (reach.without.upper or math.inf):
+        cautions.append(REACH_CONTRADICTS_STUDIES(change=change))
+    elif abs(change) > LARGE_CHANGE:
         kind = REACH_RAISED_TOTAL if change > 0 else REACH_LOWERED_TOTAL
         cautions.append(kind(change=abs(change)))
     unknown = [site for site in table.hotspots if site not in (*table.counts, *table.set_aside)]

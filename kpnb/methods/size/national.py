@@ -113,7 +113,7 @@ def _narrowing(draws: SizeDraws) -> pd.Series:
     explained = pd.Series(
         ratio((total @ unmeasured) ** 2, total @ total * (unmeasured**2).sum(axis=0)),
         draws.hotspots.index[is_unmeasured],
-    )
+    ).fillna(0)  # a count can leave a size no room to vary
     return (100 * (1 - np.sqrt(1 - explained))).sort_values(ascending=False)
 
 
