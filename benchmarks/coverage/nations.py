@@ -81,8 +81,7 @@ def with_reach(setting, rng):
         found[FLOOR_ONLY] = (fit(frame, reach_as_predictor=False).national, total)
         found[NO_REACH] = (fit(frame.drop(columns="reached")).national, total)
         if setting.outreach.duplicates or setting.outreach.inflated:
-            trusted = frame.assign(reached=frame["reached"].mask(frame["site"].isin(queried)))
-            found[SET_ASIDE] = ((fit(trusted) if queried else modelled).national, total)
+            found[SET_ASIDE] = ((fit(frame, reach_set_aside=queried) if queried else modelled).national, total)
         yield found
 
 
