@@ -135,8 +135,8 @@ def reach(results):
     for condition in (nations.BUSIEST, nations.BUSIEST_REAL, nations.BY_EFFORT, nations.HARDEST):
         before, after = bias.loc[condition, [nations.NO_REACH, nations.NATIONAL]]
         line = f"- **{condition}.** The bias is {before:+.1f}% without reach, and {after:+.1f}% with it."
-        if abs(before) >= MOST_BIAS and abs(after) < abs(before):
-            line += f" Reach removes {1 - abs(after / before):.0%} of it."
+        if abs(before) >= MOST_BIAS and 0 <= after / before < 1:
+            line += f" Reach removes {1 - after / before:.0%} of it."
         lines.append(line)
 
     def table(figures, columns, form):
