@@ -208,7 +208,7 @@ def _layers(
         "fill": alt.Fill("shade:N", scale=scale, legend=legend),
         "tooltip": [alt.Tooltip("name:N", title=tr("Area")), alt.Tooltip("text:N", title=title)],
     }
-    stroke = alt.ExprRef("datum.outline.type == 'MultiPolygon' ? '#555555' : '#aaaaaa'")
+    stroke = alt.ExprRef("datum.outline.type == 'MultiPolygon' ? '#555555' : '#888888'")
 
     def at_spots(dataset: str) -> alt.Chart:
         at_full_size = alt.Chart(alt.NamedData(dataset)).transform_filter(

@@ -8,6 +8,7 @@ from .outlines import STEPS, Spot
 
 FONT_SIZE, LINE = 11, 14
 PADDING = 4  # around a chart, into which a label may reach
+ROOMY = 11  # the clearance that an area needs to show its shade around a name that is too wide
 ALWAYS_NAMED = 5  # the first areas are labelled even where the name is wider than the area
 DOT, BESIDE = 4.0, 12  # a dot's radius, and the pixels from its middle to its label's
 
@@ -44,8 +45,9 @@ def placed(
     # The middle, half width and half height of each dot and label.
     taken = [(zoom * spots[at].x, zoom * spots[at].y, DOT, DOT) for at in dots]
     for at, (name, spot) in enumerate(zip(names, spots, strict=True)):
-        is_roomy = zoom * spot.clearance >= LINE / 2
-        lines = _in_two(name) if is_roomy and text_width(name) > zoom * spot.width else [name]
+        is_too_wide = text_width(name) > zoom * spot.width
+        is_roomy = zoom * spot.clearance >= (ROOMY if is_too_wide else LINE / 2)
+        lines = _in_two(name) if is_roomy and is_too_wide else [name]
         across, down = max(map(text_width, lines)) / 2, LINE * len(lines) / 2
         fits = across <= zoom * spot.width / 2 and down <= zoom * spot.clearance
         if 2 * across > width or not (fits or at < ALWAYS_NAMED):
