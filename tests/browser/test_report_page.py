@@ -63,7 +63,7 @@ def test_maps_fit_a_phone_and_name_an_area_under_the_pointer(page, tmp_path):
     check_charts(page)
     check_nothing_is_clipped(page)
     label = parts[0]["spec"]["datasets"]["labels"][0]
-    page.locator(".kpnb-live").first.get_by_text(label["lines"][0]).last.hover()
+    page.locator(".rest .kpnb-live").first.get_by_text(label["lines"][0]).last.hover()
     expect(page.locator("#vg-tooltip-element")).to_contain_text(label["text"])
     page.set_viewport_size(PHONE)
     check_charts(page)

@@ -24,7 +24,7 @@ from tests.french import english_in, said_by, texts
 
 CATALOGUE = translations.read("fr")
 PAIRS = [pair for m in list(CATALOGUE)[1:] for pair in zip(forms(m.id), forms(m.string), strict=True)]
-IN_HER_FILES = "Round City Town Border Growth point fixed mobile Street Lodge teachers nurses widowers twins new mothers violence aware"
+IN_HER_FILES = "Lower Upper Round City Town Border Growth point fixed mobile Street Lodge teachers nurses widowers twins new mothers violence aware"
 
 
 def test_every_message_has_its_french():
