@@ -81,7 +81,10 @@ def with_reach(setting, rng):
         found[FLOOR_ONLY] = (fit(frame, reach_as_predictor=False).national, total)
         found[NO_REACH] = (fit(frame.drop(columns="reached")).national, total)
         if setting.outreach.duplicates or setting.outreach.inflated:
-            found[SET_ASIDE] = ((fit(frame, reach_set_aside=queried) if queried else modelled).national, total)
+            found[SET_ASIDE] = (
+                (fit(frame, reach_set_aside=queried) if queried else modelled).national,
+                total,
+            )
         yield found
 
 
