@@ -57,7 +57,7 @@ def _show(
         | {tr(HEADINGS[quantity]): planning_rows.cell(plan, quantity, row) for quantity in quantities}
         for row in rows
     ]
-    notes = [*notes, tr("The total is the national estimate, which the text rounds further.")]
+    notes = [*notes, tr("The total is the national estimate, which the text rounds differently.")]
     if len(plan.hotspots) > MOST_ROWS:
         notes.append(planning_rows.in_workbook())
     text.table(cells, caption, notes=[*notes, planning_rows.withheld_note(plan, quantities)])

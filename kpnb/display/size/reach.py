@@ -71,23 +71,23 @@ def is_raised_hotspot(plan: Planning, place: Place) -> bool:
 
 
 def _cells(plan: Planning, row: Row) -> list[str]:
-    """A row's people reached, coverage and people not reached, with their marks."""
+    """A row's people not reached, coverage and people reached, with their marks."""
     sites, (place, *others) = planning_rows.sites_in(plan, row), row.places
     no_count = why_no_count(plan, sites)
     if not plan.counts.keys() >= set(sites):
-        return [no_count, NOTHING, NOTHING]
+        return [NOTHING, NOTHING, no_count]
     if not sites:
-        return [NOTHING, NOTHING, cell(plan, NOT_REACHED, row)]
+        return [cell(plan, NOT_REACHED, row), NOTHING, NOTHING]
     reached = no_count or numeral(sum(plan.counts[site] for site in sites), ",.0f")
     share = None if others else plan.column(COVERAGE)[place]
     coverage, gap = written(share), cell(plan, NOT_REACHED, row)
     if is_queried(plan, sites):
-        reached += f" {QUERIED}"
+        reached += f"\u00a0{QUERIED}"
     if any(map(plan.rests_on_count, row.places)):
-        gap += f" {RESTS}"
+        gap += f"\u00a0{RESTS}"
         if share:
-            coverage = tr(RAISED) if is_raised_hotspot(plan, place) else f"{coverage} {RESTS}"
-    return [reached, coverage, gap]
+            coverage = tr(RAISED) if is_raised_hotspot(plan, place) else f"{coverage}\u00a0{RESTS}"
+    return [gap, coverage, reached]
 
 
 def _notes(plan: Planning) -> list[str]:
@@ -114,10 +114,11 @@ def _table(plan: Planning, places: list[Place], caption: str, notes: list[str]) 
     """Show the areas or the hotspots, from the largest gap down, over the row of the whole."""
     wholes = [OUTSIDE, NATION] if plan.with_counts == NATION else [plan.with_counts]
     rows = [*planning_rows.within_room(ranked(plan, NOT_REACHED, places)), *rows_of(wholes)]
-    headings = [tr("Reached"), tr("Coverage"), tr("Not reached")]
+    headings = [tr("Not reached"), tr("Coverage"), tr("Reached")]  # a phone shows the first two
     cells = [
-        {tr("Place"): row.name, tr("Planning size"): cell(plan, SIZE, row)}
+        {tr("Place"): row.name}
         | dict(zip(headings, _cells(plan, row), strict=True))
+        | {tr("Planning size"): cell(plan, SIZE, row)}
         for row in rows
     ]
     text.table(cells, caption, notes=[*notes, planning_rows.in_workbook() if len(places) > MOST_ROWS else ""])
