@@ -52,7 +52,9 @@ def _dated_and_opinions(site, rng):
     while True:
         growth, opinion = rng.normal(*site.growth), rng.normal(EXPERT_BIAS, EXPERTS_SHARE)
         estimates = [
-            _estimate("other", rng.normal(-growth * age, math.hypot(stated, METHOD_SPREAD)), stated, THIS_YEAR - age)
+            _estimate(
+                "other", rng.normal(-growth * age, math.hypot(stated, METHOD_SPREAD)), stated, THIS_YEAR - age
+            )
             for age in site.ages
         ]
         estimates += [

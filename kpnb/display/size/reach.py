@@ -16,7 +16,8 @@ from kpnb.display.brief.places import short_site_name
 from kpnb.display.section import section
 from kpnb.inputs.messages import all_of
 from kpnb.language import mark, numeral, tr
-from kpnb.methods.size.hierarchy import FARTHEST_FLOOR, UNKNOWN_SPREAD
+from kpnb.methods.size.floors import FARTHEST_FLOOR
+from kpnb.methods.size.hierarchy import UNKNOWN_SPREAD
 from kpnb.methods.size.reach import HARDLY_THERE, REACH_SLOPE, SLOPE_ELSEWHERE
 
 from . import planning_rows

@@ -3,8 +3,6 @@
 An estimate's log share is a national level, a slope on log population, and normal effects of its stratum,
 its site and its method, with an error of its own, which others from its survey share in part. Given the
 three spreads that is a linear mixed model, which is solved exactly. The spreads are integrated over a grid.
-A site's effect is then truncated at its floor. Floors do not move the effects that sites share, so that one
-inflated count cannot raise the whole country.
 """
 
 import math
@@ -14,11 +12,12 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri, softmax
+from scipy.special import softmax
 
 from ..estimate import Array
 from ..recruitment import Index
 from .consensus import METHOD_SPREAD, SHARED_VARIANCE, error_precision, log_errors, shared_source_matrix
+from .floors import NormalDraws
 from .site_sizes import SURVEY, SiteSize
 
 SHARED_BIAS = 0.4  # in real studies, the error that one method makes at all of a study's sites
@@ -29,9 +28,6 @@ PLACE_SPREAD_GRID = np.linspace(0.08, 2.48, 16)  # the midpoints of equal steps 
 METHOD_SPREAD_GRID = np.linspace(
     0.2, 3.8, 10
 )  # the grid of the methods' spread, in units of its prior's scale
-FARTHEST_FLOOR = (
-    2.0  # assumed: in standard deviations. A floor that is further off shows that the error was larger
-)
 UNKNOWN_SPREAD = 0.5  # assumed: the prior standard deviation of an effect of lacking the predictor
 
 
@@ -63,16 +59,6 @@ class Predictor:
         return self.slope * values, np.column_stack(columns), added
 
 
-def above_floor(mean: Array, spread: Array, floor: Array, normal: Array) -> Array:
-    """Turn standard `normal` draws into those of a normal law that is truncated at `floor`, keeping their order.
-
-    >>> above_floor(np.array([0.0]), np.array([1.0]), np.array([0.0]), np.array([0.0])).round(3).tolist()
-    [0.674]
-    """
-    spread = np.maximum(spread, (floor - mean) / FARTHEST_FLOOR)
-    return np.asarray(mean - spread * ndtri(ndtr(-normal) * ndtr((mean - floor) / spread)))
-
-
 def site_method_spread(shared_bias: float) -> float:
     """The prior scale of a method's error at one site, less the part that all its sites share.
 
@@ -84,21 +70,19 @@ def site_method_spread(shared_bias: float) -> float:
     return math.sqrt(METHOD_SPREAD**2 - min(shared_bias, SHARED_BIAS) ** 2)
 
 
-def log_share_draws(
+def log_share_laws(
     sizes: Sequence[SiteSize],
     hotspots: pd.DataFrame,
     shared_bias: float,
     n: int,
     rng: np.random.Generator,
-    *,
-    floors: Array | None = None,
     predictor: Predictor | None = None,
-) -> tuple[Array, Array]:
+) -> tuple[NormalDraws, Array]:
     """Posterior draws of the log share of women who sell sex, and of the methods' biases.
 
-    The first is draws x hotspots. The second is draws x methods, of the standardised error that each method
-    makes at all its sites. `hotspots` is indexed by site, and has `stratum` and `population`. `floors` are
-    the fewest people that each can have.
+    The first is draws x hotspots, each with its normal law given the effects that sites share. The second is
+    draws x methods, of the standardised error that each method makes at all its sites. `hotspots` is indexed by
+    site, and has `stratum` and `population`.
     """
     site_of, log_women = (
         hotspots.index.get_indexer([s.site for s in sizes]),
@@ -117,8 +101,6 @@ def log_share_draws(
     )
     if predictor:
         offset, predictors, added_variance = predictor.terms(log_women, site_of)
-    with np.errstate(divide="ignore"):
-        lowest = np.log(np.zeros(len(stratum)) if floors is None else floors) - log_women
     # Columns are scaled by their prior's standard deviation, except the strata's, whose spread is unknown.
     places = np.column_stack(
         [
@@ -196,6 +178,15 @@ def log_share_draws(
         unstudied_strata[:, studied] = 0
         effects, biases = np.hsplit(coefficients, [places.shape[1]])
         means = centre + offset + effects @ places.T + site_means + unstudied_strata[:, stratum]
-        draws.append(np.hstack([above_floor(means, np.sqrt(site_variance), lowest, normal), biases]))
-    logs, biases = np.hsplit(rng.permutation(np.vstack(draws)), [len(stratum)])
-    return np.ascontiguousarray(logs), biases
+        draws.append((means, np.broadcast_to(np.sqrt(site_variance), means.shape), normal, biases))
+    shuffled = rng.permutation(n)
+    means, spreads, normal, biases = (np.vstack(part)[shuffled] for part in zip(*draws, strict=True))
+    return NormalDraws(means, spreads, normal), biases
+
+
+def log_share_draws(
+    sizes: Sequence[SiteSize], hotspots: pd.DataFrame, shared_bias: float, n: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The draws of `log_share_laws`, as plain arrays."""
+    log_shares, biases = log_share_laws(sizes, hotspots, shared_bias, n, rng)
+    return log_shares.values, biases

@@ -21,7 +21,8 @@ from ..estimate import PEOPLE, Array, Estimate, Rng, Z, percentile_limits, requi
 from ..resampling import ratio
 from .adding_up import Parts
 from .extrapolation import checked_frame
-from .hierarchy import SHARED_BIAS, Predictor, log_share_draws
+from .floors import floored_sizes
+from .hierarchy import SHARED_BIAS, Predictor, log_share_laws
 from .reach import Reach, checked_reach, reach_predictor
 from .site_sizes import EXPERT, SiteSize
 
@@ -166,7 +167,7 @@ def modelled_national_size(
     spread is `shared_bias`: more sites do not shrink it, and a second method does.
 
     In every draw, a site's effect is truncated so that its size is no less than ``reached``, or than the people whom
-    one of its studies ``counted``. As a predictor, the log of ``reached`` over the population has a slope with a
+    one of its studies ``counted``. Hotspots with a count give way a little, so that floors do not inflate the total. As a predictor, the log of ``reached`` over the population has a slope with a
     normal prior (0.5 and 0.5).
     """
     require(
@@ -185,12 +186,10 @@ def modelled_national_size(
     counted = np.zeros(len(hotspots))
     np.maximum.at(counted, hotspots.index.get_indexer([s.site for s in sizes]), [s.counted for s in sizes])
 
-    def fit(floors: Array, predictor: Predictor | None = None) -> SizeDraws:
+    def fit(floors: Array, predictor: Predictor | None = None, queried: Collection[str] = ()) -> SizeDraws:
         floors = np.minimum(floors, population)
-        logs, biases = log_share_draws(
-            sizes, hotspots, shared_bias, n_draws, generator, floors=floors, predictor=predictor
-        )
-        people = np.maximum(np.exp(np.minimum(logs, 0)) * population, floors)
+        log_shares, biases = log_share_laws(sizes, hotspots, shared_bias, n_draws, generator, predictor)
+        people = floored_sizes(log_shares, population, floors, hotspots.index.isin(list(queried)))
         share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
         places = hotspots.assign(measured=measured, floor=floors)
         return SizeDraws(places, people, people.sum(axis=1) / share, biases)
@@ -203,7 +202,7 @@ def modelled_national_size(
         predictor = None
         if reach_as_predictor and given.notna().all():
             predictor = reach_predictor(reached.mask(reached.index.isin(reach.queried)), population)
-        draws = fit(np.fmax(counted, reached.to_numpy()), predictor)
+        draws = fit(np.fmax(counted, reached.to_numpy()), predictor, reach.queried)
         reach = replace(reach, is_predictor=predictor is not None)
     return ModelledSize(
         draws.estimate.with_cautions(*_cautions(draws.hotspots)), _narrowing(draws), draws, reach
