@@ -79,7 +79,7 @@ def with_reach(setting, rng):
         queried = set(modelled.reach.queried)
         found = _planning(modelled, frame, sizes, total) | _queries(frame, queried)
         found[FLOOR_ONLY] = (fit(frame, reach_as_predictor=False).national, total)
-        found[NO_REACH] = (fit(frame.drop(columns="reached")).national, total)
+        found[NO_REACH] = (modelled.reach.without, total)
         if setting.outreach.duplicates or setting.outreach.inflated:
             found[SET_ASIDE] = (
                 (fit(frame, reach_set_aside=queried) if queried else modelled).national,

@@ -13,6 +13,7 @@ from kpnb import methods
 from kpnb.methods import Estimate, SiteSize
 from kpnb.methods.size import hierarchy, reach
 from kpnb.methods.size.adding_up import Parts
+from kpnb.methods.size.floors import NormalDraws, floored_sizes
 
 from .test_size_models import study
 
@@ -31,14 +32,38 @@ def modelled(reached=None, sizes=None, **options):
 @pytest.mark.parametrize("floor", [-np.inf, -1, 0.3, 1.2])
 def test_a_floor_truncates_the_normal_law(floor):
     levels = np.linspace(0.001, 0.999, 41)
-    drawn = hierarchy.above_floor(np.array(0.3), np.array(0.5), np.array(floor), stats.norm.ppf(levels))
+    drawn = NormalDraws(0.3, 0.5, stats.norm.ppf(levels)).above(floor)
     assert drawn == approx(stats.truncnorm.ppf(levels, (floor - 0.3) / 0.5, np.inf, 0.3, 0.5))
 
 
 def test_a_far_floor_widens_the_error_and_does_not_squeeze_the_draws_against_it():
     levels = np.array([0.025, 0.5, 0.975])
-    drawn = hierarchy.above_floor(np.array(0.0), np.array(0.01), np.array(1.0), stats.norm.ppf(levels))
+    drawn = NormalDraws(0, 0.01, stats.norm.ppf(levels)).above(1)
     assert drawn == approx(stats.truncnorm.ppf(levels, 2, np.inf, 0, 0.5))
+
+
+def test_a_tilt_is_the_posterior_under_a_power_law_for_the_share_counted():
+    logs = np.linspace(0, 6, 60_001)
+    density = stats.norm.pdf(logs, 0.4, 0.7) * stats.beta.pdf(np.exp(-logs), 1.5, 1) * np.exp(-logs)
+    chance, levels = density / density.sum(), np.array([0.025, 0.5, 0.975])
+    draws = NormalDraws(0.4, 0.7, stats.norm.ppf(levels))
+    assert draws.above(0, 1.5) == approx(np.interp(levels, chance.cumsum(), logs), abs=1e-3)
+    assert draws.rise(0, 1.5) == approx(
+        chance @ np.exp(logs) / stats.lognorm.mean(0.7, scale=np.exp(0.4)), rel=1e-3
+    )
+
+
+def test_right_floors_leave_the_total_where_it_was():
+    """300 places follow the model, and 30 to 70% of each was counted. Truncation alone adds a fifth."""
+    rng = np.random.default_rng(1)
+    truth, population = 100 * rng.lognormal(0, 0.7, 300), np.full(300, 1e6)
+    floors, shape = truth * rng.uniform(0.3, 0.7, 300), (500, 300)
+    draws = NormalDraws(np.full(shape, np.log(1e-4)), np.full(shape, 0.7), rng.standard_normal(shape))
+    balanced, truncated = (
+        floored_sizes(draws, population, floors, np.full(300, each)) for each in (False, True)
+    )
+    assert (balanced >= floors).all() and truncated.mean() > 1.2 * truth.mean()
+    assert balanced.mean() == approx(100 * np.exp(0.7**2 / 2), rel=0.02)
 
 
 def test_parts_by_hand():
@@ -131,7 +156,7 @@ def test_the_predictor_gives_the_posterior_of_its_dense_covariance():
         variances.append(np.diag(prior - prior[:, at] @ inverse @ prior[at]))
     mean = np.average(means, axis=0, weights=chances)
     spread = np.sqrt(np.average(variances + (means - mean) ** 2, axis=0, weights=chances))
-    draws, _ = hierarchy.log_share_draws(
+    draws, _ = hierarchy.log_share_laws(
         [study(*g) for g in given],
         frame,
         0.4,
@@ -139,6 +164,7 @@ def test_the_predictor_gives_the_posterior_of_its_dense_covariance():
         np.random.default_rng(1),
         predictor=hierarchy.Predictor(values, 0.5, 0.5, 0.25),
     )
+    draws = draws.values
     assert draws.mean(axis=0) == approx(mean, abs=0.02) and draws.std(axis=0) == approx(spread, rel=0.02)
 
 

@@ -16,7 +16,7 @@ from kpnb.display.brief.places import short_site_name
 from kpnb.display.section import section
 from kpnb.inputs.messages import all_of
 from kpnb.language import mark, numeral, tr
-from kpnb.methods.size.floors import FARTHEST_FLOOR
+from kpnb.methods.size.floors import FARTHEST_FLOOR, HIGHEST_POWER
 from kpnb.methods.size.hierarchy import UNKNOWN_SPREAD
 from kpnb.methods.size.reach import HARDLY_THERE, REACH_SLOPE, SLOPE_ELSEWHERE
 
@@ -210,8 +210,9 @@ def methods(plan: Planning) -> list[str]:
     if any(plan.floors.values()):
         lines.append(
             tr(
-                "In every draw, a hotspot's own effect was truncated so that its size was no less than the people whom a study or the programme had counted there. Where that floor was over {far:g} standard deviations away, the effect was assumed to be wider. These floors did not move the effects that hotspots share.",
+                "In every draw, a hotspot's own effect was truncated so that its size was no less than the people whom a study or the programme had counted there. Where that floor was over {far:g} standard deviations away, the effect was assumed to be wider. So that floors did not inflate the total, the share counted was given a power-law density, with the least exponent, up to {power:g}, that kept the counted hotspots as large on average as without floors.",
                 far=FARTHEST_FLOOR,
+                power=HIGHEST_POWER,
             )
         )
     if plan.reach and plan.reach.is_predictor:

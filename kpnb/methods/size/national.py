@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -84,7 +85,7 @@ class ModelledSize:
     draws: SizeDraws | None = None
     reach: Reach | None = None
 
-    @property
+    @cached_property
     def planning(self) -> dict[str, Estimate]:
         """The size of each hotspot, and of ``(outside hotspots)``. They add up to the national size."""
         if self.draws is None:
