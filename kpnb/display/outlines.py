@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kpnb.inputs.formats.outlines import signed_area
+
 Points = NDArray[np.float64]  # a row of x and y for each
 STEPS = 4  # in a pixel. A chart's coordinates are whole numbers of these
 HATCH_GAP = 6  # pixels between the lines, across the page
-
-
-def _signed_area(ring: Points) -> float:
-    x, y = ring.T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
 def _in_steps(points: Points) -> list[Any]:
@@ -54,13 +51,13 @@ class Outline:
     @cached_property
     def size(self) -> float:
         """The square pixels inside the outer edge of its largest polygon."""
-        return max(abs(_signed_area(polygon[0])) for polygon in self.polygons)
+        return max(abs(signed_area(polygon[0])) for polygon in self.polygons)
 
     def geometry(self) -> dict[str, Any]:
         """The area as GeoJSON. A hole is left unfilled only if it is wound against its outer edge."""
         polygons = [
             [
-                _in_steps(ring if (_signed_area(ring) > 0) == (at == 0) else ring[::-1])
+                _in_steps(ring if (signed_area(ring) > 0) == (at == 0) else ring[::-1])
                 for at, ring in enumerate(polygon)
             ]
             for polygon in self.polygons
@@ -80,7 +77,7 @@ class Outline:
     @cached_property
     def spot(self) -> Spot:
         """The place for a label, in the largest polygon. A centroid can lie in a hole or a bay."""
-        polygon = max(self.polygons, key=lambda rings: abs(_signed_area(rings[0])))
+        polygon = max(self.polygons, key=lambda rings: abs(signed_area(rings[0])))
         starts, ends = _edges(polygon)
         along = ends - starts
         lengths = np.maximum((along**2).sum(axis=1), 1e-12)

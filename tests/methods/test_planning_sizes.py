@@ -39,7 +39,7 @@ def test_a_floor_truncates_the_normal_law(floor):
 def test_a_far_floor_widens_the_error_and_does_not_squeeze_the_draws_against_it():
     levels = np.array([0.025, 0.5, 0.975])
     drawn = NormalDraws(0, 0.01, stats.norm.ppf(levels)).above(1)
-    assert drawn == approx(stats.truncnorm.ppf(levels, 2, np.inf, 0, 0.5))
+    assert drawn == approx(stats.truncnorm.ppf(levels, 3, np.inf, 0, 1 / 3))
 
 
 def test_a_tilt_is_the_posterior_under_a_power_law_for_the_share_counted():

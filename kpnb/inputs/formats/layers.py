@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -20,6 +20,7 @@ from kpnb.inputs.messages import InputError
 from kpnb.language import tr
 
 from .files import check_file, opened
+from .text_files import decode
 
 Polygon = list[np.ndarray]  # its outer ring, then its holes; a ring has a row of x and y for each vertex
 
@@ -89,14 +90,6 @@ def _refusing_damage(file: str) -> Iterator[None]:
         raise _unreadable(file) from None
 
 
-def _decoded(data: bytes, codecs: Sequence[str | None]) -> str:
-    """Text that is valid UTF-8 is taken as that, since a file's own statement of its encoding is often wrong."""
-    for codec in filter(None, ["utf-8-sig", *codecs, "cp1252"]):
-        with suppress(UnicodeError, LookupError):
-            return data.decode(codec)
-    return data.decode("latin-1")
-
-
 def _ring(points: Sequence[Sequence[float]]) -> np.ndarray:
     ring = np.array([point[:2] for point in points], dtype=float)
     if ring.shape != (len(points), 2) or not (np.abs(ring) < 1e9).all():
@@ -125,9 +118,8 @@ def _compact(member: dict[str, Any]) -> dict[str, Any]:
     return member
 
 
-def _geojson_layers(data: bytes, name: str, file: str, encoding: str | None) -> list[Layer]:
-    is_utf_16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    content = json.loads(_decoded(data, ["utf-16" if is_utf_16 else encoding]), object_hook=_compact)
+def _geojson_layers(data: bytes, name: str, file: str) -> list[Layer]:
+    content = json.loads(decode(data, file)[0], object_hook=_compact)
     if content.get("type") == "Topology":
         raise _other_format(file, "TopoJSON")
     features = [content] if "polygons" in content else content["features"]
@@ -147,12 +139,6 @@ def _geojson_layers(data: bytes, name: str, file: str, encoding: str | None) -> 
         )
         for level, members in by_level.items()
     ]
-
-
-def _code_page(statement: bytes) -> str:
-    """The codec that a .cpg file names, as in `UTF-8`, `ANSI 1252` or `88591`."""
-    name = re.sub(r"^(ANSI|OEM) *", "", statement.decode("latin-1").strip())
-    return re.sub(r"^8859-?", "iso8859-", name) if name.startswith("8859") else re.sub(r"^(?=\d)", "cp", name)
 
 
 def _shapefile_polygons(read: Callable[[str], bytes], rows: list[int], file: str) -> list[list[Polygon]]:
@@ -177,17 +163,11 @@ def _shapefile_layers(
             return []
     if not (table := read(".dbf")):
         raise _incomplete_shapefile(file)
-    codecs = [_code_page(read(".cpg")), encoding]
-
-    def recoded(value: Any) -> Any:
-        return _decoded(value.encode("latin-1"), codecs) if isinstance(value, str) else value
-
-    with shapefile.Reader(dbf=io.BytesIO(table), encoding="latin-1") as reader:
-        records = {
-            record.oid: {recoded(field): recoded(value) for field, value in record.as_dict().items()}
-            for record in reader.iterRecords()
-            if record is not None
-        }
+    with shapefile.Reader(dbf=io.BytesIO(table), encoding="latin-1") as reader:  # which keeps every byte
+        raw = {record.oid: record.as_dict() for record in reader.iterRecords() if record is not None}
+    # All its text is decoded at once, as a table's is. Its .cpg file is often absent or wrong.
+    as_bytes = json.dumps(list(raw.values()), ensure_ascii=False, default=str).encode("latin-1")
+    records = dict(zip(raw, json.loads(decode(as_bytes, file, encoding)[0]), strict=True))
     return [Layer(name, list(records.values()), partial(_shapefile_polygons, read, list(records), file))]
 
 
@@ -212,7 +192,7 @@ def _archive_layers(archive: zipfile.ZipFile, file: str, encoding: str | None) -
         elif suffix in _GEOJSON:
             data = read(path, suffix)
             if suffix == ".geojson" or b'"Feature' in data:  # other JSON describes the download
-                layers += _geojson_layers(data, path.stem, file, encoding)
+                layers += _geojson_layers(data, path.stem, file)
     suffixes = {path.suffix.lower() for path in members}
     if layers or suffixes & {".shp", ".geojson"}:
         return layers
@@ -222,7 +202,7 @@ def _archive_layers(archive: zipfile.ZipFile, file: str, encoding: str | None) -
 
 
 def read_layers(path: Path, encoding: str | None = None) -> tuple[list[Layer], str]:
-    """A file's layers of polygons, and its SHA-256. `encoding` is tried for names that are not UTF-8."""
+    """A file's layers of polygons, and its SHA-256. `encoding` is that of a shapefile's names."""
     check_file(path)
     with opened(path) as stream:
         data = stream.read()
@@ -235,5 +215,5 @@ def read_layers(path: Path, encoding: str | None = None) -> tuple[list[Layer], s
         elif suffix in _OTHER_FORMATS:
             raise _other_format(path.name, _OTHER_FORMATS[suffix])
         else:
-            layers = _geojson_layers(data, path.stem, path.name, encoding)
+            layers = _geojson_layers(data, path.stem, path.name)
     return [layer for layer in layers if layer.properties], hashlib.sha256(data).hexdigest()

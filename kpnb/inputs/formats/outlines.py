@@ -35,7 +35,7 @@ def _in_one_piece(points: np.ndarray) -> np.ndarray:
     return points
 
 
-def _signed_area(ring: np.ndarray) -> float:
+def signed_area(ring: np.ndarray) -> float:
     """The area within a ring, which is positive if it runs anticlockwise."""
     x, y = (ring - ring[0]).T
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
@@ -43,7 +43,7 @@ def _signed_area(ring: np.ndarray) -> float:
 
 def surface(geometry: dict[str, Any]) -> float:
     """The area within the outer rings of a simplified geometry, in its own units."""
-    return sum(_signed_area(np.array(polygon[0])) for polygon in geometry["coordinates"])
+    return sum(signed_area(np.array(polygon[0])) for polygon in geometry["coordinates"])
 
 
 def _decimals(cell: float) -> int:
@@ -99,15 +99,15 @@ def _thinned(
 
 def _square(rings: Sequence[np.ndarray], cell: float) -> np.ndarray:
     """What stands for an area that is narrower than a cell: a square on its largest part, at least a cell wide."""
-    largest = max(rings, key=lambda ring: abs(_signed_area(ring)))
-    side = max(math.sqrt(abs(_signed_area(largest))), cell)
+    largest = max(rings, key=lambda ring: abs(signed_area(ring)))
+    side = max(math.sqrt(abs(signed_area(largest))), cell)
     corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
     return (largest.mean(axis=0) + corners * side / 2).round(_decimals(cell))
 
 
 def _turned(ring: np.ndarray, sign: int, cell: float) -> list[list[float]]:
     """A closed ring that runs anticlockwise if `sign` is 1, and clockwise if it is -1. It is empty if it has no area."""
-    if len(ring) < 3 or abs(area := _signed_area(ring)) < 1e-6 * cell**2:
+    if len(ring) < 3 or abs(area := signed_area(ring)) < 1e-6 * cell**2:
         return []
     closed = np.vstack([ring, ring[:1]])
     return (closed if sign * area > 0 else closed[::-1]).tolist()

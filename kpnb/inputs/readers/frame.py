@@ -16,12 +16,11 @@ from kpnb.inputs.tables.sizes import HOTSPOT_AREA
 from kpnb.inputs.values.cells import code_text
 from kpnb.inputs.values.declaration import Column
 from kpnb.language import mark, tr
+from kpnb.methods.size.national import OUTSIDE_HOTSPOTS
 
 from .denominators import check_denominator, denominator_column
 from .frame_areas import choose_area, fill_down, name_areas
 from .frame_reach import check_reached, choose_reached, read_small_counts
-
-OUTSIDE = "(outside hotspots)"  # the results' own row
 
 
 def _find_hotspots(sheet: Sheet, matches: Matches, *, needed: Sequence[Column], reading: Reading) -> None:
@@ -90,7 +89,7 @@ def read_frame(path: str | Path, reading: Reading | None = None) -> Table:
     check_denominator(table, "population")
     table.unique(["site"])
     table.refuse(
-        table.frame["site"].eq(reading.names["site"].get(OUTSIDE)),
+        table.frame["site"].eq(reading.names["site"].get(OUTSIDE_HOTSPOTS)),
         "site",
         tr(
             "this name is kept for the people outside the hotspots, whose number comes from `hotspot_share`. Delete the row, or rename it if it is a hotspot."

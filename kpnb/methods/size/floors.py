@@ -15,7 +15,7 @@ from scipy.special import ndtr, ndtri
 from ..estimate import Array
 
 # Assumed: in standard deviations. A floor that is further off shows that the error was larger.
-FARTHEST_FLOOR = 2.0
+FARTHEST_FLOOR = 3.0
 # Derived: the most that k can be. It is the maximum-likelihood k of the 18 service proportions in Table 1 of
 # Fearon et al. (2020), whose geometric mean is 56%.
 HIGHEST_POWER = 1.7

@@ -99,9 +99,8 @@ def _layout(head: list[str], body: list[list[str]]) -> tuple[list[int], float]:
         extra = [max(wish - width, 0) for wish, width in zip(wanted, widths, strict=True)]
         granted = min((WIDTH - sum(widths)) / (sum(extra) or 1), 1)
         widths = [width + granted * more for width, more in zip(widths, extra, strict=True)]
-    return [
-        ceil(width) for width in widths
-    ], 1  # rounded down, a column would seem too narrow for its longest cell
+    # Rounded down, a column would seem too narrow for its longest cell.
+    return [ceil(width) for width in widths], 1
 
 
 def _holds_numbers(column: list[str]) -> bool:
