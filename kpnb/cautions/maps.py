@@ -1,8 +1,8 @@
-"""Cautions about the boundaries behind a map. None bears on an estimate, so all are notes."""
+"""Cautions about the boundaries behind a map. None bears on an estimate."""
 
 from kpnb.language import mark
 
-from .kinds import CautionKind, Weight
+from .kinds import Advice, CautionKind, Weight
 
 NO_MAP_WHEN_HIDDEN = CautionKind(
     "no_map_when_hidden",
@@ -36,9 +36,14 @@ TOO_MANY_AREAS = CautionKind(
 
 AREAS_UNMATCHED = CautionKind(
     "areas_unmatched",
-    Weight.NOTE,
+    Weight.RANGE,
     mark(
-        "These areas of the frame match no boundary, so their sizes are in the tables but not on the map: {areas}. Spell them in the column `area` as the boundaries do."
+        "These areas of the frame match no boundary, so their sizes are in the tables but not on the map: {areas}. Spell them in the column `area` as the boundaries do.{hints}"
+    ),
+    Advice(
+        mark("The map leaves out the estimates of areas whose names match no boundary: {areas}."),
+        mark("So it shows fewer people than the tables do."),
+        mark("Spell them in the list of hotspots as the boundaries do.{hints}"),
     ),
 )
 

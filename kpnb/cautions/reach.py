@@ -19,7 +19,9 @@ REACH_QUERIED = CautionKind(
             "The programme reported reaching far more people than the size studies allow, and the size was raised to at least its count, at: {sites}."
         ),
         _IF_INFLATED,
-        mark("Check each of these counts. Correct it or set it aside, and make the report again."),
+        mark(
+            "Check each of these counts. Correct it, or name its site in the setting for counts that are not to be used."
+        ),
     ),
     settings=("reach_set_aside",),
 )

@@ -47,18 +47,21 @@ def _stop(manager: KernelManager) -> None:
         manager.shutdown_kernel(now=True)  # a graceful stop sometimes prints a traceback as its sockets close
 
 
-def _refusal_fields(kernel: KernelManager) -> dict[str, Any]:
-    """The file, columns and settings of the refusal that the kernel last raised. Papermill gives only its text."""
-    fields = "__import__('json').dumps(vars(__import__('sys').last_value))"
+def _refusal_fields(kernel: KernelManager) -> dict[str, Any] | None:
+    """The file, columns and settings of the kernel's last error, if that was a refusal. Papermill gives only its text."""
+    error, refusal = "__import__('sys').last_value", "__import__('kpnb.errors').errors.Refusal"
+    fields = f"__import__('json').dumps(vars({error}) if isinstance({error}, {refusal}) else None)"
     client = kernel.blocking_client()
     client.start_channels(iopub=False, stdin=False, hb=False, control=False)
     try:
         reply = client.execute("", silent=True, user_expressions={"fields": fields}, reply=True, timeout=60)
     finally:
         client.stop_channels()
-    return dict(
-        json.loads(literal_eval(reply["content"]["user_expressions"]["fields"]["data"]["text/plain"]))
-    )
+    answer = reply["content"]["user_expressions"]["fields"]
+    if answer["status"] != "ok":
+        return None
+    found: dict[str, Any] | None = json.loads(literal_eval(answer["data"]["text/plain"]))
+    return found
 
 
 def execute(
@@ -97,8 +100,8 @@ def execute(
                 on_cell_executed=after_cell,
             )
         except papermill.PapermillExecutionError as error:
-            if error.ename in ("Refusal", "NoAnswer", "InputError"):
-                raise Refusal(error.evalue, **_refusal_fields(manager)) from None
+            if fields := _refusal_fields(manager):
+                raise Refusal(error.evalue, **fields) from None
             raise
         _stop(manager)  # now, to free its memory and its core
     executed.metadata.pop("papermill", None)

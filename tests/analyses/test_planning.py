@@ -146,6 +146,22 @@ def test_counts_that_move_the_national_size_say_how_far():
     assert not sizes(reached={"Dam": 20, "Pit": 40}, reach_as_predictor=False).has("reach_lowered_total")
 
 
+def test_the_results_say_where_coverage_is_no_finding():
+    rows = sizes(reached={"Port": 2500, "Mill": 420}).rows
+    marked = {
+        name[1:]
+        for name, row in rows.items()
+        if name[0] == "reach_coverage" and "not a finding" in row.method
+    }
+    assert marked == {("Port", ""), ("Port", "area"), ("Mill", "")}
+
+
+def test_one_method_s_rate_that_a_site_cannot_support_is_not_sent_as_its_new_infections():
+    result = brief(incidence_method="recency")
+    new = column(to_send(result), "new_infections_planning")["estimate"]
+    assert result.hiv.unsupported and new[list(result.hiv.unsupported)].isna().all() and new.count() > 20
+
+
 def test_counts_of_visits_that_contradict_the_studies_are_the_first_limitation():
     result = sizes(FRAME.assign(reached=6 * FRAME["reached"]))
     assert (

@@ -109,7 +109,7 @@ def test_a_size_has_the_same_digits_wherever_it_is_printed():
 
 
 def test_a_chapter_shows_the_table_that_is_sent():
-    assert planning.table(usual()).parts[0].table.source["body"] == source(usual(), SIZES)["body"]
+    assert planning.table(usual()).parts[1].table.source["body"] == source(usual(), SIZES)["body"]
 
 
 def test_a_brief_gives_a_site_one_number_of_people_with_hiv():

@@ -146,7 +146,7 @@ def test_hidden_areas_are_numbered_in_no_order_of_the_file_or_the_alphabet(read)
 
     assert numbers(POPULATIONS) == numbers(POPULATIONS, -1)
     shuffles = {numbers([first, *POPULATIONS[1:]]) for first in range(61001, 61031)}
-    assert {shuffle[0] for shuffle in shuffles} == {"Area 1", "Area 2", "Area 3"}
+    assert {shuffle[0] for shuffle in shuffles} == {"Zone 1", "Zone 2", "Zone 3"}
     assert all(pd.factorize(pd.Series(shuffle))[0].tolist() == [0, 0, 1, 1, 1, 2] for shuffle in shuffles)
 
 
@@ -267,4 +267,4 @@ def test_no_hotspot_is_called_outside_hotspots(read, hide):
 def test_results_list_hidden_areas_by_number_and_not_in_the_frames_order():
     sites = practice("sites").query("method == 'capture-recapture'")
     result = kpnb.analyse("national-size", sites=sites, frame=practice("frame"), hide_site_names=True)
-    assert list(result.planning.areas) == [f"Area {number}" for number in range(1, 12)]
+    assert list(result.planning.areas) == [f"Zone {number}" for number in range(1, 12)]

@@ -95,8 +95,9 @@ def test_the_full_report_says_what_it_and_its_tables_are_of():
     assert "With oral PrEP, about" in str(out.report)
 
     bars = {row["label"]: row["value"] for row in out.charts("by hotspot")[0]}
-    consensus = dict(out.report[titles.index("Consensus estimates by site")]["body"])
-    assert consensus["Borimere"].startswith(f"{bars['Borimere']:,.0f} (")
+    rows = out.report[titles.index("Population sizes for planning (95% CI)")]["body"]
+    sizes = {row[0].strip(): row[-1] for row in rows}
+    assert sizes["Borimere"].startswith(f"{bars['Borimere']:,.0f} (")
 
 
 def test_a_sheet_that_is_empty_or_gone_is_an_input_that_she_lacks(workbook):

@@ -230,3 +230,9 @@ def test_the_case_study_adds_nothing_when_every_cell_runs(name, given):
     own = {role: template(name)[role] for role in given} | {"n_boot": 50}
     whole, short = (run_question(name, every_cell=every, **own) for every in (True, False))
     assert whole.record == short.record and whole.report == short.report
+
+
+def test_a_missing_column_is_a_few_lines_and_no_traceback(tmp_path):
+    (tmp_path / "studies.csv").write_text("Where,method,estimate\nMill,census,300\n", encoding="utf-8")
+    done = kpnb("run", "national-size", "-p", "sites", "studies.csv", cwd=tmp_path, status=2)
+    assert "has no column `site`" in done.stderr and len(done.stderr.splitlines()) < 10

@@ -52,7 +52,8 @@ def test_a_misspelt_area_costs_no_estimate_and_the_file_is_on_record(question, g
     assert list(area_map.shapes["area"]) == ["Ostrava Vale", "Pellam", "", ""]
     assert area_map.without_shape == ("Quorra",) and result.has("areas_unmatched")
     without = kpnb.analyse(question, **given | {"boundaries": None})
-    assert result.to_frame().equals(without.to_frame()) and result.concerns == without.concerns
+    assert result.to_frame().equals(without.to_frame())
+    assert result.concerns == [*without.concerns, *result.checks_of("areas_unmatched")]
     outputs = run_question(question, **given)
     assert ("Ruritania.geojson", 4) in [(entry["file"], entry["rows"]) for entry in outputs.record["inputs"]]
     assert "did you mean `Quorrah`" in " ".join(outputs.record["cautions"])

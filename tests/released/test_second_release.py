@@ -4,10 +4,12 @@
 choices that its upload page saved, with simulated data and the results that it gave. Never edit them.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from kpnb.analyses.size import national
 from kpnb.analyses.survey import weighting
 from kpnb.app.page import Page
 from kpnb.methods import RdsDesign
@@ -90,7 +92,13 @@ def test_a_filled_in_template_gives_every_result_that_it_gave(folder, start, nam
 
 @pytest.fixture
 def with_the_bootstrap(monkeypatch):
-    """The release's intervals, by which a consensus weighs its multipliers. Only `survey` has a setting for them."""
+    """The release's intervals, by which a consensus weighs its multipliers. Only `survey` has a setting for them.
+
+    The release had no floors in the national draws either.
+    """
+    monkeypatch.setattr(
+        national, "_with_floors", lambda at_sites: [replace(size, counted=0) for size in at_sites.for_totals]
+    )
     monkeypatch.setattr(RdsDesign, "modelled", False)
     monkeypatch.setattr(weighting, "_has_chains_without_recruiters", lambda survey: True)
 

@@ -20,7 +20,7 @@ from kpnb.inputs.formats.outlines import are_degrees, surface
 from kpnb.inputs.matching.table import Table
 from kpnb.inputs.messages import key, listing
 from kpnb.inputs.readers.frame_areas import area_key
-from kpnb.language import mark
+from kpnb.language import tr
 
 MOST_AREAS = 2000  # more would not fit the budget of a map's coordinates
 MOST_LISTED = 30
@@ -42,20 +42,17 @@ class AreaMap:
 
 def _unmatched(areas: Sequence[str], free_names: Sequence[str]) -> Caution:
     """The caution about areas that match no boundary, with the likeliest for each of those that are not taken."""
-    caution = AREAS_UNMATCHED(areas=listing(areas, MOST_LISTED))
-    names = {key(name): name for name in free_names}
+    names, hints = {key(name): name for name in free_names}, ""
     for area in areas[:MOST_LISTED]:
         spelt = key(area)
         overlapping = [
             name for name in names if min(len(name), len(spelt)) > 3 and (name in spelt or spelt in name)
         ]
         if close := get_close_matches(spelt, overlapping, 1, 0) or get_close_matches(spelt, names, 1, 0.7):
-            caution = caution.within(
-                mark("{caution} For `{area}`, did you mean `{name}`?"),
-                area=listing([area]),
-                name=listing([names[close[0]]]),
+            hints += " " + tr(
+                "For `{area}`, did you mean `{name}`?", area=listing([area]), name=listing([names[close[0]]])
             )
-    return caution
+    return AREAS_UNMATCHED(areas=listing(areas, MOST_LISTED), hints=hints)
 
 
 def match_areas(frame: Table, boundaries: Table | None) -> tuple[AreaMap | None, list[Caution]]:

@@ -19,6 +19,7 @@ SIZE, REACHED, COVERAGE, NOT_REACHED = "size_planning", "reached", "reach_covera
 AREA = "area"
 NO_AREA = mark("(no area)")
 NO_COUNT = NotGiven(PEOPLE, mark("no programme count"))
+NO_FINDING = "the count raised that size, so this is not a finding"
 
 
 class Place(NamedTuple):
@@ -120,7 +121,10 @@ class Planning:
             return reached, Withheld(PER_CENT), Withheld(PEOPLE)
         if place == OUTSIDE:
             return None, None, not_reached(size, 0)
-        return reached, Withheld(PER_CENT) if has_few else coverage(size, count), not_reached(size, count)
+        share, gap = coverage(size, count), not_reached(size, count)
+        if self.is_set_by_count(place):
+            share, gap = (replace(row, method=f"{row.method}; {NO_FINDING}") for row in (share, gap))
+        return reached, Withheld(PER_CENT) if has_few else share, gap
 
     def _reach_columns(self) -> dict[str, Column]:
         """The people reached, coverage and the people not reached."""
@@ -150,6 +154,17 @@ class Planning:
         """Whether a programme's count raised the size of a hotspot in this row, so that it cannot check coverage."""
         return bool(self.reach and not set(self.reach.raised).isdisjoint(self.members[place]))
 
+    def is_set_by_count(self, place: Place) -> bool:
+        """Whether counts raised the size of every hotspot in this row, so that its coverage means nothing."""
+        return self._all_among(place, self.reach.raised if self.reach else [])
+
+    def is_set_by_query(self, place: Place) -> bool:
+        """Whether the count of every hotspot in this row is queried, so that its gap means nothing either."""
+        return self._all_among(place, self.reach.queried if self.reach else [])
+
+    def _all_among(self, place: Place, sites: Collection[str]) -> bool:
+        return place != OUTSIDE and set(self.members[place]) <= {*sites, OUTSIDE_HOTSPOTS}
+
     @property
     def rows(self) -> Rows:
         """The table as results. The national totals are left out, since they have names of their own."""
@@ -163,7 +178,7 @@ class Planning:
 
 def _area_number(name: str) -> float:
     """Hidden areas are listed by number, since the frame's order may be the alphabet's. Others keep that order."""
-    numbered = re.fullmatch(r"Area (\d+)", name)
+    numbered = re.fullmatch(r"Zone (\d+)", name)
     return int(numbered[1]) if numbered else math.inf
 
 

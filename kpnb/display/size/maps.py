@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.size.area_map import AreaMap
 from kpnb.analyses.size.national import NationalSize
-from kpnb.analyses.size.planning import NO_AREA, NOT_REACHED, SIZE, Planning
+from kpnb.analyses.size.planning import AREA, NO_AREA, NOT_REACHED, SIZE, Place, Planning
 from kpnb.display import headline, text
 from kpnb.display.choropleth import BLUES, BROWNS, choropleth, has_dots
 from kpnb.display.section import section
@@ -34,8 +34,8 @@ def _left_off(area_map: AreaMap, plan: Planning, most_named: int | None = None) 
     if areas := area_map.without_shape:
         lines.append(
             trn(
-                "One area matches no boundary, and is not on the map: {areas}.",
-                "{n:,} areas match no boundary, and are not on the map: {areas}.",
+                "One area's name matches no boundary, so its estimate is not on the map: {areas}.",
+                "{n:,} areas' names match no boundary, so their estimates are not on the map: {areas}.",
                 len(areas),
                 areas=listing(areas, most_named or len(areas)),
             )
@@ -48,6 +48,8 @@ def _show(result: Planned, quantity: str, *, title: str, legend: str, palette: S
     if not ((country := _country(result)) and country.area_map and (plan := shown(result))):
         return
     values = plan.of_areas(quantity)
+    if quantity == NOT_REACHED:
+        values = {area: gap for area, gap in values.items() if not plan.is_set_by_query(Place(area, AREA))}
     if not (figure := choropleth(country.area_map, values, title=title, legend=legend, palette=palette)):
         return
     drawn = {area: values.get(area) for area in country.area_map.shapes["area"]}

@@ -4,13 +4,26 @@ from collections.abc import Collection
 
 from kpnb.analyses.brief.country import CountryBrief
 from kpnb.analyses.brief.planning import NEW_INFECTIONS, UNTREATED, WITH_HIV
+from kpnb.analyses.brief.site_hiv import HIV
 from kpnb.analyses.size.planning import NATION, OUTSIDE, SIZE, Place, Planning
-from kpnb.display import charts, text
+from kpnb.display import charts, rounding, text
 from kpnb.display.section import Section, section
 from kpnb.language import mark, tr
 
 from . import planning_rows
-from .planning_rows import LARGEST, MOST_ROWS, NOTHING, Planned, Row, name, ranked, rows_of, shown
+from .planning_rows import (
+    LARGEST,
+    MOST_ROWS,
+    NOTHING,
+    QUERIED,
+    QUERIED_NOTE,
+    Planned,
+    Row,
+    name,
+    ranked,
+    rows_of,
+    shown,
+)
 
 HEADINGS = {
     SIZE: mark("Planning size"),
@@ -43,6 +56,13 @@ def among(plan: Planning, row: Row, chosen: Collection[str]) -> str:
     return tr("{some} of {all}", some=sum(site in chosen for site in sites), all=len(sites))
 
 
+def _marked_name(plan: Planning, row: Row) -> str:
+    """A row's name, with a mark if a queried count is in its numbers."""
+    if planning_rows.is_queried(plan, planning_rows.sites_in(plan, row)):
+        return f"{row.name}\u00a0{QUERIED}"
+    return row.name
+
+
 def _show(
     plan: Planning,
     caption: str,
@@ -53,11 +73,12 @@ def _show(
     """Show some columns of the table, after one that says which hotspots have data of their own."""
     rows, (heading, sites) = _outline(plan), with_data
     cells = [
-        {tr("Place"): row.name, heading: among(plan, row, sites)}
+        {tr("Place"): _marked_name(plan, row), heading: among(plan, row, sites)}
         | {tr(HEADINGS[quantity]): planning_rows.cell(plan, quantity, row) for quantity in quantities}
         for row in rows
     ]
-    notes = [*notes, tr("The total is the national estimate, which the text rounds differently.")]
+    if planning_rows.is_queried(plan, plan.hotspots):
+        notes = [*notes, f"{QUERIED} {tr(QUERIED_NOTE)}"]
     if len(plan.hotspots) > MOST_ROWS:
         notes.append(planning_rows.in_workbook())
     text.table(cells, caption, notes=[*notes, planning_rows.withheld_note(plan, quantities)])
@@ -66,10 +87,15 @@ def _show(
 @section
 def sizes(result: Planned) -> None:
     """The planning size of every area and hotspot."""
-    if not (plan := shown(result)):
+    if not (plan := shown(result)) or not (total := plan.totals[SIZE][NATION]):
         return
+    text.say(
+        tr(
+            "Use these sizes to set targets. They add up to {total}: the national estimate, which the text may round further.",
+            total=rounding.value(total),
+        )
+    )
     notes = [
-        tr("Use these sizes to set targets."),
         tr(
             "They add up, as medians would not: each is the place's mean over the middle half of the national draws, scaled to the national median. The limits do not add up."
         ),
@@ -83,8 +109,8 @@ def sizes(result: Planned) -> None:
 
 
 def surveyed(result: Planned) -> list[str]:
-    """The hotspots that have a survey of HIV."""
-    return list(result.by_site("hiv_prevalence")) if isinstance(result, CountryBrief) else []
+    """The hotspots whose survey of HIV is in their numbers."""
+    return list(result.hiv.measures[HIV].pooled) if isinstance(result, CountryBrief) and result.hiv else []
 
 
 @section
@@ -94,14 +120,15 @@ def burden(result: Planned) -> None:
     if not plan or not (quantities := [quantity for quantity in plan.totals if quantity != SIZE]):
         return
     notes = [
-        tr("The numbers rest on the planning sizes, and add up in the same way."),
-        tr("At a place with no survey, they are modelled from the surveyed sites."),
+        tr("The numbers rest on the planning sizes, and add up to the national estimates in the same way."),
+        tr("At a place with no survey, or too small a one, they are modelled from the surveyed sites."),
     ]
     if (
         NEW_INFECTIONS in quantities
         and isinstance(result, CountryBrief)
         and result.hiv
         and result.hiv.unsupported
+        and result.hiv.incidence.combination
     ):
         notes.append(tr("So are the new infections at a surveyed site that has too few data of its own."))
     _show(plan, tr("HIV burden for planning (95% CI)"), quantities, (tr("Surveyed"), surveyed(result)), notes)

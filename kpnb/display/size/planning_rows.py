@@ -17,6 +17,10 @@ Planned = NationalSize | CountryBrief
 MOST_ROWS = 60  # of hotspots or of areas, in a report's table
 LARGEST = 30  # the places that are named where there are more, and the most that a chart draws
 NOTHING = "\u2013"
+QUERIED = "*"
+QUERIED_NOTE = mark(
+    "A count in this row is queried: it is far above what the size studies allow, and may include visitors or people counted twice."
+)
 _WHOLES = {
     NATION: mark("National"),
     OUTSIDE: mark("Outside hotspots"),
@@ -78,6 +82,11 @@ def sites_in(table: Planning, row: Row) -> list[str]:
     return [site for place in row.places for site in table.members[place] if site != OUTSIDE.site]
 
 
+def is_queried(plan: Planning, sites: list[str]) -> bool:
+    """Whether the count at any of these hotspots is far above what the studies allow."""
+    return bool(plan.reach and not set(plan.reach.queried).isdisjoint(sites))
+
+
 def written(result: Result) -> str:
     """A cell of the table that may be sent, with the digits that it has. A range of no width is left out."""
     if not result:
@@ -103,5 +112,5 @@ def withheld_note(table: Planning, quantities: Iterable[str]) -> str:
     if all(result for quantity in quantities for result in table.column(quantity).values()):
         return ""
     return tr(
-        "A hotspot's number is withheld where it could reveal the answers of a small group. So is any other from which it could be found by subtraction, such as that of its area or of the people outside hotspots. The national total includes them all."
+        "A hotspot's number is withheld where it could reveal the answers of a small group. So are those of its area and of one other place, to hinder subtraction. The national total includes them all."
     )

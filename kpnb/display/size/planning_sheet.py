@@ -56,10 +56,12 @@ def _reach(plan: Planning, place: Place, sites: list[str], rank: int | str) -> C
     """A place's people reached, coverage and gap."""
     reached = reach.why_no_count(plan, sites) or sum(plan.counts[site] for site in sites)
     coverage: Result | str = plan.column(COVERAGE).get(place)
-    gap = plan.column(NOT_REACHED).get(place)
+    gap: Result | str = plan.column(NOT_REACHED).get(place)
+    if plan.is_set_by_query(place):
+        gap = tr(reach.COUNT_QUERIED)
     if not plan.counts.keys() >= set(sites):
         coverage = gap = None
-    elif coverage and reach.is_raised_hotspot(plan, place):
+    elif coverage and plan.is_set_by_count(place):
         coverage = tr(reach.RAISED)
     return (
         {tr("Reached"): reached if sites else ""}
@@ -74,8 +76,8 @@ def _note(plan: Planning, place: Place, sites: list[str]) -> str:
     notes = []
     if plan.rests_on_count(place):
         notes.append(tr(reach.RESTS_NOTE))
-    if reach.is_queried(plan, sites):
-        notes.append(tr(reach.QUERIED_NOTE))
+    if planning_rows.is_queried(plan, sites):
+        notes.append(tr(planning_rows.QUERIED_NOTE))
     if not set(plan.few).isdisjoint(sites):
         notes.append(tr(reach.FEW_NOTE))
     if plan.reach and plan.reach.is_predictor and not set(sites) <= set(plan.studied):

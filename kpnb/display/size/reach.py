@@ -1,8 +1,7 @@
 """A programme's reach: its coverage, and the places with the most people whom it has not reached."""
 
-from kpnb.analyses.disclosure import SMALL
+from kpnb.analyses.disclosure import SMALL, Result
 from kpnb.analyses.size.planning import (
-    AREA,
     COVERAGE,
     NATION,
     NOT_REACHED,
@@ -21,24 +20,40 @@ from kpnb.methods.size.hierarchy import UNKNOWN_SPREAD
 from kpnb.methods.size.reach import HARDLY_THERE, REACH_SLOPE, SLOPE_ELSEWHERE
 
 from . import planning_rows
-from .planning_rows import MOST_ROWS, NOTHING, Planned, Row, cell, name, ranked, rows_of, shown, written
+from .planning_rows import (
+    MOST_ROWS,
+    NOTHING,
+    QUERIED,
+    QUERIED_NOTE,
+    Planned,
+    Row,
+    cell,
+    is_queried,
+    name,
+    ranked,
+    rows_of,
+    shown,
+    written,
+)
 
 MOST_DRAWN, MOST_NAMED = 12, 2  # gaps in the chart, and in the director's sentence
-RESTS, QUERIED = "\u2020", "*"
+RESTS = "\u2020"
 RAISED = mark("size raised by the count")
+COUNT_QUERIED = mark("count queried")
 RESTS_NOTE = mark(
     "The programme's count raised the size of a hotspot in this row, so coverage may be too high and the gap too small."
-)
-QUERIED_NOTE = mark(
-    "A count in this row is queried: it is far above what the size studies allow, and may include visitors or people counted twice."
 )
 PREDICTED_NOTE = mark("Counts helped to predict the sizes, so coverage is no independent check.")
 FEW_NOTE = mark("Counts of one to four people are shown as <5, and are left out of totals.")
 
 
 def with_gaps(plan: Planning, places: list[Place]) -> list[Place]:
-    """Those of some places whose number of people not reached can be shown, from the largest number down."""
-    return [place for place in ranked(plan, NOT_REACHED, places) if plan.column(NOT_REACHED).get(place)]
+    """Those of some places whose number of people not reached can be judged, from the largest number down."""
+    return [
+        place
+        for place in ranked(plan, NOT_REACHED, places)
+        if plan.column(NOT_REACHED).get(place) and not plan.is_set_by_query(place)
+    ]
 
 
 def _largest_gaps(plan: Planning) -> list[Place]:
@@ -61,16 +76,6 @@ def why_no_count(plan: Planning, sites: list[str]) -> str:
     return ""
 
 
-def is_queried(plan: Planning, sites: list[str]) -> bool:
-    """Whether the count at any of these hotspots is far above what the studies allow."""
-    return bool(plan.reach and not set(plan.reach.queried).isdisjoint(sites))
-
-
-def is_raised_hotspot(plan: Planning, place: Place) -> bool:
-    """Whether this is a hotspot whose count raised its size, so that its coverage would mean nothing."""
-    return plan.members[place] == [place.site] and place.group != AREA and plan.rests_on_count(place)
-
-
 def _cells(plan: Planning, row: Row) -> list[str]:
     """A row's people not reached, coverage and people reached, with their marks."""
     sites, (place, *others) = planning_rows.sites_in(plan, row), row.places
@@ -87,7 +92,9 @@ def _cells(plan: Planning, row: Row) -> list[str]:
     if any(map(plan.rests_on_count, row.places)):
         gap += f"\u00a0{RESTS}"
         if share:
-            coverage = tr(RAISED) if is_raised_hotspot(plan, place) else f"{coverage}\u00a0{RESTS}"
+            coverage = tr(RAISED) if plan.is_set_by_count(place) else f"{coverage}\u00a0{RESTS}"
+    if not others and plan.is_set_by_query(place):
+        gap = tr(COUNT_QUERIED)
     return [gap, coverage, reached]
 
 
@@ -114,7 +121,8 @@ def _notes(plan: Planning) -> list[str]:
 def _table(plan: Planning, places: list[Place], caption: str, notes: list[str]) -> None:
     """Show the areas or the hotspots, from the largest gap down, over the row of the whole."""
     wholes = [OUTSIDE, NATION] if plan.with_counts == NATION else [plan.with_counts]
-    rows = [*planning_rows.within_room(ranked(plan, NOT_REACHED, places)), *rows_of(wholes)]
+    by_gap = list(dict.fromkeys([*with_gaps(plan, places), *places]))
+    rows = [*planning_rows.within_room(by_gap), *rows_of(wholes)]
     headings = [tr("Not reached"), tr("Coverage"), tr("Reached")]  # a phone shows the first two
     cells = [
         {tr("Place"): row.name}
@@ -125,9 +133,14 @@ def _table(plan: Planning, places: list[Place], caption: str, notes: list[str]) 
     text.table(cells, caption, notes=[*notes, planning_rows.in_workbook() if len(places) > MOST_ROWS else ""])
 
 
+def _whole_coverage(plan: Planning) -> Result:
+    """The coverage of the whole, unless the counts set every size."""
+    return None if plan.is_set_by_count(plan.with_counts) else plan.column(COVERAGE).get(plan.with_counts)
+
+
 def _coverage_sentence(plan: Planning) -> str:
     """The coverage of the whole, in a report's words."""
-    if not (coverage := plan.column(COVERAGE)[plan.with_counts]):
+    if not (coverage := _whole_coverage(plan)):
         return ""
     message = (
         mark("The programme reached {people:,.0f} people in a year, a national coverage of {coverage}.")
@@ -184,7 +197,7 @@ def gaps(result: Planned) -> None:
 def sentence(result: Planned) -> str:
     """Coverage and the largest gaps, for a director. It is empty if there is no coverage to give."""
     plan = shown(result)
-    if not plan or not (coverage := plan.column(COVERAGE).get(plan.with_counts)):
+    if not plan or not (coverage := _whole_coverage(plan)):
         return ""
     places = [short_site_name(name(place)) for place in _largest_gaps(plan)[:MOST_NAMED]]
     if not places:

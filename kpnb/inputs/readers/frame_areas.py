@@ -91,7 +91,7 @@ def area_key(name: str) -> str:
 
 
 def name_areas(table: Table, reading: Reading) -> None:
-    """Give each area its commonest spelling, or under `hide_site_names` a number.
+    """Give each area its commonest spelling, or under `hide_site_names` a number, as a "Zone" in either language.
 
     Files list districts by the alphabet, so the numbers are shuffled. The frame's populations seed the shuffle,
     so that every run of one frame has the same numbers, and a list of districts does not give them.
@@ -112,6 +112,6 @@ def name_areas(table: Table, reading: Reading) -> None:
     if reading.hide_site_names:
         seed = str(sorted(table.frame["population"]))
         shuffled = sorted(names, key=lambda name: hashlib.sha256(f"{seed}{name}".encode()).digest())
-        names = {name: f"Area {number}" for number, name in enumerate(shuffled, 1)}
+        names = {name: f"Zone {number}" for number, name in enumerate(shuffled, 1)}
     reading.names["area"] = {site_key(name): names[area_key(name)] for name in areas.dropna()}
     table.frame["area"] = keys.map(names).astype(object)

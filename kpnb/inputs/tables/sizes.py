@@ -17,7 +17,7 @@ NAMED_SITE = replace(
     SITE,
     required=True,
     filled=True,
-    aliases=("site_name", "hotspot", "point chaud", "town", "ville", "localité"),
+    aliases=("site_name", "hotspot", "hotspot_name", "point chaud", "town", "ville", "localité"),
 )
 # The order matters: "capture-recapture with objects" is no object multiplier.
 METHOD_KEYWORDS = {
@@ -45,7 +45,7 @@ SITES_COLUMNS = [
         choices={
             "service": ("service multiplier", "smm"),
             "object": ("object multiplier", "unique object", "unique object multiplier", "uomm"),
-            "capture-recapture": ("crc", "cc", "schnabel"),
+            "capture-recapture": ("crc", "cc", "schnabel", "2s-crc", "3s-crc"),
             "census": ("enumeration",),
             "sspse": (),
             "mapping": ("venues", "venue count", "size_venues"),

@@ -68,7 +68,7 @@ def _balancing_power(draws: NormalDraws, floor: Array) -> Array:
 def floored_sizes(
     log_shares: NormalDraws, population: Array, floors: Array, doubted: NDArray[np.bool_]
 ) -> Array:
-    """Draws x hotspots of people, from the `floors` up to the `population`.
+    """Draws x hotspots of people, from log shares of the `population`. None is below its floor.
 
     A `doubted` floor raises its own hotspot, and no other gives way to it.
     """
@@ -78,4 +78,4 @@ def floored_sizes(
     if balanced.any():
         counted = NormalDraws(*(part[:, balanced] for part in vars(log_shares).values()))
         power[:, balanced] = _balancing_power(counted, lowest[balanced])[:, None]
-    return np.clip(np.exp(np.minimum(log_shares.above(lowest, power), 0)) * population, floors, population)
+    return np.asarray(np.maximum(np.exp(log_shares.above(lowest, power)) * population, floors))

@@ -106,16 +106,16 @@ def _cautions(hotspots: pd.DataFrame) -> list[Caution]:
     return cautions
 
 
-def _narrowing(draws: SizeDraws) -> pd.Series:
+def _narrowing(draws: SizeDraws, uncapped: Array) -> pd.Series:
     """The per cent by which knowing each unmeasured hotspot would shorten the interval, largest first."""
     is_unmeasured = ~draws.hotspots["measured"].to_numpy()
     total, unmeasured = (
-        logs - logs.mean(axis=0) for logs in (np.log(draws.national), np.log(draws.people[:, is_unmeasured]))
+        logs - logs.mean(axis=0) for logs in (np.log(draws.national), np.log(uncapped[:, is_unmeasured]))
     )
     explained = pd.Series(
         ratio((total @ unmeasured) ** 2, total @ total * (unmeasured**2).sum(axis=0)),
         draws.hotspots.index[is_unmeasured],
-    ).fillna(0)  # a count can leave a size no room to vary
+    )
     return (100 * (1 - np.sqrt(1 - explained))).sort_values(ascending=False)
 
 
@@ -187,15 +187,20 @@ def modelled_national_size(
     counted = np.zeros(len(hotspots))
     np.maximum.at(counted, hotspots.index.get_indexer([s.site for s in sizes]), [s.counted for s in sizes])
 
-    def fit(floors: Array, predictor: Predictor | None = None, queried: Collection[str] = ()) -> SizeDraws:
+    def fit(
+        floors: Array, predictor: Predictor | None = None, queried: Collection[str] = ()
+    ) -> tuple[SizeDraws, Array]:
+        """The draws; and their people before each hotspot was held to its whole population."""
         floors = np.minimum(floors, population)
         log_shares, biases = log_share_laws(sizes, hotspots, shared_bias, n_draws, generator, predictor)
-        people = floored_sizes(log_shares, population, floors, hotspots.index.isin(list(queried)))
+        uncapped = floored_sizes(log_shares, population, floors, hotspots.index.isin(list(queried)))
+        people = np.minimum(uncapped, population)
         share = expit(logit(hotspot_share) + generator.normal(0, math.log(outside_factor) / Z, n_draws))
         places = hotspots.assign(measured=measured, floor=floors)
-        return SizeDraws(places, people, people.sum(axis=1) / share, biases)
+        return SizeDraws(places, people, people.sum(axis=1) / share, biases), uncapped
 
-    draws, reach = fit(counted), None
+    draws, uncapped = fit(counted)
+    reach = None
     given = hotspots.reindex(columns=["reached"])["reached"].astype(float)
     reached = given.mask(given.index.isin(list(reach_set_aside)))
     if reached.notna().any():
@@ -203,8 +208,8 @@ def modelled_national_size(
         predictor = None
         if reach_as_predictor and given.notna().all():
             predictor = reach_predictor(reached.mask(reached.index.isin(reach.queried)), population)
-        draws = fit(np.fmax(counted, reached.to_numpy()), predictor, reach.queried)
+        draws, uncapped = fit(np.fmax(counted, reached.to_numpy()), predictor, reach.queried)
         reach = replace(reach, is_predictor=predictor is not None)
     return ModelledSize(
-        draws.estimate.with_cautions(*_cautions(draws.hotspots)), _narrowing(draws), draws, reach
+        draws.estimate.with_cautions(*_cautions(draws.hotspots)), _narrowing(draws, uncapped), draws, reach
     )

@@ -111,6 +111,8 @@ def _planning(result: CountryBrief, exact: Planning, view: View) -> Planning:
     }
 
     def is_shown(measure: str, site: str) -> Result:
+        if measure == INCIDENCE and site in hiv.unsupported and not hiv.incidence.combination:
+            return None  # one method's rate borrows nothing from the other sites
         if measure in STEPS:
             return view.of(result.of("cascade_overall", site, "on_art"))
         return view.of(hiv.measures[measure].by_site[site])

@@ -38,18 +38,21 @@ def rounded_to_add_up(values: Mapping[str, float], floors: Mapping[str, float]) 
 
 
 def _with_rounded_values(table: Planning, quantity: str) -> Column:
-    """One column that adds up, with its limits still exact. What is withheld in it is rounded as one number."""
+    """One column that adds up, with its limits still exact.
+
+    Where some places are withheld, the rest and the nation are each rounded alone, so that their difference is coarse.
+    """
     column, places = table.totals[quantity], table.members[NATION]
     values = {site: row.value for site in places if (row := column[Place(site)])}
-    whole = column[NATION]
-    assert whole
-    if len(values) < len(places):
-        values[NATION.site] = max(whole.value - sum(values.values()), 0)
-    people = rounded_to_add_up(values, table.floors if quantity == SIZE else {})
+    people = rounded_to_add_up(values, table.floors if quantity == SIZE else {}) if values else {}
     shown: Column = {}
     for place, row in column.items():
-        sites = people if place == NATION else table.members[place]
-        shown[place] = row and replace(row, value=sum(people[site] for site in sites))
+        if not row:
+            shown[place] = row
+        elif set(table.members[place]) <= people.keys():
+            shown[place] = replace(row, value=sum(people[site] for site in table.members[place]))
+        else:
+            shown[place] = replace(row, value=max(_to_three_digits(row.value), sum(people.values())))
     return shown
 
 
