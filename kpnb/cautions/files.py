@@ -222,7 +222,7 @@ UNFILLED_SHEET = CautionKind(
 UNFILLED_COLUMNS = replace(
     UNFILLED_SHEET,
     message=mark(
-        "These columns still hold the template's invented values: {columns}. Fill them in, or delete them."
+        "These columns still hold the template's invented values: {columns}. Replace them with your own, or delete them."
     ),
 )
 UNFILLED_SHEET_OF_SETTINGS = replace(

@@ -23,7 +23,7 @@ NAMED_SITE = replace(
 METHOD_KEYWORDS = {
     # A mapping or a count is a study, even if informants or experts helped with it.
     "expert": r"^(?!.*(?:mapp?ing|cartogra|mapeamento|mapeo|\bplace\b|census|enumera|recense|denombre|multipli|captur))"
-    r".*(?:wisdom|wot[cm]|\bwoc\b|sagesse|sabedoria|sabiduria|delph|expert|perito|informant|informat(?:eur|rice)|opini|\bavis\b|guess)",
+    r".*(?:wisdom|wot[cm]|\bwoc\b|sagesse|sabedoria|sabiduria|delph|expert|perito|informant|informat(?:eur|rice)|opini|\bavis\b)",
     "sspse": r"ss\W?pse|suc+es+i[vf]",
     "scale-up": r"scale\W?up|nsum|amplifica|ampliac|mise a l'echelle",
     "capture-recapture": r"captur|crc|\bc\W?rc?\b|chapman|petersen|lincoln|schnabel|log\W?linear|multiple systems?",
