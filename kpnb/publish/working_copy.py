@@ -10,7 +10,14 @@ def copy_book(folder: Path) -> int:
     """Copy the chapters, manual and data that `folder` does not have yet. Returns how many."""
     files = [
         source
-        for pattern in ("chapters/*", "chapters/pictures/*", "docs/*", "data/README.md", "data/*/*.csv")
+        for pattern in (
+            "chapters/*",
+            "chapters/pictures/*",
+            "docs/*",
+            "data/README.md",
+            "data/*/*.csv",
+            "data/*/*.geojson",
+        )
         for source in root().glob(pattern)
         if source.is_file()
     ]
