@@ -54,9 +54,8 @@ def practice_parameters(chapter: Chapter) -> dict[str, Any]:
     """The parameters of a run on invented data, under a title that says so."""
     template = chapter.question.template
     given = {name: str(data_file(file)) for name, file in template.files.items()} | dict(template.parameters)
-    if (
-        BOUNDARIES in chapter.question.inputs
-    ):  # no template holds them, so that they never meet a user's frame
+    # No template holds the boundaries, so that they never meet a user's frame.
+    if BOUNDARIES in chapter.question.inputs:
         given[BOUNDARIES.name] = str(data_file(BOUNDARIES.example))
     if template.short:
         given = {name: given.get(name, value) for name, value in template.short.items()}

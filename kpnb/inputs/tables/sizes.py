@@ -70,6 +70,7 @@ SITES_COLUMNS = [
         ),
         label=mark("the year of the estimate"),
         hints=r"^(?!.*\b(opened|version|amount|price|fee|paid)\b)",
+        dispensable=True,
     ),
     Column(
         "m",
