@@ -10,7 +10,7 @@ from kpnb.publish.templates import write_template
 from kpnb.questions.running.parameters import read_parameter_file
 from tests.chapters import run_question
 from tests.french import english_in
-from tests.support import kpnb, pages
+from tests.support import kpnb, pages, practice
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,8 @@ def test_the_workbooks_own_setting_makes_every_file_french(folder):
         word = docx.Document(out / name)
         said = [paragraph.text for paragraph in word.paragraphs]
         assert (
-            english_in(said, hers="City Town Border Growth point") == []
+            english_in(said, hers=" ".join(["City Town Border Growth point", *practice("frame")["area"]]))
+            == []
             and 'w:val="fr-FR"' in word.styles.element.xml
         )
         assert any("n’a pas été relue" in line for line in said)

@@ -94,4 +94,7 @@ def small_size_map(result: Planned) -> None:
         list_note=_outside(country),
     )
     if figure:
-        figure.show(" ".join(_left_off(country.area_map, plan, MOST_NAMED)))
+        point = _left_off(country.area_map, plan, MOST_NAMED)
+        if not result.is_to_send:  # a chapter has room for it
+            point.insert(0, headline.highest_and_lowest(plan.of_areas(SIZE)))
+        figure.show(" ".join(point))
