@@ -90,7 +90,7 @@ def clinic_women(clinic: Clinic, rng: Rng = None) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "site": rng.choice(clinic.sites, n),
-            "age": 18 + rng.gamma(2, 5, n),
+            "age": np.minimum(18 + rng.gamma(2, 5, n), 95),  # the reader refuses impossible ages
             "enters": enters,
             "leaves": np.minimum(enters + rng.exponential(clinic.stay_years, n), clinic.years),
             "infected": np.where(rng.random(n) < clinic.prevalence, -np.inf, enters + wait),
