@@ -112,6 +112,16 @@ class NationalDraws:
     assay: Array | None
 
     @property
+    def living_with_hiv(self) -> Array:
+        """The country's people with HIV, one for each draw."""
+        return np.asarray(self.size.national * self.whole[HIV])
+
+    @property
+    def untreated(self) -> Array:
+        """Those of them who are not on treatment."""
+        return np.asarray(self.living_with_hiv * (1 - self.whole["aware"] * self.whole["on_art"]))
+
+    @property
     def new_infections(self) -> Array:
         """The country's new infections per year, one for each draw."""
         return np.asarray(self.size.national * (1 - self.whole[HIV]) * self.whole[INCIDENCE])
@@ -227,19 +237,12 @@ def in_country(draws: NationalDraws, hiv: SiteHiv) -> dict[Name, Result]:
             measured = all(name in draws.spreads for name in (HIV, *of))
             figures[quantity, "", group] = NotGiven(unit, NOT_MEASURABLE) if measured else Withheld(unit)
 
-    women = draws.size.national
     add("hiv_prevalence", "", PER_CENT, [HIV], _per_cent)
-    add("living_with_hiv", "", PEOPLE, [HIV], lambda p: women * p)
+    add("living_with_hiv", "", PEOPLE, [HIV], lambda _: draws.living_with_hiv)
     for n, step in enumerate(STEPS, 1):
         add("cascade", step, PER_CENT, [step], _per_cent)
         add("cascade_overall", step, PER_CENT, STEPS[:n], _per_cent)
-    add(
-        "untreated",
-        "",
-        PEOPLE,
-        [HIV, *STEPS[:2]],
-        lambda p, aware, treated: women * p * (1 - aware * treated),
-    )
+    add("untreated", "", PEOPLE, [HIV, *STEPS[:2]], lambda *_: draws.untreated)
     add(INCIDENCE, "", PER_100, [INCIDENCE], _per_cent)
     add("new_infections", "", A_YEAR, [INCIDENCE], lambda _: draws.new_infections)
     if rate := figures.get((INCIDENCE, "", "")):

@@ -23,18 +23,14 @@ LEAST = 1e-6  # a linear model can give a place a share or a rate below zero
 
 def _burdens(draws: NationalDraws) -> Iterator[tuple[str, str, Array, Array]]:
     """Each column's name and unit, its people at every place (draws x places), and its draws in the country."""
-    whole, at = (
-        draws.whole,
-        {name: spread.places.clip(LEAST, 1 - LEAST) for name, spread in draws.spreads.items()},
-    )
-    if HIV not in whole:
+    if HIV not in draws.whole:
         return
-    with_hiv, national = draws.people * at[HIV], draws.size.national * whole[HIV]
-    yield WITH_HIV, PEOPLE, with_hiv, national
-    if "on_art" in whole:
-        untreated = with_hiv * (1 - at["aware"] * at["on_art"])
-        yield UNTREATED, PEOPLE, untreated, national * (1 - whole["aware"] * whole["on_art"])
-    if INCIDENCE in whole:
+    at = {name: spread.places.clip(LEAST, 1 - LEAST) for name, spread in draws.spreads.items()}
+    with_hiv = draws.people * at[HIV]
+    yield WITH_HIV, PEOPLE, with_hiv, draws.living_with_hiv
+    if "on_art" in draws.whole:
+        yield UNTREATED, PEOPLE, with_hiv * (1 - at["aware"] * at["on_art"]), draws.untreated
+    if INCIDENCE in draws.whole:
         yield NEW_INFECTIONS, A_YEAR, (draws.people - with_hiv) * at[INCIDENCE], draws.new_infections
 
 
@@ -60,5 +56,5 @@ def with_burden(table: Planning, draws: NationalDraws, hiv: SiteHiv) -> Planning
     """
     for quantity, unit, people, national in _burdens(draws):
         scaled = people * (national / people.sum(axis=1))[:, None]
-        table = table.with_total(quantity, Parts.of(scaled, draws.size.places, unit))
+        table = table.with_column(quantity, table.column_of(Parts.of(scaled, draws.size.places, unit)))
     return without_secret_sites(table, hiv, lambda name, site: hiv.measures[name].by_site[site])

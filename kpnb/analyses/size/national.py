@@ -222,8 +222,8 @@ def national_size(
     Returns
     -------
     NationalSize
-        The `modelled` size, which leads, and the `extrapolated` one; the `planning` table; what the total leans on; and the hotspots whose
-        study would narrow it most.
+        The `modelled` size, which leads, and the `extrapolated` one; the `planning` table; what the total leans on;
+        and the hotspots whose study would narrow it most.
 
     Notes
     -----

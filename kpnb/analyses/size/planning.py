@@ -41,8 +41,8 @@ class Planning:
 
     `members` has the rows, each with the hotspots that it sums. The people outside hotspots count as one of those.
     `totals` has a column for each quantity that adds up, and `of_reach` those that follow from the sizes and the
-    `counts`. Those are the people reached at each hotspot that has a
-    count in use, and a count from one to four stands there as zero, with its hotspot among the `few`.
+    `counts`. Those are the people reached at each hotspot that has a count in use. A count from one to four stands
+    there as zero, with its hotspot among the `few`.
     """
 
     members: dict[Place, list[str]]
@@ -74,11 +74,9 @@ class Planning:
         """The people who are known to be in a row, since the programme or a study counted them."""
         return sum(self.floors.get(site, 0) for site in self.members[place])
 
-    def with_total(self, quantity: str, parts: Parts) -> "Planning":
-        """A copy with one more quantity that adds up."""
-        return self.with_column(
-            quantity, {place: parts.sum_of(sites) for place, sites in self.members.items()}
-        )
+    def column_of(self, parts: Parts) -> Column:
+        """A total's parts, summed for every row."""
+        return {place: parts.sum_of(sites) for place, sites in self.members.items()}
 
     def with_column(self, quantity: str, column: Column) -> "Planning":
         """A copy with this column of totals. Coverage and the people not reached follow the sizes."""
@@ -204,5 +202,5 @@ def planning_table(model: ModelledSize, *, few: list[str], set_aside: list[str])
         set_aside=set_aside,
         reach=model.reach,
     )
-    sizes = table.with_total(SIZE, model.draws.parts).totals[SIZE]
+    sizes = table.column_of(model.draws.parts)
     return table.with_column(SIZE, sizes | {NATION: replace(model.national, cautions=())})

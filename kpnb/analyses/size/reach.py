@@ -37,7 +37,8 @@ def reach_cautions(table: Planning, national: Estimate, *, as_predictor: bool) -
     elif abs(change) > LARGE_CHANGE:
         kind = REACH_RAISED_TOTAL if change > 0 else REACH_LOWERED_TOTAL
         cautions.append(kind(change=abs(change)))
-    unknown = [site for site in table.hotspots if site not in (*table.counts, *table.set_aside)]
+    given = {*table.counts, *table.set_aside}
+    unknown = [site for site in table.hotspots if site not in given]
     if unknown and as_predictor:
         cautions.append(REACH_INCOMPLETE(sites=listing(unknown, 4)))
     return cautions

@@ -25,7 +25,7 @@ from .extrapolation import checked_frame
 from .floors import floored_sizes
 from .hierarchy import SHARED_BIAS, Predictor, log_share_laws
 from .reach import Reach, checked_reach, reach_predictor
-from .site_sizes import EXPERT, SiteSize
+from .site_sizes import SiteSize
 
 OUTSIDE_HOTSPOTS = mark("(outside hotspots)")
 MODELLED = "hierarchical model, 95% credible interval"
@@ -168,8 +168,8 @@ def modelled_national_size(
     spread is `shared_bias`: more sites do not shrink it, and a second method does.
 
     In every draw, a site's effect is truncated so that its size is no less than ``reached``, or than the people whom
-    one of its studies ``counted``. Hotspots with a count give way a little, so that floors do not inflate the total. As a predictor, the log of ``reached`` over the population has a slope with a
-    normal prior (0.5 and 0.5).
+    one of its studies ``counted``. Hotspots with a count give way a little, so that floors do not inflate the total.
+    As a predictor, the log of ``reached`` over the population has a slope with a normal prior (0.5 and 0.5).
     """
     require(
         0 <= shared_bias <= 2,
@@ -183,7 +183,7 @@ def modelled_national_size(
     )
     hotspots, generator = checked_frame(sizes, frame), np.random.default_rng(rng)
     population = hotspots["population"].to_numpy(float)
-    measured = hotspots.index.isin([size.site for size in sizes if size.method != EXPERT])
+    measured = hotspots.index.isin([size.site for size in sizes if not size.is_opinion])
     counted = np.zeros(len(hotspots))
     np.maximum.at(counted, hotspots.index.get_indexer([s.site for s in sizes]), [s.counted for s in sizes])
 

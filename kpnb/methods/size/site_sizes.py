@@ -19,10 +19,9 @@ from ..estimate import PEOPLE, Estimate, Rng, Z, require, require_answer
 from ..rds import rds_design, rds_proportions
 from .capture import schnabel
 from .multiplier import multiplier
-from .studies import EXPERT as EXPERT
+from .studies import EXPERT, latest_studies, with_ages
 from .studies import SiteSize as SiteSize
 from .studies import by_site as by_site
-from .studies import latest_studies, with_ages
 
 METHODS = (
     "object",

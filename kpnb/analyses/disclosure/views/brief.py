@@ -98,8 +98,10 @@ def _products(result: CountryBrief, view: View) -> None:
             view.hide(row)
 
 
-def _planning(result: CountryBrief, exact: Planning, view: View) -> Planning:
+def _planning(result: CountryBrief, view: View) -> Planning | None:
     """The planning table. It has a column only if the country's figure is sent, and no hotspot whose own is not."""
+    if not (exact := result.planning):
+        return None
     sizes = view.of(result.country)
     assert sizes and sizes.planning
     if not (hiv := result.hiv):
@@ -121,14 +123,14 @@ def _planning(result: CountryBrief, exact: Planning, view: View) -> Planning:
     return replace(planning_to_send(without_secret_sites(table, hiv, is_shown)), reach=sizes.planning.reach)
 
 
-def _with_planning(
-    brief: CountryBrief, exact: Planning | None, shown: Planning | None, view: View
-) -> CountryBrief:
-    """The view's copy of a brief, with its planning table as it may be sent."""
-    brief = view.of(replace(brief, planning=None))
-    if not (exact and shown):
-        return brief
-    return replace(brief, planning=shown, own_rows=with_planning_rows(brief.own_rows, exact, shown))
+def _with_planning(brief: CountryBrief, planning: Planning | None, view: View) -> CountryBrief:
+    """The view's copy of a brief, with this `planning` table in the place of its exact one."""
+    shown = view.of(replace(brief, planning=None))
+    if not (brief.planning and planning):
+        return shown
+    return replace(
+        shown, planning=planning, own_rows=with_planning_rows(shown.own_rows, brief.planning, planning)
+    )
 
 
 def _unsupported_rates(result: CountryBrief, hiv: SiteHiv, view: View) -> None:
@@ -224,12 +226,11 @@ def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
             brief, own_rows={name: row for name, row in result.own_rows.items() if name not in unsent}
         )
     if not (hiv := result.hiv):
-        planning = result.planning and _planning(result, result.planning, view)
-        return _with_planning(brief, result.planning, planning, view)
+        return _with_planning(brief, _planning(result, view), view)
     survey = _sites(hiv, view)
     _country(result, hiv, survey.rows, view)
     _products(result, view)
-    planning = result.planning and _planning(result, result.planning, view)
+    planning = _planning(result, view)
     _unsupported_rates(result, hiv, view)
     if hiv.change:
         _change(hiv.change, survey, view)
@@ -249,6 +250,4 @@ def brief_to_send(result: CountryBrief, view: View) -> CountryBrief:
     checks = [caution for caution in brief.own_checks if caution not in cautions_of(hiv.survey)]
     checks += [caution for caution in cautions_of(survey) if caution.key not in _OF_ITS_TABLES]
     files = without_skip_counts(result.own_files) if survey.hides_hiv else result.own_files
-    return _with_planning(
-        replace(brief, own_checks=tuple(checks), own_files=files), result.planning, planning, view
-    )
+    return _with_planning(replace(brief, own_checks=tuple(checks), own_files=files), planning, view)
